@@ -1,0 +1,43 @@
+//! Project chores. The generator lives here and never links the library, so it can always rebuild it.
+
+mod emit;
+mod express;
+mod generate;
+mod release;
+mod tables;
+mod xsd;
+
+use anyhow::{Context, Result, bail, ensure};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+const USAGE: &str = "usage: cargo xtask generate [--check] | conformance [CHECK...] | bench [INPUT...]
+Each reads the standard and the corpus from $IFCXML_SHARED, by default ../shared.";
+
+fn main() -> Result<()> {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).parent().context("xtask is outside its workspace")?;
+    let shared = std::env::var_os("IFCXML_SHARED").map_or_else(|| root.join("../shared"), PathBuf::from);
+    let shared =
+        shared.canonicalize().with_context(|| format!("{} is missing\n{USAGE}", shared.display()))?;
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["generate"] => generate::run(root, &shared.join("standard"), false),
+        ["generate", "--check"] => generate::run(root, &shared.join("standard"), true),
+        ["conformance" | "bench", ..] => {
+            let cargo = || {
+                let mut command = Command::new(env!("CARGO"));
+                command.current_dir(root).env("IFCXML_SHARED", &shared);
+                command
+            };
+            let build = ["build", "--release", "--package", "ifcxml", "--package", "conformance"];
+            ensure!(cargo().args(build).status()?.success(), "the build failed");
+            let target =
+                std::env::var_os("CARGO_TARGET_DIR").map_or_else(|| root.join("target"), PathBuf::from);
+            let mut driver = Command::new(target.join("release/conformance"));
+            driver.current_dir(root).env("IFCXML_SHARED", &shared).args(&arguments);
+            ensure!(driver.status()?.success(), "{} failed", arguments[0]);
+            Ok(())
+        }
+        _ => bail!(USAGE),
+    }
+}

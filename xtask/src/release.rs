@@ -1,0 +1,76 @@
+//! The releases that the generator covers, and where each one's sources are.
+
+pub struct Release {
+    /// The variant of `ifcxml::Release`.
+    pub variant: &'static str,
+    /// The name of its generated files.
+    pub module: &'static str,
+    pub express: &'static str,
+    pub xsd: &'static str,
+    /// Set for the releases that get an XSD in `xsd/` and a typed module.
+    pub published: Option<Published>,
+}
+
+pub struct Published {
+    pub schema_name: &'static str,
+    pub namespace: &'static str,
+}
+
+impl Release {
+    pub fn uses_part28(&self) -> bool {
+        self.module == "ifc2x3"
+    }
+}
+
+const fn published(schema_name: &'static str, namespace: &'static str) -> Option<Published> {
+    Some(Published { schema_name, namespace })
+}
+
+pub const RELEASES: [Release; 7] = [
+    Release {
+        variant: "Ifc2x3",
+        module: "ifc2x3",
+        express: "IFC2X3_TC1",
+        xsd: "IFC2X3_TC1",
+        published: published("IFC2X3", "http://www.iai-tech.org/ifcXML/IFC2x3/FINAL"),
+    },
+    Release {
+        variant: "Ifc4Final",
+        module: "ifc4_final",
+        express: "IFC4_FINAL",
+        xsd: "IFC4_FINAL",
+        published: None,
+    },
+    Release {
+        variant: "Ifc4Add1",
+        module: "ifc4_add1",
+        express: "IFC4_ADD1",
+        xsd: "IFC4_ADD1",
+        published: None,
+    },
+    Release {
+        variant: "Ifc4",
+        module: "ifc4",
+        express: "IFC4_ADD2_TC1",
+        xsd: "IFC4_ADD2",
+        published: published("IFC4", "http://www.buildingsmart-tech.org/ifcXML/IFC4/Add2"),
+    },
+    Release { variant: "Ifc4x1", module: "ifc4x1", express: "IFC4X1", xsd: "IFC4X1", published: None },
+    Release {
+        variant: "Ifc4x2",
+        module: "ifc4x2",
+        express: "IFC4X2",
+        xsd: "IFC4X2",
+        published: published(
+            "IFC4X2",
+            "http://www.buildingsmart-tech.org/ifc/review/IFC4x2/unspecifiedrelease",
+        ),
+    },
+    Release {
+        variant: "Ifc4x3",
+        module: "ifc4x3",
+        express: "IFC4X3_ADD2",
+        xsd: "IFC4X3_DEV",
+        published: published("IFC4X3_ADD2", "https://standards.buildingsmart.org/IFC/RELEASE/IFC4/3/ADD2"),
+    },
+];
