@@ -54,7 +54,7 @@ fn generate(release: &Release, standard: &Path, files: &mut Files) -> Result<()>
     let official_text = read(&standard.join(format!("xsd/{}.xsd", release.xsd)))?;
     let mut layout = xsd::read::parse(&official_text)?;
     if release.module == "ifc4x3" {
-        xsd::repairs::give_texture_voids_rows(&mut layout)?;
+        xsd::repairs::repair_ifc4x3(&mut layout)?;
     }
     let tables = Tables::new(release, &schema, &layout)?;
     let module = release.module;

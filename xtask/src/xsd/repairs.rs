@@ -8,6 +8,10 @@ pub fn expected_differences(module: &str) -> &'static [&'static str] {
     match module {
         "ifc4" => &["group IfcCurveOnSurface"],
         "ifc4x3" => &[
+            "complexType IfcDerivedProfileDef",
+            "complexType IfcEdge",
+            "complexType IfcGeometricRepresentationContext",
+            "complexType IfcNamedUnit",
             "complexType IfcOrientedEdge-temp",
             "complexType IfcTextureCoordinateIndicesWithVoids",
             "element IfcMirroredProfileDef",
@@ -16,8 +20,25 @@ pub fn expected_differences(module: &str) -> &'static [&'static str] {
     }
 }
 
+pub fn repair_ifc4x3(xsd: &mut Xsd) -> Result<()> {
+    make_dropped_elements_optional(xsd);
+    give_texture_voids_rows(xsd)
+}
+
+/// A restriction may only drop an element that its base does not require.
+fn make_dropped_elements_optional(xsd: &mut Xsd) {
+    let restrictions = xsd.complex_types.values().filter(|found| found.restricts);
+    let kept: Vec<_> =
+        restrictions.filter_map(|found| Some((found.base.clone()?, found.elements.clone()))).collect();
+    for (base, kept) in kept {
+        for element in xsd.complex_types.get_mut(&base).into_iter().flat_map(|base| &mut base.elements) {
+            element.is_required &= kept.iter().any(|own| own.name == element.name);
+        }
+    }
+}
+
 /// Rows of any length cannot be told apart in one XML attribute, so they become elements.
-pub fn give_texture_voids_rows(xsd: &mut Xsd) -> Result<()> {
+fn give_texture_voids_rows(xsd: &mut Xsd) -> Result<()> {
     let found =
         xsd.complex_types.get_mut("IfcTextureCoordinateIndicesWithVoids").context("nothing to repair")?;
     let name = String::from("InnerTexCoordIndices");

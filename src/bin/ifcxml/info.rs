@@ -1,0 +1,88 @@
+//! `ifcxml info`
+
+use crate::Status;
+use crate::input::Input;
+use crate::terminal::{self, Report};
+use ifcxml::{Header, Result, Warning};
+use std::collections::BTreeMap;
+use std::io::Write;
+use std::path::PathBuf;
+
+/// Load a model and show its release, header and what it holds
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  ifcxml info model.ifcxml
+  ifcxml info model.ifc --format json | jq .entities.IfcWall")]
+pub struct Info {
+    /// The model, in any format; - is standard input
+    file: PathBuf,
+    /// How to print the result
+    #[arg(long, value_enum, default_value_t)]
+    format: Report,
+    #[command(flatten)]
+    input: Input,
+}
+
+#[derive(serde::Serialize)]
+struct Summary<'m> {
+    schema: &'static str,
+    release: &'static str,
+    format: String,
+    instances: usize,
+    header: &'m Header,
+    entities: BTreeMap<&'static str, usize>,
+    warnings: &'m [Warning],
+}
+
+const COMMONEST: usize = 10;
+
+impl Info {
+    pub fn run(self) -> Result<Status> {
+        let model = self.input.open_and_warn(&self.file)?;
+        let summary = Summary {
+            schema: model.release().schema_name(),
+            release: model.release().name(),
+            format: model.source_format().map(|format| format.to_string()).unwrap_or_default(),
+            instances: model.len(),
+            header: model.header(),
+            entities: model.entity_counts().map(|(entity, count)| (entity.name(), count)).collect(),
+            warnings: model.warnings(),
+        };
+        let mut out = terminal::output();
+        match self.format {
+            Report::Json => terminal::json_line(&mut out, &summary)?,
+            Report::Text => print(&mut out, &summary)?,
+        }
+        out.flush()?;
+        Ok(Status::Done)
+    }
+}
+
+fn print(out: &mut impl Write, summary: &Summary<'_>) -> std::io::Result<()> {
+    let header = summary.header;
+    let fields = [
+        ("schema", summary.schema.to_owned()),
+        ("release", summary.release.to_owned()),
+        ("format", summary.format.clone()),
+        ("name", header.name.clone().unwrap_or_default()),
+        ("written", header.time_stamp.clone().unwrap_or_default()),
+        ("author", header.authors.join(", ")),
+        ("system", header.originating_system.clone().unwrap_or_default()),
+        ("instances", summary.instances.to_string()),
+    ];
+    for (label, value) in fields.iter().filter(|(_, value)| !value.trim().is_empty()) {
+        writeln!(out, "{label:<10} {}", terminal::shown(value.trim().as_ref()))?;
+    }
+    let mut entities: Vec<_> = summary.entities.iter().collect();
+    entities.sort_by_key(|(_, count)| std::cmp::Reverse(**count));
+    entities.iter().take(COMMONEST).try_for_each(|(name, count)| writeln!(out, "{count:>10} {name}"))?;
+    if entities.len() > COMMONEST {
+        writeln!(
+            out,
+            "{:>10} and {} more entities; --format json lists them all",
+            "",
+            entities.len() - COMMONEST
+        )?;
+    }
+    Ok(())
+}

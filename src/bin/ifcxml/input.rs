@@ -1,0 +1,63 @@
+//! The options of every command that reads a model.
+
+use ifcxml::{Limits, Model, Policy, ReadOptions, Release, Result};
+use std::path::Path;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading")]
+pub struct Input {
+    /// Read the input as this release, whatever it says; nothing is migrated [IFC2X3, IFC4, IFC4_ADD1, IFC4X3, ...]
+    #[arg(long, value_name = "NAME")]
+    schema: Option<Release>,
+    /// Read the input in this encoding, such as windows-1251
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+    /// Refuse whatever would be a warning
+    #[arg(long)]
+    pub strict: bool,
+    /// How deeply XML elements may nest
+    #[arg(long, value_name = "N", default_value_t = Limits::default().max_depth, hide_short_help = true)]
+    max_depth: usize,
+    /// The bytes in one XML tag, text or STEP instance
+    #[arg(long, value_name = "BYTES", default_value_t = Limits::default().max_value_size, hide_short_help = true)]
+    max_value_size: usize,
+    /// The number of instances
+    #[arg(long, value_name = "N", default_value_t = Limits::default().max_instances, hide_short_help = true)]
+    max_instances: usize,
+    /// How many times its packed size the model in an ifcZIP may be
+    #[arg(long, value_name = "N", default_value_t = Limits::default().max_zip_ratio, hide_short_help = true)]
+    max_zip_ratio: usize,
+}
+
+pub fn is_standard_stream(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+impl Input {
+    pub fn open(&self, path: &Path) -> Result<Model> {
+        let mut limits = Limits::default();
+        (limits.max_depth, limits.max_value_size) = (self.max_depth, self.max_value_size);
+        (limits.max_instances, limits.max_zip_ratio) = (self.max_instances, self.max_zip_ratio);
+        let mut options = ReadOptions::new().limits(limits).policy(if self.strict {
+            Policy::Strict
+        } else {
+            Policy::Lossless
+        });
+        if let Some(release) = self.schema {
+            options = options.release(release);
+        }
+        if let Some(label) = &self.encoding {
+            options = options.encoding(label);
+        }
+        if is_standard_stream(path) {
+            Model::read(std::io::stdin().lock(), &options)
+        } else {
+            Model::open_with(path, &options)
+        }
+    }
+
+    /// Opens the model and prints its warnings.
+    pub fn open_and_warn(&self, path: &Path) -> Result<Model> {
+        self.open(path).inspect(|model| crate::terminal::warnings(path, model.warnings()))
+    }
+}

@@ -1,0 +1,137 @@
+//! The one error type.
+
+use crate::text::Printable;
+use std::path::{Path, PathBuf};
+use std::{fmt, io};
+
+/// `Result` with this crate's [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a job could not be done, and where in which file.
+pub struct Error(Box<Details>);
+
+struct Details {
+    kind: ErrorKind,
+    message: String,
+    path: Option<PathBuf>,
+    line: Option<u32>,
+    column: Option<u32>,
+    source: Option<io::Error>,
+}
+
+/// The broad cause of an [`Error`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// Reading or writing bytes failed.
+    Io,
+    /// The input is ill-formed or truncated.
+    Syntax,
+    /// The input is not IFC.
+    NotIfc,
+    /// The input is beyond one of the [`Limits`](crate::Limits).
+    Limit,
+    /// There was a warning, and the [`Policy`](crate::Policy) is strict.
+    Strict,
+    /// The target cannot carry some of the data.
+    WouldLoseData,
+    /// A value is not of the type asked for, or not of the type that the schema declares.
+    Type,
+    /// A type of one release was used with a model of another.
+    Release,
+    /// The instance is not in the model.
+    NotFound,
+    /// The instance cannot be removed, because others refer to it.
+    StillReferenced,
+    /// An argument makes no sense.
+    Usage,
+}
+
+impl Error {
+    #[cold]
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self(Box::new(Details {
+            kind,
+            message: message.into(),
+            path: None,
+            line: None,
+            column: None,
+            source: None,
+        }))
+    }
+
+    /// Zero stands for a line or column that is not known.
+    pub(crate) fn at(mut self, line: u32, column: u32) -> Self {
+        if self.0.line.is_none() {
+            (self.0.line, self.0.column) = ((line > 0).then_some(line), (column > 0).then_some(column));
+        }
+        self
+    }
+
+    pub(crate) fn in_file(mut self, path: &Path) -> Self {
+        self.0.path.get_or_insert_with(|| path.to_owned());
+        self
+    }
+
+    /// The broad cause.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// What went wrong, without the file and position that `Display` puts before it.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// The file that was being read or written.
+    pub fn path(&self) -> Option<&Path> {
+        self.0.path.as_deref()
+    }
+
+    /// The line in the input, from 1.
+    pub fn line(&self) -> Option<u32> {
+        self.0.line
+    }
+
+    /// The character in that line, from 1.
+    pub fn column(&self) -> Option<u32> {
+        self.0.column
+    }
+
+    /// The operating system's reason, for an error of kind [`ErrorKind::Io`].
+    pub fn io_error_kind(&self) -> Option<io::ErrorKind> {
+        self.0.source.as_ref().map(io::Error::kind)
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(path) = self.path() {
+            write!(f, "{}: ", Printable(&path.to_string_lossy()))?;
+        }
+        match (self.line(), self.column()) {
+            (Some(line), Some(column)) => write!(f, "line {line}, column {column}: ")?,
+            (Some(line), None) => write!(f, "line {line}: ")?,
+            _ => {}
+        }
+        Printable(self.message()).fmt(f)
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}: {self}", self.kind())
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<io::Error> for Error {
+    fn from(source: io::Error) -> Self {
+        source.downcast::<Self>().unwrap_or_else(|source| {
+            let mut error = Self::new(ErrorKind::Io, source.to_string());
+            error.0.source = Some(source);
+            error
+        })
+    }
+}

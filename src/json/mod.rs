@@ -1,0 +1,39 @@
+//! This crate's JSON form of a model, which `docs/json.md` specifies.
+
+pub(crate) mod read;
+mod value;
+pub(crate) mod write;
+
+use crate::Header;
+use crate::model::document::FragmentPlace;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+const FORMAT: &str = "ifcxml-json";
+const VERSION: u32 = 1;
+
+/// Everything in the top-level object but the instances.
+#[derive(Serialize, Deserialize)]
+struct Envelope {
+    format: String,
+    version: u32,
+    release: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    namespace: Option<String>,
+    #[serde(default)]
+    header: Header,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    container: BTreeMap<String, String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    kept: Vec<KeptFragment>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct KeptFragment {
+    place: FragmentPlace,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    xml: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    step: Option<String>,
+}

@@ -1,0 +1,81 @@
+//! What a file holds around its instances.
+
+use super::tape::Kept;
+use crate::Format;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+/// The header of a file. STEP and ifcXML have the same fields, apart from those noted.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Header {
+    /// The name of the file or project.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+    /// When the file was written, in ISO 8601.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub time_stamp: Option<String>,
+    /// Who wrote it.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub authors: Vec<String>,
+    /// Who they work for.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub organizations: Vec<String>,
+    /// The toolkit that wrote it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub preprocessor_version: Option<String>,
+    /// The application that the data came from.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub originating_system: Option<String>,
+    /// Who approved it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub authorization: Option<String>,
+    /// STEP's description, which names the view definition; `documentation` in ifcXML.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub description: Vec<String>,
+    /// STEP's implementation level, where it is not the usual `2;1`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub implementation_level: Option<String>,
+    /// Any further statements in a STEP header, as they stood.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) step_statements: Vec<String>,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Document {
+    pub header: Header,
+    pub format: Option<Format>,
+    /// The official namespace that the file was in.
+    pub namespace: Option<&'static str>,
+    /// The attributes that the XSD allows on the element around the instances, such as its `id`.
+    pub container: BTreeMap<String, String>,
+    pub kept: Vec<Fragment>,
+    pub archive: Option<Archive>,
+}
+
+/// Source text outside any instance that is kept without being understood.
+#[derive(Clone)]
+pub(crate) struct Fragment {
+    pub place: FragmentPlace,
+    pub kind: Kept,
+    pub text: String,
+    pub line: u32,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum FragmentPlace {
+    RootAttributes,
+    Header,
+    Body,
+}
+
+/// The ifcZIP that a model came in, without the model.
+#[derive(Clone)]
+pub(crate) struct Archive {
+    pub model_entry: String,
+    pub other_entries: Vec<String>,
+    pub others_zipped: Arc<[u8]>,
+}

@@ -1,0 +1,189 @@
+//! Public views of an entity and its attributes.
+
+use super::tables::{AttributeRow, EntityId, EntityRow, InverseRow};
+use super::types::{Bounds, Type};
+use crate::Release;
+use std::fmt;
+
+/// An entity of one release, such as `IfcEngine`.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Entity {
+    pub(crate) release: Release,
+    pub(crate) id: EntityId,
+}
+
+/// An explicit attribute, as one entity has it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Attribute {
+    pub(crate) entity: Entity,
+    pub(crate) position: usize,
+}
+
+/// An inverse attribute: the instances that point to this one through one of their attributes.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Inverse {
+    entity: Entity,
+    position: usize,
+}
+
+impl Release {
+    /// The entity of this name, in any letter case.
+    pub fn entity(self, name: &str) -> Option<Entity> {
+        self.tables().find_entity(name).map(|id| Entity { release: self, id })
+    }
+
+    /// Every entity, each before its subtypes.
+    pub fn entities(self) -> impl ExactSizeIterator<Item = Entity> {
+        (0..self.tables().entities.len() as EntityId).map(move |id| Entity { release: self, id })
+    }
+}
+
+impl Entity {
+    fn row(self) -> &'static EntityRow {
+        self.release.tables().entity(self.id)
+    }
+
+    fn other(self, id: EntityId) -> Self {
+        Self { id, ..self }
+    }
+
+    /// The name as the standard spells it.
+    pub fn name(self) -> &'static str {
+        self.row().name
+    }
+
+    /// The release that this is an entity of.
+    pub fn release(self) -> Release {
+        self.release
+    }
+
+    /// Whether only its subtypes can have instances.
+    pub fn is_abstract(self) -> bool {
+        self.row().is_abstract
+    }
+
+    /// Whether this is the entity of that name or one of its subtypes.
+    pub fn is_a(self, name: &str) -> bool {
+        let tables = self.release.tables();
+        tables.lineage(self.id).any(|id| tables.entity(id).name.eq_ignore_ascii_case(name))
+    }
+
+    /// The supertypes, nearest first.
+    pub fn supertypes(self) -> impl Iterator<Item = Self> {
+        self.release.tables().lineage(self.id).skip(1).map(move |id| self.other(id))
+    }
+
+    /// The direct subtypes.
+    pub fn subtypes(self) -> impl Iterator<Item = Self> {
+        let below = (self.id + 1..=self.row().last_subtype).map(move |id| self.other(id));
+        below.filter(move |entity| entity.row().supertype == self.id)
+    }
+
+    /// The explicit attributes in the order of STEP's parameters, inherited ones first.
+    pub fn attributes(self) -> impl ExactSizeIterator<Item = Attribute> {
+        (0..self.row().attributes.len()).map(move |position| Attribute { entity: self, position })
+    }
+
+    /// The inverse attributes, inherited ones first.
+    pub fn inverses(self) -> impl ExactSizeIterator<Item = Inverse> {
+        (0..self.row().inverses.len()).map(move |position| Inverse { entity: self, position })
+    }
+}
+
+impl Attribute {
+    fn row(self) -> &'static AttributeRow {
+        self.entity.release.tables().attribute(self.entity.id, self.position)
+    }
+
+    /// The name as the standard spells it.
+    pub fn name(self) -> &'static str {
+        self.row().name
+    }
+
+    /// The entity that introduces it.
+    pub fn declared_by(self) -> Entity {
+        self.entity.other(self.row().entity)
+    }
+
+    /// Whether EXPRESS lets it be unset.
+    pub fn is_optional(self) -> bool {
+        self.row().is_optional
+    }
+
+    /// Whether this entity computes the value, so that files give none: `*` in STEP.
+    pub fn is_derived(self) -> bool {
+        self.entity.row().derives(self.position)
+    }
+
+    /// The declared type.
+    pub fn value_type(self) -> Type {
+        Type { release: self.entity.release, ty: self.row().ty }
+    }
+}
+
+impl Inverse {
+    fn row(self) -> &'static InverseRow {
+        self.entity.release.tables().inverse(self.entity.id, self.position)
+    }
+
+    /// The name as the standard spells it.
+    pub fn name(self) -> &'static str {
+        self.row().name
+    }
+
+    /// The entity that introduces it.
+    pub fn declared_by(self) -> Entity {
+        self.entity.other(self.row().entity)
+    }
+
+    /// The entity whose instances it holds.
+    pub fn source(self) -> Entity {
+        self.entity.other(self.row().source)
+    }
+
+    /// The attribute of [`source`](Self::source) that points back.
+    pub fn attribute(self) -> Attribute {
+        Attribute { entity: self.source(), position: self.row().position.into() }
+    }
+
+    /// The fewest members allowed.
+    pub fn min_len(self) -> usize {
+        self.row().min as usize
+    }
+
+    /// The most members allowed, if there is a limit.
+    pub fn max_len(self) -> Option<usize> {
+        self.row().max.map(|max| max as usize)
+    }
+}
+
+impl fmt::Display for Entity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl fmt::Debug for Entity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}.{self}", self.release)
+    }
+}
+
+impl fmt::Debug for Attribute {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}.{}: {}", self.entity, self.name(), self.value_type())
+    }
+}
+
+impl fmt::Debug for Inverse {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "{}.{}: {} {}",
+            self.entity,
+            self.name(),
+            Bounds(self.row().min, self.row().max),
+            self.source()
+        )
+    }
+}

@@ -1,0 +1,143 @@
+//! The releases of IFC, and the names that files know them by.
+
+use super::generated;
+use super::tables::Tables;
+use crate::{Error, ErrorKind};
+use std::{fmt, str::FromStr};
+
+/// A release of IFC, down to the addendum.
+///
+/// ```
+/// use ifcxml::Release;
+///
+/// let release: Release = "IFC4_ADD1".parse()?;
+/// assert_eq!(release.schema_name(), "IFC4");
+/// assert!(release.entity("IfcEngine").is_some());
+/// # Ok::<(), ifcxml::Error>(())
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Release {
+    /// IFC2X3 TC1.
+    Ifc2x3,
+    /// IFC4 as first published.
+    Ifc4Final,
+    /// IFC4 ADD1.
+    Ifc4Add1,
+    /// IFC4 ADD2 TC1, which is what "IFC4" means today.
+    Ifc4,
+    /// IFC4X1.
+    Ifc4x1,
+    /// IFC4X2.
+    Ifc4x2,
+    /// IFC4X3 ADD2.
+    Ifc4x3,
+}
+
+use Release::*;
+
+impl Release {
+    /// Every release, oldest first.
+    pub const ALL: &'static [Self] = &[Ifc2x3, Ifc4Final, Ifc4Add1, Ifc4, Ifc4x1, Ifc4x2, Ifc4x3];
+
+    /// The name with its addendum, such as `IFC4_ADD1`. This is what `Display` prints.
+    pub fn name(self) -> &'static str {
+        match self {
+            Ifc4Final => "IFC4_FINAL",
+            Ifc4Add1 => "IFC4_ADD1",
+            Ifc4 => "IFC4_ADD2_TC1",
+            _ => self.schema_name(),
+        }
+    }
+
+    /// The name of the EXPRESS schema, which the addenda of IFC4 share.
+    pub fn schema_name(self) -> &'static str {
+        match self {
+            Ifc2x3 => "IFC2X3",
+            Ifc4Final | Ifc4Add1 | Ifc4 => "IFC4",
+            Ifc4x1 => "IFC4X1",
+            Ifc4x2 => "IFC4X2",
+            Ifc4x3 => "IFC4X3_ADD2",
+        }
+    }
+
+    /// The XML namespace that a model of this release is written in unless it came with another official one.
+    pub fn namespace(self) -> &'static str {
+        self.official_namespaces()[0]
+    }
+
+    pub(crate) fn official_namespaces(self) -> &'static [&'static str] {
+        match self {
+            Ifc2x3 => &["http://www.iai-tech.org/ifcXML/IFC2x3/FINAL"],
+            Ifc4Final => &["http://www.buildingsmart-tech.org/ifcXML/IFC4/final"],
+            Ifc4Add1 => &["http://www.buildingsmart-tech.org/ifcXML/IFC4/Add1"],
+            Ifc4 => &[
+                "http://www.buildingsmart-tech.org/ifcXML/IFC4/Add2",
+                "http://www.buildingsmart-tech.org/ifc/IFC4/Add2TC1",
+                "https://standards.buildingsmart.org/IFC/RELEASE/IFC4/ADD2_TC1/XML",
+            ],
+            Ifc4x1 => &["http://www.buildingsmart-tech.org/ifc/IFC4x1/final"],
+            Ifc4x2 => &["http://www.buildingsmart-tech.org/ifc/review/IFC4x2/unspecifiedrelease"],
+            Ifc4x3 => &["https://standards.buildingsmart.org/IFC/RELEASE/IFC4/3/ADD2"],
+        }
+    }
+
+    /// The release that a namespace, schema location or schema name hints at.
+    pub(crate) fn from_clue(clue: &str) -> Option<Self> {
+        let clue = clue.to_ascii_uppercase().replace(['/', '_', '.'], "X");
+        let has = |part: &str| clue.contains(part);
+        let patterns = [
+            ("IFC4X3", Ifc4x3),
+            ("IFC4X2", Ifc4x2),
+            ("IFC4X1", Ifc4x1),
+            ("IFC2X4", Ifc4Final),
+            ("IFC2X", Ifc2x3),
+        ];
+        match patterns.into_iter().find(|(part, _)| has(part)) {
+            Some((_, release)) => Some(release),
+            None if !has("IFC4") => None,
+            None if has("ADD1") => Some(Ifc4Add1),
+            None if has("FINAL") && !has("ADD2") => Some(Ifc4Final),
+            None => Some(Ifc4),
+        }
+    }
+
+    pub(crate) fn tables(self) -> &'static Tables {
+        match self {
+            Ifc2x3 => &generated::ifc2x3::TABLES,
+            Ifc4Final => &generated::ifc4_final::TABLES,
+            Ifc4Add1 => &generated::ifc4_add1::TABLES,
+            Ifc4 => &generated::ifc4::TABLES,
+            Ifc4x1 => &generated::ifc4x1::TABLES,
+            Ifc4x2 => &generated::ifc4x2::TABLES,
+            Ifc4x3 => &generated::ifc4x3::TABLES,
+        }
+    }
+}
+
+impl fmt::Display for Release {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Release {
+    type Err = Error;
+
+    /// Takes a release's name or its schema name, in any letter case.
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let found = match name.to_ascii_uppercase().as_str() {
+            "IFC4" | "IFC4_ADD2" => Some(Ifc4),
+            "IFC4X3" => Some(Ifc4x3),
+            "IFC2X3_TC1" => Some(Ifc2x3),
+            name => Self::ALL.iter().copied().find(|release| release.name() == name),
+        };
+        found.ok_or_else(|| {
+            let known: Vec<_> = Self::ALL.iter().map(|release| release.name()).collect();
+            Error::new(
+                ErrorKind::Usage,
+                format!("{name} is not a release of IFC; use IFC4 or one of {}", known.join(", ")),
+            )
+        })
+    }
+}

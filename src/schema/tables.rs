@@ -1,0 +1,353 @@
+//! The layout of the generated tables. They are plain statics, so nothing is parsed at start-up.
+
+use crate::Release;
+use std::cmp::Ordering;
+
+/// An index into [`Tables::entities`].
+pub(crate) type EntityId = u16;
+/// An index into [`Tables::types`].
+pub(crate) type TypeId = u16;
+/// No entity or type.
+pub(crate) const NONE: u16 = u16::MAX;
+/// In [`EntityRow::content`], marks a position in the inverses and not in the attributes.
+pub(crate) const INVERSE: u8 = 128;
+pub(crate) const MAX_ATTRIBUTES: usize = 32;
+
+pub(crate) struct Tables {
+    pub release: Release,
+    /// In preorder of the inheritance tree, so that an entity's subtypes are the range after it.
+    pub entities: &'static [EntityRow],
+    pub entities_by_name: &'static [EntityId],
+    pub attributes: &'static [AttributeRow],
+    pub inverses: &'static [InverseRow],
+    /// Sorted by upper-case name.
+    pub types: &'static [TypeRow],
+    pub aggregates: &'static [AggregateRow],
+    pub literals_not_in_xsd: &'static [(TypeId, u8)],
+}
+
+pub(crate) struct EntityRow {
+    pub name: &'static str,
+    pub supertype: EntityId,
+    pub last_subtype: EntityId,
+    pub is_abstract: bool,
+    /// One bit for each position in `attributes` whose value this entity derives.
+    pub derived: u32,
+    /// Inherited ones first.
+    pub attributes: &'static [u16],
+    pub inverses: &'static [u16],
+    /// The child elements that the XSD allows, in its order.
+    pub content: &'static [u8],
+}
+
+pub(crate) struct AttributeRow {
+    pub name: &'static str,
+    pub entity: EntityId,
+    pub is_optional: bool,
+    pub ty: Ty,
+    pub form: Form,
+}
+
+pub(crate) struct InverseRow {
+    pub name: &'static str,
+    pub entity: EntityId,
+    /// The entity that points here, and the position of the attribute that does.
+    pub source: EntityId,
+    pub position: u8,
+    pub is_aggregate: bool,
+    pub min: u32,
+    pub max: Option<u32>,
+    pub form: Form,
+}
+
+pub(crate) struct TypeRow {
+    pub name: &'static str,
+    /// For a defined type, `named` is the type that it refines.
+    pub underlying: Ty,
+    pub literals: &'static [&'static str],
+    /// A select's members, with nested selects opened.
+    pub entities: &'static [EntityId],
+    pub types: &'static [TypeId],
+}
+
+pub(crate) struct AggregateRow {
+    pub collection: Collection,
+    pub min: u32,
+    pub max: Option<u32>,
+    pub is_unique: bool,
+    pub item: Ty,
+}
+
+/// The four kinds of EXPRESS aggregate.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, strum::Display)]
+#[strum(serialize_all = "UPPERCASE")]
+#[non_exhaustive]
+pub enum Collection {
+    /// Ordered, with a fixed size.
+    Array,
+    /// Unordered, with repeats.
+    Bag,
+    /// Ordered.
+    List,
+    /// Unordered, without repeats.
+    Set,
+}
+
+/// A type as declared: its name if it has one, and what its values look like.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Ty {
+    pub named: TypeId,
+    pub shape: Shape,
+}
+
+/// A width of zero is no limit.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Shape {
+    Integer,
+    Real,
+    Number,
+    Boolean,
+    Logical,
+    Text(u16),
+    FixedText(u16),
+    Binary(u16),
+    Entity(EntityId),
+    Enumeration(TypeId),
+    Select(TypeId),
+    Aggregate(u16),
+}
+
+/// Where the XSD puts an attribute.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Form {
+    XmlAttribute,
+    /// An element that is the value itself.
+    Direct,
+    /// The same, but the element must be there, if only as `xsi:nil`.
+    DirectOrNil,
+    /// The same, once for each member.
+    Repeated,
+    /// An element around the value's own elements.
+    Wrapped,
+    /// An element around one `Seq-…-wrapper` for each row.
+    Rows,
+    Omitted,
+}
+
+impl Shape {
+    /// Whether a value is one piece of text.
+    pub fn is_scalar(self) -> bool {
+        !matches!(self, Self::Entity(_) | Self::Select(_) | Self::Aggregate(_))
+    }
+
+    pub fn is_real(self) -> bool {
+        matches!(self, Self::Real | Self::Number)
+    }
+
+    pub fn is_text(self) -> bool {
+        matches!(self, Self::Text(_) | Self::FixedText(_))
+    }
+}
+
+impl AggregateRow {
+    pub fn is_ordered(&self) -> bool {
+        matches!(self.collection, Collection::List | Collection::Array)
+    }
+
+    pub fn fixed_size(&self) -> Option<u32> {
+        self.max.filter(|max| *max == self.min)
+    }
+}
+
+impl EntityRow {
+    pub fn derives(&self, position: usize) -> bool {
+        self.derived >> position & 1 == 1
+    }
+}
+
+fn compare_names(a: &str, b: &str) -> Ordering {
+    a.bytes().map(|byte| byte.to_ascii_uppercase()).cmp(b.bytes().map(|byte| byte.to_ascii_uppercase()))
+}
+
+impl Tables {
+    pub fn entity(&self, id: EntityId) -> &'static EntityRow {
+        &self.entities[usize::from(id)]
+    }
+
+    pub fn type_row(&self, id: TypeId) -> &'static TypeRow {
+        &self.types[usize::from(id)]
+    }
+
+    pub fn ty(&self, id: TypeId) -> Ty {
+        named(id, self.type_row(id).underlying.shape)
+    }
+
+    pub fn aggregate(&self, ty: Ty) -> Option<&'static AggregateRow> {
+        let Shape::Aggregate(index) = ty.shape else { return None };
+        Some(&self.aggregates[usize::from(index)])
+    }
+
+    /// The type of the values at the bottom of any aggregates.
+    pub fn leaf(&self, ty: Ty) -> Ty {
+        self.aggregate(ty).map_or(ty, |aggregate| self.leaf(aggregate.item))
+    }
+
+    pub fn attribute(&self, entity: EntityId, position: usize) -> &'static AttributeRow {
+        &self.attributes[usize::from(self.entity(entity).attributes[position])]
+    }
+
+    pub fn inverse(&self, entity: EntityId, position: usize) -> &'static InverseRow {
+        &self.inverses[usize::from(self.entity(entity).inverses[position])]
+    }
+
+    pub fn attributes_of(
+        &self,
+        entity: EntityId,
+    ) -> impl ExactSizeIterator<Item = &'static AttributeRow> + use<> {
+        let rows = self.attributes;
+        self.entity(entity).attributes.iter().map(move |at| &rows[usize::from(*at)])
+    }
+
+    pub fn inverses_of(
+        &self,
+        entity: EntityId,
+    ) -> impl ExactSizeIterator<Item = &'static InverseRow> + use<> {
+        let rows = self.inverses;
+        self.entity(entity).inverses.iter().map(move |at| &rows[usize::from(*at)])
+    }
+
+    pub fn attribute_position(&self, entity: EntityId, name: &str) -> Option<usize> {
+        self.attributes_of(entity).position(|attribute| attribute.name == name)
+    }
+
+    pub fn inverse_position(&self, entity: EntityId, name: &str) -> Option<usize> {
+        self.inverses_of(entity).position(|inverse| inverse.name == name)
+    }
+
+    /// In any letter case.
+    pub fn find_entity(&self, name: &str) -> Option<EntityId> {
+        let found = self.entities_by_name.binary_search_by(|id| compare_names(self.entity(*id).name, name));
+        found.ok().map(|at| self.entities_by_name[at])
+    }
+
+    /// In any letter case.
+    pub fn find_type(&self, name: &str) -> Option<TypeId> {
+        self.types.binary_search_by(|row| compare_names(row.name, name)).ok().map(|at| at as TypeId)
+    }
+
+    /// In any letter case.
+    pub fn find_literal(&self, enumeration: TypeId, literal: &str) -> Option<u8> {
+        let literals = self.type_row(enumeration).literals;
+        literals.iter().position(|known| known.eq_ignore_ascii_case(literal)).map(|at| at as u8)
+    }
+
+    pub fn literal(&self, enumeration: TypeId, literal: u8) -> &'static str {
+        self.type_row(enumeration).literals[usize::from(literal)]
+    }
+
+    pub fn is_a(&self, entity: EntityId, supertype: EntityId) -> bool {
+        supertype <= entity && entity <= self.entity(supertype).last_subtype
+    }
+
+    /// The entity itself, then its supertypes up to the root.
+    pub fn lineage(&self, entity: EntityId) -> impl Iterator<Item = EntityId> {
+        std::iter::successors(Some(entity), |id| Some(self.entity(*id).supertype).filter(|id| *id != NONE))
+    }
+
+    /// The type itself, then the defined types that it refines.
+    pub fn type_lineage(&self, id: TypeId) -> impl Iterator<Item = TypeId> {
+        let known = |id: TypeId| (id != NONE).then_some(id);
+        std::iter::successors(known(id), move |id| known(self.type_row(*id).underlying.named))
+    }
+
+    /// Whether an instance of `entity` may stand where `shape` is declared.
+    pub fn accepts(&self, shape: Shape, entity: EntityId) -> bool {
+        match shape {
+            Shape::Entity(declared) => self.is_a(entity, declared),
+            Shape::Select(id) => self.type_row(id).entities.iter().any(|member| self.is_a(entity, *member)),
+            _ => false,
+        }
+    }
+
+    /// The entity and its subtypes that can have instances.
+    pub fn concrete(&self, entity: EntityId) -> impl Iterator<Item = EntityId> {
+        (entity..=self.entity(entity).last_subtype).filter(|id| !self.entity(*id).is_abstract)
+    }
+}
+
+#[expect(clippy::too_many_arguments, reason = "keeps a generated row on one line")]
+pub(crate) const fn entity(
+    name: &'static str,
+    supertype: EntityId,
+    last_subtype: EntityId,
+    is_abstract: bool,
+    derived: u32,
+    attributes: &'static [u16],
+    inverses: &'static [u16],
+    content: &'static [u8],
+) -> EntityRow {
+    EntityRow { name, supertype, last_subtype, is_abstract, derived, attributes, inverses, content }
+}
+
+pub(crate) const fn attribute(
+    name: &'static str,
+    entity: EntityId,
+    is_optional: bool,
+    ty: Ty,
+    form: Form,
+) -> AttributeRow {
+    AttributeRow { name, entity, is_optional, ty, form }
+}
+
+#[expect(clippy::too_many_arguments, reason = "keeps a generated row on one line")]
+pub(crate) const fn inverse(
+    name: &'static str,
+    entity: EntityId,
+    source: EntityId,
+    position: u8,
+    is_aggregate: bool,
+    min: u32,
+    max: Option<u32>,
+    form: Form,
+) -> InverseRow {
+    InverseRow { name, entity, source, position, is_aggregate, min, max, form }
+}
+
+pub(crate) const fn defined(name: &'static str, underlying: Ty) -> TypeRow {
+    TypeRow { name, underlying, literals: &[], entities: &[], types: &[] }
+}
+
+pub(crate) const fn enumeration(
+    name: &'static str,
+    id: TypeId,
+    literals: &'static [&'static str],
+) -> TypeRow {
+    TypeRow { literals, ..defined(name, plain(Shape::Enumeration(id))) }
+}
+
+pub(crate) const fn select(
+    name: &'static str,
+    id: TypeId,
+    entities: &'static [EntityId],
+    types: &'static [TypeId],
+) -> TypeRow {
+    TypeRow { entities, types, ..defined(name, plain(Shape::Select(id))) }
+}
+
+pub(crate) const fn aggregate(
+    collection: Collection,
+    min: u32,
+    max: Option<u32>,
+    is_unique: bool,
+    item: Ty,
+) -> AggregateRow {
+    AggregateRow { collection, min, max, is_unique, item }
+}
+
+pub(crate) const fn named(named: TypeId, shape: Shape) -> Ty {
+    Ty { named, shape }
+}
+
+pub(crate) const fn plain(shape: Shape) -> Ty {
+    named(NONE, shape)
+}

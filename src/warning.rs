@@ -1,0 +1,238 @@
+//! What reading or writing repaired, kept without understanding, or left out.
+
+use crate::text::Printable;
+use crate::{Id, Instance};
+use serde::Serialize;
+use std::fmt;
+
+/// How many places a warning shows.
+const SHOWN: usize = 3;
+
+/// Every occurrence of one kind of fault: how many there were, and the first few places.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Warning {
+    kind: WarningKind,
+    count: usize,
+    pub(crate) places: Vec<Place>,
+}
+
+/// One occurrence of a [`Warning`].
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Place {
+    /// The line in the input, from 1.
+    pub line: Option<u32>,
+    /// The character in that line, from 1.
+    pub column: Option<u32>,
+    /// The instance concerned.
+    #[serde(skip)]
+    pub instance: Option<Id>,
+    /// What was found there.
+    pub detail: String,
+}
+
+/// What happened to the data that a [`Warning`] is about.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Outcome {
+    /// The fault had one clear meaning, which was taken.
+    Repaired,
+    /// It was not understood, and is kept as it stood.
+    Kept,
+    /// It was written in full, though the XSD has no place for it.
+    BeyondXsd,
+    /// The target format cannot carry it. Only [`Policy::Lossy`](crate::Policy::Lossy) allows this.
+    LeftOut,
+    /// The model is whole; something around it changed. Even a strict policy allows this.
+    Notice,
+}
+
+macro_rules! warning_kinds {
+    ($($kind:ident $outcome:ident $summary:literal)*) => {
+        /// The kinds of [`Warning`]. `Display` gives the name in snake case.
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, strum::Display, strum::IntoStaticStr)]
+        #[strum(serialize_all = "snake_case")]
+        #[non_exhaustive]
+        pub enum WarningKind {
+            $(#[doc = concat!("Reported as: ", $summary, ".")] $kind,)*
+        }
+
+        impl WarningKind {
+            /// What happened to the data.
+            pub fn outcome(self) -> Outcome {
+                match self { $(Self::$kind => Outcome::$outcome,)* }
+            }
+
+            pub(crate) fn summary(self) -> &'static str {
+                match self { $(Self::$kind => $summary,)* }
+            }
+        }
+    };
+}
+
+warning_kinds! {
+    Release Repaired "the release was not stated, or not rightly; --schema overrides the choice"
+    Namespace Repaired "the XML namespace is not an official one, and was replaced"
+    Encoding Repaired "the text is not in the encoding that it should be; --encoding overrides the choice"
+    Doctype Repaired "a DOCTYPE was ignored"
+    Header Repaired "the STEP header is faulty, and was read as far as it makes sense"
+    DecimalComma Repaired "a decimal comma was read as a point"
+    NotANumber Repaired "an empty number or a NaN was read as unset"
+    EmptyList Repaired "an empty optional list was taken as unset"
+    LetterCase Repaired "a name in the wrong letter case was corrected"
+    AbstractType Repaired "an instance of an abstract type has no xsi:type, so its attributes chose the subtype"
+    DerivedValue Repaired "a value was ignored because the schema derives it"
+    StrayReference Repaired "a reference outside any instance says nothing, and was ignored"
+    DuplicateId Repaired "an id is used twice; references go to the later instance and the earlier gets a new id"
+    MissingParameter Repaired "an instance has too few parameters; the rest were read as unset"
+    DerivedMarker Repaired "`*` and `$` are mixed up; the attribute was read as unset or derived, as the schema says"
+    IntegerForReal Repaired "a real number has no decimal point"
+    NeedlessType Repaired "a value that is not in a select names its type"
+    BadEscape Repaired "a backslash starts no valid escape, and was read as itself"
+    UnknownEntity Kept "an entity is not in the schema, and is kept as it stands"
+    UnknownElement Kept "an element or text is not expected there, and is kept as it stands"
+    UnknownAttribute Kept "an XML attribute is not expected there, and is kept as it stands"
+    ExtraParameter Kept "an instance has too many parameters; the extra ones are kept as they stand"
+    BadValue Kept "a value is not of its declared type, and is kept as it stands"
+    DanglingReference Kept "a reference names no instance, and is kept as it stands"
+    ReferenceWithContent Kept "a reference also has content, which is kept but is no part of the instance"
+    ConflictingOwner Kept "an instance is listed under an owner that it cannot point back to; the listing is kept"
+    PointerNotInXsd BeyondXsd "the XSD has no place for a relationship, so it was written with its pointer spelled out"
+    ListNotInXsd BeyondXsd "the XSD's form cannot hold a list, so it was written as child elements"
+    ValueNotInXsd BeyondXsd "the XSD does not allow a valid value, which was written anyway"
+    LeftOut LeftOut "the output format cannot carry some data, which was left out"
+    IdsRenumbered Notice "STEP ids are numbers, so other ids were replaced"
+    ArchiveEntries Notice "the ifcZIP holds other files, which only an ifcZIP output keeps"
+}
+
+impl WarningKind {
+    /// Whether validation reports each occurrence, so that all of them must be remembered.
+    pub(crate) fn breaks_schema(self) -> bool {
+        use WarningKind::*;
+        matches!(
+            self,
+            Header
+                | DuplicateId
+                | MissingParameter
+                | DerivedMarker
+                | NeedlessType
+                | UnknownEntity
+                | UnknownElement
+                | UnknownAttribute
+                | ExtraParameter
+                | ConflictingOwner
+        )
+    }
+}
+
+impl Warning {
+    /// The kind of fault.
+    pub fn kind(&self) -> WarningKind {
+        self.kind
+    }
+
+    /// How often it occurred.
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// The first few occurrences; for [`Outcome::LeftOut`], all of them.
+    pub fn places(&self) -> &[Place] {
+        if self.kind == WarningKind::LeftOut {
+            &self.places
+        } else {
+            &self.places[..self.places.len().min(SHOWN)]
+        }
+    }
+}
+
+impl Place {
+    /// Zero stands for a line or column that is not known.
+    pub(crate) fn new(line: u32, column: u32, instance: Option<u32>, detail: String) -> Self {
+        Self {
+            line: (line > 0).then_some(line),
+            column: (column > 0).then_some(column),
+            instance: instance.map(Id),
+            detail,
+        }
+    }
+
+    /// A place in a model, for a writer. `attribute` may be empty.
+    pub(crate) fn in_attribute(instance: Instance<'_>, attribute: &str, what: &str) -> Self {
+        let detail =
+            format!("{what} in {attribute}{}{instance}", if attribute.is_empty() { "" } else { " of " });
+        Self { line: instance.line(), column: None, instance: Some(instance.id()), detail }
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(line) = self.line {
+            write!(f, "line {line}: ")?;
+        }
+        Printable(&self.detail).fmt(f)
+    }
+}
+
+impl fmt::Display for Warning {
+    /// A summary, then one indented line for each place.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.kind.summary())?;
+        if self.count > 1 {
+            write!(f, " ({} times)", self.count)?;
+        }
+        self.places().iter().try_for_each(|place| write!(f, "\n  {place}"))
+    }
+}
+
+impl Serialize for Warning {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        use serde::ser::SerializeStruct;
+        let mut fields = serializer.serialize_struct("Warning", 5)?;
+        fields.serialize_field("kind", <&str>::from(self.kind))?;
+        fields.serialize_field("outcome", &self.kind.outcome())?;
+        fields.serialize_field("message", self.kind.summary())?;
+        fields.serialize_field("count", &self.count)?;
+        fields.serialize_field("places", self.places())?;
+        fields.end()
+    }
+}
+
+/// Collects warnings by kind.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Warnings(pub Vec<Warning>);
+
+impl Warnings {
+    /// Counts an occurrence, and returns its warning if the place is still wanted.
+    fn count(&mut self, kind: WarningKind, count: usize) -> Option<&mut Warning> {
+        let at = self.0.binary_search_by_key(&kind, |warning| warning.kind).unwrap_or_else(|at| {
+            self.0.insert(at, Warning { kind, count: 0, places: Vec::new() });
+            at
+        });
+        let warning = &mut self.0[at];
+        warning.count += count;
+        (warning.places.len() < SHOWN || kind.breaks_schema() || kind == WarningKind::LeftOut)
+            .then_some(warning)
+    }
+
+    #[cold]
+    pub fn add(&mut self, kind: WarningKind, place: impl FnOnce() -> Place) {
+        if let Some(warning) = self.count(kind, 1) {
+            warning.places.push(place());
+        }
+    }
+
+    /// For a warning about the document as a whole.
+    pub fn note(&mut self, kind: WarningKind, detail: String) {
+        self.add(kind, || Place::new(0, 0, None, detail));
+    }
+
+    pub fn append(&mut self, other: Self) {
+        for Warning { kind, count, mut places } in other.0 {
+            if let Some(warning) = self.count(kind, count) {
+                warning.places.append(&mut places);
+            }
+        }
+    }
+}

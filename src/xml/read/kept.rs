@@ -1,0 +1,278 @@
+//! Keeps what is not understood as XML text that stands on its own in any output.
+
+use super::instance::Parent;
+use super::plumbing::{Plumbing, Role};
+use super::{Frame, Reader};
+use crate::model::builder::Declaration;
+use crate::model::document::{self, FragmentPlace};
+use crate::model::encoder::Encoder;
+use crate::model::tape::{self, Annotation, Kept, Target, key};
+use crate::schema::tables::EntityId;
+use crate::text::Quoted;
+use crate::xml::XSI;
+use crate::xml::chunk::{Element, Name};
+use crate::xml::escape::{Context, escape, push_attribute};
+use crate::{Error, ErrorKind, Result, WarningKind};
+
+/// Where a fragment goes once it is complete.
+#[derive(Clone, Copy, Default)]
+pub(super) enum Destination {
+    Document(FragmentPlace),
+    /// An extra child of the current instance.
+    #[default]
+    Child,
+    /// In place of a value or list item.
+    Value,
+    /// Under this inverse of the current instance.
+    Listing(u8),
+    /// The fragment is the content of this reference.
+    Reference(Target, EntityId, Parent),
+}
+
+#[derive(Default)]
+pub(super) struct Fragment {
+    text: Vec<u8>,
+    /// The end tag of each open element.
+    end_tags: Vec<String>,
+    /// For a reference, its other attributes.
+    attributes: Vec<u8>,
+    destination: Destination,
+    line: u32,
+}
+
+pub(super) struct PendingAnnotation {
+    depth: usize,
+    value_start: usize,
+    attributes: Vec<u8>,
+}
+
+fn check_name(name: Name<'_>) -> Result<()> {
+    let message = || {
+        format!(
+            "the XML is ill-formed: {} is not a name; if `<` is meant as text, write &lt;",
+            Quoted(name.qualified())
+        )
+    };
+    if name.is_well_formed() { Ok(()) } else { Err(Error::new(ErrorKind::Syntax, message())) }
+}
+
+impl Reader {
+    /// The chosen attributes as text, with the namespace declarations that they and `own_prefix` need.
+    fn attributes_as_text(
+        &mut self,
+        element: Element<'_>,
+        own_prefix: Option<&str>,
+        chosen: &[bool],
+    ) -> Result<Vec<u8>> {
+        let (mut text, mut prefixes) = (Vec::new(), Vec::from_iter(own_prefix));
+        for ((name, value), _) in element.attributes().zip(chosen).filter(|(_, is_chosen)| **is_chosen) {
+            check_name(name)?;
+            push_attribute(name.qualified(), value, &mut text);
+            if name.has_prefix()
+                && self.namespaces.uri(name.prefix()).is_some()
+                && !prefixes.contains(&name.prefix())
+            {
+                prefixes.push(name.prefix());
+            }
+            if matches!(self.role(name), Role::Id | Role::Reference) {
+                self.builder.target(value.trim_ascii().trim_start_matches('#'));
+            }
+        }
+        for prefix in prefixes {
+            match (prefix, self.namespaces.uri(prefix)) {
+                ("xsi", Some(XSI)) | ("xml", _) | (_, None) => {}
+                ("", Some(uri)) => drop(push_attribute("xmlns", uri, &mut text)),
+                (_, Some(uri)) => drop(push_attribute(&format!("xmlns:{prefix}"), uri, &mut text)),
+            }
+        }
+        Ok(text)
+    }
+
+    fn choose(&self, element: Element<'_>, wanted: impl Fn(Role, Name<'_>) -> bool) -> Vec<bool> {
+        element.attributes().map(|(name, _)| wanted(self.role(name), name)).collect()
+    }
+
+    /// Warns of each attribute that `is_unknown` picks, and returns them as text.
+    pub(super) fn unknown_attributes(
+        &mut self,
+        element: Element<'_>,
+        is_unknown: impl Fn(Role, Name<'_>) -> bool,
+    ) -> Result<Vec<u8>> {
+        let chosen = self.choose(element, is_unknown);
+        for ((name, value), _) in element.attributes().zip(&chosen).filter(|(_, is_chosen)| **is_chosen) {
+            self.warn(WarningKind::UnknownAttribute, element, |context| {
+                format!("{}={}{context}", name.qualified(), Quoted(value))
+            });
+        }
+        self.attributes_as_text(element, None, &chosen)
+    }
+
+    /// Keeps the id and unknown attributes of an element whose value is about to be written.
+    #[cold]
+    pub(super) fn annotate_when_complete(&mut self, element: Element<'_>) -> Result<()> {
+        // The XSD lets any value have an id, so that needs no warning.
+        let mut attributes =
+            self.attributes_as_text(element, None, &self.choose(element, |role, _| role == Role::Id))?;
+        attributes.extend(self.unknown_attributes(element, |role, _| role == Role::Other)?);
+        self.annotations.push(PendingAnnotation {
+            depth: self.frames.len(),
+            value_start: self.fields.len(),
+            attributes,
+        });
+        Ok(())
+    }
+
+    #[cold]
+    pub(super) fn apply_annotation(&mut self) {
+        let depth = self.frames.len();
+        let Some(pending) = self.annotations.pop_if(|pending| pending.depth == depth) else { return };
+        if self.fields.value_at(pending.value_start).has_own_element() {
+            // The writer has one element for the value, and that has its own attributes.
+            self.extras.key(key::XML_CHILD);
+            return self.extras.kept(Kept::Xml, &format!("<attributes{}/>", tape::text(&pending.attributes)));
+        }
+        self.fields
+            .annotate(pending.value_start, Annotation { attributes: &pending.attributes, content: b"" });
+    }
+
+    #[cold]
+    pub(super) fn keep_unknown(
+        &mut self,
+        element: Element<'_>,
+        plumbing: &Plumbing<'_>,
+        destination: Destination,
+    ) -> Result<()> {
+        let name = plumbing.type_name.unwrap_or(element.name().local());
+        let looks_like_entity =
+            !plumbing.is_foreign && name.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("ifc"));
+        if looks_like_entity
+            && !name.contains('-')
+            && matches!(self.builder.declaration(name.as_bytes()), Declaration::Unknown)
+        {
+            self.builder.misfits.add(name, None);
+            let release = self.builder.tables.release;
+            self.warn(WarningKind::UnknownEntity, element, |context| {
+                format!("{name}{context}, which {release} lacks")
+            });
+        } else {
+            self.warn(WarningKind::UnknownElement, element, |context| {
+                format!("<{}>{context}", element.name().qualified())
+            });
+        }
+        self.keep(element, destination)
+    }
+
+    pub(super) fn keep(&mut self, element: Element<'_>, destination: Destination) -> Result<()> {
+        (self.fragment.destination, self.fragment.line) = (destination, self.line(element));
+        self.keep_child(element)
+    }
+
+    pub(super) fn keep_child(&mut self, element: Element<'_>) -> Result<()> {
+        let name = element.name();
+        check_name(name)?;
+        let foreign_prefix = Some(name.prefix()).filter(|prefix| self.namespaces.is_foreign(prefix));
+        let name = if foreign_prefix.is_some() { name.qualified() } else { name.local() };
+        let attributes = self.attributes_as_text(
+            element,
+            foreign_prefix,
+            &self.choose(element, |role, _| role != Role::Namespace),
+        )?;
+        let is_empty = element.text() == Some("");
+        let start_tag: [&[u8]; 4] = [b"<", name.as_bytes(), &attributes, if is_empty { b"/>" } else { b">" }];
+        self.fragment.text.extend(start_tag.concat());
+        self.enter_kept(element, if is_empty { String::new() } else { format!("</{name}>") });
+        Ok(())
+    }
+
+    fn enter_kept(&mut self, element: Element<'_>, end_tag: String) {
+        escape(element.text().unwrap_or_default().as_bytes(), Context::Text, &mut self.fragment.text);
+        self.fragment.end_tags.push(end_tag);
+        self.frames.push(Frame::Kept);
+    }
+
+    #[cold]
+    pub(super) fn keep_reference(
+        &mut self,
+        element: Element<'_>,
+        target: Target,
+        entity: EntityId,
+        parent: Parent,
+    ) -> Result<()> {
+        let chosen = self.choose(element, |role, _| matches!(role, Role::Id | Role::Other));
+        self.fragment.attributes = self.attributes_as_text(element, None, &chosen)?;
+        self.fragment.destination = Destination::Reference(target, entity, parent);
+        self.enter_kept(element, String::new());
+        if !element.has_content() {
+            self.fragment.text.clear();
+        }
+        Ok(())
+    }
+
+    #[cold]
+    pub(super) fn close_kept(&mut self) {
+        let end_tag = self.fragment.end_tags.pop().unwrap_or_default();
+        self.fragment.text.extend(end_tag.bytes());
+        if self.fragment.end_tags.is_empty() {
+            self.deliver();
+        }
+    }
+
+    fn deliver(&mut self) {
+        let Fragment { text, attributes, destination, line, .. } = std::mem::take(&mut self.fragment);
+        let annotation = Annotation { attributes: &attributes, content: &text };
+        let annotated = |target, entity| {
+            move |out: &mut Encoder| {
+                let start = out.len();
+                out.unlinked(target, entity);
+                out.annotate(start, annotation);
+            }
+        };
+        let text = tape::text(&text);
+        match destination {
+            Destination::Document(place) => {
+                self.builder.document.kept.push(document::Fragment {
+                    place,
+                    kind: Kept::Xml,
+                    text: text.into(),
+                    line,
+                });
+            }
+            Destination::Value => self.fields.kept(Kept::Xml, text),
+            Destination::Child => {
+                self.extras.key(key::XML_CHILD);
+                self.extras.kept(Kept::Xml, text);
+            }
+            Destination::Listing(inverse) => {
+                self.extras.key(key::INVERSE + inverse);
+                self.extras.kept(Kept::Xml, text);
+            }
+            Destination::Reference(target, entity, Parent::Inverse(inverse)) => {
+                self.extras.key(key::INVERSE + inverse);
+                annotated(target, entity)(&mut self.extras);
+            }
+            Destination::Reference(target, entity, parent) => self.place(parent, annotated(target, entity)),
+        }
+    }
+
+    /// Text where only elements belong.
+    #[cold]
+    pub(super) fn stray_text(&mut self, element: Element<'_>) {
+        let text = element.text().unwrap_or_default();
+        let destination = match self.frames.last() {
+            Some(Frame::Kept) => {
+                escape(text.as_bytes(), Context::Text, &mut self.fragment.text);
+                return;
+            }
+            Some(Frame::Ignored) => return,
+            Some(Frame::Header) => Destination::Document(FragmentPlace::Header),
+            _ if self.instances.is_empty() => Destination::Document(FragmentPlace::Body),
+            _ => Destination::Child,
+        };
+        self.warn(WarningKind::UnknownElement, element, |context| {
+            format!("the text {}{context}", Quoted(text.trim_ascii()))
+        });
+        (self.fragment.destination, self.fragment.line) = (destination, self.line(element));
+        escape(text.trim_ascii().as_bytes(), Context::Text, &mut self.fragment.text);
+        self.deliver();
+    }
+}

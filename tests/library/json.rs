@@ -1,0 +1,49 @@
+use crate::support::*;
+use ifcxml::{ErrorKind, Format, Model};
+use pretty_assertions::assert_eq;
+
+fn document(instances: &str) -> String {
+    format!(
+        "{{\"instances\": [\n{instances}\n], \"release\": \"IFC4\", \"version\": 1, \"format\": \"ifcxml-json\"}}"
+    )
+}
+
+#[test]
+fn the_documented_form_is_read_and_written() {
+    let lines = [
+        r#"{"id":"i1","type":"IfcPropertySingleValue","Name":"Power","NominalValue":{"type":"IfcPowerMeasure","value":5500.0},"Unit":{"ref":"i2"}}"#,
+        r#"{"id":"i2","type":"IfcSIUnit","UnitType":"POWERUNIT","Name":"WATT"}"#,
+    ];
+    let model = Model::from_bytes(document(&lines.join(",\n"))).unwrap();
+    assert_eq!(
+        data(&model),
+        [
+            "#1=IFCPROPERTYSINGLEVALUE('Power',$,IFCPOWERMEASURE(5500.),#2);",
+            "#2=IFCSIUNIT(*,.POWERUNIT.,$,.WATT.);"
+        ]
+    );
+    assert_has(&write(&model, Format::Json), &lines.join(","));
+}
+
+#[test]
+fn a_stored_version_1_file_opens_whole() {
+    let stored = std::fs::read_to_string("testdata/every-form.v1.json").unwrap();
+    assert_eq!(write(&Model::from_bytes(&stored).unwrap(), Format::Json), stored);
+}
+
+#[test]
+fn faults_are_refused_with_the_line_of_the_instance() {
+    for (instance, cause) in [
+        (r#"{"type":"IfcWal"}"#, "no entity"),
+        (r#"{"type":"IfcWall","Nmae":"x"}"#, "no explicit attribute"),
+        (r#"{"type":"IfcWall","Name":{"x":1}}"#, "is no value"),
+        (r#"{"type":"IfcWall","kept":[{"xml":"</IfcWall>"}]}"#, "ill-formed"),
+        (r#"{"type":"IfcWall","kept":[{"step":"1);#2=X("}]}"#, "ill-formed"),
+    ] {
+        let error = Model::from_bytes(document(instance)).unwrap_err();
+        assert_eq!((error.kind(), error.line()), (ErrorKind::Syntax, Some(2)), "{error}");
+        assert_has(error.message(), cause);
+    }
+    assert_eq!(Model::from_bytes(r#"{"type":"ifcJSON"}"#).unwrap_err().kind(), ErrorKind::NotIfc);
+    assert_has(Model::from_bytes(document("").replace(": 1", ": 2")).unwrap_err().message(), "newer ifcxml");
+}

@@ -1,0 +1,71 @@
+pub mod listing;
+pub mod samples;
+
+use ifcxml::{Format, Instance, Model, WarningKind, WriteOptions};
+pub use listing::listing;
+
+pub const PLANT_ROOM: &str = "testdata/plant-room.ifcxml";
+pub const ADD2: &str = "http://www.buildingsmart-tech.org/ifcXML/IFC4/Add2";
+pub const XSI: &str = r#"xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance""#;
+
+/// An IFC4 document whose body starts on line 2.
+pub fn xml_text(body: &str) -> String {
+    format!("<ifcXML xmlns=\"{ADD2}\" xmlns:ifc=\"{ADD2}\" {XSI}>\n{body}\n</ifcXML>")
+}
+
+pub fn xml(body: &str) -> Model {
+    Model::from_bytes(xml_text(body)).unwrap()
+}
+
+/// A STEP file whose data starts on line 8.
+pub fn step_text(schema: &str, data: &str) -> String {
+    format!(
+        "ISO-10303-21;\nHEADER;\nFILE_DESCRIPTION((''),'2;1');\nFILE_NAME('','',(''),(''),'','','');\n\
+         FILE_SCHEMA(('{schema}'));\nENDSEC;\nDATA;\n{data}\nENDSEC;\nEND-ISO-10303-21;\n"
+    )
+}
+
+pub fn step(data: &str) -> Model {
+    Model::from_bytes(step_text("IFC4", data)).unwrap()
+}
+
+pub fn try_write(model: &Model, options: &WriteOptions) -> ifcxml::Result<(String, Vec<WarningKind>)> {
+    let mut bytes = Vec::new();
+    let warnings = model.write(&mut bytes, options)?;
+    Ok((String::from_utf8(bytes).unwrap(), warnings.iter().map(|warning| warning.kind()).collect()))
+}
+
+pub fn write(model: &Model, format: Format) -> String {
+    try_write(model, &WriteOptions::new().format(format)).unwrap().0
+}
+
+pub fn through(model: &Model, format: Format) -> Model {
+    Model::from_bytes(write(model, format)).unwrap()
+}
+
+/// The lines of the DATA section that the model has in STEP.
+pub fn data(model: &Model) -> Vec<String> {
+    write(model, Format::Step).lines().filter(|line| line.starts_with('#')).map(String::from).collect()
+}
+
+pub fn kinds(model: &Model) -> Vec<WarningKind> {
+    model.warnings().iter().map(|warning| warning.kind()).collect()
+}
+
+pub fn first<'m>(model: &'m Model, entity: &str) -> Instance<'m> {
+    model.instances_of(entity).unwrap().next().unwrap()
+}
+
+/// Writes ifcXML, checks that a second pass and one through JSON give the same, and returns it.
+pub fn stable_xml(model: &Model) -> String {
+    let text = write(model, Format::Xml);
+    pretty_assertions::assert_eq!(write(&Model::from_bytes(&text).unwrap(), Format::Xml), text);
+    pretty_assertions::assert_eq!(write(&through(model, Format::Json), Format::Xml), text);
+    text
+}
+
+#[track_caller]
+pub fn assert_has(text: &str, part: &str) {
+    let squeezed = |text: &str| text.replace(['\n', '\t'], "");
+    assert!(squeezed(text).contains(&squeezed(part)), "{part}\nis not in\n{text}");
+}
