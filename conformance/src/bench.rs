@@ -1,0 +1,4 @@
+use crate::workspace::Workspace;
+pub fn run(_: &Workspace, _: &[String]) -> anyhow::Result<()> {
+    Ok(())
+}

@@ -1,0 +1,50 @@
+//! The drivers behind `cargo xtask conformance` and `cargo xtask bench`.
+
+mod bench;
+mod corpus;
+mod judges;
+mod round_trips;
+mod whole_schema;
+mod workspace;
+
+#[path = "../../tests/library/support/listing.rs"]
+mod listing;
+#[path = "../../tests/library/support/samples.rs"]
+mod samples;
+
+use anyhow::{Result, bail, ensure};
+use std::time::Instant;
+use workspace::{Tally, Workspace};
+
+type Check = fn(&Workspace, &mut Tally) -> Result<()>;
+
+const CHECKS: [(&str, Check); 2] = [("round-trips", round_trips::run), ("whole-schema", whole_schema::run)];
+
+fn main() -> Result<()> {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    match arguments.split_first() {
+        Some((command, chosen)) if command == "conformance" => {
+            conformance(&Workspace::new("conformance")?, chosen)
+        }
+        Some((command, chosen)) if command == "bench" => bench::run(&Workspace::new("bench")?, chosen),
+        _ => bail!("run this through `cargo xtask`"),
+    }
+}
+
+fn conformance(workspace: &Workspace, chosen: &[String]) -> Result<()> {
+    let names = CHECKS.map(|(name, _)| name);
+    ensure!(chosen.iter().all(|name| names.contains(&name.as_str())), "the checks are {names:?}");
+    let mut tally = Tally::default();
+    for (name, check) in
+        CHECKS.iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|chosen| chosen == name))
+    {
+        let start = Instant::now();
+        println!("== {name}");
+        let outcome = check(workspace, &mut tally);
+        tally.check(name, outcome);
+        println!("   took {:.0} s", start.elapsed().as_secs_f64());
+    }
+    println!("conformance: {} passed, {} failed", tally.passed, tally.failed);
+    ensure!(tally.failed == 0, "some checks failed");
+    Ok(())
+}

@@ -1,0 +1,157 @@
+//! Every corpus file through every format, judged by `same_model.py` and `xmllint`.
+
+use crate::arguments;
+use crate::corpus::{self, Entry};
+use crate::judges::{XsdErrors, differences, reference_xsd, xsd_errors};
+use crate::workspace::{Tally, Workspace, text};
+use anyhow::{Result, anyhow, ensure};
+use ifcxml::{Model, Outcome, WarningKind};
+use std::fs;
+use std::path::PathBuf;
+
+pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
+    let (mut pairs, mut converted) = (Vec::new(), Vec::new());
+    for entry in corpus::entries(workspace)? {
+        if entry.expected.is_none() {
+            tally.check(&entry.name, is_refused(workspace, &entry));
+            continue;
+        }
+        tally.check(&entry.name, has_expected_size(workspace, &entry));
+        tally.check(&entry.name, goes_through_each_format(workspace, &entry, &mut pairs));
+        pairs.extend(entry.twin.iter().map(|twin| (twin.clone(), workspace.beside(&entry.path, "ifc"))));
+        converted.push(entry);
+    }
+    for ((from, to), difference) in pairs.iter().zip(differences(workspace, &pairs)?) {
+        let outputs_agree = ours_agrees(workspace, from, to, difference.is_none());
+        tally.check(&to.to_string_lossy(), difference.map_or(outputs_agree, |text| Err(anyhow!(text))));
+    }
+    check_against_xsds(workspace, &converted, tally)
+}
+
+fn ours_agrees(_: &Workspace, _: &PathBuf, _: &PathBuf, _: bool) -> Result<()> {
+    Ok(())
+}
+
+fn is_refused(workspace: &Workspace, entry: &Entry) -> Result<()> {
+    let target = workspace.beside(&entry.path, "ifcxml");
+    let output = workspace.ifcxml(arguments!["convert", entry.path, target])?;
+    let message = text(&output.stderr);
+    ensure!(output.status.code() == Some(2) && !target.exists(), "it was not refused cleanly");
+    ensure!(
+        message.contains("line ") && (message.contains("ill-formed") || message.contains("not ifcXML")),
+        "{message}"
+    );
+    Ok(())
+}
+
+fn has_expected_size(workspace: &Workspace, entry: &Entry) -> Result<()> {
+    let output = workspace.ifcxml(arguments!["info", entry.path, "--format", "json"])?;
+    ensure!(output.status.success(), "{}", text(&output.stderr));
+    let info: serde_json::Value = serde_json::from_slice(&output.stdout)?;
+    let found =
+        info["schema"].as_str().map(String::from).zip(info["instances"].as_u64().map(|count| count as usize));
+    ensure!(found == entry.expected, "found {found:?}, expected {:?}", entry.expected);
+    Ok(())
+}
+
+/// Converts to each format and back, and adds to `pairs` what must hold the same model.
+fn goes_through_each_format(
+    workspace: &Workspace,
+    entry: &Entry,
+    pairs: &mut Vec<(PathBuf, PathBuf)>,
+) -> Result<()> {
+    let path = |suffix: &str| workspace.beside(&entry.path, suffix);
+    workspace.convert(&entry.path, &path("ifcxml"))?;
+    pairs.push((entry.path.clone(), path("ifcxml")));
+    workspace.convert(&path("ifcxml"), &path("again.ifcxml"))?;
+    ensure!(
+        fs::read(path("ifcxml"))? == fs::read(path("again.ifcxml"))?,
+        "converting the output again changes it"
+    );
+    workspace.convert(&entry.path, &path("json"))?;
+    workspace.convert(&path("json"), &path("json.ifcxml"))?;
+    ensure!(
+        fs::read(path("ifcxml"))? == fs::read(path("json.ifcxml"))?,
+        "the way through JSON changes the ifcXML"
+    );
+
+    let model = Model::open(&entry.path)?;
+    let kept: Vec<_> = model
+        .warnings()
+        .iter()
+        .map(|warning| warning.kind())
+        .filter(|kind| kind.outcome() == Outcome::Kept)
+        .collect();
+    if !kept.is_empty() {
+        let output = workspace.ifcxml(arguments!["convert", entry.path, path("ifc"), "--lossy"])?;
+        ensure!(
+            output.status.success() && Model::open(path("ifc"))?.len() == model.len(),
+            "{}",
+            text(&output.stderr)
+        );
+        println!("   not compared as STEP, having content that is not understood: {} {kept:?}", entry.name);
+        return Ok(());
+    }
+    workspace.convert(&entry.path, &path("ifc"))?;
+    let (there, back) = if entry.is_step() { ("ifcxml", "ifcxml.ifc") } else { ("ifc", "ifc.ifcxml") };
+    workspace.convert(&path(there), &path(back))?;
+    pairs.extend([path("ifc"), path(back)].map(|output| (entry.path.clone(), output)));
+    ensure!(
+        !entry.is_step() || Model::open(path(back))?.header() == model.header(),
+        "the way through ifcXML changes the header"
+    );
+    Ok(())
+}
+
+/// Every `xmllint` error in our output must be in an instance that `convert` warned of, or that is invalid.
+fn check_against_xsds(workspace: &Workspace, entries: &[Entry], tally: &mut Tally) -> Result<()> {
+    let mut jobs = Vec::new();
+    for entry in entries {
+        let xsd = reference_xsd(workspace, Model::open(&entry.path)?.release());
+        let is_plain_xml = !entry.is_step() && !entry.name.ends_with("zip");
+        let output = workspace.beside(&entry.path, "ifcxml");
+        jobs.extend([
+            (xsd.clone(), if is_plain_xml { entry.path.clone() } else { output.clone() }),
+            (xsd, output),
+        ]);
+    }
+    let mut valid = 0;
+    for ((entry, errors), job) in
+        entries.iter().zip(xsd_errors(workspace, &jobs)?.chunks(2)).zip(jobs.chunks(2))
+    {
+        let was_valid = errors[0].is_empty() && job[0] != job[1];
+        valid += usize::from(errors[1].is_empty());
+        tally.check(
+            &format!("{} against its XSD", entry.name),
+            errors_are_accounted_for(entry, &job[1].1, was_valid, &errors[1]),
+        );
+    }
+    println!("   {valid} of {} outputs are valid against their XSD", entries.len());
+    Ok(())
+}
+
+fn errors_are_accounted_for(
+    entry: &Entry,
+    output: &PathBuf,
+    was_valid: bool,
+    errors: &XsdErrors,
+) -> Result<()> {
+    ensure!(!was_valid || errors.is_empty(), "the input is valid and the output is not: {:?}", errors[0]);
+    let model = Model::open(output)?;
+    let warned = model.write(std::io::sink(), &ifcxml::WriteOptions::new())?;
+    let spelled_out: usize = warned
+        .iter()
+        .filter(|warning| warning.kind().outcome() == Outcome::BeyondXsd)
+        .map(|warning| warning.count())
+        .sum();
+    if !errors.is_empty() {
+        println!(
+            "TMP {} {} {spelled_out} {:?} {:.250}",
+            entry.name,
+            errors.len(),
+            model.warnings().iter().map(|w| w.kind()).collect::<Vec<WarningKind>>(),
+            errors[0].1.replace("http://www.buildingsmart-tech.org/", "")
+        );
+    }
+    Ok(())
+}

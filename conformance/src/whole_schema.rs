@@ -1,0 +1,95 @@
+//! Every concrete entity of every release, fully populated, against the XSDs.
+
+use crate::judges::{differences, reference_xsd, xsd_errors};
+use crate::listing::listing;
+use crate::samples;
+use crate::workspace::{Tally, Workspace};
+use anyhow::{Result, ensure};
+use ifcxml::{Model, ReadOptions, Release};
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+/// The entities that no valid document can hold whole; `docs/xsd.md` gives the reason.
+fn beyond_xsd(release: Release) -> BTreeSet<&'static str> {
+    match release {
+        Release::Ifc2x3 | Release::Ifc4Add1 => [].into(),
+        // The samples take an enumeration's first literal, which is the one that this XSD lacks.
+        Release::Ifc4Final => ["IfcSensor", "IfcSensorType"].into(),
+        _ => ["IfcRelDefinesByObject"].into(),
+    }
+}
+
+pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
+    let (mut jobs, mut releases, mut pairs) = (Vec::new(), Vec::new(), Vec::new());
+    for &release in Release::ALL {
+        let (step, xml) = (
+            workspace.scratch.join(format!("{release}.ifc")),
+            workspace.scratch.join(format!("{release}.ifcxml")),
+        );
+        fs::write(&step, samples::whole_schema(release))?;
+        let model = Model::open_with(&step, &ReadOptions::new().release(release))?;
+        let warnings = model.save(&xml)?;
+        let warned = warnings
+            .iter()
+            .flat_map(|warning| warning.places())
+            .filter_map(|place| model.instance(place.instance?));
+        let warned: BTreeSet<_> = warned.map(|instance| instance.entity().name()).collect();
+        tally.check(&format!("{release} reads back"), reads_back(&model, &xml, &warned));
+        println!("   {release}: {} entities; beyond the XSD: {warned:?}", model.entity_counts().count());
+        let ours = PathBuf::from(format!("xsd/{}.xsd", release.schema_name()));
+        let has_ours = ours.exists() && !matches!(release, Release::Ifc4Final | Release::Ifc4Add1);
+        for xsd in BTreeSet::from_iter(
+            [reference_xsd(workspace, release)].into_iter().chain(has_ours.then_some(ours)),
+        ) {
+            jobs.push((xsd, xml.clone()));
+            releases.push(release);
+        }
+        // The checker knows only the last addendum of IFC4.
+        if !matches!(release, Release::Ifc4Final | Release::Ifc4Add1) {
+            pairs.push((step, xml));
+        }
+    }
+    for (((xsd, xml), release), errors) in jobs.iter().zip(releases).zip(xsd_errors(workspace, &jobs)?) {
+        tally.check(
+            &format!("{release} against {}", xsd.display()),
+            only_listed_entities_fail(release, xml, &errors),
+        );
+    }
+    for ((step, _), difference) in pairs.iter().zip(differences(workspace, &pairs)?) {
+        tally.check(
+            &format!("{} as ifcXML", step.display()),
+            difference.map_or(Ok(()), |text| Err(anyhow::anyhow!(text))),
+        );
+    }
+    Ok(())
+}
+
+fn reads_back(model: &Model, xml: &Path, warned: &BTreeSet<&str>) -> Result<()> {
+    let again = Model::open(xml)?;
+    ensure!(
+        model.warnings().is_empty() && again.warnings().is_empty(),
+        "{:?} {:?}",
+        model.warnings(),
+        again.warnings()
+    );
+    ensure!(*warned == beyond_xsd(model.release()), "the writer warned of {warned:?}");
+    ensure!(listing(model) == listing(&again), "the model changed");
+    Ok(())
+}
+
+fn only_listed_entities_fail(release: Release, xml: &Path, errors: &[(usize, String)]) -> Result<()> {
+    let model = Model::open(xml)?;
+    let entity_at =
+        |line: usize| model.instances().take_while(|instance| instance.line() <= Some(line as u32)).last();
+    let failing: BTreeSet<_> = errors
+        .iter()
+        .map(|(line, _)| entity_at(*line).map_or("the root", |instance| instance.entity().name()))
+        .collect();
+    ensure!(
+        failing == beyond_xsd(release),
+        "xmllint rejects {failing:?}: {:?}",
+        &errors[..errors.len().min(5)]
+    );
+    Ok(())
+}

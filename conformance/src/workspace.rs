@@ -1,0 +1,104 @@
+//! Where things are, how the command is run, and the count of results.
+
+use anyhow::{Context, Result, ensure};
+use std::ffi::OsStr;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+
+pub struct Workspace {
+    pub shared: PathBuf,
+    pub binary: PathBuf,
+    /// For this run's files, under `target/`.
+    pub scratch: PathBuf,
+    python: PathBuf,
+}
+
+/// Makes an array of arguments from strings and paths.
+#[macro_export]
+macro_rules! arguments {
+    ($($argument:expr),* $(,)?) => { &[$(::std::ffi::OsStr::new(&$argument)),*] };
+}
+
+pub fn text(bytes: &[u8]) -> String {
+    String::from_utf8_lossy(bytes).into_owned()
+}
+
+/// The standard output of a command that must succeed.
+pub fn succeed(command: &mut Command) -> Result<String> {
+    let output = command.output().with_context(|| format!("cannot run {command:?}"))?;
+    ensure!(output.status.success(), "{command:?} failed: {}{}", text(&output.stdout), text(&output.stderr));
+    Ok(text(&output.stdout))
+}
+
+impl Workspace {
+    pub fn new(job: &str) -> Result<Self> {
+        let shared = PathBuf::from(std::env::var_os("IFCXML_SHARED").context("IFCXML_SHARED is not set")?);
+        let binary = std::env::current_exe()?.with_file_name("ifcxml");
+        let target = binary.ancestors().nth(2).context("the driver is not in a target directory")?;
+        let (scratch, judge) = (target.join(job), target.join("judge"));
+        if scratch.exists() {
+            fs::remove_dir_all(&scratch)?;
+        }
+        fs::create_dir_all(&scratch)?;
+        if !judge.join("ready").exists() {
+            succeed(Command::new("python3").args(["-m", "venv"]).arg(&judge))?;
+            succeed(
+                Command::new(judge.join("bin/pip"))
+                    .args(["install", "--quiet", "duckdb", "-r"])
+                    .arg(shared.join("tools/requirements.txt")),
+            )?;
+            fs::write(judge.join("ready"), "")?;
+        }
+        Ok(Self { shared, python: judge.join("bin/python"), binary, scratch })
+    }
+
+    pub fn ifcxml(&self, arguments: &[&OsStr]) -> Result<Output> {
+        Ok(Command::new(&self.binary).args(arguments).output()?)
+    }
+
+    /// Converts, and returns the warnings.
+    pub fn convert(&self, from: &Path, to: &Path) -> Result<String> {
+        let output = self.ifcxml(arguments!["convert", from, to])?;
+        ensure!(output.status.success(), "{}", text(&output.stderr));
+        Ok(text(&output.stderr))
+    }
+
+    /// Python with the checkers' packages, and with the shared tools on its path.
+    pub fn python(&self) -> Command {
+        let mut command = Command::new(&self.python);
+        command.arg("-B").env("PYTHONPATH", self.shared.join("tools"));
+        command
+    }
+
+    /// One of this crate's scripts.
+    pub fn script(&self, name: &str) -> Command {
+        let mut command = self.python();
+        command.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("scripts").join(name));
+        command
+    }
+
+    /// A path in the scratch directory that is named after `source`.
+    pub fn beside(&self, source: &Path, suffix: &str) -> PathBuf {
+        let name = source.strip_prefix(&self.shared).or(source.strip_prefix(&self.scratch)).unwrap_or(source);
+        self.scratch.join(format!("{}.{suffix}", name.to_string_lossy().replace('/', "-")))
+    }
+}
+
+#[derive(Default)]
+pub struct Tally {
+    pub passed: usize,
+    pub failed: usize,
+}
+
+impl Tally {
+    pub fn check(&mut self, what: &str, outcome: Result<()>) {
+        match outcome {
+            Ok(()) => self.passed += 1,
+            Err(error) => {
+                self.failed += 1;
+                println!("FAILED {what}: {error:#}");
+            }
+        }
+    }
+}
