@@ -69,6 +69,11 @@ impl Encoder {
         self.bytes.extend_from_slice(value.bytes());
     }
 
+    pub fn field(&mut self, key: u8, value: Stored<'_>) {
+        self.key(key);
+        self.copy(value);
+    }
+
     pub fn unset(&mut self) {
         self.bytes.push(tag::UNSET);
     }

@@ -66,7 +66,11 @@ impl<'m> Instance<'m> {
     /// The members of the inverse attribute of this name; `None` if the entity has no such inverse.
     pub fn inverse(self, inverse: &str) -> Option<impl Iterator<Item = Self> + use<'m>> {
         let row = self.model.tables.inverses_of(self.entity_id()).find(|row| row.name == inverse)?;
-        Some(self.model.inverse_members(self.index, row).map(move |index| self.model.at(index)))
+        Some(
+            self.model
+                .pointing_at(self.index, row.source, row.position)
+                .map(move |index| self.model.at(index)),
+        )
     }
 
     /// The instances that refer to this one, each once.

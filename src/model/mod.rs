@@ -2,6 +2,7 @@
 
 pub(crate) mod builder;
 pub(crate) mod document;
+mod edit;
 pub(crate) mod encoder;
 mod instance;
 mod link;
@@ -18,7 +19,7 @@ pub(crate) use value::bit_len;
 pub use value::{Binary, List, Typed, Value};
 
 use crate::schema::Entity;
-use crate::schema::tables::{InverseRow, Tables};
+use crate::schema::tables::{EntityId, Tables};
 use crate::{Error, ErrorKind, Format, Release, Result, Warning};
 use document::Document;
 use foldhash::HashMap;
@@ -48,6 +49,7 @@ pub struct Model {
     pub(crate) warnings: Vec<Warning>,
     referrers: OnceLock<Referrers>,
     global_ids: OnceLock<HashMap<Box<str>, u32>>,
+    ids_in_kept_text: OnceLock<foldhash::HashSet<String>>,
 }
 
 impl Model {
@@ -62,7 +64,15 @@ impl Model {
     }
 
     fn assemble(tables: &'static Tables, store: Store, document: Document, warnings: Vec<Warning>) -> Self {
-        Self { tables, store, document, warnings, referrers: OnceLock::new(), global_ids: OnceLock::new() }
+        Self {
+            tables,
+            store,
+            document,
+            warnings,
+            referrers: OnceLock::new(),
+            global_ids: OnceLock::new(),
+            ids_in_kept_text: OnceLock::new(),
+        }
     }
 
     /// The release whose schema the instances follow.
@@ -147,16 +157,18 @@ impl Model {
         self.referrers.get_or_init(|| Referrers::new(&self.store))
     }
 
+    /// The instances of `source` whose attribute at `position` refers to this one: an inverse.
     #[inline]
-    pub(crate) fn inverse_members(
+    pub(crate) fn pointing_at(
         &self,
         index: u32,
-        inverse: &'static InverseRow,
+        source: EntityId,
+        position: u8,
     ) -> impl Iterator<Item = u32> {
-        let fits = move |(source, key): &(u32, u8)| {
-            *key == inverse.position && self.tables.is_a(self.store.entity(*source), inverse.source)
+        let fits = move |(referrer, key): &(u32, u8)| {
+            *key == position && self.tables.is_a(self.store.entity(*referrer), source)
         };
-        self.referrers().of(index).filter(fits).map(|(source, _)| source)
+        self.referrers().of(index).filter(fits).map(|(referrer, _)| referrer)
     }
 }
 

@@ -142,10 +142,10 @@ impl Builder {
     /// Gives an instance the old fields that `stays` accepts, and after them the new `fields`.
     fn rewrite(&mut self, index: u32, fields: &mut Encoder, stays: impl Fn(u8) -> bool) {
         let new = fields.len();
-        for (key, value) in self.store.record(index).filter(|(key, _)| stays(*key)) {
-            fields.key(key);
-            fields.copy(value);
-        }
+        self.store
+            .record(index)
+            .filter(|(key, _)| stays(*key))
+            .for_each(|(key, value)| fields.field(key, value));
         fields.bytes_mut().rotate_left(new);
         self.store.set_record(index, fields.since(0));
     }

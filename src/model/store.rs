@@ -131,6 +131,11 @@ impl Store {
         self.name(index).map_or_else(|| self.target_id(Target::Number(self.slot(index).number)), Cow::from)
     }
 
+    /// Whether the target could be one of this store's, and not from another model.
+    pub fn knows(&self, target: Target) -> bool {
+        !matches!(target, Target::Name(index) if index as usize >= self.names.len())
+    }
+
     pub fn target_id(&self, target: Target) -> Cow<'_, str> {
         match target {
             Target::Number(number) => format!("i{number}").into(),

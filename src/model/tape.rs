@@ -126,6 +126,14 @@ pub(crate) struct Annotation<'t> {
     pub content: &'t [u8],
 }
 
+impl Annotation<'_> {
+    /// An id on a value is no more data than an instance's id is.
+    pub fn is_only_an_id(self) -> bool {
+        let value = self.attributes.strip_prefix(b" id=\"").and_then(|rest| rest.strip_suffix(b"\""));
+        self.content.is_empty() && value.is_some_and(|value| !value.contains(&b'"'))
+    }
+}
+
 /// Text on the tape was UTF-8 when it was put there.
 pub(crate) fn text(bytes: &[u8]) -> &str {
     str::from_utf8(bytes).unwrap_or_default()
@@ -288,6 +296,12 @@ impl<'t> Stored<'t> {
         }
     }
 
+    pub fn has_dangling(self) -> bool {
+        let mut found = false;
+        self.each_reference(|item| found |= matches!(item, Item::Dangling(..)));
+        found
+    }
+
     /// Visits every reference in the value, at any depth, dangling ones included.
     #[inline]
     pub fn each_reference(self, mut visit: impl FnMut(Item<'t>)) {
@@ -357,6 +371,8 @@ impl<'t> From<Stored<'t>> for Entry<'t> {
 }
 
 impl<'t> Items<'t> {
+    pub const EMPTY: Self = Self { bytes: &[], count: 0, width: 0 };
+
     #[inline(always)]
     fn next_value(&mut self) -> Stored<'t> {
         let value = Stored(self.bytes);
@@ -383,6 +399,15 @@ impl<'t> Items<'t> {
     #[inline]
     pub fn entries(mut self) -> impl Iterator<Item = Entry<'t>> {
         std::iter::from_fn(move || self.next_entry())
+    }
+
+    /// Tells one list from another while the tape is borrowed.
+    pub fn address(self) -> (usize, u32) {
+        (self.bytes.as_ptr().addr(), self.width)
+    }
+
+    pub fn has_rows(self) -> bool {
+        self.width > 0
     }
 
     /// The stored values, without regard to rows.

@@ -1,0 +1,199 @@
+//! Changing a model, with its indices kept in step.
+
+use super::encoder::Encoder;
+use super::store::{Slot, flag};
+use super::tape::{self, Entry, Item, Kept, Stored, key};
+use crate::schema::tables::{EntityId, MAX_ATTRIBUTES};
+use crate::{Error, ErrorKind, Id, Instance, Model, Result};
+use foldhash::HashSet;
+
+impl Model {
+    /// Removes an instance that nothing refers to. What it refers to stays.
+    ///
+    /// # Errors
+    /// If others still refer to it; the message names them, and so does [`Instance::referrers`].
+    pub fn remove(&mut self, id: impl Into<Id>) -> Result<()> {
+        let instance = self.removable(id.into())?;
+        let referrers: Vec<_> = instance.referrers().filter(|referrer| *referrer != instance).collect();
+        if let Some(first) = referrers.first() {
+            let others = if referrers.len() > 1 {
+                format!(" and {} more", referrers.len() - 1)
+            } else {
+                String::new()
+            };
+            let message = format!(
+                "{instance} is still referred to by {first}{others}; change those first, or use remove_and_unlink"
+            );
+            return Err(Error::new(ErrorKind::StillReferenced, message));
+        }
+        self.discard(instance.index);
+        Ok(())
+    }
+
+    /// Removes an instance and every reference to it: from lists, or by unsetting the attribute.
+    /// Returns the instances that this changed, which may now lack something mandatory.
+    ///
+    /// # Errors
+    /// If content that was kept without being understood refers to it.
+    pub fn remove_and_unlink(&mut self, id: impl Into<Id>) -> Result<Vec<Id>> {
+        let instance = self.removable(id.into())?;
+        let index = instance.index;
+        let referrers: Vec<_> =
+            instance.referrers().map(Instance::id).filter(|referrer| referrer.0 != index).collect();
+        for referrer in &referrers {
+            let mut fields = Encoder::default();
+            for (key, value) in
+                self.store.record(referrer.0).filter(|(_, value)| value.item().as_reference() != Some(index))
+            {
+                fields.key(key);
+                copy_without(value.into(), Some(value), index, &mut fields);
+            }
+            self.replace(referrer.0, fields.since(0));
+        }
+        self.discard(index);
+        Ok(referrers)
+    }
+
+    /// Unsets an attribute, even if it holds what was not understood, which [`set`](Self::set) leaves alone.
+    ///
+    /// # Errors
+    /// If the instance is not there, or has no such attribute.
+    pub fn unset(&mut self, id: impl Into<Id>, attribute: &str) -> Result<()> {
+        let instance = self.present(id.into())?;
+        let missing =
+            || Error::new(ErrorKind::Usage, format!("{} has no attribute {attribute}", instance.entity()));
+        let position = self.tables.attribute_position(instance.entity_id(), attribute).ok_or_else(missing)?;
+        let (index, mut fields) = (instance.index, Encoder::default());
+        self.store
+            .record(index)
+            .filter(|(key, _)| usize::from(*key) != position)
+            .for_each(|(key, value)| fields.field(key, value));
+        self.replace(index, fields.since(0));
+        Ok(())
+    }
+
+    fn present(&self, id: Id) -> Result<Instance<'_>> {
+        self.instance(id).ok_or_else(|| {
+            Error::new(ErrorKind::NotFound, "the instance has been removed, or belongs to another model")
+        })
+    }
+
+    fn removable(&self, id: Id) -> Result<Instance<'_>> {
+        let instance = self.present(id)?;
+        if self.ids_in_kept_text.get_or_init(|| self.find_ids_in_kept_text()).contains(&*self.store.id(id.0))
+        {
+            let message = format!(
+                "{instance} is referred to by content that was kept without being understood, which cannot be edited"
+            );
+            return Err(Error::new(ErrorKind::StillReferenced, message));
+        }
+        Ok(instance)
+    }
+
+    fn find_ids_in_kept_text(&self) -> HashSet<String> {
+        let mut ids = HashSet::default();
+        self.document.kept.iter().for_each(|fragment| add_ids(fragment.kind, &fragment.text, &mut ids));
+        for index in self.store.live(self.store.all()) {
+            let fields = self
+                .store
+                .record(index)
+                .filter(|(key, _)| usize::from(*key) < MAX_ATTRIBUTES || *key > key::NAME);
+            fields.for_each(|(_, value)| add_ids_in_value(value.into(), &mut ids));
+        }
+        ids
+    }
+
+    pub(crate) fn append(&mut self, entity: EntityId, fields: &[u8]) -> u32 {
+        let index = self.store.all().end;
+        self.store.slots.push(Slot::new(entity, self.store.next_number, flag::ANONYMOUS, 0));
+        self.store.next_number += 1;
+        self.store.set_record(index, fields);
+        self.index(index);
+        index
+    }
+
+    pub(crate) fn replace(&mut self, index: u32, fields: &[u8]) {
+        self.unindex(index);
+        self.store.set_record(index, fields);
+        self.index(index);
+    }
+
+    fn discard(&mut self, index: u32) {
+        self.unindex(index);
+        self.store.slots[index as usize].flags |= flag::REMOVED;
+        self.store.removed += 1;
+    }
+
+    fn unindex(&mut self, index: u32) {
+        if let Some(referrers) = self.referrers.get_mut() {
+            referrers.forget(index, self.store.record(index));
+        }
+    }
+
+    fn index(&mut self, index: u32) {
+        if let Some(referrers) = self.referrers.get_mut() {
+            referrers.learn(index, self.store.record(index));
+        }
+        let global_id = self.global_ids.get().and_then(|_| self.at(index).global_id()).map(Box::from);
+        if let (Some(global_id), Some(global_ids)) = (global_id, self.global_ids.get_mut()) {
+            global_ids.insert(global_id, index);
+        }
+    }
+}
+
+/// Copies a value, leaving the references to `removed` out of its lists. A row has no `stored` form.
+fn copy_without(value: Entry<'_>, stored: Option<Stored<'_>>, removed: u32, out: &mut Encoder) {
+    let start = out.len();
+    match (value.item, stored) {
+        (Item::Typed(id, inner), _) => {
+            out.typed(id);
+            copy_without(inner.into(), Some(inner), removed, out);
+        }
+        (Item::List(items), _) => {
+            let (list, mut count) = (out.open_list(), 0);
+            let mut cells = items.values().filter(|_| !items.has_rows());
+            for entry in items.entries() {
+                let cell = cells.next();
+                if entry.item.as_reference() != Some(removed) {
+                    copy_without(entry, cell, removed, out);
+                    count += 1;
+                }
+            }
+            out.close_list(list, count);
+        }
+        (_, stored) => return out.copy(stored.unwrap_or(Stored::UNSET)),
+    }
+    if let Some(annotation) = value.annotation {
+        out.annotate(start, annotation);
+    }
+}
+
+fn add_ids_in_value(value: Entry<'_>, ids: &mut HashSet<String>) {
+    if let Some(annotation) = value.annotation {
+        add_ids(Kept::Xml, tape::text(annotation.content), ids);
+    }
+    match value.item {
+        Item::Kept(kind, text) => add_ids(kind, tape::text(text), ids),
+        Item::Typed(_, inner) => add_ids_in_value(inner.into(), ids),
+        Item::List(items) => items.entries().for_each(|entry| add_ids_in_value(entry, ids)),
+        _ => {}
+    }
+}
+
+fn add_ids(kind: Kept, text: &str, ids: &mut HashSet<String>) {
+    match kind {
+        Kept::Xml => ids.extend(
+            text.split("ref=\"")
+                .skip(1)
+                .filter_map(|rest| rest.split('"').next())
+                .map(|id| id.trim_start_matches('#').into()),
+        ),
+        Kept::Step => ids.extend(
+            text.split('#')
+                .skip(1)
+                .filter_map(|rest| rest.split(|next: char| !next.is_ascii_digit()).next())
+                .map(|digits| format!("i{digits}")),
+        ),
+        Kept::Literal | Kept::Text => {}
+    }
+}

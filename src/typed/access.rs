@@ -1,0 +1,274 @@
+//! Reading and changing a model through Serde types.
+
+use super::de::Session;
+use super::ser::{Encoded, encode};
+use super::{EntityType, Ref, reference};
+use crate::model::encoder::Encoder;
+use crate::model::tape::{Item, Stored};
+use crate::schema::tables::{EntityId, MAX_ATTRIBUTES, Shape, Ty};
+use crate::{Error, ErrorKind, Id, Instance, Model, Release, Result};
+use serde::Deserialize;
+use std::ops::RangeInclusive;
+
+/// A typed value, and a bit for each attribute that is set in the model but not in the value.
+pub(super) struct Partial<T> {
+    pub value: T,
+    pub missing: u32,
+}
+
+impl Model {
+    /// Every instance of a type, with a reference to each.
+    ///
+    /// A struct such as `IfcWall` stands for that entity alone, and a group such as `AnyIfcWall`
+    /// for its subtypes too. With a type of another release, the first and only item is an error.
+    pub fn all<T: EntityType>(&self) -> impl Iterator<Item = Result<(Ref<T>, T)>> + use<'_, T> {
+        let (wanted, error) = match self.entities_of(T::NAME, T::RELEASE, T::IS_GROUP) {
+            Ok(wanted) => (wanted, None),
+            Err(error) => (None, Some(Err(error))),
+        };
+        let indices = self.store.live(if wanted.is_some() { self.store.all() } else { 0..0 });
+        let found = indices.filter(move |index| {
+            wanted.as_ref().is_some_and(|wanted| wanted.contains(&self.store.entity(*index)))
+        });
+        error.into_iter().chain(found.map(|index| Ok((Id(index).cast(), self.decode(index)?.value))))
+    }
+
+    /// Follows a reference.
+    ///
+    /// A field is `None` if the file has there what its type cannot hold, such as a word for a
+    /// number. [`warnings`](Self::warnings) has those, and [`set`](Self::set) leaves them in place.
+    ///
+    /// # Errors
+    /// If the instance is not there, or is not a `T`.
+    pub fn get<T: EntityType>(&self, reference: Ref<T>) -> Result<T> {
+        Ok(self.decode(self.locate(reference)?)?.value)
+    }
+
+    /// Changes the attributes in which `value` differs from what [`get`](Self::get) gives, and nothing else.
+    ///
+    /// # Errors
+    /// As `get`; and, changing nothing, if `value` is of another entity or has a new reference that
+    /// leads nowhere or to the wrong type.
+    pub fn set<T: EntityType>(&mut self, reference: Ref<T>, value: &T) -> Result<()> {
+        let index = self.locate(reference)?;
+        let old = encode(&self.decode::<T>(index)?.value, self.tables, &Some)?;
+        self.apply_changes(index, &old, &encode(value, self.tables, &Some)?)
+    }
+
+    /// Adds an instance.
+    ///
+    /// # Errors
+    /// If `T` is of another release, or `value` has a reference that leads nowhere or to the wrong type.
+    pub fn insert<T: EntityType>(&mut self, value: &T) -> Result<Ref<T>> {
+        self.entities_of(T::NAME, T::RELEASE, T::IS_GROUP)?;
+        let new = encode(value, self.tables, &Some)?;
+        for (position, value) in new.fields.record_at(0).attributes() {
+            self.check_references(new.entity, position, value, Stored::UNSET)?;
+        }
+        Ok(Id(self.append(new.entity, new.fields.since(0))).cast())
+    }
+
+    /// Every instance of an entity and its subtypes, as a struct of your own; see [`Instance::deserialize`].
+    ///
+    /// # Errors
+    /// If the model's release has no such entity.
+    pub fn project<'m, T: Deserialize<'m>>(
+        &'m self,
+        entity: &str,
+    ) -> Result<impl Iterator<Item = Result<(Id, T)>> + use<'m, T>> {
+        Ok(self.instances_of(entity)?.map(|instance| Ok((instance.id(), instance.deserialize()?))))
+    }
+
+    /// The entities that a type stands for; `None` if this addendum of the release does not have it yet.
+    pub(super) fn entities_of(
+        &self,
+        name: &str,
+        release: Release,
+        is_group: bool,
+    ) -> Result<Option<RangeInclusive<EntityId>>> {
+        let (theirs, ours) = (release.schema_name(), self.release().schema_name());
+        if theirs != ours {
+            let message = format!(
+                "the model is {ours}, but the type asked for is {theirs}; use the types of the model's release, or its untyped instances"
+            );
+            return Err(Error::new(ErrorKind::Release, message));
+        }
+        if name.is_empty() {
+            return Ok(Some(0..=EntityId::MAX));
+        }
+        Ok(self
+            .tables
+            .find_entity(name)
+            .map(|entity| entity..=if is_group { self.tables.entity(entity).last_subtype } else { entity }))
+    }
+
+    pub(super) fn locate<T: EntityType>(&self, reference: Ref<T>) -> Result<u32> {
+        self.locate_packed(reference.packed, T::NAME, self.entities_of(T::NAME, T::RELEASE, T::IS_GROUP)?)
+    }
+
+    fn locate_packed(
+        &self,
+        packed: u64,
+        name: &str,
+        wanted: Option<RangeInclusive<EntityId>>,
+    ) -> Result<u32> {
+        let index = self.existing(reference::unpack(packed))?;
+        if wanted.is_some_and(|wanted| wanted.contains(&self.store.entity(index))) {
+            return Ok(index);
+        }
+        let instance = self.at(index);
+        let hint =
+            if instance.is_a(name) { format!("; Any{name} holds its subtypes too") } else { String::new() };
+        Err(Error::new(ErrorKind::Type, format!("{instance} is not an {name}{hint}"))
+            .at(instance.line().unwrap_or(0), 0))
+    }
+
+    fn existing(&self, reference: Item<'_>) -> Result<u32> {
+        let message = match reference {
+            Item::Reference(index) if self.store.contains(index) => return Ok(index),
+            Item::Dangling(target, _) if self.store.knows(target) => {
+                format!("the reference is to {}, which the file does not have", self.store.target_id(target))
+            }
+            _ => "the instance has been removed, or belongs to another model".into(),
+        };
+        Err(Error::new(ErrorKind::NotFound, message))
+    }
+
+    /// Deserialises an instance, passing over any attribute that `T` cannot hold.
+    pub(super) fn decode<T: EntityType>(&self, index: u32) -> Result<Partial<T>> {
+        let session = Session::new(self);
+        loop {
+            match T::deserialize(session.instance(index)) {
+                Ok(value) => {
+                    return Ok(Partial { value, missing: session.skipped.get() | session.unclaimed.get() });
+                }
+                Err(error) => match session.failed.take() {
+                    Some(position) => session.skipped.set(session.skipped.get() | 1 << position),
+                    None => return Err(self.at(index).blame(error, None)),
+                },
+            }
+        }
+    }
+
+    fn apply_changes(&mut self, index: u32, old: &Encoded, new: &Encoded) -> Result<()> {
+        if old.entity != new.entity {
+            let message = format!(
+                "{} cannot become an {}; insert a new instance",
+                self.at(index),
+                self.tables.entity(new.entity).name
+            );
+            return Err(Error::new(ErrorKind::Type, message));
+        }
+        let (mut before, mut after) = ([Stored::UNSET; MAX_ATTRIBUTES], [Stored::UNSET; MAX_ATTRIBUTES]);
+        old.fields.record_at(0).spread(&mut before);
+        new.fields.record_at(0).spread(&mut after);
+        let has_changed = |position: usize| {
+            position < MAX_ATTRIBUTES && before[position].bytes() != after[position].bytes()
+        };
+        if !(0..MAX_ATTRIBUTES).any(has_changed) {
+            return Ok(());
+        }
+        let mut fields = Encoder::default();
+        for (position, value) in
+            new.fields.record_at(0).attributes().filter(|(position, _)| has_changed(*position))
+        {
+            self.check_references(new.entity, position, value, before[position])?;
+            fields.field(position as u8, value);
+        }
+        self.store
+            .record(index)
+            .filter(|(key, _)| !has_changed((*key).into()))
+            .for_each(|(key, value)| fields.field(key, value));
+        self.replace(index, fields.since(0));
+        Ok(())
+    }
+
+    /// Every reference in `value` that `before` does not have must lead to an instance of the right type.
+    fn check_references(
+        &self,
+        entity: EntityId,
+        position: usize,
+        value: Stored<'_>,
+        before: Stored<'_>,
+    ) -> Result<()> {
+        let attribute = self.tables.attribute(entity, position);
+        let (mut known, mut outcome) = (foldhash::HashSet::default(), Ok(()));
+        before.each_reference(|item| known.extend(reference::pack(item)));
+        let declared: Ty =
+            if let Item::Typed(id, _) = value.item() { self.tables.ty(id) } else { attribute.ty };
+        let shape: Shape = self.tables.leaf(declared).shape;
+        value.each_reference(|item| {
+            if outcome.is_ok() && !reference::pack(item).is_some_and(|packed| known.contains(&packed)) {
+                outcome = self.existing(item).and_then(|index| {
+                    match self.tables.accepts(shape, self.store.entity(index)) {
+                        true => Ok(()),
+                        false => Err(Error::new(
+                            ErrorKind::Type,
+                            format!("{} is not of the declared type", self.at(index)),
+                        )),
+                    }
+                });
+            }
+        });
+        outcome.map_err(|error| {
+            Error::new(
+                error.kind(),
+                format!("in {}.{}: {}", self.tables.entity(entity).name, attribute.name, error.message()),
+            )
+        })
+    }
+
+    /// The instances of `S` whose `attribute` points to the target: what the generated inverses call.
+    #[cfg(any(feature = "ifc2x3", feature = "ifc4", feature = "ifc4x2", feature = "ifc4x3"))]
+    pub(crate) fn pointing_to<T: EntityType, S: EntityType>(
+        &self,
+        target: Ref<T>,
+        attribute: &str,
+    ) -> Result<Vec<Ref<S>>> {
+        let (index, Some(sources)) = (self.locate(target)?, self.entities_of(S::NAME, S::RELEASE, true)?)
+        else {
+            return Ok(Vec::new());
+        };
+        let position = self.tables.attribute_position(*sources.start(), attribute);
+        let found = position
+            .into_iter()
+            .flat_map(|position| self.pointing_at(index, *sources.start(), position as u8));
+        Ok(found.map(|source| Id(source).cast()).collect())
+    }
+}
+
+impl<'m> Instance<'m> {
+    /// The instance as a struct of your own, with fields for just the attributes that you need.
+    ///
+    /// Fields match attributes whatever their letter case and underscores, and strings may be
+    /// borrowed. A field that is a struct follows the reference; one that is an [`Id`] keeps it.
+    ///
+    /// ```
+    /// #[derive(serde::Deserialize)]
+    /// struct Tagged<'m> {
+    ///     global_id: &'m str,
+    ///     tag: Option<String>,
+    /// }
+    ///
+    /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// let pump: Tagged = model.instances_of("IfcPump")?.next().unwrap().deserialize()?;
+    /// assert_eq!((pump.global_id.len(), pump.tag.as_deref()), (22, Some("P-01")));
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a field cannot hold its attribute's value, or is not an `Option` and has none.
+    pub fn deserialize<T: Deserialize<'m>>(self) -> Result<T> {
+        let session = Session::new(self.model);
+        T::deserialize(session.instance(self.index)).map_err(|error| self.blame(error, session.failed.get()))
+    }
+
+    #[cold]
+    fn blame(self, error: Error, position: Option<u8>) -> Error {
+        let attribute = position.map(|position| {
+            format!("{} of ", self.model.tables.attribute(self.entity_id(), position.into()).name)
+        });
+        Error::new(error.kind(), format!("in {}{self}: {}", attribute.unwrap_or_default(), error.message()))
+            .at(self.line().unwrap_or(0), 0)
+    }
+}

@@ -1,0 +1,106 @@
+use crate::support::*;
+use ifcxml::ifc4::*;
+use ifcxml::{Document, EntityType, ErrorKind, Model, Outcome};
+use pretty_assertions::assert_eq;
+
+#[test]
+fn a_document_keeps_its_ids_header_and_namespace() {
+    let text = std::fs::read_to_string(PLANT_ROOM).unwrap().replace("IFC4/Add2", "IFC4/Add1");
+    let document: IfcXml = ifcxml::from_str(&text).unwrap();
+    assert_eq!(ifcxml::to_string(&document).unwrap(), stable_xml(&Model::from_bytes(&text).unwrap()));
+    assert_eq!(ifcxml::from_reader::<IfcXml>(text.as_bytes()).unwrap(), document);
+}
+
+#[test]
+fn from_str_says_what_it_cannot_hold() {
+    for (body, part) in [
+        (r#"<IfcCircle id="i1" Radius="wide"/>"#, r#"Radius of IfcCircle i1, which is "wide""#),
+        (r#"<IfcWall Colour="red"/>"#, "Colour"),
+        (r#"<IfcWall><OwnerHistory ref="i9"/></IfcWall>"#, "missing \"i9\""),
+        (r#"<IfcWall/><Note/>"#, "<Note/>"),
+        (
+            r#"<IfcPolyline><Points><IfcCartesianPoint ref="p" x="1"/></Points></IfcPolyline><IfcCartesianPoint id="p"/>"#,
+            "extra XML",
+        ),
+    ] {
+        let error = ifcxml::from_str::<IfcXml>(&xml_text(body)).unwrap_err();
+        assert_eq!((error.kind(), error.line()), (ErrorKind::WouldLoseData, Some(2)));
+        assert_has(error.message(), part);
+    }
+}
+
+#[test]
+fn an_instance_taken_from_under_a_reference_is_noticed() {
+    let mut document = IfcXml::default();
+    let (first, point) = (document.push(IfcWall::default()), document.push(IfcCartesianPoint::default()));
+    document.push(IfcPolyline { points: Some(vec![point]) });
+    document.instances.remove(&first.id());
+    assert_eq!(data(&document.to_model().unwrap())[1], "#2=IFCPOLYLINE((#1));");
+    document.instances.remove(&point.id());
+    assert_eq!(ifcxml::to_string(&document).unwrap_err().kind(), ErrorKind::NotFound);
+}
+
+/// Returns whether the document could hold the model.
+fn check_real_model<E: EntityType>(mut model: Model, name: &str) -> bool {
+    let (before, is_understood) = (
+        stable_xml(&model),
+        model.warnings().iter().all(|warning| warning.kind().outcome() != Outcome::Kept),
+    );
+    for (id, entity) in model.all::<E>().collect::<Result<Vec<_>, _>>().unwrap() {
+        model.set(id, &entity).unwrap();
+    }
+    assert!(stable_xml(&model) == before, "get and set changed {name}");
+    match ifcxml::from_str::<Document<E>>(&before) {
+        Ok(document) => {
+            let again = Model::from_bytes(ifcxml::to_string(&document).unwrap()).unwrap();
+            assert!(
+                listing(&again) == listing(&Model::from_bytes(&before).unwrap()),
+                "the document changed {name}"
+            );
+            true
+        }
+        Err(error) => {
+            assert!(!is_understood && error.kind() == ErrorKind::WouldLoseData, "{name}: {error}");
+            false
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs the shared corpus and all features; `cargo xtask conformance` runs it"]
+fn the_corpus_survives_the_types() {
+    let corpus = std::path::PathBuf::from(std::env::var_os("IFCXML_SHARED").unwrap()).join("corpus");
+    let table = std::fs::read_to_string(corpus.join("expected.tsv")).unwrap();
+    let names = table.lines().filter(|row| row.contains("\tread")).map(|row| row.split('\t').next().unwrap());
+    let check = |name: &str| {
+        let model = Model::open(corpus.join(name)).unwrap();
+        match model.release().schema_name() {
+            "IFC4" => check_real_model::<AnyEntity>(model, name),
+            #[cfg(feature = "ifc2x3")]
+            "IFC2X3" => check_real_model::<ifcxml::ifc2x3::AnyEntity>(model, name),
+            #[cfg(feature = "ifc4x2")]
+            "IFC4X2" => check_real_model::<ifcxml::ifc4x2::AnyEntity>(model, name),
+            #[cfg(feature = "ifc4x3")]
+            "IFC4X3_ADD2" => check_real_model::<ifcxml::ifc4x3::AnyEntity>(model, name),
+            other => panic!("the types of {other} are not built"),
+        }
+    };
+    let (held, refused): (Vec<_>, Vec<_>) = names.partition(|name| check(name));
+    println!(
+        "{} files survive as documents; these have content that is not understood: {refused:?}",
+        held.len()
+    );
+    assert!(held.len() > refused.len());
+}
+
+#[test]
+fn a_document_can_be_validated() {
+    let mut document = IfcXml::default();
+    let removed = document.push(IfcWall::default());
+    let point = document.push(IfcCartesianPoint { coordinates: Some(vec![0.0]) });
+    document.instances.remove(&removed.id());
+    let validation = document.validate().unwrap();
+    let found: Vec<_> =
+        validation.findings().iter().map(|finding| (finding.rule.as_deref(), finding.instance)).collect();
+    assert_eq!(found, [(Some("IfcCartesianPoint.CP2Dor3D"), Some(point.id()))]);
+}

@@ -1,0 +1,14 @@
+//! The generated types. They are slow to compile, so their tests are a binary of their own.
+
+#[path = "../library/support/mod.rs"]
+#[allow(dead_code, unused_imports)]
+mod support;
+
+#[path = "../../examples/build_model.rs"]
+#[allow(dead_code)]
+mod build_model;
+
+mod documents;
+mod editing;
+mod entity_pages;
+mod whole_schema;

@@ -1,0 +1,61 @@
+use crate::support::{samples, *};
+use ifcxml::{Document, EntityType, Format, Model, ReadOptions, Release};
+use pretty_assertions::assert_eq;
+use std::fmt::Debug;
+
+fn populated(release: Release) -> Model {
+    Model::from_bytes_with(samples::whole_schema(release), &ReadOptions::new().release(release)).unwrap()
+}
+
+/// Model → struct → Model → ifcXML → Model, and through serde_json.
+fn assert_every_entity_survives<E: EntityType + PartialEq + Debug>() {
+    let model = populated(E::RELEASE);
+    let document = Document::<E>::from_model(&model).unwrap();
+    assert_eq!(document.instances.len(), model.len());
+    assert_eq!(listing(&through(&document.to_model().unwrap(), Format::Xml)), listing(&model));
+    let json = serde_json::to_string(&document).unwrap();
+    assert_eq!(serde_json::from_str::<Document<E>>(&json).unwrap(), document);
+}
+
+#[test]
+fn ifc4() {
+    assert_every_entity_survives::<ifcxml::ifc4::AnyEntity>();
+}
+
+#[cfg(feature = "ifc2x3")]
+#[test]
+fn ifc2x3() {
+    assert_every_entity_survives::<ifcxml::ifc2x3::AnyEntity>();
+}
+
+#[cfg(feature = "ifc4x2")]
+#[test]
+fn ifc4x2() {
+    assert_every_entity_survives::<ifcxml::ifc4x2::AnyEntity>();
+}
+
+#[cfg(feature = "ifc4x3")]
+#[test]
+fn ifc4x3() {
+    assert_every_entity_survives::<ifcxml::ifc4x3::AnyEntity>();
+}
+
+#[test]
+fn the_ifc4_types_serve_every_addendum_and_set_drops_nothing() {
+    for release in [Release::Ifc4Final, Release::Ifc4Add1] {
+        let (mut model, before) = (populated(release), listing(&populated(release)));
+        let all: Vec<_> = model.all::<ifcxml::ifc4::AnyEntity>().map(Result::unwrap).collect();
+        assert_eq!(all.len(), model.len());
+        for (id, entity) in &all {
+            model.set(*id, entity).unwrap();
+        }
+        assert_eq!(listing(&model), before);
+        assert!(
+            model.all::<ifcxml::ifc4::IfcTendonType>().all(|found| found
+                .unwrap()
+                .1
+                .sheath_diameter
+                .is_some())
+        );
+    }
+}
