@@ -93,6 +93,7 @@ warning_kinds! {
     UnknownEntity Kept "an entity is not in the schema, and is kept as it stands"
     UnknownElement Kept "an element or text is not expected there, and is kept as it stands"
     UnknownAttribute Kept "an XML attribute is not expected there, and is kept as it stands"
+    Path Kept "the XSD's path attribute means nothing in IFC, and is kept as it stands"
     ExtraParameter Kept "an instance has too many parameters; the extra ones are kept as they stand"
     BadValue Kept "a value is not of its declared type, and is kept as it stands"
     DanglingReference Kept "a reference names no instance, and is kept as it stands"

@@ -3,13 +3,17 @@
 mod bench;
 mod corpus;
 mod judges;
+mod mutants;
+mod peer_rules;
 mod round_trips;
+mod rule_cases;
 mod whole_schema;
 mod workspace;
 
 #[path = "../../tests/library/support/listing.rs"]
 mod listing;
 #[path = "../../tests/library/support/samples.rs"]
+#[expect(dead_code, reason = "the tests use the rest")]
 mod samples;
 
 use anyhow::{Result, bail, ensure};
@@ -18,7 +22,12 @@ use workspace::{Tally, Workspace};
 
 type Check = fn(&Workspace, &mut Tally) -> Result<()>;
 
-const CHECKS: [(&str, Check); 2] = [("round-trips", round_trips::run), ("whole-schema", whole_schema::run)];
+const CHECKS: [(&str, Check); 4] = [
+    ("rule-cases", rule_cases::run),
+    ("peer-rules", peer_rules::run),
+    ("round-trips", round_trips::run),
+    ("whole-schema", whole_schema::run),
+];
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();

@@ -34,6 +34,12 @@ fn syntax_error(error: &serde_json::Error) -> Error {
 pub(crate) fn read(input: &mut dyn Read, options: &ReadOptions, release: Option<Release>) -> Result<Builder> {
     let mut text = Vec::new();
     input.read_to_end(&mut text)?;
+    if let Err(error) = str::from_utf8(&text) {
+        let (line, column) = Locator::default().line_and_column(&text, error.valid_up_to());
+        let message =
+            "the bytes here are not UTF-8; save the file as that, or name its encoding with --encoding";
+        return Err(Error::new(ErrorKind::Syntax, message).at(line, column));
+    }
     let located =
         |error: serde_json::Error| syntax_error(&error).at(error.line() as u32, error.column() as u32);
     let parts: BTreeMap<String, &RawValue> = serde_json::from_slice(&text).map_err(located)?;
@@ -75,7 +81,7 @@ fn check_version(parts: &BTreeMap<String, &RawValue>) -> Result<()> {
             format!("this is JSON but not this crate's form of a model, which has \"format\": \"{FORMAT}\""),
         ));
     }
-    if part("version").is_none_or(|version| version != VERSION) {
+    if part("version").is_none_or(|version| version.as_f64() != Some(VERSION.into())) {
         return Err(Error::new(
             ErrorKind::Syntax,
             format!("only version {VERSION} of the JSON form is known; a later one needs a newer ifcxml"),
@@ -116,11 +122,7 @@ impl Reader {
         }
         envelope.container.get("id").map(|id| self.builder.target(id));
         let document = &mut self.builder.document;
-        document.namespace = release
-            .official_namespaces()
-            .iter()
-            .copied()
-            .find(|uri| Some(*uri) == envelope.namespace.as_deref());
+        document.namespace = release.official_namespace(envelope.namespace.as_deref());
         (document.header, document.container) = (envelope.header, envelope.container);
         Ok(())
     }

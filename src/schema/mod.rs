@@ -22,6 +22,7 @@ mod generated {
     pub mod ifc4x3;
 }
 
+pub use crate::validate::rules::listing::Rule;
 pub use entity::{Attribute, Entity, Inverse};
 pub use tables::Collection;
 pub use types::{Aggregate, Type, TypeKind};

@@ -66,7 +66,12 @@ impl Release {
         self.official_namespaces()[0]
     }
 
-    pub(crate) fn official_namespaces(self) -> &'static [&'static str] {
+    /// The URI, if it is one of this release's.
+    pub(crate) fn official_namespace(self, uri: Option<&str>) -> Option<&'static str> {
+        self.official_namespaces().iter().copied().find(|official| Some(*official) == uri)
+    }
+
+    fn official_namespaces(self) -> &'static [&'static str] {
         match self {
             Ifc2x3 => &["http://www.iai-tech.org/ifcXML/IFC2x3/FINAL"],
             Ifc4Final => &["http://www.buildingsmart-tech.org/ifcXML/IFC4/final"],

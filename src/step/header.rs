@@ -55,7 +55,8 @@ fn strings(item: Item<'_>, is_list: bool) -> (Vec<String>, bool) {
     let (found, is_sound) = match item {
         Item::List(items) => {
             let found: Vec<_> = items.filter_map(string).collect();
-            let is_sound = is_list && !found.is_empty() && found.len() == items.len();
+            // ISO 10303-21 wants an item in each list, but too many exporters write `()` to hold it against them.
+            let is_sound = is_list && found.len() == items.len();
             (found, is_sound)
         }
         _ => (Vec::from_iter(string(item)), !is_list && matches!(item, Item::Text(_))),
@@ -97,7 +98,7 @@ impl Reader {
             if !is_sound {
                 faults.push(format!(
                     "{keyword}'s {name} must be {}",
-                    if *is_list { "a list of one or more strings" } else { "a string" }
+                    if *is_list { "a list of strings" } else { "a string" }
                 ));
             }
             values.push(found);

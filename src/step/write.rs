@@ -3,7 +3,7 @@
 use super::strings::encode;
 use crate::model::number::{print_integer, print_real, restyle_for_step};
 use crate::model::store::flag;
-use crate::model::tape::{self, Annotation, Entry, Item, Kept, Stored, Target};
+use crate::model::tape::{self, Entry, Item, Kept, Stored, Target};
 use crate::schema::tables::MAX_ATTRIBUTES;
 use crate::text::Quoted;
 use crate::warning::{Place, Warnings};
@@ -47,12 +47,6 @@ pub(crate) fn write(model: &Model, out: &mut dyn Write) -> Result<Warnings> {
     }
     out.write_all(b"ENDSEC;\nEND-ISO-10303-21;\n")?;
     Ok(warnings)
-}
-
-/// An id on a value is no more data than an instance's id is.
-fn is_only_an_id(annotation: Annotation<'_>) -> bool {
-    let value = annotation.attributes.strip_prefix(b" id=\"").and_then(|rest| rest.strip_suffix(b"\""));
-    annotation.content.is_empty() && value.is_some_and(|value| !value.contains(&b'"'))
 }
 
 impl<'m> Writer<'m> {
@@ -116,7 +110,7 @@ impl<'m> Writer<'m> {
     }
 
     fn value(&mut self, value: Entry<'m>) {
-        if let Some(annotation) = value.annotation.filter(|annotation| !is_only_an_id(*annotation)) {
+        if let Some(annotation) = value.annotation.filter(|annotation| !annotation.is_only_an_id()) {
             let text = [tape::text(annotation.attributes), tape::text(annotation.content)].concat();
             self.leave_out(&format!("the XML {}", Quoted(text.trim())));
         }

@@ -2,16 +2,13 @@
 
 use crate::release::{RELEASES, Release};
 use crate::tables::Tables;
-use crate::{emit, express, xsd};
+use crate::{emit, errata, express, rules, xsd};
 use anyhow::{Context, Result, ensure};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
 type Files = BTreeMap<PathBuf, String>;
-
-/// Directories that hold generated files and nothing else.
-const OWNED: [&str; 2] = ["src/schema/generated", "xsd"];
 
 pub fn run(root: &Path, standard: &Path, check_only: bool) -> Result<()> {
     let mut files = Files::new();
@@ -19,9 +16,10 @@ pub fn run(root: &Path, standard: &Path, check_only: bool) -> Result<()> {
         generate(release, standard, &mut files).with_context(|| format!("generating {}", release.express))?;
     }
     let mut outdated = Vec::new();
-    for directory in OWNED {
+    // A directory that holds a generated file holds nothing else.
+    for directory in files.keys().filter_map(|path| path.parent()).collect::<BTreeSet<_>>() {
         for entry in fs::read_dir(root.join(directory)).into_iter().flatten() {
-            let path = Path::new(directory).join(entry?.file_name());
+            let path = directory.join(entry?.file_name());
             if !files.contains_key(&path) {
                 outdated.push(path);
             }
@@ -50,7 +48,10 @@ pub fn read(path: &Path) -> Result<String> {
 }
 
 fn generate(release: &Release, standard: &Path, files: &mut Files) -> Result<()> {
-    let schema = express::parse(&read(&standard.join(format!("express/{}.exp", release.express)))?)?;
+    let schema = express::parse(&errata::apply(
+        release.module,
+        read(&standard.join(format!("express/{}.exp", release.express)))?,
+    )?)?;
     let official_text = read(&standard.join(format!("xsd/{}.xsd", release.xsd)))?;
     let mut layout = xsd::read::parse(&official_text)?;
     if release.module == "ifc4x3" {
@@ -59,6 +60,7 @@ fn generate(release: &Release, standard: &Path, files: &mut Files) -> Result<()>
     let tables = Tables::new(release, &schema, &layout)?;
     let module = release.module;
     files.insert(format!("src/schema/generated/{module}.rs").into(), emit::schema::source(&tables)?);
+    files.insert(format!("src/validate/rules/generated/{module}.rs").into(), rules::source(&tables)?);
     if let Some(published) = &release.published {
         let text = xsd::write::source(&tables, published)?;
         let differences =
@@ -69,6 +71,9 @@ fn generate(release: &Release, standard: &Path, files: &mut Files) -> Result<()>
             "our XSD differs from the official one:\n{}",
             differences.join("\n")
         );
+        for (name, source) in emit::typed::sources(&tables)? {
+            files.insert(format!("src/typed/generated/{module}/{name}").into(), source);
+        }
         files.insert(format!("xsd/{}.xsd", published.schema_name).into(), text);
     }
     Ok(())

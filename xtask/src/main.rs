@@ -1,9 +1,11 @@
 //! Project chores. The generator lives here and never links the library, so it can always rebuild it.
 
 mod emit;
+mod errata;
 mod express;
 mod generate;
 mod release;
+mod rules;
 mod tables;
 mod xsd;
 
@@ -29,7 +31,17 @@ fn main() -> Result<()> {
                 command.current_dir(root).env("IFCXML_SHARED", &shared);
                 command
             };
-            let build = ["build", "--release", "--package", "ifcxml", "--package", "conformance"];
+            let build = [
+                "build",
+                "--release",
+                "-p",
+                "ifcxml",
+                "-p",
+                "conformance",
+                "--no-default-features",
+                "--features",
+                "ifcxml/cli",
+            ];
             ensure!(cargo().args(build).status()?.success(), "the build failed");
             let target =
                 std::env::var_os("CARGO_TARGET_DIR").map_or_else(|| root.join("target"), PathBuf::from);

@@ -71,7 +71,7 @@ fn print(out: &mut impl Write, summary: &Summary<'_>) -> std::io::Result<()> {
         ("instances", summary.instances.to_string()),
     ];
     for (label, value) in fields.iter().filter(|(_, value)| !value.trim().is_empty()) {
-        writeln!(out, "{label:<10} {}", terminal::shown(value.trim().as_ref()))?;
+        writeln!(out, "{label:<10} {}", terminal::shown(value.trim()))?;
     }
     let mut entities: Vec<_> = summary.entities.iter().collect();
     entities.sort_by_key(|(_, count)| std::cmp::Reverse(**count));

@@ -2,9 +2,11 @@
 
 mod completions;
 mod convert;
+mod files;
 mod info;
 mod input;
 mod terminal;
+mod validate;
 
 use clap::{Parser, Subcommand};
 use std::process::ExitCode;
@@ -24,6 +26,7 @@ struct Arguments {
 enum Command {
     Convert(convert::Convert),
     Info(info::Info),
+    Validate(validate::Validate),
     Completions(completions::Completions),
 }
 
@@ -31,6 +34,8 @@ enum Command {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Status {
     Done = 0,
+    /// Validation found errors, or the models differ.
+    Negative = 1,
     Failed = 2,
 }
 
@@ -38,14 +43,13 @@ fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Convert(command) => command.run(),
         Command::Info(command) => command.run(),
+        Command::Validate(command) => command.run(),
         Command::Completions(command) => command.run(),
     };
     let status = outcome.unwrap_or_else(|error| {
-        if error.io_error_kind() == Some(std::io::ErrorKind::BrokenPipe) {
-            return Status::Done;
-        }
-        terminal::error(&error);
-        Status::Failed
+        terminal::unless_pipe_closed(Err(error))
+            .inspect_err(|error| terminal::error(error))
+            .map_or(Status::Failed, |()| Status::Done)
     });
     ExitCode::from(status as u8)
 }

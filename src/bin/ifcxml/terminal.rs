@@ -2,6 +2,7 @@
 
 use anstyle::{AnsiColor, Style};
 use ifcxml::Warning;
+use std::ffi::OsStr;
 use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
@@ -21,17 +22,29 @@ pub fn output() -> impl Write {
     BufWriter::with_capacity(64 << 10, io::stdout().lock())
 }
 
+/// As [`output`], with any colours taken out unless it is a terminal.
+pub fn styled_output() -> impl Write {
+    BufWriter::with_capacity(64 << 10, anstream::stdout().lock())
+}
+
+/// A reader that has seen enough is no failure.
+pub fn unless_pipe_closed(outcome: ifcxml::Result<()>) -> ifcxml::Result<()> {
+    outcome.or_else(|error| {
+        if error.io_error_kind() == Some(io::ErrorKind::BrokenPipe) { Ok(()) } else { Err(error) }
+    })
+}
+
 pub fn json_line(out: &mut impl Write, value: &impl serde::Serialize) -> io::Result<()> {
     serde_json::to_writer(&mut *out, value)?;
     writeln!(out)
 }
 
-/// A file's name as messages show it.
-pub fn shown(path: &Path) -> String {
-    path.to_string_lossy()
-        .chars()
-        .map(|character| if character.is_control() { '?' } else { character })
-        .collect()
+/// A file's name, or text from a model, with nothing in it that could steer a terminal.
+pub fn shown(text: &(impl AsRef<OsStr> + ?Sized)) -> String {
+    let steers = |character: char| {
+        character.is_control() || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+    };
+    text.as_ref().to_string_lossy().replace(steers, "\u{fffd}")
 }
 
 /// If standard error is closed too, there is nobody left to tell.

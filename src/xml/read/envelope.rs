@@ -117,11 +117,7 @@ impl Reader {
         };
         let uris: Vec<_> =
             prefixes.into_iter().filter_map(|prefix| self.namespaces.uri(prefix)).map(String::from).collect();
-        self.builder.document.namespace = release
-            .official_namespaces()
-            .iter()
-            .copied()
-            .find(|official| uris.iter().any(|uri| uri == official));
+        self.builder.document.namespace = uris.iter().find_map(|uri| release.official_namespace(Some(uri)));
         if found.is_none() {
             self.warn(WarningKind::Release, element, |_| {
                 format!("no release is named, so the file was read as {release}")

@@ -100,9 +100,9 @@ impl Reader {
     ) -> Result<Vec<u8>> {
         let chosen = self.choose(element, is_unknown);
         for ((name, value), _) in element.attributes().zip(&chosen).filter(|(_, is_chosen)| **is_chosen) {
-            self.warn(WarningKind::UnknownAttribute, element, |context| {
-                format!("{}={}{context}", name.qualified(), Quoted(value))
-            });
+            let kind =
+                if name.qualified() == "path" { WarningKind::Path } else { WarningKind::UnknownAttribute };
+            self.warn(kind, element, |context| format!("{}={}{context}", name.qualified(), Quoted(value)));
         }
         self.attributes_as_text(element, None, &chosen)
     }

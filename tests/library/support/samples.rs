@@ -4,29 +4,54 @@ use fastrand::Rng;
 use ifcxml::Release;
 use ifcxml::schema::{Entity, Type, TypeKind};
 
-struct Sampler {
-    /// `None` for plain values, which every XSD accepts.
-    random: Option<Rng>,
-    /// Instance `#n` is of the entity at `n - 1`.
-    entities: Vec<Entity>,
+#[derive(Clone, Copy, PartialEq)]
+pub enum Style {
+    /// Values that every XSD accepts.
+    Plain,
+    /// Values that are hard to write down.
+    Awkward,
+    /// Values of the right type that lie near the limits which rules set.
+    Borderline,
+}
+
+pub struct Sampler {
+    style: Style,
+    pub random: Rng,
+    /// The number and entity of each instance.
+    instances: Vec<(usize, Entity)>,
     counter: usize,
 }
 
-/// One instance of every concrete entity, with every attribute set. Instance `#n` is on line `n + 7`.
+fn concrete(release: Release) -> Vec<Entity> {
+    release.entities().filter(|entity| !entity.is_abstract()).collect()
+}
+
+/// One instance of every concrete entity, with every attribute set.
 pub fn whole_schema(release: Release) -> String {
-    let entities = release.entities().filter(|entity| !entity.is_abstract()).collect();
-    Sampler { random: None, entities, counter: 0 }.file(release)
+    Sampler::new(Style::Plain, 0, (1..).zip(concrete(release))).file(release)
 }
 
 /// Instances of random entities, with awkward values and random references.
 pub fn random_model(release: Release, seed: u64, size: usize) -> String {
-    let mut random = Rng::with_seed(seed);
-    let concrete: Vec<_> = release.entities().filter(|entity| !entity.is_abstract()).collect();
-    let entities = (0..size).map(|_| concrete[random.usize(..concrete.len())]).collect();
-    Sampler { random: Some(random), entities, counter: 0 }.file(release)
+    let (mut random, entities) = (Rng::with_seed(seed), concrete(release));
+    Sampler::new(
+        Style::Awkward,
+        seed,
+        (1..=size).map(|number| (number, entities[random.usize(..entities.len())])),
+    )
+    .file(release)
+}
+
+/// Two instances of every concrete entity, with borderline values and random references.
+pub fn borderline_model(release: Release, seed: u64) -> String {
+    Sampler::new(Style::Borderline, seed, (1..).zip(concrete(release).repeat(2))).file(release)
 }
 
 impl Sampler {
+    pub fn new(style: Style, seed: u64, instances: impl Iterator<Item = (usize, Entity)>) -> Self {
+        Self { style, random: Rng::with_seed(seed), instances: instances.collect(), counter: 0 }
+    }
+
     fn file(mut self, release: Release) -> String {
         let mut text = format!(
             "ISO-10303-21;\nHEADER;\nFILE_DESCRIPTION(('samples'),'2;1');\n\
@@ -35,16 +60,21 @@ impl Sampler {
             release.schema_name()
         );
         let mut written = 0;
-        while let Some(entity) = self.entities.get(written).copied() {
+        while let Some((_, entity)) = self.instances.get(written).copied() {
             written += 1;
             let parameters = entity.attributes().map(|attribute| match attribute.name() {
                 _ if attribute.is_derived() => "*".into(),
-                _ if self.pick(5) == 4 => "$".into(),
+                _ if self.style == Style::Awkward && self.pick(5) == 0 => "$".into(),
+                _ if self.style == Style::Borderline && attribute.is_optional() && self.pick(2) == 0 => {
+                    "$".into()
+                }
                 "GlobalId" => format!("'{written:022}'"),
                 // A context lists at most one operation, and the XSD of IFC4 lets nothing else list any.
-                "SourceCRS" if self.random.is_none() && release > Release::Ifc4Final => {
-                    self.entities.extend(release.entity("IfcGeometricRepresentationContext"));
-                    format!("#{}", self.entities.len())
+                "SourceCRS" if self.style == Style::Plain && release > Release::Ifc4Final => {
+                    let number = self.instances.len() + 1;
+                    self.instances
+                        .push((number, release.entity("IfcGeometricRepresentationContext").unwrap()));
+                    format!("#{number}")
                 }
                 _ => self.value(attribute.value_type()).unwrap_or_else(|| "$".into()),
             });
@@ -59,13 +89,26 @@ impl Sampler {
 
     /// Always zero for plain values.
     fn pick(&mut self, choices: usize) -> usize {
-        self.random.as_mut().map_or(0, |random| random.usize(..choices))
+        if self.style == Style::Plain { 0 } else { self.random.usize(..choices) }
     }
 
-    fn value(&mut self, ty: Type) -> Option<String> {
+    /// `None` if it needs an instance that there is none of.
+    pub fn value(&mut self, ty: Type) -> Option<String> {
         self.counter += 1;
         let counter = self.counter;
         Some(match ty.kind() {
+            TypeKind::Integer if self.style == Style::Borderline => {
+                ["1", "2", "3", "0", "-1", "400"][self.pick(6)].into()
+            }
+            TypeKind::Real if self.style == Style::Borderline => {
+                ["1.", "0.", "0.25", "2.", "-1.", "400."][self.pick(6)].into()
+            }
+            TypeKind::Text if self.style == Style::Borderline => {
+                ["'a'", "'b'", "'Curve2D'", "'Brep'"][self.pick(4)].into()
+            }
+            TypeKind::Enumeration(literals) if literals.contains(&"USERDEFINED") && self.pick(2) == 1 => {
+                ".USERDEFINED.".into()
+            }
             TypeKind::Integer => [counter as i64, 0, -1, i64::MAX, i64::MIN][self.pick(5)].to_string(),
             TypeKind::Real => self.real(),
             TypeKind::Boolean => [".T.", ".F."][(counter + self.pick(2)) % 2].into(),
@@ -74,10 +117,12 @@ impl Sampler {
             TypeKind::Binary => ["\"0FF00A1B2\"", "\"0\"", "\"31F\"", "\"0ABC\""][self.pick(4)].into(),
             TypeKind::Enumeration(literals) => format!(".{}.", literals[self.pick(literals.len())]),
             TypeKind::Entity(wanted) => {
-                let numbers = (1..).zip(&self.entities).filter(|(_, entity)| entity.is_a(wanted.name()));
-                let fitting: Vec<usize> = numbers
-                    .map(|(number, _)| number)
-                    .take(if self.random.is_some() { 9 } else { 1 })
+                let fitting = self.instances.iter().filter(|(_, entity)| {
+                    *entity == wanted || entity.supertypes().any(|above| above == wanted)
+                });
+                let fitting: Vec<_> = fitting
+                    .map(|(number, _)| *number)
+                    .take(if self.style == Style::Plain { 1 } else { usize::MAX })
                     .collect();
                 format!("#{}", fitting.get(self.pick(fitting.len().max(1)))?)
             }
@@ -102,7 +147,10 @@ impl Sampler {
     }
 
     fn real(&mut self) -> String {
-        let Some(random) = &mut self.random else { return format!("{}.5", self.counter) };
+        if self.style == Style::Plain {
+            return format!("{}.5", self.counter);
+        }
+        let random = &mut self.random;
         let number = match random.u8(..3) {
             0 => Some(f64::from_bits(random.u64(..))).filter(|number| number.is_finite()).unwrap_or(-0.0),
             1 => random.i32(..) as f64 / 10f64.powi(random.i32(0..20)),
@@ -129,7 +177,7 @@ impl Sampler {
             "S",
             "#1,",
         ];
-        if self.random.is_none() {
+        if self.style == Style::Plain {
             return format!("'t{}'", self.counter);
         }
         format!("'{}'", (0..self.pick(5)).map(|_| PIECES[self.pick(PIECES.len())]).collect::<String>())

@@ -1,0 +1,56 @@
+//! Seeded mutations of valid models, to make rules fire that no real file breaks.
+
+use crate::samples::{Sampler, Style};
+use anyhow::{Context, Result};
+use ifcxml::{Format, Instance, Model, WriteOptions};
+
+/// The parameters of a STEP instance on one line.
+fn parameters(line: &str) -> Vec<&str> {
+    let inner = &line[line.find('(').map_or(0, |at| at + 1)..line.len() - ");".len()];
+    let (mut depth, mut is_quoted) = (0, false);
+    let splits = |character| {
+        is_quoted ^= character == '\'';
+        depth += if is_quoted { 0 } else { i32::from(character == '(') - i32::from(character == ')') };
+        character == ',' && depth == 0 && !is_quoted
+    };
+    inner.split(splits).collect()
+}
+
+/// The model as STEP, with one attribute changed in about every `one_in` instances.
+pub fn mutant(model: &Model, seed: u64, one_in: usize) -> Result<String> {
+    let mut bytes = Vec::new();
+    model.write(&mut bytes, &WriteOptions::new().format(Format::Step))?;
+    let text = String::from_utf8(bytes)?;
+    let numbers = text.lines().filter_map(|line| line.strip_prefix('#')?.split('=').next()?.parse().ok());
+    let mut sampler =
+        Sampler::new(Style::Borderline, seed, numbers.zip(model.instances().map(Instance::entity)));
+    let (mut instances, mut out) = (model.instances(), String::new());
+    for line in text.lines() {
+        let instance = line
+            .starts_with('#')
+            .then(|| instances.next())
+            .flatten()
+            .filter(|_| sampler.random.usize(..one_in) == 0);
+        let Some(attributes) = instance
+            .map(|instance| Vec::from_iter(instance.entity().attributes()))
+            .filter(|found| !found.is_empty())
+        else {
+            out += &format!("{line}\n");
+            continue;
+        };
+        let at = sampler.random.usize(..attributes.len());
+        let value = match attributes[at] {
+            attribute if attribute.is_derived() => None,
+            attribute if attribute.is_optional() && sampler.random.bool() => Some("$".into()),
+            attribute => sampler.value(attribute.value_type()),
+        };
+        let mut parameters = parameters(line);
+        parameters[at] = value.as_deref().unwrap_or(parameters[at]);
+        out += &format!(
+            "{}({});\n",
+            line.split('(').next().context("an instance has no parameters")?,
+            parameters.join(",")
+        );
+    }
+    Ok(out)
+}

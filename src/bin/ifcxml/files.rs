@@ -1,0 +1,30 @@
+//! Several files at once.
+
+use ifcxml::Result;
+use std::collections::VecDeque;
+use std::path::{Path, PathBuf};
+use std::thread;
+
+/// Works on the files in parallel, one for each core, and takes the results in order.
+pub fn each_in_order<R: Send>(
+    paths: &[PathBuf],
+    work: impl Fn(&Path) -> R + Sync,
+    mut take: impl FnMut(&Path, R) -> Result<()>,
+) -> Result<()> {
+    if let [path] = paths {
+        return take(path, work(path));
+    }
+    let (cores, work) = (thread::available_parallelism().map_or(1, usize::from), &work);
+    thread::scope(|scope| {
+        let (mut waiting, mut running) = (paths.iter(), VecDeque::new());
+        for path in paths {
+            for next in waiting.by_ref().take(cores - running.len()) {
+                running.push_back(thread::Builder::new().spawn_scoped(scope, move || work(next))?);
+            }
+            if let Some(first) = running.pop_front() {
+                take(path, first.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))?;
+            }
+        }
+        Ok(())
+    })
+}

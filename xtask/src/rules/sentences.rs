@@ -1,0 +1,324 @@
+//! Says in plain words what a rule asks, from its shape, and picks the values to show when it fails.
+
+use super::expressions::{argument_of, type_intersection};
+use super::members::constant_text;
+use crate::express::ast::{Expr, Operator, Operator::*};
+use crate::tables::Tables;
+
+pub struct Explanation {
+    /// Empty where the rule has no shape that is known here.
+    pub sentence: String,
+    pub values: Vec<(String, Expr)>,
+}
+
+/// Sentences by a part of the rule's name, or by the function that it calls.
+const BY_NAME: [(&str, &str); 30] = [
+    (".AxisAndRefDirProvision", "Axis and RefDirection must be set both or neither"),
+    (".HasMaterialLayerSet", "it must be associated with exactly one IfcMaterialLayerSetUsage"),
+    (".HasMaterialProfileSet", "it must be associated with exactly one IfcMaterialProfileSetUsage"),
+    (".NoDecomposition", "it must not be a part of anything"),
+    (".NoSelfReference", "it must not relate an instance to itself"),
+    ("IfcConsecutiveSegments", "each segment must start at the index where the one before it ends"),
+    (
+        "IfcConstraintsParamBSpline",
+        "the knots must rise, and their multiplicities must fit the degree and the control points",
+    ),
+    ("IfcCorrectDimensions", "the dimensions must be those of the unit type"),
+    (
+        "IfcCorrectFillAreaStyle",
+        "the fill styles must be one external style alone, or at most one colour with either hatching or tiles",
+    ),
+    ("IfcCorrectLocalPlacement", "a 3D placement must not be relative to a 2D one"),
+    ("IfcCorrectObjectAssignment", "the related objects must be of the kind that RelatedObjectsType names"),
+    ("IfcCorrectUnitAssignment", "each type of unit must be assigned at most once"),
+    ("IfcCrossProduct", "the two directions must not be parallel"),
+    ("IfcCurveWeightsPositive", "every weight must be greater than 0"),
+    ("IfcDotProduct", "the direction must not lie in the plane of the profile"),
+    ("IfcLoopHeadToTail", "each edge must start at the vertex where the one before it ends"),
+    ("IfcPathHeadToTail", "each edge must start at the vertex where the one before it ends"),
+    (
+        "IfcRepresentationContextSameWCS",
+        "all geometric representation contexts must have the same world coordinate system and precision",
+    ),
+    ("IfcShapeRepresentationTypes", "every item must be of the kind that RepresentationType names"),
+    ("IfcSingleProjectInstance", "a model must have at most one IfcProject"),
+    ("IfcSurfaceWeightsPositive", "every weight must be greater than 0"),
+    (
+        "IfcTaperedSweptAreaProfiles",
+        "the end profile must be derived from the start profile, or be of the same parameterised kind",
+    ),
+    ("IfcTopologyRepresentationTypes", "every item must be of the kind that RepresentationType names"),
+    ("IfcUniqueDefinitionNames", "its property sets must have different names"),
+    ("IfcUniquePropertyName", "its properties must have different names"),
+    ("IfcUniquePropertySetNames", "its property sets must have different names"),
+    ("IfcUniquePropertyTemplateNames", "its property templates must have different names"),
+    ("IfcUniqueQuantityNames", "its quantities must have different names"),
+    ("IfcValidCalendarDate", "the day must exist in that month"),
+    ("IfcValidTime", "a time with seconds must have minutes"),
+];
+
+const MOST_VALUES: usize = 4;
+
+pub fn explain(tables: &Tables<'_>, rule: &str, condition: &Expr) -> Explanation {
+    let speaker = Speaker { tables, item: None };
+    let named = BY_NAME.iter().find(|(name, _)| {
+        rule.contains(name) || format!("{condition:?}").contains(&format!("Call({name:?}"))
+    });
+    let sentence =
+        named.map(|(_, sentence)| (*sentence).into()).or_else(|| speaker.rule(condition)).unwrap_or_default();
+    let mut values = Vec::new();
+    speaker.collect_values(condition, &mut Vec::new(), &mut values);
+    // What the sentence has said, it need not show again.
+    values.retain(|(label, _)| {
+        !sentence.contains(&format!("{label} is ")) && !sentence.contains(&format!("{label} must be set"))
+    });
+    values.retain(|(label, _)| {
+        !matches!(
+            &**label,
+            "IsTypedBy" | "IsDefinedBy" | "the number of IsTypedBy" | "the number of IsDefinedBy"
+        )
+    });
+    values.truncate(MOST_VALUES);
+    Explanation { sentence, values }
+}
+
+#[derive(Clone, Copy)]
+struct Speaker<'a> {
+    tables: &'a Tables<'a>,
+    /// The variable of the query being described.
+    item: Option<&'a str>,
+}
+
+/// "`subject` is `predicate`", or its denial.
+#[derive(PartialEq)]
+struct Claim {
+    subject: String,
+    predicate: String,
+    holds: bool,
+}
+
+impl Claim {
+    fn say(&self, verb: &str, denied: &str) -> String {
+        format!("{} {} {}", self.subject, if self.holds { verb } else { denied }, self.predicate)
+    }
+}
+
+fn operands(expression: &Expr, joiner: Operator) -> Vec<&Expr> {
+    match expression {
+        Expr::Binary(operator, left, right) if *operator == joiner => {
+            [operands(left, joiner), operands(right, joiner)].concat()
+        }
+        _ => vec![expression],
+    }
+}
+
+fn is_self(expression: &Expr) -> bool {
+    match expression {
+        Expr::Name(name) => name.eq_ignore_ascii_case("SELF"),
+        Expr::Group(base, _) => is_self(base),
+        _ => false,
+    }
+}
+
+impl<'a> Speaker<'a> {
+    /// A failed `A OR B` means that A is false too, so a leading guard reads as the reason.
+    fn rule(self, condition: &'a Expr) -> Option<String> {
+        let alternatives = operands(condition, Or);
+        let is_guard = |claim: &Claim| !claim.holds || claim.predicate == "0";
+        let guards: Vec<_> = alternatives[..alternatives.len() - 1]
+            .iter()
+            .map_while(|guard| self.claim(guard, true).filter(is_guard))
+            .collect();
+        let reasons: Vec<_> =
+            alternatives[..guards.len()].iter().filter_map(|guard| self.claim(guard, false)).collect();
+        let demand = |alternative: &&'a Expr| {
+            let parts = operands(alternative, And)
+                .into_iter()
+                .filter(|part| self.claim(part, true).is_none_or(|claim| !reasons.contains(&claim)));
+            Some(parts.map(|part| self.demand(part, true)).collect::<Option<Vec<_>>>()?.join(" and "))
+        };
+        let demands =
+            alternatives[guards.len()..].iter().map(demand).collect::<Option<Vec<_>>>()?.join(", or ");
+        let is_news = |reason: &&Claim| {
+            reason.predicate != "0"
+                && (reason.predicate != "set" || !demands.contains(&reason.subject) && reasons.len() == 1)
+        };
+        let reasons: Vec<_> =
+            reasons.iter().filter(is_news).map(|reason| reason.say("is", "is not")).collect();
+        Some(if reasons.is_empty() { demands } else { format!("{}, so {demands}", reasons.join(" and ")) })
+    }
+
+    /// What must be so for the expression to be `wanted`.
+    fn demand(self, expression: &'a Expr, wanted: bool) -> Option<String> {
+        match expression {
+            Expr::Not(inner) => self.demand(inner, !wanted),
+            Expr::Binary(operator @ (And | Or), ..) => {
+                let parts = operands(expression, *operator).into_iter().map(|part| self.demand(part, wanted));
+                Some(parts.collect::<Option<Vec<_>>>()?.join(if (*operator == And) == wanted {
+                    " and "
+                } else {
+                    ", or "
+                }))
+            }
+            Expr::Binary(Xor, ..) if wanted => {
+                let parts = operands(expression, Xor).into_iter().map(|part| {
+                    Some(self.demand(part, true)?.replace("must not be", "is not").replace("must be", "is"))
+                });
+                Some(format!(
+                    "exactly one of these must hold: {}",
+                    parts.collect::<Option<Vec<_>>>()?.join("; ")
+                ))
+            }
+            Expr::Binary(operator, count, limit)
+                if wanted
+                    && let Some(Expr::Query { variable, source, condition }) =
+                        argument_of(count, "SIZEOF") =>
+            {
+                let (inner, source) = (Self { item: Some(variable), ..self }, self.term(source)?);
+                if matches!((operator, &**limit), (Equal, Expr::Integer(0))) {
+                    return Some(format!("for each item of {source}, {}", inner.demand(condition, false)?));
+                }
+                let (claim, (predicate, holds)) =
+                    (inner.claim(condition, true)?, self.comparison(*operator, limit)?);
+                let subject = format!("the number of items of {source} where {}", claim.say("is", "is not"));
+                Some(Claim { subject, predicate, holds }.say("must be", "must not be"))
+            }
+            _ => Some(self.claim(expression, wanted)?.say("must be", "must not be")),
+        }
+    }
+
+    fn comparison(self, operator: Operator, right: &Expr) -> Option<(String, bool)> {
+        let (words, holds) = match operator {
+            Equal | Same => ("", true),
+            NotEqual | NotSame => ("", false),
+            Less => ("less than ", true),
+            LessOrEqual => ("at most ", true),
+            Greater => ("greater than ", true),
+            GreaterOrEqual => ("at least ", true),
+            In => ("one of ", true),
+            _ => return None,
+        };
+        Some((format!("{words}{}", self.term(right)?), holds))
+    }
+
+    fn type_name(self, name: &Expr) -> Option<String> {
+        let declared = self.tables.find(constant_text(name)?.rsplit('.').next()?).ok()?;
+        Some(format!("an {}", self.tables.name_of(declared)))
+    }
+
+    fn claim(self, expression: &Expr, wanted: bool) -> Option<Claim> {
+        let (subject, (predicate, holds)) = match expression {
+            Expr::Not(inner) => return self.claim(inner, !wanted),
+            _ if let Some(value) = argument_of(expression, "EXISTS") => (value, ("set".into(), true)),
+            Expr::Binary(In, name, types) if let Some(value) = argument_of(types, "TYPEOF") => {
+                (value, (self.type_name(name)?, true))
+            }
+            Expr::Binary(operator, left, right)
+                if let (Some(left), Some(right)) =
+                    (argument_of(left, "TYPEOF"), argument_of(right, "TYPEOF")) =>
+            {
+                (
+                    left,
+                    (format!("of the same type as {}", self.term(right)?), matches!(operator, Equal | Same)),
+                )
+            }
+            Expr::Binary(operator, count, limit)
+                if let Some((names, value)) = argument_of(count, "SIZEOF").and_then(type_intersection) =>
+            {
+                let names = names.into_iter().map(|name| self.type_name(name)).collect::<Option<Vec<_>>>()?;
+                (value, (names.join(" or "), (*operator, &**limit) != (Equal, &Expr::Integer(0))))
+            }
+            Expr::Binary(operator @ (Less | LessOrEqual), limit, value)
+                if matches!(**limit, Expr::Integer(_) | Expr::Real(_) | Expr::Negate(_)) =>
+            {
+                (&**value, self.comparison(if *operator == Less { Greater } else { GreaterOrEqual }, limit)?)
+            }
+            Expr::Binary(operator, left, right) => (&**left, self.comparison(*operator, right)?),
+            Expr::Name(_) | Expr::Attribute(..) => (expression, ("true".into(), true)),
+            _ => return None,
+        };
+        Some(Claim { subject: self.term(subject)?, predicate, holds: holds == wanted })
+    }
+
+    fn is_enumeration(self, base: &Expr) -> bool {
+        matches!(base, Expr::Name(name) if self.tables.find(name).is_ok())
+    }
+
+    fn term(self, expression: &Expr) -> Option<String> {
+        let term = match expression {
+            _ if is_self(expression) => "the value".into(),
+            Expr::Name(name) if self.item.is_some_and(|item| item.eq_ignore_ascii_case(name)) => "it".into(),
+            Expr::Name(name) => name.clone(),
+            Expr::Integer(number) => number.to_string(),
+            Expr::Real(number) => number.to_string(),
+            Expr::String(text) => format!("\"{text}\""),
+            Expr::Negate(inner) => format!("-{}", self.term(inner)?),
+            Expr::Group(base, _) => self.term(base)?,
+            Expr::Attribute(base, name) if self.is_enumeration(base) => name.to_ascii_uppercase(),
+            Expr::Attribute(base, name) if is_self(base) => name.clone(),
+            Expr::Attribute(base, name) => format!("{}.{name}", self.term(base)?),
+            Expr::Index(base, index) => format!("{}[{}]", self.term(base)?, self.term(index)?),
+            Expr::Aggregate(items) => {
+                items.iter().map(|(item, _)| self.term(item)).collect::<Option<Vec<_>>>()?.join(", ")
+            }
+            _ if let Some(list) =
+                argument_of(expression, "SIZEOF").or(argument_of(expression, "HIINDEX")) =>
+            {
+                format!("the number of {}", self.term(list)?)
+            }
+            _ if let Some(number) = argument_of(expression, "ABS") => {
+                format!("the size of {}", self.term(number)?)
+            }
+            Expr::Binary(operator, left, right) => {
+                let symbol = [(Add, "+"), (Subtract, "-"), (Multiply, "*"), (Divide, "/")]
+                    .into_iter()
+                    .find(|(known, _)| known == operator)?
+                    .1;
+                format!("({} {symbol} {})", self.term(left)?, self.term(right)?)
+            }
+            _ => return None,
+        };
+        Some(match term.strip_prefix("it.") {
+            Some(attribute) => format!("its {attribute}"),
+            None => term.replace("IsTypedBy[1].RelatingType", "its type object"),
+        })
+    }
+
+    /// The longest paths from SELF that the expression reads. `bound` are the query variables in scope.
+    fn collect_values(
+        self,
+        expression: &'a Expr,
+        bound: &mut Vec<&'a str>,
+        values: &mut Vec<(String, Expr)>,
+    ) {
+        let root = std::iter::successors(Some(expression), |step| match step {
+            Expr::Attribute(base, _) | Expr::Group(base, _) => Some(base),
+            Expr::Index(base, index) if matches!(**index, Expr::Integer(_)) => Some(base),
+            _ => argument_of(step, "SIZEOF").or(argument_of(step, "HIINDEX")),
+        });
+        if let Some(root @ Expr::Name(name)) = root.last() {
+            let is_constant = self.is_enumeration(root)
+                || *name == name.to_ascii_uppercase() && name.len() > 2 && !is_self(root);
+            let is_free = !is_constant && !bound.iter().any(|variable| variable.eq_ignore_ascii_case(name));
+            let label = self
+                .term(expression)
+                .filter(|label| is_free && values.iter().all(|(known, _)| known != label));
+            return values.extend(label.map(|label| (label, expression.clone())));
+        }
+        let parts: Vec<&Expr> = match expression {
+            Expr::Attribute(inner, _)
+            | Expr::Group(inner, _)
+            | Expr::Index(inner, _)
+            | Expr::Not(inner)
+            | Expr::Negate(inner) => vec![inner],
+            Expr::Binary(_, left, right) => vec![left, right],
+            Expr::Call(_, arguments) => arguments.iter().collect(),
+            Expr::Query { variable, source, condition } => {
+                bound.push(variable);
+                vec![source, condition]
+            }
+            _ => Vec::new(),
+        };
+        parts.into_iter().for_each(|part| self.collect_values(part, bound, values));
+    }
+}
