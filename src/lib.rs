@@ -1,25 +1,81 @@
 //! Reads, writes and validates ifcXML, and converts between it and the other forms of IFC.
+//!
+//! A [`Model`] holds any release from IFC2X3 to IFC4X3, read from ifcXML, STEP, JSON or ifcZIP.
+//! The Serde types in the modules `ifc4`, `ifc2x3`, `ifc4x2` and `ifc4x3`, each behind the feature
+//! of its name, are views of it.
+//!
+//! ```
+//! # #[cfg(not(feature = "ifc4"))] fn main() {}
+//! # #[cfg(feature = "ifc4")] fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! # let text = std::fs::read_to_string("testdata/plant-room.ifcxml")?;
+//! # let (home, directory) = (std::env::current_dir()?, tempfile::tempdir()?);
+//! # std::env::set_current_dir(&directory)?;
+//! # std::fs::write("plant.ifcxml", &text)?;
+//! use ifcxml::Model;
+//! use ifcxml::ifc4::{self, AnyIfcEnergyConversionDevice, IfcEngine, IfcEngineTypeEnum};
+//!
+//! let mut model = Model::open("plant.ifcxml")?;          // any release, format or encoding
+//! println!("{} instances", model.len());
+//!
+//! let engines = model.all::<IfcEngine>().collect::<Result<Vec<_>, _>>()?;
+//! for (id, mut engine) in engines {
+//!     engine.predefined_type = Some(IfcEngineTypeEnum::UserDefined);
+//!     engine.object_type = Some("Stirling".into());
+//!     model.set(id, &engine)?;                           // also get(id), insert(&value), remove(id)
+//! }
+//! let devices = model.all::<AnyIfcEnergyConversionDevice>().count();   // a substitution group
+//!
+//! for finding in model.validate().findings() {
+//!     println!("{finding}");
+//! }
+//! model.save("plant.out.ifcxml")?;
+//!
+//! // The whole document as one derived type, in the manner of serde_json.
+//! let document: ifc4::IfcXml = ifcxml::from_str(&text)?;
+//! let text = ifcxml::to_string(&document)?;
+//! # assert_eq!(devices, 4);
+//! # assert!(text.contains("Genset engine") && std::fs::read_to_string("plant.out.ifcxml")?.contains("Stirling"));
+//! # Ok(std::env::set_current_dir(home)?) }
+//! ```
+//!
+//! | To | Start at |
+//! |---|---|
+//! | read and write, with control over repairs and losses | [`Model::open_with`], [`Model::save_with`], [`Policy`] |
+//! | walk a model of any release without the types | [`Model::instances_of`], [`Instance`], [`Value`] |
+//! | read a few fields into a struct of your own | [`Model::project`] |
+//! | validate | [`Model::validate`], [`Model::validate_concepts`], [`ModelView`] |
+//! | export tables, or compare models | [`Table`], [`Model::diff`] |
+//! | look up the standard | [`schema`], [`Description`] |
 
+mod concepts;
+mod describe;
+mod diff;
 mod error;
 mod io;
 mod json;
 mod model;
+mod mvd;
 mod navigate;
 mod options;
 mod parallel;
 pub mod schema;
 mod step;
+mod table;
 mod text;
 mod typed;
 mod validate;
 mod warning;
 mod xml;
 
+pub use describe::Description;
+pub use diff::{Change, ChangeKind};
 pub use error::{Error, ErrorKind, Result};
 pub use model::{Binary, Header, Id, Instance, List, Model, Typed, Value};
+pub use mvd::ModelView;
 pub use navigate::{Property, PropertyValue};
 pub use options::{Format, Limits, Policy, ReadOptions, WriteOptions};
 pub use schema::release::Release;
+pub use table::{Table, TableFormat, TableWriter};
 pub use typed::{
     Document, EntityType, GlobalId, Logical, Ref, WholeDocument, Within, from_reader, from_str, to_string,
     to_writer,

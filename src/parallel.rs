@@ -42,3 +42,23 @@ pub(crate) fn in_order<J: Sync, S, R: Send, E>(
         })
     })
 }
+
+/// Runs two jobs, side by side if they are `is_worth_a_thread`.
+pub(crate) fn both<A: Send, B>(
+    is_worth_a_thread: bool,
+    first: impl Fn() -> A + Sync,
+    second: impl FnOnce() -> B,
+) -> (A, B) {
+    thread::scope(|scope| {
+        let running = (is_worth_a_thread && has_spare_core())
+            .then(|| thread::Builder::new().spawn_scoped(scope, &first).ok())
+            .flatten();
+        let second = second();
+        (
+            running.map_or_else(&first, |running| {
+                running.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            }),
+            second,
+        )
+    })
+}

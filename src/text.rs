@@ -35,6 +35,25 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// "a, b or c".
+pub(crate) fn alternatives(items: &[impl AsRef<str>]) -> String {
+    match items.iter().map(AsRef::as_ref).collect::<Vec<_>>().split_last() {
+        Some((last, others @ [_, ..])) => format!("{} or {last}", others.join(", ")),
+        only => only.map_or("", |(only, _)| only).into(),
+    }
+}
+
+/// Ends a message with the known name that is nearest to a misspelt one, if any is near.
+pub(crate) fn suggestion<'k>(name: &str, known: impl Iterator<Item = &'k str>) -> String {
+    let (name, allowed) = (name.to_lowercase(), 1 + name.len().min(40) / 8);
+    let near = known.filter(|known| known.len().abs_diff(name.len()) <= allowed);
+    let nearest = near.map(|known| (strsim::osa_distance(&name, &known.to_lowercase()), known)).min();
+    nearest
+        .filter(|(distance, _)| *distance <= allowed)
+        .map(|(_, known)| format!("; perhaps {known} is meant"))
+        .unwrap_or_default()
+}
+
 /// Follows lines and columns through a series of buffers. Offsets must not go backwards.
 pub(crate) struct Locator {
     line: u32,

@@ -7,7 +7,7 @@ use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 /// UTF-8 text, whose start has been read already.
-pub(super) struct Text<'i> {
+pub(crate) struct Text<'i> {
     /// At least up to the first byte that is not white space.
     pub head: Vec<u8>,
     rest: Box<dyn Read + 'i>,
@@ -46,7 +46,7 @@ fn for_label(label: &str, kind: ErrorKind) -> Result<&'static Encoding> {
 }
 
 /// A byte-order mark counts first, then the caller's `label`, then the XML declaration.
-pub(super) fn decode<'i>(mut input: impl Read + 'i, label: Option<&str>) -> Result<Text<'i>> {
+pub(crate) fn decode<'i>(mut input: impl Read + 'i, label: Option<&str>) -> Result<Text<'i>> {
     let mut head = read_head(&mut input)?;
     let mut overruled = None;
     let encoding = match (&head[..], label) {

@@ -8,3 +8,4 @@ mod save;
 mod sniff;
 
 pub(crate) use atomic::replace_file;
+pub(crate) use encoding::decode;

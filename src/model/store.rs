@@ -100,7 +100,7 @@ impl Store {
     }
 
     /// The instances in a range that have not been removed.
-    pub fn live(&self, range: std::ops::Range<u32>) -> impl Iterator<Item = u32> {
+    pub fn live(&self, range: std::ops::Range<u32>) -> impl DoubleEndedIterator<Item = u32> {
         range.filter(|index| !self.slot(*index).has(flag::REMOVED))
     }
 

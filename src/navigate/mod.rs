@@ -14,6 +14,11 @@ impl<'m> Instance<'m> {
         self.relating(Relations::of(self).typing).next()
     }
 
+    /// For a type object, the objects that are of that type.
+    pub fn occurrences(self) -> Vec<Self> {
+        self.related(Relations::of(self).typing).collect()
+    }
+
     /// The spatial element that it is in. For a part, a port or a filling, that of its whole or host.
     pub fn container(self) -> Option<Self> {
         let containment = Relations::of(self).containment;

@@ -57,6 +57,10 @@ impl<'m> Property<'m> {
         &self.name
     }
 
+    pub(crate) fn name_cow(&self) -> Cow<'m, str> {
+        self.name.clone()
+    }
+
     /// Its property set or quantity set.
     pub fn set(&self) -> Instance<'m> {
         self.set

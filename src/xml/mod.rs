@@ -6,6 +6,7 @@ mod header;
 pub(crate) mod read;
 mod tag;
 pub(crate) mod tokenizer;
+pub(crate) mod tree;
 pub(crate) mod write;
 
 const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";

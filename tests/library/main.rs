@@ -2,13 +2,18 @@
 
 mod support;
 
+mod concepts;
+mod describe;
+mod diff;
 mod files;
 mod json;
 mod limits;
+mod model_views;
 mod navigation;
 mod policy;
 mod round_trips;
 mod step;
+mod tables;
 mod validation;
 mod xml_layouts;
 mod xml_references;

@@ -2,7 +2,7 @@
 
 use crate::release::{RELEASES, Release};
 use crate::tables::Tables;
-use crate::{emit, errata, express, rules, xsd};
+use crate::{emit, errata, express, rules, usage, xsd};
 use anyhow::{Context, Result, ensure};
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -15,6 +15,11 @@ pub fn run(root: &Path, standard: &Path, check_only: bool) -> Result<()> {
     for release in &RELEASES {
         generate(release, standard, &mut files).with_context(|| format!("generating {}", release.express))?;
     }
+    files.extend(
+        usage::sources(standard)?
+            .into_iter()
+            .map(|(name, text)| (Path::new("src/concepts/generated").join(name), text)),
+    );
     let mut outdated = Vec::new();
     // A directory that holds a generated file holds nothing else.
     for directory in files.keys().filter_map(|path| path.parent()).collect::<BTreeSet<_>>() {

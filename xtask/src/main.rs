@@ -7,13 +7,14 @@ mod generate;
 mod release;
 mod rules;
 mod tables;
+mod usage;
 mod xsd;
 
 use anyhow::{Context, Result, bail, ensure};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-const USAGE: &str = "usage: cargo xtask generate [--check] | conformance [CHECK...] | bench [INPUT...]
+const USAGE: &str = "usage: cargo xtask generate [--check] | conformance [CHECK...] | bench [SECTION...]
 Each reads the standard and the corpus from $IFCXML_SHARED, by default ../shared.";
 
 fn main() -> Result<()> {

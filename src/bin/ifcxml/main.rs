@@ -2,6 +2,9 @@
 
 mod completions;
 mod convert;
+mod describe;
+mod diff;
+mod export;
 mod files;
 mod info;
 mod input;
@@ -27,6 +30,9 @@ enum Command {
     Convert(convert::Convert),
     Info(info::Info),
     Validate(validate::Validate),
+    Diff(diff::Diff),
+    Export(export::Export),
+    Describe(describe::Describe),
     Completions(completions::Completions),
 }
 
@@ -44,6 +50,9 @@ fn main() -> ExitCode {
         Command::Convert(command) => command.run(),
         Command::Info(command) => command.run(),
         Command::Validate(command) => command.run(),
+        Command::Diff(command) => command.run(),
+        Command::Export(command) => command.run(),
+        Command::Describe(command) => command.run(),
         Command::Completions(command) => command.run(),
     };
     let status = outcome.unwrap_or_else(|error| {

@@ -3,7 +3,7 @@
 use crate::input::Input;
 use crate::terminal::{self, ERROR, Report, WARNING};
 use crate::{Status, files};
-use ifcxml::{Finding, Result, Severity, Validation};
+use ifcxml::{Finding, ModelView, Result, Severity, Validation};
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -21,6 +21,12 @@ pub struct Validate {
     /// How to print the findings; json is one object a line
     #[arg(long, value_enum, default_value_t)]
     format: Report,
+    /// Also warn of misused standard property sets and ports, deprecated entities, and ApplicableOccurrence
+    #[arg(long)]
+    concepts: bool,
+    /// Also check this mvdXML view or ConceptRoot; may be given more than once
+    #[arg(long, value_name = "FILE")]
+    mvd: Vec<PathBuf>,
     /// Print every finding, and not just the first few of each rule
     #[arg(long)]
     all: bool,
@@ -39,9 +45,15 @@ const SHOWN_PER_RULE: usize = 3;
 
 impl Validate {
     pub fn run(self) -> Result<Status> {
+        let views = self.mvd.iter().map(ModelView::open).collect::<Result<Vec<_>>>()?;
         let check = |path: &Path| -> Result<Validation> {
             let model = self.input.open(path)?;
-            Ok(model.validate())
+            let more = self
+                .concepts
+                .then(|| model.validate_concepts())
+                .into_iter()
+                .chain(views.iter().map(|view| model.validate_view(view)));
+            Ok(more.fold(model.validate(), Validation::merge))
         };
         let (mut out, mut status) = (terminal::styled_output(), Status::Done);
         let printed = files::each_in_order(&self.files, check, |path, outcome| {

@@ -19,7 +19,7 @@ mod generated {
 }
 
 use crate::model::tape::{self, Item};
-use crate::schema::tables::Tables;
+use crate::schema::tables::{EntityId, Tables};
 use crate::{Model, Value};
 use datum::{Datum, Outcome, Stop};
 use foldhash::{HashMap, HashSet};
@@ -212,4 +212,12 @@ impl<'m> Evaluator<'m> {
         };
         value.to_string()
     }
+}
+
+/// Whether the entity has a derived attribute of this name.
+pub(crate) fn derives(tables: &Tables, entity: EntityId, attribute: &str) -> bool {
+    Program::of(tables.release)
+        .derived
+        .iter()
+        .any(|(owner, name)| tables.is_a(entity, *owner) && *name == attribute)
 }

@@ -19,6 +19,8 @@ pub(crate) struct Program {
     pub uniques: &'static [Unique],
     /// The schema's functions, then its derived attributes.
     pub functions: &'static [Function],
+    /// The entity and name of each derived attribute.
+    pub derived: &'static [(EntityId, &'static str)],
     pub nodes: &'static [Node],
     pub links: &'static [NodeId],
     /// The first and last of a range of entities, and how they read an attribute.

@@ -69,3 +69,10 @@ pub fn assert_has(text: &str, part: &str) {
     let squeezed = |text: &str| text.replace(['\n', '\t'], "");
     assert!(squeezed(text).contains(&squeezed(part)), "{part}\nis not in\n{text}");
 }
+
+/// The plant room with one piece of its text replaced.
+pub fn plant_room_with(from: &str, to: &str) -> Model {
+    let text = std::fs::read_to_string(PLANT_ROOM).unwrap();
+    assert_eq!(text.matches(from).count(), 1, "{from}");
+    Model::from_bytes(text.replace(from, to)).unwrap()
+}

@@ -181,6 +181,7 @@ pub fn source(tables: &Tables<'_>) -> Result<String> {
         table("global_rules", &global_rules, 1),
         table("uniques", &uniques, 1),
         table("functions", &functions, 1),
+        table("derived", &Vec::from_iter(compiler.derived.iter().map(|derived| format!("{derived:?}"))), 6),
         table("nodes", &compiler.nodes.rows, 8),
         table("links", &compiler.links.rows, 24),
         table("members", &compiler.members.rows, 6),

@@ -493,6 +493,18 @@ pub(crate) static PROGRAM: Program = Program {
         Function { body: 2990, slots: 2, is_costly: false },
         Function { body: 2992, slots: 2, is_costly: false },
     ],
+    derived: &[
+        (44, "Dimensions"), (70, "TotalThickness"), (90, "Dimensions"), (184, "WorldCoordinateSystem"), (184, "CoordinateSpaceDimension"), (184, "TrueNorth"),
+        (184, "Precision"), (189, "Dim"), (191, "Dim"), (192, "Scl"), (192, "Dim"), (193, "U"),
+        (194, "Scl2"), (195, "U"), (196, "Scl2"), (196, "Scl3"), (197, "Dim"), (198, "Dim"),
+        (204, "Dim"), (206, "ControlPoints"), (206, "UpperIndexOnControlPoints"), (208, "Weights"), (209, "NSegments"), (209, "ClosedCurve"),
+        (220, "Dim"), (228, "Dim"), (232, "Dim"), (234, "Dim"), (245, "Dim"), (246, "Z"),
+        (247, "P"), (248, "P"), (251, "Dim"), (252, "Dim"), (253, "Dim"), (254, "Dim"),
+        (255, "Dim"), (256, "Dim"), (257, "Dim"), (264, "AxisLine"), (267, "Dim"), (269, "Dim"),
+        (270, "Dim"), (271, "Dim"), (273, "Dim"), (274, "ExtrusionAxis"), (275, "AxisLine"), (278, "Dim"),
+        (297, "EdgeStart"), (297, "EdgeEnd"), (304, "Ne"), (423, "VaryingAppliedLoads"), (425, "VaryingAppliedLoads"), (438, "VaryingThickness"),
+        (636, "NumberOfCellsInRow"), (636, "NumberOfHeadings"), (636, "NumberOfDataRows"),
+    ],
     nodes: &[
         List(Run(0, 0)), Variable(2), Assign(1, 0), Variable(0), Exists(3), Not(4), Variable(1), Assign(1, 6),
         AddTo(2, 3, false), HighIndex(6), Integer(1), Binary(GreaterOrEqual, 9, 10), Variable(3), Index(6, 12), Binary(Add, 12, 10), Index(1, 14),

@@ -786,6 +786,18 @@ pub(crate) static PROGRAM: Program = Program {
         Function { body: 5337, slots: 2, is_costly: false },
         Function { body: 5339, slots: 2, is_costly: false },
     ],
+    derived: &[
+        (26, "Dimensions"), (51, "TotalThickness"), (66, "Dimensions"), (134, "Operator"), (178, "WorldCoordinateSystem"), (178, "CoordinateSpaceDimension"),
+        (178, "TrueNorth"), (178, "Precision"), (182, "Dim"), (184, "Dim"), (187, "Scl"), (187, "Dim"),
+        (188, "U"), (189, "Scl2"), (190, "U"), (191, "Scl2"), (191, "Scl3"), (192, "Dim"),
+        (194, "Dim"), (200, "Dim"), (202, "UpperIndexOnControlPoints"), (202, "ControlPoints"), (203, "UpperIndexOnKnots"), (204, "Weights"),
+        (205, "NSegments"), (205, "ClosedCurve"), (206, "BasisSurface"), (218, "Dim"), (219, "Dim"), (222, "Dim"),
+        (224, "Dim"), (233, "Dim"), (234, "Z"), (235, "P"), (236, "P"), (239, "Dim"),
+        (240, "Dim"), (241, "Dim"), (242, "Dim"), (243, "Dim"), (244, "Dim"), (245, "Dim"),
+        (256, "AxisLine"), (261, "Dim"), (263, "UUpper"), (263, "VUpper"), (263, "ControlPoints"), (264, "KnotVUpper"),
+        (264, "KnotUUpper"), (265, "Weights"), (273, "ExtrusionAxis"), (274, "AxisLine"), (277, "NumberOfTriangles"), (280, "Dim"),
+        (289, "EdgeStart"), (289, "EdgeEnd"), (297, "Ne"), (756, "NumberOfCellsInRow"), (756, "NumberOfHeadings"), (756, "NumberOfDataRows"),
+    ],
     nodes: &[
         Variable(0), Integer(3), Binary(Equal, 0, 1), Variable(3), Call(23, Run(0, 1)), Real(0), Real(1), List(Run(1, 3)),
         Construct(218, Run(4, 1)), Nvl(4, 8), Variable(6), Assign(10, 9), Variable(1), Call(17, Run(5, 2)), Variable(7), Assign(14, 13),

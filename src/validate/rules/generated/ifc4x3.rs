@@ -907,6 +907,18 @@ pub(crate) static PROGRAM: Program = Program {
         Function { body: 6272, slots: 2, is_costly: false },
         Function { body: 6274, slots: 2, is_costly: false },
     ],
+    derived: &[
+        (33, "Dimensions"), (58, "TotalThickness"), (73, "Dimensions"), (143, "Operator"), (188, "WorldCoordinateSystem"), (188, "CoordinateSpaceDimension"),
+        (188, "TrueNorth"), (188, "Precision"), (192, "Dim"), (194, "Dim"), (195, "Dim"), (198, "Scl"),
+        (198, "Dim"), (199, "U"), (200, "Scl2"), (201, "U"), (202, "Scl2"), (202, "Scl3"),
+        (203, "Dim"), (209, "Dim"), (211, "UpperIndexOnControlPoints"), (211, "ControlPoints"), (212, "UpperIndexOnKnots"), (213, "Weights"),
+        (214, "NSegments"), (214, "ClosedCurve"), (215, "BasisSurface"), (240, "BasisSurface"), (243, "Dim"), (244, "Dim"),
+        (247, "Dim"), (249, "Dim"), (258, "Dim"), (259, "Z"), (260, "P"), (261, "P"),
+        (265, "Dim"), (270, "Dim"), (271, "Dim"), (275, "Dim"), (276, "Dim"), (292, "AxisLine"),
+        (296, "Dim"), (298, "UUpper"), (298, "VUpper"), (298, "ControlPoints"), (299, "KnotVUpper"), (299, "KnotUUpper"),
+        (300, "Weights"), (311, "ExtrusionAxis"), (312, "AxisLine"), (316, "Dim"), (318, "NumberOfTriangles"), (322, "Dim"),
+        (331, "EdgeStart"), (331, "EdgeEnd"), (339, "Ne"), (863, "NumberOfCellsInRow"), (863, "NumberOfHeadings"), (863, "NumberOfDataRows"),
+    ],
     nodes: &[
         Variable(0), Attribute(0, Run(0, 1)), Variable(1), Assign(2, 1), Return(2), Block(Run(0, 2)), Integer(3), Binary(Equal, 0, 6),
         Variable(3), Call(24, Run(2, 1)), Real(0), Real(1), List(Run(3, 3)), Construct(243, Run(6, 1)), Nvl(9, 13), Variable(6),

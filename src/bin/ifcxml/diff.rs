@@ -1,0 +1,73 @@
+//! `ifcxml diff`
+
+use crate::input::Input;
+use crate::terminal::{self, Report};
+use crate::{Status, files};
+use ifcxml::{Change, ChangeKind, Result};
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+/// Show what was added, removed and changed between two models, in any formats
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  ifcxml diff monday.ifc tuesday.ifcxml
+  ifcxml diff a.ifc b.ifc --tolerance 1e-6 --format json")]
+pub struct Diff {
+    /// The earlier model; - is standard input
+    #[arg(value_name = "A")]
+    old: PathBuf,
+    /// The later model
+    #[arg(value_name = "B")]
+    new: PathBuf,
+    /// Take real numbers that differ by no more than this for the same
+    #[arg(long, value_name = "X", default_value_t = 0.0, value_parser = tolerance)]
+    tolerance: f64,
+    /// How to print the changes; json is one object a line
+    #[arg(long, value_enum, default_value_t)]
+    format: Report,
+    #[command(flatten)]
+    input: Input,
+}
+
+fn tolerance(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|number| *number >= 0.0)
+        .ok_or("give a number that is not negative, such as 1e-6")
+}
+
+impl Diff {
+    pub fn run(self) -> Result<Status> {
+        let mut models = Vec::new();
+        files::each_in_order(
+            &[self.old, self.new],
+            |path| self.input.open(path),
+            |path, model| {
+                model.map(|model| models.push(model))?;
+                models.last().iter().for_each(|model| terminal::warnings(path, model.warnings()));
+                Ok(())
+            },
+        )?;
+        let changes = models[0].diff_within(&models[1], self.tolerance);
+        terminal::unless_pipe_closed(print(self.format, &changes).map_err(Into::into))?;
+        Ok(if changes.is_empty() { Status::Done } else { Status::Negative })
+    }
+}
+
+fn print(format: Report, changes: &[Change]) -> io::Result<()> {
+    let mut out = terminal::output();
+    let count = |kind| format!("{} {kind}", changes.iter().filter(|change| change.kind == kind).count());
+    match format {
+        Report::Json => changes.iter().try_for_each(|change| terminal::json_line(&mut out, change))?,
+        Report::Text if changes.is_empty() => writeln!(out, "the models are the same")?,
+        Report::Text => {
+            changes.iter().try_for_each(|change| writeln!(out, "{change}"))?;
+            writeln!(
+                out,
+                "{}",
+                [ChangeKind::Added, ChangeKind::Removed, ChangeKind::Changed].map(count).join(", ")
+            )?;
+        }
+    }
+    out.flush()
+}

@@ -1,0 +1,227 @@
+//! A digest of each instance's content, in which ids and order play no part.
+
+use crate::Model;
+use crate::model::tape::{self, Item, key};
+use crate::schema::tables::{MAX_ATTRIBUTES, Ty};
+use foldhash::HashMap;
+use foldhash::quality::FixedState;
+use std::hash::{BuildHasher, Hash};
+
+/// How far into a cycle of instances without GlobalIds a difference is seen from each of them.
+const CYCLE_ROUNDS: usize = 6;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Digest {
+    pub exact: u64,
+    /// The same with the real numbers left out.
+    pub shape: u64,
+    /// A weighted sum of the real numbers, so that instances which are nearly equal sort together.
+    pub weight: f64,
+}
+
+/// One of the two models.
+pub(super) struct Side<'m> {
+    pub model: &'m Model,
+    /// Whether a GlobalId identifies the instance. A reference to such a one counts as that GlobalId and no more.
+    pub is_identified: Vec<bool>,
+    pub digests: Vec<Digest>,
+    attribute_names: Vec<u64>,
+    entity_names: Vec<u64>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Progress {
+    Waiting,
+    Open,
+    Done,
+    /// It leads to a cycle.
+    Cyclic,
+}
+
+fn hash(value: impl Hash) -> u64 {
+    FixedState::default().hash_one(value)
+}
+
+impl Digest {
+    fn of(value: impl Hash) -> Self {
+        let hash = hash(value);
+        Self { exact: hash, shape: hash, weight: 0.0 }
+    }
+
+    /// The two in this order.
+    #[inline]
+    fn then(self, next: Self) -> Self {
+        Self {
+            exact: hash((self.exact, next.exact)),
+            shape: hash((self.shape, next.shape)),
+            weight: self.weight * 0.754_877_666 + next.weight,
+        }
+    }
+
+    /// The two in any order.
+    #[inline]
+    fn and(self, other: Self) -> Self {
+        Self {
+            exact: self.exact.wrapping_add(other.exact),
+            shape: self.shape.wrapping_add(other.shape),
+            weight: self.weight + other.weight,
+        }
+    }
+}
+
+/// An empty aggregate says no more than an unset one, and the formats do not all keep them apart.
+pub(super) fn is_nothing(item: Item<'_>) -> bool {
+    item.is_unset() || matches!(item, Item::List(items) if items.len() == 0)
+}
+
+impl<'m> Side<'m> {
+    pub fn new(model: &'m Model) -> Self {
+        let (tables, count) = (model.tables, model.store.slots.len());
+        let (mut by_global_id, mut is_identified) = (HashMap::default(), vec![false; count]);
+        for (index, global_id) in
+            model.instances().filter_map(|instance| Some((instance.index, instance.global_id()?)))
+        {
+            let first = *by_global_id.entry(global_id.as_bytes()).or_insert(index);
+            is_identified[first as usize] = first == index;
+        }
+        let mut side = Self {
+            model,
+            is_identified,
+            digests: vec![Digest::default(); count],
+            attribute_names: tables.attributes.iter().map(|row| hash(row.name)).collect(),
+            entity_names: tables.entities.iter().map(|row| hash(row.name)).collect(),
+        };
+        let cyclic = side.digest_in_order();
+        for _ in 0..CYCLE_ROUNDS {
+            let next: Vec<_> = cyclic.iter().map(|index| side.instance(*index)).collect();
+            cyclic.iter().zip(next).for_each(|(index, digest)| side.digests[*index as usize] = digest);
+        }
+        side
+    }
+
+    /// Digests each instance after those that it refers to, and returns the ones where that cannot be.
+    fn digest_in_order(&mut self) -> Vec<u32> {
+        let store = &self.model.store;
+        let (mut progress, mut stack, mut cyclic) =
+            (vec![Progress::Waiting; store.slots.len()], Vec::new(), Vec::new());
+        for start in store.live(store.all()).rev() {
+            stack.push(start);
+            while let Some(&index) = stack.last() {
+                if matches!(progress[index as usize], Progress::Done | Progress::Cyclic) {
+                    stack.pop();
+                    continue;
+                }
+                progress[index as usize] = Progress::Open;
+                let (depth, mut is_cyclic) = (stack.len(), false);
+                self.each_part(index, |part| match progress[part as usize] {
+                    Progress::Waiting => stack.push(part),
+                    found => is_cyclic |= found != Progress::Done,
+                });
+                if stack.len() == depth {
+                    progress[index as usize] = if is_cyclic { Progress::Cyclic } else { Progress::Done };
+                    if is_cyclic {
+                        cyclic.push(index)
+                    } else {
+                        self.digests[index as usize] = self.instance(index)
+                    }
+                }
+            }
+        }
+        cyclic
+    }
+
+    /// Visits what an instance refers to that has no GlobalId to go by.
+    #[inline]
+    pub fn each_part(&self, index: u32, mut visit: impl FnMut(u32)) {
+        for (_, value) in self.model.store.record(index).attributes() {
+            value.each_reference(|item| {
+                item.as_reference()
+                    .filter(|target| !self.is_identified[*target as usize])
+                    .into_iter()
+                    .for_each(&mut visit)
+            });
+        }
+    }
+
+    fn instance(&self, index: u32) -> Digest {
+        self.instance_with(index, &|target| self.digests[target as usize])
+    }
+
+    /// The digest where each part counts as what `part` says.
+    pub fn instance_with(&self, index: u32, part: &impl Fn(u32) -> Digest) -> Digest {
+        let (tables, entity) = (self.model.tables, self.model.store.entity(index));
+        let (mut fields, mut has_extras) = (Digest::default(), false);
+        for (key, value) in self.model.store.record(index) {
+            has_extras |= key > key::NAME;
+            let (position, item) = (usize::from(key), value.item());
+            if position < MAX_ATTRIBUTES && !is_nothing(item) {
+                let at = usize::from(tables.entity(entity).attributes[position]);
+                let (name, value) =
+                    (self.attribute_names[at], self.item_with(item, tables.attributes[at].ty, part));
+                let weight = value.weight * (1.0 + (name % 1024) as f64 / 1024.0);
+                fields = fields
+                    .and(Digest { weight, ..Digest { exact: name, shape: name, weight: 0.0 }.then(value) });
+            }
+        }
+        let name =
+            self.entity_names[usize::from(entity)] ^ if has_extras { hash(self.kept_text(index)) } else { 0 };
+        Digest { exact: name, shape: name, weight: 0.0 }.then(fields)
+    }
+
+    pub fn item(&self, item: Item<'m>, ty: Ty) -> Digest {
+        self.item_with(item, ty, &|target| self.digests[target as usize])
+    }
+
+    fn item_with(&self, item: Item<'m>, ty: Ty, part: &impl Fn(u32) -> Digest) -> Digest {
+        let tables = self.model.tables;
+        let real = |number: f64| Digest {
+            exact: hash((number + 0.0).to_bits()),
+            shape: 1,
+            weight: if number.is_finite() { number } else { 0.0 },
+        };
+        match item {
+            Item::Reference(target) if self.is_identified[target as usize] => {
+                Digest::of((b'#', self.model.at(target).global_id()))
+            }
+            Item::Reference(target) => part(target),
+            Item::Decimal(decimal) => real(decimal.to_f64()),
+            Item::Real(number) => real(number),
+            Item::Integer(number) => Digest::of((b'i', number)),
+            Item::Text(text) => Digest::of((b't', text)),
+            Item::Binary(binary) => Digest::of((b'b', binary)),
+            Item::Boolean(value) => Digest::of((b'l', value)),
+            Item::Unknown => Digest::of(b'u'),
+            Item::Literal(enumeration, literal) => Digest::of((b'e', tables.literal(enumeration, literal))),
+            Item::Kept(tape::Kept::Literal, word) => {
+                Digest::of((b'e', tape::text(word).to_ascii_uppercase()))
+            }
+            Item::Kept(_, text) => Digest::of((b't', text)),
+            Item::Dangling(..) => Digest::of(b'd'),
+            Item::Typed(id, inner) if !item.is_unset() => {
+                Digest::of(tables.type_row(id).name).then(self.item_with(inner.item(), tables.ty(id), part))
+            }
+            Item::Unset | Item::Nil(_) | Item::Typed(..) => Digest::of(b'$'),
+            Item::List(items) => {
+                let declared = tables.aggregate(ty);
+                let digests = items
+                    .map(|item| self.item_with(item, declared.map_or(ty, |declared| declared.item), part));
+                let start = Digest::of(items.len());
+                if declared.is_none_or(|declared| declared.is_ordered()) {
+                    digests.fold(start, Digest::then)
+                } else {
+                    start.then(digests.fold(start, Digest::and))
+                }
+            }
+        }
+    }
+
+    /// What the instance holds besides its attributes.
+    pub fn kept_text(&self, index: u32) -> String {
+        let texts = self.model.store.record(index).extras().filter_map(|(_, value)| {
+            if let Item::Kept(_, text) = value.item() { Some(tape::text(text).trim()) } else { None }
+        });
+        let mut texts: Vec<_> = texts.collect();
+        texts.sort_unstable();
+        texts.join(" ")
+    }
+}

@@ -1,0 +1,128 @@
+//! Decides which instance of one model is which of the other.
+
+use super::compare::{Comparer, Local};
+use super::digest::{Digest, Side};
+use super::{Change, ChangeKind, owners};
+use foldhash::HashMap;
+use std::hash::Hash;
+
+/// Takes out of `old` and `new` the things that share a key, as pairs in their order.
+/// With `only_unique`, a key must be had by just one on each side.
+pub(super) fn pair_by<T: Copy, K: Hash + Eq>(
+    old: &mut Vec<T>,
+    new: &mut Vec<T>,
+    only_unique: bool,
+    key: impl Fn(bool, T) -> Option<K>,
+) -> Vec<(T, T)> {
+    if old.is_empty() || new.is_empty() {
+        return Vec::new();
+    }
+    let mut groups = HashMap::<K, (usize, usize, Vec<usize>)>::default();
+    for (at, key) in new.iter().enumerate().rev().filter_map(|(at, thing)| Some((at, key(true, *thing)?))) {
+        let group = groups.entry(key).or_default();
+        group.1 += 1;
+        group.2.push(at);
+    }
+    for key in old.iter().filter(|_| only_unique).filter_map(|thing| key(false, *thing)) {
+        groups.entry(key).or_default().0 += 1;
+    }
+    let (mut pairs, mut is_taken) = (Vec::new(), vec![false; new.len()]);
+    old.retain(|thing| {
+        let group = key(false, *thing)
+            .and_then(|key| groups.get_mut(&key))
+            .filter(|group| !only_unique || (group.0, group.1) == (1, 1));
+        let Some(at) = group.and_then(|group| group.2.pop()) else { return true };
+        is_taken[at] = true;
+        pairs.push((*thing, new[at]));
+        false
+    });
+    let mut is_taken = is_taken.into_iter();
+    new.retain(|_| is_taken.next() == Some(false));
+    pairs
+}
+
+fn sorted(side: &Side<'_>, digest: fn(&Digest) -> u64) -> Vec<u64> {
+    let mut digests: Vec<_> =
+        side.model.instances().map(|instance| digest(&side.digests[instance.index as usize])).collect();
+    digests.sort_unstable();
+    digests
+}
+
+/// A sum does not depend on order, so it compares the two as multisets.
+fn total(side: &Side<'_>) -> u64 {
+    side.model
+        .instances()
+        .fold(0, |sum, instance| sum.wrapping_add(side.digests[instance.index as usize].exact))
+}
+
+pub(super) fn changes(old: &Side<'_>, new: &Side<'_>, tolerance: f64) -> Vec<Change> {
+    if old.model.len() == new.model.len() && total(old) == total(new) {
+        return Vec::new();
+    }
+    let mut comparer = Comparer::new(old, new, tolerance);
+    let (mut removed, mut added) = (starting_points(old), starting_points(new));
+    let side = |is_new| if is_new { new } else { old };
+    let digest = |is_new, index: u32| side(is_new).digests[index as usize];
+    pair_by(&mut removed, &mut added, false, |is_new, index| Some(digest(is_new, index).exact));
+    comparer.compare_all(pair_by(&mut removed, &mut added, true, |is_new, index| {
+        side(is_new).model.at(index).global_id()
+    }));
+    // What is left is known only by what it refers to, such as the style of a shape that has changed.
+    let through_pairs = |is_new, index| {
+        let part = |part: u32| {
+            if is_new {
+                digest(true, part)
+            } else {
+                comparer.partner(part).map_or(digest(false, part), |partner| digest(true, partner))
+            }
+        };
+        Some(side(is_new).instance_with(index, &part).exact)
+    };
+    let pairs = pair_by(&mut removed, &mut added, false, through_pairs);
+    comparer.compare_all(pairs);
+    let pairs = comparer.pair_similar(&mut removed, &mut added);
+    comparer.compare_all(pairs);
+
+    let locals: Vec<Local> = comparer.into_changes();
+    if locals.is_empty() && removed.is_empty() && added.is_empty() {
+        // Every value agrees, but one model may have several copies where the other shares one.
+        let kind: fn(&Digest) -> u64 =
+            if tolerance > 0.0 { |digest| digest.shape } else { |digest| digest.exact };
+        if sorted(old, kind) != sorted(new, kind) {
+            [removed, added] =
+                [old, new].map(|side| side.model.instances().map(|instance| instance.index).collect());
+            pair_by(&mut removed, &mut added, false, |is_new, index| Some(kind(&digest(is_new, index))));
+        }
+    }
+    let whole = |kind, side: &Side<'_>, indices: Vec<u32>| {
+        Vec::from_iter(indices.into_iter().map(|index| Change::of(kind, Some(side.model.at(index)))))
+    };
+    [
+        whole(ChangeKind::Removed, old, removed),
+        whole(ChangeKind::Added, new, added),
+        owners::attribute(new, locals),
+    ]
+    .concat()
+}
+
+/// The instances that are no part of another, and one from each cycle that is no part of those.
+fn starting_points(side: &Side<'_>) -> Vec<u32> {
+    let live = || side.model.instances().map(|instance| instance.index);
+    let mut is_part = vec![false; side.digests.len()];
+    live().for_each(|index| side.each_part(index, |part| is_part[part as usize] = true));
+    let (mut starts, mut is_reached) = (Vec::new(), vec![false; is_part.len()]);
+    let mut reach = |start: u32, is_reached: &mut Vec<bool>| {
+        let mut pending = Vec::from_iter((!is_reached[start as usize]).then_some(start));
+        starts.extend(&pending);
+        while let Some(index) = pending.pop() {
+            if !std::mem::replace(&mut is_reached[index as usize], true) {
+                side.each_part(index, |part| pending.push(part));
+            }
+        }
+    };
+    live().filter(|index| !is_part[*index as usize]).for_each(|index| reach(index, &mut is_reached));
+    let mut in_cycles: Vec<_> = live().filter(|index| !is_reached[*index as usize]).collect();
+    in_cycles.sort_by_key(|index| side.digests[*index as usize].shape);
+    in_cycles.into_iter().for_each(|index| reach(index, &mut is_reached));
+    starts
+}

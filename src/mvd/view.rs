@@ -1,0 +1,279 @@
+//! Reads the concept roots of a view, with their concepts and rules.
+
+use super::grammar::{self, Expression, Logic, Operand};
+use super::selector::{Selector, Templates};
+use super::{ModelView, Unsupported};
+use crate::Severity;
+use crate::text::Quoted;
+use crate::xml::tree::Node;
+use foldhash::HashMap;
+
+pub(super) struct Root {
+    pub uuid: Option<String>,
+    pub entity: String,
+    pub applicability: Result<Option<Rule>, Unsupported>,
+    /// How many applicable instances the model must have.
+    pub occurrences: (usize, Option<usize>),
+    /// Other roots, and whether this one switches them off or takes their concepts on.
+    pub specializations: Vec<(String, bool)>,
+    pub concepts: Vec<Concept>,
+}
+
+pub(super) struct Concept {
+    pub uuid: Option<String>,
+    pub name: String,
+    pub line: u32,
+    pub template: Option<String>,
+    /// It replaces an inherited concept: the one with this UUID, or else those of its template.
+    pub overrides: Option<Option<String>>,
+    /// How grave it is if the rule is false, and if it is true.
+    pub if_false: Option<Severity>,
+    pub if_true: Option<Severity>,
+    pub rule: Result<Rule, Unsupported>,
+    /// Parts of it that are passed over.
+    pub unchecked: Option<&'static str>,
+}
+
+pub(super) enum Rule {
+    /// Some row of the selector satisfies the expression.
+    Parameters {
+        selector: usize,
+        expression: Expression<usize>,
+        precision: Option<Precision>,
+        text: String,
+    },
+    /// The data that the selector describes is there.
+    Presence(usize),
+    Combine(Logic, Vec<Rule>),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Precision {
+    pub amount: f64,
+    pub is_relative: bool,
+}
+
+struct Reader<'n> {
+    templates: Templates<'n>,
+    concepts: HashMap<&'n str, &'n Node>,
+    selectors: Vec<Selector>,
+    /// Rules with the same templates and parameters share a selector, and so its rows.
+    known: HashMap<(Vec<[Option<&'n str>; 2]>, Vec<String>), Result<usize, Unsupported>>,
+    precision: Option<Precision>,
+}
+
+fn all<'n>(document: &'n Node, name: &str) -> Vec<&'n Node> {
+    let mut found = Vec::new();
+    document.find_all(name, &mut found);
+    found
+}
+
+fn precision(node: &Node) -> Option<Precision> {
+    Some(Precision {
+        amount: node.attribute("precision")?.parse().ok()?,
+        is_relative: node.flag("relativePrecision") != Some(false),
+    })
+}
+
+fn rule_nodes(holder: &Node) -> impl Iterator<Item = &Node> {
+    holder.children.iter().filter(|child| matches!(&*child.name, "TemplateRule" | "TemplateRules"))
+}
+
+pub(super) fn read(document: &Node) -> ModelView {
+    let settings = all(document, "DefaultSettings");
+    let mut reader = Reader {
+        templates: Templates::new(document),
+        concepts: all(document, "Concept")
+            .into_iter()
+            .filter_map(|concept| Some((concept.attribute("uuid")?, concept)))
+            .collect(),
+        selectors: Vec::new(),
+        known: HashMap::default(),
+        precision: settings.first().copied().and_then(precision),
+    };
+    let roots = all(document, "ConceptRoot").into_iter().map(|root| reader.root(root)).collect();
+    let schemas = all(document, "ModelView")
+        .into_iter()
+        .filter_map(|view| view.attribute("applicableSchema"))
+        .map(String::from)
+        .collect();
+    let has_units = settings.iter().any(|settings| settings.named("Units").next().is_some());
+    let unsupported =
+        Vec::from_iter(has_units.then(|| {
+            "the view's Units are not applied, so numbers are compared as the model has them".into()
+        }));
+    ModelView { roots, selectors: reader.selectors, schemas, unsupported }
+}
+
+impl<'n> Reader<'n> {
+    fn root(&mut self, node: &'n Node) -> Root {
+        let applicability = node.named("Applicability").next();
+        let number = |name| applicability?.attribute(name)?.parse().ok();
+        // The entity pages have an empty rule there, with a template that is published nowhere.
+        let is_condition = |holder: &&Node| {
+            all(holder, "TemplateRule").iter().any(|rule| rule.attribute("Parameters").is_some())
+        };
+        let specializations = node.listed("Specializations", "Specialization").flat_map(|found| {
+            found.named("ConceptRoot").filter_map(|other| {
+                Some((other.attribute("ref")?.into(), found.flag("override") == Some(true)))
+            })
+        });
+        Root {
+            uuid: node.attribute("uuid").map(String::from),
+            entity: node.attribute("applicableRootEntity").unwrap_or_default().into(),
+            applicability: applicability
+                .filter(is_condition)
+                .map(|holder| self.rules_of(holder, holder))
+                .transpose(),
+            occurrences: (number("minOccurrence").unwrap_or(0), number("maxOccurrence")),
+            specializations: specializations.collect(),
+            concepts: node.listed("Concepts", "Concept").map(|concept| self.concept(concept)).collect(),
+        }
+    }
+
+    fn concept(&mut self, node: &'n Node) -> Concept {
+        let base_of = |concept: &'n Node| {
+            concept
+                .named("BaseConcept")
+                .find_map(|base| base.attribute("ref"))
+                .or(concept.attribute("baseConcept"))
+        };
+        let base = base_of(node);
+        // What a concept does not state, it has from its base.
+        let lineage: Vec<_> =
+            std::iter::successors(Some(node), |concept| self.concepts.get(base_of(concept)?).copied())
+                .take(32)
+                .collect();
+        let nearest = |has: &dyn Fn(&Node) -> bool| {
+            lineage.iter().copied().find(|concept| has(concept)).unwrap_or(node)
+        };
+        let with_template = nearest(&|concept| concept.named("Template").next().is_some());
+        let overrides = node.flag("override") == Some(true)
+            || node.named("BaseConcept").any(|base| base.flag("override") == Some(true));
+        let with_rules =
+            if overrides { node } else { nearest(&|concept| rule_nodes(concept).next().is_some()) };
+        let with_requirements = nearest(&|concept| concept.named("Requirements").next().is_some());
+        let requirements: Vec<_> = with_requirements
+            .listed("Requirements", "Requirement")
+            .filter_map(|found| found.attribute("requirement"))
+            .collect();
+        let severity = |error, warning| match (requirements.contains(&error), requirements.contains(&warning))
+        {
+            (true, _) => Some(Severity::Error),
+            (false, is_warning) => is_warning.then_some(Severity::Warning),
+        };
+        let unknown = requirements.iter().find(|word| {
+            !["mandatory", "recommended", "not-relevant", "not-recommended", "excluded"].contains(word)
+        });
+        let has_nested = all(with_rules, "TemplateRule")
+            .iter()
+            .any(|rule| rule.listed("References", "Concept").next().is_some());
+        Concept {
+            uuid: node.attribute("uuid").map(String::from),
+            name: node.attribute("name").or(node.attribute("uuid")).unwrap_or("Concept").into(),
+            line: node.line,
+            template: with_template
+                .named("Template")
+                .next()
+                .and_then(|template| template.attribute("ref"))
+                .map(String::from),
+            overrides: overrides.then(|| base.map(String::from)),
+            if_false: severity("mandatory", "recommended")
+                .or((requirements.is_empty() || unknown.is_some()).then_some(Severity::Warning)),
+            if_true: severity("excluded", "not-recommended"),
+            rule: match (unknown, base.filter(|base| !self.concepts.contains_key(base) && !overrides)) {
+                (Some(word), _) => Err(format!("the requirement {} is not known", Quoted(word))),
+                (_, Some(base)) => Err(format!("its base concept {} is not in the file", Quoted(base))),
+                _ => self.rules_of(with_rules, with_template),
+            },
+            unchecked: has_nested.then_some("the concepts nested in its rules, which mvdXML does not define"),
+        }
+    }
+
+    fn rules_of(&mut self, holder: &'n Node, with_template: &'n Node) -> Result<Rule, Unsupported> {
+        let templates: Vec<_> = with_template.named("Template").collect();
+        self.combine(Logic::And, holder, &templates)
+    }
+
+    fn combine(
+        &mut self,
+        logic: Logic,
+        holder: &'n Node,
+        templates: &[&'n Node],
+    ) -> Result<Rule, Unsupported> {
+        let parts =
+            rule_nodes(holder).map(|node| self.rule(node, templates)).collect::<Result<Vec<_>, _>>()?;
+        if parts.is_empty() { self.presence(templates) } else { Ok(Rule::Combine(logic, parts)) }
+    }
+
+    fn presence(&mut self, templates: &[&'n Node]) -> Result<Rule, Unsupported> {
+        let selector = self.selector(templates, Vec::new())?;
+        let is_empty = self.selectors[selector]
+            .root
+            .included
+            .iter()
+            .all(|template| template.steps.is_empty() && template.special.is_empty());
+        if is_empty {
+            Err("it has neither parameters nor a template with rules".into())
+        } else {
+            Ok(Rule::Presence(selector))
+        }
+    }
+
+    fn rule(&mut self, node: &'n Node, templates: &[&'n Node]) -> Result<Rule, Unsupported> {
+        if node.named("Applicability").next().is_some() {
+            return Err("an Applicability within a rule is not supported".into());
+        }
+        let rule = match (&*node.name, node.attribute("Parameters")) {
+            ("TemplateRules", _) => {
+                let operator = node.attribute("operator").unwrap_or("and");
+                self.combine(
+                    operator
+                        .parse()
+                        .map_err(|_| format!("the operator {} is not known", Quoted(operator)))?,
+                    node,
+                    templates,
+                )?
+            }
+            (_, None) => self.presence(templates)?,
+            (_, Some(text)) => {
+                let expression = grammar::parse(text)?;
+                let mut names: Vec<_> =
+                    expression.parameters().into_iter().filter(|name| *name != "SELF").cloned().collect();
+                names.sort_unstable();
+                names.dedup();
+                let selector = self.selector(if names.is_empty() { &[] } else { templates }, names)?;
+                let expression = expression.map(&mut |name, metric, is_bare_word| match self.selectors
+                    [selector]
+                    .column(&name)
+                {
+                    Some(column) => Ok(Operand::Parameter(column, metric)),
+                    None if is_bare_word => Ok(Operand::Literal(name)),
+                    None => Err(format!("its template has no rule with the RuleID {}", Quoted(&name))),
+                })?;
+                Rule::Parameters {
+                    selector,
+                    expression,
+                    precision: precision(node).or(self.precision),
+                    text: text.into(),
+                }
+            }
+        };
+        Ok(if node.flag("negation") == Some(true) { Rule::Combine(Logic::Not, vec![rule]) } else { rule })
+    }
+
+    fn selector(&mut self, templates: &[&'n Node], parameters: Vec<String>) -> Result<usize, Unsupported> {
+        let key = (
+            templates
+                .iter()
+                .map(|template| [template.attribute("ref"), template.attribute("IdPrefix")])
+                .collect(),
+            parameters,
+        );
+        let build = |(_, parameters): &(_, Vec<String>)| {
+            self.selectors.push(self.templates.selector(templates, parameters.clone())?);
+            Ok(self.selectors.len() - 1)
+        };
+        self.known.entry(key).or_insert_with_key(build).clone()
+    }
+}

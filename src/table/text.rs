@@ -1,0 +1,58 @@
+//! Rows as CSV and as JSON Lines.
+
+use super::TableFormat;
+use super::columns::{Cell, Column};
+use crate::model::number::{parse_real, print_real};
+
+pub(super) fn header(format: TableFormat, columns: &[Column]) -> Vec<u8> {
+    if format == TableFormat::Csv { format!("{}\n", columns.join(",")).into_bytes() } else { Vec::new() }
+}
+
+/// Whether a spreadsheet would run this text. A negative number is safe.
+fn is_formula(text: &str) -> bool {
+    let is_negative_number = text.starts_with('-') && parse_real(text).is_some();
+    text.trim_start_matches([' ', '\n']).starts_with(['=', '+', '-', '@', '\t', '\r']) && !is_negative_number
+}
+
+pub(super) fn csv(columns: &[Column], cells: &[Cell<'_>]) -> csv::Result<Vec<u8>> {
+    if cells.is_empty() {
+        return Ok(Vec::new());
+    }
+    let (mut writer, mut record, mut number) =
+        (csv::Writer::from_writer(Vec::new()), csv::ByteRecord::new(), Vec::new());
+    for row in cells.chunks(columns.len()) {
+        record.clear();
+        for cell in row {
+            match cell {
+                Cell::Null => record.push_field(b""),
+                Cell::Text(text) if is_formula(text) => record.push_field(format!("'{text}").as_bytes()),
+                Cell::Text(text) => record.push_field(text.as_bytes()),
+                Cell::Number(value) => {
+                    number.clear();
+                    print_real(*value, &mut number);
+                    record.push_field(&number);
+                }
+            }
+        }
+        writer.write_byte_record(&record)?;
+    }
+    Ok(writer.into_inner().map_err(|error| error.into_error())?)
+}
+
+pub(super) fn json_lines(columns: &[Column], cells: &[Cell<'_>]) -> serde_json::Result<Vec<u8>> {
+    let mut out = Vec::new();
+    for row in cells.chunks(columns.len()) {
+        for (at, (column, cell)) in columns.iter().zip(row).enumerate() {
+            [if at == 0 { "{\"" } else { ",\"" }, column, "\":"]
+                .into_iter()
+                .for_each(|part| out.extend_from_slice(part.as_bytes()));
+            match cell {
+                Cell::Null => out.extend_from_slice(b"null"),
+                Cell::Text(text) => serde_json::to_writer(&mut out, text)?,
+                Cell::Number(number) => serde_json::to_writer(&mut out, number)?,
+            }
+        }
+        out.extend_from_slice(b"}\n");
+    }
+    Ok(out)
+}

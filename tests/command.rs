@@ -1,0 +1,190 @@
+//! The command as a user runs it: exit statuses, streams, and what is left on disk.
+
+use serde_json::Value;
+use std::fs;
+use std::io::Write;
+use std::process::{Child, Command, Stdio};
+use tempfile::TempDir;
+
+const ROOM: &str = include_str!("../testdata/plant-room.ifcxml");
+
+/// A directory with the plant room as it is, invalid, with an unknown attribute, and cut short.
+fn files() -> TempDir {
+    let directory = TempDir::new().unwrap();
+    for (name, text) in [
+        ("room.ifcxml", ROOM.to_owned()),
+        ("invalid.ifcxml", ROOM.replace("Tag=\"E-01\"", "PredefinedType=\"userdefined\"")),
+        ("odd.ifcxml", ROOM.replace("Tag=\"E-01\"", "Colour=\"red\"")),
+        ("cut.ifcxml", ROOM[..ROOM.len() / 2].to_owned()),
+    ] {
+        fs::write(directory.path().join(name), text).unwrap();
+    }
+    directory
+}
+
+fn start(directory: &TempDir, arguments: &str) -> Child {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_ifcxml"));
+    command.args(arguments.split(' ')).current_dir(directory).env_remove("CLICOLOR_FORCE");
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+}
+
+/// Standard output and standard error of a run that ends with this status.
+#[track_caller]
+fn finish(child: Child, status: i32) -> (String, String) {
+    let output = child.wait_with_output().unwrap();
+    let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    assert_eq!(output.status.code(), Some(status), "{out}{err}");
+    assert!(!out.contains('\x1b') && !err.contains('\x1b'), "there are escapes in a pipe");
+    (out, err)
+}
+
+#[track_caller]
+fn run(directory: &TempDir, arguments: &str, status: i32) -> (String, String) {
+    finish(start(directory, arguments), status)
+}
+
+fn read(directory: &TempDir, name: &str) -> String {
+    fs::read_to_string(directory.path().join(name)).unwrap()
+}
+
+fn json_lines(text: &str) -> Vec<Value> {
+    text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+}
+
+#[test]
+fn convert_goes_through_every_format() {
+    let directory = files();
+    for (from, to) in
+        [("room.ifcxml", "a.IFC"), ("a.IFC", "b.json"), ("b.json", "c.ifczip"), ("c.ifczip", "d.ifcxml")]
+    {
+        assert_eq!(run(&directory, &format!("convert {from} {to}"), 0), Default::default());
+    }
+    assert!(read(&directory, "a.IFC").starts_with("ISO-10303-21;"));
+    assert_eq!(run(&directory, "diff room.ifcxml d.ifcxml", 0).0, "the models are the same\n");
+}
+
+#[test]
+fn a_dash_is_a_standard_stream() {
+    let directory = files();
+    let mut child = start(&directory, "convert - - --to step");
+    child.stdin.take().unwrap().write_all(ROOM.as_bytes()).unwrap();
+    assert!(finish(child, 0).0.contains("IFCENGINE('2y9Pf34qY6Nb3wWD25RQ4F'"));
+}
+
+#[test]
+fn a_closed_pipe_ends_the_run_quietly() {
+    let directory = files();
+    for arguments in [
+        "convert - -",
+        "info -",
+        "validate -",
+        "export - --table elements",
+        "export - --table elements --to parquet",
+    ] {
+        let mut child = start(&directory, arguments);
+        drop(child.stdout.take());
+        child.stdin.take().unwrap().write_all(ROOM.as_bytes()).unwrap();
+        assert_eq!(finish(child, 0).1, "", "{arguments}");
+    }
+}
+
+#[test]
+fn a_refusal_names_the_way_out_and_writes_nothing() {
+    let directory = files();
+    let (_, err) = run(&directory, "convert odd.ifcxml out.ifc", 2);
+    assert!(err.contains("Colour") && err.contains("--lossy"), "{err}");
+    assert_eq!(run(&directory, "convert odd.ifcxml - --to step", 2).0, "");
+    run(&directory, "convert odd.ifcxml out.ifcxml --strict", 2);
+    assert!(run(&directory, "convert cut.ifcxml out.ifcxml", 2).1.contains("line "));
+    assert!(run(&directory, "convert room.ifcxml out.txt", 2).1.contains("--to"));
+    assert_eq!(fs::read_dir(&directory).unwrap().count(), 4);
+    assert!(run(&directory, "convert odd.ifcxml out.ifc --lossy", 0).1.contains("Colour"));
+}
+
+#[test]
+fn a_file_can_be_converted_onto_itself() {
+    let directory = files();
+    run(&directory, "convert room.ifcxml copy.ifcxml", 0);
+    run(&directory, "convert room.ifcxml room.ifcxml", 0);
+    assert_eq!(read(&directory, "room.ifcxml"), read(&directory, "copy.ifcxml"));
+}
+
+/// A limit on file size stands in for a full disk. Unless it is ignored, it also kills the process mid-save.
+#[cfg(unix)]
+#[test]
+fn a_full_disk_or_a_kill_leaves_the_old_file_whole() {
+    let directory = files();
+    for (trap, status) in [("trap '' XFSZ;", Some(2)), ("", None)] {
+        let script = format!("{trap} ulimit -c 0; ulimit -f 4; exec \"$0\" convert room.ifcxml room.ifcxml");
+        let mut shell = Command::new("sh");
+        let output = shell
+            .args(["-c", &script, env!("CARGO_BIN_EXE_ifcxml")])
+            .current_dir(&directory)
+            .output()
+            .unwrap();
+        assert_eq!(output.status.code(), status);
+        assert_eq!(read(&directory, "room.ifcxml"), ROOM);
+    }
+}
+
+#[test]
+fn info_gives_the_schema_and_the_count() {
+    let info = &json_lines(&run(&files(), "info room.ifcxml --format json", 0).0)[0];
+    let count = ifcxml::Model::from_bytes(ROOM).unwrap().len();
+    assert_eq!((&info["schema"], &info["instances"]), (&"IFC4".into(), &count.into()));
+}
+
+#[test]
+fn validate_checks_every_file_and_exits_with_the_worst() {
+    let directory = files();
+    assert_eq!(
+        run(&directory, "validate room.ifcxml --concepts", 0).0,
+        "room.ifcxml: valid, 0 errors, 0 warnings\n"
+    );
+    let (out, _) = run(&directory, "validate room.ifcxml invalid.ifcxml", 1);
+    assert!(
+        out.contains(
+            "IfcEngine i11 \"Genset engine\": PredefinedType is USERDEFINED, so ObjectType must be set"
+        ),
+        "{out}"
+    );
+    let (out, err) = run(&directory, "validate cut.ifcxml missing.ifc invalid.ifcxml --format json", 2);
+    assert!(err.contains("cut.ifcxml") && err.contains("missing.ifc"), "{err}");
+    let [finding] = &json_lines(&out)[..] else { panic!("{out}") };
+    let line = ROOM.lines().position(|line| line.contains("E-01")).unwrap() + 1;
+    let expected = serde_json::json!({
+        "file": "invalid.ifcxml", "severity": "error", "kind": "entity_rule", "rule": "IfcEngine.CorrectPredefinedType",
+        "entity": "IfcEngine", "id": "i11", "global_id": "2y9Pf34qY6Nb3wWD25RQ4F", "line": line,
+    });
+    expected.as_object().unwrap().iter().for_each(|(field, value)| assert_eq!(&finding[field], value));
+}
+
+#[test]
+fn diff_exits_1_on_a_change() {
+    let directory = files();
+    let changes = json_lines(&run(&directory, "diff room.ifcxml invalid.ifcxml --format json", 1).0);
+    assert_eq!(changes.iter().map(|change| &change["path"]).collect::<Vec<_>>(), ["Tag", "PredefinedType"]);
+    run(&directory, "diff room.ifcxml cut.ifcxml", 2);
+}
+
+#[test]
+fn export_keeps_the_good_files_and_reports_the_bad() {
+    let directory = files();
+    let (_, err) =
+        run(&directory, "export room.ifcxml cut.ifcxml invalid.ifcxml --table elements -o out.jsonl", 2);
+    assert!(err.contains("cut.ifcxml") && err.contains("2 of 3"), "{err}");
+    let before = read(&directory, "out.jsonl");
+    let mut sources: Vec<_> = json_lines(&before).iter().map(|row| row["file"].clone()).collect();
+    sources.dedup();
+    assert_eq!(sources, ["room.ifcxml", "invalid.ifcxml"]);
+    run(&directory, "export cut.ifcxml --table elements -o out.jsonl", 2);
+    assert_eq!(read(&directory, "out.jsonl"), before);
+}
+
+#[test]
+fn describe_and_completions() {
+    let directory = files();
+    assert!(run(&directory, "describe IfcEngine", 0).0.contains("Moteur"));
+    assert!(run(&directory, "describe IfcEngin", 2).1.contains("IfcEngine"));
+    assert!(run(&directory, "completions bash", 0).0.contains("--tolerance"));
+}
