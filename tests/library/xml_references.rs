@@ -107,3 +107,12 @@ fn a_listing_that_no_pointer_can_account_for_is_kept() {
     assert_has(&text, r#"<Item xsi:type="IfcCircle" ref="i2""#);
     assert_has(&text, r#"<IsNestedBy><IfcRelNests ref="gone""#);
 }
+
+#[test]
+fn a_reference_with_content_keeps_the_entity_that_it_states() {
+    let reference = r#"<IfcPropertySet ref="i1" Name="Own"><HasProperties/></IfcPropertySet>"#;
+    let model = xml(&format!(
+        r#"<IfcPropertySetTemplate id="i1"/><IfcWallType><HasPropertySets>{reference}</HasPropertySets></IfcWallType>"#
+    ));
+    assert_has(&stable_xml(&model), reference);
+}

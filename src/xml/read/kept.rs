@@ -7,7 +7,7 @@ use crate::model::builder::Declaration;
 use crate::model::document::{self, FragmentPlace};
 use crate::model::encoder::Encoder;
 use crate::model::tape::{self, Annotation, Kept, Target, key};
-use crate::schema::tables::EntityId;
+use crate::schema::tables::{EntityId, NONE};
 use crate::text::Quoted;
 use crate::xml::XSI;
 use crate::xml::chunk::{Element, Name};
@@ -200,6 +200,11 @@ impl Reader {
     ) -> Result<()> {
         let chosen = self.choose(element, |role, _| matches!(role, Role::Id | Role::Other));
         self.fragment.attributes = self.attributes_as_text(element, None, &chosen)?;
+        let kept = Annotation { attributes: &self.fragment.attributes, content: b"" };
+        if entity != NONE && (element.has_content() || !kept.is_only_an_id()) {
+            let stated = Annotation::stating(self.builder.tables.entity(entity).name);
+            self.fragment.attributes.splice(..0, stated.bytes());
+        }
         self.fragment.destination = Destination::Reference(target, entity, parent);
         self.enter_kept(element, String::new());
         if !element.has_content() {

@@ -78,7 +78,7 @@ impl<'m> Writer<'m> {
         match (value.item, ty.shape) {
             (item, Shape::Entity(declared)) if is_direct && item.is_reference() => {
                 self.start_tag(depth, name);
-                self.type_attribute(self.entity_of(item, ty), declared);
+                self.type_attribute(self.referenced_entity(value, ty), declared);
                 self.reference(name, value);
             }
             (item, Shape::Entity(_) | Shape::Select(_)) if has_named_element(item) => {
@@ -100,8 +100,8 @@ impl<'m> Writer<'m> {
     pub(super) fn member(&mut self, depth: usize, ty: Ty, position: Position, value: Entry<'m>) {
         let holds_instances = matches!(ty.shape, Shape::Entity(_) | Shape::Select(_));
         match value.item {
-            item @ (Item::Reference(_) | Item::Dangling(..)) => {
-                let name = self.tables.entity(self.entity_of(item, ty)).name;
+            Item::Reference(_) | Item::Dangling(..) => {
+                let name = self.tables.entity(self.referenced_entity(value, ty)).name;
                 self.start_tag(depth, name);
                 self.position(position);
                 self.reference(name, value);
@@ -273,6 +273,13 @@ impl<'m> Writer<'m> {
         name[if self.is_part28 { 0 } else { "ex:".len() }..].into()
     }
 
+    #[inline]
+    fn referenced_entity(&self, value: Entry<'_>, ty: Ty) -> EntityId {
+        let stated =
+            value.annotation.and_then(|annotation| self.tables.find_entity(annotation.split_stated()?.0));
+        stated.unwrap_or_else(|| self.entity_of(value.item, ty))
+    }
+
     /// The entity that a reference is to, or else one that the XSD would take there.
     #[inline]
     fn entity_of(&self, item: Item<'_>, ty: Ty) -> EntityId {
@@ -327,7 +334,9 @@ impl<'m> Writer<'m> {
     #[inline(always)]
     fn annotation(&mut self, value: Entry<'m>) {
         if let Some(annotation) = value.annotation {
-            self.out.extend_from_slice(annotation.attributes);
+            let attributes =
+                annotation.split_stated().map_or(annotation.attributes, |(_, rest)| rest.as_bytes());
+            self.out.extend_from_slice(attributes);
         }
     }
 
