@@ -1,6 +1,6 @@
 //! A serde `Deserializer` over a model. The Rust type says what it wants, and the tape what there is.
 
-use super::{RESPELT, names_match, reference};
+use super::{RESPELT, names_match, position_among, reference};
 use crate::model::tape::{self, Item, Items, Record};
 use crate::schema::tables::{EntityId, MAX_ATTRIBUTES, NONE};
 use crate::{Error, ErrorKind, Model, Result, Value};
@@ -99,11 +99,7 @@ impl<'s, 'm> ItemDeserializer<'s, 'm> {
         let (tables, store) = (self.session.model.tables, &self.session.model.store);
         // Generated groups are sorted, and may be long.
         let exactly = |name: &'static str| {
-            variants
-                .binary_search(&name)
-                .is_ok()
-                .then_some(name)
-                .or_else(|| variants.iter().copied().find(|variant| *variant == name))
+            (position_among(variants, name).is_some() || variants.contains(&name)).then_some(name)
         };
         let loosely = |name: &str| variants.iter().copied().find(|variant| names_match(variant, name));
         let of_entity =

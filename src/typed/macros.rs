@@ -42,7 +42,7 @@ impl Visitor<'_> for Variant {
     }
 
     fn visit_str<E: de::Error>(self, name: &str) -> Result<usize, E> {
-        self.0.binary_search(&name).map_err(|_| E::invalid_value(de::Unexpected::Str(name), &self))
+        super::position_among(self.0, name).ok_or_else(|| E::invalid_value(de::Unexpected::Str(name), &self))
     }
 
     fn visit_u64<E: de::Error>(self, index: u64) -> Result<usize, E> {

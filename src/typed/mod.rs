@@ -96,3 +96,16 @@ impl serde::ser::Error for Error {
         Self::new(ErrorKind::Type, message.to_string())
     }
 }
+
+/// Finds a name among sorted ones. Every instance of a group needs this search, so the
+/// last answer for the same two addresses is tried first.
+fn position_among(sorted: &[&str], name: &str) -> Option<usize> {
+    use std::sync::atomic::{AtomicU16, Ordering::Relaxed};
+    static HINTS: [AtomicU16; 2039] = [const { AtomicU16::new(0) }; _];
+    let slot = &HINTS[(sorted.as_ptr().addr() ^ name.as_ptr().addr()) % HINTS.len()];
+    let hint = usize::from(slot.load(Relaxed));
+    if sorted.get(hint) == Some(&name) {
+        return Some(hint);
+    }
+    sorted.binary_search(&name).ok().inspect(|position| slot.store(*position as u16, Relaxed))
+}
