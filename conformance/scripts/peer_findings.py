@@ -1,8 +1,8 @@
-"""IfcOpenShell's findings on many STEP files: the rows of the shared peer_rules.py, with the file in front.
+"""IfcOpenShell's findings on many STEP files, as the shared peer_rules.py finds them: file, rule, instance.
 
 usage: peer_findings.py FILE.ifc ...
 
-A fifth column says "raised" where IfcOpenShell hit a Python exception, which it reports as a violation.
+A fourth column says "raised" where IfcOpenShell hit a Python exception, which it reports as a violation.
 """
 
 from __future__ import annotations
@@ -14,17 +14,35 @@ import sys
 import ifcopenshell
 import ifcopenshell.validate
 
+FAILED_ASSERTION = re.compile(r"Violated by:\s+(not |False|True|[-\d(#\[])")
+
+
+class Log(ifcopenshell.validate.json_logger):
+    """The original fails on a message with a percent sign in it, as for a rule that uses MOD."""
+
+    def log(self, level: str, message: object, *args: object) -> None:
+        super().log(level, "%s", message % args if args else message)
+
+
+def structural_fault(message: str) -> str:
+    """The peer does not always name the rule of a structural fault, so most are just "schema"."""
+    if "FILE_NAME(" in message and "EMPTY LIST" in message:
+        return "empty_header_list"
+    listed = re.findall(r"\d+\. (#\d+)=", message) if "With inverse:" in message else []
+    return "repeated_inverse" if len(set(listed)) < len(listed) else "schema"
+
 
 def findings(path: str) -> set[tuple[str, ...]]:
-    log = ifcopenshell.validate.json_logger()
+    log = Log()
     ifcopenshell.validate.validate(ifcopenshell.open(path), log, express_rules=True)
     rows = set()
     for statement in log.statements:
         instance, kind = statement.get("instance"), str(statement.get("type"))
         number = str(instance.id()) if isinstance(instance, ifcopenshell.entity_instance) else ""
         message = str(statement.get("message"))
-        raised = kind != "schema" and "Violated by" not in message
-        rows.add((path, kind, str(statement.get("attribute") or ""), number, "raised" if raised else "", " ".join(message.split())[:400]))
+        raised = kind != "schema" and not FAILED_ASSERTION.search(message)
+        rule = structural_fault(message) if kind == "schema" else str(statement.get("attribute") or "")
+        rows.add((path, rule, number, "raised" if raised else ""))
     return rows
 
 

@@ -4,11 +4,16 @@ mod bench;
 mod corpus;
 mod judges;
 mod mutants;
+mod pages;
 mod peer_rules;
 mod round_trips;
 mod rule_cases;
+mod single_changes;
+mod tables;
+mod views;
 mod whole_schema;
 mod workspace;
+mod xsd_validity;
 
 #[path = "../../tests/library/support/listing.rs"]
 mod listing;
@@ -22,7 +27,11 @@ use workspace::{Tally, Workspace};
 
 type Check = fn(&Workspace, &mut Tally) -> Result<()>;
 
-const CHECKS: [(&str, Check); 4] = [
+const CHECKS: [(&str, Check); 8] = [
+    ("pages", pages::run),
+    ("views", views::run),
+    ("tables", tables::run),
+    ("single-changes", single_changes::run),
     ("rule-cases", rule_cases::run),
     ("peer-rules", peer_rules::run),
     ("round-trips", round_trips::run),
@@ -36,6 +45,7 @@ fn main() -> Result<()> {
             conformance(&Workspace::new("conformance")?, chosen)
         }
         Some((command, chosen)) if command == "bench" => bench::run(&Workspace::new("bench")?, chosen),
+        Some((command, [path])) if command == "tokenise" => bench::tokenise(path),
         _ => bail!("run this through `cargo xtask`"),
     }
 }

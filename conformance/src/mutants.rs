@@ -16,23 +16,27 @@ fn parameters(line: &str) -> Vec<&str> {
     inner.split(splits).collect()
 }
 
-/// The model as STEP, with one attribute changed in about every `one_in` instances.
-pub fn mutant(model: &Model, seed: u64, one_in: usize) -> Result<String> {
+/// The model as STEP, with one attribute changed in each instance whose position is `chosen`.
+pub fn mutant(
+    model: &Model,
+    seed: u64,
+    chosen: impl Fn(usize, &mut fastrand::Rng) -> bool,
+) -> Result<String> {
     let mut bytes = Vec::new();
     model.write(&mut bytes, &WriteOptions::new().format(Format::Step))?;
     let text = String::from_utf8(bytes)?;
     let numbers = text.lines().filter_map(|line| line.strip_prefix('#')?.split('=').next()?.parse().ok());
     let mut sampler =
         Sampler::new(Style::Borderline, seed, numbers.zip(model.instances().map(Instance::entity)));
-    let (mut instances, mut out) = (model.instances(), String::new());
+    let (mut instances, mut out) = (model.instances().enumerate(), String::new());
     for line in text.lines() {
         let instance = line
             .starts_with('#')
             .then(|| instances.next())
             .flatten()
-            .filter(|_| sampler.random.usize(..one_in) == 0);
+            .filter(|(at, _)| chosen(*at, &mut sampler.random));
         let Some(attributes) = instance
-            .map(|instance| Vec::from_iter(instance.entity().attributes()))
+            .map(|(_, instance)| Vec::from_iter(instance.entity().attributes()))
             .filter(|found| !found.is_empty())
         else {
             out += &format!("{line}\n");

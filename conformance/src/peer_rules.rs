@@ -1,105 +1,116 @@
 //! Our findings against IfcOpenShell's, rule by rule and instance by instance.
 
-use crate::workspace::{Tally, Workspace, succeed};
+use crate::workspace::{PLANT_ROOM, Tally, Workspace, succeed};
 use crate::{corpus, mutants, rule_cases, samples};
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, bail};
 use ifcxml::{FindingKind, Format, Model, Release, Severity, WriteOptions};
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::PathBuf;
 
-/// A rule and an instance's number. The peer does not always name the rule of a structural fault, so those are all `schema`.
+/// A rule, or a kind of structural fault, and an instance's number.
 type Row = (String, String);
 
-const STRUCTURE: &str = "schema";
+/// The side that alone reports a rule, and in which files.
+type Difference<'a> = (&'a str, &'a str, &'a str);
 
-/// Each known difference: who alone reports it, and the rule. The file says how EXPRESS settles it.
-fn settled() -> BTreeSet<(&'static str, &'static str)> {
+fn settled() -> BTreeSet<Difference<'static>> {
     let rows = include_str!("../peer-differences.txt").lines().filter(|line| !line.starts_with('#'));
-    rows.filter_map(|row| row.split_once(' '))
-        .flat_map(|(side, rules)| rules.split(' ').map(move |rule| (side, rule)))
-        .collect()
+    let rows = rows.map(|row| row.split_whitespace().collect::<Vec<_>>());
+    rows.flat_map(|row| (2..row.len()).map(move |at| (row[0], row[1], row[at]))).collect()
+}
+
+/// What one side found in a file, and where it could give no verdict.
+#[derive(Default)]
+struct Verdicts {
+    failed: BTreeSet<Row>,
+    unknown: BTreeSet<Row>,
+}
+
+impl Verdicts {
+    fn add(&mut self, row: Row, is_known: bool) {
+        if is_known { &mut self.failed } else { &mut self.unknown }.insert(row);
+    }
+
+    fn missed_by<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = &'a Row> {
+        self.failed.difference(&other.failed).filter(|row| !other.unknown.contains(row))
+    }
 }
 
 pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
     let real = real_files(workspace)?;
     let paths = [real.clone(), mutated_files(workspace, &real)?].concat();
-    let (mut theirs, mut raised) = (BTreeMap::<PathBuf, BTreeSet<Row>>::new(), BTreeSet::new());
-    let all = fs::read_to_string("/tmp/peerall.txt")
-        .or_else(|_| succeed(workspace.script("peer_findings.py").args(&paths)))?;
-    fs::write("/tmp/peerall.txt", &all)?;
-    for line in all.lines() {
-        let [path, kind, rule, number, exception, ..] = line.split('\t').collect::<Vec<_>>()[..] else {
-            bail!("bad row: {line}")
-        };
-        let row = (if kind == STRUCTURE { STRUCTURE } else { rule }.to_owned(), number.to_owned());
-        if exception.is_empty() {
-            theirs.entry(path.into()).or_default().insert(row)
-        } else {
-            raised.insert((PathBuf::from(path), row))
-        };
-    }
-    let (settled, mut used, mut fired, mut agreed) =
-        (settled(), BTreeSet::new(), BTreeSet::new(), BTreeSet::new());
+    let mut all_theirs = their_verdicts(workspace, &paths)?;
+    let (settled, mut used) = (settled(), BTreeSet::new());
+    let (mut fired, mut agreed) = (BTreeSet::new(), BTreeSet::new());
     for path in &paths {
-        let (ours, theirs) = (our_rows(&Model::open(path)?), theirs.remove(path).unwrap_or_default());
-        fired.extend(ours.iter().map(|(rule, _)| rule.clone()));
-        agreed.extend(ours.intersection(&theirs).map(|(rule, _)| rule.clone()));
-        let only_ours = ours
-            .difference(&theirs)
-            .filter(|row| !raised.contains(&(path.clone(), (*row).clone())))
-            .map(|row| ("ours", row));
-        let differences: Vec<_> =
-            only_ours.chain(theirs.difference(&ours).map(|row| ("peer", row))).collect();
-        for (side, row) in &differences {
-            println!("TMP {side} {} {} {}", row.0, path.display(), row.1);
+        let (ours, theirs) = (our_verdicts(&Model::open(path)?), all_theirs.remove(path).unwrap_or_default());
+        let rule_name = |(rule, _): &Row| rule.starts_with("Ifc").then(|| rule.clone());
+        fired.extend(ours.failed.iter().filter_map(rule_name));
+        agreed.extend(ours.failed.intersection(&theirs.failed).filter_map(rule_name));
+        let scope = if real.contains(path) { "any" } else { "generated" };
+        let mut unsettled = Vec::new();
+        let only_ours = ours.missed_by(&theirs).map(|row| ("ours", row));
+        for (side, row) in only_ours.chain(theirs.missed_by(&ours).map(|row| ("peer", row))) {
+            let covers =
+                |known: &&Difference<'_>| [(side, "any", &*row.0), (side, scope, &*row.0)].contains(known);
+            match settled.iter().find(covers) {
+                Some(known) => drop(used.insert(*known)),
+                None => unsettled.push((side, row)),
+            }
         }
-        let known = |(side, (rule, _)): &(&str, &Row)| {
-            settled.iter().find(|entry| **entry == (*side, rule.as_str())).copied()
-        };
-        used.extend(differences.iter().filter_map(known));
-        let unsettled: Vec<_> =
-            differences.iter().filter(|difference| known(difference).is_none()).take(5).collect();
-        tally.check(
+        tally.expect(
             &path.to_string_lossy(),
-            if unsettled.is_empty() { Ok(()) } else { Err(anyhow!("found by one side only: {unsettled:?}")) },
+            unsettled.is_empty(),
+            format_args!("found by one side only: {unsettled:?}"),
         );
     }
     let stale: Vec<_> = settled.difference(&used).collect();
-    tally.check(
+    tally.expect(
         "the list of differences",
-        if stale.is_empty() { Ok(()) } else { Err(anyhow!("these no longer differ: {stale:?}")) },
+        stale.is_empty(),
+        format_args!("these no longer differ: {stale:?}"),
     );
-    println!(
-        "   {} real files and {} mutated or generated ones; the peer raised {} exceptions",
-        real.len(),
-        paths.len() - real.len(),
-        raised.len()
-    );
+    println!("   {} real files, and {} mutated or generated ones", real.len(), paths.len() - real.len());
     println!(
         "   {} distinct rules were seen to fail, {} of them on the same instance in the peer",
-        fired.len() - 1,
-        agreed.len() - 1
+        fired.len(),
+        agreed.len()
     );
     Ok(())
 }
 
-fn our_rows(model: &Model) -> BTreeSet<Row> {
-    let errors = model
-        .validate()
-        .into_iter()
-        .filter(|finding| finding.severity == Severity::Error && finding.kind != FindingKind::NotEvaluated);
-    let row = |finding: ifcxml::Finding| {
-        let number = finding.id.as_deref().unwrap_or("i")[1..].to_owned();
-        match (finding.kind, finding.rule) {
-            (FindingKind::GlobalRule, Some(rule)) => {
-                (rule.split('.').next().unwrap_or_default().to_owned(), String::new())
+fn their_verdicts(workspace: &Workspace, paths: &[PathBuf]) -> Result<BTreeMap<PathBuf, Verdicts>> {
+    let mut verdicts = BTreeMap::<PathBuf, Verdicts>::new();
+    for line in succeed(workspace.script("peer_findings.py").args(paths))?.lines() {
+        let [path, rule, number, exception] = line.split('\t').collect::<Vec<_>>()[..] else {
+            bail!("bad row: {line}")
+        };
+        verdicts.entry(path.into()).or_default().add((rule.into(), number.into()), exception.is_empty());
+    }
+    Ok(verdicts)
+}
+
+fn our_verdicts(model: &Model) -> Verdicts {
+    let mut verdicts = Verdicts::default();
+    for finding in model.validate().into_iter().filter(|finding| finding.severity == Severity::Error) {
+        let (number, rule) =
+            (finding.id.as_deref().map_or("", |id| &id[1..]), finding.rule.unwrap_or_default());
+        let declarer = rule.split('.').next().unwrap_or_default();
+        let name = match finding.kind {
+            FindingKind::GlobalRule => {
+                verdicts.add((declarer.into(), String::new()), true);
+                continue;
             }
-            (FindingKind::EntityRule | FindingKind::TypeRule, Some(rule)) => (rule, number),
-            _ => (STRUCTURE.to_owned(), number),
-        }
-    };
-    errors.map(row).collect()
+            FindingKind::NotEvaluated if number.is_empty() => declarer,
+            FindingKind::EntityRule | FindingKind::TypeRule | FindingKind::NotEvaluated => &rule,
+            FindingKind::RepeatedItem => "repeated_item",
+            FindingKind::Unique if !["IfcRoot", "IfcApplication"].contains(&declarer) => "unique",
+            _ => "schema",
+        };
+        verdicts.add((name.into(), number.into()), finding.kind != FindingKind::NotEvaluated);
+    }
+    verdicts
 }
 
 fn real_files(workspace: &Workspace) -> Result<Vec<PathBuf>> {
@@ -114,14 +125,13 @@ fn real_files(workspace: &Workspace) -> Result<Vec<PathBuf>> {
 fn mutated_files(workspace: &Workspace, real: &[PathBuf]) -> Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     let plant_room = workspace.scratch.join("plant-room.ifc");
-    Model::open("testdata/plant-room.ifcxml")?
-        .save_with(&plant_room, &WriteOptions::new().format(Format::Step))?;
+    Model::open(PLANT_ROOM)?.save_with(&plant_room, &WriteOptions::new().format(Format::Step))?;
     for path in real.iter().chain([&plant_room]) {
         let model = Model::open(path)?;
         if (40..1000).contains(&model.len()) && model.validate().is_valid() {
             files.push((
                 workspace.beside(path, "mutant.ifc"),
-                mutants::mutant(&model, files.len() as u64, 2)?,
+                mutants::mutant(&model, files.len() as u64, |_, random| random.usize(..2) == 0)?,
             ));
         }
     }

@@ -1,11 +1,11 @@
-//! Every corpus file through every format, judged by `same_model.py` and `xmllint`.
+//! Every corpus file through every format, judged by `same_model.py`, `ifcxml diff` and `xmllint`.
 
-use crate::arguments;
 use crate::corpus::{self, Entry};
-use crate::judges::{XsdErrors, differences, reference_xsd, xsd_errors};
+use crate::judges::differences;
 use crate::workspace::{Tally, Workspace, text};
-use anyhow::{Result, anyhow, ensure};
-use ifcxml::{Model, Outcome, WarningKind};
+use crate::{arguments, xsd_validity};
+use anyhow::{Result, ensure};
+use ifcxml::{Model, Outcome};
 use std::fs;
 use std::path::PathBuf;
 
@@ -22,14 +22,12 @@ pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
         converted.push(entry);
     }
     for ((from, to), difference) in pairs.iter().zip(differences(workspace, &pairs)?) {
-        let outputs_agree = ours_agrees(workspace, from, to, difference.is_none());
-        tally.check(&to.to_string_lossy(), difference.map_or(outputs_agree, |text| Err(anyhow!(text))));
+        let name = to.to_string_lossy();
+        tally.expect(&name, difference.is_none(), difference.unwrap_or_default());
+        let output = workspace.ifcxml(arguments!["diff", from, to])?;
+        tally.expect(&format!("diff with {name}"), output.status.success(), text(&output.stdout));
     }
-    check_against_xsds(workspace, &converted, tally)
-}
-
-fn ours_agrees(_: &Workspace, _: &PathBuf, _: &PathBuf, _: bool) -> Result<()> {
-    Ok(())
+    xsd_validity::check(workspace, &converted, tally)
 }
 
 fn is_refused(workspace: &Workspace, entry: &Entry) -> Result<()> {
@@ -100,58 +98,5 @@ fn goes_through_each_format(
         !entry.is_step() || Model::open(path(back))?.header() == model.header(),
         "the way through ifcXML changes the header"
     );
-    Ok(())
-}
-
-/// Every `xmllint` error in our output must be in an instance that `convert` warned of, or that is invalid.
-fn check_against_xsds(workspace: &Workspace, entries: &[Entry], tally: &mut Tally) -> Result<()> {
-    let mut jobs = Vec::new();
-    for entry in entries {
-        let xsd = reference_xsd(workspace, Model::open(&entry.path)?.release());
-        let is_plain_xml = !entry.is_step() && !entry.name.ends_with("zip");
-        let output = workspace.beside(&entry.path, "ifcxml");
-        jobs.extend([
-            (xsd.clone(), if is_plain_xml { entry.path.clone() } else { output.clone() }),
-            (xsd, output),
-        ]);
-    }
-    let mut valid = 0;
-    for ((entry, errors), job) in
-        entries.iter().zip(xsd_errors(workspace, &jobs)?.chunks(2)).zip(jobs.chunks(2))
-    {
-        let was_valid = errors[0].is_empty() && job[0] != job[1];
-        valid += usize::from(errors[1].is_empty());
-        tally.check(
-            &format!("{} against its XSD", entry.name),
-            errors_are_accounted_for(entry, &job[1].1, was_valid, &errors[1]),
-        );
-    }
-    println!("   {valid} of {} outputs are valid against their XSD", entries.len());
-    Ok(())
-}
-
-fn errors_are_accounted_for(
-    entry: &Entry,
-    output: &PathBuf,
-    was_valid: bool,
-    errors: &XsdErrors,
-) -> Result<()> {
-    ensure!(!was_valid || errors.is_empty(), "the input is valid and the output is not: {:?}", errors[0]);
-    let model = Model::open(output)?;
-    let warned = model.write(std::io::sink(), &ifcxml::WriteOptions::new())?;
-    let spelled_out: usize = warned
-        .iter()
-        .filter(|warning| warning.kind().outcome() == Outcome::BeyondXsd)
-        .map(|warning| warning.count())
-        .sum();
-    if !errors.is_empty() {
-        println!(
-            "TMP {} {} {spelled_out} {:?} {:.250}",
-            entry.name,
-            errors.len(),
-            model.warnings().iter().map(|w| w.kind()).collect::<Vec<WarningKind>>(),
-            errors[0].1.replace("http://www.buildingsmart-tech.org/", "")
-        );
-    }
     Ok(())
 }

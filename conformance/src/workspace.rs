@@ -1,7 +1,8 @@
 //! Where things are, how the command is run, and the count of results.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use std::ffi::OsStr;
+use std::fmt::Display;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
@@ -19,6 +20,8 @@ pub struct Workspace {
 macro_rules! arguments {
     ($($argument:expr),* $(,)?) => { &[$(::std::ffi::OsStr::new(&$argument)),*] };
 }
+
+pub const PLANT_ROOM: &str = "testdata/plant-room.ifcxml";
 
 pub fn text(bytes: &[u8]) -> String {
     String::from_utf8_lossy(bytes).into_owned()
@@ -64,6 +67,13 @@ impl Workspace {
         Ok(text(&output.stderr))
     }
 
+    /// What the command prints as JSON or JSON Lines. It may find errors, but must do its job.
+    pub fn json(&self, arguments: &[&OsStr]) -> Result<Vec<serde_json::Value>> {
+        let output = self.ifcxml(&[arguments, arguments!["--format", "json"]].concat())?;
+        ensure!(matches!(output.status.code(), Some(0 | 1)), "{}", text(&output.stderr));
+        Ok(serde_json::Deserializer::from_slice(&output.stdout).into_iter().collect::<Result<_, _>>()?)
+    }
+
     /// Python with the checkers' packages, and with the shared tools on its path.
     pub fn python(&self) -> Command {
         let mut command = Command::new(&self.python);
@@ -92,6 +102,10 @@ pub struct Tally {
 }
 
 impl Tally {
+    pub fn expect(&mut self, what: &str, holds: bool, otherwise: impl Display) {
+        self.check(what, if holds { Ok(()) } else { Err(anyhow!("{:.2000}", otherwise.to_string())) });
+    }
+
     pub fn check(&mut self, what: &str, outcome: Result<()>) {
         match outcome {
             Ok(()) => self.passed += 1,

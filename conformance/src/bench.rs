@@ -1,4 +1,0 @@
-use crate::workspace::Workspace;
-pub fn run(_: &Workspace, _: &[String]) -> anyhow::Result<()> {
-    Ok(())
-}

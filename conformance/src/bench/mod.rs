@@ -1,0 +1,243 @@
+//! Speed and memory, each as a ratio to something measured in the same run.
+
+mod inputs;
+mod measure;
+
+use crate::workspace::{Workspace, succeed};
+use crate::{arguments, corpus, views};
+use anyhow::{Context, Result, ensure};
+use ifcxml::{Model, ModelView};
+use measure::{Job, job, mean, medians};
+use quick_xml::events::Event;
+use std::ffi::OsStr;
+use std::hint::black_box;
+use std::path::Path;
+use std::process::Command;
+use std::time::Instant;
+
+type Section = fn(&Workspace) -> Result<()>;
+
+const SECTIONS: [(&str, Section); 9] = [
+    ("inputs", three_inputs),
+    ("shapes", shapes),
+    ("gigabyte", gigabyte),
+    ("small", small),
+    ("diff", diff),
+    ("views", model_views),
+    ("typed", typed),
+    ("ifcopenshell", ifcopenshell),
+    ("peer", peer),
+];
+
+pub fn run(workspace: &Workspace, chosen: &[String]) -> Result<()> {
+    let names = SECTIONS.map(|(name, _)| name);
+    ensure!(chosen.iter().all(|name| names.contains(&name.as_str())), "the sections are {names:?}");
+    for (name, section) in
+        SECTIONS.iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|chosen| chosen == name))
+    {
+        println!("== {name}");
+        section(workspace)?;
+    }
+    Ok(())
+}
+
+/// The floor for any reader built on quick-xml: its event loop, visiting every attribute.
+pub fn tokenise(path: &str) -> Result<()> {
+    let (mut reader, mut buffer) = (quick_xml::Reader::from_file(path)?, Vec::new());
+    loop {
+        match reader.read_event_into(&mut buffer)? {
+            Event::Start(tag) | Event::Empty(tag) => {
+                tag.attributes().with_checks(false).try_for_each(|found| black_box(found).map(drop))?
+            }
+            Event::Eof => return Ok(()),
+            _ => {}
+        }
+        buffer.clear();
+    }
+}
+
+fn ours(workspace: &Workspace, arguments: &[&OsStr]) -> Job {
+    job(&workspace.binary, arguments)
+}
+
+fn yardstick(path: &Path) -> Job {
+    job("xmllint", arguments!["--stream", "--noout", "--huge", path])
+}
+
+fn size(path: &Path) -> Result<f64> {
+    Ok(std::fs::metadata(path)?.len() as f64)
+}
+
+fn row(workspace: &Workspace, path: &Path, rounds: usize) -> Result<()> {
+    let [y, floor, info, convert, validate] = medians(
+        workspace,
+        rounds,
+        [
+            yardstick(path),
+            job(std::env::current_exe()?, arguments!["tokenise", path]),
+            ours(workspace, arguments!["info", path]),
+            ours(workspace, arguments!["convert", path, workspace.scratch.join("out.ifcxml")]),
+            ours(workspace, arguments!["validate", path]),
+        ],
+    )?;
+    let size = size(path)?;
+    println!(
+        "{}: {:.0} MB, Y {:.3} s",
+        path.file_stem().unwrap_or_default().display(),
+        size / 1e6,
+        y.seconds
+    );
+    for (name, measure) in
+        [("quick-xml", floor), ("info", info), ("convert", convert), ("validate", validate)]
+    {
+        let (ratio, per_byte, memory) =
+            (measure.seconds / y.seconds, measure.seconds / size * 1e9, measure.peak_bytes / size);
+        println!("   {name:<10} {ratio:.2} Y   {per_byte:.2} ns a byte   memory {memory:.2} of the file");
+    }
+    Ok(())
+}
+
+fn three_inputs(workspace: &Workspace) -> Result<()> {
+    let paths =
+        [inputs::nested(workspace, 25)?, inputs::part28(workspace, 28)?, inputs::geometry(workspace, 100)?];
+    paths.iter().try_for_each(|path| row(workspace, path, 5))
+}
+
+fn shapes(workspace: &Workspace) -> Result<()> {
+    [inputs::wide, inputs::long, inputs::forward]
+        .iter()
+        .try_for_each(|make| row(workspace, &make(workspace)?, 3))
+}
+
+fn gigabyte(workspace: &Workspace) -> Result<()> {
+    let path = inputs::nested(workspace, 250)?;
+    row(workspace, &path, 3)?;
+    Ok(std::fs::remove_file(path)?)
+}
+
+fn small(workspace: &Workspace) -> Result<()> {
+    let (path, target) = (inputs::small(workspace)?, workspace.scratch.join("out.ifcxml"));
+    let clear = || drop(std::fs::remove_file(&target));
+    let theirs = mean(200, &job("xmllint", arguments!["--noout", path]), clear)?;
+    let own = mean(200, &ours(workspace, arguments!["convert", path, target]), clear)?;
+    println!(
+        "{} bytes: convert {:.1} ms, {:.2} times xmllint --noout",
+        size(&path)?,
+        own * 1e3,
+        own / theirs
+    );
+    Ok(())
+}
+
+fn diff(workspace: &Workspace) -> Result<()> {
+    for path in
+        [inputs::nested(workspace, 25)?, inputs::part28(workspace, 28)?, inputs::geometry(workspace, 100)?]
+    {
+        let [read, diff] = medians(
+            workspace,
+            3,
+            [ours(workspace, arguments!["info", path]), ours(workspace, arguments!["diff", path, path])],
+        )?;
+        println!(
+            "{}: {:.1} times one read",
+            path.file_stem().unwrap_or_default().display(),
+            diff.seconds / read.seconds
+        );
+    }
+    Ok(())
+}
+
+fn model_views(workspace: &Workspace) -> Result<()> {
+    for entry in corpus::readable(workspace)?.iter().filter(|entry| views::is_view_model(entry)) {
+        for name in views::OFFICIAL {
+            let start = Instant::now();
+            let (model, view) = (Model::open(&entry.path)?, ModelView::open(workspace.shared.join(name))?);
+            let read = start.elapsed();
+            black_box(model.validate_view(&view));
+            println!(
+                "{name} on {}: {:.1} times reading both",
+                entry.name,
+                start.elapsed().div_duration_f64(read)
+            );
+        }
+    }
+    Ok(())
+}
+
+fn typed(workspace: &Workspace) -> Result<()> {
+    let mut command = Command::new(env!("CARGO"));
+    command.args([
+        "bench",
+        "--quiet",
+        "--bench",
+        "typed",
+        "--no-default-features",
+        "--features",
+        "ifc4",
+        "--",
+    ]);
+    print!("{}", succeed(command.arg(inputs::nested(workspace, 25)?))?);
+    Ok(())
+}
+
+fn ifcopenshell(workspace: &Workspace) -> Result<()> {
+    let python = |code: &str, path: &Path| {
+        let code = format!("import sys, ifcopenshell; model = ifcopenshell.open(sys.argv[1]); {code}");
+        job(workspace.python().get_program(), arguments!["-c", code, path])
+    };
+    let compare = |what: &str, rounds, own: Job, theirs: Job| {
+        let [own, theirs] = medians(workspace, rounds, [own, theirs])?;
+        println!(
+            "{what}: {:.3} s against {:.1} s, {:.0} times as fast",
+            own.seconds,
+            theirs.seconds,
+            theirs.seconds / own.seconds
+        );
+        anyhow::Ok(())
+    };
+    let step = inputs::converted(workspace, &inputs::geometry(workspace, 260)?, "ifc")?;
+    compare(
+        &format!("reading {:.0} MB of STEP", size(&step)? / 1e6),
+        3,
+        ours(workspace, arguments!["info", step]),
+        python("", &step),
+    )?;
+
+    let house = workspace.shared.join("corpus/step/SampleHouse4.ifc");
+    let validate = "from ifcopenshell.validate import *; validate(model, json_logger(), express_rules=True)";
+    compare(
+        "validating SampleHouse4",
+        1,
+        ours(workspace, arguments!["validate", house]),
+        python(validate, &house),
+    )?;
+
+    let psets = "from ifcopenshell.util.element import get_psets; [get_psets(element) for element in model.by_type('IfcObject')]";
+    for path in [inputs::nested(workspace, 25)?, inputs::part28(workspace, 28)?] {
+        let export = ours(
+            workspace,
+            arguments!["export", path, "--table", "properties", "-o", workspace.scratch.join("out.csv")],
+        );
+        let what = format!("the properties of {}", path.file_stem().unwrap_or_default().display());
+        compare(&what, 3, export, python(psets, &inputs::converted(workspace, &path, "ifc")?))?;
+    }
+    Ok(())
+}
+
+/// Any other reader, as a program that takes IN, or IN and OUT. It is built outside this workspace.
+fn peer(workspace: &Workspace) -> Result<()> {
+    let Some(program) = std::env::var_os("IFCXML_PEER") else {
+        println!("not measured: IFCXML_PEER names no program");
+        return Ok(());
+    };
+    let (path, target) = (inputs::geometry(workspace, 100)?, workspace.scratch.join("out.ifcxml"));
+    let jobs = [yardstick(&path), job(&program, arguments![path]), job(&program, arguments![path, target])];
+    let [y, read, write] = medians(workspace, 3, jobs).context("the peer")?;
+    println!(
+        "reading {:.1} Y, memory {:.1} of the file; with writing {:.1} Y",
+        read.seconds / y.seconds,
+        read.peak_bytes / size(&path)?,
+        write.seconds / y.seconds
+    );
+    Ok(())
+}

@@ -1,0 +1,74 @@
+//! The converted corpus against the XSDs.
+
+use crate::corpus::Entry;
+use crate::judges::{XsdErrors, reference_xsd, xsd_errors};
+use crate::workspace::{Tally, Workspace};
+use anyhow::{Result, ensure};
+use ifcxml::{FindingKind, Model, Outcome, WriteOptions};
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+
+/// Their only faults are ones that reading repairs.
+const REPAIRABLE: [&str; 2] = ["wall-with-opening-and-window-ifc4.ifcxml", "4walls1floorSite.ifcxml"];
+
+/// Checks the ifcXML that each entry has been converted to.
+pub fn check(workspace: &Workspace, entries: &[Entry], tally: &mut Tally) -> Result<()> {
+    let mut jobs = Vec::new();
+    for entry in entries {
+        let xsd = reference_xsd(workspace, Model::open(&entry.path)?.release());
+        let is_plain_xml = !entry.is_step() && !entry.name.ends_with("zip");
+        let output = workspace.beside(&entry.path, "ifcxml");
+        jobs.extend([
+            (xsd.clone(), if is_plain_xml { entry.path.clone() } else { output.clone() }),
+            (xsd, output),
+        ]);
+    }
+    let (mut valid, mut repaired) = (0, 0);
+    for ((entry, errors), job) in
+        entries.iter().zip(xsd_errors(workspace, &jobs)?.chunks(2)).zip(jobs.chunks(2))
+    {
+        let is_repairable = REPAIRABLE.iter().any(|name| entry.name.ends_with(name));
+        let (name, was_valid) = (format!("{} against its XSD", entry.name), errors[0].is_empty());
+        valid += usize::from(errors[1].is_empty());
+        repaired += usize::from(is_repairable);
+        if was_valid || is_repairable {
+            tally.expect(&name, errors[1].is_empty(), format_args!("{:?}", errors[1]));
+        } else {
+            tally.check(&name, errors_are_accounted_for(&job[1].1, &errors[1]));
+        }
+    }
+    ensure!(repaired == REPAIRABLE.len(), "{repaired} of the repairable files are in the corpus");
+    println!("   {valid} of {} outputs are valid against their XSD", entries.len());
+    Ok(())
+}
+
+/// Each error must be in an instance that was at fault in the source, or that `convert` warned of.
+fn errors_are_accounted_for(output: &Path, errors: &XsdErrors) -> Result<()> {
+    let (model, text) = (Model::open(output)?, std::fs::read_to_string(output)?);
+    let indents: Vec<_> = text.lines().map(|line| line.len() - line.trim_start().len()).collect();
+    let lines = || model.instances().filter_map(|instance| instance.line()).map(|line| line as usize);
+    let outermost = lines().map(|line| indents[line - 1]).min();
+    let starts: BTreeSet<_> = lines().filter(|line| Some(indents[line - 1]) == outermost).collect();
+    let block = |line: usize| starts.range(..=line).next_back().copied();
+
+    let is_structural = |kind| ![FindingKind::EntityRule, FindingKind::GlobalRule].contains(&kind);
+    let faults = model.validate().into_iter().filter(|finding| is_structural(finding.kind));
+    let at_fault: BTreeSet<_> =
+        faults.filter_map(|finding| finding.line).map(|line| block(line as usize)).collect();
+    let others: BTreeMap<_, _> = errors
+        .iter()
+        .map(|error| (block(error.0), error))
+        .filter(|(block, _)| !at_fault.contains(block))
+        .collect();
+
+    let warnings = model.write(std::io::sink(), &WriteOptions::new())?;
+    let beyond = warnings.iter().filter(|warning| warning.kind().outcome() == Outcome::BeyondXsd);
+    let warned: usize = beyond.map(|warning| warning.count()).sum();
+    ensure!(
+        others.len() <= warned,
+        "{} sound instances are rejected and {warned} were warned of: {:.600}",
+        others.len(),
+        format!("{:?}", others.values())
+    );
+    Ok(())
+}
