@@ -94,3 +94,9 @@ pub use typed::generated::ifc4x3;
 
 /// Brings the `iter` of the generated enumerations into scope.
 pub use strum::IntoEnumIterator;
+
+/// Runs the examples in the manual as tests.
+#[cfg(all(doctest, feature = "ifc4"))]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;

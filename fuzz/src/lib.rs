@@ -1,31 +1,47 @@
 //! What must hold for any bytes at all.
 
-use ifcxml::{Format, Model, Table, TableFormat, WriteOptions};
+use ifcxml::{Format, Model, Table, TableFormat, Warning, WarningKind, WriteOptions};
+use std::hint::black_box;
 
-fn written(model: &Model, format: Format) -> Option<String> {
+fn written(model: &Model, format: Format) -> Option<(String, Vec<Warning>)> {
     let mut bytes = Vec::new();
-    model.write(&mut bytes, &WriteOptions::new().format(format)).ok()?;
-    Some(String::from_utf8(bytes).expect("the output is not UTF-8"))
+    let warnings = model.write(&mut bytes, &WriteOptions::new().format(format)).ok()?;
+    Some((String::from_utf8(bytes).expect("the output is not UTF-8"), warnings))
+}
+
+fn has(warnings: &[Warning], kind: WarningKind) -> bool {
+    warnings.iter().any(|warning| warning.kind() == kind)
 }
 
 /// Nothing panics, and what is accepted comes back the same from every format that takes it.
-pub fn check(bytes: &[u8], format: Format) {
-    let Some(model) = Model::from_bytes(bytes).ok().filter(|model| model.source_format() == Some(format))
+pub fn check(bytes: &[u8], source: Format) {
+    let Some(model) = Model::from_bytes(bytes).ok().filter(|model| model.source_format() == Some(source))
     else {
         return;
     };
-    model.validate().merge(model.validate_concepts());
+    drop(black_box(model.validate().merge(model.validate_concepts())));
     for table in [Table::Elements, Table::Properties, Table::Relations] {
         table
             .write(TableFormat::Csv, std::io::sink(), |table| table.add("", &model))
             .expect("the export failed");
     }
     for format in [Format::Xml, Format::Step, Format::Json] {
-        let Some(text) = written(&model, format) else { continue };
+        let Some((text, _)) = written(&model, format) else { continue };
         let again = Model::from_bytes(&text)
             .unwrap_or_else(|error| panic!("our {format} is refused: {error}\n{text}"));
+        // XML has only text, so the number 5 where a string belongs comes back as the string.
+        if format == Format::Xml && source != format && has(model.warnings(), WarningKind::BadValue) {
+            continue;
+        }
+        // JSON may spell its kept XML or STEP in any way, and reading that normalises it.
+        if source == Format::Json && format != source && has(model.warnings(), WarningKind::UnknownElement) {
+            continue;
+        }
         assert_eq!(model.diff(&again), [], "our {format} holds another model:\n{text}");
-        let second = written(&again, format).unwrap_or_default();
-        assert!(second == text, "a second pass changes our {format}:\n{text}\n{second}");
+        let (second, warnings) = written(&again, format).unwrap_or_default();
+        assert!(
+            second == text || has(&warnings, WarningKind::IdsRenumbered),
+            "a second pass changes our {format}:\n{text}\n{second}"
+        );
     }
 }

@@ -217,11 +217,20 @@ impl<'m> Side<'m> {
 
     /// What the instance holds besides its attributes.
     pub fn kept_text(&self, index: u32) -> String {
-        let texts = self.model.store.record(index).extras().filter_map(|(_, value)| {
-            if let Item::Kept(_, text) = value.item() { Some(tape::text(text).trim()) } else { None }
+        let texts = self.model.store.record(index).extras().filter_map(|(key, value)| {
+            if let Item::Kept(_, text) = value.item() { Some((key, tape::text(text))) } else { None }
         });
         let mut texts: Vec<_> = texts.collect();
-        texts.sort_unstable();
-        texts.join(" ")
+        texts.sort_by_key(|(key, _)| *key);
+        let pieces = texts.into_iter().flat_map(|(key, text)| pieces(text, key == key::XML_CHILD));
+        pieces.collect::<Vec<_>>().join(" ")
     }
+}
+
+/// Kept text, whole. Stray text between elements runs together when it is written, so only its words count.
+pub(super) fn pieces(text: &str, is_xml_content: bool) -> impl Iterator<Item = &str> {
+    let is_stray = is_xml_content && !text.starts_with('<');
+    text.trim_ascii()
+        .split(move |next: char| is_stray && next.is_ascii_whitespace())
+        .filter(|piece| !piece.is_empty())
 }

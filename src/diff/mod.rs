@@ -118,7 +118,11 @@ fn differences_of_the_whole(old: &Model, new: &Model) -> Vec<Change> {
             .kept
             .iter()
             .filter(|fragment| fragment.place == crate::model::document::FragmentPlace::Body);
-        in_body.map(|fragment| fragment.text.as_str()).collect::<std::collections::BTreeSet<_>>()
+        in_body
+            .flat_map(|fragment| {
+                digest::pieces(&fragment.text, fragment.kind == crate::model::tape::Kept::Xml)
+            })
+            .collect::<std::collections::BTreeSet<_>>()
     });
     changes.extend(before.difference(&after).map(|text| change(NOT_UNDERSTOOD, Some(text), None)));
     changes.extend(after.difference(&before).map(|text| change(NOT_UNDERSTOOD, None, Some(text))));

@@ -114,7 +114,17 @@ impl Reader {
                     (Kept::Xml, check_attributes(&text).map(|()| text)?)
                 }
                 (_, Some(text), None) => (Kept::Xml, check_xml(&text).map(|()| text)?),
-                (FragmentPlace::Body, None, Some(text)) => (Kept::Step, check_step(&text).map(|()| text)?),
+                (FragmentPlace::Body, None, Some(text))
+                    if crate::step::is_unknown_instance(&text, release) =>
+                {
+                    (Kept::Step, text)
+                }
+                (FragmentPlace::Body, None, Some(text)) => {
+                    return Err(format!(
+                        "the kept STEP {} is not one instance of an unknown entity",
+                        Quoted(&text)
+                    ));
+                }
                 _ => return Err("a kept fragment needs either \"xml\" or, in the body, \"step\"".into()),
             };
             self.keep(kind, &text);

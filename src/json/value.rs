@@ -29,7 +29,7 @@ pub(super) fn check_attributes(text: &str) -> Result<(), Fault> {
 }
 
 pub(super) fn check_step(text: &str) -> Result<(), Fault> {
-    if crate::step::is_one_statement(text) {
+    if crate::step::is_parameter(text) {
         Ok(())
     } else {
         Err(format!("the kept STEP {} is ill-formed", Quoted(text)))
@@ -161,6 +161,7 @@ impl Reader {
             "logical" if text == "UNKNOWN" => self.fields.logical(None),
             "text" => self.fields.text(text),
             "binary" if self.fields.step_binary(text) => {}
+            "literal" => self.fields.kept_word(text),
             "bad_value" if matches!(shape, Some(Shape::Enumeration(_))) => self.fields.kept_word(text),
             "bad_value" => self.fields.kept(Kept::Text, text),
             "xml" | "step" => {

@@ -170,6 +170,9 @@ impl<'m> Writer<'m> {
                 }
                 self.put("]");
             }
+            Item::Kept(Kept::Literal, word) if !matches!(shape, Some(Shape::Enumeration(_))) => {
+                self.tagged("literal", tape::text(word))
+            }
             Item::Kept(Kept::Literal | Kept::Text, text) => self.tagged("bad_value", tape::text(text)),
             Item::Kept(Kept::Xml, text) => self.tagged("xml", tape::text(text)),
             Item::Kept(Kept::Step, text) => self.tagged("step", tape::text(text)),

@@ -2,7 +2,7 @@
 
 use super::parameters::as_text;
 use super::read::Reader;
-use super::statements::{Cursor, is_one_statement};
+use super::statements::Cursor;
 use super::strings::encode;
 use crate::model::tape::{self, Item};
 use crate::text::{Quoted, counted};
@@ -40,13 +40,6 @@ impl Progress {
     pub fn new(forced: Option<Release>) -> Self {
         Self { forced, seen: [false; 3], other_schema: None }
     }
-}
-
-/// Whether this text can be written into a header section as it is.
-pub(crate) fn is_header_statement(text: &str) -> bool {
-    is_one_statement(text)
-        && text.starts_with(|first: char| first.is_ascii_alphabetic() || first == '!')
-        && text.ends_with(')')
 }
 
 /// The strings in a parameter, and whether it is of the right type.

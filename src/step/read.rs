@@ -10,7 +10,7 @@ use crate::model::tape::{self, Kept, Target, key};
 use crate::schema::tables::EntityId;
 use crate::text::counted;
 use crate::warning::Place;
-use crate::{Error, ErrorKind, ReadOptions, Release, Result, WarningKind};
+use crate::{Error, ErrorKind, Limits, ReadOptions, Release, Result, WarningKind};
 use std::io::Read;
 
 pub(super) struct Reader {
@@ -37,14 +37,7 @@ enum Section {
 /// Reads the input, as `release` if that is given.
 pub(crate) fn read(input: &mut dyn Read, options: &ReadOptions, release: Option<Release>) -> Result<Builder> {
     let mut statements = Statements::new(input, options.limits);
-    let mut reader = Reader {
-        builder: Builder::new(release.unwrap_or(Release::Ifc4), options.limits),
-        fields: Encoder::default(),
-        decoded: String::new(),
-        current: None,
-        has_misfit: false,
-        header: super::header::Progress::new(release),
-    };
+    let mut reader = Reader::new(release, options.limits);
     let mut section = Section::Start;
     while let Some(mut cursor) = statements.next()? {
         if section == Section::Data && cursor.peek() == b'#' {
@@ -62,6 +55,17 @@ pub(crate) fn read(input: &mut dyn Read, options: &ReadOptions, release: Option<
 }
 
 impl Reader {
+    pub(super) fn new(release: Option<Release>, limits: Limits) -> Self {
+        Self {
+            builder: Builder::new(release.unwrap_or(Release::Ifc4), limits),
+            fields: Encoder::default(),
+            decoded: String::new(),
+            current: None,
+            has_misfit: false,
+            header: super::header::Progress::new(release),
+        }
+    }
+
     fn statement(&mut self, cursor: &mut Cursor<'_>, section: Section) -> Result<Section> {
         cursor.peek();
         let (start, keyword) = (cursor.at, cursor.keyword().to_ascii_uppercase());

@@ -42,7 +42,7 @@ fn comment_end(text: &[u8], start: usize) -> Option<usize> {
 }
 
 /// Whether this text and a semicolon make exactly one statement.
-pub(crate) fn is_one_statement(text: &str) -> bool {
+pub(super) fn is_one_statement(text: &str) -> bool {
     statement_end(format!("{text};").as_bytes(), 0) == Some(text.len() + 1)
 }
 

@@ -6,6 +6,7 @@ mod concepts;
 mod describe;
 mod diff;
 mod files;
+mod fuzz_finds;
 mod json;
 mod limits;
 mod model_views;

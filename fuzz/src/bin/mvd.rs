@@ -10,6 +10,6 @@ static MODEL: LazyLock<Model> = LazyLock::new(|| {
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if let Ok(view) = ModelView::from_bytes(bytes) {
-        MODEL.validate_view(&view);
+        drop(std::hint::black_box(MODEL.validate_view(&view)));
     }
 });

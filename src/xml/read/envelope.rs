@@ -156,6 +156,9 @@ impl Reader {
     pub(super) fn in_container(&mut self, element: Element<'_>, plumbing: &Plumbing<'_>) -> Result<()> {
         if !plumbing.is_foreign && matches!(element.name().local(), "header" | "iso_10303_28_header") {
             self.frames.push(Frame::Header);
+            if element.text().is_some_and(|text| !text.trim_ascii().is_empty()) {
+                self.stray_text(element);
+            }
             return Ok(());
         }
         let names_entity =

@@ -67,7 +67,10 @@ impl Reader {
         let (mut text, mut prefixes) = (Vec::new(), Vec::from_iter(own_prefix));
         for ((name, value), _) in element.attributes().zip(chosen).filter(|(_, is_chosen)| **is_chosen) {
             check_name(name)?;
-            push_attribute(name.qualified(), value, &mut text);
+            match self.substitute_prefix(name.prefix()).filter(|_| own_prefix != Some(name.prefix())) {
+                Some(prefix) => push_attribute(&format!("{prefix}:{}", name.local()), value, &mut text),
+                None => push_attribute(name.qualified(), value, &mut text),
+            };
             if name.has_prefix()
                 && self.namespaces.uri(name.prefix()).is_some()
                 && !prefixes.contains(&name.prefix())
@@ -82,10 +85,25 @@ impl Reader {
             match (prefix, self.namespaces.uri(prefix)) {
                 ("xsi", Some(XSI)) | ("xml", _) | (_, None) => {}
                 ("", Some(uri)) => drop(push_attribute("xmlns", uri, &mut text)),
-                (_, Some(uri)) => drop(push_attribute(&format!("xmlns:{prefix}"), uri, &mut text)),
+                (_, Some(uri)) => {
+                    let substitute = self.substitute_prefix(prefix).filter(|_| own_prefix != Some(prefix));
+                    push_attribute(&format!("xmlns:{}", substitute.unwrap_or(prefix)), uri, &mut text);
+                }
             }
         }
         Ok(text)
+    }
+
+    /// The writer puts these prefixes on the same elements, so one that means something else must make way.
+    fn substitute_prefix(&self, prefix: &str) -> Option<&'static str> {
+        let uri = self.namespaces.uri(prefix);
+        let is_other = uri.is_none() || self.namespaces.is_foreign(prefix);
+        match prefix {
+            "ifc" if is_other => Some("ifc_"),
+            "ex" if is_other => Some("ex_"),
+            "xsi" if uri.is_some_and(|uri| uri != XSI) => Some("xsi_"),
+            _ => None,
+        }
     }
 
     fn choose(&self, element: Element<'_>, wanted: impl Fn(Role, Name<'_>) -> bool) -> Vec<bool> {

@@ -39,12 +39,17 @@ impl Position {
     }
 }
 
-/// The row width that `arraySize` gives.
-pub(super) fn stated_width(element: Element<'_>) -> Option<u32> {
-    element.attribute("arraySize")?.split_ascii_whitespace().nth(1)?.parse().ok().filter(|width| *width > 0)
-}
-
 impl Reader {
+    /// The row width that `arraySize` gives.
+    pub(super) fn stated_width(&self, element: Element<'_>) -> Option<u32> {
+        self.hint(element, "arraySize")?
+            .split_ascii_whitespace()
+            .nth(1)?
+            .parse()
+            .ok()
+            .filter(|width| *width > 0)
+    }
+
     #[inline]
     pub(super) fn open_list(&mut self, element: Element<'_>, aggregate: &'static AggregateRow) {
         let row = self.builder.tables.aggregate(aggregate.item);
@@ -55,7 +60,7 @@ impl Reader {
             first_position: self.positions.len(),
             has_row_elements: row.is_some()
                 && element.first_child().is_some_and(|child| child.local().starts_with("Seq-")),
-            width: row.and_then(|row| stated_width(element).or(row.fixed_size())),
+            width: row.and_then(|row| self.stated_width(element).or(row.fixed_size())),
         }));
     }
 

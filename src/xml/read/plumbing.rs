@@ -67,6 +67,13 @@ impl Reader {
         }
     }
 
+    /// The value of a hint, unless it is in a namespace of somebody else's.
+    pub(super) fn hint<'c>(&self, element: Element<'c>, local: &str) -> Option<&'c str> {
+        let found =
+            element.attributes().find(|(name, _)| name.local() == local && self.role(*name) == Role::Hint);
+        found.map(|(_, value)| value)
+    }
+
     /// Also brings the element's namespace declarations into scope.
     #[inline]
     pub(super) fn plumbing<'c>(&mut self, element: Element<'c>) -> Result<Plumbing<'c>> {

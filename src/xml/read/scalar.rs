@@ -46,9 +46,10 @@ impl Reader {
             },
             Shape::Binary(_) => {
                 let unused_bits =
-                    element.attribute("extraBits").map_or(Ok(0), |bits| bits.trim_ascii().parse());
+                    self.hint(element, "extraBits").map_or(Ok(0), |bits| bits.trim_ascii().parse());
                 if !unused_bits.is_ok_and(|bits| self.fields.padded_binary(bits, word)) {
-                    self.bad_value(element, text);
+                    let bits = self.hint(element, "extraBits").map(|bits| format!(" with extraBits {bits}"));
+                    self.bad_value(element, &[text, &bits.unwrap_or_default()].concat());
                 }
             }
             Shape::Entity(_) | Shape::Select(_) | Shape::Aggregate(_) if word.is_empty() => {
@@ -124,7 +125,7 @@ impl Reader {
         }
         self.fields.close_list(list, count);
         if let Some(row) = self.builder.tables.aggregate(aggregate.item).filter(|_| count > 0) {
-            self.cut_rows(list, super::list::stated_width(element).or(row.fixed_size()));
+            self.cut_rows(list, self.stated_width(element).or(row.fixed_size()));
         }
     }
 }

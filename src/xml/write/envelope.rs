@@ -39,7 +39,7 @@ impl Writer<'_> {
             let needed_id =
                 self.container_attributes().all(|(name, _)| name != "id").then(|| self.unused_container_id());
             for (name, value) in
-                needed_id.iter().map(|id| ("id", id.as_str())).chain(self.container_attributes())
+                self.container_attributes().chain(needed_id.iter().map(|id| ("id", id.as_str())))
             {
                 push_attribute(name, value, &mut self.out);
             }

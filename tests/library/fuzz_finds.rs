@@ -1,0 +1,75 @@
+//! Inputs on which fuzzing once showed a fault.
+
+use crate::support::*;
+use ifcxml::{Format, Model};
+
+#[track_caller]
+fn assert_survives(model: &Model, format: Format) {
+    let again = through(model, format);
+    assert_eq!(model.diff(&again), []);
+    assert_eq!(write(&again, format), write(model, format));
+}
+
+#[test]
+fn stray_text_on_both_sides_of_an_instance() {
+    assert_survives(&xml("before<IfcWall/>after"), Format::Xml);
+}
+
+#[test]
+fn a_container_that_needs_an_id_beside_its_other_attributes() {
+    assert_survives(
+        &Model::from_bytes(r#"<ifcXML xmlns="urn:IFC2X3" express="a"><IfcWall/></ifcXML>"#).unwrap(),
+        Format::Xml,
+    );
+}
+
+#[test]
+fn a_literal_where_a_string_belongs() {
+    assert_survives(&step("#1=IFCMATERIAL(.STEEL.,$,$);"), Format::Json);
+}
+
+#[test]
+fn stray_text_in_an_instance_and_in_the_header() {
+    let model = xml("<header>note</header><IfcWall>z<Name>x</Name>a</IfcWall>");
+    assert_survives(&model, Format::Xml);
+    assert_has(&write(&through(&model, Format::Xml), Format::Xml), "<header>note</header>");
+}
+
+#[test]
+fn a_prefix_of_the_writer_that_means_something_else() {
+    let points = r#"<ControlPointsList xmlns:ifc="urn:other" ifc:arraySize="9"><IfcCartesianPoint pos="0 0"/></ControlPointsList>"#;
+    let model = xml(&format!("<IfcBSplineSurfaceWithKnots>{points}</IfcBSplineSurfaceWithKnots>"));
+    assert_survives(&model, Format::Xml);
+    assert_has(&write(&model, Format::Xml), r#"ifc_:arraySize="9" xmlns:ifc_="urn:other""#);
+}
+
+#[test]
+fn a_binary_with_impossible_extra_bits() {
+    let model = xml(r#"<IfcBlobTexture><RasterCode extraBits="33">1F</RasterCode></IfcBlobTexture>"#);
+    assert_survives(&model, Format::Xml);
+    assert_has(&write(&model, Format::Xml), "33");
+}
+
+#[test]
+fn a_header_statement_with_an_odd_name() {
+    let text = step_text("IFC4", "").replacen("ENDSEC;", "9LIVES(1);ENDSEC;", 1);
+    let model = Model::from_bytes(text).unwrap();
+    assert_eq!(through(&model, Format::Json).header(), model.header());
+}
+
+#[test]
+fn json_cannot_carry_step_that_does_not_parse_in_its_place() {
+    let read = |kept: &str, parameter: &str| {
+        Model::from_bytes(format!(
+            r#"{{"format":"ifcxml-json","version":1,"release":"IFC4","kept":[{{"place":"body","step":"{kept}"}}],
+            "instances":[{{"id":"i1","type":"IfcMaterial","Name":{{"step":"{parameter}"}}}}]}}"#
+        ))
+    };
+    read("#5=IFCSTAR(#1)", "(1,'a')").unwrap();
+    for kept in ["#=0IFCSTAR()", "#5=IFCSTAR(|)", "#5=IFCMATERIAL($,$,$)", "ENDSEC"] {
+        assert!(read(kept, "1").is_err(), "{kept}");
+    }
+    for parameter in ["1,2", "1),(2", "|"] {
+        assert!(read("#5=IFCSTAR(#1)", parameter).is_err(), "{parameter}");
+    }
+}
