@@ -68,7 +68,7 @@ mod warning;
 mod xml;
 
 pub use describe::Description;
-pub use diff::{Change, ChangeKind};
+pub use diff::{Change, ChangeKind, DiffOptions};
 pub use error::{Error, ErrorKind, Result};
 pub use model::{Binary, Header, Id, Instance, List, Model, Typed, Value};
 pub use mvd::ModelView;

@@ -46,12 +46,22 @@ pub(crate) fn alternatives(items: &[impl AsRef<str>]) -> String {
 /// Ends a message with the known name that is nearest to a misspelt one, if any is near.
 pub(crate) fn suggestion<'k>(name: &str, known: impl Iterator<Item = &'k str>) -> String {
     let (name, allowed) = (name.to_lowercase(), 1 + name.len().min(40) / 8);
-    let near = known.filter(|known| known.len().abs_diff(name.len()) <= allowed);
+    let known: Vec<_> = known.collect();
+    let near = known.iter().copied().filter(|known| known.len().abs_diff(name.len()) <= allowed);
     let nearest = near.map(|known| (strsim::osa_distance(&name, &known.to_lowercase()), known)).min();
-    nearest
-        .filter(|(distance, _)| *distance <= allowed)
-        .map(|(_, known)| format!("; perhaps {known} is meant"))
-        .unwrap_or_default()
+    let within = |most| nearest.filter(|(distance, _)| *distance <= most).map(|(_, known)| known);
+    // One word left out of the middle is a likelier slip than several wrong letters.
+    let lacks_a_word = |known: &&str| {
+        let lower = known.to_lowercase();
+        let start = name.bytes().zip(lower.bytes()).take_while(|(a, b)| a == b).count();
+        let missing = known.get(start..start + known.len().saturating_sub(name.len())).unwrap_or_default();
+        missing.starts_with(char::is_uppercase)
+            && missing.matches(char::is_uppercase).count() == 1
+            && start < name.len()
+            && lower.as_bytes().ends_with(&name.as_bytes()[start..])
+    };
+    let meant = within(1).or_else(|| known.into_iter().find(lacks_a_word)).or(within(allowed));
+    meant.map(|known| format!("; perhaps {known} is meant")).unwrap_or_default()
 }
 
 /// Follows lines and columns through a series of buffers. Offsets must not go backwards.

@@ -95,6 +95,8 @@ impl Description {
     /// # Errors
     /// If there is no such name. The message suggests one, or a release that has it.
     pub fn new(name: &str, release: Option<Release>) -> Result<Self> {
+        // A finding names its rule as the declarer, a dot and a label.
+        let name = name.split('.').next().unwrap_or(name);
         let by_preference = || std::iter::once(Release::Ifc4).chain(Release::ALL.iter().rev().copied());
         let anywhere = || by_preference().find_map(|release| Self::find(name, release));
         let found = release.map_or_else(anywhere, |release| Self::find(name, release));

@@ -304,6 +304,10 @@ fn show(value: &Value<'_>) -> String {
                 Some(instance.entity().name().to_owned()),
                 instance.global_id().map(String::from),
                 instance.name().map(|name| format!("\"{name}\"")),
+                instance
+                    .get("NominalValue")
+                    .filter(|value| matches!(value, Value::Typed(_)))
+                    .map(|value| format!("= {}", show(&value))),
             ];
             parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
         }

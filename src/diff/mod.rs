@@ -49,6 +49,25 @@ pub struct Change {
     pub after: Option<String>,
 }
 
+/// How to compare models.
+#[derive(Debug, Clone, Default)]
+#[must_use]
+pub struct DiffOptions {
+    tolerance: f64,
+}
+
+impl DiffOptions {
+    /// The defaults: numbers must be equal.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Takes real numbers that differ by no more than this for the same.
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance: tolerance.max(0.0) }
+    }
+}
+
 impl Change {
     fn of(kind: ChangeKind, instance: Option<Instance<'_>>) -> Self {
         Self {
@@ -84,18 +103,18 @@ impl Model {
     /// # Ok::<(), ifcxml::Error>(())
     /// ```
     pub fn diff(&self, other: &Self) -> Vec<Change> {
-        self.diff_within(other, 0.0)
+        self.diff_with(other, &DiffOptions::new())
     }
 
-    /// As [`diff`](Self::diff), where real numbers that differ by no more than `tolerance` are the same.
-    pub fn diff_within(&self, other: &Self, tolerance: f64) -> Vec<Change> {
+    /// As [`diff`](Self::diff), with options.
+    pub fn diff_with(&self, other: &Self, options: &DiffOptions) -> Vec<Change> {
         let (old, new) = crate::parallel::both(
             self.len() > 10_000,
             || digest::Side::new(self),
             || digest::Side::new(other),
         );
         let mut changes = differences_of_the_whole(self, other);
-        changes.extend(pairing::changes(&old, &new, tolerance.max(0.0)));
+        changes.extend(pairing::changes(&old, &new, options.tolerance));
         changes
     }
 }

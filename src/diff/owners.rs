@@ -3,9 +3,9 @@
 use super::compare::Local;
 use super::digest::Side;
 use super::{Change, ChangeKind};
-use crate::Instance;
 use crate::model::tape::Item;
 use crate::schema::tables::MAX_ATTRIBUTES;
+use crate::{Instance, Model};
 use foldhash::{HashMap, HashSet};
 use std::collections::VecDeque;
 
@@ -39,6 +39,40 @@ pub(super) fn attribute(side: &Side<'_>, locals: Vec<Local>) -> Vec<Change> {
     changes.into_iter().map(|(_, change)| change).collect()
 }
 
+/// What the property sets that were removed or added mean for the objects that both models have.
+pub(super) fn of_whole_sets(models: [&Model; 2], unpaired: [&[u32]; 2]) -> Vec<Change> {
+    let (mut changes, added) = (Vec::new(), HashSet::from_iter(unpaired[1].iter().copied()));
+    for (own, other) in [(0, 1), (1, 0)] {
+        let sets = unpaired[own]
+            .iter()
+            .map(|index| models[own].at(*index))
+            .filter(|set| set.is_a("IfcPropertySetDefinition"));
+        for (set, holder) in sets.flat_map(|set| holders(set).into_iter().map(move |holder| (set, holder))) {
+            let Some(partner) = holder.global_id().and_then(|id| models[other].by_global_id(id)) else {
+                continue;
+            };
+            let theirs = partner.properties();
+            for property in holder.properties().iter().filter(|property| property.property_set() == set) {
+                let twin = theirs
+                    .iter()
+                    .rfind(|twin| (twin.set_name(), twin.name()) == (property.set_name(), property.name()));
+                // A set that was replaced is reported once, from the new one.
+                if own == 0 && twin.is_some_and(|twin| added.contains(&twin.property_set().index)) {
+                    continue;
+                }
+                let mut values =
+                    [Some(property), twin].map(|found| found.map(|found| found.value().to_string()));
+                values.swap(0, own);
+                let ([before, after], path) =
+                    (values, format!("{}.{}", property.set_name(), property.name()));
+                let change = Change::of(ChangeKind::Changed, Some([partner, holder][own]));
+                changes.extend((before != after).then(|| change.with_values(path, before, after)));
+            }
+        }
+    }
+    changes
+}
+
 impl<'m> Finder<'_, 'm> {
     /// The nearest objects above an instance, each with the path down to it. If there are none, the topmost instance.
     fn owners(&mut self, start: Instance<'m>) -> Vec<(Instance<'m>, String)> {
@@ -48,6 +82,12 @@ impl<'m> Finder<'_, 'm> {
         while let Some((instance, path, steps)) = queue.pop_front() {
             let is_set = instance.global_id().is_some() && instance.is_a("IfcPropertySetDefinition");
             let parents = match (instance.global_id(), is_set) {
+                // A material or classification belongs to the objects that it is associated with.
+                (Some(_), _) if steps > 0 && instance.is_a("IfcRelAssociates") => instance
+                    .targets("RelatedObjects")
+                    .into_iter()
+                    .map(|object| (object, "HasAssociations".into()))
+                    .collect(),
                 (Some(_), false) => {
                     owners.push((instance, path));
                     continue;

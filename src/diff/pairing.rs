@@ -84,6 +84,8 @@ pub(super) fn changes(old: &Side<'_>, new: &Side<'_>, tolerance: f64) -> Vec<Cha
     comparer.compare_all(pairs);
 
     let locals: Vec<Local> = comparer.into_changes();
+    keep_only_surplus(&mut added, new, old);
+    keep_only_surplus(&mut removed, old, new);
     if locals.is_empty() && removed.is_empty() && added.is_empty() {
         // Every value agrees, but one model may have several copies where the other shares one.
         let kind: fn(&Digest) -> u64 =
@@ -97,12 +99,30 @@ pub(super) fn changes(old: &Side<'_>, new: &Side<'_>, tolerance: f64) -> Vec<Cha
     let whole = |kind, side: &Side<'_>, indices: Vec<u32>| {
         Vec::from_iter(indices.into_iter().map(|index| Change::of(kind, Some(side.model.at(index)))))
     };
+    let of_sets = owners::of_whole_sets([old.model, new.model], [&removed, &added]);
     [
         whole(ChangeKind::Removed, old, removed),
         whole(ChangeKind::Added, new, added),
         owners::attribute(new, locals),
+        of_sets,
     ]
     .concat()
+}
+
+/// An instance that has only lost or gained its owner is in both models, and the change is the owner's.
+fn keep_only_surplus(unpaired: &mut Vec<u32>, own: &Side<'_>, other: &Side<'_>) {
+    let mut surplus: HashMap<u64, isize> =
+        unpaired.iter().map(|index| (own.digests[*index as usize].exact, 0)).collect();
+    for (side, step) in [(own, 1), (other, -1)].into_iter().filter(|_| !unpaired.is_empty()) {
+        for instance in side.model.instances() {
+            surplus.entry(side.digests[instance.index as usize].exact).and_modify(|count| *count += step);
+        }
+    }
+    unpaired.retain(|index| {
+        let count = surplus.entry(own.digests[*index as usize].exact).or_default();
+        *count -= 1;
+        *count >= 0
+    });
 }
 
 /// The instances that are no part of another, and one from each cycle that is no part of those.

@@ -117,8 +117,10 @@ impl Reader {
         fields.sort_unstable();
         match fields[..] {
             [("ref", Some(id))] | [("ref", Some(id)), ("type", Some(_))] => {
-                let (target, stated) =
-                    (self.id(id)?, object.get("type").and_then(Value::as_str).map_or(Ok(NONE), entity)?);
+                let (target, stated) = (
+                    self.id(id.trim_start_matches('#'))?,
+                    object.get("type").and_then(Value::as_str).map_or(Ok(NONE), entity)?,
+                );
                 self.fields.unlinked(target, stated);
                 return Ok(matches!(shape, None | Some(Shape::Entity(_) | Shape::Select(_))));
             }

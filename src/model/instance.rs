@@ -13,7 +13,7 @@ use std::fmt;
 
 /// Identifies an instance within one [`Model`]. It stays valid through edits, and is never reused.
 ///
-/// This is not the id in the file, which is [`Instance::file_id`].
+/// It means nothing in another model. Nor is it the id in the file, which is [`Instance::file_id`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename = "$ifcxml::Id")]
 pub struct Id(pub(crate) u32);

@@ -62,7 +62,7 @@ impl<'m> Property<'m> {
     }
 
     /// Its property set or quantity set.
-    pub fn set(&self) -> Instance<'m> {
+    pub fn property_set(&self) -> Instance<'m> {
         self.set
     }
 
@@ -126,19 +126,37 @@ impl<'m> Instance<'m> {
         {
             owner.property_sets().into_iter().for_each(|set| add_members(set, is_from_type, &mut all));
         }
-        // The last of each name wins, and stands where the first stood.
+        // An occurrence's property stands where its type's stood. Two that contradict each other both stay.
         let (mut places, mut winners) =
             (HashMap::with_capacity_and_hasher(all.len(), Default::default()), Vec::with_capacity(all.len()));
         for (at, property) in all.iter().enumerate() {
-            let place = *places.entry((property.set_name, &*property.name)).or_insert(winners.len());
-            if place == winners.len() { winners.push(at) } else { winners[place] = at }
+            let place = places.entry((property.set_name, &*property.name)).or_insert(winners.len());
+            let contradicts = |earlier: &Property<'_>| {
+                earlier.is_from_type == property.is_from_type
+                    && earlier.value().to_string() != property.value().to_string()
+            };
+            match winners.get_mut(*place) {
+                Some(earlier) if !contradicts(&all[*earlier]) => *earlier = at,
+                _ => {
+                    *place = winners.len();
+                    winners.push(at);
+                }
+            }
+        }
+        if winners.len() > places.len() {
+            let last = |at: usize| winners[places[&(all[at].set_name, &*all[at].name)]];
+            winners = winners
+                .iter()
+                .copied()
+                .filter(|at| all[*at].is_from_type == all[last(*at)].is_from_type)
+                .collect();
         }
         if winners.len() == all.len() { all } else { winners.into_iter().map(|at| all[at].clone()).collect() }
     }
 
-    /// The one of its [`properties`](Self::properties) that has these names.
+    /// The last of its [`properties`](Self::properties) that has these names.
     pub fn property(self, set: &str, name: &str) -> Option<Property<'m>> {
-        self.properties().into_iter().find(|property| property.set_name == set && property.name == name)
+        self.properties().into_iter().rfind(|property| property.set_name == set && property.name == name)
     }
 
     /// Its own property sets and quantity sets, without its type's.

@@ -102,10 +102,11 @@ impl Reader {
     fn binary(&mut self, cursor: &mut Cursor<'_>) -> Result<bool> {
         cursor.at += 1;
         let digits =
-            tape::text(cursor.take_while(|byte| byte.is_ascii_alphanumeric() || byte.is_ascii_whitespace()))
-                .replace(char::is_whitespace, "");
-        cursor.expect(b'"')?;
-        let is_sound = self.fields.step_binary(&digits);
+            as_text(cursor.take_while(|byte| byte.is_ascii_alphanumeric() || byte.is_ascii_whitespace()));
+        if !cursor.take(b'"') {
+            return Err(cursor.unexpected("the end of a binary; a string takes single quotes"));
+        }
+        let is_sound = self.fields.step_binary(&digits.replace(char::is_whitespace, ""));
         if !is_sound {
             self.fields.kept(Kept::Step, &format!("\"{digits}\""));
         }

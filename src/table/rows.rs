@@ -81,7 +81,7 @@ impl<'m> Source<'m> {
                     "IfcPropertySingleValue" => "single",
                     "IfcPropertyReferenceValue" => "reference",
                     "IfcComplexProperty" | "IfcPhysicalComplexQuantity" => "complex",
-                    _ if holder == property.set() => "attribute",
+                    _ if holder == property.property_set() => "attribute",
                     _ => "quantity",
                 };
                 (kind, Some(value), as_text(value))

@@ -4,7 +4,7 @@ use super::instances::{Checker, allowed};
 use super::rules::Verdict;
 use super::unique::{hash_item, same_item};
 use super::{Finding, FindingKind};
-use crate::model::tape::{self, Item, Items, Kept, Stored};
+use crate::model::tape::{self, Item, Items, Kept, Stored, Target};
 use crate::schema::tables::{AggregateRow, AttributeRow, NONE, Shape, Ty};
 use crate::schema::{Collection, Type};
 use crate::{GlobalId, Value};
@@ -129,6 +129,13 @@ impl<'m> Checker<'m> {
             _ if item.is_unset() => self.fault(site, FindingKind::MissingValue, || {
                 format!("is mandatory, so it must be set to a value of {declared}")
             }),
+            (Item::Dangling(Target::Number(number), _), _)
+                if self.model.source_format() == Some(crate::Format::Step) =>
+            {
+                self.fault(site, FindingKind::DanglingReference, || {
+                    format!("is a reference to the missing #{number}")
+                })
+            }
             (Item::Dangling(..), _) => {
                 self.fault(site, FindingKind::DanglingReference, || format!("is {found}"))
             }

@@ -33,6 +33,7 @@ fn a_set_on_the_wrong_entity() {
 #[test]
 fn an_unknown_name_with_a_reserved_prefix() {
     assert_one(edited("Pset_BurnerTypeCommon", "Pset_BurnerTypeComon"), &["perhaps Pset_BurnerTypeCommon"]);
+    assert_one(edited("Pset_BurnerTypeCommon", "Pset_PumpCommon"), &["perhaps Pset_PumpTypeCommon"]);
     assert!(edited("Pset_BurnerTypeCommon", "Acme_Burner").is_empty());
 }
 

@@ -54,3 +54,9 @@ fn every_entity_of_every_release() {
         assert_eq!(description["attributes"].as_array().unwrap().len(), entity.attributes().count());
     }
 }
+
+#[test]
+fn a_rule_is_found_by_the_name_in_a_finding_and_keeps_its_guard() {
+    let stair = Description::new("IfcStair.WR1", Some(Release::Ifc2x3)).unwrap().to_string();
+    assert_has(&stair, "the number of IsDecomposedBy is not 0");
+}

@@ -1,9 +1,14 @@
 use crate::support::*;
-use ifcxml::{ChangeKind, Format, Model, Release};
+use ifcxml::{ChangeKind, DiffOptions, Format, Model, Release};
 use pretty_assertions::assert_eq;
 
 fn changes(after: &Model, tolerance: f64) -> Vec<String> {
-    Model::open(PLANT_ROOM).unwrap().diff_within(after, tolerance).iter().map(ToString::to_string).collect()
+    Model::open(PLANT_ROOM)
+        .unwrap()
+        .diff_with(after, &DiffOptions::new().tolerance(tolerance))
+        .iter()
+        .map(ToString::to_string)
+        .collect()
 }
 
 #[test]
@@ -87,4 +92,53 @@ fn cycles_and_long_chains_finish() {
     };
     assert_eq!(chain("#1").diff(&chain("#1")), []);
     assert!(!chain("$").diff(&chain("#1")).is_empty());
+}
+
+#[test]
+fn a_material_is_reported_on_its_elements() {
+    let found = changes(&plant_room_with("Cast iron", "Bronze"), 0.0);
+    assert_eq!(found.len(), 3, "{found:#?}");
+    assert!(
+        found
+            .iter()
+            .any(|change| change.contains("Pump motor") && change.ends_with(r#""Cast iron" -> "Bronze""#))
+    );
+}
+
+#[test]
+fn a_new_property_set_is_reported_on_its_element_too() {
+    let wall = "#1=IFCWALL('0000000000000000000001',$,$,$,$,$,$,$,$);";
+    let with_set = |id: u8, cost: u8| {
+        step(&format!(
+            "{wall}#2=IFCRELDEFINESBYPROPERTIES('000000000000000000002{id}',$,$,$,(#1),#3);
+            #3=IFCPROPERTYSET('000000000000000000003{id}',$,'Mine',$,(#4));#4=IFCPROPERTYSINGLEVALUE('Cost',$,IFCINTEGER({cost}),$);"
+        ))
+    };
+    let on_wall = |before: &Model, after: &Model| -> Vec<_> {
+        before
+            .diff(after)
+            .iter()
+            .filter_map(|change| {
+                change.to_string().strip_prefix("changed IfcWall 0000000000000000000001: ").map(String::from)
+            })
+            .collect()
+    };
+    assert_eq!(on_wall(&step(wall), &with_set(0, 12)), ["Mine.Cost: nothing -> 12"]);
+    assert_eq!(on_wall(&with_set(0, 12), &step(wall)), ["Mine.Cost: 12 -> nothing"]);
+    assert_eq!(on_wall(&with_set(0, 12), &with_set(1, 13)), ["Mine.Cost: 12 -> 13"]);
+    assert_eq!(on_wall(&with_set(0, 12), &with_set(1, 12)), [""; 0]);
+}
+
+#[test]
+fn what_has_only_lost_its_owner_is_not_added() {
+    let wall = |placement: &str| {
+        step(&format!(
+            "#1=IFCWALL('0000000000000000000001',$,$,$,$,{placement},$,$,$);#2=IFCLOCALPLACEMENT($,$);"
+        ))
+    };
+    let found = wall("#2").diff(&wall("$"));
+    assert_eq!(
+        found.iter().map(|change| change.path.as_deref()).collect::<Vec<_>>(),
+        [Some("ObjectPlacement")]
+    );
 }

@@ -131,3 +131,9 @@ fn other_ids_become_numbers_with_a_notice() {
     assert_eq!(data(&model)[0], "#6=IFCCIRCLE(#5,$);");
     assert!(matches!(first(&model, "IfcCircle").get("Position"), Some(Value::Instance(_))));
 }
+
+#[test]
+fn a_string_in_double_quotes_is_kept_as_it_stands() {
+    let line = "#1=IFCMATERIAL(\"Cast iron\",$,$);";
+    assert_eq!(data(&step(line)), [line]);
+}

@@ -147,3 +147,10 @@ fn parquet_holds_the_same_rows() {
                 .contains(r#"value: "48.5", value_type: "IfcMassMeasure", number: 48.5, unit: "kg""#))
     );
 }
+
+#[test]
+fn a_name_that_is_used_twice_keeps_each_of_its_values() {
+    let property = |number, value| format!("#{number}=IFCPROPERTYSINGLEVALUE('A',$,IFCINTEGER({value}),$);");
+    let model = wall_with(12, &[property(10, 1), property(11, 2), property(12, 2)].concat());
+    assert_eq!(rows(Table::Properties, &model, "property value"), ["A|1", "A|2"]);
+}

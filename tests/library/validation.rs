@@ -306,3 +306,8 @@ fn random_models_validate_without_panicking() {
         }
     }
 }
+
+#[test]
+fn a_dangling_reference_is_spelt_as_in_its_file() {
+    assert_has(&step("#1=IFCVERTEXPOINT(#14);").validate().findings()[0].message, "the missing #14");
+}

@@ -3,7 +3,7 @@
 use crate::input::Input;
 use crate::terminal::{self, Report};
 use crate::{Status, files};
-use ifcxml::{Change, ChangeKind, Result};
+use ifcxml::{Change, ChangeKind, DiffOptions, Result};
 use std::io::{self, Write};
 use std::path::PathBuf;
 
@@ -48,7 +48,7 @@ impl Diff {
                 Ok(())
             },
         )?;
-        let changes = models[0].diff_within(&models[1], self.tolerance);
+        let changes = models[0].diff_with(&models[1], &DiffOptions::new().tolerance(self.tolerance));
         terminal::unless_pipe_closed(print(self.format, &changes).map_err(Into::into))?;
         Ok(if changes.is_empty() { Status::Done } else { Status::Negative })
     }

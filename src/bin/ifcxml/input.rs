@@ -12,7 +12,7 @@ pub struct Input {
     /// Read the input in this encoding, such as windows-1251
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
-    /// Refuse whatever would be a warning
+    /// Refuse a file if reading or writing it would give a warning
     #[arg(long)]
     pub strict: bool,
     /// How deeply XML elements may nest

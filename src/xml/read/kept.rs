@@ -63,11 +63,12 @@ impl Reader {
         element: Element<'_>,
         own_prefix: Option<&str>,
         chosen: &[bool],
+        is_whole_element: bool,
     ) -> Result<Vec<u8>> {
         let (mut text, mut prefixes) = (Vec::new(), Vec::from_iter(own_prefix));
         for ((name, value), _) in element.attributes().zip(chosen).filter(|(_, is_chosen)| **is_chosen) {
             check_name(name)?;
-            match self.substitute_prefix(name.prefix()).filter(|_| own_prefix != Some(name.prefix())) {
+            match self.substitute_prefix(name.prefix()).filter(|_| !is_whole_element) {
                 Some(prefix) => push_attribute(&format!("{prefix}:{}", name.local()), value, &mut text),
                 None => push_attribute(name.qualified(), value, &mut text),
             };
@@ -86,7 +87,7 @@ impl Reader {
                 ("xsi", Some(XSI)) | ("xml", _) | (_, None) => {}
                 ("", Some(uri)) => drop(push_attribute("xmlns", uri, &mut text)),
                 (_, Some(uri)) => {
-                    let substitute = self.substitute_prefix(prefix).filter(|_| own_prefix != Some(prefix));
+                    let substitute = self.substitute_prefix(prefix).filter(|_| !is_whole_element);
                     push_attribute(&format!("xmlns:{}", substitute.unwrap_or(prefix)), uri, &mut text);
                 }
             }
@@ -97,7 +98,7 @@ impl Reader {
     /// The writer puts these prefixes on the same elements, so one that means something else must make way.
     fn substitute_prefix(&self, prefix: &str) -> Option<&'static str> {
         let uri = self.namespaces.uri(prefix);
-        let is_other = uri.is_none() || self.namespaces.is_foreign(prefix);
+        let is_other = uri.is_none_or(super::namespaces::is_foreign);
         match prefix {
             "ifc" if is_other => Some("ifc_"),
             "ex" if is_other => Some("ex_"),
@@ -122,7 +123,7 @@ impl Reader {
                 if name.qualified() == "path" { WarningKind::Path } else { WarningKind::UnknownAttribute };
             self.warn(kind, element, |context| format!("{}={}{context}", name.qualified(), Quoted(value)));
         }
-        self.attributes_as_text(element, None, &chosen)
+        self.attributes_as_text(element, None, &chosen, false)
     }
 
     /// Keeps the id and unknown attributes of an element whose value is about to be written.
@@ -130,7 +131,7 @@ impl Reader {
     pub(super) fn annotate_when_complete(&mut self, element: Element<'_>) -> Result<()> {
         // The XSD lets any value have an id, so that needs no warning.
         let mut attributes =
-            self.attributes_as_text(element, None, &self.choose(element, |role, _| role == Role::Id))?;
+            self.attributes_as_text(element, None, &self.choose(element, |role, _| role == Role::Id), false)?;
         attributes.extend(self.unknown_attributes(element, |role, _| role == Role::Other)?);
         self.annotations.push(PendingAnnotation {
             depth: self.frames.len(),
@@ -194,6 +195,7 @@ impl Reader {
             element,
             foreign_prefix,
             &self.choose(element, |role, _| role != Role::Namespace),
+            true,
         )?;
         let is_empty = element.text() == Some("");
         let start_tag: [&[u8]; 4] = [b"<", name.as_bytes(), &attributes, if is_empty { b"/>" } else { b">" }];
@@ -217,7 +219,7 @@ impl Reader {
         parent: Parent,
     ) -> Result<()> {
         let chosen = self.choose(element, |role, _| matches!(role, Role::Id | Role::Other));
-        self.fragment.attributes = self.attributes_as_text(element, None, &chosen)?;
+        self.fragment.attributes = self.attributes_as_text(element, None, &chosen, false)?;
         let kept = Annotation { attributes: &self.fragment.attributes, content: b"" };
         if entity != NONE && (element.has_content() || !kept.is_only_an_id()) {
             let stated = Annotation::stating(self.builder.tables.entity(entity).name);

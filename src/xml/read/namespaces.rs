@@ -18,7 +18,7 @@ struct Binding {
     depth: usize,
 }
 
-fn is_foreign(uri: &str) -> bool {
+pub(super) fn is_foreign(uri: &str) -> bool {
     !(uri.is_empty() || uri == XSI || uri.contains("10303") || Release::from_clue(uri).is_some())
 }
 

@@ -140,7 +140,7 @@ impl<'a> Speaker<'a> {
         let demands =
             alternatives[guards.len()..].iter().map(demand).collect::<Option<Vec<_>>>()?.join(", or ");
         let is_news = |reason: &&Claim| {
-            reason.predicate != "0"
+            (reason.predicate != "0" || demands.contains(&reason.subject))
                 && (reason.predicate != "set" || !demands.contains(&reason.subject) && reasons.len() == 1)
         };
         let reasons: Vec<_> =
