@@ -137,19 +137,16 @@ fn check_concepts(entity: &str, root: &str, tally: &mut Tally) -> Result<()> {
 /// An instance without which the element breaks the concept.
 fn needed_for<'m>(concept: &str, element: Instance<'m>) -> Option<Instance<'m>> {
     let set = |entity| {
-        let sets = element
+        let mut sets = element
             .referrers()
-            .into_iter()
             .filter_map(|relation| relation.get("RelatingPropertyDefinition")?.as_instance());
-        sets.into_iter().find(|set| set.is_a(entity))
+        sets.find(|set| set.is_a(entity))
     };
     match concept {
         "Object Typing" => element.type_object(),
         "Property Sets for Objects" => set("IfcPropertySet"),
         "Quantity Sets" => set("IfcElementQuantity"),
-        "Material" => {
-            element.referrers().into_iter().find(|relation| relation.is_a("IfcRelAssociatesMaterial"))
-        }
+        "Material" => element.referrers().find(|relation| relation.is_a("IfcRelAssociatesMaterial")),
         "Composition" => element.parts().first().copied(),
         "Port" => element.ports().last().copied(),
         _ => None,

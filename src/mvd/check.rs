@@ -11,13 +11,16 @@ use foldhash::{HashMap, HashSet};
 use std::cell::RefCell;
 use std::rc::Rc;
 
+type Rows<'m> = Rc<Vec<Row<'m>>>;
+type Counts = HashMap<String, usize>;
+
 struct Checker<'m, 'v> {
     model: &'m Model,
     view: &'v ModelView,
     /// The rows of each selector for the instance that was last looked at.
-    rows: RefCell<HashMap<usize, (u32, Rc<Vec<Row<'m>>>)>>,
+    rows: RefCell<HashMap<usize, (u32, Rows<'m>)>>,
     /// For a root, a selector and a column: how many applicable instances have each value.
-    counts: RefCell<HashMap<(usize, usize, usize), HashMap<String, usize>>>,
+    counts: RefCell<HashMap<(usize, usize, usize), Counts>>,
     /// The instances that each root applies to.
     populations: Vec<Vec<Instance<'m>>>,
     /// The concepts that have been reported as not evaluated.
@@ -237,7 +240,7 @@ impl<'m> Checker<'m, '_> {
         Matcher { model: self.model, selector: &self.view.selectors[selector] }
     }
 
-    fn rows(&self, selector: usize, instance: Instance<'m>) -> Result<Rc<Vec<Row<'m>>>, Unsupported> {
+    fn rows(&self, selector: usize, instance: Instance<'m>) -> Result<Rows<'m>, Unsupported> {
         if let Some((_, rows)) =
             self.rows.borrow().get(&selector).filter(|(index, _)| *index == instance.index)
         {

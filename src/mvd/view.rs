@@ -53,12 +53,15 @@ pub(super) struct Precision {
     pub is_relative: bool,
 }
 
+/// Each template's reference and prefix, and the parameters.
+type SelectorKey<'n> = (Vec<[Option<&'n str>; 2]>, Vec<String>);
+
 struct Reader<'n> {
     templates: Templates<'n>,
     concepts: HashMap<&'n str, &'n Node>,
     selectors: Vec<Selector>,
     /// Rules with the same templates and parameters share a selector, and so its rows.
-    known: HashMap<(Vec<[Option<&'n str>; 2]>, Vec<String>), Result<usize, Unsupported>>,
+    known: HashMap<SelectorKey<'n>, Result<usize, Unsupported>>,
     precision: Option<Precision>,
 }
 

@@ -71,6 +71,7 @@ fn attributes_supertypes_and_inverses() {
 #[test]
 fn substitution_groups() {
     fn members<G: ifcxml::EntityType, T: Within<G>>(model: &Model) -> usize {
+        assert!(model.all::<T>().count() <= 1);
         model.all::<G>().count()
     }
     let model = Model::open(PLANT_ROOM).unwrap();

@@ -68,10 +68,10 @@ fn size(path: &Path) -> Result<f64> {
     Ok(std::fs::metadata(path)?.len() as f64)
 }
 
-fn row(workspace: &Workspace, path: &Path, rounds: usize) -> Result<()> {
+fn row(workspace: &Workspace, path: &Path) -> Result<()> {
     let [y, floor, info, convert, validate] = medians(
         workspace,
-        rounds,
+        5,
         [
             yardstick(path),
             job(std::env::current_exe()?, arguments!["tokenise", path]),
@@ -100,18 +100,38 @@ fn row(workspace: &Workspace, path: &Path, rounds: usize) -> Result<()> {
 fn three_inputs(workspace: &Workspace) -> Result<()> {
     let paths =
         [inputs::nested(workspace, 25)?, inputs::part28(workspace, 28)?, inputs::geometry(workspace, 100)?];
-    paths.iter().try_for_each(|path| row(workspace, path, 5))
+    paths.iter().try_for_each(|path| row(workspace, path))
+}
+
+/// Time and memory for each byte, against the nested input. There is no Y, as xmllint takes
+/// quadratic time on one long attribute.
+fn per_byte(workspace: &Workspace, path: &Path) -> Result<()> {
+    let (base, target) = (inputs::nested(workspace, 25)?, workspace.scratch.join("out.ifcxml"));
+    let (own_size, scale) = (size(path)?, size(path)? / size(&base)?);
+    println!("{}: {:.0} MB", path.file_stem().unwrap_or_default().display(), own_size / 1e6);
+    for (command, more) in [("info", None), ("convert", Some(target.as_os_str())), ("validate", None)] {
+        let jobs = [&*base, path]
+            .map(|path| ours(workspace, &[&arguments![command, path][..], more.as_slice()].concat()));
+        let [base, own] = medians(workspace, 3, jobs)?;
+        println!(
+            "   {command:<10} time {:.2} and memory {:.2} times nested's; memory {:.2} of the file",
+            own.seconds / base.seconds / scale,
+            own.peak_bytes / base.peak_bytes / scale,
+            own.peak_bytes / own_size
+        );
+    }
+    Ok(())
 }
 
 fn shapes(workspace: &Workspace) -> Result<()> {
     [inputs::wide, inputs::long, inputs::forward]
         .iter()
-        .try_for_each(|make| row(workspace, &make(workspace)?, 3))
+        .try_for_each(|make| per_byte(workspace, &make(workspace)?))
 }
 
 fn gigabyte(workspace: &Workspace) -> Result<()> {
     let path = inputs::nested(workspace, 250)?;
-    row(workspace, &path, 3)?;
+    per_byte(workspace, &path)?;
     Ok(std::fs::remove_file(path)?)
 }
 
@@ -153,7 +173,7 @@ fn model_views(workspace: &Workspace) -> Result<()> {
             let start = Instant::now();
             let (model, view) = (Model::open(&entry.path)?, ModelView::open(workspace.shared.join(name))?);
             let read = start.elapsed();
-            black_box(model.validate_view(&view));
+            drop(black_box(model.validate_view(&view)));
             println!(
                 "{name} on {}: {:.1} times reading both",
                 entry.name,
