@@ -73,3 +73,21 @@ fn json_cannot_carry_step_that_does_not_parse_in_its_place() {
         assert!(read("#5=IFCSTAR(#1)", parameter).is_err(), "{parameter}");
     }
 }
+
+#[test]
+fn prefixes_within_an_unknown_element() {
+    let model = xml(r#"<IfcWall/><note xmlns="urn:other"><ifc:IfcWall/><more/></note>"#);
+    assert_survives(&model, Format::Xml);
+    assert_has(&write(&model, Format::Xml), r#"<IfcWall xmlns=""/><more xmlns="urn:other"/>"#);
+    let undeclared = r#"<ifcXML xmlns="urn:IFC4"><IfcWall/><Note ifc:size="1"/></ifcXML>"#;
+    assert_survives(&Model::from_bytes(undeclared).unwrap(), Format::Xml);
+}
+
+#[test]
+fn an_unknown_item_keeps_its_place_when_the_list_is_numbered_anew() {
+    let points = r#"<IfcCartesianPoint pos="20"/><IfcStar pos="7"/><IfcCartesianPoint pos="9"/>"#;
+    let text = format!(
+        r#"<ifcXML xmlns="urn:IFC2X3"><IfcPolyline><Points>{points}</Points></IfcPolyline></ifcXML>"#
+    );
+    assert_survives(&Model::from_bytes(text).unwrap(), Format::Xml);
+}

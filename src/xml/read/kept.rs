@@ -34,6 +34,8 @@ pub(super) struct Fragment {
     text: Vec<u8>,
     /// The end tag of each open element.
     end_tags: Vec<String>,
+    /// For each, whether the text so far leaves a foreign default namespace in scope.
+    foreign_defaults: Vec<bool>,
     /// For a reference, its other attributes.
     attributes: Vec<u8>,
     destination: Destination,
@@ -68,7 +70,7 @@ impl Reader {
         let (mut text, mut prefixes) = (Vec::new(), Vec::from_iter(own_prefix));
         for ((name, value), _) in element.attributes().zip(chosen).filter(|(_, is_chosen)| **is_chosen) {
             check_name(name)?;
-            match self.substitute_prefix(name.prefix()).filter(|_| !is_whole_element) {
+            match self.substitute_prefix(name.prefix(), is_whole_element) {
                 Some(prefix) => push_attribute(&format!("{prefix}:{}", name.local()), value, &mut text),
                 None => push_attribute(name.qualified(), value, &mut text),
             };
@@ -87,7 +89,7 @@ impl Reader {
                 ("xsi", Some(XSI)) | ("xml", _) | (_, None) => {}
                 ("", Some(uri)) => drop(push_attribute("xmlns", uri, &mut text)),
                 (_, Some(uri)) => {
-                    let substitute = self.substitute_prefix(prefix).filter(|_| !is_whole_element);
+                    let substitute = self.substitute_prefix(prefix, is_whole_element);
                     push_attribute(&format!("xmlns:{}", substitute.unwrap_or(prefix)), uri, &mut text);
                 }
             }
@@ -95,9 +97,12 @@ impl Reader {
         Ok(text)
     }
 
-    /// The writer puts these prefixes on the same elements, so one that means something else must make way.
-    fn substitute_prefix(&self, prefix: &str) -> Option<&'static str> {
+    /// The writer declares these prefixes and uses them, so one that means something else must make way.
+    fn substitute_prefix(&self, prefix: &str, is_whole_element: bool) -> Option<&'static str> {
         let uri = self.namespaces.uri(prefix);
+        if is_whole_element && uri.is_some() {
+            return None;
+        }
         let is_other = uri.is_none_or(super::namespaces::is_foreign);
         match prefix {
             "ifc" if is_other => Some("ifc_"),
@@ -191,12 +196,20 @@ impl Reader {
         check_name(name)?;
         let foreign_prefix = Some(name.prefix()).filter(|prefix| self.namespaces.is_foreign(prefix));
         let name = if foreign_prefix.is_some() { name.qualified() } else { name.local() };
-        let attributes = self.attributes_as_text(
-            element,
-            foreign_prefix,
-            &self.choose(element, |role, _| role != Role::Namespace),
-            true,
-        )?;
+        // A list has taken note of its item's position, and the writer may number the items anew.
+        let is_item =
+            self.fragment.end_tags.is_empty() && matches!(self.fragment.destination, Destination::Value);
+        let chosen =
+            self.choose(element, |role, _| role != Role::Namespace && !(is_item && role == Role::Position));
+        let mut attributes = self.attributes_as_text(element, foreign_prefix, &chosen, true)?;
+        self.fragment.foreign_defaults.truncate(self.fragment.end_tags.len());
+        let is_within_foreign = self.fragment.foreign_defaults.last() == Some(&true);
+        if is_within_foreign && foreign_prefix.is_none() {
+            push_attribute("xmlns", "", &mut attributes);
+        }
+        let is_foreign = foreign_prefix.is_some_and(|prefix| prefix.is_empty() || is_within_foreign);
+        self.fragment.foreign_defaults.resize(self.fragment.end_tags.len(), false);
+        self.fragment.foreign_defaults.push(is_foreign);
         let is_empty = element.text() == Some("");
         let start_tag: [&[u8]; 4] = [b"<", name.as_bytes(), &attributes, if is_empty { b"/>" } else { b">" }];
         self.fragment.text.extend(start_tag.concat());
