@@ -126,7 +126,17 @@ impl Reader {
         for ((name, value), _) in element.attributes().zip(&chosen).filter(|(_, is_chosen)| **is_chosen) {
             let kind =
                 if name.qualified() == "path" { WarningKind::Path } else { WarningKind::UnknownAttribute };
-            self.warn(kind, element, |context| format!("{}={}{context}", name.qualified(), Quoted(value)));
+            let mut known = self
+                .instances
+                .last()
+                .into_iter()
+                .flat_map(|open| self.builder.tables.attributes_of(open.entity));
+            let meant = known
+                .find(|known| known.name != name.local() && known.name.eq_ignore_ascii_case(name.local()));
+            let hint = meant.map(|meant| format!(", where {} may be meant", meant.name)).unwrap_or_default();
+            self.warn(kind, element, |context| {
+                format!("{}={}{context}{hint}", name.qualified(), Quoted(value))
+            });
         }
         self.attributes_as_text(element, None, &chosen, false)
     }
