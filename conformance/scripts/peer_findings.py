@@ -29,7 +29,7 @@ def structural_fault(message: str) -> str:
     if "FILE_NAME(" in message and "EMPTY LIST" in message:
         return "empty_header_list"
     listed = re.findall(r"\d+\. (#\d+)=", message) if "With inverse:" in message else []
-    return "repeated_inverse" if len(set(listed)) < len(listed) else "schema"
+    return "repeated_inverse" if len(set(listed)) == 1 < len(listed) else "schema"
 
 
 def findings(path: str) -> set[tuple[str, ...]]:

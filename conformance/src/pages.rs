@@ -65,12 +65,14 @@ fn agrees(entity: &str, description: &Value, page: &str) -> Result<()> {
     let bounds = Regex::new(r"\w+ \[.*\] OF (UNIQUE )?")?;
     let attributes = listed(&description["attributes"], &["number", "name", "type"]);
     let attributes = attributes.iter().map(|row| bounds.replace(row, "").into_owned()).collect();
+    let mut inverses = listed(&description["inverses"], &["name", "entity", "attribute", "min", "max"]);
+    if page.contains("Definitions applying to Reference View") {
+        // This page leaves out ReferencedBy, which EXPRESS gives every IfcTypeProduct.
+        inverses.retain(|row| !row.contains("IfcRelAssignsToProduct"));
+    }
     let comparisons = [
         (found(r"(?m)^(\d+)([A-Z]\w+?)(Ifc[A-Za-z]+?)(?:\?|\[| |Assignment|X$)", &page)?, attributes),
-        (
-            found(r"(?m)^([A-Z]\w+?)(Ifc\w+)\s@(\w+?)\s?S\[(\d):(.)\]", &page)?,
-            listed(&description["inverses"], &["name", "entity", "attribute", "min", "max"]),
-        ),
+        (found(r"(?m)^([A-Z]\w+?)(Ifc\w+)\s@(\w+?)\s?S\[(\d):(.)\]", &page)?, inverses),
         (rules, listed(&own(&description["rules"], "name"), &["name"])),
         (
             found(r"setName\[Value\]='(\w+)'", &page)?,

@@ -102,7 +102,11 @@ fn our_verdicts(model: &Model) -> Verdicts {
                 verdicts.add((declarer.into(), String::new()), true);
                 continue;
             }
-            FindingKind::NotEvaluated if number.is_empty() => declarer,
+            FindingKind::NotEvaluated if model.release().entity(declarer).is_none() => {
+                // A global rule has no instance in the peer's rows.
+                verdicts.add((declarer.into(), String::new()), false);
+                &rule
+            }
             FindingKind::EntityRule | FindingKind::TypeRule | FindingKind::NotEvaluated => &rule,
             FindingKind::RepeatedItem => "repeated_item",
             FindingKind::Unique if !["IfcRoot", "IfcApplication"].contains(&declarer) => "unique",

@@ -181,7 +181,7 @@ impl Description {
             inverses: entity.inverses().map(inverse).collect(),
             rules: entity.rules().map(RuleLine::from).chain(unique_clauses(entity)).collect(),
             property_sets: sets_for(entity, occurrence),
-            ports: standard::ports_of(occurrence).collect(),
+            ports: standard::ports_of(entity).collect(),
             ..Self::default()
         }
     }

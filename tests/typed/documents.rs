@@ -67,7 +67,7 @@ fn check_real_model<E: EntityType>(mut model: Model, name: &str) -> bool {
 }
 
 #[test]
-#[ignore = "needs the shared corpus and all features; `cargo xtask conformance` runs it"]
+#[ignore = "needs the shared corpus and all features; `.ci/run` runs it"]
 fn the_corpus_survives_the_types() {
     let corpus = std::path::PathBuf::from(std::env::var_os("IFCXML_SHARED").unwrap()).join("corpus");
     let table = std::fs::read_to_string(corpus.join("expected.tsv")).unwrap();
