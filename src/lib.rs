@@ -70,6 +70,7 @@ mod xml;
 pub use describe::Description;
 pub use diff::{Change, ChangeKind, DiffOptions};
 pub use error::{Error, ErrorKind, Result};
+pub use io::discard_unfinished_saves;
 pub use model::{Binary, Header, Id, Instance, List, Model, Typed, Value};
 pub use mvd::ModelView;
 pub use navigate::{Property, PropertyValue};

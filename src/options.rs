@@ -2,6 +2,7 @@
 
 use crate::text::counted;
 use crate::{Error, ErrorKind, Outcome, Release, Result, Warning};
+use std::ffi::OsString;
 use std::path::Path;
 
 /// What to do about faults in the input, and about data that the output cannot carry.
@@ -135,6 +136,7 @@ pub struct ReadOptions {
     pub(crate) policy: Policy,
     pub(crate) release: Option<Release>,
     pub(crate) encoding: Option<String>,
+    pub(crate) entry: Option<OsString>,
     pub(crate) limits: Limits,
 }
 
@@ -157,6 +159,11 @@ impl ReadOptions {
     /// Reads the input in this encoding, such as `windows-1251`, unless it has a byte-order mark.
     pub fn encoding(self, label: impl Into<String>) -> Self {
         Self { encoding: Some(label.into()), ..self }
+    }
+
+    /// Reads the entry of this name if the input is an ifcZIP, which may hold several models.
+    pub fn entry(self, name: impl Into<OsString>) -> Self {
+        Self { entry: Some(name.into()), ..self }
     }
 
     /// Bounds on the input.

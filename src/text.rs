@@ -64,6 +64,11 @@ pub(crate) fn suggestion<'k>(name: &str, known: impl Iterator<Item = &'k str>) -
     meant.map(|known| format!("; perhaps {known} is meant")).unwrap_or_default()
 }
 
+/// The characters in UTF-8: every byte but those that continue one.
+pub(crate) fn count_characters(text: &[u8]) -> u32 {
+    text.iter().filter(|byte| **byte & 0xC0 != 0x80).count() as u32
+}
+
 /// Follows lines and columns through a series of buffers. Offsets must not go backwards.
 pub(crate) struct Locator {
     line: u32,
@@ -92,8 +97,7 @@ impl Locator {
             if let Some(newline) = memchr::memrchr(b'\n', passed) {
                 (self.column, passed) = (1, &passed[newline + 1..]);
             }
-            let characters = passed.iter().filter(|byte| **byte & 0xC0 != 0x80).count();
-            self.column = self.column.saturating_add(characters as u32);
+            self.column = self.column.saturating_add(count_characters(passed));
             self.column_counted_to = offset;
         }
         (self.line(text, offset), self.column)

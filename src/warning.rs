@@ -29,6 +29,9 @@ pub struct Place {
     pub instance: Option<Id>,
     /// What was found there.
     pub detail: String,
+    /// The name of the instance's attribute; empty if it is not about one.
+    #[serde(skip)]
+    pub(crate) attribute: &'static str,
 }
 
 /// What happened to the data that a [`Warning`] is about.
@@ -46,6 +49,8 @@ pub enum Outcome {
     LeftOut,
     /// The model is whole; something around it changed. Even a strict policy allows this.
     Notice,
+    /// It was written as well as the format allows, and will be read back as something else.
+    Changed,
 }
 
 macro_rules! warning_kinds {
@@ -78,7 +83,7 @@ warning_kinds! {
     Doctype Repaired "a DOCTYPE was ignored"
     Header Repaired "the STEP header is faulty, and was read as far as it makes sense"
     DecimalComma Repaired "a decimal comma was read as a point"
-    NotANumber Repaired "an empty number or a NaN was read as unset"
+    NotANumber Repaired "an empty number, a NaN or an infinity was read as unset"
     EmptyList Repaired "an empty optional list was taken as unset"
     LetterCase Repaired "a name in the wrong letter case was corrected"
     AbstractType Repaired "an instance of an abstract type has no xsi:type, so its attributes chose the subtype"
@@ -105,6 +110,22 @@ warning_kinds! {
     LeftOut LeftOut "the output format cannot carry some data, which was left out"
     IdsRenumbered Notice "STEP ids are numbers, so other ids were replaced"
     ArchiveEntries Notice "the ifcZIP holds other files, which only an ifcZIP output keeps"
+    SchemaMismatch Kept "the content contradicts the schema that the file states, which holds"
+    EmptyValue Repaired "an empty value was read as unset"
+    EmptyContent Repaired "something that the schema does not expect is empty, and was ignored"
+    RepeatedContent Repaired "content that is empty or only repeats what the file says elsewhere was ignored"
+    EmptyParameter Repaired "an instance has too many parameters; the extra ones are empty, and were ignored"
+    RealForInteger Repaired "an integer is needed, but is written as a real; it is whole, and was read as the integer"
+    MissingBrackets Repaired "a list is needed, but its one item has no brackets around it"
+    MissingType Repaired "a value in a select does not name its type, and was given the only one that fits"
+    SpeltLogical Repaired "a logical is spelt out, where STEP has .T., .F. and .U."
+    BinaryPadding Repaired "a binary is not padded as it should be; its digits were taken as they stand"
+    IllFormed Repaired "the XML breaks a rule of XML itself, though its meaning is clear; other programs may refuse it"
+    TrailingText Repaired "text after the end of the model was ignored"
+    OtherModels Repaired "the ifcZIP holds another model, which was not read; --entry chooses one"
+    StepSection Notice "a part of the STEP file that is no part of the model was left out"
+    ListGap Notice "a list now has a gap, written as `$`, which other programs may reject"
+    ValueChanged Changed "the output format cannot show a value as it is, so it will be read back changed"
 }
 
 impl WarningKind {
@@ -123,7 +144,20 @@ impl WarningKind {
                 | UnknownAttribute
                 | ExtraParameter
                 | ConflictingOwner
+                | SchemaMismatch
+                | EmptyValue
+                | EmptyContent
+                | EmptyParameter
+                | RealForInteger
+                | MissingBrackets
+                | MissingType
+                | SpeltLogical
         )
+    }
+
+    /// Whether the output differs from the model at each place, so that the user must see them all.
+    fn lists_every_place(self) -> bool {
+        matches!(self.outcome(), Outcome::LeftOut | Outcome::Changed)
     }
 }
 
@@ -138,9 +172,9 @@ impl Warning {
         self.count
     }
 
-    /// The first few occurrences; for [`Outcome::LeftOut`], all of them.
+    /// The first few occurrences; for [`Outcome::LeftOut`] and [`Outcome::Changed`], all of them.
     pub fn places(&self) -> &[Place] {
-        if self.kind == WarningKind::LeftOut {
+        if self.kind.lists_every_place() {
             &self.places
         } else {
             &self.places[..self.places.len().min(SHOWN)]
@@ -156,14 +190,19 @@ impl Place {
             column: (column > 0).then_some(column),
             instance: instance.map(Id),
             detail,
+            attribute: "",
         }
     }
 
+    pub(crate) fn of_attribute(self, attribute: &'static str) -> Self {
+        Self { attribute, ..self }
+    }
+
     /// A place in a model, for a writer. `attribute` may be empty.
-    pub(crate) fn in_attribute(instance: Instance<'_>, attribute: &str, what: &str) -> Self {
+    pub(crate) fn in_attribute(instance: Instance<'_>, attribute: &'static str, what: &str) -> Self {
         let detail =
             format!("{what} in {attribute}{}{instance}", if attribute.is_empty() { "" } else { " of " });
-        Self { line: instance.line(), column: None, instance: Some(instance.id()), detail }
+        Self { line: instance.line(), column: None, instance: Some(instance.id()), detail, attribute }
     }
 }
 
@@ -213,8 +252,7 @@ impl Warnings {
         });
         let warning = &mut self.0[at];
         warning.count += count;
-        (warning.places.len() < SHOWN || kind.breaks_schema() || kind == WarningKind::LeftOut)
-            .then_some(warning)
+        (warning.places.len() < SHOWN || kind.breaks_schema() || kind.lists_every_place()).then_some(warning)
     }
 
     #[cold]

@@ -188,3 +188,51 @@ fn describe_and_completions() {
     assert!(run(&directory, "describe IfcEngin", 2).1.contains("IfcEngine"));
     assert!(run(&directory, "completions bash", 0).0.contains("--tolerance"));
 }
+
+#[cfg(unix)]
+#[test]
+fn a_descriptor_keeps_what_the_shell_has_written_to_it() {
+    let directory = files();
+    let export = "\"$0\" export room.ifcxml --table elements --to csv -o";
+    let rows = run(&directory, "export room.ifcxml --table elements", 0).0;
+    for (script, after) in [
+        (format!("echo earlier > all.csv; {export} /dev/stdout >> all.csv"), ""),
+        (format!("echo earlier > all.csv; {export} /dev/fd/3 3>> all.csv"), ""),
+        (format!("{{ echo earlier; {export} /dev/stdout; echo later; }} > all.csv"), "later\n"),
+    ] {
+        let arguments = ["-c", &script, env!("CARGO_BIN_EXE_ifcxml")];
+        assert!(Command::new("sh").args(arguments).current_dir(&directory).status().unwrap().success());
+        assert_eq!(read(&directory, "all.csv"), format!("earlier\n{rows}{after}"), "{script}");
+    }
+}
+
+/// An export opens its output before it reads, so it is in the middle of a save while it waits for input.
+#[cfg(unix)]
+#[test]
+fn ctrl_c_during_a_save_leaves_nothing_behind() {
+    let directory = files();
+    let mut child = start(&directory, "export - --table elements -o out.csv");
+    let mut input = child.stdin.take().unwrap();
+    // This is more than a pipe holds, so the command is reading by the time it has all been taken.
+    input.write_all(&vec![b' '; 4 << 20]).unwrap();
+    assert!(
+        Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success()
+    );
+    // Where the test's own parent ignores Ctrl-C, the command does too, and ends only with its input.
+    for _ in 0..100 {
+        if child.try_wait().unwrap().is_none() {
+            std::thread::sleep(std::time::Duration::from_millis(20));
+        }
+    }
+    child.kill().unwrap();
+    assert!(!child.wait().unwrap().success());
+    assert_eq!(fs::read_dir(&directory).unwrap().count(), 4);
+}
+
+#[test]
+fn entry_chooses_a_model_in_an_archive() {
+    let directory = files();
+    run(&directory, "convert room.ifcxml room.ifczip", 0);
+    run(&directory, "info room.ifczip --entry room.ifcxml", 0);
+    assert!(run(&directory, "info room.ifczip --entry hall.ifc", 2).1.contains("\"room.ifcxml\""));
+}

@@ -67,7 +67,7 @@ pub(crate) fn sets_of(release: Release) -> &'static [SetTemplate] {
         LazyLock::new(|| set_templates(include_str!("generated/sets_ifc4x3.tsv")));
     match release {
         Release::Ifc2x3 => &IFC2X3,
-        Release::Ifc4x3 => &IFC4X3,
+        _ if release.is_akin_to(Release::Ifc4x3) => &IFC4X3,
         _ => &IFC4,
     }
 }
@@ -103,7 +103,7 @@ pub(crate) fn ports_of(entity: Entity) -> impl Iterator<Item = StandardPort> {
                 system_type: column(&row, 4),
                 predefined_type: column(&row, 1),
             };
-            let since = if row[5] == "IFC4" { Release::Ifc4Final } else { Release::Ifc4x3 };
+            let since = if row[5] == "IFC4" { Release::Ifc4Final } else { Release::Ifc4x3Final };
             ports.entry(row[0]).or_default().push((since, port));
             ports
         })

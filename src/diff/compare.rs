@@ -1,7 +1,7 @@
 //! Compares paired instances value by value, and pairs their parts on the way down.
 
 use super::NOT_UNDERSTOOD;
-use super::digest::{Side, is_nothing};
+use super::digest::Side;
 use super::pairing::pair_by;
 use crate::Value;
 use crate::model::tape::{Item, Items};
@@ -88,7 +88,7 @@ impl<'s, 'm> Comparer<'s, 'm> {
             }));
         };
         note(self, "(entity)", before.entity().name(), after.entity().name());
-        note(self, NOT_UNDERSTOOD, &self.old.kept_text(old), &self.new.kept_text(new));
+        note(self, NOT_UNDERSTOOD, &self.old.model.kept_text(old), &self.new.model.kept_text(new));
         let item = |instance: crate::Instance<'m>, name| {
             let position = instance.model.tables.attribute_position(instance.entity_id(), name)?;
             Some((
@@ -124,7 +124,7 @@ impl<'s, 'm> Comparer<'s, 'm> {
     fn items(&mut self, (old, old_type): (Item<'m>, Ty), (new, new_type): (Item<'m>, Ty)) {
         let (old_tables, new_tables) = (self.old.model.tables, self.new.model.tables);
         match (old, new) {
-            _ if is_nothing(old) && is_nothing(new) => {}
+            _ if old.is_nothing() && new.is_nothing() => {}
             (Item::List(old), Item::List(new)) => self.lists((old, old_type), (new, new_type)),
             _ if self.old.item(old, old_type).exact == self.new.item(new, new_type).exact => {}
             (Item::Reference(old), Item::Reference(new)) if self.are_comparable(old, new) => {

@@ -1,6 +1,7 @@
 //! A digest of each instance's content, in which ids and order play no part.
 
 use crate::Model;
+use crate::model::number::whole;
 use crate::model::tape::{self, Item, key};
 use crate::schema::tables::{MAX_ATTRIBUTES, Ty};
 use foldhash::HashMap;
@@ -67,11 +68,6 @@ impl Digest {
             weight: self.weight + other.weight,
         }
     }
-}
-
-/// An empty aggregate says no more than an unset one, and the formats do not all keep them apart.
-pub(super) fn is_nothing(item: Item<'_>) -> bool {
-    item.is_unset() || matches!(item, Item::List(items) if items.len() == 0)
 }
 
 impl<'m> Side<'m> {
@@ -154,7 +150,7 @@ impl<'m> Side<'m> {
         for (key, value) in self.model.store.record(index) {
             has_extras |= key > key::NAME;
             let (position, item) = (usize::from(key), value.item());
-            if position < MAX_ATTRIBUTES && !is_nothing(item) {
+            if position < MAX_ATTRIBUTES && !item.is_nothing() {
                 let at = usize::from(tables.entity(entity).attributes[position]);
                 let (name, value) =
                     (self.attribute_names[at], self.item_with(item, tables.attributes[at].ty, part));
@@ -163,8 +159,8 @@ impl<'m> Side<'m> {
                     .and(Digest { weight, ..Digest { exact: name, shape: name, weight: 0.0 }.then(value) });
             }
         }
-        let name =
-            self.entity_names[usize::from(entity)] ^ if has_extras { hash(self.kept_text(index)) } else { 0 };
+        let kept = has_extras.then(|| self.model.kept_text(index)).filter(|text| !text.is_empty());
+        let name = self.entity_names[usize::from(entity)] ^ kept.map_or(0, hash);
         Digest { exact: name, shape: name, weight: 0.0 }.then(fields)
     }
 
@@ -186,6 +182,10 @@ impl<'m> Side<'m> {
             Item::Reference(target) => part(target),
             Item::Decimal(decimal) => real(decimal.to_f64()),
             Item::Real(number) => real(number),
+            // An attribute may be a real in one addendum and an integer in the next.
+            Item::Integer(number) if whole(number as f64).is_some() => {
+                Digest { exact: real(number as f64).exact, ..Digest::of((b'i', number)) }
+            }
             Item::Integer(number) => Digest::of((b'i', number)),
             Item::Text(text) => Digest::of((b't', text)),
             Item::Binary(binary) => Digest::of((b'b', binary)),
@@ -214,23 +214,4 @@ impl<'m> Side<'m> {
             }
         }
     }
-
-    /// What the instance holds besides its attributes.
-    pub fn kept_text(&self, index: u32) -> String {
-        let texts = self.model.store.record(index).extras().filter_map(|(key, value)| {
-            if let Item::Kept(_, text) = value.item() { Some((key, tape::text(text))) } else { None }
-        });
-        let mut texts: Vec<_> = texts.collect();
-        texts.sort_by_key(|(key, _)| *key);
-        let pieces = texts.into_iter().flat_map(|(key, text)| pieces(text, key == key::XML_CHILD));
-        pieces.collect::<Vec<_>>().join(" ")
-    }
-}
-
-/// Kept text, whole. Stray text between elements runs together when it is written, so only its words count.
-pub(super) fn pieces(text: &str, is_xml_content: bool) -> impl Iterator<Item = &str> {
-    let is_stray = is_xml_content && !text.starts_with('<');
-    text.trim_ascii()
-        .split(move |next: char| is_stray && next.is_ascii_whitespace())
-        .filter(|piece| !piece.is_empty())
 }

@@ -5,9 +5,11 @@ mod digest;
 mod owners;
 mod pairing;
 
+use crate::model::document::{Fragment, FragmentPlace};
 use crate::text::{Printable, Quoted};
 use crate::{Instance, Model};
 use serde::Serialize;
+use std::collections::BTreeSet;
 use std::fmt;
 
 /// How an instance differs. `Display` gives the name in lower case.
@@ -132,16 +134,14 @@ fn differences_of_the_whole(old: &Model, new: &Model) -> Vec<Change> {
         (schemas[0] != schemas[1]).then(|| change("schema", Some(schemas[0]), Some(schemas[1]))),
     );
     let [before, after] = [old, new].map(|model| {
-        let in_body = model
+        let is_header = |place| matches!(place, FragmentPlace::RootAttributes | FragmentPlace::Header);
+        model
             .document
             .kept
             .iter()
-            .filter(|fragment| fragment.place == crate::model::document::FragmentPlace::Body);
-        in_body
-            .flat_map(|fragment| {
-                digest::pieces(&fragment.text, fragment.kind == crate::model::tape::Kept::Xml)
-            })
-            .collect::<std::collections::BTreeSet<_>>()
+            .filter(|fragment| !is_header(fragment.place))
+            .flat_map(Fragment::pieces)
+            .collect::<BTreeSet<_>>()
     });
     changes.extend(before.difference(&after).map(|text| change(NOT_UNDERSTOOD, Some(text), None)));
     changes.extend(after.difference(&before).map(|text| change(NOT_UNDERSTOOD, None, Some(text))));

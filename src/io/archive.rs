@@ -1,9 +1,12 @@
 //! ifcZIP: a ZIP archive with one model in it, and perhaps the documents that it names.
 
-use super::{encoding, sniff};
+use super::{duplicate_names, encoding, sniff};
 use crate::model::document::Archive;
-use crate::text::Quoted;
-use crate::{Error, ErrorKind, Limits, Result};
+use crate::text::{Quoted, alternatives};
+use crate::warning::Warnings;
+use crate::{Error, ErrorKind, Limits, Result, WarningKind};
+use rawzip::CompressionMethod as Method;
+use std::ffi::OsStr;
 use std::io::{self, Cursor, Read, Seek, Write};
 use zip::result::ZipError;
 use zip::write::SimpleFileOptions;
@@ -12,18 +15,36 @@ use zip::{ZipArchive, ZipWriter};
 /// Any entry may unpack to this size, whatever its ratio.
 const FREE_BYTES: u64 = 16 << 20;
 
-pub(super) struct Opened<R> {
-    zip: ZipArchive<R>,
+pub(super) trait Source: Read + Seek {}
+
+impl<T: Read + Seek> Source for T {}
+
+type Zip<'s> = ZipArchive<Box<dyn Source + 's>>;
+
+pub(super) struct Opened<'s> {
+    zip: Zip<'s>,
     model: usize,
+    /// The names of the models that were not chosen, unless the user did the choosing.
+    passed_over: Vec<String>,
     /// The size of the whole archive, which unlike those in its headers cannot lie.
     size: u64,
 }
 
-fn damaged(error: impl std::fmt::Display) -> Error {
+/// An entry that may be the model. Less is likelier.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Rank {
+    has_other_content: bool,
+    has_other_name: bool,
+    folders: usize,
+    /// A later entry has its name.
+    is_shadowed: bool,
+}
+
+pub(super) fn damaged(error: impl std::fmt::Display) -> Error {
     Error::new(
         ErrorKind::Syntax,
         format!(
-            "the ifcZIP is damaged, cut short or encrypted ({error}); unpack it with another tool, or get a new copy"
+            "the ifcZIP is damaged or cut short ({error}); unpack it with another tool, or get a new copy"
         ),
     )
 }
@@ -32,44 +53,114 @@ fn failed(error: ZipError) -> Error {
     io::Error::from(error).into()
 }
 
-impl<R: Read + Seek> Opened<R> {
-    pub fn new(mut input: R) -> Result<Self> {
-        let size = input.seek(io::SeekFrom::End(0))?;
-        let mut zip = ZipArchive::new(input).map_err(damaged)?;
-        let mut models = Vec::new();
-        for index in 0..zip.len() {
-            let name = entry_name(&mut zip, index)?;
-            let has_model_name =
-                name.to_ascii_lowercase().ends_with(".ifc") || name.to_ascii_lowercase().ends_with(".ifcxml");
-            let head = match zip.by_index(index) {
-                Ok(entry) => encoding::decode(entry, None).map(|text| text.head).unwrap_or_default(),
-                Err(error) if has_model_name => return Err(damaged(error)),
-                Err(_) => continue,
+/// The stem, and the extension with its dot. In no encoding of names is a dot's byte part of another character.
+pub(super) fn split_extension(name: &[u8]) -> (&[u8], &[u8]) {
+    let dot = name.iter().rposition(|byte| matches!(byte, b'.' | b'/')).filter(|at| name[*at] == b'.');
+    name.split_at(dot.unwrap_or(name.len()))
+}
+
+/// `name` itself, or else the first of `model (2).ifc` and so on that is not taken.
+fn free_name(name: &[u8], mut is_taken: impl FnMut(&[u8]) -> bool) -> Vec<u8> {
+    let (stem, extension) = split_extension(name);
+    let numbered = (2u64..).map(|number| [stem, format!(" ({number})").as_bytes(), extension].concat());
+    std::iter::once(name.to_vec()).chain(numbered).find(|name| !is_taken(name)).unwrap_or_default()
+}
+
+fn listed(names: impl Iterator<Item = String>) -> String {
+    const MOST_SHOWN: usize = 20;
+    let mut names: Vec<_> = names.map(|name| format!("\"{name}\"")).collect();
+    if names.len() > MOST_SHOWN {
+        let more = names.drain(MOST_SHOWN..).count();
+        names.push(format!("{more} more"));
+    }
+    alternatives(&names)
+}
+
+/// The entries that may be a model, the likeliest first, with their indices and names.
+fn candidates(zip: &mut Zip<'_>, shadowed: &[usize]) -> Result<Vec<(Rank, usize, String)>> {
+    let mut found = Vec::new();
+    for index in 0..zip.len() {
+        let name = entry_name(zip, index)?;
+        let extension = split_extension(name.as_bytes()).1.to_ascii_lowercase();
+        let has_model_name =
+            matches!(&extension[..], b".ifc" | b".ifcxml" | b".ifczip") && !name.starts_with("__MACOSX");
+        let is_model = match zip.by_index(index) {
+            Ok(entry) => encoding::decode(entry, None).is_ok_and(|text| sniff::looks_like_model(&text.head)),
+            Err(_) => false,
+        };
+        if is_model || has_model_name {
+            let rank = Rank {
+                has_other_content: !is_model,
+                has_other_name: !has_model_name || extension == b".ifczip",
+                folders: name.matches('/').count(),
+                is_shadowed: shadowed.binary_search(&index).is_ok(),
             };
-            let is_model = sniff::looks_like_model(&head);
-            if is_model || has_model_name && !name.starts_with("__MACOSX") {
-                models.push(((!is_model, !has_model_name, name.matches('/').count()), index, name));
-            }
+            found.push((rank, index, name));
         }
-        models.sort();
-        match &models[..] {
-            [] => Err(Error::new(
+    }
+    found.sort();
+    Ok(found)
+}
+
+impl<'s> Opened<'s> {
+    pub fn new(input: &'s mut dyn Source, wanted: Option<&OsStr>) -> Result<Self> {
+        let size = input.seek(io::SeekFrom::End(0))?;
+        let mut zip: Zip<'s> = ZipArchive::new(Box::new(input) as Box<dyn Source>).map_err(damaged)?;
+        let mut shadowed = Vec::new();
+        if zip.has_duplicate_names() {
+            let bytes;
+            (bytes, shadowed) = duplicate_names::make_distinct(&mut zip.into_inner())?;
+            zip = ZipArchive::new(Box::new(Cursor::new(bytes)) as Box<dyn Source>).map_err(damaged)?;
+        }
+        let models = candidates(&mut zip, &shadowed)?;
+        let names = || models.iter().map(|(_, _, name)| name.clone());
+        let usage = |message| Err(Error::new(ErrorKind::Usage, message));
+        match (wanted, &models[..]) {
+            (Some(wanted), _) if let Some(model) = find_entry(&mut zip, wanted) => {
+                Ok(Self { zip, model, passed_over: Vec::new(), size })
+            }
+            (_, []) => Err(Error::new(
                 ErrorKind::NotIfc,
                 "this is a ZIP archive, but there is no ifcXML or STEP file in it",
             )),
-            [first, second, ..] if first.0 == second.0 => {
-                let message = format!(
-                    "the ifcZIP holds more than one model ({} and {}); unpack it and choose",
-                    Quoted(&first.2),
-                    Quoted(&second.2)
-                );
-                Err(Error::new(ErrorKind::Usage, message))
+            (Some(wanted), _) => usage(format!(
+                "the ifcZIP has no entry {}; with --entry, choose {}",
+                Quoted(&wanted.to_string_lossy()),
+                listed(names())
+            )),
+            (None, [first, second, ..]) if first.0 == second.0 => usage(format!(
+                "the ifcZIP holds more than one model; with --entry, choose {}",
+                listed(names())
+            )),
+            (None, [(_, model, _), ..]) => {
+                Ok(Self { zip, model: *model, passed_over: names().skip(1).collect(), size })
             }
-            [(_, model, _), ..] => Ok(Self { zip, model: *model, size }),
         }
     }
 
+    /// Says why an entry cannot be unpacked, where that is not for being damaged.
+    fn check_readable(&mut self) -> Result<()> {
+        let name = entry_name(&mut self.zip, self.model)?;
+        let entry = self.zip.by_index_raw(self.model).map_err(damaged)?;
+        #[expect(deprecated, reason = "the crate has no other way to a method that it was built without")]
+        let method = Method::new(entry.compression().to_u16());
+        let reason = match method {
+            _ if entry.encrypted() => "is encrypted".into(),
+            Method::STORE | Method::DEFLATE | Method::DEFLATE64 => return Ok(()),
+            _ => match method.name() {
+                Some(known) => format!("is packed with {}, which is not read", known.to_lowercase()),
+                None => format!("is packed with method {}, which is not read", method.as_u16()),
+            },
+        };
+        let advice = "unpack it with another tool, or pack it again with Deflate";
+        Err(Error::new(
+            ErrorKind::Syntax,
+            format!("the entry {} of the ifcZIP {reason}; {advice}", Quoted(&name)),
+        ))
+    }
+
     pub fn model(&mut self, limits: Limits) -> Result<impl Read> {
+        self.check_readable()?;
         let entry = self.zip.by_index(self.model).map_err(damaged)?;
         let allowed = entry
             .compressed_size()
@@ -81,7 +172,12 @@ impl<R: Read + Seek> Opened<R> {
     }
 
     /// The other entries, still packed.
-    pub fn into_rest(mut self) -> Result<Archive> {
+    pub fn into_rest(mut self, warnings: &mut Warnings) -> Result<Archive> {
+        if !self.passed_over.is_empty() {
+            let read = entry_name(&mut self.zip, self.model)?;
+            let others = listed(std::mem::take(&mut self.passed_over).into_iter());
+            warnings.note(WarningKind::OtherModels, format!("\"{read}\" was read, and not {others}"));
+        }
         let (mut others, mut other_entries, mut copied) =
             (ZipWriter::new(Cursor::new(Vec::new())), Vec::new(), 0u64);
         for index in (0..self.zip.len()).filter(|index| *index != self.model) {
@@ -93,13 +189,22 @@ impl<R: Read + Seek> Opened<R> {
             }
             others.raw_copy_file(entry).map_err(damaged)?;
         }
+        others.set_raw_comment(self.zip.comment().into()).map_err(damaged)?;
+        let model_entry = self.zip.by_index_raw(self.model).map_err(damaged)?.name_raw().into();
         let others_zipped = others.finish().map_err(damaged)?.into_inner().into();
-        Ok(Archive { model_entry: entry_name(&mut self.zip, self.model)?, other_entries, others_zipped })
+        Ok(Archive { model_entry, other_entries, others_zipped })
     }
 }
 
 fn entry_name(zip: &mut ZipArchive<impl Read + Seek>, index: usize) -> Result<String> {
     Ok(zip.by_index_raw(index).map_err(damaged)?.name().map_err(damaged)?.into_owned())
+}
+
+/// By the bytes of its name, or by the name as messages show it.
+fn find_entry(zip: &mut Zip<'_>, wanted: &OsStr) -> Option<usize> {
+    let by_bytes = zip.file_names_raw().position(|name| name == wanted.as_encoded_bytes());
+    by_bytes
+        .or_else(|| (0..zip.len()).find(|index| entry_name(zip, *index).is_ok_and(|name| *name == *wanted)))
 }
 
 struct Bounded<R> {
@@ -130,19 +235,24 @@ impl<R: Read> Read for Bounded<R> {
 /// Writes an archive of the model, as `name`, and of the entries that came with it.
 pub(super) fn write<T>(
     out: impl Write + Seek,
-    name: &str,
+    name: &[u8],
     is_large: bool,
     rest: Option<&Archive>,
     write_model: impl FnOnce(&mut dyn Write) -> Result<T>,
 ) -> Result<T> {
+    let others = rest.map(|rest| ZipArchive::new(Cursor::new(&rest.others_zipped[..])));
+    let others = others.transpose().map_err(failed)?;
+    let name =
+        free_name(name, |name| others.iter().flat_map(ZipArchive::file_names_raw).any(|taken| taken == name));
     let mut zip = ZipWriter::new(out);
-    zip.start_file(name, SimpleFileOptions::DEFAULT.large_file(is_large)).map_err(failed)?;
+    zip.start_file_with_options(SimpleFileOptions::DEFAULT.large_file(is_large).name(&name))
+        .map_err(failed)?;
     let written = write_model(&mut zip)?;
-    if let Some(rest) = rest {
-        let mut others = ZipArchive::new(Cursor::new(&rest.others_zipped[..])).map_err(failed)?;
+    if let Some(mut others) = others {
         (0..others.len())
             .try_for_each(|index| zip.raw_copy_file(others.by_index_raw(index)?))
             .map_err(failed)?;
+        zip.set_raw_comment(others.comment().into()).map_err(failed)?;
     }
     zip.finish().map_err(failed)?;
     Ok(written)

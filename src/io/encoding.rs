@@ -4,20 +4,37 @@ use super::sniff::HEAD_SIZE;
 use crate::text::Quoted;
 use crate::{Error, ErrorKind, Result};
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{WINDOWS_874, WINDOWS_1252, WINDOWS_1254};
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 /// UTF-8 text, whose start has been read already.
 pub(crate) struct Text<'i> {
     /// At least up to the first byte that is not white space.
     pub head: Vec<u8>,
+    head_taken: usize,
     rest: Box<dyn Read + 'i>,
-    /// Why the declared encoding was not followed.
-    pub overruled: Option<String>,
+    faults: Vec<String>,
+    /// The declaration says ASCII, and so far that has been true.
+    must_be_ascii: bool,
 }
 
 impl Text<'_> {
-    pub fn into_reader(self) -> impl Read {
-        Cursor::new(self.head).chain(self.rest)
+    /// Where the text was not as it declared, once it has all been read.
+    pub fn faults(self) -> Vec<String> {
+        self.faults
+    }
+}
+
+impl Read for Text<'_> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let mut head = &self.head[self.head_taken..];
+        let count = if head.is_empty() { self.rest.read(out)? } else { head.read(out)? };
+        self.head_taken = self.head.len() - head.len();
+        if self.must_be_ascii && !out[..count].is_ascii() {
+            self.must_be_ascii = false;
+            self.faults.push("the declaration says ASCII, but the bytes are UTF-8".into());
+        }
+        Ok(count)
     }
 }
 
@@ -45,57 +62,114 @@ fn for_label(label: &str, kind: ErrorKind) -> Result<&'static Encoding> {
         .ok_or_else(|| Error::new(kind, format!("the encoding {} is not known; {advice}", Quoted(label))))
 }
 
-/// A byte-order mark counts first, then the caller's `label`, then the XML declaration.
-pub(crate) fn decode<'i>(mut input: impl Read + 'i, label: Option<&str>) -> Result<Text<'i>> {
-    let mut head = read_head(&mut input)?;
-    let mut overruled = None;
-    let encoding = match (&head[..], label) {
-        (
-            [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] | [1..=255, 0, 0, 0, ..] | [0, 0, 0, 1..=255, ..],
-            _,
-        ) => {
+/// What an XML declaration's label means. encoding_rs follows the web, which takes some for Windows' code pages.
+#[derive(Clone, Copy, PartialEq)]
+enum Declared {
+    Ascii,
+    /// The part of ISO 8859 that this code page extends, with control characters from 0x80 to 0x9F.
+    Iso(&'static Encoding),
+    Other(&'static Encoding),
+}
+
+fn meaning_of(label: &str) -> Result<Declared> {
+    let encoding = for_label(label, ErrorKind::Syntax)?;
+    let label = label.trim().to_ascii_lowercase();
+    let names_code_page = ["1252", "1254", "874"].iter().any(|number| label.ends_with(number));
+    Ok(match &*label {
+        "ascii" | "us-ascii" | "ansi_x3.4-1968" => Declared::Ascii,
+        _ if [WINDOWS_1252, WINDOWS_1254, WINDOWS_874].contains(&encoding) && !names_code_page => {
+            Declared::Iso(encoding)
+        }
+        _ => Declared::Other(encoding),
+    })
+}
+
+/// The encoding that the first bytes show, and the length of its byte-order mark.
+fn evident_encoding(head: &[u8]) -> Result<Option<(&'static Encoding, usize)>> {
+    Ok(match head {
+        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] | [1..=255, 0, 0, 0, ..] | [0, 0, 0, 1..=255, ..] => {
             return Err(Error::new(
                 ErrorKind::Syntax,
                 "the file is in UTF-32, which is not read; save it as UTF-8",
             ));
         }
-        _ if let Some((encoding, length)) = Encoding::for_bom(&head) => {
-            head.drain(..length);
-            encoding
-        }
-        ([1..=255, 0, 1..=255, 0, ..], _) => UTF_16LE,
-        ([0, 1..=255, 0, 1..=255, ..], _) => UTF_16BE,
-        (_, Some(label)) => for_label(label, ErrorKind::Usage)?,
-        (_, None) => {
-            match declared_label(&head).map(|label| for_label(&label, ErrorKind::Syntax)).transpose()? {
-                Some(declared) if declared == UTF_16LE || declared == UTF_16BE => {
-                    overruled = Some("the declaration says UTF-16, but the bytes are UTF-8".into());
-                    UTF_8
-                }
-                declared => declared.unwrap_or(UTF_8),
-            }
-        }
-    };
-    if encoding == UTF_8 {
-        // Tools that add a mark to a file that has one are common enough.
-        while head.starts_with("\u{feff}".as_bytes()) {
-            head.drain(..3);
-        }
-        return Ok(Text { head, rest: Box::new(input), overruled });
+        _ if let Some(marked) = Encoding::for_bom(head) => Some(marked),
+        [1..=255, 0, 1..=255, 0, ..] => Some((UTF_16LE, 0)),
+        [0, 1..=255, 0, 1..=255, ..] => Some((UTF_16BE, 0)),
+        _ => None,
+    })
+}
+
+fn is_utf16(encoding: &Encoding) -> bool {
+    encoding == UTF_16LE || encoding == UTF_16BE
+}
+
+/// A byte-order mark counts first, then the caller's `label`, then the XML declaration.
+pub(crate) fn decode<'i>(mut input: impl Read + 'i, label: Option<&str>) -> Result<Text<'i>> {
+    let mut head = read_head(&mut input)?;
+    if let Some((encoding, mark)) = evident_encoding(&head)? {
+        head.drain(..mark);
+        let mut text = transcoded(head, input, Declared::Other(encoding))?;
+        text.check_declaration(encoding);
+        return Ok(text);
     }
-    let source = BufReader::new(Cursor::new(head).chain(input));
-    let mut rest = Transcoder {
-        source,
-        decoder: Some(encoding.new_decoder_without_bom_handling()),
-        decoded: Cursor::default(),
+    let declared = match label {
+        Some(label) => Some(Declared::Other(for_label(label, ErrorKind::Usage)?)),
+        None => declared_label(&head).map(|label| meaning_of(&label)).transpose()?,
     };
-    Ok(Text { head: read_head(&mut rest)?, rest: Box::new(rest), overruled })
+    match declared {
+        Some(Declared::Other(encoding)) if label.is_none() && is_utf16(encoding) => {
+            let mut text = transcoded(head, input, Declared::Other(UTF_8))?;
+            text.check_declaration(UTF_8);
+            Ok(text)
+        }
+        _ => transcoded(head, input, declared.unwrap_or(Declared::Other(UTF_8))),
+    }
+}
+
+impl Text<'_> {
+    /// For text whose bytes left no doubt that it is in the `actual` encoding.
+    fn check_declaration(&mut self, actual: &'static Encoding) {
+        // Tools that add a mark to a file that has one are common enough.
+        while self.head.starts_with("\u{feff}".as_bytes()) {
+            self.head.drain(.."\u{feff}".len());
+            self.faults.push("there is a second byte-order mark".into());
+        }
+        let Some(label) = declared_label(&self.head) else { return };
+        let agrees =
+            |declared| declared == actual || is_utf16(actual) && label.eq_ignore_ascii_case("utf-16");
+        if !Encoding::for_label(label.as_bytes()).is_some_and(agrees) {
+            self.faults.push(format!(
+                "the declaration says {}, but the bytes are {}",
+                Quoted(&label),
+                actual.name()
+            ));
+        }
+    }
+}
+
+fn transcoded<'i>(head: Vec<u8>, input: impl Read + 'i, declared: Declared) -> Result<Text<'i>> {
+    let (head, rest): (_, Box<dyn Read>) = match declared {
+        Declared::Iso(encoding) | Declared::Other(encoding) if encoding != UTF_8 => {
+            let mut rest = Transcoder {
+                source: BufReader::new(Cursor::new(head).chain(input)),
+                decoder: Some(encoding.new_decoder_without_bom_handling()),
+                has_control_range: declared == Declared::Iso(encoding),
+                decoded: Cursor::default(),
+            };
+            (read_head(&mut rest)?, Box::new(rest))
+        }
+        _ => (head, Box::new(input)),
+    };
+    Ok(Text { head, head_taken: 0, rest, faults: Vec::new(), must_be_ascii: declared == Declared::Ascii })
 }
 
 struct Transcoder<R> {
     source: R,
     /// `None` once the source has ended.
     decoder: Option<Decoder>,
+    /// The bytes from 0x80 to 0x9F are the characters of those numbers, whatever the decoder says.
+    has_control_range: bool,
     decoded: Cursor<Vec<u8>>,
 }
 
@@ -104,7 +178,17 @@ impl<R: BufRead> Read for Transcoder<R> {
         while self.decoded.fill_buf()?.is_empty()
             && let Some(decoder) = &mut self.decoder
         {
-            let bytes = self.source.fill_buf()?;
+            let mut bytes = self.source.fill_buf()?;
+            let is_control = |byte: &u8| (0x80..0xA0).contains(byte);
+            match self.has_control_range.then(|| bytes.iter().position(is_control)).flatten() {
+                Some(0) => {
+                    self.decoded = Cursor::new(char::from(bytes[0]).to_string().into());
+                    self.source.consume(1);
+                    continue;
+                }
+                Some(next) => bytes = &bytes[..next],
+                None => {}
+            }
             let mut decoded = vec![0; 3 * bytes.len() + 16];
             let (result, read, written) =
                 decoder.decode_to_utf8_without_replacement(bytes, &mut decoded, bytes.is_empty());

@@ -1,11 +1,12 @@
 //! Opening a model.
 
+use super::archive::Source;
+use super::release::best_reading;
 use super::{archive, encoding, sniff};
 use crate::model::builder::Builder;
 use crate::{Format, Model, ReadOptions, Release, Result, WarningKind, json, step, xml};
-use std::cmp::Reverse;
 use std::fs::File;
-use std::io::{Cursor, Read, Seek};
+use std::io::{Cursor, Read};
 use std::path::Path;
 
 impl Model {
@@ -50,10 +51,6 @@ impl Model {
     }
 }
 
-trait Source: Read + Seek {}
-
-impl<T: Read + Seek> Source for T {}
-
 fn open(path: &Path, options: &ReadOptions) -> Result<Model> {
     let mut file = File::open(path)?;
     if file.metadata()?.is_file() { load(&mut file, options) } else { Model::read(file, options) }
@@ -62,76 +59,38 @@ fn open(path: &Path, options: &ReadOptions) -> Result<Model> {
 fn load(source: &mut dyn Source, options: &ReadOptions) -> Result<Model> {
     let mut magic = Vec::new();
     source.take(4).read_to_end(&mut magic)?;
-    let builder = if sniff::is_zip(&magic) {
-        let mut opened = archive::Opened::new(source)?;
-        let mut builder =
-            best_reading(options, |release| parse(opened.model(options.limits)?, options, release))?;
-        builder.document.archive = Some(opened.into_rest()?);
+    let mut builder = if sniff::is_zip(&magic) {
+        let mut opened = archive::Opened::new(source, options.entry.as_deref())?;
+        let mut builder = best_reading(options.release, &mut |release| {
+            parse(opened.model(options.limits)?, options, release)
+        })?;
+        builder.document.archive = Some(opened.into_rest(&mut builder.warnings)?);
         builder
     } else {
-        best_reading(options, |release| {
+        best_reading(options.release, &mut |release| {
             source.rewind()?;
             parse(&mut *source, options, release)
         })?
     };
-    let model = builder.finish();
+    let contents = std::mem::take(&mut builder.reference_contents);
+    let mut model = builder.finish();
+    xml::read::settle_reference_contents(&mut model, contents);
     options.policy.enforce(model.warnings())?;
     Ok(model)
 }
 
 fn parse(input: impl Read, options: &ReadOptions, release: Option<Release>) -> Result<Builder> {
     let mut text = encoding::decode(input, options.encoding.as_deref())?;
-    let (format, overruled) = (sniff::format(&text.head)?, text.overruled.take());
+    let format = sniff::format(&text.head)?;
     let read = match format {
         Format::Xml => xml::read::read,
         Format::Step => step::read::read,
         Format::Json => json::read::read,
     };
-    let mut builder = read(&mut text.into_reader(), options, release)?;
+    let mut builder = read(&mut text, options, release)?;
     builder.document.format = Some(format);
-    if let Some(reason) = overruled {
-        builder.warnings.note(WarningKind::Encoding, reason);
+    for fault in text.faults() {
+        builder.warnings.note(WarningKind::Encoding, fault);
     }
     Ok(builder)
-}
-
-/// Reads the file as the release that it names and, if another has names that this one lacks, as that too.
-fn best_reading(
-    options: &ReadOptions,
-    mut parse: impl FnMut(Option<Release>) -> Result<Builder>,
-) -> Result<Builder> {
-    const MOST_TRIES: usize = 3;
-    let mut best = parse(options.release)?;
-    let stated = best.tables.release;
-    if options.release.is_some() || best.misfits.names.is_empty() {
-        return Ok(best);
-    }
-    let others = Release::ALL.iter().copied().filter(|release| *release != stated);
-    let mut candidates: Vec<_> = others
-        .map(|release| (best.misfits.known_to(release, stated), release))
-        .filter(|(known, _)| *known > 0)
-        .collect();
-    candidates.sort_by_key(|&(known, release)| {
-        let is_widely_used = matches!(release, Release::Ifc2x3 | Release::Ifc4 | Release::Ifc4x3);
-        (
-            Reverse(known),
-            release.schema_name() != stated.schema_name(),
-            !is_widely_used,
-            (release as u8).abs_diff(stated as u8),
-        )
-    });
-    for (_, release) in candidates.into_iter().take(MOST_TRIES) {
-        if let Some(other) = (best.misfits.count > 0).then(|| parse(Some(release))).transpose()?
-            && other.misfits.count < best.misfits.count
-        {
-            best = other;
-        }
-    }
-    if best.tables.release != stated {
-        best.warnings.note(
-            WarningKind::Release,
-            format!("the content fits {} better than {stated}, and was read as that", best.tables.release),
-        );
-    }
-    Ok(best)
 }

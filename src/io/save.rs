@@ -1,6 +1,7 @@
 //! Saving a model.
 
-use super::{archive, replace_file};
+use super::{archive, read_back, replace_file};
+use crate::model::part::Part;
 use crate::text::{Quoted, counted};
 use crate::warning::Warnings;
 use crate::{Error, ErrorKind, Format, Model, Result, Warning, WarningKind, WriteOptions, json, step, xml};
@@ -11,10 +12,10 @@ impl Model {
     /// Writes the model in the format that the extension names: `.ifcxml`, `.ifc`, `.json` or `.ifczip`.
     ///
     /// The file is replaced all at once, so a failure leaves what was there. The warnings say where
-    /// the output goes beyond the XSD.
+    /// the output goes beyond the XSD, and name each value that will not be read back as it is.
     ///
     /// # Errors
-    /// If the file cannot be written, or the format cannot carry all of the model.
+    /// If the file is read-only or cannot be written, or the format cannot carry all of the model.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<Vec<Warning>> {
         self.save_with(path, &WriteOptions::new())
     }
@@ -63,10 +64,10 @@ impl Model {
             Format::Json => "json",
         };
         let rest = self.document.archive.as_ref();
-        let name = match rest.map(|rest| &rest.model_entry) {
-            Some(name) if Format::from_path(name) == Some(format) => name.clone(),
-            Some(name) => format!("{}.{extension}", name.rsplit_once('.').map_or(&**name, |(stem, _)| stem)),
-            None => format!("{}.{extension}", path.file_stem().unwrap_or_default().to_string_lossy()),
+        let name = match rest.map(|rest| &*rest.model_entry) {
+            Some(name) if Format::from_path(&*String::from_utf8_lossy(name)) == Some(format) => name.to_vec(),
+            Some(name) => [archive::split_extension(name).0, b".", extension.as_bytes()].concat(),
+            None => format!("{}.{extension}", path.file_stem().unwrap_or_default().to_string_lossy()).into(),
         };
         // Entries over 4 GB must say so beforehand, and no output is this many times the tape.
         let is_large = self.store.tape.len() > 64 << 20;
@@ -88,22 +89,28 @@ impl Model {
         if let Some([first, rest @ ..]) =
             self.document.archive.as_ref().map(|archive| &archive.other_entries[..])
         {
-            warnings.note(
-                WarningKind::ArchiveEntries,
-                format!("{} and {}", Quoted(first), counted(rest.len(), "other")),
-            );
+            let others = if rest.is_empty() {
+                String::new()
+            } else {
+                format!(" and {}", counted(rest.len(), "other"))
+            };
+            warnings.note(WarningKind::ArchiveEntries, format!("{}{others}", Quoted(first)));
         }
         Ok(warnings.0)
     }
 
     fn write_as(&self, out: &mut dyn Write, format: Format, options: &WriteOptions) -> Result<Warnings> {
         let mut out = BufWriter::new(out);
-        let warnings = match format {
-            Format::Xml => xml::write::write(self, &mut out, options)?,
-            Format::Step => step::write::write(self, &mut out)?,
+        let mut warnings = match format {
+            Format::Xml => xml::write::write(self, Part::Whole, &mut out, options)?,
+            Format::Step => step::write::write(self, Part::Whole, &mut out)?,
             Format::Json => json::write::write(self, &mut out).map(|()| Warnings::default())?,
         };
         options.policy.enforce(&warnings.0)?;
+        if format != Format::Json {
+            read_back::check(self, format, &mut warnings)?;
+            options.policy.enforce(&warnings.0)?;
+        }
         out.flush()?;
         Ok(warnings)
     }

@@ -1,15 +1,18 @@
 //! Reads the JSON form. Its keys may come in any order, so the text is held whole.
 
 use super::value::{Fault, check_attributes, check_step, check_xml};
-use super::{Envelope, FORMAT, VERSION};
-use crate::model::builder::{Builder, Declaration};
+use super::{Envelope, FORMAT, IFC_JSON, VERSION, looks_like_ifc_json};
+use crate::model::builder::{Builder, Claim, Declaration};
 use crate::model::document::{Fragment, FragmentPlace};
 use crate::model::encoder::Encoder;
+use crate::model::kept::{ids_in_xml, references_in_xml};
 use crate::model::owners::{Listing, Member};
 use crate::model::store::flag;
 use crate::model::tape::{Item, Kept, key};
+use crate::schema::label::Label;
 use crate::text::{Locator, Quoted};
 use crate::warning::Place;
+use crate::xml::tokenizer::undeclared_prefixes;
 use crate::{Error, ErrorKind, ReadOptions, Release, Result, WarningKind};
 use serde_json::Value;
 use serde_json::value::RawValue;
@@ -52,6 +55,7 @@ pub(crate) fn read(input: &mut dyn Read, options: &ReadOptions, release: Option<
         line: 0,
         current: None,
     };
+    reader.builder.claim = Claim::Exact;
     reader.envelope(envelope, release).map_err(|message| Error::new(ErrorKind::Syntax, message))?;
     let instances =
         parts.get("instances").and_then(|list| serde_json::from_str::<Vec<&RawValue>>(list.get()).ok());
@@ -76,10 +80,14 @@ pub(crate) fn read(input: &mut dyn Read, options: &ReadOptions, release: Option<
 fn check_version(parts: &BTreeMap<String, &RawValue>) -> Result<()> {
     let part = |name| parts.get(name).and_then(|raw| serde_json::from_str::<Value>(raw.get()).ok());
     if part("format").is_none_or(|format| format != FORMAT) {
-        return Err(Error::new(
-            ErrorKind::NotIfc,
-            format!("this is JSON but not this crate's form of a model, which has \"format\": \"{FORMAT}\""),
-        ));
+        let is_ifc_json = parts.values().any(|raw| looks_like_ifc_json(raw.get().as_bytes()));
+        let message = match is_ifc_json {
+            true => IFC_JSON.into(),
+            false => format!(
+                "this is JSON but not this crate's form of a model, which has \"format\": \"{FORMAT}\""
+            ),
+        };
+        return Err(Error::new(ErrorKind::NotIfc, message));
     }
     if part("version").is_none_or(|version| version.as_f64() != Some(VERSION.into())) {
         return Err(Error::new(
@@ -87,7 +95,17 @@ fn check_version(parts: &BTreeMap<String, &RawValue>) -> Result<()> {
             format!("only version {VERSION} of the JSON form is known; a later one needs a newer ifcxml"),
         ));
     }
-    let known = ["format", "version", "release", "namespace", "header", "container", "kept", "instances"];
+    let known = [
+        "format",
+        "version",
+        "release",
+        "file_schema",
+        "namespace",
+        "header",
+        "container",
+        "kept",
+        "instances",
+    ];
     match parts.keys().find(|key| !known.contains(&key.as_str())) {
         Some(key) => {
             Err(Error::new(ErrorKind::Syntax, format!("the JSON form has no key {}; remove it", Quoted(key))))
@@ -109,29 +127,38 @@ impl Reader {
             return Err(format!("the container has no attribute {}", Quoted(name)));
         }
         for fragment in envelope.kept {
-            let (kind, text) = match (fragment.place, fragment.xml, fragment.step) {
-                (FragmentPlace::RootAttributes, Some(text), None) => {
-                    (Kept::Xml, check_attributes(&text).map(|()| text)?)
-                }
-                (_, Some(text), None) => (Kept::Xml, check_xml(&text).map(|()| text)?),
-                (FragmentPlace::Body, None, Some(text))
-                    if crate::step::is_unknown_instance(&text, release) =>
-                {
-                    (Kept::Step, text)
-                }
-                (FragmentPlace::Body, None, Some(text)) => {
-                    return Err(format!(
-                        "the kept STEP {} is not one instance of an unknown entity",
-                        Quoted(&text)
-                    ));
-                }
-                _ => return Err("a kept fragment needs either \"xml\" or, in the body, \"step\"".into()),
-            };
-            self.keep(kind, &text);
-            self.builder.document.kept.push(Fragment { place: fragment.place, kind, text, line: 0 });
+            let (kind, text) =
+                match (fragment.place, fragment.xml, fragment.step) {
+                    (FragmentPlace::RootAttributes, Some(text), None) => {
+                        (Kept::Xml, check_attributes(&text).map(|()| text)?)
+                    }
+                    (FragmentPlace::Header | FragmentPlace::Body, Some(text), None) => {
+                        (Kept::Xml, check_xml(&text).map(|()| text)?)
+                    }
+                    (place, None, Some(text)) if crate::step::is_statement_of(place, &text, release) => {
+                        (Kept::Step, text)
+                    }
+                    (FragmentPlace::Body, None, Some(text)) => {
+                        return Err(format!(
+                            "the kept STEP {} is not one instance of an unknown entity",
+                            Quoted(&text)
+                        ));
+                    }
+                    _ => return Err(
+                        "a kept fragment needs either \"xml\" or \"step\", of a kind that its place can hold"
+                            .into(),
+                    ),
+                };
+            if !matches!(fragment.place, FragmentPlace::Anchor | FragmentPlace::Reference) {
+                self.keep(kind, &text);
+            }
+            self.builder.keep_fragment(Fragment { place: fragment.place, kind, text, line: 0 });
         }
         envelope.container.get("id").map(|id| self.builder.target(id));
         let document = &mut self.builder.document;
+        document.label =
+            envelope.file_schema.as_deref().and_then(Label::find).filter(|label| label.covers(release));
+        document.is_release_pinned = document.label == Some(Label::of(release));
         document.namespace = release.official_namespace(envelope.namespace.as_deref());
         (document.header, document.container) = (envelope.header, envelope.container);
         Ok(())
@@ -158,15 +185,23 @@ impl Reader {
         self.fields.truncate(0);
         let index = self.builder.begin(entity, id, self.line, &mut self.fields)?;
         let kept = object.remove("kept");
+        let mut given = 0u32;
         for (key, value) in object {
             let position = tables
-                .attribute_position(entity, &key)
+                .find_attribute(entity, &key)
                 .filter(|position| !tables.entity(entity).derives(*position));
             let position = position.ok_or_else(|| {
                 fault(format!("{name} has no explicit attribute {}; correct or remove it", Quoted(&key)))
             })?;
             let attribute = tables.attribute(entity, position);
             self.current = Some((index, attribute.name));
+            if given >> position & 1 == 1 {
+                return Err(fault(format!("{name}.{} is given twice; remove one", attribute.name)));
+            }
+            given |= 1 << position;
+            if key != attribute.name {
+                self.warn(WarningKind::LetterCase, &key);
+            }
             self.fields.key(position as u8);
             self.value(&value, Some(attribute.ty), 0)
                 .map_err(|message| fault(format!("in {name}.{key}: {message}")))?;
@@ -228,27 +263,43 @@ impl Reader {
         Ok(())
     }
 
-    /// Warns of kept source text, and keeps fresh ids clear of any number in it.
+    /// Warns of kept source text, and takes note of the ids in it.
     pub(super) fn keep(&mut self, kind: Kept, text: &str) {
-        for after in text.split(if kind == Kept::Step { "#" } else { "=\"i" }).skip(1) {
-            let digits = &after.as_bytes()[..after.bytes().take_while(u8::is_ascii_digit).count()];
-            crate::model::store::id_number(digits).map(|number| self.builder.numbered(number));
+        self.builder.note_ids_in(kind, text);
+        if kind == Kept::Xml {
+            self.note_prefixes(text);
         }
         self.warn(WarningKind::UnknownElement, text);
     }
 
+    /// The same for what a value's element had besides the value. Its ids are those of no instance.
+    pub(super) fn keep_annotation(&mut self, attributes: &str, content: &str) {
+        for text in [attributes, content] {
+            ids_in_xml(text).chain(references_in_xml(text)).for_each(|id| _ = self.builder.target(id));
+            self.note_prefixes(text);
+        }
+        self.warn(WarningKind::UnknownElement, &[attributes, content].concat());
+    }
+
+    /// `text` is attributes or content.
+    fn note_prefixes(&mut self, text: &str) {
+        if text.contains(':') {
+            let xml =
+                if check_attributes(text).is_ok() { format!("<x{text}/>") } else { format!("<x>{text}</x>") };
+            self.builder.document.undeclared_prefixes.extend(undeclared_prefixes(&xml));
+        }
+    }
+
     pub(super) fn warn(&mut self, kind: WarningKind, text: &str) {
-        let (tables, store) = (self.builder.tables, &self.builder.store);
-        self.builder.warnings.add(kind, || {
-            let context = self.current.map(|(index, attribute)| {
-                format!(" in {}.{attribute}", tables.entity(store.entity(index)).name)
-            });
-            Place::new(
-                self.line,
-                0,
-                self.current.map(|(index, _)| index),
-                format!("{}{}", Quoted(text), context.unwrap_or_default()),
-            )
+        let instance = self.current.map(|(index, _)| index);
+        let site = self.current.map(|(index, attribute)| {
+            (self.builder.tables.entity(self.builder.store.entity(index)).name, attribute)
+        });
+        self.builder.warn(kind, instance, || {
+            let context =
+                site.map(|(entity, attribute)| format!(" in {entity}.{attribute}")).unwrap_or_default();
+            Place::new(self.line, 0, instance, format!("{}{context}", Quoted(text)))
+                .of_attribute(site.unwrap_or_default().1)
         });
     }
 }

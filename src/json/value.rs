@@ -2,6 +2,7 @@
 
 use super::read::Reader;
 use crate::WarningKind;
+use crate::model::number::whole;
 use crate::model::tape::{Annotation, Kept, Target};
 use crate::schema::tables::{NONE, Shape, Ty};
 use crate::text::Quoted;
@@ -57,6 +58,13 @@ impl Reader {
                 Some(number) => {
                     self.fields.integer(number);
                     fits(|shape| shape == Shape::Integer)
+                }
+                None if shape == Some(Shape::Integer)
+                    && let Some(integer) = number.as_f64().and_then(whole) =>
+                {
+                    self.warn(WarningKind::RealForInteger, &number.to_string());
+                    self.fields.integer(integer);
+                    true
                 }
                 None => {
                     self.fields.real(number.as_f64().unwrap_or_default());
@@ -140,7 +148,7 @@ impl Reader {
                 if self.fields.value_at(start).annotation().is_some() {
                     return Err("a value has two sets of kept XML".into());
                 }
-                self.keep(Kept::Xml, &[attributes, content].concat());
+                self.keep_annotation(attributes, content);
                 self.fields.annotate(
                     start,
                     Annotation { attributes: attributes.as_bytes(), content: content.as_bytes() },

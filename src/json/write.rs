@@ -3,6 +3,7 @@
 use super::{Envelope, FORMAT, KeptFragment, VERSION};
 use crate::model::number::{print_integer, print_real};
 use crate::model::tape::{self, Entry, Item, Kept, Stored, key};
+use crate::schema::label::Label;
 use crate::schema::tables::{MAX_ATTRIBUTES, NONE, Shape, Ty};
 use crate::{Model, Result, parallel};
 use std::io::{self, Write};
@@ -19,10 +20,13 @@ pub(crate) fn write(model: &Model, out: &mut dyn Write) -> Result<()> {
         let text_if = |kind| (fragment.kind == kind).then(|| fragment.text.clone());
         KeptFragment { place: fragment.place, xml: text_if(Kept::Xml), step: text_if(Kept::Step) }
     });
+    let label = model.release_note().label;
     let envelope = Envelope {
         format: FORMAT.into(),
         version: VERSION,
         release: model.release().name().into(),
+        file_schema: (document.is_release_pinned || label != Label::of(model.release()))
+            .then(|| label.name().into()),
         namespace: document.namespace.map(String::from),
         header: document.header.clone(),
         container: document.container.clone(),

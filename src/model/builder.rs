@@ -1,14 +1,17 @@
 //! What every reader shares: a model under construction, whose references are still ids.
 
-use super::document::Document;
+use super::document::{Document, Fragment};
 use super::encoder::Encoder;
+use super::kept::{ids_in_step, ids_in_xml, references_in_xml};
+use super::misfits::Misfits;
 use super::owners::Listing;
-use super::store::{Slot, Store, flag, id_number};
-use super::tape::{Target, key};
+use super::store::{Slot, Store, flag, id_number, large_number};
+use super::tape::{Kept, Target, key};
+use crate::schema::label::{Label, ReleaseNote};
 use crate::schema::tables::{EntityId, Tables, TypeId};
-use crate::warning::Warnings;
+use crate::warning::{Outcome, Place, WarningKind, Warnings};
 use crate::{Limits, Model, Release, Result};
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
 /// Names that a file makes up must not fill a cache without end.
 const MOST_CACHED_NAMES: usize = 4096;
@@ -18,9 +21,11 @@ pub(crate) struct Builder {
     pub store: Store,
     pub document: Document,
     pub warnings: Warnings,
+    pub claim: Claim,
     pub misfits: Misfits,
+    pub reference_contents: Vec<ReferenceContent>,
     pub listings: Vec<Listing>,
-    pub(super) name_indices: HashMap<Box<str>, u32>,
+    name_indices: HashMap<Box<str>, u32>,
     declarations: HashMap<Box<[u8]>, Declaration>,
     limits: Limits,
 }
@@ -33,42 +38,34 @@ pub(crate) enum Declaration {
     Unknown,
 }
 
-/// The evidence that a file may be of another release than it says.
-#[derive(Default)]
-pub(crate) struct Misfits {
-    pub count: usize,
-    /// Entities that the release lacks, or else with the attribute or number of parameters that they lack.
-    pub names: HashSet<(Box<str>, Option<Box<str>>)>,
+/// How firmly a file says which release it is of.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Claim {
+    /// By an XML namespace or an unpublished name, which exporters get wrong, or not at all.
+    Hinted,
+    /// By a published `FILE_SCHEMA`, which leaves open only what files label alike.
+    Labelled(Label),
+    /// By a note or key that we wrote.
+    Exact,
 }
 
-impl Misfits {
-    /// How many of the names this release has.
-    pub fn known_to(&self, release: Release, stated: Release) -> usize {
-        let tables = release.tables();
-        let is_known =
-            |(entity, member): &&(Box<str>, Option<Box<str>>)| match (tables.find_entity(entity), member) {
-                (Some(entity), Some(count)) if let Ok(count) = count.parse::<usize>() => {
-                    release.schema_name() == stated.schema_name()
-                        && tables.attributes_of(entity).len() == count
-                }
-                (Some(entity), Some(name)) => tables
-                    .attribute_position(entity, name)
-                    .or(tables.inverse_position(entity, name))
-                    .is_some(),
-                (entity, _) => entity.is_some(),
-            };
-        self.names.iter().filter(is_known).count()
-    }
+/// An ifcXML reference that has more in it, which can be judged only once its target is known.
+pub(crate) struct ReferenceContent {
+    pub target: Target,
+    /// The entity that the element states, or `NONE`.
+    pub entity: EntityId,
+    /// As the reference's annotation has them.
+    pub attributes: String,
+    pub content: String,
+    /// Its instance is the one that holds the reference, if any does.
+    pub place: Place,
+}
 
-    pub fn fit_some_release(&self) -> bool {
-        Release::ALL.iter().any(|release| self.known_to(*release, *release) > 0)
-    }
-
-    pub fn add(&mut self, entity: &str, attribute: Option<&str>) {
-        self.count += 1;
-        if self.names.len() < MOST_CACHED_NAMES {
-            self.names.insert((entity.into(), attribute.map(Box::from)));
-        }
+/// The name without ifcXML's `-wrapper`, in any letter case.
+pub(crate) fn without_wrapper(name: &str) -> &str {
+    match name.rsplit_once('-') {
+        Some((bare, suffix)) if suffix.eq_ignore_ascii_case("wrapper") => bare,
+        _ => name,
     }
 }
 
@@ -79,7 +76,9 @@ impl Builder {
             store: Store { next_number: 1, ..Store::default() },
             document: Document::default(),
             warnings: Warnings::default(),
+            claim: Claim::Hinted,
             misfits: Misfits::default(),
+            reference_contents: Vec::new(),
             listings: Vec::new(),
             name_indices: HashMap::default(),
             declarations: HashMap::default(),
@@ -95,6 +94,22 @@ impl Builder {
         }
     }
 
+    /// Takes the release and the label from a note that we wrote.
+    pub fn follow(&mut self, note: ReleaseNote) {
+        self.set_release(note.release);
+        self.claim = Claim::Exact;
+        self.document.label = Some(note.label);
+    }
+
+    /// Adds a warning of a reader's. `instance` is the one being read.
+    #[cold]
+    pub fn warn(&mut self, kind: WarningKind, instance: Option<u32>, place: impl FnOnce() -> Place) {
+        if let Some(index) = instance.filter(|_| kind.outcome() == Outcome::Kept) {
+            self.flag(index, flag::IRREGULAR);
+        }
+        self.warnings.add(kind, place);
+    }
+
     /// Looks up an entity or type in any letter case, and with or without `-wrapper`.
     #[inline]
     pub fn declaration(&mut self, name: &[u8]) -> Declaration {
@@ -104,8 +119,7 @@ impl Builder {
     #[cold]
     fn look_up(&mut self, bytes: &[u8]) -> Declaration {
         let name = str::from_utf8(bytes).unwrap_or_default();
-        let as_type =
-            || self.tables.find_type(name.strip_suffix("-wrapper").unwrap_or(name)).map(Declaration::Type);
+        let as_type = || self.tables.find_type(without_wrapper(name)).map(Declaration::Type);
         let found = self
             .tables
             .find_entity(name)
@@ -137,9 +151,36 @@ impl Builder {
         Target::Name(self.name_indices.get(id).copied().unwrap_or_else(|| {
             let index = self.store.names.len() as u32;
             self.store.names.push(id.into());
+            self.store.large_numbers.extend(large_number(id));
             self.name_indices.insert(id.into(), index);
             index
         }))
+    }
+
+    /// Keeps text that stands outside any instance.
+    pub fn keep_fragment(&mut self, fragment: Fragment) {
+        self.note_ids_in(fragment.kind, &fragment.text);
+        if fragment.kind == Kept::Step
+            && let Some(id) =
+                fragment.text.starts_with('#').then(|| ids_in_step(&fragment.text).next()).flatten()
+        {
+            let target = self.target(&id);
+            self.store.kept_ids.insert(target);
+        }
+        self.document.kept.push(fragment);
+    }
+
+    /// Keeps fresh ids clear of those that kept text mentions, and remembers those that its XML defines.
+    pub fn note_ids_in(&mut self, kind: Kept, text: &str) {
+        if kind == Kept::Step {
+            ids_in_step(text).for_each(|id| _ = self.target(&id));
+            return;
+        }
+        references_in_xml(text).for_each(|id| _ = self.target(id));
+        for id in ids_in_xml(text) {
+            let target = self.target(id);
+            self.store.kept_ids.insert(target);
+        }
     }
 
     /// Adds an instance, whose fields go into `fields` and then to [`Store::set_record`].

@@ -2,8 +2,9 @@
 
 use super::tape::Kept;
 use crate::Format;
+use crate::schema::label::Label;
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 /// The header of a file. STEP and ifcXML have the same fields, apart from those noted.
@@ -47,11 +48,17 @@ pub struct Header {
 pub(crate) struct Document {
     pub header: Header,
     pub format: Option<Format>,
+    /// The schema name that the file stated, which STEP output keeps.
+    pub label: Option<Label>,
+    /// The content suggests another release than the model's, so ifcXML output must insist on it.
+    pub is_release_pinned: bool,
     /// The official namespace that the file was in.
     pub namespace: Option<&'static str>,
     /// The attributes that the XSD allows on the element around the instances, such as its `id`.
     pub container: BTreeMap<String, String>,
     pub kept: Vec<Fragment>,
+    /// The prefixes that kept XML uses and does not declare.
+    pub undeclared_prefixes: BTreeSet<String>,
     pub archive: Option<Archive>,
 }
 
@@ -70,12 +77,17 @@ pub(crate) enum FragmentPlace {
     RootAttributes,
     Header,
     Body,
+    /// A statement of STEP's ANCHOR section.
+    Anchor,
+    /// A statement of STEP's REFERENCE section.
+    Reference,
 }
 
 /// The ifcZIP that a model came in, without the model.
 #[derive(Clone)]
 pub(crate) struct Archive {
-    pub model_entry: String,
+    /// As bytes, since an archive need not say which encoding its names are in.
+    pub model_entry: Box<[u8]>,
     pub other_entries: Vec<String>,
     pub others_zipped: Arc<[u8]>,
 }

@@ -1,8 +1,9 @@
 //! Changing a model, with its indices kept in step.
 
 use super::encoder::Encoder;
+use super::kept::{ids_in_step, references_in_xml};
 use super::store::{Slot, flag};
-use super::tape::{self, Entry, Item, Kept, Stored, key};
+use super::tape::{self, Annotation, Entry, Item, Kept, Stored, key};
 use crate::schema::tables::{EntityId, MAX_ATTRIBUTES};
 use crate::{Error, ErrorKind, Id, Instance, Model, Result};
 use foldhash::HashSet;
@@ -46,7 +47,11 @@ impl Model {
                 self.store.record(referrer.0).filter(|(_, value)| value.item().as_reference() != Some(index))
             {
                 fields.key(key);
-                copy_without(value.into(), Some(value), index, &mut fields);
+                let revise = |entry: Entry<'_>| match entry.item.as_reference() == Some(index) {
+                    true => Revision::Drop,
+                    false => Revision::Keep,
+                };
+                copy_revised(value.into(), Some(value), &revise, &mut fields);
             }
             self.replace(referrer.0, fields.since(0));
         }
@@ -70,6 +75,37 @@ impl Model {
             .for_each(|(key, value)| fields.field(key, value));
         self.replace(index, fields.since(0));
         Ok(())
+    }
+
+    /// Takes the annotation off each of an instance's references that `is_needless` picks by its id and annotation.
+    pub(crate) fn drop_annotations(
+        &mut self,
+        index: u32,
+        is_needless: &dyn Fn(&str, Annotation<'_>) -> bool,
+    ) {
+        let revise = |entry: Entry<'_>| match (self.id_in(entry.item), entry.annotation) {
+            (Some(id), Some(annotation)) if is_needless(&id, annotation) => Revision::Strip,
+            _ => Revision::Keep,
+        };
+        // A listing under an inverse was stored only for its annotation if a pointer says the same.
+        let is_implied = |key: u8, member: Item<'_>| {
+            key.checked_sub(key::INVERSE).zip(member.as_reference()).is_some_and(|(inverse, member)| {
+                let row = self.tables.inverse(self.store.entity(index), inverse.into());
+                self.pointing_at(index, row.source, row.position).any(|source| source == member)
+            })
+        };
+        let mut fields = Encoder::default();
+        for (key, value) in self.store.record(index) {
+            if !(revise(value.into()) == Revision::Strip && is_implied(key, value.item())) {
+                fields.key(key);
+                copy_revised(value.into(), Some(value), &revise, &mut fields);
+            }
+        }
+        self.replace(index, fields.since(0));
+    }
+
+    pub(crate) fn mark_irregular(&mut self, index: u32) {
+        self.store.slots[index as usize].flags |= flag::IRREGULAR;
     }
 
     fn present(&self, id: Id) -> Result<Instance<'_>> {
@@ -105,8 +141,8 @@ impl Model {
 
     pub(crate) fn append(&mut self, entity: EntityId, fields: &[u8]) -> u32 {
         let index = self.store.all().end;
-        self.store.slots.push(Slot::new(entity, self.store.next_number, flag::ANONYMOUS, 0));
-        self.store.next_number += 1;
+        let number = self.store.fresh_number();
+        self.store.slots.push(Slot::new(entity, number, flag::ANONYMOUS, 0));
         self.store.set_record(index, fields);
         self.index(index);
         index
@@ -141,25 +177,43 @@ impl Model {
     }
 }
 
-/// Copies a value, leaving the references to `removed` out of its lists. A row has no `stored` form.
-fn copy_without(value: Entry<'_>, stored: Option<Stored<'_>>, removed: u32, out: &mut Encoder) {
+/// What becomes of a reference when its value is copied.
+#[derive(PartialEq)]
+enum Revision {
+    Keep,
+    /// It is left out of its list.
+    Drop,
+    /// It loses its annotation.
+    Strip,
+}
+
+/// A row has no `stored` form.
+fn copy_revised(
+    value: Entry<'_>,
+    stored: Option<Stored<'_>>,
+    revise: &dyn Fn(Entry<'_>) -> Revision,
+    out: &mut Encoder,
+) {
     let start = out.len();
     match (value.item, stored) {
         (Item::Typed(id, inner), _) => {
             out.typed(id);
-            copy_without(inner.into(), Some(inner), removed, out);
+            copy_revised(inner.into(), Some(inner), revise, out);
         }
         (Item::List(items), _) => {
             let (list, mut count) = (out.open_list(), 0);
             let mut cells = items.values().filter(|_| !items.has_rows());
             for entry in items.entries() {
                 let cell = cells.next();
-                if entry.item.as_reference() != Some(removed) {
-                    copy_without(entry, cell, removed, out);
+                if revise(entry) != Revision::Drop {
+                    copy_revised(entry, cell, revise, out);
                     count += 1;
                 }
             }
             out.close_list(list, count);
+        }
+        (_, Some(stored)) if revise(value) == Revision::Strip => {
+            return out.copy(stored.without_annotation());
         }
         (_, stored) => return out.copy(stored.unwrap_or(Stored::UNSET)),
     }
@@ -182,18 +236,8 @@ fn add_ids_in_value(value: Entry<'_>, ids: &mut HashSet<String>) {
 
 fn add_ids(kind: Kept, text: &str, ids: &mut HashSet<String>) {
     match kind {
-        Kept::Xml => ids.extend(
-            text.split("ref=\"")
-                .skip(1)
-                .filter_map(|rest| rest.split('"').next())
-                .map(|id| id.trim_start_matches('#').into()),
-        ),
-        Kept::Step => ids.extend(
-            text.split('#')
-                .skip(1)
-                .filter_map(|rest| rest.split(|next: char| !next.is_ascii_digit()).next())
-                .map(|digits| format!("i{digits}")),
-        ),
+        Kept::Xml => ids.extend(references_in_xml(text).map(String::from)),
+        Kept::Step => ids.extend(ids_in_step(text)),
         Kept::Literal | Kept::Text => {}
     }
 }

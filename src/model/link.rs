@@ -1,7 +1,7 @@
 //! Turns references by id into references by index, once every instance is known.
 
 use super::builder::Builder;
-use super::store::{LARGEST_NUMBER, flag};
+use super::store::flag;
 use super::tape::{Item, Stored, Target, key, tag};
 use crate::schema::tables::MAX_ATTRIBUTES;
 use crate::text::Quoted;
@@ -115,6 +115,9 @@ impl Builder {
     }
 
     pub(super) fn warn_of_dangling(&mut self, from: u32, attribute: &str, target: Target) {
+        if self.store.kept_ids.contains(&target) {
+            return;
+        }
         let slot = self.store.slot(from);
         self.warnings.add(WarningKind::DanglingReference, || {
             let (entity, id) = (self.tables.entity(slot.entity).name, self.store.target_id(target));
@@ -128,14 +131,10 @@ impl Builder {
     }
 
     pub(super) fn number_the_rest(&mut self) {
-        let mut next = self.store.next_number;
-        for slot in self.store.slots.iter_mut().filter(|slot| slot.has(flag::NAMED | flag::ANONYMOUS)) {
-            // Numbers this large are kept as names, so the count of numbers did not see them.
-            while next > LARGEST_NUMBER && self.name_indices.contains_key(&*format!("i{next}")) {
-                next += 1;
+        for index in self.store.all() {
+            if self.store.slot(index).has(flag::NAMED | flag::ANONYMOUS) {
+                self.store.slots[index as usize].number = self.store.fresh_number();
             }
-            (slot.number, next) = (next, next + 1);
         }
-        self.store.next_number = next;
     }
 }

@@ -5,9 +5,12 @@ pub(crate) mod document;
 mod edit;
 pub(crate) mod encoder;
 mod instance;
+pub(crate) mod kept;
 mod link;
+pub(crate) mod misfits;
 pub(crate) mod number;
 pub(crate) mod owners;
+pub(crate) mod part;
 mod referrers;
 pub(crate) mod store;
 pub(crate) mod tape;
@@ -15,15 +18,17 @@ mod value;
 
 pub use document::Header;
 pub use instance::{Id, Instance};
-pub(crate) use value::bit_len;
 pub use value::{Binary, List, Typed, Value};
+pub(crate) use value::{bit_len, has_clean_padding};
 
 use crate::schema::Entity;
+use crate::schema::label::{Label, ReleaseNote};
 use crate::schema::tables::{EntityId, Tables};
 use crate::{Error, ErrorKind, Format, Release, Result, Warning};
 use document::Document;
 use foldhash::HashMap;
 use referrers::Referrers;
+use std::borrow::Cow;
 use std::fmt;
 use std::sync::OnceLock;
 use store::Store;
@@ -129,7 +134,8 @@ impl Model {
     pub fn entity_counts(&self) -> impl Iterator<Item = (Entity, usize)> + use<> {
         let mut counts = vec![0; self.tables.entities.len()];
         self.instances().for_each(|instance| counts[usize::from(instance.entity_id())] += 1);
-        self.release().entities().zip(counts).filter(|(_, count)| *count > 0)
+        let counted = self.release().entities().map(move |entity| (entity, counts[usize::from(entity.id)]));
+        counted.filter(|(_, count)| *count > 0)
     }
 
     /// The instance with this [`Id`], unless it has been removed.
@@ -147,6 +153,20 @@ impl Model {
         let has_it = |instance: &Instance<'_>| instance.global_id() == Some(global_id);
         // An edit may have taken it from the indexed instance while another still has it.
         self.instance(Id(*index.get(global_id)?)).filter(has_it).or_else(|| self.instances().find(has_it))
+    }
+
+    pub(crate) fn release_note(&self) -> ReleaseNote {
+        let release = self.release();
+        ReleaseNote { release, label: self.document.label.unwrap_or(Label::of(release)) }
+    }
+
+    /// The id that a reference names, as ifcXML spells it.
+    pub(crate) fn id_in(&self, reference: tape::Item<'_>) -> Option<Cow<'_, str>> {
+        match reference {
+            tape::Item::Reference(index) => Some(self.store.id(index)),
+            tape::Item::Dangling(target, _) => Some(self.store.target_id(target)),
+            _ => None,
+        }
     }
 
     pub(crate) fn at(&self, index: u32) -> Instance<'_> {

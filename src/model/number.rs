@@ -87,10 +87,40 @@ pub(crate) fn parse_real(text: &str) -> Option<f64> {
     text.parse().ok().filter(|number: &f64| number.is_finite())
 }
 
-/// The ways that C runtimes print a NaN.
-pub(crate) fn is_not_a_number(word: &str) -> bool {
-    let word = word.strip_prefix(['-', '+']).unwrap_or(word).to_ascii_lowercase();
-    word == "nan" || ["nan(", "1.#ind", "1.#qnan", "1.#snan"].iter().any(|start| word.starts_with(start))
+/// The integer that a real is exactly, as far as a double can tell.
+pub(crate) fn whole(number: f64) -> Option<i64> {
+    const EXACT_BELOW: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+    (number.fract() == 0.0 && number.abs() < EXACT_BELOW).then_some(number as i64)
+}
+
+/// Whether it is a number in digits. One that is kept as text is too large to hold, but any format can carry it.
+pub(crate) fn is_numeral(text: &str) -> bool {
+    text.trim_start_matches(['-', '+']).starts_with(|first: char| first.is_ascii_digit())
+        && text.parse::<f64>().is_ok()
+}
+
+/// The length of the NaN or infinity that `text` starts with, in any spelling that a runtime prints:
+/// `-nan(ind)`, `1.#INF00E+000`, `Infinity`. STEP writers add a point to whatever lacks one.
+pub(crate) fn non_finite_length(text: &[u8]) -> Option<usize> {
+    const NAMES: [&str; 11] =
+        ["infinity", "inf", "nanq", "nans", "nan%", "nan", "qnan", "snan", "∞", "1.#", "1,#"];
+    let run = |from: usize, belongs: fn(&u8) -> bool| {
+        from + text[from..].iter().take_while(|byte| belongs(byte)).count()
+    };
+    let sign = usize::from(matches!(text.first(), Some(b'-' | b'+')));
+    let starts_with = |name: &&str| {
+        text.get(sign..sign + name.len()).is_some_and(|start| start.eq_ignore_ascii_case(name.as_bytes()))
+    };
+    let name = NAMES.into_iter().find(starts_with)?;
+    let mut end = sign + name.len();
+    if name.ends_with('#') {
+        end = run(end, u8::is_ascii_alphanumeric);
+    } else if text.get(end) == Some(&b'(') {
+        end = run(end + 1, |byte| byte.is_ascii_alphanumeric() || *byte == b'_');
+        end += text.get(end).filter(|byte| **byte == b')').map(|_| 1)?;
+    }
+    end = run(end, |byte| matches!(byte, b'.' | b'0'..=b'9' | b'e' | b'E' | b'+' | b'-'));
+    text.get(end).is_none_or(|next| !next.is_ascii_alphabetic() && *next != b'_').then_some(end)
 }
 
 /// The shortest text that reads back as the same bits, as `xs:double` spells it.

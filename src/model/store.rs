@@ -2,10 +2,11 @@
 
 use super::tape::{self, Item, Record, Stored, Target, key};
 use crate::schema::tables::EntityId;
+use foldhash::HashSet;
 use std::borrow::Cow;
 
 /// Ids up to this are kept as numbers, which leaves room above for a fresh one for every instance.
-pub(super) const LARGEST_NUMBER: u32 = 3_000_000_000;
+const LARGEST_NUMBER: u32 = 3_000_000_000;
 
 pub(crate) mod flag {
     /// Its id is in the record. It has a number as well, for STEP.
@@ -17,6 +18,8 @@ pub(crate) mod flag {
     /// More owners list it than its pointer can name, so only the pointer says which one counts.
     pub const CONTESTED: u8 = 8;
     pub const REMOVED: u8 = 16;
+    /// It holds something that was not understood, which may not read back the same once it is written.
+    pub const IRREGULAR: u8 = 32;
 }
 
 /// One instance, in 16 bytes.
@@ -53,21 +56,34 @@ pub(crate) struct Store {
     pub tape: Vec<u8>,
     /// The ids that [`Target::Name`] indexes.
     pub names: Vec<Box<str>>,
+    /// The ids of instances that were kept as text. References to them dangle, but are not missing.
+    pub kept_ids: HashSet<Target>,
     /// Above every number that the model mentions.
     pub next_number: u32,
+    /// The numbers among `names`, which `next_number` does not count.
+    pub large_numbers: HashSet<u64>,
     pub removed: usize,
 }
 
 /// The number in `i12` or `#12`, given the digits, if it is written the one way that prints back.
+/// Zero is none: STEP has no `#0`, so that id is a name like any other.
 #[inline]
 pub(crate) fn id_number(digits: &[u8]) -> Option<u32> {
-    if !matches!(digits, [b'0'] | [b'1'..=b'9', ..]) || digits.len() > 10 {
+    if !matches!(digits, [b'1'..=b'9', ..]) || digits.len() > 10 {
         return None;
     }
     let number = digits
         .iter()
         .try_fold(0, |number, digit| digit.is_ascii_digit().then(|| number * 10 + u64::from(digit - b'0')))?;
     (number <= LARGEST_NUMBER.into()).then_some(number as u32)
+}
+
+/// The number in an id that is too large for a slot, and so is kept as a name.
+pub(crate) fn large_number(name: &str) -> Option<u64> {
+    name.strip_prefix('i')
+        .filter(|digits| digits.starts_with(|first| matches!(first, '1'..='9')))?
+        .parse()
+        .ok()
 }
 
 impl Store {
@@ -141,6 +157,15 @@ impl Store {
             Target::Number(number) => format!("i{number}").into(),
             Target::Name(index) => Cow::from(&*self.names[index as usize]),
         }
+    }
+
+    /// Takes a number that no id has.
+    pub fn fresh_number(&mut self) -> u32 {
+        while self.next_number > LARGEST_NUMBER && self.large_numbers.contains(&self.next_number.into()) {
+            self.next_number += 1;
+        }
+        self.next_number += 1;
+        self.next_number - 1
     }
 
     /// Ranges of instances with about the same amount of data in each, for work in parallel.

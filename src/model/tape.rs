@@ -3,7 +3,7 @@
 //! A record is a series of fields, each a key byte and a value, closed by [`key::END`]. Fields
 //! come in any order, and an unset attribute has none. A value is a tag byte and its payload.
 
-use super::number::Decimal;
+use super::number::{Decimal, is_numeral};
 use crate::schema::tables::{EntityId, MAX_ATTRIBUTES, TypeId};
 
 /// Keys below [`MAX_ATTRIBUTES`] are positions of attributes.
@@ -237,6 +237,10 @@ impl<'t> Stored<'t> {
         })
     }
 
+    pub fn without_annotation(self) -> Self {
+        if self.0[0] == tag::ANNOTATED { self.after(self.annotation_size()) } else { self }
+    }
+
     /// Whether the value is unset and has no annotation.
     #[inline]
     pub fn is_absent(self) -> bool {
@@ -340,6 +344,11 @@ impl Item<'_> {
         }
     }
 
+    /// An empty aggregate says no more than an unset one, and the formats do not all keep them apart.
+    pub fn is_nothing(self) -> bool {
+        self.is_unset() || matches!(self, Self::List(items) if items.len() == 0)
+    }
+
     /// Whether it is a reference, dangling or not.
     #[inline]
     pub fn is_reference(self) -> bool {
@@ -349,6 +358,23 @@ impl Item<'_> {
     #[inline]
     pub fn as_reference(self) -> Option<u32> {
         if let Self::Reference(index) = self { Some(index) } else { None }
+    }
+
+    /// Whether two items that hold no others are the same value, in models of one release.
+    pub fn is_same_scalar(self, other: Item<'_>) -> bool {
+        match (self, other) {
+            (Self::Boolean(a), Item::Boolean(b)) => a == b,
+            (Self::Unknown, Item::Unknown) => true,
+            (Self::Integer(a), Item::Integer(b)) => a == b,
+            (Self::Decimal(_) | Self::Real(_), Item::Decimal(_) | Item::Real(_)) => {
+                self.as_real() == other.as_real()
+            }
+            (Self::Text(a), Item::Text(b)) | (Self::Binary(a), Item::Binary(b)) => a == b,
+            (Self::Literal(a, x), Item::Literal(b, y)) => (a, x) == (b, y),
+            (Self::Kept(Kept::Literal, a), Item::Kept(Kept::Literal, b)) => a.eq_ignore_ascii_case(b),
+            (Self::Kept(x, a), Item::Kept(y, b)) => a == b && (x == y || is_numeral(text(a))),
+            _ => false,
+        }
     }
 
     pub fn as_real(self) -> Option<f64> {
@@ -374,6 +400,12 @@ pub(crate) struct Items<'t> {
 pub(crate) struct Entry<'t> {
     pub item: Item<'t>,
     pub annotation: Option<Annotation<'t>>,
+}
+
+impl<'t> Entry<'t> {
+    pub fn plain(item: Item<'t>) -> Self {
+        Self { item, annotation: None }
+    }
 }
 
 impl<'t> From<Stored<'t>> for Entry<'t> {

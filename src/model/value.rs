@@ -92,6 +92,12 @@ pub(crate) fn bit_len(binary: &[u8]) -> usize {
     4 * (binary.len() - 1) - usize::from(binary[0] - b'0')
 }
 
+/// Whether the unused leading bits of an [`Item::Binary`] are zero, as they should be.
+pub(crate) fn has_clean_padding(binary: &[u8]) -> bool {
+    let first = binary.get(1).and_then(|digit| char::from(*digit).to_digit(16));
+    first.is_none_or(|digit| digit >> (4 - (binary[0] - b'0')) == 0)
+}
+
 impl std::str::FromStr for Binary {
     type Err = crate::Error;
 

@@ -52,7 +52,7 @@ impl ModelView {
 
     /// As [`open`](Self::open), from the bytes of a file.
     pub fn from_bytes(bytes: impl AsRef<[u8]>) -> Result<Self> {
-        let view = view::read(&xml::tree::parse(&mut io::decode(bytes.as_ref(), None)?.into_reader())?);
+        let view = view::read(&xml::tree::parse(&mut io::decode(bytes.as_ref(), None)?)?);
         if view.roots.is_empty() {
             return Err(Error::new(ErrorKind::Syntax, "this is not an mvdXML view: it has no ConceptRoot"));
         }

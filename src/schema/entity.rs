@@ -32,9 +32,16 @@ impl Release {
         self.tables().find_entity(name).map(|id| Entity { release: self, id })
     }
 
+    /// The name as the releases that have such an entity spell it.
+    pub(crate) fn spell_entity(name: &str) -> &str {
+        Self::ALL.iter().find_map(|release| release.entity(name)).map_or(name, |entity| entity.name())
+    }
+
     /// Every entity, each before its subtypes.
     pub fn entities(self) -> impl ExactSizeIterator<Item = Entity> {
-        (0..self.tables().entities.len() as EntityId).map(move |id| Entity { release: self, id })
+        let mut ids = self.tables().entities_by_name.to_vec();
+        ids.sort_unstable();
+        ids.into_iter().map(move |id| Entity { release: self, id })
     }
 }
 
@@ -76,7 +83,9 @@ impl Entity {
     /// The direct subtypes.
     pub fn subtypes(self) -> impl Iterator<Item = Self> {
         let below = (self.id + 1..=self.row().last_subtype).map(move |id| self.other(id));
-        below.filter(move |entity| entity.row().supertype == self.id)
+        below.filter(move |entity| {
+            entity.row().supertype == self.id && self.release.entity(entity.name()).is_some()
+        })
     }
 
     /// The explicit attributes in the order of STEP's parameters, inherited ones first.

@@ -6,7 +6,9 @@
 //! assert_eq!(engine.attributes().last().unwrap().name(), "PredefinedType");
 //! ```
 
+pub(crate) mod edits;
 mod entity;
+pub(crate) mod label;
 pub(crate) mod release;
 pub(crate) mod tables;
 mod types;
@@ -20,6 +22,12 @@ mod generated {
     pub mod ifc4x1;
     pub mod ifc4x2;
     pub mod ifc4x3;
+    #[allow(unused_imports)]
+    pub mod ifc4x3_add1;
+    #[allow(unused_imports)]
+    pub mod ifc4x3_final;
+    #[allow(unused_imports)]
+    pub mod ifc4x3_tc1;
 }
 
 pub use crate::validate::rules::listing::Rule;

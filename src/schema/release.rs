@@ -3,9 +3,10 @@
 use super::generated;
 use super::tables::Tables;
 use crate::{Error, ErrorKind};
+use std::cmp::Ordering;
 use std::{fmt, str::FromStr};
 
-/// A release of IFC, down to the addendum.
+/// A release of IFC, down to the addendum or edition. Older ones compare as less.
 ///
 /// ```
 /// use ifcxml::Release;
@@ -15,7 +16,7 @@ use std::{fmt, str::FromStr};
 /// assert!(release.entity("IfcEngine").is_some());
 /// # Ok::<(), ifcxml::Error>(())
 /// ```
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Release {
     /// IFC2X3 TC1.
@@ -30,15 +31,23 @@ pub enum Release {
     Ifc4x1,
     /// IFC4X2.
     Ifc4x2,
-    /// IFC4X3 ADD2.
+    /// IFC4X3 ADD2, which is what "IFC4X3" means today.
     Ifc4x3,
+    // New variants go last, so that the others keep their numbers. `ALL` has the order in time.
+    /// IFC4X3 as first published.
+    Ifc4x3Final,
+    /// IFC4X3 TC1.
+    Ifc4x3Tc1,
+    /// IFC4X3 ADD1.
+    Ifc4x3Add1,
 }
 
 use Release::*;
 
 impl Release {
     /// Every release, oldest first.
-    pub const ALL: &'static [Self] = &[Ifc2x3, Ifc4Final, Ifc4Add1, Ifc4, Ifc4x1, Ifc4x2, Ifc4x3];
+    pub const ALL: &'static [Self] =
+        &[Ifc2x3, Ifc4Final, Ifc4Add1, Ifc4, Ifc4x1, Ifc4x2, Ifc4x3Final, Ifc4x3Tc1, Ifc4x3Add1, Ifc4x3];
 
     /// The name with its addendum, such as `IFC4_ADD1`. This is what `Display` prints.
     pub fn name(self) -> &'static str {
@@ -46,19 +55,27 @@ impl Release {
             Ifc4Final => "IFC4_FINAL",
             Ifc4Add1 => "IFC4_ADD1",
             Ifc4 => "IFC4_ADD2_TC1",
+            Ifc4x3Final => "IFC4X3_FINAL",
+            Ifc4x3Tc1 => "IFC4X3_TC1",
+            Ifc4x3Add1 => "IFC4X3_ADD1",
             _ => self.schema_name(),
         }
     }
 
-    /// The name of the EXPRESS schema, which the addenda of IFC4 share.
+    /// The name that the addenda or editions of one release share: that of the last one's EXPRESS schema.
     pub fn schema_name(self) -> &'static str {
         match self {
             Ifc2x3 => "IFC2X3",
             Ifc4Final | Ifc4Add1 | Ifc4 => "IFC4",
             Ifc4x1 => "IFC4X1",
             Ifc4x2 => "IFC4X2",
-            Ifc4x3 => "IFC4X3_ADD2",
+            Ifc4x3Final | Ifc4x3Tc1 | Ifc4x3Add1 | Ifc4x3 => "IFC4X3_ADD2",
         }
+    }
+
+    /// Whether the two are addenda or editions of one release.
+    pub(crate) fn is_akin_to(self, other: Self) -> bool {
+        self.schema_name() == other.schema_name()
     }
 
     /// The XML namespace that a model of this release is written in unless it came with another official one.
@@ -83,7 +100,9 @@ impl Release {
             ],
             Ifc4x1 => &["http://www.buildingsmart-tech.org/ifc/IFC4x1/final"],
             Ifc4x2 => &["http://www.buildingsmart-tech.org/ifc/review/IFC4x2/unspecifiedrelease"],
-            Ifc4x3 => &["https://standards.buildingsmart.org/IFC/RELEASE/IFC4/3/ADD2"],
+            Ifc4x3Final | Ifc4x3Tc1 | Ifc4x3Add1 | Ifc4x3 => {
+                &["https://standards.buildingsmart.org/IFC/RELEASE/IFC4/3/ADD2"]
+            }
         }
     }
 
@@ -99,6 +118,9 @@ impl Release {
             ("IFC2X", Ifc2x3),
         ];
         match patterns.into_iter().find(|(part, _)| has(part)) {
+            Some((_, Ifc4x3)) if has("ADD2") => Some(Ifc4x3),
+            Some((_, Ifc4x3)) if has("ADD1") => Some(Ifc4x3Add1),
+            Some((_, Ifc4x3)) if has("TC1") => Some(Ifc4x3Tc1),
             Some((_, release)) => Some(release),
             None if !has("IFC4") => None,
             None if has("ADD1") => Some(Ifc4Add1),
@@ -115,8 +137,24 @@ impl Release {
             Ifc4 => &generated::ifc4::TABLES,
             Ifc4x1 => &generated::ifc4x1::TABLES,
             Ifc4x2 => &generated::ifc4x2::TABLES,
+            Ifc4x3Final => &generated::ifc4x3_final::TABLES,
+            Ifc4x3Tc1 => &generated::ifc4x3_tc1::TABLES,
+            Ifc4x3Add1 => &generated::ifc4x3_add1::TABLES,
             Ifc4x3 => &generated::ifc4x3::TABLES,
         }
+    }
+}
+
+impl Ord for Release {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let age = |release| Self::ALL.iter().position(|known| known == release);
+        age(self).cmp(&age(other))
+    }
+}
+
+impl PartialOrd for Release {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
     }
 }
 

@@ -13,6 +13,8 @@ pub(crate) const NONE: u16 = u16::MAX;
 pub(crate) const INVERSE: u8 = 128;
 pub(crate) const MAX_ATTRIBUTES: usize = 32;
 
+/// The editions of IFC4X3 share their numbers, so their tables also have rows for what only another
+/// edition has. Those are in no `by_name` index, and such an entity is marked abstract.
 pub(crate) struct Tables {
     pub release: Release,
     /// In preorder of the inheritance tree, so that an entity's subtypes are the range after it.
@@ -20,12 +22,15 @@ pub(crate) struct Tables {
     pub entities_by_name: &'static [EntityId],
     pub attributes: &'static [AttributeRow],
     pub inverses: &'static [InverseRow],
-    /// Sorted by upper-case name.
     pub types: &'static [TypeRow],
+    pub types_by_name: &'static [TypeId],
     pub aggregates: &'static [AggregateRow],
+    /// Indices into `attributes`.
+    pub attributes_not_in_xsd: &'static [u16],
     pub literals_not_in_xsd: &'static [(TypeId, u8)],
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct EntityRow {
     pub name: &'static str,
     pub supertype: EntityId,
@@ -40,6 +45,7 @@ pub(crate) struct EntityRow {
     pub content: &'static [u8],
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct AttributeRow {
     pub name: &'static str,
     pub entity: EntityId,
@@ -48,6 +54,7 @@ pub(crate) struct AttributeRow {
     pub form: Form,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct InverseRow {
     pub name: &'static str,
     pub entity: EntityId,
@@ -60,6 +67,7 @@ pub(crate) struct InverseRow {
     pub form: Form,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct TypeRow {
     pub name: &'static str,
     /// For a defined type, `named` is the type that it refines.
@@ -70,6 +78,7 @@ pub(crate) struct TypeRow {
     pub types: &'static [TypeId],
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct AggregateRow {
     pub collection: Collection,
     pub min: u32,
@@ -142,6 +151,21 @@ impl Shape {
 
     pub fn is_real(self) -> bool {
         matches!(self, Self::Real | Self::Number)
+    }
+
+    /// Whether a value that does not name its type could be of either shape.
+    pub fn is_written_like(self, other: Self) -> bool {
+        let family = |shape| match shape {
+            Self::Integer | Self::Number => Self::Real,
+            Self::Boolean => Self::Logical,
+            Self::Text(_) | Self::FixedText(_) => Self::Text(0),
+            Self::Binary(_) => Self::Binary(0),
+            Self::Enumeration(_) => Self::Enumeration(NONE),
+            Self::Entity(_) | Self::Select(_) => Self::Entity(NONE),
+            Self::Aggregate(_) => Self::Aggregate(0),
+            Self::Real | Self::Logical => shape,
+        };
+        family(self) == family(other)
     }
 
     pub fn is_text(self) -> bool {
@@ -224,6 +248,32 @@ impl Tables {
         self.inverses_of(entity).position(|inverse| inverse.name == name)
     }
 
+    /// As [`attribute_position`](Self::attribute_position), in any letter case.
+    pub fn find_attribute(&self, entity: EntityId, name: &str) -> Option<usize> {
+        self.attributes_of(entity).position(|attribute| attribute.name.eq_ignore_ascii_case(name))
+    }
+
+    /// As [`inverse_position`](Self::inverse_position), in any letter case.
+    pub fn find_inverse(&self, entity: EntityId, name: &str) -> Option<usize> {
+        self.inverses_of(entity).position(|inverse| inverse.name.eq_ignore_ascii_case(name))
+    }
+
+    /// Whether the entity has an attribute or inverse of this name, in any letter case.
+    pub fn has_member(&self, entity: EntityId, name: &str) -> bool {
+        self.find_attribute(entity, name).or_else(|| self.find_inverse(entity, name)).is_some()
+    }
+
+    /// The select's one type whose shape `fits`, if there is exactly one.
+    pub fn only_type(&self, select: TypeId, fits: impl Fn(Shape) -> bool) -> Option<TypeId> {
+        let mut fitting = self.type_row(select).types.iter().copied().filter(|id| fits(self.ty(*id).shape));
+        fitting.next().filter(|_| fitting.next().is_none())
+    }
+
+    /// Whether a value of the type `id` may stand in the select.
+    pub fn selects_type(&self, select: TypeId, id: TypeId) -> bool {
+        self.type_lineage(id).any(|id| self.type_row(select).types.contains(&id))
+    }
+
     /// In any letter case.
     pub fn find_entity(&self, name: &str) -> Option<EntityId> {
         let found = self.entities_by_name.binary_search_by(|id| compare_names(self.entity(*id).name, name));
@@ -232,7 +282,8 @@ impl Tables {
 
     /// In any letter case.
     pub fn find_type(&self, name: &str) -> Option<TypeId> {
-        self.types.binary_search_by(|row| compare_names(row.name, name)).ok().map(|at| at as TypeId)
+        let found = self.types_by_name.binary_search_by(|id| compare_names(self.type_row(*id).name, name));
+        found.ok().map(|at| self.types_by_name[at])
     }
 
     /// In any letter case.

@@ -1,7 +1,7 @@
 //! Public views of the types that values have.
 
 use super::Entity;
-use super::tables::{Collection, NONE, Shape, Ty, TypeId};
+use super::tables::{Collection, NONE, Shape, Ty};
 use crate::Release;
 use std::fmt;
 
@@ -60,8 +60,7 @@ impl Release {
 
     /// Every defined type, enumeration and select.
     pub fn named_types(self) -> impl ExactSizeIterator<Item = Type> {
-        (0..self.tables().types.len() as TypeId)
-            .map(move |id| Type { release: self, ty: self.tables().ty(id) })
+        self.tables().types_by_name.iter().map(move |id| Type { release: self, ty: self.tables().ty(*id) })
     }
 }
 

@@ -4,10 +4,13 @@ use super::parameters::as_text;
 use super::read::Reader;
 use super::statements::Cursor;
 use super::strings::encode;
+use crate::model::builder::Claim;
 use crate::model::tape::{self, Item};
+use crate::schema::label::{Label, ReleaseNote};
 use crate::text::{Quoted, counted};
 use crate::warning::Place;
 use crate::{Error, ErrorKind, Header, Release, Result, WarningKind};
+use std::ops::Range;
 
 const USUAL_LEVEL: &str = "2;1";
 
@@ -58,10 +61,11 @@ fn strings(item: Item<'_>, is_list: bool) -> (Vec<String>, bool) {
 }
 
 impl Reader {
+    /// `leading` is the space and comments before the statement.
     pub(super) fn header_statement(
         &mut self,
         cursor: &mut Cursor<'_>,
-        start: usize,
+        leading: Range<usize>,
         keyword: &str,
     ) -> Result<()> {
         let line = cursor.line();
@@ -73,7 +77,7 @@ impl Reader {
         let known =
             STATEMENTS.iter().position(|(name, _)| *name == keyword).filter(|at| !self.header.seen[*at]);
         let (Some(at), Item::List(mut items)) = (known, self.fields.value_at(0).item()) else {
-            self.builder.document.header.step_statements.push(as_text(&cursor.text[start..cursor.at]));
+            self.builder.document.header.step_statements.push(as_text(&cursor.text[leading.end..cursor.at]));
             return Ok(());
         };
         self.header.seen[at] = true;
@@ -113,27 +117,41 @@ impl Reader {
                 (header.preprocessor_version, header.originating_system, header.authorization) =
                     (one(4), one(5), one(6));
             }
-            _ => self.choose_release(&one(0).unwrap_or_default(), line),
+            _ => self.choose_release(&values[0], &as_text(&cursor.text[leading]), line),
         }
         Ok(())
     }
 
-    fn choose_release(&mut self, name: &str, line: u32) {
+    fn choose_release(&mut self, names: &[String], comments: &str, line: u32) {
         if self.header.forced.is_some() {
             return;
         }
-        let found = Release::from_clue(name);
+        // A name may be followed by an object identifier in braces.
+        let mut bare_names = names.iter().map(|name| name.split('{').next().unwrap_or_default().trim());
+        let label = bare_names.clone().find_map(Label::find);
+        let note = comments.find(ReleaseNote::KEYWORD).and_then(|at| ReleaseNote::parse(&comments[at..]));
+        if let Some(note) = note.filter(|note| Some(note.label) == label) {
+            return self.builder.follow(note);
+        }
+        // The names of addenda, such as IFC4_ADD1, are no schema's, but say the release just as firmly.
+        let named = label.map(Label::usual_release).or_else(|| bare_names.find_map(|name| name.parse().ok()));
+        if let Some(release) = named {
+            self.builder.set_release(release);
+            self.builder.claim = Claim::Labelled(Label::of(release));
+            return;
+        }
+        let name = names.join(", ");
+        let found = Release::from_clue(&name);
         let release = found.unwrap_or(Release::Ifc4);
         self.builder.set_release(release);
-        self.header.other_schema = found.is_none().then(|| name.to_owned());
-        if !name.parse().is_ok_and(|named: Release| named == release) {
-            let detail = format!("FILE_SCHEMA names {}, so the file was read as {release}", Quoted(name));
-            self.builder.warnings.add(WarningKind::Release, || Place::new(line, 0, None, detail));
-        }
+        let detail = format!("FILE_SCHEMA names {}, so the file was read as {release}", Quoted(&name));
+        self.builder.warnings.add(WarningKind::Release, || Place::new(line, 0, None, detail));
+        self.header.other_schema = found.is_none().then_some(name);
     }
 
     pub(super) fn finish_header(&mut self) -> Result<()> {
-        let is_foreign = self.builder.store.slots.is_empty() && !self.builder.misfits.fit_some_release();
+        let is_foreign = self.builder.store.slots.is_empty()
+            && !self.builder.misfits.fit_some_release(self.builder.tables.release);
         if let Some(name) = self.header.other_schema.as_ref().filter(|_| is_foreign) {
             return Err(Error::new(
                 ErrorKind::NotIfc,
@@ -147,7 +165,7 @@ impl Reader {
     }
 }
 
-pub(super) fn write(header: &Header, release: Release) -> Vec<u8> {
+pub(super) fn write(header: &Header, note: ReleaseNote) -> Vec<u8> {
     let one = |text: Option<&str>| {
         let mut out = Vec::new();
         encode(text.unwrap_or_default().as_bytes(), &mut out);
@@ -157,8 +175,10 @@ pub(super) fn write(header: &Header, release: Release) -> Vec<u8> {
         [] => one(None),
         _ => items.iter().map(|item| one(Some(item))).collect::<Vec<_>>().join(","),
     };
+    let comment =
+        if note.label.usual_release() == note.release { String::new() } else { format!("/* {note} */\n") };
     format!(
-        "ISO-10303-21;\nHEADER;\nFILE_DESCRIPTION(({}),{});\nFILE_NAME({},{},({}),({}),{},{},{});\nFILE_SCHEMA(('{}'));\n{}ENDSEC;\nDATA;\n",
+        "ISO-10303-21;\nHEADER;\nFILE_DESCRIPTION(({}),{});\nFILE_NAME({},{},({}),({}),{},{},{});\n{comment}FILE_SCHEMA(('{}'));\n{}ENDSEC;\n",
         list(&header.description),
         one(header.implementation_level.as_deref().or(Some(USUAL_LEVEL))),
         one(header.name.as_deref()),
@@ -168,7 +188,7 @@ pub(super) fn write(header: &Header, release: Release) -> Vec<u8> {
         one(header.preprocessor_version.as_deref()),
         one(header.originating_system.as_deref()),
         one(header.authorization.as_deref()),
-        release.schema_name(),
+        note.label.name(),
         header.step_statements.iter().map(|text| format!("{text};\n")).collect::<String>(),
     )
     .into_bytes()

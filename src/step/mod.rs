@@ -2,10 +2,13 @@
 
 mod header;
 mod kept;
+mod lines;
 mod parameters;
 pub(crate) mod read;
+mod repairs;
+mod sections;
 mod statements;
 mod strings;
 pub(crate) mod write;
 
-pub(crate) use kept::{is_header_statement, is_parameter, is_unknown_instance};
+pub(crate) use kept::{is_header_statement, is_parameter, is_statement_of};

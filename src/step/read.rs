@@ -1,14 +1,17 @@
-//! Reads the sections of a STEP file and the instances in them.
+//! Reads a STEP file, and the instances in it.
 
 use super::parameters::as_text;
+use super::sections::Section;
 use super::statements::{Cursor, Statements};
 use crate::model::builder::{Builder, Declaration};
 use crate::model::document::{Fragment, FragmentPlace};
 use crate::model::encoder::Encoder;
+use crate::model::kept::holds_no_data;
+use crate::model::misfits::Misfit;
 use crate::model::store::flag;
 use crate::model::tape::{self, Kept, Target, key};
 use crate::schema::tables::EntityId;
-use crate::text::counted;
+use crate::text::{Quoted, counted};
 use crate::warning::Place;
 use crate::{Error, ErrorKind, Limits, ReadOptions, Release, Result, WarningKind};
 use std::io::Read;
@@ -19,19 +22,10 @@ pub(super) struct Reader {
     /// Reused for each string that has escapes.
     pub decoded: String,
     /// The instance and the position of the parameter being read.
-    current: Option<(u32, usize)>,
-    /// A parameter of the current instance is not of its declared type.
-    pub has_misfit: bool,
+    pub current: Option<(u32, usize)>,
+    /// What is being read will be kept as text, so its faults are not reported.
+    pub is_skimming: bool,
     pub header: super::header::Progress,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Section {
-    Start,
-    Between,
-    Header,
-    Data,
-    End,
 }
 
 /// Reads the input, as `release` if that is given.
@@ -39,19 +33,22 @@ pub(crate) fn read(input: &mut dyn Read, options: &ReadOptions, release: Option<
     let mut statements = Statements::new(input, options.limits);
     let mut reader = Reader::new(release, options.limits);
     let mut section = Section::Start;
-    while let Some(mut cursor) = statements.next()? {
+    while section != Section::End {
+        let Some(mut cursor) = statements.next()? else {
+            let message = "the file ends before `END-ISO-10303-21;`, so it is cut short, or a quote from here on is not closed";
+            return Err(statements.rest()?.locate(Error::new(ErrorKind::Syntax, message)));
+        };
+        let leading = cursor.at;
         if section == Section::Data && cursor.peek() == b'#' {
             reader.instance(&mut cursor).map_err(|error| cursor.locate(error))?;
         } else {
+            cursor.at = leading;
             section = reader.statement(&mut cursor, section)?;
+            statements.has_uris = matches!(section, Section::Links(_));
         }
     }
-    let mut rest = statements.rest();
-    match (section, rest.peek()) {
-        (Section::End, 0) => reader.finish_header().map(|()| reader.builder),
-        (Section::End, _) => Err(rest.unexpected("nothing after END-ISO-10303-21")),
-        _ => Err(rest.locate(Error::new(ErrorKind::Syntax, "the file ends before `END-ISO-10303-21;`, so it is cut short, or a quote from here on is not closed"))),
-    }
+    reader.trailer(&mut statements.rest()?)?;
+    reader.finish_header().map(|()| reader.builder)
 }
 
 impl Reader {
@@ -61,41 +58,9 @@ impl Reader {
             fields: Encoder::default(),
             decoded: String::new(),
             current: None,
-            has_misfit: false,
+            is_skimming: false,
             header: super::header::Progress::new(release),
         }
-    }
-
-    fn statement(&mut self, cursor: &mut Cursor<'_>, section: Section) -> Result<Section> {
-        cursor.peek();
-        let (start, keyword) = (cursor.at, cursor.keyword().to_ascii_uppercase());
-        let next = match (section, &keyword[..]) {
-            (Section::Start, b"ISO-10303-21") | (Section::Header | Section::Data, b"ENDSEC") => {
-                Section::Between
-            }
-            (Section::Between, b"HEADER") => Section::Header,
-            (Section::Between, b"DATA") => {
-                if cursor.peek() == b'(' {
-                    self.parameter(cursor, None, 0)?;
-                }
-                Section::Data
-            }
-            (Section::Between, b"END-ISO-10303-21") => Section::End,
-            (Section::Header, [_, ..]) => {
-                self.header_statement(cursor, start, tape::text(&keyword)).map(|()| section)?
-            }
-            _ => {
-                cursor.at = start;
-                return Err(cursor.unexpected(match section {
-                    Section::Start => "ISO-10303-21",
-                    Section::Between => "HEADER, DATA or END-ISO-10303-21",
-                    Section::Header => "a header statement or ENDSEC",
-                    Section::Data => "an instance such as `#1=…`, or ENDSEC",
-                    Section::End => "nothing after END-ISO-10303-21",
-                }));
-            }
-        };
-        cursor.expect(b';').map(|()| next)
     }
 
     #[inline]
@@ -116,6 +81,7 @@ impl Reader {
         let (tables, index) =
             (self.builder.tables, self.builder.begin(entity, Some(id), line, &mut self.fields)?);
         let (row, mut count) = (tables.entity(entity), 0);
+        let mut surplus = Vec::new();
         cursor.expect(b'(')?;
         while !cursor.take(b')') {
             if count > 0 && !cursor.take(b',') {
@@ -135,30 +101,18 @@ impl Reader {
                 }
                 (_, true) if !row.derives(count) => {
                     self.fields.key(count as u8);
-                    self.parameter(cursor, Some(tables.attribute(entity, count).ty.shape), 0)?;
+                    self.whole_value(cursor, tables.attribute(entity, count).ty.shape, 0)?;
                 }
-                (_, is_declared) => self.unwanted_parameter(cursor, is_declared)?,
+                (_, true) => {
+                    let what = format!("{} in place of `*`", Quoted(&as_text(self.source_of_value(cursor)?)));
+                    self.warn(WarningKind::DerivedMarker, cursor, &what);
+                }
+                (_, false) => surplus.push(self.source_of_value(cursor)?),
             }
             count += 1;
         }
         if count != row.attributes.len() {
-            let kind = if count < row.attributes.len() {
-                WarningKind::MissingParameter
-            } else {
-                WarningKind::ExtraParameter
-            };
-            let detail = || {
-                format!(
-                    "{} for {}, which takes {}",
-                    counted(count, "parameter"),
-                    row.name,
-                    row.attributes.len()
-                )
-            };
-            self.builder.warnings.add(kind, || Place::new(line, 0, Some(index), detail()));
-        }
-        if std::mem::take(&mut self.has_misfit) || count != row.attributes.len() {
-            self.builder.misfits.add(row.name, Some(&count.to_string()));
+            self.wrong_count(index, count, &surplus);
         }
         self.current = None;
         self.builder.flag(index, flag::UNLINKED);
@@ -166,24 +120,38 @@ impl Reader {
         Ok(())
     }
 
-    /// A value where the entity derives one is dropped, and one beyond its attributes is kept.
     #[cold]
-    fn unwanted_parameter(&mut self, cursor: &mut Cursor<'_>, is_derived: bool) -> Result<()> {
-        let (start, length) = (cursor.at, self.fields.len());
-        self.parameter(cursor, None, 0)?;
-        self.fields.truncate(length);
-        let source = &cursor.text[start..cursor.at];
-        if is_derived {
-            self.warn(
-                WarningKind::DerivedMarker,
-                cursor,
-                &format!("{} in place of `*`", crate::text::Quoted(&as_text(source))),
-            );
-        } else {
+    fn source_of_value<'s>(&mut self, cursor: &mut Cursor<'s>) -> Result<&'s [u8]> {
+        let start = cursor.at;
+        self.skim(cursor, 0)?;
+        Ok(&cursor.text[start..cursor.at])
+    }
+
+    /// Surplus parameters are kept if any holds data: all of them, as its position is part of its meaning.
+    #[cold]
+    fn wrong_count(&mut self, index: u32, count: usize, surplus: &[&[u8]]) {
+        let slot = self.builder.store.slot(index);
+        let row = self.builder.tables.entity(slot.entity);
+        let kind = match surplus {
+            [] => WarningKind::MissingParameter,
+            _ if surplus.iter().all(|parameter| holds_no_data(parameter)) => WarningKind::EmptyParameter,
+            _ => WarningKind::ExtraParameter,
+        };
+        for parameter in surplus.iter().filter(|_| kind == WarningKind::ExtraParameter) {
             self.fields.key(key::STEP_PARAMETER);
-            self.keep(source);
+            self.keep(if parameter.is_empty() { b"$" } else { parameter });
         }
-        Ok(())
+        self.builder.warn(kind, Some(index), || {
+            let detail = format!(
+                "{} for {}, which takes {}",
+                counted(count, "parameter"),
+                row.name,
+                row.attributes.len()
+            );
+            Place::new(slot.line, 0, Some(index), detail)
+        });
+        let is_repaired = kind == WarningKind::EmptyParameter;
+        self.builder.misfits.add(Misfit::Parameters { entity: row.name, count, is_repaired });
     }
 
     /// An entity that the schema lacks, or a complex instance, which IFC never needs.
@@ -200,41 +168,39 @@ impl Reader {
             if is_complex && cursor.keyword().is_empty() || cursor.peek() != b'(' {
                 return Err(cursor.unexpected("an entity's name and then `(`"));
             }
-            self.parameter(cursor, None, 0)?;
+            self.skim(cursor, 0)?;
             if !is_complex || cursor.take(b')') {
                 break;
             }
         }
-        self.has_misfit = false;
-        self.builder.misfits.add(name, None);
-        let (name, release) =
-            (if is_complex { "a complex instance" } else { name }, self.builder.tables.release);
+        self.builder.misfits.add(Misfit::Name(name.into()));
+        let release = self.builder.tables.release;
         self.builder.warnings.add(WarningKind::UnknownEntity, || {
+            let name = if is_complex { "a complex instance" } else { Release::spell_entity(name) };
             Place::new(line, 0, None, format!("{name}, which {release} lacks"))
         });
         let text = as_text(&cursor.text[start..cursor.at]);
-        self.builder.document.kept.push(Fragment {
-            place: FragmentPlace::Body,
-            kind: Kept::Step,
-            text,
-            line,
-        });
+        self.builder.keep_fragment(Fragment { place: FragmentPlace::Body, kind: Kept::Step, text, line });
         Ok(())
     }
 
     #[cold]
     pub(super) fn warn(&mut self, kind: WarningKind, cursor: &mut Cursor<'_>, what: &str) {
-        let (tables, store) = (self.builder.tables, &self.builder.store);
-        self.builder.warnings.add(kind, || {
-            let context = self.current.map_or_else(String::new, |(index, position)| {
-                let attribute = tables
-                    .attributes_of(store.entity(index))
-                    .nth(position)
-                    .map(|attribute| format!(".{}", attribute.name));
-                format!(" in {}{}", tables.entity(store.entity(index)).name, attribute.unwrap_or_default())
-            });
+        if self.is_skimming {
+            return;
+        }
+        let tables = self.builder.tables;
+        let instance = self.current.map(|(index, _)| index);
+        let site = self.current.map(|(index, position)| {
+            let entity = self.builder.store.entity(index);
+            (tables.entity(entity).name, tables.attribute(entity, position).name)
+        });
+        self.builder.warn(kind, instance, || {
+            let context =
+                site.map(|(entity, attribute)| format!(" in {entity}.{attribute}")).unwrap_or_default();
             let (line, column) = cursor.line_and_column();
-            Place::new(line, column, self.current.map(|(index, _)| index), format!("{what}{context}"))
+            Place::new(line, column, instance, format!("{what}{context}"))
+                .of_attribute(site.unwrap_or_default().1)
         });
     }
 }

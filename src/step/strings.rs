@@ -4,6 +4,7 @@ use encoding_rs::{
     Encoding, ISO_8859_2, ISO_8859_3, ISO_8859_4, ISO_8859_5, ISO_8859_6, ISO_8859_7, ISO_8859_8,
     WINDOWS_1252, WINDOWS_1254,
 };
+use std::borrow::Cow;
 
 /// The offset of the quote that closes a string whose content starts at `start`.
 #[inline]
@@ -11,15 +12,55 @@ pub(super) fn closing_quote(text: &[u8], start: usize) -> Option<usize> {
     let mut at = start;
     loop {
         at += memchr::memchr(b'\'', text.get(at..)?)?;
-        // After `\S\` a quote is a character, which some exporters double and some do not.
-        let is_shifted = text[start..at].ends_with(b"\\S\\");
-        at += match &text[at + 1..] {
-            [b'\'', b',' | b')', ..] if is_shifted => 1,
-            [b'\'', ..] => 2,
-            [next, ..] if is_shifted && !matches!(next, b',' | b')') => 1,
-            _ => return Some(at),
+        if text[start..at].ends_with(br"\S\") {
+            return closing_quote_among_shifts(text, start);
+        }
+        if text.get(at + 1) != Some(&b'\'') {
+            return Some(at);
+        }
+        at += 2;
+    }
+}
+
+/// After `\S\` a quote is the character `§`. Only reading the escapes in order tells whether that is one.
+#[cold]
+fn closing_quote_among_shifts(text: &[u8], mut at: usize) -> Option<usize> {
+    loop {
+        at += match text.get(at..)? {
+            [b'\\', b'S', b'\\', b'\'', rest @ ..] => match rest {
+                [b'\'', after @ ..] if ends_value(after) => 4,
+                // Some exporters double it all the same.
+                [b'\'', ..] => 5,
+                _ if reads_as_parameters(rest) => return Some(at + 3),
+                _ => 4,
+            },
+            [b'\\', b'S' | b'X', b'\\', _, ..] | [b'\\', b'P' | b'X', _, b'\\', ..] => {
+                // A faulty escape must not swallow a quote.
+                if text[at..at + 4].contains(&b'\'') { 1 } else { 4 }
+            }
+            [b'\\', b'N' | b'F', b'\\', ..] => 3,
+            [b'\\', b'\\', ..] | [b'\'', b'\'', ..] => 2,
+            [b'\'', ..] => return Some(at),
+            _ => 1,
         };
     }
+}
+
+fn ends_value(text: &[u8]) -> bool {
+    matches!(text.trim_ascii_start(), [b',' | b')', ..])
+}
+
+/// Whether this can only be the rest of an instance. Then the string before it was a path like `'C:\S\'`
+/// from an exporter that does not escape backslashes.
+fn reads_as_parameters(text: &[u8]) -> bool {
+    let belongs = |byte: &&u8| matches!(byte, b'A'..=b'Z' | b'0'..=b'9') || b"$*#(),._+-".contains(byte);
+    let (parameters, rest) = text.split_at(text.iter().take_while(belongs).count());
+    ends_value(parameters)
+        && match (parameters.last(), rest) {
+            (Some(b')'), [b';', after @ ..]) => matches!(after.trim_ascii_start(), [] | [b'#' | b'E', ..]),
+            (Some(b',' | b'('), [b'\'', after @ ..]) => !ends_value(after),
+            _ => false,
+        }
 }
 
 #[derive(Default)]
@@ -31,12 +72,10 @@ pub(super) struct Faults {
 /// Appends the string that stands between the quotes.
 pub(super) fn decode(raw: &[u8], out: &mut String) -> Faults {
     let mut faults = Faults::default();
-    let text = str::from_utf8(raw).map(Into::into).unwrap_or_else(|_| {
+    let text: Cow<'_, str> = str::from_utf8(raw).map(Into::into).unwrap_or_else(|_| {
         faults.is_not_utf8 = true;
         WINDOWS_1252.decode_without_bom_handling(raw).0
     });
-    // A line break in the file is no part of the string, even inside an escape.
-    let text = if text.contains(['\r', '\n']) { text.replace(['\r', '\n'], "").into() } else { text };
     let (mut rest, mut page) = (&*text, None);
     while let Some(at) = rest.find(['\\', '\'']) {
         out.push_str(&rest[..at]);
@@ -45,8 +84,9 @@ pub(super) fn decode(raw: &[u8], out: &mut String) -> Faults {
         rest = escape(rest, &mut page, out).unwrap_or_else(|| {
             faults.has_bad_escape = true;
             out.truncate(length);
-            out.push_str(&rest[..1]);
-            &rest[1..]
+            let (faulty, after) = rest.split_at(hexadecimal_run(rest).map_or(1, |(_, length)| length));
+            out.push_str(faulty);
+            after
         });
     }
     out.push_str(rest);
@@ -55,6 +95,38 @@ pub(super) fn decode(raw: &[u8], out: &mut String) -> Faults {
 
 fn hexadecimal(digits: &[u8]) -> Option<u32> {
     digits.iter().try_fold(0, |number, digit| Some(number << 4 | char::from(*digit).to_digit(16)?))
+}
+
+/// The codes of the `\X2\` or `\X4\` run that `text` starts with, and the run's length.
+fn hexadecimal_run(text: &str) -> Option<(impl Iterator<Item = u32>, usize)> {
+    let [b'\\', b'X', size @ (b'2' | b'4'), b'\\', rest @ ..] = text.as_bytes() else { return None };
+    let count = rest.iter().take_while(|digit| digit.is_ascii_hexdigit()).count();
+    let width = 2 * usize::from(size - b'0');
+    let is_whole = count % width == 0 && rest[count..].starts_with(br"\X0\");
+    is_whole.then(|| (rest[..count].chunks(width).filter_map(hexadecimal), count + 8))
+}
+
+/// Appends the characters of a run, and of the next where a surrogate pair is split between them.
+fn decode_runs(text: &str, out: &mut String) -> Option<usize> {
+    let mut units = Vec::new();
+    let mut length = 0;
+    while length == 0 || matches!(units.last(), Some(0xD800..0xDC00)) {
+        let (codes, run_length) = hexadecimal_run(&text[length..])?;
+        let count = units.len();
+        for code in codes {
+            match u16::try_from(code) {
+                Ok(unit) => units.push(unit),
+                Err(_) => units.extend_from_slice(char::from_u32(code)?.encode_utf16(&mut [0; 2])),
+            }
+        }
+        // Two high halves in a row can never become a pair, and looking further would take quadratic time.
+        if length > 0 && !matches!(units.get(count), Some(0xDC00..0xE000)) {
+            return None;
+        }
+        length += run_length;
+    }
+    out.push_str(&String::from_utf16(&units).ok()?);
+    Some(length)
 }
 
 /// Appends what the escape at the start of `text` means, and returns what follows it.
@@ -91,22 +163,9 @@ fn escape<'t>(text: &'t str, page: &mut Option<&'static Encoding>, out: &mut Str
             out.push(char::from_u32(hexadecimal(&[*high, *low])?)?);
             5
         }
-        [b'\\', b'X', size @ (b'2' | b'4'), b'\\', rest @ ..] => {
-            let (count, width) = (
-                rest.iter().take_while(|digit| digit.is_ascii_hexdigit()).count(),
-                2 * usize::from(size - b'0'),
-            );
-            if count % width != 0 || !rest[count..].starts_with(b"\\X0\\") {
-                return None;
-            }
-            let codes = rest[..count].chunks(width).filter_map(hexadecimal);
-            let characters: Option<String> = match size {
-                b'2' => char::decode_utf16(codes.map(|code| code as u16)).map(Result::ok).collect(),
-                _ => codes.map(char::from_u32).collect(),
-            };
-            out.push_str(&characters?);
-            count + 8
-        }
+        [b'\\', b'X', b'2' | b'4', b'\\', ..] => decode_runs(text, out)?,
+        // These only tell a printer where to start a new line or page.
+        [b'\\', b'N' | b'F', b'\\', ..] => 3,
         _ => return None,
     };
     text.get(length..)

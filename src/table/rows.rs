@@ -29,12 +29,14 @@ fn end(entity: crate::schema::Entity, prefix: &str) -> impl Iterator<Item = usiz
 
 impl<'m> Source<'m> {
     pub fn new(table: Table, file: &'m str, model: &'m Model, includes_types: bool) -> Self {
-        let has_rows = model.release().entities().map(|entity| match table {
-            Table::Relations => {
-                end(entity, "Relating").next().is_some() && end(entity, "Related").next().is_some()
-            }
-            _ => entity.is_a("IfcObjectDefinition") && (includes_types || !entity.is_a("IfcTypeObject")),
-        });
+        let ids = 0..model.tables.entities.len() as u16;
+        let has_rows =
+            ids.map(|id| crate::schema::Entity { release: model.release(), id }).map(|entity| match table {
+                Table::Relations => {
+                    end(entity, "Relating").next().is_some() && end(entity, "Related").next().is_some()
+                }
+                _ => entity.is_a("IfcObjectDefinition") && (includes_types || !entity.is_a("IfcTypeObject")),
+            });
         Self { table, file, model, has_rows: has_rows.collect(), units: Units::new(model) }
     }
 

@@ -4,6 +4,7 @@ use super::ser::encode;
 use super::{EntityType, Ref, sealed};
 use crate::model::builder::Builder;
 use crate::model::tape::{Entry, Item, Kept};
+use crate::schema::label::Label;
 use crate::{Error, ErrorKind, Header, Id, Limits, Model, ReadOptions, Release, Result, WriteOptions};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -38,6 +39,8 @@ pub struct Document<E> {
 #[serde(default)]
 struct Source {
     release: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    file_schema: Option<String>,
     namespace: Option<String>,
     container: BTreeMap<String, String>,
     file_ids: BTreeMap<Id, String>,
@@ -83,6 +86,11 @@ impl<E: EntityType> Document<E> {
         refuse_unheld(&unheld)?;
         let source = Source {
             release: Some(model.release().name().into()),
+            file_schema: model
+                .document
+                .label
+                .filter(|label| *label != Label::of(model.release()))
+                .map(|label| label.name().into()),
             namespace: model.document.namespace.map(String::from),
             container: model.document.container.clone(),
             file_ids: model
@@ -118,6 +126,8 @@ impl<E: EntityType> Document<E> {
             let index = builder.begin(encoded.entity, file_id, 0, &mut encoded.fields)?;
             builder.store.set_record(index, encoded.fields.since(0));
         }
+        builder.document.label =
+            source.file_schema.as_deref().and_then(Label::find).filter(|label| label.covers(release));
         builder.document.header = self.header.clone();
         builder.document.namespace = release.official_namespace(source.namespace.as_deref());
         builder.document.container = source.container.clone();

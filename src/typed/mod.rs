@@ -70,12 +70,23 @@ impl From<bool> for Logical {
     }
 }
 
-/// Names that the first addenda of IFC4 misspelt, with the spelling that the generated types have.
-const RESPELT: [(&str, &str); 4] = [
+/// Names that early addenda and editions spelt otherwise, with the spelling that the generated types have.
+const RESPELT: &[(&str, &str)] = &[
     ("NumberOfRiser", "NumberOfRisers"),
     ("Recurrance", "Recurrence"),
     ("SheethDiameter", "SheathDiameter"),
     ("NOTDEFIEND", "NOTDEFINED"),
+    ("ScaleX", "FactorX"),
+    ("ScaleY", "FactorY"),
+    ("ScaleZ", "FactorZ"),
+    ("DOUBLE_PANEL_DOUBLE_SWING", "DOUBLE_DOOR_DOUBLE_SWING"),
+    ("DOUBLE_PANEL_FOLDING", "DOUBLE_DOOR_FOLDING"),
+    ("DOUBLE_PANEL_LIFTING_VERTICAL", "DOUBLE_DOOR_LIFTING_VERTICAL"),
+    ("DOUBLE_PANEL_SINGLE_SWING", "DOUBLE_DOOR_SINGLE_SWING"),
+    ("DOUBLE_PANEL_SINGLE_SWING_OPPOSITE_LEFT", "DOUBLE_DOOR_SINGLE_SWING_OPPOSITE_LEFT"),
+    ("DOUBLE_PANEL_SINGLE_SWING_OPPOSITE_RIGHT", "DOUBLE_DOOR_SINGLE_SWING_OPPOSITE_RIGHT"),
+    ("DOUBLE_PANEL_SLIDING", "DOUBLE_DOOR_SLIDING"),
+    ("REVOLVING_HORIZONTAL", "REVOLVING"),
 ];
 
 /// Whether a name in Rust stands for this one in the schema: `global_id` and `GlobalId` both do for `GlobalId`.

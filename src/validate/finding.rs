@@ -73,6 +73,8 @@ pub enum FindingKind {
     ApplicableOccurrence,
     /// A concept of a model view is not met.
     Concept,
+    /// The content is of another release than the file states.
+    Release,
 }
 
 /// One thing that is wrong with a model. It prints as a line for people, and serialises as the

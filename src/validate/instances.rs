@@ -103,7 +103,9 @@ impl<'m> Checker<'m> {
             self.attribute(index, attribute, values[position]);
         }
         for (key, value) in record.extras().take_while(|_| has_extras) {
-            if let (Some(inverse), item @ Item::Dangling(..)) = (key.checked_sub(key::INVERSE), value.item())
+            if let (Some(inverse), item @ Item::Dangling(target, _)) =
+                (key.checked_sub(key::INVERSE), value.item())
+                && !self.model.store.kept_ids.contains(&target)
             {
                 let inverse = self.tables.inverse(instance.entity_id(), inverse.into());
                 let sentence = format!("{} has {}", inverse.name, Value::new(self.model, item));

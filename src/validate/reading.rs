@@ -10,11 +10,14 @@ fn kind_of(warning: WarningKind) -> Option<FindingKind> {
         BadValue | DanglingReference => return None,
         Header => FindingKind::Header,
         DuplicateId => FindingKind::DuplicateId,
-        MissingParameter | ExtraParameter => FindingKind::ParameterCount,
+        SchemaMismatch => FindingKind::Release,
+        MissingParameter | ExtraParameter | EmptyParameter => FindingKind::ParameterCount,
         DerivedMarker => FindingKind::DerivedMarker,
-        NeedlessType => FindingKind::WrongType,
+        NeedlessType | EmptyValue | RealForInteger | MissingBrackets | MissingType | SpeltLogical => {
+            FindingKind::WrongType
+        }
         ConflictingOwner => FindingKind::InverseCardinality,
-        UnknownEntity | UnknownElement | UnknownAttribute | Path | ReferenceWithContent => {
+        UnknownEntity | UnknownElement | UnknownAttribute | EmptyContent | Path | ReferenceWithContent => {
             FindingKind::UnknownContent
         }
         _ => FindingKind::Repair,
@@ -54,7 +57,16 @@ fn finding(
 ) -> Option<Finding> {
     let sentence = format!("{}: {}{others}", warning.kind().summary(), place.detail);
     let finding = match place.instance {
-        Some(id) => Finding::new(kind, None, model.instance(id)?, sentence),
+        Some(id) => {
+            let instance = model.instance(id)?;
+            let is_about_value = matches!(kind, FindingKind::WrongType | FindingKind::DerivedMarker)
+                && warning.kind() != WarningKind::NeedlessType;
+            let attribute = instance.entity().attributes().find(|found| found.name() == place.attribute);
+            let rule = attribute
+                .filter(|_| is_about_value)
+                .map(|found| format!("{}.{}", found.declared_by(), found.name()));
+            Finding::new(kind, rule, instance, sentence)
+        }
         None => Finding::general(kind, None, sentence + "."),
     };
     Some(Finding { line: place.line.or(finding.line), ..finding })

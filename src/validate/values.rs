@@ -4,7 +4,7 @@ use super::instances::{Checker, allowed};
 use super::rules::Verdict;
 use super::unique::{hash_item, same_item};
 use super::{Finding, FindingKind};
-use crate::model::tape::{self, Item, Items, Kept, Stored, Target};
+use crate::model::tape::{self, Item, Items, Kept, Stored};
 use crate::schema::tables::{AggregateRow, AttributeRow, NONE, Shape, Ty};
 use crate::schema::{Collection, Type};
 use crate::{GlobalId, Value};
@@ -53,12 +53,7 @@ impl<'m> Checker<'m> {
             (Item::List(items), Shape::Aggregate(at)) => {
                 self.aggregate(site, &self.tables.aggregates[usize::from(at)], items)
             }
-            (Item::Typed(id, inner), Shape::Select(select))
-                if self
-                    .tables
-                    .type_lineage(id)
-                    .any(|id| self.tables.type_row(select).types.contains(&id)) =>
-            {
+            (Item::Typed(id, inner), Shape::Select(select)) if self.tables.selects_type(select, id) => {
                 self.value(site, self.tables.ty(id), inner.item());
             }
             _ => return self.misfit(site, ty, item),
@@ -129,11 +124,12 @@ impl<'m> Checker<'m> {
             _ if item.is_unset() => self.fault(site, FindingKind::MissingValue, || {
                 format!("is mandatory, so it must be set to a value of {declared}")
             }),
-            (Item::Dangling(Target::Number(number), _), _)
-                if self.model.source_format() == Some(crate::Format::Step) =>
-            {
+            // Its target is there, but was not understood, which reading has reported.
+            (Item::Dangling(target, _), _) if self.model.store.kept_ids.contains(&target) => {}
+            (Item::Dangling(target, _), _) if self.model.source_format() == Some(crate::Format::Step) => {
+                let id = self.model.store.target_id(target).replacen('i', "#", 1);
                 self.fault(site, FindingKind::DanglingReference, || {
-                    format!("is a reference to the missing #{number}")
+                    format!("is a reference to the missing {id}")
                 })
             }
             (Item::Dangling(..), _) => {

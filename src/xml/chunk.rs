@@ -10,6 +10,8 @@ pub(crate) struct Chunk {
     pub(super) source_len: usize,
     pub(super) tokens: Vec<Token>,
     pub(super) attributes: Vec<AttributeToken>,
+    /// Where XML's rules are broken in a way that leaves the meaning clear, in order, and how.
+    pub(super) lapses: Vec<(usize, &'static str)>,
     /// What is wrong at this offset, after the tokens.
     pub(super) fault: Option<(usize, Error)>,
     pub(super) is_last: bool,

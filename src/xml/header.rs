@@ -22,7 +22,14 @@ pub(super) type Shown = [Option<String>; 8];
 const NO_TIME: &str = "1970-01-01T00:00:00";
 
 pub(super) fn show(header: &Header, needs_all: bool) -> Shown {
-    let joined = |items: &[String]| (!items.is_empty()).then(|| items.join(", "));
+    show_items(header, needs_all, |item| !item.trim().is_empty())
+}
+
+fn show_items(header: &Header, needs_all: bool, is_shown: fn(&str) -> bool) -> Shown {
+    let joined = |items: &[String]| {
+        let shown: Vec<_> = items.iter().map(String::as_str).filter(|item| is_shown(item)).collect();
+        (!shown.is_empty()).then(|| shown.join(", "))
+    };
     let shown = [
         header.name.clone().filter(|name| !needs_all || is_uri(name)),
         header
@@ -45,8 +52,11 @@ pub(super) fn show(header: &Header, needs_all: bool) -> Shown {
 /// The header that a file means. A field that was edited since the instruction was written wins over it.
 pub(super) fn restore(shown: Shown, carried: Option<Header>, needs_all: bool) -> Header {
     let mut header = carried.unwrap_or_default();
-    let expected = show(&header, needs_all);
-    for (index, text) in shown.into_iter().enumerate().filter(|(index, text)| *text != expected[*index]) {
+    // Files that earlier versions wrote show blank items too.
+    let expected = [show(&header, needs_all), show_items(&header, needs_all, |_| true)];
+    let is_edited =
+        |(index, text): &(usize, Option<String>)| expected.iter().all(|fields| fields[*index] != *text);
+    for (index, text) in shown.into_iter().enumerate().filter(is_edited) {
         let text = text.filter(|text| !needs_all || !text.is_empty());
         match index {
             0 => header.name = text,

@@ -5,11 +5,13 @@
 
 use super::chunk::{Chunk, NameSpan, Span, Token, TokenKind};
 use super::escape::{BARE_AMPERSAND, find_forbidden, resolve};
+use super::markup::{self, Lapse};
 use super::tag::{Fault, name_at, split_attributes};
 use crate::text::{Quoted, replace_lone_returns};
 use crate::{Error, ErrorKind, Limits, Result};
 use quick_xml::errors::{IllFormedError, SyntaxError};
 use quick_xml::events::Event;
+use std::collections::BTreeSet;
 use std::io::Read;
 
 const CHUNK_SIZE: usize = 128 << 10;
@@ -32,6 +34,8 @@ struct Nesting {
     names: Vec<u8>,
     starts: Vec<usize>,
     has_root: bool,
+    /// An earlier chunk has been read.
+    has_begun: bool,
 }
 
 enum Stop {
@@ -48,6 +52,24 @@ impl From<Fault> for Stop {
 
 fn fault<T>(at: usize, message: impl Into<String>) -> Result<T, Stop> {
     Err((at, message.into()).into())
+}
+
+/// The prefixes that well-formed XML uses without declaring them anywhere in it.
+pub(crate) fn undeclared_prefixes(xml: &str) -> BTreeSet<String> {
+    let mut input = xml.as_bytes();
+    let (mut tokenizer, mut chunk) = (Tokenizer::new(&mut input, Limits::default()), Chunk::default());
+    let mut prefixes = BTreeSet::new();
+    while !chunk.is_last && tokenizer.fill(&mut chunk).is_ok() {
+        let elements =
+            chunk.elements().filter(|element| matches!(element.kind(), TokenKind::Open | TokenKind::Leaf));
+        let names =
+            elements.flat_map(|element| element.attributes().map(|(name, _)| name).chain([element.name()]));
+        prefixes.extend(names.map(|name| name.prefix().to_owned()));
+    }
+    prefixes.retain(|prefix| {
+        !matches!(&**prefix, "" | "xml" | "xmlns") && !xml.contains(&format!("xmlns:{prefix}="))
+    });
+    prefixes
 }
 
 /// Whether this is one well-formed element, with nothing around it.
@@ -122,6 +144,7 @@ impl<'i> Tokenizer<'i> {
         chunk.tokens.clear();
         chunk.attributes.clear();
         chunk.text.clear();
+        chunk.lapses.clear();
         self.unescaped.clear();
         let (source, is_utf8) = match simdutf8::basic::from_utf8(&self.pending[..cut]) {
             Ok(source) => (source, true),
@@ -154,6 +177,8 @@ impl<'i> Tokenizer<'i> {
         };
         let outcome = pass.read_events(next_tag.as_deref());
         chunk.text.push_str(&self.unescaped);
+        chunk.lapses.sort_unstable();
+        self.nesting.has_begun = true;
         outcome
     }
 }
@@ -205,13 +230,24 @@ impl Pass<'_> {
                 Ok(Event::End(tag)) => self.end(offset(&tag) - 2, &tag, reader.buffer_position() as usize)?,
                 Ok(Event::Text(_)) => self.run.has_text = true,
                 Ok(Event::GeneralRef(_) | Event::CData(_)) => {
-                    (self.run.has_text, self.run.has_markup) = (true, true)
+                    (self.run.has_text, self.run.has_markup) = (true, true);
+                    if self.nesting.starts.is_empty() {
+                        self.lapse(self.run.start, Some("a reference or CDATA outside the root element"));
+                    }
                 }
-                Ok(Event::Comment(_)) => self.run.has_markup = true,
+                Ok(Event::Comment(comment)) => {
+                    self.run.has_markup = true;
+                    self.lapse(offset(&comment) - "<!--".len(), markup::in_comment(&comment));
+                }
                 Ok(Event::PI(instruction)) => {
+                    self.lapse(offset(&instruction) - "<?".len(), markup::in_instruction(&instruction));
                     self.aside(TokenKind::Instruction, offset(&instruction), instruction.len())
                 }
-                Ok(Event::Decl(_)) if !self.nesting.has_root => self.run.has_markup = true,
+                Ok(Event::Decl(declaration)) if !self.nesting.has_root => {
+                    self.run.has_markup = true;
+                    let at = offset(&declaration) - "<?".len();
+                    self.lapse(at, markup::in_declaration(&declaration, at == 0 && !self.nesting.has_begun));
+                }
                 Ok(Event::DocType(doctype)) if !self.nesting.has_root => {
                     self.aside(TokenKind::Doctype, offset(&doctype), 0)
                 }
@@ -242,6 +278,10 @@ impl Pass<'_> {
     fn push(&mut self, kind: TokenKind, at: usize, body: Span) {
         let name = Span(at as u32, at as u32).into();
         self.chunk.tokens.push(Token { kind, name, attributes: Span::default(), body: body.into() });
+    }
+
+    fn lapse(&mut self, at: usize, lapse: Lapse) {
+        self.chunk.lapses.extend(lapse.map(|what| (at, what)));
     }
 
     /// Instructions matter only around the header, and must not come between a tag and its text.
@@ -323,7 +363,7 @@ impl Pass<'_> {
             if raw.len() > self.limits.max_value_size {
                 return Err(Stop::Fault(self.run.start, self.limits.value_too_large()));
             }
-            let is_plain = !self.run.has_markup && memchr::memchr(b'\r', raw).is_none();
+            let is_plain = !self.run.has_markup && memchr::memchr2(b'\r', b'>', raw).is_none();
             let text = if is_plain { Span(self.run.start as u32, at as u32) } else { self.unescape(at)? };
             if let Some(token) = self.chunk.tokens.last_mut() {
                 (token.kind, token.body) = (TokenKind::Leaf, text.into());
@@ -371,7 +411,12 @@ impl Pass<'_> {
         loop {
             let at = end - raw.len() + reader.buffer_position() as usize;
             match reader.read_event() {
-                Ok(Event::Text(text)) => self.unescaped.push_str(&text.replace("\r\n", "\n")),
+                Ok(Event::Text(text)) => {
+                    if let Some(within) = text.find("]]>") {
+                        self.lapse(at + within, Some("`]]>` in text, where `>` must be written as &gt;"));
+                    }
+                    self.unescaped.push_str(&text.replace("\r\n", "\n"));
+                }
                 Ok(Event::CData(text)) => self.unescaped.push_str(&text.replace("\r\n", "\n")),
                 Ok(Event::GeneralRef(name)) => {
                     self.unescaped.push(resolve(&name).map_err(|message| (at, message))?)

@@ -1,20 +1,10 @@
-//! Files as people save them, ifcZIP, and saving safely.
+//! Files as people save them.
 
+use crate::archives::zipped;
 use crate::support::*;
-use ifcxml::{ErrorKind, Format, Model, Policy, ReadOptions, WarningKind, WriteOptions};
+use ifcxml::{ErrorKind, Format, Model, ReadOptions, WarningKind};
 use pretty_assertions::assert_eq;
 use std::fs;
-use std::io::{Cursor, Read, Write};
-use zip::write::SimpleFileOptions;
-
-pub fn zipped(entries: &[(&str, &[u8])]) -> Vec<u8> {
-    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, bytes) in entries {
-        zip.start_file(*name, SimpleFileOptions::DEFAULT).unwrap();
-        zip.write_all(bytes).unwrap();
-    }
-    zip.finish().unwrap().into_inner()
-}
 
 fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(to_bytes).collect()
@@ -24,7 +14,8 @@ fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
 fn marks_encodings_and_line_endings_change_nothing() {
     let clean = xml("<IfcMaterial id='i1' Name='Grün €'/>\n<IfcWall id='i2'/>");
     for format in [Format::Xml, Format::Step, Format::Json] {
-        let text = write(&clean, format);
+        // Without its encoding, the XML declaration is true of every variant.
+        let text = write(&clean, format).replace(" encoding=\"UTF-8\"", "");
         let marked = format!("\u{feff}{text}");
         for variant in [
             marked.clone().into_bytes(),
@@ -33,7 +24,7 @@ fn marks_encodings_and_line_endings_change_nothing() {
             utf16(&text, u16::to_le_bytes),
             text.replace('\n', "\r\n").into_bytes(),
             text.replace('\n', "\r").into_bytes(),
-            format!("\n\r\n  {text}\n\n").into_bytes(),
+            format!("\n\r\n  {}\n\n", text.replace("<?xml version=\"1.0\"?>", "")).into_bytes(),
         ] {
             let model = Model::from_bytes(&variant).unwrap();
             assert_eq!((listing(&model), kinds(&model)), (listing(&clean), vec![]), "{format}");
@@ -90,34 +81,6 @@ fn content_decides_what_is_read_and_the_extension_what_is_written() {
 }
 
 #[test]
-fn an_ifczip_keeps_its_other_entries() {
-    let text = xml_text("<IfcWall/>");
-    let entries: [(&str, &[u8]); 3] =
-        [("notes.xml", b"<notes/>"), ("docs/a.pdf", b"%PDF"), ("house.xml", text.as_bytes())];
-    let (directory, model) = (tempfile::tempdir().unwrap(), Model::from_bytes(zipped(&entries)).unwrap());
-    let path = directory.path().join("out.ifczip");
-    assert_eq!(model.save_with(&path, &WriteOptions::new().format(Format::Step)).unwrap(), []);
-    let (mut zip, mut document) =
-        (zip::ZipArchive::new(fs::File::open(&path).unwrap()).unwrap(), String::new());
-    zip.by_name("docs/a.pdf").unwrap().read_to_string(&mut document).unwrap();
-    assert_eq!((zip.len(), &*document, zip.by_name("house.ifc").is_ok()), (3, "%PDF", true));
-    assert_eq!(Model::open(&path).unwrap().len(), 1);
-    assert_eq!(
-        try_write(&model, &WriteOptions::new().policy(Policy::Strict)).unwrap().1,
-        [WarningKind::ArchiveEntries]
-    );
-}
-
-#[test]
-fn an_ifczip_with_no_model_or_two_says_so() {
-    let text = xml_text("");
-    assert_eq!(Model::from_bytes(zipped(&[("a.txt", b"x")])).unwrap_err().kind(), ErrorKind::NotIfc);
-    let error = Model::from_bytes(zipped(&[("a.ifcxml", text.as_bytes()), ("b.ifcxml", text.as_bytes())]))
-        .unwrap_err();
-    assert_has(error.message(), "more than one model");
-}
-
-#[test]
 fn a_file_cut_at_any_byte_is_an_error() {
     let model = xml(
         "<IfcMaterial id='i1' Name='Grün'/><IfcPolyline><Points><IfcCartesianPoint Coordinates='1 2'/></Points></IfcPolyline>",
@@ -134,33 +97,4 @@ fn a_file_cut_at_any_byte_is_an_error() {
             );
         }
     }
-}
-
-#[test]
-fn a_refused_save_leaves_the_old_file_and_nothing_else() {
-    let directory = tempfile::tempdir().unwrap();
-    let (old, model) = (directory.path().join("old.ifc"), xml("<IfcWall Colour='red'/>"));
-    fs::write(&old, "precious").unwrap();
-    assert!(model.save(&old).is_err() && model.save(directory.path().join("new.ifc")).is_err());
-    assert_eq!(
-        (fs::read_to_string(&old).unwrap(), fs::read_dir(directory.path()).unwrap().count()),
-        ("precious".into(), 1)
-    );
-}
-
-#[cfg(unix)]
-#[test]
-fn a_save_keeps_links_and_permissions() {
-    use std::os::unix::fs::{PermissionsExt, symlink};
-    let directory = tempfile::tempdir().unwrap();
-    let (file, link) = (directory.path().join("file.ifc"), directory.path().join("link.ifc"));
-    fs::write(&file, "").unwrap();
-    fs::set_permissions(&file, fs::Permissions::from_mode(0o640)).unwrap();
-    symlink(&file, &link).unwrap();
-    xml("<IfcWall/>").save(&link).unwrap();
-    assert!(link.is_symlink());
-    assert_eq!(
-        (Model::open(&file).unwrap().len(), fs::metadata(&file).unwrap().permissions().mode() & 0o777),
-        (1, 0o640)
-    );
 }

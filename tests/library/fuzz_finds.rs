@@ -91,3 +91,11 @@ fn an_unknown_item_keeps_its_place_when_the_list_is_numbered_anew() {
     );
     assert_survives(&Model::from_bytes(text).unwrap(), Format::Xml);
 }
+
+#[test]
+fn a_list_with_an_unknown_attribute_and_an_unknown_first_item_is_still_a_list() {
+    let model =
+        xml(r#"<IfcPolyline><Points Colour="red"><Star/><IfcCartesianPoint/></Points></IfcPolyline>"#);
+    assert_eq!(first(&model, "IfcPolyline").get("Points").unwrap().as_list().unwrap().len(), 2);
+    assert_survives(&model, Format::Xml);
+}

@@ -47,3 +47,31 @@ fn faults_are_refused_with_the_line_of_the_instance() {
     assert_eq!(Model::from_bytes(r#"{"type":"ifcJSON"}"#).unwrap_err().kind(), ErrorKind::NotIfc);
     assert_has(Model::from_bytes(document("").replace(": 1", ": 2")).unwrap_err().message(), "newer ifcxml");
 }
+
+#[test]
+fn ifcjson_is_refused_by_name() {
+    for text in
+        [r#"{"type":"ifcJSON","data":[]}"#, r#"{"DATA":[{"type":"IfcWall"}]}"#, r#"[{"type":"IfcWall"}]"#]
+    {
+        assert_has(
+            Model::from_bytes(text).unwrap_err().message(),
+            "this is ifcJSON, which is not read; export the model as STEP",
+        );
+    }
+    assert!(!Model::from_bytes(r#"{"name":"package"}"#).unwrap_err().message().contains("ifcJSON"));
+}
+
+#[test]
+fn hand_written_kept_text_that_would_be_understood_is_named_or_refused() {
+    let model = |kept: &str| {
+        Model::from_bytes(document(&format!(r#"{{"id":"i1","type":"IfcMaterial",{kept}}}"#))).unwrap()
+    };
+    let (_, warnings) = written(&model(r#""kept":[{"xml":"<Name>Oak</Name>"}]"#), Format::Xml).unwrap();
+    assert_has(&printed(&warnings), r#"in Name of IfcMaterial i1 comes back as the string "Oak""#);
+    assert_eq!(
+        names(&written(&model(r#""Name":{"step":"'Oak'"}"#), Format::Step).unwrap().1),
+        ["value_changed"]
+    );
+    let twice = model(r#""Name":"Ash","kept":[{"xml_attributes":" Name=\"Oak\""}]"#);
+    assert_has(written(&twice, Format::Xml).unwrap_err().message(), "would make the output unreadable");
+}

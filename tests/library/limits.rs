@@ -41,7 +41,7 @@ fn each_limit_refuses_and_names_its_flag() {
     }
     assert_limited(step_text("IFC4", &format!("#1=IFCDIRECTION({});", "(".repeat(100_000))), |_| {}, "nest");
     let blank = xml_text(&" ".repeat(17 << 20));
-    assert_limited(crate::files::zipped(&[("a.ifcxml", blank.as_bytes())]), |_| {}, "--max-zip-ratio");
+    assert_limited(crate::archives::zipped(&[("a.ifcxml", blank.as_bytes())]), |_| {}, "--max-zip-ratio");
 }
 
 #[test]

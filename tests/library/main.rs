@@ -2,7 +2,9 @@
 
 mod support;
 
+mod archives;
 mod concepts;
+mod damage;
 mod describe;
 mod diff;
 mod files;
@@ -12,11 +14,16 @@ mod limits;
 mod model_views;
 mod navigation;
 mod policy;
+mod releases;
+mod repairs;
 mod round_trips;
+mod saving;
 mod step;
+mod step_syntax;
 mod tables;
 mod validation;
 mod xml_layouts;
 mod xml_references;
+mod xml_syntax;
 mod xml_values;
 mod xml_writing;

@@ -82,8 +82,3 @@ fn text_from_a_model_cannot_steer_a_terminal() {
         assert!(text.contains("\\u{1b}[2J") && !text.contains(['\u{1b}', '\u{9b}', '\u{202e}']), "{text}");
     }
 }
-
-#[test]
-fn an_attribute_in_the_wrong_case_gets_a_hint() {
-    assert_has(&xml(r#"<IfcPump tag="P-01"/>"#).warnings()[0].to_string(), "Tag may be meant");
-}

@@ -64,7 +64,7 @@ fn each_structural_fault_has_its_kind_and_rule() {
         ("#1=IFCVERTEXPOINT(#9);".into(), DanglingReference, "IfcVertexPoint.VertexGeometry"),
         (point.repeat(2), DuplicateId, ""),
         ("#1=IFCMATERIAL('a');".into(), ParameterCount, ""),
-        ("#1=IFCSIUNIT($,.LENGTHUNIT.,$,.METRE.);".into(), DerivedMarker, ""),
+        ("#1=IFCSIUNIT($,.LENGTHUNIT.,$,.METRE.);".into(), DerivedMarker, "IfcNamedUnit.Dimensions"),
         ("#1=IFCSPACESHIP();".into(), UnknownContent, ""),
         (
             "#1=IFCPROPERTYSINGLEVALUE('a',$,IFCNORMALISEDRATIOMEASURE(2.),$);".into(),

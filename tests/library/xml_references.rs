@@ -92,7 +92,12 @@ fn a_relationship_under_an_inverse_points_back_to_every_owner() {
     assert_eq!(lines[2], "#3=IFCRELDEFINESBYTYPE($,$,$,$,(#2,#1),#4);");
     assert_eq!(lines[4..], ["#5=IFCRELASSOCIATESMATERIAL($,$,$,$,(#2),$);", "#6=IFCRELNESTS($,$,$,$,#2,$);"]);
     assert_eq!(kinds(&model), []);
-    assert_eq!(stable_xml(&model).matches(r#"<IsTypedBy ref="i3" xsi:nil="true"/>"#).count(), 2);
+    assert_eq!(
+        stable_xml(&model)
+            .matches(r#"<IsTypedBy xsi:type="IfcRelDefinesByType" ref="i3" xsi:nil="true"/>"#)
+            .count(),
+        2
+    );
 }
 
 #[test]
@@ -103,7 +108,7 @@ fn a_listing_that_no_pointer_can_account_for_is_kept() {
     );
     assert_eq!(kinds(&model), [WarningKind::DanglingReference, WarningKind::ConflictingOwner]);
     let text = stable_xml(&model);
-    assert_has(&text, r#"<IfcCircle id="i1"><StyledByItem ref="i3""#);
+    assert_has(&text, r#"<IfcCircle id="i1"><StyledByItem xsi:type="IfcStyledItem" ref="i3""#);
     assert_has(&text, r#"<Item xsi:type="IfcCircle" ref="i2""#);
     assert_has(&text, r#"<IsNestedBy><IfcRelNests ref="gone""#);
 }

@@ -40,6 +40,24 @@ fn ifc4x3() {
     assert_every_entity_survives::<ifcxml::ifc4x3::AnyEntity>();
 }
 
+#[cfg(feature = "ifc4x3")]
+#[test]
+fn the_ifc4x3_types_serve_every_edition() {
+    use ifcxml::ifc4x3::{AnyEntity, IfcMapConversionScaled, IfcTriangulatedFaceSet, IfcXml};
+    for release in [Release::Ifc4x3Final, Release::Ifc4x3Tc1, Release::Ifc4x3Add1] {
+        let mut model = populated(release);
+        assert_eq!(model.all::<AnyEntity>().map(Result::unwrap).count(), model.len());
+        assert!(model.all::<IfcMapConversionScaled>().all(|found| found.unwrap().1.factor_x.is_some()));
+        let (id, mut faces) = model.all::<IfcTriangulatedFaceSet>().next().unwrap().unwrap();
+        faces.closed = faces.closed.map(|closed| !closed);
+        model.set(id, &faces).unwrap();
+        assert_eq!(model.instance(id).unwrap().get("Closed").unwrap().as_bool(), Some(faces.closed.unwrap()));
+    }
+    let document: IfcXml =
+        ifcxml::from_str(&step_text("IFC4X3", "#1=IFCGEOGRAPHICCRS('a',$,$,$,$,$);")).unwrap();
+    assert_has(&write(&document.to_model().unwrap(), Format::Step), "FILE_SCHEMA(('IFC4X3'));");
+}
+
 #[test]
 fn the_ifc4_types_serve_every_addendum_and_set_drops_nothing() {
     for release in [Release::Ifc4Final, Release::Ifc4Add1] {

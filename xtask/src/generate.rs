@@ -1,8 +1,8 @@
 //! `cargo xtask generate`: every generated file, written or checked.
 
-use crate::release::{RELEASES, Release};
+use crate::release::{EDITIONS, RELEASES, Release};
 use crate::tables::Tables;
-use crate::{emit, errata, express, rules, usage, xsd};
+use crate::{editions, emit, errata, express, rules, usage, xsd};
 use anyhow::{Context, Result, ensure};
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -52,20 +52,49 @@ pub fn read(path: &Path) -> Result<String> {
     Ok(String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').to_owned())
 }
 
-fn generate(release: &Release, standard: &Path, files: &mut Files) -> Result<()> {
-    let schema = express::parse(&errata::apply(
-        release.module,
-        read(&standard.join(format!("express/{}.exp", release.express)))?,
-    )?)?;
-    let official_text = read(&standard.join(format!("xsd/{}.xsd", release.xsd)))?;
-    let mut layout = xsd::read::parse(&official_text)?;
-    if release.module == "ifc4x3" {
+fn read_express(release: &Release, standard: &Path) -> Result<express::ast::Schema> {
+    let text = read(&standard.join(format!("express/{}.exp", release.express)))?;
+    express::parse(&errata::apply(release.module, text)?)
+}
+
+fn read_layout(release: &Release, official_text: &str) -> Result<xsd::read::Xsd> {
+    let mut layout = xsd::read::parse(official_text)?;
+    if release.module.starts_with("ifc4x3") {
         xsd::repairs::repair_ifc4x3(&mut layout)?;
     }
+    Ok(layout)
+}
+
+fn insert_tables(files: &mut Files, module: &str, schema: String, program: String) {
+    files.insert(format!("src/schema/generated/{module}.rs").into(), schema);
+    files.insert(format!("src/validate/rules/generated/{module}.rs").into(), program);
+}
+
+fn generate(release: &Release, standard: &Path, files: &mut Files) -> Result<()> {
+    let schema = read_express(release, standard)?;
+    let official_text = read(&standard.join(format!("xsd/{}.xsd", release.xsd)))?;
+    let layout = read_layout(release, &official_text)?;
     let tables = Tables::new(release, &schema, &layout)?;
     let module = release.module;
-    files.insert(format!("src/schema/generated/{module}.rs").into(), emit::schema::source(&tables)?);
-    files.insert(format!("src/validate/rules/generated/{module}.rs").into(), rules::source(&tables)?);
+    let emitted = emit::schema::emit(&tables, &layout, None)?;
+    let program = rules::compile(&tables, &emitted.inverses, None)?;
+    insert_tables(files, module, emitted.source(release), program.source(release));
+    for edition in EDITIONS.iter().filter(|edition| edition.xsd == release.xsd) {
+        let context = || format!("generating {}", edition.express);
+        let mut own_schema = read_express(edition, standard).with_context(context)?;
+        let mut own_layout = read_layout(edition, &official_text)?;
+        editions::align(&mut own_schema, &schema).with_context(context)?;
+        editions::adapt_layout(&mut own_layout, &own_schema, &schema).with_context(context)?;
+        let own_tables = Tables::new(edition, &own_schema, &own_layout).with_context(context)?;
+        let own = emit::schema::emit(&own_tables, &layout, Some(&emitted)).with_context(context)?;
+        let own_program = rules::compile(&own_tables, &own.inverses, Some(&program)).with_context(context)?;
+        insert_tables(
+            files,
+            edition.module,
+            own.source_as_edits(edition, &emitted, module),
+            own_program.source_as_edits(edition, &program, module),
+        );
+    }
     if let Some(published) = &release.published {
         let text = xsd::write::source(&tables, published)?;
         let differences =

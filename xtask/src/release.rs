@@ -74,3 +74,15 @@ pub const RELEASES: [Release; 7] = [
         published: published("IFC4X3_ADD2", "https://standards.buildingsmart.org/IFC/RELEASE/IFC4/3/ADD2"),
     },
 ];
+
+/// The earlier editions of the last of [`RELEASES`]. They are generated as edits to its tables.
+/// No XSD that compiles is published for them, so they borrow its layout.
+pub const EDITIONS: [Release; 3] = [
+    edition("Ifc4x3Final", "ifc4x3_final", "IFC4X3"),
+    edition("Ifc4x3Tc1", "ifc4x3_tc1", "IFC4X3_TC1"),
+    edition("Ifc4x3Add1", "ifc4x3_add1", "IFC4X3_ADD1"),
+];
+
+const fn edition(variant: &'static str, module: &'static str, express: &'static str) -> Release {
+    Release { variant, module, express, xsd: "IFC4X3_DEV", published: None }
+}

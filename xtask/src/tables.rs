@@ -12,7 +12,7 @@ pub struct Tables<'a> {
     pub xsd: &'a Xsd,
     /// In preorder of the inheritance tree, so that an entity's subtypes are the range after it.
     pub entities: Vec<Entity<'a>>,
-    /// Sorted by upper-case name.
+    /// Sorted by upper-case name. An edition has its base's, and then its own.
     pub types: Vec<&'a ast::TypeDecl>,
     pub attributes: Vec<Attribute<'a>>,
     pub inverses: Vec<Inverse<'a>>,
@@ -67,7 +67,9 @@ pub enum Form {
 impl<'a> Tables<'a> {
     pub fn new(release: &'a Release, express: &'a ast::Schema, xsd: &'a Xsd) -> Result<Self> {
         let mut types: Vec<_> = express.types.iter().collect();
-        types.sort_by_key(|declaration| declaration.name.to_ascii_uppercase());
+        types.sort_by_key(|declaration| {
+            (express.is_new_in_edition(&declaration.name), declaration.name.to_ascii_uppercase())
+        });
         let names = types
             .iter()
             .enumerate()
@@ -147,7 +149,8 @@ impl<'a> Tables<'a> {
     }
 
     pub fn find(&self, name: &str) -> Result<Declared> {
-        self.names.get(&name.to_ascii_uppercase()).copied().with_context(|| format!("{name} is not declared"))
+        let found = self.names.get(&name.to_ascii_uppercase()).filter(|_| !self.express.lacks(name));
+        found.copied().with_context(|| format!("{name} is not declared"))
     }
 
     pub fn entity(&self, name: &str) -> Result<usize> {
@@ -159,6 +162,11 @@ impl<'a> Tables<'a> {
 
     pub fn entity_name(&self, index: usize) -> &'a str {
         &self.entities[index].declaration.name
+    }
+
+    /// Names an attribute of any kind, alike in every edition.
+    pub fn member_key(&self, entity: usize, name: &str) -> String {
+        format!("{}.{name}", self.entity_name(entity))
     }
 
     pub fn name_of(&self, declared: Declared) -> &'a str {

@@ -1,6 +1,7 @@
 //! The options of every command that reads a model.
 
 use ifcxml::{Limits, Model, Policy, ReadOptions, Release, Result};
+use std::ffi::OsString;
 use std::path::Path;
 
 #[derive(clap::Args)]
@@ -12,6 +13,9 @@ pub struct Input {
     /// Read the input in this encoding, such as windows-1251
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
+    /// Read this entry of an ifcZIP that holds several models
+    #[arg(long, value_name = "NAME")]
+    entry: Option<OsString>,
     /// Refuse a file if reading or writing it would give a warning
     #[arg(long)]
     pub strict: bool,
@@ -48,6 +52,9 @@ impl Input {
         }
         if let Some(label) = &self.encoding {
             options = options.encoding(label);
+        }
+        if let Some(name) = &self.entry {
+            options = options.entry(name);
         }
         if is_standard_stream(path) {
             Model::read(std::io::stdin().lock(), &options)

@@ -45,8 +45,22 @@ enum Status {
     Failed = 2,
 }
 
+fn clean_up_on_interrupt() {
+    /// What a shell reports for a process that Ctrl-C ended.
+    const INTERRUPTED: i32 = 130;
+    // This fails if the caller has asked for Ctrl-C to be ignored, and then it should be.
+    let _ = ctrlc::try_set_handler(|| {
+        ifcxml::discard_unfinished_saves();
+        std::process::exit(INTERRUPTED);
+    });
+}
+
 fn main() -> ExitCode {
-    let outcome = match Arguments::parse().command {
+    let command = Arguments::parse().command;
+    if matches!(command, Command::Convert(_) | Command::Export(_)) {
+        clean_up_on_interrupt();
+    }
+    let outcome = match command {
         Command::Convert(command) => command.run(),
         Command::Info(command) => command.run(),
         Command::Validate(command) => command.run(),

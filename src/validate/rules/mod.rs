@@ -16,6 +16,12 @@ mod generated {
     pub mod ifc4x1;
     pub mod ifc4x2;
     pub mod ifc4x3;
+    #[allow(unused_imports)]
+    pub mod ifc4x3_add1;
+    #[allow(unused_imports)]
+    pub mod ifc4x3_final;
+    #[allow(unused_imports)]
+    pub mod ifc4x3_tc1;
 }
 
 use crate::model::tape::{self, Item};

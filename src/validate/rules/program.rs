@@ -32,6 +32,7 @@ pub(crate) struct Program {
     pub reals: &'static [f64],
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Rule {
     /// The entity or type; for a global rule, the entity that it ranges over.
     pub owner: u16,
@@ -43,12 +44,14 @@ pub(crate) struct Rule {
     pub reads: Run,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Unique {
     pub entity: EntityId,
     pub label: &'static str,
     pub positions: &'static [u8],
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Function {
     pub body: NodeId,
     pub slots: u8,
@@ -171,6 +174,9 @@ impl Program {
             Release::Ifc4 => &ifc4::PROGRAM,
             Release::Ifc4x1 => &ifc4x1::PROGRAM,
             Release::Ifc4x2 => &ifc4x2::PROGRAM,
+            Release::Ifc4x3Final => &ifc4x3_final::PROGRAM,
+            Release::Ifc4x3Tc1 => &ifc4x3_tc1::PROGRAM,
+            Release::Ifc4x3Add1 => &ifc4x3_add1::PROGRAM,
             Release::Ifc4x3 => &ifc4x3::PROGRAM,
         }
     }

@@ -6,6 +6,7 @@ use super::{Frame, Reader};
 use crate::model::builder::{Builder, Declaration};
 use crate::model::document::{Fragment, FragmentPlace};
 use crate::model::tape::{self, Kept};
+use crate::schema::label::{Label, ReleaseNote};
 use crate::text::Quoted;
 use crate::xml::chunk::Element;
 use crate::xml::header;
@@ -18,6 +19,7 @@ pub(super) struct Envelope {
     /// The release that an `express` element names.
     stated: Option<Release>,
     root_clue: Option<Release>,
+    note: Option<ReleaseNote>,
     pub is_part28: bool,
     has_container: bool,
     header: header::Shown,
@@ -38,12 +40,12 @@ impl Reader {
     pub(super) fn root(&mut self, element: Element<'_>) -> Result<()> {
         self.namespaces.adopt(element.name().prefix());
         match element.name().local().to_ascii_lowercase().as_str() {
-            "ifcxml" => self.container(element),
-            "uos" => {
+            _ if self.is_named(element, "ifcXML") => self.container(element),
+            _ if self.is_named(element, "uos") => {
                 self.envelope.is_part28 = true;
                 self.container(element)
             }
-            "iso_10303_28" => {
+            _ if self.is_named(element, "iso_10303_28") => {
                 (self.envelope.is_part28, self.envelope.root_clue) = (true, self.clue(element));
                 self.keep_root_attributes(element, |name| name == "version")?;
                 self.frames.push(Frame::Envelope);
@@ -73,14 +75,15 @@ impl Reader {
     }
 
     pub(super) fn in_envelope(&mut self, element: Element<'_>, plumbing: &Plumbing<'_>) -> Result<()> {
-        match element.name().local() {
-            "uos" => self.container(element),
-            "express" => {
-                self.envelope.stated = element.attribute("schema_name").and_then(Release::from_clue);
-                self.ignore()
-            }
-            "schema_population" | "configuration" => self.ignore(),
-            _ => self.in_container(element, plumbing),
+        if self.is_named(element, "uos") {
+            self.container(element)
+        } else if self.is_named(element, "express") {
+            self.envelope.stated = element.attribute("schema_name").and_then(Release::from_clue);
+            self.ignore(element)
+        } else if self.is_named(element, "schema_population") || self.is_named(element, "configuration") {
+            self.ignore(element)
+        } else {
+            self.in_container(element, plumbing)
         }
     }
 
@@ -109,7 +112,17 @@ impl Reader {
         let envelope = &self.envelope;
         let found = envelope.forced.or(envelope.stated).or(self.clue(element)).or(envelope.root_clue);
         let release = found.unwrap_or(if envelope.is_part28 { Release::Ifc2x3 } else { Release::Ifc4 });
+        // A note counts unless the namespace has since been changed to another release's.
+        let is_current = |note: &ReleaseNote| found.is_none_or(|found| found.is_akin_to(note.release));
+        let note = envelope.note.filter(is_current).filter(|_| envelope.forced.is_none());
+        let release = note.map_or(release, |note| note.release);
         self.builder.set_release(release);
+        if let Some(note) = note {
+            self.builder.follow(note);
+            // Nothing else would have made us write a note that only repeats the namespace.
+            self.builder.document.is_release_pinned =
+                found == Some(release) && note.label == Label::of(release);
+        }
         let prefixes = if self.envelope.is_part28 {
             ["", "ifc", element.name().prefix()]
         } else {
@@ -118,7 +131,7 @@ impl Reader {
         let uris: Vec<_> =
             prefixes.into_iter().filter_map(|prefix| self.namespaces.uri(prefix)).map(String::from).collect();
         self.builder.document.namespace = uris.iter().find_map(|uri| release.official_namespace(Some(uri)));
-        if found.is_none() {
+        if found.is_none() && note.is_none() {
             self.warn(WarningKind::Release, element, |_| {
                 format!("no release is named, so the file was read as {release}")
             });
@@ -154,7 +167,9 @@ impl Reader {
 
     #[inline]
     pub(super) fn in_container(&mut self, element: Element<'_>, plumbing: &Plumbing<'_>) -> Result<()> {
-        if !plumbing.is_foreign && matches!(element.name().local(), "header" | "iso_10303_28_header") {
+        if !plumbing.is_foreign
+            && (self.is_named(element, "header") || self.is_named(element, "iso_10303_28_header"))
+        {
             self.frames.push(Frame::Header);
             if element.text().is_some_and(|text| !text.trim_ascii().is_empty()) {
                 self.stray_text(element);
@@ -163,9 +178,13 @@ impl Reader {
         }
         let names_entity =
             matches!(self.builder.declaration(element.name().local_bytes()), Declaration::Entity(_));
+        let names_entity = names_entity && !plumbing.is_foreign;
         match plumbing.reference {
-            Some(_) if element.has_content() || plumbing.has_others || !names_entity => {
+            Some(_) if !names_entity => {
                 self.keep_unknown(element, plumbing, Destination::Document(FragmentPlace::Body))
+            }
+            Some(_) if element.has_content() || plumbing.has_others => {
+                self.named_instance(element, plumbing, super::instance::Parent::Document)
             }
             Some(id) => {
                 self.warn(WarningKind::StrayReference, element, |_| {
@@ -185,9 +204,10 @@ impl Reader {
     }
 
     pub(super) fn in_header(&mut self, element: Element<'_>) -> Result<()> {
-        let field = header::FIELDS.iter().position(|field| *field == element.name().local());
+        let field = header::FIELDS.iter().position(|field| self.is_named(element, field));
         match (field.map(|at| &mut self.envelope.header[at]), element.text()) {
             (Some(field @ None), Some(text)) => *field = Some(text.into()),
+
             _ => {
                 self.warn(WarningKind::UnknownElement, element, |_| {
                     format!("<{}> in the header", element.name().qualified())
@@ -199,6 +219,7 @@ impl Reader {
     }
 
     pub(super) fn instruction(&mut self, element: Element<'_>) {
+        self.envelope.note = self.envelope.note.or_else(|| ReleaseNote::parse(element.text()?));
         let Some(json) = element.text().and_then(|text| text.strip_prefix(header::INSTRUCTION_TARGET)) else {
             return;
         };
@@ -219,7 +240,7 @@ impl Reader {
             self.builder.document.kept.iter().any(|fragment| fragment.place == FragmentPlace::Body);
         if self.builder.store.slots.is_empty()
             && (has_unknown || !self.envelope.has_container)
-            && !self.builder.misfits.fit_some_release()
+            && !self.builder.misfits.fit_some_release(self.builder.tables.release)
         {
             return Err(not_ifcxml("it has no instance of any IFC entity"));
         }

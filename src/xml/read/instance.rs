@@ -1,16 +1,18 @@
 //! Instances: their XML attributes, their children, and the relationships nested under them.
 
-use super::kept::Destination;
+use super::kept::{Destination, describe_reference};
 use super::plumbing::{Plumbing, Role};
 use super::{Frame, Reader};
 use crate::model::builder::Declaration;
 use crate::model::document::FragmentPlace;
+use crate::model::misfits::Misfit;
 use crate::model::owners::{Listing, Member};
 use crate::model::store::flag;
-use crate::model::tape::{self, Kept, key};
+use crate::model::tape::{self, Item, Kept, key};
 use crate::schema::tables::{EntityId, NONE, Shape, Tables};
 use crate::xml::chunk::{Element, Name};
 use crate::{Result, WarningKind};
+use foldhash::HashSet;
 use std::collections::VecDeque;
 
 /// Where an instance stands.
@@ -56,6 +58,18 @@ fn position_of(tables: &Tables, entity: EntityId, name: Name<'_>) -> Option<usiz
     tables.attributes_of(entity).position(|attribute| attribute.name.as_bytes() == name)
 }
 
+/// The position, as `find` gives it, of an attribute whose value an XML attribute can hold.
+#[inline]
+fn simple_attribute(
+    tables: &Tables,
+    entity: EntityId,
+    name: Name<'_>,
+    find: impl Fn(&Tables, EntityId, Name<'_>) -> Option<usize>,
+) -> Option<usize> {
+    let position = find(tables, entity, name).filter(|_| !name.has_prefix())?;
+    tables.leaf(tables.attribute(entity, position).ty).shape.is_scalar().then_some(position)
+}
+
 impl Reader {
     /// An instance or reference whose element is named after its entity.
     #[inline]
@@ -67,18 +81,14 @@ impl Reader {
     ) -> Result<()> {
         match self.builder.declaration(element.name().local_bytes()) {
             Declaration::Entity(entity) if !plumbing.is_foreign => {
-                self.check_letter_case(element, element.name().local(), entity);
+                self.check_letter_case(
+                    element,
+                    element.name().local(),
+                    self.builder.tables.entity(entity).name,
+                );
                 self.instance(element, plumbing, entity, parent)
             }
             _ => self.keep_unknown(element, plumbing, destination(parent)),
-        }
-    }
-
-    #[inline]
-    fn check_letter_case(&mut self, element: Element<'_>, name: &str, entity: EntityId) {
-        let proper = self.builder.tables.entity(entity).name;
-        if name != proper {
-            self.warn(WarningKind::LetterCase, element, |_| format!("{name}, which is {proper}"));
         }
     }
 
@@ -102,6 +112,9 @@ impl Reader {
         parent: Parent,
     ) -> Result<()> {
         let stated = self.stated_entity(plumbing, declared);
+        if let (Some(name), Some(entity)) = (plumbing.type_name, stated) {
+            self.check_letter_case(element, name, self.builder.tables.entity(entity).name);
+        }
         if let Some(id) = plumbing.reference {
             return self.reference(element, plumbing, id, stated.unwrap_or(NONE), parent);
         }
@@ -114,12 +127,8 @@ impl Reader {
             }
             return Ok(());
         }
-        match plumbing.type_name {
-            Some(name) => self.check_letter_case(element, name, entity),
-            None if self.builder.tables.entity(entity).is_abstract => {
-                entity = self.fitting_subtype(element, entity)
-            }
-            None => {}
+        if plumbing.type_name.is_none() && self.builder.tables.entity(entity).is_abstract {
+            entity = self.fitting_subtype(element, entity);
         }
         let (id, line) = (plumbing.id.map(|id| self.builder.target(id)), self.line(element));
         let (fields_start, extras_start) = (self.fields.len(), self.extras.len());
@@ -157,13 +166,10 @@ impl Reader {
             .map(|(name, _)| name)
             .filter(|name| !name.has_prefix() && self.role(*name) == Role::Other);
         let given: Vec<_> = attributes.chain(element.first_child()).map(Name::local).collect();
-        let has = |entity, name| {
-            tables.attribute_position(entity, name).or(tables.inverse_position(entity, name)).is_some()
-        };
         let mut queue = VecDeque::from([declared]);
         while let Some(entity) = queue.pop_front() {
             let row = tables.entity(entity);
-            if !row.is_abstract && given.iter().all(|name| has(entity, name)) {
+            if !row.is_abstract && given.iter().all(|name| tables.has_member(entity, name)) {
                 self.warn(WarningKind::AbstractType, element, |context| {
                     format!("the {}{context}, read as {}", tables.entity(declared).name, row.name)
                 });
@@ -195,38 +201,102 @@ impl Reader {
 
     fn xml_attributes(&mut self, element: Element<'_>, entity: EntityId) -> Result<()> {
         let tables = self.builder.tables;
-        let simple_attribute = |name: Name<'_>| {
-            let position = position_of(tables, entity, name).filter(|_| !name.has_prefix())?;
-            Some((position, tables.attribute(entity, position)))
-                .filter(|(_, row)| tables.leaf(row.ty).shape.is_scalar())
-        };
-        let mut has_unknown = false;
+        let mut has_others = false;
         for (name, text) in element.attributes() {
-            if self.role(name) != Role::Other {
+            if self.role(name) == Role::Other {
+                match simple_attribute(tables, entity, name, position_of) {
+                    Some(position) => self.xml_attribute(element, entity, position, text),
+                    None => has_others = true,
+                }
+            }
+        }
+        if has_others {
+            self.other_xml_attributes(element, entity)?;
+        }
+        self.end_attribute();
+        Ok(())
+    }
+
+    #[inline]
+    fn xml_attribute(&mut self, element: Element<'_>, entity: EntityId, position: usize, text: &str) {
+        let tables = self.builder.tables;
+        self.begin_attribute(position);
+        if tables.entity(entity).derives(position) {
+            self.warn_of_text(WarningKind::DerivedValue, element, text);
+        } else {
+            let attribute = tables.attribute(entity, position);
+            self.fields.key(position as u8);
+            self.text_value(element, text, attribute.ty, attribute.is_optional);
+        }
+    }
+
+    /// Those that are spelt rightly have been read, so they win over any in another letter case.
+    #[cold]
+    fn other_xml_attributes(&mut self, element: Element<'_>, entity: EntityId) -> Result<()> {
+        let tables = self.builder.tables;
+        let mut unknown = HashSet::default();
+        for (name, text) in element.attributes() {
+            self.end_attribute();
+            if self.role(name) != Role::Other || simple_attribute(tables, entity, name, position_of).is_some()
+            {
                 continue;
             }
-            let Some((position, attribute)) = simple_attribute(name) else {
-                has_unknown = true;
-                self.builder.misfits.add(tables.entity(entity).name, Some(name.qualified()));
-                continue;
-            };
-            self.begin_attribute(position);
-            if tables.entity(entity).derives(position) {
-                self.warn_of_text(WarningKind::DerivedValue, element, text);
-            } else {
-                self.fields.key(position as u8);
-                self.text_value(element, text, attribute.ty, attribute.is_optional);
+            let meant = simple_attribute(tables, entity, name, |tables, entity, name| {
+                tables.find_attribute(entity, name.local())
+            });
+            match meant {
+                Some(position) if !self.has_seen(position) => {
+                    self.check_letter_case(element, name.local(), tables.attribute(entity, position).name);
+                    self.xml_attribute(element, entity, position, text);
+                }
+                Some(position) if self.repeats_value(element, position, text) => {}
+                _ => {
+                    unknown.insert(name.qualified());
+                    if !name.has_prefix() && !tables.has_member(entity, name.local()) {
+                        self.unknown_member(entity, name);
+                    }
+                }
             }
         }
         self.end_attribute();
-        if has_unknown {
-            let text = self.unknown_attributes(element, |role, name| {
-                role == Role::Other && simple_attribute(name).is_none()
-            })?;
+        let text = self.unknown_attributes(element, |_, name| unknown.contains(name.qualified()))?;
+        if !text.is_empty() {
             self.extras.key(key::XML_ATTRIBUTES);
             self.extras.kept(Kept::Xml, tape::text(&text));
         }
         Ok(())
+    }
+
+    fn has_seen(&self, position: usize) -> bool {
+        self.instances.last().is_some_and(|open| open.seen >> position & 1 == 1)
+    }
+
+    /// Whether a second value for an attribute is empty or the same as the first. If so, it gets its warning.
+    #[cold]
+    fn repeats_value(&mut self, element: Element<'_>, position: usize, text: &str) -> bool {
+        let Some(open) = self.instances.last() else { return false };
+        let tables = self.builder.tables;
+        let name = tables.attribute(open.entity, position).name;
+        let word = text.trim_ascii();
+        let is_repeat = word.is_empty()
+            || match self.fields.record_at(open.fields_start).get(position).item() {
+                Item::Text(first) => first == text.as_bytes(),
+                Item::Literal(enumeration, literal) => {
+                    tables.find_literal(enumeration, word) == Some(literal)
+                }
+                Item::Boolean(first) => word.parse() == Ok(first),
+                Item::Integer(first) => word.parse() == Ok(first),
+                first => first.as_real().is_some_and(|first| word.parse() == Ok(first)),
+            };
+        if is_repeat {
+            self.warn(WarningKind::RepeatedContent, element, |context| format!("the second {name}{context}"));
+        }
+        is_repeat
+    }
+
+    fn unknown_member(&mut self, entity: EntityId, name: Name<'_>) {
+        let entity = self.builder.tables.entity(entity).name;
+        self.builder.misfits.add(Misfit::Member { entity, name: name.local().into() });
     }
 
     #[inline]
@@ -236,22 +306,52 @@ impl Reader {
         if plumbing.is_foreign {
             return self.keep_unknown(element, plumbing, Destination::Child);
         }
-        let Some(position) = position_of(tables, entity, element.name()) else {
-            let Some(inverse) = tables.inverse_position(entity, element.name().local()) else {
-                self.builder.misfits.add(tables.entity(entity).name, Some(element.name().local()));
-                return self.keep_unknown(element, plumbing, Destination::Child);
-            };
+        if let Some(position) = position_of(tables, entity, element.name()) {
+            return self.attribute_element(element, plumbing, entity, position);
+        }
+        match tables.inverse_position(entity, element.name().local()) {
+            Some(inverse) => self.inverse(element, plumbing, entity, inverse as u8),
+            None => self.other_child(element, plumbing, entity),
+        }
+    }
+
+    #[cold]
+    fn other_child(&mut self, element: Element<'_>, plumbing: &Plumbing<'_>, entity: EntityId) -> Result<()> {
+        let tables = self.builder.tables;
+        let name = element.name().local();
+        if let Some(position) = tables.find_attribute(entity, name) {
+            self.check_letter_case(element, name, tables.attribute(entity, position).name);
+            return self.attribute_element(element, plumbing, entity, position);
+        }
+        if let Some(inverse) = tables.find_inverse(entity, name) {
+            self.check_letter_case(element, name, tables.inverse(entity, inverse).name);
             return self.inverse(element, plumbing, entity, inverse as u8);
-        };
+        }
+        self.unknown_member(entity, element.name());
+        self.keep_unknown(element, plumbing, Destination::Child)
+    }
+
+    #[inline(always)]
+    fn attribute_element(
+        &mut self,
+        element: Element<'_>,
+        plumbing: &Plumbing<'_>,
+        entity: EntityId,
+        position: usize,
+    ) -> Result<()> {
+        let tables = self.builder.tables;
         let attribute = tables.attribute(entity, position);
         if tables.entity(entity).derives(position) {
             return self.derived_child(element, plumbing, position);
         }
-        if !self.is_readable(element, plumbing, attribute.ty) || !self.begin_attribute(position) {
-            return self.keep_unknown(element, plumbing, Destination::Child);
+        if self.is_readable(element, plumbing, attribute.ty) && self.begin_attribute(position) {
+            self.fields.key(position as u8);
+            return self.value(element, plumbing, attribute.ty, attribute.is_optional);
         }
-        self.fields.key(position as u8);
-        self.value(element, plumbing, attribute.ty, attribute.is_optional)
+        match element.text().filter(|_| self.has_seen(position) && !plumbing.suggests_instance()) {
+            Some(text) if self.repeats_value(element, position, text) => Ok(()),
+            _ => self.keep_unknown(element, plumbing, Destination::Child),
+        }
     }
 
     /// A plain value or reference is dropped. Content may define ids, so it is kept.
@@ -281,9 +381,10 @@ impl Reader {
     ) -> Result<()> {
         let source = self.builder.tables.inverse(entity, inverse.into()).source;
         if self.wraps_instances(element, plumbing, source) {
-            let unknown = self.unknown_attributes(element, |role, _| {
-                matches!(role, Role::Other | Role::Id | Role::Reference)
-            })?;
+            if plumbing.id.is_some() {
+                self.warn_of_needless_id(element);
+            }
+            let unknown = self.unknown_attributes(element, |role, _| role == Role::Other)?;
             if !unknown.is_empty() {
                 self.extras.key(key::XML_CHILD);
                 self.extras.kept(Kept::Xml, &format!("<attributes{}/>", tape::text(&unknown)));
@@ -318,26 +419,31 @@ impl Reader {
         entity: EntityId,
         parent: Parent,
     ) -> Result<()> {
-        let Some(owner) = self.instances.last().map(|open| open.index) else { return self.ignore() };
         let target = self.builder.target(id);
-        let has_more = plumbing.id.is_some() || plumbing.has_others || element.has_content();
-        self.builder.flag(owner, flag::UNLINKED);
-        if let Parent::Inverse(inverse) = parent {
-            self.builder.listings.push(Listing {
-                owner,
-                inverse,
-                member: Member::ById(target, entity),
-                is_kept: has_more,
-            });
+        let mut has_more = plumbing.id.is_some() || plumbing.has_others || element.has_content();
+        if has_more && self.is_blank_reference(element) {
+            self.warn(WarningKind::RepeatedContent, element, |context| describe_reference(id, context));
+            has_more = false;
+        }
+        if let Some(owner) = self.instances.last().map(|open| open.index) {
+            self.builder.flag(owner, flag::UNLINKED);
+            if let Parent::Inverse(inverse) = parent {
+                let member = Member::ById(target, entity);
+                self.builder.listings.push(Listing { owner, inverse, member, is_kept: has_more });
+            }
         }
         if has_more {
-            self.warn(WarningKind::ReferenceWithContent, element, |context| {
-                format!("the reference to {}{context}", crate::text::Quoted(id))
-            });
-            return self.keep_reference(element, target, entity, parent);
+            return self.keep_reference(element, id, entity, parent);
         }
         self.place(parent, |fields| fields.unlinked(target, entity));
         Ok(())
+    }
+
+    #[cold]
+    fn is_blank_reference(&self, element: Element<'_>) -> bool {
+        let mut others = element.attributes().filter(|(name, _)| self.role(*name) == Role::Other);
+        !element.has_content()
+            && others.all(|(name, value)| name.is_well_formed() && value.trim_ascii().is_empty())
     }
 
     /// Puts a reference where a value is due.

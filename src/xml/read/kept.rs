@@ -3,15 +3,18 @@
 use super::instance::Parent;
 use super::plumbing::{Plumbing, Role};
 use super::{Frame, Reader};
-use crate::model::builder::Declaration;
+use crate::model::builder::{Declaration, ReferenceContent, without_wrapper};
 use crate::model::document::{self, FragmentPlace};
 use crate::model::encoder::Encoder;
+use crate::model::kept::looks_like_entity;
+use crate::model::misfits::Misfit;
 use crate::model::tape::{self, Annotation, Kept, Target, key};
 use crate::schema::tables::{EntityId, NONE};
 use crate::text::Quoted;
-use crate::xml::XSI;
+use crate::warning::Place;
 use crate::xml::chunk::{Element, Name};
 use crate::xml::escape::{Context, escape, push_attribute};
+use crate::xml::{XSI, stand_in_namespace};
 use crate::{Error, ErrorKind, Result, WarningKind};
 
 /// Where a fragment goes once it is complete.
@@ -38,6 +41,8 @@ pub(super) struct Fragment {
     foreign_defaults: Vec<bool>,
     /// For a reference, its other attributes.
     attributes: Vec<u8>,
+    /// For a reference, where its warning belongs.
+    place: Option<Place>,
     destination: Destination,
     line: u32,
 }
@@ -46,6 +51,10 @@ pub(super) struct PendingAnnotation {
     depth: usize,
     value_start: usize,
     attributes: Vec<u8>,
+}
+
+pub(super) fn describe_reference(id: &str, context: &str) -> String {
+    format!("the content of the reference to {}{context}", Quoted(id))
 }
 
 fn check_name(name: Name<'_>) -> Result<()> {
@@ -74,10 +83,7 @@ impl Reader {
                 Some(prefix) => push_attribute(&format!("{prefix}:{}", name.local()), value, &mut text),
                 None => push_attribute(name.qualified(), value, &mut text),
             };
-            if name.has_prefix()
-                && self.namespaces.uri(name.prefix()).is_some()
-                && !prefixes.contains(&name.prefix())
-            {
+            if name.has_prefix() && !prefixes.contains(&name.prefix()) {
                 prefixes.push(name.prefix());
             }
             if matches!(self.role(name), Role::Id | Role::Reference) {
@@ -86,11 +92,12 @@ impl Reader {
         }
         for prefix in prefixes {
             match (prefix, self.namespaces.uri(prefix)) {
-                ("xsi", Some(XSI)) | ("xml", _) | (_, None) => {}
+                ("xsi", Some(XSI) | None) | ("xml", _) | ("", None) => {}
                 ("", Some(uri)) => drop(push_attribute("xmlns", uri, &mut text)),
-                (_, Some(uri)) => {
+                (_, uri) => {
+                    let uri = uri.map_or_else(|| stand_in_namespace(prefix), String::from);
                     let substitute = self.substitute_prefix(prefix, is_whole_element);
-                    push_attribute(&format!("xmlns:{}", substitute.unwrap_or(prefix)), uri, &mut text);
+                    push_attribute(&format!("xmlns:{}", substitute.unwrap_or(prefix)), &uri, &mut text);
                 }
             }
         }
@@ -122,21 +129,18 @@ impl Reader {
         element: Element<'_>,
         is_unknown: impl Fn(Role, Name<'_>) -> bool,
     ) -> Result<Vec<u8>> {
-        let chosen = self.choose(element, is_unknown);
-        for ((name, value), _) in element.attributes().zip(&chosen).filter(|(_, is_chosen)| **is_chosen) {
-            let kind =
-                if name.qualified() == "path" { WarningKind::Path } else { WarningKind::UnknownAttribute };
-            let mut known = self
-                .instances
-                .last()
-                .into_iter()
-                .flat_map(|open| self.builder.tables.attributes_of(open.entity));
-            let meant = known
-                .find(|known| known.name != name.local() && known.name.eq_ignore_ascii_case(name.local()));
-            let hint = meant.map(|meant| format!(", where {} may be meant", meant.name)).unwrap_or_default();
-            self.warn(kind, element, |context| {
-                format!("{}={}{context}{hint}", name.qualified(), Quoted(value))
-            });
+        let mut chosen = self.choose(element, is_unknown);
+        for ((name, value), is_chosen) in
+            element.attributes().zip(&mut chosen).filter(|(_, is_chosen)| **is_chosen)
+        {
+            check_name(name)?;
+            let kind = match name.qualified() {
+                _ if value.trim_ascii().is_empty() => WarningKind::EmptyContent,
+                "path" => WarningKind::Path,
+                _ => WarningKind::UnknownAttribute,
+            };
+            *is_chosen = kind != WarningKind::EmptyContent;
+            self.warn(kind, element, |context| format!("{}={}{context}", name.qualified(), Quoted(value)));
         }
         self.attributes_as_text(element, None, &chosen, false)
     }
@@ -148,6 +152,9 @@ impl Reader {
         let mut attributes =
             self.attributes_as_text(element, None, &self.choose(element, |role, _| role == Role::Id), false)?;
         attributes.extend(self.unknown_attributes(element, |role, _| role == Role::Other)?);
+        if attributes.is_empty() {
+            return Ok(());
+        }
         self.annotations.push(PendingAnnotation {
             depth: self.frames.len(),
             value_start: self.fields.len(),
@@ -162,6 +169,9 @@ impl Reader {
         let Some(pending) = self.annotations.pop_if(|pending| pending.depth == depth) else { return };
         if self.fields.value_at(pending.value_start).has_own_element() {
             // The writer has one element for the value, and that has its own attributes.
+            if (Annotation { attributes: &pending.attributes, content: b"" }).is_only_an_id() {
+                return;
+            }
             self.extras.key(key::XML_CHILD);
             return self.extras.kept(Kept::Xml, &format!("<attributes{}/>", tape::text(&pending.attributes)));
         }
@@ -177,13 +187,7 @@ impl Reader {
         destination: Destination,
     ) -> Result<()> {
         let name = plumbing.type_name.unwrap_or(element.name().local());
-        let looks_like_entity =
-            !plumbing.is_foreign && name.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("ifc"));
-        if looks_like_entity
-            && !name.contains('-')
-            && matches!(self.builder.declaration(name.as_bytes()), Declaration::Unknown)
-        {
-            self.builder.misfits.add(name, None);
+        if !plumbing.is_foreign && !name.contains('-') && self.is_unknown_ifc_name(name) {
             let release = self.builder.tables.release;
             self.warn(WarningKind::UnknownEntity, element, |context| {
                 format!("{name}{context}, which {release} lacks")
@@ -196,6 +200,30 @@ impl Reader {
         self.keep(element, destination)
     }
 
+    fn is_unknown_ifc_name(&mut self, name: &str) -> bool {
+        looks_like_entity(name) && matches!(self.builder.declaration(name.as_bytes()), Declaration::Unknown)
+    }
+
+    /// Everything in kept content counts against this reading, or else a release that knows less
+    /// of a file, and so sees fewer of its faults, would seem to fit it better.
+    fn count_misfits(&mut self, element: Element<'_>) {
+        let values = element.attributes().filter(|(name, _)| self.role(*name) == Role::Other).count();
+        self.builder.misfits.count += 1 + values;
+        let stated = element.attributes().find(|(name, _)| self.role(*name) == Role::Type);
+        let name = stated
+            .map_or(element.name().local(), |(_, name)| name.rsplit(':').next().unwrap_or(name).trim_ascii());
+        if self.is_unknown_ifc_name(name) {
+            self.builder.misfits.add(Misfit::Name(without_wrapper(name).into()));
+        }
+    }
+
+    #[cold]
+    pub(super) fn warn_of_needless_id(&mut self, element: Element<'_>) {
+        self.warn(WarningKind::RepeatedContent, element, |context| {
+            format!("the id of <{}>{context}, which is no instance", element.name().qualified())
+        });
+    }
+
     pub(super) fn keep(&mut self, element: Element<'_>, destination: Destination) -> Result<()> {
         (self.fragment.destination, self.fragment.line) = (destination, self.line(element));
         self.keep_child(element)
@@ -205,6 +233,9 @@ impl Reader {
         let name = element.name();
         check_name(name)?;
         let foreign_prefix = Some(name.prefix()).filter(|prefix| self.namespaces.is_foreign(prefix));
+        if foreign_prefix.is_none() {
+            self.count_misfits(element);
+        }
         let name = if foreign_prefix.is_some() { name.qualified() } else { name.local() };
         // A list has taken note of its item's position, and the writer may number the items anew.
         let is_item =
@@ -237,14 +268,22 @@ impl Reader {
     pub(super) fn keep_reference(
         &mut self,
         element: Element<'_>,
-        target: Target,
+        id: &str,
         entity: EntityId,
         parent: Parent,
     ) -> Result<()> {
+        let target = self.builder.target(id);
+        let describe = |context: &str| describe_reference(id, context);
+        self.fragment.place = Some(super::place(
+            &mut self.locator,
+            self.builder.tables,
+            self.instances.last(),
+            element,
+            describe,
+        ));
         let chosen = self.choose(element, |role, _| matches!(role, Role::Id | Role::Other));
         self.fragment.attributes = self.attributes_as_text(element, None, &chosen, false)?;
-        let kept = Annotation { attributes: &self.fragment.attributes, content: b"" };
-        if entity != NONE && (element.has_content() || !kept.is_only_an_id()) {
+        if entity != NONE {
             let stated = Annotation::stating(self.builder.tables.entity(entity).name);
             self.fragment.attributes.splice(..0, stated.bytes());
         }
@@ -266,7 +305,7 @@ impl Reader {
     }
 
     fn deliver(&mut self) {
-        let Fragment { text, attributes, destination, line, .. } = std::mem::take(&mut self.fragment);
+        let Fragment { text, attributes, place, destination, line, .. } = std::mem::take(&mut self.fragment);
         let annotation = Annotation { attributes: &attributes, content: &text };
         let annotated = |target, entity| {
             move |out: &mut Encoder| {
@@ -276,6 +315,14 @@ impl Reader {
             }
         };
         let text = tape::text(&text);
+        match (destination, place) {
+            (Destination::Reference(target, entity, _), Some(place)) => {
+                let attributes = tape::text(&attributes).into();
+                let content = ReferenceContent { target, entity, attributes, content: text.into(), place };
+                self.builder.reference_contents.push(content);
+            }
+            _ => self.builder.note_ids_in(Kept::Xml, text),
+        }
         match destination {
             Destination::Document(place) => {
                 self.builder.document.kept.push(document::Fragment {

@@ -59,7 +59,7 @@ impl Reader {
             count: 0,
             first_position: self.positions.len(),
             has_row_elements: row.is_some()
-                && element.first_child().is_some_and(|child| child.local().starts_with("Seq-")),
+                && element.first_child().is_some_and(|child| super::value::is_row(child.local())),
             width: row.and_then(|row| self.stated_width(element).or(row.fixed_size())),
         }));
     }
@@ -109,6 +109,7 @@ impl Reader {
         let Some(open) = self.instances.last() else { return };
         let (tables, entity, index, start) =
             (self.builder.tables, open.entity, open.index, open.fields_start);
+        let line = self.builder.store.slot(index).line;
         for (position, attribute) in tables.attributes_of(entity).enumerate() {
             let record = self.fields.record_at(start);
             let (value, is_nested) = (
@@ -122,13 +123,13 @@ impl Reader {
             }
             match implied_width(tables, entity, record, count).filter(|_| value.annotation().is_none()) {
                 Some(width) => self.fields.cut_into_rows(self.fields.offset_of(value), width),
-                None => self.builder.warnings.add(WarningKind::BadValue, || {
+                None => self.builder.warn(WarningKind::BadValue, Some(index), || {
                     let detail = format!(
                         "a list of lists with no row width in {}.{}",
                         tables.entity(entity).name,
                         attribute.name
                     );
-                    Place::new(self.builder.store.slot(index).line, 0, Some(index), detail)
+                    Place::new(line, 0, Some(index), detail)
                 }),
             }
         }

@@ -6,13 +6,17 @@ mod kept;
 mod list;
 mod namespaces;
 mod plumbing;
+mod repeats;
 mod scalar;
 mod value;
+
+pub(crate) use repeats::settle_reference_contents;
 
 use super::chunk::{Chunk, Element, TokenKind};
 use super::tokenizer::Tokenizer;
 use crate::model::builder::Builder;
 use crate::model::encoder::Encoder;
+use crate::schema::tables::Tables;
 use crate::text::{Locator, Quoted};
 use crate::warning::{Place, WarningKind};
 use crate::{ReadOptions, Release, Result};
@@ -53,6 +57,8 @@ struct Reader {
     /// Unknown attributes of open elements, waiting for their values to be complete.
     annotations: Vec<kept::PendingAnnotation>,
     fragment: kept::Fragment,
+    /// The current element has plumbing in the wrong letter case, which counts as if it were right.
+    forgives_case: bool,
 }
 
 /// Reads the input, as `release` if that is given.
@@ -109,21 +115,46 @@ impl Reader {
             positions: Vec::new(),
             annotations: Vec::new(),
             fragment: kept::Fragment::default(),
+            forgives_case: false,
         }
     }
 
     /// Returns whether that was the last chunk.
     fn feed(&mut self, chunk: &mut Chunk) -> Result<bool> {
         let fault = chunk.fault.take();
-        let stopped = chunk
-            .elements()
-            .find_map(|element| self.take(element).err().map(|error| (element.offset(), error)));
+        // The locator cannot go back, so lapses are reported in their turn among the elements.
+        let mut lapses = &chunk.lapses[..];
+        let stopped = chunk.elements().find_map(|element| {
+            if !lapses.is_empty() {
+                lapses = self.report_lapses(chunk, lapses, element.offset());
+            }
+            self.take(element).err().map(|error| (element.offset(), error))
+        });
         if let Some((at, error)) = stopped.or(fault) {
             let (line, column) = self.locator.line_and_column(chunk.source(), at);
             return Err(error.at(line, column));
         }
+        self.report_lapses(chunk, lapses, usize::MAX);
         self.locator.leave(chunk.source());
         Ok(chunk.is_last)
+    }
+
+    /// Warns of the lapses before an offset, and returns the rest.
+    #[cold]
+    fn report_lapses<'l>(
+        &mut self,
+        chunk: &Chunk,
+        lapses: &'l [(usize, &'static str)],
+        before: usize,
+    ) -> &'l [(usize, &'static str)] {
+        let (due, rest) = lapses.split_at(lapses.partition_point(|(at, _)| *at < before));
+        for (at, what) in due {
+            self.builder.warnings.add(WarningKind::IllFormed, || {
+                let (line, column) = self.locator.line_and_column(chunk.source(), *at);
+                Place::new(line, column, None, (*what).into())
+            });
+        }
+        rest
     }
 
     #[inline]
@@ -152,7 +183,7 @@ impl Reader {
         match self.frames.last() {
             None => self.root(element),
             Some(Frame::Kept) => self.keep_child(element),
-            Some(Frame::Ignored) => self.ignore(),
+            Some(Frame::Ignored) => self.ignore(element),
             Some(Frame::Envelope) => self.in_envelope(element, &plumbing),
             Some(Frame::Header) => self.in_header(element),
             Some(Frame::Container) => self.in_container(element, &plumbing),
@@ -183,7 +214,13 @@ impl Reader {
         }
     }
 
-    fn ignore(&mut self) -> Result<()> {
+    fn ignore(&mut self, element: Element<'_>) -> Result<()> {
+        let mut names = element.attributes().map(|(name, _)| name).chain([element.name()]);
+        if let Some(name) = names.find(|name| !name.is_well_formed()) {
+            self.warn(WarningKind::IllFormed, element, |_| {
+                format!("{}, which is not a name", Quoted(name.qualified()))
+            });
+        }
         self.frames.push(Frame::Ignored);
         Ok(())
     }
@@ -196,15 +233,48 @@ impl Reader {
     #[cold]
     fn warn(&mut self, kind: WarningKind, element: Element<'_>, detail: impl FnOnce(&str) -> String) {
         let (tables, open) = (self.builder.tables, self.instances.last());
-        self.builder.warnings.add(kind, || {
-            let (line, column) = self.locator.line_and_column(element.source(), element.offset());
-            let context = open.map_or_else(String::new, |open| open.context(tables));
-            Place::new(line, column, open.map(|open| open.index), detail(&context))
+        self.builder.warn(kind, open.map(|open| open.index), || {
+            place(&mut self.locator, tables, open, element, detail)
         });
+    }
+
+    /// Warns unless a name is spelt as it should be.
+    #[inline]
+    fn check_letter_case(&mut self, element: Element<'_>, name: &str, proper: &str) {
+        if name != proper {
+            self.warn(WarningKind::LetterCase, element, |context| {
+                format!("{name}{context}, which is {proper}")
+            });
+        }
+    }
+
+    /// Whether the element has this name. If only its letter case is another, that gets a warning.
+    #[inline]
+    fn is_named(&mut self, element: Element<'_>, proper: &str) -> bool {
+        let is_named = element.name().local_bytes().eq_ignore_ascii_case(proper.as_bytes());
+        if is_named {
+            self.check_letter_case(element, element.name().local(), proper);
+        }
+        is_named
     }
 
     #[cold]
     fn warn_of_text(&mut self, kind: WarningKind, element: Element<'_>, text: &str) {
         self.warn(kind, element, |context| format!("{}{context}", Quoted(text)));
     }
+}
+
+/// `detail` is given the end of a message that says where: " in IfcWall.Name".
+fn place(
+    locator: &mut Locator,
+    tables: &Tables,
+    open: Option<&instance::OpenInstance>,
+    element: Element<'_>,
+    detail: impl FnOnce(&str) -> String,
+) -> Place {
+    let (line, column) = locator.line_and_column(element.source(), element.offset());
+    let context = open.map_or_else(String::new, |open| open.context(tables));
+    let attribute = open.and_then(|open| Some(tables.attribute(open.entity, open.position?.into()).name));
+    Place::new(line, column, open.map(|open| open.index), detail(&context))
+        .of_attribute(attribute.unwrap_or_default())
 }

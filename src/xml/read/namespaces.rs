@@ -9,6 +9,8 @@ const MOST_BINDINGS: usize = 256;
 #[derive(Default)]
 pub(super) struct Namespaces {
     bindings: Vec<Binding>,
+    /// Two prefixes have meant one namespace, so attributes with different names may be the same one.
+    pub has_aliases: bool,
 }
 
 struct Binding {
@@ -34,6 +36,11 @@ impl Namespaces {
             return Err(Error::new(ErrorKind::Limit, message));
         }
         let is_adopted = self.bindings.iter().any(|binding| *binding.uri == *uri && !binding.is_foreign);
+        self.has_aliases |= !prefix.is_empty()
+            && self
+                .bindings
+                .iter()
+                .any(|other| *other.uri == *uri && ![prefix, ""].contains(&&*other.prefix));
         self.bindings.push(Binding {
             prefix: prefix.into(),
             uri: uri.into(),
@@ -67,6 +74,11 @@ impl Namespaces {
 
     pub fn uri(&self, prefix: &str) -> Option<&str> {
         self.binding(prefix).map(|binding| &*binding.uri)
+    }
+
+    #[inline]
+    pub fn is_declared(&self, prefix: &str) -> bool {
+        !prefix.is_empty() && self.binding(prefix).is_some() || prefix == "xml"
     }
 
     #[inline]

@@ -2,9 +2,12 @@
 
 use super::Reader;
 use crate::WarningKind;
-use crate::model::number::{Decimal, is_not_a_number, parse_real};
-use crate::model::tape::Kept;
+use crate::model::has_clean_padding;
+use crate::model::misfits::Misfit;
+use crate::model::number::{Decimal, non_finite_length, parse_real, whole};
+use crate::model::tape::{Item, Kept};
 use crate::schema::tables::{AggregateRow, NONE, Shape, Ty};
+use crate::text::Quoted;
 use crate::xml::chunk::Element;
 
 impl Reader {
@@ -28,8 +31,12 @@ impl Reader {
             },
             Shape::Integer => match word.parse() {
                 Ok(number) => self.fields.integer(number),
-                Err(_) => self.not_a_number(element, text),
+                Err(_) => self.unusual_integer(element, text),
             },
+            Shape::Boolean | Shape::Logical | Shape::Enumeration(_) if word.is_empty() => {
+                self.warn_of_text(WarningKind::EmptyValue, element, text);
+                self.fields.unset();
+            }
             Shape::Boolean | Shape::Logical => match word {
                 _ if word.eq_ignore_ascii_case("true") || word == "1" => self.fields.logical(Some(true)),
                 _ if word.eq_ignore_ascii_case("false") || word == "0" => self.fields.logical(Some(false)),
@@ -38,24 +45,64 @@ impl Reader {
             },
             Shape::Enumeration(id) => match self.builder.tables.find_literal(id, word) {
                 Some(literal) => self.fields.literal(id, literal),
-                None => {
-                    self.warn_of_text(WarningKind::BadValue, element, text);
-                    self.builder.misfits.count += 1;
-                    self.fields.kept_word(word);
-                }
+                None => self.unknown_literal(element, word),
             },
-            Shape::Binary(_) => {
-                let unused_bits =
-                    self.hint(element, "extraBits").map_or(Ok(0), |bits| bits.trim_ascii().parse());
-                if !unused_bits.is_ok_and(|bits| self.fields.padded_binary(bits, word)) {
-                    let bits = self.hint(element, "extraBits").map(|bits| format!(" with extraBits {bits}"));
-                    self.bad_value(element, &[text, &bits.unwrap_or_default()].concat());
-                }
-            }
+            Shape::Binary(_) => self.binary(element, text),
             Shape::Entity(_) | Shape::Select(_) | Shape::Aggregate(_) if word.is_empty() => {
                 self.fields.unset()
             }
             Shape::Entity(_) | Shape::Select(_) | Shape::Aggregate(_) => self.bad_value(element, text),
+        }
+    }
+
+    #[cold]
+    fn unknown_literal(&mut self, element: Element<'_>, word: &str) {
+        self.warn_of_text(WarningKind::BadValue, element, word);
+        self.fields.kept_word(word);
+        if let Some((open, position)) = self.instances.last().and_then(|open| Some((open, open.position?))) {
+            let entity = self.builder.tables.entity(open.entity).name;
+            let attribute = self.builder.tables.attribute(open.entity, position.into()).name;
+            self.builder.misfits.add(Misfit::Literal { entity, attribute, word: word.into() });
+        }
+    }
+
+    fn binary(&mut self, element: Element<'_>, text: &str) {
+        let word = text.trim_ascii();
+        let start = self.fields.len();
+        let stated = self.hint(element, "extraBits");
+        let described =
+            || [text, &stated.map(|bits| format!(" with extraBits {bits}")).unwrap_or_default()].concat();
+        let unused_bits = stated.map_or(Ok(0), |bits| bits.trim_ascii().parse());
+        if !unused_bits.is_ok_and(|bits| self.fields.padded_binary(bits, word)) {
+            return self.bad_value(element, &described());
+        }
+        let fault = match self.fields.value_at(start).item() {
+            Item::Binary(bits) if !has_clean_padding(bits) => "whose unused leading bits are not zero",
+            _ if word.len() % 2 == 1 => "which has an odd number of digits",
+            _ => return,
+        };
+        self.warn(WarningKind::BinaryPadding, element, |context| {
+            format!("{}{context}, {fault}", Quoted(&described()))
+        });
+    }
+
+    /// A real that is not whole is kept as that real, as STEP keeps it.
+    #[cold]
+    fn unusual_integer(&mut self, element: Element<'_>, text: &str) {
+        let word = text.trim_ascii();
+        // With a comma, `1,000` could as well be a thousand.
+        let has_one_meaning = |_: &f64| word.split_once(',').is_none_or(|(_, fraction)| fraction.len() != 3);
+        let real = parse_real(&word.replacen(',', ".", 1)).filter(|_| word.contains(['.', ',', 'e', 'E']));
+        match real.filter(has_one_meaning).map(|number| whole(number).ok_or(number)) {
+            Some(Ok(number)) => {
+                self.warn_of_text(WarningKind::RealForInteger, element, word);
+                self.fields.integer(number);
+            }
+            Some(Err(number)) => {
+                self.warn_of_text(WarningKind::BadValue, element, word);
+                self.fields.real(number);
+            }
+            None => self.not_a_number(element, text),
         }
     }
 
@@ -77,7 +124,9 @@ impl Reader {
 
     #[cold]
     fn not_a_number(&mut self, element: Element<'_>, text: &str) {
-        if !text.trim_ascii().is_empty() && !is_not_a_number(text.trim_ascii()) {
+        if !text.trim_ascii().is_empty()
+            && non_finite_length(text.trim_ascii().as_bytes()) != Some(text.trim_ascii().len())
+        {
             return self.bad_value(element, text);
         }
         self.warn_of_text(WarningKind::NotANumber, element, text);

@@ -2,12 +2,12 @@
 
 use super::instance::Parent;
 use super::kept::Destination;
-use super::plumbing::Plumbing;
+use super::plumbing::{Plumbing, Role};
 use super::{Frame, Reader};
-use crate::Result;
-use crate::model::builder::Declaration;
-use crate::schema::tables::{EntityId, Shape, Ty};
+use crate::model::builder::{Declaration, without_wrapper};
+use crate::schema::tables::{EntityId, Shape, Ty, TypeId, plain};
 use crate::xml::chunk::{Element, Name};
+use crate::{Result, WarningKind};
 
 /// An open element that holds one value as its child.
 pub(super) struct Wrapper {
@@ -15,22 +15,31 @@ pub(super) struct Wrapper {
     is_filled: bool,
 }
 
-/// `double-wrapper`, `Seq-IfcLabel-wrapper`, .NET's `Int32` and the like, which name no type of the schema.
-fn is_anonymous_wrapper(name: &str) -> bool {
-    let bare = name.strip_suffix("-wrapper").unwrap_or(name);
-    let primitives = [
-        "double",
-        "long",
-        "integer",
-        "decimal",
-        "string",
-        "boolean",
-        "logical",
-        "hexBinary",
-        "Int32",
-        "Int64",
+/// What `double-wrapper`, .NET's `Int32` and the like hold. They name no type of the schema.
+fn primitive(name: &str) -> Option<Shape> {
+    const PRIMITIVES: [(&str, Shape); 10] = [
+        ("double", Shape::Real),
+        ("long", Shape::Integer),
+        ("integer", Shape::Integer),
+        ("decimal", Shape::Real),
+        ("string", Shape::Text(0)),
+        ("boolean", Shape::Boolean),
+        ("logical", Shape::Logical),
+        ("hexBinary", Shape::Binary(0)),
+        ("Int32", Shape::Integer),
+        ("Int64", Shape::Integer),
     ];
-    name.starts_with("Seq-") || primitives.iter().any(|primitive| primitive.eq_ignore_ascii_case(bare))
+    let bare = without_wrapper(name);
+    PRIMITIVES.iter().find(|(known, _)| known.eq_ignore_ascii_case(bare)).map(|(_, shape)| *shape)
+}
+
+/// Whether it is a row of a list of lists: `Seq-IfcLabel-wrapper`.
+pub(super) fn is_row(name: &str) -> bool {
+    name.get(..4).is_some_and(|start| start.eq_ignore_ascii_case("Seq-"))
+}
+
+fn is_anonymous_wrapper(name: &str) -> bool {
+    is_row(name) || primitive(name).is_some()
 }
 
 impl Reader {
@@ -52,11 +61,17 @@ impl Reader {
         if self.names_entity(child) {
             return plumbing.reference.is_none();
         }
-        // Around an entity that the schema lacks.
-        let is_member = || self.builder.tables.attribute_position(declared, child.local()).is_some();
         !plumbing.suggests_instance()
-            && (child.local().starts_with("Ifc") || self.namespaces.is_foreign(child.prefix()))
-            && !is_member()
+            && (self.is_stranger(child, declared)
+                || self.namespaces.is_foreign(child.prefix())
+                    && self.builder.tables.attribute_position(declared, child.local()).is_none())
+    }
+
+    /// Whether a child is named as an item is, such as an entity that the schema lacks, and not as an attribute.
+    fn is_stranger(&self, child: Name<'_>, declared: EntityId) -> bool {
+        let name = child.local();
+        (name.starts_with("Ifc") || primitive(name).is_some())
+            && !self.builder.tables.has_member(declared, name)
     }
 
     /// Whether [`value`](Self::value) can make something of the element.
@@ -122,6 +137,7 @@ impl Reader {
         match (element.text(), stated) {
             (Some(_), _) if plumbing.is_nil && !element.has_content() => self.fields.unset(),
             (Some(text), Some(Declaration::Type(id))) if self.builder.tables.ty(id).shape.is_scalar() => {
+                self.check_type_name(element, plumbing.type_name.unwrap_or_default(), id);
                 self.fields.typed(id);
                 self.text_value(element, text, self.builder.tables.ty(id), false);
             }
@@ -151,9 +167,60 @@ impl Reader {
         };
         match plumbing.type_name.map(|name| self.builder.declaration(name.as_bytes())) {
             Some(Declaration::Entity(entity)) => Some(entity),
-            _ => declared.filter(|_| {
-                plumbing.reference.is_some() || plumbing.type_name.is_none() && plumbing.has_others
+            _ if plumbing.reference.is_some() => declared,
+            _ => declared.filter(|declared| {
+                let has_items =
+                    element.first_child().is_some_and(|child| !tables.has_member(*declared, child.local()));
+                plumbing.type_name.is_none() && !has_items && self.has_attribute_of(element, *declared)
             }),
+        }
+    }
+
+    /// Only an attribute that the entity or a subtype has makes a list's element an instance of it.
+    fn has_attribute_of(&self, element: Element<'_>, declared: EntityId) -> bool {
+        let tables = self.builder.tables;
+        let mut names = element.attributes().map(|(name, _)| name).filter(|name| !name.has_prefix());
+        names.any(|name| {
+            self.role(name) == Role::Other
+                && tables
+                    .concrete(declared)
+                    .any(|entity| tables.find_attribute(entity, name.local()).is_some())
+        })
+    }
+
+    #[inline]
+    fn check_type_name(&mut self, element: Element<'_>, name: &str, id: TypeId) {
+        let proper = self.builder.tables.type_row(id).name;
+        if !matches!(name.strip_prefix(proper), Some("" | "-wrapper")) {
+            self.check_letter_case(element, name, proper);
+        }
+    }
+
+    /// A value that does not name its type, where an instance or a select's member is due.
+    #[cold]
+    fn untyped(
+        &mut self,
+        element: Element<'_>,
+        plumbing: &Plumbing<'_>,
+        declared: Shape,
+        given: Shape,
+    ) -> Result<()> {
+        let tables = self.builder.tables;
+        let is_alike = |member: Shape| member.is_written_like(given);
+        let only =
+            if let Shape::Select(select) = declared { tables.only_type(select, is_alike) } else { None };
+        match only {
+            Some(id) => {
+                self.warn(WarningKind::MissingType, element, |context| {
+                    format!("the {}{context}", tables.type_row(id).name)
+                });
+                self.fields.typed(id);
+                self.value(element, plumbing, tables.ty(id), false)
+            }
+            None => {
+                self.warn_of_text(WarningKind::BadValue, element, element.text().unwrap_or_default());
+                self.value(element, plumbing, plain(given), false)
+            }
         }
     }
 
@@ -191,10 +258,18 @@ impl Reader {
                 {
                     return self.keep_unknown(element, plumbing, Destination::Value);
                 }
+                self.check_type_name(element, element.name().local(), id);
                 if !is_select {
                     self.fields.typed(id);
                 }
                 self.value(element, plumbing, tables.ty(id), false)
+            }
+            (Declaration::Unknown, shape @ (Shape::Select(_) | Shape::Entity(_)))
+                if is_simple
+                    && element.text().is_some()
+                    && let Some(given) = primitive(element.name().local()) =>
+            {
+                self.untyped(element, plumbing, shape, given)
             }
             (declaration, shape) => {
                 let is_wrapper = matches!(declaration, Declaration::Type(_))
@@ -205,6 +280,9 @@ impl Reader {
                     matches!(shape, Shape::Aggregate(_))
                 };
                 if is_simple && is_wrapper && fits && self.is_readable(element, plumbing, ty) {
+                    if let Declaration::Type(id) = declaration {
+                        self.check_type_name(element, element.name().local(), id);
+                    }
                     return self.value(element, plumbing, ty, false);
                 }
                 self.keep_unknown(element, plumbing, Destination::Value)

@@ -1,13 +1,14 @@
 //! The root element and the header, in each layout.
 
 use super::Writer;
-use crate::WarningKind;
 use crate::model::document::FragmentPlace;
 use crate::model::tape::Kept;
+use crate::schema::label::Label;
 use crate::text::Quoted;
 use crate::warning::Place;
 use crate::xml::escape::{Context, escape, push_attribute};
-use crate::xml::{XSI, header};
+use crate::xml::{XSI, header, stand_in_namespace};
+use crate::{Release, WarningKind};
 
 const PART28: &str = "urn:iso.org:standard:10303:part(28):version(2):xmlschema:common";
 
@@ -17,9 +18,11 @@ impl Writer<'_> {
         if let Some(content) = header::instruction(self.model.header(), self.is_part28) {
             self.put(&format!("\n<?{} {content}?>", header::INSTRUCTION_TARGET));
         }
+        if self.needs_release_note(namespace) {
+            self.put(&format!("\n<?{}?>", self.model.release_note()));
+        }
         self.start_tag(0, if self.is_part28 { "ex:iso_10303_28" } else { "ifcXML" });
-        let kept =
-            self.model.document.kept.iter().find(|fragment| fragment.place == FragmentPlace::RootAttributes);
+        let kept = self.fragments.iter().find(|fragment| fragment.place == FragmentPlace::RootAttributes);
         let kept = kept.map_or("", |fragment| &fragment.text);
         let mut attributes = vec![("xmlns", namespace), ("xmlns:ifc", namespace), ("xmlns:xsi", XSI)];
         if self.is_part28 {
@@ -27,6 +30,12 @@ impl Writer<'_> {
         } else {
             attributes.extend(self.container_attributes());
         }
+        let undeclared = self.model.document.undeclared_prefixes.iter();
+        let stand_ins: Vec<_> = undeclared
+            .map(|prefix| (format!("xmlns:{prefix}"), stand_in_namespace(prefix)))
+            .filter(|(name, _)| attributes.iter().all(|(own, _)| own != name))
+            .collect();
+        attributes.extend(stand_ins.iter().map(|(name, uri)| (name.as_str(), uri.as_str())));
         for (name, value) in attributes.into_iter().filter(|(name, _)| !kept.contains(&format!(" {name}=\"")))
         {
             push_attribute(name, value, &mut self.out);
@@ -46,6 +55,14 @@ impl Writer<'_> {
             self.put(">");
         }
         self
+    }
+
+    /// Whether the namespace alone would not bring back the release and its name in STEP.
+    fn needs_release_note(&self, namespace: &str) -> bool {
+        let note = self.model.release_note();
+        self.model.document.is_release_pinned
+            || note.label != Label::of(note.release)
+            || Release::from_clue(namespace) != Some(note.release)
     }
 
     fn unused_container_id(&self) -> String {
@@ -78,7 +95,7 @@ impl Writer<'_> {
     }
 
     fn fragments(&mut self, place: FragmentPlace, depth: usize) {
-        for fragment in self.model.document.kept.iter().filter(|fragment| fragment.place == place) {
+        for fragment in self.fragments.iter().filter(|fragment| fragment.place == place) {
             if fragment.kind == Kept::Xml {
                 self.indent(depth);
                 self.put(&fragment.text);
@@ -90,7 +107,9 @@ impl Writer<'_> {
     }
 
     pub(super) fn epilogue(mut self) -> Self {
-        self.fragments(FragmentPlace::Body, 0);
+        for place in [FragmentPlace::Body, FragmentPlace::Anchor, FragmentPlace::Reference] {
+            self.fragments(place, 0);
+        }
         self.put(if self.is_part28 { "\n</uos>\n</ex:iso_10303_28>\n" } else { "\n</ifcXML>\n" });
         self
     }

@@ -3,8 +3,12 @@
 use super::Writer;
 use super::placement::Listing;
 use crate::WarningKind;
+use crate::model::kept::holds_no_data;
+use crate::model::store::flag;
 use crate::model::tape::{Entry, Item, Record, Stored, key};
 use crate::schema::tables::{AttributeRow, EntityId, Form, INVERSE, MAX_ATTRIBUTES, Shape, plain};
+use crate::text::Quoted;
+use crate::xml::escape::is_name;
 use std::ops::Range;
 
 impl<'m> Writer<'m> {
@@ -32,6 +36,9 @@ impl<'m> Writer<'m> {
         self.put(" id=\"");
         self.id(index);
         self.put("\"");
+        if self.model.store.slot(index).has(flag::NAMED) || !tables.attributes_not_in_xsd.is_empty() {
+            self.check_against_xsd(index, values);
+        }
         // One bit for each attribute that is set but has no place among the XSD's elements.
         let mut misplaced = 0u32;
         for (position, (attribute, value)) in tables.attributes_of(entity).zip(&*values).enumerate() {
@@ -74,6 +81,23 @@ impl<'m> Writer<'m> {
         self.close(0, row.name, content_start);
     }
 
+    /// Warns of an id that is no XML name, and of an attribute that only another edition's XSD would have.
+    fn check_against_xsd(&mut self, index: u32, values: &[Stored<'m>]) {
+        if let Some(id) = self.model.store.name(index).filter(|id| !is_name(id)) {
+            self.warn(
+                WarningKind::ValueNotInXsd,
+                &format!("the id {}, which is no XML name, so the XSD will reject it,", Quoted(id)),
+            );
+        }
+        let attributes = self.tables.entity(self.model.store.entity(index)).attributes;
+        for (at, value) in attributes.iter().zip(values) {
+            if !value.is_absent() && self.tables.attributes_not_in_xsd.contains(at) {
+                self.current.1 = self.tables.attributes[usize::from(*at)].name;
+                self.warn(WarningKind::ValueNotInXsd, "an attribute that the XSD of IFC4X3_ADD2 lacks");
+            }
+        }
+    }
+
     #[cold]
     fn misplaced(&mut self, attribute: &'static AttributeRow, value: Entry<'m>) {
         self.current.1 = attribute.name;
@@ -106,7 +130,7 @@ impl<'m> Writer<'m> {
         self.current.1 = row.name;
         let ty = plain(Shape::Entity(row.source));
         if matches!(row.form, Form::Direct | Form::Repeated) {
-            return members.for_each(|member| self.element(1, row.name, ty, true, member));
+            return members.for_each(|member| self.listing(row.name, ty, member));
         }
         self.start_tag(1, row.name);
         self.put(">");
@@ -137,8 +161,14 @@ impl<'m> Writer<'m> {
         }
         self.kept_fields(extras, key::XML_CHILD);
         self.current.1 = "";
-        for _ in extras.filter(|(key, _)| *key == key::STEP_PARAMETER) {
-            self.warn(WarningKind::LeftOut, "an extra parameter");
+        for (key, value) in extras {
+            match (key, value.item()) {
+                (key::STEP_PARAMETER, Item::Kept(_, text)) if holds_no_data(text) => {
+                    self.warn(WarningKind::EmptyParameter, "an extra parameter");
+                }
+                (key::STEP_PARAMETER, _) => self.warn(WarningKind::LeftOut, "an extra parameter"),
+                _ => {}
+            }
         }
     }
 }

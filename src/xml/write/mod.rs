@@ -6,9 +6,11 @@ mod placement;
 mod scalar;
 mod value;
 
+use crate::model::document::Fragment;
+use crate::model::part::Part;
 use crate::schema::tables::Tables;
 use crate::warning::{Place, Warnings};
-use crate::{Model, Release, Result, WarningKind, WriteOptions, parallel};
+use crate::{Model, Release, Result, WarningKind, WriteOptions};
 use placement::Placement;
 use std::io::Write;
 
@@ -16,6 +18,7 @@ struct Writer<'m> {
     model: &'m Model,
     tables: &'static Tables,
     placement: &'m Placement,
+    fragments: &'m [Fragment],
     is_part28: bool,
     out: Vec<u8>,
     warnings: Warnings,
@@ -23,12 +26,19 @@ struct Writer<'m> {
     current: (u32, &'static str),
 }
 
-pub(crate) fn write(model: &Model, out: &mut dyn Write, options: &WriteOptions) -> Result<Warnings> {
-    let placement = Placement::new(model);
+pub(crate) fn write(
+    model: &Model,
+    part: Part<'_>,
+    out: &mut dyn Write,
+    options: &WriteOptions,
+) -> Result<Warnings> {
+    // A part has no owners to list its relationships.
+    let placement = if matches!(part, Part::Whole) { Placement::new(model) } else { Placement::nowhere() };
     let writer = |capacity| Writer {
         model,
         tables: model.tables,
         placement: &placement,
+        fragments: part.fragments(model),
         is_part28: model.release() == Release::Ifc2x3,
         out: Vec::with_capacity(capacity),
         warnings: Warnings::default(),
@@ -47,7 +57,7 @@ pub(crate) fn write(model: &Model, out: &mut dyn Write, options: &WriteOptions) 
         *capacity = writer.out.len() + writer.out.len() / 4;
         writer
     };
-    parallel::in_order(&model.store.batches(), || 0, write_batch, &mut take)?;
+    part.in_batches(model, || 0, write_batch, &mut take)?;
     take(writer(0).epilogue())?;
     Ok(warnings)
 }
@@ -90,6 +100,17 @@ impl Writer<'_> {
             return self.put("/>");
         }
         self.indent(depth);
+        self.end_tag(name);
+    }
+
+    /// Ends an element whose `>` was followed by text from `content_start` on. xBIM reads a start tag and
+    /// an end tag with nothing between them as unset, and only an empty-element tag as empty.
+    #[inline(always)]
+    fn close_text(&mut self, name: &str, content_start: usize) {
+        if self.out.len() == content_start {
+            self.out.pop();
+            return self.put("/>");
+        }
         self.end_tag(name);
     }
 

@@ -15,6 +15,7 @@ pub(super) struct Placement {
     listings: Vec<Listing>,
     /// The relationships that have no place, so that their pointer must be written after all.
     spelled_out: HashSet<u32>,
+    spells_out_all: bool,
 }
 
 fn has_room_for_one(inverse: &InverseRow) -> bool {
@@ -22,6 +23,10 @@ fn has_room_for_one(inverse: &InverseRow) -> bool {
 }
 
 impl Placement {
+    pub fn nowhere() -> Self {
+        Self { spells_out_all: true, ..Self::default() }
+    }
+
     pub fn new(model: &Model) -> Self {
         let (tables, store) = (model.tables, &model.store);
         let mut omitted = vec![None; tables.entities.len()];
@@ -70,7 +75,7 @@ impl Placement {
     }
 
     pub fn is_spelled_out(&self, relationship: u32) -> bool {
-        self.spelled_out.contains(&relationship)
+        self.spells_out_all || self.spelled_out.contains(&relationship)
     }
 }
 

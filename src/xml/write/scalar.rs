@@ -2,9 +2,9 @@
 
 use super::Writer;
 use crate::WarningKind;
-use crate::model::number::{print_integer, print_real};
+use crate::model::number::{is_numeral, print_integer, print_real};
 use crate::model::store::flag;
-use crate::model::tape::{Entry, Item, Items, Kept};
+use crate::model::tape::{self, Entry, Item, Items, Kept};
 use crate::schema::tables::{AggregateRow, AttributeRow, Shape};
 use crate::xml::escape::{Context, escape};
 
@@ -23,11 +23,16 @@ pub(super) fn is_text(item: Item<'_>) -> bool {
             | Binary(_)
             | Literal(..)
             | Kept(self::Kept::Literal | self::Kept::Text, _)
-    )
+    ) || matches!(item, Kept(self::Kept::Step, text) if is_numeral(tape::text(text)))
 }
 
 pub(super) fn is_whole_bytes(binary: &[u8]) -> bool {
     binary[0] == b'0' && binary.len() % 2 == 1
+}
+
+/// The unused leading bits once the binary is padded to whole bytes.
+pub(super) fn extra_bits(binary: &[u8]) -> u8 {
+    binary[0] - b'0' + if binary.len().is_multiple_of(2) { 4 } else { 0 }
 }
 
 impl<'m> Writer<'m> {
@@ -58,7 +63,13 @@ impl<'m> Writer<'m> {
             Item::Integer(number) => print_integer(number, &mut self.out),
             Item::Boolean(value) => self.put(if value { "true" } else { "false" }),
             Item::Unknown => self.put("unknown"),
-            Item::Binary(binary) => self.out.extend_from_slice(&binary[1..]),
+            Item::Binary(binary) => {
+                // hexBinary is whole bytes. `extra_bits` counts this digit too.
+                if binary.len().is_multiple_of(2) {
+                    self.put("0");
+                }
+                self.out.extend_from_slice(&binary[1..]);
+            }
             Item::Literal(enumeration, literal) => {
                 self.out.extend(
                     self.tables.literal(enumeration, literal).bytes().map(|byte| byte.to_ascii_lowercase()),

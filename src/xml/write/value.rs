@@ -1,7 +1,7 @@
 //! Writes values as elements.
 
 use super::Writer;
-use super::scalar::{is_text, is_whole_bytes};
+use super::scalar::{extra_bits, is_text, is_whole_bytes};
 use crate::WarningKind;
 use crate::model::number::print_integer;
 use crate::model::tape::{Entry, Item, Items, Kept};
@@ -81,7 +81,9 @@ impl<'m> Writer<'m> {
                 self.type_attribute(self.referenced_entity(value, ty), declared);
                 self.reference(name, value);
             }
-            (item, Shape::Entity(_) | Shape::Select(_)) if has_named_element(item) => {
+            (item, Shape::Entity(_) | Shape::Select(_))
+                if has_named_element(item) || untyped_shape(item).is_some() =>
+            {
                 self.start_tag(depth, name);
                 if let Item::Typed(..) = item {
                     self.annotation(value);
@@ -93,6 +95,17 @@ impl<'m> Writer<'m> {
             }
             _ => self.simple_element(depth, name, ty, None, value),
         }
+    }
+
+    /// Writes a member of an inverse whose element is the member itself. The XSD can do without
+    /// `xsi:type` there, but xBIM then passes over the relationship in silence.
+    pub(super) fn listing(&mut self, name: &str, ty: Ty, member: Entry<'m>) {
+        if !member.item.is_reference() {
+            return self.element(1, name, ty, true, member);
+        }
+        self.start_tag(1, name);
+        self.type_attribute(self.referenced_entity(member, ty), NONE);
+        self.reference(name, member);
     }
 
     /// Writes a value as an element that is named after its entity or type.
@@ -119,7 +132,10 @@ impl<'m> Writer<'m> {
                 self.indent(depth);
                 self.out.extend_from_slice(text);
             }
-            _ if holds_instances => self.cannot_carry(),
+            item if holds_instances => match untyped_shape(item).map(plain) {
+                Some(ty) => self.simple_element(depth, &self.wrapper_name(ty), ty, position, value),
+                None => self.cannot_carry(),
+            },
             _ => self.simple_element(depth, &self.wrapper_name(ty), ty, position, value),
         }
     }
@@ -137,7 +153,10 @@ impl<'m> Writer<'m> {
         }
         let is_unset = matches!(value.item, Item::Unset | Item::Nil(_));
         let is_readable = aggregate.is_none_or(|list| !self.tables.leaf(list.item).shape.is_scalar());
-        if !(is_unset || is_text(value.item) && is_readable) {
+        // A literal among instances would come back as text, which STEP cannot carry.
+        let is_stray_literal =
+            matches!(value.item, Item::Kept(Kept::Literal, _)) && !self.tables.leaf(ty).shape.is_scalar();
+        if !(is_unset || is_text(value.item) && is_readable && !is_stray_literal) {
             return self.cannot_carry();
         }
         self.start_tag(depth, name);
@@ -149,12 +168,13 @@ impl<'m> Writer<'m> {
         if let Item::Binary(binary) = value.item
             && !is_whole_bytes(binary)
         {
-            self.put(&format!(" extraBits=\"{}\"", char::from(binary[0])));
+            self.put(&format!(" extraBits=\"{}\"", extra_bits(binary)));
             self.warn(WarningKind::ValueNotInXsd, "a binary that is not whole bytes");
         }
         self.put(">");
+        let content_start = self.out.len();
         self.text(value.item, Context::Text);
-        self.end_tag(name);
+        self.close_text(name, content_start);
     }
 
     fn words_element(
@@ -169,9 +189,10 @@ impl<'m> Writer<'m> {
         self.start_tag(depth, name);
         self.annotation(value);
         self.put(">");
+        let content_start = self.out.len();
         let fits = self.words(items, aggregate);
         if fits {
-            self.end_tag(name)
+            self.close_text(name, content_start)
         } else {
             self.out.truncate(start)
         }
@@ -218,12 +239,8 @@ impl<'m> Writer<'m> {
             match (entry.item, row_type) {
                 (Item::List(cells), Some(_)) if is_one_run => {
                     for (place, cell) in cells.entries().enumerate() {
-                        self.member(
-                            depth + 1,
-                            leaf,
-                            common_width.is_none().then_some((Some(at), place)),
-                            cell,
-                        );
+                        // Optional in the XSD where there is an `arraySize`, but xBIM refuses the file without it.
+                        self.member(depth + 1, leaf, Some((Some(at), place)), cell);
                     }
                 }
                 (Item::List(_) | Item::Unset, Some(_)) => {
@@ -356,6 +373,19 @@ impl<'m> Writer<'m> {
     fn cannot_carry(&mut self) {
         self.warn(WarningKind::LeftOut, "a value of the wrong shape");
     }
+}
+
+/// The shape of a simple value. In a select that lacks its type, it gets the wrapper for that shape.
+fn untyped_shape(item: Item<'_>) -> Option<Shape> {
+    Some(match item {
+        Item::Boolean(_) => Shape::Boolean,
+        Item::Unknown => Shape::Logical,
+        Item::Integer(_) => Shape::Integer,
+        Item::Decimal(_) | Item::Real(_) => Shape::Real,
+        Item::Text(_) => Shape::Text(0),
+        Item::Binary(_) => Shape::Binary(0),
+        _ => return None,
+    })
 }
 
 fn has_named_element(item: Item<'_>) -> bool {

@@ -1,7 +1,7 @@
 pub mod listing;
 pub mod samples;
 
-use ifcxml::{Format, Instance, Model, WarningKind, WriteOptions};
+use ifcxml::{Format, Instance, Model, Warning, WarningKind, WriteOptions};
 pub use listing::listing;
 
 pub const PLANT_ROOM: &str = "testdata/plant-room.ifcxml";
@@ -75,4 +75,34 @@ pub fn plant_room_with(from: &str, to: &str) -> Model {
     let text = std::fs::read_to_string(PLANT_ROOM).unwrap();
     assert_eq!(text.matches(from).count(), 1, "{from}");
     Model::from_bytes(text.replace(from, to)).unwrap()
+}
+
+/// The kinds of these warnings, as the command names them.
+pub fn names(warnings: &[Warning]) -> Vec<String> {
+    warnings.iter().map(|warning| warning.kind().to_string()).collect()
+}
+
+/// These warnings as the command prints them.
+pub fn printed(warnings: &[Warning]) -> String {
+    warnings.iter().map(|warning| format!("{warning}\n")).collect()
+}
+
+/// The text of the model in a format, and the writer's warnings.
+pub fn written(model: &Model, format: Format) -> ifcxml::Result<(String, Vec<Warning>)> {
+    let mut bytes = Vec::new();
+    let warnings = model.write(&mut bytes, &WriteOptions::new().format(format))?;
+    Ok((String::from_utf8(bytes).unwrap(), warnings))
+}
+
+/// Every format takes the model without `--lossy`, and gives it back.
+#[track_caller]
+pub fn assert_converts(model: &Model) {
+    for format in [Format::Xml, Format::Step, Format::Json] {
+        let again = through(model, format);
+        pretty_assertions::assert_eq!(
+            (again.release(), model.diff(&again)),
+            (model.release(), vec![]),
+            "{format}"
+        );
+    }
 }

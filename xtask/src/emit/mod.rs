@@ -1,6 +1,7 @@
 //! Writes the generated Rust sources.
 
 pub mod schema;
+pub mod sections;
 pub mod typed;
 
 /// The first lines of every generated Rust file.

@@ -1,61 +1,129 @@
 //! Writes a release's tables in the form that `src/schema/tables.rs` declares.
 
+use super::sections::{self, Numbered, Section};
 use super::{banner, joined};
 use crate::express::ast::{AggregateKind, TypeBody, TypeExpr, constant_bounds};
+use crate::release::Release;
 use crate::tables::{Declared, Entity, Form, Inverse, Member, Tables};
+use crate::xsd::read::Xsd;
 use anyhow::{Context, Result};
 
 const NONE: usize = u16::MAX as usize;
 
-struct Emitter<'a> {
-    tables: &'a Tables<'a>,
+/// The tables of one release, and the numbers that its editions go on from.
+#[derive(Clone, Default)]
+pub struct Emitted {
+    sections: Vec<Section>,
+    attributes: Numbered,
+    pub inverses: Numbered,
     aggregates: Vec<String>,
 }
 
-pub fn source(tables: &Tables<'_>) -> Result<String> {
-    let mut emitter = Emitter { tables, aggregates: Vec::new() };
-    let entities: Vec<_> = tables.entities.iter().map(entity).collect();
-    let types = (0..tables.types.len()).map(|at| emitter.named_type(at)).collect::<Result<Vec<_>>>()?;
-    let attributes =
-        (0..tables.attributes.len()).map(|at| emitter.attribute(at)).collect::<Result<Vec<_>>>()?;
-    let inverses = tables.inverses.iter().map(|found| inverse(tables, found)).collect::<Result<Vec<_>>>()?;
-    let mut by_name: Vec<_> = (0..entities.len()).collect();
-    by_name.sort_by_key(|at| tables.entity_name(*at).to_ascii_uppercase());
-    let table = |name: &str, rows: &[String]| {
-        format!("    {name}: &[\n        {},\n    ],\n", rows.join(",\n        "))
-    };
-    Ok([
-        banner(&format!("{}.exp and {}.xsd", tables.release.express, tables.release.xsd)),
-        "use crate::schema::tables::{Form::*, Shape::*, *};\n\npub(crate) static TABLES: Tables = Tables {\n"
-            .into(),
-        format!("    release: crate::Release::{},\n", tables.release.variant),
-        table("entities", &entities),
-        format!("    entities_by_name: &{by_name:?},\n"),
-        table("attributes", &attributes),
-        table("inverses", &inverses),
-        table("types", &types),
-        table("aggregates", &emitter.aggregates),
-        format!("    literals_not_in_xsd: &{:?},\n}};\n", literals_not_in_xsd(tables)),
-    ]
-    .concat())
+struct Emitter<'a> {
+    tables: &'a Tables<'a>,
+    out: Emitted,
 }
 
-fn entity(entity: &Entity<'_>) -> String {
+/// `layout` is that of the XSD which the release's ifcXML is checked against.
+pub fn emit(tables: &Tables<'_>, layout: &Xsd, base: Option<&Emitted>) -> Result<Emitted> {
+    let mut emitter = Emitter { tables, out: base.cloned().unwrap_or_default() };
+    let types = (0..tables.types.len()).map(|at| emitter.named_type(at)).collect::<Result<Vec<_>>>()?;
+    let mut attribute_numbers = Vec::new();
+    for (at, attribute) in tables.attributes.iter().enumerate() {
+        let row = emitter.attribute(at)?;
+        let key = tables.member_key(attribute.entity, &attribute.declaration.name);
+        attribute_numbers.push(emitter.out.attributes.set(&key, row));
+    }
+    let mut inverse_numbers = Vec::new();
+    for found in &tables.inverses {
+        let key = tables.member_key(found.entity, &found.declaration.name);
+        inverse_numbers.push(emitter.out.inverses.set(&key, inverse(tables, found)?));
+    }
+    let entities = tables.entities.iter().map(|found| entity(found, &attribute_numbers, &inverse_numbers));
+    let entity_names = (0..tables.entities.len()).map(|at| tables.entity_name(at));
+    let type_names = tables.types.iter().map(|declaration| &*declaration.name);
+    let unknown_attributes =
+        attributes_not_in_xsd(tables, layout).map(|at| attribute_numbers[at].to_string());
+    let unknown_literals = literals_not_in_xsd(tables).into_iter().map(|pair| format!("{pair:?}"));
+    let mut out = emitter.out;
+    out.sections = vec![
+        Section::new("entities", entities.collect(), 1),
+        Section::new("entities_by_name", sorted_by_name(tables, entity_names), 24),
+        Section::new("attributes", out.attributes.rows.clone(), 1),
+        Section::new("inverses", out.inverses.rows.clone(), 1),
+        Section::new("types", types, 1),
+        Section::new("types_by_name", sorted_by_name(tables, type_names), 24),
+        Section::new("aggregates", out.aggregates.clone(), 1),
+        Section::new("attributes_not_in_xsd", unknown_attributes.collect(), 24),
+        Section::new("literals_not_in_xsd", unknown_literals.collect(), 12),
+    ];
+    Ok(out)
+}
+
+impl Emitted {
+    pub fn source(&self, release: &Release) -> String {
+        let opening = "pub(crate) static TABLES: Tables = Tables {";
+        file(release, "", opening, &sections::whole(&self.sections), "};")
+    }
+
+    pub fn source_as_edits(&self, release: &Release, base: &Self, base_module: &str) -> String {
+        let imports = format!(
+            "use super::{base_module}::TABLES as BASE;\nuse crate::schema::edits::{{Edit, edited}};\nuse std::sync::LazyLock;\n"
+        );
+        let opening = "pub(crate) static TABLES: LazyLock<Tables> = LazyLock::new(|| Tables {";
+        file(release, &imports, opening, &sections::as_edits(&self.sections, &base.sections), "});")
+    }
+}
+
+fn file(release: &Release, imports: &str, opening: &str, fields: &str, closing: &str) -> String {
+    format!(
+        "{}{imports}use crate::schema::tables::{{Form::*, Shape::*, *}};\n\n{opening}\n    release: crate::Release::{},\n{fields}{closing}\n",
+        banner(&format!("{}.exp and {}.xsd", release.express, release.xsd)),
+        release.variant,
+    )
+}
+
+/// The numbers of the names that the release really has, in the order in which they are searched.
+fn sorted_by_name<'n>(tables: &Tables<'_>, names: impl Iterator<Item = &'n str>) -> Vec<String> {
+    let mut present: Vec<_> = names.enumerate().filter(|(_, name)| !tables.express.lacks(name)).collect();
+    present.sort_by_key(|(_, name)| name.to_ascii_uppercase());
+    present.into_iter().map(|(at, _)| at.to_string()).collect()
+}
+
+fn entity(entity: &Entity<'_>, attribute_numbers: &[usize], inverse_numbers: &[usize]) -> String {
     let content = entity.content.iter().map(|member| match member {
         Member::Attribute(at) => *at,
         Member::Inverse(at) => 128 + at,
     });
     format!(
-        "entity({:?}, {}, {}, {}, {}, &{:?}, &{:?}, &[{}])",
+        "entity({:?}, {}, {}, {}, {}, &[{}], &[{}], &[{}])",
         entity.declaration.name,
         entity.supertype.unwrap_or(NONE),
         entity.last_subtype,
         entity.declaration.is_abstract,
         entity.derived,
-        entity.attributes,
-        entity.inverses,
+        joined(entity.attributes.iter().map(|at| attribute_numbers[*at]), ", "),
+        joined(entity.inverses.iter().map(|at| inverse_numbers[*at]), ", "),
         joined(content, ", "),
     )
+}
+
+/// The attributes of an edition that some entity with them is not allowed in the XSD.
+fn attributes_not_in_xsd(tables: &Tables<'_>, layout: &Xsd) -> impl Iterator<Item = usize> {
+    (0..tables.attributes.len()).filter(move |at| {
+        let attribute = &tables.attributes[*at];
+        let declares = |entity: usize| {
+            layout.complex_types.get(tables.entity_name(entity)).is_some_and(|found| {
+                found.attributes.contains(&attribute.declaration.name)
+                    || found.elements.iter().any(|element| element.name == attribute.declaration.name)
+            })
+        };
+        let is_allowed = |entity: usize| {
+            tables.entities[entity].declaration.is_abstract || tables.lineage(entity).any(declares)
+        };
+        let mut holders = attribute.entity..=tables.entities[attribute.entity].last_subtype;
+        attribute.form != Form::Omitted && !holders.all(is_allowed)
+    })
 }
 
 fn form(form: &Form) -> &'static str {
@@ -162,9 +230,10 @@ impl Emitter<'_> {
                 }
                 let row =
                     format!("aggregate(Collection::{kind:?}, {min}, {max:?}, {unique}, {})", self.ty(item)?);
-                let index = self.aggregates.iter().position(|known| *known == row).unwrap_or_else(|| {
-                    self.aggregates.push(row);
-                    self.aggregates.len() - 1
+                let aggregates = &mut self.out.aggregates;
+                let index = aggregates.iter().position(|known| *known == row).unwrap_or_else(|| {
+                    aggregates.push(row);
+                    aggregates.len() - 1
                 });
                 format!("Aggregate({index})")
             }

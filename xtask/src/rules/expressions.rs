@@ -193,7 +193,8 @@ impl Compiler<'_> {
                     functions[at].parameters.len() == arguments.len(),
                     "{name} is given the wrong number of arguments"
                 );
-                format!("Call({at}, {})", self.run(arguments.iter())?)
+                let number = self.functions.number(&functions[at].name);
+                format!("Call({number}, {})", self.run(arguments.iter())?)
             }
         };
         Ok(self.node(text))

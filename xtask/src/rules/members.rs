@@ -19,19 +19,19 @@ impl Compiler<'_> {
     fn own_access(&self, entity: usize, name: &str) -> Option<String> {
         let (found, is_named) =
             (&self.tables.entities[entity], |other: &str| other.eq_ignore_ascii_case(name));
-        if let Some(at) =
-            self.derived.iter().position(|(owner, derived)| *owner == entity && is_named(derived))
+        if let Some((_, derived)) =
+            self.derived.iter().find(|(owner, derived)| *owner == entity && is_named(derived))
         {
-            return Some(format!("Derived({})", self.tables.express.functions.len() + at));
+            return Some(format!(
+                "Derived({})",
+                self.functions.find(&self.tables.member_key(entity, derived))?
+            ));
         }
         if found.declaration.attributes.iter().any(|attribute| is_named(&attribute.name)) {
             return Some(format!("Explicit({})", self.tables.attribute_position(entity, name)?));
         }
-        let is_own = |at: &&usize| {
-            self.tables.inverses[**at].entity == entity
-                && is_named(&self.tables.inverses[**at].declaration.name)
-        };
-        found.inverses.iter().find(is_own).map(|at| format!("Inverse({at})"))
+        let inverse = found.declaration.inverses.iter().find(|inverse| is_named(&inverse.name))?;
+        Some(format!("Inverse({})", self.inverses.find(&self.tables.member_key(entity, &inverse.name))?))
     }
 
     /// Each range of entities within `view` that has the attribute, subtypes first so that they win.

@@ -5,8 +5,10 @@ mod members;
 mod sentences;
 mod statements;
 
-use crate::emit::{banner, joined};
+use crate::emit::banner;
+use crate::emit::sections::{self, Numbered, Section};
 use crate::express::ast::{Expr, TypeExpr, WhereRule};
+use crate::release::Release;
 use crate::tables::Tables;
 use anyhow::{Context, Result};
 use std::collections::HashMap;
@@ -15,7 +17,7 @@ use std::collections::HashMap;
 type NodeId = usize;
 
 /// Rows of a table, each kept once.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Pool {
     rows: Vec<String>,
     indices: HashMap<String, usize>,
@@ -31,7 +33,7 @@ impl Pool {
 }
 
 /// A table whose rows are used in runs.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Runs {
     rows: Vec<String>,
     starts: HashMap<Vec<String>, usize>,
@@ -51,7 +53,7 @@ impl Runs {
 }
 
 /// What names mean in the body being compiled.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Scope {
     /// The entity that SELF is an instance of.
     entity: Option<usize>,
@@ -79,11 +81,16 @@ impl Scope {
     }
 }
 
+#[derive(Clone)]
 struct Compiler<'a> {
     tables: &'a Tables<'a>,
+    /// The rows of the schema's table of inverses.
+    inverses: &'a Numbered,
     scope: Scope,
-    /// Each derived attribute's entity and name. They are compiled as functions, after the schema's own.
+    /// Each derived attribute's entity and name.
     derived: Vec<(usize, &'a str)>,
+    /// The schema's functions, and its derived attributes, which are compiled as functions.
+    functions: Numbered,
     nodes: Pool,
     texts: Pool,
     reals: Pool,
@@ -93,34 +100,79 @@ struct Compiler<'a> {
     reads: Runs,
 }
 
-pub fn source(tables: &Tables<'_>) -> Result<String> {
+/// The program of one release, with the pools that its editions go on from.
+pub struct Compiled<'a> {
+    compiler: Compiler<'a>,
+    counts: String,
+    sections: Vec<Section>,
+}
+
+impl Compiled<'_> {
+    pub fn source(&self, release: &Release) -> String {
+        let opening = "pub(crate) static PROGRAM: Program = Program {";
+        self.file(release, "", opening, &sections::whole(&self.sections), "};")
+    }
+
+    pub fn source_as_edits(&self, release: &Release, base: &Self, base_module: &str) -> String {
+        let imports = format!(
+            "use super::{base_module}::PROGRAM as BASE;\nuse crate::schema::edits::{{Edit, edited}};\nuse std::sync::LazyLock;\n"
+        );
+        let opening = "pub(crate) static PROGRAM: LazyLock<Program> = LazyLock::new(|| Program {";
+        self.file(release, &imports, opening, &sections::as_edits(&self.sections, &base.sections), "});")
+    }
+
+    fn file(&self, release: &Release, imports: &str, opening: &str, fields: &str, closing: &str) -> String {
+        format!(
+            "{}{}{imports}use crate::validate::rules::program::{{Access::*, Kind::*, Node::*, Operator::*, *}};\n\n{opening}\n{fields}{closing}\n",
+            banner(&format!("{}.exp", release.express)),
+            self.counts,
+        )
+    }
+}
+
+pub fn compile<'a>(
+    tables: &'a Tables<'a>,
+    inverses: &'a Numbered,
+    base: Option<&Compiled<'a>>,
+) -> Result<Compiled<'a>> {
     let entities = || tables.entities.iter().map(|entity| entity.declaration).enumerate();
-    let mut compiler = Compiler {
-        tables,
-        scope: Scope::default(),
-        derived: entities()
-            .flat_map(|(at, entity)| entity.derived.iter().map(move |derived| (at, &*derived.name)))
-            .collect(),
-        nodes: Pool::default(),
-        texts: Pool::default(),
-        reals: Pool::default(),
-        links: Runs::default(),
-        members: Runs::default(),
-        kinds: Runs::default(),
-        reads: Runs::default(),
+    let derived = entities()
+        .flat_map(|(at, entity)| entity.derived.iter().map(move |derived| (at, &*derived.name)))
+        .collect();
+    let mut compiler = match base {
+        Some(base) => Compiler { tables, inverses, derived, ..base.compiler.clone() },
+        None => Compiler {
+            tables,
+            inverses,
+            derived,
+            scope: Scope::default(),
+            functions: Numbered::default(),
+            nodes: Pool::default(),
+            texts: Pool::default(),
+            reals: Pool::default(),
+            links: Runs::default(),
+            members: Runs::default(),
+            kinds: Runs::default(),
+            reads: Runs::default(),
+        },
     };
-    let (mut functions, mut entity_rules, mut type_rules, mut global_rules, mut uniques) =
-        (vec![], vec![], vec![], vec![], vec![]);
+    // A body may call what is declared after it, so all get their numbers first.
     for function in &tables.express.functions {
-        functions.push(compiler.function(function).with_context(|| format!("in {}", function.name))?);
+        compiler.functions.number(&function.name);
+    }
+    for (entity, name) in &compiler.derived {
+        compiler.functions.number(&tables.member_key(*entity, name));
+    }
+    let (mut entity_rules, mut type_rules, mut global_rules, mut uniques) = (vec![], vec![], vec![], vec![]);
+    for function in &tables.express.functions {
+        let row = compiler.function(function).with_context(|| format!("in {}", function.name))?;
+        compiler.functions.set(&function.name, row);
     }
     for (at, entity) in entities() {
         for derived in &entity.derived {
-            functions.push(
-                compiler
-                    .derived_attribute(at, derived)
-                    .with_context(|| format!("in {}.{}", entity.name, derived.name))?,
-            );
+            let key = tables.member_key(at, &derived.name);
+            let row = compiler.derived_attribute(at, derived).with_context(|| format!("in {key}"))?;
+            compiler.functions.set(&key, row);
         }
         for rule in &entity.rules {
             compiler.scope = Scope::of_self(Some(at));
@@ -164,34 +216,22 @@ pub fn source(tables: &Tables<'_>) -> Result<String> {
         tables.express.functions.len(),
         compiler.derived.len(),
     );
-    let table = |name: &str, rows: &[String], per_line: usize| {
-        format!(
-            "    {name}: &[\n{}    ],\n",
-            rows.chunks(per_line)
-                .map(|line| format!("        {},\n", joined(line, ", ")))
-                .collect::<String>()
-        )
-    };
-    Ok([
-        banner(&format!("{}.exp", tables.release.express)),
-        counts,
-        "use crate::validate::rules::program::{Access::*, Kind::*, Node::*, Operator::*, *};\n\npub(crate) static PROGRAM: Program = Program {\n".into(),
-        table("entity_rules", &entity_rules, 1),
-        table("type_rules", &type_rules, 1),
-        table("global_rules", &global_rules, 1),
-        table("uniques", &uniques, 1),
-        table("functions", &functions, 1),
-        table("derived", &Vec::from_iter(compiler.derived.iter().map(|derived| format!("{derived:?}"))), 6),
-        table("nodes", &compiler.nodes.rows, 8),
-        table("links", &compiler.links.rows, 24),
-        table("members", &compiler.members.rows, 6),
-        table("kinds", &compiler.kinds.rows, 10),
-        table("reads", &compiler.reads.rows, 4),
-        table("texts", &compiler.texts.rows, 8),
-        table("reals", &compiler.reals.rows, 12),
-        "};\n".into(),
-    ]
-    .concat())
+    let sections = vec![
+        Section::new("entity_rules", entity_rules, 1),
+        Section::new("type_rules", type_rules, 1),
+        Section::new("global_rules", global_rules, 1),
+        Section::new("uniques", uniques, 1),
+        Section::new("functions", compiler.functions.rows.clone(), 1),
+        Section::new("derived", compiler.derived.iter().map(|derived| format!("{derived:?}")).collect(), 6),
+        Section::new("nodes", compiler.nodes.rows.clone(), 8),
+        Section::new("links", compiler.links.rows.clone(), 24),
+        Section::new("members", compiler.members.rows.clone(), 6),
+        Section::new("kinds", compiler.kinds.rows.clone(), 10),
+        Section::new("reads", compiler.reads.rows.clone(), 4),
+        Section::new("texts", compiler.texts.rows.clone(), 8),
+        Section::new("reals", compiler.reals.rows.clone(), 12),
+    ];
+    Ok(Compiled { compiler, counts, sections })
 }
 
 impl Compiler<'_> {

@@ -1,0 +1,190 @@
+//! The evidence that a file may be of another release than it was read as.
+
+use super::store::Store;
+use super::tape::{Item, Stored};
+use crate::Release;
+use crate::schema::tables::{MAX_ATTRIBUTES, Shape, Tables, Ty};
+use crate::text::Quoted;
+use foldhash::HashSet;
+use std::mem::discriminant;
+
+/// Names that a file makes up must not fill the set without end.
+const MOST_DISTINCT: usize = 4096;
+
+/// Something that the release has no place for. It goes by names, so that other releases can be asked.
+#[derive(PartialEq, Eq, Hash)]
+pub(crate) enum Misfit {
+    /// An entity or a type.
+    Name(Box<str>),
+    Member {
+        entity: &'static str,
+        name: Box<str>,
+    },
+    Literal {
+        entity: &'static str,
+        attribute: &'static str,
+        word: Box<str>,
+    },
+    /// `is_repaired` if there are too many, but the surplus is empty.
+    Parameters {
+        entity: &'static str,
+        count: usize,
+        is_repaired: bool,
+    },
+    /// A STEP parameter of the wrong kind.
+    Value {
+        entity: &'static str,
+        position: usize,
+    },
+    Unset {
+        entity: &'static str,
+        attribute: &'static str,
+    },
+    /// A type that is no member of the attribute's select.
+    Choice {
+        entity: &'static str,
+        attribute: &'static str,
+        chosen: &'static str,
+    },
+}
+
+#[derive(Default)]
+pub(crate) struct Misfits {
+    /// How much was not understood. Of two readings of a file, the one with less is the better.
+    pub count: usize,
+    distinct: HashSet<Misfit>,
+}
+
+fn same_kind(ours: (&Tables, Ty), theirs: (&Tables, Ty)) -> bool {
+    match (ours.0.aggregate(ours.1), theirs.0.aggregate(theirs.1)) {
+        (Some(a), Some(b)) => same_kind((ours.0, a.item), (theirs.0, b.item)),
+        _ => discriminant(&ours.1.shape) == discriminant(&theirs.1.shape),
+    }
+}
+
+impl Misfit {
+    /// Whether `other` may have a place for what `read_as` has none for. Only reading it as that can tell.
+    pub fn may_fit(&self, other: Release, read_as: Release) -> bool {
+        let tables = other.tables();
+        let declared = |entity: &str, name: &str| {
+            let entity = tables.find_entity(entity)?;
+            Some(tables.attribute(entity, tables.attribute_position(entity, name)?))
+        };
+        let leaf = |entity, name| declared(entity, name).map(|row| tables.leaf(row.ty).shape);
+        match self {
+            Self::Name(name) => tables.find_entity(name).or_else(|| tables.find_type(name)).is_some(),
+            Self::Member { entity, name } => {
+                tables.find_entity(entity).is_some_and(|entity| tables.has_member(entity, name))
+            }
+            Self::Literal { entity, attribute, word } => {
+                matches!(leaf(entity, attribute), Some(Shape::Enumeration(id)) if tables.find_literal(id, word).is_some())
+            }
+            Self::Parameters { entity, count, .. } => {
+                tables.find_entity(entity).is_some_and(|entity| tables.attributes_of(entity).len() == *count)
+            }
+            Self::Value { entity, position } => {
+                let at = |tables: &'static Tables| {
+                    Some((tables, tables.attributes_of(tables.find_entity(entity)?).nth(*position)?.ty))
+                };
+                at(read_as.tables()).zip(at(tables)).is_some_and(|(ours, theirs)| !same_kind(ours, theirs))
+            }
+            Self::Unset { entity, attribute } => {
+                declared(entity, attribute).is_none_or(|row| row.is_optional)
+            }
+            Self::Choice { entity, attribute, chosen } => {
+                match (leaf(entity, attribute), tables.find_type(chosen)) {
+                    (Some(Shape::Select(select)), Some(id)) => tables.selects_type(select, id),
+                    _ => false,
+                }
+            }
+        }
+    }
+
+    /// Whether it is a name that the release lacks. Nothing less may move XML to an unrelated release.
+    pub fn is_unknown_name(&self) -> bool {
+        matches!(self, Self::Name(_) | Self::Member { .. })
+    }
+
+    /// Names it as `other`, which it fits, spells it.
+    fn describe(&self, other: Release, read_as: Release) -> String {
+        match self {
+            Self::Name(name) => {
+                let entity = other.entity(name).map(|entity| entity.name());
+                entity.or_else(|| other.named_type(name)?.name()).unwrap_or(name).into()
+            }
+            Self::Member { entity, name } => format!("{entity}.{name}"),
+            Self::Literal { entity, attribute, word } => format!("{} in {entity}.{attribute}", Quoted(word)),
+            Self::Parameters { entity, count, .. } => {
+                format!("{entity} with {}", crate::text::counted(*count, "parameter"))
+            }
+            Self::Value { entity, position } => {
+                let attribute = read_as.entity(entity).and_then(|entity| entity.attributes().nth(*position));
+                format!(
+                    "the kind of value in {entity}.{}",
+                    attribute.map_or("", |attribute| attribute.name())
+                )
+            }
+            Self::Unset { entity, attribute } => format!("{entity} without {attribute}"),
+            Self::Choice { entity, attribute, chosen } => format!("{chosen} in {entity}.{attribute}"),
+        }
+    }
+}
+
+impl Misfits {
+    #[cold]
+    pub fn add(&mut self, misfit: Misfit) {
+        self.count += 1;
+        if self.distinct.len() < MOST_DISTINCT {
+            self.distinct.insert(misfit);
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.distinct.is_empty()
+    }
+
+    /// Those that may fit `other`.
+    pub fn fitting(&self, other: Release, read_as: Release) -> impl Iterator<Item = &Misfit> {
+        self.distinct.iter().filter(move |misfit| other != read_as && misfit.may_fit(other, read_as))
+    }
+
+    pub fn fit_some_release(&self, read_as: Release) -> bool {
+        Release::ALL.iter().any(|other| self.fitting(*other, read_as).next().is_some())
+    }
+
+    /// Those that fit `other`, for a message. Names come first, as the plainest evidence.
+    pub fn evidence_for(&self, other: Release, read_as: Release) -> String {
+        const MOST_SHOWN: usize = 8;
+        let described =
+            |misfit: &Misfit| (!matches!(misfit, Misfit::Name(_)), misfit.describe(other, read_as));
+        let mut items: Vec<_> = self.fitting(other, read_as).map(described).collect();
+        items.sort();
+        items.dedup();
+        let shown: Vec<_> = items.iter().take(MOST_SHOWN).map(|(_, text)| text.as_str()).collect();
+        match items.len() - shown.len() {
+            0 => shown.join(", "),
+            more => format!("{} and {more} more", shown.join(", ")),
+        }
+    }
+
+    /// Adds what parses alike in every edition and is valid only in some: an unset attribute, a select's member.
+    pub fn add_subtle(&mut self, tables: &Tables, store: &Store) {
+        let mut values = [Stored::UNSET; MAX_ATTRIBUTES];
+        for index in store.all() {
+            let row = tables.entity(store.entity(index));
+            let entity = row.name;
+            store.record(index).spread(&mut values[..row.attributes.len()]);
+            for (position, declared) in tables.attributes_of(store.entity(index)).enumerate() {
+                let attribute = declared.name;
+                let is_mandatory = !declared.is_optional && !row.derives(position);
+                match (values[position].item(), declared.ty.shape) {
+                    (Item::Unset, _) if is_mandatory => self.add(Misfit::Unset { entity, attribute }),
+                    (Item::Typed(id, _), Shape::Select(select)) if !tables.selects_type(select, id) => {
+                        self.add(Misfit::Choice { entity, attribute, chosen: tables.type_row(id).name });
+                    }
+                    _ => {}
+                }
+            }
+        }
+    }
+}

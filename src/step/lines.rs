@@ -1,0 +1,119 @@
+//! ISO 10303-21 ignores line breaks wherever they fall, even inside a number. So they are taken out
+//! of the buffer before anything parses it, and remembered here for messages.
+
+/// Where in the buffer a line starts. Blank lines before it have no entry of their own.
+#[derive(Clone, Copy)]
+struct LineStart {
+    offset: u32,
+    line: u32,
+}
+
+pub(super) struct Lines {
+    /// Never empty. The first is at offset 0, though its line may have begun in text that is gone.
+    starts: Vec<LineStart>,
+    /// The entry that was asked for last. Questions come nearly in order, so the next is near it.
+    current: usize,
+    /// An offset and its column, to count on from.
+    counted: (usize, u32),
+    /// The column of offset 0.
+    first_column: u32,
+    /// The input so far ends with CR, so an LF that comes next is the same line break.
+    ends_with_return: bool,
+}
+
+impl Default for Lines {
+    fn default() -> Self {
+        let starts = vec![LineStart { offset: 0, line: 1 }];
+        Self { starts, current: 0, counted: (0, 1), first_column: 1, ends_with_return: false }
+    }
+}
+
+impl Lines {
+    /// Takes the line breaks out of what was appended to the buffer at `start`.
+    pub fn join(&mut self, buffer: &mut Vec<u8>, start: usize) {
+        let mut read = start;
+        let mut written = start;
+        while read < buffer.len() {
+            let length = memchr::memchr2(b'\n', b'\r', &buffer[read..]).unwrap_or(buffer.len() - read);
+            buffer.copy_within(read..read + length, written);
+            read += length;
+            written += length;
+            self.ends_with_return &= length == 0;
+            while let Some(&byte @ (b'\n' | b'\r')) = buffer.get(read) {
+                if byte == b'\r' || !self.ends_with_return {
+                    self.start_line(written as u32);
+                }
+                self.ends_with_return = byte == b'\r';
+                read += 1;
+            }
+        }
+        buffer.truncate(written);
+    }
+
+    #[inline]
+    fn start_line(&mut self, offset: u32) {
+        let line = self.starts.last().map_or(1, |last| last.line.saturating_add(1));
+        self.starts.pop_if(|last| last.offset == offset);
+        self.starts.push(LineStart { offset, line });
+        if offset as usize <= self.counted.0 {
+            self.counted.1 = 1;
+        }
+        if offset == 0 {
+            self.first_column = 1;
+        }
+    }
+
+    #[inline]
+    pub fn line(&mut self, offset: usize) -> u32 {
+        while self.starts.get(self.current + 1).is_some_and(|next| next.offset as usize <= offset) {
+            self.current += 1;
+        }
+        while self.starts[self.current].offset as usize > offset {
+            self.current -= 1;
+        }
+        self.starts[self.current].line
+    }
+
+    pub fn line_and_column(&mut self, text: &[u8], offset: usize) -> (u32, u32) {
+        let line = self.line(offset);
+        let start = self.starts[self.current].offset as usize;
+        if !(start..=offset).contains(&self.counted.0) {
+            self.counted = (start, if start == 0 { self.first_column } else { 1 });
+        }
+        let characters = crate::text::count_characters(&text[self.counted.0..offset]);
+        self.counted = (offset, self.counted.1.saturating_add(characters));
+        (line, self.counted.1)
+    }
+
+    /// To be called before `text` is taken off the front of the buffer.
+    pub fn leave(&mut self, text: &[u8]) {
+        (_, self.first_column) = self.line_and_column(text, text.len());
+        self.counted = (0, self.first_column);
+        self.starts.drain(..std::mem::take(&mut self.current));
+        for start in &mut self.starts {
+            start.offset = start.offset.saturating_sub(text.len() as u32);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn positions_are_the_same_however_the_input_is_cut() {
+        let input = b"ab\r\n\r\ncd\ref\n\ngh";
+        let expected = [(1, 1), (1, 2), (3, 1), (3, 2), (4, 1), (4, 2), (6, 1), (6, 2)];
+        for size in 1..=input.len() {
+            let mut lines = Lines::default();
+            let mut found = Vec::new();
+            for piece in input.chunks(size) {
+                let mut buffer = piece.to_vec();
+                lines.join(&mut buffer, 0);
+                found.extend((0..buffer.len()).map(|at| lines.line_and_column(&buffer, at)));
+                lines.leave(&buffer);
+            }
+            assert_eq!(found, expected, "in pieces of {size}");
+        }
+    }
+}
