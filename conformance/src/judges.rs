@@ -17,7 +17,7 @@ pub fn differences(workspace: &Workspace, pairs: &[(PathBuf, PathBuf)]) -> Resul
 /// The official XSD; for IFC4X3, whose official one does not compile, ours.
 pub fn reference_xsd(workspace: &Workspace, release: Release) -> PathBuf {
     match release {
-        Release::Ifc4x3 => "xsd/IFC4X3_ADD2.xsd".into(),
+        _ if release.schema_name() == "IFC4X3_ADD2" => "xsd/IFC4X3_ADD2.xsd".into(),
         Release::Ifc2x3 => workspace.shared.join("standard/xsd/IFC2X3_TC1.xsd"),
         Release::Ifc4 => workspace.shared.join("standard/xsd/IFC4_ADD2.xsd"),
         _ => workspace.shared.join(format!("standard/xsd/{release}.xsd")),

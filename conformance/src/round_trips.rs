@@ -74,13 +74,10 @@ fn goes_through_each_format(
     );
 
     let model = Model::open(&entry.path)?;
-    let kept: Vec<_> = model
-        .warnings()
-        .iter()
-        .map(|warning| warning.kind())
-        .filter(|kind| kind.outcome() == Outcome::Kept)
-        .collect();
-    if !kept.is_empty() {
+    let kinds = model.warnings().iter().map(|warning| warning.kind());
+    let kept: Vec<_> = kinds.filter(|kind| kind.outcome() == Outcome::Kept).collect();
+    if !workspace.ifcxml(arguments!["convert", entry.path, path("ifc")])?.status.success() {
+        ensure!(!kept.is_empty(), "it was understood whole, and yet cannot become STEP");
         let output = workspace.ifcxml(arguments!["convert", entry.path, path("ifc"), "--lossy"])?;
         ensure!(
             output.status.success() && Model::open(path("ifc"))?.len() == model.len(),
@@ -90,7 +87,6 @@ fn goes_through_each_format(
         println!("   not compared as STEP, having content that is not understood: {} {kept:?}", entry.name);
         return Ok(());
     }
-    workspace.convert(&entry.path, &path("ifc"))?;
     let (there, back) = if entry.is_step() { ("ifcxml", "ifcxml.ifc") } else { ("ifc", "ifc.ifcxml") };
     workspace.convert(&path(there), &path(back))?;
     pairs.extend([path("ifc"), path(back)].map(|output| (entry.path.clone(), output)));

@@ -16,6 +16,10 @@ fn beyond_xsd(release: Release) -> BTreeSet<&'static str> {
         Release::Ifc2x3 | Release::Ifc4Add1 => [].into(),
         // The samples take an enumeration's first literal, which is the one that this XSD lacks.
         Release::Ifc4Final => ["IfcSensor", "IfcSensorType"].into(),
+        // The editions are written in the namespace of the last, whose XSD lacks some of what they have.
+        Release::Ifc4x3Final => ["IfcRelDefinesByObject"].into(),
+        Release::Ifc4x3Tc1 => ["IfcRelDefinesByObject"].into(),
+        Release::Ifc4x3Add1 => ["IfcRelDefinesByObject"].into(),
         _ => ["IfcRelDefinesByObject"].into(),
     }
 }
@@ -45,8 +49,8 @@ pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
             jobs.push((xsd, xml.clone()));
             releases.push(release);
         }
-        // The checker knows only the last addendum of IFC4.
-        if !matches!(release, Release::Ifc4Final | Release::Ifc4Add1) {
+        // The checker knows only the last addendum or edition of a release.
+        if release.schema_name().parse::<Release>()? == release {
             pairs.push((step, xml));
         }
     }

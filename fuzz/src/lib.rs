@@ -13,7 +13,8 @@ fn has(warnings: &[Warning], kind: WarningKind) -> bool {
     warnings.iter().any(|warning| warning.kind() == kind)
 }
 
-/// Nothing panics, and what is accepted comes back the same from every format that takes it.
+/// Nothing panics, and what is accepted comes back the same from every format that takes it,
+/// unless the writer names what changes.
 pub fn check(bytes: &[u8], source: Format) {
     let Some(model) = Model::from_bytes(bytes).ok().filter(|model| model.source_format() == Some(source))
     else {
@@ -26,22 +27,14 @@ pub fn check(bytes: &[u8], source: Format) {
             .expect("the export failed");
     }
     for format in [Format::Xml, Format::Step, Format::Json] {
-        let Some((text, _)) = written(&model, format) else { continue };
+        let Some((text, warnings)) = written(&model, format) else { continue };
         let again = Model::from_bytes(&text)
             .unwrap_or_else(|error| panic!("our {format} is refused: {error}\n{text}"));
-        // XML has only text, so the number 5 where a string belongs comes back as the string.
-        if format == Format::Xml && source != format && has(model.warnings(), WarningKind::BadValue) {
-            continue;
-        }
-        // JSON may spell its kept XML or STEP in any way, and reading that normalises it.
-        if source == Format::Json && format != source && has(model.warnings(), WarningKind::UnknownElement) {
+        if has(&warnings, WarningKind::ValueChanged) {
             continue;
         }
         assert_eq!(model.diff(&again), [], "our {format} holds another model:\n{text}");
-        let (second, warnings) = written(&again, format).unwrap_or_default();
-        assert!(
-            second == text || has(&warnings, WarningKind::IdsRenumbered),
-            "a second pass changes our {format}:\n{text}\n{second}"
-        );
+        let (second, _) = written(&again, format).unwrap_or_default();
+        assert!(second == text, "a second pass changes our {format}:\n{text}\n{second}");
     }
 }

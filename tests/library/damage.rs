@@ -102,7 +102,7 @@ fn replace_one(
     random: &mut Rng,
     with: impl FnOnce(&str) -> String,
 ) {
-    let start = text.find(from).unwrap();
+    let start = text.rfind(from).unwrap();
     let groups = pattern.captures_iter(&text[start..]).filter_map(|found| found.get(1));
     if let Some(range) =
         random.choice(groups.map(|group| start + group.start()..start + group.end()).collect::<Vec<_>>())
@@ -137,7 +137,7 @@ fn damage_xml(text: &mut String, random: &mut Rng) {
         6 => r"(\n\t+<[^\n]*(?:/>|</[\w-]+>))\n",
         _ => r#" (\w+)=""#,
     };
-    replace_one(text, "header>\n<", &Regex::new(pattern).unwrap(), random, |old| match kind {
+    replace_one(text, "header>", &Regex::new(pattern).unwrap(), random, |old| match kind {
         0 | 1 => value.into(),
         2 | 3 => attribute.into(),
         4 | 5 => content.into(),

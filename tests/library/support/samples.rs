@@ -57,7 +57,11 @@ impl Sampler {
             "ISO-10303-21;\nHEADER;\nFILE_DESCRIPTION(('samples'),'2;1');\n\
              FILE_NAME('samples','2026-01-01T00:00:00',('a'),('b'),'c','d','e');\n\
              FILE_SCHEMA(('{}'));\nENDSEC;\nDATA;\n",
-            release.schema_name()
+            match release.name() {
+                "IFC4X3_FINAL" => "IFC4X3",
+                name @ ("IFC4X3_TC1" | "IFC4X3_ADD1") => name,
+                _ => release.schema_name(),
+            }
         );
         let mut written = 0;
         while let Some((_, entity)) = self.instances.get(written).copied() {
