@@ -58,7 +58,7 @@ pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
     Ok(())
 }
 
-/// The rule, or else the kind, of each error.
+/// The rule of each error; its kind if it has none, or is a fault of STEP's syntax.
 fn errors(workspace: &Workspace, path: &Path) -> Result<BTreeSet<String>> {
     let output = workspace.ifcxml(arguments!["validate", path, "--format", "json"])?;
     let findings = serde_json::Deserializer::from_slice(&output.stdout)
@@ -66,7 +66,10 @@ fn errors(workspace: &Workspace, path: &Path) -> Result<BTreeSet<String>> {
         .collect::<Result<Vec<_>, _>>()?;
     let errors = findings.iter().filter(|finding| finding["severity"] == "error");
     let errors: BTreeSet<_> = errors
-        .filter_map(|finding| finding["rule"].as_str().or(finding["kind"].as_str()))
+        .filter_map(|finding| {
+            let kind = finding["kind"].as_str()?;
+            finding["rule"].as_str().filter(|_| !ONLY_IN_STEP.contains(&kind)).or(Some(kind))
+        })
         .map(String::from)
         .collect();
     ensure!(output.status.code() == Some((!errors.is_empty()).into()), "it exits with {}", output.status);

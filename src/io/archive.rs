@@ -232,6 +232,16 @@ impl<R: Read> Read for Bounded<R> {
     }
 }
 
+/// The name of the model that [`write`] put first, if another entry would be read in its place or ties with it.
+pub(super) fn outranked_model(archive: &mut dyn Source) -> Result<Option<String>> {
+    let mut zip: Zip<'_> = ZipArchive::new(Box::new(archive) as Box<dyn Source>).map_err(failed)?;
+    let is_chosen = match &candidates(&mut zip, &[])?[..] {
+        [first, second, ..] => first.1 == 0 && first.0 != second.0,
+        _ => true,
+    };
+    (!is_chosen).then(|| entry_name(&mut zip, 0)).transpose()
+}
+
 /// Writes an archive of the model, as `name`, and of the entries that came with it.
 pub(super) fn write<T>(
     out: impl Write + Seek,

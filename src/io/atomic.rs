@@ -53,6 +53,11 @@ fn is_descriptor(path: &Path) -> bool {
     })
 }
 
+fn own_descriptor(path: &Path) -> Option<i32> {
+    let is_own = fs::canonicalize("/dev/fd").ok()? == fs::canonicalize(directory_of(path)).ok()?;
+    path.file_name()?.to_str()?.parse().ok().filter(|_| is_own)
+}
+
 fn destination(path: &Path) -> io::Result<Destination> {
     const MOST_LINKS: usize = 40;
     let mut path = path.to_owned();
@@ -75,16 +80,11 @@ fn pour<T>(path: &Path, write: impl FnOnce(&mut File) -> Result<T>) -> Result<T>
     let written = write(&mut spool)?;
     spool.rewind()?;
     // Opening our own descriptor again would give it a position of its own, apart from the shell's.
-    let is_own = |number: &str| {
-        let own = fs::canonicalize("/dev/fd").ok();
-        path.ends_with(number) && own.is_some() && own == fs::canonicalize(directory_of(path)).ok()
-    };
-    let mut stream: Box<dyn Write> = if is_own("1") {
-        Box::new(io::stdout().lock())
-    } else if is_own("2") {
-        Box::new(io::stderr().lock())
-    } else {
-        Box::new(File::options().append(true).open(path)?)
+    let mut stream: Box<dyn Write> = match own_descriptor(path) {
+        Some(1) => Box::new(io::stdout().lock()),
+        Some(2) => Box::new(io::stderr().lock()),
+        Some(number) if let Some(copy) = linux::duplicate(number) => Box::new(copy),
+        _ => Box::new(File::options().append(true).open(path)?),
     };
     io::copy(&mut spool, &mut stream)?;
     stream.flush()?;
@@ -155,7 +155,7 @@ fn make_named<T>(directory: &Path, create: impl FnMut(&Path) -> io::Result<T>) -
 
 impl Temporary {
     fn new(directory: &Path) -> io::Result<Self> {
-        match unnamed::create(directory) {
+        match linux::create_unnamed(directory) {
             Some(file) => Ok(Self { file, name: None }),
             None => Self::named(directory),
         }
@@ -170,7 +170,7 @@ impl Temporary {
     fn persist(mut self, path: &Path) -> io::Result<()> {
         let name = match self.name.take() {
             Some(name) => name,
-            None => make_named(directory_of(path), |name| unnamed::link(&self.file, name))?.1,
+            None => make_named(directory_of(path), |name| linux::link(&self.file, name))?.1,
         };
         let mut unfinished = unfinished();
         unfinished.as_mut().ok_or_else(interrupted)?.retain(|known| *known != *name);
@@ -190,8 +190,9 @@ impl Drop for Temporary {
 }
 
 #[cfg(target_os = "linux")]
-mod unnamed {
+mod linux {
     use rustix::fs::{AtFlags, CWD, Mode, OFlags};
+    use rustix::process::{self, PidfdFlags, PidfdGetfdFlags};
     use std::fs::File;
     use std::io;
     use std::os::fd::AsRawFd;
@@ -202,7 +203,7 @@ mod unnamed {
     }
 
     /// `None` where the file system cannot do it, or there is no `/proc` to link it through.
-    pub fn create(directory: &Path) -> Option<File> {
+    pub fn create_unnamed(directory: &Path) -> Option<File> {
         let flags = OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC;
         let file = File::from(rustix::fs::open(directory, flags, Mode::from_raw_mode(0o666)).ok()?);
         handle(&file).exists().then_some(file)
@@ -211,20 +212,31 @@ mod unnamed {
     pub fn link(file: &File, name: &Path) -> io::Result<()> {
         Ok(rustix::fs::linkat(CWD, handle(file), CWD, name, AtFlags::SYMLINK_FOLLOW)?)
     }
+
+    /// `dup`, by the one way that needs no `unsafe`. Some containers forbid it.
+    pub fn duplicate(descriptor: i32) -> Option<File> {
+        let process = process::pidfd_open(process::getpid(), PidfdFlags::empty()).ok()?;
+        process::pidfd_getfd(process, descriptor, PidfdGetfdFlags::empty()).ok().map(File::from)
+    }
 }
 
 #[cfg(not(target_os = "linux"))]
-mod unnamed {
+mod linux {
     use std::fs::File;
     use std::io;
     use std::path::Path;
 
-    pub fn create(_: &Path) -> Option<File> {
+    pub fn create_unnamed(_: &Path) -> Option<File> {
         None
     }
 
     pub fn link(_: &File, _: &Path) -> io::Result<()> {
         Err(io::ErrorKind::Unsupported.into())
+    }
+
+    /// Elsewhere, opening `/dev/fd/3` duplicates it.
+    pub fn duplicate(_: i32) -> Option<File> {
+        None
     }
 }
 

@@ -4,7 +4,7 @@ use super::sniff::HEAD_SIZE;
 use crate::text::Quoted;
 use crate::{Error, ErrorKind, Result};
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
-use encoding_rs::{WINDOWS_874, WINDOWS_1252, WINDOWS_1254};
+use encoding_rs::{SHIFT_JIS, WINDOWS_874, WINDOWS_1252, WINDOWS_1254};
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 /// UTF-8 text, whose start has been read already.
@@ -14,8 +14,33 @@ pub(crate) struct Text<'i> {
     head_taken: usize,
     rest: Box<dyn Read + 'i>,
     faults: Vec<String>,
-    /// The declaration says ASCII, and so far that has been true.
-    must_be_ascii: bool,
+    /// What the text must not have, until it has been found.
+    watch: Option<Unexpected>,
+}
+
+#[derive(Clone, Copy)]
+enum Unexpected {
+    BeyondAscii,
+    /// encoding_rs reads a byte that a code page leaves undefined as the control character of its number.
+    UndefinedByte {
+        follows_lead: bool,
+    },
+}
+
+impl Unexpected {
+    /// Looks through the next piece of the text.
+    fn find(&mut self, utf8: &[u8]) -> Option<&'static str> {
+        match self {
+            Self::BeyondAscii => {
+                (!utf8.is_ascii()).then_some("the declaration says ASCII, but the bytes are UTF-8")
+            }
+            Self::UndefinedByte { follows_lead } => {
+                let is_control = |byte: &u8| std::mem::replace(follows_lead, *byte == 0xC2) && *byte < 0xA0;
+                let fault = "a byte that the encoding does not define was read as a control character";
+                utf8.iter().any(is_control).then_some(fault)
+            }
+        }
+    }
 }
 
 impl Text<'_> {
@@ -30,9 +55,9 @@ impl Read for Text<'_> {
         let mut head = &self.head[self.head_taken..];
         let count = if head.is_empty() { self.rest.read(out)? } else { head.read(out)? };
         self.head_taken = self.head.len() - head.len();
-        if self.must_be_ascii && !out[..count].is_ascii() {
-            self.must_be_ascii = false;
-            self.faults.push("the declaration says ASCII, but the bytes are UTF-8".into());
+        if let Some(fault) = self.watch.as_mut().and_then(|watch| watch.find(&out[..count])) {
+            self.watch = None;
+            self.faults.push(fault.into());
         }
         Ok(count)
     }
@@ -161,7 +186,14 @@ fn transcoded<'i>(head: Vec<u8>, input: impl Read + 'i, declared: Declared) -> R
         }
         _ => (head, Box::new(input)),
     };
-    Ok(Text { head, head_taken: 0, rest, faults: Vec::new(), must_be_ascii: declared == Declared::Ascii })
+    let watch = match declared {
+        Declared::Ascii => Some(Unexpected::BeyondAscii),
+        Declared::Other(encoding) if encoding.name().starts_with("windows-") || encoding == SHIFT_JIS => {
+            Some(Unexpected::UndefinedByte { follows_lead: false })
+        }
+        _ => None,
+    };
+    Ok(Text { head, head_taken: 0, rest, faults: Vec::new(), watch })
 }
 
 struct Transcoder<R> {

@@ -72,9 +72,16 @@ impl Model {
         // Entries over 4 GB must say so beforehand, and no output is this many times the tape.
         let is_large = self.store.tape.len() > 64 << 20;
         replace_file(path, |file| {
-            let warnings = archive::write(BufWriter::new(&mut *file), &name, is_large, rest, |out| {
+            let mut warnings = archive::write(BufWriter::new(&mut *file), &name, is_large, rest, |out| {
                 self.write_as(out, format, options)
             })?;
+            if rest.is_some_and(|rest| !rest.other_entries.is_empty())
+                && let Some(name) = archive::outranked_model(file)?
+            {
+                let detail = format!("the output opens as this model only with --entry \"{name}\"");
+                warnings.note(WarningKind::OtherModels, detail);
+                options.policy.enforce(&warnings.0)?;
+            }
             Ok(warnings.0)
         })
     }

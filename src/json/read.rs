@@ -2,14 +2,15 @@
 
 use super::value::{Fault, check_attributes, check_step, check_xml};
 use super::{Envelope, FORMAT, IFC_JSON, VERSION, looks_like_ifc_json};
-use crate::model::builder::{Builder, Claim, Declaration};
+use crate::model::builder::{Builder, Claim, Declaration, ReferenceContent};
 use crate::model::document::{Fragment, FragmentPlace};
 use crate::model::encoder::Encoder;
 use crate::model::kept::{ids_in_xml, references_in_xml};
 use crate::model::owners::{Listing, Member};
 use crate::model::store::flag;
-use crate::model::tape::{Item, Kept, key};
+use crate::model::tape::{Item, Kept, Target, key};
 use crate::schema::label::Label;
+use crate::schema::tables::EntityId;
 use crate::text::{Locator, Quoted};
 use crate::warning::Place;
 use crate::xml::tokenizer::undeclared_prefixes;
@@ -89,10 +90,15 @@ fn check_version(parts: &BTreeMap<String, &RawValue>) -> Result<()> {
         };
         return Err(Error::new(ErrorKind::NotIfc, message));
     }
-    if part("version").is_none_or(|version| version.as_f64() != Some(VERSION.into())) {
+    let version = part("version").and_then(|version| version.as_u64());
+    if version != Some(VERSION.into()) {
+        let advice = match version {
+            Some(later) if later > VERSION.into() => "a later one needs a newer ifcxml".into(),
+            _ => format!("write \"version\": {VERSION}"),
+        };
         return Err(Error::new(
             ErrorKind::Syntax,
-            format!("only version {VERSION} of the JSON form is known; a later one needs a newer ifcxml"),
+            format!("only version {VERSION} of the JSON form is known; {advice}"),
         ));
     }
     let known = [
@@ -272,13 +278,39 @@ impl Reader {
         self.warn(WarningKind::UnknownElement, text);
     }
 
-    /// The same for what a value's element had besides the value. Its ids are those of no instance.
+    /// The same for what a value's element had besides the value.
     pub(super) fn keep_annotation(&mut self, attributes: &str, content: &str) {
+        self.note_names(attributes, content);
+        self.warn(WarningKind::UnknownElement, &[attributes, content].concat());
+    }
+
+    /// The same on a reference, where it may turn out only to repeat the target.
+    pub(super) fn keep_on_reference(
+        &mut self,
+        target: Target,
+        entity: EntityId,
+        attributes: &str,
+        content: &str,
+    ) {
+        self.note_names(attributes, content);
+        let detail = format!("the reference to {}", Quoted(&self.builder.store.target_id(target)));
+        let place = Place::new(self.line, 0, self.current.map(|(index, _)| index), detail);
+        let content = ReferenceContent {
+            target,
+            entity,
+            attributes: attributes.into(),
+            content: content.into(),
+            place,
+        };
+        self.builder.reference_contents.push(content);
+    }
+
+    /// The ids in an annotation are those of no instance, but must not be given to one.
+    fn note_names(&mut self, attributes: &str, content: &str) {
         for text in [attributes, content] {
             ids_in_xml(text).chain(references_in_xml(text)).for_each(|id| _ = self.builder.target(id));
             self.note_prefixes(text);
         }
-        self.warn(WarningKind::UnknownElement, &[attributes, content].concat());
     }
 
     /// `text` is attributes or content.

@@ -2,8 +2,8 @@
 
 use super::read::Reader;
 use crate::WarningKind;
-use crate::model::number::whole;
-use crate::model::tape::{Annotation, Kept, Target};
+use crate::model::number::{parse_real, whole};
+use crate::model::tape::{Annotation, Item, Kept, Target};
 use crate::schema::tables::{NONE, Shape, Ty};
 use crate::text::Quoted;
 use crate::xml::tokenizer::is_one_element;
@@ -148,7 +148,12 @@ impl Reader {
                 if self.fields.value_at(start).annotation().is_some() {
                     return Err("a value has two sets of kept XML".into());
                 }
-                self.keep_annotation(attributes, content);
+                match self.fields.value_at(start).item() {
+                    Item::Dangling(target, entity) => {
+                        self.keep_on_reference(target, entity, attributes, content)
+                    }
+                    _ => self.keep_annotation(attributes, content),
+                }
                 self.fields.annotate(
                     start,
                     Annotation { attributes: attributes.as_bytes(), content: content.as_bytes() },
@@ -159,6 +164,18 @@ impl Reader {
                 self.fields.real(if sign == "INF" { f64::INFINITY } else { f64::NEG_INFINITY })
             }
             [("nil", Some(name))] => self.fields.nil(entity(name)?),
+            // ifcXML's reader repairs these, but JSON that was stored before it did has them as they stood.
+            [("bad_value", Some(text))] if text.trim_ascii().is_empty() => {
+                self.warn(WarningKind::EmptyValue, text);
+                self.fields.unset();
+            }
+            [("bad_value", Some(text))]
+                if shape == Some(Shape::Integer)
+                    && let Some(integer) = parse_real(text).and_then(whole) =>
+            {
+                self.warn(WarningKind::RealForInteger, text);
+                self.fields.integer(integer);
+            }
             [(kind, Some(text))] => return self.misfit(kind, text, shape).map(|()| false),
             _ => return Err(UNKNOWN_FORM.into()),
         }

@@ -129,6 +129,10 @@ impl Reader {
         // A name may be followed by an object identifier in braces.
         let mut bare_names = names.iter().map(|name| name.split('{').next().unwrap_or_default().trim());
         let label = bare_names.clone().find_map(Label::find);
+        if let Some(label) = label.filter(|_| names.len() > 1) {
+            let detail = format!("FILE_SCHEMA names {}, so only {} is kept", names.join(", "), label.name());
+            self.builder.warnings.add(WarningKind::Release, || Place::new(line, 0, None, detail));
+        }
         let note = comments.find(ReleaseNote::KEYWORD).and_then(|at| ReleaseNote::parse(&comments[at..]));
         if let Some(note) = note.filter(|note| Some(note.label) == label) {
             return self.builder.follow(note);

@@ -140,3 +140,15 @@ fn a_converted_model_does_not_take_the_name_of_another_entry() {
     let again = zipped_again(&Model::from_bytes(archive).unwrap(), Format::Json);
     assert_eq!(entry_names(&again), [&b"a (2).json"[..], b"a.json"]);
 }
+
+#[test]
+fn an_output_that_would_open_as_another_model_says_so() {
+    let directory = tempfile::tempdir().unwrap();
+    let save = |entry: &str| {
+        let archive = stored(&[(b"top.ifc", "Ash"), (b"old/deep.ifc", "Oak")]);
+        let model = Model::from_bytes_with(archive, &ReadOptions::new().entry(entry)).unwrap();
+        printed(&model.save(directory.path().join("out.ifczip")).unwrap())
+    };
+    assert_eq!(save("top.ifc"), "");
+    assert_has(&save("old/deep.ifc"), r#"only with --entry "old/deep.ifc""#);
+}

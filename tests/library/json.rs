@@ -75,3 +75,13 @@ fn hand_written_kept_text_that_would_be_understood_is_named_or_refused() {
     let twice = model(r#""Name":"Ash","kept":[{"xml_attributes":" Name=\"Oak\""}]"#);
     assert_has(written(&twice, Format::Xml).unwrap_err().message(), "would make the output unreadable");
 }
+
+#[test]
+fn what_was_stored_without_a_repair_gets_it_on_reading() {
+    let instances = r#"{"id":"i1","type":"IfcMaterial","Name":"Oak"},
+        {"id":"i2","type":"IfcMaterialLayer","IsVentilated":{"bad_value":""},"Priority":{"bad_value":"20.0"},
+         "Material":{"value":{"ref":"i1"},"xml_attributes":" Name=\"Oak\"","xml_content":""}}"#;
+    let model = Model::from_bytes(document(instances)).unwrap();
+    assert_eq!(names(model.warnings()), ["empty_value", "repeated_content", "real_for_integer"]);
+    assert_eq!(data(&model)[1], "#2=IFCMATERIALLAYER(#1,$,$,$,$,$,20);");
+}

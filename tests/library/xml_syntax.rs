@@ -120,3 +120,26 @@ fn an_id_that_is_no_name_is_written_with_a_warning() {
         assert_eq!(printed(&warnings).contains("the XSD will reject it"), !is_sound, "{id}");
     }
 }
+
+#[test]
+fn a_byte_that_its_code_page_lacks_gets_a_warning() {
+    for (byte, expected) in [(0x80, vec![]), (0x81, vec!["encoding"])] {
+        let text =
+            format!("<?xml version='1.0' encoding='windows-1252'?>{}", xml_text("<IfcWall Name='~'/>"));
+        let bytes: Vec<_> = text.bytes().map(|found| if found == b'~' { byte } else { found }).collect();
+        assert_eq!(names(Model::from_bytes(bytes).unwrap().warnings()), expected);
+    }
+}
+
+#[test]
+fn a_reference_that_is_given_twice_blocks_nothing_unless_it_differs() {
+    let placed = |second: &str| {
+        xml(&format!(
+            r#"<IfcCartesianPoint id="a"/><IfcCartesianPoint id="b"/>
+            <IfcAxis2Placement2D><Location ref="a"/><Location ref="{second}"/></IfcAxis2Placement2D>"#
+        ))
+    };
+    assert_eq!(names(placed("a").warnings()), ["repeated_content"]);
+    assert_converts(&placed("a"));
+    assert_eq!(names(placed("b").warnings()), ["unknown_element"]);
+}

@@ -348,10 +348,31 @@ impl Reader {
             self.fields.key(position as u8);
             return self.value(element, plumbing, attribute.ty, attribute.is_optional);
         }
-        match element.text().filter(|_| self.has_seen(position) && !plumbing.suggests_instance()) {
-            Some(text) if self.repeats_value(element, position, text) => Ok(()),
-            _ => self.keep_unknown(element, plumbing, Destination::Child),
+        let is_repeat = self.has_seen(position)
+            && match (plumbing.reference, element.text()) {
+                (Some(id), _) => self.repeats_reference(element, position, id),
+                (None, Some(text)) => {
+                    !plumbing.suggests_instance() && self.repeats_value(element, position, text)
+                }
+                (None, None) => false,
+            };
+        if is_repeat { Ok(()) } else { self.keep_unknown(element, plumbing, Destination::Child) }
+    }
+
+    /// As [`repeats_value`](Self::repeats_value), for a reference.
+    #[cold]
+    fn repeats_reference(&mut self, element: Element<'_>, position: usize, id: &str) -> bool {
+        let Some(open) = self.instances.last() else { return false };
+        let store = &self.builder.store;
+        let first = match self.fields.record_at(open.fields_start).get(position).item() {
+            Item::Dangling(target, _) => store.target_id(target),
+            _ => return false,
+        };
+        let is_repeat = first == id && self.is_blank_reference(element);
+        if is_repeat {
+            self.warn(WarningKind::RepeatedContent, element, |context| describe_reference(id, context));
         }
+        is_repeat
     }
 
     /// A plain value or reference is dropped. Content may define ids, so it is kept.

@@ -155,6 +155,11 @@ impl Reader {
         if !rest.is_empty() && !shape.is_scalar() {
             return self.bad_value(element, text);
         }
+        if self.envelope.is_part28 && shape.is_text() && rest.contains(' ') {
+            self.warn(WarningKind::MissingBrackets, element, |context| {
+                format!("{}{context}, read as an item for each word", Quoted(rest))
+            });
+        }
         let (list, mut count) = (self.fields.open_list(), 0);
         while !rest.is_empty() {
             let ends_word = |length: usize| rest.as_bytes().get(length).is_none_or(u8::is_ascii_whitespace);
