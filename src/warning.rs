@@ -91,7 +91,7 @@ warning_kinds! {
     StrayReference Repaired "a reference outside any instance says nothing, and was ignored"
     DuplicateId Repaired "an id is used twice; references go to the later instance and the earlier gets a new id"
     MissingParameter Repaired "an instance has too few parameters; the rest were read as unset"
-    DerivedMarker Repaired "`*` and `$` are mixed up; the attribute was read as unset or derived, as the schema says"
+    DerivedMarker Repaired "`*` and `$` are mixed up; write * for an attribute that the schema derives, and $ for one that is unset"
     IntegerForReal Repaired "a real number has no decimal point"
     NeedlessType Repaired "a value that is not in a select names its type"
     BadEscape Repaired "a backslash starts no valid escape, and was read as itself"
@@ -126,6 +126,8 @@ warning_kinds! {
     StepSection Notice "a part of the STEP file that is no part of the model was left out"
     ListGap Notice "a list now has a gap, written as `$`, which other programs may reject"
     ValueChanged Changed "the output format cannot show a value as it is, so it will be read back changed"
+    StatedEntity Repaired "a reference states another entity than its target is; the target counts"
+    AmbiguousUnit Notice "the file does not say which of several units a value is in, so its unit and SI number are null"
 }
 
 impl WarningKind {
@@ -152,6 +154,7 @@ impl WarningKind {
                 | MissingBrackets
                 | MissingType
                 | SpeltLogical
+                | StatedEntity
         )
     }
 
@@ -179,6 +182,12 @@ impl Warning {
         } else {
             &self.places[..self.places.len().min(SHOWN)]
         }
+    }
+
+    /// As [`places`](Self::places), but all of them for [`Outcome::BeyondXsd`] too, and for what
+    /// validation reports as errors.
+    pub fn all_places(&self) -> &[Place] {
+        &self.places
     }
 }
 
@@ -252,7 +261,9 @@ impl Warnings {
         });
         let warning = &mut self.0[at];
         warning.count += count;
-        (warning.places.len() < SHOWN || kind.breaks_schema() || kind.lists_every_place()).then_some(warning)
+        let keeps_all =
+            kind.breaks_schema() || kind.lists_every_place() || kind.outcome() == Outcome::BeyondXsd;
+        (warning.places.len() < SHOWN || keeps_all).then_some(warning)
     }
 
     #[cold]

@@ -236,3 +236,34 @@ fn entry_chooses_a_model_in_an_archive() {
     run(&directory, "info room.ifczip --entry room.ifcxml", 0);
     assert!(run(&directory, "info room.ifczip --entry hall.ifc", 2).1.contains("\"room.ifcxml\""));
 }
+
+#[test]
+fn validate_does_not_exit_0_with_files_unchecked() {
+    let directory = files();
+    let mut child = start(&directory, "validate - room.ifcxml invalid.ifcxml");
+    drop(child.stdout.take());
+    child.stdin.take().unwrap().write_all(ROOM.as_bytes()).unwrap();
+    assert!(finish(child, 2).1.contains("2 of 3 files still to check"));
+
+    let mut zip = zip::ZipWriter::new(fs::File::create(directory.path().join("two.ifczip")).unwrap());
+    for name in ["room.ifcxml", "old/room.ifcxml"] {
+        zip.start_file(name, zip::write::SimpleFileOptions::DEFAULT).unwrap();
+        zip.write_all(ROOM.as_bytes()).unwrap();
+    }
+    zip.finish().unwrap();
+    assert!(run(&directory, "validate two.ifczip", 2).1.contains("--entry"));
+    run(&directory, "validate two.ifczip --entry room.ifcxml", 0);
+}
+
+#[test]
+fn materials_are_a_table_and_diff_can_go_by_content() {
+    let directory = files();
+    assert!(
+        run(&directory, "export room.ifcxml --table materials", 0).0.contains(",Primary pump,Cast iron,")
+    );
+    let (_, relationship) = ROOM.split_once("<IfcRelAssociatesMaterial ").unwrap();
+    let global_id = &relationship.split_once("GlobalId=\"").unwrap().1[..22];
+    fs::write(directory.path().join("again.ifcxml"), ROOM.replace(global_id, &"0".repeat(22))).unwrap();
+    run(&directory, "diff room.ifcxml again.ifcxml", 1);
+    run(&directory, "diff room.ifcxml again.ifcxml --by-content", 0);
+}

@@ -17,11 +17,11 @@ import ifcopenshell.validate
 FAILED_ASSERTION = re.compile(r"Violated by:\s+(not |False|True|[-\d(#\[])")
 
 
-class Log(ifcopenshell.validate.json_logger):
+class Log(ifcopenshell.validate.json_logger):  # type: ignore[misc]  # the peer has no stubs
     """The original fails on a message with a percent sign in it, as for a rule that uses MOD."""
 
     def log(self, level: str, message: object, *args: object) -> None:
-        super().log(level, "%s", message % args if args else message)
+        super().log(level, "%s", str(message) % args if args else message)
 
 
 def structural_fault(message: str) -> str:
@@ -35,7 +35,7 @@ def structural_fault(message: str) -> str:
 def findings(path: str) -> set[tuple[str, ...]]:
     log = Log()
     ifcopenshell.validate.validate(ifcopenshell.open(path), log, express_rules=True)
-    rows = set()
+    rows: set[tuple[str, ...]] = set()
     for statement in log.statements:
         instance, kind = statement.get("instance"), str(statement.get("type"))
         number = str(instance.id()) if isinstance(instance, ifcopenshell.entity_instance) else ""

@@ -16,15 +16,18 @@ import ifcopenshell
 from ifcopenshell.util.element import get_psets
 
 Key = tuple[int, str, str]
+NUMERIC = {"number", "si_number", "position", "thickness", "si_thickness", "fraction"}
+# get_psets has only what stands in a property set or a quantity set.
+BEYOND_THE_PEER = {"BaseQuantity", "CostQuantities", "IfcGeneralProfileProperties"}
 BOUNDS = {"lower": "LowerBoundValue", "upper": "UpperBoundValue", "set_point": "SetPointValue"}
 
 
 def check_column_types(directory: str) -> None:
-    for table in ("elements", "properties", "relations"):
+    for table in ("elements", "properties", "materials", "relations"):
         relation = duckdb.read_parquet(f"{directory}/{table}.parquet")
         assert len(relation) > 0, f"{table} is empty"
         for name, kind in zip(relation.columns, relation.types):
-            assert str(kind) == ("DOUBLE" if name == "number" else "VARCHAR"), f"{table}.{name} is {kind}"
+            assert str(kind) == ("DOUBLE" if name in NUMERIC else "VARCHAR"), f"{table}.{name} is {kind}"
 
 
 def plain(value: object) -> object:
@@ -40,7 +43,13 @@ def flattened(members: dict[str, object], prefix: str = "") -> Iterator[tuple[st
         elif isinstance(value, dict) and value["type"] == "IfcPropertyBoundedValue":
             yield prefix + name, {key: plain(value.get(field)) for key, field in BOUNDS.items()}
         elif isinstance(value, dict):
-            yield prefix + name, {"defining": plain(value["DefiningValues"] or []), "defined": plain(value["DefinedValues"] or [])}
+            yield (
+                prefix + name,
+                {
+                    "defining": plain(value["DefiningValues"] or []),
+                    "defined": plain(value["DefinedValues"] or []),
+                },
+            )
         elif name != "id":
             yield prefix + name, plain(value)
 
@@ -59,7 +68,11 @@ def their_properties(path: str) -> dict[Key, object]:
 def our_properties(directory: str, model: str) -> dict[Key, object]:
     query = 'SELECT id, "set", property, kind, value, number, value_type FROM read_parquet(?) WHERE file = ?'
     properties: dict[Key, object] = {}
-    for element, set_name, name, kind, value, number, value_type in duckdb.execute(query, [f"{directory}/properties.parquet", model]).fetchall():
+    for element, set_name, name, kind, value, number, value_type in duckdb.execute(
+        query, [f"{directory}/properties.parquet", model]
+    ).fetchall():
+        if set_name in BEYOND_THE_PEER:
+            continue
         if value is not None and kind in ("enumerated", "list", "bounded", "table"):
             value = json.loads(value)
         elif number is not None and kind in ("single", "quantity", "attribute"):
@@ -72,8 +85,13 @@ def our_properties(directory: str, model: str) -> dict[Key, object]:
 
 def verdict(ours: dict[Key, object], theirs: dict[Key, object]) -> str:
     absent = object()
-    differing = [key for key in ours.keys() | theirs.keys() if ours.get(key, absent) != theirs.get(key, absent)]
-    shown = [f"{key}: {ours.get(key, 'absent')!r} against {theirs.get(key, 'absent')!r}" for key in sorted(differing, key=str)]
+    differing = [
+        key for key in ours.keys() | theirs.keys() if ours.get(key, absent) != theirs.get(key, absent)
+    ]
+    shown = [
+        f"{key}: {ours.get(key, 'absent')!r} against {theirs.get(key, 'absent')!r}"
+        for key in sorted(differing, key=str)
+    ]
     return f"{len(shown)} differ: {shown[:: len(shown) // 5 + 1]}" if shown else str(len(ours))
 
 

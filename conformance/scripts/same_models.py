@@ -19,7 +19,7 @@ cached_load = functools.lru_cache(maxsize=2)(load)
 def verdict(pair: tuple[str, str]) -> str:
     try:
         lines = differences(cached_load(Path(pair[0])), cached_load(Path(pair[1])))
-    except Exception as error:  # the checker's refusal is a verdict too
+    except Exception as error:  # noqa: BLE001 - the checker's refusal is a verdict too
         lines = [f"cannot compare: {error!r}"]
     return " | ".join(line[:300] for line in lines[:2]).replace("\n", " ") or "same"
 

@@ -14,7 +14,9 @@ from ifcopenshell.util.element import get_psets
 
 def broken_concepts(wall: ifcopenshell.entity_instance) -> list[str]:
     sets, references = get_psets(wall), get_references(wall)
-    common, quantities, code = (sets.get(name, {}) for name in ("Pset_WallCommon", "Qto_WallBaseQuantities", "TFM11_Type"))
+    common, quantities, code = (
+        sets.get(name, {}) for name in ("Pset_WallCommon", "Qto_WallBaseQuantities", "TFM11_Type")
+    )
     is_standard = wall.is_a("IfcWallStandardCase")
     holds = {
         "IfcWall.Classification": bool(references),
@@ -30,7 +32,8 @@ def broken_concepts(wall: ifcopenshell.entity_instance) -> list[str]:
         # The view excludes the rest.
         "IfcWallStandardCase.Acoustic rating": "AcousticRating" not in common or not is_standard,
         "IfcWall.Component group": "TypeKompGruppe" not in code,
-        "IfcWall.Description": wall.Description is None and not any(reference.Description for reference in references),
+        "IfcWall.Description": wall.Description is None
+        and not any(reference.Description for reference in references),
         "IfcWall.Width": "Width" not in quantities,
     }
     return [concept for concept, is_met in holds.items() if not is_met]

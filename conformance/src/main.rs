@@ -2,6 +2,7 @@
 
 mod bench;
 mod corpus;
+mod diff_paths;
 mod judges;
 mod mutants;
 mod pages;

@@ -5,7 +5,7 @@ use anyhow::{Context, Result};
 use ifcxml::{Format, Instance, Model, WriteOptions};
 
 /// The parameters of a STEP instance on one line.
-fn parameters(line: &str) -> Vec<&str> {
+pub fn parameters(line: &str) -> Vec<&str> {
     let inner = &line[line.find('(').map_or(0, |at| at + 1)..line.len() - ");".len()];
     let (mut depth, mut is_quoted) = (0, false);
     let splits = |character| {

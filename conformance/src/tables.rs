@@ -19,7 +19,7 @@ pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
         }
     }
     let models: Vec<_> = pairs.iter().map(|[model, _]| OsStr::new(model)).collect();
-    for table in ["elements", "properties", "relations"] {
+    for table in ["elements", "properties", "materials", "relations"] {
         let target = workspace.scratch.join(format!("{table}.parquet"));
         let output = workspace
             .ifcxml(&[arguments!["export", "--table", table, "-o", target], &models[..]].concat())?;

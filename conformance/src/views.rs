@@ -22,6 +22,20 @@ pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
             tally.check(&format!("{view} on {}", entry.name), ran_in_full(&findings));
         }
     }
+    let flight = workspace.shared.join("faults/results/mvd-official-view-ramp-flight.ifc");
+    let findings =
+        workspace.json(arguments!["validate", flight, "--mvd", workspace.shared.join(OFFICIAL[0])])?;
+    let has = |entity: &str, concept: &str| {
+        let is_of_concept =
+            |finding: &&Value| finding["rule"].as_str().is_some_and(|rule| rule.ends_with(concept));
+        findings.iter().filter(is_of_concept).any(|finding| finding["entity"] == entity)
+    };
+    let is_off = !has("IfcRampFlight", "Spatial Containment") && !has("IfcReinforcingBar", "Element Voiding");
+    tally.expect(
+        "concepts that the official view switches off",
+        is_off && has("IfcRampFlight", ""),
+        "they are checked",
+    );
     tally.check("the test view", agrees_with_the_model(workspace));
     Ok(())
 }

@@ -10,18 +10,16 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-/// The entities that no valid document can hold whole; `docs/xsd.md` gives the reason.
-fn beyond_xsd(release: Release) -> BTreeSet<&'static str> {
-    match release {
+/// The entities that no valid document can hold whole; `docs/xsd.md` gives the reason. The earlier
+/// editions of IFC4X3 have no XSD of their own, so there it is enough that the writer and xmllint agree.
+fn beyond_xsd(release: Release) -> Option<BTreeSet<&'static str>> {
+    Some(match release {
         Release::Ifc2x3 | Release::Ifc4Add1 => [].into(),
         // The samples take an enumeration's first literal, which is the one that this XSD lacks.
         Release::Ifc4Final => ["IfcSensor", "IfcSensorType"].into(),
-        // The editions are written in the namespace of the last, whose XSD lacks some of what they have.
-        Release::Ifc4x3Final => ["IfcRelDefinesByObject"].into(),
-        Release::Ifc4x3Tc1 => ["IfcRelDefinesByObject"].into(),
-        Release::Ifc4x3Add1 => ["IfcRelDefinesByObject"].into(),
+        Release::Ifc4x3Final | Release::Ifc4x3Tc1 | Release::Ifc4x3Add1 => return None,
         _ => ["IfcRelDefinesByObject"].into(),
-    }
+    })
 }
 
 pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
@@ -36,7 +34,7 @@ pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
         let warnings = model.save(&xml)?;
         let warned = warnings
             .iter()
-            .flat_map(|warning| warning.places())
+            .flat_map(|warning| warning.all_places())
             .filter_map(|place| model.instance(place.instance?));
         let warned: BTreeSet<_> = warned.map(|instance| instance.entity().name()).collect();
         tally.check(&format!("{release} reads back"), reads_back(&model, &xml, &warned));
@@ -47,17 +45,19 @@ pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
             [reference_xsd(workspace, release)].into_iter().chain(has_ours.then_some(ours)),
         ) {
             jobs.push((xsd, xml.clone()));
-            releases.push(release);
+            releases.push((release, warned.clone()));
         }
         // The checker knows only the last addendum or edition of a release.
         if release.schema_name().parse::<Release>()? == release {
             pairs.push((step, xml));
         }
     }
-    for (((xsd, xml), release), errors) in jobs.iter().zip(releases).zip(xsd_errors(workspace, &jobs)?) {
+    for (((xsd, xml), (release, warned)), errors) in
+        jobs.iter().zip(releases).zip(xsd_errors(workspace, &jobs)?)
+    {
         tally.check(
             &format!("{release} against {}", xsd.display()),
-            only_listed_entities_fail(release, xml, &errors),
+            only_warned_entities_fail(&warned, xml, &errors),
         );
     }
     for ((step, _), difference) in pairs.iter().zip(differences(workspace, &pairs)?) {
@@ -77,12 +77,15 @@ fn reads_back(model: &Model, xml: &Path, warned: &BTreeSet<&str>) -> Result<()> 
         model.warnings(),
         again.warnings()
     );
-    ensure!(*warned == beyond_xsd(model.release()), "the writer warned of {warned:?}");
+    ensure!(
+        beyond_xsd(model.release()).is_none_or(|listed| *warned == listed),
+        "the writer warned of {warned:?}"
+    );
     ensure!(listing(model) == listing(&again), "the model changed");
     Ok(())
 }
 
-fn only_listed_entities_fail(release: Release, xml: &Path, errors: &[(usize, String)]) -> Result<()> {
+fn only_warned_entities_fail(warned: &BTreeSet<&str>, xml: &Path, errors: &[(usize, String)]) -> Result<()> {
     let model = Model::open(xml)?;
     let entity_at =
         |line: usize| model.instances().take_while(|instance| instance.line() <= Some(line as u32)).last();
@@ -90,10 +93,6 @@ fn only_listed_entities_fail(release: Release, xml: &Path, errors: &[(usize, Str
         .iter()
         .map(|(line, _)| entity_at(*line).map_or("the root", |instance| instance.entity().name()))
         .collect();
-    ensure!(
-        failing == beyond_xsd(release),
-        "xmllint rejects {failing:?}: {:?}",
-        &errors[..errors.len().min(5)]
-    );
+    ensure!(failing == *warned, "xmllint rejects {failing:?}: {:?}", &errors[..errors.len().min(5)]);
     Ok(())
 }

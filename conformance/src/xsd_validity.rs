@@ -42,7 +42,7 @@ pub fn check(workspace: &Workspace, entries: &[Entry], tally: &mut Tally) -> Res
     Ok(())
 }
 
-/// Each error must be in an instance that was at fault in the source, or that `convert` warned of.
+/// Each error must be in an instance that was at fault in the source, or in an attribute that `convert` warned of.
 fn errors_are_accounted_for(output: &Path, errors: &XsdErrors) -> Result<()> {
     let (model, text) = (Model::open(output)?, std::fs::read_to_string(output)?);
     let indents: Vec<_> = text.lines().map(|line| line.len() - line.trim_start().len()).collect();
@@ -55,20 +55,28 @@ fn errors_are_accounted_for(output: &Path, errors: &XsdErrors) -> Result<()> {
     let faults = model.validate().into_iter().filter(|finding| is_structural(finding.kind));
     let at_fault: BTreeSet<_> =
         faults.filter_map(|finding| finding.line).map(|line| block(line as usize)).collect();
-    let others: BTreeMap<_, _> = errors
-        .iter()
-        .map(|error| (block(error.0), error))
-        .filter(|(block, _)| !at_fault.contains(block))
-        .collect();
 
     let warnings = model.write(std::io::sink(), &WriteOptions::new())?;
     let beyond = warnings.iter().filter(|warning| warning.kind().outcome() == Outcome::BeyondXsd);
-    let warned: usize = beyond.map(|warning| warning.count()).sum();
-    ensure!(
-        others.len() <= warned,
-        "{} sound instances are rejected and {warned} were warned of: {:.600}",
-        others.len(),
-        format!("{:?}", others.values())
-    );
+    let mut warned = BTreeMap::<_, Vec<&str>>::new();
+    for place in beyond.flat_map(|warning| warning.all_places()) {
+        warned.entry(place.line.and_then(|line| block(line as usize))).or_default().push(&place.detail);
+    }
+    let lines: Vec<_> = text.lines().collect();
+    for (line, message) in errors.iter().filter(|(line, _)| !at_fault.contains(&block(*line))) {
+        let details = warned.get(&block(*line)).map_or(&[][..], Vec::as_slice);
+        // The attribute is the XML attribute that xmllint names, or the instance's child that the line is in.
+        let child_depth = outermost.unwrap_or(0) + 1;
+        let child = (block(*line).unwrap_or(0)..*line).rfind(|at| indents[*at] == child_depth);
+        let element =
+            child.and_then(|at| lines[at].trim_start_matches(['\t', '<', '/']).split([' ', '>', '/']).next());
+        let named = message.split_once(", attribute '").and_then(|(_, rest)| rest.split('\'').next());
+        let excuses = |detail: &&str| match named.or(element) {
+            Some("id") => detail.starts_with("the id "),
+            Some(attribute) => detail.contains(&format!(" in {attribute} of ")),
+            None => false,
+        };
+        ensure!(details.iter().any(excuses), "line {line}:{message:.300} has no warning among {details:?}");
+    }
     Ok(())
 }

@@ -2,11 +2,12 @@
 
 use super::NOT_UNDERSTOOD;
 use super::digest::Side;
+use super::owners::{Local, Pair, Parent};
 use super::pairing::pair_by;
 use crate::Value;
-use crate::model::tape::{Item, Items};
+use crate::model::tape::{self, Item, Items, Kept};
 use crate::schema::tables::{Shape, Ty, plain};
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
 /// A list in which everything has changed is not worth reading to the end.
 const MOST_PER_ATTRIBUTE: usize = 20;
@@ -14,24 +15,19 @@ const MOST_PER_ATTRIBUTE: usize = 20;
 const NEIGHBOURS: usize = 16;
 const TRIAL_SIZE: usize = 2000;
 
-/// A difference within one instance of the second model.
-pub(super) struct Local {
-    pub index: u32,
-    pub path: String,
-    pub before: Option<String>,
-    pub after: Option<String>,
-}
-
 pub(super) struct Comparer<'s, 'm> {
     old: &'s Side<'m>,
     new: &'s Side<'m>,
     tolerance: f64,
-    pending: Vec<(u32, u32)>,
-    seen: HashSet<(u32, u32)>,
+    pairs: Vec<Pair>,
+    /// The place of each in `pairs`.
+    places: HashMap<(u32, u32), usize>,
+    /// The places of those that are still to be compared.
+    pending: Vec<usize>,
     partners: HashMap<u32, u32>,
     changes: Vec<Local>,
-    /// The instance being compared, and the way to the current value in it.
-    current: u32,
+    /// The pair being compared, and the way to the current value in it.
+    current: usize,
     path: Vec<Step>,
     /// This comparer only tries out a pair, and tries out no others in turn.
     is_trial: bool,
@@ -45,8 +41,20 @@ enum Step {
 
 impl<'s, 'm> Comparer<'s, 'm> {
     pub fn new(old: &'s Side<'m>, new: &'s Side<'m>, tolerance: f64) -> Self {
-        let (pending, seen, partners, changes, path) = Default::default();
-        Self { old, new, tolerance, pending, seen, partners, changes, current: 0, path, is_trial: false }
+        let (pairs, places, pending, partners, changes, path) = Default::default();
+        Self {
+            old,
+            new,
+            tolerance,
+            pairs,
+            places,
+            pending,
+            partners,
+            changes,
+            current: 0,
+            path,
+            is_trial: false,
+        }
     }
 
     fn side(&self, is_new: bool) -> &'s Side<'m> {
@@ -57,40 +65,79 @@ impl<'s, 'm> Comparer<'s, 'm> {
         self.partners.get(&old).copied()
     }
 
-    pub fn into_changes(self) -> Vec<Local> {
-        self.changes
+    pub fn into_changes(self) -> (Vec<Pair>, Vec<Local>) {
+        (self.pairs, self.changes)
     }
 
     pub fn compare_all(&mut self, pairs: Vec<(u32, u32)>) {
-        self.pending.extend(pairs.into_iter().rev());
-        while let Some((old, new)) = self.pending.pop() {
-            if self.is_trial && (!self.changes.is_empty() || self.seen.len() > TRIAL_SIZE) {
+        pairs.into_iter().rev().for_each(|(old, new)| _ = self.enqueue(old, new));
+        while let Some(place) = self.pending.pop() {
+            if self.is_trial && (!self.changes.is_empty() || self.pairs.len() > TRIAL_SIZE) {
                 return;
             }
-            if self.seen.insert((old, new)) {
-                self.partners.insert(old, new);
-                self.instances(old, new);
-            }
+            self.current = place;
+            let Pair { old, new, .. } = self.pairs[place];
+            self.partners.insert(old, new);
+            self.instances(old, new);
+            self.attachments(old, new);
+        }
+    }
+
+    /// Each pair is compared once, however many lead to it.
+    fn enqueue(&mut self, old: u32, new: u32) -> usize {
+        *self.places.entry((old, new)).or_insert_with(|| {
+            self.pending.push(self.pairs.len());
+            self.pairs.push(Pair { old, new, parents: Vec::new() });
+            self.pairs.len() - 1
+        })
+    }
+
+    fn descend(&mut self, old: u32, new: u32) {
+        let place = self.enqueue(old, new);
+        let parent = Parent { pair: self.current, step: self.path_text().into() };
+        self.pairs[place].parents.push(parent);
+    }
+
+    fn attachments(&mut self, old: u32, new: u32) {
+        let mut before = self.old.attachments.of(old).to_vec();
+        let mut after = self.new.attachments.of(new).to_vec();
+        pair_by(&mut before, &mut after, false, |is_new, index| {
+            Some(self.side(is_new).digests[index as usize].exact)
+        });
+        for (old, new) in self.pair_similar(&mut before, &mut after) {
+            self.within(Step::Attribute(self.new.attachments.step(new)), |comparer| {
+                comparer.descend(old, new)
+            });
+        }
+        for old in before {
+            let step = Step::Attribute(self.old.attachments.step(old));
+            self.within(step, |comparer| comparer.note(Some(Item::Reference(old)), None));
+        }
+        for new in after {
+            let step = Step::Attribute(self.new.attachments.step(new));
+            self.within(step, |comparer| comparer.note(None, Some(Item::Reference(new))));
         }
     }
 
     fn instances(&mut self, old: u32, new: u32) {
         let (before, after) = (self.old.model.at(old), self.new.model.at(new));
-        self.current = new;
+        let pair = self.current;
+        let ignored = [self.old.ignored(old), self.new.ignored(new)];
         let note = |comparer: &mut Self, name, before: &str, after: &str| {
             let [before, after] =
                 [before, after].map(|text| Some(text.to_owned()).filter(|text| !text.is_empty()));
             comparer.changes.extend((before != after).then(|| Local {
-                index: new,
+                pair,
                 path: String::from(name),
                 before,
                 after,
             }));
         };
         note(self, "(entity)", before.entity().name(), after.entity().name());
-        note(self, NOT_UNDERSTOOD, &self.old.model.kept_text(old), &self.new.model.kept_text(new));
+        note(self, NOT_UNDERSTOOD, &self.old.model.all_kept_text(old), &self.new.model.all_kept_text(new));
         let item = |instance: crate::Instance<'m>, name| {
-            let position = instance.model.tables.attribute_position(instance.entity_id(), name)?;
+            let position = instance.model.tables.attribute_position(instance.entity_id(), name);
+            let position = position.filter(|at| ignored[usize::from(instance == after)] >> at & 1 == 0)?;
             Some((
                 instance.model.store.value(instance.index, position).item(),
                 instance.model.tables.attribute(instance.entity_id(), position).ty,
@@ -128,7 +175,7 @@ impl<'s, 'm> Comparer<'s, 'm> {
             (Item::List(old), Item::List(new)) => self.lists((old, old_type), (new, new_type)),
             _ if self.old.item(old, old_type).exact == self.new.item(new, new_type).exact => {}
             (Item::Reference(old), Item::Reference(new)) if self.are_comparable(old, new) => {
-                self.pending.push((old, new))
+                self.descend(old, new)
             }
             (Item::Typed(old_id, old), Item::Typed(new_id, new))
                 if old_tables.type_row(old_id).name == new_tables.type_row(new_id).name =>
@@ -276,17 +323,22 @@ impl<'s, 'm> Comparer<'s, 'm> {
         trial.changes.is_empty()
     }
 
-    fn note(&mut self, old: Option<Item<'m>>, new: Option<Item<'m>>) {
+    fn path_text(&self) -> String {
         let step = |step: &Step| match step {
             Step::Attribute(name) => (*name).to_owned(),
             Step::Index(at) => format!("[{at}]"),
         };
-        let shown = |side: &Side<'m>, item: Option<Item<'m>>| {
-            item.filter(|item| !item.is_unset()).map(|item| show(&Value::new(side.model, item)))
+        self.path.iter().map(step).collect()
+    }
+
+    fn note(&mut self, old: Option<Item<'m>>, new: Option<Item<'m>>) {
+        let shown = |side: &Side<'m>, item: Option<Item<'m>>| match item.filter(|item| !item.is_unset())? {
+            Item::Kept(Kept::Literal, word) => Some(tape::text(word).to_ascii_uppercase()),
+            item => Some(show(&Value::new(side.model, item))),
         };
         self.changes.push(Local {
-            index: self.current,
-            path: self.path.iter().map(step).collect(),
+            pair: self.current,
+            path: self.path_text(),
             before: shown(self.old, old),
             after: shown(self.new, new),
         });

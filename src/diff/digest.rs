@@ -1,7 +1,9 @@
 //! A digest of each instance's content, in which ids and order play no part.
 
+use super::attachments::Attachments;
 use crate::Model;
 use crate::model::number::whole;
+use crate::model::store::flag;
 use crate::model::tape::{self, Item, key};
 use crate::schema::tables::{MAX_ATTRIBUTES, Ty};
 use foldhash::HashMap;
@@ -25,6 +27,9 @@ pub(super) struct Side<'m> {
     pub model: &'m Model,
     /// Whether a GlobalId identifies the instance. A reference to such a one counts as that GlobalId and no more.
     pub is_identified: Vec<bool>,
+    /// What stands in for the GlobalIds of sets and relationships, where those are not to be trusted.
+    pub aliases: HashMap<u32, u64>,
+    pub attachments: Attachments,
     pub digests: Vec<Digest>,
     attribute_names: Vec<u64>,
     entity_names: Vec<u64>,
@@ -39,7 +44,7 @@ enum Progress {
     Cyclic,
 }
 
-fn hash(value: impl Hash) -> u64 {
+pub(super) fn hash(value: impl Hash) -> u64 {
     FixedState::default().hash_one(value)
 }
 
@@ -71,18 +76,26 @@ impl Digest {
 }
 
 impl<'m> Side<'m> {
-    pub fn new(model: &'m Model) -> Self {
+    pub fn new(model: &'m Model, is_by_content: bool) -> Self {
         let (tables, count) = (model.tables, model.store.slots.len());
         let (mut by_global_id, mut is_identified) = (HashMap::default(), vec![false; count]);
-        for (index, global_id) in
-            model.instances().filter_map(|instance| Some((instance.index, instance.global_id()?)))
-        {
+        let mut aliases = HashMap::default();
+        for entity in ["IfcPropertyDefinition", "IfcRelationship"].into_iter().filter(|_| is_by_content) {
+            for instance in model.instances_of(entity).into_iter().flatten() {
+                aliases.insert(instance.index, 0);
+                is_identified[instance.index as usize] = true;
+            }
+        }
+        let with_ids = model.instances().filter_map(|instance| Some((instance.index, instance.global_id()?)));
+        for (index, global_id) in with_ids.filter(|(index, _)| !aliases.contains_key(index)) {
             let first = *by_global_id.entry(global_id.as_bytes()).or_insert(index);
             is_identified[first as usize] = first == index;
         }
         let mut side = Self {
             model,
             is_identified,
+            aliases,
+            attachments: Attachments::new(model),
             digests: vec![Digest::default(); count],
             attribute_names: tables.attributes.iter().map(|row| hash(row.name)).collect(),
             entity_names: tables.entities.iter().map(|row| hash(row.name)).collect(),
@@ -93,6 +106,36 @@ impl<'m> Side<'m> {
             cyclic.iter().zip(next).for_each(|(index, digest)| side.digests[*index as usize] = digest);
         }
         side
+    }
+
+    /// Its alias, or else its GlobalId.
+    pub fn identity(&self, index: u32) -> Option<u64> {
+        self.aliases.get(&index).copied().or_else(|| self.model.at(index).global_id().map(hash))
+    }
+
+    /// After the aliases have changed. Only what has a GlobalId can refer to a set or a relationship.
+    pub fn digest_identified_again(&mut self) {
+        for index in (0..self.digests.len()).filter(|index| self.is_identified[*index]).collect::<Vec<_>>() {
+            self.digests[index] = self.instance(index as u32);
+        }
+    }
+
+    /// For an instance with an alias: all but that and its OwnerHistory, which an exporter renews too.
+    pub fn content(&self, index: u32) -> u64 {
+        const GLOBAL_ID_AND_OWNER_HISTORY: u32 = 0b11;
+        self.without(GLOBAL_ID_AND_OWNER_HISTORY, index, &|target| self.digests[target as usize]).exact
+    }
+
+    /// One bit for each attribute that the comparison passes over, as something else stands for it.
+    #[inline]
+    pub fn ignored(&self, index: u32) -> u32 {
+        let pointer = self.attachments.pointer_position(index).map_or(0, |position| 1 << position);
+        pointer | u32::from(self.alias(index).is_some())
+    }
+
+    #[inline]
+    fn alias(&self, index: u32) -> Option<u64> {
+        self.is_identified[index as usize].then(|| self.aliases.get(&index).copied()).flatten()
     }
 
     /// Digests each instance after those that it refers to, and returns the ones where that cannot be.
@@ -126,10 +169,12 @@ impl<'m> Side<'m> {
         cyclic
     }
 
-    /// Visits what an instance refers to that has no GlobalId to go by.
+    /// Visits what an instance refers to that has no GlobalId to go by, and what is attached to it.
     #[inline]
     pub fn each_part(&self, index: u32, mut visit: impl FnMut(u32)) {
-        for (_, value) in self.model.store.record(index).attributes() {
+        self.attachments.of(index).iter().copied().for_each(&mut visit);
+        let pointer = self.attachments.pointer_position(index);
+        for (_, value) in self.model.store.record(index).attributes().filter(|(at, _)| Some(*at) != pointer) {
             value.each_reference(|item| {
                 item.as_reference()
                     .filter(|target| !self.is_identified[*target as usize])
@@ -145,12 +190,19 @@ impl<'m> Side<'m> {
 
     /// The digest where each part counts as what `part` says.
     pub fn instance_with(&self, index: u32, part: &impl Fn(u32) -> Digest) -> Digest {
+        let digest = self.without(self.ignored(index), index, part);
+        self.alias(index).map_or(digest, |alias| Digest::of(alias).then(digest))
+    }
+
+    fn without(&self, ignored: u32, index: u32, part: &impl Fn(u32) -> Digest) -> Digest {
         let (tables, entity) = (self.model.tables, self.model.store.entity(index));
-        let (mut fields, mut has_extras) = (Digest::default(), false);
+        let mut fields =
+            self.attachments.of(index).iter().map(|found| part(*found)).fold(Digest::default(), Digest::and);
+        let mut has_extras = self.model.store.slot(index).has(flag::IRREGULAR);
         for (key, value) in self.model.store.record(index) {
             has_extras |= key > key::NAME;
             let (position, item) = (usize::from(key), value.item());
-            if position < MAX_ATTRIBUTES && !item.is_nothing() {
+            if position < MAX_ATTRIBUTES && ignored >> position & 1 == 0 && !item.is_nothing() {
                 let at = usize::from(tables.entity(entity).attributes[position]);
                 let (name, value) =
                     (self.attribute_names[at], self.item_with(item, tables.attributes[at].ty, part));
@@ -159,7 +211,7 @@ impl<'m> Side<'m> {
                     .and(Digest { weight, ..Digest { exact: name, shape: name, weight: 0.0 }.then(value) });
             }
         }
-        let kept = has_extras.then(|| self.model.kept_text(index)).filter(|text| !text.is_empty());
+        let kept = has_extras.then(|| self.model.all_kept_text(index)).filter(|text| !text.is_empty());
         let name = self.entity_names[usize::from(entity)] ^ kept.map_or(0, hash);
         Digest { exact: name, shape: name, weight: 0.0 }.then(fields)
     }
@@ -177,7 +229,7 @@ impl<'m> Side<'m> {
         };
         match item {
             Item::Reference(target) if self.is_identified[target as usize] => {
-                Digest::of((b'#', self.model.at(target).global_id()))
+                Digest::of((b'#', self.identity(target)))
             }
             Item::Reference(target) => part(target),
             Item::Decimal(decimal) => real(decimal.to_f64()),
@@ -196,6 +248,10 @@ impl<'m> Side<'m> {
                 Digest::of((b'e', tape::text(word).to_ascii_uppercase()))
             }
             Item::Kept(_, text) => Digest::of((b't', text)),
+            // Kept text is compared with the ids in it, so there an id does mean something.
+            Item::Dangling(target, _) if self.model.store.kept_ids.contains(&target) => {
+                Digest::of((b'k', self.model.store.target_id(target)))
+            }
             Item::Dangling(..) => Digest::of(b'd'),
             Item::Typed(id, inner) if !item.is_unset() => {
                 Digest::of(tables.type_row(id).name).then(self.item_with(inner.item(), tables.ty(id), part))

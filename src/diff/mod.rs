@@ -1,15 +1,21 @@
 //! What differs between two models, whatever their formats, ids, order and nesting.
+//!
+//! `digest` hashes each instance with all its parts, `pairing` decides which instance is which,
+//! `compare` descends into the pairs that differ, and `owners` puts each difference on its objects.
 
+mod aliases;
+mod attachments;
 mod compare;
 mod digest;
 mod owners;
 mod pairing;
+mod placements;
+mod sets;
 
 use crate::model::document::{Fragment, FragmentPlace};
 use crate::text::{Printable, Quoted};
 use crate::{Instance, Model};
 use serde::Serialize;
-use std::collections::BTreeSet;
 use std::fmt;
 
 /// How an instance differs. `Display` gives the name in lower case.
@@ -56,6 +62,7 @@ pub struct Change {
 #[must_use]
 pub struct DiffOptions {
     tolerance: f64,
+    is_by_content: bool,
 }
 
 impl DiffOptions {
@@ -66,7 +73,13 @@ impl DiffOptions {
 
     /// Takes real numbers that differ by no more than this for the same.
     pub fn tolerance(self, tolerance: f64) -> Self {
-        Self { tolerance: tolerance.max(0.0) }
+        Self { tolerance: tolerance.max(0.0), ..self }
+    }
+
+    /// Matches property sets and relationships by what they hold and whom they serve, whatever their
+    /// GlobalIds, for exporters that make new ones each time.
+    pub fn by_content(self, is_by_content: bool) -> Self {
+        Self { is_by_content, ..self }
     }
 }
 
@@ -110,13 +123,17 @@ impl Model {
 
     /// As [`diff`](Self::diff), with options.
     pub fn diff_with(&self, other: &Self, options: &DiffOptions) -> Vec<Change> {
-        let (old, new) = crate::parallel::both(
+        let (mut old, mut new) = crate::parallel::both(
             self.len() > 10_000,
-            || digest::Side::new(self),
-            || digest::Side::new(other),
+            || digest::Side::new(self, options.is_by_content),
+            || digest::Side::new(other, options.is_by_content),
         );
+        if options.is_by_content {
+            aliases::assign(&mut old, &mut new);
+        }
         let mut changes = differences_of_the_whole(self, other);
         changes.extend(pairing::changes(&old, &new, options.tolerance));
+        changes.extend(placements::changes(&old, &new));
         changes
     }
 }
@@ -133,7 +150,7 @@ fn differences_of_the_whole(old: &Model, new: &Model) -> Vec<Change> {
     let mut changes = Vec::from_iter(
         (schemas[0] != schemas[1]).then(|| change("schema", Some(schemas[0]), Some(schemas[1]))),
     );
-    let [before, after] = [old, new].map(|model| {
+    let [mut before, mut after] = [old, new].map(|model| {
         let is_header = |place| matches!(place, FragmentPlace::RootAttributes | FragmentPlace::Header);
         model
             .document
@@ -141,10 +158,11 @@ fn differences_of_the_whole(old: &Model, new: &Model) -> Vec<Change> {
             .iter()
             .filter(|fragment| !is_header(fragment.place))
             .flat_map(Fragment::pieces)
-            .collect::<BTreeSet<_>>()
+            .collect::<Vec<_>>()
     });
-    changes.extend(before.difference(&after).map(|text| change(NOT_UNDERSTOOD, Some(text), None)));
-    changes.extend(after.difference(&before).map(|text| change(NOT_UNDERSTOOD, None, Some(text))));
+    pairing::pair_by(&mut before, &mut after, false, |_, text| Some(text));
+    changes.extend(before.into_iter().map(|text| change(NOT_UNDERSTOOD, Some(text), None)));
+    changes.extend(after.into_iter().map(|text| change(NOT_UNDERSTOOD, None, Some(text))));
     changes
 }
 

@@ -1,8 +1,8 @@
 //! Decides which instance of one model is which of the other.
 
-use super::compare::{Comparer, Local};
+use super::compare::Comparer;
 use super::digest::{Digest, Side};
-use super::{Change, ChangeKind, owners};
+use super::{Change, ChangeKind, owners, sets};
 use foldhash::HashMap;
 use std::hash::Hash;
 
@@ -64,9 +64,8 @@ pub(super) fn changes(old: &Side<'_>, new: &Side<'_>, tolerance: f64) -> Vec<Cha
     let side = |is_new| if is_new { new } else { old };
     let digest = |is_new, index: u32| side(is_new).digests[index as usize];
     pair_by(&mut removed, &mut added, false, |is_new, index| Some(digest(is_new, index).exact));
-    comparer.compare_all(pair_by(&mut removed, &mut added, true, |is_new, index| {
-        side(is_new).model.at(index).global_id()
-    }));
+    comparer
+        .compare_all(pair_by(&mut removed, &mut added, true, |is_new, index| side(is_new).identity(index)));
     // What is left is known only by what it refers to, such as the style of a shape that has changed.
     let through_pairs = |is_new, index| {
         let part = |part: u32| {
@@ -83,7 +82,7 @@ pub(super) fn changes(old: &Side<'_>, new: &Side<'_>, tolerance: f64) -> Vec<Cha
     let pairs = comparer.pair_similar(&mut removed, &mut added);
     comparer.compare_all(pairs);
 
-    let locals: Vec<Local> = comparer.into_changes();
+    let (pairs, locals) = comparer.into_changes();
     keep_only_surplus(&mut added, new, old);
     keep_only_surplus(&mut removed, old, new);
     if locals.is_empty() && removed.is_empty() && added.is_empty() {
@@ -99,11 +98,11 @@ pub(super) fn changes(old: &Side<'_>, new: &Side<'_>, tolerance: f64) -> Vec<Cha
     let whole = |kind, side: &Side<'_>, indices: Vec<u32>| {
         Vec::from_iter(indices.into_iter().map(|index| Change::of(kind, Some(side.model.at(index)))))
     };
-    let of_sets = owners::of_whole_sets([old.model, new.model], [&removed, &added]);
+    let of_sets = sets::changes([old.model, new.model], [&removed, &added]);
     [
         whole(ChangeKind::Removed, old, removed),
         whole(ChangeKind::Added, new, added),
-        owners::attribute(new, locals),
+        owners::attribute([old, new], &pairs, &locals),
         of_sets,
     ]
     .concat()

@@ -137,6 +137,9 @@ impl Reader {
                     tables.find_type(name).filter(|id| !matches!(tables.ty(*id).shape, Shape::Select(_)));
                 let id =
                     id.ok_or_else(|| format!("there is no defined type or enumeration {}", Quoted(name)))?;
+                if object["value"].is_null() {
+                    self.warn(WarningKind::EmptyValue, name);
+                }
                 self.fields.typed(id);
                 self.value(&object["value"], Some(tables.ty(id)), depth + 1)?;
                 return Ok(matches!(shape, None | Some(Shape::Select(_))));

@@ -4,7 +4,7 @@
 
 use super::Model;
 use super::document::Fragment;
-use super::tape::{self, Item, Kept, key};
+use super::tape::{self, Entry, Item, Kept, key};
 
 impl Model {
     /// What the instance holds besides its attributes.
@@ -16,6 +16,27 @@ impl Model {
         texts.sort_by_key(|(key, _)| *key);
         let pieces = texts.into_iter().flat_map(|(key, text)| pieces(text, key == key::XML_CHILD));
         pieces.collect::<Vec<_>>().join(" ")
+    }
+
+    /// The same, and what the elements of its values held besides those.
+    pub(crate) fn all_kept_text(&self, index: u32) -> String {
+        let mut fields: Vec<_> = self.store.record(index).collect();
+        fields.sort_by_key(|(key, _)| *key);
+        let mut text = self.kept_text(index);
+        fields.into_iter().for_each(|(_, value)| add_annotations(value.into(), &mut text));
+        text.trim_ascii_start().into()
+    }
+}
+
+fn add_annotations(value: Entry<'_>, out: &mut String) {
+    if let Some(annotation) = value.annotation.filter(|annotation| !annotation.is_only_an_id()) {
+        out.push_str(annotation.split_stated().map_or(tape::text(annotation.attributes), |(_, rest)| rest));
+        out.push_str(tape::text(annotation.content.trim_ascii()));
+    }
+    match value.item {
+        Item::List(items) => items.entries().for_each(|item| add_annotations(item, out)),
+        Item::Typed(_, inner) => add_annotations(inner.into(), out),
+        _ => {}
     }
 }
 

@@ -3,7 +3,7 @@
 use super::builder::Builder;
 use super::store::flag;
 use super::tape::{Item, Stored, Target, key, tag};
-use crate::schema::tables::MAX_ATTRIBUTES;
+use crate::schema::tables::{EntityId, MAX_ATTRIBUTES, NONE, Shape};
 use crate::text::Quoted;
 use crate::warning::{Place, WarningKind};
 use foldhash::HashMap;
@@ -86,10 +86,10 @@ impl Builder {
                 while at < end {
                     let value = Stored(&self.store.tape[at..]);
                     let step = value.step_towards_references();
-                    if let (tag::BY_NUMBER | tag::BY_NAME, Item::Dangling(target, _)) =
+                    if let (tag::BY_NUMBER | tag::BY_NAME, Item::Dangling(target, stated)) =
                         (value.0[0], value.item())
                     {
-                        self.link(at, ids.get(target).ok_or(target), index, key);
+                        self.link(at, ids.get(target).ok_or(target), stated, index, key);
                     }
                     at += step;
                 }
@@ -98,11 +98,18 @@ impl Builder {
     }
 
     #[inline]
-    fn link(&mut self, at: usize, found: Result<u32, Target>, from: u32, key: u8) {
+    fn link(&mut self, at: usize, found: Result<u32, Target>, stated: EntityId, from: u32, key: u8) {
         match found {
             Ok(index) => {
                 self.store.tape[at] = tag::LINKED;
                 self.store.tape[at + 1..at + 5].copy_from_slice(&index.to_le_bytes());
+                if !self.is_as_stated(index, stated) && usize::from(key) < MAX_ATTRIBUTES {
+                    let attribute = self.tables.attribute(self.store.entity(from), key.into());
+                    // Where it states only what the attribute takes, validation finds the wrong type itself.
+                    if self.tables.leaf(attribute.ty).shape != Shape::Entity(stated) {
+                        self.warn_of_stated(from, attribute.name, stated, index);
+                    }
+                }
             }
             // Listings under an inverse are reported with the others of their kind.
             Err(_) if usize::from(key) >= MAX_ATTRIBUTES => {}
@@ -112,6 +119,29 @@ impl Builder {
                 target,
             ),
         }
+    }
+
+    #[inline]
+    pub(super) fn is_as_stated(&self, target: u32, stated: EntityId) -> bool {
+        stated == NONE || self.tables.is_a(self.store.entity(target), stated)
+    }
+
+    #[cold]
+    pub(super) fn warn_of_stated(
+        &mut self,
+        from: u32,
+        attribute: &'static str,
+        stated: EntityId,
+        target: u32,
+    ) {
+        let slot = self.store.slot(from);
+        let [holder, stated, found] =
+            [slot.entity, stated, self.store.entity(target)].map(|entity| self.tables.entity(entity).name);
+        self.warnings.add(WarningKind::StatedEntity, || {
+            let id = Quoted(&self.store.id(target)).to_string();
+            let detail = format!("{holder}.{attribute} says that {id} is an {stated}, but it is an {found}");
+            Place::new(slot.line, 0, Some(from), detail).of_attribute(attribute)
+        });
     }
 
     pub(super) fn warn_of_dangling(&mut self, from: u32, attribute: &str, target: Target) {

@@ -43,6 +43,11 @@ impl Builder {
             };
             match member {
                 Ok(index) if self.tables.is_a(self.store.entity(index), inverse.source) => {
+                    if let Member::ById(_, stated) = listing.member
+                        && !self.is_as_stated(index, stated)
+                    {
+                        self.warn_of_stated(listing.owner, inverse.name, stated, index);
+                    }
                     claims.push((
                         index,
                         inverse.position,

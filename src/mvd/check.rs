@@ -152,7 +152,7 @@ impl<'m> Checker<'m, '_> {
 
     fn replaces(&self, (own_root, own): (&Root, &Concept), (other_root, other): (&Root, &Concept)) -> bool {
         match &own.overrides {
-            Some(Some(base)) => other.uuid.as_ref() == Some(base),
+            Some(bases) if !bases.is_empty() => other.uuid.as_ref().is_some_and(|uuid| bases.contains(uuid)),
             _ => {
                 let is_inherited =
                     self.model.release().entity(&own_root.entity).is_some_and(|entity| {

@@ -198,7 +198,7 @@ impl<'t> Parser<'t> {
 
     fn value(&mut self) -> Option<Operand<String>> {
         if self.take("reg'") {
-            return Regex::new(&format!("^(?:{})$", self.string(true)?)).ok().map(Operand::Pattern);
+            return super::pattern::compile(&self.string(true)?).map(Operand::Pattern);
         }
         if self.take("'") { self.string(false).map(Operand::Literal) } else { self.parameter() }
     }

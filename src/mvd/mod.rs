@@ -4,6 +4,7 @@ mod check;
 mod compare;
 mod grammar;
 mod matching;
+mod pattern;
 mod selector;
 mod view;
 

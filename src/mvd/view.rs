@@ -24,8 +24,8 @@ pub(super) struct Concept {
     pub name: String,
     pub line: u32,
     pub template: Option<String>,
-    /// It replaces an inherited concept: the one with this UUID, or else those of its template.
-    pub overrides: Option<Option<String>>,
+    /// It replaces inherited concepts: its base and that one's bases, or if it names none, those of its template.
+    pub overrides: Option<Vec<String>>,
     /// How grave it is if the rule is false, and if it is true.
     pub if_false: Option<Severity>,
     pub if_true: Option<Severity>,
@@ -82,6 +82,32 @@ fn rule_nodes(holder: &Node) -> impl Iterator<Item = &Node> {
     holder.children.iter().filter(|child| matches!(&*child.name, "TemplateRule" | "TemplateRules"))
 }
 
+fn base_of(concept: &Node) -> Option<&str> {
+    concept.named("BaseConcept").find_map(|base| base.attribute("ref")).or(concept.attribute("baseConcept"))
+}
+
+fn is_override(concept: &Node) -> bool {
+    std::iter::once(concept)
+        .chain(concept.named("BaseConcept"))
+        .any(|node| node.flag("override") == Some(true))
+}
+
+fn has_rules(concept: &Node) -> bool {
+    !all(concept, "TemplateRule").is_empty()
+}
+
+/// An override that asks for nothing says that its base does not apply (mvdXML 1.2, 3.3.4).
+fn switches_off(concept: &Node) -> bool {
+    is_override(concept)
+        && !has_rules(concept)
+        && concept.listed("Requirements", "Requirement").next().is_none()
+}
+
+/// The first of a lineage that has such a child, as a concept has from its base what it does not state.
+fn nearest<'n>(lineage: &[&'n Node], child: &str) -> &'n Node {
+    lineage.iter().find(|concept| concept.named(child).next().is_some()).unwrap_or(&lineage[0])
+}
+
 pub(super) fn read(document: &Node) -> ModelView {
     let settings = all(document, "DefaultSettings");
     let mut reader = Reader {
@@ -135,27 +161,16 @@ impl<'n> Reader<'n> {
     }
 
     fn concept(&mut self, node: &'n Node) -> Concept {
-        let base_of = |concept: &'n Node| {
-            concept
-                .named("BaseConcept")
-                .find_map(|base| base.attribute("ref"))
-                .or(concept.attribute("baseConcept"))
-        };
-        let base = base_of(node);
-        // What a concept does not state, it has from its base.
-        let lineage: Vec<_> =
-            std::iter::successors(Some(node), |concept| self.concepts.get(base_of(concept)?).copied())
-                .take(32)
-                .collect();
-        let nearest = |has: &dyn Fn(&Node) -> bool| {
-            lineage.iter().copied().find(|concept| has(concept)).unwrap_or(node)
-        };
-        let with_template = nearest(&|concept| concept.named("Template").next().is_some());
-        let overrides = node.flag("override") == Some(true)
-            || node.named("BaseConcept").any(|base| base.flag("override") == Some(true));
-        let with_rules =
-            if overrides { node } else { nearest(&|concept| rule_nodes(concept).next().is_some()) };
-        let with_requirements = nearest(&|concept| concept.named("Requirements").next().is_some());
+        const MOST_BASES: usize = 32;
+        let base = |concept: &&'n Node| self.concepts.get(base_of(concept)?).copied();
+        let lineage: Vec<_> = std::iter::successors(Some(node), base).take(MOST_BASES).collect();
+        // Each adds to the rules of its base, up to the first that replaces them.
+        let last = lineage.iter().position(|concept| is_override(concept)).unwrap_or(lineage.len() - 1);
+        let gives_rules = |at: &usize| has_rules(lineage[*at]) || *at == last && !switches_off(lineage[last]);
+        let givers: Vec<_> = (0..=last).filter(gives_rules).collect();
+        let missing_base = base_of(lineage[last]).filter(|_| !is_override(lineage[last]));
+        let with_template = nearest(&lineage, "Template");
+        let with_requirements = nearest(&lineage, "Requirements");
         let requirements: Vec<_> = with_requirements
             .listed("Requirements", "Requirement")
             .filter_map(|found| found.attribute("requirement"))
@@ -165,11 +180,13 @@ impl<'n> Reader<'n> {
             (true, _) => Some(Severity::Error),
             (false, is_warning) => is_warning.then_some(Severity::Warning),
         };
+        let applies = !givers.is_empty();
         let unknown = requirements.iter().find(|word| {
             !["mandatory", "recommended", "not-relevant", "not-recommended", "excluded"].contains(word)
         });
-        let has_nested = all(with_rules, "TemplateRule")
+        let has_nested = givers
             .iter()
+            .flat_map(|at| all(lineage[*at], "TemplateRule"))
             .any(|rule| rule.listed("References", "Concept").next().is_some());
         Concept {
             uuid: node.attribute("uuid").map(String::from),
@@ -180,14 +197,23 @@ impl<'n> Reader<'n> {
                 .next()
                 .and_then(|template| template.attribute("ref"))
                 .map(String::from),
-            overrides: overrides.then(|| base.map(String::from)),
+            overrides: is_override(node)
+                .then(|| lineage.iter().filter_map(|concept| base_of(concept)).map(String::from).collect()),
             if_false: severity("mandatory", "recommended")
-                .or((requirements.is_empty() || unknown.is_some()).then_some(Severity::Warning)),
-            if_true: severity("excluded", "not-recommended"),
-            rule: match (unknown, base.filter(|base| !self.concepts.contains_key(base) && !overrides)) {
+                .or((requirements.is_empty() || unknown.is_some()).then_some(Severity::Warning))
+                .filter(|_| applies),
+            if_true: severity("excluded", "not-recommended").filter(|_| applies),
+            rule: match (unknown, missing_base) {
                 (Some(word), _) => Err(format!("the requirement {} is not known", Quoted(word))),
-                (_, Some(base)) => Err(format!("its base concept {} is not in the file", Quoted(base))),
-                _ => self.rules_of(with_rules, with_template),
+                (_, Some(base)) => Err(format!(
+                    "its base concept {} is not in the file, or its bases go round in a circle",
+                    Quoted(base)
+                )),
+                _ => givers
+                    .iter()
+                    .map(|at| self.rules_of(lineage[*at], nearest(&lineage[*at..], "Template")))
+                    .collect::<Result<_, _>>()
+                    .map(|rules| Rule::Combine(Logic::And, rules)),
             },
             unchecked: has_nested.then_some("the concepts nested in its rules, which mvdXML does not define"),
         }

@@ -1,14 +1,14 @@
-//! An element's properties and quantities.
+//! One property or quantity, and its value.
 
-use super::relations::Relations;
 use crate::{Instance, Value};
-use foldhash::{HashMap, HashSet};
 use std::borrow::Cow;
 use std::fmt;
 
 /// One property or quantity of an element. It prints as `Set.Name = value`.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Property<'m> {
+    /// The object or type that has the set.
+    owner: Instance<'m>,
     set: Instance<'m>,
     set_name: &'m str,
     name: Cow<'m, str>,
@@ -47,6 +47,53 @@ pub enum PropertyValue<'m> {
 }
 
 impl<'m> Property<'m> {
+    pub(super) fn new(
+        owner: Instance<'m>,
+        set: Instance<'m>,
+        set_name: &'m str,
+        name: Cow<'m, str>,
+        instance: Instance<'m>,
+    ) -> Self {
+        Self { owner, set, set_name, name, instance, position: None, is_from_type: false }
+    }
+
+    pub(super) fn of_attribute(
+        owner: Instance<'m>,
+        set: Instance<'m>,
+        set_name: &'m str,
+        position: usize,
+    ) -> Self {
+        let name = set.model.tables.attribute(set.entity_id(), position).name;
+        Self { position: Some(position), ..Self::new(owner, set, set_name, name.into(), set) }
+    }
+
+    pub(super) fn mark_as_inherited(&mut self) {
+        self.is_from_type = true;
+    }
+
+    pub(crate) fn owner(&self) -> Instance<'m> {
+        self.owner
+    }
+
+    pub(crate) fn is_attribute(&self) -> bool {
+        self.position.is_some()
+    }
+
+    /// Its value in full, with its type and unit. Two properties with the same text are equal.
+    pub(crate) fn content(&self) -> String {
+        self.position.map_or(Value::Instance(self.instance), |position| self.set.value(position)).content()
+    }
+
+    /// The unit that it names itself, if it does; of a table, that of the defined values.
+    pub(crate) fn own_unit(&self) -> Option<Value<'m>> {
+        let given = |holder: Instance<'m>, name| holder.get(name).filter(|unit| !unit.is_unset());
+        let of_enumeration = || given(self.instance.get("EnumerationReference")?.as_instance()?, "Unit");
+        match self.instance.get("Unit") {
+            Some(unit) => Some(unit).filter(|unit| !unit.is_unset()),
+            None => given(self.instance, "DefinedUnit").or_else(of_enumeration),
+        }
+    }
+
     /// The name of its property set or quantity set.
     pub fn set_name(&self) -> &'m str {
         self.set_name
@@ -61,7 +108,7 @@ impl<'m> Property<'m> {
         self.name.clone()
     }
 
-    /// Its property set or quantity set.
+    /// Its property set or quantity set; for the quantities of a cost item or a resource, that object.
     pub fn property_set(&self) -> Instance<'m> {
         self.set
     }
@@ -107,106 +154,6 @@ impl<'m> Property<'m> {
     }
 }
 
-impl<'m> Instance<'m> {
-    /// Its properties and quantities: those of its type, with its own taking the place of any of
-    /// the same name in a set of the same name.
-    ///
-    /// ```
-    /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
-    /// let motor = model.instances_of("IfcElectricMotor")?.next().unwrap();
-    /// let power = motor.property("Pset_ElectricMotorTypeCommon", "MaximumPowerOutput").unwrap();
-    /// assert_eq!(power.to_string(), "Pset_ElectricMotorTypeCommon.MaximumPowerOutput = 5500");
-    /// assert!(motor.properties().iter().any(|property| property.is_from_type()));
-    /// # Ok::<(), ifcxml::Error>(())
-    /// ```
-    pub fn properties(self) -> Vec<Property<'m>> {
-        let mut all = Vec::new();
-        for (owner, is_from_type) in
-            self.type_object().map(|owner| (owner, true)).into_iter().chain([(self, false)])
-        {
-            owner.property_sets().into_iter().for_each(|set| add_members(set, is_from_type, &mut all));
-        }
-        // An occurrence's property stands where its type's stood. Two that contradict each other both stay.
-        let (mut places, mut winners) =
-            (HashMap::with_capacity_and_hasher(all.len(), Default::default()), Vec::with_capacity(all.len()));
-        for (at, property) in all.iter().enumerate() {
-            let place = places.entry((property.set_name, &*property.name)).or_insert(winners.len());
-            let contradicts = |earlier: &Property<'_>| {
-                earlier.is_from_type == property.is_from_type
-                    && earlier.value().to_string() != property.value().to_string()
-            };
-            match winners.get_mut(*place) {
-                Some(earlier) if !contradicts(&all[*earlier]) => *earlier = at,
-                _ => {
-                    *place = winners.len();
-                    winners.push(at);
-                }
-            }
-        }
-        if winners.len() > places.len() {
-            let last = |at: usize| winners[places[&(all[at].set_name, &*all[at].name)]];
-            winners = winners
-                .iter()
-                .copied()
-                .filter(|at| all[*at].is_from_type == all[last(*at)].is_from_type)
-                .collect();
-        }
-        if winners.len() == all.len() { all } else { winners.into_iter().map(|at| all[at].clone()).collect() }
-    }
-
-    /// The last of its [`properties`](Self::properties) that has these names.
-    pub fn property(self, set: &str, name: &str) -> Option<Property<'m>> {
-        self.properties().into_iter().rfind(|property| property.set_name == set && property.name == name)
-    }
-
-    /// Its own property sets and quantity sets, without its type's.
-    pub(crate) fn property_sets(self) -> Vec<Self> {
-        let mut sets = self.targets("HasPropertySets");
-        sets.extend(self.relating(Relations::of(self).properties));
-        sets
-    }
-}
-
-fn members(holder: Instance<'_>) -> Option<Vec<Instance<'_>>> {
-    match holder.entity().name() {
-        "IfcPropertySet" | "IfcComplexProperty" => Some(holder.targets("HasProperties")),
-        "IfcElementQuantity" => Some(holder.targets("Quantities")),
-        "IfcPhysicalComplexQuantity" => Some(holder.targets("HasQuantities")),
-        _ => None,
-    }
-}
-
-fn add_members<'m>(set: Instance<'m>, is_from_type: bool, out: &mut Vec<Property<'m>>) {
-    const ROOT_ATTRIBUTES: usize = 4;
-    const MAX_NESTING: usize = 16;
-    let set_name = set.name().unwrap_or_default();
-    let property =
-        |name, instance, position| Property { set, set_name, name, instance, position, is_from_type };
-    let Some(top) = members(set) else {
-        let given =
-            set.attributes().enumerate().skip(ROOT_ATTRIBUTES).filter(|(_, (_, value))| !value.is_unset());
-        return out.extend(
-            given.map(|(position, (attribute, _))| property(attribute.name().into(), set, Some(position))),
-        );
-    };
-    // Each complex property is opened once, so a cycle or a lattice of them cannot run away.
-    let (mut pending, mut opened) = (vec![(String::new(), top.into_iter())], HashSet::default());
-    while let Some((prefix, rest)) = pending.last_mut() {
-        let Some(member) = rest.next() else {
-            pending.pop();
-            continue;
-        };
-        let name = member.name().unwrap_or_default();
-        let name = if prefix.is_empty() { Cow::from(name) } else { format!("{prefix}{name}").into() };
-        match members(member).filter(|inner| !inner.is_empty()) {
-            Some(inner) if pending.len() < MAX_NESTING && opened.insert(member.index) => {
-                pending.push((format!("{name}."), inner.into_iter()))
-            }
-            _ => out.push(property(name, member, None)),
-        }
-    }
-}
-
 impl fmt::Display for Property<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         use crate::text::Printable;
@@ -220,6 +167,9 @@ impl fmt::Display for PropertyValue<'_> {
             values.iter().map(|value| value.untyped().to_string()).collect::<Vec<_>>().join(", ")
         };
         match self {
+            Self::Single(value @ Value::Instance(target)) if target.name().is_none() => {
+                crate::text::Printable(&value.meaning()).fmt(f)
+            }
             Self::Single(value) => value.untyped().fmt(f),
             Self::Enumerated(values) | Self::List(values) => f.write_str(&joined(values)),
             Self::Bounded { lower, upper, set_point } if set_point.is_unset() => {

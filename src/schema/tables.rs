@@ -25,8 +25,6 @@ pub(crate) struct Tables {
     pub types: &'static [TypeRow],
     pub types_by_name: &'static [TypeId],
     pub aggregates: &'static [AggregateRow],
-    /// Indices into `attributes`.
-    pub attributes_not_in_xsd: &'static [u16],
     pub literals_not_in_xsd: &'static [(TypeId, u8)],
 }
 

@@ -3,16 +3,26 @@
 use super::Table;
 use std::borrow::Cow;
 
-/// Every column is text but the one named `number`.
 pub(super) type Column = &'static str;
 
-pub(super) const NUMBER: Column = "number";
+/// Every other column is text.
+#[cfg(feature = "parquet")]
+pub(super) fn is_numeric(column: Column) -> bool {
+    matches!(column, "number" | "si_number" | "position" | "thickness" | "si_thickness" | "fraction")
+}
 
 #[derive(Clone)]
 pub(super) enum Cell<'m> {
     Null,
     Text(Cow<'m, str>),
     Number(f64),
+}
+
+impl Cell<'_> {
+    /// No format has an infinite number, so that is null.
+    pub fn number(number: Option<f64>) -> Self {
+        number.filter(|number| number.is_finite()).map_or(Self::Null, Self::Number)
+    }
 }
 
 impl<'m, T: Into<Cow<'m, str>>> From<Option<T>> for Cell<'m> {
@@ -53,9 +63,38 @@ impl Table {
                 "kind",
                 "value",
                 "value_type",
-                NUMBER,
+                "number",
                 "unit",
                 "source",
+                "si_number",
+            ],
+            Self::Materials => &[
+                "file",
+                "id",
+                "global_id",
+                "entity",
+                "name",
+                "material",
+                "category",
+                "classifications",
+                "material_set",
+                "part",
+                "part_name",
+                "position",
+                "profile",
+                "source",
+                "thickness",
+                "thickness_unit",
+                "si_thickness",
+                "fraction",
+                "set",
+                "property",
+                "kind",
+                "value",
+                "value_type",
+                "number",
+                "unit",
+                "si_number",
             ],
             Self::Relations => &[
                 "file",

@@ -1,14 +1,16 @@
 //! Models as flat tables, in CSV, JSON Lines or Parquet.
 
 mod columns;
+mod materials;
 #[cfg(feature = "parquet")]
 mod parquet;
+mod properties;
 mod rows;
 mod text;
-mod units;
 
 use crate::io::replace_file;
-use crate::{Error, ErrorKind, Model, Result, parallel};
+use crate::warning::Warnings;
+use crate::{Error, ErrorKind, Model, Result, Warning, parallel};
 use columns::{Cell, Column};
 use std::fmt;
 use std::io::{BufWriter, Write};
@@ -35,6 +37,8 @@ pub enum Table {
     Properties,
     /// One row for each pair that a relationship relates.
     Relations,
+    /// One row for each object and layer, profile, constituent or material, and one for each property of those.
+    Materials,
 }
 
 /// A way to write a [`Table`].
@@ -63,6 +67,7 @@ pub struct TableWriter<'w> {
     table: Table,
     includes_types: bool,
     rows: usize,
+    warnings: Warnings,
     sink: Sink<'w>,
 }
 
@@ -123,12 +128,17 @@ impl<'w> TableWriter<'w> {
                 Sink::Text(format, out)
             }
         };
-        Ok(Self { table, includes_types: false, rows: 0, sink })
+        Ok(Self { table, includes_types: false, rows: 0, warnings: Warnings::default(), sink })
     }
 
     /// From here on, gives type objects rows of their own too, as a product catalogue needs.
     pub fn include_types(&mut self) {
         self.includes_types = true;
+    }
+
+    /// The warnings on the rows that were added since the last call: values whose unit is ambiguous.
+    pub fn take_warnings(&mut self) -> Vec<Warning> {
+        std::mem::take(&mut self.warnings).0
     }
 
     /// Adds the rows of a model, with `file` in their first column, and returns how many there were.
@@ -141,15 +151,16 @@ impl<'w> TableWriter<'w> {
             Sink::Parquet(_) => TableFormat::Parquet,
         };
         let encode = |(): &mut (), batch: &std::ops::Range<u32>| {
-            let cells = source.cells(batch.clone());
-            (cells.len() / columns.len(), encode(text_format, columns, &cells))
+            let rows = source.rows(batch.clone());
+            (rows.cells.len() / columns.len(), encode(text_format, columns, &rows.cells), rows.warnings)
         };
         parallel::in_order(
             &model.store.batches(),
             || (),
             encode,
-            |(count, encoded)| {
+            |(count, encoded, warnings)| {
                 self.rows += count;
+                self.warnings.append(warnings);
                 match (&mut self.sink, encoded?) {
                     (Sink::Text(_, out), Encoded::Text(bytes)) => Ok(out.write_all(&bytes)?),
                     #[cfg(feature = "parquet")]

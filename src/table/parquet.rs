@@ -1,6 +1,6 @@
 //! Rows as Parquet, through the column writers and without Arrow.
 
-use super::columns::{Cell, Column, NUMBER};
+use super::columns::{Cell, Column, is_numeric};
 use crate::{Error, Result};
 use bytes::Bytes;
 use parquet::basic::Compression;
@@ -64,7 +64,7 @@ pub(super) fn by_column(columns: &[Column], cells: &[Cell<'_>]) -> Vec<Values> {
 impl<'w> Writer<'w> {
     pub fn new(columns: &'static [Column], out: &'w mut (dyn Write + Send)) -> Result<Self> {
         let field = |name: &Column| {
-            if *name == NUMBER {
+            if is_numeric(name) {
                 format!("OPTIONAL DOUBLE {name};")
             } else {
                 format!("OPTIONAL BYTE_ARRAY {name} (STRING);")
@@ -95,7 +95,7 @@ impl<'w> Writer<'w> {
             for Values { levels, numbers, text, ends } in
                 batches.iter_mut().map(|batch| std::mem::take(&mut batch[at]))
             {
-                if *name == NUMBER {
+                if is_numeric(name) {
                     column.typed::<DoubleType>().write_batch(&numbers, Some(&levels), None)?;
                 } else {
                     let (text, starts) = (Bytes::from(text), std::iter::once(&0).chain(&ends));

@@ -1,158 +1,103 @@
-//! The rows of each table.
+//! Which instances have rows, and the rows of the elements and relations tables.
 
 use super::Table;
 use super::columns::Cell;
-use super::units::Units;
-use crate::model::number::real_to_string;
-use crate::{Instance, Model, Property, PropertyValue, Value};
-use serde_json::{Value as Json, json};
-use std::borrow::Cow;
+use super::materials::material_rows;
+use super::properties::{Owner, property_cells};
+use crate::navigate::{MaterialFacts, Relation, Units};
+use crate::schema::Entity;
+use crate::warning::Warnings;
+use crate::{Instance, Model};
+use serde_json::Value as Json;
 use std::ops::Range;
 
+/// What a table needs to know of the model as a whole.
+enum Facts<'m> {
+    Elements,
+    Properties(Units<'m>),
+    Relations,
+    Materials(Units<'m>, MaterialFacts<'m>),
+}
+
 pub(super) struct Source<'m> {
-    table: Table,
     file: &'m str,
     model: &'m Model,
     /// For each entity, whether its instances have rows.
     has_rows: Vec<bool>,
-    units: Units,
+    facts: Facts<'m>,
 }
 
-/// The positions of the attributes that hold a relationship's relating or related end.
-fn end(entity: crate::schema::Entity, prefix: &str) -> impl Iterator<Item = usize> {
-    let tables = entity.release.tables();
-    let attributes = tables.attributes_of(entity.id).enumerate();
-    attributes
-        .filter(move |(_, row)| row.name.starts_with(prefix) && !tables.leaf(row.ty).shape.is_scalar())
-        .map(|(position, _)| position)
+/// The rows of one batch of instances.
+#[derive(Default)]
+pub(super) struct Rows<'s> {
+    /// Row after row.
+    pub cells: Vec<Cell<'s>>,
+    pub warnings: Warnings,
+    /// The cells that each row of the current instance starts with.
+    start: Vec<Cell<'s>>,
+}
+
+impl<'s> Rows<'s> {
+    pub fn push(&mut self, rest: impl IntoIterator<Item = Cell<'s>>) {
+        self.cells.extend_from_slice(&self.start);
+        self.cells.extend(rest);
+    }
 }
 
 impl<'m> Source<'m> {
     pub fn new(table: Table, file: &'m str, model: &'m Model, includes_types: bool) -> Self {
-        let ids = 0..model.tables.entities.len() as u16;
-        let has_rows =
-            ids.map(|id| crate::schema::Entity { release: model.release(), id }).map(|entity| match table {
-                Table::Relations => {
-                    end(entity, "Relating").next().is_some() && end(entity, "Related").next().is_some()
-                }
+        let has_rows = |id| {
+            let entity = Entity { release: model.release(), id };
+            match table {
+                Table::Relations => Relation::of(model.tables, id).is_some(),
                 _ => entity.is_a("IfcObjectDefinition") && (includes_types || !entity.is_a("IfcTypeObject")),
-            });
-        Self { table, file, model, has_rows: has_rows.collect(), units: Units::new(model) }
+            }
+        };
+        let facts = match table {
+            Table::Elements => Facts::Elements,
+            Table::Properties => Facts::Properties(Units::new(model)),
+            Table::Relations => Facts::Relations,
+            Table::Materials => Facts::Materials(Units::new(model), MaterialFacts::new(model)),
+        };
+        Self { file, model, has_rows: (0..model.tables.entities.len() as u16).map(has_rows).collect(), facts }
     }
 
-    /// The cells of the batch's rows, row after row.
-    pub fn cells<'s>(&'s self, batch: Range<u32>) -> Vec<Cell<'s>> {
-        let mut cells = Vec::new();
+    pub fn rows(&self, batch: Range<u32>) -> Rows<'_> {
+        let mut rows = Rows::default();
         let instances = self.model.store.live(batch).map(|index| self.model.at(index));
         for instance in instances.filter(|instance| self.has_rows[usize::from(instance.entity_id())]) {
-            let [id, global_id, entity] = identity(instance);
-            let start = [Some(self.file).into(), id, global_id, entity, instance.name().into()];
-            let mut row =
-                |rest: &mut dyn Iterator<Item = Cell<'s>>| cells.extend(start.iter().cloned().chain(rest));
-            match self.table {
-                Table::Elements => row(&mut element(instance).into_iter()),
-                Table::Properties => instance
-                    .properties()
-                    .iter()
-                    .for_each(|property| row(&mut self.property(instance, property).into_iter())),
-                Table::Relations => {
-                    let ends = |prefix| {
-                        Vec::from_iter(
-                            end(instance.entity(), prefix).flat_map(|position| instance.targets_at(position)),
-                        )
-                    };
-                    let related = ends("Related");
-                    for (relating, related) in ends("Relating")
-                        .into_iter()
-                        .flat_map(|relating| related.iter().map(move |related| (relating, *related)))
-                    {
-                        row(&mut identity(relating).into_iter().chain(identity(related)));
-                    }
-                }
+            let [id, global_id, entity] = identity(Some(instance));
+            rows.start.clear();
+            rows.start.extend([Some(self.file).into(), id, global_id, entity, instance.name().into()]);
+            match &self.facts {
+                Facts::Elements => rows.push(element(instance)),
+                Facts::Properties(units) => property_rows(instance, units, &mut rows),
+                Facts::Relations => relation_rows(instance, &mut rows),
+                Facts::Materials(units, facts) => material_rows(instance, units, facts, &mut rows),
             }
         }
-        cells
-    }
-
-    fn property(&self, owner: Instance<'m>, property: &Property<'m>) -> [Cell<'_>; 8] {
-        let (holder, value) = (property.instance(), property.value());
-        let array = |values: &[Value<'_>]| Json::from_iter(values.iter().map(as_json));
-        let (kind, typical, text) = match &value {
-            PropertyValue::Single(value) => {
-                let kind = match holder.entity().name() {
-                    "IfcPropertySingleValue" => "single",
-                    "IfcPropertyReferenceValue" => "reference",
-                    "IfcComplexProperty" | "IfcPhysicalComplexQuantity" => "complex",
-                    _ if holder == property.property_set() => "attribute",
-                    _ => "quantity",
-                };
-                (kind, Some(value), as_text(value))
-            }
-            PropertyValue::Enumerated(values) => {
-                ("enumerated", values.first(), (!values.is_empty()).then(|| array(values).to_string().into()))
-            }
-            PropertyValue::List(values) => {
-                ("list", values.first(), (!values.is_empty()).then(|| array(values).to_string().into()))
-            }
-            PropertyValue::Bounded { lower, upper, set_point } => {
-                let text = json!({"lower": as_json(lower), "upper": as_json(upper), "set_point": as_json(set_point)});
-                (
-                    "bounded",
-                    [lower, upper, set_point].into_iter().find(|value| !value.is_unset()),
-                    Some(text.to_string().into()),
-                )
-            }
-            PropertyValue::Table { defining, defined } => (
-                "table",
-                defined.first(),
-                Some(json!({"defining": array(defining), "defined": array(defined)}).to_string().into()),
-            ),
-        };
-        let value_type = match typical {
-            Some(Value::Typed(typed)) => Some(typed.type_name()),
-            Some(Value::Instance(instance)) => Some(instance.entity().name()),
-            None | Some(Value::Unset) => None,
-            Some(_) => property
-                .value_position()
-                .and_then(|position| holder.entity().attributes().nth(position)?.value_type().name()),
-        };
-        let number = match &value {
-            PropertyValue::Single(value) | PropertyValue::Bounded { set_point: value, .. } => value.as_f64(),
-            PropertyValue::Enumerated(values) | PropertyValue::List(values) if let [only] = &values[..] => {
-                only.as_f64()
-            }
-            _ => None,
-        };
-        let is_from_type = property.is_from_type() || owner.get("HasPropertySets").is_some();
-        [
-            Some(property.set_name()).into(),
-            Cell::Text(property.name_cow()),
-            Some(kind).into(),
-            text.into(),
-            value_type.into(),
-            number.filter(|number| number.is_finite()).map_or(Cell::Null, Cell::Number),
-            self.units.of(holder, value_type).into(),
-            Some(if is_from_type { "type" } else { "occurrence" }).into(),
-        ]
+        rows
     }
 }
 
-fn identity(instance: Instance<'_>) -> [Cell<'_>; 3] {
+fn identity(instance: Option<Instance<'_>>) -> [Cell<'_>; 3] {
     [
-        Cell::Text(instance.model.store.id(instance.index)),
-        instance.global_id().into(),
-        Some(instance.entity().name()).into(),
+        instance.map(|instance| instance.model.store.id(instance.index)).into(),
+        instance.and_then(Instance::global_id).into(),
+        instance.map(|instance| instance.entity().name()).into(),
     ]
 }
 
+/// A JSON array; null if it would be empty.
+pub(super) fn list<'m>(items: impl Iterator<Item = &'m str>) -> Cell<'static> {
+    let items: Vec<_> = items.collect();
+    (!items.is_empty()).then(|| Json::from(items).to_string()).into()
+}
+
 fn element(object: Instance<'_>) -> [Cell<'_>; 11] {
-    let list = |items: Vec<&str>| (!items.is_empty()).then(|| Json::from(items).to_string()).into();
-    let code = |reference: Instance<'_>| {
-        ["Identification", "ItemReference", "Name"]
-            .into_iter()
-            .find(|name| reference.text(name).is_some_and(|text| !text.is_empty()))
-    };
-    let (type_object, container, storey) = (object.type_object(), object.container(), object.storey());
+    let type_object = object.type_object();
+    let container = object.container();
+    let storey = object.storey();
     [
         object.text("Description").into(),
         object.text("Tag").into(),
@@ -163,38 +108,31 @@ fn element(object: Instance<'_>) -> [Cell<'_>; 11] {
         container.and_then(Instance::global_id).into(),
         storey.and_then(Instance::name).into(),
         storey.and_then(Instance::global_id).into(),
-        list(object.materials().into_iter().filter_map(Instance::name).collect()),
-        list(
-            object
-                .classifications()
-                .into_iter()
-                .filter_map(|reference| reference.text(code(reference)?))
-                .collect(),
-        ),
+        list(object.materials().into_iter().filter_map(Instance::name)),
+        list(object.classifications().into_iter().flat_map(Instance::codes)),
     ]
 }
 
-fn as_text<'m>(value: &Value<'m>) -> Option<Cow<'m, str>> {
-    Some(match value.untyped() {
-        Value::Unset => return None,
-        Value::Text(text) | Value::Enumeration(text) | Value::NotUnderstood(text) => text.into(),
-        Value::Real(number) => real_to_string(number).into(),
-        Value::Binary(binary) => binary.to_string().into(),
-        Value::Instance(instance) => {
-            instance.name().map_or_else(|| instance.model.store.id(instance.index), Cow::from)
+fn property_rows<'s>(object: Instance<'s>, units: &'s Units<'s>, rows: &mut Rows<'s>) {
+    for of_one_owner in object.properties().chunk_by(|a, b| a.owner() == b.owner()) {
+        let owner = Owner::new(of_one_owner[0].owner(), object, units);
+        for property in of_one_owner {
+            let [cells @ .., si_number] = property_cells(property, &owner, &mut rows.warnings);
+            rows.push(cells.into_iter().chain([owner.source(), si_number]));
         }
-        Value::Dangling(id) => id,
-        list @ Value::List(_) => as_json(&list).to_string().into(),
-        other => other.to_string().into(),
-    })
+    }
 }
 
-fn as_json(value: &Value<'_>) -> Json {
-    match value.untyped() {
-        Value::Boolean(value) => value.into(),
-        Value::Integer(number) => number.into(),
-        Value::Real(number) if number.is_finite() => number.into(),
-        Value::List(items) => items.map(|item| as_json(&item)).collect(),
-        other => as_text(&other).into(),
+/// A relationship that has lost an end still has its rows, with null there.
+fn relation_rows<'s>(relationship: Instance<'s>, rows: &mut Rows<'s>) {
+    let Some(relation) = Relation::of(relationship.model.tables, relationship.entity_id()) else { return };
+    let [relating, related] = [relation.relating, relation.related].map(|position| {
+        let found = relationship.targets_at(position.into());
+        if found.is_empty() { vec![None] } else { found.into_iter().map(Some).collect() }
+    });
+    for relating in relating {
+        for related in &related {
+            rows.push(identity(relating).into_iter().chain(identity(*related)));
+        }
     }
 }

@@ -13,9 +13,8 @@ fn kind_of(warning: WarningKind) -> Option<FindingKind> {
         SchemaMismatch => FindingKind::Release,
         MissingParameter | ExtraParameter | EmptyParameter => FindingKind::ParameterCount,
         DerivedMarker => FindingKind::DerivedMarker,
-        NeedlessType | EmptyValue | RealForInteger | MissingBrackets | MissingType | SpeltLogical => {
-            FindingKind::WrongType
-        }
+        NeedlessType | EmptyValue | RealForInteger | MissingBrackets | MissingType | SpeltLogical
+        | StatedEntity => FindingKind::WrongType,
         ConflictingOwner => FindingKind::InverseCardinality,
         UnknownEntity | UnknownElement | UnknownAttribute | EmptyContent | Path | ReferenceWithContent => {
             FindingKind::UnknownContent

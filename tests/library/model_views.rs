@@ -140,6 +140,64 @@ fn a_concept_is_inherited_unless_it_is_overridden() {
 }
 
 #[test]
+fn an_empty_override_switches_its_base_off() {
+    let general = root(
+        "IfcEnergyConversionDevice",
+        "",
+        &concept("uuid=\"base\"", "naming", "mandatory", &rule("Tag=reg'[GEB]-01'")),
+    );
+    for base in ["baseConcept=\"base\"", ""] {
+        let off = format!(r#"<Concept {base} override="true"><Template ref="naming"/></Concept>"#);
+        assert_eq!(check(&(general.clone() + &root("IfcElectricMotor", "", &off))), []);
+    }
+    let unused = r#"<Concept override="true"><Template ref="properties"/></Concept>"#;
+    assert_eq!(check(&root("IfcSpace", "", unused)), []);
+}
+
+#[test]
+fn a_concept_adds_to_the_rules_of_all_its_bases_up_to_an_override() {
+    let motor_fails = |top: &str, middle: &str| {
+        let bases = concept("uuid=\"top\"", "properties", "mandatory", &rule(top))
+            + &concept(
+                &format!("uuid=\"middle\" baseConcept=\"top\" {middle}"),
+                "naming",
+                "mandatory",
+                &rule("Name='*'"),
+            );
+        let own = concept("baseConcept=\"middle\"", "naming", "mandatory", &rule("Tag='M-01'"));
+        let found = check(&(root("IfcChiller", "", &bases) + &root("IfcElectricMotor", "", &own)));
+        assert!(found.iter().all(|(_, kind, _)| *kind == FindingKind::Concept), "{found:?}");
+        !found.is_empty()
+    };
+    assert!(!motor_fails("Property='IsGuarded'", ""));
+    assert!(motor_fails("Property='Colour'", ""));
+    assert!(!motor_fails("Property='Colour'", "override=\"true\""));
+}
+
+#[test]
+fn patterns_are_posix_on_unicode_text() {
+    for (name, pattern, expected) in [
+        ("Стена", "[[:upper:]][[:lower:]]{4}", true),
+        ("壁1", "[[:alpha:]][[:digit:]]", true),
+        ("Tür", "[^[:alpha:]]*T[^[:alpha:]]r", false),
+        ("Tür", r"\w+", true),
+        ("a«b", "a[[:punct:]]b", true),
+        ("]-", "[]a-]+", true),
+        (r"a\\b", r"a[\]b", true),
+        ("~", "[a~~b]", true),
+        (r"a\X\0Ab", "a.b", true),
+        ("ab", "a|b", false),
+    ] {
+        let concept = concept("", "naming", "mandatory", &rule(&format!("Name=reg'{pattern}'")));
+        let view = format!("<mvdXML>{TEMPLATES}{}</mvdXML>", root("IfcWall", "", &concept));
+        let model = rooted("IFC4", &format!("#1=IFCWALL(@,$,'{name}',$,$,$,$,$,$);"));
+        let findings = model.validate_view(&ModelView::from_bytes(view).unwrap());
+        let kinds: Vec<_> = findings.into_iter().map(|finding| finding.kind).collect();
+        assert_eq!(kinds, Vec::from_iter((!expected).then_some(FindingKind::Concept)), "{pattern}");
+    }
+}
+
+#[test]
 fn what_is_not_supported_is_reported_and_never_passed() {
     for (template, rules) in [
         ("missing", rule("Tag='M-01'")),

@@ -195,3 +195,16 @@ fn a_note_yields_to_a_name_or_namespace_that_was_changed_since() {
     let renamed = write(&Model::new(Release::Ifc4Add1), Format::Step).replace("'IFC4'", "'IFC4X1'");
     assert_eq!(Model::from_bytes(renamed).unwrap().release(), Release::Ifc4x1);
 }
+
+#[test]
+fn a_type_that_the_xsd_of_ifc4x3_lacks_in_a_select_gets_a_warning() {
+    let segment = |release: Release, length: &str| {
+        let text = step_text("IFC4X3", &format!("#1=IFCCURVESEGMENT($,$,$,{length}(2.),$);"));
+        let model = Model::from_bytes_with(text, &ReadOptions::new().release(release)).unwrap();
+        names(&written(&model, Format::Xml).unwrap().1)
+    };
+    for release in [Release::Ifc4x3Tc1, Release::Ifc4x3] {
+        assert_eq!(segment(release, "IFCNONNEGATIVELENGTHMEASURE"), ["value_not_in_xsd"]);
+        assert_eq!(segment(release, "IFCPARAMETERVALUE"), [""; 0]);
+    }
+}

@@ -1,26 +1,7 @@
+use crate::support::tables::*;
 use crate::support::*;
 use ifcxml::{Model, Table, TableFormat};
 use pretty_assertions::assert_eq;
-use serde_json::Value;
-
-fn export(table: Table, format: TableFormat, model: &Model) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    table.write(format, &mut bytes, |table| table.add("model", model)).unwrap();
-    bytes
-}
-
-/// These columns of each row, with bars between.
-fn rows(table: Table, model: &Model, columns: &str) -> Vec<String> {
-    let bytes = export(table, TableFormat::JsonLines, model);
-    let cell = |value: &Value| {
-        if value.is_null() { String::new() } else { value.as_str().map_or(value.to_string(), String::from) }
-    };
-    let rows = serde_json::Deserializer::from_slice(&bytes).into_iter::<Value>().map(Result::unwrap);
-    rows.map(|row| {
-        columns.split(' ').map(|column| cell(row.get(column).unwrap())).collect::<Vec<_>>().join("|")
-    })
-    .collect()
-}
 
 /// A wall whose one set has the properties numbered 10 to `last`.
 fn wall_with(last: usize, properties: &str) -> Model {
@@ -119,7 +100,7 @@ fn in_csv_a_formula_stays_text_and_a_negative_number_stays_a_number() {
 #[test]
 fn the_columns_are_the_documented_ones() {
     let manual = include_str!("../../docs/pipelines.md");
-    for table in [Table::Elements, Table::Properties, Table::Relations] {
+    for table in [Table::Elements, Table::Properties, Table::Relations, Table::Materials] {
         let header = String::from_utf8(export(table, TableFormat::Csv, &step(""))).unwrap();
         header
             .trim()
@@ -144,7 +125,7 @@ fn parquet_holds_the_same_rows() {
     assert!(
         read.iter()
             .any(|row| row
-                .contains(r#"value: "48.5", value_type: "IfcMassMeasure", number: 48.5, unit: "kg""#))
+                .contains(r#"value: "48.5", value_type: "IfcMassMeasure", number: 48.5, unit: "kg", source: "occurrence", si_number: 48.5"#))
     );
 }
 
@@ -152,5 +133,5 @@ fn parquet_holds_the_same_rows() {
 fn a_name_that_is_used_twice_keeps_each_of_its_values() {
     let property = |number, value| format!("#{number}=IFCPROPERTYSINGLEVALUE('A',$,IFCINTEGER({value}),$);");
     let model = wall_with(12, &[property(10, 1), property(11, 2), property(12, 2)].concat());
-    assert_eq!(rows(Table::Properties, &model, "property value"), ["A|1", "A|2"]);
+    assert_eq!(rows(Table::Properties, &model, "property value"), ["A|1", "A|2", "A|2"]);
 }

@@ -64,9 +64,21 @@ fn the_ifc4_types_serve_every_addendum_and_set_drops_nothing() {
         let (mut model, before) = (populated(release), listing(&populated(release)));
         let all: Vec<_> = model.all::<ifcxml::ifc4::AnyEntity>().map(Result::unwrap).collect();
         assert_eq!(all.len(), model.len());
+        // `set` writes nothing unless a field differs. So it gets one to put back, beside all the others.
+        let mut rewritten = 0;
         for (id, entity) in &all {
-            model.set(*id, entity).unwrap();
+            let mut cleared = model.clone();
+            let names = model.instance(*id).unwrap().entity().attributes().map(|attribute| attribute.name());
+            let is_in_struct = |name: &&str| {
+                cleared.unset(*id, name).is_ok() && cleared.get(*id).is_ok_and(|found| found != *entity)
+            };
+            if let Some(name) = names.into_iter().find(is_in_struct) {
+                model.unset(*id, name).unwrap();
+                model.set(*id, entity).unwrap();
+                rewritten += 1;
+            }
         }
+        assert!(rewritten * 100 > all.len() * 95, "{rewritten} of {}", all.len());
         assert_eq!(listing(&model), before);
         assert!(
             model.all::<ifcxml::ifc4::IfcTendonType>().all(|found| found

@@ -76,7 +76,7 @@ fn generate(release: &Release, standard: &Path, files: &mut Files) -> Result<()>
     let layout = read_layout(release, &official_text)?;
     let tables = Tables::new(release, &schema, &layout)?;
     let module = release.module;
-    let emitted = emit::schema::emit(&tables, &layout, None)?;
+    let emitted = emit::schema::emit(&tables, None)?;
     let program = rules::compile(&tables, &emitted.inverses, None)?;
     insert_tables(files, module, emitted.source(release), program.source(release));
     for edition in EDITIONS.iter().filter(|edition| edition.xsd == release.xsd) {
@@ -86,7 +86,7 @@ fn generate(release: &Release, standard: &Path, files: &mut Files) -> Result<()>
         editions::align(&mut own_schema, &schema).with_context(context)?;
         editions::adapt_layout(&mut own_layout, &own_schema, &schema).with_context(context)?;
         let own_tables = Tables::new(edition, &own_schema, &own_layout).with_context(context)?;
-        let own = emit::schema::emit(&own_tables, &layout, Some(&emitted)).with_context(context)?;
+        let own = emit::schema::emit(&own_tables, Some(&emitted)).with_context(context)?;
         let own_program = rules::compile(&own_tables, &own.inverses, Some(&program)).with_context(context)?;
         insert_tables(
             files,

@@ -11,7 +11,8 @@ use std::path::PathBuf;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   ifcxml diff monday.ifc tuesday.ifcxml
-  ifcxml diff a.ifc b.ifc --tolerance 1e-6 --format json")]
+  ifcxml diff a.ifc b.ifc --tolerance 1e-6 --format json
+  ifcxml diff export-1.ifc export-2.ifc --by-content")]
 pub struct Diff {
     /// The earlier model; - is standard input
     #[arg(value_name = "A")]
@@ -22,6 +23,9 @@ pub struct Diff {
     /// Take real numbers that differ by no more than this for the same
     #[arg(long, value_name = "X", default_value_t = 0.0, value_parser = tolerance)]
     tolerance: f64,
+    /// Match property sets and relationships by what they hold, for exporters that renew their GlobalIds
+    #[arg(long)]
+    by_content: bool,
     /// How to print the changes; json is one object a line
     #[arg(long, value_enum, default_value_t)]
     format: Report,
@@ -48,7 +52,8 @@ impl Diff {
                 Ok(())
             },
         )?;
-        let changes = models[0].diff_with(&models[1], &DiffOptions::new().tolerance(self.tolerance));
+        let options = DiffOptions::new().tolerance(self.tolerance).by_content(self.by_content);
+        let changes = models[0].diff_with(&models[1], &options);
         terminal::unless_pipe_closed(print(self.format, &changes).map_err(Into::into))?;
         Ok(if changes.is_empty() { Status::Done } else { Status::Negative })
     }

@@ -7,7 +7,7 @@ use ifcxml::{Result, Table, TableFormat, TableWriter};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::path::PathBuf;
 
-/// Write the elements, properties or relations of models as one table
+/// Write the elements, properties, materials or relations of models as one table
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   ifcxml export model.ifcxml --table properties -o properties.csv
@@ -18,7 +18,7 @@ pub struct Export {
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
     /// Which table
-    #[arg(long, value_parser = PossibleValuesParser::new(["elements", "properties", "relations"]).try_map(|name| name.parse::<Table>()))]
+    #[arg(long, value_parser = PossibleValuesParser::new(["elements", "properties", "materials", "relations"]).try_map(|name| name.parse::<Table>()))]
     table: Table,
     /// The file to write: .csv, .jsonl or .parquet; - is standard output, as CSV
     #[arg(short, long, value_name = "OUT", default_value = "-")]
@@ -58,7 +58,7 @@ impl Export {
             .unwrap_or_else(|_| ProgressStyle::default_bar());
         let (progress, mut exported) = (ProgressBar::new(self.files.len() as u64).with_style(style), 0);
         let mut last_error = None;
-        files::each_in_order(
+        let outcome = files::each_in_order(
             &self.files,
             |path| self.input.open(path),
             |path, model| {
@@ -66,6 +66,7 @@ impl Export {
                     Ok(model) => {
                         progress.suspend(|| terminal::warnings(path, model.warnings()));
                         table.add(&path.to_string_lossy(), &model)?;
+                        progress.suspend(|| terminal::warnings(path, &table.take_warnings()));
                         exported += 1;
                     }
                     Err(error) => last_error
@@ -76,10 +77,12 @@ impl Export {
                 progress.inc(1);
                 Ok(())
             },
-        )?;
+        );
         progress.finish_and_clear();
         match last_error {
-            None => Ok(Status::Done),
+            None => outcome.map(|()| Status::Done),
+            // A reader that has seen enough must not hide a file that could not be read.
+            Some(error) if outcome.is_err() => terminal::unless_pipe_closed(outcome).and(Err(error)),
             // With nothing to show, an existing table is better left alone.
             Some(error) if exported == 0 => Err(error),
             Some(error) => {

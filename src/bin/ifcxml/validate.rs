@@ -3,7 +3,7 @@
 use crate::input::Input;
 use crate::terminal::{self, ERROR, Report, WARNING};
 use crate::{Status, files};
-use ifcxml::{Finding, ModelView, Result, Severity, Validation};
+use ifcxml::{Finding, ModelView, Result, Severity, Validation, WarningKind};
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -46,22 +46,32 @@ const SHOWN_PER_RULE: usize = 3;
 impl Validate {
     pub fn run(self) -> Result<Status> {
         let views = self.mvd.iter().map(ModelView::open).collect::<Result<Vec<_>>>()?;
-        let check = |path: &Path| -> Result<Validation> {
+        let check = |path: &Path| -> Result<(Validation, bool)> {
             let model = self.input.open(path)?;
             let more = self
                 .concepts
                 .then(|| model.validate_concepts())
                 .into_iter()
                 .chain(views.iter().map(|view| model.validate_view(view)));
-            Ok(more.fold(model.validate(), Validation::merge))
+            let has_other_models =
+                model.warnings().iter().any(|warning| warning.kind() == WarningKind::OtherModels);
+            Ok((more.fold(model.validate(), Validation::merge), has_other_models))
         };
         let (mut out, mut status) = (terminal::styled_output(), Status::Done);
+        let mut unchecked = self.files.len();
         let printed = files::each_in_order(&self.files, check, |path, outcome| {
-            let Ok(validation) = outcome.inspect_err(|error| terminal::error(error)) else {
+            unchecked -= 1;
+            let Ok((validation, has_other_models)) = outcome.inspect_err(|error| terminal::error(error))
+            else {
                 status = Status::Failed;
                 return Ok(());
             };
             status = status.max(if validation.is_valid() { Status::Done } else { Status::Negative });
+            if has_other_models {
+                let advice = "its other models were not checked; name each with --entry";
+                terminal::error(format_args!("{}: {advice}", terminal::shown(path)));
+                status = Status::Failed;
+            }
             match self.format {
                 Report::Text => self.print(&mut out, &terminal::shown(path), validation.findings())?,
                 Report::Json => {
@@ -73,7 +83,15 @@ impl Validate {
             }
             Ok(out.flush()?)
         });
-        terminal::unless_pipe_closed(printed).map(|()| status)
+        terminal::unless_pipe_closed(printed)?;
+        if unchecked > 0 {
+            let all = self.files.len();
+            terminal::error(format_args!(
+                "the output was closed with {unchecked} of {all} files still to check"
+            ));
+            return Ok(Status::Failed);
+        }
+        Ok(status)
     }
 
     fn print(&self, out: &mut impl Write, file: &str, findings: &[Finding]) -> io::Result<()> {

@@ -2575,8 +2575,6 @@ pub(crate) static TABLES: Tables = Tables {
         aggregate(Collection::List, 2, Some(2), true, plain(Entity(61))),
         aggregate(Collection::List, 2, Some(3), false, named(149, Real)),
     ],
-    attributes_not_in_xsd: &[
-    ],
     literals_not_in_xsd: &[
     ],
 };

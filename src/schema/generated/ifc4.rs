@@ -3017,8 +3017,6 @@ pub(crate) static TABLES: Tables = Tables {
         aggregate(Collection::Set, 1, None, false, named(370, Select(370))),
         aggregate(Collection::List, 2, Some(2), true, plain(Entity(40))),
     ],
-    attributes_not_in_xsd: &[
-    ],
     literals_not_in_xsd: &[
     ],
 };

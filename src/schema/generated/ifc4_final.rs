@@ -2971,8 +2971,6 @@ pub(crate) static TABLES: Tables = Tables {
         aggregate(Collection::Set, 1, None, false, named(364, Select(364))),
         aggregate(Collection::List, 2, Some(2), true, plain(Entity(40))),
     ],
-    attributes_not_in_xsd: &[
-    ],
     literals_not_in_xsd: &[
         (288, 0),
     ],

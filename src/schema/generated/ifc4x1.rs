@@ -3106,8 +3106,6 @@ pub(crate) static TABLES: Tables = Tables {
         aggregate(Collection::Set, 1, None, false, named(373, Select(373))),
         aggregate(Collection::List, 2, Some(2), true, plain(Entity(40))),
     ],
-    attributes_not_in_xsd: &[
-    ],
     literals_not_in_xsd: &[
     ],
 };

@@ -3139,8 +3139,6 @@ pub(crate) static TABLES: Tables = Tables {
         aggregate(Collection::Set, 1, None, false, named(379, Select(379))),
         aggregate(Collection::List, 2, Some(2), false, plain(Entity(40))),
     ],
-    attributes_not_in_xsd: &[
-    ],
     literals_not_in_xsd: &[
     ],
 };

@@ -3333,8 +3333,6 @@ pub(crate) static TABLES: Tables = Tables {
         aggregate(Collection::Set, 1, None, false, named(407, Select(407))),
         aggregate(Collection::List, 2, Some(2), true, plain(Entity(47))),
     ],
-    attributes_not_in_xsd: &[
-    ],
     literals_not_in_xsd: &[
     ],
 };

@@ -157,11 +157,6 @@ pub(crate) static TABLES: LazyLock<Tables> = LazyLock::new(|| Tables {
             aggregate(Collection::List, 1, None, false, plain(Entity(314))),
         ] },
     ] }),
-    attributes_not_in_xsd: edited(BASE.attributes_not_in_xsd, const { &[
-        Edit { at: 0, removed: 0, rows: &[
-            1644, 1645, 1648, 1649,
-        ] },
-    ] }),
     literals_not_in_xsd: edited(BASE.literals_not_in_xsd, const { &[
         Edit { at: 0, removed: 0, rows: &[
             (20, 0), (20, 1), (20, 2), (20, 3), (20, 4), (20, 5), (20, 6), (20, 7), (20, 8), (45, 0), (45, 5), (45, 6),

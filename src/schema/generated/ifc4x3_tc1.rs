@@ -83,11 +83,6 @@ pub(crate) static TABLES: LazyLock<Tables> = LazyLock::new(|| Tables {
         ] },
     ] }),
     aggregates: BASE.aggregates,
-    attributes_not_in_xsd: edited(BASE.attributes_not_in_xsd, const { &[
-        Edit { at: 0, removed: 0, rows: &[
-            1644, 1645,
-        ] },
-    ] }),
     literals_not_in_xsd: edited(BASE.literals_not_in_xsd, const { &[
         Edit { at: 0, removed: 0, rows: &[
             (20, 0), (20, 1), (20, 2), (20, 3), (20, 4), (20, 5), (20, 6), (20, 7), (20, 8), (297, 0), (297, 1), (297, 2),

@@ -116,6 +116,11 @@ impl Reader {
             self.check_letter_case(element, name, self.builder.tables.entity(entity).name);
         }
         if let Some(id) = plumbing.reference {
+            if let (Some(name), None) = (plumbing.type_name, stated) {
+                self.warn(WarningKind::StatedEntity, element, |context| {
+                    format!("{} states {name}, which is no entity", describe_reference(id, context))
+                });
+            }
             return self.reference(element, plumbing, id, stated.unwrap_or(NONE), parent);
         }
         let Some(mut entity) = stated else {

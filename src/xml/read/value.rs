@@ -5,7 +5,7 @@ use super::kept::Destination;
 use super::plumbing::{Plumbing, Role};
 use super::{Frame, Reader};
 use crate::model::builder::{Declaration, without_wrapper};
-use crate::schema::tables::{EntityId, Shape, Ty, TypeId, plain};
+use crate::schema::tables::{EntityId, NONE, Shape, Ty, TypeId, plain};
 use crate::xml::chunk::{Element, Name};
 use crate::{Result, WarningKind};
 
@@ -135,7 +135,12 @@ impl Reader {
             .filter(|_| matches!(ty.shape, Shape::Select(_)))
             .map(|name| self.builder.declaration(name.as_bytes()));
         match (element.text(), stated) {
-            (Some(_), _) if plumbing.is_nil && !element.has_content() => self.fields.unset(),
+            (Some(_), _) if plumbing.is_nil && !element.has_content() => {
+                if let Some(Declaration::Type(id)) = stated {
+                    self.check_typed_nil(element, plumbing, id);
+                }
+                self.fields.unset();
+            }
             (Some(text), Some(Declaration::Type(id))) if self.builder.tables.ty(id).shape.is_scalar() => {
                 self.check_type_name(element, plumbing.type_name.unwrap_or_default(), id);
                 self.fields.typed(id);
@@ -150,7 +155,8 @@ impl Reader {
         Ok(())
     }
 
-    /// The entity, if the element of a select or list is itself an instance or a reference.
+    /// The entity, if the element of a select or list is itself an instance or a reference; `NONE` for a
+    /// reference that states none.
     fn direct_instance(&mut self, element: Element<'_>, plumbing: &Plumbing<'_>, ty: Ty) -> Option<EntityId> {
         if plumbing.reference.is_none() && element.first_child().is_some_and(|child| self.names_entity(child))
         {
@@ -159,9 +165,7 @@ impl Reader {
         let tables = self.builder.tables;
         let declared = match tables.leaf(ty).shape {
             Shape::Entity(entity) => Some(entity),
-            Shape::Select(id) if plumbing.reference.is_some() => {
-                Some(tables.type_row(id).entities.first().copied().unwrap_or(0))
-            }
+            Shape::Select(_) if plumbing.reference.is_some() => Some(NONE),
             Shape::Select(_) => None,
             _ => return None,
         };
@@ -193,6 +197,15 @@ impl Reader {
         let proper = self.builder.tables.type_row(id).name;
         if !matches!(name.strip_prefix(proper), Some("" | "-wrapper")) {
             self.check_letter_case(element, name, proper);
+        }
+    }
+
+    /// The XSD lets a wrapper be nil, but EXPRESS has no value that is of a type and unset.
+    #[inline]
+    fn check_typed_nil(&mut self, element: Element<'_>, plumbing: &Plumbing<'_>, id: TypeId) {
+        if plumbing.is_nil && !element.has_content() {
+            let name = self.builder.tables.type_row(id).name;
+            self.warn(WarningKind::EmptyValue, element, |context| format!("the nil {name}{context}"));
         }
     }
 
@@ -261,6 +274,7 @@ impl Reader {
                 self.check_type_name(element, element.name().local(), id);
                 if !is_select {
                     self.fields.typed(id);
+                    self.check_typed_nil(element, plumbing, id);
                 }
                 self.value(element, plumbing, tables.ty(id), false)
             }

@@ -36,8 +36,11 @@ impl<'m> Writer<'m> {
         self.put(" id=\"");
         self.id(index);
         self.put("\"");
-        if self.model.store.slot(index).has(flag::NAMED) || !tables.attributes_not_in_xsd.is_empty() {
-            self.check_against_xsd(index, values);
+        if self.model.store.slot(index).has(flag::NAMED) {
+            self.check_id(index);
+        }
+        if let Some(last) = self.tables_of_xsd {
+            self.check_against_edition(last, entity, values);
         }
         // One bit for each attribute that is set but has no place among the XSD's elements.
         let mut misplaced = 0u32;
@@ -81,20 +84,12 @@ impl<'m> Writer<'m> {
         self.close(0, row.name, content_start);
     }
 
-    /// Warns of an id that is no XML name, and of an attribute that only another edition's XSD would have.
-    fn check_against_xsd(&mut self, index: u32, values: &[Stored<'m>]) {
+    fn check_id(&mut self, index: u32) {
         if let Some(id) = self.model.store.name(index).filter(|id| !is_name(id)) {
             self.warn(
                 WarningKind::ValueNotInXsd,
                 &format!("the id {}, which is no XML name, so the XSD will reject it,", Quoted(id)),
             );
-        }
-        let attributes = self.tables.entity(self.model.store.entity(index)).attributes;
-        for (at, value) in attributes.iter().zip(values) {
-            if !value.is_absent() && self.tables.attributes_not_in_xsd.contains(at) {
-                self.current.1 = self.tables.attributes[usize::from(*at)].name;
-                self.warn(WarningKind::ValueNotInXsd, "an attribute that the XSD of IFC4X3_ADD2 lacks");
-            }
         }
     }
 

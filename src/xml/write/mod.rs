@@ -1,5 +1,6 @@
 //! Writes ifcXML. Every instance stands at the top level, so batches of them are written in parallel.
 
+mod editions;
 mod envelope;
 mod instance;
 mod placement;
@@ -17,6 +18,7 @@ use std::io::Write;
 struct Writer<'m> {
     model: &'m Model,
     tables: &'static Tables,
+    tables_of_xsd: Option<&'static Tables>,
     placement: &'m Placement,
     fragments: &'m [Fragment],
     is_part28: bool,
@@ -37,6 +39,7 @@ pub(crate) fn write(
     let writer = |capacity| Writer {
         model,
         tables: model.tables,
+        tables_of_xsd: editions::tables_of_xsd(model.release()),
         placement: &placement,
         fragments: part.fragments(model),
         is_part28: model.release() == Release::Ifc2x3,

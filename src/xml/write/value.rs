@@ -24,6 +24,11 @@ impl<'m> Writer<'m> {
             (Item::Unset | Item::Nil(_), _) if value.annotation.is_none() => {
                 self.unset(attribute, value.item)
             }
+            (Item::Typed(_, inner), _)
+                if matches!(inner.item(), Item::Unset) && inner.is_absent() && value.annotation.is_none() =>
+            {
+                self.unset(attribute, Item::Unset)
+            }
             (Item::List(items), _) if self.drops_empty(attribute, items) => {
                 self.warn(WarningKind::EmptyList, "the empty list")
             }
@@ -125,6 +130,13 @@ impl<'m> Writer<'m> {
                 self.put(" xsi:nil=\"true\"/>");
             }
             Item::Typed(id, inner) if holds_instances => {
+                // EXPRESS lets a type that refines a select's member stand for it, and the XSD does not.
+                if let Shape::Select(select) = ty.shape
+                    && !self.tables.type_row(select).types.contains(&id)
+                    && self.tables.selects_type(select, id)
+                {
+                    self.warn(WarningKind::ValueNotInXsd, self.tables.type_row(id).name);
+                }
                 let ty = self.tables.ty(id);
                 self.simple_element(depth, &self.wrapper_name(ty), ty, position, inner.into());
             }

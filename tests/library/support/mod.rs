@@ -1,5 +1,6 @@
 pub mod listing;
 pub mod samples;
+pub mod tables;
 
 use ifcxml::{Format, Instance, Model, Warning, WarningKind, WriteOptions};
 pub use listing::listing;
@@ -27,6 +28,12 @@ pub fn step_text(schema: &str, data: &str) -> String {
 
 pub fn step(data: &str) -> Model {
     Model::from_bytes(step_text("IFC4", data)).unwrap()
+}
+
+/// STEP in which each `@` stands for a new GlobalId.
+pub fn rooted(schema: &str, data: &str) -> Model {
+    let piece = |(at, piece)| if at == 0 { String::from(piece) } else { format!("'{at:022}'{piece}") };
+    Model::from_bytes(step_text(schema, &data.split('@').enumerate().map(piece).collect::<String>())).unwrap()
 }
 
 pub fn try_write(model: &Model, options: &WriteOptions) -> ifcxml::Result<(String, Vec<WarningKind>)> {

@@ -5,7 +5,6 @@ use super::{banner, joined};
 use crate::express::ast::{AggregateKind, TypeBody, TypeExpr, constant_bounds};
 use crate::release::Release;
 use crate::tables::{Declared, Entity, Form, Inverse, Member, Tables};
-use crate::xsd::read::Xsd;
 use anyhow::{Context, Result};
 
 const NONE: usize = u16::MAX as usize;
@@ -24,8 +23,7 @@ struct Emitter<'a> {
     out: Emitted,
 }
 
-/// `layout` is that of the XSD which the release's ifcXML is checked against.
-pub fn emit(tables: &Tables<'_>, layout: &Xsd, base: Option<&Emitted>) -> Result<Emitted> {
+pub fn emit(tables: &Tables<'_>, base: Option<&Emitted>) -> Result<Emitted> {
     let mut emitter = Emitter { tables, out: base.cloned().unwrap_or_default() };
     let types = (0..tables.types.len()).map(|at| emitter.named_type(at)).collect::<Result<Vec<_>>>()?;
     let mut attribute_numbers = Vec::new();
@@ -42,8 +40,6 @@ pub fn emit(tables: &Tables<'_>, layout: &Xsd, base: Option<&Emitted>) -> Result
     let entities = tables.entities.iter().map(|found| entity(found, &attribute_numbers, &inverse_numbers));
     let entity_names = (0..tables.entities.len()).map(|at| tables.entity_name(at));
     let type_names = tables.types.iter().map(|declaration| &*declaration.name);
-    let unknown_attributes =
-        attributes_not_in_xsd(tables, layout).map(|at| attribute_numbers[at].to_string());
     let unknown_literals = literals_not_in_xsd(tables).into_iter().map(|pair| format!("{pair:?}"));
     let mut out = emitter.out;
     out.sections = vec![
@@ -54,7 +50,6 @@ pub fn emit(tables: &Tables<'_>, layout: &Xsd, base: Option<&Emitted>) -> Result
         Section::new("types", types, 1),
         Section::new("types_by_name", sorted_by_name(tables, type_names), 24),
         Section::new("aggregates", out.aggregates.clone(), 1),
-        Section::new("attributes_not_in_xsd", unknown_attributes.collect(), 24),
         Section::new("literals_not_in_xsd", unknown_literals.collect(), 12),
     ];
     Ok(out)
@@ -106,24 +101,6 @@ fn entity(entity: &Entity<'_>, attribute_numbers: &[usize], inverse_numbers: &[u
         joined(entity.inverses.iter().map(|at| inverse_numbers[*at]), ", "),
         joined(content, ", "),
     )
-}
-
-/// The attributes of an edition that some entity with them is not allowed in the XSD.
-fn attributes_not_in_xsd(tables: &Tables<'_>, layout: &Xsd) -> impl Iterator<Item = usize> {
-    (0..tables.attributes.len()).filter(move |at| {
-        let attribute = &tables.attributes[*at];
-        let declares = |entity: usize| {
-            layout.complex_types.get(tables.entity_name(entity)).is_some_and(|found| {
-                found.attributes.contains(&attribute.declaration.name)
-                    || found.elements.iter().any(|element| element.name == attribute.declaration.name)
-            })
-        };
-        let is_allowed = |entity: usize| {
-            tables.entities[entity].declaration.is_abstract || tables.lineage(entity).any(declares)
-        };
-        let mut holders = attribute.entity..=tables.entities[attribute.entity].last_subtype;
-        attribute.form != Form::Omitted && !holders.all(is_allowed)
-    })
 }
 
 fn form(form: &Form) -> &'static str {

@@ -2,6 +2,7 @@
 
 mod expressions;
 mod members;
+mod plain;
 mod sentences;
 mod statements;
 

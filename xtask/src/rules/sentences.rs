@@ -2,6 +2,7 @@
 
 use super::expressions::{argument_of, type_intersection};
 use super::members::constant_text;
+use super::plain;
 use crate::express::ast::{Expr, Operator, Operator::*};
 use crate::tables::Tables;
 
@@ -11,57 +12,11 @@ pub struct Explanation {
     pub values: Vec<(String, Expr)>,
 }
 
-/// Sentences by a part of the rule's name, or by the function that it calls.
-const BY_NAME: [(&str, &str); 30] = [
-    (".AxisAndRefDirProvision", "Axis and RefDirection must be set both or neither"),
-    (".HasMaterialLayerSet", "it must be associated with exactly one IfcMaterialLayerSetUsage"),
-    (".HasMaterialProfileSet", "it must be associated with exactly one IfcMaterialProfileSetUsage"),
-    (".NoDecomposition", "it must not be a part of anything"),
-    (".NoSelfReference", "it must not relate an instance to itself"),
-    ("IfcConsecutiveSegments", "each segment must start at the index where the one before it ends"),
-    (
-        "IfcConstraintsParamBSpline",
-        "the knots must rise, and their multiplicities must fit the degree and the control points",
-    ),
-    ("IfcCorrectDimensions", "the dimensions must be those of the unit type"),
-    (
-        "IfcCorrectFillAreaStyle",
-        "the fill styles must be one external style alone, or at most one colour with either hatching or tiles",
-    ),
-    ("IfcCorrectLocalPlacement", "a 3D placement must not be relative to a 2D one"),
-    ("IfcCorrectObjectAssignment", "the related objects must be of the kind that RelatedObjectsType names"),
-    ("IfcCorrectUnitAssignment", "each type of unit must be assigned at most once"),
-    ("IfcCrossProduct", "the two directions must not be parallel"),
-    ("IfcCurveWeightsPositive", "every weight must be greater than 0"),
-    ("IfcDotProduct", "the direction must not lie in the plane of the profile"),
-    ("IfcLoopHeadToTail", "each edge must start at the vertex where the one before it ends"),
-    ("IfcPathHeadToTail", "each edge must start at the vertex where the one before it ends"),
-    (
-        "IfcRepresentationContextSameWCS",
-        "all geometric representation contexts must have the same world coordinate system and precision",
-    ),
-    ("IfcShapeRepresentationTypes", "every item must be of the kind that RepresentationType names"),
-    ("IfcSingleProjectInstance", "a model must have at most one IfcProject"),
-    ("IfcSurfaceWeightsPositive", "every weight must be greater than 0"),
-    (
-        "IfcTaperedSweptAreaProfiles",
-        "the end profile must be derived from the start profile, or be of the same parameterised kind",
-    ),
-    ("IfcTopologyRepresentationTypes", "every item must be of the kind that RepresentationType names"),
-    ("IfcUniqueDefinitionNames", "its property sets must have different names"),
-    ("IfcUniquePropertyName", "its properties must have different names"),
-    ("IfcUniquePropertySetNames", "its property sets must have different names"),
-    ("IfcUniquePropertyTemplateNames", "its property templates must have different names"),
-    ("IfcUniqueQuantityNames", "its quantities must have different names"),
-    ("IfcValidCalendarDate", "the day must exist in that month"),
-    ("IfcValidTime", "a time with seconds must have minutes"),
-];
-
 const MOST_VALUES: usize = 4;
 
 pub fn explain(tables: &Tables<'_>, rule: &str, condition: &Expr) -> Explanation {
     let speaker = Speaker { tables, item: None };
-    let named = BY_NAME.iter().find(|(name, _)| {
+    let named = plain::SENTENCES.iter().find(|(name, _)| {
         rule.contains(name) || format!("{condition:?}").contains(&format!("Call({name:?}"))
     });
     let sentence =
@@ -103,6 +58,42 @@ impl Claim {
     }
 }
 
+/// How the parts of a [`Demand`] hang together, which decides whether it needs brackets within another.
+#[derive(Clone, Copy, PartialEq)]
+enum Form {
+    Simple,
+    All,
+    Any,
+    /// It opens with words such as "for each", which would seem to govern whatever came after it.
+    Governing,
+}
+
+struct Demand {
+    form: Form,
+    text: String,
+}
+
+impl Demand {
+    fn joined(form: Form, mut parts: Vec<Self>) -> Self {
+        if parts.len() == 1 {
+            return parts.remove(0);
+        }
+        let grouped = |part: Self| {
+            if part.form == form || part.form == Form::Simple {
+                part.text
+            } else {
+                format!("({})", part.text)
+            }
+        };
+        let parts: Vec<_> = parts.into_iter().map(grouped).collect();
+        Self { form, text: parts.join(if form == Form::All { " and " } else { ", or " }) }
+    }
+
+    fn of_claim(claim: &Claim) -> Self {
+        Self { form: Form::Simple, text: claim.say("must be", "must not be") }
+    }
+}
+
 fn operands(expression: &Expr, joiner: Operator) -> Vec<&Expr> {
     match expression {
         Expr::Binary(operator, left, right) if *operator == joiner => {
@@ -135,10 +126,10 @@ impl<'a> Speaker<'a> {
             let parts = operands(alternative, And)
                 .into_iter()
                 .filter(|part| self.claim(part, true).is_none_or(|claim| !reasons.contains(&claim)));
-            Some(parts.map(|part| self.demand(part, true)).collect::<Option<Vec<_>>>()?.join(" and "))
+            Some(Demand::joined(Form::All, parts.map(|part| self.demand(part, true)).collect::<Option<_>>()?))
         };
-        let demands =
-            alternatives[guards.len()..].iter().map(demand).collect::<Option<Vec<_>>>()?.join(", or ");
+        let demands = alternatives[guards.len()..].iter().map(demand).collect::<Option<_>>()?;
+        let demands = Demand::joined(Form::Any, demands).text;
         let is_news = |reason: &&Claim| {
             (reason.predicate != "0" || demands.contains(&reason.subject))
                 && (reason.predicate != "set" || !demands.contains(&reason.subject) && reasons.len() == 1)
@@ -149,41 +140,54 @@ impl<'a> Speaker<'a> {
     }
 
     /// What must be so for the expression to be `wanted`.
-    fn demand(self, expression: &'a Expr, wanted: bool) -> Option<String> {
+    fn demand(self, expression: &'a Expr, wanted: bool) -> Option<Demand> {
         match expression {
             Expr::Not(inner) => self.demand(inner, !wanted),
             Expr::Binary(operator @ (And | Or), ..) => {
                 let parts = operands(expression, *operator).into_iter().map(|part| self.demand(part, wanted));
-                Some(parts.collect::<Option<Vec<_>>>()?.join(if (*operator == And) == wanted {
-                    " and "
-                } else {
-                    ", or "
-                }))
+                let form = if (*operator == And) == wanted { Form::All } else { Form::Any };
+                Some(Demand::joined(form, parts.collect::<Option<_>>()?))
             }
             Expr::Binary(Xor, ..) if wanted => {
                 let parts = operands(expression, Xor).into_iter().map(|part| {
-                    Some(self.demand(part, true)?.replace("must not be", "is not").replace("must be", "is"))
+                    Some(
+                        self.demand(part, true)?
+                            .text
+                            .replace("must not be", "is not")
+                            .replace("must be", "is"),
+                    )
                 });
-                Some(format!(
-                    "exactly one of these must hold: {}",
-                    parts.collect::<Option<Vec<_>>>()?.join("; ")
-                ))
+                let parts = parts.collect::<Option<Vec<_>>>()?.join("; ");
+                Some(Demand {
+                    form: Form::Governing,
+                    text: format!("exactly one of these must hold: {parts}"),
+                })
             }
             Expr::Binary(operator, count, limit)
                 if wanted
                     && let Some(Expr::Query { variable, source, condition }) =
                         argument_of(count, "SIZEOF") =>
             {
-                let (inner, source) = (Self { item: Some(variable), ..self }, self.term(source)?);
-                if matches!((operator, &**limit), (Equal, Expr::Integer(0))) {
-                    return Some(format!("for each item of {source}, {}", inner.demand(condition, false)?));
-                }
-                let (claim, (predicate, holds)) =
-                    (inner.claim(condition, true)?, self.comparison(*operator, limit)?);
-                let subject = format!("the number of items of {source} where {}", claim.say("is", "is not"));
-                Some(Claim { subject, predicate, holds }.say("must be", "must not be"))
+                let inner = Self { item: Some(variable), ..self };
+                let source = self.term(source)?;
+                let is_of_all = self.term(limit) == Some(format!("the number of {source}"));
+                let (items, holds) = match (operator, &**limit) {
+                    (Equal, Expr::Integer(0)) => ("each item", false),
+                    (Equal, _) if is_of_all => ("each item", true),
+                    (NotEqual | Greater, Expr::Integer(0)) | (GreaterOrEqual, Expr::Integer(1)) => {
+                        ("at least one item", true)
+                    }
+                    _ => {
+                        let claim = inner.claim(condition, true)?.say("is", "is not");
+                        let (predicate, holds) = self.comparison(*operator, limit)?;
+                        let subject = format!("the number of items of {source} where {claim}");
+                        return Some(Demand::of_claim(&Claim { subject, predicate, holds }));
+                    }
+                };
+                let text = format!("for {items} of {source}, {}", inner.demand(condition, holds)?.text);
+                Some(Demand { form: Form::Governing, text })
             }
-            _ => Some(self.claim(expression, wanted)?.say("must be", "must not be")),
+            _ => Some(Demand::of_claim(&self.claim(expression, wanted)?)),
         }
     }
 

@@ -13,11 +13,11 @@ pub(crate) static PROGRAM: LazyLock<Program> = LazyLock::new(|| Program {
         Edit { at: 7, removed: 1, rows: &[
         ] },
         Edit { at: 10, removed: 3, rows: &[
-            rule(31, "IfcGeographicCRS.IsPlaneAngleUnit", 1430, 1, "Unit.UnitType must be PLANEANGLEUNIT", Run(429, 2)),
+            rule(31, "IfcGeographicCRS.IsPlaneAngleUnit", 1430, 1, "Unit.UnitType must be PLANEANGLEUNIT", Run(438, 2)),
             rule(32, "IfcProjectedCRS.IsLengthUnit", 1444, 1, "MapUnit.UnitType must be LENGTHUNIT", Run(8, 2)),
         ] },
         Edit { at: 225, removed: 1, rows: &[
-            rule(309, "IfcSectionedSurface.AreaProfileTypes", 6480, 2, "for each item of CrossSections, its ProfileType must not be CURVE", Run(308, 1)),
+            rule(309, "IfcSectionedSurface.AreaProfileTypes", 6480, 2, "for each item of CrossSections, its ProfileType must not be CURVE", Run(315, 1)),
         ] },
         Edit { at: 500, removed: 1, rows: &[
             rule(527, "IfcTendonConduit.CorrectPredefinedType", 6482, 1, "PredefinedType is USERDEFINED, so ObjectType must be set", Run(0, 0)),
@@ -64,7 +64,7 @@ pub(crate) static PROGRAM: LazyLock<Program> = LazyLock::new(|| Program {
     ] }),
     kinds: BASE.kinds,
     reads: edited(BASE.reads, const { &[
-        Edit { at: 429, removed: 0, rows: &[
+        Edit { at: 438, removed: 0, rows: &[
             ("Unit", 1425), ("Unit.UnitType", 1428),
         ] },
     ] }),

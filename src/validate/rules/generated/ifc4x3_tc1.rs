@@ -14,7 +14,7 @@ pub(crate) static PROGRAM: LazyLock<Program> = LazyLock::new(|| Program {
             rule(32, "IfcProjectedCRS.IsLengthUnit", 1444, 1, "MapUnit.UnitType must be LENGTHUNIT", Run(8, 2)),
         ] },
         Edit { at: 225, removed: 1, rows: &[
-            rule(309, "IfcSectionedSurface.AreaProfileTypes", 6446, 2, "for each item of CrossSections, its ProfileType must not be CURVE", Run(308, 1)),
+            rule(309, "IfcSectionedSurface.AreaProfileTypes", 6446, 2, "for each item of CrossSections, its ProfileType must not be CURVE", Run(315, 1)),
         ] },
         Edit { at: 500, removed: 1, rows: &[
             rule(527, "IfcTendonConduit.CorrectPredefinedType", 6448, 1, "PredefinedType is USERDEFINED, so ObjectType must be set", Run(0, 0)),

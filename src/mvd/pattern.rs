@@ -1,0 +1,107 @@
+//! mvdXML's patterns, which are POSIX extended regular expressions on Unicode text.
+//!
+//! regex-lite does the matching. Its bracket expressions are Perl's and its classes ASCII, so those
+//! are spelt out here as ranges of characters.
+
+use regex_lite::Regex;
+use std::sync::OnceLock;
+
+type Class = (&'static str, fn(char) -> bool);
+
+const CLASSES: [Class; 13] = [
+    ("alnum", char::is_alphanumeric),
+    ("alpha", char::is_alphabetic),
+    ("blank", |found| {
+        found.is_whitespace() && !matches!(found, '\n'..='\r' | '\u{85}' | '\u{2028}' | '\u{2029}')
+    }),
+    ("cntrl", char::is_control),
+    ("digit", |found| found.is_ascii_digit()),
+    ("graph", |found| !found.is_control() && !found.is_whitespace()),
+    ("lower", char::is_lowercase),
+    ("print", |found| !found.is_control()),
+    ("punct", |found| !found.is_control() && !found.is_whitespace() && !found.is_alphanumeric()),
+    ("space", char::is_whitespace),
+    ("upper", char::is_uppercase),
+    ("word", |found| found.is_alphanumeric() || found == '_'),
+    ("xdigit", |found| found.is_ascii_hexdigit()),
+];
+
+fn escaped(character: char) -> String {
+    format!("\\x{{{:x}}}", u32::from(character))
+}
+
+/// The inside of a bracket expression that matches the class.
+fn class(name: &str) -> Option<&'static str> {
+    static RANGES: [OnceLock<String>; CLASSES.len()] = [const { OnceLock::new() }; CLASSES.len()];
+    let at = CLASSES.iter().position(|(known, _)| *known == name)?;
+    Some(RANGES[at].get_or_init(|| {
+        let mut ranges = Vec::<[char; 2]>::new();
+        for member in ('\0'..=char::MAX).filter(|found| CLASSES[at].1(*found)) {
+            match ranges.last_mut() {
+                Some([_, last]) if u32::from(*last) + 1 == u32::from(member) => *last = member,
+                _ => ranges.push([member; 2]),
+            }
+        }
+        ranges.into_iter().map(|range| range.map(escaped).join("-")).collect()
+    }))
+}
+
+fn next(rest: &mut &str) -> Option<char> {
+    let mut characters = rest.chars();
+    let first = characters.next();
+    *rest = characters.as_str();
+    first
+}
+
+fn take(rest: &mut &str, start: &str) -> bool {
+    rest.strip_prefix(start).map(|after| *rest = after).is_some()
+}
+
+/// A character in brackets, which may be spelt `[.c.]` or `[=c=]`. A backslash there is itself.
+fn member(rest: &mut &str) -> Option<char> {
+    let closing = [("[.", ".]"), ("[=", "=]")].into_iter().find(|(opening, _)| take(rest, opening));
+    next(rest).filter(|_| closing.is_none_or(|(_, closing)| take(rest, closing)))
+}
+
+/// What follows a `[`, up to and with its `]`.
+fn brackets(rest: &mut &str) -> Option<String> {
+    let opening = if take(rest, "^") { "[^" } else { "[" };
+    let mut members = String::new();
+    while members.is_empty() || !take(rest, "]") {
+        if take(rest, "[:") {
+            let name;
+            (name, *rest) = rest.split_once(":]")?;
+            members += class(name)?;
+            continue;
+        }
+        members += &escaped(member(rest)?);
+        if !rest.starts_with("-]") && take(rest, "-") {
+            members += &format!("-{}", escaped(member(rest)?));
+        }
+    }
+    Some(format!("{opening}{members}]"))
+}
+
+/// It must match the whole text. `None` if the pattern is faulty.
+pub(super) fn compile(pattern: &str) -> Option<Regex> {
+    // A class is some 12 kB once it is spelt out.
+    const MOST_BYTES: usize = 4 << 20;
+    let mut rest = pattern;
+    let mut translated = String::new();
+    while let Some(character) = next(&mut rest) {
+        match character {
+            _ if translated.len() > MOST_BYTES => return None,
+            '[' => translated += &brackets(&mut rest)?,
+            // POSIX leaves a backslash before a letter undefined, and authors mean what Perl does.
+            '\\' => match next(&mut rest)? {
+                'w' => translated += &format!("[{}]", class("word")?),
+                'W' => translated += &format!("[^{}]", class("word")?),
+                's' => translated += &format!("[{}]", class("space")?),
+                'S' => translated += &format!("[^{}]", class("space")?),
+                other => translated.extend(['\\', other]),
+            },
+            other => translated.push(other),
+        }
+    }
+    Regex::new(&format!("(?s)^(?:{translated})$")).ok()
+}
