@@ -111,7 +111,7 @@ warning_kinds! {
     IdsRenumbered Notice "STEP ids are numbers, so other ids were replaced"
     ArchiveEntries Notice "the ifcZIP holds other files, which only an ifcZIP output keeps"
     SchemaMismatch Kept "the content contradicts the schema that the file states, which holds"
-    EmptyValue Repaired "an empty value was read as unset"
+    EmptyValue Repaired "an empty value is no value of its type, and was read as unset"
     EmptyContent Repaired "something that the schema does not expect is empty, and was ignored"
     RepeatedContent Repaired "content that is empty or only repeats what the file says elsewhere was ignored"
     EmptyParameter Repaired "an instance has too many parameters; the extra ones are empty, and were ignored"

@@ -10,9 +10,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// `same_model.py` takes these empty values for strings, and we read them as unset. It gets a copy without them.
-const EMPTY_VALUES: [(&str, &str); 2] = [
-    ("IKEA-Cabinets.ifcxml", "<RepeatS /><RepeatT />"),
-    ("polygonal-face-tessellation.ifcxml", " Name=\"\""),
+const EMPTY_VALUES: [(&str, &[&str]); 2] = [
+    ("IKEA-Cabinets.ifcxml", &["<RepeatS />", "<RepeatT />", "<IsHeading />"]),
+    ("polygonal-face-tessellation.ifcxml", &[" Name=\"\""]),
 ];
 
 fn as_judged(workspace: &Workspace, path: &Path) -> Result<PathBuf> {
@@ -20,7 +20,7 @@ fn as_judged(workspace: &Workspace, path: &Path) -> Result<PathBuf> {
         return Ok(path.into());
     };
     let copy = workspace.beside(path, "judged.ifcxml");
-    fs::write(&copy, fs::read_to_string(path)?.replace(empty, ""))?;
+    fs::write(&copy, empty.iter().fold(fs::read_to_string(path)?, |text, value| text.replace(value, "")))?;
     Ok(copy)
 }
 

@@ -27,7 +27,7 @@ pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
     let real = real.map(|name| workspace.shared.join("corpus").join(name));
     let mut changed = Vec::new();
     let mut moved = Vec::new();
-    for path in real.into_iter().chain([PLANT_ROOM.into()]) {
+    for path in real.into_iter().chain([PLANT_ROOM.into(), equal_piles(workspace)?]) {
         let model = Model::open(&path)?;
         let save = |name: String, text: &str| -> Result<PathBuf> {
             let copy = workspace.beside(&path, &format!("{name}.ifc"));
@@ -52,6 +52,23 @@ pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
     println!("   {differing} of {} copies with a moved reference differ", moved.len());
     ensure!(differing > 0, "no move can be told from its original");
     Ok(())
+}
+
+/// Equal solids at equal places, each with a style and a layer of its own. No real file here has such.
+fn equal_piles(workspace: &Workspace) -> Result<PathBuf> {
+    let pile = |n: usize| {
+        format!(
+            "#{n}0=IFCPILE('{n:022}',$,$,$,$,#{n}4,#{n}1,$,$,$);#{n}1=IFCPRODUCTDEFINITIONSHAPE($,$,(#{n}2));
+            #{n}2=IFCSHAPEREPRESENTATION($,$,$,(#{n}3));#{n}3=IFCSPHERE($,1.);#{n}4=IFCLOCALPLACEMENT($,$);
+            #{n}5=IFCSTYLEDITEM(#{n}3,$,'s{n}');#{n}6=IFCPRESENTATIONLAYERASSIGNMENT('l{n}',$,(#{n}2),$);
+            #{n}7=IFCFOOTING('1{n:021}',$,$,$,$,#{n}8,$,$,$);#{n}8=IFCLOCALPLACEMENT(#{n}4,$);"
+        )
+    };
+    let data: String = (1..=3).map(pile).collect();
+    let path = workspace.scratch.join("piles.ifc");
+    let header = "ISO-10303-21;HEADER;FILE_SCHEMA(('IFC4'));ENDSEC;";
+    fs::write(&path, format!("{header}DATA;{data}ENDSEC;END-ISO-10303-21;"))?;
+    Ok(path)
 }
 
 /// Returns in how many of the pairs `diff` finds a change.

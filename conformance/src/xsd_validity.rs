@@ -67,9 +67,12 @@ fn errors_are_accounted_for(output: &Path, errors: &XsdErrors) -> Result<()> {
         let details = warned.get(&block(*line)).map_or(&[][..], Vec::as_slice);
         // The attribute is the XML attribute that xmllint names, or the instance's child that the line is in.
         let child_depth = outermost.unwrap_or(0) + 1;
-        let child = (block(*line).unwrap_or(0)..*line).rfind(|at| indents[*at] == child_depth);
-        let element =
-            child.and_then(|at| lines[at].trim_start_matches(['\t', '<', '/']).split([' ', '>', '/']).next());
+        let name_at = |at: usize| lines[at].trim_start_matches(['\t', '<']).split([' ', '>', '/']).next();
+        // Past line 65,535, xmllint may give the line after the element's own.
+        let rejected = message.split_whitespace().nth(1).map(|name| name.trim_end_matches(':'));
+        let upward = (block(*line).unwrap_or(0)..*line).rev();
+        let mut from_rejected = upward.skip_while(|at| name_at(*at) != rejected);
+        let element = from_rejected.find(|at| indents[*at] == child_depth).and_then(name_at);
         let named = message.split_once(", attribute '").and_then(|(_, rest)| rest.split('\'').next());
         let excuses = |detail: &&str| match named.or(element) {
             Some("id") => detail.starts_with("the id "),

@@ -83,10 +83,10 @@ fn give_aliases(
 ) {
     let [mut old, mut new] = indices;
     let mut pairs = Vec::new();
-    for round in 0..3 {
-        // The last key is a guess, which is made only where there is no choice.
+    // The last key is a guess, which is made only where there is no choice.
+    for (round, only_unique) in [false, false, true].into_iter().enumerate() {
         let key = |is_new: bool, index| Some(keys[usize::from(is_new)][&index][round]);
-        pairs.extend(pair_by(&mut old, &mut new, round == 2, key));
+        pairs.extend(pair_by(&mut old, &mut new, only_unique, key));
     }
     for (old, new) in pairs {
         let alias = hash((kind, "both", old));

@@ -105,6 +105,11 @@ impl Attachments {
             .map(|found| found.position)
     }
 
+    /// In no order.
+    pub fn all(&self) -> impl Iterator<Item = u32> {
+        self.pointers.keys().copied()
+    }
+
     pub fn step(&self, attachment: u32) -> &'static str {
         self.pointers.get(&attachment).map_or("", |pointer| pointer.step)
     }

@@ -3,7 +3,7 @@
 use super::NOT_UNDERSTOOD;
 use super::digest::Side;
 use super::owners::{Local, Pair, Parent};
-use super::pairing::pair_by;
+use super::pairing::{pair_by, pair_by_shared_parts};
 use crate::Value;
 use crate::model::tape::{self, Item, Items, Kept};
 use crate::schema::tables::{Shape, Ty, plain};
@@ -254,7 +254,8 @@ impl<'s, 'm> Comparer<'s, 'm> {
             .for_each(|(at, item)| self.within(Step::Index(at), |comparer| comparer.note(None, Some(item))));
     }
 
-    /// Pairs instances that differ: those that do so only in numbers, then those of one name, then the only ones of an entity.
+    /// Pairs instances that differ: those that do so only in numbers, then those of one name, then the
+    /// only ones of an entity, then those that have parts in common.
     pub fn pair_similar(&self, old: &mut Vec<u32>, new: &mut Vec<u32>) -> Vec<(u32, u32)> {
         let digest = |is_new, index: u32| self.side(is_new).digests[index as usize];
         let free = |is_new, index: u32| {
@@ -289,6 +290,10 @@ impl<'s, 'm> Comparer<'s, 'm> {
         pairs.extend(pair_by(old, new, true, |is_new, index| {
             free(is_new, index).filter(is_nameless).map(|found| found.entity().name())
         }));
+        if !self.is_trial {
+            let may_pair = |is_new, index| free(is_new, index).is_some_and(|found| is_nameless(&found));
+            pairs.extend(pair_by_shared_parts([self.old, self.new], old, new, may_pair));
+        }
         pairs
     }
 

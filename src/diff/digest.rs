@@ -2,12 +2,13 @@
 
 use super::attachments::Attachments;
 use crate::Model;
+use crate::model::document::Fragment;
 use crate::model::number::whole;
 use crate::model::store::flag;
 use crate::model::tape::{self, Item, key};
 use crate::schema::tables::{MAX_ATTRIBUTES, Ty};
-use foldhash::HashMap;
 use foldhash::quality::FixedState;
+use foldhash::{HashMap, HashSet};
 use std::hash::{BuildHasher, Hash};
 
 /// How far into a cycle of instances without GlobalIds a difference is seen from each of them.
@@ -31,6 +32,8 @@ pub(super) struct Side<'m> {
     pub aliases: HashMap<u32, u64>,
     pub attachments: Attachments,
     pub digests: Vec<Digest>,
+    /// The ids of the instances that were kept as text.
+    kept_ids: HashSet<String>,
     attribute_names: Vec<u64>,
     entity_names: Vec<u64>,
 }
@@ -97,6 +100,7 @@ impl<'m> Side<'m> {
             aliases,
             attachments: Attachments::new(model),
             digests: vec![Digest::default(); count],
+            kept_ids: model.document.kept.iter().flat_map(Fragment::defined_ids).collect(),
             attribute_names: tables.attributes.iter().map(|row| hash(row.name)).collect(),
             entity_names: tables.entities.iter().map(|row| hash(row.name)).collect(),
         };
@@ -249,7 +253,7 @@ impl<'m> Side<'m> {
             }
             Item::Kept(_, text) => Digest::of((b't', text)),
             // Kept text is compared with the ids in it, so there an id does mean something.
-            Item::Dangling(target, _) if self.model.store.kept_ids.contains(&target) => {
+            Item::Dangling(target, _) if self.kept_ids.contains(&*self.model.store.target_id(target)) => {
                 Digest::of((b'k', self.model.store.target_id(target)))
             }
             Item::Dangling(..) => Digest::of(b'd'),

@@ -10,6 +10,7 @@ mod digest;
 mod owners;
 mod pairing;
 mod placements;
+mod resources;
 mod sets;
 
 use crate::model::document::{Fragment, FragmentPlace};
@@ -134,7 +135,7 @@ impl Model {
         let mut changes = differences_of_the_whole(self, other);
         changes.extend(pairing::changes(&old, &new, options.tolerance));
         changes.extend(placements::changes(&old, &new));
-        changes
+        if changes.is_empty() { resources::changes(&old, &new) } else { changes }
     }
 }
 

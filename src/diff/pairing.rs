@@ -41,6 +41,51 @@ pub(super) fn pair_by<T: Copy, K: Hash + Eq>(
     pairs
 }
 
+/// As [`pair_by`], for instances of one entity that have parts in common which no other has: the faces
+/// around a vertex that was replaced. Each old one takes the new one with the most such parts.
+pub(super) fn pair_by_shared_parts(
+    sides: [&Side<'_>; 2],
+    old: &mut Vec<u32>,
+    new: &mut Vec<u32>,
+    may_pair: impl Fn(bool, u32) -> bool,
+) -> Vec<(u32, u32)> {
+    if old.is_empty() || new.is_empty() {
+        return Vec::new();
+    }
+    let parts = |is_new: bool, index: u32| {
+        let side = sides[usize::from(is_new)];
+        let entity = side.model.at(index).entity().name();
+        let near = if may_pair(is_new, index) { nearest_parts(side, index) } else { Vec::new() };
+        near.into_iter().map(move |part| (entity, side.digests[part as usize].exact))
+    };
+    let mut only_holder = HashMap::<_, Option<u32>>::default();
+    for (part, index) in new.iter().flat_map(|index| parts(true, *index).map(move |part| (part, *index))) {
+        let holder = only_holder.entry(part).or_insert(Some(index));
+        *holder = holder.filter(|holder| *holder == index);
+    }
+    let choose = |index: u32| {
+        let mut votes: Vec<_> = parts(false, index).filter_map(|part| *only_holder.get(&part)?).collect();
+        votes.sort_unstable();
+        votes.chunk_by(|a, b| a == b).max_by_key(|run| run.len()).map(|run| run[0])
+    };
+    pair_by(old, new, false, |is_new, index| if is_new { Some(index) } else { choose(index) })
+}
+
+/// Breadth first, and few enough that the time for each instance is bounded.
+fn nearest_parts(side: &Side<'_>, index: u32) -> Vec<u32> {
+    const MOST_PARTS: usize = 64;
+    let mut parts = vec![index];
+    for at in 0..MOST_PARTS {
+        let Some(&next) = parts.get(at) else { break };
+        side.each_part(next, |part| {
+            if parts.len() < MOST_PARTS && !parts.contains(&part) {
+                parts.push(part);
+            }
+        });
+    }
+    parts
+}
+
 fn sorted(side: &Side<'_>, digest: fn(&Digest) -> u64) -> Vec<u64> {
     let mut digests: Vec<_> =
         side.model.instances().map(|instance| digest(&side.digests[instance.index as usize])).collect();
@@ -98,7 +143,7 @@ pub(super) fn changes(old: &Side<'_>, new: &Side<'_>, tolerance: f64) -> Vec<Cha
     let whole = |kind, side: &Side<'_>, indices: Vec<u32>| {
         Vec::from_iter(indices.into_iter().map(|index| Change::of(kind, Some(side.model.at(index)))))
     };
-    let of_sets = sets::changes([old.model, new.model], [&removed, &added]);
+    let of_sets = sets::changes([old.model, new.model], [&removed, &added], tolerance);
     [
         whole(ChangeKind::Removed, old, removed),
         whole(ChangeKind::Added, new, added),

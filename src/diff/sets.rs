@@ -5,7 +5,7 @@ use super::{Change, ChangeKind};
 use crate::{Instance, Model, Property, PropertyValue, Value};
 use foldhash::HashSet;
 
-pub(super) fn changes(models: [&Model; 2], unpaired: [&[u32]; 2]) -> Vec<Change> {
+pub(super) fn changes(models: [&Model; 2], unpaired: [&[u32]; 2], tolerance: f64) -> Vec<Change> {
     let sets = [0, 1].map(|side| {
         let is_set = |index: &u32| models[side].at(*index).is_a("IfcPropertySetDefinition");
         Vec::from_iter(unpaired[side].iter().copied().filter(is_set))
@@ -19,7 +19,7 @@ pub(super) fn changes(models: [&Model; 2], unpaired: [&[u32]; 2]) -> Vec<Change>
     for global_id in holders.filter_map(Instance::global_id).filter(|global_id| seen.insert(*global_id)) {
         let [Some(old), Some(new)] = models.map(|model| model.by_global_id(global_id)) else { continue };
         let properties = [old, new].map(Instance::properties);
-        for pair in differing(&properties) {
+        for pair in differing(&properties).into_iter().filter(|pair| !is_within(tolerance, *pair)) {
             // What differs between sets that are paired has been reported with those.
             let is_news = |side: usize| {
                 pair[side].is_some_and(|found| is_unpaired[side].contains(&found.property_set().index))
@@ -44,6 +44,22 @@ fn differing<'p, 'm>(properties: &'p [Vec<Property<'m>>; 2]) -> Vec<[Option<&'p 
         .chain(old.into_iter().map(|old| [Some(old), None]))
         .chain(new.into_iter().map(|new| [None, Some(new)]))
         .collect()
+}
+
+/// Whether the two are real numbers of one type and unit that differ by no more than the tolerance.
+fn is_within(tolerance: f64, pair: [Option<&Property<'_>>; 2]) -> bool {
+    let real = |property: &Property<'_>| {
+        let PropertyValue::Single(value) = property.value() else { return None };
+        let Value::Real(number) = value.untyped() else { return None };
+        let type_name = if let Value::Typed(typed) = value {
+            typed.type_name()
+        } else {
+            property.instance().entity().name()
+        };
+        Some((number, (type_name, property.own_unit().map(|unit| unit.content()))))
+    };
+    let [Some(old), Some(new)] = pair.map(|property| real(property?)) else { return false };
+    old.1 == new.1 && (old.0 - new.0).abs() <= tolerance
 }
 
 /// In short; in full where that would hide the difference.

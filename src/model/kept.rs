@@ -41,6 +41,13 @@ fn add_annotations(value: Entry<'_>, out: &mut String) {
 }
 
 impl Fragment {
+    pub fn defined_ids(&self) -> Vec<String> {
+        match self.kind {
+            Kept::Xml => ids_in_xml(&self.text).map(String::from).collect(),
+            _ => ids_in_step(&self.text).take(1).filter(|_| self.text.starts_with('#')).collect(),
+        }
+    }
+
     pub fn pieces(&self) -> impl Iterator<Item = &str> {
         pieces(&self.text, self.kind == Kept::Xml)
     }

@@ -197,8 +197,14 @@ impl<'t> Parser<'t> {
     }
 
     fn value(&mut self) -> Option<Operand<String>> {
+        let start = self.rest;
         if self.take("reg'") {
-            return super::pattern::compile(&self.string(true)?).map(Operand::Pattern);
+            let pattern = super::pattern::compile(&self.string(true)?);
+            if pattern.is_none() {
+                // So that the message points at the pattern.
+                self.rest = start;
+            }
+            return pattern.map(Operand::Pattern);
         }
         if self.take("'") { self.string(false).map(Operand::Literal) } else { self.parameter() }
     }

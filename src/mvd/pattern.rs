@@ -103,5 +103,7 @@ pub(super) fn compile(pattern: &str) -> Option<Regex> {
             other => translated.push(other),
         }
     }
+    // On its own first, or else a stray bracket could close the group that the anchors hold.
+    Regex::new(&translated).ok()?;
     Regex::new(&format!("(?s)^(?:{translated})$")).ok()
 }

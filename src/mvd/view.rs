@@ -168,6 +168,7 @@ impl<'n> Reader<'n> {
         let last = lineage.iter().position(|concept| is_override(concept)).unwrap_or(lineage.len() - 1);
         let gives_rules = |at: &usize| has_rules(lineage[*at]) || *at == last && !switches_off(lineage[last]);
         let givers: Vec<_> = (0..=last).filter(gives_rules).collect();
+        let is_circular = lineage.len() == MOST_BASES;
         let missing_base = base_of(lineage[last]).filter(|_| !is_override(lineage[last]));
         let with_template = nearest(&lineage, "Template");
         let with_requirements = nearest(&lineage, "Requirements");
@@ -180,7 +181,7 @@ impl<'n> Reader<'n> {
             (true, _) => Some(Severity::Error),
             (false, is_warning) => is_warning.then_some(Severity::Warning),
         };
-        let applies = !givers.is_empty();
+        let applies = !givers.is_empty() || is_circular;
         let unknown = requirements.iter().find(|word| {
             !["mandatory", "recommended", "not-relevant", "not-recommended", "excluded"].contains(word)
         });
@@ -197,18 +198,19 @@ impl<'n> Reader<'n> {
                 .next()
                 .and_then(|template| template.attribute("ref"))
                 .map(String::from),
-            overrides: is_override(node)
+            overrides: (is_override(node) && !is_circular)
                 .then(|| lineage.iter().filter_map(|concept| base_of(concept)).map(String::from).collect()),
-            if_false: severity("mandatory", "recommended")
-                .or((requirements.is_empty() || unknown.is_some()).then_some(Severity::Warning))
+            // A word that is not known may have been meant as the gravest.
+            if_false: unknown
+                .map(|_| Severity::Error)
+                .or(severity("mandatory", "recommended"))
+                .or(requirements.is_empty().then_some(Severity::Warning))
                 .filter(|_| applies),
             if_true: severity("excluded", "not-recommended").filter(|_| applies),
             rule: match (unknown, missing_base) {
                 (Some(word), _) => Err(format!("the requirement {} is not known", Quoted(word))),
-                (_, Some(base)) => Err(format!(
-                    "its base concept {} is not in the file, or its bases go round in a circle",
-                    Quoted(base)
-                )),
+                _ if is_circular => Err("its base concepts go round in a circle".into()),
+                (_, Some(base)) => Err(format!("its base concept {} is not in the file", Quoted(base))),
                 _ => givers
                     .iter()
                     .map(|at| self.rules_of(lineage[*at], nearest(&lineage[*at..], "Template")))

@@ -125,10 +125,12 @@ fn drop_what_a_namesake_repeats(properties: &mut Vec<Property<'_>>) {
     *properties = kept;
 }
 
-/// Predefined sets often have no name, so there the entity must agree too.
-fn identity<'p>(property: &'p Property<'_>) -> (&'p str, &'p str, Option<&'static str>) {
-    let entity = property.is_attribute().then(|| property.property_set().entity().name());
-    (property.set_name(), property.name(), entity)
+/// Predefined sets often have no name, so there the entity must agree too, and the leaf that it is about.
+fn identity<'p>(property: &'p Property<'_>) -> [Option<&'p str>; 4] {
+    let predefined = property.is_attribute().then(|| property.property_set());
+    let entity = predefined.map(|set| set.entity().name());
+    let leaf = predefined.and_then(|set| set.text("PanelPosition"));
+    [Some(property.set_name()), Some(property.name()), entity, leaf]
 }
 
 /// Each of `above` stands where the first of `below` that it replaces stood.

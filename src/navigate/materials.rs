@@ -2,9 +2,10 @@
 
 use super::properties::Property;
 use super::relations::Relations;
+use super::units::{Scope, Units};
 use super::{links, members, without_repeats};
 use crate::{Instance, Model};
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 /// One layer, profile, constituent or plain material of an element.
 #[derive(Clone, Copy)]
@@ -25,6 +26,11 @@ impl<'m> MaterialPart<'m> {
 
     pub fn profile(self) -> Option<Instance<'m>> {
         self.definition.follow(links::PROFILE_OF_PART).first().copied()
+    }
+
+    /// All that can have properties or classifications for it.
+    fn subjects(self) -> impl Iterator<Item = Instance<'m>> {
+        [Some(self.definition), self.material(), self.profile()].into_iter().flatten()
     }
 }
 
@@ -72,11 +78,17 @@ impl<'m> Instance<'m> {
 pub(crate) struct MaterialFacts<'m> {
     property_sets: HashMap<u32, Vec<Instance<'m>>>,
     classifications: HashMap<u32, Vec<Instance<'m>>>,
+    /// In a model with several contexts, those of each part, material, profile and set of properties.
+    scopes: HashMap<u32, Scope<'static>>,
 }
 
 impl<'m> MaterialFacts<'m> {
-    pub fn new(model: &'m Model) -> Self {
-        let mut facts = Self { property_sets: HashMap::default(), classifications: HashMap::default() };
+    pub fn new(model: &'m Model, units: &Units<'m>) -> Self {
+        let mut facts = Self {
+            property_sets: HashMap::default(),
+            classifications: HashMap::default(),
+            scopes: HashMap::default(),
+        };
         for set in links::DESCRIBED.iter().flat_map(|link| model.instances_of(link.entity)).flatten() {
             for described in set.follow(links::DESCRIBED) {
                 facts.property_sets.entry(described.index).or_default().push(set);
@@ -91,7 +103,38 @@ impl<'m> MaterialFacts<'m> {
                 facts.classifications.entry(resource.index).or_default().extend(&references);
             }
         }
+        if units.has_several_contexts() {
+            for object in model.instances_of("IfcObjectDefinition").into_iter().flatten() {
+                facts.add_scope_of(object, units);
+            }
+        }
         facts
+    }
+
+    /// No context declares a material, so it is of those of all its users. An occurrence that only uses
+    /// its type's, as a wall does through a layer set usage, adds none.
+    fn add_scope_of(&mut self, object: Instance<'m>, units: &Units<'m>) {
+        let used_by = |user: Instance<'m>| {
+            let parts = user.material_parts().1.into_iter();
+            HashSet::from_iter(
+                parts.flat_map(|part| part.subjects().chain(part.set)).map(|subject| subject.index),
+            )
+        };
+        let used = used_by(object);
+        if used.is_empty() {
+            return;
+        }
+        let scope = units.scope(object, object);
+        for subject in used.difference(&object.type_object().map(used_by).unwrap_or_default()) {
+            let sets = self.property_sets.get(subject).into_iter().flatten().map(|set| set.index);
+            sets.chain([*subject])
+                .for_each(|index| self.scopes.entry(index).or_insert(Scope::EMPTY).add(&scope));
+        }
+    }
+
+    /// The contexts of a part or of a set of properties, where they may differ from its user's.
+    pub fn scope(&self, instance: Instance<'m>) -> Option<&Scope<'static>> {
+        self.scopes.get(&instance.index)
     }
 
     /// Those of the part itself, of its material and of its profile, as `owner` has them.
@@ -111,7 +154,8 @@ impl<'m> MaterialFacts<'m> {
         if index.is_empty() {
             return Vec::new();
         }
-        let subjects = [Some(part.definition), part.material(), part.profile()].into_iter().flatten();
-        without_repeats(subjects.filter_map(|subject| index.get(&subject.index)).flatten().copied().collect())
+        without_repeats(
+            part.subjects().filter_map(|subject| index.get(&subject.index)).flatten().copied().collect(),
+        )
     }
 }

@@ -93,6 +93,9 @@ impl Walk {
         let special = match instance.entity().name() {
             "IfcCalendarDate" => date(instance),
             "IfcLocalTime" => time(instance),
+            "IfcMaterialLayer" if instance.name().is_none() && instance.targets("Material").is_empty() => {
+                Some("no material".into())
+            }
             name if name.contains("Unit") => units::symbol(instance),
             _ => None,
         };

@@ -21,6 +21,7 @@ pub(super) fn material_rows<'s>(
     let owner = Owner::new(holder, object, units);
     let property_rows = |part, rows: &mut Rows<'s>| {
         for property in facts.properties(part, holder) {
+            let owner = owner.within(facts.scope(property.property_set()));
             let cells = property_cells(&property, &owner, &mut rows.warnings);
             rows.push(
                 describe(part, &owner, facts).into_iter().chain([const { Cell::Null }; 4]).chain(cells),
@@ -30,7 +31,7 @@ pub(super) fn material_rows<'s>(
     for of_one_set in parts.chunk_by(|a, b| a.set == b.set) {
         for part in of_one_set {
             let number = |name| part.definition.get(name).and_then(|value| value.as_f64());
-            let thickness = owner.measure(
+            let thickness = owner.within(facts.scope(part.definition)).measure(
                 number("LayerThickness"),
                 "IfcLengthMeasure",
                 "LayerThickness",

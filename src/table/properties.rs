@@ -21,6 +21,11 @@ impl<'s> Owner<'s> {
         Self { instance, object, units, scope: units.scope(instance, object) }
     }
 
+    /// The same owner, for values that are of other contexts than its own.
+    pub fn within(&self, scope: Option<&Scope<'s>>) -> Self {
+        Self { scope: scope.unwrap_or(&self.scope).clone(), ..*self }
+    }
+
     pub fn source(&self) -> Cell<'static> {
         let is_type = self.instance != self.object || self.instance.get("HasPropertySets").is_some();
         Some(if is_type { "type" } else { "occurrence" }).into()

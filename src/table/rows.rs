@@ -16,7 +16,7 @@ enum Facts<'m> {
     Elements,
     Properties(Units<'m>),
     Relations,
-    Materials(Units<'m>, MaterialFacts<'m>),
+    Materials(MaterialFacts<'m>, Units<'m>),
 }
 
 pub(super) struct Source<'m> {
@@ -57,7 +57,10 @@ impl<'m> Source<'m> {
             Table::Elements => Facts::Elements,
             Table::Properties => Facts::Properties(Units::new(model)),
             Table::Relations => Facts::Relations,
-            Table::Materials => Facts::Materials(Units::new(model), MaterialFacts::new(model)),
+            Table::Materials => {
+                let units = Units::new(model);
+                Facts::Materials(MaterialFacts::new(model, &units), units)
+            }
         };
         Self { file, model, has_rows: (0..model.tables.entities.len() as u16).map(has_rows).collect(), facts }
     }
@@ -73,7 +76,7 @@ impl<'m> Source<'m> {
                 Facts::Elements => rows.push(element(instance)),
                 Facts::Properties(units) => property_rows(instance, units, &mut rows),
                 Facts::Relations => relation_rows(instance, &mut rows),
-                Facts::Materials(units, facts) => material_rows(instance, units, facts, &mut rows),
+                Facts::Materials(facts, units) => material_rows(instance, units, facts, &mut rows),
             }
         }
         rows

@@ -141,7 +141,7 @@ fn damage_xml(text: &mut String, random: &mut Rng) {
         0 | 1 => value.into(),
         2 | 3 => attribute.into(),
         4 | 5 => content.into(),
-        6 => old.repeat(if value.len() % 2 == 0 { 0 } else { 2 }),
+        6 => old.repeat(if value.len().is_multiple_of(2) { 0 } else { 2 }),
         _ => old.to_uppercase(),
     });
 }
@@ -218,7 +218,7 @@ fn check(source: Format, release: Release, seed: u64) {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: std::env::var("CASES").map_or(300, |c| c.parse().unwrap()), rng_seed: RngSeed::Fixed(1), failure_persistence: None, max_shrink_iters: 0, ..Config::default() })]
+    #![proptest_config(Config { cases: 300, rng_seed: RngSeed::Fixed(1), failure_persistence: None, max_shrink_iters: 0, ..Config::default() })]
 
     #[test]
     fn step(release in prop::sample::select(Release::ALL), seed: u64) {

@@ -70,6 +70,12 @@ fn equal_materials_and_placements_are_told_apart_too() {
     let found = between(&(piles() + materials), &wet("#1"), &wet("#2"));
     assert_eq!(found[0], r#"a HasAssociations.RelatingMaterial.HasProperties IfcMaterialProperties "Wet" "#);
     let cap = |base| format!("#1=IFCFOOTING(@,$,'cap',$,$,#2,$,$,$);#2=IFCLOCALPLACEMENT({base},$);");
+    let mixed =
+        |material| format!("#5=IFCMATERIALRELATIONSHIP($,$,{material},(#6),$);#6=IFCMATERIAL('Glue',$,$);");
+    assert_eq!(
+        between(&(piles() + materials), &mixed("#1"), &mixed("#2")),
+        ["changed IfcMaterialRelationship"]
+    );
     let found = between(&piles(), &cap("#14"), &cap("#24"));
     assert_eq!(found.len(), 1);
     assert_has(&found[0], "cap ObjectPlacement.PlacementRelTo the placement of 0");
@@ -163,4 +169,30 @@ fn content_that_is_not_understood_is_compared_wherever_it_stands() {
     assert_eq!(xml("<IfcWall/><Note>a</Note>").diff(&xml("<IfcWall/><Note>a</Note><Note>a</Note>")).len(), 1);
     let pointing = |target: &str| step(&format!("#1=IFCSTAR(1);#2=IFCSTAR(2);#3=IFCVERTEXPOINT({target});"));
     assert!(!pointing("#1").diff(&pointing("#2")).is_empty());
+}
+
+#[test]
+fn members_of_a_set_that_all_change_are_paired_by_what_they_keep() {
+    let fan = |hub: &str, members: &str| {
+        step(&format!(
+            "#1=IFCCARTESIANPOINT({hub});#2=IFCCARTESIANPOINT((1.,0.));#3=IFCCARTESIANPOINT((0.,1.));
+            #4=IFCPOLYLINE((#1,#2));#5=IFCPOLYLINE((#1,#3));#6=IFCGEOMETRICSET(({members}));"
+        ))
+    };
+    let found = fan("(0.,0.)", "#4,#5").diff(&fan("(0.,0.,7.)", "#5,#4"));
+    assert_eq!(found.len(), 1, "{found:?}");
+    assert_has(found[0].path.as_ref().unwrap(), "].Points[0].Coordinates[2]");
+}
+
+#[test]
+fn the_tolerance_holds_in_a_set_whose_global_id_is_new() {
+    let [before, after] = [(1, "1."), (2, "1.01")].map(|(batch, number)| {
+        let text = write(&with_sets(batch, &[("#10", "x")]), Format::Step);
+        Model::from_bytes(text.replace("IFCTEXT('x')", &format!("IFCREAL({number})"))).unwrap()
+    });
+    let on_pile = |tolerance| {
+        let found = before.diff_with(&after, &DiffOptions::new().tolerance(tolerance));
+        found.iter().filter(|change| change.path.is_some()).count()
+    };
+    assert_eq!([on_pile(0.001), on_pile(0.1)], [1, 0]);
 }

@@ -99,3 +99,11 @@ fn a_list_with_an_unknown_attribute_and_an_unknown_first_item_is_still_a_list() 
     assert_eq!(first(&model, "IfcPolyline").get("Points").unwrap().as_list().unwrap().len(), 2);
     assert_survives(&model, Format::Xml);
 }
+
+#[test]
+fn a_primitive_wrapper_with_other_text_is_written_back() {
+    let model = xml(
+        "<IfcWallType><HasPropertySets><double-wrapper>tall</double-wrapper></HasPropertySets></IfcWallType>",
+    );
+    assert_has(&stable_xml(&model), "<double-wrapper>tall</double-wrapper>");
+}

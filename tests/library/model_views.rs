@@ -204,6 +204,7 @@ fn what_is_not_supported_is_reported_and_never_passed() {
         ("naming", rule("Colour='red'")),
         ("naming", rule("Tag[Length]=4")),
         ("naming", rule("Tag='M-01' AND")),
+        ("naming", rule("Tag=reg'M)|(x'")),
         ("naming", format!("<TemplateRules operator=\"most\">{}</TemplateRules>", rule("Tag='M-01'"))),
     ] {
         assert_eq!(
@@ -212,6 +213,20 @@ fn what_is_not_supported_is_reported_and_never_passed() {
             "{rules}"
         );
     }
+}
+
+#[test]
+fn a_circle_of_overrides_or_an_unknown_requirement_is_never_passed() {
+    let circle =
+        concept(r#"uuid="a" baseConcept="a" override="true""#, "naming", "mandatory", &rule("Tag='x'"));
+    assert_eq!(
+        check(&root("IfcElectricMotor", "", &circle)),
+        [(Severity::Error, FindingKind::NotEvaluated, None)]
+    );
+    assert_eq!(
+        check_motor("naming", "needed", &rule("Tag='x'")),
+        [(Severity::Error, FindingKind::NotEvaluated)]
+    );
 }
 
 #[test]

@@ -51,6 +51,12 @@ fn each_leaf_of_a_door_and_each_equal_layer_has_its_rows() {
         properties("IFC4", &[DOOR, &leaf(1, "LEFT"), &leaf(2, "RIGHT")], "value"),
         ["44", "SLIDING", "LEFT", "44", "SLIDING", "RIGHT"]
     );
+    let of_type = "#2=IFCDOORTYPE(@,$,$,$,$,(#3,#4),$,$,$,$,$,$,$);#5=IFCRELDEFINESBYTYPE(@,$,$,$,(#1),#2);
+        #3=IFCDOORPANELPROPERTIES(@,$,'Leaf',$,30.,$,$,.LEFT.,$);#4=IFCDOORPANELPROPERTIES(@,$,'Leaf',$,30.,$,$,.RIGHT.,$);";
+    assert_eq!(
+        properties("IFC4", &[DOOR, of_type, &leaf(1, "LEFT")], "value"),
+        ["44", "LEFT", "30", "RIGHT", "SLIDING"]
+    );
     let layers = "#2=IFCQUANTITYLENGTH('Width',$,$,4.,$);#3=IFCPHYSICALCOMPLEXQUANTITY('Pane',$,(#2),'Layer',$,$);
         #4=IFCPHYSICALCOMPLEXQUANTITY('Pane',$,(#2),'Layer',$,$);#5=IFCPHYSICALCOMPLEXQUANTITY('Spare',$,(#3),'Set',$,$);";
     assert_eq!(

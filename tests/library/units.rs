@@ -150,3 +150,24 @@ fn every_kind_of_unit_converts_to_si() {
         assert_eq!(found.map(rounded), expected.map(rounded), "{unit}");
     }
 }
+
+#[test]
+fn a_layer_has_one_thickness_whoever_uses_it() {
+    let thicknesses = |more: &str| {
+        let layers = "#40=IFCRELASSOCIATESMATERIAL(@,$,$,$,(#5),#41);#41=IFCMATERIALLAYERSET((#42),$,$);
+            #42=IFCMATERIALLAYER($,0.2,$,$,$,$,$);#43=IFCRELASSOCIATESMATERIAL(@,$,$,$,(#1),#44);
+            #44=IFCMATERIALLAYERSETUSAGE(#41,.AXIS3.,.POSITIVE.,0.,$);";
+        let contexts = context(1, "IFCPROJECT", MILLIMETRE) + &context(2, "IFCPROJECTLIBRARY", METRE);
+        let data = [&contexts, &slab("$", "$"), SLAB_TYPE, &declares(90, "#20", "#5"), layers, more].concat();
+        rows(Table::Materials, &rooted("IFC4", &data), "thickness_unit si_thickness")
+    };
+    assert_eq!(thicknesses(""), ["m|0.2"]);
+    let stranger = "#50=IFCROOF(@,$,$,$,$,$,$,$,$);#51=IFCRELASSOCIATESMATERIAL(@,$,$,$,(#50),#41);";
+    assert_eq!(thicknesses(stranger), ["|", "|"]);
+}
+
+#[test]
+fn a_unit_of_another_dimension_gives_no_si_number() {
+    let found = units_of(&[&context(1, "IFCPROJECT", MILLIMETRE), &slab("IFCAREAMEASURE(4.)", "#12")]);
+    assert_eq!(found.0, ["slab|mm|"]);
+}

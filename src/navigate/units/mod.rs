@@ -26,6 +26,18 @@ pub(crate) struct Unit {
 /// Several units could apply, and they differ. It has their symbols.
 pub(crate) struct Ambiguous(pub Vec<String>);
 
+impl Scope<'_> {
+    pub const EMPTY: Scope<'static> = Scope(Cow::Borrowed(&[]));
+
+    pub fn add(&mut self, other: &Scope<'_>) {
+        for place in other.0.iter() {
+            if !self.0.contains(place) {
+                self.0.to_mut().push(*place);
+            }
+        }
+    }
+}
+
 static UNKNOWN: Unit = Unit { symbol: None, scale: None };
 static PURE_NUMBER: Unit = Unit { symbol: None, scale: Some(Scale::ONE) };
 
@@ -123,9 +135,13 @@ impl<'m> Units<'m> {
         }
     }
 
+    pub fn has_several_contexts(&self) -> bool {
+        self.contexts.len() > 1
+    }
+
     /// The contexts of the values that `owner` holds, where it is `object` itself or gives them to it.
     pub fn scope(&self, owner: Instance<'m>, object: Instance<'m>) -> Scope<'_> {
-        if self.contexts.len() > 1 {
+        if self.has_several_contexts() {
             let mut found = self.contexts_of(owner);
             // A type that no context declares is of the one that uses it.
             if found.is_empty() && owner != object {
@@ -164,7 +180,12 @@ impl<'m> Units<'m> {
         scope: &Scope<'_>,
     ) -> Result<Cow<'_, Unit>, Ambiguous> {
         match property.own_unit() {
-            Some(Value::Instance(unit)) => return Ok(Cow::Owned(Unit::new(unit))),
+            Some(Value::Instance(unit)) => {
+                let measure = value_type.and_then(|name| self.measures.get(name));
+                let fits = !matches!(measure, Some(Measure::Kind(kind)) if si::contradicts(unit, kind));
+                let unit = Unit::new(unit);
+                return Ok(Cow::Owned(Unit { scale: unit.scale.filter(|_| fits), ..unit }));
+            }
             // It has a unit of its own, and so not the context's, but the file has lost it.
             Some(_) => return Ok(Cow::Borrowed(&UNKNOWN)),
             None => {}
@@ -172,7 +193,7 @@ impl<'m> Units<'m> {
         let Some(value_type) = value_type else { return Ok(Cow::Borrowed(&UNKNOWN)) };
         // A library may declare a set itself, for objects anywhere to use.
         let declaring =
-            if self.contexts.len() > 1 { self.declaring(property.property_set()) } else { Vec::new() };
+            if self.has_several_contexts() { self.declaring(property.property_set()) } else { Vec::new() };
         let scope = Scope(if declaring.is_empty() { &*scope.0 } else { &*declaring }.into());
         self.of_measure(value_type, &scope).map(Cow::Borrowed)
     }

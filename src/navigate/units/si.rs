@@ -36,6 +36,22 @@ impl Scale {
     }
 }
 
+/// Whether the unit is surely of another dimension than this `UnitType`. Many of the other types share
+/// a dimension, as pressure and elasticity do, and files rightly mix those.
+pub(super) fn contradicts(unit: Instance<'_>, kind: &str) -> bool {
+    const DISTINCT: [&str; 7] = [
+        "AREAUNIT",
+        "LENGTHUNIT",
+        "MASSUNIT",
+        "PLANEANGLEUNIT",
+        "THERMODYNAMICTEMPERATUREUNIT",
+        "TIMEUNIT",
+        "VOLUMEUNIT",
+    ];
+    unit.text("UnitType")
+        .is_some_and(|own| own != kind && DISTINCT.contains(&own) && DISTINCT.contains(&kind))
+}
+
 fn is_near(number: f64, other: f64, share: f64) -> bool {
     (number - other).abs() <= share * other.abs()
 }
@@ -79,7 +95,9 @@ fn derived(unit: Instance<'_>, budget: &mut usize) -> Option<Scale> {
 fn converted(unit: Instance<'_>, budget: &mut usize) -> Option<Scale> {
     let measure = unit.get("ConversionFactor")?.as_instance()?;
     let factor = measure.get("ValueComponent")?.as_f64()?;
-    let base = scale(measure.get("UnitComponent")?.as_instance()?, budget)?;
+    let base = measure.get("UnitComponent")?.as_instance()?;
+    let base =
+        scale(base, budget).filter(|_| !unit.text("UnitType").is_some_and(|kind| contradicts(base, kind)))?;
     let offset = unit.get("ConversionOffset").and_then(|offset| offset.as_f64()).unwrap_or(0.0);
     // As in the standard's example, the offset is what this unit reads where its base reads zero.
     let literal =

@@ -10,6 +10,7 @@ use crate::model::owners::{Listing, Member};
 use crate::model::store::flag;
 use crate::model::tape::{self, Item, Kept, key};
 use crate::schema::tables::{EntityId, NONE, Shape, Tables};
+use crate::text::Quoted;
 use crate::xml::chunk::{Element, Name};
 use crate::{Result, WarningKind};
 use foldhash::HashSet;
@@ -118,7 +119,7 @@ impl Reader {
         if let Some(id) = plumbing.reference {
             if let (Some(name), None) = (plumbing.type_name, stated) {
                 self.warn(WarningKind::StatedEntity, element, |context| {
-                    format!("{} states {name}, which is no entity", describe_reference(id, context))
+                    format!("the reference to {}{context} states {name}, which is no entity", Quoted(id))
                 });
             }
             return self.reference(element, plumbing, id, stated.unwrap_or(NONE), parent);

@@ -33,6 +33,18 @@ fn primitive(name: &str) -> Option<Shape> {
     PRIMITIVES.iter().find(|(known, _)| known.eq_ignore_ascii_case(bare)).map(|(_, shape)| *shape)
 }
 
+/// Whether the text is as XSD spells a [`primitive`]. Nothing else could be written back in such an element.
+fn is_value_of(primitive: Shape, text: &str) -> bool {
+    let word = text.trim_ascii();
+    match primitive {
+        Shape::Real => word.parse::<f64>().is_ok(),
+        Shape::Integer => word.parse::<i64>().is_ok(),
+        Shape::Boolean | Shape::Logical => matches!(word, "true" | "false" | "unknown" | "0" | "1"),
+        Shape::Binary(_) => word.bytes().all(|digit| digit.is_ascii_hexdigit()),
+        _ => true,
+    }
+}
+
 /// Whether it is a row of a list of lists: `Seq-IfcLabel-wrapper`.
 pub(super) fn is_row(name: &str) -> bool {
     name.get(..4).is_some_and(|start| start.eq_ignore_ascii_case("Seq-"))
@@ -229,6 +241,9 @@ impl Reader {
                 });
                 self.fields.typed(id);
                 self.value(element, plumbing, tables.ty(id), false)
+            }
+            None if !is_value_of(given, element.text().unwrap_or_default()) => {
+                self.keep_unknown(element, plumbing, Destination::Value)
             }
             None => {
                 self.warn_of_text(WarningKind::BadValue, element, element.text().unwrap_or_default());

@@ -23,6 +23,10 @@ pub fn explain(tables: &Tables<'_>, rule: &str, condition: &Expr) -> Explanation
         named.map(|(_, sentence)| (*sentence).into()).or_else(|| speaker.rule(condition)).unwrap_or_default();
     let mut values = Vec::new();
     speaker.collect_values(condition, &mut Vec::new(), &mut values);
+    // A plain sentence does not speak of "the value[2]", so the value is shown whole.
+    if named.is_some() && values.iter().any(|(label, _)| label.starts_with("the value[")) {
+        values = vec![("the value".into(), Expr::Name("SELF".into()))];
+    }
     // What the sentence has said, it need not show again.
     values.retain(|(label, _)| {
         !sentence.contains(&format!("{label} is ")) && !sentence.contains(&format!("{label} must be set"))

@@ -352,7 +352,7 @@ pub(crate) static PROGRAM: Program = Program {
         rule(42, "IfcCompoundPlaneAngleMeasure.WR1", 3033, 1, "the value[1] must be at least -360 and the value[1] must be less than 360", Run(311, 1)),
         rule(42, "IfcCompoundPlaneAngleMeasure.WR2", 3040, 1, "the value[2] must be at least -60 and the value[2] must be less than 60", Run(312, 1)),
         rule(42, "IfcCompoundPlaneAngleMeasure.WR3", 3045, 1, "the value[3] must be at least -60 and the value[3] must be less than 60", Run(313, 1)),
-        rule(42, "IfcCompoundPlaneAngleMeasure.WR4", 3057, 1, "degrees, minutes and seconds must all have the same sign", Run(314, 3)),
+        rule(42, "IfcCompoundPlaneAngleMeasure.WR4", 3057, 1, "degrees, minutes and seconds must all have the same sign", Run(0, 1)),
         rule(66, "IfcDaylightSavingHour.WR1", 3061, 1, "the value must be at least 0 and the value must be at most 2", Run(0, 1)),
         rule(71, "IfcDimensionCount.WR1", 3065, 1, "the value must be greater than 0 and the value must be at most 3", Run(0, 1)),
         rule(117, "IfcFontStyle.WR1", 3071, 1, "the value must be one of \"normal\", \"italic\", \"oblique\"", Run(0, 1)),
@@ -1123,8 +1123,7 @@ pub(crate) static PROGRAM: Program = Program {
         ("Width", 2969), ("Height", 2972), ("ColourComponents", 2975), ("the number of Pixel", 2981),
         ("Width", 2969), ("Height", 2972), ("Rows", 2985), ("the number of Rows[1].RowCells", 2988),
         ("NumberOfHeadings", 2999), ("AnnotatedSurface[1].Item", 3006), ("Units", 3014), ("the value[1]", 632),
-        ("the value[2]", 3037), ("the value[3]", 3042), ("the value[1]", 632), ("the value[2]", 3037),
-        ("the value[3]", 3042),
+        ("the value[2]", 3037), ("the value[3]", 3042),
     ],
     texts: &[
         "LENGTHUNIT", "MASSUNIT", "TIMEUNIT", "ELECTRICCURRENTUNIT", "THERMODYNAMICTEMPERATUREUNIT", "AMOUNTOFSUBSTANCEUNIT", "LUMINOUSINTENSITYUNIT", "PLANEANGLEUNIT",

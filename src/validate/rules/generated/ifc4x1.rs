@@ -669,10 +669,10 @@ pub(crate) static PROGRAM: Program = Program {
     type_rules: &[
         rule(33, "IfcBoxAlignment.WR1", 5553, 1, "the value must be one of \"top-left\", \"top-middle\", \"top-right\", \"middle-left\", \"center\", \"middle-right\", \"bottom-left\", \"bottom-middle\", \"bottom-right\"", Run(182, 1)),
         rule(44, "IfcCardinalPointReference.GreaterThanZero", 5555, 1, "the value must be greater than 0", Run(182, 1)),
-        rule(57, "IfcCompoundPlaneAngleMeasure.MinutesInRange", 5560, 1, "the minutes must be from -59 to 59", Run(404, 1)),
-        rule(57, "IfcCompoundPlaneAngleMeasure.SecondsInRange", 5564, 1, "the seconds must be from -59 to 59", Run(405, 1)),
-        rule(57, "IfcCompoundPlaneAngleMeasure.MicrosecondsInRange", 5571, 1, "the millionths of a second must be from -999999 to 999999", Run(406, 2)),
-        rule(57, "IfcCompoundPlaneAngleMeasure.ConsistentSign", 5589, 1, "degrees, minutes, seconds and millionths of a second must all have the same sign", Run(408, 4)),
+        rule(57, "IfcCompoundPlaneAngleMeasure.MinutesInRange", 5560, 1, "the minutes must be from -59 to 59", Run(182, 1)),
+        rule(57, "IfcCompoundPlaneAngleMeasure.SecondsInRange", 5564, 1, "the seconds must be from -59 to 59", Run(182, 1)),
+        rule(57, "IfcCompoundPlaneAngleMeasure.MicrosecondsInRange", 5571, 1, "the millionths of a second must be from -999999 to 999999", Run(182, 1)),
+        rule(57, "IfcCompoundPlaneAngleMeasure.ConsistentSign", 5589, 1, "degrees, minutes, seconds and millionths of a second must all have the same sign", Run(182, 1)),
         rule(87, "IfcDayInMonthNumber.ValidRange", 5594, 1, "the value must be at least 1 and the value must be at most 31", Run(182, 1)),
         rule(88, "IfcDayInWeekNumber.ValidRange", 5598, 1, "the value must be at least 1 and the value must be at most 7", Run(182, 1)),
         rule(93, "IfcDimensionCount.WR1", 5602, 1, "the value must be greater than 0 and the value must be at most 3", Run(182, 1)),
@@ -1861,8 +1861,6 @@ pub(crate) static PROGRAM: Program = Program {
         ("SurfaceReinforcement1[1]", 5494), ("SurfaceReinforcement1[2]", 5496), ("the number of SurfaceReinforcement1", 5499), ("SurfaceReinforcement2", 5486),
         ("SurfaceReinforcement2[1]", 5506), ("SurfaceReinforcement2[2]", 5508), ("the number of SurfaceReinforcement2", 5511), ("ShearReinforcement", 5489),
         ("Rows", 5521), ("the number of Rows[1].RowCells", 5524), ("NumberOfHeadings", 5535), ("Units", 5540),
-        ("the value[2]", 5557), ("the value[3]", 5562), ("the number of the value", 408), ("the value[4]", 5567),
-        ("the value[1]", 720), ("the value[2]", 5557), ("the value[3]", 5562), ("the number of the value", 408),
     ],
     texts: &[
         "LENGTHUNIT", "MASSUNIT", "TIMEUNIT", "ELECTRICCURRENTUNIT", "THERMODYNAMICTEMPERATUREUNIT", "AMOUNTOFSUBSTANCEUNIT", "LUMINOUSINTENSITYUNIT", "PLANEANGLEUNIT",

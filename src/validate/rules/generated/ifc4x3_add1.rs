@@ -13,7 +13,7 @@ pub(crate) static PROGRAM: LazyLock<Program> = LazyLock::new(|| Program {
         Edit { at: 7, removed: 1, rows: &[
         ] },
         Edit { at: 10, removed: 3, rows: &[
-            rule(31, "IfcGeographicCRS.IsPlaneAngleUnit", 1430, 1, "Unit.UnitType must be PLANEANGLEUNIT", Run(438, 2)),
+            rule(31, "IfcGeographicCRS.IsPlaneAngleUnit", 1430, 1, "Unit.UnitType must be PLANEANGLEUNIT", Run(430, 2)),
             rule(32, "IfcProjectedCRS.IsLengthUnit", 1444, 1, "MapUnit.UnitType must be LENGTHUNIT", Run(8, 2)),
         ] },
         Edit { at: 225, removed: 1, rows: &[
@@ -64,7 +64,7 @@ pub(crate) static PROGRAM: LazyLock<Program> = LazyLock::new(|| Program {
     ] }),
     kinds: BASE.kinds,
     reads: edited(BASE.reads, const { &[
-        Edit { at: 438, removed: 0, rows: &[
+        Edit { at: 430, removed: 0, rows: &[
             ("Unit", 1425), ("Unit.UnitType", 1428),
         ] },
     ] }),

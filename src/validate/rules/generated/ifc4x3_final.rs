@@ -14,103 +14,103 @@ pub(crate) static PROGRAM: LazyLock<Program> = LazyLock::new(|| Program {
             rule(32, "IfcProjectedCRS.IsLengthUnit", 1444, 1, "MapUnit.UnitType must be LENGTHUNIT", Run(8, 2)),
         ] },
         Edit { at: 17, removed: 1, rows: &[
-            rule(47, "IfcGridAxis.WR1", 6571, 1, "AxisCurve.Dim must be 2", Run(438, 1)),
+            rule(47, "IfcGridAxis.WR1", 6571, 1, "AxisCurve.Dim must be 2", Run(430, 1)),
         ] },
         Edit { at: 64, removed: 1, rows: &[
-            rule(137, "IfcArbitraryClosedProfileDef.WR1", 6574, 1, "OuterCurve.Dim must be 2", Run(439, 1)),
+            rule(137, "IfcArbitraryClosedProfileDef.WR1", 6574, 1, "OuterCurve.Dim must be 2", Run(431, 1)),
         ] },
         Edit { at: 68, removed: 1, rows: &[
             rule(138, "IfcArbitraryProfileDefWithVoids.WR2", 6578, 2, "for each item of InnerCurves, its Dim must be 2", Run(59, 1)),
         ] },
         Edit { at: 71, removed: 1, rows: &[
-            rule(139, "IfcArbitraryOpenProfileDef.WR12", 6581, 1, "Curve.Dim must be 2", Run(440, 1)),
+            rule(139, "IfcArbitraryOpenProfileDef.WR12", 6581, 1, "Curve.Dim must be 2", Run(432, 1)),
         ] },
         Edit { at: 124, removed: 3, rows: &[
             rule(192, "IfcBooleanResult.FirstOperandClosed", 6587, 1, "FirstOperand is an IfcTessellatedFaceSet, so FirstOperand.Closed must be set and FirstOperand.Closed must be true", Run(0, 0)),
-            rule(192, "IfcBooleanResult.SameDim", 6590, 1, "FirstOperand.Dim must be SecondOperand.Dim", Run(441, 2)),
+            rule(192, "IfcBooleanResult.SameDim", 6590, 1, "FirstOperand.Dim must be SecondOperand.Dim", Run(433, 2)),
             rule(192, "IfcBooleanResult.SecondOperandClosed", 6595, 1, "SecondOperand is an IfcTessellatedFaceSet, so SecondOperand.Closed must be set and SecondOperand.Closed must be true", Run(0, 0)),
         ] },
         Edit { at: 131, removed: 2, rows: &[
-            rule(199, "IfcCartesianTransformationOperator2D.Axis1Is2D", 6600, 1, "Axis1.Dim must be 2", Run(443, 2)),
-            rule(199, "IfcCartesianTransformationOperator2D.Axis2Is2D", 6604, 1, "Axis2.Dim must be 2", Run(445, 2)),
+            rule(199, "IfcCartesianTransformationOperator2D.Axis1Is2D", 6600, 1, "Axis1.Dim must be 2", Run(435, 2)),
+            rule(199, "IfcCartesianTransformationOperator2D.Axis2Is2D", 6604, 1, "Axis2.Dim must be 2", Run(437, 2)),
         ] },
         Edit { at: 135, removed: 3, rows: &[
-            rule(201, "IfcCartesianTransformationOperator3D.Axis1Is3D", 6607, 1, "Axis1.Dim must be 3", Run(443, 2)),
-            rule(201, "IfcCartesianTransformationOperator3D.Axis2Is3D", 6610, 1, "Axis2.Dim must be 3", Run(445, 2)),
-            rule(201, "IfcCartesianTransformationOperator3D.Axis3Is3D", 6614, 1, "Axis3.Dim must be 3", Run(447, 2)),
+            rule(201, "IfcCartesianTransformationOperator3D.Axis1Is3D", 6607, 1, "Axis1.Dim must be 3", Run(435, 2)),
+            rule(201, "IfcCartesianTransformationOperator3D.Axis2Is3D", 6610, 1, "Axis2.Dim must be 3", Run(437, 2)),
+            rule(201, "IfcCartesianTransformationOperator3D.Axis3Is3D", 6614, 1, "Axis3.Dim must be 3", Run(439, 2)),
         ] },
         Edit { at: 141, removed: 1, rows: &[
-            rule(211, "IfcBSplineCurve.SameDim", 6618, 2, "for each item of ControlPointsList, its Dim must be ControlPointsList[1].Dim", Run(449, 2)),
+            rule(211, "IfcBSplineCurve.SameDim", 6618, 2, "for each item of ControlPointsList, its Dim must be ControlPointsList[1].Dim", Run(441, 2)),
         ] },
         Edit { at: 147, removed: 1, rows: &[
-            rule(214, "IfcCompositeCurve.SameDim", 6622, 2, "for each item of Segments, its Dim must be Segments[1].Dim", Run(451, 2)),
+            rule(214, "IfcCompositeCurve.SameDim", 6622, 2, "for each item of Segments, its Dim must be Segments[1].Dim", Run(443, 2)),
         ] },
         Edit { at: 151, removed: 1, rows: &[
-            rule(221, "IfcPolyline.SameDim", 6627, 2, "for each item of Points, its Dim must be Points[1].Dim", Run(453, 2)),
+            rule(221, "IfcPolyline.SameDim", 6627, 2, "for each item of Points, its Dim must be Points[1].Dim", Run(445, 2)),
         ] },
         Edit { at: 155, removed: 5, rows: &[
-            rule(226, "IfcLine.SameDim", 6630, 1, "Dir.Dim must be Pnt.Dim", Run(455, 2)),
-            rule(228, "IfcOffsetCurve2D.DimIs2D", 6633, 1, "BasisCurve.Dim must be 2", Run(457, 1)),
-            rule(229, "IfcOffsetCurve3D.DimIs2D", 6636, 1, "BasisCurve.Dim must be 3", Run(458, 1)),
-            rule(231, "IfcPcurve.DimIs2D", 6639, 1, "ReferenceCurve.Dim must be 2", Run(459, 1)),
-            rule(232, "IfcPolynomialCurve.CorrectPositionDim", 6643, 1, "(Position.Dim must be 2 and CoefficientsZ must not be set), or Position.Dim must be 3", Run(460, 2)),
+            rule(226, "IfcLine.SameDim", 6630, 1, "Dir.Dim must be Pnt.Dim", Run(447, 2)),
+            rule(228, "IfcOffsetCurve2D.DimIs2D", 6633, 1, "BasisCurve.Dim must be 2", Run(449, 1)),
+            rule(229, "IfcOffsetCurve3D.DimIs2D", 6636, 1, "BasisCurve.Dim must be 3", Run(450, 1)),
+            rule(231, "IfcPcurve.DimIs2D", 6639, 1, "ReferenceCurve.Dim must be 2", Run(451, 1)),
+            rule(232, "IfcPolynomialCurve.CorrectPositionDim", 6643, 1, "(Position.Dim must be 2 and CoefficientsZ must not be set), or Position.Dim must be 3", Run(452, 2)),
         ] },
         Edit { at: 161, removed: 1, rows: &[
-            rule(240, "IfcSurfaceCurve.CurveIs3D", 6646, 1, "Curve3D.Dim must be 3", Run(462, 1)),
+            rule(240, "IfcSurfaceCurve.CurveIs3D", 6646, 1, "Curve3D.Dim must be 3", Run(454, 1)),
         ] },
         Edit { at: 168, removed: 3, rows: &[
-            rule(245, "IfcFillAreaStyleHatching.PatternStart2D", 6650, 1, "PatternStart.Dim must be 2", Run(463, 2)),
-            rule(245, "IfcFillAreaStyleHatching.RefHatchLine2D", 6654, 1, "PointOfReferenceHatchLine.Dim must be 2", Run(465, 2)),
-            rule(247, "IfcGeometricSet.ConsistentDim", 6659, 2, "for each item of Elements, its Dim must be Elements[1].Dim", Run(467, 2)),
+            rule(245, "IfcFillAreaStyleHatching.PatternStart2D", 6650, 1, "PatternStart.Dim must be 2", Run(455, 2)),
+            rule(245, "IfcFillAreaStyleHatching.RefHatchLine2D", 6654, 1, "PointOfReferenceHatchLine.Dim must be 2", Run(457, 2)),
+            rule(247, "IfcGeometricSet.ConsistentDim", 6659, 2, "for each item of Elements, its Dim must be Elements[1].Dim", Run(459, 2)),
         ] },
         Edit { at: 173, removed: 1, rows: &[
-            rule(251, "IfcPolygonalBoundedHalfSpace.BoundaryDim", 6662, 1, "PolygonalBoundary.Dim must be 2", Run(469, 1)),
+            rule(251, "IfcPolygonalBoundedHalfSpace.BoundaryDim", 6662, 1, "PolygonalBoundary.Dim must be 2", Run(461, 1)),
         ] },
         Edit { at: 175, removed: 2, rows: &[
-            rule(259, "IfcAxis1Placement.AxisIs3D", 6667, 1, "Axis.Dim must be 3", Run(470, 2)),
-            rule(259, "IfcAxis1Placement.LocationIs3D", 6669, 1, "Location.Dim must be 3", Run(472, 1)),
+            rule(259, "IfcAxis1Placement.AxisIs3D", 6667, 1, "Axis.Dim must be 3", Run(462, 2)),
+            rule(259, "IfcAxis1Placement.LocationIs3D", 6669, 1, "Location.Dim must be 3", Run(464, 1)),
         ] },
         Edit { at: 178, removed: 1, rows: &[
-            rule(260, "IfcAxis2Placement2D.LocationIs2D", 6671, 1, "Location.Dim must be 2", Run(472, 1)),
+            rule(260, "IfcAxis2Placement2D.LocationIs2D", 6671, 1, "Location.Dim must be 2", Run(464, 1)),
         ] },
         Edit { at: 180, removed: 1, rows: &[
-            rule(260, "IfcAxis2Placement2D.RefDirIs2D", 6675, 1, "RefDirection.Dim must be 2", Run(473, 2)),
+            rule(260, "IfcAxis2Placement2D.RefDirIs2D", 6675, 1, "RefDirection.Dim must be 2", Run(465, 2)),
         ] },
         Edit { at: 182, removed: 1, rows: &[
-            rule(261, "IfcAxis2Placement3D.AxisIs3D", 6679, 1, "Axis.Dim must be 3", Run(475, 2)),
+            rule(261, "IfcAxis2Placement3D.AxisIs3D", 6679, 1, "Axis.Dim must be 3", Run(467, 2)),
         ] },
         Edit { at: 184, removed: 1, rows: &[
-            rule(261, "IfcAxis2Placement3D.LocationIs3D", 6669, 1, "Location.Dim must be 3", Run(472, 1)),
+            rule(261, "IfcAxis2Placement3D.LocationIs3D", 6669, 1, "Location.Dim must be 3", Run(464, 1)),
         ] },
         Edit { at: 186, removed: 1, rows: &[
-            rule(261, "IfcAxis2Placement3D.RefDirIs3D", 6683, 1, "RefDirection.Dim must be 3", Run(477, 2)),
+            rule(261, "IfcAxis2Placement3D.RefDirIs3D", 6683, 1, "RefDirection.Dim must be 3", Run(469, 2)),
         ] },
         Edit { at: 192, removed: 1, rows: &[
-            rule(270, "IfcSectionedSpine.SpineCurveDim", 6689, 1, "SpineCurve.Dim must be 3", Run(479, 1)),
+            rule(270, "IfcSectionedSpine.SpineCurveDim", 6689, 1, "SpineCurve.Dim must be 3", Run(471, 1)),
         ] },
         Edit { at: 198, removed: 1, rows: &[
-            rule(283, "IfcSectionedSolid.DirectrixIs3D", 6694, 1, "Directrix.Dim must be 3", Run(480, 1)),
+            rule(283, "IfcSectionedSolid.DirectrixIs3D", 6694, 1, "Directrix.Dim must be 3", Run(472, 1)),
         ] },
         Edit { at: 207, removed: 1, rows: &[
-            rule(292, "IfcRevolvedAreaSolid.AxisStartInXY", 6698, 1, "Axis.Location.Coordinates[3] must be 0", Run(481, 1)),
+            rule(292, "IfcRevolvedAreaSolid.AxisStartInXY", 6698, 1, "Axis.Location.Coordinates[3] must be 0", Run(473, 1)),
         ] },
         Edit { at: 210, removed: 1, rows: &[
-            rule(294, "IfcSweptDiskSolid.DirectrixDim", 6701, 1, "Directrix.Dim must be 3", Run(482, 1)),
+            rule(294, "IfcSweptDiskSolid.DirectrixDim", 6701, 1, "Directrix.Dim must be 3", Run(474, 1)),
         ] },
         Edit { at: 213, removed: 1, rows: &[
-            rule(295, "IfcSweptDiskSolidPolygonal.DirectrixIsPolyline", 6707, 1, "Directrix must be an IfcPolyline, or (Directrix must be an IfcIndexedPolyCurve and Directrix.Segments must not be set)", Run(483, 2)),
+            rule(295, "IfcSweptDiskSolidPolygonal.DirectrixIsPolyline", 6707, 1, "Directrix must be an IfcPolyline, or (Directrix must be an IfcIndexedPolyCurve and Directrix.Segments must not be set)", Run(475, 2)),
         ] },
         Edit { at: 225, removed: 1, rows: &[
             rule(309, "IfcSectionedSurface.AreaProfileTypes", 6709, 2, "for each item of CrossSections, its ProfileType must not be CURVE", Run(315, 1)),
         ] },
         Edit { at: 227, removed: 1, rows: &[
-            rule(309, "IfcSectionedSurface.DirectrixIs3D", 6712, 1, "Directrix.Dim must be 3", Run(485, 1)),
+            rule(309, "IfcSectionedSurface.DirectrixIs3D", 6712, 1, "Directrix.Dim must be 3", Run(477, 1)),
         ] },
         Edit { at: 232, removed: 1, rows: &[
-            rule(319, "IfcTriangulatedIrregularNetwork.NotClosed", 6715, 1, "Closed must be FALSE", Run(486, 1)),
+            rule(319, "IfcTriangulatedIrregularNetwork.NotClosed", 6715, 1, "Closed must be FALSE", Run(478, 1)),
         ] },
         Edit { at: 243, removed: 1, rows: &[
-            rule(340, "IfcPolyLoop.AllPointsSameDim", 6721, 2, "for each item of Polygon, its Dim must be Polygon[1].Dim", Run(487, 2)),
+            rule(340, "IfcPolyLoop.AllPointsSameDim", 6721, 2, "for each item of Polygon, its Dim must be Polygon[1].Dim", Run(479, 2)),
         ] },
         Edit { at: 262, removed: 0, rows: &[
             rule(386, "IfcStructuralAnalysisModel.HasObjectType", 6723, 1, "PredefinedType is USERDEFINED, so ObjectType must be set", Run(0, 0)),
@@ -143,7 +143,7 @@ pub(crate) static PROGRAM: LazyLock<Program> = LazyLock::new(|| Program {
             rule(780, "IfcWindowPanelProperties.ApplicableToType", 6739, 1, "it must be among the HasPropertySets of a window's type object", Run(366, 1)),
         ] },
         Edit { at: 721, removed: 0, rows: &[
-            rule(790, "IfcRelAssigns.WR1", 6742, 1, "the related objects must be of the kind that RelatedObjectsType names", Run(489, 2)),
+            rule(790, "IfcRelAssigns.WR1", 6742, 1, "the related objects must be of the kind that RelatedObjectsType names", Run(481, 2)),
         ] },
     ] }),
     type_rules: BASE.type_rules,
@@ -281,7 +281,7 @@ pub(crate) static PROGRAM: LazyLock<Program> = LazyLock::new(|| Program {
         ] },
     ] }),
     reads: edited(BASE.reads, const { &[
-        Edit { at: 438, removed: 0, rows: &[
+        Edit { at: 430, removed: 0, rows: &[
             ("AxisCurve.Dim", 6570), ("OuterCurve.Dim", 6573), ("Curve.Dim", 6580), ("FirstOperand.Dim", 6583),
             ("SecondOperand.Dim", 6589), ("Axis1", 2165), ("Axis1.Dim", 6598), ("Axis2", 2166),
             ("Axis2.Dim", 6602), ("Axis3", 2188), ("Axis3.Dim", 6612), ("ControlPointsList", 465),
