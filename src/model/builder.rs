@@ -23,6 +23,8 @@ pub(crate) struct Builder {
     pub warnings: Warnings,
     pub claim: Claim,
     pub misfits: Misfits,
+    /// An entity has been looked up in another letter case. Until then, no name needs a second look.
+    pub has_miscased_entity: bool,
     pub reference_contents: Vec<ReferenceContent>,
     pub listings: Vec<Listing>,
     name_indices: HashMap<Box<str>, u32>,
@@ -78,6 +80,7 @@ impl Builder {
             warnings: Warnings::default(),
             claim: Claim::Hinted,
             misfits: Misfits::default(),
+            has_miscased_entity: false,
             reference_contents: Vec::new(),
             listings: Vec::new(),
             name_indices: HashMap::default(),
@@ -126,6 +129,8 @@ impl Builder {
             .map(Declaration::Entity)
             .or_else(as_type)
             .unwrap_or(Declaration::Unknown);
+        self.has_miscased_entity |=
+            matches!(found, Declaration::Entity(id) if self.tables.entity(id).name != name);
         if self.declarations.len() < MOST_CACHED_NAMES {
             self.declarations.insert(bytes.into(), found);
         }

@@ -60,7 +60,7 @@ fn position_of(tables: &Tables, entity: EntityId, name: Name<'_>) -> Option<usiz
 }
 
 /// The position, as `find` gives it, of an attribute whose value an XML attribute can hold.
-#[inline]
+#[inline(always)]
 fn simple_attribute(
     tables: &Tables,
     entity: EntityId,
@@ -82,11 +82,13 @@ impl Reader {
     ) -> Result<()> {
         match self.builder.declaration(element.name().local_bytes()) {
             Declaration::Entity(entity) if !plumbing.is_foreign => {
-                self.check_letter_case(
-                    element,
-                    element.name().local(),
-                    self.builder.tables.entity(entity).name,
-                );
+                if self.builder.has_miscased_entity {
+                    self.check_letter_case(
+                        element,
+                        element.name().local(),
+                        self.builder.tables.entity(entity).name,
+                    );
+                }
                 self.instance(element, plumbing, entity, parent)
             }
             _ => self.keep_unknown(element, plumbing, destination(parent)),
@@ -113,7 +115,9 @@ impl Reader {
         parent: Parent,
     ) -> Result<()> {
         let stated = self.stated_entity(plumbing, declared);
-        if let (Some(name), Some(entity)) = (plumbing.type_name, stated) {
+        if self.builder.has_miscased_entity
+            && let (Some(name), Some(entity)) = (plumbing.type_name, stated)
+        {
             self.check_letter_case(element, name, self.builder.tables.entity(entity).name);
         }
         if let Some(id) = plumbing.reference {
@@ -223,7 +227,7 @@ impl Reader {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn xml_attribute(&mut self, element: Element<'_>, entity: EntityId, position: usize, text: &str) {
         let tables = self.builder.tables;
         self.begin_attribute(position);

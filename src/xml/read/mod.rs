@@ -249,7 +249,7 @@ impl Reader {
     }
 
     /// Whether the element has this name. If only its letter case is another, that gets a warning.
-    #[inline]
+    #[inline(always)]
     fn is_named(&mut self, element: Element<'_>, proper: &str) -> bool {
         let is_named = element.name().local_bytes().eq_ignore_ascii_case(proper.as_bytes());
         if is_named {

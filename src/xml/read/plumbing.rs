@@ -43,7 +43,7 @@ impl Plumbing<'_> {
 }
 
 /// The proper spelling of a name that is plumbing in another letter case.
-#[inline]
+#[inline(always)]
 fn respelt(name: Name<'_>) -> Option<&'static str> {
     let local = name.local_bytes();
     // Nearly every attribute of every instance comes here, and nearly all leave at this test.
