@@ -100,7 +100,16 @@ impl Description {
         let by_preference = || std::iter::once(Release::Ifc4).chain(Release::ALL.iter().rev().copied());
         let anywhere = || by_preference().find_map(|release| Self::find(name, release));
         let found = release.map_or_else(anywhere, |release| Self::find(name, release));
-        let found = found.map(|found| Self { changes: changes::of(found.name), ..found });
+        let found = found.map(|found| {
+            // Not in `find`, which `changes` calls for every release, and this search is most of the work.
+            let release = found.release.parse::<Release>().ok();
+            let property_sets = release.and_then(|release| release.entity(found.name)).map(sets_for);
+            Self {
+                changes: changes::of(found.name),
+                property_sets: property_sets.unwrap_or_default(),
+                ..found
+            }
+        });
         found.ok_or_else(|| {
             let searched: Vec<_> = release.map_or_else(|| by_preference().collect(), |release| vec![release]);
             let known = searched.into_iter().flat_map(|release| {
@@ -163,7 +172,6 @@ impl Description {
             max: found.max_len(),
             declared_by: found.declared_by().name(),
         };
-        let occurrence = standard::occurrence_of(entity).unwrap_or(entity);
         Self {
             name: entity.name(),
             kind: "entity",
@@ -180,7 +188,6 @@ impl Description {
             attributes: entity.attributes().enumerate().map(attribute).collect(),
             inverses: entity.inverses().map(inverse).collect(),
             rules: entity.rules().map(RuleLine::from).chain(unique_clauses(entity)).collect(),
-            property_sets: sets_for(entity, occurrence),
             ports: standard::ports_of(entity).collect(),
             ..Self::default()
         }
@@ -255,7 +262,8 @@ fn unique_clauses(entity: Entity) -> impl Iterator<Item = RuleLine> {
 }
 
 /// The entity's own sets first, then those of each supertype.
-fn sets_for(entity: Entity, occurrence: Entity) -> Vec<Set> {
+fn sets_for(entity: Entity) -> Vec<Set> {
+    let occurrence = standard::occurrence_of(entity).unwrap_or(entity);
     let lineage = |entity: Entity| std::iter::once(entity).chain(entity.supertypes());
     let distance = |target: &str| {
         let name = target.split('/').next().unwrap_or(target);

@@ -9,6 +9,7 @@ use crate::text::counted;
 use crate::{Model, Value, parallel};
 use std::convert::Infallible;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 /// What there is to check on an entity, with all that it inherits.
 struct Plan {
@@ -34,8 +35,9 @@ enum Job {
 
 pub(super) fn findings(model: &Model) -> Vec<Finding> {
     let (tables, program) = (model.tables, Program::of(model.release()));
-    let plans: Vec<_> =
-        (0..tables.entities.len() as EntityId).map(|entity| plan(tables, program, entity)).collect();
+    // Made on first use, as a model has few of the entities.
+    let plans: Vec<_> = tables.entities.iter().map(|_| OnceLock::new()).collect();
+    let plan_of = |entity: EntityId| plans[usize::from(entity)].get_or_init(|| plan(tables, program, entity));
     let rules_of = |id| tables.type_lineage(id).flat_map(|id| owned_by(program.type_rules, id)).collect();
     let type_rules: Vec<_> = (0..tables.types.len() as TypeId).map(rules_of).collect();
     let start = || Checker {
@@ -56,7 +58,7 @@ pub(super) fn findings(model: &Model) -> Vec<Finding> {
             Job::Batch(batch) => model
                 .store
                 .live(batch.clone())
-                .for_each(|index| checker.instance(index, &plans[usize::from(model.store.entity(index))])),
+                .for_each(|index| checker.instance(index, plan_of(model.store.entity(index)))),
             Job::Unique => checker.findings = unique::findings(model, program),
             Job::GlobalRules => program.global_rules.iter().for_each(|rule| checker.global_rule(rule)),
         }
