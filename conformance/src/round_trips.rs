@@ -5,7 +5,7 @@ use crate::judges::differences;
 use crate::workspace::{Tally, Workspace, text};
 use crate::{arguments, xsd_validity};
 use anyhow::{Result, ensure};
-use ifcxml::{Model, Outcome, WarningKind};
+use ifcxml::{Format, Model, Outcome, WarningKind, WriteOptions};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -106,8 +106,11 @@ fn goes_through_each_format(
     }
     let (there, back) = if entry.is_step() { ("ifcxml", "ifcxml.ifc") } else { ("ifc", "ifc.ifcxml") };
     workspace.convert(&path(there), &path(back))?;
-    // The judge's STEP reader drops a dangling reference, so then only the way back can show that it is kept.
-    if entry.is_step() || !kept.contains(&WarningKind::DanglingReference) {
+    // The judge's STEP reader drops a dangling reference and a `$` in a list, so only the way back can
+    // show that those are kept.
+    let written = model.write(std::io::sink(), &WriteOptions::new().format(Format::Step))?;
+    let has_gap = written.iter().any(|warning| warning.kind() == WarningKind::ListGap);
+    if entry.is_step() || !(has_gap || kept.contains(&WarningKind::DanglingReference)) {
         pairs.push((entry.path.clone(), path("ifc")));
     }
     pairs.push((entry.path.clone(), path(back)));
