@@ -170,9 +170,7 @@ impl Check<'_> {
 /// An id alone is no data, and nor is the entity that a reference states.
 fn annotation_text(annotation: Option<Annotation<'_>>) -> String {
     annotation.filter(|annotation| !annotation.is_only_an_id()).map_or_else(String::new, |annotation| {
-        let attributes =
-            annotation.split_stated().map_or(tape::text(annotation.attributes), |(_, rest)| rest);
-        [attributes, tape::text(annotation.content)].concat()
+        [annotation.own_attributes(), tape::text(annotation.content)].concat()
     })
 }
 

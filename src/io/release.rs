@@ -45,7 +45,7 @@ fn candidates(reading: &Builder, counts_for: &dyn Fn(Release, &Misfit) -> bool) 
     let support = |release| {
         reading.misfits.fitting(release, read_as).filter(|misfit| counts_for(release, misfit)).count()
     };
-    let age = |release| Release::ALL.iter().position(|known| *known == release).unwrap_or_default();
+    let age = Release::place_in_time;
     let mut found: Vec<_> = Release::ALL.iter().map(|release| (support(*release), *release)).collect();
     found.retain(|(support, _)| *support > 0);
     found.sort_by_key(|&(support, release)| {

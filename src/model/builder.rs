@@ -165,10 +165,7 @@ impl Builder {
     /// Keeps text that stands outside any instance.
     pub fn keep_fragment(&mut self, fragment: Fragment) {
         self.note_ids_in(fragment.kind, &fragment.text);
-        if fragment.kind == Kept::Step
-            && let Some(id) =
-                fragment.text.starts_with('#').then(|| ids_in_step(&fragment.text).next()).flatten()
-        {
+        for id in fragment.defined_ids() {
             let target = self.target(&id);
             self.store.kept_ids.insert(target);
         }

@@ -30,7 +30,7 @@ impl Model {
 
 fn add_annotations(value: Entry<'_>, out: &mut String) {
     if let Some(annotation) = value.annotation.filter(|annotation| !annotation.is_only_an_id()) {
-        out.push_str(annotation.split_stated().map_or(tape::text(annotation.attributes), |(_, rest)| rest));
+        out.push_str(annotation.own_attributes());
         out.push_str(tape::text(annotation.content.trim_ascii()));
     }
     match value.item {

@@ -140,6 +140,11 @@ impl<'t> Annotation<'t> {
         text(self.attributes).strip_prefix(Self::STATED)?.split_once('"')
     }
 
+    /// The attributes that the element had, without that record.
+    pub fn own_attributes(self) -> &'t str {
+        self.split_stated().map_or(text(self.attributes), |(_, rest)| rest)
+    }
+
     /// An id on a value is no more data than an instance's id is.
     pub fn is_only_an_id(self) -> bool {
         let value = self.attributes.strip_prefix(b" id=\"").and_then(|rest| rest.strip_suffix(b"\""));

@@ -73,6 +73,11 @@ impl Release {
         }
     }
 
+    /// Its index in [`ALL`](Self::ALL).
+    pub(crate) fn place_in_time(self) -> usize {
+        Self::ALL.iter().position(|known| *known == self).unwrap_or_default()
+    }
+
     /// Whether the two are addenda or editions of one release.
     pub(crate) fn is_akin_to(self, other: Self) -> bool {
         self.schema_name() == other.schema_name()
@@ -147,8 +152,7 @@ impl Release {
 
 impl Ord for Release {
     fn cmp(&self, other: &Self) -> Ordering {
-        let age = |release| Self::ALL.iter().position(|known| known == release);
-        age(self).cmp(&age(other))
+        self.place_in_time().cmp(&other.place_in_time())
     }
 }
 

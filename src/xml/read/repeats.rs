@@ -56,8 +56,7 @@ pub(crate) fn settle_reference_contents(model: &mut Model, contents: Vec<Referen
 }
 
 fn own_attributes(content: &ReferenceContent) -> &str {
-    let annotation = Annotation { attributes: content.attributes.as_bytes(), content: b"" };
-    annotation.split_stated().map_or(&content.attributes, |(_, rest)| rest)
+    Annotation { attributes: content.attributes.as_bytes(), content: b"" }.own_attributes()
 }
 
 fn keep_in_document(model: &mut Model, id: &str, content: &ReferenceContent) {
