@@ -47,42 +47,36 @@
 //! | export tables, or compare models | [`Table`], [`Model::diff`] |
 //! | look up the standard | [`schema`], [`Description`] |
 
-mod concepts;
+mod atomic;
+mod check;
 mod describe;
 mod diff;
 mod error;
-mod io;
-mod json;
+mod format;
+mod limits;
 mod model;
-mod mvd;
-mod navigate;
-mod options;
 mod parallel;
+mod query;
 pub mod schema;
-mod step;
-mod table;
 mod text;
 mod typed;
-mod validate;
-mod warning;
-mod xml;
 
+pub use atomic::discard_unfinished_saves;
+pub use check::mvd::ModelView;
+pub use check::{Finding, FindingKind, Severity, Validation};
 pub use describe::Description;
 pub use diff::{Change, ChangeKind, DiffOptions};
 pub use error::{Error, ErrorKind, Result};
-pub use io::discard_unfinished_saves;
-pub use model::{Binary, Header, Id, Instance, List, Model, Typed, Value};
-pub use mvd::ModelView;
-pub use navigate::{Property, PropertyValue};
-pub use options::{Format, Limits, Policy, ReadOptions, WriteOptions};
+pub use format::options::{Policy, ReadOptions, WriteOptions};
+pub use limits::Limits;
+pub use model::warning::{Outcome, Place, Warning, WarningKind};
+pub use model::{Binary, Format, GlobalId, Header, Id, Instance, List, Model, Typed, Value};
+pub use query::table::{Table, TableFormat, TableWriter};
+pub use query::{Property, PropertyValue};
 pub use schema::release::Release;
-pub use table::{Table, TableFormat, TableWriter};
 pub use typed::{
-    Document, EntityType, GlobalId, Logical, Ref, WholeDocument, Within, from_reader, from_str, to_string,
-    to_writer,
+    Document, EntityType, Logical, Ref, WholeDocument, Within, from_reader, from_str, to_string, to_writer,
 };
-pub use validate::{Finding, FindingKind, Severity, Validation};
-pub use warning::{Outcome, Place, Warning, WarningKind};
 
 #[cfg(feature = "ifc2x3")]
 pub use typed::generated::ifc2x3;

@@ -1,7 +1,7 @@
 //! What changed from each release to the next, worked out from the tables.
 
 use super::Description;
-use crate::Release;
+use crate::schema::Release;
 use serde::Serialize;
 
 #[derive(Clone, Serialize)]

@@ -3,11 +3,11 @@
 mod changes;
 mod text;
 
-use crate::concepts::standard::{self, SetTemplate, StandardPort};
-use crate::schema::{Entity, Rule, Type, TypeKind};
+use crate::error::{Error, ErrorKind, Result};
+use crate::schema::rules::Program;
+use crate::schema::usage::{self, SetTemplate, StandardPort};
+use crate::schema::{Entity, Release, Rule, Type, TypeKind};
 use crate::text::{Quoted, suggestion};
-use crate::validate::rules::program::Program;
-use crate::{Error, ErrorKind, Release, Result};
 use serde::Serialize;
 use std::collections::BTreeMap;
 use std::fmt;
@@ -113,7 +113,7 @@ impl Description {
         found.ok_or_else(|| {
             let searched: Vec<_> = release.map_or_else(|| by_preference().collect(), |release| vec![release]);
             let known = searched.into_iter().flat_map(|release| {
-                let sets = standard::sets_of(release).iter().map(|set| set.name);
+                let sets = usage::sets_of(release).iter().map(|set| set.name);
                 release
                     .entities()
                     .map(Entity::name)
@@ -137,10 +137,7 @@ impl Description {
 
     fn find(name: &str, release: Release) -> Option<Self> {
         let set = || {
-            standard::sets_of(release)
-                .iter()
-                .find(|set| set.name.eq_ignore_ascii_case(name))
-                .map(Self::of_set)
+            usage::sets_of(release).iter().find(|set| set.name.eq_ignore_ascii_case(name)).map(Self::of_set)
         };
         let found = release
             .entity(name)
@@ -176,11 +173,11 @@ impl Description {
             name: entity.name(),
             kind: "entity",
             is_abstract: entity.is_abstract(),
-            deprecated: standard::replacements_for(entity)
+            deprecated: usage::replacements_for(entity)
                 .map(|entities| entities.into_iter().map(Entity::name).collect()),
             names: ["en", "de", "fr"]
                 .into_iter()
-                .zip(standard::names_of(entity))
+                .zip(usage::names_of(entity))
                 .filter_map(|(language, name)| Some((language, name?)))
                 .collect(),
             supertypes: entity.supertypes().map(Entity::name).collect(),
@@ -188,7 +185,7 @@ impl Description {
             attributes: entity.attributes().enumerate().map(attribute).collect(),
             inverses: entity.inverses().map(inverse).collect(),
             rules: entity.rules().map(RuleLine::from).chain(unique_clauses(entity)).collect(),
-            ports: standard::ports_of(entity).collect(),
+            ports: usage::ports_of(entity).collect(),
             ..Self::default()
         }
     }
@@ -213,7 +210,7 @@ impl Description {
     }
 
     fn of_set(set: &SetTemplate) -> Self {
-        let member = |member: &standard::MemberTemplate| Member {
+        let member = |member: &usage::MemberTemplate| Member {
             name: member.name,
             kind: member.kind.map(str::to_ascii_lowercase),
             r#type: member.value_type,
@@ -263,7 +260,7 @@ fn unique_clauses(entity: Entity) -> impl Iterator<Item = RuleLine> {
 
 /// The entity's own sets first, then those of each supertype.
 fn sets_for(entity: Entity) -> Vec<Set> {
-    let occurrence = standard::occurrence_of(entity).unwrap_or(entity);
+    let occurrence = usage::occurrence_of(entity).unwrap_or(entity);
     let lineage = |entity: Entity| std::iter::once(entity).chain(entity.supertypes());
     let distance = |target: &str| {
         let name = target.split('/').next().unwrap_or(target);
@@ -275,7 +272,7 @@ fn sets_for(entity: Entity) -> Vec<Set> {
     let nearest = |set: &SetTemplate| {
         set.targets.iter().filter_map(|target| Some((distance(target)?, set.name, *target))).min()
     };
-    let mut found: Vec<_> = standard::sets_of(entity.release()).iter().filter_map(nearest).collect();
+    let mut found: Vec<_> = usage::sets_of(entity.release()).iter().filter_map(nearest).collect();
     found.sort_unstable();
     found.into_iter().map(|(_, name, applies_to)| Set { name, applies_to }).collect()
 }

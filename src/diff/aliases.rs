@@ -5,7 +5,7 @@
 
 use super::digest::{Side, hash};
 use super::pairing::pair_by;
-use crate::navigate::Relation;
+use crate::query::Relation;
 use foldhash::HashMap;
 
 /// What tells whether two instances are the same one. The keys are tried in order.

@@ -3,8 +3,8 @@
 //! Nothing refers to them, and their targets are known only by content, so two equal solids could swap
 //! styles unseen. The diff therefore turns the pointer round, and takes each for a part of its target.
 
-use crate::Model;
-use crate::navigate::Relation;
+use crate::model::Model;
+use crate::query::Relation;
 use crate::schema::tables::{EntityId, Tables};
 use foldhash::HashMap;
 

@@ -4,7 +4,7 @@ use super::NOT_UNDERSTOOD;
 use super::digest::Side;
 use super::owners::{Local, Pair, Parent};
 use super::pairing::{pair_by, pair_by_shared_parts};
-use crate::Value;
+use crate::model::Value;
 use crate::model::tape::{self, Item, Items, Kept};
 use crate::schema::tables::{Shape, Ty, plain};
 use foldhash::HashMap;
@@ -135,7 +135,7 @@ impl<'s, 'm> Comparer<'s, 'm> {
         };
         note(self, "(entity)", before.entity().name(), after.entity().name());
         note(self, NOT_UNDERSTOOD, &self.old.model.all_kept_text(old), &self.new.model.all_kept_text(new));
-        let item = |instance: crate::Instance<'m>, name| {
+        let item = |instance: crate::model::Instance<'m>, name| {
             let position = instance.model.tables.attribute_position(instance.entity_id(), name);
             let position = position.filter(|at| ignored[usize::from(instance == after)] >> at & 1 == 0)?;
             Some((
@@ -143,7 +143,7 @@ impl<'s, 'm> Comparer<'s, 'm> {
                 instance.model.tables.attribute(instance.entity_id(), position).ty,
             ))
         };
-        let names = |instance: crate::Instance<'m>| {
+        let names = |instance: crate::model::Instance<'m>| {
             instance.model.tables.attributes_of(instance.entity_id()).map(|row| row.name)
         };
         let is_same_entity = before.entity() == after.entity();
@@ -281,7 +281,7 @@ impl<'s, 'm> Comparer<'s, 'm> {
                 .and_then(|found| Some((found.entity().name(), found.global_id().or(found.name())?)))
         }));
         // A property or style with another name is another one.
-        let is_nameless = |found: &crate::Instance<'m>| {
+        let is_nameless = |found: &crate::model::Instance<'m>| {
             found.name().is_none()
                 || !found.is_a("IfcProperty")
                     && !found.is_a("IfcPhysicalQuantity")

@@ -1,7 +1,7 @@
 //! A digest of each instance's content, in which ids and order play no part.
 
 use super::attachments::Attachments;
-use crate::Model;
+use crate::model::Model;
 use crate::model::document::Fragment;
 use crate::model::number::whole;
 use crate::model::store::flag;

@@ -14,8 +14,8 @@ mod resources;
 mod sets;
 
 use crate::model::document::{Fragment, FragmentPlace};
+use crate::model::{Instance, Model};
 use crate::text::{Printable, Quoted};
-use crate::{Instance, Model};
 use serde::Serialize;
 use std::fmt;
 

@@ -5,7 +5,7 @@
 
 use super::digest::Side;
 use super::{Change, ChangeKind};
-use crate::Instance;
+use crate::model::Instance;
 use foldhash::HashSet;
 use std::cell::OnceCell;
 use std::collections::VecDeque;

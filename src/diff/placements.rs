@@ -3,7 +3,7 @@
 
 use super::digest::Side;
 use super::{Change, ChangeKind};
-use crate::Instance;
+use crate::model::Instance;
 use foldhash::HashMap;
 
 struct Placed<'m> {

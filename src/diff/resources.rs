@@ -4,8 +4,8 @@
 use super::digest::{Side, hash};
 use super::pairing::pair_by;
 use super::{Change, ChangeKind};
-use crate::Instance;
-use crate::navigate::Relation;
+use crate::model::Instance;
+use crate::query::Relation;
 use foldhash::{HashMap, HashSet};
 
 /// What has more above it than this serves the whole model, and has no owner to tell it by.

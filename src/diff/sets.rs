@@ -2,7 +2,8 @@
 
 use super::pairing::pair_by;
 use super::{Change, ChangeKind};
-use crate::{Instance, Model, Property, PropertyValue, Value};
+use crate::model::{Instance, Model, Value};
+use crate::query::{Property, PropertyValue};
 use foldhash::HashSet;
 
 pub(super) fn changes(models: [&Model; 2], unpaired: [&[u32]; 2], tolerance: f64) -> Vec<Change> {

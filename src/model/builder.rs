@@ -1,5 +1,6 @@
 //! What every reader shares: a model under construction, whose references are still ids.
 
+use super::Model;
 use super::document::{Document, Fragment};
 use super::encoder::Encoder;
 use super::kept::{ids_in_step, ids_in_xml, references_in_xml};
@@ -7,10 +8,12 @@ use super::misfits::Misfits;
 use super::owners::Listing;
 use super::store::{Slot, Store, flag, id_number, large_number};
 use super::tape::{Kept, Target, key};
+use crate::error::Result;
+use crate::limits::Limits;
+use crate::model::warning::{Outcome, Place, WarningKind, Warnings};
+use crate::schema::Release;
 use crate::schema::label::{Label, ReleaseNote};
 use crate::schema::tables::{EntityId, Tables, TypeId};
-use crate::warning::{Outcome, Place, WarningKind, Warnings};
-use crate::{Limits, Model, Release, Result};
 use foldhash::HashMap;
 
 /// Names that a file makes up must not fill a cache without end.

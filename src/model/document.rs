@@ -1,7 +1,7 @@
 //! What a file holds around its instances.
 
+use super::Format;
 use super::tape::Kept;
-use crate::Format;
 use crate::schema::label::Label;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};

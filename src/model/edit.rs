@@ -4,8 +4,9 @@ use super::encoder::Encoder;
 use super::kept::{ids_in_step, references_in_xml};
 use super::store::{Slot, flag};
 use super::tape::{self, Annotation, Entry, Item, Kept, Stored, key};
+use super::{Id, Instance, Model};
+use crate::error::{Error, ErrorKind, Result};
 use crate::schema::tables::{EntityId, MAX_ATTRIBUTES};
-use crate::{Error, ErrorKind, Id, Instance, Model, Result};
 use foldhash::HashSet;
 
 impl Model {

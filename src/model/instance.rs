@@ -2,8 +2,7 @@
 
 use super::store::flag;
 use super::tape::{self, Item};
-use super::{Model, Value};
-use crate::Format;
+use super::{Format, Model, Value};
 use crate::schema::tables::EntityId;
 use crate::schema::{Attribute, Entity};
 use crate::text::{Printable, Quoted};

@@ -3,9 +3,9 @@
 use super::builder::Builder;
 use super::store::flag;
 use super::tape::{Item, Stored, Target, key, tag};
+use crate::model::warning::{Place, WarningKind};
 use crate::schema::tables::{EntityId, MAX_ATTRIBUTES, NONE, Shape};
 use crate::text::Quoted;
-use crate::warning::{Place, WarningKind};
 use foldhash::HashMap;
 
 const ABSENT: u32 = u32::MAX;

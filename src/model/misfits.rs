@@ -2,7 +2,7 @@
 
 use super::store::Store;
 use super::tape::{Item, Stored};
-use crate::Release;
+use crate::schema::Release;
 use crate::schema::tables::{MAX_ATTRIBUTES, Shape, Tables, Ty};
 use crate::text::Quoted;
 use foldhash::HashSet;

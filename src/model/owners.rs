@@ -5,8 +5,8 @@ use super::encoder::Encoder;
 use super::link::Ids;
 use super::store::flag;
 use super::tape::{Item, Target, key};
+use crate::model::warning::{Place, WarningKind};
 use crate::schema::tables::{EntityId, InverseRow};
-use crate::warning::{Place, WarningKind};
 use foldhash::HashSet;
 
 /// An instance listed under an inverse attribute of `owner`.

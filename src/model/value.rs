@@ -99,9 +99,9 @@ pub(crate) fn has_clean_padding(binary: &[u8]) -> bool {
 }
 
 impl std::str::FromStr for Binary {
-    type Err = crate::Error;
+    type Err = crate::error::Error;
 
-    fn from_str(text: &str) -> crate::Result<Self> {
+    fn from_str(text: &str) -> crate::error::Result<Self> {
         if super::encoder::Encoder::default().step_binary(text) {
             return Ok(Self(text.to_ascii_uppercase()));
         }
@@ -109,7 +109,7 @@ impl std::str::FromStr for Binary {
             "{} is no binary, which is a digit from 0 to 3 and then hexadecimal digits",
             Quoted(text)
         );
-        Err(crate::Error::new(crate::ErrorKind::Type, message))
+        Err(crate::error::Error::new(crate::error::ErrorKind::Type, message))
     }
 }
 

@@ -1,8 +1,8 @@
 //! Public views of an entity and its attributes.
 
+use super::Release;
 use super::tables::{AttributeRow, EntityId, EntityRow, InverseRow};
 use super::types::{Bounds, Type};
-use crate::Release;
 use std::fmt;
 
 /// An entity of one release, such as `IfcEngine`.

@@ -10,8 +10,10 @@ pub(crate) mod edits;
 mod entity;
 pub(crate) mod label;
 pub(crate) mod release;
+pub(crate) mod rules;
 pub(crate) mod tables;
 mod types;
+pub(crate) mod usage;
 
 #[rustfmt::skip]
 mod generated {
@@ -30,7 +32,8 @@ mod generated {
     pub mod ifc4x3_tc1;
 }
 
-pub use crate::validate::rules::listing::Rule;
 pub use entity::{Attribute, Entity, Inverse};
+pub(crate) use release::Release;
+pub use rules::ListedRule as Rule;
 pub use tables::Collection;
 pub use types::{Aggregate, Type, TypeKind};

@@ -2,7 +2,7 @@
 
 use super::generated;
 use super::tables::Tables;
-use crate::{Error, ErrorKind};
+use crate::error::{Error, ErrorKind};
 use std::cmp::Ordering;
 use std::{fmt, str::FromStr};
 

@@ -1,6 +1,6 @@
 //! The layout of the generated tables. They are plain statics, so nothing is parsed at start-up.
 
-use crate::Release;
+use super::Release;
 use std::cmp::Ordering;
 
 /// An index into [`Tables::entities`].

@@ -1,8 +1,7 @@
 //! Public views of the types that values have.
 
-use super::Entity;
 use super::tables::{Collection, NONE, Shape, Ty};
-use crate::Release;
+use super::{Entity, Release};
 use std::fmt;
 
 /// The type of an attribute or list item. It prints as EXPRESS would write it.

@@ -3,10 +3,12 @@
 use super::de::Session;
 use super::ser::{Encoded, encode};
 use super::{EntityType, Ref, reference};
+use crate::error::{Error, ErrorKind, Result};
 use crate::model::encoder::Encoder;
 use crate::model::tape::{Item, Stored};
+use crate::model::{Id, Instance, Model};
+use crate::schema::Release;
 use crate::schema::tables::{EntityId, MAX_ATTRIBUTES, Shape, Ty};
-use crate::{Error, ErrorKind, Id, Instance, Model, Release, Result};
 use serde::Deserialize;
 use std::ops::RangeInclusive;
 

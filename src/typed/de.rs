@@ -1,9 +1,10 @@
 //! A serde `Deserializer` over a model. The Rust type says what it wants, and the tape what there is.
 
 use super::{RESPELT, names_match, position_among, reference};
+use crate::error::{Error, ErrorKind, Result};
 use crate::model::tape::{self, Item, Items, Record};
+use crate::model::{Model, Value};
 use crate::schema::tables::{EntityId, MAX_ATTRIBUTES, NONE};
-use crate::{Error, ErrorKind, Model, Result, Value};
 use serde::de::value::BorrowedStrDeserializer;
 use serde::de::{self, DeserializeSeed, Deserializer, Visitor};
 use std::cell::Cell;

@@ -2,10 +2,14 @@
 
 use super::ser::encode;
 use super::{EntityType, Ref, sealed};
+use crate::error::{Error, ErrorKind, Result};
+use crate::format::options::{ReadOptions, WriteOptions};
+use crate::limits::Limits;
 use crate::model::builder::Builder;
 use crate::model::tape::{Entry, Item, Kept};
+use crate::model::{Header, Id, Model};
+use crate::schema::Release;
 use crate::schema::label::Label;
-use crate::{Error, ErrorKind, Header, Id, Limits, Model, ReadOptions, Release, Result, WriteOptions};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::io::{Read, Write};
@@ -134,12 +138,12 @@ impl<E: EntityType> Document<E> {
         builder
             .document
             .container
-            .retain(|name, _| crate::xml::CONTAINER_ATTRIBUTES.contains(&name.as_str()));
+            .retain(|name, _| crate::format::xml::CONTAINER_ATTRIBUTES.contains(&name.as_str()));
         Ok(builder.finish())
     }
 }
 
-fn list_unheld(instance: crate::Instance<'_>, missing: u32, unheld: &mut Vec<(u32, String)>) {
+fn list_unheld(instance: crate::model::Instance<'_>, missing: u32, unheld: &mut Vec<(u32, String)>) {
     let (model, line) = (instance.model, instance.line().unwrap_or(0));
     let record = model.store.record(instance.index);
     for (position, value) in record.attributes() {

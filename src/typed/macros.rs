@@ -56,7 +56,7 @@ macro_rules! entity {
         impl Sealed for $name {}
         impl EntityType for $name {
             const NAME: &'static str = stringify!($name);
-            const RELEASE: crate::Release = RELEASE;
+            const RELEASE: crate::schema::Release = RELEASE;
             const IS_GROUP: bool = false;
         }
         $(impl Within<$group> for $name {})*
@@ -84,7 +84,7 @@ macro_rules! group {
         impl Sealed for $name {}
         impl EntityType for $name {
             const NAME: &'static str = $entity;
-            const RELEASE: crate::Release = RELEASE;
+            const RELEASE: crate::schema::Release = RELEASE;
             const IS_GROUP: bool = true;
         }
         $(impl Within<$group> for $name {})*
@@ -185,7 +185,7 @@ macro_rules! inverses {
         pub trait $name: Into<Ref<$owner>> {$(
             $(#[$doc])*
             #[allow(clippy::wrong_self_convention, reason = "the names are the standard's")]
-            fn $method(self, model: &Model) -> crate::Result<Vec<Ref<$source>>> { model.pointing_to(self.into(), $attribute) }
+            fn $method(self, model: &Model) -> crate::error::Result<Vec<Ref<$source>>> { model.pointing_to(self.into(), $attribute) }
         )*}
         impl<R: Into<Ref<$owner>>> $name for R {}
     };
@@ -207,7 +207,7 @@ macro_rules! select_references {
         impl $name {
             /// The instance that this refers to, unless it is a value.
             #[inline]
-            pub fn id(&self) -> Option<crate::Id> {
+            pub fn id(&self) -> Option<crate::model::Id> {
                 #[allow(unreachable_patterns, reason = "a select may have only entities")]
                 match self { $(Self::$variant(reference) => Some(reference.id()),)* _ => None }
             }

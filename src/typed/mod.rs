@@ -3,7 +3,6 @@
 mod access;
 mod de;
 mod document;
-mod global_id;
 #[cfg(any(feature = "ifc2x3", feature = "ifc4", feature = "ifc4x2", feature = "ifc4x3"))]
 mod macros;
 mod reference;
@@ -26,10 +25,10 @@ pub(crate) mod generated {
 }
 
 pub use document::{Document, WholeDocument, from_reader, from_str, to_string, to_writer};
-pub use global_id::GlobalId;
 pub use reference::Ref;
 
-use crate::{Error, ErrorKind, Release};
+use crate::error::{Error, ErrorKind};
+use crate::schema::Release;
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 /// A generated struct such as `IfcEngine`, or a generated group such as `AnyIfcElement`.

@@ -1,6 +1,6 @@
 //! Typed references.
 
-use crate::Id;
+use crate::model::Id;
 use crate::model::tape::{Item, Target};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::cmp::Ordering;

@@ -1,11 +1,11 @@
 //! A serde `Serializer` that turns a generated struct into the fields of a record.
 
 use super::{names_match, reference};
+use crate::error::{Error, ErrorKind, Result};
 use crate::model::encoder::{Encoder, OpenList};
 use crate::model::tape::Item;
 use crate::schema::tables::{EntityId, NONE, Shape, Tables, Ty};
 use crate::text::Quoted;
-use crate::{Error, ErrorKind, Result};
 use serde::ser::{self, Impossible, Serialize, Serializer};
 
 pub(super) struct Encoded {

@@ -18,7 +18,7 @@ pub fn run(root: &Path, standard: &Path, check_only: bool) -> Result<()> {
     files.extend(
         usage::sources(standard)?
             .into_iter()
-            .map(|(name, text)| (Path::new("src/concepts/generated").join(name), text)),
+            .map(|(name, text)| (Path::new("src/schema/usage/generated").join(name), text)),
     );
     let mut outdated = Vec::new();
     // A directory that holds a generated file holds nothing else.
@@ -67,7 +67,7 @@ fn read_layout(release: &Release, official_text: &str) -> Result<xsd::read::Xsd>
 
 fn insert_tables(files: &mut Files, module: &str, schema: String, program: String) {
     files.insert(format!("src/schema/generated/{module}.rs").into(), schema);
-    files.insert(format!("src/validate/rules/generated/{module}.rs").into(), program);
+    files.insert(format!("src/schema/rules/generated/{module}.rs").into(), program);
 }
 
 fn generate(release: &Release, standard: &Path, files: &mut Files) -> Result<()> {

@@ -4,7 +4,7 @@
 use crate::schema::tables::{Form::*, Shape::*, *};
 
 pub(crate) static TABLES: Tables = Tables {
-    release: crate::Release::Ifc4x1,
+    release: crate::schema::Release::Ifc4x1,
     entities: &[
         entity("IfcActorRole", 65535, 0, false, 0, &[0, 1, 2], &[0], &[]),
         entity("IfcAddress", 65535, 3, true, 0, &[3, 4, 5], &[1, 2], &[]),

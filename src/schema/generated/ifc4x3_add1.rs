@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 use crate::schema::tables::{Form::*, Shape::*, *};
 
 pub(crate) static TABLES: LazyLock<Tables> = LazyLock::new(|| Tables {
-    release: crate::Release::Ifc4x3Add1,
+    release: crate::schema::Release::Ifc4x3Add1,
     entities: edited(BASE.entities, const { &[
         Edit { at: 28, removed: 1, rows: &[
             entity("IfcMapConversionScaled", 27, 28, false, 0, &[108, 109, 110, 111, 112, 113, 114, 115, 1644, 1645, 1646], &[], &[1]),

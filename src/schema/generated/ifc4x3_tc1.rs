@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 use crate::schema::tables::{Form::*, Shape::*, *};
 
 pub(crate) static TABLES: LazyLock<Tables> = LazyLock::new(|| Tables {
-    release: crate::Release::Ifc4x3Tc1,
+    release: crate::schema::Release::Ifc4x3Tc1,
     entities: edited(BASE.entities, const { &[
         Edit { at: 27, removed: 6, rows: &[
             entity("IfcMapConversion", 26, 28, false, 0, &[108, 109, 110, 111, 112, 113, 114, 115, 1644, 1645], &[], &[1]),

@@ -72,7 +72,7 @@ impl Emitted {
 
 fn file(release: &Release, imports: &str, opening: &str, fields: &str, closing: &str) -> String {
     format!(
-        "{}{imports}use crate::schema::tables::{{Form::*, Shape::*, *}};\n\n{opening}\n    release: crate::Release::{},\n{fields}{closing}\n",
+        "{}{imports}use crate::schema::tables::{{Form::*, Shape::*, *}};\n\n{opening}\n    release: crate::schema::Release::{},\n{fields}{closing}\n",
         banner(&format!("{}.exp and {}.xsd", release.express, release.xsd)),
         release.variant,
     )

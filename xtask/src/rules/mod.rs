@@ -1,4 +1,4 @@
-//! Compiles rules, functions and derived attributes into the program that `src/validate/rules` runs.
+//! Compiles rules, functions and derived attributes into the program that `src/schema/rules` runs.
 
 mod expressions;
 mod members;
@@ -124,7 +124,7 @@ impl Compiled<'_> {
 
     fn file(&self, release: &Release, imports: &str, opening: &str, fields: &str, closing: &str) -> String {
         format!(
-            "{}{}{imports}use crate::validate::rules::program::{{Access::*, Kind::*, Node::*, Operator::*, *}};\n\n{opening}\n{fields}{closing}\n",
+            "{}{}{imports}use crate::schema::rules::{{Access::*, Kind::*, Node::*, Operator::*, *}};\n\n{opening}\n{fields}{closing}\n",
             banner(&format!("{}.exp", release.express)),
             self.counts,
         )

@@ -1,0 +1,73 @@
+//! The faults that only reading could see, as findings.
+
+use crate::check::{Finding, FindingKind};
+use crate::model::Model;
+use crate::model::warning::{Place, Warning, WarningKind};
+
+fn kind_of(warning: WarningKind) -> Option<FindingKind> {
+    use WarningKind::*;
+    Some(match warning {
+        // These are still in the model, where the checks of values find them.
+        BadValue | DanglingReference => return None,
+        Header => FindingKind::Header,
+        DuplicateId => FindingKind::DuplicateId,
+        SchemaMismatch => FindingKind::Release,
+        MissingParameter | ExtraParameter | EmptyParameter => FindingKind::ParameterCount,
+        DerivedMarker => FindingKind::DerivedMarker,
+        NeedlessType | EmptyValue | RealForInteger | MissingBrackets | MissingType | SpeltLogical
+        | StatedEntity => FindingKind::WrongType,
+        ConflictingOwner => FindingKind::InverseCardinality,
+        UnknownEntity | UnknownElement | UnknownAttribute | EmptyContent | Path | ReferenceWithContent => {
+            FindingKind::UnknownContent
+        }
+        _ => FindingKind::Repair,
+    })
+}
+
+pub(super) fn findings(model: &Model) -> Vec<Finding> {
+    let mut findings = Vec::new();
+    for (warning, kind) in
+        model.warnings().iter().filter_map(|warning| Some((warning, kind_of(warning.kind())?)))
+    {
+        if warning.kind().breaks_schema() {
+            findings
+                .extend(warning.places.iter().filter_map(|place| finding(model, kind, place, warning, "")));
+        } else {
+            let others =
+                if warning.count() > 1 { format!(" (one of {})", warning.count()) } else { String::new() };
+            findings.extend(
+                warning
+                    .places()
+                    .iter()
+                    .filter_map(|place| finding(model, kind, place, warning, &others))
+                    .map(Finding::into_warning),
+            );
+        }
+    }
+    findings
+}
+
+/// `None` if the instance has been removed since.
+fn finding(
+    model: &Model,
+    kind: FindingKind,
+    place: &Place,
+    warning: &Warning,
+    others: &str,
+) -> Option<Finding> {
+    let sentence = format!("{}: {}{others}", warning.kind().summary(), place.detail);
+    let finding = match place.instance {
+        Some(id) => {
+            let instance = model.instance(id)?;
+            let is_about_value = matches!(kind, FindingKind::WrongType | FindingKind::DerivedMarker)
+                && warning.kind() != WarningKind::NeedlessType;
+            let attribute = instance.entity().attributes().find(|found| found.name() == place.attribute);
+            let rule = attribute
+                .filter(|_| is_about_value)
+                .map(|found| format!("{}.{}", found.declared_by(), found.name()));
+            Finding::new(kind, rule, instance, sentence)
+        }
+        None => Finding::general(kind, None, sentence + "."),
+    };
+    Some(Finding { line: place.line.or(finding.line), ..finding })
+}

@@ -1,0 +1,159 @@
+//! What validation finds.
+
+use crate::model::Instance;
+use crate::text::Printable;
+use serde::Serialize;
+use std::fmt;
+
+/// Whether a [`Finding`] makes the model invalid.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, strum::Display)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+#[non_exhaustive]
+pub enum Severity {
+    /// It does.
+    Error,
+    /// It does not.
+    Warning,
+}
+
+/// The check that a [`Finding`] comes from. `Display` gives the name in snake case.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, strum::Display)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+#[non_exhaustive]
+pub enum FindingKind {
+    /// A mandatory attribute, or an item of a list, is unset.
+    MissingValue,
+    /// A value or reference is not of the declared type, or is no member of the select.
+    WrongType,
+    /// An instance is of an abstract entity.
+    AbstractEntity,
+    /// An aggregate has too few or too many items.
+    AggregateSize,
+    /// A set or unique list has an item twice.
+    RepeatedItem,
+    /// A string or binary is too long, or not of its fixed length.
+    Width,
+    /// An inverse attribute has too few or too many members.
+    InverseCardinality,
+    /// Two instances share values that a UNIQUE clause keeps apart.
+    Unique,
+    /// A GlobalId is malformed.
+    GlobalId,
+    /// A reference names no instance.
+    DanglingReference,
+    /// Two instances have one id.
+    DuplicateId,
+    /// A STEP instance has too few or too many parameters.
+    ParameterCount,
+    /// STEP's `*` is where no value is derived, or missing where one is.
+    DerivedMarker,
+    /// The STEP header is faulty.
+    Header,
+    /// The file has an entity, element or attribute that the schema does not.
+    UnknownContent,
+    /// An entity's where rule is FALSE.
+    EntityRule,
+    /// A defined type's where rule is FALSE.
+    TypeRule,
+    /// A global rule is FALSE.
+    GlobalRule,
+    /// A rule or concept could not be evaluated.
+    NotEvaluated,
+    /// Reading repaired something.
+    Repair,
+    /// A standard property or quantity set is misused.
+    PropertySet,
+    /// A standard port has another flow direction or system type than the standard gives it.
+    Port,
+    /// An entity is deprecated.
+    Deprecated,
+    /// A type's ApplicableOccurrence is malformed, or excludes an occurrence.
+    ApplicableOccurrence,
+    /// A concept of a model view is not met.
+    Concept,
+    /// The content is of another release than the file states.
+    Release,
+}
+
+/// One thing that is wrong with a model. It prints as a line for people, and serialises as the
+/// objects of `ifcxml validate --format json`.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Finding {
+    /// Whether it makes the model invalid.
+    pub severity: Severity,
+    /// The check that found it.
+    pub kind: FindingKind,
+    /// The declaring entity or type, a dot, and the rule or attribute: `IfcEngine.CorrectPredefinedType`.
+    pub rule: Option<String>,
+    /// The entity of the instance concerned.
+    pub entity: Option<&'static str>,
+    /// That instance's id in the file, as ifcXML spells it.
+    pub id: Option<String>,
+    /// Its GlobalId.
+    pub global_id: Option<String>,
+    /// Its Name.
+    pub name: Option<String>,
+    /// The line in the file.
+    pub line: Option<u32>,
+    /// A sentence that names the instance, and says what is wrong with which values.
+    pub message: String,
+    /// The instance in the model.
+    #[serde(skip)]
+    pub instance: Option<crate::model::Id>,
+}
+
+impl Finding {
+    /// An error about the model as a whole.
+    pub(crate) fn general(kind: FindingKind, rule: Option<String>, message: String) -> Self {
+        let severity = Severity::Error;
+        Self {
+            severity,
+            kind,
+            rule,
+            entity: None,
+            id: None,
+            global_id: None,
+            name: None,
+            line: None,
+            message,
+            instance: None,
+        }
+    }
+
+    /// An error about an instance.
+    #[cold]
+    pub(crate) fn new(
+        kind: FindingKind,
+        rule: impl Into<Option<String>>,
+        instance: Instance<'_>,
+        sentence: impl fmt::Display,
+    ) -> Self {
+        Self {
+            entity: Some(instance.entity().name()),
+            id: instance.file_id().map(String::from),
+            global_id: instance.global_id().map(String::from),
+            name: instance.name().map(String::from),
+            line: instance.line(),
+            instance: Some(instance.id()),
+            ..Self::general(kind, rule.into(), format!("{instance}: {sentence}."))
+        }
+    }
+
+    pub(crate) fn into_warning(self) -> Self {
+        Self { severity: Severity::Warning, ..self }
+    }
+}
+
+impl fmt::Display for Finding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: ", self.severity)?;
+        if let Some(line) = self.line {
+            write!(f, "line {line}: ")?;
+        }
+        Printable(&self.message).fmt(f)?;
+        self.rule.iter().try_for_each(|rule| write!(f, " [{}]", Printable(rule)))
+    }
+}

@@ -1,0 +1,86 @@
+//! Checks a model against everything that its schema states.
+
+mod concepts;
+mod express;
+mod finding;
+pub(crate) mod mvd;
+
+pub use finding::{Finding, FindingKind, Severity};
+
+use crate::error::Result;
+use crate::model::Model;
+use crate::typed::{Document, EntityType};
+
+/// The findings of [`Model::validate`], in the order of the file.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[must_use]
+pub struct Validation {
+    findings: Vec<Finding>,
+}
+
+impl Validation {
+    pub(crate) fn new(mut findings: Vec<Finding>) -> Self {
+        findings.sort_by_key(|finding| (finding.line, finding.instance));
+        Self { findings }
+    }
+
+    /// Every error and warning.
+    pub fn findings(&self) -> &[Finding] {
+        &self.findings
+    }
+
+    /// Whether there is no error. There may be warnings.
+    pub fn is_valid(&self) -> bool {
+        self.findings.iter().all(|finding| finding.severity != Severity::Error)
+    }
+
+    /// The findings of two checks of one model, together.
+    pub fn merge(mut self, other: Self) -> Self {
+        self.findings.extend(other.findings);
+        Self::new(self.findings)
+    }
+}
+
+impl IntoIterator for Validation {
+    type Item = Finding;
+    type IntoIter = std::vec::IntoIter<Finding>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.findings.into_iter()
+    }
+}
+
+impl Model {
+    /// Checks the structure of every instance, and every rule of the model's release.
+    /// What reading repaired is among the warnings.
+    ///
+    /// ```
+    /// let xml = r#"<ifcXML xmlns="http://www.buildingsmart-tech.org/ifcXML/IFC4/Add2">
+    ///   <IfcEngine id="i42" GlobalId="0xScRe4drECQ4DMSqUjd6d" Name="Genset 1" PredefinedType="userdefined"/>
+    /// </ifcXML>"#;
+    /// let validation = ifcxml::Model::from_bytes(xml)?.validate();
+    /// assert_eq!(
+    ///     validation.findings()[0].message,
+    ///     r#"IfcEngine i42 "Genset 1": PredefinedType is USERDEFINED, so ObjectType must be set."#
+    /// );
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    pub fn validate(&self) -> Validation {
+        Validation::new(express::findings(self))
+    }
+}
+
+impl<E: EntityType> Document<E> {
+    /// As [`Model::validate`]. A finding's `instance` is a key of [`instances`](Self::instances).
+    ///
+    /// # Errors
+    /// As [`to_model`](Self::to_model).
+    pub fn validate(&self) -> Result<Validation> {
+        let (mut validation, ids) = (self.to_model()?.validate(), Vec::from_iter(self.instances.keys()));
+        validation
+            .findings
+            .iter_mut()
+            .for_each(|finding| finding.instance = finding.instance.map(|id| *ids[id.0 as usize]));
+        Ok(validation)
+    }
+}

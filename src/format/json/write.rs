@@ -1,0 +1,187 @@
+//! Writes JSON, one instance a line.
+
+use super::{Envelope, FORMAT, KeptFragment, VERSION};
+use crate::error::Result;
+use crate::model::Model;
+use crate::model::number::{print_integer, print_real};
+use crate::model::tape::{self, Entry, Item, Kept, Stored, key};
+use crate::parallel;
+use crate::schema::label::Label;
+use crate::schema::tables::{MAX_ATTRIBUTES, NONE, Shape, Ty};
+use std::io::{self, Write};
+use std::ops::Range;
+
+struct Writer<'m> {
+    model: &'m Model,
+    out: Vec<u8>,
+}
+
+pub(crate) fn write(model: &Model, out: &mut dyn Write) -> Result<()> {
+    let document = &model.document;
+    let kept = document.kept.iter().map(|fragment| {
+        let text_if = |kind| (fragment.kind == kind).then(|| fragment.text.clone());
+        KeptFragment { place: fragment.place, xml: text_if(Kept::Xml), step: text_if(Kept::Step) }
+    });
+    let label = model.release_note().label;
+    let envelope = Envelope {
+        format: FORMAT.into(),
+        version: VERSION,
+        release: model.release().name().into(),
+        file_schema: (document.is_release_pinned || label != Label::of(model.release()))
+            .then(|| label.name().into()),
+        namespace: document.namespace.map(String::from),
+        header: document.header.clone(),
+        container: document.container.clone(),
+        kept: kept.collect(),
+    };
+    let mut start = serde_json::to_vec(&envelope).map_err(io::Error::from)?;
+    start.pop();
+    out.write_all(&[&start[..], b",\"instances\":["].concat())?;
+    let first = model.store.live(model.store.all()).next();
+    let write_batch = |(): &mut (), batch: &Range<u32>| {
+        let mut writer = Writer { model, out: Vec::new() };
+        for index in model.store.live(batch.clone()) {
+            writer.put(if Some(index) == first { "\n" } else { ",\n" });
+            writer.instance(index);
+        }
+        writer.out
+    };
+    parallel::in_order(&model.store.batches(), || (), write_batch, |bytes| out.write_all(&bytes))?;
+    Ok(out.write_all(b"\n]}\n")?)
+}
+
+impl<'m> Writer<'m> {
+    fn put(&mut self, text: &str) {
+        self.out.extend_from_slice(text.as_bytes());
+    }
+
+    fn string(&mut self, text: &str) {
+        // Writing a string to a Vec cannot fail.
+        let _ = serde_json::to_writer(&mut self.out, text);
+    }
+
+    /// Writes `"name":` after `{` or `,`.
+    fn key(&mut self, before: &str, name: &str) {
+        [before, "\"", name, "\":"].into_iter().for_each(|part| self.put(part));
+    }
+
+    fn tagged(&mut self, name: &str, text: &str) {
+        self.key("{", name);
+        self.string(text);
+        self.put("}");
+    }
+
+    fn instance(&mut self, index: u32) {
+        let (tables, entity, record) =
+            (self.model.tables, self.model.store.entity(index), self.model.store.record(index));
+        let mut values = [Stored::UNSET; MAX_ATTRIBUTES];
+        let has_extras = record.spread(&mut values);
+        self.key("{", "id");
+        self.string(&self.model.store.id(index));
+        self.key(",", "type");
+        self.string(tables.entity(entity).name);
+        for (attribute, value) in
+            tables.attributes_of(entity).zip(values).map(|(attribute, value)| (attribute, Entry::from(value)))
+        {
+            if !matches!(value.item, Item::Unset) || value.annotation.is_some() {
+                self.key(",", attribute.name);
+                self.value(value, Some(attribute.ty));
+            }
+        }
+        if has_extras {
+            for (at, (key, value)) in record.extras().enumerate() {
+                self.put(if at == 0 { ",\"kept\":[" } else { "," });
+                match (key, value.item()) {
+                    (key::XML_ATTRIBUTES, Item::Kept(_, text)) => {
+                        self.tagged("xml_attributes", tape::text(text))
+                    }
+                    (key::INVERSE.., _) => {
+                        self.key("{", "inverse");
+                        self.string(tables.inverse(entity, (key - key::INVERSE).into()).name);
+                        self.key(",", "value");
+                        self.value(value.into(), None);
+                        self.put("}");
+                    }
+                    _ => self.value(value.into(), None),
+                }
+            }
+            self.put("]");
+        }
+        self.put("}");
+    }
+
+    fn value(&mut self, value: Entry<'m>, ty: Option<Ty>) {
+        let Some(annotation) = value.annotation else { return self.item(value.item, ty) };
+        self.key("{", "value");
+        self.item(value.item, ty);
+        for (name, text) in [("xml_attributes", annotation.attributes), ("xml_content", annotation.content)] {
+            self.key(",", name);
+            self.string(tape::text(text));
+        }
+        self.put("}");
+    }
+
+    fn item(&mut self, item: Item<'m>, ty: Option<Ty>) {
+        let (tables, store, shape) = (self.model.tables, &self.model.store, ty.map(|ty| ty.shape));
+        // A bare string is read by the declared type, so text in these places must say that it is text.
+        let reads_strings =
+            matches!(shape, Some(Shape::Enumeration(_) | Shape::Binary(_) | Shape::Logical | Shape::Boolean));
+        match item {
+            Item::Unset => self.put("null"),
+            Item::Nil(NONE) => self.tagged("real", "NaN"),
+            Item::Nil(entity) => self.tagged("nil", tables.entity(entity).name),
+            Item::Boolean(value) => self.put(if value { "true" } else { "false" }),
+            Item::Unknown if matches!(shape, Some(Shape::Logical | Shape::Boolean)) => self.string("UNKNOWN"),
+            Item::Unknown => self.tagged("logical", "UNKNOWN"),
+            Item::Integer(number) => print_integer(number, &mut self.out),
+            Item::Real(number) if number.is_infinite() => {
+                self.tagged("real", if number < 0.0 { "-INF" } else { "INF" })
+            }
+            Item::Decimal(_) | Item::Real(_) => {
+                let start = self.out.len();
+                print_real(item.as_real().unwrap_or_default(), &mut self.out);
+                if !self.out[start..].iter().any(|byte| matches!(byte, b'.' | b'e')) {
+                    self.put(".0");
+                }
+            }
+            Item::Text(text) if reads_strings => self.tagged("text", tape::text(text)),
+            Item::Text(text) => self.string(tape::text(text)),
+            Item::Binary(binary) if matches!(shape, Some(Shape::Binary(_))) => {
+                self.string(tape::text(binary))
+            }
+            Item::Binary(binary) => self.tagged("binary", tape::text(binary)),
+            Item::Literal(enumeration, literal) => self.string(tables.literal(enumeration, literal)),
+            Item::Reference(index) => self.tagged("ref", &store.id(index)),
+            Item::Dangling(target, NONE) => self.tagged("ref", &store.target_id(target)),
+            Item::Dangling(target, entity) => {
+                self.key("{", "ref");
+                self.string(&store.target_id(target));
+                self.key(",", "type");
+                self.string(tables.entity(entity).name);
+                self.put("}");
+            }
+            Item::Typed(id, inner) => {
+                self.key("{", "type");
+                self.string(tables.type_row(id).name);
+                self.key(",", "value");
+                self.value(inner.into(), Some(tables.ty(id)));
+                self.put("}");
+            }
+            Item::List(items) => {
+                let item_type = ty.and_then(|ty| tables.aggregate(ty)).map(|aggregate| aggregate.item);
+                self.put("[");
+                for (at, entry) in items.entries().enumerate() {
+                    self.put(if at == 0 { "" } else { "," });
+                    self.value(entry, item_type);
+                }
+                self.put("]");
+            }
+            Item::Kept(Kept::Literal, word) if !matches!(shape, Some(Shape::Enumeration(_))) => {
+                self.tagged("literal", tape::text(word))
+            }
+            Item::Kept(Kept::Literal | Kept::Text, text) => self.tagged("bad_value", tape::text(text)),
+            Item::Kept(Kept::Xml, text) => self.tagged("xml", tape::text(text)),
+            Item::Kept(Kept::Step, text) => self.tagged("step", tape::text(text)),
+        }
+    }
+}

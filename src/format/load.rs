@@ -1,0 +1,100 @@
+//! Opening a model.
+
+use super::release::best_reading;
+use super::zip::Source;
+use super::{encoding, json, sniff, step, xml, zip};
+use crate::error::Result;
+use crate::format::options::ReadOptions;
+use crate::model::builder::Builder;
+use crate::model::warning::WarningKind;
+use crate::model::{Format, Model};
+use crate::schema::Release;
+use std::fs::File;
+use std::io::{Cursor, Read};
+use std::path::Path;
+
+impl Model {
+    /// Reads an ifcXML, STEP, JSON or ifcZIP file of any release. Its content decides, not its name.
+    ///
+    /// # Errors
+    /// If the file cannot be read, is ill-formed or cut short, or is not IFC. Lesser faults become
+    /// [`warnings`](Self::warnings).
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Self::open_with(path, &ReadOptions::new())
+    }
+
+    /// As [`open`](Self::open), with options.
+    pub fn open_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
+        open(path.as_ref(), options).map_err(|error| error.in_file(path.as_ref()))
+    }
+
+    /// Reads a model from the bytes of a file.
+    ///
+    /// ```
+    /// let xml = r#"<ifcXML xmlns="http://www.buildingsmart-tech.org/ifcXML/IFC4/Add2">
+    ///   <IfcCartesianPoint Coordinates="0,5 2"/>
+    /// </ifcXML>"#;
+    /// let model = ifcxml::Model::from_bytes(xml)?;
+    /// assert_eq!(model.warnings()[0].kind(), ifcxml::WarningKind::DecimalComma);
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    pub fn from_bytes(bytes: impl AsRef<[u8]>) -> Result<Self> {
+        Self::from_bytes_with(bytes, &ReadOptions::new())
+    }
+
+    /// As [`from_bytes`](Self::from_bytes), with options.
+    pub fn from_bytes_with(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Result<Self> {
+        load(&mut Cursor::new(bytes.as_ref()), options)
+    }
+
+    /// Reads a model from a stream. The stream is held in memory, as it may have to be read twice.
+    pub fn read(mut reader: impl Read, options: &ReadOptions) -> Result<Self> {
+        let mut bytes = Vec::new();
+        reader.read_to_end(&mut bytes)?;
+        Self::from_bytes_with(bytes, options)
+    }
+}
+
+fn open(path: &Path, options: &ReadOptions) -> Result<Model> {
+    let mut file = File::open(path)?;
+    if file.metadata()?.is_file() { load(&mut file, options) } else { Model::read(file, options) }
+}
+
+fn load(source: &mut dyn Source, options: &ReadOptions) -> Result<Model> {
+    let mut magic = Vec::new();
+    source.take(4).read_to_end(&mut magic)?;
+    let mut builder = if sniff::is_zip(&magic) {
+        let mut opened = zip::Opened::new(source, options.entry.as_deref())?;
+        let mut builder = best_reading(options.release, &mut |release| {
+            parse(opened.model(options.limits)?, options, release)
+        })?;
+        builder.document.archive = Some(opened.into_rest(&mut builder.warnings)?);
+        builder
+    } else {
+        best_reading(options.release, &mut |release| {
+            source.rewind()?;
+            parse(&mut *source, options, release)
+        })?
+    };
+    let contents = std::mem::take(&mut builder.reference_contents);
+    let mut model = builder.finish();
+    xml::read::settle_reference_contents(&mut model, contents);
+    options.policy.enforce(model.warnings())?;
+    Ok(model)
+}
+
+fn parse(input: impl Read, options: &ReadOptions, release: Option<Release>) -> Result<Builder> {
+    let mut text = encoding::decode(input, options.encoding.as_deref())?;
+    let format = sniff::format(&text.head)?;
+    let read = match format {
+        Format::Xml => xml::read::read,
+        Format::Step => step::read::read,
+        Format::Json => json::read::read,
+    };
+    let mut builder = read(&mut text, options, release)?;
+    builder.document.format = Some(format);
+    for fault in text.faults() {
+        builder.warnings.note(WarningKind::Encoding, fault);
+    }
+    Ok(builder)
+}

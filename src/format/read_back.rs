@@ -1,0 +1,191 @@
+//! Says what a written file will not give back.
+//!
+//! A sound value reads back as itself by construction. One that was not understood may not: `5` where
+//! a string belongs comes back from XML as the string. Rather than foresee every such case, the few
+//! instances that hold any are written once more, read by the real reader, and compared.
+
+use super::{step, xml};
+use crate::error::{Error, ErrorKind, Result};
+use crate::format::options::{ReadOptions, WriteOptions};
+use crate::format::step::write::{number_of, number_of_missing};
+use crate::limits::Limits;
+use crate::model::part::Part;
+use crate::model::store::flag;
+use crate::model::tape::{self, Annotation, Entry, Item, Kept};
+use crate::model::warning::{Place, WarningKind, Warnings};
+use crate::model::{Format, Instance, Model, Value};
+use crate::text::Quoted;
+use foldhash::{HashMap, HashSet};
+
+/// Bounds the memory that the check takes.
+const INSTANCES_AT_A_TIME: usize = 2048;
+
+/// Adds a warning for each value that comes back changed, unless the writer's `warnings` name it already.
+pub(super) fn check(model: &Model, format: Format, warnings: &mut Warnings) -> Result<()> {
+    let is_loss = |kind| matches!(kind, WarningKind::LeftOut | WarningKind::ValueChanged);
+    let losses =
+        warnings.0.iter().filter(|warning| is_loss(warning.kind())).flat_map(|warning| warning.places());
+    let named = losses.filter_map(|place| Some((place.instance?.0, place.attribute))).collect();
+    let mut check = Check { model, format, named, warnings };
+    let store = &model.store;
+    let irregular: Vec<_> =
+        store.live(store.all()).filter(|index| store.slot(*index).has(flag::IRREGULAR)).collect();
+    for indices in irregular.chunks(INSTANCES_AT_A_TIME) {
+        let again = check.read_back(Part::Instances(indices))?;
+        let by_id: HashMap<_, _> =
+            again.instances().map(|instance| (again.store.id(instance.index), instance)).collect();
+        for index in indices {
+            let id = check.written_id(Item::Reference(*index)).unwrap_or_default();
+            check.instance(model.at(*index), by_id.get(id.as_str()).copied());
+        }
+    }
+    if !model.document.kept.is_empty() {
+        check.fragments()?;
+    }
+    Ok(())
+}
+
+struct Check<'m> {
+    model: &'m Model,
+    format: Format,
+    /// The instances and attributes that have a warning of loss.
+    named: HashSet<(u32, &'static str)>,
+    warnings: &'m mut Warnings,
+}
+
+impl Check<'_> {
+    fn read_back(&self, part: Part<'_>) -> Result<Model> {
+        let mut text = Vec::new();
+        let limits = Limits { max_value_size: usize::MAX, max_depth: usize::MAX, ..Limits::default() };
+        let options = ReadOptions::new().limits(limits);
+        let release = Some(self.model.release());
+        let read = if self.format == Format::Step {
+            step::write::write(self.model, part, &mut text)?;
+            step::read::read(&mut &text[..], &options, release)
+        } else {
+            xml::write::write(self.model, part, &mut text, &WriteOptions::new())?;
+            xml::read::read(&mut &text[..], &options, release)
+        };
+        read.map(|builder| builder.finish()).map_err(|error| {
+            if error.kind() == ErrorKind::NotIfc {
+                return error;
+            }
+            let message = format!(
+                "content that was kept without being understood would make the output unreadable ({}); write JSON, and correct it there",
+                error.message()
+            );
+            Error::new(ErrorKind::WouldLoseData, message)
+        })
+    }
+
+    fn written_id(&self, reference: Item<'_>) -> Option<String> {
+        let store = &self.model.store;
+        match (self.format, reference) {
+            (Format::Step, Item::Reference(index)) => Some(format!("i{}", number_of(store, index))),
+            (Format::Step, Item::Dangling(target, _)) => {
+                Some(format!("i{}", number_of_missing(store, target)))
+            }
+            _ => self.model.id_in(reference).map(String::from),
+        }
+    }
+
+    fn warn(&mut self, instance: Instance<'_>, attribute: &'static str, before: &str, after: &str) {
+        if !self.named.contains(&(instance.index, attribute)) {
+            self.warnings.add(WarningKind::ValueChanged, || {
+                let mut place = Place::in_attribute(instance, attribute, before);
+                place.detail += &format!(" comes back as {after}");
+                place
+            });
+        }
+    }
+
+    fn instance(&mut self, instance: Instance<'_>, again: Option<Instance<'_>>) {
+        let Some(again) = again.filter(|again| again.entity() == instance.entity()) else {
+            return self.warn(instance, "", "what was not understood", "another instance");
+        };
+        for attribute in instance.entity().attributes() {
+            let [before, after] = [instance, again]
+                .map(|side| Entry::from(side.model.store.value(side.index, attribute.position)));
+            let mut changes = Vec::new();
+            self.compare(before, after, again.model, &mut changes);
+            for (before, after) in changes {
+                self.warn(instance, attribute.name(), &before, &after);
+            }
+        }
+        let [before, after] = [instance, again].map(|side| side.model.kept_text(side.index));
+        if before != after {
+            let after = if after.is_empty() { "something else".into() } else { Quoted(&after).to_string() };
+            self.warn(instance, "", &Quoted(&before).to_string(), &after);
+        }
+    }
+
+    /// Adds a description of each value that differs, before and after.
+    fn compare(
+        &self,
+        before: Entry<'_>,
+        after: Entry<'_>,
+        again: &Model,
+        changes: &mut Vec<(String, String)>,
+    ) {
+        let [ours, theirs] = [before, after].map(|entry| annotation_text(entry.annotation));
+        if ours != theirs {
+            changes.push((format!("the XML {}", Quoted(&ours)), Quoted(&theirs).to_string()));
+        }
+        match (before.item, after.item) {
+            (a, b) if a.is_nothing() && b.is_nothing() => {}
+            (Item::Typed(a, x), Item::Typed(b, y)) if a == b => {
+                self.compare(x.into(), y.into(), again, changes)
+            }
+            (Item::List(a), Item::List(b)) if a.len() == b.len() => {
+                a.entries().zip(b.entries()).for_each(|(a, b)| self.compare(a, b, again, changes));
+            }
+            (a, b) if a.is_reference() && self.written_id(a).as_deref() == again.id_in(b).as_deref() => {}
+            (a, b) if a.is_same_scalar(b) => {}
+            (a, b) => changes.push((describe(self.model, a), describe(again, b))),
+        }
+    }
+
+    fn fragments(&mut self) -> Result<()> {
+        let again = match self.read_back(Part::Fragments) {
+            // Nothing in them has turned into an instance.
+            Err(error) if error.kind() == ErrorKind::NotIfc => return Ok(()),
+            read => read?,
+        };
+        let kept: HashSet<_> = again.document.kept.iter().flat_map(|fragment| fragment.pieces()).collect();
+        let kind = if self.format == Format::Step { Kept::Step } else { Kept::Xml };
+        // A reference with content is judged only once its target is known, and it has none here.
+        let is_reference = |text: &str| text.split('>').next().is_some_and(|tag| tag.contains(" ref=\""));
+        for fragment in self.model.document.kept.iter().filter(|fragment| fragment.kind == kind) {
+            if !fragment.pieces().all(|piece| kept.contains(piece)) && !is_reference(&fragment.text) {
+                let detail = format!(
+                    "{}, which was not understood, comes back as something else",
+                    Quoted(&fragment.text)
+                );
+                self.warnings.add(WarningKind::ValueChanged, || Place::new(fragment.line, 0, None, detail));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// An id alone is no data, and nor is the entity that a reference states.
+fn annotation_text(annotation: Option<Annotation<'_>>) -> String {
+    annotation.filter(|annotation| !annotation.is_only_an_id()).map_or_else(String::new, |annotation| {
+        [annotation.own_attributes(), tape::text(annotation.content)].concat()
+    })
+}
+
+fn describe(model: &Model, item: Item<'_>) -> String {
+    let value = Value::new(model, item);
+    let kind = match item {
+        Item::Integer(_) => "the integer ",
+        Item::Decimal(_) | Item::Real(_) => "the real ",
+        Item::Boolean(_) | Item::Unknown => "the logical ",
+        Item::Text(_) => "the string ",
+        Item::Literal(..) | Item::Kept(Kept::Literal, _) => "the literal ",
+        Item::Kept(Kept::Text, _) => "text that STEP cannot carry, ",
+        Item::List(_) => "the list ",
+        _ => "",
+    };
+    format!("{kind}{value}")
+}

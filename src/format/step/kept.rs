@@ -1,0 +1,40 @@
+//! Checks STEP text that another format carried. It is written out as it is, so it must parse in its place.
+
+use super::read::Reader;
+use super::statements::{Statements, is_one_statement};
+use crate::format::options::ReadOptions;
+use crate::limits::Limits;
+use crate::model::builder::Builder;
+use crate::model::document::FragmentPlace;
+use crate::schema::Release;
+
+fn parsed(section: &str, statement: &str, release: Release) -> Option<Builder> {
+    let file = format!("ISO-10303-21;{section};{statement};ENDSEC;END-ISO-10303-21;");
+    let read = || super::read::read(&mut file.as_bytes(), &ReadOptions::new(), Some(release)).ok();
+    is_one_statement(statement, matches!(section, "ANCHOR" | "REFERENCE")).then(read).flatten()
+}
+
+pub(crate) fn is_header_statement(text: &str) -> bool {
+    parsed("HEADER", text, Release::Ifc4).is_some()
+}
+
+/// Whether reading would keep this statement in this place. In the body, it is an instance of an unknown entity.
+pub(crate) fn is_statement_of(place: FragmentPlace, text: &str, release: Release) -> bool {
+    let section = match place {
+        FragmentPlace::Body => "DATA",
+        FragmentPlace::Anchor => "ANCHOR",
+        FragmentPlace::Reference => "REFERENCE",
+        FragmentPlace::RootAttributes | FragmentPlace::Header => return false,
+    };
+    parsed(section, text, release).is_some_and(|builder| builder.document.kept.len() == 1)
+}
+
+pub(crate) fn is_parameter(text: &str) -> bool {
+    let (statement, limits) = (format!("{text};"), Limits::default());
+    let mut bytes = statement.as_bytes();
+    let mut statements = Statements::new(&mut bytes, limits);
+    let Ok(Some(mut cursor)) = statements.next() else { return false };
+    is_one_statement(text, false)
+        && Reader::new(None, limits).parameter(&mut cursor, None, 0).is_ok()
+        && cursor.take(b';')
+}

@@ -1,0 +1,209 @@
+//! Reads a STEP file, and the instances in it.
+
+use super::parameters::as_text;
+use super::sections::Section;
+use super::statements::{Cursor, Statements};
+use crate::error::{Error, ErrorKind, Result};
+use crate::format::options::ReadOptions;
+use crate::limits::Limits;
+use crate::model::builder::{Builder, Declaration};
+use crate::model::document::{Fragment, FragmentPlace};
+use crate::model::encoder::Encoder;
+use crate::model::kept::holds_no_data;
+use crate::model::misfits::Misfit;
+use crate::model::store::flag;
+use crate::model::tape::{self, Kept, Target, key};
+use crate::model::warning::{Place, WarningKind};
+use crate::schema::Release;
+use crate::schema::tables::EntityId;
+use crate::text::{Quoted, counted};
+use std::io::Read;
+
+pub(super) struct Reader {
+    pub builder: Builder,
+    pub fields: Encoder,
+    /// Reused for each string that has escapes.
+    pub decoded: String,
+    /// The instance and the position of the parameter being read.
+    pub current: Option<(u32, usize)>,
+    /// What is being read will be kept as text, so its faults are not reported.
+    pub is_skimming: bool,
+    pub header: super::header::Progress,
+}
+
+/// Reads the input, as `release` if that is given.
+pub(crate) fn read(input: &mut dyn Read, options: &ReadOptions, release: Option<Release>) -> Result<Builder> {
+    let mut statements = Statements::new(input, options.limits);
+    let mut reader = Reader::new(release, options.limits);
+    let mut section = Section::Start;
+    while section != Section::End {
+        let Some(mut cursor) = statements.next()? else {
+            let message = "the file ends before `END-ISO-10303-21;`, so it is cut short, or a quote from here on is not closed";
+            return Err(statements.rest()?.locate(Error::new(ErrorKind::Syntax, message)));
+        };
+        let leading = cursor.at;
+        if section == Section::Data && cursor.peek() == b'#' {
+            reader.instance(&mut cursor).map_err(|error| cursor.locate(error))?;
+        } else {
+            cursor.at = leading;
+            section = reader.statement(&mut cursor, section)?;
+            statements.has_uris = matches!(section, Section::Links(_));
+        }
+    }
+    reader.trailer(&mut statements.rest()?)?;
+    reader.finish_header().map(|()| reader.builder)
+}
+
+impl Reader {
+    pub(super) fn new(release: Option<Release>, limits: Limits) -> Self {
+        Self {
+            builder: Builder::new(release.unwrap_or(Release::Ifc4), limits),
+            fields: Encoder::default(),
+            decoded: String::new(),
+            current: None,
+            is_skimming: false,
+            header: super::header::Progress::new(release),
+        }
+    }
+
+    #[inline]
+    fn instance(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
+        let (start, line) = (cursor.at, cursor.line());
+        let id = self.id(cursor)?;
+        cursor.expect(b'=')?;
+        let name = cursor.keyword();
+        self.fields.truncate(0);
+        match self.builder.declaration(name) {
+            Declaration::Entity(entity) => self.parameters(cursor, entity, id, line)?,
+            _ => self.unknown_instance(cursor, tape::text(name), start, line)?,
+        }
+        cursor.expect(b';')
+    }
+
+    fn parameters(&mut self, cursor: &mut Cursor<'_>, entity: EntityId, id: Target, line: u32) -> Result<()> {
+        let (tables, index) =
+            (self.builder.tables, self.builder.begin(entity, Some(id), line, &mut self.fields)?);
+        let (row, mut count) = (tables.entity(entity), 0);
+        let mut surplus = Vec::new();
+        cursor.expect(b'(')?;
+        while !cursor.take(b')') {
+            if count > 0 && !cursor.take(b',') {
+                return Err(cursor.unexpected("`,` or `)`"));
+            }
+            self.current = Some((index, count));
+            match (cursor.peek(), count < row.attributes.len()) {
+                (marker @ (b'$' | b'*'), true) => {
+                    if (marker == b'*') != row.derives(count) {
+                        self.warn(
+                            WarningKind::DerivedMarker,
+                            cursor,
+                            if marker == b'*' { "`*`" } else { "`$`" },
+                        );
+                    }
+                    cursor.at += 1;
+                }
+                (_, true) if !row.derives(count) => {
+                    self.fields.key(count as u8);
+                    self.whole_value(cursor, tables.attribute(entity, count).ty.shape, 0)?;
+                }
+                (_, true) => {
+                    let what = format!("{} in place of `*`", Quoted(&as_text(self.source_of_value(cursor)?)));
+                    self.warn(WarningKind::DerivedMarker, cursor, &what);
+                }
+                (_, false) => surplus.push(self.source_of_value(cursor)?),
+            }
+            count += 1;
+        }
+        if count != row.attributes.len() {
+            self.wrong_count(index, count, &surplus);
+        }
+        self.current = None;
+        self.builder.flag(index, flag::UNLINKED);
+        self.builder.store.set_record(index, self.fields.since(0));
+        Ok(())
+    }
+
+    #[cold]
+    fn source_of_value<'s>(&mut self, cursor: &mut Cursor<'s>) -> Result<&'s [u8]> {
+        let start = cursor.at;
+        self.skim(cursor, 0)?;
+        Ok(&cursor.text[start..cursor.at])
+    }
+
+    /// Surplus parameters are kept if any holds data: all of them, as its position is part of its meaning.
+    #[cold]
+    fn wrong_count(&mut self, index: u32, count: usize, surplus: &[&[u8]]) {
+        let slot = self.builder.store.slot(index);
+        let row = self.builder.tables.entity(slot.entity);
+        let kind = match surplus {
+            [] => WarningKind::MissingParameter,
+            _ if surplus.iter().all(|parameter| holds_no_data(parameter)) => WarningKind::EmptyParameter,
+            _ => WarningKind::ExtraParameter,
+        };
+        for parameter in surplus.iter().filter(|_| kind == WarningKind::ExtraParameter) {
+            self.fields.key(key::STEP_PARAMETER);
+            self.keep(if parameter.is_empty() { b"$" } else { parameter });
+        }
+        self.builder.warn(kind, Some(index), || {
+            let detail = format!(
+                "{} for {}, which takes {}",
+                counted(count, "parameter"),
+                row.name,
+                row.attributes.len()
+            );
+            Place::new(slot.line, 0, Some(index), detail)
+        });
+        let is_repaired = kind == WarningKind::EmptyParameter;
+        self.builder.misfits.add(Misfit::Parameters { entity: row.name, count, is_repaired });
+    }
+
+    /// An entity that the schema lacks, or a complex instance, which IFC never needs.
+    #[cold]
+    fn unknown_instance(
+        &mut self,
+        cursor: &mut Cursor<'_>,
+        name: &str,
+        start: usize,
+        line: u32,
+    ) -> Result<()> {
+        let is_complex = name.is_empty() && cursor.take(b'(');
+        loop {
+            if is_complex && cursor.keyword().is_empty() || cursor.peek() != b'(' {
+                return Err(cursor.unexpected("an entity's name and then `(`"));
+            }
+            self.skim(cursor, 0)?;
+            if !is_complex || cursor.take(b')') {
+                break;
+            }
+        }
+        self.builder.misfits.add(Misfit::Name(name.into()));
+        let release = self.builder.tables.release;
+        self.builder.warnings.add(WarningKind::UnknownEntity, || {
+            let name = if is_complex { "a complex instance" } else { Release::spell_entity(name) };
+            Place::new(line, 0, None, format!("{name}, which {release} lacks"))
+        });
+        let text = as_text(&cursor.text[start..cursor.at]);
+        self.builder.keep_fragment(Fragment { place: FragmentPlace::Body, kind: Kept::Step, text, line });
+        Ok(())
+    }
+
+    #[cold]
+    pub(super) fn warn(&mut self, kind: WarningKind, cursor: &mut Cursor<'_>, what: &str) {
+        if self.is_skimming {
+            return;
+        }
+        let tables = self.builder.tables;
+        let instance = self.current.map(|(index, _)| index);
+        let site = self.current.map(|(index, position)| {
+            let entity = self.builder.store.entity(index);
+            (tables.entity(entity).name, tables.attribute(entity, position).name)
+        });
+        self.builder.warn(kind, instance, || {
+            let context =
+                site.map(|(entity, attribute)| format!(" in {entity}.{attribute}")).unwrap_or_default();
+            let (line, column) = cursor.line_and_column();
+            Place::new(line, column, instance, format!("{what}{context}"))
+                .of_attribute(site.unwrap_or_default().1)
+        });
+    }
+}

@@ -1,0 +1,212 @@
+//! Cuts a STEP file into statements without holding more of it than the longest one.
+
+use super::lines::Lines;
+use super::strings::closing_quote;
+use crate::error::{Error, ErrorKind, Result};
+use crate::limits::Limits;
+use std::io::Read;
+
+const CHUNK_SIZE: usize = 128 << 10;
+
+pub(super) struct Statements<'i> {
+    input: &'i mut dyn Read,
+    limits: Limits,
+    buffer: Vec<u8>,
+    at: usize,
+    is_exhausted: bool,
+    lines: Lines,
+    /// The section has URIs in angle brackets, in which a quote or semicolon means nothing.
+    pub has_uris: bool,
+}
+
+/// A position in one statement, which ends with its semicolon.
+pub(super) struct Cursor<'s> {
+    /// The buffer up to the end of the statement. It has no line breaks.
+    pub text: &'s [u8],
+    pub at: usize,
+    lines: &'s mut Lines,
+}
+
+/// The offset after the semicolon that ends the statement at `at`.
+fn statement_end(text: &[u8], mut at: usize) -> Option<usize> {
+    loop {
+        at += memchr::memchr3(b';', b'\'', b'/', &text[at..])?;
+        at = match (text[at], text.get(at + 1)) {
+            (b';', _) => return Some(at + 1),
+            (b'\'', _) => closing_quote(text, at + 1)? + 1,
+            (_, Some(b'*')) => comment_end(text, at)?,
+            _ => at + 1,
+        };
+    }
+}
+
+/// As [`statement_end`], where there may be URIs.
+#[cold]
+fn statement_end_among_uris(text: &[u8], mut at: usize) -> Option<usize> {
+    loop {
+        at = match text[at..] {
+            [] => return None,
+            [b';', ..] => return Some(at + 1),
+            [b'<', ..] => at + memchr::memchr(b'>', &text[at..])?,
+            [b'\'', ..] => closing_quote(text, at + 1)? + 1,
+            [b'/', b'*', ..] => comment_end(text, at)?,
+            _ => at + 1,
+        };
+    }
+}
+
+fn comment_end(text: &[u8], start: usize) -> Option<usize> {
+    Some(start + 4 + memchr::memmem::find(&text[start + 2..], b"*/")?)
+}
+
+/// Whether this text and a semicolon make exactly one statement.
+pub(super) fn is_one_statement(text: &str, has_uris: bool) -> bool {
+    let find_end = if has_uris { statement_end_among_uris } else { statement_end };
+    !text.contains(['\r', '\n']) && find_end(format!("{text};").as_bytes(), 0) == Some(text.len() + 1)
+}
+
+impl<'i> Statements<'i> {
+    pub fn new(input: &'i mut dyn Read, limits: Limits) -> Self {
+        Self {
+            input,
+            limits,
+            buffer: Vec::new(),
+            at: 0,
+            is_exhausted: false,
+            lines: Lines::default(),
+            has_uris: false,
+        }
+    }
+
+    /// The next statement, or `None` where the input ends without another semicolon.
+    #[inline]
+    pub fn next(&mut self) -> Result<Option<Cursor<'_>>> {
+        loop {
+            let end = match self.has_uris {
+                true => statement_end_among_uris(&self.buffer, self.at),
+                false => statement_end(&self.buffer, self.at),
+            };
+            self.check_size(end.unwrap_or(self.buffer.len()))?;
+            // Where a string ends can depend on the byte after the statement, so that must be there too.
+            if let Some(end) = end.filter(|end| *end < self.buffer.len() || self.is_exhausted) {
+                let at = std::mem::replace(&mut self.at, end);
+                return Ok(Some(Cursor { text: &self.buffer[..end], at, lines: &mut self.lines }));
+            }
+            if self.is_exhausted {
+                return Ok(None);
+            }
+            self.refill()?;
+        }
+    }
+
+    #[inline]
+    fn check_size(&mut self, end: usize) -> Result<()> {
+        if end - self.at > self.limits.max_value_size {
+            let error = self.limits.value_too_large();
+            return Err(self.unread().locate(error));
+        }
+        Ok(())
+    }
+
+    fn unread(&mut self) -> Cursor<'_> {
+        let mut cursor = Cursor { text: &self.buffer, at: self.at, lines: &mut self.lines };
+        cursor.peek();
+        cursor
+    }
+
+    /// All that follows the last statement, from its first character that is not space.
+    pub fn rest(&mut self) -> Result<Cursor<'_>> {
+        while !self.is_exhausted {
+            self.check_size(self.buffer.len())?;
+            self.refill()?;
+        }
+        Ok(self.unread())
+    }
+
+    fn refill(&mut self) -> Result<()> {
+        self.lines.leave(&self.buffer[..self.at]);
+        self.buffer.drain(..std::mem::take(&mut self.at));
+        let (start, more) = (self.buffer.len(), self.buffer.len().max(CHUNK_SIZE));
+        self.buffer.reserve_exact(more);
+        self.is_exhausted = self.input.take(more as u64).read_to_end(&mut self.buffer)? < more;
+        self.lines.join(&mut self.buffer, start);
+        Ok(())
+    }
+}
+
+impl<'s> Cursor<'s> {
+    /// Skips space, comments and print directives, and returns the next byte; zero at the end.
+    #[inline(always)]
+    pub fn peek(&mut self) -> u8 {
+        match self.text.get(self.at) {
+            Some(&byte) if byte > b' ' && byte != b'/' && byte != b'\\' => byte,
+            _ => self.skip_space(),
+        }
+    }
+
+    fn skip_space(&mut self) -> u8 {
+        loop {
+            match self.text[self.at..] {
+                [..=b' ', ..] => self.at += 1,
+                [b'/', b'*', ..] if let Some(end) = comment_end(self.text, self.at) => self.at = end,
+                [b'\\', b'N' | b'F', b'\\', ..] => self.at += 3,
+                [byte, ..] => return byte,
+                [] => return 0,
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn take(&mut self, byte: u8) -> bool {
+        let is_next = self.peek() == byte;
+        self.at += usize::from(is_next);
+        is_next
+    }
+
+    #[inline(always)]
+    pub fn expect(&mut self, byte: u8) -> Result<()> {
+        if self.take(byte) { Ok(()) } else { Err(self.unexpected(&format!("`{}`", char::from(byte)))) }
+    }
+
+    #[inline(always)]
+    pub fn take_while(&mut self, wanted: impl Fn(u8) -> bool) -> &'s [u8] {
+        let rest = &self.text[self.at..];
+        let taken = &rest[..rest.iter().position(|byte| !wanted(*byte)).unwrap_or(rest.len())];
+        self.at += taken.len();
+        taken
+    }
+
+    #[inline]
+    pub fn keyword(&mut self) -> &'s [u8] {
+        self.peek();
+        self.take_while(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'!'))
+    }
+
+    pub fn rest(&self) -> &'s [u8] {
+        &self.text[self.at..]
+    }
+
+    pub fn line(&mut self) -> u32 {
+        self.lines.line(self.at)
+    }
+
+    pub fn line_and_column(&mut self) -> (u32, u32) {
+        self.lines.line_and_column(self.text, self.at)
+    }
+
+    pub fn locate(&mut self, error: Error) -> Error {
+        let (line, column) = self.line_and_column();
+        error.at(line, column)
+    }
+
+    #[cold]
+    pub fn unexpected(&mut self, wanted: &str) -> Error {
+        let rest = &self.text[self.at..];
+        let found = String::from_utf8_lossy(&rest[..rest.len().min(24)]);
+        let found = crate::text::Quoted(&found);
+        self.locate(Error::new(
+            ErrorKind::Syntax,
+            format!("the STEP is ill-formed: expected {wanted}, found {found}; correct it there"),
+        ))
+    }
+}

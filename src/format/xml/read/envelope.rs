@@ -1,0 +1,257 @@
+//! What stands around the instances: the root, the header, and the clues to the release.
+
+use super::kept::Destination;
+use super::plumbing::{Plumbing, Role};
+use super::{Frame, Reader};
+use crate::error::{Error, ErrorKind, Result};
+use crate::format::xml::chunk::Element;
+use crate::format::xml::header;
+use crate::model::Header;
+use crate::model::builder::{Builder, Declaration};
+use crate::model::document::{Fragment, FragmentPlace};
+use crate::model::tape::{self, Kept};
+use crate::model::warning::WarningKind;
+use crate::schema::Release;
+use crate::schema::label::{Label, ReleaseNote};
+use crate::text::Quoted;
+
+#[derive(Default)]
+pub(super) struct Envelope {
+    /// The release that the caller chose.
+    forced: Option<Release>,
+    /// The release that an `express` element names.
+    stated: Option<Release>,
+    root_clue: Option<Release>,
+    note: Option<ReleaseNote>,
+    pub is_part28: bool,
+    has_container: bool,
+    header: header::Shown,
+    carried_header: Option<Header>,
+}
+
+impl Envelope {
+    pub fn new(forced: Option<Release>) -> Self {
+        Self { forced, ..Self::default() }
+    }
+}
+
+fn not_ifcxml(reason: &str) -> Error {
+    Error::new(ErrorKind::NotIfc, format!("this is XML but not ifcXML: {reason}"))
+}
+
+impl Reader {
+    pub(super) fn root(&mut self, element: Element<'_>) -> Result<()> {
+        self.namespaces.adopt(element.name().prefix());
+        match element.name().local().to_ascii_lowercase().as_str() {
+            _ if self.is_named(element, "ifcXML") => self.container(element),
+            _ if self.is_named(element, "uos") => {
+                self.envelope.is_part28 = true;
+                self.container(element)
+            }
+            _ if self.is_named(element, "iso_10303_28") => {
+                (self.envelope.is_part28, self.envelope.root_clue) = (true, self.clue(element));
+                self.keep_root_attributes(element, |name| name == "version")?;
+                self.frames.push(Frame::Envelope);
+                Ok(())
+            }
+            other => {
+                let hint = if other == "ifc" {
+                    "; it looks like IfcConvert's XML tree, so convert the IFC file it was made from"
+                } else {
+                    ""
+                };
+                Err(not_ifcxml(&format!(
+                    "its root is {}, not ifcXML or iso_10303_28{hint}",
+                    Quoted(element.name().qualified())
+                )))
+            }
+        }
+    }
+
+    /// The element's own namespace counts first, then the default one, then any other attribute.
+    fn clue(&self, element: Element<'_>) -> Option<Release> {
+        let namespaces =
+            [element.name().prefix(), ""].into_iter().filter_map(|prefix| self.namespaces.uri(prefix));
+        let others =
+            element.attributes().filter(|(name, _)| !matches!(name.qualified(), "id" | "description"));
+        namespaces.chain(others.map(|(_, value)| value)).find_map(Release::from_clue)
+    }
+
+    pub(super) fn in_envelope(&mut self, element: Element<'_>, plumbing: &Plumbing<'_>) -> Result<()> {
+        if self.is_named(element, "uos") {
+            self.container(element)
+        } else if self.is_named(element, "express") {
+            self.envelope.stated = element.attribute("schema_name").and_then(Release::from_clue);
+            self.ignore(element)
+        } else if self.is_named(element, "schema_population") || self.is_named(element, "configuration") {
+            self.ignore(element)
+        } else {
+            self.in_container(element, plumbing)
+        }
+    }
+
+    fn container(&mut self, element: Element<'_>) -> Result<()> {
+        self.namespaces.adopt(element.name().prefix());
+        let is_first = !std::mem::replace(&mut self.envelope.has_container, true);
+        if self.namespaces.is_foreign("") && self.envelope.is_part28 {
+            self.namespaces.adopt("");
+        }
+        if is_first {
+            self.choose_release(element);
+            let allowed = |name: &str| crate::format::xml::CONTAINER_ATTRIBUTES.contains(&name);
+            let kept =
+                element.attributes().filter(|(name, value)| allowed(name.qualified()) && !value.is_empty());
+            self.builder.document.container =
+                kept.map(|(name, value)| (name.local().into(), value.into())).collect();
+            element.attribute("id").map(|id| self.builder.target(id));
+            // `schema` points to the `express` element, which the release replaces.
+            self.keep_root_attributes(element, |name| allowed(name) || name == "schema")?;
+        }
+        self.frames.push(Frame::Container);
+        Ok(())
+    }
+
+    fn choose_release(&mut self, element: Element<'_>) {
+        let envelope = &self.envelope;
+        let found = envelope.forced.or(envelope.stated).or(self.clue(element)).or(envelope.root_clue);
+        let release = found.unwrap_or(if envelope.is_part28 { Release::Ifc2x3 } else { Release::Ifc4 });
+        // A note counts unless the namespace has since been changed to another release's.
+        let is_current = |note: &ReleaseNote| found.is_none_or(|found| found.is_akin_to(note.release));
+        let note = envelope.note.filter(is_current).filter(|_| envelope.forced.is_none());
+        let release = note.map_or(release, |note| note.release);
+        self.builder.set_release(release);
+        if let Some(note) = note {
+            self.builder.follow(note);
+            // Nothing else would have made us write a note that only repeats the namespace.
+            self.builder.document.is_release_pinned =
+                found == Some(release) && note.label == Label::of(release);
+        }
+        let prefixes = if self.envelope.is_part28 {
+            ["", "ifc", element.name().prefix()]
+        } else {
+            [element.name().prefix(); 3]
+        };
+        let uris: Vec<_> =
+            prefixes.into_iter().filter_map(|prefix| self.namespaces.uri(prefix)).map(String::from).collect();
+        self.builder.document.namespace = uris.iter().find_map(|uri| release.official_namespace(Some(uri)));
+        if found.is_none() && note.is_none() {
+            self.warn(WarningKind::Release, element, |_| {
+                format!("no release is named, so the file was read as {release}")
+            });
+        } else if self.builder.document.namespace.is_none() && self.envelope.forced.is_none() {
+            let uri = uris.first().map_or("no namespace", String::as_str);
+            self.warn(WarningKind::Namespace, element, |_| {
+                format!("{uri}, where {release} has {}", release.namespace())
+            });
+        }
+    }
+
+    fn keep_root_attributes(&mut self, element: Element<'_>, is_known: impl Fn(&str) -> bool) -> Result<()> {
+        let is_first = !self
+            .builder
+            .document
+            .kept
+            .iter()
+            .any(|fragment| fragment.place == FragmentPlace::RootAttributes);
+        // GeometryGym misspells xmlns.
+        let is_known = |name: &str| is_known(name) || name == "xlmns";
+        let text = self
+            .unknown_attributes(element, |role, name| role == Role::Other && !is_known(name.qualified()))?;
+        if !text.is_empty() {
+            let (place, text) = match is_first {
+                true => (FragmentPlace::RootAttributes, tape::text(&text).to_owned()),
+                false => (FragmentPlace::Body, format!("<attributes{}/>", tape::text(&text))),
+            };
+            let line = self.line(element);
+            self.builder.document.kept.push(Fragment { place, kind: Kept::Xml, text, line });
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn in_container(&mut self, element: Element<'_>, plumbing: &Plumbing<'_>) -> Result<()> {
+        if !plumbing.is_foreign
+            && (self.is_named(element, "header") || self.is_named(element, "iso_10303_28_header"))
+        {
+            self.frames.push(Frame::Header);
+            if element.text().is_some_and(|text| !text.trim_ascii().is_empty()) {
+                self.stray_text(element);
+            }
+            return Ok(());
+        }
+        let names_entity =
+            matches!(self.builder.declaration(element.name().local_bytes()), Declaration::Entity(_));
+        let names_entity = names_entity && !plumbing.is_foreign;
+        match plumbing.reference {
+            Some(_) if !names_entity => {
+                self.keep_unknown(element, plumbing, Destination::Document(FragmentPlace::Body))
+            }
+            Some(_) if element.has_content() || plumbing.has_others => {
+                self.named_instance(element, plumbing, super::instance::Parent::Document)
+            }
+            Some(id) => {
+                self.warn(WarningKind::StrayReference, element, |_| {
+                    format!("the reference to {}", Quoted(id))
+                });
+                Ok(())
+            }
+            None if plumbing.is_nil
+                && !plumbing.suggests_instance()
+                && !element.has_content()
+                && names_entity =>
+            {
+                Ok(())
+            }
+            None => self.named_instance(element, plumbing, super::instance::Parent::Document),
+        }
+    }
+
+    pub(super) fn in_header(&mut self, element: Element<'_>) -> Result<()> {
+        let field = header::FIELDS.iter().position(|field| self.is_named(element, field));
+        match (field.map(|at| &mut self.envelope.header[at]), element.text()) {
+            (Some(field @ None), Some(text)) => *field = Some(text.into()),
+
+            _ => {
+                self.warn(WarningKind::UnknownElement, element, |_| {
+                    format!("<{}> in the header", element.name().qualified())
+                });
+                return self.keep(element, Destination::Document(FragmentPlace::Header));
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn instruction(&mut self, element: Element<'_>) {
+        self.envelope.note = self.envelope.note.or_else(|| ReleaseNote::parse(element.text()?));
+        let Some(json) = element.text().and_then(|text| text.strip_prefix(header::INSTRUCTION_TARGET)) else {
+            return;
+        };
+        match serde_json::from_str::<Header>(json) {
+            Ok(header)
+                if header
+                    .step_statements
+                    .iter()
+                    .all(|text| crate::format::step::is_header_statement(text)) =>
+            {
+                self.envelope.carried_header = Some(header);
+            }
+            _ => self.warn(WarningKind::Header, element, |_| {
+                format!("the damaged {} instruction", header::INSTRUCTION_TARGET)
+            }),
+        }
+    }
+
+    pub(super) fn finish(mut self) -> Result<Builder> {
+        let has_unknown =
+            self.builder.document.kept.iter().any(|fragment| fragment.place == FragmentPlace::Body);
+        if self.builder.store.slots.is_empty()
+            && (has_unknown || !self.envelope.has_container)
+            && !self.builder.misfits.fit_some_release(self.builder.tables.release)
+        {
+            return Err(not_ifcxml("it has no instance of any IFC entity"));
+        }
+        let Envelope { header, carried_header, is_part28, .. } = self.envelope;
+        self.builder.document.header = header::restore(header, carried_header, is_part28);
+        Ok(self.builder)
+    }
+}

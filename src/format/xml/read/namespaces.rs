@@ -1,0 +1,89 @@
+//! Which prefixes are in scope. Real files get namespaces wrong in every way, so all that matters
+//! is whether one is clearly somebody else's.
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::format::xml::XSI;
+use crate::schema::Release;
+
+const MOST_BINDINGS: usize = 256;
+
+#[derive(Default)]
+pub(super) struct Namespaces {
+    bindings: Vec<Binding>,
+    /// Two prefixes have meant one namespace, so attributes with different names may be the same one.
+    pub has_aliases: bool,
+}
+
+struct Binding {
+    prefix: Box<str>,
+    uri: Box<str>,
+    is_foreign: bool,
+    depth: usize,
+}
+
+pub(super) fn is_foreign(uri: &str) -> bool {
+    !(uri.is_empty() || uri == XSI || uri.contains("10303") || Release::from_clue(uri).is_some())
+}
+
+impl Namespaces {
+    pub fn declare(&mut self, prefix: &str, uri: &str, depth: usize) -> Result<()> {
+        if self.uri(prefix) == Some(uri) {
+            return Ok(());
+        }
+        if self.bindings.len() == MOST_BINDINGS {
+            let message = format!(
+                "more than {MOST_BINDINGS} namespace declarations are in scope; remove the unused ones"
+            );
+            return Err(Error::new(ErrorKind::Limit, message));
+        }
+        let is_adopted = self.bindings.iter().any(|binding| *binding.uri == *uri && !binding.is_foreign);
+        self.has_aliases |= !prefix.is_empty()
+            && self
+                .bindings
+                .iter()
+                .any(|other| *other.uri == *uri && ![prefix, ""].contains(&&*other.prefix));
+        self.bindings.push(Binding {
+            prefix: prefix.into(),
+            uri: uri.into(),
+            is_foreign: !is_adopted && is_foreign(uri),
+            depth,
+        });
+        Ok(())
+    }
+
+    /// Takes the namespace of this prefix for IFC's own, whatever its name.
+    pub fn adopt(&mut self, prefix: &str) {
+        let uri = self.uri(prefix).map(Box::from);
+        self.bindings
+            .iter_mut()
+            .filter(|binding| Some(&binding.uri) == uri.as_ref())
+            .for_each(|binding| binding.is_foreign = false);
+    }
+
+    /// Ends the scope of what the element at this depth declared.
+    #[inline]
+    pub fn leave(&mut self, depth: usize) {
+        while self.bindings.pop_if(|binding| binding.depth >= depth).is_some() {}
+    }
+
+    #[inline]
+    fn binding(&self, prefix: &str) -> Option<&Binding> {
+        self.bindings.iter().rfind(|binding| {
+            binding.prefix.len() == prefix.len() && binding.prefix.bytes().eq(prefix.bytes())
+        })
+    }
+
+    pub fn uri(&self, prefix: &str) -> Option<&str> {
+        self.binding(prefix).map(|binding| &*binding.uri)
+    }
+
+    #[inline]
+    pub fn is_declared(&self, prefix: &str) -> bool {
+        !prefix.is_empty() && self.binding(prefix).is_some() || prefix == "xml"
+    }
+
+    #[inline]
+    pub fn is_foreign(&self, prefix: &str) -> bool {
+        self.binding(prefix).map_or(prefix == "xml", |binding| binding.is_foreign)
+    }
+}

@@ -1,0 +1,86 @@
+//! A whole small XML document as a tree of elements and attributes, for mvdXML.
+
+use super::chunk::{Chunk, TokenKind};
+use super::tokenizer::Tokenizer;
+use crate::error::Result;
+use crate::limits::Limits;
+use crate::text::Locator;
+use std::io::Read;
+
+/// Low enough that whatever walks the tree may recurse.
+const MAX_DEPTH: usize = 128;
+
+#[derive(Default)]
+pub(crate) struct Node {
+    /// Without any prefix.
+    pub name: String,
+    pub line: u32,
+    attributes: Vec<(String, String)>,
+    pub children: Vec<Node>,
+}
+
+impl Node {
+    pub fn attribute(&self, name: &str) -> Option<&str> {
+        self.attributes
+            .iter()
+            .find(|(known, _)| known == name)
+            .map(|(_, value)| value.trim())
+            .filter(|value| !value.is_empty())
+    }
+
+    pub fn flag(&self, name: &str) -> Option<bool> {
+        self.attribute(name).map(|value| value.eq_ignore_ascii_case("true") || value == "1")
+    }
+
+    pub fn named<'n>(&'n self, name: &'n str) -> impl Iterator<Item = &'n Self> {
+        self.children.iter().filter(move |child| child.name == name)
+    }
+
+    /// The elements `name` in the children `list`.
+    pub fn listed<'n>(&'n self, list: &'n str, name: &'n str) -> impl Iterator<Item = &'n Self> {
+        self.named(list).flat_map(move |list| list.named(name))
+    }
+
+    /// The outermost elements of this name, at any depth, this one included.
+    pub fn find_all<'n>(&'n self, name: &str, found: &mut Vec<&'n Self>) {
+        if self.name == name {
+            found.push(self)
+        } else {
+            self.children.iter().for_each(|child| child.find_all(name, found))
+        }
+    }
+}
+
+pub(crate) fn parse(input: &mut dyn Read) -> Result<Node> {
+    let mut tokenizer = Tokenizer::new(input, Limits { max_depth: MAX_DEPTH, ..Limits::default() });
+    let (mut chunk, mut locator, mut open) = (Chunk::default(), Locator::default(), vec![Node::default()]);
+    while !chunk.is_last {
+        tokenizer.fill(&mut chunk)?;
+        for element in chunk.elements() {
+            if let TokenKind::Open | TokenKind::Leaf = element.kind() {
+                let attributes = element
+                    .attributes()
+                    .map(|(name, value)| (name.qualified().into(), value.into()))
+                    .collect();
+                let line = locator.line(chunk.source(), element.offset());
+                open.push(Node {
+                    name: element.name().local().into(),
+                    line,
+                    attributes,
+                    children: Vec::new(),
+                });
+            }
+            if let TokenKind::Close | TokenKind::Leaf = element.kind()
+                && let Some((done, parent)) = open.pop().zip(open.last_mut())
+            {
+                parent.children.push(done);
+            }
+        }
+        if let Some((at, error)) = chunk.fault.take() {
+            let (line, column) = locator.line_and_column(chunk.source(), at);
+            return Err(error.at(line, column));
+        }
+        locator.leave(chunk.source());
+    }
+    Ok(open.pop().and_then(|mut document| document.children.pop()).unwrap_or_default())
+}

@@ -1,0 +1,125 @@
+//! The root element and the header, in each layout.
+
+use super::Writer;
+use crate::format::xml::escape::{Context, escape, push_attribute};
+use crate::format::xml::{XSI, header, stand_in_namespace};
+use crate::model::document::FragmentPlace;
+use crate::model::tape::Kept;
+use crate::model::warning::{Place, WarningKind};
+use crate::schema::Release;
+use crate::schema::label::Label;
+use crate::text::Quoted;
+
+const PART28: &str = "urn:iso.org:standard:10303:part(28):version(2):xmlschema:common";
+
+impl Writer<'_> {
+    pub(super) fn prologue(mut self, namespace: &str) -> Self {
+        self.put("<?xml version=\"1.0\" encoding=\"UTF-8\"?>");
+        if let Some(content) = header::instruction(self.model.header(), self.is_part28) {
+            self.put(&format!("\n<?{} {content}?>", header::INSTRUCTION_TARGET));
+        }
+        if self.needs_release_note(namespace) {
+            self.put(&format!("\n<?{}?>", self.model.release_note()));
+        }
+        self.start_tag(0, if self.is_part28 { "ex:iso_10303_28" } else { "ifcXML" });
+        let kept = self.fragments.iter().find(|fragment| fragment.place == FragmentPlace::RootAttributes);
+        let kept = kept.map_or("", |fragment| &fragment.text);
+        let mut attributes = vec![("xmlns", namespace), ("xmlns:ifc", namespace), ("xmlns:xsi", XSI)];
+        if self.is_part28 {
+            attributes.extend([("xmlns:ex", PART28), ("version", "2.0")]);
+        } else {
+            attributes.extend(self.container_attributes());
+        }
+        let undeclared = self.model.document.undeclared_prefixes.iter();
+        let stand_ins: Vec<_> = undeclared
+            .map(|prefix| (format!("xmlns:{prefix}"), stand_in_namespace(prefix)))
+            .filter(|(name, _)| attributes.iter().all(|(own, _)| own != name))
+            .collect();
+        attributes.extend(stand_ins.iter().map(|(name, uri)| (name.as_str(), uri.as_str())));
+        for (name, value) in attributes.into_iter().filter(|(name, _)| !kept.contains(&format!(" {name}=\"")))
+        {
+            push_attribute(name, value, &mut self.out);
+        }
+        self.put(kept);
+        self.put(">");
+        self.header();
+        if self.is_part28 {
+            self.start_tag(0, "uos");
+            let needed_id =
+                self.container_attributes().all(|(name, _)| name != "id").then(|| self.unused_container_id());
+            for (name, value) in
+                self.container_attributes().chain(needed_id.iter().map(|id| ("id", id.as_str())))
+            {
+                push_attribute(name, value, &mut self.out);
+            }
+            self.put(">");
+        }
+        self
+    }
+
+    /// Whether the namespace alone would not bring back the release and its name in STEP.
+    fn needs_release_note(&self, namespace: &str) -> bool {
+        let note = self.model.release_note();
+        self.model.document.is_release_pinned
+            || note.label != Label::of(note.release)
+            || Release::from_clue(namespace) != Some(note.release)
+    }
+
+    fn unused_container_id(&self) -> String {
+        let mut id = String::from("uos_1");
+        while self.model.store.names.iter().any(|name| **name == id) {
+            id.push('_');
+        }
+        id
+    }
+
+    fn header(&mut self) {
+        let (name, prefix) = if self.is_part28 { ("ex:iso_10303_28_header", "ex:") } else { ("header", "") };
+        let start = self.out.len();
+        self.start_tag(0, name);
+        self.put(">");
+        let content_start = self.out.len();
+        for (field, text) in header::FIELDS.iter().zip(header::show(self.model.header(), self.is_part28)) {
+            if let Some(text) = text {
+                self.start_tag(1, &format!("{prefix}{field}>"));
+                escape(text.as_bytes(), Context::Text, &mut self.out);
+                self.end_tag(&format!("{prefix}{field}"));
+            }
+        }
+        self.fragments(FragmentPlace::Header, 1);
+        if self.out.len() == content_start {
+            self.out.truncate(start)
+        } else {
+            self.close(0, name, content_start)
+        }
+    }
+
+    fn fragments(&mut self, place: FragmentPlace, depth: usize) {
+        for fragment in self.fragments.iter().filter(|fragment| fragment.place == place) {
+            if fragment.kind == Kept::Xml {
+                self.indent(depth);
+                self.put(&fragment.text);
+            } else {
+                let detail = || format!("the STEP statement {}", Quoted(&fragment.text));
+                self.warnings.add(WarningKind::LeftOut, || Place::new(fragment.line, 0, None, detail()));
+            }
+        }
+    }
+
+    pub(super) fn epilogue(mut self) -> Self {
+        for place in [FragmentPlace::Body, FragmentPlace::Anchor, FragmentPlace::Reference] {
+            self.fragments(place, 0);
+        }
+        self.put(if self.is_part28 { "\n</uos>\n</ex:iso_10303_28>\n" } else { "\n</ifcXML>\n" });
+        self
+    }
+}
+
+impl<'m> Writer<'m> {
+    /// Those that this layout's XSD allows. The others describe the Part 28 envelope, and go with it.
+    fn container_attributes(&self) -> impl Iterator<Item = (&'m str, &'m str)> + use<'m> {
+        let (is_part28, all) = (self.is_part28, self.model.document.container.iter());
+        all.map(|(name, value)| (name.as_str(), value.as_str()))
+            .filter(move |(name, _)| is_part28 || !matches!(*name, "edo" | "description"))
+    }
+}

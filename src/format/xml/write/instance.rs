@@ -1,0 +1,169 @@
+//! Writes instances: the start tag with its XML attributes, then the children in the XSD's order.
+
+use super::Writer;
+use super::placement::Listing;
+use crate::format::xml::escape::is_name;
+use crate::model::kept::holds_no_data;
+use crate::model::store::flag;
+use crate::model::tape::{Entry, Item, Record, Stored, key};
+use crate::model::warning::WarningKind;
+use crate::schema::tables::{AttributeRow, EntityId, Form, INVERSE, MAX_ATTRIBUTES, Shape, plain};
+use crate::text::Quoted;
+use std::ops::Range;
+
+impl<'m> Writer<'m> {
+    pub(super) fn instances(mut self, batch: Range<u32>) -> Self {
+        let mut listings = self.placement.from(batch.start);
+        let mut values = [Stored::UNSET; MAX_ATTRIBUTES];
+        for index in self.model.store.live(batch) {
+            let own;
+            (own, listings) =
+                listings.split_at(listings.iter().take_while(|listing| listing.0 == index).count());
+            self.instance(index, own, &mut values);
+        }
+        self
+    }
+
+    #[inline]
+    fn instance(&mut self, index: u32, listings: &[Listing], values: &mut [Stored<'m>]) {
+        let (tables, entity, record) =
+            (self.tables, self.model.store.entity(index), self.model.store.record(index));
+        let row = tables.entity(entity);
+        let values = &mut values[..row.attributes.len()];
+        let extras = if record.spread(values) { record } else { Record(&[]) };
+        self.current = (index, "");
+        self.start_tag(0, row.name);
+        self.put(" id=\"");
+        self.id(index);
+        self.put("\"");
+        if self.model.store.slot(index).has(flag::NAMED) {
+            self.check_id(index);
+        }
+        if let Some(last) = self.tables_of_xsd {
+            self.check_against_edition(last, entity, values);
+        }
+        // One bit for each attribute that is set but has no place among the XSD's elements.
+        let mut misplaced = 0u32;
+        for (position, (attribute, value)) in tables.attributes_of(entity).zip(&*values).enumerate() {
+            if value.is_absent()
+                || !matches!(attribute.form, Form::XmlAttribute | Form::Omitted) && !row.derives(position)
+            {
+                continue;
+            }
+            self.current.1 = attribute.name;
+            if row.derives(position) {
+                self.warn(WarningKind::DerivedValue, "the value");
+            } else if attribute.form == Form::Omitted {
+                misplaced |= u32::from(self.placement.is_spelled_out(index)) << position;
+            } else if !self.xml_attribute(attribute, (*value).into()) {
+                misplaced |= 1 << position;
+            }
+        }
+        self.kept_fields(extras, key::XML_ATTRIBUTES);
+        self.put(">");
+        let content_start = self.out.len();
+        while misplaced != 0 {
+            let position = misplaced.trailing_zeros() as usize;
+            self.misplaced(tables.attribute(entity, position), values[position].into());
+            misplaced &= misplaced - 1;
+        }
+        for &member in row.content {
+            match member.checked_sub(INVERSE) {
+                None if row.derives(member.into()) => {}
+                None => self.attribute_element(
+                    tables.attribute(entity, member.into()),
+                    values[usize::from(member)].into(),
+                ),
+                Some(_) if listings.is_empty() && extras.0.is_empty() => {}
+                Some(inverse) => self.inverse(entity, inverse, listings, extras),
+            }
+        }
+        if !extras.0.is_empty() {
+            self.extras(entity, extras);
+        }
+        self.close(0, row.name, content_start);
+    }
+
+    fn check_id(&mut self, index: u32) {
+        if let Some(id) = self.model.store.name(index).filter(|id| !is_name(id)) {
+            self.warn(
+                WarningKind::ValueNotInXsd,
+                &format!("the id {}, which is no XML name, so the XSD will reject it,", Quoted(id)),
+            );
+        }
+    }
+
+    #[cold]
+    fn misplaced(&mut self, attribute: &'static AttributeRow, value: Entry<'m>) {
+        self.current.1 = attribute.name;
+        let start = self.out.len();
+        self.attribute_element(attribute, value);
+        match (attribute.form, value.item) {
+            _ if self.out.len() == start => {}
+            (Form::Omitted, _) => self.warn(WarningKind::PointerNotInXsd, "the pointer"),
+            (_, Item::List(_)) => self.warn(WarningKind::ListNotInXsd, "the list"),
+            (_, Item::Binary(_)) => self.warn(WarningKind::ValueNotInXsd, "a binary that is not whole bytes"),
+            _ => {}
+        }
+    }
+
+    fn inverse(&mut self, entity: EntityId, inverse: u8, listings: &[Listing], extras: Record<'m>) {
+        let row = self.tables.inverse(entity, inverse.into());
+        let kept =
+            extras.filter(|(key, _)| *key == key::INVERSE + inverse).map(|(_, value)| Entry::from(value));
+        let kept_members: foldhash::HashSet<u32> =
+            kept.clone().filter_map(|entry| entry.item.as_reference()).collect();
+        let placed =
+            listings.iter().filter(|listing| listing.1 == inverse && !kept_members.contains(&listing.2));
+        let mut members = placed
+            .map(|listing| Entry { item: Item::Reference(listing.2), annotation: None })
+            .chain(kept)
+            .peekable();
+        if members.peek().is_none() {
+            return;
+        }
+        self.current.1 = row.name;
+        let ty = plain(Shape::Entity(row.source));
+        if matches!(row.form, Form::Direct | Form::Repeated) {
+            return members.for_each(|member| self.listing(row.name, ty, member));
+        }
+        self.start_tag(1, row.name);
+        self.put(">");
+        let content_start = self.out.len();
+        members.for_each(|member| self.member(2, ty, None, member));
+        self.close(1, row.name, content_start);
+    }
+
+    #[inline]
+    fn kept_fields(&mut self, extras: Record<'m>, wanted: u8) {
+        for (key, value) in extras {
+            if let (true, Item::Kept(_, text)) = (key == wanted, value.item()) {
+                if key == key::XML_CHILD {
+                    self.indent(1);
+                }
+                self.out.extend_from_slice(text);
+            }
+        }
+    }
+
+    #[cold]
+    fn extras(&mut self, entity: EntityId, extras: Record<'m>) {
+        let row = self.tables.entity(entity);
+        for inverse in
+            (0..row.inverses.len() as u8).filter(|inverse| !row.content.contains(&(INVERSE + inverse)))
+        {
+            self.inverse(entity, inverse, &[], extras);
+        }
+        self.kept_fields(extras, key::XML_CHILD);
+        self.current.1 = "";
+        for (key, value) in extras {
+            match (key, value.item()) {
+                (key::STEP_PARAMETER, Item::Kept(_, text)) if holds_no_data(text) => {
+                    self.warn(WarningKind::EmptyParameter, "an extra parameter");
+                }
+                (key::STEP_PARAMETER, _) => self.warn(WarningKind::LeftOut, "an extra parameter"),
+                _ => {}
+            }
+        }
+    }
+}

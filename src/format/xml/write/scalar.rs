@@ -1,0 +1,164 @@
+//! Writes values as text: in XML attributes, and inside elements.
+
+use super::Writer;
+use crate::format::xml::escape::{Context, escape};
+use crate::model::number::{is_numeral, print_integer, print_real};
+use crate::model::store::flag;
+use crate::model::tape::{self, Entry, Item, Items, Kept};
+use crate::model::warning::WarningKind;
+use crate::schema::tables::{AggregateRow, AttributeRow, Shape};
+
+/// Whether the item is one piece of text.
+#[inline(always)]
+pub(super) fn is_text(item: Item<'_>) -> bool {
+    use Item::*;
+    matches!(
+        item,
+        Boolean(_)
+            | Unknown
+            | Integer(_)
+            | Decimal(_)
+            | Real(_)
+            | Text(_)
+            | Binary(_)
+            | Literal(..)
+            | Kept(self::Kept::Literal | self::Kept::Text, _)
+    ) || matches!(item, Kept(self::Kept::Step, text) if is_numeral(tape::text(text)))
+}
+
+pub(super) fn is_whole_bytes(binary: &[u8]) -> bool {
+    binary[0] == b'0' && binary.len() % 2 == 1
+}
+
+/// The unused leading bits once the binary is padded to whole bytes.
+pub(super) fn extra_bits(binary: &[u8]) -> u8 {
+    binary[0] - b'0' + if binary.len().is_multiple_of(2) { 4 } else { 0 }
+}
+
+impl<'m> Writer<'m> {
+    #[inline(always)]
+    pub(super) fn id(&mut self, index: u32) {
+        let slot = self.model.store.slot(index);
+        if slot.has(flag::NAMED) {
+            return self.escaped(self.model.store.id(index).as_bytes(), Context::Attribute);
+        }
+        self.put("i");
+        print_integer(slot.number, &mut self.out);
+    }
+
+    #[inline]
+    pub(super) fn escaped(&mut self, text: &[u8], context: Context) {
+        if !escape(text, context, &mut self.out) {
+            self.warn(WarningKind::LeftOut, "a control character, which XML forbids,");
+        }
+    }
+
+    /// Writes an item for which [`is_text`] holds.
+    #[inline(always)]
+    pub(super) fn text(&mut self, item: Item<'_>, context: Context) {
+        match item {
+            Item::Decimal(decimal) => decimal.print(&mut self.out),
+            Item::Text(text) | Item::Kept(_, text) => self.escaped(text, context),
+            Item::Real(number) => print_real(number, &mut self.out),
+            Item::Integer(number) => print_integer(number, &mut self.out),
+            Item::Boolean(value) => self.put(if value { "true" } else { "false" }),
+            Item::Unknown => self.put("unknown"),
+            Item::Binary(binary) => {
+                // hexBinary is whole bytes. `extra_bits` counts this digit too.
+                if binary.len().is_multiple_of(2) {
+                    self.put("0");
+                }
+                self.out.extend_from_slice(&binary[1..]);
+            }
+            Item::Literal(enumeration, literal) => {
+                self.out.extend(
+                    self.tables.literal(enumeration, literal).bytes().map(|byte| byte.to_ascii_lowercase()),
+                );
+                if self.tables.literals_not_in_xsd.contains(&(enumeration, literal)) {
+                    self.warn(WarningKind::ValueNotInXsd, self.tables.literal(enumeration, literal));
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// Writes ` Name="value"`, or nothing and returns false if the value needs an element.
+    #[inline]
+    pub(super) fn xml_attribute(&mut self, attribute: &'static AttributeRow, value: Entry<'m>) -> bool {
+        let start = self.out.len();
+        self.put(" ");
+        self.put(attribute.name);
+        self.put("=\"");
+        let fits = match (value.item, self.tables.aggregate(attribute.ty)) {
+            _ if value.annotation.is_some() => false,
+            (Item::List(items), Some(aggregate)) => {
+                !self.drops_empty(attribute, items) && self.words(items, aggregate)
+            }
+            (Item::Binary(binary), _) if !is_whole_bytes(binary) => false,
+            (item, None) if is_text(item) => {
+                self.text(item, Context::Attribute);
+                true
+            }
+            _ => false,
+        };
+        if fits {
+            self.put("\"")
+        } else {
+            self.out.truncate(start)
+        }
+        fits
+    }
+
+    /// Whether this is an empty list that would be read back as unset.
+    #[inline]
+    pub(super) fn drops_empty(&self, attribute: &AttributeRow, items: Items<'_>) -> bool {
+        attribute.is_optional
+            && items.len() == 0
+            && self.tables.aggregate(attribute.ty).is_some_and(|aggregate| aggregate.min > 0)
+    }
+
+    /// Writes a list as words with spaces between. Returns false, with part written, if that would not read back.
+    #[inline]
+    pub(super) fn words(&mut self, items: Items<'m>, aggregate: &AggregateRow) -> bool {
+        let (start, shape) = (self.out.len(), self.tables.leaf(aggregate.item).shape);
+        let fits = match (self.tables.aggregate(aggregate.item), items.clone().next()) {
+            (Some(row), Some(Item::List(_))) => {
+                let (width, last) = (row.fixed_size().unwrap_or(0) as usize, items.len() - 1);
+                items.entries().enumerate().all(|(at, row)| match row.item {
+                    Item::List(cells) if row.annotation.is_none() => {
+                        (cells.len() == width || at == last && (1..width).contains(&cells.len()))
+                            && self.row_of_words(cells, shape)
+                    }
+                    _ => false,
+                })
+            }
+            _ => self.row_of_words(items, shape),
+        };
+        if self.out.len() > start {
+            self.out.pop();
+        }
+        fits
+    }
+
+    /// Puts a space after each word.
+    #[inline]
+    fn row_of_words(&mut self, items: Items<'m>, shape: Shape) -> bool {
+        for Entry { item, annotation } in items.entries() {
+            match item {
+                _ if annotation.is_some() => return false,
+                Item::Decimal(decimal) => decimal.print(&mut self.out),
+                Item::Unset | Item::Nil(_) if shape.is_real() => self.put("NaN"),
+                Item::Text(word) | Item::Kept(_, word)
+                    if word.is_empty() || word.iter().any(|byte| *byte <= b' ') =>
+                {
+                    return false;
+                }
+                Item::Binary(binary) if binary.len() == 1 || !is_whole_bytes(binary) => return false,
+                _ if is_text(item) && shape.is_scalar() => self.text(item, Context::Attribute),
+                _ => return false,
+            }
+            self.put(" ");
+        }
+        true
+    }
+}

@@ -1,0 +1,45 @@
+//! The bounds that keep a faulty or hostile input from using up memory.
+
+use crate::error::{Error, ErrorKind};
+
+/// Bounds on the input, far above any real file. Input beyond one is refused with [`ErrorKind::Limit`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// How deeply XML elements may nest: 100,000.
+    pub max_depth: usize,
+    /// The bytes in one XML tag, text or STEP instance: 256 MiB. More than 512 MiB counts as that.
+    pub max_value_size: usize,
+    /// The number of instances: 200 million. More than 1,000 million counts as that.
+    pub max_instances: usize,
+    /// How many times its packed size the model in an ifcZIP may be, once past 16 MiB: 200.
+    pub max_zip_ratio: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { max_depth: 100_000, max_value_size: 256 << 20, max_instances: 200_000_000, max_zip_ratio: 200 }
+    }
+}
+
+impl Limits {
+    /// The limits cut down to what the store's 32-bit fields can hold.
+    pub(crate) fn capped(self) -> Self {
+        Self {
+            max_value_size: self.max_value_size.min(512 << 20),
+            max_instances: self.max_instances.min(1_000_000_000),
+            ..self
+        }
+    }
+
+    pub(crate) fn exceeded(what: &str, limit: usize, flag: &str) -> Error {
+        Error::new(
+            ErrorKind::Limit,
+            format!("{what} the limit of {limit}; if the file is sound, raise it with --{flag}"),
+        )
+    }
+
+    pub(crate) fn value_too_large(self) -> Error {
+        Self::exceeded("one value has more bytes than", self.max_value_size, "max-value-size")
+    }
+}

@@ -1,0 +1,100 @@
+//! GlobalIds: 128 bits as 22 characters.
+
+use crate::error::{Error, ErrorKind};
+use crate::text::Quoted;
+use std::{fmt, str::FromStr};
+use uuid::Uuid;
+
+const DIGITS: &[u8; 64] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz_$";
+
+/// The identifier of an `IfcRoot`: a UUID in IFC's own base 64.
+///
+/// ```
+/// use ifcxml::GlobalId;
+///
+/// let id: GlobalId = "0xScRe4drECQ4DMSqUjd6d".parse()?;
+/// assert_eq!(id.to_uuid().to_string(), "3b7266e8-127d-4e31-a10d-59cd1eb671a7");
+/// assert_eq!(GlobalId::from_uuid(id.to_uuid()), id);
+/// let field: Option<String> = Some(GlobalId::random().into());
+/// # Ok::<(), ifcxml::Error>(())
+/// ```
+#[derive(
+    Clone,
+    Copy,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    serde_with::SerializeDisplay,
+    serde_with::DeserializeFromStr,
+)]
+pub struct GlobalId(u128);
+
+impl GlobalId {
+    /// A new one, from a random UUID.
+    pub fn random() -> Self {
+        Self::from_uuid(Uuid::new_v4())
+    }
+
+    /// The GlobalId for a UUID.
+    pub fn from_uuid(uuid: Uuid) -> Self {
+        Self(uuid.as_u128())
+    }
+
+    /// The UUID that this stands for.
+    pub fn to_uuid(self) -> Uuid {
+        Uuid::from_u128(self.0)
+    }
+
+    pub(crate) fn decode(text: &[u8]) -> Option<Self> {
+        const VALUES: [u8; 256] = {
+            let (mut values, mut value) = ([u8::MAX; 256], 0);
+            while value < 64 {
+                values[DIGITS[value] as usize] = value as u8;
+                value += 1;
+            }
+            values
+        };
+        let digits = <&[u8; 22]>::try_from(text).ok()?.map(|digit| VALUES[usize::from(digit)]);
+        let is_sound = digits[0] < 4 && digits.iter().all(|digit| *digit < 64);
+        is_sound.then(|| Self(digits.iter().fold(0, |bits, digit| bits << 6 | u128::from(*digit))))
+    }
+}
+
+impl FromStr for GlobalId {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let message = || {
+            format!(
+                "{} is not a GlobalId, which is 22 of 0-9, A-Z, a-z, _ and $, and starts with 0 to 3",
+                Quoted(text)
+            )
+        };
+        Self::decode(text.as_bytes()).ok_or_else(|| Error::new(ErrorKind::Type, message()))
+    }
+}
+
+impl fmt::Display for GlobalId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(
+            &(0..22)
+                .rev()
+                .map(|at| char::from(DIGITS[(self.0 >> (6 * at)) as usize % 64]))
+                .collect::<String>(),
+        )
+    }
+}
+
+impl fmt::Debug for GlobalId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "GlobalId({self})")
+    }
+}
+
+impl From<GlobalId> for String {
+    fn from(id: GlobalId) -> Self {
+        id.to_string()
+    }
+}

@@ -1,0 +1,181 @@
+//! Values as text, in full and without ids: what a person reads, and what tells two apart.
+
+use super::units;
+use crate::model::number::real_to_string;
+use crate::model::{Instance, Value};
+use std::borrow::Cow;
+
+/// Bounds on following references, which may form a cycle or a lattice.
+const MAX_DEPTH: usize = 8;
+const MOST_INSTANCES: usize = 1000;
+
+/// The attributes that say what an instance is, and what joins them. The first row that gives any
+/// text counts; an entity with none shows its Name, or else all that it has.
+const SHOWN: [(&str, &[&str], &str); 16] = [
+    ("IfcDateAndTime", &["DateComponent", "TimeComponent"], "T"),
+    ("IfcPerson", &["GivenName", "MiddleNames", "FamilyName"], " "),
+    ("IfcPerson", &["Identification", "Id"], " "),
+    ("IfcPersonAndOrganization", &["ThePerson", "TheOrganization"], ", "),
+    (
+        "IfcPostalAddress",
+        &["InternalLocation", "AddressLines", "PostalBox", "PostalCode", "Town", "Region", "Country"],
+        ", ",
+    ),
+    (
+        "IfcTelecomAddress",
+        &[
+            "TelephoneNumbers",
+            "FacsimileNumbers",
+            "PagerNumber",
+            "ElectronicMailAddresses",
+            "WWWHomePageURL",
+            "MessagingIDs",
+        ],
+        ", ",
+    ),
+    ("IfcAppliedValue", &["AppliedValue", "UnitBasis"], " per "),
+    ("IfcMeasureWithUnit", &["ValueComponent", "UnitComponent"], " "),
+    ("IfcExternalReference", &["Name"], ""),
+    ("IfcExternalReference", &["Identification", "ItemReference"], ""),
+    ("IfcExternalReference", &["Location"], ""),
+    ("IfcMaterialLayer", &["Name"], ""),
+    ("IfcMaterialLayer", &["Material"], ""),
+    ("IfcMaterialLayerSet", &["LayerSetName"], ""),
+    ("IfcMaterialLayerSet", &["MaterialLayers"], ", "),
+    ("IfcProfileDef", &["ProfileName"], ""),
+];
+
+/// Attributes that comment on an instance, or differ between copies of it.
+const INCIDENTAL: [&str; 4] = ["GlobalId", "OwnerHistory", "Description", "Specification"];
+
+struct Walk {
+    depth: usize,
+    instances: usize,
+}
+
+impl Walk {
+    fn new() -> Self {
+        Self { depth: 0, instances: 0 }
+    }
+
+    /// `None` once a bound is reached.
+    fn enter(&mut self, describe: impl FnOnce(&mut Self) -> String) -> Option<String> {
+        if self.depth == MAX_DEPTH || self.instances == MOST_INSTANCES {
+            return None;
+        }
+        self.instances += 1;
+        self.depth += 1;
+        let text = describe(self);
+        self.depth -= 1;
+        Some(text)
+    }
+
+    fn meaning<'m>(&mut self, value: &Value<'m>, separator: &str) -> Cow<'m, str> {
+        match value.untyped() {
+            Value::Unset => "".into(),
+            Value::Text(text) | Value::Enumeration(text) | Value::NotUnderstood(text) => text.into(),
+            Value::Real(number) => real_to_string(number).into(),
+            Value::Binary(binary) => binary.to_string().into(),
+            Value::List(items) => self.joined(items, separator).into(),
+            Value::Instance(instance) => {
+                self.enter(|walk| walk.instance(instance)).map_or("…".into(), Cow::from)
+            }
+            other => other.to_string().into(),
+        }
+    }
+
+    fn joined<'m>(&mut self, values: impl Iterator<Item = Value<'m>>, separator: &str) -> String {
+        let texts = values.map(|value| self.meaning(&value, separator)).filter(|text| !text.is_empty());
+        texts.collect::<Vec<_>>().join(separator)
+    }
+
+    fn instance(&mut self, instance: Instance<'_>) -> String {
+        let special = match instance.entity().name() {
+            "IfcCalendarDate" => date(instance),
+            "IfcLocalTime" => time(instance),
+            "IfcMaterialLayer" if instance.name().is_none() && instance.targets("Material").is_empty() => {
+                Some("no material".into())
+            }
+            name if name.contains("Unit") => units::symbol(instance),
+            _ => None,
+        };
+        let shown = || {
+            let rows = SHOWN.iter().filter(|(entity, ..)| instance.is_a(entity));
+            rows.map(|(_, names, separator)| {
+                self.joined(names.iter().filter_map(|name| instance.get(name)), separator)
+            })
+            .find(|text| !text.is_empty())
+        };
+        let named = || instance.name().filter(|name| !name.is_empty()).map(String::from);
+        special.or_else(shown).or_else(named).unwrap_or_else(|| {
+            let text = self.joined(essentials(instance).map(|(_, value)| value), ", ");
+            if text.is_empty() { instance.entity().name().into() } else { text }
+        })
+    }
+
+    fn content(&mut self, value: &Value<'_>) -> String {
+        match value {
+            Value::Text(text) | Value::NotUnderstood(text) => format!("{text:?}"),
+            Value::Binary(binary) => binary.to_string(),
+            Value::Typed(typed) => format!("{}({})", typed.type_name(), self.content(&typed.value())),
+            Value::List(items) => {
+                format!("({})", items.clone().map(|item| self.content(&item)).collect::<Vec<_>>().join(", "))
+            }
+            Value::Instance(instance) => {
+                let attributes = self.enter(|walk| {
+                    let each =
+                        essentials(*instance).map(|(name, value)| format!("{name}={}", walk.content(&value)));
+                    each.collect::<Vec<_>>().join(", ")
+                });
+                // What is too large to spell out is equal only to itself.
+                format!("{}({})", instance.entity().name(), attributes.unwrap_or(instance.index.to_string()))
+            }
+            other => other.to_string(),
+        }
+    }
+}
+
+fn essentials(instance: Instance<'_>) -> impl Iterator<Item = (&'static str, Value<'_>)> {
+    let named = instance.attributes().map(|(attribute, value)| (attribute.name(), value));
+    named.filter(|(name, value)| !value.is_unset() && !INCIDENTAL.contains(name))
+}
+
+fn integer(instance: Instance<'_>, attribute: &str) -> Option<i64> {
+    instance.get(attribute)?.as_i64()
+}
+
+/// As ISO 8601, which IFC4 uses in place of these entities.
+fn date(date: Instance<'_>) -> Option<String> {
+    let [year, month, day] =
+        ["YearComponent", "MonthComponent", "DayComponent"].map(|name| integer(date, name));
+    Some(format!("{:04}-{:02}-{:02}", year?, month?, day?))
+}
+
+fn time(time: Instance<'_>) -> Option<String> {
+    let hour = integer(time, "HourComponent")?;
+    let minute = integer(time, "MinuteComponent").unwrap_or(0);
+    let second = time.get("SecondComponent")?.as_f64().unwrap_or(0.0);
+    let padding = if second < 10.0 { "0" } else { "" };
+    let zone = time.targets("Zone").first().and_then(|zone| {
+        // Whole numbers as reals, which cannot overflow whatever the file says.
+        let number = |instance, name| integer(instance, name).unwrap_or(0) as f64;
+        let sign = if zone.text("Sense")? == "BEHIND" { -1.0 } else { 1.0 };
+        let standard = sign * (60.0 * number(*zone, "HourOffset") + number(*zone, "MinuteOffset"));
+        let minutes = standard + 60.0 * number(time, "DaylightSavingOffset");
+        let sign = if minutes < 0.0 { '-' } else { '+' };
+        Some(format!("{sign}{:02}:{:02}", (minutes.abs() / 60.0).floor(), minutes.abs() % 60.0))
+    });
+    Some(format!("{hour:02}:{minute:02}:{padding}{second}{}", zone.unwrap_or_default()))
+}
+
+impl<'m> Value<'m> {
+    /// What it says to a person: a date as a date, and a person by name. Empty if it is unset.
+    pub(crate) fn meaning(&self) -> Cow<'m, str> {
+        Walk::new().meaning(self, ", ")
+    }
+
+    /// All that it holds, with its types. Two values with the same text are equal.
+    pub(crate) fn content(&self) -> String {
+        Walk::new().content(self)
+    }
+}

@@ -1,0 +1,77 @@
+//! Opens a set of any kind into its properties.
+
+use super::links;
+use super::properties::Property;
+use crate::model::Instance;
+use foldhash::HashSet;
+use std::borrow::Cow;
+
+const MAX_NESTING: usize = 16;
+/// Complex properties that share each other can stand for more rows than there is memory.
+const MOST_REOPENINGS: usize = 1000;
+
+/// The attributes of a predefined set that name it or tie it to its owner, and are no properties.
+const NOT_PROPERTIES: [&str; 7] =
+    ["GlobalId", "OwnerHistory", "Name", "Description", "Material", "ProfileName", "ProfileDefinition"];
+
+/// `None` for a simple property, and for a predefined set, whose attributes are its properties.
+fn members_of(holder: Instance<'_>) -> Option<Vec<Instance<'_>>> {
+    // By far the commonest, so it is spared the search.
+    if holder.entity().name() == "IfcPropertySingleValue" {
+        return None;
+    }
+    holder.links(links::MEMBERS).next().map(|(_, position)| holder.targets_at(position))
+}
+
+/// Adds the properties of `set`. Each of `overrides` takes the place of the members of its name.
+pub(super) fn add<'m>(
+    set: Instance<'m>,
+    overrides: &[Instance<'m>],
+    owner: Instance<'m>,
+    out: &mut Vec<Property<'m>>,
+) {
+    // IFC2X3's sets for materials and profiles have no Name, but their entity says what they are.
+    let entity_name = set.get("Name").is_none().then(|| set.entity().name());
+    let set_name = set.name().or(entity_name).unwrap_or_default();
+    let overridden: HashSet<_> = overrides.iter().map(|property| property.name()).collect();
+    let mut members = members_of(set).unwrap_or_else(|| {
+        for (position, (attribute, value)) in set.attributes().enumerate() {
+            let name = attribute.name();
+            if !value.is_unset() && !NOT_PROPERTIES.contains(&name) && !overridden.contains(&Some(name)) {
+                out.push(Property::of_attribute(owner, set, set_name, position));
+            }
+        }
+        Vec::new()
+    });
+    if !overrides.is_empty() {
+        members.retain(|member| !overridden.contains(&member.name()));
+        members.extend(overrides);
+    }
+    open(members, |name, member| out.push(Property::new(owner, set, set_name, name, member)));
+}
+
+/// Visits each simple property or quantity with its whole name, such as `Outer.Inner`.
+pub(super) fn open<'m>(members: Vec<Instance<'m>>, mut visit: impl FnMut(Cow<'m, str>, Instance<'m>)) {
+    let mut path = vec![(None, String::new(), members.into_iter())];
+    let mut opened = HashSet::default();
+    let mut reopenings = 0;
+    while let Some((_, prefix, rest)) = path.last_mut() {
+        let Some(member) = rest.next() else {
+            path.pop();
+            continue;
+        };
+        let name = member.name().unwrap_or_default();
+        let name = if prefix.is_empty() { Cow::from(name) } else { format!("{prefix}{name}").into() };
+        let may_open = |inner: &Vec<_>| {
+            let is_reopened = !opened.insert(member.index);
+            reopenings += usize::from(is_reopened);
+            let is_cycle = path.iter().any(|(holder, ..)| *holder == Some(member));
+            let is_runaway = path.len() == MAX_NESTING || is_reopened && reopenings > MOST_REOPENINGS;
+            !inner.is_empty() && !is_cycle && !is_runaway
+        };
+        match members_of(member).filter(may_open) {
+            Some(inner) => path.push((Some(member), format!("{name}."), inner.into_iter())),
+            None => visit(name, member),
+        }
+    }
+}

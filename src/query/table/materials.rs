@@ -1,0 +1,74 @@
+//! The rows of the materials table.
+
+use super::columns::Cell;
+use super::properties::{Owner, property_cells};
+use super::rows::{Rows, list};
+use crate::model::{Instance, Value};
+use crate::query::{MaterialFacts, MaterialPart, Units};
+
+/// A row for each part, and after it one for each of its properties. Only the first has the thickness
+/// and the fraction, so that a sum over the table counts each layer once.
+pub(super) fn material_rows<'s>(
+    object: Instance<'s>,
+    units: &'s Units<'s>,
+    facts: &MaterialFacts<'s>,
+    rows: &mut Rows<'s>,
+) {
+    let (holder, parts) = object.material_parts();
+    if parts.is_empty() {
+        return;
+    }
+    let owner = Owner::new(holder, object, units);
+    let property_rows = |part, rows: &mut Rows<'s>| {
+        for property in facts.properties(part, holder) {
+            let owner = owner.within(facts.scope(property.property_set()));
+            let cells = property_cells(&property, &owner, &mut rows.warnings);
+            rows.push(
+                describe(part, &owner, facts).into_iter().chain([const { Cell::Null }; 4]).chain(cells),
+            );
+        }
+    };
+    for of_one_set in parts.chunk_by(|a, b| a.set == b.set) {
+        for part in of_one_set {
+            let number = |name| part.definition.get(name).and_then(|value| value.as_f64());
+            let thickness = owner.within(facts.scope(part.definition)).measure(
+                number("LayerThickness"),
+                "IfcLengthMeasure",
+                "LayerThickness",
+                &mut rows.warnings,
+            );
+            let amounts = thickness.into_iter().chain([Cell::number(number("Fraction"))]);
+            rows.push(
+                describe(*part, &owner, facts).into_iter().chain(amounts).chain([const { Cell::Null }; 8]),
+            );
+            property_rows(*part, rows);
+        }
+        if let Some(set) = of_one_set[0].set {
+            property_rows(MaterialPart { definition: set, set: Some(set), position: None }, rows);
+        }
+    }
+}
+
+fn describe<'s>(part: MaterialPart<'s>, owner: &Owner<'s>, facts: &MaterialFacts<'s>) -> [Cell<'s>; 9] {
+    let MaterialPart { definition, set, position } = part;
+    let material = part.material();
+    let kinds = [
+        ("IfcMaterial", "material"),
+        ("IfcMaterialLayer", "layer"),
+        ("IfcMaterialProfile", "profile"),
+        ("IfcMaterialConstituent", "constituent"),
+    ];
+    let kind = kinds.into_iter().find(|(entity, _)| definition.is_a(entity)).map(|(_, kind)| kind);
+    let set = set.or(kind.is_none().then_some(definition));
+    [
+        material.and_then(Instance::name).into(),
+        definition.text("Category").or_else(|| material?.text("Category")).into(),
+        list(facts.classifications(part).into_iter().flat_map(Instance::codes)),
+        set.and_then(|set| set.text("LayerSetName").or(set.name())).into(),
+        Some(kind.unwrap_or("set")).into(),
+        definition.name().filter(|_| kind.is_some() && material != Some(definition)).into(),
+        Cell::number(position.map(|position| position as f64)),
+        part.profile().map(|profile| Value::Instance(profile).meaning()).into(),
+        owner.source(),
+    ]
+}

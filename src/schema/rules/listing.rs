@@ -1,0 +1,49 @@
+//! The rules of an entity or type, for people to read.
+
+use super::{Program, owned_by};
+use crate::schema::{Entity, Type};
+use std::fmt;
+
+/// A where rule of an entity or a defined type.
+#[derive(Clone, Copy)]
+pub struct Rule(&'static super::Rule);
+
+impl Rule {
+    /// The declaring entity or type, a dot, and the rule's label: `IfcEngine.CorrectPredefinedType`.
+    pub fn name(self) -> &'static str {
+        self.0.name
+    }
+
+    /// What a finding says when the rule fails, for the rules that have a sentence of their own.
+    pub fn sentence(self) -> Option<&'static str> {
+        Some(self.0.sentence).filter(|sentence| !sentence.is_empty())
+    }
+}
+
+impl fmt::Debug for Rule {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl Entity {
+    /// Its where rules, and then those of its supertypes.
+    pub fn rules(self) -> impl Iterator<Item = Rule> {
+        self.release
+            .tables()
+            .lineage(self.id)
+            .flat_map(move |entity| owned_by(Program::of(self.release).entity_rules, entity))
+            .map(Rule)
+    }
+}
+
+impl Type {
+    /// A defined type's where rules, and then those of the types that it refines.
+    pub fn rules(self) -> impl Iterator<Item = Rule> {
+        self.release
+            .tables()
+            .type_lineage(self.ty.named)
+            .flat_map(move |id| owned_by(Program::of(self.release).type_rules, id))
+            .map(Rule)
+    }
+}
