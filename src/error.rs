@@ -8,6 +8,16 @@ use std::{fmt, io};
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a job could not be done, and where in which file.
+///
+/// ```
+/// use std::error::Error as _;
+///
+/// let error = ifcxml::Model::from_bytes("<ifcXML>\n<IfcWall></ifcXML>").unwrap_err();
+/// assert_eq!((error.kind(), error.line()), (ifcxml::ErrorKind::Syntax, Some(2)));
+///
+/// let error = ifcxml::Model::open("no such file.ifc").unwrap_err();
+/// assert!(error.source().is_some_and(|source| source.is::<std::io::Error>()));
+/// ```
 pub struct Error(Box<Details>);
 
 struct Details {

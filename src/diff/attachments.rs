@@ -57,7 +57,7 @@ impl Attachments {
         let mut candidates = Vec::new();
         for index in store.live(store.all()) {
             let entity = store.entity(index);
-            let known = by_entity[usize::from(entity)].get_or_insert_with(|| pointer(model.tables, entity));
+            let known = by_entity[entity.index()].get_or_insert_with(|| pointer(model.tables, entity));
             candidates.extend(known.map(|pointer| (index, pointer)));
         }
         if candidates.is_empty() {
@@ -66,7 +66,7 @@ impl Attachments {
         // One that is itself a part, as IFC2X3's styled curves are of a drawing, keeps its direction.
         let mut is_part = vec![false; store.slots.len()];
         for index in store.live(store.all()) {
-            let own = by_entity[usize::from(store.entity(index))].flatten().map(|pointer| pointer.position);
+            let own = by_entity[store.entity(index).index()].flatten().map(|pointer| pointer.position);
             for (_, value) in store.record(index).attributes().filter(|(position, _)| Some(*position) != own)
             {
                 value.each_reference(|item| {

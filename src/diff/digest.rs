@@ -216,7 +216,7 @@ impl<'m> Side<'m> {
             }
         }
         let kept = has_extras.then(|| self.model.all_kept_text(index)).filter(|text| !text.is_empty());
-        let name = self.entity_names[usize::from(entity)] ^ kept.map_or(0, hash);
+        let name = self.entity_names[entity.index()] ^ kept.map_or(0, hash);
         Digest { exact: name, shape: name, weight: 0.0 }.then(fields)
     }
 

@@ -57,7 +57,7 @@ pub(crate) enum Claim {
 /// An ifcXML reference that has more in it, which can be judged only once its target is known.
 pub(crate) struct ReferenceContent {
     pub target: Target,
-    /// The entity that the element states, or `NONE`.
+    /// The entity that the element states, or `EntityId::NONE`.
     pub entity: EntityId,
     /// As the reference's annotation has them.
     pub attributes: String,

@@ -79,7 +79,7 @@ impl Encoder {
     }
 
     pub fn nil(&mut self, entity: EntityId) {
-        self.number(tag::NIL, entity.into(), 2);
+        self.number(tag::NIL, entity.to_bits().into(), 2);
     }
 
     /// `None` is UNKNOWN.
@@ -119,7 +119,7 @@ impl Encoder {
     }
 
     pub fn literal(&mut self, enumeration: TypeId, literal: u8) {
-        self.number(tag::LITERAL, u64::from(enumeration) | u64::from(literal) << 16, 3);
+        self.number(tag::LITERAL, u64::from(enumeration.to_bits()) | u64::from(literal) << 16, 3);
     }
 
     #[inline]
@@ -136,7 +136,7 @@ impl Encoder {
             Target::Name(index) => (tag::BY_NAME, index),
         };
         self.references = self.references.wrapping_add(1);
-        self.number(tag, u64::from(id) | u64::from(entity) << 32, 6);
+        self.number(tag, u64::from(id) | u64::from(entity.to_bits()) << 32, 6);
     }
 
     #[inline]
@@ -192,7 +192,7 @@ impl Encoder {
 
     /// Names the type of the value that is written next.
     pub fn typed(&mut self, id: TypeId) {
-        self.number(tag::TYPED, id.into(), 2);
+        self.number(tag::TYPED, id.to_bits().into(), 2);
     }
 
     /// Annotates the value that was written at `start`.

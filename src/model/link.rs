@@ -4,7 +4,7 @@ use super::builder::Builder;
 use super::store::flag;
 use super::tape::{Item, Stored, Target, key, tag};
 use crate::model::warning::{Place, WarningKind};
-use crate::schema::tables::{EntityId, MAX_ATTRIBUTES, NONE, Shape};
+use crate::schema::tables::{EntityId, MAX_ATTRIBUTES, Shape};
 use crate::text::Quoted;
 use foldhash::HashMap;
 
@@ -123,7 +123,7 @@ impl Builder {
 
     #[inline]
     pub(super) fn is_as_stated(&self, target: u32, stated: EntityId) -> bool {
-        stated == NONE || self.tables.is_a(self.store.entity(target), stated)
+        stated == EntityId::NONE || self.tables.is_a(self.store.entity(target), stated)
     }
 
     #[cold]

@@ -72,7 +72,7 @@ impl Misfit {
         };
         let leaf = |entity, name| declared(entity, name).map(|row| tables.leaf(row.ty).shape);
         match self {
-            Self::Name(name) => tables.find_entity(name).or_else(|| tables.find_type(name)).is_some(),
+            Self::Name(name) => tables.find_entity(name).is_some() || tables.find_type(name).is_some(),
             Self::Member { entity, name } => {
                 tables.find_entity(entity).is_some_and(|entity| tables.has_member(entity, name))
             }

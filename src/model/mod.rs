@@ -139,8 +139,8 @@ impl Model {
     /// How many instances each entity has, not counting those of its subtypes. Entities with none are left out.
     pub fn entity_counts(&self) -> impl Iterator<Item = (Entity, usize)> + use<> {
         let mut counts = vec![0; self.tables.entities.len()];
-        self.instances().for_each(|instance| counts[usize::from(instance.entity_id())] += 1);
-        let counted = self.release().entities().map(move |entity| (entity, counts[usize::from(entity.id)]));
+        self.instances().for_each(|instance| counts[instance.entity_id().index()] += 1);
+        let counted = self.release().entities().map(move |entity| (entity, counts[entity.id.index()]));
         counted.filter(|(_, count)| *count > 0)
     }
 

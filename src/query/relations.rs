@@ -3,7 +3,7 @@
 use super::links::{self, Link};
 use crate::model::Instance;
 use crate::schema::Release;
-use crate::schema::tables::{EntityId, NONE, Tables};
+use crate::schema::tables::{EntityId, Tables};
 use std::sync::OnceLock;
 
 /// An entity such as `IfcRelAggregates`, with the positions of its two ends.
@@ -92,8 +92,8 @@ impl Relations {
             port_connection: all(links::PORT_CONNECTION),
             material: all(links::MATERIAL_ASSOCIATION),
             classification: all(links::CLASSIFICATION),
-            port: tables.find_entity("IfcPort").unwrap_or(NONE),
-            storey: tables.find_entity("IfcBuildingStorey").unwrap_or(NONE),
+            port: tables.find_entity("IfcPort").unwrap_or(EntityId::NONE),
+            storey: tables.find_entity("IfcBuildingStorey").unwrap_or(EntityId::NONE),
         }
     }
 }

@@ -82,7 +82,7 @@ impl Entity {
 
     /// The direct subtypes.
     pub fn subtypes(self) -> impl Iterator<Item = Self> {
-        let below = (self.id + 1..=self.row().last_subtype).map(move |id| self.other(id));
+        let below = self.release.tables().subtree(self.id).skip(1).map(move |id| self.other(id));
         below.filter(move |entity| {
             entity.row().supertype == self.id && self.release.entity(entity.name()).is_some()
         })

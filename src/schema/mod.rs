@@ -8,6 +8,7 @@
 
 pub(crate) mod edits;
 mod entity;
+mod ids;
 pub(crate) mod label;
 pub(crate) mod release;
 pub(crate) mod rules;

@@ -1,14 +1,9 @@
 //! The layout of the generated tables. They are plain statics, so nothing is parsed at start-up.
 
 use super::Release;
+pub(crate) use super::ids::{EntityId, TypeId};
 use std::cmp::Ordering;
 
-/// An index into [`Tables::entities`].
-pub(crate) type EntityId = u16;
-/// An index into [`Tables::types`].
-pub(crate) type TypeId = u16;
-/// No entity or type.
-pub(crate) const NONE: u16 = u16::MAX;
 /// In [`EntityRow::content`], marks a position in the inverses and not in the attributes.
 pub(crate) const INVERSE: u8 = 128;
 pub(crate) const MAX_ATTRIBUTES: usize = 32;
@@ -158,8 +153,8 @@ impl Shape {
             Self::Boolean => Self::Logical,
             Self::Text(_) | Self::FixedText(_) => Self::Text(0),
             Self::Binary(_) => Self::Binary(0),
-            Self::Enumeration(_) => Self::Enumeration(NONE),
-            Self::Entity(_) | Self::Select(_) => Self::Entity(NONE),
+            Self::Enumeration(_) => Self::Enumeration(TypeId::NONE),
+            Self::Entity(_) | Self::Select(_) => Self::Entity(EntityId::NONE),
             Self::Aggregate(_) => Self::Aggregate(0),
             Self::Real | Self::Logical => shape,
         };
@@ -193,11 +188,11 @@ fn compare_names(a: &str, b: &str) -> Ordering {
 
 impl Tables {
     pub fn entity(&self, id: EntityId) -> &'static EntityRow {
-        &self.entities[usize::from(id)]
+        &self.entities[id.index()]
     }
 
     pub fn type_row(&self, id: TypeId) -> &'static TypeRow {
-        &self.types[usize::from(id)]
+        &self.types[id.index()]
     }
 
     pub fn ty(&self, id: TypeId) -> Ty {
@@ -300,13 +295,12 @@ impl Tables {
 
     /// The entity itself, then its supertypes up to the root.
     pub fn lineage(&self, entity: EntityId) -> impl Iterator<Item = EntityId> {
-        std::iter::successors(Some(entity), |id| Some(self.entity(*id).supertype).filter(|id| *id != NONE))
+        std::iter::successors(Some(entity), |id| self.entity(*id).supertype.known())
     }
 
     /// The type itself, then the defined types that it refines.
     pub fn type_lineage(&self, id: TypeId) -> impl Iterator<Item = TypeId> {
-        let known = |id: TypeId| (id != NONE).then_some(id);
-        std::iter::successors(known(id), move |id| known(self.type_row(*id).underlying.named))
+        std::iter::successors(id.known(), |id| self.type_row(*id).underlying.named.known())
     }
 
     /// Whether an instance of `entity` may stand where `shape` is declared.
@@ -320,7 +314,22 @@ impl Tables {
 
     /// The entity and its subtypes that can have instances.
     pub fn concrete(&self, entity: EntityId) -> impl Iterator<Item = EntityId> {
-        (entity..=self.entity(entity).last_subtype).filter(|id| !self.entity(*id).is_abstract)
+        self.subtree(entity).filter(|id| !self.entity(*id).is_abstract)
+    }
+
+    /// The entity and all its subtypes, each before its own.
+    pub fn subtree(&self, entity: EntityId) -> impl Iterator<Item = EntityId> + use<> {
+        (entity.to_bits()..=self.entity(entity).last_subtype.to_bits()).map(EntityId::from_bits)
+    }
+
+    /// The number of every row of entities, in order.
+    pub fn entity_ids(&self) -> impl ExactSizeIterator<Item = EntityId> + use<> {
+        (0..self.entities.len() as u16).map(EntityId::from_bits)
+    }
+
+    /// The number of every row of types, in order.
+    pub fn type_ids(&self) -> impl ExactSizeIterator<Item = TypeId> + use<> {
+        (0..self.types.len() as u16).map(TypeId::from_bits)
     }
 }
 
@@ -398,5 +407,13 @@ pub(crate) const fn named(named: TypeId, shape: Shape) -> Ty {
 }
 
 pub(crate) const fn plain(shape: Shape) -> Ty {
-    named(NONE, shape)
+    named(TypeId::NONE, shape)
+}
+
+pub(crate) const fn e(bits: u16) -> EntityId {
+    EntityId::from_bits(bits)
+}
+
+pub(crate) const fn t(bits: u16) -> TypeId {
+    TypeId::from_bits(bits)
 }

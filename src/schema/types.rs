@@ -1,6 +1,6 @@
 //! Public views of the types that values have.
 
-use super::tables::{Collection, NONE, Shape, Ty};
+use super::tables::{Collection, Shape, Ty, TypeId};
 use super::{Entity, Release};
 use std::fmt;
 
@@ -69,7 +69,7 @@ impl Type {
         let tables = self.release.tables();
         match self.ty.shape {
             Shape::Entity(id) => Some(tables.entity(id).name),
-            _ => (self.ty.named != NONE).then(|| tables.type_row(self.ty.named).name),
+            _ => (self.ty.named != TypeId::NONE).then(|| tables.type_row(self.ty.named).name),
         }
     }
 

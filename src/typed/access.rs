@@ -96,7 +96,7 @@ impl Model {
             return Err(Error::new(ErrorKind::Release, message));
         }
         if name.is_empty() {
-            return Ok(Some(0..=EntityId::MAX));
+            return Ok(Some(EntityId::FIRST..=EntityId::NONE));
         }
         Ok(self
             .tables

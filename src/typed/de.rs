@@ -4,7 +4,7 @@ use super::{RESPELT, names_match, position_among, reference};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::tape::{self, Item, Items, Record};
 use crate::model::{Model, Value};
-use crate::schema::tables::{EntityId, MAX_ATTRIBUTES, NONE};
+use crate::schema::tables::{EntityId, MAX_ATTRIBUTES};
 use serde::de::value::BorrowedStrDeserializer;
 use serde::de::{self, DeserializeSeed, Deserializer, Visitor};
 use std::cell::Cell;
@@ -110,7 +110,7 @@ impl<'s, 'm> ItemDeserializer<'s, 'm> {
             Item::Dangling(_, stated) => {
                 let first_entity =
                     || variants.iter().copied().find(|variant| tables.find_entity(variant).is_some());
-                (stated != NONE).then(|| of_entity(stated)).flatten().or_else(first_entity)
+                (stated != EntityId::NONE).then(|| of_entity(stated)).flatten().or_else(first_entity)
             }
             Item::Typed(id, inner) if let Some(name) = exactly(tables.type_row(id).name) => {
                 return Ok(Choice(name, self.with(inner.item())));

@@ -1,6 +1,7 @@
 //! Typed references.
 
 use crate::model::Id;
+use crate::schema::tables::EntityId;
 use crate::model::tape::{Item, Target};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::cmp::Ordering;
@@ -27,17 +28,17 @@ pub(super) fn pack(item: Item<'_>) -> Option<u64> {
     match item {
         Item::Reference(index) => Some(index.into()),
         Item::Dangling(Target::Number(number), entity) => {
-            Some(u64::from(number) | BY_NUMBER | u64::from(entity) << 34)
+            Some(u64::from(number) | BY_NUMBER | u64::from(entity.to_bits()) << 34)
         }
         Item::Dangling(Target::Name(name), entity) => {
-            Some(u64::from(name) | BY_NAME | u64::from(entity) << 34)
+            Some(u64::from(name) | BY_NAME | u64::from(entity.to_bits()) << 34)
         }
         _ => None,
     }
 }
 
 pub(super) fn unpack(packed: u64) -> Item<'static> {
-    let (id, entity) = (packed as u32, (packed >> 34) as u16);
+    let (id, entity) = (packed as u32, EntityId::from_bits((packed >> 34) as u16));
     match packed {
         ..BY_NUMBER => Item::Reference(id),
         _ if packed & BY_NUMBER != 0 => Item::Dangling(Target::Number(id), entity),

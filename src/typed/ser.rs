@@ -4,7 +4,7 @@ use super::{names_match, reference};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::encoder::{Encoder, OpenList};
 use crate::model::tape::Item;
-use crate::schema::tables::{EntityId, NONE, Shape, Tables, Ty};
+use crate::schema::tables::{EntityId, Shape, Tables, Ty};
 use crate::text::Quoted;
 use serde::ser::{self, Impossible, Serialize, Serializer};
 
@@ -20,7 +20,7 @@ pub(super) fn encode<T: Serialize>(
     renumber: &dyn Fn(u32) -> Option<u32>,
 ) -> Result<Encoded> {
     let mut writer =
-        Writer { tables, renumber, entity: NONE, ty: None, lists: Vec::new(), fields: Encoder::default() };
+        Writer { tables, renumber, entity: EntityId::NONE, ty: None, lists: Vec::new(), fields: Encoder::default() };
     value.serialize(&mut writer)?;
     Ok(Encoded { entity: writer.entity, fields: writer.fields })
 }
@@ -213,7 +213,7 @@ impl Writer<'_> {
     /// A variant of a select names a type or an entity; one of a group, outside any attribute, says nothing more than its struct.
     #[inline(never)]
     fn enter_variant(&mut self, variant: &'static str) -> Result<()> {
-        if self.entity == NONE || self.tables.find_entity(variant).is_some() {
+        if self.entity == EntityId::NONE || self.tables.find_entity(variant).is_some() {
             return Ok(());
         }
         let missing =

@@ -39,9 +39,9 @@ pub(super) fn findings(model: &Model) -> Vec<Finding> {
     let (tables, program) = (model.tables, Program::of(model.release()));
     // Made on first use, as a model has few of the entities.
     let plans: Vec<_> = tables.entities.iter().map(|_| OnceLock::new()).collect();
-    let plan_of = |entity: EntityId| plans[usize::from(entity)].get_or_init(|| plan(tables, program, entity));
-    let rules_of = |id| tables.type_lineage(id).flat_map(|id| owned_by(program.type_rules, id)).collect();
-    let type_rules: Vec<_> = (0..tables.types.len() as TypeId).map(rules_of).collect();
+    let plan_of = |entity: EntityId| plans[entity.index()].get_or_init(|| plan(tables, program, entity));
+    let rules_of = |id| tables.type_lineage(id).flat_map(|id| owned_by(program.type_rules, id.to_bits())).collect();
+    let type_rules: Vec<_> = tables.type_ids().map(rules_of).collect();
     let start = || Checker {
         model,
         tables,
@@ -75,7 +75,7 @@ pub(super) fn findings(model: &Model) -> Vec<Finding> {
 
 fn plan(tables: &Tables, program: &Program, entity: EntityId) -> Plan {
     Plan {
-        rules: tables.lineage(entity).flat_map(|entity| owned_by(program.entity_rules, entity)).collect(),
+        rules: tables.lineage(entity).flat_map(|entity| owned_by(program.entity_rules, entity.to_bits())).collect(),
         bounded_inverses: tables
             .inverses_of(entity)
             .filter(|inverse| inverse.min > 0 || inverse.max.is_some())
@@ -171,7 +171,7 @@ impl<'m> Checker<'m> {
     fn global_rule(&mut self, rule: &'static Rule) {
         let verdict = self.evaluator.check(rule, Item::Unset);
         // The last of the instances that the rule ranges over gives the finding a place.
-        if let Some(last) = self.model.instances().filter(|instance| instance.is_of(rule.owner)).last() {
+        if let Some(last) = self.model.instances().filter(|instance| instance.is_of(EntityId::from_bits(rule.owner))).last() {
             self.report(FindingKind::GlobalRule, rule, last.index, "", verdict);
         }
     }

@@ -6,7 +6,7 @@ use super::unique::{hash_item, same_item};
 use crate::check::{Finding, FindingKind};
 use crate::model::tape::{self, Item, Items, Kept, Stored};
 use crate::model::{GlobalId, Value};
-use crate::schema::tables::{AggregateRow, AttributeRow, NONE, Shape, Ty};
+use crate::schema::tables::{AggregateRow, AttributeRow, Shape, Ty, TypeId};
 use crate::schema::{Collection, Type};
 
 /// The attribute being checked.
@@ -58,8 +58,8 @@ impl<'m> Checker<'m> {
             }
             _ => return self.misfit(site, ty, item),
         }
-        if ty.named != NONE {
-            for rule in &self.type_rules[usize::from(ty.named)] {
+        if ty.named != TypeId::NONE {
+            for rule in &self.type_rules[ty.named.index()] {
                 match self.evaluator.check(rule, item) {
                     Verdict::Passed => {}
                     _ if self.findings[site.first_finding..]

@@ -5,7 +5,7 @@ use crate::format::xml::tokenizer::is_one_element;
 use crate::model::number::{parse_real, whole};
 use crate::model::tape::{Annotation, Item, Kept, Target};
 use crate::model::warning::WarningKind;
-use crate::schema::tables::{NONE, Shape, Ty};
+use crate::schema::tables::{EntityId, Shape, Ty};
 use crate::text::Quoted;
 use serde_json::{Map, Value};
 
@@ -127,7 +127,7 @@ impl Reader {
             [("ref", Some(id))] | [("ref", Some(id)), ("type", Some(_))] => {
                 let (target, stated) = (
                     self.id(id.trim_start_matches('#'))?,
-                    object.get("type").and_then(Value::as_str).map_or(Ok(NONE), entity)?,
+                    object.get("type").and_then(Value::as_str).map_or(Ok(EntityId::NONE), entity)?,
                 );
                 self.fields.unlinked(target, stated);
                 return Ok(matches!(shape, None | Some(Shape::Entity(_) | Shape::Select(_))));
@@ -162,7 +162,7 @@ impl Reader {
                     Annotation { attributes: attributes.as_bytes(), content: content.as_bytes() },
                 );
             }
-            [("real", Some("NaN"))] => self.fields.nil(NONE),
+            [("real", Some("NaN"))] => self.fields.nil(EntityId::NONE),
             [("real", Some(sign @ ("INF" | "-INF")))] => {
                 self.fields.real(if sign == "INF" { f64::INFINITY } else { f64::NEG_INFINITY })
             }

@@ -7,7 +7,7 @@ use crate::model::number::{print_integer, print_real};
 use crate::model::tape::{self, Entry, Item, Kept, Stored, key};
 use crate::parallel;
 use crate::schema::label::Label;
-use crate::schema::tables::{MAX_ATTRIBUTES, NONE, Shape, Ty};
+use crate::schema::tables::{EntityId, MAX_ATTRIBUTES, Shape, Ty};
 use std::io::{self, Write};
 use std::ops::Range;
 
@@ -128,7 +128,7 @@ impl<'m> Writer<'m> {
             matches!(shape, Some(Shape::Enumeration(_) | Shape::Binary(_) | Shape::Logical | Shape::Boolean));
         match item {
             Item::Unset => self.put("null"),
-            Item::Nil(NONE) => self.tagged("real", "NaN"),
+            Item::Nil(EntityId::NONE) => self.tagged("real", "NaN"),
             Item::Nil(entity) => self.tagged("nil", tables.entity(entity).name),
             Item::Boolean(value) => self.put(if value { "true" } else { "false" }),
             Item::Unknown if matches!(shape, Some(Shape::Logical | Shape::Boolean)) => self.string("UNKNOWN"),
@@ -152,7 +152,7 @@ impl<'m> Writer<'m> {
             Item::Binary(binary) => self.tagged("binary", tape::text(binary)),
             Item::Literal(enumeration, literal) => self.string(tables.literal(enumeration, literal)),
             Item::Reference(index) => self.tagged("ref", &store.id(index)),
-            Item::Dangling(target, NONE) => self.tagged("ref", &store.target_id(target)),
+            Item::Dangling(target, EntityId::NONE) => self.tagged("ref", &store.target_id(target)),
             Item::Dangling(target, entity) => {
                 self.key("{", "ref");
                 self.string(&store.target_id(target));

@@ -13,7 +13,7 @@ use crate::model::number::{Decimal, is_numeral, non_finite_length, parse_real, w
 use crate::model::store::id_number;
 use crate::model::tape::{self, Item, Kept, Target};
 use crate::model::warning::WarningKind;
-use crate::schema::tables::{NONE, Shape};
+use crate::schema::tables::{EntityId, Shape};
 use crate::text::Quoted;
 
 /// IFC nests lists two deep. The bound keeps everything that walks a value off the end of the stack.
@@ -35,7 +35,7 @@ impl Reader {
             }
             b'#' => {
                 let target = self.id(cursor)?;
-                self.fields.unlinked(target, NONE);
+                self.fields.unlinked(target, EntityId::NONE);
                 fits(|shape| matches!(shape, Shape::Entity(_) | Shape::Select(_)))
             }
             b'$' | b'*' => {
@@ -271,7 +271,7 @@ impl Reader {
         let Some(length) = non_finite_length(cursor.rest()) else { return false };
         self.warn(WarningKind::NotANumber, cursor, tape::text(&cursor.rest()[..length]));
         cursor.at += length;
-        self.fields.nil(NONE);
+        self.fields.nil(EntityId::NONE);
         true
     }
 

@@ -5,7 +5,7 @@ use super::statements::Cursor;
 use crate::error::Result;
 use crate::model::builder::Declaration;
 use crate::model::warning::WarningKind;
-use crate::schema::tables::{AggregateRow, NONE, Shape, TypeId, plain};
+use crate::schema::tables::{AggregateRow, EntityId, Shape, TypeId, plain};
 use crate::text::Quoted;
 
 /// The length of the `''`, `""`, `..` or `()` that `text` starts with, if that is no value of the shape.
@@ -23,13 +23,13 @@ pub(super) fn empty_length(text: &[u8], shape: Option<Shape>) -> Option<usize> {
 /// Whether a value that starts so is of this shape, as far as its start can tell.
 fn starts_as(text: &[u8], shape: Shape) -> bool {
     let written = match text {
-        [b'#', ..] => Shape::Entity(NONE),
+        [b'#', ..] => Shape::Entity(EntityId::NONE),
         [b'\'', ..] => Shape::Text(0),
         [b'"', ..] => Shape::Binary(0),
         [b'(', ..] => Shape::Aggregate(0),
         [b'0'..=b'9' | b'+' | b'-', ..] | [b'.', b'0'..=b'9', ..] => Shape::Real,
         [b'.', b'T' | b'F' | b'U', b'.', ..] => Shape::Logical,
-        [b'.', ..] => Shape::Enumeration(NONE),
+        [b'.', ..] => Shape::Enumeration(TypeId::NONE),
         _ => return false,
     };
     written.is_written_like(shape)

@@ -62,13 +62,13 @@ impl<'m> Source<'m> {
                 Facts::Materials(MaterialFacts::new(model, &units), units)
             }
         };
-        Self { file, model, has_rows: (0..model.tables.entities.len() as u16).map(has_rows).collect(), facts }
+        Self { file, model, has_rows: model.tables.entity_ids().map(has_rows).collect(), facts }
     }
 
     pub fn rows(&self, batch: Range<u32>) -> Rows<'_> {
         let mut rows = Rows::default();
         let instances = self.model.store.live(batch).map(|index| self.model.at(index));
-        for instance in instances.filter(|instance| self.has_rows[usize::from(instance.entity_id())]) {
+        for instance in instances.filter(|instance| self.has_rows[instance.entity_id().index()]) {
             let [id, global_id, entity] = identity(Some(instance));
             rows.start.clear();
             rows.start.extend([Some(self.file).into(), id, global_id, entity, instance.name().into()]);

@@ -127,7 +127,7 @@ impl<'m> Units<'m> {
             default: (0..contexts.len())
                 .filter(|at| is_project(contexts[*at].instance) == has_project)
                 .collect(),
-            measures: (0..)
+            measures: tables.type_ids()
                 .zip(tables.types)
                 .filter_map(|(id, row)| Some((row.name, measure_of(id)?)))
                 .collect(),

@@ -10,68 +10,68 @@ pub(crate) static TABLES: LazyLock<Tables> = LazyLock::new(|| Tables {
     release: crate::schema::Release::Ifc4x3Add1,
     entities: edited(BASE.entities, const { &[
         Edit { at: 28, removed: 1, rows: &[
-            entity("IfcMapConversionScaled", 27, 28, false, 0, &[108, 109, 110, 111, 112, 113, 114, 115, 1644, 1645, 1646], &[], &[1]),
+            entity("IfcMapConversionScaled", e(27), e(28), false, 0, &[108, 109, 110, 111, 112, 113, 114, 115, 1644, 1645, 1646], &[], &[1]),
         ] },
         Edit { at: 30, removed: 3, rows: &[
-            entity("IfcCoordinateReferenceSystem", 65535, 32, true, 0, &[122, 123], &[11, 12], &[]),
-            entity("IfcGeographicCRS", 30, 31, false, 0, &[122, 123, 1647, 125, 1648], &[11, 12], &[4]),
-            entity("IfcProjectedCRS", 30, 32, false, 0, &[122, 123, 1649, 128, 129, 130, 131], &[11, 12], &[6]),
+            entity("IfcCoordinateReferenceSystem", e(65535), e(32), true, 0, &[122, 123], &[11, 12], &[]),
+            entity("IfcGeographicCRS", e(30), e(31), false, 0, &[122, 123, 1647, 125, 1648], &[11, 12], &[4]),
+            entity("IfcProjectedCRS", e(30), e(32), false, 0, &[122, 123, 1649, 128, 129, 130, 131], &[11, 12], &[6]),
         ] },
     ] }),
     entities_by_name: BASE.entities_by_name,
     attributes: edited(BASE.attributes, const { &[
         Edit { at: 121, removed: 1, rows: &[
-            attribute("Height", 29, false, named(201, Real), XmlAttribute),
+            attribute("Height", e(29), false, named(t(201), Real), XmlAttribute),
         ] },
         Edit { at: 632, removed: 1, rows: &[
-            attribute("Position", 233, true, named(28, Select(28)), Wrapped),
+            attribute("Position", e(233), true, named(t(28), Select(t(28))), Wrapped),
         ] },
         Edit { at: 1106, removed: 1, rows: &[
-            attribute("PredefinedType", 527, false, named(378, Enumeration(378)), XmlAttribute),
+            attribute("PredefinedType", e(527), false, named(t(378), Enumeration(t(378))), XmlAttribute),
         ] },
         Edit { at: 1644, removed: 0, rows: &[
-            attribute("ScaleX", 28, false, named(302, Real), XmlAttribute),
-            attribute("ScaleY", 28, false, named(302, Real), XmlAttribute),
-            attribute("ScaleZ", 28, false, named(302, Real), XmlAttribute),
-            attribute("GeodeticDatum", 31, true, named(179, Text(255)), XmlAttribute),
-            attribute("Unit", 31, true, plain(Entity(69)), Direct),
-            attribute("GeodeticDatum", 32, true, named(179, Text(255)), XmlAttribute),
+            attribute("ScaleX", e(28), false, named(t(302), Real), XmlAttribute),
+            attribute("ScaleY", e(28), false, named(t(302), Real), XmlAttribute),
+            attribute("ScaleZ", e(28), false, named(t(302), Real), XmlAttribute),
+            attribute("GeodeticDatum", e(31), true, named(t(179), Text(255)), XmlAttribute),
+            attribute("Unit", e(31), true, plain(Entity(e(69))), Direct),
+            attribute("GeodeticDatum", e(32), true, named(t(179), Text(255)), XmlAttribute),
         ] },
     ] }),
     inverses: BASE.inverses,
     types: edited(BASE.types, const { &[
         Edit { at: 20, removed: 2, rows: &[
-            enumeration("IfcAnnotationTypeEnum", 20, &["ASBUILTAREA", "ASBUILTLINE", "ASBUILTPOINT", "ASSUMEDAREA", "ASSUMEDLINE", "ASSUMEDPOINT", "NON_PHYSICAL_SIGNAL", "SUPERELEVATIONEVENT", "WIDTHEVENT", "USERDEFINED", "NOTDEFINED"]),
-            select("IfcAppliedValueSelect", 21, &[67, 179], &[0, 1, 16, 19, 23, 24, 33, 35, 64, 66, 74, 82, 88, 97, 98, 104, 119, 123, 124, 128, 129, 130, 131, 137, 139, 142, 163, 164, 176, 177, 179, 180, 182, 183, 184, 189, 190, 193, 195, 201, 207, 208, 209, 210, 214, 216, 217, 218, 219, 220, 223, 224, 225, 226, 234, 235, 236, 238, 241, 242, 243, 244, 249, 250, 251, 257, 262, 268, 269, 272, 273, 274, 275, 276, 279, 294, 301, 302, 317, 318, 319, 322, 323, 329, 340, 342, 343, 344, 345, 351, 375, 376, 380, 387, 388, 389, 390, 391, 392, 393, 394, 397, 398, 414, 421, 422, 424, 425]),
+            enumeration("IfcAnnotationTypeEnum", t(20), &["ASBUILTAREA", "ASBUILTLINE", "ASBUILTPOINT", "ASSUMEDAREA", "ASSUMEDLINE", "ASSUMEDPOINT", "NON_PHYSICAL_SIGNAL", "SUPERELEVATIONEVENT", "WIDTHEVENT", "USERDEFINED", "NOTDEFINED"]),
+            select("IfcAppliedValueSelect", t(21), const { &[e(67), e(179)] }, const { &[t(0), t(1), t(16), t(19), t(23), t(24), t(33), t(35), t(64), t(66), t(74), t(82), t(88), t(97), t(98), t(104), t(119), t(123), t(124), t(128), t(129), t(130), t(131), t(137), t(139), t(142), t(163), t(164), t(176), t(177), t(179), t(180), t(182), t(183), t(184), t(189), t(190), t(193), t(195), t(201), t(207), t(208), t(209), t(210), t(214), t(216), t(217), t(218), t(219), t(220), t(223), t(224), t(225), t(226), t(234), t(235), t(236), t(238), t(241), t(242), t(243), t(244), t(249), t(250), t(251), t(257), t(262), t(268), t(269), t(272), t(273), t(274), t(275), t(276), t(279), t(294), t(301), t(302), t(317), t(318), t(319), t(322), t(323), t(329), t(340), t(342), t(343), t(344), t(345), t(351), t(375), t(376), t(380), t(387), t(388), t(389), t(390), t(391), t(392), t(393), t(394), t(397), t(398), t(414), t(421), t(422), t(424), t(425)] }),
         ] },
         Edit { at: 25, removed: 1, rows: &[
-            enumeration("IfcArithmeticOperatorEnum", 25, &["ADD", "DIVIDE", "MULTIPLY", "SUBTRACT"]),
+            enumeration("IfcArithmeticOperatorEnum", t(25), &["ADD", "DIVIDE", "MULTIPLY", "SUBTRACT"]),
         ] },
         Edit { at: 91, removed: 1, rows: &[
-            select("IfcCurveMeasureSelect", 91, &[], &[249, 257]),
+            select("IfcCurveMeasureSelect", t(91), const { &[] }, const { &[t(249), t(257)] }),
         ] },
         Edit { at: 232, removed: 1, rows: &[
-            select("IfcMetricValueSelect", 232, &[9, 67, 179, 863, 869], &[0, 1, 16, 19, 23, 24, 33, 35, 64, 66, 74, 82, 88, 97, 98, 104, 119, 123, 124, 128, 129, 130, 131, 137, 139, 142, 163, 164, 176, 177, 179, 180, 182, 183, 184, 189, 190, 193, 195, 201, 207, 208, 209, 210, 214, 216, 217, 218, 219, 220, 223, 224, 225, 226, 234, 235, 236, 238, 241, 242, 243, 244, 249, 250, 251, 257, 262, 268, 269, 272, 273, 274, 275, 276, 279, 294, 301, 302, 317, 318, 319, 322, 323, 329, 340, 342, 343, 344, 345, 351, 375, 376, 380, 387, 388, 389, 390, 391, 392, 393, 394, 397, 398, 414, 421, 422, 424, 425]),
+            select("IfcMetricValueSelect", t(232), const { &[e(9), e(67), e(179), e(863), e(869)] }, const { &[t(0), t(1), t(16), t(19), t(23), t(24), t(33), t(35), t(64), t(66), t(74), t(82), t(88), t(97), t(98), t(104), t(119), t(123), t(124), t(128), t(129), t(130), t(131), t(137), t(139), t(142), t(163), t(164), t(176), t(177), t(179), t(180), t(182), t(183), t(184), t(189), t(190), t(193), t(195), t(201), t(207), t(208), t(209), t(210), t(214), t(216), t(217), t(218), t(219), t(220), t(223), t(224), t(225), t(226), t(234), t(235), t(236), t(238), t(241), t(242), t(243), t(244), t(249), t(250), t(251), t(257), t(262), t(268), t(269), t(272), t(273), t(274), t(275), t(276), t(279), t(294), t(301), t(302), t(317), t(318), t(319), t(322), t(323), t(329), t(340), t(342), t(343), t(344), t(345), t(351), t(375), t(376), t(380), t(387), t(388), t(389), t(390), t(391), t(392), t(393), t(394), t(397), t(398), t(414), t(421), t(422), t(424), t(425)] }),
         ] },
         Edit { at: 297, removed: 1, rows: &[
-            enumeration("IfcRailwayPartTypeEnum", 297, &["DILATATIONSUPERSTRUCTURE", "LINESIDESTRUCTURE", "LINESIDESTRUCTUREPART", "PLAINTRACKSUPERSTRUCTURE", "SUPERSTRUCTURE", "TRACKSTRUCTURE", "TRACKSTRUCTUREPART", "TURNOUTSUPERSTRUCTURE", "USERDEFINED", "NOTDEFINED"]),
+            enumeration("IfcRailwayPartTypeEnum", t(297), &["DILATATIONSUPERSTRUCTURE", "LINESIDESTRUCTURE", "LINESIDESTRUCTUREPART", "PLAINTRACKSUPERSTRUCTURE", "SUPERSTRUCTURE", "TRACKSTRUCTURE", "TRACKSTRUCTUREPART", "TURNOUTSUPERSTRUCTURE", "USERDEFINED", "NOTDEFINED"]),
         ] },
         Edit { at: 304, removed: 1, rows: &[
-            enumeration("IfcReferentTypeEnum", 304, &["BOUNDARY", "INTERSECTION", "KILOPOINT", "LANDMARK", "MILEPOINT", "POSITION", "REFERENCEMARKER", "STATION", "USERDEFINED", "NOTDEFINED"]),
+            enumeration("IfcReferentTypeEnum", t(304), &["BOUNDARY", "INTERSECTION", "KILOPOINT", "LANDMARK", "MILEPOINT", "POSITION", "REFERENCEMARKER", "STATION", "USERDEFINED", "NOTDEFINED"]),
         ] },
         Edit { at: 334, removed: 1, rows: &[
-            select("IfcSimpleValue", 334, &[], &[33, 35, 97, 98, 123, 179, 183, 195, 214, 272, 302, 380, 393, 397]),
+            select("IfcSimpleValue", t(334), const { &[] }, const { &[t(33), t(35), t(97), t(98), t(123), t(179), t(183), t(195), t(214), t(272), t(302), t(380), t(393), t(397)] }),
         ] },
         Edit { at: 412, removed: 1, rows: &[
-            select("IfcValue", 412, &[], &[0, 1, 16, 19, 23, 24, 33, 35, 64, 66, 74, 82, 88, 97, 98, 104, 119, 123, 124, 128, 129, 130, 131, 137, 139, 142, 163, 164, 176, 177, 179, 180, 182, 183, 184, 189, 190, 193, 195, 201, 207, 208, 209, 210, 214, 216, 217, 218, 219, 220, 223, 224, 225, 226, 234, 235, 236, 238, 241, 242, 243, 244, 249, 250, 251, 257, 262, 268, 269, 272, 273, 274, 275, 276, 279, 294, 301, 302, 317, 318, 319, 322, 323, 329, 340, 342, 343, 344, 345, 351, 375, 376, 380, 387, 388, 389, 390, 391, 392, 393, 394, 397, 398, 414, 421, 422, 424, 425]),
+            select("IfcValue", t(412), const { &[] }, const { &[t(0), t(1), t(16), t(19), t(23), t(24), t(33), t(35), t(64), t(66), t(74), t(82), t(88), t(97), t(98), t(104), t(119), t(123), t(124), t(128), t(129), t(130), t(131), t(137), t(139), t(142), t(163), t(164), t(176), t(177), t(179), t(180), t(182), t(183), t(184), t(189), t(190), t(193), t(195), t(201), t(207), t(208), t(209), t(210), t(214), t(216), t(217), t(218), t(219), t(220), t(223), t(224), t(225), t(226), t(234), t(235), t(236), t(238), t(241), t(242), t(243), t(244), t(249), t(250), t(251), t(257), t(262), t(268), t(269), t(272), t(273), t(274), t(275), t(276), t(279), t(294), t(301), t(302), t(317), t(318), t(319), t(322), t(323), t(329), t(340), t(342), t(343), t(344), t(345), t(351), t(375), t(376), t(380), t(387), t(388), t(389), t(390), t(391), t(392), t(393), t(394), t(397), t(398), t(414), t(421), t(422), t(424), t(425)] }),
         ] },
     ] }),
     types_by_name: BASE.types_by_name,
     aggregates: BASE.aggregates,
     literals_not_in_xsd: edited(BASE.literals_not_in_xsd, const { &[
         Edit { at: 0, removed: 0, rows: &[
-            (20, 0), (20, 1), (20, 2), (20, 3), (20, 4), (20, 5), (20, 6), (20, 7), (20, 8), (297, 0), (297, 1), (297, 2),
-            (297, 3), (297, 4), (297, 5), (297, 6), (297, 7),
+            (t(20), 0), (t(20), 1), (t(20), 2), (t(20), 3), (t(20), 4), (t(20), 5), (t(20), 6), (t(20), 7), (t(20), 8), (t(297), 0), (t(297), 1), (t(297), 2),
+            (t(297), 3), (t(297), 4), (t(297), 5), (t(297), 6), (t(297), 7),
         ] },
     ] }),
 });

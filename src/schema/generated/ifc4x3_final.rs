@@ -10,30 +10,30 @@ pub(crate) static TABLES: LazyLock<Tables> = LazyLock::new(|| Tables {
     release: crate::schema::Release::Ifc4x3Final,
     entities: edited(BASE.entities, const { &[
         Edit { at: 27, removed: 6, rows: &[
-            entity("IfcMapConversion", 26, 28, false, 0, &[108, 109, 110, 111, 112, 113, 114, 115, 1644, 1645], &[], &[1]),
-            entity("IfcMapConversionScaled", 27, 28, true, 0, &[108, 109, 110, 111, 112, 113, 114, 115, 1644, 1645], &[], &[1]),
-            entity("IfcRigidOperation", 26, 29, true, 0, &[108, 109], &[], &[1]),
-            entity("IfcCoordinateReferenceSystem", 65535, 32, true, 0, &[122, 123, 124, 1646], &[11], &[]),
-            entity("IfcGeographicCRS", 30, 31, true, 0, &[122, 123, 124, 1646], &[11], &[]),
-            entity("IfcProjectedCRS", 30, 32, false, 0, &[122, 123, 124, 1646, 129, 130, 131], &[11], &[6]),
+            entity("IfcMapConversion", e(26), e(28), false, 0, &[108, 109, 110, 111, 112, 113, 114, 115, 1644, 1645], &[], &[1]),
+            entity("IfcMapConversionScaled", e(27), e(28), true, 0, &[108, 109, 110, 111, 112, 113, 114, 115, 1644, 1645], &[], &[1]),
+            entity("IfcRigidOperation", e(26), e(29), true, 0, &[108, 109], &[], &[1]),
+            entity("IfcCoordinateReferenceSystem", e(65535), e(32), true, 0, &[122, 123, 124, 1646], &[11], &[]),
+            entity("IfcGeographicCRS", e(30), e(31), true, 0, &[122, 123, 124, 1646], &[11], &[]),
+            entity("IfcProjectedCRS", e(30), e(32), false, 0, &[122, 123, 124, 1646, 129, 130, 131], &[11], &[6]),
         ] },
         Edit { at: 316, removed: 4, rows: &[
-            entity("IfcTessellatedFaceSet", 313, 319, true, 0, &[793, 1647], &[70, 71, 75, 76], &[129, 0, 130, 131]),
-            entity("IfcPolygonalFaceSet", 316, 317, false, 0, &[793, 1647, 795, 796], &[70, 71, 75, 76], &[129, 0, 130, 131, 2]),
-            entity("IfcTriangulatedFaceSet", 316, 319, false, 0, &[793, 1647, 797, 799, 800], &[70, 71, 75, 76], &[129, 0, 130, 131]),
-            entity("IfcTriangulatedIrregularNetwork", 318, 319, false, 0, &[793, 1647, 797, 799, 800, 801], &[70, 71, 75, 76], &[129, 0, 130, 131]),
+            entity("IfcTessellatedFaceSet", e(313), e(319), true, 0, &[793, 1647], &[70, 71, 75, 76], &[129, 0, 130, 131]),
+            entity("IfcPolygonalFaceSet", e(316), e(317), false, 0, &[793, 1647, 795, 796], &[70, 71, 75, 76], &[129, 0, 130, 131, 2]),
+            entity("IfcTriangulatedFaceSet", e(316), e(319), false, 0, &[793, 1647, 797, 799, 800], &[70, 71, 75, 76], &[129, 0, 130, 131]),
+            entity("IfcTriangulatedIrregularNetwork", e(318), e(319), false, 0, &[793, 1647, 797, 799, 800, 801], &[70, 71, 75, 76], &[129, 0, 130, 131]),
         ] },
         Edit { at: 412, removed: 1, rows: &[
-            entity("IfcKerb", 395, 412, false, 0, &[860, 861, 862, 863, 869, 952, 953, 955, 1648], &[80, 81, 82, 83, 84, 85, 86, 89, 90, 91, 92, 105, 106, 107, 109, 110, 111, 112, 113, 114, 115, 116, 117, 118, 119, 120], &[1, 132, 130, 135, 138, 137, 5, 6, 147, 146]),
+            entity("IfcKerb", e(395), e(412), false, 0, &[860, 861, 862, 863, 869, 952, 953, 955, 1648], &[80, 81, 82, 83, 84, 85, 86, 89, 90, 91, 92, 105, 106, 107, 109, 110, 111, 112, 113, 114, 115, 116, 117, 118, 119, 120], &[1, 132, 130, 135, 138, 137, 5, 6, 147, 146]),
         ] },
         Edit { at: 635, removed: 1, rows: &[
-            entity("IfcKerbType", 621, 635, false, 0, &[860, 861, 862, 863, 1185, 1186, 1196, 1197, 1198, 1649], &[80, 81, 82, 83, 84, 85, 86, 148, 150], &[1, 132, 130, 5, 6]),
+            entity("IfcKerbType", e(621), e(635), false, 0, &[860, 861, 862, 863, 1185, 1186, 1196, 1197, 1198, 1649], &[80, 81, 82, 83, 84, 85, 86, 148, 150], &[1, 132, 130, 5, 6]),
         ] },
         Edit { at: 820, removed: 1, rows: &[
-            entity("IfcRelInterferesElements", 806, 820, false, 0, &[860, 861, 862, 863, 1476, 1477, 1478, 1481, 1479, 1480], &[], &[1, 4, 5, 6, 7]),
+            entity("IfcRelInterferesElements", e(806), e(820), false, 0, &[860, 861, 862, 863, 1476, 1477, 1478, 1481, 1479, 1480], &[], &[1, 4, 5, 6, 7]),
         ] },
         Edit { at: 875, removed: 1, rows: &[
-            entity("IfcWellKnownText", 65535, 875, true, 0, &[], &[], &[]),
+            entity("IfcWellKnownText", e(65535), e(875), true, 0, &[], &[], &[]),
         ] },
     ] }),
     entities_by_name: edited(BASE.entities_by_name, const { &[
@@ -48,125 +48,125 @@ pub(crate) static TABLES: LazyLock<Tables> = LazyLock::new(|| Tables {
     ] }),
     attributes: edited(BASE.attributes, const { &[
         Edit { at: 122, removed: 1, rows: &[
-            attribute("Name", 30, false, named(195, Text(255)), XmlAttribute),
+            attribute("Name", e(30), false, named(t(195), Text(255)), XmlAttribute),
         ] },
         Edit { at: 605, removed: 1, rows: &[
-            attribute("SelfIntersect", 220, false, named(214, Logical), XmlAttribute),
+            attribute("SelfIntersect", e(220), false, named(t(214), Logical), XmlAttribute),
         ] },
         Edit { at: 632, removed: 1, rows: &[
-            attribute("Position", 233, true, named(28, Select(28)), Wrapped),
+            attribute("Position", e(233), true, named(t(28), Select(t(28))), Wrapped),
         ] },
         Edit { at: 795, removed: 1, rows: &[
-            attribute("Faces", 317, false, plain(Aggregate(137)), Wrapped),
+            attribute("Faces", e(317), false, plain(Aggregate(137)), Wrapped),
         ] },
         Edit { at: 1106, removed: 1, rows: &[
-            attribute("PredefinedType", 527, false, named(378, Enumeration(378)), XmlAttribute),
+            attribute("PredefinedType", e(527), false, named(t(378), Enumeration(t(378))), XmlAttribute),
         ] },
         Edit { at: 1108, removed: 1, rows: &[
-            attribute("PredefinedType", 529, true, named(95, Enumeration(95)), XmlAttribute),
+            attribute("PredefinedType", e(529), true, named(t(95), Enumeration(t(95))), XmlAttribute),
         ] },
         Edit { at: 1424, removed: 1, rows: &[
-            attribute("RelatedObjectsType", 790, true, named(439, Enumeration(439)), XmlAttribute),
+            attribute("RelatedObjectsType", e(790), true, named(t(439), Enumeration(t(439))), XmlAttribute),
         ] },
         Edit { at: 1644, removed: 0, rows: &[
-            attribute("ScaleY", 27, true, named(302, Real), XmlAttribute),
-            attribute("ScaleZ", 27, true, named(302, Real), XmlAttribute),
-            attribute("VerticalDatum", 30, true, named(179, Text(255)), XmlAttribute),
-            attribute("Closed", 316, true, named(35, Boolean), XmlAttribute),
-            attribute("Mountable", 412, false, named(35, Boolean), XmlAttribute),
-            attribute("Mountable", 635, false, named(35, Boolean), XmlAttribute),
+            attribute("ScaleY", e(27), true, named(t(302), Real), XmlAttribute),
+            attribute("ScaleZ", e(27), true, named(t(302), Real), XmlAttribute),
+            attribute("VerticalDatum", e(30), true, named(t(179), Text(255)), XmlAttribute),
+            attribute("Closed", e(316), true, named(t(35), Boolean), XmlAttribute),
+            attribute("Mountable", e(412), false, named(t(35), Boolean), XmlAttribute),
+            attribute("Mountable", e(635), false, named(t(35), Boolean), XmlAttribute),
         ] },
     ] }),
     inverses: BASE.inverses,
     types: edited(BASE.types, const { &[
         Edit { at: 20, removed: 2, rows: &[
-            enumeration("IfcAnnotationTypeEnum", 20, &["ASBUILTAREA", "ASBUILTLINE", "ASBUILTPOINT", "ASSUMEDAREA", "ASSUMEDLINE", "ASSUMEDPOINT", "NON_PHYSICAL_SIGNAL", "SUPERELEVATIONEVENT", "WIDTHEVENT", "USERDEFINED", "NOTDEFINED"]),
-            select("IfcAppliedValueSelect", 21, &[67, 179], &[0, 1, 16, 19, 23, 24, 33, 35, 64, 66, 74, 82, 88, 97, 98, 104, 119, 123, 124, 128, 129, 130, 131, 137, 139, 142, 163, 164, 176, 177, 179, 180, 182, 183, 184, 189, 190, 193, 195, 201, 207, 208, 209, 210, 214, 216, 217, 218, 219, 220, 223, 224, 225, 226, 234, 235, 236, 238, 241, 242, 243, 244, 249, 250, 251, 257, 262, 268, 269, 272, 273, 274, 275, 276, 279, 294, 301, 302, 317, 318, 319, 322, 323, 329, 340, 342, 343, 344, 345, 351, 375, 376, 380, 387, 388, 389, 390, 391, 392, 393, 394, 397, 398, 414, 421, 422, 424, 425]),
+            enumeration("IfcAnnotationTypeEnum", t(20), &["ASBUILTAREA", "ASBUILTLINE", "ASBUILTPOINT", "ASSUMEDAREA", "ASSUMEDLINE", "ASSUMEDPOINT", "NON_PHYSICAL_SIGNAL", "SUPERELEVATIONEVENT", "WIDTHEVENT", "USERDEFINED", "NOTDEFINED"]),
+            select("IfcAppliedValueSelect", t(21), const { &[e(67), e(179)] }, const { &[t(0), t(1), t(16), t(19), t(23), t(24), t(33), t(35), t(64), t(66), t(74), t(82), t(88), t(97), t(98), t(104), t(119), t(123), t(124), t(128), t(129), t(130), t(131), t(137), t(139), t(142), t(163), t(164), t(176), t(177), t(179), t(180), t(182), t(183), t(184), t(189), t(190), t(193), t(195), t(201), t(207), t(208), t(209), t(210), t(214), t(216), t(217), t(218), t(219), t(220), t(223), t(224), t(225), t(226), t(234), t(235), t(236), t(238), t(241), t(242), t(243), t(244), t(249), t(250), t(251), t(257), t(262), t(268), t(269), t(272), t(273), t(274), t(275), t(276), t(279), t(294), t(301), t(302), t(317), t(318), t(319), t(322), t(323), t(329), t(340), t(342), t(343), t(344), t(345), t(351), t(375), t(376), t(380), t(387), t(388), t(389), t(390), t(391), t(392), t(393), t(394), t(397), t(398), t(414), t(421), t(422), t(424), t(425)] }),
         ] },
         Edit { at: 25, removed: 1, rows: &[
-            enumeration("IfcArithmeticOperatorEnum", 25, &["ADD", "DIVIDE", "MULTIPLY", "SUBTRACT"]),
+            enumeration("IfcArithmeticOperatorEnum", t(25), &["ADD", "DIVIDE", "MULTIPLY", "SUBTRACT"]),
         ] },
         Edit { at: 44, removed: 2, rows: &[
-            enumeration("IfcBuildingElementProxyTypeEnum", 44, &["COMPLEX", "ELEMENT", "PARTIAL", "USERDEFINED", "NOTDEFINED"]),
-            enumeration("IfcBuildingSystemTypeEnum", 45, &["EROSIONPREVENTION", "FENESTRATION", "FOUNDATION", "LOADBEARING", "OUTERSHELL", "PRESTRESSING", "REINFORCING", "SHADING", "TRANSPORT", "USERDEFINED", "NOTDEFINED"]),
+            enumeration("IfcBuildingElementProxyTypeEnum", t(44), &["COMPLEX", "ELEMENT", "PARTIAL", "USERDEFINED", "NOTDEFINED"]),
+            enumeration("IfcBuildingSystemTypeEnum", t(45), &["EROSIONPREVENTION", "FENESTRATION", "FOUNDATION", "LOADBEARING", "OUTERSHELL", "PRESTRESSING", "REINFORCING", "SHADING", "TRANSPORT", "USERDEFINED", "NOTDEFINED"]),
         ] },
         Edit { at: 48, removed: 1, rows: &[
-            enumeration("IfcCableCarrierFittingTypeEnum", 48, &["BEND", "CONNECTOR", "CROSS", "JUNCTION", "TEE", "TRANSITION", "USERDEFINED", "NOTDEFINED"]),
+            enumeration("IfcCableCarrierFittingTypeEnum", t(48), &["BEND", "CONNECTOR", "CROSS", "JUNCTION", "TEE", "TRANSITION", "USERDEFINED", "NOTDEFINED"]),
         ] },
         Edit { at: 91, removed: 1, rows: &[
-            select("IfcCurveMeasureSelect", 91, &[], &[249, 257]),
+            select("IfcCurveMeasureSelect", t(91), const { &[] }, const { &[t(249), t(257)] }),
         ] },
         Edit { at: 118, removed: 1, rows: &[
-            enumeration("IfcDoorTypeOperationEnum", 118, &["DOUBLE_PANEL_DOUBLE_SWING", "DOUBLE_PANEL_FOLDING", "DOUBLE_PANEL_LIFTING_VERTICAL", "DOUBLE_PANEL_SINGLE_SWING", "DOUBLE_PANEL_SINGLE_SWING_OPPOSITE_LEFT", "DOUBLE_PANEL_SINGLE_SWING_OPPOSITE_RIGHT", "DOUBLE_PANEL_SLIDING", "DOUBLE_SWING_LEFT", "DOUBLE_SWING_RIGHT", "FOLDING_TO_LEFT", "FOLDING_TO_RIGHT", "LIFTING_HORIZONTAL", "LIFTING_VERTICAL_LEFT", "LIFTING_VERTICAL_RIGHT", "REVOLVING_HORIZONTAL", "REVOLVING_VERTICAL", "ROLLINGUP", "SINGLE_SWING_LEFT", "SINGLE_SWING_RIGHT", "SLIDING_TO_LEFT", "SLIDING_TO_RIGHT", "SWING_FIXED_LEFT", "SWING_FIXED_RIGHT", "USERDEFINED", "NOTDEFINED"]),
+            enumeration("IfcDoorTypeOperationEnum", t(118), &["DOUBLE_PANEL_DOUBLE_SWING", "DOUBLE_PANEL_FOLDING", "DOUBLE_PANEL_LIFTING_VERTICAL", "DOUBLE_PANEL_SINGLE_SWING", "DOUBLE_PANEL_SINGLE_SWING_OPPOSITE_LEFT", "DOUBLE_PANEL_SINGLE_SWING_OPPOSITE_RIGHT", "DOUBLE_PANEL_SLIDING", "DOUBLE_SWING_LEFT", "DOUBLE_SWING_RIGHT", "FOLDING_TO_LEFT", "FOLDING_TO_RIGHT", "LIFTING_HORIZONTAL", "LIFTING_VERTICAL_LEFT", "LIFTING_VERTICAL_RIGHT", "REVOLVING_HORIZONTAL", "REVOLVING_VERTICAL", "ROLLINGUP", "SINGLE_SWING_LEFT", "SINGLE_SWING_RIGHT", "SLIDING_TO_LEFT", "SLIDING_TO_RIGHT", "SWING_FIXED_LEFT", "SWING_FIXED_RIGHT", "USERDEFINED", "NOTDEFINED"]),
         ] },
         Edit { at: 192, removed: 1, rows: &[
             defined("IfcKerbTypeEnum", plain(Logical)),
         ] },
         Edit { at: 232, removed: 1, rows: &[
-            select("IfcMetricValueSelect", 232, &[9, 67, 179, 863, 869], &[0, 1, 16, 19, 23, 24, 33, 35, 64, 66, 74, 82, 88, 97, 98, 104, 119, 123, 124, 128, 129, 130, 131, 137, 139, 142, 163, 164, 176, 177, 179, 180, 182, 183, 184, 189, 190, 193, 195, 201, 207, 208, 209, 210, 214, 216, 217, 218, 219, 220, 223, 224, 225, 226, 234, 235, 236, 238, 241, 242, 243, 244, 249, 250, 251, 257, 262, 268, 269, 272, 273, 274, 275, 276, 279, 294, 301, 302, 317, 318, 319, 322, 323, 329, 340, 342, 343, 344, 345, 351, 375, 376, 380, 387, 388, 389, 390, 391, 392, 393, 394, 397, 398, 414, 421, 422, 424, 425]),
+            select("IfcMetricValueSelect", t(232), const { &[e(9), e(67), e(179), e(863), e(869)] }, const { &[t(0), t(1), t(16), t(19), t(23), t(24), t(33), t(35), t(64), t(66), t(74), t(82), t(88), t(97), t(98), t(104), t(119), t(123), t(124), t(128), t(129), t(130), t(131), t(137), t(139), t(142), t(163), t(164), t(176), t(177), t(179), t(180), t(182), t(183), t(184), t(189), t(190), t(193), t(195), t(201), t(207), t(208), t(209), t(210), t(214), t(216), t(217), t(218), t(219), t(220), t(223), t(224), t(225), t(226), t(234), t(235), t(236), t(238), t(241), t(242), t(243), t(244), t(249), t(250), t(251), t(257), t(262), t(268), t(269), t(272), t(273), t(274), t(275), t(276), t(279), t(294), t(301), t(302), t(317), t(318), t(319), t(322), t(323), t(329), t(340), t(342), t(343), t(344), t(345), t(351), t(375), t(376), t(380), t(387), t(388), t(389), t(390), t(391), t(392), t(393), t(394), t(397), t(398), t(414), t(421), t(422), t(424), t(425)] }),
         ] },
         Edit { at: 297, removed: 1, rows: &[
-            enumeration("IfcRailwayPartTypeEnum", 297, &["DILATATIONSUPERSTRUCTURE", "LINESIDESTRUCTURE", "LINESIDESTRUCTUREPART", "PLAINTRACKSUPERSTRUCTURE", "SUPERSTRUCTURE", "TRACKSTRUCTURE", "TRACKSTRUCTUREPART", "TURNOUTSUPERSTRUCTURE", "USERDEFINED", "NOTDEFINED"]),
+            enumeration("IfcRailwayPartTypeEnum", t(297), &["DILATATIONSUPERSTRUCTURE", "LINESIDESTRUCTURE", "LINESIDESTRUCTUREPART", "PLAINTRACKSUPERSTRUCTURE", "SUPERSTRUCTURE", "TRACKSTRUCTURE", "TRACKSTRUCTUREPART", "TURNOUTSUPERSTRUCTURE", "USERDEFINED", "NOTDEFINED"]),
         ] },
         Edit { at: 304, removed: 1, rows: &[
-            enumeration("IfcReferentTypeEnum", 304, &["BOUNDARY", "INTERSECTION", "KILOPOINT", "LANDMARK", "MILEPOINT", "POSITION", "REFERENCEMARKER", "STATION", "USERDEFINED", "NOTDEFINED"]),
+            enumeration("IfcReferentTypeEnum", t(304), &["BOUNDARY", "INTERSECTION", "KILOPOINT", "LANDMARK", "MILEPOINT", "POSITION", "REFERENCEMARKER", "STATION", "USERDEFINED", "NOTDEFINED"]),
         ] },
         Edit { at: 334, removed: 1, rows: &[
-            select("IfcSimpleValue", 334, &[], &[33, 35, 97, 98, 123, 179, 183, 195, 214, 272, 302, 380, 393, 397]),
+            select("IfcSimpleValue", t(334), const { &[] }, const { &[t(33), t(35), t(97), t(98), t(123), t(179), t(183), t(195), t(214), t(272), t(302), t(380), t(393), t(397)] }),
         ] },
         Edit { at: 359, removed: 1, rows: &[
             defined("IfcStrippedOptional", plain(Logical)),
         ] },
         Edit { at: 412, removed: 1, rows: &[
-            select("IfcValue", 412, &[], &[0, 1, 16, 19, 23, 24, 33, 35, 64, 66, 74, 82, 88, 97, 98, 104, 119, 123, 124, 128, 129, 130, 131, 137, 139, 142, 163, 164, 176, 177, 179, 180, 182, 183, 184, 189, 190, 193, 195, 201, 207, 208, 209, 210, 214, 216, 217, 218, 219, 220, 223, 224, 225, 226, 234, 235, 236, 238, 241, 242, 243, 244, 249, 250, 251, 257, 262, 268, 269, 272, 273, 274, 275, 276, 279, 294, 301, 302, 317, 318, 319, 322, 323, 329, 340, 342, 343, 344, 345, 351, 375, 376, 380, 387, 388, 389, 390, 391, 392, 393, 394, 397, 398, 414, 421, 422, 424, 425]),
+            select("IfcValue", t(412), const { &[] }, const { &[t(0), t(1), t(16), t(19), t(23), t(24), t(33), t(35), t(64), t(66), t(74), t(82), t(88), t(97), t(98), t(104), t(119), t(123), t(124), t(128), t(129), t(130), t(131), t(137), t(139), t(142), t(163), t(164), t(176), t(177), t(179), t(180), t(182), t(183), t(184), t(189), t(190), t(193), t(195), t(201), t(207), t(208), t(209), t(210), t(214), t(216), t(217), t(218), t(219), t(220), t(223), t(224), t(225), t(226), t(234), t(235), t(236), t(238), t(241), t(242), t(243), t(244), t(249), t(250), t(251), t(257), t(262), t(268), t(269), t(272), t(273), t(274), t(275), t(276), t(279), t(294), t(301), t(302), t(317), t(318), t(319), t(322), t(323), t(329), t(340), t(342), t(343), t(344), t(345), t(351), t(375), t(376), t(380), t(387), t(388), t(389), t(390), t(391), t(392), t(393), t(394), t(397), t(398), t(414), t(421), t(422), t(424), t(425)] }),
         ] },
         Edit { at: 428, removed: 1, rows: &[
             defined("IfcWellKnownTextLiteral", plain(Logical)),
         ] },
         Edit { at: 436, removed: 0, rows: &[
-            enumeration("IfcBearingTypeDisplacementEnum", 436, &["FIXED_MOVEMENT", "FREE_MOVEMENT", "GUIDED_LONGITUDINAL", "GUIDED_TRANSVERSAL", "NOTDEFINED"]),
-            enumeration("IfcDoorStyleConstructionEnum", 437, &["ALUMINIUM", "ALUMINIUM_PLASTIC", "ALUMINIUM_WOOD", "HIGH_GRADE_STEEL", "PLASTIC", "STEEL", "WOOD", "USERDEFINED", "NOTDEFINED"]),
-            enumeration("IfcDoorStyleOperationEnum", 438, &["DOUBLE_DOOR_DOUBLE_SWING", "DOUBLE_DOOR_FOLDING", "DOUBLE_DOOR_SINGLE_SWING", "DOUBLE_DOOR_SINGLE_SWING_OPPOSITE_LEFT", "DOUBLE_DOOR_SINGLE_SWING_OPPOSITE_RIGHT", "DOUBLE_DOOR_SLIDING", "DOUBLE_SWING_LEFT", "DOUBLE_SWING_RIGHT", "FOLDING_TO_LEFT", "FOLDING_TO_RIGHT", "REVOLVING", "ROLLINGUP", "SINGLE_SWING_LEFT", "SINGLE_SWING_RIGHT", "SLIDING_TO_LEFT", "SLIDING_TO_RIGHT", "USERDEFINED", "NOTDEFINED"]),
-            enumeration("IfcObjectTypeEnum", 439, &["ACTOR", "CONTROL", "GROUP", "PROCESS", "PRODUCT", "PROJECT", "RESOURCE", "NOTDEFINED"]),
-            enumeration("IfcWindowStyleConstructionEnum", 440, &["ALUMINIUM", "ALUMINIUM_WOOD", "HIGH_GRADE_STEEL", "OTHER_CONSTRUCTION", "PLASTIC", "STEEL", "WOOD", "NOTDEFINED"]),
-            enumeration("IfcWindowStyleOperationEnum", 441, &["DOUBLE_PANEL_HORIZONTAL", "DOUBLE_PANEL_VERTICAL", "SINGLE_PANEL", "TRIPLE_PANEL_BOTTOM", "TRIPLE_PANEL_HORIZONTAL", "TRIPLE_PANEL_LEFT", "TRIPLE_PANEL_RIGHT", "TRIPLE_PANEL_TOP", "TRIPLE_PANEL_VERTICAL", "USERDEFINED", "NOTDEFINED"]),
+            enumeration("IfcBearingTypeDisplacementEnum", t(436), &["FIXED_MOVEMENT", "FREE_MOVEMENT", "GUIDED_LONGITUDINAL", "GUIDED_TRANSVERSAL", "NOTDEFINED"]),
+            enumeration("IfcDoorStyleConstructionEnum", t(437), &["ALUMINIUM", "ALUMINIUM_PLASTIC", "ALUMINIUM_WOOD", "HIGH_GRADE_STEEL", "PLASTIC", "STEEL", "WOOD", "USERDEFINED", "NOTDEFINED"]),
+            enumeration("IfcDoorStyleOperationEnum", t(438), &["DOUBLE_DOOR_DOUBLE_SWING", "DOUBLE_DOOR_FOLDING", "DOUBLE_DOOR_SINGLE_SWING", "DOUBLE_DOOR_SINGLE_SWING_OPPOSITE_LEFT", "DOUBLE_DOOR_SINGLE_SWING_OPPOSITE_RIGHT", "DOUBLE_DOOR_SLIDING", "DOUBLE_SWING_LEFT", "DOUBLE_SWING_RIGHT", "FOLDING_TO_LEFT", "FOLDING_TO_RIGHT", "REVOLVING", "ROLLINGUP", "SINGLE_SWING_LEFT", "SINGLE_SWING_RIGHT", "SLIDING_TO_LEFT", "SLIDING_TO_RIGHT", "USERDEFINED", "NOTDEFINED"]),
+            enumeration("IfcObjectTypeEnum", t(439), &["ACTOR", "CONTROL", "GROUP", "PROCESS", "PRODUCT", "PROJECT", "RESOURCE", "NOTDEFINED"]),
+            enumeration("IfcWindowStyleConstructionEnum", t(440), &["ALUMINIUM", "ALUMINIUM_WOOD", "HIGH_GRADE_STEEL", "OTHER_CONSTRUCTION", "PLASTIC", "STEEL", "WOOD", "NOTDEFINED"]),
+            enumeration("IfcWindowStyleOperationEnum", t(441), &["DOUBLE_PANEL_HORIZONTAL", "DOUBLE_PANEL_VERTICAL", "SINGLE_PANEL", "TRIPLE_PANEL_BOTTOM", "TRIPLE_PANEL_HORIZONTAL", "TRIPLE_PANEL_LEFT", "TRIPLE_PANEL_RIGHT", "TRIPLE_PANEL_TOP", "TRIPLE_PANEL_VERTICAL", "USERDEFINED", "NOTDEFINED"]),
         ] },
     ] }),
     types_by_name: edited(BASE.types_by_name, const { &[
         Edit { at: 30, removed: 0, rows: &[
-            436,
+            t(436),
         ] },
         Edit { at: 117, removed: 0, rows: &[
-            437, 438,
+            t(437), t(438),
         ] },
         Edit { at: 192, removed: 1, rows: &[
         ] },
         Edit { at: 254, removed: 0, rows: &[
-            439,
+            t(439),
         ] },
         Edit { at: 359, removed: 1, rows: &[
         ] },
         Edit { at: 428, removed: 1, rows: &[
         ] },
         Edit { at: 431, removed: 0, rows: &[
-            440, 441,
+            t(440), t(441),
         ] },
     ] }),
     aggregates: edited(BASE.aggregates, const { &[
         Edit { at: 137, removed: 0, rows: &[
-            aggregate(Collection::List, 1, None, false, plain(Entity(314))),
+            aggregate(Collection::List, 1, None, false, plain(Entity(e(314)))),
         ] },
     ] }),
     literals_not_in_xsd: edited(BASE.literals_not_in_xsd, const { &[
         Edit { at: 0, removed: 0, rows: &[
-            (20, 0), (20, 1), (20, 2), (20, 3), (20, 4), (20, 5), (20, 6), (20, 7), (20, 8), (45, 0), (45, 5), (45, 6),
-            (118, 0), (118, 1), (118, 2), (118, 3), (118, 4), (118, 5), (118, 6), (118, 14), (297, 0), (297, 1), (297, 2), (297, 3),
-            (297, 4), (297, 5), (297, 6), (297, 7), (436, 0), (436, 1), (436, 2), (436, 3), (436, 4), (437, 0), (437, 1), (437, 2),
-            (437, 3), (437, 4), (437, 5), (437, 6), (437, 7), (437, 8), (438, 0), (438, 1), (438, 2), (438, 3), (438, 4), (438, 5),
-            (438, 6), (438, 7), (438, 8), (438, 9), (438, 10), (438, 11), (438, 12), (438, 13), (438, 14), (438, 15), (438, 16), (438, 17),
-            (439, 0), (439, 1), (439, 2), (439, 3), (439, 4), (439, 5), (439, 6), (439, 7), (440, 0), (440, 1), (440, 2), (440, 3),
-            (440, 4), (440, 5), (440, 6), (440, 7), (441, 0), (441, 1), (441, 2), (441, 3), (441, 4), (441, 5), (441, 6), (441, 7),
-            (441, 8), (441, 9), (441, 10),
+            (t(20), 0), (t(20), 1), (t(20), 2), (t(20), 3), (t(20), 4), (t(20), 5), (t(20), 6), (t(20), 7), (t(20), 8), (t(45), 0), (t(45), 5), (t(45), 6),
+            (t(118), 0), (t(118), 1), (t(118), 2), (t(118), 3), (t(118), 4), (t(118), 5), (t(118), 6), (t(118), 14), (t(297), 0), (t(297), 1), (t(297), 2), (t(297), 3),
+            (t(297), 4), (t(297), 5), (t(297), 6), (t(297), 7), (t(436), 0), (t(436), 1), (t(436), 2), (t(436), 3), (t(436), 4), (t(437), 0), (t(437), 1), (t(437), 2),
+            (t(437), 3), (t(437), 4), (t(437), 5), (t(437), 6), (t(437), 7), (t(437), 8), (t(438), 0), (t(438), 1), (t(438), 2), (t(438), 3), (t(438), 4), (t(438), 5),
+            (t(438), 6), (t(438), 7), (t(438), 8), (t(438), 9), (t(438), 10), (t(438), 11), (t(438), 12), (t(438), 13), (t(438), 14), (t(438), 15), (t(438), 16), (t(438), 17),
+            (t(439), 0), (t(439), 1), (t(439), 2), (t(439), 3), (t(439), 4), (t(439), 5), (t(439), 6), (t(439), 7), (t(440), 0), (t(440), 1), (t(440), 2), (t(440), 3),
+            (t(440), 4), (t(440), 5), (t(440), 6), (t(440), 7), (t(441), 0), (t(441), 1), (t(441), 2), (t(441), 3), (t(441), 4), (t(441), 5), (t(441), 6), (t(441), 7),
+            (t(441), 8), (t(441), 9), (t(441), 10),
         ] },
     ] }),
 });

@@ -32,7 +32,7 @@ impl Entity {
         self.release
             .tables()
             .lineage(self.id)
-            .flat_map(move |entity| owned_by(Program::of(self.release).entity_rules, entity))
+            .flat_map(move |entity| owned_by(Program::of(self.release).entity_rules, entity.to_bits()))
             .map(Rule)
     }
 }
@@ -43,7 +43,7 @@ impl Type {
         self.release
             .tables()
             .type_lineage(self.ty.named)
-            .flat_map(move |id| owned_by(Program::of(self.release).type_rules, id))
+            .flat_map(move |id| owned_by(Program::of(self.release).type_rules, id.to_bits()))
             .map(Rule)
     }
 }

@@ -40,15 +40,15 @@ pub fn emit(tables: &Tables<'_>, base: Option<&Emitted>) -> Result<Emitted> {
     let entities = tables.entities.iter().map(|found| entity(found, &attribute_numbers, &inverse_numbers));
     let entity_names = (0..tables.entities.len()).map(|at| tables.entity_name(at));
     let type_names = tables.types.iter().map(|declaration| &*declaration.name);
-    let unknown_literals = literals_not_in_xsd(tables).into_iter().map(|pair| format!("{pair:?}"));
+    let unknown_literals = literals_not_in_xsd(tables).into_iter().map(|(id, at)| format!("(t({id}), {at})"));
     let mut out = emitter.out;
     out.sections = vec![
         Section::new("entities", entities.collect(), 1),
-        Section::new("entities_by_name", sorted_by_name(tables, entity_names), 24),
+        Section::new("entities_by_name", sorted_by_name(tables, 'e', entity_names), 24),
         Section::new("attributes", out.attributes.rows.clone(), 1),
         Section::new("inverses", out.inverses.rows.clone(), 1),
         Section::new("types", types, 1),
-        Section::new("types_by_name", sorted_by_name(tables, type_names), 24),
+        Section::new("types_by_name", sorted_by_name(tables, 't', type_names), 24),
         Section::new("aggregates", out.aggregates.clone(), 1),
         Section::new("literals_not_in_xsd", unknown_literals.collect(), 12),
     ];
@@ -79,10 +79,10 @@ fn file(release: &Release, imports: &str, opening: &str, fields: &str, closing: 
 }
 
 /// The numbers of the names that the release really has, in the order in which they are searched.
-fn sorted_by_name<'n>(tables: &Tables<'_>, names: impl Iterator<Item = &'n str>) -> Vec<String> {
+fn sorted_by_name<'n>(tables: &Tables<'_>, kind: char, names: impl Iterator<Item = &'n str>) -> Vec<String> {
     let mut present: Vec<_> = names.enumerate().filter(|(_, name)| !tables.express.lacks(name)).collect();
     present.sort_by_key(|(_, name)| name.to_ascii_uppercase());
-    present.into_iter().map(|(at, _)| at.to_string()).collect()
+    present.into_iter().map(|(at, _)| format!("{kind}({at})")).collect()
 }
 
 fn entity(entity: &Entity<'_>, attribute_numbers: &[usize], inverse_numbers: &[usize]) -> String {
@@ -91,7 +91,7 @@ fn entity(entity: &Entity<'_>, attribute_numbers: &[usize], inverse_numbers: &[u
         Member::Inverse(at) => 128 + at,
     });
     format!(
-        "entity({:?}, {}, {}, {}, {}, &[{}], &[{}], &[{}])",
+        "entity({:?}, e({}), e({}), {}, {}, &[{}], &[{}], &[{}])",
         entity.declaration.name,
         entity.supertype.unwrap_or(NONE),
         entity.last_subtype,
@@ -122,7 +122,7 @@ fn inverse(tables: &Tables<'_>, inverse: &Inverse<'_>) -> Result<String> {
     let position =
         position.with_context(|| format!("{} is for an attribute that does not exist", declared.name))?;
     Ok(format!(
-        "inverse({:?}, {}, {source}, {position}, {}, {}, {:?}, {})",
+        "inverse({:?}, e({}), e({source}), {position}, {}, {}, {:?}, {})",
         declared.name,
         inverse.entity,
         declared.is_aggregate,
@@ -149,7 +149,7 @@ impl Emitter<'_> {
         let declared = attribute.declaration;
         let (ty, form) = (self.ty(&declared.ty)?, form(&attribute.form));
         Ok(format!(
-            "attribute({:?}, {}, {}, {ty}, {form})",
+            "attribute({:?}, e({}), {}, {ty}, {form})",
             declared.name, attribute.entity, declared.optional
         ))
     }
@@ -162,17 +162,17 @@ impl Emitter<'_> {
             TypeBody::Enumeration(items) => {
                 let items: Vec<_> = items.iter().map(|item| item.to_ascii_uppercase()).collect();
                 u8::try_from(items.len()).context("the library keeps a literal in one byte")?;
-                format!("enumeration({name:?}, {index}, &{items:?})")
+                format!("enumeration({name:?}, t({index}), &{items:?})")
             }
             TypeBody::Select(members) => {
                 let (mut entities, mut types) = (Vec::new(), Vec::new());
                 for leaf in self.tables.select_leaves(members)? {
                     match leaf {
-                        Declared::Entity(at) => entities.push(at),
-                        Declared::Type(at) => types.push(at),
+                        Declared::Entity(at) => entities.push(format!("e({at})")),
+                        Declared::Type(at) => types.push(format!("t({at})")),
                     }
                 }
-                format!("select({name:?}, {index}, &{entities:?}, &{types:?})")
+                format!("select({name:?}, t({index}), const {{ &[{}] }}, const {{ &[{}] }})", joined(entities, ", "), joined(types, ", "))
             }
         })
     }
@@ -181,7 +181,7 @@ impl Emitter<'_> {
         let shape = self.shape(self.tables.underlying(ty))?;
         Ok(match ty {
             TypeExpr::Named(name) if let Declared::Type(at) = self.tables.find(name)? => {
-                format!("named({at}, {shape})")
+                format!("named(t({at}), {shape})")
             }
             _ => format!("plain({shape})"),
         })
@@ -194,9 +194,9 @@ impl Emitter<'_> {
             TypeExpr::String { width, .. } => format!("Text({width})"),
             TypeExpr::Binary { width } => format!("Binary({width})"),
             TypeExpr::Named(name) => match (self.tables.find(name)?, self.tables.body_of(ty)) {
-                (Declared::Entity(at), _) => format!("Entity({at})"),
-                (Declared::Type(at), Some(TypeBody::Select(_))) => format!("Select({at})"),
-                (Declared::Type(at), _) => format!("Enumeration({at})"),
+                (Declared::Entity(at), _) => format!("Entity(e({at}))"),
+                (Declared::Type(at), Some(TypeBody::Select(_))) => format!("Select(t({at}))"),
+                (Declared::Type(at), _) => format!("Enumeration(t({at}))"),
             },
             TypeExpr::Aggregate { kind, bounds, unique, item } => {
                 let (mut min, mut max) = constant_bounds(bounds.as_deref())?;

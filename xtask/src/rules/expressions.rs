@@ -71,7 +71,7 @@ impl Compiler<'_> {
                 return self.qualified(&Expr::Name("SELF".into()), name);
             }
             _ if self.scope.populations.iter().any(|known| known.eq_ignore_ascii_case(name)) => {
-                format!("Population({})", self.tables.entity(name)?)
+                format!("Population(e({}))", self.tables.entity(name)?)
             }
             _ => return self.literal(None, name),
         };
@@ -156,7 +156,7 @@ impl Compiler<'_> {
             values.splice(found.attributes.len() - arguments.len()..found.attributes.len(), arguments);
         }
         let values = self.run(values.into_iter())?;
-        Ok(self.node(format!("Construct({entity}, {values})")))
+        Ok(self.node(format!("Construct(e({entity}), {values})")))
     }
 
     fn call(&mut self, name: &str, arguments: &[Expr]) -> Result<NodeId> {

@@ -38,7 +38,7 @@ impl Compiler<'_> {
     fn candidates(&self, view: Option<usize>, name: &str) -> Vec<String> {
         let entities = &self.tables.entities;
         let row = |entity: usize, access: String| {
-            format!("({entity}, {}, {access})", entities[entity].last_subtype)
+            format!("(e({entity}), e({}), {access})", entities[entity].last_subtype)
         };
         let below = view.map_or(0..entities.len(), |view| view + 1..entities[view].last_subtype + 1);
         let inherited = view.and_then(|view| {
@@ -79,8 +79,8 @@ impl Compiler<'_> {
             _ => [declared].into(),
         };
         let kind = |leaf| match leaf {
-            Declared::Entity(at) => format!("Entities({at}, {})", self.tables.entities[at].last_subtype),
-            Declared::Type(at) => format!("Defined({at})"),
+            Declared::Entity(at) => format!("Entities(e({at}), e({}))", self.tables.entities[at].last_subtype),
+            Declared::Type(at) => format!("Defined(t({at}))"),
         };
         Ok(leaves.into_iter().map(kind).collect())
     }
@@ -96,7 +96,7 @@ impl Compiler<'_> {
             .tables
             .attribute_position(entity, attribute)
             .with_context(|| format!("{role} names no attribute"))?;
-        Ok(self.node(format!("UsedIn({value}, {entity}, {position})")))
+        Ok(self.node(format!("UsedIn({value}, e({entity}), {position})")))
     }
 
     /// A literal of this enumeration, or of any.

@@ -124,7 +124,7 @@ impl Compiled<'_> {
 
     fn file(&self, release: &Release, imports: &str, opening: &str, fields: &str, closing: &str) -> String {
         format!(
-            "{}{}{imports}use crate::schema::rules::{{Access::*, Kind::*, Node::*, Operator::*, *}};\n\n{opening}\n{fields}{closing}\n",
+            "{}{}{imports}#[allow(unused_imports)]\nuse crate::schema::tables::*;\nuse crate::schema::rules::{{Access::*, Kind::*, Node::*, Operator::*, *}};\n\n{opening}\n{fields}{closing}\n",
             banner(&format!("{}.exp", release.express)),
             self.counts,
         )
@@ -185,7 +185,7 @@ pub fn compile<'a>(
                 .iter()
                 .map(|name| tables.attribute_position(at, name).context("UNIQUE names no attribute"));
             uniques.push(format!(
-                "Unique {{ entity: {at}, label: {:?}, positions: &{:?} }}",
+                "Unique {{ entity: e({at}), label: {:?}, positions: &{:?} }}",
                 unique.label,
                 positions.collect::<Result<Vec<_>>>()?
             ));
@@ -223,7 +223,7 @@ pub fn compile<'a>(
         Section::new("global_rules", global_rules, 1),
         Section::new("uniques", uniques, 1),
         Section::new("functions", compiler.functions.rows.clone(), 1),
-        Section::new("derived", compiler.derived.iter().map(|derived| format!("{derived:?}")).collect(), 6),
+        Section::new("derived", compiler.derived.iter().map(|(at, name)| format!("(e({at}), {name:?})")).collect(), 6),
         Section::new("nodes", compiler.nodes.rows.clone(), 8),
         Section::new("links", compiler.links.rows.clone(), 24),
         Section::new("members", compiler.members.rows.clone(), 6),

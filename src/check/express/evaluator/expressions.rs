@@ -142,7 +142,7 @@ impl<'m> Evaluator<'m> {
             Node::Population(entity) => {
                 let instances = self.model.instances().filter(|instance| instance.is_of(entity));
                 self.results
-                    .entry((u16::MAX, entity.into()))
+                    .entry((u16::MAX, entity.to_bits().into()))
                     .or_insert_with(|| {
                         Ok(Datum::list(instances.map(|found| Datum::Instance(found.index)).collect()))
                     })

@@ -12,7 +12,7 @@ use crate::model::owners::{Listing, Member};
 use crate::model::store::flag;
 use crate::model::tape::{self, Item, Kept, key};
 use crate::model::warning::WarningKind;
-use crate::schema::tables::{EntityId, NONE, Shape, Tables};
+use crate::schema::tables::{EntityId, Shape, Tables};
 use crate::text::Quoted;
 use foldhash::HashSet;
 use std::collections::VecDeque;
@@ -127,14 +127,14 @@ impl Reader {
                     format!("the reference to {}{context} states {name}, which is no entity", Quoted(id))
                 });
             }
-            return self.reference(element, plumbing, id, stated.unwrap_or(NONE), parent);
+            return self.reference(element, plumbing, id, stated.unwrap_or(EntityId::NONE), parent);
         }
         let Some(mut entity) = stated else {
             return self.keep_unknown(element, plumbing, destination(parent));
         };
         if plumbing.is_nil && plumbing.id.is_none() && !plumbing.has_others && !element.has_content() {
             if let Parent::Value | Parent::BareList = parent {
-                self.fields.nil(if self.builder.tables.entity(entity).is_abstract { NONE } else { entity });
+                self.fields.nil(if self.builder.tables.entity(entity).is_abstract { EntityId::NONE } else { entity });
             }
             return Ok(());
         }
@@ -187,7 +187,7 @@ impl Reader {
                 return entity;
             }
             queue.extend(
-                (entity + 1..=row.last_subtype).filter(|subtype| tables.entity(*subtype).supertype == entity),
+                tables.subtree(entity).filter(|subtype| tables.entity(*subtype).supertype == entity),
             );
         }
         declared
@@ -313,7 +313,7 @@ impl Reader {
     #[inline]
     pub(super) fn in_instance(&mut self, element: Element<'_>, plumbing: &Plumbing<'_>) -> Result<()> {
         self.end_attribute();
-        let (tables, entity) = (self.builder.tables, self.instances.last().map_or(0, |open| open.entity));
+        let (tables, entity) = (self.builder.tables, self.instances.last().map_or(EntityId::FIRST, |open| open.entity));
         if plumbing.is_foreign {
             return self.keep_unknown(element, plumbing, Destination::Child);
         }

@@ -14,7 +14,7 @@ use crate::model::kept::looks_like_entity;
 use crate::model::misfits::Misfit;
 use crate::model::tape::{self, Annotation, Kept, Target, key};
 use crate::model::warning::{Place, WarningKind};
-use crate::schema::tables::{EntityId, NONE};
+use crate::schema::tables::{EntityId};
 use crate::text::Quoted;
 
 /// Where a fragment goes once it is complete.
@@ -283,7 +283,7 @@ impl Reader {
         ));
         let chosen = self.choose(element, |role, _| matches!(role, Role::Id | Role::Other));
         self.fragment.attributes = self.attributes_as_text(element, None, &chosen, false)?;
-        if entity != NONE {
+        if entity != EntityId::NONE {
             let stated = Annotation::stating(self.builder.tables.entity(entity).name);
             self.fragment.attributes.splice(..0, stated.bytes());
         }

@@ -10,7 +10,7 @@ use crate::model::builder::ReferenceContent;
 use crate::model::document::{Fragment, FragmentPlace};
 use crate::model::tape::{self, Annotation, Entry, Item, Items, Kept, key};
 use crate::model::warning::{WarningKind, Warnings};
-use crate::schema::tables::{NONE, Shape, Ty, plain};
+use crate::schema::tables::{EntityId, Shape, Ty, plain};
 use foldhash::{HashMap, HashSet};
 
 /// Content that lies deeper, or takes more steps for each of its bytes to compare, is kept.
@@ -61,7 +61,7 @@ fn own_attributes(content: &ReferenceContent) -> &str {
 }
 
 fn keep_in_document(model: &mut Model, id: &str, content: &ReferenceContent) {
-    let name = if content.entity == NONE { "Entity" } else { model.tables.entity(content.entity).name };
+    let name = if content.entity == EntityId::NONE { "Entity" } else { model.tables.entity(content.entity).name };
     let mut reference = Vec::new();
     push_attribute("ref", id, &mut reference);
     let start = format!("<{name}{}{}", tape::text(&reference), own_attributes(content));
@@ -75,7 +75,7 @@ fn keep_in_document(model: &mut Model, id: &str, content: &ReferenceContent) {
 
 fn adds_nothing(model: &Model, content: &ReferenceContent, target: Option<u32>) -> bool {
     let entity = target.map_or(content.entity, |target| model.store.entity(target));
-    if entity == NONE {
+    if entity == EntityId::NONE {
         return false;
     }
     let name = model.tables.entity(entity).name;

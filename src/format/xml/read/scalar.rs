@@ -7,7 +7,7 @@ use crate::model::misfits::Misfit;
 use crate::model::number::{Decimal, non_finite_length, parse_real, whole};
 use crate::model::tape::{Item, Kept};
 use crate::model::warning::WarningKind;
-use crate::schema::tables::{AggregateRow, NONE, Shape, Ty};
+use crate::schema::tables::{AggregateRow, EntityId, Shape, Ty};
 use crate::text::Quoted;
 
 impl Reader {
@@ -130,7 +130,7 @@ impl Reader {
             return self.bad_value(element, text);
         }
         self.warn_of_text(WarningKind::NotANumber, element, text);
-        self.fields.nil(NONE);
+        self.fields.nil(EntityId::NONE);
     }
 
     #[cold]

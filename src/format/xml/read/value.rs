@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::format::xml::chunk::{Element, Name};
 use crate::model::builder::{Declaration, without_wrapper};
 use crate::model::warning::WarningKind;
-use crate::schema::tables::{EntityId, NONE, Shape, Ty, TypeId, plain};
+use crate::schema::tables::{EntityId, Shape, Ty, TypeId, plain};
 
 /// An open element that holds one value as its child.
 pub(super) struct Wrapper {
@@ -168,7 +168,7 @@ impl Reader {
         Ok(())
     }
 
-    /// The entity, if the element of a select or list is itself an instance or a reference; `NONE` for a
+    /// The entity, if the element of a select or list is itself an instance or a reference; `EntityId::NONE` for a
     /// reference that states none.
     fn direct_instance(&mut self, element: Element<'_>, plumbing: &Plumbing<'_>, ty: Ty) -> Option<EntityId> {
         if plumbing.reference.is_none() && element.first_child().is_some_and(|child| self.names_entity(child))
@@ -178,7 +178,7 @@ impl Reader {
         let tables = self.builder.tables;
         let declared = match tables.leaf(ty).shape {
             Shape::Entity(entity) => Some(entity),
-            Shape::Select(_) if plumbing.reference.is_some() => Some(NONE),
+            Shape::Select(_) if plumbing.reference.is_some() => Some(EntityId::NONE),
             Shape::Select(_) => None,
             _ => return None,
         };

@@ -34,7 +34,7 @@ impl Placement {
         for index in store.live(store.all()) {
             let entity = store.entity(index);
             let find = || tables.attributes_of(entity).position(|attribute| attribute.form == Form::Omitted);
-            let Some(position) = *omitted[usize::from(entity)].get_or_insert_with(find) else { continue };
+            let Some(position) = *omitted[entity.index()].get_or_insert_with(find) else { continue };
             let pointer = Entry::from(store.value(index, position));
             let claim = |entry: Entry<'_>| {
                 let (Item::Reference(owner), None) = (entry.item, entry.annotation) else { return None };

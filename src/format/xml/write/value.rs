@@ -6,10 +6,8 @@ use crate::format::xml::escape::Context;
 use crate::model::number::print_integer;
 use crate::model::tape::{Entry, Item, Items, Kept};
 use crate::model::warning::WarningKind;
-use crate::schema::tables::{AggregateRow, AttributeRow, EntityId, Form, NONE, Shape, Ty, plain};
+use crate::schema::tables::{AggregateRow, AttributeRow, EntityId, Form, Shape, Ty, TypeId, plain};
 use std::borrow::Cow;
-
-const LAST_ENTITY: EntityId = NONE - 1;
 
 /// An item's `pos`: its row, if it has one, and its place.
 type Position = Option<(Option<usize>, usize)>;
@@ -58,14 +56,14 @@ impl<'m> Writer<'m> {
     fn unset(&mut self, attribute: &'static AttributeRow, item: Item<'m>) {
         match (attribute.form, attribute.ty.shape, item) {
             (Form::DirectOrNil, Shape::Entity(declared), _) => {
-                let entity = if let Item::Nil(stated @ ..=LAST_ENTITY) = item { stated } else { declared };
+                let entity = match item { Item::Nil(stated) => stated.known().unwrap_or(declared), _ => declared };
                 if !self.tables.entity(entity).is_abstract {
                     self.start_tag(1, attribute.name);
                     self.type_attribute(entity, declared);
                     self.put(" xsi:nil=\"true\"/>");
                 }
             }
-            (Form::Wrapped, Shape::Entity(_) | Shape::Select(_), Item::Nil(..=LAST_ENTITY)) => {
+            (Form::Wrapped, Shape::Entity(_) | Shape::Select(_), Item::Nil(stated)) if stated != EntityId::NONE => {
                 self.element(1, attribute.name, attribute.ty, false, Entry { item, annotation: None });
             }
             (Form::Direct, Shape::Real | Shape::Number, Item::Nil(_)) if !attribute.is_optional => {
@@ -109,7 +107,7 @@ impl<'m> Writer<'m> {
             return self.element(1, name, ty, true, member);
         }
         self.start_tag(1, name);
-        self.type_attribute(self.referenced_entity(member, ty), NONE);
+        self.type_attribute(self.referenced_entity(member, ty), EntityId::NONE);
         self.reference(name, member);
     }
 
@@ -157,7 +155,7 @@ impl<'m> Writer<'m> {
     fn simple_element(&mut self, depth: usize, name: &str, ty: Ty, position: Position, value: Entry<'m>) {
         let aggregate = self.tables.aggregate(ty);
         if let (Item::List(items), Some(aggregate)) = (value.item, aggregate) {
-            let is_words = ty.named != NONE && !self.is_part28 || name.starts_with("Seq-");
+            let is_words = ty.named != TypeId::NONE && !self.is_part28 || name.starts_with("Seq-");
             if is_words && self.words_element(depth, name, aggregate, items, value) {
                 return;
             }
@@ -286,7 +284,7 @@ impl<'m> Writer<'m> {
 
     #[inline]
     fn wrapper_name(&self, ty: Ty) -> Cow<'static, str> {
-        if ty.named != NONE {
+        if ty.named != TypeId::NONE {
             let name = self.tables.type_row(ty.named).name;
             return if self.is_part28 { name.into() } else { [name, "-wrapper"].concat().into() };
         }
@@ -314,17 +312,17 @@ impl<'m> Writer<'m> {
     fn entity_of(&self, item: Item<'_>, ty: Ty) -> EntityId {
         match (item, ty.shape) {
             (Item::Reference(index), _) => self.model.store.entity(index),
-            (Item::Dangling(_, stated @ ..=LAST_ENTITY) | Item::Nil(stated @ ..=LAST_ENTITY), _)
-                if !self.tables.entity(stated).is_abstract =>
+            (Item::Dangling(_, stated) | Item::Nil(stated), _)
+                if stated != EntityId::NONE && !self.tables.entity(stated).is_abstract =>
             {
                 stated
             }
             (_, Shape::Entity(declared)) => self.tables.concrete(declared).next().unwrap_or(declared),
             (_, Shape::Select(id)) => self.entity_of(
                 item,
-                plain(Shape::Entity(self.tables.type_row(id).entities.first().copied().unwrap_or(0))),
+                plain(Shape::Entity(self.tables.type_row(id).entities.first().copied().unwrap_or(EntityId::FIRST))),
             ),
-            _ => self.entity_of(item, plain(Shape::Entity(0))),
+            _ => self.entity_of(item, plain(Shape::Entity(EntityId::FIRST))),
         }
     }
 
@@ -406,7 +404,5 @@ fn has_named_element(item: Item<'_>) -> bool {
         Item::Reference(_)
             | Item::Dangling(..)
             | Item::Typed(..)
-            | Item::Nil(..=LAST_ENTITY)
-            | Item::Kept(Kept::Xml, _)
-    )
+| Item::Kept(Kept::Xml, _)) || matches!(item, Item::Nil(stated) if stated != EntityId::NONE)
 }

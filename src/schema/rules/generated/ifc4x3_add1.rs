@@ -6,6 +6,8 @@
 use super::ifc4x3::PROGRAM as BASE;
 use crate::schema::edits::{Edit, edited};
 use std::sync::LazyLock;
+#[allow(unused_imports)]
+use crate::schema::tables::*;
 use crate::schema::rules::{Access::*, Kind::*, Node::*, Operator::*, *};
 
 pub(crate) static PROGRAM: LazyLock<Program> = LazyLock::new(|| Program {
@@ -58,8 +60,8 @@ pub(crate) static PROGRAM: LazyLock<Program> = LazyLock::new(|| Program {
     ] }),
     members: edited(BASE.members, const { &[
         Edit { at: 954, removed: 0, rows: &[
-            (869, 871, Explicit(7)), (864, 864, Explicit(3)), (177, 177, Explicit(2)), (175, 175, Explicit(3)), (173, 173, Explicit(3)), (171, 171, Explicit(4)),
-            (84, 91, Explicit(2)), (34, 34, Explicit(0)), (31, 31, Explicit(4)),
+            (e(869), e(871), Explicit(7)), (e(864), e(864), Explicit(3)), (e(177), e(177), Explicit(2)), (e(175), e(175), Explicit(3)), (e(173), e(173), Explicit(3)), (e(171), e(171), Explicit(4)),
+            (e(84), e(91), Explicit(2)), (e(34), e(34), Explicit(0)), (e(31), e(31), Explicit(4)),
         ] },
     ] }),
     kinds: BASE.kinds,

@@ -6,6 +6,8 @@
 use super::ifc4x3::PROGRAM as BASE;
 use crate::schema::edits::{Edit, edited};
 use std::sync::LazyLock;
+#[allow(unused_imports)]
+use crate::schema::tables::*;
 use crate::schema::rules::{Access::*, Kind::*, Node::*, Operator::*, *};
 
 pub(crate) static PROGRAM: LazyLock<Program> = LazyLock::new(|| Program {
@@ -204,13 +206,13 @@ pub(crate) static PROGRAM: LazyLock<Program> = LazyLock::new(|| Program {
     ] }),
     derived: edited(BASE.derived, const { &[
         Edit { at: 27, removed: 0, rows: &[
-            (218, "RelativeElevation"),
+            (e(218), "RelativeElevation"),
         ] },
         Edit { at: 36, removed: 1, rows: &[
-            (266, "Dim"), (267, "Dim"), (268, "Dim"), (269, "Dim"),
+            (e(266), "Dim"), (e(267), "Dim"), (e(268), "Dim"), (e(269), "Dim"),
         ] },
         Edit { at: 38, removed: 1, rows: &[
-            (272, "Dim"), (274, "Dim"),
+            (e(272), "Dim"), (e(274), "Dim"),
         ] },
     ] }),
     nodes: edited(BASE.nodes, const { &[
@@ -268,16 +270,16 @@ pub(crate) static PROGRAM: LazyLock<Program> = LazyLock::new(|| Program {
     ] }),
     members: edited(BASE.members, const { &[
         Edit { at: 954, removed: 0, rows: &[
-            (322, 322, Derived(101)), (316, 319, Derived(99)), (296, 312, Derived(90)), (276, 295, Derived(88)), (275, 275, Derived(87)), (274, 274, Derived(116)),
-            (272, 273, Derived(115)), (270, 270, Derived(85)), (269, 269, Derived(114)), (268, 268, Derived(113)), (267, 267, Derived(112)), (266, 266, Derived(111)),
-            (258, 262, Derived(80)), (249, 251, Derived(79)), (247, 248, Derived(78)), (244, 244, Derived(77)), (243, 243, Derived(76)), (209, 242, Derived(67)),
-            (203, 208, Derived(66)), (198, 202, Derived(60)), (195, 197, Derived(58)), (194, 194, Derived(57)), (192, 193, Derived(56)), (274, 274, Explicit(4)),
-            (272, 273, Explicit(2)), (316, 319, Explicit(1)), (220, 220, Explicit(1)), (214, 219, Explicit(0)), (318, 319, Explicit(1)), (790, 797, Explicit(5)),
+            (e(322), e(322), Derived(101)), (e(316), e(319), Derived(99)), (e(296), e(312), Derived(90)), (e(276), e(295), Derived(88)), (e(275), e(275), Derived(87)), (e(274), e(274), Derived(116)),
+            (e(272), e(273), Derived(115)), (e(270), e(270), Derived(85)), (e(269), e(269), Derived(114)), (e(268), e(268), Derived(113)), (e(267), e(267), Derived(112)), (e(266), e(266), Derived(111)),
+            (e(258), e(262), Derived(80)), (e(249), e(251), Derived(79)), (e(247), e(248), Derived(78)), (e(244), e(244), Derived(77)), (e(243), e(243), Derived(76)), (e(209), e(242), Derived(67)),
+            (e(203), e(208), Derived(66)), (e(198), e(202), Derived(60)), (e(195), e(197), Derived(58)), (e(194), e(194), Derived(57)), (e(192), e(193), Derived(56)), (e(274), e(274), Explicit(4)),
+            (e(272), e(273), Explicit(2)), (e(316), e(319), Explicit(1)), (e(220), e(220), Explicit(1)), (e(214), e(219), Explicit(0)), (e(318), e(319), Explicit(1)), (e(790), e(797), Explicit(5)),
         ] },
     ] }),
     kinds: edited(BASE.kinds, const { &[
         Edit { at: 263, removed: 0, rows: &[
-            Entities(388, 391), Entities(364, 374), Entities(606, 613), Entities(362, 363), Entities(375, 387),
+            Entities(e(388), e(391)), Entities(e(364), e(374)), Entities(e(606), e(613)), Entities(e(362), e(363)), Entities(e(375), e(387)),
         ] },
     ] }),
     reads: edited(BASE.reads, const { &[

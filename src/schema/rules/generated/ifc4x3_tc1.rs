@@ -6,6 +6,8 @@
 use super::ifc4x3::PROGRAM as BASE;
 use crate::schema::edits::{Edit, edited};
 use std::sync::LazyLock;
+#[allow(unused_imports)]
+use crate::schema::tables::*;
 use crate::schema::rules::{Access::*, Kind::*, Node::*, Operator::*, *};
 
 pub(crate) static PROGRAM: LazyLock<Program> = LazyLock::new(|| Program {
