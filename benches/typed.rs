@@ -17,11 +17,17 @@ fn timed(mut job: impl FnMut() -> ifcxml::Result<()>) -> ifcxml::Result<f64> {
 }
 
 fn main() -> ifcxml::Result<()> {
-    let path = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
+    let path = std::env::args()
+        .skip(1)
+        .find(|argument| !argument.starts_with('-'));
     let path = path.as_deref().unwrap_or("testdata/plant-room.ifcxml");
     let read = timed(|| Model::open(path).map(drop))?;
     let model = Model::open(path)?;
-    let typed = timed(|| model.all::<AnyEntity>().try_for_each(|found| black_box(found).map(drop)))?;
+    let typed = timed(|| {
+        model
+            .all::<AnyEntity>()
+            .try_for_each(|found| black_box(found).map(drop))
+    })?;
     println!(
         "typed: {} instances, read {read:.3} s, deserialise {typed:.3} s, ratio {:.2}",
         model.len(),

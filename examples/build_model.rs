@@ -13,10 +13,15 @@ pub(crate) fn build() -> ifcxml::Result<Model> {
     let mut model = Model::new(Release::Ifc4);
     model.header_mut().name = Some("Pump house".into());
 
-    let watt =
-        IfcSIUnit { unit_type: Some(IfcUnitEnum::PowerUnit), name: Some(IfcSIUnitName::Watt), prefix: None };
+    let watt = IfcSIUnit {
+        unit_type: Some(IfcUnitEnum::PowerUnit),
+        name: Some(IfcSIUnitName::Watt),
+        prefix: None,
+    };
     let watt = model.insert(&watt)?;
-    let units = model.insert(&IfcUnitAssignment { units: Some(vec![IfcUnit::IfcNamedUnit(watt.into())]) })?;
+    let units = model.insert(&IfcUnitAssignment {
+        units: Some(vec![IfcUnit::IfcNamedUnit(watt.into())]),
+    })?;
     let project = IfcProject {
         global_id: new_id(),
         name: Some("Pump house".into()),
@@ -25,7 +30,10 @@ pub(crate) fn build() -> ifcxml::Result<Model> {
     };
     let project = model.insert(&project)?;
 
-    let building = model.insert(&IfcBuilding { global_id: new_id(), ..Default::default() })?;
+    let building = model.insert(&IfcBuilding {
+        global_id: new_id(),
+        ..Default::default()
+    })?;
     model.insert(&IfcRelAggregates {
         global_id: new_id(),
         relating_object: Some(project.into()),
@@ -61,17 +69,19 @@ pub(crate) fn build() -> ifcxml::Result<Model> {
     model.insert(&IfcRelDefinesByProperties {
         global_id: new_id(),
         related_objects: Some(vec![pump.into()]),
-        relating_property_definition: Some(IfcPropertySetDefinitionSelect::IfcPropertySetDefinition(
-            set.into(),
-        )),
+        relating_property_definition: Some(
+            IfcPropertySetDefinitionSelect::IfcPropertySetDefinition(set.into()),
+        ),
         ..Default::default()
     })?;
     Ok(model)
 }
 
 fn main() -> ifcxml::Result<()> {
-    let (model, target) =
-        (build()?, std::env::args().nth(1).unwrap_or_else(|| "target/pump-house.ifcxml".into()));
+    let model = build()?;
+    let target = std::env::args()
+        .nth(1)
+        .unwrap_or_else(|| "target/pump-house.ifcxml".into());
     model.save(&target)?;
     println!("saved {} instances to {target}", model.len());
     Ok(())

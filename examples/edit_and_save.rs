@@ -6,7 +6,8 @@ use ifcxml::Model;
 use ifcxml::ifc4::{IfcEngine, IfcEngineTypeEnum};
 
 fn main() -> ifcxml::Result<()> {
-    let argument = |at: usize, default: &str| std::env::args().nth(at).unwrap_or_else(|| default.into());
+    let argument =
+        |at: usize, default: &str| std::env::args().nth(at).unwrap_or_else(|| default.into());
     let mut model = Model::open(argument(1, "testdata/plant-room.ifcxml"))?;
     for (id, mut engine) in model.all::<IfcEngine>().collect::<Result<Vec<_>, _>>()? {
         engine.predefined_type = Some(IfcEngineTypeEnum::UserDefined);

@@ -26,7 +26,10 @@ fn unfinished() -> MutexGuard<'static, Option<Vec<PathBuf>>> {
 }
 
 /// Has `write` fill a temporary file, which takes the place of `path` only if that succeeds.
-pub(crate) fn replace_file<T>(path: &Path, write: impl FnOnce(&mut File) -> Result<T>) -> Result<T> {
+pub(crate) fn replace_file<T>(
+    path: &Path,
+    write: impl FnOnce(&mut File) -> Result<T>,
+) -> Result<T> {
     let outcome = match destination(path) {
         Ok(Destination::File(path, existing)) => replace(&path, existing.as_ref(), write),
         Ok(Destination::Stream(stream)) => pour(&stream, write),
@@ -43,13 +46,16 @@ enum Destination {
 }
 
 fn directory_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    path.parent()
+        .filter(|parent| !parent.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }
 
 /// Whether the path is one of a process's open descriptors: in `/dev/fd` or `/proc/…/fd`.
 fn is_descriptor(path: &Path) -> bool {
     fs::canonicalize(directory_of(path)).is_ok_and(|directory| {
-        directory.ends_with("fd") && (directory.starts_with("/dev") || directory.starts_with("/proc"))
+        directory.ends_with("fd")
+            && (directory.starts_with("/dev") || directory.starts_with("/proc"))
     })
 }
 
@@ -66,12 +72,16 @@ fn destination(path: &Path) -> io::Result<Destination> {
             return Ok(Destination::Stream(path));
         }
         match fs::symlink_metadata(&path) {
-            Ok(found) if found.is_symlink() => path = directory_of(&path).join(fs::read_link(&path)?),
+            Ok(found) if found.is_symlink() => {
+                path = directory_of(&path).join(fs::read_link(&path)?)
+            }
             Ok(found) if !found.is_file() => return Ok(Destination::Stream(path)),
             found => return Ok(Destination::File(path, found.ok())),
         }
     }
-    Err(io::Error::other("its symbolic links go round in a circle; correct them"))
+    Err(io::Error::other(
+        "its symbolic links go round in a circle; correct them",
+    ))
 }
 
 /// A stream cannot be replaced, so it gets the result once that is whole, after what it has already.
@@ -116,7 +126,9 @@ fn replace<T>(
 /// Renaming asks only the directory, so the file has to be asked here.
 fn check_writable(path: &Path, metadata: &Metadata) -> io::Result<()> {
     let is_denied = |error: io::Error| error.kind() == io::ErrorKind::PermissionDenied;
-    if metadata.permissions().readonly() || File::options().write(true).open(path).is_err_and(is_denied) {
+    if metadata.permissions().readonly()
+        || File::options().write(true).open(path).is_err_and(is_denied)
+    {
         let message = "the file is read-only; make it writable, or choose another name";
         return Err(io::Error::new(io::ErrorKind::PermissionDenied, message));
     }
@@ -145,10 +157,16 @@ fn interrupted() -> io::Error {
 }
 
 /// Has `create` make something under a free name, and registers that.
-fn make_named<T>(directory: &Path, create: impl FnMut(&Path) -> io::Result<T>) -> io::Result<(T, TempPath)> {
+fn make_named<T>(
+    directory: &Path,
+    create: impl FnMut(&Path) -> io::Result<T>,
+) -> io::Result<(T, TempPath)> {
     let mut unfinished = unfinished();
     let paths = unfinished.as_mut().ok_or_else(interrupted)?;
-    let made = tempfile::Builder::new().prefix(".ifcxml-").suffix(".tmp").make_in(directory, create)?;
+    let made = tempfile::Builder::new()
+        .prefix(".ifcxml-")
+        .suffix(".tmp")
+        .make_in(directory, create)?;
     paths.push(made.path().to_owned());
     Ok(made.into_parts())
 }
@@ -163,8 +181,17 @@ impl Temporary {
 
     fn named(directory: &Path) -> io::Result<Self> {
         // Opened by hand, so that a new file gets the usual permissions and not tempfile's private ones.
-        let create = |path: &Path| File::options().write(true).read(true).create_new(true).open(path);
-        make_named(directory, create).map(|(file, name)| Self { file, name: Some(name) })
+        let create = |path: &Path| {
+            File::options()
+                .write(true)
+                .read(true)
+                .create_new(true)
+                .open(path)
+        };
+        make_named(directory, create).map(|(file, name)| Self {
+            file,
+            name: Some(name),
+        })
     }
 
     fn persist(mut self, path: &Path) -> io::Result<()> {
@@ -173,7 +200,10 @@ impl Temporary {
             None => make_named(directory_of(path), |name| linux::link(&self.file, name))?.1,
         };
         let mut unfinished = unfinished();
-        unfinished.as_mut().ok_or_else(interrupted)?.retain(|known| *known != *name);
+        unfinished
+            .as_mut()
+            .ok_or_else(interrupted)?
+            .retain(|known| *known != *name);
         Ok(name.persist(path)?)
     }
 }
@@ -210,13 +240,21 @@ mod linux {
     }
 
     pub fn link(file: &File, name: &Path) -> io::Result<()> {
-        Ok(rustix::fs::linkat(CWD, handle(file), CWD, name, AtFlags::SYMLINK_FOLLOW)?)
+        Ok(rustix::fs::linkat(
+            CWD,
+            handle(file),
+            CWD,
+            name,
+            AtFlags::SYMLINK_FOLLOW,
+        )?)
     }
 
     /// `dup`, by the one way that needs no `unsafe`. Some containers forbid it.
     pub fn duplicate(descriptor: i32) -> Option<File> {
         let process = process::pidfd_open(process::getpid(), PidfdFlags::empty()).ok()?;
-        process::pidfd_getfd(process, descriptor, PidfdGetfdFlags::empty()).ok().map(File::from)
+        process::pidfd_getfd(process, descriptor, PidfdGetfdFlags::empty())
+            .ok()
+            .map(File::from)
     }
 }
 
@@ -249,7 +287,10 @@ mod tests {
     fn a_named_temporary_file_is_persisted_dropped_or_discarded() {
         let directory = tempfile::tempdir().unwrap();
         let count = || fs::read_dir(&directory).unwrap().count();
-        Temporary::named(directory.path()).unwrap().persist(&directory.path().join("kept")).unwrap();
+        Temporary::named(directory.path())
+            .unwrap()
+            .persist(&directory.path().join("kept"))
+            .unwrap();
         drop(Temporary::named(directory.path()).unwrap());
         let under_way = Temporary::named(directory.path()).unwrap();
         assert_eq!(count(), 2);

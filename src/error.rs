@@ -73,7 +73,8 @@ impl Error {
     /// Zero stands for a line or column that is not known.
     pub(crate) fn at(mut self, line: u32, column: u32) -> Self {
         if self.0.line.is_none() {
-            (self.0.line, self.0.column) = ((line > 0).then_some(line), (column > 0).then_some(column));
+            self.0.line = (line > 0).then_some(line);
+            self.0.column = (column > 0).then_some(column);
         }
         self
     }

@@ -75,7 +75,8 @@ pub use query::table::{Table, TableFormat, TableWriter};
 pub use query::{Property, PropertyValue};
 pub use schema::release::Release;
 pub use typed::{
-    Document, EntityType, Logical, Ref, WholeDocument, Within, from_reader, from_str, to_string, to_writer,
+    Document, EntityType, Logical, Ref, WholeDocument, Within, from_reader, from_str, to_string,
+    to_writer,
 };
 
 #[cfg(feature = "ifc2x3")]

@@ -18,7 +18,12 @@ pub struct Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { max_depth: 100_000, max_value_size: 256 << 20, max_instances: 200_000_000, max_zip_ratio: 200 }
+        Self {
+            max_depth: 100_000,
+            max_value_size: 256 << 20,
+            max_instances: 200_000_000,
+            max_zip_ratio: 200,
+        }
     }
 }
 
@@ -40,6 +45,10 @@ impl Limits {
     }
 
     pub(crate) fn value_too_large(self) -> Error {
-        Self::exceeded("one value has more bytes than", self.max_value_size, "max-value-size")
+        Self::exceeded(
+            "one value has more bytes than",
+            self.max_value_size,
+            "max-value-size",
+        )
     }
 }

@@ -21,25 +21,40 @@ pub(crate) fn in_order<J: Sync, S, R: Send, E>(
     work: impl Fn(&mut S, &J) -> R + Sync,
     mut take: impl FnMut(R) -> Result<(), E>,
 ) -> Result<(), E> {
-    let workers = if jobs.len() > 1 { cores().min(jobs.len()) } else { 1 };
+    let workers = if jobs.len() > 1 {
+        cores().min(jobs.len())
+    } else {
+        1
+    };
     thread::scope(|scope| {
         let spawn = |first: usize| {
             let (send, receive) = mpsc::sync_channel(1);
-            let (start, work) = (&start, &work);
+            let start = &start;
+            let work = &work;
             let run = move || {
                 let mut state = start();
-                jobs.iter().skip(first).step_by(workers).try_for_each(|job| send.send(work(&mut state, job)))
+                jobs.iter()
+                    .skip(first)
+                    .step_by(workers)
+                    .try_for_each(|job| send.send(work(&mut state, job)))
             };
-            thread::Builder::new().stack_size(8 << 20).spawn_scoped(scope, run).ok().map(|_| receive)
+            thread::Builder::new()
+                .stack_size(8 << 20)
+                .spawn_scoped(scope, run)
+                .ok()
+                .map(|_| receive)
         };
         // Where there is no thread for a job, this one does it.
-        let results: Vec<_> =
-            (0..workers).map(|first| (workers > 1).then(|| spawn(first)).flatten()).collect();
+        let results: Vec<_> = (0..workers)
+            .map(|first| (workers > 1).then(|| spawn(first)).flatten())
+            .collect();
         let mut state = None;
-        jobs.iter().zip(results.iter().cycle()).try_for_each(|(job, results)| {
-            let done = results.as_ref().and_then(|results| results.recv().ok());
-            take(done.unwrap_or_else(|| work(state.get_or_insert_with(&start), job)))
-        })
+        jobs.iter()
+            .zip(results.iter().cycle())
+            .try_for_each(|(job, results)| {
+                let done = results.as_ref().and_then(|results| results.recv().ok());
+                take(done.unwrap_or_else(|| work(state.get_or_insert_with(&start), job)))
+            })
     })
 }
 
@@ -56,7 +71,9 @@ pub(crate) fn both<A: Send, B>(
         let second = second();
         (
             running.map_or_else(&first, |running| {
-                running.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+                running
+                    .join()
+                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
             }),
             second,
         )

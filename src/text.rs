@@ -37,7 +37,12 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
 
 /// "a, b or c".
 pub(crate) fn alternatives(items: &[impl AsRef<str>]) -> String {
-    match items.iter().map(AsRef::as_ref).collect::<Vec<_>>().split_last() {
+    match items
+        .iter()
+        .map(AsRef::as_ref)
+        .collect::<Vec<_>>()
+        .split_last()
+    {
         Some((last, others @ [_, ..])) => format!("{} or {last}", others.join(", ")),
         only => only.map_or("", |(only, _)| only).into(),
     }
@@ -45,23 +50,43 @@ pub(crate) fn alternatives(items: &[impl AsRef<str>]) -> String {
 
 /// Ends a message with the known name that is nearest to a misspelt one, if any is near.
 pub(crate) fn suggestion<'k>(name: &str, known: impl Iterator<Item = &'k str>) -> String {
-    let (name, allowed) = (name.to_lowercase(), 1 + name.len().min(40) / 8);
+    let allowed = 1 + name.len().min(40) / 8;
+    let name = name.to_lowercase();
     let known: Vec<_> = known.collect();
-    let near = known.iter().copied().filter(|known| known.len().abs_diff(name.len()) <= allowed);
-    let nearest = near.map(|known| (strsim::osa_distance(&name, &known.to_lowercase()), known)).min();
-    let within = |most| nearest.filter(|(distance, _)| *distance <= most).map(|(_, known)| known);
+    let near = known
+        .iter()
+        .copied()
+        .filter(|known| known.len().abs_diff(name.len()) <= allowed);
+    let nearest = near
+        .map(|known| (strsim::osa_distance(&name, &known.to_lowercase()), known))
+        .min();
+    let within = |most| {
+        nearest
+            .filter(|(distance, _)| *distance <= most)
+            .map(|(_, known)| known)
+    };
     // One word left out of the middle is a likelier slip than several wrong letters.
     let lacks_a_word = |known: &&str| {
         let lower = known.to_lowercase();
-        let start = name.bytes().zip(lower.bytes()).take_while(|(a, b)| a == b).count();
-        let missing = known.get(start..start + known.len().saturating_sub(name.len())).unwrap_or_default();
+        let start = name
+            .bytes()
+            .zip(lower.bytes())
+            .take_while(|(a, b)| a == b)
+            .count();
+        let missing = known
+            .get(start..start + known.len().saturating_sub(name.len()))
+            .unwrap_or_default();
         missing.starts_with(char::is_uppercase)
             && missing.matches(char::is_uppercase).count() == 1
             && start < name.len()
             && lower.as_bytes().ends_with(&name.as_bytes()[start..])
     };
-    let meant = within(1).or_else(|| known.into_iter().find(lacks_a_word)).or(within(allowed));
-    meant.map(|known| format!("; perhaps {known} is meant")).unwrap_or_default()
+    let meant = within(1)
+        .or_else(|| known.into_iter().find(lacks_a_word))
+        .or(within(allowed));
+    meant
+        .map(|known| format!("; perhaps {known} is meant"))
+        .unwrap_or_default()
 }
 
 /// The characters in UTF-8: every byte but those that continue one.
@@ -79,14 +104,21 @@ pub(crate) struct Locator {
 
 impl Default for Locator {
     fn default() -> Self {
-        Self { line: 1, line_counted_to: 0, column: 1, column_counted_to: 0 }
+        Self {
+            line: 1,
+            line_counted_to: 0,
+            column: 1,
+            column_counted_to: 0,
+        }
     }
 }
 
 impl Locator {
     pub fn line(&mut self, text: &[u8], offset: usize) -> u32 {
         if let Some(passed) = text.get(self.line_counted_to..offset) {
-            self.line = self.line.saturating_add(memchr::memchr_iter(b'\n', passed).count() as u32);
+            self.line = self
+                .line
+                .saturating_add(memchr::memchr_iter(b'\n', passed).count() as u32);
             self.line_counted_to = offset;
         }
         self.line
@@ -95,7 +127,8 @@ impl Locator {
     pub fn line_and_column(&mut self, text: &[u8], offset: usize) -> (u32, u32) {
         if let Some(mut passed) = text.get(self.column_counted_to..offset) {
             if let Some(newline) = memchr::memrchr(b'\n', passed) {
-                (self.column, passed) = (1, &passed[newline + 1..]);
+                self.column = 1;
+                passed = &passed[newline + 1..];
             }
             self.column = self.column.saturating_add(count_characters(passed));
             self.column_counted_to = offset;
@@ -106,7 +139,8 @@ impl Locator {
     /// Moves on to the buffer that starts where `text` ends.
     pub fn leave(&mut self, text: &[u8]) {
         self.line_and_column(text, text.len());
-        (self.line_counted_to, self.column_counted_to) = (0, 0);
+        self.line_counted_to = 0;
+        self.column_counted_to = 0;
     }
 }
 
@@ -115,8 +149,9 @@ impl Locator {
 pub(crate) fn replace_lone_returns(text: &mut [u8]) {
     let Some(next) = text.get(1..) else { return };
     // Without an early exit the compiler vectorises this.
-    if text.iter().zip(next).fold(false, |found, (byte, next)| found | ((*byte == b'\r') & (*next != b'\n')))
-    {
+    if text.iter().zip(next).fold(false, |found, (byte, next)| {
+        found | ((*byte == b'\r') & (*next != b'\n'))
+    }) {
         for at in 1..text.len() {
             if text[at - 1] == b'\r' && text[at] != b'\n' {
                 text[at - 1] = b'\n';

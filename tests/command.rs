@@ -13,7 +13,10 @@ fn files() -> TempDir {
     let directory = TempDir::new().unwrap();
     for (name, text) in [
         ("room.ifcxml", ROOM.to_owned()),
-        ("invalid.ifcxml", ROOM.replace("Tag=\"E-01\"", "PredefinedType=\"userdefined\"")),
+        (
+            "invalid.ifcxml",
+            ROOM.replace("Tag=\"E-01\"", "PredefinedType=\"userdefined\""),
+        ),
         ("odd.ifcxml", ROOM.replace("Tag=\"E-01\"", "Colour=\"red\"")),
         ("cut.ifcxml", ROOM[..ROOM.len() / 2].to_owned()),
     ] {
@@ -24,17 +27,29 @@ fn files() -> TempDir {
 
 fn start(directory: &TempDir, arguments: &str) -> Child {
     let mut command = Command::new(env!("CARGO_BIN_EXE_ifcxml"));
-    command.args(arguments.split(' ')).current_dir(directory).env_remove("CLICOLOR_FORCE");
-    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+    command
+        .args(arguments.split(' '))
+        .current_dir(directory)
+        .env_remove("CLICOLOR_FORCE");
+    command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap()
 }
 
 /// Standard output and standard error of a run that ends with this status.
 #[track_caller]
 fn finish(child: Child, status: i32) -> (String, String) {
     let output = child.wait_with_output().unwrap();
-    let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    let [out, err] =
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
     assert_eq!(output.status.code(), Some(status), "{out}{err}");
-    assert!(!out.contains('\x1b') && !err.contains('\x1b'), "there are escapes in a pipe");
+    assert!(
+        !out.contains('\x1b') && !err.contains('\x1b'),
+        "there are escapes in a pipe"
+    );
     (out, err)
 }
 
@@ -48,27 +63,47 @@ fn read(directory: &TempDir, name: &str) -> String {
 }
 
 fn json_lines(text: &str) -> Vec<Value> {
-    text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    text.lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect()
 }
 
 #[test]
 fn convert_goes_through_every_format() {
     let directory = files();
-    for (from, to) in
-        [("room.ifcxml", "a.IFC"), ("a.IFC", "b.json"), ("b.json", "c.ifczip"), ("c.ifczip", "d.ifcxml")]
-    {
-        assert_eq!(run(&directory, &format!("convert {from} {to}"), 0), Default::default());
+    for (from, to) in [
+        ("room.ifcxml", "a.IFC"),
+        ("a.IFC", "b.json"),
+        ("b.json", "c.ifczip"),
+        ("c.ifczip", "d.ifcxml"),
+    ] {
+        assert_eq!(
+            run(&directory, &format!("convert {from} {to}"), 0),
+            Default::default()
+        );
     }
     assert!(read(&directory, "a.IFC").starts_with("ISO-10303-21;"));
-    assert_eq!(run(&directory, "diff room.ifcxml d.ifcxml", 0).0, "the models are the same\n");
+    assert_eq!(
+        run(&directory, "diff room.ifcxml d.ifcxml", 0).0,
+        "the models are the same\n"
+    );
 }
 
 #[test]
 fn a_dash_is_a_standard_stream() {
     let directory = files();
     let mut child = start(&directory, "convert - - --to step");
-    child.stdin.take().unwrap().write_all(ROOM.as_bytes()).unwrap();
-    assert!(finish(child, 0).0.contains("IFCENGINE('2y9Pf34qY6Nb3wWD25RQ4F'"));
+    child
+        .stdin
+        .take()
+        .unwrap()
+        .write_all(ROOM.as_bytes())
+        .unwrap();
+    assert!(
+        finish(child, 0)
+            .0
+            .contains("IFCENGINE('2y9Pf34qY6Nb3wWD25RQ4F'")
+    );
 }
 
 #[test]
@@ -83,7 +118,12 @@ fn a_closed_pipe_ends_the_run_quietly() {
     ] {
         let mut child = start(&directory, arguments);
         drop(child.stdout.take());
-        child.stdin.take().unwrap().write_all(ROOM.as_bytes()).unwrap();
+        child
+            .stdin
+            .take()
+            .unwrap()
+            .write_all(ROOM.as_bytes())
+            .unwrap();
         assert_eq!(finish(child, 0).1, "", "{arguments}");
     }
 }
@@ -95,10 +135,22 @@ fn a_refusal_names_the_way_out_and_writes_nothing() {
     assert!(err.contains("Colour") && err.contains("--lossy"), "{err}");
     assert_eq!(run(&directory, "convert odd.ifcxml - --to step", 2).0, "");
     run(&directory, "convert odd.ifcxml out.ifcxml --strict", 2);
-    assert!(run(&directory, "convert cut.ifcxml out.ifcxml", 2).1.contains("line "));
-    assert!(run(&directory, "convert room.ifcxml out.txt", 2).1.contains("--to"));
+    assert!(
+        run(&directory, "convert cut.ifcxml out.ifcxml", 2)
+            .1
+            .contains("line ")
+    );
+    assert!(
+        run(&directory, "convert room.ifcxml out.txt", 2)
+            .1
+            .contains("--to")
+    );
     assert_eq!(fs::read_dir(&directory).unwrap().count(), 4);
-    assert!(run(&directory, "convert odd.ifcxml out.ifc --lossy", 0).1.contains("Colour"));
+    assert!(
+        run(&directory, "convert odd.ifcxml out.ifc --lossy", 0)
+            .1
+            .contains("Colour")
+    );
 }
 
 #[test]
@@ -106,7 +158,10 @@ fn a_file_can_be_converted_onto_itself() {
     let directory = files();
     run(&directory, "convert room.ifcxml copy.ifcxml", 0);
     run(&directory, "convert room.ifcxml room.ifcxml", 0);
-    assert_eq!(read(&directory, "room.ifcxml"), read(&directory, "copy.ifcxml"));
+    assert_eq!(
+        read(&directory, "room.ifcxml"),
+        read(&directory, "copy.ifcxml")
+    );
 }
 
 /// A limit on file size stands in for a full disk. Unless it is ignored, it also kills the process mid-save.
@@ -115,7 +170,8 @@ fn a_file_can_be_converted_onto_itself() {
 fn a_full_disk_or_a_kill_leaves_the_old_file_whole() {
     let directory = files();
     for (trap, status) in [("trap '' XFSZ;", Some(2)), ("", None)] {
-        let script = format!("{trap} ulimit -c 0; ulimit -f 4; exec \"$0\" convert room.ifcxml room.ifcxml");
+        let script =
+            format!("{trap} ulimit -c 0; ulimit -f 4; exec \"$0\" convert room.ifcxml room.ifcxml");
         let mut shell = Command::new("sh");
         let output = shell
             .args(["-c", &script, env!("CARGO_BIN_EXE_ifcxml")])
@@ -131,7 +187,10 @@ fn a_full_disk_or_a_kill_leaves_the_old_file_whole() {
 fn info_gives_the_schema_and_the_count() {
     let info = &json_lines(&run(&files(), "info room.ifcxml --format json", 0).0)[0];
     let count = ifcxml::Model::from_bytes(ROOM).unwrap().len();
-    assert_eq!((&info["schema"], &info["instances"]), (&"IFC4".into(), &count.into()));
+    assert_eq!(
+        (&info["schema"], &info["instances"]),
+        (&"IFC4".into(), &count.into())
+    );
 }
 
 #[test]
@@ -148,45 +207,96 @@ fn validate_checks_every_file_and_exits_with_the_worst() {
         ),
         "{out}"
     );
-    let (out, err) = run(&directory, "validate cut.ifcxml missing.ifc invalid.ifcxml --format json", 2);
-    assert!(err.contains("cut.ifcxml") && err.contains("missing.ifc"), "{err}");
-    let [finding] = &json_lines(&out)[..] else { panic!("{out}") };
+    let (out, err) = run(
+        &directory,
+        "validate cut.ifcxml missing.ifc invalid.ifcxml --format json",
+        2,
+    );
+    assert!(
+        err.contains("cut.ifcxml") && err.contains("missing.ifc"),
+        "{err}"
+    );
+    let [finding] = &json_lines(&out)[..] else {
+        panic!("{out}")
+    };
     let line = ROOM.lines().position(|line| line.contains("E-01")).unwrap() + 1;
     let expected = serde_json::json!({
         "file": "invalid.ifcxml", "severity": "error", "kind": "entity_rule", "rule": "IfcEngine.CorrectPredefinedType",
         "entity": "IfcEngine", "id": "i11", "global_id": "2y9Pf34qY6Nb3wWD25RQ4F", "line": line,
     });
-    expected.as_object().unwrap().iter().for_each(|(field, value)| assert_eq!(&finding[field], value));
+    expected
+        .as_object()
+        .unwrap()
+        .iter()
+        .for_each(|(field, value)| assert_eq!(&finding[field], value));
 }
 
 #[test]
 fn diff_exits_1_on_a_change() {
     let directory = files();
-    let changes = json_lines(&run(&directory, "diff room.ifcxml invalid.ifcxml --format json", 1).0);
-    assert_eq!(changes.iter().map(|change| &change["path"]).collect::<Vec<_>>(), ["Tag", "PredefinedType"]);
+    let changes = json_lines(
+        &run(
+            &directory,
+            "diff room.ifcxml invalid.ifcxml --format json",
+            1,
+        )
+        .0,
+    );
+    assert_eq!(
+        changes
+            .iter()
+            .map(|change| &change["path"])
+            .collect::<Vec<_>>(),
+        ["Tag", "PredefinedType"]
+    );
     run(&directory, "diff room.ifcxml cut.ifcxml", 2);
 }
 
 #[test]
 fn export_keeps_the_good_files_and_reports_the_bad() {
     let directory = files();
-    let (_, err) =
-        run(&directory, "export room.ifcxml cut.ifcxml invalid.ifcxml --table elements -o out.jsonl", 2);
-    assert!(err.contains("cut.ifcxml") && err.contains("2 of 3"), "{err}");
+    let (_, err) = run(
+        &directory,
+        "export room.ifcxml cut.ifcxml invalid.ifcxml --table elements -o out.jsonl",
+        2,
+    );
+    assert!(
+        err.contains("cut.ifcxml") && err.contains("2 of 3"),
+        "{err}"
+    );
     let before = read(&directory, "out.jsonl");
-    let mut sources: Vec<_> = json_lines(&before).iter().map(|row| row["file"].clone()).collect();
+    let mut sources: Vec<_> = json_lines(&before)
+        .iter()
+        .map(|row| row["file"].clone())
+        .collect();
     sources.dedup();
     assert_eq!(sources, ["room.ifcxml", "invalid.ifcxml"]);
-    run(&directory, "export cut.ifcxml --table elements -o out.jsonl", 2);
+    run(
+        &directory,
+        "export cut.ifcxml --table elements -o out.jsonl",
+        2,
+    );
     assert_eq!(read(&directory, "out.jsonl"), before);
 }
 
 #[test]
 fn describe_and_completions() {
     let directory = files();
-    assert!(run(&directory, "describe IfcEngine", 0).0.contains("Moteur"));
-    assert!(run(&directory, "describe IfcEngin", 2).1.contains("IfcEngine"));
-    assert!(run(&directory, "completions bash", 0).0.contains("--tolerance"));
+    assert!(
+        run(&directory, "describe IfcEngine", 0)
+            .0
+            .contains("Moteur")
+    );
+    assert!(
+        run(&directory, "describe IfcEngin", 2)
+            .1
+            .contains("IfcEngine")
+    );
+    assert!(
+        run(&directory, "completions bash", 0)
+            .0
+            .contains("--tolerance")
+    );
 }
 
 #[cfg(unix)]
@@ -196,13 +306,33 @@ fn a_descriptor_keeps_what_the_shell_has_written_to_it() {
     let export = "\"$0\" export room.ifcxml --table elements --to csv -o";
     let rows = run(&directory, "export room.ifcxml --table elements", 0).0;
     for (script, after) in [
-        (format!("echo earlier > all.csv; {export} /dev/stdout >> all.csv"), ""),
-        (format!("echo earlier > all.csv; {export} /dev/fd/3 3>> all.csv"), ""),
-        (format!("{{ echo earlier; {export} /dev/stdout; echo later; }} > all.csv"), "later\n"),
+        (
+            format!("echo earlier > all.csv; {export} /dev/stdout >> all.csv"),
+            "",
+        ),
+        (
+            format!("echo earlier > all.csv; {export} /dev/fd/3 3>> all.csv"),
+            "",
+        ),
+        (
+            format!("{{ echo earlier; {export} /dev/stdout; echo later; }} > all.csv"),
+            "later\n",
+        ),
     ] {
         let arguments = ["-c", &script, env!("CARGO_BIN_EXE_ifcxml")];
-        assert!(Command::new("sh").args(arguments).current_dir(&directory).status().unwrap().success());
-        assert_eq!(read(&directory, "all.csv"), format!("earlier\n{rows}{after}"), "{script}");
+        assert!(
+            Command::new("sh")
+                .args(arguments)
+                .current_dir(&directory)
+                .status()
+                .unwrap()
+                .success()
+        );
+        assert_eq!(
+            read(&directory, "all.csv"),
+            format!("earlier\n{rows}{after}"),
+            "{script}"
+        );
     }
 }
 
@@ -216,7 +346,11 @@ fn ctrl_c_during_a_save_leaves_nothing_behind() {
     // This is more than a pipe holds, so the command is reading by the time it has all been taken.
     input.write_all(&vec![b' '; 4 << 20]).unwrap();
     assert!(
-        Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success()
+        Command::new("sh")
+            .args(["-c", &format!("kill -INT {}", child.id())])
+            .status()
+            .unwrap()
+            .success()
     );
     // Where the test's own parent ignores Ctrl-C, the command does too, and ends only with its input.
     for _ in 0..100 {
@@ -234,7 +368,11 @@ fn entry_chooses_a_model_in_an_archive() {
     let directory = files();
     run(&directory, "convert room.ifcxml room.ifczip", 0);
     run(&directory, "info room.ifczip --entry room.ifcxml", 0);
-    assert!(run(&directory, "info room.ifczip --entry hall.ifc", 2).1.contains("\"room.ifcxml\""));
+    assert!(
+        run(&directory, "info room.ifczip --entry hall.ifc", 2)
+            .1
+            .contains("\"room.ifcxml\"")
+    );
 }
 
 #[test]
@@ -242,16 +380,27 @@ fn validate_does_not_exit_0_with_files_unchecked() {
     let directory = files();
     let mut child = start(&directory, "validate - room.ifcxml invalid.ifcxml");
     drop(child.stdout.take());
-    child.stdin.take().unwrap().write_all(ROOM.as_bytes()).unwrap();
+    child
+        .stdin
+        .take()
+        .unwrap()
+        .write_all(ROOM.as_bytes())
+        .unwrap();
     assert!(finish(child, 2).1.contains("2 of 3 files still to check"));
 
-    let mut zip = zip::ZipWriter::new(fs::File::create(directory.path().join("two.ifczip")).unwrap());
+    let mut zip =
+        zip::ZipWriter::new(fs::File::create(directory.path().join("two.ifczip")).unwrap());
     for name in ["room.ifcxml", "old/room.ifcxml"] {
-        zip.start_file(name, zip::write::SimpleFileOptions::DEFAULT).unwrap();
+        zip.start_file(name, zip::write::SimpleFileOptions::DEFAULT)
+            .unwrap();
         zip.write_all(ROOM.as_bytes()).unwrap();
     }
     zip.finish().unwrap();
-    assert!(run(&directory, "validate two.ifczip", 2).1.contains("--entry"));
+    assert!(
+        run(&directory, "validate two.ifczip", 2)
+            .1
+            .contains("--entry")
+    );
     run(&directory, "validate two.ifczip --entry room.ifcxml", 0);
 }
 
@@ -259,11 +408,17 @@ fn validate_does_not_exit_0_with_files_unchecked() {
 fn materials_are_a_table_and_diff_can_go_by_content() {
     let directory = files();
     assert!(
-        run(&directory, "export room.ifcxml --table materials", 0).0.contains(",Primary pump,Cast iron,")
+        run(&directory, "export room.ifcxml --table materials", 0)
+            .0
+            .contains(",Primary pump,Cast iron,")
     );
     let (_, relationship) = ROOM.split_once("<IfcRelAssociatesMaterial ").unwrap();
     let global_id = &relationship.split_once("GlobalId=\"").unwrap().1[..22];
-    fs::write(directory.path().join("again.ifcxml"), ROOM.replace(global_id, &"0".repeat(22))).unwrap();
+    fs::write(
+        directory.path().join("again.ifcxml"),
+        ROOM.replace(global_id, &"0".repeat(22)),
+    )
+    .unwrap();
     run(&directory, "diff room.ifcxml again.ifcxml", 1);
     run(&directory, "diff room.ifcxml again.ifcxml --by-content", 0);
 }

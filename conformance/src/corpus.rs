@@ -21,10 +21,15 @@ impl Entry {
 pub fn entries(workspace: &Workspace) -> Result<Vec<Entry>> {
     let corpus = workspace.shared.join("corpus");
     let entry = |line: &str| {
-        let [name, schema, instances, outcome, twin] = line.split('\t').collect::<Vec<_>>()[..] else {
+        let [name, schema, instances, outcome, twin] = line.split('\t').collect::<Vec<_>>()[..]
+        else {
             bail!("bad row: {line}")
         };
-        let expected = if outcome == "read" { Some((schema.into(), instances.parse()?)) } else { None };
+        let expected = if outcome == "read" {
+            Some((schema.into(), instances.parse()?))
+        } else {
+            None
+        };
         Ok(Entry {
             name: name.into(),
             path: corpus.join(name),
@@ -42,5 +47,8 @@ pub fn entries(workspace: &Workspace) -> Result<Vec<Entry>> {
 }
 
 pub fn readable(workspace: &Workspace) -> Result<Vec<Entry>> {
-    Ok(entries(workspace)?.into_iter().filter(|entry| entry.expected.is_some()).collect())
+    Ok(entries(workspace)?
+        .into_iter()
+        .filter(|entry| entry.expected.is_some())
+        .collect())
 }

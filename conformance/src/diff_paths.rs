@@ -19,16 +19,24 @@ pub fn leads_to(from: Instance<'_>, path: &str, edit: &Edit<'_>) -> bool {
             return true;
         }
     }
-    let by_attribute = value.clone().and_then(|value| indexed(value, &path[step.len()..]));
+    let by_attribute = value
+        .clone()
+        .and_then(|value| indexed(value, &path[step.len()..]));
     if by_attribute.is_some_and(|(next, rest)| leads_to(next, rest, edit)) {
         return true;
     }
     let by_name = |next: Instance<'_>| {
-        let rest = path.strip_prefix(next.name().unwrap_or(next.entity().name())).and_then(after_step);
+        let rest = path
+            .strip_prefix(next.name().unwrap_or(next.entity().name()))
+            .and_then(after_step);
         rest.is_some_and(|rest| leads_to(next, rest, edit))
     };
-    let by_inverse = |next| after_step(&path[step.len()..]).is_some_and(|rest| leads_to(next, rest, edit));
-    let sets = from.referrers().filter(|found| found.is_a("IfcRelDefinesByProperties")).flat_map(references);
+    let by_inverse =
+        |next| after_step(&path[step.len()..]).is_some_and(|rest| leads_to(next, rest, edit));
+    let sets = from
+        .referrers()
+        .filter(|found| found.is_a("IfcRelDefinesByProperties"))
+        .flat_map(references);
     !path.is_empty()
         && (references(from).into_iter().chain(sets).any(by_name)
             || value.is_none() && from.referrers().any(by_inverse))
@@ -40,7 +48,10 @@ fn after_step(rest: &str) -> Option<&str> {
 
 /// The instance that the indices at the start of `rest` pick from a value, and what follows them.
 fn indexed<'m, 'p>(mut value: Value<'m>, mut rest: &'p str) -> Option<(Instance<'m>, &'p str)> {
-    while let Some((index, after)) = rest.strip_prefix('[').and_then(|inner| inner.split_once(']')) {
+    while let Some((index, after)) = rest
+        .strip_prefix('[')
+        .and_then(|inner| inner.split_once(']'))
+    {
         value = value.as_list()?.nth(index.parse().ok()?)?;
         rest = after;
     }

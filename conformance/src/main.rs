@@ -45,7 +45,9 @@ fn main() -> Result<()> {
         Some((command, chosen)) if command == "conformance" => {
             conformance(&Workspace::new("conformance")?, chosen)
         }
-        Some((command, chosen)) if command == "bench" => bench::run(&Workspace::new("bench")?, chosen),
+        Some((command, chosen)) if command == "bench" => {
+            bench::run(&Workspace::new("bench")?, chosen)
+        }
         Some((command, [path])) if command == "tokenise" => bench::tokenise(path),
         _ => bail!("run this through `cargo xtask`"),
     }
@@ -53,10 +55,14 @@ fn main() -> Result<()> {
 
 fn conformance(workspace: &Workspace, chosen: &[String]) -> Result<()> {
     let names = CHECKS.map(|(name, _)| name);
-    ensure!(chosen.iter().all(|name| names.contains(&name.as_str())), "the checks are {names:?}");
+    ensure!(
+        chosen.iter().all(|name| names.contains(&name.as_str())),
+        "the checks are {names:?}"
+    );
     let mut tally = Tally::default();
-    for (name, check) in
-        CHECKS.iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|chosen| chosen == name))
+    for (name, check) in CHECKS
+        .iter()
+        .filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|chosen| chosen == name))
     {
         let start = Instant::now();
         println!("== {name}");
@@ -64,7 +70,10 @@ fn conformance(workspace: &Workspace, chosen: &[String]) -> Result<()> {
         tally.check(name, outcome);
         println!("   took {:.0} s", start.elapsed().as_secs_f64());
     }
-    println!("conformance: {} passed, {} failed", tally.passed, tally.failed);
+    println!(
+        "conformance: {} passed, {} failed",
+        tally.passed, tally.failed
+    );
     ensure!(tally.failed == 0, "some checks failed");
     Ok(())
 }

@@ -7,10 +7,15 @@ use ifcxml::{Format, Instance, Model, WriteOptions};
 /// The parameters of a STEP instance on one line.
 pub fn parameters(line: &str) -> Vec<&str> {
     let inner = &line[line.find('(').map_or(0, |at| at + 1)..line.len() - ");".len()];
-    let (mut depth, mut is_quoted) = (0, false);
+    let mut depth = 0;
+    let mut is_quoted = false;
     let splits = |character| {
         is_quoted ^= character == '\'';
-        depth += if is_quoted { 0 } else { i32::from(character == '(') - i32::from(character == ')') };
+        depth += if is_quoted {
+            0
+        } else {
+            i32::from(character == '(') - i32::from(character == ')')
+        };
         character == ',' && depth == 0 && !is_quoted
     };
     inner.split(splits).collect()
@@ -25,10 +30,16 @@ pub fn mutant(
     let mut bytes = Vec::new();
     model.write(&mut bytes, &WriteOptions::new().format(Format::Step))?;
     let text = String::from_utf8(bytes)?;
-    let numbers = text.lines().filter_map(|line| line.strip_prefix('#')?.split('=').next()?.parse().ok());
-    let mut sampler =
-        Sampler::new(Style::Borderline, seed, numbers.zip(model.instances().map(Instance::entity)));
-    let (mut instances, mut out) = (model.instances().enumerate(), String::new());
+    let numbers = text
+        .lines()
+        .filter_map(|line| line.strip_prefix('#')?.split('=').next()?.parse().ok());
+    let mut sampler = Sampler::new(
+        Style::Borderline,
+        seed,
+        numbers.zip(model.instances().map(Instance::entity)),
+    );
+    let mut instances = model.instances().enumerate();
+    let mut out = String::new();
     for line in text.lines() {
         let instance = line
             .starts_with('#')
@@ -52,7 +63,9 @@ pub fn mutant(
         parameters[at] = value.as_deref().unwrap_or(parameters[at]);
         out += &format!(
             "{}({});\n",
-            line.split('(').next().context("an instance has no parameters")?,
+            line.split('(')
+                .next()
+                .context("an instance has no parameters")?,
             parameters.join(",")
         );
     }

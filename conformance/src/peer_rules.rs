@@ -15,9 +15,12 @@ type Row = (String, String);
 type Difference<'a> = (&'a str, &'a str, &'a str);
 
 fn settled() -> BTreeSet<Difference<'static>> {
-    let rows = include_str!("../peer-differences.txt").lines().filter(|line| !line.starts_with('#'));
+    let rows = include_str!("../peer-differences.txt")
+        .lines()
+        .filter(|line| !line.starts_with('#'));
     let rows = rows.map(|row| row.split_whitespace().collect::<Vec<_>>());
-    rows.flat_map(|row| (2..row.len()).map(move |at| (row[0], row[1], row[at]))).collect()
+    rows.flat_map(|row| (2..row.len()).map(move |at| (row[0], row[1], row[at])))
+        .collect()
 }
 
 /// What one side found in a file, and where it could give no verdict.
@@ -29,11 +32,18 @@ struct Verdicts {
 
 impl Verdicts {
     fn add(&mut self, row: Row, is_known: bool) {
-        if is_known { &mut self.failed } else { &mut self.unknown }.insert(row);
+        if is_known {
+            &mut self.failed
+        } else {
+            &mut self.unknown
+        }
+        .insert(row);
     }
 
     fn missed_by<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = &'a Row> {
-        self.failed.difference(&other.failed).filter(|row| !other.unknown.contains(row))
+        self.failed
+            .difference(&other.failed)
+            .filter(|row| !other.unknown.contains(row))
     }
 }
 
@@ -41,19 +51,31 @@ pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
     let real = real_files(workspace)?;
     let paths = [real.clone(), mutated_files(workspace, &real)?].concat();
     let mut all_theirs = their_verdicts(workspace, &paths)?;
-    let (settled, mut used) = (settled(), BTreeSet::new());
-    let (mut fired, mut agreed) = (BTreeSet::new(), BTreeSet::new());
+    let settled = settled();
+    let mut used = BTreeSet::new();
+    let mut fired = BTreeSet::new();
+    let mut agreed = BTreeSet::new();
     for path in &paths {
-        let (ours, theirs) = (our_verdicts(&Model::open(path)?), all_theirs.remove(path).unwrap_or_default());
+        let ours = our_verdicts(&Model::open(path)?);
+        let theirs = all_theirs.remove(path).unwrap_or_default();
         let rule_name = |(rule, _): &Row| rule.starts_with("Ifc").then(|| rule.clone());
         fired.extend(ours.failed.iter().filter_map(rule_name));
-        agreed.extend(ours.failed.intersection(&theirs.failed).filter_map(rule_name));
-        let scope = if real.contains(path) { "any" } else { "generated" };
+        agreed.extend(
+            ours.failed
+                .intersection(&theirs.failed)
+                .filter_map(rule_name),
+        );
+        let scope = if real.contains(path) {
+            "any"
+        } else {
+            "generated"
+        };
         let mut unsettled = Vec::new();
         let only_ours = ours.missed_by(&theirs).map(|row| ("ours", row));
         for (side, row) in only_ours.chain(theirs.missed_by(&ours).map(|row| ("peer", row))) {
-            let covers =
-                |known: &&Difference<'_>| [(side, "any", &*row.0), (side, scope, &*row.0)].contains(known);
+            let covers = |known: &&Difference<'_>| {
+                [(side, "any", &*row.0), (side, scope, &*row.0)].contains(known)
+            };
             match settled.iter().find(covers) {
                 Some(known) => drop(used.insert(*known)),
                 None => unsettled.push((side, row)),
@@ -71,7 +93,11 @@ pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
         stale.is_empty(),
         format_args!("these no longer differ: {stale:?}"),
     );
-    println!("   {} real files, and {} mutated or generated ones", real.len(), paths.len() - real.len());
+    println!(
+        "   {} real files, and {} mutated or generated ones",
+        real.len(),
+        paths.len() - real.len()
+    );
     println!(
         "   {} distinct rules were seen to fail, {} of them on the same instance in the peer",
         fired.len(),
@@ -86,16 +112,23 @@ fn their_verdicts(workspace: &Workspace, paths: &[PathBuf]) -> Result<BTreeMap<P
         let [path, rule, number, exception] = line.split('\t').collect::<Vec<_>>()[..] else {
             bail!("bad row: {line}")
         };
-        verdicts.entry(path.into()).or_default().add((rule.into(), number.into()), exception.is_empty());
+        verdicts
+            .entry(path.into())
+            .or_default()
+            .add((rule.into(), number.into()), exception.is_empty());
     }
     Ok(verdicts)
 }
 
 fn our_verdicts(model: &Model) -> Verdicts {
     let mut verdicts = Verdicts::default();
-    for finding in model.validate().into_iter().filter(|finding| finding.severity == Severity::Error) {
-        let (number, rule) =
-            (finding.id.as_deref().map_or("", |id| &id[1..]), finding.rule.unwrap_or_default());
+    for finding in model
+        .validate()
+        .into_iter()
+        .filter(|finding| finding.severity == Severity::Error)
+    {
+        let number = finding.id.as_deref().map_or("", |id| &id[1..]);
+        let rule = finding.rule.unwrap_or_default();
         let declarer = rule.split('.').next().unwrap_or_default();
         let name = match finding.kind {
             FindingKind::GlobalRule => {
@@ -112,7 +145,10 @@ fn our_verdicts(model: &Model) -> Verdicts {
             FindingKind::Unique if !["IfcRoot", "IfcApplication"].contains(&declarer) => "unique",
             _ => "schema",
         };
-        verdicts.add((name.into(), number.into()), finding.kind != FindingKind::NotEvaluated);
+        verdicts.add(
+            (name.into(), number.into()),
+            finding.kind != FindingKind::NotEvaluated,
+        );
     }
     verdicts
 }
@@ -122,7 +158,11 @@ fn real_files(workspace: &Workspace) -> Result<Vec<PathBuf>> {
     for entry in corpus::readable(workspace)? {
         paths.extend(entry.is_step().then(|| entry.path.clone()).or(entry.twin));
     }
-    paths.push(workspace.shared.join("corpus/mvd/mvdXML_ifc4_unit-test.ifc"));
+    paths.push(
+        workspace
+            .shared
+            .join("corpus/mvd/mvdXML_ifc4_unit-test.ifc"),
+    );
     Ok([paths, rule_cases::files(workspace)?].concat())
 }
 
@@ -135,7 +175,9 @@ fn mutated_files(workspace: &Workspace, real: &[PathBuf]) -> Result<Vec<PathBuf>
         if (40..1000).contains(&model.len()) && model.validate().is_valid() {
             files.push((
                 workspace.beside(path, "mutant.ifc"),
-                mutants::mutant(&model, files.len() as u64, |_, random| random.usize(..2) == 0)?,
+                mutants::mutant(&model, files.len() as u64, |_, random| {
+                    random.usize(..2) == 0
+                })?,
             ));
         }
     }
@@ -147,5 +189,8 @@ fn mutated_files(workspace: &Workspace, real: &[PathBuf]) -> Result<Vec<PathBuf>
             )
         }));
     }
-    files.into_iter().map(|(path, text)| Ok(fs::write(&path, text).map(|()| path)?)).collect()
+    files
+        .into_iter()
+        .map(|(path, text)| Ok(fs::write(&path, text).map(|()| path)?))
+        .collect()
 }

@@ -11,7 +11,10 @@ use std::path::{Path, PathBuf};
 
 /// `same_model.py` takes these empty values for strings, and we read them as unset. It gets a copy without them.
 const EMPTY_VALUES: [(&str, &[&str]); 2] = [
-    ("IKEA-Cabinets.ifcxml", &["<RepeatS />", "<RepeatT />", "<IsHeading />"]),
+    (
+        "IKEA-Cabinets.ifcxml",
+        &["<RepeatS />", "<RepeatT />", "<IsHeading />"],
+    ),
     ("polygonal-face-tessellation.ifcxml", &[" Name=\"\""]),
 ];
 
@@ -20,29 +23,49 @@ fn as_judged(workspace: &Workspace, path: &Path) -> Result<PathBuf> {
         return Ok(path.into());
     };
     let copy = workspace.beside(path, "judged.ifcxml");
-    fs::write(&copy, empty.iter().fold(fs::read_to_string(path)?, |text, value| text.replace(value, "")))?;
+    fs::write(
+        &copy,
+        empty.iter().fold(fs::read_to_string(path)?, |text, value| {
+            text.replace(value, "")
+        }),
+    )?;
     Ok(copy)
 }
 
 pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
-    let (mut pairs, mut converted) = (Vec::new(), Vec::new());
+    let mut pairs = Vec::new();
+    let mut converted = Vec::new();
     for entry in corpus::entries(workspace)? {
         if entry.expected.is_none() {
             tally.check(&entry.name, is_refused(workspace, &entry));
             continue;
         }
         tally.check(&entry.name, has_expected_size(workspace, &entry));
-        tally.check(&entry.name, goes_through_each_format(workspace, &entry, &mut pairs));
-        pairs.extend(entry.twin.iter().map(|twin| (twin.clone(), workspace.beside(&entry.path, "ifc"))));
+        tally.check(
+            &entry.name,
+            goes_through_each_format(workspace, &entry, &mut pairs),
+        );
+        pairs.extend(
+            entry
+                .twin
+                .iter()
+                .map(|twin| (twin.clone(), workspace.beside(&entry.path, "ifc"))),
+        );
         converted.push(entry);
     }
-    let judged = pairs.iter().map(|(from, to)| Ok((as_judged(workspace, from)?, to.clone())));
+    let judged = pairs
+        .iter()
+        .map(|(from, to)| Ok((as_judged(workspace, from)?, to.clone())));
     let judged = judged.collect::<Result<Vec<_>>>()?;
     for ((from, to), difference) in pairs.iter().zip(differences(workspace, &judged)?) {
         let name = to.to_string_lossy();
         tally.expect(&name, difference.is_none(), difference.unwrap_or_default());
         let output = workspace.ifcxml(arguments!["diff", from, to])?;
-        tally.expect(&format!("diff with {name}"), output.status.success(), text(&output.stdout));
+        tally.expect(
+            &format!("diff with {name}"),
+            output.status.success(),
+            text(&output.stdout),
+        );
     }
     xsd_validity::check(workspace, &converted, tally)
 }
@@ -51,9 +74,13 @@ fn is_refused(workspace: &Workspace, entry: &Entry) -> Result<()> {
     let target = workspace.beside(&entry.path, "ifcxml");
     let output = workspace.ifcxml(arguments!["convert", entry.path, target])?;
     let message = text(&output.stderr);
-    ensure!(output.status.code() == Some(2) && !target.exists(), "it was not refused cleanly");
     ensure!(
-        message.contains("line ") && (message.contains("ill-formed") || message.contains("not ifcXML")),
+        output.status.code() == Some(2) && !target.exists(),
+        "it was not refused cleanly"
+    );
+    ensure!(
+        message.contains("line ")
+            && (message.contains("ill-formed") || message.contains("not ifcXML")),
         "{message}"
     );
     Ok(())
@@ -63,9 +90,15 @@ fn has_expected_size(workspace: &Workspace, entry: &Entry) -> Result<()> {
     let output = workspace.ifcxml(arguments!["info", entry.path, "--format", "json"])?;
     ensure!(output.status.success(), "{}", text(&output.stderr));
     let info: serde_json::Value = serde_json::from_slice(&output.stdout)?;
-    let found =
-        info["schema"].as_str().map(String::from).zip(info["instances"].as_u64().map(|count| count as usize));
-    ensure!(found == entry.expected, "found {found:?}, expected {:?}", entry.expected);
+    let found = info["schema"]
+        .as_str()
+        .map(String::from)
+        .zip(info["instances"].as_u64().map(|count| count as usize));
+    ensure!(
+        found == entry.expected,
+        "found {found:?}, expected {:?}",
+        entry.expected
+    );
     Ok(())
 }
 
@@ -92,24 +125,42 @@ fn goes_through_each_format(
 
     let model = Model::open(&entry.path)?;
     let kinds = model.warnings().iter().map(|warning| warning.kind());
-    let kept: Vec<_> = kinds.filter(|kind| kind.outcome() == Outcome::Kept).collect();
-    if !workspace.ifcxml(arguments!["convert", entry.path, path("ifc")])?.status.success() {
-        ensure!(!kept.is_empty(), "it was understood whole, and yet cannot become STEP");
+    let kept: Vec<_> = kinds
+        .filter(|kind| kind.outcome() == Outcome::Kept)
+        .collect();
+    if !workspace
+        .ifcxml(arguments!["convert", entry.path, path("ifc")])?
+        .status
+        .success()
+    {
+        ensure!(
+            !kept.is_empty(),
+            "it was understood whole, and yet cannot become STEP"
+        );
         let output = workspace.ifcxml(arguments!["convert", entry.path, path("ifc"), "--lossy"])?;
         ensure!(
             output.status.success() && Model::open(path("ifc"))?.len() == model.len(),
             "{}",
             text(&output.stderr)
         );
-        println!("   not compared as STEP, having content that is not understood: {} {kept:?}", entry.name);
+        println!(
+            "   not compared as STEP, having content that is not understood: {} {kept:?}",
+            entry.name
+        );
         return Ok(());
     }
-    let (there, back) = if entry.is_step() { ("ifcxml", "ifcxml.ifc") } else { ("ifc", "ifc.ifcxml") };
+    let (there, back) = if entry.is_step() {
+        ("ifcxml", "ifcxml.ifc")
+    } else {
+        ("ifc", "ifc.ifcxml")
+    };
     workspace.convert(&path(there), &path(back))?;
     // The judge's STEP reader drops a dangling reference and a `$` in a list, so only the way back can
     // show that those are kept.
     let written = model.write(std::io::sink(), &WriteOptions::new().format(Format::Step))?;
-    let has_gap = written.iter().any(|warning| warning.kind() == WarningKind::ListGap);
+    let has_gap = written
+        .iter()
+        .any(|warning| warning.kind() == WarningKind::ListGap);
     if entry.is_step() || !(has_gap || kept.contains(&WarningKind::DanglingReference)) {
         pairs.push((entry.path.clone(), path("ifc")));
     }

@@ -35,12 +35,17 @@ const INVALID_ELSEWHERE: &str = "
 const ONLY_IN_STEP: [&str; 3] = ["parameter_count", "derived_marker", "header"];
 
 fn listed(table: &str, name: &str) -> BTreeSet<String> {
-    let rows = table.split(['\n', '·']).filter_map(|row| row.trim().split_once(' '));
-    rows.filter(|(part, _)| name.contains(part)).map(|(_, reason)| reason.into()).collect()
+    let rows = table
+        .split(['\n', '·'])
+        .filter_map(|row| row.trim().split_once(' '));
+    rows.filter(|(part, _)| name.contains(part))
+        .map(|(_, reason)| reason.into())
+        .collect()
 }
 
 pub fn files(workspace: &Workspace) -> Result<Vec<PathBuf>> {
-    let paths = std::fs::read_dir(workspace.shared.join("corpus/rules"))?.map(|entry| Ok(entry?.path()));
+    let paths =
+        std::fs::read_dir(workspace.shared.join("corpus/rules"))?.map(|entry| Ok(entry?.path()));
     let mut paths: Vec<_> = paths.collect::<Result<_>>()?;
     paths.sort();
     ensure!(!paths.is_empty(), "there are no cases");
@@ -50,8 +55,12 @@ pub fn files(workspace: &Workspace) -> Result<Vec<PathBuf>> {
 pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
     let mut exceptions = 0;
     for path in files(workspace)? {
-        let name = path.file_name().context("a case has no name")?.to_string_lossy();
-        exceptions += usize::from(name.starts_with("pass-") && !listed(INVALID_ELSEWHERE, &name).is_empty());
+        let name = path
+            .file_name()
+            .context("a case has no name")?
+            .to_string_lossy();
+        exceptions +=
+            usize::from(name.starts_with("pass-") && !listed(INVALID_ELSEWHERE, &name).is_empty());
         tally.check(&name, check(workspace, &path, &name));
     }
     println!("   {exceptions} pass- files are invalid in a way that their name does not cover");
@@ -64,22 +73,34 @@ fn errors(workspace: &Workspace, path: &Path) -> Result<BTreeSet<String>> {
     let findings = serde_json::Deserializer::from_slice(&output.stdout)
         .into_iter::<serde_json::Value>()
         .collect::<Result<Vec<_>, _>>()?;
-    let errors = findings.iter().filter(|finding| finding["severity"] == "error");
+    let errors = findings
+        .iter()
+        .filter(|finding| finding["severity"] == "error");
     let errors: BTreeSet<_> = errors
         .filter_map(|finding| {
             let kind = finding["kind"].as_str()?;
-            finding["rule"].as_str().filter(|_| !ONLY_IN_STEP.contains(&kind)).or(Some(kind))
+            finding["rule"]
+                .as_str()
+                .filter(|_| !ONLY_IN_STEP.contains(&kind))
+                .or(Some(kind))
         })
         .map(String::from)
         .collect();
-    ensure!(output.status.code() == Some((!errors.is_empty()).into()), "it exits with {}", output.status);
+    ensure!(
+        output.status.code() == Some((!errors.is_empty()).into()),
+        "it exits with {}",
+        output.status
+    );
     Ok(errors)
 }
 
 fn check(workspace: &Workspace, path: &Path, name: &str) -> Result<()> {
     let mut found = errors(workspace, path)?;
     if name.starts_with("pass-") {
-        ensure!(found == listed(INVALID_ELSEWHERE, name), "it has the errors {found:?}");
+        ensure!(
+            found == listed(INVALID_ELSEWHERE, name),
+            "it has the errors {found:?}"
+        );
     } else {
         let reasons = listed(REASONS, name);
         ensure!(
@@ -91,6 +112,9 @@ fn check(workspace: &Workspace, path: &Path, name: &str) -> Result<()> {
     workspace.convert(path, &xml)?;
     found.retain(|reason| !ONLY_IN_STEP.contains(&reason.as_str()));
     let in_xml = errors(workspace, &xml)?;
-    ensure!(in_xml == found, "as ifcXML it has the errors {in_xml:?}, and not {found:?}");
+    ensure!(
+        in_xml == found,
+        "as ifcXML it has the errors {in_xml:?}, and not {found:?}"
+    );
     Ok(())
 }

@@ -27,7 +27,10 @@ pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
     let real = real.map(|name| workspace.shared.join("corpus").join(name));
     let mut changed = Vec::new();
     let mut moved = Vec::new();
-    for path in real.into_iter().chain([PLANT_ROOM.into(), equal_piles(workspace)?]) {
+    for path in real
+        .into_iter()
+        .chain([PLANT_ROOM.into(), equal_piles(workspace)?])
+    {
         let model = Model::open(&path)?;
         let save = |name: String, text: &str| -> Result<PathBuf> {
             let copy = workspace.beside(&path, &format!("{name}.ifc"));
@@ -46,10 +49,19 @@ pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
         }
     }
     let differing = check(workspace, &changed, tally)?;
-    println!("   {differing} of {} changed copies differ from their original", changed.len());
-    ensure!(differing * 2 > changed.len(), "too few mutations change anything");
+    println!(
+        "   {differing} of {} changed copies differ from their original",
+        changed.len()
+    );
+    ensure!(
+        differing * 2 > changed.len(),
+        "too few mutations change anything"
+    );
     let differing = check(workspace, &moved, tally)?;
-    println!("   {differing} of {} copies with a moved reference differ", moved.len());
+    println!(
+        "   {differing} of {} copies with a moved reference differ",
+        moved.len()
+    );
     ensure!(differing > 0, "no move can be told from its original");
     Ok(())
 }
@@ -67,7 +79,10 @@ fn equal_piles(workspace: &Workspace) -> Result<PathBuf> {
     let data: String = (1..=3).map(pile).collect();
     let path = workspace.scratch.join("piles.ifc");
     let header = "ISO-10303-21;HEADER;FILE_SCHEMA(('IFC4'));ENDSEC;";
-    fs::write(&path, format!("{header}DATA;{data}ENDSEC;END-ISO-10303-21;"))?;
+    fs::write(
+        &path,
+        format!("{header}DATA;{data}ENDSEC;END-ISO-10303-21;"),
+    )?;
     Ok(path)
 }
 
@@ -80,9 +95,16 @@ fn check(workspace: &Workspace, pairs: &[(PathBuf, PathBuf)], tally: &mut Tally)
         differing += usize::from(!ours.is_empty());
         let name = copy.to_string_lossy();
         let is_unseen = |change: &Change| {
-            change.path.as_ref().is_some_and(|path| UNSEEN_BY_CONTENT.iter().any(|step| path.contains(step)))
+            change
+                .path
+                .as_ref()
+                .is_some_and(|path| UNSEEN_BY_CONTENT.iter().any(|step| path.contains(step)))
         };
-        let agrees = if theirs.is_some() { !ours.is_empty() } else { ours.iter().all(is_unseen) };
+        let agrees = if theirs.is_some() {
+            !ours.is_empty()
+        } else {
+            ours.iter().all(is_unseen)
+        };
         tally.expect(&name, agrees, format_args!("{ours:?} against {theirs:?}"));
         if !ours.is_empty() {
             tally.check(&name, names_the_edit(&models, [original, copy], &ours));
@@ -94,19 +116,37 @@ fn check(workspace: &Workspace, pairs: &[(PathBuf, PathBuf)], tally: &mut Tally)
 /// Every change must be of the edited instance, or have a path from its object to the edited attribute.
 fn names_the_edit(models: &[Model; 2], paths: [&Path; 2], changes: &[Change]) -> Result<()> {
     let texts = [fs::read_to_string(paths[0])?, fs::read_to_string(paths[1])?];
-    let (before, after) =
-        texts[0].lines().zip(texts[1].lines()).find(|(a, b)| a != b).context("nothing changed")?;
-    let id = format!("i{}", number_of(after).context("the edit is in no instance")?);
-    let find =
-        |side: usize, id: &str| models[side].instances().find(|found| found.file_id().as_deref() == Some(id));
-    let position = parameters(before).into_iter().zip(parameters(after)).position(|(a, b)| a != b);
-    let attribute =
-        position.and_then(|at| find(1, &id)?.entity().attributes().nth(at)).context("no attribute")?;
-    let edit = Edit { id: &id, attribute: attribute.name() };
+    let (before, after) = texts[0]
+        .lines()
+        .zip(texts[1].lines())
+        .find(|(a, b)| a != b)
+        .context("nothing changed")?;
+    let id = format!(
+        "i{}",
+        number_of(after).context("the edit is in no instance")?
+    );
+    let find = |side: usize, id: &str| {
+        models[side]
+            .instances()
+            .find(|found| found.file_id().as_deref() == Some(id))
+    };
+    let position = parameters(before)
+        .into_iter()
+        .zip(parameters(after))
+        .position(|(a, b)| a != b);
+    let attribute = position
+        .and_then(|at| find(1, &id)?.entity().attributes().nth(at))
+        .context("no attribute")?;
+    let edit = Edit {
+        id: &id,
+        attribute: attribute.name(),
+    };
     for change in changes {
         let path = change.path.as_deref().unwrap_or_default();
         // An index may be one in either model.
-        let mut objects = [0, 1].into_iter().filter_map(|side| find(side, change.id.as_deref()?));
+        let mut objects = [0, 1]
+            .into_iter()
+            .filter_map(|side| find(side, change.id.as_deref()?));
         ensure!(
             objects.any(|object| leads_to(object, path, &edit)),
             "`{change}` does not lead to {after}, was {before}"
@@ -122,7 +162,11 @@ fn number_of(line: &str) -> Option<&str> {
 /// Each reference on a line, as the offset of its digits and those digits.
 fn references(line: &str) -> impl Iterator<Item = (usize, &str)> {
     let is_outside_strings = |at: &usize| line[..*at].matches('\'').count().is_multiple_of(2);
-    let starts = line.match_indices('#').skip(1).map(|(at, _)| at + 1).filter(is_outside_strings);
+    let starts = line
+        .match_indices('#')
+        .skip(1)
+        .map(|(at, _)| at + 1)
+        .filter(is_outside_strings);
     starts.filter_map(|at| Some((at, line[at..].split([',', ')']).next()?)))
 }
 
@@ -148,11 +192,17 @@ fn content<'t>(
 
 /// Copies of STEP text, in each of which one reference goes to another instance with the same content.
 fn with_a_moved_reference(text: &str) -> Vec<String> {
-    let lines: BTreeMap<_, _> = text.lines().filter_map(|line| Some((number_of(line)?, line))).collect();
+    let lines: BTreeMap<_, _> = text
+        .lines()
+        .filter_map(|line| Some((number_of(line)?, line)))
+        .collect();
     let mut contents = BTreeMap::new();
     let mut twins = BTreeMap::<u64, Vec<&str>>::new();
     for number in lines.keys() {
-        twins.entry(content(number, &lines, &mut contents)).or_default().push(number);
+        twins
+            .entry(content(number, &lines, &mut contents))
+            .or_default()
+            .push(number);
     }
     // By entity, or else nearly all would be moves between points.
     let mut movable = BTreeMap::<_, Vec<_>>::new();
@@ -161,7 +211,10 @@ fn with_a_moved_reference(text: &str) -> Vec<String> {
             let is_free = |twin: &&&str| references(line).all(|(_, other)| other != **twin);
             if let Some(twin) = twins[&contents[target]].iter().find(is_free) {
                 let copy = [&line[..at], twin, &line[at + target.len()..]].concat();
-                movable.entry(line.split(['=', '(']).nth(1)).or_default().push((*line, copy));
+                movable
+                    .entry(line.split(['=', '(']).nth(1))
+                    .or_default()
+                    .push((*line, copy));
             }
         }
     }

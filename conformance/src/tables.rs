@@ -21,20 +21,40 @@ pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
     let models: Vec<_> = pairs.iter().map(|[model, _]| OsStr::new(model)).collect();
     for table in ["elements", "properties", "materials", "relations"] {
         let target = workspace.scratch.join(format!("{table}.parquet"));
-        let output = workspace
-            .ifcxml(&[arguments!["export", "--table", table, "-o", target], &models[..]].concat())?;
+        let output = workspace.ifcxml(
+            &[
+                arguments!["export", "--table", table, "-o", target],
+                &models[..],
+            ]
+            .concat(),
+        )?;
         ensure!(output.status.success(), "{}", text(&output.stderr));
     }
-    let report =
-        succeed(workspace.script("peer_properties.py").arg(&workspace.scratch).args(pairs.as_flattened()))?;
-    let verdicts: Vec<_> = report.lines().filter_map(|line| line.split_once('\t')).collect();
-    ensure!(verdicts.len() == pairs.len(), "there are {} verdicts on {} models", verdicts.len(), pairs.len());
+    let report = succeed(
+        workspace
+            .script("peer_properties.py")
+            .arg(&workspace.scratch)
+            .args(pairs.as_flattened()),
+    )?;
+    let verdicts: Vec<_> = report
+        .lines()
+        .filter_map(|line| line.split_once('\t'))
+        .collect();
+    ensure!(
+        verdicts.len() == pairs.len(),
+        "there are {} verdicts on {} models",
+        verdicts.len(),
+        pairs.len()
+    );
     let mut compared = 0;
     for (model, verdict) in verdicts {
         compared += verdict.parse().unwrap_or(0);
         tally.expect(model, verdict.parse::<usize>().is_ok(), verdict);
     }
-    println!("   {compared} properties in {} models were compared", pairs.len());
+    println!(
+        "   {compared} properties in {} models were compared",
+        pairs.len()
+    );
     ensure!(compared > 0, "nothing was compared");
     Ok(())
 }

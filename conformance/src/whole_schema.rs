@@ -23,12 +23,12 @@ fn beyond_xsd(release: Release) -> Option<BTreeSet<&'static str>> {
 }
 
 pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
-    let (mut jobs, mut releases, mut pairs) = (Vec::new(), Vec::new(), Vec::new());
+    let mut jobs = Vec::new();
+    let mut releases = Vec::new();
+    let mut pairs = Vec::new();
     for &release in Release::ALL {
-        let (step, xml) = (
-            workspace.scratch.join(format!("{release}.ifc")),
-            workspace.scratch.join(format!("{release}.ifcxml")),
-        );
+        let step = workspace.scratch.join(format!("{release}.ifc"));
+        let xml = workspace.scratch.join(format!("{release}.ifcxml"));
         fs::write(&step, samples::whole_schema(release))?;
         let model = Model::open_with(&step, &ReadOptions::new().release(release))?;
         let warnings = model.save(&xml)?;
@@ -37,12 +37,20 @@ pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
             .flat_map(|warning| warning.all_places())
             .filter_map(|place| model.instance(place.instance?));
         let warned: BTreeSet<_> = warned.map(|instance| instance.entity().name()).collect();
-        tally.check(&format!("{release} reads back"), reads_back(&model, &xml, &warned));
-        println!("   {release}: {} entities; beyond the XSD: {warned:?}", model.entity_counts().count());
+        tally.check(
+            &format!("{release} reads back"),
+            reads_back(&model, &xml, &warned),
+        );
+        println!(
+            "   {release}: {} entities; beyond the XSD: {warned:?}",
+            model.entity_counts().count()
+        );
         let ours = PathBuf::from(format!("xsd/{}.xsd", release.schema_name()));
         let has_ours = ours.exists() && !matches!(release, Release::Ifc4Final | Release::Ifc4Add1);
         for xsd in BTreeSet::from_iter(
-            [reference_xsd(workspace, release)].into_iter().chain(has_ours.then_some(ours)),
+            [reference_xsd(workspace, release)]
+                .into_iter()
+                .chain(has_ours.then_some(ours)),
         ) {
             jobs.push((xsd, xml.clone()));
             releases.push((release, warned.clone()));
@@ -85,14 +93,26 @@ fn reads_back(model: &Model, xml: &Path, warned: &BTreeSet<&str>) -> Result<()> 
     Ok(())
 }
 
-fn only_warned_entities_fail(warned: &BTreeSet<&str>, xml: &Path, errors: &[(usize, String)]) -> Result<()> {
+fn only_warned_entities_fail(
+    warned: &BTreeSet<&str>,
+    xml: &Path,
+    errors: &[(usize, String)],
+) -> Result<()> {
     let model = Model::open(xml)?;
-    let entity_at =
-        |line: usize| model.instances().take_while(|instance| instance.line() <= Some(line as u32)).last();
+    let entity_at = |line: usize| {
+        model
+            .instances()
+            .take_while(|instance| instance.line() <= Some(line as u32))
+            .last()
+    };
     let failing: BTreeSet<_> = errors
         .iter()
         .map(|(line, _)| entity_at(*line).map_or("the root", |instance| instance.entity().name()))
         .collect();
-    ensure!(failing == *warned, "xmllint rejects {failing:?}: {:?}", &errors[..errors.len().min(5)]);
+    ensure!(
+        failing == *warned,
+        "xmllint rejects {failing:?}: {:?}",
+        &errors[..errors.len().min(5)]
+    );
     Ok(())
 }

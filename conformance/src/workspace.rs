@@ -29,17 +29,29 @@ pub fn text(bytes: &[u8]) -> String {
 
 /// The standard output of a command that must succeed.
 pub fn succeed(command: &mut Command) -> Result<String> {
-    let output = command.output().with_context(|| format!("cannot run {command:?}"))?;
-    ensure!(output.status.success(), "{command:?} failed: {}{}", text(&output.stdout), text(&output.stderr));
+    let output = command
+        .output()
+        .with_context(|| format!("cannot run {command:?}"))?;
+    ensure!(
+        output.status.success(),
+        "{command:?} failed: {}{}",
+        text(&output.stdout),
+        text(&output.stderr)
+    );
     Ok(text(&output.stdout))
 }
 
 impl Workspace {
     pub fn new(job: &str) -> Result<Self> {
-        let shared = PathBuf::from(std::env::var_os("IFCXML_SHARED").context("IFCXML_SHARED is not set")?);
+        let shared =
+            PathBuf::from(std::env::var_os("IFCXML_SHARED").context("IFCXML_SHARED is not set")?);
         let binary = std::env::current_exe()?.with_file_name("ifcxml");
-        let target = binary.ancestors().nth(2).context("the driver is not in a target directory")?;
-        let (scratch, judge) = (target.join(job), target.join("judge"));
+        let target = binary
+            .ancestors()
+            .nth(2)
+            .context("the driver is not in a target directory")?;
+        let scratch = target.join(job);
+        let judge = target.join("judge");
         if scratch.exists() {
             fs::remove_dir_all(&scratch)?;
         }
@@ -53,7 +65,12 @@ impl Workspace {
             )?;
             fs::write(judge.join("ready"), "")?;
         }
-        Ok(Self { shared, python: judge.join("bin/python"), binary, scratch })
+        Ok(Self {
+            shared,
+            python: judge.join("bin/python"),
+            binary,
+            scratch,
+        })
     }
 
     pub fn ifcxml(&self, arguments: &[&OsStr]) -> Result<Output> {
@@ -70,28 +87,46 @@ impl Workspace {
     /// What the command prints as JSON or JSON Lines. It may find errors, but must do its job.
     pub fn json(&self, arguments: &[&OsStr]) -> Result<Vec<serde_json::Value>> {
         let output = self.ifcxml(&[arguments, arguments!["--format", "json"]].concat())?;
-        ensure!(matches!(output.status.code(), Some(0 | 1)), "{}", text(&output.stderr));
-        Ok(serde_json::Deserializer::from_slice(&output.stdout).into_iter().collect::<Result<_, _>>()?)
+        ensure!(
+            matches!(output.status.code(), Some(0 | 1)),
+            "{}",
+            text(&output.stderr)
+        );
+        Ok(serde_json::Deserializer::from_slice(&output.stdout)
+            .into_iter()
+            .collect::<Result<_, _>>()?)
     }
 
     /// Python with the checkers' packages, and with the shared tools on its path.
     pub fn python(&self) -> Command {
         let mut command = Command::new(&self.python);
-        command.arg("-B").env("PYTHONPATH", self.shared.join("tools"));
+        command
+            .arg("-B")
+            .env("PYTHONPATH", self.shared.join("tools"));
         command
     }
 
     /// One of this crate's scripts.
     pub fn script(&self, name: &str) -> Command {
         let mut command = self.python();
-        command.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("scripts").join(name));
+        command.arg(
+            Path::new(env!("CARGO_MANIFEST_DIR"))
+                .join("scripts")
+                .join(name),
+        );
         command
     }
 
     /// A path in the scratch directory that is named after `source`.
     pub fn beside(&self, source: &Path, suffix: &str) -> PathBuf {
-        let name = source.strip_prefix(&self.shared).or(source.strip_prefix(&self.scratch)).unwrap_or(source);
-        self.scratch.join(format!("{}.{suffix}", name.to_string_lossy().replace('/', "-")))
+        let name = source
+            .strip_prefix(&self.shared)
+            .or(source.strip_prefix(&self.scratch))
+            .unwrap_or(source);
+        self.scratch.join(format!(
+            "{}.{suffix}",
+            name.to_string_lossy().replace('/', "-")
+        ))
     }
 }
 
@@ -103,7 +138,14 @@ pub struct Tally {
 
 impl Tally {
     pub fn expect(&mut self, what: &str, holds: bool, otherwise: impl Display) {
-        self.check(what, if holds { Ok(()) } else { Err(anyhow!("{:.2000}", otherwise.to_string())) });
+        self.check(
+            what,
+            if holds {
+                Ok(())
+            } else {
+                Err(anyhow!("{:.2000}", otherwise.to_string()))
+            },
+        );
     }
 
     pub fn check(&mut self, what: &str, outcome: Result<()>) {

@@ -143,7 +143,10 @@ impl Finding {
     }
 
     pub(crate) fn into_warning(self) -> Self {
-        Self { severity: Severity::Warning, ..self }
+        Self {
+            severity: Severity::Warning,
+            ..self
+        }
     }
 }
 
@@ -154,6 +157,8 @@ impl fmt::Display for Finding {
             write!(f, "line {line}: ")?;
         }
         Printable(&self.message).fmt(f)?;
-        self.rule.iter().try_for_each(|rule| write!(f, " [{}]", Printable(rule)))
+        self.rule
+            .iter()
+            .try_for_each(|rule| write!(f, " [{}]", Printable(rule)))
     }
 }

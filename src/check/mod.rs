@@ -31,7 +31,9 @@ impl Validation {
 
     /// Whether there is no error. There may be warnings.
     pub fn is_valid(&self) -> bool {
-        self.findings.iter().all(|finding| finding.severity != Severity::Error)
+        self.findings
+            .iter()
+            .all(|finding| finding.severity != Severity::Error)
     }
 
     /// The findings of two checks of one model, together.
@@ -76,7 +78,8 @@ impl<E: EntityType> Document<E> {
     /// # Errors
     /// As [`to_model`](Self::to_model).
     pub fn validate(&self) -> Result<Validation> {
-        let (mut validation, ids) = (self.to_model()?.validate(), Vec::from_iter(self.instances.keys()));
+        let mut validation = self.to_model()?.validate();
+        let ids = Vec::from_iter(self.instances.keys());
         validation
             .findings
             .iter_mut()

@@ -15,18 +15,44 @@ pub(super) struct Change {
 
 /// Each part of a declaration, with what there is to compare about it.
 fn parts(found: &Description) -> Vec<(String, String)> {
-    let attributes = found
-        .attributes
+    let attributes = found.attributes.iter().map(|part| {
+        (
+            part.name,
+            format!(
+                "{}{}",
+                if part.optional { "optional " } else { "" },
+                part.r#type
+            ),
+        )
+    });
+    let inverses = found
+        .inverses
         .iter()
-        .map(|part| (part.name, format!("{}{}", if part.optional { "optional " } else { "" }, part.r#type)));
-    let inverses =
-        found.inverses.iter().map(|part| (part.name, format!("{} {}", part.cardinality(), part.entity)));
-    let properties = found.properties.iter().map(|part| (part.name, part.r#type.unwrap_or("untyped").into()));
+        .map(|part| (part.name, format!("{} {}", part.cardinality(), part.entity)));
+    let properties = found
+        .properties
+        .iter()
+        .map(|part| (part.name, part.r#type.unwrap_or("untyped").into()));
     let whole = [
-        found.supertypes.first().map(|name| ("the supertype", (*name).into())),
-        (found.kind == "entity")
-            .then(|| (found.name, if found.is_abstract { "abstract" } else { "concrete" }.into())),
-        found.underlying.clone().map(|underlying| ("the underlying type", underlying)),
+        found
+            .supertypes
+            .first()
+            .map(|name| ("the supertype", (*name).into())),
+        (found.kind == "entity").then(|| {
+            (
+                found.name,
+                if found.is_abstract {
+                    "abstract"
+                } else {
+                    "concrete"
+                }
+                .into(),
+            )
+        }),
+        found
+            .underlying
+            .clone()
+            .map(|underlying| ("the underlying type", underlying)),
     ];
     let values = found.values.iter().map(|value| (*value, String::new()));
     whole
@@ -43,22 +69,39 @@ fn parts(found: &Description) -> Vec<(String, String)> {
 pub(super) fn of(name: &'static str) -> Vec<Change> {
     let versions: Vec<_> = Release::ALL
         .iter()
-        .map(|release| (release.name(), Description::find(name, *release).map(|found| parts(&found))))
+        .map(|release| {
+            (
+                release.name(),
+                Description::find(name, *release).map(|found| parts(&found)),
+            )
+        })
         .collect();
     let mut changes = Vec::new();
     for [(_, before), (release, after)] in versions.array_windows() {
-        let mut note =
-            |item: &str, change, detail| changes.push(Change { release, item: item.into(), change, detail });
+        let mut note = |item: &str, change, detail| {
+            changes.push(Change {
+                release,
+                item: item.into(),
+                change,
+                detail,
+            })
+        };
         let (Some(before), Some(after)) = (before, after) else {
             if before.is_some() != after.is_some() {
-                note(name, if after.is_some() { "added" } else { "removed" }, None);
+                note(
+                    name,
+                    if after.is_some() { "added" } else { "removed" },
+                    None,
+                );
             }
             continue;
         };
         for (item, new) in after {
             match before.iter().find(|(known, _)| known == item) {
                 None => note(item, "added", None),
-                Some((_, old)) if old != new => note(item, "modified", Some(format!("{old} became {new}"))),
+                Some((_, old)) if old != new => {
+                    note(item, "modified", Some(format!("{old} became {new}")))
+                }
                 Some(_) => {}
             }
         }

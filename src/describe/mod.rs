@@ -97,13 +97,16 @@ impl Description {
     pub fn new(name: &str, release: Option<Release>) -> Result<Self> {
         // A finding names its rule as the declarer, a dot and a label.
         let name = name.split('.').next().unwrap_or(name);
-        let by_preference = || std::iter::once(Release::Ifc4).chain(Release::ALL.iter().rev().copied());
+        let by_preference =
+            || std::iter::once(Release::Ifc4).chain(Release::ALL.iter().rev().copied());
         let anywhere = || by_preference().find_map(|release| Self::find(name, release));
         let found = release.map_or_else(anywhere, |release| Self::find(name, release));
         let found = found.map(|found| {
             // Not in `find`, which `changes` calls for every release, and this search is most of the work.
             let release = found.release.parse::<Release>().ok();
-            let property_sets = release.and_then(|release| release.entity(found.name)).map(sets_for);
+            let property_sets = release
+                .and_then(|release| release.entity(found.name))
+                .map(sets_for);
             Self {
                 changes: changes::of(found.name),
                 property_sets: property_sets.unwrap_or_default(),
@@ -111,7 +114,8 @@ impl Description {
             }
         });
         found.ok_or_else(|| {
-            let searched: Vec<_> = release.map_or_else(|| by_preference().collect(), |release| vec![release]);
+            let searched: Vec<_> =
+                release.map_or_else(|| by_preference().collect(), |release| vec![release]);
             let known = searched.into_iter().flat_map(|release| {
                 let sets = usage::sets_of(release).iter().map(|set| set.name);
                 release
@@ -125,26 +129,38 @@ impl Description {
             } else {
                 format!("Ifc{name}")
             };
-            let hint = anywhere()
-                .map_or_else(|| suggestion(&meant, known), |other| format!("; {} has it", other.release));
+            let hint = anywhere().map_or_else(
+                || suggestion(&meant, known),
+                |other| format!("; {} has it", other.release),
+            );
             let scope = release.map_or("IFC", Release::name);
             Error::new(
                 ErrorKind::NotFound,
-                format!("{scope} has no entity, type or property set {}{hint}", Quoted(name)),
+                format!(
+                    "{scope} has no entity, type or property set {}{hint}",
+                    Quoted(name)
+                ),
             )
         })
     }
 
     fn find(name: &str, release: Release) -> Option<Self> {
         let set = || {
-            usage::sets_of(release).iter().find(|set| set.name.eq_ignore_ascii_case(name)).map(Self::of_set)
+            usage::sets_of(release)
+                .iter()
+                .find(|set| set.name.eq_ignore_ascii_case(name))
+                .map(Self::of_set)
         };
         let found = release
             .entity(name)
             .map(Self::of_entity)
             .or_else(|| release.named_type(name).map(Self::of_type))
             .or_else(set)?;
-        Some(Self { schema: release.schema_name(), release: release.name(), ..found })
+        Some(Self {
+            schema: release.schema_name(),
+            release: release.name(),
+            ..found
+        })
     }
 
     fn of_entity(entity: Entity) -> Self {
@@ -184,7 +200,11 @@ impl Description {
             subtypes: entity.subtypes().map(Entity::name).collect(),
             attributes: entity.attributes().enumerate().map(attribute).collect(),
             inverses: entity.inverses().map(inverse).collect(),
-            rules: entity.rules().map(RuleLine::from).chain(unique_clauses(entity)).collect(),
+            rules: entity
+                .rules()
+                .map(RuleLine::from)
+                .chain(unique_clauses(entity))
+                .collect(),
             ports: usage::ports_of(entity).collect(),
             ..Self::default()
         }
@@ -193,12 +213,19 @@ impl Description {
     fn of_type(ty: Type) -> Self {
         let (kind, values) = match ty.kind() {
             TypeKind::Enumeration(literals) => ("enumeration", literals.to_vec()),
-            TypeKind::Select(members) => ("select", members.into_iter().filter_map(Type::name).collect()),
+            TypeKind::Select(members) => (
+                "select",
+                members.into_iter().filter_map(Type::name).collect(),
+            ),
             _ => ("defined_type", Vec::new()),
         };
-        let underlying = values
-            .is_empty()
-            .then(|| Type { ty: ty.release.tables().type_row(ty.ty.named).underlying, ..ty }.to_string());
+        let underlying = values.is_empty().then(|| {
+            Type {
+                ty: ty.release.tables().type_row(ty.ty.named).underlying,
+                ..ty
+            }
+            .to_string()
+        });
         Self {
             name: ty.name().unwrap_or_default(),
             kind,
@@ -216,7 +243,11 @@ impl Description {
             r#type: member.value_type,
             values: member.values.clone(),
         };
-        let kind = if set.name.starts_with("Qto_") { "quantity_set" } else { "property_set" };
+        let kind = if set.name.starts_with("Qto_") {
+            "quantity_set"
+        } else {
+            "property_set"
+        };
         Self {
             name: set.name,
             kind,
@@ -231,11 +262,15 @@ impl From<Rule> for RuleLine {
     fn from(rule: Rule) -> Self {
         // A finding says "X is USERDEFINED, so…", which as a rule reads better with "if".
         let as_condition = |sentence: &str| {
-            sentence
-                .split_once(", so ")
-                .map_or_else(|| sentence.into(), |(reason, demand)| format!("if {reason}, {demand}"))
+            sentence.split_once(", so ").map_or_else(
+                || sentence.into(),
+                |(reason, demand)| format!("if {reason}, {demand}"),
+            )
         };
-        Self { name: rule.name().into(), sentence: rule.sentence().map(as_condition) }
+        Self {
+            name: rule.name().into(),
+            sentence: rule.sentence().map(as_condition),
+        }
     }
 }
 
@@ -270,11 +305,20 @@ fn sets_for(entity: Entity) -> Vec<Set> {
             .min()
     };
     let nearest = |set: &SetTemplate| {
-        set.targets.iter().filter_map(|target| Some((distance(target)?, set.name, *target))).min()
+        set.targets
+            .iter()
+            .filter_map(|target| Some((distance(target)?, set.name, *target)))
+            .min()
     };
-    let mut found: Vec<_> = usage::sets_of(entity.release()).iter().filter_map(nearest).collect();
+    let mut found: Vec<_> = usage::sets_of(entity.release())
+        .iter()
+        .filter_map(nearest)
+        .collect();
     found.sort_unstable();
-    found.into_iter().map(|(_, name, applies_to)| Set { name, applies_to }).collect()
+    found
+        .into_iter()
+        .map(|(_, name, applies_to)| Set { name, applies_to })
+        .collect()
 }
 
 impl fmt::Debug for Description {

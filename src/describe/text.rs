@@ -6,7 +6,11 @@ use std::fmt;
 
 impl Inverse {
     pub(super) fn cardinality(&self) -> String {
-        format!("[{}:{}]", self.min, self.max.map_or("?".into(), |max| max.to_string()))
+        format!(
+            "[{}:{}]",
+            self.min,
+            self.max.map_or("?".into(), |max| max.to_string())
+        )
     }
 }
 
@@ -17,13 +21,21 @@ fn section<const N: usize>(
     rows: impl Iterator<Item = [String; N]>,
 ) -> fmt::Result {
     let rows: Vec<_> = rows.collect();
-    let widths: [usize; N] =
-        std::array::from_fn(|at| rows.iter().map(|row| row[at].chars().count()).max().unwrap_or(0));
+    let widths: [usize; N] = std::array::from_fn(|at| {
+        rows.iter()
+            .map(|row| row[at].chars().count())
+            .max()
+            .unwrap_or(0)
+    });
     if !rows.is_empty() {
         write!(f, "\n\n{heading}")?;
     }
     rows.iter().try_for_each(|row| {
-        let line: String = row.iter().zip(widths).map(|(cell, width)| format!("  {cell:width$}")).collect();
+        let line: String = row
+            .iter()
+            .zip(widths)
+            .map(|(cell, width)| format!("  {cell:width$}"))
+            .collect();
         write!(f, "\n{}", line.trim_end())
     })
 }
@@ -50,9 +62,9 @@ impl fmt::Display for Description {
         section(
             f,
             "Names",
-            languages
-                .into_iter()
-                .filter_map(|(code, language)| Some([language.into(), (*self.names.get(code)?).into()])),
+            languages.into_iter().filter_map(|(code, language)| {
+                Some([language.into(), (*self.names.get(code)?).into()])
+            }),
         )?;
         list(f, "Supertypes", &self.supertypes)?;
         list(f, "Subtypes", &self.subtypes)?;
@@ -85,38 +97,72 @@ impl fmt::Display for Description {
             ]
         });
         section(f, "Inverses", inverses)?;
-        section(f, "Underlying type", self.underlying.iter().map(|underlying| [underlying.clone()]))?;
-        list(f, if self.kind == "select" { "Members" } else { "Values" }, &self.values)?;
+        section(
+            f,
+            "Underlying type",
+            self.underlying
+                .iter()
+                .map(|underlying| [underlying.clone()]),
+        )?;
+        list(
+            f,
+            if self.kind == "select" {
+                "Members"
+            } else {
+                "Values"
+            },
+            &self.values,
+        )?;
         section(
             f,
             "Rules",
-            self.rules.iter().map(|rule| [rule.name.clone(), text(rule.sentence.as_deref())]),
+            self.rules
+                .iter()
+                .map(|rule| [rule.name.clone(), text(rule.sentence.as_deref())]),
         )?;
         section(
             f,
             "Property and quantity sets",
-            self.property_sets.iter().map(|set| [set.name.into(), set.applies_to.into()]),
+            self.property_sets
+                .iter()
+                .map(|set| [set.name.into(), set.applies_to.into()]),
         )?;
         section(
             f,
             "Ports",
-            self.ports
-                .iter()
-                .map(|port| [Some(port.name), port.flow, port.system_type, port.predefined_type].map(text)),
+            self.ports.iter().map(|port| {
+                [
+                    Some(port.name),
+                    port.flow,
+                    port.system_type,
+                    port.predefined_type,
+                ]
+                .map(text)
+            }),
         )?;
         list(f, "Applies to", &self.applies_to)?;
         section(
             f,
             "Members",
             self.properties.iter().map(|found| {
-                [found.name.into(), text(found.kind.as_deref()), text(found.r#type), found.values.join(", ")]
+                [
+                    found.name.into(),
+                    text(found.kind.as_deref()),
+                    text(found.r#type),
+                    found.values.join(", "),
+                ]
             }),
         )?;
         section(
             f,
             "Changes",
             self.changes.iter().map(|found| {
-                [found.release.into(), found.item.clone(), found.change.into(), text(found.detail.as_deref())]
+                [
+                    found.release.into(),
+                    found.item.clone(),
+                    found.change.into(),
+                    text(found.detail.as_deref()),
+                ]
             }),
         )
     }

@@ -15,29 +15,47 @@ pub(super) fn assign<'m>(old: &mut Side<'m>, new: &mut Side<'m>) {
     let sides = &mut [old, new];
     let [sets, relationships] = ["IfcPropertyDefinition", "IfcRelationship"].map(|entity| {
         sides.each_ref().map(|side| {
-            Vec::from_iter(side.model.instances_of(entity).into_iter().flatten().map(|found| found.index))
+            Vec::from_iter(
+                side.model
+                    .instances_of(entity)
+                    .into_iter()
+                    .flatten()
+                    .map(|found| found.index),
+            )
         })
     });
     let keys = [0, 1].map(|at| keys_of_sets(sides[at], &sets[at]));
     give_aliases(sides, "set", sets, keys);
     // Space boundaries refer to each other. For that, each counts as its content until it is matched.
     for (side, indices) in sides.iter_mut().zip(&relationships) {
-        let contents: Vec<_> = indices.iter().map(|index| (*index, side.content(*index))).collect();
+        let contents: Vec<_> = indices
+            .iter()
+            .map(|index| (*index, side.content(*index)))
+            .collect();
         side.aliases.extend(contents);
     }
     let keys = [0, 1].map(|at| keys_of_relationships(sides[at], &relationships[at]));
     give_aliases(sides, "relationship", relationships, keys);
-    sides.iter_mut().for_each(|side| side.digest_identified_again());
+    sides
+        .iter_mut()
+        .for_each(|side| side.digest_identified_again());
 }
 
 /// The same content with the same holders; else the same name with them; else the same content.
 fn keys_of_sets(side: &Side<'_>, sets: &[u32]) -> HashMap<u32, Keys> {
     let mut holders = HashMap::<u32, u64>::from_iter(sets.iter().map(|set| (*set, 0)));
-    for holder in side.model.instances().filter(|holder| side.is_identified[holder.index as usize]) {
+    for holder in side
+        .model
+        .instances()
+        .filter(|holder| side.is_identified[holder.index as usize])
+    {
         let mut identity = None;
         for (_, value) in side.model.store.record(holder.index).attributes() {
             value.each_reference(|item| {
-                let Some(sum) = item.as_reference().and_then(|target| holders.get_mut(&target)) else {
+                let Some(sum) = item
+                    .as_reference()
+                    .and_then(|target| holders.get_mut(&target))
+                else {
                     return;
                 };
                 let identity = identity.get_or_insert_with(|| match ends(side, holder.index) {
@@ -49,8 +67,16 @@ fn keys_of_sets(side: &Side<'_>, sets: &[u32]) -> HashMap<u32, Keys> {
         }
     }
     let keys = |(set, holders): (u32, u64)| {
-        let (content, instance) = (side.content(set), side.model.at(set));
-        (set, [hash((content, holders)), hash((instance.entity().name(), instance.name(), holders)), content])
+        let content = side.content(set);
+        let instance = side.model.at(set);
+        (
+            set,
+            [
+                hash((content, holders)),
+                hash((instance.entity().name(), instance.name(), holders)),
+                content,
+            ],
+        )
     };
     holders.into_iter().map(keys).collect()
 }
@@ -61,18 +87,38 @@ fn keys_of_relationships(side: &Side<'_>, relationships: &[u32]) -> HashMap<u32,
         let entity = side.model.at(*index).entity().name();
         let [relating, related] = ends(side, *index).unwrap_or_default();
         // A set that is matched by nothing is another set, and its relationship another relationship.
-        let same_subject = if entity == "IfcRelDefinesByProperties" { relating } else { 0 };
-        (*index, [side.content(*index), hash((entity, related, same_subject)), hash((entity, relating))])
+        let same_subject = if entity == "IfcRelDefinesByProperties" {
+            relating
+        } else {
+            0
+        };
+        (
+            *index,
+            [
+                side.content(*index),
+                hash((entity, related, same_subject)),
+                hash((entity, relating)),
+            ],
+        )
     };
     relationships.iter().map(keys).collect()
 }
 
 fn ends(side: &Side<'_>, index: u32) -> Option<[u64; 2]> {
-    let (tables, entity) = (side.model.tables, side.model.store.entity(index));
+    let tables = side.model.tables;
+    let entity = side.model.store.entity(index);
     let relation = Relation::of(tables, entity)?;
-    Some([relation.relating, relation.related].map(usize::from).map(|position| {
-        side.item(side.model.store.value(index, position).item(), tables.attribute(entity, position).ty).exact
-    }))
+    Some(
+        [relation.relating, relation.related]
+            .map(usize::from)
+            .map(|position| {
+                side.item(
+                    side.model.store.value(index, position).item(),
+                    tables.attribute(entity, position).ty,
+                )
+                .exact
+            }),
+    )
 }
 
 fn give_aliases(
@@ -93,6 +139,12 @@ fn give_aliases(
         sides[0].aliases.insert(old, alias);
         sides[1].aliases.insert(new, alias);
     }
-    sides[0].aliases.extend(old.into_iter().map(|index| (index, hash((kind, "old", index)))));
-    sides[1].aliases.extend(new.into_iter().map(|index| (index, hash((kind, "new", index)))));
+    sides[0].aliases.extend(
+        old.into_iter()
+            .map(|index| (index, hash((kind, "old", index)))),
+    );
+    sides[1].aliases.extend(
+        new.into_iter()
+            .map(|index| (index, hash((kind, "new", index)))),
+    );
 }

@@ -11,18 +11,42 @@ use foldhash::HashMap;
 /// An entity, its pointer, and the step from the target in a path, which is the inverse's name.
 const POINTERS: [(&str, &str, &str); 13] = [
     ("IfcStyledItem", "Item", "StyledByItem"),
-    ("IfcPresentationLayerAssignment", "AssignedItems", "LayerAssignment"),
-    ("IfcMaterialDefinitionRepresentation", "RepresentedMaterial", "HasRepresentation"),
+    (
+        "IfcPresentationLayerAssignment",
+        "AssignedItems",
+        "LayerAssignment",
+    ),
+    (
+        "IfcMaterialDefinitionRepresentation",
+        "RepresentedMaterial",
+        "HasRepresentation",
+    ),
     ("IfcMaterialProperties", "Material", "HasProperties"),
     ("IfcProfileProperties", "ProfileDefinition", "HasProperties"),
-    ("IfcShapeAspect", "PartOfProductDefinitionShape", "HasShapeAspects"),
+    (
+        "IfcShapeAspect",
+        "PartOfProductDefinitionShape",
+        "HasShapeAspects",
+    ),
     ("IfcIndexedColourMap", "MappedTo", "HasColours"),
     ("IfcIndexedTextureMap", "MappedTo", "HasTextures"),
     ("IfcTextureMap", "MappedTo", "HasTextureMaps"),
     ("IfcTextureCoordinateGenerator", "Maps", "IsMappedBy"),
-    ("IfcCoordinateOperation", "SourceCRS", "HasCoordinateOperation"),
-    ("IfcWellKnownText", "CoordinateReferenceSystem", "WellKnownText"),
-    ("IfcGeometricRepresentationSubContext", "ParentContext", "HasSubContexts"),
+    (
+        "IfcCoordinateOperation",
+        "SourceCRS",
+        "HasCoordinateOperation",
+    ),
+    (
+        "IfcWellKnownText",
+        "CoordinateReferenceSystem",
+        "WellKnownText",
+    ),
+    (
+        "IfcGeometricRepresentationSubContext",
+        "ParentContext",
+        "HasSubContexts",
+    ),
 ];
 
 #[derive(Clone, Copy)]
@@ -33,12 +57,22 @@ struct Pointer {
 
 /// A relationship that has no GlobalId describes its related end, and its entity is the step.
 fn pointer(tables: &Tables, entity: EntityId) -> Option<Pointer> {
-    let is_a = |name| tables.find_entity(name).is_some_and(|supertype| tables.is_a(entity, supertype));
+    let is_a = |name| {
+        tables
+            .find_entity(name)
+            .is_some_and(|supertype| tables.is_a(entity, supertype))
+    };
     if let Some((_, attribute, step)) = POINTERS.iter().find(|(name, ..)| is_a(name)) {
-        return Some(Pointer { position: tables.attribute_position(entity, attribute)?, step });
+        return Some(Pointer {
+            position: tables.attribute_position(entity, attribute)?,
+            step,
+        });
     }
     let relation = Relation::of(tables, entity).filter(|_| !is_a("IfcRoot"))?;
-    Some(Pointer { position: relation.related.into(), step: tables.entity(entity).name })
+    Some(Pointer {
+        position: relation.related.into(),
+        step: tables.entity(entity).name,
+    })
 }
 
 #[derive(Default)]
@@ -52,12 +86,16 @@ pub(super) struct Attachments {
 impl Attachments {
     pub fn new(model: &Model) -> Self {
         let store = &model.store;
-        let mut found = Self { is_involved: vec![false; store.slots.len()], ..Self::default() };
+        let mut found = Self {
+            is_involved: vec![false; store.slots.len()],
+            ..Self::default()
+        };
         let mut by_entity = vec![None; model.tables.entities.len()];
         let mut candidates = Vec::new();
         for index in store.live(store.all()) {
             let entity = store.entity(index);
-            let known = by_entity[entity.index()].get_or_insert_with(|| pointer(model.tables, entity));
+            let known =
+                by_entity[entity.index()].get_or_insert_with(|| pointer(model.tables, entity));
             candidates.extend(known.map(|pointer| (index, pointer)));
         }
         if candidates.is_empty() {
@@ -66,15 +104,25 @@ impl Attachments {
         // One that is itself a part, as IFC2X3's styled curves are of a drawing, keeps its direction.
         let mut is_part = vec![false; store.slots.len()];
         for index in store.live(store.all()) {
-            let own = by_entity[store.entity(index).index()].flatten().map(|pointer| pointer.position);
-            for (_, value) in store.record(index).attributes().filter(|(position, _)| Some(*position) != own)
+            let own = by_entity[store.entity(index).index()]
+                .flatten()
+                .map(|pointer| pointer.position);
+            for (_, value) in store
+                .record(index)
+                .attributes()
+                .filter(|(position, _)| Some(*position) != own)
             {
                 value.each_reference(|item| {
-                    item.as_reference().into_iter().for_each(|at| is_part[at as usize] = true)
+                    item.as_reference()
+                        .into_iter()
+                        .for_each(|at| is_part[at as usize] = true)
                 });
             }
         }
-        for (index, pointer) in candidates.into_iter().filter(|(index, _)| !is_part[*index as usize]) {
+        for (index, pointer) in candidates
+            .into_iter()
+            .filter(|(index, _)| !is_part[*index as usize])
+        {
             let targets = model.at(index).targets_at(pointer.position);
             // What is faulty in the pointer can be seen only if it stays an attribute.
             if targets.is_empty() || store.value(index, pointer.position).has_dangling() {
@@ -111,6 +159,8 @@ impl Attachments {
     }
 
     pub fn step(&self, attachment: u32) -> &'static str {
-        self.pointers.get(&attachment).map_or("", |pointer| pointer.step)
+        self.pointers
+            .get(&attachment)
+            .map_or("", |pointer| pointer.step)
     }
 }

@@ -70,7 +70,10 @@ impl<'s, 'm> Comparer<'s, 'm> {
     }
 
     pub fn compare_all(&mut self, pairs: Vec<(u32, u32)>) {
-        pairs.into_iter().rev().for_each(|(old, new)| _ = self.enqueue(old, new));
+        pairs
+            .into_iter()
+            .rev()
+            .for_each(|(old, new)| _ = self.enqueue(old, new));
         while let Some(place) = self.pending.pop() {
             if self.is_trial && (!self.changes.is_empty() || self.pairs.len() > TRIAL_SIZE) {
                 return;
@@ -87,14 +90,21 @@ impl<'s, 'm> Comparer<'s, 'm> {
     fn enqueue(&mut self, old: u32, new: u32) -> usize {
         *self.places.entry((old, new)).or_insert_with(|| {
             self.pending.push(self.pairs.len());
-            self.pairs.push(Pair { old, new, parents: Vec::new() });
+            self.pairs.push(Pair {
+                old,
+                new,
+                parents: Vec::new(),
+            });
             self.pairs.len() - 1
         })
     }
 
     fn descend(&mut self, old: u32, new: u32) {
         let place = self.enqueue(old, new);
-        let parent = Parent { pair: self.current, step: self.path_text().into() };
+        let parent = Parent {
+            pair: self.current,
+            step: self.path_text().into(),
+        };
         self.pairs[place].parents.push(parent);
     }
 
@@ -105,22 +115,28 @@ impl<'s, 'm> Comparer<'s, 'm> {
             Some(self.side(is_new).digests[index as usize].exact)
         });
         for (old, new) in self.pair_similar(&mut before, &mut after) {
-            self.within(Step::Attribute(self.new.attachments.step(new)), |comparer| {
-                comparer.descend(old, new)
-            });
+            self.within(
+                Step::Attribute(self.new.attachments.step(new)),
+                |comparer| comparer.descend(old, new),
+            );
         }
         for old in before {
             let step = Step::Attribute(self.old.attachments.step(old));
-            self.within(step, |comparer| comparer.note(Some(Item::Reference(old)), None));
+            self.within(step, |comparer| {
+                comparer.note(Some(Item::Reference(old)), None)
+            });
         }
         for new in after {
             let step = Step::Attribute(self.new.attachments.step(new));
-            self.within(step, |comparer| comparer.note(None, Some(Item::Reference(new))));
+            self.within(step, |comparer| {
+                comparer.note(None, Some(Item::Reference(new)))
+            });
         }
     }
 
     fn instances(&mut self, old: u32, new: u32) {
-        let (before, after) = (self.old.model.at(old), self.new.model.at(new));
+        let before = self.old.model.at(old);
+        let after = self.new.model.at(new);
         let pair = self.current;
         let ignored = [self.old.ignored(old), self.new.ignored(new)];
         let note = |comparer: &mut Self, name, before: &str, after: &str| {
@@ -133,28 +149,54 @@ impl<'s, 'm> Comparer<'s, 'm> {
                 after,
             }));
         };
-        note(self, "(entity)", before.entity().name(), after.entity().name());
-        note(self, NOT_UNDERSTOOD, &self.old.model.all_kept_text(old), &self.new.model.all_kept_text(new));
+        note(
+            self,
+            "(entity)",
+            before.entity().name(),
+            after.entity().name(),
+        );
+        note(
+            self,
+            NOT_UNDERSTOOD,
+            &self.old.model.all_kept_text(old),
+            &self.new.model.all_kept_text(new),
+        );
         let item = |instance: crate::model::Instance<'m>, name| {
-            let position = instance.model.tables.attribute_position(instance.entity_id(), name);
-            let position = position.filter(|at| ignored[usize::from(instance == after)] >> at & 1 == 0)?;
+            let position = instance
+                .model
+                .tables
+                .attribute_position(instance.entity_id(), name);
+            let position =
+                position.filter(|at| ignored[usize::from(instance == after)] >> at & 1 == 0)?;
             Some((
                 instance.model.store.value(instance.index, position).item(),
-                instance.model.tables.attribute(instance.entity_id(), position).ty,
+                instance
+                    .model
+                    .tables
+                    .attribute(instance.entity_id(), position)
+                    .ty,
             ))
         };
         let names = |instance: crate::model::Instance<'m>| {
-            instance.model.tables.attributes_of(instance.entity_id()).map(|row| row.name)
+            instance
+                .model
+                .tables
+                .attributes_of(instance.entity_id())
+                .map(|row| row.name)
         };
         let is_same_entity = before.entity() == after.entity();
-        for name in
-            names(after).chain(names(before).filter(|name| !is_same_entity && item(after, name).is_none()))
+        for name in names(after)
+            .chain(names(before).filter(|name| !is_same_entity && item(after, name).is_none()))
         {
-            let [old, new] = [before, after]
-                .map(|instance| item(instance, name).unwrap_or((Item::Unset, plain(Shape::Logical))));
+            let [old, new] = [before, after].map(|instance| {
+                item(instance, name).unwrap_or((Item::Unset, plain(Shape::Logical)))
+            });
             let first = self.changes.len();
             self.within(Step::Attribute(name), |comparer| comparer.items(old, new));
-            let more = self.changes.len().saturating_sub(first + MOST_PER_ATTRIBUTE);
+            let more = self
+                .changes
+                .len()
+                .saturating_sub(first + MOST_PER_ATTRIBUTE);
             if more > 0 {
                 self.changes.truncate(first + MOST_PER_ATTRIBUTE);
                 note(self, name, "", &format!("{more} more changes"));
@@ -169,7 +211,8 @@ impl<'s, 'm> Comparer<'s, 'm> {
     }
 
     fn items(&mut self, (old, old_type): (Item<'m>, Ty), (new, new_type): (Item<'m>, Ty)) {
-        let (old_tables, new_tables) = (self.old.model.tables, self.new.model.tables);
+        let old_tables = self.old.model.tables;
+        let new_tables = self.new.model.tables;
         match (old, new) {
             _ if old.is_nothing() && new.is_nothing() => {}
             (Item::List(old), Item::List(new)) => self.lists((old, old_type), (new, new_type)),
@@ -180,7 +223,10 @@ impl<'s, 'm> Comparer<'s, 'm> {
             (Item::Typed(old_id, old), Item::Typed(new_id, new))
                 if old_tables.type_row(old_id).name == new_tables.type_row(new_id).name =>
             {
-                self.items((old.item(), old_tables.ty(old_id)), (new.item(), new_tables.ty(new_id)));
+                self.items(
+                    (old.item(), old_tables.ty(old_id)),
+                    (new.item(), new_tables.ty(new_id)),
+                );
             }
             (Item::Decimal(_) | Item::Real(_), Item::Decimal(_) | Item::Real(_))
                 if old
@@ -193,25 +239,34 @@ impl<'s, 'm> Comparer<'s, 'm> {
 
     /// Parts of the same entity are compared. Anything else has been replaced.
     fn are_comparable(&self, old: u32, new: u32) -> bool {
-        let (before, after) = (self.old.model.at(old), self.new.model.at(new));
+        let before = self.old.model.at(old);
+        let after = self.new.model.at(new);
         !self.old.is_identified[old as usize]
             && !self.new.is_identified[new as usize]
             && before.entity().name() == after.entity().name()
     }
 
     fn lists(&mut self, (old, old_type): (Items<'m>, Ty), (new, new_type): (Items<'m>, Ty)) {
-        let (old_list, new_list) =
-            (self.old.model.tables.aggregate(old_type), self.new.model.tables.aggregate(new_type));
-        let types =
-            [old_list.map_or(old_type, |list| list.item), new_list.map_or(new_type, |list| list.item)];
+        let old_list = self.old.model.tables.aggregate(old_type);
+        let new_list = self.new.model.tables.aggregate(new_type);
+        let types = [
+            old_list.map_or(old_type, |list| list.item),
+            new_list.map_or(new_type, |list| list.item),
+        ];
         let compare = |comparer: &mut Self, at, old, new| {
-            comparer.within(Step::Index(at), |comparer| comparer.items((old, types[0]), (new, types[1])))
+            comparer.within(Step::Index(at), |comparer| {
+                comparer.items((old, types[0]), (new, types[1]))
+            })
         };
         let is_ordered = new_list.is_none_or(|list| list.is_ordered());
         if is_ordered && old.len() == new.len() {
-            return old.zip(new).enumerate().for_each(|(at, (old, new))| compare(self, at, old, new));
+            return old
+                .zip(new)
+                .enumerate()
+                .for_each(|(at, (old, new))| compare(self, at, old, new));
         }
-        let (mut old, mut new): (Vec<_>, Vec<_>) = (old.enumerate().collect(), new.enumerate().collect());
+        let (mut old, mut new): (Vec<_>, Vec<_>) =
+            (old.enumerate().collect(), new.enumerate().collect());
         let sides = [self.old, self.new];
         let digest = |is_new: bool, (_, item): (usize, Item<'m>)| {
             sides[usize::from(is_new)].item(item, types[usize::from(is_new)])
@@ -222,13 +277,20 @@ impl<'s, 'm> Comparer<'s, 'm> {
             let is_same = |(old, new): &(&(usize, Item<'m>), &(usize, Item<'m>))| {
                 digest(false, **old).exact == digest(true, **new).exact
             };
-            let end = old.iter().rev().zip(new.iter().rev()).take_while(is_same).count();
+            let end = old
+                .iter()
+                .rev()
+                .zip(new.iter().rev())
+                .take_while(is_same)
+                .count();
             old.truncate(old.len() - end);
             new.truncate(new.len() - end);
             let common = old.len().min(new.len());
             pairs.extend(old.drain(..common).zip(new.drain(..common)));
         } else {
-            pair_by(&mut old, &mut new, false, |is_new, entry| Some(digest(is_new, entry).exact));
+            pair_by(&mut old, &mut new, false, |is_new, entry| {
+                Some(digest(is_new, entry).exact)
+            });
             let parts = |entries: &[(usize, Item<'m>)], side: &Side<'m>| {
                 Vec::from_iter(
                     entries
@@ -240,18 +302,27 @@ impl<'s, 'm> Comparer<'s, 'm> {
             let similar = self.pair_similar(&mut parts(&old, self.old), &mut parts(&new, self.new));
             let partners: HashMap<_, _> = similar.into_iter().collect();
             pairs.extend(pair_by(&mut old, &mut new, false, |is_new, (_, item)| {
-                item.as_reference()
-                    .and_then(|index| if is_new { Some(index) } else { partners.get(&index).copied() })
+                item.as_reference().and_then(|index| {
+                    if is_new {
+                        Some(index)
+                    } else {
+                        partners.get(&index).copied()
+                    }
+                })
             }));
             pairs.extend(pair_by(&mut old, &mut new, false, |is_new, entry| {
                 (!entry.1.is_reference()).then(|| digest(is_new, entry).shape)
             }));
         }
-        pairs.into_iter().for_each(|((_, old), (at, new))| compare(self, at, old, new));
-        old.into_iter()
-            .for_each(|(at, item)| self.within(Step::Index(at), |comparer| comparer.note(Some(item), None)));
-        new.into_iter()
-            .for_each(|(at, item)| self.within(Step::Index(at), |comparer| comparer.note(None, Some(item))));
+        pairs
+            .into_iter()
+            .for_each(|((_, old), (at, new))| compare(self, at, old, new));
+        old.into_iter().for_each(|(at, item)| {
+            self.within(Step::Index(at), |comparer| comparer.note(Some(item), None))
+        });
+        new.into_iter().for_each(|(at, item)| {
+            self.within(Step::Index(at), |comparer| comparer.note(None, Some(item)))
+        });
     }
 
     /// Pairs instances that differ: those that do so only in numbers, then those of one name, then the
@@ -267,7 +338,11 @@ impl<'s, 'm> Comparer<'s, 'm> {
                 digest(is_new, *a)
                     .shape
                     .cmp(&digest(is_new, *b).shape)
-                    .then(digest(is_new, *a).weight.total_cmp(&digest(is_new, *b).weight))
+                    .then(
+                        digest(is_new, *a)
+                            .weight
+                            .total_cmp(&digest(is_new, *b).weight),
+                    )
             });
         }
         let mut pairs = if self.tolerance > 0.0 && !self.is_trial && new.len() > 1 {
@@ -275,10 +350,13 @@ impl<'s, 'm> Comparer<'s, 'm> {
         } else {
             Vec::new()
         };
-        pairs.extend(pair_by(old, new, false, |is_new, index| Some(digest(is_new, index).shape)));
         pairs.extend(pair_by(old, new, false, |is_new, index| {
-            free(is_new, index)
-                .and_then(|found| Some((found.entity().name(), found.global_id().or(found.name())?)))
+            Some(digest(is_new, index).shape)
+        }));
+        pairs.extend(pair_by(old, new, false, |is_new, index| {
+            free(is_new, index).and_then(|found| {
+                Some((found.entity().name(), found.global_id().or(found.name())?))
+            })
         }));
         // A property or style with another name is another one.
         let is_nameless = |found: &crate::model::Instance<'m>| {
@@ -288,31 +366,44 @@ impl<'s, 'm> Comparer<'s, 'm> {
                     && found.global_id().is_none()
         };
         pairs.extend(pair_by(old, new, true, |is_new, index| {
-            free(is_new, index).filter(is_nameless).map(|found| found.entity().name())
+            free(is_new, index)
+                .filter(is_nameless)
+                .map(|found| found.entity().name())
         }));
         if !self.is_trial {
-            let may_pair = |is_new, index| free(is_new, index).is_some_and(|found| is_nameless(&found));
-            pairs.extend(pair_by_shared_parts([self.old, self.new], old, new, may_pair));
+            let may_pair =
+                |is_new, index| free(is_new, index).is_some_and(|found| is_nameless(&found));
+            pairs.extend(pair_by_shared_parts(
+                [self.old, self.new],
+                old,
+                new,
+                may_pair,
+            ));
         }
         pairs
     }
 
     /// Both sides are sorted by shape and weight, so a match is among the nearest.
     fn pair_within_tolerance(&self, old: &mut Vec<u32>, new: &mut Vec<u32>) -> Vec<(u32, u32)> {
-        let (mut pairs, mut is_taken) = (Vec::new(), vec![false; new.len()]);
+        let mut pairs = Vec::new();
+        let mut is_taken = vec![false; new.len()];
         old.retain(|index| {
             let wanted = self.old.digests[*index as usize];
             let found = |at: usize| self.new.digests[new[at] as usize];
             let middle = new.partition_point(|other| {
-                (self.new.digests[*other as usize].shape, self.new.digests[*other as usize].weight)
-                    < (wanted.shape, wanted.weight)
+                (
+                    self.new.digests[*other as usize].shape,
+                    self.new.digests[*other as usize].weight,
+                ) < (wanted.shape, wanted.weight)
             });
             let nearest = (0..NEIGHBOURS)
                 .flat_map(|step| [Some(middle + step), middle.checked_sub(step + 1)])
                 .flatten();
-            let mut candidates =
-                nearest.filter(|at| is_taken.get(*at) == Some(&false) && found(*at).shape == wanted.shape);
-            let Some(at) = candidates.find(|at| self.agree(*index, new[*at])) else { return true };
+            let mut candidates = nearest
+                .filter(|at| is_taken.get(*at) == Some(&false) && found(*at).shape == wanted.shape);
+            let Some(at) = candidates.find(|at| self.agree(*index, new[*at])) else {
+                return true;
+            };
             is_taken[at] = true;
             pairs.push((*index, new[at]));
             false
@@ -323,7 +414,10 @@ impl<'s, 'm> Comparer<'s, 'm> {
     }
 
     fn agree(&self, old: u32, new: u32) -> bool {
-        let mut trial = Self { is_trial: true, ..Self::new(self.old, self.new, self.tolerance) };
+        let mut trial = Self {
+            is_trial: true,
+            ..Self::new(self.old, self.new, self.tolerance)
+        };
         trial.compare_all(vec![(old, new)]);
         trial.changes.is_empty()
     }
@@ -337,10 +431,11 @@ impl<'s, 'm> Comparer<'s, 'm> {
     }
 
     fn note(&mut self, old: Option<Item<'m>>, new: Option<Item<'m>>) {
-        let shown = |side: &Side<'m>, item: Option<Item<'m>>| match item.filter(|item| !item.is_unset())? {
-            Item::Kept(Kept::Literal, word) => Some(tape::text(word).to_ascii_uppercase()),
-            item => Some(show(&Value::new(side.model, item))),
-        };
+        let shown =
+            |side: &Side<'m>, item: Option<Item<'m>>| match item.filter(|item| !item.is_unset())? {
+                Item::Kept(Kept::Literal, word) => Some(tape::text(word).to_ascii_uppercase()),
+                item => Some(show(&Value::new(side.model, item))),
+            };
         self.changes.push(Local {
             pair: self.current,
             path: self.path_text(),

@@ -74,13 +74,19 @@ impl DiffOptions {
 
     /// Takes real numbers that differ by no more than this for the same.
     pub fn tolerance(self, tolerance: f64) -> Self {
-        Self { tolerance: tolerance.max(0.0), ..self }
+        Self {
+            tolerance: tolerance.max(0.0),
+            ..self
+        }
     }
 
     /// Matches property sets and relationships by what they hold and whom they serve, whatever their
     /// GlobalIds, for exporters that make new ones each time.
     pub fn by_content(self, is_by_content: bool) -> Self {
-        Self { is_by_content, ..self }
+        Self {
+            is_by_content,
+            ..self
+        }
     }
 }
 
@@ -100,7 +106,12 @@ impl Change {
     }
 
     fn with_values(self, path: String, before: Option<String>, after: Option<String>) -> Self {
-        Self { path: Some(path), before, after, ..self }
+        Self {
+            path: Some(path),
+            before,
+            after,
+            ..self
+        }
     }
 }
 
@@ -135,7 +146,11 @@ impl Model {
         let mut changes = differences_of_the_whole(self, other);
         changes.extend(pairing::changes(&old, &new, options.tolerance));
         changes.extend(placements::changes(&old, &new));
-        if changes.is_empty() { resources::changes(&old, &new) } else { changes }
+        if changes.is_empty() {
+            resources::changes(&old, &new)
+        } else {
+            changes
+        }
     }
 }
 
@@ -152,7 +167,8 @@ fn differences_of_the_whole(old: &Model, new: &Model) -> Vec<Change> {
         (schemas[0] != schemas[1]).then(|| change("schema", Some(schemas[0]), Some(schemas[1]))),
     );
     let [mut before, mut after] = [old, new].map(|model| {
-        let is_header = |place| matches!(place, FragmentPlace::RootAttributes | FragmentPlace::Header);
+        let is_header =
+            |place| matches!(place, FragmentPlace::RootAttributes | FragmentPlace::Header);
         model
             .document
             .kept
@@ -162,8 +178,16 @@ fn differences_of_the_whole(old: &Model, new: &Model) -> Vec<Change> {
             .collect::<Vec<_>>()
     });
     pairing::pair_by(&mut before, &mut after, false, |_, text| Some(text));
-    changes.extend(before.into_iter().map(|text| change(NOT_UNDERSTOOD, Some(text), None)));
-    changes.extend(after.into_iter().map(|text| change(NOT_UNDERSTOOD, None, Some(text))));
+    changes.extend(
+        before
+            .into_iter()
+            .map(|text| change(NOT_UNDERSTOOD, Some(text), None)),
+    );
+    changes.extend(
+        after
+            .into_iter()
+            .map(|text| change(NOT_UNDERSTOOD, None, Some(text))),
+    );
     changes
 }
 
@@ -173,10 +197,18 @@ const NOT_UNDERSTOOD: &str = "(not understood)";
 impl fmt::Display for Change {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} {}", self.kind, self.entity.unwrap_or("model"))?;
-        self.global_id.iter().chain(&self.id).take(1).try_for_each(|id| write!(f, " {}", Printable(id)))?;
-        self.name.iter().try_for_each(|name| write!(f, " {}", Quoted(name)))?;
-        let [before, after] =
-            [&self.before, &self.after].map(|value| Printable(value.as_deref().unwrap_or("nothing")));
-        self.path.iter().try_for_each(|path| write!(f, ": {}: {before} -> {after}", Printable(path)))
+        self.global_id
+            .iter()
+            .chain(&self.id)
+            .take(1)
+            .try_for_each(|id| write!(f, " {}", Printable(id)))?;
+        self.name
+            .iter()
+            .try_for_each(|name| write!(f, " {}", Quoted(name)))?;
+        let [before, after] = [&self.before, &self.after]
+            .map(|value| Printable(value.as_deref().unwrap_or("nothing")));
+        self.path
+            .iter()
+            .try_for_each(|path| write!(f, ": {}: {before} -> {after}", Printable(path)))
     }
 }

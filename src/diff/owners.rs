@@ -43,7 +43,11 @@ struct Finder<'s, 'm> {
 }
 
 pub(super) fn attribute(sides: [&Side<'_>; 2], pairs: &[Pair], locals: &[Local]) -> Vec<Change> {
-    let finder = Finder { sides, pairs, contents: OnceCell::new() };
+    let finder = Finder {
+        sides,
+        pairs,
+        contents: OnceCell::new(),
+    };
     let mut changes = Vec::new();
     for same_pair in locals.chunk_by(|a, b| a.pair == b.pair) {
         for (owner, way) in finder.owners(same_pair[0].pair) {
@@ -70,7 +74,10 @@ fn in_both<'m>([before, mut after]: [Vec<Instance<'m>>; 2]) -> Vec<Instance<'m>>
 
 impl<'m> Finder<'_, 'm> {
     fn instances(&self, pair: usize) -> [Instance<'m>; 2] {
-        [self.sides[0].model.at(self.pairs[pair].old), self.sides[1].model.at(self.pairs[pair].new)]
+        [
+            self.sides[0].model.at(self.pairs[pair].old),
+            self.sides[1].model.at(self.pairs[pair].new),
+        ]
     }
 
     /// The nearest objects above a pair, each with the path down to it. If there are none, the topmost instance.
@@ -81,24 +88,44 @@ impl<'m> Finder<'_, 'm> {
         let mut topmost = None;
         while let Some((pair, path, steps)) = queue.pop_front() {
             let [_, instance] = self.instances(pair);
-            if instance.global_id().is_some() || self.sides[1].is_identified[instance.index as usize] {
+            if instance.global_id().is_some()
+                || self.sides[1].is_identified[instance.index as usize]
+            {
                 match self.served_by(pair, steps) {
                     Some((objects, step)) if !objects.is_empty() => {
-                        owners.extend(objects.into_iter().map(|object| (object, format!("{step}.{path}"))));
+                        owners.extend(
+                            objects
+                                .into_iter()
+                                .map(|object| (object, format!("{step}.{path}"))),
+                        );
                     }
                     _ => owners.push((instance, path)),
                 }
                 continue;
             }
-            let parents = if steps < MOST_STEPS { self.parents(pair) } else { Vec::new() };
+            let parents = if steps < MOST_STEPS {
+                self.parents(pair)
+            } else {
+                Vec::new()
+            };
             if parents.is_empty() && topmost.is_none() {
                 topmost = Some((instance, path.clone()));
             }
-            for parent in parents.into_iter().filter(|parent| seen.insert(parent.pair)) {
+            for parent in parents
+                .into_iter()
+                .filter(|parent| seen.insert(parent.pair))
+            {
                 // A property goes by its name, as its place in a set means nothing.
-                let is_member = instance.is_a("IfcProperty") || instance.is_a("IfcPhysicalQuantity");
-                let step = instance.name().filter(|_| is_member && parent.step.ends_with(']'));
-                queue.push_back((parent.pair, format!("{}.{path}", step.unwrap_or(&parent.step)), steps + 1));
+                let is_member =
+                    instance.is_a("IfcProperty") || instance.is_a("IfcPhysicalQuantity");
+                let step = instance
+                    .name()
+                    .filter(|_| is_member && parent.step.ends_with(']'));
+                queue.push_back((
+                    parent.pair,
+                    format!("{}.{path}", step.unwrap_or(&parent.step)),
+                    steps + 1,
+                ));
             }
         }
         if owners.is_empty() {
@@ -118,22 +145,30 @@ impl<'m> Finder<'_, 'm> {
             ));
         }
         (steps > 0 && instance.is_a("IfcRelAssociates")).then(|| {
-            (in_both(both.map(|relationship| relationship.targets("RelatedObjects"))), "HasAssociations")
+            (
+                in_both(both.map(|relationship| relationship.targets("RelatedObjects"))),
+                "HasAssociations",
+            )
         })
     }
 
     /// Some attributes lead to what has an owner of its own, or serves the whole model. A change in
     /// that is reported there, once, and not on all that refer to it.
     fn parents(&self, pair: usize) -> Vec<&Parent> {
-        let serves_model = |parent: &Parent| matches!(&*parent.step, "OwnerHistory" | "ContextOfItems");
+        let serves_model =
+            |parent: &Parent| matches!(&*parent.step, "OwnerHistory" | "ContextOfItems");
         let is_borrowed = |parent: &Parent| matches!(&*parent.step, "PlacementRelTo" | "Unit");
         let all = &self.pairs[pair].parents;
-        let owning: Vec<_> =
-            all.iter().filter(|parent| !serves_model(parent) && !is_borrowed(parent)).collect();
+        let owning: Vec<_> = all
+            .iter()
+            .filter(|parent| !serves_model(parent) && !is_borrowed(parent))
+            .collect();
         if !owning.is_empty() {
             return owning;
         }
-        all.iter().filter(|parent| is_borrowed(parent) || self.is_replacement(pair)).collect()
+        all.iter()
+            .filter(|parent| is_borrowed(parent) || self.is_replacement(pair))
+            .collect()
     }
 
     /// Whether a reference has moved to another instance, rather than one instance having changed.
@@ -141,9 +176,14 @@ impl<'m> Finder<'_, 'm> {
         let digest = |side: usize, index: u32| self.sides[side].digests[index as usize].exact;
         let [old, new] = self.contents.get_or_init(|| {
             [0, 1].map(|side| {
-                self.sides[side].model.instances().map(|found| digest(side, found.index)).collect()
+                self.sides[side]
+                    .model
+                    .instances()
+                    .map(|found| digest(side, found.index))
+                    .collect()
             })
         });
-        new.contains(&digest(0, self.pairs[pair].old)) || old.contains(&digest(1, self.pairs[pair].new))
+        new.contains(&digest(0, self.pairs[pair].old))
+            || old.contains(&digest(1, self.pairs[pair].new))
     }
 }

@@ -18,20 +18,32 @@ pub(super) fn pair_by<T: Copy, K: Hash + Eq>(
         return Vec::new();
     }
     let mut groups = HashMap::<K, (usize, usize, Vec<usize>)>::default();
-    for (at, key) in new.iter().enumerate().rev().filter_map(|(at, thing)| Some((at, key(true, *thing)?))) {
+    for (at, key) in new
+        .iter()
+        .enumerate()
+        .rev()
+        .filter_map(|(at, thing)| Some((at, key(true, *thing)?)))
+    {
         let group = groups.entry(key).or_default();
         group.1 += 1;
         group.2.push(at);
     }
-    for key in old.iter().filter(|_| only_unique).filter_map(|thing| key(false, *thing)) {
+    for key in old
+        .iter()
+        .filter(|_| only_unique)
+        .filter_map(|thing| key(false, *thing))
+    {
         groups.entry(key).or_default().0 += 1;
     }
-    let (mut pairs, mut is_taken) = (Vec::new(), vec![false; new.len()]);
+    let mut pairs = Vec::new();
+    let mut is_taken = vec![false; new.len()];
     old.retain(|thing| {
         let group = key(false, *thing)
             .and_then(|key| groups.get_mut(&key))
             .filter(|group| !only_unique || (group.0, group.1) == (1, 1));
-        let Some(at) = group.and_then(|group| group.2.pop()) else { return true };
+        let Some(at) = group.and_then(|group| group.2.pop()) else {
+            return true;
+        };
         is_taken[at] = true;
         pairs.push((*thing, new[at]));
         false
@@ -55,20 +67,35 @@ pub(super) fn pair_by_shared_parts(
     let parts = |is_new: bool, index: u32| {
         let side = sides[usize::from(is_new)];
         let entity = side.model.at(index).entity().name();
-        let near = if may_pair(is_new, index) { nearest_parts(side, index) } else { Vec::new() };
-        near.into_iter().map(move |part| (entity, side.digests[part as usize].exact))
+        let near = if may_pair(is_new, index) {
+            nearest_parts(side, index)
+        } else {
+            Vec::new()
+        };
+        near.into_iter()
+            .map(move |part| (entity, side.digests[part as usize].exact))
     };
     let mut only_holder = HashMap::<_, Option<u32>>::default();
-    for (part, index) in new.iter().flat_map(|index| parts(true, *index).map(move |part| (part, *index))) {
+    for (part, index) in new
+        .iter()
+        .flat_map(|index| parts(true, *index).map(move |part| (part, *index)))
+    {
         let holder = only_holder.entry(part).or_insert(Some(index));
         *holder = holder.filter(|holder| *holder == index);
     }
     let choose = |index: u32| {
-        let mut votes: Vec<_> = parts(false, index).filter_map(|part| *only_holder.get(&part)?).collect();
+        let mut votes: Vec<_> = parts(false, index)
+            .filter_map(|part| *only_holder.get(&part)?)
+            .collect();
         votes.sort_unstable();
-        votes.chunk_by(|a, b| a == b).max_by_key(|run| run.len()).map(|run| run[0])
+        votes
+            .chunk_by(|a, b| a == b)
+            .max_by_key(|run| run.len())
+            .map(|run| run[0])
     };
-    pair_by(old, new, false, |is_new, index| if is_new { Some(index) } else { choose(index) })
+    pair_by(old, new, false, |is_new, index| {
+        if is_new { Some(index) } else { choose(index) }
+    })
 }
 
 /// Breadth first, and few enough that the time for each instance is bounded.
@@ -87,17 +114,20 @@ fn nearest_parts(side: &Side<'_>, index: u32) -> Vec<u32> {
 }
 
 fn sorted(side: &Side<'_>, digest: fn(&Digest) -> u64) -> Vec<u64> {
-    let mut digests: Vec<_> =
-        side.model.instances().map(|instance| digest(&side.digests[instance.index as usize])).collect();
+    let mut digests: Vec<_> = side
+        .model
+        .instances()
+        .map(|instance| digest(&side.digests[instance.index as usize]))
+        .collect();
     digests.sort_unstable();
     digests
 }
 
 /// A sum does not depend on order, so it compares the two as multisets.
 fn total(side: &Side<'_>) -> u64 {
-    side.model
-        .instances()
-        .fold(0, |sum, instance| sum.wrapping_add(side.digests[instance.index as usize].exact))
+    side.model.instances().fold(0, |sum, instance| {
+        sum.wrapping_add(side.digests[instance.index as usize].exact)
+    })
 }
 
 pub(super) fn changes(old: &Side<'_>, new: &Side<'_>, tolerance: f64) -> Vec<Change> {
@@ -105,19 +135,25 @@ pub(super) fn changes(old: &Side<'_>, new: &Side<'_>, tolerance: f64) -> Vec<Cha
         return Vec::new();
     }
     let mut comparer = Comparer::new(old, new, tolerance);
-    let (mut removed, mut added) = (starting_points(old), starting_points(new));
+    let mut removed = starting_points(old);
+    let mut added = starting_points(new);
     let side = |is_new| if is_new { new } else { old };
     let digest = |is_new, index: u32| side(is_new).digests[index as usize];
-    pair_by(&mut removed, &mut added, false, |is_new, index| Some(digest(is_new, index).exact));
-    comparer
-        .compare_all(pair_by(&mut removed, &mut added, true, |is_new, index| side(is_new).identity(index)));
+    pair_by(&mut removed, &mut added, false, |is_new, index| {
+        Some(digest(is_new, index).exact)
+    });
+    comparer.compare_all(pair_by(&mut removed, &mut added, true, |is_new, index| {
+        side(is_new).identity(index)
+    }));
     // What is left is known only by what it refers to, such as the style of a shape that has changed.
     let through_pairs = |is_new, index| {
         let part = |part: u32| {
             if is_new {
                 digest(true, part)
             } else {
-                comparer.partner(part).map_or(digest(false, part), |partner| digest(true, partner))
+                comparer
+                    .partner(part)
+                    .map_or(digest(false, part), |partner| digest(true, partner))
             }
         };
         Some(side(is_new).instance_with(index, &part).exact)
@@ -132,16 +168,29 @@ pub(super) fn changes(old: &Side<'_>, new: &Side<'_>, tolerance: f64) -> Vec<Cha
     keep_only_surplus(&mut removed, old, new);
     if locals.is_empty() && removed.is_empty() && added.is_empty() {
         // Every value agrees, but one model may have several copies where the other shares one.
-        let kind: fn(&Digest) -> u64 =
-            if tolerance > 0.0 { |digest| digest.shape } else { |digest| digest.exact };
+        let kind: fn(&Digest) -> u64 = if tolerance > 0.0 {
+            |digest| digest.shape
+        } else {
+            |digest| digest.exact
+        };
         if sorted(old, kind) != sorted(new, kind) {
-            [removed, added] =
-                [old, new].map(|side| side.model.instances().map(|instance| instance.index).collect());
-            pair_by(&mut removed, &mut added, false, |is_new, index| Some(kind(&digest(is_new, index))));
+            [removed, added] = [old, new].map(|side| {
+                side.model
+                    .instances()
+                    .map(|instance| instance.index)
+                    .collect()
+            });
+            pair_by(&mut removed, &mut added, false, |is_new, index| {
+                Some(kind(&digest(is_new, index)))
+            });
         }
     }
     let whole = |kind, side: &Side<'_>, indices: Vec<u32>| {
-        Vec::from_iter(indices.into_iter().map(|index| Change::of(kind, Some(side.model.at(index)))))
+        Vec::from_iter(
+            indices
+                .into_iter()
+                .map(|index| Change::of(kind, Some(side.model.at(index)))),
+        )
     };
     let of_sets = sets::changes([old.model, new.model], [&removed, &added], tolerance);
     [
@@ -155,15 +204,24 @@ pub(super) fn changes(old: &Side<'_>, new: &Side<'_>, tolerance: f64) -> Vec<Cha
 
 /// An instance that has only lost or gained its owner is in both models, and the change is the owner's.
 fn keep_only_surplus(unpaired: &mut Vec<u32>, own: &Side<'_>, other: &Side<'_>) {
-    let mut surplus: HashMap<u64, isize> =
-        unpaired.iter().map(|index| (own.digests[*index as usize].exact, 0)).collect();
-    for (side, step) in [(own, 1), (other, -1)].into_iter().filter(|_| !unpaired.is_empty()) {
+    let mut surplus: HashMap<u64, isize> = unpaired
+        .iter()
+        .map(|index| (own.digests[*index as usize].exact, 0))
+        .collect();
+    for (side, step) in [(own, 1), (other, -1)]
+        .into_iter()
+        .filter(|_| !unpaired.is_empty())
+    {
         for instance in side.model.instances() {
-            surplus.entry(side.digests[instance.index as usize].exact).and_modify(|count| *count += step);
+            surplus
+                .entry(side.digests[instance.index as usize].exact)
+                .and_modify(|count| *count += step);
         }
     }
     unpaired.retain(|index| {
-        let count = surplus.entry(own.digests[*index as usize].exact).or_default();
+        let count = surplus
+            .entry(own.digests[*index as usize].exact)
+            .or_default();
         *count -= 1;
         *count >= 0
     });
@@ -174,7 +232,8 @@ fn starting_points(side: &Side<'_>) -> Vec<u32> {
     let live = || side.model.instances().map(|instance| instance.index);
     let mut is_part = vec![false; side.digests.len()];
     live().for_each(|index| side.each_part(index, |part| is_part[part as usize] = true));
-    let (mut starts, mut is_reached) = (Vec::new(), vec![false; is_part.len()]);
+    let mut starts = Vec::new();
+    let mut is_reached = vec![false; is_part.len()];
     let mut reach = |start: u32, is_reached: &mut Vec<bool>| {
         let mut pending = Vec::from_iter((!is_reached[start as usize]).then_some(start));
         starts.extend(&pending);
@@ -184,9 +243,15 @@ fn starting_points(side: &Side<'_>) -> Vec<u32> {
             }
         }
     };
-    live().filter(|index| !is_part[*index as usize]).for_each(|index| reach(index, &mut is_reached));
-    let mut in_cycles: Vec<_> = live().filter(|index| !is_reached[*index as usize]).collect();
+    live()
+        .filter(|index| !is_part[*index as usize])
+        .for_each(|index| reach(index, &mut is_reached));
+    let mut in_cycles: Vec<_> = live()
+        .filter(|index| !is_reached[*index as usize])
+        .collect();
     in_cycles.sort_by_key(|index| side.digests[*index as usize].shape);
-    in_cycles.into_iter().for_each(|index| reach(index, &mut is_reached));
+    in_cycles
+        .into_iter()
+        .for_each(|index| reach(index, &mut is_reached));
     starts
 }

@@ -21,8 +21,9 @@ fn owners(side: &Side<'_>, start: Instance<'_>) -> u64 {
             sum = sum.wrapping_add(hash(side.identity(instance.index)));
             continue;
         }
-        for referrer in
-            instance.referrers().filter(|found| side.attachments.pointer_position(found.index).is_none())
+        for referrer in instance
+            .referrers()
+            .filter(|found| side.attachments.pointer_position(found.index).is_none())
         {
             pending.extend(seen.insert(referrer.index).then_some(referrer));
             if seen.len() > MOST_ABOVE {
@@ -42,11 +43,18 @@ pub(super) fn changes(old: &Side<'_>, new: &Side<'_>) -> Vec<Change> {
             let relation = Relation::of(side.model.tables, relationship.entity_id())?;
             let ends = [relation.relating, relation.related].map(|end| {
                 let targets = relationship.targets_at(end.into()).into_iter();
-                let each =
-                    targets.map(|target| *known.entry(target.index).or_insert_with(|| owners(side, target)));
+                let each = targets.map(|target| {
+                    *known
+                        .entry(target.index)
+                        .or_insert_with(|| owners(side, target))
+                });
                 each.fold(0, u64::wrapping_add)
             });
-            Some((index, relation.relating, (side.digests[index as usize].shape, ends)))
+            Some((
+                index,
+                relation.relating,
+                (side.digests[index as usize].shape, ends),
+            ))
         };
         side.attachments.all().filter_map(keyed).collect::<Vec<_>>()
     });
@@ -54,8 +62,13 @@ pub(super) fn changes(old: &Side<'_>, new: &Side<'_>) -> Vec<Change> {
     after.sort_unstable();
     let change = |(index, end, _): (u32, u8, _)| {
         let relationship = new.model.at(index);
-        let path = new.model.tables.attribute(relationship.entity_id(), end.into()).name;
-        let [before, after] = ["that of one object", "an equal one of another"].map(|text| Some(text.into()));
+        let path = new
+            .model
+            .tables
+            .attribute(relationship.entity_id(), end.into())
+            .name;
+        let [before, after] =
+            ["that of one object", "an equal one of another"].map(|text| Some(text.into()));
         Change::of(ChangeKind::Changed, Some(relationship)).with_values(path.into(), before, after)
     };
     after.into_iter().map(change).collect()

@@ -35,8 +35,10 @@ impl Unexpected {
                 (!utf8.is_ascii()).then_some("the declaration says ASCII, but the bytes are UTF-8")
             }
             Self::UndefinedByte { follows_lead } => {
-                let is_control = |byte: &u8| std::mem::replace(follows_lead, *byte == 0xC2) && *byte < 0xA0;
-                let fault = "a byte that the encoding does not define was read as a control character";
+                let is_control =
+                    |byte: &u8| std::mem::replace(follows_lead, *byte == 0xC2) && *byte < 0xA0;
+                let fault =
+                    "a byte that the encoding does not define was read as a control character";
                 utf8.iter().any(is_control).then_some(fault)
             }
         }
@@ -53,9 +55,17 @@ impl Text<'_> {
 impl Read for Text<'_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let mut head = &self.head[self.head_taken..];
-        let count = if head.is_empty() { self.rest.read(out)? } else { head.read(out)? };
+        let count = if head.is_empty() {
+            self.rest.read(out)?
+        } else {
+            head.read(out)?
+        };
         self.head_taken = self.head.len() - head.len();
-        if let Some(fault) = self.watch.as_mut().and_then(|watch| watch.find(&out[..count])) {
+        if let Some(fault) = self
+            .watch
+            .as_mut()
+            .and_then(|watch| watch.find(&out[..count]))
+        {
             self.watch = None;
             self.faults.push(fault.into());
         }
@@ -77,14 +87,20 @@ fn read_head(input: &mut dyn Read) -> io::Result<Vec<u8>> {
 
 fn declared_label(head: &[u8]) -> Option<String> {
     let mut reader = quick_xml::Reader::from_reader(head.trim_ascii_start());
-    let Ok(quick_xml::events::Event::Decl(declaration)) = reader.read_event() else { return None };
+    let Ok(quick_xml::events::Event::Decl(declaration)) = reader.read_event() else {
+        return None;
+    };
     Some(declaration.encoding()?.ok()?.into_owned())
 }
 
 fn for_label(label: &str, kind: ErrorKind) -> Result<&'static Encoding> {
     let advice = "save the file as UTF-8, or name one such as windows-1252 with --encoding";
-    Encoding::for_label_no_replacement(label.as_bytes())
-        .ok_or_else(|| Error::new(kind, format!("the encoding {} is not known; {advice}", Quoted(label))))
+    Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
+        Error::new(
+            kind,
+            format!("the encoding {} is not known; {advice}", Quoted(label)),
+        )
+    })
 }
 
 /// What an XML declaration's label means. encoding_rs follows the web, which takes some for Windows' code pages.
@@ -99,7 +115,9 @@ enum Declared {
 fn meaning_of(label: &str) -> Result<Declared> {
     let encoding = for_label(label, ErrorKind::Syntax)?;
     let label = label.trim().to_ascii_lowercase();
-    let names_code_page = ["1252", "1254", "874"].iter().any(|number| label.ends_with(number));
+    let names_code_page = ["1252", "1254", "874"]
+        .iter()
+        .any(|number| label.ends_with(number));
     Ok(match &*label {
         "ascii" | "us-ascii" | "ansi_x3.4-1968" => Declared::Ascii,
         _ if [WINDOWS_1252, WINDOWS_1254, WINDOWS_874].contains(&encoding) && !names_code_page => {
@@ -112,7 +130,10 @@ fn meaning_of(label: &str) -> Result<Declared> {
 /// The encoding that the first bytes show, and the length of its byte-order mark.
 fn evident_encoding(head: &[u8]) -> Result<Option<(&'static Encoding, usize)>> {
     Ok(match head {
-        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] | [1..=255, 0, 0, 0, ..] | [0, 0, 0, 1..=255, ..] => {
+        [0xFF, 0xFE, 0, 0, ..]
+        | [0, 0, 0xFE, 0xFF, ..]
+        | [1..=255, 0, 0, 0, ..]
+        | [0, 0, 0, 1..=255, ..] => {
             return Err(Error::new(
                 ErrorKind::Syntax,
                 "the file is in UTF-32, which is not read; save it as UTF-8",
@@ -140,7 +161,9 @@ pub(crate) fn decode<'i>(mut input: impl Read + 'i, label: Option<&str>) -> Resu
     }
     let declared = match label {
         Some(label) => Some(Declared::Other(for_label(label, ErrorKind::Usage)?)),
-        None => declared_label(&head).map(|label| meaning_of(&label)).transpose()?,
+        None => declared_label(&head)
+            .map(|label| meaning_of(&label))
+            .transpose()?,
     };
     match declared {
         Some(Declared::Other(encoding)) if label.is_none() && is_utf16(encoding) => {
@@ -160,9 +183,12 @@ impl Text<'_> {
             self.head.drain(.."\u{feff}".len());
             self.faults.push("there is a second byte-order mark".into());
         }
-        let Some(label) = declared_label(&self.head) else { return };
-        let agrees =
-            |declared| declared == actual || is_utf16(actual) && label.eq_ignore_ascii_case("utf-16");
+        let Some(label) = declared_label(&self.head) else {
+            return;
+        };
+        let agrees = |declared| {
+            declared == actual || is_utf16(actual) && label.eq_ignore_ascii_case("utf-16")
+        };
         if !Encoding::for_label(label.as_bytes()).is_some_and(agrees) {
             self.faults.push(format!(
                 "the declaration says {}, but the bytes are {}",
@@ -188,12 +214,22 @@ fn transcoded<'i>(head: Vec<u8>, input: impl Read + 'i, declared: Declared) -> R
     };
     let watch = match declared {
         Declared::Ascii => Some(Unexpected::BeyondAscii),
-        Declared::Other(encoding) if encoding.name().starts_with("windows-") || encoding == SHIFT_JIS => {
-            Some(Unexpected::UndefinedByte { follows_lead: false })
+        Declared::Other(encoding)
+            if encoding.name().starts_with("windows-") || encoding == SHIFT_JIS =>
+        {
+            Some(Unexpected::UndefinedByte {
+                follows_lead: false,
+            })
         }
         _ => None,
     };
-    Ok(Text { head, head_taken: 0, rest, faults: Vec::new(), watch })
+    Ok(Text {
+        head,
+        head_taken: 0,
+        rest,
+        faults: Vec::new(),
+        watch,
+    })
 }
 
 struct Transcoder<R> {
@@ -212,7 +248,11 @@ impl<R: BufRead> Read for Transcoder<R> {
         {
             let mut bytes = self.source.fill_buf()?;
             let is_control = |byte: &u8| (0x80..0xA0).contains(byte);
-            match self.has_control_range.then(|| bytes.iter().position(is_control)).flatten() {
+            match self
+                .has_control_range
+                .then(|| bytes.iter().position(is_control))
+                .flatten()
+            {
                 Some(0) => {
                     self.decoded = Cursor::new(char::from(bytes[0]).to_string().into());
                     self.source.consume(1);

@@ -57,7 +57,11 @@ impl Model {
 
 fn open(path: &Path, options: &ReadOptions) -> Result<Model> {
     let mut file = File::open(path)?;
-    if file.metadata()?.is_file() { load(&mut file, options) } else { Model::read(file, options) }
+    if file.metadata()?.is_file() {
+        load(&mut file, options)
+    } else {
+        Model::read(file, options)
+    }
 }
 
 fn load(source: &mut dyn Source, options: &ReadOptions) -> Result<Model> {

@@ -29,20 +29,29 @@ impl Policy {
             Outcome::LeftOut => self != Self::Lossy,
             _ => self == Self::Strict,
         };
-        let Some(warning) = warnings.iter().find(refused) else { return Ok(()) };
-        let Some(place) = warning.places().first() else { return Ok(()) };
+        let Some(warning) = warnings.iter().find(refused) else {
+            return Ok(());
+        };
+        let Some(place) = warning.places().first() else {
+            return Ok(());
+        };
         let others = if warning.count() > 1 {
             format!(" (and {})", counted(warning.count() - 1, "more place"))
         } else {
             String::new()
         };
         let error = if warning.kind().outcome() == Outcome::LeftOut {
-            let line = place.line.map(|line| format!(", from line {line} of the input")).unwrap_or_default();
-            let advice =
-                "use --lossy (Policy::Lossy) to leave such data out, or write JSON, which carries everything";
+            let line = place
+                .line
+                .map(|line| format!(", from line {line} of the input"))
+                .unwrap_or_default();
+            let advice = "use --lossy (Policy::Lossy) to leave such data out, or write JSON, which carries everything";
             Error::new(
                 ErrorKind::WouldLoseData,
-                format!("the output format cannot carry {}{line}{others}; {advice}", place.detail),
+                format!(
+                    "the output format cannot carry {}{line}{others}; {advice}",
+                    place.detail
+                ),
             )
         } else {
             let message = format!(
@@ -50,7 +59,8 @@ impl Policy {
                 place.detail,
                 warning.kind().summary()
             );
-            Error::new(ErrorKind::Strict, message).at(place.line.unwrap_or(0), place.column.unwrap_or(0))
+            Error::new(ErrorKind::Strict, message)
+                .at(place.line.unwrap_or(0), place.column.unwrap_or(0))
         };
         Err(error)
     }
@@ -89,22 +99,34 @@ impl ReadOptions {
 
     /// Reads the input as this release, whatever it says. Nothing is migrated.
     pub fn release(self, release: Release) -> Self {
-        Self { release: Some(release), ..self }
+        Self {
+            release: Some(release),
+            ..self
+        }
     }
 
     /// Reads the input in this encoding, such as `windows-1251`, unless it has a byte-order mark.
     pub fn encoding(self, label: impl Into<String>) -> Self {
-        Self { encoding: Some(label.into()), ..self }
+        Self {
+            encoding: Some(label.into()),
+            ..self
+        }
     }
 
     /// Reads the entry of this name if the input is an ifcZIP, which may hold several models.
     pub fn entry(self, name: impl Into<OsString>) -> Self {
-        Self { entry: Some(name.into()), ..self }
+        Self {
+            entry: Some(name.into()),
+            ..self
+        }
     }
 
     /// Bounds on the input.
     pub fn limits(self, limits: Limits) -> Self {
-        Self { limits: limits.capped(), ..self }
+        Self {
+            limits: limits.capped(),
+            ..self
+        }
     }
 }
 
@@ -130,11 +152,17 @@ impl WriteOptions {
 
     /// Writes this format whatever the extension. For an `.ifczip`, it is the format inside.
     pub fn format(self, format: Format) -> Self {
-        Self { format: Some(format), ..self }
+        Self {
+            format: Some(format),
+            ..self
+        }
     }
 
     /// Writes ifcXML in this namespace.
     pub fn namespace(self, uri: impl Into<String>) -> Self {
-        Self { namespace: Some(uri.into()), ..self }
+        Self {
+            namespace: Some(uri.into()),
+            ..self
+        }
     }
 }

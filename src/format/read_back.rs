@@ -23,19 +23,35 @@ const INSTANCES_AT_A_TIME: usize = 2048;
 /// Adds a warning for each value that comes back changed, unless the writer's `warnings` name it already.
 pub(super) fn check(model: &Model, format: Format, warnings: &mut Warnings) -> Result<()> {
     let is_loss = |kind| matches!(kind, WarningKind::LeftOut | WarningKind::ValueChanged);
-    let losses =
-        warnings.0.iter().filter(|warning| is_loss(warning.kind())).flat_map(|warning| warning.places());
-    let named = losses.filter_map(|place| Some((place.instance?.0, place.attribute))).collect();
-    let mut check = Check { model, format, named, warnings };
+    let losses = warnings
+        .0
+        .iter()
+        .filter(|warning| is_loss(warning.kind()))
+        .flat_map(|warning| warning.places());
+    let named = losses
+        .filter_map(|place| Some((place.instance?.0, place.attribute)))
+        .collect();
+    let mut check = Check {
+        model,
+        format,
+        named,
+        warnings,
+    };
     let store = &model.store;
-    let irregular: Vec<_> =
-        store.live(store.all()).filter(|index| store.slot(*index).has(flag::IRREGULAR)).collect();
+    let irregular: Vec<_> = store
+        .live(store.all())
+        .filter(|index| store.slot(*index).has(flag::IRREGULAR))
+        .collect();
     for indices in irregular.chunks(INSTANCES_AT_A_TIME) {
         let again = check.read_back(Part::Instances(indices))?;
-        let by_id: HashMap<_, _> =
-            again.instances().map(|instance| (again.store.id(instance.index), instance)).collect();
+        let by_id: HashMap<_, _> = again
+            .instances()
+            .map(|instance| (again.store.id(instance.index), instance))
+            .collect();
         for index in indices {
-            let id = check.written_id(Item::Reference(*index)).unwrap_or_default();
+            let id = check
+                .written_id(Item::Reference(*index))
+                .unwrap_or_default();
             check.instance(model.at(*index), by_id.get(id.as_str()).copied());
         }
     }
@@ -56,7 +72,11 @@ struct Check<'m> {
 impl Check<'_> {
     fn read_back(&self, part: Part<'_>) -> Result<Model> {
         let mut text = Vec::new();
-        let limits = Limits { max_value_size: usize::MAX, max_depth: usize::MAX, ..Limits::default() };
+        let limits = Limits {
+            max_value_size: usize::MAX,
+            max_depth: usize::MAX,
+            ..Limits::default()
+        };
         let options = ReadOptions::new().limits(limits);
         let release = Some(self.model.release());
         let read = if self.format == Format::Step {
@@ -114,7 +134,11 @@ impl Check<'_> {
         }
         let [before, after] = [instance, again].map(|side| side.model.kept_text(side.index));
         if before != after {
-            let after = if after.is_empty() { "something else".into() } else { Quoted(&after).to_string() };
+            let after = if after.is_empty() {
+                "something else".into()
+            } else {
+                Quoted(&after).to_string()
+            };
             self.warn(instance, "", &Quoted(&before).to_string(), &after);
         }
     }
@@ -129,7 +153,10 @@ impl Check<'_> {
     ) {
         let [ours, theirs] = [before, after].map(|entry| annotation_text(entry.annotation));
         if ours != theirs {
-            changes.push((format!("the XML {}", Quoted(&ours)), Quoted(&theirs).to_string()));
+            changes.push((
+                format!("the XML {}", Quoted(&ours)),
+                Quoted(&theirs).to_string(),
+            ));
         }
         match (before.item, after.item) {
             (a, b) if a.is_nothing() && b.is_nothing() => {}
@@ -137,9 +164,13 @@ impl Check<'_> {
                 self.compare(x.into(), y.into(), again, changes)
             }
             (Item::List(a), Item::List(b)) if a.len() == b.len() => {
-                a.entries().zip(b.entries()).for_each(|(a, b)| self.compare(a, b, again, changes));
+                a.entries()
+                    .zip(b.entries())
+                    .for_each(|(a, b)| self.compare(a, b, again, changes));
             }
-            (a, b) if a.is_reference() && self.written_id(a).as_deref() == again.id_in(b).as_deref() => {}
+            (a, b)
+                if a.is_reference()
+                    && self.written_id(a).as_deref() == again.id_in(b).as_deref() => {}
             (a, b) if a.is_same_scalar(b) => {}
             (a, b) => changes.push((describe(self.model, a), describe(again, b))),
         }
@@ -151,17 +182,39 @@ impl Check<'_> {
             Err(error) if error.kind() == ErrorKind::NotIfc => return Ok(()),
             read => read?,
         };
-        let kept: HashSet<_> = again.document.kept.iter().flat_map(|fragment| fragment.pieces()).collect();
-        let kind = if self.format == Format::Step { Kept::Step } else { Kept::Xml };
+        let kept: HashSet<_> = again
+            .document
+            .kept
+            .iter()
+            .flat_map(|fragment| fragment.pieces())
+            .collect();
+        let kind = if self.format == Format::Step {
+            Kept::Step
+        } else {
+            Kept::Xml
+        };
         // A reference with content is judged only once its target is known, and it has none here.
-        let is_reference = |text: &str| text.split('>').next().is_some_and(|tag| tag.contains(" ref=\""));
-        for fragment in self.model.document.kept.iter().filter(|fragment| fragment.kind == kind) {
-            if !fragment.pieces().all(|piece| kept.contains(piece)) && !is_reference(&fragment.text) {
+        let is_reference = |text: &str| {
+            text.split('>')
+                .next()
+                .is_some_and(|tag| tag.contains(" ref=\""))
+        };
+        for fragment in self
+            .model
+            .document
+            .kept
+            .iter()
+            .filter(|fragment| fragment.kind == kind)
+        {
+            if !fragment.pieces().all(|piece| kept.contains(piece)) && !is_reference(&fragment.text)
+            {
                 let detail = format!(
                     "{}, which was not understood, comes back as something else",
                     Quoted(&fragment.text)
                 );
-                self.warnings.add(WarningKind::ValueChanged, || Place::new(fragment.line, 0, None, detail));
+                self.warnings.add(WarningKind::ValueChanged, || {
+                    Place::new(fragment.line, 0, None, detail)
+                });
             }
         }
         Ok(())
@@ -170,9 +223,11 @@ impl Check<'_> {
 
 /// An id alone is no data, and nor is the entity that a reference states.
 fn annotation_text(annotation: Option<Annotation<'_>>) -> String {
-    annotation.filter(|annotation| !annotation.is_only_an_id()).map_or_else(String::new, |annotation| {
-        [annotation.own_attributes(), tape::text(annotation.content)].concat()
-    })
+    annotation
+        .filter(|annotation| !annotation.is_only_an_id())
+        .map_or_else(String::new, |annotation| {
+            [annotation.own_attributes(), tape::text(annotation.content)].concat()
+        })
 }
 
 fn describe(model: &Model, item: Item<'_>) -> String {

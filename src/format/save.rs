@@ -24,7 +24,11 @@ impl Model {
     }
 
     /// As [`save`](Self::save), with options.
-    pub fn save_with(&self, path: impl AsRef<Path>, options: &WriteOptions) -> Result<Vec<Warning>> {
+    pub fn save_with(
+        &self,
+        path: impl AsRef<Path>,
+        options: &WriteOptions,
+    ) -> Result<Vec<Warning>> {
         self.save_to(path.as_ref(), options)
     }
 
@@ -49,8 +53,7 @@ impl Model {
             return self.save_zipped(path, options);
         }
         let Some(format) = options.format.or_else(|| Format::from_path(path)) else {
-            let message =
-                "the extension names no format; use .ifcxml, .ifc, .json or .ifczip, or choose one with --to";
+            let message = "the extension names no format; use .ifcxml, .ifc, .json or .ifczip, or choose one with --to";
             return Err(Error::new(ErrorKind::Usage, message).in_file(path));
         };
         replace_file(path, |file| self.write_unzipped(file, format, options))
@@ -59,7 +62,9 @@ impl Model {
     fn save_zipped(&self, path: &Path, options: &WriteOptions) -> Result<Vec<Warning>> {
         let format = options
             .format
-            .or(self.source_format().filter(|format| *format != Format::Json))
+            .or(self
+                .source_format()
+                .filter(|format| *format != Format::Json))
             .unwrap_or(Format::Xml);
         let extension = match format {
             Format::Xml => "ifcxml",
@@ -68,16 +73,23 @@ impl Model {
         };
         let rest = self.document.archive.as_ref();
         let name = match rest.map(|rest| &*rest.model_entry) {
-            Some(name) if Format::from_path(&*String::from_utf8_lossy(name)) == Some(format) => name.to_vec(),
+            Some(name) if Format::from_path(&*String::from_utf8_lossy(name)) == Some(format) => {
+                name.to_vec()
+            }
             Some(name) => [zip::split_extension(name).0, b".", extension.as_bytes()].concat(),
-            None => format!("{}.{extension}", path.file_stem().unwrap_or_default().to_string_lossy()).into(),
+            None => format!(
+                "{}.{extension}",
+                path.file_stem().unwrap_or_default().to_string_lossy()
+            )
+            .into(),
         };
         // Entries over 4 GB must say so beforehand, and no output is this many times the tape.
         let is_large = self.store.tape.len() > 64 << 20;
         replace_file(path, |file| {
-            let mut warnings = zip::write(BufWriter::new(&mut *file), &name, is_large, rest, |out| {
-                self.write_as(out, format, options)
-            })?;
+            let mut warnings =
+                zip::write(BufWriter::new(&mut *file), &name, is_large, rest, |out| {
+                    self.write_as(out, format, options)
+                })?;
             if rest.is_some_and(|rest| !rest.other_entries.is_empty())
                 && let Some(name) = zip::outranked_model(file)?
             {
@@ -96,20 +108,31 @@ impl Model {
         options: &WriteOptions,
     ) -> Result<Vec<Warning>> {
         let mut warnings = self.write_as(out, format, options)?;
-        if let Some([first, rest @ ..]) =
-            self.document.archive.as_ref().map(|archive| &archive.other_entries[..])
+        if let Some([first, rest @ ..]) = self
+            .document
+            .archive
+            .as_ref()
+            .map(|archive| &archive.other_entries[..])
         {
             let others = if rest.is_empty() {
                 String::new()
             } else {
                 format!(" and {}", counted(rest.len(), "other"))
             };
-            warnings.note(WarningKind::ArchiveEntries, format!("{}{others}", Quoted(first)));
+            warnings.note(
+                WarningKind::ArchiveEntries,
+                format!("{}{others}", Quoted(first)),
+            );
         }
         Ok(warnings.0)
     }
 
-    fn write_as(&self, out: &mut dyn Write, format: Format, options: &WriteOptions) -> Result<Warnings> {
+    fn write_as(
+        &self,
+        out: &mut dyn Write,
+        format: Format,
+        options: &WriteOptions,
+    ) -> Result<Warnings> {
         let mut out = BufWriter::new(out);
         let mut warnings = match format {
             Format::Xml => xml::write::write(self, Part::Whole, &mut out, options)?,

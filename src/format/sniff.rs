@@ -13,7 +13,10 @@ pub(super) fn is_zip(head: &[u8]) -> bool {
 
 /// STEP may have a line break anywhere.
 fn unwrapped(text: &[u8]) -> Vec<u8> {
-    text.iter().copied().filter(|byte| !matches!(byte, b'\r' | b'\n')).collect()
+    text.iter()
+        .copied()
+        .filter(|byte| !matches!(byte, b'\r' | b'\n'))
+        .collect()
 }
 
 /// The format of text that starts, after any white space, with this byte.
@@ -24,7 +27,10 @@ pub(super) fn format(head: &[u8]) -> Result<Format> {
         [b'<', ..] => return Ok(Format::Xml),
         [b'{', ..] => return Ok(Format::Json),
         [b'/', b'*', ..] => return Ok(Format::Step),
-        _ if start.get(..9).is_some_and(|start| start.eq_ignore_ascii_case(b"ISO-10303")) => {
+        _ if start
+            .get(..9)
+            .is_some_and(|start| start.eq_ignore_ascii_case(b"ISO-10303")) =>
+        {
             return Ok(Format::Step);
         }
         [b'[', ..] if json::looks_like_ifc_json(head) => {
@@ -47,7 +53,10 @@ pub(super) fn looks_like_model(head: &[u8]) -> bool {
     let has = |part: &[u8]| memchr::memmem::find(&text, part).is_some();
     match format(head) {
         Ok(Format::Xml) => {
-            [&b"<ifcXML"[..], b":ifcXML", b"iso_10303_28"].into_iter().any(has) && !has(b"targetNamespace")
+            [&b"<ifcXML"[..], b":ifcXML", b"iso_10303_28"]
+                .into_iter()
+                .any(has)
+                && !has(b"targetNamespace")
         }
         Ok(Format::Step) => has(b"ISO-10303-21") && (has(b"'IFC") || !has(b"FILE_SCHEMA")),
         Ok(Format::Json) => has(b"ifcxml-json"),

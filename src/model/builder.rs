@@ -78,7 +78,10 @@ impl Builder {
     pub fn new(release: Release, limits: Limits) -> Self {
         Self {
             tables: release.tables(),
-            store: Store { next_number: 1, ..Store::default() },
+            store: Store {
+                next_number: 1,
+                ..Store::default()
+            },
             document: Document::default(),
             warnings: Warnings::default(),
             claim: Claim::Hinted,
@@ -109,7 +112,12 @@ impl Builder {
 
     /// Adds a warning of a reader's. `instance` is the one being read.
     #[cold]
-    pub fn warn(&mut self, kind: WarningKind, instance: Option<u32>, place: impl FnOnce() -> Place) {
+    pub fn warn(
+        &mut self,
+        kind: WarningKind,
+        instance: Option<u32>,
+        place: impl FnOnce() -> Place,
+    ) {
         if let Some(index) = instance.filter(|_| kind.outcome() == Outcome::Kept) {
             self.flag(index, flag::IRREGULAR);
         }
@@ -119,13 +127,20 @@ impl Builder {
     /// Looks up an entity or type in any letter case, and with or without `-wrapper`.
     #[inline]
     pub fn declaration(&mut self, name: &[u8]) -> Declaration {
-        self.declarations.get(name).copied().unwrap_or_else(|| self.look_up(name))
+        self.declarations
+            .get(name)
+            .copied()
+            .unwrap_or_else(|| self.look_up(name))
     }
 
     #[cold]
     fn look_up(&mut self, bytes: &[u8]) -> Declaration {
         let name = str::from_utf8(bytes).unwrap_or_default();
-        let as_type = || self.tables.find_type(without_wrapper(name)).map(Declaration::Type);
+        let as_type = || {
+            self.tables
+                .find_type(without_wrapper(name))
+                .map(Declaration::Type)
+        };
         let found = self
             .tables
             .find_entity(name)
@@ -214,7 +229,9 @@ impl Builder {
             }
             None => (0, flag::ANONYMOUS),
         };
-        self.store.slots.push(Slot::new(entity, number, flags, line));
+        self.store
+            .slots
+            .push(Slot::new(entity, number, flags, line));
         Ok(index as u32)
     }
 

@@ -16,7 +16,10 @@ impl Model {
     /// If others still refer to it; the message names them, and so does [`Instance::referrers`].
     pub fn remove(&mut self, id: impl Into<Id>) -> Result<()> {
         let instance = self.removable(id.into())?;
-        let referrers: Vec<_> = instance.referrers().filter(|referrer| *referrer != instance).collect();
+        let referrers: Vec<_> = instance
+            .referrers()
+            .filter(|referrer| *referrer != instance)
+            .collect();
         if let Some(first) = referrers.first() {
             let others = if referrers.len() > 1 {
                 format!(" and {} more", referrers.len() - 1)
@@ -40,12 +43,17 @@ impl Model {
     pub fn remove_and_unlink(&mut self, id: impl Into<Id>) -> Result<Vec<Id>> {
         let instance = self.removable(id.into())?;
         let index = instance.index;
-        let referrers: Vec<_> =
-            instance.referrers().map(Instance::id).filter(|referrer| referrer.0 != index).collect();
+        let referrers: Vec<_> = instance
+            .referrers()
+            .map(Instance::id)
+            .filter(|referrer| referrer.0 != index)
+            .collect();
         for referrer in &referrers {
             let mut fields = Encoder::default();
-            for (key, value) in
-                self.store.record(referrer.0).filter(|(_, value)| value.item().as_reference() != Some(index))
+            for (key, value) in self
+                .store
+                .record(referrer.0)
+                .filter(|(_, value)| value.item().as_reference() != Some(index))
             {
                 fields.key(key);
                 let revise = |entry: Entry<'_>| match entry.item.as_reference() == Some(index) {
@@ -66,10 +74,18 @@ impl Model {
     /// If the instance is not there, or has no such attribute.
     pub fn unset(&mut self, id: impl Into<Id>, attribute: &str) -> Result<()> {
         let instance = self.present(id.into())?;
-        let missing =
-            || Error::new(ErrorKind::Usage, format!("{} has no attribute {attribute}", instance.entity()));
-        let position = self.tables.attribute_position(instance.entity_id(), attribute).ok_or_else(missing)?;
-        let (index, mut fields) = (instance.index, Encoder::default());
+        let missing = || {
+            Error::new(
+                ErrorKind::Usage,
+                format!("{} has no attribute {attribute}", instance.entity()),
+            )
+        };
+        let position = self
+            .tables
+            .attribute_position(instance.entity_id(), attribute)
+            .ok_or_else(missing)?;
+        let index = instance.index;
+        let mut fields = Encoder::default();
         self.store
             .record(index)
             .filter(|(key, _)| usize::from(*key) != position)
@@ -90,10 +106,15 @@ impl Model {
         };
         // A listing under an inverse was stored only for its annotation if a pointer says the same.
         let is_implied = |key: u8, member: Item<'_>| {
-            key.checked_sub(key::INVERSE).zip(member.as_reference()).is_some_and(|(inverse, member)| {
-                let row = self.tables.inverse(self.store.entity(index), inverse.into());
-                self.pointing_at(index, row.source, row.position).any(|source| source == member)
-            })
+            key.checked_sub(key::INVERSE)
+                .zip(member.as_reference())
+                .is_some_and(|(inverse, member)| {
+                    let row = self
+                        .tables
+                        .inverse(self.store.entity(index), inverse.into());
+                    self.pointing_at(index, row.source, row.position)
+                        .any(|source| source == member)
+                })
         };
         let mut fields = Encoder::default();
         for (key, value) in self.store.record(index) {
@@ -111,13 +132,19 @@ impl Model {
 
     fn present(&self, id: Id) -> Result<Instance<'_>> {
         self.instance(id).ok_or_else(|| {
-            Error::new(ErrorKind::NotFound, "the instance has been removed, or belongs to another model")
+            Error::new(
+                ErrorKind::NotFound,
+                "the instance has been removed, or belongs to another model",
+            )
         })
     }
 
     fn removable(&self, id: Id) -> Result<Instance<'_>> {
         let instance = self.present(id)?;
-        if self.ids_in_kept_text.get_or_init(|| self.find_ids_in_kept_text()).contains(&*self.store.id(id.0))
+        if self
+            .ids_in_kept_text
+            .get_or_init(|| self.find_ids_in_kept_text())
+            .contains(&*self.store.id(id.0))
         {
             let message = format!(
                 "{instance} is referred to by content that was kept without being understood, which cannot be edited"
@@ -129,7 +156,10 @@ impl Model {
 
     fn find_ids_in_kept_text(&self) -> HashSet<String> {
         let mut ids = HashSet::default();
-        self.document.kept.iter().for_each(|fragment| add_ids(fragment.kind, &fragment.text, &mut ids));
+        self.document
+            .kept
+            .iter()
+            .for_each(|fragment| add_ids(fragment.kind, &fragment.text, &mut ids));
         for index in self.store.live(self.store.all()) {
             let fields = self
                 .store
@@ -143,7 +173,9 @@ impl Model {
     pub(crate) fn append(&mut self, entity: EntityId, fields: &[u8]) -> u32 {
         let index = self.store.all().end;
         let number = self.store.fresh_number();
-        self.store.slots.push(Slot::new(entity, number, flag::ANONYMOUS, 0));
+        self.store
+            .slots
+            .push(Slot::new(entity, number, flag::ANONYMOUS, 0));
         self.store.set_record(index, fields);
         self.index(index);
         index
@@ -171,7 +203,11 @@ impl Model {
         if let Some(referrers) = self.referrers.get_mut() {
             referrers.learn(index, self.store.record(index));
         }
-        let global_id = self.global_ids.get().and_then(|_| self.at(index).global_id()).map(Box::from);
+        let global_id = self
+            .global_ids
+            .get()
+            .and_then(|_| self.at(index).global_id())
+            .map(Box::from);
         if let (Some(global_id), Some(global_ids)) = (global_id, self.global_ids.get_mut()) {
             global_ids.insert(global_id, index);
         }
@@ -202,7 +238,8 @@ fn copy_revised(
             copy_revised(inner.into(), Some(inner), revise, out);
         }
         (Item::List(items), _) => {
-            let (list, mut count) = (out.open_list(), 0);
+            let list = out.open_list();
+            let mut count = 0;
             let mut cells = items.values().filter(|_| !items.has_rows());
             for entry in items.entries() {
                 let cell = cells.next();
@@ -230,7 +267,9 @@ fn add_ids_in_value(value: Entry<'_>, ids: &mut HashSet<String>) {
     match value.item {
         Item::Kept(kind, text) => add_ids(kind, tape::text(text), ids),
         Item::Typed(_, inner) => add_ids_in_value(inner.into(), ids),
-        Item::List(items) => items.entries().for_each(|entry| add_ids_in_value(entry, ids)),
+        Item::List(items) => items
+            .entries()
+            .for_each(|entry| add_ids_in_value(entry, ids)),
         _ => {}
     }
 }

@@ -84,7 +84,8 @@ impl Encoder {
 
     /// `None` is UNKNOWN.
     pub fn logical(&mut self, value: Option<bool>) {
-        self.bytes.push(value.map_or(tag::UNKNOWN, |value| tag::FALSE + u8::from(value)));
+        self.bytes
+            .push(value.map_or(tag::UNKNOWN, |value| tag::FALSE + u8::from(value)));
     }
 
     /// A fixed-size copy and a truncation beat a copy of varying size.
@@ -99,8 +100,11 @@ impl Encoder {
 
     #[inline]
     pub fn integer(&mut self, number: i64) {
-        let (tag, size) =
-            if number < 0 { (tag::NEGATIVE, !number as u64) } else { (tag::POSITIVE, number as u64) };
+        let (tag, size) = if number < 0 {
+            (tag::NEGATIVE, !number as u64)
+        } else {
+            (tag::POSITIVE, number as u64)
+        };
         self.number(tag + significant_bytes(size), size, significant_bytes(size));
     }
 
@@ -119,7 +123,11 @@ impl Encoder {
     }
 
     pub fn literal(&mut self, enumeration: TypeId, literal: u8) {
-        self.number(tag::LITERAL, u64::from(enumeration.to_bits()) | u64::from(literal) << 16, 3);
+        self.number(
+            tag::LITERAL,
+            u64::from(enumeration.to_bits()) | u64::from(literal) << 16,
+            3,
+        );
     }
 
     #[inline]
@@ -159,7 +167,10 @@ impl Encoder {
         let is_sound = digits.bytes().all(|digit| digit.is_ascii_hexdigit())
             && unused_bits <= if digits.is_empty() { 0 } else { 3 };
         if is_sound {
-            self.string(tag::BINARY, format!("{unused_bits}{}", digits.to_ascii_uppercase()).as_bytes());
+            self.string(
+                tag::BINARY,
+                format!("{unused_bits}{}", digits.to_ascii_uppercase()).as_bytes(),
+            );
         }
         is_sound
     }
@@ -186,7 +197,9 @@ impl Encoder {
     /// A word that its enumeration lacks, or other text that is no value of its type.
     pub fn kept_word(&mut self, text: &str) {
         let is_word = text.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
-            && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+            && text
+                .bytes()
+                .all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
         self.kept(if is_word { Kept::Literal } else { Kept::Text }, text);
     }
 
@@ -206,7 +219,10 @@ impl Encoder {
 
     #[inline]
     pub fn open_list(&mut self) -> OpenList {
-        let list = OpenList { start: self.bytes.len(), references: self.references };
+        let list = OpenList {
+            start: self.bytes.len(),
+            references: self.references,
+        };
         self.bytes.extend_from_slice(&[0; SHORT_HEADER]);
         list
     }
@@ -214,12 +230,18 @@ impl Encoder {
     #[inline]
     pub fn close_list(&mut self, list: OpenList, count: u32) {
         let is_plain = u8::from(list.references == self.references);
-        let (header, size) = (list.start..list.first_item(), self.bytes.len() - list.first_item());
+        let header = list.start..list.first_item();
+        let size = self.bytes.len() - list.first_item();
         match u8::try_from(size) {
-            Ok(size) => self.bytes[header].copy_from_slice(&[tag::SHORT_LIST + is_plain, size, count as u8]),
+            Ok(size) => {
+                self.bytes[header].copy_from_slice(&[tag::SHORT_LIST + is_plain, size, count as u8])
+            }
             Err(_) => {
-                let long =
-                    [&[tag::LONG_LIST + is_plain][..], &(size as u32).to_le_bytes(), &count.to_le_bytes()];
+                let long = [
+                    &[tag::LONG_LIST + is_plain][..],
+                    &(size as u32).to_le_bytes(),
+                    &count.to_le_bytes(),
+                ];
                 self.bytes.splice(header, long.concat());
             }
         }
@@ -227,7 +249,10 @@ impl Encoder {
 
     /// Makes the flat list at `start` a list of rows. The last row may be short.
     pub fn cut_into_rows(&mut self, start: usize, width: u32) {
-        self.bytes.splice(start..start, [&[tag::ROWS][..], &width.to_le_bytes()].concat());
+        self.bytes.splice(
+            start..start,
+            [&[tag::ROWS][..], &width.to_le_bytes()].concat(),
+        );
     }
 
     /// The same, for a list that is closed.

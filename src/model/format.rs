@@ -18,7 +18,13 @@ pub enum Format {
 impl Format {
     /// The format that a file name's extension stands for, in any letter case.
     pub fn from_path(path: impl AsRef<Path>) -> Option<Self> {
-        match path.as_ref().extension()?.to_str()?.to_ascii_lowercase().as_str() {
+        match path
+            .as_ref()
+            .extension()?
+            .to_str()?
+            .to_ascii_lowercase()
+            .as_str()
+        {
             "ifcxml" | "xml" | "ifx" => Some(Self::Xml),
             "ifc" | "stp" | "step" | "p21" => Some(Self::Step),
             "json" => Some(Self::Json),

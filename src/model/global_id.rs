@@ -49,16 +49,25 @@ impl GlobalId {
 
     pub(crate) fn decode(text: &[u8]) -> Option<Self> {
         const VALUES: [u8; 256] = {
-            let (mut values, mut value) = ([u8::MAX; 256], 0);
+            let mut values = [u8::MAX; 256];
+            let mut value = 0;
             while value < 64 {
                 values[DIGITS[value] as usize] = value as u8;
                 value += 1;
             }
             values
         };
-        let digits = <&[u8; 22]>::try_from(text).ok()?.map(|digit| VALUES[usize::from(digit)]);
+        let digits = <&[u8; 22]>::try_from(text)
+            .ok()?
+            .map(|digit| VALUES[usize::from(digit)]);
         let is_sound = digits[0] < 4 && digits.iter().all(|digit| *digit < 64);
-        is_sound.then(|| Self(digits.iter().fold(0, |bits, digit| bits << 6 | u128::from(*digit))))
+        is_sound.then(|| {
+            Self(
+                digits
+                    .iter()
+                    .fold(0, |bits, digit| bits << 6 | u128::from(*digit)),
+            )
+        })
     }
 }
 

@@ -34,7 +34,8 @@ impl<'m> Instance<'m> {
 
     /// Its id as ifcXML spells it: STEP's `#12` is `i12`. `None` if it has none yet; writing gives it one.
     pub fn file_id(self) -> Option<Cow<'m, str>> {
-        (!self.model.store.slot(self.index).has(flag::ANONYMOUS)).then(|| self.model.store.id(self.index))
+        (!self.model.store.slot(self.index).has(flag::ANONYMOUS))
+            .then(|| self.model.store.id(self.index))
     }
 
     /// The line of the file that it starts on.
@@ -44,7 +45,10 @@ impl<'m> Instance<'m> {
 
     /// What it is an instance of.
     pub fn entity(self) -> Entity {
-        Entity { release: self.model.release(), id: self.entity_id() }
+        Entity {
+            release: self.model.release(),
+            id: self.entity_id(),
+        }
     }
 
     /// Whether it is an instance of the entity of this name, or of a subtype.
@@ -54,17 +58,26 @@ impl<'m> Instance<'m> {
 
     /// The explicit attribute of this name; `None` if the entity has no such attribute.
     pub fn get(self, attribute: &str) -> Option<Value<'m>> {
-        self.model.tables.attribute_position(self.entity_id(), attribute).map(|position| self.value(position))
+        self.model
+            .tables
+            .attribute_position(self.entity_id(), attribute)
+            .map(|position| self.value(position))
     }
 
     /// Every explicit attribute with its value, unset ones too.
     pub fn attributes(self) -> impl ExactSizeIterator<Item = (Attribute, Value<'m>)> {
-        self.entity().attributes().map(move |attribute| (attribute, self.value(attribute.position)))
+        self.entity()
+            .attributes()
+            .map(move |attribute| (attribute, self.value(attribute.position)))
     }
 
     /// The members of the inverse attribute of this name; `None` if the entity has no such inverse.
     pub fn inverse(self, inverse: &str) -> Option<impl Iterator<Item = Self> + use<'m>> {
-        let row = self.model.tables.inverses_of(self.entity_id()).find(|row| row.name == inverse)?;
+        let row = self
+            .model
+            .tables
+            .inverses_of(self.entity_id())
+            .find(|row| row.name == inverse)?;
         Some(
             self.model
                 .pointing_at(self.index, row.source, row.position)
@@ -75,7 +88,11 @@ impl<'m> Instance<'m> {
     /// The instances that refer to this one, each once.
     pub fn referrers(self) -> impl Iterator<Item = Self> {
         let mut previous = None;
-        let sources = self.model.referrers().of(self.index).map(|(source, _)| source);
+        let sources = self
+            .model
+            .referrers()
+            .of(self.index)
+            .map(|(source, _)| source);
         sources
             .filter(move |source| previous.replace(*source) != Some(*source))
             .map(move |index| self.model.at(index))
@@ -84,7 +101,11 @@ impl<'m> Instance<'m> {
     /// Its GlobalId, if it is an `IfcRoot` and has one.
     pub fn global_id(self) -> Option<&'m str> {
         let first = self.model.tables.attributes_of(self.entity_id()).next()?;
-        if first.name == "GlobalId" { self.value(0).as_str() } else { None }
+        if first.name == "GlobalId" {
+            self.value(0).as_str()
+        } else {
+            None
+        }
     }
 
     /// Its Name attribute, if it has one.
@@ -97,7 +118,10 @@ impl<'m> Instance<'m> {
     }
 
     pub(crate) fn value(self, position: usize) -> Value<'m> {
-        Value::new(self.model, self.model.store.value(self.index, position).item())
+        Value::new(
+            self.model,
+            self.model.store.value(self.index, position).item(),
+        )
     }
 
     /// The string or enumeration literal in an attribute, if the entity has it and it is set.
@@ -137,9 +161,14 @@ impl fmt::Display for Instance<'_> {
         if let Some(id) = self.source_id() {
             write!(f, " {}", Printable(&id))?;
         }
-        let position = self.model.tables.attribute_position(self.entity_id(), "Name");
+        let position = self
+            .model
+            .tables
+            .attribute_position(self.entity_id(), "Name");
         match position.map(|position| self.model.store.value(self.index, position).item()) {
-            Some(Item::Text(name)) if !name.is_empty() => write!(f, " {}", Quoted(tape::text(name))),
+            Some(Item::Text(name)) if !name.is_empty() => {
+                write!(f, " {}", Quoted(tape::text(name)))
+            }
             _ => Ok(()),
         }
     }

@@ -9,12 +9,22 @@ use super::tape::{self, Entry, Item, Kept, key};
 impl Model {
     /// What the instance holds besides its attributes.
     pub(crate) fn kept_text(&self, index: u32) -> String {
-        let texts = self.store.record(index).extras().filter_map(|(key, value)| {
-            if let Item::Kept(_, text) = value.item() { Some((key, tape::text(text))) } else { None }
-        });
+        let texts = self
+            .store
+            .record(index)
+            .extras()
+            .filter_map(|(key, value)| {
+                if let Item::Kept(_, text) = value.item() {
+                    Some((key, tape::text(text)))
+                } else {
+                    None
+                }
+            });
         let mut texts: Vec<_> = texts.collect();
         texts.sort_by_key(|(key, _)| *key);
-        let pieces = texts.into_iter().flat_map(|(key, text)| pieces(text, key == key::XML_CHILD));
+        let pieces = texts
+            .into_iter()
+            .flat_map(|(key, text)| pieces(text, key == key::XML_CHILD));
         pieces.collect::<Vec<_>>().join(" ")
     }
 
@@ -23,13 +33,18 @@ impl Model {
         let mut fields: Vec<_> = self.store.record(index).collect();
         fields.sort_by_key(|(key, _)| *key);
         let mut text = self.kept_text(index);
-        fields.into_iter().for_each(|(_, value)| add_annotations(value.into(), &mut text));
+        fields
+            .into_iter()
+            .for_each(|(_, value)| add_annotations(value.into(), &mut text));
         text.trim_ascii_start().into()
     }
 }
 
 fn add_annotations(value: Entry<'_>, out: &mut String) {
-    if let Some(annotation) = value.annotation.filter(|annotation| !annotation.is_only_an_id()) {
+    if let Some(annotation) = value
+        .annotation
+        .filter(|annotation| !annotation.is_only_an_id())
+    {
         out.push_str(annotation.own_attributes());
         out.push_str(tape::text(annotation.content.trim_ascii()));
     }
@@ -44,7 +59,10 @@ impl Fragment {
     pub fn defined_ids(&self) -> Vec<String> {
         match self.kind {
             Kept::Xml => ids_in_xml(&self.text).map(String::from).collect(),
-            _ => ids_in_step(&self.text).take(1).filter(|_| self.text.starts_with('#')).collect(),
+            _ => ids_in_step(&self.text)
+                .take(1)
+                .filter(|_| self.text.starts_with('#'))
+                .collect(),
         }
     }
 
@@ -56,15 +74,21 @@ impl Fragment {
 /// Kept text, whole, unless it holds no data. Stray text between elements runs together when it is written, so only its words count.
 fn pieces(text: &str, is_xml_content: bool) -> impl Iterator<Item = &str> {
     let is_stray = is_xml_content && !text.starts_with('<');
-    let words = text.trim_ascii().split(move |next: char| is_stray && next.is_ascii_whitespace());
+    let words = text
+        .trim_ascii()
+        .split(move |next: char| is_stray && next.is_ascii_whitespace());
     words.filter(move |piece| !(piece.is_empty() || is_xml_content && is_empty_element(piece)))
 }
 
 /// The ids that STEP text mentions, as ifcXML spells them.
 pub(crate) fn ids_in_step(text: &str) -> impl Iterator<Item = String> {
-    let numbers =
-        text.split('#').skip(1).filter_map(|rest| rest.split(|next: char| !next.is_ascii_digit()).next());
-    numbers.filter(|digits| !digits.is_empty()).map(id_of_number)
+    let numbers = text
+        .split('#')
+        .skip(1)
+        .filter_map(|rest| rest.split(|next: char| !next.is_ascii_digit()).next());
+    numbers
+        .filter(|digits| !digits.is_empty())
+        .map(id_of_number)
 }
 
 /// `i12` for the digits of `#012`.
@@ -76,7 +100,10 @@ pub(crate) fn id_of_number(digits: &str) -> String {
 }
 
 fn attribute_values<'t>(text: &'t str, opening: &'static str) -> impl Iterator<Item = &'t str> {
-    text.split(opening).skip(1).filter_map(|rest| rest.split('"').next()).map(str::trim_ascii)
+    text.split(opening)
+        .skip(1)
+        .filter_map(|rest| rest.split('"').next())
+        .map(str::trim_ascii)
 }
 
 /// The ids that kept XML defines.
@@ -91,21 +118,30 @@ pub(crate) fn references_in_xml(text: &str) -> impl Iterator<Item = &str> {
 
 /// Whether a STEP parameter that the entity does not have says nothing.
 pub(crate) fn holds_no_data(parameter: &[u8]) -> bool {
-    matches!(parameter.trim_ascii(), b"" | b"$" | b"*" | b"''" | b"\"\"" | b"()" | b"..")
+    matches!(
+        parameter.trim_ascii(),
+        b"" | b"$" | b"*" | b"''" | b"\"\"" | b"()" | b".."
+    )
 }
 
 /// Whether kept XML is a lone element with nothing in it: `<Note/>`. One that is named like an entity is an
 /// instance, however empty.
 pub(crate) fn is_empty_element(text: &str) -> bool {
-    let Some(rest) = text.strip_prefix('<') else { return false };
+    let Some(rest) = text.strip_prefix('<') else {
+        return false;
+    };
     let (name, rest) = rest.split_at(rest.find([' ', '/', '>']).unwrap_or(0));
     let is_blank = |rest: &str| {
-        rest.trim_ascii_start().strip_prefix("</").and_then(|end| end.strip_suffix('>')) == Some(name)
+        rest.trim_ascii_start()
+            .strip_prefix("</")
+            .and_then(|end| end.strip_suffix('>'))
+            == Some(name)
     };
     let rest = rest.strip_prefix(" xsi:nil=\"true\"").unwrap_or(rest);
     !looks_like_entity(name) && (rest == "/>" || rest.strip_prefix('>').is_some_and(is_blank))
 }
 
 pub(crate) fn looks_like_entity(name: &str) -> bool {
-    name.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("ifc"))
+    name.get(..3)
+        .is_some_and(|start| start.eq_ignore_ascii_case("ifc"))
 }

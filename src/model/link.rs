@@ -22,9 +22,10 @@ impl Ids {
     #[inline]
     pub fn get(&self, target: Target) -> Option<u32> {
         let found = match target {
-            Target::Number(number) => {
-                self.small_numbers.get(number as usize).or_else(|| self.large_numbers.get(&number))
-            }
+            Target::Number(number) => self
+                .small_numbers
+                .get(number as usize)
+                .or_else(|| self.large_numbers.get(&number)),
             Target::Name(name) => self.names.get(name as usize),
         };
         found.copied().filter(|index| *index != ABSENT)
@@ -46,27 +47,40 @@ impl Builder {
     pub(super) fn index_ids(&mut self) -> Ids {
         let small = (self.store.next_number as usize).min(6 * self.store.slots.len());
         let names = vec![ABSENT; self.store.names.len()];
-        let mut ids = Ids { small_numbers: vec![ABSENT; small], large_numbers: HashMap::default(), names };
+        let mut ids = Ids {
+            small_numbers: vec![ABSENT; small],
+            large_numbers: HashMap::default(),
+            names,
+        };
         for index in self.store.all() {
             let slot = self.store.slot(index);
             if slot.has(flag::ANONYMOUS) {
                 continue;
             }
-            let id =
-                if slot.has(flag::NAMED) { Target::Name(slot.number) } else { Target::Number(slot.number) };
+            let id = if slot.has(flag::NAMED) {
+                Target::Name(slot.number)
+            } else {
+                Target::Number(slot.number)
+            };
             let earlier = std::mem::replace(ids.entry(id), index);
             if earlier != ABSENT {
-                let (id, loser) = (self.store.target_id(id), self.store.slot(earlier));
+                let id = self.store.target_id(id);
+                let loser = self.store.slot(earlier);
                 self.warnings.add(WarningKind::DuplicateId, || {
                     let other = self.tables.entity(loser.entity).name;
                     Place::new(
                         slot.line,
                         0,
                         Some(index),
-                        format!("the id {}, which the {other} on line {} has too", Quoted(&id), loser.line),
+                        format!(
+                            "the id {}, which the {other} on line {} has too",
+                            Quoted(&id),
+                            loser.line
+                        ),
                     )
                 });
-                self.store.slots[earlier as usize].flags = loser.flags & !flag::NAMED | flag::ANONYMOUS;
+                self.store.slots[earlier as usize].flags =
+                    loser.flags & !flag::NAMED | flag::ANONYMOUS;
             }
         }
         ids
@@ -98,7 +112,14 @@ impl Builder {
     }
 
     #[inline]
-    fn link(&mut self, at: usize, found: Result<u32, Target>, stated: EntityId, from: u32, key: u8) {
+    fn link(
+        &mut self,
+        at: usize,
+        found: Result<u32, Target>,
+        stated: EntityId,
+        from: u32,
+        key: u8,
+    ) {
         match found {
             Ok(index) => {
                 self.store.tape[at] = tag::LINKED;
@@ -115,7 +136,9 @@ impl Builder {
             Err(_) if usize::from(key) >= MAX_ATTRIBUTES => {}
             Err(target) => self.warn_of_dangling(
                 from,
-                self.tables.attribute(self.store.entity(from), key.into()).name,
+                self.tables
+                    .attribute(self.store.entity(from), key.into())
+                    .name,
                 target,
             ),
         }
@@ -135,11 +158,12 @@ impl Builder {
         target: u32,
     ) {
         let slot = self.store.slot(from);
-        let [holder, stated, found] =
-            [slot.entity, stated, self.store.entity(target)].map(|entity| self.tables.entity(entity).name);
+        let [holder, stated, found] = [slot.entity, stated, self.store.entity(target)]
+            .map(|entity| self.tables.entity(entity).name);
         self.warnings.add(WarningKind::StatedEntity, || {
             let id = Quoted(&self.store.id(target)).to_string();
-            let detail = format!("{holder}.{attribute} says that {id} is an {stated}, but it is an {found}");
+            let detail =
+                format!("{holder}.{attribute} says that {id} is an {stated}, but it is an {found}");
             Place::new(slot.line, 0, Some(from), detail).of_attribute(attribute)
         });
     }
@@ -150,7 +174,8 @@ impl Builder {
         }
         let slot = self.store.slot(from);
         self.warnings.add(WarningKind::DanglingReference, || {
-            let (entity, id) = (self.tables.entity(slot.entity).name, self.store.target_id(target));
+            let entity = self.tables.entity(slot.entity).name;
+            let id = self.store.target_id(target);
             Place::new(
                 slot.line,
                 0,

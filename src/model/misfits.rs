@@ -72,31 +72,47 @@ impl Misfit {
         };
         let leaf = |entity, name| declared(entity, name).map(|row| tables.leaf(row.ty).shape);
         match self {
-            Self::Name(name) => tables.find_entity(name).is_some() || tables.find_type(name).is_some(),
-            Self::Member { entity, name } => {
-                tables.find_entity(entity).is_some_and(|entity| tables.has_member(entity, name))
+            Self::Name(name) => {
+                tables.find_entity(name).is_some() || tables.find_type(name).is_some()
             }
-            Self::Literal { entity, attribute, word } => {
+            Self::Member { entity, name } => tables
+                .find_entity(entity)
+                .is_some_and(|entity| tables.has_member(entity, name)),
+            Self::Literal {
+                entity,
+                attribute,
+                word,
+            } => {
                 matches!(leaf(entity, attribute), Some(Shape::Enumeration(id)) if tables.find_literal(id, word).is_some())
             }
-            Self::Parameters { entity, count, .. } => {
-                tables.find_entity(entity).is_some_and(|entity| tables.attributes_of(entity).len() == *count)
-            }
+            Self::Parameters { entity, count, .. } => tables
+                .find_entity(entity)
+                .is_some_and(|entity| tables.attributes_of(entity).len() == *count),
             Self::Value { entity, position } => {
                 let at = |tables: &'static Tables| {
-                    Some((tables, tables.attributes_of(tables.find_entity(entity)?).nth(*position)?.ty))
+                    Some((
+                        tables,
+                        tables
+                            .attributes_of(tables.find_entity(entity)?)
+                            .nth(*position)?
+                            .ty,
+                    ))
                 };
-                at(read_as.tables()).zip(at(tables)).is_some_and(|(ours, theirs)| !same_kind(ours, theirs))
+                at(read_as.tables())
+                    .zip(at(tables))
+                    .is_some_and(|(ours, theirs)| !same_kind(ours, theirs))
             }
             Self::Unset { entity, attribute } => {
                 declared(entity, attribute).is_none_or(|row| row.is_optional)
             }
-            Self::Choice { entity, attribute, chosen } => {
-                match (leaf(entity, attribute), tables.find_type(chosen)) {
-                    (Some(Shape::Select(select)), Some(id)) => tables.selects_type(select, id),
-                    _ => false,
-                }
-            }
+            Self::Choice {
+                entity,
+                attribute,
+                chosen,
+            } => match (leaf(entity, attribute), tables.find_type(chosen)) {
+                (Some(Shape::Select(select)), Some(id)) => tables.selects_type(select, id),
+                _ => false,
+            },
         }
     }
 
@@ -110,22 +126,38 @@ impl Misfit {
         match self {
             Self::Name(name) => {
                 let entity = other.entity(name).map(|entity| entity.name());
-                entity.or_else(|| other.named_type(name)?.name()).unwrap_or(name).into()
+                entity
+                    .or_else(|| other.named_type(name)?.name())
+                    .unwrap_or(name)
+                    .into()
             }
             Self::Member { entity, name } => format!("{entity}.{name}"),
-            Self::Literal { entity, attribute, word } => format!("{} in {entity}.{attribute}", Quoted(word)),
+            Self::Literal {
+                entity,
+                attribute,
+                word,
+            } => format!("{} in {entity}.{attribute}", Quoted(word)),
             Self::Parameters { entity, count, .. } => {
-                format!("{entity} with {}", crate::text::counted(*count, "parameter"))
+                format!(
+                    "{entity} with {}",
+                    crate::text::counted(*count, "parameter")
+                )
             }
             Self::Value { entity, position } => {
-                let attribute = read_as.entity(entity).and_then(|entity| entity.attributes().nth(*position));
+                let attribute = read_as
+                    .entity(entity)
+                    .and_then(|entity| entity.attributes().nth(*position));
                 format!(
                     "the kind of value in {entity}.{}",
                     attribute.map_or("", |attribute| attribute.name())
                 )
             }
             Self::Unset { entity, attribute } => format!("{entity} without {attribute}"),
-            Self::Choice { entity, attribute, chosen } => format!("{chosen} in {entity}.{attribute}"),
+            Self::Choice {
+                entity,
+                attribute,
+                chosen,
+            } => format!("{chosen} in {entity}.{attribute}"),
         }
     }
 }
@@ -145,22 +177,34 @@ impl Misfits {
 
     /// Those that may fit `other`.
     pub fn fitting(&self, other: Release, read_as: Release) -> impl Iterator<Item = &Misfit> {
-        self.distinct.iter().filter(move |misfit| other != read_as && misfit.may_fit(other, read_as))
+        self.distinct
+            .iter()
+            .filter(move |misfit| other != read_as && misfit.may_fit(other, read_as))
     }
 
     pub fn fit_some_release(&self, read_as: Release) -> bool {
-        Release::ALL.iter().any(|other| self.fitting(*other, read_as).next().is_some())
+        Release::ALL
+            .iter()
+            .any(|other| self.fitting(*other, read_as).next().is_some())
     }
 
     /// Those that fit `other`, for a message. Names come first, as the plainest evidence.
     pub fn evidence_for(&self, other: Release, read_as: Release) -> String {
         const MOST_SHOWN: usize = 8;
-        let described =
-            |misfit: &Misfit| (!matches!(misfit, Misfit::Name(_)), misfit.describe(other, read_as));
+        let described = |misfit: &Misfit| {
+            (
+                !matches!(misfit, Misfit::Name(_)),
+                misfit.describe(other, read_as),
+            )
+        };
         let mut items: Vec<_> = self.fitting(other, read_as).map(described).collect();
         items.sort();
         items.dedup();
-        let shown: Vec<_> = items.iter().take(MOST_SHOWN).map(|(_, text)| text.as_str()).collect();
+        let shown: Vec<_> = items
+            .iter()
+            .take(MOST_SHOWN)
+            .map(|(_, text)| text.as_str())
+            .collect();
         match items.len() - shown.len() {
             0 => shown.join(", "),
             more => format!("{} and {more} more", shown.join(", ")),
@@ -173,14 +217,24 @@ impl Misfits {
         for index in store.all() {
             let row = tables.entity(store.entity(index));
             let entity = row.name;
-            store.record(index).spread(&mut values[..row.attributes.len()]);
+            store
+                .record(index)
+                .spread(&mut values[..row.attributes.len()]);
             for (position, declared) in tables.attributes_of(store.entity(index)).enumerate() {
                 let attribute = declared.name;
                 let is_mandatory = !declared.is_optional && !row.derives(position);
                 match (values[position].item(), declared.ty.shape) {
-                    (Item::Unset, _) if is_mandatory => self.add(Misfit::Unset { entity, attribute }),
-                    (Item::Typed(id, _), Shape::Select(select)) if !tables.selects_type(select, id) => {
-                        self.add(Misfit::Choice { entity, attribute, chosen: tables.type_row(id).name });
+                    (Item::Unset, _) if is_mandatory => {
+                        self.add(Misfit::Unset { entity, attribute })
+                    }
+                    (Item::Typed(id, _), Shape::Select(select))
+                        if !tables.selects_type(select, id) =>
+                    {
+                        self.add(Misfit::Choice {
+                            entity,
+                            attribute,
+                            chosen: tables.type_row(id).name,
+                        });
                     }
                     _ => {}
                 }

@@ -68,13 +68,21 @@ impl Model {
     pub fn new(release: Release) -> Self {
         Self::assemble(
             release.tables(),
-            Store { next_number: 1, ..Store::default() },
+            Store {
+                next_number: 1,
+                ..Store::default()
+            },
             Document::default(),
             Vec::new(),
         )
     }
 
-    fn assemble(tables: &'static Tables, store: Store, document: Document, warnings: Vec<Warning>) -> Self {
+    fn assemble(
+        tables: &'static Tables,
+        store: Store,
+        document: Document,
+        warnings: Vec<Warning>,
+    ) -> Self {
         Self {
             tables,
             store,
@@ -123,24 +131,40 @@ impl Model {
 
     /// Every instance, in the order of the file.
     pub fn instances(&self) -> impl Iterator<Item = Instance<'_>> {
-        self.store.live(self.store.all()).map(|index| self.at(index))
+        self.store
+            .live(self.store.all())
+            .map(|index| self.at(index))
     }
 
     /// The instances of the entity of this name and of its subtypes.
     ///
     /// # Errors
     /// If the model's release has no such entity.
-    pub fn instances_of(&self, entity: &str) -> Result<impl Iterator<Item = Instance<'_>> + use<'_>> {
-        let missing = || Error::new(ErrorKind::Release, format!("{} has no entity {entity}", self.release()));
+    pub fn instances_of(
+        &self,
+        entity: &str,
+    ) -> Result<impl Iterator<Item = Instance<'_>> + use<'_>> {
+        let missing = || {
+            Error::new(
+                ErrorKind::Release,
+                format!("{} has no entity {entity}", self.release()),
+            )
+        };
         let wanted = self.tables.find_entity(entity).ok_or_else(missing)?;
-        Ok(self.instances().filter(move |instance| self.tables.is_a(instance.entity_id(), wanted)))
+        Ok(self
+            .instances()
+            .filter(move |instance| self.tables.is_a(instance.entity_id(), wanted)))
     }
 
     /// How many instances each entity has, not counting those of its subtypes. Entities with none are left out.
     pub fn entity_counts(&self) -> impl Iterator<Item = (Entity, usize)> + use<> {
         let mut counts = vec![0; self.tables.entities.len()];
-        self.instances().for_each(|instance| counts[instance.entity_id().index()] += 1);
-        let counted = self.release().entities().map(move |entity| (entity, counts[entity.id.index()]));
+        self.instances()
+            .for_each(|instance| counts[instance.entity_id().index()] += 1);
+        let counted = self
+            .release()
+            .entities()
+            .map(move |entity| (entity, counts[entity.id.index()]));
         counted.filter(|(_, count)| *count > 0)
     }
 
@@ -153,17 +177,28 @@ impl Model {
     /// The instance with this GlobalId; if several have it, one of them.
     pub fn by_global_id(&self, global_id: &str) -> Option<Instance<'_>> {
         let index = self.global_ids.get_or_init(|| {
-            let instances = self.store.all().rev().filter_map(|index| self.instance(Id(index)));
-            instances.filter_map(|instance| Some((instance.global_id()?.into(), instance.id().0))).collect()
+            let instances = self
+                .store
+                .all()
+                .rev()
+                .filter_map(|index| self.instance(Id(index)));
+            instances
+                .filter_map(|instance| Some((instance.global_id()?.into(), instance.id().0)))
+                .collect()
         });
         let has_it = |instance: &Instance<'_>| instance.global_id() == Some(global_id);
         // An edit may have taken it from the indexed instance while another still has it.
-        self.instance(Id(*index.get(global_id)?)).filter(has_it).or_else(|| self.instances().find(has_it))
+        self.instance(Id(*index.get(global_id)?))
+            .filter(has_it)
+            .or_else(|| self.instances().find(has_it))
     }
 
     pub(crate) fn release_note(&self) -> ReleaseNote {
         let release = self.release();
-        ReleaseNote { release, label: self.document.label.unwrap_or(Label::of(release)) }
+        ReleaseNote {
+            release,
+            label: self.document.label.unwrap_or(Label::of(release)),
+        }
     }
 
     /// The id that a reference names, as ifcXML spells it.
@@ -194,7 +229,10 @@ impl Model {
         let fits = move |(referrer, key): &(u32, u8)| {
             *key == position && self.tables.is_a(self.store.entity(*referrer), source)
         };
-        self.referrers().of(index).filter(fits).map(|(referrer, _)| referrer)
+        self.referrers()
+            .of(index)
+            .filter(fits)
+            .map(|(referrer, _)| referrer)
     }
 }
 

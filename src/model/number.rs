@@ -16,8 +16,8 @@ pub(crate) struct Decimal {
 
 /// Every power of ten that a double holds exactly.
 const POWERS: [f64; 23] = [
-    1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18,
-    1e19, 1e20, 1e21, 1e22,
+    1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16,
+    1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
 ];
 
 impl Decimal {
@@ -38,9 +38,17 @@ impl Decimal {
             return None;
         }
         while scale > 0 && digits % 10 == 0 {
-            (digits, scale) = (digits / 10, scale - 1);
+            digits = digits / 10;
+            scale = scale - 1;
         }
-        (digits < 1_000_000_000_000_000).then_some((Self { is_negative, digits, scale: scale as u8 }, end))
+        (digits < 1_000_000_000_000_000).then_some((
+            Self {
+                is_negative,
+                digits,
+                scale: scale as u8,
+            },
+            end,
+        ))
     }
 
     /// Exact operands and one rounding give the nearest double.
@@ -53,7 +61,8 @@ impl Decimal {
     #[inline]
     pub fn print(self, out: &mut Vec<u8>) {
         let mut buffer = itoa::Buffer::new();
-        let (digits, scale) = (buffer.format(self.digits).as_bytes(), usize::from(self.scale));
+        let digits = buffer.format(self.digits).as_bytes();
+        let scale = usize::from(self.scale);
         if scale > digits.len() + 4 {
             return print_real(self.to_f64(), out);
         }
@@ -95,32 +104,41 @@ pub(crate) fn whole(number: f64) -> Option<i64> {
 
 /// Whether it is a number in digits. One that is kept as text is too large to hold, but any format can carry it.
 pub(crate) fn is_numeral(text: &str) -> bool {
-    text.trim_start_matches(['-', '+']).starts_with(|first: char| first.is_ascii_digit())
+    text.trim_start_matches(['-', '+'])
+        .starts_with(|first: char| first.is_ascii_digit())
         && text.parse::<f64>().is_ok()
 }
 
 /// The length of the NaN or infinity that `text` starts with, in any spelling that a runtime prints:
 /// `-nan(ind)`, `1.#INF00E+000`, `Infinity`. STEP writers add a point to whatever lacks one.
 pub(crate) fn non_finite_length(text: &[u8]) -> Option<usize> {
-    const NAMES: [&str; 11] =
-        ["infinity", "inf", "nanq", "nans", "nan%", "nan", "qnan", "snan", "∞", "1.#", "1,#"];
+    const NAMES: [&str; 11] = [
+        "infinity", "inf", "nanq", "nans", "nan%", "nan", "qnan", "snan", "∞", "1.#", "1,#",
+    ];
     let run = |from: usize, belongs: fn(&u8) -> bool| {
         from + text[from..].iter().take_while(|byte| belongs(byte)).count()
     };
     let sign = usize::from(matches!(text.first(), Some(b'-' | b'+')));
     let starts_with = |name: &&str| {
-        text.get(sign..sign + name.len()).is_some_and(|start| start.eq_ignore_ascii_case(name.as_bytes()))
+        text.get(sign..sign + name.len())
+            .is_some_and(|start| start.eq_ignore_ascii_case(name.as_bytes()))
     };
     let name = NAMES.into_iter().find(starts_with)?;
     let mut end = sign + name.len();
     if name.ends_with('#') {
         end = run(end, u8::is_ascii_alphanumeric);
     } else if text.get(end) == Some(&b'(') {
-        end = run(end + 1, |byte| byte.is_ascii_alphanumeric() || *byte == b'_');
+        end = run(end + 1, |byte| {
+            byte.is_ascii_alphanumeric() || *byte == b'_'
+        });
         end += text.get(end).filter(|byte| **byte == b')').map(|_| 1)?;
     }
-    end = run(end, |byte| matches!(byte, b'.' | b'0'..=b'9' | b'e' | b'E' | b'+' | b'-'));
-    text.get(end).is_none_or(|next| !next.is_ascii_alphabetic() && *next != b'_').then_some(end)
+    end = run(end, |byte| {
+        matches!(byte, b'.' | b'0'..=b'9' | b'e' | b'E' | b'+' | b'-')
+    });
+    text.get(end)
+        .is_none_or(|next| !next.is_ascii_alphabetic() && *next != b'_')
+        .then_some(end)
 }
 
 /// The shortest text that reads back as the same bits, as `xs:double` spells it.
@@ -135,13 +153,23 @@ pub(crate) fn print_real(number: f64, out: &mut Vec<u8>) {
 
 /// As [`print_real`], but with the point and capital E that STEP demands: `1.E-05`.
 pub(crate) fn restyle_for_step(out: &mut Vec<u8>, start: usize) {
-    let exponent = out[start..].iter().position(|byte| *byte == b'e').map(|at| out.split_off(start + at));
+    let exponent = out[start..]
+        .iter()
+        .position(|byte| *byte == b'e')
+        .map(|at| out.split_off(start + at));
     if !out[start..].contains(&b'.') {
         out.push(b'.');
     }
-    if let Some(exponent) = exponent.and_then(|text| str::from_utf8(&text[1..]).ok()?.parse::<i32>().ok()) {
+    if let Some(exponent) =
+        exponent.and_then(|text| str::from_utf8(&text[1..]).ok()?.parse::<i32>().ok())
+    {
         // Writing to a Vec cannot fail.
-        let _ = write!(out, "E{}{:02}", if exponent < 0 { "-" } else { "" }, exponent.abs());
+        let _ = write!(
+            out,
+            "E{}{:02}",
+            if exponent < 0 { "-" } else { "" },
+            exponent.abs()
+        );
     }
 }
 

@@ -30,11 +30,13 @@ type Claim = (u32, u8, Listing);
 
 impl Builder {
     fn inverse_of(&self, listing: Listing) -> &'static InverseRow {
-        self.tables.inverse(self.store.entity(listing.owner), listing.inverse.into())
+        self.tables
+            .inverse(self.store.entity(listing.owner), listing.inverse.into())
     }
 
     pub(super) fn point_back_to_owners(&mut self, ids: &Ids) {
-        let (mut claims, mut unmatched) = (Vec::<Claim>::new(), Vec::new());
+        let mut claims = Vec::<Claim>::new();
+        let mut unmatched = Vec::new();
         for listing in std::mem::take(&mut self.listings) {
             let inverse = self.inverse_of(listing);
             let member = match listing.member {
@@ -51,10 +53,16 @@ impl Builder {
                     claims.push((
                         index,
                         inverse.position,
-                        Listing { member: Member::Inline(index), ..listing },
+                        Listing {
+                            member: Member::Inline(index),
+                            ..listing
+                        },
                     ));
                 }
-                Ok(index) => unmatched.push(Listing { member: Member::Inline(index), ..listing }),
+                Ok(index) => unmatched.push(Listing {
+                    member: Member::Inline(index),
+                    ..listing
+                }),
                 Err(target) => {
                     self.warn_of_dangling(listing.owner, inverse.name, target);
                     unmatched.push(listing);
@@ -75,9 +83,12 @@ impl Builder {
     /// Makes one pointer of one instance name the owners that claim it.
     fn settle(&mut self, claims: &[Claim], unmatched: &mut Vec<Listing>, fields: &mut Encoder) {
         let (member, position, first) = claims[0];
-        let (slot, present) = (self.store.slot(member), self.store.value(member, position.into()));
-        let is_aggregate =
-            self.tables.aggregate(self.tables.attribute(slot.entity, position.into()).ty).is_some();
+        let slot = self.store.slot(member);
+        let present = self.store.value(member, position.into());
+        let is_aggregate = self
+            .tables
+            .aggregate(self.tables.attribute(slot.entity, position.into()).ty)
+            .is_some();
         let listings = claims.iter().map(|claim| claim.2);
         fields.truncate(0);
         fields.key(position);
@@ -87,7 +98,9 @@ impl Builder {
                 unmatched.extend(listings.filter(|listing| listing.owner != first.owner));
             }
             (item @ (Item::Unset | Item::Nil(_) | Item::List(_)), true) => {
-                let (list, mut count, mut known) = (fields.open_list(), 0, HashSet::default());
+                let list = fields.open_list();
+                let mut count = 0;
+                let mut known = HashSet::default();
                 let mut owners: Vec<u32> = listings.map(|listing| listing.owner).collect();
                 if let Item::List(items) = item {
                     for value in items.values() {
@@ -127,11 +140,13 @@ impl Builder {
         fields.truncate(0);
         for listing in listings {
             if let Member::Inline(member) = listing.member {
-                let (slot, inverse) = (self.store.slot(owner), self.inverse_of(*listing).name);
+                let slot = self.store.slot(owner);
+                let inverse = self.inverse_of(*listing).name;
                 let name = |index| self.tables.entity(self.store.entity(index)).name;
                 let detail = format!("the {} under {}.{inverse}", name(member), name(owner));
-                self.warnings
-                    .add(WarningKind::ConflictingOwner, || Place::new(slot.line, 0, Some(owner), detail));
+                self.warnings.add(WarningKind::ConflictingOwner, || {
+                    Place::new(slot.line, 0, Some(owner), detail)
+                });
             }
             if !listing.is_kept {
                 fields.key(key::INVERSE + listing.inverse);

@@ -17,7 +17,11 @@ pub(crate) enum Part<'p> {
 
 impl Part<'_> {
     pub fn fragments(self, model: &Model) -> &[Fragment] {
-        if matches!(self, Self::Instances(_)) { &[] } else { &model.document.kept }
+        if matches!(self, Self::Instances(_)) {
+            &[]
+        } else {
+            &model.document.kept
+        }
     }
 
     /// As [`parallel::in_order`], over ranges that cover the part's instances.
@@ -32,7 +36,9 @@ impl Part<'_> {
             Self::Whole => parallel::in_order(&model.store.batches(), start, work, take),
             Self::Instances(indices) => {
                 let mut state = start();
-                indices.iter().try_for_each(|index| take(work(&mut state, &(*index..index + 1))))
+                indices
+                    .iter()
+                    .try_for_each(|index| take(work(&mut state, &(*index..index + 1))))
             }
             Self::Fragments => Ok(()),
         }

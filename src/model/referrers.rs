@@ -41,13 +41,21 @@ impl Referrers {
         for at in 1..starts.len() {
             starts[at] += starts[at - 1];
         }
-        let (mut sources, mut keys) = (vec![0; edges.len()], vec![0; edges.len()]);
+        let mut sources = vec![0; edges.len()];
+        let mut keys = vec![0; edges.len()];
         for (target, source, key) in edges {
             let next = &mut starts[target as usize + 1];
-            (sources[*next as usize], keys[*next as usize]) = (source, key);
+            sources[*next as usize] = source;
+            keys[*next as usize] = key;
             *next += 1;
         }
-        Self { starts, sources, keys, edited: HashSet::default(), added: HashMap::default() }
+        Self {
+            starts,
+            sources,
+            keys,
+            edited: HashSet::default(),
+            added: HashMap::default(),
+        }
     }
 
     /// Each referrer once, however often its field names the target.
@@ -58,8 +66,13 @@ impl Referrers {
             .get(target as usize..target as usize + 2)
             .map_or(0..0, |ends| ends[0] as usize..ends[1] as usize);
         let built = range.map(|at| (self.sources[at], self.keys[at]));
-        let current = built.filter(|(source, _)| self.edited.is_empty() || !self.edited.contains(source));
-        let added = if self.added.is_empty() { None } else { self.added.get(&target) };
+        let current =
+            built.filter(|(source, _)| self.edited.is_empty() || !self.edited.contains(source));
+        let added = if self.added.is_empty() {
+            None
+        } else {
+            self.added.get(&target)
+        };
         let mut previous = None;
         current
             .chain(added.into_iter().flatten().copied())
@@ -70,13 +83,18 @@ impl Referrers {
     pub fn forget(&mut self, source: u32, record: Record<'_>) {
         if !self.edited.insert(source) {
             each_target(record, |target, _| {
-                self.added.entry(target).or_default().retain(|referrer| referrer.0 != source)
+                self.added
+                    .entry(target)
+                    .or_default()
+                    .retain(|referrer| referrer.0 != source)
             });
         }
     }
 
     pub fn learn(&mut self, source: u32, record: Record<'_>) {
         self.edited.insert(source);
-        each_target(record, |target, key| self.added.entry(target).or_default().push((source, key)));
+        each_target(record, |target, key| {
+            self.added.entry(target).or_default().push((source, key))
+        });
     }
 }

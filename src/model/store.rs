@@ -36,7 +36,14 @@ pub(crate) struct Slot {
 
 impl Slot {
     pub fn new(entity: EntityId, number: u32, flags: u8, line: u32) -> Self {
-        Self { offset_low: 0, offset_high: 0, flags, entity, number, line }
+        Self {
+            offset_low: 0,
+            offset_high: 0,
+            flags,
+            entity,
+            number,
+            line,
+        }
     }
 
     #[inline]
@@ -72,9 +79,11 @@ pub(crate) fn id_number(digits: &[u8]) -> Option<u32> {
     if !matches!(digits, [b'1'..=b'9', ..]) || digits.len() > 10 {
         return None;
     }
-    let number = digits
-        .iter()
-        .try_fold(0, |number, digit| digit.is_ascii_digit().then(|| number * 10 + u64::from(digit - b'0')))?;
+    let number = digits.iter().try_fold(0, |number, digit| {
+        digit
+            .is_ascii_digit()
+            .then(|| number * 10 + u64::from(digit - b'0'))
+    })?;
     (number <= LARGEST_NUMBER.into()).then_some(number as u32)
 }
 
@@ -108,7 +117,9 @@ impl Store {
     }
 
     pub fn contains(&self, index: u32) -> bool {
-        self.slots.get(index as usize).is_some_and(|slot| !slot.has(flag::REMOVED))
+        self.slots
+            .get(index as usize)
+            .is_some_and(|slot| !slot.has(flag::REMOVED))
     }
 
     pub fn all(&self) -> std::ops::Range<u32> {
@@ -131,12 +142,18 @@ impl Store {
     /// Makes whatever is next put on the tape the instance's record.
     #[inline]
     pub fn start_record(&mut self, index: u32) {
-        let (slot, offset) = (&mut self.slots[index as usize], self.tape.len() as u64);
-        (slot.offset_low, slot.offset_high) = (offset as u32, (offset >> 32) as u8);
+        let slot = &mut self.slots[index as usize];
+        let offset = self.tape.len() as u64;
+        slot.offset_low = offset as u32;
+        slot.offset_high = (offset >> 32) as u8;
     }
 
     pub fn name(&self, index: u32) -> Option<&str> {
-        match self.slot(index).has(flag::NAMED).then(|| self.value(index, key::NAME.into()).item())? {
+        match self
+            .slot(index)
+            .has(flag::NAMED)
+            .then(|| self.value(index, key::NAME.into()).item())?
+        {
             Item::Text(name) => Some(tape::text(name)),
             _ => None,
         }
@@ -144,7 +161,10 @@ impl Store {
 
     /// The id as ifcXML writes it.
     pub fn id(&self, index: u32) -> Cow<'_, str> {
-        self.name(index).map_or_else(|| self.target_id(Target::Number(self.slot(index).number)), Cow::from)
+        self.name(index).map_or_else(
+            || self.target_id(Target::Number(self.slot(index).number)),
+            Cow::from,
+        )
     }
 
     /// Whether the target could be one of this store's, and not from another model.
@@ -161,7 +181,9 @@ impl Store {
 
     /// Takes a number that no id has.
     pub fn fresh_number(&mut self) -> u32 {
-        while self.next_number > LARGEST_NUMBER && self.large_numbers.contains(&self.next_number.into()) {
+        while self.next_number > LARGEST_NUMBER
+            && self.large_numbers.contains(&self.next_number.into())
+        {
             self.next_number += 1;
         }
         self.next_number += 1;
@@ -173,6 +195,9 @@ impl Store {
         const BATCH_BYTES: usize = 64 << 10;
         let count = self.slots.len();
         let step = (BATCH_BYTES * count / self.tape.len().max(1)).clamp(1, 4096);
-        (0..count).step_by(step).map(|start| start as u32..count.min(start + step) as u32).collect()
+        (0..count)
+            .step_by(step)
+            .map(|start| start as u32..count.min(start + step) as u32)
+            .collect()
     }
 }

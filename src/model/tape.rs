@@ -137,17 +137,23 @@ impl<'t> Annotation<'t> {
 
     /// The entity that is recorded, and the other attributes.
     pub fn split_stated(self) -> Option<(&'t str, &'t str)> {
-        text(self.attributes).strip_prefix(Self::STATED)?.split_once('"')
+        text(self.attributes)
+            .strip_prefix(Self::STATED)?
+            .split_once('"')
     }
 
     /// The attributes that the element had, without that record.
     pub fn own_attributes(self) -> &'t str {
-        self.split_stated().map_or(text(self.attributes), |(_, rest)| rest)
+        self.split_stated()
+            .map_or(text(self.attributes), |(_, rest)| rest)
     }
 
     /// An id on a value is no more data than an instance's id is.
     pub fn is_only_an_id(self) -> bool {
-        let value = self.attributes.strip_prefix(b" id=\"").and_then(|rest| rest.strip_suffix(b"\""));
+        let value = self
+            .attributes
+            .strip_prefix(b" id=\"")
+            .and_then(|rest| rest.strip_suffix(b"\""));
         self.content.is_empty() && value.is_some_and(|value| !value.contains(&b'"'))
     }
 }
@@ -173,10 +179,13 @@ pub(super) fn u32_at(bytes: &[u8], at: usize) -> u32 {
 #[inline]
 fn payload(bytes: &[u8], length: u8) -> u64 {
     match bytes[1..].first_chunk::<8>() {
-        Some(word) => u64::from_le_bytes(*word) & !u64::MAX.checked_shl(8 * u32::from(length)).unwrap_or(0),
-        None => {
-            bytes[1..=usize::from(length)].iter().rev().fold(0, |number, byte| number << 8 | u64::from(*byte))
+        Some(word) => {
+            u64::from_le_bytes(*word) & !u64::MAX.checked_shl(8 * u32::from(length)).unwrap_or(0)
         }
+        None => bytes[1..=usize::from(length)]
+            .iter()
+            .rev()
+            .fold(0, |number, byte| number << 8 | u64::from(*byte)),
     }
 }
 
@@ -243,7 +252,11 @@ impl<'t> Stored<'t> {
     }
 
     pub fn without_annotation(self) -> Self {
-        if self.0[0] == tag::ANNOTATED { self.after(self.annotation_size()) } else { self }
+        if self.0[0] == tag::ANNOTATED {
+            self.after(self.annotation_size())
+        } else {
+            self
+        }
     }
 
     /// Whether the value is unset and has no annotation.
@@ -255,13 +268,20 @@ impl<'t> Stored<'t> {
     /// Whether the annotation of this value belongs to an element of its own, and not to the one around it.
     pub fn has_own_element(self) -> bool {
         self.annotation().is_some()
-            || matches!(self.item(), Item::Reference(_) | Item::Dangling(..) | Item::Kept(Kept::Xml, _))
+            || matches!(
+                self.item(),
+                Item::Reference(_) | Item::Dangling(..) | Item::Kept(Kept::Xml, _)
+            )
     }
 
     /// The value without any annotation.
     #[inline(always)]
     pub fn item(self) -> Item<'t> {
-        let bytes = if self.0[0] == tag::ANNOTATED { &self.0[self.annotation_size()..] } else { self.0 };
+        let bytes = if self.0[0] == tag::ANNOTATED {
+            &self.0[self.annotation_size()..]
+        } else {
+            self.0
+        };
         let value = Self(bytes);
         match bytes[0] {
             tag @ tag::DECIMAL.. => {
@@ -281,8 +301,14 @@ impl<'t> Stored<'t> {
             tag::REAL => Item::Real(f64::from_le_bytes(array(bytes, 1))),
             tag::LITERAL => Item::Literal(TypeId::from_bits(u16_at(bytes, 1)), bytes[3]),
             tag::REFERENCE | tag::LINKED => Item::Reference(u32_at(bytes, 1)),
-            tag::BY_NUMBER => Item::Dangling(Target::Number(u32_at(bytes, 1)), EntityId::from_bits(u16_at(bytes, 5))),
-            tag::BY_NAME => Item::Dangling(Target::Name(u32_at(bytes, 1)), EntityId::from_bits(u16_at(bytes, 5))),
+            tag::BY_NUMBER => Item::Dangling(
+                Target::Number(u32_at(bytes, 1)),
+                EntityId::from_bits(u16_at(bytes, 5)),
+            ),
+            tag::BY_NAME => Item::Dangling(
+                Target::Name(u32_at(bytes, 1)),
+                EntityId::from_bits(u16_at(bytes, 5)),
+            ),
             tag::TEXT => Item::Text(value.string()),
             tag::BINARY => Item::Binary(value.string()),
             tag::KEPT_LITERAL => Item::Kept(Kept::Literal, value.string()),
@@ -290,7 +316,10 @@ impl<'t> Stored<'t> {
             tag::KEPT_XML => Item::Kept(Kept::Xml, value.string()),
             tag::KEPT_STEP => Item::Kept(Kept::Step, value.string()),
             tag::TYPED => Item::Typed(TypeId::from_bits(u16_at(bytes, 1)), value.after(3)),
-            tag::ROWS => Item::List(Items { width: u32_at(bytes, 1), ..value.after(5).flat_items() }),
+            tag::ROWS => Item::List(Items {
+                width: u32_at(bytes, 1),
+                ..value.after(5).flat_items()
+            }),
             tag::SHORT_LIST..=tag::LONG_PLAIN_LIST => Item::List(value.flat_items()),
             _ => Item::Unset,
         }
@@ -299,10 +328,16 @@ impl<'t> Stored<'t> {
     #[inline]
     fn flat_items(self) -> Items<'t> {
         match self.0[0] {
-            tag::SHORT_LIST | tag::SHORT_PLAIN_LIST => {
-                Items { bytes: &self.0[3..], count: self.0[2].into(), width: 0 }
-            }
-            _ => Items { bytes: &self.0[9..], count: u32_at(self.0, 5), width: 0 },
+            tag::SHORT_LIST | tag::SHORT_PLAIN_LIST => Items {
+                bytes: &self.0[3..],
+                count: self.0[2].into(),
+                width: 0,
+            },
+            _ => Items {
+                bytes: &self.0[9..],
+                count: u32_at(self.0, 5),
+                width: 0,
+            },
         }
     }
 
@@ -327,7 +362,8 @@ impl<'t> Stored<'t> {
     /// Visits every reference in the value, at any depth, dangling ones included.
     #[inline]
     pub fn each_reference(self, mut visit: impl FnMut(Item<'t>)) {
-        let (mut at, end) = (0, self.size());
+        let mut at = 0;
+        let end = self.size();
         while at < end {
             let value = self.after(at);
             if (tag::REFERENCE..=tag::BY_NAME).contains(&value.0[0]) {
@@ -362,7 +398,11 @@ impl Item<'_> {
 
     #[inline]
     pub fn as_reference(self) -> Option<u32> {
-        if let Self::Reference(index) = self { Some(index) } else { None }
+        if let Self::Reference(index) = self {
+            Some(index)
+        } else {
+            None
+        }
     }
 
     /// Whether two items that hold no others are the same value, in models of one release.
@@ -376,7 +416,9 @@ impl Item<'_> {
             }
             (Self::Text(a), Item::Text(b)) | (Self::Binary(a), Item::Binary(b)) => a == b,
             (Self::Literal(a, x), Item::Literal(b, y)) => (a, x) == (b, y),
-            (Self::Kept(Kept::Literal, a), Item::Kept(Kept::Literal, b)) => a.eq_ignore_ascii_case(b),
+            (Self::Kept(Kept::Literal, a), Item::Kept(Kept::Literal, b)) => {
+                a.eq_ignore_ascii_case(b)
+            }
             (Self::Kept(x, a), Item::Kept(y, b)) => a == b && (x == y || is_numeral(text(a))),
             _ => false,
         }
@@ -409,24 +451,35 @@ pub(crate) struct Entry<'t> {
 
 impl<'t> Entry<'t> {
     pub fn plain(item: Item<'t>) -> Self {
-        Self { item, annotation: None }
+        Self {
+            item,
+            annotation: None,
+        }
     }
 }
 
 impl<'t> From<Stored<'t>> for Entry<'t> {
     #[inline(always)]
     fn from(value: Stored<'t>) -> Self {
-        Self { item: value.item(), annotation: value.annotation() }
+        Self {
+            item: value.item(),
+            annotation: value.annotation(),
+        }
     }
 }
 
 impl<'t> Items<'t> {
-    pub const EMPTY: Self = Self { bytes: &[], count: 0, width: 0 };
+    pub const EMPTY: Self = Self {
+        bytes: &[],
+        count: 0,
+        width: 0,
+    };
 
     #[inline(always)]
     fn next_value(&mut self) -> Stored<'t> {
         let value = Stored(self.bytes);
-        (self.bytes, self.count) = (&self.bytes[value.size()..], self.count - 1);
+        self.bytes = &self.bytes[value.size()..];
+        self.count = self.count - 1;
         value
     }
 
@@ -438,11 +491,18 @@ impl<'t> Items<'t> {
         if self.width == 0 {
             return Some(self.next_value().into());
         }
-        let row = Self { bytes: self.bytes, count: self.width.min(self.count), width: 0 };
+        let row = Self {
+            bytes: self.bytes,
+            count: self.width.min(self.count),
+            width: 0,
+        };
         for _ in 0..row.count {
             self.next_value();
         }
-        Some(Entry { item: Item::List(row), annotation: None })
+        Some(Entry {
+            item: Item::List(row),
+            annotation: None,
+        })
     }
 
     /// The items with their annotations, for the writers.
@@ -476,7 +536,11 @@ impl<'t> Iterator for Items<'t> {
 
     #[inline]
     fn size_hint(&self) -> (usize, Option<usize>) {
-        let count = if self.width == 0 { self.count } else { self.count.div_ceil(self.width) } as usize;
+        let count = if self.width == 0 {
+            self.count
+        } else {
+            self.count.div_ceil(self.width)
+        } as usize;
         (count, Some(count))
     }
 }
@@ -501,11 +565,13 @@ impl<'t> Iterator for Record<'t> {
 impl<'t> Record<'t> {
     #[inline]
     pub fn get(mut self, position: usize) -> Stored<'t> {
-        self.find(|(key, _)| usize::from(*key) == position).map_or(Stored::UNSET, |(_, value)| value)
+        self.find(|(key, _)| usize::from(*key) == position)
+            .map_or(Stored::UNSET, |(_, value)| value)
     }
 
     pub fn attributes(self) -> impl Iterator<Item = (usize, Stored<'t>)> {
-        self.map(|(key, value)| (usize::from(key), value)).filter(|(key, _)| *key < MAX_ATTRIBUTES)
+        self.map(|(key, value)| (usize::from(key), value))
+            .filter(|(key, _)| *key < MAX_ATTRIBUTES)
     }
 
     /// The fields that are neither attributes nor the id: what was kept without being understood.

@@ -66,13 +66,19 @@ pub struct Typed<'m> {
 /// assert_eq!("31F".parse::<ifcxml::Binary>()?.bit_len(), 5);
 /// # Ok::<(), ifcxml::Error>(())
 /// ```
-#[derive(Debug, Clone, PartialEq, Eq, Hash, serde_with::SerializeDisplay, serde_with::DeserializeFromStr)]
+#[derive(
+    Debug, Clone, PartialEq, Eq, Hash, serde_with::SerializeDisplay, serde_with::DeserializeFromStr,
+)]
 pub struct Binary(String);
 
 impl Binary {
     /// The bits of these bytes.
     pub fn from_bytes(bytes: &[u8]) -> Self {
-        Self(bytes.iter().fold("0".to_owned(), |text, byte| text + &format!("{byte:02X}")))
+        Self(
+            bytes
+                .iter()
+                .fold("0".to_owned(), |text, byte| text + &format!("{byte:02X}")),
+        )
     }
 
     /// The bits as bytes, with zeros in front if they do not fill the first one.
@@ -94,7 +100,9 @@ pub(crate) fn bit_len(binary: &[u8]) -> usize {
 
 /// Whether the unused leading bits of an [`Item::Binary`] are zero, as they should be.
 pub(crate) fn has_clean_padding(binary: &[u8]) -> bool {
-    let first = binary.get(1).and_then(|digit| char::from(*digit).to_digit(16));
+    let first = binary
+        .get(1)
+        .and_then(|digit| char::from(*digit).to_digit(16));
     first.is_none_or(|digit| digit >> (4 - (binary[0] - b'0')) == 0)
 }
 
@@ -109,7 +117,10 @@ impl std::str::FromStr for Binary {
             "{} is no binary, which is a digit from 0 to 3 and then hexadecimal digits",
             Quoted(text)
         );
-        Err(crate::error::Error::new(crate::error::ErrorKind::Type, message))
+        Err(crate::error::Error::new(
+            crate::error::ErrorKind::Type,
+            message,
+        ))
     }
 }
 
@@ -148,12 +159,20 @@ impl<'m> Value<'m> {
 
     /// The value without the type that a select puts around it. The `as_` methods all look through that.
     pub fn untyped(&self) -> Self {
-        if let Self::Typed(typed) = self { typed.value() } else { self.clone() }
+        if let Self::Typed(typed) = self {
+            typed.value()
+        } else {
+            self.clone()
+        }
     }
 
     /// The string, or the literal of an enumeration.
     pub fn as_str(&self) -> Option<&'m str> {
-        if let Self::Text(text) | Self::Enumeration(text) = self.untyped() { Some(text) } else { None }
+        if let Self::Text(text) | Self::Enumeration(text) = self.untyped() {
+            Some(text)
+        } else {
+            None
+        }
     }
 
     /// The number, whole or not.
@@ -167,22 +186,38 @@ impl<'m> Value<'m> {
 
     /// The whole number.
     pub fn as_i64(&self) -> Option<i64> {
-        if let Self::Integer(number) = self.untyped() { Some(number) } else { None }
+        if let Self::Integer(number) = self.untyped() {
+            Some(number)
+        } else {
+            None
+        }
     }
 
     /// True or false; `None` for unknown too.
     pub fn as_bool(&self) -> Option<bool> {
-        if let Self::Boolean(value) = self.untyped() { Some(value) } else { None }
+        if let Self::Boolean(value) = self.untyped() {
+            Some(value)
+        } else {
+            None
+        }
     }
 
     /// The instance referred to.
     pub fn as_instance(&self) -> Option<Instance<'m>> {
-        if let Self::Instance(instance) = self { Some(*instance) } else { None }
+        if let Self::Instance(instance) = self {
+            Some(*instance)
+        } else {
+            None
+        }
     }
 
     /// The items of the list.
     pub fn as_list(&self) -> Option<List<'m>> {
-        if let Self::List(list) = self.untyped() { Some(list) } else { None }
+        if let Self::List(list) = self.untyped() {
+            Some(list)
+        } else {
+            None
+        }
     }
 }
 
@@ -232,7 +267,9 @@ impl fmt::Debug for List<'_> {
 
 impl fmt::Debug for Typed<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple(self.type_name()).field(&self.value()).finish()
+        f.debug_tuple(self.type_name())
+            .field(&self.value())
+            .finish()
     }
 }
 
@@ -252,7 +289,11 @@ impl fmt::Display for Value<'_> {
             Self::Typed(typed) => write!(f, "{}({})", typed.type_name(), typed.value()),
             Self::Dangling(id) => write!(f, "a reference to the missing {}", Quoted(id)),
             Self::List(list) => {
-                let shown: Vec<_> = list.clone().take(MOST_ITEMS).map(|item| item.to_string()).collect();
+                let shown: Vec<_> = list
+                    .clone()
+                    .take(MOST_ITEMS)
+                    .map(|item| item.to_string())
+                    .collect();
                 let rest = if list.len() > MOST_ITEMS {
                     format!(", … {} in all", list.len())
                 } else {

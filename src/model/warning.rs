@@ -208,10 +208,22 @@ impl Place {
     }
 
     /// A place in a model, for a writer. `attribute` may be empty.
-    pub(crate) fn in_attribute(instance: Instance<'_>, attribute: &'static str, what: &str) -> Self {
-        let detail =
-            format!("{what} in {attribute}{}{instance}", if attribute.is_empty() { "" } else { " of " });
-        Self { line: instance.line(), column: None, instance: Some(instance.id()), detail, attribute }
+    pub(crate) fn in_attribute(
+        instance: Instance<'_>,
+        attribute: &'static str,
+        what: &str,
+    ) -> Self {
+        let detail = format!(
+            "{what} in {attribute}{}{instance}",
+            if attribute.is_empty() { "" } else { " of " }
+        );
+        Self {
+            line: instance.line(),
+            column: None,
+            instance: Some(instance.id()),
+            detail,
+            attribute,
+        }
     }
 }
 
@@ -231,7 +243,9 @@ impl fmt::Display for Warning {
         if self.count > 1 {
             write!(f, " ({} times)", self.count)?;
         }
-        self.places().iter().try_for_each(|place| write!(f, "\n  {place}"))
+        self.places()
+            .iter()
+            .try_for_each(|place| write!(f, "\n  {place}"))
     }
 }
 
@@ -255,14 +269,25 @@ pub(crate) struct Warnings(pub Vec<Warning>);
 impl Warnings {
     /// Counts an occurrence, and returns its warning if the place is still wanted.
     fn count(&mut self, kind: WarningKind, count: usize) -> Option<&mut Warning> {
-        let at = self.0.binary_search_by_key(&kind, |warning| warning.kind).unwrap_or_else(|at| {
-            self.0.insert(at, Warning { kind, count: 0, places: Vec::new() });
-            at
-        });
+        let at = self
+            .0
+            .binary_search_by_key(&kind, |warning| warning.kind)
+            .unwrap_or_else(|at| {
+                self.0.insert(
+                    at,
+                    Warning {
+                        kind,
+                        count: 0,
+                        places: Vec::new(),
+                    },
+                );
+                at
+            });
         let warning = &mut self.0[at];
         warning.count += count;
-        let keeps_all =
-            kind.breaks_schema() || kind.lists_every_place() || kind.outcome() == Outcome::BeyondXsd;
+        let keeps_all = kind.breaks_schema()
+            || kind.lists_every_place()
+            || kind.outcome() == Outcome::BeyondXsd;
         (warning.places.len() < SHOWN || keeps_all).then_some(warning)
     }
 
@@ -279,7 +304,12 @@ impl Warnings {
     }
 
     pub fn append(&mut self, other: Self) {
-        for Warning { kind, count, mut places } in other.0 {
+        for Warning {
+            kind,
+            count,
+            mut places,
+        } in other.0
+        {
             if let Some(warning) = self.count(kind, count) {
                 warning.places.append(&mut places);
             }

@@ -30,7 +30,10 @@ const LEFT_OUT: &[(&str, &[&str])] = &[
             "IfcSoundProperties.SoundValues",
         ],
     ),
-    ("it is how a material is drawn", &["IfcMaterialDefinitionRepresentation.RepresentedMaterial"]),
+    (
+        "it is how a material is drawn",
+        &["IfcMaterialDefinitionRepresentation.RepresentedMaterial"],
+    ),
     (
         "it is the structure of a classification system, or classifies a constraint",
         &[
@@ -102,7 +105,10 @@ const LEFT_OUT: &[(&str, &[&str])] = &[
             "IfcWindowType.PartitioningType",
         ],
     ),
-    ("it names a branch of the schema, and no kind within an entity", &["IfcProxy.ProxyType"]),
+    (
+        "it names a branch of the schema, and no kind within an entity",
+        &["IfcProxy.ProxyType"],
+    ),
     (
         "it is no kind of space; IFC4 says it with the property IsExternal",
         &["IfcSpace.InteriorOrExteriorSpace"],
@@ -134,7 +140,9 @@ const DESTINATIONS: [&str; 20] = [
 ];
 
 fn is_a(tables: &Tables, entity: EntityId, name: &str) -> bool {
-    tables.find_entity(name).is_some_and(|supertype| tables.is_a(entity, supertype))
+    tables
+        .find_entity(name)
+        .is_some_and(|supertype| tables.is_a(entity, supertype))
 }
 
 fn declared_entities(tables: &Tables, ty: Ty) -> Vec<EntityId> {
@@ -148,18 +156,28 @@ fn declared_entities(tables: &Tables, ty: Ty) -> Vec<EntityId> {
 fn is_way(tables: &Tables, entity: EntityId, position: usize) -> bool {
     let attribute = tables.attribute(entity, position);
     let targets = declared_entities(tables, attribute.ty);
-    let may_be_product =
-        |target: &EntityId| tables.concrete(*target).any(|kind| is_a(tables, kind, "IfcProduct"));
+    let may_be_product = |target: &EntityId| {
+        tables
+            .concrete(*target)
+            .any(|kind| is_a(tables, kind, "IfcProduct"))
+    };
     let is_relating_end =
         Relation::of(tables, entity).is_some_and(|found| usize::from(found.relating) == position);
     let is_literal = matches!(attribute.ty.shape, Shape::Enumeration(_));
-    targets.iter().any(|target| DESTINATIONS.iter().any(|name| is_a(tables, *target, name)))
+    targets
+        .iter()
+        .any(|target| DESTINATIONS.iter().any(|name| is_a(tables, *target, name)))
         || is_relating_end && targets.iter().any(may_be_product)
-        || is_literal && is_a(tables, entity, "IfcObjectDefinition") && attribute.name != "PredefinedType"
+        || is_literal
+            && is_a(tables, entity, "IfcObjectDefinition")
+            && attribute.name != "PredefinedType"
 }
 
 fn concrete(release: Release) -> impl Iterator<Item = (&'static Tables, EntityId)> {
-    release.entities().filter(|entity| !entity.is_abstract()).map(move |entity| (release.tables(), entity.id))
+    release
+        .entities()
+        .filter(|entity| !entity.is_abstract())
+        .map(move |entity| (release.tables(), entity.id))
 }
 
 #[test]
@@ -167,28 +185,49 @@ fn every_way_in_the_schemas_is_followed_or_left_out_with_a_reason() {
     let mut not_followed = BTreeSet::new();
     for (tables, entity) in Release::ALL.iter().copied().flat_map(concrete) {
         for (position, attribute) in tables.attributes_of(entity).enumerate() {
-            let is_this =
-                |link: &links::Link| link.attribute == attribute.name && is_a(tables, entity, link.entity);
-            if !links::ALL.iter().copied().flatten().any(is_this) && is_way(tables, entity, position) {
-                not_followed.insert(format!("{}.{}", tables.entity(attribute.entity).name, attribute.name));
+            let is_this = |link: &links::Link| {
+                link.attribute == attribute.name && is_a(tables, entity, link.entity)
+            };
+            if !links::ALL.iter().copied().flatten().any(is_this)
+                && is_way(tables, entity, position)
+            {
+                not_followed.insert(format!(
+                    "{}.{}",
+                    tables.entity(attribute.entity).name,
+                    attribute.name
+                ));
             }
         }
     }
-    let left_out: BTreeSet<_> =
-        LEFT_OUT.iter().flat_map(|(_, ways)| *ways).map(|way| way.to_string()).collect();
-    assert_eq!(Vec::from_iter(not_followed.symmetric_difference(&left_out)), [""; 0]);
+    let left_out: BTreeSet<_> = LEFT_OUT
+        .iter()
+        .flat_map(|(_, ways)| *ways)
+        .map(|way| way.to_string())
+        .collect();
+    assert_eq!(
+        Vec::from_iter(not_followed.symmetric_difference(&left_out)),
+        [""; 0]
+    );
 }
 
 #[test]
 fn every_link_is_declared_by_its_entity_in_some_release() {
     for link in links::ALL.iter().copied().flatten() {
         let declares = |release: &Release| {
-            let mut attributes =
-                release.entity(link.entity).into_iter().flat_map(|entity| entity.attributes());
-            attributes
-                .any(|found| found.name() == link.attribute && found.declared_by().name() == link.entity)
+            let mut attributes = release
+                .entity(link.entity)
+                .into_iter()
+                .flat_map(|entity| entity.attributes());
+            attributes.any(|found| {
+                found.name() == link.attribute && found.declared_by().name() == link.entity
+            })
         };
-        assert!(Release::ALL.iter().any(declares), "{}.{}", link.entity, link.attribute);
+        assert!(
+            Release::ALL.iter().any(declares),
+            "{}.{}",
+            link.entity,
+            link.attribute
+        );
     }
 }
 
@@ -196,9 +235,15 @@ fn every_link_is_declared_by_its_entity_in_some_release() {
 fn every_relationship_has_both_its_ends() {
     for (tables, entity) in Release::ALL.iter().copied().flat_map(concrete) {
         let name = tables.entity(entity).name;
-        let is_relationship = is_a(tables, entity, "IfcRelationship") || name.ends_with("Relationship");
-        let has_both = Relation::of(tables, entity).is_some_and(|found| found.relating != found.related);
+        let is_relationship =
+            is_a(tables, entity, "IfcRelationship") || name.ends_with("Relationship");
+        let has_both =
+            Relation::of(tables, entity).is_some_and(|found| found.relating != found.related);
         // IFC2X3 forgot to make this one abstract. Only its subtypes have a relating end.
-        assert!(!is_relationship || has_both || name == "IfcRelAssociates", "{name} in {}", tables.release);
+        assert!(
+            !is_relationship || has_both || name == "IfcRelAssociates",
+            "{name} in {}",
+            tables.release
+        );
     }
 }

@@ -23,16 +23,25 @@ impl<'m> Instance<'m> {
     pub fn properties(self) -> Vec<Property<'m>> {
         // A part of an occurrence mirrors the same part of its type, and has that one's properties.
         let mirrored = self.relating(&Relations::of(self).mirroring).next();
-        let givers =
-            [mirrored.and_then(Self::type_object), self.type_object(), mirrored].into_iter().flatten();
-        let mut inherited = givers.fold(Vec::new(), |below, giver| overlay(below, giver.own_properties()));
+        let givers = [
+            mirrored.and_then(Self::type_object),
+            self.type_object(),
+            mirrored,
+        ]
+        .into_iter()
+        .flatten();
+        let mut inherited = givers.fold(Vec::new(), |below, giver| {
+            overlay(below, giver.own_properties())
+        });
         inherited.iter_mut().for_each(Property::mark_as_inherited);
         overlay(inherited, self.own_properties())
     }
 
     /// The last of its [`properties`](Self::properties) that has these names.
     pub fn property(self, set: &str, name: &str) -> Option<Property<'m>> {
-        self.properties().into_iter().rfind(|property| property.set_name() == set && property.name() == name)
+        self.properties()
+            .into_iter()
+            .rfind(|property| property.set_name() == set && property.name() == name)
     }
 
     /// Its own property sets and quantity sets, without its type's.
@@ -42,8 +51,14 @@ impl<'m> Instance<'m> {
 
     /// For a property set, the objects and types that have it as their own.
     pub(crate) fn holders(self) -> Vec<Self> {
-        let types = self.referrers().filter(|referrer| referrer.links(links::SETS_OF_TYPE).next().is_some());
-        without_repeats(types.chain(self.related(&Relations::of(self).properties)).collect())
+        let types = self
+            .referrers()
+            .filter(|referrer| referrer.links(links::SETS_OF_TYPE).next().is_some());
+        without_repeats(
+            types
+                .chain(self.related(&Relations::of(self).properties))
+                .collect(),
+        )
     }
 
     /// The second is IFC2X3's way to give one object other values than a shared set has, by that set.
@@ -63,9 +78,12 @@ impl<'m> Instance<'m> {
     fn profile_sets(self) -> impl Iterator<Item = Self> {
         let relations = Relations::of(self);
         let of_profiles = self.relating(&relations.profile).flat_map(|profile| {
-            profile.referrers().filter(|referrer| referrer.links(links::DESCRIBED).next().is_some())
+            profile
+                .referrers()
+                .filter(|referrer| referrer.links(links::DESCRIBED).next().is_some())
         });
-        self.relating(&relations.profile_properties).chain(of_profiles)
+        self.relating(&relations.profile_properties)
+            .chain(of_profiles)
     }
 
     fn own_properties(self) -> Vec<Property<'m>> {
@@ -73,14 +91,21 @@ impl<'m> Instance<'m> {
         sets.extend(self.profile_sets());
         let mut properties = Vec::new();
         for set in &sets {
-            members::add(*set, overrides.get(&set.index).map_or(&[], Vec::as_slice), self, &mut properties);
+            members::add(
+                *set,
+                overrides.get(&set.index).map_or(&[], Vec::as_slice),
+                self,
+                &mut properties,
+            );
         }
         drop_what_a_namesake_repeats(&mut properties);
         // These stand in no set, so their attribute serves as one.
         for (link, position) in self.links(links::DIRECT_QUANTITIES) {
             members::open(self.targets_at(position), |name, quantity| {
                 properties.push(match quantity.entity().name() {
-                    "IfcMeasureWithUnit" => Property::of_attribute(self, self, link.attribute, position),
+                    "IfcMeasureWithUnit" => {
+                        Property::of_attribute(self, self, link.attribute, position)
+                    }
                     _ => Property::new(self, self, link.attribute, name, quantity),
                 });
             });
@@ -97,7 +122,9 @@ fn by_set<'p, 'm>(properties: &'p [Property<'m>]) -> impl Iterator<Item = &'p [P
 /// what predefined sets repeat, as those of a double door are one for each leaf.
 fn drop_what_a_namesake_repeats(properties: &mut Vec<Property<'_>>) {
     let mut sets_by_name = HashMap::<&str, usize>::default();
-    for set in by_set(properties).filter(|set| !set[0].set_name().is_empty() && !set[0].is_attribute()) {
+    for set in
+        by_set(properties).filter(|set| !set[0].set_name().is_empty() && !set[0].is_attribute())
+    {
         *sets_by_name.entry(set[0].set_name()).or_default() += 1;
     }
     if sets_by_name.values().all(|count| *count == 1) {
@@ -106,7 +133,11 @@ fn drop_what_a_namesake_repeats(properties: &mut Vec<Property<'_>>) {
     let mut most_in_one_set = HashMap::<_, usize>::default();
     let mut kept = Vec::new();
     for set in by_set(properties) {
-        if set[0].is_attribute() || sets_by_name.get(set[0].set_name()).is_none_or(|count| *count == 1) {
+        if set[0].is_attribute()
+            || sets_by_name
+                .get(set[0].set_name())
+                .is_none_or(|count| *count == 1)
+        {
             kept.extend_from_slice(set);
             continue;
         }
@@ -130,7 +161,12 @@ fn identity<'p>(property: &'p Property<'_>) -> [Option<&'p str>; 4] {
     let predefined = property.is_attribute().then(|| property.property_set());
     let entity = predefined.map(|set| set.entity().name());
     let leaf = predefined.and_then(|set| set.text("PanelPosition"));
-    [Some(property.set_name()), Some(property.name()), entity, leaf]
+    [
+        Some(property.set_name()),
+        Some(property.name()),
+        entity,
+        leaf,
+    ]
 }
 
 /// Each of `above` stands where the first of `below` that it replaces stood.
@@ -160,7 +196,11 @@ fn overlay<'m>(mut below: Vec<Property<'m>>, above: Vec<Property<'m>>) -> Vec<Pr
         }
     }
     result.extend(
-        above.iter().zip(is_placed).filter(|(_, is_placed)| !is_placed).map(|(rest, _)| rest.clone()),
+        above
+            .iter()
+            .zip(is_placed)
+            .filter(|(_, is_placed)| !is_placed)
+            .map(|(rest, _)| rest.clone()),
     );
     result
 }

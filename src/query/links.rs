@@ -98,7 +98,10 @@ links! {
 
 impl<'m> Instance<'m> {
     /// Those of the links that this instance has, each with the position of its attribute.
-    pub(super) fn links(self, links: &'static [Link]) -> impl Iterator<Item = (&'static Link, usize)> {
+    pub(super) fn links(
+        self,
+        links: &'static [Link],
+    ) -> impl Iterator<Item = (&'static Link, usize)> {
         let tables = self.model.tables;
         let entity = self.entity_id();
         links.iter().filter_map(move |link| {
@@ -110,6 +113,8 @@ impl<'m> Instance<'m> {
 
     /// What it refers to through any of the links.
     pub(super) fn follow(self, links: &'static [Link]) -> Vec<Self> {
-        self.links(links).flat_map(|(_, position)| self.targets_at(position)).collect()
+        self.links(links)
+            .flat_map(|(_, position)| self.targets_at(position))
+            .collect()
     }
 }

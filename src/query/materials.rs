@@ -21,16 +21,23 @@ impl<'m> MaterialPart<'m> {
     pub fn material(self) -> Option<Instance<'m>> {
         let candidates =
             std::iter::once(self.definition).chain(self.definition.follow(links::MATERIAL_OF_PART));
-        candidates.into_iter().find(|found| found.entity().name() == "IfcMaterial")
+        candidates
+            .into_iter()
+            .find(|found| found.entity().name() == "IfcMaterial")
     }
 
     pub fn profile(self) -> Option<Instance<'m>> {
-        self.definition.follow(links::PROFILE_OF_PART).first().copied()
+        self.definition
+            .follow(links::PROFILE_OF_PART)
+            .first()
+            .copied()
     }
 
     /// All that can have properties or classifications for it.
     fn subjects(self) -> impl Iterator<Item = Instance<'m>> {
-        [Some(self.definition), self.material(), self.profile()].into_iter().flatten()
+        [Some(self.definition), self.material(), self.profile()]
+            .into_iter()
+            .flatten()
     }
 }
 
@@ -38,12 +45,23 @@ impl<'m> Instance<'m> {
     /// Each `IfcMaterial` that it is made of, with layer, profile and constituent sets opened.
     /// Its type's count only if it has none of its own.
     pub fn materials(self) -> Vec<Self> {
-        without_repeats(self.material_parts().1.into_iter().filter_map(MaterialPart::material).collect())
+        without_repeats(
+            self.material_parts()
+                .1
+                .into_iter()
+                .filter_map(MaterialPart::material)
+                .collect(),
+        )
     }
 
     /// Who has the materials, which is itself or else its type, and their parts in order.
     pub(crate) fn material_parts(self) -> (Self, Vec<MaterialPart<'m>>) {
-        let associated = |owner: Self| (owner, Vec::from_iter(owner.relating(&Relations::of(self).material)));
+        let associated = |owner: Self| {
+            (
+                owner,
+                Vec::from_iter(owner.relating(&Relations::of(self).material)),
+            )
+        };
         let (owner, definitions) = match associated(self) {
             (_, none)
                 if none.is_empty()
@@ -61,14 +79,23 @@ impl<'m> Instance<'m> {
         for definition in without_repeats(definitions.into_iter().flat_map(used).collect()) {
             let members = definition.follow(links::MATERIAL_PARTS);
             if members.is_empty() {
-                parts.push(MaterialPart { definition, set: None, position: None });
+                parts.push(MaterialPart {
+                    definition,
+                    set: None,
+                    position: None,
+                });
             }
             let is_ordered = definition.entity().name() != "IfcMaterialConstituentSet";
-            parts.extend(members.into_iter().zip(1..).map(|(member, position)| MaterialPart {
-                definition: member,
-                set: Some(definition),
-                position: is_ordered.then_some(position),
-            }));
+            parts.extend(
+                members
+                    .into_iter()
+                    .zip(1..)
+                    .map(|(member, position)| MaterialPart {
+                        definition: member,
+                        set: Some(definition),
+                        position: is_ordered.then_some(position),
+                    }),
+            );
         }
         (owner, parts)
     }
@@ -89,22 +116,40 @@ impl<'m> MaterialFacts<'m> {
             classifications: HashMap::default(),
             scopes: HashMap::default(),
         };
-        for set in links::DESCRIBED.iter().flat_map(|link| model.instances_of(link.entity)).flatten() {
+        for set in links::DESCRIBED
+            .iter()
+            .flat_map(|link| model.instances_of(link.entity))
+            .flatten()
+        {
             for described in set.follow(links::DESCRIBED) {
-                facts.property_sets.entry(described.index).or_default().push(set);
+                facts
+                    .property_sets
+                    .entry(described.index)
+                    .or_default()
+                    .push(set);
             }
         }
-        let relationships =
-            links::CLASSIFIED_RESOURCES.iter().flat_map(|link| model.instances_of(link.entity));
+        let relationships = links::CLASSIFIED_RESOURCES
+            .iter()
+            .flat_map(|link| model.instances_of(link.entity));
         for relationship in relationships.flatten() {
             let mut references = relationship.follow(links::RESOURCE_CLASSIFICATIONS);
-            references.retain(|reference| reference.entity().name().starts_with("IfcClassification"));
+            references
+                .retain(|reference| reference.entity().name().starts_with("IfcClassification"));
             for resource in relationship.follow(links::CLASSIFIED_RESOURCES) {
-                facts.classifications.entry(resource.index).or_default().extend(&references);
+                facts
+                    .classifications
+                    .entry(resource.index)
+                    .or_default()
+                    .extend(&references);
             }
         }
         if units.has_several_contexts() {
-            for object in model.instances_of("IfcObjectDefinition").into_iter().flatten() {
+            for object in model
+                .instances_of("IfcObjectDefinition")
+                .into_iter()
+                .flatten()
+            {
                 facts.add_scope_of(object, units);
             }
         }
@@ -117,7 +162,9 @@ impl<'m> MaterialFacts<'m> {
         let used_by = |user: Instance<'m>| {
             let parts = user.material_parts().1.into_iter();
             HashSet::from_iter(
-                parts.flat_map(|part| part.subjects().chain(part.set)).map(|subject| subject.index),
+                parts
+                    .flat_map(|part| part.subjects().chain(part.set))
+                    .map(|subject| subject.index),
             )
         };
         let used = used_by(object);
@@ -126,7 +173,12 @@ impl<'m> MaterialFacts<'m> {
         }
         let scope = units.scope(object, object);
         for subject in used.difference(&object.type_object().map(used_by).unwrap_or_default()) {
-            let sets = self.property_sets.get(subject).into_iter().flatten().map(|set| set.index);
+            let sets = self
+                .property_sets
+                .get(subject)
+                .into_iter()
+                .flatten()
+                .map(|set| set.index);
             sets.chain([*subject])
                 .for_each(|index| self.scopes.entry(index).or_insert(Scope::EMPTY).add(&scope));
         }
@@ -155,7 +207,11 @@ impl<'m> MaterialFacts<'m> {
             return Vec::new();
         }
         without_repeats(
-            part.subjects().filter_map(|subject| index.get(&subject.index)).flatten().copied().collect(),
+            part.subjects()
+                .filter_map(|subject| index.get(&subject.index))
+                .flatten()
+                .copied()
+                .collect(),
         )
     }
 }

@@ -13,12 +13,28 @@ const MOST_INSTANCES: usize = 1000;
 /// text counts; an entity with none shows its Name, or else all that it has.
 const SHOWN: [(&str, &[&str], &str); 16] = [
     ("IfcDateAndTime", &["DateComponent", "TimeComponent"], "T"),
-    ("IfcPerson", &["GivenName", "MiddleNames", "FamilyName"], " "),
+    (
+        "IfcPerson",
+        &["GivenName", "MiddleNames", "FamilyName"],
+        " ",
+    ),
     ("IfcPerson", &["Identification", "Id"], " "),
-    ("IfcPersonAndOrganization", &["ThePerson", "TheOrganization"], ", "),
+    (
+        "IfcPersonAndOrganization",
+        &["ThePerson", "TheOrganization"],
+        ", ",
+    ),
     (
         "IfcPostalAddress",
-        &["InternalLocation", "AddressLines", "PostalBox", "PostalCode", "Town", "Region", "Country"],
+        &[
+            "InternalLocation",
+            "AddressLines",
+            "PostalBox",
+            "PostalCode",
+            "Town",
+            "Region",
+            "Country",
+        ],
         ", ",
     ),
     (
@@ -34,9 +50,17 @@ const SHOWN: [(&str, &[&str], &str); 16] = [
         ", ",
     ),
     ("IfcAppliedValue", &["AppliedValue", "UnitBasis"], " per "),
-    ("IfcMeasureWithUnit", &["ValueComponent", "UnitComponent"], " "),
+    (
+        "IfcMeasureWithUnit",
+        &["ValueComponent", "UnitComponent"],
+        " ",
+    ),
     ("IfcExternalReference", &["Name"], ""),
-    ("IfcExternalReference", &["Identification", "ItemReference"], ""),
+    (
+        "IfcExternalReference",
+        &["Identification", "ItemReference"],
+        "",
+    ),
     ("IfcExternalReference", &["Location"], ""),
     ("IfcMaterialLayer", &["Name"], ""),
     ("IfcMaterialLayer", &["Material"], ""),
@@ -55,7 +79,10 @@ struct Walk {
 
 impl Walk {
     fn new() -> Self {
-        Self { depth: 0, instances: 0 }
+        Self {
+            depth: 0,
+            instances: 0,
+        }
     }
 
     /// `None` once a bound is reached.
@@ -73,19 +100,23 @@ impl Walk {
     fn meaning<'m>(&mut self, value: &Value<'m>, separator: &str) -> Cow<'m, str> {
         match value.untyped() {
             Value::Unset => "".into(),
-            Value::Text(text) | Value::Enumeration(text) | Value::NotUnderstood(text) => text.into(),
+            Value::Text(text) | Value::Enumeration(text) | Value::NotUnderstood(text) => {
+                text.into()
+            }
             Value::Real(number) => real_to_string(number).into(),
             Value::Binary(binary) => binary.to_string().into(),
             Value::List(items) => self.joined(items, separator).into(),
-            Value::Instance(instance) => {
-                self.enter(|walk| walk.instance(instance)).map_or("…".into(), Cow::from)
-            }
+            Value::Instance(instance) => self
+                .enter(|walk| walk.instance(instance))
+                .map_or("…".into(), Cow::from),
             other => other.to_string().into(),
         }
     }
 
     fn joined<'m>(&mut self, values: impl Iterator<Item = Value<'m>>, separator: &str) -> String {
-        let texts = values.map(|value| self.meaning(&value, separator)).filter(|text| !text.is_empty());
+        let texts = values
+            .map(|value| self.meaning(&value, separator))
+            .filter(|text| !text.is_empty());
         texts.collect::<Vec<_>>().join(separator)
     }
 
@@ -93,7 +124,9 @@ impl Walk {
         let special = match instance.entity().name() {
             "IfcCalendarDate" => date(instance),
             "IfcLocalTime" => time(instance),
-            "IfcMaterialLayer" if instance.name().is_none() && instance.targets("Material").is_empty() => {
+            "IfcMaterialLayer"
+                if instance.name().is_none() && instance.targets("Material").is_empty() =>
+            {
                 Some("no material".into())
             }
             name if name.contains("Unit") => units::symbol(instance),
@@ -102,14 +135,26 @@ impl Walk {
         let shown = || {
             let rows = SHOWN.iter().filter(|(entity, ..)| instance.is_a(entity));
             rows.map(|(_, names, separator)| {
-                self.joined(names.iter().filter_map(|name| instance.get(name)), separator)
+                self.joined(
+                    names.iter().filter_map(|name| instance.get(name)),
+                    separator,
+                )
             })
             .find(|text| !text.is_empty())
         };
-        let named = || instance.name().filter(|name| !name.is_empty()).map(String::from);
+        let named = || {
+            instance
+                .name()
+                .filter(|name| !name.is_empty())
+                .map(String::from)
+        };
         special.or_else(shown).or_else(named).unwrap_or_else(|| {
             let text = self.joined(essentials(instance).map(|(_, value)| value), ", ");
-            if text.is_empty() { instance.entity().name().into() } else { text }
+            if text.is_empty() {
+                instance.entity().name().into()
+            } else {
+                text
+            }
         })
     }
 
@@ -117,18 +162,31 @@ impl Walk {
         match value {
             Value::Text(text) | Value::NotUnderstood(text) => format!("{text:?}"),
             Value::Binary(binary) => binary.to_string(),
-            Value::Typed(typed) => format!("{}({})", typed.type_name(), self.content(&typed.value())),
+            Value::Typed(typed) => {
+                format!("{}({})", typed.type_name(), self.content(&typed.value()))
+            }
             Value::List(items) => {
-                format!("({})", items.clone().map(|item| self.content(&item)).collect::<Vec<_>>().join(", "))
+                format!(
+                    "({})",
+                    items
+                        .clone()
+                        .map(|item| self.content(&item))
+                        .collect::<Vec<_>>()
+                        .join(", ")
+                )
             }
             Value::Instance(instance) => {
                 let attributes = self.enter(|walk| {
-                    let each =
-                        essentials(*instance).map(|(name, value)| format!("{name}={}", walk.content(&value)));
+                    let each = essentials(*instance)
+                        .map(|(name, value)| format!("{name}={}", walk.content(&value)));
                     each.collect::<Vec<_>>().join(", ")
                 });
                 // What is too large to spell out is equal only to itself.
-                format!("{}({})", instance.entity().name(), attributes.unwrap_or(instance.index.to_string()))
+                format!(
+                    "{}({})",
+                    instance.entity().name(),
+                    attributes.unwrap_or(instance.index.to_string())
+                )
             }
             other => other.to_string(),
         }
@@ -136,7 +194,9 @@ impl Walk {
 }
 
 fn essentials(instance: Instance<'_>) -> impl Iterator<Item = (&'static str, Value<'_>)> {
-    let named = instance.attributes().map(|(attribute, value)| (attribute.name(), value));
+    let named = instance
+        .attributes()
+        .map(|(attribute, value)| (attribute.name(), value));
     named.filter(|(name, value)| !value.is_unset() && !INCIDENTAL.contains(name))
 }
 
@@ -159,13 +219,24 @@ fn time(time: Instance<'_>) -> Option<String> {
     let zone = time.targets("Zone").first().and_then(|zone| {
         // Whole numbers as reals, which cannot overflow whatever the file says.
         let number = |instance, name| integer(instance, name).unwrap_or(0) as f64;
-        let sign = if zone.text("Sense")? == "BEHIND" { -1.0 } else { 1.0 };
+        let sign = if zone.text("Sense")? == "BEHIND" {
+            -1.0
+        } else {
+            1.0
+        };
         let standard = sign * (60.0 * number(*zone, "HourOffset") + number(*zone, "MinuteOffset"));
         let minutes = standard + 60.0 * number(time, "DaylightSavingOffset");
         let sign = if minutes < 0.0 { '-' } else { '+' };
-        Some(format!("{sign}{:02}:{:02}", (minutes.abs() / 60.0).floor(), minutes.abs() % 60.0))
+        Some(format!(
+            "{sign}{:02}:{:02}",
+            (minutes.abs() / 60.0).floor(),
+            minutes.abs() % 60.0
+        ))
     });
-    Some(format!("{hour:02}:{minute:02}:{padding}{second}{}", zone.unwrap_or_default()))
+    Some(format!(
+        "{hour:02}:{minute:02}:{padding}{second}{}",
+        zone.unwrap_or_default()
+    ))
 }
 
 impl<'m> Value<'m> {

@@ -11,8 +11,15 @@ const MAX_NESTING: usize = 16;
 const MOST_REOPENINGS: usize = 1000;
 
 /// The attributes of a predefined set that name it or tie it to its owner, and are no properties.
-const NOT_PROPERTIES: [&str; 7] =
-    ["GlobalId", "OwnerHistory", "Name", "Description", "Material", "ProfileName", "ProfileDefinition"];
+const NOT_PROPERTIES: [&str; 7] = [
+    "GlobalId",
+    "OwnerHistory",
+    "Name",
+    "Description",
+    "Material",
+    "ProfileName",
+    "ProfileDefinition",
+];
 
 /// `None` for a simple property, and for a predefined set, whose attributes are its properties.
 fn members_of(holder: Instance<'_>) -> Option<Vec<Instance<'_>>> {
@@ -20,7 +27,10 @@ fn members_of(holder: Instance<'_>) -> Option<Vec<Instance<'_>>> {
     if holder.entity().name() == "IfcPropertySingleValue" {
         return None;
     }
-    holder.links(links::MEMBERS).next().map(|(_, position)| holder.targets_at(position))
+    holder
+        .links(links::MEMBERS)
+        .next()
+        .map(|(_, position)| holder.targets_at(position))
 }
 
 /// Adds the properties of `set`. Each of `overrides` takes the place of the members of its name.
@@ -37,7 +47,10 @@ pub(super) fn add<'m>(
     let mut members = members_of(set).unwrap_or_else(|| {
         for (position, (attribute, value)) in set.attributes().enumerate() {
             let name = attribute.name();
-            if !value.is_unset() && !NOT_PROPERTIES.contains(&name) && !overridden.contains(&Some(name)) {
+            if !value.is_unset()
+                && !NOT_PROPERTIES.contains(&name)
+                && !overridden.contains(&Some(name))
+            {
                 out.push(Property::of_attribute(owner, set, set_name, position));
             }
         }
@@ -47,11 +60,16 @@ pub(super) fn add<'m>(
         members.retain(|member| !overridden.contains(&member.name()));
         members.extend(overrides);
     }
-    open(members, |name, member| out.push(Property::new(owner, set, set_name, name, member)));
+    open(members, |name, member| {
+        out.push(Property::new(owner, set, set_name, name, member))
+    });
 }
 
 /// Visits each simple property or quantity with its whole name, such as `Outer.Inner`.
-pub(super) fn open<'m>(members: Vec<Instance<'m>>, mut visit: impl FnMut(Cow<'m, str>, Instance<'m>)) {
+pub(super) fn open<'m>(
+    members: Vec<Instance<'m>>,
+    mut visit: impl FnMut(Cow<'m, str>, Instance<'m>),
+) {
     let mut path = vec![(None, String::new(), members.into_iter())];
     let mut opened = HashSet::default();
     let mut reopenings = 0;
@@ -61,12 +79,17 @@ pub(super) fn open<'m>(members: Vec<Instance<'m>>, mut visit: impl FnMut(Cow<'m,
             continue;
         };
         let name = member.name().unwrap_or_default();
-        let name = if prefix.is_empty() { Cow::from(name) } else { format!("{prefix}{name}").into() };
+        let name = if prefix.is_empty() {
+            Cow::from(name)
+        } else {
+            format!("{prefix}{name}").into()
+        };
         let may_open = |inner: &Vec<_>| {
             let is_reopened = !opened.insert(member.index);
             reopenings += usize::from(is_reopened);
             let is_cycle = path.iter().any(|(holder, ..)| *holder == Some(member));
-            let is_runaway = path.len() == MAX_NESTING || is_reopened && reopenings > MOST_REOPENINGS;
+            let is_runaway =
+                path.len() == MAX_NESTING || is_reopened && reopenings > MOST_REOPENINGS;
             !inner.is_empty() && !is_cycle && !is_runaway
         };
         match members_of(member).filter(may_open) {

@@ -39,35 +39,46 @@ impl<'m> Instance<'m> {
     /// whole or host.
     pub fn container(self) -> Option<Self> {
         let containment = &Relations::of(self).containment;
-        self.ancestors().find_map(|element| element.relating(containment).next())
+        self.ancestors()
+            .find_map(|element| element.relating(containment).next())
     }
 
     /// The building storey that it is on, however deeply it is contained.
     pub fn storey(self) -> Option<Self> {
         let storey = Relations::of(self).storey;
-        self.ancestors().skip(1).find(|ancestor| ancestor.entity_id() == storey)
+        self.ancestors()
+            .skip(1)
+            .find(|ancestor| ancestor.entity_id() == storey)
     }
 
     /// What it is a part of, or nested in.
     pub fn whole(self) -> Option<Self> {
         let relations = Relations::of(self);
-        self.relating(&relations.aggregation).chain(self.relating(&relations.nesting)).next()
+        self.relating(&relations.aggregation)
+            .chain(self.relating(&relations.nesting))
+            .next()
     }
 
     /// Its parts: what it aggregates, and what it nests apart from ports.
     pub fn parts(self) -> Vec<Self> {
         let relations = Relations::of(self);
-        let nested = self.related(&relations.nesting).filter(|part| !part.is_of(relations.port));
+        let nested = self
+            .related(&relations.nesting)
+            .filter(|part| !part.is_of(relations.port));
         self.related(&relations.aggregation).chain(nested).collect()
     }
 
     /// Its ports, whether nested as in IFC4 or connected as in IFC2X3.
     pub fn ports(self) -> Vec<Self> {
         let relations = Relations::of(self);
-        let mut ports: Vec<_> =
-            self.related(&relations.nesting).filter(|port| port.is_of(relations.port)).collect();
-        let connected: Vec<_> =
-            self.relating(&relations.port_connection).filter(|port| !ports.contains(port)).collect();
+        let mut ports: Vec<_> = self
+            .related(&relations.nesting)
+            .filter(|port| port.is_of(relations.port))
+            .collect();
+        let connected: Vec<_> = self
+            .relating(&relations.port_connection)
+            .filter(|port| !ports.contains(port))
+            .collect();
         ports.extend(connected);
         ports
     }
@@ -77,20 +88,31 @@ impl<'m> Instance<'m> {
         let association = &Relations::of(self).classification;
         let system = |reference: Self| {
             let source = |step: &Self| step.follow(links::CLASSIFICATION_SOURCE).first().copied();
-            std::iter::successors(Some(reference), source).take(MOST_STEPS).last()
+            std::iter::successors(Some(reference), source)
+                .take(MOST_STEPS)
+                .last()
         };
         let mut found: Vec<_> = self.relating(association).collect();
         let systems: Vec<_> = found.iter().map(|reference| system(*reference)).collect();
-        let inherited = self.type_object().into_iter().flat_map(|owner| owner.relating(association));
+        let inherited = self
+            .type_object()
+            .into_iter()
+            .flat_map(|owner| owner.relating(association));
         found.extend(inherited.filter(|reference| !systems.contains(&system(*reference))));
         without_repeats(found)
     }
 
     /// For a classification reference, its code. IFC2X3's notation has one for each facet.
     pub(crate) fn codes(self) -> Vec<&'m str> {
-        let facets = self.follow(links::FACETS).into_iter().filter_map(|facet| facet.text("NotationValue"));
+        let facets = self
+            .follow(links::FACETS)
+            .into_iter()
+            .filter_map(|facet| facet.text("NotationValue"));
         let names = ["Identification", "ItemReference", "Name", "Location"];
-        let own = names.into_iter().filter_map(|name| self.text(name)).find(|code| !code.is_empty());
+        let own = names
+            .into_iter()
+            .filter_map(|name| self.text(name))
+            .find(|code| !code.is_empty());
         facets.chain(own).collect()
     }
 
@@ -114,12 +136,18 @@ impl<'m> Instance<'m> {
         let stated = |owner: Self| match literal(owner)? {
             "USERDEFINED" => {
                 let names = USERS_NAMES.into_iter().filter_map(|name| owner.text(name));
-                names.chain(self.text("ObjectType")).find(|name| !name.is_empty()).or(Some("USERDEFINED"))
+                names
+                    .chain(self.text("ObjectType"))
+                    .find(|name| !name.is_empty())
+                    .or(Some("USERDEFINED"))
             }
             literal => Some(literal),
         };
         let of_type = self.type_object().and_then(stated);
-        of_type.filter(|literal| *literal != "NOTDEFINED").or_else(|| stated(self)).or(of_type)
+        of_type
+            .filter(|literal| *literal != "NOTDEFINED")
+            .or_else(|| stated(self))
+            .or(of_type)
     }
 
     /// What holds it. A stated container is the last word; without one, every whole and host is tried.
@@ -128,7 +156,9 @@ impl<'m> Instance<'m> {
         if let Some(container) = self.relating(&relations.containment).next() {
             return vec![container];
         }
-        let wholes = self.relating(&relations.aggregation).chain(self.relating(&relations.nesting));
+        let wholes = self
+            .relating(&relations.aggregation)
+            .chain(self.relating(&relations.nesting));
         wholes
             .chain(self.relating(&relations.hosting))
             .chain(self.related(&relations.port_connection))
@@ -141,7 +171,11 @@ impl<'m> Instance<'m> {
         let mut seen = Vec::<Self>::new();
         let next = move || {
             // Only now, as most callers stop at the first or second.
-            pending.extend(seen.last().into_iter().flat_map(|last| last.parents().into_iter().rev()));
+            pending.extend(
+                seen.last()
+                    .into_iter()
+                    .flat_map(|last| last.parents().into_iter().rev()),
+            );
             let next = std::iter::from_fn(|| pending.pop()).find(|next| !seen.contains(next))?;
             seen.push(next);
             Some(next)

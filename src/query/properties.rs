@@ -54,7 +54,15 @@ impl<'m> Property<'m> {
         name: Cow<'m, str>,
         instance: Instance<'m>,
     ) -> Self {
-        Self { owner, set, set_name, name, instance, position: None, is_from_type: false }
+        Self {
+            owner,
+            set,
+            set_name,
+            name,
+            instance,
+            position: None,
+            is_from_type: false,
+        }
     }
 
     pub(super) fn of_attribute(
@@ -64,7 +72,10 @@ impl<'m> Property<'m> {
         position: usize,
     ) -> Self {
         let name = set.model.tables.attribute(set.entity_id(), position).name;
-        Self { position: Some(position), ..Self::new(owner, set, set_name, name.into(), set) }
+        Self {
+            position: Some(position),
+            ..Self::new(owner, set, set_name, name.into(), set)
+        }
     }
 
     pub(super) fn mark_as_inherited(&mut self) {
@@ -81,13 +92,22 @@ impl<'m> Property<'m> {
 
     /// Its value in full, with its type and unit. Two properties with the same text are equal.
     pub(crate) fn content(&self) -> String {
-        self.position.map_or(Value::Instance(self.instance), |position| self.set.value(position)).content()
+        self.position
+            .map_or(Value::Instance(self.instance), |position| {
+                self.set.value(position)
+            })
+            .content()
     }
 
     /// The unit that it names itself, if it does; of a table, that of the defined values.
     pub(crate) fn own_unit(&self) -> Option<Value<'m>> {
         let given = |holder: Instance<'m>, name| holder.get(name).filter(|unit| !unit.is_unset());
-        let of_enumeration = || given(self.instance.get("EnumerationReference")?.as_instance()?, "Unit");
+        let of_enumeration = || {
+            given(
+                self.instance.get("EnumerationReference")?.as_instance()?,
+                "Unit",
+            )
+        };
         match self.instance.get("Unit") {
             Some(unit) => Some(unit).filter(|unit| !unit.is_unset()),
             None => given(self.instance, "DefinedUnit").or_else(of_enumeration),
@@ -130,16 +150,19 @@ impl<'m> Property<'m> {
         let many = |name| one(name).as_list().into_iter().flatten().collect();
         match (self.value_position(), instance.entity().name()) {
             (Some(position), _) => PropertyValue::Single(instance.value(position)),
-            (_, "IfcPropertyEnumeratedValue") => PropertyValue::Enumerated(many("EnumerationValues")),
+            (_, "IfcPropertyEnumeratedValue") => {
+                PropertyValue::Enumerated(many("EnumerationValues"))
+            }
             (_, "IfcPropertyListValue") => PropertyValue::List(many("ListValues")),
             (_, "IfcPropertyBoundedValue") => PropertyValue::Bounded {
                 lower: one("LowerBoundValue"),
                 upper: one("UpperBoundValue"),
                 set_point: one("SetPointValue"),
             },
-            (_, "IfcPropertyTableValue") => {
-                PropertyValue::Table { defining: many("DefiningValues"), defined: many("DefinedValues") }
-            }
+            (_, "IfcPropertyTableValue") => PropertyValue::Table {
+                defining: many("DefiningValues"),
+                defined: many("DefinedValues"),
+            },
             _ => PropertyValue::Single(Value::Unset),
         }
     }
@@ -148,7 +171,9 @@ impl<'m> Property<'m> {
     pub(crate) fn value_position(&self) -> Option<usize> {
         self.position.or(match self.instance.entity().name() {
             "IfcPropertySingleValue" => Some(2),
-            name if name == "IfcPropertyReferenceValue" || name.starts_with("IfcQuantity") => Some(3),
+            name if name == "IfcPropertyReferenceValue" || name.starts_with("IfcQuantity") => {
+                Some(3)
+            }
             _ => None,
         })
     }
@@ -157,14 +182,24 @@ impl<'m> Property<'m> {
 impl fmt::Display for Property<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         use crate::text::Printable;
-        write!(f, "{}.{} = {}", Printable(self.set_name), Printable(&self.name), self.value())
+        write!(
+            f,
+            "{}.{} = {}",
+            Printable(self.set_name),
+            Printable(&self.name),
+            self.value()
+        )
     }
 }
 
 impl fmt::Display for PropertyValue<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let joined = |values: &[Value<'_>]| {
-            values.iter().map(|value| value.untyped().to_string()).collect::<Vec<_>>().join(", ")
+            values
+                .iter()
+                .map(|value| value.untyped().to_string())
+                .collect::<Vec<_>>()
+                .join(", ")
         };
         match self {
             Self::Single(value @ Value::Instance(target)) if target.name().is_none() => {
@@ -172,11 +207,25 @@ impl fmt::Display for PropertyValue<'_> {
             }
             Self::Single(value) => value.untyped().fmt(f),
             Self::Enumerated(values) | Self::List(values) => f.write_str(&joined(values)),
-            Self::Bounded { lower, upper, set_point } if set_point.is_unset() => {
+            Self::Bounded {
+                lower,
+                upper,
+                set_point,
+            } if set_point.is_unset() => {
                 write!(f, "{} to {}", lower.untyped(), upper.untyped())
             }
-            Self::Bounded { lower, upper, set_point } => {
-                write!(f, "{} to {}, set at {}", lower.untyped(), upper.untyped(), set_point.untyped())
+            Self::Bounded {
+                lower,
+                upper,
+                set_point,
+            } => {
+                write!(
+                    f,
+                    "{} to {}, set at {}",
+                    lower.untyped(),
+                    upper.untyped(),
+                    set_point.untyped()
+                )
             }
             Self::Table { defining, defined } => {
                 write!(f, "({}) gives ({})", joined(defining), joined(defined))

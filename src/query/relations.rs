@@ -16,31 +16,62 @@ pub(crate) struct Relation {
 
 /// The relationships whose ends are not called `Relating…` and `Related…`, with those two in that order.
 const IRREGULAR_ENDS: [(&str, [&str; 2]); 9] = [
-    ("IfcAppliedValueRelationship", ["ComponentOfTotal", "Components"]),
+    (
+        "IfcAppliedValueRelationship",
+        ["ComponentOfTotal", "Components"],
+    ),
     ("IfcApprovalActorRelationship", ["Approval", "Actor"]),
-    ("IfcApprovalPropertyRelationship", ["Approval", "ApprovedProperties"]),
-    ("IfcConstraintClassificationRelationship", ["ClassifiedConstraint", "RelatedClassifications"]),
-    ("IfcMaterialClassificationRelationship", ["MaterialClassifications", "ClassifiedMaterial"]),
-    ("IfcPropertyDependencyRelationship", ["DependingProperty", "DependantProperty"]),
-    ("IfcReferencesValueDocument", ["ReferencedDocument", "ReferencingValues"]),
+    (
+        "IfcApprovalPropertyRelationship",
+        ["Approval", "ApprovedProperties"],
+    ),
+    (
+        "IfcConstraintClassificationRelationship",
+        ["ClassifiedConstraint", "RelatedClassifications"],
+    ),
+    (
+        "IfcMaterialClassificationRelationship",
+        ["MaterialClassifications", "ClassifiedMaterial"],
+    ),
+    (
+        "IfcPropertyDependencyRelationship",
+        ["DependingProperty", "DependantProperty"],
+    ),
+    (
+        "IfcReferencesValueDocument",
+        ["ReferencedDocument", "ReferencingValues"],
+    ),
     ("IfcRelCoversSpaces", ["RelatedSpace", "RelatedCoverings"]),
-    ("IfcTimeSeriesReferenceRelationship", ["TimeSeriesReferences", "ReferencedTimeSeries"]),
+    (
+        "IfcTimeSeriesReferenceRelationship",
+        ["TimeSeriesReferences", "ReferencedTimeSeries"],
+    ),
 ];
 
 impl Relation {
     /// `None` if the entity is no relationship, or an abstract one that lacks an end.
     pub fn of(tables: &Tables, entity: EntityId) -> Option<Self> {
         let starting = |prefix| {
-            tables
-                .attributes_of(entity)
-                .position(|row| row.name.starts_with(prefix) && !tables.leaf(row.ty).shape.is_scalar())
+            tables.attributes_of(entity).position(|row| {
+                row.name.starts_with(prefix) && !tables.leaf(row.ty).shape.is_scalar()
+            })
         };
         let irregular = || {
-            let (_, ends) = IRREGULAR_ENDS.iter().find(|(name, _)| *name == tables.entity(entity).name)?;
-            tables.attribute_position(entity, ends[0]).zip(tables.attribute_position(entity, ends[1]))
+            let (_, ends) = IRREGULAR_ENDS
+                .iter()
+                .find(|(name, _)| *name == tables.entity(entity).name)?;
+            tables
+                .attribute_position(entity, ends[0])
+                .zip(tables.attribute_position(entity, ends[1]))
         };
-        let (relating, related) = starting("Relating").zip(starting("Related")).or_else(irregular)?;
-        Some(Self { entity, relating: relating as u8, related: related as u8 })
+        let (relating, related) = starting("Relating")
+            .zip(starting("Related"))
+            .or_else(irregular)?;
+        Some(Self {
+            entity,
+            relating: relating as u8,
+            related: related as u8,
+        })
     }
 }
 
@@ -74,7 +105,10 @@ impl Relations {
     fn new(tables: &Tables) -> Self {
         let relation = |link: &Link| {
             let relation = Relation::of(tables, tables.find_entity(link.entity)?)?;
-            (tables.attribute(relation.entity, relation.relating.into()).name == link.attribute)
+            (tables
+                .attribute(relation.entity, relation.relating.into())
+                .name
+                == link.attribute)
                 .then_some(relation)
         };
         let all = |links: &[Link]| links.iter().filter_map(relation).collect::<Vec<_>>();
@@ -93,7 +127,9 @@ impl Relations {
             material: all(links::MATERIAL_ASSOCIATION),
             classification: all(links::CLASSIFICATION),
             port: tables.find_entity("IfcPort").unwrap_or(EntityId::NONE),
-            storey: tables.find_entity("IfcBuildingStorey").unwrap_or(EntityId::NONE),
+            storey: tables
+                .find_entity("IfcBuildingStorey")
+                .unwrap_or(EntityId::NONE),
         }
     }
 }
@@ -101,16 +137,16 @@ impl Relations {
 impl<'m> Instance<'m> {
     /// The relating end of each relationship that has this instance at its related end.
     pub(super) fn relating(self, relations: &'static [Relation]) -> impl Iterator<Item = Self> {
-        relations
-            .iter()
-            .flat_map(move |relation| self.across(relation.entity, relation.related, relation.relating))
+        relations.iter().flat_map(move |relation| {
+            self.across(relation.entity, relation.related, relation.relating)
+        })
     }
 
     /// The other way round.
     pub(super) fn related(self, relations: &'static [Relation]) -> impl Iterator<Item = Self> {
-        relations
-            .iter()
-            .flat_map(move |relation| self.across(relation.entity, relation.relating, relation.related))
+        relations.iter().flat_map(move |relation| {
+            self.across(relation.entity, relation.relating, relation.related)
+        })
     }
 
     /// The relationships themselves that have this instance at their related end, each with its relating end.
@@ -119,7 +155,9 @@ impl<'m> Instance<'m> {
         relations: &'static [Relation],
     ) -> impl Iterator<Item = (Self, Vec<Self>)> {
         relations.iter().flat_map(move |relation| {
-            let found = self.model.pointing_at(self.index, relation.entity, relation.related);
+            let found = self
+                .model
+                .pointing_at(self.index, relation.entity, relation.related);
             found
                 .map(move |index| self.model.at(index))
                 .map(|found| (found, found.targets_at(relation.relating.into())))
@@ -138,7 +176,10 @@ impl<'m> Instance<'m> {
 
     /// The instances that an attribute refers to, at any depth; none if there is no such attribute.
     pub(crate) fn targets(self, attribute: &str) -> Vec<Self> {
-        let position = self.model.tables.attribute_position(self.entity_id(), attribute);
+        let position = self
+            .model
+            .tables
+            .attribute_position(self.entity_id(), attribute);
         position.map_or_else(Vec::new, |position| self.targets_at(position))
     }
 
@@ -147,7 +188,9 @@ impl<'m> Instance<'m> {
         self.model
             .store
             .value(self.index, position)
-            .each_reference(|item| targets.extend(item.as_reference().map(|index| self.model.at(index))));
+            .each_reference(|item| {
+                targets.extend(item.as_reference().map(|index| self.model.at(index)))
+            });
         targets
     }
 }

@@ -29,12 +29,17 @@ pub struct Inverse {
 impl Release {
     /// The entity of this name, in any letter case.
     pub fn entity(self, name: &str) -> Option<Entity> {
-        self.tables().find_entity(name).map(|id| Entity { release: self, id })
+        self.tables()
+            .find_entity(name)
+            .map(|id| Entity { release: self, id })
     }
 
     /// The name as the releases that have such an entity spell it.
     pub(crate) fn spell_entity(name: &str) -> &str {
-        Self::ALL.iter().find_map(|release| release.entity(name)).map_or(name, |entity| entity.name())
+        Self::ALL
+            .iter()
+            .find_map(|release| release.entity(name))
+            .map_or(name, |entity| entity.name())
     }
 
     /// Every entity, each before its subtypes.
@@ -72,17 +77,28 @@ impl Entity {
     /// Whether this is the entity of that name or one of its subtypes.
     pub fn is_a(self, name: &str) -> bool {
         let tables = self.release.tables();
-        tables.lineage(self.id).any(|id| tables.entity(id).name.eq_ignore_ascii_case(name))
+        tables
+            .lineage(self.id)
+            .any(|id| tables.entity(id).name.eq_ignore_ascii_case(name))
     }
 
     /// The supertypes, nearest first.
     pub fn supertypes(self) -> impl Iterator<Item = Self> {
-        self.release.tables().lineage(self.id).skip(1).map(move |id| self.other(id))
+        self.release
+            .tables()
+            .lineage(self.id)
+            .skip(1)
+            .map(move |id| self.other(id))
     }
 
     /// The direct subtypes.
     pub fn subtypes(self) -> impl Iterator<Item = Self> {
-        let below = self.release.tables().subtree(self.id).skip(1).map(move |id| self.other(id));
+        let below = self
+            .release
+            .tables()
+            .subtree(self.id)
+            .skip(1)
+            .map(move |id| self.other(id));
         below.filter(move |entity| {
             entity.row().supertype == self.id && self.release.entity(entity.name()).is_some()
         })
@@ -90,18 +106,27 @@ impl Entity {
 
     /// The explicit attributes in the order of STEP's parameters, inherited ones first.
     pub fn attributes(self) -> impl ExactSizeIterator<Item = Attribute> {
-        (0..self.row().attributes.len()).map(move |position| Attribute { entity: self, position })
+        (0..self.row().attributes.len()).map(move |position| Attribute {
+            entity: self,
+            position,
+        })
     }
 
     /// The inverse attributes, inherited ones first.
     pub fn inverses(self) -> impl ExactSizeIterator<Item = Inverse> {
-        (0..self.row().inverses.len()).map(move |position| Inverse { entity: self, position })
+        (0..self.row().inverses.len()).map(move |position| Inverse {
+            entity: self,
+            position,
+        })
     }
 }
 
 impl Attribute {
     fn row(self) -> &'static AttributeRow {
-        self.entity.release.tables().attribute(self.entity.id, self.position)
+        self.entity
+            .release
+            .tables()
+            .attribute(self.entity.id, self.position)
     }
 
     /// The name as the standard spells it.
@@ -126,13 +151,19 @@ impl Attribute {
 
     /// The declared type.
     pub fn value_type(self) -> Type {
-        Type { release: self.entity.release, ty: self.row().ty }
+        Type {
+            release: self.entity.release,
+            ty: self.row().ty,
+        }
     }
 }
 
 impl Inverse {
     fn row(self) -> &'static InverseRow {
-        self.entity.release.tables().inverse(self.entity.id, self.position)
+        self.entity
+            .release
+            .tables()
+            .inverse(self.entity.id, self.position)
     }
 
     /// The name as the standard spells it.
@@ -152,7 +183,10 @@ impl Inverse {
 
     /// The attribute of [`source`](Self::source) that points back.
     pub fn attribute(self) -> Attribute {
-        Attribute { entity: self.source(), position: self.row().position.into() }
+        Attribute {
+            entity: self.source(),
+            position: self.row().position.into(),
+        }
     }
 
     /// The fewest members allowed.

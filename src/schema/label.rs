@@ -21,7 +21,10 @@ impl Label {
 
     /// In any letter case.
     pub fn find(name: &str) -> Option<Self> {
-        Release::ALL.iter().map(|release| Self::of(*release)).find(|label| label.0.eq_ignore_ascii_case(name))
+        Release::ALL
+            .iter()
+            .map(|release| Self::of(*release))
+            .find(|label| label.0.eq_ignore_ascii_case(name))
     }
 
     pub fn name(self) -> &'static str {
@@ -30,13 +33,16 @@ impl Label {
 
     /// The release that it means unless the content says otherwise: the last one published under it.
     pub fn usual_release(self) -> Release {
-        let last = Release::ALL.iter().rfind(|release| Self::of(**release) == self);
+        let last = Release::ALL
+            .iter()
+            .rfind(|release| Self::of(**release) == self);
         last.copied().unwrap_or(Release::Ifc4)
     }
 
     /// Whether files of this release bear the label.
     pub fn covers(self, release: Release) -> bool {
-        Self::of(release) == self || self.covers_later_editions() && release.is_akin_to(Release::Ifc4x3)
+        Self::of(release) == self
+            || self.covers_later_editions() && release.is_akin_to(Release::Ifc4x3)
     }
 
     pub fn covers_later_editions(self) -> bool {

@@ -46,8 +46,18 @@ use Release::*;
 
 impl Release {
     /// Every release, oldest first.
-    pub const ALL: &'static [Self] =
-        &[Ifc2x3, Ifc4Final, Ifc4Add1, Ifc4, Ifc4x1, Ifc4x2, Ifc4x3Final, Ifc4x3Tc1, Ifc4x3Add1, Ifc4x3];
+    pub const ALL: &'static [Self] = &[
+        Ifc2x3,
+        Ifc4Final,
+        Ifc4Add1,
+        Ifc4,
+        Ifc4x1,
+        Ifc4x2,
+        Ifc4x3Final,
+        Ifc4x3Tc1,
+        Ifc4x3Add1,
+        Ifc4x3,
+    ];
 
     /// The name with its addendum, such as `IFC4_ADD1`. This is what `Display` prints.
     pub fn name(self) -> &'static str {
@@ -75,7 +85,10 @@ impl Release {
 
     /// Its index in [`ALL`](Self::ALL).
     pub(crate) fn place_in_time(self) -> usize {
-        Self::ALL.iter().position(|known| *known == self).unwrap_or_default()
+        Self::ALL
+            .iter()
+            .position(|known| *known == self)
+            .unwrap_or_default()
     }
 
     /// Whether the two are addenda or editions of one release.
@@ -90,7 +103,10 @@ impl Release {
 
     /// The URI, if it is one of this release's.
     pub(crate) fn official_namespace(self, uri: Option<&str>) -> Option<&'static str> {
-        self.official_namespaces().iter().copied().find(|official| Some(*official) == uri)
+        self.official_namespaces()
+            .iter()
+            .copied()
+            .find(|official| Some(*official) == uri)
     }
 
     fn official_namespaces(self) -> &'static [&'static str] {
@@ -177,13 +193,19 @@ impl FromStr for Release {
             "IFC4" | "IFC4_ADD2" => Some(Ifc4),
             "IFC4X3" => Some(Ifc4x3),
             "IFC2X3_TC1" => Some(Ifc2x3),
-            name => Self::ALL.iter().copied().find(|release| release.name() == name),
+            name => Self::ALL
+                .iter()
+                .copied()
+                .find(|release| release.name() == name),
         };
         found.ok_or_else(|| {
             let known: Vec<_> = Self::ALL.iter().map(|release| release.name()).collect();
             Error::new(
                 ErrorKind::Usage,
-                format!("{name} is not a release of IFC; use IFC4 or one of {}", known.join(", ")),
+                format!(
+                    "{name} is not a release of IFC; use IFC4 or one of {}",
+                    known.join(", ")
+                ),
             )
         })
     }

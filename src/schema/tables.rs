@@ -183,7 +183,9 @@ impl EntityRow {
 }
 
 fn compare_names(a: &str, b: &str) -> Ordering {
-    a.bytes().map(|byte| byte.to_ascii_uppercase()).cmp(b.bytes().map(|byte| byte.to_ascii_uppercase()))
+    a.bytes()
+        .map(|byte| byte.to_ascii_uppercase())
+        .cmp(b.bytes().map(|byte| byte.to_ascii_uppercase()))
 }
 
 impl Tables {
@@ -200,13 +202,16 @@ impl Tables {
     }
 
     pub fn aggregate(&self, ty: Ty) -> Option<&'static AggregateRow> {
-        let Shape::Aggregate(index) = ty.shape else { return None };
+        let Shape::Aggregate(index) = ty.shape else {
+            return None;
+        };
         Some(&self.aggregates[usize::from(index)])
     }
 
     /// The type of the values at the bottom of any aggregates.
     pub fn leaf(&self, ty: Ty) -> Ty {
-        self.aggregate(ty).map_or(ty, |aggregate| self.leaf(aggregate.item))
+        self.aggregate(ty)
+            .map_or(ty, |aggregate| self.leaf(aggregate.item))
     }
 
     pub fn attribute(&self, entity: EntityId, position: usize) -> &'static AttributeRow {
@@ -222,7 +227,10 @@ impl Tables {
         entity: EntityId,
     ) -> impl ExactSizeIterator<Item = &'static AttributeRow> + use<> {
         let rows = self.attributes;
-        self.entity(entity).attributes.iter().map(move |at| &rows[usize::from(*at)])
+        self.entity(entity)
+            .attributes
+            .iter()
+            .map(move |at| &rows[usize::from(*at)])
     }
 
     pub fn inverses_of(
@@ -230,59 +238,81 @@ impl Tables {
         entity: EntityId,
     ) -> impl ExactSizeIterator<Item = &'static InverseRow> + use<> {
         let rows = self.inverses;
-        self.entity(entity).inverses.iter().map(move |at| &rows[usize::from(*at)])
+        self.entity(entity)
+            .inverses
+            .iter()
+            .map(move |at| &rows[usize::from(*at)])
     }
 
     pub fn attribute_position(&self, entity: EntityId, name: &str) -> Option<usize> {
-        self.attributes_of(entity).position(|attribute| attribute.name == name)
+        self.attributes_of(entity)
+            .position(|attribute| attribute.name == name)
     }
 
     pub fn inverse_position(&self, entity: EntityId, name: &str) -> Option<usize> {
-        self.inverses_of(entity).position(|inverse| inverse.name == name)
+        self.inverses_of(entity)
+            .position(|inverse| inverse.name == name)
     }
 
     /// As [`attribute_position`](Self::attribute_position), in any letter case.
     pub fn find_attribute(&self, entity: EntityId, name: &str) -> Option<usize> {
-        self.attributes_of(entity).position(|attribute| attribute.name.eq_ignore_ascii_case(name))
+        self.attributes_of(entity)
+            .position(|attribute| attribute.name.eq_ignore_ascii_case(name))
     }
 
     /// As [`inverse_position`](Self::inverse_position), in any letter case.
     pub fn find_inverse(&self, entity: EntityId, name: &str) -> Option<usize> {
-        self.inverses_of(entity).position(|inverse| inverse.name.eq_ignore_ascii_case(name))
+        self.inverses_of(entity)
+            .position(|inverse| inverse.name.eq_ignore_ascii_case(name))
     }
 
     /// Whether the entity has an attribute or inverse of this name, in any letter case.
     pub fn has_member(&self, entity: EntityId, name: &str) -> bool {
-        self.find_attribute(entity, name).or_else(|| self.find_inverse(entity, name)).is_some()
+        self.find_attribute(entity, name)
+            .or_else(|| self.find_inverse(entity, name))
+            .is_some()
     }
 
     /// The select's one type whose shape `fits`, if there is exactly one.
     pub fn only_type(&self, select: TypeId, fits: impl Fn(Shape) -> bool) -> Option<TypeId> {
-        let mut fitting = self.type_row(select).types.iter().copied().filter(|id| fits(self.ty(*id).shape));
+        let mut fitting = self
+            .type_row(select)
+            .types
+            .iter()
+            .copied()
+            .filter(|id| fits(self.ty(*id).shape));
         fitting.next().filter(|_| fitting.next().is_none())
     }
 
     /// Whether a value of the type `id` may stand in the select.
     pub fn selects_type(&self, select: TypeId, id: TypeId) -> bool {
-        self.type_lineage(id).any(|id| self.type_row(select).types.contains(&id))
+        self.type_lineage(id)
+            .any(|id| self.type_row(select).types.contains(&id))
     }
 
     /// In any letter case.
     pub fn find_entity(&self, name: &str) -> Option<EntityId> {
-        let found = self.entities_by_name.binary_search_by(|id| compare_names(self.entity(*id).name, name));
+        let found = self
+            .entities_by_name
+            .binary_search_by(|id| compare_names(self.entity(*id).name, name));
         found.ok().map(|at| self.entities_by_name[at])
     }
 
     /// In any letter case.
     pub fn find_type(&self, name: &str) -> Option<TypeId> {
-        let found = self.types_by_name.binary_search_by(|id| compare_names(self.type_row(*id).name, name));
+        let found = self
+            .types_by_name
+            .binary_search_by(|id| compare_names(self.type_row(*id).name, name));
         found.ok().map(|at| self.types_by_name[at])
     }
 
     /// In any letter case.
     pub fn find_literal(&self, enumeration: TypeId, literal: &str) -> Option<u8> {
         let literals = self.type_row(enumeration).literals;
-        literals.iter().position(|known| known.eq_ignore_ascii_case(literal)).map(|at| at as u8)
+        literals
+            .iter()
+            .position(|known| known.eq_ignore_ascii_case(literal))
+            .map(|at| at as u8)
     }
 
     pub fn literal(&self, enumeration: TypeId, literal: u8) -> &'static str {
@@ -307,14 +337,19 @@ impl Tables {
     pub fn accepts(&self, shape: Shape, entity: EntityId) -> bool {
         match shape {
             Shape::Entity(declared) => self.is_a(entity, declared),
-            Shape::Select(id) => self.type_row(id).entities.iter().any(|member| self.is_a(entity, *member)),
+            Shape::Select(id) => self
+                .type_row(id)
+                .entities
+                .iter()
+                .any(|member| self.is_a(entity, *member)),
             _ => false,
         }
     }
 
     /// The entity and its subtypes that can have instances.
     pub fn concrete(&self, entity: EntityId) -> impl Iterator<Item = EntityId> {
-        self.subtree(entity).filter(|id| !self.entity(*id).is_abstract)
+        self.subtree(entity)
+            .filter(|id| !self.entity(*id).is_abstract)
     }
 
     /// The entity and all its subtypes, each before its own.
@@ -333,7 +368,10 @@ impl Tables {
     }
 }
 
-#[expect(clippy::too_many_arguments, reason = "keeps a generated row on one line")]
+#[expect(
+    clippy::too_many_arguments,
+    reason = "keeps a generated row on one line"
+)]
 pub(crate) const fn entity(
     name: &'static str,
     supertype: EntityId,
@@ -344,7 +382,16 @@ pub(crate) const fn entity(
     inverses: &'static [u16],
     content: &'static [u8],
 ) -> EntityRow {
-    EntityRow { name, supertype, last_subtype, is_abstract, derived, attributes, inverses, content }
+    EntityRow {
+        name,
+        supertype,
+        last_subtype,
+        is_abstract,
+        derived,
+        attributes,
+        inverses,
+        content,
+    }
 }
 
 pub(crate) const fn attribute(
@@ -354,10 +401,19 @@ pub(crate) const fn attribute(
     ty: Ty,
     form: Form,
 ) -> AttributeRow {
-    AttributeRow { name, entity, is_optional, ty, form }
+    AttributeRow {
+        name,
+        entity,
+        is_optional,
+        ty,
+        form,
+    }
 }
 
-#[expect(clippy::too_many_arguments, reason = "keeps a generated row on one line")]
+#[expect(
+    clippy::too_many_arguments,
+    reason = "keeps a generated row on one line"
+)]
 pub(crate) const fn inverse(
     name: &'static str,
     entity: EntityId,
@@ -368,11 +424,26 @@ pub(crate) const fn inverse(
     max: Option<u32>,
     form: Form,
 ) -> InverseRow {
-    InverseRow { name, entity, source, position, is_aggregate, min, max, form }
+    InverseRow {
+        name,
+        entity,
+        source,
+        position,
+        is_aggregate,
+        min,
+        max,
+        form,
+    }
 }
 
 pub(crate) const fn defined(name: &'static str, underlying: Ty) -> TypeRow {
-    TypeRow { name, underlying, literals: &[], entities: &[], types: &[] }
+    TypeRow {
+        name,
+        underlying,
+        literals: &[],
+        entities: &[],
+        types: &[],
+    }
 }
 
 pub(crate) const fn enumeration(
@@ -380,7 +451,10 @@ pub(crate) const fn enumeration(
     id: TypeId,
     literals: &'static [&'static str],
 ) -> TypeRow {
-    TypeRow { literals, ..defined(name, plain(Shape::Enumeration(id))) }
+    TypeRow {
+        literals,
+        ..defined(name, plain(Shape::Enumeration(id)))
+    }
 }
 
 pub(crate) const fn select(
@@ -389,7 +463,11 @@ pub(crate) const fn select(
     entities: &'static [EntityId],
     types: &'static [TypeId],
 ) -> TypeRow {
-    TypeRow { entities, types, ..defined(name, plain(Shape::Select(id))) }
+    TypeRow {
+        entities,
+        types,
+        ..defined(name, plain(Shape::Select(id)))
+    }
 }
 
 pub(crate) const fn aggregate(
@@ -399,7 +477,13 @@ pub(crate) const fn aggregate(
     is_unique: bool,
     item: Ty,
 ) -> AggregateRow {
-    AggregateRow { collection, min, max, is_unique, item }
+    AggregateRow {
+        collection,
+        min,
+        max,
+        is_unique,
+        item,
+    }
 }
 
 pub(crate) const fn named(named: TypeId, shape: Shape) -> Ty {

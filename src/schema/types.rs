@@ -54,12 +54,18 @@ pub struct Aggregate {
 impl Release {
     /// The defined type, enumeration or select of this name, in any letter case.
     pub fn named_type(self, name: &str) -> Option<Type> {
-        self.tables().find_type(name).map(|id| Type { release: self, ty: self.tables().ty(id) })
+        self.tables().find_type(name).map(|id| Type {
+            release: self,
+            ty: self.tables().ty(id),
+        })
     }
 
     /// Every defined type, enumeration and select.
     pub fn named_types(self) -> impl ExactSizeIterator<Item = Type> {
-        self.tables().types_by_name.iter().map(move |id| Type { release: self, ty: self.tables().ty(*id) })
+        self.tables().types_by_name.iter().map(move |id| Type {
+            release: self,
+            ty: self.tables().ty(*id),
+        })
     }
 }
 
@@ -84,18 +90,28 @@ impl Type {
             Shape::Logical => TypeKind::Logical,
             Shape::Text(_) | Shape::FixedText(_) => TypeKind::Text,
             Shape::Binary(_) => TypeKind::Binary,
-            Shape::Entity(id) => TypeKind::Entity(Entity { release: self.release, id }),
+            Shape::Entity(id) => TypeKind::Entity(Entity {
+                release: self.release,
+                id,
+            }),
             Shape::Enumeration(id) => TypeKind::Enumeration(tables.type_row(id).literals),
             Shape::Select(id) => {
                 let row = tables.type_row(id);
-                let entities = row.entities.iter().map(|id| super::tables::plain(Shape::Entity(*id)));
+                let entities = row
+                    .entities
+                    .iter()
+                    .map(|id| super::tables::plain(Shape::Entity(*id)));
                 TypeKind::Select(
-                    entities.chain(row.types.iter().map(|id| tables.ty(*id))).map(view).collect(),
+                    entities
+                        .chain(row.types.iter().map(|id| tables.ty(*id)))
+                        .map(view)
+                        .collect(),
                 )
             }
             Shape::Aggregate(index) => {
                 let row = &tables.aggregates[usize::from(index)];
-                let (min_len, max_len) = (row.min as usize, row.max.map(|max| max as usize));
+                let min_len = row.min as usize;
+                let max_len = row.max.map(|max| max as usize);
                 TypeKind::Aggregate(Aggregate {
                     collection: row.collection,
                     min_len,
@@ -125,14 +141,21 @@ impl fmt::Display for Type {
             return f.write_str(name);
         }
         if let Some(row) = self.release.tables().aggregate(self.ty) {
-            let min = if row.collection == Collection::Array { 1 } else { row.min };
+            let min = if row.collection == Collection::Array {
+                1
+            } else {
+                row.min
+            };
             let unique = if row.is_unique { "UNIQUE " } else { "" };
             return write!(
                 f,
                 "{} {} OF {unique}{}",
                 row.collection,
                 Bounds(min, row.max),
-                Self { ty: row.item, ..*self }
+                Self {
+                    ty: row.item,
+                    ..*self
+                }
             );
         }
         match self.ty.shape {

@@ -28,11 +28,19 @@ impl Model {
             Ok(wanted) => (wanted, None),
             Err(error) => (None, Some(Err(error))),
         };
-        let indices = self.store.live(if wanted.is_some() { self.store.all() } else { 0..0 });
-        let found = indices.filter(move |index| {
-            wanted.as_ref().is_some_and(|wanted| wanted.contains(&self.store.entity(*index)))
+        let indices = self.store.live(if wanted.is_some() {
+            self.store.all()
+        } else {
+            0..0
         });
-        error.into_iter().chain(found.map(|index| Ok((Id(index).cast(), self.decode(index)?.value))))
+        let found = indices.filter(move |index| {
+            wanted
+                .as_ref()
+                .is_some_and(|wanted| wanted.contains(&self.store.entity(*index)))
+        });
+        error
+            .into_iter()
+            .chain(found.map(|index| Ok((Id(index).cast(), self.decode(index)?.value))))
     }
 
     /// Follows a reference.
@@ -78,7 +86,9 @@ impl Model {
         &'m self,
         entity: &str,
     ) -> Result<impl Iterator<Item = Result<(Id, T)>> + use<'m, T>> {
-        Ok(self.instances_of(entity)?.map(|instance| Ok((instance.id(), instance.deserialize()?))))
+        Ok(self
+            .instances_of(entity)?
+            .map(|instance| Ok((instance.id(), instance.deserialize()?))))
     }
 
     /// The entities that a type stands for; `None` if this addendum of the release does not have it yet.
@@ -88,7 +98,8 @@ impl Model {
         release: Release,
         is_group: bool,
     ) -> Result<Option<RangeInclusive<EntityId>>> {
-        let (theirs, ours) = (release.schema_name(), self.release().schema_name());
+        let theirs = release.schema_name();
+        let ours = self.release().schema_name();
         if theirs != ours {
             let message = format!(
                 "the model is {ours}, but the type asked for is {theirs}; use the types of the model's release, or its untyped instances"
@@ -98,14 +109,21 @@ impl Model {
         if name.is_empty() {
             return Ok(Some(EntityId::FIRST..=EntityId::NONE));
         }
-        Ok(self
-            .tables
-            .find_entity(name)
-            .map(|entity| entity..=if is_group { self.tables.entity(entity).last_subtype } else { entity }))
+        Ok(self.tables.find_entity(name).map(|entity| {
+            entity..=if is_group {
+                self.tables.entity(entity).last_subtype
+            } else {
+                entity
+            }
+        }))
     }
 
     pub(super) fn locate<T: EntityType>(&self, reference: Ref<T>) -> Result<u32> {
-        self.locate_packed(reference.packed, T::NAME, self.entities_of(T::NAME, T::RELEASE, T::IS_GROUP)?)
+        self.locate_packed(
+            reference.packed,
+            T::NAME,
+            self.entities_of(T::NAME, T::RELEASE, T::IS_GROUP)?,
+        )
     }
 
     fn locate_packed(
@@ -119,17 +137,26 @@ impl Model {
             return Ok(index);
         }
         let instance = self.at(index);
-        let hint =
-            if instance.is_a(name) { format!("; Any{name} holds its subtypes too") } else { String::new() };
-        Err(Error::new(ErrorKind::Type, format!("{instance} is not an {name}{hint}"))
-            .at(instance.line().unwrap_or(0), 0))
+        let hint = if instance.is_a(name) {
+            format!("; Any{name} holds its subtypes too")
+        } else {
+            String::new()
+        };
+        Err(Error::new(
+            ErrorKind::Type,
+            format!("{instance} is not an {name}{hint}"),
+        )
+        .at(instance.line().unwrap_or(0), 0))
     }
 
     fn existing(&self, reference: Item<'_>) -> Result<u32> {
         let message = match reference {
             Item::Reference(index) if self.store.contains(index) => return Ok(index),
             Item::Dangling(target, _) if self.store.knows(target) => {
-                format!("the reference is to {}, which the file does not have", self.store.target_id(target))
+                format!(
+                    "the reference is to {}, which the file does not have",
+                    self.store.target_id(target)
+                )
             }
             _ => "the instance has been removed, or belongs to another model".into(),
         };
@@ -142,7 +169,10 @@ impl Model {
         loop {
             match T::deserialize(session.instance(index)) {
                 Ok(value) => {
-                    return Ok(Partial { value, missing: session.skipped.get() | session.unclaimed.get() });
+                    return Ok(Partial {
+                        value,
+                        missing: session.skipped.get() | session.unclaimed.get(),
+                    });
                 }
                 Err(error) => match session.failed.take() {
                     Some(position) => session.skipped.set(session.skipped.get() | 1 << position),
@@ -161,7 +191,8 @@ impl Model {
             );
             return Err(Error::new(ErrorKind::Type, message));
         }
-        let (mut before, mut after) = ([Stored::UNSET; MAX_ATTRIBUTES], [Stored::UNSET; MAX_ATTRIBUTES]);
+        let mut before = [Stored::UNSET; MAX_ATTRIBUTES];
+        let mut after = [Stored::UNSET; MAX_ATTRIBUTES];
         old.fields.record_at(0).spread(&mut before);
         new.fields.record_at(0).spread(&mut after);
         let has_changed = |position: usize| {
@@ -171,8 +202,11 @@ impl Model {
             return Ok(());
         }
         let mut fields = Encoder::default();
-        for (position, value) in
-            new.fields.record_at(0).attributes().filter(|(position, _)| has_changed(*position))
+        for (position, value) in new
+            .fields
+            .record_at(0)
+            .attributes()
+            .filter(|(position, _)| has_changed(*position))
         {
             self.check_references(new.entity, position, value, before[position])?;
             fields.field(position as u8, value);
@@ -194,13 +228,19 @@ impl Model {
         before: Stored<'_>,
     ) -> Result<()> {
         let attribute = self.tables.attribute(entity, position);
-        let (mut known, mut outcome) = (foldhash::HashSet::default(), Ok(()));
+        let mut known = foldhash::HashSet::default();
+        let mut outcome = Ok(());
         before.each_reference(|item| known.extend(reference::pack(item)));
-        let declared: Ty =
-            if let Item::Typed(id, _) = value.item() { self.tables.ty(id) } else { attribute.ty };
+        let declared: Ty = if let Item::Typed(id, _) = value.item() {
+            self.tables.ty(id)
+        } else {
+            attribute.ty
+        };
         let shape: Shape = self.tables.leaf(declared).shape;
         value.each_reference(|item| {
-            if outcome.is_ok() && !reference::pack(item).is_some_and(|packed| known.contains(&packed)) {
+            if outcome.is_ok()
+                && !reference::pack(item).is_some_and(|packed| known.contains(&packed))
+            {
                 outcome = self.existing(item).and_then(|index| {
                     match self.tables.accepts(shape, self.store.entity(index)) {
                         true => Ok(()),
@@ -215,20 +255,32 @@ impl Model {
         outcome.map_err(|error| {
             Error::new(
                 error.kind(),
-                format!("in {}.{}: {}", self.tables.entity(entity).name, attribute.name, error.message()),
+                format!(
+                    "in {}.{}: {}",
+                    self.tables.entity(entity).name,
+                    attribute.name,
+                    error.message()
+                ),
             )
         })
     }
 
     /// The instances of `S` whose `attribute` points to the target: what the generated inverses call.
-    #[cfg(any(feature = "ifc2x3", feature = "ifc4", feature = "ifc4x2", feature = "ifc4x3"))]
+    #[cfg(any(
+        feature = "ifc2x3",
+        feature = "ifc4",
+        feature = "ifc4x2",
+        feature = "ifc4x3"
+    ))]
     pub(crate) fn pointing_to<T: EntityType, S: EntityType>(
         &self,
         target: Ref<T>,
         attribute: &str,
     ) -> Result<Vec<Ref<S>>> {
-        let (index, Some(sources)) = (self.locate(target)?, self.entities_of(S::NAME, S::RELEASE, true)?)
-        else {
+        let (index, Some(sources)) = (
+            self.locate(target)?,
+            self.entities_of(S::NAME, S::RELEASE, true)?,
+        ) else {
             return Ok(Vec::new());
         };
         let position = self.tables.attribute_position(*sources.start(), attribute);
@@ -262,15 +314,29 @@ impl<'m> Instance<'m> {
     /// If a field cannot hold its attribute's value, or is not an `Option` and has none.
     pub fn deserialize<T: Deserialize<'m>>(self) -> Result<T> {
         let session = Session::new(self.model);
-        T::deserialize(session.instance(self.index)).map_err(|error| self.blame(error, session.failed.get()))
+        T::deserialize(session.instance(self.index))
+            .map_err(|error| self.blame(error, session.failed.get()))
     }
 
     #[cold]
     fn blame(self, error: Error, position: Option<u8>) -> Error {
         let attribute = position.map(|position| {
-            format!("{} of ", self.model.tables.attribute(self.entity_id(), position.into()).name)
+            format!(
+                "{} of ",
+                self.model
+                    .tables
+                    .attribute(self.entity_id(), position.into())
+                    .name
+            )
         });
-        Error::new(error.kind(), format!("in {}{self}: {}", attribute.unwrap_or_default(), error.message()))
-            .at(self.line().unwrap_or(0), 0)
+        Error::new(
+            error.kind(),
+            format!(
+                "in {}{self}: {}",
+                attribute.unwrap_or_default(),
+                error.message()
+            ),
+        )
+        .at(self.line().unwrap_or(0), 0)
     }
 }

@@ -32,11 +32,20 @@ pub(super) struct ItemDeserializer<'s, 'm> {
 
 impl<'m> Session<'m> {
     pub fn new(model: &'m Model) -> Self {
-        Self { model, skipped: Cell::new(0), unclaimed: Cell::new(0), failed: Cell::new(None) }
+        Self {
+            model,
+            skipped: Cell::new(0),
+            unclaimed: Cell::new(0),
+            failed: Cell::new(None),
+        }
     }
 
     pub fn instance(&self, index: u32) -> ItemDeserializer<'_, 'm> {
-        ItemDeserializer { session: self, item: Item::Reference(index), depth: 0 }
+        ItemDeserializer {
+            session: self,
+            item: Item::Reference(index),
+            depth: 0,
+        }
     }
 }
 
@@ -49,14 +58,21 @@ impl<'s, 'm> ItemDeserializer<'s, 'm> {
     /// The item without the type that a select puts around it.
     #[inline]
     fn untyped(self) -> Item<'m> {
-        if let Item::Typed(_, inner) = self.item { inner.item() } else { self.item }
+        if let Item::Typed(_, inner) = self.item {
+            inner.item()
+        } else {
+            self.item
+        }
     }
 
     #[cold]
     fn unexpected(self, wanted: &dyn de::Expected) -> Error {
         Error::new(
             ErrorKind::Type,
-            format!("expected {wanted}, found {}", Value::new(self.session.model, self.item)),
+            format!(
+                "expected {wanted}, found {}",
+                Value::new(self.session.model, self.item)
+            ),
         )
     }
 
@@ -66,7 +82,9 @@ impl<'s, 'm> ItemDeserializer<'s, 'm> {
         fields: Option<&'static [&'static str]>,
         wanted: &dyn de::Expected,
     ) -> Result<Attributes<'s, 'm>> {
-        let Item::Reference(index) = self.item else { return Err(self.unexpected(wanted)) };
+        let Item::Reference(index) = self.item else {
+            return Err(self.unexpected(wanted));
+        };
         if self.depth == MAX_DEPTH {
             return Err(Error::new(
                 ErrorKind::Limit,
@@ -75,7 +93,10 @@ impl<'s, 'm> ItemDeserializer<'s, 'm> {
         }
         let store = &self.session.model.store;
         Ok(Attributes {
-            value: Self { depth: self.depth + 1, ..self },
+            value: Self {
+                depth: self.depth + 1,
+                ..self
+            },
             record: store.record(index),
             entity: store.entity(index),
             fields,
@@ -88,7 +109,10 @@ impl<'s, 'm> ItemDeserializer<'s, 'm> {
             Item::Text(text) | Item::Binary(text) => Ok(tape::text(text)),
             Item::Literal(enumeration, literal) => {
                 let literal = self.session.model.tables.literal(enumeration, literal);
-                Ok(RESPELT.iter().find(|(old, _)| *old == literal).map_or(literal, |(_, new)| new))
+                Ok(RESPELT
+                    .iter()
+                    .find(|(old, _)| *old == literal)
+                    .map_or(literal, |(_, new)| new))
             }
             _ => Err(self.unexpected(wanted)),
         }
@@ -96,34 +120,58 @@ impl<'s, 'm> ItemDeserializer<'s, 'm> {
 
     /// The variant that the item belongs to, and what that variant holds.
     #[inline(never)]
-    fn variant(self, variants: &'static [&'static str], wanted: &dyn de::Expected) -> Result<Choice<'s, 'm>> {
-        let (tables, store) = (self.session.model.tables, &self.session.model.store);
+    fn variant(
+        self,
+        variants: &'static [&'static str],
+        wanted: &dyn de::Expected,
+    ) -> Result<Choice<'s, 'm>> {
+        let tables = self.session.model.tables;
+        let store = &self.session.model.store;
         // Generated groups are sorted, and may be long.
         let exactly = |name: &'static str| {
             (position_among(variants, name).is_some() || variants.contains(&name)).then_some(name)
         };
-        let loosely = |name: &str| variants.iter().copied().find(|variant| names_match(variant, name));
-        let of_entity =
-            |entity: EntityId| tables.lineage(entity).find_map(|entity| exactly(tables.entity(entity).name));
+        let loosely = |name: &str| {
+            variants
+                .iter()
+                .copied()
+                .find(|variant| names_match(variant, name))
+        };
+        let of_entity = |entity: EntityId| {
+            tables
+                .lineage(entity)
+                .find_map(|entity| exactly(tables.entity(entity).name))
+        };
         let found = match self.item {
             Item::Reference(index) => of_entity(store.entity(index)),
             Item::Dangling(_, stated) => {
-                let first_entity =
-                    || variants.iter().copied().find(|variant| tables.find_entity(variant).is_some());
-                (stated != EntityId::NONE).then(|| of_entity(stated)).flatten().or_else(first_entity)
+                let first_entity = || {
+                    variants
+                        .iter()
+                        .copied()
+                        .find(|variant| tables.find_entity(variant).is_some())
+                };
+                (stated != EntityId::NONE)
+                    .then(|| of_entity(stated))
+                    .flatten()
+                    .or_else(first_entity)
             }
             Item::Typed(id, inner) if let Some(name) = exactly(tables.type_row(id).name) => {
                 return Ok(Choice(name, self.with(inner.item())));
             }
             _ => match self.untyped() {
-                Item::Literal(enumeration, literal) => loosely(tables.literal(enumeration, literal)),
+                Item::Literal(enumeration, literal) => {
+                    loosely(tables.literal(enumeration, literal))
+                }
                 Item::Text(text) => loosely(tape::text(text)),
                 Item::Boolean(value) => loosely(if value { "true" } else { "false" }),
                 Item::Unknown => loosely("unknown"),
                 _ => None,
             },
         };
-        found.map(|name| Choice(name, self)).ok_or_else(|| self.unexpected(wanted))
+        found
+            .map(|name| Choice(name, self))
+            .ok_or_else(|| self.unexpected(wanted))
     }
 }
 
@@ -146,11 +194,18 @@ impl<'m> Deserializer<'m> for ItemDeserializer<'_, 'm> {
     }
 
     fn deserialize_option<V: Visitor<'m>>(self, visitor: V) -> Result<V::Value> {
-        if self.item.is_unset() { visitor.visit_none() } else { visitor.visit_some(self) }
+        if self.item.is_unset() {
+            visitor.visit_none()
+        } else {
+            visitor.visit_some(self)
+        }
     }
 
     fn deserialize_f64<V: Visitor<'m>>(self, visitor: V) -> Result<V::Value> {
-        let number = self.untyped().as_real().ok_or_else(|| self.unexpected(&visitor))?;
+        let number = self
+            .untyped()
+            .as_real()
+            .ok_or_else(|| self.unexpected(&visitor))?;
         visitor.visit_f64(number)
     }
 
@@ -159,7 +214,9 @@ impl<'m> Deserializer<'m> for ItemDeserializer<'_, 'm> {
         let whole = |number: &f64| number.fract() == 0.0 && number.abs() < 1e15;
         match self.untyped() {
             Item::Integer(number) => visitor.visit_i64(number),
-            item if let Some(number) = item.as_real().filter(whole) => visitor.visit_i64(number as i64),
+            item if let Some(number) = item.as_real().filter(whole) => {
+                visitor.visit_i64(number as i64)
+            }
             _ => Err(self.unexpected(&visitor)),
         }
     }
@@ -174,7 +231,9 @@ impl<'m> Deserializer<'m> for ItemDeserializer<'_, 'm> {
     }
 
     fn deserialize_seq<V: Visitor<'m>>(self, visitor: V) -> Result<V::Value> {
-        let Item::List(items) = self.untyped() else { return Err(self.unexpected(&visitor)) };
+        let Item::List(items) = self.untyped() else {
+            return Err(self.unexpected(&visitor));
+        };
         visitor.visit_seq(Sequence(self, items))
     }
 
@@ -185,7 +244,11 @@ impl<'m> Deserializer<'m> for ItemDeserializer<'_, 'm> {
         }
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'m>>(self, name: &'static str, visitor: V) -> Result<V::Value> {
+    fn deserialize_newtype_struct<V: Visitor<'m>>(
+        self,
+        name: &'static str,
+        visitor: V,
+    ) -> Result<V::Value> {
         if name != reference::SERDE_NAME {
             return visitor.visit_newtype_struct(self);
         }
@@ -234,7 +297,10 @@ impl<'m> de::SeqAccess<'m> for Sequence<'_, 'm> {
     type Error = Error;
 
     fn next_element_seed<T: DeserializeSeed<'m>>(&mut self, seed: T) -> Result<Option<T::Value>> {
-        self.1.next().map(|item| seed.deserialize(self.0.with(item))).transpose()
+        self.1
+            .next()
+            .map(|item| seed.deserialize(self.0.with(item)))
+            .transpose()
     }
 
     fn size_hint(&self) -> Option<usize> {
@@ -253,7 +319,8 @@ struct Attributes<'s, 'm> {
 impl Attributes<'_, '_> {
     #[inline(never)]
     fn next_name(&mut self) -> Option<&'static str> {
-        let (session, is_outermost) = (self.value.session, self.value.depth == 1);
+        let session = self.value.session;
+        let is_outermost = self.value.depth == 1;
         for (key, value) in &mut self.record {
             let position = usize::from(key);
             if position >= MAX_ATTRIBUTES || is_outermost && session.skipped.get() >> key & 1 == 1 {
@@ -265,14 +332,17 @@ impl Attributes<'_, '_> {
             }
             let name = session.model.tables.attribute(self.entity, position).name;
             let field = match self.fields {
-                Some(fields) if fields.get(position) != Some(&name) => {
-                    fields.iter().copied().find(|field| names_match(field, name))
-                }
+                Some(fields) if fields.get(position) != Some(&name) => fields
+                    .iter()
+                    .copied()
+                    .find(|field| names_match(field, name)),
                 _ => Some(name),
             };
             if is_outermost {
                 session.failed.set(Some(key));
-                session.unclaimed.set(session.unclaimed.get() | u32::from(field.is_none()) << key);
+                session
+                    .unclaimed
+                    .set(session.unclaimed.get() | u32::from(field.is_none()) << key);
             }
             if field.is_some() {
                 return field;
@@ -290,7 +360,9 @@ impl<'m> de::MapAccess<'m> for Attributes<'_, 'm> {
 
     fn next_key_seed<K: DeserializeSeed<'m>>(&mut self, seed: K) -> Result<Option<K::Value>> {
         match self.next_name() {
-            Some(name) => seed.deserialize(BorrowedStrDeserializer::new(name)).map(Some),
+            Some(name) => seed
+                .deserialize(BorrowedStrDeserializer::new(name))
+                .map(Some),
             None => Ok(None),
         }
     }
@@ -309,7 +381,10 @@ impl<'s, 'm> de::EnumAccess<'m> for Choice<'s, 'm> {
     type Variant = ItemDeserializer<'s, 'm>;
 
     fn variant_seed<V: DeserializeSeed<'m>>(self, seed: V) -> Result<(V::Value, Self::Variant)> {
-        Ok((seed.deserialize(BorrowedStrDeserializer::<Error>::new(self.0))?, self.1))
+        Ok((
+            seed.deserialize(BorrowedStrDeserializer::<Error>::new(self.0))?,
+            self.1,
+        ))
     }
 }
 
@@ -328,7 +403,11 @@ impl<'m> de::VariantAccess<'m> for ItemDeserializer<'_, 'm> {
         self.deserialize_tuple(length, visitor)
     }
 
-    fn struct_variant<V: Visitor<'m>>(self, fields: &'static [&'static str], visitor: V) -> Result<V::Value> {
+    fn struct_variant<V: Visitor<'m>>(
+        self,
+        fields: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
         self.deserialize_struct("", fields, visitor)
     }
 }

@@ -54,14 +54,21 @@ struct Source {
 
 impl<E> Default for Document<E> {
     fn default() -> Self {
-        Self { header: Header::default(), instances: BTreeMap::new(), source: Source::default() }
+        Self {
+            header: Header::default(),
+            instances: BTreeMap::new(),
+            source: Source::default(),
+        }
     }
 }
 
 impl<E: EntityType> Document<E> {
     /// Adds an instance.
     pub fn push<T: Into<E>>(&mut self, value: T) -> Ref<T> {
-        let after_last = self.instances.last_key_value().map_or(0, |(id, _)| id.0.saturating_add(1));
+        let after_last = self
+            .instances
+            .last_key_value()
+            .map_or(0, |(id, _)| id.0.saturating_add(1));
         let id = Id(self.source.next_id.max(after_last));
         self.source.next_id = id.0.saturating_add(1);
         self.instances.insert(id, value.into());
@@ -79,7 +86,12 @@ impl<E: EntityType> Document<E> {
             .document
             .kept
             .iter()
-            .map(|fragment| (fragment.line, crate::text::Quoted(&fragment.text).to_string()))
+            .map(|fragment| {
+                (
+                    fragment.line,
+                    crate::text::Quoted(&fragment.text).to_string(),
+                )
+            })
             .collect();
         let mut instances = Vec::with_capacity(model.len());
         for instance in model.instances() {
@@ -103,7 +115,11 @@ impl<E: EntityType> Document<E> {
                 .collect(),
             next_id: model.store.all().end,
         };
-        Ok(Self { header: model.header().clone(), instances: instances.into_iter().collect(), source })
+        Ok(Self {
+            header: model.header().clone(),
+            instances: instances.into_iter().collect(),
+            source,
+        })
     }
 
     /// The model that this document stands for.
@@ -112,15 +128,23 @@ impl<E: EntityType> Document<E> {
     /// If a reference is to an instance that is not in the document.
     pub fn to_model(&self) -> Result<Model> {
         let source = &self.source;
-        let stated = source.release.as_deref().and_then(|name| name.parse::<Release>().ok());
-        let release =
-            stated.filter(|release| release.schema_name() == E::RELEASE.schema_name()).unwrap_or(E::RELEASE);
+        let stated = source
+            .release
+            .as_deref()
+            .and_then(|name| name.parse::<Release>().ok());
+        let release = stated
+            .filter(|release| release.schema_name() == E::RELEASE.schema_name())
+            .unwrap_or(E::RELEASE);
         let mut builder = Builder::new(release, Limits::default());
         let ids: Vec<Id> = self.instances.keys().copied().collect();
         let renumber = |index| ids.binary_search(&Id(index)).ok().map(|at| at as u32);
         for (id, value) in &self.instances {
             let mut encoded = encode(value, builder.tables, &renumber)?;
-            if encoded.fields.record_at(0).any(|(_, value)| value.has_dangling()) {
+            if encoded
+                .fields
+                .record_at(0)
+                .any(|(_, value)| value.has_dangling())
+            {
                 return Err(Error::new(
                     ErrorKind::NotFound,
                     "the document has a dangling reference that came from a model; remove it",
@@ -130,8 +154,11 @@ impl<E: EntityType> Document<E> {
             let index = builder.begin(encoded.entity, file_id, 0, &mut encoded.fields)?;
             builder.store.set_record(index, encoded.fields.since(0));
         }
-        builder.document.label =
-            source.file_schema.as_deref().and_then(Label::find).filter(|label| label.covers(release));
+        builder.document.label = source
+            .file_schema
+            .as_deref()
+            .and_then(Label::find)
+            .filter(|label| label.covers(release));
         builder.document.header = self.header.clone();
         builder.document.namespace = release.official_namespace(source.namespace.as_deref());
         builder.document.container = source.container.clone();
@@ -143,14 +170,29 @@ impl<E: EntityType> Document<E> {
     }
 }
 
-fn list_unheld(instance: crate::model::Instance<'_>, missing: u32, unheld: &mut Vec<(u32, String)>) {
-    let (model, line) = (instance.model, instance.line().unwrap_or(0));
+fn list_unheld(
+    instance: crate::model::Instance<'_>,
+    missing: u32,
+    unheld: &mut Vec<(u32, String)>,
+) {
+    let model = instance.model;
+    let line = instance.line().unwrap_or(0);
     let record = model.store.record(instance.index);
     for (position, value) in record.attributes() {
         if missing >> position & 1 == 1 || value.has_dangling() || has_annotation(value.into()) {
             let name = model.tables.attribute(instance.entity_id(), position).name;
-            let more = if has_annotation(value.into()) { " with its extra XML" } else { "" };
-            unheld.push((line, format!("{name} of {instance}, which is {}{more}", instance.value(position))));
+            let more = if has_annotation(value.into()) {
+                " with its extra XML"
+            } else {
+                ""
+            };
+            unheld.push((
+                line,
+                format!(
+                    "{name} of {instance}, which is {}{more}",
+                    instance.value(position)
+                ),
+            ));
         }
     }
     for (_, value) in record.extras() {
@@ -164,7 +206,9 @@ fn list_unheld(instance: crate::model::Instance<'_>, missing: u32, unheld: &mut 
 }
 
 fn has_annotation(value: Entry<'_>) -> bool {
-    value.annotation.is_some_and(|annotation| !annotation.is_only_an_id())
+    value
+        .annotation
+        .is_some_and(|annotation| !annotation.is_only_an_id())
         || match value.item {
             Item::Typed(_, inner) => has_annotation(inner.into()),
             Item::List(items) => items.entries().any(has_annotation),
@@ -174,10 +218,19 @@ fn has_annotation(value: Entry<'_>) -> bool {
 
 fn refuse_unheld(unheld: &[(u32, String)]) -> Result<()> {
     const SHOWN: usize = 5;
-    let Some((line, _)) = unheld.first() else { return Ok(()) };
-    let shown: Vec<_> = unheld.iter().take(SHOWN).map(|(_, what)| what.as_str()).collect();
-    let more =
-        if unheld.len() > SHOWN { format!("; and {} more", unheld.len() - SHOWN) } else { String::new() };
+    let Some((line, _)) = unheld.first() else {
+        return Ok(());
+    };
+    let shown: Vec<_> = unheld
+        .iter()
+        .take(SHOWN)
+        .map(|(_, what)| what.as_str())
+        .collect();
+    let more = if unheld.len() > SHOWN {
+        format!("; and {} more", unheld.len() - SHOWN)
+    } else {
+        String::new()
+    };
     let message = format!(
         "the typed document cannot hold {}{more}. Read the file into a Model, which keeps everything",
         shown.join("; ")
@@ -210,7 +263,10 @@ impl<E: EntityType> WholeDocument for Document<E> {
 /// # Errors
 /// As [`Model::open`] and [`Document::from_model`].
 pub fn from_str<D: WholeDocument>(text: &str) -> Result<D> {
-    D::read_from(&Model::from_bytes_with(text, &ReadOptions::new().encoding("utf-8"))?)
+    D::read_from(&Model::from_bytes_with(
+        text,
+        &ReadOptions::new().encoding("utf-8"),
+    )?)
 }
 
 /// As [`from_str`], from a stream in any encoding.
@@ -230,5 +286,8 @@ pub fn to_string<D: WholeDocument>(document: &D) -> Result<String> {
 
 /// As [`to_string`], to a stream.
 pub fn to_writer<D: WholeDocument>(writer: impl Write, document: &D) -> Result<()> {
-    document.as_model()?.write(writer, &WriteOptions::new()).map(drop)
+    document
+        .as_model()?
+        .write(writer, &WriteOptions::new())
+        .map(drop)
 }

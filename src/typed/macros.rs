@@ -15,11 +15,16 @@ pub(crate) trait Fields: fmt::Debug {
 }
 
 pub(crate) fn field<T: 'static>(entity: &dyn Fields, position: usize) -> Option<&T> {
-    entity.field(position)?.downcast_ref::<Option<T>>()?.as_ref()
+    entity
+        .field(position)?
+        .downcast_ref::<Option<T>>()?
+        .as_ref()
 }
 
 pub(crate) fn field_mut<T: 'static>(entity: &mut dyn Fields, position: usize) -> &mut Option<T> {
-    let field = entity.field_mut(position).and_then(|field| field.downcast_mut());
+    let field = entity
+        .field_mut(position)
+        .and_then(|field| field.downcast_mut());
     field.expect("the generator gives a group this accessor only if every member has the field")
 }
 
@@ -42,11 +47,14 @@ impl Visitor<'_> for Variant {
     }
 
     fn visit_str<E: de::Error>(self, name: &str) -> Result<usize, E> {
-        super::position_among(self.0, name).ok_or_else(|| E::invalid_value(de::Unexpected::Str(name), &self))
+        super::position_among(self.0, name)
+            .ok_or_else(|| E::invalid_value(de::Unexpected::Str(name), &self))
     }
 
     fn visit_u64<E: de::Error>(self, index: u64) -> Result<usize, E> {
-        let found = usize::try_from(index).ok().filter(|index| *index < self.0.len());
+        let found = usize::try_from(index)
+            .ok()
+            .filter(|index| *index < self.0.len());
         found.ok_or_else(|| E::invalid_value(de::Unexpected::Unsigned(index), &self))
     }
 }
@@ -126,7 +134,8 @@ macro_rules! group {
 
         impl Serialize for $name {
             fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                let (index, variant) = (self.index() as u32, self.entity_name());
+let index = self.index() as u32;
+let variant = self.entity_name();
                 match self { $(Self::$member(member) => serializer.serialize_newtype_variant(stringify!($name), index, variant, &**member),)* }
             }
         }

@@ -3,7 +3,12 @@
 mod access;
 mod de;
 mod document;
-#[cfg(any(feature = "ifc2x3", feature = "ifc4", feature = "ifc4x2", feature = "ifc4x3"))]
+#[cfg(any(
+    feature = "ifc2x3",
+    feature = "ifc4",
+    feature = "ifc4x2",
+    feature = "ifc4x3"
+))]
 mod macros;
 mod reference;
 mod ser;
@@ -50,7 +55,16 @@ mod sealed {
 
 /// The value of an EXPRESS `LOGICAL`.
 #[derive(
-    Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize, strum::Display, strum::EnumString,
+    Debug,
+    Clone,
+    Copy,
+    PartialEq,
+    Eq,
+    Hash,
+    Serialize,
+    Deserialize,
+    strum::Display,
+    strum::EnumString,
 )]
 #[serde(rename_all = "lowercase")]
 #[strum(serialize_all = "lowercase", ascii_case_insensitive)]
@@ -80,19 +94,34 @@ const RESPELT: &[(&str, &str)] = &[
     ("ScaleZ", "FactorZ"),
     ("DOUBLE_PANEL_DOUBLE_SWING", "DOUBLE_DOOR_DOUBLE_SWING"),
     ("DOUBLE_PANEL_FOLDING", "DOUBLE_DOOR_FOLDING"),
-    ("DOUBLE_PANEL_LIFTING_VERTICAL", "DOUBLE_DOOR_LIFTING_VERTICAL"),
+    (
+        "DOUBLE_PANEL_LIFTING_VERTICAL",
+        "DOUBLE_DOOR_LIFTING_VERTICAL",
+    ),
     ("DOUBLE_PANEL_SINGLE_SWING", "DOUBLE_DOOR_SINGLE_SWING"),
-    ("DOUBLE_PANEL_SINGLE_SWING_OPPOSITE_LEFT", "DOUBLE_DOOR_SINGLE_SWING_OPPOSITE_LEFT"),
-    ("DOUBLE_PANEL_SINGLE_SWING_OPPOSITE_RIGHT", "DOUBLE_DOOR_SINGLE_SWING_OPPOSITE_RIGHT"),
+    (
+        "DOUBLE_PANEL_SINGLE_SWING_OPPOSITE_LEFT",
+        "DOUBLE_DOOR_SINGLE_SWING_OPPOSITE_LEFT",
+    ),
+    (
+        "DOUBLE_PANEL_SINGLE_SWING_OPPOSITE_RIGHT",
+        "DOUBLE_DOOR_SINGLE_SWING_OPPOSITE_RIGHT",
+    ),
     ("DOUBLE_PANEL_SLIDING", "DOUBLE_DOOR_SLIDING"),
     ("REVOLVING_HORIZONTAL", "REVOLVING"),
 ];
 
 /// Whether a name in Rust stands for this one in the schema: `global_id` and `GlobalId` both do for `GlobalId`.
 fn names_match(rust: &str, schema: &str) -> bool {
-    let letters = |name| str::bytes(name).filter(|byte| *byte != b'_').map(|byte| byte.to_ascii_lowercase());
+    let letters = |name| {
+        str::bytes(name)
+            .filter(|byte| *byte != b'_')
+            .map(|byte| byte.to_ascii_lowercase())
+    };
     letters(rust).eq(letters(schema))
-        || RESPELT.iter().any(|(old, new)| *old == schema && letters(rust).eq(letters(new)))
+        || RESPELT
+            .iter()
+            .any(|(old, new)| *old == schema && letters(rust).eq(letters(new)))
 }
 
 impl serde::de::Error for Error {
@@ -117,5 +146,8 @@ fn position_among(sorted: &[&str], name: &str) -> Option<usize> {
     if sorted.get(hint) == Some(&name) {
         return Some(hint);
     }
-    sorted.binary_search(&name).ok().inspect(|position| slot.store(*position as u16, Relaxed))
+    sorted
+        .binary_search(&name)
+        .ok()
+        .inspect(|position| slot.store(*position as u16, Relaxed))
 }

@@ -1,8 +1,8 @@
 //! Typed references.
 
 use crate::model::Id;
-use crate::schema::tables::EntityId;
 use crate::model::tape::{Item, Target};
+use crate::schema::tables::EntityId;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
@@ -38,7 +38,8 @@ pub(super) fn pack(item: Item<'_>) -> Option<u64> {
 }
 
 pub(super) fn unpack(packed: u64) -> Item<'static> {
-    let (id, entity) = (packed as u32, EntityId::from_bits((packed >> 34) as u16));
+    let id = packed as u32;
+    let entity = EntityId::from_bits((packed >> 34) as u16);
     match packed {
         ..BY_NUMBER => Item::Reference(id),
         _ if packed & BY_NUMBER != 0 => Item::Dangling(Target::Number(id), entity),
@@ -48,7 +49,10 @@ pub(super) fn unpack(packed: u64) -> Item<'static> {
 
 impl<T> Ref<T> {
     fn from_packed(packed: u64) -> Self {
-        Self { packed, target: PhantomData }
+        Self {
+            packed,
+            target: PhantomData,
+        }
     }
 
     /// The untyped identity of the instance. That of a dangling reference is in no model.
@@ -112,7 +116,11 @@ impl<T> Hash for Ref<T> {
 
 impl<T> fmt::Debug for Ref<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.packed < BY_NUMBER { write!(f, "Ref({})", self.packed) } else { f.write_str("Ref(dangling)") }
+        if self.packed < BY_NUMBER {
+            write!(f, "Ref({})", self.packed)
+        } else {
+            f.write_str("Ref(dangling)")
+        }
     }
 }
 

@@ -19,10 +19,19 @@ pub(super) fn encode<T: Serialize>(
     tables: &'static Tables,
     renumber: &dyn Fn(u32) -> Option<u32>,
 ) -> Result<Encoded> {
-    let mut writer =
-        Writer { tables, renumber, entity: EntityId::NONE, ty: None, lists: Vec::new(), fields: Encoder::default() };
+    let mut writer = Writer {
+        tables,
+        renumber,
+        entity: EntityId::NONE,
+        ty: None,
+        lists: Vec::new(),
+        fields: Encoder::default(),
+    };
     value.serialize(&mut writer)?;
-    Ok(Encoded { entity: writer.entity, fields: writer.fields })
+    Ok(Encoded {
+        entity: writer.entity,
+        fields: writer.fields,
+    })
 }
 
 struct Writer<'a> {
@@ -47,9 +56,15 @@ impl Writer<'_> {
 
     #[inline(never)]
     fn begin_field(&mut self, name: &'static str) -> usize {
-        let loosely =
-            || self.tables.attributes_of(self.entity).position(|attribute| names_match(name, attribute.name));
-        let position = self.tables.attribute_position(self.entity, name).or_else(loosely);
+        let loosely = || {
+            self.tables
+                .attributes_of(self.entity)
+                .position(|attribute| names_match(name, attribute.name))
+        };
+        let position = self
+            .tables
+            .attribute_position(self.entity, name)
+            .or_else(loosely);
         self.ty = position.map(|position| self.tables.attribute(self.entity, position).ty);
         self.fields.key(position.unwrap_or(0) as u8);
         self.fields.len()
@@ -65,11 +80,15 @@ impl Writer<'_> {
         match (outcome, self.ty) {
             (_, None) => Err(Error::new(
                 ErrorKind::Release,
-                format!("{entity} has no {name} in {}; leave it None", self.tables.release),
+                format!(
+                    "{entity} has no {name} in {}; leave it None",
+                    self.tables.release
+                ),
             )),
-            (Err(error), _) => {
-                Err(Error::new(error.kind(), format!("in {entity}.{name}: {}", error.message())))
-            }
+            (Err(error), _) => Err(Error::new(
+                error.kind(),
+                format!("in {entity}.{name}: {}", error.message()),
+            )),
             (Ok(()), _) => Ok(()),
         }
     }
@@ -126,7 +145,11 @@ impl Serializer for &mut Writer<'_> {
         };
         match reference::unpack(packed) {
             Item::Dangling(target, entity) => self.fields.unlinked(target, entity),
-            item => self.fields.reference(item.as_reference().and_then(self.renumber).ok_or_else(missing)?),
+            item => self.fields.reference(
+                item.as_reference()
+                    .and_then(self.renumber)
+                    .ok_or_else(missing)?,
+            ),
         }
         Ok(())
     }
@@ -135,12 +158,21 @@ impl Serializer for &mut Writer<'_> {
         match self.shape() {
             Some(Shape::Enumeration(id)) => {
                 let row = self.tables.type_row(id);
-                let respelt =
-                    || row.literals.iter().position(|literal| names_match(text, literal)).map(|at| at as u8);
+                let respelt = || {
+                    row.literals
+                        .iter()
+                        .position(|literal| names_match(text, literal))
+                        .map(|at| at as u8)
+                };
                 let Some(literal) = self.tables.find_literal(id, text).or_else(respelt) else {
                     return Err(Error::new(
                         ErrorKind::Release,
-                        format!("{} has no {} in {}", row.name, Quoted(text), self.tables.release),
+                        format!(
+                            "{} has no {} in {}",
+                            row.name,
+                            Quoted(text),
+                            self.tables.release
+                        ),
                     ));
                 };
                 self.fields.literal(id, literal);
@@ -165,7 +197,11 @@ impl Serializer for &mut Writer<'_> {
         Ok(())
     }
 
-    fn serialize_newtype_struct<T: Serialize + ?Sized>(self, _: &'static str, value: &T) -> Result<()> {
+    fn serialize_newtype_struct<T: Serialize + ?Sized>(
+        self,
+        _: &'static str,
+        value: &T,
+    ) -> Result<()> {
         value.serialize(self)
     }
 
@@ -184,14 +220,19 @@ impl Serializer for &mut Writer<'_> {
         let Some(aggregate) = self.ty.and_then(|ty| self.tables.aggregate(ty)) else {
             return mismatch("it is not a list".into());
         };
-        self.lists.push((self.fields.open_list(), 0, aggregate.item));
+        self.lists
+            .push((self.fields.open_list(), 0, aggregate.item));
         Ok(self)
     }
 
     #[inline(never)]
     fn serialize_struct(self, name: &'static str, _: usize) -> Result<Self> {
-        let missing =
-            || Error::new(ErrorKind::Release, format!("{} has no entity {name}", self.tables.release));
+        let missing = || {
+            Error::new(
+                ErrorKind::Release,
+                format!("{} has no entity {name}", self.tables.release),
+            )
+        };
         self.entity = self.tables.find_entity(name).ok_or_else(missing)?;
         Ok(self)
     }
@@ -216,8 +257,12 @@ impl Writer<'_> {
         if self.entity == EntityId::NONE || self.tables.find_entity(variant).is_some() {
             return Ok(());
         }
-        let missing =
-            || Error::new(ErrorKind::Release, format!("{} has no type {variant}", self.tables.release));
+        let missing = || {
+            Error::new(
+                ErrorKind::Release,
+                format!("{} has no type {variant}", self.tables.release),
+            )
+        };
         let id = self.tables.find_type(variant).ok_or_else(missing)?;
         self.fields.typed(id);
         self.ty = self.ty.map(|_| self.tables.ty(id));
@@ -230,7 +275,11 @@ impl ser::SerializeStruct for &mut Writer<'_> {
     type Error = Error;
 
     #[inline(never)]
-    fn serialize_field<T: Serialize + ?Sized>(&mut self, name: &'static str, value: &T) -> Result<()> {
+    fn serialize_field<T: Serialize + ?Sized>(
+        &mut self,
+        name: &'static str,
+        value: &T,
+    ) -> Result<()> {
         let start = self.begin_field(name);
         let outcome = value.serialize(&mut **self);
         self.end_field(name, start, outcome)
@@ -247,7 +296,8 @@ impl ser::SerializeSeq for &mut Writer<'_> {
 
     fn serialize_element<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
         if let Some((_, count, item)) = self.lists.last_mut() {
-            (*count, self.ty) = (*count + 1, Some(*item));
+            *count = *count + 1;
+            self.ty = Some(*item);
         }
         value.serialize(&mut **self)
     }

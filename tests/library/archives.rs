@@ -19,14 +19,26 @@ pub fn zipped(entries: &[(&str, &[u8])]) -> Vec<u8> {
 }
 
 /// An archive of materials, with any bytes as names. `pack` gives an entry's bytes for the `method`.
-fn packed(entries: &[(&[u8], &str)], method: CompressionMethod, pack: fn(&[u8]) -> Vec<u8>) -> Vec<u8> {
+fn packed(
+    entries: &[(&[u8], &str)],
+    method: CompressionMethod,
+    pack: fn(&[u8]) -> Vec<u8>,
+) -> Vec<u8> {
     let mut zip = rawzip::ZipArchiveWriter::new(Vec::new());
     for (name, material) in entries {
         let text = step_text("IFC4", &format!("#1=IFCMATERIAL('{material}',$,$);"));
-        let (mut entry, _) =
-            zip.new_file(EntryPath::verbatim(*name)).compression_method(method).start().unwrap();
+        let (mut entry, _) = zip
+            .new_file(EntryPath::verbatim(*name))
+            .compression_method(method)
+            .start()
+            .unwrap();
         entry.write_all(&pack(text.as_bytes())).unwrap();
-        entry.finish(DataDescriptorOutput::new(rawzip::crc32(text.as_bytes()), text.len() as u64)).unwrap();
+        entry
+            .finish(DataDescriptorOutput::new(
+                rawzip::crc32(text.as_bytes()),
+                text.len() as u64,
+            ))
+            .unwrap();
     }
     zip.finish().unwrap()
 }
@@ -44,30 +56,52 @@ fn material(archive: &[u8], entry: &str) -> String {
 fn zipped_again(model: &Model, format: Format) -> Vec<u8> {
     let directory = tempfile::tempdir().unwrap();
     let path = directory.path().join("out.ifczip");
-    model.save_with(&path, &WriteOptions::new().format(format)).unwrap();
+    model
+        .save_with(&path, &WriteOptions::new().format(format))
+        .unwrap();
     fs::read(path).unwrap()
 }
 
 fn entry_names(archive: &[u8]) -> Vec<Vec<u8>> {
     let archive = rawzip::ZipArchive::from_slice(archive).unwrap();
-    archive.entries().map(|entry| entry.unwrap().file_path().as_bytes().to_vec()).collect()
+    archive
+        .entries()
+        .map(|entry| entry.unwrap().file_path().as_bytes().to_vec())
+        .collect()
 }
 
 #[test]
 fn an_ifczip_keeps_its_other_entries() {
     let text = xml_text("<IfcWall/>");
-    let entries: [(&str, &[u8]); 3] =
-        [("notes.xml", b"<notes/>"), ("docs/a.pdf", b"%PDF"), ("house.xml", text.as_bytes())];
-    let (directory, model) = (tempfile::tempdir().unwrap(), Model::from_bytes(zipped(&entries)).unwrap());
+    let entries: [(&str, &[u8]); 3] = [
+        ("notes.xml", b"<notes/>"),
+        ("docs/a.pdf", b"%PDF"),
+        ("house.xml", text.as_bytes()),
+    ];
+    let directory = tempfile::tempdir().unwrap();
+    let model = Model::from_bytes(zipped(&entries)).unwrap();
     let path = directory.path().join("out.ifczip");
-    assert_eq!(model.save_with(&path, &WriteOptions::new().format(Format::Step)).unwrap(), []);
-    let (mut zip, mut document) =
-        (zip::ZipArchive::new(fs::File::open(&path).unwrap()).unwrap(), String::new());
-    zip.by_name("docs/a.pdf").unwrap().read_to_string(&mut document).unwrap();
-    assert_eq!((zip.len(), &*document, zip.by_name("house.ifc").is_ok()), (3, "%PDF", true));
+    assert_eq!(
+        model
+            .save_with(&path, &WriteOptions::new().format(Format::Step))
+            .unwrap(),
+        []
+    );
+    let mut zip = zip::ZipArchive::new(fs::File::open(&path).unwrap()).unwrap();
+    let mut document = String::new();
+    zip.by_name("docs/a.pdf")
+        .unwrap()
+        .read_to_string(&mut document)
+        .unwrap();
+    assert_eq!(
+        (zip.len(), &*document, zip.by_name("house.ifc").is_ok()),
+        (3, "%PDF", true)
+    );
     assert_eq!(Model::open(&path).unwrap().len(), 1);
     assert_eq!(
-        try_write(&model, &WriteOptions::new().policy(Policy::Strict)).unwrap().1,
+        try_write(&model, &WriteOptions::new().policy(Policy::Strict))
+            .unwrap()
+            .1,
         [WarningKind::ArchiveEntries]
     );
 }
@@ -75,9 +109,17 @@ fn an_ifczip_keeps_its_other_entries() {
 #[test]
 fn an_ifczip_with_no_model_or_two_says_so() {
     let text = xml_text("");
-    assert_eq!(Model::from_bytes(zipped(&[("a.txt", b"x")])).unwrap_err().kind(), ErrorKind::NotIfc);
-    let error = Model::from_bytes(zipped(&[("a.ifcxml", text.as_bytes()), ("b.ifcxml", text.as_bytes())]))
-        .unwrap_err();
+    assert_eq!(
+        Model::from_bytes(zipped(&[("a.txt", b"x")]))
+            .unwrap_err()
+            .kind(),
+        ErrorKind::NotIfc
+    );
+    let error = Model::from_bytes(zipped(&[
+        ("a.ifcxml", text.as_bytes()),
+        ("b.ifcxml", text.as_bytes()),
+    ]))
+    .unwrap_err();
     assert_has(error.message(), "more than one model");
 }
 
@@ -85,18 +127,34 @@ fn an_ifczip_with_no_model_or_two_says_so() {
 fn deflate64_is_read() {
     let as_one_final_block = |bytes: &[u8]| {
         let length = bytes.len() as u16;
-        [&[1][..], &length.to_le_bytes(), &(!length).to_le_bytes(), bytes].concat()
+        [
+            &[1][..],
+            &length.to_le_bytes(),
+            &(!length).to_le_bytes(),
+            bytes,
+        ]
+        .concat()
     };
-    let model =
-        Model::from_bytes(packed(&[(b"a.ifc", "Oak")], CompressionMethod::DEFLATE64, as_one_final_block));
+    let model = Model::from_bytes(packed(
+        &[(b"a.ifc", "Oak")],
+        CompressionMethod::DEFLATE64,
+        as_one_final_block,
+    ));
     assert_eq!(first(&model.unwrap(), "IfcMaterial").name(), Some("Oak"));
 }
 
 #[test]
 fn a_method_that_is_not_read_is_named_and_not_called_damage() {
-    for (method, name) in [(CompressionMethod::BZIP2, "bzip2"), (CompressionMethod::LZMA, "lzma")] {
-        let error = Model::from_bytes(packed(&[(b"a.ifc", "Oak")], method, <[u8]>::to_vec)).unwrap_err();
-        assert!(error.message().contains(name) && !error.message().contains("damaged"), "{error}");
+    for (method, name) in [
+        (CompressionMethod::BZIP2, "bzip2"),
+        (CompressionMethod::LZMA, "lzma"),
+    ] {
+        let error =
+            Model::from_bytes(packed(&[(b"a.ifc", "Oak")], method, <[u8]>::to_vec)).unwrap_err();
+        assert!(
+            error.message().contains(name) && !error.message().contains("damaged"),
+            "{error}"
+        );
     }
 }
 
@@ -113,7 +171,10 @@ fn a_model_that_is_passed_over_is_named_and_can_be_chosen() {
         assert_eq!(names(model.warnings()), ["other_models"]);
         assert_has(&printed(model.warnings()), passed_over);
         for archive in [archive, zipped_again(&model, Format::Step)] {
-            assert_eq!([material(&archive, "a.ifc"), material(&archive, passed_over)], ["Oak", "Ash"]);
+            assert_eq!(
+                [material(&archive, "a.ifc"), material(&archive, passed_over)],
+                ["Oak", "Ash"]
+            );
         }
     }
 }
@@ -128,15 +189,25 @@ fn an_entry_that_is_not_there_is_an_error_that_lists_the_models() {
 
 #[test]
 fn names_keep_their_bytes() {
-    let (model_name, other_name) = (b"\x8c\x9a\x95\xa8.ifc", b"\x90\x7d/\x96\xca.bak");
+    let model_name = b"\x8c\x9a\x95\xa8.ifc";
+    let other_name = b"\x90\x7d/\x96\xca.bak";
     let model = Model::from_bytes(stored(&[(model_name, "Oak"), (other_name, "Ash")])).unwrap();
-    assert_eq!(entry_names(&zipped_again(&model, Format::Step)), [&model_name[..], other_name]);
-    assert_eq!(entry_names(&zipped_again(&model, Format::Xml))[0], b"\x8c\x9a\x95\xa8.ifcxml");
+    assert_eq!(
+        entry_names(&zipped_again(&model, Format::Step)),
+        [&model_name[..], other_name]
+    );
+    assert_eq!(
+        entry_names(&zipped_again(&model, Format::Xml))[0],
+        b"\x8c\x9a\x95\xa8.ifcxml"
+    );
 }
 
 #[test]
 fn a_converted_model_does_not_take_the_name_of_another_entry() {
-    let archive = zipped(&[("a.ifc", step_text("IFC4", "").as_bytes()), ("a.json", b"{}")]);
+    let archive = zipped(&[
+        ("a.ifc", step_text("IFC4", "").as_bytes()),
+        ("a.json", b"{}"),
+    ]);
     let again = zipped_again(&Model::from_bytes(archive).unwrap(), Format::Json);
     assert_eq!(entry_names(&again), [&b"a (2).json"[..], b"a.json"]);
 }

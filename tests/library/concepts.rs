@@ -5,8 +5,16 @@ use ifcxml::{Model, Severity};
 
 fn warnings(model: &Model) -> Vec<String> {
     let findings = model.validate_concepts();
-    assert!(findings.findings().iter().all(|finding| finding.severity == Severity::Warning));
-    findings.into_iter().map(|finding| format!("{}: {}", finding.rule.unwrap(), finding.message)).collect()
+    assert!(
+        findings
+            .findings()
+            .iter()
+            .all(|finding| finding.severity == Severity::Warning)
+    );
+    findings
+        .into_iter()
+        .map(|finding| format!("{}: {}", finding.rule.unwrap(), finding.message))
+        .collect()
 }
 
 fn edited(from: &str, to: &str) -> Vec<String> {
@@ -27,31 +35,58 @@ fn the_plant_room_is_clean() {
 #[test]
 fn a_set_on_the_wrong_entity() {
     let found = edited("Qto_ElectricMotorBaseQuantities", "Qto_PumpBaseQuantities");
-    assert_one(found, &["Qto_PumpBaseQuantities.ApplicableEntity", "Pump motor", "applies only to IfcPump"]);
+    assert_one(
+        found,
+        &[
+            "Qto_PumpBaseQuantities.ApplicableEntity",
+            "Pump motor",
+            "applies only to IfcPump",
+        ],
+    );
 }
 
 #[test]
 fn an_unknown_name_with_a_reserved_prefix() {
-    assert_one(edited("Pset_BurnerTypeCommon", "Pset_BurnerTypeComon"), &["perhaps Pset_BurnerTypeCommon"]);
-    assert_one(edited("Pset_BurnerTypeCommon", "Pset_PumpCommon"), &["perhaps Pset_PumpTypeCommon"]);
+    assert_one(
+        edited("Pset_BurnerTypeCommon", "Pset_BurnerTypeComon"),
+        &["perhaps Pset_BurnerTypeCommon"],
+    );
+    assert_one(
+        edited("Pset_BurnerTypeCommon", "Pset_PumpCommon"),
+        &["perhaps Pset_PumpTypeCommon"],
+    );
     assert!(edited("Pset_BurnerTypeCommon", "Acme_Burner").is_empty());
 }
 
 #[test]
 fn an_unknown_property() {
-    assert_one(edited("\"FrameSize\"", "\"FrameSise\""), &["has no member of this name; perhaps FrameSize"]);
+    assert_one(
+        edited("\"FrameSize\"", "\"FrameSise\""),
+        &["has no member of this name; perhaps FrameSize"],
+    );
 }
 
 #[test]
 fn a_wrong_value_type() {
-    let found =
-        edited("<IfcBoolean-wrapper>true</IfcBoolean-wrapper>", "<IfcLabel-wrapper>yes</IfcLabel-wrapper>");
-    assert_one(found, &["Pset_ElectricMotorTypeCommon.IsGuarded", "an IfcBoolean, but is an IfcLabel"]);
+    let found = edited(
+        "<IfcBoolean-wrapper>true</IfcBoolean-wrapper>",
+        "<IfcLabel-wrapper>yes</IfcLabel-wrapper>",
+    );
+    assert_one(
+        found,
+        &[
+            "Pset_ElectricMotorTypeCommon.IsGuarded",
+            "an IfcBoolean, but is an IfcLabel",
+        ],
+    );
 }
 
 #[test]
 fn a_value_outside_its_enumeration_but_not_an_empty_one() {
-    assert_one(edited(">NATURALGAS<", ">STEAM<"), &["EnergySource", "NATURALGAS", "but is \"STEAM\""]);
+    assert_one(
+        edited(">NATURALGAS<", ">STEAM<"),
+        &["EnergySource", "NATURALGAS", "but is \"STEAM\""],
+    );
     assert!(edited(">NATURALGAS<", "><").is_empty());
 }
 
@@ -70,16 +105,25 @@ fn a_standard_port_that_flows_the_wrong_way() {
 #[test]
 fn a_deprecated_entity_names_what_to_use() {
     let device = "#1=IFCFLOWMOVINGDEVICE('0000000000000000000001',$,$,$,$,$,$,$);";
-    assert_one(warnings(&step(device)), &["is deprecated; use IfcCompressor, IfcFan or IfcPump"]);
+    assert_one(
+        warnings(&step(device)),
+        &["is deprecated; use IfcCompressor, IfcFan or IfcPump"],
+    );
     assert!(warnings(&Model::from_bytes(step_text("IFC2X3", device)).unwrap()).is_empty());
 }
 
 #[test]
 fn applicable_occurrence_is_well_formed_and_includes_the_occurrences() {
     let with = |text: &str| {
-        edited("ApplicableOccurrence=\"IfcBurner\"", &format!("ApplicableOccurrence=\"{text}\""))
+        edited(
+            "ApplicableOccurrence=\"IfcBurner\"",
+            &format!("ApplicableOccurrence=\"{text}\""),
+        )
     };
     assert!(with("IfcPump, IfcEnergyConversionDevice").is_empty());
     assert_one(with("burners"), &["must list entities", "\"burners\""]);
-    assert_one(with("IfcPump/CIRCULATOR"), &["Boiler burner", "applies only to"]);
+    assert_one(
+        with("IfcPump/CIRCULATOR"),
+        &["Boiler burner", "applies only to"],
+    );
 }

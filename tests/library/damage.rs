@@ -103,10 +103,14 @@ fn replace_one(
     with: impl FnOnce(&str) -> String,
 ) {
     let start = text.rfind(from).unwrap();
-    let groups = pattern.captures_iter(&text[start..]).filter_map(|found| found.get(1));
-    if let Some(range) =
-        random.choice(groups.map(|group| start + group.start()..start + group.end()).collect::<Vec<_>>())
-    {
+    let groups = pattern
+        .captures_iter(&text[start..])
+        .filter_map(|found| found.get(1));
+    if let Some(range) = random.choice(
+        groups
+            .map(|group| start + group.start()..start + group.end())
+            .collect::<Vec<_>>(),
+    ) {
         let replacement = with(&text[range.clone()]);
         text.replace_range(range, &replacement);
     }
@@ -117,11 +121,23 @@ fn damage_step(text: &mut String, random: &mut Rng) {
     let (pattern, replacement) = match random.u8(..8) {
         0 => (r"(\));\n", format!(",{value})")),
         1 => (r"(,(?:\$|#\d+))\);\n", String::new()),
-        2 => (r"\n#\d+=(IFC[A-Z0-9]+)", ["IFCSTAR", "IFCROAD", "IFCWALL"][random.usize(..3)].into()),
+        2 => (
+            r"\n#\d+=(IFC[A-Z0-9]+)",
+            ["IFCSTAR", "IFCROAD", "IFCWALL"][random.usize(..3)].into(),
+        ),
         3 => (r"[(,](\([^()']*\))", value.into()),
-        _ => (r"[(,](\$|#\d+|-?\d[\d.E+-]*|\.\w+\.|'[a-zS ]*')[,)]", value.into()),
+        _ => (
+            r"[(,](\$|#\d+|-?\d[\d.E+-]*|\.\w+\.|'[a-zS ]*')[,)]",
+            value.into(),
+        ),
     };
-    replace_one(text, "\nDATA;", &Regex::new(pattern).unwrap(), random, |_| replacement);
+    replace_one(
+        text,
+        "\nDATA;",
+        &Regex::new(pattern).unwrap(),
+        random,
+        |_| replacement,
+    );
 }
 
 fn damage_xml(text: &mut String, random: &mut Rng) {
@@ -137,42 +153,62 @@ fn damage_xml(text: &mut String, random: &mut Rng) {
         6 => r"(\n\t+<[^\n]*(?:/>|</[\w-]+>))\n",
         _ => r#" (\w+)=""#,
     };
-    replace_one(text, "header>", &Regex::new(pattern).unwrap(), random, |old| match kind {
-        0 | 1 => value.into(),
-        2 | 3 => attribute.into(),
-        4 | 5 => content.into(),
-        6 => old.repeat(if value.len().is_multiple_of(2) { 0 } else { 2 }),
-        _ => old.to_uppercase(),
-    });
+    replace_one(
+        text,
+        "header>",
+        &Regex::new(pattern).unwrap(),
+        random,
+        |old| match kind {
+            0 | 1 => value.into(),
+            2 | 3 => attribute.into(),
+            4 | 5 => content.into(),
+            6 => old.repeat(if value.len().is_multiple_of(2) { 0 } else { 2 }),
+            _ => old.to_uppercase(),
+        },
+    );
 }
 
 fn changes(warnings: &[Warning]) -> Option<&Warning> {
-    warnings.iter().find(|warning| warning.kind().to_string() == "value_changed")
+    warnings
+        .iter()
+        .find(|warning| warning.kind().to_string() == "value_changed")
 }
 
 /// Returns what was read back, if the conversion went through and claimed to change nothing.
 fn check_conversion(model: &Model, format: Format) -> Option<Model> {
     let (text, warnings) = match written(model, format) {
-        Err(error) if error.kind() == ErrorKind::WouldLoseData && format != Format::Json => return None,
+        Err(error) if error.kind() == ErrorKind::WouldLoseData && format != Format::Json => {
+            return None;
+        }
         outcome => outcome.unwrap(),
     };
     let again = Model::from_bytes(&text).unwrap_or_else(|error| panic!("{error}\n{text}"));
     assert_eq!(again.release(), model.release(), "{text}");
     let Some(changed) = changes(&warnings) else {
-        let found: Vec<_> = model.diff(&again).iter().map(|change| change.to_string()).collect();
+        let found: Vec<_> = model
+            .diff(&again)
+            .iter()
+            .map(|change| change.to_string())
+            .collect();
         assert!(found.is_empty(), "{found:?} in\n{text}");
         return Some(again);
     };
     // Instances keep their order. With the ones that were named set aside, the rest must be the same.
     if again.len() == model.len() {
-        let named: BTreeSet<_> = changed.places().iter().filter_map(|place| place.instance).collect();
+        let named: BTreeSet<_> = changed
+            .places()
+            .iter()
+            .filter_map(|place| place.instance)
+            .collect();
         let values = |line: &String| {
             Regex::new(r#"^\S* |#\S*\w|Dangling\("\w+"\)|\[\]|Unset"#)
                 .unwrap()
                 .replace_all(line, "")
                 .into_owned()
         };
-        for ((instance, before), after) in model.instances().zip(listing(model)).zip(listing(&again)) {
+        for ((instance, before), after) in
+            model.instances().zip(listing(model)).zip(listing(&again))
+        {
             assert!(
                 named.contains(&instance.id()) || values(&before) == values(&after),
                 "{before}\n{after}\n{text}"
@@ -211,7 +247,10 @@ fn check(source: Format, release: Release, seed: u64) {
     };
     for format in [Format::Xml, Format::Step, Format::Json] {
         if let Some(again) = check_conversion(&model, format) {
-            assert!(written(&again, source).is_ok(), "our {format} cannot be converted back");
+            assert!(
+                written(&again, source).is_ok(),
+                "our {format} cannot be converted back"
+            );
             check_conversion(&again, source);
         }
     }

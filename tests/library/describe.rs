@@ -7,32 +7,58 @@ fn described(name: &str, release: Option<Release>) -> Value {
 }
 
 fn row<'a>(rows: &'a Value, field: &str, name: &str) -> &'a Value {
-    rows.as_array().unwrap().iter().find(|row| row[field] == name).unwrap_or(&Value::Null)
+    rows.as_array()
+        .unwrap()
+        .iter()
+        .find(|row| row[field] == name)
+        .unwrap_or(&Value::Null)
 }
 
 #[test]
 fn an_entity() {
     let engine = described("ifcengine", None);
-    assert_eq!(engine["names"], json!({"en": "Engine", "de": "Motor", "fr": "Moteur"}));
+    assert_eq!(
+        engine["names"],
+        json!({"en": "Engine", "de": "Motor", "fr": "Moteur"})
+    );
     assert_eq!(engine["supertypes"][0], "IfcEnergyConversionDevice");
-    assert_eq!(row(&engine["attributes"], "name", "PredefinedType")["number"], 9);
+    assert_eq!(
+        row(&engine["attributes"], "name", "PredefinedType")["number"],
+        9
+    );
     assert_eq!(row(&engine["inverses"], "name", "IsTypedBy")["max"], 1);
     assert_eq!(row(&engine["ports"], "name", "Fuel")["system_type"], "GAS");
-    assert_eq!(row(&engine["property_sets"], "name", "Qto_EngineBaseQuantities")["applies_to"], "IfcEngine");
+    assert_eq!(
+        row(&engine["property_sets"], "name", "Qto_EngineBaseQuantities")["applies_to"],
+        "IfcEngine"
+    );
     assert!(row(&engine["rules"], "name", "IfcEngine.CorrectTypeAssigned").is_object());
-    assert_eq!(row(&engine["changes"], "item", "HasCoverings")["release"], "IFC4_ADD1");
-    assert_eq!(row(&engine["changes"], "item", "PositionedRelativeTo")["release"], "IFC4X2");
+    assert_eq!(
+        row(&engine["changes"], "item", "HasCoverings")["release"],
+        "IFC4_ADD1"
+    );
+    assert_eq!(
+        row(&engine["changes"], "item", "PositionedRelativeTo")["release"],
+        "IFC4X2"
+    );
     assert!(row(&engine["inverses"], "name", "PositionedRelativeTo").is_null());
     assert!(
-        row(&described("IfcEngine", Some(Release::Ifc4x2))["inverses"], "name", "PositionedRelativeTo")
-            .is_object()
+        row(
+            &described("IfcEngine", Some(Release::Ifc4x2))["inverses"],
+            "name",
+            "PositionedRelativeTo"
+        )
+        .is_object()
     );
 }
 
 #[test]
 fn a_type_a_set_and_a_deprecation() {
     let text = |name| Description::new(name, None).unwrap().to_string();
-    assert_has(&text("IfcEngineTypeEnum"), "EXTERNALCOMBUSTION, INTERNALCOMBUSTION");
+    assert_has(
+        &text("IfcEngineTypeEnum"),
+        "EXTERNALCOMBUSTION, INTERNALCOMBUSTION",
+    );
     assert_has(&text("Pset_PumpTypeCommon"), "IfcMassFlowRateMeasure");
     assert_eq!(
         described("IfcFlowMovingDevice", None)["deprecated"],
@@ -43,20 +69,36 @@ fn a_type_a_set_and_a_deprecation() {
 
 #[test]
 fn a_wrong_name_gets_help() {
-    assert_has(&Description::new("IfcEngin", None).unwrap_err().to_string(), "perhaps IfcEngine");
-    assert_has(&Description::new("IfcEngine", Some(Release::Ifc2x3)).unwrap_err().to_string(), "IFC4");
+    assert_has(
+        &Description::new("IfcEngin", None).unwrap_err().to_string(),
+        "perhaps IfcEngine",
+    );
+    assert_has(
+        &Description::new("IfcEngine", Some(Release::Ifc2x3))
+            .unwrap_err()
+            .to_string(),
+        "IFC4",
+    );
 }
 
 #[test]
 fn every_entity_of_every_release() {
-    for entity in [Release::Ifc2x3, Release::Ifc4, Release::Ifc4x3].into_iter().flat_map(Release::entities) {
+    for entity in [Release::Ifc2x3, Release::Ifc4, Release::Ifc4x3]
+        .into_iter()
+        .flat_map(Release::entities)
+    {
         let description = described(entity.name(), Some(entity.release()));
-        assert_eq!(description["attributes"].as_array().unwrap().len(), entity.attributes().count());
+        assert_eq!(
+            description["attributes"].as_array().unwrap().len(),
+            entity.attributes().count()
+        );
     }
 }
 
 #[test]
 fn a_rule_is_found_by_the_name_in_a_finding_and_keeps_its_guard() {
-    let stair = Description::new("IfcStair.WR1", Some(Release::Ifc2x3)).unwrap().to_string();
+    let stair = Description::new("IfcStair.WR1", Some(Release::Ifc2x3))
+        .unwrap()
+        .to_string();
     assert_has(&stair, "the number of IsDecomposedBy is not 0");
 }

@@ -15,13 +15,25 @@ fn changes(after: &Model, tolerance: f64) -> Vec<String> {
 fn formats_ids_and_order_make_no_difference() {
     for seed in 0..8 {
         let text = samples::random_model(Release::Ifc4, seed, 60);
-        let mut lines: Vec<_> = text.lines().filter(|line| line.starts_with('#')).map(String::from).collect();
+        let mut lines: Vec<_> = text
+            .lines()
+            .filter(|line| line.starts_with('#'))
+            .map(String::from)
+            .collect();
         lines.reverse();
-        let (model, reversed) = (Model::from_bytes(&text).unwrap(), step(&lines.join("\n")));
-        assert_eq!(model.diff(&through(&reversed, Format::Xml)), [], "seed {seed}");
+        let model = Model::from_bytes(&text).unwrap();
+        let reversed = step(&lines.join("\n"));
+        assert_eq!(
+            model.diff(&through(&reversed, Format::Xml)),
+            [],
+            "seed {seed}"
+        );
     }
     let renumbered = write(&Model::open(PLANT_ROOM).unwrap(), Format::Step).replace('#', "#70");
-    assert_eq!(changes(&Model::from_bytes(renumbered).unwrap(), 0.0), [""; 0]);
+    assert_eq!(
+        changes(&Model::from_bytes(renumbered).unwrap(), 0.0),
+        [""; 0]
+    );
 }
 
 #[test]
@@ -45,10 +57,8 @@ fn a_property_is_reported_on_its_element() {
 
 #[test]
 fn objects_are_matched_by_global_id() {
-    let (before, after) = (
-        Model::open(PLANT_ROOM).unwrap(),
-        plant_room_with("2K5kN1LZTSj1OLXdIWz47w", "2K5kN1LZTSj1OLXdIWz470"),
-    );
+    let before = Model::open(PLANT_ROOM).unwrap();
+    let after = plant_room_with("2K5kN1LZTSj1OLXdIWz47w", "2K5kN1LZTSj1OLXdIWz470");
     let found = before.diff(&after);
     let of = |kind| {
         found
@@ -59,17 +69,26 @@ fn objects_are_matched_by_global_id() {
     };
     assert_eq!(
         (of(ChangeKind::Removed), of(ChangeKind::Added)),
-        (vec!["2K5kN1LZTSj1OLXdIWz47w"], vec!["2K5kN1LZTSj1OLXdIWz470"])
+        (
+            vec!["2K5kN1LZTSj1OLXdIWz47w"],
+            vec!["2K5kN1LZTSj1OLXdIWz470"]
+        )
     );
 }
 
 #[test]
 fn an_instance_that_nothing_owns_is_matched_by_content() {
-    let points =
-        |last: &str| step(&format!("#1=IFCCARTESIANPOINT((0.,0.));#2=IFCCARTESIANPOINT((0.,0.));{last}"));
+    let points = |last: &str| {
+        step(&format!(
+            "#1=IFCCARTESIANPOINT((0.,0.));#2=IFCCARTESIANPOINT((0.,0.));{last}"
+        ))
+    };
     let found = points("").diff(&points("#3=IFCCARTESIANPOINT((0.,0.));"));
     assert_eq!(
-        found.iter().map(|change| (change.kind, change.entity)).collect::<Vec<_>>(),
+        found
+            .iter()
+            .map(|change| (change.kind, change.entity))
+            .collect::<Vec<_>>(),
         [(ChangeKind::Added, Some("IfcCartesianPoint"))]
     );
 }
@@ -77,17 +96,27 @@ fn an_instance_that_nothing_owns_is_matched_by_content() {
 #[test]
 fn a_list_has_an_order_and_a_set_has_none() {
     let model = |entity: &str, items: &str| {
-        step(&format!("#1=IFCCARTESIANPOINT((0.,0.));#2=IFCCARTESIANPOINT((1.,0.));#3={entity}(({items}));"))
+        step(&format!(
+            "#1=IFCCARTESIANPOINT((0.,0.));#2=IFCCARTESIANPOINT((1.,0.));#3={entity}(({items}));"
+        ))
     };
-    assert!(!model("IFCPOLYLINE", "#1,#2").diff(&model("IFCPOLYLINE", "#2,#1")).is_empty());
-    assert_eq!(model("IFCGEOMETRICSET", "#1,#2").diff(&model("IFCGEOMETRICSET", "#2,#1")), []);
+    assert!(
+        !model("IFCPOLYLINE", "#1,#2")
+            .diff(&model("IFCPOLYLINE", "#2,#1"))
+            .is_empty()
+    );
+    assert_eq!(
+        model("IFCGEOMETRICSET", "#1,#2").diff(&model("IFCGEOMETRICSET", "#2,#1")),
+        []
+    );
 }
 
 #[test]
 fn cycles_and_long_chains_finish() {
     let chain = |end: &str| {
-        let links: String =
-            (1..30_000).map(|number| format!("#{number}=IFCLOCALPLACEMENT(#{},$);", number + 1)).collect();
+        let links: String = (1..30_000)
+            .map(|number| format!("#{number}=IFCLOCALPLACEMENT(#{},$);", number + 1))
+            .collect();
         step(&format!("{links}#30000=IFCLOCALPLACEMENT({end},$);"))
     };
     assert_eq!(chain("#1").diff(&chain("#1")), []);
@@ -99,9 +128,8 @@ fn a_material_is_reported_on_its_elements() {
     let found = changes(&plant_room_with("Cast iron", "Bronze"), 0.0);
     assert_eq!(found.len(), 3, "{found:#?}");
     assert!(
-        found
-            .iter()
-            .any(|change| change.contains("Pump motor") && change.ends_with(r#""Cast iron" -> "Bronze""#))
+        found.iter().any(|change| change.contains("Pump motor")
+            && change.ends_with(r#""Cast iron" -> "Bronze""#))
     );
 }
 
@@ -119,13 +147,25 @@ fn a_new_property_set_is_reported_on_its_element_too() {
             .diff(after)
             .iter()
             .filter_map(|change| {
-                change.to_string().strip_prefix("changed IfcWall 0000000000000000000001: ").map(String::from)
+                change
+                    .to_string()
+                    .strip_prefix("changed IfcWall 0000000000000000000001: ")
+                    .map(String::from)
             })
             .collect()
     };
-    assert_eq!(on_wall(&step(wall), &with_set(0, 12)), ["Mine.Cost: nothing -> 12"]);
-    assert_eq!(on_wall(&with_set(0, 12), &step(wall)), ["Mine.Cost: 12 -> nothing"]);
-    assert_eq!(on_wall(&with_set(0, 12), &with_set(1, 13)), ["Mine.Cost: 12 -> 13"]);
+    assert_eq!(
+        on_wall(&step(wall), &with_set(0, 12)),
+        ["Mine.Cost: nothing -> 12"]
+    );
+    assert_eq!(
+        on_wall(&with_set(0, 12), &step(wall)),
+        ["Mine.Cost: 12 -> nothing"]
+    );
+    assert_eq!(
+        on_wall(&with_set(0, 12), &with_set(1, 13)),
+        ["Mine.Cost: 12 -> 13"]
+    );
     assert_eq!(on_wall(&with_set(0, 12), &with_set(1, 12)), [""; 0]);
 }
 
@@ -138,7 +178,10 @@ fn what_has_only_lost_its_owner_is_not_added() {
     };
     let found = wall("#2").diff(&wall("$"));
     assert_eq!(
-        found.iter().map(|change| change.path.as_deref()).collect::<Vec<_>>(),
+        found
+            .iter()
+            .map(|change| change.path.as_deref())
+            .collect::<Vec<_>>(),
         [Some("ObjectPlacement")]
     );
 }

@@ -68,17 +68,25 @@ fn equal_materials_and_placements_are_told_apart_too() {
         #3=IFCRELASSOCIATESMATERIAL(@,$,$,$,(#10),#1);#4=IFCRELASSOCIATESMATERIAL(@,$,$,$,(#20),#2);";
     let wet = |material| format!("#5=IFCMATERIALPROPERTIES('Wet',$,$,{material});");
     let found = between(&(piles() + materials), &wet("#1"), &wet("#2"));
-    assert_eq!(found[0], r#"a HasAssociations.RelatingMaterial.HasProperties IfcMaterialProperties "Wet" "#);
-    let cap = |base| format!("#1=IFCFOOTING(@,$,'cap',$,$,#2,$,$,$);#2=IFCLOCALPLACEMENT({base},$);");
-    let mixed =
-        |material| format!("#5=IFCMATERIALRELATIONSHIP($,$,{material},(#6),$);#6=IFCMATERIAL('Glue',$,$);");
+    assert_eq!(
+        found[0],
+        r#"a HasAssociations.RelatingMaterial.HasProperties IfcMaterialProperties "Wet" "#
+    );
+    let cap =
+        |base| format!("#1=IFCFOOTING(@,$,'cap',$,$,#2,$,$,$);#2=IFCLOCALPLACEMENT({base},$);");
+    let mixed = |material| {
+        format!("#5=IFCMATERIALRELATIONSHIP($,$,{material},(#6),$);#6=IFCMATERIAL('Glue',$,$);")
+    };
     assert_eq!(
         between(&(piles() + materials), &mixed("#1"), &mixed("#2")),
         ["changed IfcMaterialRelationship"]
     );
     let found = between(&piles(), &cap("#14"), &cap("#24"));
     assert_eq!(found.len(), 1);
-    assert_has(&found[0], "cap ObjectPlacement.PlacementRelTo the placement of 0");
+    assert_has(
+        &found[0],
+        "cap ObjectPlacement.PlacementRelTo the placement of 0",
+    );
 }
 
 #[test]
@@ -90,9 +98,12 @@ fn an_object_that_only_shares_the_new_target_has_not_changed() {
         between(&common, &made_of("#1"), &made_of("#2")),
         [r#"a HasAssociations.RelatingMaterial.Name "Pine" "Oak""#]
     );
-    let common = piles()
-        .replace("#24=IFCLOCALPLACEMENT($,$)", "#24=IFCLOCALPLACEMENT($,#3);#3=IFCAXIS2PLACEMENT2D($,$)");
-    let cap = |base| format!("#1=IFCFOOTING(@,$,'cap',$,$,#2,$,$,$);#2=IFCLOCALPLACEMENT({base},$);");
+    let common = piles().replace(
+        "#24=IFCLOCALPLACEMENT($,$)",
+        "#24=IFCLOCALPLACEMENT($,#3);#3=IFCAXIS2PLACEMENT2D($,$)",
+    );
+    let cap =
+        |base| format!("#1=IFCFOOTING(@,$,'cap',$,$,#2,$,$,$);#2=IFCLOCALPLACEMENT({base},$);");
     assert_eq!(
         between(&common, &cap("#14"), &cap("#24")),
         ["cap ObjectPlacement.PlacementRelTo.RelativePlacement  IfcAxis2Placement2D"]
@@ -108,7 +119,10 @@ fn with_sets(batch: u8, sets: &[(&str, &str)]) -> Model {
             #{n}2=IFCRELDEFINESBYPROPERTIES('{batch}{n:020}1',$,$,$,({owner}),#{n}0);"
         )
     };
-    rooted("IFC4", &(piles() + &sets.iter().enumerate().map(set).collect::<String>()))
+    rooted(
+        "IFC4",
+        &(piles() + &sets.iter().enumerate().map(set).collect::<String>()),
+    )
 }
 
 #[test]
@@ -116,9 +130,16 @@ fn sets_of_one_name_are_paired_by_content() {
     let long = |end: &str| "x".repeat(300) + end;
     let before = with_sets(1, &[("#10", "left"), ("#10", &long("a"))]);
     let on_pile = |after: &Model| {
-        Vec::from_iter(changes(&before, after, false).into_iter().filter(|line| line.starts_with("a ")))
+        Vec::from_iter(
+            changes(&before, after, false)
+                .into_iter()
+                .filter(|line| line.starts_with("a ")),
+        )
     };
-    assert_eq!(on_pile(&with_sets(2, &[("#10", &long("a")), ("#10", "left")])), [""; 0]);
+    assert_eq!(
+        on_pile(&with_sets(2, &[("#10", &long("a")), ("#10", "left")])),
+        [""; 0]
+    );
     assert_eq!(
         on_pile(&with_sets(2, &[("#10", &long("b")), ("#10", "left")])),
         [format!(r#"a S.P "{}" "{}""#, long("a"), long("b"))]
@@ -129,15 +150,28 @@ fn sets_of_one_name_are_paired_by_content() {
 fn by_content_sees_through_new_global_ids_but_misses_no_change() {
     let before = with_sets(1, &[("#10", "x"), ("#10", "y"), ("#20", "x")]);
     let against = |sets: &[(&str, &str)]| changes(&before, &with_sets(2, sets), true);
-    assert_eq!(against(&[("#20", "x"), ("#10", "y"), ("#10", "x")]), [""; 0]);
-    assert_eq!(against(&[("#20", "z"), ("#10", "y"), ("#10", "x")]), [r#"b S.P.NominalValue "x" "z""#]);
+    assert_eq!(
+        against(&[("#20", "x"), ("#10", "y"), ("#10", "x")]),
+        [""; 0]
+    );
+    assert_eq!(
+        against(&[("#20", "z"), ("#10", "y"), ("#10", "x")]),
+        [r#"b S.P.NominalValue "x" "z""#]
+    );
     assert_eq!(
         against(&[("#20", "y"), ("#10", "x"), ("#10", "x")]),
-        [r#"a S.P.NominalValue "y" "x""#, r#"b S.P.NominalValue "x" "y""#]
+        [
+            r#"a S.P.NominalValue "y" "x""#,
+            r#"b S.P.NominalValue "x" "y""#
+        ]
     );
     assert_eq!(
         against(&[("#10", "x"), ("#10", "y")]),
-        ["removed IfcPropertySet", "removed IfcRelDefinesByProperties", r#"b S.P "x" "#]
+        [
+            "removed IfcPropertySet",
+            "removed IfcRelDefinesByProperties",
+            r#"b S.P "x" "#
+        ]
     );
 }
 
@@ -154,20 +188,36 @@ fn by_content_matches_every_kind_of_set_and_relationship() {
         }
         let mut lines: Vec<_> = text.lines().filter(|line| line.starts_with('#')).collect();
         lines.reverse();
-        assert_eq!(changes(&model, &step(&lines.join("\n")), true), [""; 0], "seed {seed}");
+        assert_eq!(
+            changes(&model, &step(&lines.join("\n")), true),
+            [""; 0],
+            "seed {seed}"
+        );
     }
 }
 
 #[test]
 fn content_that_is_not_understood_is_compared_wherever_it_stands() {
-    let on_value =
-        |colour: &str| xml(&format!(r#"<IfcMaterial><Name ink="{colour}">Oak</Name></IfcMaterial>"#));
+    let on_value = |colour: &str| {
+        xml(&format!(
+            r#"<IfcMaterial><Name ink="{colour}">Oak</Name></IfcMaterial>"#
+        ))
+    };
     assert_eq!(
         changes(&on_value("red"), &on_value("blue"), false),
         [r#"Oak (not understood) ink="red" ink="blue""#]
     );
-    assert_eq!(xml("<IfcWall/><Note>a</Note>").diff(&xml("<IfcWall/><Note>a</Note><Note>a</Note>")).len(), 1);
-    let pointing = |target: &str| step(&format!("#1=IFCSTAR(1);#2=IFCSTAR(2);#3=IFCVERTEXPOINT({target});"));
+    assert_eq!(
+        xml("<IfcWall/><Note>a</Note>")
+            .diff(&xml("<IfcWall/><Note>a</Note><Note>a</Note>"))
+            .len(),
+        1
+    );
+    let pointing = |target: &str| {
+        step(&format!(
+            "#1=IFCSTAR(1);#2=IFCSTAR(2);#3=IFCVERTEXPOINT({target});"
+        ))
+    };
     assert!(!pointing("#1").diff(&pointing("#2")).is_empty());
 }
 
@@ -181,7 +231,10 @@ fn members_of_a_set_that_all_change_are_paired_by_what_they_keep() {
     };
     let found = fan("(0.,0.)", "#4,#5").diff(&fan("(0.,0.,7.)", "#5,#4"));
     assert_eq!(found.len(), 1, "{found:?}");
-    assert_has(found[0].path.as_ref().unwrap(), "].Points[0].Coordinates[2]");
+    assert_has(
+        found[0].path.as_ref().unwrap(),
+        "].Points[0].Coordinates[2]",
+    );
 }
 
 #[test]

@@ -24,10 +24,18 @@ fn marks_encodings_and_line_endings_change_nothing() {
             utf16(&text, u16::to_le_bytes),
             text.replace('\n', "\r\n").into_bytes(),
             text.replace('\n', "\r").into_bytes(),
-            format!("\n\r\n  {}\n\n", text.replace("<?xml version=\"1.0\"?>", "")).into_bytes(),
+            format!(
+                "\n\r\n  {}\n\n",
+                text.replace("<?xml version=\"1.0\"?>", "")
+            )
+            .into_bytes(),
         ] {
             let model = Model::from_bytes(&variant).unwrap();
-            assert_eq!((listing(&model), kinds(&model)), (listing(&clean), vec![]), "{format}");
+            assert_eq!(
+                (listing(&model), kinds(&model)),
+                (listing(&clean), vec![]),
+                "{format}"
+            );
         }
     }
 }
@@ -46,38 +54,55 @@ fn a_legacy_code_page_is_read_if_declared_or_named_and_refused_if_not() {
         let text = format!("{declaration}{}", xml_text("<IfcMaterial Name='Бетон'/>"));
         encoding_rs::WINDOWS_1251.encode(&text).0.into_owned()
     };
-    let declared = Model::from_bytes(bytes("<?xml version='1.0' encoding='windows-1251'?>")).unwrap();
+    let declared =
+        Model::from_bytes(bytes("<?xml version='1.0' encoding='windows-1251'?>")).unwrap();
     let named = Model::from_bytes_with(bytes(""), &ReadOptions::new().encoding("cp1251")).unwrap();
     assert_eq!(
-        [first(&declared, "IfcMaterial").name(), first(&named, "IfcMaterial").name()],
+        [
+            first(&declared, "IfcMaterial").name(),
+            first(&named, "IfcMaterial").name()
+        ],
         [Some("Бетон"); 2]
     );
     let error = Model::from_bytes(bytes("")).unwrap_err();
     assert_eq!((error.line(), error.column()), (Some(2), Some(20)));
     assert_has(error.message(), "--encoding");
-    let mislabelled =
-        Model::from_bytes(format!("<?xml version='1.0' encoding='utf-16'?>{}", xml_text(""))).unwrap();
+    let mislabelled = Model::from_bytes(format!(
+        "<?xml version='1.0' encoding='utf-16'?>{}",
+        xml_text("")
+    ))
+    .unwrap();
     assert_eq!(kinds(&mislabelled), [WarningKind::Encoding]);
 }
 
 #[test]
 fn content_decides_what_is_read_and_the_extension_what_is_written() {
-    let (directory, model) = (tempfile::tempdir().unwrap(), Model::open(PLANT_ROOM).unwrap());
+    let directory = tempfile::tempdir().unwrap();
+    let model = Model::open(PLANT_ROOM).unwrap();
     for (name, format) in [
         ("a.IfcXML", Format::Xml),
         ("a.IFC", Format::Step),
         ("a.json", Format::Json),
         ("a.IFCZIP", Format::Xml),
     ] {
-        let (path, renamed) = (directory.path().join(name), directory.path().join("wrong.ifc"));
+        let path = directory.path().join(name);
+        let renamed = directory.path().join("wrong.ifc");
         model.save(&path).unwrap();
         fs::rename(&path, &renamed).unwrap();
         assert_eq!(
-            Model::open(&renamed).map(|read| (read.source_format(), read.len())).unwrap(),
+            Model::open(&renamed)
+                .map(|read| (read.source_format(), read.len()))
+                .unwrap(),
             (Some(format), model.len())
         );
     }
-    assert_eq!(model.save(directory.path().join("a.txt")).unwrap_err().kind(), ErrorKind::Usage);
+    assert_eq!(
+        model
+            .save(directory.path().join("a.txt"))
+            .unwrap_err()
+            .kind(),
+        ErrorKind::Usage
+    );
 }
 
 #[test]

@@ -18,7 +18,8 @@ fn stray_text_on_both_sides_of_an_instance() {
 #[test]
 fn a_container_that_needs_an_id_beside_its_other_attributes() {
     assert_survives(
-        &Model::from_bytes(r#"<ifcXML xmlns="urn:IFC2X3" express="a"><IfcWall/></ifcXML>"#).unwrap(),
+        &Model::from_bytes(r#"<ifcXML xmlns="urn:IFC2X3" express="a"><IfcWall/></ifcXML>"#)
+            .unwrap(),
         Format::Xml,
     );
 }
@@ -32,20 +33,29 @@ fn a_literal_where_a_string_belongs() {
 fn stray_text_in_an_instance_and_in_the_header() {
     let model = xml("<header>note</header><IfcWall>z<Name>x</Name>a</IfcWall>");
     assert_survives(&model, Format::Xml);
-    assert_has(&write(&through(&model, Format::Xml), Format::Xml), "<header>note</header>");
+    assert_has(
+        &write(&through(&model, Format::Xml), Format::Xml),
+        "<header>note</header>",
+    );
 }
 
 #[test]
 fn a_prefix_of_the_writer_that_means_something_else() {
     let points = r#"<ControlPointsList xmlns:ifc="urn:other" ifc:arraySize="9"><IfcCartesianPoint pos="0 0"/></ControlPointsList>"#;
-    let model = xml(&format!("<IfcBSplineSurfaceWithKnots>{points}</IfcBSplineSurfaceWithKnots>"));
+    let model = xml(&format!(
+        "<IfcBSplineSurfaceWithKnots>{points}</IfcBSplineSurfaceWithKnots>"
+    ));
     assert_survives(&model, Format::Xml);
-    assert_has(&write(&model, Format::Xml), r#"ifc_:arraySize="9" xmlns:ifc_="urn:other""#);
+    assert_has(
+        &write(&model, Format::Xml),
+        r#"ifc_:arraySize="9" xmlns:ifc_="urn:other""#,
+    );
 }
 
 #[test]
 fn a_binary_with_impossible_extra_bits() {
-    let model = xml(r#"<IfcBlobTexture><RasterCode extraBits="33">1F</RasterCode></IfcBlobTexture>"#);
+    let model =
+        xml(r#"<IfcBlobTexture><RasterCode extraBits="33">1F</RasterCode></IfcBlobTexture>"#);
     assert_survives(&model, Format::Xml);
     assert_has(&write(&model, Format::Xml), "33");
 }
@@ -66,7 +76,12 @@ fn json_cannot_carry_step_that_does_not_parse_in_its_place() {
         ))
     };
     read("#5=IFCSTAR(#1)", "(1,'a')").unwrap();
-    for kept in ["#=0IFCSTAR()", "#5=IFCSTAR(|)", "#5=IFCMATERIAL($,$,$)", "ENDSEC"] {
+    for kept in [
+        "#=0IFCSTAR()",
+        "#5=IFCSTAR(|)",
+        "#5=IFCMATERIAL($,$,$)",
+        "ENDSEC",
+    ] {
         assert!(read(kept, "1").is_err(), "{kept}");
     }
     for parameter in ["1,2", "1),(2", "|"] {
@@ -78,7 +93,10 @@ fn json_cannot_carry_step_that_does_not_parse_in_its_place() {
 fn prefixes_within_an_unknown_element() {
     let model = xml(r#"<IfcWall/><note xmlns="urn:other"><ifc:IfcWall/><more/></note>"#);
     assert_survives(&model, Format::Xml);
-    assert_has(&write(&model, Format::Xml), r#"<IfcWall xmlns=""/><more xmlns="urn:other"/>"#);
+    assert_has(
+        &write(&model, Format::Xml),
+        r#"<IfcWall xmlns=""/><more xmlns="urn:other"/>"#,
+    );
     let undeclared = r#"<ifcXML xmlns="urn:IFC4"><IfcWall/><Note ifc:size="1"/></ifcXML>"#;
     assert_survives(&Model::from_bytes(undeclared).unwrap(), Format::Xml);
 }
@@ -94,9 +112,18 @@ fn an_unknown_item_keeps_its_place_when_the_list_is_numbered_anew() {
 
 #[test]
 fn a_list_with_an_unknown_attribute_and_an_unknown_first_item_is_still_a_list() {
-    let model =
-        xml(r#"<IfcPolyline><Points Colour="red"><Star/><IfcCartesianPoint/></Points></IfcPolyline>"#);
-    assert_eq!(first(&model, "IfcPolyline").get("Points").unwrap().as_list().unwrap().len(), 2);
+    let model = xml(
+        r#"<IfcPolyline><Points Colour="red"><Star/><IfcCartesianPoint/></Points></IfcPolyline>"#,
+    );
+    assert_eq!(
+        first(&model, "IfcPolyline")
+            .get("Points")
+            .unwrap()
+            .as_list()
+            .unwrap()
+            .len(),
+        2
+    );
     assert_survives(&model, Format::Xml);
 }
 

@@ -28,7 +28,10 @@ fn the_documented_form_is_read_and_written() {
 #[test]
 fn a_stored_version_1_file_opens_whole() {
     let stored = std::fs::read_to_string("testdata/every-form.v1.json").unwrap();
-    assert_eq!(write(&Model::from_bytes(&stored).unwrap(), Format::Json), stored);
+    assert_eq!(
+        write(&Model::from_bytes(&stored).unwrap(), Format::Json),
+        stored
+    );
 }
 
 #[test]
@@ -37,43 +40,87 @@ fn faults_are_refused_with_the_line_of_the_instance() {
         (r#"{"type":"IfcWal"}"#, "no entity"),
         (r#"{"type":"IfcWall","Nmae":"x"}"#, "no explicit attribute"),
         (r#"{"type":"IfcWall","Name":{"x":1}}"#, "is no value"),
-        (r#"{"type":"IfcWall","kept":[{"xml":"</IfcWall>"}]}"#, "ill-formed"),
-        (r#"{"type":"IfcWall","kept":[{"step":"1);#2=X("}]}"#, "ill-formed"),
+        (
+            r#"{"type":"IfcWall","kept":[{"xml":"</IfcWall>"}]}"#,
+            "ill-formed",
+        ),
+        (
+            r#"{"type":"IfcWall","kept":[{"step":"1);#2=X("}]}"#,
+            "ill-formed",
+        ),
     ] {
         let error = Model::from_bytes(document(instance)).unwrap_err();
-        assert_eq!((error.kind(), error.line()), (ErrorKind::Syntax, Some(2)), "{error}");
+        assert_eq!(
+            (error.kind(), error.line()),
+            (ErrorKind::Syntax, Some(2)),
+            "{error}"
+        );
         assert_has(error.message(), cause);
     }
-    assert_eq!(Model::from_bytes(r#"{"type":"ifcJSON"}"#).unwrap_err().kind(), ErrorKind::NotIfc);
-    assert_has(Model::from_bytes(document("").replace(": 1", ": 2")).unwrap_err().message(), "newer ifcxml");
+    assert_eq!(
+        Model::from_bytes(r#"{"type":"ifcJSON"}"#)
+            .unwrap_err()
+            .kind(),
+        ErrorKind::NotIfc
+    );
+    assert_has(
+        Model::from_bytes(document("").replace(": 1", ": 2"))
+            .unwrap_err()
+            .message(),
+        "newer ifcxml",
+    );
 }
 
 #[test]
 fn ifcjson_is_refused_by_name() {
-    for text in
-        [r#"{"type":"ifcJSON","data":[]}"#, r#"{"DATA":[{"type":"IfcWall"}]}"#, r#"[{"type":"IfcWall"}]"#]
-    {
+    for text in [
+        r#"{"type":"ifcJSON","data":[]}"#,
+        r#"{"DATA":[{"type":"IfcWall"}]}"#,
+        r#"[{"type":"IfcWall"}]"#,
+    ] {
         assert_has(
             Model::from_bytes(text).unwrap_err().message(),
             "this is ifcJSON, which is not read; export the model as STEP",
         );
     }
-    assert!(!Model::from_bytes(r#"{"name":"package"}"#).unwrap_err().message().contains("ifcJSON"));
+    assert!(
+        !Model::from_bytes(r#"{"name":"package"}"#)
+            .unwrap_err()
+            .message()
+            .contains("ifcJSON")
+    );
 }
 
 #[test]
 fn hand_written_kept_text_that_would_be_understood_is_named_or_refused() {
     let model = |kept: &str| {
-        Model::from_bytes(document(&format!(r#"{{"id":"i1","type":"IfcMaterial",{kept}}}"#))).unwrap()
+        Model::from_bytes(document(&format!(
+            r#"{{"id":"i1","type":"IfcMaterial",{kept}}}"#
+        )))
+        .unwrap()
     };
-    let (_, warnings) = written(&model(r#""kept":[{"xml":"<Name>Oak</Name>"}]"#), Format::Xml).unwrap();
-    assert_has(&printed(&warnings), r#"in Name of IfcMaterial i1 comes back as the string "Oak""#);
+    let (_, warnings) = written(
+        &model(r#""kept":[{"xml":"<Name>Oak</Name>"}]"#),
+        Format::Xml,
+    )
+    .unwrap();
+    assert_has(
+        &printed(&warnings),
+        r#"in Name of IfcMaterial i1 comes back as the string "Oak""#,
+    );
     assert_eq!(
-        names(&written(&model(r#""Name":{"step":"'Oak'"}"#), Format::Step).unwrap().1),
+        names(
+            &written(&model(r#""Name":{"step":"'Oak'"}"#), Format::Step)
+                .unwrap()
+                .1
+        ),
         ["value_changed"]
     );
     let twice = model(r#""Name":"Ash","kept":[{"xml_attributes":" Name=\"Oak\""}]"#);
-    assert_has(written(&twice, Format::Xml).unwrap_err().message(), "would make the output unreadable");
+    assert_has(
+        written(&twice, Format::Xml).unwrap_err().message(),
+        "would make the output unreadable",
+    );
 }
 
 #[test]
@@ -82,6 +129,9 @@ fn what_was_stored_without_a_repair_gets_it_on_reading() {
         {"id":"i2","type":"IfcMaterialLayer","IsVentilated":{"bad_value":""},"Priority":{"bad_value":"20.0"},
          "Material":{"value":{"ref":"i1"},"xml_attributes":" Name=\"Oak\"","xml_content":""}}"#;
     let model = Model::from_bytes(document(instances)).unwrap();
-    assert_eq!(names(model.warnings()), ["empty_value", "repeated_content", "real_for_integer"]);
+    assert_eq!(
+        names(model.warnings()),
+        ["empty_value", "repeated_content", "real_for_integer"]
+    );
     assert_eq!(data(&model)[1], "#2=IFCMATERIALLAYER(#1,$,$,$,$,$,20);");
 }

@@ -5,9 +5,11 @@ use ifcxml::{ErrorKind, Format, Limits, Model, ReadOptions};
 use pretty_assertions::assert_eq;
 
 fn nested_placements(depth: usize) -> String {
-    let (open, close) =
-        (r#"<PlacementRelTo xsi:type="IfcLocalPlacement">"#.repeat(depth), "</PlacementRelTo>".repeat(depth));
-    xml_text(&format!("<IfcLocalPlacement>{open}{close}</IfcLocalPlacement>"))
+    let open = r#"<PlacementRelTo xsi:type="IfcLocalPlacement">"#.repeat(depth);
+    let close = "</PlacementRelTo>".repeat(depth);
+    xml_text(&format!(
+        "<IfcLocalPlacement>{open}{close}</IfcLocalPlacement>"
+    ))
 }
 
 #[track_caller]
@@ -27,7 +29,11 @@ fn ten_thousand_nested_placements_load_and_save() {
 
 #[test]
 fn each_limit_refuses_and_names_its_flag() {
-    assert_limited(nested_placements(100), |limits| limits.max_depth = 50, "--max-depth");
+    assert_limited(
+        nested_placements(100),
+        |limits| limits.max_depth = 50,
+        "--max-depth",
+    );
     for format in [Format::Xml, Format::Step, Format::Json] {
         assert_limited(
             write(&xml("<IfcWall/><IfcWall/>"), format),
@@ -36,20 +42,41 @@ fn each_limit_refuses_and_names_its_flag() {
         );
         for size in [2000, 600_000] {
             let long = xml(&format!("<IfcWall Name='{}'/><IfcWall/>", "x".repeat(size)));
-            assert_limited(write(&long, format), |limits| limits.max_value_size = 1000, "--max-value-size");
+            assert_limited(
+                write(&long, format),
+                |limits| limits.max_value_size = 1000,
+                "--max-value-size",
+            );
         }
     }
-    assert_limited(step_text("IFC4", &format!("#1=IFCDIRECTION({});", "(".repeat(100_000))), |_| {}, "nest");
+    assert_limited(
+        step_text(
+            "IFC4",
+            &format!("#1=IFCDIRECTION({});", "(".repeat(100_000)),
+        ),
+        |_| {},
+        "nest",
+    );
     let blank = xml_text(&" ".repeat(17 << 20));
-    assert_limited(crate::archives::zipped(&[("a.ifcxml", blank.as_bytes())]), |_| {}, "--max-zip-ratio");
+    assert_limited(
+        crate::archives::zipped(&[("a.ifcxml", blank.as_bytes())]),
+        |_| {},
+        "--max-zip-ratio",
+    );
 }
 
 #[test]
 fn a_dtd_is_never_expanded_and_nothing_is_opened() {
-    let doctype = format!(r#"<!DOCTYPE ifcXML [<!ENTITY a "aaaa"><!ENTITY file SYSTEM "{PLANT_ROOM}">]>"#);
-    for body in ["<IfcWall Name='&a;'/>", "<IfcWall><Name>&file;</Name></IfcWall>"] {
+    let doctype =
+        format!(r#"<!DOCTYPE ifcXML [<!ENTITY a "aaaa"><!ENTITY file SYSTEM "{PLANT_ROOM}">]>"#);
+    for body in [
+        "<IfcWall Name='&a;'/>",
+        "<IfcWall><Name>&file;</Name></IfcWall>",
+    ] {
         assert_has(
-            Model::from_bytes(format!("{doctype}{}", xml_text(body))).unwrap_err().message(),
+            Model::from_bytes(format!("{doctype}{}", xml_text(body)))
+                .unwrap_err()
+                .message(),
             "never expanded",
         );
     }

@@ -20,7 +20,10 @@ const TEMPLATES: &str = r#"<Templates>
   </Rules></ConceptTemplate></Templates>"#;
 
 fn rule(parameters: &str) -> String {
-    format!("<TemplateRule Parameters=\"{}\"/>", parameters.replace('<', "&lt;"))
+    format!(
+        "<TemplateRule Parameters=\"{}\"/>",
+        parameters.replace('<', "&lt;")
+    )
 }
 
 fn concept(attributes: &str, template: &str, requirement: &str, rules: &str) -> String {
@@ -37,21 +40,36 @@ fn root(entity: &str, applicability: &str, concepts: &str) -> String {
 }
 
 fn check(roots: &str) -> Vec<(Severity, FindingKind, Option<String>)> {
-    let text =
-        format!("<mvdXML>{TEMPLATES}<Views><ModelView><Roots>{roots}</Roots></ModelView></Views></mvdXML>");
-    let findings = Model::open(PLANT_ROOM).unwrap().validate_view(&ModelView::from_bytes(text).unwrap());
-    findings.into_iter().map(|finding| (finding.severity, finding.kind, finding.name)).collect()
+    let text = format!(
+        "<mvdXML>{TEMPLATES}<Views><ModelView><Roots>{roots}</Roots></ModelView></Views></mvdXML>"
+    );
+    let findings = Model::open(PLANT_ROOM)
+        .unwrap()
+        .validate_view(&ModelView::from_bytes(text).unwrap());
+    findings
+        .into_iter()
+        .map(|finding| (finding.severity, finding.kind, finding.name))
+        .collect()
 }
 
 fn check_motor(template: &str, requirement: &str, rules: &str) -> Vec<(Severity, FindingKind)> {
-    let found = check(&root("IfcElectricMotor", "", &concept("", template, requirement, rules)));
-    found.into_iter().map(|(severity, kind, _)| (severity, kind)).collect()
+    let found = check(&root(
+        "IfcElectricMotor",
+        "",
+        &concept("", template, requirement, rules),
+    ));
+    found
+        .into_iter()
+        .map(|(severity, kind, _)| (severity, kind))
+        .collect()
 }
 
 fn holds(template: &str, rules: &str) -> bool {
     let found = check_motor(template, "mandatory", rules);
     assert!(
-        found.iter().all(|found| *found == (Severity::Error, FindingKind::Concept)),
+        found
+            .iter()
+            .all(|found| *found == (Severity::Error, FindingKind::Concept)),
         "{rules}: {found:?}"
     );
     found.is_empty()
@@ -68,13 +86,33 @@ fn the_parameter_grammar() {
         ("naming", "Name[Value]='*'", true),
         ("naming", "Description[Value]='*'", false),
         ("naming", "Description[Exists]=FALSE", true),
-        ("naming", "Description[Exists]=TRUE OR (Tag[Exists]=TRUE XOR Name[Exists]=TRUE)", false),
+        (
+            "naming",
+            "Description[Exists]=TRUE OR (Tag[Exists]=TRUE XOR Name[Exists]=TRUE)",
+            false,
+        ),
         ("naming", "Tag[Unique]=TRUE", true),
-        ("properties", "Property[Value]='MaximumPowerOutput' AND Value[Value]>=5500", true),
-        ("properties", "Property[Value]='MaximumPowerOutput' AND Value[Value]<5500", false),
-        ("properties", "Property[Value]='IsGuarded' AND Value[Value]=TRUE", true),
+        (
+            "properties",
+            "Property[Value]='MaximumPowerOutput' AND Value[Value]>=5500",
+            true,
+        ),
+        (
+            "properties",
+            "Property[Value]='MaximumPowerOutput' AND Value[Value]<5500",
+            false,
+        ),
+        (
+            "properties",
+            "Property[Value]='IsGuarded' AND Value[Value]=TRUE",
+            true,
+        ),
         // Both halves are true of some property, but of no single one.
-        ("properties", "Property[Value]='IsGuarded' AND Value[Value]=5500", false),
+        (
+            "properties",
+            "Property[Value]='IsGuarded' AND Value[Value]=5500",
+            false,
+        ),
         ("properties", "Value[Type]='IfcPowerMeasure'", true),
         ("properties", "Member[Size]=2", true),
         ("properties", "Member[Size]>2", false),
@@ -95,20 +133,31 @@ fn the_logical_operators() {
         ("nxor", [true, false, true]),
     ] {
         let found = [(&no, &no), (&yes, &no), (&yes, &yes)].map(|(a, b)| {
-            holds("naming", &format!("<TemplateRules operator=\"{operator}\">{a}{b}</TemplateRules>"))
+            holds(
+                "naming",
+                &format!("<TemplateRules operator=\"{operator}\">{a}{b}</TemplateRules>"),
+            )
         });
         assert_eq!(found, expected, "{operator}");
     }
-    assert!(holds("naming", &format!("<TemplateRules operator=\"not\">{no}</TemplateRules>")));
+    assert!(holds(
+        "naming",
+        &format!("<TemplateRules operator=\"not\">{no}</TemplateRules>")
+    ));
 }
 
 #[test]
 fn the_requirement_gives_the_severity() {
     let severity = |requirement, parameters| {
-        check_motor("naming", requirement, &rule(parameters)).first().map(|found| found.0)
+        check_motor("naming", requirement, &rule(parameters))
+            .first()
+            .map(|found| found.0)
     };
     assert_eq!(severity("mandatory", "Tag='other'"), Some(Severity::Error));
-    assert_eq!(severity("recommended", "Tag='other'"), Some(Severity::Warning));
+    assert_eq!(
+        severity("recommended", "Tag='other'"),
+        Some(Severity::Warning)
+    );
     assert_eq!(severity("not-relevant", "Tag='other'"), None);
     assert_eq!(severity("excluded", "Tag='other'"), None);
     assert_eq!(severity("excluded", "Tag='M-01'"), Some(Severity::Error));
@@ -120,9 +169,19 @@ fn applicability_selects_the_instances() {
         "<Applicability><Template ref=\"naming\"/><TemplateRules>{}</TemplateRules></Applicability>",
         rule("Tag=reg'[BP]-.*'")
     );
-    let found =
-        check(&root("IfcElement", &applicability, &concept("", "naming", "mandatory", &rule("Tag='P-01'"))));
-    assert_eq!(found, [(Severity::Error, FindingKind::Concept, Some("Boiler burner".into()))]);
+    let found = check(&root(
+        "IfcElement",
+        &applicability,
+        &concept("", "naming", "mandatory", &rule("Tag='P-01'")),
+    ));
+    assert_eq!(
+        found,
+        [(
+            Severity::Error,
+            FindingKind::Concept,
+            Some("Boiler burner".into())
+        )]
+    );
 }
 
 #[test]
@@ -130,13 +189,25 @@ fn a_concept_is_inherited_unless_it_is_overridden() {
     let general = root(
         "IfcEnergyConversionDevice",
         "",
-        &concept("uuid=\"base\"", "naming", "mandatory", &rule("Tag=reg'[GEB]-01'")),
+        &concept(
+            "uuid=\"base\"",
+            "naming",
+            "mandatory",
+            &rule("Tag=reg'[GEB]-01'"),
+        ),
     );
     let special = |attributes| {
-        root("IfcElectricMotor", "", &concept(attributes, "naming", "mandatory", &rule("Tag='M-01'")))
+        root(
+            "IfcElectricMotor",
+            "",
+            &concept(attributes, "naming", "mandatory", &rule("Tag='M-01'")),
+        )
     };
     assert_eq!(check(&(general.clone() + &special(""))).len(), 1);
-    assert_eq!(check(&(general + &special("baseConcept=\"base\" override=\"true\""))), []);
+    assert_eq!(
+        check(&(general + &special("baseConcept=\"base\" override=\"true\""))),
+        []
+    );
 }
 
 #[test]
@@ -144,11 +215,19 @@ fn an_empty_override_switches_its_base_off() {
     let general = root(
         "IfcEnergyConversionDevice",
         "",
-        &concept("uuid=\"base\"", "naming", "mandatory", &rule("Tag=reg'[GEB]-01'")),
+        &concept(
+            "uuid=\"base\"",
+            "naming",
+            "mandatory",
+            &rule("Tag=reg'[GEB]-01'"),
+        ),
     );
     for base in ["baseConcept=\"base\"", ""] {
         let off = format!(r#"<Concept {base} override="true"><Template ref="naming"/></Concept>"#);
-        assert_eq!(check(&(general.clone() + &root("IfcElectricMotor", "", &off))), []);
+        assert_eq!(
+            check(&(general.clone() + &root("IfcElectricMotor", "", &off))),
+            []
+        );
     }
     let unused = r#"<Concept override="true"><Template ref="properties"/></Concept>"#;
     assert_eq!(check(&root("IfcSpace", "", unused)), []);
@@ -164,9 +243,19 @@ fn a_concept_adds_to_the_rules_of_all_its_bases_up_to_an_override() {
                 "mandatory",
                 &rule("Name='*'"),
             );
-        let own = concept("baseConcept=\"middle\"", "naming", "mandatory", &rule("Tag='M-01'"));
+        let own = concept(
+            "baseConcept=\"middle\"",
+            "naming",
+            "mandatory",
+            &rule("Tag='M-01'"),
+        );
         let found = check(&(root("IfcChiller", "", &bases) + &root("IfcElectricMotor", "", &own)));
-        assert!(found.iter().all(|(_, kind, _)| *kind == FindingKind::Concept), "{found:?}");
+        assert!(
+            found
+                .iter()
+                .all(|(_, kind, _)| *kind == FindingKind::Concept),
+            "{found:?}"
+        );
         !found.is_empty()
     };
     assert!(!motor_fails("Property='IsGuarded'", ""));
@@ -188,12 +277,24 @@ fn patterns_are_posix_on_unicode_text() {
         (r"a\X\0Ab", "a.b", true),
         ("ab", "a|b", false),
     ] {
-        let concept = concept("", "naming", "mandatory", &rule(&format!("Name=reg'{pattern}'")));
-        let view = format!("<mvdXML>{TEMPLATES}{}</mvdXML>", root("IfcWall", "", &concept));
+        let concept = concept(
+            "",
+            "naming",
+            "mandatory",
+            &rule(&format!("Name=reg'{pattern}'")),
+        );
+        let view = format!(
+            "<mvdXML>{TEMPLATES}{}</mvdXML>",
+            root("IfcWall", "", &concept)
+        );
         let model = rooted("IFC4", &format!("#1=IFCWALL(@,$,'{name}',$,$,$,$,$,$);"));
         let findings = model.validate_view(&ModelView::from_bytes(view).unwrap());
         let kinds: Vec<_> = findings.into_iter().map(|finding| finding.kind).collect();
-        assert_eq!(kinds, Vec::from_iter((!expected).then_some(FindingKind::Concept)), "{pattern}");
+        assert_eq!(
+            kinds,
+            Vec::from_iter((!expected).then_some(FindingKind::Concept)),
+            "{pattern}"
+        );
     }
 }
 
@@ -205,7 +306,13 @@ fn what_is_not_supported_is_reported_and_never_passed() {
         ("naming", rule("Tag[Length]=4")),
         ("naming", rule("Tag='M-01' AND")),
         ("naming", rule("Tag=reg'M)|(x'")),
-        ("naming", format!("<TemplateRules operator=\"most\">{}</TemplateRules>", rule("Tag='M-01'"))),
+        (
+            "naming",
+            format!(
+                "<TemplateRules operator=\"most\">{}</TemplateRules>",
+                rule("Tag='M-01'")
+            ),
+        ),
     ] {
         assert_eq!(
             check_motor(template, "mandatory", &rules),
@@ -217,8 +324,12 @@ fn what_is_not_supported_is_reported_and_never_passed() {
 
 #[test]
 fn a_circle_of_overrides_or_an_unknown_requirement_is_never_passed() {
-    let circle =
-        concept(r#"uuid="a" baseConcept="a" override="true""#, "naming", "mandatory", &rule("Tag='x'"));
+    let circle = concept(
+        r#"uuid="a" baseConcept="a" override="true""#,
+        "naming",
+        "mandatory",
+        &rule("Tag='x'"),
+    );
     assert_eq!(
         check(&root("IfcElectricMotor", "", &circle)),
         [(Severity::Error, FindingKind::NotEvaluated, None)]
@@ -238,14 +349,28 @@ fn a_bare_concept_root_uses_the_standard_templates() {
         &rule("PortName='Fuel' AND Flow='SINK'"),
     );
     let view = ModelView::from_bytes(root("IfcEngine", "", &ports)).unwrap();
-    assert!(Model::open(PLANT_ROOM).unwrap().validate_view(&view).findings().is_empty());
-    let broken =
-        plant_room_with("Name=\"Fuel\" FlowDirection=\"sink\"", "Name=\"Fuel\"").validate_view(&view);
+    assert!(
+        Model::open(PLANT_ROOM)
+            .unwrap()
+            .validate_view(&view)
+            .findings()
+            .is_empty()
+    );
+    let broken = plant_room_with("Name=\"Fuel\" FlowDirection=\"sink\"", "Name=\"Fuel\"")
+        .validate_view(&view);
     assert_eq!(broken.findings()[0].rule.as_deref(), Some("IfcEngine.Port"));
 }
 
 #[test]
 fn a_file_that_is_no_view_is_refused() {
-    assert_has(&ModelView::open(PLANT_ROOM).unwrap_err().to_string(), "no ConceptRoot");
-    assert_eq!(ModelView::from_bytes("<mvdXML>\n<a></b>").unwrap_err().line(), Some(2));
+    assert_has(
+        &ModelView::open(PLANT_ROOM).unwrap_err().to_string(),
+        "no ConceptRoot",
+    );
+    assert_eq!(
+        ModelView::from_bytes("<mvdXML>\n<a></b>")
+            .unwrap_err()
+            .line(),
+        Some(2)
+    );
 }

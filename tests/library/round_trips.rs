@@ -25,7 +25,10 @@ fn every_entity_of_every_release_survives_every_format() {
         assert_eq!(model.warnings(), []);
         assert_eq!(
             model.entity_counts().count(),
-            release.entities().filter(|entity| !entity.is_abstract()).count()
+            release
+                .entities()
+                .filter(|entity| !entity.is_abstract())
+                .count()
         );
         assert!(
             model
@@ -43,8 +46,16 @@ fn a_model_of_many_chunks_keeps_its_order_and_lines() {
         .map(|n| format!("<IfcCartesianPoint id=\"i{n}\" Coordinates=\"{n} 0.5\"/><!-- <a> -->\n"))
         .collect();
     let model = xml(&points);
-    assert!(model.instances().zip(2..).all(|(point, line)| point.line() == Some(line)));
-    assert_eq!(data(&model)[19_999], "#20000=IFCCARTESIANPOINT((20000.,0.5));");
+    assert!(
+        model
+            .instances()
+            .zip(2..)
+            .all(|(point, line)| point.line() == Some(line))
+    );
+    assert_eq!(
+        data(&model)[19_999],
+        "#20000=IFCCARTESIANPOINT((20000.,0.5));"
+    );
     assert_survives(&model);
 }
 

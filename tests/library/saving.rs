@@ -8,11 +8,15 @@ use std::fs;
 #[test]
 fn a_refused_save_leaves_the_old_file_and_nothing_else() {
     let directory = tempfile::tempdir().unwrap();
-    let (old, model) = (directory.path().join("old.ifc"), xml("<IfcWall Colour='red'/>"));
+    let old = directory.path().join("old.ifc");
+    let model = xml("<IfcWall Colour='red'/>");
     fs::write(&old, "precious").unwrap();
     assert!(model.save(&old).is_err() && model.save(directory.path().join("new.ifc")).is_err());
     assert_eq!(
-        (fs::read_to_string(&old).unwrap(), fs::read_dir(directory.path()).unwrap().count()),
+        (
+            fs::read_to_string(&old).unwrap(),
+            fs::read_dir(directory.path()).unwrap().count()
+        ),
         ("precious".into(), 1)
     );
 }
@@ -22,14 +26,18 @@ fn a_refused_save_leaves_the_old_file_and_nothing_else() {
 fn a_save_keeps_links_and_permissions() {
     use std::os::unix::fs::{PermissionsExt, symlink};
     let directory = tempfile::tempdir().unwrap();
-    let (file, link) = (directory.path().join("file.ifc"), directory.path().join("link.ifc"));
+    let file = directory.path().join("file.ifc");
+    let link = directory.path().join("link.ifc");
     fs::write(&file, "").unwrap();
     fs::set_permissions(&file, fs::Permissions::from_mode(0o640)).unwrap();
     symlink(&file, &link).unwrap();
     xml("<IfcWall/>").save(&link).unwrap();
     assert!(link.is_symlink());
     assert_eq!(
-        (Model::open(&file).unwrap().len(), fs::metadata(&file).unwrap().permissions().mode() & 0o777),
+        (
+            Model::open(&file).unwrap().len(),
+            fs::metadata(&file).unwrap().permissions().mode() & 0o777
+        ),
         (1, 0o640)
     );
 }
@@ -42,7 +50,10 @@ fn a_read_only_file_is_refused() {
     let mut permissions = fs::metadata(&file).unwrap().permissions();
     permissions.set_readonly(true);
     fs::set_permissions(&file, permissions).unwrap();
-    assert_has(xml("<IfcWall/>").save(&file).unwrap_err().message(), "read-only");
+    assert_has(
+        xml("<IfcWall/>").save(&file).unwrap_err().message(),
+        "read-only",
+    );
     assert_eq!(fs::read_to_string(&file).unwrap(), "precious");
 }
 
@@ -59,7 +70,10 @@ fn the_missing_target_of_a_link_is_created_and_a_circle_of_links_is_an_error() {
     assert!(path("first.ifc").is_symlink() && path("sub/second.ifc").is_symlink());
     assert_eq!(Model::open(path("target.ifc")).unwrap().len(), 1);
     symlink("circle.ifc", path("circle.ifc")).unwrap();
-    assert_has(xml("").save(path("circle.ifc")).unwrap_err().message(), "circle");
+    assert_has(
+        xml("").save(path("circle.ifc")).unwrap_err().message(),
+        "circle",
+    );
 }
 
 /// Only root can give a file away. For anyone else, this shows that the owner stays themselves.
@@ -70,7 +84,11 @@ fn a_save_keeps_the_owner() {
     let directory = tempfile::tempdir().unwrap();
     let file = directory.path().join("file.ifc");
     fs::write(&file, "").unwrap();
-    let owner = || fs::metadata(&file).map(|found| (found.uid(), found.gid())).unwrap();
+    let owner = || {
+        fs::metadata(&file)
+            .map(|found| (found.uid(), found.gid()))
+            .unwrap()
+    };
     let expected = chown(&file, Some(4321), Some(4322)).map_or_else(|_| owner(), |()| (4321, 4322));
     xml("<IfcWall/>").save(&file).unwrap();
     assert_eq!(owner(), expected);

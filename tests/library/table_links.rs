@@ -35,20 +35,43 @@ fn two_rows_merge_only_where_two_sets_of_one_name_agree_in_full() {
         ("S", "IFCLABEL('a'),$".into(), "IFCTEXT('a'),$".into(), 2),
         ("", long("a"), long("a"), 2),
     ] {
-        let found =
-            properties("IFC4", &[DOOR, units, &single(1, name, &first), &single(2, name, &second)], "set");
+        let found = properties(
+            "IFC4",
+            &[
+                DOOR,
+                units,
+                &single(1, name, &first),
+                &single(2, name, &second),
+            ],
+            "set",
+        );
         assert_eq!(found.len(), count, "{first} {second}");
     }
     let again = "#5=IFCRELDEFINESBYPROPERTIES(@,$,$,$,(#1),#10);";
-    assert_eq!(properties("IFC4", &[DOOR, &single(1, "", &long("a")), again], "property"), ["P"]);
+    assert_eq!(
+        properties(
+            "IFC4",
+            &[DOOR, &single(1, "", &long("a")), again],
+            "property"
+        ),
+        ["P"]
+    );
 }
 
 #[test]
 fn each_leaf_of_a_door_and_each_equal_layer_has_its_rows() {
-    let leaf =
-        |n, side: &str| set(n, &format!("IFCDOORPANELPROPERTIES(@,$,'Leaf',$,44.,.SLIDING.,$,.{side}.,$)"));
+    let leaf = |n, side: &str| {
+        set(
+            n,
+            &format!("IFCDOORPANELPROPERTIES(@,$,'Leaf',$,44.,.SLIDING.,$,.{side}.,$)"),
+        )
+    };
     assert_eq!(
-        properties("IFC4", &[DOOR, &leaf(1, "LEFT"), &leaf(2, "RIGHT")], "value"),
+        properties(
+            "IFC4",
+            &[DOOR, &leaf(1, "LEFT"), &leaf(2, "RIGHT")],
+            "value"
+        ),
         ["44", "SLIDING", "LEFT", "44", "SLIDING", "RIGHT"]
     );
     let of_type = "#2=IFCDOORTYPE(@,$,$,$,$,(#3,#4),$,$,$,$,$,$,$);#5=IFCRELDEFINESBYTYPE(@,$,$,$,(#1),#2);
@@ -62,7 +85,11 @@ fn each_leaf_of_a_door_and_each_equal_layer_has_its_rows() {
     assert_eq!(
         properties(
             "IFC4",
-            &[DOOR, layers, &set(1, "IFCELEMENTQUANTITY(@,$,'Q',$,$,(#3,#4,#5))")],
+            &[
+                DOOR,
+                layers,
+                &set(1, "IFCELEMENTQUANTITY(@,$,'Q',$,$,(#3,#4,#5))")
+            ],
             "property value"
         ),
         ["Pane.Width|4", "Pane.Width|4", "Spare.Pane.Width|4"]
@@ -83,9 +110,14 @@ fn ifc2x3_overrides_a_shared_set_for_one_object() {
 
 #[test]
 fn properties_come_from_a_mirrored_part_a_profile_and_a_cost_items_own_quantities() {
-    let mirror = "#2=IFCDOOR(@,$,'copy',$,$,$,$,$,$,$,$,$,$);#3=IFCRELDEFINESBYOBJECT(@,$,$,$,(#2),#1);";
+    let mirror =
+        "#2=IFCDOOR(@,$,'copy',$,$,$,$,$,$,$,$,$,$);#3=IFCRELDEFINESBYOBJECT(@,$,$,$,(#2),#1);";
     assert_eq!(
-        properties("IFC4", &[DOOR, &single(1, "S", "IFCINTEGER(7),$"), mirror], "name value source"),
+        properties(
+            "IFC4",
+            &[DOOR, &single(1, "S", "IFCINTEGER(7),$"), mirror],
+            "name value source"
+        ),
         ["door|7|occurrence", "copy|7|type"]
     );
     let cost = "#1=IFCCOSTITEM(@,$,$,$,$,$,$,$,(#2));#2=IFCQUANTITYAREA('Painted',$,$,31.5,$);";
@@ -101,7 +133,10 @@ fn properties_come_from_a_mirrored_part_a_profile_and_a_cost_items_own_quantitie
     );
     let beam = "#1=IFCBEAM(@,$,$,$,$,$,$,$,$);#2=IFCCIRCLEPROFILEDEF(.AREA.,$,$,1.);#3=IFCRELASSOCIATESPROFILEDEF(@,$,$,$,(#1),#2);
         #4=IFCPROFILEPROPERTIES('Section',$,(#5),#2);#5=IFCPROPERTYSINGLEVALUE('Perimeter',$,IFCREAL(6.3),$);";
-    assert_eq!(properties("IFC4X3_ADD2", &[beam], "set property value"), ["Section|Perimeter|6.3"]);
+    assert_eq!(
+        properties("IFC4X3_ADD2", &[beam], "set property value"),
+        ["Section|Perimeter|6.3"]
+    );
 }
 
 #[test]
@@ -114,13 +149,23 @@ fn a_reference_shows_what_its_target_means() {
         ("IFCCALENDARDATE(3,4,2005)", "2005-04-03"),
         ("IFCDATEANDTIME(#3,#4)", "1989-11-09T07:05:03-03:30"),
         ("IFCPERSONANDORGANIZATION(#6,#7,$)", "Site Surveyor, Works"),
-        ("IFCPOSTALADDRESS($,$,$,$,('Yard 2'),$,'Town',$,'1234',$)", "Yard 2, 1234, Town"),
+        (
+            "IFCPOSTALADDRESS($,$,$,$,('Yard 2'),$,'Town',$,'1234',$)",
+            "Yard 2, 1234, Town",
+        ),
         ("IFCDOCUMENTREFERENCE('plan.pdf',$,$)", "plan.pdf"),
         ("IFCCOSTVALUE($,$,#8,$,$,$,'List',$)", "9.5 CHF"),
-        ("IFCMATERIALLIST((#20,#20));#20=IFCMATERIAL('Oak')", "Oak, Oak"),
+        (
+            "IFCMATERIALLIST((#20,#20));#20=IFCMATERIAL('Oak')",
+            "Oak, Oak",
+        ),
         ("IFCMATERIALLIST((#2))", "…"),
     ] {
-        let parts = [others, &format!("#2={target};"), &set(1, "IFCPROPERTYSET(@,$,'S',$,(#11))")];
+        let parts = [
+            others,
+            &format!("#2={target};"),
+            &set(1, "IFCPROPERTYSET(@,$,'S',$,(#11))"),
+        ];
         assert_eq!(properties("IFC2X3", &parts, "value"), [expected]);
     }
 }
@@ -150,8 +195,11 @@ fn materials_have_a_row_for_each_layer_and_each_property() {
             "|set|||||Sound|Class|B",
         ]
     );
-    let first =
-        &rows(Table::Materials, &model, "name category classifications material_set part_name source")[0];
+    let first = &rows(
+        Table::Materials,
+        &model,
+        "name category classifications material_set part_name source",
+    )[0];
     assert_eq!(first, r#"slab|wood|["M7"]|Floor|Deck|type"#);
 }
 
@@ -167,10 +215,18 @@ fn materials_of_profiles_constituents_and_ifc2x3() {
         rows(Table::Materials, &model, "material part profile"),
         ["Steel|profile|D40", "Iron|profile|D40"]
     );
-    assert_eq!(rows(Table::Elements, &model, "materials"), [r#"["Steel","Iron"]"#]);
-    let mixed = "#3=IFCMATERIALCONSTITUENTSET($,$,(#6));#6=IFCMATERIALCONSTITUENT('Bars',$,#4,0.04,$);";
     assert_eq!(
-        rows(Table::Materials, &rooted("IFC4", &[beam, mixed].concat()), "part fraction"),
+        rows(Table::Elements, &model, "materials"),
+        [r#"["Steel","Iron"]"#]
+    );
+    let mixed =
+        "#3=IFCMATERIALCONSTITUENTSET($,$,(#6));#6=IFCMATERIALCONSTITUENT('Bars',$,#4,0.04,$);";
+    assert_eq!(
+        rows(
+            Table::Materials,
+            &rooted("IFC4", &[beam, mixed].concat()),
+            "part fraction"
+        ),
         ["constituent|0.04"]
     );
     let old =
@@ -178,8 +234,16 @@ fn materials_of_profiles_constituents_and_ifc2x3() {
         #4=IFCGENERALMATERIALPROPERTIES(#3,$,$,690.);#5=IFCEXTENDEDMATERIALPROPERTIES(#3,(#6),$,'Finish');
         #6=IFCPROPERTYSINGLEVALUE('Oiled',$,IFCBOOLEAN(.T.),$);";
     assert_eq!(
-        rows(Table::Materials, &rooted("IFC2X3", old), "set property value"),
-        ["||", "IfcGeneralMaterialProperties|MassDensity|690", "Finish|Oiled|true"]
+        rows(
+            Table::Materials,
+            &rooted("IFC2X3", old),
+            "set property value"
+        ),
+        [
+            "||",
+            "IfcGeneralMaterialProperties|MassDensity|690",
+            "Finish|Oiled|true"
+        ]
     );
 }
 
@@ -189,7 +253,11 @@ fn ifc2x3_has_notations_and_other_names_for_the_predefined_type() {
         #3=IFCCLASSIFICATIONNOTATION((#4,#5));#4=IFCCLASSIFICATIONNOTATIONFACET('24');#5=IFCCLASSIFICATIONNOTATIONFACET('Xh');
         #6=IFCELECTRICDISTRIBUTIONPOINT(@,$,$,$,$,$,$,$,.USERDEFINED.,'Charger');";
     assert_eq!(
-        rows(Table::Elements, &rooted("IFC2X3", data), "predefined_type classifications"),
+        rows(
+            Table::Elements,
+            &rooted("IFC2X3", data),
+            "predefined_type classifications"
+        ),
         [r#"SPIRAL_STAIR|["24","Xh"]"#, "Charger|"]
     );
 }
@@ -204,8 +272,18 @@ fn features_and_coverings_are_where_their_host_is() {
         #12=IFCCOVERING(@,$,'carpet',$,$,$,$,$,$);#13=IFCRELCOVERSSPACES(@,$,$,$,#2,(#12));
         #14=IFCELEMENTASSEMBLY(@,$,'kit',$,$,$,$,$,$,$);#15=IFCRELAGGREGATES(@,$,$,$,#14,(#10));";
     assert_eq!(
-        rows(Table::Elements, &rooted("IFC4X3_ADD2", data), "name container storey")[3..],
-        ["nib|Attic|Attic", "stamp|Attic|Attic", "casing|Attic|Attic", "carpet|Loft|Attic", "kit||"]
+        rows(
+            Table::Elements,
+            &rooted("IFC4X3_ADD2", data),
+            "name container storey"
+        )[3..],
+        [
+            "nib|Attic|Attic",
+            "stamp|Attic|Attic",
+            "casing|Attic|Attic",
+            "carpet|Loft|Attic",
+            "kit||"
+        ]
     );
 }
 
@@ -215,7 +293,11 @@ fn a_relationship_has_its_rows_whatever_its_ends_are_called_and_though_one_is_lo
         #4=IFCPROPERTYSINGLEVALUE('a',$,$,$);#5=IFCPROPERTYSINGLEVALUE('b',$,$,$);#6=IFCPROPERTYDEPENDENCYRELATIONSHIP(#4,#5,$,$,$);
         #7=IFCRELAGGREGATES(@,$,$,$,$,(#2));";
     assert_eq!(
-        rows(Table::Relations, &rooted("IFC2X3", data), "id relating_id related_id"),
+        rows(
+            Table::Relations,
+            &rooted("IFC2X3", data),
+            "id relating_id related_id"
+        ),
         ["i3|i1|i2", "i6|i4|i5", "i7||i2"]
     );
 }

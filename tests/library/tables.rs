@@ -5,7 +5,10 @@ use pretty_assertions::assert_eq;
 
 /// A wall whose one set has the properties numbered 10 to `last`.
 fn wall_with(last: usize, properties: &str) -> Model {
-    let members = (10..=last).map(|number| format!("#{number}")).collect::<Vec<_>>().join(",");
+    let members = (10..=last)
+        .map(|number| format!("#{number}"))
+        .collect::<Vec<_>>()
+        .join(",");
     step(&format!(
         "#1=IFCWALL('0000000000000000000001',$,$,$,$,$,$,$,$);
         #2=IFCRELDEFINESBYPROPERTIES('0000000000000000000002',$,$,$,(#1),#3);
@@ -77,9 +80,18 @@ fn every_kind_of_property_appears() {
 
 #[test]
 fn a_relationship_has_a_row_for_each_edge() {
-    let found = rows(Table::Relations, &Model::open(PLANT_ROOM).unwrap(), "entity relating_id related_id");
-    let contained = found.iter().filter_map(|row| row.strip_prefix("IfcRelContainedInSpatialStructure|"));
-    assert_eq!(contained.collect::<Vec<_>>(), ["i5|i10", "i5|i12", "i5|i13", "i5|i14"]);
+    let found = rows(
+        Table::Relations,
+        &Model::open(PLANT_ROOM).unwrap(),
+        "entity relating_id related_id",
+    );
+    let contained = found
+        .iter()
+        .filter_map(|row| row.strip_prefix("IfcRelContainedInSpatialStructure|"));
+    assert_eq!(
+        contained.collect::<Vec<_>>(),
+        ["i5|i10", "i5|i12", "i5|i13", "i5|i14"]
+    );
 }
 
 #[test]
@@ -91,16 +103,25 @@ fn in_csv_a_formula_stays_text_and_a_negative_number_stays_a_number() {
         #12=IFCPROPERTYSINGLEVALUE('C',$,IFCREAL(-2.5),$);",
     );
     let text = String::from_utf8(export(Table::Properties, TableFormat::Csv, &model)).unwrap();
-    [",A,single,'=1+1,", ",'@B,single,'-2+3,", ",C,single,-2.5,IfcReal,-2.5,"]
-        .iter()
-        .for_each(|part| assert_has(&text, part));
+    [
+        ",A,single,'=1+1,",
+        ",'@B,single,'-2+3,",
+        ",C,single,-2.5,IfcReal,-2.5,",
+    ]
+    .iter()
+    .for_each(|part| assert_has(&text, part));
     assert_eq!(rows(Table::Properties, &model, "value")[0], "=1+1");
 }
 
 #[test]
 fn the_columns_are_the_documented_ones() {
     let manual = include_str!("../../docs/pipelines.md");
-    for table in [Table::Elements, Table::Properties, Table::Relations, Table::Materials] {
+    for table in [
+        Table::Elements,
+        Table::Properties,
+        Table::Relations,
+        Table::Materials,
+    ] {
         let header = String::from_utf8(export(table, TableFormat::Csv, &step(""))).unwrap();
         header
             .trim()
@@ -120,7 +141,11 @@ fn parquet_holds_the_same_rows() {
         &model,
     )))
     .unwrap();
-    let read: Vec<_> = reader.get_row_iter(None).unwrap().map(|row| row.unwrap().to_string()).collect();
+    let read: Vec<_> = reader
+        .get_row_iter(None)
+        .unwrap()
+        .map(|row| row.unwrap().to_string())
+        .collect();
     assert_eq!(read.len(), rows(Table::Properties, &model, "id").len());
     assert!(
         read.iter()
@@ -131,7 +156,14 @@ fn parquet_holds_the_same_rows() {
 
 #[test]
 fn a_name_that_is_used_twice_keeps_each_of_its_values() {
-    let property = |number, value| format!("#{number}=IFCPROPERTYSINGLEVALUE('A',$,IFCINTEGER({value}),$);");
-    let model = wall_with(12, &[property(10, 1), property(11, 2), property(12, 2)].concat());
-    assert_eq!(rows(Table::Properties, &model, "property value"), ["A|1", "A|2", "A|2"]);
+    let property =
+        |number, value| format!("#{number}=IFCPROPERTYSINGLEVALUE('A',$,IFCINTEGER({value}),$);");
+    let model = wall_with(
+        12,
+        &[property(10, 1), property(11, 2), property(12, 2)].concat(),
+    );
+    assert_eq!(
+        rows(Table::Properties, &model, "property value"),
+        ["A|1", "A|2", "A|2"]
+    );
 }

@@ -10,7 +10,9 @@ const METRE: &str = "IFCSIUNIT(*,.LENGTHUNIT.,$,.METRE.)";
 
 /// A context numbered `#{n}0`, whose one unit is `#{n}2`.
 fn context(n: u8, entity: &str, unit: &str) -> String {
-    format!("#{n}0={entity}(@,$,'c',$,$,$,$,$,#{n}1);#{n}1=IFCUNITASSIGNMENT((#{n}2));#{n}2={unit};")
+    format!(
+        "#{n}0={entity}(@,$,'c',$,$,$,$,$,#{n}1);#{n}1=IFCUNITASSIGNMENT((#{n}2));#{n}2={unit};"
+    )
 }
 
 /// The slab `#1`, with one property.
@@ -37,7 +39,10 @@ fn units_of(parts: &[&str]) -> (Vec<String>, String) {
         table.include_types();
         table.add("model", &model).map(|_| table.take_warnings())
     });
-    (columns_of(&bytes, "name unit si_number"), printed(&warnings.unwrap()))
+    (
+        columns_of(&bytes, "name unit si_number"),
+        printed(&warnings.unwrap()),
+    )
 }
 
 #[test]
@@ -49,13 +54,19 @@ fn a_type_has_the_units_of_its_library_and_its_occurrence_those_of_the_project()
         SLAB_TYPE,
         &declares(90, "#20", "#5"),
     ]);
-    assert_eq!((found.0.join(" "), found.1), ("slab|mm|0.18 slab|m|4.0 type|mm|0.18".into(), String::new()));
+    assert_eq!(
+        (found.0.join(" "), found.1),
+        ("slab|mm|0.18 slab|m|4.0 type|mm|0.18".into(), String::new())
+    );
 }
 
 #[test]
 fn a_file_may_have_only_a_library_and_a_library_may_lack_a_unit() {
     let length = slab("IFCLENGTHMEASURE(4.)", "$");
-    assert_eq!(units_of(&[&context(2, "IFCPROJECTLIBRARY", MILLIMETRE), &length]).0, ["slab|mm|0.004"]);
+    assert_eq!(
+        units_of(&[&context(2, "IFCPROJECTLIBRARY", MILLIMETRE), &length]).0,
+        ["slab|mm|0.004"]
+    );
     let found = units_of(&[
         &context(1, "IFCPROJECT", MILLIMETRE),
         &context(2, "IFCPROJECTLIBRARY", "IFCSIUNIT(*,.MASSUNIT.,$,.GRAM.)"),
@@ -68,7 +79,10 @@ fn a_file_may_have_only_a_library_and_a_library_may_lack_a_unit() {
 
 #[test]
 fn among_projects_the_one_above_the_object_counts_and_without_one_the_unit_is_ambiguous() {
-    let [first, second] = [context(1, "IFCPROJECT", METRE), context(2, "IFCPROJECT", MILLIMETRE)];
+    let [first, second] = [
+        context(1, "IFCPROJECT", METRE),
+        context(2, "IFCPROJECT", MILLIMETRE),
+    ];
     let length = slab("IFCLENGTHMEASURE(4.)", "$");
     let placed = "#30=IFCSITE(@,$,$,$,$,$,$,$,$,$,$,$,$,$);#31=IFCRELAGGREGATES(@,$,$,$,#20,(#30));
         #32=IFCRELCONTAINEDINSPATIALSTRUCTURE(@,$,$,$,(#1),#30);";
@@ -76,25 +90,41 @@ fn among_projects_the_one_above_the_object_counts_and_without_one_the_unit_is_am
     assert_eq!(found.0, ["slab|mm|0.18", "slab|mm|0.004", "type|mm|0.18"]);
     let (found, warnings) = units_of(&[&first, &second, &length]);
     assert_eq!(found, ["slab||"]);
-    assert_has(&warnings, r#""Own.P", which may be in m or mm, in IfcSlab #1"#);
+    assert_has(
+        &warnings,
+        r#""Own.P", which may be in m or mm, in IfcSlab #1"#,
+    );
     let agreeing = units_of(&[&first, &context(2, "IFCPROJECT", METRE), &length]);
-    assert_eq!((agreeing.0.concat(), agreeing.1), ("slab|m|4.0".into(), String::new()));
+    assert_eq!(
+        (agreeing.0.concat(), agreeing.1),
+        ("slab|m|4.0".into(), String::new())
+    );
 }
 
 #[test]
 fn two_units_of_one_kind_are_ambiguous_and_a_lost_unit_is_not_the_projects() {
-    let twice = context(1, "IFCPROJECT", METRE).replace("(#12)", "(#12,#13)") + &format!("#13={MILLIMETRE};");
+    let twice = context(1, "IFCPROJECT", METRE).replace("(#12)", "(#12,#13)")
+        + &format!("#13={MILLIMETRE};");
     let (found, warnings) = units_of(&[&twice, &slab("IFCLENGTHMEASURE(4.)", "$")]);
-    assert_eq!((found.concat(), warnings.is_empty()), ("slab||".into(), false));
     assert_eq!(
-        units_of(&[&context(1, "IFCPROJECT", METRE), &slab("IFCLENGTHMEASURE(4.)", "#99")]).0,
+        (found.concat(), warnings.is_empty()),
+        ("slab||".into(), false)
+    );
+    assert_eq!(
+        units_of(&[
+            &context(1, "IFCPROJECT", METRE),
+            &slab("IFCLENGTHMEASURE(4.)", "#99")
+        ])
+        .0,
         ["slab||"]
     );
 }
 
 #[test]
 fn every_kind_of_unit_converts_to_si() {
-    let si = |kind: &str, prefix: &str, name: &str| format!("IFCSIUNIT(*,.{kind}UNIT.,{prefix},.{name}.)");
+    let si = |kind: &str, prefix: &str, name: &str| {
+        format!("IFCSIUNIT(*,.{kind}UNIT.,{prefix},.{name}.)")
+    };
     let kelvin = si("THERMODYNAMICTEMPERATURE", "$", "KELVIN");
     let celsius = si("THERMODYNAMICTEMPERATURE", "$", "DEGREE_CELSIUS");
     let based = |factor: f64, base: &str| {
@@ -154,20 +184,38 @@ fn every_kind_of_unit_converts_to_si() {
 #[test]
 fn a_layer_has_one_thickness_whoever_uses_it() {
     let thicknesses = |more: &str| {
-        let layers = "#40=IFCRELASSOCIATESMATERIAL(@,$,$,$,(#5),#41);#41=IFCMATERIALLAYERSET((#42),$,$);
+        let layers =
+            "#40=IFCRELASSOCIATESMATERIAL(@,$,$,$,(#5),#41);#41=IFCMATERIALLAYERSET((#42),$,$);
             #42=IFCMATERIALLAYER($,0.2,$,$,$,$,$);#43=IFCRELASSOCIATESMATERIAL(@,$,$,$,(#1),#44);
             #44=IFCMATERIALLAYERSETUSAGE(#41,.AXIS3.,.POSITIVE.,0.,$);";
-        let contexts = context(1, "IFCPROJECT", MILLIMETRE) + &context(2, "IFCPROJECTLIBRARY", METRE);
-        let data = [&contexts, &slab("$", "$"), SLAB_TYPE, &declares(90, "#20", "#5"), layers, more].concat();
-        rows(Table::Materials, &rooted("IFC4", &data), "thickness_unit si_thickness")
+        let contexts =
+            context(1, "IFCPROJECT", MILLIMETRE) + &context(2, "IFCPROJECTLIBRARY", METRE);
+        let data = [
+            &contexts,
+            &slab("$", "$"),
+            SLAB_TYPE,
+            &declares(90, "#20", "#5"),
+            layers,
+            more,
+        ]
+        .concat();
+        rows(
+            Table::Materials,
+            &rooted("IFC4", &data),
+            "thickness_unit si_thickness",
+        )
     };
     assert_eq!(thicknesses(""), ["m|0.2"]);
-    let stranger = "#50=IFCROOF(@,$,$,$,$,$,$,$,$);#51=IFCRELASSOCIATESMATERIAL(@,$,$,$,(#50),#41);";
+    let stranger =
+        "#50=IFCROOF(@,$,$,$,$,$,$,$,$);#51=IFCRELASSOCIATESMATERIAL(@,$,$,$,(#50),#41);";
     assert_eq!(thicknesses(stranger), ["|", "|"]);
 }
 
 #[test]
 fn a_unit_of_another_dimension_gives_no_si_number() {
-    let found = units_of(&[&context(1, "IFCPROJECT", MILLIMETRE), &slab("IFCAREAMEASURE(4.)", "#12")]);
+    let found = units_of(&[
+        &context(1, "IFCPROJECT", MILLIMETRE),
+        &slab("IFCAREAMEASURE(4.)", "#12"),
+    ]);
     assert_eq!(found.0, ["slab|mm|"]);
 }

@@ -6,7 +6,11 @@ use pretty_assertions::assert_eq;
 const GUID: &str = "0xScRe4drECQ4DMSqUjd6d";
 
 fn found(model: &Model) -> Vec<(FindingKind, String)> {
-    model.validate().into_iter().map(|finding| (finding.kind, finding.rule.unwrap_or_default())).collect()
+    model
+        .validate()
+        .into_iter()
+        .map(|finding| (finding.kind, finding.rule.unwrap_or_default()))
+        .collect()
 }
 
 #[test]
@@ -23,10 +27,26 @@ fn each_structural_fault_has_its_kind_and_rule() {
             MissingValue,
             "IfcBurnerType.PredefinedType",
         ),
-        ("#1=IFCCARTESIANPOINT((0.,$));".into(), MissingValue, "IfcCartesianPoint.Coordinates"),
-        ("#1=IFCMATERIAL(5,$,$);".into(), WrongType, "IfcMaterial.Name"),
-        ("#1=IFCFACEBOUND(#1,.T.);".into(), WrongType, "IfcFaceBound.Bound"),
-        ("#1=IFCSURFACESTYLESHADING(#2,$);#2=IFCCOLOURRGB($,0.,0.,IFCREAL(0.));".into(), WrongType, ""),
+        (
+            "#1=IFCCARTESIANPOINT((0.,$));".into(),
+            MissingValue,
+            "IfcCartesianPoint.Coordinates",
+        ),
+        (
+            "#1=IFCMATERIAL(5,$,$);".into(),
+            WrongType,
+            "IfcMaterial.Name",
+        ),
+        (
+            "#1=IFCFACEBOUND(#1,.T.);".into(),
+            WrongType,
+            "IfcFaceBound.Bound",
+        ),
+        (
+            "#1=IFCSURFACESTYLESHADING(#2,$);#2=IFCCOLOURRGB($,0.,0.,IFCREAL(0.));".into(),
+            WrongType,
+            "",
+        ),
         (
             "#1=IFCPROPERTYSINGLEVALUE('a',$,IFCFONTSTYLE('normal'),$);".into(),
             WrongType,
@@ -43,14 +63,22 @@ fn each_structural_fault_has_its_kind_and_rule() {
             AggregateSize,
             "IfcCartesianPointList3D.CoordList",
         ),
-        (format!("{point}#2=IFCPOLYLOOP((#1,#1,#1));"), RepeatedItem, "IfcPolyLoop.Polygon"),
+        (
+            format!("{point}#2=IFCPOLYLOOP((#1,#1,#1));"),
+            RepeatedItem,
+            "IfcPolyLoop.Polygon",
+        ),
         (
             "#1=IFCPROPERTYENUMERATION('a',(IFCLABEL('x'),IFCLABEL('x')),$);".into(),
             RepeatedItem,
             "IfcPropertyEnumeration.EnumerationValues",
         ),
         (
-            format!("#1=IFCMATERIAL('{}',$,$);#2=IFCMATERIAL('{}',$,$);", "x".repeat(256), "ü".repeat(255)),
+            format!(
+                "#1=IFCMATERIAL('{}',$,$);#2=IFCMATERIAL('{}',$,$);",
+                "x".repeat(256),
+                "ü".repeat(255)
+            ),
             Width,
             "IfcMaterial.Name",
         ),
@@ -59,12 +87,28 @@ fn each_structural_fault_has_its_kind_and_rule() {
             InverseCardinality,
             "IfcFeatureElementSubtraction.VoidsElements",
         ),
-        (format!("#1=IFCGROUP('{GUID}',$,$,$,$);#2=IFCGROUP('{GUID}',$,$,$,$);"), Unique, "IfcRoot.UR1"),
-        (format!("#1=IFCGROUP('4{}',$,$,$,$);", &GUID[1..]), GlobalId, "IfcRoot.GlobalId"),
-        ("#1=IFCVERTEXPOINT(#9);".into(), DanglingReference, "IfcVertexPoint.VertexGeometry"),
+        (
+            format!("#1=IFCGROUP('{GUID}',$,$,$,$);#2=IFCGROUP('{GUID}',$,$,$,$);"),
+            Unique,
+            "IfcRoot.UR1",
+        ),
+        (
+            format!("#1=IFCGROUP('4{}',$,$,$,$);", &GUID[1..]),
+            GlobalId,
+            "IfcRoot.GlobalId",
+        ),
+        (
+            "#1=IFCVERTEXPOINT(#9);".into(),
+            DanglingReference,
+            "IfcVertexPoint.VertexGeometry",
+        ),
         (point.repeat(2), DuplicateId, ""),
         ("#1=IFCMATERIAL('a');".into(), ParameterCount, ""),
-        ("#1=IFCSIUNIT($,.LENGTHUNIT.,$,.METRE.);".into(), DerivedMarker, "IfcNamedUnit.Dimensions"),
+        (
+            "#1=IFCSIUNIT($,.LENGTHUNIT.,$,.METRE.);".into(),
+            DerivedMarker,
+            "IfcNamedUnit.Dimensions",
+        ),
         ("#1=IFCSPACESHIP();".into(), UnknownContent, ""),
         (
             "#1=IFCPROPERTYSINGLEVALUE('a',$,IFCNORMALISEDRATIOMEASURE(2.),$);".into(),
@@ -109,7 +153,10 @@ fn a_finding_says_where_and_with_which_values() {
         "global_id": GUID, "name": "Genset 1", "line": 3,
         "message": r#"IfcEngine i42 "Genset 1": its type object must be an IfcEngineType; here its type object is IfcPumpType i7 "P"."#,
     }]);
-    assert_eq!(serde_json::to_value(model.validate().findings()).unwrap(), expected);
+    assert_eq!(
+        serde_json::to_value(model.validate().findings()).unwrap(),
+        expected
+    );
 }
 
 #[test]
@@ -117,7 +164,10 @@ fn a_repair_is_a_warning_and_leaves_the_model_valid() {
     let validation = xml(r#"<IfcCartesianPoint Coordinates="0,5 1"/>"#).validate();
     assert!(validation.is_valid());
     assert_eq!(
-        (validation.findings()[0].severity, validation.findings()[0].kind),
+        (
+            validation.findings()[0].severity,
+            validation.findings()[0].kind
+        ),
         (Severity::Warning, Repair)
     );
 }
@@ -146,8 +196,17 @@ fn functions_and_derived_attributes_are_computed() {
         )
     };
     assert_eq!(
-        [found(&step(&placement("1."))), found(&step(&placement("0.")))],
-        [vec![], vec![(EntityRule, "IfcAxis2Placement3D.AxisToRefDirPosition".into())]]
+        [
+            found(&step(&placement("1."))),
+            found(&step(&placement("0.")))
+        ],
+        [
+            vec![],
+            vec![(
+                EntityRule,
+                "IfcAxis2Placement3D.AxisToRefDirPosition".into()
+            )]
+        ]
     );
     assert_eq!(
         found(&step("#1=IFCSIUNIT(*,.AREAUNIT.,$,.METRE.);")),
@@ -160,7 +219,13 @@ fn functions_and_derived_attributes_are_computed() {
     };
     assert_eq!(
         [found(&curve("1.")), found(&curve("0."))],
-        [vec![], vec![(EntityRule, "IfcRationalBSplineCurveWithKnots.WeightsGreaterZero".into())]]
+        [
+            vec![],
+            vec![(
+                EntityRule,
+                "IfcRationalBSplineCurveWithKnots.WeightsGreaterZero".into()
+            )]
+        ]
     );
 }
 
@@ -169,12 +234,16 @@ fn the_farad_has_the_right_exponents_in_ifc2x3() {
     let data =
         "#1=IFCSIUNIT(*,.ELECTRICCAPACITANCEUNIT.,$,.FARAD.);#2=IFCDIMENSIONALEXPONENTS(-2,-1,4,2,0,0,0);
         #3=IFCCONTEXTDEPENDENTUNIT(#2,.ELECTRICCAPACITANCEUNIT.,'jar');";
-    assert_eq!(found(&Model::from_bytes(step_text("IFC2X3", data)).unwrap()), []);
+    assert_eq!(
+        found(&Model::from_bytes(step_text("IFC2X3", data)).unwrap()),
+        []
+    );
 }
 
 /// Whether the rule fails on the first instance of an ifcXML body.
 fn fails(release: Release, rule: &str, body: &str) -> bool {
-    let model = Model::from_bytes_with(xml_text(body), &ReadOptions::new().release(release)).unwrap();
+    let model =
+        Model::from_bytes_with(xml_text(body), &ReadOptions::new().release(release)).unwrap();
     model
         .validate()
         .findings()
@@ -184,16 +253,28 @@ fn fails(release: Release, rule: &str, body: &str) -> bool {
 
 /// Each entity that declares the rule, with the first concrete entity that has it.
 fn declaring(release: Release, label: &str) -> Vec<(String, Entity, Entity)> {
-    let with_rule = release
-        .entities()
-        .filter(|entity| entity.rules().any(|rule| rule.name() == format!("{entity}.{label}")));
+    let with_rule = release.entities().filter(|entity| {
+        entity
+            .rules()
+            .any(|rule| rule.name() == format!("{entity}.{label}"))
+    });
     let concrete = |entity: Entity| {
-        release.entities().find(|other| !other.is_abstract() && other.is_a(entity.name())).unwrap()
+        release
+            .entities()
+            .find(|other| !other.is_abstract() && other.is_a(entity.name()))
+            .unwrap()
     };
-    with_rule.map(|entity| (format!("{entity}.{label}"), entity, concrete(entity))).collect()
+    with_rule
+        .map(|entity| (format!("{entity}.{label}"), entity, concrete(entity)))
+        .collect()
 }
 
-const WITH_TYPE_RULES: [Release; 4] = [Release::Ifc4Final, Release::Ifc4, Release::Ifc4x2, Release::Ifc4x3];
+const WITH_TYPE_RULES: [Release; 4] = [
+    Release::Ifc4Final,
+    Release::Ifc4,
+    Release::Ifc4x2,
+    Release::Ifc4x3,
+];
 
 #[test]
 fn correct_predefined_type_passes_and_fails_for_every_entity() {
@@ -202,7 +283,11 @@ fn correct_predefined_type_passes_and_fails_for_every_entity() {
         assert!(rules.len() > 200);
         for (rule, _, entity) in rules {
             let names = ["ObjectType", "ElementType", "ProcessType", "ResourceType"].into_iter();
-            let names = names.filter(|name| entity.attributes().any(|attribute| attribute.name() == *name));
+            let names = names.filter(|name| {
+                entity
+                    .attributes()
+                    .any(|attribute| attribute.name() == *name)
+            });
             let named: String = names.map(|name| format!(" {name}='mine'")).collect();
             let TypeKind::Enumeration(literals) = entity
                 .attributes()
@@ -213,7 +298,10 @@ fn correct_predefined_type_passes_and_fails_for_every_entity() {
             else {
                 panic!()
             };
-            let other = literals.iter().find(|literal| **literal != "USERDEFINED").unwrap();
+            let other = literals
+                .iter()
+                .find(|literal| **literal != "USERDEFINED")
+                .unwrap();
             let cases = [
                 String::new(),
                 format!("PredefinedType='{other}'"),
@@ -234,13 +322,22 @@ fn correct_type_assigned_passes_and_fails_for_every_entity() {
     for release in WITH_TYPE_RULES {
         let rules = declaring(release, "CorrectTypeAssigned");
         assert!(
-            rules.len() > 80 && rules.iter().any(|(rule, ..)| rule == "IfcTransformer.CorrectTypeAssigned")
+            rules.len() > 80
+                && rules
+                    .iter()
+                    .any(|(rule, ..)| rule == "IfcTransformer.CorrectTypeAssigned")
         );
         for (rule, declarer, entity) in rules {
             let typed = |name: &str| {
-                format!("<{entity}><IsTypedBy><RelatingType xsi:type='{name}'/></IsTypedBy></{entity}>")
+                format!(
+                    "<{entity}><IsTypedBy><RelatingType xsi:type='{name}'/></IsTypedBy></{entity}>"
+                )
             };
-            let cases = [format!("<{entity}/>"), typed(&format!("{declarer}Type")), typed("IfcTypeObject")];
+            let cases = [
+                format!("<{entity}/>"),
+                typed(&format!("{declarer}Type")),
+                typed("IfcTypeObject"),
+            ];
             // This one rule has the label but is about something else.
             let events = [
                 "",
@@ -252,28 +349,46 @@ fn correct_type_assigned_passes_and_fails_for_every_entity() {
             } else {
                 cases
             };
-            assert_eq!(cases.map(|body| fails(release, &rule, &body)), [false, false, true], "{rule}");
+            assert_eq!(
+                cases.map(|body| fails(release, &rule, &body)),
+                [false, false, true],
+                "{rule}"
+            );
         }
     }
 }
 
-const SOLID: &str = "#1=IFCCARTESIANPOINT((0.,0.,0.));#2=IFCAXIS2PLACEMENT3D(#1,$,$);#3=IFCSPHERE(#2,1.);";
+const SOLID: &str =
+    "#1=IFCCARTESIANPOINT((0.,0.,0.));#2=IFCAXIS2PLACEMENT3D(#1,$,$);#3=IFCSPHERE(#2,1.);";
 
 #[test]
 fn long_chains_finish_without_overflowing_the_stack() {
     const LENGTH: usize = 100_000;
-    let results: String =
-        (4..LENGTH).rev().map(|n| format!("#{n}=IFCBOOLEANRESULT(.UNION.,#{},#3);", n - 1)).collect();
+    let results: String = (4..LENGTH)
+        .rev()
+        .map(|n| format!("#{n}=IFCBOOLEANRESULT(.UNION.,#{},#3);", n - 1))
+        .collect();
     assert_eq!(found(&step(&format!("{SOLID}{results}"))), []);
-    let placements: String = (5..LENGTH).map(|n| format!("#{n}=IFCLOCALPLACEMENT(#{},#2);", n - 1)).collect();
-    assert_eq!(found(&step(&format!("{SOLID}#4=IFCLOCALPLACEMENT($,#2);{placements}"))), []);
+    let placements: String = (5..LENGTH)
+        .map(|n| format!("#{n}=IFCLOCALPLACEMENT(#{},#2);", n - 1))
+        .collect();
+    assert_eq!(
+        found(&step(&format!(
+            "{SOLID}#4=IFCLOCALPLACEMENT($,#2);{placements}"
+        ))),
+        []
+    );
 }
 
 #[test]
 fn a_cycle_is_an_error_and_not_a_hang() {
-    let model =
-        step(&format!("{SOLID}#4=IFCBOOLEANRESULT(.UNION.,#5,#3);#5=IFCBOOLEANRESULT(.UNION.,#4,#3);"));
-    assert_eq!(found(&model), vec![(NotEvaluated, "IfcBooleanResult.SameDim".to_owned()); 2]);
+    let model = step(&format!(
+        "{SOLID}#4=IFCBOOLEANRESULT(.UNION.,#5,#3);#5=IFCBOOLEANRESULT(.UNION.,#4,#3);"
+    ));
+    assert_eq!(
+        found(&model),
+        vec![(NotEvaluated, "IfcBooleanResult.SameDim".to_owned()); 2]
+    );
     assert!(!model.validate().is_valid());
 }
 
@@ -283,7 +398,9 @@ fn the_rules_of_each_release_are_all_there() {
         release
             .entities()
             .flat_map(|entity| {
-                entity.rules().filter(move |rule| rule.name().split('.').next() == Some(entity.name()))
+                entity
+                    .rules()
+                    .filter(move |rule| rule.name().split('.').next() == Some(entity.name()))
             })
             .count()
     };
@@ -309,5 +426,8 @@ fn random_models_validate_without_panicking() {
 
 #[test]
 fn a_dangling_reference_is_spelt_as_in_its_file() {
-    assert_has(&step("#1=IFCVERTEXPOINT(#14);").validate().findings()[0].message, "the missing #14");
+    assert_has(
+        &step("#1=IFCVERTEXPOINT(#14);").validate().findings()[0].message,
+        "the missing #14",
+    );
 }

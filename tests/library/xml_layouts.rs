@@ -4,7 +4,10 @@ use crate::support::*;
 use ifcxml::{ErrorKind, Format, Model, ReadOptions, Release, WarningKind, WriteOptions};
 use pretty_assertions::assert_eq;
 
-const PLACEMENT: [&str; 2] = ["#1=IFCAXIS2PLACEMENT3D(#2,$,$);", "#2=IFCCARTESIANPOINT((1.,2.));"];
+const PLACEMENT: [&str; 2] = [
+    "#1=IFCAXIS2PLACEMENT3D(#2,$,$);",
+    "#2=IFCCARTESIANPOINT((1.,2.));",
+];
 
 fn part28(schema_name: &str, body: &str) -> Model {
     let text = format!(
@@ -19,8 +22,7 @@ fn part28(schema_name: &str, body: &str) -> Model {
 
 #[test]
 fn either_spelling_is_read_in_either_layout() {
-    let direct =
-        r#"<IfcAxis2Placement3D id="i1"><Location id="i2" Coordinates="1 2"/></IfcAxis2Placement3D>"#;
+    let direct = r#"<IfcAxis2Placement3D id="i1"><Location id="i2" Coordinates="1 2"/></IfcAxis2Placement3D>"#;
     let wrapped = r#"<IfcAxis2Placement3D id="i1"><Location><IfcCartesianPoint id="i2"><Coordinates>
         <IfcLengthMeasure>1.</IfcLengthMeasure><IfcLengthMeasure>2.</IfcLengthMeasure>
         </Coordinates></IfcCartesianPoint></Location></IfcAxis2Placement3D>"#;
@@ -33,32 +35,69 @@ fn either_spelling_is_read_in_either_layout() {
 #[test]
 fn each_release_is_written_in_its_own_layout() {
     let body = r#"<IfcCircle id="i1"><Radius>2</Radius></IfcCircle>"#;
-    assert_has(&stable_xml(&part28("IFC4", body)), r#"<IfcCircle id="i1" Radius="2"/></ifcXML>"#);
+    assert_has(
+        &stable_xml(&part28("IFC4", body)),
+        r#"<IfcCircle id="i1" Radius="2"/></ifcXML>"#,
+    );
     let old = part28("IFC2X3", body);
-    assert_eq!((old.release(), old.header().name.as_deref()), (Release::Ifc2x3, Some("House")));
-    assert_has(&stable_xml(&old), &format!(r#"<uos id="uos_1">{body}</uos></ex:iso_10303_28>"#));
+    assert_eq!(
+        (old.release(), old.header().name.as_deref()),
+        (Release::Ifc2x3, Some("House"))
+    );
+    assert_has(
+        &stable_xml(&old),
+        &format!(r#"<uos id="uos_1">{body}</uos></ex:iso_10303_28>"#),
+    );
 }
 
 #[test]
 fn the_namespace_names_the_addendum_and_is_kept_if_official() {
     let tech = "http://www.buildingsmart-tech.org";
     for (uri, release, is_official) in [
-        (format!("{tech}/ifcXML/IFC4/final"), Release::Ifc4Final, true),
+        (
+            format!("{tech}/ifcXML/IFC4/final"),
+            Release::Ifc4Final,
+            true,
+        ),
         (format!("{tech}/ifcXML/IFC4/Add1"), Release::Ifc4Add1, true),
         (format!("{tech}/ifcXML/IFC4/Add2"), Release::Ifc4, true),
         (format!("{tech}/ifcXML/IFC4_ADD2"), Release::Ifc4, false),
         (format!("{tech}/ifc/IFC4/Add2TC1"), Release::Ifc4, true),
-        ("https://standards.buildingsmart.org/IFC/RELEASE/IFC4/ADD2_TC1/XML".into(), Release::Ifc4, true),
-        ("http://www.iai-tech.org/ifcXML/IFC2X4_RC2".into(), Release::Ifc4Final, false),
+        (
+            "https://standards.buildingsmart.org/IFC/RELEASE/IFC4/ADD2_TC1/XML".into(),
+            Release::Ifc4,
+            true,
+        ),
+        (
+            "http://www.iai-tech.org/ifcXML/IFC2X4_RC2".into(),
+            Release::Ifc4Final,
+            false,
+        ),
         (format!("{tech}/ifc/IFC4x1/final"), Release::Ifc4x1, true),
         (format!("{tech}/ifc/IFC4x2/final"), Release::Ifc4x2, false),
-        ("https://standards.buildingsmart.org/IFC/RELEASE/IFC4/3/ADD2".into(), Release::Ifc4x3, true),
+        (
+            "https://standards.buildingsmart.org/IFC/RELEASE/IFC4/3/ADD2".into(),
+            Release::Ifc4x3,
+            true,
+        ),
     ] {
-        let model = Model::from_bytes(format!(r#"<ifcXML xmlns="{uri}"><IfcWall/></ifcXML>"#)).unwrap();
-        assert_eq!((model.release(), kinds(&model).is_empty()), (release, is_official), "{uri}");
+        let model =
+            Model::from_bytes(format!(r#"<ifcXML xmlns="{uri}"><IfcWall/></ifcXML>"#)).unwrap();
+        assert_eq!(
+            (model.release(), kinds(&model).is_empty()),
+            (release, is_official),
+            "{uri}"
+        );
         assert_has(
             &stable_xml(&model),
-            &format!(r#"xmlns="{}""#, if is_official { &uri } else { release.namespace() }),
+            &format!(
+                r#"xmlns="{}""#,
+                if is_official {
+                    &uri
+                } else {
+                    release.namespace()
+                }
+            ),
         );
     }
 }
@@ -71,7 +110,12 @@ fn step_gets_the_usual_namespace_unless_another_is_asked_for() {
         &write(&newest, Format::Xml),
         r#"xmlns="https://standards.buildingsmart.org/IFC/RELEASE/IFC4/3/ADD2""#,
     );
-    assert_has(&try_write(&newest, &WriteOptions::new().namespace("urn:x")).unwrap().0, r#"xmlns="urn:x""#);
+    assert_has(
+        &try_write(&newest, &WriteOptions::new().namespace("urn:x"))
+            .unwrap()
+            .0,
+        r#"xmlns="urn:x""#,
+    );
 }
 
 #[test]
@@ -81,21 +125,38 @@ fn odd_prefixes_and_declarations_are_read() {
           <IfcWall id="i1"><a:ObjectPlacement s:type="a:IfcLocalPlacement" id="i2"/></IfcWall></a:ifcXML>"#
     );
     let model = Model::from_bytes(text).unwrap();
-    assert_eq!(data(&model), ["#1=IFCWALL($,$,$,$,$,#2,$,$,$);", "#2=IFCLOCALPLACEMENT($,$);"]);
+    assert_eq!(
+        data(&model),
+        [
+            "#1=IFCWALL($,$,$,$,$,#2,$,$,$);",
+            "#2=IFCLOCALPLACEMENT($,$);"
+        ]
+    );
     assert_eq!(kinds(&model), []);
 }
 
 #[test]
 fn content_chooses_the_release_where_the_clue_is_missing_or_wrong() {
     let unnamed = Model::from_bytes("<ifcXML><IfcWall/></ifcXML>").unwrap();
-    assert_eq!((unnamed.release(), kinds(&unnamed)), (Release::Ifc4, vec![WarningKind::Release]));
+    assert_eq!(
+        (unnamed.release(), kinds(&unnamed)),
+        (Release::Ifc4, vec![WarningKind::Release])
+    );
     let road = xml("<IfcRoad/>");
-    assert_eq!((road.release(), road.len(), kinds(&road)), (Release::Ifc4x3, 1, vec![WarningKind::Release]));
+    assert_eq!(
+        (road.release(), road.len(), kinds(&road)),
+        (Release::Ifc4x3, 1, vec![WarningKind::Release])
+    );
     assert_eq!(part28("IFC2X3", "<IfcEngine/>").release(), Release::Ifc4);
-    let forced =
-        Model::from_bytes_with(xml_text("<IfcRoad/><IfcWall/>"), &ReadOptions::new().release(Release::Ifc4))
-            .unwrap();
-    assert_eq!((forced.len(), kinds(&forced)), (1, vec![WarningKind::UnknownEntity]));
+    let forced = Model::from_bytes_with(
+        xml_text("<IfcRoad/><IfcWall/>"),
+        &ReadOptions::new().release(Release::Ifc4),
+    )
+    .unwrap();
+    assert_eq!(
+        (forced.len(), kinds(&forced)),
+        (1, vec![WarningKind::UnknownEntity])
+    );
 }
 
 #[test]

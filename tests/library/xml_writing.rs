@@ -11,7 +11,9 @@ fn assert_beyond_xsd(model: &Model, kind: WarningKind, part: &str) {
     assert_has(&text, part);
     assert_eq!(listing(&through(model, Format::Xml)), listing(model));
     assert_eq!(
-        try_write(model, &WriteOptions::new().policy(Policy::Strict)).unwrap_err().kind(),
+        try_write(model, &WriteOptions::new().policy(Policy::Strict))
+            .unwrap_err()
+            .kind(),
         ErrorKind::Strict
     );
 }
@@ -32,7 +34,10 @@ fn a_second_opening_goes_to_the_top_level_with_its_pointer() {
     );
     let newest = Model::from_bytes(step_text("IFC4X3_ADD2", data)).unwrap();
     let (text, warnings) = try_write(&newest, &WriteOptions::new()).unwrap();
-    assert_eq!((text.matches("<HasOpenings").count(), warnings), (2, vec![]));
+    assert_eq!(
+        (text.matches("<HasOpenings").count(), warnings),
+        (2, vec![])
+    );
 }
 
 #[test]
@@ -82,7 +87,11 @@ fn ragged_lists_keep_their_rows() {
 #[test]
 fn a_binary_that_is_not_whole_bytes_keeps_its_length() {
     let model = step("#1=IFCBLOBTEXTURE(.T.,.T.,$,$,$,'PNG',\"31F\");");
-    assert_beyond_xsd(&model, WarningKind::ValueNotInXsd, r#"<RasterCode extraBits="3">1F</RasterCode>"#);
+    assert_beyond_xsd(
+        &model,
+        WarningKind::ValueNotInXsd,
+        r#"<RasterCode extraBits="3">1F</RasterCode>"#,
+    );
 }
 
 #[test]
@@ -90,8 +99,14 @@ fn a_reference_that_is_an_inverses_element_names_its_entity() {
     let data = "#1=IFCOPENINGELEMENT($,$,$,$,$,$,$,$,$);#2=IFCRELFILLSELEMENT($,$,$,$,#1,$);";
     for schema in ["IFC4", "IFC4X3_ADD2"] {
         let text = stable_xml(&Model::from_bytes(step_text(schema, data)).unwrap());
-        assert_has(&text, r#"<HasFillings xsi:type="IfcRelFillsElement" ref="i2" xsi:nil="true"/>"#);
-        assert!(!text.contains("RelatingOpeningElement"), "the pointer is written beside its listing");
+        assert_has(
+            &text,
+            r#"<HasFillings xsi:type="IfcRelFillsElement" ref="i2" xsi:nil="true"/>"#,
+        );
+        assert!(
+            !text.contains("RelatingOpeningElement"),
+            "the pointer is written beside its listing"
+        );
     }
 }
 
@@ -102,7 +117,10 @@ fn each_item_of_a_list_of_lists_has_its_position() {
     );
     let items = ["0 0", "0 1", "1 0", "1 1"]
         .map(|at| format!(r#"<IfcCartesianPoint pos="{at}" ref="i1" xsi:nil="true"/>"#));
-    assert_has(&stable_xml(&model), &format!(r#"ifc:arraySize="2 2">{}<"#, items.concat()));
+    assert_has(
+        &stable_xml(&model),
+        &format!(r#"ifc:arraySize="2 2">{}<"#, items.concat()),
+    );
 }
 
 #[test]
@@ -116,15 +134,21 @@ fn an_empty_value_is_an_empty_element_tag() {
 
 #[test]
 fn blank_items_are_left_out_of_the_joined_header_text() {
-    let model =
-        Model::from_bytes(step_text("IFC4", "").replace("'',(''),(''),", "'',(' ','Ann','','Bo'),('',''),"))
-            .unwrap();
+    let model = Model::from_bytes(
+        step_text("IFC4", "").replace("'',(''),(''),", "'',(' ','Ann','','Bo'),('',''),"),
+    )
+    .unwrap();
     let text = stable_xml(&model);
     assert_has(&text, "<header><author>Ann, Bo</author></header>");
     assert_eq!(Model::from_bytes(&text).unwrap().header(), model.header());
-    let as_once_written =
-        text.replace("Ann, Bo</author>", " , Ann, , Bo</author><organization>, </organization>");
-    assert_eq!(Model::from_bytes(as_once_written).unwrap().header(), model.header());
+    let as_once_written = text.replace(
+        "Ann, Bo</author>",
+        " , Ann, , Bo</author><organization>, </organization>",
+    );
+    assert_eq!(
+        Model::from_bytes(as_once_written).unwrap().header(),
+        model.header()
+    );
 }
 
 #[test]
@@ -141,16 +165,23 @@ fn a_value_without_its_type_comes_back_as_it_was() {
         }
     }
     assert_eq!(
-        written(&step("#1=IFCMEASUREWITHUNIT(.SEVEN.,$);"), Format::Xml).unwrap_err().kind(),
+        written(&step("#1=IFCMEASUREWITHUNIT(.SEVEN.,$);"), Format::Xml)
+            .unwrap_err()
+            .kind(),
         ErrorKind::WouldLoseData
     );
 }
 
 #[test]
 fn the_writer_names_each_value_that_changes_its_kind() {
-    let model = step("#1=IFCMATERIAL(5,.HARD.,.T.);#2=IFCTABLEROW((IFCINTEGER('1'),IFCREAL('wide')),$);");
+    let model =
+        step("#1=IFCMATERIAL(5,.HARD.,.T.);#2=IFCTABLEROW((IFCINTEGER('1'),IFCREAL('wide')),$);");
     let (_, warnings) = written(&model, Format::Xml).unwrap();
-    let details: Vec<_> = warnings[0].places().iter().map(|place| &*place.detail).collect();
+    let details: Vec<_> = warnings[0]
+        .places()
+        .iter()
+        .map(|place| &*place.detail)
+        .collect();
     assert_eq!(
         details,
         [
@@ -162,7 +193,9 @@ fn the_writer_names_each_value_that_changes_its_kind() {
         ]
     );
     assert_eq!(
-        try_write(&model, &WriteOptions::new().policy(Policy::Strict)).unwrap_err().kind(),
+        try_write(&model, &WriteOptions::new().policy(Policy::Strict))
+            .unwrap_err()
+            .kind(),
         ErrorKind::Strict
     );
 }

@@ -5,18 +5,32 @@ use pretty_assertions::assert_eq;
 
 #[test]
 fn a_document_keeps_its_ids_header_and_namespace() {
-    let text = std::fs::read_to_string(PLANT_ROOM).unwrap().replace("IFC4/Add2", "IFC4/Add1");
+    let text = std::fs::read_to_string(PLANT_ROOM)
+        .unwrap()
+        .replace("IFC4/Add2", "IFC4/Add1");
     let document: IfcXml = ifcxml::from_str(&text).unwrap();
-    assert_eq!(ifcxml::to_string(&document).unwrap(), stable_xml(&Model::from_bytes(&text).unwrap()));
-    assert_eq!(ifcxml::from_reader::<IfcXml>(text.as_bytes()).unwrap(), document);
+    assert_eq!(
+        ifcxml::to_string(&document).unwrap(),
+        stable_xml(&Model::from_bytes(&text).unwrap())
+    );
+    assert_eq!(
+        ifcxml::from_reader::<IfcXml>(text.as_bytes()).unwrap(),
+        document
+    );
 }
 
 #[test]
 fn from_str_says_what_it_cannot_hold() {
     for (body, part) in [
-        (r#"<IfcCircle id="i1" Radius="wide"/>"#, r#"Radius of IfcCircle i1, which is "wide""#),
+        (
+            r#"<IfcCircle id="i1" Radius="wide"/>"#,
+            r#"Radius of IfcCircle i1, which is "wide""#,
+        ),
         (r#"<IfcWall Colour="red"/>"#, "Colour"),
-        (r#"<IfcWall><OwnerHistory ref="i9"/></IfcWall>"#, "missing \"i9\""),
+        (
+            r#"<IfcWall><OwnerHistory ref="i9"/></IfcWall>"#,
+            "missing \"i9\"",
+        ),
         (r#"<IfcWall/><Note/>"#, "<Note/>"),
         (
             r#"<IfcPolyline><Points><IfcCartesianPoint ref="p" x="1"/></Points></IfcPolyline><IfcCartesianPoint id="p"/>"#,
@@ -24,7 +38,10 @@ fn from_str_says_what_it_cannot_hold() {
         ),
     ] {
         let error = ifcxml::from_str::<IfcXml>(&xml_text(body)).unwrap_err();
-        assert_eq!((error.kind(), error.line()), (ErrorKind::WouldLoseData, Some(2)));
+        assert_eq!(
+            (error.kind(), error.line()),
+            (ErrorKind::WouldLoseData, Some(2))
+        );
         assert_has(error.message(), part);
     }
 }
@@ -32,20 +49,30 @@ fn from_str_says_what_it_cannot_hold() {
 #[test]
 fn an_instance_taken_from_under_a_reference_is_noticed() {
     let mut document = IfcXml::default();
-    let (first, point) = (document.push(IfcWall::default()), document.push(IfcCartesianPoint::default()));
-    document.push(IfcPolyline { points: Some(vec![point]) });
+    let first = document.push(IfcWall::default());
+    let point = document.push(IfcCartesianPoint::default());
+    document.push(IfcPolyline {
+        points: Some(vec![point]),
+    });
     document.instances.remove(&first.id());
-    assert_eq!(data(&document.to_model().unwrap())[1], "#2=IFCPOLYLINE((#1));");
+    assert_eq!(
+        data(&document.to_model().unwrap())[1],
+        "#2=IFCPOLYLINE((#1));"
+    );
     document.instances.remove(&point.id());
-    assert_eq!(ifcxml::to_string(&document).unwrap_err().kind(), ErrorKind::NotFound);
+    assert_eq!(
+        ifcxml::to_string(&document).unwrap_err().kind(),
+        ErrorKind::NotFound
+    );
 }
 
 /// Returns whether the document could hold the model.
 fn check_real_model<E: EntityType>(mut model: Model, name: &str) -> bool {
-    let (before, is_understood) = (
-        stable_xml(&model),
-        model.warnings().iter().all(|warning| warning.kind().outcome() != Outcome::Kept),
-    );
+    let before = stable_xml(&model);
+    let is_understood = model
+        .warnings()
+        .iter()
+        .all(|warning| warning.kind().outcome() != Outcome::Kept);
     for (id, entity) in model.all::<E>().collect::<Result<Vec<_>, _>>().unwrap() {
         model.set(id, &entity).unwrap();
     }
@@ -60,7 +87,10 @@ fn check_real_model<E: EntityType>(mut model: Model, name: &str) -> bool {
             true
         }
         Err(error) => {
-            assert!(!is_understood && error.kind() == ErrorKind::WouldLoseData, "{name}: {error}");
+            assert!(
+                !is_understood && error.kind() == ErrorKind::WouldLoseData,
+                "{name}: {error}"
+            );
             false
         }
     }
@@ -69,9 +99,13 @@ fn check_real_model<E: EntityType>(mut model: Model, name: &str) -> bool {
 #[test]
 #[ignore = "needs the shared corpus and all features; `.ci/run` runs it"]
 fn the_corpus_survives_the_types() {
-    let corpus = std::path::PathBuf::from(std::env::var_os("IFCXML_SHARED").unwrap()).join("corpus");
+    let corpus =
+        std::path::PathBuf::from(std::env::var_os("IFCXML_SHARED").unwrap()).join("corpus");
     let table = std::fs::read_to_string(corpus.join("expected.tsv")).unwrap();
-    let names = table.lines().filter(|row| row.contains("\tread")).map(|row| row.split('\t').next().unwrap());
+    let names = table
+        .lines()
+        .filter(|row| row.contains("\tread"))
+        .map(|row| row.split('\t').next().unwrap());
     let check = |name: &str| {
         let model = Model::open(corpus.join(name)).unwrap();
         match model.release().schema_name() {
@@ -97,10 +131,18 @@ fn the_corpus_survives_the_types() {
 fn a_document_can_be_validated() {
     let mut document = IfcXml::default();
     let removed = document.push(IfcWall::default());
-    let point = document.push(IfcCartesianPoint { coordinates: Some(vec![0.0]) });
+    let point = document.push(IfcCartesianPoint {
+        coordinates: Some(vec![0.0]),
+    });
     document.instances.remove(&removed.id());
     let validation = document.validate().unwrap();
-    let found: Vec<_> =
-        validation.findings().iter().map(|finding| (finding.rule.as_deref(), finding.instance)).collect();
-    assert_eq!(found, [(Some("IfcCartesianPoint.CP2Dor3D"), Some(point.id()))]);
+    let found: Vec<_> = validation
+        .findings()
+        .iter()
+        .map(|finding| (finding.rule.as_deref(), finding.instance))
+        .collect();
+    assert_eq!(
+        found,
+        [(Some("IfcCartesianPoint.CP2Dor3D"), Some(point.id()))]
+    );
 }

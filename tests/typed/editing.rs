@@ -10,9 +10,14 @@ pub fn only<T: EntityType>(model: &Model) -> (Ref<T>, T) {
 #[test]
 fn a_group_reaches_inherited_fields_without_a_match() {
     let mut model = Model::open(PLANT_ROOM).unwrap();
-    let devices: Vec<_> = model.all::<AnyIfcEnergyConversionDevice>().map(Result::unwrap).collect();
-    let tags: Vec<_> =
-        devices.iter().map(|(_, device)| (device.entity_name(), device.tag().unwrap().as_str())).collect();
+    let devices: Vec<_> = model
+        .all::<AnyIfcEnergyConversionDevice>()
+        .map(Result::unwrap)
+        .collect();
+    let tags: Vec<_> = devices
+        .iter()
+        .map(|(_, device)| (device.entity_name(), device.tag().unwrap().as_str()))
+        .collect();
     assert_eq!(
         tags,
         [
@@ -27,7 +32,10 @@ fn a_group_reaches_inherited_fields_without_a_match() {
     model.set(id, &device).unwrap();
     let root: Ref<AnyIfcRoot> = id.into();
     assert_eq!(model.get(root).unwrap().name().unwrap(), "Renamed");
-    assert_eq!(model.get(id.cast::<IfcPump>()).unwrap_err().kind(), ErrorKind::Type);
+    assert_eq!(
+        model.get(id.cast::<IfcPump>()).unwrap_err().kind(),
+        ErrorKind::Type
+    );
 }
 
 #[test]
@@ -35,9 +43,15 @@ fn a_type_of_another_release_is_an_error_and_not_an_empty_result() {
     let mut model = Model::new(Release::Ifc4x3);
     let found: Vec<_> = model.all::<IfcEngine>().collect();
     assert_eq!(found[0].as_ref().unwrap_err().kind(), ErrorKind::Release);
-    assert_eq!(model.insert(&IfcEngine::default()).unwrap_err().kind(), ErrorKind::Release);
     assert_eq!(
-        Model::new(Release::Ifc4Final).insert(&IfcPolygonalFaceSet::default()).unwrap_err().kind(),
+        model.insert(&IfcEngine::default()).unwrap_err().kind(),
+        ErrorKind::Release
+    );
+    assert_eq!(
+        Model::new(Release::Ifc4Final)
+            .insert(&IfcPolygonalFaceSet::default())
+            .unwrap_err()
+            .kind(),
         ErrorKind::Release
     );
 }
@@ -48,7 +62,13 @@ fn set_keeps_what_the_struct_cannot_hold() {
     let mut model = xml(body);
     let (id, mut wall) = only::<IfcWall>(&model);
     assert_eq!(wall.predefined_type, None);
-    assert_has(model.get(wall.owner_history.unwrap()).unwrap_err().message(), "gone");
+    assert_has(
+        model
+            .get(wall.owner_history.unwrap())
+            .unwrap_err()
+            .message(),
+        "gone",
+    );
     wall.name = Some("new".into());
     model.set(id, &wall).unwrap();
     assert_has(&stable_xml(&model), &body.replace('@', "new"));
@@ -59,19 +79,37 @@ fn set_keeps_what_the_struct_cannot_hold() {
 #[test]
 fn a_bad_reference_or_nan_changes_nothing() {
     let mut model = Model::new(Release::Ifc4);
-    let (wall, point) =
-        (model.insert(&IfcWall::default()).unwrap(), model.insert(&IfcCartesianPoint::default()).unwrap());
+    let wall = model.insert(&IfcWall::default()).unwrap();
+    let point = model.insert(&IfcCartesianPoint::default()).unwrap();
     assert_eq!(
-        model.insert(&IfcPolyline { points: Some(vec![wall.cast()]) }).unwrap_err().kind(),
+        model
+            .insert(&IfcPolyline {
+                points: Some(vec![wall.cast()])
+            })
+            .unwrap_err()
+            .kind(),
         ErrorKind::Type
     );
     assert_eq!(
-        model.set(point, &IfcCartesianPoint { coordinates: Some(vec![f64::NAN]) }).unwrap_err().kind(),
+        model
+            .set(
+                point,
+                &IfcCartesianPoint {
+                    coordinates: Some(vec![f64::NAN])
+                }
+            )
+            .unwrap_err()
+            .kind(),
         ErrorKind::Type
     );
     model.remove(point).unwrap();
     assert_eq!(
-        model.insert(&IfcPolyline { points: Some(vec![point]) }).unwrap_err().kind(),
+        model
+            .insert(&IfcPolyline {
+                points: Some(vec![point])
+            })
+            .unwrap_err()
+            .kind(),
         ErrorKind::NotFound
     );
     assert_eq!(data(&model), ["#1=IFCWALL($,$,$,$,$,$,$,$,$);"]);
@@ -80,21 +118,34 @@ fn a_bad_reference_or_nan_changes_nothing() {
 #[test]
 fn inverses_and_global_ids_follow_edits() {
     let mut model = Model::open(PLANT_ROOM).unwrap();
-    let ((pump, mut value), (engine, _)) = (only::<IfcPump>(&model), only::<IfcEngine>(&model));
-    let (typing, old) =
-        (pump.is_typed_by(&model).unwrap()[0], value.global_id.replace("0".repeat(22)).unwrap());
+    let (pump, mut value) = only::<IfcPump>(&model);
+    let (engine, _) = only::<IfcEngine>(&model);
+    let typing = pump.is_typed_by(&model).unwrap()[0];
+    let old = value.global_id.replace("0".repeat(22)).unwrap();
     assert_eq!(model.by_global_id(&old).unwrap().id(), pump.id());
     model.set(pump, &value).unwrap();
-    assert_eq!((model.by_global_id(&old), model.by_global_id(&"0".repeat(22))), (None, model.instance(pump)));
+    assert_eq!(
+        (
+            model.by_global_id(&old),
+            model.by_global_id(&"0".repeat(22))
+        ),
+        (None, model.instance(pump))
+    );
     for (related, expected) in [(engine.into(), [0, 2]), (pump.into(), [1, 1])] {
         model
             .set(
                 typing,
-                &IfcRelDefinesByType { related_objects: Some(vec![related]), ..model.get(typing).unwrap() },
+                &IfcRelDefinesByType {
+                    related_objects: Some(vec![related]),
+                    ..model.get(typing).unwrap()
+                },
             )
             .unwrap();
         assert_eq!(
-            [pump.is_typed_by(&model).unwrap().len(), engine.is_typed_by(&model).unwrap().len()],
+            [
+                pump.is_typed_by(&model).unwrap().len(),
+                engine.is_typed_by(&model).unwrap().len()
+            ],
             expected
         );
     }
@@ -105,7 +156,10 @@ fn a_model_built_from_nothing_has_what_was_put_in() {
     let model = through(&crate::build_model::build().unwrap(), Format::Xml);
     let pump = first(&model, "IfcPump");
     assert_eq!(
-        (pump.container().unwrap().entity().name(), pump.properties()[0].to_string()),
+        (
+            pump.container().unwrap().entity().name(),
+            pump.properties()[0].to_string()
+        ),
         ("IfcBuilding", "Nameplate.RatedPower = 750".into())
     );
     assert_eq!(model.validate().findings(), []);

@@ -6,13 +6,17 @@ use ifcxml::ifc4::*;
 use ifcxml::{IntoEnumIterator, Model, Ref, Release, Within};
 use pretty_assertions::assert_eq;
 
-const ELEMENT: &str = "GlobalId OwnerHistory Name Description ObjectType ObjectPlacement Representation Tag";
+const ELEMENT: &str =
+    "GlobalId OwnerHistory Name Description ObjectType ObjectPlacement Representation Tag";
 const ABOVE_ELEMENT: &str = "IfcDistributionFlowElement IfcDistributionElement IfcElement IfcProduct IfcObject IfcObjectDefinition IfcRoot";
 const OF_DEFINITIONS: &str =
     "HasAssignments Nests IsNestedBy HasContext IsDecomposedBy Decomposes HasAssociations";
 
 fn words(names: impl Iterator<Item = impl ToString>) -> String {
-    names.map(|name| name.to_string()).collect::<Vec<_>>().join(" ")
+    names
+        .map(|name| name.to_string())
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 fn facts(release: Release, name: &str) -> [String; 3] {
@@ -26,7 +30,13 @@ fn facts(release: Release, name: &str) -> [String; 3] {
 
 /// The fields in the order in which serde sees them.
 fn fields(value: impl serde::Serialize) -> String {
-    words(serde_json::to_string(&value).unwrap().split('"').skip(1).step_by(2))
+    words(
+        serde_json::to_string(&value)
+            .unwrap()
+            .split('"')
+            .skip(1)
+            .step_by(2),
+    )
 }
 
 #[test]
@@ -54,7 +64,11 @@ fn attributes_supertypes_and_inverses() {
     );
     assert_eq!(
         facts(Release::Ifc4, "IfcFlowMovingDevice"),
-        [fields(IfcFlowMovingDevice::default()), ABOVE_ELEMENT.into(), inverses]
+        [
+            fields(IfcFlowMovingDevice::default()),
+            ABOVE_ELEMENT.into(),
+            inverses
+        ]
     );
     assert_eq!(fields(IfcFlowMovingDevice::default()), ELEMENT);
     let burner_type = [
@@ -63,7 +77,10 @@ fn attributes_supertypes_and_inverses() {
         &format!("{OF_DEFINITIONS} Types ReferencedBy"),
     ];
     assert_eq!(
-        (facts(Release::Ifc4, "IfcBurnerType"), fields(IfcBurnerType::default())),
+        (
+            facts(Release::Ifc4, "IfcBurnerType"),
+            fields(IfcBurnerType::default())
+        ),
         (burner_type.map(String::from), burner_type[0].into())
     );
 }
@@ -75,16 +92,33 @@ fn substitution_groups() {
         model.all::<G>().count()
     }
     let model = Model::open(PLANT_ROOM).unwrap();
-    assert_eq!(members::<AnyIfcEnergyConversionDevice, IfcEngine>(&model), 4);
-    assert_eq!(members::<AnyIfcDistributionFlowElement, IfcElectricMotor>(&model), 5);
-    assert_eq!(members::<AnyIfcElement, IfcElectricGenerator>(&model), 5);
-    assert_eq!(members::<AnyIfcEnergyConversionDeviceType, IfcBurnerType>(&model), 4);
     assert_eq!(
-        (members::<AnyIfcFlowMovingDevice, IfcPump>(&model), model.all::<IfcFlowMovingDevice>().count()),
+        members::<AnyIfcEnergyConversionDevice, IfcEngine>(&model),
+        4
+    );
+    assert_eq!(
+        members::<AnyIfcDistributionFlowElement, IfcElectricMotor>(&model),
+        5
+    );
+    assert_eq!(members::<AnyIfcElement, IfcElectricGenerator>(&model), 5);
+    assert_eq!(
+        members::<AnyIfcEnergyConversionDeviceType, IfcBurnerType>(&model),
+        4
+    );
+    assert_eq!(
+        (
+            members::<AnyIfcFlowMovingDevice, IfcPump>(&model),
+            model.all::<IfcFlowMovingDevice>().count()
+        ),
         (1, 0)
     );
     assert_eq!(
-        words(Release::Ifc4.entity("IfcFlowMovingDevice").unwrap().subtypes()),
+        words(
+            Release::Ifc4
+                .entity("IfcFlowMovingDevice")
+                .unwrap()
+                .subtypes()
+        ),
         "IfcCompressor IfcFan IfcPump"
     );
 }
@@ -104,22 +138,35 @@ fn predefined_types() {
         "chp enginegenerator standalone userdefined notdefined"
     );
     assert_eq!(words(IfcBurnerTypeEnum::iter()), "userdefined notdefined");
-    assert_eq!("INTERNALcombustion".parse(), Ok(IfcEngineTypeEnum::InternalCombustion));
+    assert_eq!(
+        "INTERNALcombustion".parse(),
+        Ok(IfcEngineTypeEnum::InternalCombustion)
+    );
 }
 
 #[test]
 fn inverses_have_their_names_and_types() {
     let model = Model::open(PLANT_ROOM).unwrap();
-    let (engine, generator) = (only::<IfcEngine>(&model).0, only::<IfcElectricGenerator>(&model).0);
+    let engine = only::<IfcEngine>(&model).0;
+    let generator = only::<IfcElectricGenerator>(&model).0;
     let whole: Vec<Ref<IfcRelAggregates>> = engine.decomposes(&model).unwrap();
-    assert_eq!(model.get(whole[0]).unwrap().relating_object, Some(generator.into()));
+    assert_eq!(
+        model.get(whole[0]).unwrap().relating_object,
+        Some(generator.into())
+    );
     assert_eq!(generator.is_decomposed_by(&model).unwrap(), whole);
     let contained: Vec<Ref<IfcRelContainedInSpatialStructure>> =
         generator.contained_in_structure(&model).unwrap();
     let coverings: Vec<Ref<IfcRelCoversBldgElements>> = engine.has_coverings(&model).unwrap();
-    let typed: Vec<Ref<IfcRelDefinesByType>> = only::<IfcBurnerType>(&model).0.types(&model).unwrap();
+    let typed: Vec<Ref<IfcRelDefinesByType>> =
+        only::<IfcBurnerType>(&model).0.types(&model).unwrap();
     assert_eq!(
-        [contained.len(), coverings.len(), typed.len(), engine.is_defined_by(&model).unwrap().len()],
+        [
+            contained.len(),
+            coverings.len(),
+            typed.len(),
+            engine.is_defined_by(&model).unwrap().len()
+        ],
         [1, 0, 1, 2]
     );
 }
@@ -127,7 +174,10 @@ fn inverses_have_their_names_and_types() {
 #[test]
 fn positioned_relative_to_is_new_in_ifc4x2() {
     let has_it = |release| facts(release, "IfcEngine")[2].contains("PositionedRelativeTo");
-    assert_eq!([Release::Ifc4, Release::Ifc4x1, Release::Ifc4x2].map(has_it), [false, false, true]);
+    assert_eq!(
+        [Release::Ifc4, Release::Ifc4x1, Release::Ifc4x2].map(has_it),
+        [false, false, true]
+    );
 }
 
 #[cfg(feature = "ifc4x2")]
@@ -136,8 +186,10 @@ fn positioned_relative_to_is_a_method_in_ifc4x2() {
     use ifcxml::ifc4x2::{self, IfcProductInverses as _};
     let mut model = Model::new(Release::Ifc4x2);
     let engine = model.insert(&ifc4x2::IfcEngine::default()).unwrap();
-    let positions =
-        ifc4x2::IfcRelPositions { related_products: Some(vec![engine.into()]), ..Default::default() };
+    let positions = ifc4x2::IfcRelPositions {
+        related_products: Some(vec![engine.into()]),
+        ..Default::default()
+    };
     let positions = model.insert(&positions).unwrap();
     assert_eq!(engine.positioned_relative_to(&model).unwrap(), [positions]);
 }

@@ -14,17 +14,28 @@ pub fn align(edition: &mut Schema, base: &Schema) -> Result<()> {
             entity.name
         );
     }
-    let has_type = |schema: &Schema, name: &str| schema.types.iter().any(|other| other.name == name);
-    let names = edition.types.iter().map(|declaration| declaration.name.clone());
+    let has_type =
+        |schema: &Schema, name: &str| schema.types.iter().any(|other| other.name == name);
+    let names = edition
+        .types
+        .iter()
+        .map(|declaration| declaration.name.clone());
     edition.new_types = names.filter(|name| !has_type(base, name)).collect();
     for TypeDecl { name, .. } in &base.types {
         if !has_type(edition, name) {
             let body = TypeBody::Alias(TypeExpr::Logical);
-            edition.types.push(TypeDecl { name: name.clone(), body, rules: Vec::new() });
+            edition.types.push(TypeDecl {
+                name: name.clone(),
+                body,
+                rules: Vec::new(),
+            });
             edition.placeholders.push(name.clone());
         }
     }
-    for Entity { name, supertype, .. } in &base.entities {
+    for Entity {
+        name, supertype, ..
+    } in &base.entities
+    {
         if edition.entities.iter().all(|other| other.name != *name) {
             edition.entities.push(Entity {
                 name: name.clone(),
@@ -46,17 +57,36 @@ fn members(entity: &Entity) -> impl Iterator<Item = &String> {
 /// Fits the base's layout to the edition. What only the edition has is laid out as its like is elsewhere.
 pub fn adapt_layout(layout: &mut Xsd, edition: &Schema, base: &Schema) -> Result<()> {
     for entity in &edition.entities {
-        let before = base.entities.iter().find(|other| other.name == entity.name).context("not aligned")?;
-        let found = layout.complex_types.get_mut(&entity.name).context("the XSD lacks an entity")?;
-        let is_gone =
-            |name: &String| members(before).any(|own| own == name) && members(entity).all(|own| own != name);
+        let before = base
+            .entities
+            .iter()
+            .find(|other| other.name == entity.name)
+            .context("not aligned")?;
+        let found = layout
+            .complex_types
+            .get_mut(&entity.name)
+            .context("the XSD lacks an entity")?;
+        let is_gone = |name: &String| {
+            members(before).any(|own| own == name) && members(entity).all(|own| own != name)
+        };
         found.elements.retain(|element| !is_gone(&element.name));
-        for attribute in entity.attributes.iter().filter(|new| members(before).all(|old| *old != new.name)) {
+        for attribute in entity
+            .attributes
+            .iter()
+            .filter(|new| members(before).all(|old| *old != new.name))
+        {
             let name = attribute.name.clone();
             let TypeExpr::Named(type_name) = &attribute.ty else {
-                anyhow::bail!("{}.{name} is of a kind that has no rule here yet", entity.name)
+                anyhow::bail!(
+                    "{}.{name} is of a kind that has no rule here yet",
+                    entity.name
+                )
             };
-            if edition.entities.iter().any(|other| other.name == *type_name) {
+            if edition
+                .entities
+                .iter()
+                .any(|other| other.name == *type_name)
+            {
                 found.elements.push(Element {
                     name,
                     is_direct: true,

@@ -15,14 +15,19 @@ use anyhow::{Context, Result, bail, ensure};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-const USAGE: &str = "usage: cargo xtask generate [--check] | conformance [CHECK...] | bench [SECTION...]
+const USAGE: &str =
+    "usage: cargo xtask generate [--check] | conformance [CHECK...] | bench [SECTION...]
 Each reads the standard and the corpus from $IFCXML_SHARED, by default ../shared.";
 
 fn main() -> Result<()> {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).parent().context("xtask is outside its workspace")?;
-    let shared = std::env::var_os("IFCXML_SHARED").map_or_else(|| root.join("../shared"), PathBuf::from);
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .parent()
+        .context("xtask is outside its workspace")?;
     let shared =
-        shared.canonicalize().with_context(|| format!("{} is missing\n{USAGE}", shared.display()))?;
+        std::env::var_os("IFCXML_SHARED").map_or_else(|| root.join("../shared"), PathBuf::from);
+    let shared = shared
+        .canonicalize()
+        .with_context(|| format!("{} is missing\n{USAGE}", shared.display()))?;
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["generate"] => generate::run(root, &shared.join("standard"), false),
@@ -45,10 +50,13 @@ fn main() -> Result<()> {
                 "ifcxml/cli",
             ];
             ensure!(cargo().args(build).status()?.success(), "the build failed");
-            let target =
-                std::env::var_os("CARGO_TARGET_DIR").map_or_else(|| root.join("target"), PathBuf::from);
+            let target = std::env::var_os("CARGO_TARGET_DIR")
+                .map_or_else(|| root.join("target"), PathBuf::from);
             let mut driver = Command::new(target.join("release/conformance"));
-            driver.current_dir(root).env("IFCXML_SHARED", &shared).args(&arguments);
+            driver
+                .current_dir(root)
+                .env("IFCXML_SHARED", &shared)
+                .args(&arguments);
             ensure!(driver.status()?.success(), "{} failed", arguments[0]);
             Ok(())
         }

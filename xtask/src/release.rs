@@ -23,7 +23,10 @@ impl Release {
 }
 
 const fn published(schema_name: &'static str, namespace: &'static str) -> Option<Published> {
-    Some(Published { schema_name, namespace })
+    Some(Published {
+        schema_name,
+        namespace,
+    })
 }
 
 pub const RELEASES: [Release; 7] = [
@@ -55,7 +58,13 @@ pub const RELEASES: [Release; 7] = [
         xsd: "IFC4_ADD2",
         published: published("IFC4", "http://www.buildingsmart-tech.org/ifcXML/IFC4/Add2"),
     },
-    Release { variant: "Ifc4x1", module: "ifc4x1", express: "IFC4X1", xsd: "IFC4X1", published: None },
+    Release {
+        variant: "Ifc4x1",
+        module: "ifc4x1",
+        express: "IFC4X1",
+        xsd: "IFC4X1",
+        published: None,
+    },
     Release {
         variant: "Ifc4x2",
         module: "ifc4x2",
@@ -71,7 +80,10 @@ pub const RELEASES: [Release; 7] = [
         module: "ifc4x3",
         express: "IFC4X3_ADD2",
         xsd: "IFC4X3_DEV",
-        published: published("IFC4X3_ADD2", "https://standards.buildingsmart.org/IFC/RELEASE/IFC4/3/ADD2"),
+        published: published(
+            "IFC4X3_ADD2",
+            "https://standards.buildingsmart.org/IFC/RELEASE/IFC4/3/ADD2",
+        ),
     },
 ];
 
@@ -84,5 +96,11 @@ pub const EDITIONS: [Release; 3] = [
 ];
 
 const fn edition(variant: &'static str, module: &'static str, express: &'static str) -> Release {
-    Release { variant, module, express, xsd: "IFC4X3_DEV", published: None }
+    Release {
+        variant,
+        module,
+        express,
+        xsd: "IFC4X3_DEV",
+        published: None,
+    }
 }

@@ -68,15 +68,29 @@ impl<'a> Tables<'a> {
     pub fn new(release: &'a Release, express: &'a ast::Schema, xsd: &'a Xsd) -> Result<Self> {
         let mut types: Vec<_> = express.types.iter().collect();
         types.sort_by_key(|declaration| {
-            (express.is_new_in_edition(&declaration.name), declaration.name.to_ascii_uppercase())
+            (
+                express.is_new_in_edition(&declaration.name),
+                declaration.name.to_ascii_uppercase(),
+            )
         });
         let names = types
             .iter()
             .enumerate()
             .map(|(at, ty)| (ty.name.to_ascii_uppercase(), Declared::Type(at)))
             .collect();
-        let (entities, attributes, inverses) = (Vec::new(), Vec::new(), Vec::new());
-        let mut tables = Self { release, express, xsd, entities, types, attributes, inverses, names };
+        let entities = Vec::new();
+        let attributes = Vec::new();
+        let inverses = Vec::new();
+        let mut tables = Self {
+            release,
+            express,
+            xsd,
+            entities,
+            types,
+            attributes,
+            inverses,
+            names,
+        };
         tables.add_subtypes_of(None)?;
         if tables.entities.len() != express.entities.len() {
             bail!("an entity names a supertype that does not exist");
@@ -86,12 +100,17 @@ impl<'a> Tables<'a> {
 
     fn add_subtypes_of(&mut self, supertype: Option<usize>) -> Result<()> {
         let wanted = supertype.map(|at| self.entity_name(at));
-        let mut subtypes: Vec<_> =
-            self.express.entities.iter().filter(|e| e.supertype.as_deref() == wanted).collect();
+        let mut subtypes: Vec<_> = self
+            .express
+            .entities
+            .iter()
+            .filter(|e| e.supertype.as_deref() == wanted)
+            .collect();
         subtypes.sort_by_key(|entity| entity.name.to_ascii_uppercase());
         for declaration in subtypes {
             let index = self.entities.len();
-            self.add_entity(declaration, supertype).with_context(|| format!("in {}", declaration.name))?;
+            self.add_entity(declaration, supertype)
+                .with_context(|| format!("in {}", declaration.name))?;
             self.add_subtypes_of(Some(index))?;
             self.entities[index].last_subtype = self.entities.len() - 1;
         }
@@ -100,9 +119,15 @@ impl<'a> Tables<'a> {
 
     fn add_entity(&mut self, declaration: &'a ast::Entity, supertype: Option<usize>) -> Result<()> {
         let entity = self.entities.len();
-        let complex_type =
-            self.xsd.complex_types.get(&declaration.name).context("the XSD lacks the entity")?;
-        let form_of = |name: &String| match complex_type.elements.iter().find(|element| element.name == *name)
+        let complex_type = self
+            .xsd
+            .complex_types
+            .get(&declaration.name)
+            .context("the XSD lacks the entity")?;
+        let form_of = |name: &String| match complex_type
+            .elements
+            .iter()
+            .find(|element| element.name == *name)
         {
             Some(element) => Form::Element(element.clone()),
             None if complex_type.attributes.contains(name) => Form::Attribute,
@@ -114,28 +139,56 @@ impl<'a> Tables<'a> {
             .unwrap_or_default();
         for declaration in &declaration.attributes {
             attributes.push(self.attributes.len());
-            self.attributes.push(Attribute { declaration, entity, form: form_of(&declaration.name) });
+            self.attributes.push(Attribute {
+                declaration,
+                entity,
+                form: form_of(&declaration.name),
+            });
         }
         for declaration in &declaration.inverses {
             inverses.push(self.inverses.len());
-            self.inverses.push(Inverse { declaration, entity, form: form_of(&declaration.name) });
+            self.inverses.push(Inverse {
+                declaration,
+                entity,
+                form: form_of(&declaration.name),
+            });
         }
         if attributes.len() > 32 {
             bail!("the library keeps a set of attributes in 32 bits");
         }
-        let position =
-            |name: &str| attributes.iter().position(|at| self.attributes[*at].declaration.name == name);
-        for redeclared in declaration.derived.iter().filter_map(|derived| position(&derived.name)) {
+        let position = |name: &str| {
+            attributes
+                .iter()
+                .position(|at| self.attributes[*at].declaration.name == name)
+        };
+        for redeclared in declaration
+            .derived
+            .iter()
+            .filter_map(|derived| position(&derived.name))
+        {
             derived |= 1 << redeclared;
         }
         let member = |name: &str| {
-            let inverse = || inverses.iter().position(|at| self.inverses[*at].declaration.name == name);
-            let found = position(name).map(Member::Attribute).or_else(|| inverse().map(Member::Inverse));
+            let inverse = || {
+                inverses
+                    .iter()
+                    .position(|at| self.inverses[*at].declaration.name == name)
+            };
+            let found = position(name)
+                .map(Member::Attribute)
+                .or_else(|| inverse().map(Member::Inverse));
             found.with_context(|| format!("EXPRESS lacks the XSD's element {name}"))
         };
-        let content =
-            self.xsd.content_of(&declaration.name).into_iter().map(member).collect::<Result<_>>()?;
-        self.names.insert(declaration.name.to_ascii_uppercase(), Declared::Entity(entity));
+        let content = self
+            .xsd
+            .content_of(&declaration.name)
+            .into_iter()
+            .map(member)
+            .collect::<Result<_>>()?;
+        self.names.insert(
+            declaration.name.to_ascii_uppercase(),
+            Declared::Entity(entity),
+        );
         self.entities.push(Entity {
             declaration,
             supertype,
@@ -149,8 +202,13 @@ impl<'a> Tables<'a> {
     }
 
     pub fn find(&self, name: &str) -> Result<Declared> {
-        let found = self.names.get(&name.to_ascii_uppercase()).filter(|_| !self.express.lacks(name));
-        found.copied().with_context(|| format!("{name} is not declared"))
+        let found = self
+            .names
+            .get(&name.to_ascii_uppercase())
+            .filter(|_| !self.express.lacks(name));
+        found
+            .copied()
+            .with_context(|| format!("{name} is not declared"))
     }
 
     pub fn entity(&self, name: &str) -> Result<usize> {
@@ -182,14 +240,23 @@ impl<'a> Tables<'a> {
     }
 
     pub fn attribute_position(&self, entity: usize, name: &str) -> Option<usize> {
-        let named = |at: &usize| self.attributes[*at].declaration.name.eq_ignore_ascii_case(name);
+        let named = |at: &usize| {
+            self.attributes[*at]
+                .declaration
+                .name
+                .eq_ignore_ascii_case(name)
+        };
         self.entities[entity].attributes.iter().position(named)
     }
 
     /// The body of the type that this expression names, if it names one.
     pub fn body_of(&self, ty: &TypeExpr) -> Option<&'a TypeBody> {
-        let TypeExpr::Named(name) = ty else { return None };
-        let Ok(Declared::Type(index)) = self.find(name) else { return None };
+        let TypeExpr::Named(name) = ty else {
+            return None;
+        };
+        let Ok(Declared::Type(index)) = self.find(name) else {
+            return None;
+        };
         Some(&self.types[index].body)
     }
 

@@ -6,7 +6,11 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-fn made(workspace: &Workspace, name: &str, make: impl FnOnce(&Path) -> Result<()>) -> Result<PathBuf> {
+fn made(
+    workspace: &Workspace,
+    name: &str,
+    make: impl FnOnce(&Path) -> Result<()>,
+) -> Result<PathBuf> {
     let path = workspace.scratch.join(name);
     if !path.exists() {
         make(&path)?;
@@ -17,32 +21,70 @@ fn made(workspace: &Workspace, name: &str, make: impl FnOnce(&Path) -> Result<()
 fn tiled(workspace: &Workspace, name: &str, source: &Path, copies: u64) -> Result<PathBuf> {
     made(workspace, name, |path| {
         let tool = workspace.shared.join("tools/tile.py");
-        succeed(workspace.python().arg(tool).arg(source).arg(copies.to_string()).arg(path)).map(drop)
+        succeed(
+            workspace
+                .python()
+                .arg(tool)
+                .arg(source)
+                .arg(copies.to_string())
+                .arg(path),
+        )
+        .map(drop)
     })
 }
 
 pub fn nested(workspace: &Workspace, copies: u64) -> Result<PathBuf> {
-    let source = workspace.shared.join("corpus/xml/hvac/2.1_HeatPumpRadiator_with_Space.ifcxml");
-    tiled(workspace, &format!("nested-{copies}.ifcxml"), &source, copies)
+    let source = workspace
+        .shared
+        .join("corpus/xml/hvac/2.1_HeatPumpRadiator_with_Space.ifcxml");
+    tiled(
+        workspace,
+        &format!("nested-{copies}.ifcxml"),
+        &source,
+        copies,
+    )
 }
 
 pub fn part28(workspace: &Workspace, copies: u64) -> Result<PathBuf> {
-    let source = workspace.shared.join("corpus/xml/revit/Vet_Center_Model.ifcxml");
-    tiled(workspace, &format!("part28-{copies}.ifcxml"), &source, copies)
+    let source = workspace
+        .shared
+        .join("corpus/xml/revit/Vet_Center_Model.ifcxml");
+    tiled(
+        workspace,
+        &format!("part28-{copies}.ifcxml"),
+        &source,
+        copies,
+    )
 }
 
 pub fn geometry(workspace: &Workspace, megabytes: u64) -> Result<PathBuf> {
-    let source =
-        converted(workspace, &workspace.shared.join("corpus/step/Ifc4WithNestedLists.ifczip"), "ifcxml")?;
+    let source = converted(
+        workspace,
+        &workspace
+            .shared
+            .join("corpus/step/Ifc4WithNestedLists.ifczip"),
+        "ifcxml",
+    )?;
     let copies = (megabytes * 1_000_000).div_ceil(fs::metadata(&source)?.len());
-    tiled(workspace, &format!("geometry-{megabytes}.ifcxml"), &source, copies)
+    tiled(
+        workspace,
+        &format!("geometry-{megabytes}.ifcxml"),
+        &source,
+        copies,
+    )
 }
 
 pub fn converted(workspace: &Workspace, source: &Path, extension: &str) -> Result<PathBuf> {
-    let name = format!("{}.{extension}", source.file_stem().unwrap_or_default().to_string_lossy());
+    let name = format!(
+        "{}.{extension}",
+        source.file_stem().unwrap_or_default().to_string_lossy()
+    );
     made(workspace, &name, |path| {
         succeed(
-            std::process::Command::new(&workspace.binary).arg("convert").args([source, path]).arg("--lossy"),
+            std::process::Command::new(&workspace.binary)
+                .arg("convert")
+                .args([source, path])
+                .arg("--lossy"),
         )
         .map(drop)
     })
@@ -68,11 +110,20 @@ fn written(
 /// One relationship with a million members, which are defined after it.
 pub fn wide(workspace: &Workspace) -> Result<PathBuf> {
     written(workspace, "million-members.ifcxml", |out| {
-        writeln!(out, r#"<IfcRelAggregates GlobalId="{:022}"><RelatedObjects>"#, 0)?;
-        (1..=1_000_000).try_for_each(|at| writeln!(out, r#"<IfcMember ref="i{at}" xsi:nil="true"/>"#))?;
-        writeln!(out, "</RelatedObjects></IfcRelAggregates>")?;
+        writeln!(
+            out,
+            r#"<IfcRelAggregates GlobalId="{:022}"><RelatedObjects>"#,
+            0
+        )?;
         (1..=1_000_000)
-            .try_for_each(|at| writeln!(out, r#"<IfcMember id="i{at}" GlobalId="{at:022}" Name="Brace"/>"#))
+            .try_for_each(|at| writeln!(out, r#"<IfcMember ref="i{at}" xsi:nil="true"/>"#))?;
+        writeln!(out, "</RelatedObjects></IfcRelAggregates>")?;
+        (1..=1_000_000).try_for_each(|at| {
+            writeln!(
+                out,
+                r#"<IfcMember id="i{at}" GlobalId="{at:022}" Name="Brace"/>"#
+            )
+        })
     })
 }
 
@@ -98,7 +149,11 @@ pub fn forward(workspace: &Workspace) -> Result<PathBuf> {
             )?;
         }
         (1..=COUNT).try_for_each(|at| {
-            writeln!(out, r#"<IfcCartesianPoint id="i{}" Coordinates="{at}.5 0 1"/>"#, at + COUNT)
+            writeln!(
+                out,
+                r#"<IfcCartesianPoint id="i{}" Coordinates="{at}.5 0 1"/>"#,
+                at + COUNT
+            )
         })
     })
 }
@@ -106,7 +161,10 @@ pub fn forward(workspace: &Workspace) -> Result<PathBuf> {
 pub fn small(workspace: &Workspace) -> Result<PathBuf> {
     written(workspace, "small.ifcxml", |out| {
         (1..=125).try_for_each(|at| {
-            writeln!(out, r#"<IfcWall id="i{at}" GlobalId="{at:022}" Name="Wall {at}" Tag="W{at}"/>"#)
+            writeln!(
+                out,
+                r#"<IfcWall id="i{at}" GlobalId="{at:022}" Name="Wall {at}" Tag="W{at}"/>"#
+            )
         })
     })
 }

@@ -9,7 +9,11 @@ use std::time::Instant;
 pub type Job = Vec<OsString>;
 
 pub fn job(program: impl AsRef<OsStr>, arguments: &[&OsStr]) -> Job {
-    [program.as_ref()].iter().chain(arguments).map(OsString::from).collect()
+    [program.as_ref()]
+        .iter()
+        .chain(arguments)
+        .map(OsString::from)
+        .collect()
 }
 
 #[derive(Clone, Copy)]
@@ -19,7 +23,11 @@ pub struct Measure {
 }
 
 /// The median of each job. They take turns, so that a busy moment costs them all alike.
-pub fn medians<const N: usize>(workspace: &Workspace, rounds: usize, jobs: [Job; N]) -> Result<[Measure; N]> {
+pub fn medians<const N: usize>(
+    workspace: &Workspace,
+    rounds: usize,
+    jobs: [Job; N],
+) -> Result<[Measure; N]> {
     let mut runs = [const { Vec::new() }; N];
     for _ in 0..rounds {
         for (job, runs) in jobs.iter().zip(&mut runs) {
@@ -34,19 +42,32 @@ pub fn medians<const N: usize>(workspace: &Workspace, rounds: usize, jobs: [Job;
 
 fn once(workspace: &Workspace, job: &Job) -> Result<Measure> {
     // Replacing a file waits for the disk, which says nothing about the code.
-    for name in
-        ["out.ifcxml", "out.csv"].map(|name| workspace.scratch.join(name)).iter().filter(|path| path.exists())
+    for name in ["out.ifcxml", "out.csv"]
+        .map(|name| workspace.scratch.join(name))
+        .iter()
+        .filter(|path| path.exists())
     {
         std::fs::remove_file(name)?;
     }
     let start = Instant::now();
-    let output = Command::new("/usr/bin/time").args(["-f", "%M"]).args(job).stdout(Stdio::null()).output();
-    let (seconds, output) = (start.elapsed().as_secs_f64(), output.context("cannot run GNU time")?);
+    let output = Command::new("/usr/bin/time")
+        .args(["-f", "%M"])
+        .args(job)
+        .stdout(Stdio::null())
+        .output();
+    let seconds = start.elapsed().as_secs_f64();
+    let output = output.context("cannot run GNU time")?;
     let report = text(&output.stderr);
     // Only ours gives a verdict through its status.
     let is_verdict = output.status.code() == Some(1) && job[0] == workspace.binary;
-    ensure!(output.status.success() || is_verdict, "{job:?} failed: {report}");
-    Ok(Measure { seconds, peak_bytes: report.lines().last().unwrap_or_default().parse::<f64>()? * 1024.0 })
+    ensure!(
+        output.status.success() || is_verdict,
+        "{job:?} failed: {report}"
+    );
+    Ok(Measure {
+        seconds,
+        peak_bytes: report.lines().last().unwrap_or_default().parse::<f64>()? * 1024.0,
+    })
 }
 
 /// The mean seconds of many short runs, with nothing around the process.
@@ -55,7 +76,10 @@ pub fn mean(rounds: usize, job: &Job, before_each: impl Fn()) -> Result<f64> {
     for _ in 0..rounds {
         before_each();
         let start = Instant::now();
-        ensure!(Command::new(&job[0]).args(&job[1..]).status()?.success(), "{job:?} failed");
+        ensure!(
+            Command::new(&job[0]).args(&job[1..]).status()?.success(),
+            "{job:?} failed"
+        );
         total += start.elapsed().as_secs_f64();
     }
     Ok(total / rounds as f64)

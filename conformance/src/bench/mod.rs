@@ -31,9 +31,13 @@ const SECTIONS: [(&str, Section); 9] = [
 
 pub fn run(workspace: &Workspace, chosen: &[String]) -> Result<()> {
     let names = SECTIONS.map(|(name, _)| name);
-    ensure!(chosen.iter().all(|name| names.contains(&name.as_str())), "the sections are {names:?}");
-    for (name, section) in
-        SECTIONS.iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|chosen| chosen == name))
+    ensure!(
+        chosen.iter().all(|name| names.contains(&name.as_str())),
+        "the sections are {names:?}"
+    );
+    for (name, section) in SECTIONS
+        .iter()
+        .filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|chosen| chosen == name))
     {
         println!("== {name}");
         section(workspace)?;
@@ -43,12 +47,14 @@ pub fn run(workspace: &Workspace, chosen: &[String]) -> Result<()> {
 
 /// The floor for any reader built on quick-xml: its event loop, visiting every attribute.
 pub fn tokenise(path: &str) -> Result<()> {
-    let (mut reader, mut buffer) = (quick_xml::Reader::from_file(path)?, Vec::new());
+    let mut reader = quick_xml::Reader::from_file(path)?;
+    let mut buffer = Vec::new();
     loop {
         match reader.read_event_into(&mut buffer)? {
-            Event::Start(tag) | Event::Empty(tag) => {
-                tag.attributes().with_checks(false).try_for_each(|found| black_box(found).map(drop))?
-            }
+            Event::Start(tag) | Event::Empty(tag) => tag
+                .attributes()
+                .with_checks(false)
+                .try_for_each(|found| black_box(found).map(drop))?,
             Event::Eof => return Ok(()),
             _ => {}
         }
@@ -76,7 +82,10 @@ fn row(workspace: &Workspace, path: &Path) -> Result<()> {
             yardstick(path),
             job(std::env::current_exe()?, arguments!["tokenise", path]),
             ours(workspace, arguments!["info", path]),
-            ours(workspace, arguments!["convert", path, workspace.scratch.join("out.ifcxml")]),
+            ours(
+                workspace,
+                arguments!["convert", path, workspace.scratch.join("out.ifcxml")],
+            ),
             ours(workspace, arguments!["validate", path]),
         ],
     )?;
@@ -87,31 +96,54 @@ fn row(workspace: &Workspace, path: &Path) -> Result<()> {
         size / 1e6,
         y.seconds
     );
-    for (name, measure) in
-        [("quick-xml", floor), ("info", info), ("convert", convert), ("validate", validate)]
-    {
-        let (ratio, per_byte, memory) =
-            (measure.seconds / y.seconds, measure.seconds / size * 1e9, measure.peak_bytes / size);
-        println!("   {name:<10} {ratio:.2} Y   {per_byte:.2} ns a byte   memory {memory:.2} of the file");
+    for (name, measure) in [
+        ("quick-xml", floor),
+        ("info", info),
+        ("convert", convert),
+        ("validate", validate),
+    ] {
+        let ratio = measure.seconds / y.seconds;
+        let per_byte = measure.seconds / size * 1e9;
+        let memory = measure.peak_bytes / size;
+        println!(
+            "   {name:<10} {ratio:.2} Y   {per_byte:.2} ns a byte   memory {memory:.2} of the file"
+        );
     }
     Ok(())
 }
 
 fn three_inputs(workspace: &Workspace) -> Result<()> {
-    let paths =
-        [inputs::nested(workspace, 25)?, inputs::part28(workspace, 28)?, inputs::geometry(workspace, 100)?];
+    let paths = [
+        inputs::nested(workspace, 25)?,
+        inputs::part28(workspace, 28)?,
+        inputs::geometry(workspace, 100)?,
+    ];
     paths.iter().try_for_each(|path| row(workspace, path))
 }
 
 /// Time and memory for each byte, against the nested input. There is no Y, as xmllint takes
 /// quadratic time on one long attribute.
 fn per_byte(workspace: &Workspace, path: &Path) -> Result<()> {
-    let (base, target) = (inputs::nested(workspace, 25)?, workspace.scratch.join("out.ifcxml"));
-    let (own_size, scale) = (size(path)?, size(path)? / size(&base)?);
-    println!("{}: {:.0} MB", path.file_stem().unwrap_or_default().display(), own_size / 1e6);
-    for (command, more) in [("info", None), ("convert", Some(target.as_os_str())), ("validate", None)] {
-        let jobs = [&*base, path]
-            .map(|path| ours(workspace, &[&arguments![command, path][..], more.as_slice()].concat()));
+    let base = inputs::nested(workspace, 25)?;
+    let target = workspace.scratch.join("out.ifcxml");
+    let own_size = size(path)?;
+    let scale = size(path)? / size(&base)?;
+    println!(
+        "{}: {:.0} MB",
+        path.file_stem().unwrap_or_default().display(),
+        own_size / 1e6
+    );
+    for (command, more) in [
+        ("info", None),
+        ("convert", Some(target.as_os_str())),
+        ("validate", None),
+    ] {
+        let jobs = [&*base, path].map(|path| {
+            ours(
+                workspace,
+                &[&arguments![command, path][..], more.as_slice()].concat(),
+            )
+        });
         let [base, own] = medians(workspace, 3, jobs)?;
         println!(
             "   {command:<10} time {:.2} and memory {:.2} times nested's; memory {:.2} of the file",
@@ -136,10 +168,15 @@ fn gigabyte(workspace: &Workspace) -> Result<()> {
 }
 
 fn small(workspace: &Workspace) -> Result<()> {
-    let (path, target) = (inputs::small(workspace)?, workspace.scratch.join("out.ifcxml"));
+    let path = inputs::small(workspace)?;
+    let target = workspace.scratch.join("out.ifcxml");
     let clear = || drop(std::fs::remove_file(&target));
     let theirs = mean(200, &job("xmllint", arguments!["--noout", path]), clear)?;
-    let own = mean(200, &ours(workspace, arguments!["convert", path, target]), clear)?;
+    let own = mean(
+        200,
+        &ours(workspace, arguments!["convert", path, target]),
+        clear,
+    )?;
     println!(
         "{} bytes: convert {:.1} ms, {:.2} times xmllint --noout",
         size(&path)?,
@@ -150,13 +187,18 @@ fn small(workspace: &Workspace) -> Result<()> {
 }
 
 fn diff(workspace: &Workspace) -> Result<()> {
-    for path in
-        [inputs::nested(workspace, 25)?, inputs::part28(workspace, 28)?, inputs::geometry(workspace, 100)?]
-    {
+    for path in [
+        inputs::nested(workspace, 25)?,
+        inputs::part28(workspace, 28)?,
+        inputs::geometry(workspace, 100)?,
+    ] {
         let [read, diff] = medians(
             workspace,
             3,
-            [ours(workspace, arguments!["info", path]), ours(workspace, arguments!["diff", path, path])],
+            [
+                ours(workspace, arguments!["info", path]),
+                ours(workspace, arguments!["diff", path, path]),
+            ],
         )?;
         println!(
             "{}: {:.1} times one read",
@@ -168,10 +210,14 @@ fn diff(workspace: &Workspace) -> Result<()> {
 }
 
 fn model_views(workspace: &Workspace) -> Result<()> {
-    for entry in corpus::readable(workspace)?.iter().filter(|entry| views::is_view_model(entry)) {
+    for entry in corpus::readable(workspace)?
+        .iter()
+        .filter(|entry| views::is_view_model(entry))
+    {
         for name in views::OFFICIAL {
             let start = Instant::now();
-            let (model, view) = (Model::open(&entry.path)?, ModelView::open(workspace.shared.join(name))?);
+            let model = Model::open(&entry.path)?;
+            let view = ModelView::open(workspace.shared.join(name))?;
             let read = start.elapsed();
             drop(black_box(model.validate_view(&view)));
             println!(
@@ -202,8 +248,12 @@ fn typed(workspace: &Workspace) -> Result<()> {
 
 fn ifcopenshell(workspace: &Workspace) -> Result<()> {
     let python = |code: &str, path: &Path| {
-        let code = format!("import sys, ifcopenshell; model = ifcopenshell.open(sys.argv[1]); {code}");
-        job(workspace.python().get_program(), arguments!["-c", code, path])
+        let code =
+            format!("import sys, ifcopenshell; model = ifcopenshell.open(sys.argv[1]); {code}");
+        job(
+            workspace.python().get_program(),
+            arguments!["-c", code, path],
+        )
     };
     let compare = |what: &str, rounds, own: Job, theirs: Job| {
         let [own, theirs] = medians(workspace, rounds, [own, theirs])?;
@@ -224,7 +274,8 @@ fn ifcopenshell(workspace: &Workspace) -> Result<()> {
     )?;
 
     let house = workspace.shared.join("corpus/step/SampleHouse4.ifc");
-    let validate = "from ifcopenshell.validate import *; validate(model, json_logger(), express_rules=True)";
+    let validate =
+        "from ifcopenshell.validate import *; validate(model, json_logger(), express_rules=True)";
     compare(
         "validating SampleHouse4",
         1,
@@ -233,13 +284,31 @@ fn ifcopenshell(workspace: &Workspace) -> Result<()> {
     )?;
 
     let psets = "from ifcopenshell.util.element import get_psets; [get_psets(element) for element in model.by_type('IfcObject')]";
-    for path in [inputs::nested(workspace, 25)?, inputs::part28(workspace, 28)?] {
+    for path in [
+        inputs::nested(workspace, 25)?,
+        inputs::part28(workspace, 28)?,
+    ] {
         let export = ours(
             workspace,
-            arguments!["export", path, "--table", "properties", "-o", workspace.scratch.join("out.csv")],
+            arguments![
+                "export",
+                path,
+                "--table",
+                "properties",
+                "-o",
+                workspace.scratch.join("out.csv")
+            ],
         );
-        let what = format!("the properties of {}", path.file_stem().unwrap_or_default().display());
-        compare(&what, 3, export, python(psets, &inputs::converted(workspace, &path, "ifc")?))?;
+        let what = format!(
+            "the properties of {}",
+            path.file_stem().unwrap_or_default().display()
+        );
+        compare(
+            &what,
+            3,
+            export,
+            python(psets, &inputs::converted(workspace, &path, "ifc")?),
+        )?;
     }
     Ok(())
 }
@@ -250,8 +319,13 @@ fn peer(workspace: &Workspace) -> Result<()> {
         println!("not measured: IFCXML_PEER names no program");
         return Ok(());
     };
-    let (path, target) = (inputs::geometry(workspace, 100)?, workspace.scratch.join("out.ifcxml"));
-    let jobs = [yardstick(&path), job(&program, arguments![path]), job(&program, arguments![path, target])];
+    let path = inputs::geometry(workspace, 100)?;
+    let target = workspace.scratch.join("out.ifcxml");
+    let jobs = [
+        yardstick(&path),
+        job(&program, arguments![path]),
+        job(&program, arguments![path, target]),
+    ];
     let [y, read, write] = medians(workspace, 3, jobs).context("the peer")?;
     println!(
         "reading {:.1} Y, memory {:.1} of the file; with writing {:.1} Y",

@@ -23,7 +23,8 @@ pub struct Describe {
 
 impl Describe {
     pub fn run(self) -> Result<Status> {
-        let (description, mut out) = (Description::new(&self.name, self.schema)?, terminal::output());
+        let description = Description::new(&self.name, self.schema)?;
+        let mut out = terminal::output();
         match self.format {
             Report::Json => terminal::json_line(&mut out, &description)?,
             Report::Text => writeln!(out, "{description}")?,

@@ -48,29 +48,49 @@ impl Diff {
             |path| self.input.open(path),
             |path, model| {
                 model.map(|model| models.push(model))?;
-                models.last().iter().for_each(|model| terminal::warnings(path, model.warnings()));
+                models
+                    .last()
+                    .iter()
+                    .for_each(|model| terminal::warnings(path, model.warnings()));
                 Ok(())
             },
         )?;
-        let options = DiffOptions::new().tolerance(self.tolerance).by_content(self.by_content);
+        let options = DiffOptions::new()
+            .tolerance(self.tolerance)
+            .by_content(self.by_content);
         let changes = models[0].diff_with(&models[1], &options);
         terminal::unless_pipe_closed(print(self.format, &changes).map_err(Into::into))?;
-        Ok(if changes.is_empty() { Status::Done } else { Status::Negative })
+        Ok(if changes.is_empty() {
+            Status::Done
+        } else {
+            Status::Negative
+        })
     }
 }
 
 fn print(format: Report, changes: &[Change]) -> io::Result<()> {
     let mut out = terminal::output();
-    let count = |kind| format!("{} {kind}", changes.iter().filter(|change| change.kind == kind).count());
+    let count = |kind| {
+        format!(
+            "{} {kind}",
+            changes.iter().filter(|change| change.kind == kind).count()
+        )
+    };
     match format {
-        Report::Json => changes.iter().try_for_each(|change| terminal::json_line(&mut out, change))?,
+        Report::Json => changes
+            .iter()
+            .try_for_each(|change| terminal::json_line(&mut out, change))?,
         Report::Text if changes.is_empty() => writeln!(out, "the models are the same")?,
         Report::Text => {
-            changes.iter().try_for_each(|change| writeln!(out, "{change}"))?;
+            changes
+                .iter()
+                .try_for_each(|change| writeln!(out, "{change}"))?;
             writeln!(
                 out,
                 "{}",
-                [ChangeKind::Added, ChangeKind::Removed, ChangeKind::Changed].map(count).join(", ")
+                [ChangeKind::Added, ChangeKind::Removed, ChangeKind::Changed]
+                    .map(count)
+                    .join(", ")
             )?;
         }
     }

@@ -37,7 +37,9 @@ impl Export {
     pub fn run(self) -> Result<Status> {
         let fill = |table: &mut TableWriter<'_>| self.fill(table);
         if is_standard_stream(&self.output) {
-            return self.table.write(self.to.unwrap_or(TableFormat::Csv), std::io::stdout(), fill);
+            return self
+                .table
+                .write(self.to.unwrap_or(TableFormat::Csv), std::io::stdout(), fill);
         }
         let Some(format) = self.to.or_else(|| TableFormat::from_path(&self.output)) else {
             terminal::error(format_args!(
@@ -56,7 +58,8 @@ impl Export {
         // The bar draws nothing unless standard error is a terminal.
         let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} files, {eta} left")
             .unwrap_or_else(|_| ProgressStyle::default_bar());
-        let (progress, mut exported) = (ProgressBar::new(self.files.len() as u64).with_style(style), 0);
+        let progress = ProgressBar::new(self.files.len() as u64).with_style(style);
+        let mut exported = 0;
         let mut last_error = None;
         let outcome = files::each_in_order(
             &self.files,
@@ -82,7 +85,9 @@ impl Export {
         match last_error {
             None => outcome.map(|()| Status::Done),
             // A reader that has seen enough must not hide a file that could not be read.
-            Some(error) if outcome.is_err() => terminal::unless_pipe_closed(outcome).and(Err(error)),
+            Some(error) if outcome.is_err() => {
+                terminal::unless_pipe_closed(outcome).and(Err(error))
+            }
             // With nothing to show, an existing table is better left alone.
             Some(error) if exported == 0 => Err(error),
             Some(error) => {

@@ -14,15 +14,22 @@ pub fn each_in_order<R: Send>(
     if let [path] = paths {
         return take(path, work(path));
     }
-    let (cores, work) = (thread::available_parallelism().map_or(1, usize::from), &work);
+    let cores = thread::available_parallelism().map_or(1, usize::from);
+    let work = &work;
     thread::scope(|scope| {
-        let (mut waiting, mut running) = (paths.iter(), VecDeque::new());
+        let mut waiting = paths.iter();
+        let mut running = VecDeque::new();
         for path in paths {
             for next in waiting.by_ref().take(cores - running.len()) {
                 running.push_back(thread::Builder::new().spawn_scoped(scope, move || work(next))?);
             }
             if let Some(first) = running.pop_front() {
-                take(path, first.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))?;
+                take(
+                    path,
+                    first
+                        .join()
+                        .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+                )?;
             }
         }
         Ok(())

@@ -42,10 +42,16 @@ impl Info {
         let summary = Summary {
             schema: model.release().schema_name(),
             release: model.release().name(),
-            format: model.source_format().map(|format| format.to_string()).unwrap_or_default(),
+            format: model
+                .source_format()
+                .map(|format| format.to_string())
+                .unwrap_or_default(),
             instances: model.len(),
             header: model.header(),
-            entities: model.entity_counts().map(|(entity, count)| (entity.name(), count)).collect(),
+            entities: model
+                .entity_counts()
+                .map(|(entity, count)| (entity.name(), count))
+                .collect(),
             warnings: model.warnings(),
         };
         let mut out = terminal::output();
@@ -67,7 +73,10 @@ fn print(out: &mut impl Write, summary: &Summary<'_>) -> std::io::Result<()> {
         ("name", header.name.clone().unwrap_or_default()),
         ("written", header.time_stamp.clone().unwrap_or_default()),
         ("author", header.authors.join(", ")),
-        ("system", header.originating_system.clone().unwrap_or_default()),
+        (
+            "system",
+            header.originating_system.clone().unwrap_or_default(),
+        ),
         ("instances", summary.instances.to_string()),
     ];
     for (label, value) in fields.iter().filter(|(_, value)| !value.trim().is_empty()) {
@@ -75,7 +84,10 @@ fn print(out: &mut impl Write, summary: &Summary<'_>) -> std::io::Result<()> {
     }
     let mut entities: Vec<_> = summary.entities.iter().collect();
     entities.sort_by_key(|(_, count)| std::cmp::Reverse(**count));
-    entities.iter().take(COMMONEST).try_for_each(|(name, count)| writeln!(out, "{count:>10} {name}"))?;
+    entities
+        .iter()
+        .take(COMMONEST)
+        .try_for_each(|(name, count)| writeln!(out, "{count:>10} {name}"))?;
     if entities.len() > COMMONEST {
         writeln!(
             out,

@@ -40,8 +40,10 @@ pub fn is_standard_stream(path: &Path) -> bool {
 impl Input {
     pub fn open(&self, path: &Path) -> Result<Model> {
         let mut limits = Limits::default();
-        (limits.max_depth, limits.max_value_size) = (self.max_depth, self.max_value_size);
-        (limits.max_instances, limits.max_zip_ratio) = (self.max_instances, self.max_zip_ratio);
+        limits.max_depth = self.max_depth;
+        limits.max_value_size = self.max_value_size;
+        limits.max_instances = self.max_instances;
+        limits.max_zip_ratio = self.max_zip_ratio;
         let mut options = ReadOptions::new().limits(limits).policy(if self.strict {
             Policy::Strict
         } else {
@@ -65,6 +67,7 @@ impl Input {
 
     /// Opens the model and prints its warnings.
     pub fn open_and_warn(&self, path: &Path) -> Result<Model> {
-        self.open(path).inspect(|model| crate::terminal::warnings(path, model.warnings()))
+        self.open(path)
+            .inspect(|model| crate::terminal::warnings(path, model.warnings()))
     }
 }

@@ -30,7 +30,11 @@ pub fn styled_output() -> impl Write {
 /// A reader that has seen enough is no failure.
 pub fn unless_pipe_closed(outcome: ifcxml::Result<()>) -> ifcxml::Result<()> {
     outcome.or_else(|error| {
-        if error.io_error_kind() == Some(io::ErrorKind::BrokenPipe) { Ok(()) } else { Err(error) }
+        if error.io_error_kind() == Some(io::ErrorKind::BrokenPipe) {
+            Ok(())
+        } else {
+            Err(error)
+        }
     })
 }
 
@@ -42,7 +46,8 @@ pub fn json_line(out: &mut impl Write, value: &impl serde::Serialize) -> io::Res
 /// A file's name, or text from a model, with nothing in it that could steer a terminal.
 pub fn shown(text: &(impl AsRef<OsStr> + ?Sized)) -> String {
     let steers = |character: char| {
-        character.is_control() || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+        character.is_control()
+            || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
     };
     text.as_ref().to_string_lossy().replace(steers, "\u{fffd}")
 }
@@ -57,5 +62,11 @@ pub fn error(message: impl Display) {
 }
 
 pub fn warnings(path: &Path, warnings: &[Warning]) {
-    warnings.iter().for_each(|warning| tell(WARNING, "warning", format_args!("{}: {warning}", shown(path))));
+    warnings.iter().for_each(|warning| {
+        tell(
+            WARNING,
+            "warning",
+            format_args!("{}: {warning}", shown(path)),
+        )
+    });
 }

@@ -45,7 +45,11 @@ const SHOWN_PER_RULE: usize = 3;
 
 impl Validate {
     pub fn run(self) -> Result<Status> {
-        let views = self.mvd.iter().map(ModelView::open).collect::<Result<Vec<_>>>()?;
+        let views = self
+            .mvd
+            .iter()
+            .map(ModelView::open)
+            .collect::<Result<Vec<_>>>()?;
         let check = |path: &Path| -> Result<(Validation, bool)> {
             let model = self.input.open(path)?;
             let more = self
@@ -53,31 +57,50 @@ impl Validate {
                 .then(|| model.validate_concepts())
                 .into_iter()
                 .chain(views.iter().map(|view| model.validate_view(view)));
-            let has_other_models =
-                model.warnings().iter().any(|warning| warning.kind() == WarningKind::OtherModels);
-            Ok((more.fold(model.validate(), Validation::merge), has_other_models))
+            let has_other_models = model
+                .warnings()
+                .iter()
+                .any(|warning| warning.kind() == WarningKind::OtherModels);
+            Ok((
+                more.fold(model.validate(), Validation::merge),
+                has_other_models,
+            ))
         };
-        let (mut out, mut status) = (terminal::styled_output(), Status::Done);
+        let mut out = terminal::styled_output();
+        let mut status = Status::Done;
         let mut unchecked = self.files.len();
         let printed = files::each_in_order(&self.files, check, |path, outcome| {
             unchecked -= 1;
-            let Ok((validation, has_other_models)) = outcome.inspect_err(|error| terminal::error(error))
+            let Ok((validation, has_other_models)) =
+                outcome.inspect_err(|error| terminal::error(error))
             else {
                 status = Status::Failed;
                 return Ok(());
             };
-            status = status.max(if validation.is_valid() { Status::Done } else { Status::Negative });
+            status = status.max(if validation.is_valid() {
+                Status::Done
+            } else {
+                Status::Negative
+            });
             if has_other_models {
                 let advice = "its other models were not checked; name each with --entry";
                 terminal::error(format_args!("{}: {advice}", terminal::shown(path)));
                 status = Status::Failed;
             }
             match self.format {
-                Report::Text => self.print(&mut out, &terminal::shown(path), validation.findings())?,
+                Report::Text => {
+                    self.print(&mut out, &terminal::shown(path), validation.findings())?
+                }
                 Report::Json => {
                     let file = path.to_string_lossy();
                     validation.findings().iter().try_for_each(|finding| {
-                        terminal::json_line(&mut out, &Line { file: &file, finding })
+                        terminal::json_line(
+                            &mut out,
+                            &Line {
+                                file: &file,
+                                finding,
+                            },
+                        )
                     })?;
                 }
             }
@@ -103,18 +126,37 @@ impl Validate {
                 .push(finding);
         }
         for ((severity, kind, rule), group) in groups {
-            let style = if severity == Severity::Error { ERROR } else { WARNING };
-            let times = if group.len() > 1 { format!(", {} times", group.len()) } else { String::new() };
+            let style = if severity == Severity::Error {
+                ERROR
+            } else {
+                WARNING
+            };
+            let times = if group.len() > 1 {
+                format!(", {} times", group.len())
+            } else {
+                String::new()
+            };
             writeln!(
                 out,
                 "{style}{severity}:{style:#} {}({kind}{times})",
-                rule.map(|rule| terminal::shown(rule) + " ").unwrap_or_default()
+                rule.map(|rule| terminal::shown(rule) + " ")
+                    .unwrap_or_default()
             )?;
-            let shown = if self.all { group.len() } else { group.len().min(SHOWN_PER_RULE) };
+            let shown = if self.all {
+                group.len()
+            } else {
+                group.len().min(SHOWN_PER_RULE)
+            };
             for finding in &group[..shown] {
-                let line = finding.line.map(|line| format!(":{line}")).unwrap_or_default();
-                let global_id =
-                    finding.global_id.as_ref().map(|id| format!(" (GlobalId {id})")).unwrap_or_default();
+                let line = finding
+                    .line
+                    .map(|line| format!(":{line}"))
+                    .unwrap_or_default();
+                let global_id = finding
+                    .global_id
+                    .as_ref()
+                    .map(|id| format!(" (GlobalId {id})"))
+                    .unwrap_or_default();
                 writeln!(
                     out,
                     "  {file}{line}: {}",
@@ -126,10 +168,17 @@ impl Validate {
             }
         }
         let count = |severity| {
-            let count = findings.iter().filter(|finding| finding.severity == severity).count();
-            (count, format!("{count} {severity}{}", if count == 1 { "" } else { "s" }))
+            let count = findings
+                .iter()
+                .filter(|finding| finding.severity == severity)
+                .count();
+            (
+                count,
+                format!("{count} {severity}{}", if count == 1 { "" } else { "s" }),
+            )
         };
-        let (errors, warnings) = (count(Severity::Error), count(Severity::Warning));
+        let errors = count(Severity::Error);
+        let warnings = count(Severity::Warning);
         writeln!(
             out,
             "{file}: {}, {}, {}",

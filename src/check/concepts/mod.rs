@@ -21,8 +21,15 @@ impl Model {
     pub fn validate_concepts(&self) -> Validation {
         let mut findings = sets::findings(self);
         let mut deprecations = HashMap::default();
-        for object in self.instances_of("IfcObjectDefinition").into_iter().flatten() {
-            if let Some(advice) = deprecations.entry(object.entity()).or_insert_with(|| deprecation(object)) {
+        for object in self
+            .instances_of("IfcObjectDefinition")
+            .into_iter()
+            .flatten()
+        {
+            if let Some(advice) = deprecations
+                .entry(object.entity())
+                .or_insert_with(|| deprecation(object))
+            {
                 findings.push(Finding::new(
                     FindingKind::Deprecated,
                     format!("{}.Deprecated", object.entity()),
@@ -39,10 +46,15 @@ impl Model {
 
 fn deprecation(object: Instance<'_>) -> Option<String> {
     const MOST: usize = 6;
-    let names: Vec<_> =
-        usage::replacements_for(object.entity())?.into_iter().map(|entity| entity.name()).collect();
+    let names: Vec<_> = usage::replacements_for(object.entity())?
+        .into_iter()
+        .map(|entity| entity.name())
+        .collect();
     let advice = if names.len() > MOST {
-        format!("one of its subtypes, such as {}", alternatives(&names[..MOST]))
+        format!(
+            "one of its subtypes, such as {}",
+            alternatives(&names[..MOST])
+        )
     } else {
         alternatives(&names)
     };
@@ -56,33 +68,51 @@ fn stated(literal: Option<&str>) -> Option<&str> {
 
 /// Whether an object may be of this predefined type. One that states none may be of any.
 fn may_be(object: Instance<'_>, predefined_type: &str) -> bool {
-    let literals = [Some(object), object.type_object()].map(|owner| stated(owner?.text("PredefinedType")));
-    let mut all = literals.into_iter().chain([stated(object.predefined_type())]).flatten().peekable();
+    let literals =
+        [Some(object), object.type_object()].map(|owner| stated(owner?.text("PredefinedType")));
+    let mut all = literals
+        .into_iter()
+        .chain([stated(object.predefined_type())])
+        .flatten()
+        .peekable();
     all.peek().is_none() || all.any(|literal| literal.eq_ignore_ascii_case(predefined_type))
 }
 
 fn check_ports(element: Instance<'_>, findings: &mut Vec<Finding>) {
     let entity = usage::occurrence_of(element.entity()).unwrap_or(element.entity());
-    for port in usage::ports_of(entity).next().map(|_| element.ports()).unwrap_or_default() {
+    for port in usage::ports_of(entity)
+        .next()
+        .map(|_| element.ports())
+        .unwrap_or_default()
+    {
         let applies = |standard: &usage::StandardPort| {
             port.name() == Some(standard.name)
-                && standard.predefined_type.is_none_or(|literal| may_be(element, literal))
+                && standard
+                    .predefined_type
+                    .is_none_or(|literal| may_be(element, literal))
         };
         let expected: Vec<_> = usage::ports_of(entity).filter(applies).collect();
-        let (flow, system_type) = (port.text("FlowDirection"), port.text("SystemType"));
+        let flow = port.text("FlowDirection");
+        let system_type = port.text("SystemType");
         let agree = |a, b| stated(a).zip(stated(b)).is_none_or(|(a, b)| a == b);
         if expected.is_empty()
-            || expected
-                .iter()
-                .any(|standard| agree(standard.flow, flow) && agree(standard.system_type, system_type))
+            || expected.iter().any(|standard| {
+                agree(standard.flow, flow) && agree(standard.system_type, system_type)
+            })
         {
             continue;
         }
         let shown = |system_type, flow| {
-            [stated(system_type), stated(flow)].into_iter().flatten().collect::<Vec<_>>().join(" ")
+            [stated(system_type), stated(flow)]
+                .into_iter()
+                .flatten()
+                .collect::<Vec<_>>()
+                .join(" ")
         };
-        let mut wanted: Vec<_> =
-            expected.iter().map(|standard| shown(standard.system_type, standard.flow)).collect();
+        let mut wanted: Vec<_> = expected
+            .iter()
+            .map(|standard| shown(standard.system_type, standard.flow))
+            .collect();
         wanted.dedup();
         let sentence = format!(
             "its {} port must be a {}, but {port} is a {}",
@@ -113,18 +143,27 @@ fn check_applicable_occurrence(owner: Instance<'_>, findings: &mut Vec<Finding>)
         let (name, literal) = target
             .trim()
             .split_once('/')
-            .map_or((target.trim(), None), |(name, literal)| (name, Some(literal.to_owned())));
-        let entity =
-            release.entity(name).filter(|entity| entity.name() == name && entity.is_a("IfcObject"))?;
+            .map_or((target.trim(), None), |(name, literal)| {
+                (name, Some(literal.to_owned()))
+            });
+        let entity = release
+            .entity(name)
+            .filter(|entity| entity.name() == name && entity.is_a("IfcObject"))?;
         let declared = entity
             .attributes()
             .find(|attribute| attribute.name() == "PredefinedType")
             .map(|attribute| attribute.value_type().kind());
         let is_known = |literal: &String| {
             matches!(&declared, Some(TypeKind::Enumeration(literals)) if literals.contains(&literal.as_str()))
-                || occurrences.iter().chain([&owner]).any(|object| object.predefined_type() == Some(literal))
+                || occurrences
+                    .iter()
+                    .chain([&owner])
+                    .any(|object| object.predefined_type() == Some(literal))
         };
-        literal.as_ref().is_none_or(is_known).then_some((entity, literal))
+        literal
+            .as_ref()
+            .is_none_or(is_known)
+            .then_some((entity, literal))
     };
     let mut report = |instance, sentence: String| {
         findings.push(Finding::new(
@@ -136,13 +175,25 @@ fn check_applicable_occurrence(owner: Instance<'_>, findings: &mut Vec<Finding>)
     };
     let Some(targets) = text.split(',').map(parse).collect::<Option<Vec<_>>>() else {
         let form = "entities of occurrences with commas between, each perhaps with a slash and a predefined type, as in \"IfcMember/BRACE\"";
-        return report(owner, format!("ApplicableOccurrence must list {form}, but is {}", Quoted(text)));
+        return report(
+            owner,
+            format!(
+                "ApplicableOccurrence must list {form}, but is {}",
+                Quoted(text)
+            ),
+        );
     };
     for occurrence in occurrences {
         if !targets.iter().any(|(entity, literal)| {
-            occurrence.is_of(entity.id) && literal.as_ref().is_none_or(|literal| may_be(occurrence, literal))
+            occurrence.is_of(entity.id)
+                && literal
+                    .as_ref()
+                    .is_none_or(|literal| may_be(occurrence, literal))
         }) {
-            report(occurrence, format!("its type {owner} applies only to {}", Quoted(text)));
+            report(
+                occurrence,
+                format!("its type {owner} applies only to {}", Quoted(text)),
+            );
         }
     }
 }

@@ -20,7 +20,9 @@ fn sources(release: Release, name: &str) -> Vec<Release> {
 }
 
 fn templates(set: Instance<'_>) -> Option<(&str, Vec<&'static SetTemplate>)> {
-    let name = set.name().filter(|name| name.starts_with("Pset_") || name.starts_with("Qto_"))?;
+    let name = set
+        .name()
+        .filter(|name| name.starts_with("Pset_") || name.starts_with("Qto_"))?;
     Some((
         name,
         sources(set.model.release(), name)
@@ -33,19 +35,32 @@ fn templates(set: Instance<'_>) -> Option<(&str, Vec<&'static SetTemplate>)> {
 pub(super) fn findings(model: &Model) -> Vec<Finding> {
     let mut findings = Vec::new();
     let mut report = |rule: String, instance, sentence: String| {
-        findings.push(Finding::new(FindingKind::PropertySet, rule, instance, sentence))
+        findings.push(Finding::new(
+            FindingKind::PropertySet,
+            rule,
+            instance,
+            sentence,
+        ))
     };
-    let (mut suggestions, mut checked) = (HashMap::default(), HashSet::default());
+    let mut suggestions = HashMap::default();
+    let mut checked = HashSet::default();
     for set in ["IfcPropertySet", "IfcElementQuantity"]
         .into_iter()
         .flat_map(|entity| model.instances_of(entity))
         .flatten()
     {
-        let Some((name, templates)) = templates(set) else { continue };
+        let Some((name, templates)) = templates(set) else {
+            continue;
+        };
         if templates.is_empty() {
-            let known =
-                || usage::sets_of(sources(model.release(), name)[0]).iter().map(|template| template.name);
-            let hint = suggestions.entry((name, "")).or_insert_with(|| suggestion(name, known()));
+            let known = || {
+                usage::sets_of(sources(model.release(), name)[0])
+                    .iter()
+                    .map(|template| template.name)
+            };
+            let hint = suggestions
+                .entry((name, ""))
+                .or_insert_with(|| suggestion(name, known()));
             report(
                 format!("{name}.Name"),
                 set,
@@ -65,7 +80,9 @@ pub(super) fn findings(model: &Model) -> Vec<Finding> {
             .into_iter()
             .filter(|member| checked.insert((name, member.index)))
         {
-            let Some(member_name) = member.name() else { continue };
+            let Some(member_name) = member.name() else {
+                continue;
+            };
             let all = || templates.iter().flat_map(|template| &template.members);
             let faults: Vec<_> = all()
                 .filter(|template| template.name == member_name)
@@ -73,9 +90,9 @@ pub(super) fn findings(model: &Model) -> Vec<Finding> {
                 .collect();
             let sentence = match faults.into_iter().collect::<Option<Vec<_>>>().as_deref() {
                 Some([]) => {
-                    let hint = suggestions
-                        .entry((name, member_name))
-                        .or_insert_with(|| suggestion(member_name, all().map(|template| template.name)));
+                    let hint = suggestions.entry((name, member_name)).or_insert_with(|| {
+                        suggestion(member_name, all().map(|template| template.name))
+                    });
                     format!("{name} has no member of this name{hint}")
                 }
                 Some([first, ..]) => format!("in {name}, it must be {first}"),
@@ -84,15 +101,24 @@ pub(super) fn findings(model: &Model) -> Vec<Finding> {
             report(format!("{name}.{member_name}"), member, sentence);
         }
     }
-    for object in model.instances_of("IfcObjectDefinition").into_iter().flatten() {
+    for object in model
+        .instances_of("IfcObjectDefinition")
+        .into_iter()
+        .flatten()
+    {
         for (name, templates) in object.property_sets().into_iter().filter_map(templates) {
-            let targets: Vec<_> =
-                templates.iter().flat_map(|template| template.targets.iter().copied()).collect();
+            let targets: Vec<_> = templates
+                .iter()
+                .flat_map(|template| template.targets.iter().copied())
+                .collect();
             if !targets.is_empty() && !targets.iter().any(|target| applies(target, object)) {
                 report(
                     format!("{name}.ApplicableEntity"),
                     object,
-                    format!("it has {name}, which applies only to {}", alternatives(&templates[0].targets)),
+                    format!(
+                        "it has {name}, which applies only to {}",
+                        alternatives(&templates[0].targets)
+                    ),
                 );
             }
         }
@@ -102,16 +128,30 @@ pub(super) fn findings(model: &Model) -> Vec<Finding> {
 
 /// A set for an occurrence serves its type too, and the other way round.
 fn applies(target: &str, object: Instance<'_>) -> bool {
-    let (name, literal) =
-        target.split_once('/').map_or((target, None), |(name, literal)| (name, Some(literal)));
+    let (name, literal) = target
+        .split_once('/')
+        .map_or((target, None), |(name, literal)| (name, Some(literal)));
     let release = object.model.release();
     // IFC2X3 has no IfcPump, only an IfcPumpType for an IfcFlowMovingDevice.
-    let named = release.entity(name).or_else(|| release.entity(&format!("{name}Type")));
-    let wanted: Vec<Entity> = named.into_iter().chain(named.and_then(occurrence_of)).collect();
-    let own = [Some(object), object.type_object()].into_iter().flatten().map(Instance::entity);
-    let mut own = own.flat_map(|entity| [Some(entity), occurrence_of(entity)]).flatten();
-    let is_of_entity =
-        own.any(|entity| wanted.iter().any(|wanted| release.tables().is_a(entity.id, wanted.id)));
+    let named = release
+        .entity(name)
+        .or_else(|| release.entity(&format!("{name}Type")));
+    let wanted: Vec<Entity> = named
+        .into_iter()
+        .chain(named.and_then(occurrence_of))
+        .collect();
+    let own = [Some(object), object.type_object()]
+        .into_iter()
+        .flatten()
+        .map(Instance::entity);
+    let mut own = own
+        .flat_map(|entity| [Some(entity), occurrence_of(entity)])
+        .flatten();
+    let is_of_entity = own.any(|entity| {
+        wanted
+            .iter()
+            .any(|wanted| release.tables().is_a(entity.id, wanted.id))
+    });
     // A performance history holds the sets of the element that it is the history of.
     object.is_a("IfcPerformanceHistory")
         || named.is_none()
@@ -137,7 +177,11 @@ fn fault(member: Instance<'_>, template: &MemberTemplate) -> Option<String> {
         "SetPointValue",
     ];
     let items = |value: Value<'_>| -> Vec<_> {
-        let values = if let Value::List(items) = value { items.collect() } else { vec![value] };
+        let values = if let Value::List(items) = value {
+            items.collect()
+        } else {
+            vec![value]
+        };
         values
             .into_iter()
             .filter_map(|value| {
@@ -149,19 +193,35 @@ fn fault(member: Instance<'_>, template: &MemberTemplate) -> Option<String> {
             })
             .collect()
     };
-    let values: Vec<_> = attributes.iter().filter_map(|name| member.get(name)).flat_map(items).collect();
+    let values: Vec<_> = attributes
+        .iter()
+        .filter_map(|name| member.get(name))
+        .flat_map(items)
+        .collect();
     let is_outside = |text: &&String| {
         !text.is_empty()
             && !template.values.is_empty()
-            && !template.values.iter().any(|known| known.eq_ignore_ascii_case(text))
+            && !template
+                .values
+                .iter()
+                .any(|known| known.eq_ignore_ascii_case(text))
     };
-    if let Some(text) = values.iter().filter_map(|(_, text)| text.as_ref()).find(is_outside) {
-        return Some(format!("one of {}, but is {}", alternatives(&template.values), Quoted(text)));
+    if let Some(text) = values
+        .iter()
+        .filter_map(|(_, text)| text.as_ref())
+        .find(is_outside)
+    {
+        return Some(format!(
+            "one of {}, but is {}",
+            alternatives(&template.values),
+            Quoted(text)
+        ));
     }
     if member.entity() != wanted {
         return Some(format!("an {wanted}, not an {}", member.entity()));
     }
-    let (tables, declared) = (member.model.tables, template.value_type?);
+    let tables = member.model.tables;
+    let declared = template.value_type?;
     let declared_id = tables.find_type(declared)?;
     let fits = |name| {
         tables
@@ -170,5 +230,8 @@ fn fault(member: Instance<'_>, template: &MemberTemplate) -> Option<String> {
             .flat_map(|id| tables.type_lineage(id))
             .any(|id| id == declared_id || tables.type_row(declared_id).types.contains(&id))
     };
-    values.iter().find(|(name, _)| !fits(name)).map(|(name, _)| format!("an {declared}, but is an {name}"))
+    values
+        .iter()
+        .find(|(name, _)| !fits(name))
+        .map(|(name, _)| format!("an {declared}, but is an {name}"))
 }

@@ -36,11 +36,18 @@ enum Job {
 }
 
 pub(super) fn findings(model: &Model) -> Vec<Finding> {
-    let (tables, program) = (model.tables, Program::of(model.release()));
+    let tables = model.tables;
+    let program = Program::of(model.release());
     // Made on first use, as a model has few of the entities.
     let plans: Vec<_> = tables.entities.iter().map(|_| OnceLock::new()).collect();
-    let plan_of = |entity: EntityId| plans[entity.index()].get_or_init(|| plan(tables, program, entity));
-    let rules_of = |id| tables.type_lineage(id).flat_map(|id| owned_by(program.type_rules, id.to_bits())).collect();
+    let plan_of =
+        |entity: EntityId| plans[entity.index()].get_or_init(|| plan(tables, program, entity));
+    let rules_of = |id| {
+        tables
+            .type_lineage(id)
+            .flat_map(|id| owned_by(program.type_rules, id.to_bits()))
+            .collect()
+    };
     let type_rules: Vec<_> = tables.type_ids().map(rules_of).collect();
     let start = || Checker {
         model,
@@ -51,8 +58,13 @@ pub(super) fn findings(model: &Model) -> Vec<Finding> {
         findings: Vec::new(),
     };
     // The first batch builds the index of inverses while another thread looks for repeats.
-    let mut jobs: Vec<_> =
-        model.store.batches().into_iter().map(Job::Batch).chain([Job::GlobalRules]).collect();
+    let mut jobs: Vec<_> = model
+        .store
+        .batches()
+        .into_iter()
+        .map(Job::Batch)
+        .chain([Job::GlobalRules])
+        .collect();
     jobs.insert(1, Job::Unique);
     let mut findings = Vec::new();
     let work = |checker: &mut Checker<'_>, job: &Job| {
@@ -62,7 +74,10 @@ pub(super) fn findings(model: &Model) -> Vec<Finding> {
                 .live(batch.clone())
                 .for_each(|index| checker.instance(index, plan_of(model.store.entity(index)))),
             Job::Unique => checker.findings = unique::findings(model, program),
-            Job::GlobalRules => program.global_rules.iter().for_each(|rule| checker.global_rule(rule)),
+            Job::GlobalRules => program
+                .global_rules
+                .iter()
+                .for_each(|rule| checker.global_rule(rule)),
         }
         std::mem::take(&mut checker.findings)
     };
@@ -75,7 +90,10 @@ pub(super) fn findings(model: &Model) -> Vec<Finding> {
 
 fn plan(tables: &Tables, program: &Program, entity: EntityId) -> Plan {
     Plan {
-        rules: tables.lineage(entity).flat_map(|entity| owned_by(program.entity_rules, entity.to_bits())).collect(),
+        rules: tables
+            .lineage(entity)
+            .flat_map(|entity| owned_by(program.entity_rules, entity.to_bits()))
+            .collect(),
         bounded_inverses: tables
             .inverses_of(entity)
             .filter(|inverse| inverse.min > 0 || inverse.max.is_some())
@@ -85,10 +103,14 @@ fn plan(tables: &Tables, program: &Program, entity: EntityId) -> Plan {
 
 impl<'m> Checker<'m> {
     fn instance(&mut self, index: u32, plan: &Plan) {
-        let (instance, record) = (self.model.at(index), self.model.store.record(index));
+        let instance = self.model.at(index);
+        let record = self.model.store.record(index);
         let row = self.tables.entity(instance.entity_id());
         if row.is_abstract {
-            let sentence = format!("{} is abstract, so this must be one of its subtypes", row.name);
+            let sentence = format!(
+                "{} is abstract, so this must be one of its subtypes",
+                row.name
+            );
             self.findings.push(Finding::new(
                 FindingKind::AbstractEntity,
                 row.name.to_owned(),
@@ -122,7 +144,10 @@ impl<'m> Checker<'m> {
             }
         }
         for inverse in &plan.bounded_inverses {
-            let count = self.model.pointing_at(index, inverse.source, inverse.position).count();
+            let count = self
+                .model
+                .pointing_at(index, inverse.source, inverse.position)
+                .count();
             if count < inverse.min as usize || inverse.max.is_some_and(|max| count > max as usize) {
                 self.inverse_cardinality(index, inverse, count);
             }
@@ -147,14 +172,19 @@ impl<'m> Checker<'m> {
             .take(3)
             .map(|member| self.model.at(member).to_string());
         let members = if count > 0 {
-            format!(": {}{}", members.collect::<Vec<_>>().join(", "), if count > 3 { ", …" } else { "" })
+            format!(
+                ": {}{}",
+                members.collect::<Vec<_>>().join(", "),
+                if count > 3 { ", …" } else { "" }
+            )
         } else {
             String::new()
         };
-        let (source, pointer) = (
-            self.tables.entity(inverse.source).name,
-            self.tables.attribute(inverse.source, inverse.position.into()).name,
-        );
+        let source = self.tables.entity(inverse.source).name;
+        let pointer = self
+            .tables
+            .attribute(inverse.source, inverse.position.into())
+            .name;
         let sentence = format!(
             "{} must have {} ({source}.{pointer} pointing here), but has {count}{members}",
             inverse.name,
@@ -171,13 +201,25 @@ impl<'m> Checker<'m> {
     fn global_rule(&mut self, rule: &'static Rule) {
         let verdict = self.evaluator.check(rule, Item::Unset);
         // The last of the instances that the rule ranges over gives the finding a place.
-        if let Some(last) = self.model.instances().filter(|instance| instance.is_of(EntityId::from_bits(rule.owner))).last() {
+        if let Some(last) = self
+            .model
+            .instances()
+            .filter(|instance| instance.is_of(EntityId::from_bits(rule.owner)))
+            .last()
+        {
             self.report(FindingKind::GlobalRule, rule, last.index, "", verdict);
         }
     }
 
     #[cold]
-    pub fn report(&mut self, kind: FindingKind, rule: &Rule, index: u32, context: &str, verdict: Verdict) {
+    pub fn report(
+        &mut self,
+        kind: FindingKind,
+        rule: &Rule,
+        index: u32,
+        context: &str,
+        verdict: Verdict,
+    ) {
         let finding = |kind, sentence: &str| {
             Finding::new(
                 kind,

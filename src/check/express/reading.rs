@@ -14,27 +14,35 @@ fn kind_of(warning: WarningKind) -> Option<FindingKind> {
         SchemaMismatch => FindingKind::Release,
         MissingParameter | ExtraParameter | EmptyParameter => FindingKind::ParameterCount,
         DerivedMarker => FindingKind::DerivedMarker,
-        NeedlessType | EmptyValue | RealForInteger | MissingBrackets | MissingType | SpeltLogical
-        | StatedEntity => FindingKind::WrongType,
+        NeedlessType | EmptyValue | RealForInteger | MissingBrackets | MissingType
+        | SpeltLogical | StatedEntity => FindingKind::WrongType,
         ConflictingOwner => FindingKind::InverseCardinality,
-        UnknownEntity | UnknownElement | UnknownAttribute | EmptyContent | Path | ReferenceWithContent => {
-            FindingKind::UnknownContent
-        }
+        UnknownEntity | UnknownElement | UnknownAttribute | EmptyContent | Path
+        | ReferenceWithContent => FindingKind::UnknownContent,
         _ => FindingKind::Repair,
     })
 }
 
 pub(super) fn findings(model: &Model) -> Vec<Finding> {
     let mut findings = Vec::new();
-    for (warning, kind) in
-        model.warnings().iter().filter_map(|warning| Some((warning, kind_of(warning.kind())?)))
+    for (warning, kind) in model
+        .warnings()
+        .iter()
+        .filter_map(|warning| Some((warning, kind_of(warning.kind())?)))
     {
         if warning.kind().breaks_schema() {
-            findings
-                .extend(warning.places.iter().filter_map(|place| finding(model, kind, place, warning, "")));
+            findings.extend(
+                warning
+                    .places
+                    .iter()
+                    .filter_map(|place| finding(model, kind, place, warning, "")),
+            );
         } else {
-            let others =
-                if warning.count() > 1 { format!(" (one of {})", warning.count()) } else { String::new() };
+            let others = if warning.count() > 1 {
+                format!(" (one of {})", warning.count())
+            } else {
+                String::new()
+            };
             findings.extend(
                 warning
                     .places()
@@ -59,9 +67,13 @@ fn finding(
     let finding = match place.instance {
         Some(id) => {
             let instance = model.instance(id)?;
-            let is_about_value = matches!(kind, FindingKind::WrongType | FindingKind::DerivedMarker)
-                && warning.kind() != WarningKind::NeedlessType;
-            let attribute = instance.entity().attributes().find(|found| found.name() == place.attribute);
+            let is_about_value =
+                matches!(kind, FindingKind::WrongType | FindingKind::DerivedMarker)
+                    && warning.kind() != WarningKind::NeedlessType;
+            let attribute = instance
+                .entity()
+                .attributes()
+                .find(|found| found.name() == place.attribute);
             let rule = attribute
                 .filter(|_| is_about_value)
                 .map(|found| format!("{}.{}", found.declared_by(), found.name()));
@@ -69,5 +81,8 @@ fn finding(
         }
         None => Finding::general(kind, None, sentence + "."),
     };
-    Some(Finding { line: place.line.or(finding.line), ..finding })
+    Some(Finding {
+        line: place.line.or(finding.line),
+        ..finding
+    })
 }

@@ -29,7 +29,9 @@ pub(super) fn same_item(a: Item<'_>, b: Item<'_>) -> bool {
         (Item::Typed(a, inner_a), Item::Typed(b, inner_b)) => {
             a == b && same_item(inner_a.item(), inner_b.item())
         }
-        (Item::List(a), Item::List(b)) => a.len() == b.len() && a.zip(b).all(|(a, b)| same_item(a, b)),
+        (Item::List(a), Item::List(b)) => {
+            a.len() == b.len() && a.zip(b).all(|(a, b)| same_item(a, b))
+        }
         (Item::Literal(_, a), Item::Literal(_, b)) => a == b,
         (Item::Boolean(a), Item::Boolean(b)) => a == b,
         (Item::Integer(a), Item::Integer(b)) => a == b,
@@ -38,13 +40,14 @@ pub(super) fn same_item(a: Item<'_>, b: Item<'_>) -> bool {
 }
 
 pub(super) fn findings(model: &Model, program: &Program) -> Vec<Finding> {
-    let (tables, mut findings) = (model.tables, Vec::new());
+    let tables = model.tables;
+    let mut findings = Vec::new();
     let present: Vec<_> = model.entity_counts().map(|(entity, _)| entity.id).collect();
-    for clause in program
-        .uniques
-        .iter()
-        .filter(|clause| present.iter().any(|entity| tables.is_a(*entity, clause.entity)))
-    {
+    for clause in program.uniques.iter().filter(|clause| {
+        present
+            .iter()
+            .any(|entity| tables.is_a(*entity, clause.entity))
+    }) {
         let values = |index| {
             clause
                 .positions
@@ -56,16 +59,20 @@ pub(super) fn findings(model: &Model, program: &Program) -> Vec<Finding> {
                 (!item.is_unset()).then(|| hash.rotate_left(7) ^ hash_item(item))
             })
         };
-        let instances = model.instances().filter(|instance| instance.is_of(clause.entity));
-        let mut hashed: Vec<_> =
-            instances.filter_map(|instance| Some((hash(instance.index)?, instance.index))).collect();
+        let instances = model
+            .instances()
+            .filter(|instance| instance.is_of(clause.entity));
+        let mut hashed: Vec<_> = instances
+            .filter_map(|instance| Some((hash(instance.index)?, instance.index)))
+            .collect();
         hashed.sort_unstable();
         for run in hashed.chunk_by(|a, b| a.0 == b.0) {
             let first = model.at(run[0].1);
-            for &(_, index) in run[1..]
-                .iter()
-                .filter(|(_, index)| values(*index).zip(values(first.index)).all(|(a, b)| same_item(a, b)))
-            {
+            for &(_, index) in run[1..].iter().filter(|(_, index)| {
+                values(*index)
+                    .zip(values(first.index))
+                    .all(|(a, b)| same_item(a, b))
+            }) {
                 let shown = |position: &u8| {
                     format!(
                         "{} {}",
@@ -73,12 +80,17 @@ pub(super) fn findings(model: &Model, program: &Program) -> Vec<Finding> {
                         first.value(usize::from(*position))
                     )
                 };
-                let (shown, line) = (
-                    clause.positions.iter().map(shown).collect::<Vec<_>>().join(" with "),
-                    first.line().map(|line| format!(" on line {line}")),
+                let shown = clause
+                    .positions
+                    .iter()
+                    .map(shown)
+                    .collect::<Vec<_>>()
+                    .join(" with ");
+                let line = first.line().map(|line| format!(" on line {line}"));
+                let sentence = format!(
+                    "{shown} must be unique, but {first}{} has the same",
+                    line.unwrap_or_default()
                 );
-                let sentence =
-                    format!("{shown} must be unique, but {first}{} has the same", line.unwrap_or_default());
                 findings.push(Finding::new(
                     FindingKind::Unique,
                     format!("{}.{}", tables.entity(clause.entity).name, clause.label),

@@ -21,12 +21,22 @@ struct Site {
 
 impl<'m> Checker<'m> {
     #[inline]
-    pub(super) fn attribute(&mut self, index: u32, attribute: &'static AttributeRow, value: Stored<'m>) {
+    pub(super) fn attribute(
+        &mut self,
+        index: u32,
+        attribute: &'static AttributeRow,
+        value: Stored<'m>,
+    ) {
         if attribute.is_optional && value.is_absent() {
             return;
         }
-        let (site, item) =
-            (Site { index, attribute, first_finding: self.findings.len(), is_item: false }, value.item());
+        let site = Site {
+            index,
+            attribute,
+            first_finding: self.findings.len(),
+            is_item: false,
+        };
+        let item = value.item();
         if !(attribute.is_optional && item.is_unset()) {
             self.value(site, attribute.ty, item);
         }
@@ -34,11 +44,12 @@ impl<'m> Checker<'m> {
 
     fn value(&mut self, site: Site, ty: Ty, item: Item<'m>) {
         match (item, ty.shape) {
-            (Item::Reference(index), shape) if self.tables.accepts(shape, self.model.store.entity(index)) => {
-            }
+            (Item::Reference(index), shape)
+                if self.tables.accepts(shape, self.model.store.entity(index)) => {}
             (Item::Decimal(_) | Item::Real(_), Shape::Real | Shape::Number)
             | (Item::Integer(_), Shape::Integer) => {}
-            (Item::Boolean(_), Shape::Boolean | Shape::Logical) | (Item::Unknown, Shape::Logical) => {}
+            (Item::Boolean(_), Shape::Boolean | Shape::Logical)
+            | (Item::Unknown, Shape::Logical) => {}
             (Item::Literal(id, _), Shape::Enumeration(declared)) if id == declared => {}
             (Item::Text(text), Shape::Text(width) | Shape::FixedText(width)) => {
                 self.text(site, ty, text, width.into())
@@ -46,14 +57,19 @@ impl<'m> Checker<'m> {
             (Item::Binary(binary), Shape::Binary(width)) => {
                 if width > 0 && crate::model::bit_len(binary) > width.into() {
                     self.fault(site, FindingKind::Width, || {
-                        format!("must have at most {width} bits, but has {}", crate::model::bit_len(binary))
+                        format!(
+                            "must have at most {width} bits, but has {}",
+                            crate::model::bit_len(binary)
+                        )
                     });
                 }
             }
             (Item::List(items), Shape::Aggregate(at)) => {
                 self.aggregate(site, &self.tables.aggregates[usize::from(at)], items)
             }
-            (Item::Typed(id, inner), Shape::Select(select)) if self.tables.selects_type(select, id) => {
+            (Item::Typed(id, inner), Shape::Select(select))
+                if self.tables.selects_type(select, id) =>
+            {
                 self.value(site, self.tables.ty(id), inner.item());
             }
             _ => return self.misfit(site, ty, item),
@@ -92,7 +108,10 @@ impl<'m> Checker<'m> {
             if length > width || is_fixed && length < width {
                 let least = if is_fixed { width as u32 } else { 0 };
                 self.fault(site, FindingKind::Width, || {
-                    format!("must have {}, but has {length}", allowed(least, Some(width as u32), "character"))
+                    format!(
+                        "must have {}, but has {length}",
+                        allowed(least, Some(width as u32), "character")
+                    )
                 });
             }
         }
@@ -102,7 +121,10 @@ impl<'m> Checker<'m> {
         let count = items.len();
         if count < declared.min as usize || declared.max.is_some_and(|max| count > max as usize) {
             self.fault(site, FindingKind::AggregateSize, || {
-                format!("must have {}, but has {count}", allowed(declared.min, declared.max, "item"))
+                format!(
+                    "must have {}, but has {count}",
+                    allowed(declared.min, declared.max, "item")
+                )
             });
         }
         if count > 1
@@ -114,12 +136,25 @@ impl<'m> Checker<'m> {
                 format!("must not have an item twice, but has {repeat} twice")
             });
         }
-        items.for_each(|item| self.value(Site { is_item: true, ..site }, declared.item, item));
+        items.for_each(|item| {
+            self.value(
+                Site {
+                    is_item: true,
+                    ..site
+                },
+                declared.item,
+                item,
+            )
+        });
     }
 
     #[cold]
     fn misfit(&mut self, site: Site, ty: Ty, item: Item<'m>) {
-        let (declared, found) = (Type { release: self.model.release(), ty }, Value::new(self.model, item));
+        let declared = Type {
+            release: self.model.release(),
+            ty,
+        };
+        let found = Value::new(self.model, item);
         match (item, ty.shape) {
             _ if item.is_unset() => self.fault(site, FindingKind::MissingValue, || {
                 format!("is mandatory, so it must be set to a value of {declared}")
@@ -134,15 +169,18 @@ impl<'m> Checker<'m> {
                     format!("is a reference to the missing {id}")
                 })
             }
-            (Item::Dangling(..), _) => {
-                self.fault(site, FindingKind::DanglingReference, || format!("is {found}"))
-            }
+            (Item::Dangling(..), _) => self.fault(site, FindingKind::DanglingReference, || {
+                format!("is {found}")
+            }),
             // Reading has reported it.
             (Item::Kept(Kept::Xml, _), _) if self.model.source_format().is_some() => {}
             (_, Shape::Enumeration(id)) => {
                 let literals = self.tables.type_row(id).literals;
                 self.fault(site, FindingKind::WrongType, || {
-                    format!("must be one of {declared} ({}), but is {found}", literals.join(", "))
+                    format!(
+                        "must be one of {declared} ({}), but is {found}",
+                        literals.join(", ")
+                    )
                 });
             }
             _ => self.fault(site, FindingKind::WrongType, || {
@@ -153,7 +191,10 @@ impl<'m> Checker<'m> {
 
     #[cold]
     fn fault(&mut self, site: Site, kind: FindingKind, predicate: impl FnOnce() -> String) {
-        if self.findings[site.first_finding..].iter().all(|finding| finding.kind != kind) {
+        if self.findings[site.first_finding..]
+            .iter()
+            .all(|finding| finding.kind != kind)
+        {
             let sentence = format!(
                 "{}{} {}",
                 if site.is_item { "an item of " } else { "" },
@@ -161,7 +202,12 @@ impl<'m> Checker<'m> {
                 predicate()
             );
             let rule = self.rule_name(site.attribute.entity, site.attribute.name);
-            self.findings.push(Finding::new(kind, rule, self.model.at(site.index), sentence));
+            self.findings.push(Finding::new(
+                kind,
+                rule,
+                self.model.at(site.index),
+                sentence,
+            ));
         }
     }
 }
@@ -170,7 +216,9 @@ fn first_repeat(items: Items<'_>) -> Option<Item<'_>> {
     const FEW: usize = 16;
     if items.len() <= FEW {
         let mut seen = [u32::MAX; FEW];
-        let references = items.enumerate().map_while(|(at, item)| Some((at, item.as_reference()?)));
+        let references = items
+            .enumerate()
+            .map_while(|(at, item)| Some((at, item.as_reference()?)));
         let distinct = references.take_while(|(at, index)| {
             seen[*at] = *index;
             !seen[..*at].contains(index)
@@ -180,10 +228,18 @@ fn first_repeat(items: Items<'_>) -> Option<Item<'_>> {
         }
     }
     // A sort needs a third of the memory that a set would.
-    let mut hashes: Vec<u64> = items.filter(|item| !item.is_unset()).map(hash_item).collect();
+    let mut hashes: Vec<u64> = items
+        .filter(|item| !item.is_unset())
+        .map(hash_item)
+        .collect();
     hashes.sort_unstable();
-    hashes.chunk_by(|a, b| a == b).filter(|run| run.len() > 1).find_map(|run| {
-        let mut suspects = items.filter(|item| hash_item(*item) == run[0]);
-        suspects.next().filter(|first| suspects.any(|other| same_item(*first, other)))
-    })
+    hashes
+        .chunk_by(|a, b| a == b)
+        .filter(|run| run.len() > 1)
+        .find_map(|run| {
+            let mut suspects = items.filter(|item| hash_item(*item) == run[0]);
+            suspects
+                .next()
+                .filter(|first| suspects.any(|other| same_item(*first, other)))
+        })
 }

@@ -50,21 +50,29 @@ impl Model {
                     .is_none_or(|release| release.schema_name() == self.release().schema_name())
             })
         };
-        let other_schema =
-            view.schemas.iter().find(is_other).map(|schema| {
-                format!("the view is for {}, but the model is {}", Quoted(schema), self.release())
-            });
+        let other_schema = view.schemas.iter().find(is_other).map(|schema| {
+            format!(
+                "the view is for {}, but the model is {}",
+                Quoted(schema),
+                self.release()
+            )
+        });
         for reason in view.unsupported.iter().chain(&other_schema) {
-            checker
-                .findings
-                .push(Finding::general(FindingKind::NotEvaluated, None, format!("{reason}.")).into_warning());
+            checker.findings.push(
+                Finding::general(FindingKind::NotEvaluated, None, format!("{reason}."))
+                    .into_warning(),
+            );
         }
         (0..view.roots.len()).for_each(|root| checker.select(root));
         let mut roots_of = std::collections::BTreeMap::<u32, Vec<usize>>::new();
         for (root, population) in checker.populations.iter().enumerate() {
-            population.iter().for_each(|instance| roots_of.entry(instance.index).or_default().push(root));
+            population
+                .iter()
+                .for_each(|instance| roots_of.entry(instance.index).or_default().push(root));
         }
-        roots_of.into_iter().for_each(|(index, roots)| checker.instance(self.at(index), roots));
+        roots_of
+            .into_iter()
+            .for_each(|(index, roots)| checker.instance(self.at(index), roots));
         Validation::new(checker.findings)
     }
 }
@@ -79,26 +87,44 @@ impl<'m> Checker<'m, '_> {
     /// Finds the instances that a root applies to.
     fn select(&mut self, at: usize) {
         let root = &self.view.roots[at];
-        let candidates: Vec<_> = self.model.instances_of(&root.entity).into_iter().flatten().collect();
+        let candidates: Vec<_> = self
+            .model
+            .instances_of(&root.entity)
+            .into_iter()
+            .flatten()
+            .collect();
         self.populations.push(candidates.clone());
-        let is_known = Release::ALL.iter().any(|release| release.entity(&root.entity).is_some());
+        let is_known = Release::ALL
+            .iter()
+            .any(|release| release.entity(&root.entity).is_some());
         let selected = match &root.applicability {
             _ if !is_known => Err(format!("{} is no entity of IFC", Quoted(&root.entity))),
             Ok(None) => Ok(candidates),
             Ok(Some(rule)) => candidates
                 .into_iter()
                 .filter_map(|instance| {
-                    self.holds(rule, at, instance).map(|holds| holds.then_some(instance)).transpose()
+                    self.holds(rule, at, instance)
+                        .map(|holds| holds.then_some(instance))
+                        .transpose()
                 })
                 .collect(),
             Err(_) if candidates.is_empty() => Ok(candidates),
             Err(reason) => Err(reason.clone()),
         };
-        let severity = root.concepts.iter().filter_map(Concept::severity).min().unwrap_or(Severity::Warning);
+        let severity = root
+            .concepts
+            .iter()
+            .filter_map(Concept::severity)
+            .min()
+            .unwrap_or(Severity::Warning);
         let mut report = |kind, severity, message| {
             self.findings.push(Finding {
                 severity,
-                ..Finding::general(kind, Some(format!("{}.Applicability", root.entity)), message)
+                ..Finding::general(
+                    kind,
+                    Some(format!("{}.Applicability", root.entity)),
+                    message,
+                )
             })
         };
         match (&selected, root.occurrences) {
@@ -107,7 +133,9 @@ impl<'m> Checker<'m, '_> {
                 severity,
                 format!("a concept root was not checked: {reason}."),
             ),
-            (Ok(found), (min, max)) if found.len() < min || max.is_some_and(|max| found.len() > max) => {
+            (Ok(found), (min, max))
+                if found.len() < min || max.is_some_and(|max| found.len() > max) =>
+            {
                 let limits = max.map_or(format!("at least {min}"), |max| format!("{min} to {max}"));
                 report(
                     FindingKind::Concept,
@@ -126,17 +154,27 @@ impl<'m> Checker<'m, '_> {
 
     fn instance(&mut self, instance: Instance<'m>, mut roots: Vec<usize>) {
         let all = &self.view.roots;
-        for (uuid, overrides) in roots.clone().into_iter().flat_map(|root| &all[root].specializations) {
+        for (uuid, overrides) in roots
+            .clone()
+            .into_iter()
+            .flat_map(|root| &all[root].specializations)
+        {
             let other = all.iter().position(|root| root.uuid.as_ref() == Some(uuid));
             roots.retain(|root| Some(*root) != other);
             roots.extend(other.filter(|_| !overrides));
         }
         let concepts = || {
             roots.iter().flat_map(|root| {
-                all[*root].concepts.iter().enumerate().map(move |(at, concept)| (*root, at, concept))
+                all[*root]
+                    .concepts
+                    .iter()
+                    .enumerate()
+                    .map(move |(at, concept)| (*root, at, concept))
             })
         };
-        let overriding: Vec<_> = concepts().filter(|(.., concept)| concept.overrides.is_some()).collect();
+        let overriding: Vec<_> = concepts()
+            .filter(|(.., concept)| concept.overrides.is_some())
+            .collect();
         let first = self.findings.len();
         for (root, at, concept) in concepts() {
             if !overriding.iter().any(|(other_root, _, other)| {
@@ -146,29 +184,47 @@ impl<'m> Checker<'m, '_> {
             }
         }
         // A view and the view that it extends often state the same concept.
-        let (mut seen, new) = (HashSet::default(), self.findings.split_off(first));
+        let mut seen = HashSet::default();
+        let new = self.findings.split_off(first);
         self.findings.extend(new.into_iter().filter(|finding| {
-            seen.insert((finding.severity, finding.rule.clone(), finding.message.clone()))
+            seen.insert((
+                finding.severity,
+                finding.rule.clone(),
+                finding.message.clone(),
+            ))
         }));
     }
 
-    fn replaces(&self, (own_root, own): (&Root, &Concept), (other_root, other): (&Root, &Concept)) -> bool {
+    fn replaces(
+        &self,
+        (own_root, own): (&Root, &Concept),
+        (other_root, other): (&Root, &Concept),
+    ) -> bool {
         match &own.overrides {
-            Some(bases) if !bases.is_empty() => other.uuid.as_ref().is_some_and(|uuid| bases.contains(uuid)),
+            Some(bases) if !bases.is_empty() => {
+                other.uuid.as_ref().is_some_and(|uuid| bases.contains(uuid))
+            }
             _ => {
                 let is_inherited =
-                    self.model.release().entity(&own_root.entity).is_some_and(|entity| {
-                        entity.supertypes().any(|above| above.name() == other_root.entity)
-                    });
+                    self.model
+                        .release()
+                        .entity(&own_root.entity)
+                        .is_some_and(|entity| {
+                            entity
+                                .supertypes()
+                                .any(|above| above.name() == other_root.entity)
+                        });
                 is_inherited && own.template == other.template
             }
         }
     }
 
     fn concept(&mut self, instance: Instance<'m>, (root, at): (usize, usize), concept: &Concept) {
-        let Some(gravest) = concept.severity() else { return };
-        let (name, rule_name) =
-            (Quoted(&concept.name), || format!("{}.{}", self.view.roots[root].entity, concept.name));
+        let Some(gravest) = concept.severity() else {
+            return;
+        };
+        let name = Quoted(&concept.name);
+        let rule_name = || format!("{}.{}", self.view.roots[root].entity, concept.name);
         let outcome = concept
             .rule
             .as_ref()
@@ -176,20 +232,36 @@ impl<'m> Checker<'m, '_> {
             .and_then(|rule| Ok((rule, self.holds(rule, root, instance)?)));
         let skipped = match &outcome {
             Err(reason) => Some(format!("was not checked: {reason}")),
-            Ok(_) => concept.unchecked.map(|part| format!("was checked without {part}")),
+            Ok(_) => concept
+                .unchecked
+                .map(|part| format!("was checked without {part}")),
         };
-        if let Some(skipped) = skipped.filter(|_| self.reported.insert((root, at, outcome.is_ok()))) {
-            let message = format!("the concept {name} on line {} of the view {skipped}.", concept.line);
+        if let Some(skipped) = skipped.filter(|_| self.reported.insert((root, at, outcome.is_ok())))
+        {
+            let message = format!(
+                "the concept {name} on line {} of the view {skipped}.",
+                concept.line
+            );
             self.findings.push(Finding {
                 severity: gravest,
                 ..Finding::general(FindingKind::NotEvaluated, Some(rule_name()), message)
             });
         }
         let Ok((rule, holds)) = outcome else { return };
-        if let Some(severity) = if holds { concept.if_true } else { concept.if_false } {
-            let verdict = if holds { "is ruled out by the view, but holds" } else { "is not met" };
-            let sentence =
-                format!("the concept {name} {verdict}: {}", self.culprit(rule, root, instance, holds));
+        if let Some(severity) = if holds {
+            concept.if_true
+        } else {
+            concept.if_false
+        } {
+            let verdict = if holds {
+                "is ruled out by the view, but holds"
+            } else {
+                "is not met"
+            };
+            let sentence = format!(
+                "the concept {name} {verdict}: {}",
+                self.culprit(rule, root, instance, holds)
+            );
             self.findings.push(Finding {
                 severity,
                 ..Finding::new(FindingKind::Concept, rule_name(), instance, sentence)
@@ -204,52 +276,78 @@ impl<'m> Checker<'m, '_> {
                 format!("{} {text}", if result { "it has" } else { "nothing has" })
             }
             Rule::Presence(_) => {
-                format!("the data of its template is {}", if result { "there" } else { "missing" })
+                format!(
+                    "the data of its template is {}",
+                    if result { "there" } else { "missing" }
+                )
             }
             Rule::Combine(logic, parts) => {
                 let wanted = result != matches!(logic, Logic::Not | Logic::Nand | Logic::Nor);
-                let results = parts.iter().map(|part| (part, self.holds(part, root, instance) == Ok(true)));
-                let blamed = results.clone().find(|(_, result)| *result == wanted).or(results.clone().next());
-                blamed.map(|(part, result)| self.culprit(part, root, instance, result)).unwrap_or_default()
+                let results = parts
+                    .iter()
+                    .map(|part| (part, self.holds(part, root, instance) == Ok(true)));
+                let blamed = results
+                    .clone()
+                    .find(|(_, result)| *result == wanted)
+                    .or(results.clone().next());
+                blamed
+                    .map(|(part, result)| self.culprit(part, root, instance, result))
+                    .unwrap_or_default()
             }
         }
     }
 
     fn holds(&self, rule: &Rule, root: usize, instance: Instance<'m>) -> Result<bool, Unsupported> {
         match rule {
-            Rule::Presence(selector) => {
-                self.matcher(*selector).is_present(&self.view.selectors[*selector].root, instance)
-            }
+            Rule::Presence(selector) => self
+                .matcher(*selector)
+                .is_present(&self.view.selectors[*selector].root, instance),
             Rule::Combine(logic, parts) => {
                 let true_count = parts.iter().try_fold(0, |count, part| {
-                    self.holds(part, root, instance).map(|holds| count + usize::from(holds))
+                    self.holds(part, root, instance)
+                        .map(|holds| count + usize::from(holds))
                 })?;
                 Ok(logic.apply(true_count, parts.len()))
             }
-            Rule::Parameters { selector, expression, precision, .. } => {
+            Rule::Parameters {
+                selector,
+                expression,
+                precision,
+                ..
+            } => {
                 let comparer = Comparer {
                     precision: *precision,
                     is_unique: &|column, value| self.is_unique((root, *selector, column), value),
                 };
                 self.rows(*selector, instance)?
                     .iter()
-                    .try_fold(false, |found, row| Ok(found || comparer.holds(expression, row)?))
+                    .try_fold(false, |found, row| {
+                        Ok(found || comparer.holds(expression, row)?)
+                    })
             }
         }
     }
 
     fn matcher(&self, selector: usize) -> Matcher<'m, '_> {
-        Matcher { model: self.model, selector: &self.view.selectors[selector] }
+        Matcher {
+            model: self.model,
+            selector: &self.view.selectors[selector],
+        }
     }
 
     fn rows(&self, selector: usize, instance: Instance<'m>) -> Result<Rows<'m>, Unsupported> {
-        if let Some((_, rows)) =
-            self.rows.borrow().get(&selector).filter(|(index, _)| *index == instance.index)
+        if let Some((_, rows)) = self
+            .rows
+            .borrow()
+            .get(&selector)
+            .filter(|(index, _)| *index == instance.index)
         {
             return Ok(rows.clone());
         }
         let rows = Rc::new(self.matcher(selector).rows(instance)?);
-        self.rows.borrow_mut().insert(selector, (instance.index, rows.clone()));
+        self.rows
+            .borrow_mut()
+            .insert(selector, (instance.index, rows.clone()));
         Ok(rows)
     }
 
@@ -259,7 +357,10 @@ impl<'m> Checker<'m, '_> {
         value: &Value<'m>,
     ) -> Result<bool, Unsupported> {
         let identity = |value: &Value<'m>| {
-            value.as_instance().map_or_else(|| format!("{value:?}"), |instance| instance.index.to_string())
+            value.as_instance().map_or_else(
+                || format!("{value:?}"),
+                |instance| instance.index.to_string(),
+            )
         };
         if !self.counts.borrow().contains_key(&key) {
             let mut counts = HashMap::default();
@@ -270,10 +371,13 @@ impl<'m> Checker<'m, '_> {
                     .iter()
                     .filter_map(|row| Some(identity(&row[column].as_ref()?.value)))
                     .collect();
-                own.into_iter().for_each(|value| *counts.entry(value).or_insert(0) += 1);
+                own.into_iter()
+                    .for_each(|value| *counts.entry(value).or_insert(0) += 1);
             }
             self.counts.borrow_mut().insert(key, counts);
         }
-        Ok(self.counts.borrow()[&key].get(&identity(value)).is_none_or(|count| *count < 2))
+        Ok(self.counts.borrow()[&key]
+            .get(&identity(value))
+            .is_none_or(|count| *count < 2))
     }
 }

@@ -20,7 +20,11 @@ pub(super) struct Cell<'m> {
 
 impl<'m> From<Instance<'m>> for Cell<'m> {
     fn from(instance: Instance<'m>) -> Self {
-        Self { value: Value::Instance(instance), size: None, declared: None }
+        Self {
+            value: Value::Instance(instance),
+            size: None,
+            declared: None,
+        }
     }
 }
 
@@ -45,12 +49,19 @@ fn logical(value: bool) -> Side<'static> {
 }
 
 impl<'m> Comparer<'_, 'm> {
-    pub fn holds(&self, expression: &Expression<usize>, row: &Row<'m>) -> Result<bool, Unsupported> {
+    pub fn holds(
+        &self,
+        expression: &Expression<usize>,
+        row: &Row<'m>,
+    ) -> Result<bool, Unsupported> {
         let (left, comparison, right) = match expression {
-            Expression::Compare(left, comparison, right) => (self.side(left, row)?, *comparison, right),
+            Expression::Compare(left, comparison, right) => {
+                (self.side(left, row)?, *comparison, right)
+            }
             Expression::Combine(logic, parts) => {
                 let true_count = parts.iter().try_fold(0, |count, part| {
-                    self.holds(part, row).map(|holds| count + usize::from(holds))
+                    self.holds(part, row)
+                        .map(|holds| count + usize::from(holds))
                 })?;
                 return Ok(logic.apply(true_count, parts.len()));
             }
@@ -66,9 +77,9 @@ impl<'m> Comparer<'_, 'm> {
             (Side::Entity(entity), Operand::Pattern(pattern)) => {
                 pattern.is_match(entity.name()).then_some(Ordering::Equal)
             }
-            (Side::Number(number), Operand::Pattern(pattern)) => {
-                pattern.is_match(&number.to_string()).then_some(Ordering::Equal)
-            }
+            (Side::Number(number), Operand::Pattern(pattern)) => pattern
+                .is_match(&number.to_string())
+                .then_some(Ordering::Equal),
             _ => match self.side(right, row)? {
                 Side::Absent => return Ok(false),
                 right => self.order(&left, &right),
@@ -84,7 +95,11 @@ impl<'m> Comparer<'_, 'm> {
         })
     }
 
-    fn side<'a>(&self, operand: &'a Operand<usize>, row: &'a Row<'m>) -> Result<Side<'a>, Unsupported> {
+    fn side<'a>(
+        &self,
+        operand: &'a Operand<usize>,
+        row: &'a Row<'m>,
+    ) -> Result<Side<'a>, Unsupported> {
         let (column, metric) = match operand {
             Operand::Parameter(column, metric) => (*column, *metric),
             Operand::Literal(text) => return Ok(Side::Text(text)),
@@ -102,7 +117,10 @@ impl<'m> Comparer<'_, 'm> {
             (Metric::Unique, value, _) => logical((self.is_unique)(column, value)?),
             (Metric::Size, _, value) => {
                 let own = || {
-                    value.as_list().map(|list| list.len()).or(value.as_str().map(|text| text.chars().count()))
+                    value
+                        .as_list()
+                        .map(|list| list.len())
+                        .or(value.as_str().map(|text| text.chars().count()))
                 };
                 Side::Number(cell.size.or_else(own).unwrap_or(1) as f64)
             }
@@ -130,16 +148,29 @@ impl<'m> Comparer<'_, 'm> {
             }
             (Side::Number(left), Side::Number(right)) => {
                 let slack = self.precision.map_or(0.0, |precision| {
-                    precision.amount * if precision.is_relative { right.abs() } else { 1.0 }
+                    precision.amount
+                        * if precision.is_relative {
+                            right.abs()
+                        } else {
+                            1.0
+                        }
                 });
-                if (left - right).abs() <= slack { Some(Ordering::Equal) } else { left.partial_cmp(right) }
+                if (left - right).abs() <= slack {
+                    Some(Ordering::Equal)
+                } else {
+                    left.partial_cmp(right)
+                }
             }
             (Side::Entity(entity), Side::Text(name)) => {
                 self.order(left, &Side::Entity(entity.release().entity(name)?))
             }
             (Side::Entity(left), Side::Entity(right)) if left == right => Some(Ordering::Equal),
-            (Side::Entity(left), Side::Entity(right)) if left.is_a(right.name()) => Some(Ordering::Greater),
-            (Side::Entity(left), Side::Entity(right)) if right.is_a(left.name()) => Some(Ordering::Less),
+            (Side::Entity(left), Side::Entity(right)) if left.is_a(right.name()) => {
+                Some(Ordering::Greater)
+            }
+            (Side::Entity(left), Side::Entity(right)) if right.is_a(left.name()) => {
+                Some(Ordering::Less)
+            }
             _ => None,
         }
     }

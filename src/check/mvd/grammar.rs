@@ -73,7 +73,9 @@ impl<P> Expression<P> {
         replace: &mut impl FnMut(P, Metric, bool) -> Result<Operand<Q>, Unsupported>,
     ) -> Result<Expression<Q>, Unsupported> {
         let mut operand = |operand, is_right| match operand {
-            Operand::Parameter(name, metric) => replace(name, metric, is_right && metric == Metric::Value),
+            Operand::Parameter(name, metric) => {
+                replace(name, metric, is_right && metric == Metric::Value)
+            }
             Operand::Literal(text) => Ok(Operand::Literal(text)),
             Operand::Pattern(pattern) => Ok(Operand::Pattern(pattern)),
         };
@@ -83,7 +85,10 @@ impl<P> Expression<P> {
             }
             Self::Combine(logic, parts) => Expression::Combine(
                 logic,
-                parts.into_iter().map(|part| part.map(replace)).collect::<Result<_, _>>()?,
+                parts
+                    .into_iter()
+                    .map(|part| part.map(replace))
+                    .collect::<Result<_, _>>()?,
             ),
         })
     }
@@ -92,7 +97,13 @@ impl<P> Expression<P> {
         match self {
             Self::Compare(left, _, right) => [left, right]
                 .into_iter()
-                .filter_map(|side| if let Operand::Parameter(name, _) = side { Some(name) } else { None })
+                .filter_map(|side| {
+                    if let Operand::Parameter(name, _) = side {
+                        Some(name)
+                    } else {
+                        None
+                    }
+                })
                 .collect(),
             Self::Combine(_, parts) => parts.iter().flat_map(Self::parameters).collect(),
         }
@@ -107,22 +118,40 @@ struct Parser<'t> {
 /// A metric with no parameter before it is of the parameter named "".
 pub(super) fn parse(text: &str) -> Result<Expression<String>, Unsupported> {
     // mvdXML 1.0 ends every term with a semicolon.
-    let mut parser = Parser { rest: text.trim().trim_end_matches(';'), terms: 0 };
-    let expression = parser.chain(false, 0).filter(|_| parser.rest.trim().is_empty());
-    expression
-        .ok_or_else(|| format!("the expression {} cannot be read at {}", Quoted(text), Quoted(parser.rest)))
+    let mut parser = Parser {
+        rest: text.trim().trim_end_matches(';'),
+        terms: 0,
+    };
+    let expression = parser
+        .chain(false, 0)
+        .filter(|_| parser.rest.trim().is_empty());
+    expression.ok_or_else(|| {
+        format!(
+            "the expression {} cannot be read at {}",
+            Quoted(text),
+            Quoted(parser.rest)
+        )
+    })
 }
 
 impl<'t> Parser<'t> {
     fn take(&mut self, symbol: &str) -> bool {
-        self.rest.trim_start().strip_prefix(symbol).map(|rest| self.rest = rest).is_some()
+        self.rest
+            .trim_start()
+            .strip_prefix(symbol)
+            .map(|rest| self.rest = rest)
+            .is_some()
     }
 
     fn peek_word(&mut self) -> &'t str {
         self.rest = self.rest.trim_start();
-        let is_part =
-            |character: char| character.is_alphanumeric() || matches!(character, '_' | '.' | '-' | '+');
-        &self.rest[..self.rest.find(|character| !is_part(character)).unwrap_or(self.rest.len())]
+        let is_part = |character: char| {
+            character.is_alphanumeric() || matches!(character, '_' | '.' | '-' | '+')
+        };
+        &self.rest[..self
+            .rest
+            .find(|character| !is_part(character))
+            .unwrap_or(self.rest.len())]
     }
 
     fn logic(&mut self, wanted: impl Fn(Logic) -> bool) -> Option<Logic> {
@@ -133,17 +162,25 @@ impl<'t> Parser<'t> {
             [b'!', ..] => (Logic::Not, 1),
             _ => (word.parse().ok()?, word.len()),
         };
-        wanted(logic).then(|| self.rest = &self.rest[length..]).map(|()| logic)
+        wanted(logic)
+            .then(|| self.rest = &self.rest[length..])
+            .map(|()| logic)
     }
 
     /// AND and NAND bind tighter than the other operators.
     fn chain(&mut self, is_tight: bool, depth: usize) -> Option<Expression<String>> {
-        let part = |parser: &mut Self| if is_tight { parser.term(depth) } else { parser.chain(true, depth) };
+        let part = |parser: &mut Self| {
+            if is_tight {
+                parser.term(depth)
+            } else {
+                parser.chain(true, depth)
+            }
+        };
         let mut left = part(self)?;
         let mut nesting = depth;
-        while let Some(logic) =
-            self.logic(|logic| logic != Logic::Not && matches!(logic, Logic::And | Logic::Nand) == is_tight)
-        {
+        while let Some(logic) = self.logic(|logic| {
+            logic != Logic::Not && matches!(logic, Logic::And | Logic::Nand) == is_tight
+        }) {
             let right = part(self)?;
             match &mut left {
                 Expression::Combine(known @ (Logic::And | Logic::Or), parts) if *known == logic => {
@@ -206,12 +243,17 @@ impl<'t> Parser<'t> {
             }
             return pattern.map(Operand::Pattern);
         }
-        if self.take("'") { self.string(false).map(Operand::Literal) } else { self.parameter() }
+        if self.take("'") {
+            self.string(false).map(Operand::Literal)
+        } else {
+            self.parameter()
+        }
     }
 
     /// The rest of a quoted string. A pattern keeps its backslashes.
     fn string(&mut self, is_pattern: bool) -> Option<String> {
-        let (mut text, mut characters) = (String::new(), self.rest.chars());
+        let mut text = String::new();
+        let mut characters = self.rest.chars();
         loop {
             match characters.next()? {
                 '\'' => break,
@@ -222,7 +264,8 @@ impl<'t> Parser<'t> {
                     'r' => text.push('\r'),
                     't' => text.push('\t'),
                     'u' => text.push(char::from_u32(
-                        u32::from_str_radix(&characters.by_ref().take(4).collect::<String>(), 16).ok()?,
+                        u32::from_str_radix(&characters.by_ref().take(4).collect::<String>(), 16)
+                            .ok()?,
                     )?),
                     escaped => text.push(escaped),
                 },

@@ -21,7 +21,8 @@ fn values_of<'m>(
     instance: Instance<'m>,
     attribute: &str,
 ) -> Result<(Vec<Value<'m>>, Option<usize>), Unsupported> {
-    let (tables, entity) = (instance.model.tables, instance.entity_id());
+    let tables = instance.model.tables;
+    let entity = instance.entity_id();
     if let Some(members) = instance.inverse(attribute) {
         let members: Vec<_> = members.map(Value::Instance).collect();
         let size = members.len();
@@ -30,7 +31,9 @@ fn values_of<'m>(
     let Some(position) = tables.attribute_position(entity, attribute) else {
         let is_derived = crate::check::express::evaluator::derives(tables, entity, attribute);
         return if is_derived {
-            Err(format!("the derived attribute {attribute} is not supported"))
+            Err(format!(
+                "the derived attribute {attribute} is not supported"
+            ))
         } else {
             Ok((Vec::new(), None))
         };
@@ -38,13 +41,16 @@ fn values_of<'m>(
     let value = instance.value(position);
     Ok(match value {
         Value::Unset if tables.entity(entity).derives(position) => {
-            return Err(format!("the derived attribute {attribute} is not supported"));
+            return Err(format!(
+                "the derived attribute {attribute} is not supported"
+            ));
         }
         Value::Unset => (Vec::new(), None),
         Value::List(items) => (items.clone().collect(), Some(items.len())),
         // A set of property sets.
-        _ if let Some(items) =
-            value.as_list().filter(|items| items.clone().all(|item| item.as_instance().is_some())) =>
+        _ if let Some(items) = value
+            .as_list()
+            .filter(|items| items.clone().all(|item| item.as_instance().is_some())) =>
         {
             (items.clone().collect(), Some(items.len()))
         }
@@ -70,8 +76,10 @@ impl<'m> Matcher<'m, '_> {
                 tables.accepts(tables.ty(select).shape, instance.entity_id())
             }
             (Value::Typed(typed), Some(wanted)) => {
-                let mut lineage =
-                    tables.find_type(typed.type_name()).into_iter().flat_map(|id| tables.type_lineage(id));
+                let mut lineage = tables
+                    .find_type(typed.type_name())
+                    .into_iter()
+                    .flat_map(|id| tables.type_lineage(id));
                 lineage.any(|id| id == wanted || tables.type_row(wanted).types.contains(&id))
             }
             (Value::Typed(_) | Value::Dangling(_), _) => false,
@@ -82,7 +90,11 @@ impl<'m> Matcher<'m, '_> {
 
     fn branch(&self, branch: &Branch, cell: &Cell<'m>) -> Rows<'m> {
         let mut rows = Vec::new();
-        for special in branch.special.iter().filter(|special| self.is_for(special, &cell.value)) {
+        for special in branch
+            .special
+            .iter()
+            .filter(|special| self.is_for(special, &cell.value))
+        {
             rows.extend(self.branch(special, cell)?);
         }
         if rows.is_empty() {
@@ -94,10 +106,9 @@ impl<'m> Matcher<'m, '_> {
                     .try_fold(rows, |rows, step| product(rows, self.step(step, instance)?))?;
             }
         }
-        rows = branch
-            .included
-            .iter()
-            .try_fold(rows, |rows, included| product(rows, self.branch(included, cell)?))?;
+        rows = branch.included.iter().try_fold(rows, |rows, included| {
+            product(rows, self.branch(included, cell)?)
+        })?;
         self.bind(&branch.binding, Some(cell), rows)
     }
 
@@ -105,17 +116,37 @@ impl<'m> Matcher<'m, '_> {
     fn step(&self, step: &Step, instance: Instance<'m>) -> Rows<'m> {
         let (values, size) = values_of(instance, &step.attribute)?;
         let tables = self.model.tables;
-        let attribute =
-            tables.attributes_of(instance.entity_id()).find(|attribute| attribute.name == step.attribute);
-        let declared = attribute
-            .and_then(|attribute| Type { release: tables.release, ty: tables.leaf(attribute.ty) }.name());
-        let (mut rows, mut is_ruled_out) = (Vec::new(), false);
+        let attribute = tables
+            .attributes_of(instance.entity_id())
+            .find(|attribute| attribute.name == step.attribute);
+        let declared = attribute.and_then(|attribute| {
+            Type {
+                release: tables.release,
+                ty: tables.leaf(attribute.ty),
+            }
+            .name()
+        });
+        let mut rows = Vec::new();
+        let mut is_ruled_out = false;
         for value in values {
-            let cell = Cell { value, size, declared };
-            let mut found = if step.branches.is_empty() { vec![self.empty_row()] } else { Vec::new() };
-            for branch in step.branches.iter().filter(|branch| self.is_for(branch, &cell.value)) {
+            let cell = Cell {
+                value,
+                size,
+                declared,
+            };
+            let mut found = if step.branches.is_empty() {
+                vec![self.empty_row()]
+            } else {
+                Vec::new()
+            };
+            for branch in step
+                .branches
+                .iter()
+                .filter(|branch| self.is_for(branch, &cell.value))
+            {
                 found.extend(self.branch(branch, &cell)?);
-                is_ruled_out |= cell.value.as_instance().is_none() && !branch.binding.constraints.is_empty();
+                is_ruled_out |=
+                    cell.value.as_instance().is_none() && !branch.binding.constraints.is_empty();
             }
             rows.extend(self.bind(&step.binding, Some(&cell), found)?);
             limit(rows.len())?;
@@ -129,35 +160,63 @@ impl<'m> Matcher<'m, '_> {
 
     fn bind(&self, binding: &Binding, cell: Option<&Cell<'m>>, mut rows: Vec<Row<'m>>) -> Rows<'m> {
         for row in &mut rows {
-            binding.columns.iter().for_each(|column| row[*column] = cell.cloned());
+            binding
+                .columns
+                .iter()
+                .for_each(|column| row[*column] = cell.cloned());
         }
         for constraint in &binding.constraints {
             let comparer = Comparer {
                 precision: None,
                 is_unique: &|_, _| Err("[Unique] in a constraint is not supported".into()),
             };
-            let verdicts =
-                rows.iter().map(|row| comparer.holds(constraint, row)).collect::<Result<Vec<_>, _>>()?;
-            rows = rows.into_iter().zip(verdicts).filter_map(|(row, holds)| holds.then_some(row)).collect();
+            let verdicts = rows
+                .iter()
+                .map(|row| comparer.holds(constraint, row))
+                .collect::<Result<Vec<_>, _>>()?;
+            rows = rows
+                .into_iter()
+                .zip(verdicts)
+                .filter_map(|(row, holds)| holds.then_some(row))
+                .collect();
         }
         Ok(rows)
     }
 
     /// For a rule with no parameters: whether the instance has what a template describes.
-    pub fn is_present(&self, template: &Branch, instance: Instance<'m>) -> Result<bool, Unsupported> {
+    pub fn is_present(
+        &self,
+        template: &Branch,
+        instance: Instance<'m>,
+    ) -> Result<bool, Unsupported> {
         // Beside relationships alone, PredefinedType is there for rules to set conditions on.
         let is_condition = |step: &Step| step.attribute == "PredefinedType";
-        let has_conditions = template.steps.iter().any(|step| self.leads_to_instances(step))
-            && template.steps.iter().all(|step| is_condition(step) || self.leads_to_instances(step));
+        let has_conditions = template
+            .steps
+            .iter()
+            .any(|step| self.leads_to_instances(step))
+            && template
+                .steps
+                .iter()
+                .all(|step| is_condition(step) || self.leads_to_instances(step));
         let value = Value::Instance(instance);
-        for step in template.steps.iter().filter(|step| !(has_conditions && is_condition(step))) {
+        for step in template
+            .steps
+            .iter()
+            .filter(|step| !(has_conditions && is_condition(step)))
+        {
             if self.step_is_present(step, instance)? {
                 return Ok(true);
             }
         }
-        let mut others =
-            template.special.iter().chain(&template.included).filter(|other| self.is_for(other, &value));
-        others.try_fold(false, |found, other| Ok(found || self.is_present(other, instance)?))
+        let mut others = template
+            .special
+            .iter()
+            .chain(&template.included)
+            .filter(|other| self.is_for(other, &value));
+        others.try_fold(false, |found, other| {
+            Ok(found || self.is_present(other, instance)?)
+        })
     }
 
     fn leads_to_instances(&self, step: &Step) -> bool {
@@ -172,8 +231,15 @@ impl<'m> Matcher<'m, '_> {
             if step.branches.is_empty() {
                 return Ok(true);
             }
-            for branch in step.branches.iter().filter(|branch| self.is_for(branch, &value)) {
-                if value.as_instance().map_or(Ok(true), |inner| self.is_whole(branch, inner))? {
+            for branch in step
+                .branches
+                .iter()
+                .filter(|branch| self.is_for(branch, &value))
+            {
+                if value
+                    .as_instance()
+                    .map_or(Ok(true), |inner| self.is_whole(branch, inner))?
+                {
                     return Ok(true);
                 }
             }
@@ -189,7 +255,11 @@ impl<'m> Matcher<'m, '_> {
                 .attributes()
                 .any(|found| found.name() == name && !found.is_optional() && !found.is_derived())
         };
-        for step in branch.steps.iter().chain(branch.included.iter().flat_map(|included| &included.steps)) {
+        for step in branch
+            .steps
+            .iter()
+            .chain(branch.included.iter().flat_map(|included| &included.steps))
+        {
             let fails = match self.leads_to_instances(step) {
                 true => is_mandatory(&step.attribute) && !self.step_is_present(step, instance)?,
                 false => step.is_constrained() && self.step(step, instance)?.is_empty(),
@@ -198,13 +268,16 @@ impl<'m> Matcher<'m, '_> {
                 return Ok(false);
             }
         }
-        Ok(branch.binding.constraints.is_empty() || !self.branch(branch, &instance.into())?.is_empty())
+        Ok(branch.binding.constraints.is_empty()
+            || !self.branch(branch, &instance.into())?.is_empty())
     }
 }
 
 fn limit(rows: usize) -> Result<(), Unsupported> {
     if rows > MAX_ROWS {
-        Err(format!("its parameters can be bound in more than {MAX_ROWS} ways"))
+        Err(format!(
+            "its parameters can be bound in more than {MAX_ROWS} ways"
+        ))
     } else {
         Ok(())
     }
@@ -217,12 +290,23 @@ fn product<'m>(left: Vec<Row<'m>>, right: Vec<Row<'m>>) -> Rows<'m> {
     }
     limit(left.len().saturating_mul(right.len()))?;
     let merged = |first: &Row<'m>, second: &Row<'m>| {
-        first.iter().zip(second).map(|(first, second)| first.as_ref().or(second.as_ref()).cloned()).collect()
+        first
+            .iter()
+            .zip(second)
+            .map(|(first, second)| first.as_ref().or(second.as_ref()).cloned())
+            .collect()
     };
     let mut rows = Vec::new();
-    for (left, right) in left.iter().flat_map(|left| right.iter().map(move |right| (left, right))) {
+    for (left, right) in left
+        .iter()
+        .flat_map(|left| right.iter().map(move |right| (left, right)))
+    {
         rows.push(merged(left, right));
-        if left.iter().zip(right).any(|(left, right)| left.is_some() && right.is_some()) {
+        if left
+            .iter()
+            .zip(right)
+            .any(|(left, right)| left.is_some() && right.is_some())
+        {
             rows.push(merged(right, left));
         }
     }

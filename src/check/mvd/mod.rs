@@ -55,9 +55,15 @@ impl ModelView {
 
     /// As [`open`](Self::open), from the bytes of a file.
     pub fn from_bytes(bytes: impl AsRef<[u8]>) -> Result<Self> {
-        let view = view::read(&xml::tree::parse(&mut encoding::decode(bytes.as_ref(), None)?)?);
+        let view = view::read(&xml::tree::parse(&mut encoding::decode(
+            bytes.as_ref(),
+            None,
+        )?)?);
         if view.roots.is_empty() {
-            return Err(Error::new(ErrorKind::Syntax, "this is not an mvdXML view: it has no ConceptRoot"));
+            return Err(Error::new(
+                ErrorKind::Syntax,
+                "this is not an mvdXML view: it has no ConceptRoot",
+            ));
         }
         Ok(view)
     }
@@ -65,7 +71,9 @@ impl ModelView {
 
 impl fmt::Debug for ModelView {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("ModelView").field("concept_roots", &self.roots.len()).finish_non_exhaustive()
+        f.debug_struct("ModelView")
+            .field("concept_roots", &self.roots.len())
+            .finish_non_exhaustive()
     }
 }
 

@@ -16,10 +16,14 @@ const CLASSES: [Class; 13] = [
     }),
     ("cntrl", char::is_control),
     ("digit", |found| found.is_ascii_digit()),
-    ("graph", |found| !found.is_control() && !found.is_whitespace()),
+    ("graph", |found| {
+        !found.is_control() && !found.is_whitespace()
+    }),
     ("lower", char::is_lowercase),
     ("print", |found| !found.is_control()),
-    ("punct", |found| !found.is_control() && !found.is_whitespace() && !found.is_alphanumeric()),
+    ("punct", |found| {
+        !found.is_control() && !found.is_whitespace() && !found.is_alphanumeric()
+    }),
     ("space", char::is_whitespace),
     ("upper", char::is_uppercase),
     ("word", |found| found.is_alphanumeric() || found == '_'),
@@ -42,7 +46,10 @@ fn class(name: &str) -> Option<&'static str> {
                 _ => ranges.push([member; 2]),
             }
         }
-        ranges.into_iter().map(|range| range.map(escaped).join("-")).collect()
+        ranges
+            .into_iter()
+            .map(|range| range.map(escaped).join("-"))
+            .collect()
     }))
 }
 
@@ -54,12 +61,16 @@ fn next(rest: &mut &str) -> Option<char> {
 }
 
 fn take(rest: &mut &str, start: &str) -> bool {
-    rest.strip_prefix(start).map(|after| *rest = after).is_some()
+    rest.strip_prefix(start)
+        .map(|after| *rest = after)
+        .is_some()
 }
 
 /// A character in brackets, which may be spelt `[.c.]` or `[=c=]`. A backslash there is itself.
 fn member(rest: &mut &str) -> Option<char> {
-    let closing = [("[.", ".]"), ("[=", "=]")].into_iter().find(|(opening, _)| take(rest, opening));
+    let closing = [("[.", ".]"), ("[=", "=]")]
+        .into_iter()
+        .find(|(opening, _)| take(rest, opening));
     next(rest).filter(|_| closing.is_none_or(|(_, closing)| take(rest, closing)))
 }
 

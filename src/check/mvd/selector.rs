@@ -45,21 +45,37 @@ pub(super) struct Binding {
 impl Branch {
     /// Whether it yields a parameter of the rule, and not just of constraints.
     fn binds(&self, wanted: std::ops::Range<usize>) -> bool {
-        self.binding.columns.iter().any(|column| wanted.contains(column))
+        self.binding
+            .columns
+            .iter()
+            .any(|column| wanted.contains(column))
             || self.steps.iter().any(|step| step.binds(wanted.clone()))
-            || self.special.iter().chain(&self.included).any(|branch| branch.binds(wanted.clone()))
+            || self
+                .special
+                .iter()
+                .chain(&self.included)
+                .any(|branch| branch.binds(wanted.clone()))
     }
 }
 
 impl Step {
     fn binds(&self, wanted: std::ops::Range<usize>) -> bool {
-        self.binding.columns.iter().any(|column| wanted.contains(column))
-            || self.branches.iter().any(|branch| branch.binds(wanted.clone()))
+        self.binding
+            .columns
+            .iter()
+            .any(|column| wanted.contains(column))
+            || self
+                .branches
+                .iter()
+                .any(|branch| branch.binds(wanted.clone()))
     }
 
     pub fn is_constrained(&self) -> bool {
         !self.binding.constraints.is_empty()
-            || self.branches.iter().any(|branch| !branch.binding.constraints.is_empty())
+            || self
+                .branches
+                .iter()
+                .any(|branch| !branch.binding.constraints.is_empty())
     }
 }
 
@@ -68,10 +84,15 @@ pub(super) struct Templates<'n>(HashMap<String, &'n Node>);
 
 impl<'n> Templates<'n> {
     pub fn new(document: &'n Node) -> Self {
-        let (mut pending, mut all) = (Vec::new(), HashMap::default());
+        let mut pending = Vec::new();
+        let mut all = HashMap::default();
         document.find_all("ConceptTemplate", &mut pending);
         while let Some(template) = pending.pop() {
-            all.extend(template.attribute("uuid").map(|uuid| (uuid.to_ascii_lowercase(), template)));
+            all.extend(
+                template
+                    .attribute("uuid")
+                    .map(|uuid| (uuid.to_ascii_lowercase(), template)),
+            );
             pending.extend(template.listed("SubTemplates", "ConceptTemplate"));
         }
         Self(all)
@@ -88,23 +109,46 @@ impl<'n> Templates<'n> {
             .to_ascii_lowercase();
         let found = self.0.get(&uuid).or_else(|| STANDARD.0.get(&uuid));
         found.copied().ok_or_else(|| {
-            format!("the template {} is neither in the file nor a standard one", Quoted(&uuid))
+            format!(
+                "the template {} is neither in the file nor a standard one",
+                Quoted(&uuid)
+            )
         })
     }
 
     /// The selector for these parameters of the templates that `references` name.
     /// With no parameters, it has the whole of the templates.
-    pub fn selector(&self, references: &[&Node], parameters: Vec<String>) -> Result<Selector, Unsupported> {
+    pub fn selector(
+        &self,
+        references: &[&Node],
+        parameters: Vec<String>,
+    ) -> Result<Selector, Unsupported> {
         let columns: Vec<_> = std::iter::once("SELF".into()).chain(parameters).collect();
-        let mut builder =
-            Builder { templates: self, wanted: 1..columns.len(), columns, open: Vec::new(), visits: 0 };
+        let mut builder = Builder {
+            templates: self,
+            wanted: 1..columns.len(),
+            columns,
+            open: Vec::new(),
+            visits: 0,
+        };
         let included = references.iter().map(|reference| {
-            builder.reference(reference, reference.attribute("IdPrefix").unwrap_or_default(), 0)
+            builder.reference(
+                reference,
+                reference.attribute("IdPrefix").unwrap_or_default(),
+                0,
+            )
         });
-        let included = included.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect();
+        let included = included
+            .collect::<Result<Vec<_>, _>>()?
+            .into_iter()
+            .flatten()
+            .collect();
         Ok(Selector {
             root: Branch {
-                binding: Binding { columns: vec![0], constraints: Vec::new() },
+                binding: Binding {
+                    columns: vec![0],
+                    constraints: Vec::new(),
+                },
                 included,
                 ..Branch::default()
             },
@@ -145,27 +189,47 @@ impl<'n> Builder<'_, 'n> {
         self.open.push(template);
         let branch = self.template(template, prefix, depth + 1)?;
         self.open.pop();
-        Ok(Some(Branch { names: Vec::new(), ..branch }))
+        Ok(Some(Branch {
+            names: Vec::new(),
+            ..branch
+        }))
     }
 
-    fn template(&mut self, template: &'n Node, prefix: &str, depth: usize) -> Result<Branch, Unsupported> {
+    fn template(
+        &mut self,
+        template: &'n Node,
+        prefix: &str,
+        depth: usize,
+    ) -> Result<Branch, Unsupported> {
         let names = template
             .attribute("applicableEntity")
             .into_iter()
             .flat_map(str::split_whitespace)
             .map(String::from)
             .collect();
-        let mut branch =
-            Branch { names, steps: self.steps(template, "Rules", prefix, depth)?, ..Branch::default() };
+        let mut branch = Branch {
+            names,
+            steps: self.steps(template, "Rules", prefix, depth)?,
+            ..Branch::default()
+        };
         let is_enough = if self.wanted.is_empty() {
             !branch.steps.is_empty()
         } else {
-            self.wanted.clone().all(|column| branch.binds(column..column + 1))
+            self.wanted
+                .clone()
+                .all(|column| branch.binds(column..column + 1))
         };
-        for sub_template in template.listed("SubTemplates", "ConceptTemplate").filter(|_| !is_enough) {
-            branch.special.push(self.template(sub_template, prefix, depth + 1)?);
+        for sub_template in template
+            .listed("SubTemplates", "ConceptTemplate")
+            .filter(|_| !is_enough)
+        {
+            branch
+                .special
+                .push(self.template(sub_template, prefix, depth + 1)?);
         }
-        branch.special.retain(|special| self.wanted.is_empty() || special.binds(self.wanted.clone()));
+        branch
+            .special
+            .retain(|special| self.wanted.is_empty() || special.binds(self.wanted.clone()));
         Ok(branch)
     }
 
@@ -182,20 +246,33 @@ impl<'n> Builder<'_, 'n> {
         }
         let mut steps = Vec::new();
         for rule in parent.listed(list, "AttributeRule") {
-            let attribute =
-                rule.attribute("AttributeName").ok_or("an AttributeRule has no AttributeName")?.into();
+            let attribute = rule
+                .attribute("AttributeName")
+                .ok_or("an AttributeRule has no AttributeName")?
+                .into();
             let binding = self.binding(rule, prefix)?;
             let branches = rule
                 .listed("EntityRules", "EntityRule")
                 .map(|rule| self.entity_rule(rule, prefix, depth + 1))
                 .collect::<Result<_, _>>()?;
-            steps.push(Step { attribute, binding, branches });
+            steps.push(Step {
+                attribute,
+                binding,
+                branches,
+            });
         }
-        steps.retain(|step| self.wanted.is_empty() || step.binds(1..usize::MAX) || step.is_constrained());
+        steps.retain(|step| {
+            self.wanted.is_empty() || step.binds(1..usize::MAX) || step.is_constrained()
+        });
         Ok(steps)
     }
 
-    fn entity_rule(&mut self, rule: &'n Node, prefix: &str, depth: usize) -> Result<Branch, Unsupported> {
+    fn entity_rule(
+        &mut self,
+        rule: &'n Node,
+        prefix: &str,
+        depth: usize,
+    ) -> Result<Branch, Unsupported> {
         let binding = self.binding(rule, prefix)?;
         let mut included = Vec::new();
         // mvdXML 1.1 has the template in `References`, and 1.2 has it directly.
@@ -204,7 +281,10 @@ impl<'n> Builder<'_, 'n> {
             .chain([rule])
             .flat_map(|holder| holder.named("Template").map(move |inner| (holder, inner)))
         {
-            let own = reference.attribute("IdPrefix").or(holder.attribute("IdPrefix")).unwrap_or_default();
+            let own = reference
+                .attribute("IdPrefix")
+                .or(holder.attribute("IdPrefix"))
+                .unwrap_or_default();
             included.extend(self.reference(reference, &format!("{prefix}{own}"), depth)?);
         }
         let steps = self.steps(rule, "AttributeRules", prefix, depth)?;
@@ -219,7 +299,8 @@ impl<'n> Builder<'_, 'n> {
 
     /// A constraint may name the rule itself, or with no name mean it, or name a rule below it.
     fn binding(&mut self, rule: &Node, prefix: &str) -> Result<Binding, Unsupported> {
-        let (id, mut binding) = (rule.attribute("RuleID"), Binding::default());
+        let id = rule.attribute("RuleID");
+        let mut binding = Binding::default();
         for text in rule
             .listed("Constraints", "Constraint")
             .filter_map(|constraint| constraint.attribute("Expression"))
@@ -227,34 +308,44 @@ impl<'n> Builder<'_, 'n> {
             let own = self.columns.len();
             self.columns.push(String::new());
             binding.columns.push(own);
-            binding.constraints.push(grammar::parse(text)?.map(&mut |name, metric, is_bare_word| {
-                let is_below = || rule.children.iter().any(|child| has_rule_id(child, &name));
-                match name.as_str() {
-                    _ if name.is_empty() || name == "SELF" || Some(&*name) == id => {
-                        Ok(Operand::Parameter(own, metric))
+            binding.constraints.push(grammar::parse(text)?.map(
+                &mut |name, metric, is_bare_word| {
+                    let is_below = || rule.children.iter().any(|child| has_rule_id(child, &name));
+                    match name.as_str() {
+                        _ if name.is_empty() || name == "SELF" || Some(&*name) == id => {
+                            Ok(Operand::Parameter(own, metric))
+                        }
+                        _ if is_below() => Ok(Operand::Parameter(
+                            self.column(format!("{prefix}{name}")),
+                            metric,
+                        )),
+                        _ if is_bare_word => Ok(Operand::Literal(name)),
+                        // The official views write `Identifier[Value]` on the rule for that attribute, with no RuleID.
+                        _ if id.is_none() => Ok(Operand::Parameter(own, metric)),
+                        _ => Err(format!(
+                            "the constraint {} names a rule that is not within its own",
+                            Quoted(text)
+                        )),
                     }
-                    _ if is_below() => Ok(Operand::Parameter(self.column(format!("{prefix}{name}")), metric)),
-                    _ if is_bare_word => Ok(Operand::Literal(name)),
-                    // The official views write `Identifier[Value]` on the rule for that attribute, with no RuleID.
-                    _ if id.is_none() => Ok(Operand::Parameter(own, metric)),
-                    _ => Err(format!(
-                        "the constraint {} names a rule that is not within its own",
-                        Quoted(text)
-                    )),
-                }
-            })?);
+                },
+            )?);
         }
-        binding.columns.extend(
-            id.and_then(|id| self.columns.iter().position(|column| column.strip_prefix(prefix) == Some(id))),
-        );
+        binding.columns.extend(id.and_then(|id| {
+            self.columns
+                .iter()
+                .position(|column| column.strip_prefix(prefix) == Some(id))
+        }));
         Ok(binding)
     }
 
     fn column(&mut self, name: String) -> usize {
-        self.columns.iter().position(|column| *column == name).unwrap_or_else(|| {
-            self.columns.push(name);
-            self.columns.len() - 1
-        })
+        self.columns
+            .iter()
+            .position(|column| *column == name)
+            .unwrap_or_else(|| {
+                self.columns.push(name);
+                self.columns.len() - 1
+            })
     }
 }
 

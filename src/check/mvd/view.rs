@@ -79,11 +79,17 @@ fn precision(node: &Node) -> Option<Precision> {
 }
 
 fn rule_nodes(holder: &Node) -> impl Iterator<Item = &Node> {
-    holder.children.iter().filter(|child| matches!(&*child.name, "TemplateRule" | "TemplateRules"))
+    holder
+        .children
+        .iter()
+        .filter(|child| matches!(&*child.name, "TemplateRule" | "TemplateRules"))
 }
 
 fn base_of(concept: &Node) -> Option<&str> {
-    concept.named("BaseConcept").find_map(|base| base.attribute("ref")).or(concept.attribute("baseConcept"))
+    concept
+        .named("BaseConcept")
+        .find_map(|base| base.attribute("ref"))
+        .or(concept.attribute("baseConcept"))
 }
 
 fn is_override(concept: &Node) -> bool {
@@ -100,12 +106,18 @@ fn has_rules(concept: &Node) -> bool {
 fn switches_off(concept: &Node) -> bool {
     is_override(concept)
         && !has_rules(concept)
-        && concept.listed("Requirements", "Requirement").next().is_none()
+        && concept
+            .listed("Requirements", "Requirement")
+            .next()
+            .is_none()
 }
 
 /// The first of a lineage that has such a child, as a concept has from its base what it does not state.
 fn nearest<'n>(lineage: &[&'n Node], child: &str) -> &'n Node {
-    lineage.iter().find(|concept| concept.named(child).next().is_some()).unwrap_or(&lineage[0])
+    lineage
+        .iter()
+        .find(|concept| concept.named(child).next().is_some())
+        .unwrap_or(&lineage[0])
 }
 
 pub(super) fn read(document: &Node) -> ModelView {
@@ -120,18 +132,27 @@ pub(super) fn read(document: &Node) -> ModelView {
         known: HashMap::default(),
         precision: settings.first().copied().and_then(precision),
     };
-    let roots = all(document, "ConceptRoot").into_iter().map(|root| reader.root(root)).collect();
+    let roots = all(document, "ConceptRoot")
+        .into_iter()
+        .map(|root| reader.root(root))
+        .collect();
     let schemas = all(document, "ModelView")
         .into_iter()
         .filter_map(|view| view.attribute("applicableSchema"))
         .map(String::from)
         .collect();
-    let has_units = settings.iter().any(|settings| settings.named("Units").next().is_some());
-    let unsupported =
-        Vec::from_iter(has_units.then(|| {
-            "the view's Units are not applied, so numbers are compared as the model has them".into()
-        }));
-    ModelView { roots, selectors: reader.selectors, schemas, unsupported }
+    let has_units = settings
+        .iter()
+        .any(|settings| settings.named("Units").next().is_some());
+    let unsupported = Vec::from_iter(has_units.then(|| {
+        "the view's Units are not applied, so numbers are compared as the model has them".into()
+    }));
+    ModelView {
+        roots,
+        selectors: reader.selectors,
+        schemas,
+        unsupported,
+    }
 }
 
 impl<'n> Reader<'n> {
@@ -140,33 +161,55 @@ impl<'n> Reader<'n> {
         let number = |name| applicability?.attribute(name)?.parse().ok();
         // The entity pages have an empty rule there, with a template that is published nowhere.
         let is_condition = |holder: &&Node| {
-            all(holder, "TemplateRule").iter().any(|rule| rule.attribute("Parameters").is_some())
+            all(holder, "TemplateRule")
+                .iter()
+                .any(|rule| rule.attribute("Parameters").is_some())
         };
-        let specializations = node.listed("Specializations", "Specialization").flat_map(|found| {
-            found.named("ConceptRoot").filter_map(|other| {
-                Some((other.attribute("ref")?.into(), found.flag("override") == Some(true)))
-            })
-        });
+        let specializations = node
+            .listed("Specializations", "Specialization")
+            .flat_map(|found| {
+                found.named("ConceptRoot").filter_map(|other| {
+                    Some((
+                        other.attribute("ref")?.into(),
+                        found.flag("override") == Some(true),
+                    ))
+                })
+            });
         Root {
             uuid: node.attribute("uuid").map(String::from),
-            entity: node.attribute("applicableRootEntity").unwrap_or_default().into(),
+            entity: node
+                .attribute("applicableRootEntity")
+                .unwrap_or_default()
+                .into(),
             applicability: applicability
                 .filter(is_condition)
                 .map(|holder| self.rules_of(holder, holder))
                 .transpose(),
-            occurrences: (number("minOccurrence").unwrap_or(0), number("maxOccurrence")),
+            occurrences: (
+                number("minOccurrence").unwrap_or(0),
+                number("maxOccurrence"),
+            ),
             specializations: specializations.collect(),
-            concepts: node.listed("Concepts", "Concept").map(|concept| self.concept(concept)).collect(),
+            concepts: node
+                .listed("Concepts", "Concept")
+                .map(|concept| self.concept(concept))
+                .collect(),
         }
     }
 
     fn concept(&mut self, node: &'n Node) -> Concept {
         const MOST_BASES: usize = 32;
         let base = |concept: &&'n Node| self.concepts.get(base_of(concept)?).copied();
-        let lineage: Vec<_> = std::iter::successors(Some(node), base).take(MOST_BASES).collect();
+        let lineage: Vec<_> = std::iter::successors(Some(node), base)
+            .take(MOST_BASES)
+            .collect();
         // Each adds to the rules of its base, up to the first that replaces them.
-        let last = lineage.iter().position(|concept| is_override(concept)).unwrap_or(lineage.len() - 1);
-        let gives_rules = |at: &usize| has_rules(lineage[*at]) || *at == last && !switches_off(lineage[last]);
+        let last = lineage
+            .iter()
+            .position(|concept| is_override(concept))
+            .unwrap_or(lineage.len() - 1);
+        let gives_rules =
+            |at: &usize| has_rules(lineage[*at]) || *at == last && !switches_off(lineage[last]);
         let givers: Vec<_> = (0..=last).filter(gives_rules).collect();
         let is_circular = lineage.len() == MOST_BASES;
         let missing_base = base_of(lineage[last]).filter(|_| !is_override(lineage[last]));
@@ -176,14 +219,23 @@ impl<'n> Reader<'n> {
             .listed("Requirements", "Requirement")
             .filter_map(|found| found.attribute("requirement"))
             .collect();
-        let severity = |error, warning| match (requirements.contains(&error), requirements.contains(&warning))
-        {
+        let severity = |error, warning| match (
+            requirements.contains(&error),
+            requirements.contains(&warning),
+        ) {
             (true, _) => Some(Severity::Error),
             (false, is_warning) => is_warning.then_some(Severity::Warning),
         };
         let applies = !givers.is_empty() || is_circular;
         let unknown = requirements.iter().find(|word| {
-            !["mandatory", "recommended", "not-relevant", "not-recommended", "excluded"].contains(word)
+            ![
+                "mandatory",
+                "recommended",
+                "not-relevant",
+                "not-recommended",
+                "excluded",
+            ]
+            .contains(word)
         });
         let has_nested = givers
             .iter()
@@ -191,15 +243,24 @@ impl<'n> Reader<'n> {
             .any(|rule| rule.listed("References", "Concept").next().is_some());
         Concept {
             uuid: node.attribute("uuid").map(String::from),
-            name: node.attribute("name").or(node.attribute("uuid")).unwrap_or("Concept").into(),
+            name: node
+                .attribute("name")
+                .or(node.attribute("uuid"))
+                .unwrap_or("Concept")
+                .into(),
             line: node.line,
             template: with_template
                 .named("Template")
                 .next()
                 .and_then(|template| template.attribute("ref"))
                 .map(String::from),
-            overrides: (is_override(node) && !is_circular)
-                .then(|| lineage.iter().filter_map(|concept| base_of(concept)).map(String::from).collect()),
+            overrides: (is_override(node) && !is_circular).then(|| {
+                lineage
+                    .iter()
+                    .filter_map(|concept| base_of(concept))
+                    .map(String::from)
+                    .collect()
+            }),
             // A word that is not known may have been meant as the gravest.
             if_false: unknown
                 .map(|_| Severity::Error)
@@ -210,14 +271,18 @@ impl<'n> Reader<'n> {
             rule: match (unknown, missing_base) {
                 (Some(word), _) => Err(format!("the requirement {} is not known", Quoted(word))),
                 _ if is_circular => Err("its base concepts go round in a circle".into()),
-                (_, Some(base)) => Err(format!("its base concept {} is not in the file", Quoted(base))),
+                (_, Some(base)) => Err(format!(
+                    "its base concept {} is not in the file",
+                    Quoted(base)
+                )),
                 _ => givers
                     .iter()
                     .map(|at| self.rules_of(lineage[*at], nearest(&lineage[*at..], "Template")))
                     .collect::<Result<_, _>>()
                     .map(|rules| Rule::Combine(Logic::And, rules)),
             },
-            unchecked: has_nested.then_some("the concepts nested in its rules, which mvdXML does not define"),
+            unchecked: has_nested
+                .then_some("the concepts nested in its rules, which mvdXML does not define"),
         }
     }
 
@@ -232,9 +297,14 @@ impl<'n> Reader<'n> {
         holder: &'n Node,
         templates: &[&'n Node],
     ) -> Result<Rule, Unsupported> {
-        let parts =
-            rule_nodes(holder).map(|node| self.rule(node, templates)).collect::<Result<Vec<_>, _>>()?;
-        if parts.is_empty() { self.presence(templates) } else { Ok(Rule::Combine(logic, parts)) }
+        let parts = rule_nodes(holder)
+            .map(|node| self.rule(node, templates))
+            .collect::<Result<Vec<_>, _>>()?;
+        if parts.is_empty() {
+            self.presence(templates)
+        } else {
+            Ok(Rule::Combine(logic, parts))
+        }
     }
 
     fn presence(&mut self, templates: &[&'n Node]) -> Result<Rule, Unsupported> {
@@ -269,18 +339,26 @@ impl<'n> Reader<'n> {
             (_, None) => self.presence(templates)?,
             (_, Some(text)) => {
                 let expression = grammar::parse(text)?;
-                let mut names: Vec<_> =
-                    expression.parameters().into_iter().filter(|name| *name != "SELF").cloned().collect();
+                let mut names: Vec<_> = expression
+                    .parameters()
+                    .into_iter()
+                    .filter(|name| *name != "SELF")
+                    .cloned()
+                    .collect();
                 names.sort_unstable();
                 names.dedup();
-                let selector = self.selector(if names.is_empty() { &[] } else { templates }, names)?;
-                let expression = expression.map(&mut |name, metric, is_bare_word| match self.selectors
-                    [selector]
+                let selector =
+                    self.selector(if names.is_empty() { &[] } else { templates }, names)?;
+                let expression = expression.map(&mut |name, metric, is_bare_word| match self
+                    .selectors[selector]
                     .column(&name)
                 {
                     Some(column) => Ok(Operand::Parameter(column, metric)),
                     None if is_bare_word => Ok(Operand::Literal(name)),
-                    None => Err(format!("its template has no rule with the RuleID {}", Quoted(&name))),
+                    None => Err(format!(
+                        "its template has no rule with the RuleID {}",
+                        Quoted(&name)
+                    )),
                 })?;
                 Rule::Parameters {
                     selector,
@@ -290,10 +368,18 @@ impl<'n> Reader<'n> {
                 }
             }
         };
-        Ok(if node.flag("negation") == Some(true) { Rule::Combine(Logic::Not, vec![rule]) } else { rule })
+        Ok(if node.flag("negation") == Some(true) {
+            Rule::Combine(Logic::Not, vec![rule])
+        } else {
+            rule
+        })
     }
 
-    fn selector(&mut self, templates: &[&'n Node], parameters: Vec<String>) -> Result<usize, Unsupported> {
+    fn selector(
+        &mut self,
+        templates: &[&'n Node],
+        parameters: Vec<String>,
+    ) -> Result<usize, Unsupported> {
         let key = (
             templates
                 .iter()
@@ -302,7 +388,8 @@ impl<'n> Reader<'n> {
             parameters,
         );
         let build = |(_, parameters): &(_, Vec<String>)| {
-            self.selectors.push(self.templates.selector(templates, parameters.clone())?);
+            self.selectors
+                .push(self.templates.selector(templates, parameters.clone())?);
             Ok(self.selectors.len() - 1)
         };
         self.known.entry(key).or_insert_with_key(build).clone()

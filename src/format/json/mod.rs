@@ -18,7 +18,8 @@ pub(crate) const IFC_JSON: &str =
 
 /// Whether JSON that is not ours has a string that starts as the name of an entity or schema does.
 pub(crate) fn looks_like_ifc_json(text: &[u8]) -> bool {
-    text.windows(4).any(|start| start.eq_ignore_ascii_case(b"\"ifc"))
+    text.windows(4)
+        .any(|start| start.eq_ignore_ascii_case(b"\"ifc"))
 }
 
 /// Everything in the top-level object but the instances.

@@ -32,22 +32,31 @@ pub(super) struct Reader {
 
 fn syntax_error(error: &serde_json::Error) -> Error {
     let message = error.to_string();
-    let message = message.rsplit_once(" at line ").map_or(&*message, |(message, _)| message);
-    Error::new(ErrorKind::Syntax, format!("the JSON is ill-formed or cut short: {message}"))
+    let message = message
+        .rsplit_once(" at line ")
+        .map_or(&*message, |(message, _)| message);
+    Error::new(
+        ErrorKind::Syntax,
+        format!("the JSON is ill-formed or cut short: {message}"),
+    )
 }
 
 /// Reads the input, as `release` if that is given.
-pub(crate) fn read(input: &mut dyn Read, options: &ReadOptions, release: Option<Release>) -> Result<Builder> {
+pub(crate) fn read(
+    input: &mut dyn Read,
+    options: &ReadOptions,
+    release: Option<Release>,
+) -> Result<Builder> {
     let mut text = Vec::new();
     input.read_to_end(&mut text)?;
     if let Err(error) = str::from_utf8(&text) {
         let (line, column) = Locator::default().line_and_column(&text, error.valid_up_to());
-        let message =
-            "the bytes here are not UTF-8; save the file as that, or name its encoding with --encoding";
+        let message = "the bytes here are not UTF-8; save the file as that, or name its encoding with --encoding";
         return Err(Error::new(ErrorKind::Syntax, message).at(line, column));
     }
-    let located =
-        |error: serde_json::Error| syntax_error(&error).at(error.line() as u32, error.column() as u32);
+    let located = |error: serde_json::Error| {
+        syntax_error(&error).at(error.line() as u32, error.column() as u32)
+    };
     let parts: BTreeMap<String, &RawValue> = serde_json::from_slice(&text).map_err(located)?;
     check_version(&parts)?;
     let envelope: Envelope = serde_json::from_slice(&text).map_err(located)?;
@@ -59,13 +68,19 @@ pub(crate) fn read(input: &mut dyn Read, options: &ReadOptions, release: Option<
         current: None,
     };
     reader.builder.claim = Claim::Exact;
-    reader.envelope(envelope, release).map_err(|message| Error::new(ErrorKind::Syntax, message))?;
-    let instances =
-        parts.get("instances").and_then(|list| serde_json::from_str::<Vec<&RawValue>>(list.get()).ok());
+    reader
+        .envelope(envelope, release)
+        .map_err(|message| Error::new(ErrorKind::Syntax, message))?;
+    let instances = parts
+        .get("instances")
+        .and_then(|list| serde_json::from_str::<Vec<&RawValue>>(list.get()).ok());
     let mut locator = Locator::default();
-    for instance in instances
-        .ok_or_else(|| Error::new(ErrorKind::Syntax, "the JSON needs an array named \"instances\""))?
-    {
+    for instance in instances.ok_or_else(|| {
+        Error::new(
+            ErrorKind::Syntax,
+            "the JSON needs an array named \"instances\"",
+        )
+    })? {
         let (line, column) =
             locator.line_and_column(&text, instance.get().as_ptr().addr() - text.as_ptr().addr());
         reader.line = line;
@@ -81,9 +96,15 @@ pub(crate) fn read(input: &mut dyn Read, options: &ReadOptions, release: Option<
 }
 
 fn check_version(parts: &BTreeMap<String, &RawValue>) -> Result<()> {
-    let part = |name| parts.get(name).and_then(|raw| serde_json::from_str::<Value>(raw.get()).ok());
+    let part = |name| {
+        parts
+            .get(name)
+            .and_then(|raw| serde_json::from_str::<Value>(raw.get()).ok())
+    };
     if part("format").is_none_or(|format| format != FORMAT) {
-        let is_ifc_json = parts.values().any(|raw| looks_like_ifc_json(raw.get().as_bytes()));
+        let is_ifc_json = parts
+            .values()
+            .any(|raw| looks_like_ifc_json(raw.get().as_bytes()));
         let message = match is_ifc_json {
             true => IFC_JSON.into(),
             false => format!(
@@ -115,9 +136,10 @@ fn check_version(parts: &BTreeMap<String, &RawValue>) -> Result<()> {
         "instances",
     ];
     match parts.keys().find(|key| !known.contains(&key.as_str())) {
-        Some(key) => {
-            Err(Error::new(ErrorKind::Syntax, format!("the JSON form has no key {}; remove it", Quoted(key))))
-        }
+        Some(key) => Err(Error::new(
+            ErrorKind::Syntax,
+            format!("the JSON form has no key {}; remove it", Quoted(key)),
+        )),
         None => Ok(()),
     }
 }
@@ -147,7 +169,9 @@ impl Reader {
                 (FragmentPlace::Header | FragmentPlace::Body, Some(text), None) => {
                     (Kept::Xml, check_xml(&text).map(|()| text)?)
                 }
-                (place, None, Some(text)) if crate::format::step::is_statement_of(place, &text, release) => {
+                (place, None, Some(text))
+                    if crate::format::step::is_statement_of(place, &text, release) =>
+                {
                     (Kept::Step, text)
                 }
                 (FragmentPlace::Body, None, Some(text)) => {
@@ -163,18 +187,33 @@ impl Reader {
                     );
                 }
             };
-            if !matches!(fragment.place, FragmentPlace::Anchor | FragmentPlace::Reference) {
+            if !matches!(
+                fragment.place,
+                FragmentPlace::Anchor | FragmentPlace::Reference
+            ) {
                 self.keep(kind, &text);
             }
-            self.builder.keep_fragment(Fragment { place: fragment.place, kind, text, line: 0 });
+            self.builder.keep_fragment(Fragment {
+                place: fragment.place,
+                kind,
+                text,
+                line: 0,
+            });
         }
-        envelope.container.get("id").map(|id| self.builder.target(id));
+        envelope
+            .container
+            .get("id")
+            .map(|id| self.builder.target(id));
         let document = &mut self.builder.document;
-        document.label =
-            envelope.file_schema.as_deref().and_then(Label::find).filter(|label| label.covers(release));
+        document.label = envelope
+            .file_schema
+            .as_deref()
+            .and_then(Label::find)
+            .filter(|label| label.covers(release));
         document.is_release_pinned = document.label == Some(Label::of(release));
         document.namespace = release.official_namespace(envelope.namespace.as_deref());
-        (document.header, document.container) = (envelope.header, envelope.container);
+        document.header = envelope.header;
+        document.container = envelope.container;
         Ok(())
     }
 
@@ -197,7 +236,9 @@ impl Reader {
             Some(_) => return Err(fault("an \"id\" is a string, such as \"i12\"".into())),
         };
         self.fields.truncate(0);
-        let index = self.builder.begin(entity, id, self.line, &mut self.fields)?;
+        let index = self
+            .builder
+            .begin(entity, id, self.line, &mut self.fields)?;
         let kept = object.remove("kept");
         let mut given = 0u32;
         for (key, value) in object {
@@ -205,12 +246,18 @@ impl Reader {
                 .find_attribute(entity, &key)
                 .filter(|position| !tables.entity(entity).derives(*position));
             let position = position.ok_or_else(|| {
-                fault(format!("{name} has no explicit attribute {}; correct or remove it", Quoted(&key)))
+                fault(format!(
+                    "{name} has no explicit attribute {}; correct or remove it",
+                    Quoted(&key)
+                ))
             })?;
             let attribute = tables.attribute(entity, position);
             self.current = Some((index, attribute.name));
             if given >> position & 1 == 1 {
-                return Err(fault(format!("{name}.{} is given twice; remove one", attribute.name)));
+                return Err(fault(format!(
+                    "{name}.{} is given twice; remove one",
+                    attribute.name
+                )));
             }
             given |= 1 << position;
             if key != attribute.name {
@@ -222,9 +269,10 @@ impl Reader {
         }
         self.current = Some((index, "kept"));
         match kept {
-            Some(Value::Array(extras)) => {
-                extras.iter().try_for_each(|extra| self.extra(index, extra)).map_err(fault)?
-            }
+            Some(Value::Array(extras)) => extras
+                .iter()
+                .try_for_each(|extra| self.extra(index, extra))
+                .map_err(fault)?,
             Some(_) => return Err(fault("\"kept\" is an array".into())),
             None => {}
         }
@@ -234,7 +282,8 @@ impl Reader {
     }
 
     fn extra(&mut self, owner: u32, extra: &Value) -> Result<(), Fault> {
-        let (tables, entity) = (self.builder.tables, self.builder.store.entity(owner));
+        let tables = self.builder.tables;
+        let entity = self.builder.store.entity(owner);
         if let Some(name) = extra["inverse"].as_str() {
             let inverse = tables
                 .inverse_position(entity, name)
@@ -301,7 +350,10 @@ impl Reader {
         content: &str,
     ) {
         self.note_names(attributes, content);
-        let detail = format!("the reference to {}", Quoted(&self.builder.store.target_id(target)));
+        let detail = format!(
+            "the reference to {}",
+            Quoted(&self.builder.store.target_id(target))
+        );
         let place = Place::new(self.line, 0, self.current.map(|(index, _)| index), detail);
         let content = ReferenceContent {
             target,
@@ -316,7 +368,9 @@ impl Reader {
     /// The ids in an annotation are those of no instance, but must not be given to one.
     fn note_names(&mut self, attributes: &str, content: &str) {
         for text in [attributes, content] {
-            ids_in_xml(text).chain(references_in_xml(text)).for_each(|id| _ = self.builder.target(id));
+            ids_in_xml(text)
+                .chain(references_in_xml(text))
+                .for_each(|id| _ = self.builder.target(id));
             self.note_prefixes(text);
         }
     }
@@ -324,20 +378,33 @@ impl Reader {
     /// `text` is attributes or content.
     fn note_prefixes(&mut self, text: &str) {
         if text.contains(':') {
-            let xml =
-                if check_attributes(text).is_ok() { format!("<x{text}/>") } else { format!("<x>{text}</x>") };
-            self.builder.document.undeclared_prefixes.extend(undeclared_prefixes(&xml));
+            let xml = if check_attributes(text).is_ok() {
+                format!("<x{text}/>")
+            } else {
+                format!("<x>{text}</x>")
+            };
+            self.builder
+                .document
+                .undeclared_prefixes
+                .extend(undeclared_prefixes(&xml));
         }
     }
 
     pub(super) fn warn(&mut self, kind: WarningKind, text: &str) {
         let instance = self.current.map(|(index, _)| index);
         let site = self.current.map(|(index, attribute)| {
-            (self.builder.tables.entity(self.builder.store.entity(index)).name, attribute)
+            (
+                self.builder
+                    .tables
+                    .entity(self.builder.store.entity(index))
+                    .name,
+                attribute,
+            )
         });
         self.builder.warn(kind, instance, || {
-            let context =
-                site.map(|(entity, attribute)| format!(" in {entity}.{attribute}")).unwrap_or_default();
+            let context = site
+                .map(|(entity, attribute)| format!(" in {entity}.{attribute}"))
+                .unwrap_or_default();
             Place::new(self.line, 0, instance, format!("{}{context}", Quoted(text)))
                 .of_attribute(site.unwrap_or_default().1)
         });

@@ -26,7 +26,14 @@ pub(super) fn check_attributes(text: &str) -> Result<(), Fault> {
     let is_sound = (text.is_empty() || text.starts_with(' '))
         && !text.contains('>')
         && is_one_element(&format!("<x{text} />"));
-    if is_sound { Ok(()) } else { Err(format!("the kept XML attributes {} are ill-formed", Quoted(text))) }
+    if is_sound {
+        Ok(())
+    } else {
+        Err(format!(
+            "the kept XML attributes {} are ill-formed",
+            Quoted(text)
+        ))
+    }
 }
 
 pub(super) fn check_step(text: &str) -> Result<(), Fault> {
@@ -39,12 +46,19 @@ pub(super) fn check_step(text: &str) -> Result<(), Fault> {
 
 impl Reader {
     /// Writes exactly one value.
-    pub(super) fn value(&mut self, value: &Value, ty: Option<Ty>, depth: usize) -> Result<(), Fault> {
+    pub(super) fn value(
+        &mut self,
+        value: &Value,
+        ty: Option<Ty>,
+        depth: usize,
+    ) -> Result<(), Fault> {
         let shape = ty.map(|ty| ty.shape);
         let fits = |test: fn(Shape) -> bool| shape.is_none_or(test);
         let is_fitting = match value {
             _ if depth > MAX_NESTING => {
-                return Err(format!("values nest more than {MAX_NESTING} deep, which no IFC type does"));
+                return Err(format!(
+                    "values nest more than {MAX_NESTING} deep, which no IFC type does"
+                ));
             }
             Value::Null => {
                 self.fields.unset();
@@ -54,7 +68,10 @@ impl Reader {
                 self.fields.logical(Some(*value));
                 fits(|shape| matches!(shape, Shape::Boolean | Shape::Logical))
             }
-            Value::Number(number) => match number.as_i64().filter(|_| !shape.is_some_and(Shape::is_real)) {
+            Value::Number(number) => match number
+                .as_i64()
+                .filter(|_| !shape.is_some_and(Shape::is_real))
+            {
                 Some(number) => {
                     self.fields.integer(number);
                     fits(|shape| shape == Shape::Integer)
@@ -73,17 +90,25 @@ impl Reader {
             },
             Value::String(text) => self.string(text, shape),
             Value::Array(items) => {
-                let item_type =
-                    ty.and_then(|ty| self.builder.tables.aggregate(ty)).map(|aggregate| aggregate.item);
+                let item_type = ty
+                    .and_then(|ty| self.builder.tables.aggregate(ty))
+                    .map(|aggregate| aggregate.item);
                 let list = self.fields.open_list();
-                items.iter().try_for_each(|item| self.value(item, item_type, depth + 1))?;
+                items
+                    .iter()
+                    .try_for_each(|item| self.value(item, item_type, depth + 1))?;
                 self.fields.close_list(list, items.len() as u32);
                 ty.is_none() || item_type.is_some()
             }
             Value::Object(object) => self.object(object, ty, depth)?,
         };
         if !is_fitting {
-            self.warn(WarningKind::BadValue, &value.as_str().map_or_else(|| value.to_string(), String::from));
+            self.warn(
+                WarningKind::BadValue,
+                &value
+                    .as_str()
+                    .map_or_else(|| value.to_string(), String::from),
+            );
         }
         Ok(())
     }
@@ -113,30 +138,51 @@ impl Reader {
 
     pub(super) fn id(&mut self, id: &str) -> Result<Target, Fault> {
         let is_sound = !id.is_empty() && id == id.trim_ascii();
-        if is_sound { Ok(self.builder.target(id)) } else { Err(format!("{} is not an id", Quoted(id))) }
+        if is_sound {
+            Ok(self.builder.target(id))
+        } else {
+            Err(format!("{} is not an id", Quoted(id)))
+        }
     }
 
-    fn object(&mut self, object: &Map<String, Value>, ty: Option<Ty>, depth: usize) -> Result<bool, Fault> {
-        let (tables, shape) = (self.builder.tables, ty.map(|ty| ty.shape));
+    fn object(
+        &mut self,
+        object: &Map<String, Value>,
+        ty: Option<Ty>,
+        depth: usize,
+    ) -> Result<bool, Fault> {
+        let tables = self.builder.tables;
+        let shape = ty.map(|ty| ty.shape);
         let entity = |name: &str| {
-            tables.find_entity(name).ok_or_else(|| format!("there is no entity {}", Quoted(name)))
+            tables
+                .find_entity(name)
+                .ok_or_else(|| format!("there is no entity {}", Quoted(name)))
         };
-        let mut fields: Vec<_> = object.iter().map(|(key, value)| (key.as_str(), value.as_str())).collect();
+        let mut fields: Vec<_> = object
+            .iter()
+            .map(|(key, value)| (key.as_str(), value.as_str()))
+            .collect();
         fields.sort_unstable();
         match fields[..] {
             [("ref", Some(id))] | [("ref", Some(id)), ("type", Some(_))] => {
-                let (target, stated) = (
-                    self.id(id.trim_start_matches('#'))?,
-                    object.get("type").and_then(Value::as_str).map_or(Ok(EntityId::NONE), entity)?,
-                );
+                let target = self.id(id.trim_start_matches('#'))?;
+                let stated = object
+                    .get("type")
+                    .and_then(Value::as_str)
+                    .map_or(Ok(EntityId::NONE), entity)?;
                 self.fields.unlinked(target, stated);
-                return Ok(matches!(shape, None | Some(Shape::Entity(_) | Shape::Select(_))));
+                return Ok(matches!(
+                    shape,
+                    None | Some(Shape::Entity(_) | Shape::Select(_))
+                ));
             }
             [("type", Some(name)), ("value", _)] => {
-                let id =
-                    tables.find_type(name).filter(|id| !matches!(tables.ty(*id).shape, Shape::Select(_)));
-                let id =
-                    id.ok_or_else(|| format!("there is no defined type or enumeration {}", Quoted(name)))?;
+                let id = tables
+                    .find_type(name)
+                    .filter(|id| !matches!(tables.ty(*id).shape, Shape::Select(_)));
+                let id = id.ok_or_else(|| {
+                    format!("there is no defined type or enumeration {}", Quoted(name))
+                })?;
                 if object["value"].is_null() {
                     self.warn(WarningKind::EmptyValue, name);
                 }
@@ -144,7 +190,11 @@ impl Reader {
                 self.value(&object["value"], Some(tables.ty(id)), depth + 1)?;
                 return Ok(matches!(shape, None | Some(Shape::Select(_))));
             }
-            [("value", _), ("xml_attributes", Some(attributes)), ("xml_content", Some(content))] => {
+            [
+                ("value", _),
+                ("xml_attributes", Some(attributes)),
+                ("xml_content", Some(content)),
+            ] => {
                 check_attributes(attributes).and(check_xml(content))?;
                 let start = self.fields.len();
                 self.value(&object["value"], ty, depth + 1)?;
@@ -159,13 +209,18 @@ impl Reader {
                 }
                 self.fields.annotate(
                     start,
-                    Annotation { attributes: attributes.as_bytes(), content: content.as_bytes() },
+                    Annotation {
+                        attributes: attributes.as_bytes(),
+                        content: content.as_bytes(),
+                    },
                 );
             }
             [("real", Some("NaN"))] => self.fields.nil(EntityId::NONE),
-            [("real", Some(sign @ ("INF" | "-INF")))] => {
-                self.fields.real(if sign == "INF" { f64::INFINITY } else { f64::NEG_INFINITY })
-            }
+            [("real", Some(sign @ ("INF" | "-INF")))] => self.fields.real(if sign == "INF" {
+                f64::INFINITY
+            } else {
+                f64::NEG_INFINITY
+            }),
             [("nil", Some(name))] => self.fields.nil(entity(name)?),
             // ifcXML's reader repairs these, but JSON that was stored before it did has them as they stood.
             [("bad_value", Some(text))] if text.trim_ascii().is_empty() => {
@@ -192,7 +247,9 @@ impl Reader {
             "text" => self.fields.text(text),
             "binary" if self.fields.step_binary(text) => {}
             "literal" => self.fields.kept_word(text),
-            "bad_value" if matches!(shape, Some(Shape::Enumeration(_))) => self.fields.kept_word(text),
+            "bad_value" if matches!(shape, Some(Shape::Enumeration(_))) => {
+                self.fields.kept_word(text)
+            }
             "bad_value" => self.fields.kept(Kept::Text, text),
             "xml" | "step" => {
                 let kind = if kind == "xml" {

@@ -20,7 +20,11 @@ pub(crate) fn write(model: &Model, out: &mut dyn Write) -> Result<()> {
     let document = &model.document;
     let kept = document.kept.iter().map(|fragment| {
         let text_if = |kind| (fragment.kind == kind).then(|| fragment.text.clone());
-        KeptFragment { place: fragment.place, xml: text_if(Kept::Xml), step: text_if(Kept::Step) }
+        KeptFragment {
+            place: fragment.place,
+            xml: text_if(Kept::Xml),
+            step: text_if(Kept::Step),
+        }
     });
     let label = model.release_note().label;
     let envelope = Envelope {
@@ -39,14 +43,22 @@ pub(crate) fn write(model: &Model, out: &mut dyn Write) -> Result<()> {
     out.write_all(&[&start[..], b",\"instances\":["].concat())?;
     let first = model.store.live(model.store.all()).next();
     let write_batch = |(): &mut (), batch: &Range<u32>| {
-        let mut writer = Writer { model, out: Vec::new() };
+        let mut writer = Writer {
+            model,
+            out: Vec::new(),
+        };
         for index in model.store.live(batch.clone()) {
             writer.put(if Some(index) == first { "\n" } else { ",\n" });
             writer.instance(index);
         }
         writer.out
     };
-    parallel::in_order(&model.store.batches(), || (), write_batch, |bytes| out.write_all(&bytes))?;
+    parallel::in_order(
+        &model.store.batches(),
+        || (),
+        write_batch,
+        |bytes| out.write_all(&bytes),
+    )?;
     Ok(out.write_all(b"\n]}\n")?)
 }
 
@@ -62,7 +74,9 @@ impl<'m> Writer<'m> {
 
     /// Writes `"name":` after `{` or `,`.
     fn key(&mut self, before: &str, name: &str) {
-        [before, "\"", name, "\":"].into_iter().for_each(|part| self.put(part));
+        [before, "\"", name, "\":"]
+            .into_iter()
+            .for_each(|part| self.put(part));
     }
 
     fn tagged(&mut self, name: &str, text: &str) {
@@ -72,16 +86,19 @@ impl<'m> Writer<'m> {
     }
 
     fn instance(&mut self, index: u32) {
-        let (tables, entity, record) =
-            (self.model.tables, self.model.store.entity(index), self.model.store.record(index));
+        let tables = self.model.tables;
+        let entity = self.model.store.entity(index);
+        let record = self.model.store.record(index);
         let mut values = [Stored::UNSET; MAX_ATTRIBUTES];
         let has_extras = record.spread(&mut values);
         self.key("{", "id");
         self.string(&self.model.store.id(index));
         self.key(",", "type");
         self.string(tables.entity(entity).name);
-        for (attribute, value) in
-            tables.attributes_of(entity).zip(values).map(|(attribute, value)| (attribute, Entry::from(value)))
+        for (attribute, value) in tables
+            .attributes_of(entity)
+            .zip(values)
+            .map(|(attribute, value)| (attribute, Entry::from(value)))
         {
             if !matches!(value.item, Item::Unset) || value.annotation.is_some() {
                 self.key(",", attribute.name);
@@ -111,10 +128,15 @@ impl<'m> Writer<'m> {
     }
 
     fn value(&mut self, value: Entry<'m>, ty: Option<Ty>) {
-        let Some(annotation) = value.annotation else { return self.item(value.item, ty) };
+        let Some(annotation) = value.annotation else {
+            return self.item(value.item, ty);
+        };
         self.key("{", "value");
         self.item(value.item, ty);
-        for (name, text) in [("xml_attributes", annotation.attributes), ("xml_content", annotation.content)] {
+        for (name, text) in [
+            ("xml_attributes", annotation.attributes),
+            ("xml_content", annotation.content),
+        ] {
             self.key(",", name);
             self.string(tape::text(text));
         }
@@ -122,16 +144,22 @@ impl<'m> Writer<'m> {
     }
 
     fn item(&mut self, item: Item<'m>, ty: Option<Ty>) {
-        let (tables, store, shape) = (self.model.tables, &self.model.store, ty.map(|ty| ty.shape));
+        let tables = self.model.tables;
+        let store = &self.model.store;
+        let shape = ty.map(|ty| ty.shape);
         // A bare string is read by the declared type, so text in these places must say that it is text.
-        let reads_strings =
-            matches!(shape, Some(Shape::Enumeration(_) | Shape::Binary(_) | Shape::Logical | Shape::Boolean));
+        let reads_strings = matches!(
+            shape,
+            Some(Shape::Enumeration(_) | Shape::Binary(_) | Shape::Logical | Shape::Boolean)
+        );
         match item {
             Item::Unset => self.put("null"),
             Item::Nil(EntityId::NONE) => self.tagged("real", "NaN"),
             Item::Nil(entity) => self.tagged("nil", tables.entity(entity).name),
             Item::Boolean(value) => self.put(if value { "true" } else { "false" }),
-            Item::Unknown if matches!(shape, Some(Shape::Logical | Shape::Boolean)) => self.string("UNKNOWN"),
+            Item::Unknown if matches!(shape, Some(Shape::Logical | Shape::Boolean)) => {
+                self.string("UNKNOWN")
+            }
             Item::Unknown => self.tagged("logical", "UNKNOWN"),
             Item::Integer(number) => print_integer(number, &mut self.out),
             Item::Real(number) if number.is_infinite() => {
@@ -140,7 +168,10 @@ impl<'m> Writer<'m> {
             Item::Decimal(_) | Item::Real(_) => {
                 let start = self.out.len();
                 print_real(item.as_real().unwrap_or_default(), &mut self.out);
-                if !self.out[start..].iter().any(|byte| matches!(byte, b'.' | b'e')) {
+                if !self.out[start..]
+                    .iter()
+                    .any(|byte| matches!(byte, b'.' | b'e'))
+                {
                     self.put(".0");
                 }
             }
@@ -150,7 +181,9 @@ impl<'m> Writer<'m> {
                 self.string(tape::text(binary))
             }
             Item::Binary(binary) => self.tagged("binary", tape::text(binary)),
-            Item::Literal(enumeration, literal) => self.string(tables.literal(enumeration, literal)),
+            Item::Literal(enumeration, literal) => {
+                self.string(tables.literal(enumeration, literal))
+            }
             Item::Reference(index) => self.tagged("ref", &store.id(index)),
             Item::Dangling(target, EntityId::NONE) => self.tagged("ref", &store.target_id(target)),
             Item::Dangling(target, entity) => {
@@ -168,7 +201,9 @@ impl<'m> Writer<'m> {
                 self.put("}");
             }
             Item::List(items) => {
-                let item_type = ty.and_then(|ty| tables.aggregate(ty)).map(|aggregate| aggregate.item);
+                let item_type = ty
+                    .and_then(|ty| tables.aggregate(ty))
+                    .map(|aggregate| aggregate.item);
                 self.put("[");
                 for (at, entry) in items.entries().enumerate() {
                     self.put(if at == 0 { "" } else { "," });
@@ -179,7 +214,9 @@ impl<'m> Writer<'m> {
             Item::Kept(Kept::Literal, word) if !matches!(shape, Some(Shape::Enumeration(_))) => {
                 self.tagged("literal", tape::text(word))
             }
-            Item::Kept(Kept::Literal | Kept::Text, text) => self.tagged("bad_value", tape::text(text)),
+            Item::Kept(Kept::Literal | Kept::Text, text) => {
+                self.tagged("bad_value", tape::text(text))
+            }
             Item::Kept(Kept::Xml, text) => self.tagged("xml", tape::text(text)),
             Item::Kept(Kept::Step, text) => self.tagged("step", tape::text(text)),
         }

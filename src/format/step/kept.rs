@@ -11,7 +11,9 @@ use crate::schema::Release;
 fn parsed(section: &str, statement: &str, release: Release) -> Option<Builder> {
     let file = format!("ISO-10303-21;{section};{statement};ENDSEC;END-ISO-10303-21;");
     let read = || super::read::read(&mut file.as_bytes(), &ReadOptions::new(), Some(release)).ok();
-    is_one_statement(statement, matches!(section, "ANCHOR" | "REFERENCE")).then(read).flatten()
+    is_one_statement(statement, matches!(section, "ANCHOR" | "REFERENCE"))
+        .then(read)
+        .flatten()
 }
 
 pub(crate) fn is_header_statement(text: &str) -> bool {
@@ -30,11 +32,16 @@ pub(crate) fn is_statement_of(place: FragmentPlace, text: &str, release: Release
 }
 
 pub(crate) fn is_parameter(text: &str) -> bool {
-    let (statement, limits) = (format!("{text};"), Limits::default());
+    let statement = format!("{text};");
+    let limits = Limits::default();
     let mut bytes = statement.as_bytes();
     let mut statements = Statements::new(&mut bytes, limits);
-    let Ok(Some(mut cursor)) = statements.next() else { return false };
+    let Ok(Some(mut cursor)) = statements.next() else {
+        return false;
+    };
     is_one_statement(text, false)
-        && Reader::new(None, limits).parameter(&mut cursor, None, 0).is_ok()
+        && Reader::new(None, limits)
+            .parameter(&mut cursor, None, 0)
+            .is_ok()
         && cursor.take(b';')
 }

@@ -24,7 +24,13 @@ pub(super) struct Lines {
 impl Default for Lines {
     fn default() -> Self {
         let starts = vec![LineStart { offset: 0, line: 1 }];
-        Self { starts, current: 0, counted: (0, 1), first_column: 1, ends_with_return: false }
+        Self {
+            starts,
+            current: 0,
+            counted: (0, 1),
+            first_column: 1,
+            ends_with_return: false,
+        }
     }
 }
 
@@ -34,7 +40,8 @@ impl Lines {
         let mut read = start;
         let mut written = start;
         while read < buffer.len() {
-            let length = memchr::memchr2(b'\n', b'\r', &buffer[read..]).unwrap_or(buffer.len() - read);
+            let length =
+                memchr::memchr2(b'\n', b'\r', &buffer[read..]).unwrap_or(buffer.len() - read);
             buffer.copy_within(read..read + length, written);
             read += length;
             written += length;
@@ -52,7 +59,10 @@ impl Lines {
 
     #[inline]
     fn start_line(&mut self, offset: u32) {
-        let line = self.starts.last().map_or(1, |last| last.line.saturating_add(1));
+        let line = self
+            .starts
+            .last()
+            .map_or(1, |last| last.line.saturating_add(1));
         self.starts.pop_if(|last| last.offset == offset);
         self.starts.push(LineStart { offset, line });
         if offset as usize <= self.counted.0 {
@@ -65,7 +75,11 @@ impl Lines {
 
     #[inline]
     pub fn line(&mut self, offset: usize) -> u32 {
-        while self.starts.get(self.current + 1).is_some_and(|next| next.offset as usize <= offset) {
+        while self
+            .starts
+            .get(self.current + 1)
+            .is_some_and(|next| next.offset as usize <= offset)
+        {
             self.current += 1;
         }
         while self.starts[self.current].offset as usize > offset {
@@ -103,7 +117,16 @@ mod tests {
     #[test]
     fn positions_are_the_same_however_the_input_is_cut() {
         let input = b"ab\r\n\r\ncd\ref\n\ngh";
-        let expected = [(1, 1), (1, 2), (3, 1), (3, 2), (4, 1), (4, 2), (6, 1), (6, 2)];
+        let expected = [
+            (1, 1),
+            (1, 2),
+            (3, 1),
+            (3, 2),
+            (4, 1),
+            (4, 2),
+            (6, 1),
+            (6, 2),
+        ];
         for size in 1..=input.len() {
             let mut lines = Lines::default();
             let mut found = Vec::new();

@@ -27,10 +27,13 @@ impl Reader {
         shape: Option<Shape>,
         depth: usize,
     ) -> Result<()> {
-        let (first, start) = (cursor.peek(), cursor.at);
+        let first = cursor.peek();
+        let start = cursor.at;
         let fits = |test: fn(Shape) -> bool| shape.is_none_or(test);
         let is_fitting = match first {
-            b'#' | b'@' if !cursor.text.get(start + 1).is_some_and(u8::is_ascii_digit) || first == b'@' => {
+            b'#' | b'@'
+                if !cursor.text.get(start + 1).is_some_and(u8::is_ascii_digit) || first == b'@' =>
+            {
                 self.occurrence_name(cursor)?
             }
             b'#' => {
@@ -87,11 +90,17 @@ impl Reader {
     fn bad_value(&mut self, cursor: &mut Cursor<'_>, start: usize, shape: Option<Shape>) {
         let text = String::from_utf8_lossy(&cursor.text[start..cursor.at.min(start + 250)]);
         self.warn(WarningKind::BadValue, cursor, &Quoted(&text).to_string());
-        let Some((index, position)) = self.current.filter(|_| !self.is_skimming) else { return };
+        let Some((index, position)) = self.current.filter(|_| !self.is_skimming) else {
+            return;
+        };
         let tables = self.builder.tables;
         let entity = self.builder.store.entity(index);
         self.builder.misfits.add(
-            match (shape, text.strip_prefix('.').and_then(|word| word.strip_suffix('.'))) {
+            match (
+                shape,
+                text.strip_prefix('.')
+                    .and_then(|word| word.strip_suffix('.')),
+            ) {
                 (Some(Shape::Enumeration(_)), Some(word)) if !matches!(word, "T" | "F" | "U") => {
                     Misfit::Literal {
                         entity: tables.entity(entity).name,
@@ -99,7 +108,10 @@ impl Reader {
                         word: word.into(),
                     }
                 }
-                _ => Misfit::Value { entity: tables.entity(entity).name, position },
+                _ => Misfit::Value {
+                    entity: tables.entity(entity).name,
+                    position,
+                },
             },
         );
     }
@@ -119,8 +131,14 @@ impl Reader {
     fn occurrence_name(&mut self, cursor: &mut Cursor<'_>) -> Result<bool> {
         let start = cursor.at;
         cursor.at += 1;
-        if cursor.take_while(|byte| byte.is_ascii_alphanumeric() || byte == b'_').is_empty() {
-            return Err(cursor.unexpected(&format!("a number after `{}`", char::from(cursor.text[start]))));
+        if cursor
+            .take_while(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+            .is_empty()
+        {
+            return Err(cursor.unexpected(&format!(
+                "a number after `{}`",
+                char::from(cursor.text[start])
+            )));
         }
         self.keep(&cursor.text[start..cursor.at]);
         Ok(false)
@@ -155,7 +173,11 @@ impl Reader {
                 self.warn(WarningKind::BadEscape, cursor, &quoted(self));
             }
             if faults.is_not_utf8 {
-                self.warn(WarningKind::Encoding, cursor, &format!("{}, read as Windows-1252,", quoted(self)));
+                self.warn(
+                    WarningKind::Encoding,
+                    cursor,
+                    &format!("{}, read as Windows-1252,", quoted(self)),
+                );
             }
         }
         cursor.at = end + 1;
@@ -164,15 +186,17 @@ impl Reader {
 
     fn binary(&mut self, cursor: &mut Cursor<'_>) -> Result<bool> {
         cursor.at += 1;
-        let digits =
-            as_text(cursor.take_while(|byte| {
-                byte.is_ascii_alphanumeric() || byte.is_ascii_whitespace() || byte == b'\\'
-            }));
+        let digits = as_text(cursor.take_while(|byte| {
+            byte.is_ascii_alphanumeric() || byte.is_ascii_whitespace() || byte == b'\\'
+        }));
         if !cursor.take(b'"') {
             return Err(cursor.unexpected("the end of a binary; a string takes single quotes"));
         }
         let start = self.fields.len();
-        let bare = digits.replace(r"\N\", "").replace(r"\F\", "").replace(char::is_whitespace, "");
+        let bare = digits
+            .replace(r"\N\", "")
+            .replace(r"\F\", "")
+            .replace(char::is_whitespace, "");
         let is_sound = self.fields.step_binary(&bare);
         if is_sound
             && matches!(self.fields.value_at(start).item(), Item::Binary(bits) if !has_clean_padding(bits))
@@ -215,7 +239,10 @@ impl Reader {
                 return Ok(shape.is_none());
             }
         }
-        Ok(matches!(shape, None | Some(Shape::Boolean | Shape::Logical)))
+        Ok(matches!(
+            shape,
+            None | Some(Shape::Boolean | Shape::Logical)
+        ))
     }
 
     #[inline]
@@ -231,10 +258,9 @@ impl Reader {
             return Ok(true);
         }
         let start = cursor.at;
-        let word =
-            tape::text(cursor.take_while(|byte| {
-                byte.is_ascii_alphanumeric() || matches!(byte, b'+' | b'-' | b'.' | b'#')
-            }));
+        let word = tape::text(cursor.take_while(|byte| {
+            byte.is_ascii_alphanumeric() || matches!(byte, b'+' | b'-' | b'.' | b'#')
+        }));
         let as_integer = word.parse::<i64>().ok();
         if let Some(number) = as_integer.filter(|_| !shape.is_some_and(Shape::is_real)) {
             self.fields.integer(number);
@@ -260,7 +286,11 @@ impl Reader {
             }
             None => {
                 cursor.at = start;
-                if self.non_finite(cursor) { Ok(true) } else { Err(cursor.unexpected("a number")) }
+                if self.non_finite(cursor) {
+                    Ok(true)
+                } else {
+                    Err(cursor.unexpected("a number"))
+                }
             }
         }
     }
@@ -268,25 +298,45 @@ impl Reader {
     /// Reads a NaN or an infinity, if one is next.
     #[cold]
     fn non_finite(&mut self, cursor: &mut Cursor<'_>) -> bool {
-        let Some(length) = non_finite_length(cursor.rest()) else { return false };
-        self.warn(WarningKind::NotANumber, cursor, tape::text(&cursor.rest()[..length]));
+        let Some(length) = non_finite_length(cursor.rest()) else {
+            return false;
+        };
+        self.warn(
+            WarningKind::NotANumber,
+            cursor,
+            tape::text(&cursor.rest()[..length]),
+        );
         cursor.at += length;
         self.fields.nil(EntityId::NONE);
         true
     }
 
-    fn list(&mut self, cursor: &mut Cursor<'_>, shape: Option<Shape>, depth: usize) -> Result<bool> {
+    fn list(
+        &mut self,
+        cursor: &mut Cursor<'_>,
+        shape: Option<Shape>,
+        depth: usize,
+    ) -> Result<bool> {
         let item = shape
-            .and_then(|shape| self.builder.tables.aggregate(crate::schema::tables::plain(shape)))
+            .and_then(|shape| {
+                self.builder
+                    .tables
+                    .aggregate(crate::schema::tables::plain(shape))
+            })
             .map(|list| list.item.shape);
-        let (list, mut count) = (self.fields.open_list(), 0);
+        let list = self.fields.open_list();
+        let mut count = 0;
         cursor.at += 1;
         while !cursor.take(b')') {
             if count > 0 && !cursor.take(b',') {
                 return Err(cursor.unexpected("`,` or `)`"));
             }
             if count > 0 && cursor.peek() == b')' {
-                self.warn(WarningKind::EmptyContent, cursor, "what follows the list's last comma");
+                self.warn(
+                    WarningKind::EmptyContent,
+                    cursor,
+                    "what follows the list's last comma",
+                );
                 continue;
             }
             self.parameter(cursor, item, depth + 1)?;
@@ -296,8 +346,14 @@ impl Reader {
         Ok(shape.is_none() || item.is_some())
     }
 
-    fn typed(&mut self, cursor: &mut Cursor<'_>, shape: Option<Shape>, depth: usize) -> Result<bool> {
-        let (start, name) = (cursor.at, cursor.keyword());
+    fn typed(
+        &mut self,
+        cursor: &mut Cursor<'_>,
+        shape: Option<Shape>,
+        depth: usize,
+    ) -> Result<bool> {
+        let start = cursor.at;
+        let name = cursor.keyword();
         let tables = self.builder.tables;
         let id = match self.builder.declaration(name) {
             Declaration::Type(id)
@@ -319,9 +375,17 @@ impl Reader {
         }
         cursor.at += 1;
         if cursor.peek() == b'$' {
-            self.warn(WarningKind::EmptyValue, cursor, &format!("{}($)", tape::text(name)));
+            self.warn(
+                WarningKind::EmptyValue,
+                cursor,
+                &format!("{}($)", tape::text(name)),
+            );
         }
-        self.whole_value(cursor, shape.filter(|_| is_needless).unwrap_or(inner), depth + 1)?;
+        self.whole_value(
+            cursor,
+            shape.filter(|_| is_needless).unwrap_or(inner),
+            depth + 1,
+        )?;
         cursor.expect(b')')?;
         Ok(is_needless || matches!(shape, None | Some(Shape::Select(_))))
     }
@@ -331,7 +395,8 @@ impl Reader {
         if self.non_finite(cursor) {
             return Ok(true);
         }
-        let (start, name) = (cursor.at, cursor.keyword());
+        let start = cursor.at;
+        let name = cursor.keyword();
         if name.is_empty() || cursor.peek() != b'(' {
             cursor.at = start;
             return Err(cursor.unexpected("a value"));
@@ -339,7 +404,9 @@ impl Reader {
         self.skim(cursor, depth)?;
         self.keep(&cursor.text[start..cursor.at]);
         if !self.is_skimming && matches!(self.builder.declaration(name), Declaration::Unknown) {
-            self.builder.misfits.add(Misfit::Name(tape::text(name).into()));
+            self.builder
+                .misfits
+                .add(Misfit::Name(tape::text(name).into()));
         }
         Ok(false)
     }
@@ -361,6 +428,9 @@ fn holds_values_of(declared: Shape, inner: Shape) -> bool {
 pub(super) fn as_text(source: &[u8]) -> String {
     match str::from_utf8(source) {
         Ok(text) => text.into(),
-        Err(_) => encoding_rs::WINDOWS_1252.decode_without_bom_handling(source).0.into(),
+        Err(_) => encoding_rs::WINDOWS_1252
+            .decode_without_bom_handling(source)
+            .0
+            .into(),
     }
 }

@@ -32,18 +32,26 @@ pub(super) struct Reader {
 }
 
 /// Reads the input, as `release` if that is given.
-pub(crate) fn read(input: &mut dyn Read, options: &ReadOptions, release: Option<Release>) -> Result<Builder> {
+pub(crate) fn read(
+    input: &mut dyn Read,
+    options: &ReadOptions,
+    release: Option<Release>,
+) -> Result<Builder> {
     let mut statements = Statements::new(input, options.limits);
     let mut reader = Reader::new(release, options.limits);
     let mut section = Section::Start;
     while section != Section::End {
         let Some(mut cursor) = statements.next()? else {
             let message = "the file ends before `END-ISO-10303-21;`, so it is cut short, or a quote from here on is not closed";
-            return Err(statements.rest()?.locate(Error::new(ErrorKind::Syntax, message)));
+            return Err(statements
+                .rest()?
+                .locate(Error::new(ErrorKind::Syntax, message)));
         };
         let leading = cursor.at;
         if section == Section::Data && cursor.peek() == b'#' {
-            reader.instance(&mut cursor).map_err(|error| cursor.locate(error))?;
+            reader
+                .instance(&mut cursor)
+                .map_err(|error| cursor.locate(error))?;
         } else {
             cursor.at = leading;
             section = reader.statement(&mut cursor, section)?;
@@ -68,7 +76,8 @@ impl Reader {
 
     #[inline]
     fn instance(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
-        let (start, line) = (cursor.at, cursor.line());
+        let start = cursor.at;
+        let line = cursor.line();
         let id = self.id(cursor)?;
         cursor.expect(b'=')?;
         let name = cursor.keyword();
@@ -80,10 +89,19 @@ impl Reader {
         cursor.expect(b';')
     }
 
-    fn parameters(&mut self, cursor: &mut Cursor<'_>, entity: EntityId, id: Target, line: u32) -> Result<()> {
-        let (tables, index) =
-            (self.builder.tables, self.builder.begin(entity, Some(id), line, &mut self.fields)?);
-        let (row, mut count) = (tables.entity(entity), 0);
+    fn parameters(
+        &mut self,
+        cursor: &mut Cursor<'_>,
+        entity: EntityId,
+        id: Target,
+        line: u32,
+    ) -> Result<()> {
+        let tables = self.builder.tables;
+        let index = self
+            .builder
+            .begin(entity, Some(id), line, &mut self.fields)?;
+        let row = tables.entity(entity);
+        let mut count = 0;
         let mut surplus = Vec::new();
         cursor.expect(b'(')?;
         while !cursor.take(b')') {
@@ -107,7 +125,10 @@ impl Reader {
                     self.whole_value(cursor, tables.attribute(entity, count).ty.shape, 0)?;
                 }
                 (_, true) => {
-                    let what = format!("{} in place of `*`", Quoted(&as_text(self.source_of_value(cursor)?)));
+                    let what = format!(
+                        "{} in place of `*`",
+                        Quoted(&as_text(self.source_of_value(cursor)?))
+                    );
                     self.warn(WarningKind::DerivedMarker, cursor, &what);
                 }
                 (_, false) => surplus.push(self.source_of_value(cursor)?),
@@ -137,12 +158,21 @@ impl Reader {
         let row = self.builder.tables.entity(slot.entity);
         let kind = match surplus {
             [] => WarningKind::MissingParameter,
-            _ if surplus.iter().all(|parameter| holds_no_data(parameter)) => WarningKind::EmptyParameter,
+            _ if surplus.iter().all(|parameter| holds_no_data(parameter)) => {
+                WarningKind::EmptyParameter
+            }
             _ => WarningKind::ExtraParameter,
         };
-        for parameter in surplus.iter().filter(|_| kind == WarningKind::ExtraParameter) {
+        for parameter in surplus
+            .iter()
+            .filter(|_| kind == WarningKind::ExtraParameter)
+        {
             self.fields.key(key::STEP_PARAMETER);
-            self.keep(if parameter.is_empty() { b"$" } else { parameter });
+            self.keep(if parameter.is_empty() {
+                b"$"
+            } else {
+                parameter
+            });
         }
         self.builder.warn(kind, Some(index), || {
             let detail = format!(
@@ -154,7 +184,11 @@ impl Reader {
             Place::new(slot.line, 0, Some(index), detail)
         });
         let is_repaired = kind == WarningKind::EmptyParameter;
-        self.builder.misfits.add(Misfit::Parameters { entity: row.name, count, is_repaired });
+        self.builder.misfits.add(Misfit::Parameters {
+            entity: row.name,
+            count,
+            is_repaired,
+        });
     }
 
     /// An entity that the schema lacks, or a complex instance, which IFC never needs.
@@ -179,11 +213,20 @@ impl Reader {
         self.builder.misfits.add(Misfit::Name(name.into()));
         let release = self.builder.tables.release;
         self.builder.warnings.add(WarningKind::UnknownEntity, || {
-            let name = if is_complex { "a complex instance" } else { Release::spell_entity(name) };
+            let name = if is_complex {
+                "a complex instance"
+            } else {
+                Release::spell_entity(name)
+            };
             Place::new(line, 0, None, format!("{name}, which {release} lacks"))
         });
         let text = as_text(&cursor.text[start..cursor.at]);
-        self.builder.keep_fragment(Fragment { place: FragmentPlace::Body, kind: Kept::Step, text, line });
+        self.builder.keep_fragment(Fragment {
+            place: FragmentPlace::Body,
+            kind: Kept::Step,
+            text,
+            line,
+        });
         Ok(())
     }
 
@@ -196,11 +239,15 @@ impl Reader {
         let instance = self.current.map(|(index, _)| index);
         let site = self.current.map(|(index, position)| {
             let entity = self.builder.store.entity(index);
-            (tables.entity(entity).name, tables.attribute(entity, position).name)
+            (
+                tables.entity(entity).name,
+                tables.attribute(entity, position).name,
+            )
         });
         self.builder.warn(kind, instance, || {
-            let context =
-                site.map(|(entity, attribute)| format!(" in {entity}.{attribute}")).unwrap_or_default();
+            let context = site
+                .map(|(entity, attribute)| format!(" in {entity}.{attribute}"))
+                .unwrap_or_default();
             let (line, column) = cursor.line_and_column();
             Place::new(line, column, instance, format!("{what}{context}"))
                 .of_attribute(site.unwrap_or_default().1)

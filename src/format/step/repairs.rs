@@ -39,7 +39,12 @@ impl Reader {
     /// Writes the value of an attribute or of a defined type. Only there can a list's brackets be
     /// missing with one clear meaning; among a list's items, nothing says where a row would end.
     #[inline]
-    pub(super) fn whole_value(&mut self, cursor: &mut Cursor<'_>, shape: Shape, depth: usize) -> Result<()> {
+    pub(super) fn whole_value(
+        &mut self,
+        cursor: &mut Cursor<'_>,
+        shape: Shape,
+        depth: usize,
+    ) -> Result<()> {
         match self.builder.tables.aggregate(plain(shape)) {
             Some(list) if self.is_bare_item(cursor, list) => {
                 self.warn(WarningKind::MissingBrackets, cursor, "the value");
@@ -57,13 +62,18 @@ impl Reader {
         let tables = self.builder.tables;
         let leaf = tables.leaf(list.item).shape;
         match cursor.peek() {
-            b'(' => tables.aggregate(list.item).is_some_and(|row| is_one_row(&cursor.rest()[1..], row, leaf)),
+            b'(' => tables
+                .aggregate(list.item)
+                .is_some_and(|row| is_one_row(&cursor.rest()[1..], row, leaf)),
             first if first.is_ascii_alphabetic() => {
                 let start = cursor.at;
                 let declaration = self.builder.declaration(cursor.keyword());
                 cursor.at = start;
-                let Declaration::Type(id) = declaration else { return false };
-                matches!(leaf, Shape::Select(_)) || leaf.is_scalar() && tables.ty(id).shape.is_scalar()
+                let Declaration::Type(id) = declaration else {
+                    return false;
+                };
+                matches!(leaf, Shape::Select(_))
+                    || leaf.is_scalar() && tables.ty(id).shape.is_scalar()
             }
             _ => starts_as(cursor.rest(), leaf),
         }
@@ -72,14 +82,20 @@ impl Reader {
     /// The one type of the select that the next value can be of, if there is just one.
     #[cold]
     pub(super) fn only_fitting_type(&self, cursor: &Cursor<'_>, select: TypeId) -> Option<TypeId> {
-        self.builder.tables.only_type(select, |shape| starts_as(cursor.rest(), shape))
+        self.builder
+            .tables
+            .only_type(select, |shape| starts_as(cursor.rest(), shape))
     }
 
     /// Writes an empty value of `length` bytes as unset. It fits any type.
     #[cold]
     pub(super) fn empty_value(&mut self, cursor: &mut Cursor<'_>, length: usize) -> bool {
         let source = String::from_utf8_lossy(&cursor.rest()[..length]);
-        self.warn(WarningKind::EmptyValue, cursor, &Quoted(&source).to_string());
+        self.warn(
+            WarningKind::EmptyValue,
+            cursor,
+            &Quoted(&source).to_string(),
+        );
         cursor.at += length;
         self.fields.unset();
         true
@@ -111,7 +127,9 @@ fn is_one_row(text: &[u8], row: &AggregateRow, leaf: Shape) -> bool {
     if !starts_as(text.trim_ascii_start(), leaf) {
         return false;
     }
-    let Some(end) = memchr::memchr2(b'(', b')', text).filter(|end| text[*end] == b')') else { return false };
+    let Some(end) = memchr::memchr2(b'(', b')', text).filter(|end| text[*end] == b')') else {
+        return false;
+    };
     let count = 1 + memchr::memchr_iter(b',', &text[..end]).count() as u32;
     // Where a row may have one item, several could as well be a row each.
     count >= row.min && row.max.is_none_or(|max| count <= max) && (row.min > 1 || count == 1)

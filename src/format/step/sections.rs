@@ -27,7 +27,11 @@ const END_OF_SECTION: &[u8] = b"ENDSEC;";
 
 impl Reader {
     /// Reads a statement that is not an instance, and returns the section that it leads into.
-    pub(super) fn statement(&mut self, cursor: &mut Cursor<'_>, section: Section) -> Result<Section> {
+    pub(super) fn statement(
+        &mut self,
+        cursor: &mut Cursor<'_>,
+        section: Section,
+    ) -> Result<Section> {
         let leading = cursor.at;
         let first = cursor.peek();
         let start = cursor.at;
@@ -51,13 +55,15 @@ impl Reader {
             (Section::Between, b"REFERENCE") => Section::Links(FragmentPlace::Reference),
             (Section::Between, b"DATA") => self.data_section(cursor).map(|()| Section::Data)?,
             (Section::Between, b"END-ISO-10303-21") => Section::End,
-            (Section::Header, [_, ..]) => {
-                self.header_statement(cursor, leading..start, tape::text(&keyword)).map(|()| section)?
-            }
+            (Section::Header, [_, ..]) => self
+                .header_statement(cursor, leading..start, tape::text(&keyword))
+                .map(|()| section)?,
             (Section::Links(place @ FragmentPlace::Anchor), []) if first == b'<' => {
                 self.link(cursor, place).map(|()| section)?
             }
-            (Section::Links(place @ FragmentPlace::Reference), []) if matches!(first, b'#' | b'@') => {
+            (Section::Links(place @ FragmentPlace::Reference), [])
+                if matches!(first, b'#' | b'@') =>
+            {
                 self.link(cursor, place).map(|()| section)?
             }
             _ => {
@@ -65,7 +71,9 @@ impl Reader {
                 return Err(cursor.unexpected(match section {
                     Section::Start => "ISO-10303-21",
                     Section::Header => "a header statement or ENDSEC",
-                    Section::Links(FragmentPlace::Anchor) => "an anchor such as `<name>=#1`, or ENDSEC",
+                    Section::Links(FragmentPlace::Anchor) => {
+                        "an anchor such as `<name>=#1`, or ENDSEC"
+                    }
                     Section::Links(_) => "a reference such as `#1=<other.ifc#name>`, or ENDSEC",
                     Section::Data => "an instance such as `#1=…`, or ENDSEC",
                     _ => "HEADER, DATA or END-ISO-10303-21",
@@ -81,7 +89,10 @@ impl Reader {
             let start = cursor.at;
             self.skim(cursor, 0)?;
             let name = as_text(&cursor.text[start..cursor.at]);
-            let what = format!("the name {} of a DATA section, whose instances were read", Quoted(&name));
+            let what = format!(
+                "the name {} of a DATA section, whose instances were read",
+                Quoted(&name)
+            );
             self.warn(WarningKind::StepSection, cursor, &what);
         }
         Ok(())
@@ -94,13 +105,22 @@ impl Reader {
             return Err(cursor.unexpected("a name, `=` and what the name stands for"));
         }
         let text = as_text(&cursor.text[cursor.at..end]);
-        self.builder.keep_fragment(Fragment { place, kind: Kept::Step, text, line });
+        self.builder.keep_fragment(Fragment {
+            place,
+            kind: Kept::Step,
+            text,
+            line,
+        });
         cursor.at = end;
         Ok(())
     }
 
     fn leave_signature_out(&mut self, cursor: &mut Cursor<'_>) {
-        self.warn(WarningKind::StepSection, cursor, "the SIGNATURE, which holds only for the original bytes");
+        self.warn(
+            WarningKind::StepSection,
+            cursor,
+            "the SIGNATURE, which holds only for the original bytes",
+        );
     }
 
     /// What follows `END-ISO-10303-21;`. It is ignored, unless it may be more of a model.
@@ -118,21 +138,34 @@ impl Reader {
         let rest = cursor.rest();
         let starts_file = |at: &usize| !rest[..*at].ends_with(b"END-");
         let starts_instance = |at: &usize| {
-            let digits = rest[at + 1..].iter().take_while(|byte| byte.is_ascii_digit()).count();
+            let digits = rest[at + 1..]
+                .iter()
+                .take_while(|byte| byte.is_ascii_digit())
+                .count();
             digits > 0 && rest[at + 1 + digits..].trim_ascii_start().starts_with(b"=")
         };
-        let more =
-            memmem::find_iter(rest, b"ISO-10303-21;").find(starts_file).map(|at| (at, "a second model"));
-        let more =
-            more.or_else(|| Some((memchr::memchr_iter(b'#', rest).find(starts_instance)?, "an instance")));
+        let more = memmem::find_iter(rest, b"ISO-10303-21;")
+            .find(starts_file)
+            .map(|at| (at, "a second model"));
+        let more = more.or_else(|| {
+            Some((
+                memchr::memchr_iter(b'#', rest).find(starts_instance)?,
+                "an instance",
+            ))
+        });
         if let Some((at, what)) = more {
             cursor.at += at;
-            let message =
-                format!("there is {what} after END-ISO-10303-21; move it to a file of its own, or remove it");
+            let message = format!(
+                "there is {what} after END-ISO-10303-21; move it to a file of its own, or remove it"
+            );
             return Err(cursor.locate(Error::new(ErrorKind::Syntax, message)));
         }
         let shown = as_text(&rest[..rest.len().min(250)]);
-        self.warn(WarningKind::TrailingText, cursor, &Quoted(shown.trim_end()).to_string());
+        self.warn(
+            WarningKind::TrailingText,
+            cursor,
+            &Quoted(shown.trim_end()).to_string(),
+        );
         Ok(())
     }
 }

@@ -61,8 +61,13 @@ fn comment_end(text: &[u8], start: usize) -> Option<usize> {
 
 /// Whether this text and a semicolon make exactly one statement.
 pub(super) fn is_one_statement(text: &str, has_uris: bool) -> bool {
-    let find_end = if has_uris { statement_end_among_uris } else { statement_end };
-    !text.contains(['\r', '\n']) && find_end(format!("{text};").as_bytes(), 0) == Some(text.len() + 1)
+    let find_end = if has_uris {
+        statement_end_among_uris
+    } else {
+        statement_end
+    };
+    !text.contains(['\r', '\n'])
+        && find_end(format!("{text};").as_bytes(), 0) == Some(text.len() + 1)
 }
 
 impl<'i> Statements<'i> {
@@ -90,7 +95,11 @@ impl<'i> Statements<'i> {
             // Where a string ends can depend on the byte after the statement, so that must be there too.
             if let Some(end) = end.filter(|end| *end < self.buffer.len() || self.is_exhausted) {
                 let at = std::mem::replace(&mut self.at, end);
-                return Ok(Some(Cursor { text: &self.buffer[..end], at, lines: &mut self.lines }));
+                return Ok(Some(Cursor {
+                    text: &self.buffer[..end],
+                    at,
+                    lines: &mut self.lines,
+                }));
             }
             if self.is_exhausted {
                 return Ok(None);
@@ -109,7 +118,11 @@ impl<'i> Statements<'i> {
     }
 
     fn unread(&mut self) -> Cursor<'_> {
-        let mut cursor = Cursor { text: &self.buffer, at: self.at, lines: &mut self.lines };
+        let mut cursor = Cursor {
+            text: &self.buffer,
+            at: self.at,
+            lines: &mut self.lines,
+        };
         cursor.peek();
         cursor
     }
@@ -126,7 +139,8 @@ impl<'i> Statements<'i> {
     fn refill(&mut self) -> Result<()> {
         self.lines.leave(&self.buffer[..self.at]);
         self.buffer.drain(..std::mem::take(&mut self.at));
-        let (start, more) = (self.buffer.len(), self.buffer.len().max(CHUNK_SIZE));
+        let start = self.buffer.len();
+        let more = self.buffer.len().max(CHUNK_SIZE);
         self.buffer.reserve_exact(more);
         self.is_exhausted = self.input.take(more as u64).read_to_end(&mut self.buffer)? < more;
         self.lines.join(&mut self.buffer, start);
@@ -148,7 +162,9 @@ impl<'s> Cursor<'s> {
         loop {
             match self.text[self.at..] {
                 [..=b' ', ..] => self.at += 1,
-                [b'/', b'*', ..] if let Some(end) = comment_end(self.text, self.at) => self.at = end,
+                [b'/', b'*', ..] if let Some(end) = comment_end(self.text, self.at) => {
+                    self.at = end
+                }
                 [b'\\', b'N' | b'F', b'\\', ..] => self.at += 3,
                 [byte, ..] => return byte,
                 [] => return 0,
@@ -165,13 +181,20 @@ impl<'s> Cursor<'s> {
 
     #[inline(always)]
     pub fn expect(&mut self, byte: u8) -> Result<()> {
-        if self.take(byte) { Ok(()) } else { Err(self.unexpected(&format!("`{}`", char::from(byte)))) }
+        if self.take(byte) {
+            Ok(())
+        } else {
+            Err(self.unexpected(&format!("`{}`", char::from(byte))))
+        }
     }
 
     #[inline(always)]
     pub fn take_while(&mut self, wanted: impl Fn(u8) -> bool) -> &'s [u8] {
         let rest = &self.text[self.at..];
-        let taken = &rest[..rest.iter().position(|byte| !wanted(*byte)).unwrap_or(rest.len())];
+        let taken = &rest[..rest
+            .iter()
+            .position(|byte| !wanted(*byte))
+            .unwrap_or(rest.len())];
         self.at += taken.len();
         taken
     }

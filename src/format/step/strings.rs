@@ -36,7 +36,11 @@ fn closing_quote_among_shifts(text: &[u8], mut at: usize) -> Option<usize> {
             },
             [b'\\', b'S' | b'X', b'\\', _, ..] | [b'\\', b'P' | b'X', _, b'\\', ..] => {
                 // A faulty escape must not swallow a quote.
-                if text[at..at + 4].contains(&b'\'') { 1 } else { 4 }
+                if text[at..at + 4].contains(&b'\'') {
+                    1
+                } else {
+                    4
+                }
             }
             [b'\\', b'N' | b'F', b'\\', ..] => 3,
             [b'\\', b'\\', ..] | [b'\'', b'\'', ..] => 2,
@@ -53,11 +57,14 @@ fn ends_value(text: &[u8]) -> bool {
 /// Whether this can only be the rest of an instance. Then the string before it was a path like `'C:\S\'`
 /// from an exporter that does not escape backslashes.
 fn reads_as_parameters(text: &[u8]) -> bool {
-    let belongs = |byte: &&u8| matches!(byte, b'A'..=b'Z' | b'0'..=b'9') || b"$*#(),._+-".contains(byte);
+    let belongs =
+        |byte: &&u8| matches!(byte, b'A'..=b'Z' | b'0'..=b'9') || b"$*#(),._+-".contains(byte);
     let (parameters, rest) = text.split_at(text.iter().take_while(belongs).count());
     ends_value(parameters)
         && match (parameters.last(), rest) {
-            (Some(b')'), [b';', after @ ..]) => matches!(after.trim_ascii_start(), [] | [b'#' | b'E', ..]),
+            (Some(b')'), [b';', after @ ..]) => {
+                matches!(after.trim_ascii_start(), [] | [b'#' | b'E', ..])
+            }
             (Some(b',' | b'('), [b'\'', after @ ..]) => !ends_value(after),
             _ => false,
         }
@@ -76,7 +83,8 @@ pub(super) fn decode(raw: &[u8], out: &mut String) -> Faults {
         faults.is_not_utf8 = true;
         WINDOWS_1252.decode_without_bom_handling(raw).0
     });
-    let (mut rest, mut page) = (&*text, None);
+    let mut rest = &*text;
+    let mut page = None;
     while let Some(at) = rest.find(['\\', '\'']) {
         out.push_str(&rest[..at]);
         rest = &rest[at..];
@@ -84,7 +92,8 @@ pub(super) fn decode(raw: &[u8], out: &mut String) -> Faults {
         rest = escape(rest, &mut page, out).unwrap_or_else(|| {
             faults.has_bad_escape = true;
             out.truncate(length);
-            let (faulty, after) = rest.split_at(hexadecimal_run(rest).map_or(1, |(_, length)| length));
+            let (faulty, after) =
+                rest.split_at(hexadecimal_run(rest).map_or(1, |(_, length)| length));
             out.push_str(faulty);
             after
         });
@@ -94,16 +103,28 @@ pub(super) fn decode(raw: &[u8], out: &mut String) -> Faults {
 }
 
 fn hexadecimal(digits: &[u8]) -> Option<u32> {
-    digits.iter().try_fold(0, |number, digit| Some(number << 4 | char::from(*digit).to_digit(16)?))
+    digits.iter().try_fold(0, |number, digit| {
+        Some(number << 4 | char::from(*digit).to_digit(16)?)
+    })
 }
 
 /// The codes of the `\X2\` or `\X4\` run that `text` starts with, and the run's length.
 fn hexadecimal_run(text: &str) -> Option<(impl Iterator<Item = u32>, usize)> {
-    let [b'\\', b'X', size @ (b'2' | b'4'), b'\\', rest @ ..] = text.as_bytes() else { return None };
-    let count = rest.iter().take_while(|digit| digit.is_ascii_hexdigit()).count();
+    let [b'\\', b'X', size @ (b'2' | b'4'), b'\\', rest @ ..] = text.as_bytes() else {
+        return None;
+    };
+    let count = rest
+        .iter()
+        .take_while(|digit| digit.is_ascii_hexdigit())
+        .count();
     let width = 2 * usize::from(size - b'0');
     let is_whole = count % width == 0 && rest[count..].starts_with(br"\X0\");
-    is_whole.then(|| (rest[..count].chunks(width).filter_map(hexadecimal), count + 8))
+    is_whole.then(|| {
+        (
+            rest[..count].chunks(width).filter_map(hexadecimal),
+            count + 8,
+        )
+    })
 }
 
 /// Appends the characters of a run, and of the next where a surrogate pair is split between them.
@@ -130,7 +151,11 @@ fn decode_runs(text: &str, out: &mut String) -> Option<usize> {
 }
 
 /// Appends what the escape at the start of `text` means, and returns what follows it.
-fn escape<'t>(text: &'t str, page: &mut Option<&'static Encoding>, out: &mut String) -> Option<&'t str> {
+fn escape<'t>(
+    text: &'t str,
+    page: &mut Option<&'static Encoding>,
+    out: &mut String,
+) -> Option<&'t str> {
     let length = match text.as_bytes() {
         [first @ (b'\\' | b'\''), second, ..] if first == second => {
             out.push(char::from(*first));
@@ -138,9 +163,9 @@ fn escape<'t>(text: &'t str, page: &mut Option<&'static Encoding>, out: &mut Str
         }
         [b'\\', b'S', b'\\', low @ b' '..=b'~', rest @ ..] => {
             match page {
-                Some(encoding) => {
-                    out.push_str(&encoding.decode_without_bom_handling_and_without_replacement(&[low + 128])?)
-                }
+                Some(encoding) => out.push_str(
+                    &encoding.decode_without_bom_handling_and_without_replacement(&[low + 128])?,
+                ),
                 None => out.push(char::from(low + 128)),
             }
             4 + usize::from(*low == b'\'' && rest.starts_with(b"'"))

@@ -27,18 +27,31 @@ pub(crate) fn write(model: &Model, part: Part<'_>, out: &mut dyn Write) -> Resul
     let mut warnings = Warnings::default();
     out.write_all(&super::header::write(model.header(), model.release_note()))?;
     let kept = part.fragments(model);
-    for (section, place) in [("ANCHOR", FragmentPlace::Anchor), ("REFERENCE", FragmentPlace::Reference)] {
+    for (section, place) in [
+        ("ANCHOR", FragmentPlace::Anchor),
+        ("REFERENCE", FragmentPlace::Reference),
+    ] {
         let statements = kept.iter().filter(|fragment| fragment.place == place);
-        let lines: String = statements.map(|fragment| format!("{};\n", fragment.text)).collect();
+        let lines: String = statements
+            .map(|fragment| format!("{};\n", fragment.text))
+            .collect();
         if !lines.is_empty() {
             write!(out, "{section};\n{lines}ENDSEC;\n")?;
         }
     }
     out.write_all(b"DATA;\n")?;
     let write_batch = |(): &mut (), batch: &Range<u32>| {
-        let mut writer = Writer { model, out: Vec::new(), warnings: Warnings::default(), current: (0, "") };
+        let mut writer = Writer {
+            model,
+            out: Vec::new(),
+            warnings: Warnings::default(),
+            current: (0, ""),
+        };
         let mut values = [Stored::UNSET; MAX_ATTRIBUTES];
-        model.store.live(batch.clone()).for_each(|index| writer.instance(index, &mut values));
+        model
+            .store
+            .live(batch.clone())
+            .for_each(|index| writer.instance(index, &mut values));
         writer
     };
     part.in_batches(
@@ -55,7 +68,12 @@ pub(crate) fn write(model: &Model, part: Part<'_>, out: &mut dyn Write) -> Resul
             (Kept::Step, FragmentPlace::Body) => writeln!(out, "{};", fragment.text)?,
             (Kept::Step, _) => {}
             _ => warnings.add(kind_of_omission(&fragment.text), || {
-                Place::new(fragment.line, 0, None, format!("the XML {}", Quoted(&fragment.text)))
+                Place::new(
+                    fragment.line,
+                    0,
+                    None,
+                    format!("the XML {}", Quoted(&fragment.text)),
+                )
             }),
         }
     }
@@ -64,13 +82,20 @@ pub(crate) fn write(model: &Model, part: Part<'_>, out: &mut dyn Write) -> Resul
 }
 
 fn kind_of_omission(xml: &str) -> WarningKind {
-    if is_empty_element(xml) { WarningKind::EmptyContent } else { WarningKind::LeftOut }
+    if is_empty_element(xml) {
+        WarningKind::EmptyContent
+    } else {
+        WarningKind::LeftOut
+    }
 }
 
 /// The number that STEP gives an instance.
 #[inline]
 pub(crate) fn number_of(store: &Store, index: u32) -> u64 {
-    store.name(index).and_then(large_number).unwrap_or(store.slot(index).number.into())
+    store
+        .name(index)
+        .and_then(large_number)
+        .unwrap_or(store.slot(index).number.into())
 }
 
 /// The number that STEP gives the target of a dangling reference. A made-up one lies above every instance's.
@@ -79,22 +104,29 @@ pub(crate) fn number_of_missing(store: &Store, target: Target) -> u64 {
         Target::Number(number) => number.into(),
         Target::Name(name) => large_number(&store.target_id(target)).unwrap_or_else(|| {
             // Steps of the count of names keep different names apart.
-            let numbers = (u64::from(store.next_number) + u64::from(name)..).step_by(store.names.len());
-            numbers.into_iter().find(|number| !store.large_numbers.contains(number)).unwrap_or_default()
+            let numbers =
+                (u64::from(store.next_number) + u64::from(name)..).step_by(store.names.len());
+            numbers
+                .into_iter()
+                .find(|number| !store.large_numbers.contains(number))
+                .unwrap_or_default()
         }),
     }
 }
 
 impl<'m> Writer<'m> {
     fn instance(&mut self, index: u32, values: &mut [Stored<'m>]) {
-        let (tables, slot, record) =
-            (self.model.tables, self.model.store.slot(index), self.model.store.record(index));
+        let tables = self.model.tables;
+        let slot = self.model.store.slot(index);
+        let record = self.model.store.record(index);
         let row = tables.entity(slot.entity);
         let has_extras = record.spread(&mut values[..row.attributes.len()]);
         let number = number_of(&self.model.store, index);
         if slot.has(flag::NAMED) && number == u64::from(slot.number) {
             let detail = || format!("{} is #{number}", Quoted(&self.model.store.id(index)));
-            self.warnings.add(WarningKind::IdsRenumbered, || Place::new(slot.line, 0, Some(index), detail()));
+            self.warnings.add(WarningKind::IdsRenumbered, || {
+                Place::new(slot.line, 0, Some(index), detail())
+            });
         }
         self.reference(number);
         self.out.push(b'=');
@@ -115,7 +147,10 @@ impl<'m> Writer<'m> {
                 Item::Kept(Kept::Step, text) => self.out.extend([text, b","].concat()),
                 Item::Kept(_, text) => {
                     let text = tape::text(text);
-                    self.warn(kind_of_omission(text), &format!("the XML {}", Quoted(text.trim())));
+                    self.warn(
+                        kind_of_omission(text),
+                        &format!("the XML {}", Quoted(text.trim())),
+                    );
                 }
                 _ => self.leave_out("a listing under an inverse attribute"),
             }
@@ -148,11 +183,20 @@ impl<'m> Writer<'m> {
     }
 
     fn value(&mut self, value: Entry<'m>) {
-        if let Some(annotation) = value.annotation.filter(|annotation| !annotation.is_only_an_id()) {
-            let text = [tape::text(annotation.attributes), tape::text(annotation.content)].concat();
+        if let Some(annotation) = value
+            .annotation
+            .filter(|annotation| !annotation.is_only_an_id())
+        {
+            let text = [
+                tape::text(annotation.attributes),
+                tape::text(annotation.content),
+            ]
+            .concat();
             self.leave_out(&format!("the XML {}", Quoted(text.trim())));
         }
-        let (tables, store, start) = (self.model.tables, &self.model.store, self.out.len());
+        let tables = self.model.tables;
+        let store = &self.model.store;
+        let start = self.out.len();
         match value.item {
             Item::Unset | Item::Nil(_) => self.out.push(b'$'),
             Item::Boolean(value) => self.literal(if value { b"T" } else { b"F" }),
@@ -167,7 +211,10 @@ impl<'m> Writer<'m> {
                 restyle_for_step(&mut self.out, start);
             }
             Item::Real(_) => {
-                self.warn(WarningKind::ValueChanged, "an infinite number, which became unset,");
+                self.warn(
+                    WarningKind::ValueChanged,
+                    "an infinite number, which became unset,",
+                );
                 self.out.push(b'$');
             }
             Item::Text(text) => encode(text, &mut self.out),
@@ -204,11 +251,15 @@ impl<'m> Writer<'m> {
             }
             Item::Kept(Kept::Literal, word) => self.literal(word),
             Item::Kept(Kept::Step, text) => self.out.extend_from_slice(text),
-            Item::Kept(Kept::Text, text) if is_numeral(tape::text(text)) => self.out.extend_from_slice(text),
+            Item::Kept(Kept::Text, text) if is_numeral(tape::text(text)) => {
+                self.out.extend_from_slice(text)
+            }
             Item::Kept(Kept::Text, text) => {
                 self.unset_for(&format!("the bad value {}", Quoted(tape::text(text))))
             }
-            Item::Kept(Kept::Xml, text) => self.unset_for(&format!("the XML {}", Quoted(tape::text(text)))),
+            Item::Kept(Kept::Xml, text) => {
+                self.unset_for(&format!("the XML {}", Quoted(tape::text(text))))
+            }
         }
     }
 
@@ -241,7 +292,9 @@ impl<'m> Writer<'m> {
 
     #[cold]
     fn warn(&mut self, kind: WarningKind, what: &str) {
-        self.warnings.add(kind, || Place::in_attribute(self.model.at(self.current.0), self.current.1, what));
+        self.warnings.add(kind, || {
+            Place::in_attribute(self.model.at(self.current.0), self.current.1, what)
+        });
     }
 }
 

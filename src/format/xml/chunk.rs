@@ -87,7 +87,11 @@ impl<'c> Name<'c> {
 
     #[inline]
     pub fn prefix(self) -> &'c str {
-        if self.has_prefix() { &self.text[self.span.0 as usize..self.span.1 as usize - 1] } else { "" }
+        if self.has_prefix() {
+            &self.text[self.span.0 as usize..self.span.1 as usize - 1]
+        } else {
+            ""
+        }
     }
 
     pub fn qualified(self) -> &'c str {
@@ -115,7 +119,9 @@ impl Chunk {
     }
 
     pub(super) fn elements(&self) -> impl Iterator<Item = Element<'_>> {
-        self.tokens.iter().map(|token| Element { chunk: self, token })
+        self.tokens
+            .iter()
+            .map(|token| Element { chunk: self, token })
     }
 }
 
@@ -127,7 +133,10 @@ impl<'c> Element<'c> {
 
     #[inline]
     pub fn name(self) -> Name<'c> {
-        Name { text: &self.chunk.text, span: self.token.name }
+        Name {
+            text: &self.chunk.text,
+            span: self.token.name,
+        }
     }
 
     pub fn source(self) -> &'c [u8] {
@@ -137,25 +146,38 @@ impl<'c> Element<'c> {
     /// Where the token starts in the source.
     #[inline]
     pub fn offset(self) -> usize {
-        self.token.name.0 as usize - usize::from(matches!(self.kind(), TokenKind::Open | TokenKind::Leaf))
+        self.token.name.0 as usize
+            - usize::from(matches!(self.kind(), TokenKind::Open | TokenKind::Leaf))
     }
 
     #[inline]
     pub fn attributes(self) -> impl ExactSizeIterator<Item = (Name<'c>, &'c str)> {
-        let (text, Span(first, end)) = (self.chunk.text.as_str(), self.token.attributes);
+        let text = self.chunk.text.as_str();
+        let Span(first, end) = self.token.attributes;
         let tokens = self.chunk.attributes[first as usize..end as usize].iter();
         tokens.map(move |token| {
-            (Name { text, span: token.name }, &text[token.value.0 as usize..token.value.1 as usize])
+            (
+                Name {
+                    text,
+                    span: token.name,
+                },
+                &text[token.value.0 as usize..token.value.1 as usize],
+            )
         })
     }
 
     pub fn attribute(self, local: &str) -> Option<&'c str> {
-        self.attributes().find(|(name, _)| name.local() == local).map(|(_, value)| value)
+        self.attributes()
+            .find(|(name, _)| name.local() == local)
+            .map(|(_, value)| value)
     }
 
     #[inline]
     fn body(self) -> Name<'c> {
-        Name { text: &self.chunk.text, span: self.token.body }
+        Name {
+            text: &self.chunk.text,
+            span: self.token.body,
+        }
     }
 
     /// The text, unless there are child elements.

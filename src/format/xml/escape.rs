@@ -9,9 +9,12 @@ pub(crate) fn is_xml_character(character: char) -> bool {
 /// The offset of the first character that XML 1.0 forbids.
 pub(super) fn find_forbidden(text: &str) -> Option<usize> {
     // Without an early exit the compiler vectorises this. 0xEF starts U+FFFE and U+FFFF.
-    let suspect =
-        |byte: u8| (byte < 0x20) & (byte != b'\t') & (byte != b'\n') & (byte != b'\r') | (byte == 0xEF);
-    let any_suspect = text.bytes().fold(false, |found, byte| found | suspect(byte));
+    let suspect = |byte: u8| {
+        (byte < 0x20) & (byte != b'\t') & (byte != b'\n') & (byte != b'\r') | (byte == 0xEF)
+    };
+    let any_suspect = text
+        .bytes()
+        .fold(false, |found, byte| found | suspect(byte));
     any_suspect.then(|| text.find(|character| !is_xml_character(character)))?
 }
 
@@ -24,14 +27,21 @@ pub(crate) fn is_name(name: &str) -> bool {
             | '\u{10000}'..='\u{EFFFF}')
     };
     let continues = |character| matches!(character, '-' | '.' | '0'..='9' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}'..='\u{2040}');
-    name.starts_with(starts) && name.chars().all(|character| starts(character) || continues(character))
+    name.starts_with(starts)
+        && name
+            .chars()
+            .all(|character| starts(character) || continues(character))
 }
 
 /// The character that `&name;` stands for.
 pub(super) fn resolve(name: &str) -> Result<char, String> {
     let numeric = |digits: &str, radix| {
-        let code = u32::from_str_radix(digits, radix).ok().filter(|_| !digits.starts_with('+'));
-        let character = code.and_then(char::from_u32).filter(|character| is_xml_character(*character));
+        let code = u32::from_str_radix(digits, radix)
+            .ok()
+            .filter(|_| !digits.starts_with('+'));
+        let character = code
+            .and_then(char::from_u32)
+            .filter(|character| is_xml_character(*character));
         character.ok_or_else(|| {
             format!(
                 "the reference {} is to no character that XML allows; remove it",
@@ -60,9 +70,13 @@ pub(super) const BARE_AMPERSAND: &str = "`&` starts no reference; write it as &a
 
 /// Appends an attribute's value, with its references resolved and its white space normalised.
 pub(super) fn unescape_attribute(mut raw: &str, out: &mut String) -> Result<(), String> {
-    while let Some(at) = raw.bytes().position(|byte| matches!(byte, b'&' | b'<' | b'\t' | b'\n' | b'\r')) {
+    while let Some(at) = raw
+        .bytes()
+        .position(|byte| matches!(byte, b'&' | b'<' | b'\t' | b'\n' | b'\r'))
+    {
         out.push_str(&raw[..at]);
-        let (special, rest) = (raw.as_bytes()[at], &raw[at + 1..]);
+        let special = raw.as_bytes()[at];
+        let rest = &raw[at + 1..];
         raw = rest;
         match special {
             b'<' => {
@@ -97,9 +111,17 @@ pub(crate) enum Context {
 #[inline]
 pub(crate) fn escape(text: &[u8], context: Context, out: &mut Vec<u8>) -> bool {
     let special = |byte: u8| {
-        (byte < 0x20) | (byte == b'<') | (byte == b'>') | (byte == b'&') | (byte == b'"') | (byte == 0xEF)
+        (byte < 0x20)
+            | (byte == b'<')
+            | (byte == b'>')
+            | (byte == b'&')
+            | (byte == b'"')
+            | (byte == 0xEF)
     };
-    if text.iter().fold(false, |found, byte| found | special(*byte)) {
+    if text
+        .iter()
+        .fold(false, |found, byte| found | special(*byte))
+    {
         return escape_each(crate::model::tape::text(text), context, out);
     }
     out.extend_from_slice(text);
@@ -107,7 +129,8 @@ pub(crate) fn escape(text: &[u8], context: Context, out: &mut Vec<u8>) -> bool {
 }
 
 fn escape_each(text: &str, context: Context, out: &mut Vec<u8>) -> bool {
-    let (mut is_whole, mut buffer) = (true, [0; 4]);
+    let mut is_whole = true;
+    let mut buffer = [0; 4];
     for character in text.chars() {
         let escaped = match (character, context) {
             ('<', _) => "&lt;",

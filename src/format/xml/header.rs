@@ -27,11 +27,18 @@ pub(super) fn show(header: &Header, needs_all: bool) -> Shown {
 
 fn show_items(header: &Header, needs_all: bool, is_shown: fn(&str) -> bool) -> Shown {
     let joined = |items: &[String]| {
-        let shown: Vec<_> = items.iter().map(String::as_str).filter(|item| is_shown(item)).collect();
+        let shown: Vec<_> = items
+            .iter()
+            .map(String::as_str)
+            .filter(|item| is_shown(item))
+            .collect();
         (!shown.is_empty()).then(|| shown.join(", "))
     };
     let shown = [
-        header.name.clone().filter(|name| !needs_all || is_uri(name)),
+        header
+            .name
+            .clone()
+            .filter(|name| !needs_all || is_uri(name)),
         header
             .time_stamp
             .clone()
@@ -46,16 +53,24 @@ fn show_items(header: &Header, needs_all: bool, is_shown: fn(&str) -> bool) -> S
     ];
     let without_controls =
         |text: String| text.replace(|character| !super::escape::is_xml_character(character), "");
-    shown.map(|field| field.map(without_controls).or_else(|| needs_all.then(String::new)))
+    shown.map(|field| {
+        field
+            .map(without_controls)
+            .or_else(|| needs_all.then(String::new))
+    })
 }
 
 /// The header that a file means. A field that was edited since the instruction was written wins over it.
 pub(super) fn restore(shown: Shown, carried: Option<Header>, needs_all: bool) -> Header {
     let mut header = carried.unwrap_or_default();
     // Files that earlier versions wrote show blank items too.
-    let expected = [show(&header, needs_all), show_items(&header, needs_all, |_| true)];
-    let is_edited =
-        |(index, text): &(usize, Option<String>)| expected.iter().all(|fields| fields[*index] != *text);
+    let expected = [
+        show(&header, needs_all),
+        show_items(&header, needs_all, |_| true),
+    ];
+    let is_edited = |(index, text): &(usize, Option<String>)| {
+        expected.iter().all(|fields| fields[*index] != *text)
+    };
     for (index, text) in shown.into_iter().enumerate().filter(is_edited) {
         let text = text.filter(|text| !needs_all || !text.is_empty());
         match index {
@@ -87,12 +102,15 @@ pub(super) fn instruction(header: &Header, needs_all: bool) -> Option<String> {
 /// Whether `xs:anyURI` takes this name. Validators escape spaces and the like, but not these.
 fn is_uri(name: &str) -> bool {
     let is_scheme = |text: &str| {
-        text.starts_with(char::is_alphabetic) && text.bytes().all(|byte| byte.is_ascii_alphanumeric())
+        text.starts_with(char::is_alphabetic)
+            && text.bytes().all(|byte| byte.is_ascii_alphanumeric())
     };
     let first_segment = name.split(['/', '?', '#']).next().unwrap_or_default();
     !name.contains(['%', '[', ']'])
         && name.matches('#').count() < 2
-        && first_segment.split_once(':').is_none_or(|(scheme, _)| is_scheme(scheme))
+        && first_segment
+            .split_once(':')
+            .is_none_or(|(scheme, _)| is_scheme(scheme))
 }
 
 fn is_date_time(text: &str) -> bool {
@@ -103,11 +121,14 @@ fn is_date_time(text: &str) -> bool {
                 .zip(pattern.bytes())
                 .all(|(byte, wanted)| byte == wanted || wanted == b'9' && byte.is_ascii_digit())
     };
-    let Some((main, rest)) = text.split_at_checked(19).filter(|(main, _)| fits(main, "9999-99-99T99:99:99"))
+    let Some((main, rest)) = text
+        .split_at_checked(19)
+        .filter(|(main, _)| fits(main, "9999-99-99T99:99:99"))
     else {
         return false;
     };
-    let number = |text: &str, at: usize, length: usize| text[at..at + length].parse::<u32>().unwrap_or(0);
+    let number =
+        |text: &str, at: usize, length: usize| text[at..at + length].parse::<u32>().unwrap_or(0);
     let zone = match rest.strip_prefix('.') {
         Some(fraction) if fraction.starts_with(|first: char| first.is_ascii_digit()) => {
             fraction.trim_start_matches(|digit: char| digit.is_ascii_digit())
@@ -125,5 +146,8 @@ fn is_date_time(text: &str) -> bool {
         _ => 0,
     };
     let is_time = number(main, 11, 2) < 24 && number(main, 14, 2) < 60 && number(main, 17, 2) < 60;
-    year > 0 && (1..=days).contains(&number(main, 8, 2)) && is_time && (matches!(zone, "" | "Z") || is_offset)
+    year > 0
+        && (1..=days).contains(&number(main, 8, 2))
+        && is_time
+        && (matches!(zone, "" | "Z") || is_offset)
 }

@@ -10,7 +10,8 @@ pub(super) type Lapse = Option<&'static str>;
 /// `content` is what stands between `<?` and `?>`.
 pub(super) fn in_declaration(content: &str, is_first: bool) -> Lapse {
     static GRAMMAR: LazyLock<Option<Regex>> = LazyLock::new(|| {
-        let pair = |name: &str, value: &str| format!(r#"(\s+{name}\s*=\s*("({value})"|'({value})'))"#);
+        let pair =
+            |name: &str, value: &str| format!(r#"(\s+{name}\s*=\s*("({value})"|'({value})'))"#);
         let version = pair("version", r"1\.[0-9]+");
         let encoding = pair("encoding", "[A-Za-z][A-Za-z0-9._-]*");
         let standalone = pair("standalone", "yes|no");
@@ -19,8 +20,11 @@ pub(super) fn in_declaration(content: &str, is_first: bool) -> Lapse {
     if !is_first {
         return Some("an XML declaration that is not the very first thing in the file");
     }
-    let is_sound = GRAMMAR.as_ref().is_some_and(|grammar| grammar.is_match(content));
-    (!is_sound).then_some("an XML declaration that is not version, then perhaps encoding and standalone")
+    let is_sound = GRAMMAR
+        .as_ref()
+        .is_some_and(|grammar| grammar.is_match(content));
+    (!is_sound)
+        .then_some("an XML declaration that is not version, then perhaps encoding and standalone")
 }
 
 pub(super) fn in_comment(content: &str) -> Lapse {
@@ -28,7 +32,10 @@ pub(super) fn in_comment(content: &str) -> Lapse {
 }
 
 pub(super) fn in_instruction(content: &str) -> Lapse {
-    let target = content.split(|next: char| next.is_ascii_whitespace()).next().unwrap_or_default();
+    let target = content
+        .split(|next: char| next.is_ascii_whitespace())
+        .next()
+        .unwrap_or_default();
     let is_sound = is_name(target) && !target.eq_ignore_ascii_case("xml");
     (!is_sound).then_some("a processing instruction whose name is not allowed")
 }

@@ -15,8 +15,13 @@ const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
 /// The namespace that we give a prefix which kept XML uses and nobody declared.
 pub(crate) fn stand_in_namespace(prefix: &str) -> String {
     // In hexadecimal, a prefix such as `ifc4` cannot be taken for a clue to the release.
-    prefix.bytes().fold("urn:undeclared-prefix:".into(), |uri, byte| format!("{uri}{byte:02x}"))
+    prefix
+        .bytes()
+        .fold("urn:undeclared-prefix:".into(), |uri, byte| {
+            format!("{uri}{byte:02x}")
+        })
 }
 
 /// What the XSDs allow on the element around the instances.
-pub(crate) const CONTAINER_ATTRIBUTES: [&str; 5] = ["id", "express", "configuration", "edo", "description"];
+pub(crate) const CONTAINER_ATTRIBUTES: [&str; 5] =
+    ["id", "express", "configuration", "edo", "description"];

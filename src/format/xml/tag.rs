@@ -24,7 +24,9 @@ mod word {
     pub fn find(text: &[u8], mut at: usize, matches: impl Fn(u64) -> u64) -> usize {
         loop {
             let rest = text.get(at..).unwrap_or_default();
-            let word = rest.first_chunk().map_or_else(|| padded(rest), |word| u64::from_le_bytes(*word));
+            let word = rest
+                .first_chunk()
+                .map_or_else(|| padded(rest), |word| u64::from_le_bytes(*word));
             match matches(word) {
                 0 => at += 8,
                 found => return at + found.trailing_zeros() as usize / 8,
@@ -34,7 +36,9 @@ mod word {
 
     #[cold]
     fn padded(rest: &[u8]) -> u64 {
-        rest.iter().rev().fold(0, |word, byte| word << 8 | u64::from(*byte))
+        rest.iter()
+            .rev()
+            .fold(0, |word, byte| word << 8 | u64::from(*byte))
     }
 }
 
@@ -42,11 +46,18 @@ mod word {
 #[inline(always)]
 pub(super) fn name_at(text: &[u8], start: usize) -> NameSpan {
     let ends = |word| {
-        word::below(word, b'!') | word::equal(word, b'=') | word::equal(word, b'/') | word::equal(word, b'>')
+        word::below(word, b'!')
+            | word::equal(word, b'=')
+            | word::equal(word, b'/')
+            | word::equal(word, b'>')
     };
     let stop = word::find(text, start, |word| ends(word) | word::equal(word, b':'));
     if text.get(stop) == Some(&b':') {
-        return NameSpan(start as u32, stop as u32 + 1, word::find(text, stop + 1, ends) as u32);
+        return NameSpan(
+            start as u32,
+            stop as u32 + 1,
+            word::find(text, stop + 1, ends) as u32,
+        );
     }
     NameSpan(start as u32, start as u32, stop as u32)
 }
@@ -71,7 +82,8 @@ pub(super) fn split_attributes(
     tokens: &mut Vec<AttributeToken>,
     unescaped: &mut String,
 ) -> Result<(), Fault> {
-    let (bytes, first) = (text.as_bytes(), tokens.len());
+    let bytes = text.as_bytes();
+    let first = tokens.len();
     loop {
         let start = skip_space(bytes, at);
         if start >= end {
@@ -93,10 +105,12 @@ pub(super) fn split_attributes(
         let mut close = word::find(bytes, open + 1, special);
         let mut value = Span(open as u32 + 1, close as u32);
         if close >= end || bytes[close] != quote {
-            close =
-                open + 1 + memchr::memchr(quote, &bytes[open + 1..end]).ok_or_else(|| malformed(start))?;
+            close = open
+                + 1
+                + memchr::memchr(quote, &bytes[open + 1..end]).ok_or_else(|| malformed(start))?;
             value.0 = (text.len() + unescaped.len()) as u32;
-            unescape_attribute(&text[open + 1..close], unescaped).map_err(|message| (start, message))?;
+            unescape_attribute(&text[open + 1..close], unescaped)
+                .map_err(|message| (start, message))?;
             value.1 = (text.len() + unescaped.len()) as u32;
         }
         tokens.push(AttributeToken { name, value });
@@ -106,14 +120,22 @@ pub(super) fn split_attributes(
 
 #[cold]
 fn malformed(at: usize) -> Fault {
-    (at, "an attribute is malformed; write it as name=\"value\", with a space before it".into())
+    (
+        at,
+        "an attribute is malformed; write it as name=\"value\", with a space before it".into(),
+    )
 }
 
 #[inline]
 fn check_distinct(text: &str, tokens: &[AttributeToken]) -> Result<(), Fault> {
-    let name = |token: &AttributeToken| &text.as_bytes()[token.name.0 as usize..token.name.2 as usize];
+    let name =
+        |token: &AttributeToken| &text.as_bytes()[token.name.0 as usize..token.name.2 as usize];
     let repeated = if tokens.len() <= 32 {
-        (1..tokens.len()).find(|at| tokens[..*at].iter().any(|earlier| name(earlier) == name(&tokens[*at])))
+        (1..tokens.len()).find(|at| {
+            tokens[..*at]
+                .iter()
+                .any(|earlier| name(earlier) == name(&tokens[*at]))
+        })
     } else {
         let mut seen = HashSet::default();
         tokens.iter().position(|token| !seen.insert(name(token)))
@@ -122,7 +144,10 @@ fn check_distinct(text: &str, tokens: &[AttributeToken]) -> Result<(), Fault> {
         let repeated = String::from_utf8_lossy(name(&tokens[at]));
         Err((
             tokens[at].name.0 as usize,
-            format!("the attribute {} is given twice; remove one", Quoted(&repeated)),
+            format!(
+                "the attribute {} is given twice; remove one",
+                Quoted(&repeated)
+            ),
         ))
     })
 }

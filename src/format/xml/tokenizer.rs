@@ -58,13 +58,19 @@ fn fault<T>(at: usize, message: impl Into<String>) -> Result<T, Stop> {
 /// The prefixes that well-formed XML uses without declaring them anywhere in it.
 pub(crate) fn undeclared_prefixes(xml: &str) -> BTreeSet<String> {
     let mut input = xml.as_bytes();
-    let (mut tokenizer, mut chunk) = (Tokenizer::new(&mut input, Limits::default()), Chunk::default());
+    let mut tokenizer = Tokenizer::new(&mut input, Limits::default());
+    let mut chunk = Chunk::default();
     let mut prefixes = BTreeSet::new();
     while !chunk.is_last && tokenizer.fill(&mut chunk).is_ok() {
-        let elements =
-            chunk.elements().filter(|element| matches!(element.kind(), TokenKind::Open | TokenKind::Leaf));
-        let names =
-            elements.flat_map(|element| element.attributes().map(|(name, _)| name).chain([element.name()]));
+        let elements = chunk
+            .elements()
+            .filter(|element| matches!(element.kind(), TokenKind::Open | TokenKind::Leaf));
+        let names = elements.flat_map(|element| {
+            element
+                .attributes()
+                .map(|(name, _)| name)
+                .chain([element.name()])
+        });
         prefixes.extend(names.map(|name| name.prefix().to_owned()));
     }
     prefixes.retain(|prefix| {
@@ -76,14 +82,20 @@ pub(crate) fn undeclared_prefixes(xml: &str) -> BTreeSet<String> {
 /// Whether this is one well-formed element, with nothing around it.
 pub(crate) fn is_one_element(xml: &str) -> bool {
     let mut input = xml.as_bytes();
-    let (mut tokenizer, mut chunk) = (Tokenizer::new(&mut input, Limits::default()), Chunk::default());
+    let mut tokenizer = Tokenizer::new(&mut input, Limits::default());
+    let mut chunk = Chunk::default();
     let mut is_sound = xml.starts_with('<') && !xml.contains("<?") && !xml.contains("<!");
     while is_sound && !chunk.is_last {
         is_sound = tokenizer.fill(&mut chunk).is_ok() && chunk.fault.is_none();
-        let elements =
-            chunk.elements().filter(|element| matches!(element.kind(), TokenKind::Open | TokenKind::Leaf));
-        let mut names =
-            elements.flat_map(|element| element.attributes().map(|(name, _)| name).chain([element.name()]));
+        let elements = chunk
+            .elements()
+            .filter(|element| matches!(element.kind(), TokenKind::Open | TokenKind::Leaf));
+        let mut names = elements.flat_map(|element| {
+            element
+                .attributes()
+                .map(|(name, _)| name)
+                .chain([element.name()])
+        });
         is_sound &= names.all(|name| name.is_well_formed());
     }
     is_sound
@@ -106,12 +118,15 @@ impl<'i> Tokenizer<'i> {
         let mut wanted = CHUNK_SIZE;
         loop {
             self.read_up_to(wanted)?;
-            let cut =
-                if self.is_exhausted { Some(self.pending.len()) } else { last_start_tag(&self.pending) };
+            let cut = if self.is_exhausted {
+                Some(self.pending.len())
+            } else {
+                last_start_tag(&self.pending)
+            };
             let nesting = self.nesting.clone();
             let outcome = cut.map_or(Err(Stop::NeedsMore), |cut| self.tokenize(cut, chunk));
-            let is_too_large =
-                cut.filter(|_| outcome.is_ok()).is_none() && self.pending.len() > self.limits.max_value_size;
+            let is_too_large = cut.filter(|_| outcome.is_ok()).is_none()
+                && self.pending.len() > self.limits.max_value_size;
             chunk.fault = match outcome {
                 Ok(()) => None,
                 Err(Stop::Fault(at, error)) => Some((at, error)),
@@ -133,10 +148,16 @@ impl<'i> Tokenizer<'i> {
     }
 
     fn read_up_to(&mut self, wanted: usize) -> Result<()> {
-        let (start, more) =
-            (self.pending.len(), wanted.saturating_sub(self.pending.len()).max(CHUNK_SIZE / 2));
+        let start = self.pending.len();
+        let more = wanted
+            .saturating_sub(self.pending.len())
+            .max(CHUNK_SIZE / 2);
         self.pending.reserve_exact(more);
-        self.is_exhausted = self.input.take(more as u64).read_to_end(&mut self.pending)? < more;
+        self.is_exhausted = self
+            .input
+            .take(more as u64)
+            .read_to_end(&mut self.pending)?
+            < more;
         replace_lone_returns(&mut self.pending[start.saturating_sub(1)..]);
         Ok(())
     }
@@ -149,7 +170,13 @@ impl<'i> Tokenizer<'i> {
         self.unescaped.clear();
         let (source, is_utf8) = match simdutf8::basic::from_utf8(&self.pending[..cut]) {
             Ok(source) => (source, true),
-            Err(_) => (self.pending.utf8_chunks().next().map_or("", |piece| piece.valid()), false),
+            Err(_) => (
+                self.pending
+                    .utf8_chunks()
+                    .next()
+                    .map_or("", |piece| piece.valid()),
+                false,
+            ),
         };
         chunk.text.push_str(source);
         chunk.source_len = source.len();
@@ -162,11 +189,16 @@ impl<'i> Tokenizer<'i> {
         }
         if let Some(at) = find_forbidden(source) {
             let code = source[at..].chars().next().map_or(0, u32::from);
-            return fault(at, format!("XML does not allow the character U+{code:04X}; remove it"));
+            return fault(
+                at,
+                format!("XML does not allow the character U+{code:04X}; remove it"),
+            );
         }
         let next_tag = (!self.is_exhausted).then(|| {
             let NameSpan(_, local, end) = name_at(&self.pending[cut..cut + LOOKAHEAD], 1);
-            String::from_utf8_lossy(&self.pending[cut + local as usize..cut + (end as usize).min(LOOKAHEAD)])
+            String::from_utf8_lossy(
+                &self.pending[cut + local as usize..cut + (end as usize).min(LOOKAHEAD)],
+            )
         });
         let mut pass = Pass {
             source,
@@ -218,7 +250,9 @@ impl Pass<'_> {
         let mut reader = quick_xml::Reader::from_str(self.source);
         let config = reader.config_mut();
         // End tags are matched here, since their start tags may be in an earlier chunk.
-        (config.check_end_names, config.allow_unmatched_ends, config.trim_text_start) = (false, true, true);
+        config.check_end_names = false;
+        config.allow_unmatched_ends = true;
+        config.trim_text_start = true;
         let base = self.source.as_ptr().addr();
         let offset = |part: &str| part.as_ptr().addr() - base;
         if self.source.starts_with('\u{feff}') {
@@ -228,26 +262,45 @@ impl Pass<'_> {
             match reader.read_event() {
                 Ok(Event::Start(tag)) => self.start(offset(&tag), tag.len(), TokenKind::Open)?,
                 Ok(Event::Empty(tag)) => self.start(offset(&tag), tag.len(), TokenKind::Leaf)?,
-                Ok(Event::End(tag)) => self.end(offset(&tag) - 2, &tag, reader.buffer_position() as usize)?,
+                Ok(Event::End(tag)) => {
+                    self.end(offset(&tag) - 2, &tag, reader.buffer_position() as usize)?
+                }
                 Ok(Event::Text(_)) => self.run.has_text = true,
                 Ok(Event::GeneralRef(_) | Event::CData(_)) => {
-                    (self.run.has_text, self.run.has_markup) = (true, true);
+                    self.run.has_text = true;
+                    self.run.has_markup = true;
                     if self.nesting.starts.is_empty() {
-                        self.lapse(self.run.start, Some("a reference or CDATA outside the root element"));
+                        self.lapse(
+                            self.run.start,
+                            Some("a reference or CDATA outside the root element"),
+                        );
                     }
                 }
                 Ok(Event::Comment(comment)) => {
                     self.run.has_markup = true;
-                    self.lapse(offset(&comment) - "<!--".len(), markup::in_comment(&comment));
+                    self.lapse(
+                        offset(&comment) - "<!--".len(),
+                        markup::in_comment(&comment),
+                    );
                 }
                 Ok(Event::PI(instruction)) => {
-                    self.lapse(offset(&instruction) - "<?".len(), markup::in_instruction(&instruction));
-                    self.aside(TokenKind::Instruction, offset(&instruction), instruction.len())
+                    self.lapse(
+                        offset(&instruction) - "<?".len(),
+                        markup::in_instruction(&instruction),
+                    );
+                    self.aside(
+                        TokenKind::Instruction,
+                        offset(&instruction),
+                        instruction.len(),
+                    )
                 }
                 Ok(Event::Decl(declaration)) if !self.nesting.has_root => {
                     self.run.has_markup = true;
                     let at = offset(&declaration) - "<?".len();
-                    self.lapse(at, markup::in_declaration(&declaration, at == 0 && !self.nesting.has_begun));
+                    self.lapse(
+                        at,
+                        markup::in_declaration(&declaration, at == 0 && !self.nesting.has_begun),
+                    );
                 }
                 Ok(Event::DocType(doctype)) if !self.nesting.has_root => {
                     self.aside(TokenKind::Doctype, offset(&doctype), 0)
@@ -278,7 +331,12 @@ impl Pass<'_> {
 
     fn push(&mut self, kind: TokenKind, at: usize, body: Span) {
         let name = Span(at as u32, at as u32).into();
-        self.chunk.tokens.push(Token { kind, name, attributes: Span::default(), body: body.into() });
+        self.chunk.tokens.push(Token {
+            kind,
+            name,
+            attributes: Span::default(),
+            body: body.into(),
+        });
     }
 
     fn lapse(&mut self, at: usize, lapse: Lapse) {
@@ -298,28 +356,53 @@ impl Pass<'_> {
         let name = name_at(self.source.as_bytes(), at);
         self.before_child(at - 1, name)?;
         if self.nesting.starts.is_empty() && std::mem::replace(&mut self.nesting.has_root, true) {
-            return fault(at - 1, "there is a second root element; a file holds one document");
+            return fault(
+                at - 1,
+                "there is a second root element; a file holds one document",
+            );
         }
-        let (first, end) = (self.chunk.attributes.len() as u32, at + length);
+        let first = self.chunk.attributes.len() as u32;
+        let end = at + length;
         if (name.2 as usize) < end {
-            split_attributes(self.source, name.2 as usize, end, &mut self.chunk.attributes, self.unescaped)?;
+            split_attributes(
+                self.source,
+                name.2 as usize,
+                end,
+                &mut self.chunk.attributes,
+                self.unescaped,
+            )?;
         }
         if length > self.limits.max_value_size {
             return Err(Stop::Fault(at - 1, self.limits.value_too_large()));
         }
         let attributes = Span(first, self.chunk.attributes.len() as u32);
-        self.chunk.tokens.push(Token { kind, name, attributes, body: NameSpan::default() });
+        self.chunk.tokens.push(Token {
+            kind,
+            name,
+            attributes,
+            body: NameSpan::default(),
+        });
         let follows_start = kind == TokenKind::Open;
-        self.run = Run { start: end + if follows_start { 1 } else { 2 }, follows_start, ..Run::default() };
+        self.run = Run {
+            start: end + if follows_start { 1 } else { 2 },
+            follows_start,
+            ..Run::default()
+        };
         if follows_start {
             if self.nesting.starts.len() >= self.limits.max_depth {
                 return Err(Stop::Fault(
                     at - 1,
-                    Limits::exceeded("elements nest deeper than", self.limits.max_depth, "max-depth"),
+                    Limits::exceeded(
+                        "elements nest deeper than",
+                        self.limits.max_depth,
+                        "max-depth",
+                    ),
                 ));
             }
             self.nesting.starts.push(self.nesting.names.len());
-            self.nesting.names.extend_from_slice(&self.source.as_bytes()[at..name.2 as usize]);
+            self.nesting
+                .names
+                .extend_from_slice(&self.source.as_bytes()[at..name.2 as usize]);
         }
         Ok(())
     }
@@ -331,13 +414,21 @@ impl Pass<'_> {
         {
             parent.body = child;
         }
-        if self.run.has_text { self.stray_text(at) } else { Ok(()) }
+        if self.run.has_text {
+            self.stray_text(at)
+        } else {
+            Ok(())
+        }
     }
 
     #[cold]
     fn stray_text(&mut self, end: usize) -> Result<(), Stop> {
-        let (text, start) = (self.unescape(end)?, self.run.start);
-        if self.unescaped[text.0 as usize - self.source.len()..].trim_ascii().is_empty() {
+        let text = self.unescape(end)?;
+        let start = self.run.start;
+        if self.unescaped[text.0 as usize - self.source.len()..]
+            .trim_ascii()
+            .is_empty()
+        {
             return Ok(());
         }
         let at = end - self.source[start..end].trim_ascii_start().len();
@@ -365,9 +456,14 @@ impl Pass<'_> {
                 return Err(Stop::Fault(self.run.start, self.limits.value_too_large()));
             }
             let is_plain = !self.run.has_markup && memchr::memchr2(b'\r', b'>', raw).is_none();
-            let text = if is_plain { Span(self.run.start as u32, at as u32) } else { self.unescape(at)? };
+            let text = if is_plain {
+                Span(self.run.start as u32, at as u32)
+            } else {
+                self.unescape(at)?
+            };
             if let Some(token) = self.chunk.tokens.last_mut() {
-                (token.kind, token.body) = (TokenKind::Leaf, text.into());
+                token.kind = TokenKind::Leaf;
+                token.body = text.into();
             }
         } else {
             if self.run.has_text {
@@ -377,22 +473,26 @@ impl Pass<'_> {
         }
         self.nesting.starts.pop();
         self.nesting.names.truncate(start);
-        self.run = Run { start: after, ..Run::default() };
+        self.run = Run {
+            start: after,
+            ..Run::default()
+        };
         Ok(())
     }
 
     fn innermost(&self) -> Option<String> {
-        self.nesting
-            .starts
-            .last()
-            .map(|start| Quoted(&String::from_utf8_lossy(&self.nesting.names[*start..])).to_string())
+        self.nesting.starts.last().map(|start| {
+            Quoted(&String::from_utf8_lossy(&self.nesting.names[*start..])).to_string()
+        })
     }
 
     #[cold]
     fn mismatch(&self, at: usize, name: &str) -> Result<(), Stop> {
         let open = self
             .innermost()
-            .map_or("no element is open".into(), |open| format!("the open element is {open}"));
+            .map_or("no element is open".into(), |open| {
+                format!("the open element is {open}")
+            });
         fault(
             at,
             format!(
@@ -404,26 +504,34 @@ impl Pass<'_> {
 
     /// The text of the run up to `end`.
     fn unescape(&mut self, end: usize) -> Result<Span, Stop> {
-        let (start, first) = (self.run.start, self.source.len() + self.unescaped.len());
+        let start = self.run.start;
+        let first = self.source.len() + self.unescaped.len();
         // quick-xml would drop a leading U+FEFF as a byte-order mark.
         let raw = self.source[start..end].trim_start_matches('\u{feff}');
-        self.unescaped.push_str(&self.source[start..end - raw.len()]);
+        self.unescaped
+            .push_str(&self.source[start..end - raw.len()]);
         let mut reader = quick_xml::Reader::from_str(raw);
         loop {
             let at = end - raw.len() + reader.buffer_position() as usize;
             match reader.read_event() {
                 Ok(Event::Text(text)) => {
                     if let Some(within) = text.find("]]>") {
-                        self.lapse(at + within, Some("`]]>` in text, where `>` must be written as &gt;"));
+                        self.lapse(
+                            at + within,
+                            Some("`]]>` in text, where `>` must be written as &gt;"),
+                        );
                     }
                     self.unescaped.push_str(&text.replace("\r\n", "\n"));
                 }
                 Ok(Event::CData(text)) => self.unescaped.push_str(&text.replace("\r\n", "\n")),
-                Ok(Event::GeneralRef(name)) => {
-                    self.unescaped.push(resolve(&name).map_err(|message| (at, message))?)
-                }
+                Ok(Event::GeneralRef(name)) => self
+                    .unescaped
+                    .push(resolve(&name).map_err(|message| (at, message))?),
                 Ok(Event::Eof) | Err(_) => {
-                    return Ok(Span(first as u32, (self.source.len() + self.unescaped.len()) as u32));
+                    return Ok(Span(
+                        first as u32,
+                        (self.source.len() + self.unescaped.len()) as u32,
+                    ));
                 }
                 Ok(_) => {}
             }
@@ -435,15 +543,21 @@ impl Pass<'_> {
         self.unescaped.push_str(next_tag.unwrap_or_default());
         self.before_child(
             self.source.len(),
-            Span(start as u32, (self.source.len() + self.unescaped.len()) as u32).into(),
+            Span(
+                start as u32,
+                (self.source.len() + self.unescaped.len()) as u32,
+            )
+            .into(),
         )?;
         match (next_tag, self.innermost()) {
-            (None, Some(open)) => {
-                fault(self.source.len(), format!("the file ends inside the element {open}; it is cut short"))
-            }
-            (None, None) if !self.nesting.has_root => {
-                fault(self.source.len(), "the file ends before any element; it is cut short")
-            }
+            (None, Some(open)) => fault(
+                self.source.len(),
+                format!("the file ends inside the element {open}; it is cut short"),
+            ),
+            (None, None) if !self.nesting.has_root => fault(
+                self.source.len(),
+                "the file ends before any element; it is cut short",
+            ),
             _ => Ok(()),
         }
     }

@@ -29,7 +29,8 @@ impl Node {
     }
 
     pub fn flag(&self, name: &str) -> Option<bool> {
-        self.attribute(name).map(|value| value.eq_ignore_ascii_case("true") || value == "1")
+        self.attribute(name)
+            .map(|value| value.eq_ignore_ascii_case("true") || value == "1")
     }
 
     pub fn named<'n>(&'n self, name: &'n str) -> impl Iterator<Item = &'n Self> {
@@ -46,14 +47,24 @@ impl Node {
         if self.name == name {
             found.push(self)
         } else {
-            self.children.iter().for_each(|child| child.find_all(name, found))
+            self.children
+                .iter()
+                .for_each(|child| child.find_all(name, found))
         }
     }
 }
 
 pub(crate) fn parse(input: &mut dyn Read) -> Result<Node> {
-    let mut tokenizer = Tokenizer::new(input, Limits { max_depth: MAX_DEPTH, ..Limits::default() });
-    let (mut chunk, mut locator, mut open) = (Chunk::default(), Locator::default(), vec![Node::default()]);
+    let mut tokenizer = Tokenizer::new(
+        input,
+        Limits {
+            max_depth: MAX_DEPTH,
+            ..Limits::default()
+        },
+    );
+    let mut chunk = Chunk::default();
+    let mut locator = Locator::default();
+    let mut open = vec![Node::default()];
     while !chunk.is_last {
         tokenizer.fill(&mut chunk)?;
         for element in chunk.elements() {
@@ -82,5 +93,8 @@ pub(crate) fn parse(input: &mut dyn Read) -> Result<Node> {
         }
         locator.leave(chunk.source());
     }
-    Ok(open.pop().and_then(|mut document| document.children.pop()).unwrap_or_default())
+    Ok(open
+        .pop()
+        .and_then(|mut document| document.children.pop())
+        .unwrap_or_default())
 }

@@ -15,7 +15,10 @@ pub(super) fn make_distinct(input: &mut dyn Source) -> Result<(Vec<u8>, Vec<usiz
     input.rewind()?;
     input.read_to_end(&mut bytes)?;
     let archive = ZipArchive::from_slice(&bytes).map_err(damaged)?;
-    let records = archive.entries().collect::<Result<Vec<_>, _>>().map_err(damaged)?;
+    let records = archive
+        .entries()
+        .collect::<Result<Vec<_>, _>>()
+        .map_err(damaged)?;
     let names = || records.iter().map(|record| record.file_path().as_bytes());
     let last_of: HashMap<_, _> = names().zip(0..).collect();
     let mut taken: HashSet<_> = names().map(Vec::from).collect();
@@ -38,20 +41,33 @@ pub(super) fn make_distinct(input: &mut dyn Source) -> Result<(Vec<u8>, Vec<usiz
             shadowed.push(written);
         }
         written += 1;
-        let packed = archive.get_entry(record.wayfinder()).map_err(damaged)?.data();
+        let packed = archive
+            .get_entry(record.wayfinder())
+            .map_err(damaged)?
+            .data();
         copied += packed.len();
         if copied > bytes.len() {
             return Err(damaged("its entries overlap"));
         }
         let path = match String::from_utf8(name) {
             Ok(name) if record.flags().is_utf8() => EntryPath::conformant(name),
-            name => EntryPath::verbatim(name.map_or_else(|error| error.into_bytes(), String::into_bytes)),
+            name => EntryPath::verbatim(
+                name.map_or_else(|error| error.into_bytes(), String::into_bytes),
+            ),
         };
-        let file = out.new_file(path).compression_method(record.compression_method());
-        let (mut entry, _) = file.encrypted(record.flags().is_encrypted()).start().map_err(damaged)?;
+        let file = out
+            .new_file(path)
+            .compression_method(record.compression_method());
+        let (mut entry, _) = file
+            .encrypted(record.flags().is_encrypted())
+            .start()
+            .map_err(damaged)?;
         entry.write_all(packed)?;
         entry
-            .finish(DataDescriptorOutput::new(record.crc32(), record.uncompressed_size_hint()))
+            .finish(DataDescriptorOutput::new(
+                record.crc32(),
+                record.uncompressed_size_hint(),
+            ))
             .map_err(damaged)?;
     }
     out.set_comment(archive.comment().as_bytes());

@@ -58,15 +58,22 @@ fn failed(error: ZipError) -> Error {
 
 /// The stem, and the extension with its dot. In no encoding of names is a dot's byte part of another character.
 pub(super) fn split_extension(name: &[u8]) -> (&[u8], &[u8]) {
-    let dot = name.iter().rposition(|byte| matches!(byte, b'.' | b'/')).filter(|at| name[*at] == b'.');
+    let dot = name
+        .iter()
+        .rposition(|byte| matches!(byte, b'.' | b'/'))
+        .filter(|at| name[*at] == b'.');
     name.split_at(dot.unwrap_or(name.len()))
 }
 
 /// `name` itself, or else the first of `model (2).ifc` and so on that is not taken.
 fn free_name(name: &[u8], mut is_taken: impl FnMut(&[u8]) -> bool) -> Vec<u8> {
     let (stem, extension) = split_extension(name);
-    let numbered = (2u64..).map(|number| [stem, format!(" ({number})").as_bytes(), extension].concat());
-    std::iter::once(name.to_vec()).chain(numbered).find(|name| !is_taken(name)).unwrap_or_default()
+    let numbered =
+        (2u64..).map(|number| [stem, format!(" ({number})").as_bytes(), extension].concat());
+    std::iter::once(name.to_vec())
+        .chain(numbered)
+        .find(|name| !is_taken(name))
+        .unwrap_or_default()
 }
 
 fn listed(names: impl Iterator<Item = String>) -> String {
@@ -85,10 +92,12 @@ fn candidates(zip: &mut Zip<'_>, shadowed: &[usize]) -> Result<Vec<(Rank, usize,
     for index in 0..zip.len() {
         let name = entry_name(zip, index)?;
         let extension = split_extension(name.as_bytes()).1.to_ascii_lowercase();
-        let has_model_name =
-            matches!(&extension[..], b".ifc" | b".ifcxml" | b".ifczip") && !name.starts_with("__MACOSX");
+        let has_model_name = matches!(&extension[..], b".ifc" | b".ifcxml" | b".ifczip")
+            && !name.starts_with("__MACOSX");
         let is_model = match zip.by_index(index) {
-            Ok(entry) => encoding::decode(entry, None).is_ok_and(|text| sniff::looks_like_model(&text.head)),
+            Ok(entry) => {
+                encoding::decode(entry, None).is_ok_and(|text| sniff::looks_like_model(&text.head))
+            }
             Err(_) => false,
         };
         if is_model || has_model_name {
@@ -108,20 +117,25 @@ fn candidates(zip: &mut Zip<'_>, shadowed: &[usize]) -> Result<Vec<(Rank, usize,
 impl<'s> Opened<'s> {
     pub fn new(input: &'s mut dyn Source, wanted: Option<&OsStr>) -> Result<Self> {
         let size = input.seek(io::SeekFrom::End(0))?;
-        let mut zip: Zip<'s> = ZipArchive::new(Box::new(input) as Box<dyn Source>).map_err(damaged)?;
+        let mut zip: Zip<'s> =
+            ZipArchive::new(Box::new(input) as Box<dyn Source>).map_err(damaged)?;
         let mut shadowed = Vec::new();
         if zip.has_duplicate_names() {
             let bytes;
             (bytes, shadowed) = duplicate_names::make_distinct(&mut zip.into_inner())?;
-            zip = ZipArchive::new(Box::new(Cursor::new(bytes)) as Box<dyn Source>).map_err(damaged)?;
+            zip = ZipArchive::new(Box::new(Cursor::new(bytes)) as Box<dyn Source>)
+                .map_err(damaged)?;
         }
         let models = candidates(&mut zip, &shadowed)?;
         let names = || models.iter().map(|(_, _, name)| name.clone());
         let usage = |message| Err(Error::new(ErrorKind::Usage, message));
         match (wanted, &models[..]) {
-            (Some(wanted), _) if let Some(model) = find_entry(&mut zip, wanted) => {
-                Ok(Self { zip, model, passed_over: Vec::new(), size })
-            }
+            (Some(wanted), _) if let Some(model) = find_entry(&mut zip, wanted) => Ok(Self {
+                zip,
+                model,
+                passed_over: Vec::new(),
+                size,
+            }),
             (_, []) => Err(Error::new(
                 ErrorKind::NotIfc,
                 "this is a ZIP archive, but there is no ifcXML or STEP file in it",
@@ -135,9 +149,12 @@ impl<'s> Opened<'s> {
                 "the ifcZIP holds more than one model; with --entry, choose {}",
                 listed(names())
             )),
-            (None, [(_, model, _), ..]) => {
-                Ok(Self { zip, model: *model, passed_over: names().skip(1).collect(), size })
-            }
+            (None, [(_, model, _), ..]) => Ok(Self {
+                zip,
+                model: *model,
+                passed_over: names().skip(1).collect(),
+                size,
+            }),
         }
     }
 
@@ -145,20 +162,31 @@ impl<'s> Opened<'s> {
     fn check_readable(&mut self) -> Result<()> {
         let name = entry_name(&mut self.zip, self.model)?;
         let entry = self.zip.by_index_raw(self.model).map_err(damaged)?;
-        #[expect(deprecated, reason = "the crate has no other way to a method that it was built without")]
+        #[expect(
+            deprecated,
+            reason = "the crate has no other way to a method that it was built without"
+        )]
         let method = Method::new(entry.compression().to_u16());
         let reason = match method {
             _ if entry.encrypted() => "is encrypted".into(),
             Method::STORE | Method::DEFLATE | Method::DEFLATE64 => return Ok(()),
             _ => match method.name() {
-                Some(known) => format!("is packed with {}, which is not read", known.to_lowercase()),
-                None => format!("is packed with method {}, which is not read", method.as_u16()),
+                Some(known) => {
+                    format!("is packed with {}, which is not read", known.to_lowercase())
+                }
+                None => format!(
+                    "is packed with method {}, which is not read",
+                    method.as_u16()
+                ),
             },
         };
         let advice = "unpack it with another tool, or pack it again with Deflate";
         Err(Error::new(
             ErrorKind::Syntax,
-            format!("the entry {} of the ifcZIP {reason}; {advice}", Quoted(&name)),
+            format!(
+                "the entry {} of the ifcZIP {reason}; {advice}",
+                Quoted(&name)
+            ),
         ))
     }
 
@@ -170,8 +198,16 @@ impl<'s> Opened<'s> {
             .min(self.size)
             .saturating_mul(limits.max_zip_ratio as u64)
             .max(FREE_BYTES);
-        let entry = Bounded { allowed, limits, entry };
-        if entry.entry.size() > allowed { Err(entry.too_large()) } else { Ok(entry) }
+        let entry = Bounded {
+            allowed,
+            limits,
+            entry,
+        };
+        if entry.entry.size() > allowed {
+            Err(entry.too_large())
+        } else {
+            Ok(entry)
+        }
     }
 
     /// The other entries, still packed.
@@ -179,10 +215,14 @@ impl<'s> Opened<'s> {
         if !self.passed_over.is_empty() {
             let read = entry_name(&mut self.zip, self.model)?;
             let others = listed(std::mem::take(&mut self.passed_over).into_iter());
-            warnings.note(WarningKind::OtherModels, format!("\"{read}\" was read, and not {others}"));
+            warnings.note(
+                WarningKind::OtherModels,
+                format!("\"{read}\" was read, and not {others}"),
+            );
         }
-        let (mut others, mut other_entries, mut copied) =
-            (ZipWriter::new(Cursor::new(Vec::new())), Vec::new(), 0u64);
+        let mut others = ZipWriter::new(Cursor::new(Vec::new()));
+        let mut other_entries = Vec::new();
+        let mut copied = 0u64;
         for index in (0..self.zip.len()).filter(|index| *index != self.model) {
             other_entries.push(entry_name(&mut self.zip, index)?);
             let entry = self.zip.by_index_raw(index).map_err(damaged)?;
@@ -192,22 +232,41 @@ impl<'s> Opened<'s> {
             }
             others.raw_copy_file(entry).map_err(damaged)?;
         }
-        others.set_raw_comment(self.zip.comment().into()).map_err(damaged)?;
-        let model_entry = self.zip.by_index_raw(self.model).map_err(damaged)?.name_raw().into();
+        others
+            .set_raw_comment(self.zip.comment().into())
+            .map_err(damaged)?;
+        let model_entry = self
+            .zip
+            .by_index_raw(self.model)
+            .map_err(damaged)?
+            .name_raw()
+            .into();
         let others_zipped = others.finish().map_err(damaged)?.into_inner().into();
-        Ok(Archive { model_entry, other_entries, others_zipped })
+        Ok(Archive {
+            model_entry,
+            other_entries,
+            others_zipped,
+        })
     }
 }
 
 fn entry_name(zip: &mut ZipArchive<impl Read + Seek>, index: usize) -> Result<String> {
-    Ok(zip.by_index_raw(index).map_err(damaged)?.name().map_err(damaged)?.into_owned())
+    Ok(zip
+        .by_index_raw(index)
+        .map_err(damaged)?
+        .name()
+        .map_err(damaged)?
+        .into_owned())
 }
 
 /// By the bytes of its name, or by the name as messages show it.
 fn find_entry(zip: &mut Zip<'_>, wanted: &OsStr) -> Option<usize> {
-    let by_bytes = zip.file_names_raw().position(|name| name == wanted.as_encoded_bytes());
-    by_bytes
-        .or_else(|| (0..zip.len()).find(|index| entry_name(zip, *index).is_ok_and(|name| *name == *wanted)))
+    let by_bytes = zip
+        .file_names_raw()
+        .position(|name| name == wanted.as_encoded_bytes());
+    by_bytes.or_else(|| {
+        (0..zip.len()).find(|index| entry_name(zip, *index).is_ok_and(|name| *name == *wanted))
+    })
 }
 
 struct Bounded<R> {
@@ -228,9 +287,14 @@ impl<R> Bounded<R> {
 
 impl<R: Read> Read for Bounded<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let count = self.entry.read(out).map_err(|error| io::Error::other(damaged(error)))?;
-        self.allowed =
-            self.allowed.checked_sub(count as u64).ok_or_else(|| io::Error::other(self.too_large()))?;
+        let count = self
+            .entry
+            .read(out)
+            .map_err(|error| io::Error::other(damaged(error)))?;
+        self.allowed = self
+            .allowed
+            .checked_sub(count as u64)
+            .ok_or_else(|| io::Error::other(self.too_large()))?;
         Ok(count)
     }
 }
@@ -255,8 +319,12 @@ pub(super) fn write<T>(
 ) -> Result<T> {
     let others = rest.map(|rest| ZipArchive::new(Cursor::new(&rest.others_zipped[..])));
     let others = others.transpose().map_err(failed)?;
-    let name =
-        free_name(name, |name| others.iter().flat_map(ZipArchive::file_names_raw).any(|taken| taken == name));
+    let name = free_name(name, |name| {
+        others
+            .iter()
+            .flat_map(ZipArchive::file_names_raw)
+            .any(|taken| taken == name)
+    });
     let mut zip = ZipWriter::new(out);
     zip.start_file_with_options(SimpleFileOptions::DEFAULT.large_file(is_large).name(&name))
         .map_err(failed)?;
@@ -265,7 +333,8 @@ pub(super) fn write<T>(
         (0..others.len())
             .try_for_each(|index| zip.raw_copy_file(others.by_index_raw(index)?))
             .map_err(failed)?;
-        zip.set_raw_comment(others.comment().into()).map_err(failed)?;
+        zip.set_raw_comment(others.comment().into())
+            .map_err(failed)?;
     }
     zip.finish().map_err(failed)?;
     Ok(written)

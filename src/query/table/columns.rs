@@ -8,7 +8,10 @@ pub(super) type Column = &'static str;
 /// Every other column is text.
 #[cfg(feature = "parquet")]
 pub(super) fn is_numeric(column: Column) -> bool {
-    matches!(column, "number" | "si_number" | "position" | "thickness" | "si_thickness" | "fraction")
+    matches!(
+        column,
+        "number" | "si_number" | "position" | "thickness" | "si_thickness" | "fraction"
+    )
 }
 
 #[derive(Clone)]
@@ -21,7 +24,9 @@ pub(super) enum Cell<'m> {
 impl Cell<'_> {
     /// No format has an infinite number, so that is null.
     pub fn number(number: Option<f64>) -> Self {
-        number.filter(|number| number.is_finite()).map_or(Self::Null, Self::Number)
+        number
+            .filter(|number| number.is_finite())
+            .map_or(Self::Null, Self::Number)
     }
 }
 

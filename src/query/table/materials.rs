@@ -24,7 +24,10 @@ pub(super) fn material_rows<'s>(
             let owner = owner.within(facts.scope(property.property_set()));
             let cells = property_cells(&property, &owner, &mut rows.warnings);
             rows.push(
-                describe(part, &owner, facts).into_iter().chain([const { Cell::Null }; 4]).chain(cells),
+                describe(part, &owner, facts)
+                    .into_iter()
+                    .chain([const { Cell::Null }; 4])
+                    .chain(cells),
             );
         }
     };
@@ -37,20 +40,40 @@ pub(super) fn material_rows<'s>(
                 "LayerThickness",
                 &mut rows.warnings,
             );
-            let amounts = thickness.into_iter().chain([Cell::number(number("Fraction"))]);
+            let amounts = thickness
+                .into_iter()
+                .chain([Cell::number(number("Fraction"))]);
             rows.push(
-                describe(*part, &owner, facts).into_iter().chain(amounts).chain([const { Cell::Null }; 8]),
+                describe(*part, &owner, facts)
+                    .into_iter()
+                    .chain(amounts)
+                    .chain([const { Cell::Null }; 8]),
             );
             property_rows(*part, rows);
         }
         if let Some(set) = of_one_set[0].set {
-            property_rows(MaterialPart { definition: set, set: Some(set), position: None }, rows);
+            property_rows(
+                MaterialPart {
+                    definition: set,
+                    set: Some(set),
+                    position: None,
+                },
+                rows,
+            );
         }
     }
 }
 
-fn describe<'s>(part: MaterialPart<'s>, owner: &Owner<'s>, facts: &MaterialFacts<'s>) -> [Cell<'s>; 9] {
-    let MaterialPart { definition, set, position } = part;
+fn describe<'s>(
+    part: MaterialPart<'s>,
+    owner: &Owner<'s>,
+    facts: &MaterialFacts<'s>,
+) -> [Cell<'s>; 9] {
+    let MaterialPart {
+        definition,
+        set,
+        position,
+    } = part;
     let material = part.material();
     let kinds = [
         ("IfcMaterial", "material"),
@@ -58,17 +81,34 @@ fn describe<'s>(part: MaterialPart<'s>, owner: &Owner<'s>, facts: &MaterialFacts
         ("IfcMaterialProfile", "profile"),
         ("IfcMaterialConstituent", "constituent"),
     ];
-    let kind = kinds.into_iter().find(|(entity, _)| definition.is_a(entity)).map(|(_, kind)| kind);
+    let kind = kinds
+        .into_iter()
+        .find(|(entity, _)| definition.is_a(entity))
+        .map(|(_, kind)| kind);
     let set = set.or(kind.is_none().then_some(definition));
     [
         material.and_then(Instance::name).into(),
-        definition.text("Category").or_else(|| material?.text("Category")).into(),
-        list(facts.classifications(part).into_iter().flat_map(Instance::codes)),
-        set.and_then(|set| set.text("LayerSetName").or(set.name())).into(),
+        definition
+            .text("Category")
+            .or_else(|| material?.text("Category"))
+            .into(),
+        list(
+            facts
+                .classifications(part)
+                .into_iter()
+                .flat_map(Instance::codes),
+        ),
+        set.and_then(|set| set.text("LayerSetName").or(set.name()))
+            .into(),
         Some(kind.unwrap_or("set")).into(),
-        definition.name().filter(|_| kind.is_some() && material != Some(definition)).into(),
+        definition
+            .name()
+            .filter(|_| kind.is_some() && material != Some(definition))
+            .into(),
         Cell::number(position.map(|position| position as f64)),
-        part.profile().map(|profile| Value::Instance(profile).meaning()).into(),
+        part.profile()
+            .map(|profile| Value::Instance(profile).meaning())
+            .into(),
         owner.source(),
     ]
 }

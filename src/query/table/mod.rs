@@ -120,17 +120,27 @@ impl<'w> TableWriter<'w> {
     fn new(table: Table, format: TableFormat, out: &'w mut (dyn Write + Send)) -> Result<Self> {
         let sink = match format {
             #[cfg(feature = "parquet")]
-            TableFormat::Parquet => Sink::Parquet(Box::new(parquet::Writer::new(table.columns(), out)?)),
+            TableFormat::Parquet => {
+                Sink::Parquet(Box::new(parquet::Writer::new(table.columns(), out)?))
+            }
             #[cfg(not(feature = "parquet"))]
             TableFormat::Parquet => {
-                return Err(failure("this build has no Parquet; turn on the `parquet` feature"));
+                return Err(failure(
+                    "this build has no Parquet; turn on the `parquet` feature",
+                ));
             }
             _ => {
                 out.write_all(&text::header(format, table.columns()))?;
                 Sink::Text(format, out)
             }
         };
-        Ok(Self { table, includes_types: false, rows: 0, warnings: Warnings::default(), sink })
+        Ok(Self {
+            table,
+            includes_types: false,
+            rows: 0,
+            warnings: Warnings::default(),
+            sink,
+        })
     }
 
     /// From here on, gives type objects rows of their own too, as a product catalogue needs.
@@ -145,7 +155,8 @@ impl<'w> TableWriter<'w> {
 
     /// Adds the rows of a model, with `file` in their first column, and returns how many there were.
     pub fn add(&mut self, file: &str, model: &Model) -> Result<usize> {
-        let (columns, before) = (self.table.columns(), self.rows);
+        let columns = self.table.columns();
+        let before = self.rows;
         let source = rows::Source::new(self.table, file, model, self.includes_types);
         let text_format = match self.sink {
             Sink::Text(format, _) => format,
@@ -154,7 +165,11 @@ impl<'w> TableWriter<'w> {
         };
         let encode = |(): &mut (), batch: &std::ops::Range<u32>| {
             let rows = source.rows(batch.clone());
-            (rows.cells.len() / columns.len(), encode(text_format, columns, &rows.cells), rows.warnings)
+            (
+                rows.cells.len() / columns.len(),
+                encode(text_format, columns, &rows.cells),
+                rows.warnings,
+            )
         };
         parallel::in_order(
             &model.store.batches(),

@@ -35,9 +35,9 @@ pub(super) struct Writer<'w> {
 /// Keeps an error of the stream, such as a closed pipe, recognisable.
 fn failure(error: ParquetError) -> Error {
     match error {
-        ParquetError::External(cause) => {
-            cause.downcast::<std::io::Error>().map_or_else(super::failure, |cause| (*cause).into())
-        }
+        ParquetError::External(cause) => cause
+            .downcast::<std::io::Error>()
+            .map_or_else(super::failure, |cause| (*cause).into()),
         other => super::failure(other),
     }
 }
@@ -75,33 +75,61 @@ impl<'w> Writer<'w> {
             columns.iter().map(field).collect::<String>()
         ))
         .map_err(failure)?;
-        let properties = WriterProperties::builder().set_compression(Compression::SNAPPY).build();
-        let file = SerializedFileWriter::new(out, schema.into(), properties.into()).map_err(failure)?;
-        Ok(Self { columns, file, batches: Vec::new(), rows: 0 })
+        let properties = WriterProperties::builder()
+            .set_compression(Compression::SNAPPY)
+            .build();
+        let file =
+            SerializedFileWriter::new(out, schema.into(), properties.into()).map_err(failure)?;
+        Ok(Self {
+            columns,
+            file,
+            batches: Vec::new(),
+            rows: 0,
+        })
     }
 
     pub fn append(&mut self, batch: Vec<Values>) -> Result<()> {
         let rows = batch.first().map_or(0, |values| values.levels.len());
         self.batches.extend((rows > 0).then_some(batch));
         self.rows += rows;
-        if self.rows >= ROWS_PER_GROUP { self.write_group().map_err(failure) } else { Ok(()) }
+        if self.rows >= ROWS_PER_GROUP {
+            self.write_group().map_err(failure)
+        } else {
+            Ok(())
+        }
     }
 
     fn write_group(&mut self) -> parquet::errors::Result<()> {
-        let (mut batches, mut group) = (std::mem::take(&mut self.batches), self.file.next_row_group()?);
+        let mut batches = std::mem::take(&mut self.batches);
+        let mut group = self.file.next_row_group()?;
         self.rows = 0;
         for (at, name) in self.columns.iter().enumerate() {
-            let Some(mut column) = group.next_column()? else { break };
-            for Values { levels, numbers, text, ends } in
-                batches.iter_mut().map(|batch| std::mem::take(&mut batch[at]))
+            let Some(mut column) = group.next_column()? else {
+                break;
+            };
+            for Values {
+                levels,
+                numbers,
+                text,
+                ends,
+            } in batches
+                .iter_mut()
+                .map(|batch| std::mem::take(&mut batch[at]))
             {
                 if is_numeric(name) {
-                    column.typed::<DoubleType>().write_batch(&numbers, Some(&levels), None)?;
+                    column
+                        .typed::<DoubleType>()
+                        .write_batch(&numbers, Some(&levels), None)?;
                 } else {
-                    let (text, starts) = (Bytes::from(text), std::iter::once(&0).chain(&ends));
-                    let strings: Vec<ByteArray> =
-                        starts.zip(&ends).map(|(start, end)| text.slice(*start..*end).into()).collect();
-                    column.typed::<ByteArrayType>().write_batch(&strings, Some(&levels), None)?;
+                    let text = Bytes::from(text);
+                    let starts = std::iter::once(&0).chain(&ends);
+                    let strings: Vec<ByteArray> = starts
+                        .zip(&ends)
+                        .map(|(start, end)| text.slice(*start..*end).into())
+                        .collect();
+                    column
+                        .typed::<ByteArrayType>()
+                        .write_batch(&strings, Some(&levels), None)?;
                 }
             }
             column.close()?;

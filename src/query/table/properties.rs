@@ -18,16 +18,25 @@ pub(super) struct Owner<'s> {
 
 impl<'s> Owner<'s> {
     pub fn new(instance: Instance<'s>, object: Instance<'s>, units: &'s Units<'s>) -> Self {
-        Self { instance, object, units, scope: units.scope(instance, object) }
+        Self {
+            instance,
+            object,
+            units,
+            scope: units.scope(instance, object),
+        }
     }
 
     /// The same owner, for values that are of other contexts than its own.
     pub fn within(&self, scope: Option<&Scope<'s>>) -> Self {
-        Self { scope: scope.unwrap_or(&self.scope).clone(), ..*self }
+        Self {
+            scope: scope.unwrap_or(&self.scope).clone(),
+            ..*self
+        }
     }
 
     pub fn source(&self) -> Cell<'static> {
-        let is_type = self.instance != self.object || self.instance.get("HasPropertySets").is_some();
+        let is_type =
+            self.instance != self.object || self.instance.get("HasPropertySets").is_some();
         Some(if is_type { "type" } else { "occurrence" }).into()
     }
 
@@ -39,8 +48,13 @@ impl<'s> Owner<'s> {
         what: &str,
         warnings: &mut Warnings,
     ) -> [Cell<'s>; 3] {
-        let Some(number) = number else { return [const { Cell::Null }; 3] };
-        let unit = self.units.of_measure(value_type, &self.scope).map(Cow::Borrowed);
+        let Some(number) = number else {
+            return [const { Cell::Null }; 3];
+        };
+        let unit = self
+            .units
+            .of_measure(value_type, &self.scope)
+            .map(Cow::Borrowed);
         self.with_unit(Some(number), unit, &|| what.into(), warnings)
     }
 
@@ -53,7 +67,11 @@ impl<'s> Owner<'s> {
     ) -> [Cell<'s>; 3] {
         let unit = unit.unwrap_or_else(|Ambiguous(symbols)| {
             warnings.add(WarningKind::AmbiguousUnit, || {
-                let what = format!("{}, which may be in {},", Quoted(&what()), symbols.join(" or "));
+                let what = format!(
+                    "{}, which may be in {},",
+                    Quoted(&what()),
+                    symbols.join(" or ")
+                );
                 Place::in_attribute(self.object, "", &what)
             });
             Cow::default()
@@ -76,8 +94,13 @@ pub(super) fn property_cells<'s>(
     let value = property.value();
     let value_type = value_type(property, &value);
     let number = match &value {
-        PropertyValue::Single(value) | PropertyValue::Bounded { set_point: value, .. } => value.as_f64(),
-        PropertyValue::Enumerated(values) | PropertyValue::List(values) if let [only] = &values[..] => {
+        PropertyValue::Single(value)
+        | PropertyValue::Bounded {
+            set_point: value, ..
+        } => value.as_f64(),
+        PropertyValue::Enumerated(values) | PropertyValue::List(values)
+            if let [only] = &values[..] =>
+        {
             only.as_f64()
         }
         _ => None,
@@ -115,16 +138,26 @@ fn value_type(property: &Property<'_>, value: &PropertyValue<'_>) -> Option<&'st
     let typical = match value {
         PropertyValue::Single(value) => value,
         PropertyValue::Enumerated(values) | PropertyValue::List(values) => values.first()?,
-        PropertyValue::Bounded { lower, upper, set_point } => {
-            [lower, upper, set_point].into_iter().find(|value| !value.is_unset())?
-        }
+        PropertyValue::Bounded {
+            lower,
+            upper,
+            set_point,
+        } => [lower, upper, set_point]
+            .into_iter()
+            .find(|value| !value.is_unset())?,
         PropertyValue::Table { defined, .. } => defined.first()?,
     };
     match typical {
         Value::Typed(typed) => Some(typed.type_name()),
         Value::Instance(instance) => Some(instance.entity().name()),
         Value::Unset => None,
-        _ => property.instance().entity().attributes().nth(property.value_position()?)?.value_type().name(),
+        _ => property
+            .instance()
+            .entity()
+            .attributes()
+            .nth(property.value_position()?)?
+            .value_type()
+            .name(),
     }
 }
 
@@ -132,9 +165,15 @@ fn text<'m>(value: &PropertyValue<'m>) -> Option<Cow<'m, str>> {
     let array = |values: &[Value<'_>]| Json::from_iter(values.iter().map(as_json));
     let json = match value {
         PropertyValue::Single(value) => return as_text(value),
-        PropertyValue::Enumerated(values) | PropertyValue::List(values) if values.is_empty() => return None,
+        PropertyValue::Enumerated(values) | PropertyValue::List(values) if values.is_empty() => {
+            return None;
+        }
         PropertyValue::Enumerated(values) | PropertyValue::List(values) => array(values),
-        PropertyValue::Bounded { lower, upper, set_point } => {
+        PropertyValue::Bounded {
+            lower,
+            upper,
+            set_point,
+        } => {
             json!({"lower": as_json(lower), "upper": as_json(upper), "set_point": as_json(set_point)})
         }
         PropertyValue::Table { defining, defined } => {

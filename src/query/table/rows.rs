@@ -47,10 +47,16 @@ impl<'s> Rows<'s> {
 impl<'m> Source<'m> {
     pub fn new(table: Table, file: &'m str, model: &'m Model, includes_types: bool) -> Self {
         let has_rows = |id| {
-            let entity = Entity { release: model.release(), id };
+            let entity = Entity {
+                release: model.release(),
+                id,
+            };
             match table {
                 Table::Relations => Relation::of(model.tables, id).is_some(),
-                _ => entity.is_a("IfcObjectDefinition") && (includes_types || !entity.is_a("IfcTypeObject")),
+                _ => {
+                    entity.is_a("IfcObjectDefinition")
+                        && (includes_types || !entity.is_a("IfcTypeObject"))
+                }
             }
         };
         let facts = match table {
@@ -62,16 +68,31 @@ impl<'m> Source<'m> {
                 Facts::Materials(MaterialFacts::new(model, &units), units)
             }
         };
-        Self { file, model, has_rows: model.tables.entity_ids().map(has_rows).collect(), facts }
+        Self {
+            file,
+            model,
+            has_rows: model.tables.entity_ids().map(has_rows).collect(),
+            facts,
+        }
     }
 
     pub fn rows(&self, batch: Range<u32>) -> Rows<'_> {
         let mut rows = Rows::default();
-        let instances = self.model.store.live(batch).map(|index| self.model.at(index));
+        let instances = self
+            .model
+            .store
+            .live(batch)
+            .map(|index| self.model.at(index));
         for instance in instances.filter(|instance| self.has_rows[instance.entity_id().index()]) {
             let [id, global_id, entity] = identity(Some(instance));
             rows.start.clear();
-            rows.start.extend([Some(self.file).into(), id, global_id, entity, instance.name().into()]);
+            rows.start.extend([
+                Some(self.file).into(),
+                id,
+                global_id,
+                entity,
+                instance.name().into(),
+            ]);
             match &self.facts {
                 Facts::Elements => rows.push(element(instance)),
                 Facts::Properties(units) => property_rows(instance, units, &mut rows),
@@ -85,7 +106,9 @@ impl<'m> Source<'m> {
 
 fn identity(instance: Option<Instance<'_>>) -> [Cell<'_>; 3] {
     [
-        instance.map(|instance| instance.model.store.id(instance.index)).into(),
+        instance
+            .map(|instance| instance.model.store.id(instance.index))
+            .into(),
         instance.and_then(Instance::global_id).into(),
         instance.map(|instance| instance.entity().name()).into(),
     ]
@@ -94,7 +117,9 @@ fn identity(instance: Option<Instance<'_>>) -> [Cell<'_>; 3] {
 /// A JSON array; null if it would be empty.
 pub(super) fn list<'m>(items: impl Iterator<Item = &'m str>) -> Cell<'static> {
     let items: Vec<_> = items.collect();
-    (!items.is_empty()).then(|| Json::from(items).to_string()).into()
+    (!items.is_empty())
+        .then(|| Json::from(items).to_string())
+        .into()
 }
 
 fn element(object: Instance<'_>) -> [Cell<'_>; 11] {
@@ -112,7 +137,12 @@ fn element(object: Instance<'_>) -> [Cell<'_>; 11] {
         storey.and_then(Instance::name).into(),
         storey.and_then(Instance::global_id).into(),
         list(object.materials().into_iter().filter_map(Instance::name)),
-        list(object.classifications().into_iter().flat_map(Instance::codes)),
+        list(
+            object
+                .classifications()
+                .into_iter()
+                .flat_map(Instance::codes),
+        ),
     ]
 }
 
@@ -128,10 +158,16 @@ fn property_rows<'s>(object: Instance<'s>, units: &'s Units<'s>, rows: &mut Rows
 
 /// A relationship that has lost an end still has its rows, with null there.
 fn relation_rows<'s>(relationship: Instance<'s>, rows: &mut Rows<'s>) {
-    let Some(relation) = Relation::of(relationship.model.tables, relationship.entity_id()) else { return };
+    let Some(relation) = Relation::of(relationship.model.tables, relationship.entity_id()) else {
+        return;
+    };
     let [relating, related] = [relation.relating, relation.related].map(|position| {
         let found = relationship.targets_at(position.into());
-        if found.is_empty() { vec![None] } else { found.into_iter().map(Some).collect() }
+        if found.is_empty() {
+            vec![None]
+        } else {
+            found.into_iter().map(Some).collect()
+        }
     });
     for relating in relating {
         for related in &related {

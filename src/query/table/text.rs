@@ -5,27 +5,36 @@ use super::columns::{Cell, Column};
 use crate::model::number::{parse_real, print_real};
 
 pub(super) fn header(format: TableFormat, columns: &[Column]) -> Vec<u8> {
-    if format == TableFormat::Csv { format!("{}\n", columns.join(",")).into_bytes() } else { Vec::new() }
+    if format == TableFormat::Csv {
+        format!("{}\n", columns.join(",")).into_bytes()
+    } else {
+        Vec::new()
+    }
 }
 
 /// Whether a spreadsheet would run this text. A negative number is safe.
 fn is_formula(text: &str) -> bool {
     let is_negative_number = text.starts_with('-') && parse_real(text).is_some();
-    text.trim_start_matches([' ', '\n']).starts_with(['=', '+', '-', '@', '\t', '\r']) && !is_negative_number
+    text.trim_start_matches([' ', '\n'])
+        .starts_with(['=', '+', '-', '@', '\t', '\r'])
+        && !is_negative_number
 }
 
 pub(super) fn csv(columns: &[Column], cells: &[Cell<'_>]) -> csv::Result<Vec<u8>> {
     if cells.is_empty() {
         return Ok(Vec::new());
     }
-    let (mut writer, mut record, mut number) =
-        (csv::Writer::from_writer(Vec::new()), csv::ByteRecord::new(), Vec::new());
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    let mut record = csv::ByteRecord::new();
+    let mut number = Vec::new();
     for row in cells.chunks(columns.len()) {
         record.clear();
         for cell in row {
             match cell {
                 Cell::Null => record.push_field(b""),
-                Cell::Text(text) if is_formula(text) => record.push_field(format!("'{text}").as_bytes()),
+                Cell::Text(text) if is_formula(text) => {
+                    record.push_field(format!("'{text}").as_bytes())
+                }
                 Cell::Text(text) => record.push_field(text.as_bytes()),
                 Cell::Number(value) => {
                     number.clear();

@@ -38,12 +38,21 @@ impl Scope<'_> {
     }
 }
 
-static UNKNOWN: Unit = Unit { symbol: None, scale: None };
-static PURE_NUMBER: Unit = Unit { symbol: None, scale: Some(Scale::ONE) };
+static UNKNOWN: Unit = Unit {
+    symbol: None,
+    scale: None,
+};
+static PURE_NUMBER: Unit = Unit {
+    symbol: None,
+    scale: Some(Scale::ONE),
+};
 
 impl Unit {
     fn new(unit: Instance<'_>) -> Self {
-        Self { symbol: symbol(unit), scale: Scale::of(unit) }
+        Self {
+            symbol: symbol(unit),
+            scale: Scale::of(unit),
+        }
     }
 
     pub fn to_si(&self, number: f64) -> Option<f64> {
@@ -92,11 +101,18 @@ fn is_project(context: Instance<'_>) -> bool {
 impl<'m> Context<'m> {
     fn new(instance: Instance<'m>) -> Self {
         let mut units = HashMap::<_, Vec<_>>::default();
-        for unit in
-            instance.targets("UnitsInContext").into_iter().flat_map(|assignment| assignment.targets("Units"))
+        for unit in instance
+            .targets("UnitsInContext")
+            .into_iter()
+            .flat_map(|assignment| assignment.targets("Units"))
         {
-            let kind = unit.text("UnitType").or(unit.get("Currency").map(|_| "MONETARYUNIT"));
-            units.entry(kind.unwrap_or_default()).or_default().push(Unit::new(unit));
+            let kind = unit
+                .text("UnitType")
+                .or(unit.get("Currency").map(|_| "MONETARYUNIT"));
+            units
+                .entry(kind.unwrap_or_default())
+                .or_default()
+                .push(Unit::new(unit));
         }
         Self { instance, units }
     }
@@ -116,18 +132,29 @@ fn measure_named(type_name: &str) -> Option<Measure> {
 impl<'m> Units<'m> {
     pub fn new(model: &'m Model) -> Self {
         let tables = model.tables;
-        let instances = model.instances_of("IfcContext").or_else(|_| model.instances_of("IfcProject"));
+        let instances = model
+            .instances_of("IfcContext")
+            .or_else(|_| model.instances_of("IfcProject"));
         let contexts: Vec<_> = instances.into_iter().flatten().map(Context::new).collect();
         let has_project = contexts.iter().any(|context| is_project(context.instance));
         // IfcPositiveLengthMeasure has the unit of the type that it refines.
-        let measure_of =
-            |id| tables.type_lineage(id).filter_map(|id| measure_named(tables.type_row(id).name)).last();
+        let measure_of = |id| {
+            tables
+                .type_lineage(id)
+                .filter_map(|id| measure_named(tables.type_row(id).name))
+                .last()
+        };
         Self {
-            places: contexts.iter().enumerate().map(|(at, context)| (context.instance.index, at)).collect(),
+            places: contexts
+                .iter()
+                .enumerate()
+                .map(|(at, context)| (context.instance.index, at))
+                .collect(),
             default: (0..contexts.len())
                 .filter(|at| is_project(contexts[*at].instance) == has_project)
                 .collect(),
-            measures: tables.type_ids()
+            measures: tables
+                .type_ids()
                 .zip(tables.types)
                 .filter_map(|(id, row)| Some((row.name, measure_of(id)?)))
                 .collect(),
@@ -147,7 +174,12 @@ impl<'m> Units<'m> {
             if found.is_empty() && owner != object {
                 found = self.contexts_of(object);
             } else if found.is_empty() {
-                found.extend(owner.occurrences().into_iter().flat_map(|user| self.contexts_of(user)));
+                found.extend(
+                    owner
+                        .occurrences()
+                        .into_iter()
+                        .flat_map(|user| self.contexts_of(user)),
+                );
             }
             if !found.is_empty() {
                 found.sort_unstable();
@@ -164,12 +196,18 @@ impl<'m> Units<'m> {
             Some(place) => vec![*place],
             None => self.declaring(holder),
         };
-        instance.ancestors().map(direct).find(|found| !found.is_empty()).unwrap_or_default()
+        instance
+            .ancestors()
+            .map(direct)
+            .find(|found| !found.is_empty())
+            .unwrap_or_default()
     }
 
     fn declaring(&self, instance: Instance<'m>) -> Vec<usize> {
         let contexts = instance.relating(&Relations::of(instance).declaration);
-        contexts.filter_map(|context| self.places.get(&context.index).copied()).collect()
+        contexts
+            .filter_map(|context| self.places.get(&context.index).copied())
+            .collect()
     }
 
     /// The unit of a property whose value is of the type `value_type`. `scope` is that of its owner.
@@ -182,19 +220,35 @@ impl<'m> Units<'m> {
         match property.own_unit() {
             Some(Value::Instance(unit)) => {
                 let measure = value_type.and_then(|name| self.measures.get(name));
-                let fits = !matches!(measure, Some(Measure::Kind(kind)) if si::contradicts(unit, kind));
+                let fits =
+                    !matches!(measure, Some(Measure::Kind(kind)) if si::contradicts(unit, kind));
                 let unit = Unit::new(unit);
-                return Ok(Cow::Owned(Unit { scale: unit.scale.filter(|_| fits), ..unit }));
+                return Ok(Cow::Owned(Unit {
+                    scale: unit.scale.filter(|_| fits),
+                    ..unit
+                }));
             }
             // It has a unit of its own, and so not the context's, but the file has lost it.
             Some(_) => return Ok(Cow::Borrowed(&UNKNOWN)),
             None => {}
         }
-        let Some(value_type) = value_type else { return Ok(Cow::Borrowed(&UNKNOWN)) };
+        let Some(value_type) = value_type else {
+            return Ok(Cow::Borrowed(&UNKNOWN));
+        };
         // A library may declare a set itself, for objects anywhere to use.
-        let declaring =
-            if self.has_several_contexts() { self.declaring(property.property_set()) } else { Vec::new() };
-        let scope = Scope(if declaring.is_empty() { &*scope.0 } else { &*declaring }.into());
+        let declaring = if self.has_several_contexts() {
+            self.declaring(property.property_set())
+        } else {
+            Vec::new()
+        };
+        let scope = Scope(
+            if declaring.is_empty() {
+                &*scope.0
+            } else {
+                &*declaring
+            }
+            .into(),
+        );
         self.of_measure(value_type, &scope).map(Cow::Borrowed)
     }
 
@@ -206,13 +260,18 @@ impl<'m> Units<'m> {
             None => return Ok(&UNKNOWN),
         };
         let mut candidates = Vec::new();
-        scope.0.iter().for_each(|place| self.add_candidates(*place, kind, &mut candidates));
+        scope
+            .0
+            .iter()
+            .for_each(|place| self.add_candidates(*place, kind, &mut candidates));
         let first = candidates.first().copied().unwrap_or(&UNKNOWN);
         match candidates.iter().find(|other| !other.agrees_with(first)) {
             None => Ok(first),
-            Some(other) => {
-                Err(Ambiguous([first, other].map(|unit| unit.symbol.clone().unwrap_or("none".into())).into()))
-            }
+            Some(other) => Err(Ambiguous(
+                [first, other]
+                    .map(|unit| unit.symbol.clone().unwrap_or("none".into()))
+                    .into(),
+            )),
         }
     }
 
@@ -233,10 +292,16 @@ impl<'m> Units<'m> {
                 out.push(&UNKNOWN);
             } else {
                 let mut above = self.declaring(context);
-                above.extend(context.whole().and_then(|whole| self.places.get(&whole.index)));
+                above.extend(
+                    context
+                        .whole()
+                        .and_then(|whole| self.places.get(&whole.index)),
+                );
                 if above.is_empty() {
                     above.extend(
-                        self.default.iter().filter(|place| is_project(self.contexts[**place].instance)),
+                        self.default
+                            .iter()
+                            .filter(|place| is_project(self.contexts[**place].instance)),
                     );
                 }
                 out.extend(above.is_empty().then_some(&UNKNOWN));

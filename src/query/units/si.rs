@@ -14,11 +14,23 @@ pub(super) struct Scale {
     shift: f64,
 }
 
-const CELSIUS: Scale = Scale { factor: 1.0, power: 0, shift: 273.15 };
-const FAHRENHEIT: Scale = Scale { factor: 1.0 / 1.8, power: 0, shift: 459.67 / 1.8 };
+const CELSIUS: Scale = Scale {
+    factor: 1.0,
+    power: 0,
+    shift: 273.15,
+};
+const FAHRENHEIT: Scale = Scale {
+    factor: 1.0 / 1.8,
+    power: 0,
+    shift: 459.67 / 1.8,
+};
 
 impl Scale {
-    pub const ONE: Self = Self { factor: 1.0, power: 0, shift: 0.0 };
+    pub const ONE: Self = Self {
+        factor: 1.0,
+        power: 0,
+        shift: 0.0,
+    };
 
     /// `None` for money, a context-dependent unit, or one whose definition is faulty.
     pub fn of(unit: Instance<'_>) -> Option<Self> {
@@ -28,11 +40,18 @@ impl Scale {
     pub fn apply(self, number: f64) -> f64 {
         let ten_to_the = 10f64.powi(self.power.saturating_abs());
         let scaled = number * self.factor;
-        self.shift + if self.power < 0 { scaled / ten_to_the } else { scaled * ten_to_the }
+        self.shift
+            + if self.power < 0 {
+                scaled / ten_to_the
+            } else {
+                scaled * ten_to_the
+            }
     }
 
     pub fn agrees_with(self, other: Self) -> bool {
-        [0.0, 1.0].into_iter().all(|number| is_near(self.apply(number), other.apply(number), 1e-9))
+        [0.0, 1.0]
+            .into_iter()
+            .all(|number| is_near(self.apply(number), other.apply(number), 1e-9))
     }
 }
 
@@ -69,24 +88,41 @@ fn prefixed(unit: Instance<'_>) -> Option<Scale> {
     let (_, power) = prefix(unit)?;
     Some(match unit.name()? {
         // The prefix belongs to the metre: MILLI SQUARE_METRE is mm².
-        "SQUARE_METRE" => Scale { power: 2 * power, ..Scale::ONE },
-        "CUBIC_METRE" => Scale { power: 3 * power, ..Scale::ONE },
-        "GRAM" => Scale { power: power - 3, ..Scale::ONE },
+        "SQUARE_METRE" => Scale {
+            power: 2 * power,
+            ..Scale::ONE
+        },
+        "CUBIC_METRE" => Scale {
+            power: 3 * power,
+            ..Scale::ONE
+        },
+        "GRAM" => Scale {
+            power: power - 3,
+            ..Scale::ONE
+        },
         "DEGREE_CELSIUS" => Scale { power, ..CELSIUS },
-        _ => Scale { power, ..Scale::ONE },
+        _ => Scale {
+            power,
+            ..Scale::ONE
+        },
     })
 }
 
 /// A temperature in a product, as in W/(m·°C), is a difference, so nothing is shifted.
 fn derived(unit: Instance<'_>, budget: &mut usize) -> Option<Scale> {
-    let mut elements = unit.get("Elements")?.as_list().filter(|elements| elements.len() > 0)?;
+    let mut elements = unit
+        .get("Elements")?
+        .as_list()
+        .filter(|elements| elements.len() > 0)?;
     elements.try_fold(Scale::ONE, |product, element| {
         let element = element.as_instance()?;
         let exponent = i32::try_from(element.get("Exponent")?.as_i64()?).ok()?;
         let part = scale(element.get("Unit")?.as_instance()?, budget)?;
         Some(Scale {
             factor: product.factor * part.factor.powi(exponent),
-            power: product.power.checked_add(part.power.checked_mul(exponent)?)?,
+            power: product
+                .power
+                .checked_add(part.power.checked_mul(exponent)?)?,
             shift: 0.0,
         })
     })
@@ -96,20 +132,38 @@ fn converted(unit: Instance<'_>, budget: &mut usize) -> Option<Scale> {
     let measure = unit.get("ConversionFactor")?.as_instance()?;
     let factor = measure.get("ValueComponent")?.as_f64()?;
     let base = measure.get("UnitComponent")?.as_instance()?;
-    let base =
-        scale(base, budget).filter(|_| !unit.text("UnitType").is_some_and(|kind| contradicts(base, kind)))?;
-    let offset = unit.get("ConversionOffset").and_then(|offset| offset.as_f64()).unwrap_or(0.0);
+    let base = scale(base, budget).filter(|_| {
+        !unit
+            .text("UnitType")
+            .is_some_and(|kind| contradicts(base, kind))
+    })?;
+    let offset = unit
+        .get("ConversionOffset")
+        .and_then(|offset| offset.as_f64())
+        .unwrap_or(0.0);
     // As in the standard's example, the offset is what this unit reads where its base reads zero.
-    let literal =
-        Scale { factor: factor * base.factor, power: base.power, shift: base.apply(-offset * factor) };
+    let literal = Scale {
+        factor: factor * base.factor,
+        power: base.power,
+        shift: base.apply(-offset * factor),
+    };
     let is_temperature = unit.text("UnitType") == Some("THERMODYNAMICTEMPERATUREUNIT");
-    Some(is_temperature.then(|| known_temperature(unit, factor, offset)).flatten().unwrap_or(literal))
+    Some(
+        is_temperature
+            .then(|| known_temperature(unit, factor, offset))
+            .flatten()
+            .unwrap_or(literal),
+    )
 }
 
 /// The releases' examples of Fahrenheit contradict each other and the text, files follow each, and
 /// IFC2X3 has no offset at all. The name or the numbers leave no doubt of what is meant.
 fn known_temperature(unit: Instance<'_>, factor: f64, offset: f64) -> Option<Scale> {
-    let is_about = |number: f64, known: &[f64]| known.iter().any(|known| is_near(number.abs(), *known, 1e-3));
+    let is_about = |number: f64, known: &[f64]| {
+        known
+            .iter()
+            .any(|known| is_near(number.abs(), *known, 1e-3))
+    };
     let name = unit.name().unwrap_or_default().to_lowercase();
     let fahrenheit_offsets = [459.67, 459.67 / 1.8, 32.0, 32.0 / 1.8];
     if name.contains("fahrenheit")

@@ -75,9 +75,19 @@ pub(crate) fn symbol(unit: Instance<'_>) -> Option<String> {
     let factor = |element: Instance<'_>| {
         let name = named(element.get("Unit")?.as_instance()?)?;
         let exponent = element.get("Exponent")?.as_i64()?;
-        Some(if exponent == 1 { name } else { format!("{name}^{exponent}") })
+        Some(if exponent == 1 {
+            name
+        } else {
+            format!("{name}^{exponent}")
+        })
     };
-    Some(unit.targets("Elements").into_iter().map(factor).collect::<Option<Vec<_>>>()?.join("*"))
+    Some(
+        unit.targets("Elements")
+            .into_iter()
+            .map(factor)
+            .collect::<Option<Vec<_>>>()?
+            .join("*"),
+    )
 }
 
 fn named(unit: Instance<'_>) -> Option<String> {

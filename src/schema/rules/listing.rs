@@ -32,7 +32,9 @@ impl Entity {
         self.release
             .tables()
             .lineage(self.id)
-            .flat_map(move |entity| owned_by(Program::of(self.release).entity_rules, entity.to_bits()))
+            .flat_map(move |entity| {
+                owned_by(Program::of(self.release).entity_rules, entity.to_bits())
+            })
             .map(Rule)
     }
 }

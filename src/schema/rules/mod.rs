@@ -182,7 +182,14 @@ pub(crate) const fn rule(
     sentence: &'static str,
     reads: Run,
 ) -> Rule {
-    Rule { owner, name, body, slots, sentence, reads }
+    Rule {
+        owner,
+        name,
+        body,
+        slots,
+        sentence,
+        reads,
+    }
 }
 
 impl Program {
@@ -205,6 +212,6 @@ impl Program {
 
 /// The rules that one entity or type declares itself.
 pub(crate) fn owned_by(rules: &'static [Rule], owner: u16) -> &'static [Rule] {
-    &rules
-        [rules.partition_point(|rule| rule.owner < owner)..rules.partition_point(|rule| rule.owner <= owner)]
+    &rules[rules.partition_point(|rule| rule.owner < owner)
+        ..rules.partition_point(|rule| rule.owner <= owner)]
 }

@@ -37,7 +37,10 @@ fn set_templates(table: &'static str) -> Vec<SetTemplate> {
             (Some(name), _) => {
                 sets.push(SetTemplate {
                     name,
-                    targets: column(&row, 1).into_iter().flat_map(|list| list.split(',')).collect(),
+                    targets: column(&row, 1)
+                        .into_iter()
+                        .flat_map(|list| list.split(','))
+                        .collect(),
                     members: Vec::new(),
                 });
             }
@@ -73,15 +76,25 @@ pub(crate) fn sets_of(release: Release) -> &'static [SetTemplate] {
 
 pub(crate) fn set_named(release: Release, name: &str) -> Option<&'static SetTemplate> {
     let sets = sets_of(release);
-    sets.binary_search_by_key(&name, |set| set.name).ok().map(|at| &sets[at])
+    sets.binary_search_by_key(&name, |set| set.name)
+        .ok()
+        .map(|at| &sets[at])
 }
 
 /// The entity of an occurrence for the entity of a type: `IfcPump` for `IfcPumpType`.
 pub(crate) fn occurrence_of(entity: Entity) -> Option<Entity> {
     let bare = |entity: Entity| {
-        entity.release().entity(entity.name().strip_suffix("Type").or(entity.name().strip_suffix("Style"))?)
+        entity.release().entity(
+            entity
+                .name()
+                .strip_suffix("Type")
+                .or(entity.name().strip_suffix("Style"))?,
+        )
     };
-    std::iter::once(entity).chain(entity.supertypes()).filter(|_| entity.is_a("IfcTypeObject")).find_map(bare)
+    std::iter::once(entity)
+        .chain(entity.supertypes())
+        .filter(|_| entity.is_a("IfcTypeObject"))
+        .find_map(bare)
 }
 
 #[derive(Clone, Copy, serde::Serialize)]
@@ -102,18 +115,28 @@ pub(crate) fn ports_of(entity: Entity) -> impl Iterator<Item = StandardPort> {
                 system_type: column(&row, 4),
                 predefined_type: column(&row, 1),
             };
-            let since = if row[5] == "IFC4" { Release::Ifc4Final } else { Release::Ifc4x3Final };
+            let since = if row[5] == "IFC4" {
+                Release::Ifc4Final
+            } else {
+                Release::Ifc4x3Final
+            };
             ports.entry(row[0]).or_default().push((since, port));
             ports
         })
     });
     let lineage = std::iter::once(entity).chain(entity.supertypes());
-    let all = lineage.filter_map(|entity| PORTS.get(entity.name())).flatten();
-    all.filter(move |(since, _)| *since <= entity.release()).map(|(_, port)| *port)
+    let all = lineage
+        .filter_map(|entity| PORTS.get(entity.name()))
+        .flatten();
+    all.filter(move |(since, _)| *since <= entity.release())
+        .map(|(_, port)| *port)
 }
 
-static ENTITIES: LazyLock<HashMap<&str, Vec<&str>>> =
-    LazyLock::new(|| rows(include_str!("generated/entities.tsv")).map(|row| (row[0], row)).collect());
+static ENTITIES: LazyLock<HashMap<&str, Vec<&str>>> = LazyLock::new(|| {
+    rows(include_str!("generated/entities.tsv"))
+        .map(|row| (row[0], row))
+        .collect()
+});
 
 /// The entity's name in English, German and French.
 pub(crate) fn names_of(entity: Entity) -> [Option<&'static str>; 3] {
@@ -122,7 +145,8 @@ pub(crate) fn names_of(entity: Entity) -> [Option<&'static str>; 3] {
 
 /// What to use in place of a deprecated entity; `None` if it is not deprecated in its release.
 pub(crate) fn replacements_for(entity: Entity) -> Option<Vec<Entity>> {
-    let (name, release) = (entity.name(), entity.release());
+    let name = entity.name();
+    let release = entity.release();
     match column(ENTITIES.get(name)?, 4).filter(|_| release > Release::Ifc2x3)? {
         "for-instantiation" => Some(entity.subtypes().flat_map(instantiable).collect()),
         _ if let Some(stem) = name.strip_suffix("Style") => {

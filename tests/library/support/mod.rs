@@ -32,18 +32,36 @@ pub fn step(data: &str) -> Model {
 
 /// STEP in which each `@` stands for a new GlobalId.
 pub fn rooted(schema: &str, data: &str) -> Model {
-    let piece = |(at, piece)| if at == 0 { String::from(piece) } else { format!("'{at:022}'{piece}") };
-    Model::from_bytes(step_text(schema, &data.split('@').enumerate().map(piece).collect::<String>())).unwrap()
+    let piece = |(at, piece)| {
+        if at == 0 {
+            String::from(piece)
+        } else {
+            format!("'{at:022}'{piece}")
+        }
+    };
+    Model::from_bytes(step_text(
+        schema,
+        &data.split('@').enumerate().map(piece).collect::<String>(),
+    ))
+    .unwrap()
 }
 
-pub fn try_write(model: &Model, options: &WriteOptions) -> ifcxml::Result<(String, Vec<WarningKind>)> {
+pub fn try_write(
+    model: &Model,
+    options: &WriteOptions,
+) -> ifcxml::Result<(String, Vec<WarningKind>)> {
     let mut bytes = Vec::new();
     let warnings = model.write(&mut bytes, options)?;
-    Ok((String::from_utf8(bytes).unwrap(), warnings.iter().map(|warning| warning.kind()).collect()))
+    Ok((
+        String::from_utf8(bytes).unwrap(),
+        warnings.iter().map(|warning| warning.kind()).collect(),
+    ))
 }
 
 pub fn write(model: &Model, format: Format) -> String {
-    try_write(model, &WriteOptions::new().format(format)).unwrap().0
+    try_write(model, &WriteOptions::new().format(format))
+        .unwrap()
+        .0
 }
 
 pub fn through(model: &Model, format: Format) -> Model {
@@ -52,11 +70,19 @@ pub fn through(model: &Model, format: Format) -> Model {
 
 /// The lines of the DATA section that the model has in STEP.
 pub fn data(model: &Model) -> Vec<String> {
-    write(model, Format::Step).lines().filter(|line| line.starts_with('#')).map(String::from).collect()
+    write(model, Format::Step)
+        .lines()
+        .filter(|line| line.starts_with('#'))
+        .map(String::from)
+        .collect()
 }
 
 pub fn kinds(model: &Model) -> Vec<WarningKind> {
-    model.warnings().iter().map(|warning| warning.kind()).collect()
+    model
+        .warnings()
+        .iter()
+        .map(|warning| warning.kind())
+        .collect()
 }
 
 pub fn first<'m>(model: &'m Model, entity: &str) -> Instance<'m> {
@@ -74,7 +100,10 @@ pub fn stable_xml(model: &Model) -> String {
 #[track_caller]
 pub fn assert_has(text: &str, part: &str) {
     let squeezed = |text: &str| text.replace(['\n', '\t'], "");
-    assert!(squeezed(text).contains(&squeezed(part)), "{part}\nis not in\n{text}");
+    assert!(
+        squeezed(text).contains(&squeezed(part)),
+        "{part}\nis not in\n{text}"
+    );
 }
 
 /// The plant room with one piece of its text replaced.
@@ -86,12 +115,18 @@ pub fn plant_room_with(from: &str, to: &str) -> Model {
 
 /// The kinds of these warnings, as the command names them.
 pub fn names(warnings: &[Warning]) -> Vec<String> {
-    warnings.iter().map(|warning| warning.kind().to_string()).collect()
+    warnings
+        .iter()
+        .map(|warning| warning.kind().to_string())
+        .collect()
 }
 
 /// These warnings as the command prints them.
 pub fn printed(warnings: &[Warning]) -> String {
-    warnings.iter().map(|warning| format!("{warning}\n")).collect()
+    warnings
+        .iter()
+        .map(|warning| format!("{warning}\n"))
+        .collect()
 }
 
 /// The text of the model in a format, and the writer's warnings.

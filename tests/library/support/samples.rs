@@ -23,7 +23,10 @@ pub struct Sampler {
 }
 
 fn concrete(release: Release) -> Vec<Entity> {
-    release.entities().filter(|entity| !entity.is_abstract()).collect()
+    release
+        .entities()
+        .filter(|entity| !entity.is_abstract())
+        .collect()
 }
 
 /// One instance of every concrete entity, with every attribute set.
@@ -33,7 +36,8 @@ pub fn whole_schema(release: Release) -> String {
 
 /// Instances of random entities, with awkward values and random references.
 pub fn random_model(release: Release, seed: u64, size: usize) -> String {
-    let (mut random, entities) = (Rng::with_seed(seed), concrete(release));
+    let mut random = Rng::with_seed(seed);
+    let entities = concrete(release);
     Sampler::new(
         Style::Awkward,
         seed,
@@ -44,12 +48,22 @@ pub fn random_model(release: Release, seed: u64, size: usize) -> String {
 
 /// Two instances of every concrete entity, with borderline values and random references.
 pub fn borderline_model(release: Release, seed: u64) -> String {
-    Sampler::new(Style::Borderline, seed, (1..).zip(concrete(release).repeat(2))).file(release)
+    Sampler::new(
+        Style::Borderline,
+        seed,
+        (1..).zip(concrete(release).repeat(2)),
+    )
+    .file(release)
 }
 
 impl Sampler {
     pub fn new(style: Style, seed: u64, instances: impl Iterator<Item = (usize, Entity)>) -> Self {
-        Self { style, random: Rng::with_seed(seed), instances: instances.collect(), counter: 0 }
+        Self {
+            style,
+            random: Rng::with_seed(seed),
+            instances: instances.collect(),
+            counter: 0,
+        }
     }
 
     fn file(mut self, release: Release) -> String {
@@ -69,18 +83,25 @@ impl Sampler {
             let parameters = entity.attributes().map(|attribute| match attribute.name() {
                 _ if attribute.is_derived() => "*".into(),
                 _ if self.style == Style::Awkward && self.pick(5) == 0 => "$".into(),
-                _ if self.style == Style::Borderline && attribute.is_optional() && self.pick(2) == 0 => {
+                _ if self.style == Style::Borderline
+                    && attribute.is_optional()
+                    && self.pick(2) == 0 =>
+                {
                     "$".into()
                 }
                 "GlobalId" => format!("'{written:022}'"),
                 // A context lists at most one operation, and the XSD of IFC4 lets nothing else list any.
                 "SourceCRS" if self.style == Style::Plain && release > Release::Ifc4Final => {
                     let number = self.instances.len() + 1;
-                    self.instances
-                        .push((number, release.entity("IfcGeometricRepresentationContext").unwrap()));
+                    self.instances.push((
+                        number,
+                        release.entity("IfcGeometricRepresentationContext").unwrap(),
+                    ));
                     format!("#{number}")
                 }
-                _ => self.value(attribute.value_type()).unwrap_or_else(|| "$".into()),
+                _ => self
+                    .value(attribute.value_type())
+                    .unwrap_or_else(|| "$".into()),
             });
             text += &format!(
                 "#{written}={}({});\n",
@@ -93,7 +114,11 @@ impl Sampler {
 
     /// Always zero for plain values.
     fn pick(&mut self, choices: usize) -> usize {
-        if self.style == Style::Plain { 0 } else { self.random.usize(..choices) }
+        if self.style == Style::Plain {
+            0
+        } else {
+            self.random.usize(..choices)
+        }
     }
 
     /// `None` if it needs an instance that there is none of.
@@ -110,15 +135,21 @@ impl Sampler {
             TypeKind::Text if self.style == Style::Borderline => {
                 ["'a'", "'b'", "'Curve2D'", "'Brep'"][self.pick(4)].into()
             }
-            TypeKind::Enumeration(literals) if literals.contains(&"USERDEFINED") && self.pick(2) == 1 => {
+            TypeKind::Enumeration(literals)
+                if literals.contains(&"USERDEFINED") && self.pick(2) == 1 =>
+            {
                 ".USERDEFINED.".into()
             }
-            TypeKind::Integer => [counter as i64, 0, -1, i64::MAX, i64::MIN][self.pick(5)].to_string(),
+            TypeKind::Integer => {
+                [counter as i64, 0, -1, i64::MAX, i64::MIN][self.pick(5)].to_string()
+            }
             TypeKind::Real => self.real(),
             TypeKind::Boolean => [".T.", ".F."][(counter + self.pick(2)) % 2].into(),
             TypeKind::Logical => [".T.", ".F.", ".U."][(counter + self.pick(3)) % 3].into(),
             TypeKind::Text => self.text(),
-            TypeKind::Binary => ["\"0FF00A1B2\"", "\"0\"", "\"31F\"", "\"0ABC\""][self.pick(4)].into(),
+            TypeKind::Binary => {
+                ["\"0FF00A1B2\"", "\"0\"", "\"31F\"", "\"0ABC\""][self.pick(4)].into()
+            }
             TypeKind::Enumeration(literals) => format!(".{}.", literals[self.pick(literals.len())]),
             TypeKind::Entity(wanted) => {
                 let fitting = self.instances.iter().filter(|(_, entity)| {
@@ -126,24 +157,33 @@ impl Sampler {
                 });
                 let fitting: Vec<_> = fitting
                     .map(|(number, _)| *number)
-                    .take(if self.style == Style::Plain { 1 } else { usize::MAX })
+                    .take(if self.style == Style::Plain {
+                        1
+                    } else {
+                        usize::MAX
+                    })
                     .collect();
                 format!("#{}", fitting.get(self.pick(fitting.len().max(1)))?)
             }
             TypeKind::Select(members) => {
                 let has_entities = matches!(members[0].kind(), TypeKind::Entity(_));
-                let member = members
-                    [(self.pick(members.len()) + if has_entities { 0 } else { counter }) % members.len()];
+                let member = members[(self.pick(members.len())
+                    + if has_entities { 0 } else { counter })
+                    % members.len()];
                 match (member.kind(), self.value(member)?) {
                     (TypeKind::Entity(_), reference) => reference,
                     (_, value) => format!("{}({value})", member.name()?.to_uppercase()),
                 }
             }
             TypeKind::Aggregate(list) => {
-                let length = (list.min_len.max(1) + self.pick(3)).min(list.max_len.unwrap_or(usize::MAX));
+                let length =
+                    (list.min_len.max(1) + self.pick(3)).min(list.max_len.unwrap_or(usize::MAX));
                 format!(
                     "({})",
-                    (0..length).map(|_| self.value(list.item)).collect::<Option<Vec<_>>>()?.join(",")
+                    (0..length)
+                        .map(|_| self.value(list.item))
+                        .collect::<Option<Vec<_>>>()?
+                        .join(",")
                 )
             }
             other => unreachable!("{other:?} is a new kind of type"),
@@ -156,12 +196,18 @@ impl Sampler {
         }
         let random = &mut self.random;
         let number = match random.u8(..3) {
-            0 => Some(f64::from_bits(random.u64(..))).filter(|number| number.is_finite()).unwrap_or(-0.0),
+            0 => Some(f64::from_bits(random.u64(..)))
+                .filter(|number| number.is_finite())
+                .unwrap_or(-0.0),
             1 => random.i32(..) as f64 / 10f64.powi(random.i32(0..20)),
             _ => return format!("{:.6}", random.f64() * 100.0),
         };
         let text = format!("{number:E}");
-        if text.contains('.') { text } else { text.replace('E', ".E") }
+        if text.contains('.') {
+            text
+        } else {
+            text.replace('E', ".E")
+        }
     }
 
     fn text(&mut self) -> String {
@@ -184,6 +230,11 @@ impl Sampler {
         if self.style == Style::Plain {
             return format!("'t{}'", self.counter);
         }
-        format!("'{}'", (0..self.pick(5)).map(|_| PIECES[self.pick(PIECES.len())]).collect::<String>())
+        format!(
+            "'{}'",
+            (0..self.pick(5))
+                .map(|_| PIECES[self.pick(PIECES.len())])
+                .collect::<String>()
+        )
     }
 }

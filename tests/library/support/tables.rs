@@ -15,9 +15,15 @@ pub fn columns_of(json_lines: &[u8], columns: &str) -> Vec<String> {
         Value::String(text) => text.clone(),
         other => other.to_string(),
     };
-    let rows = serde_json::Deserializer::from_slice(json_lines).into_iter::<Value>().map(Result::unwrap);
+    let rows = serde_json::Deserializer::from_slice(json_lines)
+        .into_iter::<Value>()
+        .map(Result::unwrap);
     rows.map(|row| {
-        columns.split(' ').map(|column| cell(row.get(column).unwrap())).collect::<Vec<_>>().join("|")
+        columns
+            .split(' ')
+            .map(|column| cell(row.get(column).unwrap()))
+            .collect::<Vec<_>>()
+            .join("|")
     })
     .collect()
 }

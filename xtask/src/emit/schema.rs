@@ -24,8 +24,13 @@ struct Emitter<'a> {
 }
 
 pub fn emit(tables: &Tables<'_>, base: Option<&Emitted>) -> Result<Emitted> {
-    let mut emitter = Emitter { tables, out: base.cloned().unwrap_or_default() };
-    let types = (0..tables.types.len()).map(|at| emitter.named_type(at)).collect::<Result<Vec<_>>>()?;
+    let mut emitter = Emitter {
+        tables,
+        out: base.cloned().unwrap_or_default(),
+    };
+    let types = (0..tables.types.len())
+        .map(|at| emitter.named_type(at))
+        .collect::<Result<Vec<_>>>()?;
     let mut attribute_numbers = Vec::new();
     for (at, attribute) in tables.attributes.iter().enumerate() {
         let row = emitter.attribute(at)?;
@@ -37,14 +42,23 @@ pub fn emit(tables: &Tables<'_>, base: Option<&Emitted>) -> Result<Emitted> {
         let key = tables.member_key(found.entity, &found.declaration.name);
         inverse_numbers.push(emitter.out.inverses.set(&key, inverse(tables, found)?));
     }
-    let entities = tables.entities.iter().map(|found| entity(found, &attribute_numbers, &inverse_numbers));
+    let entities = tables
+        .entities
+        .iter()
+        .map(|found| entity(found, &attribute_numbers, &inverse_numbers));
     let entity_names = (0..tables.entities.len()).map(|at| tables.entity_name(at));
     let type_names = tables.types.iter().map(|declaration| &*declaration.name);
-    let unknown_literals = literals_not_in_xsd(tables).into_iter().map(|(id, at)| format!("(t({id}), {at})"));
+    let unknown_literals = literals_not_in_xsd(tables)
+        .into_iter()
+        .map(|(id, at)| format!("(t({id}), {at})"));
     let mut out = emitter.out;
     out.sections = vec![
         Section::new("entities", entities.collect(), 1),
-        Section::new("entities_by_name", sorted_by_name(tables, 'e', entity_names), 24),
+        Section::new(
+            "entities_by_name",
+            sorted_by_name(tables, 'e', entity_names),
+            24,
+        ),
         Section::new("attributes", out.attributes.rows.clone(), 1),
         Section::new("inverses", out.inverses.rows.clone(), 1),
         Section::new("types", types, 1),
@@ -66,7 +80,13 @@ impl Emitted {
             "use super::{base_module}::TABLES as BASE;\nuse crate::schema::edits::{{Edit, edited}};\nuse std::sync::LazyLock;\n"
         );
         let opening = "pub(crate) static TABLES: LazyLock<Tables> = LazyLock::new(|| Tables {";
-        file(release, &imports, opening, &sections::as_edits(&self.sections, &base.sections), "});")
+        file(
+            release,
+            &imports,
+            opening,
+            &sections::as_edits(&self.sections, &base.sections),
+            "});",
+        )
     }
 }
 
@@ -79,10 +99,20 @@ fn file(release: &Release, imports: &str, opening: &str, fields: &str, closing: 
 }
 
 /// The numbers of the names that the release really has, in the order in which they are searched.
-fn sorted_by_name<'n>(tables: &Tables<'_>, kind: char, names: impl Iterator<Item = &'n str>) -> Vec<String> {
-    let mut present: Vec<_> = names.enumerate().filter(|(_, name)| !tables.express.lacks(name)).collect();
+fn sorted_by_name<'n>(
+    tables: &Tables<'_>,
+    kind: char,
+    names: impl Iterator<Item = &'n str>,
+) -> Vec<String> {
+    let mut present: Vec<_> = names
+        .enumerate()
+        .filter(|(_, name)| !tables.express.lacks(name))
+        .collect();
     present.sort_by_key(|(_, name)| name.to_ascii_uppercase());
-    present.into_iter().map(|(at, _)| format!("{kind}({at})")).collect()
+    present
+        .into_iter()
+        .map(|(at, _)| format!("{kind}({at})"))
+        .collect()
 }
 
 fn entity(entity: &Entity<'_>, attribute_numbers: &[usize], inverse_numbers: &[usize]) -> String {
@@ -97,7 +127,10 @@ fn entity(entity: &Entity<'_>, attribute_numbers: &[usize], inverse_numbers: &[u
         entity.last_subtype,
         entity.declaration.is_abstract,
         entity.derived,
-        joined(entity.attributes.iter().map(|at| attribute_numbers[*at]), ", "),
+        joined(
+            entity.attributes.iter().map(|at| attribute_numbers[*at]),
+            ", "
+        ),
         joined(entity.inverses.iter().map(|at| inverse_numbers[*at]), ", "),
         joined(content, ", "),
     )
@@ -119,8 +152,8 @@ fn inverse(tables: &Tables<'_>, inverse: &Inverse<'_>) -> Result<String> {
     let declared = inverse.declaration;
     let source = tables.entity(&declared.entity)?;
     let position = tables.attribute_position(source, &declared.attribute);
-    let position =
-        position.with_context(|| format!("{} is for an attribute that does not exist", declared.name))?;
+    let position = position
+        .with_context(|| format!("{} is for an attribute that does not exist", declared.name))?;
     Ok(format!(
         "inverse({:?}, e({}), e({source}), {position}, {}, {}, {:?}, {})",
         declared.name,
@@ -135,9 +168,18 @@ fn inverse(tables: &Tables<'_>, inverse: &Inverse<'_>) -> Result<String> {
 fn literals_not_in_xsd(tables: &Tables<'_>) -> Vec<(usize, usize)> {
     let mut missing = Vec::new();
     for (index, declaration) in tables.types.iter().enumerate() {
-        let TypeBody::Enumeration(items) = &declaration.body else { continue };
-        let known = tables.xsd.enumerations.get(&declaration.name).map_or(&[][..], Vec::as_slice);
-        let absent = items.iter().enumerate().filter(|(_, item)| !known.contains(&item.to_ascii_lowercase()));
+        let TypeBody::Enumeration(items) = &declaration.body else {
+            continue;
+        };
+        let known = tables
+            .xsd
+            .enumerations
+            .get(&declaration.name)
+            .map_or(&[][..], Vec::as_slice);
+        let absent = items
+            .iter()
+            .enumerate()
+            .filter(|(_, item)| !known.contains(&item.to_ascii_lowercase()));
         missing.extend(absent.map(|(at, _)| (index, at)));
     }
     missing
@@ -147,7 +189,8 @@ impl Emitter<'_> {
     fn attribute(&mut self, index: usize) -> Result<String> {
         let attribute = &self.tables.attributes[index];
         let declared = attribute.declaration;
-        let (ty, form) = (self.ty(&declared.ty)?, form(&attribute.form));
+        let ty = self.ty(&declared.ty)?;
+        let form = form(&attribute.form);
         Ok(format!(
             "attribute({:?}, e({}), {}, {ty}, {form})",
             declared.name, attribute.entity, declared.optional
@@ -165,14 +208,19 @@ impl Emitter<'_> {
                 format!("enumeration({name:?}, t({index}), &{items:?})")
             }
             TypeBody::Select(members) => {
-                let (mut entities, mut types) = (Vec::new(), Vec::new());
+                let mut entities = Vec::new();
+                let mut types = Vec::new();
                 for leaf in self.tables.select_leaves(members)? {
                     match leaf {
                         Declared::Entity(at) => entities.push(format!("e({at})")),
                         Declared::Type(at) => types.push(format!("t({at})")),
                     }
                 }
-                format!("select({name:?}, t({index}), const {{ &[{}] }}, const {{ &[{}] }})", joined(entities, ", "), joined(types, ", "))
+                format!(
+                    "select({name:?}, t({index}), const {{ &[{}] }}, const {{ &[{}] }})",
+                    joined(entities, ", "),
+                    joined(types, ", ")
+                )
             }
         })
     }
@@ -198,20 +246,30 @@ impl Emitter<'_> {
                 (Declared::Type(at), Some(TypeBody::Select(_))) => format!("Select(t({at}))"),
                 (Declared::Type(at), _) => format!("Enumeration(t({at}))"),
             },
-            TypeExpr::Aggregate { kind, bounds, unique, item } => {
+            TypeExpr::Aggregate {
+                kind,
+                bounds,
+                unique,
+                item,
+            } => {
                 let (mut min, mut max) = constant_bounds(bounds.as_deref())?;
                 if *kind == AggregateKind::Array {
                     // An array's bounds are indices; the tables hold sizes.
                     max = max.map(|last| last - min + 1);
                     min = max.unwrap_or(0);
                 }
-                let row =
-                    format!("aggregate(Collection::{kind:?}, {min}, {max:?}, {unique}, {})", self.ty(item)?);
+                let row = format!(
+                    "aggregate(Collection::{kind:?}, {min}, {max:?}, {unique}, {})",
+                    self.ty(item)?
+                );
                 let aggregates = &mut self.out.aggregates;
-                let index = aggregates.iter().position(|known| *known == row).unwrap_or_else(|| {
-                    aggregates.push(row);
-                    aggregates.len() - 1
-                });
+                let index = aggregates
+                    .iter()
+                    .position(|known| *known == row)
+                    .unwrap_or_else(|| {
+                        aggregates.push(row);
+                        aggregates.len() - 1
+                    });
                 format!("Aggregate({index})")
             }
             simple => format!("{simple:?}"),

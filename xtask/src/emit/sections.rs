@@ -12,11 +12,17 @@ pub struct Section {
 
 impl Section {
     pub fn new(name: &'static str, rows: Vec<String>, rows_per_line: usize) -> Self {
-        Self { name, rows, rows_per_line }
+        Self {
+            name,
+            rows,
+            rows_per_line,
+        }
     }
 
     fn lines(&self, rows: &[String], indent: &str) -> String {
-        rows.chunks(self.rows_per_line).map(|line| format!("{indent}{},\n", line.join(", "))).collect()
+        rows.chunks(self.rows_per_line)
+            .map(|line| format!("{indent}{},\n", line.join(", ")))
+            .collect()
     }
 
     fn edits_to(&self, base: &Self) -> String {
@@ -41,7 +47,11 @@ impl Section {
 /// The fields of a struct literal.
 pub fn whole(sections: &[Section]) -> String {
     let field = |section: &Section| {
-        format!("    {}: &[\n{}    ],\n", section.name, section.lines(&section.rows, "        "))
+        format!(
+            "    {}: &[\n{}    ],\n",
+            section.name,
+            section.lines(&section.rows, "        ")
+        )
     };
     sections.iter().map(field).collect()
 }

@@ -14,7 +14,9 @@ pub struct Schema {
 
 impl Schema {
     pub fn lacks(&self, name: &str) -> bool {
-        self.placeholders.iter().any(|known| known.eq_ignore_ascii_case(name))
+        self.placeholders
+            .iter()
+            .any(|known| known.eq_ignore_ascii_case(name))
     }
 
     pub fn is_new_in_edition(&self, name: &str) -> bool {
@@ -52,10 +54,20 @@ pub enum TypeExpr {
     Boolean,
     Logical,
     Generic,
-    String { width: u16, fixed: bool },
-    Binary { width: u16 },
+    String {
+        width: u16,
+        fixed: bool,
+    },
+    Binary {
+        width: u16,
+    },
     Named(String),
-    Aggregate { kind: AggregateKind, bounds: Option<Box<[Expr; 2]>>, unique: bool, item: Box<TypeExpr> },
+    Aggregate {
+        kind: AggregateKind,
+        bounds: Option<Box<[Expr; 2]>>,
+        unique: bool,
+        item: Box<TypeExpr>,
+    },
 }
 
 #[derive(Debug, Default)]
@@ -97,10 +109,17 @@ pub struct Inverse {
 impl Inverse {
     /// The set of entities that the inverse holds.
     pub fn as_type(&self) -> TypeExpr {
-        let max = self.max.map_or(Expr::Indeterminate, |max| Expr::Integer(max.into()));
+        let max = self
+            .max
+            .map_or(Expr::Indeterminate, |max| Expr::Integer(max.into()));
         let bounds = Some(Box::new([Expr::Integer(self.min.into()), max]));
         let item = Box::new(TypeExpr::Named(self.entity.clone()));
-        TypeExpr::Aggregate { kind: AggregateKind::Set, bounds, unique: false, item }
+        TypeExpr::Aggregate {
+            kind: AggregateKind::Set,
+            bounds,
+            unique: false,
+            item,
+        }
     }
 }
 
@@ -149,10 +168,24 @@ pub struct Variable {
 pub enum Statement {
     Assign(Expr, Expr),
     Block(Vec<Statement>),
-    Case { selector: Expr, arms: Vec<(Vec<Expr>, Statement)>, otherwise: Option<Box<Statement>> },
+    Case {
+        selector: Expr,
+        arms: Vec<(Vec<Expr>, Statement)>,
+        otherwise: Option<Box<Statement>>,
+    },
     Escape,
-    If { condition: Expr, then: Vec<Statement>, otherwise: Vec<Statement> },
-    Repeat { variable: String, from: Expr, to: Expr, condition: Option<Expr>, body: Vec<Statement> },
+    If {
+        condition: Expr,
+        then: Vec<Statement>,
+        otherwise: Vec<Statement>,
+    },
+    Repeat {
+        variable: String,
+        from: Expr,
+        to: Expr,
+        condition: Option<Expr>,
+        body: Vec<Statement>,
+    },
     Return(Expr),
     Skip,
 }
@@ -211,7 +244,9 @@ pub fn constant_bounds(bounds: Option<&[Expr; 2]>) -> anyhow::Result<(u32, Optio
     Ok(match bounds {
         None => (0, None),
         Some([Expr::Integer(min), Expr::Indeterminate]) => (u32::try_from(*min)?, None),
-        Some([Expr::Integer(min), Expr::Integer(max)]) => (u32::try_from(*min)?, Some(u32::try_from(*max)?)),
+        Some([Expr::Integer(min), Expr::Integer(max)]) => {
+            (u32::try_from(*min)?, Some(u32::try_from(*max)?))
+        }
         Some(other) => anyhow::bail!("the bounds {other:?} are not constant"),
     })
 }

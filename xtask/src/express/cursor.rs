@@ -44,7 +44,13 @@ impl Cursor {
 
     /// Takes each of the space-separated tokens in turn.
     pub fn expect(&mut self, texts: &str) -> Result<()> {
-        texts.split(' ').try_for_each(|text| if self.take(text) { Ok(()) } else { self.unexpected(text) })
+        texts.split(' ').try_for_each(|text| {
+            if self.take(text) {
+                Ok(())
+            } else {
+                self.unexpected(text)
+            }
+        })
     }
 
     pub fn unexpected<T>(&self, wanted: &str) -> Result<T> {
@@ -53,7 +59,9 @@ impl Cursor {
     }
 
     pub fn name(&mut self) -> Result<String> {
-        let Token::Word(word) = self.peek().clone() else { return self.unexpected("a name") };
+        let Token::Word(word) = self.peek().clone() else {
+            return self.unexpected("a name");
+        };
         self.advance();
         Ok(word)
     }
@@ -75,7 +83,11 @@ impl Cursor {
     }
 
     /// What `item` reads, followed by the tokens in `closing`.
-    pub fn before<T>(&mut self, closing: &str, item: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    pub fn before<T>(
+        &mut self,
+        closing: &str,
+        item: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
         let found = item(self)?;
         self.expect(closing)?;
         Ok(found)

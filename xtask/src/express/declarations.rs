@@ -5,8 +5,15 @@ use super::cursor::Cursor;
 use super::lexer::Token;
 use anyhow::Result;
 
-const SECTION_ENDS: [&str; 7] =
-    ["DERIVE", "INVERSE", "UNIQUE", "WHERE", "END_ENTITY", "END_TYPE", "END_RULE"];
+const SECTION_ENDS: [&str; 7] = [
+    "DERIVE",
+    "INVERSE",
+    "UNIQUE",
+    "WHERE",
+    "END_ENTITY",
+    "END_TYPE",
+    "END_RULE",
+];
 
 impl Cursor {
     pub fn schema(&mut self) -> Result<Schema> {
@@ -15,13 +22,21 @@ impl Cursor {
         let mut schema = Schema::default();
         while !self.take("END_SCHEMA") {
             if self.take("TYPE") {
-                schema.types.push(self.before("END_TYPE ;", Self::type_declaration)?);
+                schema
+                    .types
+                    .push(self.before("END_TYPE ;", Self::type_declaration)?);
             } else if self.take("ENTITY") {
-                schema.entities.push(self.before("END_ENTITY ;", Self::entity)?);
+                schema
+                    .entities
+                    .push(self.before("END_ENTITY ;", Self::entity)?);
             } else if self.take("FUNCTION") {
-                schema.functions.push(self.before("END_FUNCTION ;", Self::function)?);
+                schema
+                    .functions
+                    .push(self.before("END_FUNCTION ;", Self::function)?);
             } else if self.take("RULE") {
-                schema.rules.push(self.before("END_RULE ;", Self::global_rule)?);
+                schema
+                    .rules
+                    .push(self.before("END_RULE ;", Self::global_rule)?);
             } else {
                 return self.unexpected("a declaration");
             }
@@ -30,7 +45,11 @@ impl Cursor {
     }
 
     fn section<T>(&mut self, keyword: &str, item: fn(&mut Self) -> Result<T>) -> Result<Vec<T>> {
-        if self.take(keyword) { self.until(&SECTION_ENDS, item) } else { Ok(Vec::new()) }
+        if self.take(keyword) {
+            self.until(&SECTION_ENDS, item)
+        } else {
+            Ok(Vec::new())
+        }
     }
 
     fn type_declaration(&mut self) -> Result<TypeDecl> {
@@ -44,7 +63,11 @@ impl Cursor {
             TypeBody::Alias(self.type_expression()?)
         };
         self.expect(";")?;
-        Ok(TypeDecl { name, body, rules: self.section("WHERE", Self::where_rule)? })
+        Ok(TypeDecl {
+            name,
+            body,
+            rules: self.section("WHERE", Self::where_rule)?,
+        })
     }
 
     fn type_expression(&mut self) -> Result<TypeExpr> {
@@ -55,8 +78,17 @@ impl Cursor {
             "NUMBER" => return Ok(TypeExpr::Number),
             "BOOLEAN" => return Ok(TypeExpr::Boolean),
             "LOGICAL" => return Ok(TypeExpr::Logical),
-            "STRING" => return Ok(TypeExpr::String { width: self.width()?, fixed: self.take("FIXED") }),
-            "BINARY" => return Ok(TypeExpr::Binary { width: self.width()? }),
+            "STRING" => {
+                return Ok(TypeExpr::String {
+                    width: self.width()?,
+                    fixed: self.take("FIXED"),
+                });
+            }
+            "BINARY" => {
+                return Ok(TypeExpr::Binary {
+                    width: self.width()?,
+                });
+            }
             "GENERIC" => {
                 if self.take(":") {
                     self.name()?;
@@ -71,12 +103,19 @@ impl Cursor {
         };
         let mut bounds = None;
         if self.take("[") {
-            bounds =
-                Some(Box::new([self.before(":", Self::expression)?, self.before("]", Self::expression)?]));
+            bounds = Some(Box::new([
+                self.before(":", Self::expression)?,
+                self.before("]", Self::expression)?,
+            ]));
         }
         self.expect("OF")?;
         let unique = self.take("UNIQUE");
-        Ok(TypeExpr::Aggregate { kind, bounds, unique, item: Box::new(self.type_expression()?) })
+        Ok(TypeExpr::Aggregate {
+            kind,
+            bounds,
+            unique,
+            item: Box::new(self.type_expression()?),
+        })
     }
 
     /// Zero where no width is given.
@@ -84,15 +123,20 @@ impl Cursor {
         if !self.take("(") {
             return Ok(0);
         }
-        let Token::Integer(width) = *self.peek() else { return self.unexpected("a width") };
+        let Token::Integer(width) = *self.peek() else {
+            return self.unexpected("a width");
+        };
         self.advance();
         self.expect(")")?;
         Ok(width.try_into()?)
     }
 
     fn entity(&mut self) -> Result<Entity> {
-        let mut entity =
-            Entity { name: self.name()?, is_abstract: self.take("ABSTRACT"), ..Entity::default() };
+        let mut entity = Entity {
+            name: self.name()?,
+            is_abstract: self.take("ABSTRACT"),
+            ..Entity::default()
+        };
         // The subtypes follow from the SUBTYPE clauses, and IFC only ever constrains them with ONEOF.
         if self.take("SUPERTYPE") && self.take("OF") {
             self.expect("( ONEOF")?;
@@ -104,7 +148,11 @@ impl Cursor {
         }
         // The published IFC2X3 leaves this semicolon out in two entities.
         self.take(";");
-        entity.attributes = self.until(&SECTION_ENDS, Self::attributes)?.into_iter().flatten().collect();
+        entity.attributes = self
+            .until(&SECTION_ENDS, Self::attributes)?
+            .into_iter()
+            .flatten()
+            .collect();
         entity.derived = self.section("DERIVE", Self::derived)?;
         entity.inverses = self.section("INVERSE", Self::inverse)?;
         entity.uniques = self.section("UNIQUE", Self::unique)?;
@@ -116,7 +164,14 @@ impl Cursor {
         let names = self.before(":", |cursor| cursor.separated(",", Self::name))?;
         let optional = self.take("OPTIONAL");
         let ty = self.before(";", Self::type_expression)?;
-        Ok(names.into_iter().map(|name| Attribute { name, optional, ty: ty.clone() }).collect())
+        Ok(names
+            .into_iter()
+            .map(|name| Attribute {
+                name,
+                optional,
+                ty: ty.clone(),
+            })
+            .collect())
     }
 
     /// `Name`, or `SELF\Supertype.Name`.
@@ -139,11 +194,22 @@ impl Cursor {
     fn inverse(&mut self) -> Result<Inverse> {
         let name = self.before(":", Self::name)?;
         let (is_aggregate, (min, max), item) = match self.before("FOR", Self::type_expression)? {
-            TypeExpr::Aggregate { bounds, item, .. } => (true, constant_bounds(bounds.as_deref())?, *item),
+            TypeExpr::Aggregate { bounds, item, .. } => {
+                (true, constant_bounds(bounds.as_deref())?, *item)
+            }
             single => (false, (1, Some(1)), single),
         };
-        let TypeExpr::Named(entity) = item else { return self.unexpected("an entity") };
-        Ok(Inverse { name, is_aggregate, min, max, entity, attribute: self.before(";", Self::name)? })
+        let TypeExpr::Named(entity) = item else {
+            return self.unexpected("an entity");
+        };
+        Ok(Inverse {
+            name,
+            is_aggregate,
+            min,
+            max,
+            entity,
+            attribute: self.before(";", Self::name)?,
+        })
     }
 
     fn unique(&mut self) -> Result<Unique> {
@@ -155,7 +221,10 @@ impl Cursor {
     }
 
     fn where_rule(&mut self) -> Result<WhereRule> {
-        Ok(WhereRule { label: self.before(":", Self::name)?, condition: self.before(";", Self::expression)? })
+        Ok(WhereRule {
+            label: self.before(":", Self::name)?,
+            condition: self.before(";", Self::expression)?,
+        })
     }
 
     fn variables(&mut self) -> Result<Vec<Variable>> {
@@ -164,23 +233,34 @@ impl Cursor {
         let initial = self.take(":=").then(|| self.expression()).transpose()?;
         Ok(names
             .into_iter()
-            .map(|name| Variable { name, ty: ty.clone(), initial: initial.clone() })
+            .map(|name| Variable {
+                name,
+                ty: ty.clone(),
+                initial: initial.clone(),
+            })
             .collect())
     }
 
     fn body(&mut self) -> Result<Body> {
         let mut locals = Vec::new();
         if self.take("LOCAL") {
-            locals = self.until(&["END_LOCAL"], |cursor| cursor.before(";", Self::variables))?.concat();
+            locals = self
+                .until(&["END_LOCAL"], |cursor| cursor.before(";", Self::variables))?
+                .concat();
             self.expect("END_LOCAL ;")?;
         }
-        Ok(Body { locals, statements: self.until(&["END_FUNCTION", "WHERE"], Self::statement)? })
+        Ok(Body {
+            locals,
+            statements: self.until(&["END_FUNCTION", "WHERE"], Self::statement)?,
+        })
     }
 
     fn function(&mut self) -> Result<Function> {
         Ok(Function {
             name: self.before("(", Self::name)?,
-            parameters: self.before(") :", |cursor| cursor.separated(";", Self::variables))?.concat(),
+            parameters: self
+                .before(") :", |cursor| cursor.separated(";", Self::variables))?
+                .concat(),
             result: self.before(";", Self::type_expression)?,
             body: self.body()?,
         })

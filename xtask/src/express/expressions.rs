@@ -19,7 +19,14 @@ const LEVELS: [&[(&str, Operator)]; 4] = [
         ("IN", In),
     ],
     &[("+", Add), ("-", Subtract), ("OR", Or), ("XOR", Xor)],
-    &[("*", Multiply), ("/", Divide), ("DIV", Div), ("MOD", Mod), ("AND", And), ("||", Combine)],
+    &[
+        ("*", Multiply),
+        ("/", Divide),
+        ("DIV", Div),
+        ("MOD", Mod),
+        ("AND", And),
+        ("||", Combine),
+    ],
     &[("**", Power)],
 ];
 
@@ -33,7 +40,9 @@ impl Cursor {
     }
 
     fn level(&mut self, level: usize) -> Result<Expr> {
-        let Some(operators) = LEVELS.get(level) else { return self.unary() };
+        let Some(operators) = LEVELS.get(level) else {
+            return self.unary();
+        };
         let mut left = self.level(level + 1)?;
         while let Some((_, operator)) = operators.iter().find(|(text, _)| self.take(text)) {
             left = binary(*operator, left, self.level(level + 1)?);
@@ -56,7 +65,10 @@ impl Cursor {
             } else if self.take("\\") {
                 Expr::Group(Box::new(value), self.name()?)
             } else if self.take("[") {
-                Expr::Index(Box::new(value), Box::new(self.before("]", Self::expression)?))
+                Expr::Index(
+                    Box::new(value),
+                    Box::new(self.before("]", Self::expression)?),
+                )
             } else {
                 return Ok(value);
             };
@@ -80,7 +92,10 @@ impl Cursor {
         }
         if self.take("[") {
             return Ok(Expr::Aggregate(self.list_before("]", |cursor| {
-                Ok((cursor.expression()?, cursor.take(":").then(|| cursor.expression()).transpose()?))
+                Ok((
+                    cursor.expression()?,
+                    cursor.take(":").then(|| cursor.expression()).transpose()?,
+                ))
             })?));
         }
         let value = match self.peek().clone() {
@@ -93,22 +108,39 @@ impl Cursor {
         };
         self.advance();
         Ok(match value {
-            Expr::Name(name) if self.take("(") => Expr::Call(name, self.list_before(")", Self::expression)?),
+            Expr::Name(name) if self.take("(") => {
+                Expr::Call(name, self.list_before(")", Self::expression)?)
+            }
             value => value,
         })
     }
 
     fn list_before<T>(&mut self, end: &str, item: fn(&mut Self) -> Result<T>) -> Result<Vec<T>> {
-        if self.take(end) { Ok(Vec::new()) } else { self.before(end, |cursor| cursor.separated(",", item)) }
+        if self.take(end) {
+            Ok(Vec::new())
+        } else {
+            self.before(end, |cursor| cursor.separated(",", item))
+        }
     }
 
     /// `{a < b <= c}`, which means `(a < b) AND (b <= c)`.
     fn interval(&mut self) -> Result<Expr> {
         let comparison = |cursor: &mut Self| {
-            if cursor.take("<=") { Ok(LessOrEqual) } else { cursor.expect("<").map(|()| Less) }
+            if cursor.take("<=") {
+                Ok(LessOrEqual)
+            } else {
+                cursor.expect("<").map(|()| Less)
+            }
         };
-        let (low, lower, item) = (self.level(1)?, comparison(self)?, self.level(1)?);
-        let (upper, high) = (comparison(self)?, self.level(1)?);
-        Ok(binary(And, binary(lower, low, item.clone()), binary(upper, item, high)))
+        let low = self.level(1)?;
+        let lower = comparison(self)?;
+        let item = self.level(1)?;
+        let upper = comparison(self)?;
+        let high = self.level(1)?;
+        Ok(binary(
+            And,
+            binary(lower, low, item.clone()),
+            binary(upper, item, high),
+        ))
     }
 }

@@ -14,15 +14,18 @@ pub enum Token {
 
 /// Longest first, so that a prefix never wins.
 const SYMBOLS: [&str; 29] = [
-    ":<>:", ":=:", ":=", "<=", ">=", "<>", "<*", "||", "**", "(", ")", "[", "]", "{", "}", ",", ";", ":",
-    ".", "\\", "=", "<", ">", "+", "-", "*", "/", "|", "?",
+    ":<>:", ":=:", ":=", "<=", ">=", "<>", "<*", "||", "**", "(", ")", "[", "]", "{", "}", ",",
+    ";", ":", ".", "\\", "=", "<", ">", "+", "-", "*", "/", "|", "?",
 ];
 
 /// The tokens with their line numbers, ending in [`Token::End`].
 pub fn tokens(source: &str) -> Result<Vec<(Token, usize)>> {
-    let (mut rest, mut line, mut found) = (source, 1, Vec::new());
+    let mut rest = source;
+    let mut line = 1;
+    let mut found = Vec::new();
     while !rest.is_empty() {
-        let (token, length) = next(rest).with_context(|| format!("line {line}: not an EXPRESS token"))?;
+        let (token, length) =
+            next(rest).with_context(|| format!("line {line}: not an EXPRESS token"))?;
         found.extend(token.map(|token| (token, line)));
         line += rest[..length].matches('\n').count();
         rest = &rest[length..];
@@ -32,8 +35,9 @@ pub fn tokens(source: &str) -> Result<Vec<(Token, usize)>> {
 }
 
 fn next(text: &str) -> Option<(Option<Token>, usize)> {
-    let run =
-        |from: usize, wanted: fn(&u8) -> bool| from + text.bytes().skip(from).take_while(wanted).count();
+    let run = |from: usize, wanted: fn(&u8) -> bool| {
+        from + text.bytes().skip(from).take_while(wanted).count()
+    };
     let first = text.as_bytes()[0];
     Some(if first.is_ascii_whitespace() {
         (None, run(0, u8::is_ascii_whitespace))
@@ -59,7 +63,10 @@ fn next(text: &str) -> Option<(Option<Token>, usize)> {
         while text[end..].starts_with('\'') {
             end += text[end + 1..].find('\'')? + 2;
         }
-        (Some(Token::String(text[1..end - 1].replace("''", "'"))), end)
+        (
+            Some(Token::String(text[1..end - 1].replace("''", "'"))),
+            end,
+        )
     } else {
         let symbol = SYMBOLS.iter().find(|symbol| text.starts_with(**symbol))?;
         (Some(Token::Symbol(symbol)), symbol.len())
@@ -67,7 +74,8 @@ fn next(text: &str) -> Option<(Option<Token>, usize)> {
 }
 
 fn remark_length(text: &[u8]) -> Option<usize> {
-    let (mut depth, mut at) = (1, 2);
+    let mut depth = 1;
+    let mut at = 2;
     while depth > 0 {
         (depth, at) = match text.get(at..at + 2)? {
             b"(*" => (depth + 1, at + 2),

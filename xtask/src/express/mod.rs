@@ -38,13 +38,24 @@ mod tests {
         let entity = &schema.entities[0];
         assert!(entity.is_abstract);
         assert_eq!(entity.attributes[1].name, "Lids");
-        assert!(matches!(entity.attributes[1].ty, TypeExpr::Aggregate { unique: true, .. }));
+        assert!(matches!(
+            entity.attributes[1].ty,
+            TypeExpr::Aggregate { unique: true, .. }
+        ));
         assert_eq!(entity.uniques[0].attributes, ["Sides", "Lids"]);
-        assert_eq!((entity.inverses[0].min, entity.inverses[0].max), (0, Some(1)));
-        assert!(matches!(&entity.derived[0].value, Expr::Binary(Operator::Add, _, right)
-            if matches!(**right, Expr::Binary(Operator::Multiply, ..))));
+        assert_eq!(
+            (entity.inverses[0].min, entity.inverses[0].max),
+            (0, Some(1))
+        );
+        assert!(
+            matches!(&entity.derived[0].value, Expr::Binary(Operator::Add, _, right)
+            if matches!(**right, Expr::Binary(Operator::Multiply, ..)))
+        );
         assert_eq!(schema.functions[0].body.locals.len(), 2);
-        assert!(matches!(schema.functions[0].body.statements[0], Statement::Repeat { .. }));
+        assert!(matches!(
+            schema.functions[0].body.statements[0],
+            Statement::Repeat { .. }
+        ));
     }
 
     #[test]

@@ -16,7 +16,11 @@ impl Cursor {
             let condition = self.before("THEN", Self::expression)?;
             let then = self.until(&["ELSE", "END_IF"], Self::statement)?;
             self.take("ELSE");
-            Statement::If { condition, then, otherwise: self.statements_before("END_IF")? }
+            Statement::If {
+                condition,
+                then,
+                otherwise: self.statements_before("END_IF")?,
+            }
         } else if self.take("REPEAT") {
             self.repeat()?
         } else if self.take("RETURN") {
@@ -39,7 +43,10 @@ impl Cursor {
     fn case(&mut self) -> Result<Statement> {
         let selector = self.before("OF", Self::expression)?;
         let arms = self.until(&["OTHERWISE", "END_CASE"], |cursor| {
-            Ok((cursor.before(":", |cursor| cursor.separated(",", Self::expression))?, cursor.statement()?))
+            Ok((
+                cursor.before(":", |cursor| cursor.separated(",", Self::expression))?,
+                cursor.statement()?,
+            ))
         })?;
         let mut otherwise = None;
         if self.take("OTHERWISE") {
@@ -47,7 +54,11 @@ impl Cursor {
             otherwise = Some(Box::new(self.statement()?));
         }
         self.expect("END_CASE")?;
-        Ok(Statement::Case { selector, arms, otherwise })
+        Ok(Statement::Case {
+            selector,
+            arms,
+            otherwise,
+        })
     }
 
     fn repeat(&mut self) -> Result<Statement> {
@@ -59,6 +70,12 @@ impl Cursor {
         }
         let condition = self.take("WHILE").then(|| self.expression()).transpose()?;
         self.expect(";")?;
-        Ok(Statement::Repeat { variable, from, to, condition, body: self.statements_before("END_REPEAT")? })
+        Ok(Statement::Repeat {
+            variable,
+            from,
+            to,
+            condition,
+            body: self.statements_before("END_REPEAT")?,
+        })
     }
 }

@@ -66,7 +66,10 @@ struct Scope {
 
 impl Scope {
     fn of_self(entity: Option<usize>) -> Self {
-        let mut scope = Self { entity, ..Self::default() };
+        let mut scope = Self {
+            entity,
+            ..Self::default()
+        };
         scope.declare("SELF", TypeExpr::Generic);
         scope
     }
@@ -78,7 +81,9 @@ impl Scope {
     }
 
     fn slot(&self, name: &str) -> Option<usize> {
-        self.variables.iter().rposition(|(known, _)| known.eq_ignore_ascii_case(name))
+        self.variables
+            .iter()
+            .rposition(|(known, _)| known.eq_ignore_ascii_case(name))
     }
 }
 
@@ -119,10 +124,23 @@ impl Compiled<'_> {
             "use super::{base_module}::PROGRAM as BASE;\nuse crate::schema::edits::{{Edit, edited}};\nuse std::sync::LazyLock;\n"
         );
         let opening = "pub(crate) static PROGRAM: LazyLock<Program> = LazyLock::new(|| Program {";
-        self.file(release, &imports, opening, &sections::as_edits(&self.sections, &base.sections), "});")
+        self.file(
+            release,
+            &imports,
+            opening,
+            &sections::as_edits(&self.sections, &base.sections),
+            "});",
+        )
     }
 
-    fn file(&self, release: &Release, imports: &str, opening: &str, fields: &str, closing: &str) -> String {
+    fn file(
+        &self,
+        release: &Release,
+        imports: &str,
+        opening: &str,
+        fields: &str,
+        closing: &str,
+    ) -> String {
         format!(
             "{}{}{imports}#[allow(unused_imports)]\nuse crate::schema::tables::*;\nuse crate::schema::rules::{{Access::*, Kind::*, Node::*, Operator::*, *}};\n\n{opening}\n{fields}{closing}\n",
             banner(&format!("{}.exp", release.express)),
@@ -136,12 +154,28 @@ pub fn compile<'a>(
     inverses: &'a Numbered,
     base: Option<&Compiled<'a>>,
 ) -> Result<Compiled<'a>> {
-    let entities = || tables.entities.iter().map(|entity| entity.declaration).enumerate();
+    let entities = || {
+        tables
+            .entities
+            .iter()
+            .map(|entity| entity.declaration)
+            .enumerate()
+    };
     let derived = entities()
-        .flat_map(|(at, entity)| entity.derived.iter().map(move |derived| (at, &*derived.name)))
+        .flat_map(|(at, entity)| {
+            entity
+                .derived
+                .iter()
+                .map(move |derived| (at, &*derived.name))
+        })
         .collect();
     let mut compiler = match base {
-        Some(base) => Compiler { tables, inverses, derived, ..base.compiler.clone() },
+        Some(base) => Compiler {
+            tables,
+            inverses,
+            derived,
+            ..base.compiler.clone()
+        },
         None => Compiler {
             tables,
             inverses,
@@ -164,15 +198,22 @@ pub fn compile<'a>(
     for (entity, name) in &compiler.derived {
         compiler.functions.number(&tables.member_key(*entity, name));
     }
-    let (mut entity_rules, mut type_rules, mut global_rules, mut uniques) = (vec![], vec![], vec![], vec![]);
+    let mut entity_rules = vec![];
+    let mut type_rules = vec![];
+    let mut global_rules = vec![];
+    let mut uniques = vec![];
     for function in &tables.express.functions {
-        let row = compiler.function(function).with_context(|| format!("in {}", function.name))?;
+        let row = compiler
+            .function(function)
+            .with_context(|| format!("in {}", function.name))?;
         compiler.functions.set(&function.name, row);
     }
     for (at, entity) in entities() {
         for derived in &entity.derived {
             let key = tables.member_key(at, &derived.name);
-            let row = compiler.derived_attribute(at, derived).with_context(|| format!("in {key}"))?;
+            let row = compiler
+                .derived_attribute(at, derived)
+                .with_context(|| format!("in {key}"))?;
             compiler.functions.set(&key, row);
         }
         for rule in &entity.rules {
@@ -180,10 +221,11 @@ pub fn compile<'a>(
             entity_rules.push(compiler.rule(at, &entity.name, rule, None)?);
         }
         for unique in &entity.uniques {
-            let positions = unique
-                .attributes
-                .iter()
-                .map(|name| tables.attribute_position(at, name).context("UNIQUE names no attribute"));
+            let positions = unique.attributes.iter().map(|name| {
+                tables
+                    .attribute_position(at, name)
+                    .context("UNIQUE names no attribute")
+            });
             uniques.push(format!(
                 "Unique {{ entity: e({at}), label: {:?}, positions: &{:?} }}",
                 unique.label,
@@ -199,8 +241,13 @@ pub fn compile<'a>(
     }
     for global in &tables.express.rules {
         for rule in &global.rules {
-            compiler.scope = Scope { populations: global.populations.clone(), ..Scope::of_self(None) };
-            let body = compiler.body(&global.body).with_context(|| format!("in {}", global.name))?;
+            compiler.scope = Scope {
+                populations: global.populations.clone(),
+                ..Scope::of_self(None)
+            };
+            let body = compiler
+                .body(&global.body)
+                .with_context(|| format!("in {}", global.name))?;
             global_rules.push(compiler.rule(
                 tables.entity(&global.populations[0])?,
                 &global.name,
@@ -223,7 +270,15 @@ pub fn compile<'a>(
         Section::new("global_rules", global_rules, 1),
         Section::new("uniques", uniques, 1),
         Section::new("functions", compiler.functions.rows.clone(), 1),
-        Section::new("derived", compiler.derived.iter().map(|(at, name)| format!("(e({at}), {name:?})")).collect(), 6),
+        Section::new(
+            "derived",
+            compiler
+                .derived
+                .iter()
+                .map(|(at, name)| format!("(e({at}), {name:?})"))
+                .collect(),
+            6,
+        ),
         Section::new("nodes", compiler.nodes.rows.clone(), 8),
         Section::new("links", compiler.links.rows.clone(), 24),
         Section::new("members", compiler.members.rows.clone(), 6),
@@ -232,7 +287,11 @@ pub fn compile<'a>(
         Section::new("texts", compiler.texts.rows.clone(), 8),
         Section::new("reals", compiler.reals.rows.clone(), 12),
     ];
-    Ok(Compiled { compiler, counts, sections })
+    Ok(Compiled {
+        compiler,
+        counts,
+        sections,
+    })
 }
 
 impl Compiler<'_> {
@@ -245,11 +304,17 @@ impl Compiler<'_> {
         prelude: Option<NodeId>,
     ) -> Result<String> {
         let name = format!("{owner_name}.{}", rule.label);
-        let condition = self.expression(&rule.condition).with_context(|| format!("in {name}"))?;
+        let condition = self
+            .expression(&rule.condition)
+            .with_context(|| format!("in {name}"))?;
         let finish = self.node(format!("Return({condition})"));
         let body = prelude.map_or(condition, |prelude| self.block(&[prelude, finish]));
         let explanation = sentences::explain(self.tables, &name, &rule.condition);
-        let shown: &[(String, Expr)] = if prelude.is_some() { &[] } else { &explanation.values };
+        let shown: &[(String, Expr)] = if prelude.is_some() {
+            &[]
+        } else {
+            &explanation.values
+        };
         let reads = shown
             .iter()
             .map(|(label, value)| Ok(format!("({label:?}, {})", self.expression(value)?)))

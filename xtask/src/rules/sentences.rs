@@ -19,17 +19,24 @@ pub fn explain(tables: &Tables<'_>, rule: &str, condition: &Expr) -> Explanation
     let named = plain::SENTENCES.iter().find(|(name, _)| {
         rule.contains(name) || format!("{condition:?}").contains(&format!("Call({name:?}"))
     });
-    let sentence =
-        named.map(|(_, sentence)| (*sentence).into()).or_else(|| speaker.rule(condition)).unwrap_or_default();
+    let sentence = named
+        .map(|(_, sentence)| (*sentence).into())
+        .or_else(|| speaker.rule(condition))
+        .unwrap_or_default();
     let mut values = Vec::new();
     speaker.collect_values(condition, &mut Vec::new(), &mut values);
     // A plain sentence does not speak of "the value[2]", so the value is shown whole.
-    if named.is_some() && values.iter().any(|(label, _)| label.starts_with("the value[")) {
+    if named.is_some()
+        && values
+            .iter()
+            .any(|(label, _)| label.starts_with("the value["))
+    {
         values = vec![("the value".into(), Expr::Name("SELF".into()))];
     }
     // What the sentence has said, it need not show again.
     values.retain(|(label, _)| {
-        !sentence.contains(&format!("{label} is ")) && !sentence.contains(&format!("{label} must be set"))
+        !sentence.contains(&format!("{label} is "))
+            && !sentence.contains(&format!("{label} must be set"))
     });
     values.retain(|(label, _)| {
         !matches!(
@@ -58,7 +65,12 @@ struct Claim {
 
 impl Claim {
     fn say(&self, verb: &str, denied: &str) -> String {
-        format!("{} {} {}", self.subject, if self.holds { verb } else { denied }, self.predicate)
+        format!(
+            "{} {} {}",
+            self.subject,
+            if self.holds { verb } else { denied },
+            self.predicate
+        )
     }
 }
 
@@ -90,11 +102,17 @@ impl Demand {
             }
         };
         let parts: Vec<_> = parts.into_iter().map(grouped).collect();
-        Self { form, text: parts.join(if form == Form::All { " and " } else { ", or " }) }
+        Self {
+            form,
+            text: parts.join(if form == Form::All { " and " } else { ", or " }),
+        }
     }
 
     fn of_claim(claim: &Claim) -> Self {
-        Self { form: Form::Simple, text: claim.say("must be", "must not be") }
+        Self {
+            form: Form::Simple,
+            text: claim.say("must be", "must not be"),
+        }
     }
 }
 
@@ -124,23 +142,42 @@ impl<'a> Speaker<'a> {
             .iter()
             .map_while(|guard| self.claim(guard, true).filter(is_guard))
             .collect();
-        let reasons: Vec<_> =
-            alternatives[..guards.len()].iter().filter_map(|guard| self.claim(guard, false)).collect();
+        let reasons: Vec<_> = alternatives[..guards.len()]
+            .iter()
+            .filter_map(|guard| self.claim(guard, false))
+            .collect();
         let demand = |alternative: &&'a Expr| {
-            let parts = operands(alternative, And)
-                .into_iter()
-                .filter(|part| self.claim(part, true).is_none_or(|claim| !reasons.contains(&claim)));
-            Some(Demand::joined(Form::All, parts.map(|part| self.demand(part, true)).collect::<Option<_>>()?))
+            let parts = operands(alternative, And).into_iter().filter(|part| {
+                self.claim(part, true)
+                    .is_none_or(|claim| !reasons.contains(&claim))
+            });
+            Some(Demand::joined(
+                Form::All,
+                parts
+                    .map(|part| self.demand(part, true))
+                    .collect::<Option<_>>()?,
+            ))
         };
-        let demands = alternatives[guards.len()..].iter().map(demand).collect::<Option<_>>()?;
+        let demands = alternatives[guards.len()..]
+            .iter()
+            .map(demand)
+            .collect::<Option<_>>()?;
         let demands = Demand::joined(Form::Any, demands).text;
         let is_news = |reason: &&Claim| {
             (reason.predicate != "0" || demands.contains(&reason.subject))
-                && (reason.predicate != "set" || !demands.contains(&reason.subject) && reasons.len() == 1)
+                && (reason.predicate != "set"
+                    || !demands.contains(&reason.subject) && reasons.len() == 1)
         };
-        let reasons: Vec<_> =
-            reasons.iter().filter(is_news).map(|reason| reason.say("is", "is not")).collect();
-        Some(if reasons.is_empty() { demands } else { format!("{}, so {demands}", reasons.join(" and ")) })
+        let reasons: Vec<_> = reasons
+            .iter()
+            .filter(is_news)
+            .map(|reason| reason.say("is", "is not"))
+            .collect();
+        Some(if reasons.is_empty() {
+            demands
+        } else {
+            format!("{}, so {demands}", reasons.join(" and "))
+        })
     }
 
     /// What must be so for the expression to be `wanted`.
@@ -148,8 +185,14 @@ impl<'a> Speaker<'a> {
         match expression {
             Expr::Not(inner) => self.demand(inner, !wanted),
             Expr::Binary(operator @ (And | Or), ..) => {
-                let parts = operands(expression, *operator).into_iter().map(|part| self.demand(part, wanted));
-                let form = if (*operator == And) == wanted { Form::All } else { Form::Any };
+                let parts = operands(expression, *operator)
+                    .into_iter()
+                    .map(|part| self.demand(part, wanted));
+                let form = if (*operator == And) == wanted {
+                    Form::All
+                } else {
+                    Form::Any
+                };
                 Some(Demand::joined(form, parts.collect::<Option<_>>()?))
             }
             Expr::Binary(Xor, ..) if wanted => {
@@ -169,10 +212,16 @@ impl<'a> Speaker<'a> {
             }
             Expr::Binary(operator, count, limit)
                 if wanted
-                    && let Some(Expr::Query { variable, source, condition }) =
-                        argument_of(count, "SIZEOF") =>
+                    && let Some(Expr::Query {
+                        variable,
+                        source,
+                        condition,
+                    }) = argument_of(count, "SIZEOF") =>
             {
-                let inner = Self { item: Some(variable), ..self };
+                let inner = Self {
+                    item: Some(variable),
+                    ..self
+                };
                 let source = self.term(source)?;
                 let is_of_all = self.term(limit) == Some(format!("the number of {source}"));
                 let (items, holds) = match (operator, &**limit) {
@@ -185,11 +234,21 @@ impl<'a> Speaker<'a> {
                         let claim = inner.claim(condition, true)?.say("is", "is not");
                         let (predicate, holds) = self.comparison(*operator, limit)?;
                         let subject = format!("the number of items of {source} where {claim}");
-                        return Some(Demand::of_claim(&Claim { subject, predicate, holds }));
+                        return Some(Demand::of_claim(&Claim {
+                            subject,
+                            predicate,
+                            holds,
+                        }));
                     }
                 };
-                let text = format!("for {items} of {source}, {}", inner.demand(condition, holds)?.text);
-                Some(Demand { form: Form::Governing, text })
+                let text = format!(
+                    "for {items} of {source}, {}",
+                    inner.demand(condition, holds)?.text
+                );
+                Some(Demand {
+                    form: Form::Governing,
+                    text,
+                })
             }
             _ => Some(Demand::of_claim(&self.claim(expression, wanted)?)),
         }
@@ -210,14 +269,19 @@ impl<'a> Speaker<'a> {
     }
 
     fn type_name(self, name: &Expr) -> Option<String> {
-        let declared = self.tables.find(constant_text(name)?.rsplit('.').next()?).ok()?;
+        let declared = self
+            .tables
+            .find(constant_text(name)?.rsplit('.').next()?)
+            .ok()?;
         Some(format!("an {}", self.tables.name_of(declared)))
     }
 
     fn claim(self, expression: &Expr, wanted: bool) -> Option<Claim> {
         let (subject, (predicate, holds)) = match expression {
             Expr::Not(inner) => return self.claim(inner, !wanted),
-            _ if let Some(value) = argument_of(expression, "EXISTS") => (value, ("set".into(), true)),
+            _ if let Some(value) = argument_of(expression, "EXISTS") => {
+                (value, ("set".into(), true))
+            }
             Expr::Binary(In, name, types) if let Some(value) = argument_of(types, "TYPEOF") => {
                 (value, (self.type_name(name)?, true))
             }
@@ -227,25 +291,52 @@ impl<'a> Speaker<'a> {
             {
                 (
                     left,
-                    (format!("of the same type as {}", self.term(right)?), matches!(operator, Equal | Same)),
+                    (
+                        format!("of the same type as {}", self.term(right)?),
+                        matches!(operator, Equal | Same),
+                    ),
                 )
             }
             Expr::Binary(operator, count, limit)
-                if let Some((names, value)) = argument_of(count, "SIZEOF").and_then(type_intersection) =>
+                if let Some((names, value)) =
+                    argument_of(count, "SIZEOF").and_then(type_intersection) =>
             {
-                let names = names.into_iter().map(|name| self.type_name(name)).collect::<Option<Vec<_>>>()?;
-                (value, (names.join(" or "), (*operator, &**limit) != (Equal, &Expr::Integer(0))))
+                let names = names
+                    .into_iter()
+                    .map(|name| self.type_name(name))
+                    .collect::<Option<Vec<_>>>()?;
+                (
+                    value,
+                    (
+                        names.join(" or "),
+                        (*operator, &**limit) != (Equal, &Expr::Integer(0)),
+                    ),
+                )
             }
             Expr::Binary(operator @ (Less | LessOrEqual), limit, value)
                 if matches!(**limit, Expr::Integer(_) | Expr::Real(_) | Expr::Negate(_)) =>
             {
-                (&**value, self.comparison(if *operator == Less { Greater } else { GreaterOrEqual }, limit)?)
+                (
+                    &**value,
+                    self.comparison(
+                        if *operator == Less {
+                            Greater
+                        } else {
+                            GreaterOrEqual
+                        },
+                        limit,
+                    )?,
+                )
             }
             Expr::Binary(operator, left, right) => (&**left, self.comparison(*operator, right)?),
             Expr::Name(_) | Expr::Attribute(..) => (expression, ("true".into(), true)),
             _ => return None,
         };
-        Some(Claim { subject: self.term(subject)?, predicate, holds: holds == wanted })
+        Some(Claim {
+            subject: self.term(subject)?,
+            predicate,
+            holds: holds == wanted,
+        })
     }
 
     fn is_enumeration(self, base: &Expr) -> bool {
@@ -255,7 +346,13 @@ impl<'a> Speaker<'a> {
     fn term(self, expression: &Expr) -> Option<String> {
         let term = match expression {
             _ if is_self(expression) => "the value".into(),
-            Expr::Name(name) if self.item.is_some_and(|item| item.eq_ignore_ascii_case(name)) => "it".into(),
+            Expr::Name(name)
+                if self
+                    .item
+                    .is_some_and(|item| item.eq_ignore_ascii_case(name)) =>
+            {
+                "it".into()
+            }
             Expr::Name(name) => name.clone(),
             Expr::Integer(number) => number.to_string(),
             Expr::Real(number) => number.to_string(),
@@ -266,9 +363,11 @@ impl<'a> Speaker<'a> {
             Expr::Attribute(base, name) if is_self(base) => name.clone(),
             Expr::Attribute(base, name) => format!("{}.{name}", self.term(base)?),
             Expr::Index(base, index) => format!("{}[{}]", self.term(base)?, self.term(index)?),
-            Expr::Aggregate(items) => {
-                items.iter().map(|(item, _)| self.term(item)).collect::<Option<Vec<_>>>()?.join(", ")
-            }
+            Expr::Aggregate(items) => items
+                .iter()
+                .map(|(item, _)| self.term(item))
+                .collect::<Option<Vec<_>>>()?
+                .join(", "),
             _ if let Some(list) =
                 argument_of(expression, "SIZEOF").or(argument_of(expression, "HIINDEX")) =>
             {
@@ -307,7 +406,10 @@ impl<'a> Speaker<'a> {
         if let Some(root @ Expr::Name(name)) = root.last() {
             let is_constant = self.is_enumeration(root)
                 || *name == name.to_ascii_uppercase() && name.len() > 2 && !is_self(root);
-            let is_free = !is_constant && !bound.iter().any(|variable| variable.eq_ignore_ascii_case(name));
+            let is_free = !is_constant
+                && !bound
+                    .iter()
+                    .any(|variable| variable.eq_ignore_ascii_case(name));
             let label = self
                 .term(expression)
                 .filter(|label| is_free && values.iter().all(|(known, _)| known != label));
@@ -321,12 +423,18 @@ impl<'a> Speaker<'a> {
             | Expr::Negate(inner) => vec![inner],
             Expr::Binary(_, left, right) => vec![left, right],
             Expr::Call(_, arguments) => arguments.iter().collect(),
-            Expr::Query { variable, source, condition } => {
+            Expr::Query {
+                variable,
+                source,
+                condition,
+            } => {
                 bound.push(variable);
                 vec![source, condition]
             }
             _ => Vec::new(),
         };
-        parts.into_iter().for_each(|part| self.collect_values(part, bound, values));
+        parts
+            .into_iter()
+            .for_each(|part| self.collect_values(part, bound, values));
     }
 }

@@ -1,7 +1,9 @@
 //! Compiles functions and their statements.
 
 use super::{Compiler, NodeId, Scope};
-use crate::express::ast::{AggregateKind, Body, Derived, Expr, Function, Operator, Statement, TypeExpr};
+use crate::express::ast::{
+    AggregateKind, Body, Derived, Expr, Function, Operator, Statement, TypeExpr,
+};
 use anyhow::Result;
 
 impl Compiler<'_> {
@@ -21,8 +23,17 @@ impl Compiler<'_> {
     }
 
     fn function_row(&self, body: NodeId, result: &TypeExpr) -> String {
-        let is_array = matches!(result, TypeExpr::Aggregate { kind: AggregateKind::Array, .. });
-        format!("Function {{ body: {body}, slots: {}, is_costly: {is_array} }}", self.scope.slots)
+        let is_array = matches!(
+            result,
+            TypeExpr::Aggregate {
+                kind: AggregateKind::Array,
+                ..
+            }
+        );
+        format!(
+            "Function {{ body: {body}, slots: {}, is_costly: {is_array} }}",
+            self.scope.slots
+        )
     }
 
     pub(super) fn body(&mut self, body: &Body) -> Result<NodeId> {
@@ -50,8 +61,10 @@ impl Compiler<'_> {
     }
 
     fn statements(&mut self, statements: &[Statement]) -> Result<NodeId> {
-        let steps =
-            statements.iter().map(|statement| self.statement(statement)).collect::<Result<Vec<_>>>()?;
+        let steps = statements
+            .iter()
+            .map(|statement| self.statement(statement))
+            .collect::<Result<Vec<_>>>()?;
         Ok(self.block(&steps))
     }
 
@@ -62,7 +75,11 @@ impl Compiler<'_> {
             Statement::Escape => "Escape".into(),
             Statement::Skip => anyhow::bail!("SKIP cannot be compiled"),
             Statement::Return(value) => format!("Return({})", self.expression(value)?),
-            Statement::If { condition, then, otherwise } => {
+            Statement::If {
+                condition,
+                then,
+                otherwise,
+            } => {
                 format!(
                     "If({}, {}, {})",
                     self.expression(condition)?,
@@ -70,26 +87,45 @@ impl Compiler<'_> {
                     self.statements(otherwise)?
                 )
             }
-            Statement::Case { selector, arms, otherwise } => {
+            Statement::Case {
+                selector,
+                arms,
+                otherwise,
+            } => {
                 let mut links = Vec::new();
                 for (labels, arm) in arms {
                     let arm = self.statement(arm)?;
                     labels.iter().try_for_each(|label| {
-                        self.expression(label).map(|label| links.extend([label, arm]))
+                        self.expression(label)
+                            .map(|label| links.extend([label, arm]))
                     })?;
                 }
-                links.extend(otherwise.as_deref().map(|arm| self.statement(arm)).transpose()?);
-                format!("Case({}, {})", self.expression(selector)?, self.links.add(links))
-            }
-            Statement::Repeat { variable, from, to, condition, body } => {
-                let (from, to, slot) = (
-                    self.expression(from)?,
-                    self.expression(to)?,
-                    self.scope.declare(variable, TypeExpr::Integer),
+                links.extend(
+                    otherwise
+                        .as_deref()
+                        .map(|arm| self.statement(arm))
+                        .transpose()?,
                 );
+                format!(
+                    "Case({}, {})",
+                    self.expression(selector)?,
+                    self.links.add(links)
+                )
+            }
+            Statement::Repeat {
+                variable,
+                from,
+                to,
+                condition,
+                body,
+            } => {
+                let from = self.expression(from)?;
+                let to = self.expression(to)?;
+                let slot = self.scope.declare(variable, TypeExpr::Integer);
                 let mut body = self.statements(body)?;
                 if let Some(condition) = condition {
-                    let (condition, escape) = (self.expression(condition)?, self.node("Escape".into()));
+                    let condition = self.expression(condition)?;
+                    let escape = self.node("Escape".into());
                     body = self.node(format!("If({condition}, {body}, {escape})"));
                 }
                 self.scope.variables.pop();
@@ -101,16 +137,41 @@ impl Compiler<'_> {
 
     /// An aggregate takes on what its variable is declared as: a set, or an array with its first index.
     fn assignment(&mut self, target: &Expr, value: &Expr) -> Result<NodeId> {
-        let slot = if let Expr::Name(name) = target { self.scope.slot(name) } else { None };
-        let compiled = match (slot.map(|slot| (slot, self.scope.variables[slot].1.clone())), value) {
-            (Some((slot, TypeExpr::Aggregate { kind, .. })), Expr::Binary(Operator::Add, left, added))
-                if **left == *target =>
-            {
+        let slot = if let Expr::Name(name) = target {
+            self.scope.slot(name)
+        } else {
+            None
+        };
+        let compiled = match (
+            slot.map(|slot| (slot, self.scope.variables[slot].1.clone())),
+            value,
+        ) {
+            (
+                Some((slot, TypeExpr::Aggregate { kind, .. })),
+                Expr::Binary(Operator::Add, left, added),
+            ) if **left == *target => {
                 let added = self.expression(added)?;
-                return Ok(self.node(format!("AddTo({slot}, {added}, {})", kind == AggregateKind::Set)));
+                return Ok(self.node(format!(
+                    "AddTo({slot}, {added}, {})",
+                    kind == AggregateKind::Set
+                )));
             }
-            (Some((_, TypeExpr::Aggregate { kind: AggregateKind::Array, bounds: Some(bounds), .. })), _) => {
-                let text = format!("AsArray({}, {})", self.expression(value)?, self.expression(&bounds[0])?);
+            (
+                Some((
+                    _,
+                    TypeExpr::Aggregate {
+                        kind: AggregateKind::Array,
+                        bounds: Some(bounds),
+                        ..
+                    },
+                )),
+                _,
+            ) => {
+                let text = format!(
+                    "AsArray({}, {})",
+                    self.expression(value)?,
+                    self.expression(&bounds[0])?
+                );
                 self.node(text)
             }
             _ => self.expression(value)?,

@@ -18,25 +18,48 @@ pub fn sources(standard: &Path) -> Result<Vec<(String, String)>> {
     let usage = |name: &str| read(&standard.join("usage").join(name));
     let general_usage = usage("GeneralUsage_IFC4X2.xml")?;
     let mut files = Vec::new();
-    for (module, name) in
-        [("ifc2x3", "Pset_IFC2X3.ifc"), ("ifc4", "Pset_IFC4_ADD2.ifc"), ("ifc4x3", "Pset_IFC4X3.ifc")]
-    {
+    for (module, name) in [
+        ("ifc2x3", "Pset_IFC2X3.ifc"),
+        ("ifc4", "Pset_IFC4_ADD2.ifc"),
+        ("ifc4x3", "Pset_IFC4X3.ifc"),
+    ] {
         let named = if module == "ifc4" {
             property_sets::quantity_sets_named_in(&general_usage)?
         } else {
             Vec::new()
         };
         let table = property_sets::table(&read(&standard.join("psets").join(name))?, &named)?;
-        files.push((format!("sets_{module}.tsv"), format!("# {}\n{table}", banner(name))));
+        files.push((
+            format!("sets_{module}.tsv"),
+            format!("# {}\n{table}", banner(name)),
+        ));
     }
     let ports = ports::table(&general_usage, &usage("PortNesting_IFC4X3.csv")?)?;
-    files.push(("ports.tsv".into(), format!("# {}\n{ports}", banner("general usage of IFC4X2 and IFC4X3"))));
-    let names: String =
-        usage("entities_IFC4X2.tsv")?.lines().skip(1).map(|row| format!("{}\n", row.trim_end())).collect();
-    files.push(("entities.tsv".into(), format!("# {}\n{names}", banner("documentation of IFC4X2"))));
-    let views = ["DesignTransferView_V1-1.mvdxml", "ReferenceView_V1-1.mvdxml"]
-        .map(|name| read(&standard.join("mvdxml").join(name)));
+    files.push((
+        "ports.tsv".into(),
+        format!(
+            "# {}\n{ports}",
+            banner("general usage of IFC4X2 and IFC4X3")
+        ),
+    ));
+    let names: String = usage("entities_IFC4X2.tsv")?
+        .lines()
+        .skip(1)
+        .map(|row| format!("{}\n", row.trim_end()))
+        .collect();
+    files.push((
+        "entities.tsv".into(),
+        format!("# {}\n{names}", banner("documentation of IFC4X2")),
+    ));
+    let views = [
+        "DesignTransferView_V1-1.mvdxml",
+        "ReferenceView_V1-1.mvdxml",
+    ]
+    .map(|name| read(&standard.join("mvdxml").join(name)));
     let templates = templates::document(&views.into_iter().collect::<Result<Vec<_>>>()?)?;
-    files.push(("templates.xml".into(), format!("<!-- {} -->\n{templates}", banner("model views of IFC4"))));
+    files.push((
+        "templates.xml".into(),
+        format!("<!-- {} -->\n{templates}", banner("model views of IFC4")),
+    ));
     Ok(files)
 }

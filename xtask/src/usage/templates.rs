@@ -18,11 +18,14 @@ const ATTRIBUTES: [&str; 9] = [
 
 /// One `Templates` element with every template of the views, each once.
 pub fn document(views: &[String]) -> Result<String> {
-    let (mut out, mut seen) = (String::from("<Templates>"), HashSet::new());
+    let mut out = String::from("<Templates>");
+    let mut seen = HashSet::new();
     for view in views {
         let document = Document::parse(view)?;
-        let templates =
-            document.root_element().children().filter(|child| child.tag_name().name() == "Templates");
+        let templates = document
+            .root_element()
+            .children()
+            .filter(|child| child.tag_name().name() == "Templates");
         templates
             .flat_map(|templates| templates.children())
             .for_each(|template| copy(template, &mut seen, &mut out));
@@ -45,10 +48,22 @@ fn copy(node: Node<'_, '_>, seen: &mut HashSet<String>, out: &mut String) {
         out.push('\n');
     }
     let attribute = |name: &&str| {
-        Some(format!(" {name}=\"{}\"", node.attribute(*name)?.replace('&', "&amp;").replace('<', "&lt;")))
+        Some(format!(
+            " {name}=\"{}\"",
+            node.attribute(*name)?
+                .replace('&', "&amp;")
+                .replace('<', "&lt;")
+        ))
     };
-    *out += &format!("<{name}{}>", ATTRIBUTES.iter().filter_map(attribute).collect::<String>());
+    *out += &format!(
+        "<{name}{}>",
+        ATTRIBUTES.iter().filter_map(attribute).collect::<String>()
+    );
     let start = out.len();
     node.children().for_each(|child| copy(child, seen, out));
-    if out.len() == start { out.insert(start - 1, '/') } else { *out += &format!("</{name}>") }
+    if out.len() == start {
+        out.insert(start - 1, '/')
+    } else {
+        *out += &format!("</{name}>")
+    }
 }

@@ -21,8 +21,16 @@ fn unequal<T: PartialEq + Debug>(
     official: &BTreeMap<String, T>,
 ) -> Vec<String> {
     let names: BTreeSet<_> = ours.keys().chain(official.keys()).collect();
-    let differing = names.into_iter().filter(|name| ours.get(*name) != official.get(*name));
+    let differing = names
+        .into_iter()
+        .filter(|name| ours.get(*name) != official.get(*name));
     differing
-        .map(|name| format!("{kind} {name}: ours {:?}, official {:?}", ours.get(name), official.get(name)))
+        .map(|name| {
+            format!(
+                "{kind} {name}: ours {:?}, official {:?}",
+                ours.get(name),
+                official.get(name)
+            )
+        })
         .collect()
 }

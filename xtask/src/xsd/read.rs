@@ -36,26 +36,35 @@ pub struct Element {
 }
 
 fn children<'a>(node: Node<'a, 'a>, tag: &'a str) -> impl Iterator<Item = Node<'a, 'a>> {
-    node.children().filter(move |child| child.tag_name().name() == tag)
+    node.children()
+        .filter(move |child| child.tag_name().name() == tag)
 }
 
 fn local(node: Node<'_, '_>, attribute: &str) -> Option<String> {
-    node.attribute(attribute)?.rsplit(':').next().map(String::from)
+    node.attribute(attribute)?
+        .rsplit(':')
+        .next()
+        .map(String::from)
 }
 
 pub fn parse(text: &str) -> Result<Xsd> {
     let document = Document::parse(text)?;
     let mut xsd = Xsd::default();
     for node in document.root_element().children() {
-        let Some(name) = local(node, "name") else { continue };
+        let Some(name) = local(node, "name") else {
+            continue;
+        };
         match node.tag_name().name() {
             "complexType" => drop(xsd.complex_types.insert(name, complex_type(node)?)),
             "element" => drop(xsd.elements.insert(name, local(node, "substitutionGroup"))),
-            "group" => {
-                drop(xsd.groups.insert(name, node.descendants().filter_map(|n| local(n, "ref")).collect()))
-            }
+            "group" => drop(xsd.groups.insert(
+                name,
+                node.descendants().filter_map(|n| local(n, "ref")).collect(),
+            )),
             "simpleType" => {
-                let facets = node.descendants().filter(|facet| facet.tag_name().name() == "enumeration");
+                let facets = node
+                    .descendants()
+                    .filter(|facet| facet.tag_name().name() == "enumeration");
                 let values: Vec<_> = facets.filter_map(|facet| local(facet, "value")).collect();
                 if !values.is_empty() {
                     xsd.enumerations.insert(name, values);
@@ -69,9 +78,13 @@ pub fn parse(text: &str) -> Result<Xsd> {
 
 fn complex_type(node: Node<'_, '_>) -> Result<ComplexType> {
     let is_abstract = node.attribute("abstract") == Some("true");
-    let Some(body) = children(node, "complexContent").find_map(|content| content.first_element_child())
+    let Some(body) =
+        children(node, "complexContent").find_map(|content| content.first_element_child())
     else {
-        return Ok(ComplexType { is_abstract, ..ComplexType::default() });
+        return Ok(ComplexType {
+            is_abstract,
+            ..ComplexType::default()
+        });
     };
     let elements = children(body, "sequence").flat_map(|sequence| children(sequence, "element"));
     Ok(ComplexType {
@@ -79,7 +92,9 @@ fn complex_type(node: Node<'_, '_>) -> Result<ComplexType> {
         is_abstract,
         restricts: body.tag_name().name() == "restriction",
         elements: elements.map(element).collect::<Result<_>>()?,
-        attributes: children(body, "attribute").filter_map(|attribute| local(attribute, "name")).collect(),
+        attributes: children(body, "attribute")
+            .filter_map(|attribute| local(attribute, "name"))
+            .collect(),
     })
 }
 
@@ -99,8 +114,18 @@ fn element(node: Node<'_, '_>) -> Result<Element> {
 impl Xsd {
     /// The names of the child elements that an instance of this type may have, in order.
     pub fn content_of(&self, name: &str) -> Vec<&str> {
-        let Some(found) = self.complex_types.get(name) else { return Vec::new() };
-        let inherited = found.base.as_deref().filter(|_| !found.restricts).map(|base| self.content_of(base));
-        inherited.into_iter().flatten().chain(found.elements.iter().map(|element| &*element.name)).collect()
+        let Some(found) = self.complex_types.get(name) else {
+            return Vec::new();
+        };
+        let inherited = found
+            .base
+            .as_deref()
+            .filter(|_| !found.restricts)
+            .map(|base| self.content_of(base));
+        inherited
+            .into_iter()
+            .flatten()
+            .chain(found.elements.iter().map(|element| &*element.name))
+            .collect()
     }
 }

@@ -1,7 +1,9 @@
 //! Writes a release's XSD from its tables.
 
 use super::read::Element;
-use super::scaffold::{self, Node, bounded_list, enumeration, extension, named, node, optional_attribute};
+use super::scaffold::{
+    self, Node, bounded_list, enumeration, extension, named, node, optional_attribute,
+};
 use crate::express::ast::{AggregateKind, TypeBody, TypeDecl, TypeExpr, constant_bounds};
 use crate::release::Published;
 use crate::tables::{Declared, Form, Member, Tables};
@@ -26,8 +28,19 @@ struct Flat<'a> {
 }
 
 fn flatten(ty: &TypeExpr) -> Result<Flat<'_>> {
-    let TypeExpr::Aggregate { kind, bounds, unique, item } = ty else {
-        return Ok(Flat { item: ty, min: 1, max: Some(1), collections: Vec::new() });
+    let TypeExpr::Aggregate {
+        kind,
+        bounds,
+        unique,
+        item,
+    } = ty
+    else {
+        return Ok(Flat {
+            item: ty,
+            min: 1,
+            max: Some(1),
+            collections: Vec::new(),
+        });
     };
     let (min, max) = constant_bounds(bounds.as_deref())?;
     let (collection, min) = match (kind, unique) {
@@ -39,31 +52,50 @@ fn flatten(ty: &TypeExpr) -> Result<Flat<'_>> {
     };
     let mut flat = flatten(item)?;
     flat.collections.insert(0, collection);
-    Ok(Flat { min: min * flat.min, max: max.zip(flat.max).map(|(rows, width)| rows * width), ..flat })
+    Ok(Flat {
+        min: min * flat.min,
+        max: max.zip(flat.max).map(|(rows, width)| rows * width),
+        ..flat
+    })
 }
 
 fn occurring(particle: Node, min: u32, max: Option<u32>) -> Node {
     let max_text = max.map_or("unbounded".into(), |max| max.to_string());
-    particle.set_if(min != 1, "minOccurs", min).set_if(max != Some(1), "maxOccurs", max_text)
+    particle
+        .set_if(min != 1, "minOccurs", min)
+        .set_if(max != Some(1), "maxOccurs", max_text)
 }
 
 pub fn source(tables: &Tables<'_>, published: &Published) -> Result<String> {
     let part28 = tables.release.uses_part28();
-    let mut writer =
-        Writer { tables, part28, common: if part28 { "ex" } else { "ifc" }, row_types: BTreeMap::new() };
+    let mut writer = Writer {
+        tables,
+        part28,
+        common: if part28 { "ex" } else { "ifc" },
+        row_types: BTreeMap::new(),
+    };
     let mut schema = node("schema")
         .set("xmlns:xs", "http://www.w3.org/2001/XMLSchema")
         .set_if(part28, "xmlns:ex", scaffold::PART28)
         .set("xmlns:ifc", published.namespace)
         .set("targetNamespace", published.namespace)
         .set("elementFormDefault", "qualified")
-        .children(if part28 { scaffold::part28() } else { scaffold::ifc4() });
+        .children(if part28 {
+            scaffold::part28()
+        } else {
+            scaffold::ifc4()
+        });
     for index in 0..tables.entities.len() {
-        schema = schema
-            .children(writer.entity(index).with_context(|| format!("in {}", tables.entity_name(index)))?);
+        schema = schema.children(
+            writer
+                .entity(index)
+                .with_context(|| format!("in {}", tables.entity_name(index)))?,
+        );
     }
     for declaration in &tables.types {
-        schema = schema.children(writer.named_type(declaration)?).children(writer.wrapper(declaration));
+        schema = schema
+            .children(writer.named_type(declaration)?)
+            .children(writer.wrapper(declaration));
     }
     let mut out = format!(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n\
@@ -72,22 +104,32 @@ pub fn source(tables: &Tables<'_>, published: &Published) -> Result<String> {
          official one. IFC is a standard of buildingSMART International, which holds its copyright. -->\n",
         published.schema_name
     );
-    schema.children(writer.row_types.into_values()).print(0, &mut out)?;
+    schema
+        .children(writer.row_types.into_values())
+        .print(0, &mut out)?;
     Ok(out)
 }
 
 impl Writer<'_> {
     fn entity(&mut self, index: usize) -> Result<Vec<Node>> {
         let entity = &self.tables.entities[index];
-        let (name, is_abstract) = (&entity.declaration.name, entity.declaration.is_abstract);
+        let name = &entity.declaration.name;
+        let is_abstract = entity.declaration.is_abstract;
         let head = entity
             .declaration
             .supertype
             .as_ref()
-            .map_or(format!("{}:Entity", self.common), |base| format!("ifc:{base}"));
-        let element =
-            named("element", name).set("type", format!("ifc:{name}")).set_if(is_abstract, "abstract", true);
-        let mut nodes = vec![element.set("substitutionGroup", &head).set("nillable", true)];
+            .map_or(format!("{}:Entity", self.common), |base| {
+                format!("ifc:{base}")
+            });
+        let element = named("element", name)
+            .set("type", format!("ifc:{name}"))
+            .set_if(is_abstract, "abstract", true);
+        let mut nodes = vec![
+            element
+                .set("substitutionGroup", &head)
+                .set("nillable", true),
+        ];
         // An entity that derives an inherited attribute goes through a restriction that drops it.
         let temporary = format!("{name}-temp");
         if self.tables.xsd.complex_types.contains_key(&temporary) {
@@ -101,7 +143,8 @@ impl Writer<'_> {
 
     fn complex_type(&mut self, entity: usize, name: &str, base: &str) -> Result<Node> {
         let tables = self.tables;
-        let (layout, found) = (&tables.xsd.complex_types[name], &tables.entities[entity]);
+        let layout = &tables.xsd.complex_types[name];
+        let found = &tables.entities[entity];
         let mut elements = Vec::new();
         for member in &found.content {
             let (form, ty) = match *member {
@@ -121,14 +164,23 @@ impl Writer<'_> {
                 elements.push(self.element(element, &ty, matches!(member, Member::Inverse(_)))?);
             }
         }
-        let attributes = found.attributes.iter().map(|at| tables.attributes[*at].declaration);
+        let attributes = found
+            .attributes
+            .iter()
+            .map(|at| tables.attributes[*at].declaration);
         let attributes = attributes.filter(|attribute| layout.attributes.contains(&attribute.name));
-        let derivation = node(if layout.restricts { "restriction" } else { "extension" })
-            .set("base", base)
-            .children((!elements.is_empty()).then(|| node("sequence").children(elements)))
-            .children(
-                attributes.map(|found| self.attribute(&found.name, &found.ty)).collect::<Result<Vec<_>>>()?,
-            );
+        let derivation = node(if layout.restricts {
+            "restriction"
+        } else {
+            "extension"
+        })
+        .set("base", base)
+        .children((!elements.is_empty()).then(|| node("sequence").children(elements)))
+        .children(
+            attributes
+                .map(|found| self.attribute(&found.name, &found.ty))
+                .collect::<Result<Vec<_>>>()?,
+        );
         let complex_type = named("complexType", name).set_if(layout.is_abstract, "abstract", true);
         Ok(complex_type.child(node("complexContent").child(derivation)))
     }
@@ -148,22 +200,45 @@ impl Writer<'_> {
     fn word_list(&self, ty: &TypeExpr) -> Result<Node> {
         let flat = flatten(ty)?;
         let is_binary = matches!(self.tables.underlying(flat.item), TypeExpr::Binary { .. });
-        let item = if is_binary { "xs:hexBinary".into() } else { self.type_name(flat.item)? };
+        let item = if is_binary {
+            "xs:hexBinary".into()
+        } else {
+            self.type_name(flat.item)?
+        };
         // The official schemas let a list of at least one be empty, and exporters rely on it.
-        Ok(bounded_list(&item, if flat.min == 1 { 0 } else { flat.min }, flat.max))
+        Ok(bounded_list(
+            &item,
+            if flat.min == 1 { 0 } else { flat.min },
+            flat.max,
+        ))
     }
 
     fn element(&mut self, layout: &Element, ty: &TypeExpr, is_inverse: bool) -> Result<Node> {
         let element = named("element", &layout.name).set_if(layout.is_nillable, "nillable", true);
-        let element = occurring(element, layout.is_required.into(), (!layout.repeats).then_some(1));
+        let element = occurring(
+            element,
+            layout.is_required.into(),
+            (!layout.repeats).then_some(1),
+        );
         if layout.is_direct {
-            return Ok(element.set("type", self.type_name(if is_inverse { flatten(ty)?.item } else { ty })?));
+            return Ok(element.set(
+                "type",
+                self.type_name(if is_inverse { flatten(ty)?.item } else { ty })?,
+            ));
         }
         let content = match ty {
             TypeExpr::Aggregate { item: row, .. } if layout.has_rows => {
-                let name = format!("Seq-{}", self.type_name(flatten(row)?.item)?.trim_start_matches("ifc:"));
-                self.row_types.insert(name.clone(), named("simpleType", &name).child(self.word_list(row)?));
-                let rows = named("element", &format!("{name}-wrapper")).set("type", format!("ifc:{name}"));
+                let name = format!(
+                    "Seq-{}",
+                    self.type_name(flatten(row)?.item)?
+                        .trim_start_matches("ifc:")
+                );
+                self.row_types.insert(
+                    name.clone(),
+                    named("simpleType", &name).child(self.word_list(row)?),
+                );
+                let rows =
+                    named("element", &format!("{name}-wrapper")).set("type", format!("ifc:{name}"));
                 vec![node("sequence").child(occurring(rows, 1, None))]
             }
             _ => self.items(ty)?,
@@ -189,7 +264,11 @@ impl Writer<'_> {
     fn aggregate_attributes(&self, item: &str, flat: &Flat<'_>) -> [Node; 3] {
         let attribute = |name| node("attribute").set("ref", format!("{}:{name}", self.common));
         let collections = attribute("cType").set("fixed", flat.collections.join(" "));
-        [attribute("itemType").set("fixed", item), collections, attribute("arraySize").set("use", "optional")]
+        [
+            attribute("itemType").set("fixed", item),
+            collections,
+            attribute("arraySize").set("use", "optional"),
+        ]
     }
 
     fn type_name(&self, ty: &TypeExpr) -> Result<String> {
@@ -209,11 +288,17 @@ impl Writer<'_> {
     fn element_name(&self, ty: &TypeExpr) -> Result<String> {
         let name = self.type_name(ty)?;
         Ok(match (ty, self.tables.body_of(ty)) {
-            (TypeExpr::Named(_), Some(TypeBody::Alias(_) | TypeBody::Enumeration(_))) if !self.part28 => {
+            (TypeExpr::Named(_), Some(TypeBody::Alias(_) | TypeBody::Enumeration(_)))
+                if !self.part28 =>
+            {
                 name + "-wrapper"
             }
             (TypeExpr::Named(_), _) => name,
-            _ => format!("{}:{}-wrapper", self.common, name.rsplit(':').next().unwrap_or_default()),
+            _ => format!(
+                "{}:{}-wrapper",
+                self.common,
+                name.rsplit(':').next().unwrap_or_default()
+            ),
         })
     }
 
@@ -222,25 +307,43 @@ impl Writer<'_> {
         let complex = named("complexType", name);
         Ok(match &declaration.body {
             TypeBody::Enumeration(items) => {
-                vec![enumeration(name, "xs:string", items.iter().map(|item| item.to_lowercase()))]
+                vec![enumeration(
+                    name,
+                    "xs:string",
+                    items.iter().map(|item| item.to_lowercase()),
+                )]
             }
             TypeBody::Select(members) => {
-                let element =
-                    |leaf: Declared| self.element_name(&TypeExpr::Named(self.tables.name_of(leaf).into()));
-                let choices =
-                    self.outermost(members)?.into_iter().map(element).collect::<Result<Vec<_>>>()?;
-                let choice =
-                    node("choice").children(choices.iter().map(|name| node("element").set("ref", name)));
-                let as_type =
-                    self.part28.then(|| complex.child(node("group").set("ref", format!("ifc:{name}"))));
-                [named("group", name).child(choice)].into_iter().chain(as_type).collect()
+                let element = |leaf: Declared| {
+                    self.element_name(&TypeExpr::Named(self.tables.name_of(leaf).into()))
+                };
+                let choices = self
+                    .outermost(members)?
+                    .into_iter()
+                    .map(element)
+                    .collect::<Result<Vec<_>>>()?;
+                let choice = node("choice")
+                    .children(choices.iter().map(|name| node("element").set("ref", name)));
+                let as_type = self
+                    .part28
+                    .then(|| complex.child(node("group").set("ref", format!("ifc:{name}"))));
+                [named("group", name).child(choice)]
+                    .into_iter()
+                    .chain(as_type)
+                    .collect()
             }
-            TypeBody::Alias(ty) if self.has_child_elements(ty) => vec![complex.children(self.items(ty)?)],
+            TypeBody::Alias(ty) if self.has_child_elements(ty) => {
+                vec![complex.children(self.items(ty)?)]
+            }
             TypeBody::Alias(ty @ TypeExpr::Aggregate { .. }) => {
                 let flat = flatten(ty)?;
                 let attributes = self.aggregate_attributes(&self.type_name(flat.item)?, &flat);
                 vec![
-                    complex.child(extension("simpleContent", &format!("ifc:List-{name}"), attributes)),
+                    complex.child(extension(
+                        "simpleContent",
+                        &format!("ifc:List-{name}"),
+                        attributes,
+                    )),
                     named("simpleType", &format!("List-{name}")).child(self.word_list(ty)?),
                 ]
             }
@@ -249,14 +352,23 @@ impl Writer<'_> {
             }
             TypeBody::Alias(ty) => {
                 let facets: &[_] = match *ty {
-                    TypeExpr::String { width, fixed: true } => &[("minLength", width), ("maxLength", width)],
-                    TypeExpr::String { width: width @ 1.., .. } => &[("maxLength", width)],
+                    TypeExpr::String { width, fixed: true } => {
+                        &[("minLength", width), ("maxLength", width)]
+                    }
+                    TypeExpr::String {
+                        width: width @ 1.., ..
+                    } => &[("maxLength", width)],
                     _ => &[],
                 };
-                let facets = facets.iter().map(|(facet, width)| node(facet).set("value", width));
+                let facets = facets
+                    .iter()
+                    .map(|(facet, width)| node(facet).set("value", width));
                 vec![
-                    named("simpleType", name)
-                        .child(node("restriction").set("base", self.type_name(ty)?).children(facets)),
+                    named("simpleType", name).child(
+                        node("restriction")
+                            .set("base", self.type_name(ty)?)
+                            .children(facets),
+                    ),
                 ]
             }
         })
@@ -265,8 +377,12 @@ impl Writer<'_> {
     /// A select's members, less the entities whose supertype is one too: a choice must be unambiguous.
     fn outermost(&self, members: &[String]) -> Result<Vec<Declared>> {
         let leaves = self.tables.select_leaves(members)?;
-        let covered =
-            |at| self.tables.lineage(at).skip(1).any(|base| leaves.contains(&Declared::Entity(base)));
+        let covered = |at| {
+            self.tables
+                .lineage(at)
+                .skip(1)
+                .any(|base| leaves.contains(&Declared::Entity(base)))
+        };
         Ok(leaves
             .iter()
             .copied()
@@ -275,20 +391,32 @@ impl Writer<'_> {
     }
 
     fn has_child_elements(&self, ty: &TypeExpr) -> bool {
-        let is_entity =
-            |item: &TypeExpr| matches!(item, TypeExpr::Named(name) if self.tables.entity(name).is_ok());
+        let is_entity = |item: &TypeExpr| matches!(item, TypeExpr::Named(name) if self.tables.entity(name).is_ok());
         matches!(ty, TypeExpr::Aggregate { item, .. } if self.part28 || is_entity(item))
     }
 
     fn wrapper(&self, declaration: &TypeDecl) -> Option<Node> {
-        let name = format!("{}{}", declaration.name, if self.part28 { "" } else { "-wrapper" });
+        let name = format!(
+            "{}{}",
+            declaration.name,
+            if self.part28 { "" } else { "-wrapper" }
+        );
         self.tables.xsd.elements.get(&name)?;
-        let is_complex = matches!(&declaration.body, TypeBody::Alias(ty) if self.has_child_elements(ty));
+        let is_complex =
+            matches!(&declaration.body, TypeBody::Alias(ty) if self.has_child_elements(ty));
         let content = extension(
-            if is_complex { "complexContent" } else { "simpleContent" },
+            if is_complex {
+                "complexContent"
+            } else {
+                "simpleContent"
+            },
             &format!("ifc:{}", declaration.name),
             [node("attributeGroup").set("ref", format!("{}:instanceAttributes", self.common))],
         );
-        Some(named("element", &name).set("nillable", true).child(node("complexType").child(content)))
+        Some(
+            named("element", &name)
+                .set("nillable", true)
+                .child(node("complexType").child(content)),
+        )
     }
 }

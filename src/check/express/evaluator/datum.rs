@@ -65,7 +65,9 @@ impl<'m> Datum<'m> {
             Item::Boolean(value) => Self::Logical(Some(value)),
             Item::Unknown => Self::Logical(None),
             Item::Binary(binary) => Self::Binary(binary),
-            Item::Literal(enumeration, literal) => Self::Literal(tables.literal(enumeration, literal)),
+            Item::Literal(enumeration, literal) => {
+                Self::Literal(tables.literal(enumeration, literal))
+            }
             Item::Typed(id, inner) if !item.is_unset() => Self::Typed(id, inner),
             Item::Unset | Item::Nil(_) | Item::Typed(..) => Self::Indeterminate,
             Item::Dangling(..) | Item::Kept(..) => return Err(Stop::Unreadable),
@@ -73,7 +75,11 @@ impl<'m> Datum<'m> {
     }
 
     pub fn list(items: Vec<Self>) -> Self {
-        Self::List(Rc::new(List { items, first_index: 1, keys: None }))
+        Self::List(Rc::new(List {
+            items,
+            first_index: 1,
+            keys: None,
+        }))
     }
 
     /// `None` is UNKNOWN, as which `?` counts too.
@@ -108,9 +114,15 @@ impl<'m> Datum<'m> {
 
     /// Calls `visit` with each item of an aggregate. Returns false for `?`.
     #[inline]
-    pub fn each(&self, tables: &Tables, mut visit: impl FnMut(Self) -> Outcome<()>) -> Outcome<bool> {
+    pub fn each(
+        &self,
+        tables: &Tables,
+        mut visit: impl FnMut(Self) -> Outcome<()>,
+    ) -> Outcome<bool> {
         match self {
-            Self::Stored(items) => items.clone().try_for_each(|item| visit(Self::new(tables, item)?))?,
+            Self::Stored(items) => items
+                .clone()
+                .try_for_each(|item| visit(Self::new(tables, item)?))?,
             Self::List(list) => list.items.iter().cloned().try_for_each(visit)?,
             _ => return self.extent().map(|_| false),
         }
@@ -153,11 +165,13 @@ impl<'m> List<'m> {
         const SMALL: usize = 24;
         let is_new = match item.key() {
             None => true,
-            key @ Some(_) if self.items.len() < SMALL => self.items.iter().all(|known| known.key() != key),
+            key @ Some(_) if self.items.len() < SMALL => {
+                self.items.iter().all(|known| known.key() != key)
+            }
             Some(key) => {
-                let keys = self
-                    .keys
-                    .get_or_insert_with(|| Box::new(self.items.iter().filter_map(Datum::key).collect()));
+                let keys = self.keys.get_or_insert_with(|| {
+                    Box::new(self.items.iter().filter_map(Datum::key).collect())
+                });
                 keys.insert(key)
             }
         };

@@ -61,7 +61,8 @@ impl<'m> Evaluator<'m> {
                 return self.attribute(base, members);
             }
             Node::Binary(operator, left, right) => {
-                let (left, right) = (self.untyped(left)?, self.untyped(right)?);
+                let left = self.untyped(left)?;
+                let right = self.untyped(right)?;
                 return self.operate(operator, &left, &right);
             }
             Node::Index(base, index) => return self.index(base, index),
@@ -72,14 +73,17 @@ impl<'m> Evaluator<'m> {
                 Err(Stop::Unreadable) => true,
                 value => !matches!(value?, Datum::Indeterminate),
             })),
-            Node::IsOf(value, kinds) => {
-                Datum::Logical(Some(self.evaluate(value).map(|value| self.is_of(&value, kinds))?))
-            }
+            Node::IsOf(value, kinds) => Datum::Logical(Some(
+                self.evaluate(value)
+                    .map(|value| self.is_of(&value, kinds))?,
+            )),
             Node::Size(list) => whole(self.untyped(list)?.extent()?.map(|(_, length)| length)),
             Node::LowIndex(list) => whole(self.untyped(list)?.extent()?.map(|(first, _)| first)),
-            Node::HighIndex(list) => {
-                whole(self.untyped(list)?.extent()?.map(|(first, length)| first + length - 1))
-            }
+            Node::HighIndex(list) => whole(
+                self.untyped(list)?
+                    .extent()?
+                    .map(|(first, length)| first + length - 1),
+            ),
             Node::Indeterminate => Datum::Indeterminate,
             Node::Logical(value) => Datum::Logical(value),
             Node::Real(at) => Datum::Real(self.program.reals[usize::from(at)]),
@@ -119,9 +123,9 @@ impl<'m> Evaluator<'m> {
             }
             Node::CountTrue(tests) => {
                 let mut tests = tests.of(self.program.links).iter();
-                Datum::Integer(
-                    tests.try_fold(0, |sum, test| Ok(sum + i64::from(self.truth(*test)? == Some(true))))?,
-                )
+                Datum::Integer(tests.try_fold(0, |sum, test| {
+                    Ok(sum + i64::from(self.truth(*test)? == Some(true)))
+                })?)
             }
             Node::List(items) => Datum::list(self.values(items)?),
             Node::Construct(entity, values) => Datum::Entity(entity, Rc::new(self.values(values)?)),
@@ -130,9 +134,11 @@ impl<'m> Evaluator<'m> {
                 (_, None) => Datum::Indeterminate,
             },
             Node::AsArray(value, first_index) => {
-                let (mut value, first_index) =
-                    (self.untyped(value)?, self.integer(first_index)?.unwrap_or(1));
-                if value.extent()?.is_some_and(|(first, _)| first != first_index)
+                let mut value = self.untyped(value)?;
+                let first_index = self.integer(first_index)?.unwrap_or(1);
+                if value
+                    .extent()?
+                    .is_some_and(|(first, _)| first != first_index)
                     && let Some(list) = value.list_mut(self.tables)?
                 {
                     list.first_index = first_index;
@@ -140,24 +146,42 @@ impl<'m> Evaluator<'m> {
                 value
             }
             Node::Population(entity) => {
-                let instances = self.model.instances().filter(|instance| instance.is_of(entity));
+                let instances = self
+                    .model
+                    .instances()
+                    .filter(|instance| instance.is_of(entity));
                 self.results
                     .entry((u16::MAX, entity.to_bits().into()))
                     .or_insert_with(|| {
-                        Ok(Datum::list(instances.map(|found| Datum::Instance(found.index)).collect()))
+                        Ok(Datum::list(
+                            instances
+                                .map(|found| Datum::Instance(found.index))
+                                .collect(),
+                        ))
                     })
                     .clone()?
             }
             Node::UsedIn(value, entity, position) => match self.evaluate(value)? {
                 Datum::Instance(index) => Datum::list(
-                    self.model.pointing_at(index, entity, position).map(Datum::Instance).collect(),
+                    self.model
+                        .pointing_at(index, entity, position)
+                        .map(Datum::Instance)
+                        .collect(),
                 ),
                 _ => Datum::Indeterminate,
             },
             Node::SameType(left, right) => {
-                let (left, right) = (self.evaluate(left)?, self.evaluate(right)?);
+                let left = self.evaluate(left)?;
+                let right = self.evaluate(right)?;
                 let kind = |value: &Datum<'m>| {
-                    (self.entity_of(value), if let Datum::Typed(id, _) = value { Some(*id) } else { None })
+                    (
+                        self.entity_of(value),
+                        if let Datum::Typed(id, _) = value {
+                            Some(*id)
+                        } else {
+                            None
+                        },
+                    )
                 };
                 Datum::Logical(Some(kind(&left) == kind(&right)))
             }
@@ -192,11 +216,14 @@ impl<'m> Evaluator<'m> {
         real: fn(f64) -> f64,
     ) -> Outcome<Datum<'m>> {
         match self.untyped(id)? {
-            Datum::Integer(number) if let Some(result) = whole(number) => Ok(Datum::Integer(result)),
-            Datum::Indeterminate => Ok(Datum::Indeterminate),
-            value => {
-                value.number().map(|number| super::operators::real(real(number))).ok_or(Stop::Unreadable)
+            Datum::Integer(number) if let Some(result) = whole(number) => {
+                Ok(Datum::Integer(result))
             }
+            Datum::Indeterminate => Ok(Datum::Indeterminate),
+            value => value
+                .number()
+                .map(|number| super::operators::real(real(number)))
+                .ok_or(Stop::Unreadable),
         }
     }
 
@@ -208,7 +235,11 @@ impl<'m> Evaluator<'m> {
             return first;
         }
         let second = self.truth(right)?;
-        if second == Some(decisive) { Ok(second) } else { Ok(first?.and(second)) }
+        if second == Some(decisive) {
+            Ok(second)
+        } else {
+            Ok(first?.and(second))
+        }
     }
 
     /// Calls `matched` with each item for which the condition is TRUE. Returns false if the source is `?`.
@@ -239,13 +270,18 @@ impl<'m> Evaluator<'m> {
 
     fn is_of(&self, value: &Datum<'m>, kinds: Run) -> bool {
         let entity = self.entity_of(value);
-        kinds.of(self.program.kinds).iter().any(|kind| match (*kind, value) {
-            (Kind::Entities(first, last), _) => entity.is_some_and(|entity| (first..=last).contains(&entity)),
-            (Kind::Defined(wanted), Datum::Typed(id, _)) => {
-                self.tables.type_lineage(*id).any(|id| id == wanted)
-            }
-            _ => false,
-        })
+        kinds
+            .of(self.program.kinds)
+            .iter()
+            .any(|kind| match (*kind, value) {
+                (Kind::Entities(first, last), _) => {
+                    entity.is_some_and(|entity| (first..=last).contains(&entity))
+                }
+                (Kind::Defined(wanted), Datum::Typed(id, _)) => {
+                    self.tables.type_lineage(*id).any(|id| id == wanted)
+                }
+                _ => false,
+            })
     }
 
     #[inline(always)]
@@ -261,9 +297,10 @@ impl<'m> Evaluator<'m> {
     #[inline(always)]
     fn attribute(&mut self, base: Datum<'m>, members: Run) -> Outcome<Datum<'m>> {
         match (self.access(&base, members), base) {
-            (Some(Access::Explicit(position)), Datum::Instance(index)) => {
-                Datum::new(self.tables, self.model.store.value(index, position.into()).item())
-            }
+            (Some(Access::Explicit(position)), Datum::Instance(index)) => Datum::new(
+                self.tables,
+                self.model.store.value(index, position.into()).item(),
+            ),
             (Some(Access::Explicit(position)), Datum::Entity(_, values)) => {
                 Ok(values[usize::from(position)].clone())
             }
@@ -271,7 +308,9 @@ impl<'m> Evaluator<'m> {
                 self.stack.push(base);
                 self.call(function, self.stack.len() - 1)
             }
-            (Some(Access::Inverse(inverse)), Datum::Instance(index)) => Ok(self.inverse(index, inverse)),
+            (Some(Access::Inverse(inverse)), Datum::Instance(index)) => {
+                Ok(self.inverse(index, inverse))
+            }
             _ => Ok(Datum::Indeterminate),
         }
     }
@@ -279,8 +318,11 @@ impl<'m> Evaluator<'m> {
     #[inline(never)]
     fn inverse(&self, index: u32, inverse: u16) -> Datum<'m> {
         let row = &self.tables.inverses[usize::from(inverse)];
-        let mut members =
-            self.model.pointing_at(index, row.source, row.position).map(Datum::Instance).peekable();
+        let mut members = self
+            .model
+            .pointing_at(index, row.source, row.position)
+            .map(Datum::Instance)
+            .peekable();
         match (row.is_aggregate, members.peek()) {
             (false, _) => members.next().unwrap_or_default(),
             (true, None) => Datum::Stored(Items::EMPTY),
@@ -290,21 +332,34 @@ impl<'m> Evaluator<'m> {
 
     #[inline(never)]
     fn index(&mut self, base: NodeId, index: NodeId) -> Outcome<Datum<'m>> {
-        let (list, index) = (self.untyped(base)?, self.integer(index)?);
+        let list = self.untyped(base)?;
+        let index = self.integer(index)?;
         let within = |((first, length), index): ((i64, i64), i64)| {
-            index.checked_sub(first).filter(|at| (0..length).contains(at))
+            index
+                .checked_sub(first)
+                .filter(|at| (0..length).contains(at))
         };
-        let Some(at) = list.extent()?.zip(index).and_then(within).map(|at| at as usize) else {
+        let Some(at) = list
+            .extent()?
+            .zip(index)
+            .and_then(within)
+            .map(|at| at as usize)
+        else {
             return Ok(Datum::Indeterminate);
         };
         let item = match list {
             Datum::List(list) => return Ok(list.items[at].clone()),
             Datum::Stored(mut items) if at < SHORT_LIST => items.nth(at),
-            Datum::Stored(items) => {
-                self.indexed.entry(items.address()).or_insert_with(|| items.collect()).get(at).copied()
-            }
+            Datum::Stored(items) => self
+                .indexed
+                .entry(items.address())
+                .or_insert_with(|| items.collect())
+                .get(at)
+                .copied(),
             _ => None,
         };
-        item.map_or(Ok(Datum::Indeterminate), |item| Datum::new(self.tables, item))
+        item.map_or(Ok(Datum::Indeterminate), |item| {
+            Datum::new(self.tables, item)
+        })
     }
 }

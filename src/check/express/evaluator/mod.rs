@@ -62,7 +62,10 @@ impl<'m> Evaluator<'m> {
     #[inline]
     pub fn check(&mut self, rule: &Rule, this: Item<'m>) -> Verdict {
         self.repeat = None;
-        match self.run(rule.body, rule.slots, this).and_then(|result| result.truth()) {
+        match self
+            .run(rule.body, rule.slots, this)
+            .and_then(|result| result.truth())
+        {
             Ok(Some(false)) => Verdict::Failed(self.explain(rule, this)),
             Ok(_) => Verdict::Passed,
             Err(Stop::Unreadable) => Verdict::Unreadable,
@@ -88,19 +91,26 @@ impl<'m> Evaluator<'m> {
     /// Works out a deferred call, and first any that it defers in turn, with a list in place of the stack.
     #[cold]
     fn work_off(&mut self, function: u16, instance: u32) {
-        let (mut waiting, mut is_waiting) =
-            (vec![(function, instance)], HashSet::from_iter([(function, instance)]));
+        let mut waiting = vec![(function, instance)];
+        let mut is_waiting = HashSet::from_iter([(function, instance)]);
         while let Some(&(function, instance)) = waiting.last() {
             self.stack.clear();
             self.stack.push(Datum::Instance(instance));
             let found = &self.program.functions[usize::from(function)];
             match self.enter(found.body, found.slots, 0) {
-                Err(Stop::Deferred(function, instance)) if is_waiting.insert((function, instance)) => {
+                Err(Stop::Deferred(function, instance))
+                    if is_waiting.insert((function, instance)) =>
+                {
                     waiting.push((function, instance))
                 }
                 result => {
-                    let result =
-                        result.map_err(|stop| if stop == Stop::Unreadable { stop } else { Stop::Endless });
+                    let result = result.map_err(|stop| {
+                        if stop == Stop::Unreadable {
+                            stop
+                        } else {
+                            Stop::Endless
+                        }
+                    });
                     self.results.insert((function, instance), result);
                     waiting.pop();
                 }
@@ -139,11 +149,13 @@ impl<'m> Evaluator<'m> {
 
     #[inline]
     fn enter(&mut self, body: NodeId, slots: u8, frame: usize) -> Outcome<Datum<'m>> {
-        self.stack.resize(frame + usize::from(slots), Datum::Indeterminate);
+        self.stack
+            .resize(frame + usize::from(slots), Datum::Indeterminate);
         let caller = std::mem::replace(&mut self.frame, frame);
         self.depth += 1;
         let result = self.evaluate(body);
-        (self.frame, self.depth) = (caller, self.depth - 1);
+        self.frame = caller;
+        self.depth = self.depth - 1;
         self.stack.truncate(frame);
         result
     }
@@ -156,8 +168,11 @@ impl<'m> Evaluator<'m> {
             .map(|repeat| format!("{} occurs twice", self.show(&repeat)))
             .into_iter()
             .collect();
-        for (label, node) in
-            rule.reads.of(self.program.reads).iter().take(if found.is_empty() { usize::MAX } else { 0 })
+        for (label, node) in rule
+            .reads
+            .of(self.program.reads)
+            .iter()
+            .take(if found.is_empty() { usize::MAX } else { 0 })
         {
             match self.run(*node, rule.slots, this) {
                 Ok(Datum::Instance(index)) if this.as_reference() == Some(index) => {}
@@ -170,15 +185,25 @@ impl<'m> Evaluator<'m> {
         } else {
             rule.sentence.into()
         };
-        if found.is_empty() { sentence } else { format!("{sentence}; here {}", found.join(", ")) }
+        if found.is_empty() {
+            sentence
+        } else {
+            format!("{sentence}; here {}", found.join(", "))
+        }
     }
 
     fn show(&self, datum: &Datum<'m>) -> String {
         const MOST_ITEMS: usize = 6;
         let joined = |items: &[Datum<'m>]| {
-            let rest = if items.len() > MOST_ITEMS + 1 { ", …" } else { "" };
-            let shown =
-                items.iter().take(MOST_ITEMS + usize::from(rest.is_empty())).map(|item| self.show(item));
+            let rest = if items.len() > MOST_ITEMS + 1 {
+                ", …"
+            } else {
+                ""
+            };
+            let shown = items
+                .iter()
+                .take(MOST_ITEMS + usize::from(rest.is_empty()))
+                .map(|item| self.show(item));
             format!("({}{rest})", shown.collect::<Vec<_>>().join(", "))
         };
         let value = match datum {

@@ -11,7 +11,11 @@ const MAX_COMPARED_INSTANCES: usize = 100_000;
 
 /// A result that is not a number, as of a division by zero, is indeterminate.
 pub(super) fn real<'m>(number: f64) -> Datum<'m> {
-    if number.is_nan() { Datum::Indeterminate } else { Datum::Real(number) }
+    if number.is_nan() {
+        Datum::Indeterminate
+    } else {
+        Datum::Real(number)
+    }
 }
 
 #[inline(always)]
@@ -77,20 +81,32 @@ impl<'m> Evaluator<'m> {
     }
 
     #[inline(never)]
-    fn on_others(&mut self, operator: Operator, left: &Datum<'m>, right: &Datum<'m>) -> Outcome<Datum<'m>> {
-        let is_unknown = matches!(left, Datum::Indeterminate) || matches!(right, Datum::Indeterminate);
+    fn on_others(
+        &mut self,
+        operator: Operator,
+        left: &Datum<'m>,
+        right: &Datum<'m>,
+    ) -> Outcome<Datum<'m>> {
+        let is_unknown =
+            matches!(left, Datum::Indeterminate) || matches!(right, Datum::Indeterminate);
         let result = match operator {
             Add | Subtract | Multiply | Divide | Mod if is_unknown => {
                 return Ok(Datum::Indeterminate);
             }
             _ if is_unknown => None,
             Equal | NotEqual | Same | NotSame => {
-                let mut budget =
-                    if matches!(operator, Equal | NotEqual) { MAX_COMPARED_INSTANCES } else { 0 };
+                let mut budget = if matches!(operator, Equal | NotEqual) {
+                    MAX_COMPARED_INSTANCES
+                } else {
+                    0
+                };
                 self.equal(left, right, budget > 0, 0, &mut budget)?
                     .map(|is_equal| is_equal == matches!(operator, Equal | Same))
             }
-            Xor => left.truth()?.zip(right.truth()?).map(|(left, right)| left != right),
+            Xor => left
+                .truth()?
+                .zip(right.truth()?)
+                .map(|(left, right)| left != right),
             In => self.contains(right, left)?,
             Add | Multiply => return self.combine(operator, left, right),
             _ => match (left, right) {
@@ -109,19 +125,33 @@ impl<'m> Evaluator<'m> {
                 (Datum::Text(item), Datum::Text(wanted)) => Some(item.eq_ignore_ascii_case(wanted)),
                 _ => self.equal(&item, wanted, false, 0, &mut 0)?,
             };
-            found = if found == Some(true) || is_match == Some(false) { found } else { is_match };
+            found = if found == Some(true) || is_match == Some(false) {
+                found
+            } else {
+                is_match
+            };
             Ok(())
         })?;
         Ok(found)
     }
 
     /// The union or the intersection of aggregates.
-    fn combine(&self, operator: Operator, left: &Datum<'m>, right: &Datum<'m>) -> Outcome<Datum<'m>> {
+    fn combine(
+        &self,
+        operator: Operator,
+        left: &Datum<'m>,
+        right: &Datum<'m>,
+    ) -> Outcome<Datum<'m>> {
         let items = |value: &Datum<'m>| {
-            if value.extent().is_ok() { value.to_vec(self.tables) } else { Ok(vec![value.clone()]) }
+            if value.extent().is_ok() {
+                value.to_vec(self.tables)
+            } else {
+                Ok(vec![value.clone()])
+            }
         };
         left.extent().or(right.extent())?;
-        let (mut left, right) = (items(left)?, items(right)?);
+        let mut left = items(left)?;
+        let right = items(right)?;
         if operator == Add {
             left.extend(right);
         } else {
@@ -143,10 +173,17 @@ impl<'m> Evaluator<'m> {
         let (left, right) = match (left, right) {
             (Datum::Indeterminate, _) | (_, Datum::Indeterminate) => return Ok(None),
             (Datum::Typed(_, inner), other) | (other, Datum::Typed(_, inner)) => {
-                return self.equal(&Datum::new(self.tables, inner.item())?, other, by_value, depth, budget);
+                return self.equal(
+                    &Datum::new(self.tables, inner.item())?,
+                    other,
+                    by_value,
+                    depth,
+                    budget,
+                );
             }
             (Datum::Literal(left), Datum::Literal(right)) => return Ok(Some(left == right)),
-            (Datum::Text(left), Datum::Text(right)) | (Datum::Binary(left), Datum::Binary(right)) => {
+            (Datum::Text(left), Datum::Text(right))
+            | (Datum::Binary(left), Datum::Binary(right)) => {
                 return Ok(Some(left == right));
             }
             (Datum::Logical(left), Datum::Logical(right)) => return Ok(Some(left == right)),
@@ -160,11 +197,17 @@ impl<'m> Evaluator<'m> {
                 && self.entity_of(left).is_some()
                 && self.entity_of(left) == self.entity_of(right) =>
             {
-                *budget =
-                    budget.checked_sub(1).filter(|_| depth < MAX_COMPARISON_DEPTH).ok_or(Stop::Endless)?;
+                *budget = budget
+                    .checked_sub(1)
+                    .filter(|_| depth < MAX_COMPARISON_DEPTH)
+                    .ok_or(Stop::Endless)?;
                 (self.attributes_of(left)?, self.attributes_of(right)?)
             }
-            _ => return Ok(Some(left.number().is_some() && left.number() == right.number())),
+            _ => {
+                return Ok(Some(
+                    left.number().is_some() && left.number() == right.number(),
+                ));
+            }
         };
         if left.len() != right.len() {
             return Ok(Some(false));
@@ -183,9 +226,15 @@ impl<'m> Evaluator<'m> {
         match value {
             Datum::Entity(_, values) => Ok(values.to_vec()),
             Datum::Instance(index) => {
-                let positions = 0..self.tables.entity(self.model.store.entity(*index)).attributes.len();
+                let positions = 0..self
+                    .tables
+                    .entity(self.model.store.entity(*index))
+                    .attributes
+                    .len();
                 positions
-                    .map(|position| Datum::new(self.tables, self.model.store.value(*index, position).item()))
+                    .map(|position| {
+                        Datum::new(self.tables, self.model.store.value(*index, position).item())
+                    })
                     .collect()
             }
             _ => Err(Stop::Unreadable),

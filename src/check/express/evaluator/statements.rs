@@ -13,7 +13,11 @@ enum Flow<'m> {
 
 impl<'m> Evaluator<'m> {
     pub(super) fn returned_by(&mut self, body: NodeId) -> Outcome<Datum<'m>> {
-        Ok(if let Flow::Return(value) = self.execute(body)? { value } else { Datum::Indeterminate })
+        Ok(if let Flow::Return(value) = self.execute(body)? {
+            value
+        } else {
+            Datum::Indeterminate
+        })
     }
 
     fn execute(&mut self, id: NodeId) -> Outcome<Flow<'m>> {
@@ -26,7 +30,11 @@ impl<'m> Evaluator<'m> {
                 }
             }
             Node::If(condition, then, otherwise) => {
-                let branch = if self.truth(condition)? == Some(true) { then } else { otherwise };
+                let branch = if self.truth(condition)? == Some(true) {
+                    then
+                } else {
+                    otherwise
+                };
                 return self.execute(branch);
             }
             Node::Assign(target, value) => {
@@ -43,7 +51,13 @@ impl<'m> Evaluator<'m> {
         Ok(Flow::Next)
     }
 
-    fn repeat(&mut self, slot: Slot, first: NodeId, last: NodeId, body: NodeId) -> Outcome<Flow<'m>> {
+    fn repeat(
+        &mut self,
+        slot: Slot,
+        first: NodeId,
+        last: NodeId,
+        body: NodeId,
+    ) -> Outcome<Flow<'m>> {
         let Some((first, last)) = self.integer(first)?.zip(self.integer(last)?) else {
             return Ok(Flow::Next);
         };
@@ -59,24 +73,30 @@ impl<'m> Evaluator<'m> {
     }
 
     fn case(&mut self, selector: NodeId, arms: Run) -> Outcome<Flow<'m>> {
-        let (selector, (labelled, otherwise)) =
-            (self.untyped(selector)?, arms.of(self.program.links).as_chunks());
+        let selector = self.untyped(selector)?;
+        let (labelled, otherwise) = arms.of(self.program.links).as_chunks();
         for [label, arm] in labelled {
             let label = self.evaluate(*label)?;
             if self.equal(&selector, &label, false, 0, &mut 0)? == Some(true) {
                 return self.execute(*arm);
             }
         }
-        otherwise.first().map_or(Ok(Flow::Next), |arm| self.execute(*arm))
+        otherwise
+            .first()
+            .map_or(Ok(Flow::Next), |arm| self.execute(*arm))
     }
 
     fn add_to(&mut self, slot: Slot, added: NodeId, is_set: bool) -> Outcome<()> {
-        let (added, tables, mut repeat) = (self.untyped(added)?, self.tables, None);
+        let added = self.untyped(added)?;
+        let tables = self.tables;
+        let mut repeat = None;
         if let Datum::Indeterminate = added {
             *self.variable(slot) = added;
             return Ok(());
         }
-        let Some(list) = self.variable(slot).list_mut(tables)? else { return Ok(()) };
+        let Some(list) = self.variable(slot).list_mut(tables)? else {
+            return Ok(());
+        };
         let mut add = |item: Datum<'m>| {
             if !is_set {
                 list.items.push(item);
@@ -109,11 +129,16 @@ impl<'m> Evaluator<'m> {
             Node::Variable(slot) => Ok(Some(self.variable(slot))),
             Node::Index(base, index) => {
                 let index = self.integer(index)?;
-                let Some(list) = self.place(base)?.map(|list| list.list_mut(tables)).transpose()?.flatten()
+                let Some(list) = self
+                    .place(base)?
+                    .map(|list| list.list_mut(tables))
+                    .transpose()?
+                    .flatten()
                 else {
                     return Ok(None);
                 };
-                let at = index.and_then(|index| usize::try_from(index.checked_sub(list.first_index)?).ok());
+                let at = index
+                    .and_then(|index| usize::try_from(index.checked_sub(list.first_index)?).ok());
                 // IFC2X3 builds a list by assigning just past its end.
                 if at == Some(list.items.len()) {
                     list.items.push(Datum::Indeterminate);
@@ -127,10 +152,13 @@ impl<'m> Evaluator<'m> {
                 else {
                     return Ok(None);
                 };
-                let copy =
-                    matches!(owner, Datum::Instance(_)).then(|| self.attributes_of(&owner)).transpose()?;
+                let copy = matches!(owner, Datum::Instance(_))
+                    .then(|| self.attributes_of(&owner))
+                    .transpose()?;
                 drop(owner);
-                let Some(owner) = self.place(base)? else { return Ok(None) };
+                let Some(owner) = self.place(base)? else {
+                    return Ok(None);
+                };
                 if let Some(values) = copy {
                     *owner = Datum::Entity(entity, Rc::new(values));
                 }

@@ -31,12 +31,18 @@ pub(super) struct Envelope {
 
 impl Envelope {
     pub fn new(forced: Option<Release>) -> Self {
-        Self { forced, ..Self::default() }
+        Self {
+            forced,
+            ..Self::default()
+        }
     }
 }
 
 fn not_ifcxml(reason: &str) -> Error {
-    Error::new(ErrorKind::NotIfc, format!("this is XML but not ifcXML: {reason}"))
+    Error::new(
+        ErrorKind::NotIfc,
+        format!("this is XML but not ifcXML: {reason}"),
+    )
 }
 
 impl Reader {
@@ -49,7 +55,8 @@ impl Reader {
                 self.container(element)
             }
             _ if self.is_named(element, "iso_10303_28") => {
-                (self.envelope.is_part28, self.envelope.root_clue) = (true, self.clue(element));
+                self.envelope.is_part28 = true;
+                self.envelope.root_clue = self.clue(element);
                 self.keep_root_attributes(element, |name| name == "version")?;
                 self.frames.push(Frame::Envelope);
                 Ok(())
@@ -70,20 +77,32 @@ impl Reader {
 
     /// The element's own namespace counts first, then the default one, then any other attribute.
     fn clue(&self, element: Element<'_>) -> Option<Release> {
-        let namespaces =
-            [element.name().prefix(), ""].into_iter().filter_map(|prefix| self.namespaces.uri(prefix));
-        let others =
-            element.attributes().filter(|(name, _)| !matches!(name.qualified(), "id" | "description"));
-        namespaces.chain(others.map(|(_, value)| value)).find_map(Release::from_clue)
+        let namespaces = [element.name().prefix(), ""]
+            .into_iter()
+            .filter_map(|prefix| self.namespaces.uri(prefix));
+        let others = element
+            .attributes()
+            .filter(|(name, _)| !matches!(name.qualified(), "id" | "description"));
+        namespaces
+            .chain(others.map(|(_, value)| value))
+            .find_map(Release::from_clue)
     }
 
-    pub(super) fn in_envelope(&mut self, element: Element<'_>, plumbing: &Plumbing<'_>) -> Result<()> {
+    pub(super) fn in_envelope(
+        &mut self,
+        element: Element<'_>,
+        plumbing: &Plumbing<'_>,
+    ) -> Result<()> {
         if self.is_named(element, "uos") {
             self.container(element)
         } else if self.is_named(element, "express") {
-            self.envelope.stated = element.attribute("schema_name").and_then(Release::from_clue);
+            self.envelope.stated = element
+                .attribute("schema_name")
+                .and_then(Release::from_clue);
             self.ignore(element)
-        } else if self.is_named(element, "schema_population") || self.is_named(element, "configuration") {
+        } else if self.is_named(element, "schema_population")
+            || self.is_named(element, "configuration")
+        {
             self.ignore(element)
         } else {
             self.in_container(element, plumbing)
@@ -99,10 +118,12 @@ impl Reader {
         if is_first {
             self.choose_release(element);
             let allowed = |name: &str| crate::format::xml::CONTAINER_ATTRIBUTES.contains(&name);
-            let kept =
-                element.attributes().filter(|(name, value)| allowed(name.qualified()) && !value.is_empty());
-            self.builder.document.container =
-                kept.map(|(name, value)| (name.local().into(), value.into())).collect();
+            let kept = element
+                .attributes()
+                .filter(|(name, value)| allowed(name.qualified()) && !value.is_empty());
+            self.builder.document.container = kept
+                .map(|(name, value)| (name.local().into(), value.into()))
+                .collect();
             element.attribute("id").map(|id| self.builder.target(id));
             // `schema` points to the `express` element, which the release replaces.
             self.keep_root_attributes(element, |name| allowed(name) || name == "schema")?;
@@ -113,11 +134,23 @@ impl Reader {
 
     fn choose_release(&mut self, element: Element<'_>) {
         let envelope = &self.envelope;
-        let found = envelope.forced.or(envelope.stated).or(self.clue(element)).or(envelope.root_clue);
-        let release = found.unwrap_or(if envelope.is_part28 { Release::Ifc2x3 } else { Release::Ifc4 });
+        let found = envelope
+            .forced
+            .or(envelope.stated)
+            .or(self.clue(element))
+            .or(envelope.root_clue);
+        let release = found.unwrap_or(if envelope.is_part28 {
+            Release::Ifc2x3
+        } else {
+            Release::Ifc4
+        });
         // A note counts unless the namespace has since been changed to another release's.
-        let is_current = |note: &ReleaseNote| found.is_none_or(|found| found.is_akin_to(note.release));
-        let note = envelope.note.filter(is_current).filter(|_| envelope.forced.is_none());
+        let is_current =
+            |note: &ReleaseNote| found.is_none_or(|found| found.is_akin_to(note.release));
+        let note = envelope
+            .note
+            .filter(is_current)
+            .filter(|_| envelope.forced.is_none());
         let release = note.map_or(release, |note| note.release);
         self.builder.set_release(release);
         if let Some(note) = note {
@@ -131,9 +164,14 @@ impl Reader {
         } else {
             [element.name().prefix(); 3]
         };
-        let uris: Vec<_> =
-            prefixes.into_iter().filter_map(|prefix| self.namespaces.uri(prefix)).map(String::from).collect();
-        self.builder.document.namespace = uris.iter().find_map(|uri| release.official_namespace(Some(uri)));
+        let uris: Vec<_> = prefixes
+            .into_iter()
+            .filter_map(|prefix| self.namespaces.uri(prefix))
+            .map(String::from)
+            .collect();
+        self.builder.document.namespace = uris
+            .iter()
+            .find_map(|uri| release.official_namespace(Some(uri)));
         if found.is_none() && note.is_none() {
             self.warn(WarningKind::Release, element, |_| {
                 format!("no release is named, so the file was read as {release}")
@@ -146,7 +184,11 @@ impl Reader {
         }
     }
 
-    fn keep_root_attributes(&mut self, element: Element<'_>, is_known: impl Fn(&str) -> bool) -> Result<()> {
+    fn keep_root_attributes(
+        &mut self,
+        element: Element<'_>,
+        is_known: impl Fn(&str) -> bool,
+    ) -> Result<()> {
         let is_first = !self
             .builder
             .document
@@ -155,37 +197,57 @@ impl Reader {
             .any(|fragment| fragment.place == FragmentPlace::RootAttributes);
         // GeometryGym misspells xmlns.
         let is_known = |name: &str| is_known(name) || name == "xlmns";
-        let text = self
-            .unknown_attributes(element, |role, name| role == Role::Other && !is_known(name.qualified()))?;
+        let text = self.unknown_attributes(element, |role, name| {
+            role == Role::Other && !is_known(name.qualified())
+        })?;
         if !text.is_empty() {
             let (place, text) = match is_first {
                 true => (FragmentPlace::RootAttributes, tape::text(&text).to_owned()),
-                false => (FragmentPlace::Body, format!("<attributes{}/>", tape::text(&text))),
+                false => (
+                    FragmentPlace::Body,
+                    format!("<attributes{}/>", tape::text(&text)),
+                ),
             };
             let line = self.line(element);
-            self.builder.document.kept.push(Fragment { place, kind: Kept::Xml, text, line });
+            self.builder.document.kept.push(Fragment {
+                place,
+                kind: Kept::Xml,
+                text,
+                line,
+            });
         }
         Ok(())
     }
 
     #[inline]
-    pub(super) fn in_container(&mut self, element: Element<'_>, plumbing: &Plumbing<'_>) -> Result<()> {
+    pub(super) fn in_container(
+        &mut self,
+        element: Element<'_>,
+        plumbing: &Plumbing<'_>,
+    ) -> Result<()> {
         if !plumbing.is_foreign
             && (self.is_named(element, "header") || self.is_named(element, "iso_10303_28_header"))
         {
             self.frames.push(Frame::Header);
-            if element.text().is_some_and(|text| !text.trim_ascii().is_empty()) {
+            if element
+                .text()
+                .is_some_and(|text| !text.trim_ascii().is_empty())
+            {
                 self.stray_text(element);
             }
             return Ok(());
         }
-        let names_entity =
-            matches!(self.builder.declaration(element.name().local_bytes()), Declaration::Entity(_));
+        let names_entity = matches!(
+            self.builder.declaration(element.name().local_bytes()),
+            Declaration::Entity(_)
+        );
         let names_entity = names_entity && !plumbing.is_foreign;
         match plumbing.reference {
-            Some(_) if !names_entity => {
-                self.keep_unknown(element, plumbing, Destination::Document(FragmentPlace::Body))
-            }
+            Some(_) if !names_entity => self.keep_unknown(
+                element,
+                plumbing,
+                Destination::Document(FragmentPlace::Body),
+            ),
             Some(_) if element.has_content() || plumbing.has_others => {
                 self.named_instance(element, plumbing, super::instance::Parent::Document)
             }
@@ -207,8 +269,13 @@ impl Reader {
     }
 
     pub(super) fn in_header(&mut self, element: Element<'_>) -> Result<()> {
-        let field = header::FIELDS.iter().position(|field| self.is_named(element, field));
-        match (field.map(|at| &mut self.envelope.header[at]), element.text()) {
+        let field = header::FIELDS
+            .iter()
+            .position(|field| self.is_named(element, field));
+        match (
+            field.map(|at| &mut self.envelope.header[at]),
+            element.text(),
+        ) {
             (Some(field @ None), Some(text)) => *field = Some(text.into()),
 
             _ => {
@@ -222,8 +289,14 @@ impl Reader {
     }
 
     pub(super) fn instruction(&mut self, element: Element<'_>) {
-        self.envelope.note = self.envelope.note.or_else(|| ReleaseNote::parse(element.text()?));
-        let Some(json) = element.text().and_then(|text| text.strip_prefix(header::INSTRUCTION_TARGET)) else {
+        self.envelope.note = self
+            .envelope
+            .note
+            .or_else(|| ReleaseNote::parse(element.text()?));
+        let Some(json) = element
+            .text()
+            .and_then(|text| text.strip_prefix(header::INSTRUCTION_TARGET))
+        else {
             return;
         };
         match serde_json::from_str::<Header>(json) {
@@ -242,15 +315,27 @@ impl Reader {
     }
 
     pub(super) fn finish(mut self) -> Result<Builder> {
-        let has_unknown =
-            self.builder.document.kept.iter().any(|fragment| fragment.place == FragmentPlace::Body);
+        let has_unknown = self
+            .builder
+            .document
+            .kept
+            .iter()
+            .any(|fragment| fragment.place == FragmentPlace::Body);
         if self.builder.store.slots.is_empty()
             && (has_unknown || !self.envelope.has_container)
-            && !self.builder.misfits.fit_some_release(self.builder.tables.release)
+            && !self
+                .builder
+                .misfits
+                .fit_some_release(self.builder.tables.release)
         {
             return Err(not_ifcxml("it has no instance of any IFC entity"));
         }
-        let Envelope { header, carried_header, is_part28, .. } = self.envelope;
+        let Envelope {
+            header,
+            carried_header,
+            is_part28,
+            ..
+        } = self.envelope;
         self.builder.document.header = header::restore(header, carried_header, is_part28);
         Ok(self.builder)
     }

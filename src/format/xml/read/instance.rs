@@ -48,7 +48,10 @@ impl OpenInstance {
     pub fn context(&self, tables: &Tables) -> String {
         let entity = tables.entity(self.entity).name;
         match self.position {
-            Some(position) => format!(" in {entity}.{}", tables.attribute(self.entity, position.into()).name),
+            Some(position) => format!(
+                " in {entity}.{}",
+                tables.attribute(self.entity, position.into()).name
+            ),
             None => format!(" in {entity}"),
         }
     }
@@ -57,7 +60,9 @@ impl OpenInstance {
 #[inline]
 fn position_of(tables: &Tables, entity: EntityId, name: Name<'_>) -> Option<usize> {
     let name = name.local_bytes();
-    tables.attributes_of(entity).position(|attribute| attribute.name.as_bytes() == name)
+    tables
+        .attributes_of(entity)
+        .position(|attribute| attribute.name.as_bytes() == name)
 }
 
 /// The position, as `find` gives it, of an attribute whose value an XML attribute can hold.
@@ -69,7 +74,11 @@ fn simple_attribute(
     find: impl Fn(&Tables, EntityId, Name<'_>) -> Option<usize>,
 ) -> Option<usize> {
     let position = find(tables, entity, name).filter(|_| !name.has_prefix())?;
-    tables.leaf(tables.attribute(entity, position).ty).shape.is_scalar().then_some(position)
+    tables
+        .leaf(tables.attribute(entity, position).ty)
+        .shape
+        .is_scalar()
+        .then_some(position)
 }
 
 impl Reader {
@@ -98,8 +107,15 @@ impl Reader {
 
     /// The entity that `xsi:type` names, or else the declared one.
     #[inline]
-    pub(super) fn stated_entity(&mut self, plumbing: &Plumbing<'_>, declared: EntityId) -> Option<EntityId> {
-        match plumbing.type_name.map(|name| self.builder.declaration(name.as_bytes())) {
+    pub(super) fn stated_entity(
+        &mut self,
+        plumbing: &Plumbing<'_>,
+        declared: EntityId,
+    ) -> Option<EntityId> {
+        match plumbing
+            .type_name
+            .map(|name| self.builder.declaration(name.as_bytes()))
+        {
             None => Some(declared),
             Some(Declaration::Entity(entity)) => Some(entity),
             Some(_) => None,
@@ -124,25 +140,45 @@ impl Reader {
         if let Some(id) = plumbing.reference {
             if let (Some(name), None) = (plumbing.type_name, stated) {
                 self.warn(WarningKind::StatedEntity, element, |context| {
-                    format!("the reference to {}{context} states {name}, which is no entity", Quoted(id))
+                    format!(
+                        "the reference to {}{context} states {name}, which is no entity",
+                        Quoted(id)
+                    )
                 });
             }
-            return self.reference(element, plumbing, id, stated.unwrap_or(EntityId::NONE), parent);
+            return self.reference(
+                element,
+                plumbing,
+                id,
+                stated.unwrap_or(EntityId::NONE),
+                parent,
+            );
         }
         let Some(mut entity) = stated else {
             return self.keep_unknown(element, plumbing, destination(parent));
         };
-        if plumbing.is_nil && plumbing.id.is_none() && !plumbing.has_others && !element.has_content() {
+        if plumbing.is_nil
+            && plumbing.id.is_none()
+            && !plumbing.has_others
+            && !element.has_content()
+        {
             if let Parent::Value | Parent::BareList = parent {
-                self.fields.nil(if self.builder.tables.entity(entity).is_abstract { EntityId::NONE } else { entity });
+                self.fields
+                    .nil(if self.builder.tables.entity(entity).is_abstract {
+                        EntityId::NONE
+                    } else {
+                        entity
+                    });
             }
             return Ok(());
         }
         if plumbing.type_name.is_none() && self.builder.tables.entity(entity).is_abstract {
             entity = self.fitting_subtype(element, entity);
         }
-        let (id, line) = (plumbing.id.map(|id| self.builder.target(id)), self.line(element));
-        let (fields_start, extras_start) = (self.fields.len(), self.extras.len());
+        let id = plumbing.id.map(|id| self.builder.target(id));
+        let line = self.line(element);
+        let fields_start = self.fields.len();
+        let extras_start = self.extras.len();
         let index = self.builder.begin(entity, id, line, &mut self.fields)?;
         self.instances.push(OpenInstance {
             index,
@@ -169,25 +205,38 @@ impl Reader {
     fn fitting_subtype(&mut self, element: Element<'_>, declared: EntityId) -> EntityId {
         let tables = self.builder.tables;
         // An element that is named after an abstract entity says so on purpose, and validation reports it.
-        if element.name().local().eq_ignore_ascii_case(tables.entity(declared).name) {
+        if element
+            .name()
+            .local()
+            .eq_ignore_ascii_case(tables.entity(declared).name)
+        {
             return declared;
         }
         let attributes = element
             .attributes()
             .map(|(name, _)| name)
             .filter(|name| !name.has_prefix() && self.role(*name) == Role::Other);
-        let given: Vec<_> = attributes.chain(element.first_child()).map(Name::local).collect();
+        let given: Vec<_> = attributes
+            .chain(element.first_child())
+            .map(Name::local)
+            .collect();
         let mut queue = VecDeque::from([declared]);
         while let Some(entity) = queue.pop_front() {
             let row = tables.entity(entity);
             if !row.is_abstract && given.iter().all(|name| tables.has_member(entity, name)) {
                 self.warn(WarningKind::AbstractType, element, |context| {
-                    format!("the {}{context}, read as {}", tables.entity(declared).name, row.name)
+                    format!(
+                        "the {}{context}, read as {}",
+                        tables.entity(declared).name,
+                        row.name
+                    )
                 });
                 return entity;
             }
             queue.extend(
-                tables.subtree(entity).filter(|subtype| tables.entity(*subtype).supertype == entity),
+                tables
+                    .subtree(entity)
+                    .filter(|subtype| tables.entity(*subtype).supertype == entity),
             );
         }
         declared
@@ -196,10 +245,15 @@ impl Reader {
     /// Starts the attribute at `position`, unless it has been given already.
     #[inline]
     fn begin_attribute(&mut self, position: usize) -> bool {
-        let Some(open) = self.instances.last_mut().filter(|open| open.seen >> position & 1 == 0) else {
+        let Some(open) = self
+            .instances
+            .last_mut()
+            .filter(|open| open.seen >> position & 1 == 0)
+        else {
             return false;
         };
-        (open.seen, open.position) = (open.seen | 1 << position, Some(position as u8));
+        open.seen = open.seen | 1 << position;
+        open.position = Some(position as u8);
         true
     }
 
@@ -229,7 +283,13 @@ impl Reader {
     }
 
     #[inline(always)]
-    fn xml_attribute(&mut self, element: Element<'_>, entity: EntityId, position: usize, text: &str) {
+    fn xml_attribute(
+        &mut self,
+        element: Element<'_>,
+        entity: EntityId,
+        position: usize,
+        text: &str,
+    ) {
         let tables = self.builder.tables;
         self.begin_attribute(position);
         if tables.entity(entity).derives(position) {
@@ -248,7 +308,8 @@ impl Reader {
         let mut unknown = HashSet::default();
         for (name, text) in element.attributes() {
             self.end_attribute();
-            if self.role(name) != Role::Other || simple_attribute(tables, entity, name, position_of).is_some()
+            if self.role(name) != Role::Other
+                || simple_attribute(tables, entity, name, position_of).is_some()
             {
                 continue;
             }
@@ -257,7 +318,11 @@ impl Reader {
             });
             match meant {
                 Some(position) if !self.has_seen(position) => {
-                    self.check_letter_case(element, name.local(), tables.attribute(entity, position).name);
+                    self.check_letter_case(
+                        element,
+                        name.local(),
+                        tables.attribute(entity, position).name,
+                    );
                     self.xml_attribute(element, entity, position, text);
                 }
                 Some(position) if self.repeats_value(element, position, text) => {}
@@ -270,7 +335,8 @@ impl Reader {
             }
         }
         self.end_attribute();
-        let text = self.unknown_attributes(element, |_, name| unknown.contains(name.qualified()))?;
+        let text =
+            self.unknown_attributes(element, |_, name| unknown.contains(name.qualified()))?;
         if !text.is_empty() {
             self.extras.key(key::XML_ATTRIBUTES);
             self.extras.kept(Kept::Xml, tape::text(&text));
@@ -279,41 +345,65 @@ impl Reader {
     }
 
     fn has_seen(&self, position: usize) -> bool {
-        self.instances.last().is_some_and(|open| open.seen >> position & 1 == 1)
+        self.instances
+            .last()
+            .is_some_and(|open| open.seen >> position & 1 == 1)
     }
 
     /// Whether a second value for an attribute is empty or the same as the first. If so, it gets its warning.
     #[cold]
     fn repeats_value(&mut self, element: Element<'_>, position: usize, text: &str) -> bool {
-        let Some(open) = self.instances.last() else { return false };
+        let Some(open) = self.instances.last() else {
+            return false;
+        };
         let tables = self.builder.tables;
         let name = tables.attribute(open.entity, position).name;
         let word = text.trim_ascii();
         let is_repeat = word.is_empty()
-            || match self.fields.record_at(open.fields_start).get(position).item() {
+            || match self
+                .fields
+                .record_at(open.fields_start)
+                .get(position)
+                .item()
+            {
                 Item::Text(first) => first == text.as_bytes(),
                 Item::Literal(enumeration, literal) => {
                     tables.find_literal(enumeration, word) == Some(literal)
                 }
                 Item::Boolean(first) => word.parse() == Ok(first),
                 Item::Integer(first) => word.parse() == Ok(first),
-                first => first.as_real().is_some_and(|first| word.parse() == Ok(first)),
+                first => first
+                    .as_real()
+                    .is_some_and(|first| word.parse() == Ok(first)),
             };
         if is_repeat {
-            self.warn(WarningKind::RepeatedContent, element, |context| format!("the second {name}{context}"));
+            self.warn(WarningKind::RepeatedContent, element, |context| {
+                format!("the second {name}{context}")
+            });
         }
         is_repeat
     }
 
     fn unknown_member(&mut self, entity: EntityId, name: Name<'_>) {
         let entity = self.builder.tables.entity(entity).name;
-        self.builder.misfits.add(Misfit::Member { entity, name: name.local().into() });
+        self.builder.misfits.add(Misfit::Member {
+            entity,
+            name: name.local().into(),
+        });
     }
 
     #[inline]
-    pub(super) fn in_instance(&mut self, element: Element<'_>, plumbing: &Plumbing<'_>) -> Result<()> {
+    pub(super) fn in_instance(
+        &mut self,
+        element: Element<'_>,
+        plumbing: &Plumbing<'_>,
+    ) -> Result<()> {
         self.end_attribute();
-        let (tables, entity) = (self.builder.tables, self.instances.last().map_or(EntityId::FIRST, |open| open.entity));
+        let tables = self.builder.tables;
+        let entity = self
+            .instances
+            .last()
+            .map_or(EntityId::FIRST, |open| open.entity);
         if plumbing.is_foreign {
             return self.keep_unknown(element, plumbing, Destination::Child);
         }
@@ -327,7 +417,12 @@ impl Reader {
     }
 
     #[cold]
-    fn other_child(&mut self, element: Element<'_>, plumbing: &Plumbing<'_>, entity: EntityId) -> Result<()> {
+    fn other_child(
+        &mut self,
+        element: Element<'_>,
+        plumbing: &Plumbing<'_>,
+        entity: EntityId,
+    ) -> Result<()> {
         let tables = self.builder.tables;
         let name = element.name().local();
         if let Some(position) = tables.find_attribute(entity, name) {
@@ -367,21 +462,34 @@ impl Reader {
                 }
                 (None, None) => false,
             };
-        if is_repeat { Ok(()) } else { self.keep_unknown(element, plumbing, Destination::Child) }
+        if is_repeat {
+            Ok(())
+        } else {
+            self.keep_unknown(element, plumbing, Destination::Child)
+        }
     }
 
     /// As [`repeats_value`](Self::repeats_value), for a reference.
     #[cold]
     fn repeats_reference(&mut self, element: Element<'_>, position: usize, id: &str) -> bool {
-        let Some(open) = self.instances.last() else { return false };
+        let Some(open) = self.instances.last() else {
+            return false;
+        };
         let store = &self.builder.store;
-        let first = match self.fields.record_at(open.fields_start).get(position).item() {
+        let first = match self
+            .fields
+            .record_at(open.fields_start)
+            .get(position)
+            .item()
+        {
             Item::Dangling(target, _) => store.target_id(target),
             _ => return false,
         };
         let is_repeat = first == id && self.is_blank_reference(element);
         if is_repeat {
-            self.warn(WarningKind::RepeatedContent, element, |context| describe_reference(id, context));
+            self.warn(WarningKind::RepeatedContent, element, |context| {
+                describe_reference(id, context)
+            });
         }
         is_repeat
     }
@@ -398,7 +506,10 @@ impl Reader {
             return self.keep_unknown(element, plumbing, Destination::Child);
         }
         self.begin_attribute(position);
-        if let Some(given) = plumbing.reference.or(element.text().filter(|_| element.has_content())) {
+        if let Some(given) = plumbing
+            .reference
+            .or(element.text().filter(|_| element.has_content()))
+        {
             self.warn_of_text(WarningKind::DerivedValue, element, given);
         }
         Ok(())
@@ -419,7 +530,8 @@ impl Reader {
             let unknown = self.unknown_attributes(element, |role, _| role == Role::Other)?;
             if !unknown.is_empty() {
                 self.extras.key(key::XML_CHILD);
-                self.extras.kept(Kept::Xml, &format!("<attributes{}/>", tape::text(&unknown)));
+                self.extras
+                    .kept(Kept::Xml, &format!("<attributes{}/>", tape::text(&unknown)));
             }
             self.frames.push(Frame::Inverse(inverse));
             return Ok(());
@@ -454,14 +566,21 @@ impl Reader {
         let target = self.builder.target(id);
         let mut has_more = plumbing.id.is_some() || plumbing.has_others || element.has_content();
         if has_more && self.is_blank_reference(element) {
-            self.warn(WarningKind::RepeatedContent, element, |context| describe_reference(id, context));
+            self.warn(WarningKind::RepeatedContent, element, |context| {
+                describe_reference(id, context)
+            });
             has_more = false;
         }
         if let Some(owner) = self.instances.last().map(|open| open.index) {
             self.builder.flag(owner, flag::UNLINKED);
             if let Parent::Inverse(inverse) = parent {
                 let member = Member::ById(target, entity);
-                self.builder.listings.push(Listing { owner, inverse, member, is_kept: has_more });
+                self.builder.listings.push(Listing {
+                    owner,
+                    inverse,
+                    member,
+                    is_kept: has_more,
+                });
             }
         }
         if has_more {
@@ -473,14 +592,20 @@ impl Reader {
 
     #[cold]
     fn is_blank_reference(&self, element: Element<'_>) -> bool {
-        let mut others = element.attributes().filter(|(name, _)| self.role(*name) == Role::Other);
+        let mut others = element
+            .attributes()
+            .filter(|(name, _)| self.role(*name) == Role::Other);
         !element.has_content()
             && others.all(|(name, value)| name.is_well_formed() && value.trim_ascii().is_empty())
     }
 
     /// Puts a reference where a value is due.
     #[inline]
-    pub(super) fn place(&mut self, parent: Parent, write: impl FnOnce(&mut crate::model::encoder::Encoder)) {
+    pub(super) fn place(
+        &mut self,
+        parent: Parent,
+        write: impl FnOnce(&mut crate::model::encoder::Encoder),
+    ) {
         match parent {
             Parent::Value => write(&mut self.fields),
             Parent::BareList => {
@@ -497,15 +622,21 @@ impl Reader {
         if self.instances.last().is_some_and(|open| open.has_flat_rows) {
             self.restore_rows();
         }
-        let Some(open) = self.instances.pop() else { return };
+        let Some(open) = self.instances.pop() else {
+            return;
+        };
         if let (Parent::Inverse(inverse), Some(owner)) = (open.parent, self.instances.last()) {
             self.point_back(&open, owner.index, inverse);
         }
         if self.extras.len() > open.extras_start {
-            self.fields.bytes_mut().extend_from_slice(self.extras.since(open.extras_start));
+            self.fields
+                .bytes_mut()
+                .extend_from_slice(self.extras.since(open.extras_start));
             self.extras.truncate(open.extras_start);
         }
-        self.builder.store.set_record(open.index, self.fields.since(open.fields_start));
+        self.builder
+            .store
+            .set_record(open.index, self.fields.since(open.fields_start));
         self.fields.truncate(open.fields_start);
         self.place(open.parent, |fields| fields.reference(open.index));
     }
@@ -522,10 +653,19 @@ impl Reader {
                 is_kept: false,
             });
         }
-        let is_list =
-            matches!(tables.attribute(open.entity, row.position.into()).ty.shape, Shape::Aggregate(_));
+        let is_list = matches!(
+            tables.attribute(open.entity, row.position.into()).ty.shape,
+            Shape::Aggregate(_)
+        );
         self.fields.key(row.position);
-        self.place(if is_list { Parent::BareList } else { Parent::Value }, |fields| fields.reference(owner));
+        self.place(
+            if is_list {
+                Parent::BareList
+            } else {
+                Parent::Value
+            },
+            |fields| fields.reference(owner),
+        );
     }
 }
 

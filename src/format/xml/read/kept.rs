@@ -14,7 +14,7 @@ use crate::model::kept::looks_like_entity;
 use crate::model::misfits::Misfit;
 use crate::model::tape::{self, Annotation, Kept, Target, key};
 use crate::model::warning::{Place, WarningKind};
-use crate::schema::tables::{EntityId};
+use crate::schema::tables::EntityId;
 use crate::text::Quoted;
 
 /// Where a fragment goes once it is complete.
@@ -64,7 +64,11 @@ fn check_name(name: Name<'_>) -> Result<()> {
             Quoted(name.qualified())
         )
     };
-    if name.is_well_formed() { Ok(()) } else { Err(Error::new(ErrorKind::Syntax, message())) }
+    if name.is_well_formed() {
+        Ok(())
+    } else {
+        Err(Error::new(ErrorKind::Syntax, message()))
+    }
 }
 
 impl Reader {
@@ -76,18 +80,26 @@ impl Reader {
         chosen: &[bool],
         is_whole_element: bool,
     ) -> Result<Vec<u8>> {
-        let (mut text, mut prefixes) = (Vec::new(), Vec::from_iter(own_prefix));
-        for ((name, value), _) in element.attributes().zip(chosen).filter(|(_, is_chosen)| **is_chosen) {
+        let mut text = Vec::new();
+        let mut prefixes = Vec::from_iter(own_prefix);
+        for ((name, value), _) in element
+            .attributes()
+            .zip(chosen)
+            .filter(|(_, is_chosen)| **is_chosen)
+        {
             check_name(name)?;
             match self.substitute_prefix(name.prefix(), is_whole_element) {
-                Some(prefix) => push_attribute(&format!("{prefix}:{}", name.local()), value, &mut text),
+                Some(prefix) => {
+                    push_attribute(&format!("{prefix}:{}", name.local()), value, &mut text)
+                }
                 None => push_attribute(name.qualified(), value, &mut text),
             };
             if name.has_prefix() && !prefixes.contains(&name.prefix()) {
                 prefixes.push(name.prefix());
             }
             if matches!(self.role(name), Role::Id | Role::Reference) {
-                self.builder.target(value.trim_ascii().trim_start_matches('#'));
+                self.builder
+                    .target(value.trim_ascii().trim_start_matches('#'));
             }
         }
         for prefix in prefixes {
@@ -97,7 +109,11 @@ impl Reader {
                 (_, uri) => {
                     let uri = uri.map_or_else(|| stand_in_namespace(prefix), String::from);
                     let substitute = self.substitute_prefix(prefix, is_whole_element);
-                    push_attribute(&format!("xmlns:{}", substitute.unwrap_or(prefix)), &uri, &mut text);
+                    push_attribute(
+                        &format!("xmlns:{}", substitute.unwrap_or(prefix)),
+                        &uri,
+                        &mut text,
+                    );
                 }
             }
         }
@@ -120,7 +136,10 @@ impl Reader {
     }
 
     fn choose(&self, element: Element<'_>, wanted: impl Fn(Role, Name<'_>) -> bool) -> Vec<bool> {
-        element.attributes().map(|(name, _)| wanted(self.role(name), name)).collect()
+        element
+            .attributes()
+            .map(|(name, _)| wanted(self.role(name), name))
+            .collect()
     }
 
     /// Warns of each attribute that `is_unknown` picks, and returns them as text.
@@ -130,8 +149,10 @@ impl Reader {
         is_unknown: impl Fn(Role, Name<'_>) -> bool,
     ) -> Result<Vec<u8>> {
         let mut chosen = self.choose(element, is_unknown);
-        for ((name, value), is_chosen) in
-            element.attributes().zip(&mut chosen).filter(|(_, is_chosen)| **is_chosen)
+        for ((name, value), is_chosen) in element
+            .attributes()
+            .zip(&mut chosen)
+            .filter(|(_, is_chosen)| **is_chosen)
         {
             check_name(name)?;
             let kind = match name.qualified() {
@@ -140,7 +161,9 @@ impl Reader {
                 _ => WarningKind::UnknownAttribute,
             };
             *is_chosen = kind != WarningKind::EmptyContent;
-            self.warn(kind, element, |context| format!("{}={}{context}", name.qualified(), Quoted(value)));
+            self.warn(kind, element, |context| {
+                format!("{}={}{context}", name.qualified(), Quoted(value))
+            });
         }
         self.attributes_as_text(element, None, &chosen, false)
     }
@@ -149,8 +172,12 @@ impl Reader {
     #[cold]
     pub(super) fn annotate_when_complete(&mut self, element: Element<'_>) -> Result<()> {
         // The XSD lets any value have an id, so that needs no warning.
-        let mut attributes =
-            self.attributes_as_text(element, None, &self.choose(element, |role, _| role == Role::Id), false)?;
+        let mut attributes = self.attributes_as_text(
+            element,
+            None,
+            &self.choose(element, |role, _| role == Role::Id),
+            false,
+        )?;
         attributes.extend(self.unknown_attributes(element, |role, _| role == Role::Other)?);
         if attributes.is_empty() {
             return Ok(());
@@ -166,17 +193,32 @@ impl Reader {
     #[cold]
     pub(super) fn apply_annotation(&mut self) {
         let depth = self.frames.len();
-        let Some(pending) = self.annotations.pop_if(|pending| pending.depth == depth) else { return };
+        let Some(pending) = self.annotations.pop_if(|pending| pending.depth == depth) else {
+            return;
+        };
         if self.fields.value_at(pending.value_start).has_own_element() {
             // The writer has one element for the value, and that has its own attributes.
-            if (Annotation { attributes: &pending.attributes, content: b"" }).is_only_an_id() {
+            if (Annotation {
+                attributes: &pending.attributes,
+                content: b"",
+            })
+            .is_only_an_id()
+            {
                 return;
             }
             self.extras.key(key::XML_CHILD);
-            return self.extras.kept(Kept::Xml, &format!("<attributes{}/>", tape::text(&pending.attributes)));
+            return self.extras.kept(
+                Kept::Xml,
+                &format!("<attributes{}/>", tape::text(&pending.attributes)),
+            );
         }
-        self.fields
-            .annotate(pending.value_start, Annotation { attributes: &pending.attributes, content: b"" });
+        self.fields.annotate(
+            pending.value_start,
+            Annotation {
+                attributes: &pending.attributes,
+                content: b"",
+            },
+        );
     }
 
     #[cold]
@@ -201,65 +243,108 @@ impl Reader {
     }
 
     fn is_unknown_ifc_name(&mut self, name: &str) -> bool {
-        looks_like_entity(name) && matches!(self.builder.declaration(name.as_bytes()), Declaration::Unknown)
+        looks_like_entity(name)
+            && matches!(
+                self.builder.declaration(name.as_bytes()),
+                Declaration::Unknown
+            )
     }
 
     /// Everything in kept content counts against this reading, or else a release that knows less
     /// of a file, and so sees fewer of its faults, would seem to fit it better.
     fn count_misfits(&mut self, element: Element<'_>) {
-        let values = element.attributes().filter(|(name, _)| self.role(*name) == Role::Other).count();
+        let values = element
+            .attributes()
+            .filter(|(name, _)| self.role(*name) == Role::Other)
+            .count();
         self.builder.misfits.count += 1 + values;
-        let stated = element.attributes().find(|(name, _)| self.role(*name) == Role::Type);
-        let name = stated
-            .map_or(element.name().local(), |(_, name)| name.rsplit(':').next().unwrap_or(name).trim_ascii());
+        let stated = element
+            .attributes()
+            .find(|(name, _)| self.role(*name) == Role::Type);
+        let name = stated.map_or(element.name().local(), |(_, name)| {
+            name.rsplit(':').next().unwrap_or(name).trim_ascii()
+        });
         if self.is_unknown_ifc_name(name) {
-            self.builder.misfits.add(Misfit::Name(without_wrapper(name).into()));
+            self.builder
+                .misfits
+                .add(Misfit::Name(without_wrapper(name).into()));
         }
     }
 
     #[cold]
     pub(super) fn warn_of_needless_id(&mut self, element: Element<'_>) {
         self.warn(WarningKind::RepeatedContent, element, |context| {
-            format!("the id of <{}>{context}, which is no instance", element.name().qualified())
+            format!(
+                "the id of <{}>{context}, which is no instance",
+                element.name().qualified()
+            )
         });
     }
 
     pub(super) fn keep(&mut self, element: Element<'_>, destination: Destination) -> Result<()> {
-        (self.fragment.destination, self.fragment.line) = (destination, self.line(element));
+        self.fragment.destination = destination;
+        self.fragment.line = self.line(element);
         self.keep_child(element)
     }
 
     pub(super) fn keep_child(&mut self, element: Element<'_>) -> Result<()> {
         let name = element.name();
         check_name(name)?;
-        let foreign_prefix = Some(name.prefix()).filter(|prefix| self.namespaces.is_foreign(prefix));
+        let foreign_prefix =
+            Some(name.prefix()).filter(|prefix| self.namespaces.is_foreign(prefix));
         if foreign_prefix.is_none() {
             self.count_misfits(element);
         }
-        let name = if foreign_prefix.is_some() { name.qualified() } else { name.local() };
+        let name = if foreign_prefix.is_some() {
+            name.qualified()
+        } else {
+            name.local()
+        };
         // A list has taken note of its item's position, and the writer may number the items anew.
-        let is_item =
-            self.fragment.end_tags.is_empty() && matches!(self.fragment.destination, Destination::Value);
-        let chosen =
-            self.choose(element, |role, _| role != Role::Namespace && !(is_item && role == Role::Position));
+        let is_item = self.fragment.end_tags.is_empty()
+            && matches!(self.fragment.destination, Destination::Value);
+        let chosen = self.choose(element, |role, _| {
+            role != Role::Namespace && !(is_item && role == Role::Position)
+        });
         let mut attributes = self.attributes_as_text(element, foreign_prefix, &chosen, true)?;
-        self.fragment.foreign_defaults.truncate(self.fragment.end_tags.len());
+        self.fragment
+            .foreign_defaults
+            .truncate(self.fragment.end_tags.len());
         let is_within_foreign = self.fragment.foreign_defaults.last() == Some(&true);
         if is_within_foreign && foreign_prefix.is_none() {
             push_attribute("xmlns", "", &mut attributes);
         }
-        let is_foreign = foreign_prefix.is_some_and(|prefix| prefix.is_empty() || is_within_foreign);
-        self.fragment.foreign_defaults.resize(self.fragment.end_tags.len(), false);
+        let is_foreign =
+            foreign_prefix.is_some_and(|prefix| prefix.is_empty() || is_within_foreign);
+        self.fragment
+            .foreign_defaults
+            .resize(self.fragment.end_tags.len(), false);
         self.fragment.foreign_defaults.push(is_foreign);
         let is_empty = element.text() == Some("");
-        let start_tag: [&[u8]; 4] = [b"<", name.as_bytes(), &attributes, if is_empty { b"/>" } else { b">" }];
+        let start_tag: [&[u8]; 4] = [
+            b"<",
+            name.as_bytes(),
+            &attributes,
+            if is_empty { b"/>" } else { b">" },
+        ];
         self.fragment.text.extend(start_tag.concat());
-        self.enter_kept(element, if is_empty { String::new() } else { format!("</{name}>") });
+        self.enter_kept(
+            element,
+            if is_empty {
+                String::new()
+            } else {
+                format!("</{name}>")
+            },
+        );
         Ok(())
     }
 
     fn enter_kept(&mut self, element: Element<'_>, end_tag: String) {
-        escape(element.text().unwrap_or_default().as_bytes(), Context::Text, &mut self.fragment.text);
+        escape(
+            element.text().unwrap_or_default().as_bytes(),
+            Context::Text,
+            &mut self.fragment.text,
+        );
         self.fragment.end_tags.push(end_tag);
         self.frames.push(Frame::Kept);
     }
@@ -305,8 +390,18 @@ impl Reader {
     }
 
     fn deliver(&mut self) {
-        let Fragment { text, attributes, place, destination, line, .. } = std::mem::take(&mut self.fragment);
-        let annotation = Annotation { attributes: &attributes, content: &text };
+        let Fragment {
+            text,
+            attributes,
+            place,
+            destination,
+            line,
+            ..
+        } = std::mem::take(&mut self.fragment);
+        let annotation = Annotation {
+            attributes: &attributes,
+            content: &text,
+        };
         let annotated = |target, entity| {
             move |out: &mut Encoder| {
                 let start = out.len();
@@ -318,7 +413,13 @@ impl Reader {
         match (destination, place) {
             (Destination::Reference(target, entity, _), Some(place)) => {
                 let attributes = tape::text(&attributes).into();
-                let content = ReferenceContent { target, entity, attributes, content: text.into(), place };
+                let content = ReferenceContent {
+                    target,
+                    entity,
+                    attributes,
+                    content: text.into(),
+                    place,
+                };
                 self.builder.reference_contents.push(content);
             }
             _ => self.builder.note_ids_in(Kept::Xml, text),
@@ -345,7 +446,9 @@ impl Reader {
                 self.extras.key(key::INVERSE + inverse);
                 annotated(target, entity)(&mut self.extras);
             }
-            Destination::Reference(target, entity, parent) => self.place(parent, annotated(target, entity)),
+            Destination::Reference(target, entity, parent) => {
+                self.place(parent, annotated(target, entity))
+            }
         }
     }
 
@@ -366,8 +469,13 @@ impl Reader {
         self.warn(WarningKind::UnknownElement, element, |context| {
             format!("the text {}{context}", Quoted(text.trim_ascii()))
         });
-        (self.fragment.destination, self.fragment.line) = (destination, self.line(element));
-        escape(text.trim_ascii().as_bytes(), Context::Text, &mut self.fragment.text);
+        self.fragment.destination = destination;
+        self.fragment.line = self.line(element);
+        escape(
+            text.trim_ascii().as_bytes(),
+            Context::Text,
+            &mut self.fragment.text,
+        );
         self.deliver();
     }
 }

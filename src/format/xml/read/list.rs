@@ -59,16 +59,21 @@ impl Reader {
             count: 0,
             first_position: self.positions.len(),
             has_row_elements: row.is_some()
-                && element.first_child().is_some_and(|child| super::value::is_row(child.local())),
+                && element
+                    .first_child()
+                    .is_some_and(|child| super::value::is_row(child.local())),
             width: row.and_then(|row| self.stated_width(element).or(row.fixed_size())),
         }));
     }
 
     #[inline]
     pub(super) fn in_list(&mut self, element: Element<'_>, plumbing: &Plumbing<'_>) -> Result<()> {
-        let Some(Frame::List(list)) = self.frames.last_mut() else { return Ok(()) };
+        let Some(Frame::List(list)) = self.frames.last_mut() else {
+            return Ok(());
+        };
         list.count += 1;
-        self.positions.extend(plumbing.position.and_then(Position::parse));
+        self.positions
+            .extend(plumbing.position.and_then(Position::parse));
         let item = if list.has_row_elements {
             list.aggregate.item
         } else {
@@ -83,7 +88,8 @@ impl Reader {
         let is_placed = positions.len() == list.count as usize && list.count > 0;
         let is_flat_rows =
             !list.has_row_elements && self.builder.tables.aggregate(list.aggregate.item).is_some();
-        let names_rows = is_flat_rows && is_placed && positions.iter().all(|position| position.0 != NO_ROW);
+        let names_rows =
+            is_flat_rows && is_placed && positions.iter().all(|position| position.0 != NO_ROW);
         let count = match names_rows || is_placed && !positions.is_sorted() {
             true => rearrange(&mut self.fields, list.open, positions, names_rows),
             false => list.count,
@@ -106,23 +112,34 @@ impl Reader {
     /// Cuts the current instance's flat lists of lists by the width that its other attributes imply.
     #[cold]
     pub(super) fn restore_rows(&mut self) {
-        let Some(open) = self.instances.last() else { return };
-        let (tables, entity, index, start) =
-            (self.builder.tables, open.entity, open.index, open.fields_start);
+        let Some(open) = self.instances.last() else {
+            return;
+        };
+        let tables = self.builder.tables;
+        let entity = open.entity;
+        let index = open.index;
+        let start = open.fields_start;
         let line = self.builder.store.slot(index).line;
         for (position, attribute) in tables.attributes_of(entity).enumerate() {
             let record = self.fields.record_at(start);
-            let (value, is_nested) = (
-                record.get(position),
-                tables.aggregate(attribute.ty).and_then(|list| tables.aggregate(list.item)).is_some(),
-            );
-            let Item::List(mut items) = value.item() else { continue };
+            let value = record.get(position);
+            let is_nested = tables
+                .aggregate(attribute.ty)
+                .and_then(|list| tables.aggregate(list.item))
+                .is_some();
+            let Item::List(mut items) = value.item() else {
+                continue;
+            };
             let count = items.len();
             if !is_nested || matches!(items.next(), None | Some(Item::List(_))) {
                 continue;
             }
-            match implied_width(tables, entity, record, count).filter(|_| value.annotation().is_none()) {
-                Some(width) => self.fields.cut_into_rows(self.fields.offset_of(value), width),
+            match implied_width(tables, entity, record, count)
+                .filter(|_| value.annotation().is_none())
+            {
+                Some(width) => self
+                    .fields
+                    .cut_into_rows(self.fields.offset_of(value), width),
                 None => self.builder.warn(WarningKind::BadValue, Some(index), || {
                     let detail = format!(
                         "a list of lists with no row width in {}.{}",
@@ -137,12 +154,25 @@ impl Reader {
 }
 
 /// A B-spline surface's rows follow from its knots and degree, and a load's from its `Values`.
-fn implied_width(tables: &Tables, entity: EntityId, record: Record<'_>, count: usize) -> Option<u32> {
-    let get = |name| tables.attribute_position(entity, name).map(|position| record.get(position).item());
+fn implied_width(
+    tables: &Tables,
+    entity: EntityId,
+    record: Record<'_>,
+    count: usize,
+) -> Option<u32> {
+    let get = |name| {
+        tables
+            .attribute_position(entity, name)
+            .map(|position| record.get(position).item())
+    };
     let width = match (get("VMultiplicities"), get("VDegree"), get("Values")) {
         (Some(Item::List(mut multiplicities)), Some(Item::Integer(degree)), _) => {
             let add = |sum: i64, item| {
-                if let Item::Integer(multiplicity) = item { sum.checked_add(multiplicity) } else { None }
+                if let Item::Integer(multiplicity) = item {
+                    sum.checked_add(multiplicity)
+                } else {
+                    None
+                }
             };
             multiplicities.try_fold(-1, add)?.checked_sub(degree)?
         }
@@ -168,10 +198,12 @@ fn rearrange(fields: &mut Encoder, list: OpenList, positions: &[Position], into_
         placed.iter().for_each(|(_, value)| fields.copy(*value));
         return placed.len() as u32;
     }
-    placed.chunk_by(|a, b| a.0.0 == b.0.0).fold(0, |count, row| {
-        let open = fields.open_list();
-        row.iter().for_each(|(_, value)| fields.copy(*value));
-        fields.close_list(open, row.len() as u32);
-        count + 1
-    })
+    placed
+        .chunk_by(|a, b| a.0.0 == b.0.0)
+        .fold(0, |count, row| {
+            let open = fields.open_list();
+            row.iter().for_each(|(_, value)| fields.copy(*value));
+            fields.close_list(open, row.len() as u32);
+            count + 1
+        })
 }

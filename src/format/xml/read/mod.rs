@@ -66,7 +66,11 @@ struct Reader {
 /// Reads the input, as `release` if that is given.
 ///
 /// This thread tokenises while another builds, unless the input is small.
-pub(crate) fn read(input: &mut dyn Read, options: &ReadOptions, release: Option<Release>) -> Result<Builder> {
+pub(crate) fn read(
+    input: &mut dyn Read,
+    options: &ReadOptions,
+    release: Option<Release>,
+) -> Result<Builder> {
     let mut tokenizer = Tokenizer::new(input, options.limits);
     let mut reader = Reader::new(options, release);
     let mut chunk = Chunk::default();
@@ -98,7 +102,9 @@ pub(crate) fn read(input: &mut dyn Read, options: &ReadOptions, release: Option<
             tokenized = tokenizer.fill(&mut chunk);
         }
         drop(send_full);
-        let built = building.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        let built = building
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
         tokenized.and(built)
     })
 }
@@ -130,7 +136,9 @@ impl Reader {
             if !lapses.is_empty() {
                 lapses = self.report_lapses(chunk, lapses, element.offset());
             }
-            self.take(element).err().map(|error| (element.offset(), error))
+            self.take(element)
+                .err()
+                .map(|error| (element.offset(), error))
         });
         if let Some((at, error)) = stopped.or(fault) {
             let (line, column) = self.locator.line_and_column(chunk.source(), at);
@@ -167,13 +175,19 @@ impl Reader {
                 self.open(element)?;
                 if element.kind() == TokenKind::Leaf {
                     // A leaf needs no frame, so it may not have been given one.
-                    if self.frames.len() > depth { self.close() } else { self.after_element() }
+                    if self.frames.len() > depth {
+                        self.close()
+                    } else {
+                        self.after_element()
+                    }
                 }
             }
             TokenKind::Close => self.close(),
             TokenKind::Text => self.stray_text(element),
             TokenKind::Instruction => self.instruction(element),
-            TokenKind::Doctype => self.warn(WarningKind::Doctype, element, |_| "the DOCTYPE".into()),
+            TokenKind::Doctype => {
+                self.warn(WarningKind::Doctype, element, |_| "the DOCTYPE".into())
+            }
         }
         Ok(())
     }
@@ -217,7 +231,10 @@ impl Reader {
     }
 
     fn ignore(&mut self, element: Element<'_>) -> Result<()> {
-        let mut names = element.attributes().map(|(name, _)| name).chain([element.name()]);
+        let mut names = element
+            .attributes()
+            .map(|(name, _)| name)
+            .chain([element.name()]);
         if let Some(name) = names.find(|name| !name.is_well_formed()) {
             self.warn(WarningKind::IllFormed, element, |_| {
                 format!("{}, which is not a name", Quoted(name.qualified()))
@@ -233,8 +250,14 @@ impl Reader {
     }
 
     #[cold]
-    fn warn(&mut self, kind: WarningKind, element: Element<'_>, detail: impl FnOnce(&str) -> String) {
-        let (tables, open) = (self.builder.tables, self.instances.last());
+    fn warn(
+        &mut self,
+        kind: WarningKind,
+        element: Element<'_>,
+        detail: impl FnOnce(&str) -> String,
+    ) {
+        let tables = self.builder.tables;
+        let open = self.instances.last();
         self.builder.warn(kind, open.map(|open| open.index), || {
             place(&mut self.locator, tables, open, element, detail)
         });
@@ -253,7 +276,10 @@ impl Reader {
     /// Whether the element has this name. If only its letter case is another, that gets a warning.
     #[inline(always)]
     fn is_named(&mut self, element: Element<'_>, proper: &str) -> bool {
-        let is_named = element.name().local_bytes().eq_ignore_ascii_case(proper.as_bytes());
+        let is_named = element
+            .name()
+            .local_bytes()
+            .eq_ignore_ascii_case(proper.as_bytes());
         if is_named {
             self.check_letter_case(element, element.name().local(), proper);
         }
@@ -262,7 +288,9 @@ impl Reader {
 
     #[cold]
     fn warn_of_text(&mut self, kind: WarningKind, element: Element<'_>, text: &str) {
-        self.warn(kind, element, |context| format!("{}{context}", Quoted(text)));
+        self.warn(kind, element, |context| {
+            format!("{}{context}", Quoted(text))
+        });
     }
 }
 
@@ -276,7 +304,8 @@ fn place(
 ) -> Place {
     let (line, column) = locator.line_and_column(element.source(), element.offset());
     let context = open.map_or_else(String::new, |open| open.context(tables));
-    let attribute = open.and_then(|open| Some(tables.attribute(open.entity, open.position?.into()).name));
+    let attribute =
+        open.and_then(|open| Some(tables.attribute(open.entity, open.position?.into()).name));
     Place::new(line, column, open.map(|open| open.index), detail(&context))
         .of_attribute(attribute.unwrap_or_default())
 }

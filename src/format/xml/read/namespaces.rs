@@ -36,7 +36,10 @@ impl Namespaces {
             );
             return Err(Error::new(ErrorKind::Limit, message));
         }
-        let is_adopted = self.bindings.iter().any(|binding| *binding.uri == *uri && !binding.is_foreign);
+        let is_adopted = self
+            .bindings
+            .iter()
+            .any(|binding| *binding.uri == *uri && !binding.is_foreign);
         self.has_aliases |= !prefix.is_empty()
             && self
                 .bindings
@@ -63,7 +66,11 @@ impl Namespaces {
     /// Ends the scope of what the element at this depth declared.
     #[inline]
     pub fn leave(&mut self, depth: usize) {
-        while self.bindings.pop_if(|binding| binding.depth >= depth).is_some() {}
+        while self
+            .bindings
+            .pop_if(|binding| binding.depth >= depth)
+            .is_some()
+        {}
     }
 
     #[inline]
@@ -84,6 +91,7 @@ impl Namespaces {
 
     #[inline]
     pub fn is_foreign(&self, prefix: &str) -> bool {
-        self.binding(prefix).map_or(prefix == "xml", |binding| binding.is_foreign)
+        self.binding(prefix)
+            .map_or(prefix == "xml", |binding| binding.is_foreign)
     }
 }

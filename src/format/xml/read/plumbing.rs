@@ -99,9 +99,9 @@ impl Reader {
 
     /// The value of a hint, unless it is in a namespace of somebody else's.
     pub(super) fn hint<'c>(&self, element: Element<'c>, local: &str) -> Option<&'c str> {
-        let found = element
-            .attributes()
-            .find(|(name, _)| name.local().eq_ignore_ascii_case(local) && self.role(*name) == Role::Hint);
+        let found = element.attributes().find(|(name, _)| {
+            name.local().eq_ignore_ascii_case(local) && self.role(*name) == Role::Hint
+        });
         found.map(|(_, value)| value)
     }
 
@@ -126,11 +126,13 @@ impl Reader {
 
     fn declare_namespaces(&mut self, element: Element<'_>) -> Result<()> {
         for (name, uri) in element.attributes() {
-            let Some(prefix) = name.declared_prefix() else { continue };
+            let Some(prefix) = name.declared_prefix() else {
+                continue;
+            };
             match markup::in_binding(name.has_prefix().then_some(prefix), uri) {
-                Some(lapse) => {
-                    self.warn(WarningKind::IllFormed, element, |_| format!("{lapse}: {}", name.qualified()))
-                }
+                Some(lapse) => self.warn(WarningKind::IllFormed, element, |_| {
+                    format!("{lapse}: {}", name.qualified())
+                }),
                 None => self.namespaces.declare(prefix, uri, self.frames.len())?,
             }
         }
@@ -151,9 +153,16 @@ impl Reader {
         }
         let mut seen = HashSet::default();
         let is_repeat = |name: &Name<'_>| {
-            self.namespaces.uri(name.prefix()).is_some_and(|uri| !seen.insert((uri, name.local().to_owned())))
+            self.namespaces
+                .uri(name.prefix())
+                .is_some_and(|uri| !seen.insert((uri, name.local().to_owned())))
         };
-        match self.namespaces.has_aliases.then(|| names().find(is_repeat)).flatten() {
+        match self
+            .namespaces
+            .has_aliases
+            .then(|| names().find(is_repeat))
+            .flatten()
+        {
             Some(name) => {
                 let message = format!(
                     "the attribute {} is given twice, under two prefixes; remove one",
@@ -168,7 +177,10 @@ impl Reader {
     #[cold]
     fn warn_of_prefix(&mut self, element: Element<'_>, name: Name<'_>) {
         self.warn(WarningKind::IllFormed, element, |_| {
-            format!("{}, whose prefix has no xmlns declaration", Quoted(name.qualified()))
+            format!(
+                "{}, whose prefix has no xmlns declaration",
+                Quoted(name.qualified())
+            )
         });
     }
 
@@ -177,7 +189,8 @@ impl Reader {
         let respellings: Vec<_> = element
             .attributes()
             .filter(|(name, _)| {
-                name.prefix() != "xmlns" && !(name.has_prefix() && self.namespaces.is_foreign(name.prefix()))
+                name.prefix() != "xmlns"
+                    && !(name.has_prefix() && self.namespaces.is_foreign(name.prefix()))
             })
             .filter_map(|(name, _)| Some((name.local(), respelt(name)?)))
             .collect();
@@ -185,11 +198,16 @@ impl Reader {
             return;
         }
         // `Id` is an attribute of people and organisations in IFC2X3, and their exporters keep the habit.
-        let mut entities = element.attribute("type").into_iter().chain([element.name().local()]);
-        let may_have_own_id = entities.any(|name| name.ends_with("Person") || name.ends_with("Organization"));
+        let mut entities = element
+            .attribute("type")
+            .into_iter()
+            .chain([element.name().local()]);
+        let may_have_own_id =
+            entities.any(|name| name.ends_with("Person") || name.ends_with("Organization"));
         let is_clear = |(given, proper): &(&str, &str)| {
-            let spellings =
-                element.attributes().filter(|(name, _)| name.local().eq_ignore_ascii_case(proper));
+            let spellings = element
+                .attributes()
+                .filter(|(name, _)| name.local().eq_ignore_ascii_case(proper));
             spellings.count() == 1 && !(*given == "Id" && may_have_own_id)
         };
         self.forgives_case = respellings.iter().all(is_clear);
@@ -203,7 +221,8 @@ impl Reader {
     /// Also says whether anything needs a closer look.
     #[inline(always)]
     fn sort_attributes<'c>(&self, element: Element<'c>) -> (Plumbing<'c>, bool) {
-        let (mut plumbing, mut is_unusual) = (Plumbing::default(), false);
+        let mut plumbing = Plumbing::default();
+        let mut is_unusual = false;
         let mut prefixed = 0;
         let given = |value: &'c str| Some(value.trim_ascii()).filter(|value| !value.is_empty());
         for (name, value) in element.attributes() {
@@ -221,15 +240,24 @@ impl Reader {
                     plumbing.reference = plumbing.reference.or(given(value.trim_start_matches('#')))
                 }
                 Role::Type => {
-                    plumbing.type_name =
-                        given(&value[value.bytes().position(|byte| byte == b':').map_or(0, |at| at + 1)..])
+                    plumbing.type_name = given(
+                        &value[value
+                            .bytes()
+                            .position(|byte| byte == b':')
+                            .map_or(0, |at| at + 1)..],
+                    )
                 }
                 Role::Position => plumbing.position = Some(value),
-                Role::Nil => plumbing.is_nil = matches!(value.trim_ascii(), "true" | "1" | "True" | "TRUE"),
+                Role::Nil => {
+                    plumbing.is_nil = matches!(value.trim_ascii(), "true" | "1" | "True" | "TRUE")
+                }
                 Role::Namespace => is_unusual = true,
                 Role::Hint => {}
             }
         }
-        (plumbing, is_unusual || prefixed > 1 && self.namespaces.has_aliases)
+        (
+            plumbing,
+            is_unusual || prefixed > 1 && self.namespaces.has_aliases,
+        )
     }
 }

@@ -22,17 +22,28 @@ pub(crate) fn settle_reference_contents(model: &mut Model, contents: Vec<Referen
         return;
     }
     let mut warnings = Warnings(std::mem::take(&mut model.warnings));
-    let wanted: HashSet<_> = contents.iter().map(|content| model.store.target_id(content.target)).collect();
-    let ids = model.instances().filter_map(|instance| Some((instance.file_id()?, instance.index)));
-    let targets: HashMap<_, _> =
-        ids.filter(|(id, _)| wanted.contains(id)).map(|(id, index)| (id.into_owned(), index)).collect();
+    let wanted: HashSet<_> = contents
+        .iter()
+        .map(|content| model.store.target_id(content.target))
+        .collect();
+    let ids = model
+        .instances()
+        .filter_map(|instance| Some((instance.file_id()?, instance.index)));
+    let targets: HashMap<_, _> = ids
+        .filter(|(id, _)| wanted.contains(id))
+        .map(|(id, index)| (id.into_owned(), index))
+        .collect();
     let mut needless = HashMap::<u32, HashSet<(String, String, String)>>::default();
     for content in contents {
         let id = model.store.target_id(content.target).into_owned();
         let holder = content.place.instance.map(|holder| holder.0);
         let kind = if adds_nothing(model, &content, targets.get(&id).copied()) {
             holder.map(|holder| {
-                needless.entry(holder).or_default().insert((id, content.attributes, content.content))
+                needless.entry(holder).or_default().insert((
+                    id,
+                    content.attributes,
+                    content.content,
+                ))
             });
             WarningKind::RepeatedContent
         } else {
@@ -50,27 +61,48 @@ pub(crate) fn settle_reference_contents(model: &mut Model, contents: Vec<Referen
     for (holder, needless) in holders {
         model.drop_annotations(holder, &|id, annotation| {
             let text = |bytes| tape::text(bytes).to_owned();
-            needless.contains(&(id.into(), text(annotation.attributes), text(annotation.content)))
+            needless.contains(&(
+                id.into(),
+                text(annotation.attributes),
+                text(annotation.content),
+            ))
         });
     }
     model.warnings = warnings.0;
 }
 
 fn own_attributes(content: &ReferenceContent) -> &str {
-    Annotation { attributes: content.attributes.as_bytes(), content: b"" }.own_attributes()
+    Annotation {
+        attributes: content.attributes.as_bytes(),
+        content: b"",
+    }
+    .own_attributes()
 }
 
 fn keep_in_document(model: &mut Model, id: &str, content: &ReferenceContent) {
-    let name = if content.entity == EntityId::NONE { "Entity" } else { model.tables.entity(content.entity).name };
+    let name = if content.entity == EntityId::NONE {
+        "Entity"
+    } else {
+        model.tables.entity(content.entity).name
+    };
     let mut reference = Vec::new();
     push_attribute("ref", id, &mut reference);
-    let start = format!("<{name}{}{}", tape::text(&reference), own_attributes(content));
+    let start = format!(
+        "<{name}{}{}",
+        tape::text(&reference),
+        own_attributes(content)
+    );
     let text = match &*content.content {
         "" => format!("{start}/>"),
         inner => format!("{start}>{inner}</{name}>"),
     };
     let line = content.place.line.unwrap_or(0);
-    model.document.kept.push(Fragment { place: FragmentPlace::Body, kind: Kept::Xml, text, line });
+    model.document.kept.push(Fragment {
+        place: FragmentPlace::Body,
+        kind: Kept::Xml,
+        text,
+        line,
+    });
 }
 
 fn adds_nothing(model: &Model, content: &ReferenceContent, target: Option<u32>) -> bool {
@@ -84,12 +116,20 @@ fn adds_nothing(model: &Model, content: &ReferenceContent, target: Option<u32>) 
         own_attributes(content),
         content.content
     );
-    let Ok(builder) = super::read(&mut text.as_bytes(), &ReadOptions::new(), Some(model.release())) else {
+    let Ok(builder) = super::read(
+        &mut text.as_bytes(),
+        &ReadOptions::new(),
+        Some(model.release()),
+    ) else {
         return false;
     };
     let copy = builder.finish();
-    let mut comparison =
-        Comparison { copy: &copy, model, open: Vec::new(), steps: STEPS_PER_BYTE * text.len() };
+    let mut comparison = Comparison {
+        copy: &copy,
+        model,
+        open: Vec::new(),
+        steps: STEPS_PER_BYTE * text.len(),
+    };
     !copy.is_empty() && comparison.instance(0, target)
 }
 
@@ -108,7 +148,10 @@ impl<'m> Comparison<'m> {
             return original.is_none() || *counterpart == original;
         }
         let is_same_entity = |original| {
-            self.model.tables.is_a(self.model.store.entity(original), self.copy.store.entity(copy))
+            self.model.tables.is_a(
+                self.model.store.entity(original),
+                self.copy.store.entity(copy),
+            )
         };
         if self.open.len() == MAX_DEPTH || !original.is_none_or(is_same_entity) {
             return false;
@@ -123,11 +166,20 @@ impl<'m> Comparison<'m> {
 
     fn attributes(&mut self, copy: u32, original: Option<u32>) -> bool {
         let entity = self.copy.store.entity(copy);
-        self.copy.store.record(copy).attributes().all(|(position, value)| {
-            let counterpart =
-                original.map_or(Item::Unset, |index| self.model.store.value(index, position).item());
-            self.value(value.into(), counterpart, self.copy.tables.attribute(entity, position).ty)
-        })
+        self.copy
+            .store
+            .record(copy)
+            .attributes()
+            .all(|(position, value)| {
+                let counterpart = original.map_or(Item::Unset, |index| {
+                    self.model.store.value(index, position).item()
+                });
+                self.value(
+                    value.into(),
+                    counterpart,
+                    self.copy.tables.attribute(entity, position).ty,
+                )
+            })
     }
 
     fn kept_text(&self, copy: u32, original: Option<u32>) -> bool {
@@ -136,24 +188,41 @@ impl<'m> Comparison<'m> {
     }
 
     fn inverses(&mut self, copy: u32, original: Option<u32>) -> bool {
-        let (copy_model, model) = (self.copy, self.model);
+        let copy_model = self.copy;
+        let model = self.model;
         let entity = copy_model.store.entity(copy);
-        copy_model.tables.inverses_of(entity).enumerate().all(|(at, row)| {
-            let counterparts =
-                || original.into_iter().flat_map(|index| model.pointing_at(index, row.source, row.position));
-            // What is nested in this instance comes after it. Whatever points here from before is its owner.
-            let nested =
-                copy_model.pointing_at(copy, row.source, row.position).filter(|member| *member > copy);
-            let listed = copy_model.store.record(copy).filter(|(key, _)| *key == key::INVERSE + at as u8);
-            let mut members = nested
-                .map(|member| Entry::plain(Item::Reference(member)))
-                .chain(listed.map(|(_, value)| value.into()));
-            let ty = plain(Shape::Entity(row.source));
-            members.all(|member| self.is_among(member, counterparts().map(Item::Reference), ty))
-        })
+        copy_model
+            .tables
+            .inverses_of(entity)
+            .enumerate()
+            .all(|(at, row)| {
+                let counterparts = || {
+                    original
+                        .into_iter()
+                        .flat_map(|index| model.pointing_at(index, row.source, row.position))
+                };
+                // What is nested in this instance comes after it. Whatever points here from before is its owner.
+                let nested = copy_model
+                    .pointing_at(copy, row.source, row.position)
+                    .filter(|member| *member > copy);
+                let listed = copy_model
+                    .store
+                    .record(copy)
+                    .filter(|(key, _)| *key == key::INVERSE + at as u8);
+                let mut members = nested
+                    .map(|member| Entry::plain(Item::Reference(member)))
+                    .chain(listed.map(|(_, value)| value.into()));
+                let ty = plain(Shape::Entity(row.source));
+                members.all(|member| self.is_among(member, counterparts().map(Item::Reference), ty))
+            })
     }
 
-    fn is_among(&mut self, copy: Entry<'m>, originals: impl Iterator<Item = Item<'m>>, ty: Ty) -> bool {
+    fn is_among(
+        &mut self,
+        copy: Entry<'m>,
+        originals: impl Iterator<Item = Item<'m>>,
+        ty: Ty,
+    ) -> bool {
         std::iter::once(Item::Unset)
             .chain(originals)
             .take(self.steps)
@@ -162,7 +231,11 @@ impl<'m> Comparison<'m> {
 
     fn value(&mut self, copy: Entry<'m>, original: Item<'m>, ty: Ty) -> bool {
         self.steps = self.steps.saturating_sub(1);
-        if self.steps == 0 || copy.annotation.is_some_and(|annotation| !annotation.is_only_an_id()) {
+        if self.steps == 0
+            || copy
+                .annotation
+                .is_some_and(|annotation| !annotation.is_only_an_id())
+        {
             return false;
         }
         let tables = self.model.tables;
@@ -190,9 +263,18 @@ impl<'m> Comparison<'m> {
         let declared = self.model.tables.aggregate(ty);
         let item_type = declared.map_or(ty, |declared| declared.item);
         let in_order = items.len() == originals.len()
-            && items.entries().zip(originals).all(|(item, original)| self.value(item, original, item_type));
-        let among =
-            if declared.is_some_and(|declared| !declared.is_ordered()) { originals } else { Items::EMPTY };
-        in_order || items.entries().all(|item| self.is_among(item, among, item_type))
+            && items
+                .entries()
+                .zip(originals)
+                .all(|(item, original)| self.value(item, original, item_type));
+        let among = if declared.is_some_and(|declared| !declared.is_ordered()) {
+            originals
+        } else {
+            Items::EMPTY
+        };
+        in_order
+            || items
+                .entries()
+                .all(|item| self.is_among(item, among, item_type))
     }
 }

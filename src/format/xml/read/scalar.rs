@@ -13,7 +13,13 @@ use crate::text::Quoted;
 impl Reader {
     /// Writes exactly one value.
     #[inline]
-    pub(super) fn text_value(&mut self, element: Element<'_>, text: &str, ty: Ty, is_optional: bool) {
+    pub(super) fn text_value(
+        &mut self,
+        element: Element<'_>,
+        text: &str,
+        ty: Ty,
+        is_optional: bool,
+    ) {
         match self.builder.tables.aggregate(ty) {
             Some(aggregate) => self.word_list(element, text, aggregate, is_optional),
             None => self.scalar(element, text, ty.shape),
@@ -38,8 +44,12 @@ impl Reader {
                 self.fields.unset();
             }
             Shape::Boolean | Shape::Logical => match word {
-                _ if word.eq_ignore_ascii_case("true") || word == "1" => self.fields.logical(Some(true)),
-                _ if word.eq_ignore_ascii_case("false") || word == "0" => self.fields.logical(Some(false)),
+                _ if word.eq_ignore_ascii_case("true") || word == "1" => {
+                    self.fields.logical(Some(true))
+                }
+                _ if word.eq_ignore_ascii_case("false") || word == "0" => {
+                    self.fields.logical(Some(false))
+                }
                 _ if word.eq_ignore_ascii_case("unknown") => self.fields.logical(None),
                 _ => self.bad_value(element, text),
             },
@@ -51,7 +61,9 @@ impl Reader {
             Shape::Entity(_) | Shape::Select(_) | Shape::Aggregate(_) if word.is_empty() => {
                 self.fields.unset()
             }
-            Shape::Entity(_) | Shape::Select(_) | Shape::Aggregate(_) => self.bad_value(element, text),
+            Shape::Entity(_) | Shape::Select(_) | Shape::Aggregate(_) => {
+                self.bad_value(element, text)
+            }
         }
     }
 
@@ -59,10 +71,22 @@ impl Reader {
     fn unknown_literal(&mut self, element: Element<'_>, word: &str) {
         self.warn_of_text(WarningKind::BadValue, element, word);
         self.fields.kept_word(word);
-        if let Some((open, position)) = self.instances.last().and_then(|open| Some((open, open.position?))) {
+        if let Some((open, position)) = self
+            .instances
+            .last()
+            .and_then(|open| Some((open, open.position?)))
+        {
             let entity = self.builder.tables.entity(open.entity).name;
-            let attribute = self.builder.tables.attribute(open.entity, position.into()).name;
-            self.builder.misfits.add(Misfit::Literal { entity, attribute, word: word.into() });
+            let attribute = self
+                .builder
+                .tables
+                .attribute(open.entity, position.into())
+                .name;
+            self.builder.misfits.add(Misfit::Literal {
+                entity,
+                attribute,
+                word: word.into(),
+            });
         }
     }
 
@@ -70,14 +94,23 @@ impl Reader {
         let word = text.trim_ascii();
         let start = self.fields.len();
         let stated = self.hint(element, "extraBits");
-        let described =
-            || [text, &stated.map(|bits| format!(" with extraBits {bits}")).unwrap_or_default()].concat();
+        let described = || {
+            [
+                text,
+                &stated
+                    .map(|bits| format!(" with extraBits {bits}"))
+                    .unwrap_or_default(),
+            ]
+            .concat()
+        };
         let unused_bits = stated.map_or(Ok(0), |bits| bits.trim_ascii().parse());
         if !unused_bits.is_ok_and(|bits| self.fields.padded_binary(bits, word)) {
             return self.bad_value(element, &described());
         }
         let fault = match self.fields.value_at(start).item() {
-            Item::Binary(bits) if !has_clean_padding(bits) => "whose unused leading bits are not zero",
+            Item::Binary(bits) if !has_clean_padding(bits) => {
+                "whose unused leading bits are not zero"
+            }
             _ if word.len() % 2 == 1 => "which has an odd number of digits",
             _ => return,
         };
@@ -91,9 +124,16 @@ impl Reader {
     fn unusual_integer(&mut self, element: Element<'_>, text: &str) {
         let word = text.trim_ascii();
         // With a comma, `1,000` could as well be a thousand.
-        let has_one_meaning = |_: &f64| word.split_once(',').is_none_or(|(_, fraction)| fraction.len() != 3);
-        let real = parse_real(&word.replacen(',', ".", 1)).filter(|_| word.contains(['.', ',', 'e', 'E']));
-        match real.filter(has_one_meaning).map(|number| whole(number).ok_or(number)) {
+        let has_one_meaning = |_: &f64| {
+            word.split_once(',')
+                .is_none_or(|(_, fraction)| fraction.len() != 3)
+        };
+        let real =
+            parse_real(&word.replacen(',', ".", 1)).filter(|_| word.contains(['.', ',', 'e', 'E']));
+        match real
+            .filter(has_one_meaning)
+            .map(|number| whole(number).ok_or(number))
+        {
             Some(Ok(number)) => {
                 self.warn_of_text(WarningKind::RealForInteger, element, word);
                 self.fields.integer(number);
@@ -149,7 +189,9 @@ impl Reader {
         let shape = self.builder.tables.leaf(aggregate.item).shape;
         let mut rest = text.trim_ascii();
         if rest.is_empty() && is_optional && aggregate.min > 0 {
-            self.warn(WarningKind::EmptyList, element, |context| format!("the empty list{context}"));
+            self.warn(WarningKind::EmptyList, element, |context| {
+                format!("the empty list{context}")
+            });
             return self.fields.unset();
         }
         if !rest.is_empty() && !shape.is_scalar() {
@@ -160,25 +202,38 @@ impl Reader {
                 format!("{}{context}, read as an item for each word", Quoted(rest))
             });
         }
-        let (list, mut count) = (self.fields.open_list(), 0);
+        let list = self.fields.open_list();
+        let mut count = 0;
         while !rest.is_empty() {
-            let ends_word = |length: usize| rest.as_bytes().get(length).is_none_or(u8::is_ascii_whitespace);
+            let ends_word = |length: usize| {
+                rest.as_bytes()
+                    .get(length)
+                    .is_none_or(u8::is_ascii_whitespace)
+            };
             let length = match shape.is_real().then(|| Decimal::parse(rest.as_bytes())) {
                 Some(Some((decimal, length))) if ends_word(length) => {
                     self.fields.decimal(decimal);
                     length
                 }
                 _ => {
-                    let length =
-                        rest.bytes().position(|byte| byte.is_ascii_whitespace()).unwrap_or(rest.len());
+                    let length = rest
+                        .bytes()
+                        .position(|byte| byte.is_ascii_whitespace())
+                        .unwrap_or(rest.len());
                     self.scalar(element, &rest[..length], shape);
                     length
                 }
             };
-            (rest, count) = (rest[length..].trim_ascii_start(), count + 1);
+            rest = rest[length..].trim_ascii_start();
+            count = count + 1;
         }
         self.fields.close_list(list, count);
-        if let Some(row) = self.builder.tables.aggregate(aggregate.item).filter(|_| count > 0) {
+        if let Some(row) = self
+            .builder
+            .tables
+            .aggregate(aggregate.item)
+            .filter(|_| count > 0)
+        {
             self.cut_rows(list, self.stated_width(element).or(row.fixed_size()));
         }
     }

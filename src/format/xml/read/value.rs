@@ -31,7 +31,10 @@ fn primitive(name: &str) -> Option<Shape> {
         ("Int64", Shape::Integer),
     ];
     let bare = without_wrapper(name);
-    PRIMITIVES.iter().find(|(known, _)| known.eq_ignore_ascii_case(bare)).map(|(_, shape)| *shape)
+    PRIMITIVES
+        .iter()
+        .find(|(known, _)| known.eq_ignore_ascii_case(bare))
+        .map(|(_, shape)| *shape)
 }
 
 /// Whether the text is as XSD spells a [`primitive`]. Nothing else could be written back in such an element.
@@ -48,7 +51,8 @@ fn is_value_of(primitive: Shape, text: &str) -> bool {
 
 /// Whether it is a row of a list of lists: `Seq-IfcLabel-wrapper`.
 pub(super) fn is_row(name: &str) -> bool {
-    name.get(..4).is_some_and(|start| start.eq_ignore_ascii_case("Seq-"))
+    name.get(..4)
+        .is_some_and(|start| start.eq_ignore_ascii_case("Seq-"))
 }
 
 fn is_anonymous_wrapper(name: &str) -> bool {
@@ -58,8 +62,13 @@ fn is_anonymous_wrapper(name: &str) -> bool {
 impl Reader {
     #[inline]
     fn names_entity(&mut self, name: Name<'_>) -> bool {
-        name.local_bytes().get(..3).is_some_and(|start| start.eq_ignore_ascii_case(b"ifc"))
-            && matches!(self.builder.declaration(name.local_bytes()), Declaration::Entity(_))
+        name.local_bytes()
+            .get(..3)
+            .is_some_and(|start| start.eq_ignore_ascii_case(b"ifc"))
+            && matches!(
+                self.builder.declaration(name.local_bytes()),
+                Declaration::Entity(_)
+            )
     }
 
     /// Whether the element only wraps instances of `declared`, and is not one itself.
@@ -70,14 +79,20 @@ impl Reader {
         plumbing: &Plumbing<'_>,
         declared: EntityId,
     ) -> bool {
-        let Some(child) = element.first_child() else { return false };
+        let Some(child) = element.first_child() else {
+            return false;
+        };
         if self.names_entity(child) {
             return plumbing.reference.is_none();
         }
         !plumbing.suggests_instance()
             && (self.is_stranger(child, declared)
                 || self.namespaces.is_foreign(child.prefix())
-                    && self.builder.tables.attribute_position(declared, child.local()).is_none())
+                    && self
+                        .builder
+                        .tables
+                        .attribute_position(declared, child.local())
+                        .is_none())
     }
 
     /// Whether a child is named as an item is, such as an entity that the schema lacks, and not as an attribute.
@@ -89,15 +104,22 @@ impl Reader {
 
     /// Whether [`value`](Self::value) can make something of the element.
     #[inline]
-    pub(super) fn is_readable(&mut self, element: Element<'_>, plumbing: &Plumbing<'_>, ty: Ty) -> bool {
+    pub(super) fn is_readable(
+        &mut self,
+        element: Element<'_>,
+        plumbing: &Plumbing<'_>,
+        ty: Ty,
+    ) -> bool {
         let holds_instances = !self.builder.tables.leaf(ty).shape.is_scalar();
         match (plumbing.reference, plumbing.type_name) {
             (Some(_), _) => holds_instances,
-            (None, Some(name)) if holds_instances => match self.builder.declaration(name.as_bytes()) {
-                Declaration::Entity(_) => true,
-                Declaration::Type(_) => !matches!(ty.shape, Shape::Entity(_)),
-                Declaration::Unknown => false,
-            },
+            (None, Some(name)) if holds_instances => {
+                match self.builder.declaration(name.as_bytes()) {
+                    Declaration::Entity(_) => true,
+                    Declaration::Type(_) => !matches!(ty.shape, Shape::Entity(_)),
+                    Declaration::Unknown => false,
+                }
+            }
             _ => match element.first_child() {
                 Some(child) if ty.shape.is_scalar() => self.is_simple_wrapper(child),
                 _ => true,
@@ -107,8 +129,10 @@ impl Reader {
 
     #[inline]
     fn is_simple_wrapper(&mut self, name: Name<'_>) -> bool {
-        matches!(self.builder.declaration(name.local_bytes()), Declaration::Type(_))
-            || is_anonymous_wrapper(name.local())
+        matches!(
+            self.builder.declaration(name.local_bytes()),
+            Declaration::Type(_)
+        ) || is_anonymous_wrapper(name.local())
     }
 
     /// Writes exactly one value, now or when the element closes.
@@ -127,14 +151,20 @@ impl Reader {
                 let is_instance = !self.envelope.is_part28
                     && element.attributes().len() == 0
                     && !self.builder.tables.entity(declared).is_abstract;
-                if !is_bare || element.first_child().is_some() || is_instance && !element.has_content() {
+                if !is_bare
+                    || element.first_child().is_some()
+                    || is_instance && !element.has_content()
+                {
                     return self.instance(element, plumbing, declared, Parent::Value);
                 }
             }
             Shape::Select(_) | Shape::Aggregate(_) if !is_bare => {
                 if let Some(entity) = self.direct_instance(element, plumbing, ty) {
-                    let parent =
-                        if matches!(ty.shape, Shape::Select(_)) { Parent::Value } else { Parent::BareList };
+                    let parent = if matches!(ty.shape, Shape::Select(_)) {
+                        Parent::Value
+                    } else {
+                        Parent::BareList
+                    };
                     return self.instance(element, plumbing, entity, parent);
                 }
             }
@@ -154,7 +184,9 @@ impl Reader {
                 }
                 self.fields.unset();
             }
-            (Some(text), Some(Declaration::Type(id))) if self.builder.tables.ty(id).shape.is_scalar() => {
+            (Some(text), Some(Declaration::Type(id)))
+                if self.builder.tables.ty(id).shape.is_scalar() =>
+            {
                 self.check_type_name(element, plumbing.type_name.unwrap_or_default(), id);
                 self.fields.typed(id);
                 self.text_value(element, text, self.builder.tables.ty(id), false);
@@ -162,7 +194,10 @@ impl Reader {
             (Some(text), _) => self.text_value(element, text, ty, is_optional),
             (None, _) => match self.builder.tables.aggregate(ty) {
                 Some(aggregate) => self.open_list(element, aggregate),
-                None => self.frames.push(Frame::Wrapper(Wrapper { ty, is_filled: false })),
+                None => self.frames.push(Frame::Wrapper(Wrapper {
+                    ty,
+                    is_filled: false,
+                })),
             },
         }
         Ok(())
@@ -170,8 +205,16 @@ impl Reader {
 
     /// The entity, if the element of a select or list is itself an instance or a reference; `EntityId::NONE` for a
     /// reference that states none.
-    fn direct_instance(&mut self, element: Element<'_>, plumbing: &Plumbing<'_>, ty: Ty) -> Option<EntityId> {
-        if plumbing.reference.is_none() && element.first_child().is_some_and(|child| self.names_entity(child))
+    fn direct_instance(
+        &mut self,
+        element: Element<'_>,
+        plumbing: &Plumbing<'_>,
+        ty: Ty,
+    ) -> Option<EntityId> {
+        if plumbing.reference.is_none()
+            && element
+                .first_child()
+                .is_some_and(|child| self.names_entity(child))
         {
             return None;
         }
@@ -182,13 +225,19 @@ impl Reader {
             Shape::Select(_) => None,
             _ => return None,
         };
-        match plumbing.type_name.map(|name| self.builder.declaration(name.as_bytes())) {
+        match plumbing
+            .type_name
+            .map(|name| self.builder.declaration(name.as_bytes()))
+        {
             Some(Declaration::Entity(entity)) => Some(entity),
             _ if plumbing.reference.is_some() => declared,
             _ => declared.filter(|declared| {
-                let has_items =
-                    element.first_child().is_some_and(|child| !tables.has_member(*declared, child.local()));
-                plumbing.type_name.is_none() && !has_items && self.has_attribute_of(element, *declared)
+                let has_items = element
+                    .first_child()
+                    .is_some_and(|child| !tables.has_member(*declared, child.local()));
+                plumbing.type_name.is_none()
+                    && !has_items
+                    && self.has_attribute_of(element, *declared)
             }),
         }
     }
@@ -196,7 +245,10 @@ impl Reader {
     /// Only an attribute that the entity or a subtype has makes a list's element an instance of it.
     fn has_attribute_of(&self, element: Element<'_>, declared: EntityId) -> bool {
         let tables = self.builder.tables;
-        let mut names = element.attributes().map(|(name, _)| name).filter(|name| !name.has_prefix());
+        let mut names = element
+            .attributes()
+            .map(|(name, _)| name)
+            .filter(|name| !name.has_prefix());
         names.any(|name| {
             self.role(name) == Role::Other
                 && tables
@@ -218,7 +270,9 @@ impl Reader {
     fn check_typed_nil(&mut self, element: Element<'_>, plumbing: &Plumbing<'_>, id: TypeId) {
         if plumbing.is_nil && !element.has_content() {
             let name = self.builder.tables.type_row(id).name;
-            self.warn(WarningKind::EmptyValue, element, |context| format!("the nil {name}{context}"));
+            self.warn(WarningKind::EmptyValue, element, |context| {
+                format!("the nil {name}{context}")
+            });
         }
     }
 
@@ -233,8 +287,11 @@ impl Reader {
     ) -> Result<()> {
         let tables = self.builder.tables;
         let is_alike = |member: Shape| member.is_written_like(given);
-        let only =
-            if let Shape::Select(select) = declared { tables.only_type(select, is_alike) } else { None };
+        let only = if let Shape::Select(select) = declared {
+            tables.only_type(select, is_alike)
+        } else {
+            None
+        };
         match only {
             Some(id) => {
                 self.warn(WarningKind::MissingType, element, |context| {
@@ -247,16 +304,27 @@ impl Reader {
                 self.keep_unknown(element, plumbing, Destination::Value)
             }
             None => {
-                self.warn_of_text(WarningKind::BadValue, element, element.text().unwrap_or_default());
+                self.warn_of_text(
+                    WarningKind::BadValue,
+                    element,
+                    element.text().unwrap_or_default(),
+                );
                 self.value(element, plumbing, plain(given), false)
             }
         }
     }
 
     #[inline]
-    pub(super) fn in_wrapper(&mut self, element: Element<'_>, plumbing: &Plumbing<'_>) -> Result<()> {
+    pub(super) fn in_wrapper(
+        &mut self,
+        element: Element<'_>,
+        plumbing: &Plumbing<'_>,
+    ) -> Result<()> {
         match self.frames.last_mut() {
-            Some(Frame::Wrapper(Wrapper { ty, is_filled: is_filled @ false })) => {
+            Some(Frame::Wrapper(Wrapper {
+                ty,
+                is_filled: is_filled @ false,
+            })) => {
                 *is_filled = true;
                 let ty = *ty;
                 self.member(element, plumbing, ty)
@@ -274,10 +342,18 @@ impl Reader {
 
     /// Writes one value for an element that is named after its entity or type.
     #[inline]
-    pub(super) fn member(&mut self, element: Element<'_>, plumbing: &Plumbing<'_>, ty: Ty) -> Result<()> {
+    pub(super) fn member(
+        &mut self,
+        element: Element<'_>,
+        plumbing: &Plumbing<'_>,
+        ty: Ty,
+    ) -> Result<()> {
         let tables = self.builder.tables;
         let is_simple = !plumbing.is_foreign && plumbing.reference.is_none();
-        match (self.builder.declaration(element.name().local_bytes()), ty.shape) {
+        match (
+            self.builder.declaration(element.name().local_bytes()),
+            ty.shape,
+        ) {
             (Declaration::Entity(_), _) => self.named_instance(element, plumbing, Parent::Value),
             (Declaration::Type(id), Shape::Select(_) | Shape::Entity(_)) if is_simple => {
                 // A select within a select adds nothing.

@@ -21,10 +21,24 @@ impl Writer<'_> {
         if self.needs_release_note(namespace) {
             self.put(&format!("\n<?{}?>", self.model.release_note()));
         }
-        self.start_tag(0, if self.is_part28 { "ex:iso_10303_28" } else { "ifcXML" });
-        let kept = self.fragments.iter().find(|fragment| fragment.place == FragmentPlace::RootAttributes);
+        self.start_tag(
+            0,
+            if self.is_part28 {
+                "ex:iso_10303_28"
+            } else {
+                "ifcXML"
+            },
+        );
+        let kept = self
+            .fragments
+            .iter()
+            .find(|fragment| fragment.place == FragmentPlace::RootAttributes);
         let kept = kept.map_or("", |fragment| &fragment.text);
-        let mut attributes = vec![("xmlns", namespace), ("xmlns:ifc", namespace), ("xmlns:xsi", XSI)];
+        let mut attributes = vec![
+            ("xmlns", namespace),
+            ("xmlns:ifc", namespace),
+            ("xmlns:xsi", XSI),
+        ];
         if self.is_part28 {
             attributes.extend([("xmlns:ex", PART28), ("version", "2.0")]);
         } else {
@@ -35,8 +49,14 @@ impl Writer<'_> {
             .map(|prefix| (format!("xmlns:{prefix}"), stand_in_namespace(prefix)))
             .filter(|(name, _)| attributes.iter().all(|(own, _)| own != name))
             .collect();
-        attributes.extend(stand_ins.iter().map(|(name, uri)| (name.as_str(), uri.as_str())));
-        for (name, value) in attributes.into_iter().filter(|(name, _)| !kept.contains(&format!(" {name}=\"")))
+        attributes.extend(
+            stand_ins
+                .iter()
+                .map(|(name, uri)| (name.as_str(), uri.as_str())),
+        );
+        for (name, value) in attributes
+            .into_iter()
+            .filter(|(name, _)| !kept.contains(&format!(" {name}=\"")))
         {
             push_attribute(name, value, &mut self.out);
         }
@@ -45,10 +65,13 @@ impl Writer<'_> {
         self.header();
         if self.is_part28 {
             self.start_tag(0, "uos");
-            let needed_id =
-                self.container_attributes().all(|(name, _)| name != "id").then(|| self.unused_container_id());
-            for (name, value) in
-                self.container_attributes().chain(needed_id.iter().map(|id| ("id", id.as_str())))
+            let needed_id = self
+                .container_attributes()
+                .all(|(name, _)| name != "id")
+                .then(|| self.unused_container_id());
+            for (name, value) in self
+                .container_attributes()
+                .chain(needed_id.iter().map(|id| ("id", id.as_str())))
             {
                 push_attribute(name, value, &mut self.out);
             }
@@ -74,12 +97,19 @@ impl Writer<'_> {
     }
 
     fn header(&mut self) {
-        let (name, prefix) = if self.is_part28 { ("ex:iso_10303_28_header", "ex:") } else { ("header", "") };
+        let (name, prefix) = if self.is_part28 {
+            ("ex:iso_10303_28_header", "ex:")
+        } else {
+            ("header", "")
+        };
         let start = self.out.len();
         self.start_tag(0, name);
         self.put(">");
         let content_start = self.out.len();
-        for (field, text) in header::FIELDS.iter().zip(header::show(self.model.header(), self.is_part28)) {
+        for (field, text) in header::FIELDS
+            .iter()
+            .zip(header::show(self.model.header(), self.is_part28))
+        {
             if let Some(text) = text {
                 self.start_tag(1, &format!("{prefix}{field}>"));
                 escape(text.as_bytes(), Context::Text, &mut self.out);
@@ -95,22 +125,36 @@ impl Writer<'_> {
     }
 
     fn fragments(&mut self, place: FragmentPlace, depth: usize) {
-        for fragment in self.fragments.iter().filter(|fragment| fragment.place == place) {
+        for fragment in self
+            .fragments
+            .iter()
+            .filter(|fragment| fragment.place == place)
+        {
             if fragment.kind == Kept::Xml {
                 self.indent(depth);
                 self.put(&fragment.text);
             } else {
                 let detail = || format!("the STEP statement {}", Quoted(&fragment.text));
-                self.warnings.add(WarningKind::LeftOut, || Place::new(fragment.line, 0, None, detail()));
+                self.warnings.add(WarningKind::LeftOut, || {
+                    Place::new(fragment.line, 0, None, detail())
+                });
             }
         }
     }
 
     pub(super) fn epilogue(mut self) -> Self {
-        for place in [FragmentPlace::Body, FragmentPlace::Anchor, FragmentPlace::Reference] {
+        for place in [
+            FragmentPlace::Body,
+            FragmentPlace::Anchor,
+            FragmentPlace::Reference,
+        ] {
             self.fragments(place, 0);
         }
-        self.put(if self.is_part28 { "\n</uos>\n</ex:iso_10303_28>\n" } else { "\n</ifcXML>\n" });
+        self.put(if self.is_part28 {
+            "\n</uos>\n</ex:iso_10303_28>\n"
+        } else {
+            "\n</ifcXML>\n"
+        });
         self
     }
 }
@@ -118,7 +162,8 @@ impl Writer<'_> {
 impl<'m> Writer<'m> {
     /// Those that this layout's XSD allows. The others describe the Part 28 envelope, and go with it.
     fn container_attributes(&self) -> impl Iterator<Item = (&'m str, &'m str)> + use<'m> {
-        let (is_part28, all) = (self.is_part28, self.model.document.container.iter());
+        let is_part28 = self.is_part28;
+        let all = self.model.document.container.iter();
         all.map(|(name, value)| (name.as_str(), value.as_str()))
             .filter(move |(name, _)| is_part28 || !matches!(*name, "edo" | "description"))
     }

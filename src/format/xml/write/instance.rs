@@ -17,8 +17,12 @@ impl<'m> Writer<'m> {
         let mut values = [Stored::UNSET; MAX_ATTRIBUTES];
         for index in self.model.store.live(batch) {
             let own;
-            (own, listings) =
-                listings.split_at(listings.iter().take_while(|listing| listing.0 == index).count());
+            (own, listings) = listings.split_at(
+                listings
+                    .iter()
+                    .take_while(|listing| listing.0 == index)
+                    .count(),
+            );
             self.instance(index, own, &mut values);
         }
         self
@@ -26,11 +30,16 @@ impl<'m> Writer<'m> {
 
     #[inline]
     fn instance(&mut self, index: u32, listings: &[Listing], values: &mut [Stored<'m>]) {
-        let (tables, entity, record) =
-            (self.tables, self.model.store.entity(index), self.model.store.record(index));
+        let tables = self.tables;
+        let entity = self.model.store.entity(index);
+        let record = self.model.store.record(index);
         let row = tables.entity(entity);
         let values = &mut values[..row.attributes.len()];
-        let extras = if record.spread(values) { record } else { Record(&[]) };
+        let extras = if record.spread(values) {
+            record
+        } else {
+            Record(&[])
+        };
         self.current = (index, "");
         self.start_tag(0, row.name);
         self.put(" id=\"");
@@ -44,9 +53,11 @@ impl<'m> Writer<'m> {
         }
         // One bit for each attribute that is set but has no place among the XSD's elements.
         let mut misplaced = 0u32;
-        for (position, (attribute, value)) in tables.attributes_of(entity).zip(&*values).enumerate() {
+        for (position, (attribute, value)) in tables.attributes_of(entity).zip(&*values).enumerate()
+        {
             if value.is_absent()
-                || !matches!(attribute.form, Form::XmlAttribute | Form::Omitted) && !row.derives(position)
+                || !matches!(attribute.form, Form::XmlAttribute | Form::Omitted)
+                    && !row.derives(position)
             {
                 continue;
             }
@@ -88,7 +99,10 @@ impl<'m> Writer<'m> {
         if let Some(id) = self.model.store.name(index).filter(|id| !is_name(id)) {
             self.warn(
                 WarningKind::ValueNotInXsd,
-                &format!("the id {}, which is no XML name, so the XSD will reject it,", Quoted(id)),
+                &format!(
+                    "the id {}, which is no XML name, so the XSD will reject it,",
+                    Quoted(id)
+                ),
             );
         }
     }
@@ -102,21 +116,31 @@ impl<'m> Writer<'m> {
             _ if self.out.len() == start => {}
             (Form::Omitted, _) => self.warn(WarningKind::PointerNotInXsd, "the pointer"),
             (_, Item::List(_)) => self.warn(WarningKind::ListNotInXsd, "the list"),
-            (_, Item::Binary(_)) => self.warn(WarningKind::ValueNotInXsd, "a binary that is not whole bytes"),
+            (_, Item::Binary(_)) => self.warn(
+                WarningKind::ValueNotInXsd,
+                "a binary that is not whole bytes",
+            ),
             _ => {}
         }
     }
 
     fn inverse(&mut self, entity: EntityId, inverse: u8, listings: &[Listing], extras: Record<'m>) {
         let row = self.tables.inverse(entity, inverse.into());
-        let kept =
-            extras.filter(|(key, _)| *key == key::INVERSE + inverse).map(|(_, value)| Entry::from(value));
-        let kept_members: foldhash::HashSet<u32> =
-            kept.clone().filter_map(|entry| entry.item.as_reference()).collect();
-        let placed =
-            listings.iter().filter(|listing| listing.1 == inverse && !kept_members.contains(&listing.2));
+        let kept = extras
+            .filter(|(key, _)| *key == key::INVERSE + inverse)
+            .map(|(_, value)| Entry::from(value));
+        let kept_members: foldhash::HashSet<u32> = kept
+            .clone()
+            .filter_map(|entry| entry.item.as_reference())
+            .collect();
+        let placed = listings
+            .iter()
+            .filter(|listing| listing.1 == inverse && !kept_members.contains(&listing.2));
         let mut members = placed
-            .map(|listing| Entry { item: Item::Reference(listing.2), annotation: None })
+            .map(|listing| Entry {
+                item: Item::Reference(listing.2),
+                annotation: None,
+            })
             .chain(kept)
             .peekable();
         if members.peek().is_none() {
@@ -149,8 +173,8 @@ impl<'m> Writer<'m> {
     #[cold]
     fn extras(&mut self, entity: EntityId, extras: Record<'m>) {
         let row = self.tables.entity(entity);
-        for inverse in
-            (0..row.inverses.len() as u8).filter(|inverse| !row.content.contains(&(INVERSE + inverse)))
+        for inverse in (0..row.inverses.len() as u8)
+            .filter(|inverse| !row.content.contains(&(INVERSE + inverse)))
         {
             self.inverse(entity, inverse, &[], extras);
         }

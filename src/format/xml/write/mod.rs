@@ -38,7 +38,11 @@ pub(crate) fn write(
     options: &WriteOptions,
 ) -> Result<Warnings> {
     // A part has no owners to list its relationships.
-    let placement = if matches!(part, Part::Whole) { Placement::new(model) } else { Placement::nowhere() };
+    let placement = if matches!(part, Part::Whole) {
+        Placement::new(model)
+    } else {
+        Placement::nowhere()
+    };
     let writer = |capacity| Writer {
         model,
         tables: model.tables,
@@ -55,8 +59,11 @@ pub(crate) fn write(
         warnings.append(done.warnings);
         out.write_all(&done.out)
     };
-    let namespace =
-        options.namespace.as_deref().or(model.document.namespace).unwrap_or(model.release().namespace());
+    let namespace = options
+        .namespace
+        .as_deref()
+        .or(model.document.namespace)
+        .unwrap_or(model.release().namespace());
     take(writer(0).prologue(namespace))?;
     let write_batch = |capacity: &mut usize, batch: &std::ops::Range<u32>| {
         let writer = writer(*capacity).instances(batch.clone());
@@ -122,7 +129,9 @@ impl Writer<'_> {
 
     #[cold]
     fn warn(&mut self, kind: WarningKind, what: &str) {
-        let (instance, attribute) = (self.model.at(self.current.0), self.current.1);
-        self.warnings.add(kind, || Place::in_attribute(instance, attribute, what));
+        let instance = self.model.at(self.current.0);
+        let attribute = self.current.1;
+        self.warnings
+            .add(kind, || Place::in_attribute(instance, attribute, what));
     }
 }

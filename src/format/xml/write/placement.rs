@@ -24,26 +24,44 @@ fn has_room_for_one(inverse: &InverseRow) -> bool {
 
 impl Placement {
     pub fn nowhere() -> Self {
-        Self { spells_out_all: true, ..Self::default() }
+        Self {
+            spells_out_all: true,
+            ..Self::default()
+        }
     }
 
     pub fn new(model: &Model) -> Self {
-        let (tables, store) = (model.tables, &model.store);
+        let tables = model.tables;
+        let store = &model.store;
         let mut omitted = vec![None; tables.entities.len()];
-        let (mut placement, mut occupied, mut claims) = (Self::default(), HashSet::default(), Vec::new());
+        let mut placement = Self::default();
+        let mut occupied = HashSet::default();
+        let mut claims = Vec::new();
         for index in store.live(store.all()) {
             let entity = store.entity(index);
-            let find = || tables.attributes_of(entity).position(|attribute| attribute.form == Form::Omitted);
-            let Some(position) = *omitted[entity.index()].get_or_insert_with(find) else { continue };
+            let find = || {
+                tables
+                    .attributes_of(entity)
+                    .position(|attribute| attribute.form == Form::Omitted)
+            };
+            let Some(position) = *omitted[entity.index()].get_or_insert_with(find) else {
+                continue;
+            };
             let pointer = Entry::from(store.value(index, position));
             let claim = |entry: Entry<'_>| {
-                let (Item::Reference(owner), None) = (entry.item, entry.annotation) else { return None };
+                let (Item::Reference(owner), None) = (entry.item, entry.annotation) else {
+                    return None;
+                };
                 let (inverse, row) = inverse_for(model, store.entity(owner), entity, position)?;
                 let is_single = has_room_for_one(row);
-                (!is_single || !occupied.contains(&(owner, inverse))).then_some((owner, inverse, is_single))
+                (!is_single || !occupied.contains(&(owner, inverse)))
+                    .then_some((owner, inverse, is_single))
             };
             claims.clear();
-            match (pointer.item, tables.aggregate(tables.attribute(entity, position).ty)) {
+            match (
+                pointer.item,
+                tables.aggregate(tables.attribute(entity, position).ty),
+            ) {
                 (Item::Unset | Item::Nil(_), _) if pointer.annotation.is_none() => continue,
                 (Item::List(items), Some(_)) if pointer.annotation.is_none() => {
                     claims.extend(items.entries().map(claim))
@@ -53,7 +71,9 @@ impl Placement {
             }
             claims.sort_unstable();
             let repeats = claims.windows(2).any(|pair| pair[0] == pair[1]);
-            if claims.first().is_none_or(Option::is_none) || repeats || store.slot(index).has(flag::CONTESTED)
+            if claims.first().is_none_or(Option::is_none)
+                || repeats
+                || store.slot(index).has(flag::CONTESTED)
             {
                 placement.spelled_out.insert(index);
                 continue;
@@ -87,7 +107,13 @@ fn inverse_for(
     position: usize,
 ) -> Option<(u8, &'static InverseRow)> {
     let tables = model.tables;
-    let inverses = tables.entity(owner).content.iter().filter_map(|member| member.checked_sub(INVERSE));
+    let inverses = tables
+        .entity(owner)
+        .content
+        .iter()
+        .filter_map(|member| member.checked_sub(INVERSE));
     let mut rows = inverses.map(|inverse| (inverse, tables.inverse(owner, inverse.into())));
-    rows.find(|(_, row)| usize::from(row.position) == position && tables.is_a(relationship, row.source))
+    rows.find(|(_, row)| {
+        usize::from(row.position) == position && tables.is_a(relationship, row.source)
+    })
 }

@@ -49,7 +49,10 @@ impl<'m> Writer<'m> {
     #[inline]
     pub(super) fn escaped(&mut self, text: &[u8], context: Context) {
         if !escape(text, context, &mut self.out) {
-            self.warn(WarningKind::LeftOut, "a control character, which XML forbids,");
+            self.warn(
+                WarningKind::LeftOut,
+                "a control character, which XML forbids,",
+            );
         }
     }
 
@@ -72,10 +75,20 @@ impl<'m> Writer<'m> {
             }
             Item::Literal(enumeration, literal) => {
                 self.out.extend(
-                    self.tables.literal(enumeration, literal).bytes().map(|byte| byte.to_ascii_lowercase()),
+                    self.tables
+                        .literal(enumeration, literal)
+                        .bytes()
+                        .map(|byte| byte.to_ascii_lowercase()),
                 );
-                if self.tables.literals_not_in_xsd.contains(&(enumeration, literal)) {
-                    self.warn(WarningKind::ValueNotInXsd, self.tables.literal(enumeration, literal));
+                if self
+                    .tables
+                    .literals_not_in_xsd
+                    .contains(&(enumeration, literal))
+                {
+                    self.warn(
+                        WarningKind::ValueNotInXsd,
+                        self.tables.literal(enumeration, literal),
+                    );
                 }
             }
             _ => {}
@@ -84,7 +97,11 @@ impl<'m> Writer<'m> {
 
     /// Writes ` Name="value"`, or nothing and returns false if the value needs an element.
     #[inline]
-    pub(super) fn xml_attribute(&mut self, attribute: &'static AttributeRow, value: Entry<'m>) -> bool {
+    pub(super) fn xml_attribute(
+        &mut self,
+        attribute: &'static AttributeRow,
+        value: Entry<'m>,
+    ) -> bool {
         let start = self.out.len();
         self.put(" ");
         self.put(attribute.name);
@@ -114,16 +131,21 @@ impl<'m> Writer<'m> {
     pub(super) fn drops_empty(&self, attribute: &AttributeRow, items: Items<'_>) -> bool {
         attribute.is_optional
             && items.len() == 0
-            && self.tables.aggregate(attribute.ty).is_some_and(|aggregate| aggregate.min > 0)
+            && self
+                .tables
+                .aggregate(attribute.ty)
+                .is_some_and(|aggregate| aggregate.min > 0)
     }
 
     /// Writes a list as words with spaces between. Returns false, with part written, if that would not read back.
     #[inline]
     pub(super) fn words(&mut self, items: Items<'m>, aggregate: &AggregateRow) -> bool {
-        let (start, shape) = (self.out.len(), self.tables.leaf(aggregate.item).shape);
+        let start = self.out.len();
+        let shape = self.tables.leaf(aggregate.item).shape;
         let fits = match (self.tables.aggregate(aggregate.item), items.clone().next()) {
             (Some(row), Some(Item::List(_))) => {
-                let (width, last) = (row.fixed_size().unwrap_or(0) as usize, items.len() - 1);
+                let width = row.fixed_size().unwrap_or(0) as usize;
+                let last = items.len() - 1;
                 items.entries().enumerate().all(|(at, row)| match row.item {
                     Item::List(cells) if row.annotation.is_none() => {
                         (cells.len() == width || at == last && (1..width).contains(&cells.len()))
@@ -153,7 +175,9 @@ impl<'m> Writer<'m> {
                 {
                     return false;
                 }
-                Item::Binary(binary) if binary.len() == 1 || !is_whole_bytes(binary) => return false,
+                Item::Binary(binary) if binary.len() == 1 || !is_whole_bytes(binary) => {
+                    return false;
+                }
                 _ if is_text(item) && shape.is_scalar() => self.text(item, Context::Attribute),
                 _ => return false,
             }

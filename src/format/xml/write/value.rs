@@ -16,14 +16,17 @@ impl<'m> Writer<'m> {
     #[inline]
     pub(super) fn attribute_element(&mut self, attribute: &'static AttributeRow, value: Entry<'m>) {
         self.current.1 = attribute.name;
-        let (name, ty) = (attribute.name, attribute.ty);
+        let name = attribute.name;
+        let ty = attribute.ty;
         let is_direct = attribute.form != Form::Wrapped;
         match (value.item, self.tables.aggregate(ty)) {
             (Item::Unset | Item::Nil(_), _) if value.annotation.is_none() => {
                 self.unset(attribute, value.item)
             }
             (Item::Typed(_, inner), _)
-                if matches!(inner.item(), Item::Unset) && inner.is_absent() && value.annotation.is_none() =>
+                if matches!(inner.item(), Item::Unset)
+                    && inner.is_absent()
+                    && value.annotation.is_none() =>
             {
                 self.unset(attribute, Item::Unset)
             }
@@ -34,7 +37,11 @@ impl<'m> Writer<'m> {
                 if attribute.form == Form::DirectOrNil && value.annotation.is_none() =>
             {
                 // The first IFC4 has an element for just one of an IfcRelDefinesByProperties' objects.
-                match items.entries().next().filter(|first| items.len() == 1 && first.item.is_reference()) {
+                match items
+                    .entries()
+                    .next()
+                    .filter(|first| items.len() == 1 && first.item.is_reference())
+                {
                     Some(only) => self.element(1, name, aggregate.item, true, only),
                     None => {
                         self.warn(WarningKind::ListNotInXsd, "the list");
@@ -56,15 +63,29 @@ impl<'m> Writer<'m> {
     fn unset(&mut self, attribute: &'static AttributeRow, item: Item<'m>) {
         match (attribute.form, attribute.ty.shape, item) {
             (Form::DirectOrNil, Shape::Entity(declared), _) => {
-                let entity = match item { Item::Nil(stated) => stated.known().unwrap_or(declared), _ => declared };
+                let entity = match item {
+                    Item::Nil(stated) => stated.known().unwrap_or(declared),
+                    _ => declared,
+                };
                 if !self.tables.entity(entity).is_abstract {
                     self.start_tag(1, attribute.name);
                     self.type_attribute(entity, declared);
                     self.put(" xsi:nil=\"true\"/>");
                 }
             }
-            (Form::Wrapped, Shape::Entity(_) | Shape::Select(_), Item::Nil(stated)) if stated != EntityId::NONE => {
-                self.element(1, attribute.name, attribute.ty, false, Entry { item, annotation: None });
+            (Form::Wrapped, Shape::Entity(_) | Shape::Select(_), Item::Nil(stated))
+                if stated != EntityId::NONE =>
+            {
+                self.element(
+                    1,
+                    attribute.name,
+                    attribute.ty,
+                    false,
+                    Entry {
+                        item,
+                        annotation: None,
+                    },
+                );
             }
             (Form::Direct, Shape::Real | Shape::Number, Item::Nil(_)) if !attribute.is_optional => {
                 self.start_tag(1, attribute.name);
@@ -77,7 +98,14 @@ impl<'m> Writer<'m> {
 
     /// Writes the element `name` for a value. If it `is_direct`, a reference is the element itself.
     #[inline]
-    pub(super) fn element(&mut self, depth: usize, name: &str, ty: Ty, is_direct: bool, value: Entry<'m>) {
+    pub(super) fn element(
+        &mut self,
+        depth: usize,
+        name: &str,
+        ty: Ty,
+        is_direct: bool,
+        value: Entry<'m>,
+    ) {
         match (value.item, ty.shape) {
             (item, Shape::Entity(declared)) if is_direct && item.is_reference() => {
                 self.start_tag(depth, name);
@@ -152,7 +180,14 @@ impl<'m> Writer<'m> {
 
     /// Writes the element `name` around text, or around the items of a list.
     #[inline]
-    fn simple_element(&mut self, depth: usize, name: &str, ty: Ty, position: Position, value: Entry<'m>) {
+    fn simple_element(
+        &mut self,
+        depth: usize,
+        name: &str,
+        ty: Ty,
+        position: Position,
+        value: Entry<'m>,
+    ) {
         let aggregate = self.tables.aggregate(ty);
         if let (Item::List(items), Some(aggregate)) = (value.item, aggregate) {
             let is_words = ty.named != TypeId::NONE && !self.is_part28 || name.starts_with("Seq-");
@@ -162,10 +197,11 @@ impl<'m> Writer<'m> {
             return self.list_element(depth, name, aggregate, items, value, false);
         }
         let is_unset = matches!(value.item, Item::Unset | Item::Nil(_));
-        let is_readable = aggregate.is_none_or(|list| !self.tables.leaf(list.item).shape.is_scalar());
+        let is_readable =
+            aggregate.is_none_or(|list| !self.tables.leaf(list.item).shape.is_scalar());
         // A literal among instances would come back as text, which STEP cannot carry.
-        let is_stray_literal =
-            matches!(value.item, Item::Kept(Kept::Literal, _)) && !self.tables.leaf(ty).shape.is_scalar();
+        let is_stray_literal = matches!(value.item, Item::Kept(Kept::Literal, _))
+            && !self.tables.leaf(ty).shape.is_scalar();
         if !(is_unset || is_text(value.item) && is_readable && !is_stray_literal) {
             return self.cannot_carry();
         }
@@ -179,7 +215,10 @@ impl<'m> Writer<'m> {
             && !is_whole_bytes(binary)
         {
             self.put(&format!(" extraBits=\"{}\"", extra_bits(binary)));
-            self.warn(WarningKind::ValueNotInXsd, "a binary that is not whole bytes");
+            self.warn(
+                WarningKind::ValueNotInXsd,
+                "a binary that is not whole bytes",
+            );
         }
         self.put(">");
         let content_start = self.out.len();
@@ -226,9 +265,14 @@ impl<'m> Writer<'m> {
             .aggregate(aggregate.item)
             .filter(|_| matches!(items.clone().next(), Some(Item::List(_))));
         let width = |row: Entry<'_>| {
-            if let (Item::List(cells), None) = (row.item, row.annotation) { cells.len() } else { 0 }
+            if let (Item::List(cells), None) = (row.item, row.annotation) {
+                cells.len()
+            } else {
+                0
+            }
         };
-        let is_one_run = row_type.is_some() && !prefers_rows && items.entries().all(|row| width(row) > 0);
+        let is_one_run =
+            row_type.is_some() && !prefers_rows && items.entries().all(|row| width(row) > 0);
         let common_width = items
             .entries()
             .next()
@@ -237,7 +281,10 @@ impl<'m> Writer<'m> {
         if let Some(width) = common_width {
             self.put(&format!(" ifc:arraySize=\"{} {width}\"", items.len()));
         } else if row_type.is_some() && !prefers_rows {
-            self.warn(WarningKind::ListNotInXsd, "a list of lists with rows of different lengths");
+            self.warn(
+                WarningKind::ListNotInXsd,
+                "a list of lists with rows of different lengths",
+            );
         }
         if self.is_part28 {
             self.collection_attribute(aggregate);
@@ -286,10 +333,16 @@ impl<'m> Writer<'m> {
     fn wrapper_name(&self, ty: Ty) -> Cow<'static, str> {
         if ty.named != TypeId::NONE {
             let name = self.tables.type_row(ty.named).name;
-            return if self.is_part28 { name.into() } else { [name, "-wrapper"].concat().into() };
+            return if self.is_part28 {
+                name.into()
+            } else {
+                [name, "-wrapper"].concat().into()
+            };
         }
         let name = match ty.shape {
-            Shape::Entity(entity) => return format!("{}-wrapper", self.tables.entity(entity).name).into(),
+            Shape::Entity(entity) => {
+                return format!("{}-wrapper", self.tables.entity(entity).name).into();
+            }
             Shape::Integer => "ex:long-wrapper",
             Shape::Real | Shape::Number => "ex:double-wrapper",
             Shape::Boolean => "ex:boolean-wrapper",
@@ -302,8 +355,9 @@ impl<'m> Writer<'m> {
 
     #[inline]
     fn referenced_entity(&self, value: Entry<'_>, ty: Ty) -> EntityId {
-        let stated =
-            value.annotation.and_then(|annotation| self.tables.find_entity(annotation.split_stated()?.0));
+        let stated = value
+            .annotation
+            .and_then(|annotation| self.tables.find_entity(annotation.split_stated()?.0));
         stated.unwrap_or_else(|| self.entity_of(value.item, ty))
     }
 
@@ -317,10 +371,19 @@ impl<'m> Writer<'m> {
             {
                 stated
             }
-            (_, Shape::Entity(declared)) => self.tables.concrete(declared).next().unwrap_or(declared),
+            (_, Shape::Entity(declared)) => {
+                self.tables.concrete(declared).next().unwrap_or(declared)
+            }
             (_, Shape::Select(id)) => self.entity_of(
                 item,
-                plain(Shape::Entity(self.tables.type_row(id).entities.first().copied().unwrap_or(EntityId::FIRST))),
+                plain(Shape::Entity(
+                    self.tables
+                        .type_row(id)
+                        .entities
+                        .first()
+                        .copied()
+                        .unwrap_or(EntityId::FIRST),
+                )),
             ),
             _ => self.entity_of(item, plain(Shape::Entity(EntityId::FIRST))),
         }
@@ -341,14 +404,18 @@ impl<'m> Writer<'m> {
         self.put(" ref=\"");
         match value.item {
             Item::Reference(index) => self.id(index),
-            Item::Dangling(target, _) => {
-                self.escaped(self.model.store.target_id(target).as_bytes(), Context::Attribute)
-            }
+            Item::Dangling(target, _) => self.escaped(
+                self.model.store.target_id(target).as_bytes(),
+                Context::Attribute,
+            ),
             _ => {}
         }
         self.put("\"");
         self.annotation(value);
-        match value.annotation.filter(|annotation| !annotation.content.is_empty()) {
+        match value
+            .annotation
+            .filter(|annotation| !annotation.content.is_empty())
+        {
             None => self.put(" xsi:nil=\"true\"/>"),
             Some(annotation) => {
                 self.put(">");
@@ -361,8 +428,9 @@ impl<'m> Writer<'m> {
     #[inline(always)]
     fn annotation(&mut self, value: Entry<'m>) {
         if let Some(annotation) = value.annotation {
-            let attributes =
-                annotation.split_stated().map_or(annotation.attributes, |(_, rest)| rest.as_bytes());
+            let attributes = annotation
+                .split_stated()
+                .map_or(annotation.attributes, |(_, rest)| rest.as_bytes());
             self.out.extend_from_slice(attributes);
         }
     }
@@ -401,8 +469,6 @@ fn untyped_shape(item: Item<'_>) -> Option<Shape> {
 fn has_named_element(item: Item<'_>) -> bool {
     matches!(
         item,
-        Item::Reference(_)
-            | Item::Dangling(..)
-            | Item::Typed(..)
-| Item::Kept(Kept::Xml, _)) || matches!(item, Item::Nil(stated) if stated != EntityId::NONE)
+        Item::Reference(_) | Item::Dangling(..) | Item::Typed(..) | Item::Kept(Kept::Xml, _)
+    ) || matches!(item, Item::Nil(stated) if stated != EntityId::NONE)
 }

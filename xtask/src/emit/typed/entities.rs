@@ -9,9 +9,16 @@ use std::fmt::Write;
 
 impl Emitter<'_> {
     /// The attributes that an instance has values for, with their positions.
-    fn explicit(&self, entity: usize) -> impl Iterator<Item = (usize, &crate::tables::Attribute<'_>)> {
+    fn explicit(
+        &self,
+        entity: usize,
+    ) -> impl Iterator<Item = (usize, &crate::tables::Attribute<'_>)> {
         let found = &self.tables.entities[entity];
-        let all = found.attributes.iter().map(|at| &self.tables.attributes[*at]).enumerate();
+        let all = found
+            .attributes
+            .iter()
+            .map(|at| &self.tables.attributes[*at])
+            .enumerate();
         all.filter(|(position, _)| found.derived >> position & 1 == 0)
     }
 
@@ -26,9 +33,14 @@ impl Emitter<'_> {
     }
 
     fn facts(&self, entity: usize) -> String {
-        let lineage: Vec<&ast::Entity> =
-            self.tables.lineage(entity).map(|at| self.tables.entities[at].declaration).collect();
-        let required = self.explicit(entity).filter(|(_, found)| !found.declaration.optional);
+        let lineage: Vec<&ast::Entity> = self
+            .tables
+            .lineage(entity)
+            .map(|at| self.tables.entities[at].declaration)
+            .collect();
+        let required = self
+            .explicit(entity)
+            .filter(|(_, found)| !found.declaration.optional);
         let labels = lineage.iter().rev().flat_map(|entity| {
             let labels = entity
                 .uniques
@@ -41,17 +53,29 @@ impl Emitter<'_> {
         [
             (
                 "Supertypes",
-                joined(lineage[1..].iter().map(|entity| format!("[`{0}`](Any{0})", entity.name)), ", "),
+                joined(
+                    lineage[1..]
+                        .iter()
+                        .map(|entity| format!("[`{0}`](Any{0})", entity.name)),
+                    ", ",
+                ),
             ),
             (
                 "EXPRESS requires",
                 joined(
-                    required.map(|(_, found)| format!("`{}`", names::field(&found.declaration.name))),
+                    required
+                        .map(|(_, found)| format!("`{}`", names::field(&found.declaration.name))),
                     ", ",
                 ),
             ),
             ("Rules", joined(labels, ", ")),
-            ("Inverses", joined(with_inverses.map(|entity| format!("[`{}Inverses`]", entity.name)), ", ")),
+            (
+                "Inverses",
+                joined(
+                    with_inverses.map(|entity| format!("[`{}Inverses`]", entity.name)),
+                    ", ",
+                ),
+            ),
         ]
         .iter()
         .filter(|(_, text)| !text.is_empty())
@@ -61,15 +85,23 @@ impl Emitter<'_> {
 
     /// The groups that hold the entity, nearest first.
     fn groups_above(&self, entity: usize, skipped: usize) -> String {
-        let groups =
-            self.tables.lineage(entity).skip(skipped).filter(|at| self.has_group(*at)).map(|at| self.any(at));
+        let groups = self
+            .tables
+            .lineage(entity)
+            .skip(skipped)
+            .filter(|at| self.has_group(*at))
+            .map(|at| self.any(at));
         joined(groups.chain(["AnyEntity".into()]), " ")
     }
 
     pub fn structs(&self) -> Result<String> {
         let mut out = String::new();
-        for (entity, found) in
-            self.tables.entities.iter().enumerate().filter(|(_, found)| !found.declaration.is_abstract)
+        for (entity, found) in self
+            .tables
+            .entities
+            .iter()
+            .enumerate()
+            .filter(|(_, found)| !found.declaration.is_abstract)
         {
             let name = &found.declaration.name;
             let subtypes = if self.has_group(entity) {
@@ -77,7 +109,11 @@ impl Emitter<'_> {
             } else {
                 String::new()
             };
-            write!(out, "\n/// The entity `{name}`{subtypes}.\n{}", self.facts(entity))?;
+            write!(
+                out,
+                "\n/// The entity `{name}`{subtypes}.\n{}",
+                self.facts(entity)
+            )?;
             writeln!(
                 out,
                 "#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]\n#[serde(rename_all = \"PascalCase\")]"
@@ -85,8 +121,13 @@ impl Emitter<'_> {
             writeln!(out, "pub struct {name} {{")?;
             let mut fields = Vec::new();
             for (position, attribute) in self.explicit(entity) {
-                let (declared, field) = (attribute.declaration, names::field(&attribute.declaration.name));
-                let need = if declared.optional { "optional" } else { "required" };
+                let declared = attribute.declaration;
+                let field = names::field(&attribute.declaration.name);
+                let need = if declared.optional {
+                    "optional"
+                } else {
+                    "required"
+                };
                 writeln!(
                     out,
                     "    /// `{}.{}`, {need}.",
@@ -96,10 +137,19 @@ impl Emitter<'_> {
                 if field.trim_start_matches("r#").to_upper_camel_case() != declared.name {
                     writeln!(out, "    #[serde(rename = {:?})]", declared.name)?;
                 }
-                writeln!(out, "    pub {field}: Option<{}>,", self.rust_type(&declared.ty)?)?;
+                writeln!(
+                    out,
+                    "    pub {field}: Option<{}>,",
+                    self.rust_type(&declared.ty)?
+                )?;
                 fields.push(format!("{position} {field}"));
             }
-            writeln!(out, "}}\nentity!({name}: {}; {});", self.groups_above(entity, 0), fields.join(" "))?;
+            writeln!(
+                out,
+                "}}\nentity!({name}: {}; {});",
+                self.groups_above(entity, 0),
+                fields.join(" ")
+            )?;
         }
         Ok(out)
     }
@@ -109,17 +159,26 @@ impl Emitter<'_> {
         let mut out = format!(
             "\ngroup! {{\n    /// An instance of any entity.\n    AnyEntity = \"\": ;\n    {everything}\n}}\nfrom_structs!(AnyEntity: {everything});\n"
         );
-        for (entity, found) in
-            self.tables.entities.iter().enumerate().filter(|(entity, _)| self.has_group(*entity))
+        for (entity, found) in self
+            .tables
+            .entities
+            .iter()
+            .enumerate()
+            .filter(|(entity, _)| self.has_group(*entity))
         {
-            let (name, members) = (&found.declaration.name, self.concrete(entity..=found.last_subtype));
+            let name = &found.declaration.name;
+            let members = self.concrete(entity..=found.last_subtype);
             let facts = self.facts(entity).replace("///", "    ///");
             writeln!(
                 out,
                 "\ngroup! {{\n    /// The substitution group of `{name}`: an instance of it, or of any subtype.\n{facts}    Any{name} = {name:?}: {};",
                 self.groups_above(entity, 1)
             )?;
-            writeln!(out, "    {}\n}}\naccessors! {{\n    Any{name};", members.join(" "))?;
+            writeln!(
+                out,
+                "    {}\n}}\naccessors! {{\n    Any{name};",
+                members.join(" ")
+            )?;
             for (position, attribute) in self.explicit(entity) {
                 let field = names::field(&attribute.declaration.name);
                 let is_always_there = (entity..=found.last_subtype)
@@ -156,10 +215,13 @@ impl Emitter<'_> {
                 self.any(entity)
             )?;
             for inverse in &found.declaration.inverses {
-                let (method, source) =
-                    (names::field(&inverse.name), self.any(self.tables.entity(&inverse.entity)?));
-                let bounds =
-                    format!("[{}:{}]", inverse.min, inverse.max.map_or("?".into(), |max| max.to_string()));
+                let method = names::field(&inverse.name);
+                let source = self.any(self.tables.entity(&inverse.entity)?);
+                let bounds = format!(
+                    "[{}:{}]",
+                    inverse.min,
+                    inverse.max.map_or("?".into(), |max| max.to_string())
+                );
                 writeln!(
                     out,
                     "    /// `{} : SET {bounds} OF {} FOR {}`",

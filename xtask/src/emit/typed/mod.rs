@@ -25,10 +25,22 @@ pub fn sources(tables: &Tables<'_>) -> Result<Vec<(&'static str, String)>> {
     let inverses_doc = "//! The inverse attributes, as methods of a [`Ref`]: one trait for each entity that declares any.\n\n";
     Ok(vec![
         ("mod.rs", format!("{banner}{root}")),
-        ("entities.rs", format!("{banner}{imports}{}", emitter.structs()?)),
-        ("groups.rs", format!("{banner}{imports}{}", emitter.groups()?)),
-        ("inverses.rs", format!("{banner}{inverses_doc}{imports}{}", emitter.inverses()?)),
-        ("types.rs", format!("{banner}{imports}{}", emitter.named_types()?)),
+        (
+            "entities.rs",
+            format!("{banner}{imports}{}", emitter.structs()?),
+        ),
+        (
+            "groups.rs",
+            format!("{banner}{imports}{}", emitter.groups()?),
+        ),
+        (
+            "inverses.rs",
+            format!("{banner}{inverses_doc}{imports}{}", emitter.inverses()?),
+        ),
+        (
+            "types.rs",
+            format!("{banner}{imports}{}", emitter.named_types()?),
+        ),
     ])
 }
 
@@ -44,7 +56,11 @@ impl Emitter<'_> {
 
     /// The type for an instance of the entity or of any subtype.
     fn any(&self, entity: usize) -> String {
-        format!("{}{}", if self.has_group(entity) { "Any" } else { "" }, self.tables.entity_name(entity))
+        format!(
+            "{}{}",
+            if self.has_group(entity) { "Any" } else { "" },
+            self.tables.entity_name(entity)
+        )
     }
 
     fn rust_type(&self, ty: &TypeExpr) -> Result<String> {

@@ -12,7 +12,9 @@ fn split(text: &str) -> Option<Vec<&str>> {
     if text.is_empty() {
         return Some(Vec::new());
     }
-    let starts = (1..=text.len()).rev().filter(|length| WORDS.contains(&text[..*length]));
+    let starts = (1..=text.len())
+        .rev()
+        .filter(|length| WORDS.contains(&text[..*length]));
     starts
         .filter_map(|length| Some([vec![&text[..length]], split(&text[length..])?].concat()))
         .min_by_key(Vec::len)
@@ -21,20 +23,40 @@ fn split(text: &str) -> Option<Vec<&str>> {
 /// `INTERNALCOMBUSTION` gives `InternalCombustion`. A part that cannot be split stays one word.
 pub fn variant(literal: &str) -> String {
     let literal = literal.to_ascii_lowercase();
-    let words = literal.split('_').flat_map(|part| split(part).unwrap_or_else(|| vec![part]));
+    let words = literal
+        .split('_')
+        .flat_map(|part| split(part).unwrap_or_else(|| vec![part]));
     words.map(ToUpperCamelCase::to_upper_camel_case).collect()
 }
 
 pub fn field(attribute: &str) -> String {
     let name = attribute.replace("IDs", "Ids").to_snake_case();
-    if matches!(&*name, "type" | "ref" | "use" | "box" | "loop") { format!("r#{name}") } else { name }
+    if matches!(&*name, "type" | "ref" | "use" | "box" | "loop") {
+        format!("r#{name}")
+    } else {
+        name
+    }
 }
 
 #[test]
 fn literals_are_split_into_words() {
-    let literals = ["INTERNALCOMBUSTION", "USERDEFINED", "MODEL_VIEW", "CO2SENSOR", "PHONE", "USD"];
+    let literals = [
+        "INTERNALCOMBUSTION",
+        "USERDEFINED",
+        "MODEL_VIEW",
+        "CO2SENSOR",
+        "PHONE",
+        "USD",
+    ];
     assert_eq!(
         literals.map(variant),
-        ["InternalCombustion", "UserDefined", "ModelView", "Co2Sensor", "Phone", "Usd"]
+        [
+            "InternalCombustion",
+            "UserDefined",
+            "ModelView",
+            "Co2Sensor",
+            "Phone",
+            "Usd"
+        ]
     );
 }

@@ -14,9 +14,18 @@ impl Emitter<'_> {
             let name = &declaration.name;
             match &declaration.body {
                 TypeBody::Alias(ty) => {
-                    let rules =
-                        joined(declaration.rules.iter().map(|rule| format!("`{name}.{}`", rule.label)), ", ");
-                    let rules = if rules.is_empty() { rules } else { format!(" Rules: {rules}.") };
+                    let rules = joined(
+                        declaration
+                            .rules
+                            .iter()
+                            .map(|rule| format!("`{name}.{}`", rule.label)),
+                        ", ",
+                    );
+                    let rules = if rules.is_empty() {
+                        rules
+                    } else {
+                        format!(" Rules: {rules}.")
+                    };
                     writeln!(
                         out,
                         "\n/// The defined type `{name}`.{rules}\npub type {name} = {};",
@@ -26,7 +35,12 @@ impl Emitter<'_> {
                 TypeBody::Enumeration(literals) => {
                     writeln!(out, "\nenumeration! {{\n    {name};")?;
                     literals.iter().try_for_each(|literal| {
-                        writeln!(out, "    {} {:?}", names::variant(literal), literal.to_lowercase())
+                        writeln!(
+                            out,
+                            "    {} {:?}",
+                            names::variant(literal),
+                            literal.to_lowercase()
+                        )
                     })?;
                     writeln!(out, "}}")?;
                 }
@@ -37,7 +51,8 @@ impl Emitter<'_> {
     }
 
     fn select(&self, name: &str, members: &[String], out: &mut String) -> Result<()> {
-        let (leaves, mut targets) = (self.tables.select_leaves(members)?, Vec::new());
+        let leaves = self.tables.select_leaves(members)?;
+        let mut targets = Vec::new();
         writeln!(
             out,
             "\n/// The select `{name}`.\n#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]\n#[non_exhaustive]\npub enum {name} {{"
