@@ -1,11 +1,13 @@
 //! Turns any encoding into UTF-8, in the one place that reads input.
 
-use super::sniff::HEAD_SIZE;
 use crate::error::{Error, ErrorKind, Result};
 use crate::text::Quoted;
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use encoding_rs::{SHIFT_JIS, WINDOWS_874, WINDOWS_1252, WINDOWS_1254};
 use std::io::{self, BufRead, BufReader, Cursor, Read};
+
+/// How many bytes are read at a time for the head, from which the format is told.
+const HEAD_SIZE: u64 = 4096;
 
 /// UTF-8 text, whose start has been read already.
 pub(crate) struct Text<'i> {

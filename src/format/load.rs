@@ -1,5 +1,6 @@
 //! Opening a model.
 
+use super::kept::CHECKS;
 use super::release::best_reading;
 use super::zip::Source;
 use super::{encoding, json, sniff, step, xml, zip};
@@ -90,12 +91,11 @@ fn load(source: &mut dyn Source, options: &ReadOptions) -> Result<Model> {
 fn parse(input: impl Read, options: &ReadOptions, release: Option<Release>) -> Result<Builder> {
     let mut text = encoding::decode(input, options.encoding.as_deref())?;
     let format = sniff::format(&text.head)?;
-    let read = match format {
-        Format::Xml => xml::read::read,
-        Format::Step => step::read::read,
-        Format::Json => json::read::read,
+    let mut builder = match format {
+        Format::Xml => xml::read::read(&mut text, options, release, CHECKS.is_header_statement)?,
+        Format::Step => step::read::read(&mut text, options, release)?,
+        Format::Json => json::read::read(&mut text, options, release, &CHECKS)?,
     };
-    let mut builder = read(&mut text, options, release)?;
     builder.document.format = Some(format);
     for fault in text.faults() {
         builder.warnings.note(WarningKind::Encoding, fault);

@@ -1,7 +1,26 @@
 //! Files and streams: the formats, telling them apart, encodings, loading and saving.
+//!
+//! There are three layers, and imports point down.
+//!
+//! | Layer | Module | Job |
+//! |---|---|---|
+//! | above | [`load`], [`save`] | the methods of `Model` that read and write |
+//! | | [`sniff`] | tells the format from the first bytes |
+//! | | [`zip`] | finds the model in an ifcZIP, and keeps the other entries |
+//! | | [`release`] | settles the release, by reading the file again as others |
+//! | | [`read_back`] | finds what a written file will not give back |
+//! | | [`kept`] | has each format judge the kept text that another carried |
+//! | formats | [`xml`], [`step`], [`json`] | a reader and a writer each; none imports another |
+//! | below | [`options`] | the policy, and the options of reading and writing |
+//! | | [`encoding`] | turns any encoding into UTF-8 |
+//! | | [`checks`] | the questions about kept text that `kept` answers |
+//!
+//! Every reader turns UTF-8 into a `Builder`, which the loader then links into a `Model`.
 
+mod checks;
 pub(crate) mod encoding;
 mod json;
+mod kept;
 mod load;
 pub(crate) mod options;
 mod read_back;

@@ -4,6 +4,7 @@
 //! a string belongs comes back from XML as the string. Rather than foresee every such case, the few
 //! instances that hold any are written once more, read by the real reader, and compared.
 
+use super::kept::CHECKS;
 use super::{step, xml};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::options::{ReadOptions, WriteOptions};
@@ -84,7 +85,12 @@ impl Check<'_> {
             step::read::read(&mut &text[..], &options, release)
         } else {
             xml::write::write(self.model, part, &mut text, &WriteOptions::new())?;
-            xml::read::read(&mut &text[..], &options, release)
+            xml::read::read(
+                &mut &text[..],
+                &options,
+                release,
+                CHECKS.is_header_statement,
+            )
         };
         read.map(|builder| builder.finish()).map_err(|error| {
             if error.kind() == ErrorKind::NotIfc {

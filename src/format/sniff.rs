@@ -4,9 +4,6 @@ use super::json;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::Format;
 
-/// How much of a file is looked at.
-pub(super) const HEAD_SIZE: u64 = 4096;
-
 pub(super) fn is_zip(head: &[u8]) -> bool {
     head.starts_with(b"PK\x03\x04") || head.starts_with(b"PK\x05\x06")
 }

@@ -2,10 +2,15 @@
 
 use super::Format;
 use super::tape::Kept;
+use crate::schema::Release;
 use crate::schema::label::Label;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
+
+/// What the XSDs allow on the element around the instances.
+pub(crate) const CONTAINER_ATTRIBUTES: [&str; 5] =
+    ["id", "express", "configuration", "edo", "description"];
 
 /// The header of a file. STEP and ifcXML have the same fields, apart from those noted.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -44,6 +49,7 @@ pub struct Header {
     pub(crate) step_statements: Vec<String>,
 }
 
+/// Everything that a model remembers of its file besides the instances.
 #[derive(Clone, Default)]
 pub(crate) struct Document {
     pub header: Header,
@@ -54,12 +60,20 @@ pub(crate) struct Document {
     pub is_release_pinned: bool,
     /// The official namespace that the file was in.
     pub namespace: Option<&'static str>,
-    /// The attributes that the XSD allows on the element around the instances, such as its `id`.
+    /// The attributes of the element around the instances. Each is one of [`CONTAINER_ATTRIBUTES`].
     pub container: BTreeMap<String, String>,
     pub kept: Vec<Fragment>,
     /// The prefixes that kept XML uses and does not declare.
     pub undeclared_prefixes: BTreeSet<String>,
     pub archive: Option<Archive>,
+}
+
+impl Document {
+    /// Takes the label from a schema name that we stored, unless files of `release` never bear it.
+    pub fn restore_label(&mut self, file_schema: Option<&str>, release: Release) {
+        let label = file_schema.and_then(Label::find);
+        self.label = label.filter(|label| label.covers(release));
+    }
 }
 
 /// Source text outside any instance that is kept without being understood.

@@ -6,6 +6,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::format::options::{ReadOptions, WriteOptions};
 use crate::limits::Limits;
 use crate::model::builder::Builder;
+use crate::model::document::CONTAINER_ATTRIBUTES;
 use crate::model::tape::{Entry, Item, Kept};
 use crate::model::{Header, Id, Model};
 use crate::schema::Release;
@@ -154,18 +155,16 @@ impl<E: EntityType> Document<E> {
             let index = builder.begin(encoded.entity, file_id, 0, &mut encoded.fields)?;
             builder.store.set_record(index, encoded.fields.since(0));
         }
-        builder.document.label = source
-            .file_schema
-            .as_deref()
-            .and_then(Label::find)
-            .filter(|label| label.covers(release));
+        builder
+            .document
+            .restore_label(source.file_schema.as_deref(), release);
         builder.document.header = self.header.clone();
         builder.document.namespace = release.official_namespace(source.namespace.as_deref());
         builder.document.container = source.container.clone();
         builder
             .document
             .container
-            .retain(|name, _| crate::format::xml::CONTAINER_ATTRIBUTES.contains(&name.as_str()));
+            .retain(|name, _| CONTAINER_ATTRIBUTES.contains(&name.as_str()));
         Ok(builder.finish())
     }
 }

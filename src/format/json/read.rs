@@ -1,12 +1,12 @@
 //! Reads the JSON form. Its keys may come in any order, so the text is held whole.
 
-use super::value::{Fault, check_attributes, check_step, check_xml};
+use super::value::Fault;
 use super::{Envelope, FORMAT, IFC_JSON, VERSION, looks_like_ifc_json};
 use crate::error::{Error, ErrorKind, Result};
+use crate::format::checks::KeptChecks;
 use crate::format::options::ReadOptions;
-use crate::format::xml::tokenizer::undeclared_prefixes;
 use crate::model::builder::{Builder, Claim, Declaration, ReferenceContent};
-use crate::model::document::{Fragment, FragmentPlace};
+use crate::model::document::{CONTAINER_ATTRIBUTES, Fragment, FragmentPlace};
 use crate::model::encoder::Encoder;
 use crate::model::kept::{ids_in_xml, references_in_xml};
 use crate::model::owners::{Listing, Member};
@@ -25,6 +25,7 @@ use std::io::Read;
 pub(super) struct Reader {
     pub builder: Builder,
     pub fields: Encoder,
+    pub checks: &'static KeptChecks,
     line: u32,
     /// The instance being read, and its attribute.
     current: Option<(u32, &'static str)>,
@@ -46,6 +47,7 @@ pub(crate) fn read(
     input: &mut dyn Read,
     options: &ReadOptions,
     release: Option<Release>,
+    checks: &'static KeptChecks,
 ) -> Result<Builder> {
     let mut text = Vec::new();
     input.read_to_end(&mut text)?;
@@ -64,6 +66,7 @@ pub(crate) fn read(
     let mut reader = Reader {
         builder: Builder::new(release, options.limits),
         fields: Encoder::default(),
+        checks,
         line: 0,
         current: None,
     };
@@ -150,27 +153,28 @@ impl Reader {
             .header
             .step_statements
             .iter()
-            .find(|text| !crate::format::step::is_header_statement(text))
+            .find(|text| !(self.checks.is_header_statement)(text))
         {
             return Err(format!("{} is not a STEP header statement", Quoted(text)));
         }
         if let Some(name) = envelope
             .container
             .keys()
-            .find(|name| !crate::format::xml::CONTAINER_ATTRIBUTES.contains(&name.as_str()))
+            .find(|name| !CONTAINER_ATTRIBUTES.contains(&name.as_str()))
         {
             return Err(format!("the container has no attribute {}", Quoted(name)));
         }
         for fragment in envelope.kept {
             let (kind, text) = match (fragment.place, fragment.xml, fragment.step) {
-                (FragmentPlace::RootAttributes, Some(text), None) => {
-                    (Kept::Xml, check_attributes(&text).map(|()| text)?)
-                }
+                (FragmentPlace::RootAttributes, Some(text), None) => (
+                    Kept::Xml,
+                    self.checks.check_attributes(&text).map(|()| text)?,
+                ),
                 (FragmentPlace::Header | FragmentPlace::Body, Some(text), None) => {
-                    (Kept::Xml, check_xml(&text).map(|()| text)?)
+                    (Kept::Xml, self.checks.check_xml(&text).map(|()| text)?)
                 }
                 (place, None, Some(text))
-                    if crate::format::step::is_statement_of(place, &text, release) =>
+                    if (self.checks.is_statement_of)(place, &text, release) =>
                 {
                     (Kept::Step, text)
                 }
@@ -205,11 +209,7 @@ impl Reader {
             .get("id")
             .map(|id| self.builder.target(id));
         let document = &mut self.builder.document;
-        document.label = envelope
-            .file_schema
-            .as_deref()
-            .and_then(Label::find)
-            .filter(|label| label.covers(release));
+        document.restore_label(envelope.file_schema.as_deref(), release);
         document.is_release_pinned = document.label == Some(Label::of(release));
         document.namespace = release.official_namespace(envelope.namespace.as_deref());
         document.header = envelope.header;
@@ -309,11 +309,11 @@ impl Reader {
         let (key, kind, text) =
             match (extra["xml_attributes"].as_str(), extra["xml"].as_str(), extra["step"].as_str()) {
                 (Some(text), None, None) => {
-                    check_attributes(text).map(|()| (key::XML_ATTRIBUTES, Kept::Xml, text))?
+                    self.checks.check_attributes(text).map(|()| (key::XML_ATTRIBUTES, Kept::Xml, text))?
                 }
-                (None, Some(text), None) => check_xml(text).map(|()| (key::XML_CHILD, Kept::Xml, text))?,
+                (None, Some(text), None) => self.checks.check_xml(text).map(|()| (key::XML_CHILD, Kept::Xml, text))?,
                 (None, None, Some(text)) => {
-                    check_step(text).map(|()| (key::STEP_PARAMETER, Kept::Step, text))?
+                    self.checks.check_step(text).map(|()| (key::STEP_PARAMETER, Kept::Step, text))?
                 }
                 _ => return Err(
                     "an item of \"kept\" needs one of \"xml\", \"xml_attributes\", \"step\" and \"inverse\""
@@ -377,17 +377,8 @@ impl Reader {
 
     /// `text` is attributes or content.
     fn note_prefixes(&mut self, text: &str) {
-        if text.contains(':') {
-            let xml = if check_attributes(text).is_ok() {
-                format!("<x{text}/>")
-            } else {
-                format!("<x>{text}</x>")
-            };
-            self.builder
-                .document
-                .undeclared_prefixes
-                .extend(undeclared_prefixes(&xml));
-        }
+        let prefixes = self.checks.prefixes_to_declare(text);
+        self.builder.document.undeclared_prefixes.extend(prefixes);
     }
 
     pub(super) fn warn(&mut self, kind: WarningKind, text: &str) {

@@ -1,7 +1,6 @@
 //! Reads one JSON value, guided by its declared type where there is one.
 
 use super::read::Reader;
-use crate::format::xml::tokenizer::is_one_element;
 use crate::model::number::{parse_real, whole};
 use crate::model::tape::{Annotation, Item, Kept, Target};
 use crate::model::warning::WarningKind;
@@ -12,37 +11,6 @@ use serde_json::{Map, Value};
 pub(super) type Fault = String;
 
 const MAX_NESTING: usize = 40;
-
-/// Kept text goes into other formats as it is, so it must not be able to break out of its place.
-pub(super) fn check_xml(text: &str) -> Result<(), Fault> {
-    if is_one_element(&format!("<x>{text}</x>")) {
-        Ok(())
-    } else {
-        Err(format!("the kept XML {} is ill-formed", Quoted(text)))
-    }
-}
-
-pub(super) fn check_attributes(text: &str) -> Result<(), Fault> {
-    let is_sound = (text.is_empty() || text.starts_with(' '))
-        && !text.contains('>')
-        && is_one_element(&format!("<x{text} />"));
-    if is_sound {
-        Ok(())
-    } else {
-        Err(format!(
-            "the kept XML attributes {} are ill-formed",
-            Quoted(text)
-        ))
-    }
-}
-
-pub(super) fn check_step(text: &str) -> Result<(), Fault> {
-    if crate::format::step::is_parameter(text) {
-        Ok(())
-    } else {
-        Err(format!("the kept STEP {} is ill-formed", Quoted(text)))
-    }
-}
 
 impl Reader {
     /// Writes exactly one value.
@@ -195,7 +163,9 @@ impl Reader {
                 ("xml_attributes", Some(attributes)),
                 ("xml_content", Some(content)),
             ] => {
-                check_attributes(attributes).and(check_xml(content))?;
+                self.checks
+                    .check_attributes(attributes)
+                    .and(self.checks.check_xml(content))?;
                 let start = self.fields.len();
                 self.value(&object["value"], ty, depth + 1)?;
                 if self.fields.value_at(start).annotation().is_some() {
@@ -253,9 +223,9 @@ impl Reader {
             "bad_value" => self.fields.kept(Kept::Text, text),
             "xml" | "step" => {
                 let kind = if kind == "xml" {
-                    check_xml(text).map(|()| Kept::Xml)
+                    self.checks.check_xml(text).map(|()| Kept::Xml)
                 } else {
-                    check_step(text).map(|()| Kept::Step)
+                    self.checks.check_step(text).map(|()| Kept::Step)
                 }?;
                 self.keep(kind, text);
                 self.fields.kept(kind, text);

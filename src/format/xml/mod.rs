@@ -21,7 +21,3 @@ pub(crate) fn stand_in_namespace(prefix: &str) -> String {
             format!("{uri}{byte:02x}")
         })
 }
-
-/// What the XSDs allow on the element around the instances.
-pub(crate) const CONTAINER_ATTRIBUTES: [&str; 5] =
-    ["id", "express", "configuration", "edo", "description"];

@@ -8,7 +8,7 @@ use crate::format::xml::chunk::Element;
 use crate::format::xml::header;
 use crate::model::Header;
 use crate::model::builder::{Builder, Declaration};
-use crate::model::document::{Fragment, FragmentPlace};
+use crate::model::document::{CONTAINER_ATTRIBUTES, Fragment, FragmentPlace};
 use crate::model::tape::{self, Kept};
 use crate::model::warning::WarningKind;
 use crate::schema::Release;
@@ -117,7 +117,7 @@ impl Reader {
         }
         if is_first {
             self.choose_release(element);
-            let allowed = |name: &str| crate::format::xml::CONTAINER_ATTRIBUTES.contains(&name);
+            let allowed = |name: &str| CONTAINER_ATTRIBUTES.contains(&name);
             let kept = element
                 .attributes()
                 .filter(|(name, value)| allowed(name.qualified()) && !value.is_empty());
@@ -304,7 +304,7 @@ impl Reader {
                 if header
                     .step_statements
                     .iter()
-                    .all(|text| crate::format::step::is_header_statement(text)) =>
+                    .all(|text| (self.is_header_statement)(text)) =>
             {
                 self.envelope.carried_header = Some(header);
             }

@@ -15,6 +15,7 @@ pub(crate) use repeats::settle_reference_contents;
 use super::chunk::{Chunk, Element, TokenKind};
 use super::tokenizer::Tokenizer;
 use crate::error::Result;
+use crate::format::checks::HeaderCheck;
 use crate::format::options::ReadOptions;
 use crate::model::builder::Builder;
 use crate::model::encoder::Encoder;
@@ -61,6 +62,8 @@ struct Reader {
     fragment: kept::Fragment,
     /// The current element has plumbing in the wrong letter case, which counts as if it were right.
     forgives_case: bool,
+    /// Judges the STEP statements in a header that the file carries.
+    is_header_statement: HeaderCheck,
 }
 
 /// Reads the input, as `release` if that is given.
@@ -70,9 +73,10 @@ pub(crate) fn read(
     input: &mut dyn Read,
     options: &ReadOptions,
     release: Option<Release>,
+    is_header_statement: HeaderCheck,
 ) -> Result<Builder> {
     let mut tokenizer = Tokenizer::new(input, options.limits);
-    let mut reader = Reader::new(options, release);
+    let mut reader = Reader::new(options, release, is_header_statement);
     let mut chunk = Chunk::default();
     tokenizer.fill(&mut chunk)?;
     if chunk.is_last || !crate::parallel::has_spare_core() {
@@ -110,7 +114,11 @@ pub(crate) fn read(
 }
 
 impl Reader {
-    fn new(options: &ReadOptions, release: Option<Release>) -> Self {
+    fn new(
+        options: &ReadOptions,
+        release: Option<Release>,
+        is_header_statement: HeaderCheck,
+    ) -> Self {
         Self {
             builder: Builder::new(release.unwrap_or(Release::Ifc4), options.limits),
             envelope: envelope::Envelope::new(release),
@@ -124,6 +132,7 @@ impl Reader {
             annotations: Vec::new(),
             fragment: kept::Fragment::default(),
             forgives_case: false,
+            is_header_statement,
         }
     }
 

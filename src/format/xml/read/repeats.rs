@@ -120,6 +120,8 @@ fn adds_nothing(model: &Model, content: &ReferenceContent, target: Option<u32>) 
         &mut text.as_bytes(),
         &ReadOptions::new(),
         Some(model.release()),
+        // The copy carries no header.
+        |_| false,
     ) else {
         return false;
     };
