@@ -1,6 +1,6 @@
 //! What validation finds.
 
-use crate::model::Instance;
+use crate::model::{Id, Instance};
 use crate::text::Printable;
 use serde::Serialize;
 use std::fmt;
@@ -79,6 +79,17 @@ pub enum FindingKind {
 
 /// One thing that is wrong with a model. It prints as a line for people, and serialises as the
 /// objects of `ifcxml validate --format json`.
+///
+/// ```
+/// let xml = r#"<ifcXML xmlns="http://www.buildingsmart-tech.org/ifcXML/IFC4/Add2">
+///   <IfcWall id="i1" Name="North"/>
+/// </ifcXML>"#;
+/// let validation = ifcxml::Model::from_bytes(xml)?.validate();
+/// let finding = &validation.findings()[0];
+/// assert_eq!(finding.rule.as_deref(), Some("IfcRoot.GlobalId"));
+/// assert_eq!((finding.id.as_deref(), finding.line), (Some("i1"), Some(2)));
+/// # Ok::<(), ifcxml::Error>(())
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Finding {
@@ -102,7 +113,7 @@ pub struct Finding {
     pub message: String,
     /// The instance in the model.
     #[serde(skip)]
-    pub instance: Option<crate::model::Id>,
+    pub instance: Option<Id>,
 }
 
 impl Finding {

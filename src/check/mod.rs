@@ -1,4 +1,7 @@
-//! Checks a model against everything that its schema states.
+//! Every check of a model, and the one kind of [`Finding`] that they all give.
+//!
+//! `express/` has what the schema states, `concepts/` what the standard says beyond that, and `mvd/`
+//! runs a model view. Each gives a [`Validation`], and those can be merged.
 
 mod concepts;
 mod express;
@@ -12,6 +15,19 @@ use crate::model::Model;
 use crate::typed::{Document, EntityType};
 
 /// The findings of [`Model::validate`], in the order of the file.
+///
+/// ```
+/// use ifcxml::{FindingKind, Model};
+///
+/// let xml = r#"<ifcXML xmlns="http://www.buildingsmart-tech.org/ifcXML/IFC4/Add2">
+///   <IfcWall id="i1" Name="North"/>
+/// </ifcXML>"#;
+/// let validation = Model::from_bytes(xml)?.validate();
+/// assert!(!validation.is_valid());
+/// let kinds: Vec<_> = validation.into_iter().map(|finding| finding.kind).collect();
+/// assert_eq!(kinds, [FindingKind::MissingValue]);
+/// # Ok::<(), ifcxml::Error>(())
+/// ```
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[must_use]
 pub struct Validation {
@@ -80,10 +96,10 @@ impl<E: EntityType> Document<E> {
     pub fn validate(&self) -> Result<Validation> {
         let mut validation = self.to_model()?.validate();
         let ids = Vec::from_iter(self.instances.keys());
-        validation
-            .findings
-            .iter_mut()
-            .for_each(|finding| finding.instance = finding.instance.map(|id| *ids[id.0 as usize]));
+        // The model numbers the instances afresh, in the order of the keys.
+        for finding in &mut validation.findings {
+            finding.instance = finding.instance.map(|id| *ids[id.0 as usize]);
+        }
         Ok(validation)
     }
 }

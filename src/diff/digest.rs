@@ -263,7 +263,7 @@ impl<'m> Side<'m> {
             let position = usize::from(key);
             let item = value.item();
             if position < MAX_ATTRIBUTES && ignored >> position & 1 == 0 && !item.is_nothing() {
-                let at = usize::from(tables.entity(entity).attributes[position]);
+                let at = tables.entity(entity).attributes[position].index();
                 let name = self.attribute_names[at];
                 let value = self.item_with(item, tables.attributes[at].ty, part);
                 let weight = value.weight * (1.0 + (name % 1024) as f64 / 1024.0);

@@ -6,6 +6,13 @@ use super::types::{Bounds, Type};
 use std::fmt;
 
 /// An entity of one release, such as `IfcEngine`.
+///
+/// ```
+/// let wall = ifcxml::Release::Ifc4.entity("IFCWALL").unwrap();
+/// assert_eq!(wall.name(), "IfcWall");
+/// assert_eq!(wall.supertypes().next().unwrap().name(), "IfcBuildingElement");
+/// assert!(wall.subtypes().any(|subtype| subtype.name() == "IfcWallStandardCase"));
+/// ```
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Entity {
     pub(crate) release: Release,
@@ -13,6 +20,13 @@ pub struct Entity {
 }
 
 /// An explicit attribute, as one entity has it.
+///
+/// ```
+/// let unit = ifcxml::Release::Ifc4.entity("IfcSIUnit").unwrap();
+/// let dimensions = unit.attributes().next().unwrap();
+/// assert_eq!(dimensions.declared_by().name(), "IfcNamedUnit");
+/// assert!(dimensions.is_derived());
+/// ```
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Attribute {
     pub(crate) entity: Entity,
@@ -20,6 +34,13 @@ pub struct Attribute {
 }
 
 /// An inverse attribute: the instances that point to this one through one of their attributes.
+///
+/// ```
+/// let wall = ifcxml::Release::Ifc4.entity("IfcWall").unwrap();
+/// let openings = wall.inverses().find(|inverse| inverse.name() == "HasOpenings").unwrap();
+/// assert_eq!(openings.source().name(), "IfcRelVoidsElement");
+/// assert_eq!(openings.attribute().name(), "RelatingBuildingElement");
+/// ```
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Inverse {
     entity: Entity,
@@ -99,6 +120,7 @@ impl Entity {
             .subtree(self.id)
             .skip(1)
             .map(move |id| self.other(id));
+        // An edition has rows for entities that it lacks, and those cannot be found by name.
         below.filter(move |entity| {
             entity.row().supertype == self.id && self.release.entity(entity.name()).is_some()
         })
@@ -225,7 +247,10 @@ impl fmt::Debug for Inverse {
             "{}.{}: {} {}",
             self.entity,
             self.name(),
-            Bounds(self.row().min, self.row().max),
+            Bounds {
+                min: self.row().min,
+                max: self.row().max
+            },
             self.source()
         )
     }

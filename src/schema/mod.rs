@@ -6,10 +6,15 @@
 //! assert_eq!(engine.attributes().last().unwrap().name(), "PredefinedType");
 //! ```
 
-pub(crate) mod edits;
+// `generated/` declares every entity and type in the form of `declared.rs`. On first use, `link.rs`
+// turns a release's part of that into the `tables.rs` that drive the readers, writers and checks.
+// `entity.rs` and `types.rs` are the public views of those. `rules/` does the same for EXPRESS's
+// rules, and `usage/` has what the standard says beyond EXPRESS.
+mod declared;
 mod entity;
 mod ids;
 pub(crate) mod label;
+mod link;
 pub(crate) mod release;
 pub(crate) mod rules;
 pub(crate) mod tables;
@@ -17,24 +22,10 @@ mod types;
 pub(crate) mod usage;
 
 #[rustfmt::skip]
-mod generated {
-    pub mod ifc2x3;
-    pub mod ifc4;
-    pub mod ifc4_add1;
-    pub mod ifc4_final;
-    pub mod ifc4x1;
-    pub mod ifc4x2;
-    pub mod ifc4x3;
-    #[allow(unused_imports)]
-    pub mod ifc4x3_add1;
-    #[allow(unused_imports)]
-    pub mod ifc4x3_final;
-    #[allow(unused_imports)]
-    pub mod ifc4x3_tc1;
-}
+mod generated;
 
 pub use entity::{Attribute, Entity, Inverse};
 pub(crate) use release::Release;
-pub use rules::ListedRule as Rule;
+pub use rules::listing::Rule;
 pub use tables::Collection;
 pub use types::{Aggregate, Type, TypeKind};

@@ -1,9 +1,11 @@
 //! The releases of IFC, and the names that files know them by.
 
-use super::generated;
+use super::link;
 use super::tables::Tables;
 use crate::error::{Error, ErrorKind};
 use std::cmp::Ordering;
+use std::ops::RangeInclusive;
+use std::sync::OnceLock;
 use std::{fmt, str::FromStr};
 
 /// A release of IFC, down to the addendum or edition. Older ones compare as less.
@@ -129,8 +131,10 @@ impl Release {
 
     /// The release that a namespace, schema location or schema name hints at.
     pub(crate) fn from_clue(clue: &str) -> Option<Self> {
+        // `IFC/RELEASE/IFC4/3`, `IFC4_3` and `IFC4.3` all become `IFC4X3`.
         let clue = clue.to_ascii_uppercase().replace(['/', '_', '.'], "X");
         let has = |part: &str| clue.contains(part);
+        // In order: `IFC2X4` was the name of the drafts of IFC4, and any other `IFC2X` is read as IFC2X3.
         let patterns = [
             ("IFC4X3", Ifc4x3),
             ("IFC4X2", Ifc4x2),
@@ -150,19 +154,43 @@ impl Release {
         }
     }
 
-    pub(crate) fn tables(self) -> &'static Tables {
-        match self {
-            Ifc2x3 => &generated::ifc2x3::TABLES,
-            Ifc4Final => &generated::ifc4_final::TABLES,
-            Ifc4Add1 => &generated::ifc4_add1::TABLES,
-            Ifc4 => &generated::ifc4::TABLES,
-            Ifc4x1 => &generated::ifc4x1::TABLES,
-            Ifc4x2 => &generated::ifc4x2::TABLES,
-            Ifc4x3Final => &generated::ifc4x3_final::TABLES,
-            Ifc4x3Tc1 => &generated::ifc4x3_tc1::TABLES,
-            Ifc4x3Add1 => &generated::ifc4x3_add1::TABLES,
-            Ifc4x3 => &generated::ifc4x3::TABLES,
+    /// The release whose numbers its entities and types have. The editions of IFC4X3 are all written
+    /// in the XSD of the last, and with its numbers the writer can hold one against the other.
+    pub(super) fn numbered_as(self) -> Self {
+        if self.is_akin_to(Ifc4x3) {
+            Ifc4x3
+        } else {
+            self
         }
+    }
+
+    /// This release's part of a generated list, in the list's order.
+    pub(super) fn select<T>(self, all: &'static [Dated<T>]) -> Vec<&'static T> {
+        let own = all.iter().filter(|(releases, _)| releases.contains(&self));
+        own.map(|(_, declaration)| declaration).collect()
+    }
+
+    #[inline]
+    pub(crate) fn tables(self) -> &'static Tables {
+        static TABLES: PerRelease<Tables> = PerRelease::new();
+        TABLES.get(self, link::tables)
+    }
+}
+
+/// A declaration, with the first and last of the releases that have it in just this form.
+pub(super) type Dated<T> = (RangeInclusive<Release>, T);
+
+/// A value for each release, made on first use: most programs meet only one.
+pub(crate) struct PerRelease<T>([OnceLock<T>; Release::ALL.len()]);
+
+impl<T> PerRelease<T> {
+    pub const fn new() -> Self {
+        Self([const { OnceLock::new() }; Release::ALL.len()])
+    }
+
+    #[inline]
+    pub fn get(&self, release: Release, make: impl FnOnce(Release) -> T) -> &T {
+        self.0[release as usize].get_or_init(|| make(release))
     }
 }
 

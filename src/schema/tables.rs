@@ -1,11 +1,17 @@
-//! The layout of the generated tables. They are plain statics, so nothing is parsed at start-up.
+//! One release as the engine uses it: rows that refer to each other by number, and the lookups on them.
+//!
+//! A *position* is an attribute's place among all that its entity has, inherited ones first. It is
+//! the place of its parameter in STEP, and is the same in every subtype.
 
-use super::Release;
-pub(crate) use super::ids::{EntityId, TypeId};
+use super::release::Release;
 use std::cmp::Ordering;
+
+pub(crate) use super::declared::Form;
+pub(crate) use super::ids::{AggregateId, AttributeId, EntityId, InverseId, TypeId};
 
 /// In [`EntityRow::content`], marks a position in the inverses and not in the attributes.
 pub(crate) const INVERSE: u8 = 128;
+/// No entity has more, so a set of positions fits a `u32`. The generator checks this.
 pub(crate) const MAX_ATTRIBUTES: usize = 32;
 
 /// The editions of IFC4X3 share their numbers, so their tables also have rows for what only another
@@ -14,33 +20,38 @@ pub(crate) struct Tables {
     pub release: Release,
     /// In preorder of the inheritance tree, so that an entity's subtypes are the range after it.
     pub entities: &'static [EntityRow],
+    /// Sorted by upper-case name, as is `types_by_name`.
     pub entities_by_name: &'static [EntityId],
     pub attributes: &'static [AttributeRow],
     pub inverses: &'static [InverseRow],
     pub types: &'static [TypeRow],
     pub types_by_name: &'static [TypeId],
     pub aggregates: &'static [AggregateRow],
+    /// The literals that EXPRESS has and the XSD lacks, each as its place in its enumeration.
     pub literals_not_in_xsd: &'static [(TypeId, u8)],
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct EntityRow {
     pub name: &'static str,
+    /// [`EntityId::NONE`] for a root.
     pub supertype: EntityId,
+    /// The entity itself if it has none.
     pub last_subtype: EntityId,
     pub is_abstract: bool,
     /// One bit for each position in `attributes` whose value this entity derives.
     pub derived: u32,
     /// Inherited ones first.
-    pub attributes: &'static [u16],
-    pub inverses: &'static [u16],
-    /// The child elements that the XSD allows, in its order.
+    pub attributes: &'static [AttributeId],
+    pub inverses: &'static [InverseId],
+    /// The positions of the child elements that the XSD allows, in its order.
     pub content: &'static [u8],
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct AttributeRow {
     pub name: &'static str,
+    /// The entity that declares it.
     pub entity: EntityId,
     pub is_optional: bool,
     pub ty: Ty,
@@ -50,6 +61,7 @@ pub(crate) struct AttributeRow {
 #[derive(Clone, Copy)]
 pub(crate) struct InverseRow {
     pub name: &'static str,
+    /// The entity that declares it.
     pub entity: EntityId,
     /// The entity that points here, and the position of the attribute that does.
     pub source: EntityId,
@@ -71,7 +83,7 @@ pub(crate) struct TypeRow {
     pub types: &'static [TypeId],
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct AggregateRow {
     pub collection: Collection,
     pub min: u32,
@@ -96,14 +108,15 @@ pub enum Collection {
 }
 
 /// A type as declared: its name if it has one, and what its values look like.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Ty {
+    /// [`TypeId::NONE`] for an entity, and for a type that is spelt out.
     pub named: TypeId,
     pub shape: Shape,
 }
 
-/// A width of zero is no limit.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+/// What the values of a type are, once defined types are looked through. A width of zero is no limit.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Shape {
     Integer,
     Real,
@@ -116,24 +129,7 @@ pub(crate) enum Shape {
     Entity(EntityId),
     Enumeration(TypeId),
     Select(TypeId),
-    Aggregate(u16),
-}
-
-/// Where the XSD puts an attribute.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Form {
-    XmlAttribute,
-    /// An element that is the value itself.
-    Direct,
-    /// The same, but the element must be there, if only as `xsi:nil`.
-    DirectOrNil,
-    /// The same, once for each member.
-    Repeated,
-    /// An element around the value's own elements.
-    Wrapped,
-    /// An element around one `Seq-…-wrapper` for each row.
-    Rows,
-    Omitted,
+    Aggregate(AggregateId),
 }
 
 impl Shape {
@@ -155,7 +151,7 @@ impl Shape {
             Self::Binary(_) => Self::Binary(0),
             Self::Enumeration(_) => Self::Enumeration(TypeId::NONE),
             Self::Entity(_) | Self::Select(_) => Self::Entity(EntityId::NONE),
-            Self::Aggregate(_) => Self::Aggregate(0),
+            Self::Aggregate(_) => Self::Aggregate(AggregateId::ANY),
             Self::Real | Self::Logical => shape,
         };
         family(self) == family(other)
@@ -182,6 +178,7 @@ impl EntityRow {
     }
 }
 
+/// The order of the `by_name` indices.
 fn compare_names(a: &str, b: &str) -> Ordering {
     a.bytes()
         .map(|byte| byte.to_ascii_uppercase())
@@ -197,6 +194,7 @@ impl Tables {
         &self.types[id.index()]
     }
 
+    /// The type of an attribute that is declared as `id`.
     pub fn ty(&self, id: TypeId) -> Ty {
         named(id, self.type_row(id).underlying.shape)
     }
@@ -205,7 +203,7 @@ impl Tables {
         let Shape::Aggregate(index) = ty.shape else {
             return None;
         };
-        Some(&self.aggregates[usize::from(index)])
+        Some(&self.aggregates[index.index()])
     }
 
     /// The type of the values at the bottom of any aggregates.
@@ -215,11 +213,11 @@ impl Tables {
     }
 
     pub fn attribute(&self, entity: EntityId, position: usize) -> &'static AttributeRow {
-        &self.attributes[usize::from(self.entity(entity).attributes[position])]
+        &self.attributes[self.entity(entity).attributes[position].index()]
     }
 
     pub fn inverse(&self, entity: EntityId, position: usize) -> &'static InverseRow {
-        &self.inverses[usize::from(self.entity(entity).inverses[position])]
+        &self.inverses[self.entity(entity).inverses[position].index()]
     }
 
     pub fn attributes_of(
@@ -230,7 +228,7 @@ impl Tables {
         self.entity(entity)
             .attributes
             .iter()
-            .map(move |at| &rows[usize::from(*at)])
+            .map(move |at| &rows[at.index()])
     }
 
     pub fn inverses_of(
@@ -241,7 +239,7 @@ impl Tables {
         self.entity(entity)
             .inverses
             .iter()
-            .map(move |at| &rows[usize::from(*at)])
+            .map(move |at| &rows[at.index()])
     }
 
     pub fn attribute_position(&self, entity: EntityId, name: &str) -> Option<usize> {
@@ -319,6 +317,7 @@ impl Tables {
         self.type_row(enumeration).literals[usize::from(literal)]
     }
 
+    /// Two comparisons, thanks to the preorder. An entity is of its own kind.
     pub fn is_a(&self, entity: EntityId, supertype: EntityId) -> bool {
         supertype <= entity && entity <= self.entity(supertype).last_subtype
     }
@@ -368,136 +367,10 @@ impl Tables {
     }
 }
 
-#[expect(
-    clippy::too_many_arguments,
-    reason = "keeps a generated row on one line"
-)]
-pub(crate) const fn entity(
-    name: &'static str,
-    supertype: EntityId,
-    last_subtype: EntityId,
-    is_abstract: bool,
-    derived: u32,
-    attributes: &'static [u16],
-    inverses: &'static [u16],
-    content: &'static [u8],
-) -> EntityRow {
-    EntityRow {
-        name,
-        supertype,
-        last_subtype,
-        is_abstract,
-        derived,
-        attributes,
-        inverses,
-        content,
-    }
-}
-
-pub(crate) const fn attribute(
-    name: &'static str,
-    entity: EntityId,
-    is_optional: bool,
-    ty: Ty,
-    form: Form,
-) -> AttributeRow {
-    AttributeRow {
-        name,
-        entity,
-        is_optional,
-        ty,
-        form,
-    }
-}
-
-#[expect(
-    clippy::too_many_arguments,
-    reason = "keeps a generated row on one line"
-)]
-pub(crate) const fn inverse(
-    name: &'static str,
-    entity: EntityId,
-    source: EntityId,
-    position: u8,
-    is_aggregate: bool,
-    min: u32,
-    max: Option<u32>,
-    form: Form,
-) -> InverseRow {
-    InverseRow {
-        name,
-        entity,
-        source,
-        position,
-        is_aggregate,
-        min,
-        max,
-        form,
-    }
-}
-
-pub(crate) const fn defined(name: &'static str, underlying: Ty) -> TypeRow {
-    TypeRow {
-        name,
-        underlying,
-        literals: &[],
-        entities: &[],
-        types: &[],
-    }
-}
-
-pub(crate) const fn enumeration(
-    name: &'static str,
-    id: TypeId,
-    literals: &'static [&'static str],
-) -> TypeRow {
-    TypeRow {
-        literals,
-        ..defined(name, plain(Shape::Enumeration(id)))
-    }
-}
-
-pub(crate) const fn select(
-    name: &'static str,
-    id: TypeId,
-    entities: &'static [EntityId],
-    types: &'static [TypeId],
-) -> TypeRow {
-    TypeRow {
-        entities,
-        types,
-        ..defined(name, plain(Shape::Select(id)))
-    }
-}
-
-pub(crate) const fn aggregate(
-    collection: Collection,
-    min: u32,
-    max: Option<u32>,
-    is_unique: bool,
-    item: Ty,
-) -> AggregateRow {
-    AggregateRow {
-        collection,
-        min,
-        max,
-        is_unique,
-        item,
-    }
-}
-
 pub(crate) const fn named(named: TypeId, shape: Shape) -> Ty {
     Ty { named, shape }
 }
 
 pub(crate) const fn plain(shape: Shape) -> Ty {
     named(TypeId::NONE, shape)
-}
-
-pub(crate) const fn e(bits: u16) -> EntityId {
-    EntityId::from_bits(bits)
-}
-
-pub(crate) const fn t(bits: u16) -> TypeId {
-    TypeId::from_bits(bits)
 }

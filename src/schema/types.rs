@@ -1,10 +1,20 @@
 //! Public views of the types that values have.
 
-use super::tables::{Collection, Shape, Ty, TypeId};
+use super::tables::{Collection, Shape, Ty, TypeId, plain};
 use super::{Entity, Release};
 use std::fmt;
 
 /// The type of an attribute or list item. It prints as EXPRESS would write it.
+///
+/// ```
+/// use ifcxml::schema::TypeKind;
+///
+/// let point = ifcxml::Release::Ifc4.entity("IfcCartesianPoint").unwrap();
+/// let coordinates = point.attributes().next().unwrap().value_type();
+/// assert_eq!(coordinates.to_string(), "LIST [1:3] OF IfcLengthMeasure");
+/// let TypeKind::Aggregate(list) = coordinates.kind() else { panic!("not a list") };
+/// assert_eq!(list.item.kind(), TypeKind::Real);
+/// ```
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Type {
     pub(crate) release: Release,
@@ -53,6 +63,14 @@ pub struct Aggregate {
 
 impl Release {
     /// The defined type, enumeration or select of this name, in any letter case.
+    ///
+    /// ```
+    /// use ifcxml::schema::TypeKind;
+    ///
+    /// let flow = ifcxml::Release::Ifc4.named_type("IFCFLOWDIRECTIONENUM").unwrap();
+    /// assert_eq!(flow.name(), Some("IfcFlowDirectionEnum"));
+    /// assert!(matches!(flow.kind(), TypeKind::Enumeration(["SOURCE", "SINK", ..])));
+    /// ```
     pub fn named_type(self, name: &str) -> Option<Type> {
         self.tables().find_type(name).map(|id| Type {
             release: self,
@@ -97,10 +115,7 @@ impl Type {
             Shape::Enumeration(id) => TypeKind::Enumeration(tables.type_row(id).literals),
             Shape::Select(id) => {
                 let row = tables.type_row(id);
-                let entities = row
-                    .entities
-                    .iter()
-                    .map(|id| super::tables::plain(Shape::Entity(*id)));
+                let entities = row.entities.iter().map(|id| plain(Shape::Entity(*id)));
                 TypeKind::Select(
                     entities
                         .chain(row.types.iter().map(|id| tables.ty(*id)))
@@ -109,7 +124,7 @@ impl Type {
                 )
             }
             Shape::Aggregate(index) => {
-                let row = &tables.aggregates[usize::from(index)];
+                let row = &tables.aggregates[index.index()];
                 let min_len = row.min as usize;
                 let max_len = row.max.map(|max| max as usize);
                 TypeKind::Aggregate(Aggregate {
@@ -124,13 +139,16 @@ impl Type {
 }
 
 /// Prints as `[1:?]`.
-pub(crate) struct Bounds(pub u32, pub Option<u32>);
+pub(crate) struct Bounds {
+    pub min: u32,
+    pub max: Option<u32>,
+}
 
 impl fmt::Display for Bounds {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.1 {
-            Some(max) => write!(f, "[{}:{max}]", self.0),
-            None => write!(f, "[{}:?]", self.0),
+        match self.max {
+            Some(max) => write!(f, "[{}:{max}]", self.min),
+            None => write!(f, "[{}:?]", self.min),
         }
     }
 }
@@ -141,6 +159,7 @@ impl fmt::Display for Type {
             return f.write_str(name);
         }
         if let Some(row) = self.release.tables().aggregate(self.ty) {
+            // The tables hold sizes, and EXPRESS gives an array its indices, which start at 1.
             let min = if row.collection == Collection::Array {
                 1
             } else {
@@ -151,7 +170,7 @@ impl fmt::Display for Type {
                 f,
                 "{} {} OF {unique}{}",
                 row.collection,
-                Bounds(min, row.max),
+                Bounds { min, max: row.max },
                 Self {
                     ty: row.item,
                     ..*self

@@ -1,8 +1,13 @@
 //! `cargo xtask generate`: every generated file, written or checked.
+//!
+//! For each release, `express` and `xsd::read` parse the standard and `tables` joins the two.
+//! `declared` and `rules` build the library's values from that, `history` merges the releases, and
+//! `emit` prints. All files are made in memory first, so a failure leaves the tree as it was.
 
-use crate::release::{EDITIONS, RELEASES, Release};
+use crate::declared::Declarations;
+use crate::release::{Published, RELEASES, Release};
 use crate::tables::Tables;
-use crate::{editions, emit, errata, express, rules, usage, xsd};
+use crate::{editions, emit, errata, express, usage, xsd};
 use anyhow::{Context, Result, ensure};
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -12,15 +17,22 @@ type Files = BTreeMap<PathBuf, String>;
 
 pub fn run(root: &Path, standard: &Path, check_only: bool) -> Result<()> {
     let mut files = Files::new();
+    let mut declarations = Declarations::default();
     for release in &RELEASES {
-        generate(release, standard, &mut files)
+        add_release(release, standard, &mut declarations, &mut files)
             .with_context(|| format!("generating {}", release.express))?;
     }
-    files.extend(
-        usage::sources(standard)?
-            .into_iter()
-            .map(|(name, text)| (Path::new("src/schema/usage/generated").join(name), text)),
-    );
+    for (path, text) in emit::schema::sources(&declarations) {
+        files.insert(path.into(), text);
+    }
+    for (name, text) in usage::sources(standard)? {
+        files.insert(Path::new("src/schema/usage/generated").join(name), text);
+    }
+    update(root, &files, check_only)
+}
+
+/// Writes the files that differ, and removes those that are no longer made.
+fn update(root: &Path, files: &Files, check_only: bool) -> Result<()> {
     let mut outdated = Vec::new();
     // A directory that holds a generated file holds nothing else.
     for directory in files
@@ -83,67 +95,44 @@ fn read_layout(release: &Release, official_text: &str) -> Result<xsd::read::Xsd>
     Ok(layout)
 }
 
-fn insert_tables(files: &mut Files, module: &str, schema: String, program: String) {
-    files.insert(format!("src/schema/generated/{module}.rs").into(), schema);
-    files.insert(
-        format!("src/schema/rules/generated/{module}.rs").into(),
-        program,
-    );
-}
-
-fn generate(release: &Release, standard: &Path, files: &mut Files) -> Result<()> {
+fn add_release(
+    release: &Release,
+    standard: &Path,
+    declarations: &mut Declarations,
+    files: &mut Files,
+) -> Result<()> {
     let schema = read_express(release, standard)?;
     let official_text = read(&standard.join(format!("xsd/{}.xsd", release.xsd)))?;
-    let layout = read_layout(release, &official_text)?;
-    let tables = Tables::new(release, &schema, &layout)?;
-    let module = release.module;
-    let emitted = emit::schema::emit(&tables, None)?;
-    let program = rules::compile(&tables, &emitted.inverses, None)?;
-    insert_tables(
-        files,
-        module,
-        emitted.source(release),
-        program.source(release),
-    );
-    for edition in EDITIONS.iter().filter(|edition| edition.xsd == release.xsd) {
-        let context = || format!("generating {}", edition.express);
-        let mut own_schema = read_express(edition, standard).with_context(context)?;
-        let mut own_layout = read_layout(edition, &official_text)?;
-        editions::align(&mut own_schema, &schema).with_context(context)?;
-        editions::adapt_layout(&mut own_layout, &own_schema, &schema).with_context(context)?;
-        let own_tables = Tables::new(edition, &own_schema, &own_layout).with_context(context)?;
-        let own = emit::schema::emit(&own_tables, Some(&emitted)).with_context(context)?;
-        let own_program =
-            rules::compile(&own_tables, &own.inverses, Some(&program)).with_context(context)?;
-        insert_tables(
-            files,
-            edition.module,
-            own.source_as_edits(edition, &emitted, module),
-            own_program.source_as_edits(edition, &program, module),
-        );
+    let mut layout = read_layout(release, &official_text)?;
+    if let Some(base) = release.base() {
+        editions::adapt_layout(&mut layout, &schema, &read_express(base, standard)?)?;
     }
+    let tables = Tables::new(release, &schema, &layout)?;
+    declarations.add(&tables)?;
     if let Some(published) = &release.published {
-        let text = xsd::write::source(&tables, published)?;
-        let differences = xsd::compare::differences(
-            &xsd::read::parse(&text)?,
-            &xsd::read::parse(&official_text)?,
-        );
-        let differing: Vec<_> = differences
-            .iter()
-            .filter_map(|line| line.split(':').next())
-            .collect();
-        ensure!(
-            differing == xsd::repairs::expected_differences(module),
-            "our XSD differs from the official one:\n{}",
-            differences.join("\n")
-        );
+        let path = format!("xsd/{}.xsd", published.schema_name);
+        files.insert(path.into(), our_xsd(&tables, published, &official_text)?);
         for (name, source) in emit::typed::sources(&tables)? {
-            files.insert(
-                format!("src/typed/generated/{module}/{name}").into(),
-                source,
-            );
+            let path = format!("src/typed/generated/{}/{name}", release.module);
+            files.insert(path.into(), source);
         }
-        files.insert(format!("xsd/{}.xsd", published.schema_name).into(), text);
     }
     Ok(())
+}
+
+/// The XSD that the tables stand for. It must say what the official one says, but for known repairs.
+fn our_xsd(tables: &Tables<'_>, published: &Published, official_text: &str) -> Result<String> {
+    let text = xsd::write::source(tables, published)?;
+    let differences =
+        xsd::compare::differences(&xsd::read::parse(&text)?, &xsd::read::parse(official_text)?);
+    let differing: Vec<_> = differences
+        .iter()
+        .filter_map(|line| line.split(':').next())
+        .collect();
+    ensure!(
+        differing == xsd::repairs::expected_differences(tables.release.module),
+        "our XSD differs from the official one:\n{}",
+        differences.join("\n")
+    );
+    Ok(text)
 }

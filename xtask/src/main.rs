@@ -1,10 +1,12 @@
 //! Project chores. The generator lives here and never links the library, so it can always rebuild it.
 
+mod declared;
 mod editions;
 mod emit;
 mod errata;
 mod express;
 mod generate;
+mod history;
 mod release;
 mod rules;
 mod tables;

@@ -3,7 +3,7 @@
 pub struct Release {
     /// The variant of `ifcxml::Release`.
     pub variant: &'static str,
-    /// The name of its generated files.
+    /// The name of its typed module, by which errata and repairs know it too.
     pub module: &'static str,
     pub express: &'static str,
     pub xsd: &'static str,
@@ -17,6 +17,12 @@ pub struct Published {
 }
 
 impl Release {
+    /// The later edition whose XSD it borrows, if it has none of its own.
+    pub fn base(&self) -> Option<&'static Self> {
+        let last = RELEASES.iter().rfind(|other| other.xsd == self.xsd)?;
+        (last.module != self.module).then_some(last)
+    }
+
     pub fn uses_part28(&self) -> bool {
         self.module == "ifc2x3"
     }
@@ -29,7 +35,8 @@ const fn published(schema_name: &'static str, namespace: &'static str) -> Option
     })
 }
 
-pub const RELEASES: [Release; 7] = [
+/// Oldest first, as in the library's `Release::ALL`.
+pub static RELEASES: [Release; 10] = [
     Release {
         variant: "Ifc2x3",
         module: "ifc2x3",
@@ -75,6 +82,9 @@ pub const RELEASES: [Release; 7] = [
             "http://www.buildingsmart-tech.org/ifc/review/IFC4x2/unspecifiedrelease",
         ),
     },
+    edition("Ifc4x3Final", "ifc4x3_final", "IFC4X3"),
+    edition("Ifc4x3Tc1", "ifc4x3_tc1", "IFC4X3_TC1"),
+    edition("Ifc4x3Add1", "ifc4x3_add1", "IFC4X3_ADD1"),
     Release {
         variant: "Ifc4x3",
         module: "ifc4x3",
@@ -87,14 +97,7 @@ pub const RELEASES: [Release; 7] = [
     },
 ];
 
-/// The earlier editions of the last of [`RELEASES`]. They are generated as edits to its tables.
-/// No XSD that compiles is published for them, so they borrow its layout.
-pub const EDITIONS: [Release; 3] = [
-    edition("Ifc4x3Final", "ifc4x3_final", "IFC4X3"),
-    edition("Ifc4x3Tc1", "ifc4x3_tc1", "IFC4X3_TC1"),
-    edition("Ifc4x3Add1", "ifc4x3_add1", "IFC4X3_ADD1"),
-];
-
+/// An earlier edition of IFC4X3, which borrows the XSD of the last.
 const fn edition(variant: &'static str, module: &'static str, express: &'static str) -> Release {
     Release {
         variant,

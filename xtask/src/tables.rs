@@ -12,7 +12,7 @@ pub struct Tables<'a> {
     pub xsd: &'a Xsd,
     /// In preorder of the inheritance tree, so that an entity's subtypes are the range after it.
     pub entities: Vec<Entity<'a>>,
-    /// Sorted by upper-case name. An edition has its base's, and then its own.
+    /// Sorted by upper-case name.
     pub types: Vec<&'a ast::TypeDecl>,
     pub attributes: Vec<Attribute<'a>>,
     pub inverses: Vec<Inverse<'a>>,
@@ -67,12 +67,7 @@ pub enum Form {
 impl<'a> Tables<'a> {
     pub fn new(release: &'a Release, express: &'a ast::Schema, xsd: &'a Xsd) -> Result<Self> {
         let mut types: Vec<_> = express.types.iter().collect();
-        types.sort_by_key(|declaration| {
-            (
-                express.is_new_in_edition(&declaration.name),
-                declaration.name.to_ascii_uppercase(),
-            )
-        });
+        types.sort_by_key(|declaration| declaration.name.to_ascii_uppercase());
         let names = types
             .iter()
             .enumerate()
@@ -202,10 +197,7 @@ impl<'a> Tables<'a> {
     }
 
     pub fn find(&self, name: &str) -> Result<Declared> {
-        let found = self
-            .names
-            .get(&name.to_ascii_uppercase())
-            .filter(|_| !self.express.lacks(name));
+        let found = self.names.get(&name.to_ascii_uppercase());
         found
             .copied()
             .with_context(|| format!("{name} is not declared"))
@@ -222,9 +214,18 @@ impl<'a> Tables<'a> {
         &self.entities[index].declaration.name
     }
 
-    /// Names an attribute of any kind, alike in every edition.
-    pub fn member_key(&self, entity: usize, name: &str) -> String {
-        format!("{}.{name}", self.entity_name(entity))
+    /// The name of an entity or type as its declaration spells it.
+    pub fn spell(&self, name: &str) -> Result<&'a str> {
+        self.find(name).map(|declared| self.name_of(declared))
+    }
+
+    /// The name of one of the entity's explicit attributes as its declaration spells it.
+    pub fn spell_attribute(&self, entity: usize, name: &str) -> Result<&'a str> {
+        let Some(position) = self.attribute_position(entity, name) else {
+            bail!("{} has no attribute {name}", self.entity_name(entity))
+        };
+        let index = self.entities[entity].attributes[position];
+        Ok(&self.attributes[index].declaration.name)
     }
 
     pub fn name_of(&self, declared: Declared) -> &'a str {

@@ -1,153 +1,114 @@
-//! Runs every check on every instance, in parallel batches.
+//! Checks one instance: its entity, its inverses and its where rules. `values.rs` adds its values.
 
 use super::evaluator::{Evaluator, Verdict};
-use super::unique;
-use crate::check::{Finding, FindingKind};
+use crate::check::finding::{Finding, FindingKind};
 use crate::model::tape::{Item, Stored, key};
 use crate::model::{Model, Value};
-use crate::parallel;
-use crate::schema::rules::{Program, Rule, owned_by};
+use crate::schema::rules::{Program, Rule};
 use crate::schema::tables::{EntityId, InverseRow, MAX_ATTRIBUTES, Tables, TypeId};
 use crate::text::counted;
-use std::convert::Infallible;
-use std::ops::Range;
 use std::sync::OnceLock;
 
-/// What there is to check on an entity, with all that it inherits.
+/// How many members a finding on an inverse names.
+const MEMBERS_SHOWN: usize = 3;
+
+/// What there is to check on each entity and type, with all that it inherits. The threads share it.
+pub(super) struct Plans {
+    tables: &'static Tables,
+    program: &'static Program,
+    /// Made on first use, as a model has few of the entities.
+    entities: Vec<OnceLock<Plan>>,
+    type_rules: Vec<Vec<&'static Rule>>,
+}
+
 struct Plan {
     rules: Vec<&'static Rule>,
+    /// Any number of members suits the others, so they need not be counted.
     bounded_inverses: Vec<&'static InverseRow>,
 }
 
+impl Plans {
+    pub fn new(tables: &'static Tables) -> Self {
+        let program = Program::of(tables.release);
+        let rules_of = |id| {
+            let lineage = tables.type_lineage(id);
+            lineage.flat_map(|id| program.type_rules.of(id)).collect()
+        };
+        Self {
+            tables,
+            program,
+            entities: tables.entity_ids().map(|_| OnceLock::new()).collect(),
+            type_rules: tables.type_ids().map(rules_of).collect(),
+        }
+    }
+
+    #[inline]
+    fn of_entity(&self, entity: EntityId) -> &Plan {
+        self.entities[entity.index()].get_or_init(|| {
+            let lineage = self.tables.lineage(entity);
+            let rules = lineage.flat_map(|entity| self.program.entity_rules.of(entity));
+            let inverses = self.tables.inverses_of(entity);
+            let bounded = inverses.filter(|inverse| inverse.min > 0 || inverse.max.is_some());
+            Plan {
+                rules: rules.collect(),
+                bounded_inverses: bounded.collect(),
+            }
+        })
+    }
+
+    #[inline]
+    pub fn rules_of_type(&self, id: TypeId) -> &[&'static Rule] {
+        &self.type_rules[id.index()]
+    }
+}
+
+/// One thread's state.
 pub(super) struct Checker<'m> {
     pub model: &'m Model,
     pub tables: &'static Tables,
-    /// The rules of each defined type, with those of the types that it refines.
-    pub type_rules: &'m [Vec<&'static Rule>],
+    pub plans: &'m Plans,
     pub global_id_type: Option<TypeId>,
     pub evaluator: Evaluator<'m>,
     pub findings: Vec<Finding>,
 }
 
-enum Job {
-    Batch(Range<u32>),
-    Unique,
-    GlobalRules,
-}
-
-pub(super) fn findings(model: &Model) -> Vec<Finding> {
-    let tables = model.tables;
-    let program = Program::of(model.release());
-    // Made on first use, as a model has few of the entities.
-    let plans: Vec<_> = tables.entities.iter().map(|_| OnceLock::new()).collect();
-    let plan_of =
-        |entity: EntityId| plans[entity.index()].get_or_init(|| plan(tables, program, entity));
-    let rules_of = |id| {
-        tables
-            .type_lineage(id)
-            .flat_map(|id| owned_by(program.type_rules, id.to_bits()))
-            .collect()
-    };
-    let type_rules: Vec<_> = tables.type_ids().map(rules_of).collect();
-    let start = || Checker {
-        model,
-        tables,
-        type_rules: &type_rules,
-        global_id_type: tables.find_type("IfcGloballyUniqueId"),
-        evaluator: Evaluator::new(model),
-        findings: Vec::new(),
-    };
-    // The first batch builds the index of inverses while another thread looks for repeats.
-    let mut jobs: Vec<_> = model
-        .store
-        .batches()
-        .into_iter()
-        .map(Job::Batch)
-        .chain([Job::GlobalRules])
-        .collect();
-    jobs.insert(1, Job::Unique);
-    let mut findings = Vec::new();
-    let work = |checker: &mut Checker<'_>, job: &Job| {
-        match job {
-            Job::Batch(batch) => model
-                .store
-                .live(batch.clone())
-                .for_each(|index| checker.instance(index, plan_of(model.store.entity(index)))),
-            Job::Unique => checker.findings = unique::findings(model, program),
-            Job::GlobalRules => program
-                .global_rules
-                .iter()
-                .for_each(|rule| checker.global_rule(rule)),
-        }
-        std::mem::take(&mut checker.findings)
-    };
-    let Ok(()) = parallel::in_order(&jobs, start, work, |found| {
-        findings.extend(found);
-        Ok::<_, Infallible>(())
-    });
-    findings
-}
-
-fn plan(tables: &Tables, program: &Program, entity: EntityId) -> Plan {
-    Plan {
-        rules: tables
-            .lineage(entity)
-            .flat_map(|entity| owned_by(program.entity_rules, entity.to_bits()))
-            .collect(),
-        bounded_inverses: tables
-            .inverses_of(entity)
-            .filter(|inverse| inverse.min > 0 || inverse.max.is_some())
-            .collect(),
-    }
-}
-
 impl<'m> Checker<'m> {
-    fn instance(&mut self, index: u32, plan: &Plan) {
-        let instance = self.model.at(index);
-        let record = self.model.store.record(index);
-        let row = self.tables.entity(instance.entity_id());
+    pub fn new(model: &'m Model, plans: &'m Plans) -> Self {
+        Self {
+            model,
+            tables: model.tables,
+            plans,
+            global_id_type: model.tables.find_type("IfcGloballyUniqueId"),
+            evaluator: Evaluator::new(model),
+            findings: Vec::new(),
+        }
+    }
+
+    pub fn instance(&mut self, index: u32) {
+        let entity = self.model.store.entity(index);
+        let row = self.tables.entity(entity);
         if row.is_abstract {
-            let sentence = format!(
-                "{} is abstract, so this must be one of its subtypes",
-                row.name
-            );
-            self.findings.push(Finding::new(
-                FindingKind::AbstractEntity,
-                row.name.to_owned(),
-                instance,
-                sentence,
-            ));
+            let name = row.name;
+            let sentence = format!("{name} is abstract, so this must be one of its subtypes");
+            self.add(FindingKind::AbstractEntity, name.into(), index, &sentence);
         }
         let mut values = [Stored::UNSET; MAX_ATTRIBUTES];
+        let record = self.model.store.record(index);
         let has_extras = record.spread(&mut values[..row.attributes.len()]);
-        for (position, attribute) in self
-            .tables
-            .attributes_of(instance.entity_id())
-            .enumerate()
-            .filter(|(position, _)| !row.derives(*position))
-        {
-            self.attribute(index, attribute, values[position]);
-        }
-        for (key, value) in record.extras().take_while(|_| has_extras) {
-            if let (Some(inverse), item @ Item::Dangling(target, _)) =
-                (key.checked_sub(key::INVERSE), value.item())
-                && !self.model.store.kept_ids.contains(&target)
-            {
-                let inverse = self.tables.inverse(instance.entity_id(), inverse.into());
-                let sentence = format!("{} has {}", inverse.name, Value::new(self.model, item));
-                self.findings.push(Finding::new(
-                    FindingKind::DanglingReference,
-                    self.rule_name(inverse.entity, inverse.name),
-                    instance,
-                    sentence,
-                ));
+        for (position, attribute) in self.tables.attributes_of(entity).enumerate() {
+            if !row.derives(position) {
+                self.attribute(index, attribute, values[position]);
             }
         }
+        if has_extras {
+            self.dangling_listings(index, entity);
+        }
+        let plan = self.plans.of_entity(entity);
         for inverse in &plan.bounded_inverses {
-            let count = self
+            let members = self
                 .model
-                .pointing_at(index, inverse.source, inverse.position)
-                .count();
+                .pointing_at(index, inverse.source, inverse.position);
+            let count = members.count();
             if count < inverse.min as usize || inverse.max.is_some_and(|max| count > max as usize) {
                 self.inverse_cardinality(index, inverse, count);
             }
@@ -160,55 +121,69 @@ impl<'m> Checker<'m> {
         }
     }
 
+    /// ifcXML may list a member under an inverse. One that names no instance stays in the record.
+    #[cold]
+    fn dangling_listings(&mut self, index: u32, entity: EntityId) {
+        for (key, value) in self.model.store.record(index).extras() {
+            if let Some(position) = key.checked_sub(key::INVERSE)
+                && let item @ Item::Dangling(target, _) = value.item()
+                && !self.model.store.kept_ids.contains(&target)
+            {
+                let inverse = self.tables.inverse(entity, position.into());
+                let sentence = format!("{} has {}", inverse.name, Value::new(self.model, item));
+                let rule = self.rule_name(inverse.entity, inverse.name);
+                self.add(FindingKind::DanglingReference, rule, index, &sentence);
+            }
+        }
+    }
+
+    #[cold]
+    fn inverse_cardinality(&mut self, index: u32, inverse: &InverseRow, count: usize) {
+        let source = self.tables.entity(inverse.source).name;
+        let pointer = self
+            .tables
+            .attribute(inverse.source, inverse.position.into());
+        let mut sentence = format!(
+            "{} must have {} ({source}.{} pointing here), but has {count}",
+            inverse.name,
+            allowed(inverse.min, inverse.max, "member"),
+            pointer.name,
+        );
+        let members = self
+            .model
+            .pointing_at(index, inverse.source, inverse.position);
+        for (at, member) in members.take(MEMBERS_SHOWN).enumerate() {
+            sentence += if at == 0 { ": " } else { ", " };
+            sentence += &self.model.at(member).to_string();
+        }
+        if count > MEMBERS_SHOWN {
+            sentence += ", …";
+        }
+        let rule = self.rule_name(inverse.entity, inverse.name);
+        self.add(FindingKind::InverseCardinality, rule, index, &sentence);
+    }
+
+    pub fn global_rules(&mut self) {
+        for (entity, rule) in self.plans.program.global_rules {
+            let verdict = self.evaluator.check(rule, Item::Unset);
+            // The last of the instances that the rule ranges over gives the finding a place.
+            let instances = self.model.instances();
+            if let Some(last) = instances.filter(|found| found.is_of(*entity)).last() {
+                self.report(FindingKind::GlobalRule, rule, last.index, "", verdict);
+            }
+        }
+    }
+
+    /// What a finding on an attribute gives as its rule.
     pub fn rule_name(&self, entity: EntityId, member: &str) -> String {
         format!("{}.{member}", self.tables.entity(entity).name)
     }
 
     #[cold]
-    fn inverse_cardinality(&mut self, index: u32, inverse: &InverseRow, count: usize) {
-        let members = self
-            .model
-            .pointing_at(index, inverse.source, inverse.position)
-            .take(3)
-            .map(|member| self.model.at(member).to_string());
-        let members = if count > 0 {
-            format!(
-                ": {}{}",
-                members.collect::<Vec<_>>().join(", "),
-                if count > 3 { ", …" } else { "" }
-            )
-        } else {
-            String::new()
-        };
-        let source = self.tables.entity(inverse.source).name;
-        let pointer = self
-            .tables
-            .attribute(inverse.source, inverse.position.into())
-            .name;
-        let sentence = format!(
-            "{} must have {} ({source}.{pointer} pointing here), but has {count}{members}",
-            inverse.name,
-            allowed(inverse.min, inverse.max, "member")
-        );
-        self.findings.push(Finding::new(
-            FindingKind::InverseCardinality,
-            self.rule_name(inverse.entity, inverse.name),
-            self.model.at(index),
-            sentence,
-        ));
-    }
-
-    fn global_rule(&mut self, rule: &'static Rule) {
-        let verdict = self.evaluator.check(rule, Item::Unset);
-        // The last of the instances that the rule ranges over gives the finding a place.
-        if let Some(last) = self
-            .model
-            .instances()
-            .filter(|instance| instance.is_of(EntityId::from_bits(rule.owner)))
-            .last()
-        {
-            self.report(FindingKind::GlobalRule, rule, last.index, "", verdict);
-        }
+    pub fn add(&mut self, kind: FindingKind, rule: String, index: u32, sentence: &str) {
+        let instance = self.model.at(index);
+        self.findings
+            .push(Finding::new(kind, rule, instance, sentence));
     }
 
     #[cold]
@@ -231,7 +206,7 @@ impl<'m> Checker<'m> {
         self.findings.push(match verdict {
             Verdict::Passed => return,
             Verdict::Failed(sentence) => finding(kind, &sentence),
-            // The value itself is an error already.
+            // Only a warning, as the value itself is an error already.
             Verdict::Unreadable => finding(
                 FindingKind::NotEvaluated,
                 "the rule reads a faulty value, so it could not be evaluated",

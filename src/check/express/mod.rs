@@ -1,14 +1,57 @@
 //! Checks a model against everything that its EXPRESS schema states.
+//!
+//! | File | Checks |
+//! |---|---|
+//! | `reading.rs` | what only the reader could see, from its warnings |
+//! | `instances.rs` | one instance: its entity, inverses and where rules |
+//! | `values.rs` | one value against its declared type |
+//! | `unique.rs` | the UNIQUE clauses, across instances |
+//! | `evaluator/` | runs any rule |
+//!
+//! This file shares that work out among the cores.
 
-pub(crate) mod evaluator;
+mod evaluator;
 mod instances;
 mod reading;
 mod unique;
 mod values;
 
-use super::Finding;
+use super::finding::Finding;
 use crate::model::Model;
+use crate::parallel;
+use instances::{Checker, Plans};
+use std::convert::Infallible;
+use std::ops::Range;
+
+enum Job {
+    Batch(Range<u32>),
+    Unique,
+    GlobalRules,
+}
 
 pub(super) fn findings(model: &Model) -> Vec<Finding> {
-    [reading::findings(model), instances::findings(model)].concat()
+    let plans = Plans::new(model.tables);
+    let mut jobs: Vec<_> = model.store.batches().into_iter().map(Job::Batch).collect();
+    jobs.push(Job::GlobalRules);
+    // The first batch builds the index of inverses, which every other batch must wait for. The
+    // search for repeats needs none, so it goes second and keeps another core busy meanwhile.
+    jobs.insert(1, Job::Unique);
+    let work = |checker: &mut Checker<'_>, job: &Job| {
+        match job {
+            Job::Batch(batch) => {
+                let instances = model.store.live(batch.clone());
+                instances.for_each(|index| checker.instance(index));
+            }
+            Job::Unique => return unique::findings(model),
+            Job::GlobalRules => checker.global_rules(),
+        }
+        std::mem::take(&mut checker.findings)
+    };
+    let mut findings = reading::findings(model);
+    let keep = |found| {
+        findings.extend(found);
+        Ok::<_, Infallible>(())
+    };
+    let Ok(()) = parallel::in_order(&jobs, || Checker::new(model, &plans), work, keep);
+    findings
 }

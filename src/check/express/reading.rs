@@ -1,6 +1,9 @@
 //! The faults that only reading could see, as findings.
+//!
+//! A repair leaves no trace in the model, so the model's warnings are the only record of it. Those
+//! that break the schema keep every place and are errors; the others keep a few, and are warnings.
 
-use crate::check::{Finding, FindingKind};
+use crate::check::finding::{Finding, FindingKind};
 use crate::model::Model;
 use crate::model::warning::{Place, Warning, WarningKind};
 
@@ -25,31 +28,23 @@ fn kind_of(warning: WarningKind) -> Option<FindingKind> {
 
 pub(super) fn findings(model: &Model) -> Vec<Finding> {
     let mut findings = Vec::new();
-    for (warning, kind) in model
-        .warnings()
-        .iter()
-        .filter_map(|warning| Some((warning, kind_of(warning.kind())?)))
-    {
+    for warning in model.warnings() {
+        let Some(kind) = kind_of(warning.kind()) else {
+            continue;
+        };
         if warning.kind().breaks_schema() {
-            findings.extend(
-                warning
-                    .places
-                    .iter()
-                    .filter_map(|place| finding(model, kind, place, warning, "")),
-            );
+            for place in &warning.places {
+                findings.extend(finding(model, kind, place, warning, ""));
+            }
         } else {
-            let others = if warning.count() > 1 {
-                format!(" (one of {})", warning.count())
-            } else {
-                String::new()
+            let others = match warning.count() {
+                1 => String::new(),
+                count => format!(" (one of {count})"),
             };
-            findings.extend(
-                warning
-                    .places()
-                    .iter()
-                    .filter_map(|place| finding(model, kind, place, warning, &others))
-                    .map(Finding::into_warning),
-            );
+            for place in warning.places() {
+                let found = finding(model, kind, place, warning, &others);
+                findings.extend(found.map(Finding::into_warning));
+            }
         }
     }
     findings

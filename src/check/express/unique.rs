@@ -1,12 +1,13 @@
 //! UNIQUE clauses, and the instance equality that they and sets rest on.
 
-use crate::check::{Finding, FindingKind};
-use crate::model::Model;
+use crate::check::finding::{Finding, FindingKind};
 use crate::model::tape::Item;
-use crate::schema::rules::Program;
+use crate::model::{Instance, Model};
+use crate::schema::rules::{Program, Unique};
 use foldhash::quality::FixedState;
 use std::hash::BuildHasher;
 
+/// Items that are [the same](same_item) have the same hash.
 pub(super) fn hash_item(item: Item<'_>) -> u64 {
     let state = FixedState::default();
     match item {
@@ -17,6 +18,7 @@ pub(super) fn hash_item(item: Item<'_>) -> u64 {
         Item::Literal(_, literal) => state.hash_one(literal),
         Item::Boolean(value) => state.hash_one(value),
         Item::Dangling(target, _) => state.hash_one(target),
+        // Adding zero turns -0 into 0.
         _ => state.hash_one(item.as_real().map(|number| (number + 0.0).to_bits())),
     }
 }
@@ -39,66 +41,62 @@ pub(super) fn same_item(a: Item<'_>, b: Item<'_>) -> bool {
     }
 }
 
-pub(super) fn findings(model: &Model, program: &Program) -> Vec<Finding> {
-    let tables = model.tables;
-    let mut findings = Vec::new();
+pub(super) fn findings(model: &Model) -> Vec<Finding> {
     let present: Vec<_> = model.entity_counts().map(|(entity, _)| entity.id).collect();
-    for clause in program.uniques.iter().filter(|clause| {
-        present
+    let mut findings = Vec::new();
+    for clause in Program::of(model.release()).uniques {
+        // Each clause costs a pass over all instances, and most apply to none.
+        if present
             .iter()
-            .any(|entity| tables.is_a(*entity, clause.entity))
-    }) {
-        let values = |index| {
-            clause
-                .positions
-                .iter()
-                .map(move |position| model.store.value(index, usize::from(*position)).item())
-        };
-        let hash = |index| {
-            values(index).try_fold(0u64, |hash, item| {
-                (!item.is_unset()).then(|| hash.rotate_left(7) ^ hash_item(item))
-            })
-        };
-        let instances = model
-            .instances()
-            .filter(|instance| instance.is_of(clause.entity));
-        let mut hashed: Vec<_> = instances
-            .filter_map(|instance| Some((hash(instance.index)?, instance.index)))
-            .collect();
-        hashed.sort_unstable();
-        for run in hashed.chunk_by(|a, b| a.0 == b.0) {
-            let first = model.at(run[0].1);
-            for &(_, index) in run[1..].iter().filter(|(_, index)| {
-                values(*index)
-                    .zip(values(first.index))
-                    .all(|(a, b)| same_item(a, b))
-            }) {
-                let shown = |position: &u8| {
-                    format!(
-                        "{} {}",
-                        tables.attribute(clause.entity, usize::from(*position)).name,
-                        first.value(usize::from(*position))
-                    )
-                };
-                let shown = clause
-                    .positions
-                    .iter()
-                    .map(shown)
-                    .collect::<Vec<_>>()
-                    .join(" with ");
-                let line = first.line().map(|line| format!(" on line {line}"));
-                let sentence = format!(
-                    "{shown} must be unique, but {first}{} has the same",
-                    line.unwrap_or_default()
-                );
-                findings.push(Finding::new(
-                    FindingKind::Unique,
-                    format!("{}.{}", tables.entity(clause.entity).name, clause.label),
-                    model.at(index),
-                    sentence,
-                ));
-            }
+            .any(|it| model.tables.is_a(*it, clause.entity))
+        {
+            check_clause(model, clause, &mut findings);
         }
     }
     findings
+}
+
+/// Sorts the instances by a hash of their values, and compares only neighbours with the same.
+fn check_clause(model: &Model, clause: &Unique, findings: &mut Vec<Finding>) {
+    let values = |index| {
+        let positions = clause.positions.iter();
+        positions.map(move |at| model.store.value(index, usize::from(*at)).item())
+    };
+    // An instance with an unset value clashes with none, so it gets no hash.
+    let hash = |index| {
+        values(index).try_fold(0u64, |hash, item| {
+            (!item.is_unset()).then(|| hash.rotate_left(7) ^ hash_item(item))
+        })
+    };
+    let instances = model.instances().filter(|found| found.is_of(clause.entity));
+    let mut hashed: Vec<_> = instances
+        .filter_map(|instance| Some((hash(instance.index)?, instance.index)))
+        .collect();
+    hashed.sort_unstable();
+    for run in hashed.chunk_by(|(a, _), (b, _)| a == b) {
+        let (_, first) = run[0];
+        for &(_, other) in &run[1..] {
+            if values(other)
+                .zip(values(first))
+                .all(|(a, b)| same_item(a, b))
+            {
+                findings.push(clash(clause, model.at(first), model.at(other)));
+            }
+        }
+    }
+}
+
+fn clash(clause: &Unique, first: Instance<'_>, other: Instance<'_>) -> Finding {
+    let tables = first.entity().release().tables();
+    let shown = clause.positions.iter().map(|position| {
+        let position = usize::from(*position);
+        let name = tables.attribute(clause.entity, position).name;
+        format!("{name} {}", first.value(position))
+    });
+    let shown = shown.collect::<Vec<_>>().join(" with ");
+    let line = first.line().map(|line| format!(" on line {line}"));
+    let line = line.unwrap_or_default();
+    let sentence = format!("{shown} must be unique, but {first}{line} has the same");
+    let rule = format!("{}.{}", tables.entity(clause.entity).name, clause.label);
+    Finding::new(FindingKind::Unique, rule, other, sentence)
 }

@@ -1,11 +1,14 @@
 //! Checks a value against its declared type.
+//!
+//! The model keeps invalid content as it stood, so any item may meet any type here. The pairs that
+//! fit are matched first and cheaply; whatever is left is a misfit, and is worded on a cold path.
 
 use super::evaluator::Verdict;
 use super::instances::{Checker, allowed};
 use super::unique::{hash_item, same_item};
-use crate::check::{Finding, FindingKind};
+use crate::check::finding::FindingKind;
 use crate::model::tape::{self, Item, Items, Kept, Stored};
-use crate::model::{GlobalId, Value};
+use crate::model::{Format, GlobalId, Value, bit_len};
 use crate::schema::tables::{AggregateRow, AttributeRow, Shape, Ty, TypeId};
 use crate::schema::{Collection, Type};
 
@@ -55,17 +58,17 @@ impl<'m> Checker<'m> {
                 self.text(site, ty, text, width.into())
             }
             (Item::Binary(binary), Shape::Binary(width)) => {
-                if width > 0 && crate::model::bit_len(binary) > width.into() {
+                if width > 0 && bit_len(binary) > width.into() {
                     self.fault(site, FindingKind::Width, || {
                         format!(
                             "must have at most {width} bits, but has {}",
-                            crate::model::bit_len(binary)
+                            bit_len(binary)
                         )
                     });
                 }
             }
             (Item::List(items), Shape::Aggregate(at)) => {
-                self.aggregate(site, &self.tables.aggregates[usize::from(at)], items)
+                self.aggregate(site, &self.tables.aggregates[at.index()], items)
             }
             (Item::Typed(id, inner), Shape::Select(select))
                 if self.tables.selects_type(select, id) =>
@@ -75,9 +78,10 @@ impl<'m> Checker<'m> {
             _ => return self.misfit(site, ty, item),
         }
         if ty.named != TypeId::NONE {
-            for rule in &self.type_rules[ty.named.index()] {
+            for rule in self.plans.rules_of_type(ty.named) {
                 match self.evaluator.check(rule, item) {
                     Verdict::Passed => {}
+                    // One finding for each rule is enough, however many items break it.
                     _ if self.findings[site.first_finding..]
                         .iter()
                         .any(|finding| finding.rule.as_deref() == Some(rule.name)) => {}
@@ -104,6 +108,7 @@ impl<'m> Checker<'m> {
                 });
             }
         } else if width > 0 && (is_fixed || text.len() > width) {
+            // A text has no more characters than bytes, so only a long one needs counting.
             let length = tape::text(text).chars().count();
             if length > width || is_fixed && length < width {
                 let least = if is_fixed { width as u32 } else { 0 };
@@ -161,9 +166,7 @@ impl<'m> Checker<'m> {
             }),
             // Its target is there, but was not understood, which reading has reported.
             (Item::Dangling(target, _), _) if self.model.store.kept_ids.contains(&target) => {}
-            (Item::Dangling(target, _), _)
-                if self.model.source_format() == Some(crate::model::Format::Step) =>
-            {
+            (Item::Dangling(target, _), _) if self.model.source_format() == Some(Format::Step) => {
                 let id = self.model.store.target_id(target).replacen('i', "#", 1);
                 self.fault(site, FindingKind::DanglingReference, || {
                     format!("is a reference to the missing {id}")
@@ -202,17 +205,14 @@ impl<'m> Checker<'m> {
                 predicate()
             );
             let rule = self.rule_name(site.attribute.entity, site.attribute.name);
-            self.findings.push(Finding::new(
-                kind,
-                rule,
-                self.model.at(site.index),
-                sentence,
-            ));
+            self.add(kind, rule, site.index, &sentence);
         }
     }
 }
 
+/// An item that the list has twice.
 fn first_repeat(items: Items<'_>) -> Option<Item<'_>> {
+    // Most sets are a few distinct references, which this settles without allocating.
     const FEW: usize = 16;
     if items.len() <= FEW {
         let mut seen = [u32::MAX; FEW];

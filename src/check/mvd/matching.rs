@@ -29,7 +29,7 @@ fn values_of<'m>(
         return Ok((members, Some(size)));
     }
     let Some(position) = tables.attribute_position(entity, attribute) else {
-        let is_derived = crate::check::express::evaluator::derives(tables, entity, attribute);
+        let is_derived = crate::schema::rules::derives(tables, entity, attribute);
         return if is_derived {
             Err(format!(
                 "the derived attribute {attribute} is not supported"

@@ -5,7 +5,7 @@ use super::statements::Cursor;
 use crate::error::Result;
 use crate::model::builder::Declaration;
 use crate::model::warning::WarningKind;
-use crate::schema::tables::{AggregateRow, EntityId, Shape, TypeId, plain};
+use crate::schema::tables::{AggregateId, AggregateRow, EntityId, Shape, TypeId, plain};
 use crate::text::Quoted;
 
 /// The length of the `''`, `""`, `..` or `()` that `text` starts with, if that is no value of the shape.
@@ -26,7 +26,7 @@ fn starts_as(text: &[u8], shape: Shape) -> bool {
         [b'#', ..] => Shape::Entity(EntityId::NONE),
         [b'\'', ..] => Shape::Text(0),
         [b'"', ..] => Shape::Binary(0),
-        [b'(', ..] => Shape::Aggregate(0),
+        [b'(', ..] => Shape::Aggregate(AggregateId::ANY),
         [b'0'..=b'9' | b'+' | b'-', ..] | [b'.', b'0'..=b'9', ..] => Shape::Real,
         [b'.', b'T' | b'F' | b'U', b'.', ..] => Shape::Logical,
         [b'.', ..] => Shape::Enumeration(TypeId::NONE),

@@ -1,10 +1,17 @@
 //! The rules of an entity or type, for people to read.
 
-use super::{Program, owned_by};
+use super::Program;
 use crate::schema::{Entity, Type};
 use std::fmt;
 
 /// A where rule of an entity or a defined type.
+///
+/// ```
+/// let engine = ifcxml::Release::Ifc4.entity("IfcEngine").unwrap();
+/// let rule = engine.rules().next().unwrap();
+/// assert_eq!(rule.name(), "IfcEngine.CorrectPredefinedType");
+/// assert_eq!(rule.sentence(), Some("PredefinedType is USERDEFINED, so ObjectType must be set"));
+/// ```
 #[derive(Clone, Copy)]
 pub struct Rule(&'static super::Rule);
 
@@ -32,9 +39,7 @@ impl Entity {
         self.release
             .tables()
             .lineage(self.id)
-            .flat_map(move |entity| {
-                owned_by(Program::of(self.release).entity_rules, entity.to_bits())
-            })
+            .flat_map(move |entity| Program::of(self.release).entity_rules.of(entity))
             .map(Rule)
     }
 }
@@ -45,7 +50,7 @@ impl Type {
         self.release
             .tables()
             .type_lineage(self.ty.named)
-            .flat_map(move |id| owned_by(Program::of(self.release).type_rules, id.to_bits()))
+            .flat_map(move |id| Program::of(self.release).type_rules.of(id))
             .map(Rule)
     }
 }

@@ -1,7 +1,8 @@
 //! Writes the generated Rust sources.
 
+pub mod code;
 pub mod schema;
-pub mod sections;
+
 pub mod typed;
 
 /// The first lines of every generated Rust file.

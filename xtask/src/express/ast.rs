@@ -6,22 +6,6 @@ pub struct Schema {
     pub entities: Vec<Entity>,
     pub functions: Vec<Function>,
     pub rules: Vec<GlobalRule>,
-    /// For an edition: the names that only hold the place of a declaration of its base.
-    pub placeholders: Vec<String>,
-    /// For an edition: the types that its base does not have.
-    pub new_types: Vec<String>,
-}
-
-impl Schema {
-    pub fn lacks(&self, name: &str) -> bool {
-        self.placeholders
-            .iter()
-            .any(|known| known.eq_ignore_ascii_case(name))
-    }
-
-    pub fn is_new_in_edition(&self, name: &str) -> bool {
-        self.new_types.iter().any(|known| known == name)
-    }
 }
 
 #[derive(Debug)]

@@ -1,9 +1,12 @@
-//! Resolves attribute names and type names, and fails on any that does not exist.
+//! Looks up the names in a body, and fails on any that does not exist. EXPRESS ignores letter case
+//! and the library does not, so each comes back as its declaration spells it.
 
-use super::{Compiler, NodeId};
+use super::Compiler;
+use crate::declared::leak_text;
+use crate::declared::rules::Name;
 use crate::express::ast::{Expr, Operator, TypeBody};
-use crate::tables::Declared;
 use anyhow::{Context, Result, bail, ensure};
+use std::collections::BTreeSet;
 
 /// A string literal, or several joined with `+`.
 pub fn constant_text(expression: &Expr) -> Option<String> {
@@ -16,140 +19,85 @@ pub fn constant_text(expression: &Expr) -> Option<String> {
     }
 }
 
-impl Compiler<'_> {
-    /// How the entity reads the attribute, if it is the entity itself that says so.
-    fn own_access(&self, entity: usize, name: &str) -> Option<String> {
-        let found = &self.tables.entities[entity];
-        let is_named = |other: &str| other.eq_ignore_ascii_case(name);
-        if let Some((_, derived)) = self
-            .derived
-            .iter()
-            .find(|(owner, derived)| *owner == entity && is_named(derived))
-        {
-            return Some(format!(
-                "Derived({})",
-                self.functions
-                    .find(&self.tables.member_key(entity, derived))?
-            ));
-        }
-        if found
-            .declaration
-            .attributes
-            .iter()
-            .any(|attribute| is_named(&attribute.name))
-        {
-            return Some(format!(
-                "Explicit({})",
-                self.tables.attribute_position(entity, name)?
-            ));
-        }
-        let inverse = found
-            .declaration
-            .inverses
-            .iter()
-            .find(|inverse| is_named(&inverse.name))?;
-        Some(format!(
-            "Inverse({})",
-            self.inverses
-                .find(&self.tables.member_key(entity, &inverse.name))?
-        ))
+impl<'a> Compiler<'a> {
+    /// The explicit, derived or inverse attribute of this name that the entity itself declares.
+    fn declared_by(&self, entity: usize, name: &str) -> Option<&'a str> {
+        let entity = self.tables.entities[entity].declaration;
+        let explicit = entity.attributes.iter().map(|own| &*own.name);
+        let derived = entity.derived.iter().map(|own| &*own.name);
+        let inverses = entity.inverses.iter().map(|own| &*own.name);
+        let mut all = explicit.chain(derived).chain(inverses);
+        all.find(|own| own.eq_ignore_ascii_case(name))
     }
 
-    /// Each range of entities within `view` that has the attribute, subtypes first so that they win.
-    fn candidates(&self, view: Option<usize>, name: &str) -> Vec<String> {
-        let entities = &self.tables.entities;
-        let row = |entity: usize, access: String| {
-            format!(
-                "(e({entity}), e({}), {access})",
-                entities[entity].last_subtype
-            )
-        };
-        let below = view.map_or(0..entities.len(), |view| {
-            view + 1..entities[view].last_subtype + 1
-        });
-        let inherited = view.and_then(|view| {
-            Some(row(
-                view,
-                self.tables
-                    .lineage(view)
-                    .find_map(|entity| self.own_access(entity, name))?,
-            ))
-        });
-        below
-            .rev()
-            .filter_map(|entity| Some(row(entity, self.own_access(entity, name)?)))
-            .chain(inherited)
-            .collect()
+    pub(super) fn is_own_member(&self, name: &str) -> bool {
+        let mut lineage = self.entity.iter().flat_map(|own| self.tables.lineage(*own));
+        lineage.any(|entity| self.declared_by(entity, name).is_some())
     }
 
-    pub(super) fn has_member(&self, entity: usize, name: &str) -> bool {
-        self.tables
-            .lineage(entity)
-            .any(|entity| self.own_access(entity, name).is_some())
-    }
-
-    /// `base.name`, where `base` is known to be of the entity `view`, or to count only if it is.
-    pub(super) fn attribute(
-        &mut self,
-        base: NodeId,
-        view: Option<usize>,
-        name: &str,
-    ) -> Result<NodeId> {
-        let candidates = self.candidates(view, name);
-        ensure!(
-            !candidates.is_empty(),
-            "{} has no attribute {name}",
-            view.map_or("the schema", |view| self.tables.entity_name(view))
-        );
-        let run = self.members.add(candidates);
-        Ok(self.node(format!("Attribute({base}, {run})")))
-    }
-
-    /// `'IFC4.IFCWALL'`, as the kinds of value whose TYPEOF has it.
-    pub(super) fn kinds_named(&self, name: &Expr) -> Result<Vec<String>> {
-        let text = constant_text(name).context("a type's name is not constant")?;
-        let (_, name) = text
-            .split_once('.')
-            .with_context(|| format!("{text} is not a qualified name"))?;
-        let declared = self.tables.find(name)?;
-        let leaves = match declared {
-            Declared::Type(at) if let TypeBody::Select(members) = &self.tables.types[at].body => {
-                self.tables.select_leaves(members)?
+    /// An attribute that a value may have if it is of the entity `view`, or without one, of any.
+    pub(super) fn member(&self, view: Option<usize>, name: &str) -> Result<Name> {
+        let tables = self.tables;
+        let entities: Vec<_> = match view {
+            Some(view) => {
+                let subtypes = view..=tables.entities[view].last_subtype;
+                tables.lineage(view).chain(subtypes).collect()
             }
-            _ => [declared].into(),
+            None => (0..tables.entities.len()).collect(),
         };
-        let kind = |leaf| match leaf {
-            Declared::Entity(at) => format!(
-                "Entities(e({at}), e({}))",
-                self.tables.entities[at].last_subtype
-            ),
-            Declared::Type(at) => format!("Defined(t({at}))"),
-        };
-        Ok(leaves.into_iter().map(kind).collect())
+        let spellings = entities.iter().filter_map(|at| self.declared_by(*at, name));
+        let spellings: BTreeSet<_> = spellings.collect();
+        ensure!(spellings.len() < 2, "{spellings:?} differ only in case");
+        let owner = view.map_or("the schema", |view| tables.entity_name(view));
+        let found = spellings.first().map(|spelling| leak_text(spelling));
+        found.with_context(|| format!("{owner} has no attribute {name}"))
     }
 
-    /// `USEDIN(value, 'IFC4.ENTITY.ATTRIBUTE')`
-    pub(super) fn used_in(&mut self, value: NodeId, role: &Expr) -> Result<NodeId> {
+    pub(super) fn entity_named(&self, name: &str) -> Result<Name> {
+        let entity = self.tables.entity(name)?;
+        Ok(leak_text(self.tables.entity_name(entity)))
+    }
+
+    /// The entity or type in `'IFC4.IFCWALL'`.
+    pub(super) fn type_named(&self, name: &Expr) -> Result<Name> {
+        let text = constant_text(name).context("a type's name is not constant")?;
+        let Some((_schema, name)) = text.split_once('.') else {
+            bail!("{text} is not a qualified name")
+        };
+        self.tables.spell(name).map(leak_text)
+    }
+
+    /// The entity and attribute in `'IFC4.ENTITY.ATTRIBUTE'`.
+    pub(super) fn role(&self, role: &Expr) -> Result<(Name, Name)> {
         let role = constant_text(role).context("a role is not constant")?;
-        let [_, entity, attribute] = role.split('.').collect::<Vec<_>>()[..] else {
+        let [_schema, entity, attribute] = role.split('.').collect::<Vec<_>>()[..] else {
             bail!("{role} is not a role")
         };
-        let entity = self.tables.entity(entity)?;
-        let position = self
-            .tables
-            .attribute_position(entity, attribute)
-            .with_context(|| format!("{role} names no attribute"))?;
-        Ok(self.node(format!("UsedIn({value}, e({entity}), {position})")))
+        let owner = self.tables.entity(entity)?;
+        let attribute = self.tables.spell_attribute(owner, attribute)?;
+        Ok((self.entity_named(entity)?, leak_text(attribute)))
+    }
+
+    pub(super) fn function_named(&self, name: &str, arguments: usize) -> Result<Name> {
+        let mut functions = self.tables.express.functions.iter();
+        let Some(function) = functions.find(|known| known.name.eq_ignore_ascii_case(name)) else {
+            bail!("{name} is no function, or is used in a way that cannot be compiled")
+        };
+        ensure!(
+            function.parameters.len() == arguments,
+            "{name} is given the wrong number of arguments"
+        );
+        Ok(leak_text(&function.name))
     }
 
     /// A literal of this enumeration, or of any.
-    pub(super) fn literal(&mut self, enumeration: Option<usize>, name: &str) -> Result<NodeId> {
-        let has_it = |at: &usize| matches!(&self.tables.types[*at].body, TypeBody::Enumeration(items) if items.iter().any(|item| item.eq_ignore_ascii_case(name)));
+    pub(super) fn literal(&self, enumeration: Option<usize>, name: &str) -> Result<Name> {
+        let has_it = |at: usize| match &self.tables.types[at].body {
+            TypeBody::Enumeration(items) => items.iter().any(|it| it.eq_ignore_ascii_case(name)),
+            _ => false,
+        };
         let mut searched = enumeration.map_or(0..self.tables.types.len(), |at| at..at + 1);
-        searched
-            .find(has_it)
-            .with_context(|| format!("{name} is not declared"))?;
-        let text = self.texts.add(format!("{:?}", name.to_ascii_uppercase()));
-        Ok(self.node(format!("Literal({text})")))
+        ensure!(searched.any(has_it), "{name} is not declared");
+        Ok(leak_text(&name.to_ascii_uppercase()))
     }
 }

@@ -1,4 +1,11 @@
-//! Compiles rules, functions and derived attributes into the program that `src/schema/rules` runs.
+//! Turns the syntax trees of rules, functions and derived attributes into the library's trees.
+//!
+//! EXPRESS leaves much to context: a bare name may be a variable, an attribute or a literal, and a
+//! call may be a function or a constructor. That is settled here, and whatever names nothing, or is
+//! used in a way that the evaluator has no node for, fails the generation.
+//!
+//! `expressions` and `statements` do the translating, `members` looks names up, and `sentences` and
+//! `plain` give each rule the words for its findings.
 
 mod expressions;
 mod members;
@@ -6,328 +13,166 @@ mod plain;
 mod sentences;
 mod statements;
 
-use crate::emit::banner;
-use crate::emit::sections::{self, Numbered, Section};
-use crate::express::ast::{Expr, TypeExpr, WhereRule};
-use crate::release::Release;
+use crate::declared::rules::{Derived, Function, GlobalRule, Name, Rule, Unique};
+use crate::declared::{leak_all, leak_text};
+use crate::express::ast::{self, AggregateKind, TypeExpr};
+use crate::history::Place;
 use crate::tables::Tables;
 use anyhow::{Context, Result};
-use std::collections::HashMap;
 
-/// An index into the program's nodes.
-type NodeId = usize;
-
-/// Rows of a table, each kept once.
-#[derive(Clone, Default)]
-struct Pool {
-    rows: Vec<String>,
-    indices: HashMap<String, usize>,
+/// All that one release has.
+#[derive(Default)]
+pub struct Compiled {
+    pub entity_rules: Vec<(Place, Rule)>,
+    pub type_rules: Vec<(Place, Rule)>,
+    pub global_rules: Vec<(Place, GlobalRule)>,
+    pub uniques: Vec<(Place, Unique)>,
+    pub derived: Vec<(Place, Derived)>,
+    pub functions: Vec<(Place, Function)>,
 }
 
-impl Pool {
-    fn add(&mut self, row: String) -> usize {
-        *self.indices.entry(row).or_insert_with_key(|row| {
-            self.rows.push(row.clone());
-            self.rows.len() - 1
-        })
-    }
-}
-
-/// A table whose rows are used in runs.
-#[derive(Clone, Default)]
-struct Runs {
-    rows: Vec<String>,
-    starts: HashMap<Vec<String>, usize>,
-}
-
-impl Runs {
-    /// The run as the program spells it.
-    fn add<T: ToString>(&mut self, rows: impl IntoIterator<Item = T>) -> String {
-        let run: Vec<_> = rows.into_iter().map(|row| row.to_string()).collect();
-        let length = run.len();
-        let start = self.starts.entry(run).or_insert_with_key(|run| {
-            self.rows.extend_from_slice(run);
-            self.rows.len() - length
-        });
-        format!("Run({start}, {length})")
-    }
-}
-
-/// What names mean in the body being compiled.
-#[derive(Clone, Default)]
-struct Scope {
-    /// The entity that SELF is an instance of.
-    entity: Option<usize>,
-    /// Each visible variable with its type, in the order of their slots.
-    variables: Vec<(String, TypeExpr)>,
-    populations: Vec<String>,
-    slots: usize,
-}
-
-impl Scope {
-    fn of_self(entity: Option<usize>) -> Self {
-        let mut scope = Self {
-            entity,
-            ..Self::default()
-        };
-        scope.declare("SELF", TypeExpr::Generic);
-        scope
-    }
-
-    fn declare(&mut self, name: &str, ty: TypeExpr) -> usize {
-        self.variables.push((name.into(), ty));
-        self.slots = self.slots.max(self.variables.len());
-        self.variables.len() - 1
-    }
-
-    fn slot(&self, name: &str) -> Option<usize> {
-        self.variables
-            .iter()
-            .rposition(|(known, _)| known.eq_ignore_ascii_case(name))
-    }
-}
-
-#[derive(Clone)]
-struct Compiler<'a> {
-    tables: &'a Tables<'a>,
-    /// The rows of the schema's table of inverses.
-    inverses: &'a Numbered,
-    scope: Scope,
-    /// Each derived attribute's entity and name.
-    derived: Vec<(usize, &'a str)>,
-    /// The schema's functions, and its derived attributes, which are compiled as functions.
-    functions: Numbered,
-    nodes: Pool,
-    texts: Pool,
-    reals: Pool,
-    links: Runs,
-    members: Runs,
-    kinds: Runs,
-    reads: Runs,
-}
-
-/// The program of one release, with the pools that its editions go on from.
-pub struct Compiled<'a> {
-    compiler: Compiler<'a>,
-    counts: String,
-    sections: Vec<Section>,
-}
-
-impl Compiled<'_> {
-    pub fn source(&self, release: &Release) -> String {
-        let opening = "pub(crate) static PROGRAM: Program = Program {";
-        self.file(release, "", opening, &sections::whole(&self.sections), "};")
-    }
-
-    pub fn source_as_edits(&self, release: &Release, base: &Self, base_module: &str) -> String {
-        let imports = format!(
-            "use super::{base_module}::PROGRAM as BASE;\nuse crate::schema::edits::{{Edit, edited}};\nuse std::sync::LazyLock;\n"
-        );
-        let opening = "pub(crate) static PROGRAM: LazyLock<Program> = LazyLock::new(|| Program {";
-        self.file(
-            release,
-            &imports,
-            opening,
-            &sections::as_edits(&self.sections, &base.sections),
-            "});",
-        )
-    }
-
-    fn file(
-        &self,
-        release: &Release,
-        imports: &str,
-        opening: &str,
-        fields: &str,
-        closing: &str,
-    ) -> String {
-        format!(
-            "{}{}{imports}#[allow(unused_imports)]\nuse crate::schema::tables::*;\nuse crate::schema::rules::{{Access::*, Kind::*, Node::*, Operator::*, *}};\n\n{opening}\n{fields}{closing}\n",
-            banner(&format!("{}.exp", release.express)),
-            self.counts,
-        )
-    }
-}
-
-pub fn compile<'a>(
-    tables: &'a Tables<'a>,
-    inverses: &'a Numbered,
-    base: Option<&Compiled<'a>>,
-) -> Result<Compiled<'a>> {
-    let entities = || {
-        tables
-            .entities
-            .iter()
-            .map(|entity| entity.declaration)
-            .enumerate()
-    };
-    let derived = entities()
-        .flat_map(|(at, entity)| {
-            entity
-                .derived
-                .iter()
-                .map(move |derived| (at, &*derived.name))
-        })
-        .collect();
-    let mut compiler = match base {
-        Some(base) => Compiler {
-            tables,
-            inverses,
-            derived,
-            ..base.compiler.clone()
-        },
-        None => Compiler {
-            tables,
-            inverses,
-            derived,
-            scope: Scope::default(),
-            functions: Numbered::default(),
-            nodes: Pool::default(),
-            texts: Pool::default(),
-            reals: Pool::default(),
-            links: Runs::default(),
-            members: Runs::default(),
-            kinds: Runs::default(),
-            reads: Runs::default(),
-        },
-    };
-    // A body may call what is declared after it, so all get their numbers first.
+pub fn compile(tables: &Tables<'_>) -> Result<Compiled> {
+    let mut all = Compiled::default();
     for function in &tables.express.functions {
-        compiler.functions.number(&function.name);
+        let compiled = Compiler::new(tables, None).function(function);
+        let compiled = compiled.with_context(|| format!("in {}", function.name))?;
+        all.functions.push((Place::of(&function.name), compiled));
     }
-    for (entity, name) in &compiler.derived {
-        compiler.functions.number(&tables.member_key(*entity, name));
+    for index in 0..tables.entities.len() {
+        let context = || format!("in {}", tables.entity_name(index));
+        all.add_entity(tables, index).with_context(context)?;
     }
-    let mut entity_rules = vec![];
-    let mut type_rules = vec![];
-    let mut global_rules = vec![];
-    let mut uniques = vec![];
-    for function in &tables.express.functions {
-        let row = compiler
-            .function(function)
-            .with_context(|| format!("in {}", function.name))?;
-        compiler.functions.set(&function.name, row);
-    }
-    for (at, entity) in entities() {
-        for derived in &entity.derived {
-            let key = tables.member_key(at, &derived.name);
-            let row = compiler
-                .derived_attribute(at, derived)
-                .with_context(|| format!("in {key}"))?;
-            compiler.functions.set(&key, row);
-        }
-        for rule in &entity.rules {
-            compiler.scope = Scope::of_self(Some(at));
-            entity_rules.push(compiler.rule(at, &entity.name, rule, None)?);
-        }
-        for unique in &entity.uniques {
-            let positions = unique.attributes.iter().map(|name| {
-                tables
-                    .attribute_position(at, name)
-                    .context("UNIQUE names no attribute")
-            });
-            uniques.push(format!(
-                "Unique {{ entity: e({at}), label: {:?}, positions: &{:?} }}",
-                unique.label,
-                positions.collect::<Result<Vec<_>>>()?
-            ));
-        }
-    }
-    for (at, declaration) in tables.types.iter().enumerate() {
+    for declaration in &tables.types {
         for rule in &declaration.rules {
-            compiler.scope = Scope::of_self(None);
-            type_rules.push(compiler.rule(at, &declaration.name, rule, None)?);
+            let compiled = Compiler::new(tables, None).rule(&declaration.name, rule)?;
+            let place = Place::within(&declaration.name, &rule.label);
+            all.type_rules.push((place, compiled));
         }
     }
     for global in &tables.express.rules {
         for rule in &global.rules {
-            compiler.scope = Scope {
-                populations: global.populations.clone(),
-                ..Scope::of_self(None)
-            };
-            let body = compiler
-                .body(&global.body)
-                .with_context(|| format!("in {}", global.name))?;
-            global_rules.push(compiler.rule(
-                tables.entity(&global.populations[0])?,
-                &global.name,
-                rule,
-                Some(body),
-            )?);
+            let compiled = Compiler::new(tables, None).global_rule(global, rule);
+            let compiled = compiled.with_context(|| format!("in {}", global.name))?;
+            let place = Place::within(&global.name, &rule.label);
+            all.global_rules.push((place, compiled));
         }
     }
-    let counts = format!(
-        "// {} entity rules, {} type rules, {} global rules, {} functions, {} derived attributes.\n\n",
-        entity_rules.len(),
-        type_rules.len(),
-        global_rules.len(),
-        tables.express.functions.len(),
-        compiler.derived.len(),
-    );
-    let sections = vec![
-        Section::new("entity_rules", entity_rules, 1),
-        Section::new("type_rules", type_rules, 1),
-        Section::new("global_rules", global_rules, 1),
-        Section::new("uniques", uniques, 1),
-        Section::new("functions", compiler.functions.rows.clone(), 1),
-        Section::new(
-            "derived",
-            compiler
-                .derived
-                .iter()
-                .map(|(at, name)| format!("(e({at}), {name:?})"))
-                .collect(),
-            6,
-        ),
-        Section::new("nodes", compiler.nodes.rows.clone(), 8),
-        Section::new("links", compiler.links.rows.clone(), 24),
-        Section::new("members", compiler.members.rows.clone(), 6),
-        Section::new("kinds", compiler.kinds.rows.clone(), 10),
-        Section::new("reads", compiler.reads.rows.clone(), 4),
-        Section::new("texts", compiler.texts.rows.clone(), 8),
-        Section::new("reals", compiler.reals.rows.clone(), 12),
-    ];
-    Ok(Compiled {
-        compiler,
-        counts,
-        sections,
-    })
+    Ok(all)
 }
 
-impl Compiler<'_> {
-    /// `prelude` is the body of a global rule.
-    fn rule(
-        &mut self,
-        owner: usize,
-        owner_name: &str,
-        rule: &WhereRule,
-        prelude: Option<NodeId>,
-    ) -> Result<String> {
-        let name = format!("{owner_name}.{}", rule.label);
-        let condition = self
-            .expression(&rule.condition)
-            .with_context(|| format!("in {name}"))?;
-        let finish = self.node(format!("Return({condition})"));
-        let body = prelude.map_or(condition, |prelude| self.block(&[prelude, finish]));
-        let explanation = sentences::explain(self.tables, &name, &rule.condition);
-        let shown: &[(String, Expr)] = if prelude.is_some() {
-            &[]
-        } else {
-            &explanation.values
-        };
-        let reads = shown
-            .iter()
-            .map(|(label, value)| Ok(format!("({label:?}, {})", self.expression(value)?)))
-            .collect::<Result<Vec<_>>>()?;
-        Ok(format!(
-            "rule({owner}, {name:?}, {body}, {}, {:?}, {})",
-            self.scope.slots,
-            explanation.sentence,
-            self.reads.add(reads)
-        ))
+impl Compiled {
+    fn add_entity(&mut self, tables: &Tables<'_>, index: usize) -> Result<()> {
+        let entity = tables.entities[index].declaration;
+        let place = |label| Place::within(&entity.name, label);
+        let compiler = || Compiler::new(tables, Some(index));
+        for derived in &entity.derived {
+            let compiled = Derived {
+                entity: leak_text(&entity.name),
+                name: leak_text(&derived.name),
+                is_array: is_array(&derived.ty),
+                value: compiler().expression(&derived.value)?,
+            };
+            self.derived.push((place(&derived.name), compiled));
+        }
+        for rule in &entity.rules {
+            let compiled = compiler().rule(&entity.name, rule)?;
+            self.entity_rules.push((place(&rule.label), compiled));
+        }
+        for unique in &entity.uniques {
+            let spelt = |name: &String| tables.spell_attribute(index, name).map(leak_text);
+            let compiled = Unique {
+                entity: leak_text(&entity.name),
+                label: leak_text(&unique.label),
+                attributes: leak_all(unique.attributes.iter().map(spelt))?,
+            };
+            self.uniques.push((place(&unique.label), compiled));
+        }
+        Ok(())
+    }
+}
+
+fn is_array(ty: &TypeExpr) -> bool {
+    matches!(ty, TypeExpr::Aggregate { kind, .. } if *kind == AggregateKind::Array)
+}
+
+/// Compiles one body, and knows what names mean in it.
+struct Compiler<'a> {
+    tables: &'a Tables<'a>,
+    /// The entity that SELF is an instance of.
+    entity: Option<usize>,
+    /// Those that are visible. A later one hides an earlier one of its name.
+    variables: Vec<Variable>,
+    /// In a global rule, the entities whose names stand for all their instances.
+    populations: &'a [String],
+}
+
+struct Variable {
+    name: Name,
+    ty: TypeExpr,
+}
+
+impl<'a> Compiler<'a> {
+    fn new(tables: &'a Tables<'a>, entity: Option<usize>) -> Self {
+        Self {
+            tables,
+            entity,
+            variables: Vec::new(),
+            populations: &[],
+        }
     }
 
-    fn node(&mut self, text: String) -> NodeId {
-        self.nodes.add(text)
+    fn declare(&mut self, name: &str, ty: TypeExpr) -> Name {
+        let name = leak_text(name);
+        self.variables.push(Variable { name, ty });
+        name
+    }
+
+    fn variable(&self, name: &str) -> Option<&Variable> {
+        let mut visible = self.variables.iter();
+        visible.rfind(|known| known.name.eq_ignore_ascii_case(name))
+    }
+
+    fn rule(mut self, owner: &str, rule: &ast::WhereRule) -> Result<Rule> {
+        let name = leak_text(&format!("{owner}.{}", rule.label));
+        let condition = self.expression(&rule.condition);
+        let explanation = sentences::explain(self.tables, name, &rule.condition);
+        let shown = explanation.values.iter();
+        let shown = shown.map(|(label, value)| Ok((leak_text(label), self.expression(value)?)));
+        Ok(Rule {
+            name,
+            condition: condition.with_context(|| format!("in {name}"))?,
+            sentence: leak_text(&explanation.sentence),
+            shown: leak_all(shown)?,
+        })
+    }
+
+    fn global_rule(
+        mut self,
+        global: &'a ast::GlobalRule,
+        rule: &ast::WhereRule,
+    ) -> Result<GlobalRule> {
+        self.populations = &global.populations;
+        let first = global.populations.first().context("it is for nothing")?;
+        let name = leak_text(&format!("{}.{}", global.name, rule.label));
+        Ok(GlobalRule {
+            name,
+            ranges_over: self.entity_named(first)?,
+            locals: self.locals(&global.body.locals)?,
+            body: self.statements(&global.body.statements)?,
+            condition: self.expression(&rule.condition)?,
+            sentence: leak_text(&sentences::explain(self.tables, name, &rule.condition).sentence),
+        })
+    }
+
+    fn function(mut self, function: &ast::Function) -> Result<Function> {
+        let parameters = function.parameters.iter();
+        let parameters = parameters.map(|own| self.declare(&own.name, own.ty.clone()));
+        Ok(Function {
+            name: leak_text(&function.name),
+            parameters: Vec::from_iter(parameters).leak(),
+            returns_array: is_array(&function.result),
+            locals: self.locals(&function.body.locals)?,
+            body: self.statements(&function.body.statements)?,
+        })
     }
 }

@@ -1,182 +1,124 @@
-//! Compiles functions and their statements.
+//! Compiles the locals and statements of functions and global rules.
 
-use super::{Compiler, NodeId, Scope};
-use crate::express::ast::{
-    AggregateKind, Body, Derived, Expr, Function, Operator, Statement, TypeExpr,
-};
-use anyhow::Result;
+use super::Compiler;
+use super::expressions::leak;
+use crate::declared::leak_all;
+use crate::declared::rules::{Expr as Tree, Local, Statement};
+use crate::express::ast::{self, AggregateKind, Expr, Operator, TypeExpr};
+use anyhow::{Result, bail};
 
 impl Compiler<'_> {
-    pub(super) fn function(&mut self, function: &Function) -> Result<String> {
-        self.scope = Scope::default();
-        for parameter in &function.parameters {
-            self.scope.declare(&parameter.name, parameter.ty.clone());
-        }
-        let body = self.body(&function.body)?;
-        Ok(self.function_row(body, &function.result))
+    pub(super) fn locals(&mut self, locals: &[ast::Variable]) -> Result<&'static [Local]> {
+        leak_all(locals.iter().map(|local| {
+            let name = self.declare(&local.name, local.ty.clone());
+            let initial = local.initial.as_ref();
+            let initial = initial.map(|value| self.value_for(&local.ty, value));
+            Ok(Local {
+                name,
+                initial: initial.transpose()?,
+            })
+        }))
     }
 
-    pub(super) fn derived_attribute(&mut self, entity: usize, derived: &Derived) -> Result<String> {
-        self.scope = Scope::of_self(Some(entity));
-        let body = self.expression(&derived.value)?;
-        Ok(self.function_row(body, &derived.ty))
+    pub(super) fn statements(&mut self, steps: &[ast::Statement]) -> Result<&'static [Statement]> {
+        leak_all(steps.iter().map(|step| self.statement(step)))
     }
 
-    fn function_row(&self, body: NodeId, result: &TypeExpr) -> String {
-        let is_array = matches!(
-            result,
-            TypeExpr::Aggregate {
-                kind: AggregateKind::Array,
-                ..
-            }
-        );
-        format!(
-            "Function {{ body: {body}, slots: {}, is_costly: {is_array} }}",
-            self.scope.slots
-        )
-    }
-
-    pub(super) fn body(&mut self, body: &Body) -> Result<NodeId> {
-        let mut steps = Vec::new();
-        for local in &body.locals {
-            self.scope.declare(&local.name, local.ty.clone());
-            steps.extend(
-                local
-                    .initial
-                    .as_ref()
-                    .map(|value| self.assignment(&Expr::Name(local.name.clone()), value))
-                    .transpose()?,
-            );
-        }
-        steps.push(self.statements(&body.statements)?);
-        Ok(self.block(&steps))
-    }
-
-    pub(super) fn block(&mut self, steps: &[NodeId]) -> NodeId {
-        if let [only] = steps {
-            return *only;
-        }
-        let run = self.links.add(steps);
-        self.node(format!("Block({run})"))
-    }
-
-    fn statements(&mut self, statements: &[Statement]) -> Result<NodeId> {
-        let steps = statements
-            .iter()
-            .map(|statement| self.statement(statement))
-            .collect::<Result<Vec<_>>>()?;
-        Ok(self.block(&steps))
-    }
-
-    fn statement(&mut self, statement: &Statement) -> Result<NodeId> {
-        let text = match statement {
-            Statement::Assign(target, value) => return self.assignment(target, value),
-            Statement::Block(statements) => return self.statements(statements),
-            Statement::Escape => "Escape".into(),
-            Statement::Skip => anyhow::bail!("SKIP cannot be compiled"),
-            Statement::Return(value) => format!("Return({})", self.expression(value)?),
-            Statement::If {
+    fn statement(&mut self, statement: &ast::Statement) -> Result<Statement> {
+        Ok(match statement {
+            ast::Statement::Assign(target, value) => self.assignment(target, value)?,
+            ast::Statement::Block(statements) => Statement::Block(self.statements(statements)?),
+            ast::Statement::Escape => Statement::Escape,
+            ast::Statement::Skip => bail!("SKIP cannot be compiled"),
+            ast::Statement::Return(value) => Statement::Return(self.expression(value)?),
+            ast::Statement::If {
                 condition,
                 then,
                 otherwise,
-            } => {
-                format!(
-                    "If({}, {}, {})",
-                    self.expression(condition)?,
-                    self.statements(then)?,
-                    self.statements(otherwise)?
-                )
-            }
-            Statement::Case {
+            } => Statement::If {
+                condition: self.expression(condition)?,
+                then: self.statements(then)?,
+                otherwise: self.statements(otherwise)?,
+            },
+            ast::Statement::Case {
                 selector,
                 arms,
                 otherwise,
-            } => {
-                let mut links = Vec::new();
-                for (labels, arm) in arms {
-                    let arm = self.statement(arm)?;
-                    labels.iter().try_for_each(|label| {
-                        self.expression(label)
-                            .map(|label| links.extend([label, arm]))
-                    })?;
-                }
-                links.extend(
-                    otherwise
-                        .as_deref()
-                        .map(|arm| self.statement(arm))
-                        .transpose()?,
-                );
-                format!(
-                    "Case({}, {})",
-                    self.expression(selector)?,
-                    self.links.add(links)
-                )
-            }
-            Statement::Repeat {
+            } => Statement::Case {
+                selector: self.expression(selector)?,
+                arms: leak_all(
+                    arms.iter()
+                        .map(|(labels, arm)| Ok((self.expressions(labels)?, self.arm(arm)?))),
+                )?,
+                otherwise: otherwise
+                    .as_ref()
+                    .map_or(Ok(&[][..]), |arm| self.arm(arm))?,
+            },
+            ast::Statement::Repeat {
                 variable,
                 from,
                 to,
                 condition,
                 body,
             } => {
-                let from = self.expression(from)?;
-                let to = self.expression(to)?;
-                let slot = self.scope.declare(variable, TypeExpr::Integer);
-                let mut body = self.statements(body)?;
-                if let Some(condition) = condition {
-                    let condition = self.expression(condition)?;
-                    let escape = self.node("Escape".into());
-                    body = self.node(format!("If({condition}, {body}, {escape})"));
-                }
-                self.scope.variables.pop();
-                format!("Repeat({slot}, {from}, {to}, {body})")
+                // The bounds come first, as they are outside the variable's scope.
+                let repeat = Statement::Repeat {
+                    first: self.expression(from)?,
+                    last: self.expression(to)?,
+                    variable: self.declare(variable, TypeExpr::Integer),
+                    condition: condition
+                        .as_ref()
+                        .map(|it| self.expression(it))
+                        .transpose()?,
+                    body: self.statements(body)?,
+                };
+                self.variables.pop();
+                repeat
             }
-        };
-        Ok(self.node(text))
+        })
     }
 
-    /// An aggregate takes on what its variable is declared as: a set, or an array with its first index.
-    fn assignment(&mut self, target: &Expr, value: &Expr) -> Result<NodeId> {
-        let slot = if let Expr::Name(name) = target {
-            self.scope.slot(name)
-        } else {
-            None
+    /// An arm of a CASE is one statement, which may be a block.
+    fn arm(&mut self, arm: &ast::Statement) -> Result<&'static [Statement]> {
+        match arm {
+            ast::Statement::Block(statements) => self.statements(statements),
+            _ => self.statements(std::slice::from_ref(arm)),
+        }
+    }
+
+    /// Values do not know their declared types at run time, so an aggregate is told here what its
+    /// variable is declared as.
+    fn assignment(&mut self, target: &Expr, value: &Expr) -> Result<Statement> {
+        let variable = match target {
+            Expr::Name(name) => self.variable(name),
+            _ => None,
         };
-        let compiled = match (
-            slot.map(|slot| (slot, self.scope.variables[slot].1.clone())),
-            value,
-        ) {
-            (
-                Some((slot, TypeExpr::Aggregate { kind, .. })),
-                Expr::Binary(Operator::Add, left, added),
-            ) if **left == *target => {
-                let added = self.expression(added)?;
-                return Ok(self.node(format!(
-                    "AddTo({slot}, {added}, {})",
-                    kind == AggregateKind::Set
-                )));
-            }
-            (
-                Some((
-                    _,
-                    TypeExpr::Aggregate {
-                        kind: AggregateKind::Array,
-                        bounds: Some(bounds),
-                        ..
-                    },
-                )),
-                _,
-            ) => {
-                let text = format!(
-                    "AsArray({}, {})",
-                    self.expression(value)?,
-                    self.expression(&bounds[0])?
-                );
-                self.node(text)
-            }
-            _ => self.expression(value)?,
-        };
-        let target = self.expression(target)?;
-        Ok(self.node(format!("Assign({target}, {compiled})")))
+        let ty = variable.map_or(TypeExpr::Generic, |variable| variable.ty.clone());
+        if let Some(variable) = variable
+            && let TypeExpr::Aggregate { kind, .. } = ty
+            && let Expr::Binary(Operator::Add, left, added) = value
+            && **left == *target
+        {
+            return Ok(Statement::AddTo {
+                variable: variable.name,
+                added: self.expression(added)?,
+                is_set: kind == AggregateKind::Set,
+            });
+        }
+        let value = self.value_for(&ty, value)?;
+        Ok(Statement::Assign(self.expression(target)?, value))
+    }
+
+    /// A value for a variable of the type. An array takes its first index from there.
+    fn value_for(&mut self, ty: &TypeExpr, value: &Expr) -> Result<Tree> {
+        let value = self.expression(value)?;
+        Ok(match ty {
+            TypeExpr::Aggregate {
+                kind: AggregateKind::Array,
+                bounds: Some(bounds),
+                ..
+            } => Tree::AsArray(leak(value), self.operand(&bounds[0])?),
+            _ => value,
+        })
     }
 }

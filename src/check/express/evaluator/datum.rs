@@ -1,6 +1,10 @@
 //! The values that rules compute with.
+//!
+//! EXPRESS passes everything by value. Lists and made entities are therefore shared, and copied only
+//! when one that is shared is changed.
 
 use crate::model::tape::{Item, Items, Stored};
+use crate::schema::rules::FunctionId;
 use crate::schema::tables::{EntityId, Tables, TypeId};
 use foldhash::HashSet;
 use std::rc::Rc;
@@ -17,6 +21,7 @@ pub(super) enum Datum<'m> {
     Literal(&'static str),
     Binary(&'m [u8]),
     Instance(u32),
+    /// A value in a select, which names its type.
     Typed(TypeId, Stored<'m>),
     /// A list in the model, which is read where it lies.
     Stored(Items<'m>),
@@ -28,11 +33,13 @@ pub(super) enum Datum<'m> {
 #[derive(Clone)]
 pub(super) struct List<'m> {
     pub items: Vec<Datum<'m>>,
+    /// 1, except in an array that is declared otherwise.
     pub first_index: i64,
     /// For a large set, the keys of its items.
     keys: Option<Box<HashSet<Key<'m>>>>,
 }
 
+/// What an item of a set is known by.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Key<'m> {
     Text(&'m [u8]),
@@ -47,7 +54,14 @@ pub(super) enum Stop {
     /// It follows references that lead round in a circle, or on without end.
     Endless,
     /// The stack is deep enough; this call must be worked out first, from the top.
-    Deferred(u16, u32),
+    Deferred(Call),
+}
+
+/// A function, and the one instance that is its argument.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Call {
+    pub function: FunctionId,
+    pub instance: u32,
 }
 
 pub(super) type Outcome<T> = Result<T, Stop>;
@@ -162,6 +176,7 @@ impl<'m> Datum<'m> {
 impl<'m> List<'m> {
     /// Adds an item unless it is there, and says whether it did. IFC's sets hold only names and instances.
     pub fn insert(&mut self, item: Datum<'m>) -> bool {
+        // Below this, a search is faster than making a hash set.
         const SMALL: usize = 24;
         let is_new = match item.key() {
             None => true,

@@ -1,10 +1,15 @@
 //! Evaluates expressions.
+//!
+//! Nodes are sorted into three functions by how common they are, which keeps the hot path short.
+//! Almost any operation on `?` gives `?`, and one on a value of the wrong kind stops the rule as
+//! [`Stop::Unreadable`].
 
 use super::Evaluator;
 use super::datum::{Datum, Outcome, Stop};
+use crate::model::bit_len;
 use crate::model::tape::Items;
-use crate::schema::rules::{Access, Kind, Node, NodeId, Run, Slot};
-use crate::schema::tables::EntityId;
+use crate::schema::rules::{Access, Kind, Member, Node, NodeId, Query, Run, Slot};
+use crate::schema::tables::{EntityId, InverseId};
 use std::rc::Rc;
 
 /// Up to this many items, walking a list is cheaper than indexing it.
@@ -13,12 +18,12 @@ const SHORT_LIST: usize = 24;
 impl<'m> Evaluator<'m> {
     #[inline(always)]
     pub(super) fn node(&self, id: NodeId) -> Node {
-        self.program.nodes[usize::from(id)]
+        self.program.nodes[id.index()]
     }
 
     #[inline(always)]
     pub(super) fn variable(&mut self, slot: Slot) -> &mut Datum<'m> {
-        &mut self.stack[self.frame + usize::from(slot)]
+        &mut self.stack[self.frame + usize::from(slot.0)]
     }
 
     /// The value of a node. The commonest leaves are done here, to spare a call.
@@ -69,6 +74,7 @@ impl<'m> Evaluator<'m> {
             Node::Not(operand) => Datum::Logical(self.truth(operand)?.map(|value| !value)),
             Node::And(left, right) => Datum::Logical(self.junction(false, left, right)?),
             Node::Or(left, right) => Datum::Logical(self.junction(true, left, right)?),
+            // A value that was not understood is there all the same.
             Node::Exists(value) => Datum::Logical(Some(match self.evaluate(value) {
                 Err(Stop::Unreadable) => true,
                 value => !matches!(value?, Datum::Indeterminate),
@@ -86,9 +92,9 @@ impl<'m> Evaluator<'m> {
             ),
             Node::Indeterminate => Datum::Indeterminate,
             Node::Logical(value) => Datum::Logical(value),
-            Node::Real(at) => Datum::Real(self.program.reals[usize::from(at)]),
-            Node::Text(at) => Datum::Text(self.program.texts[usize::from(at)].as_bytes()),
-            Node::Literal(at) => Datum::Literal(self.program.texts[usize::from(at)]),
+            Node::Real(at) => Datum::Real(self.program.reals[at.index()]),
+            Node::Text(at) => Datum::Text(self.program.texts[at.index()].as_bytes()),
+            Node::Literal(at) => Datum::Literal(self.program.texts[at.index()]),
             Node::Call(function, arguments) => {
                 let frame = self.stack.len();
                 for argument in arguments.of(self.program.links) {
@@ -105,17 +111,17 @@ impl<'m> Evaluator<'m> {
     #[inline(never)]
     fn less_common(&mut self, node: Node, id: NodeId) -> Outcome<Datum<'m>> {
         Ok(match node {
-            Node::Count(slot, source, condition) => {
+            Node::Count(query) => {
                 let mut count = 0;
-                if self.query(slot, source, condition, |_| count += 1)? {
+                if self.query(query, |_| count += 1)? {
                     Datum::Integer(count)
                 } else {
                     Datum::Indeterminate
                 }
             }
-            Node::Query(slot, source, condition) => {
+            Node::Query(query) => {
                 let mut items = Vec::new();
-                if self.query(slot, source, condition, |item| items.push(item))? {
+                if self.query(query, |item| items.push(item))? {
                     Datum::list(items)
                 } else {
                     Datum::Indeterminate
@@ -145,23 +151,12 @@ impl<'m> Evaluator<'m> {
                 }
                 value
             }
-            Node::Population(entity) => {
-                let instances = self
-                    .model
-                    .instances()
-                    .filter(|instance| instance.is_of(entity));
-                self.results
-                    .entry((u16::MAX, entity.to_bits().into()))
-                    .or_insert_with(|| {
-                        Ok(Datum::list(
-                            instances
-                                .map(|found| Datum::Instance(found.index))
-                                .collect(),
-                        ))
-                    })
-                    .clone()?
-            }
-            Node::UsedIn(value, entity, position) => match self.evaluate(value)? {
+            Node::Population(entity) => self.population(entity),
+            Node::UsedIn {
+                value,
+                entity,
+                position,
+            } => match self.evaluate(value)? {
                 Datum::Instance(index) => Datum::list(
                     self.model
                         .pointing_at(index, entity, position)
@@ -173,17 +168,7 @@ impl<'m> Evaluator<'m> {
             Node::SameType(left, right) => {
                 let left = self.evaluate(left)?;
                 let right = self.evaluate(right)?;
-                let kind = |value: &Datum<'m>| {
-                    (
-                        self.entity_of(value),
-                        if let Datum::Typed(id, _) = value {
-                            Some(*id)
-                        } else {
-                            None
-                        },
-                    )
-                };
-                Datum::Logical(Some(kind(&left) == kind(&right)))
+                Datum::Logical(Some(self.have_same_type(&left, &right)))
             }
             Node::Nvl(value, default) => match self.evaluate(value)? {
                 Datum::Indeterminate => self.evaluate(default)?,
@@ -193,22 +178,38 @@ impl<'m> Evaluator<'m> {
             Node::Abs(value) => self.of_number(value, i64::checked_abs, f64::abs)?,
             Node::Sqrt(value) => self.of_number(value, |_| None, f64::sqrt)?,
             Node::BitLength(value) => match self.untyped(value)? {
-                Datum::Binary(binary) => Datum::Integer(crate::model::bit_len(binary) as i64),
+                Datum::Binary(binary) => Datum::Integer(bit_len(binary) as i64),
                 other => other.truth().map(|_| Datum::Indeterminate)?,
             },
+            // A statement, which is the body of a function.
             _ => self.returned_by(id)?,
         })
     }
 
-    fn values(&mut self, nodes: Run) -> Outcome<Vec<Datum<'m>>> {
-        let mut values = Vec::with_capacity(nodes.1.into());
-        nodes
-            .of(self.program.links)
-            .iter()
-            .try_for_each(|node| self.evaluate(*node).map(|value| values.push(value)))?;
+    fn values(&mut self, nodes: Run<NodeId>) -> Outcome<Vec<Datum<'m>>> {
+        let nodes = nodes.of(self.program.links);
+        let mut values = Vec::with_capacity(nodes.len());
+        for node in nodes {
+            values.push(self.evaluate(*node)?);
+        }
         Ok(values)
     }
 
+    fn population(&mut self, entity: EntityId) -> Datum<'m> {
+        let instances = self.model.instances().filter(|found| found.is_of(entity));
+        let list = || Datum::list(instances.map(|it| Datum::Instance(it.index)).collect());
+        self.populations.entry(entity).or_insert_with(list).clone()
+    }
+
+    fn have_same_type(&self, left: &Datum<'m>, right: &Datum<'m>) -> bool {
+        let named_type = |value: &Datum<'m>| match value {
+            Datum::Typed(id, _) => Some(*id),
+            _ => None,
+        };
+        self.entity_of(left) == self.entity_of(right) && named_type(left) == named_type(right)
+    }
+
+    /// A function of one number. An integer stays one where `whole` has a result.
     fn of_number(
         &mut self,
         id: NodeId,
@@ -230,6 +231,7 @@ impl<'m> Evaluator<'m> {
     /// AND and OR: `decisive` is the value that settles the result whatever the other is.
     #[inline]
     fn junction(&mut self, decisive: bool, left: NodeId, right: NodeId) -> Outcome<Option<bool>> {
+        // An unreadable operand does not matter if the other is decisive, so its error waits.
         let first = self.truth(left);
         if first == Ok(Some(decisive)) || first.is_err_and(|stop| stop != Stop::Unreadable) {
             return first;
@@ -243,17 +245,11 @@ impl<'m> Evaluator<'m> {
     }
 
     /// Calls `matched` with each item for which the condition is TRUE. Returns false if the source is `?`.
-    fn query(
-        &mut self,
-        slot: Slot,
-        source: NodeId,
-        condition: NodeId,
-        mut matched: impl FnMut(Datum<'m>),
-    ) -> Outcome<bool> {
-        self.untyped(source)?.each(self.tables, |item| {
-            *self.variable(slot) = item;
-            if self.truth(condition)? == Some(true) {
-                matched(std::mem::take(self.variable(slot)));
+    fn query(&mut self, query: Query, mut matched: impl FnMut(Datum<'m>)) -> Outcome<bool> {
+        self.untyped(query.source)?.each(self.tables, |item| {
+            *self.variable(query.variable) = item;
+            if self.truth(query.condition)? == Some(true) {
+                matched(std::mem::take(self.variable(query.variable)));
             }
             Ok(())
         })
@@ -268,15 +264,13 @@ impl<'m> Evaluator<'m> {
         }
     }
 
-    fn is_of(&self, value: &Datum<'m>, kinds: Run) -> bool {
+    fn is_of(&self, value: &Datum<'m>, kinds: Run<Kind>) -> bool {
         let entity = self.entity_of(value);
         kinds
             .of(self.program.kinds)
             .iter()
             .any(|kind| match (*kind, value) {
-                (Kind::Entities(first, last), _) => {
-                    entity.is_some_and(|entity| (first..=last).contains(&entity))
-                }
+                (Kind::Entities(wanted), _) => entity.is_some_and(|entity| wanted.contains(entity)),
                 (Kind::Defined(wanted), Datum::Typed(id, _)) => {
                     self.tables.type_lineage(*id).any(|id| id == wanted)
                 }
@@ -285,17 +279,17 @@ impl<'m> Evaluator<'m> {
     }
 
     #[inline(always)]
-    pub(super) fn access(&self, base: &Datum<'m>, members: Run) -> Option<Access> {
+    pub(super) fn access(&self, base: &Datum<'m>, members: Run<Member>) -> Option<Access> {
         let entity = self.entity_of(base)?;
         members
             .of(self.program.members)
             .iter()
-            .find(|(first, last, _)| (*first..=*last).contains(&entity))
-            .map(|member| member.2)
+            .find(|member| member.entities.contains(entity))
+            .map(|member| member.access)
     }
 
     #[inline(always)]
-    fn attribute(&mut self, base: Datum<'m>, members: Run) -> Outcome<Datum<'m>> {
+    fn attribute(&mut self, base: Datum<'m>, members: Run<Member>) -> Outcome<Datum<'m>> {
         match (self.access(&base, members), base) {
             (Some(Access::Explicit(position)), Datum::Instance(index)) => Datum::new(
                 self.tables,
@@ -311,13 +305,14 @@ impl<'m> Evaluator<'m> {
             (Some(Access::Inverse(inverse)), Datum::Instance(index)) => {
                 Ok(self.inverse(index, inverse))
             }
+            // A value that lacks the attribute, as rules ask of all items of a mixed list.
             _ => Ok(Datum::Indeterminate),
         }
     }
 
     #[inline(never)]
-    fn inverse(&self, index: u32, inverse: u16) -> Datum<'m> {
-        let row = &self.tables.inverses[usize::from(inverse)];
+    fn inverse(&self, index: u32, inverse: InverseId) -> Datum<'m> {
+        let row = &self.tables.inverses[inverse.index()];
         let mut members = self
             .model
             .pointing_at(index, row.source, row.position)
@@ -325,6 +320,7 @@ impl<'m> Evaluator<'m> {
             .peekable();
         match (row.is_aggregate, members.peek()) {
             (false, _) => members.next().unwrap_or_default(),
+            // Most inverses are empty, and this allocates nothing.
             (true, None) => Datum::Stored(Items::EMPTY),
             (true, Some(_)) => Datum::list(members.collect()),
         }

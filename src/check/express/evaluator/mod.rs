@@ -1,22 +1,40 @@
-//! Runs the compiled EXPRESS rules, in EXPRESS's three-valued logic.
+//! Runs the linked EXPRESS rules, in EXPRESS's three-valued logic.
+//!
+//! It walks a rule's nodes and computes with [`Datum`]s, which borrow from the tape where they can.
+//! `expressions.rs`, `operators.rs` and `statements.rs` each run one kind of node, `explain.rs`
+//! words a failure, and this file has the calls.
+//!
+//! # Recursion
+//!
+//! A rule's own depth is fixed by the schema, but a function such as `IfcCurveDim` calls itself
+//! along a chain of instances, whose length the file decides. The native stack must not follow it.
+//! So a call below [`MAX_DEPTH`] is not made: it stops the whole rule with [`Stop::Deferred`]. That
+//! call is then worked out from an empty stack, its result is remembered, and the rule starts again.
+//! Starting again is safe because rules change nothing. A call that is deferred while it is already
+//! waiting depends on itself, which is how a cycle is noticed.
 
 mod datum;
+mod explain;
 mod expressions;
 mod operators;
 mod statements;
 
-use crate::model::tape::{self, Item};
-use crate::model::{Model, Value};
-use crate::schema::rules::{NodeId, Program, Rule};
+use crate::model::Model;
+use crate::model::tape::Item;
+use crate::schema::rules::{FunctionId, NodeId, Program, Rule};
 use crate::schema::tables::{EntityId, Tables};
-use datum::{Datum, Outcome, Stop};
+use datum::{Call, Datum, Outcome, Stop};
 use foldhash::{HashMap, HashSet};
 use std::rc::Rc;
 
-/// How deeply calls nest before the innermost is put off, and from which depth their results are kept.
+/// How deeply calls nest before the innermost is put off.
 const MAX_DEPTH: usize = 24;
+/// Shallower calls are the common case, and cost less to repeat than to look up.
 const REMEMBER_FROM_DEPTH: usize = 6;
+/// The limit for a call that cannot be put off. No function of IFC gets there by itself.
+const MAX_UNDEFERRED_DEPTH: usize = 2 * MAX_DEPTH;
 
+/// One for each thread. What it remembers holds for as long as it borrows the model.
 pub(super) struct Evaluator<'m> {
     model: &'m Model,
     tables: &'static Tables,
@@ -26,10 +44,14 @@ pub(super) struct Evaluator<'m> {
     frame: usize,
     depth: usize,
     /// The results of functions of one instance. With them a chain of any length takes linear time.
-    results: HashMap<(u16, u32), Outcome<Datum<'m>>>,
-    /// Long lists that are being indexed, by their address on the tape.
+    results: HashMap<Call, Outcome<Datum<'m>>>,
+    /// All instances of an entity, for the global rules.
+    populations: HashMap<EntityId, Datum<'m>>,
+    /// Long lists that are being indexed, by their address on the tape. Items on the tape differ
+    /// in size, so without this a loop over `list[i]` would take quadratic time.
     indexed: HashMap<(usize, u32), Rc<[Item<'m>]>>,
-    /// The last item that a set refused as a repeat.
+    /// The last item that a set refused as a repeat. The rules on unique names only compare sizes,
+    /// and this lets their findings say which name it was.
     repeat: Option<Datum<'m>>,
 }
 
@@ -39,12 +61,12 @@ pub(super) enum Verdict {
     Failed(String),
     /// It reads a value that is itself reported as an error.
     Unreadable,
+    /// It follows references without end.
     Endless,
 }
 
 impl<'m> Evaluator<'m> {
     pub fn new(model: &'m Model) -> Self {
-        let (results, indexed) = Default::default();
         Self {
             model,
             tables: model.tables,
@@ -52,8 +74,9 @@ impl<'m> Evaluator<'m> {
             stack: Vec::new(),
             frame: 0,
             depth: 0,
-            results,
-            indexed,
+            results: HashMap::default(),
+            populations: HashMap::default(),
+            indexed: HashMap::default(),
             repeat: None,
         }
     }
@@ -73,8 +96,10 @@ impl<'m> Evaluator<'m> {
         }
     }
 
+    /// Evaluates a body with `this` as SELF, starting again for as long as it defers calls.
     #[inline]
     fn run(&mut self, body: NodeId, slots: u8, this: Item<'m>) -> Outcome<Datum<'m>> {
+        // A new map, since clearing a large one would cost its capacity for every later rule.
         if !self.indexed.is_empty() {
             self.indexed = HashMap::default();
         }
@@ -82,7 +107,7 @@ impl<'m> Evaluator<'m> {
             self.stack.clear();
             self.stack.push(Datum::new(self.tables, this)?);
             match self.enter(body, slots, 0) {
-                Err(Stop::Deferred(function, instance)) => self.work_off(function, instance),
+                Err(Stop::Deferred(call)) => self.work_off(call),
                 result => return result,
             }
         }
@@ -90,63 +115,58 @@ impl<'m> Evaluator<'m> {
 
     /// Works out a deferred call, and first any that it defers in turn, with a list in place of the stack.
     #[cold]
-    fn work_off(&mut self, function: u16, instance: u32) {
-        let mut waiting = vec![(function, instance)];
-        let mut is_waiting = HashSet::from_iter([(function, instance)]);
-        while let Some(&(function, instance)) = waiting.last() {
+    fn work_off(&mut self, first: Call) {
+        let mut waiting = vec![first];
+        let mut was_deferred = HashSet::from_iter([first]);
+        while let Some(&call) = waiting.last() {
             self.stack.clear();
-            self.stack.push(Datum::Instance(instance));
-            let found = &self.program.functions[usize::from(function)];
-            match self.enter(found.body, found.slots, 0) {
-                Err(Stop::Deferred(function, instance))
-                    if is_waiting.insert((function, instance)) =>
-                {
-                    waiting.push((function, instance))
+            self.stack.push(Datum::Instance(call.instance));
+            let function = &self.program.functions[call.function.index()];
+            let result = match self.enter(function.body, function.slots, 0) {
+                Err(Stop::Deferred(inner)) if was_deferred.insert(inner) => {
+                    waiting.push(inner);
+                    continue;
                 }
-                result => {
-                    let result = result.map_err(|stop| {
-                        if stop == Stop::Unreadable {
-                            stop
-                        } else {
-                            Stop::Endless
-                        }
-                    });
-                    self.results.insert((function, instance), result);
-                    waiting.pop();
-                }
-            }
+                // A finished call is never deferred again, so this one is still waiting: a cycle.
+                Err(Stop::Deferred(_)) => Err(Stop::Endless),
+                result => result,
+            };
+            self.results.insert(call, result);
+            waiting.pop();
         }
     }
 
     /// Calls a function whose arguments are on the stack from `frame` on.
     #[inline]
-    fn call(&mut self, function: u16, frame: usize) -> Outcome<Datum<'m>> {
-        let found = &self.program.functions[usize::from(function)];
+    fn call(&mut self, function: FunctionId, frame: usize) -> Outcome<Datum<'m>> {
+        let found = &self.program.functions[function.index()];
         if self.depth < REMEMBER_FROM_DEPTH && !found.is_costly {
             return self.enter(found.body, found.slots, frame);
         }
         // Every recursion in IFC goes through a function of one instance.
         let [Datum::Instance(instance)] = self.stack[frame..] else {
-            return if self.depth < 2 * MAX_DEPTH {
+            return if self.depth < MAX_UNDEFERRED_DEPTH {
                 self.enter(found.body, found.slots, frame)
             } else {
                 Err(Stop::Endless)
             };
         };
-        if let Some(known) = self.results.get(&(function, instance)) {
+        let call = Call { function, instance };
+        if let Some(known) = self.results.get(&call) {
             self.stack.truncate(frame);
             return known.clone();
         }
         if self.depth >= MAX_DEPTH {
-            return Err(Stop::Deferred(function, instance));
+            return Err(Stop::Deferred(call));
         }
         let result = self.enter(found.body, found.slots, frame);
         if !matches!(result, Err(Stop::Deferred(..))) {
-            self.results.insert((function, instance), result.clone());
+            self.results.insert(call, result.clone());
         }
         result
     }
 
+    /// Runs a body in a frame that starts with its arguments, and takes the frame off the stack.
     #[inline]
     fn enter(&mut self, body: NodeId, slots: u8, frame: usize) -> Outcome<Datum<'m>> {
         self.stack
@@ -155,81 +175,8 @@ impl<'m> Evaluator<'m> {
         self.depth += 1;
         let result = self.evaluate(body);
         self.frame = caller;
-        self.depth = self.depth - 1;
+        self.depth -= 1;
         self.stack.truncate(frame);
         result
     }
-
-    #[cold]
-    fn explain(&mut self, rule: &Rule, this: Item<'m>) -> String {
-        let mut found: Vec<_> = self
-            .repeat
-            .take()
-            .map(|repeat| format!("{} occurs twice", self.show(&repeat)))
-            .into_iter()
-            .collect();
-        for (label, node) in rule
-            .reads
-            .of(self.program.reads)
-            .iter()
-            .take(if found.is_empty() { usize::MAX } else { 0 })
-        {
-            match self.run(*node, rule.slots, this) {
-                Ok(Datum::Instance(index)) if this.as_reference() == Some(index) => {}
-                Ok(value) => found.push(format!("{label} is {}", self.show(&value))),
-                Err(_) => {}
-            }
-        }
-        let sentence = if rule.sentence.is_empty() {
-            format!("the rule {} does not hold", rule.name)
-        } else {
-            rule.sentence.into()
-        };
-        if found.is_empty() {
-            sentence
-        } else {
-            format!("{sentence}; here {}", found.join(", "))
-        }
-    }
-
-    fn show(&self, datum: &Datum<'m>) -> String {
-        const MOST_ITEMS: usize = 6;
-        let joined = |items: &[Datum<'m>]| {
-            let rest = if items.len() > MOST_ITEMS + 1 {
-                ", …"
-            } else {
-                ""
-            };
-            let shown = items
-                .iter()
-                .take(MOST_ITEMS + usize::from(rest.is_empty()))
-                .map(|item| self.show(item));
-            format!("({}{rest})", shown.collect::<Vec<_>>().join(", "))
-        };
-        let value = match datum {
-            Datum::Indeterminate => Value::Unset,
-            Datum::Logical(value) => value.map_or(Value::Unknown, Value::Boolean),
-            Datum::Integer(number) => Value::Integer(*number),
-            Datum::Real(number) => Value::Real(*number),
-            Datum::Text(text) => Value::Text(tape::text(text)),
-            Datum::Literal(literal) => Value::Enumeration(literal),
-            Datum::Binary(binary) => Value::new(self.model, Item::Binary(binary)),
-            Datum::Instance(index) => Value::Instance(self.model.at(*index)),
-            Datum::Typed(id, inner) => Value::new(self.model, Item::Typed(*id, *inner)),
-            Datum::Stored(items) => Value::new(self.model, Item::List(*items)),
-            Datum::List(list) => return joined(&list.items),
-            Datum::Entity(entity, values) => {
-                return format!("{}{}", self.tables.entity(*entity).name, joined(values));
-            }
-        };
-        value.to_string()
-    }
-}
-
-/// Whether the entity has a derived attribute of this name.
-pub(crate) fn derives(tables: &Tables, entity: EntityId, attribute: &str) -> bool {
-    Program::of(tables.release)
-        .derived
-        .iter()
-        .any(|(owner, name)| tables.is_a(entity, *owner) && *name == attribute)
 }

@@ -9,6 +9,14 @@ use std::cmp::Ordering;
 const MAX_COMPARISON_DEPTH: usize = 16;
 const MAX_COMPARED_INSTANCES: usize = 100_000;
 
+/// How two instances are compared.
+pub(super) enum Equality {
+    /// `:=:`
+    Identity,
+    /// `=`, with how many more pairs of instances may be opened.
+    Value { budget: usize },
+}
+
 /// A result that is not a number, as of a division by zero, is indeterminate.
 pub(super) fn real<'m>(number: f64) -> Datum<'m> {
     if number.is_nan() {
@@ -18,6 +26,7 @@ pub(super) fn real<'m>(number: f64) -> Datum<'m> {
     }
 }
 
+/// `None` if the operator is no comparison.
 #[inline(always)]
 fn ordered(operator: Operator, ordering: Ordering) -> Option<bool> {
     match operator {
@@ -68,6 +77,7 @@ impl<'m> Evaluator<'m> {
                     }
                     _ => None,
                 };
+                // A division, or a result beyond 64 bits, is worked out in reals.
                 whole.map_or_else(
                     || on_reals(operator, *left as f64, *right as f64),
                     |number| Ok(Datum::Integer(number)),
@@ -95,12 +105,13 @@ impl<'m> Evaluator<'m> {
             }
             _ if is_unknown => None,
             Equal | NotEqual | Same | NotSame => {
-                let mut budget = if matches!(operator, Equal | NotEqual) {
-                    MAX_COMPARED_INSTANCES
-                } else {
-                    0
+                let mut equality = match operator {
+                    Equal | NotEqual => Equality::Value {
+                        budget: MAX_COMPARED_INSTANCES,
+                    },
+                    _ => Equality::Identity,
                 };
-                self.equal(left, right, budget > 0, 0, &mut budget)?
+                self.equal(left, right, &mut equality, 0)?
                     .map(|is_equal| is_equal == matches!(operator, Equal | Same))
             }
             Xor => left
@@ -117,13 +128,14 @@ impl<'m> Evaluator<'m> {
         Ok(Datum::Logical(result))
     }
 
+    /// `IN`: TRUE if an item matches, or else UNKNOWN if one might.
     fn contains(&self, list: &Datum<'m>, wanted: &Datum<'m>) -> Outcome<Option<bool>> {
         let mut found = Some(false);
         list.each(self.tables, |item| {
             let is_match = match (&item, wanted) {
                 // The only strings that IFC looks up are CSS keywords, which have no letter case.
                 (Datum::Text(item), Datum::Text(wanted)) => Some(item.eq_ignore_ascii_case(wanted)),
-                _ => self.equal(&item, wanted, false, 0, &mut 0)?,
+                _ => self.equal(&item, wanted, &mut Equality::Identity, 0)?,
             };
             found = if found == Some(true) || is_match == Some(false) {
                 found
@@ -149,6 +161,7 @@ impl<'m> Evaluator<'m> {
                 Ok(vec![value.clone()])
             }
         };
+        // One of the two must be an aggregate; the other may be a single item.
         left.extent().or(right.extent())?;
         let mut left = items(left)?;
         let right = items(right)?;
@@ -161,14 +174,13 @@ impl<'m> Evaluator<'m> {
         Ok(Datum::list(left))
     }
 
-    /// `=` if `by_value`, and otherwise `:=:`.
+    /// UNKNOWN if nothing differs but a value is `?` on either side.
     pub(super) fn equal(
         &self,
         left: &Datum<'m>,
         right: &Datum<'m>,
-        by_value: bool,
+        equality: &mut Equality,
         depth: usize,
-        budget: &mut usize,
     ) -> Outcome<Option<bool>> {
         let (left, right) = match (left, right) {
             (Datum::Indeterminate, _) | (_, Datum::Indeterminate) => return Ok(None),
@@ -176,9 +188,8 @@ impl<'m> Evaluator<'m> {
                 return self.equal(
                     &Datum::new(self.tables, inner.item())?,
                     other,
-                    by_value,
+                    equality,
                     depth,
-                    budget,
                 );
             }
             (Datum::Literal(left), Datum::Literal(right)) => return Ok(Some(left == right)),
@@ -187,13 +198,15 @@ impl<'m> Evaluator<'m> {
                 return Ok(Some(left == right));
             }
             (Datum::Logical(left), Datum::Logical(right)) => return Ok(Some(left == right)),
-            (Datum::Instance(left), Datum::Instance(right)) if left == right || !by_value => {
+            (Datum::Instance(left), Datum::Instance(right))
+                if left == right || matches!(equality, Equality::Identity) =>
+            {
                 return Ok(Some(left == right));
             }
             (Datum::Stored(_) | Datum::List(_), Datum::Stored(_) | Datum::List(_)) => {
                 (left.to_vec(self.tables)?, right.to_vec(self.tables)?)
             }
-            _ if by_value
+            _ if let Equality::Value { budget } = equality
                 && self.entity_of(left).is_some()
                 && self.entity_of(left) == self.entity_of(right) =>
             {
@@ -214,7 +227,7 @@ impl<'m> Evaluator<'m> {
         }
         let mut result = Some(true);
         for (left, right) in left.iter().zip(&right) {
-            match self.equal(left, right, by_value, depth + 1, budget)? {
+            match self.equal(left, right, equality, depth + 1)? {
                 Some(false) => return Ok(Some(false)),
                 other => result = result.and(other),
             }

@@ -2,9 +2,11 @@
 
 use super::Evaluator;
 use super::datum::{Datum, Outcome};
+use super::operators::Equality;
 use crate::schema::rules::{Access, Node, NodeId, Run, Slot};
 use std::rc::Rc;
 
+/// Where a statement leads.
 enum Flow<'m> {
     Next,
     Escape,
@@ -29,7 +31,12 @@ impl<'m> Evaluator<'m> {
                     }
                 }
             }
-            Node::If(condition, then, otherwise) => {
+            Node::If {
+                condition,
+                then,
+                otherwise,
+            } => {
+                // UNKNOWN takes the ELSE branch.
                 let branch = if self.truth(condition)? == Some(true) {
                     then
                 } else {
@@ -43,9 +50,18 @@ impl<'m> Evaluator<'m> {
             }
             Node::Return(value) => return Ok(Flow::Return(self.evaluate(value)?)),
             Node::Escape => return Ok(Flow::Escape),
-            Node::Repeat(slot, first, last, body) => return self.repeat(slot, first, last, body),
+            Node::Repeat {
+                variable,
+                first,
+                last,
+                body,
+            } => return self.repeat(variable, first, last, body),
             Node::Case(selector, arms) => return self.case(selector, arms),
-            Node::AddTo(slot, added, is_set) => self.add_to(slot, added, is_set)?,
+            Node::AddTo {
+                variable,
+                added,
+                is_set,
+            } => self.add_to(variable, added, is_set)?,
             _ => {}
         }
         Ok(Flow::Next)
@@ -58,6 +74,7 @@ impl<'m> Evaluator<'m> {
         last: NodeId,
         body: NodeId,
     ) -> Outcome<Flow<'m>> {
+        // With a bound of `?`, EXPRESS skips the loop.
         let Some((first, last)) = self.integer(first)?.zip(self.integer(last)?) else {
             return Ok(Flow::Next);
         };
@@ -72,12 +89,12 @@ impl<'m> Evaluator<'m> {
         Ok(Flow::Next)
     }
 
-    fn case(&mut self, selector: NodeId, arms: Run) -> Outcome<Flow<'m>> {
+    fn case(&mut self, selector: NodeId, arms: Run<NodeId>) -> Outcome<Flow<'m>> {
         let selector = self.untyped(selector)?;
         let (labelled, otherwise) = arms.of(self.program.links).as_chunks();
         for [label, arm] in labelled {
             let label = self.evaluate(*label)?;
-            if self.equal(&selector, &label, false, 0, &mut 0)? == Some(true) {
+            if self.equal(&selector, &label, &mut Equality::Identity, 0)? == Some(true) {
                 return self.execute(*arm);
             }
         }
@@ -86,6 +103,7 @@ impl<'m> Evaluator<'m> {
             .map_or(Ok(Flow::Next), |arm| self.execute(*arm))
     }
 
+    /// `added` is one item, or an aggregate of them.
     fn add_to(&mut self, slot: Slot, added: NodeId, is_set: bool) -> Outcome<()> {
         let added = self.untyped(added)?;
         let tables = self.tables;
@@ -152,9 +170,11 @@ impl<'m> Evaluator<'m> {
                 else {
                     return Ok(None);
                 };
+                // An instance of the model becomes a made value before it is changed.
                 let copy = matches!(owner, Datum::Instance(_))
                     .then(|| self.attributes_of(&owner))
                     .transpose()?;
+                // While this copy lives the value is shared, and changing it would clone it.
                 drop(owner);
                 let Some(owner) = self.place(base)? else {
                     return Ok(None);
