@@ -1,9 +1,15 @@
-//! The header as ifcXML shows it. What its eight fields cannot show travels in a processing instruction.
+//! The header as ifcXML shows it. What its eight fields cannot show travels in a processing
+//! instruction.
+//!
+//! A writer calls [`show`] and [`instruction`], and a reader [`restore`]. Throughout, `needs_all`
+//! says that the layout is Part 28's, whose XSD demands every field and types the name as a URI.
 
+use super::escape::is_xml_character;
 use crate::model::Header;
 
 pub(super) const INSTRUCTION_TARGET: &str = "ifcxml-header";
 
+/// The names of the elements, in the XSDs' order.
 pub(super) const FIELDS: [&str; 8] = [
     "name",
     "time_stamp",
@@ -16,11 +22,13 @@ pub(super) const FIELDS: [&str; 8] = [
 ];
 
 /// The text of each of [`FIELDS`].
-pub(super) type Shown = [Option<String>; 8];
+pub(super) type Shown = [Option<String>; FIELDS.len()];
 
 /// The Part 28 layout demands every field, a time stamp too.
 const NO_TIME: &str = "1970-01-01T00:00:00";
 
+/// The fields as the XSD allows them: a list is joined, and a value that it would reject is left
+/// out.
 pub(super) fn show(header: &Header, needs_all: bool) -> Shown {
     show_items(header, needs_all, |item| !item.trim().is_empty())
 }
@@ -52,7 +60,7 @@ fn show_items(header: &Header, needs_all: bool, is_shown: fn(&str) -> bool) -> S
         joined(&header.description),
     ];
     let without_controls =
-        |text: String| text.replace(|character| !super::escape::is_xml_character(character), "");
+        |text: String| text.replace(|character| !is_xml_character(character), "");
     shown.map(|field| {
         field
             .map(without_controls)
@@ -73,24 +81,25 @@ pub(super) fn restore(shown: Shown, carried: Option<Header>, needs_all: bool) ->
     };
     for (index, text) in shown.into_iter().enumerate().filter(is_edited) {
         let text = text.filter(|text| !needs_all || !text.is_empty());
-        match index {
-            0 => header.name = text,
-            1 => header.time_stamp = text.map(|time| time.trim_ascii().into()),
-            2 => header.authors = Vec::from_iter(text),
-            3 => header.organizations = Vec::from_iter(text),
-            4 => header.preprocessor_version = text,
-            5 => header.originating_system = text,
-            6 => header.authorization = text,
-            _ => header.description = Vec::from_iter(text),
-        }
-    }
-    header
+        match FIELDS[index] {
+"name" => header.name = text,
+"time_stamp" => header.time_stamp = text.map(|time| time.trim_ascii().into()),
+"author" => header.authors = Vec::from_iter(text),
+"organization" => header.organizations = Vec::from_iter(text),
+"preprocessor_version" => header.preprocessor_version = text,
+"originating_system" => header.originating_system = text,
+"authorization" => header.authorization = text,
+_ => header.description = Vec::from_iter(text),
+}}
+header
 }
 
 /// The content of the instruction, if the shown fields would not give the header back.
 pub(super) fn instruction(header: &Header, needs_all: bool) -> Option<String> {
     let is_needed = restore(show(header, needs_all), None, needs_all) != *header;
     let json = serde_json::to_string(header).ok().filter(|_| is_needed)?;
+    // JSON's escapes hide what could end the instruction or pass for a tag, and the two characters
+    // that XML forbids and JSON leaves as they are.
     Some(
         json.replace('>', "\\u003e")
             .replace('<', "\\u003c")
@@ -113,41 +122,61 @@ fn is_uri(name: &str) -> bool {
             .is_none_or(|(scheme, _)| is_scheme(scheme))
 }
 
+/// Whether `xs:dateTime` takes this text.
 fn is_date_time(text: &str) -> bool {
-    let fits = |text: &str, pattern: &str| {
-        text.len() == pattern.len()
-            && text
-                .bytes()
-                .zip(pattern.bytes())
-                .all(|(byte, wanted)| byte == wanted || wanted == b'9' && byte.is_ascii_digit())
-    };
-    let Some((main, rest)) = text
-        .split_at_checked(19)
-        .filter(|(main, _)| fits(main, "9999-99-99T99:99:99"))
-    else {
+    const PATTERN: &str = "9999-99-99T99:99:99";
+    let Some((main, rest)) = text.split_at_checked(PATTERN.len()) else {
         return false;
     };
-    let number =
-        |text: &str, at: usize, length: usize| text[at..at + length].parse::<u32>().unwrap_or(0);
-    let zone = match rest.strip_prefix('.') {
-        Some(fraction) if fraction.starts_with(|first: char| first.is_ascii_digit()) => {
-            fraction.trim_start_matches(|digit: char| digit.is_ascii_digit())
-        }
-        _ => rest,
-    };
-    let is_offset = (fits(zone, "+99:99") || fits(zone, "-99:99"))
-        && number(zone, 4, 2) < 60
-        && number(zone, 1, 2) * 60 + number(zone, 4, 2) <= 14 * 60;
-    let year = number(main, 0, 4);
-    let days = match number(main, 5, 2) {
-        2 => 28 + u32::from(year % 4 == 0 && (year % 100 != 0 || year % 400 == 0)),
+    if !fits(main, PATTERN) {
+        return false;
+    }
+    let year = number(&main[0..4]);
+    let month = number(&main[5..7]);
+    let day = number(&main[8..10]);
+    let hour = number(&main[11..13]);
+    let minute = number(&main[14..16]);
+    let second = number(&main[17..19]);
+    let is_date = year > 0 && (1..=days_in(year, month)).contains(&day);
+    let is_time = hour < 24 && minute < 60 && second < 60;
+    is_date && is_time && is_zone(without_fraction(rest))
+}
+
+/// Whether the text is the pattern, in which `9` stands for any digit.
+fn fits(text: &str, pattern: &str) -> bool {
+    let matches = |(byte, wanted): (u8, u8)| byte == wanted || wanted == b'9' && byte.is_ascii_digit();
+    text.len() == pattern.len() && text.bytes().zip(pattern.bytes()).all(matches)
+}
+
+fn number(digits: &str) -> u32 {
+    digits.parse().unwrap_or(0)
+}
+
+fn days_in(year: u32, month: u32) -> u32 {
+    let is_leap = year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400));
+    match month {
+        2 => 28 + u32::from(is_leap),
         4 | 6 | 9 | 11 => 30,
         1..=12 => 31,
         _ => 0,
-    };
-    let is_time = number(main, 11, 2) < 24 && number(main, 14, 2) < 60 && number(main, 17, 2) < 60;
-    year > 0
-        && (1..=days).contains(&number(main, 8, 2))
-        && is_time
-        && (matches!(zone, "" | "Z") || is_offset)
+    }
+}
+
+fn without_fraction(text: &str) -> &str {
+    match text.strip_prefix('.') {
+        Some(fraction) if fraction.starts_with(|first: char| first.is_ascii_digit()) => {
+            fraction.trim_start_matches(|digit: char| digit.is_ascii_digit())
+        }
+        _ => text,
+    }
+}
+
+/// Nothing, `Z`, or an offset of at most 14 hours.
+fn is_zone(text: &str) -> bool {
+    if !fits(text, "+99:99") && !fits(text, "-99:99") {
+        return matches!(text, "" | "Z");
+    }
+    let hours = number(&text[1..3]);
+    let minutes = number(&text[4..6]);
+    minutes < 60 && hours * 60 + minutes <= 14 * 60
 }

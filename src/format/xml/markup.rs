@@ -2,29 +2,52 @@
 //! unchecked. Each function says what is wrong, if anything is.
 
 use super::escape::is_name;
-use regex_lite::Regex;
-use std::sync::LazyLock;
 
+/// How a rule is broken, if it is. The meaning stays clear, so this is only worth a warning.
 pub(super) type Lapse = Option<&'static str>;
 
 /// `content` is what stands between `<?` and `?>`.
 pub(super) fn in_declaration(content: &str, is_first: bool) -> Lapse {
-    static GRAMMAR: LazyLock<Option<Regex>> = LazyLock::new(|| {
-        let pair =
-            |name: &str, value: &str| format!(r#"(\s+{name}\s*=\s*("({value})"|'({value})'))"#);
-        let version = pair("version", r"1\.[0-9]+");
-        let encoding = pair("encoding", "[A-Za-z][A-Za-z0-9._-]*");
-        let standalone = pair("standalone", "yes|no");
-        Regex::new(&format!(r"^xml{version}{encoding}?{standalone}?\s*$")).ok()
-    });
     if !is_first {
         return Some("an XML declaration that is not the very first thing in the file");
     }
-    let is_sound = GRAMMAR
-        .as_ref()
-        .is_some_and(|grammar| grammar.is_match(content));
-    (!is_sound)
+    (!is_declaration(content))
         .then_some("an XML declaration that is not version, then perhaps encoding and standalone")
+}
+
+fn is_declaration(content: &str) -> bool {
+    let Some(mut rest) = content.strip_prefix("xml") else {
+        return false;
+    };
+    let version = take_setting(&mut rest, "version");
+    let encoding = take_setting(&mut rest, "encoding");
+    let standalone = take_setting(&mut rest, "standalone");
+    version.is_some_and(is_version)
+        && encoding.is_none_or(is_encoding_name)
+        && matches!(standalone, None | Some("yes" | "no"))
+        && rest.trim_ascii().is_empty()
+}
+
+/// If `rest` starts with white space and `name="value"`, moves past that and returns the value.
+fn take_setting<'t>(rest: &mut &'t str, name: &str) -> Option<&'t str> {
+    let spaced = rest.strip_prefix(|next: char| next.is_ascii_whitespace())?;
+    let after_name = spaced.trim_ascii_start().strip_prefix(name)?;
+    let after_equals = after_name.trim_ascii_start().strip_prefix('=')?;
+    let mut quoted = after_equals.trim_ascii_start().chars();
+    let quote = quoted.next().filter(|next| matches!(next, '"' | '\''))?;
+    let (value, after) = quoted.as_str().split_once(quote)?;
+    *rest = after;
+    Some(value)
+}
+
+fn is_version(text: &str) -> bool {
+    text.strip_prefix("1.")
+        .is_some_and(|minor| !minor.is_empty() && minor.bytes().all(|byte| byte.is_ascii_digit()))
+}
+
+fn is_encoding_name(text: &str) -> bool {
+    text.starts_with(|first: char| first.is_ascii_alphabetic())
+        && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"._-".contains(&byte))
 }
 
 pub(super) fn in_comment(content: &str) -> Lapse {
@@ -51,5 +74,33 @@ pub(super) fn in_binding(prefix: Option<&str>, uri: &str) -> Lapse {
             Some("a binding of a prefix or namespace that XML reserves")
         }
         _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_declaration_has_its_settings_in_order() {
+        for sound in [
+            "xml version='1.0'",
+            "xml\nversion = \"1.10\" encoding='ISO_8859-1' standalone='no' ",
+            "xml version='1.0' standalone='yes'",
+        ] {
+            assert!(is_declaration(sound), "{sound}");
+        }
+        for faulty in [
+            "xml encoding='UTF-8'",
+            "xml version='1.'",
+            "xml version='2.0'",
+            "xml version='1.0\"",
+            "xml version='1.0'encoding='UTF-8'",
+            "xml version='1.0' encoding='8859'",
+            "xml version='1.0' standalone='true'",
+            "xml version='1.0' standalone='no' encoding='UTF-8'",
+        ] {
+            assert!(!is_declaration(faulty), "{faulty}");
+        }
     }
 }

@@ -1,15 +1,34 @@
 //! ifcXML, in the IFC4 layout and in the Part 28 layout.
+//!
+//! ```text
+//!  bytes ─▶ tokenizer ─▶ Chunk ─▶ read ─▶ Model ─▶ write ─▶ bytes
+//! ```
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `tokenizer` | cuts the input into pieces that can be tokenized one at a time |
+//! | `pass` | turns one piece into tokens, and checks that it is well-formed |
+//! | `tag` | splits a start tag into its name and attributes |
+//! | `chunk` | a piece with its tokens, and the views through which it is read |
+//! | `escape`, `markup` | XML's rules for characters and names, and for what is no element |
+//! | `read`, `write` | tokens to a model, and a model to text |
+//! | `header` | the header's fields, for both of those |
+//! | `tree` | tokens to a plain tree, for XML that is not ifcXML |
+//!
+//! Only `read`, `write` and `header` know anything of IFC.
 
 mod chunk;
 pub(crate) mod escape;
 mod header;
 mod markup;
+mod pass;
 pub(crate) mod read;
 mod tag;
 pub(crate) mod tokenizer;
 pub(crate) mod tree;
 pub(crate) mod write;
 
+/// The namespace of `xsi:type` and `xsi:nil`.
 const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
 
 /// The namespace that we give a prefix which kept XML uses and nobody declared.

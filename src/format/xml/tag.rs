@@ -1,25 +1,40 @@
 //! Splits the inside of a start tag into its name and attributes.
+//!
+//! quick-xml has an iterator for this, which looks at one byte at a time. Most of an ifcXML file is
+//! tags, so this module looks at eight, and finds in the same step whether a value needs
+//! unescaping. `docs/architecture.md` gives the gain.
+//!
+//! Names are only delimited here, not checked: see
+//! [`Name::is_well_formed`](super::chunk::Name::is_well_formed).
 
 use super::chunk::{AttributeToken, NameSpan, Span};
 use super::escape::unescape_attribute;
 use crate::text::Quoted;
 use foldhash::HashSet;
 
-/// Bit tricks that test eight bytes at once. Each sets the top bit of the first matching byte.
+/// Tests on eight bytes at once, read as a little-endian number. Each test sets the top bit of the
+/// first byte that matches, and of none before it. It may set that of later bytes wrongly, so only
+/// the lowest set bit means anything. That stays true when tests are joined with `|`.
 mod word {
-    const ONES: u64 = u64::from_le_bytes([1; 8]);
+    /// Multiplying by this repeats a byte eight times.
+const ONES: u64 = u64::from_le_bytes([1; 8]);
+const TOP_BITS: u64 = ONES * 0x80;
 
+    /// Matches a byte below `limit`, which is at most 0x80. Subtracting takes such a byte round to
+    /// where its top bit is set, and `!word` rules out the bytes that had it set before.
     #[inline(always)]
     pub fn below(word: u64, limit: u8) -> u64 {
-        word.wrapping_sub(ONES * u64::from(limit)) & !word & (ONES * 0x80)
+        word.wrapping_sub(ONES * u64::from(limit)) & !word & TOP_BITS
     }
 
+    /// After the exclusive or, the bytes that were equal are zero.
     #[inline(always)]
     pub fn equal(word: u64, byte: u8) -> u64 {
         below(word ^ (ONES * u64::from(byte)), 1)
     }
 
-    /// The offset of the first match at or after `at`. Past the end, `text` reads as zeros.
+    /// The offset of the first match at or after `at`. Past its end `text` reads as zeros, and
+    /// `matches` must match a zero, or this would never return.
     #[inline(always)]
     pub fn find(text: &[u8], mut at: usize, matches: impl Fn(u64) -> u64) -> usize {
         loop {
@@ -42,7 +57,7 @@ mod word {
     }
 }
 
-/// The name at `start`, which ends at white space, `=`, `/` or `>`.
+/// The name at `start`, which ends at white space, `=`, `/`, `>` or the end of the text.
 #[inline(always)]
 pub(super) fn name_at(text: &[u8], start: usize) -> NameSpan {
     let ends = |word| {
@@ -53,15 +68,13 @@ pub(super) fn name_at(text: &[u8], start: usize) -> NameSpan {
     };
     let stop = word::find(text, start, |word| ends(word) | word::equal(word, b':'));
     if text.get(stop) == Some(&b':') {
-        return NameSpan(
-            start as u32,
-            stop as u32 + 1,
-            word::find(text, stop + 1, ends) as u32,
-        );
-    }
-    NameSpan(start as u32, start as u32, stop as u32)
+        let local = stop + 1;
+return NameSpan::new(start, local, word::find(text, local, ends));
+}
+NameSpan::new(start, start, stop)
 }
 
+/// Any other byte below a space has been refused as a forbidden character.
 #[inline(always)]
 fn skip_space(text: &[u8], mut at: usize) -> usize {
     while text.get(at).is_some_and(|byte| *byte <= b' ') {
@@ -70,18 +83,20 @@ fn skip_space(text: &[u8], mut at: usize) -> usize {
     at
 }
 
-pub(super) type Fault = (usize, String);
+
+/// What is ill-formed, and at which offset.
+pub(super) struct Fault {
+    pub at: usize,
+    pub message: String,
+}
 
 /// Appends the attributes in `text[at..end]`. Values that need unescaping go to `unescaped`,
 /// which will follow `text`.
+///
+/// `text` is the whole source and not only the tag, so that eight bytes can nearly always be
+/// loaded at once. A search may therefore run past `end`, and each result is held against that.
 #[inline]
-pub(super) fn split_attributes(
-    text: &str,
-    mut at: usize,
-    end: usize,
-    tokens: &mut Vec<AttributeToken>,
-    unescaped: &mut String,
-) -> Result<(), Fault> {
+pub(super) fn split_attributes(text: &str, mut at: usize, end: usize, tokens: &mut Vec<AttributeToken>, unescaped: &mut String) -> Result<(), Fault> {
     let bytes = text.as_bytes();
     let first = tokens.len();
     loop {
@@ -90,64 +105,121 @@ pub(super) fn split_attributes(
             return check_distinct(text, &tokens[first..]);
         }
         let name = name_at(bytes, start);
-        let equals = skip_space(bytes, name.2 as usize);
+        let equals = skip_space(bytes, name.end as usize);
         let open = skip_space(bytes, equals + 1);
-        let is_sound = start > at && name.2 > name.1 && open < end && bytes[equals] == b'=';
+        let follows_space = start > at;
+        // `open < end` comes first of the two, and keeps both indices in bounds.
+        let is_sound = follows_space && name.end > name.local && open < end && bytes[equals] == b'=';
         let Some(quote @ (b'"' | b'\'')) = is_sound.then(|| bytes[open]) else {
             return Err(malformed(start));
         };
-        let special = |word| {
-            word::equal(word, quote)
-                | word::equal(word, b'&')
-                | word::equal(word, b'<')
-                | word::below(word, b' ')
-        };
-        let mut close = word::find(bytes, open + 1, special);
-        let mut value = Span(open as u32 + 1, close as u32);
+        let mut close = end_of_plain_text(bytes, open + 1, quote);
+        let mut value = Span::new(open + 1, close);
         if close >= end || bytes[close] != quote {
-            close = open
-                + 1
-                + memchr::memchr(quote, &bytes[open + 1..end]).ok_or_else(|| malformed(start))?;
-            value.0 = (text.len() + unescaped.len()) as u32;
-            unescape_attribute(&text[open + 1..close], unescaped)
-                .map_err(|message| (start, message))?;
-            value.1 = (text.len() + unescaped.len()) as u32;
+            let length = memchr::memchr(quote, &bytes[open + 1..end]);
+            close = open + 1 + length.ok_or_else(|| malformed(start))?;
+            let value_start = text.len() + unescaped.len();
+            unescape_attribute(&text[open + 1..close], unescaped).map_err(|message| Fault { at: start, message })?;
+            value = Span::new(value_start, text.len() + unescaped.len());
         }
         tokens.push(AttributeToken { name, value });
         at = close + 1;
     }
 }
 
+/// The offset of the closing quote, or of the first byte before it that does not stand for itself.
+#[inline(always)]
+fn end_of_plain_text(text: &[u8], at: usize, quote: u8) -> usize {
+    word::find(text, at, |word| {
+        word::equal(word, quote) | word::equal(word, b'&') | word::equal(word, b'<') | word::below(word, b' ')
+    })
+}
+
 #[cold]
 fn malformed(at: usize) -> Fault {
-    (
-        at,
-        "an attribute is malformed; write it as name=\"value\", with a space before it".into(),
-    )
+    let message = "an attribute is malformed; write it as name=\"value\", with a space before it";
+    Fault { at, message: message.into() }
 }
 
 #[inline]
 fn check_distinct(text: &str, tokens: &[AttributeToken]) -> Result<(), Fault> {
-    let name =
-        |token: &AttributeToken| &text.as_bytes()[token.name.0 as usize..token.name.2 as usize];
-    let repeated = if tokens.len() <= 32 {
-        (1..tokens.len()).find(|at| {
-            tokens[..*at]
-                .iter()
-                .any(|earlier| name(earlier) == name(&tokens[*at]))
-        })
+    /// Comparing every pair needs no allocation, but takes quadratic time.
+    const MOST_FOR_PAIRS: usize = 32;
+    let name = |token: &AttributeToken| &text.as_bytes()[token.name.qualified_range()];
+    let repeated = if tokens.len() <= MOST_FOR_PAIRS {
+        (1..tokens.len()).find(|at| tokens[..*at].iter().any(|earlier| name(earlier) == name(&tokens[*at])))
     } else {
         let mut seen = HashSet::default();
         tokens.iter().position(|token| !seen.insert(name(token)))
     };
-    repeated.map_or(Ok(()), |at| {
-        let repeated = String::from_utf8_lossy(name(&tokens[at]));
-        Err((
-            tokens[at].name.0 as usize,
-            format!(
-                "the attribute {} is given twice; remove one",
-                Quoted(&repeated)
-            ),
-        ))
-    })
+    let Some(repeated) = repeated.map(|at| tokens[at].name) else {
+        return Ok(());
+    };
+    let name = Quoted(&text[repeated.qualified_range()]);
+    Err(Fault { at: repeated.start as usize, message: format!("the attribute {name} is given twice; remove one") })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The attributes as `name=value`, or the offset of the fault.
+    fn split(attributes: &str) -> Result<Vec<String>, usize> {
+        // A second tag follows, for a search to run into.
+        let source = format!("{attributes}><next a=\"'\">");
+        let mut tokens = Vec::new();
+        let mut unescaped = String::new();
+        split_attributes(&source, 0, attributes.len(), &mut tokens, &mut unescaped).map_err(|fault| fault.at)?;
+        let text = source + &unescaped;
+        let show = |token: &AttributeToken| format!("{}={}", &text[token.name.qualified_range()], &text[token.value.range()]);
+        Ok(tokens.iter().map(show).collect())
+    }
+
+    #[test]
+    fn a_search_by_words_finds_what_a_search_by_bytes_does() {
+        for filler in 0..=u8::MAX {
+            for length in 0..20 {
+                let mut text = vec![filler; length];
+                text.extend(b"\"x");
+                let expected = text.iter().position(|byte| matches!(byte, b'"' | b'&' | b'<' | ..b' '));
+                assert_eq!(Some(end_of_plain_text(&text, 0, b'"')), expected, "{text:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_name_ends_at_its_delimiter_and_its_prefix_at_the_first_colon() {
+        for (tag, qualified, local) in [
+            ("<a>", "a", "a"),
+            ("<IfcCartesianPoint/>", "IfcCartesianPoint", "IfcCartesianPoint"),
+            ("<ex:größe\tb:c", "ex:größe", "größe"),
+            ("<a:b:c=", "a:b:c", "b:c"),
+            ("<cut_short", "cut_short", "cut_short"),
+        ] {
+            let name = name_at(tag.as_bytes(), 1);
+            assert_eq!(&tag[name.qualified_range()], qualified);
+            assert_eq!(&tag[name.local_range()], local);
+        }
+    }
+
+    #[test]
+    fn values_are_read_in_either_quotes_and_unescaped() {
+        let attributes = split(" a=\"'>\"\n x:b = '\"' c='' d='1&lt;\t2' e='&#65;' ").unwrap();
+        assert_eq!(attributes, ["a='>", "x:b=\"", "c=", "d=1< 2", "e=A"]);
+    }
+
+    #[test]
+    fn a_fault_is_placed_at_its_attribute() {
+        for faulty in ["b", "b=", "b=1", "b '1'", "='1'", "b:='1'", "b='1", "b='<'", "b='&'", "a='2'"] {
+            assert_eq!(split(&format!(" a='1' {faulty}")), Err(7), "{faulty}");
+        }
+        assert_eq!(split(" a='1'b='2'"), Err(6));
+    }
+
+    #[test]
+    fn a_repeat_is_found_among_many_attributes() {
+        let many: String = (0..40).map(|number| format!(" a{number}=''")).collect();
+        assert_eq!(split(&many).unwrap().len(), 40);
+        assert_eq!(split(&format!("{many} a7=''")), Err(many.len() + 1));
+    }
 }

@@ -1,6 +1,8 @@
 //! A whole small XML document as a tree of elements and attributes, for mvdXML.
+//!
+//! Text is left out, and namespaces are not resolved.
 
-use super::chunk::{Chunk, TokenKind};
+use super::chunk::{Chunk, Element, TokenKind};
 use super::tokenizer::Tokenizer;
 use crate::error::Result;
 use crate::limits::Limits;
@@ -20,6 +22,13 @@ pub(crate) struct Node {
 }
 
 impl Node {
+fn new(element: Element<'_>, line: u32) -> Self {
+let attributes = element.attributes().map(|(name, value)| (name.qualified().into(), value.into())).collect();
+Self { name: element.name().local().into(), line, attributes, children: Vec::new() }
+}
+
+
+    /// The value, trimmed. A blank one counts as absent.
     pub fn attribute(&self, name: &str) -> Option<&str> {
         self.attributes
             .iter()
@@ -33,6 +42,7 @@ impl Node {
             .map(|value| value.eq_ignore_ascii_case("true") || value == "1")
     }
 
+    /// The children of this name.
     pub fn named<'n>(&'n self, name: &'n str) -> impl Iterator<Item = &'n Self> {
         self.children.iter().filter(move |child| child.name == name)
     }
@@ -54,6 +64,7 @@ impl Node {
     }
 }
 
+/// Returns the root element.
 pub(crate) fn parse(input: &mut dyn Read) -> Result<Node> {
     let mut tokenizer = Tokenizer::new(
         input,
@@ -64,24 +75,16 @@ pub(crate) fn parse(input: &mut dyn Read) -> Result<Node> {
     );
     let mut chunk = Chunk::default();
     let mut locator = Locator::default();
+    // The open elements, on top of a node that stands for the document and receives the root.
     let mut open = vec![Node::default()];
     while !chunk.is_last {
         tokenizer.fill(&mut chunk)?;
         for element in chunk.elements() {
             if let TokenKind::Open | TokenKind::Leaf = element.kind() {
-                let attributes = element
-                    .attributes()
-                    .map(|(name, value)| (name.qualified().into(), value.into()))
-                    .collect();
                 let line = locator.line(chunk.source(), element.offset());
-                open.push(Node {
-                    name: element.name().local().into(),
-                    line,
-                    attributes,
-                    children: Vec::new(),
-                });
-            }
-            if let TokenKind::Close | TokenKind::Leaf = element.kind()
+open.push(Node::new(element, line));
+}
+if let TokenKind::Close | TokenKind::Leaf = element.kind()
                 && let Some((done, parent)) = open.pop().zip(open.last_mut())
             {
                 parent.children.push(done);

@@ -1,0 +1,405 @@
+//! Turns the source of one chunk into tokens, from quick-xml's events, and checks that it is
+//! well-formed.
+//!
+//! quick-xml finds where each tag, comment and so on begins and ends. It sees each chunk as a
+//! document of its own, so all that spans chunks is checked here, against the [`Nesting`].
+//!
+//! Text is not handled event by event. All that lies between two tags is one [`Run`], and events
+//! only note what kinds of thing are in it. The tag that ends the run decides what it was:
+//!
+//! | After | Before | The run is |
+//! |---|---|---|
+//! | a start tag | its end tag | the element's text, and the `Open` token becomes a `Leaf` |
+//! | any other pair of tags | | indentation, which is dropped, or else a `Text` token |
+//!
+//! So indentation is never copied, and nor is text that needs no unescaping.
+//!
+//! Every offset is in bytes from the start of the source. Past its end, offsets go on into the
+//! unescaped text, which the tokenizer appends to the chunk afterwards.
+
+use super::chunk::{AttributeRange, Chunk, NameSpan, Span, Token, TokenKind};
+use super::escape::{BARE_AMPERSAND, resolve};
+use super::markup::{self, Lapse};
+use super::tag::{Fault, name_at, split_attributes};
+use crate::error::{Error, ErrorKind, Result};
+use crate::limits::Limits;
+use crate::text::Quoted;
+use quick_xml::errors::{IllFormedError, SyntaxError};
+use quick_xml::events::Event;
+
+const BYTE_ORDER_MARK: char = '\u{feff}';
+
+/// The elements that are open, and whatever else one pass leaves to the next.
+#[derive(Clone, Default)]
+pub(super) struct Nesting {
+    /// Their names, end to end and outermost first. They are copies, since they outlive their
+    /// chunks.
+    names: Vec<u8>,
+    /// Where each name starts in `names`.
+    starts: Vec<usize>,
+    /// The root's start tag has been seen.
+    has_root: bool,
+    /// An earlier chunk has been read.
+    pub has_begun: bool,
+}
+
+/// Why a pass did not reach the end of its source.
+pub(super) enum Stop {
+    /// There was nowhere to cut, or the cut fell inside a comment or the like.
+    NeedsMore,
+    Fault(usize, Error),
+}
+
+impl From<Fault> for Stop {
+    fn from(Fault { at, message }: Fault) -> Self {
+        Self::Fault(at, Error::new(ErrorKind::Syntax, message))
+    }
+}
+
+pub(super) fn fault<T>(at: usize, message: impl Into<String>) -> Result<T, Stop> {
+    let message = message.into();
+Err(Fault { at, message }.into())
+}
+
+/// What lies between one tag and the next.
+#[derive(Default)]
+struct Run {
+    start: usize,
+    /// It holds more than white space.
+    has_text: bool,
+    /// It holds references, comments, instructions or CDATA, so it cannot be taken as it stands.
+    has_markup: bool,
+    /// It follows a start tag, whose token is the last one.
+    follows_start: bool,
+}
+
+/// One pass over one chunk.
+pub(super) struct Pass<'a> {
+    source: &'a str,
+    chunk: &'a mut Chunk,
+    nesting: &'a mut Nesting,
+    unescaped: &'a mut String,
+    limits: Limits,
+    run: Run,
+}
+
+impl<'a> Pass<'a> {
+    pub fn new(source: &'a str, chunk: &'a mut Chunk, nesting: &'a mut Nesting, unescaped: &'a mut String, limits: Limits) -> Self {
+        Self { source, chunk, nesting, unescaped, limits, run: Run::default() }
+    }
+
+
+    /// `next_tag` is the name of the tag that starts the next chunk, unless this is the last.
+    pub fn read_events(mut self, next_tag: Option<&str>) -> Result<(), Stop> {
+        // quick-xml would pass over it in silence. Decoding has taken off the first.
+        if self.source.starts_with(BYTE_ORDER_MARK) {
+            return fault(0, "there is a second byte-order mark; remove it");
+        }
+        let mut reader = quick_xml::Reader::from_str(self.source);
+        let config = reader.config_mut();
+        // End tags are matched here, since their start tags may be in an earlier chunk.
+        config.check_end_names = false;
+        config.allow_unmatched_ends = true;
+        // So white space alone makes no event, and any text event holds something else.
+        config.trim_text_start = true;
+        loop {
+            match reader.read_event() {
+                Ok(Event::Start(tag)) => self.start(self.offset(&tag), tag.len(), TokenKind::Open)?,
+                Ok(Event::Empty(tag)) => self.start(self.offset(&tag), tag.len(), TokenKind::Leaf)?,
+                Ok(Event::End(name)) => {
+                    let at = self.offset(&name) - "</".len();
+                    self.end(at, &name, reader.buffer_position() as usize)?;
+                }
+                Ok(Event::Text(_)) => self.run.has_text = true,
+                Ok(Event::GeneralRef(_) | Event::CData(_)) => self.escaped_text(),
+                Ok(Event::Comment(content)) => self.comment(&content),
+                Ok(Event::PI(content)) => self.instruction(&content),
+                Ok(Event::Decl(_) | Event::DocType(_)) if self.nesting.has_root => {
+                    let at = reader.buffer_position() as usize;
+                    return fault(at, "a declaration must come before the root element");
+                }
+                Ok(Event::Decl(content)) => self.declaration(&content),
+                Ok(Event::DocType(content)) => self.aside(TokenKind::Doctype, self.offset(&content), 0),
+                Ok(Event::Eof) => return self.finish(next_tag),
+                Err(error) => return stop_for(error, reader.error_position() as usize, next_tag.is_none()),
+            }
+        }
+    }
+
+    /// Where an event's text is. Reading from a `str`, quick-xml hands out slices of it, never copies.
+    #[inline(always)]
+    fn offset(&self, part: &str) -> usize {
+        part.as_ptr().addr() - self.source.as_ptr().addr()
+    }
+
+    /// The offset that the next unescaped byte will have.
+    fn unescaped_end(&self) -> usize {
+        self.source.len() + self.unescaped.len()
+    }
+
+    /// A reference or CDATA.
+    fn escaped_text(&mut self) {
+        self.run.has_text = true;
+        self.run.has_markup = true;
+        if self.nesting.starts.is_empty() {
+            self.lapse(self.run.start, Some("a reference or CDATA outside the root element"));
+        }
+    }
+
+    fn comment(&mut self, content: &str) {
+        self.run.has_markup = true;
+        let at = self.offset(content) - "<!--".len();
+        self.lapse(at, markup::in_comment(content));
+    }
+
+    fn instruction(&mut self, content: &str) {
+        let at = self.offset(content);
+        self.lapse(at - "<?".len(), markup::in_instruction(content));
+        self.aside(TokenKind::Instruction, at, content.len());
+    }
+
+    fn declaration(&mut self, content: &str) {
+        self.run.has_markup = true;
+        let at = self.offset(content) - "<?".len();
+        let is_first = at == 0 && !self.nesting.has_begun;
+        self.lapse(at, markup::in_declaration(content, is_first));
+    }
+
+    /// Adds a token that has no name or attributes.
+    fn push(&mut self, kind: TokenKind, at: usize, body: Span) {
+        let name = Span::new(at, at).into();
+        self.chunk.tokens.push(Token {
+            kind,
+            name,
+            attributes: AttributeRange::default(),
+            body: body.into(),
+        });
+    }
+
+    fn lapse(&mut self, at: usize, lapse: Lapse) {
+        self.chunk.lapses.extend(lapse.map(|what| (at, what)));
+    }
+
+    /// Adds a token for an instruction or DOCTYPE, unless it follows a start tag, whose token must
+    /// stay the last until its body is known. The instructions that matter stand before the root.
+    fn aside(&mut self, kind: TokenKind, at: usize, length: usize) {
+        self.run.has_markup = true;
+        if !self.run.follows_start {
+            self.push(kind, at, Span::new(at, at + length));
+        }
+    }
+
+    /// A start tag or an empty-element tag, whose name and attributes are the `length` bytes from `at`.
+    #[inline(always)]
+    fn start(&mut self, at: usize, length: usize, kind: TokenKind) -> Result<(), Stop> {
+        let bracket = at - "<".len();
+        let end = at + length;
+        let name = name_at(self.source.as_bytes(), at);
+        self.before_child(bracket, name)?;
+        if self.nesting.starts.is_empty() && std::mem::replace(&mut self.nesting.has_root, true) {
+            return fault(bracket, "there is a second root element; a file holds one document");
+        }
+        let attributes = self.attributes(name.end as usize, end)?;
+        if length > self.limits.max_value_size {
+            return Err(Stop::Fault(bracket, self.limits.value_too_large()));
+        }
+        // The body is not known until the next tag.
+        self.chunk.tokens.push(Token { kind, name, attributes, body: NameSpan::default() });
+        let is_open = kind == TokenKind::Open;
+        self.run = Run {
+            start: end + if is_open { ">".len() } else { "/>".len() },
+            follows_start: is_open,
+            ..Run::default()
+        };
+        if is_open {
+            self.enter(bracket, name)?;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn attributes(&mut self, at: usize, end: usize) -> Result<AttributeRange, Fault> {
+        let tokens = &mut self.chunk.attributes;
+        let first = tokens.len() as u32;
+        if at < end {
+            split_attributes(self.source, at, end, tokens, self.unescaped)?;
+        }
+        Ok(AttributeRange { first, end: tokens.len() as u32 })
+    }
+
+    #[inline(always)]
+    fn enter(&mut self, at: usize, name: NameSpan) -> Result<(), Stop> {
+        let most = self.limits.max_depth;
+        if self.nesting.starts.len() >= most {
+            let error = Limits::exceeded("elements nest deeper than", most, "max-depth");
+            return Err(Stop::Fault(at, error));
+        }
+        let name = &self.source.as_bytes()[name.qualified_range()];
+        self.nesting.starts.push(self.nesting.names.len());
+        self.nesting.names.extend_from_slice(name);
+        Ok(())
+    }
+
+    /// Ends the run at the start tag of `child`. If that is its parent's first, the parent gets its
+    /// name.
+    #[inline(always)]
+    fn before_child(&mut self, at: usize, child: NameSpan) -> Result<(), Stop> {
+        if self.run.follows_start
+            && let Some(parent) = self.chunk.tokens.last_mut()
+        {
+            parent.body = child;
+        }
+        if self.run.has_text {
+            self.stray_text(at)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Adds a token for the run up to `end`, which stands beside child elements.
+    #[cold]
+    fn stray_text(&mut self, end: usize) -> Result<(), Stop> {
+        let text = self.unescape(end)?;
+        let start = self.run.start;
+        let unescaped = &self.unescaped[text.start as usize - self.source.len()..];
+// References and CDATA may come to no more than white space.
+if unescaped.trim_ascii().is_empty() {
+return Ok(());
+}
+let at = end - self.source[start..end].trim_ascii_start().len();
+        if self.nesting.starts.is_empty() {
+            return fault(at, "there is text outside the root element; remove it");
+        }
+        self.push(TokenKind::Text, at, text);
+        Ok(())
+    }
+
+    /// The end tag from `at` to `after`.
+    #[inline(always)]
+    fn end(&mut self, at: usize, name: &str, after: usize) -> Result<(), Stop> {
+        let start = match self.nesting.starts.last() {
+            Some(&start) if self.nesting.names[start..] == *name.as_bytes() => start,
+            _ => return self.mismatch(at, name),
+        };
+        if self.run.follows_start {
+            self.make_leaf(at)?;
+        } else {
+            if self.run.has_text {
+                self.stray_text(at)?;
+            }
+            self.push(TokenKind::Close, at, Span::default());
+        }
+        self.nesting.starts.pop();
+        self.nesting.names.truncate(start);
+        self.run = Run { start: after, ..Run::default() };
+        Ok(())
+    }
+
+    /// Makes the run up to `end` the text of the element that it follows.
+    #[inline(always)]
+    fn make_leaf(&mut self, end: usize) -> Result<(), Stop> {
+        let raw = &self.source.as_bytes()[self.run.start..end];
+        if raw.len() > self.limits.max_value_size {
+            return Err(Stop::Fault(self.run.start, self.limits.value_too_large()));
+        }
+        // A return has to be taken out, and a `>` may be the end of `]]>`.
+        let is_plain = !self.run.has_markup && memchr::memchr2(b'\r', b'>', raw).is_none();
+        let text = if is_plain { Span::new(self.run.start, end) } else { self.unescape(end)? };
+        if let Some(token) = self.chunk.tokens.last_mut() {
+            token.kind = TokenKind::Leaf;
+            token.body = text.into();
+        }
+        Ok(())
+    }
+
+    /// The name of the innermost open element, quoted for a message.
+    fn innermost(&self) -> Option<String> {
+        self.nesting.starts.last().map(|start| {
+            Quoted(&String::from_utf8_lossy(&self.nesting.names[*start..])).to_string()
+        })
+    }
+
+    #[cold]
+    fn mismatch(&self, at: usize, name: &str) -> Result<(), Stop> {
+        let open = self
+            .innermost()
+            .map_or("no element is open".into(), |open| {
+                format!("the open element is {open}")
+            });
+        fault(
+            at,
+            format!(
+                "the XML is ill-formed: this end tag is for {}, but {open}; make the tags match",
+                Quoted(name)
+            ),
+        )
+    }
+
+    /// The text of the run up to `end`, with references resolved, line ends made `\n`, and comments
+    /// and instructions left out. Few runs need this, so they are parsed a second time instead of
+    /// having every run's events stored.
+    fn unescape(&mut self, end: usize) -> Result<Span, Stop> {
+        let start = self.run.start;
+        let first = self.unescaped_end();
+        // quick-xml would drop a leading U+FEFF as a byte-order mark.
+        let raw = self.source[start..end].trim_start_matches(BYTE_ORDER_MARK);
+        self.unescaped
+            .push_str(&self.source[start..end - raw.len()]);
+        let mut reader = quick_xml::Reader::from_str(raw);
+        loop {
+            let at = end - raw.len() + reader.buffer_position() as usize;
+            match reader.read_event() {
+                Ok(Event::Text(text)) => {
+                    if let Some(within) = text.find("]]>") {
+                        self.lapse(
+                            at + within,
+                            Some("`]]>` in text, where `>` must be written as &gt;"),
+                        );
+                    }
+                    self.unescaped.push_str(&text.replace("\r\n", "\n"));
+                }
+                Ok(Event::CData(text)) => self.unescaped.push_str(&text.replace("\r\n", "\n")),
+                Ok(Event::GeneralRef(name)) => {
+let character = resolve(&name).map_err(|message| Fault { at, message })?;
+self.unescaped.push(character);
+}
+// These bytes have been through quick-xml once, so there is no error.
+Ok(Event::Eof) | Err(_) => return Ok(Span::new(first, self.unescaped_end())),
+Ok(_) => {}
+            }
+        }
+    }
+
+    /// Ends the last run, as the next chunk's first tag would, and checks that a document is whole.
+    fn finish(&mut self, next_tag: Option<&str>) -> Result<(), Stop> {
+        let start = self.unescaped_end();
+self.unescaped.push_str(next_tag.unwrap_or_default());
+let name = Span::new(start, self.unescaped_end());
+self.before_child(self.source.len(), name.into())?;
+match (next_tag, self.innermost()) {
+            (None, Some(open)) => fault(
+                self.source.len(),
+                format!("the file ends inside the element {open}; it is cut short"),
+            ),
+            (None, None) if !self.nesting.has_root => fault(
+                self.source.len(),
+                "the file ends before any element; it is cut short",
+            ),
+            _ => Ok(()),
+        }
+    }
+}
+
+
+/// What an error of quick-xml's means.
+#[cold]
+fn stop_for(error: quick_xml::Error, at: usize, is_last: bool) -> Result<(), Stop> {
+    match error {
+        // Every other syntax error says that something is not closed.
+        quick_xml::Error::Syntax(error) if error != SyntaxError::InvalidBangMarkup => {
+            if is_last { fault(at, format!("{error}; is the file cut short?")) } else { Err(Stop::NeedsMore) }
+        }
+        quick_xml::Error::IllFormed(IllFormedError::UnclosedReference) => fault(at, BARE_AMPERSAND),
+        error => fault(at, error.to_string()),
+    }
+}
