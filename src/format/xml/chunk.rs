@@ -100,7 +100,10 @@ pub(super) struct Name<'c> {
 impl Span {
     #[inline(always)]
     pub fn new(start: usize, end: usize) -> Self {
-        Self { start: start as u32, end: end as u32 }
+        Self {
+            start: start as u32,
+            end: end as u32,
+        }
     }
 
     #[inline(always)]
@@ -112,7 +115,11 @@ impl Span {
 impl NameSpan {
     #[inline(always)]
     pub fn new(start: usize, local: usize, end: usize) -> Self {
-        Self { start: start as u32, local: local as u32, end: end as u32 }
+        Self {
+            start: start as u32,
+            local: local as u32,
+            end: end as u32,
+        }
     }
 
     #[inline(always)]
@@ -129,7 +136,11 @@ impl NameSpan {
 /// Text is stored as a name without a prefix, so that [`Token::body`] can be either.
 impl From<Span> for NameSpan {
     fn from(Span { start, end }: Span) -> Self {
-        Self { start, local: start, end }
+        Self {
+            start,
+            local: start,
+            end,
+        }
     }
 }
 
@@ -213,8 +224,8 @@ impl<'c> Element<'c> {
     #[inline]
     pub fn offset(self) -> usize {
         let has_start_tag = matches!(self.kind(), TokenKind::Open | TokenKind::Leaf);
-// The `<` is one byte before the name.
-self.token.name.start as usize - usize::from(has_start_tag)
+        // The `<` is one byte before the name.
+        self.token.name.start as usize - usize::from(has_start_tag)
     }
 
     #[inline]
@@ -223,13 +234,16 @@ self.token.name.start as usize - usize::from(has_start_tag)
         let AttributeRange { first, end } = self.token.attributes;
         let tokens = self.chunk.attributes[first as usize..end as usize].iter();
         tokens.map(move |token| {
-let name = Name { text, span: token.name };
-(name, &text[token.value.range()])
-})
-}
+            let name = Name {
+                text,
+                span: token.name,
+            };
+            (name, &text[token.value.range()])
+        })
+    }
 
-/// The value of the first attribute with this name, whatever its prefix.
-pub fn attribute(self, local: &str) -> Option<&'c str> {
+    /// The value of the first attribute with this name, whatever its prefix.
+    pub fn attribute(self, local: &str) -> Option<&'c str> {
         self.attributes()
             .find(|(name, _)| name.local() == local)
             .map(|(_, value)| value)

@@ -82,16 +82,17 @@ pub(super) fn restore(shown: Shown, carried: Option<Header>, needs_all: bool) ->
     for (index, text) in shown.into_iter().enumerate().filter(is_edited) {
         let text = text.filter(|text| !needs_all || !text.is_empty());
         match FIELDS[index] {
-"name" => header.name = text,
-"time_stamp" => header.time_stamp = text.map(|time| time.trim_ascii().into()),
-"author" => header.authors = Vec::from_iter(text),
-"organization" => header.organizations = Vec::from_iter(text),
-"preprocessor_version" => header.preprocessor_version = text,
-"originating_system" => header.originating_system = text,
-"authorization" => header.authorization = text,
-_ => header.description = Vec::from_iter(text),
-}}
-header
+            "name" => header.name = text,
+            "time_stamp" => header.time_stamp = text.map(|time| time.trim_ascii().into()),
+            "author" => header.authors = Vec::from_iter(text),
+            "organization" => header.organizations = Vec::from_iter(text),
+            "preprocessor_version" => header.preprocessor_version = text,
+            "originating_system" => header.originating_system = text,
+            "authorization" => header.authorization = text,
+            _ => header.description = Vec::from_iter(text),
+        }
+    }
+    header
 }
 
 /// The content of the instruction, if the shown fields would not give the header back.
@@ -144,7 +145,8 @@ fn is_date_time(text: &str) -> bool {
 
 /// Whether the text is the pattern, in which `9` stands for any digit.
 fn fits(text: &str, pattern: &str) -> bool {
-    let matches = |(byte, wanted): (u8, u8)| byte == wanted || wanted == b'9' && byte.is_ascii_digit();
+    let matches =
+        |(byte, wanted): (u8, u8)| byte == wanted || wanted == b'9' && byte.is_ascii_digit();
     text.len() == pattern.len() && text.bytes().zip(pattern.bytes()).all(matches)
 }
 

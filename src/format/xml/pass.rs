@@ -58,7 +58,7 @@ impl From<Fault> for Stop {
 
 pub(super) fn fault<T>(at: usize, message: impl Into<String>) -> Result<T, Stop> {
     let message = message.into();
-Err(Fault { at, message }.into())
+    Err(Fault { at, message }.into())
 }
 
 /// What lies between one tag and the next.
@@ -84,10 +84,22 @@ pub(super) struct Pass<'a> {
 }
 
 impl<'a> Pass<'a> {
-    pub fn new(source: &'a str, chunk: &'a mut Chunk, nesting: &'a mut Nesting, unescaped: &'a mut String, limits: Limits) -> Self {
-        Self { source, chunk, nesting, unescaped, limits, run: Run::default() }
+    pub fn new(
+        source: &'a str,
+        chunk: &'a mut Chunk,
+        nesting: &'a mut Nesting,
+        unescaped: &'a mut String,
+        limits: Limits,
+    ) -> Self {
+        Self {
+            source,
+            chunk,
+            nesting,
+            unescaped,
+            limits,
+            run: Run::default(),
+        }
     }
-
 
     /// `next_tag` is the name of the tag that starts the next chunk, unless this is the last.
     pub fn read_events(mut self, next_tag: Option<&str>) -> Result<(), Stop> {
@@ -104,8 +116,12 @@ impl<'a> Pass<'a> {
         config.trim_text_start = true;
         loop {
             match reader.read_event() {
-                Ok(Event::Start(tag)) => self.start(self.offset(&tag), tag.len(), TokenKind::Open)?,
-                Ok(Event::Empty(tag)) => self.start(self.offset(&tag), tag.len(), TokenKind::Leaf)?,
+                Ok(Event::Start(tag)) => {
+                    self.start(self.offset(&tag), tag.len(), TokenKind::Open)?
+                }
+                Ok(Event::Empty(tag)) => {
+                    self.start(self.offset(&tag), tag.len(), TokenKind::Leaf)?
+                }
                 Ok(Event::End(name)) => {
                     let at = self.offset(&name) - "</".len();
                     self.end(at, &name, reader.buffer_position() as usize)?;
@@ -119,9 +135,13 @@ impl<'a> Pass<'a> {
                     return fault(at, "a declaration must come before the root element");
                 }
                 Ok(Event::Decl(content)) => self.declaration(&content),
-                Ok(Event::DocType(content)) => self.aside(TokenKind::Doctype, self.offset(&content), 0),
+                Ok(Event::DocType(content)) => {
+                    self.aside(TokenKind::Doctype, self.offset(&content), 0)
+                }
                 Ok(Event::Eof) => return self.finish(next_tag),
-                Err(error) => return stop_for(error, reader.error_position() as usize, next_tag.is_none()),
+                Err(error) => {
+                    return stop_for(error, reader.error_position() as usize, next_tag.is_none());
+                }
             }
         }
     }
@@ -142,7 +162,10 @@ impl<'a> Pass<'a> {
         self.run.has_text = true;
         self.run.has_markup = true;
         if self.nesting.starts.is_empty() {
-            self.lapse(self.run.start, Some("a reference or CDATA outside the root element"));
+            self.lapse(
+                self.run.start,
+                Some("a reference or CDATA outside the root element"),
+            );
         }
     }
 
@@ -197,14 +220,22 @@ impl<'a> Pass<'a> {
         let name = name_at(self.source.as_bytes(), at);
         self.before_child(bracket, name)?;
         if self.nesting.starts.is_empty() && std::mem::replace(&mut self.nesting.has_root, true) {
-            return fault(bracket, "there is a second root element; a file holds one document");
+            return fault(
+                bracket,
+                "there is a second root element; a file holds one document",
+            );
         }
         let attributes = self.attributes(name.end as usize, end)?;
         if length > self.limits.max_value_size {
             return Err(Stop::Fault(bracket, self.limits.value_too_large()));
         }
         // The body is not known until the next tag.
-        self.chunk.tokens.push(Token { kind, name, attributes, body: NameSpan::default() });
+        self.chunk.tokens.push(Token {
+            kind,
+            name,
+            attributes,
+            body: NameSpan::default(),
+        });
         let is_open = kind == TokenKind::Open;
         self.run = Run {
             start: end + if is_open { ">".len() } else { "/>".len() },
@@ -224,7 +255,10 @@ impl<'a> Pass<'a> {
         if at < end {
             split_attributes(self.source, at, end, tokens, self.unescaped)?;
         }
-        Ok(AttributeRange { first, end: tokens.len() as u32 })
+        Ok(AttributeRange {
+            first,
+            end: tokens.len() as u32,
+        })
     }
 
     #[inline(always)]
@@ -262,11 +296,11 @@ impl<'a> Pass<'a> {
         let text = self.unescape(end)?;
         let start = self.run.start;
         let unescaped = &self.unescaped[text.start as usize - self.source.len()..];
-// References and CDATA may come to no more than white space.
-if unescaped.trim_ascii().is_empty() {
-return Ok(());
-}
-let at = end - self.source[start..end].trim_ascii_start().len();
+        // References and CDATA may come to no more than white space.
+        if unescaped.trim_ascii().is_empty() {
+            return Ok(());
+        }
+        let at = end - self.source[start..end].trim_ascii_start().len();
         if self.nesting.starts.is_empty() {
             return fault(at, "there is text outside the root element; remove it");
         }
@@ -291,7 +325,10 @@ let at = end - self.source[start..end].trim_ascii_start().len();
         }
         self.nesting.starts.pop();
         self.nesting.names.truncate(start);
-        self.run = Run { start: after, ..Run::default() };
+        self.run = Run {
+            start: after,
+            ..Run::default()
+        };
         Ok(())
     }
 
@@ -304,7 +341,11 @@ let at = end - self.source[start..end].trim_ascii_start().len();
         }
         // A return has to be taken out, and a `>` may be the end of `]]>`.
         let is_plain = !self.run.has_markup && memchr::memchr2(b'\r', b'>', raw).is_none();
-        let text = if is_plain { Span::new(self.run.start, end) } else { self.unescape(end)? };
+        let text = if is_plain {
+            Span::new(self.run.start, end)
+        } else {
+            self.unescape(end)?
+        };
         if let Some(token) = self.chunk.tokens.last_mut() {
             token.kind = TokenKind::Leaf;
             token.body = text.into();
@@ -360,12 +401,12 @@ let at = end - self.source[start..end].trim_ascii_start().len();
                 }
                 Ok(Event::CData(text)) => self.unescaped.push_str(&text.replace("\r\n", "\n")),
                 Ok(Event::GeneralRef(name)) => {
-let character = resolve(&name).map_err(|message| Fault { at, message })?;
-self.unescaped.push(character);
-}
-// These bytes have been through quick-xml once, so there is no error.
-Ok(Event::Eof) | Err(_) => return Ok(Span::new(first, self.unescaped_end())),
-Ok(_) => {}
+                    let character = resolve(&name).map_err(|message| Fault { at, message })?;
+                    self.unescaped.push(character);
+                }
+                // These bytes have been through quick-xml once, so there is no error.
+                Ok(Event::Eof) | Err(_) => return Ok(Span::new(first, self.unescaped_end())),
+                Ok(_) => {}
             }
         }
     }
@@ -373,10 +414,10 @@ Ok(_) => {}
     /// Ends the last run, as the next chunk's first tag would, and checks that a document is whole.
     fn finish(&mut self, next_tag: Option<&str>) -> Result<(), Stop> {
         let start = self.unescaped_end();
-self.unescaped.push_str(next_tag.unwrap_or_default());
-let name = Span::new(start, self.unescaped_end());
-self.before_child(self.source.len(), name.into())?;
-match (next_tag, self.innermost()) {
+        self.unescaped.push_str(next_tag.unwrap_or_default());
+        let name = Span::new(start, self.unescaped_end());
+        self.before_child(self.source.len(), name.into())?;
+        match (next_tag, self.innermost()) {
             (None, Some(open)) => fault(
                 self.source.len(),
                 format!("the file ends inside the element {open}; it is cut short"),
@@ -390,14 +431,17 @@ match (next_tag, self.innermost()) {
     }
 }
 
-
 /// What an error of quick-xml's means.
 #[cold]
 fn stop_for(error: quick_xml::Error, at: usize, is_last: bool) -> Result<(), Stop> {
     match error {
         // Every other syntax error says that something is not closed.
         quick_xml::Error::Syntax(error) if error != SyntaxError::InvalidBangMarkup => {
-            if is_last { fault(at, format!("{error}; is the file cut short?")) } else { Err(Stop::NeedsMore) }
+            if is_last {
+                fault(at, format!("{error}; is the file cut short?"))
+            } else {
+                Err(Stop::NeedsMore)
+            }
         }
         quick_xml::Error::IllFormed(IllFormedError::UnclosedReference) => fault(at, BARE_AMPERSAND),
         error => fault(at, error.to_string()),

@@ -17,8 +17,8 @@ use foldhash::HashSet;
 /// the lowest set bit means anything. That stays true when tests are joined with `|`.
 mod word {
     /// Multiplying by this repeats a byte eight times.
-const ONES: u64 = u64::from_le_bytes([1; 8]);
-const TOP_BITS: u64 = ONES * 0x80;
+    const ONES: u64 = u64::from_le_bytes([1; 8]);
+    const TOP_BITS: u64 = ONES * 0x80;
 
     /// Matches a byte below `limit`, which is at most 0x80. Subtracting takes such a byte round to
     /// where its top bit is set, and `!word` rules out the bytes that had it set before.
@@ -69,9 +69,9 @@ pub(super) fn name_at(text: &[u8], start: usize) -> NameSpan {
     let stop = word::find(text, start, |word| ends(word) | word::equal(word, b':'));
     if text.get(stop) == Some(&b':') {
         let local = stop + 1;
-return NameSpan::new(start, local, word::find(text, local, ends));
-}
-NameSpan::new(start, start, stop)
+        return NameSpan::new(start, local, word::find(text, local, ends));
+    }
+    NameSpan::new(start, start, stop)
 }
 
 /// Any other byte below a space has been refused as a forbidden character.
@@ -82,7 +82,6 @@ fn skip_space(text: &[u8], mut at: usize) -> usize {
     }
     at
 }
-
 
 /// What is ill-formed, and at which offset.
 pub(super) struct Fault {
@@ -96,7 +95,13 @@ pub(super) struct Fault {
 /// `text` is the whole source and not only the tag, so that eight bytes can nearly always be
 /// loaded at once. A search may therefore run past `end`, and each result is held against that.
 #[inline]
-pub(super) fn split_attributes(text: &str, mut at: usize, end: usize, tokens: &mut Vec<AttributeToken>, unescaped: &mut String) -> Result<(), Fault> {
+pub(super) fn split_attributes(
+    text: &str,
+    mut at: usize,
+    end: usize,
+    tokens: &mut Vec<AttributeToken>,
+    unescaped: &mut String,
+) -> Result<(), Fault> {
     let bytes = text.as_bytes();
     let first = tokens.len();
     loop {
@@ -109,7 +114,8 @@ pub(super) fn split_attributes(text: &str, mut at: usize, end: usize, tokens: &m
         let open = skip_space(bytes, equals + 1);
         let follows_space = start > at;
         // `open < end` comes first of the two, and keeps both indices in bounds.
-        let is_sound = follows_space && name.end > name.local && open < end && bytes[equals] == b'=';
+        let is_sound =
+            follows_space && name.end > name.local && open < end && bytes[equals] == b'=';
         let Some(quote @ (b'"' | b'\'')) = is_sound.then(|| bytes[open]) else {
             return Err(malformed(start));
         };
@@ -119,7 +125,8 @@ pub(super) fn split_attributes(text: &str, mut at: usize, end: usize, tokens: &m
             let length = memchr::memchr(quote, &bytes[open + 1..end]);
             close = open + 1 + length.ok_or_else(|| malformed(start))?;
             let value_start = text.len() + unescaped.len();
-            unescape_attribute(&text[open + 1..close], unescaped).map_err(|message| Fault { at: start, message })?;
+            unescape_attribute(&text[open + 1..close], unescaped)
+                .map_err(|message| Fault { at: start, message })?;
             value = Span::new(value_start, text.len() + unescaped.len());
         }
         tokens.push(AttributeToken { name, value });
@@ -131,14 +138,20 @@ pub(super) fn split_attributes(text: &str, mut at: usize, end: usize, tokens: &m
 #[inline(always)]
 fn end_of_plain_text(text: &[u8], at: usize, quote: u8) -> usize {
     word::find(text, at, |word| {
-        word::equal(word, quote) | word::equal(word, b'&') | word::equal(word, b'<') | word::below(word, b' ')
+        word::equal(word, quote)
+            | word::equal(word, b'&')
+            | word::equal(word, b'<')
+            | word::below(word, b' ')
     })
 }
 
 #[cold]
 fn malformed(at: usize) -> Fault {
     let message = "an attribute is malformed; write it as name=\"value\", with a space before it";
-    Fault { at, message: message.into() }
+    Fault {
+        at,
+        message: message.into(),
+    }
 }
 
 #[inline]
@@ -147,7 +160,11 @@ fn check_distinct(text: &str, tokens: &[AttributeToken]) -> Result<(), Fault> {
     const MOST_FOR_PAIRS: usize = 32;
     let name = |token: &AttributeToken| &text.as_bytes()[token.name.qualified_range()];
     let repeated = if tokens.len() <= MOST_FOR_PAIRS {
-        (1..tokens.len()).find(|at| tokens[..*at].iter().any(|earlier| name(earlier) == name(&tokens[*at])))
+        (1..tokens.len()).find(|at| {
+            tokens[..*at]
+                .iter()
+                .any(|earlier| name(earlier) == name(&tokens[*at]))
+        })
     } else {
         let mut seen = HashSet::default();
         tokens.iter().position(|token| !seen.insert(name(token)))
@@ -156,7 +173,10 @@ fn check_distinct(text: &str, tokens: &[AttributeToken]) -> Result<(), Fault> {
         return Ok(());
     };
     let name = Quoted(&text[repeated.qualified_range()]);
-    Err(Fault { at: repeated.start as usize, message: format!("the attribute {name} is given twice; remove one") })
+    Err(Fault {
+        at: repeated.start as usize,
+        message: format!("the attribute {name} is given twice; remove one"),
+    })
 }
 
 #[cfg(test)]
@@ -169,9 +189,16 @@ mod tests {
         let source = format!("{attributes}><next a=\"'\">");
         let mut tokens = Vec::new();
         let mut unescaped = String::new();
-        split_attributes(&source, 0, attributes.len(), &mut tokens, &mut unescaped).map_err(|fault| fault.at)?;
+        split_attributes(&source, 0, attributes.len(), &mut tokens, &mut unescaped)
+            .map_err(|fault| fault.at)?;
         let text = source + &unescaped;
-        let show = |token: &AttributeToken| format!("{}={}", &text[token.name.qualified_range()], &text[token.value.range()]);
+        let show = |token: &AttributeToken| {
+            format!(
+                "{}={}",
+                &text[token.name.qualified_range()],
+                &text[token.value.range()]
+            )
+        };
         Ok(tokens.iter().map(show).collect())
     }
 
@@ -181,8 +208,14 @@ mod tests {
             for length in 0..20 {
                 let mut text = vec![filler; length];
                 text.extend(b"\"x");
-                let expected = text.iter().position(|byte| matches!(byte, b'"' | b'&' | b'<' | ..b' '));
-                assert_eq!(Some(end_of_plain_text(&text, 0, b'"')), expected, "{text:?}");
+                let expected = text
+                    .iter()
+                    .position(|byte| matches!(byte, b'"' | b'&' | b'<' | ..b' '));
+                assert_eq!(
+                    Some(end_of_plain_text(&text, 0, b'"')),
+                    expected,
+                    "{text:?}"
+                );
             }
         }
     }
@@ -191,7 +224,11 @@ mod tests {
     fn a_name_ends_at_its_delimiter_and_its_prefix_at_the_first_colon() {
         for (tag, qualified, local) in [
             ("<a>", "a", "a"),
-            ("<IfcCartesianPoint/>", "IfcCartesianPoint", "IfcCartesianPoint"),
+            (
+                "<IfcCartesianPoint/>",
+                "IfcCartesianPoint",
+                "IfcCartesianPoint",
+            ),
             ("<ex:größe\tb:c", "ex:größe", "größe"),
             ("<a:b:c=", "a:b:c", "b:c"),
             ("<cut_short", "cut_short", "cut_short"),
@@ -210,7 +247,9 @@ mod tests {
 
     #[test]
     fn a_fault_is_placed_at_its_attribute() {
-        for faulty in ["b", "b=", "b=1", "b '1'", "='1'", "b:='1'", "b='1", "b='<'", "b='&'", "a='2'"] {
+        for faulty in [
+            "b", "b=", "b=1", "b '1'", "='1'", "b:='1'", "b='1", "b='<'", "b='&'", "a='2'",
+        ] {
             assert_eq!(split(&format!(" a='1' {faulty}")), Err(7), "{faulty}");
         }
         assert_eq!(split(" a='1'b='2'"), Err(6));

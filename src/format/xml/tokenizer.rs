@@ -53,10 +53,6 @@ pub(crate) struct Tokenizer<'i> {
     unescaped: String,
 }
 
-
-
-
-
 /// The prefixes that well-formed XML uses without declaring them anywhere in it.
 pub(crate) fn undeclared_prefixes(xml: &str) -> BTreeSet<String> {
     let mut input = xml.as_bytes();
@@ -184,14 +180,26 @@ impl<'i> Tokenizer<'i> {
         chunk.source_len = source.len();
         if source.len() < piece.len() {
             let advice = "name the right one in the XML declaration, or with --encoding";
-            return fault(source.len(), format!("the bytes here are not valid in the file's encoding; {advice}"));
+            return fault(
+                source.len(),
+                format!("the bytes here are not valid in the file's encoding; {advice}"),
+            );
         }
         if let Some(at) = find_forbidden(source) {
             let code = source[at..].chars().next().map_or(0, u32::from);
-            return fault(at, format!("XML does not allow the character U+{code:04X}; remove it"));
+            return fault(
+                at,
+                format!("XML does not allow the character U+{code:04X}; remove it"),
+            );
         }
         let next_tag = (!self.is_exhausted).then(|| name_of_tag(&rest[..LOOKAHEAD]));
-        let pass = Pass::new(source, chunk, &mut self.nesting, &mut self.unescaped, self.limits);
+        let pass = Pass::new(
+            source,
+            chunk,
+            &mut self.nesting,
+            &mut self.unescaped,
+            self.limits,
+        );
         let outcome = pass.read_events(next_tag.as_deref());
         chunk.text.push_str(&self.unescaped);
         // A lapse in text is found when the text ends, which is after those of the comments in it.
@@ -209,9 +217,6 @@ fn last_start_tag(text: &[u8]) -> Option<usize> {
         .find(|at| !matches!(text[at + 1], b'/' | b'!' | b'?'))
         .filter(|at| *at > 0)
 }
-
-
-
 
 /// As much of the bytes as is UTF-8.
 fn valid_start(bytes: &[u8]) -> &str {

@@ -22,11 +22,18 @@ pub(crate) struct Node {
 }
 
 impl Node {
-fn new(element: Element<'_>, line: u32) -> Self {
-let attributes = element.attributes().map(|(name, value)| (name.qualified().into(), value.into())).collect();
-Self { name: element.name().local().into(), line, attributes, children: Vec::new() }
-}
-
+    fn new(element: Element<'_>, line: u32) -> Self {
+        let attributes = element
+            .attributes()
+            .map(|(name, value)| (name.qualified().into(), value.into()))
+            .collect();
+        Self {
+            name: element.name().local().into(),
+            line,
+            attributes,
+            children: Vec::new(),
+        }
+    }
 
     /// The value, trimmed. A blank one counts as absent.
     pub fn attribute(&self, name: &str) -> Option<&str> {
@@ -82,9 +89,9 @@ pub(crate) fn parse(input: &mut dyn Read) -> Result<Node> {
         for element in chunk.elements() {
             if let TokenKind::Open | TokenKind::Leaf = element.kind() {
                 let line = locator.line(chunk.source(), element.offset());
-open.push(Node::new(element, line));
-}
-if let TokenKind::Close | TokenKind::Leaf = element.kind()
+                open.push(Node::new(element, line));
+            }
+            if let TokenKind::Close | TokenKind::Leaf = element.kind()
                 && let Some((done, parent)) = open.pop().zip(open.last_mut())
             {
                 parent.children.push(done);

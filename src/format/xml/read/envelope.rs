@@ -1,8 +1,14 @@
 //! What stands around the instances: the root, the header, and the clues to the release.
+//!
+//! In the IFC4 layout the root, `ifcXML`, is the container of the instances. In the Part 28 layout
+//! the root is `iso_10303_28`, and the container is a `uos` inside it. The release is chosen at the
+//! first container's start tag, from what has been seen by then, since no instance can be read
+//! without it.
 
-use super::kept::Destination;
+use super::Reader;
+use super::annotation::as_element;
+use super::frame::{Destination, Frame, Parent};
 use super::plumbing::{Plumbing, Role};
-use super::{Frame, Reader};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::xml::chunk::Element;
 use crate::format::xml::header;
@@ -21,11 +27,14 @@ pub(super) struct Envelope {
     forced: Option<Release>,
     /// The release that an `express` element names.
     stated: Option<Release>,
+    /// The release that the root of the Part 28 layout hints at.
     root_clue: Option<Release>,
+    /// What our own processing instruction says, where the namespace cannot.
     note: Option<ReleaseNote>,
     pub is_part28: bool,
     has_container: bool,
     header: header::Shown,
+    /// The whole header, from our own processing instruction.
     carried_header: Option<Header>,
 }
 
@@ -109,6 +118,7 @@ impl Reader {
         }
     }
 
+    /// A file may have several. All their instances go into one model, and the first speaks for it.
     fn container(&mut self, element: Element<'_>) -> Result<()> {
         self.namespaces.adopt(element.name().prefix());
         let is_first = !std::mem::replace(&mut self.envelope.has_container, true);
@@ -124,7 +134,10 @@ impl Reader {
             self.builder.document.container = kept
                 .map(|(name, value)| (name.local().into(), value.into()))
                 .collect();
-            element.attribute("id").map(|id| self.builder.target(id));
+            if let Some(id) = element.attribute("id") {
+                // No instance may be given this id.
+                self.builder.target(id);
+            }
             // `schema` points to the `express` element, which the release replaces.
             self.keep_root_attributes(element, |name| allowed(name) || name == "schema")?;
         }
@@ -132,6 +145,8 @@ impl Reader {
         Ok(())
     }
 
+    /// The caller's choice counts first, then our own note, the `express` element, the container's
+    /// clues and the root's. Without any, the layout decides.
     fn choose_release(&mut self, element: Element<'_>) {
         let envelope = &self.envelope;
         let found = envelope
@@ -159,6 +174,11 @@ impl Reader {
             self.builder.document.is_release_pinned =
                 found == Some(release) && note.label == Label::of(release);
         }
+        self.note_namespace(element, release, found.is_some() || note.is_some());
+    }
+
+    /// Remembers which of the release's official namespaces the file has, or warns that it has none.
+    fn note_namespace(&mut self, element: Element<'_>, release: Release, is_named: bool) {
         let prefixes = if self.envelope.is_part28 {
             ["", "ifc", element.name().prefix()]
         } else {
@@ -172,7 +192,7 @@ impl Reader {
         self.builder.document.namespace = uris
             .iter()
             .find_map(|uri| release.official_namespace(Some(uri)));
-        if found.is_none() && note.is_none() {
+        if !is_named {
             self.warn(WarningKind::Release, element, |_| {
                 format!("no release is named, so the file was read as {release}")
             });
@@ -184,6 +204,8 @@ impl Reader {
         }
     }
 
+    /// The writer has room for one element's unknown attributes on its root. Any later ones go into
+    /// the body.
     fn keep_root_attributes(
         &mut self,
         element: Element<'_>,
@@ -203,10 +225,7 @@ impl Reader {
         if !text.is_empty() {
             let (place, text) = match is_first {
                 true => (FragmentPlace::RootAttributes, tape::text(&text).to_owned()),
-                false => (
-                    FragmentPlace::Body,
-                    format!("<attributes{}/>", tape::text(&text)),
-                ),
+                false => (FragmentPlace::Body, as_element(&text)),
             };
             let line = self.line(element);
             self.builder.document.kept.push(Fragment {
@@ -219,6 +238,7 @@ impl Reader {
         Ok(())
     }
 
+    /// An element at the top level: the header, an instance, or something to keep.
     #[inline]
     pub(super) fn in_container(
         &mut self,
@@ -249,7 +269,7 @@ impl Reader {
                 Destination::Document(FragmentPlace::Body),
             ),
             Some(_) if element.has_content() || plumbing.has_others => {
-                self.named_instance(element, plumbing, super::instance::Parent::Document)
+                self.named_instance(element, plumbing, Parent::Document)
             }
             Some(id) => {
                 self.warn(WarningKind::StrayReference, element, |_| {
@@ -264,7 +284,7 @@ impl Reader {
             {
                 Ok(())
             }
-            None => self.named_instance(element, plumbing, super::instance::Parent::Document),
+            None => self.named_instance(element, plumbing, Parent::Document),
         }
     }
 
@@ -272,12 +292,10 @@ impl Reader {
         let field = header::FIELDS
             .iter()
             .position(|field| self.is_named(element, field));
-        match (
-            field.map(|at| &mut self.envelope.header[at]),
-            element.text(),
-        ) {
+        let field = field.map(|at| &mut self.envelope.header[at]);
+        match (field, element.text()) {
             (Some(field @ None), Some(text)) => *field = Some(text.into()),
-
+            // An unknown field, a second of its name, or one with elements in it.
             _ => {
                 self.warn(WarningKind::UnknownElement, element, |_| {
                     format!("<{}> in the header", element.name().qualified())
@@ -288,6 +306,7 @@ impl Reader {
         Ok(())
     }
 
+    /// Reads our own two processing instructions, and passes over any other.
     pub(super) fn instruction(&mut self, element: Element<'_>) {
         self.envelope.note = self
             .envelope
@@ -315,6 +334,8 @@ impl Reader {
     }
 
     pub(super) fn finish(mut self) -> Result<Builder> {
+        // A file without instances is sound if its container is empty, or if it holds entities of
+        // another release.
         let has_unknown = self
             .builder
             .document

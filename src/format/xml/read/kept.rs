@@ -1,12 +1,18 @@
-//! Keeps what is not understood as XML text that stands on its own in any output.
+//! Keeps elements and text that are not understood, as XML text that stands on its own in any
+//! output.
+//!
+//! A fragment is built up from tokens, not copied from the source, since it may span chunks. Each
+//! element in it declares the prefixes that it uses. An element in IFC's own namespace loses its
+//! prefix, and so moves with the document to whichever namespace that is written in.
 
-use super::instance::Parent;
+use super::Reader;
+use super::annotation::check_name;
+use super::frame::{Destination, Frame, Parent};
 use super::plumbing::{Plumbing, Role};
-use super::{Frame, Reader};
-use crate::error::{Error, ErrorKind, Result};
-use crate::format::xml::chunk::{Element, Name};
+use super::warn::{describe_reference, place};
+use crate::error::Result;
+use crate::format::xml::chunk::Element;
 use crate::format::xml::escape::{Context, escape, push_attribute};
-use crate::format::xml::{XSI, stand_in_namespace};
 use crate::model::builder::{Declaration, ReferenceContent, without_wrapper};
 use crate::model::document::{self, FragmentPlace};
 use crate::model::encoder::Encoder;
@@ -17,28 +23,12 @@ use crate::model::warning::{Place, WarningKind};
 use crate::schema::tables::EntityId;
 use crate::text::Quoted;
 
-/// Where a fragment goes once it is complete.
-#[derive(Clone, Copy, Default)]
-pub(super) enum Destination {
-    Document(FragmentPlace),
-    /// An extra child of the current instance.
-    #[default]
-    Child,
-    /// In place of a value or list item.
-    Value,
-    /// Under this inverse of the current instance.
-    Listing(u8),
-    /// The fragment is the content of this reference.
-    Reference(Target, EntityId, Parent),
-}
-
+/// The text that is being kept.
 #[derive(Default)]
 pub(super) struct Fragment {
     text: Vec<u8>,
-    /// The end tag of each open element.
-    end_tags: Vec<String>,
-    /// For each, whether the text so far leaves a foreign default namespace in scope.
-    foreign_defaults: Vec<bool>,
+    /// One for each [`Frame::Kept`].
+    open: Vec<KeptElement>,
     /// For a reference, its other attributes.
     attributes: Vec<u8>,
     /// For a reference, where its warning belongs.
@@ -47,180 +37,17 @@ pub(super) struct Fragment {
     line: u32,
 }
 
-pub(super) struct PendingAnnotation {
-    depth: usize,
-    value_start: usize,
-    attributes: Vec<u8>,
-}
-
-pub(super) fn describe_reference(id: &str, context: &str) -> String {
-    format!("the content of the reference to {}{context}", Quoted(id))
-}
-
-fn check_name(name: Name<'_>) -> Result<()> {
-    let message = || {
-        format!(
-            "the XML is ill-formed: {} is not a name; if `<` is meant as text, write &lt;",
-            Quoted(name.qualified())
-        )
-    };
-    if name.is_well_formed() {
-        Ok(())
-    } else {
-        Err(Error::new(ErrorKind::Syntax, message()))
-    }
+/// An element of the fragment whose end has not come.
+#[derive(Default)]
+struct KeptElement {
+    /// Empty after an empty-element tag, and for a reference, whose tags the writer makes.
+    end_tag: String,
+    /// The text so far leaves a foreign default namespace in scope.
+    has_foreign_default: bool,
 }
 
 impl Reader {
-    /// The chosen attributes as text, with the namespace declarations that they and `own_prefix` need.
-    fn attributes_as_text(
-        &mut self,
-        element: Element<'_>,
-        own_prefix: Option<&str>,
-        chosen: &[bool],
-        is_whole_element: bool,
-    ) -> Result<Vec<u8>> {
-        let mut text = Vec::new();
-        let mut prefixes = Vec::from_iter(own_prefix);
-        for ((name, value), _) in element
-            .attributes()
-            .zip(chosen)
-            .filter(|(_, is_chosen)| **is_chosen)
-        {
-            check_name(name)?;
-            match self.substitute_prefix(name.prefix(), is_whole_element) {
-                Some(prefix) => {
-                    push_attribute(&format!("{prefix}:{}", name.local()), value, &mut text)
-                }
-                None => push_attribute(name.qualified(), value, &mut text),
-            };
-            if name.has_prefix() && !prefixes.contains(&name.prefix()) {
-                prefixes.push(name.prefix());
-            }
-            if matches!(self.role(name), Role::Id | Role::Reference) {
-                self.builder
-                    .target(value.trim_ascii().trim_start_matches('#'));
-            }
-        }
-        for prefix in prefixes {
-            match (prefix, self.namespaces.uri(prefix)) {
-                ("xsi", Some(XSI) | None) | ("xml", _) | ("", None) => {}
-                ("", Some(uri)) => drop(push_attribute("xmlns", uri, &mut text)),
-                (_, uri) => {
-                    let uri = uri.map_or_else(|| stand_in_namespace(prefix), String::from);
-                    let substitute = self.substitute_prefix(prefix, is_whole_element);
-                    push_attribute(
-                        &format!("xmlns:{}", substitute.unwrap_or(prefix)),
-                        &uri,
-                        &mut text,
-                    );
-                }
-            }
-        }
-        Ok(text)
-    }
-
-    /// The writer declares these prefixes and uses them, so one that means something else must make way.
-    fn substitute_prefix(&self, prefix: &str, is_whole_element: bool) -> Option<&'static str> {
-        let uri = self.namespaces.uri(prefix);
-        if is_whole_element && uri.is_some() {
-            return None;
-        }
-        let is_other = uri.is_none_or(super::namespaces::is_foreign);
-        match prefix {
-            "ifc" if is_other => Some("ifc_"),
-            "ex" if is_other => Some("ex_"),
-            "xsi" if uri.is_some_and(|uri| uri != XSI) => Some("xsi_"),
-            _ => None,
-        }
-    }
-
-    fn choose(&self, element: Element<'_>, wanted: impl Fn(Role, Name<'_>) -> bool) -> Vec<bool> {
-        element
-            .attributes()
-            .map(|(name, _)| wanted(self.role(name), name))
-            .collect()
-    }
-
-    /// Warns of each attribute that `is_unknown` picks, and returns them as text.
-    pub(super) fn unknown_attributes(
-        &mut self,
-        element: Element<'_>,
-        is_unknown: impl Fn(Role, Name<'_>) -> bool,
-    ) -> Result<Vec<u8>> {
-        let mut chosen = self.choose(element, is_unknown);
-        for ((name, value), is_chosen) in element
-            .attributes()
-            .zip(&mut chosen)
-            .filter(|(_, is_chosen)| **is_chosen)
-        {
-            check_name(name)?;
-            let kind = match name.qualified() {
-                _ if value.trim_ascii().is_empty() => WarningKind::EmptyContent,
-                "path" => WarningKind::Path,
-                _ => WarningKind::UnknownAttribute,
-            };
-            *is_chosen = kind != WarningKind::EmptyContent;
-            self.warn(kind, element, |context| {
-                format!("{}={}{context}", name.qualified(), Quoted(value))
-            });
-        }
-        self.attributes_as_text(element, None, &chosen, false)
-    }
-
-    /// Keeps the id and unknown attributes of an element whose value is about to be written.
-    #[cold]
-    pub(super) fn annotate_when_complete(&mut self, element: Element<'_>) -> Result<()> {
-        // The XSD lets any value have an id, so that needs no warning.
-        let mut attributes = self.attributes_as_text(
-            element,
-            None,
-            &self.choose(element, |role, _| role == Role::Id),
-            false,
-        )?;
-        attributes.extend(self.unknown_attributes(element, |role, _| role == Role::Other)?);
-        if attributes.is_empty() {
-            return Ok(());
-        }
-        self.annotations.push(PendingAnnotation {
-            depth: self.frames.len(),
-            value_start: self.fields.len(),
-            attributes,
-        });
-        Ok(())
-    }
-
-    #[cold]
-    pub(super) fn apply_annotation(&mut self) {
-        let depth = self.frames.len();
-        let Some(pending) = self.annotations.pop_if(|pending| pending.depth == depth) else {
-            return;
-        };
-        if self.fields.value_at(pending.value_start).has_own_element() {
-            // The writer has one element for the value, and that has its own attributes.
-            if (Annotation {
-                attributes: &pending.attributes,
-                content: b"",
-            })
-            .is_only_an_id()
-            {
-                return;
-            }
-            self.extras.key(key::XML_CHILD);
-            return self.extras.kept(
-                Kept::Xml,
-                &format!("<attributes{}/>", tape::text(&pending.attributes)),
-            );
-        }
-        self.fields.annotate(
-            pending.value_start,
-            Annotation {
-                attributes: &pending.attributes,
-                content: b"",
-            },
-        );
-    }
-
+    /// Warns of an element, and starts a fragment with it.
     #[cold]
     pub(super) fn keep_unknown(
         &mut self,
@@ -271,22 +98,14 @@ impl Reader {
         }
     }
 
-    #[cold]
-    pub(super) fn warn_of_needless_id(&mut self, element: Element<'_>) {
-        self.warn(WarningKind::RepeatedContent, element, |context| {
-            format!(
-                "the id of <{}>{context}, which is no instance",
-                element.name().qualified()
-            )
-        });
-    }
-
+    /// Starts a fragment with an element. It is delivered when that element ends.
     pub(super) fn keep(&mut self, element: Element<'_>, destination: Destination) -> Result<()> {
         self.fragment.destination = destination;
         self.fragment.line = self.line(element);
         self.keep_child(element)
     }
 
+    /// Adds an element's start tag, and its text if it has no children.
     pub(super) fn keep_child(&mut self, element: Element<'_>) -> Result<()> {
         let name = element.name();
         check_name(name)?;
@@ -301,54 +120,48 @@ impl Reader {
             name.local()
         };
         // A list has taken note of its item's position, and the writer may number the items anew.
-        let is_item = self.fragment.end_tags.is_empty()
+        let is_item = self.fragment.open.is_empty()
             && matches!(self.fragment.destination, Destination::Value);
         let chosen = self.choose(element, |role, _| {
             role != Role::Namespace && !(is_item && role == Role::Position)
         });
         let mut attributes = self.attributes_as_text(element, foreign_prefix, &chosen, true)?;
-        self.fragment
-            .foreign_defaults
-            .truncate(self.fragment.end_tags.len());
-        let is_within_foreign = self.fragment.foreign_defaults.last() == Some(&true);
+        let parent = self.fragment.open.last();
+        let is_within_foreign = parent.is_some_and(|parent| parent.has_foreign_default);
         if is_within_foreign && foreign_prefix.is_none() {
+            // Having lost its prefix, the element would otherwise fall into that namespace.
             push_attribute("xmlns", "", &mut attributes);
         }
-        let is_foreign =
-            foreign_prefix.is_some_and(|prefix| prefix.is_empty() || is_within_foreign);
-        self.fragment
-            .foreign_defaults
-            .resize(self.fragment.end_tags.len(), false);
-        self.fragment.foreign_defaults.push(is_foreign);
-        let is_empty = element.text() == Some("");
-        let start_tag: [&[u8]; 4] = [
-            b"<",
-            name.as_bytes(),
-            &attributes,
-            if is_empty { b"/>" } else { b">" },
-        ];
-        self.fragment.text.extend(start_tag.concat());
-        self.enter_kept(
-            element,
-            if is_empty {
-                String::new()
-            } else {
-                format!("</{name}>")
-            },
-        );
+        let mut kept = KeptElement {
+            end_tag: String::new(),
+            has_foreign_default: foreign_prefix
+                .is_some_and(|prefix| prefix.is_empty() || is_within_foreign),
+        };
+        let text = &mut self.fragment.text;
+        text.push(b'<');
+        text.extend(name.bytes());
+        text.extend(attributes);
+        if element.text() == Some("") {
+            text.extend(b"/>");
+        } else {
+            text.push(b'>');
+            kept.end_tag = format!("</{name}>");
+        }
+        self.enter_kept(element, kept);
         Ok(())
     }
 
-    fn enter_kept(&mut self, element: Element<'_>, end_tag: String) {
-        escape(
-            element.text().unwrap_or_default().as_bytes(),
-            Context::Text,
-            &mut self.fragment.text,
-        );
-        self.fragment.end_tags.push(end_tag);
+    fn enter_kept(&mut self, element: Element<'_>, kept: KeptElement) {
+        self.keep_text(element.text().unwrap_or_default());
+        self.fragment.open.push(kept);
         self.frames.push(Frame::Kept);
     }
 
+    fn keep_text(&mut self, text: &str) {
+        escape(text.as_bytes(), Context::Text, &mut self.fragment.text);
+    }
+
+    /// Starts a fragment with the content of a reference that has more than an id to give.
     #[cold]
     pub(super) fn keep_reference(
         &mut self,
@@ -359,7 +172,7 @@ impl Reader {
     ) -> Result<()> {
         let target = self.builder.target(id);
         let describe = |context: &str| describe_reference(id, context);
-        self.fragment.place = Some(super::place(
+        self.fragment.place = Some(place(
             &mut self.locator,
             self.builder.tables,
             self.instances.last(),
@@ -372,8 +185,12 @@ impl Reader {
             let stated = Annotation::stating(self.builder.tables.entity(entity).name);
             self.fragment.attributes.splice(..0, stated.bytes());
         }
-        self.fragment.destination = Destination::Reference(target, entity, parent);
-        self.enter_kept(element, String::new());
+        self.fragment.destination = Destination::Reference {
+            target,
+            entity,
+            parent,
+        };
+        self.enter_kept(element, KeptElement::default());
         if !element.has_content() {
             self.fragment.text.clear();
         }
@@ -382,55 +199,31 @@ impl Reader {
 
     #[cold]
     pub(super) fn close_kept(&mut self) {
-        let end_tag = self.fragment.end_tags.pop().unwrap_or_default();
-        self.fragment.text.extend(end_tag.bytes());
-        if self.fragment.end_tags.is_empty() {
+        let kept = self.fragment.open.pop().unwrap_or_default();
+        self.fragment.text.extend(kept.end_tag.bytes());
+        if self.fragment.open.is_empty() {
             self.deliver();
         }
     }
 
+    /// Puts the complete fragment where it belongs, and leaves an empty one.
     fn deliver(&mut self) {
-        let Fragment {
-            text,
-            attributes,
-            place,
-            destination,
-            line,
-            ..
-        } = std::mem::take(&mut self.fragment);
-        let annotation = Annotation {
-            attributes: &attributes,
-            content: &text,
-        };
-        let annotated = |target, entity| {
-            move |out: &mut Encoder| {
-                let start = out.len();
-                out.unlinked(target, entity);
-                out.annotate(start, annotation);
+        let fragment = std::mem::take(&mut self.fragment);
+        let text = tape::text(&fragment.text);
+        match fragment.destination {
+            Destination::Reference {
+                target,
+                entity,
+                parent,
+            } => {
+                return self.deliver_reference(fragment, target, entity, parent);
             }
-        };
-        let text = tape::text(&text);
-        match (destination, place) {
-            (Destination::Reference(target, entity, _), Some(place)) => {
-                let attributes = tape::text(&attributes).into();
-                let content = ReferenceContent {
-                    target,
-                    entity,
-                    attributes,
-                    content: text.into(),
-                    place,
-                };
-                self.builder.reference_contents.push(content);
-            }
-            _ => self.builder.note_ids_in(Kept::Xml, text),
-        }
-        match destination {
             Destination::Document(place) => {
                 self.builder.document.kept.push(document::Fragment {
                     place,
                     kind: Kept::Xml,
                     text: text.into(),
-                    line,
+                    line: fragment.line,
                 });
             }
             Destination::Value => self.fields.kept(Kept::Xml, text),
@@ -442,13 +235,44 @@ impl Reader {
                 self.extras.key(key::INVERSE + inverse);
                 self.extras.kept(Kept::Xml, text);
             }
-            Destination::Reference(target, entity, Parent::Inverse(inverse)) => {
-                self.extras.key(key::INVERSE + inverse);
-                annotated(target, entity)(&mut self.extras);
-            }
-            Destination::Reference(target, entity, parent) => {
-                self.place(parent, annotated(target, entity))
-            }
+        }
+        self.builder.note_ids_in(Kept::Xml, text);
+    }
+
+    /// Writes the reference with the fragment as its annotation. Whether that stays, and which
+    /// warning it gets, is for `repeats` to settle once the target is known.
+    fn deliver_reference(
+        &mut self,
+        fragment: Fragment,
+        target: Target,
+        entity: EntityId,
+        parent: Parent,
+    ) {
+        let write = |out: &mut Encoder| {
+            let start = out.len();
+            out.unlinked(target, entity);
+            out.annotate(
+                start,
+                Annotation {
+                    attributes: &fragment.attributes,
+                    content: &fragment.text,
+                },
+            );
+        };
+        if let Parent::Inverse(inverse) = parent {
+            self.extras.key(key::INVERSE + inverse);
+            write(&mut self.extras);
+        } else {
+            self.place(parent, write);
+        }
+        if let Some(place) = fragment.place {
+            self.builder.reference_contents.push(ReferenceContent {
+                target,
+                entity,
+                attributes: tape::text(&fragment.attributes).into(),
+                content: tape::text(&fragment.text).into(),
+                place,
+            });
         }
     }
 
@@ -457,10 +281,7 @@ impl Reader {
     pub(super) fn stray_text(&mut self, element: Element<'_>) {
         let text = element.text().unwrap_or_default();
         let destination = match self.frames.last() {
-            Some(Frame::Kept) => {
-                escape(text.as_bytes(), Context::Text, &mut self.fragment.text);
-                return;
-            }
+            Some(Frame::Kept) => return self.keep_text(text),
             Some(Frame::Ignored) => return,
             Some(Frame::Header) => Destination::Document(FragmentPlace::Header),
             _ if self.instances.is_empty() => Destination::Document(FragmentPlace::Body),
@@ -471,11 +292,7 @@ impl Reader {
         });
         self.fragment.destination = destination;
         self.fragment.line = self.line(element);
-        escape(
-            text.trim_ascii().as_bytes(),
-            Context::Text,
-            &mut self.fragment.text,
-        );
+        self.keep_text(text.trim_ascii());
         self.deliver();
     }
 }

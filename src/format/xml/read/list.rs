@@ -1,7 +1,16 @@
 //! Lists that are written as child elements, and the rows of lists of lists.
+//!
+//! Items are written in the order in which they come. If each has a `pos` and those are out of
+//! order, the items are sorted when the list ends.
+//!
+//! A list of lists may come as one run of items. Its rows are then found from the first of these
+//! that there is: a row in each `pos`, `arraySize`, a fixed size in the schema, and the instance's
+//! other attributes.
 
+use super::Reader;
+use super::frame::{Frame, List};
 use super::plumbing::Plumbing;
-use super::{Frame, Reader};
+use super::value::is_row;
 use crate::error::Result;
 use crate::format::xml::chunk::Element;
 use crate::model::encoder::{Encoder, OpenList};
@@ -9,32 +18,29 @@ use crate::model::tape::{Item, Record};
 use crate::model::warning::{Place, WarningKind};
 use crate::schema::tables::{AggregateRow, EntityId, Tables};
 
-pub(super) struct List {
-    open: OpenList,
-    aggregate: &'static AggregateRow,
-    count: u32,
-    first_position: usize,
-    /// For a list of lists: its children are the rows, not the items of all rows in one run.
-    has_row_elements: bool,
-    width: Option<u32>,
+/// The `pos` of an item. The derived order is by row, then by place.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Position {
+    row: i32,
+    place: i32,
 }
 
-/// The `pos` of an item: its row, if it gives one, and its place.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Position(i32, i32);
-
+/// The row of a `pos` that is one number.
 const NO_ROW: i32 = i32::MIN;
 
 impl Position {
     #[inline]
     fn parse(text: &str) -> Option<Self> {
         if let Ok(place) = text.parse() {
-            return Some(Self(NO_ROW, place));
+            return Some(Self { row: NO_ROW, place });
         }
         let mut numbers = text.split_ascii_whitespace().map(str::parse);
         match (numbers.next()?.ok()?, numbers.next()) {
-            (place, None) => Some(Self(NO_ROW, place)),
-            (row, Some(place)) => Some(Self(row, place.ok()?)),
+            (place, None) => Some(Self { row: NO_ROW, place }),
+            (row, Some(place)) => Some(Self {
+                row,
+                place: place.ok()?,
+            }),
         }
     }
 }
@@ -61,7 +67,7 @@ impl Reader {
             has_row_elements: row.is_some()
                 && element
                     .first_child()
-                    .is_some_and(|child| super::value::is_row(child.local())),
+                    .is_some_and(|child| is_row(child.local())),
             width: row.and_then(|row| self.stated_width(element).or(row.fixed_size())),
         }));
     }
@@ -85,11 +91,12 @@ impl Reader {
     #[inline]
     pub(super) fn close_list(&mut self, list: &List) {
         let positions = &self.positions[list.first_position..];
+        // Positions count only if every item has one.
         let is_placed = positions.len() == list.count as usize && list.count > 0;
         let is_flat_rows =
             !list.has_row_elements && self.builder.tables.aggregate(list.aggregate.item).is_some();
         let names_rows =
-            is_flat_rows && is_placed && positions.iter().all(|position| position.0 != NO_ROW);
+            is_flat_rows && is_placed && positions.iter().all(|position| position.row != NO_ROW);
         let count = match names_rows || is_placed && !positions.is_sorted() {
             true => rearrange(&mut self.fields, list.open, positions, names_rows),
             false => list.count,
@@ -101,6 +108,8 @@ impl Reader {
         }
     }
 
+    /// Cuts a flat list of lists into rows, or leaves that to the end of the instance if no width
+    /// is known.
     pub(super) fn cut_rows(&mut self, list: OpenList, width: Option<u32>) {
         match (width, self.instances.last_mut()) {
             (Some(width), _) => self.fields.cut_list_into_rows(list, width),
@@ -174,6 +183,7 @@ fn implied_width(
                     None
                 }
             };
+            // There are as many control points as knots, less the degree, less one.
             multiplicities.try_fold(-1, add)?.checked_sub(degree)?
         }
         (_, _, Some(Item::List(values))) => count.checked_div(values.len())? as i64,
@@ -193,17 +203,18 @@ fn rearrange(fields: &mut Encoder, list: OpenList, positions: &[Position], into_
         (*position, value)
     };
     let mut placed: Vec<_> = positions.iter().map(next).collect();
+    // The sort is stable, so items with the same position stay in the file's order.
     placed.sort_by_key(|(position, _)| *position);
     if !into_rows {
         placed.iter().for_each(|(_, value)| fields.copy(*value));
         return placed.len() as u32;
     }
-    placed
-        .chunk_by(|a, b| a.0.0 == b.0.0)
-        .fold(0, |count, row| {
-            let open = fields.open_list();
-            row.iter().for_each(|(_, value)| fields.copy(*value));
-            fields.close_list(open, row.len() as u32);
-            count + 1
-        })
+    let mut count = 0;
+    for row in placed.chunk_by(|(a, _), (b, _)| a.row == b.row) {
+        let open = fields.open_list();
+        row.iter().for_each(|(_, value)| fields.copy(*value));
+        fields.close_list(open, row.len() as u32);
+        count += 1;
+    }
+    count
 }

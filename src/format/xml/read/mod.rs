@@ -1,14 +1,56 @@
 //! Builds a model from tokens. One stack of frames serves both layouts, so nothing recurses.
+//!
+//! # Frames
+//!
+//! Each open element has one [`Frame`], which says what its children are. A start tag goes to the
+//! `in_…` method of the top frame, and that pushes the frame of the new element. An end tag pops
+//! one. So the number of frames is the depth in the document, which is also what scopes namespaces
+//! and annotations.
+//!
+//! The layouts differ mainly in whether a value's element is the value or wraps it, and real files
+//! mix them. So that is decided for each element, from its [`Plumbing`](plumbing::Plumbing) and the
+//! name of its first child, and not once for the file.
+//!
+//! # Records
+//!
+//! Values are encoded as they come, into one buffer that is used as a stack. An instance that is
+//! nested in a value puts its fields on top of its parent's unfinished ones. When it ends they move
+//! to the store, and a reference to it takes their place. After a key, or for an item of a list,
+//! exactly one value must be written, whatever the element turns out to hold.
+//!
+//! A reference by id is left for the builder to link, since its target may come later.
+//!
+//! # Parts
+//!
+//! Most add methods to the one [`Reader`].
+//!
+//! | Module | Reads |
+//! |---|---|
+//! | `envelope` | the root, the header and the release |
+//! | `instance` | an instance's element, from its start to its record |
+//! | `attribute` | its XML attributes and children, to find which attribute each one is |
+//! | `reference` | references, and relationships under inverses |
+//! | `value`, `list`, `scalar` | an attribute's value |
+//! | `kept`, `annotation` | elements and XML attributes that are not understood |
+//! | `repeats` | content on references, once the model is whole |
+//! | `plumbing`, `namespaces` | ids, types, positions and prefixes |
+//!
+//! `frame` has the state that they share, and `warn` their warnings.
 
+mod annotation;
+mod attribute;
 mod envelope;
+mod frame;
 mod instance;
 mod kept;
 mod list;
 mod namespaces;
 mod plumbing;
+mod reference;
 mod repeats;
 mod scalar;
 mod value;
+mod warn;
 
 pub(crate) use repeats::settle_reference_contents;
 
@@ -19,38 +61,25 @@ use crate::format::checks::HeaderCheck;
 use crate::format::options::ReadOptions;
 use crate::model::builder::Builder;
 use crate::model::encoder::Encoder;
-use crate::model::warning::{Place, WarningKind};
+use crate::model::warning::WarningKind;
 use crate::schema::Release;
-use crate::schema::tables::Tables;
 use crate::text::{Locator, Quoted};
+use frame::{Frame, OpenInstance};
 use std::io::Read;
 use std::sync::mpsc;
 
-/// What the children of an open element are.
-enum Frame {
-    /// The root of the Part 28 layout.
-    Envelope,
-    Header,
-    /// Top-level instances.
-    Container,
-    Instance,
-    /// The one child of an element that wraps a value.
-    Wrapper(value::Wrapper),
-    List(list::List),
-    /// The members of this inverse of the current instance.
-    Inverse(u8),
-    /// Part of a fragment that is kept as text.
-    Kept,
-    Ignored,
-}
+/// How far the tokenizer may get ahead of the builder, which bounds the memory between them.
+const CHUNKS_AHEAD: usize = 4;
 
 struct Reader {
     builder: Builder,
     envelope: envelope::Envelope,
     namespaces: namespaces::Namespaces,
     locator: Locator,
+    /// One for each open element, innermost last.
     frames: Vec<Frame>,
-    instances: Vec<instance::OpenInstance>,
+    /// One for each [`Frame::Instance`]. The last is the current instance.
+    instances: Vec<OpenInstance>,
     /// The fields of the open instances, innermost last.
     fields: Encoder,
     /// Their extra fields, which may turn up in the middle of a value.
@@ -58,7 +87,8 @@ struct Reader {
     /// The `pos` of each item of the open lists.
     positions: Vec<list::Position>,
     /// Unknown attributes of open elements, waiting for their values to be complete.
-    annotations: Vec<kept::PendingAnnotation>,
+    annotations: Vec<annotation::PendingAnnotation>,
+    /// What is being kept. There is only one, since all that is inside it is kept with it.
     fragment: kept::Fragment,
     /// The current element has plumbing in the wrong letter case, which counts as if it were right.
     forgives_case: bool,
@@ -85,7 +115,17 @@ pub(crate) fn read(
         }
         return reader.finish();
     }
-    let (send_full, full) = mpsc::sync_channel::<Chunk>(4);
+    read_on_two_threads(tokenizer, reader, chunk)
+}
+
+/// `chunk` is the first, already filled. The input need not be `Send`, so it is the tokenizer that stays on this thread.
+fn read_on_two_threads(
+    mut tokenizer: Tokenizer<'_>,
+    mut reader: Reader,
+    mut chunk: Chunk,
+) -> Result<Builder> {
+    let (send_full, full) = mpsc::sync_channel::<Chunk>(CHUNKS_AHEAD);
+    // Chunks come back to be filled again, so only a few are ever allocated.
     let (send_used, used) = mpsc::channel();
     std::thread::scope(|scope| {
         let building = std::thread::Builder::new().spawn_scoped(scope, move || {
@@ -95,20 +135,22 @@ pub(crate) fn read(
             }
             reader.finish()
         })?;
-        // A failed send means that the builder has stopped with an error.
         let mut tokenized = Ok(());
         while tokenized.is_ok() {
             let is_last = chunk.is_last;
+            // A failed send means that the builder has stopped with an error.
             if send_full.send(chunk).is_err() || is_last {
                 break;
             }
             chunk = used.try_recv().unwrap_or_default();
             tokenized = tokenizer.fill(&mut chunk);
         }
+        // This ends the other thread's loop.
         drop(send_full);
         let built = building
             .join()
             .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        // If the input failed, what the builder made of the part before means nothing.
         tokenized.and(built)
     })
 }
@@ -120,6 +162,7 @@ impl Reader {
         is_header_statement: HeaderCheck,
     ) -> Self {
         Self {
+            // Unless the caller has chosen, the container's element will set the release.
             builder: Builder::new(release.unwrap_or(Release::Ifc4), options.limits),
             envelope: envelope::Envelope::new(release),
             namespaces: namespaces::Namespaces::default(),
@@ -149,6 +192,7 @@ impl Reader {
                 .err()
                 .map(|error| (element.offset(), error))
         });
+        // A fault lies after all the tokens, so an error among those comes first.
         if let Some((at, error)) = stopped.or(fault) {
             let (line, column) = self.locator.line_and_column(chunk.source(), at);
             return Err(error.at(line, column));
@@ -156,24 +200,6 @@ impl Reader {
         self.report_lapses(chunk, lapses, usize::MAX);
         self.locator.leave(chunk.source());
         Ok(chunk.is_last)
-    }
-
-    /// Warns of the lapses before an offset, and returns the rest.
-    #[cold]
-    fn report_lapses<'l>(
-        &mut self,
-        chunk: &Chunk,
-        lapses: &'l [(usize, &'static str)],
-        before: usize,
-    ) -> &'l [(usize, &'static str)] {
-        let (due, rest) = lapses.split_at(lapses.partition_point(|(at, _)| *at < before));
-        for (at, what) in due {
-            self.builder.warnings.add(WarningKind::IllFormed, || {
-                let (line, column) = self.locator.line_and_column(chunk.source(), *at);
-                Place::new(line, column, None, (*what).into())
-            });
-        }
-        rest
     }
 
     #[inline]
@@ -231,6 +257,7 @@ impl Reader {
         self.after_element();
     }
 
+    /// Ends what lasts as long as an element, whose frame is gone or was never pushed.
     #[inline]
     fn after_element(&mut self) {
         self.namespaces.leave(self.frames.len());
@@ -239,6 +266,7 @@ impl Reader {
         }
     }
 
+    /// Passes over an element and its content, which only has to be well-formed.
     fn ignore(&mut self, element: Element<'_>) -> Result<()> {
         let mut names = element
             .attributes()
@@ -252,69 +280,4 @@ impl Reader {
         self.frames.push(Frame::Ignored);
         Ok(())
     }
-
-    #[inline]
-    fn line(&mut self, element: Element<'_>) -> u32 {
-        self.locator.line(element.source(), element.offset())
-    }
-
-    #[cold]
-    fn warn(
-        &mut self,
-        kind: WarningKind,
-        element: Element<'_>,
-        detail: impl FnOnce(&str) -> String,
-    ) {
-        let tables = self.builder.tables;
-        let open = self.instances.last();
-        self.builder.warn(kind, open.map(|open| open.index), || {
-            place(&mut self.locator, tables, open, element, detail)
-        });
-    }
-
-    /// Warns unless a name is spelt as it should be.
-    #[inline]
-    fn check_letter_case(&mut self, element: Element<'_>, name: &str, proper: &str) {
-        if name != proper {
-            self.warn(WarningKind::LetterCase, element, |context| {
-                format!("{name}{context}, which is {proper}")
-            });
-        }
-    }
-
-    /// Whether the element has this name. If only its letter case is another, that gets a warning.
-    #[inline(always)]
-    fn is_named(&mut self, element: Element<'_>, proper: &str) -> bool {
-        let is_named = element
-            .name()
-            .local_bytes()
-            .eq_ignore_ascii_case(proper.as_bytes());
-        if is_named {
-            self.check_letter_case(element, element.name().local(), proper);
-        }
-        is_named
-    }
-
-    #[cold]
-    fn warn_of_text(&mut self, kind: WarningKind, element: Element<'_>, text: &str) {
-        self.warn(kind, element, |context| {
-            format!("{}{context}", Quoted(text))
-        });
-    }
-}
-
-/// `detail` is given the end of a message that says where: " in IfcWall.Name".
-fn place(
-    locator: &mut Locator,
-    tables: &Tables,
-    open: Option<&instance::OpenInstance>,
-    element: Element<'_>,
-    detail: impl FnOnce(&str) -> String,
-) -> Place {
-    let (line, column) = locator.line_and_column(element.source(), element.offset());
-    let context = open.map_or_else(String::new, |open| open.context(tables));
-    let attribute =
-        open.and_then(|open| Some(tables.attribute(open.entity, open.position?.into()).name));
-    Place::new(line, column, open.map(|open| open.index), detail(&context))
-        .of_attribute(attribute.unwrap_or_default())
 }

@@ -5,10 +5,12 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::format::xml::XSI;
 use crate::schema::Release;
 
+/// A look-up goes through the bindings one by one, so their number has to be bounded.
 const MOST_BINDINGS: usize = 256;
 
 #[derive(Default)]
 pub(super) struct Namespaces {
+    /// Outermost first. The default namespace has the empty prefix.
     bindings: Vec<Binding>,
     /// Two prefixes have meant one namespace, so attributes with different names may be the same one.
     pub has_aliases: bool,
@@ -18,15 +20,19 @@ struct Binding {
     prefix: Box<str>,
     uri: Box<str>,
     is_foreign: bool,
+    /// How many elements are around the one that declares it.
     depth: usize,
 }
 
+/// Whether a namespace is none of IFC's, XML Schema instances' or ISO 10303's, in any spelling.
 pub(super) fn is_foreign(uri: &str) -> bool {
     !(uri.is_empty() || uri == XSI || uri.contains("10303") || Release::from_clue(uri).is_some())
 }
 
 impl Namespaces {
+    /// Binds a prefix until the element at this depth ends.
     pub fn declare(&mut self, prefix: &str, uri: &str, depth: usize) -> Result<()> {
+        // Some exporters repeat their declarations on every element.
         if self.uri(prefix) == Some(uri) {
             return Ok(());
         }
@@ -75,6 +81,7 @@ impl Namespaces {
 
     #[inline]
     fn binding(&self, prefix: &str) -> Option<&Binding> {
+        // Prefixes are a few bytes long, so a loop is cheaper than the call that `==` makes.
         self.bindings.iter().rfind(|binding| {
             binding.prefix.len() == prefix.len() && binding.prefix.bytes().eq(prefix.bytes())
         })

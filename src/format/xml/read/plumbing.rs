@@ -1,4 +1,8 @@
 //! The XML attributes that carry ids, types and positions, and not the values of an instance.
+//!
+//! Every element comes through here, so the usual one takes a single pass over its attributes. That
+//! pass also notices what is unusual: a namespace declaration, an undeclared prefix, a wrong letter
+//! case. Only then is that dealt with, and the pass made again.
 
 use super::Reader;
 use crate::error::{Error, ErrorKind, Result};
@@ -8,9 +12,11 @@ use crate::model::warning::WarningKind;
 use crate::text::Quoted;
 use foldhash::HashSet;
 
+/// What one element's plumbing says. A blank id, reference or type counts as absent.
 #[derive(Default)]
 pub(super) struct Plumbing<'c> {
     pub id: Option<&'c str>,
+    /// `ref` or `href`, without a leading `#`.
     pub reference: Option<&'c str>,
     /// `xsi:type`, without its prefix.
     pub type_name: Option<&'c str>,
@@ -22,6 +28,7 @@ pub(super) struct Plumbing<'c> {
     pub is_foreign: bool,
 }
 
+/// What an XML attribute is for.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Role {
     Id,
@@ -32,6 +39,7 @@ pub(super) enum Role {
     Namespace,
     /// Says nothing that the schema does not, or is looked up where it is needed.
     Hint,
+    /// A value of the instance, or something unknown.
     Other,
 }
 
@@ -65,7 +73,14 @@ fn respelt(name: Name<'_>) -> Option<&'static str> {
     (local.eq_ignore_ascii_case(proper.as_bytes()) && local != proper.as_bytes()).then_some(proper)
 }
 
+#[inline(always)]
+fn without_prefix(name: &str) -> &str {
+    let colon = name.bytes().position(|byte| byte == b':');
+    &name[colon.map_or(0, |at| at + 1)..]
+}
+
 impl Reader {
+    /// Goes by the local name, since exporters put plumbing into any of IFC's namespaces or none.
     #[inline]
     pub(super) fn role(&self, name: Name<'_>) -> Role {
         let local = match self.forgives_case {
@@ -73,6 +88,7 @@ impl Reader {
             false => name.local_bytes(),
         };
         let role = match local {
+            // The attributes of the schema start with a capital, and no plumbing does.
             [b'A'..=b'Z', ..] if !name.has_prefix() => return Role::Other,
             b"id" if !name.has_prefix() => return Role::Id,
             b"ref" | b"href" => Role::Reference,
@@ -114,7 +130,7 @@ impl Reader {
             self.declare_namespaces(element)?;
             self.check_prefixes(element)?;
             self.forgive_case(element);
-            (plumbing, _) = self.sort_attributes(element);
+            plumbing = self.sort_attributes(element).0;
         }
         let name = element.name();
         if name.has_prefix() && !self.namespaces.is_declared(name.prefix()) {
@@ -139,6 +155,7 @@ impl Reader {
         Ok(())
     }
 
+    /// Warns of undeclared prefixes, and refuses an attribute that is there under two.
     fn check_prefixes(&mut self, element: Element<'_>) -> Result<()> {
         let names = || {
             element
@@ -157,21 +174,15 @@ impl Reader {
                 .uri(name.prefix())
                 .is_some_and(|uri| !seen.insert((uri, name.local().to_owned())))
         };
-        match self
-            .namespaces
-            .has_aliases
-            .then(|| names().find(is_repeat))
-            .flatten()
+        if self.namespaces.has_aliases
+            && let Some(name) = names().find(is_repeat)
         {
-            Some(name) => {
-                let message = format!(
-                    "the attribute {} is given twice, under two prefixes; remove one",
-                    Quoted(name.qualified())
-                );
-                Err(Error::new(ErrorKind::Syntax, message))
-            }
-            None => Ok(()),
+            let name = Quoted(name.qualified());
+            let message =
+                format!("the attribute {name} is given twice, under two prefixes; remove one");
+            return Err(Error::new(ErrorKind::Syntax, message));
         }
+        Ok(())
     }
 
     #[cold]
@@ -239,14 +250,7 @@ impl Reader {
                 Role::Reference => {
                     plumbing.reference = plumbing.reference.or(given(value.trim_start_matches('#')))
                 }
-                Role::Type => {
-                    plumbing.type_name = given(
-                        &value[value
-                            .bytes()
-                            .position(|byte| byte == b':')
-                            .map_or(0, |at| at + 1)..],
-                    )
-                }
+                Role::Type => plumbing.type_name = given(without_prefix(value)),
                 Role::Position => plumbing.position = Some(value),
                 Role::Nil => {
                     plumbing.is_nil = matches!(value.trim_ascii(), "true" | "1" | "True" | "TRUE")
@@ -255,9 +259,8 @@ impl Reader {
                 Role::Hint => {}
             }
         }
-        (
-            plumbing,
-            is_unusual || prefixed > 1 && self.namespaces.has_aliases,
-        )
+        // With two prefixes for one namespace, an attribute may be there twice.
+        is_unusual |= prefixed > 1 && self.namespaces.has_aliases;
+        (plumbing, is_unusual)
     }
 }

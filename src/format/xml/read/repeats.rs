@@ -12,39 +12,41 @@ use crate::model::tape::{self, Annotation, Entry, Item, Items, Kept, key};
 use crate::model::warning::{WarningKind, Warnings};
 use crate::schema::tables::{EntityId, Shape, Ty, plain};
 use foldhash::{HashMap, HashSet};
+use std::collections::BTreeMap;
 
 /// Content that lies deeper, or takes more steps for each of its bytes to compare, is kept.
 const MAX_DEPTH: usize = 32;
 const STEPS_PER_BYTE: usize = 64;
 
+/// A reference with its annotation, as text.
+#[derive(PartialEq, Eq, Hash)]
+struct Annotated {
+    id: String,
+    attributes: String,
+    content: String,
+}
+
+/// Gives each reference with content its warning, and drops the content if it adds nothing.
 pub(crate) fn settle_reference_contents(model: &mut Model, contents: Vec<ReferenceContent>) {
     if contents.is_empty() {
         return;
     }
     let mut warnings = Warnings(std::mem::take(&mut model.warnings));
-    let wanted: HashSet<_> = contents
-        .iter()
-        .map(|content| model.store.target_id(content.target))
-        .collect();
-    let ids = model
-        .instances()
-        .filter_map(|instance| Some((instance.file_id()?, instance.index)));
-    let targets: HashMap<_, _> = ids
-        .filter(|(id, _)| wanted.contains(id))
-        .map(|(id, index)| (id.into_owned(), index))
-        .collect();
-    let mut needless = HashMap::<u32, HashSet<(String, String, String)>>::default();
+    let targets = find_targets(model, &contents);
+    // By holder and in order, so that the model does not depend on a hash.
+    let mut needless = BTreeMap::<u32, HashSet<Annotated>>::new();
     for content in contents {
         let id = model.store.target_id(content.target).into_owned();
         let holder = content.place.instance.map(|holder| holder.0);
         let kind = if adds_nothing(model, &content, targets.get(&id).copied()) {
-            holder.map(|holder| {
-                needless.entry(holder).or_default().insert((
+            if let Some(holder) = holder {
+                let annotated = Annotated {
                     id,
-                    content.attributes,
-                    content.content,
-                ))
-            });
+                    attributes: content.attributes,
+                    content: content.content,
+                };
+                needless.entry(holder).or_default().insert(annotated);
+            }
             WarningKind::RepeatedContent
         } else {
             match holder {
@@ -55,20 +57,30 @@ pub(crate) fn settle_reference_contents(model: &mut Model, contents: Vec<Referen
         };
         warnings.add(kind, || content.place);
     }
-    // In order, so that the model does not depend on a hash.
-    let mut holders = Vec::from_iter(needless);
-    holders.sort_unstable_by_key(|(holder, _)| *holder);
-    for (holder, needless) in holders {
+    for (holder, needless) in needless {
         model.drop_annotations(holder, &|id, annotation| {
-            let text = |bytes| tape::text(bytes).to_owned();
-            needless.contains(&(
-                id.into(),
-                text(annotation.attributes),
-                text(annotation.content),
-            ))
+            needless.contains(&Annotated {
+                id: id.into(),
+                attributes: tape::text(annotation.attributes).into(),
+                content: tape::text(annotation.content).into(),
+            })
         });
     }
     model.warnings = warnings.0;
+}
+
+/// The instance for each id that these references name, where there is one.
+fn find_targets(model: &Model, contents: &[ReferenceContent]) -> HashMap<String, u32> {
+    let wanted: HashSet<_> = contents
+        .iter()
+        .map(|content| model.store.target_id(content.target))
+        .collect();
+    model
+        .instances()
+        .filter_map(|instance| Some((instance.file_id()?, instance.index)))
+        .filter(|(id, _)| wanted.contains(id))
+        .map(|(id, index)| (id.into_owned(), index))
+        .collect()
 }
 
 fn own_attributes(content: &ReferenceContent) -> &str {
@@ -79,6 +91,7 @@ fn own_attributes(content: &ReferenceContent) -> &str {
     .own_attributes()
 }
 
+/// A reference at the top level has no instance to hold it, so it is kept as a whole element.
 fn keep_in_document(model: &mut Model, id: &str, content: &ReferenceContent) {
     let name = if content.entity == EntityId::NONE {
         "Entity"
@@ -105,6 +118,7 @@ fn keep_in_document(model: &mut Model, id: &str, content: &ReferenceContent) {
     });
 }
 
+/// Whether the content says only what the target does. Without a target it must say nothing at all.
 fn adds_nothing(model: &Model, content: &ReferenceContent, target: Option<u32>) -> bool {
     let entity = target.map_or(content.entity, |target| model.store.entity(target));
     if entity == EntityId::NONE {
@@ -141,6 +155,8 @@ struct Comparison<'m> {
     model: &'m Model,
     /// The pairs being compared, which a relationship under an inverse points back to.
     open: Vec<(u32, Option<u32>)>,
+    /// How many more values may be compared. Matching the members of sets could otherwise take
+    /// exponential time.
     steps: usize,
 }
 
@@ -219,6 +235,7 @@ impl<'m> Comparison<'m> {
             })
     }
 
+    /// Unset is tried first, since a member that says nothing needs no counterpart.
     fn is_among(
         &mut self,
         copy: Entry<'m>,

@@ -1,4 +1,7 @@
-//! Values that are written as text.
+//! Values that are written as text: in an XML attribute, or inside an element.
+//!
+//! The declared type says how to read the text. The usual spelling is tried first, and repairs only
+//! after that. Text that is still no value of its type is kept as it stands, with a warning.
 
 use super::Reader;
 use crate::format::xml::chunk::Element;
@@ -26,6 +29,7 @@ impl Reader {
         }
     }
 
+    /// White space around the text counts only in a string.
     #[inline]
     fn scalar(&mut self, element: Element<'_>, text: &str, shape: Shape) {
         let word = text.trim_ascii();
@@ -67,6 +71,7 @@ impl Reader {
         }
     }
 
+    /// Keeps the word, and notes it as a sign that the file may be of another release.
     #[cold]
     fn unknown_literal(&mut self, element: Element<'_>, word: &str) {
         self.warn_of_text(WarningKind::BadValue, element, word);
@@ -90,18 +95,14 @@ impl Reader {
         }
     }
 
+    /// Hexadecimal digits, of which `extraBits` leading bits are padding.
     fn binary(&mut self, element: Element<'_>, text: &str) {
         let word = text.trim_ascii();
         let start = self.fields.len();
         let stated = self.hint(element, "extraBits");
-        let described = || {
-            [
-                text,
-                &stated
-                    .map(|bits| format!(" with extraBits {bits}"))
-                    .unwrap_or_default(),
-            ]
-            .concat()
+        let described = || match stated {
+            Some(bits) => format!("{text} with extraBits {bits}"),
+            None => text.to_owned(),
         };
         let unused_bits = stated.map_or(Ok(0), |bits| bits.trim_ascii().parse());
         if !unused_bits.is_ok_and(|bits| self.fields.padded_binary(bits, word)) {
@@ -146,6 +147,7 @@ impl Reader {
         }
     }
 
+    /// Text for a real that is no short decimal.
     fn unusual_real(&mut self, element: Element<'_>, text: &str) {
         let word = text.trim_ascii();
         if let Some(number) = parse_real(word) {
@@ -162,11 +164,11 @@ impl Reader {
         }
     }
 
+    /// Nothing at all, or a spelling of NaN or infinity, becomes nil. Any other text is kept.
     #[cold]
     fn not_a_number(&mut self, element: Element<'_>, text: &str) {
-        if !text.trim_ascii().is_empty()
-            && non_finite_length(text.trim_ascii().as_bytes()) != Some(text.trim_ascii().len())
-        {
+        let word = text.trim_ascii();
+        if !word.is_empty() && non_finite_length(word.as_bytes()) != Some(word.len()) {
             return self.bad_value(element, text);
         }
         self.warn_of_text(WarningKind::NotANumber, element, text);
@@ -179,6 +181,7 @@ impl Reader {
         self.fields.kept(Kept::Text, text);
     }
 
+    /// A list whose items have white space between them.
     fn word_list(
         &mut self,
         element: Element<'_>,
@@ -188,6 +191,7 @@ impl Reader {
     ) {
         let shape = self.builder.tables.leaf(aggregate.item).shape;
         let mut rest = text.trim_ascii();
+        // Where the list may be unset and may not be empty, unset is what was meant.
         if rest.is_empty() && is_optional && aggregate.min > 0 {
             self.warn(WarningKind::EmptyList, element, |context| {
                 format!("the empty list{context}")
@@ -205,27 +209,9 @@ impl Reader {
         let list = self.fields.open_list();
         let mut count = 0;
         while !rest.is_empty() {
-            let ends_word = |length: usize| {
-                rest.as_bytes()
-                    .get(length)
-                    .is_none_or(u8::is_ascii_whitespace)
-            };
-            let length = match shape.is_real().then(|| Decimal::parse(rest.as_bytes())) {
-                Some(Some((decimal, length))) if ends_word(length) => {
-                    self.fields.decimal(decimal);
-                    length
-                }
-                _ => {
-                    let length = rest
-                        .bytes()
-                        .position(|byte| byte.is_ascii_whitespace())
-                        .unwrap_or(rest.len());
-                    self.scalar(element, &rest[..length], shape);
-                    length
-                }
-            };
+            let length = self.first_word(element, rest, shape);
             rest = rest[length..].trim_ascii_start();
-            count = count + 1;
+            count += 1;
         }
         self.fields.close_list(list, count);
         if let Some(row) = self
@@ -236,5 +222,25 @@ impl Reader {
         {
             self.cut_rows(list, self.stated_width(element).or(row.fixed_size()));
         }
+    }
+
+    /// Writes the value of the word that `text` starts with, and returns that word's length.
+    #[inline(always)]
+    fn first_word(&mut self, element: Element<'_>, text: &str, shape: Shape) -> usize {
+        let bytes = text.as_bytes();
+        // Geometry is mostly such lists. Parsing a number finds its end too, which saves a scan.
+        if shape.is_real()
+            && let Some((decimal, length)) = Decimal::parse(bytes)
+            && bytes.get(length).is_none_or(u8::is_ascii_whitespace)
+        {
+            self.fields.decimal(decimal);
+            return length;
+        }
+        let length = bytes
+            .iter()
+            .position(u8::is_ascii_whitespace)
+            .unwrap_or(text.len());
+        self.scalar(element, &text[..length], shape);
+        length
     }
 }

@@ -1,20 +1,22 @@
 //! Attributes that are written as elements, in either layout's spelling.
+//!
+//! ```xml
+//! <Location xsi:type="IfcCartesianPoint" Coordinates="0 0"/>    <!-- is the instance -->
+//! <Location><IfcCartesianPoint ref="i2"/></Location>            <!-- wraps it -->
+//! ```
+//!
+//! [`Reader::value`] takes an element whose type the schema gives, and tells these apart.
+//! [`Reader::member`] takes a child of a wrapper or list, which is named after its own entity or
+//! type.
 
-use super::instance::Parent;
-use super::kept::Destination;
+use super::Reader;
+use super::frame::{Destination, Frame, Parent, Wrapper};
 use super::plumbing::{Plumbing, Role};
-use super::{Frame, Reader};
 use crate::error::Result;
 use crate::format::xml::chunk::{Element, Name};
 use crate::model::builder::{Declaration, without_wrapper};
 use crate::model::warning::WarningKind;
 use crate::schema::tables::{EntityId, Shape, Ty, TypeId, plain};
-
-/// An open element that holds one value as its child.
-pub(super) struct Wrapper {
-    ty: Ty,
-    is_filled: bool,
-}
 
 /// What `double-wrapper`, .NET's `Int32` and the like hold. They name no type of the schema.
 fn primitive(name: &str) -> Option<Shape> {
@@ -55,11 +57,13 @@ pub(super) fn is_row(name: &str) -> bool {
         .is_some_and(|start| start.eq_ignore_ascii_case("Seq-"))
 }
 
+/// Whether it wraps a value without naming a type of the schema.
 fn is_anonymous_wrapper(name: &str) -> bool {
     is_row(name) || primitive(name).is_some()
 }
 
 impl Reader {
+    /// Every entity's name starts with `Ifc`, which spares most attributes' names the look-up.
     #[inline]
     fn names_entity(&mut self, name: Name<'_>) -> bool {
         name.local_bytes()
@@ -102,7 +106,8 @@ impl Reader {
             && !self.builder.tables.has_member(declared, name)
     }
 
-    /// Whether [`value`](Self::value) can make something of the element.
+    /// Whether [`value`](Self::value) can make something of the element. This is asked first,
+    /// because a key or type that has been written cannot be taken back.
     #[inline]
     pub(super) fn is_readable(
         &mut self,
@@ -170,6 +175,18 @@ impl Reader {
             }
             _ => {}
         }
+        self.plain_value(element, plumbing, ty, is_optional)
+    }
+
+    /// As [`value`](Self::value), for an element that is not itself an instance or a reference.
+    #[inline(always)]
+    fn plain_value(
+        &mut self,
+        element: Element<'_>,
+        plumbing: &Plumbing<'_>,
+        ty: Ty,
+        is_optional: bool,
+    ) -> Result<()> {
         if plumbing.id.is_some() || plumbing.has_others {
             self.annotate_when_complete(element)?;
         }
@@ -287,6 +304,7 @@ impl Reader {
     ) -> Result<()> {
         let tables = self.builder.tables;
         let is_alike = |member: Shape| member.is_written_like(given);
+        // If just one of the select's types is written like this, that must be the one.
         let only = if let Shape::Select(select) = declared {
             tables.only_type(select, is_alike)
         } else {
@@ -314,6 +332,7 @@ impl Reader {
         }
     }
 
+    /// The first child of a wrapper is its value, and any other is kept.
     #[inline]
     pub(super) fn in_wrapper(
         &mut self,
@@ -333,6 +352,7 @@ impl Reader {
         }
     }
 
+    /// A value is due even if no child gave one.
     #[inline]
     pub(super) fn close_wrapper(&mut self, wrapper: &Wrapper) {
         if !wrapper.is_filled {
@@ -377,6 +397,7 @@ impl Reader {
             {
                 self.untyped(element, plumbing, shape, given)
             }
+            // The declared type holds, whichever wrapper the element is named as.
             (declaration, shape) => {
                 let is_wrapper = matches!(declaration, Declaration::Type(_))
                     || is_anonymous_wrapper(element.name().local());

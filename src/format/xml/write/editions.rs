@@ -5,7 +5,7 @@ use super::Writer;
 use crate::model::tape::{Item, Stored};
 use crate::model::warning::WarningKind;
 use crate::schema::Release;
-use crate::schema::tables::{EntityId, Form, Shape, Tables, Ty};
+use crate::schema::tables::{EntityId, Form, Shape, Tables, Ty, plain};
 
 /// The tables of the release whose XSD the output is checked against, if that is another one.
 pub(super) fn tables_of_xsd(release: Release) -> Option<&'static Tables> {
@@ -27,6 +27,7 @@ impl<'m> Writer<'m> {
             if value.is_absent() || attribute.form == Form::Omitted {
                 continue;
             }
+            // Nearly every attribute has kept its position, so that is tried before a search.
             let in_place = last
                 .attributes_of(entity)
                 .nth(position)
@@ -42,7 +43,7 @@ impl<'m> Writer<'m> {
                 }
                 Some(_) => continue,
             };
-            self.current.1 = attribute.name;
+            self.current.attribute = attribute.name;
             self.warn(WarningKind::ValueNotInXsd, fault);
         }
     }
@@ -53,7 +54,7 @@ impl<'m> Writer<'m> {
         let theirs = last.leaf(theirs).shape;
         match (item, own, theirs) {
             (Item::List(mut items), Shape::Entity(_) | Shape::Select(_), _) => {
-                let types = [own, theirs].map(crate::schema::tables::plain);
+                let types = [own, theirs].map(plain);
                 items.any(|item| self.is_narrowed(last, types, item))
             }
             (Item::Reference(target), ..) => {

@@ -1,4 +1,4 @@
-//! The root element and the header, in each layout.
+//! The root element, the header, and what is kept outside any instance, in each layout.
 
 use super::Writer;
 use crate::format::xml::escape::{Context, escape, push_attribute};
@@ -10,9 +10,11 @@ use crate::schema::Release;
 use crate::schema::label::Label;
 use crate::text::Quoted;
 
+/// The namespace of Part 28's own elements and attributes.
 const PART28: &str = "urn:iso.org:standard:10303:part(28):version(2):xmlschema:common";
 
 impl Writer<'_> {
+    /// Everything before the first instance.
     pub(super) fn prologue(mut self, namespace: &str) -> Self {
         self.put("<?xml version=\"1.0\" encoding=\"UTF-8\"?>");
         if let Some(content) = header::instruction(self.model.header(), self.is_part28) {
@@ -21,14 +23,21 @@ impl Writer<'_> {
         if self.needs_release_note(namespace) {
             self.put(&format!("\n<?{}?>", self.model.release_note()));
         }
-        self.start_tag(
-            0,
-            if self.is_part28 {
-                "ex:iso_10303_28"
-            } else {
-                "ifcXML"
-            },
-        );
+        self.root(namespace);
+        self.header();
+        if self.is_part28 {
+            self.container();
+        }
+        self
+    }
+
+    fn root(&mut self, namespace: &str) {
+        let name = if self.is_part28 {
+            "ex:iso_10303_28"
+        } else {
+            "ifcXML"
+        };
+        self.start_tag(0, name);
         let kept = self
             .fragments
             .iter()
@@ -54,6 +63,7 @@ impl Writer<'_> {
                 .iter()
                 .map(|(name, uri)| (name.as_str(), uri.as_str())),
         );
+        // The kept attributes declare the prefixes that they use, and none may be declared twice.
         for (name, value) in attributes
             .into_iter()
             .filter(|(name, _)| !kept.contains(&format!(" {name}=\"")))
@@ -62,22 +72,18 @@ impl Writer<'_> {
         }
         self.put(kept);
         self.put(">");
-        self.header();
-        if self.is_part28 {
-            self.start_tag(0, "uos");
-            let needed_id = self
-                .container_attributes()
-                .all(|(name, _)| name != "id")
-                .then(|| self.unused_container_id());
-            for (name, value) in self
-                .container_attributes()
-                .chain(needed_id.iter().map(|id| ("id", id.as_str())))
-            {
-                push_attribute(name, value, &mut self.out);
-            }
-            self.put(">");
+    }
+
+    /// The start tag of the Part 28 layout's `uos`, which must have an id.
+    fn container(&mut self) {
+        self.start_tag(0, "uos");
+        for (name, value) in self.container_attributes() {
+            push_attribute(name, value, &mut self.out);
         }
-        self
+        if self.container_attributes().all(|(name, _)| name != "id") {
+            push_attribute("id", &self.unused_container_id(), &mut self.out);
+        }
+        self.put(">");
     }
 
     /// Whether the namespace alone would not bring back the release and its name in STEP.
@@ -96,6 +102,7 @@ impl Writer<'_> {
         id
     }
 
+    /// Writes nothing if the header would be empty.
     fn header(&mut self) {
         let (name, prefix) = if self.is_part28 {
             ("ex:iso_10303_28_header", "ex:")
@@ -142,7 +149,9 @@ impl Writer<'_> {
         }
     }
 
+    /// Everything after the last instance.
     pub(super) fn epilogue(mut self) -> Self {
+        // The last two hold only STEP, and are here for their warnings.
         for place in [
             FragmentPlace::Body,
             FragmentPlace::Anchor,

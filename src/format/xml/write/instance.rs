@@ -1,7 +1,10 @@
 //! Writes instances: the start tag with its XML attributes, then the children in the XSD's order.
+//!
+//! A value that the XSD has no place for is misplaced. It is written as an element before the
+//! others, where the reader finds it again.
 
-use super::Writer;
 use super::placement::Listing;
+use super::{Current, Writer};
 use crate::format::xml::escape::is_name;
 use crate::model::kept::holds_no_data;
 use crate::model::store::flag;
@@ -9,6 +12,7 @@ use crate::model::tape::{Entry, Item, Record, Stored, key};
 use crate::model::warning::WarningKind;
 use crate::schema::tables::{AttributeRow, EntityId, Form, INVERSE, MAX_ATTRIBUTES, Shape, plain};
 use crate::text::Quoted;
+use foldhash::HashSet;
 use std::ops::Range;
 
 impl<'m> Writer<'m> {
@@ -16,18 +20,19 @@ impl<'m> Writer<'m> {
         let mut listings = self.placement.from(batch.start);
         let mut values = [Stored::UNSET; MAX_ATTRIBUTES];
         for index in self.model.store.live(batch) {
-            let own;
-            (own, listings) = listings.split_at(
-                listings
-                    .iter()
-                    .take_while(|listing| listing.0 == index)
-                    .count(),
-            );
+            // Listings and instances are in the same order, so this instance's are at the front.
+            let count = listings
+                .iter()
+                .take_while(|listing| listing.owner == index)
+                .count();
+            let (own, rest) = listings.split_at(count);
+            listings = rest;
             self.instance(index, own, &mut values);
         }
         self
     }
 
+    /// `values` is only room to work in, and is reused from one instance to the next.
     #[inline]
     fn instance(&mut self, index: u32, listings: &[Listing], values: &mut [Stored<'m>]) {
         let tables = self.tables;
@@ -35,12 +40,16 @@ impl<'m> Writer<'m> {
         let record = self.model.store.record(index);
         let row = tables.entity(entity);
         let values = &mut values[..row.attributes.len()];
+        // Most records have no extras, and an empty one makes each search for them free.
         let extras = if record.spread(values) {
             record
         } else {
             Record(&[])
         };
-        self.current = (index, "");
+        self.current = Current {
+            instance: index,
+            attribute: "",
+        };
         self.start_tag(0, row.name);
         self.put(" id=\"");
         self.id(index);
@@ -51,31 +60,14 @@ impl<'m> Writer<'m> {
         if let Some(last) = self.tables_of_xsd {
             self.check_against_edition(last, entity, values);
         }
-        // One bit for each attribute that is set but has no place among the XSD's elements.
-        let mut misplaced = 0u32;
-        for (position, (attribute, value)) in tables.attributes_of(entity).zip(&*values).enumerate()
-        {
-            if value.is_absent()
-                || !matches!(attribute.form, Form::XmlAttribute | Form::Omitted)
-                    && !row.derives(position)
-            {
-                continue;
-            }
-            self.current.1 = attribute.name;
-            if row.derives(position) {
-                self.warn(WarningKind::DerivedValue, "the value");
-            } else if attribute.form == Form::Omitted {
-                misplaced |= u32::from(self.placement.is_spelled_out(index)) << position;
-            } else if !self.xml_attribute(attribute, (*value).into()) {
-                misplaced |= 1 << position;
-            }
-        }
+        let mut misplaced = self.xml_attributes(index, entity, values);
         self.kept_fields(extras, key::XML_ATTRIBUTES);
         self.put(">");
         let content_start = self.out.len();
         while misplaced != 0 {
             let position = misplaced.trailing_zeros() as usize;
             self.misplaced(tables.attribute(entity, position), values[position].into());
+            // Clears the lowest bit.
             misplaced &= misplaced - 1;
         }
         for &member in row.content {
@@ -95,6 +87,31 @@ impl<'m> Writer<'m> {
         self.close(0, row.name, content_start);
     }
 
+    /// Returns one bit for each attribute that is set, was not written, and has no place among the XSD's elements.
+    #[inline(always)]
+    fn xml_attributes(&mut self, index: u32, entity: EntityId, values: &[Stored<'m>]) -> u32 {
+        let tables = self.tables;
+        let row = tables.entity(entity);
+        let mut misplaced = 0u32;
+        for (position, (attribute, value)) in tables.attributes_of(entity).zip(values).enumerate() {
+            if value.is_absent()
+                || !matches!(attribute.form, Form::XmlAttribute | Form::Omitted)
+                    && !row.derives(position)
+            {
+                continue;
+            }
+            self.current.attribute = attribute.name;
+            if row.derives(position) {
+                self.warn(WarningKind::DerivedValue, "the value");
+            } else if attribute.form == Form::Omitted {
+                misplaced |= u32::from(self.placement.is_spelled_out(index)) << position;
+            } else if !self.xml_attribute(attribute, (*value).into()) {
+                misplaced |= 1 << position;
+            }
+        }
+        misplaced
+    }
+
     fn check_id(&mut self, index: u32) {
         if let Some(id) = self.model.store.name(index).filter(|id| !is_name(id)) {
             self.warn(
@@ -109,7 +126,7 @@ impl<'m> Writer<'m> {
 
     #[cold]
     fn misplaced(&mut self, attribute: &'static AttributeRow, value: Entry<'m>) {
-        self.current.1 = attribute.name;
+        self.current.attribute = attribute.name;
         let start = self.out.len();
         self.attribute_element(attribute, value);
         match (attribute.form, value.item) {
@@ -124,29 +141,28 @@ impl<'m> Writer<'m> {
         }
     }
 
+    /// Writes the relationships that are placed under an inverse, then what was kept there. One
+    /// that is both is written once, as it was kept.
     fn inverse(&mut self, entity: EntityId, inverse: u8, listings: &[Listing], extras: Record<'m>) {
         let row = self.tables.inverse(entity, inverse.into());
         let kept = extras
             .filter(|(key, _)| *key == key::INVERSE + inverse)
             .map(|(_, value)| Entry::from(value));
-        let kept_members: foldhash::HashSet<u32> = kept
+        let kept_members: HashSet<u32> = kept
             .clone()
             .filter_map(|entry| entry.item.as_reference())
             .collect();
-        let placed = listings
-            .iter()
-            .filter(|listing| listing.1 == inverse && !kept_members.contains(&listing.2));
+        let placed = listings.iter().filter(|listing| {
+            listing.inverse == inverse && !kept_members.contains(&listing.relationship)
+        });
         let mut members = placed
-            .map(|listing| Entry {
-                item: Item::Reference(listing.2),
-                annotation: None,
-            })
+            .map(|listing| Entry::plain(Item::Reference(listing.relationship)))
             .chain(kept)
             .peekable();
         if members.peek().is_none() {
             return;
         }
-        self.current.1 = row.name;
+        self.current.attribute = row.name;
         let ty = plain(Shape::Entity(row.source));
         if matches!(row.form, Form::Direct | Form::Repeated) {
             return members.for_each(|member| self.listing(row.name, ty, member));
@@ -158,6 +174,7 @@ impl<'m> Writer<'m> {
         self.close(1, row.name, content_start);
     }
 
+    /// Writes the kept text that has this key.
     #[inline]
     fn kept_fields(&mut self, extras: Record<'m>, wanted: u8) {
         for (key, value) in extras {
@@ -170,6 +187,7 @@ impl<'m> Writer<'m> {
         }
     }
 
+    /// Writes what was kept and has no place in the XSD, and warns of what only STEP can carry.
     #[cold]
     fn extras(&mut self, entity: EntityId, extras: Record<'m>) {
         let row = self.tables.entity(entity);
@@ -179,7 +197,7 @@ impl<'m> Writer<'m> {
             self.inverse(entity, inverse, &[], extras);
         }
         self.kept_fields(extras, key::XML_CHILD);
-        self.current.1 = "";
+        self.current.attribute = "";
         for (key, value) in extras {
             match (key, value.item()) {
                 (key::STEP_PARAMETER, Item::Kept(_, text)) if holds_no_data(text) => {

@@ -1,9 +1,28 @@
-//! Writes ifcXML. Every instance stands at the top level, so batches of them are written in parallel.
+//! Writes ifcXML: the Part 28 layout for IFC2X3, and the IFC4 layout for every later release.
+//!
+//! Every instance stands at the top level and names the others by `ref`. So one instance's text
+//! does not depend on another's, and batches of them are written in parallel, each by a [`Writer`]
+//! with a buffer of its own. The buffers go to the output in order.
+//!
+//! A writer often puts text down first and takes it back by truncating: an XML attribute whose
+//! value turns out to need an element, or the `>` of an element that stays empty. That saves
+//! looking at each value twice.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `placement` | beforehand: which relationships their owners will list |
+//! | `envelope` | the root, the header, and what is kept outside any instance |
+//! | `instance` | an instance's XML attributes and children, in the XSD's order |
+//! | `value`, `list`, `reference` | values as elements |
+//! | `scalar` | values as text |
+//! | `editions` | warnings for the releases that borrow another's XSD |
 
 mod editions;
 mod envelope;
 mod instance;
+mod list;
 mod placement;
+mod reference;
 mod scalar;
 mod value;
 
@@ -17,18 +36,28 @@ use crate::schema::Release;
 use crate::schema::tables::Tables;
 use placement::Placement;
 use std::io::Write;
+use std::ops::Range;
 
+/// Writes one piece of the document into memory: the prologue, a batch, or the epilogue.
 struct Writer<'m> {
     model: &'m Model,
     tables: &'static Tables,
+    /// Those of the release whose XSD the output is for, if that is not the model's own.
     tables_of_xsd: Option<&'static Tables>,
     placement: &'m Placement,
     fragments: &'m [Fragment],
     is_part28: bool,
     out: Vec<u8>,
     warnings: Warnings,
-    /// The instance and attribute being written, for warnings.
-    current: (u32, &'static str),
+    current: Current,
+}
+
+/// What is being written, for warnings.
+#[derive(Default)]
+struct Current {
+    instance: u32,
+    /// Empty if it is no one attribute.
+    attribute: &'static str,
 }
 
 pub(crate) fn write(
@@ -52,7 +81,7 @@ pub(crate) fn write(
         is_part28: model.release() == Release::Ifc2x3,
         out: Vec::with_capacity(capacity),
         warnings: Warnings::default(),
-        current: (0, ""),
+        current: Current::default(),
     };
     let mut warnings = Warnings::default();
     let mut take = |done: Writer<'_>| {
@@ -65,7 +94,8 @@ pub(crate) fn write(
         .or(model.document.namespace)
         .unwrap_or(model.release().namespace());
     take(writer(0).prologue(namespace))?;
-    let write_batch = |capacity: &mut usize, batch: &std::ops::Range<u32>| {
+    // Each worker sizes its buffer by its last batch, so that a buffer seldom has to grow.
+    let write_batch = |capacity: &mut usize, batch: &Range<u32>| {
         let writer = writer(*capacity).instances(batch.clone());
         *capacity = writer.out.len() + writer.out.len() / 4;
         writer
@@ -85,7 +115,8 @@ impl Writer<'_> {
     #[inline(always)]
     fn indent(&mut self, depth: usize) {
         const INDENT: &[u8; 16] = b"\n\t\t\t\t\t\t\t\t\t\t\t\t\t\t\t";
-        let end = self.out.len() + 1 + depth.min(15);
+        let end = self.out.len() + 1 + depth.min(INDENT.len() - 1);
+        // A copy of a fixed length is one instruction, and one of any other is a call.
         self.out.extend_from_slice(INDENT);
         self.out.truncate(end);
     }
@@ -129,8 +160,8 @@ impl Writer<'_> {
 
     #[cold]
     fn warn(&mut self, kind: WarningKind, what: &str) {
-        let instance = self.model.at(self.current.0);
-        let attribute = self.current.1;
+        let instance = self.model.at(self.current.instance);
+        let attribute = self.current.attribute;
         self.warnings
             .add(kind, || Place::in_attribute(instance, attribute, what));
     }

@@ -1,5 +1,8 @@
-//! The IFC4 XSDs leave some pointers out, and have the owner list the relationship instead.
-//! This works out which relationships can be written that way.
+//! The IFC4 XSDs leave some pointers out, and have the owner list the relationship instead. This
+//! works out which relationships can be written that way.
+//!
+//! It is all or nothing for each: if any owner cannot list it, none does, and its pointer is
+//! written as an element that the XSD lacks.
 
 use crate::model::Model;
 use crate::model::store::flag;
@@ -7,11 +10,27 @@ use crate::model::tape::{Entry, Item};
 use crate::schema::tables::{EntityId, Form, INVERSE, InverseRow};
 use foldhash::HashSet;
 
-/// An owner, the position of its inverse, and a relationship to list there.
-pub(super) type Listing = (u32, u8, u32);
+/// A relationship that its owner lists. The derived order is that in which owners are written.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Listing {
+    pub owner: u32,
+    /// The position among the owner's inverses.
+    pub inverse: u8,
+    pub relationship: u32,
+}
+
+/// A place where a relationship could be listed.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct Claim {
+    owner: u32,
+    inverse: u8,
+    /// There is room for only one.
+    is_single: bool,
+}
 
 #[derive(Default)]
 pub(super) struct Placement {
+    /// Sorted.
     listings: Vec<Listing>,
     /// The relationships that have no place, so that their pointer must be written after all.
     spelled_out: HashSet<u32>,
@@ -22,7 +41,16 @@ fn has_room_for_one(inverse: &InverseRow) -> bool {
     inverse.max == Some(1) || inverse.form == Form::Direct
 }
 
+/// Whether there are claims, each has found a place, and no two have the same.
+fn can_all_be_met(claims: &mut [Option<Claim>]) -> bool {
+    // This puts any `None` first, and equal claims side by side.
+    claims.sort_unstable();
+    let repeats = claims.windows(2).any(|pair| pair[0] == pair[1]);
+    matches!(claims.first(), Some(Some(_))) && !repeats
+}
+
 impl Placement {
+    /// Lists nothing, so every pointer is written.
     pub fn nowhere() -> Self {
         Self {
             spells_out_all: true,
@@ -33,6 +61,8 @@ impl Placement {
     pub fn new(model: &Model) -> Self {
         let tables = model.tables;
         let store = &model.store;
+        // For each entity, once it has been looked at: the position of its omitted pointer, if it
+        // has one.
         let mut omitted = vec![None; tables.entities.len()];
         let mut placement = Self::default();
         let mut occupied = HashSet::default();
@@ -53,9 +83,12 @@ impl Placement {
                     return None;
                 };
                 let (inverse, row) = inverse_for(model, store.entity(owner), entity, position)?;
-                let is_single = has_room_for_one(row);
-                (!is_single || !occupied.contains(&(owner, inverse)))
-                    .then_some((owner, inverse, is_single))
+                let claim = Claim {
+                    owner,
+                    inverse,
+                    is_single: has_room_for_one(row),
+                };
+                (!claim.is_single || !occupied.contains(&claim)).then_some(claim)
             };
             claims.clear();
             match (
@@ -69,19 +102,18 @@ impl Placement {
                 (_, Some(_)) => {}
                 (_, None) => claims.push(claim(pointer)),
             }
-            claims.sort_unstable();
-            let repeats = claims.windows(2).any(|pair| pair[0] == pair[1]);
-            if claims.first().is_none_or(Option::is_none)
-                || repeats
-                || store.slot(index).has(flag::CONTESTED)
-            {
+            if store.slot(index).has(flag::CONTESTED) || !can_all_be_met(&mut claims) {
                 placement.spelled_out.insert(index);
                 continue;
             }
-            for &(owner, inverse, is_single) in claims.iter().flatten() {
-                placement.listings.push((owner, inverse, index));
-                if is_single {
-                    occupied.insert((owner, inverse));
+            for &claim in claims.iter().flatten() {
+                placement.listings.push(Listing {
+                    owner: claim.owner,
+                    inverse: claim.inverse,
+                    relationship: index,
+                });
+                if claim.is_single {
+                    occupied.insert(claim);
                 }
             }
         }
@@ -91,7 +123,9 @@ impl Placement {
 
     /// The listings of this owner and of all after it.
     pub fn from(&self, owner: u32) -> &[Listing] {
-        &self.listings[self.listings.partition_point(|listing| listing.0 < owner)..]
+        &self.listings[self
+            .listings
+            .partition_point(|listing| listing.owner < owner)..]
     }
 
     pub fn is_spelled_out(&self, relationship: u32) -> bool {

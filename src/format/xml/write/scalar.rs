@@ -26,6 +26,8 @@ pub(super) fn is_text(item: Item<'_>) -> bool {
     ) || matches!(item, Kept(self::Kept::Step, text) if is_numeral(tape::text(text)))
 }
 
+/// A binary is stored as in STEP: a digit that counts the unused leading bits, then hexadecimal
+/// digits. So it is never empty, and an odd length means an even number of those.
 pub(super) fn is_whole_bytes(binary: &[u8]) -> bool {
     binary[0] == b'0' && binary.len() % 2 == 1
 }
@@ -36,6 +38,7 @@ pub(super) fn extra_bits(binary: &[u8]) -> u8 {
 }
 
 impl<'m> Writer<'m> {
+    /// Writes an instance's id: the name that it had, or `i` and its number.
     #[inline(always)]
     pub(super) fn id(&mut self, index: u32) {
         let slot = self.model.store.slot(index);
@@ -144,6 +147,8 @@ impl<'m> Writer<'m> {
         let shape = self.tables.leaf(aggregate.item).shape;
         let fits = match (self.tables.aggregate(aggregate.item), items.clone().next()) {
             (Some(row), Some(Item::List(_))) => {
+                // The reader cuts the words into rows of the schema's size, so only the last may be
+                // shorter.
                 let width = row.fixed_size().unwrap_or(0) as usize;
                 let last = items.len() - 1;
                 items.entries().enumerate().all(|(at, row)| match row.item {
@@ -156,13 +161,14 @@ impl<'m> Writer<'m> {
             }
             _ => self.row_of_words(items, shape),
         };
+        // Takes back the space after the last word.
         if self.out.len() > start {
             self.out.pop();
         }
         fits
     }
 
-    /// Puts a space after each word.
+    /// Puts a space after each word. Returns false at the first item that is no word.
     #[inline]
     fn row_of_words(&mut self, items: Items<'m>, shape: Shape) -> bool {
         for Entry { item, annotation } in items.entries() {

@@ -1,21 +1,32 @@
 //! Writes values as elements.
+//!
+//! [`Writer::attribute_element`] starts from the form that the XSD gives an attribute. Below it,
+//! [`Writer::element`] writes an element that is named after the attribute, and [`Writer::member`]
+//! one that is named after the value's entity or type. A value that was not understood may be of
+//! any shape. It is written in the nearest way that reads back, or left out with a warning.
 
 use super::Writer;
 use super::scalar::{extra_bits, is_text, is_whole_bytes};
 use crate::format::xml::escape::Context;
 use crate::model::number::print_integer;
-use crate::model::tape::{Entry, Item, Items, Kept};
+use crate::model::tape::{Entry, Item, Kept};
 use crate::model::warning::WarningKind;
-use crate::schema::tables::{AggregateRow, AttributeRow, EntityId, Form, Shape, Ty, TypeId, plain};
+use crate::schema::tables::{AttributeRow, EntityId, Form, Shape, Ty, TypeId, plain};
 use std::borrow::Cow;
 
-/// An item's `pos`: its row, if it has one, and its place.
-type Position = Option<(Option<usize>, usize)>;
+/// An item's `pos`.
+#[derive(Clone, Copy)]
+pub(super) struct Position {
+    /// Only in a list of lists that is written as one run.
+    pub row: Option<usize>,
+    pub place: usize,
+}
 
 impl<'m> Writer<'m> {
+    /// Writes an attribute as a child of its instance, if it needs one.
     #[inline]
     pub(super) fn attribute_element(&mut self, attribute: &'static AttributeRow, value: Entry<'m>) {
-        self.current.1 = attribute.name;
+        self.current.attribute = attribute.name;
         let name = attribute.name;
         let ty = attribute.ty;
         let is_direct = attribute.form != Form::Wrapped;
@@ -76,16 +87,7 @@ impl<'m> Writer<'m> {
             (Form::Wrapped, Shape::Entity(_) | Shape::Select(_), Item::Nil(stated))
                 if stated != EntityId::NONE =>
             {
-                self.element(
-                    1,
-                    attribute.name,
-                    attribute.ty,
-                    false,
-                    Entry {
-                        item,
-                        annotation: None,
-                    },
-                );
+                self.element(1, attribute.name, attribute.ty, false, Entry::plain(item));
             }
             (Form::Direct, Shape::Real | Shape::Number, Item::Nil(_)) if !attribute.is_optional => {
                 self.start_tag(1, attribute.name);
@@ -128,20 +130,15 @@ impl<'m> Writer<'m> {
         }
     }
 
-    /// Writes a member of an inverse whose element is the member itself. The XSD can do without
-    /// `xsi:type` there, but xBIM then passes over the relationship in silence.
-    pub(super) fn listing(&mut self, name: &str, ty: Ty, member: Entry<'m>) {
-        if !member.item.is_reference() {
-            return self.element(1, name, ty, true, member);
-        }
-        self.start_tag(1, name);
-        self.type_attribute(self.referenced_entity(member, ty), EntityId::NONE);
-        self.reference(name, member);
-    }
-
     /// Writes a value as an element that is named after its entity or type.
     #[inline]
-    pub(super) fn member(&mut self, depth: usize, ty: Ty, position: Position, value: Entry<'m>) {
+    pub(super) fn member(
+        &mut self,
+        depth: usize,
+        ty: Ty,
+        position: Option<Position>,
+        value: Entry<'m>,
+    ) {
         let holds_instances = matches!(ty.shape, Shape::Entity(_) | Shape::Select(_));
         match value.item {
             Item::Reference(_) | Item::Dangling(..) => {
@@ -180,12 +177,12 @@ impl<'m> Writer<'m> {
 
     /// Writes the element `name` around text, or around the items of a list.
     #[inline]
-    fn simple_element(
+    pub(super) fn simple_element(
         &mut self,
         depth: usize,
         name: &str,
         ty: Ty,
-        position: Position,
+        position: Option<Position>,
         value: Entry<'m>,
     ) {
         let aggregate = self.tables.aggregate(ty);
@@ -226,111 +223,10 @@ impl<'m> Writer<'m> {
         self.close_text(name, content_start);
     }
 
-    fn words_element(
-        &mut self,
-        depth: usize,
-        name: &str,
-        aggregate: &AggregateRow,
-        items: Items<'m>,
-        value: Entry<'m>,
-    ) -> bool {
-        let start = self.out.len();
-        self.start_tag(depth, name);
-        self.annotation(value);
-        self.put(">");
-        let content_start = self.out.len();
-        let fits = self.words(items, aggregate);
-        if fits {
-            self.close_text(name, content_start)
-        } else {
-            self.out.truncate(start)
-        }
-        fits
-    }
-
-    /// A list of lists is one run of items with an `arraySize`, unless it `prefers_rows` or has an empty row.
-    fn list_element(
-        &mut self,
-        depth: usize,
-        name: &str,
-        aggregate: &AggregateRow,
-        items: Items<'m>,
-        value: Entry<'m>,
-        prefers_rows: bool,
-    ) {
-        self.start_tag(depth, name);
-        self.annotation(value);
-        let row_type = self
-            .tables
-            .aggregate(aggregate.item)
-            .filter(|_| matches!(items.clone().next(), Some(Item::List(_))));
-        let width = |row: Entry<'_>| {
-            if let (Item::List(cells), None) = (row.item, row.annotation) {
-                cells.len()
-            } else {
-                0
-            }
-        };
-        let is_one_run =
-            row_type.is_some() && !prefers_rows && items.entries().all(|row| width(row) > 0);
-        let common_width = items
-            .entries()
-            .next()
-            .map(width)
-            .filter(|first| is_one_run && items.entries().all(|row| width(row) == *first));
-        if let Some(width) = common_width {
-            self.put(&format!(" ifc:arraySize=\"{} {width}\"", items.len()));
-        } else if row_type.is_some() && !prefers_rows {
-            self.warn(
-                WarningKind::ListNotInXsd,
-                "a list of lists with rows of different lengths",
-            );
-        }
-        if self.is_part28 {
-            self.collection_attribute(aggregate);
-        }
-        self.put(">");
-        let content_start = self.out.len();
-        let leaf = self.tables.leaf(aggregate.item);
-        for (at, entry) in items.entries().enumerate() {
-            match (entry.item, row_type) {
-                (Item::List(cells), Some(_)) if is_one_run => {
-                    for (place, cell) in cells.entries().enumerate() {
-                        // Optional in the XSD where there is an `arraySize`, but xBIM refuses the file without it.
-                        self.member(depth + 1, leaf, Some((Some(at), place)), cell);
-                    }
-                }
-                (Item::List(_) | Item::Unset, Some(_)) => {
-                    let name = format!("Seq-{}", self.wrapper_name(leaf).trim_start_matches("ex:"));
-                    self.simple_element(depth + 1, &name, aggregate.item, None, entry);
-                }
-                (Item::Kept(Kept::Xml, _), _) | (_, None) => {
-                    self.member(
-                        depth + 1,
-                        leaf,
-                        (self.is_part28 && aggregate.is_ordered()).then_some((None, at)),
-                        entry,
-                    );
-                }
-                _ => self.cannot_carry(),
-            }
-        }
-        self.close(depth, name, content_start);
-    }
-
-    fn collection_attribute(&mut self, aggregate: &AggregateRow) {
-        use crate::schema::Collection::*;
-        self.put(match (aggregate.collection, aggregate.is_unique) {
-            (List, false) => " ex:cType=\"list\"",
-            (List, true) => " ex:cType=\"list-unique\"",
-            (Set, _) => " ex:cType=\"set\"",
-            (Bag, _) => " ex:cType=\"bag\"",
-            (Array, _) => " ex:cType=\"array\"",
-        });
-    }
-
+    /// The name of the element around a value of this type. Part 28's own wrappers are in its
+    /// common namespace.
     #[inline]
-    fn wrapper_name(&self, ty: Ty) -> Cow<'static, str> {
+    pub(super) fn wrapper_name(&self, ty: Ty) -> Cow<'static, str> {
         if ty.named != TypeId::NONE {
             let name = self.tables.type_row(ty.named).name;
             return if self.is_part28 {
@@ -353,80 +249,9 @@ impl<'m> Writer<'m> {
         name[if self.is_part28 { 0 } else { "ex:".len() }..].into()
     }
 
-    #[inline]
-    fn referenced_entity(&self, value: Entry<'_>, ty: Ty) -> EntityId {
-        let stated = value
-            .annotation
-            .and_then(|annotation| self.tables.find_entity(annotation.split_stated()?.0));
-        stated.unwrap_or_else(|| self.entity_of(value.item, ty))
-    }
-
-    /// The entity that a reference is to, or else one that the XSD would take there.
-    #[inline]
-    fn entity_of(&self, item: Item<'_>, ty: Ty) -> EntityId {
-        match (item, ty.shape) {
-            (Item::Reference(index), _) => self.model.store.entity(index),
-            (Item::Dangling(_, stated) | Item::Nil(stated), _)
-                if stated != EntityId::NONE && !self.tables.entity(stated).is_abstract =>
-            {
-                stated
-            }
-            (_, Shape::Entity(declared)) => {
-                self.tables.concrete(declared).next().unwrap_or(declared)
-            }
-            (_, Shape::Select(id)) => self.entity_of(
-                item,
-                plain(Shape::Entity(
-                    self.tables
-                        .type_row(id)
-                        .entities
-                        .first()
-                        .copied()
-                        .unwrap_or(EntityId::FIRST),
-                )),
-            ),
-            _ => self.entity_of(item, plain(Shape::Entity(EntityId::FIRST))),
-        }
-    }
-
-    #[inline]
-    fn type_attribute(&mut self, entity: EntityId, declared: EntityId) {
-        if entity != declared {
-            self.put(" xsi:type=\"");
-            self.put(self.tables.entity(entity).name);
-            self.put("\"");
-        }
-    }
-
-    /// Ends an element that has been started for a reference.
-    #[inline]
-    fn reference(&mut self, name: &str, value: Entry<'m>) {
-        self.put(" ref=\"");
-        match value.item {
-            Item::Reference(index) => self.id(index),
-            Item::Dangling(target, _) => self.escaped(
-                self.model.store.target_id(target).as_bytes(),
-                Context::Attribute,
-            ),
-            _ => {}
-        }
-        self.put("\"");
-        self.annotation(value);
-        match value
-            .annotation
-            .filter(|annotation| !annotation.content.is_empty())
-        {
-            None => self.put(" xsi:nil=\"true\"/>"),
-            Some(annotation) => {
-                self.put(">");
-                self.out.extend_from_slice(annotation.content);
-                self.end_tag(name);
-            }
-        }
-    }
-
+    /// Puts back the XML attributes that the value's element had.
     #[inline(always)]
-    fn annotation(&mut self, value: Entry<'m>) {
+    pub(super) fn annotation(&mut self, value: Entry<'m>) {
         if let Some(annotation) = value.annotation {
             let attributes = annotation
                 .split_stated()
@@ -436,8 +261,10 @@ impl<'m> Writer<'m> {
     }
 
     #[inline(always)]
-    fn position(&mut self, position: Position) {
-        let Some((row, place)) = position else { return };
+    fn position(&mut self, position: Option<Position>) {
+        let Some(Position { row, place }) = position else {
+            return;
+        };
         self.put(" pos=\"");
         if let Some(row) = row {
             print_integer(row, &mut self.out);
@@ -448,7 +275,7 @@ impl<'m> Writer<'m> {
     }
 
     #[cold]
-    fn cannot_carry(&mut self) {
+    pub(super) fn cannot_carry(&mut self) {
         self.warn(WarningKind::LeftOut, "a value of the wrong shape");
     }
 }
@@ -466,6 +293,7 @@ fn untyped_shape(item: Item<'_>) -> Option<Shape> {
     })
 }
 
+/// Whether the item itself says what its element is called.
 fn has_named_element(item: Item<'_>) -> bool {
     matches!(
         item,

@@ -1,0 +1,193 @@
+//! Keeps XML attributes that are not understood, as text to put back into a start tag.
+//!
+//! Those on an instance's element go into its extras. Those on a value's element become an
+//! annotation of that value, which can only be put around it once the value is complete. The text
+//! declares the prefixes that it uses, since it will not be written under the declarations that it
+//! was read under.
+
+use super::Reader;
+use super::namespaces::is_foreign;
+use super::plumbing::Role;
+use crate::error::{Error, ErrorKind, Result};
+use crate::format::xml::chunk::{Element, Name};
+use crate::format::xml::escape::push_attribute;
+use crate::format::xml::{XSI, stand_in_namespace};
+use crate::model::tape::{self, Annotation, Kept, key};
+use crate::model::warning::WarningKind;
+use crate::text::Quoted;
+
+pub(super) struct PendingAnnotation {
+    /// The number of frames around the element, which is how its end is recognised.
+    depth: usize,
+    /// Where its value starts in the reader's `fields`.
+    value_start: usize,
+    attributes: Vec<u8>,
+}
+
+/// A name that is kept will be written, so it has to be one.
+pub(super) fn check_name(name: Name<'_>) -> Result<()> {
+    let message = || {
+        format!(
+            "the XML is ill-formed: {} is not a name; if `<` is meant as text, write &lt;",
+            Quoted(name.qualified())
+        )
+    };
+    if name.is_well_formed() {
+        Ok(())
+    } else {
+        Err(Error::new(ErrorKind::Syntax, message()))
+    }
+}
+
+impl Reader {
+    /// The chosen attributes as text, with the namespace declarations that they and `own_prefix` need.
+    pub(super) fn attributes_as_text(
+        &mut self,
+        element: Element<'_>,
+        own_prefix: Option<&str>,
+        chosen: &[bool],
+        is_whole_element: bool,
+    ) -> Result<Vec<u8>> {
+        let mut text = Vec::new();
+        let mut prefixes = Vec::from_iter(own_prefix);
+        for ((name, value), _) in element
+            .attributes()
+            .zip(chosen)
+            .filter(|(_, is_chosen)| **is_chosen)
+        {
+            check_name(name)?;
+            match self.substitute_prefix(name.prefix(), is_whole_element) {
+                Some(prefix) => {
+                    push_attribute(&format!("{prefix}:{}", name.local()), value, &mut text)
+                }
+                None => push_attribute(name.qualified(), value, &mut text),
+            };
+            if name.has_prefix() && !prefixes.contains(&name.prefix()) {
+                prefixes.push(name.prefix());
+            }
+            // No instance may be given an id that kept text has or refers to.
+            if matches!(self.role(name), Role::Id | Role::Reference) {
+                self.builder
+                    .target(value.trim_ascii().trim_start_matches('#'));
+            }
+        }
+        for prefix in prefixes {
+            match (prefix, self.namespaces.uri(prefix)) {
+                ("xsi", Some(XSI) | None) | ("xml", _) | ("", None) => {}
+                ("", Some(uri)) => drop(push_attribute("xmlns", uri, &mut text)),
+                (_, uri) => {
+                    let uri = uri.map_or_else(|| stand_in_namespace(prefix), String::from);
+                    let substitute = self.substitute_prefix(prefix, is_whole_element);
+                    push_attribute(
+                        &format!("xmlns:{}", substitute.unwrap_or(prefix)),
+                        &uri,
+                        &mut text,
+                    );
+                }
+            }
+        }
+        Ok(text)
+    }
+
+    /// The writer declares these prefixes and uses them, so one that means something else must make way.
+    fn substitute_prefix(&self, prefix: &str, is_whole_element: bool) -> Option<&'static str> {
+        let uri = self.namespaces.uri(prefix);
+        if is_whole_element && uri.is_some() {
+            return None;
+        }
+        let is_other = uri.is_none_or(is_foreign);
+        match prefix {
+            "ifc" if is_other => Some("ifc_"),
+            "ex" if is_other => Some("ex_"),
+            "xsi" if uri.is_some_and(|uri| uri != XSI) => Some("xsi_"),
+            _ => None,
+        }
+    }
+
+    /// For each of the element's attributes, whether it is wanted.
+    pub(super) fn choose(
+        &self,
+        element: Element<'_>,
+        wanted: impl Fn(Role, Name<'_>) -> bool,
+    ) -> Vec<bool> {
+        element
+            .attributes()
+            .map(|(name, _)| wanted(self.role(name), name))
+            .collect()
+    }
+
+    /// Warns of each attribute that `is_unknown` picks, and returns as text those that are not
+    /// blank.
+    pub(super) fn unknown_attributes(
+        &mut self,
+        element: Element<'_>,
+        is_unknown: impl Fn(Role, Name<'_>) -> bool,
+    ) -> Result<Vec<u8>> {
+        let mut chosen = self.choose(element, is_unknown);
+        for ((name, value), is_chosen) in element
+            .attributes()
+            .zip(&mut chosen)
+            .filter(|(_, is_chosen)| **is_chosen)
+        {
+            check_name(name)?;
+            let kind = match name.qualified() {
+                _ if value.trim_ascii().is_empty() => WarningKind::EmptyContent,
+                "path" => WarningKind::Path,
+                _ => WarningKind::UnknownAttribute,
+            };
+            *is_chosen = kind != WarningKind::EmptyContent;
+            self.warn(kind, element, |context| {
+                format!("{}={}{context}", name.qualified(), Quoted(value))
+            });
+        }
+        self.attributes_as_text(element, None, &chosen, false)
+    }
+
+    /// Keeps the id and unknown attributes of an element whose value is about to be written.
+    #[cold]
+    pub(super) fn annotate_when_complete(&mut self, element: Element<'_>) -> Result<()> {
+        // The XSD lets any value have an id, so that needs no warning.
+        let ids = self.choose(element, |role, _| role == Role::Id);
+        let mut attributes = self.attributes_as_text(element, None, &ids, false)?;
+        attributes.extend(self.unknown_attributes(element, |role, _| role == Role::Other)?);
+        if attributes.is_empty() {
+            return Ok(());
+        }
+        self.annotations.push(PendingAnnotation {
+            depth: self.frames.len(),
+            value_start: self.fields.len(),
+            attributes,
+        });
+        Ok(())
+    }
+
+    /// Annotates the value of the element that has just ended, if that element left attributes waiting.
+    #[cold]
+    pub(super) fn apply_annotation(&mut self) {
+        let depth = self.frames.len();
+        let Some(pending) = self.annotations.pop_if(|pending| pending.depth == depth) else {
+            return;
+        };
+        let annotation = Annotation {
+            attributes: &pending.attributes,
+            content: b"",
+        };
+        if !self.fields.value_at(pending.value_start).has_own_element() {
+            self.fields.annotate(pending.value_start, annotation);
+        } else if !annotation.is_only_an_id() {
+            // The writer has one element for the value, and that has its own attributes.
+            self.keep_homeless_attributes(&pending.attributes);
+        }
+    }
+
+    /// Keeps the attributes of an element that the writer will not write, on a child of the current instance.
+    pub(super) fn keep_homeless_attributes(&mut self, attributes: &[u8]) {
+        self.extras.key(key::XML_CHILD);
+        self.extras.kept(Kept::Xml, &as_element(attributes));
+    }
+}
+
+/// An element that is only there to hold these attributes.
+pub(super) fn as_element(attributes: &[u8]) -> String {
+    format!("<attributes{}/>", tape::text(attributes))
+}
