@@ -197,3 +197,15 @@ fn a_reference_that_is_given_twice_blocks_nothing_unless_it_differs() {
     assert_converts(&placed("a"));
     assert_eq!(names(placed("b").warnings()), ["unknown_element"]);
 }
+
+#[test]
+fn a_first_child_keeps_its_prefix_where_a_chunk_ends() {
+    // The long text leaves nowhere to cut but just before its element.
+    for length in [1, 300_000] {
+        let model = xml(&format!(
+            r#"<IfcWall xmlns:v="urn:v"><ObjectPlacement><v:note>{}</v:note></ObjectPlacement></IfcWall>"#,
+            "x".repeat(length)
+        ));
+        assert_eq!(model.len(), 1, "{length}");
+    }
+}

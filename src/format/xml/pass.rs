@@ -414,9 +414,11 @@ impl<'a> Pass<'a> {
     /// Ends the last run, as the next chunk's first tag would, and checks that a document is whole.
     fn finish(&mut self, next_tag: Option<&str>) -> Result<(), Stop> {
         let start = self.unescaped_end();
-        self.unescaped.push_str(next_tag.unwrap_or_default());
-        let name = Span::new(start, self.unescaped_end());
-        self.before_child(self.source.len(), name.into())?;
+        let name = next_tag.unwrap_or_default();
+        let local = name.find(':').map_or(0, |colon| colon + 1);
+        self.unescaped.push_str(name);
+        let name = NameSpan::new(start, start + local, self.unescaped_end());
+        self.before_child(self.source.len(), name)?;
         match (next_tag, self.innermost()) {
             (None, Some(open)) => fault(
                 self.source.len(),

@@ -227,5 +227,5 @@ fn valid_start(bytes: &[u8]) -> &str {
 
 /// The name after the `<` that `tag` starts with. Nothing has checked these bytes yet.
 fn name_of_tag(tag: &[u8]) -> Cow<'_, str> {
-    String::from_utf8_lossy(&tag[name_at(tag, 1).local_range()])
+    String::from_utf8_lossy(&tag[name_at(tag, 1).qualified_range()])
 }
