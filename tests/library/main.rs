@@ -27,6 +27,7 @@ mod units;
 mod validation;
 mod verdicts;
 mod xml_layouts;
+mod xml_prefixes;
 mod xml_references;
 mod xml_syntax;
 mod xml_values;

@@ -3,10 +3,10 @@
 //! Those on an instance's element go into its extras. Those on a value's element become an
 //! annotation of that value, which can only be put around it once the value is complete. The text
 //! declares the prefixes that it uses, since it will not be written under the declarations that it
-//! was read under.
+//! was read under. It keeps them as they stood, even one that the writer would use for something
+//! else: the writer then takes another.
 
 use super::Reader;
-use super::namespaces::is_foreign;
 use super::plumbing::Role;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::xml::chunk::{Element, Name};
@@ -46,7 +46,6 @@ impl Reader {
         element: Element<'_>,
         own_prefix: Option<&str>,
         chosen: &[bool],
-        is_whole_element: bool,
     ) -> Result<Vec<u8>> {
         let mut text = Vec::new();
         let mut prefixes = Vec::from_iter(own_prefix);
@@ -56,12 +55,7 @@ impl Reader {
             .filter(|(_, is_chosen)| **is_chosen)
         {
             check_name(name)?;
-            match self.substitute_prefix(name.prefix(), is_whole_element) {
-                Some(prefix) => {
-                    push_attribute(&format!("{prefix}:{}", name.local()), value, &mut text)
-                }
-                None => push_attribute(name.qualified(), value, &mut text),
-            };
+            push_attribute(name.qualified(), value, &mut text);
             if name.has_prefix() && !prefixes.contains(&name.prefix()) {
                 prefixes.push(name.prefix());
             }
@@ -73,35 +67,18 @@ impl Reader {
         }
         for prefix in prefixes {
             match (prefix, self.namespaces.uri(prefix)) {
-                ("xsi", Some(XSI) | None) | ("xml", _) | ("", None) => {}
+                // In kept text `xsi` has its usual meaning unless the text itself says otherwise.
+                ("xsi", Some(XSI) | None) if !self.fragment.has_declared_xsi() => {}
+                ("xsi", None) => drop(push_attribute("xmlns:xsi", XSI, &mut text)),
+                ("xml", _) | ("", None) => {}
                 ("", Some(uri)) => drop(push_attribute("xmlns", uri, &mut text)),
                 (_, uri) => {
                     let uri = uri.map_or_else(|| stand_in_namespace(prefix), String::from);
-                    let substitute = self.substitute_prefix(prefix, is_whole_element);
-                    push_attribute(
-                        &format!("xmlns:{}", substitute.unwrap_or(prefix)),
-                        &uri,
-                        &mut text,
-                    );
+                    push_attribute(&format!("xmlns:{prefix}"), &uri, &mut text);
                 }
             }
         }
         Ok(text)
-    }
-
-    /// The writer declares these prefixes and uses them, so one that means something else must make way.
-    fn substitute_prefix(&self, prefix: &str, is_whole_element: bool) -> Option<&'static str> {
-        let uri = self.namespaces.uri(prefix);
-        if is_whole_element && uri.is_some() {
-            return None;
-        }
-        let is_other = uri.is_none_or(is_foreign);
-        match prefix {
-            "ifc" if is_other => Some("ifc_"),
-            "ex" if is_other => Some("ex_"),
-            "xsi" if uri.is_some_and(|uri| uri != XSI) => Some("xsi_"),
-            _ => None,
-        }
     }
 
     /// For each of the element's attributes, whether it is wanted.
@@ -140,7 +117,7 @@ impl Reader {
                 format!("{}={}{context}", name.qualified(), Quoted(value))
             });
         }
-        self.attributes_as_text(element, None, &chosen, false)
+        self.attributes_as_text(element, None, &chosen)
     }
 
     /// Keeps the id and unknown attributes of an element whose value is about to be written.
@@ -148,7 +125,7 @@ impl Reader {
     pub(super) fn annotate_when_complete(&mut self, element: Element<'_>) -> Result<()> {
         // The XSD lets any value have an id, so that needs no warning.
         let ids = self.choose(element, |role, _| role == Role::Id);
-        let mut attributes = self.attributes_as_text(element, None, &ids, false)?;
+        let mut attributes = self.attributes_as_text(element, None, &ids)?;
         attributes.extend(self.unknown_attributes(element, |role, _| role == Role::Other)?);
         if attributes.is_empty() {
             return Ok(());

@@ -44,6 +44,22 @@ struct KeptElement {
     end_tag: String,
     /// The text so far leaves a foreign default namespace in scope.
     has_foreign_default: bool,
+    /// Its own start tag declares `xsi`, or one around it in the fragment does.
+    has_declared_xsi: bool,
+}
+
+impl Fragment {
+    /// Whether the text so far has a declaration of `xsi` in scope, which the next element would inherit.
+    pub fn has_declared_xsi(&self) -> bool {
+        self.open
+            .last()
+            .is_some_and(|parent| parent.has_declared_xsi)
+    }
+}
+
+/// A quote in a value is escaped, so this text can only be a declaration.
+fn declares_xsi(attributes: &[u8]) -> bool {
+    tape::text(attributes).contains(" xmlns:xsi=\"")
 }
 
 impl Reader {
@@ -125,7 +141,7 @@ impl Reader {
         let chosen = self.choose(element, |role, _| {
             role != Role::Namespace && !(is_item && role == Role::Position)
         });
-        let mut attributes = self.attributes_as_text(element, foreign_prefix, &chosen, true)?;
+        let mut attributes = self.attributes_as_text(element, foreign_prefix, &chosen)?;
         let parent = self.fragment.open.last();
         let is_within_foreign = parent.is_some_and(|parent| parent.has_foreign_default);
         if is_within_foreign && foreign_prefix.is_none() {
@@ -134,6 +150,7 @@ impl Reader {
         }
         let mut kept = KeptElement {
             end_tag: String::new(),
+            has_declared_xsi: self.fragment.has_declared_xsi() || declares_xsi(&attributes),
             has_foreign_default: foreign_prefix
                 .is_some_and(|prefix| prefix.is_empty() || is_within_foreign),
         };
@@ -180,7 +197,7 @@ impl Reader {
             describe,
         ));
         let chosen = self.choose(element, |role, _| matches!(role, Role::Id | Role::Other));
-        self.fragment.attributes = self.attributes_as_text(element, None, &chosen, false)?;
+        self.fragment.attributes = self.attributes_as_text(element, None, &chosen)?;
         if entity != EntityId::NONE {
             let stated = Annotation::stating(self.builder.tables.entity(entity).name);
             self.fragment.attributes.splice(..0, stated.bytes());
@@ -190,7 +207,11 @@ impl Reader {
             entity,
             parent,
         };
-        self.enter_kept(element, KeptElement::default());
+        let kept = KeptElement {
+            has_declared_xsi: declares_xsi(&self.fragment.attributes),
+            ..KeptElement::default()
+        };
+        self.enter_kept(element, kept);
         if !element.has_content() {
             self.fragment.text.clear();
         }

@@ -25,7 +25,7 @@ struct Binding {
 }
 
 /// Whether a namespace is none of IFC's, XML Schema instances' or ISO 10303's, in any spelling.
-pub(super) fn is_foreign(uri: &str) -> bool {
+fn is_foreign(uri: &str) -> bool {
     !(uri.is_empty() || uri == XSI || uri.contains("10303") || Release::from_clue(uri).is_some())
 }
 

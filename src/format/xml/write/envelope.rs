@@ -1,6 +1,7 @@
 //! The root element, the header, and what is kept outside any instance, in each layout.
 
 use super::Writer;
+use super::prefixes::PART28;
 use crate::format::xml::escape::{Context, escape, push_attribute};
 use crate::format::xml::{XSI, header, stand_in_namespace};
 use crate::model::document::FragmentPlace;
@@ -9,9 +10,6 @@ use crate::model::warning::{Place, WarningKind};
 use crate::schema::Release;
 use crate::schema::label::Label;
 use crate::text::Quoted;
-
-/// The namespace of Part 28's own elements and attributes.
-const PART28: &str = "urn:iso.org:standard:10303:part(28):version(2):xmlschema:common";
 
 impl Writer<'_> {
     /// Everything before the first instance.
@@ -32,46 +30,56 @@ impl Writer<'_> {
     }
 
     fn root(&mut self, namespace: &str) {
-        let name = if self.is_part28 {
-            "ex:iso_10303_28"
-        } else {
-            "ifcXML"
-        };
-        self.start_tag(0, name);
+        self.start_tag(0, &self.root_name());
         let kept = self
             .fragments
             .iter()
             .find(|fragment| fragment.place == FragmentPlace::RootAttributes);
         let kept = kept.map_or("", |fragment| &fragment.text);
-        let mut attributes = vec![
-            ("xmlns", namespace),
-            ("xmlns:ifc", namespace),
-            ("xmlns:xsi", XSI),
-        ];
-        if self.is_part28 {
-            attributes.extend([("xmlns:ex", PART28), ("version", "2.0")]);
-        } else {
-            attributes.extend(self.container_attributes());
-        }
-        let undeclared = self.model.document.undeclared_prefixes.iter();
-        let stand_ins: Vec<_> = undeclared
-            .map(|prefix| (format!("xmlns:{prefix}"), stand_in_namespace(prefix)))
-            .filter(|(name, _)| attributes.iter().all(|(own, _)| own != name))
-            .collect();
-        attributes.extend(
-            stand_ins
-                .iter()
-                .map(|(name, uri)| (name.as_str(), uri.as_str())),
-        );
-        // The kept attributes declare the prefixes that they use, and none may be declared twice.
-        for (name, value) in attributes
-            .into_iter()
-            .filter(|(name, _)| !kept.contains(&format!(" {name}=\"")))
-        {
-            push_attribute(name, value, &mut self.out);
+        for (name, value) in self.root_attributes(namespace) {
+            // The kept attributes declare the prefixes that they use, and none may be there twice.
+            if !kept.contains(&format!(" {name}=\"")) {
+                push_attribute(&name, &value, &mut self.out);
+            }
         }
         self.put(kept);
         self.put(">");
+    }
+
+    fn root_name(&self) -> String {
+        if self.is_part28 {
+            format!("{}:iso_10303_28", self.prefixes.ex.name)
+        } else {
+            "ifcXML".into()
+        }
+    }
+
+    /// The names and values of the root's attributes, but for those that were kept.
+    fn root_attributes(&self, namespace: &str) -> Vec<(String, String)> {
+        let binding = |prefix: &str, uri: &str| (format!("xmlns:{prefix}"), uri.to_owned());
+        let prefixes = self.prefixes;
+        let mut attributes = vec![
+            ("xmlns".into(), namespace.into()),
+            binding(&prefixes.ifc.name, namespace),
+            binding("xsi", XSI),
+        ];
+        if !prefixes.xsi.is_usual {
+            attributes.push(binding(&prefixes.xsi.name, XSI));
+        }
+        if self.is_part28 {
+            attributes.push(binding(&prefixes.ex.name, PART28));
+            attributes.push(("version".into(), "2.0".into()));
+        } else {
+            let container = self.container_attributes();
+            attributes.extend(container.map(|(name, value)| (name.into(), value.into())));
+        }
+        let undeclared = self.model.document.undeclared_prefixes.iter();
+        let stand_ins: Vec<_> = undeclared
+            .map(|prefix| binding(prefix, &stand_in_namespace(prefix)))
+            .filter(|(name, _)| attributes.iter().all(|(own, _)| own != name))
+            .collect();
+        attributes.extend(stand_ins);
+        attributes
     }
 
     /// The start tag of the Part 28 layout's `uos`, which must have an id.
@@ -104,11 +112,12 @@ impl Writer<'_> {
 
     /// Writes nothing if the header would be empty.
     fn header(&mut self) {
-        let (name, prefix) = if self.is_part28 {
-            ("ex:iso_10303_28_header", "ex:")
+        let (prefix, local) = if self.is_part28 {
+            (format!("{}:", self.prefixes.ex.name), "iso_10303_28_header")
         } else {
-            ("header", "")
+            (String::new(), "header")
         };
+        let name = &format!("{prefix}{local}");
         let start = self.out.len();
         self.start_tag(0, name);
         self.put(">");
@@ -139,7 +148,7 @@ impl Writer<'_> {
         {
             if fragment.kind == Kept::Xml {
                 self.indent(depth);
-                self.put(&fragment.text);
+                self.put_kept_content(&fragment.text);
             } else {
                 let detail = || format!("the STEP statement {}", Quoted(&fragment.text));
                 self.warnings.add(WarningKind::LeftOut, || {
@@ -159,11 +168,10 @@ impl Writer<'_> {
         ] {
             self.fragments(place, 0);
         }
-        self.put(if self.is_part28 {
-            "\n</uos>\n</ex:iso_10303_28>\n"
-        } else {
-            "\n</ifcXML>\n"
-        });
+        if self.is_part28 {
+            self.put("\n</uos>");
+        }
+        self.put(&format!("\n</{}>\n", self.root_name()));
         self
     }
 }

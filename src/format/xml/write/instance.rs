@@ -8,7 +8,7 @@ use super::{Current, Writer};
 use crate::format::xml::escape::is_name;
 use crate::model::kept::holds_no_data;
 use crate::model::store::flag;
-use crate::model::tape::{Entry, Item, Record, Stored, key};
+use crate::model::tape::{self, Entry, Item, Record, Stored, key};
 use crate::model::warning::WarningKind;
 use crate::schema::tables::{AttributeRow, EntityId, Form, INVERSE, MAX_ATTRIBUTES, Shape, plain};
 use crate::text::Quoted;
@@ -181,8 +181,10 @@ impl<'m> Writer<'m> {
             if let (true, Item::Kept(_, text)) = (key == wanted, value.item()) {
                 if key == key::XML_CHILD {
                     self.indent(1);
+                    self.put_kept_content(tape::text(text));
+                } else {
+                    self.put_kept_attributes(tape::text(text));
                 }
-                self.out.extend_from_slice(text);
             }
         }
     }

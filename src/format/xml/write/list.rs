@@ -56,7 +56,8 @@ impl<'m> Writer<'m> {
             .map(width)
             .filter(|first| is_one_run && items.entries().all(|row| width(row) == *first));
         if let Some(width) = common_width {
-            self.put(&format!(" ifc:arraySize=\"{} {width}\"", items.len()));
+            let ifc = &self.prefixes.ifc.name;
+            self.put(&format!(" {ifc}:arraySize=\"{} {width}\"", items.len()));
         } else if row_type.is_some() && !prefers_rows {
             self.warn(
                 WarningKind::ListNotInXsd,
@@ -95,7 +96,11 @@ impl<'m> Writer<'m> {
                     }
                 }
                 (Item::List(_) | Item::Unset, true) => {
-                    let name = format!("Seq-{}", self.wrapper_name(leaf).trim_start_matches("ex:"));
+                    let wrapper = self.wrapper_name(leaf);
+                    let local = wrapper
+                        .split_once(':')
+                        .map_or(&*wrapper, |(_, local)| local);
+                    let name = format!("Seq-{local}");
                     self.simple_element(depth, &name, aggregate.item, None, entry);
                 }
                 (Item::Kept(Kept::Xml, _), _) | (_, false) => {
@@ -112,12 +117,15 @@ impl<'m> Writer<'m> {
     }
 
     fn collection_attribute(&mut self, aggregate: &AggregateRow) {
+        let ex = &self.prefixes.ex.name;
+        self.put(" ");
+        self.put(ex);
         self.put(match (aggregate.collection, aggregate.is_unique) {
-            (Collection::List, false) => " ex:cType=\"list\"",
-            (Collection::List, true) => " ex:cType=\"list-unique\"",
-            (Collection::Set, _) => " ex:cType=\"set\"",
-            (Collection::Bag, _) => " ex:cType=\"bag\"",
-            (Collection::Array, _) => " ex:cType=\"array\"",
+            (Collection::List, false) => ":cType=\"list\"",
+            (Collection::List, true) => ":cType=\"list-unique\"",
+            (Collection::Set, _) => ":cType=\"set\"",
+            (Collection::Bag, _) => ":cType=\"bag\"",
+            (Collection::Array, _) => ":cType=\"array\"",
         });
     }
 }

@@ -11,6 +11,7 @@
 //! | Module | Job |
 //! |---|---|
 //! | `placement` | beforehand: which relationships their owners will list |
+//! | `prefixes` | beforehand: which prefixes kept text leaves free |
 //! | `envelope` | the root, the header, and what is kept outside any instance |
 //! | `instance` | an instance's XML attributes and children, in the XSD's order |
 //! | `value`, `list`, `reference` | values as elements |
@@ -22,6 +23,7 @@ mod envelope;
 mod instance;
 mod list;
 mod placement;
+mod prefixes;
 mod reference;
 mod scalar;
 mod value;
@@ -35,6 +37,7 @@ use crate::model::warning::{Place, WarningKind, Warnings};
 use crate::schema::Release;
 use crate::schema::tables::Tables;
 use placement::Placement;
+use prefixes::Prefixes;
 use std::io::Write;
 use std::ops::Range;
 
@@ -45,6 +48,7 @@ struct Writer<'m> {
     /// Those of the release whose XSD the output is for, if that is not the model's own.
     tables_of_xsd: Option<&'static Tables>,
     placement: &'m Placement,
+    prefixes: &'m Prefixes,
     fragments: &'m [Fragment],
     is_part28: bool,
     out: Vec<u8>,
@@ -72,11 +76,18 @@ pub(crate) fn write(
     } else {
         Placement::nowhere()
     };
+    let namespace = options
+        .namespace
+        .as_deref()
+        .or(model.document.namespace)
+        .unwrap_or(model.release().namespace());
+    let prefixes = Prefixes::new(model, part, namespace);
     let writer = |capacity| Writer {
         model,
         tables: model.tables,
         tables_of_xsd: editions::tables_of_xsd(model.release()),
         placement: &placement,
+        prefixes: &prefixes,
         fragments: part.fragments(model),
         is_part28: model.release() == Release::Ifc2x3,
         out: Vec::with_capacity(capacity),
@@ -88,11 +99,6 @@ pub(crate) fn write(
         warnings.append(done.warnings);
         out.write_all(&done.out)
     };
-    let namespace = options
-        .namespace
-        .as_deref()
-        .or(model.document.namespace)
-        .unwrap_or(model.release().namespace());
     take(writer(0).prologue(namespace))?;
     // Each worker sizes its buffer by its last batch, so that a buffer seldom has to grow.
     let write_batch = |capacity: &mut usize, batch: &Range<u32>| {

@@ -5,7 +5,7 @@
 
 use super::Writer;
 use crate::format::xml::escape::Context;
-use crate::model::tape::{Entry, Item};
+use crate::model::tape::{self, Entry, Item};
 use crate::schema::tables::{EntityId, Shape, Ty, plain};
 
 impl<'m> Writer<'m> {
@@ -55,7 +55,7 @@ impl<'m> Writer<'m> {
     #[inline]
     pub(super) fn type_attribute(&mut self, entity: EntityId, declared: EntityId) {
         if entity != declared {
-            self.put(" xsi:type=\"");
+            self.put_xsi("type=\"");
             self.put(self.tables.entity(entity).name);
             self.put("\"");
         }
@@ -80,10 +80,10 @@ impl<'m> Writer<'m> {
             .filter(|annotation| !annotation.content.is_empty())
         {
             // Nil excuses the element from the children that its entity must have.
-            None => self.put(" xsi:nil=\"true\"/>"),
+            None => self.put_xsi("nil=\"true\"/>"),
             Some(annotation) => {
                 self.put(">");
-                self.out.extend_from_slice(annotation.content);
+                self.put_kept_content(tape::text(annotation.content));
                 self.end_tag(name);
             }
         }

@@ -9,7 +9,7 @@ use super::Writer;
 use super::scalar::{extra_bits, is_text, is_whole_bytes};
 use crate::format::xml::escape::Context;
 use crate::model::number::print_integer;
-use crate::model::tape::{Entry, Item, Kept};
+use crate::model::tape::{self, Entry, Item, Kept};
 use crate::model::warning::WarningKind;
 use crate::schema::tables::{AttributeRow, EntityId, Form, Shape, Ty, TypeId, plain};
 use std::borrow::Cow;
@@ -81,7 +81,7 @@ impl<'m> Writer<'m> {
                 if !self.tables.entity(entity).is_abstract {
                     self.start_tag(1, attribute.name);
                     self.type_attribute(entity, declared);
-                    self.put(" xsi:nil=\"true\"/>");
+                    self.put_xsi("nil=\"true\"/>");
                 }
             }
             (Form::Wrapped, Shape::Entity(_) | Shape::Select(_), Item::Nil(stated))
@@ -150,7 +150,7 @@ impl<'m> Writer<'m> {
             item @ (Item::Unset | Item::Nil(_)) if holds_instances => {
                 self.start_tag(depth, self.tables.entity(self.entity_of(item, ty)).name);
                 self.position(position);
-                self.put(" xsi:nil=\"true\"/>");
+                self.put_xsi("nil=\"true\"/>");
             }
             Item::Typed(id, inner) if holds_instances => {
                 // EXPRESS lets a type that refines a select's member stand for it, and the XSD does not.
@@ -165,7 +165,7 @@ impl<'m> Writer<'m> {
             }
             Item::Kept(Kept::Xml, text) => {
                 self.indent(depth);
-                self.out.extend_from_slice(text);
+                self.put_kept_content(tape::text(text));
             }
             item if holds_instances => match untyped_shape(item).map(plain) {
                 Some(ty) => self.simple_element(depth, &self.wrapper_name(ty), ty, position, value),
@@ -206,7 +206,7 @@ impl<'m> Writer<'m> {
         self.position(position);
         self.annotation(value);
         if is_unset {
-            return self.put(" xsi:nil=\"true\"/>");
+            return self.put_xsi("nil=\"true\"/>");
         }
         if let Item::Binary(binary) = value.item
             && !is_whole_bytes(binary)
@@ -246,17 +246,19 @@ impl<'m> Writer<'m> {
             Shape::Binary(_) => "ex:hexBinary-wrapper",
             _ => "ex:string-wrapper",
         };
-        name[if self.is_part28 { 0 } else { "ex:".len() }..].into()
+        let local = &name["ex:".len()..];
+        match &self.prefixes.ex {
+            _ if !self.is_part28 => local.into(),
+            ex if ex.is_usual => name.into(),
+            ex => format!("{}:{local}", ex.name).into(),
+        }
     }
 
     /// Puts back the XML attributes that the value's element had.
     #[inline(always)]
     pub(super) fn annotation(&mut self, value: Entry<'m>) {
         if let Some(annotation) = value.annotation {
-            let attributes = annotation
-                .split_stated()
-                .map_or(annotation.attributes, |(_, rest)| rest.as_bytes());
-            self.out.extend_from_slice(attributes);
+            self.put_kept_attributes(annotation.own_attributes());
         }
     }
 
