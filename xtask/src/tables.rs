@@ -1,4 +1,6 @@
 //! One release, resolved: EXPRESS declarations joined with their XML forms and numbered.
+//!
+//! The numbers serve only the generator: what it prints refers to everything by name.
 
 use crate::express::ast::{self, TypeBody, TypeExpr};
 use crate::release::Release;
@@ -129,9 +131,9 @@ impl<'a> Tables<'a> {
             None => Form::Omitted,
         };
         let inherited = supertype.map(|at| &self.entities[at]);
-        let (mut attributes, mut inverses, mut derived) = inherited
-            .map(|base| (base.attributes.clone(), base.inverses.clone(), base.derived))
-            .unwrap_or_default();
+        let mut attributes = inherited.map_or(Vec::new(), |base| base.attributes.clone());
+        let mut inverses = inherited.map_or(Vec::new(), |base| base.inverses.clone());
+        let mut derived = inherited.map_or(0, |base| base.derived);
         for declaration in &declaration.attributes {
             attributes.push(self.attributes.len());
             self.attributes.push(Attribute {
@@ -148,7 +150,7 @@ impl<'a> Tables<'a> {
                 form: form_of(&declaration.name),
             });
         }
-        if attributes.len() > 32 {
+        if attributes.len() > u32::BITS as usize {
             bail!("the library keeps a set of attributes in 32 bits");
         }
         let position = |name: &str| {

@@ -1,4 +1,4 @@
-//! The syntax tree of an EXPRESS schema.
+//! The syntax tree of an EXPRESS schema. Names stand as they were written, and none is looked up.
 
 #[derive(Debug, Default)]
 pub struct Schema {
@@ -196,6 +196,33 @@ pub enum Expr {
     Not(Box<Expr>),
     Negate(Box<Expr>),
     Binary(Operator, Box<Expr>, Box<Expr>),
+}
+
+impl Expr {
+    /// The expressions directly within it.
+    pub fn parts(&self) -> Vec<&Self> {
+        match self {
+            Self::Indeterminate
+            | Self::Integer(_)
+            | Self::Real(_)
+            | Self::String(_)
+            | Self::Name(_) => Vec::new(),
+            Self::Attribute(inner, _)
+            | Self::Group(inner, _)
+            | Self::Not(inner)
+            | Self::Negate(inner) => vec![inner],
+            Self::Index(left, right) | Self::Binary(_, left, right) => vec![left, right],
+            Self::Query {
+                source, condition, ..
+            } => vec![source, condition],
+            Self::Call(_, arguments) => arguments.iter().collect(),
+            Self::Aggregate(items) => items
+                .iter()
+                .flat_map(|(item, count)| [Some(item), count.as_ref()])
+                .flatten()
+                .collect(),
+        }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -4,6 +4,7 @@ use super::lexer::Token;
 use anyhow::{Result, bail};
 
 pub struct Cursor {
+    /// Each with its line.
     tokens: Vec<(Token, usize)>,
     at: usize,
 }
@@ -17,6 +18,7 @@ impl Cursor {
         &self.tokens[self.at].0
     }
 
+    /// It stays on the last token, which is [`Token::End`], so there is always one to look at.
     pub fn advance(&mut self) {
         self.at = (self.at + 1).min(self.tokens.len() - 1);
     }
@@ -42,15 +44,16 @@ impl Cursor {
         seen
     }
 
-    /// Takes each of the space-separated tokens in turn.
-    pub fn expect(&mut self, texts: &str) -> Result<()> {
-        texts.split(' ').try_for_each(|text| {
-            if self.take(text) {
-                Ok(())
-            } else {
-                self.unexpected(text)
-            }
-        })
+    pub fn expect(&mut self, text: &str) -> Result<()> {
+        if self.take(text) {
+            Ok(())
+        } else {
+            self.unexpected(text)
+        }
+    }
+
+    pub fn expect_all(&mut self, texts: &[&str]) -> Result<()> {
+        texts.iter().try_for_each(|text| self.expect(text))
     }
 
     pub fn unexpected<T>(&self, wanted: &str) -> Result<T> {
@@ -74,6 +77,7 @@ impl Cursor {
         Ok(items)
     }
 
+    /// Reads items up to one of the `ends`, which it leaves.
     pub fn until<T>(&mut self, ends: &[&str], item: fn(&mut Self) -> Result<T>) -> Result<Vec<T>> {
         let mut items = Vec::new();
         while !self.sees_any(ends) {
@@ -82,7 +86,7 @@ impl Cursor {
         Ok(items)
     }
 
-    /// What `item` reads, followed by the tokens in `closing`.
+    /// What `item` reads, followed by the token `closing`.
     pub fn before<T>(
         &mut self,
         closing: &str,

@@ -24,22 +24,23 @@ impl Cursor {
             if self.take("TYPE") {
                 schema
                     .types
-                    .push(self.before("END_TYPE ;", Self::type_declaration)?);
+                    .push(self.before("END_TYPE", Self::type_declaration)?);
             } else if self.take("ENTITY") {
                 schema
                     .entities
-                    .push(self.before("END_ENTITY ;", Self::entity)?);
+                    .push(self.before("END_ENTITY", Self::entity)?);
             } else if self.take("FUNCTION") {
                 schema
                     .functions
-                    .push(self.before("END_FUNCTION ;", Self::function)?);
+                    .push(self.before("END_FUNCTION", Self::function)?);
             } else if self.take("RULE") {
                 schema
                     .rules
-                    .push(self.before("END_RULE ;", Self::global_rule)?);
+                    .push(self.before("END_RULE", Self::global_rule)?);
             } else {
                 return self.unexpected("a declaration");
             }
+            self.expect(";")?;
         }
         Ok(schema)
     }
@@ -139,11 +140,11 @@ impl Cursor {
         };
         // The subtypes follow from the SUBTYPE clauses, and IFC only ever constrains them with ONEOF.
         if self.take("SUPERTYPE") && self.take("OF") {
-            self.expect("( ONEOF")?;
+            self.expect_all(&["(", "ONEOF"])?;
             self.before(")", Self::names_in_parentheses)?;
         }
         if self.take("SUBTYPE") {
-            self.expect("OF (")?;
+            self.expect_all(&["OF", "("])?;
             entity.supertype = Some(self.before(")", Self::name)?);
         }
         // The published IFC2X3 leaves this semicolon out in two entities.
@@ -247,7 +248,7 @@ impl Cursor {
             locals = self
                 .until(&["END_LOCAL"], |cursor| cursor.before(";", Self::variables))?
                 .concat();
-            self.expect("END_LOCAL ;")?;
+            self.expect_all(&["END_LOCAL", ";"])?;
         }
         Ok(Body {
             locals,
@@ -256,11 +257,12 @@ impl Cursor {
     }
 
     fn function(&mut self) -> Result<Function> {
+        let name = self.before("(", Self::name)?;
+        let parameters = self.separated(";", Self::variables)?.concat();
+        self.expect_all(&[")", ":"])?;
         Ok(Function {
-            name: self.before("(", Self::name)?,
-            parameters: self
-                .before(") :", |cursor| cursor.separated(";", Self::variables))?
-                .concat(),
+            name,
+            parameters,
             result: self.before(";", Self::type_expression)?,
             body: self.body()?,
         })

@@ -34,6 +34,7 @@ pub fn tokens(source: &str) -> Result<Vec<(Token, usize)>> {
     Ok(found)
 }
 
+/// The token that the text starts with, or none for space or a remark, and its length.
 fn next(text: &str) -> Option<(Option<Token>, usize)> {
     let run = |from: usize, wanted: fn(&u8) -> bool| {
         from + text.bytes().skip(from).take_while(wanted).count()
@@ -55,10 +56,12 @@ fn next(text: &str) -> Option<(Option<Token>, usize)> {
         }
         end = run(end + 1, u8::is_ascii_digit);
         if text[end..].starts_with(['e', 'E']) {
+            // Past the `E` and the sign or first digit.
             end = run(end + 2, u8::is_ascii_digit);
         }
         (Some(Token::Real(text[..end].parse().ok()?)), end)
     } else if first == b'\'' {
+        // A doubled quote stands for one, so the string ends after the last of several quoted runs.
         let mut end = 0;
         while text[end..].starts_with('\'') {
             end += text[end + 1..].find('\'')? + 2;
@@ -73,6 +76,7 @@ fn next(text: &str) -> Option<(Option<Token>, usize)> {
     })
 }
 
+/// Remarks nest.
 fn remark_length(text: &[u8]) -> Option<usize> {
     let mut depth = 1;
     let mut at = 2;

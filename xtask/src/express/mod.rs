@@ -1,4 +1,7 @@
 //! A parser for EXPRESS (ISO 10303-11), as far as a long-form schema uses it.
+//!
+//! `lexer` makes tokens. `declarations`, `statements` and `expressions` are the grammar, by recursive
+//! descent over a `cursor`, and give the trees of `ast`.
 
 pub mod ast;
 mod cursor;

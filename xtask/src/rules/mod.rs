@@ -4,12 +4,11 @@
 //! call may be a function or a constructor. That is settled here, and whatever names nothing, or is
 //! used in a way that the evaluator has no node for, fails the generation.
 //!
-//! `expressions` and `statements` do the translating, `members` looks names up, and `sentences` and
-//! `plain` give each rule the words for its findings.
+//! `expressions` and `statements` do the translating, `members` looks names up, and `sentences`
+//! gives each rule the words for its findings.
 
 mod expressions;
 mod members;
-mod plain;
 mod sentences;
 mod statements;
 

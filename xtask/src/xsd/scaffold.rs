@@ -1,68 +1,8 @@
-//! A small XML tree, and the declarations that every ifcXML schema has whatever its entities.
+//! The declarations that every ifcXML schema has whatever its entities.
 
-use std::fmt::Write;
+use super::node::{Node, named, node};
 
 pub const PART28: &str = "urn:iso.org:standard:10303:part(28):version(2):xmlschema:common";
-
-/// An element in the XML Schema namespace.
-#[derive(Clone)]
-pub struct Node {
-    tag: &'static str,
-    attributes: Vec<(&'static str, String)>,
-    children: Vec<Node>,
-}
-
-pub fn node(tag: &'static str) -> Node {
-    Node {
-        tag,
-        attributes: Vec::new(),
-        children: Vec::new(),
-    }
-}
-
-pub fn named(tag: &'static str, name: &str) -> Node {
-    node(tag).set("name", name)
-}
-
-impl Node {
-    pub fn set(mut self, name: &'static str, value: impl ToString) -> Self {
-        self.attributes.push((name, value.to_string()));
-        self
-    }
-
-    pub fn set_if(self, condition: bool, name: &'static str, value: impl ToString) -> Self {
-        if condition {
-            self.set(name, value)
-        } else {
-            self
-        }
-    }
-
-    pub fn child(self, child: Node) -> Self {
-        self.children([child])
-    }
-
-    pub fn children(mut self, children: impl IntoIterator<Item = Node>) -> Self {
-        self.children.extend(children);
-        self
-    }
-
-    pub fn print(&self, depth: usize, out: &mut String) -> std::fmt::Result {
-        let indent = "\t".repeat(depth);
-        write!(out, "{indent}<xs:{}", self.tag)?;
-        self.attributes
-            .iter()
-            .try_for_each(|(name, value)| write!(out, " {name}=\"{value}\""))?;
-        if self.children.is_empty() {
-            return writeln!(out, "/>");
-        }
-        writeln!(out, ">")?;
-        self.children
-            .iter()
-            .try_for_each(|child| child.print(depth + 1, out))?;
-        writeln!(out, "{indent}</xs:{}>", self.tag)
-    }
-}
 
 pub fn optional_attribute(name: &str, ty: &str) -> Node {
     named("attribute", name)
@@ -128,8 +68,31 @@ pub fn part28() -> Vec<Node> {
     ]
 }
 
+const HEADER_FIELDS: [&str; 8] = [
+    "name",
+    "time_stamp",
+    "author",
+    "organization",
+    "preprocessor_version",
+    "originating_system",
+    "authorization",
+    "documentation",
+];
+
+/// The words that `cType` may have.
+const COLLECTIONS: [&str; 8] = [
+    "array",
+    "list",
+    "set",
+    "bag",
+    "array-unique",
+    "array-optional",
+    "array-optional-unique",
+    "list-unique",
+];
+
+/// From IFC4 on, each schema has the common declarations itself.
 pub fn ifc4() -> Vec<Node> {
-    let fields = "name time_stamp author organization preprocessor_version originating_system authorization documentation";
     let field = |name| {
         let ty = if name == "time_stamp" {
             "xs:dateTime"
@@ -138,10 +101,8 @@ pub fn ifc4() -> Vec<Node> {
         };
         named("element", name).set("type", ty).set("minOccurs", 0)
     };
-    let header = node("complexType").child(node("sequence").children(fields.split(' ').map(field)));
+    let header = node("complexType").child(node("sequence").children(HEADER_FIELDS.map(field)));
     let integers = || node("simpleType").child(bounded_list("xs:integer", 1, None));
-    let collections =
-        "array list set bag array-unique array-optional array-optional-unique list-unique";
     vec![
         named("element", "uos")
             .set("type", "ifc:uos")
@@ -182,11 +143,7 @@ pub fn ifc4() -> Vec<Node> {
         named("attribute", "itemType").child(node("simpleType").child(list_of("xs:QName"))),
         named("attribute", "cType").child(node("simpleType").child(list_of("ifc:aggregateType"))),
         named("simpleType", "Seq-anyURI").child(list_of("xs:anyURI")),
-        enumeration(
-            "aggregateType",
-            "xs:normalizedString",
-            collections.split(' '),
-        ),
+        enumeration("aggregateType", "xs:normalizedString", COLLECTIONS),
         enumeration(
             "logical",
             "xs:normalizedString",

@@ -1,9 +1,12 @@
 //! Writes a release's XSD from its tables.
+//!
+//! An entity becomes a global element and a complex type. A defined type or enumeration becomes a
+//! simple type and a wrapper element, by which it stands in a select, and a select becomes a group.
+//! IFC2X3 follows the defaults of ISO 10303-28, which `part28` switches to.
 
+use super::node::{Node, named, node};
 use super::read::Element;
-use super::scaffold::{
-    self, Node, bounded_list, enumeration, extension, named, node, optional_attribute,
-};
+use super::scaffold::{self, bounded_list, enumeration, extension, optional_attribute};
 use crate::express::ast::{AggregateKind, TypeBody, TypeDecl, TypeExpr, constant_bounds};
 use crate::release::Published;
 use crate::tables::{Declared, Form, Member, Tables};
@@ -59,6 +62,7 @@ fn flatten(ty: &TypeExpr) -> Result<Flat<'_>> {
     })
 }
 
+/// Both bounds are 1 unless they are stated.
 fn occurring(particle: Node, min: u32, max: Option<u32>) -> Node {
     let max_text = max.map_or("unbounded".into(), |max| max.to_string());
     particle
@@ -197,6 +201,7 @@ impl Writer<'_> {
         })
     }
 
+    /// An aggregate as words with spaces between them. Nested ones run together.
     fn word_list(&self, ty: &TypeExpr) -> Result<Node> {
         let flat = flatten(ty)?;
         let is_binary = matches!(self.tables.underlying(flat.item), TypeExpr::Binary { .. });
@@ -395,6 +400,7 @@ impl Writer<'_> {
         matches!(ty, TypeExpr::Aggregate { item, .. } if self.part28 || is_entity(item))
     }
 
+    /// The element around a value of the type, if the official XSD has one.
     fn wrapper(&self, declaration: &TypeDecl) -> Option<Node> {
         let name = format!(
             "{}{}",
