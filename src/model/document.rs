@@ -1,6 +1,6 @@
-//! What a file holds around its instances.
+//! What a file holds around its instances: the header, and what is needed to write it again as it came.
 
-use super::Format;
+use super::format::Format;
 use super::tape::Kept;
 use crate::schema::Release;
 use crate::schema::label::Label;
@@ -13,6 +13,17 @@ pub(crate) const CONTAINER_ATTRIBUTES: [&str; 5] =
     ["id", "express", "configuration", "edo", "description"];
 
 /// The header of a file. STEP and ifcXML have the same fields, apart from those noted.
+///
+/// ```
+/// let mut model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+/// assert_eq!(model.header().name.as_deref(), Some("Plant room"));
+///
+/// model.header_mut().authors.push("A. Planner".into());
+/// let mut xml = Vec::new();
+/// model.write(&mut xml, &ifcxml::WriteOptions::new())?;
+/// assert_eq!(ifcxml::Model::from_bytes(xml)?.header(), model.header());
+/// # Ok::<(), ifcxml::Error>(())
+/// ```
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -85,6 +96,7 @@ pub(crate) struct Fragment {
     pub line: u32,
 }
 
+/// Where a [`Fragment`] stood. The names are part of the JSON form.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum FragmentPlace {
@@ -102,6 +114,8 @@ pub(crate) enum FragmentPlace {
 pub(crate) struct Archive {
     /// As bytes, since an archive need not say which encoding its names are in.
     pub model_entry: Box<[u8]>,
+    /// The names of the other entries, for messages.
     pub other_entries: Vec<String>,
+    /// An archive of those entries, still packed. Clones of the model share it.
     pub others_zipped: Arc<[u8]>,
 }

@@ -1,12 +1,18 @@
 //! Changing a model, with its indices kept in step.
+//!
+//! A record is never changed where it lies. An edit encodes the whole record again and passes it to
+//! [`Model::replace`] or [`Model::append`], which also update whichever of the model's indices have
+//! been built. Removal never leaves a reference to the removed instance behind.
 
+use super::Model;
 use super::encoder::Encoder;
+use super::id::Id;
+use super::instance::Instance;
 use super::kept::{ids_in_step, references_in_xml};
 use super::store::{Slot, flag};
 use super::tape::{self, Annotation, Entry, Item, Kept, Stored, key};
-use super::{Id, Instance, Model};
 use crate::error::{Error, ErrorKind, Result};
-use crate::schema::tables::{EntityId, MAX_ATTRIBUTES};
+use crate::schema::tables::EntityId;
 use foldhash::HashSet;
 
 impl Model {
@@ -14,6 +20,18 @@ impl Model {
     ///
     /// # Errors
     /// If others still refer to it; the message names them, and so does [`Instance::referrers`].
+    ///
+    /// ```
+    /// let mut model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// let pump = model.instances_of("IfcPump")?.next().unwrap().id();
+    /// let error = model.remove(pump).unwrap_err();
+    /// assert_eq!(error.kind(), ifcxml::ErrorKind::StillReferenced);
+    ///
+    /// let containment = model.instances_of("IfcRelContainedInSpatialStructure")?.next().unwrap().id();
+    /// model.remove(containment)?;
+    /// assert!(model.instance(containment).is_none());
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
     pub fn remove(&mut self, id: impl Into<Id>) -> Result<()> {
         let instance = self.removable(id.into())?;
         let referrers: Vec<_> = instance
@@ -40,6 +58,15 @@ impl Model {
     ///
     /// # Errors
     /// If content that was kept without being understood refers to it.
+    ///
+    /// ```
+    /// let mut model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// let pump = model.instances_of("IfcPump")?.next().unwrap().id();
+    /// let changed = model.remove_and_unlink(pump)?;
+    /// assert!(!changed.is_empty());
+    /// assert_eq!(model.instances_of("IfcPump")?.count(), 0);
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
     pub fn remove_and_unlink(&mut self, id: impl Into<Id>) -> Result<Vec<Id>> {
         let instance = self.removable(id.into())?;
         let index = instance.index;
@@ -49,29 +76,43 @@ impl Model {
             .filter(|referrer| referrer.0 != index)
             .collect();
         for referrer in &referrers {
-            let mut fields = Encoder::default();
-            for (key, value) in self
-                .store
-                .record(referrer.0)
-                .filter(|(_, value)| value.item().as_reference() != Some(index))
-            {
-                fields.key(key);
-                let revise = |entry: Entry<'_>| match entry.item.as_reference() == Some(index) {
-                    true => Revision::Drop,
-                    false => Revision::Keep,
-                };
-                copy_revised(value.into(), Some(value), &revise, &mut fields);
-            }
-            self.replace(referrer.0, fields.since(0));
+            self.unlink(referrer.0, index);
         }
         self.discard(index);
         Ok(referrers)
+    }
+
+    /// Takes every reference to `target` out of an instance.
+    fn unlink(&mut self, index: u32, target: u32) {
+        let revise = |entry: Entry<'_>| {
+            if entry.item.as_reference() == Some(target) {
+                Revision::Drop
+            } else {
+                Revision::Keep
+            }
+        };
+        let mut fields = Encoder::default();
+        for (key, value) in self.store.record(index) {
+            if revise(value.into()) != Revision::Drop {
+                fields.key(key);
+                copy_revised(value.into(), Some(value), &revise, &mut fields);
+            }
+        }
+        self.replace(index, fields.since(0));
     }
 
     /// Unsets an attribute, even if it holds what was not understood, which [`set`](Self::set) leaves alone.
     ///
     /// # Errors
     /// If the instance is not there, or has no such attribute.
+    ///
+    /// ```
+    /// let mut model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// let pump = model.instances_of("IfcPump")?.next().unwrap().id();
+    /// model.unset(pump, "Name")?;
+    /// assert_eq!(model.instance(pump).unwrap().name(), None);
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
     pub fn unset(&mut self, id: impl Into<Id>, attribute: &str) -> Result<()> {
         let instance = self.present(id.into())?;
         let missing = || {
@@ -86,10 +127,11 @@ impl Model {
             .ok_or_else(missing)?;
         let index = instance.index;
         let mut fields = Encoder::default();
-        self.store
-            .record(index)
-            .filter(|(key, _)| usize::from(*key) != position)
-            .for_each(|(key, value)| fields.field(key, value));
+        for (key, value) in self.store.record(index) {
+            if usize::from(key) != position {
+                fields.field(key, value);
+            }
+        }
         self.replace(index, fields.since(0));
         Ok(())
     }
@@ -106,15 +148,16 @@ impl Model {
         };
         // A listing under an inverse was stored only for its annotation if a pointer says the same.
         let is_implied = |key: u8, member: Item<'_>| {
-            key.checked_sub(key::INVERSE)
-                .zip(member.as_reference())
-                .is_some_and(|(inverse, member)| {
-                    let row = self
-                        .tables
-                        .inverse(self.store.entity(index), inverse.into());
-                    self.pointing_at(index, row.source, row.position)
-                        .any(|source| source == member)
-                })
+            let Some(inverse) = key.checked_sub(key::INVERSE) else {
+                return false;
+            };
+            let row = self
+                .tables
+                .inverse(self.store.entity(index), inverse.into());
+            member.as_reference().is_some_and(|member| {
+                self.pointing_at(index, row.source, row.position)
+                    .any(|source| source == member)
+            })
         };
         let mut fields = Encoder::default();
         for (key, value) in self.store.record(index) {
@@ -139,13 +182,13 @@ impl Model {
         })
     }
 
+    /// The instance, unless kept text refers to it, which would be left naming nothing.
     fn removable(&self, id: Id) -> Result<Instance<'_>> {
         let instance = self.present(id)?;
-        if self
+        let mentioned = self
             .ids_in_kept_text
-            .get_or_init(|| self.find_ids_in_kept_text())
-            .contains(&*self.store.id(id.0))
-        {
+            .get_or_init(|| self.find_ids_in_kept_text());
+        if mentioned.contains(&*self.store.id(id.0)) {
             let message = format!(
                 "{instance} is referred to by content that was kept without being understood, which cannot be edited"
             );
@@ -156,20 +199,18 @@ impl Model {
 
     fn find_ids_in_kept_text(&self) -> HashSet<String> {
         let mut ids = HashSet::default();
-        self.document
-            .kept
-            .iter()
-            .for_each(|fragment| add_ids(fragment.kind, &fragment.text, &mut ids));
+        for fragment in &self.document.kept {
+            add_ids(fragment.kind, &fragment.text, &mut ids);
+        }
         for index in self.store.live(self.store.all()) {
-            let fields = self
-                .store
-                .record(index)
-                .filter(|(key, _)| usize::from(*key) < MAX_ATTRIBUTES || *key > key::NAME);
-            fields.for_each(|(_, value)| add_ids_in_value(value.into(), &mut ids));
+            for (_, value) in self.store.record(index) {
+                add_ids_in_value(value.into(), &mut ids);
+            }
         }
         ids
     }
 
+    /// Adds an instance, whose references must be by index already.
     pub(crate) fn append(&mut self, entity: EntityId, fields: &[u8]) -> u32 {
         let index = self.store.all().end;
         let number = self.store.fresh_number();
@@ -181,6 +222,7 @@ impl Model {
         index
     }
 
+    /// Gives an instance new fields. They must include its `key::NAME`, if it has one.
     pub(crate) fn replace(&mut self, index: u32, fields: &[u8]) {
         self.unindex(index);
         self.store.set_record(index, fields);
@@ -203,6 +245,7 @@ impl Model {
         if let Some(referrers) = self.referrers.get_mut() {
             referrers.learn(index, self.store.record(index));
         }
+        // An entry for its old GlobalId may stay behind; `by_global_id` checks what it finds.
         let global_id = self
             .global_ids
             .get()
@@ -224,7 +267,10 @@ enum Revision {
     Strip,
 }
 
-/// A row has no `stored` form.
+/// Copies a value, and does to each reference in it what `revise` says.
+///
+/// `stored` is the same value as bytes. A row has none, so a list that was cut into rows comes out as
+/// a list of lists.
 fn copy_revised(
     value: Entry<'_>,
     stored: Option<Stored<'_>>,
@@ -255,6 +301,7 @@ fn copy_revised(
         }
         (_, stored) => return out.copy(stored.unwrap_or(Stored::UNSET)),
     }
+    // Only the containers come here. The other values were copied with their annotations.
     if let Some(annotation) = value.annotation {
         out.annotate(start, annotation);
     }

@@ -3,6 +3,16 @@
 use std::path::Path;
 
 /// A way to write a model down.
+///
+/// ```
+/// use ifcxml::{Format, Model};
+///
+/// assert_eq!(Format::from_path("house.IFC"), Some(Format::Step));
+/// assert_eq!("json".parse(), Ok(Format::Json));
+/// let model = Model::open("testdata/plant-room.ifcxml")?;
+/// assert_eq!(model.source_format(), Some(Format::Xml));
+/// # Ok::<(), ifcxml::Error>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, strum::Display, strum::EnumString)]
 #[strum(serialize_all = "lowercase", ascii_case_insensitive)]
 #[non_exhaustive]
@@ -18,13 +28,8 @@ pub enum Format {
 impl Format {
     /// The format that a file name's extension stands for, in any letter case.
     pub fn from_path(path: impl AsRef<Path>) -> Option<Self> {
-        match path
-            .as_ref()
-            .extension()?
-            .to_str()?
-            .to_ascii_lowercase()
-            .as_str()
-        {
+        let extension = path.as_ref().extension()?.to_str()?;
+        match extension.to_ascii_lowercase().as_str() {
             "ifcxml" | "xml" | "ifx" => Some(Self::Xml),
             "ifc" | "stp" | "step" | "p21" => Some(Self::Step),
             "json" => Some(Self::Json),

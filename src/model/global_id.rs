@@ -7,6 +7,25 @@ use uuid::Uuid;
 
 const DIGITS: &[u8; 64] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz_$";
 
+const LENGTH: usize = 22;
+const BITS_PER_DIGIT: usize = 6;
+/// 22 digits would hold 132 bits, so the first has only two.
+const LARGEST_FIRST_DIGIT: u8 = 3;
+
+/// In [`VALUES`], a byte that is no digit.
+const NO_DIGIT: u8 = u8::MAX;
+
+/// The value of each byte as a digit.
+const VALUES: [u8; 256] = {
+    let mut values = [NO_DIGIT; 256];
+    let mut value = 0;
+    while value < DIGITS.len() {
+        values[DIGITS[value] as usize] = value as u8;
+        value += 1;
+    }
+    values
+};
+
 /// The identifier of an `IfcRoot`: a UUID in IFC's own base 64.
 ///
 /// ```
@@ -15,7 +34,9 @@ const DIGITS: &[u8; 64] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnop
 /// let id: GlobalId = "0xScRe4drECQ4DMSqUjd6d".parse()?;
 /// assert_eq!(id.to_uuid().to_string(), "3b7266e8-127d-4e31-a10d-59cd1eb671a7");
 /// assert_eq!(GlobalId::from_uuid(id.to_uuid()), id);
-/// let field: Option<String> = Some(GlobalId::random().into());
+///
+/// let fresh: String = GlobalId::random().into();
+/// assert_eq!(fresh.len(), 22);
 /// # Ok::<(), ifcxml::Error>(())
 /// ```
 #[derive(
@@ -48,26 +69,12 @@ impl GlobalId {
     }
 
     pub(crate) fn decode(text: &[u8]) -> Option<Self> {
-        const VALUES: [u8; 256] = {
-            let mut values = [u8::MAX; 256];
-            let mut value = 0;
-            while value < 64 {
-                values[DIGITS[value] as usize] = value as u8;
-                value += 1;
-            }
-            values
-        };
-        let digits = <&[u8; 22]>::try_from(text)
-            .ok()?
-            .map(|digit| VALUES[usize::from(digit)]);
-        let is_sound = digits[0] < 4 && digits.iter().all(|digit| *digit < 64);
-        is_sound.then(|| {
-            Self(
-                digits
-                    .iter()
-                    .fold(0, |bits, digit| bits << 6 | u128::from(*digit)),
-            )
-        })
+        let text = <&[u8; LENGTH]>::try_from(text).ok()?;
+        let digits = text.map(|digit| VALUES[usize::from(digit)]);
+        let is_sound =
+            digits[0] <= LARGEST_FIRST_DIGIT && digits.iter().all(|digit| *digit != NO_DIGIT);
+        let append = |bits: u128, digit: &u8| bits << BITS_PER_DIGIT | u128::from(*digit);
+        is_sound.then(|| Self(digits.iter().fold(0, append)))
     }
 }
 
@@ -87,12 +94,12 @@ impl FromStr for GlobalId {
 
 impl fmt::Display for GlobalId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(
-            &(0..22)
-                .rev()
-                .map(|at| char::from(DIGITS[(self.0 >> (6 * at)) as usize % 64]))
-                .collect::<String>(),
-        )
+        let digit = |at: usize| {
+            let bits = (self.0 >> (BITS_PER_DIGIT * at)) as usize;
+            char::from(DIGITS[bits % DIGITS.len()])
+        };
+        let text: String = (0..LENGTH).rev().map(digit).collect();
+        f.pad(&text)
     }
 }
 

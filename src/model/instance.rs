@@ -1,25 +1,30 @@
-//! A borrowed view of one instance.
+//! A borrowed view of one instance: a model and an index, through which values are decoded on demand.
 
+use super::Model;
+use super::format::Format;
+use super::id::Id;
 use super::store::flag;
 use super::tape::{self, Item};
-use super::{Format, Model, Value};
+use super::value::Value;
+use super::warning::Place;
 use crate::schema::tables::EntityId;
 use crate::schema::{Attribute, Entity};
 use crate::text::{Printable, Quoted};
-use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 use std::fmt;
-
-/// Identifies an instance within one [`Model`]. It stays valid through edits, and is never reused.
-///
-/// It means nothing in another model. Nor is it the id in the file, which is [`Instance::file_id`].
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(rename = "$ifcxml::Id")]
-pub struct Id(pub(crate) u32);
 
 /// One instance of a [`Model`], with its attributes by name.
 ///
 /// It prints as messages name it: `IfcEngine i42 "Genset 1"`.
+///
+/// ```
+/// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+/// let engine = model.instances_of("IfcEngine")?.next().unwrap();
+/// assert!(engine.is_a("IfcEnergyConversionDevice"));
+/// assert_eq!(engine.file_id().as_deref(), Some("i11"));
+/// assert_eq!(engine.to_string(), r#"IfcEngine i11 "Genset engine""#);
+/// # Ok::<(), ifcxml::Error>(())
+/// ```
 #[derive(Clone, Copy)]
 pub struct Instance<'m> {
     pub(crate) model: &'m Model,
@@ -57,14 +62,32 @@ impl<'m> Instance<'m> {
     }
 
     /// The explicit attribute of this name; `None` if the entity has no such attribute.
+    ///
+    /// ```
+    /// # let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// # let engine = model.instances_of("IfcEngine")?.next().unwrap();
+    /// assert_eq!(engine.get("Tag"), Some(ifcxml::Value::Text("E-01")));
+    /// assert_eq!(engine.get("Description"), Some(ifcxml::Value::Unset));
+    /// assert_eq!(engine.get("Colour"), None);
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
     pub fn get(self, attribute: &str) -> Option<Value<'m>> {
-        self.model
+        let position = self
+            .model
             .tables
-            .attribute_position(self.entity_id(), attribute)
-            .map(|position| self.value(position))
+            .attribute_position(self.entity_id(), attribute)?;
+        Some(self.value(position))
     }
 
     /// Every explicit attribute with its value, unset ones too.
+    ///
+    /// ```
+    /// # let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// # let engine = model.instances_of("IfcEngine")?.next().unwrap();
+    /// let names: Vec<_> = engine.attributes().map(|(attribute, _)| attribute.name()).collect();
+    /// assert_eq!(names[..3], ["GlobalId", "OwnerHistory", "Name"]);
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
     pub fn attributes(self) -> impl ExactSizeIterator<Item = (Attribute, Value<'m>)> {
         self.entity()
             .attributes()
@@ -72,27 +95,36 @@ impl<'m> Instance<'m> {
     }
 
     /// The members of the inverse attribute of this name; `None` if the entity has no such inverse.
+    ///
+    /// ```
+    /// # let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// # let engine = model.instances_of("IfcEngine")?.next().unwrap();
+    /// let relationship = engine.inverse("Decomposes").unwrap().next().unwrap();
+    /// let whole = relationship.get("RelatingObject").unwrap().as_instance().unwrap();
+    /// assert_eq!(whole.name(), Some("Genset 1"));
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
     pub fn inverse(self, inverse: &str) -> Option<impl Iterator<Item = Self> + use<'m>> {
-        let row = self
-            .model
-            .tables
-            .inverses_of(self.entity_id())
-            .find(|row| row.name == inverse)?;
-        Some(
-            self.model
-                .pointing_at(self.index, row.source, row.position)
-                .map(move |index| self.model.at(index)),
-        )
+        let model = self.model;
+        let mut inverses = model.tables.inverses_of(self.entity_id());
+        let row = inverses.find(|row| row.name == inverse)?;
+        let members = model.pointing_at(self.index, row.source, row.position);
+        Some(members.map(move |index| model.at(index)))
     }
 
     /// The instances that refer to this one, each once.
+    ///
+    /// ```
+    /// # let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// # let engine = model.instances_of("IfcEngine")?.next().unwrap();
+    /// assert!(engine.referrers().any(|referrer| referrer.is_a("IfcRelAggregates")));
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
     pub fn referrers(self) -> impl Iterator<Item = Self> {
+        let fields = self.model.referrers().of(self.index);
+        let sources = fields.map(|(source, _)| source);
+        // The fields of one referrer come together, so only neighbours can be the same.
         let mut previous = None;
-        let sources = self
-            .model
-            .referrers()
-            .of(self.index)
-            .map(|(source, _)| source);
         sources
             .filter(move |source| previous.replace(*source) != Some(*source))
             .map(move |index| self.model.at(index))
@@ -118,10 +150,8 @@ impl<'m> Instance<'m> {
     }
 
     pub(crate) fn value(self, position: usize) -> Value<'m> {
-        Value::new(
-            self.model,
-            self.model.store.value(self.index, position).item(),
-        )
+        let stored = self.model.store.value(self.index, position);
+        Value::new(self.model, stored.item())
     }
 
     /// The string or enumeration literal in an attribute, if the entity has it and it is set.
@@ -137,6 +167,22 @@ impl<'m> Instance<'m> {
         } else {
             id.into_owned()
         })
+    }
+}
+
+impl Place {
+    /// A place in a model, for a writer. `attribute` may be empty.
+    pub(crate) fn in_attribute(
+        instance: Instance<'_>,
+        attribute: &'static str,
+        what: &str,
+    ) -> Self {
+        let detail = match attribute {
+            "" => format!("{what} in {instance}"),
+            _ => format!("{what} in {attribute} of {instance}"),
+        };
+        let line = instance.line().unwrap_or(0);
+        Self::new(line, 0, Some(instance.index), detail).of_attribute(attribute)
     }
 }
 
@@ -161,10 +207,9 @@ impl fmt::Display for Instance<'_> {
         if let Some(id) = self.source_id() {
             write!(f, " {}", Printable(&id))?;
         }
-        let position = self
-            .model
-            .tables
-            .attribute_position(self.entity_id(), "Name");
+        let tables = self.model.tables;
+        let position = tables.attribute_position(self.entity_id(), "Name");
+        // Only a string is shown: the Name of an `IfcSIUnit` is a literal.
         match position.map(|position| self.model.store.value(self.index, position).item()) {
             Some(Item::Text(name)) if !name.is_empty() => {
                 write!(f, " {}", Quoted(tape::text(name)))

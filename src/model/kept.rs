@@ -7,20 +7,15 @@ use super::document::Fragment;
 use super::tape::{self, Entry, Item, Kept, key};
 
 impl Model {
-    /// What the instance holds besides its attributes.
+    /// What the instance holds besides its attributes, in a form that can be compared.
     pub(crate) fn kept_text(&self, index: u32) -> String {
-        let texts = self
-            .store
-            .record(index)
-            .extras()
-            .filter_map(|(key, value)| {
-                if let Item::Kept(_, text) = value.item() {
-                    Some((key, tape::text(text)))
-                } else {
-                    None
-                }
-            });
-        let mut texts: Vec<_> = texts.collect();
+        let mut texts = Vec::new();
+        for (key, value) in self.store.record(index).extras() {
+            if let Item::Kept(_, text) = value.item() {
+                texts.push((key, tape::text(text)));
+            }
+        }
+        // Writing keeps the order among extras of one kind, but not between kinds.
         texts.sort_by_key(|(key, _)| *key);
         let pieces = texts
             .into_iter()
@@ -33,9 +28,9 @@ impl Model {
         let mut fields: Vec<_> = self.store.record(index).collect();
         fields.sort_by_key(|(key, _)| *key);
         let mut text = self.kept_text(index);
-        fields
-            .into_iter()
-            .for_each(|(_, value)| add_annotations(value.into(), &mut text));
+        for (_, value) in fields {
+            add_annotations(value.into(), &mut text);
+        }
         text.trim_ascii_start().into()
     }
 }
@@ -56,22 +51,25 @@ fn add_annotations(value: Entry<'_>, out: &mut String) {
 }
 
 impl Fragment {
+    /// The ids of the instances that the text stands for.
     pub fn defined_ids(&self) -> Vec<String> {
         match self.kind {
             Kept::Xml => ids_in_xml(&self.text).map(String::from).collect(),
-            _ => ids_in_step(&self.text)
-                .take(1)
-                .filter(|_| self.text.starts_with('#'))
-                .collect(),
+            // In `#1=…` the first id is defined, and the rest are references.
+            _ if self.text.starts_with('#') => ids_in_step(&self.text).take(1).collect(),
+            _ => Vec::new(),
         }
     }
 
+    /// What must come back when the text is written and read again.
     pub fn pieces(&self) -> impl Iterator<Item = &str> {
         pieces(&self.text, self.kind == Kept::Xml)
     }
 }
 
-/// Kept text, whole, unless it holds no data. Stray text between elements runs together when it is written, so only its words count.
+/// Kept text, whole, unless it holds no data.
+///
+/// Stray text between elements runs together when it is written, so only its words count.
 fn pieces(text: &str, is_xml_content: bool) -> impl Iterator<Item = &str> {
     let is_stray = is_xml_content && !text.starts_with('<');
     let words = text
@@ -99,6 +97,7 @@ pub(crate) fn id_of_number(digits: &str) -> String {
     }
 }
 
+/// What stands between each `opening` and the next double quote.
 fn attribute_values<'t>(text: &'t str, opening: &'static str) -> impl Iterator<Item = &'t str> {
     text.split(opening)
         .skip(1)
@@ -141,6 +140,7 @@ pub(crate) fn is_empty_element(text: &str) -> bool {
     !looks_like_entity(name) && (rest == "/>" || rest.strip_prefix('>').is_some_and(is_blank))
 }
 
+/// Whether the name starts as that of every IFC entity does.
 pub(crate) fn looks_like_entity(name: &str) -> bool {
     name.get(..3)
         .is_some_and(|start| start.eq_ignore_ascii_case("ifc"))

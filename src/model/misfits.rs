@@ -1,10 +1,13 @@
 //! The evidence that a file may be of another release than it was read as.
+//!
+//! A reader adds a [`Misfit`] for each thing that its release has no place for. The loader then asks
+//! which other releases may have one, and so which are worth reading the file again as.
 
 use super::store::Store;
 use super::tape::{Item, Stored};
 use crate::schema::Release;
-use crate::schema::tables::{MAX_ATTRIBUTES, Shape, Tables, Ty};
-use crate::text::Quoted;
+use crate::schema::tables::{AttributeRow, MAX_ATTRIBUTES, Shape, Tables, Ty};
+use crate::text::{Quoted, counted};
 use foldhash::HashSet;
 use std::mem::discriminant;
 
@@ -16,16 +19,18 @@ const MOST_DISTINCT: usize = 4096;
 pub(crate) enum Misfit {
     /// An entity or a type.
     Name(Box<str>),
+    /// An attribute or inverse that the entity lacks.
     Member {
         entity: &'static str,
         name: Box<str>,
     },
+    /// A word that the attribute's enumeration lacks.
     Literal {
         entity: &'static str,
         attribute: &'static str,
         word: Box<str>,
     },
-    /// `is_repaired` if there are too many, but the surplus is empty.
+    /// A wrong count of STEP parameters. `is_repaired` if there are too many, but the surplus is empty.
     Parameters {
         entity: &'static str,
         count: usize,
@@ -36,6 +41,7 @@ pub(crate) enum Misfit {
         entity: &'static str,
         position: usize,
     },
+    /// A mandatory attribute without a value.
     Unset {
         entity: &'static str,
         attribute: &'static str,
@@ -55,21 +61,29 @@ pub(crate) struct Misfits {
     distinct: HashSet<Misfit>,
 }
 
-fn same_kind(ours: (&Tables, Ty), theirs: (&Tables, Ty)) -> bool {
-    match (ours.0.aggregate(ours.1), theirs.0.aggregate(theirs.1)) {
-        (Some(a), Some(b)) => same_kind((ours.0, a.item), (theirs.0, b.item)),
-        _ => discriminant(&ours.1.shape) == discriminant(&theirs.1.shape),
+/// Whether types of two releases take the same kind of value, in lists of the same depth.
+fn same_kind(our_tables: &Tables, ours: Ty, their_tables: &Tables, theirs: Ty) -> bool {
+    match (our_tables.aggregate(ours), their_tables.aggregate(theirs)) {
+        (Some(ours), Some(theirs)) => same_kind(our_tables, ours.item, their_tables, theirs.item),
+        _ => discriminant(&ours.shape) == discriminant(&theirs.shape),
     }
+}
+
+fn attribute_named(tables: &Tables, entity: &str, name: &str) -> Option<&'static AttributeRow> {
+    let entity = tables.find_entity(entity)?;
+    Some(tables.attribute(entity, tables.attribute_position(entity, name)?))
+}
+
+fn type_at(tables: &'static Tables, entity: &str, position: usize) -> Option<Ty> {
+    let entity = tables.find_entity(entity)?;
+    Some(tables.attributes_of(entity).nth(position)?.ty)
 }
 
 impl Misfit {
     /// Whether `other` may have a place for what `read_as` has none for. Only reading it as that can tell.
     pub fn may_fit(&self, other: Release, read_as: Release) -> bool {
         let tables = other.tables();
-        let declared = |entity: &str, name: &str| {
-            let entity = tables.find_entity(entity)?;
-            Some(tables.attribute(entity, tables.attribute_position(entity, name)?))
-        };
+        let declared = |entity, name| attribute_named(tables, entity, name);
         let leaf = |entity, name| declared(entity, name).map(|row| tables.leaf(row.ty).shape);
         match self {
             Self::Name(name) => {
@@ -82,25 +96,20 @@ impl Misfit {
                 entity,
                 attribute,
                 word,
-            } => {
-                matches!(leaf(entity, attribute), Some(Shape::Enumeration(id)) if tables.find_literal(id, word).is_some())
-            }
+            } => match leaf(entity, attribute) {
+                Some(Shape::Enumeration(id)) => tables.find_literal(id, word).is_some(),
+                _ => false,
+            },
             Self::Parameters { entity, count, .. } => tables
                 .find_entity(entity)
                 .is_some_and(|entity| tables.attributes_of(entity).len() == *count),
             Self::Value { entity, position } => {
-                let at = |tables: &'static Tables| {
-                    Some((
-                        tables,
-                        tables
-                            .attributes_of(tables.find_entity(entity)?)
-                            .nth(*position)?
-                            .ty,
-                    ))
-                };
-                at(read_as.tables())
-                    .zip(at(tables))
-                    .is_some_and(|(ours, theirs)| !same_kind(ours, theirs))
+                let our_tables = read_as.tables();
+                let ours = type_at(our_tables, entity, *position);
+                let theirs = type_at(tables, entity, *position);
+                // The value does not fit our kind, so it can only fit another.
+                ours.zip(theirs)
+                    .is_some_and(|(ours, theirs)| !same_kind(our_tables, ours, tables, theirs))
             }
             Self::Unset { entity, attribute } => {
                 declared(entity, attribute).is_none_or(|row| row.is_optional)
@@ -138,10 +147,7 @@ impl Misfit {
                 word,
             } => format!("{} in {entity}.{attribute}", Quoted(word)),
             Self::Parameters { entity, count, .. } => {
-                format!(
-                    "{entity} with {}",
-                    crate::text::counted(*count, "parameter")
-                )
+                format!("{entity} with {}", counted(*count, "parameter"))
             }
             Self::Value { entity, position } => {
                 let attribute = read_as
@@ -182,6 +188,7 @@ impl Misfits {
             .filter(move |misfit| other != read_as && misfit.may_fit(other, read_as))
     }
 
+    /// Whether any may fit another release. If so, the file is IFC even if no instance was read.
     pub fn fit_some_release(&self, read_as: Release) -> bool {
         Release::ALL
             .iter()
@@ -198,6 +205,7 @@ impl Misfits {
             )
         };
         let mut items: Vec<_> = self.fitting(other, read_as).map(described).collect();
+        // The set has no order, and one name may be in it in two letter cases.
         items.sort();
         items.dedup();
         let shown: Vec<_> = items

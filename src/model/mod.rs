@@ -1,14 +1,29 @@
 //! The instance store, and the untyped views of it.
+//!
+//! | Part | Module | Job |
+//! |---|---|---|
+//! | storage | [`tape`], [`encoder`] | values as bytes: reading them, and writing them |
+//! | | [`store`] | a slot for each instance, which points into the tape |
+//! | | [`document`], [`kept`] | what stands around the instances, and text that was not understood |
+//! | | [`number`], [`binary`], [`global_id`] | the scalars that need code of their own |
+//! | reading | [`builder`], [`owners`] | a model under construction, and linking it |
+//! | | [`warning`], [`misfits`] | what a reader reports, and the evidence for another release |
+//! | use | [`id`], [`instance`], [`value`] | the public views |
+//! | | [`referrers`], [`edit`] | the index behind inverses, and changes that keep it in step |
+//! | writing | [`format`](mod@format), [`part`] | the names of the formats, and how much to write |
+//!
+//! Nothing here parses or writes a file.
 
+mod binary;
 pub(crate) mod builder;
 pub(crate) mod document;
 mod edit;
 pub(crate) mod encoder;
 mod format;
 mod global_id;
+mod id;
 mod instance;
 pub(crate) mod kept;
-mod link;
 pub(crate) mod misfits;
 pub(crate) mod number;
 pub(crate) mod owners;
@@ -19,25 +34,28 @@ pub(crate) mod tape;
 mod value;
 pub(crate) mod warning;
 
+pub use binary::Binary;
+pub(crate) use binary::{bit_len, has_clean_padding};
 pub use document::Header;
 pub use format::Format;
 pub use global_id::GlobalId;
-pub use instance::{Id, Instance};
-pub use value::{Binary, List, Typed, Value};
-pub(crate) use value::{bit_len, has_clean_padding};
+pub use id::Id;
+pub use instance::Instance;
+pub use value::{List, Typed, Value};
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::model::warning::Warning;
 use crate::schema::label::{Label, ReleaseNote};
 use crate::schema::tables::{EntityId, Tables};
 use crate::schema::{Entity, Release};
 use document::Document;
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use referrers::Referrers;
 use std::borrow::Cow;
 use std::fmt;
 use std::sync::OnceLock;
 use store::Store;
+use tape::Item;
+use warning::Warning;
 
 /// The instances of one IFC file, of any release, whatever format it was in.
 ///
@@ -58,20 +76,25 @@ pub struct Model {
     pub(crate) store: Store,
     pub(crate) document: Document,
     pub(crate) warnings: Vec<Warning>,
+    // The indices are built on first use, as converting a file may need none of them.
     referrers: OnceLock<Referrers>,
     global_ids: OnceLock<HashMap<Box<str>, u32>>,
-    ids_in_kept_text: OnceLock<foldhash::HashSet<String>>,
+    /// The ids that kept text refers to, whose instances cannot be removed.
+    ids_in_kept_text: OnceLock<HashSet<String>>,
 }
 
 impl Model {
     /// An empty model.
+    ///
+    /// ```
+    /// let model = ifcxml::Model::new(ifcxml::Release::Ifc4x3);
+    /// assert!(model.is_empty());
+    /// assert_eq!(model.source_format(), None);
+    /// ```
     pub fn new(release: Release) -> Self {
         Self::assemble(
             release.tables(),
-            Store {
-                next_number: 1,
-                ..Store::default()
-            },
+            Store::default(),
             Document::default(),
             Vec::new(),
         )
@@ -130,6 +153,13 @@ impl Model {
     }
 
     /// Every instance, in the order of the file.
+    ///
+    /// ```
+    /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// assert_eq!(model.instances().count(), model.len());
+    /// assert!(model.instances().next().unwrap().is_a("IfcProject"));
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
     pub fn instances(&self) -> impl Iterator<Item = Instance<'_>> {
         self.store
             .live(self.store.all())
@@ -140,6 +170,13 @@ impl Model {
     ///
     /// # Errors
     /// If the model's release has no such entity.
+    ///
+    /// ```
+    /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// assert_eq!(model.instances_of("IfcEnergyConversionDevice")?.count(), 4);
+    /// assert!(model.instances_of("IfcUnicorn").is_err());
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
     pub fn instances_of(
         &self,
         entity: &str,
@@ -157,6 +194,13 @@ impl Model {
     }
 
     /// How many instances each entity has, not counting those of its subtypes. Entities with none are left out.
+    ///
+    /// ```
+    /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// let units = model.entity_counts().find(|(entity, _)| entity.name() == "IfcSIUnit");
+    /// assert_eq!(units.map(|(_, count)| count), Some(3));
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
     pub fn entity_counts(&self) -> impl Iterator<Item = (Entity, usize)> + use<> {
         let mut counts = vec![0; self.tables.entities.len()];
         self.instances()
@@ -175,17 +219,15 @@ impl Model {
     }
 
     /// The instance with this GlobalId; if several have it, one of them.
+    ///
+    /// ```
+    /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// let engine = model.by_global_id("2y9Pf34qY6Nb3wWD25RQ4F").unwrap();
+    /// assert_eq!(engine.name(), Some("Genset engine"));
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
     pub fn by_global_id(&self, global_id: &str) -> Option<Instance<'_>> {
-        let index = self.global_ids.get_or_init(|| {
-            let instances = self
-                .store
-                .all()
-                .rev()
-                .filter_map(|index| self.instance(Id(index)));
-            instances
-                .filter_map(|instance| Some((instance.global_id()?.into(), instance.id().0)))
-                .collect()
-        });
+        let index = self.global_ids.get_or_init(|| self.index_global_ids());
         let has_it = |instance: &Instance<'_>| instance.global_id() == Some(global_id);
         // An edit may have taken it from the indexed instance while another still has it.
         self.instance(Id(*index.get(global_id)?))
@@ -193,6 +235,15 @@ impl Model {
             .or_else(|| self.instances().find(has_it))
     }
 
+    fn index_global_ids(&self) -> HashMap<Box<str>, u32> {
+        // Backwards, so that the first of several with one GlobalId is the one that stays.
+        let indices = self.store.live(self.store.all()).rev();
+        indices
+            .filter_map(|index| Some((self.at(index).global_id()?.into(), index)))
+            .collect()
+    }
+
+    /// The release, and the schema name that STEP output bears.
     pub(crate) fn release_note(&self) -> ReleaseNote {
         let release = self.release();
         ReleaseNote {
@@ -202,14 +253,15 @@ impl Model {
     }
 
     /// The id that a reference names, as ifcXML spells it.
-    pub(crate) fn id_in(&self, reference: tape::Item<'_>) -> Option<Cow<'_, str>> {
+    pub(crate) fn id_in(&self, reference: Item<'_>) -> Option<Cow<'_, str>> {
         match reference {
-            tape::Item::Reference(index) => Some(self.store.id(index)),
-            tape::Item::Dangling(target, _) => Some(self.store.target_id(target)),
+            Item::Reference(index) => Some(self.store.id(index)),
+            Item::Dangling(target, _) => Some(self.store.target_id(target)),
             _ => None,
         }
     }
 
+    /// The instance at an index that is known to be in the model.
     pub(crate) fn at(&self, index: u32) -> Instance<'_> {
         Instance { model: self, index }
     }

@@ -1,4 +1,7 @@
-//! Reading and printing real numbers.
+//! Reading and printing numbers.
+//!
+//! Most reals in a file are short decimals, which are kept as a [`Decimal`] and never converted. The
+//! rest become doubles. Both print alike, so nothing outside shows which form a number had.
 
 use std::io::Write;
 
@@ -20,7 +23,17 @@ const POWERS: [f64; 23] = [
     1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
 ];
 
+/// The most digits that cannot overflow a `u64`.
+const MOST_DIGITS_READ: usize = 19;
+/// The first number of 16 digits. Below it, no two decimals are the same double.
+const DIGITS_BELOW: u64 = 1_000_000_000_000_000;
+/// With more zeros than this after the point, [`print_real`] uses an exponent.
+const MOST_LEADING_ZEROS: usize = 4;
+
 impl Decimal {
+    /// Of the digits that are read, one at least stands before the point.
+    pub const MAX_SCALE: u8 = MOST_DIGITS_READ as u8 - 1;
+
     /// The plain decimal that `text` starts with, and its length. The caller checks what follows.
     #[inline]
     pub fn parse(text: &[u8]) -> Option<(Self, usize)> {
@@ -34,21 +47,20 @@ impl Decimal {
         } else {
             (point, 0)
         };
-        if point == start || point - start + scale > 19 {
+        if point == start || point - start + scale > MOST_DIGITS_READ {
             return None;
         }
+        // `1.50` and `1.5` must be the same decimal.
         while scale > 0 && digits % 10 == 0 {
-            digits = digits / 10;
-            scale = scale - 1;
+            digits /= 10;
+            scale -= 1;
         }
-        (digits < 1_000_000_000_000_000).then_some((
-            Self {
-                is_negative,
-                digits,
-                scale: scale as u8,
-            },
-            end,
-        ))
+        let decimal = Self {
+            is_negative,
+            digits,
+            scale: scale as u8,
+        };
+        (digits < DIGITS_BELOW).then_some((decimal, end))
     }
 
     /// Exact operands and one rounding give the nearest double.
@@ -63,7 +75,7 @@ impl Decimal {
         let mut buffer = itoa::Buffer::new();
         let digits = buffer.format(self.digits).as_bytes();
         let scale = usize::from(self.scale);
-        if scale > digits.len() + 4 {
+        if scale > digits.len() + MOST_LEADING_ZEROS {
             return print_real(self.to_f64(), out);
         }
         if self.is_negative {
@@ -82,6 +94,8 @@ impl Decimal {
     }
 }
 
+/// Adds the digits from `at` to `digits`, and returns where they end. The sum may wrap: the caller
+/// counts the digits afterwards, which keeps a check out of this loop.
 #[inline]
 fn take_digits(text: &[u8], mut at: usize, digits: &mut u64) -> usize {
     while let Some(digit @ 0..=9) = text.get(at).map(|byte| byte.wrapping_sub(b'0')) {
@@ -125,17 +139,22 @@ pub(crate) fn non_finite_length(text: &[u8]) -> Option<usize> {
     };
     let name = NAMES.into_iter().find(starts_with)?;
     let mut end = sign + name.len();
+    // Microsoft's runtime prints `1.#QNAN0`, and C allows a payload, as in `nan(ind)`.
     if name.ends_with('#') {
         end = run(end, u8::is_ascii_alphanumeric);
     } else if text.get(end) == Some(&b'(') {
         end = run(end + 1, |byte| {
             byte.is_ascii_alphanumeric() || *byte == b'_'
         });
-        end += text.get(end).filter(|byte| **byte == b')').map(|_| 1)?;
+        if text.get(end) != Some(&b')') {
+            return None;
+        }
+        end += 1;
     }
     end = run(end, |byte| {
         matches!(byte, b'.' | b'0'..=b'9' | b'e' | b'E' | b'+' | b'-')
     });
+    // A word that only starts so, such as `INFRA`, is no number.
     text.get(end)
         .is_none_or(|next| !next.is_ascii_alphabetic() && *next != b'_')
         .then_some(end)
@@ -151,7 +170,7 @@ pub(crate) fn print_real(number: f64, out: &mut Vec<u8>) {
     out.extend_from_slice(text.strip_suffix(".0").unwrap_or(text).as_bytes());
 }
 
-/// As [`print_real`], but with the point and capital E that STEP demands: `1.E-05`.
+/// Gives the number that was printed at `start` the point and capital E that STEP demands: `1.E-05`.
 pub(crate) fn restyle_for_step(out: &mut Vec<u8>, start: usize) {
     let exponent = out[start..]
         .iter()
@@ -160,16 +179,11 @@ pub(crate) fn restyle_for_step(out: &mut Vec<u8>, start: usize) {
     if !out[start..].contains(&b'.') {
         out.push(b'.');
     }
-    if let Some(exponent) =
-        exponent.and_then(|text| str::from_utf8(&text[1..]).ok()?.parse::<i32>().ok())
-    {
+    let power = exponent.and_then(|text| str::from_utf8(&text[1..]).ok()?.parse::<i32>().ok());
+    if let Some(power) = power {
+        let sign = if power < 0 { "-" } else { "" };
         // Writing to a Vec cannot fail.
-        let _ = write!(
-            out,
-            "E{}{:02}",
-            if exponent < 0 { "-" } else { "" },
-            exponent.abs()
-        );
+        let _ = write!(out, "E{sign}{:02}", power.abs());
     }
 }
 
@@ -189,11 +203,95 @@ mod tests {
     use proptest::prelude::*;
     use proptest::test_runner::{Config, RngSeed};
 
+    #[test]
+    fn a_decimal_has_no_trailing_zeros_and_stops_where_the_digits_do() {
+        let decimal = Decimal {
+            is_negative: true,
+            digits: 125,
+            scale: 1,
+        };
+        assert_eq!(Decimal::parse(b"-12.500E3"), Some((decimal, 7)));
+    }
+
+    #[test]
+    fn what_a_decimal_cannot_hold_is_left_to_the_double() {
+        // The last is 2 to the 64th, whose digits wrap round to zero.
+        for text in [
+            "",
+            "-",
+            ".5",
+            "+1",
+            "1000000000000000",
+            "18446744073709551616",
+        ] {
+            assert_eq!(Decimal::parse(text.as_bytes()), None, "{text}");
+        }
+        let (smallest, _) = Decimal::parse(b"0.000000000000000001").unwrap();
+        assert_eq!(smallest.scale, Decimal::MAX_SCALE);
+        assert_eq!(Decimal::parse(b"0.0000000000000000001"), None);
+    }
+
+    #[test]
+    fn a_real_is_whole_only_while_a_double_can_tell() {
+        assert_eq!(whole(-3.0), Some(-3));
+        assert_eq!(whole(9_007_199_254_740_991.0), Some((1 << 53) - 1));
+        for number in [0.5, 9_007_199_254_740_992.0, f64::INFINITY, f64::NAN] {
+            assert_eq!(whole(number), None, "{number}");
+        }
+    }
+
+    #[test]
+    fn a_number_beyond_a_double_is_a_numeral_but_no_real() {
+        assert_eq!(parse_real("1e999"), None);
+        assert!(is_numeral("-1e999"));
+        for text in ["inf", "NaN", "1x", ""] {
+            assert!(!is_numeral(text) && parse_real(text).is_none(), "{text}");
+        }
+    }
+
+    #[test]
+    fn nan_and_infinity_are_found_as_runtimes_print_them() {
+        for text in ["NaN", "-nan(ind).", "1.#INF00E+000", "+Infinity", "-∞"] {
+            let parameters = format!("{text},1.)");
+            assert_eq!(
+                non_finite_length(parameters.as_bytes()),
+                Some(text.len()),
+                "{text}"
+            );
+        }
+        for text in ["", "-", "INFRA", "nan_", "nan(ind", "1.5"] {
+            assert_eq!(non_finite_length(text.as_bytes()), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn step_gets_a_point_and_a_capital_exponent() {
+        for (number, expected) in [
+            (2.0, "2."),
+            (-0.25, "-0.25"),
+            (1e-7, "1.E-07"),
+            (1.5e300, "1.5E300"),
+        ] {
+            // What stands before the number must not be taken for its point or exponent.
+            let mut out = b"e.".to_vec();
+            print_real(number, &mut out);
+            restyle_for_step(&mut out, 2);
+            assert_eq!(str::from_utf8(&out[2..]), Ok(expected));
+        }
+    }
+
     proptest! {
-        #![proptest_config(Config { cases: 20_000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+        #![proptest_config(Config {
+            cases: 20_000,
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..Config::default()
+        })]
 
         #[test]
-        fn a_decimal_is_its_double(text in r"-?[0-9]{1,16}(\.0{0,8}[0-9]{0,16})?|-?0\.0{0,12}[0-9]{0,15}") {
+        fn a_decimal_is_its_double(
+            text in r"-?[0-9]{1,16}(\.0{0,8}[0-9]{0,16})?|-?0\.0{0,12}[0-9]{0,15}"
+        ) {
             if let Some((decimal, length)) = Decimal::parse(text.as_bytes()) {
                 let number: f64 = text.parse().unwrap();
                 let mut printed = Vec::new();

@@ -16,6 +16,7 @@ pub(crate) enum Part<'p> {
 }
 
 impl Part<'_> {
+    /// The kept fragments that belong to this part.
     pub fn fragments(self, model: &Model) -> &[Fragment] {
         if matches!(self, Self::Instances(_)) {
             &[]

@@ -1,13 +1,28 @@
 //! The instance table and its tape.
+//!
+//! An instance is known by its index in [`Store::slots`], which never changes: a removed instance
+//! keeps its slot, with a flag. The slot has the entity, the id, and the offset of the record on the
+//! [`tape`](super::tape). The tape only grows, so an edit writes a new record and moves the offset.
+//!
+//! Ids are thought of as ifcXML spells them, so STEP's `#12` is `i12`. Once the model is linked,
+//! every instance has a number of its own, which is what STEP writes.
+//!
+//! | The file gave it | Flag | `Slot::number` | ifcXML writes |
+//! |---|---|---|---|
+//! | `i12` or `#12` | none | 12 | `i12` |
+//! | any other id | `NAMED` | a fresh one | that id, which is in its record |
+//! | no id, or one that a later instance has too | `ANONYMOUS` | a fresh one | `i` and the number |
 
 use super::tape::{self, Item, Record, Stored, Target, key};
 use crate::schema::tables::EntityId;
 use foldhash::HashSet;
 use std::borrow::Cow;
+use std::ops::Range;
 
 /// Ids up to this are kept as numbers, which leaves room above for a fresh one for every instance.
 const LARGEST_NUMBER: u32 = 3_000_000_000;
 
+/// The bits of [`Slot::flags`].
 pub(crate) mod flag {
     /// Its id is in the record. It has a number as well, for STEP.
     pub const NAMED: u8 = 1;
@@ -17,6 +32,7 @@ pub(crate) mod flag {
     pub const UNLINKED: u8 = 4;
     /// More owners list it than its pointer can name, so only the pointer says which one counts.
     pub const CONTESTED: u8 = 8;
+    /// It keeps its slot, so that no index changes or is used again.
     pub const REMOVED: u8 = 16;
     /// It holds something that was not understood, which may not read back the same once it is written.
     pub const IRREGULAR: u8 = 32;
@@ -25,16 +41,21 @@ pub(crate) mod flag {
 /// One instance, in 16 bytes.
 #[derive(Clone, Copy)]
 pub(crate) struct Slot {
+    /// The record's offset has 40 bits, so that the tape may pass 4 GiB while the slot stays small.
     offset_low: u32,
     offset_high: u8,
     pub flags: u8,
     pub entity: EntityId,
+    /// Its number in STEP. Until linking, that of a `NAMED` instance is an index into `Store::names`.
     pub number: u32,
     /// Zero for an instance that was not read from a file.
     pub line: u32,
 }
 
+const _: () = assert!(size_of::<Slot>() == 16);
+
 impl Slot {
+    /// A slot that has no record yet. [`Store::set_record`] must follow before it is read.
     pub fn new(entity: EntityId, number: u32, flags: u8, line: u32) -> Self {
         Self {
             offset_low: 0,
@@ -51,13 +72,14 @@ impl Slot {
         (u64::from(self.offset_high) << 32 | u64::from(self.offset_low)) as usize
     }
 
+    /// Whether it has any of these flags.
     #[inline]
     pub fn has(self, flags: u8) -> bool {
         self.flags & flags != 0
     }
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub(crate) struct Store {
     pub slots: Vec<Slot>,
     pub tape: Vec<u8>,
@@ -69,6 +91,7 @@ pub(crate) struct Store {
     pub next_number: u32,
     /// The numbers among `names`, which `next_number` does not count.
     pub large_numbers: HashSet<u64>,
+    /// How many slots are flagged `REMOVED`.
     pub removed: usize,
 }
 
@@ -76,7 +99,8 @@ pub(crate) struct Store {
 /// Zero is none: STEP has no `#0`, so that id is a name like any other.
 #[inline]
 pub(crate) fn id_number(digits: &[u8]) -> Option<u32> {
-    if !matches!(digits, [b'1'..=b'9', ..]) || digits.len() > 10 {
+    const MOST_DIGITS: usize = LARGEST_NUMBER.ilog10() as usize + 1;
+    if !matches!(digits, [b'1'..=b'9', ..]) || digits.len() > MOST_DIGITS {
         return None;
     }
     let number = digits.iter().try_fold(0, |number, digit| {
@@ -89,10 +113,24 @@ pub(crate) fn id_number(digits: &[u8]) -> Option<u32> {
 
 /// The number in an id that is too large for a slot, and so is kept as a name.
 pub(crate) fn large_number(name: &str) -> Option<u64> {
-    name.strip_prefix('i')
-        .filter(|digits| digits.starts_with(|first| matches!(first, '1'..='9')))?
-        .parse()
-        .ok()
+    let digits = name.strip_prefix('i')?;
+    let prints_back = digits.starts_with(|first| matches!(first, '1'..='9'));
+    digits.parse().ok().filter(|_| prints_back)
+}
+
+impl Default for Store {
+    fn default() -> Self {
+        Self {
+            slots: Vec::new(),
+            tape: Vec::new(),
+            names: Vec::new(),
+            kept_ids: HashSet::default(),
+            // STEP has no `#0`.
+            next_number: 1,
+            large_numbers: HashSet::default(),
+            removed: 0,
+        }
+    }
 }
 
 impl Store {
@@ -122,38 +160,33 @@ impl Store {
             .is_some_and(|slot| !slot.has(flag::REMOVED))
     }
 
-    pub fn all(&self) -> std::ops::Range<u32> {
+    /// Every index, those of removed instances too.
+    pub fn all(&self) -> Range<u32> {
         0..self.slots.len() as u32
     }
 
     /// The instances in a range that have not been removed.
-    pub fn live(&self, range: std::ops::Range<u32>) -> impl DoubleEndedIterator<Item = u32> {
+    pub fn live(&self, range: Range<u32>) -> impl DoubleEndedIterator<Item = u32> {
         range.filter(|index| !self.slot(*index).has(flag::REMOVED))
     }
 
     /// Gives the instance new fields. Any old ones stay on the tape, unused.
     #[inline]
     pub fn set_record(&mut self, index: u32, fields: &[u8]) {
-        self.start_record(index);
-        self.tape.extend_from_slice(fields);
-        self.tape.push(key::END);
-    }
-
-    /// Makes whatever is next put on the tape the instance's record.
-    #[inline]
-    pub fn start_record(&mut self, index: u32) {
         let slot = &mut self.slots[index as usize];
         let offset = self.tape.len() as u64;
         slot.offset_low = offset as u32;
         slot.offset_high = (offset >> 32) as u8;
+        self.tape.extend_from_slice(fields);
+        self.tape.push(key::END);
     }
 
+    /// The id, if it is not `i` and the slot's number.
     pub fn name(&self, index: u32) -> Option<&str> {
-        match self
-            .slot(index)
-            .has(flag::NAMED)
-            .then(|| self.value(index, key::NAME.into()).item())?
-        {
+        if !self.slot(index).has(flag::NAMED) {
+            return None;
+        }
+        match self.value(index, key::NAME.into()).item() {
             Item::Text(name) => Some(tape::text(name)),
             _ => None,
         }
@@ -161,10 +194,10 @@ impl Store {
 
     /// The id as ifcXML writes it.
     pub fn id(&self, index: u32) -> Cow<'_, str> {
-        self.name(index).map_or_else(
-            || self.target_id(Target::Number(self.slot(index).number)),
-            Cow::from,
-        )
+        match self.name(index) {
+            Some(name) => name.into(),
+            None => self.target_id(Target::Number(self.slot(index).number)),
+        }
     }
 
     /// Whether the target could be one of this store's, and not from another model.
@@ -181,6 +214,7 @@ impl Store {
 
     /// Takes a number that no id has.
     pub fn fresh_number(&mut self) -> u32 {
+        // Up here ids are names, which `next_number` has not been kept above.
         while self.next_number > LARGEST_NUMBER
             && self.large_numbers.contains(&self.next_number.into())
         {
@@ -191,10 +225,11 @@ impl Store {
     }
 
     /// Ranges of instances with about the same amount of data in each, for work in parallel.
-    pub fn batches(&self) -> Vec<std::ops::Range<u32>> {
+    pub fn batches(&self) -> Vec<Range<u32>> {
         const BATCH_BYTES: usize = 64 << 10;
+        const MOST_INSTANCES: usize = 4096;
         let count = self.slots.len();
-        let step = (BATCH_BYTES * count / self.tape.len().max(1)).clamp(1, 4096);
+        let step = (BATCH_BYTES * count / self.tape.len().max(1)).clamp(1, MOST_INSTANCES);
         (0..count)
             .step_by(step)
             .map(|start| start as u32..count.min(start + step) as u32)

@@ -1,8 +1,13 @@
 //! Borrowed views of attribute values.
+//!
+//! A [`Value`] is the public face of the tape's [`Item`]. It has names where that has numbers, and
+//! hides how a value was stored or spelled.
 
+use super::Model;
+use super::binary::Binary;
+use super::instance::Instance;
 use super::number::real_to_string;
 use super::tape::{self, Item, Items, Stored};
-use super::{Instance, Model};
 use crate::schema::tables::TypeId;
 use crate::text::Quoted;
 use std::borrow::Cow;
@@ -11,6 +16,17 @@ use std::fmt;
 /// The value of an attribute or list item.
 ///
 /// It prints in short, for messages: long strings and lists are cut.
+///
+/// ```
+/// use ifcxml::Value;
+///
+/// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+/// let storey = model.instances_of("IfcBuildingStorey")?.next().unwrap();
+/// assert_eq!(storey.get("Name"), Some(Value::Text("Basement")));
+/// assert_eq!(storey.get("Elevation").and_then(|value| value.as_f64()), Some(-3.2));
+/// assert!(storey.get("LongName").is_some_and(|value| value.is_unset()));
+/// # Ok::<(), ifcxml::Error>(())
+/// ```
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Value<'m> {
@@ -43,6 +59,17 @@ pub enum Value<'m> {
 }
 
 /// The items of a [`Value::List`].
+///
+/// ```
+/// let model = ifcxml::Model::from_bytes(
+///     r#"<ifcXML><IfcCartesianPoint Coordinates="0 1.5 3"/></ifcXML>"#,
+/// )?;
+/// let point = model.instances().next().unwrap();
+/// let list = point.get("Coordinates").unwrap().as_list().unwrap();
+/// assert_eq!(list.len(), 3);
+/// assert_eq!(list.filter_map(|item| item.as_f64()).sum::<f64>(), 4.5);
+/// # Ok::<(), ifcxml::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct List<'m> {
     model: &'m Model,
@@ -50,6 +77,17 @@ pub struct List<'m> {
 }
 
 /// The type and value in a [`Value::Typed`].
+///
+/// ```
+/// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+/// let property = model.instances_of("IfcPropertySingleValue")?.next().unwrap();
+/// let Some(ifcxml::Value::Typed(typed)) = property.get("NominalValue") else {
+///     panic!("a value in a select has a type");
+/// };
+/// assert_eq!(typed.type_name(), "IfcPositiveRatioMeasure");
+/// assert_eq!(typed.value().as_f64(), Some(0.93));
+/// # Ok::<(), ifcxml::Error>(())
+/// ```
 #[derive(Clone, Copy)]
 pub struct Typed<'m> {
     model: &'m Model,
@@ -57,82 +95,10 @@ pub struct Typed<'m> {
     value: Stored<'m>,
 }
 
-/// A string of bits. It prints, parses and serialises as in STEP: the number of unused leading
-/// bits, then hexadecimal digits.
-///
-/// ```
-/// let binary = ifcxml::Binary::from_bytes(&[0xFF, 0x01]);
-/// assert_eq!(binary.to_string(), "0FF01");
-/// assert_eq!("31F".parse::<ifcxml::Binary>()?.bit_len(), 5);
-/// # Ok::<(), ifcxml::Error>(())
-/// ```
-#[derive(
-    Debug, Clone, PartialEq, Eq, Hash, serde_with::SerializeDisplay, serde_with::DeserializeFromStr,
-)]
-pub struct Binary(String);
-
-impl Binary {
-    /// The bits of these bytes.
-    pub fn from_bytes(bytes: &[u8]) -> Self {
-        Self(
-            bytes
-                .iter()
-                .fold("0".to_owned(), |text, byte| text + &format!("{byte:02X}")),
-        )
-    }
-
-    /// The bits as bytes, with zeros in front if they do not fill the first one.
-    pub fn to_bytes(&self) -> Vec<u8> {
-        let byte = |pair: &[u8]| u8::from_str_radix(tape::text(pair), 16).unwrap_or(0);
-        self.0.as_bytes()[1..].rchunks(2).rev().map(byte).collect()
-    }
-
-    /// The number of bits.
-    pub fn bit_len(&self) -> usize {
-        bit_len(self.0.as_bytes())
-    }
-}
-
-/// The number of bits in an [`Item::Binary`].
-pub(crate) fn bit_len(binary: &[u8]) -> usize {
-    4 * (binary.len() - 1) - usize::from(binary[0] - b'0')
-}
-
-/// Whether the unused leading bits of an [`Item::Binary`] are zero, as they should be.
-pub(crate) fn has_clean_padding(binary: &[u8]) -> bool {
-    let first = binary
-        .get(1)
-        .and_then(|digit| char::from(*digit).to_digit(16));
-    first.is_none_or(|digit| digit >> (4 - (binary[0] - b'0')) == 0)
-}
-
-impl std::str::FromStr for Binary {
-    type Err = crate::error::Error;
-
-    fn from_str(text: &str) -> crate::error::Result<Self> {
-        if super::encoder::Encoder::default().step_binary(text) {
-            return Ok(Self(text.to_ascii_uppercase()));
-        }
-        let message = format!(
-            "{} is no binary, which is a digit from 0 to 3 and then hexadecimal digits",
-            Quoted(text)
-        );
-        Err(crate::error::Error::new(
-            crate::error::ErrorKind::Type,
-            message,
-        ))
-    }
-}
-
-impl fmt::Display for Binary {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
-    }
-}
-
 impl<'m> Value<'m> {
     pub(crate) fn new(model: &'m Model, item: Item<'m>) -> Self {
         match item {
+            // A type around nothing is kept for the writers, but is no value.
             Item::Typed(id, value) if !item.is_unset() => Self::Typed(Typed { model, id, value }),
             Item::Unset | Item::Nil(_) | Item::Typed(..) => Self::Unset,
             Item::Boolean(value) => Self::Boolean(value),
@@ -141,7 +107,7 @@ impl<'m> Value<'m> {
             Item::Decimal(decimal) => Self::Real(decimal.to_f64()),
             Item::Real(number) => Self::Real(number),
             Item::Text(text) => Self::Text(tape::text(text)),
-            Item::Binary(text) => Self::Binary(Binary(tape::text(text).into())),
+            Item::Binary(text) => Self::Binary(Binary::from_tape(text)),
             Item::Literal(enumeration, literal) => {
                 Self::Enumeration(model.tables.literal(enumeration, literal))
             }
@@ -283,7 +249,7 @@ impl fmt::Display for Value<'_> {
             Self::Integer(number) => number.fmt(f),
             Self::Real(number) => f.write_str(&real_to_string(*number)),
             Self::Text(text) | Self::NotUnderstood(text) => Quoted(text).fmt(f),
-            Self::Binary(binary) => write!(f, "binary {}", Quoted(&binary.0)),
+            Self::Binary(binary) => write!(f, "binary {}", Quoted(&binary.to_string())),
             Self::Enumeration(literal) => f.write_str(literal),
             Self::Instance(instance) => instance.fmt(f),
             Self::Typed(typed) => write!(f, "{}({})", typed.type_name(), typed.value()),

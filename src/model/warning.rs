@@ -1,14 +1,34 @@
 //! What reading or writing repaired, kept without understanding, or left out.
+//!
+//! A file may have one fault a million times, so [`Warnings`] collects one [`Warning`] for each
+//! [`WarningKind`], with a count and as many places as anybody will look at. The kind's [`Outcome`] is
+//! what a policy allows or refuses.
 
-use super::{Id, Instance};
+use super::id::Id;
 use crate::text::Printable;
 use serde::Serialize;
+use serde::ser::SerializeStruct;
 use std::fmt;
 
 /// How many places a warning shows.
 const SHOWN: usize = 3;
 
 /// Every occurrence of one kind of fault: how many there were, and the first few places.
+///
+/// ```
+/// use ifcxml::{Model, Outcome, WarningKind};
+///
+/// let model = Model::from_bytes(
+///     r#"<ifcXML xmlns="http://www.buildingsmart-tech.org/ifcXML/IFC4/Add2">
+///       <IfcCartesianPoint Coordinates="0,5 2"/>
+///     </ifcXML>"#,
+/// )?;
+/// let warning = &model.warnings()[0];
+/// assert_eq!(warning.kind(), WarningKind::DecimalComma);
+/// assert_eq!(warning.kind().outcome(), Outcome::Repaired);
+/// assert_eq!(warning.places()[0].line, Some(2));
+/// # Ok::<(), ifcxml::Error>(())
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Warning {
     kind: WarningKind,
@@ -53,6 +73,7 @@ pub enum Outcome {
     Changed,
 }
 
+/// Declares each kind with its outcome and summary, so that none can lack either.
 macro_rules! warning_kinds {
     ($($kind:ident $outcome:ident $summary:literal)*) => {
         /// The kinds of [`Warning`]. `Display` gives the name in snake case.
@@ -76,6 +97,7 @@ macro_rules! warning_kinds {
     };
 }
 
+// Warnings are listed in this order, and the order is public through `Ord`: add to the end.
 warning_kinds! {
     Release Repaired "the release was not stated, or not rightly; --schema overrides the choice"
     Namespace Repaired "the XML namespace is not an official one, and was replaced"
@@ -206,25 +228,6 @@ impl Place {
     pub(crate) fn of_attribute(self, attribute: &'static str) -> Self {
         Self { attribute, ..self }
     }
-
-    /// A place in a model, for a writer. `attribute` may be empty.
-    pub(crate) fn in_attribute(
-        instance: Instance<'_>,
-        attribute: &'static str,
-        what: &str,
-    ) -> Self {
-        let detail = format!(
-            "{what} in {attribute}{}{instance}",
-            if attribute.is_empty() { "" } else { " of " }
-        );
-        Self {
-            line: instance.line(),
-            column: None,
-            instance: Some(instance.id()),
-            detail,
-            attribute,
-        }
-    }
 }
 
 impl fmt::Display for Place {
@@ -251,7 +254,6 @@ impl fmt::Display for Warning {
 
 impl Serialize for Warning {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        use serde::ser::SerializeStruct;
         let mut fields = serializer.serialize_struct("Warning", 5)?;
         fields.serialize_field("kind", <&str>::from(self.kind))?;
         fields.serialize_field("outcome", &self.kind.outcome())?;
@@ -262,27 +264,26 @@ impl Serialize for Warning {
     }
 }
 
-/// Collects warnings by kind.
+/// Collects warnings: one for each kind that occurred, sorted by kind.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Warnings(pub Vec<Warning>);
 
 impl Warnings {
     /// Counts an occurrence, and returns its warning if the place is still wanted.
     fn count(&mut self, kind: WarningKind, count: usize) -> Option<&mut Warning> {
-        let at = self
-            .0
-            .binary_search_by_key(&kind, |warning| warning.kind)
-            .unwrap_or_else(|at| {
-                self.0.insert(
-                    at,
-                    Warning {
-                        kind,
-                        count: 0,
-                        places: Vec::new(),
-                    },
-                );
-                at
-            });
+        let found = self.0.binary_search_by_key(&kind, |warning| warning.kind);
+        let at = found.unwrap_or_else(|at| {
+            let places = Vec::new();
+            self.0.insert(
+                at,
+                Warning {
+                    kind,
+                    count: 0,
+                    places,
+                },
+            );
+            at
+        });
         let warning = &mut self.0[at];
         warning.count += count;
         let keeps_all = kind.breaks_schema()
@@ -291,6 +292,7 @@ impl Warnings {
         (warning.places.len() < SHOWN || keeps_all).then_some(warning)
     }
 
+    /// `place` is called only if it is wanted, so a fault that is repeated costs no message.
     #[cold]
     pub fn add(&mut self, kind: WarningKind, place: impl FnOnce() -> Place) {
         if let Some(warning) = self.count(kind, 1) {
@@ -303,15 +305,11 @@ impl Warnings {
         self.add(kind, || Place::new(0, 0, None, detail));
     }
 
+    /// Adds the warnings of a later batch.
     pub fn append(&mut self, other: Self) {
-        for Warning {
-            kind,
-            count,
-            mut places,
-        } in other.0
-        {
-            if let Some(warning) = self.count(kind, count) {
-                warning.places.append(&mut places);
+        for mut theirs in other.0 {
+            if let Some(ours) = self.count(theirs.kind, theirs.count) {
+                ours.places.append(&mut theirs.places);
             }
         }
     }

@@ -1,84 +1,18 @@
-//! Reading the tape: the bytes in which a model keeps its instances.
-//!
-//! A record is a series of fields, each a key byte and a value, closed by [`key::END`]. Fields
-//! come in any order, and an unset attribute has none. A value is a tag byte and its payload.
+//! A value on the tape, as bytes ([`Stored`]) and decoded ([`Item`]), and the items of a list.
 
-use super::number::{Decimal, is_numeral};
-use crate::schema::tables::{EntityId, MAX_ATTRIBUTES, TypeId};
+use super::annotation::Annotation;
+use super::bytes::{array, payload, text, u16_at, u32_at};
+use super::layout::{self, LONG_STRING, header, tag};
+use crate::model::number::{Decimal, is_numeral};
+use crate::schema::tables::{EntityId, TypeId};
+use std::ops::Range;
 
-/// Keys below [`MAX_ATTRIBUTES`] are positions of attributes.
-pub(crate) mod key {
-    /// An id that is not `i` and a number.
-    pub const NAME: u8 = 32;
-    pub const XML_ATTRIBUTES: u8 = 33;
-    pub const XML_CHILD: u8 = 34;
-    pub const STEP_PARAMETER: u8 = 35;
-    /// Plus an inverse's position: a listing under it that no pointer accounts for.
-    pub const INVERSE: u8 = crate::schema::tables::INVERSE;
-    pub const END: u8 = 255;
-}
-
-pub(super) mod tag {
-    pub const UNSET: u8 = 0;
-    pub const FALSE: u8 = 1;
-    pub const TRUE: u8 = 2;
-    pub const UNKNOWN: u8 = 3;
-    pub const NIL: u8 = 4;
-    pub const REAL: u8 = 5;
-    pub const LITERAL: u8 = 6;
-    pub const REFERENCE: u8 = 7;
-    /// A reference that was `BY_NUMBER` or `BY_NAME`, and so has their size.
-    pub const LINKED: u8 = 8;
-    pub const BY_NUMBER: u8 = 9;
-    pub const BY_NAME: u8 = 10;
-    pub const TEXT: u8 = 11;
-    pub const BINARY: u8 = 12;
-    pub const KEPT_LITERAL: u8 = 13;
-    pub const KEPT_TEXT: u8 = 14;
-    pub const KEPT_XML: u8 = 15;
-    pub const KEPT_STEP: u8 = 16;
-    pub const TYPED: u8 = 17;
-    /// A row width, then a flat list.
-    pub const ROWS: u8 = 18;
-    /// Kept XML attributes, kept XML content, then the value whose element had them.
-    pub const ANNOTATED: u8 = 19;
-    /// A size in bytes and a count, then the items. A plain list holds no reference.
-    pub const SHORT_LIST: u8 = 20;
-    pub const SHORT_PLAIN_LIST: u8 = 21;
-    pub const LONG_LIST: u8 = 22;
-    pub const LONG_PLAIN_LIST: u8 = 23;
-    /// Plus the number of bytes that follow.
-    pub const POSITIVE: u8 = 24;
-    pub const NEGATIVE: u8 = 33;
-    /// Plus eight times the scale, plus the number of bytes that follow.
-    pub const DECIMAL: u8 = 64;
-}
-
-/// The size of a value by its tag; zero where the tag does not say.
-const SIZES: [u8; 256] = {
-    let mut sizes = [0; 256];
-    let mut at = 0;
-    while at < 256 {
-        sizes[at] = match at as u8 {
-            tag::UNSET..=tag::UNKNOWN => 1,
-            tag::NIL => 3,
-            tag::REAL => 9,
-            tag::LITERAL => 4,
-            tag::REFERENCE => 5,
-            tag::LINKED..=tag::BY_NAME => 7,
-            tag @ tag::POSITIVE..tag::DECIMAL => 1 + (tag - tag::POSITIVE) % 9,
-            tag @ tag::DECIMAL.. => 1 + tag % 8,
-            _ => 0,
-        };
-        at += 1;
-    }
-    sizes
-};
-
-/// A value on the tape: the bytes from its tag onwards.
+/// A value on the tape: the bytes from its tag onwards. They may run on past the value's end,
+/// which is worked out only when it is needed.
 #[derive(Clone, Copy)]
-pub(crate) struct Stored<'t>(pub(super) &'t [u8]);
+pub(crate) struct Stored<'t>(pub(in crate::model) &'t [u8]);
 
+/// A decoded value. Strings are bytes, as most uses copy or compare them; [`text`] gives the `str`.
 #[derive(Clone, Copy)]
 pub(crate) enum Item<'t> {
     Unset,
@@ -92,9 +26,12 @@ pub(crate) enum Item<'t> {
     Text(&'t [u8]),
     /// As in STEP: a digit for the number of unused leading bits, then hexadecimal digits.
     Binary(&'t [u8]),
+    /// An enumeration, and the position of one of its literals.
     Literal(TypeId, u8),
+    /// The index of an instance.
     Reference(u32),
-    /// With the entity that the reference claimed to be to.
+    /// A reference by id, with the entity that it states or `EntityId::NONE`. Before linking, any
+    /// reference may be this; after it, only one whose target is missing.
     Dangling(Target, EntityId),
     Typed(TypeId, Stored<'t>),
     List(Items<'t>),
@@ -114,95 +51,36 @@ pub(crate) enum Target {
 pub(crate) enum Kept {
     /// A word that is not in its enumeration.
     Literal = tag::KEPT_LITERAL,
+    /// Any other text that is no value of its type.
     Text = tag::KEPT_TEXT,
+    /// Well-formed XML, which the XML writer copies as it is.
     Xml = tag::KEPT_XML,
+    /// Well-formed STEP, which the STEP writer copies as it is.
     Step = tag::KEPT_STEP,
-}
-
-/// What a value's XML element held besides the value.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Annotation<'t> {
-    pub attributes: &'t [u8],
-    pub content: &'t [u8],
-}
-
-impl<'t> Annotation<'t> {
-    const STATED: &'static str = " xsi:type=\"";
-
-    /// What a reference holds belongs to the entity that it states, which need not be its target's.
-    /// This text in front of its attributes records that entity.
-    pub fn stating(entity: &str) -> String {
-        format!("{}{entity}\"", Self::STATED)
-    }
-
-    /// The entity that is recorded, and the other attributes.
-    pub fn split_stated(self) -> Option<(&'t str, &'t str)> {
-        text(self.attributes)
-            .strip_prefix(Self::STATED)?
-            .split_once('"')
-    }
-
-    /// The attributes that the element had, without that record.
-    pub fn own_attributes(self) -> &'t str {
-        self.split_stated()
-            .map_or(text(self.attributes), |(_, rest)| rest)
-    }
-
-    /// An id on a value is no more data than an instance's id is.
-    pub fn is_only_an_id(self) -> bool {
-        let value = self
-            .attributes
-            .strip_prefix(b" id=\"")
-            .and_then(|rest| rest.strip_suffix(b"\""));
-        self.content.is_empty() && value.is_some_and(|value| !value.contains(&b'"'))
-    }
-}
-
-/// Text on the tape was UTF-8 when it was put there.
-pub(crate) fn text(bytes: &[u8]) -> &str {
-    str::from_utf8(bytes).unwrap_or_default()
-}
-
-fn array<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
-    bytes[at..].first_chunk().copied().unwrap_or([0; N])
-}
-
-fn u16_at(bytes: &[u8], at: usize) -> u16 {
-    u16::from_le_bytes(array(bytes, at))
-}
-
-pub(super) fn u32_at(bytes: &[u8], at: usize) -> u32 {
-    u32::from_le_bytes(array(bytes, at))
-}
-
-/// The number in the `length` bytes after the tag.
-#[inline]
-fn payload(bytes: &[u8], length: u8) -> u64 {
-    match bytes[1..].first_chunk::<8>() {
-        Some(word) => {
-            u64::from_le_bytes(*word) & !u64::MAX.checked_shl(8 * u32::from(length)).unwrap_or(0)
-        }
-        None => bytes[1..=usize::from(length)]
-            .iter()
-            .rev()
-            .fold(0, |number, byte| number << 8 | u64::from(*byte)),
-    }
 }
 
 impl<'t> Stored<'t> {
     pub const UNSET: Self = Self(&[tag::UNSET]);
+
+    /// The first byte. Whatever decodes or measures a value starts here.
+    #[inline(always)]
+    fn tag(self) -> u8 {
+        let tag = self.0[0];
+        debug_assert!(tag::is_known(tag), "the tape is corrupt: {tag} is no tag");
+        tag
+    }
 
     #[inline]
     fn after(self, bytes: usize) -> Self {
         Self(&self.0[bytes..])
     }
 
-    /// Where a string's bytes start and end. A length of 255 says that the real one follows.
+    /// Where a string's bytes start and end.
     #[inline]
-    fn string_range(self) -> std::ops::Range<usize> {
+    fn string_range(self) -> Range<usize> {
         match self.0[1] {
-            255 => 6..6 + u32_at(self.0, 2) as usize,
-            length => 2..2 + usize::from(length),
+            LONG_STRING => header::LONG_STRING..header::LONG_STRING + u32_at(self.0, 2) as usize,
+            length => header::SHORT_STRING..header::SHORT_STRING + usize::from(length),
         }
     }
 
@@ -211,30 +89,34 @@ impl<'t> Stored<'t> {
         &self.0[self.string_range()]
     }
 
+    /// The number of bytes, from the tag to the end of all that the value holds.
     #[inline]
     pub fn size(self) -> usize {
-        match SIZES[usize::from(self.0[0])] {
-            0 => self.variable_size(),
+        match layout::SIZES[usize::from(self.tag())] {
+            layout::VARIABLE => self.variable_size(),
             size => size.into(),
         }
     }
 
     fn variable_size(self) -> usize {
-        let with_header = |header: usize| header + self.after(header).size();
-        match self.0[0] {
-            tag::SHORT_LIST | tag::SHORT_PLAIN_LIST => 3 + usize::from(self.0[1]),
-            tag::LONG_LIST | tag::LONG_PLAIN_LIST => 9 + u32_at(self.0, 1) as usize,
-            tag::TYPED => with_header(3),
-            tag::ROWS => with_header(5),
+        let with_header = |length: usize| length + self.after(length).size();
+        match self.tag() {
+            tag::SHORT_LIST | tag::SHORT_PLAIN_LIST => header::SHORT_LIST + usize::from(self.0[1]),
+            tag::LONG_LIST | tag::LONG_PLAIN_LIST => header::LONG_LIST + u32_at(self.0, 1) as usize,
+            tag::TYPED => with_header(header::TYPED),
+            tag::ROWS => with_header(header::ROWS),
             tag::ANNOTATED => with_header(self.annotation_size()),
+            // The strings are the only other values whose tag does not give their size.
             _ => self.string_range().end,
         }
     }
 
+    /// Exactly the value's bytes.
     pub fn bytes(self) -> &'t [u8] {
         &self.0[..self.size()]
     }
 
+    /// Where the value inside an `ANNOTATED` one starts: after the tag and two strings.
     fn annotation_size(self) -> usize {
         let content = 1 + self.after(1).size();
         content + self.after(content).size()
@@ -242,7 +124,7 @@ impl<'t> Stored<'t> {
 
     #[inline]
     pub fn annotation(self) -> Option<Annotation<'t>> {
-        (self.0[0] == tag::ANNOTATED).then(|| {
+        (self.tag() == tag::ANNOTATED).then(|| {
             let attributes = self.after(1);
             Annotation {
                 attributes: attributes.string(),
@@ -251,8 +133,9 @@ impl<'t> Stored<'t> {
         })
     }
 
+    #[inline(always)]
     pub fn without_annotation(self) -> Self {
-        if self.0[0] == tag::ANNOTATED {
+        if self.tag() == tag::ANNOTATED {
             self.after(self.annotation_size())
         } else {
             self
@@ -262,7 +145,7 @@ impl<'t> Stored<'t> {
     /// Whether the value is unset and has no annotation.
     #[inline]
     pub fn is_absent(self) -> bool {
-        matches!(self.0[0], tag::UNSET | tag::NIL)
+        matches!(self.tag(), tag::UNSET | tag::NIL)
     }
 
     /// Whether the annotation of this value belongs to an element of its own, and not to the one around it.
@@ -277,19 +160,16 @@ impl<'t> Stored<'t> {
     /// The value without any annotation.
     #[inline(always)]
     pub fn item(self) -> Item<'t> {
-        let bytes = if self.0[0] == tag::ANNOTATED {
-            &self.0[self.annotation_size()..]
-        } else {
-            self.0
-        };
-        let value = Self(bytes);
-        match bytes[0] {
+        let value = self.without_annotation();
+        let bytes = value.0;
+        // The three open ranges must stay in falling order.
+        match value.tag() {
             tag @ tag::DECIMAL.. => {
-                let number = payload(bytes, tag % 8);
+                let number = payload(bytes, tag % tag::PER_SCALE);
                 Item::Decimal(Decimal {
                     is_negative: number & 1 == 1,
                     digits: number >> 1,
-                    scale: (tag - tag::DECIMAL) / 8,
+                    scale: (tag - tag::DECIMAL) / tag::PER_SCALE,
                 })
             }
             tag @ tag::NEGATIVE.. => Item::Integer(!(payload(bytes, tag - tag::NEGATIVE) as i64)),
@@ -315,42 +195,69 @@ impl<'t> Stored<'t> {
             tag::KEPT_TEXT => Item::Kept(Kept::Text, value.string()),
             tag::KEPT_XML => Item::Kept(Kept::Xml, value.string()),
             tag::KEPT_STEP => Item::Kept(Kept::Step, value.string()),
-            tag::TYPED => Item::Typed(TypeId::from_bits(u16_at(bytes, 1)), value.after(3)),
+            tag::TYPED => Item::Typed(
+                TypeId::from_bits(u16_at(bytes, 1)),
+                value.after(header::TYPED),
+            ),
             tag::ROWS => Item::List(Items {
                 width: u32_at(bytes, 1),
-                ..value.after(5).flat_items()
+                ..value.after(header::ROWS).flat_items()
             }),
             tag::SHORT_LIST..=tag::LONG_PLAIN_LIST => Item::List(value.flat_items()),
-            _ => Item::Unset,
+            tag::UNSET => Item::Unset,
+            tag::ANNOTATED => {
+                debug_assert!(false, "the tape is corrupt: a value has two annotations");
+                Item::Unset
+            }
         }
     }
 
     #[inline]
     fn flat_items(self) -> Items<'t> {
-        match self.0[0] {
+        match self.tag() {
             tag::SHORT_LIST | tag::SHORT_PLAIN_LIST => Items {
-                bytes: &self.0[3..],
+                bytes: &self.0[header::SHORT_LIST..],
                 count: self.0[2].into(),
-                width: 0,
+                width: NO_ROWS,
             },
-            _ => Items {
-                bytes: &self.0[9..],
-                count: u32_at(self.0, 5),
-                width: 0,
-            },
+            other => {
+                debug_assert!(
+                    matches!(other, tag::LONG_LIST | tag::LONG_PLAIN_LIST),
+                    "the tape is corrupt: rows are cut from what is no list"
+                );
+                Items {
+                    bytes: &self.0[header::LONG_LIST..],
+                    count: u32_at(self.0, 5),
+                    width: NO_ROWS,
+                }
+            }
         }
     }
 
-    /// How far to step to the next tag that may be a reference, entering containers.
+    /// How far to step to the next tag that may be a reference: into a container, but over a
+    /// plain list. As items lie in line, stepping on from the last one leaves the container.
     #[inline]
-    pub(super) fn step_towards_references(self) -> usize {
-        match self.0[0] {
-            tag::SHORT_LIST | tag::TYPED => 3,
-            tag::LONG_LIST => 9,
-            tag::ROWS => 5,
+    pub(in crate::model) fn step_towards_references(self) -> usize {
+        match self.tag() {
+            tag::SHORT_LIST => header::SHORT_LIST,
+            tag::LONG_LIST => header::LONG_LIST,
+            tag::TYPED => header::TYPED,
+            tag::ROWS => header::ROWS,
+            // The two strings are values themselves, so the next steps pass over them.
             tag::ANNOTATED => 1,
             _ => self.size(),
         }
+    }
+
+    /// The id and stated entity, if this very tag is that of a reference by id.
+    #[inline]
+    pub(in crate::model) fn as_unlinked(self) -> Option<(Target, EntityId)> {
+        let target = match self.tag() {
+            tag::BY_NUMBER => Target::Number(u32_at(self.0, 1)),
+            tag::BY_NAME => Target::Name(u32_at(self.0, 1)),
+            _ => return None,
+        };
+        Some((target, EntityId::from_bits(u16_at(self.0, 5))))
     }
 
     pub fn has_dangling(self) -> bool {
@@ -366,7 +273,7 @@ impl<'t> Stored<'t> {
         let end = self.size();
         while at < end {
             let value = self.after(at);
-            if (tag::REFERENCE..=tag::BY_NAME).contains(&value.0[0]) {
+            if (tag::REFERENCE..=tag::BY_NAME).contains(&value.tag()) {
                 visit(value.item());
             }
             at += value.step_towards_references();
@@ -419,6 +326,7 @@ impl Item<'_> {
             (Self::Kept(Kept::Literal, a), Item::Kept(Kept::Literal, b)) => {
                 a.eq_ignore_ascii_case(b)
             }
+            // A number too large to hold is `Kept::Step` from STEP and `Kept::Text` from XML.
             (Self::Kept(x, a), Item::Kept(y, b)) => a == b && (x == y || is_numeral(text(a))),
             _ => false,
         }
@@ -434,10 +342,16 @@ impl Item<'_> {
     }
 }
 
-/// The items of a list. With a `width`, they are rows cut from one flat run of values.
+/// The `width` of a list that is not cut into rows.
+const NO_ROWS: u32 = 0;
+
+/// The items of a list. With a `width`, they are rows cut from one flat run of values,
+/// as ifcXML writes a list of lists.
 #[derive(Clone, Copy)]
 pub(crate) struct Items<'t> {
+    /// From the next value onwards. Only `count` says where the list ends.
     bytes: &'t [u8],
+    /// The values that are left, which is not the number of rows.
     count: u32,
     width: u32,
 }
@@ -472,14 +386,15 @@ impl<'t> Items<'t> {
     pub const EMPTY: Self = Self {
         bytes: &[],
         count: 0,
-        width: 0,
+        width: NO_ROWS,
     };
 
+    /// `count` must not be zero.
     #[inline(always)]
     fn next_value(&mut self) -> Stored<'t> {
         let value = Stored(self.bytes);
         self.bytes = &self.bytes[value.size()..];
-        self.count = self.count - 1;
+        self.count -= 1;
         value
     }
 
@@ -488,21 +403,18 @@ impl<'t> Items<'t> {
         if self.count == 0 {
             return None;
         }
-        if self.width == 0 {
+        if self.width == NO_ROWS {
             return Some(self.next_value().into());
         }
         let row = Self {
             bytes: self.bytes,
             count: self.width.min(self.count),
-            width: 0,
+            width: NO_ROWS,
         };
         for _ in 0..row.count {
             self.next_value();
         }
-        Some(Entry {
-            item: Item::List(row),
-            annotation: None,
-        })
+        Some(Entry::plain(Item::List(row)))
     }
 
     /// The items with their annotations, for the writers.
@@ -517,7 +429,7 @@ impl<'t> Items<'t> {
     }
 
     pub fn has_rows(self) -> bool {
-        self.width > 0
+        self.width != NO_ROWS
     }
 
     /// The stored values, without regard to rows.
@@ -536,7 +448,7 @@ impl<'t> Iterator for Items<'t> {
 
     #[inline]
     fn size_hint(&self) -> (usize, Option<usize>) {
-        let count = if self.width == 0 {
+        let count = if self.width == NO_ROWS {
             self.count
         } else {
             self.count.div_ceil(self.width)
@@ -546,48 +458,3 @@ impl<'t> Iterator for Items<'t> {
 }
 
 impl ExactSizeIterator for Items<'_> {}
-
-/// The fields of a record, as keys and values.
-#[derive(Clone, Copy)]
-pub(crate) struct Record<'t>(pub(crate) &'t [u8]);
-
-impl<'t> Iterator for Record<'t> {
-    type Item = (u8, Stored<'t>);
-
-    #[inline]
-    fn next(&mut self) -> Option<Self::Item> {
-        let (key, rest) = self.0.split_first().filter(|(key, _)| **key != key::END)?;
-        self.0 = &rest[Stored(rest).size()..];
-        Some((*key, Stored(rest)))
-    }
-}
-
-impl<'t> Record<'t> {
-    #[inline]
-    pub fn get(mut self, position: usize) -> Stored<'t> {
-        self.find(|(key, _)| usize::from(*key) == position)
-            .map_or(Stored::UNSET, |(_, value)| value)
-    }
-
-    pub fn attributes(self) -> impl Iterator<Item = (usize, Stored<'t>)> {
-        self.map(|(key, value)| (usize::from(key), value))
-            .filter(|(key, _)| *key < MAX_ATTRIBUTES)
-    }
-
-    /// The fields that are neither attributes nor the id: what was kept without being understood.
-    pub fn extras(self) -> impl Iterator<Item = (u8, Stored<'t>)> {
-        self.filter(|(key, _)| *key > key::NAME)
-    }
-
-    /// Fills `values` with the attributes by position, and says whether there are extras too.
-    #[inline]
-    pub fn spread(self, values: &mut [Stored<'t>]) -> bool {
-        values.fill(Stored::UNSET);
-        self.fold(false, |has_extras, (key, value)| {
-            if let Some(slot) = values.get_mut(usize::from(key)) {
-                *slot = value;
-            }
-            has_extras | (key > key::NAME)
-        })
-    }
-}

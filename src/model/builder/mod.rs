@@ -1,4 +1,12 @@
 //! What every reader shares: a model under construction, whose references are still ids.
+//!
+//! For each instance, a reader calls [`Builder::begin`], encodes the fields, and hands them to the
+//! store. A reference may come before its target, so it is written by id. When the file has been read,
+//! [`Builder::finish`] makes the model: [`link`] turns ids into indices, and [`point_back`] fills in
+//! the pointers that ifcXML only implies.
+
+mod link;
+mod point_back;
 
 use super::Model;
 use super::document::{Document, Fragment};
@@ -8,17 +16,19 @@ use super::misfits::Misfits;
 use super::owners::Listing;
 use super::store::{Slot, Store, flag, id_number, large_number};
 use super::tape::{Kept, Target, key};
+use super::warning::{Outcome, Place, WarningKind, Warnings};
 use crate::error::Result;
 use crate::limits::Limits;
-use crate::model::warning::{Outcome, Place, WarningKind, Warnings};
 use crate::schema::Release;
 use crate::schema::label::{Label, ReleaseNote};
 use crate::schema::tables::{EntityId, Tables, TypeId};
 use foldhash::HashMap;
+use std::fmt::Display;
 
 /// Names that a file makes up must not fill a cache without end.
 const MOST_CACHED_NAMES: usize = 4096;
 
+/// A model that is being read.
 pub(crate) struct Builder {
     pub tables: &'static Tables,
     pub store: Store,
@@ -28,9 +38,12 @@ pub(crate) struct Builder {
     pub misfits: Misfits,
     /// An entity has been looked up in another letter case. Until then, no name needs a second look.
     pub has_miscased_entity: bool,
+    /// For the XML reader to judge once the model is finished. The loader takes them out first.
     pub reference_contents: Vec<ReferenceContent>,
     pub listings: Vec<Listing>,
+    /// The index of each id in `Store::names`.
     name_indices: HashMap<Box<str>, u32>,
+    /// Names as the file spells them. Hashing one is cheaper than searching the tables for it.
     declarations: HashMap<Box<[u8]>, Declaration>,
     limits: Limits,
 }
@@ -41,6 +54,13 @@ pub(crate) enum Declaration {
     Entity(EntityId),
     Type(TypeId),
     Unknown,
+}
+
+/// The attribute that a reader is in.
+#[derive(Clone, Copy)]
+pub(crate) struct Site {
+    pub instance: u32,
+    pub attribute: &'static str,
 }
 
 /// How firmly a file says which release it is of.
@@ -78,10 +98,7 @@ impl Builder {
     pub fn new(release: Release, limits: Limits) -> Self {
         Self {
             tables: release.tables(),
-            store: Store {
-                next_number: 1,
-                ..Store::default()
-            },
+            store: Store::default(),
             document: Document::default(),
             warnings: Warnings::default(),
             claim: Claim::Hinted,
@@ -118,10 +135,35 @@ impl Builder {
         instance: Option<u32>,
         place: impl FnOnce() -> Place,
     ) {
+        // Only instances with this flag are read back after writing.
         if let Some(index) = instance.filter(|_| kind.outcome() == Outcome::Kept) {
             self.flag(index, flag::IRREGULAR);
         }
         self.warnings.add(kind, place);
+    }
+
+    /// Warns of `what`, and says in which attribute it stands: "`what` in IfcWall.Name".
+    ///
+    /// `line_and_column` is called only if the place is wanted, as a column takes counting.
+    #[cold]
+    pub fn warn_at(
+        &mut self,
+        kind: WarningKind,
+        site: Option<Site>,
+        what: impl Display,
+        line_and_column: impl FnOnce() -> (u32, u32),
+    ) {
+        let instance = site.map(|site| site.instance);
+        let entity = instance.map(|index| self.tables.entity(self.store.entity(index)).name);
+        let attribute = site.map_or("", |site| site.attribute);
+        self.warn(kind, instance, || {
+            let detail = match entity {
+                Some(entity) => format!("{what} in {entity}.{attribute}"),
+                None => what.to_string(),
+            };
+            let (line, column) = line_and_column();
+            Place::new(line, column, instance, detail).of_attribute(attribute)
+        });
     }
 
     /// Looks up an entity or type in any letter case, and with or without `-wrapper`.
@@ -136,19 +178,14 @@ impl Builder {
     #[cold]
     fn look_up(&mut self, bytes: &[u8]) -> Declaration {
         let name = str::from_utf8(bytes).unwrap_or_default();
-        let as_type = || {
-            self.tables
-                .find_type(without_wrapper(name))
-                .map(Declaration::Type)
+        let found = if let Some(entity) = self.tables.find_entity(name) {
+            self.has_miscased_entity |= self.tables.entity(entity).name != name;
+            Declaration::Entity(entity)
+        } else if let Some(id) = self.tables.find_type(without_wrapper(name)) {
+            Declaration::Type(id)
+        } else {
+            Declaration::Unknown
         };
-        let found = self
-            .tables
-            .find_entity(name)
-            .map(Declaration::Entity)
-            .or_else(as_type)
-            .unwrap_or(Declaration::Unknown);
-        self.has_miscased_entity |=
-            matches!(found, Declaration::Entity(id) if self.tables.entity(id).name != name);
         if self.declarations.len() < MOST_CACHED_NAMES {
             self.declarations.insert(bytes.into(), found);
         }
@@ -164,6 +201,7 @@ impl Builder {
         }
     }
 
+    /// The same for a number that [`id_number`] gave, which leaves room for the next.
     #[inline]
     pub fn numbered(&mut self, number: u32) -> Target {
         self.store.next_number = self.store.next_number.max(number + 1);
@@ -171,13 +209,14 @@ impl Builder {
     }
 
     fn named(&mut self, id: &str) -> Target {
-        Target::Name(self.name_indices.get(id).copied().unwrap_or_else(|| {
-            let index = self.store.names.len() as u32;
-            self.store.names.push(id.into());
-            self.store.large_numbers.extend(large_number(id));
-            self.name_indices.insert(id.into(), index);
-            index
-        }))
+        if let Some(index) = self.name_indices.get(id) {
+            return Target::Name(*index);
+        }
+        let index = self.store.names.len() as u32;
+        self.store.names.push(id.into());
+        self.store.large_numbers.extend(large_number(id));
+        self.name_indices.insert(id.into(), index);
+        Target::Name(index)
     }
 
     /// Keeps text that stands outside any instance.
@@ -193,10 +232,14 @@ impl Builder {
     /// Keeps fresh ids clear of those that kept text mentions, and remembers those that its XML defines.
     pub fn note_ids_in(&mut self, kind: Kept, text: &str) {
         if kind == Kept::Step {
-            ids_in_step(text).for_each(|id| _ = self.target(&id));
+            for id in ids_in_step(text) {
+                self.target(&id);
+            }
             return;
         }
-        references_in_xml(text).for_each(|id| _ = self.target(id));
+        for id in references_in_xml(text) {
+            self.target(id);
+        }
         for id in ids_in_xml(text) {
             let target = self.target(id);
             self.store.kept_ids.insert(target);
@@ -204,6 +247,8 @@ impl Builder {
     }
 
     /// Adds an instance, whose fields go into `fields` and then to [`Store::set_record`].
+    ///
+    /// If any is a reference by id, the reader must also flag the instance as `UNLINKED`.
     #[inline]
     pub fn begin(
         &mut self,
@@ -225,6 +270,7 @@ impl Builder {
             Some(Target::Name(name)) => {
                 fields.key(key::NAME);
                 fields.text(&self.store.names[name as usize]);
+                // The slot holds the name's index until linking is done with it.
                 (name, flag::NAMED)
             }
             None => (0, flag::ANONYMOUS),
@@ -240,11 +286,13 @@ impl Builder {
         self.store.slots[index as usize].flags |= flags;
     }
 
+    /// Links the instances, and makes the model.
     pub fn finish(mut self) -> Model {
         let ids = self.index_ids();
         self.link_references(&ids);
         self.point_back_to_owners(&ids);
         drop(ids);
+        // Last, as it overwrites the indices of names that the slots hold.
         self.number_the_rest();
         Model::assemble(self.tables, self.store, self.document, self.warnings.0)
     }

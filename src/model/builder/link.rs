@@ -1,0 +1,212 @@
+//! Turns references by id into references by index, once every instance is known.
+//!
+//! One pass over the slots finds the instance that has each id. A second walks the records that are
+//! flagged `UNLINKED` and patches each reference where it lies, which needs no second tape. A
+//! reference whose id no instance has stays as it is, and is what the model calls dangling.
+
+use super::Builder;
+use crate::model::encoder::link_in_place;
+use crate::model::store::{Store, flag};
+use crate::model::tape::{Stored, Target, key};
+use crate::model::warning::{Place, WarningKind};
+use crate::schema::tables::{EntityId, MAX_ATTRIBUTES, Shape};
+use crate::text::Quoted;
+use foldhash::HashMap;
+
+/// In place of an index, for an id that no instance has. The limits keep indices far below it.
+const ABSENT: u32 = u32::MAX;
+
+/// Files leave gaps between their numbers. Up to this many for each instance are looked up in an array.
+const NUMBERS_PER_INSTANCE: usize = 6;
+
+/// The field in which a reference stands.
+#[derive(Clone, Copy)]
+struct Field {
+    instance: u32,
+    key: u8,
+}
+
+/// Which instance has each id.
+pub(super) struct Ids {
+    /// As long as a small multiple of the instance count at most, whatever the ids are.
+    small_numbers: Vec<u32>,
+    large_numbers: HashMap<u32, u32>,
+    /// By the index in `Store::names`.
+    names: Vec<u32>,
+}
+
+impl Ids {
+    fn with_room_for(store: &Store) -> Self {
+        let small = (store.next_number as usize).min(NUMBERS_PER_INSTANCE * store.slots.len());
+        Self {
+            small_numbers: vec![ABSENT; small],
+            large_numbers: HashMap::default(),
+            names: vec![ABSENT; store.names.len()],
+        }
+    }
+
+    #[inline]
+    pub fn get(&self, target: Target) -> Option<u32> {
+        let found = match target {
+            Target::Number(number) => self
+                .small_numbers
+                .get(number as usize)
+                .or_else(|| self.large_numbers.get(&number)),
+            Target::Name(name) => self.names.get(name as usize),
+        };
+        found.copied().filter(|index| *index != ABSENT)
+    }
+
+    #[inline]
+    fn entry(&mut self, target: Target) -> &mut u32 {
+        match target {
+            Target::Name(name) => &mut self.names[name as usize],
+            Target::Number(number) => match self.small_numbers.get_mut(number as usize) {
+                Some(entry) => entry,
+                None => self.large_numbers.entry(number).or_insert(ABSENT),
+            },
+        }
+    }
+}
+
+impl Builder {
+    /// Finds the instance that has each id. Of two with one id, the later keeps it.
+    pub(super) fn index_ids(&mut self) -> Ids {
+        let mut ids = Ids::with_room_for(&self.store);
+        for index in self.store.all() {
+            let slot = self.store.slot(index);
+            if slot.has(flag::ANONYMOUS) {
+                continue;
+            }
+            let id = if slot.has(flag::NAMED) {
+                Target::Name(slot.number)
+            } else {
+                Target::Number(slot.number)
+            };
+            let earlier = std::mem::replace(ids.entry(id), index);
+            if earlier != ABSENT {
+                self.take_id_from(earlier, index, id);
+            }
+        }
+        ids
+    }
+
+    /// Makes the `earlier` of two instances with one id anonymous.
+    #[cold]
+    fn take_id_from(&mut self, earlier: u32, later: u32, id: Target) {
+        let loser = self.store.slot(earlier);
+        self.warnings.add(WarningKind::DuplicateId, || {
+            let detail = format!(
+                "the id {}, which the {} on line {} has too",
+                Quoted(&self.store.target_id(id)),
+                self.tables.entity(loser.entity).name,
+                loser.line
+            );
+            Place::new(self.store.slot(later).line, 0, Some(later), detail)
+        });
+        self.store.slots[earlier as usize].flags = (loser.flags & !flag::NAMED) | flag::ANONYMOUS;
+    }
+
+    pub(super) fn link_references(&mut self, ids: &Ids) {
+        for instance in self.store.all() {
+            let slot = self.store.slot(instance);
+            if !slot.has(flag::UNLINKED) {
+                continue;
+            }
+            // This goes by offsets, as a `Record` would borrow the tape that is being patched.
+            let mut at = slot.offset();
+            while self.store.tape[at] != key::END {
+                let key = self.store.tape[at];
+                at = self.link_value(at + 1, Field { instance, key }, ids);
+            }
+        }
+    }
+
+    /// Links every reference in the value at this offset, and returns the offset of its end.
+    #[inline]
+    fn link_value(&mut self, mut at: usize, field: Field, ids: &Ids) -> usize {
+        let end = at + Stored(&self.store.tape[at..]).size();
+        while at < end {
+            let value = Stored(&self.store.tape[at..]);
+            let step = value.step_towards_references();
+            if let Some((target, stated)) = value.as_unlinked() {
+                let found = ids.get(target);
+                if let Some(index) = found {
+                    link_in_place(&mut self.store.tape[at..], index);
+                }
+                if !found.is_some_and(|index| self.is_as_stated(index, stated)) {
+                    self.report_reference(field, found.ok_or(target), stated);
+                }
+            }
+            at += step;
+        }
+        end
+    }
+
+    /// Warns of a reference whose target is missing, or is not what it states.
+    #[cold]
+    fn report_reference(&mut self, field: Field, found: Result<u32, Target>, stated: EntityId) {
+        let position = usize::from(field.key);
+        // Listings under an inverse are reported with the others of their kind.
+        if position >= MAX_ATTRIBUTES {
+            return;
+        }
+        let attribute = self
+            .tables
+            .attribute(self.store.entity(field.instance), position);
+        match found {
+            // Where it states only what the attribute takes, validation finds the wrong type itself.
+            Ok(_) if self.tables.leaf(attribute.ty).shape == Shape::Entity(stated) => {}
+            Ok(index) => self.warn_of_stated(field.instance, attribute.name, stated, index),
+            Err(target) => self.warn_of_dangling(field.instance, attribute.name, target),
+        }
+    }
+
+    #[inline]
+    pub(super) fn is_as_stated(&self, target: u32, stated: EntityId) -> bool {
+        stated == EntityId::NONE || self.tables.is_a(self.store.entity(target), stated)
+    }
+
+    #[cold]
+    pub(super) fn warn_of_stated(
+        &mut self,
+        from: u32,
+        attribute: &'static str,
+        stated: EntityId,
+        target: u32,
+    ) {
+        let slot = self.store.slot(from);
+        let holder = self.tables.entity(slot.entity).name;
+        let stated = self.tables.entity(stated).name;
+        let found = self.tables.entity(self.store.entity(target)).name;
+        self.warnings.add(WarningKind::StatedEntity, || {
+            let id = Quoted(&self.store.id(target)).to_string();
+            let detail =
+                format!("{holder}.{attribute} says that {id} is an {stated}, but it is an {found}");
+            Place::new(slot.line, 0, Some(from), detail).of_attribute(attribute)
+        });
+    }
+
+    pub(super) fn warn_of_dangling(&mut self, from: u32, attribute: &str, target: Target) {
+        // The target is in the file, though only as kept text.
+        if self.store.kept_ids.contains(&target) {
+            return;
+        }
+        let slot = self.store.slot(from);
+        self.warnings.add(WarningKind::DanglingReference, || {
+            let entity = self.tables.entity(slot.entity).name;
+            let id = self.store.target_id(target);
+            let detail = format!("the reference to {} in {entity}.{attribute}", Quoted(&id));
+            Place::new(slot.line, 0, Some(from), detail)
+        });
+    }
+
+    /// Gives a number to each instance whose id is none.
+    pub(super) fn number_the_rest(&mut self) {
+        for index in self.store.all() {
+            if self.store.slot(index).has(flag::NAMED | flag::ANONYMOUS) {
+                self.store.slots[index as usize].number = self.store.fresh_number();
+            }
+        }
+    }
+}
