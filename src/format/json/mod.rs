@@ -1,7 +1,10 @@
 //! This crate's JSON form of a model, which `docs/json.md` specifies.
+//!
+//! It is the one format that carries everything, kept XML and kept STEP included, so writing it never
+//! warns. Serde handles the [`Envelope`]; [`read`] and [`write`](mod@write) handle the instances, by
+//! the schema tables.
 
 pub(crate) mod read;
-mod value;
 pub(crate) mod write;
 
 use crate::model::Header;
@@ -22,6 +25,19 @@ pub(crate) fn looks_like_ifc_json(text: &[u8]) -> bool {
         .any(|start| start.eq_ignore_ascii_case(b"\"ifc"))
 }
 
+/// The keys of the top-level object: those of [`Envelope`], and the instances.
+const KEYS: [&str; 9] = [
+    "format",
+    "version",
+    "release",
+    "file_schema",
+    "namespace",
+    "header",
+    "container",
+    "kept",
+    "instances",
+];
+
 /// Everything in the top-level object but the instances.
 #[derive(Serialize, Deserialize)]
 struct Envelope {
@@ -41,6 +57,7 @@ struct Envelope {
     kept: Vec<KeptFragment>,
 }
 
+/// Exactly one of `xml` and `step` is given.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct KeptFragment {

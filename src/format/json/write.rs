@@ -1,10 +1,13 @@
 //! Writes JSON, one instance a line.
+//!
+//! A value that is of its declared type is written bare. Any other is wrapped in an object whose key
+//! says what it is, so that reading gives back exactly what the model holds.
 
 use super::{Envelope, FORMAT, KeptFragment, VERSION};
 use crate::error::Result;
 use crate::model::Model;
 use crate::model::number::{print_integer, print_real};
-use crate::model::tape::{self, Entry, Item, Kept, Stored, key};
+use crate::model::tape::{self, Entry, Item, Kept, Record, Stored, key};
 use crate::parallel;
 use crate::schema::label::Label;
 use crate::schema::tables::{EntityId, MAX_ATTRIBUTES, Shape, Ty};
@@ -16,7 +19,7 @@ struct Writer<'m> {
     out: Vec<u8>,
 }
 
-pub(crate) fn write(model: &Model, out: &mut dyn Write) -> Result<()> {
+fn envelope(model: &Model) -> Envelope {
     let document = &model.document;
     let kept = document.kept.iter().map(|fragment| {
         let text_if = |kind| (fragment.kind == kind).then(|| fragment.text.clone());
@@ -27,7 +30,7 @@ pub(crate) fn write(model: &Model, out: &mut dyn Write) -> Result<()> {
         }
     });
     let label = model.release_note().label;
-    let envelope = Envelope {
+    Envelope {
         format: FORMAT.into(),
         version: VERSION,
         release: model.release().name().into(),
@@ -37,10 +40,15 @@ pub(crate) fn write(model: &Model, out: &mut dyn Write) -> Result<()> {
         header: document.header.clone(),
         container: document.container.clone(),
         kept: kept.collect(),
-    };
-    let mut start = serde_json::to_vec(&envelope).map_err(io::Error::from)?;
+    }
+}
+
+pub(crate) fn write(model: &Model, out: &mut dyn Write) -> Result<()> {
+    let mut start = serde_json::to_vec(&envelope(model)).map_err(io::Error::from)?;
+    // The instances go into the same object, so its closing brace must wait.
     start.pop();
     out.write_all(&[&start[..], b",\"instances\":["].concat())?;
+    // Batches are written apart, and each instance but the very first has a comma before it.
     let first = model.store.live(model.store.all()).next();
     let write_batch = |(): &mut (), batch: &Range<u32>| {
         let mut writer = Writer {
@@ -72,13 +80,14 @@ impl<'m> Writer<'m> {
         let _ = serde_json::to_writer(&mut self.out, text);
     }
 
-    /// Writes `"name":` after `{` or `,`.
+    /// Writes `"name":` after `{` or `,`. The name must need no escapes.
     fn key(&mut self, before: &str, name: &str) {
-        [before, "\"", name, "\":"]
-            .into_iter()
-            .for_each(|part| self.put(part));
+        for part in [before, "\"", name, "\":"] {
+            self.put(part);
+        }
     }
 
+    /// Writes `{"name":"text"}`.
     fn tagged(&mut self, name: &str, text: &str) {
         self.key("{", name);
         self.string(text);
@@ -95,36 +104,39 @@ impl<'m> Writer<'m> {
         self.string(&self.model.store.id(index));
         self.key(",", "type");
         self.string(tables.entity(entity).name);
-        for (attribute, value) in tables
-            .attributes_of(entity)
-            .zip(values)
-            .map(|(attribute, value)| (attribute, Entry::from(value)))
-        {
+        for (attribute, value) in tables.attributes_of(entity).zip(values) {
+            let value = Entry::from(value);
             if !matches!(value.item, Item::Unset) || value.annotation.is_some() {
                 self.key(",", attribute.name);
                 self.value(value, Some(attribute.ty));
             }
         }
         if has_extras {
-            for (at, (key, value)) in record.extras().enumerate() {
-                self.put(if at == 0 { ",\"kept\":[" } else { "," });
-                match (key, value.item()) {
-                    (key::XML_ATTRIBUTES, Item::Kept(_, text)) => {
-                        self.tagged("xml_attributes", tape::text(text))
-                    }
-                    (key::INVERSE.., _) => {
-                        self.key("{", "inverse");
-                        self.string(tables.inverse(entity, (key - key::INVERSE).into()).name);
-                        self.key(",", "value");
-                        self.value(value.into(), None);
-                        self.put("}");
-                    }
-                    _ => self.value(value.into(), None),
-                }
-            }
-            self.put("]");
+            self.extras(entity, record);
         }
         self.put("}");
+    }
+
+    /// The record must have some.
+    fn extras(&mut self, entity: EntityId, record: Record<'m>) {
+        let tables = self.model.tables;
+        for (at, (key, value)) in record.extras().enumerate() {
+            self.put(if at == 0 { ",\"kept\":[" } else { "," });
+            match (key, value.item()) {
+                (key::XML_ATTRIBUTES, Item::Kept(_, text)) => {
+                    self.tagged("xml_attributes", tape::text(text))
+                }
+                (key::INVERSE.., _) => {
+                    self.key("{", "inverse");
+                    self.string(tables.inverse(entity, (key - key::INVERSE).into()).name);
+                    self.key(",", "value");
+                    self.value(value.into(), None);
+                    self.put("}");
+                }
+                _ => self.value(value.into(), None),
+            }
+        }
+        self.put("]");
     }
 
     fn value(&mut self, value: Entry<'m>, ty: Option<Ty>) {
@@ -141,6 +153,16 @@ impl<'m> Writer<'m> {
             self.string(tape::text(text));
         }
         self.put("}");
+    }
+
+    /// With a point or an exponent, so that it is read as a real where no type says so.
+    fn real(&mut self, number: f64) {
+        let start = self.out.len();
+        print_real(number, &mut self.out);
+        let printed = &self.out[start..];
+        if !printed.iter().any(|byte| matches!(byte, b'.' | b'e')) {
+            self.put(".0");
+        }
     }
 
     fn item(&mut self, item: Item<'m>, ty: Option<Ty>) {
@@ -165,16 +187,8 @@ impl<'m> Writer<'m> {
             Item::Real(number) if number.is_infinite() => {
                 self.tagged("real", if number < 0.0 { "-INF" } else { "INF" })
             }
-            Item::Decimal(_) | Item::Real(_) => {
-                let start = self.out.len();
-                print_real(item.as_real().unwrap_or_default(), &mut self.out);
-                if !self.out[start..]
-                    .iter()
-                    .any(|byte| matches!(byte, b'.' | b'e'))
-                {
-                    self.put(".0");
-                }
-            }
+            Item::Decimal(decimal) => self.real(decimal.to_f64()),
+            Item::Real(number) => self.real(number),
             Item::Text(text) if reads_strings => self.tagged("text", tape::text(text)),
             Item::Text(text) => self.string(tape::text(text)),
             Item::Binary(binary) if matches!(shape, Some(Shape::Binary(_))) => {

@@ -1,6 +1,6 @@
 //! Checks STEP text that another format carried. It is written out as it is, so it must parse in its place.
 
-use super::read::Reader;
+use super::read::{read, skip_parameter};
 use super::statements::{Statements, is_one_statement};
 use crate::format::options::ReadOptions;
 use crate::limits::Limits;
@@ -8,12 +8,14 @@ use crate::model::builder::Builder;
 use crate::model::document::FragmentPlace;
 use crate::schema::Release;
 
+/// What the reader makes of a file that has only this statement.
 fn parsed(section: &str, statement: &str, release: Release) -> Option<Builder> {
+    // Otherwise the text could close its section, or open a string or comment that hides what follows.
+    if !is_one_statement(statement, matches!(section, "ANCHOR" | "REFERENCE")) {
+        return None;
+    }
     let file = format!("ISO-10303-21;{section};{statement};ENDSEC;END-ISO-10303-21;");
-    let read = || super::read::read(&mut file.as_bytes(), &ReadOptions::new(), Some(release)).ok();
-    is_one_statement(statement, matches!(section, "ANCHOR" | "REFERENCE"))
-        .then(read)
-        .flatten()
+    read(&mut file.as_bytes(), &ReadOptions::new(), Some(release)).ok()
 }
 
 pub(crate) fn is_header_statement(text: &str) -> bool {
@@ -40,8 +42,6 @@ pub(crate) fn is_parameter(text: &str) -> bool {
         return false;
     };
     is_one_statement(text, false)
-        && Reader::new(None, limits)
-            .parameter(&mut cursor, None, 0)
-            .is_ok()
+        && skip_parameter(&mut cursor, limits).is_ok()
         && cursor.take(b';')
 }

@@ -1,6 +1,8 @@
 //! ISO 10303-21 ignores line breaks wherever they fall, even inside a number. So they are taken out
 //! of the buffer before anything parses it, and remembered here for messages.
 
+use crate::text::count_characters;
+
 /// Where in the buffer a line starts. Blank lines before it have no entry of their own.
 #[derive(Clone, Copy)]
 struct LineStart {
@@ -8,13 +10,21 @@ struct LineStart {
     line: u32,
 }
 
+/// An offset in the buffer, and its column.
+#[derive(Clone, Copy)]
+struct Counted {
+    offset: usize,
+    column: u32,
+}
+
+/// The lines of the text that is in the buffer.
 pub(super) struct Lines {
     /// Never empty. The first is at offset 0, though its line may have begun in text that is gone.
     starts: Vec<LineStart>,
     /// The entry that was asked for last. Questions come nearly in order, so the next is near it.
     current: usize,
-    /// An offset and its column, to count on from.
-    counted: (usize, u32),
+    /// Where to count columns on from. A file may be one line, which must not be counted anew each time.
+    counted: Counted,
     /// The column of offset 0.
     first_column: u32,
     /// The input so far ends with CR, so an LF that comes next is the same line break.
@@ -27,7 +37,10 @@ impl Default for Lines {
         Self {
             starts,
             current: 0,
-            counted: (0, 1),
+            counted: Counted {
+                offset: 0,
+                column: 1,
+            },
             first_column: 1,
             ends_with_return: false,
         }
@@ -65,8 +78,9 @@ impl Lines {
             .map_or(1, |last| last.line.saturating_add(1));
         self.starts.pop_if(|last| last.offset == offset);
         self.starts.push(LineStart { offset, line });
-        if offset as usize <= self.counted.0 {
-            self.counted.1 = 1;
+        // A break may arrive after the column of the offset that follows it has been counted.
+        if offset as usize <= self.counted.offset {
+            self.counted.column = 1;
         }
         if offset == 0 {
             self.first_column = 1;
@@ -91,18 +105,25 @@ impl Lines {
     pub fn line_and_column(&mut self, text: &[u8], offset: usize) -> (u32, u32) {
         let line = self.line(offset);
         let start = self.starts[self.current].offset as usize;
-        if !(start..=offset).contains(&self.counted.0) {
-            self.counted = (start, if start == 0 { self.first_column } else { 1 });
+        if !(start..=offset).contains(&self.counted.offset) {
+            let column = if start == 0 { self.first_column } else { 1 };
+            self.counted = Counted {
+                offset: start,
+                column,
+            };
         }
-        let characters = crate::text::count_characters(&text[self.counted.0..offset]);
-        self.counted = (offset, self.counted.1.saturating_add(characters));
-        (line, self.counted.1)
+        let characters = count_characters(&text[self.counted.offset..offset]);
+        let column = self.counted.column.saturating_add(characters);
+        self.counted = Counted { offset, column };
+        (line, column)
     }
 
     /// To be called before `text` is taken off the front of the buffer.
     pub fn leave(&mut self, text: &[u8]) {
-        (_, self.first_column) = self.line_and_column(text, text.len());
-        self.counted = (0, self.first_column);
+        let (_, column) = self.line_and_column(text, text.len());
+        self.first_column = column;
+        self.counted = Counted { offset: 0, column };
+        // That left `current` at the line on which the rest of the buffer starts.
         self.starts.drain(..std::mem::take(&mut self.current));
         for start in &mut self.starts {
             start.offset = start.offset.saturating_sub(text.len() as u32);

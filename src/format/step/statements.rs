@@ -1,17 +1,27 @@
 //! Cuts a STEP file into statements without holding more of it than the longest one.
+//!
+//! [`Statements`] finds the next semicolon that is in no string or comment, and reads more input until
+//! there is one. So the [`Cursor`] that it gives out has a whole statement in one slice, and parsing
+//! never has to wait for input.
 
 use super::lines::Lines;
 use super::strings::closing_quote;
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
+use crate::text::Quoted;
 use std::io::Read;
 
+/// The least that is read at a time.
 const CHUNK_SIZE: usize = 128 << 10;
+
+/// What [`Cursor::peek`] gives at the end. A zero in the text is skipped as space, so it is never seen.
+pub(super) const END_OF_TEXT: u8 = 0;
 
 pub(super) struct Statements<'i> {
     input: &'i mut dyn Read,
     limits: Limits,
     buffer: Vec<u8>,
+    /// Where in the buffer the next statement starts.
     at: usize,
     is_exhausted: bool,
     lines: Lines,
@@ -55,6 +65,7 @@ fn statement_end_among_uris(text: &[u8], mut at: usize) -> Option<usize> {
     }
 }
 
+/// The offset after the comment that opens at `start`.
 fn comment_end(text: &[u8], start: usize) -> Option<usize> {
     Some(start + 4 + memchr::memmem::find(&text[start + 2..], b"*/")?)
 }
@@ -87,9 +98,10 @@ impl<'i> Statements<'i> {
     #[inline]
     pub fn next(&mut self) -> Result<Option<Cursor<'_>>> {
         loop {
-            let end = match self.has_uris {
-                true => statement_end_among_uris(&self.buffer, self.at),
-                false => statement_end(&self.buffer, self.at),
+            let end = if self.has_uris {
+                statement_end_among_uris(&self.buffer, self.at)
+            } else {
+                statement_end(&self.buffer, self.at)
             };
             self.check_size(end.unwrap_or(self.buffer.len()))?;
             // Where a string ends can depend on the byte after the statement, so that must be there too.
@@ -140,6 +152,7 @@ impl<'i> Statements<'i> {
         self.lines.leave(&self.buffer[..self.at]);
         self.buffer.drain(..std::mem::take(&mut self.at));
         let start = self.buffer.len();
+        // A long statement is scanned from its start after each refill. Doubling keeps that linear.
         let more = self.buffer.len().max(CHUNK_SIZE);
         self.buffer.reserve_exact(more);
         self.is_exhausted = self.input.take(more as u64).read_to_end(&mut self.buffer)? < more;
@@ -149,7 +162,7 @@ impl<'i> Statements<'i> {
 }
 
 impl<'s> Cursor<'s> {
-    /// Skips space, comments and print directives, and returns the next byte; zero at the end.
+    /// Skips space, comments and print directives, and returns the next byte, or [`END_OF_TEXT`].
     #[inline(always)]
     pub fn peek(&mut self) -> u8 {
         match self.text.get(self.at) {
@@ -167,11 +180,12 @@ impl<'s> Cursor<'s> {
                 }
                 [b'\\', b'N' | b'F', b'\\', ..] => self.at += 3,
                 [byte, ..] => return byte,
-                [] => return 0,
+                [] => return END_OF_TEXT,
             }
         }
     }
 
+    /// Steps over this byte if it is next, after any space.
     #[inline(always)]
     pub fn take(&mut self, byte: u8) -> bool {
         let is_next = self.peek() == byte;
@@ -191,14 +205,15 @@ impl<'s> Cursor<'s> {
     #[inline(always)]
     pub fn take_while(&mut self, wanted: impl Fn(u8) -> bool) -> &'s [u8] {
         let rest = &self.text[self.at..];
-        let taken = &rest[..rest
+        let length = rest
             .iter()
             .position(|byte| !wanted(*byte))
-            .unwrap_or(rest.len())];
-        self.at += taken.len();
-        taken
+            .unwrap_or(rest.len());
+        self.at += length;
+        &rest[..length]
     }
 
+    /// The next name, which may be empty, and is ASCII. `-` is for `ISO-10303-21`, and `!` for a user's own.
     #[inline]
     pub fn keyword(&mut self) -> &'s [u8] {
         self.peek();
@@ -224,9 +239,10 @@ impl<'s> Cursor<'s> {
 
     #[cold]
     pub fn unexpected(&mut self, wanted: &str) -> Error {
-        let rest = &self.text[self.at..];
-        let found = String::from_utf8_lossy(&rest[..rest.len().min(24)]);
-        let found = crate::text::Quoted(&found);
+        const SHOWN_BYTES: usize = 24;
+        let rest = self.rest();
+        let found = String::from_utf8_lossy(&rest[..rest.len().min(SHOWN_BYTES)]);
+        let found = Quoted(&found);
         self.locate(Error::new(
             ErrorKind::Syntax,
             format!("the STEP is ill-formed: expected {wanted}, found {found}; correct it there"),

@@ -1,15 +1,16 @@
 //! The statements that frame the instances, with the sections of ISO 10303-21's third edition.
 
-use super::parameters::as_text;
-use super::read::Reader;
-use super::statements::Cursor;
+use super::{Reader, SHOWN_BYTES};
 use crate::error::{Error, ErrorKind, Result};
+use crate::format::step::statements::{Cursor, END_OF_TEXT};
+use crate::format::step::strings::as_text;
 use crate::model::document::{Fragment, FragmentPlace};
 use crate::model::tape::{self, Kept};
 use crate::model::warning::WarningKind;
 use crate::text::Quoted;
 use memchr::memmem;
 
+/// Where in the file the reader is.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Section {
     Start,
@@ -25,6 +26,45 @@ pub(super) enum Section {
 const SIGNATURE: &[u8] = b"SIGNATURE";
 const END_OF_SECTION: &[u8] = b"ENDSEC;";
 
+impl Section {
+    /// What may come next, for a message.
+    fn expected(self) -> &'static str {
+        match self {
+            Self::Start => "ISO-10303-21",
+            Self::Header => "a header statement or ENDSEC",
+            Self::Links(FragmentPlace::Anchor) => "an anchor such as `<name>=#1`, or ENDSEC",
+            Self::Links(_) => "a reference such as `#1=<other.ifc#name>`, or ENDSEC",
+            Self::Data => "an instance such as `#1=…`, or ENDSEC",
+            _ => "HEADER, DATA or END-ISO-10303-21",
+        }
+    }
+}
+
+fn starts_link(place: FragmentPlace, first: u8) -> bool {
+    matches!(
+        (place, first),
+        (FragmentPlace::Anchor, b'<') | (FragmentPlace::Reference, b'#' | b'@')
+    )
+}
+
+/// Where the text after the end of a file has data that ignoring it would lose, and what that is.
+fn more_of_a_model(rest: &[u8]) -> Option<(usize, &'static str)> {
+    let starts_file = |at: &usize| !rest[..*at].ends_with(b"END-");
+    if let Some(at) = memmem::find_iter(rest, b"ISO-10303-21;").find(starts_file) {
+        return Some((at, "a second model"));
+    }
+    let starts_instance = |at: &usize| {
+        let after = &rest[at + 1..];
+        let digits = after
+            .iter()
+            .take_while(|byte| byte.is_ascii_digit())
+            .count();
+        digits > 0 && after[digits..].trim_ascii_start().starts_with(b"=")
+    };
+    let at = memchr::memchr_iter(b'#', rest).find(starts_instance)?;
+    Some((at, "an instance"))
+}
+
 impl Reader {
     /// Reads a statement that is not an instance, and returns the section that it leads into.
     pub(super) fn statement(
@@ -39,6 +79,7 @@ impl Reader {
         if is_signature {
             self.leave_signature_out(cursor);
         }
+        // A signature is not made of statements, so all is passed over up to its ENDSEC.
         if is_signature || section == Section::Signature {
             return Ok(if cursor.text.ends_with(END_OF_SECTION) {
                 Section::Between
@@ -53,34 +94,26 @@ impl Reader {
             (Section::Between, b"HEADER") => Section::Header,
             (Section::Between, b"ANCHOR") => Section::Links(FragmentPlace::Anchor),
             (Section::Between, b"REFERENCE") => Section::Links(FragmentPlace::Reference),
-            (Section::Between, b"DATA") => self.data_section(cursor).map(|()| Section::Data)?,
-            (Section::Between, b"END-ISO-10303-21") => Section::End,
-            (Section::Header, [_, ..]) => self
-                .header_statement(cursor, leading..start, tape::text(&keyword))
-                .map(|()| section)?,
-            (Section::Links(place @ FragmentPlace::Anchor), []) if first == b'<' => {
-                self.link(cursor, place).map(|()| section)?
+            (Section::Between, b"DATA") => {
+                self.data_section(cursor)?;
+                Section::Data
             }
-            (Section::Links(place @ FragmentPlace::Reference), [])
-                if matches!(first, b'#' | b'@') =>
-            {
-                self.link(cursor, place).map(|()| section)?
+            (Section::Between, b"END-ISO-10303-21") => Section::End,
+            (Section::Header, [_, ..]) => {
+                self.header_statement(cursor, leading..start, tape::text(&keyword))?;
+                section
+            }
+            (Section::Links(place), []) if starts_link(place, first) => {
+                self.link(cursor, place)?;
+                section
             }
             _ => {
                 cursor.at = start;
-                return Err(cursor.unexpected(match section {
-                    Section::Start => "ISO-10303-21",
-                    Section::Header => "a header statement or ENDSEC",
-                    Section::Links(FragmentPlace::Anchor) => {
-                        "an anchor such as `<name>=#1`, or ENDSEC"
-                    }
-                    Section::Links(_) => "a reference such as `#1=<other.ifc#name>`, or ENDSEC",
-                    Section::Data => "an instance such as `#1=…`, or ENDSEC",
-                    _ => "HEADER, DATA or END-ISO-10303-21",
-                }));
+                return Err(cursor.unexpected(section.expected()));
             }
         };
-        cursor.expect(b';').map(|()| next)
+        cursor.expect(b';')?;
+        Ok(next)
     }
 
     /// The instances of all DATA sections make one model.
@@ -98,6 +131,7 @@ impl Reader {
         Ok(())
     }
 
+    /// Keeps an anchor or a reference as it stands, up to its semicolon.
     fn link(&mut self, cursor: &mut Cursor<'_>, place: FragmentPlace) -> Result<()> {
         let line = cursor.line();
         let end = cursor.text.len() - 1;
@@ -132,35 +166,18 @@ impl Reader {
             self.leave_signature_out(cursor);
             cursor.at += length + END_OF_SECTION.len();
         }
-        if cursor.peek() == 0 {
+        if cursor.peek() == END_OF_TEXT {
             return Ok(());
         }
         let rest = cursor.rest();
-        let starts_file = |at: &usize| !rest[..*at].ends_with(b"END-");
-        let starts_instance = |at: &usize| {
-            let digits = rest[at + 1..]
-                .iter()
-                .take_while(|byte| byte.is_ascii_digit())
-                .count();
-            digits > 0 && rest[at + 1 + digits..].trim_ascii_start().starts_with(b"=")
-        };
-        let more = memmem::find_iter(rest, b"ISO-10303-21;")
-            .find(starts_file)
-            .map(|at| (at, "a second model"));
-        let more = more.or_else(|| {
-            Some((
-                memchr::memchr_iter(b'#', rest).find(starts_instance)?,
-                "an instance",
-            ))
-        });
-        if let Some((at, what)) = more {
+        if let Some((at, what)) = more_of_a_model(rest) {
             cursor.at += at;
             let message = format!(
                 "there is {what} after END-ISO-10303-21; move it to a file of its own, or remove it"
             );
             return Err(cursor.locate(Error::new(ErrorKind::Syntax, message)));
         }
-        let shown = as_text(&rest[..rest.len().min(250)]);
+        let shown = as_text(&rest[..rest.len().min(SHOWN_BYTES)]);
         self.warn(
             WarningKind::TrailingText,
             cursor,

@@ -1,14 +1,20 @@
 //! Writes STEP, one instance a line.
+//!
+//! Batches of instances are written in parallel, each by a [`Writer`] with its own buffer and warnings.
+//! What STEP has no place for, such as kept XML, is left out with a warning; whether that is allowed
+//! is for the caller's policy to say.
+
+mod header;
 
 use super::strings::encode;
 use crate::error::Result;
 use crate::model::Model;
-use crate::model::document::FragmentPlace;
+use crate::model::document::{Fragment, FragmentPlace};
 use crate::model::kept::is_empty_element;
 use crate::model::number::{is_numeral, print_integer, print_real, restyle_for_step};
 use crate::model::part::Part;
 use crate::model::store::{Store, flag, large_number};
-use crate::model::tape::{self, Entry, Item, Kept, Stored, Target};
+use crate::model::tape::{self, Annotation, Entry, Item, Items, Kept, Record, Stored, Target};
 use crate::model::warning::{Place, WarningKind, Warnings};
 use crate::schema::tables::MAX_ATTRIBUTES;
 use crate::text::Quoted;
@@ -19,33 +25,26 @@ struct Writer<'m> {
     model: &'m Model,
     out: Vec<u8>,
     warnings: Warnings,
-    /// The instance and attribute being written, for warnings.
-    current: (u32, &'static str),
+    /// The instance being written, for warnings.
+    instance: u32,
+    /// Its attribute; empty among its extras.
+    attribute: &'static str,
 }
 
+/// Writes the part as a whole file, and returns what it could not write as it is.
 pub(crate) fn write(model: &Model, part: Part<'_>, out: &mut dyn Write) -> Result<Warnings> {
     let mut warnings = Warnings::default();
-    out.write_all(&super::header::write(model.header(), model.release_note()))?;
+    out.write_all(header::text(model.header(), model.release_note()).as_bytes())?;
     let kept = part.fragments(model);
-    for (section, place) in [
-        ("ANCHOR", FragmentPlace::Anchor),
-        ("REFERENCE", FragmentPlace::Reference),
-    ] {
-        let statements = kept.iter().filter(|fragment| fragment.place == place);
-        let lines: String = statements
-            .map(|fragment| format!("{};\n", fragment.text))
-            .collect();
-        if !lines.is_empty() {
-            write!(out, "{section};\n{lines}ENDSEC;\n")?;
-        }
-    }
+    write_links(kept, out)?;
     out.write_all(b"DATA;\n")?;
     let write_batch = |(): &mut (), batch: &Range<u32>| {
         let mut writer = Writer {
             model,
             out: Vec::new(),
             warnings: Warnings::default(),
-            current: (0, ""),
+            instance: 0,
+            attribute: "",
         };
         let mut values = [Stored::UNSET; MAX_ATTRIBUTES];
         model
@@ -63,24 +62,45 @@ pub(crate) fn write(model: &Model, part: Part<'_>, out: &mut dyn Write) -> Resul
             out.write_all(&done.out)
         },
     )?;
-    for fragment in kept {
-        match (fragment.kind, fragment.place) {
-            (Kept::Step, FragmentPlace::Body) => writeln!(out, "{};", fragment.text)?,
-            (Kept::Step, _) => {}
-            _ => warnings.add(kind_of_omission(&fragment.text), || {
-                Place::new(
-                    fragment.line,
-                    0,
-                    None,
-                    format!("the XML {}", Quoted(&fragment.text)),
-                )
-            }),
-        }
-    }
+    write_fragments(kept, out, &mut warnings)?;
     out.write_all(b"ENDSEC;\nEND-ISO-10303-21;\n")?;
     Ok(warnings)
 }
 
+/// The ANCHOR and REFERENCE sections, if the model came with any.
+fn write_links(kept: &[Fragment], out: &mut dyn Write) -> Result<()> {
+    for (section, place) in [
+        ("ANCHOR", FragmentPlace::Anchor),
+        ("REFERENCE", FragmentPlace::Reference),
+    ] {
+        let statements = kept.iter().filter(|fragment| fragment.place == place);
+        let lines: String = statements
+            .map(|fragment| format!("{};\n", fragment.text))
+            .collect();
+        if !lines.is_empty() {
+            write!(out, "{section};\n{lines}ENDSEC;\n")?;
+        }
+    }
+    Ok(())
+}
+
+/// The instances of unknown entities, and a warning for each piece of kept XML.
+fn write_fragments(kept: &[Fragment], out: &mut dyn Write, warnings: &mut Warnings) -> Result<()> {
+    for fragment in kept {
+        match (fragment.kind, fragment.place) {
+            (Kept::Step, FragmentPlace::Body) => writeln!(out, "{};", fragment.text)?,
+            // These are in the sections of links.
+            (Kept::Step, _) => {}
+            _ => warnings.add(kind_of_omission(&fragment.text), || {
+                let detail = format!("the XML {}", Quoted(&fragment.text));
+                Place::new(fragment.line, 0, None, detail)
+            }),
+        }
+    }
+    Ok(())
+}
+
+/// Leaving out an empty element loses nothing.
 fn kind_of_omission(xml: &str) -> WarningKind {
     if is_empty_element(xml) {
         WarningKind::EmptyContent
@@ -89,7 +109,7 @@ fn kind_of_omission(xml: &str) -> WarningKind {
     }
 }
 
-/// The number that STEP gives an instance.
+/// The number that STEP gives an instance. One that is too large for its slot is found in its name.
 #[inline]
 pub(crate) fn number_of(store: &Store, index: u32) -> u64 {
     store
@@ -104,10 +124,9 @@ pub(crate) fn number_of_missing(store: &Store, target: Target) -> u64 {
         Target::Number(number) => number.into(),
         Target::Name(name) => large_number(&store.target_id(target)).unwrap_or_else(|| {
             // Steps of the count of names keep different names apart.
-            let numbers =
-                (u64::from(store.next_number) + u64::from(name)..).step_by(store.names.len());
+            let first = u64::from(store.next_number) + u64::from(name);
+            let mut numbers = (first..).step_by(store.names.len());
             numbers
-                .into_iter()
                 .find(|number| !store.large_numbers.contains(number))
                 .unwrap_or_default()
         }),
@@ -115,7 +134,9 @@ pub(crate) fn number_of_missing(store: &Store, target: Target) -> u64 {
 }
 
 impl<'m> Writer<'m> {
+    /// `values` is scratch space, so that it need not be set up for each instance.
     fn instance(&mut self, index: u32, values: &mut [Stored<'m>]) {
+        self.instance = index;
         let tables = self.model.tables;
         let slot = self.model.store.slot(index);
         let record = self.model.store.record(index);
@@ -133,7 +154,7 @@ impl<'m> Writer<'m> {
         self.keyword(row.name.as_bytes());
         self.out.push(b'(');
         for (position, attribute) in tables.attributes_of(slot.entity).enumerate() {
-            self.current = (index, attribute.name);
+            self.attribute = attribute.name;
             if row.derives(position) {
                 self.out.push(b'*')
             } else {
@@ -141,8 +162,18 @@ impl<'m> Writer<'m> {
             }
             self.out.push(b',');
         }
-        self.current = (index, "");
-        for (_, value) in record.extras().take_while(|_| has_extras) {
+        if has_extras {
+            self.extras(record);
+        }
+        self.close_list();
+        self.out.extend_from_slice(b";\n");
+    }
+
+    /// Surplus parameters go back where they were. The other extras came from XML.
+    #[cold]
+    fn extras(&mut self, record: Record<'m>) {
+        self.attribute = "";
+        for (_, value) in record.extras() {
             match value.item() {
                 Item::Kept(Kept::Step, text) => self.out.extend([text, b","].concat()),
                 Item::Kept(_, text) => {
@@ -155,10 +186,9 @@ impl<'m> Writer<'m> {
                 _ => self.leave_out("a listing under an inverse attribute"),
             }
         }
-        self.close_list();
-        self.out.extend_from_slice(b";\n");
     }
 
+    /// Every item is written with a comma after it, so this takes the last one back.
     #[inline]
     fn close_list(&mut self) {
         self.out.pop_if(|last| *last == b',');
@@ -183,16 +213,8 @@ impl<'m> Writer<'m> {
     }
 
     fn value(&mut self, value: Entry<'m>) {
-        if let Some(annotation) = value
-            .annotation
-            .filter(|annotation| !annotation.is_only_an_id())
-        {
-            let text = [
-                tape::text(annotation.attributes),
-                tape::text(annotation.content),
-            ]
-            .concat();
-            self.leave_out(&format!("the XML {}", Quoted(text.trim())));
+        if let Some(annotation) = value.annotation {
+            self.leave_annotation_out(annotation);
         }
         let tables = self.model.tables;
         let store = &self.model.store;
@@ -232,23 +254,7 @@ impl<'m> Writer<'m> {
                 self.value(inner.into());
                 self.out.push(b')');
             }
-            Item::List(items) => {
-                self.out.push(b'(');
-                let mut has_gap = false;
-                for entry in items.entries() {
-                    if let Item::Kept(Kept::Xml, text) = entry.item {
-                        self.leave_out(&format!("the XML {}", Quoted(tape::text(text))));
-                        continue;
-                    }
-                    has_gap |= leaves_gap(entry.item);
-                    self.value(entry);
-                    self.out.push(b',');
-                }
-                self.close_list();
-                if has_gap {
-                    self.warn(WarningKind::ListGap, "the list");
-                }
-            }
+            Item::List(items) => self.list(items),
             Item::Kept(Kept::Literal, word) => self.literal(word),
             Item::Kept(Kept::Step, text) => self.out.extend_from_slice(text),
             Item::Kept(Kept::Text, text) if is_numeral(tape::text(text)) => {
@@ -263,6 +269,35 @@ impl<'m> Writer<'m> {
         }
     }
 
+    #[inline]
+    fn list(&mut self, items: Items<'m>) {
+        self.out.push(b'(');
+        let mut has_gap = false;
+        for entry in items.entries() {
+            if let Item::Kept(Kept::Xml, text) = entry.item {
+                self.leave_out(&format!("the XML {}", Quoted(tape::text(text))));
+                continue;
+            }
+            has_gap |= leaves_gap(entry.item);
+            self.value(entry);
+            self.out.push(b',');
+        }
+        self.close_list();
+        if has_gap {
+            self.warn(WarningKind::ListGap, "the list");
+        }
+    }
+
+    #[cold]
+    fn leave_annotation_out(&mut self, annotation: Annotation<'_>) {
+        if !annotation.is_only_an_id() {
+            let text = [annotation.attributes, annotation.content]
+                .map(tape::text)
+                .concat();
+            self.leave_out(&format!("the XML {}", Quoted(text.trim())));
+        }
+    }
+
     #[cold]
     fn dangling(&mut self, target: Target) {
         let store = &self.model.store;
@@ -270,12 +305,8 @@ impl<'m> Writer<'m> {
         let id = store.target_id(target);
         if id != format!("i{number}") {
             self.warnings.add(WarningKind::IdsRenumbered, || {
-                Place::new(
-                    store.slot(self.current.0).line,
-                    0,
-                    None,
-                    format!("the missing {} is #{number}", Quoted(&id)),
-                )
+                let detail = format!("the missing {} is #{number}", Quoted(&id));
+                Place::new(store.slot(self.instance).line, 0, None, detail)
             });
         }
         self.reference(number);
@@ -293,7 +324,7 @@ impl<'m> Writer<'m> {
     #[cold]
     fn warn(&mut self, kind: WarningKind, what: &str) {
         self.warnings.add(kind, || {
-            Place::in_attribute(self.model.at(self.current.0), self.current.1, what)
+            Place::in_attribute(self.model.at(self.instance), self.attribute, what)
         });
     }
 }

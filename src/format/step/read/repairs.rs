@@ -1,8 +1,8 @@
 //! Parameters that break ISO 10303-21 but can mean only one thing.
 
-use super::read::Reader;
-use super::statements::Cursor;
+use super::Reader;
 use crate::error::Result;
+use crate::format::step::statements::Cursor;
 use crate::model::builder::Declaration;
 use crate::model::warning::WarningKind;
 use crate::schema::tables::{AggregateId, AggregateRow, EntityId, Shape, TypeId, plain};
@@ -12,6 +12,7 @@ use crate::text::Quoted;
 #[inline]
 pub(super) fn empty_length(text: &[u8], shape: Option<Shape>) -> Option<usize> {
     match (text, shape?) {
+        // A string that starts with an escaped quote.
         ([b'\'', b'\'', b'\'', ..], _) => None,
         ([b'\'', b'\'', ..], shape) if !shape.is_text() => Some(2),
         ([b'"', b'"', ..] | [b'.', b'.', ..], _) => Some(2),
@@ -22,6 +23,7 @@ pub(super) fn empty_length(text: &[u8], shape: Option<Shape>) -> Option<usize> {
 
 /// Whether a value that starts so is of this shape, as far as its start can tell.
 fn starts_as(text: &[u8], shape: Shape) -> bool {
+    // Only the kind of shape is compared, so what is inside these is a placeholder.
     let written = match text {
         [b'#', ..] => Shape::Entity(EntityId::NONE),
         [b'\'', ..] => Shape::Text(0),
@@ -57,6 +59,7 @@ impl Reader {
         }
     }
 
+    /// Whether the next value is one item of the list, without the list's brackets. The cursor stays at it.
     #[inline]
     fn is_bare_item(&mut self, cursor: &mut Cursor<'_>, list: &AggregateRow) -> bool {
         let tables = self.builder.tables;

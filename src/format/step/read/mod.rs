@@ -1,12 +1,21 @@
 //! Reads a STEP file, and the instances in it.
+//!
+//! One [`Reader`] does it all, a statement at a time. This file has the loop and the instances, and the
+//! child modules have the rest of its methods: [`sections`] and [`header`] for what frames the
+//! instances, [`parameters`] and [`scalars`] for values, and [`repairs`] for faulty ones.
 
-use super::parameters::as_text;
-use super::sections::Section;
+mod header;
+mod parameters;
+mod repairs;
+mod scalars;
+mod sections;
+
 use super::statements::{Cursor, Statements};
+use super::strings::as_text;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::options::ReadOptions;
 use crate::limits::Limits;
-use crate::model::builder::{Builder, Declaration};
+use crate::model::builder::{Builder, Declaration, Site};
 use crate::model::document::{Fragment, FragmentPlace};
 use crate::model::encoder::Encoder;
 use crate::model::kept::holds_no_data;
@@ -17,18 +26,30 @@ use crate::model::warning::{Place, WarningKind};
 use crate::schema::Release;
 use crate::schema::tables::EntityId;
 use crate::text::{Quoted, counted};
+use sections::Section;
 use std::io::Read;
 
-pub(super) struct Reader {
-    pub builder: Builder,
-    pub fields: Encoder,
+/// How much source text is decoded for a message, which shows only the start of it.
+const SHOWN_BYTES: usize = 250;
+
+struct Reader {
+    builder: Builder,
+    /// The fields of the instance being read.
+    fields: Encoder,
     /// Reused for each string that has escapes.
-    pub decoded: String,
-    /// The instance and the position of the parameter being read.
-    pub current: Option<(u32, usize)>,
+    decoded: String,
+    current: Option<Current>,
     /// What is being read will be kept as text, so its faults are not reported.
-    pub is_skimming: bool,
-    pub header: super::header::Progress,
+    is_skimming: bool,
+    header: header::Progress,
+}
+
+/// The parameter being read.
+#[derive(Clone, Copy)]
+struct Current {
+    instance: u32,
+    /// It lies beyond the entity's attributes only while a surplus parameter is skimmed.
+    position: usize,
 }
 
 /// Reads the input, as `release` if that is given.
@@ -53,24 +74,31 @@ pub(crate) fn read(
                 .instance(&mut cursor)
                 .map_err(|error| cursor.locate(error))?;
         } else {
+            // The comments before FILE_SCHEMA may hold a note, so they must be seen again.
             cursor.at = leading;
             section = reader.statement(&mut cursor, section)?;
             statements.has_uris = matches!(section, Section::Links(_));
         }
     }
     reader.trailer(&mut statements.rest()?)?;
-    reader.finish_header().map(|()| reader.builder)
+    reader.finish_header()?;
+    Ok(reader.builder)
+}
+
+/// Steps over one parameter of any type, if its syntax is sound.
+pub(super) fn skip_parameter(cursor: &mut Cursor<'_>, limits: Limits) -> Result<()> {
+    Reader::new(None, limits).parameter(cursor, None, 0)
 }
 
 impl Reader {
-    pub(super) fn new(release: Option<Release>, limits: Limits) -> Self {
+    fn new(release: Option<Release>, limits: Limits) -> Self {
         Self {
             builder: Builder::new(release.unwrap_or(Release::Ifc4), limits),
             fields: Encoder::default(),
             decoded: String::new(),
             current: None,
             is_skimming: false,
-            header: super::header::Progress::new(release),
+            header: header::Progress::new(release),
         }
     }
 
@@ -108,8 +136,12 @@ impl Reader {
             if count > 0 && !cursor.take(b',') {
                 return Err(cursor.unexpected("`,` or `)`"));
             }
-            self.current = Some((index, count));
+            self.current = Some(Current {
+                instance: index,
+                position: count,
+            });
             match (cursor.peek(), count < row.attributes.len()) {
+                // An unset attribute gets no field.
                 (marker @ (b'$' | b'*'), true) => {
                     if (marker == b'*') != row.derives(count) {
                         self.warn(
@@ -144,6 +176,7 @@ impl Reader {
         Ok(())
     }
 
+    /// Steps over a parameter that has no place in the record, and returns its text.
     #[cold]
     fn source_of_value<'s>(&mut self, cursor: &mut Cursor<'s>) -> Result<&'s [u8]> {
         let start = cursor.at;
@@ -163,16 +196,15 @@ impl Reader {
             }
             _ => WarningKind::ExtraParameter,
         };
-        for parameter in surplus
-            .iter()
-            .filter(|_| kind == WarningKind::ExtraParameter)
-        {
-            self.fields.key(key::STEP_PARAMETER);
-            self.keep(if parameter.is_empty() {
-                b"$"
-            } else {
-                parameter
-            });
+        if kind == WarningKind::ExtraParameter {
+            for parameter in surplus {
+                self.fields.key(key::STEP_PARAMETER);
+                self.keep(if parameter.is_empty() {
+                    b"$"
+                } else {
+                    parameter
+                });
+            }
         }
         self.builder.warn(kind, Some(index), || {
             let detail = format!(
@@ -200,6 +232,7 @@ impl Reader {
         start: usize,
         line: u32,
     ) -> Result<()> {
+        // A complex instance is `#1=(A(…)B(…))`: several names, each with its parameters.
         let is_complex = name.is_empty() && cursor.take(b'(');
         loop {
             if is_complex && cursor.keyword().is_empty() || cursor.peek() != b'(' {
@@ -231,26 +264,19 @@ impl Reader {
     }
 
     #[cold]
-    pub(super) fn warn(&mut self, kind: WarningKind, cursor: &mut Cursor<'_>, what: &str) {
+    fn warn(&mut self, kind: WarningKind, cursor: &mut Cursor<'_>, what: &str) {
         if self.is_skimming {
             return;
         }
-        let tables = self.builder.tables;
-        let instance = self.current.map(|(index, _)| index);
-        let site = self.current.map(|(index, position)| {
-            let entity = self.builder.store.entity(index);
-            (
-                tables.entity(entity).name,
-                tables.attribute(entity, position).name,
-            )
+        let site = self.current.map(|Current { instance, position }| {
+            let entity = self.builder.store.entity(instance);
+            let attribute = self.builder.tables.attribute(entity, position).name;
+            Site {
+                instance,
+                attribute,
+            }
         });
-        self.builder.warn(kind, instance, || {
-            let context = site
-                .map(|(entity, attribute)| format!(" in {entity}.{attribute}"))
-                .unwrap_or_default();
-            let (line, column) = cursor.line_and_column();
-            Place::new(line, column, instance, format!("{what}{context}"))
-                .of_attribute(site.unwrap_or_default().1)
-        });
+        self.builder
+            .warn_at(kind, site, what, || cursor.line_and_column());
     }
 }

@@ -1,0 +1,123 @@
+//! What stands around the instances: the version, the header, and kept fragments.
+
+use super::{Fault, Parts, Reader, fault};
+use crate::error::{Error, ErrorKind, Result};
+use crate::format::json::{
+    Envelope, FORMAT, IFC_JSON, KEYS, KeptFragment, VERSION, looks_like_ifc_json,
+};
+use crate::model::document::{CONTAINER_ATTRIBUTES, Fragment, FragmentPlace};
+use crate::model::tape::Kept;
+use crate::schema::Release;
+use crate::schema::label::Label;
+use crate::text::Quoted;
+use serde_json::Value;
+
+/// Refuses JSON that is not of this form, in the version and with the keys that are known.
+pub(super) fn check_version(parts: &Parts<'_>) -> Result<()> {
+    let part = |name| serde_json::from_str::<Value>(parts.get(name)?.get()).ok();
+    if part("format").is_none_or(|format| format != FORMAT) {
+        return Err(not_our_form(parts));
+    }
+    let version = part("version").and_then(|version| version.as_u64());
+    if version != Some(VERSION.into()) {
+        let advice = match version {
+            Some(later) if later > VERSION.into() => "a later one needs a newer ifcxml".into(),
+            _ => format!("write \"version\": {VERSION}"),
+        };
+        return Err(fault(format!(
+            "only version {VERSION} of the JSON form is known; {advice}"
+        )));
+    }
+    match parts.keys().find(|key| !KEYS.contains(&key.as_str())) {
+        Some(key) => Err(fault(format!(
+            "the JSON form has no key {}; remove it",
+            Quoted(key)
+        ))),
+        None => Ok(()),
+    }
+}
+
+fn not_our_form(parts: &Parts<'_>) -> Error {
+    let mut values = parts.values();
+    if values.any(|raw| looks_like_ifc_json(raw.get().as_bytes())) {
+        return Error::new(ErrorKind::NotIfc, IFC_JSON);
+    }
+    let message = format!(
+        "this is JSON but not this crate's form of a model, which has \"format\": \"{FORMAT}\""
+    );
+    Error::new(ErrorKind::NotIfc, message)
+}
+
+impl Reader {
+    pub(super) fn envelope(&mut self, envelope: Envelope, release: Release) -> Result<(), Fault> {
+        for text in &envelope.header.step_statements {
+            if !(self.checks.is_header_statement)(text) {
+                return Err(format!("{} is not a STEP header statement", Quoted(text)));
+            }
+        }
+        for name in envelope.container.keys() {
+            if !CONTAINER_ATTRIBUTES.contains(&name.as_str()) {
+                return Err(format!("the container has no attribute {}", Quoted(name)));
+            }
+        }
+        for fragment in envelope.kept {
+            let fragment = self.checked_fragment(fragment, release)?;
+            // STEP's anchors and references are sound, so they get no warning.
+            if !matches!(
+                fragment.place,
+                FragmentPlace::Anchor | FragmentPlace::Reference
+            ) {
+                self.keep(fragment.kind, &fragment.text);
+            }
+            self.builder.keep_fragment(fragment);
+        }
+        // No instance may be given the container's id.
+        if let Some(id) = envelope.container.get("id") {
+            self.builder.target(id);
+        }
+        let document = &mut self.builder.document;
+        document.restore_label(envelope.file_schema.as_deref(), release);
+        // The writer states a label that the release implies only to say that the release is pinned.
+        document.is_release_pinned = document.label == Some(Label::of(release));
+        document.namespace = release.official_namespace(envelope.namespace.as_deref());
+        document.header = envelope.header;
+        document.container = envelope.container;
+        Ok(())
+    }
+
+    /// The fragment, if its text can stand in its place.
+    fn checked_fragment(
+        &self,
+        fragment: KeptFragment,
+        release: Release,
+    ) -> Result<Fragment, Fault> {
+        const MISPLACED: &str =
+            "a kept fragment needs either \"xml\" or \"step\", of a kind that its place can hold";
+        let place = fragment.place;
+        let (kind, text) = match (fragment.xml, fragment.step) {
+            (Some(text), None) => (Kept::Xml, text),
+            (None, Some(text)) => (Kept::Step, text),
+            _ => return Err(MISPLACED.into()),
+        };
+        match (kind, place) {
+            (Kept::Xml, FragmentPlace::RootAttributes) => self.checks.check_attributes(&text)?,
+            (Kept::Xml, FragmentPlace::Header | FragmentPlace::Body) => {
+                self.checks.check_xml(&text)?
+            }
+            (Kept::Step, _) if (self.checks.is_statement_of)(place, &text, release) => {}
+            (Kept::Step, FragmentPlace::Body) => {
+                return Err(format!(
+                    "the kept STEP {} is not one instance of an unknown entity",
+                    Quoted(&text)
+                ));
+            }
+            _ => return Err(MISPLACED.into()),
+        }
+        Ok(Fragment {
+            place,
+            kind,
+            text,
+            line: 0,
+        })
+    }
+}
