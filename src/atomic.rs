@@ -1,4 +1,9 @@
 //! Replaces a file all at once or not at all.
+//!
+//! The content goes into a temporary file in the same directory, which is then renamed over the old
+//! one. On Linux that file has no name until it is complete, so nothing is left however the process
+//! ends. Elsewhere it has one, which is registered for [`discard_unfinished_saves`]. A pipe or device
+//! cannot be renamed over, and gets a copy of the finished content instead.
 
 use crate::error::{Error, Result};
 use std::fs::{self, File, Metadata};
@@ -7,6 +12,9 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use tempfile::TempPath;
 
+const STDOUT: i32 = 1;
+const STDERR: i32 = 2;
+
 /// The temporary files that have a name; `None` once they have been discarded.
 static UNFINISHED: Mutex<Option<Vec<PathBuf>>> = Mutex::new(Some(Vec::new()));
 
@@ -14,6 +22,16 @@ static UNFINISHED: Mutex<Option<Vec<PathBuf>>> = Mutex::new(Some(Vec::new()));
 ///
 /// It is for a program's Ctrl-C handler to call before it exits. On Linux there is seldom anything
 /// to remove, as a file has no name there until it is complete.
+///
+/// ```standalone_crate
+/// # let directory = tempfile::tempdir()?;
+/// # let path = directory.path().join("empty.ifc");
+/// let model = ifcxml::Model::new(ifcxml::Release::Ifc4);
+/// ifcxml::discard_unfinished_saves();
+/// assert!(model.save(&path).is_err());
+/// assert!(!path.exists());
+/// # Ok::<(), ifcxml::Error>(())
+/// ```
 pub fn discard_unfinished_saves() {
     for path in unfinished().take().unwrap_or_default() {
         // The program is ending, and can do no more about a file that will not go.
@@ -59,6 +77,7 @@ fn is_descriptor(path: &Path) -> bool {
     })
 }
 
+/// The number of the descriptor, if the path names one of this very process.
 fn own_descriptor(path: &Path) -> Option<i32> {
     let is_own = fs::canonicalize("/dev/fd").ok()? == fs::canonicalize(directory_of(path)).ok()?;
     path.file_name()?.to_str()?.parse().ok().filter(|_| is_own)
@@ -91,8 +110,8 @@ fn pour<T>(path: &Path, write: impl FnOnce(&mut File) -> Result<T>) -> Result<T>
     spool.rewind()?;
     // Opening our own descriptor again would give it a position of its own, apart from the shell's.
     let mut stream: Box<dyn Write> = match own_descriptor(path) {
-        Some(1) => Box::new(io::stdout().lock()),
-        Some(2) => Box::new(io::stderr().lock()),
+        Some(STDOUT) => Box::new(io::stdout().lock()),
+        Some(STDERR) => Box::new(io::stderr().lock()),
         Some(number) if let Some(copy) = linux::duplicate(number) => Box::new(copy),
         _ => Box::new(File::options().append(true).open(path)?),
     };
@@ -161,6 +180,7 @@ fn make_named<T>(
     directory: &Path,
     create: impl FnMut(&Path) -> io::Result<T>,
 ) -> io::Result<(T, TempPath)> {
+    // The lock is held until the name is registered, so that a discard cannot miss the file.
     let mut unfinished = unfinished();
     let paths = unfinished.as_mut().ok_or_else(interrupted)?;
     let made = tempfile::Builder::new()
@@ -197,8 +217,10 @@ impl Temporary {
     fn persist(mut self, path: &Path) -> io::Result<()> {
         let name = match self.name.take() {
             Some(name) => name,
+            // A link cannot replace a file, so it gets a free name first and is renamed from that.
             None => make_named(directory_of(path), |name| linux::link(&self.file, name))?.1,
         };
+        // Held through the rename, so that a discard comes wholly before it or wholly after.
         let mut unfinished = unfinished();
         unfinished
             .as_mut()
@@ -214,6 +236,7 @@ impl Drop for Temporary {
             && let Some(paths) = &mut *unfinished()
         {
             paths.retain(|known| *known != *name);
+            // This removes the file, while the lock is still held.
             drop(name);
         }
     }

@@ -1,4 +1,6 @@
 //! The one error type.
+//!
+//! An error is made where the fault is found, and gains its position and its file on the way out.
 
 use crate::text::Printable;
 use std::path::{Path, PathBuf};
@@ -20,6 +22,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// ```
 pub struct Error(Box<Details>);
 
+/// Boxed, so that a `Result` on a hot path stays small.
 struct Details {
     kind: ErrorKind,
     message: String,
@@ -70,6 +73,8 @@ impl Error {
         }))
     }
 
+    /// Gives the error a position, unless it has one: the first to know it knows it best.
+    ///
     /// Zero stands for a line or column that is not known.
     pub(crate) fn at(mut self, line: u32, column: u32) -> Self {
         if self.0.line.is_none() {
@@ -144,6 +149,8 @@ impl std::error::Error for Error {
 
 impl From<io::Error> for Error {
     fn from(source: io::Error) -> Self {
+        // A `Read` of ours, such as the one that bounds a ZIP entry, can fail only with an
+        // `io::Error`, so it puts its own error inside one.
         source.downcast::<Self>().unwrap_or_else(|source| {
             let mut error = Self::new(ErrorKind::Io, source.to_string());
             error.0.source = Some(source);

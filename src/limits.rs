@@ -3,6 +3,16 @@
 use crate::error::{Error, ErrorKind};
 
 /// Bounds on the input, far above any real file. Input beyond one is refused with [`ErrorKind::Limit`].
+///
+/// ```
+/// use ifcxml::{ErrorKind, Limits, Model, ReadOptions};
+///
+/// let mut limits = Limits::default();
+/// limits.max_instances = 10;
+/// let options = ReadOptions::new().limits(limits);
+/// let error = Model::open_with("testdata/plant-room.ifcxml", &options).unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::Limit);
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Limits {
@@ -30,13 +40,16 @@ impl Default for Limits {
 impl Limits {
     /// The limits cut down to what the store's 32-bit fields can hold.
     pub(crate) fn capped(self) -> Self {
+        const LARGEST_VALUE: usize = 512 << 20;
+        const MOST_INSTANCES: usize = 1_000_000_000;
         Self {
-            max_value_size: self.max_value_size.min(512 << 20),
-            max_instances: self.max_instances.min(1_000_000_000),
+            max_value_size: self.max_value_size.min(LARGEST_VALUE),
+            max_instances: self.max_instances.min(MOST_INSTANCES),
             ..self
         }
     }
 
+    /// `what` ends in "than", and `flag` is the command's option for the limit.
     pub(crate) fn exceeded(what: &str, limit: usize, flag: &str) -> Error {
         Error::new(
             ErrorKind::Limit,

@@ -1,7 +1,14 @@
 //! Work on several cores whose results are taken in order.
+//!
+//! The order makes output and warnings the same on any machine. A thread that cannot be started is no
+//! error: the calling thread does its share.
 
+use std::panic::resume_unwind;
 use std::sync::{OnceLock, mpsc};
 use std::thread;
+
+/// As much as a main thread usually has, so that work which fits there fits in a worker.
+const STACK_SIZE: usize = 8 << 20;
 
 fn cores() -> usize {
     static CORES: OnceLock<usize> = OnceLock::new();
@@ -21,11 +28,8 @@ pub(crate) fn in_order<J: Sync, S, R: Send, E>(
     work: impl Fn(&mut S, &J) -> R + Sync,
     mut take: impl FnMut(R) -> Result<(), E>,
 ) -> Result<(), E> {
-    let workers = if jobs.len() > 1 {
-        cores().min(jobs.len())
-    } else {
-        1
-    };
+    // Jobs are dealt out in turn, so reading the workers' channels in turn gives the jobs' order.
+    let workers = cores().min(jobs.len()).max(1);
     thread::scope(|scope| {
         let spawn = |first: usize| {
             let (send, receive) = mpsc::sync_channel(1);
@@ -33,13 +37,14 @@ pub(crate) fn in_order<J: Sync, S, R: Send, E>(
             let work = &work;
             let run = move || {
                 let mut state = start();
+                // A send fails once `take` has failed and the channels are gone, which stops the worker.
                 jobs.iter()
                     .skip(first)
                     .step_by(workers)
                     .try_for_each(|job| send.send(work(&mut state, job)))
             };
             thread::Builder::new()
-                .stack_size(8 << 20)
+                .stack_size(STACK_SIZE)
                 .spawn_scoped(scope, run)
                 .ok()
                 .map(|_| receive)
@@ -49,12 +54,11 @@ pub(crate) fn in_order<J: Sync, S, R: Send, E>(
             .map(|first| (workers > 1).then(|| spawn(first)).flatten())
             .collect();
         let mut state = None;
-        jobs.iter()
-            .zip(results.iter().cycle())
-            .try_for_each(|(job, results)| {
-                let done = results.as_ref().and_then(|results| results.recv().ok());
-                take(done.unwrap_or_else(|| work(state.get_or_insert_with(&start), job)))
-            })
+        for (job, results) in jobs.iter().zip(results.iter().cycle()) {
+            let done = results.as_ref().and_then(|results| results.recv().ok());
+            take(done.unwrap_or_else(|| work(state.get_or_insert_with(&start), job)))?;
+        }
+        Ok(())
     })
 }
 
@@ -69,13 +73,10 @@ pub(crate) fn both<A: Send, B>(
             .then(|| thread::Builder::new().spawn_scoped(scope, &first).ok())
             .flatten();
         let second = second();
-        (
-            running.map_or_else(&first, |running| {
-                running
-                    .join()
-                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-            }),
-            second,
-        )
+        let first = match running {
+            Some(running) => running.join().unwrap_or_else(|panic| resume_unwind(panic)),
+            None => first(),
+        };
+        (first, second)
     })
 }

@@ -1,18 +1,34 @@
 //! Turns any encoding into UTF-8, in the one place that reads input.
+//!
+//! [`decode`] reads the head of the input, settles the encoding from it, and gives a [`Text`] that
+//! streams the rest. UTF-8 passes through untouched and unchecked: each reader checks it where it can
+//! say at which line a bad byte stands.
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::text::Quoted;
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use encoding_rs::{SHIFT_JIS, WINDOWS_874, WINDOWS_1252, WINDOWS_1254};
+use quick_xml::events::Event;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::ops::Range;
 
 /// How many bytes are read at a time for the head, from which the format is told.
 const HEAD_SIZE: u64 = 4096;
+
+/// Where the search for the first byte that is not white space gives up.
+const LARGEST_HEAD: usize = 1 << 20;
+
+/// The bytes that ISO 8859 leaves to control characters, and that Windows' code pages put to use.
+const CONTROL_RANGE: Range<u8> = 0x80..0xA0;
+
+/// A byte that no UTF-8 has.
+const NEVER_UTF8: u8 = 0xFF;
 
 /// UTF-8 text, whose start has been read already.
 pub(crate) struct Text<'i> {
     /// At least up to the first byte that is not white space.
     pub head: Vec<u8>,
+    /// How much of the head `read` has given out. It comes before `rest`.
     head_taken: usize,
     rest: Box<dyn Read + 'i>,
     faults: Vec<String>,
@@ -20,11 +36,13 @@ pub(crate) struct Text<'i> {
     watch: Option<Unexpected>,
 }
 
+/// What would show that the text is not in the encoding that it is read in.
 #[derive(Clone, Copy)]
 enum Unexpected {
     BeyondAscii,
     /// encoding_rs reads a byte that a code page leaves undefined as the control character of its number.
     UndefinedByte {
+        /// The last byte seen was the lead of such a character, which may end one piece.
         follows_lead: bool,
     },
 }
@@ -37,8 +55,10 @@ impl Unexpected {
                 (!utf8.is_ascii()).then_some("the declaration says ASCII, but the bytes are UTF-8")
             }
             Self::UndefinedByte { follows_lead } => {
-                let is_control =
-                    |byte: &u8| std::mem::replace(follows_lead, *byte == 0xC2) && *byte < 0xA0;
+                // In UTF-8, U+0080 to U+009F are 0xC2 and then the number itself.
+                let is_control = |byte: &u8| {
+                    std::mem::replace(follows_lead, *byte == 0xC2) && *byte < CONTROL_RANGE.end
+                };
                 let fault =
                     "a byte that the encoding does not define was read as a control character";
                 utf8.iter().any(is_control).then_some(fault)
@@ -75,10 +95,11 @@ impl Read for Text<'_> {
     }
 }
 
+/// Reads until there is enough after any leading white space to tell the format by.
 fn read_head(input: &mut dyn Read) -> io::Result<Vec<u8>> {
     let mut head = Vec::new();
     let mut blank = 0;
-    while input.take(HEAD_SIZE).read_to_end(&mut head)? > 0 && head.len() < 1 << 20 {
+    while input.take(HEAD_SIZE).read_to_end(&mut head)? > 0 && head.len() < LARGEST_HEAD {
         blank = head.len() - head[blank..].trim_ascii_start().len();
         if head.len() - blank >= HEAD_SIZE as usize / 2 {
             break;
@@ -87,14 +108,16 @@ fn read_head(input: &mut dyn Read) -> io::Result<Vec<u8>> {
     Ok(head)
 }
 
+/// The encoding that an XML declaration names.
 fn declared_label(head: &[u8]) -> Option<String> {
     let mut reader = quick_xml::Reader::from_reader(head.trim_ascii_start());
-    let Ok(quick_xml::events::Event::Decl(declaration)) = reader.read_event() else {
+    let Ok(Event::Decl(declaration)) = reader.read_event() else {
         return None;
     };
     Some(declaration.encoding()?.ok()?.into_owned())
 }
 
+/// `kind` says whose fault an unknown label is: the file's or the caller's.
 fn for_label(label: &str, kind: ErrorKind) -> Result<&'static Encoding> {
     let advice = "save the file as UTF-8, or name one such as windows-1252 with --encoding";
     Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
@@ -142,6 +165,7 @@ fn evident_encoding(head: &[u8]) -> Result<Option<(&'static Encoding, usize)>> {
             ));
         }
         _ if let Some(marked) = Encoding::for_bom(head) => Some(marked),
+        // Every format starts with ASCII, so without a mark the zeros show UTF-16.
         [1..=255, 0, 1..=255, 0, ..] => Some((UTF_16LE, 0)),
         [0, 1..=255, 0, 1..=255, ..] => Some((UTF_16BE, 0)),
         _ => None,
@@ -168,6 +192,7 @@ pub(crate) fn decode<'i>(mut input: impl Read + 'i, label: Option<&str>) -> Resu
             .transpose()?,
     };
     match declared {
+        // The declaration could be read byte by byte, so it is wrong to say UTF-16.
         Some(Declared::Other(encoding)) if label.is_none() && is_utf16(encoding) => {
             let mut text = transcoded(head, input, Declared::Other(UTF_8))?;
             text.check_declaration(UTF_8);
@@ -201,18 +226,24 @@ impl Text<'_> {
     }
 }
 
-fn transcoded<'i>(head: Vec<u8>, input: impl Read + 'i, declared: Declared) -> Result<Text<'i>> {
-    let (head, rest): (_, Box<dyn Read>) = match declared {
+/// `head` has been read from `input` already.
+fn transcoded<'i>(
+    mut head: Vec<u8>,
+    input: impl Read + 'i,
+    declared: Declared,
+) -> Result<Text<'i>> {
+    let rest: Box<dyn Read> = match declared {
         Declared::Iso(encoding) | Declared::Other(encoding) if encoding != UTF_8 => {
-            let mut rest = Transcoder {
+            let mut transcoder = Transcoder {
                 source: BufReader::new(Cursor::new(head).chain(input)),
                 decoder: Some(encoding.new_decoder_without_bom_handling()),
                 has_control_range: declared == Declared::Iso(encoding),
                 decoded: Cursor::default(),
             };
-            (read_head(&mut rest)?, Box::new(rest))
+            head = read_head(&mut transcoder)?;
+            Box::new(transcoder)
         }
-        _ => (head, Box::new(input)),
+        _ => Box::new(input),
     };
     let watch = match declared {
         Declared::Ascii => Some(Unexpected::BeyondAscii),
@@ -234,6 +265,7 @@ fn transcoded<'i>(head: Vec<u8>, input: impl Read + 'i, declared: Declared) -> R
     })
 }
 
+/// Reads another encoding as UTF-8.
 struct Transcoder<R> {
     source: R,
     /// `None` once the source has ended.
@@ -249,12 +281,14 @@ impl<R: BufRead> Read for Transcoder<R> {
             && let Some(decoder) = &mut self.decoder
         {
             let mut bytes = self.source.fill_buf()?;
-            let is_control = |byte: &u8| (0x80..0xA0).contains(byte);
-            match self
-                .has_control_range
-                .then(|| bytes.iter().position(is_control))
-                .flatten()
-            {
+            let is_control = |byte: &u8| CONTROL_RANGE.contains(byte);
+            let first_control = if self.has_control_range {
+                bytes.iter().position(is_control)
+            } else {
+                None
+            };
+            // The decoder never sees those bytes: it gets the runs between them.
+            match first_control {
                 Some(0) => {
                     self.decoded = Cursor::new(char::from(bytes[0]).to_string().into());
                     self.source.consume(1);
@@ -263,13 +297,14 @@ impl<R: BufRead> Read for Transcoder<R> {
                 Some(next) => bytes = &bytes[..next],
                 None => {}
             }
+            // A byte becomes three at most, and the decoder may hold a few from the last piece.
             let mut decoded = vec![0; 3 * bytes.len() + 16];
             let (result, read, written) =
                 decoder.decode_to_utf8_without_replacement(bytes, &mut decoded, bytes.is_empty());
             decoded.truncate(written);
             if let DecoderResult::Malformed(..) = result {
-                // No UTF-8 has this byte, so the parser reports it, and with a line and column.
-                decoded.push(0xFF);
+                // So the parser reports it, and with a line and column.
+                decoded.push(NEVER_UTF8);
             }
             if bytes.is_empty() {
                 self.decoder = None;

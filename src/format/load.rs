@@ -1,11 +1,16 @@
 //! Opening a model.
+//!
+//! The bytes are unzipped if need be, decoded to UTF-8, and given to the reader of the format that they
+//! start as. That may happen several times over while the release is settled, which is why the source
+//! must be able to rewind. Only the best reading is linked, and then held against the policy.
 
 use super::kept::CHECKS;
+use super::options::ReadOptions;
 use super::release::best_reading;
 use super::zip::Source;
-use super::{encoding, json, sniff, step, xml, zip};
+use super::zip::read::Opened;
+use super::{encoding, json, sniff, step, xml};
 use crate::error::Result;
-use crate::format::options::ReadOptions;
 use crate::model::builder::Builder;
 use crate::model::warning::WarningKind;
 use crate::model::{Format, Model};
@@ -20,11 +25,27 @@ impl Model {
     /// # Errors
     /// If the file cannot be read, is ill-formed or cut short, or is not IFC. Lesser faults become
     /// [`warnings`](Self::warnings).
+    ///
+    /// ```
+    /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// assert_eq!(model.release(), ifcxml::Release::Ifc4);
+    /// assert!(model.warnings().is_empty());
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         Self::open_with(path, &ReadOptions::new())
     }
 
     /// As [`open`](Self::open), with options.
+    ///
+    /// ```
+    /// use ifcxml::{Model, ReadOptions, Release};
+    ///
+    /// let options = ReadOptions::new().release(Release::Ifc4x3);
+    /// let model = Model::open_with("testdata/plant-room.ifcxml", &options)?;
+    /// assert_eq!(model.release(), Release::Ifc4x3);
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
     pub fn open_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
         open(path.as_ref(), options).map_err(|error| error.in_file(path.as_ref()))
     }
@@ -44,11 +65,27 @@ impl Model {
     }
 
     /// As [`from_bytes`](Self::from_bytes), with options.
+    ///
+    /// ```
+    /// use ifcxml::{Model, ReadOptions};
+    ///
+    /// let xml = b"<ifcXML><IfcMaterial Name='B\xE9ton'/></ifcXML>";
+    /// let model = Model::from_bytes_with(xml, &ReadOptions::new().encoding("windows-1252"))?;
+    /// assert_eq!(model.instances().next().unwrap().name(), Some("Béton"));
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
     pub fn from_bytes_with(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Result<Self> {
         load(&mut Cursor::new(bytes.as_ref()), options)
     }
 
     /// Reads a model from a stream. The stream is held in memory, as it may have to be read twice.
+    ///
+    /// ```
+    /// let file = std::fs::File::open("testdata/plant-room.ifcxml")?;
+    /// let model = ifcxml::Model::read(file, &ifcxml::ReadOptions::new())?;
+    /// assert_eq!(model.instances_of("IfcPump")?.count(), 1);
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
     pub fn read(mut reader: impl Read, options: &ReadOptions) -> Result<Self> {
         let mut bytes = Vec::new();
         reader.read_to_end(&mut bytes)?;
@@ -61,15 +98,16 @@ fn open(path: &Path, options: &ReadOptions) -> Result<Model> {
     if file.metadata()?.is_file() {
         load(&mut file, options)
     } else {
+        // A pipe or a device cannot rewind.
         Model::read(file, options)
     }
 }
 
 fn load(source: &mut dyn Source, options: &ReadOptions) -> Result<Model> {
     let mut magic = Vec::new();
-    source.take(4).read_to_end(&mut magic)?;
+    source.take(sniff::ZIP_MAGIC_SIZE).read_to_end(&mut magic)?;
     let mut builder = if sniff::is_zip(&magic) {
-        let mut opened = zip::Opened::new(source, options.entry.as_deref())?;
+        let mut opened = Opened::new(source, options.entry.as_deref())?;
         let mut builder = best_reading(options.release, &mut |release| {
             parse(opened.model(options.limits)?, options, release)
         })?;
@@ -81,6 +119,7 @@ fn load(source: &mut dyn Source, options: &ReadOptions) -> Result<Model> {
             parse(&mut *source, options, release)
         })?
     };
+    // A reference with content is compared with its target, which takes a linked model.
     let contents = std::mem::take(&mut builder.reference_contents);
     let mut model = builder.finish();
     xml::read::settle_reference_contents(&mut model, contents);
@@ -88,6 +127,7 @@ fn load(source: &mut dyn Source, options: &ReadOptions) -> Result<Model> {
     Ok(model)
 }
 
+/// One reading of the input: as `release`, or else as the one that it claims to be of.
 fn parse(input: impl Read, options: &ReadOptions, release: Option<Release>) -> Result<Builder> {
     let mut text = encoding::decode(input, options.encoding.as_deref())?;
     let format = sniff::format(&text.head)?;

@@ -3,12 +3,25 @@
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
 use crate::model::Format;
-use crate::model::warning::{Outcome, Warning};
+use crate::model::warning::{Outcome, Place, Warning};
 use crate::schema::Release;
 use crate::text::counted;
 use std::ffi::OsString;
 
 /// What to do about faults in the input, and about data that the output cannot carry.
+///
+/// ```
+/// use ifcxml::{ErrorKind, Format, Model, Policy, WriteOptions};
+///
+/// let model = Model::from_bytes(r#"<ifcXML><IfcMaterial Name="Oak" Grade="A"/></ifcXML>"#)?;
+///
+/// // `Grade` is not in the schema. It is kept, but STEP has no place for it.
+/// let step = WriteOptions::new().format(Format::Step);
+/// let error = model.write(Vec::new(), &step).unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::WouldLoseData);
+/// assert_eq!(model.write(Vec::new(), &step.policy(Policy::Lossy))?.len(), 1);
+/// # Ok::<(), ifcxml::Error>(())
+/// ```
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Policy {
@@ -24,46 +37,48 @@ pub enum Policy {
 impl Policy {
     /// Turns the first warning that this policy does not allow into an error.
     pub(crate) fn enforce(self, warnings: &[Warning]) -> Result<()> {
-        let refused = |warning: &&Warning| match warning.kind().outcome() {
-            Outcome::Notice => false,
-            Outcome::LeftOut => self != Self::Lossy,
-            _ => self == Self::Strict,
-        };
-        let Some(warning) = warnings.iter().find(refused) else {
-            return Ok(());
-        };
-        let Some(place) = warning.places().first() else {
-            return Ok(());
-        };
-        let others = if warning.count() > 1 {
-            format!(" (and {})", counted(warning.count() - 1, "more place"))
-        } else {
-            String::new()
-        };
-        let error = if warning.kind().outcome() == Outcome::LeftOut {
-            let line = place
-                .line
-                .map(|line| format!(", from line {line} of the input"))
-                .unwrap_or_default();
-            let advice = "use --lossy (Policy::Lossy) to leave such data out, or write JSON, which carries everything";
-            Error::new(
-                ErrorKind::WouldLoseData,
-                format!(
-                    "the output format cannot carry {}{line}{others}; {advice}",
-                    place.detail
-                ),
-            )
-        } else {
-            let message = format!(
-                "{}{others} is refused by --strict; without it, {}",
-                place.detail,
-                warning.kind().summary()
-            );
-            Error::new(ErrorKind::Strict, message)
-                .at(place.line.unwrap_or(0), place.column.unwrap_or(0))
-        };
-        Err(error)
+        let refused = warnings
+            .iter()
+            .find(|warning| !self.allows(warning.kind().outcome()));
+        if let Some(warning) = refused
+            && let Some(place) = warning.places().first()
+        {
+            return Err(refusal(warning, place));
+        }
+        Ok(())
     }
+
+    fn allows(self, outcome: Outcome) -> bool {
+        match outcome {
+            Outcome::Notice => true,
+            Outcome::LeftOut => self == Self::Lossy,
+            _ => self != Self::Strict,
+        }
+    }
+}
+
+/// The error for a warning that is not allowed, which names its first `place` and the way round it.
+fn refusal(warning: &Warning, place: &Place) -> Error {
+    let detail = &place.detail;
+    let others = match warning.count() {
+        ..=1 => String::new(),
+        count => format!(" (and {})", counted(count - 1, "more place")),
+    };
+    if warning.kind().outcome() != Outcome::LeftOut {
+        let summary = warning.kind().summary();
+        let message = format!("{detail}{others} is refused by --strict; without it, {summary}");
+        let error = Error::new(ErrorKind::Strict, message);
+        return error.at(place.line.unwrap_or(0), place.column.unwrap_or(0));
+    }
+    // The error will name the output, so a line of the input cannot be its position.
+    let line = match place.line {
+        Some(line) => format!(", from line {line} of the input"),
+        None => String::new(),
+    };
+    let advice = "use --lossy (Policy::Lossy) to leave such data out, \
+                  or write JSON, which carries everything";
+    let message = format!("the output format cannot carry {detail}{line}{others}; {advice}");
+    Error::new(ErrorKind::WouldLoseData, message)
 }
 
 /// How to read a model.
@@ -131,6 +146,16 @@ impl ReadOptions {
 }
 
 /// How to write a model.
+///
+/// ```
+/// use ifcxml::{Format, Model, WriteOptions};
+///
+/// let model = Model::open("testdata/plant-room.ifcxml")?;
+/// let mut json = Vec::new();
+/// model.write(&mut json, &WriteOptions::new().format(Format::Json))?;
+/// assert!(json.starts_with(br#"{"format":"ifcxml-json""#));
+/// # Ok::<(), ifcxml::Error>(())
+/// ```
 #[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct WriteOptions {

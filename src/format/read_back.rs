@@ -5,10 +5,10 @@
 //! instances that hold any are written once more, read by the real reader, and compared.
 
 use super::kept::CHECKS;
+use super::options::{ReadOptions, WriteOptions};
+use super::step::write::{number_of, number_of_missing};
 use super::{step, xml};
 use crate::error::{Error, ErrorKind, Result};
-use crate::format::options::{ReadOptions, WriteOptions};
-use crate::format::step::write::{number_of, number_of_missing};
 use crate::limits::Limits;
 use crate::model::part::Part;
 use crate::model::store::flag;
@@ -23,15 +23,7 @@ const INSTANCES_AT_A_TIME: usize = 2048;
 
 /// Adds a warning for each value that comes back changed, unless the writer's `warnings` name it already.
 pub(super) fn check(model: &Model, format: Format, warnings: &mut Warnings) -> Result<()> {
-    let is_loss = |kind| matches!(kind, WarningKind::LeftOut | WarningKind::ValueChanged);
-    let losses = warnings
-        .0
-        .iter()
-        .filter(|warning| is_loss(warning.kind()))
-        .flat_map(|warning| warning.places());
-    let named = losses
-        .filter_map(|place| Some((place.instance?.0, place.attribute)))
-        .collect();
+    let named = named_losses(warnings);
     let mut check = Check {
         model,
         format,
@@ -62,17 +54,41 @@ pub(super) fn check(model: &Model, format: Format, warnings: &mut Warnings) -> R
     Ok(())
 }
 
+/// The instances and attributes that have a warning of loss.
+fn named_losses(warnings: &Warnings) -> HashSet<(u32, &'static str)> {
+    let mut named = HashSet::default();
+    for warning in &warnings.0 {
+        if matches!(
+            warning.kind(),
+            WarningKind::LeftOut | WarningKind::ValueChanged
+        ) {
+            for place in warning.places() {
+                named.extend(place.instance.map(|id| (id.0, place.attribute)));
+            }
+        }
+    }
+    named
+}
+
+/// A value as the model has it and as it comes back, described for a message.
+struct Change {
+    before: String,
+    after: String,
+}
+
 struct Check<'m> {
     model: &'m Model,
     format: Format,
-    /// The instances and attributes that have a warning of loss.
+    /// What the writer has warned of, which needs no second warning.
     named: HashSet<(u32, &'static str)>,
     warnings: &'m mut Warnings,
 }
 
 impl Check<'_> {
+    /// Writes the part as a document of its own, and reads that.
     fn read_back(&self, part: Part<'_>) -> Result<Model> {
         let mut text = Vec::new();
+        // The model may have been read under wider limits than the defaults.
         let limits = Limits {
             max_value_size: usize::MAX,
             max_depth: usize::MAX,
@@ -97,13 +113,15 @@ impl Check<'_> {
                 return error;
             }
             let message = format!(
-                "content that was kept without being understood would make the output unreadable ({}); write JSON, and correct it there",
+                "content that was kept without being understood would make the output \
+                 unreadable ({}); write JSON, and correct it there",
                 error.message()
             );
             Error::new(ErrorKind::WouldLoseData, message)
         })
     }
 
+    /// The id that a reference has in the output, as ifcXML spells it.
     fn written_id(&self, reference: Item<'_>) -> Option<String> {
         let store = &self.model.store;
         match (self.format, reference) {
@@ -130,15 +148,19 @@ impl Check<'_> {
             return self.warn(instance, "", "what was not understood", "another instance");
         };
         for attribute in instance.entity().attributes() {
-            let [before, after] = [instance, again]
-                .map(|side| Entry::from(side.model.store.value(side.index, attribute.position)));
+            let before = instance
+                .model
+                .store
+                .value(instance.index, attribute.position);
+            let after = again.model.store.value(again.index, attribute.position);
             let mut changes = Vec::new();
-            self.compare(before, after, again.model, &mut changes);
-            for (before, after) in changes {
+            self.compare(before.into(), after.into(), again.model, &mut changes);
+            for Change { before, after } in changes {
                 self.warn(instance, attribute.name(), &before, &after);
             }
         }
-        let [before, after] = [instance, again].map(|side| side.model.kept_text(side.index));
+        let before = instance.model.kept_text(instance.index);
+        let after = again.model.kept_text(again.index);
         if before != after {
             let after = if after.is_empty() {
                 "something else".into()
@@ -155,14 +177,15 @@ impl Check<'_> {
         before: Entry<'_>,
         after: Entry<'_>,
         again: &Model,
-        changes: &mut Vec<(String, String)>,
+        changes: &mut Vec<Change>,
     ) {
-        let [ours, theirs] = [before, after].map(|entry| annotation_text(entry.annotation));
+        let ours = annotation_text(before.annotation);
+        let theirs = annotation_text(after.annotation);
         if ours != theirs {
-            changes.push((
-                format!("the XML {}", Quoted(&ours)),
-                Quoted(&theirs).to_string(),
-            ));
+            changes.push(Change {
+                before: format!("the XML {}", Quoted(&ours)),
+                after: Quoted(&theirs).to_string(),
+            });
         }
         match (before.item, after.item) {
             (a, b) if a.is_nothing() && b.is_nothing() => {}
@@ -170,18 +193,23 @@ impl Check<'_> {
                 self.compare(x.into(), y.into(), again, changes)
             }
             (Item::List(a), Item::List(b)) if a.len() == b.len() => {
-                a.entries()
-                    .zip(b.entries())
-                    .for_each(|(a, b)| self.compare(a, b, again, changes));
+                for (a, b) in a.entries().zip(b.entries()) {
+                    self.compare(a, b, again, changes);
+                }
             }
+            // Most targets are not in the part and dangle when it is read, so references go by id.
             (a, b)
                 if a.is_reference()
                     && self.written_id(a).as_deref() == again.id_in(b).as_deref() => {}
             (a, b) if a.is_same_scalar(b) => {}
-            (a, b) => changes.push((describe(self.model, a), describe(again, b))),
+            (a, b) => changes.push(Change {
+                before: describe(self.model, a),
+                after: describe(again, b),
+            }),
         }
     }
 
+    /// Checks what is kept outside any instance.
     fn fragments(&mut self) -> Result<()> {
         let again = match self.read_back(Part::Fragments) {
             // Nothing in them has turned into an instance.
@@ -205,13 +233,9 @@ impl Check<'_> {
                 .next()
                 .is_some_and(|tag| tag.contains(" ref=\""))
         };
-        for fragment in self
-            .model
-            .document
-            .kept
-            .iter()
-            .filter(|fragment| fragment.kind == kind)
-        {
+        // The writer has warned of the fragments of the other format.
+        let fragments = self.model.document.kept.iter();
+        for fragment in fragments.filter(|fragment| fragment.kind == kind) {
             if !fragment.pieces().all(|piece| kept.contains(piece)) && !is_reference(&fragment.text)
             {
                 let detail = format!(
@@ -236,6 +260,7 @@ fn annotation_text(annotation: Option<Annotation<'_>>) -> String {
         })
 }
 
+/// With its kind, since a value that changed may print alike before and after.
 fn describe(model: &Model, item: Item<'_>) -> String {
     let value = Value::new(model, item);
     let kind = match item {

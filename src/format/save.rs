@@ -1,15 +1,48 @@
 //! Saving a model.
+//!
+//! A writer writes what it can and returns warnings for the rest. Whether those are allowed is decided
+//! here, afterwards. A file is written under no name or a temporary one, so a refusal leaves nothing.
 
+use super::options::WriteOptions;
+use super::zip::entries::split_extension;
+use super::zip::write::outranked_model;
 use super::{json, read_back, step, xml, zip};
 use crate::atomic::replace_file;
 use crate::error::{Error, ErrorKind, Result};
-use crate::format::options::WriteOptions;
+use crate::model::document::Archive;
 use crate::model::part::Part;
 use crate::model::warning::{Warning, WarningKind, Warnings};
 use crate::model::{Format, Model};
 use crate::text::{Quoted, counted};
 use std::io::{BufWriter, Write};
 use std::path::Path;
+
+/// An entry of 4 GB must say so before it is written. No output is 64 times the size of its tape.
+const LARGE_TAPE: usize = 64 << 20;
+
+fn names_archive(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| {
+        extension.eq_ignore_ascii_case("ifczip") || extension.eq_ignore_ascii_case("zip")
+    })
+}
+
+/// The name of the model in the archive at `path`: the one that it came with, as far as that fits.
+fn model_entry_name(path: &Path, format: Format, source: Option<&Archive>) -> Vec<u8> {
+    let extension = match format {
+        Format::Xml => "ifcxml",
+        Format::Step => "ifc",
+        Format::Json => "json",
+    };
+    let Some(name) = source.map(|archive| &*archive.model_entry) else {
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        return format!("{stem}.{extension}").into();
+    };
+    if Format::from_path(&*String::from_utf8_lossy(name)) == Some(format) {
+        return name.to_vec();
+    }
+    let (stem, _) = split_extension(name);
+    [stem, b".", extension.as_bytes()].concat()
+}
 
 impl Model {
     /// Writes the model in the format that the extension names: `.ifcxml`, `.ifc`, `.json` or `.ifczip`.
@@ -19,11 +52,38 @@ impl Model {
     ///
     /// # Errors
     /// If the file is read-only or cannot be written, or the format cannot carry all of the model.
+    ///
+    /// ```
+    /// use ifcxml::{Format, Model};
+    ///
+    /// # let directory = tempfile::tempdir()?;
+    /// # let path = directory.path().join("plant.ifc");
+    /// let model = Model::open("testdata/plant-room.ifcxml")?;
+    /// model.save(&path)?; // plant.ifc
+    ///
+    /// let again = Model::open(&path)?;
+    /// assert_eq!(again.source_format(), Some(Format::Step));
+    /// assert_eq!(again.len(), model.len());
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
     pub fn save(&self, path: impl AsRef<Path>) -> Result<Vec<Warning>> {
         self.save_with(path, &WriteOptions::new())
     }
 
     /// As [`save`](Self::save), with options.
+    ///
+    /// ```
+    /// use ifcxml::{Format, Model, WriteOptions};
+    ///
+    /// # let directory = tempfile::tempdir()?;
+    /// # let path = directory.path().join("plant.ifczip");
+    /// let model = Model::open("testdata/plant-room.ifcxml")?;
+    /// model.save_with(&path, &WriteOptions::new().format(Format::Step))?; // plant.ifczip
+    ///
+    /// assert!(std::fs::read(&path)?.starts_with(b"PK"));
+    /// assert_eq!(Model::open(&path)?.source_format(), Some(Format::Step));
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
     pub fn save_with(
         &self,
         path: impl AsRef<Path>,
@@ -38,7 +98,8 @@ impl Model {
     /// use ifcxml::{Format, Model, WriteOptions};
     ///
     /// let mut step = Vec::new();
-    /// Model::open("testdata/plant-room.ifcxml")?.write(&mut step, &WriteOptions::new().format(Format::Step))?;
+    /// let model = Model::open("testdata/plant-room.ifcxml")?;
+    /// model.write(&mut step, &WriteOptions::new().format(Format::Step))?;
     /// assert!(step.starts_with(b"ISO-10303-21;"));
     /// # Ok::<(), ifcxml::Error>(())
     /// ```
@@ -47,9 +108,7 @@ impl Model {
     }
 
     fn save_to(&self, path: &Path, options: &WriteOptions) -> Result<Vec<Warning>> {
-        if path.extension().is_some_and(|extension| {
-            extension.eq_ignore_ascii_case("ifczip") || extension.eq_ignore_ascii_case("zip")
-        }) {
+        if names_archive(path) {
             return self.save_zipped(path, options);
         }
         let Some(format) = options.format.or_else(|| Format::from_path(path)) else {
@@ -60,38 +119,21 @@ impl Model {
     }
 
     fn save_zipped(&self, path: &Path, options: &WriteOptions) -> Result<Vec<Warning>> {
-        let format = options
-            .format
-            .or(self
-                .source_format()
-                .filter(|format| *format != Format::Json))
-            .unwrap_or(Format::Xml);
-        let extension = match format {
-            Format::Xml => "ifcxml",
-            Format::Step => "ifc",
-            Format::Json => "json",
-        };
+        // Other programs expect ifcXML or STEP in an ifcZIP, so JSON goes in only when it is asked for.
+        let source_format = self
+            .source_format()
+            .filter(|format| *format != Format::Json);
+        let format = options.format.or(source_format).unwrap_or(Format::Xml);
         let rest = self.document.archive.as_ref();
-        let name = match rest.map(|rest| &*rest.model_entry) {
-            Some(name) if Format::from_path(&*String::from_utf8_lossy(name)) == Some(format) => {
-                name.to_vec()
-            }
-            Some(name) => [zip::split_extension(name).0, b".", extension.as_bytes()].concat(),
-            None => format!(
-                "{}.{extension}",
-                path.file_stem().unwrap_or_default().to_string_lossy()
-            )
-            .into(),
-        };
-        // Entries over 4 GB must say so beforehand, and no output is this many times the tape.
-        let is_large = self.store.tape.len() > 64 << 20;
+        let name = model_entry_name(path, format, rest);
+        let is_large = self.store.tape.len() > LARGE_TAPE;
         replace_file(path, |file| {
             let mut warnings =
-                zip::write(BufWriter::new(&mut *file), &name, is_large, rest, |out| {
+                zip::write::write(BufWriter::new(&mut *file), &name, is_large, rest, |out| {
                     self.write_as(out, format, options)
                 })?;
             if rest.is_some_and(|rest| !rest.other_entries.is_empty())
-                && let Some(name) = zip::outranked_model(file)?
+                && let Some(name) = outranked_model(file)?
             {
                 let detail = format!("the output opens as this model only with --entry \"{name}\"");
                 warnings.note(WarningKind::OtherModels, detail);
@@ -108,11 +150,8 @@ impl Model {
         options: &WriteOptions,
     ) -> Result<Vec<Warning>> {
         let mut warnings = self.write_as(out, format, options)?;
-        if let Some([first, rest @ ..]) = self
-            .document
-            .archive
-            .as_ref()
-            .map(|archive| &archive.other_entries[..])
+        if let Some(archive) = &self.document.archive
+            && let [first, rest @ ..] = &archive.other_entries[..]
         {
             let others = if rest.is_empty() {
                 String::new()
@@ -140,6 +179,7 @@ impl Model {
             Format::Json => json::write::write(self, &mut out).map(|()| Warnings::default())?,
         };
         options.policy.enforce(&warnings.0)?;
+        // JSON carries everything, so it needs no check.
         if format != Format::Json {
             read_back::check(self, format, &mut warnings)?;
             options.policy.enforce(&warnings.0)?;

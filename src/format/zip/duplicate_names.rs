@@ -1,16 +1,32 @@
 //! A ZIP archive may hold two entries of one name, as appending to it leaves them. The `zip` crate shows
 //! only the last, so such an archive is first packed again under distinct names.
 
-use super::{Source, damaged, split_extension};
+use super::entries::numbered;
+use super::{Source, damaged};
 use crate::error::Result;
 use foldhash::{HashMap, HashSet};
 use rawzip::path::EntryPath;
 use rawzip::{DataDescriptorOutput, ZipArchive, ZipArchiveWriter};
 use std::io::Write;
 
-/// The archive with each entry that a later one hides numbered, as `model (1).ifc`, and those entries' indices.
-/// Nothing is unpacked.
-pub(super) fn make_distinct(input: &mut dyn Source) -> Result<(Vec<u8>, Vec<usize>)> {
+/// An archive in which no two entries have one name.
+pub(super) struct Mended {
+    pub bytes: Vec<u8>,
+    /// The indices of the entries that were renamed, in order.
+    pub shadowed: Vec<usize>,
+}
+
+/// A name is marked as UTF-8 only if the original was, so that it is decoded as that would be.
+fn entry_path(name: Vec<u8>, is_marked_utf8: bool) -> EntryPath<'static> {
+    match String::from_utf8(name) {
+        Ok(name) if is_marked_utf8 => EntryPath::conformant(name),
+        Ok(name) => EntryPath::verbatim(name.into_bytes()),
+        Err(error) => EntryPath::verbatim(error.into_bytes()),
+    }
+}
+
+/// Numbers each entry that a later one hides, as `model (1).ifc`. Nothing is unpacked.
+pub(super) fn make_distinct(input: &mut dyn Source) -> Result<Mended> {
     let mut bytes = Vec::new();
     input.rewind()?;
     input.read_to_end(&mut bytes)?;
@@ -23,6 +39,7 @@ pub(super) fn make_distinct(input: &mut dyn Source) -> Result<(Vec<u8>, Vec<usiz
     let last_of: HashMap<_, _> = names().zip(0..).collect();
     let mut taken: HashSet<_> = names().map(Vec::from).collect();
     let mut shadowed = Vec::new();
+    // One count serves all names, so that many entries of one name do not take quadratic time.
     let mut number = 0;
     let mut copied = 0;
     let mut written = 0;
@@ -33,10 +50,9 @@ pub(super) fn make_distinct(input: &mut dyn Source) -> Result<(Vec<u8>, Vec<usiz
             if record.is_dir() {
                 continue;
             }
-            let (stem, extension) = split_extension(own_name);
             while !taken.insert(name.clone()) {
                 number += 1;
-                name = [stem, format!(" ({number})").as_bytes(), extension].concat();
+                name = numbered(own_name, number);
             }
             shadowed.push(written);
         }
@@ -49,12 +65,7 @@ pub(super) fn make_distinct(input: &mut dyn Source) -> Result<(Vec<u8>, Vec<usiz
         if copied > bytes.len() {
             return Err(damaged("its entries overlap"));
         }
-        let path = match String::from_utf8(name) {
-            Ok(name) if record.flags().is_utf8() => EntryPath::conformant(name),
-            name => EntryPath::verbatim(
-                name.map_or_else(|error| error.into_bytes(), String::into_bytes),
-            ),
-        };
+        let path = entry_path(name, record.flags().is_utf8());
         let file = out
             .new_file(path)
             .compression_method(record.compression_method());
@@ -71,5 +82,8 @@ pub(super) fn make_distinct(input: &mut dyn Source) -> Result<(Vec<u8>, Vec<usiz
             .map_err(damaged)?;
     }
     out.set_comment(archive.comment().as_bytes());
-    Ok((out.finish().map_err(damaged)?, shadowed))
+    Ok(Mended {
+        bytes: out.finish().map_err(damaged)?,
+        shadowed,
+    })
 }
