@@ -128,7 +128,8 @@ fn for_label(label: &str, kind: ErrorKind) -> Result<&'static Encoding> {
     })
 }
 
-/// What an XML declaration's label means. encoding_rs follows the web, which takes some for Windows' code pages.
+/// What an XML declaration's label means. encoding_rs follows the web, which takes some for
+/// Windows' code pages.
 #[derive(Clone, Copy, PartialEq)]
 enum Declared {
     Ascii,

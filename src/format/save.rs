@@ -112,7 +112,8 @@ impl Model {
             return self.save_zipped(path, options);
         }
         let Some(format) = options.format.or_else(|| Format::from_path(path)) else {
-            let message = "the extension names no format; use .ifcxml, .ifc, .json or .ifczip, or choose one with --to";
+            let message = "the extension names no format; use .ifcxml, .ifc, .json or \
+                .ifczip, or choose one with --to";
             return Err(Error::new(ErrorKind::Usage, message).in_file(path));
         };
         replace_file(path, |file| self.write_unzipped(file, format, options))

@@ -45,7 +45,8 @@ impl Model {
                 String::new()
             };
             let message = format!(
-                "{instance} is still referred to by {first}{others}; change those first, or use remove_and_unlink"
+                "{instance} is still referred to by {first}{others}; change those first, or \
+                 use remove_and_unlink"
             );
             return Err(Error::new(ErrorKind::StillReferenced, message));
         }
@@ -136,7 +137,8 @@ impl Model {
         Ok(())
     }
 
-    /// Takes the annotation off each of an instance's references that `is_needless` picks by its id and annotation.
+    /// Takes the annotation off each of an instance's references that `is_needless` picks by its id
+    /// and annotation.
     pub(crate) fn drop_annotations(
         &mut self,
         index: u32,
@@ -190,7 +192,8 @@ impl Model {
             .get_or_init(|| self.find_ids_in_kept_text());
         if mentioned.contains(&*self.store.id(id.0)) {
             let message = format!(
-                "{instance} is referred to by content that was kept without being understood, which cannot be edited"
+                "{instance} is referred to by content that was kept without being \
+                 understood, which cannot be edited"
             );
             return Err(Error::new(ErrorKind::StillReferenced, message));
         }

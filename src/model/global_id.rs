@@ -84,7 +84,8 @@ impl FromStr for GlobalId {
     fn from_str(text: &str) -> Result<Self, Error> {
         let message = || {
             format!(
-                "{} is not a GlobalId, which is 22 of 0-9, A-Z, a-z, _ and $, and starts with 0 to 3",
+                "{} is not a GlobalId, which is 22 of 0-9, A-Z, a-z, _ and $, and starts \
+                 with 0 to 3",
                 Quoted(text)
             )
         };

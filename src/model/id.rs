@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-/// Identifies an instance within one [`Model`](crate::Model). It stays valid through edits, and is never reused.
+/// Identifies an instance within one [`Model`](crate::Model). It stays valid through edits, and is
+/// never reused.
 ///
 /// It means nothing in another model. Nor is it the id in the file, which is
 /// [`Instance::file_id`](crate::Instance::file_id).

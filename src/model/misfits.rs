@@ -219,7 +219,8 @@ impl Misfits {
         }
     }
 
-    /// Adds what parses alike in every edition and is valid only in some: an unset attribute, a select's member.
+    /// Adds what parses alike in every edition and is valid only in some: an unset attribute, a
+    /// select's member.
     pub fn add_subtle(&mut self, tables: &Tables, store: &Store) {
         let mut values = [Stored::UNSET; MAX_ATTRIBUTES];
         for index in store.all() {

@@ -116,7 +116,8 @@ pub(crate) fn whole(number: f64) -> Option<i64> {
     (number.fract() == 0.0 && number.abs() < EXACT_BELOW).then_some(number as i64)
 }
 
-/// Whether it is a number in digits. One that is kept as text is too large to hold, but any format can carry it.
+/// Whether it is a number in digits. One that is kept as text is too large to hold, but any format
+/// can carry it.
 pub(crate) fn is_numeral(text: &str) -> bool {
     text.trim_start_matches(['-', '+'])
         .starts_with(|first: char| first.is_ascii_digit())

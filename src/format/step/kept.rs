@@ -22,7 +22,8 @@ pub(crate) fn is_header_statement(text: &str) -> bool {
     parsed("HEADER", text, Release::Ifc4).is_some()
 }
 
-/// Whether reading would keep this statement in this place. In the body, it is an instance of an unknown entity.
+/// Whether reading would keep this statement in this place. In the body, it is an instance of an
+/// unknown entity.
 pub(crate) fn is_statement_of(place: FragmentPlace, text: &str, release: Release) -> bool {
     let section = match place {
         FragmentPlace::Body => "DATA",

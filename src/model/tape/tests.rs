@@ -2,7 +2,7 @@
 
 use super::layout::tag;
 use super::{Annotation, Item, Kept, Record, Stored, Target, key, text};
-use crate::model::encoder::Encoder;
+use crate::model::encoder::{Encoder, link_in_place};
 use crate::model::number::Decimal;
 use crate::schema::tables::{EntityId, TypeId};
 use std::collections::BTreeSet;
@@ -84,7 +84,7 @@ impl Checked {
         });
         self.value("#70000", 7, |out| {
             out.unlinked(Target::Name(2), entity);
-            crate::model::encoder::link_in_place(out.bytes_mut(), 70_000);
+            link_in_place(out.bytes_mut(), 70_000);
         });
     }
 

@@ -64,7 +64,8 @@ pub(crate) fn read(
     input.read_to_end(&mut text)?;
     if let Err(error) = str::from_utf8(&text) {
         let (line, column) = Locator::default().line_and_column(&text, error.valid_up_to());
-        let message = "the bytes here are not UTF-8; save the file as that, or name its encoding with --encoding";
+        let message = "the bytes here are not UTF-8; save the file as that, or name its \
+            encoding with --encoding";
         return Err(fault(message).at(line, column));
     }
     let located = |error: serde_json::Error| {

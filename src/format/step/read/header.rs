@@ -93,7 +93,8 @@ impl Parameter {
         let mut found = Vec::new();
         let is_sound = if let Item::List(items) = value {
             found.extend(items.filter_map(string));
-            // ISO 10303-21 wants an item in each list, but too many exporters write `()` to hold it against them.
+            // ISO 10303-21 wants an item in each list, but too many exporters write `()` to hold it
+            // against them.
             self.is_list && found.len() == items.len()
         } else {
             found.extend(string(value));

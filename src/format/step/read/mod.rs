@@ -63,7 +63,8 @@ pub(crate) fn read(
     let mut section = Section::Start;
     while section != Section::End {
         let Some(mut cursor) = statements.next()? else {
-            let message = "the file ends before `END-ISO-10303-21;`, so it is cut short, or a quote from here on is not closed";
+            let message = "the file ends before `END-ISO-10303-21;`, so it is cut short, or \
+                a quote from here on is not closed";
             return Err(statements
                 .rest()?
                 .locate(Error::new(ErrorKind::Syntax, message)));

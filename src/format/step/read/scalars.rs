@@ -15,6 +15,7 @@ use crate::schema::tables::{EntityId, Shape};
 use crate::text::Quoted;
 
 impl Reader {
+    #[inline]
     pub(super) fn string(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
         let Some(end) = closing_quote(cursor.text, cursor.at + 1) else {
             return Err(cursor.unexpected("a closed string"));
@@ -68,6 +69,7 @@ impl Reader {
         Ok(is_sound)
     }
 
+    #[inline]
     pub(super) fn literal(
         &mut self,
         cursor: &mut Cursor<'_>,
