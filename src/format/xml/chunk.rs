@@ -27,7 +27,8 @@ pub(crate) struct Chunk {
     pub(super) is_last: bool,
 }
 
-/// A range of bytes in [`Chunk::text`]. Both ends are on character boundaries.
+/// A range of bytes in [`Chunk::text`]. Both ends are on character boundaries. The cap on
+/// `Limits::max_value_size` keeps a chunk small enough for 32 bits.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Span {
     pub start: u32,

@@ -12,7 +12,8 @@ use quick_xml::events::BytesRef;
 use quick_xml::events::attributes::Attribute;
 use quick_xml::name::QName;
 
-/// The first byte of U+FFFE and U+FFFF, the only forbidden characters that are no control characters.
+/// The first byte of U+FFFE and U+FFFF, the only forbidden characters that are no control
+/// characters.
 const START_OF_NONCHARACTER: u8 = 0xEF;
 
 /// Whether XML 1.0 allows the character, in any spelling.
@@ -118,7 +119,8 @@ pub(crate) enum Context {
     Text,
 }
 
-/// Appends text so that it reads back unchanged. Returns false if it left out a character that XML forbids.
+/// Appends text so that it reads back unchanged. Returns false if it left out a character that XML
+/// forbids.
 #[inline]
 pub(crate) fn escape(text: &[u8], context: Context, out: &mut Vec<u8>) -> bool {
     // Nearly all text needs nothing, and one vectorised look says so.

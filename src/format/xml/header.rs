@@ -68,7 +68,8 @@ fn show_items(header: &Header, needs_all: bool, is_shown: fn(&str) -> bool) -> S
     })
 }
 
-/// The header that a file means. A field that was edited since the instruction was written wins over it.
+/// The header that a file means. A field that was edited since the instruction was written wins
+/// over it.
 pub(super) fn restore(shown: Shown, carried: Option<Header>, needs_all: bool) -> Header {
     let mut header = carried.unwrap_or_default();
     // Files that earlier versions wrote show blank items too.

@@ -1,5 +1,5 @@
-//! XML's rules for declarations, comments, instructions and namespace declarations, which quick-xml leaves
-//! unchecked. Each function says what is wrong, if anything is.
+//! XML's rules for declarations, comments, instructions and namespace declarations, which quick-xml
+//! leaves unchecked. Each function says what is wrong, if anything is.
 
 use super::escape::is_name;
 

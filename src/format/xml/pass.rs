@@ -146,7 +146,8 @@ impl<'a> Pass<'a> {
         }
     }
 
-    /// Where an event's text is. Reading from a `str`, quick-xml hands out slices of it, never copies.
+    /// Where an event's text is. Reading from a `str`, quick-xml hands out slices of it, never
+    /// copies.
     #[inline(always)]
     fn offset(&self, part: &str) -> usize {
         part.as_ptr().addr() - self.source.as_ptr().addr()
@@ -212,7 +213,8 @@ impl<'a> Pass<'a> {
         }
     }
 
-    /// A start tag or an empty-element tag, whose name and attributes are the `length` bytes from `at`.
+    /// A start tag or an empty-element tag, whose name and attributes are the `length` bytes from
+    /// `at`.
     #[inline(always)]
     fn start(&mut self, at: usize, length: usize, kind: TokenKind) -> Result<(), Stop> {
         let bracket = at - "<".len();

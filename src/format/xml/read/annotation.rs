@@ -40,7 +40,8 @@ pub(super) fn check_name(name: Name<'_>) -> Result<()> {
 }
 
 impl Reader {
-    /// The chosen attributes as text, with the namespace declarations that they and `own_prefix` need.
+    /// The chosen attributes as text, with the namespace declarations that they and `own_prefix`
+    /// need.
     pub(super) fn attributes_as_text(
         &mut self,
         element: Element<'_>,
@@ -138,7 +139,8 @@ impl Reader {
         Ok(())
     }
 
-    /// Annotates the value of the element that has just ended, if that element left attributes waiting.
+    /// Annotates the value of the element that has just ended, if that element left attributes
+    /// waiting.
     #[cold]
     pub(super) fn apply_annotation(&mut self) {
         let depth = self.frames.len();
@@ -157,7 +159,8 @@ impl Reader {
         }
     }
 
-    /// Keeps the attributes of an element that the writer will not write, on a child of the current instance.
+    /// Keeps the attributes of an element that the writer will not write, on a child of the current
+    /// instance.
     pub(super) fn keep_homeless_attributes(&mut self, attributes: &[u8]) {
         self.extras.key(key::XML_CHILD);
         self.extras.kept(Kept::Xml, &as_element(attributes));

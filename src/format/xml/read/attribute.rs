@@ -252,7 +252,8 @@ impl Reader {
         Ok(())
     }
 
-    /// Whether a second value for an attribute is empty or the same as the first. If so, it gets its warning.
+    /// Whether a second value for an attribute is empty or the same as the first. If so, it gets
+    /// its warning.
     #[cold]
     fn repeats_value(&mut self, element: Element<'_>, position: usize, text: &str) -> bool {
         let Some(open) = self.instances.last() else {

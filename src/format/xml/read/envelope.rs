@@ -72,7 +72,8 @@ impl Reader {
             }
             other => {
                 let hint = if other == "ifc" {
-                    "; it looks like IfcConvert's XML tree, so convert the IFC file it was made from"
+                    "; it looks like IfcConvert's XML tree, \
+                     so convert the IFC file it was made from"
                 } else {
                     ""
                 };
@@ -177,7 +178,8 @@ impl Reader {
         self.note_namespace(element, release, found.is_some() || note.is_some());
     }
 
-    /// Remembers which of the release's official namespaces the file has, or warns that it has none.
+    /// Remembers which of the release's official namespaces the file has, or warns that it has
+    /// none.
     fn note_namespace(&mut self, element: Element<'_>, release: Release, is_named: bool) {
         let prefixes = if self.envelope.is_part28 {
             ["", "ifc", element.name().prefix()]

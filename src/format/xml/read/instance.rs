@@ -116,7 +116,8 @@ impl Reader {
         }
     }
 
-    /// The slot is taken at the start tag, so instances are numbered in the order in which they begin.
+    /// The slot is taken at the start tag, so instances are numbered in the order in which they
+    /// begin.
     #[inline(always)]
     fn open_instance(
         &mut self,
@@ -154,7 +155,8 @@ impl Reader {
     #[cold]
     fn fitting_subtype(&mut self, element: Element<'_>, declared: EntityId) -> EntityId {
         let tables = self.builder.tables;
-        // An element that is named after an abstract entity says so on purpose, and validation reports it.
+        // An element that is named after an abstract entity says so on purpose, and validation
+        // reports it.
         if element
             .name()
             .local()

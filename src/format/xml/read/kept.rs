@@ -49,7 +49,8 @@ struct KeptElement {
 }
 
 impl Fragment {
-    /// Whether the text so far has a declaration of `xsi` in scope, which the next element would inherit.
+    /// Whether the text so far has a declaration of `xsi` in scope, which the next element would
+    /// inherit.
     pub fn has_declared_xsi(&self) -> bool {
         self.open
             .last()

@@ -118,7 +118,8 @@ impl Reader {
         }
     }
 
-    /// Cuts the current instance's flat lists of lists by the width that its other attributes imply.
+    /// Cuts the current instance's flat lists of lists by the width that its other attributes
+    /// imply.
     #[cold]
     pub(super) fn restore_rows(&mut self) {
         let Some(open) = self.instances.last() else {
@@ -192,7 +193,8 @@ fn implied_width(
     u32::try_from(width).ok().filter(|width| *width > 0)
 }
 
-/// Writes the items of an open list again in the order of their positions, and returns its new length.
+/// Writes the items of an open list again in the order of their positions, and returns its new
+/// length.
 fn rearrange(fields: &mut Encoder, list: OpenList, positions: &[Position], into_rows: bool) -> u32 {
     let mut items = Encoder::default();
     *items.bytes_mut() = fields.bytes_mut().split_off(list.first_item());

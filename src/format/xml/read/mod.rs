@@ -118,7 +118,8 @@ pub(crate) fn read(
     read_on_two_threads(tokenizer, reader, chunk)
 }
 
-/// `chunk` is the first, already filled. The input need not be `Send`, so it is the tokenizer that stays on this thread.
+/// `chunk` is the first, already filled. The input need not be `Send`, so it is the tokenizer that
+/// stays on this thread.
 fn read_on_two_threads(
     mut tokenizer: Tokenizer<'_>,
     mut reader: Reader,

@@ -12,7 +12,8 @@ const MOST_BINDINGS: usize = 256;
 pub(super) struct Namespaces {
     /// Outermost first. The default namespace has the empty prefix.
     bindings: Vec<Binding>,
-    /// Two prefixes have meant one namespace, so attributes with different names may be the same one.
+    /// Two prefixes have meant one namespace, so attributes with different names may be the same
+    /// one.
     pub has_aliases: bool,
 }
 
@@ -38,7 +39,8 @@ impl Namespaces {
         }
         if self.bindings.len() == MOST_BINDINGS {
             let message = format!(
-                "more than {MOST_BINDINGS} namespace declarations are in scope; remove the unused ones"
+                "more than {MOST_BINDINGS} namespace declarations are in scope; \
+                 remove the unused ones"
             );
             return Err(Error::new(ErrorKind::Limit, message));
         }

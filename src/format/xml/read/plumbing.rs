@@ -208,7 +208,8 @@ impl Reader {
         if respellings.is_empty() {
             return;
         }
-        // `Id` is an attribute of people and organisations in IFC2X3, and their exporters keep the habit.
+        // `Id` is an attribute of people and organisations in IFC2X3, and their exporters keep the
+        // habit.
         let mut entities = element
             .attribute("type")
             .into_iter()

@@ -117,7 +117,8 @@ impl Reader {
         self.named_instance(element, plumbing, Parent::Inverse(inverse))
     }
 
-    /// Fills in the pointer to the owner now if that is simple, and otherwise once all ids are known.
+    /// Fills in the pointer to the owner now if that is simple, and otherwise once all ids are
+    /// known.
     pub(super) fn point_back(&mut self, open: &OpenInstance, owner: u32, inverse: u8) {
         let tables = self.builder.tables;
         let row = tables.inverse(self.builder.store.entity(owner), inverse.into());

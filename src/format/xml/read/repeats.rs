@@ -1,6 +1,8 @@
-//! Exporters put content on references. What is empty, or repeats the target, is dropped; the rest is kept.
+//! Exporters put content on references. What is empty, or repeats the target, is dropped; the rest
+//! is kept.
 //!
-//! The content is read as an instance of its own, by the same reader, and then held against the target.
+//! The content is read as an instance of its own, by the same reader, and then held against the
+//! target.
 
 use crate::format::options::ReadOptions;
 use crate::format::xml::XSI;
@@ -149,7 +151,8 @@ fn adds_nothing(model: &Model, content: &ReferenceContent, target: Option<u32>) 
     !copy.is_empty() && comparison.instance(0, target)
 }
 
-/// Each method says whether a part of `copy` tells nothing that its counterpart in `model` does not.
+/// Each method says whether a part of `copy` tells nothing that its counterpart in `model` does
+/// not.
 struct Comparison<'m> {
     copy: &'m Model,
     model: &'m Model,
@@ -219,7 +222,8 @@ impl<'m> Comparison<'m> {
                         .into_iter()
                         .flat_map(|index| model.pointing_at(index, row.source, row.position))
                 };
-                // What is nested in this instance comes after it. Whatever points here from before is its owner.
+                // What is nested in this instance comes after it. Whatever points here from before
+                // is its owner.
                 let nested = copy_model
                     .pointing_at(copy, row.source, row.position)
                     .filter(|member| *member > copy);

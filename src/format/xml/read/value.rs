@@ -39,7 +39,8 @@ fn primitive(name: &str) -> Option<Shape> {
         .map(|(_, shape)| *shape)
 }
 
-/// Whether the text is as XSD spells a [`primitive`]. Nothing else could be written back in such an element.
+/// Whether the text is as XSD spells a [`primitive`]. Nothing else could be written back in such an
+/// element.
 fn is_value_of(primitive: Shape, text: &str) -> bool {
     let word = text.trim_ascii();
     match primitive {
@@ -99,7 +100,8 @@ impl Reader {
                         .is_none())
     }
 
-    /// Whether a child is named as an item is, such as an entity that the schema lacks, and not as an attribute.
+    /// Whether a child is named as an item is, such as an entity that the schema lacks, and not as
+    /// an attribute.
     fn is_stranger(&self, child: Name<'_>, declared: EntityId) -> bool {
         let name = child.local();
         (name.starts_with("Ifc") || primitive(name).is_some())
@@ -220,8 +222,8 @@ impl Reader {
         Ok(())
     }
 
-    /// The entity, if the element of a select or list is itself an instance or a reference; `EntityId::NONE` for a
-    /// reference that states none.
+    /// The entity, if the element of a select or list is itself an instance or a reference;
+    /// `EntityId::NONE` for a reference that states none.
     fn direct_instance(
         &mut self,
         element: Element<'_>,

@@ -1,5 +1,5 @@
-//! The earlier editions of IFC4X3 have no XSD that compiles, so they are written in the namespace of the
-//! last. This finds what they allow and that one does not.
+//! The earlier editions of IFC4X3 have no XSD that compiles, so they are written in the namespace
+//! of the last. This finds what they allow and that one does not.
 
 use super::Writer;
 use crate::model::tape::{Item, Stored};

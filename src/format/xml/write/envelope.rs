@@ -177,7 +177,8 @@ impl Writer<'_> {
 }
 
 impl<'m> Writer<'m> {
-    /// Those that this layout's XSD allows. The others describe the Part 28 envelope, and go with it.
+    /// Those that this layout's XSD allows. The others describe the Part 28 envelope, and go with
+    /// it.
     fn container_attributes(&self) -> impl Iterator<Item = (&'m str, &'m str)> + use<'m> {
         let is_part28 = self.is_part28;
         let all = self.model.document.container.iter();

@@ -87,7 +87,8 @@ impl<'m> Writer<'m> {
         self.close(0, row.name, content_start);
     }
 
-    /// Returns one bit for each attribute that is set, was not written, and has no place among the XSD's elements.
+    /// Returns one bit for each attribute that is set, was not written, and has no place among the
+    /// XSD's elements.
     #[inline(always)]
     fn xml_attributes(&mut self, index: u32, entity: EntityId, values: &[Stored<'m>]) -> u32 {
         let tables = self.tables;

@@ -32,7 +32,8 @@ impl<'m> Writer<'m> {
         fits
     }
 
-    /// A list of lists is one run of items with an `arraySize`, unless it `prefers_rows` or has an empty row.
+    /// A list of lists is one run of items with an `arraySize`, unless it `prefers_rows` or has an
+    /// empty row.
     pub(super) fn list_element(
         &mut self,
         depth: usize,
@@ -87,7 +88,8 @@ impl<'m> Writer<'m> {
             match (entry.item, has_rows) {
                 (Item::List(cells), true) if is_one_run => {
                     for (place, cell) in cells.entries().enumerate() {
-                        // Optional in the XSD where there is an `arraySize`, but xBIM refuses the file without it.
+                        // Optional in the XSD where there is an `arraySize`, but xBIM refuses the
+                        // file without it.
                         let position = Position {
                             row: Some(at),
                             place,

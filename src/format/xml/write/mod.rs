@@ -122,7 +122,7 @@ impl Writer<'_> {
     fn indent(&mut self, depth: usize) {
         const INDENT: &[u8; 16] = b"\n\t\t\t\t\t\t\t\t\t\t\t\t\t\t\t";
         let end = self.out.len() + 1 + depth.min(INDENT.len() - 1);
-        // A copy of a fixed length is one instruction, and one of any other is a call.
+        // A copy of a fixed length is done in place, and one of any other is a call.
         self.out.extend_from_slice(INDENT);
         self.out.truncate(end);
     }
@@ -153,8 +153,9 @@ impl Writer<'_> {
         self.end_tag(name);
     }
 
-    /// Ends an element whose `>` was followed by text from `content_start` on. xBIM reads a start tag and
-    /// an end tag with nothing between them as unset, and only an empty-element tag as empty.
+    /// Ends an element whose `>` was followed by text from `content_start` on. xBIM reads a start
+    /// tag and an end tag with nothing between them as unset, and only an empty-element tag as
+    /// empty.
     #[inline(always)]
     fn close_text(&mut self, name: &str, content_start: usize) {
         if self.out.len() == content_start {

@@ -133,7 +133,8 @@ impl Placement {
     }
 }
 
-/// The inverse element under which an `owner` lists a `relationship` that points to it from `position`.
+/// The inverse element under which an `owner` lists a `relationship` that points to it from
+/// `position`.
 fn inverse_for(
     model: &Model,
     owner: EntityId,

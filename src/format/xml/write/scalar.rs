@@ -140,7 +140,8 @@ impl<'m> Writer<'m> {
                 .is_some_and(|aggregate| aggregate.min > 0)
     }
 
-    /// Writes a list as words with spaces between. Returns false, with part written, if that would not read back.
+    /// Writes a list as words with spaces between. Returns false, with part written, if that would
+    /// not read back.
     #[inline]
     pub(super) fn words(&mut self, items: Items<'m>, aggregate: &AggregateRow) -> bool {
         let start = self.out.len();

@@ -47,7 +47,8 @@ impl<'m> Writer<'m> {
             (Item::List(items), Some(aggregate))
                 if attribute.form == Form::DirectOrNil && value.annotation.is_none() =>
             {
-                // The first IFC4 has an element for just one of an IfcRelDefinesByProperties' objects.
+                // The first IFC4 has an element for just one of an IfcRelDefinesByProperties'
+                // objects.
                 match items
                     .entries()
                     .next()
@@ -153,7 +154,8 @@ impl<'m> Writer<'m> {
                 self.put_xsi("nil=\"true\"/>");
             }
             Item::Typed(id, inner) if holds_instances => {
-                // EXPRESS lets a type that refines a select's member stand for it, and the XSD does not.
+                // EXPRESS lets a type that refines a select's member stand for it, and the XSD does
+                // not.
                 if let Shape::Select(select) = ty.shape
                     && !self.tables.type_row(select).types.contains(&id)
                     && self.tables.selects_type(select, id)
@@ -282,7 +284,8 @@ impl<'m> Writer<'m> {
     }
 }
 
-/// The shape of a simple value. In a select that lacks its type, it gets the wrapper for that shape.
+/// The shape of a simple value. In a select that lacks its type, it gets the wrapper for that
+/// shape.
 fn untyped_shape(item: Item<'_>) -> Option<Shape> {
     Some(match item {
         Item::Boolean(_) => Shape::Boolean,
