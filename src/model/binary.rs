@@ -1,5 +1,6 @@
 //! EXPRESS's BINARY, held as STEP writes it, both on the tape and in the public type.
 
+use super::as_text::serde_as_text;
 use super::encoder::Encoder;
 use super::tape;
 use crate::error::{Error, ErrorKind, Result};
@@ -16,13 +17,13 @@ use std::str::FromStr;
 /// assert_eq!("31F".parse::<ifcxml::Binary>()?.bit_len(), 5);
 /// # Ok::<(), ifcxml::Error>(())
 /// ```
-#[derive(
-    Debug, Clone, PartialEq, Eq, Hash, serde_with::SerializeDisplay, serde_with::DeserializeFromStr,
-)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Binary(
     /// A digit from 0 to 3, then upper-case hexadecimal digits with at least that many bits.
     String,
 );
+
+serde_as_text!(Binary);
 
 impl Binary {
     /// The text of an `Item::Binary`, which the encoder has checked.

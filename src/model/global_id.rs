@@ -1,5 +1,6 @@
 //! GlobalIds: 128 bits as 22 characters.
 
+use super::as_text::serde_as_text;
 use crate::error::{Error, ErrorKind};
 use crate::text::Quoted;
 use std::{fmt, str::FromStr};
@@ -39,18 +40,10 @@ const VALUES: [u8; 256] = {
 /// assert_eq!(fresh.len(), 22);
 /// # Ok::<(), ifcxml::Error>(())
 /// ```
-#[derive(
-    Clone,
-    Copy,
-    PartialEq,
-    Eq,
-    PartialOrd,
-    Ord,
-    Hash,
-    serde_with::SerializeDisplay,
-    serde_with::DeserializeFromStr,
-)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct GlobalId(u128);
+
+serde_as_text!(GlobalId);
 
 impl GlobalId {
     /// A new one, from a random UUID.

@@ -6,6 +6,7 @@
 //! | | [`store`] | a slot for each instance, which points into the tape |
 //! | | [`document`], [`kept`] | what stands around the instances, and text that was not understood |
 //! | | [`number`], [`binary`], [`global_id`] | the scalars that need code of their own |
+//! | | [`as_text`] | Serde for the scalars that are written as text |
 //! | reading | [`builder`], [`owners`] | a model under construction, and linking it |
 //! | | [`warning`], [`misfits`] | what a reader reports, and the evidence for another release |
 //! | use | [`id`], [`instance`], [`value`] | the public views |
@@ -14,6 +15,7 @@
 //!
 //! Nothing here parses or writes a file.
 
+pub(crate) mod as_text;
 mod binary;
 pub(crate) mod builder;
 pub(crate) mod document;

@@ -1,6 +1,13 @@
 //! A serde `Deserializer` over a model. The Rust type says what it wants, and the tape what there is.
+//!
+//! An `ItemDeserializer` stands for one value. Asked for a struct or a map, it follows its reference
+//! and hands out `Attributes`; asked for an enum, it makes a `Choice`.
+//!
+//! Serde's methods are compiled again for each of hundreds of types. So the work is in functions
+//! that are not generic, and `#[inline(never)]` keeps it from being copied back into each.
 
-use super::{RESPELT, names_match, position_among, reference};
+use super::names::{names_match, position_among, respelt};
+use super::reference;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::tape::{self, Item, Items, Record};
 use crate::model::{Model, Value};
@@ -11,6 +18,9 @@ use std::cell::Cell;
 
 /// How many references a projection may follow in a row; a cycle would never end.
 const MAX_DEPTH: u8 = 32;
+
+/// Below this, a real holds every whole number exactly.
+const MAX_WHOLE_REAL: f64 = 1e15;
 
 /// What one deserialisation shares. Each mask has a bit for each attribute of the outermost instance.
 pub(super) struct Session<'m> {
@@ -27,6 +37,7 @@ pub(super) struct Session<'m> {
 pub(super) struct ItemDeserializer<'s, 'm> {
     session: &'s Session<'m>,
     item: Item<'m>,
+    /// How many references were followed to get here: 1 for an attribute of the outermost instance.
     depth: u8,
 }
 
@@ -109,10 +120,7 @@ impl<'s, 'm> ItemDeserializer<'s, 'm> {
             Item::Text(text) | Item::Binary(text) => Ok(tape::text(text)),
             Item::Literal(enumeration, literal) => {
                 let literal = self.session.model.tables.literal(enumeration, literal);
-                Ok(RESPELT
-                    .iter()
-                    .find(|(old, _)| *old == literal)
-                    .map_or(literal, |(_, new)| new))
+                Ok(respelt(literal))
             }
             _ => Err(self.unexpected(wanted)),
         }
@@ -127,7 +135,7 @@ impl<'s, 'm> ItemDeserializer<'s, 'm> {
     ) -> Result<Choice<'s, 'm>> {
         let tables = self.session.model.tables;
         let store = &self.session.model.store;
-        // Generated groups are sorted, and may be long.
+        // Generated groups are sorted, and may be long. Selects and a user's enums need not be.
         let exactly = |name: &'static str| {
             (position_among(variants, name).is_some() || variants.contains(&name)).then_some(name)
         };
@@ -137,6 +145,7 @@ impl<'s, 'm> ItemDeserializer<'s, 'm> {
                 .copied()
                 .find(|variant| names_match(variant, name))
         };
+        // A select names only the supertype, so the nearest ancestor with a variant is taken.
         let of_entity = |entity: EntityId| {
             tables
                 .lineage(entity)
@@ -144,6 +153,7 @@ impl<'s, 'm> ItemDeserializer<'s, 'm> {
         };
         let found = match self.item {
             Item::Reference(index) => of_entity(store.entity(index)),
+            // With no instance to ask, any variant that is a reference serves to keep it.
             Item::Dangling(_, stated) => {
                 let first_entity = || {
                     variants
@@ -157,7 +167,10 @@ impl<'s, 'm> ItemDeserializer<'s, 'm> {
                     .or_else(first_entity)
             }
             Item::Typed(id, inner) if let Some(name) = exactly(tables.type_row(id).name) => {
-                return Ok(Choice(name, self.with(inner.item())));
+                return Ok(Choice {
+                    name,
+                    content: self.with(inner.item()),
+                });
             }
             _ => match self.untyped() {
                 Item::Literal(enumeration, literal) => {
@@ -170,7 +183,10 @@ impl<'s, 'm> ItemDeserializer<'s, 'm> {
             },
         };
         found
-            .map(|name| Choice(name, self))
+            .map(|name| Choice {
+                name,
+                content: self,
+            })
             .ok_or_else(|| self.unexpected(wanted))
     }
 }
@@ -186,9 +202,10 @@ impl<'m> Deserializer<'m> for ItemDeserializer<'_, 'm> {
             Item::Integer(number) => visitor.visit_i64(number),
             Item::Decimal(decimal) => visitor.visit_f64(decimal.to_f64()),
             Item::Real(number) => visitor.visit_f64(number),
+            // An inner reference stays a number, or a type that takes anything would pull in the model.
             Item::Reference(_) if self.depth == 0 => self.deserialize_map(visitor),
             Item::Reference(index) => visitor.visit_u32(index),
-            Item::List(items) => visitor.visit_seq(Sequence(self, items)),
+            Item::List(items) => visitor.visit_seq(Sequence { list: self, items }),
             _ => self.deserialize_str(visitor),
         }
     }
@@ -209,9 +226,9 @@ impl<'m> Deserializer<'m> for ItemDeserializer<'_, 'm> {
         visitor.visit_f64(number)
     }
 
-    /// Some attributes that are integers now were reals in the first IFC4.
+    /// Some attributes that are integers in the generated types are reals in the first IFC4.
     fn deserialize_i64<V: Visitor<'m>>(self, visitor: V) -> Result<V::Value> {
-        let whole = |number: &f64| number.fract() == 0.0 && number.abs() < 1e15;
+        let whole = |number: &f64| number.fract() == 0.0 && number.abs() < MAX_WHOLE_REAL;
         match self.untyped() {
             Item::Integer(number) => visitor.visit_i64(number),
             item if let Some(number) = item.as_real().filter(whole) => {
@@ -234,12 +251,14 @@ impl<'m> Deserializer<'m> for ItemDeserializer<'_, 'm> {
         let Item::List(items) = self.untyped() else {
             return Err(self.unexpected(&visitor));
         };
-        visitor.visit_seq(Sequence(self, items))
+        visitor.visit_seq(Sequence { list: self, items })
     }
 
     fn deserialize_tuple<V: Visitor<'m>>(self, length: usize, visitor: V) -> Result<V::Value> {
         match self.untyped() {
-            Item::List(items) if items.len() == length => visitor.visit_seq(Sequence(self, items)),
+            Item::List(items) if items.len() == length => {
+                visitor.visit_seq(Sequence { list: self, items })
+            }
             _ => Err(self.unexpected(&visitor)),
         }
     }
@@ -291,32 +310,39 @@ impl<'m> Deserializer<'m> for ItemDeserializer<'_, 'm> {
     }
 }
 
-struct Sequence<'s, 'm>(ItemDeserializer<'s, 'm>, Items<'m>);
+/// The items of a list that are yet to be read.
+struct Sequence<'s, 'm> {
+    list: ItemDeserializer<'s, 'm>,
+    items: Items<'m>,
+}
 
 impl<'m> de::SeqAccess<'m> for Sequence<'_, 'm> {
     type Error = Error;
 
     fn next_element_seed<T: DeserializeSeed<'m>>(&mut self, seed: T) -> Result<Option<T::Value>> {
-        self.1
+        self.items
             .next()
-            .map(|item| seed.deserialize(self.0.with(item)))
+            .map(|item| seed.deserialize(self.list.with(item)))
             .transpose()
     }
 
     fn size_hint(&self) -> Option<usize> {
-        Some(self.1.len())
+        Some(self.items.len())
     }
 }
 
 /// The attributes of an instance that are set, and that the type has a field for.
 struct Attributes<'s, 'm> {
+    /// The value of the attribute that was named last.
     value: ItemDeserializer<'s, 'm>,
     record: Record<'m>,
     entity: EntityId,
+    /// `None` for a map, which takes every attribute.
     fields: Option<&'static [&'static str]>,
 }
 
 impl Attributes<'_, '_> {
+    /// Moves to the next attribute, and gives its name as the type spells it.
     #[inline(never)]
     fn next_name(&mut self) -> Option<&'static str> {
         let session = self.value.session;
@@ -331,6 +357,7 @@ impl Attributes<'_, '_> {
                 continue;
             }
             let name = session.model.tables.attribute(self.entity, position).name;
+            // A generated struct mostly has the field at the attribute's position, which saves the search.
             let field = match self.fields {
                 Some(fields) if fields.get(position) != Some(&name) => fields
                     .iter()
@@ -339,6 +366,7 @@ impl Attributes<'_, '_> {
                 _ => Some(name),
             };
             if is_outermost {
+                // Set ahead of any error, as an error passes through the visitor and not through here.
                 session.failed.set(Some(key));
                 session
                     .unclaimed
@@ -374,7 +402,10 @@ impl<'m> de::MapAccess<'m> for Attributes<'_, 'm> {
 }
 
 /// A variant's name and its content.
-struct Choice<'s, 'm>(&'static str, ItemDeserializer<'s, 'm>);
+struct Choice<'s, 'm> {
+    name: &'static str,
+    content: ItemDeserializer<'s, 'm>,
+}
 
 impl<'s, 'm> de::EnumAccess<'m> for Choice<'s, 'm> {
     type Error = Error;
@@ -382,8 +413,8 @@ impl<'s, 'm> de::EnumAccess<'m> for Choice<'s, 'm> {
 
     fn variant_seed<V: DeserializeSeed<'m>>(self, seed: V) -> Result<(V::Value, Self::Variant)> {
         Ok((
-            seed.deserialize(BorrowedStrDeserializer::<Error>::new(self.0))?,
-            self.1,
+            seed.deserialize(BorrowedStrDeserializer::<Error>::new(self.name))?,
+            self.content,
         ))
     }
 }

@@ -1,66 +1,47 @@
-//! What the generated modules are made of. Each macro expands to as little as it can, as it is used hundreds of times.
+//! What the generated modules are made of: the macros, and the names that their expansions use.
+//!
+//! The compiler checks an expansion whether or not a program uses the type. So each macro expands
+//! to as little as it can for each field or member, and leaves the rest to `record` and `group`.
+//! What is not generic is `#[inline]`, so that only a program that calls it gets machine code for it.
 
+pub(crate) use super::group::{
+    Fields, MemberName, Variant, field, field_mut, read_member, write_member,
+};
+pub(crate) use super::record::{FromRecord, Named, Names, Read};
+pub(crate) use super::reference::Ref;
 pub(crate) use super::sealed::Sealed;
-pub(crate) use crate::{EntityType, Model, Ref, Within};
-use serde::de::{self, DeserializeSeed, Visitor};
-pub(crate) use serde::{Deserialize, Serialize};
+pub(crate) use super::{EntityType, Logical, Within};
+pub(crate) use crate::model::as_text::serde_as_text;
+pub(crate) use crate::model::{Binary, Model};
+pub(crate) use serde::{Deserialize, Deserializer, Serialize, Serializer};
 pub(crate) use std::any::Any;
-use std::fmt;
 
-/// A struct's fields by attribute position, which is the same in every subtype.
-/// With this, a group's accessors need no arm for each of its members.
-pub(crate) trait Fields: fmt::Debug {
-    fn field(&self, position: usize) -> Option<&dyn Any>;
-    fn field_mut(&mut self, position: usize) -> Option<&mut dyn Any>;
+/// A derived struct with any types in its fields; see [`super::record`].
+macro_rules! record {
+    ($name:ident; $($field:ident: $ty:ident,)*) => {
+        #[derive(Deserialize)]
+        pub(super) struct $name<$($ty),*> { $($field: $ty,)* }
+
+        impl<'de, $($ty: Deserialize<'de>),*> $name<$($ty),*> {
+            /// The values of the struct that has these names.
+            #[inline]
+            pub fn read<D: Deserializer<'de>>(
+                inner: D,
+                names: &'static Names,
+            ) -> Result<($($ty,)*), D::Error> {
+                Self::deserialize(Named { inner, names }).map(|Self { $($field),* }| ($($field,)*))
+            }
+        }
+    };
 }
 
-pub(crate) fn field<T: 'static>(entity: &dyn Fields, position: usize) -> Option<&T> {
-    entity
-        .field(position)?
-        .downcast_ref::<Option<T>>()?
-        .as_ref()
-}
-
-pub(crate) fn field_mut<T: 'static>(entity: &mut dyn Fields, position: usize) -> &mut Option<T> {
-    let field = entity
-        .field_mut(position)
-        .and_then(|field| field.downcast_mut());
-    field.expect("the generator gives a group this accessor only if every member has the field")
-}
-
-/// Finds a variant's index among sorted names.
-pub(crate) struct Variant(pub &'static [&'static str]);
-
-impl<'de> DeserializeSeed<'de> for Variant {
-    type Value = usize;
-
-    fn deserialize<D: de::Deserializer<'de>>(self, deserializer: D) -> Result<usize, D::Error> {
-        deserializer.deserialize_identifier(self)
-    }
-}
-
-impl Visitor<'_> for Variant {
-    type Value = usize;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("the name of an entity in the group")
-    }
-
-    fn visit_str<E: de::Error>(self, name: &str) -> Result<usize, E> {
-        super::position_among(self.0, name)
-            .ok_or_else(|| E::invalid_value(de::Unexpected::Str(name), &self))
-    }
-
-    fn visit_u64<E: de::Error>(self, index: u64) -> Result<usize, E> {
-        let found = usize::try_from(index)
-            .ok()
-            .filter(|index| *index < self.0.len());
-        found.ok_or_else(|| E::invalid_value(de::Unexpected::Unsigned(index), &self))
-    }
-}
-
+/// The traits of an entity's struct. Each field comes with its attribute's position and name.
 macro_rules! entity {
-    ($name:ident: $($group:ident)*; $($position:literal $field:ident)*) => {
+    (
+        $name:ident;
+        within { $($group:ident,)* }
+        fields in $record:ident { $($position:literal $field:ident $attribute:literal,)* }
+    ) => {
         impl Sealed for $name {}
         impl EntityType for $name {
             const NAME: &'static str = stringify!($name);
@@ -68,21 +49,42 @@ macro_rules! entity {
             const IS_GROUP: bool = false;
         }
         $(impl Within<$group> for $name {})*
+
+        impl FromRecord for $name {
+            #[inline]
+            fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                let names = &Names { of_struct: stringify!($name), of_fields: &[$($attribute),*] };
+                records::$record::read(deserializer, names).map(|($($field,)*)| Self { $($field),* })
+            }
+        }
+
+        impl From<Read<Self>> for $name {
+            #[inline]
+            fn from(read: Read<Self>) -> Self { read.0 }
+        }
+
+        #[allow(unreachable_code, reason = "an entity may have no attribute")]
         impl Fields for $name {
             #[inline]
             fn field(&self, position: usize) -> Option<&dyn Any> {
-                match position { $($position => Some(&self.$field),)* _ => None }
+                Some(match position { $($position => &self.$field,)* _ => return None })
             }
             #[inline]
             fn field_mut(&mut self, position: usize) -> Option<&mut dyn Any> {
-                match position { $($position => Some(&mut self.$field),)* _ => None }
+                Some(match position { $($position => &mut self.$field,)* _ => return None })
             }
         }
     };
 }
 
+/// An enum of structs, which Serde sees as a derived one. The members must be sorted.
 macro_rules! group {
-    ($(#[$doc:meta])* $name:ident = $entity:literal: $($group:ident)*; $($member:ident)*) => {
+    (
+        $(#[$doc:meta])*
+        $name:ident = $entity:literal;
+        within { $($group:ident,)* }
+        members { $($member:ident,)* }
+    ) => {
         $(#[$doc])*
         #[derive(Clone, PartialEq)]
         #[non_exhaustive]
@@ -101,71 +103,86 @@ macro_rules! group {
             fn from(reference: Ref<T>) -> Self { reference.cast() }
         }
 
-        impl $name {
-            const MEMBERS: &'static [&'static str] = &[$(stringify!($member),)*];
+        // The block gives each group an `Index` of its own.
+        const _: () = {
+            /// A member's position in `NAMES` and `INDICES`.
+            #[allow(clippy::enum_variant_names, reason = "the names are the standard's")]
+            enum Index { $($member,)* }
+            const NAMES: &[&str] = &[$(stringify!($member),)*];
+            const INDICES: &[Index] = &[$(Index::$member,)*];
 
-            #[inline]
-            fn fields(&self) -> &dyn Fields {
-                match self { $(Self::$member(member) => &**member,)* }
+            impl $name {
+                #[inline]
+                fn fields(&self) -> &dyn Fields {
+                    match self { $(Self::$member(member) => &**member,)* }
+                }
+
+                #[inline]
+                #[allow(dead_code, reason = "a group may have no attribute")]
+                fn fields_mut(&mut self) -> &mut dyn Fields {
+                    match self { $(Self::$member(member) => &mut **member,)* }
+                }
+
+                #[inline]
+                fn index(&self) -> usize {
+                    (match self { $(Self::$member(_) => Index::$member,)* }) as usize
+                }
+
+                /// The name of the entity that this is an instance of.
+                #[inline]
+                pub fn entity_name(&self) -> &'static str { NAMES[self.index()] }
             }
 
-            #[inline]
-            #[allow(dead_code, reason = "a group may have no attribute")]
-            fn fields_mut(&mut self) -> &mut dyn Fields {
-                match self { $(Self::$member(member) => &mut **member,)* }
+            impl std::fmt::Debug for $name {
+                #[inline]
+                fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                    self.fields().fmt(f)
+                }
             }
 
-            #[inline]
-            fn index(&self) -> usize {
-                #[allow(clippy::enum_variant_names)]
-                enum Index { $($member,)* }
-                (match self { $(Self::$member(_) => Index::$member,)* }) as usize
-            }
-
-            /// The name of the entity that this is an instance of.
-            #[inline]
-            pub fn entity_name(&self) -> &'static str { Self::MEMBERS[self.index()] }
-        }
-
-        impl std::fmt::Debug for $name {
-            #[inline]
-            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result { self.fields().fmt(f) }
-        }
-
-        impl Serialize for $name {
-            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-let index = self.index() as u32;
-let variant = self.entity_name();
-                match self { $(Self::$member(member) => serializer.serialize_newtype_variant(stringify!($name), index, variant, &**member),)* }
-            }
-        }
-
-        impl<'de> Deserialize<'de> for $name {
-            fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                struct Visitor;
-                impl<'de> serde::de::Visitor<'de> for Visitor {
-                    type Value = $name;
-                    fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result { f.write_str(stringify!($name)) }
-                    fn visit_enum<A: serde::de::EnumAccess<'de>>(self, data: A) -> Result<$name, A::Error> {
-                        let (index, variant) = data.variant_seed(Variant($name::MEMBERS))?;
-                        let readers: &[fn(A::Variant) -> Result<$name, A::Error>] = &[$(|variant| boxed(variant).map($name::$member),)*];
-                        readers[index](variant)
+            impl Serialize for $name {
+                fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                    let variant = &Variant {
+                        group: stringify!($name),
+                        index: self.index() as u32,
+                        name: self.entity_name(),
+                    };
+                    match self {
+                        $(Self::$member(member) => write_member(serializer, variant, &**member),)*
                     }
                 }
-                deserializer.deserialize_enum(stringify!($name), Self::MEMBERS, Visitor)
             }
-        }
+
+            struct Visitor;
+
+            impl<'de> serde::de::Visitor<'de> for Visitor {
+                type Value = $name;
+
+                #[inline]
+                fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                    f.write_str(stringify!($name))
+                }
+
+                fn visit_enum<A: serde::de::EnumAccess<'de>>(self, data: A) -> Result<$name, A::Error> {
+                    let (index, content) = data.variant_seed(MemberName(NAMES))?;
+                    match INDICES[index] {
+                        $(Index::$member => read_member(content, $name::$member),)*
+                    }
+                }
+            }
+
+            impl<'de> Deserialize<'de> for $name {
+                fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                    deserializer.deserialize_enum(stringify!($name), NAMES, Visitor)
+                }
+            }
+        };
     };
 }
 
-pub(crate) fn boxed<'de, T: Deserialize<'de>, V: de::VariantAccess<'de>>(
-    variant: V,
-) -> Result<Box<T>, V::Error> {
-    variant.newtype_variant().map(Box::new)
-}
-
+/// Lets each struct convert into the group.
 macro_rules! from_structs {
-    ($group:ident: $($member:ident)*) => {
+    ($group:ident; $($member:ident,)*) => {
         $(impl From<$member> for $group {
             #[inline]
             fn from(member: $member) -> Self { Self::$member(Box::new(member)) }
@@ -173,6 +190,7 @@ macro_rules! from_structs {
     };
 }
 
+/// A group's methods for its entity's attributes, each of which is found by its position.
 macro_rules! accessors {
     ($group:ident; $($position:literal $getter:ident $($setter:ident)?: $ty:ty,)*) => {
         impl $group {$(
@@ -182,37 +200,48 @@ macro_rules! accessors {
             $(
                 /// The field, to change it.
                 #[inline]
-                pub fn $setter(&mut self) -> &mut Option<$ty> { field_mut(self.fields_mut(), $position) }
+                pub fn $setter(&mut self) -> &mut Option<$ty> {
+                    field_mut(self.fields_mut(), $position)
+                }
             )?
         )*}
     };
 }
 
+/// A trait with a method for each inverse attribute, for every reference that converts to the owner's.
 macro_rules! inverses {
     ($name:ident for $owner:ident; $($(#[$doc:meta])* $method:ident: $source:ident for $attribute:literal,)*) => {
-        #[doc = concat!("The inverse attributes of a reference to [`", stringify!($owner), "`], or to any type within it.")]
+        #[doc = concat!("The inverse attributes of a reference to [`", stringify!($owner), "`],")]
+        /// or to any type within it.
         pub trait $name: Into<Ref<$owner>> {$(
             $(#[$doc])*
             #[allow(clippy::wrong_self_convention, reason = "the names are the standard's")]
-            fn $method(self, model: &Model) -> crate::error::Result<Vec<Ref<$source>>> { model.pointing_to(self.into(), $attribute) }
+            fn $method(self, model: &Model) -> crate::error::Result<Vec<Ref<$source>>> {
+                model.pointing_to(self.into(), $attribute)
+            }
         )*}
         impl<R: Into<Ref<$owner>>> $name for R {}
     };
 }
 
+/// A strum enum, which Serde sees as a string.
 macro_rules! enumeration {
     ($name:ident; $($variant:ident $literal:literal)*) => {
-        #[doc = concat!("The enumeration `", stringify!($name), "`. It prints as the XSD spells it, and parses in any letter case.")]
-        #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, strum::Display, strum::EnumString, strum::EnumIter)]
-        #[derive(serde_with::SerializeDisplay, serde_with::DeserializeFromStr)]
+        #[doc = concat!("The enumeration `", stringify!($name), "`.")]
+        /// It prints as the XSD spells it, and parses in any letter case.
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+        #[derive(strum::Display, strum::EnumString, strum::EnumIter)]
         #[strum(ascii_case_insensitive)]
         #[non_exhaustive]
         pub enum $name { $(#[doc = $literal] #[strum(serialize = $literal)] $variant,)* }
+
+        serde_as_text!($name);
     };
 }
 
+/// The conversions between a select and the references among its variants.
 macro_rules! select_references {
-    ($name:ident: $($variant:ident $target:ident),*) => {
+    ($name:ident; $($variant:ident: $target:ident,)*) => {
         impl $name {
             /// The instance that this refers to, unless it is a value.
             #[inline]
@@ -228,4 +257,6 @@ macro_rules! select_references {
     };
 }
 
-pub(crate) use {accessors, entity, enumeration, from_structs, group, inverses, select_references};
+pub(crate) use {
+    accessors, entity, enumeration, from_structs, group, inverses, record, select_references,
+};

@@ -1,4 +1,14 @@
 //! The bridge between a [`Model`](crate::Model) and Serde types, and the generated types themselves.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `access` | `Model::get`, `set`, `insert`, `all` and `project` |
+//! | `document` | a whole model as one value; `from_str` and `to_string` |
+//! | `de`, `ser` | a `Deserializer` of records on the tape, and a `Serializer` to them |
+//! | `reference` | `Ref`, and the number that it is to Serde |
+//! | `names` | which name in Rust stands for which in the schema |
+//! | `generated` | the types of each release, written by `cargo xtask generate` |
+//! | `macros`, `record`, `group` | what those types are made of; built only along with them |
 
 mod access;
 mod de;
@@ -9,7 +19,22 @@ mod document;
     feature = "ifc4x2",
     feature = "ifc4x3"
 ))]
+mod group;
+#[cfg(any(
+    feature = "ifc2x3",
+    feature = "ifc4",
+    feature = "ifc4x2",
+    feature = "ifc4x3"
+))]
 mod macros;
+mod names;
+#[cfg(any(
+    feature = "ifc2x3",
+    feature = "ifc4",
+    feature = "ifc4x2",
+    feature = "ifc4x3"
+))]
+mod record;
 mod reference;
 mod ser;
 
@@ -37,6 +62,17 @@ use crate::schema::Release;
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 /// A generated struct such as `IfcEngine`, or a generated group such as `AnyIfcElement`.
+///
+/// ```
+/// # #[cfg(feature = "ifc4")] {
+/// use ifcxml::EntityType;
+/// use ifcxml::ifc4::{AnyIfcWall, IfcWall};
+///
+/// assert_eq!((IfcWall::NAME, IfcWall::IS_GROUP), ("IfcWall", false));
+/// assert_eq!((AnyIfcWall::NAME, AnyIfcWall::IS_GROUP), ("IfcWall", true));
+/// # }
+/// # Ok::<(), ifcxml::Error>(())
+/// ```
 pub trait EntityType: Serialize + DeserializeOwned + sealed::Sealed {
     /// The entity's name; empty for `AnyEntity`.
     const NAME: &'static str;
@@ -54,6 +90,13 @@ mod sealed {
 }
 
 /// The value of an EXPRESS `LOGICAL`.
+///
+/// ```
+/// use ifcxml::Logical;
+///
+/// assert_eq!("UNKNOWN".parse(), Ok(Logical::Unknown));
+/// assert_eq!(Logical::from(true).to_string(), "true");
+/// ```
 #[derive(
     Debug,
     Clone,
@@ -83,47 +126,6 @@ impl From<bool> for Logical {
     }
 }
 
-/// Names that early addenda and editions spelt otherwise, with the spelling that the generated types have.
-const RESPELT: &[(&str, &str)] = &[
-    ("NumberOfRiser", "NumberOfRisers"),
-    ("Recurrance", "Recurrence"),
-    ("SheethDiameter", "SheathDiameter"),
-    ("NOTDEFIEND", "NOTDEFINED"),
-    ("ScaleX", "FactorX"),
-    ("ScaleY", "FactorY"),
-    ("ScaleZ", "FactorZ"),
-    ("DOUBLE_PANEL_DOUBLE_SWING", "DOUBLE_DOOR_DOUBLE_SWING"),
-    ("DOUBLE_PANEL_FOLDING", "DOUBLE_DOOR_FOLDING"),
-    (
-        "DOUBLE_PANEL_LIFTING_VERTICAL",
-        "DOUBLE_DOOR_LIFTING_VERTICAL",
-    ),
-    ("DOUBLE_PANEL_SINGLE_SWING", "DOUBLE_DOOR_SINGLE_SWING"),
-    (
-        "DOUBLE_PANEL_SINGLE_SWING_OPPOSITE_LEFT",
-        "DOUBLE_DOOR_SINGLE_SWING_OPPOSITE_LEFT",
-    ),
-    (
-        "DOUBLE_PANEL_SINGLE_SWING_OPPOSITE_RIGHT",
-        "DOUBLE_DOOR_SINGLE_SWING_OPPOSITE_RIGHT",
-    ),
-    ("DOUBLE_PANEL_SLIDING", "DOUBLE_DOOR_SLIDING"),
-    ("REVOLVING_HORIZONTAL", "REVOLVING"),
-];
-
-/// Whether a name in Rust stands for this one in the schema: `global_id` and `GlobalId` both do for `GlobalId`.
-fn names_match(rust: &str, schema: &str) -> bool {
-    let letters = |name| {
-        str::bytes(name)
-            .filter(|byte| *byte != b'_')
-            .map(|byte| byte.to_ascii_lowercase())
-    };
-    letters(rust).eq(letters(schema))
-        || RESPELT
-            .iter()
-            .any(|(old, new)| *old == schema && letters(rust).eq(letters(new)))
-}
-
 impl serde::de::Error for Error {
     fn custom<T: std::fmt::Display>(message: T) -> Self {
         Self::new(ErrorKind::Type, message.to_string())
@@ -134,20 +136,4 @@ impl serde::ser::Error for Error {
     fn custom<T: std::fmt::Display>(message: T) -> Self {
         Self::new(ErrorKind::Type, message.to_string())
     }
-}
-
-/// Finds a name among sorted ones. Every instance of a group needs this search, so the
-/// last answer for the same two addresses is tried first.
-fn position_among(sorted: &[&str], name: &str) -> Option<usize> {
-    use std::sync::atomic::{AtomicU16, Ordering::Relaxed};
-    static HINTS: [AtomicU16; 2039] = [const { AtomicU16::new(0) }; _];
-    let slot = &HINTS[(sorted.as_ptr().addr() ^ name.as_ptr().addr()) % HINTS.len()];
-    let hint = usize::from(slot.load(Relaxed));
-    if sorted.get(hint) == Some(&name) {
-        return Some(hint);
-    }
-    sorted
-        .binary_search(&name)
-        .ok()
-        .inspect(|position| slot.store(*position as u16, Relaxed))
 }

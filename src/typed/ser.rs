@@ -1,6 +1,11 @@
 //! A serde `Serializer` that turns a generated struct into the fields of a record.
+//!
+//! Serde says only what a value is in Rust. The writer follows the declared type alongside, which
+//! tells it whether a string is a text, a literal or a binary. As in `de`, `#[inline(never)]` keeps
+//! the work from being copied into the code of each struct.
 
-use super::{names_match, reference};
+use super::names::names_match;
+use super::reference;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::encoder::{Encoder, OpenList};
 use crate::model::tape::Item;
@@ -8,6 +13,7 @@ use crate::schema::tables::{EntityId, Shape, Tables, Ty};
 use crate::text::Quoted;
 use serde::ser::{self, Impossible, Serialize, Serializer};
 
+/// An instance that is in no model yet.
 pub(super) struct Encoded {
     pub entity: EntityId,
     pub fields: Encoder,
@@ -37,12 +43,20 @@ pub(super) fn encode<T: Serialize>(
 struct Writer<'a> {
     tables: &'static Tables,
     renumber: &'a dyn Fn(u32) -> Option<u32>,
+    /// `NONE` until the struct begins.
     entity: EntityId,
     /// The declared type of the value that comes next; `None` outside any attribute.
     ty: Option<Ty>,
-    /// Each open list, its length so far, and the type of its items.
-    lists: Vec<(OpenList, u32, Ty)>,
+    /// Innermost last.
+    lists: Vec<List>,
     fields: Encoder,
+}
+
+/// A list that is being written.
+struct List {
+    open: OpenList,
+    length: u32,
+    item_ty: Ty,
 }
 
 fn mismatch<T>(message: String) -> Result<T> {
@@ -54,6 +68,7 @@ impl Writer<'_> {
         self.ty.map(|ty| ty.shape)
     }
 
+    /// Writes the key, and gives the offset at which the value will start.
     #[inline(never)]
     fn begin_field(&mut self, name: &'static str) -> usize {
         let loosely = || {
@@ -66,6 +81,8 @@ impl Writer<'_> {
             .attribute_position(self.entity, name)
             .or_else(loosely);
         self.ty = position.map(|position| self.tables.attribute(self.entity, position).ty);
+        // An earlier addendum may lack the attribute. Any key serves then: `end_field` takes it
+        // back if the field is `None`, and fails if not.
         self.fields.key(position.unwrap_or(0) as u8);
         self.fields.len()
     }
@@ -73,6 +90,7 @@ impl Writer<'_> {
     #[inline(never)]
     fn end_field(&mut self, name: &'static str, start: usize, outcome: Result<()>) -> Result<()> {
         let entity = self.tables.entity(self.entity).name;
+        // `None` writes nothing, and a record has only set attributes, so the one-byte key goes too.
         if outcome.is_ok() && self.fields.len() == start {
             self.fields.truncate(start - 1);
             return Ok(());
@@ -94,6 +112,7 @@ impl Writer<'_> {
     }
 }
 
+/// The methods for the kinds of value that no generated type has.
 macro_rules! unsupported {
     ($($method:ident($($argument:ty),*) -> $output:ty;)*) => {$(
         fn $method(self, $(_: $argument),*) -> Result<$output> {
@@ -193,6 +212,7 @@ impl Serializer for &mut Writer<'_> {
 
     /// The generated types have no unit variants but those of `Logical`.
     fn serialize_unit_variant(self, _: &'static str, _: u32, variant: &'static str) -> Result<()> {
+        // "unknown" is no `bool`, and so gives the `None` that stands for it.
         self.fields.logical(variant.parse().ok());
         Ok(())
     }
@@ -220,8 +240,11 @@ impl Serializer for &mut Writer<'_> {
         let Some(aggregate) = self.ty.and_then(|ty| self.tables.aggregate(ty)) else {
             return mismatch("it is not a list".into());
         };
-        self.lists
-            .push((self.fields.open_list(), 0, aggregate.item));
+        self.lists.push(List {
+            open: self.fields.open_list(),
+            length: 0,
+            item_ty: aggregate.item,
+        });
         Ok(self)
     }
 
@@ -295,16 +318,16 @@ impl ser::SerializeSeq for &mut Writer<'_> {
     type Error = Error;
 
     fn serialize_element<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
-        if let Some((_, count, item)) = self.lists.last_mut() {
-            *count = *count + 1;
-            self.ty = Some(*item);
+        if let Some(list) = self.lists.last_mut() {
+            list.length += 1;
+            self.ty = Some(list.item_ty);
         }
         value.serialize(&mut **self)
     }
 
     fn end(self) -> Result<()> {
-        if let Some((list, count, _)) = self.lists.pop() {
-            self.fields.close_list(list, count);
+        if let Some(list) = self.lists.pop() {
+            self.fields.close_list(list.open, list.length);
         }
         Ok(())
     }

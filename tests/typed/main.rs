@@ -11,4 +11,5 @@ mod build_model;
 mod documents;
 mod editing;
 mod entity_pages;
+mod serde_forms;
 mod whole_schema;

@@ -10,7 +10,7 @@ use crate::typed::macros::*;
 ///
 /// Rules: `IfcActorRole.WR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActorRole {
     /// `IfcActorRole.Role`, required.
     pub role: Option<IfcRoleEnum>,
@@ -19,7 +19,17 @@ pub struct IfcActorRole {
     /// `IfcActorRole.Description`, optional.
     pub description: Option<IfcText>,
 }
-entity!(IfcActorRole: AnyEntity; 0 role 1 user_defined_role 2 description);
+entity! {
+    IfcActorRole;
+    within {
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 role "Role",
+        1 user_defined_role "UserDefinedRole",
+        2 description "Description",
+    }
+}
 
 /// The entity `IfcPostalAddress`.
 ///
@@ -29,7 +39,7 @@ entity!(IfcActorRole: AnyEntity; 0 role 1 user_defined_role 2 description);
 ///
 /// Inverses: [`IfcAddressInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPostalAddress {
     /// `IfcAddress.Purpose`, optional.
     pub purpose: Option<IfcAddressTypeEnum>,
@@ -52,7 +62,25 @@ pub struct IfcPostalAddress {
     /// `IfcPostalAddress.Country`, optional.
     pub country: Option<IfcLabel>,
 }
-entity!(IfcPostalAddress: AnyIfcAddress AnyEntity; 0 purpose 1 description 2 user_defined_purpose 3 internal_location 4 address_lines 5 postal_box 6 town 7 region 8 postal_code 9 country);
+entity! {
+    IfcPostalAddress;
+    within {
+        AnyIfcAddress,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 purpose "Purpose",
+        1 description "Description",
+        2 user_defined_purpose "UserDefinedPurpose",
+        3 internal_location "InternalLocation",
+        4 address_lines "AddressLines",
+        5 postal_box "PostalBox",
+        6 town "Town",
+        7 region "Region",
+        8 postal_code "PostalCode",
+        9 country "Country",
+    }
+}
 
 /// The entity `IfcTelecomAddress`.
 ///
@@ -62,7 +90,7 @@ entity!(IfcPostalAddress: AnyIfcAddress AnyEntity; 0 purpose 1 description 2 use
 ///
 /// Inverses: [`IfcAddressInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTelecomAddress {
     /// `IfcAddress.Purpose`, optional.
     pub purpose: Option<IfcAddressTypeEnum>,
@@ -82,15 +110,32 @@ pub struct IfcTelecomAddress {
     #[serde(rename = "WWWHomePageURL")]
     pub www_home_page_url: Option<IfcLabel>,
 }
-entity!(IfcTelecomAddress: AnyIfcAddress AnyEntity; 0 purpose 1 description 2 user_defined_purpose 3 telephone_numbers 4 facsimile_numbers 5 pager_number 6 electronic_mail_addresses 7 www_home_page_url);
+entity! {
+    IfcTelecomAddress;
+    within {
+        AnyIfcAddress,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 purpose "Purpose",
+        1 description "Description",
+        2 user_defined_purpose "UserDefinedPurpose",
+        3 telephone_numbers "TelephoneNumbers",
+        4 facsimile_numbers "FacsimileNumbers",
+        5 pager_number "PagerNumber",
+        6 electronic_mail_addresses "ElectronicMailAddresses",
+        7 www_home_page_url "WWWHomePageURL",
+    }
+}
 
 /// The entity `IfcApplication`.
 ///
-/// EXPRESS requires: `application_developer`, `version`, `application_full_name`, `application_identifier`.
+/// EXPRESS requires: `application_developer`, `version`, `application_full_name`,
+/// `application_identifier`.
 ///
 /// Rules: `IfcApplication.UR1`, `IfcApplication.UR2`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcApplication {
     /// `IfcApplication.ApplicationDeveloper`, required.
     pub application_developer: Option<Ref<IfcOrganization>>,
@@ -101,7 +146,18 @@ pub struct IfcApplication {
     /// `IfcApplication.ApplicationIdentifier`, required.
     pub application_identifier: Option<IfcIdentifier>,
 }
-entity!(IfcApplication: AnyEntity; 0 application_developer 1 version 2 application_full_name 3 application_identifier);
+entity! {
+    IfcApplication;
+    within {
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 application_developer "ApplicationDeveloper",
+        1 version "Version",
+        2 application_full_name "ApplicationFullName",
+        3 application_identifier "ApplicationIdentifier",
+    }
+}
 
 /// The entity `IfcCostValue`.
 ///
@@ -113,7 +169,7 @@ entity!(IfcApplication: AnyEntity; 0 application_developer 1 version 2 applicati
 ///
 /// Inverses: [`IfcAppliedValueInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCostValue {
     /// `IfcAppliedValue.Name`, optional.
     pub name: Option<IfcLabel>,
@@ -132,7 +188,23 @@ pub struct IfcCostValue {
     /// `IfcCostValue.Condition`, optional.
     pub condition: Option<IfcText>,
 }
-entity!(IfcCostValue: AnyIfcAppliedValue AnyEntity; 0 name 1 description 2 applied_value 3 unit_basis 4 applicable_date 5 fixed_until_date 6 cost_type 7 condition);
+entity! {
+    IfcCostValue;
+    within {
+        AnyIfcAppliedValue,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 name "Name",
+        1 description "Description",
+        2 applied_value "AppliedValue",
+        3 unit_basis "UnitBasis",
+        4 applicable_date "ApplicableDate",
+        5 fixed_until_date "FixedUntilDate",
+        6 cost_type "CostType",
+        7 condition "Condition",
+    }
+}
 
 /// The entity `IfcEnvironmentalImpactValue`.
 ///
@@ -144,7 +216,7 @@ entity!(IfcCostValue: AnyIfcAppliedValue AnyEntity; 0 name 1 description 2 appli
 ///
 /// Inverses: [`IfcAppliedValueInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEnvironmentalImpactValue {
     /// `IfcAppliedValue.Name`, optional.
     pub name: Option<IfcLabel>,
@@ -165,13 +237,30 @@ pub struct IfcEnvironmentalImpactValue {
     /// `IfcEnvironmentalImpactValue.UserDefinedCategory`, optional.
     pub user_defined_category: Option<IfcLabel>,
 }
-entity!(IfcEnvironmentalImpactValue: AnyIfcAppliedValue AnyEntity; 0 name 1 description 2 applied_value 3 unit_basis 4 applicable_date 5 fixed_until_date 6 impact_type 7 category 8 user_defined_category);
+entity! {
+    IfcEnvironmentalImpactValue;
+    within {
+        AnyIfcAppliedValue,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 name "Name",
+        1 description "Description",
+        2 applied_value "AppliedValue",
+        3 unit_basis "UnitBasis",
+        4 applicable_date "ApplicableDate",
+        5 fixed_until_date "FixedUntilDate",
+        6 impact_type "ImpactType",
+        7 category "Category",
+        8 user_defined_category "UserDefinedCategory",
+    }
+}
 
 /// The entity `IfcAppliedValueRelationship`.
 ///
 /// EXPRESS requires: `component_of_total`, `components`, `arithmetic_operator`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAppliedValueRelationship {
     /// `IfcAppliedValueRelationship.ComponentOfTotal`, required.
     pub component_of_total: Option<Ref<AnyIfcAppliedValue>>,
@@ -184,7 +273,19 @@ pub struct IfcAppliedValueRelationship {
     /// `IfcAppliedValueRelationship.Description`, optional.
     pub description: Option<IfcText>,
 }
-entity!(IfcAppliedValueRelationship: AnyEntity; 0 component_of_total 1 components 2 arithmetic_operator 3 name 4 description);
+entity! {
+    IfcAppliedValueRelationship;
+    within {
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 component_of_total "ComponentOfTotal",
+        1 components "Components",
+        2 arithmetic_operator "ArithmeticOperator",
+        3 name "Name",
+        4 description "Description",
+    }
+}
 
 /// The entity `IfcApproval`.
 ///
@@ -192,7 +293,7 @@ entity!(IfcAppliedValueRelationship: AnyEntity; 0 component_of_total 1 component
 ///
 /// Inverses: [`IfcApprovalInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcApproval {
     /// `IfcApproval.Description`, optional.
     pub description: Option<IfcText>,
@@ -209,13 +310,27 @@ pub struct IfcApproval {
     /// `IfcApproval.Identifier`, required.
     pub identifier: Option<IfcIdentifier>,
 }
-entity!(IfcApproval: AnyEntity; 0 description 1 approval_date_time 2 approval_status 3 approval_level 4 approval_qualifier 5 name 6 identifier);
+entity! {
+    IfcApproval;
+    within {
+        AnyEntity,
+    }
+    fields in Record7 {
+        0 description "Description",
+        1 approval_date_time "ApprovalDateTime",
+        2 approval_status "ApprovalStatus",
+        3 approval_level "ApprovalLevel",
+        4 approval_qualifier "ApprovalQualifier",
+        5 name "Name",
+        6 identifier "Identifier",
+    }
+}
 
 /// The entity `IfcApprovalActorRelationship`.
 ///
 /// EXPRESS requires: `actor`, `approval`, `role`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcApprovalActorRelationship {
     /// `IfcApprovalActorRelationship.Actor`, required.
     pub actor: Option<IfcActorSelect>,
@@ -224,26 +339,45 @@ pub struct IfcApprovalActorRelationship {
     /// `IfcApprovalActorRelationship.Role`, required.
     pub role: Option<Ref<IfcActorRole>>,
 }
-entity!(IfcApprovalActorRelationship: AnyEntity; 0 actor 1 approval 2 role);
+entity! {
+    IfcApprovalActorRelationship;
+    within {
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 actor "Actor",
+        1 approval "Approval",
+        2 role "Role",
+    }
+}
 
 /// The entity `IfcApprovalPropertyRelationship`.
 ///
 /// EXPRESS requires: `approved_properties`, `approval`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcApprovalPropertyRelationship {
     /// `IfcApprovalPropertyRelationship.ApprovedProperties`, required.
     pub approved_properties: Option<Vec<Ref<AnyIfcProperty>>>,
     /// `IfcApprovalPropertyRelationship.Approval`, required.
     pub approval: Option<Ref<IfcApproval>>,
 }
-entity!(IfcApprovalPropertyRelationship: AnyEntity; 0 approved_properties 1 approval);
+entity! {
+    IfcApprovalPropertyRelationship;
+    within {
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 approved_properties "ApprovedProperties",
+        1 approval "Approval",
+    }
+}
 
 /// The entity `IfcApprovalRelationship`.
 ///
 /// EXPRESS requires: `related_approval`, `relating_approval`, `name`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcApprovalRelationship {
     /// `IfcApprovalRelationship.RelatedApproval`, required.
     pub related_approval: Option<Ref<IfcApproval>>,
@@ -254,13 +388,24 @@ pub struct IfcApprovalRelationship {
     /// `IfcApprovalRelationship.Name`, required.
     pub name: Option<IfcLabel>,
 }
-entity!(IfcApprovalRelationship: AnyEntity; 0 related_approval 1 relating_approval 2 description 3 name);
+entity! {
+    IfcApprovalRelationship;
+    within {
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 related_approval "RelatedApproval",
+        1 relating_approval "RelatingApproval",
+        2 description "Description",
+        3 name "Name",
+    }
+}
 
 /// The entity `IfcBoundaryEdgeCondition`.
 ///
 /// Supertypes: [`IfcBoundaryCondition`](AnyIfcBoundaryCondition).
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoundaryEdgeCondition {
     /// `IfcBoundaryCondition.Name`, optional.
     pub name: Option<IfcLabel>,
@@ -277,13 +422,28 @@ pub struct IfcBoundaryEdgeCondition {
     /// `IfcBoundaryEdgeCondition.RotationalStiffnessByLengthZ`, optional.
     pub rotational_stiffness_by_length_z: Option<IfcModulusOfRotationalSubgradeReactionMeasure>,
 }
-entity!(IfcBoundaryEdgeCondition: AnyIfcBoundaryCondition AnyEntity; 0 name 1 linear_stiffness_by_length_x 2 linear_stiffness_by_length_y 3 linear_stiffness_by_length_z 4 rotational_stiffness_by_length_x 5 rotational_stiffness_by_length_y 6 rotational_stiffness_by_length_z);
+entity! {
+    IfcBoundaryEdgeCondition;
+    within {
+        AnyIfcBoundaryCondition,
+        AnyEntity,
+    }
+    fields in Record7 {
+        0 name "Name",
+        1 linear_stiffness_by_length_x "LinearStiffnessByLengthX",
+        2 linear_stiffness_by_length_y "LinearStiffnessByLengthY",
+        3 linear_stiffness_by_length_z "LinearStiffnessByLengthZ",
+        4 rotational_stiffness_by_length_x "RotationalStiffnessByLengthX",
+        5 rotational_stiffness_by_length_y "RotationalStiffnessByLengthY",
+        6 rotational_stiffness_by_length_z "RotationalStiffnessByLengthZ",
+    }
+}
 
 /// The entity `IfcBoundaryFaceCondition`.
 ///
 /// Supertypes: [`IfcBoundaryCondition`](AnyIfcBoundaryCondition).
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoundaryFaceCondition {
     /// `IfcBoundaryCondition.Name`, optional.
     pub name: Option<IfcLabel>,
@@ -294,13 +454,25 @@ pub struct IfcBoundaryFaceCondition {
     /// `IfcBoundaryFaceCondition.LinearStiffnessByAreaZ`, optional.
     pub linear_stiffness_by_area_z: Option<IfcModulusOfSubgradeReactionMeasure>,
 }
-entity!(IfcBoundaryFaceCondition: AnyIfcBoundaryCondition AnyEntity; 0 name 1 linear_stiffness_by_area_x 2 linear_stiffness_by_area_y 3 linear_stiffness_by_area_z);
+entity! {
+    IfcBoundaryFaceCondition;
+    within {
+        AnyIfcBoundaryCondition,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 name "Name",
+        1 linear_stiffness_by_area_x "LinearStiffnessByAreaX",
+        2 linear_stiffness_by_area_y "LinearStiffnessByAreaY",
+        3 linear_stiffness_by_area_z "LinearStiffnessByAreaZ",
+    }
+}
 
 /// The entity `IfcBoundaryNodeCondition`, without its subtypes, which [`AnyIfcBoundaryNodeCondition`] has.
 ///
 /// Supertypes: [`IfcBoundaryCondition`](AnyIfcBoundaryCondition).
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoundaryNodeCondition {
     /// `IfcBoundaryCondition.Name`, optional.
     pub name: Option<IfcLabel>,
@@ -317,13 +489,30 @@ pub struct IfcBoundaryNodeCondition {
     /// `IfcBoundaryNodeCondition.RotationalStiffnessZ`, optional.
     pub rotational_stiffness_z: Option<IfcRotationalStiffnessMeasure>,
 }
-entity!(IfcBoundaryNodeCondition: AnyIfcBoundaryNodeCondition AnyIfcBoundaryCondition AnyEntity; 0 name 1 linear_stiffness_x 2 linear_stiffness_y 3 linear_stiffness_z 4 rotational_stiffness_x 5 rotational_stiffness_y 6 rotational_stiffness_z);
+entity! {
+    IfcBoundaryNodeCondition;
+    within {
+        AnyIfcBoundaryNodeCondition,
+        AnyIfcBoundaryCondition,
+        AnyEntity,
+    }
+    fields in Record7 {
+        0 name "Name",
+        1 linear_stiffness_x "LinearStiffnessX",
+        2 linear_stiffness_y "LinearStiffnessY",
+        3 linear_stiffness_z "LinearStiffnessZ",
+        4 rotational_stiffness_x "RotationalStiffnessX",
+        5 rotational_stiffness_y "RotationalStiffnessY",
+        6 rotational_stiffness_z "RotationalStiffnessZ",
+    }
+}
 
 /// The entity `IfcBoundaryNodeConditionWarping`.
 ///
-/// Supertypes: [`IfcBoundaryNodeCondition`](AnyIfcBoundaryNodeCondition), [`IfcBoundaryCondition`](AnyIfcBoundaryCondition).
+/// Supertypes: [`IfcBoundaryNodeCondition`](AnyIfcBoundaryNodeCondition),
+/// [`IfcBoundaryCondition`](AnyIfcBoundaryCondition).
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoundaryNodeConditionWarping {
     /// `IfcBoundaryCondition.Name`, optional.
     pub name: Option<IfcLabel>,
@@ -342,7 +531,24 @@ pub struct IfcBoundaryNodeConditionWarping {
     /// `IfcBoundaryNodeConditionWarping.WarpingStiffness`, optional.
     pub warping_stiffness: Option<IfcWarpingMomentMeasure>,
 }
-entity!(IfcBoundaryNodeConditionWarping: AnyIfcBoundaryNodeCondition AnyIfcBoundaryCondition AnyEntity; 0 name 1 linear_stiffness_x 2 linear_stiffness_y 3 linear_stiffness_z 4 rotational_stiffness_x 5 rotational_stiffness_y 6 rotational_stiffness_z 7 warping_stiffness);
+entity! {
+    IfcBoundaryNodeConditionWarping;
+    within {
+        AnyIfcBoundaryNodeCondition,
+        AnyIfcBoundaryCondition,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 name "Name",
+        1 linear_stiffness_x "LinearStiffnessX",
+        2 linear_stiffness_y "LinearStiffnessY",
+        3 linear_stiffness_z "LinearStiffnessZ",
+        4 rotational_stiffness_x "RotationalStiffnessX",
+        5 rotational_stiffness_y "RotationalStiffnessY",
+        6 rotational_stiffness_z "RotationalStiffnessZ",
+        7 warping_stiffness "WarpingStiffness",
+    }
+}
 
 /// The entity `IfcCalendarDate`.
 ///
@@ -350,7 +556,7 @@ entity!(IfcBoundaryNodeConditionWarping: AnyIfcBoundaryNodeCondition AnyIfcBound
 ///
 /// Rules: `IfcCalendarDate.WR21`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCalendarDate {
     /// `IfcCalendarDate.DayComponent`, required.
     pub day_component: Option<IfcDayInMonthNumber>,
@@ -359,7 +565,17 @@ pub struct IfcCalendarDate {
     /// `IfcCalendarDate.YearComponent`, required.
     pub year_component: Option<IfcYearNumber>,
 }
-entity!(IfcCalendarDate: AnyEntity; 0 day_component 1 month_component 2 year_component);
+entity! {
+    IfcCalendarDate;
+    within {
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 day_component "DayComponent",
+        1 month_component "MonthComponent",
+        2 year_component "YearComponent",
+    }
+}
 
 /// The entity `IfcClassification`.
 ///
@@ -367,7 +583,7 @@ entity!(IfcCalendarDate: AnyEntity; 0 day_component 1 month_component 2 year_com
 ///
 /// Inverses: [`IfcClassificationInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcClassification {
     /// `IfcClassification.Source`, required.
     pub source: Option<IfcLabel>,
@@ -378,7 +594,18 @@ pub struct IfcClassification {
     /// `IfcClassification.Name`, required.
     pub name: Option<IfcLabel>,
 }
-entity!(IfcClassification: AnyEntity; 0 source 1 edition 2 edition_date 3 name);
+entity! {
+    IfcClassification;
+    within {
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 source "Source",
+        1 edition "Edition",
+        2 edition_date "EditionDate",
+        3 name "Name",
+    }
+}
 
 /// The entity `IfcClassificationItem`.
 ///
@@ -386,7 +613,7 @@ entity!(IfcClassification: AnyEntity; 0 source 1 edition 2 edition_date 3 name);
 ///
 /// Inverses: [`IfcClassificationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcClassificationItem {
     /// `IfcClassificationItem.Notation`, required.
     pub notation: Option<Ref<IfcClassificationNotationFacet>>,
@@ -395,42 +622,77 @@ pub struct IfcClassificationItem {
     /// `IfcClassificationItem.Title`, required.
     pub title: Option<IfcLabel>,
 }
-entity!(IfcClassificationItem: AnyEntity; 0 notation 1 item_of 2 title);
+entity! {
+    IfcClassificationItem;
+    within {
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 notation "Notation",
+        1 item_of "ItemOf",
+        2 title "Title",
+    }
+}
 
 /// The entity `IfcClassificationItemRelationship`.
 ///
 /// EXPRESS requires: `relating_item`, `related_items`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcClassificationItemRelationship {
     /// `IfcClassificationItemRelationship.RelatingItem`, required.
     pub relating_item: Option<Ref<IfcClassificationItem>>,
     /// `IfcClassificationItemRelationship.RelatedItems`, required.
     pub related_items: Option<Vec<Ref<IfcClassificationItem>>>,
 }
-entity!(IfcClassificationItemRelationship: AnyEntity; 0 relating_item 1 related_items);
+entity! {
+    IfcClassificationItemRelationship;
+    within {
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 relating_item "RelatingItem",
+        1 related_items "RelatedItems",
+    }
+}
 
 /// The entity `IfcClassificationNotation`.
 ///
 /// EXPRESS requires: `notation_facets`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcClassificationNotation {
     /// `IfcClassificationNotation.NotationFacets`, required.
     pub notation_facets: Option<Vec<Ref<IfcClassificationNotationFacet>>>,
 }
-entity!(IfcClassificationNotation: AnyEntity; 0 notation_facets);
+entity! {
+    IfcClassificationNotation;
+    within {
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 notation_facets "NotationFacets",
+    }
+}
 
 /// The entity `IfcClassificationNotationFacet`.
 ///
 /// EXPRESS requires: `notation_value`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcClassificationNotationFacet {
     /// `IfcClassificationNotationFacet.NotationValue`, required.
     pub notation_value: Option<IfcLabel>,
 }
-entity!(IfcClassificationNotationFacet: AnyEntity; 0 notation_value);
+entity! {
+    IfcClassificationNotationFacet;
+    within {
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 notation_value "NotationValue",
+    }
+}
 
 /// The entity `IfcColourRgb`.
 ///
@@ -438,7 +700,7 @@ entity!(IfcClassificationNotationFacet: AnyEntity; 0 notation_value);
 ///
 /// EXPRESS requires: `red`, `green`, `blue`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcColourRgb {
     /// `IfcColourSpecification.Name`, optional.
     pub name: Option<IfcLabel>,
@@ -449,7 +711,19 @@ pub struct IfcColourRgb {
     /// `IfcColourRgb.Blue`, required.
     pub blue: Option<IfcNormalisedRatioMeasure>,
 }
-entity!(IfcColourRgb: AnyIfcColourSpecification AnyEntity; 0 name 1 red 2 green 3 blue);
+entity! {
+    IfcColourRgb;
+    within {
+        AnyIfcColourSpecification,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 name "Name",
+        1 red "Red",
+        2 green "Green",
+        3 blue "Blue",
+    }
+}
 
 /// The entity `IfcConnectionCurveGeometry`.
 ///
@@ -457,14 +731,24 @@ entity!(IfcColourRgb: AnyIfcColourSpecification AnyEntity; 0 name 1 red 2 green 
 ///
 /// EXPRESS requires: `curve_on_relating_element`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConnectionCurveGeometry {
     /// `IfcConnectionCurveGeometry.CurveOnRelatingElement`, required.
     pub curve_on_relating_element: Option<IfcCurveOrEdgeCurve>,
     /// `IfcConnectionCurveGeometry.CurveOnRelatedElement`, optional.
     pub curve_on_related_element: Option<IfcCurveOrEdgeCurve>,
 }
-entity!(IfcConnectionCurveGeometry: AnyIfcConnectionGeometry AnyEntity; 0 curve_on_relating_element 1 curve_on_related_element);
+entity! {
+    IfcConnectionCurveGeometry;
+    within {
+        AnyIfcConnectionGeometry,
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 curve_on_relating_element "CurveOnRelatingElement",
+        1 curve_on_related_element "CurveOnRelatedElement",
+    }
+}
 
 /// The entity `IfcConnectionPointGeometry`, without its subtypes, which [`AnyIfcConnectionPointGeometry`] has.
 ///
@@ -472,22 +756,34 @@ entity!(IfcConnectionCurveGeometry: AnyIfcConnectionGeometry AnyEntity; 0 curve_
 ///
 /// EXPRESS requires: `point_on_relating_element`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConnectionPointGeometry {
     /// `IfcConnectionPointGeometry.PointOnRelatingElement`, required.
     pub point_on_relating_element: Option<IfcPointOrVertexPoint>,
     /// `IfcConnectionPointGeometry.PointOnRelatedElement`, optional.
     pub point_on_related_element: Option<IfcPointOrVertexPoint>,
 }
-entity!(IfcConnectionPointGeometry: AnyIfcConnectionPointGeometry AnyIfcConnectionGeometry AnyEntity; 0 point_on_relating_element 1 point_on_related_element);
+entity! {
+    IfcConnectionPointGeometry;
+    within {
+        AnyIfcConnectionPointGeometry,
+        AnyIfcConnectionGeometry,
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 point_on_relating_element "PointOnRelatingElement",
+        1 point_on_related_element "PointOnRelatedElement",
+    }
+}
 
 /// The entity `IfcConnectionPointEccentricity`.
 ///
-/// Supertypes: [`IfcConnectionPointGeometry`](AnyIfcConnectionPointGeometry), [`IfcConnectionGeometry`](AnyIfcConnectionGeometry).
+/// Supertypes: [`IfcConnectionPointGeometry`](AnyIfcConnectionPointGeometry),
+/// [`IfcConnectionGeometry`](AnyIfcConnectionGeometry).
 ///
 /// EXPRESS requires: `point_on_relating_element`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConnectionPointEccentricity {
     /// `IfcConnectionPointGeometry.PointOnRelatingElement`, required.
     pub point_on_relating_element: Option<IfcPointOrVertexPoint>,
@@ -500,7 +796,21 @@ pub struct IfcConnectionPointEccentricity {
     /// `IfcConnectionPointEccentricity.EccentricityInZ`, optional.
     pub eccentricity_in_z: Option<IfcLengthMeasure>,
 }
-entity!(IfcConnectionPointEccentricity: AnyIfcConnectionPointGeometry AnyIfcConnectionGeometry AnyEntity; 0 point_on_relating_element 1 point_on_related_element 2 eccentricity_in_x 3 eccentricity_in_y 4 eccentricity_in_z);
+entity! {
+    IfcConnectionPointEccentricity;
+    within {
+        AnyIfcConnectionPointGeometry,
+        AnyIfcConnectionGeometry,
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 point_on_relating_element "PointOnRelatingElement",
+        1 point_on_related_element "PointOnRelatedElement",
+        2 eccentricity_in_x "EccentricityInX",
+        3 eccentricity_in_y "EccentricityInY",
+        4 eccentricity_in_z "EccentricityInZ",
+    }
+}
 
 /// The entity `IfcConnectionPortGeometry`.
 ///
@@ -508,7 +818,7 @@ entity!(IfcConnectionPointEccentricity: AnyIfcConnectionPointGeometry AnyIfcConn
 ///
 /// EXPRESS requires: `location_at_relating_element`, `profile_of_port`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConnectionPortGeometry {
     /// `IfcConnectionPortGeometry.LocationAtRelatingElement`, required.
     pub location_at_relating_element: Option<IfcAxis2Placement>,
@@ -517,7 +827,18 @@ pub struct IfcConnectionPortGeometry {
     /// `IfcConnectionPortGeometry.ProfileOfPort`, required.
     pub profile_of_port: Option<Ref<AnyIfcProfileDef>>,
 }
-entity!(IfcConnectionPortGeometry: AnyIfcConnectionGeometry AnyEntity; 0 location_at_relating_element 1 location_at_related_element 2 profile_of_port);
+entity! {
+    IfcConnectionPortGeometry;
+    within {
+        AnyIfcConnectionGeometry,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 location_at_relating_element "LocationAtRelatingElement",
+        1 location_at_related_element "LocationAtRelatedElement",
+        2 profile_of_port "ProfileOfPort",
+    }
+}
 
 /// The entity `IfcConnectionSurfaceGeometry`.
 ///
@@ -525,14 +846,24 @@ entity!(IfcConnectionPortGeometry: AnyIfcConnectionGeometry AnyEntity; 0 locatio
 ///
 /// EXPRESS requires: `surface_on_relating_element`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConnectionSurfaceGeometry {
     /// `IfcConnectionSurfaceGeometry.SurfaceOnRelatingElement`, required.
     pub surface_on_relating_element: Option<IfcSurfaceOrFaceSurface>,
     /// `IfcConnectionSurfaceGeometry.SurfaceOnRelatedElement`, optional.
     pub surface_on_related_element: Option<IfcSurfaceOrFaceSurface>,
 }
-entity!(IfcConnectionSurfaceGeometry: AnyIfcConnectionGeometry AnyEntity; 0 surface_on_relating_element 1 surface_on_related_element);
+entity! {
+    IfcConnectionSurfaceGeometry;
+    within {
+        AnyIfcConnectionGeometry,
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 surface_on_relating_element "SurfaceOnRelatingElement",
+        1 surface_on_related_element "SurfaceOnRelatedElement",
+    }
+}
 
 /// The entity `IfcMetric`.
 ///
@@ -544,7 +875,7 @@ entity!(IfcConnectionSurfaceGeometry: AnyIfcConnectionGeometry AnyEntity; 0 surf
 ///
 /// Inverses: [`IfcConstraintInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMetric {
     /// `IfcConstraint.Name`, required.
     pub name: Option<IfcLabel>,
@@ -567,7 +898,25 @@ pub struct IfcMetric {
     /// `IfcMetric.DataValue`, required.
     pub data_value: Option<IfcMetricValueSelect>,
 }
-entity!(IfcMetric: AnyIfcConstraint AnyEntity; 0 name 1 description 2 constraint_grade 3 constraint_source 4 creating_actor 5 creation_time 6 user_defined_grade 7 benchmark 8 value_source 9 data_value);
+entity! {
+    IfcMetric;
+    within {
+        AnyIfcConstraint,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 name "Name",
+        1 description "Description",
+        2 constraint_grade "ConstraintGrade",
+        3 constraint_source "ConstraintSource",
+        4 creating_actor "CreatingActor",
+        5 creation_time "CreationTime",
+        6 user_defined_grade "UserDefinedGrade",
+        7 benchmark "Benchmark",
+        8 value_source "ValueSource",
+        9 data_value "DataValue",
+    }
+}
 
 /// The entity `IfcObjective`.
 ///
@@ -579,7 +928,7 @@ entity!(IfcMetric: AnyIfcConstraint AnyEntity; 0 name 1 description 2 constraint
 ///
 /// Inverses: [`IfcConstraintInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcObjective {
     /// `IfcConstraint.Name`, required.
     pub name: Option<IfcLabel>,
@@ -604,7 +953,26 @@ pub struct IfcObjective {
     /// `IfcObjective.UserDefinedQualifier`, optional.
     pub user_defined_qualifier: Option<IfcLabel>,
 }
-entity!(IfcObjective: AnyIfcConstraint AnyEntity; 0 name 1 description 2 constraint_grade 3 constraint_source 4 creating_actor 5 creation_time 6 user_defined_grade 7 benchmark_values 8 result_values 9 objective_qualifier 10 user_defined_qualifier);
+entity! {
+    IfcObjective;
+    within {
+        AnyIfcConstraint,
+        AnyEntity,
+    }
+    fields in Record11 {
+        0 name "Name",
+        1 description "Description",
+        2 constraint_grade "ConstraintGrade",
+        3 constraint_source "ConstraintSource",
+        4 creating_actor "CreatingActor",
+        5 creation_time "CreationTime",
+        6 user_defined_grade "UserDefinedGrade",
+        7 benchmark_values "BenchmarkValues",
+        8 result_values "ResultValues",
+        9 objective_qualifier "ObjectiveQualifier",
+        10 user_defined_qualifier "UserDefinedQualifier",
+    }
+}
 
 /// The entity `IfcConstraintAggregationRelationship`.
 ///
@@ -612,7 +980,7 @@ entity!(IfcObjective: AnyIfcConstraint AnyEntity; 0 name 1 description 2 constra
 ///
 /// Rules: `IfcConstraintAggregationRelationship.WR11`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstraintAggregationRelationship {
     /// `IfcConstraintAggregationRelationship.Name`, optional.
     pub name: Option<IfcLabel>,
@@ -625,20 +993,41 @@ pub struct IfcConstraintAggregationRelationship {
     /// `IfcConstraintAggregationRelationship.LogicalAggregator`, required.
     pub logical_aggregator: Option<IfcLogicalOperatorEnum>,
 }
-entity!(IfcConstraintAggregationRelationship: AnyEntity; 0 name 1 description 2 relating_constraint 3 related_constraints 4 logical_aggregator);
+entity! {
+    IfcConstraintAggregationRelationship;
+    within {
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 name "Name",
+        1 description "Description",
+        2 relating_constraint "RelatingConstraint",
+        3 related_constraints "RelatedConstraints",
+        4 logical_aggregator "LogicalAggregator",
+    }
+}
 
 /// The entity `IfcConstraintClassificationRelationship`.
 ///
 /// EXPRESS requires: `classified_constraint`, `related_classifications`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstraintClassificationRelationship {
     /// `IfcConstraintClassificationRelationship.ClassifiedConstraint`, required.
     pub classified_constraint: Option<Ref<AnyIfcConstraint>>,
     /// `IfcConstraintClassificationRelationship.RelatedClassifications`, required.
     pub related_classifications: Option<Vec<IfcClassificationNotationSelect>>,
 }
-entity!(IfcConstraintClassificationRelationship: AnyEntity; 0 classified_constraint 1 related_classifications);
+entity! {
+    IfcConstraintClassificationRelationship;
+    within {
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 classified_constraint "ClassifiedConstraint",
+        1 related_classifications "RelatedClassifications",
+    }
+}
 
 /// The entity `IfcConstraintRelationship`.
 ///
@@ -646,7 +1035,7 @@ entity!(IfcConstraintClassificationRelationship: AnyEntity; 0 classified_constra
 ///
 /// Rules: `IfcConstraintRelationship.WR11`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstraintRelationship {
     /// `IfcConstraintRelationship.Name`, optional.
     pub name: Option<IfcLabel>,
@@ -657,13 +1046,24 @@ pub struct IfcConstraintRelationship {
     /// `IfcConstraintRelationship.RelatedConstraints`, required.
     pub related_constraints: Option<Vec<Ref<AnyIfcConstraint>>>,
 }
-entity!(IfcConstraintRelationship: AnyEntity; 0 name 1 description 2 relating_constraint 3 related_constraints);
+entity! {
+    IfcConstraintRelationship;
+    within {
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 name "Name",
+        1 description "Description",
+        2 relating_constraint "RelatingConstraint",
+        3 related_constraints "RelatedConstraints",
+    }
+}
 
 /// The entity `IfcCoordinatedUniversalTimeOffset`.
 ///
 /// EXPRESS requires: `hour_offset`, `sense`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoordinatedUniversalTimeOffset {
     /// `IfcCoordinatedUniversalTimeOffset.HourOffset`, required.
     pub hour_offset: Option<IfcHourInDay>,
@@ -672,13 +1072,24 @@ pub struct IfcCoordinatedUniversalTimeOffset {
     /// `IfcCoordinatedUniversalTimeOffset.Sense`, required.
     pub sense: Option<IfcAheadOrBehind>,
 }
-entity!(IfcCoordinatedUniversalTimeOffset: AnyEntity; 0 hour_offset 1 minute_offset 2 sense);
+entity! {
+    IfcCoordinatedUniversalTimeOffset;
+    within {
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 hour_offset "HourOffset",
+        1 minute_offset "MinuteOffset",
+        2 sense "Sense",
+    }
+}
 
 /// The entity `IfcCurrencyRelationship`.
 ///
-/// EXPRESS requires: `relating_monetary_unit`, `related_monetary_unit`, `exchange_rate`, `rate_date_time`.
+/// EXPRESS requires: `relating_monetary_unit`, `related_monetary_unit`, `exchange_rate`,
+/// `rate_date_time`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurrencyRelationship {
     /// `IfcCurrencyRelationship.RelatingMonetaryUnit`, required.
     pub relating_monetary_unit: Option<Ref<IfcMonetaryUnit>>,
@@ -691,26 +1102,47 @@ pub struct IfcCurrencyRelationship {
     /// `IfcCurrencyRelationship.RateSource`, optional.
     pub rate_source: Option<Ref<IfcLibraryInformation>>,
 }
-entity!(IfcCurrencyRelationship: AnyEntity; 0 relating_monetary_unit 1 related_monetary_unit 2 exchange_rate 3 rate_date_time 4 rate_source);
+entity! {
+    IfcCurrencyRelationship;
+    within {
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 relating_monetary_unit "RelatingMonetaryUnit",
+        1 related_monetary_unit "RelatedMonetaryUnit",
+        2 exchange_rate "ExchangeRate",
+        3 rate_date_time "RateDateTime",
+        4 rate_source "RateSource",
+    }
+}
 
 /// The entity `IfcCurveStyleFont`.
 ///
 /// EXPRESS requires: `pattern_list`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurveStyleFont {
     /// `IfcCurveStyleFont.Name`, optional.
     pub name: Option<IfcLabel>,
     /// `IfcCurveStyleFont.PatternList`, required.
     pub pattern_list: Option<Vec<Ref<IfcCurveStyleFontPattern>>>,
 }
-entity!(IfcCurveStyleFont: AnyEntity; 0 name 1 pattern_list);
+entity! {
+    IfcCurveStyleFont;
+    within {
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 name "Name",
+        1 pattern_list "PatternList",
+    }
+}
 
 /// The entity `IfcCurveStyleFontAndScaling`.
 ///
 /// EXPRESS requires: `curve_font`, `curve_font_scaling`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurveStyleFontAndScaling {
     /// `IfcCurveStyleFontAndScaling.Name`, optional.
     pub name: Option<IfcLabel>,
@@ -719,7 +1151,17 @@ pub struct IfcCurveStyleFontAndScaling {
     /// `IfcCurveStyleFontAndScaling.CurveFontScaling`, required.
     pub curve_font_scaling: Option<IfcPositiveRatioMeasure>,
 }
-entity!(IfcCurveStyleFontAndScaling: AnyEntity; 0 name 1 curve_font 2 curve_font_scaling);
+entity! {
+    IfcCurveStyleFontAndScaling;
+    within {
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 name "Name",
+        1 curve_font "CurveFont",
+        2 curve_font_scaling "CurveFontScaling",
+    }
+}
 
 /// The entity `IfcCurveStyleFontPattern`.
 ///
@@ -727,27 +1169,45 @@ entity!(IfcCurveStyleFontAndScaling: AnyEntity; 0 name 1 curve_font 2 curve_font
 ///
 /// Rules: `IfcCurveStyleFontPattern.WR01`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurveStyleFontPattern {
     /// `IfcCurveStyleFontPattern.VisibleSegmentLength`, required.
     pub visible_segment_length: Option<IfcLengthMeasure>,
     /// `IfcCurveStyleFontPattern.InvisibleSegmentLength`, required.
     pub invisible_segment_length: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcCurveStyleFontPattern: AnyEntity; 0 visible_segment_length 1 invisible_segment_length);
+entity! {
+    IfcCurveStyleFontPattern;
+    within {
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 visible_segment_length "VisibleSegmentLength",
+        1 invisible_segment_length "InvisibleSegmentLength",
+    }
+}
 
 /// The entity `IfcDateAndTime`.
 ///
 /// EXPRESS requires: `date_component`, `time_component`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDateAndTime {
     /// `IfcDateAndTime.DateComponent`, required.
     pub date_component: Option<Ref<IfcCalendarDate>>,
     /// `IfcDateAndTime.TimeComponent`, required.
     pub time_component: Option<Ref<IfcLocalTime>>,
 }
-entity!(IfcDateAndTime: AnyEntity; 0 date_component 1 time_component);
+entity! {
+    IfcDateAndTime;
+    within {
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 date_component "DateComponent",
+        1 time_component "TimeComponent",
+    }
+}
 
 /// The entity `IfcDerivedUnit`.
 ///
@@ -755,7 +1215,7 @@ entity!(IfcDateAndTime: AnyEntity; 0 date_component 1 time_component);
 ///
 /// Rules: `IfcDerivedUnit.WR1`, `IfcDerivedUnit.WR2`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDerivedUnit {
     /// `IfcDerivedUnit.Elements`, required.
     pub elements: Option<Vec<Ref<IfcDerivedUnitElement>>>,
@@ -764,26 +1224,47 @@ pub struct IfcDerivedUnit {
     /// `IfcDerivedUnit.UserDefinedType`, optional.
     pub user_defined_type: Option<IfcLabel>,
 }
-entity!(IfcDerivedUnit: AnyEntity; 0 elements 1 unit_type 2 user_defined_type);
+entity! {
+    IfcDerivedUnit;
+    within {
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 elements "Elements",
+        1 unit_type "UnitType",
+        2 user_defined_type "UserDefinedType",
+    }
+}
 
 /// The entity `IfcDerivedUnitElement`.
 ///
 /// EXPRESS requires: `unit`, `exponent`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDerivedUnitElement {
     /// `IfcDerivedUnitElement.Unit`, required.
     pub unit: Option<Ref<AnyIfcNamedUnit>>,
     /// `IfcDerivedUnitElement.Exponent`, required.
     pub exponent: Option<i64>,
 }
-entity!(IfcDerivedUnitElement: AnyEntity; 0 unit 1 exponent);
+entity! {
+    IfcDerivedUnitElement;
+    within {
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 unit "Unit",
+        1 exponent "Exponent",
+    }
+}
 
 /// The entity `IfcDimensionalExponents`.
 ///
-/// EXPRESS requires: `length_exponent`, `mass_exponent`, `time_exponent`, `electric_current_exponent`, `thermodynamic_temperature_exponent`, `amount_of_substance_exponent`, `luminous_intensity_exponent`.
+/// EXPRESS requires: `length_exponent`, `mass_exponent`, `time_exponent`,
+/// `electric_current_exponent`, `thermodynamic_temperature_exponent`,
+/// `amount_of_substance_exponent`, `luminous_intensity_exponent`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDimensionalExponents {
     /// `IfcDimensionalExponents.LengthExponent`, required.
     pub length_exponent: Option<i64>,
@@ -800,13 +1281,27 @@ pub struct IfcDimensionalExponents {
     /// `IfcDimensionalExponents.LuminousIntensityExponent`, required.
     pub luminous_intensity_exponent: Option<i64>,
 }
-entity!(IfcDimensionalExponents: AnyEntity; 0 length_exponent 1 mass_exponent 2 time_exponent 3 electric_current_exponent 4 thermodynamic_temperature_exponent 5 amount_of_substance_exponent 6 luminous_intensity_exponent);
+entity! {
+    IfcDimensionalExponents;
+    within {
+        AnyEntity,
+    }
+    fields in Record7 {
+        0 length_exponent "LengthExponent",
+        1 mass_exponent "MassExponent",
+        2 time_exponent "TimeExponent",
+        3 electric_current_exponent "ElectricCurrentExponent",
+        4 thermodynamic_temperature_exponent "ThermodynamicTemperatureExponent",
+        5 amount_of_substance_exponent "AmountOfSubstanceExponent",
+        6 luminous_intensity_exponent "LuminousIntensityExponent",
+    }
+}
 
 /// The entity `IfcDocumentElectronicFormat`.
 ///
 /// Rules: `IfcDocumentElectronicFormat.WR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDocumentElectronicFormat {
     /// `IfcDocumentElectronicFormat.FileExtension`, optional.
     pub file_extension: Option<IfcLabel>,
@@ -815,7 +1310,17 @@ pub struct IfcDocumentElectronicFormat {
     /// `IfcDocumentElectronicFormat.MimeSubtype`, optional.
     pub mime_subtype: Option<IfcLabel>,
 }
-entity!(IfcDocumentElectronicFormat: AnyEntity; 0 file_extension 1 mime_content_type 2 mime_subtype);
+entity! {
+    IfcDocumentElectronicFormat;
+    within {
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 file_extension "FileExtension",
+        1 mime_content_type "MimeContentType",
+        2 mime_subtype "MimeSubtype",
+    }
+}
 
 /// The entity `IfcDocumentInformation`.
 ///
@@ -823,7 +1328,7 @@ entity!(IfcDocumentElectronicFormat: AnyEntity; 0 file_extension 1 mime_content_
 ///
 /// Inverses: [`IfcDocumentInformationInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDocumentInformation {
     /// `IfcDocumentInformation.DocumentId`, required.
     pub document_id: Option<IfcIdentifier>,
@@ -860,13 +1365,37 @@ pub struct IfcDocumentInformation {
     /// `IfcDocumentInformation.Status`, optional.
     pub status: Option<IfcDocumentStatusEnum>,
 }
-entity!(IfcDocumentInformation: AnyEntity; 0 document_id 1 name 2 description 3 document_references 4 purpose 5 intended_use 6 scope 7 revision 8 document_owner 9 editors 10 creation_time 11 last_revision_time 12 electronic_format 13 valid_from 14 valid_until 15 confidentiality 16 status);
+entity! {
+    IfcDocumentInformation;
+    within {
+        AnyEntity,
+    }
+    fields in Record17 {
+        0 document_id "DocumentId",
+        1 name "Name",
+        2 description "Description",
+        3 document_references "DocumentReferences",
+        4 purpose "Purpose",
+        5 intended_use "IntendedUse",
+        6 scope "Scope",
+        7 revision "Revision",
+        8 document_owner "DocumentOwner",
+        9 editors "Editors",
+        10 creation_time "CreationTime",
+        11 last_revision_time "LastRevisionTime",
+        12 electronic_format "ElectronicFormat",
+        13 valid_from "ValidFrom",
+        14 valid_until "ValidUntil",
+        15 confidentiality "Confidentiality",
+        16 status "Status",
+    }
+}
 
 /// The entity `IfcDocumentInformationRelationship`.
 ///
 /// EXPRESS requires: `relating_document`, `related_documents`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDocumentInformationRelationship {
     /// `IfcDocumentInformationRelationship.RelatingDocument`, required.
     pub relating_document: Option<Ref<IfcDocumentInformation>>,
@@ -875,13 +1404,23 @@ pub struct IfcDocumentInformationRelationship {
     /// `IfcDocumentInformationRelationship.RelationshipType`, optional.
     pub relationship_type: Option<IfcLabel>,
 }
-entity!(IfcDocumentInformationRelationship: AnyEntity; 0 relating_document 1 related_documents 2 relationship_type);
+entity! {
+    IfcDocumentInformationRelationship;
+    within {
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 relating_document "RelatingDocument",
+        1 related_documents "RelatedDocuments",
+        2 relationship_type "RelationshipType",
+    }
+}
 
 /// The entity `IfcDraughtingCalloutRelationship`, without its subtypes, which [`AnyIfcDraughtingCalloutRelationship`] has.
 ///
 /// EXPRESS requires: `relating_draughting_callout`, `related_draughting_callout`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDraughtingCalloutRelationship {
     /// `IfcDraughtingCalloutRelationship.Name`, optional.
     pub name: Option<IfcLabel>,
@@ -892,7 +1431,19 @@ pub struct IfcDraughtingCalloutRelationship {
     /// `IfcDraughtingCalloutRelationship.RelatedDraughtingCallout`, required.
     pub related_draughting_callout: Option<Ref<AnyIfcDraughtingCallout>>,
 }
-entity!(IfcDraughtingCalloutRelationship: AnyIfcDraughtingCalloutRelationship AnyEntity; 0 name 1 description 2 relating_draughting_callout 3 related_draughting_callout);
+entity! {
+    IfcDraughtingCalloutRelationship;
+    within {
+        AnyIfcDraughtingCalloutRelationship,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 name "Name",
+        1 description "Description",
+        2 relating_draughting_callout "RelatingDraughtingCallout",
+        3 related_draughting_callout "RelatedDraughtingCallout",
+    }
+}
 
 /// The entity `IfcDimensionCalloutRelationship`.
 ///
@@ -900,9 +1451,10 @@ entity!(IfcDraughtingCalloutRelationship: AnyIfcDraughtingCalloutRelationship An
 ///
 /// EXPRESS requires: `relating_draughting_callout`, `related_draughting_callout`.
 ///
-/// Rules: `IfcDimensionCalloutRelationship.WR11`, `IfcDimensionCalloutRelationship.WR12`, `IfcDimensionCalloutRelationship.WR13`.
+/// Rules: `IfcDimensionCalloutRelationship.WR11`, `IfcDimensionCalloutRelationship.WR12`,
+/// `IfcDimensionCalloutRelationship.WR13`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDimensionCalloutRelationship {
     /// `IfcDraughtingCalloutRelationship.Name`, optional.
     pub name: Option<IfcLabel>,
@@ -913,7 +1465,19 @@ pub struct IfcDimensionCalloutRelationship {
     /// `IfcDraughtingCalloutRelationship.RelatedDraughtingCallout`, required.
     pub related_draughting_callout: Option<Ref<AnyIfcDraughtingCallout>>,
 }
-entity!(IfcDimensionCalloutRelationship: AnyIfcDraughtingCalloutRelationship AnyEntity; 0 name 1 description 2 relating_draughting_callout 3 related_draughting_callout);
+entity! {
+    IfcDimensionCalloutRelationship;
+    within {
+        AnyIfcDraughtingCalloutRelationship,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 name "Name",
+        1 description "Description",
+        2 relating_draughting_callout "RelatingDraughtingCallout",
+        3 related_draughting_callout "RelatedDraughtingCallout",
+    }
+}
 
 /// The entity `IfcDimensionPair`.
 ///
@@ -923,7 +1487,7 @@ entity!(IfcDimensionCalloutRelationship: AnyIfcDraughtingCalloutRelationship Any
 ///
 /// Rules: `IfcDimensionPair.WR11`, `IfcDimensionPair.WR12`, `IfcDimensionPair.WR13`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDimensionPair {
     /// `IfcDraughtingCalloutRelationship.Name`, optional.
     pub name: Option<IfcLabel>,
@@ -934,7 +1498,19 @@ pub struct IfcDimensionPair {
     /// `IfcDraughtingCalloutRelationship.RelatedDraughtingCallout`, required.
     pub related_draughting_callout: Option<Ref<AnyIfcDraughtingCallout>>,
 }
-entity!(IfcDimensionPair: AnyIfcDraughtingCalloutRelationship AnyEntity; 0 name 1 description 2 relating_draughting_callout 3 related_draughting_callout);
+entity! {
+    IfcDimensionPair;
+    within {
+        AnyIfcDraughtingCalloutRelationship,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 name "Name",
+        1 description "Description",
+        2 relating_draughting_callout "RelatingDraughtingCallout",
+        3 related_draughting_callout "RelatedDraughtingCallout",
+    }
+}
 
 /// The entity `IfcClassificationReference`.
 ///
@@ -942,7 +1518,7 @@ entity!(IfcDimensionPair: AnyIfcDraughtingCalloutRelationship AnyEntity; 0 name 
 ///
 /// Rules: `IfcExternalReference.WR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcClassificationReference {
     /// `IfcExternalReference.Location`, optional.
     pub location: Option<IfcLabel>,
@@ -953,7 +1529,19 @@ pub struct IfcClassificationReference {
     /// `IfcClassificationReference.ReferencedSource`, optional.
     pub referenced_source: Option<Ref<IfcClassification>>,
 }
-entity!(IfcClassificationReference: AnyIfcExternalReference AnyEntity; 0 location 1 item_reference 2 name 3 referenced_source);
+entity! {
+    IfcClassificationReference;
+    within {
+        AnyIfcExternalReference,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 location "Location",
+        1 item_reference "ItemReference",
+        2 name "Name",
+        3 referenced_source "ReferencedSource",
+    }
+}
 
 /// The entity `IfcDocumentReference`.
 ///
@@ -963,7 +1551,7 @@ entity!(IfcClassificationReference: AnyIfcExternalReference AnyEntity; 0 locatio
 ///
 /// Inverses: [`IfcDocumentReferenceInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDocumentReference {
     /// `IfcExternalReference.Location`, optional.
     pub location: Option<IfcLabel>,
@@ -972,7 +1560,18 @@ pub struct IfcDocumentReference {
     /// `IfcExternalReference.Name`, optional.
     pub name: Option<IfcLabel>,
 }
-entity!(IfcDocumentReference: AnyIfcExternalReference AnyEntity; 0 location 1 item_reference 2 name);
+entity! {
+    IfcDocumentReference;
+    within {
+        AnyIfcExternalReference,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 location "Location",
+        1 item_reference "ItemReference",
+        2 name "Name",
+    }
+}
 
 /// The entity `IfcExternallyDefinedHatchStyle`.
 ///
@@ -980,7 +1579,7 @@ entity!(IfcDocumentReference: AnyIfcExternalReference AnyEntity; 0 location 1 it
 ///
 /// Rules: `IfcExternalReference.WR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExternallyDefinedHatchStyle {
     /// `IfcExternalReference.Location`, optional.
     pub location: Option<IfcLabel>,
@@ -989,7 +1588,18 @@ pub struct IfcExternallyDefinedHatchStyle {
     /// `IfcExternalReference.Name`, optional.
     pub name: Option<IfcLabel>,
 }
-entity!(IfcExternallyDefinedHatchStyle: AnyIfcExternalReference AnyEntity; 0 location 1 item_reference 2 name);
+entity! {
+    IfcExternallyDefinedHatchStyle;
+    within {
+        AnyIfcExternalReference,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 location "Location",
+        1 item_reference "ItemReference",
+        2 name "Name",
+    }
+}
 
 /// The entity `IfcExternallyDefinedSurfaceStyle`.
 ///
@@ -997,7 +1607,7 @@ entity!(IfcExternallyDefinedHatchStyle: AnyIfcExternalReference AnyEntity; 0 loc
 ///
 /// Rules: `IfcExternalReference.WR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExternallyDefinedSurfaceStyle {
     /// `IfcExternalReference.Location`, optional.
     pub location: Option<IfcLabel>,
@@ -1006,7 +1616,18 @@ pub struct IfcExternallyDefinedSurfaceStyle {
     /// `IfcExternalReference.Name`, optional.
     pub name: Option<IfcLabel>,
 }
-entity!(IfcExternallyDefinedSurfaceStyle: AnyIfcExternalReference AnyEntity; 0 location 1 item_reference 2 name);
+entity! {
+    IfcExternallyDefinedSurfaceStyle;
+    within {
+        AnyIfcExternalReference,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 location "Location",
+        1 item_reference "ItemReference",
+        2 name "Name",
+    }
+}
 
 /// The entity `IfcExternallyDefinedSymbol`.
 ///
@@ -1014,7 +1635,7 @@ entity!(IfcExternallyDefinedSurfaceStyle: AnyIfcExternalReference AnyEntity; 0 l
 ///
 /// Rules: `IfcExternalReference.WR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExternallyDefinedSymbol {
     /// `IfcExternalReference.Location`, optional.
     pub location: Option<IfcLabel>,
@@ -1023,7 +1644,18 @@ pub struct IfcExternallyDefinedSymbol {
     /// `IfcExternalReference.Name`, optional.
     pub name: Option<IfcLabel>,
 }
-entity!(IfcExternallyDefinedSymbol: AnyIfcExternalReference AnyEntity; 0 location 1 item_reference 2 name);
+entity! {
+    IfcExternallyDefinedSymbol;
+    within {
+        AnyIfcExternalReference,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 location "Location",
+        1 item_reference "ItemReference",
+        2 name "Name",
+    }
+}
 
 /// The entity `IfcExternallyDefinedTextFont`.
 ///
@@ -1031,7 +1663,7 @@ entity!(IfcExternallyDefinedSymbol: AnyIfcExternalReference AnyEntity; 0 locatio
 ///
 /// Rules: `IfcExternalReference.WR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExternallyDefinedTextFont {
     /// `IfcExternalReference.Location`, optional.
     pub location: Option<IfcLabel>,
@@ -1040,7 +1672,18 @@ pub struct IfcExternallyDefinedTextFont {
     /// `IfcExternalReference.Name`, optional.
     pub name: Option<IfcLabel>,
 }
-entity!(IfcExternallyDefinedTextFont: AnyIfcExternalReference AnyEntity; 0 location 1 item_reference 2 name);
+entity! {
+    IfcExternallyDefinedTextFont;
+    within {
+        AnyIfcExternalReference,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 location "Location",
+        1 item_reference "ItemReference",
+        2 name "Name",
+    }
+}
 
 /// The entity `IfcLibraryReference`.
 ///
@@ -1050,7 +1693,7 @@ entity!(IfcExternallyDefinedTextFont: AnyIfcExternalReference AnyEntity; 0 locat
 ///
 /// Inverses: [`IfcLibraryReferenceInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLibraryReference {
     /// `IfcExternalReference.Location`, optional.
     pub location: Option<IfcLabel>,
@@ -1059,7 +1702,18 @@ pub struct IfcLibraryReference {
     /// `IfcExternalReference.Name`, optional.
     pub name: Option<IfcLabel>,
 }
-entity!(IfcLibraryReference: AnyIfcExternalReference AnyEntity; 0 location 1 item_reference 2 name);
+entity! {
+    IfcLibraryReference;
+    within {
+        AnyIfcExternalReference,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 location "Location",
+        1 item_reference "ItemReference",
+        2 name "Name",
+    }
+}
 
 /// The entity `IfcGridAxis`.
 ///
@@ -1069,7 +1723,7 @@ entity!(IfcLibraryReference: AnyIfcExternalReference AnyEntity; 0 location 1 ite
 ///
 /// Inverses: [`IfcGridAxisInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGridAxis {
     /// `IfcGridAxis.AxisTag`, optional.
     pub axis_tag: Option<IfcLabel>,
@@ -1078,26 +1732,45 @@ pub struct IfcGridAxis {
     /// `IfcGridAxis.SameSense`, required.
     pub same_sense: Option<IfcBoolean>,
 }
-entity!(IfcGridAxis: AnyEntity; 0 axis_tag 1 axis_curve 2 same_sense);
+entity! {
+    IfcGridAxis;
+    within {
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 axis_tag "AxisTag",
+        1 axis_curve "AxisCurve",
+        2 same_sense "SameSense",
+    }
+}
 
 /// The entity `IfcIrregularTimeSeriesValue`.
 ///
 /// EXPRESS requires: `time_stamp`, `list_values`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIrregularTimeSeriesValue {
     /// `IfcIrregularTimeSeriesValue.TimeStamp`, required.
     pub time_stamp: Option<IfcDateTimeSelect>,
     /// `IfcIrregularTimeSeriesValue.ListValues`, required.
     pub list_values: Option<Vec<IfcValue>>,
 }
-entity!(IfcIrregularTimeSeriesValue: AnyEntity; 0 time_stamp 1 list_values);
+entity! {
+    IfcIrregularTimeSeriesValue;
+    within {
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 time_stamp "TimeStamp",
+        1 list_values "ListValues",
+    }
+}
 
 /// The entity `IfcLibraryInformation`.
 ///
 /// EXPRESS requires: `name`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLibraryInformation {
     /// `IfcLibraryInformation.Name`, required.
     pub name: Option<IfcLabel>,
@@ -1110,13 +1783,25 @@ pub struct IfcLibraryInformation {
     /// `IfcLibraryInformation.LibraryReference`, optional.
     pub library_reference: Option<Vec<Ref<IfcLibraryReference>>>,
 }
-entity!(IfcLibraryInformation: AnyEntity; 0 name 1 version 2 publisher 3 version_date 4 library_reference);
+entity! {
+    IfcLibraryInformation;
+    within {
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 name "Name",
+        1 version "Version",
+        2 publisher "Publisher",
+        3 version_date "VersionDate",
+        4 library_reference "LibraryReference",
+    }
+}
 
 /// The entity `IfcLightDistributionData`.
 ///
 /// EXPRESS requires: `main_plane_angle`, `secondary_plane_angle`, `luminous_intensity`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightDistributionData {
     /// `IfcLightDistributionData.MainPlaneAngle`, required.
     pub main_plane_angle: Option<IfcPlaneAngleMeasure>,
@@ -1125,20 +1810,39 @@ pub struct IfcLightDistributionData {
     /// `IfcLightDistributionData.LuminousIntensity`, required.
     pub luminous_intensity: Option<Vec<IfcLuminousIntensityDistributionMeasure>>,
 }
-entity!(IfcLightDistributionData: AnyEntity; 0 main_plane_angle 1 secondary_plane_angle 2 luminous_intensity);
+entity! {
+    IfcLightDistributionData;
+    within {
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 main_plane_angle "MainPlaneAngle",
+        1 secondary_plane_angle "SecondaryPlaneAngle",
+        2 luminous_intensity "LuminousIntensity",
+    }
+}
 
 /// The entity `IfcLightIntensityDistribution`.
 ///
 /// EXPRESS requires: `light_distribution_curve`, `distribution_data`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightIntensityDistribution {
     /// `IfcLightIntensityDistribution.LightDistributionCurve`, required.
     pub light_distribution_curve: Option<IfcLightDistributionCurveEnum>,
     /// `IfcLightIntensityDistribution.DistributionData`, required.
     pub distribution_data: Option<Vec<Ref<IfcLightDistributionData>>>,
 }
-entity!(IfcLightIntensityDistribution: AnyEntity; 0 light_distribution_curve 1 distribution_data);
+entity! {
+    IfcLightIntensityDistribution;
+    within {
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 light_distribution_curve "LightDistributionCurve",
+        1 distribution_data "DistributionData",
+    }
+}
 
 /// The entity `IfcLocalTime`.
 ///
@@ -1146,7 +1850,7 @@ entity!(IfcLightIntensityDistribution: AnyEntity; 0 light_distribution_curve 1 d
 ///
 /// Rules: `IfcLocalTime.WR21`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLocalTime {
     /// `IfcLocalTime.HourComponent`, required.
     pub hour_component: Option<IfcHourInDay>,
@@ -1159,7 +1863,19 @@ pub struct IfcLocalTime {
     /// `IfcLocalTime.DaylightSavingOffset`, optional.
     pub daylight_saving_offset: Option<IfcDaylightSavingHour>,
 }
-entity!(IfcLocalTime: AnyEntity; 0 hour_component 1 minute_component 2 second_component 3 zone 4 daylight_saving_offset);
+entity! {
+    IfcLocalTime;
+    within {
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 hour_component "HourComponent",
+        1 minute_component "MinuteComponent",
+        2 second_component "SecondComponent",
+        3 zone "Zone",
+        4 daylight_saving_offset "DaylightSavingOffset",
+    }
+}
 
 /// The entity `IfcMaterial`.
 ///
@@ -1167,25 +1883,42 @@ entity!(IfcLocalTime: AnyEntity; 0 hour_component 1 minute_component 2 second_co
 ///
 /// Inverses: [`IfcMaterialInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterial {
     /// `IfcMaterial.Name`, required.
     pub name: Option<IfcLabel>,
 }
-entity!(IfcMaterial: AnyEntity; 0 name);
+entity! {
+    IfcMaterial;
+    within {
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 name "Name",
+    }
+}
 
 /// The entity `IfcMaterialClassificationRelationship`.
 ///
 /// EXPRESS requires: `material_classifications`, `classified_material`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialClassificationRelationship {
     /// `IfcMaterialClassificationRelationship.MaterialClassifications`, required.
     pub material_classifications: Option<Vec<IfcClassificationNotationSelect>>,
     /// `IfcMaterialClassificationRelationship.ClassifiedMaterial`, required.
     pub classified_material: Option<Ref<IfcMaterial>>,
 }
-entity!(IfcMaterialClassificationRelationship: AnyEntity; 0 material_classifications 1 classified_material);
+entity! {
+    IfcMaterialClassificationRelationship;
+    within {
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 material_classifications "MaterialClassifications",
+        1 classified_material "ClassifiedMaterial",
+    }
+}
 
 /// The entity `IfcMaterialLayer`.
 ///
@@ -1193,7 +1926,7 @@ entity!(IfcMaterialClassificationRelationship: AnyEntity; 0 material_classificat
 ///
 /// Inverses: [`IfcMaterialLayerInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialLayer {
     /// `IfcMaterialLayer.Material`, optional.
     pub material: Option<Ref<IfcMaterial>>,
@@ -1202,26 +1935,46 @@ pub struct IfcMaterialLayer {
     /// `IfcMaterialLayer.IsVentilated`, optional.
     pub is_ventilated: Option<IfcLogical>,
 }
-entity!(IfcMaterialLayer: AnyEntity; 0 material 1 layer_thickness 2 is_ventilated);
+entity! {
+    IfcMaterialLayer;
+    within {
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 material "Material",
+        1 layer_thickness "LayerThickness",
+        2 is_ventilated "IsVentilated",
+    }
+}
 
 /// The entity `IfcMaterialLayerSet`.
 ///
 /// EXPRESS requires: `material_layers`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialLayerSet {
     /// `IfcMaterialLayerSet.MaterialLayers`, required.
     pub material_layers: Option<Vec<Ref<IfcMaterialLayer>>>,
     /// `IfcMaterialLayerSet.LayerSetName`, optional.
     pub layer_set_name: Option<IfcLabel>,
 }
-entity!(IfcMaterialLayerSet: AnyEntity; 0 material_layers 1 layer_set_name);
+entity! {
+    IfcMaterialLayerSet;
+    within {
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 material_layers "MaterialLayers",
+        1 layer_set_name "LayerSetName",
+    }
+}
 
 /// The entity `IfcMaterialLayerSetUsage`.
 ///
-/// EXPRESS requires: `for_layer_set`, `layer_set_direction`, `direction_sense`, `offset_from_reference_line`.
+/// EXPRESS requires: `for_layer_set`, `layer_set_direction`, `direction_sense`,
+/// `offset_from_reference_line`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialLayerSetUsage {
     /// `IfcMaterialLayerSetUsage.ForLayerSet`, required.
     pub for_layer_set: Option<Ref<IfcMaterialLayerSet>>,
@@ -1232,18 +1985,37 @@ pub struct IfcMaterialLayerSetUsage {
     /// `IfcMaterialLayerSetUsage.OffsetFromReferenceLine`, required.
     pub offset_from_reference_line: Option<IfcLengthMeasure>,
 }
-entity!(IfcMaterialLayerSetUsage: AnyEntity; 0 for_layer_set 1 layer_set_direction 2 direction_sense 3 offset_from_reference_line);
+entity! {
+    IfcMaterialLayerSetUsage;
+    within {
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 for_layer_set "ForLayerSet",
+        1 layer_set_direction "LayerSetDirection",
+        2 direction_sense "DirectionSense",
+        3 offset_from_reference_line "OffsetFromReferenceLine",
+    }
+}
 
 /// The entity `IfcMaterialList`.
 ///
 /// EXPRESS requires: `materials`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialList {
     /// `IfcMaterialList.Materials`, required.
     pub materials: Option<Vec<Ref<IfcMaterial>>>,
 }
-entity!(IfcMaterialList: AnyEntity; 0 materials);
+entity! {
+    IfcMaterialList;
+    within {
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 materials "Materials",
+    }
+}
 
 /// The entity `IfcExtendedMaterialProperties`.
 ///
@@ -1251,7 +2023,7 @@ entity!(IfcMaterialList: AnyEntity; 0 materials);
 ///
 /// EXPRESS requires: `material`, `extended_properties`, `name`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExtendedMaterialProperties {
     /// `IfcMaterialProperties.Material`, required.
     pub material: Option<Ref<IfcMaterial>>,
@@ -1262,7 +2034,19 @@ pub struct IfcExtendedMaterialProperties {
     /// `IfcExtendedMaterialProperties.Name`, required.
     pub name: Option<IfcLabel>,
 }
-entity!(IfcExtendedMaterialProperties: AnyIfcMaterialProperties AnyEntity; 0 material 1 extended_properties 2 description 3 name);
+entity! {
+    IfcExtendedMaterialProperties;
+    within {
+        AnyIfcMaterialProperties,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 material "Material",
+        1 extended_properties "ExtendedProperties",
+        2 description "Description",
+        3 name "Name",
+    }
+}
 
 /// The entity `IfcFuelProperties`.
 ///
@@ -1272,7 +2056,7 @@ entity!(IfcExtendedMaterialProperties: AnyIfcMaterialProperties AnyEntity; 0 mat
 ///
 /// Rules: `IfcFuelProperties.UR11`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFuelProperties {
     /// `IfcMaterialProperties.Material`, required.
     pub material: Option<Ref<IfcMaterial>>,
@@ -1285,7 +2069,20 @@ pub struct IfcFuelProperties {
     /// `IfcFuelProperties.HigherHeatingValue`, optional.
     pub higher_heating_value: Option<IfcHeatingValueMeasure>,
 }
-entity!(IfcFuelProperties: AnyIfcMaterialProperties AnyEntity; 0 material 1 combustion_temperature 2 carbon_content 3 lower_heating_value 4 higher_heating_value);
+entity! {
+    IfcFuelProperties;
+    within {
+        AnyIfcMaterialProperties,
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 material "Material",
+        1 combustion_temperature "CombustionTemperature",
+        2 carbon_content "CarbonContent",
+        3 lower_heating_value "LowerHeatingValue",
+        4 higher_heating_value "HigherHeatingValue",
+    }
+}
 
 /// The entity `IfcGeneralMaterialProperties`.
 ///
@@ -1295,7 +2092,7 @@ entity!(IfcFuelProperties: AnyIfcMaterialProperties AnyEntity; 0 material 1 comb
 ///
 /// Rules: `IfcGeneralMaterialProperties.UR11`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeneralMaterialProperties {
     /// `IfcMaterialProperties.Material`, required.
     pub material: Option<Ref<IfcMaterial>>,
@@ -1306,7 +2103,19 @@ pub struct IfcGeneralMaterialProperties {
     /// `IfcGeneralMaterialProperties.MassDensity`, optional.
     pub mass_density: Option<IfcMassDensityMeasure>,
 }
-entity!(IfcGeneralMaterialProperties: AnyIfcMaterialProperties AnyEntity; 0 material 1 molecular_weight 2 porosity 3 mass_density);
+entity! {
+    IfcGeneralMaterialProperties;
+    within {
+        AnyIfcMaterialProperties,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 material "Material",
+        1 molecular_weight "MolecularWeight",
+        2 porosity "Porosity",
+        3 mass_density "MassDensity",
+    }
+}
 
 /// The entity `IfcHygroscopicMaterialProperties`.
 ///
@@ -1316,7 +2125,7 @@ entity!(IfcGeneralMaterialProperties: AnyIfcMaterialProperties AnyEntity; 0 mate
 ///
 /// Rules: `IfcHygroscopicMaterialProperties.UR11`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHygroscopicMaterialProperties {
     /// `IfcMaterialProperties.Material`, required.
     pub material: Option<Ref<IfcMaterial>>,
@@ -1331,7 +2140,21 @@ pub struct IfcHygroscopicMaterialProperties {
     /// `IfcHygroscopicMaterialProperties.MoistureDiffusivity`, optional.
     pub moisture_diffusivity: Option<IfcMoistureDiffusivityMeasure>,
 }
-entity!(IfcHygroscopicMaterialProperties: AnyIfcMaterialProperties AnyEntity; 0 material 1 upper_vapor_resistance_factor 2 lower_vapor_resistance_factor 3 isothermal_moisture_capacity 4 vapor_permeability 5 moisture_diffusivity);
+entity! {
+    IfcHygroscopicMaterialProperties;
+    within {
+        AnyIfcMaterialProperties,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 material "Material",
+        1 upper_vapor_resistance_factor "UpperVaporResistanceFactor",
+        2 lower_vapor_resistance_factor "LowerVaporResistanceFactor",
+        3 isothermal_moisture_capacity "IsothermalMoistureCapacity",
+        4 vapor_permeability "VaporPermeability",
+        5 moisture_diffusivity "MoistureDiffusivity",
+    }
+}
 
 /// The entity `IfcMechanicalMaterialProperties`, without its subtypes, which [`AnyIfcMechanicalMaterialProperties`] has.
 ///
@@ -1339,9 +2162,10 @@ entity!(IfcHygroscopicMaterialProperties: AnyIfcMaterialProperties AnyEntity; 0 
 ///
 /// EXPRESS requires: `material`.
 ///
-/// Rules: `IfcMechanicalMaterialProperties.UR11`, `IfcMechanicalMaterialProperties.WR21`, `IfcMechanicalMaterialProperties.WR22`.
+/// Rules: `IfcMechanicalMaterialProperties.UR11`, `IfcMechanicalMaterialProperties.WR21`,
+/// `IfcMechanicalMaterialProperties.WR22`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMechanicalMaterialProperties {
     /// `IfcMaterialProperties.Material`, required.
     pub material: Option<Ref<IfcMaterial>>,
@@ -1356,17 +2180,34 @@ pub struct IfcMechanicalMaterialProperties {
     /// `IfcMechanicalMaterialProperties.ThermalExpansionCoefficient`, optional.
     pub thermal_expansion_coefficient: Option<IfcThermalExpansionCoefficientMeasure>,
 }
-entity!(IfcMechanicalMaterialProperties: AnyIfcMechanicalMaterialProperties AnyIfcMaterialProperties AnyEntity; 0 material 1 dynamic_viscosity 2 young_modulus 3 shear_modulus 4 poisson_ratio 5 thermal_expansion_coefficient);
+entity! {
+    IfcMechanicalMaterialProperties;
+    within {
+        AnyIfcMechanicalMaterialProperties,
+        AnyIfcMaterialProperties,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 material "Material",
+        1 dynamic_viscosity "DynamicViscosity",
+        2 young_modulus "YoungModulus",
+        3 shear_modulus "ShearModulus",
+        4 poisson_ratio "PoissonRatio",
+        5 thermal_expansion_coefficient "ThermalExpansionCoefficient",
+    }
+}
 
 /// The entity `IfcMechanicalConcreteMaterialProperties`.
 ///
-/// Supertypes: [`IfcMechanicalMaterialProperties`](AnyIfcMechanicalMaterialProperties), [`IfcMaterialProperties`](AnyIfcMaterialProperties).
+/// Supertypes: [`IfcMechanicalMaterialProperties`](AnyIfcMechanicalMaterialProperties),
+/// [`IfcMaterialProperties`](AnyIfcMaterialProperties).
 ///
 /// EXPRESS requires: `material`.
 ///
-/// Rules: `IfcMechanicalMaterialProperties.UR11`, `IfcMechanicalMaterialProperties.WR21`, `IfcMechanicalMaterialProperties.WR22`.
+/// Rules: `IfcMechanicalMaterialProperties.UR11`, `IfcMechanicalMaterialProperties.WR21`,
+/// `IfcMechanicalMaterialProperties.WR22`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMechanicalConcreteMaterialProperties {
     /// `IfcMaterialProperties.Material`, required.
     pub material: Option<Ref<IfcMaterial>>,
@@ -1393,17 +2234,42 @@ pub struct IfcMechanicalConcreteMaterialProperties {
     /// `IfcMechanicalConcreteMaterialProperties.WaterImpermeability`, optional.
     pub water_impermeability: Option<IfcText>,
 }
-entity!(IfcMechanicalConcreteMaterialProperties: AnyIfcMechanicalMaterialProperties AnyIfcMaterialProperties AnyEntity; 0 material 1 dynamic_viscosity 2 young_modulus 3 shear_modulus 4 poisson_ratio 5 thermal_expansion_coefficient 6 compressive_strength 7 max_aggregate_size 8 admixtures_description 9 workability 10 protective_pore_ratio 11 water_impermeability);
+entity! {
+    IfcMechanicalConcreteMaterialProperties;
+    within {
+        AnyIfcMechanicalMaterialProperties,
+        AnyIfcMaterialProperties,
+        AnyEntity,
+    }
+    fields in Record12 {
+        0 material "Material",
+        1 dynamic_viscosity "DynamicViscosity",
+        2 young_modulus "YoungModulus",
+        3 shear_modulus "ShearModulus",
+        4 poisson_ratio "PoissonRatio",
+        5 thermal_expansion_coefficient "ThermalExpansionCoefficient",
+        6 compressive_strength "CompressiveStrength",
+        7 max_aggregate_size "MaxAggregateSize",
+        8 admixtures_description "AdmixturesDescription",
+        9 workability "Workability",
+        10 protective_pore_ratio "ProtectivePoreRatio",
+        11 water_impermeability "WaterImpermeability",
+    }
+}
 
 /// The entity `IfcMechanicalSteelMaterialProperties`.
 ///
-/// Supertypes: [`IfcMechanicalMaterialProperties`](AnyIfcMechanicalMaterialProperties), [`IfcMaterialProperties`](AnyIfcMaterialProperties).
+/// Supertypes: [`IfcMechanicalMaterialProperties`](AnyIfcMechanicalMaterialProperties),
+/// [`IfcMaterialProperties`](AnyIfcMaterialProperties).
 ///
 /// EXPRESS requires: `material`.
 ///
-/// Rules: `IfcMechanicalMaterialProperties.UR11`, `IfcMechanicalMaterialProperties.WR21`, `IfcMechanicalMaterialProperties.WR22`, `IfcMechanicalSteelMaterialProperties.WR31`, `IfcMechanicalSteelMaterialProperties.WR32`, `IfcMechanicalSteelMaterialProperties.WR33`, `IfcMechanicalSteelMaterialProperties.WR34`.
+/// Rules: `IfcMechanicalMaterialProperties.UR11`, `IfcMechanicalMaterialProperties.WR21`,
+/// `IfcMechanicalMaterialProperties.WR22`, `IfcMechanicalSteelMaterialProperties.WR31`,
+/// `IfcMechanicalSteelMaterialProperties.WR32`, `IfcMechanicalSteelMaterialProperties.WR33`,
+/// `IfcMechanicalSteelMaterialProperties.WR34`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMechanicalSteelMaterialProperties {
     /// `IfcMaterialProperties.Material`, required.
     pub material: Option<Ref<IfcMaterial>>,
@@ -1432,7 +2298,29 @@ pub struct IfcMechanicalSteelMaterialProperties {
     /// `IfcMechanicalSteelMaterialProperties.Relaxations`, optional.
     pub relaxations: Option<Vec<Ref<IfcRelaxation>>>,
 }
-entity!(IfcMechanicalSteelMaterialProperties: AnyIfcMechanicalMaterialProperties AnyIfcMaterialProperties AnyEntity; 0 material 1 dynamic_viscosity 2 young_modulus 3 shear_modulus 4 poisson_ratio 5 thermal_expansion_coefficient 6 yield_stress 7 ultimate_stress 8 ultimate_strain 9 hardening_module 10 proportional_stress 11 plastic_strain 12 relaxations);
+entity! {
+    IfcMechanicalSteelMaterialProperties;
+    within {
+        AnyIfcMechanicalMaterialProperties,
+        AnyIfcMaterialProperties,
+        AnyEntity,
+    }
+    fields in Record13 {
+        0 material "Material",
+        1 dynamic_viscosity "DynamicViscosity",
+        2 young_modulus "YoungModulus",
+        3 shear_modulus "ShearModulus",
+        4 poisson_ratio "PoissonRatio",
+        5 thermal_expansion_coefficient "ThermalExpansionCoefficient",
+        6 yield_stress "YieldStress",
+        7 ultimate_stress "UltimateStress",
+        8 ultimate_strain "UltimateStrain",
+        9 hardening_module "HardeningModule",
+        10 proportional_stress "ProportionalStress",
+        11 plastic_strain "PlasticStrain",
+        12 relaxations "Relaxations",
+    }
+}
 
 /// The entity `IfcOpticalMaterialProperties`.
 ///
@@ -1442,7 +2330,7 @@ entity!(IfcMechanicalSteelMaterialProperties: AnyIfcMechanicalMaterialProperties
 ///
 /// Rules: `IfcOpticalMaterialProperties.UR11`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOpticalMaterialProperties {
     /// `IfcMaterialProperties.Material`, required.
     pub material: Option<Ref<IfcMaterial>>,
@@ -1465,7 +2353,25 @@ pub struct IfcOpticalMaterialProperties {
     /// `IfcOpticalMaterialProperties.SolarReflectanceBack`, optional.
     pub solar_reflectance_back: Option<IfcPositiveRatioMeasure>,
 }
-entity!(IfcOpticalMaterialProperties: AnyIfcMaterialProperties AnyEntity; 0 material 1 visible_transmittance 2 solar_transmittance 3 thermal_ir_transmittance 4 thermal_ir_emissivity_back 5 thermal_ir_emissivity_front 6 visible_reflectance_back 7 visible_reflectance_front 8 solar_reflectance_front 9 solar_reflectance_back);
+entity! {
+    IfcOpticalMaterialProperties;
+    within {
+        AnyIfcMaterialProperties,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 material "Material",
+        1 visible_transmittance "VisibleTransmittance",
+        2 solar_transmittance "SolarTransmittance",
+        3 thermal_ir_transmittance "ThermalIrTransmittance",
+        4 thermal_ir_emissivity_back "ThermalIrEmissivityBack",
+        5 thermal_ir_emissivity_front "ThermalIrEmissivityFront",
+        6 visible_reflectance_back "VisibleReflectanceBack",
+        7 visible_reflectance_front "VisibleReflectanceFront",
+        8 solar_reflectance_front "SolarReflectanceFront",
+        9 solar_reflectance_back "SolarReflectanceBack",
+    }
+}
 
 /// The entity `IfcProductsOfCombustionProperties`.
 ///
@@ -1475,7 +2381,7 @@ entity!(IfcOpticalMaterialProperties: AnyIfcMaterialProperties AnyEntity; 0 mate
 ///
 /// Rules: `IfcProductsOfCombustionProperties.UR11`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProductsOfCombustionProperties {
     /// `IfcMaterialProperties.Material`, required.
     pub material: Option<Ref<IfcMaterial>>,
@@ -1490,7 +2396,20 @@ pub struct IfcProductsOfCombustionProperties {
     #[serde(rename = "CO2Content")]
     pub co2_content: Option<IfcPositiveRatioMeasure>,
 }
-entity!(IfcProductsOfCombustionProperties: AnyIfcMaterialProperties AnyEntity; 0 material 1 specific_heat_capacity 2 n20_content 3 co_content 4 co2_content);
+entity! {
+    IfcProductsOfCombustionProperties;
+    within {
+        AnyIfcMaterialProperties,
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 material "Material",
+        1 specific_heat_capacity "SpecificHeatCapacity",
+        2 n20_content "N20Content",
+        3 co_content "COContent",
+        4 co2_content "CO2Content",
+    }
+}
 
 /// The entity `IfcThermalMaterialProperties`.
 ///
@@ -1500,7 +2419,7 @@ entity!(IfcProductsOfCombustionProperties: AnyIfcMaterialProperties AnyEntity; 0
 ///
 /// Rules: `IfcThermalMaterialProperties.UR11`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcThermalMaterialProperties {
     /// `IfcMaterialProperties.Material`, required.
     pub material: Option<Ref<IfcMaterial>>,
@@ -1513,7 +2432,20 @@ pub struct IfcThermalMaterialProperties {
     /// `IfcThermalMaterialProperties.ThermalConductivity`, optional.
     pub thermal_conductivity: Option<IfcThermalConductivityMeasure>,
 }
-entity!(IfcThermalMaterialProperties: AnyIfcMaterialProperties AnyEntity; 0 material 1 specific_heat_capacity 2 boiling_point 3 freezing_point 4 thermal_conductivity);
+entity! {
+    IfcThermalMaterialProperties;
+    within {
+        AnyIfcMaterialProperties,
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 material "Material",
+        1 specific_heat_capacity "SpecificHeatCapacity",
+        2 boiling_point "BoilingPoint",
+        3 freezing_point "FreezingPoint",
+        4 thermal_conductivity "ThermalConductivity",
+    }
+}
 
 /// The entity `IfcWaterProperties`.
 ///
@@ -1523,7 +2455,7 @@ entity!(IfcThermalMaterialProperties: AnyIfcMaterialProperties AnyEntity; 0 mate
 ///
 /// Rules: `IfcWaterProperties.UR11`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWaterProperties {
     /// `IfcMaterialProperties.Material`, required.
     pub material: Option<Ref<IfcMaterial>>,
@@ -1543,31 +2475,64 @@ pub struct IfcWaterProperties {
     /// `IfcWaterProperties.DissolvedSolidsContent`, optional.
     pub dissolved_solids_content: Option<IfcNormalisedRatioMeasure>,
 }
-entity!(IfcWaterProperties: AnyIfcMaterialProperties AnyEntity; 0 material 1 is_potable 2 hardness 3 alkalinity_concentration 4 acidity_concentration 5 impurities_content 6 ph_level 7 dissolved_solids_content);
+entity! {
+    IfcWaterProperties;
+    within {
+        AnyIfcMaterialProperties,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 material "Material",
+        1 is_potable "IsPotable",
+        2 hardness "Hardness",
+        3 alkalinity_concentration "AlkalinityConcentration",
+        4 acidity_concentration "AcidityConcentration",
+        5 impurities_content "ImpuritiesContent",
+        6 ph_level "PHLevel",
+        7 dissolved_solids_content "DissolvedSolidsContent",
+    }
+}
 
 /// The entity `IfcMeasureWithUnit`.
 ///
 /// EXPRESS requires: `value_component`, `unit_component`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMeasureWithUnit {
     /// `IfcMeasureWithUnit.ValueComponent`, required.
     pub value_component: Option<IfcValue>,
     /// `IfcMeasureWithUnit.UnitComponent`, required.
     pub unit_component: Option<IfcUnit>,
 }
-entity!(IfcMeasureWithUnit: AnyEntity; 0 value_component 1 unit_component);
+entity! {
+    IfcMeasureWithUnit;
+    within {
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 value_component "ValueComponent",
+        1 unit_component "UnitComponent",
+    }
+}
 
 /// The entity `IfcMonetaryUnit`.
 ///
 /// EXPRESS requires: `currency`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMonetaryUnit {
     /// `IfcMonetaryUnit.Currency`, required.
     pub currency: Option<IfcCurrencyEnum>,
 }
-entity!(IfcMonetaryUnit: AnyEntity; 0 currency);
+entity! {
+    IfcMonetaryUnit;
+    within {
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 currency "Currency",
+    }
+}
 
 /// The entity `IfcContextDependentUnit`.
 ///
@@ -1577,7 +2542,7 @@ entity!(IfcMonetaryUnit: AnyEntity; 0 currency);
 ///
 /// Rules: `IfcNamedUnit.WR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcContextDependentUnit {
     /// `IfcNamedUnit.Dimensions`, required.
     pub dimensions: Option<Ref<IfcDimensionalExponents>>,
@@ -1586,7 +2551,18 @@ pub struct IfcContextDependentUnit {
     /// `IfcContextDependentUnit.Name`, required.
     pub name: Option<IfcLabel>,
 }
-entity!(IfcContextDependentUnit: AnyIfcNamedUnit AnyEntity; 0 dimensions 1 unit_type 2 name);
+entity! {
+    IfcContextDependentUnit;
+    within {
+        AnyIfcNamedUnit,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 dimensions "Dimensions",
+        1 unit_type "UnitType",
+        2 name "Name",
+    }
+}
 
 /// The entity `IfcConversionBasedUnit`.
 ///
@@ -1596,7 +2572,7 @@ entity!(IfcContextDependentUnit: AnyIfcNamedUnit AnyEntity; 0 dimensions 1 unit_
 ///
 /// Rules: `IfcNamedUnit.WR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConversionBasedUnit {
     /// `IfcNamedUnit.Dimensions`, required.
     pub dimensions: Option<Ref<IfcDimensionalExponents>>,
@@ -1607,7 +2583,19 @@ pub struct IfcConversionBasedUnit {
     /// `IfcConversionBasedUnit.ConversionFactor`, required.
     pub conversion_factor: Option<Ref<IfcMeasureWithUnit>>,
 }
-entity!(IfcConversionBasedUnit: AnyIfcNamedUnit AnyEntity; 0 dimensions 1 unit_type 2 name 3 conversion_factor);
+entity! {
+    IfcConversionBasedUnit;
+    within {
+        AnyIfcNamedUnit,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 dimensions "Dimensions",
+        1 unit_type "UnitType",
+        2 name "Name",
+        3 conversion_factor "ConversionFactor",
+    }
+}
 
 /// The entity `IfcSIUnit`.
 ///
@@ -1617,7 +2605,7 @@ entity!(IfcConversionBasedUnit: AnyIfcNamedUnit AnyEntity; 0 dimensions 1 unit_t
 ///
 /// Rules: `IfcNamedUnit.WR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSIUnit {
     /// `IfcNamedUnit.UnitType`, required.
     pub unit_type: Option<IfcUnitEnum>,
@@ -1626,7 +2614,18 @@ pub struct IfcSIUnit {
     /// `IfcSIUnit.Name`, required.
     pub name: Option<IfcSIUnitName>,
 }
-entity!(IfcSIUnit: AnyIfcNamedUnit AnyEntity; 1 unit_type 2 prefix 3 name);
+entity! {
+    IfcSIUnit;
+    within {
+        AnyIfcNamedUnit,
+        AnyEntity,
+    }
+    fields in Record3 {
+        1 unit_type "UnitType",
+        2 prefix "Prefix",
+        3 name "Name",
+    }
+}
 
 /// The entity `IfcGridPlacement`.
 ///
@@ -1636,14 +2635,24 @@ entity!(IfcSIUnit: AnyIfcNamedUnit AnyEntity; 1 unit_type 2 prefix 3 name);
 ///
 /// Inverses: [`IfcObjectPlacementInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGridPlacement {
     /// `IfcGridPlacement.PlacementLocation`, required.
     pub placement_location: Option<Ref<IfcVirtualGridIntersection>>,
     /// `IfcGridPlacement.PlacementRefDirection`, optional.
     pub placement_ref_direction: Option<Ref<IfcVirtualGridIntersection>>,
 }
-entity!(IfcGridPlacement: AnyIfcObjectPlacement AnyEntity; 0 placement_location 1 placement_ref_direction);
+entity! {
+    IfcGridPlacement;
+    within {
+        AnyIfcObjectPlacement,
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 placement_location "PlacementLocation",
+        1 placement_ref_direction "PlacementRefDirection",
+    }
+}
 
 /// The entity `IfcLocalPlacement`.
 ///
@@ -1655,14 +2664,24 @@ entity!(IfcGridPlacement: AnyIfcObjectPlacement AnyEntity; 0 placement_location 
 ///
 /// Inverses: [`IfcObjectPlacementInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLocalPlacement {
     /// `IfcLocalPlacement.PlacementRelTo`, optional.
     pub placement_rel_to: Option<Ref<AnyIfcObjectPlacement>>,
     /// `IfcLocalPlacement.RelativePlacement`, required.
     pub relative_placement: Option<IfcAxis2Placement>,
 }
-entity!(IfcLocalPlacement: AnyIfcObjectPlacement AnyEntity; 0 placement_rel_to 1 relative_placement);
+entity! {
+    IfcLocalPlacement;
+    within {
+        AnyIfcObjectPlacement,
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 placement_rel_to "PlacementRelTo",
+        1 relative_placement "RelativePlacement",
+    }
+}
 
 /// The entity `IfcOrganization`.
 ///
@@ -1670,7 +2689,7 @@ entity!(IfcLocalPlacement: AnyIfcObjectPlacement AnyEntity; 0 placement_rel_to 1
 ///
 /// Inverses: [`IfcOrganizationInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOrganization {
     /// `IfcOrganization.Id`, optional.
     pub id: Option<IfcIdentifier>,
@@ -1683,13 +2702,25 @@ pub struct IfcOrganization {
     /// `IfcOrganization.Addresses`, optional.
     pub addresses: Option<Vec<Ref<AnyIfcAddress>>>,
 }
-entity!(IfcOrganization: AnyEntity; 0 id 1 name 2 description 3 roles 4 addresses);
+entity! {
+    IfcOrganization;
+    within {
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 id "Id",
+        1 name "Name",
+        2 description "Description",
+        3 roles "Roles",
+        4 addresses "Addresses",
+    }
+}
 
 /// The entity `IfcOrganizationRelationship`.
 ///
 /// EXPRESS requires: `name`, `relating_organization`, `related_organizations`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOrganizationRelationship {
     /// `IfcOrganizationRelationship.Name`, required.
     pub name: Option<IfcLabel>,
@@ -1700,13 +2731,24 @@ pub struct IfcOrganizationRelationship {
     /// `IfcOrganizationRelationship.RelatedOrganizations`, required.
     pub related_organizations: Option<Vec<Ref<IfcOrganization>>>,
 }
-entity!(IfcOrganizationRelationship: AnyEntity; 0 name 1 description 2 relating_organization 3 related_organizations);
+entity! {
+    IfcOrganizationRelationship;
+    within {
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 name "Name",
+        1 description "Description",
+        2 relating_organization "RelatingOrganization",
+        3 related_organizations "RelatedOrganizations",
+    }
+}
 
 /// The entity `IfcOwnerHistory`.
 ///
 /// EXPRESS requires: `owning_user`, `owning_application`, `change_action`, `creation_date`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOwnerHistory {
     /// `IfcOwnerHistory.OwningUser`, required.
     pub owning_user: Option<Ref<IfcPersonAndOrganization>>,
@@ -1725,7 +2767,22 @@ pub struct IfcOwnerHistory {
     /// `IfcOwnerHistory.CreationDate`, required.
     pub creation_date: Option<IfcTimeStamp>,
 }
-entity!(IfcOwnerHistory: AnyEntity; 0 owning_user 1 owning_application 2 state 3 change_action 4 last_modified_date 5 last_modifying_user 6 last_modifying_application 7 creation_date);
+entity! {
+    IfcOwnerHistory;
+    within {
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 owning_user "OwningUser",
+        1 owning_application "OwningApplication",
+        2 state "State",
+        3 change_action "ChangeAction",
+        4 last_modified_date "LastModifiedDate",
+        5 last_modifying_user "LastModifyingUser",
+        6 last_modifying_application "LastModifyingApplication",
+        7 creation_date "CreationDate",
+    }
+}
 
 /// The entity `IfcPerson`.
 ///
@@ -1733,7 +2790,7 @@ entity!(IfcOwnerHistory: AnyEntity; 0 owning_user 1 owning_application 2 state 3
 ///
 /// Inverses: [`IfcPersonInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPerson {
     /// `IfcPerson.Id`, optional.
     pub id: Option<IfcIdentifier>,
@@ -1752,13 +2809,28 @@ pub struct IfcPerson {
     /// `IfcPerson.Addresses`, optional.
     pub addresses: Option<Vec<Ref<AnyIfcAddress>>>,
 }
-entity!(IfcPerson: AnyEntity; 0 id 1 family_name 2 given_name 3 middle_names 4 prefix_titles 5 suffix_titles 6 roles 7 addresses);
+entity! {
+    IfcPerson;
+    within {
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 id "Id",
+        1 family_name "FamilyName",
+        2 given_name "GivenName",
+        3 middle_names "MiddleNames",
+        4 prefix_titles "PrefixTitles",
+        5 suffix_titles "SuffixTitles",
+        6 roles "Roles",
+        7 addresses "Addresses",
+    }
+}
 
 /// The entity `IfcPersonAndOrganization`.
 ///
 /// EXPRESS requires: `the_person`, `the_organization`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPersonAndOrganization {
     /// `IfcPersonAndOrganization.ThePerson`, required.
     pub the_person: Option<Ref<IfcPerson>>,
@@ -1767,7 +2839,17 @@ pub struct IfcPersonAndOrganization {
     /// `IfcPersonAndOrganization.Roles`, optional.
     pub roles: Option<Vec<Ref<IfcActorRole>>>,
 }
-entity!(IfcPersonAndOrganization: AnyEntity; 0 the_person 1 the_organization 2 roles);
+entity! {
+    IfcPersonAndOrganization;
+    within {
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 the_person "ThePerson",
+        1 the_organization "TheOrganization",
+        2 roles "Roles",
+    }
+}
 
 /// The entity `IfcPhysicalComplexQuantity`.
 ///
@@ -1779,7 +2861,7 @@ entity!(IfcPersonAndOrganization: AnyEntity; 0 the_person 1 the_organization 2 r
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPhysicalComplexQuantity {
     /// `IfcPhysicalQuantity.Name`, required.
     pub name: Option<IfcLabel>,
@@ -1794,11 +2876,26 @@ pub struct IfcPhysicalComplexQuantity {
     /// `IfcPhysicalComplexQuantity.Usage`, optional.
     pub usage: Option<IfcLabel>,
 }
-entity!(IfcPhysicalComplexQuantity: AnyIfcPhysicalQuantity AnyEntity; 0 name 1 description 2 has_quantities 3 discrimination 4 quality 5 usage);
+entity! {
+    IfcPhysicalComplexQuantity;
+    within {
+        AnyIfcPhysicalQuantity,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 name "Name",
+        1 description "Description",
+        2 has_quantities "HasQuantities",
+        3 discrimination "Discrimination",
+        4 quality "Quality",
+        5 usage "Usage",
+    }
+}
 
 /// The entity `IfcQuantityArea`.
 ///
-/// Supertypes: [`IfcPhysicalSimpleQuantity`](AnyIfcPhysicalSimpleQuantity), [`IfcPhysicalQuantity`](AnyIfcPhysicalQuantity).
+/// Supertypes: [`IfcPhysicalSimpleQuantity`](AnyIfcPhysicalSimpleQuantity),
+/// [`IfcPhysicalQuantity`](AnyIfcPhysicalQuantity).
 ///
 /// EXPRESS requires: `name`, `area_value`.
 ///
@@ -1806,7 +2903,7 @@ entity!(IfcPhysicalComplexQuantity: AnyIfcPhysicalQuantity AnyEntity; 0 name 1 d
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcQuantityArea {
     /// `IfcPhysicalQuantity.Name`, required.
     pub name: Option<IfcLabel>,
@@ -1817,11 +2914,25 @@ pub struct IfcQuantityArea {
     /// `IfcQuantityArea.AreaValue`, required.
     pub area_value: Option<IfcAreaMeasure>,
 }
-entity!(IfcQuantityArea: AnyIfcPhysicalSimpleQuantity AnyIfcPhysicalQuantity AnyEntity; 0 name 1 description 2 unit 3 area_value);
+entity! {
+    IfcQuantityArea;
+    within {
+        AnyIfcPhysicalSimpleQuantity,
+        AnyIfcPhysicalQuantity,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 name "Name",
+        1 description "Description",
+        2 unit "Unit",
+        3 area_value "AreaValue",
+    }
+}
 
 /// The entity `IfcQuantityCount`.
 ///
-/// Supertypes: [`IfcPhysicalSimpleQuantity`](AnyIfcPhysicalSimpleQuantity), [`IfcPhysicalQuantity`](AnyIfcPhysicalQuantity).
+/// Supertypes: [`IfcPhysicalSimpleQuantity`](AnyIfcPhysicalSimpleQuantity),
+/// [`IfcPhysicalQuantity`](AnyIfcPhysicalQuantity).
 ///
 /// EXPRESS requires: `name`, `count_value`.
 ///
@@ -1829,7 +2940,7 @@ entity!(IfcQuantityArea: AnyIfcPhysicalSimpleQuantity AnyIfcPhysicalQuantity Any
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcQuantityCount {
     /// `IfcPhysicalQuantity.Name`, required.
     pub name: Option<IfcLabel>,
@@ -1840,11 +2951,25 @@ pub struct IfcQuantityCount {
     /// `IfcQuantityCount.CountValue`, required.
     pub count_value: Option<IfcCountMeasure>,
 }
-entity!(IfcQuantityCount: AnyIfcPhysicalSimpleQuantity AnyIfcPhysicalQuantity AnyEntity; 0 name 1 description 2 unit 3 count_value);
+entity! {
+    IfcQuantityCount;
+    within {
+        AnyIfcPhysicalSimpleQuantity,
+        AnyIfcPhysicalQuantity,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 name "Name",
+        1 description "Description",
+        2 unit "Unit",
+        3 count_value "CountValue",
+    }
+}
 
 /// The entity `IfcQuantityLength`.
 ///
-/// Supertypes: [`IfcPhysicalSimpleQuantity`](AnyIfcPhysicalSimpleQuantity), [`IfcPhysicalQuantity`](AnyIfcPhysicalQuantity).
+/// Supertypes: [`IfcPhysicalSimpleQuantity`](AnyIfcPhysicalSimpleQuantity),
+/// [`IfcPhysicalQuantity`](AnyIfcPhysicalQuantity).
 ///
 /// EXPRESS requires: `name`, `length_value`.
 ///
@@ -1852,7 +2977,7 @@ entity!(IfcQuantityCount: AnyIfcPhysicalSimpleQuantity AnyIfcPhysicalQuantity An
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcQuantityLength {
     /// `IfcPhysicalQuantity.Name`, required.
     pub name: Option<IfcLabel>,
@@ -1863,11 +2988,25 @@ pub struct IfcQuantityLength {
     /// `IfcQuantityLength.LengthValue`, required.
     pub length_value: Option<IfcLengthMeasure>,
 }
-entity!(IfcQuantityLength: AnyIfcPhysicalSimpleQuantity AnyIfcPhysicalQuantity AnyEntity; 0 name 1 description 2 unit 3 length_value);
+entity! {
+    IfcQuantityLength;
+    within {
+        AnyIfcPhysicalSimpleQuantity,
+        AnyIfcPhysicalQuantity,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 name "Name",
+        1 description "Description",
+        2 unit "Unit",
+        3 length_value "LengthValue",
+    }
+}
 
 /// The entity `IfcQuantityTime`.
 ///
-/// Supertypes: [`IfcPhysicalSimpleQuantity`](AnyIfcPhysicalSimpleQuantity), [`IfcPhysicalQuantity`](AnyIfcPhysicalQuantity).
+/// Supertypes: [`IfcPhysicalSimpleQuantity`](AnyIfcPhysicalSimpleQuantity),
+/// [`IfcPhysicalQuantity`](AnyIfcPhysicalQuantity).
 ///
 /// EXPRESS requires: `name`, `time_value`.
 ///
@@ -1875,7 +3014,7 @@ entity!(IfcQuantityLength: AnyIfcPhysicalSimpleQuantity AnyIfcPhysicalQuantity A
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcQuantityTime {
     /// `IfcPhysicalQuantity.Name`, required.
     pub name: Option<IfcLabel>,
@@ -1886,11 +3025,25 @@ pub struct IfcQuantityTime {
     /// `IfcQuantityTime.TimeValue`, required.
     pub time_value: Option<IfcTimeMeasure>,
 }
-entity!(IfcQuantityTime: AnyIfcPhysicalSimpleQuantity AnyIfcPhysicalQuantity AnyEntity; 0 name 1 description 2 unit 3 time_value);
+entity! {
+    IfcQuantityTime;
+    within {
+        AnyIfcPhysicalSimpleQuantity,
+        AnyIfcPhysicalQuantity,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 name "Name",
+        1 description "Description",
+        2 unit "Unit",
+        3 time_value "TimeValue",
+    }
+}
 
 /// The entity `IfcQuantityVolume`.
 ///
-/// Supertypes: [`IfcPhysicalSimpleQuantity`](AnyIfcPhysicalSimpleQuantity), [`IfcPhysicalQuantity`](AnyIfcPhysicalQuantity).
+/// Supertypes: [`IfcPhysicalSimpleQuantity`](AnyIfcPhysicalSimpleQuantity),
+/// [`IfcPhysicalQuantity`](AnyIfcPhysicalQuantity).
 ///
 /// EXPRESS requires: `name`, `volume_value`.
 ///
@@ -1898,7 +3051,7 @@ entity!(IfcQuantityTime: AnyIfcPhysicalSimpleQuantity AnyIfcPhysicalQuantity Any
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcQuantityVolume {
     /// `IfcPhysicalQuantity.Name`, required.
     pub name: Option<IfcLabel>,
@@ -1909,11 +3062,25 @@ pub struct IfcQuantityVolume {
     /// `IfcQuantityVolume.VolumeValue`, required.
     pub volume_value: Option<IfcVolumeMeasure>,
 }
-entity!(IfcQuantityVolume: AnyIfcPhysicalSimpleQuantity AnyIfcPhysicalQuantity AnyEntity; 0 name 1 description 2 unit 3 volume_value);
+entity! {
+    IfcQuantityVolume;
+    within {
+        AnyIfcPhysicalSimpleQuantity,
+        AnyIfcPhysicalQuantity,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 name "Name",
+        1 description "Description",
+        2 unit "Unit",
+        3 volume_value "VolumeValue",
+    }
+}
 
 /// The entity `IfcQuantityWeight`.
 ///
-/// Supertypes: [`IfcPhysicalSimpleQuantity`](AnyIfcPhysicalSimpleQuantity), [`IfcPhysicalQuantity`](AnyIfcPhysicalQuantity).
+/// Supertypes: [`IfcPhysicalSimpleQuantity`](AnyIfcPhysicalSimpleQuantity),
+/// [`IfcPhysicalQuantity`](AnyIfcPhysicalQuantity).
 ///
 /// EXPRESS requires: `name`, `weight_value`.
 ///
@@ -1921,7 +3088,7 @@ entity!(IfcQuantityVolume: AnyIfcPhysicalSimpleQuantity AnyIfcPhysicalQuantity A
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcQuantityWeight {
     /// `IfcPhysicalQuantity.Name`, required.
     pub name: Option<IfcLabel>,
@@ -1932,107 +3099,187 @@ pub struct IfcQuantityWeight {
     /// `IfcQuantityWeight.WeightValue`, required.
     pub weight_value: Option<IfcMassMeasure>,
 }
-entity!(IfcQuantityWeight: AnyIfcPhysicalSimpleQuantity AnyIfcPhysicalQuantity AnyEntity; 0 name 1 description 2 unit 3 weight_value);
+entity! {
+    IfcQuantityWeight;
+    within {
+        AnyIfcPhysicalSimpleQuantity,
+        AnyIfcPhysicalQuantity,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 name "Name",
+        1 description "Description",
+        2 unit "Unit",
+        3 weight_value "WeightValue",
+    }
+}
 
 /// The entity `IfcDraughtingPreDefinedColour`.
 ///
-/// Supertypes: [`IfcPreDefinedColour`](AnyIfcPreDefinedColour), [`IfcPreDefinedItem`](AnyIfcPreDefinedItem).
+/// Supertypes: [`IfcPreDefinedColour`](AnyIfcPreDefinedColour),
+/// [`IfcPreDefinedItem`](AnyIfcPreDefinedItem).
 ///
 /// EXPRESS requires: `name`.
 ///
 /// Rules: `IfcDraughtingPreDefinedColour.WR31`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDraughtingPreDefinedColour {
     /// `IfcPreDefinedItem.Name`, required.
     pub name: Option<IfcLabel>,
 }
-entity!(IfcDraughtingPreDefinedColour: AnyIfcPreDefinedColour AnyIfcPreDefinedItem AnyEntity; 0 name);
+entity! {
+    IfcDraughtingPreDefinedColour;
+    within {
+        AnyIfcPreDefinedColour,
+        AnyIfcPreDefinedItem,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 name "Name",
+    }
+}
 
 /// The entity `IfcDraughtingPreDefinedCurveFont`.
 ///
-/// Supertypes: [`IfcPreDefinedCurveFont`](AnyIfcPreDefinedCurveFont), [`IfcPreDefinedItem`](AnyIfcPreDefinedItem).
+/// Supertypes: [`IfcPreDefinedCurveFont`](AnyIfcPreDefinedCurveFont),
+/// [`IfcPreDefinedItem`](AnyIfcPreDefinedItem).
 ///
 /// EXPRESS requires: `name`.
 ///
 /// Rules: `IfcDraughtingPreDefinedCurveFont.WR31`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDraughtingPreDefinedCurveFont {
     /// `IfcPreDefinedItem.Name`, required.
     pub name: Option<IfcLabel>,
 }
-entity!(IfcDraughtingPreDefinedCurveFont: AnyIfcPreDefinedCurveFont AnyIfcPreDefinedItem AnyEntity; 0 name);
+entity! {
+    IfcDraughtingPreDefinedCurveFont;
+    within {
+        AnyIfcPreDefinedCurveFont,
+        AnyIfcPreDefinedItem,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 name "Name",
+    }
+}
 
 /// The entity `IfcPreDefinedDimensionSymbol`.
 ///
-/// Supertypes: [`IfcPreDefinedSymbol`](AnyIfcPreDefinedSymbol), [`IfcPreDefinedItem`](AnyIfcPreDefinedItem).
+/// Supertypes: [`IfcPreDefinedSymbol`](AnyIfcPreDefinedSymbol),
+/// [`IfcPreDefinedItem`](AnyIfcPreDefinedItem).
 ///
 /// EXPRESS requires: `name`.
 ///
 /// Rules: `IfcPreDefinedDimensionSymbol.WR31`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPreDefinedDimensionSymbol {
     /// `IfcPreDefinedItem.Name`, required.
     pub name: Option<IfcLabel>,
 }
-entity!(IfcPreDefinedDimensionSymbol: AnyIfcPreDefinedSymbol AnyIfcPreDefinedItem AnyEntity; 0 name);
+entity! {
+    IfcPreDefinedDimensionSymbol;
+    within {
+        AnyIfcPreDefinedSymbol,
+        AnyIfcPreDefinedItem,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 name "Name",
+    }
+}
 
 /// The entity `IfcPreDefinedPointMarkerSymbol`.
 ///
-/// Supertypes: [`IfcPreDefinedSymbol`](AnyIfcPreDefinedSymbol), [`IfcPreDefinedItem`](AnyIfcPreDefinedItem).
+/// Supertypes: [`IfcPreDefinedSymbol`](AnyIfcPreDefinedSymbol),
+/// [`IfcPreDefinedItem`](AnyIfcPreDefinedItem).
 ///
 /// EXPRESS requires: `name`.
 ///
 /// Rules: `IfcPreDefinedPointMarkerSymbol.WR31`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPreDefinedPointMarkerSymbol {
     /// `IfcPreDefinedItem.Name`, required.
     pub name: Option<IfcLabel>,
 }
-entity!(IfcPreDefinedPointMarkerSymbol: AnyIfcPreDefinedSymbol AnyIfcPreDefinedItem AnyEntity; 0 name);
+entity! {
+    IfcPreDefinedPointMarkerSymbol;
+    within {
+        AnyIfcPreDefinedSymbol,
+        AnyIfcPreDefinedItem,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 name "Name",
+    }
+}
 
 /// The entity `IfcPreDefinedTerminatorSymbol`.
 ///
-/// Supertypes: [`IfcPreDefinedSymbol`](AnyIfcPreDefinedSymbol), [`IfcPreDefinedItem`](AnyIfcPreDefinedItem).
+/// Supertypes: [`IfcPreDefinedSymbol`](AnyIfcPreDefinedSymbol),
+/// [`IfcPreDefinedItem`](AnyIfcPreDefinedItem).
 ///
 /// EXPRESS requires: `name`.
 ///
 /// Rules: `IfcPreDefinedTerminatorSymbol.WR31`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPreDefinedTerminatorSymbol {
     /// `IfcPreDefinedItem.Name`, required.
     pub name: Option<IfcLabel>,
 }
-entity!(IfcPreDefinedTerminatorSymbol: AnyIfcPreDefinedSymbol AnyIfcPreDefinedItem AnyEntity; 0 name);
+entity! {
+    IfcPreDefinedTerminatorSymbol;
+    within {
+        AnyIfcPreDefinedSymbol,
+        AnyIfcPreDefinedItem,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 name "Name",
+    }
+}
 
 /// The entity `IfcDraughtingPreDefinedTextFont`.
 ///
-/// Supertypes: [`IfcPreDefinedTextFont`](AnyIfcPreDefinedTextFont), [`IfcPreDefinedItem`](AnyIfcPreDefinedItem).
+/// Supertypes: [`IfcPreDefinedTextFont`](AnyIfcPreDefinedTextFont),
+/// [`IfcPreDefinedItem`](AnyIfcPreDefinedItem).
 ///
 /// EXPRESS requires: `name`.
 ///
 /// Rules: `IfcDraughtingPreDefinedTextFont.WR31`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDraughtingPreDefinedTextFont {
     /// `IfcPreDefinedItem.Name`, required.
     pub name: Option<IfcLabel>,
 }
-entity!(IfcDraughtingPreDefinedTextFont: AnyIfcPreDefinedTextFont AnyIfcPreDefinedItem AnyEntity; 0 name);
+entity! {
+    IfcDraughtingPreDefinedTextFont;
+    within {
+        AnyIfcPreDefinedTextFont,
+        AnyIfcPreDefinedItem,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 name "Name",
+    }
+}
 
 /// The entity `IfcTextStyleFontModel`.
 ///
-/// Supertypes: [`IfcPreDefinedTextFont`](AnyIfcPreDefinedTextFont), [`IfcPreDefinedItem`](AnyIfcPreDefinedItem).
+/// Supertypes: [`IfcPreDefinedTextFont`](AnyIfcPreDefinedTextFont),
+/// [`IfcPreDefinedItem`](AnyIfcPreDefinedItem).
 ///
 /// EXPRESS requires: `name`, `font_size`.
 ///
 /// Rules: `IfcTextStyleFontModel.WR31`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextStyleFontModel {
     /// `IfcPreDefinedItem.Name`, required.
     pub name: Option<IfcLabel>,
@@ -2047,13 +3294,28 @@ pub struct IfcTextStyleFontModel {
     /// `IfcTextStyleFontModel.FontSize`, required.
     pub font_size: Option<IfcSizeSelect>,
 }
-entity!(IfcTextStyleFontModel: AnyIfcPreDefinedTextFont AnyIfcPreDefinedItem AnyEntity; 0 name 1 font_family 2 font_style 3 font_variant 4 font_weight 5 font_size);
+entity! {
+    IfcTextStyleFontModel;
+    within {
+        AnyIfcPreDefinedTextFont,
+        AnyIfcPreDefinedItem,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 name "Name",
+        1 font_family "FontFamily",
+        2 font_style "FontStyle",
+        3 font_variant "FontVariant",
+        4 font_weight "FontWeight",
+        5 font_size "FontSize",
+    }
+}
 
 /// The entity `IfcPresentationLayerAssignment`, without its subtypes, which [`AnyIfcPresentationLayerAssignment`] has.
 ///
 /// EXPRESS requires: `name`, `assigned_items`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPresentationLayerAssignment {
     /// `IfcPresentationLayerAssignment.Name`, required.
     pub name: Option<IfcLabel>,
@@ -2064,15 +3326,28 @@ pub struct IfcPresentationLayerAssignment {
     /// `IfcPresentationLayerAssignment.Identifier`, optional.
     pub identifier: Option<IfcIdentifier>,
 }
-entity!(IfcPresentationLayerAssignment: AnyIfcPresentationLayerAssignment AnyEntity; 0 name 1 description 2 assigned_items 3 identifier);
+entity! {
+    IfcPresentationLayerAssignment;
+    within {
+        AnyIfcPresentationLayerAssignment,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 name "Name",
+        1 description "Description",
+        2 assigned_items "AssignedItems",
+        3 identifier "Identifier",
+    }
+}
 
 /// The entity `IfcPresentationLayerWithStyle`.
 ///
 /// Supertypes: [`IfcPresentationLayerAssignment`](AnyIfcPresentationLayerAssignment).
 ///
-/// EXPRESS requires: `name`, `assigned_items`, `layer_on`, `layer_frozen`, `layer_blocked`, `layer_styles`.
+/// EXPRESS requires: `name`, `assigned_items`, `layer_on`, `layer_frozen`, `layer_blocked`,
+/// `layer_styles`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPresentationLayerWithStyle {
     /// `IfcPresentationLayerAssignment.Name`, required.
     pub name: Option<IfcLabel>,
@@ -2083,15 +3358,31 @@ pub struct IfcPresentationLayerWithStyle {
     /// `IfcPresentationLayerAssignment.Identifier`, optional.
     pub identifier: Option<IfcIdentifier>,
     /// `IfcPresentationLayerWithStyle.LayerOn`, required.
-    pub layer_on: Option<crate::Logical>,
+    pub layer_on: Option<Logical>,
     /// `IfcPresentationLayerWithStyle.LayerFrozen`, required.
-    pub layer_frozen: Option<crate::Logical>,
+    pub layer_frozen: Option<Logical>,
     /// `IfcPresentationLayerWithStyle.LayerBlocked`, required.
-    pub layer_blocked: Option<crate::Logical>,
+    pub layer_blocked: Option<Logical>,
     /// `IfcPresentationLayerWithStyle.LayerStyles`, required.
     pub layer_styles: Option<Vec<IfcPresentationStyleSelect>>,
 }
-entity!(IfcPresentationLayerWithStyle: AnyIfcPresentationLayerAssignment AnyEntity; 0 name 1 description 2 assigned_items 3 identifier 4 layer_on 5 layer_frozen 6 layer_blocked 7 layer_styles);
+entity! {
+    IfcPresentationLayerWithStyle;
+    within {
+        AnyIfcPresentationLayerAssignment,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 name "Name",
+        1 description "Description",
+        2 assigned_items "AssignedItems",
+        3 identifier "Identifier",
+        4 layer_on "LayerOn",
+        5 layer_frozen "LayerFrozen",
+        6 layer_blocked "LayerBlocked",
+        7 layer_styles "LayerStyles",
+    }
+}
 
 /// The entity `IfcCurveStyle`.
 ///
@@ -2099,7 +3390,7 @@ entity!(IfcPresentationLayerWithStyle: AnyIfcPresentationLayerAssignment AnyEnti
 ///
 /// Rules: `IfcCurveStyle.WR11`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurveStyle {
     /// `IfcPresentationStyle.Name`, optional.
     pub name: Option<IfcLabel>,
@@ -2110,7 +3401,19 @@ pub struct IfcCurveStyle {
     /// `IfcCurveStyle.CurveColour`, optional.
     pub curve_colour: Option<IfcColour>,
 }
-entity!(IfcCurveStyle: AnyIfcPresentationStyle AnyEntity; 0 name 1 curve_font 2 curve_width 3 curve_colour);
+entity! {
+    IfcCurveStyle;
+    within {
+        AnyIfcPresentationStyle,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 name "Name",
+        1 curve_font "CurveFont",
+        2 curve_width "CurveWidth",
+        3 curve_colour "CurveColour",
+    }
+}
 
 /// The entity `IfcFillAreaStyle`.
 ///
@@ -2120,14 +3423,24 @@ entity!(IfcCurveStyle: AnyIfcPresentationStyle AnyEntity; 0 name 1 curve_font 2 
 ///
 /// Rules: `IfcFillAreaStyle.WR11`, `IfcFillAreaStyle.WR12`, `IfcFillAreaStyle.WR13`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFillAreaStyle {
     /// `IfcPresentationStyle.Name`, optional.
     pub name: Option<IfcLabel>,
     /// `IfcFillAreaStyle.FillStyles`, required.
     pub fill_styles: Option<Vec<IfcFillStyleSelect>>,
 }
-entity!(IfcFillAreaStyle: AnyIfcPresentationStyle AnyEntity; 0 name 1 fill_styles);
+entity! {
+    IfcFillAreaStyle;
+    within {
+        AnyIfcPresentationStyle,
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 name "Name",
+        1 fill_styles "FillStyles",
+    }
+}
 
 /// The entity `IfcSurfaceStyle`.
 ///
@@ -2135,9 +3448,10 @@ entity!(IfcFillAreaStyle: AnyIfcPresentationStyle AnyEntity; 0 name 1 fill_style
 ///
 /// EXPRESS requires: `side`, `styles`.
 ///
-/// Rules: `IfcSurfaceStyle.WR11`, `IfcSurfaceStyle.WR12`, `IfcSurfaceStyle.WR13`, `IfcSurfaceStyle.WR14`, `IfcSurfaceStyle.WR15`.
+/// Rules: `IfcSurfaceStyle.WR11`, `IfcSurfaceStyle.WR12`, `IfcSurfaceStyle.WR13`,
+/// `IfcSurfaceStyle.WR14`, `IfcSurfaceStyle.WR15`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceStyle {
     /// `IfcPresentationStyle.Name`, optional.
     pub name: Option<IfcLabel>,
@@ -2146,7 +3460,18 @@ pub struct IfcSurfaceStyle {
     /// `IfcSurfaceStyle.Styles`, required.
     pub styles: Option<Vec<IfcSurfaceStyleElementSelect>>,
 }
-entity!(IfcSurfaceStyle: AnyIfcPresentationStyle AnyEntity; 0 name 1 side 2 styles);
+entity! {
+    IfcSurfaceStyle;
+    within {
+        AnyIfcPresentationStyle,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 name "Name",
+        1 side "Side",
+        2 styles "Styles",
+    }
+}
 
 /// The entity `IfcSymbolStyle`.
 ///
@@ -2154,14 +3479,24 @@ entity!(IfcSurfaceStyle: AnyIfcPresentationStyle AnyEntity; 0 name 1 side 2 styl
 ///
 /// EXPRESS requires: `style_of_symbol`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSymbolStyle {
     /// `IfcPresentationStyle.Name`, optional.
     pub name: Option<IfcLabel>,
     /// `IfcSymbolStyle.StyleOfSymbol`, required.
     pub style_of_symbol: Option<IfcSymbolStyleSelect>,
 }
-entity!(IfcSymbolStyle: AnyIfcPresentationStyle AnyEntity; 0 name 1 style_of_symbol);
+entity! {
+    IfcSymbolStyle;
+    within {
+        AnyIfcPresentationStyle,
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 name "Name",
+        1 style_of_symbol "StyleOfSymbol",
+    }
+}
 
 /// The entity `IfcTextStyle`.
 ///
@@ -2169,7 +3504,7 @@ entity!(IfcSymbolStyle: AnyIfcPresentationStyle AnyEntity; 0 name 1 style_of_sym
 ///
 /// EXPRESS requires: `text_font_style`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextStyle {
     /// `IfcPresentationStyle.Name`, optional.
     pub name: Option<IfcLabel>,
@@ -2180,24 +3515,44 @@ pub struct IfcTextStyle {
     /// `IfcTextStyle.TextFontStyle`, required.
     pub text_font_style: Option<IfcTextFontSelect>,
 }
-entity!(IfcTextStyle: AnyIfcPresentationStyle AnyEntity; 0 name 1 text_character_appearance 2 text_style 3 text_font_style);
+entity! {
+    IfcTextStyle;
+    within {
+        AnyIfcPresentationStyle,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 name "Name",
+        1 text_character_appearance "TextCharacterAppearance",
+        2 text_style "TextStyle",
+        3 text_font_style "TextFontStyle",
+    }
+}
 
 /// The entity `IfcPresentationStyleAssignment`.
 ///
 /// EXPRESS requires: `styles`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPresentationStyleAssignment {
     /// `IfcPresentationStyleAssignment.Styles`, required.
     pub styles: Option<Vec<IfcPresentationStyleSelect>>,
 }
-entity!(IfcPresentationStyleAssignment: AnyEntity; 0 styles);
+entity! {
+    IfcPresentationStyleAssignment;
+    within {
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 styles "Styles",
+    }
+}
 
 /// The entity `IfcProductRepresentation`, without its subtypes, which [`AnyIfcProductRepresentation`] has.
 ///
 /// EXPRESS requires: `representations`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProductRepresentation {
     /// `IfcProductRepresentation.Name`, optional.
     pub name: Option<IfcLabel>,
@@ -2206,7 +3561,18 @@ pub struct IfcProductRepresentation {
     /// `IfcProductRepresentation.Representations`, required.
     pub representations: Option<Vec<Ref<AnyIfcRepresentation>>>,
 }
-entity!(IfcProductRepresentation: AnyIfcProductRepresentation AnyEntity; 0 name 1 description 2 representations);
+entity! {
+    IfcProductRepresentation;
+    within {
+        AnyIfcProductRepresentation,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 name "Name",
+        1 description "Description",
+        2 representations "Representations",
+    }
+}
 
 /// The entity `IfcMaterialDefinitionRepresentation`.
 ///
@@ -2216,7 +3582,7 @@ entity!(IfcProductRepresentation: AnyIfcProductRepresentation AnyEntity; 0 name 
 ///
 /// Rules: `IfcMaterialDefinitionRepresentation.WR11`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialDefinitionRepresentation {
     /// `IfcProductRepresentation.Name`, optional.
     pub name: Option<IfcLabel>,
@@ -2227,7 +3593,19 @@ pub struct IfcMaterialDefinitionRepresentation {
     /// `IfcMaterialDefinitionRepresentation.RepresentedMaterial`, required.
     pub represented_material: Option<Ref<IfcMaterial>>,
 }
-entity!(IfcMaterialDefinitionRepresentation: AnyIfcProductRepresentation AnyEntity; 0 name 1 description 2 representations 3 represented_material);
+entity! {
+    IfcMaterialDefinitionRepresentation;
+    within {
+        AnyIfcProductRepresentation,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 name "Name",
+        1 description "Description",
+        2 representations "Representations",
+        3 represented_material "RepresentedMaterial",
+    }
+}
 
 /// The entity `IfcProductDefinitionShape`.
 ///
@@ -2239,7 +3617,7 @@ entity!(IfcMaterialDefinitionRepresentation: AnyIfcProductRepresentation AnyEnti
 ///
 /// Inverses: [`IfcProductDefinitionShapeInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProductDefinitionShape {
     /// `IfcProductRepresentation.Name`, optional.
     pub name: Option<IfcLabel>,
@@ -2248,7 +3626,18 @@ pub struct IfcProductDefinitionShape {
     /// `IfcProductRepresentation.Representations`, required.
     pub representations: Option<Vec<Ref<AnyIfcRepresentation>>>,
 }
-entity!(IfcProductDefinitionShape: AnyIfcProductRepresentation AnyEntity; 0 name 1 description 2 representations);
+entity! {
+    IfcProductDefinitionShape;
+    within {
+        AnyIfcProductRepresentation,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 name "Name",
+        1 description "Description",
+        2 representations "Representations",
+    }
+}
 
 /// The entity `IfcArbitraryClosedProfileDef`, without its subtypes, which [`AnyIfcArbitraryClosedProfileDef`] has.
 ///
@@ -2256,9 +3645,10 @@ entity!(IfcProductDefinitionShape: AnyIfcProductRepresentation AnyEntity; 0 name
 ///
 /// EXPRESS requires: `profile_type`, `outer_curve`.
 ///
-/// Rules: `IfcArbitraryClosedProfileDef.WR1`, `IfcArbitraryClosedProfileDef.WR2`, `IfcArbitraryClosedProfileDef.WR3`.
+/// Rules: `IfcArbitraryClosedProfileDef.WR1`, `IfcArbitraryClosedProfileDef.WR2`,
+/// `IfcArbitraryClosedProfileDef.WR3`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcArbitraryClosedProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
     pub profile_type: Option<IfcProfileTypeEnum>,
@@ -2267,17 +3657,32 @@ pub struct IfcArbitraryClosedProfileDef {
     /// `IfcArbitraryClosedProfileDef.OuterCurve`, required.
     pub outer_curve: Option<Ref<AnyIfcCurve>>,
 }
-entity!(IfcArbitraryClosedProfileDef: AnyIfcArbitraryClosedProfileDef AnyIfcProfileDef AnyEntity; 0 profile_type 1 profile_name 2 outer_curve);
+entity! {
+    IfcArbitraryClosedProfileDef;
+    within {
+        AnyIfcArbitraryClosedProfileDef,
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 profile_type "ProfileType",
+        1 profile_name "ProfileName",
+        2 outer_curve "OuterCurve",
+    }
+}
 
 /// The entity `IfcArbitraryProfileDefWithVoids`.
 ///
-/// Supertypes: [`IfcArbitraryClosedProfileDef`](AnyIfcArbitraryClosedProfileDef), [`IfcProfileDef`](AnyIfcProfileDef).
+/// Supertypes: [`IfcArbitraryClosedProfileDef`](AnyIfcArbitraryClosedProfileDef),
+/// [`IfcProfileDef`](AnyIfcProfileDef).
 ///
 /// EXPRESS requires: `profile_type`, `outer_curve`, `inner_curves`.
 ///
-/// Rules: `IfcArbitraryClosedProfileDef.WR1`, `IfcArbitraryClosedProfileDef.WR2`, `IfcArbitraryClosedProfileDef.WR3`, `IfcArbitraryProfileDefWithVoids.WR1`, `IfcArbitraryProfileDefWithVoids.WR2`, `IfcArbitraryProfileDefWithVoids.WR3`.
+/// Rules: `IfcArbitraryClosedProfileDef.WR1`, `IfcArbitraryClosedProfileDef.WR2`,
+/// `IfcArbitraryClosedProfileDef.WR3`, `IfcArbitraryProfileDefWithVoids.WR1`,
+/// `IfcArbitraryProfileDefWithVoids.WR2`, `IfcArbitraryProfileDefWithVoids.WR3`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcArbitraryProfileDefWithVoids {
     /// `IfcProfileDef.ProfileType`, required.
     pub profile_type: Option<IfcProfileTypeEnum>,
@@ -2288,7 +3693,20 @@ pub struct IfcArbitraryProfileDefWithVoids {
     /// `IfcArbitraryProfileDefWithVoids.InnerCurves`, required.
     pub inner_curves: Option<Vec<Ref<AnyIfcCurve>>>,
 }
-entity!(IfcArbitraryProfileDefWithVoids: AnyIfcArbitraryClosedProfileDef AnyIfcProfileDef AnyEntity; 0 profile_type 1 profile_name 2 outer_curve 3 inner_curves);
+entity! {
+    IfcArbitraryProfileDefWithVoids;
+    within {
+        AnyIfcArbitraryClosedProfileDef,
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 profile_type "ProfileType",
+        1 profile_name "ProfileName",
+        2 outer_curve "OuterCurve",
+        3 inner_curves "InnerCurves",
+    }
+}
 
 /// The entity `IfcArbitraryOpenProfileDef`, without its subtypes, which [`AnyIfcArbitraryOpenProfileDef`] has.
 ///
@@ -2298,7 +3716,7 @@ entity!(IfcArbitraryProfileDefWithVoids: AnyIfcArbitraryClosedProfileDef AnyIfcP
 ///
 /// Rules: `IfcArbitraryOpenProfileDef.WR11`, `IfcArbitraryOpenProfileDef.WR12`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcArbitraryOpenProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
     pub profile_type: Option<IfcProfileTypeEnum>,
@@ -2307,17 +3725,30 @@ pub struct IfcArbitraryOpenProfileDef {
     /// `IfcArbitraryOpenProfileDef.Curve`, required.
     pub curve: Option<Ref<AnyIfcBoundedCurve>>,
 }
-entity!(IfcArbitraryOpenProfileDef: AnyIfcArbitraryOpenProfileDef AnyIfcProfileDef AnyEntity; 0 profile_type 1 profile_name 2 curve);
+entity! {
+    IfcArbitraryOpenProfileDef;
+    within {
+        AnyIfcArbitraryOpenProfileDef,
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 profile_type "ProfileType",
+        1 profile_name "ProfileName",
+        2 curve "Curve",
+    }
+}
 
 /// The entity `IfcCenterLineProfileDef`.
 ///
-/// Supertypes: [`IfcArbitraryOpenProfileDef`](AnyIfcArbitraryOpenProfileDef), [`IfcProfileDef`](AnyIfcProfileDef).
+/// Supertypes: [`IfcArbitraryOpenProfileDef`](AnyIfcArbitraryOpenProfileDef),
+/// [`IfcProfileDef`](AnyIfcProfileDef).
 ///
 /// EXPRESS requires: `profile_type`, `curve`, `thickness`.
 ///
 /// Rules: `IfcArbitraryOpenProfileDef.WR11`, `IfcArbitraryOpenProfileDef.WR12`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCenterLineProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
     pub profile_type: Option<IfcProfileTypeEnum>,
@@ -2328,7 +3759,20 @@ pub struct IfcCenterLineProfileDef {
     /// `IfcCenterLineProfileDef.Thickness`, required.
     pub thickness: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcCenterLineProfileDef: AnyIfcArbitraryOpenProfileDef AnyIfcProfileDef AnyEntity; 0 profile_type 1 profile_name 2 curve 3 thickness);
+entity! {
+    IfcCenterLineProfileDef;
+    within {
+        AnyIfcArbitraryOpenProfileDef,
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 profile_type "ProfileType",
+        1 profile_name "ProfileName",
+        2 curve "Curve",
+        3 thickness "Thickness",
+    }
+}
 
 /// The entity `IfcCompositeProfileDef`.
 ///
@@ -2338,7 +3782,7 @@ entity!(IfcCenterLineProfileDef: AnyIfcArbitraryOpenProfileDef AnyIfcProfileDef 
 ///
 /// Rules: `IfcCompositeProfileDef.WR1`, `IfcCompositeProfileDef.WR2`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompositeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
     pub profile_type: Option<IfcProfileTypeEnum>,
@@ -2349,7 +3793,19 @@ pub struct IfcCompositeProfileDef {
     /// `IfcCompositeProfileDef.Label`, optional.
     pub label: Option<IfcLabel>,
 }
-entity!(IfcCompositeProfileDef: AnyIfcProfileDef AnyEntity; 0 profile_type 1 profile_name 2 profiles 3 label);
+entity! {
+    IfcCompositeProfileDef;
+    within {
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 profile_type "ProfileType",
+        1 profile_name "ProfileName",
+        2 profiles "Profiles",
+        3 label "Label",
+    }
+}
 
 /// The entity `IfcDerivedProfileDef`.
 ///
@@ -2359,7 +3815,7 @@ entity!(IfcCompositeProfileDef: AnyIfcProfileDef AnyEntity; 0 profile_type 1 pro
 ///
 /// Rules: `IfcDerivedProfileDef.WR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDerivedProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
     pub profile_type: Option<IfcProfileTypeEnum>,
@@ -2372,15 +3828,29 @@ pub struct IfcDerivedProfileDef {
     /// `IfcDerivedProfileDef.Label`, optional.
     pub label: Option<IfcLabel>,
 }
-entity!(IfcDerivedProfileDef: AnyIfcProfileDef AnyEntity; 0 profile_type 1 profile_name 2 parent_profile 3 operator 4 label);
+entity! {
+    IfcDerivedProfileDef;
+    within {
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 profile_type "ProfileType",
+        1 profile_name "ProfileName",
+        2 parent_profile "ParentProfile",
+        3 operator "Operator",
+        4 label "Label",
+    }
+}
 
 /// The entity `IfcCircleProfileDef`, without its subtypes, which [`AnyIfcCircleProfileDef`] has.
 ///
-/// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef), [`IfcProfileDef`](AnyIfcProfileDef).
+/// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef),
+/// [`IfcProfileDef`](AnyIfcProfileDef).
 ///
 /// EXPRESS requires: `profile_type`, `position`, `radius`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCircleProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
     pub profile_type: Option<IfcProfileTypeEnum>,
@@ -2391,17 +3861,33 @@ pub struct IfcCircleProfileDef {
     /// `IfcCircleProfileDef.Radius`, required.
     pub radius: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcCircleProfileDef: AnyIfcCircleProfileDef AnyIfcParameterizedProfileDef AnyIfcProfileDef AnyEntity; 0 profile_type 1 profile_name 2 position 3 radius);
+entity! {
+    IfcCircleProfileDef;
+    within {
+        AnyIfcCircleProfileDef,
+        AnyIfcParameterizedProfileDef,
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 profile_type "ProfileType",
+        1 profile_name "ProfileName",
+        2 position "Position",
+        3 radius "Radius",
+    }
+}
 
 /// The entity `IfcCircleHollowProfileDef`.
 ///
-/// Supertypes: [`IfcCircleProfileDef`](AnyIfcCircleProfileDef), [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef), [`IfcProfileDef`](AnyIfcProfileDef).
+/// Supertypes: [`IfcCircleProfileDef`](AnyIfcCircleProfileDef),
+/// [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef),
+/// [`IfcProfileDef`](AnyIfcProfileDef).
 ///
 /// EXPRESS requires: `profile_type`, `position`, `radius`, `wall_thickness`.
 ///
 /// Rules: `IfcCircleHollowProfileDef.WR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCircleHollowProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
     pub profile_type: Option<IfcProfileTypeEnum>,
@@ -2414,15 +3900,33 @@ pub struct IfcCircleHollowProfileDef {
     /// `IfcCircleHollowProfileDef.WallThickness`, required.
     pub wall_thickness: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcCircleHollowProfileDef: AnyIfcCircleProfileDef AnyIfcParameterizedProfileDef AnyIfcProfileDef AnyEntity; 0 profile_type 1 profile_name 2 position 3 radius 4 wall_thickness);
+entity! {
+    IfcCircleHollowProfileDef;
+    within {
+        AnyIfcCircleProfileDef,
+        AnyIfcParameterizedProfileDef,
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 profile_type "ProfileType",
+        1 profile_name "ProfileName",
+        2 position "Position",
+        3 radius "Radius",
+        4 wall_thickness "WallThickness",
+    }
+}
 
 /// The entity `IfcCraneRailAShapeProfileDef`.
 ///
-/// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef), [`IfcProfileDef`](AnyIfcProfileDef).
+/// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef),
+/// [`IfcProfileDef`](AnyIfcProfileDef).
 ///
-/// EXPRESS requires: `profile_type`, `position`, `overall_height`, `base_width2`, `head_width`, `head_depth2`, `head_depth3`, `web_thickness`, `base_width4`, `base_depth1`, `base_depth2`, `base_depth3`.
+/// EXPRESS requires: `profile_type`, `position`, `overall_height`, `base_width2`, `head_width`,
+/// `head_depth2`, `head_depth3`, `web_thickness`, `base_width4`, `base_depth1`, `base_depth2`,
+/// `base_depth3`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCraneRailAShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
     pub profile_type: Option<IfcProfileTypeEnum>,
@@ -2455,15 +3959,41 @@ pub struct IfcCraneRailAShapeProfileDef {
     /// `IfcCraneRailAShapeProfileDef.CentreOfGravityInY`, optional.
     pub centre_of_gravity_in_y: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcCraneRailAShapeProfileDef: AnyIfcParameterizedProfileDef AnyIfcProfileDef AnyEntity; 0 profile_type 1 profile_name 2 position 3 overall_height 4 base_width2 5 radius 6 head_width 7 head_depth2 8 head_depth3 9 web_thickness 10 base_width4 11 base_depth1 12 base_depth2 13 base_depth3 14 centre_of_gravity_in_y);
+entity! {
+    IfcCraneRailAShapeProfileDef;
+    within {
+        AnyIfcParameterizedProfileDef,
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    fields in Record15 {
+        0 profile_type "ProfileType",
+        1 profile_name "ProfileName",
+        2 position "Position",
+        3 overall_height "OverallHeight",
+        4 base_width2 "BaseWidth2",
+        5 radius "Radius",
+        6 head_width "HeadWidth",
+        7 head_depth2 "HeadDepth2",
+        8 head_depth3 "HeadDepth3",
+        9 web_thickness "WebThickness",
+        10 base_width4 "BaseWidth4",
+        11 base_depth1 "BaseDepth1",
+        12 base_depth2 "BaseDepth2",
+        13 base_depth3 "BaseDepth3",
+        14 centre_of_gravity_in_y "CentreOfGravityInY",
+    }
+}
 
 /// The entity `IfcCraneRailFShapeProfileDef`.
 ///
-/// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef), [`IfcProfileDef`](AnyIfcProfileDef).
+/// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef),
+/// [`IfcProfileDef`](AnyIfcProfileDef).
 ///
-/// EXPRESS requires: `profile_type`, `position`, `overall_height`, `head_width`, `head_depth2`, `head_depth3`, `web_thickness`, `base_depth1`, `base_depth2`.
+/// EXPRESS requires: `profile_type`, `position`, `overall_height`, `head_width`, `head_depth2`,
+/// `head_depth3`, `web_thickness`, `base_depth1`, `base_depth2`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCraneRailFShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
     pub profile_type: Option<IfcProfileTypeEnum>,
@@ -2490,17 +4020,39 @@ pub struct IfcCraneRailFShapeProfileDef {
     /// `IfcCraneRailFShapeProfileDef.CentreOfGravityInY`, optional.
     pub centre_of_gravity_in_y: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcCraneRailFShapeProfileDef: AnyIfcParameterizedProfileDef AnyIfcProfileDef AnyEntity; 0 profile_type 1 profile_name 2 position 3 overall_height 4 head_width 5 radius 6 head_depth2 7 head_depth3 8 web_thickness 9 base_depth1 10 base_depth2 11 centre_of_gravity_in_y);
+entity! {
+    IfcCraneRailFShapeProfileDef;
+    within {
+        AnyIfcParameterizedProfileDef,
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    fields in Record12 {
+        0 profile_type "ProfileType",
+        1 profile_name "ProfileName",
+        2 position "Position",
+        3 overall_height "OverallHeight",
+        4 head_width "HeadWidth",
+        5 radius "Radius",
+        6 head_depth2 "HeadDepth2",
+        7 head_depth3 "HeadDepth3",
+        8 web_thickness "WebThickness",
+        9 base_depth1 "BaseDepth1",
+        10 base_depth2 "BaseDepth2",
+        11 centre_of_gravity_in_y "CentreOfGravityInY",
+    }
+}
 
 /// The entity `IfcCShapeProfileDef`.
 ///
-/// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef), [`IfcProfileDef`](AnyIfcProfileDef).
+/// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef),
+/// [`IfcProfileDef`](AnyIfcProfileDef).
 ///
 /// EXPRESS requires: `profile_type`, `position`, `depth`, `width`, `wall_thickness`, `girth`.
 ///
 /// Rules: `IfcCShapeProfileDef.WR1`, `IfcCShapeProfileDef.WR2`, `IfcCShapeProfileDef.WR3`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
     pub profile_type: Option<IfcProfileTypeEnum>,
@@ -2521,15 +4073,34 @@ pub struct IfcCShapeProfileDef {
     /// `IfcCShapeProfileDef.CentreOfGravityInX`, optional.
     pub centre_of_gravity_in_x: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcCShapeProfileDef: AnyIfcParameterizedProfileDef AnyIfcProfileDef AnyEntity; 0 profile_type 1 profile_name 2 position 3 depth 4 width 5 wall_thickness 6 girth 7 internal_fillet_radius 8 centre_of_gravity_in_x);
+entity! {
+    IfcCShapeProfileDef;
+    within {
+        AnyIfcParameterizedProfileDef,
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 profile_type "ProfileType",
+        1 profile_name "ProfileName",
+        2 position "Position",
+        3 depth "Depth",
+        4 width "Width",
+        5 wall_thickness "WallThickness",
+        6 girth "Girth",
+        7 internal_fillet_radius "InternalFilletRadius",
+        8 centre_of_gravity_in_x "CentreOfGravityInX",
+    }
+}
 
 /// The entity `IfcEllipseProfileDef`.
 ///
-/// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef), [`IfcProfileDef`](AnyIfcProfileDef).
+/// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef),
+/// [`IfcProfileDef`](AnyIfcProfileDef).
 ///
 /// EXPRESS requires: `profile_type`, `position`, `semi_axis1`, `semi_axis2`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEllipseProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
     pub profile_type: Option<IfcProfileTypeEnum>,
@@ -2542,17 +4113,33 @@ pub struct IfcEllipseProfileDef {
     /// `IfcEllipseProfileDef.SemiAxis2`, required.
     pub semi_axis2: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcEllipseProfileDef: AnyIfcParameterizedProfileDef AnyIfcProfileDef AnyEntity; 0 profile_type 1 profile_name 2 position 3 semi_axis1 4 semi_axis2);
+entity! {
+    IfcEllipseProfileDef;
+    within {
+        AnyIfcParameterizedProfileDef,
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 profile_type "ProfileType",
+        1 profile_name "ProfileName",
+        2 position "Position",
+        3 semi_axis1 "SemiAxis1",
+        4 semi_axis2 "SemiAxis2",
+    }
+}
 
 /// The entity `IfcIShapeProfileDef`, without its subtypes, which [`AnyIfcIShapeProfileDef`] has.
 ///
-/// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef), [`IfcProfileDef`](AnyIfcProfileDef).
+/// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef),
+/// [`IfcProfileDef`](AnyIfcProfileDef).
 ///
-/// EXPRESS requires: `profile_type`, `position`, `overall_width`, `overall_depth`, `web_thickness`, `flange_thickness`.
+/// EXPRESS requires: `profile_type`, `position`, `overall_width`, `overall_depth`, `web_thickness`,
+/// `flange_thickness`.
 ///
 /// Rules: `IfcIShapeProfileDef.WR1`, `IfcIShapeProfileDef.WR2`, `IfcIShapeProfileDef.WR3`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
     pub profile_type: Option<IfcProfileTypeEnum>,
@@ -2571,17 +4158,38 @@ pub struct IfcIShapeProfileDef {
     /// `IfcIShapeProfileDef.FilletRadius`, optional.
     pub fillet_radius: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcIShapeProfileDef: AnyIfcIShapeProfileDef AnyIfcParameterizedProfileDef AnyIfcProfileDef AnyEntity; 0 profile_type 1 profile_name 2 position 3 overall_width 4 overall_depth 5 web_thickness 6 flange_thickness 7 fillet_radius);
+entity! {
+    IfcIShapeProfileDef;
+    within {
+        AnyIfcIShapeProfileDef,
+        AnyIfcParameterizedProfileDef,
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 profile_type "ProfileType",
+        1 profile_name "ProfileName",
+        2 position "Position",
+        3 overall_width "OverallWidth",
+        4 overall_depth "OverallDepth",
+        5 web_thickness "WebThickness",
+        6 flange_thickness "FlangeThickness",
+        7 fillet_radius "FilletRadius",
+    }
+}
 
 /// The entity `IfcAsymmetricIShapeProfileDef`.
 ///
-/// Supertypes: [`IfcIShapeProfileDef`](AnyIfcIShapeProfileDef), [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef), [`IfcProfileDef`](AnyIfcProfileDef).
+/// Supertypes: [`IfcIShapeProfileDef`](AnyIfcIShapeProfileDef),
+/// [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef),
+/// [`IfcProfileDef`](AnyIfcProfileDef).
 ///
-/// EXPRESS requires: `profile_type`, `position`, `overall_width`, `overall_depth`, `web_thickness`, `flange_thickness`, `top_flange_width`.
+/// EXPRESS requires: `profile_type`, `position`, `overall_width`, `overall_depth`, `web_thickness`,
+/// `flange_thickness`, `top_flange_width`.
 ///
 /// Rules: `IfcIShapeProfileDef.WR1`, `IfcIShapeProfileDef.WR2`, `IfcIShapeProfileDef.WR3`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAsymmetricIShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
     pub profile_type: Option<IfcProfileTypeEnum>,
@@ -2608,17 +4216,40 @@ pub struct IfcAsymmetricIShapeProfileDef {
     /// `IfcAsymmetricIShapeProfileDef.CentreOfGravityInY`, optional.
     pub centre_of_gravity_in_y: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcAsymmetricIShapeProfileDef: AnyIfcIShapeProfileDef AnyIfcParameterizedProfileDef AnyIfcProfileDef AnyEntity; 0 profile_type 1 profile_name 2 position 3 overall_width 4 overall_depth 5 web_thickness 6 flange_thickness 7 fillet_radius 8 top_flange_width 9 top_flange_thickness 10 top_flange_fillet_radius 11 centre_of_gravity_in_y);
+entity! {
+    IfcAsymmetricIShapeProfileDef;
+    within {
+        AnyIfcIShapeProfileDef,
+        AnyIfcParameterizedProfileDef,
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    fields in Record12 {
+        0 profile_type "ProfileType",
+        1 profile_name "ProfileName",
+        2 position "Position",
+        3 overall_width "OverallWidth",
+        4 overall_depth "OverallDepth",
+        5 web_thickness "WebThickness",
+        6 flange_thickness "FlangeThickness",
+        7 fillet_radius "FilletRadius",
+        8 top_flange_width "TopFlangeWidth",
+        9 top_flange_thickness "TopFlangeThickness",
+        10 top_flange_fillet_radius "TopFlangeFilletRadius",
+        11 centre_of_gravity_in_y "CentreOfGravityInY",
+    }
+}
 
 /// The entity `IfcLShapeProfileDef`.
 ///
-/// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef), [`IfcProfileDef`](AnyIfcProfileDef).
+/// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef),
+/// [`IfcProfileDef`](AnyIfcProfileDef).
 ///
 /// EXPRESS requires: `profile_type`, `position`, `depth`, `thickness`.
 ///
 /// Rules: `IfcLShapeProfileDef.WR21`, `IfcLShapeProfileDef.WR22`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
     pub profile_type: Option<IfcProfileTypeEnum>,
@@ -2643,15 +4274,36 @@ pub struct IfcLShapeProfileDef {
     /// `IfcLShapeProfileDef.CentreOfGravityInY`, optional.
     pub centre_of_gravity_in_y: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcLShapeProfileDef: AnyIfcParameterizedProfileDef AnyIfcProfileDef AnyEntity; 0 profile_type 1 profile_name 2 position 3 depth 4 width 5 thickness 6 fillet_radius 7 edge_radius 8 leg_slope 9 centre_of_gravity_in_x 10 centre_of_gravity_in_y);
+entity! {
+    IfcLShapeProfileDef;
+    within {
+        AnyIfcParameterizedProfileDef,
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    fields in Record11 {
+        0 profile_type "ProfileType",
+        1 profile_name "ProfileName",
+        2 position "Position",
+        3 depth "Depth",
+        4 width "Width",
+        5 thickness "Thickness",
+        6 fillet_radius "FilletRadius",
+        7 edge_radius "EdgeRadius",
+        8 leg_slope "LegSlope",
+        9 centre_of_gravity_in_x "CentreOfGravityInX",
+        10 centre_of_gravity_in_y "CentreOfGravityInY",
+    }
+}
 
 /// The entity `IfcRectangleProfileDef`, without its subtypes, which [`AnyIfcRectangleProfileDef`] has.
 ///
-/// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef), [`IfcProfileDef`](AnyIfcProfileDef).
+/// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef),
+/// [`IfcProfileDef`](AnyIfcProfileDef).
 ///
 /// EXPRESS requires: `profile_type`, `position`, `x_dim`, `y_dim`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRectangleProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
     pub profile_type: Option<IfcProfileTypeEnum>,
@@ -2664,17 +4316,35 @@ pub struct IfcRectangleProfileDef {
     /// `IfcRectangleProfileDef.YDim`, required.
     pub y_dim: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcRectangleProfileDef: AnyIfcRectangleProfileDef AnyIfcParameterizedProfileDef AnyIfcProfileDef AnyEntity; 0 profile_type 1 profile_name 2 position 3 x_dim 4 y_dim);
+entity! {
+    IfcRectangleProfileDef;
+    within {
+        AnyIfcRectangleProfileDef,
+        AnyIfcParameterizedProfileDef,
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 profile_type "ProfileType",
+        1 profile_name "ProfileName",
+        2 position "Position",
+        3 x_dim "XDim",
+        4 y_dim "YDim",
+    }
+}
 
 /// The entity `IfcRectangleHollowProfileDef`.
 ///
-/// Supertypes: [`IfcRectangleProfileDef`](AnyIfcRectangleProfileDef), [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef), [`IfcProfileDef`](AnyIfcProfileDef).
+/// Supertypes: [`IfcRectangleProfileDef`](AnyIfcRectangleProfileDef),
+/// [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef),
+/// [`IfcProfileDef`](AnyIfcProfileDef).
 ///
 /// EXPRESS requires: `profile_type`, `position`, `x_dim`, `y_dim`, `wall_thickness`.
 ///
-/// Rules: `IfcRectangleHollowProfileDef.WR31`, `IfcRectangleHollowProfileDef.WR32`, `IfcRectangleHollowProfileDef.WR33`.
+/// Rules: `IfcRectangleHollowProfileDef.WR31`, `IfcRectangleHollowProfileDef.WR32`,
+/// `IfcRectangleHollowProfileDef.WR33`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRectangleHollowProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
     pub profile_type: Option<IfcProfileTypeEnum>,
@@ -2693,17 +4363,37 @@ pub struct IfcRectangleHollowProfileDef {
     /// `IfcRectangleHollowProfileDef.OuterFilletRadius`, optional.
     pub outer_fillet_radius: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcRectangleHollowProfileDef: AnyIfcRectangleProfileDef AnyIfcParameterizedProfileDef AnyIfcProfileDef AnyEntity; 0 profile_type 1 profile_name 2 position 3 x_dim 4 y_dim 5 wall_thickness 6 inner_fillet_radius 7 outer_fillet_radius);
+entity! {
+    IfcRectangleHollowProfileDef;
+    within {
+        AnyIfcRectangleProfileDef,
+        AnyIfcParameterizedProfileDef,
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 profile_type "ProfileType",
+        1 profile_name "ProfileName",
+        2 position "Position",
+        3 x_dim "XDim",
+        4 y_dim "YDim",
+        5 wall_thickness "WallThickness",
+        6 inner_fillet_radius "InnerFilletRadius",
+        7 outer_fillet_radius "OuterFilletRadius",
+    }
+}
 
 /// The entity `IfcRoundedRectangleProfileDef`.
 ///
-/// Supertypes: [`IfcRectangleProfileDef`](AnyIfcRectangleProfileDef), [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef), [`IfcProfileDef`](AnyIfcProfileDef).
+/// Supertypes: [`IfcRectangleProfileDef`](AnyIfcRectangleProfileDef),
+/// [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef),
+/// [`IfcProfileDef`](AnyIfcProfileDef).
 ///
 /// EXPRESS requires: `profile_type`, `position`, `x_dim`, `y_dim`, `rounding_radius`.
 ///
 /// Rules: `IfcRoundedRectangleProfileDef.WR31`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRoundedRectangleProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
     pub profile_type: Option<IfcProfileTypeEnum>,
@@ -2718,15 +4408,33 @@ pub struct IfcRoundedRectangleProfileDef {
     /// `IfcRoundedRectangleProfileDef.RoundingRadius`, required.
     pub rounding_radius: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcRoundedRectangleProfileDef: AnyIfcRectangleProfileDef AnyIfcParameterizedProfileDef AnyIfcProfileDef AnyEntity; 0 profile_type 1 profile_name 2 position 3 x_dim 4 y_dim 5 rounding_radius);
+entity! {
+    IfcRoundedRectangleProfileDef;
+    within {
+        AnyIfcRectangleProfileDef,
+        AnyIfcParameterizedProfileDef,
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 profile_type "ProfileType",
+        1 profile_name "ProfileName",
+        2 position "Position",
+        3 x_dim "XDim",
+        4 y_dim "YDim",
+        5 rounding_radius "RoundingRadius",
+    }
+}
 
 /// The entity `IfcTrapeziumProfileDef`.
 ///
-/// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef), [`IfcProfileDef`](AnyIfcProfileDef).
+/// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef),
+/// [`IfcProfileDef`](AnyIfcProfileDef).
 ///
-/// EXPRESS requires: `profile_type`, `position`, `bottom_x_dim`, `top_x_dim`, `y_dim`, `top_x_offset`.
+/// EXPRESS requires: `profile_type`, `position`, `bottom_x_dim`, `top_x_dim`, `y_dim`,
+/// `top_x_offset`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTrapeziumProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
     pub profile_type: Option<IfcProfileTypeEnum>,
@@ -2743,17 +4451,35 @@ pub struct IfcTrapeziumProfileDef {
     /// `IfcTrapeziumProfileDef.TopXOffset`, required.
     pub top_x_offset: Option<IfcLengthMeasure>,
 }
-entity!(IfcTrapeziumProfileDef: AnyIfcParameterizedProfileDef AnyIfcProfileDef AnyEntity; 0 profile_type 1 profile_name 2 position 3 bottom_x_dim 4 top_x_dim 5 y_dim 6 top_x_offset);
+entity! {
+    IfcTrapeziumProfileDef;
+    within {
+        AnyIfcParameterizedProfileDef,
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    fields in Record7 {
+        0 profile_type "ProfileType",
+        1 profile_name "ProfileName",
+        2 position "Position",
+        3 bottom_x_dim "BottomXDim",
+        4 top_x_dim "TopXDim",
+        5 y_dim "YDim",
+        6 top_x_offset "TopXOffset",
+    }
+}
 
 /// The entity `IfcTShapeProfileDef`.
 ///
-/// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef), [`IfcProfileDef`](AnyIfcProfileDef).
+/// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef),
+/// [`IfcProfileDef`](AnyIfcProfileDef).
 ///
-/// EXPRESS requires: `profile_type`, `position`, `depth`, `flange_width`, `web_thickness`, `flange_thickness`.
+/// EXPRESS requires: `profile_type`, `position`, `depth`, `flange_width`, `web_thickness`,
+/// `flange_thickness`.
 ///
 /// Rules: `IfcTShapeProfileDef.WR1`, `IfcTShapeProfileDef.WR2`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
     pub profile_type: Option<IfcProfileTypeEnum>,
@@ -2782,17 +4508,41 @@ pub struct IfcTShapeProfileDef {
     /// `IfcTShapeProfileDef.CentreOfGravityInY`, optional.
     pub centre_of_gravity_in_y: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcTShapeProfileDef: AnyIfcParameterizedProfileDef AnyIfcProfileDef AnyEntity; 0 profile_type 1 profile_name 2 position 3 depth 4 flange_width 5 web_thickness 6 flange_thickness 7 fillet_radius 8 flange_edge_radius 9 web_edge_radius 10 web_slope 11 flange_slope 12 centre_of_gravity_in_y);
+entity! {
+    IfcTShapeProfileDef;
+    within {
+        AnyIfcParameterizedProfileDef,
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    fields in Record13 {
+        0 profile_type "ProfileType",
+        1 profile_name "ProfileName",
+        2 position "Position",
+        3 depth "Depth",
+        4 flange_width "FlangeWidth",
+        5 web_thickness "WebThickness",
+        6 flange_thickness "FlangeThickness",
+        7 fillet_radius "FilletRadius",
+        8 flange_edge_radius "FlangeEdgeRadius",
+        9 web_edge_radius "WebEdgeRadius",
+        10 web_slope "WebSlope",
+        11 flange_slope "FlangeSlope",
+        12 centre_of_gravity_in_y "CentreOfGravityInY",
+    }
+}
 
 /// The entity `IfcUShapeProfileDef`.
 ///
-/// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef), [`IfcProfileDef`](AnyIfcProfileDef).
+/// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef),
+/// [`IfcProfileDef`](AnyIfcProfileDef).
 ///
-/// EXPRESS requires: `profile_type`, `position`, `depth`, `flange_width`, `web_thickness`, `flange_thickness`.
+/// EXPRESS requires: `profile_type`, `position`, `depth`, `flange_width`, `web_thickness`,
+/// `flange_thickness`.
 ///
 /// Rules: `IfcUShapeProfileDef.WR21`, `IfcUShapeProfileDef.WR22`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
     pub profile_type: Option<IfcProfileTypeEnum>,
@@ -2817,17 +4567,39 @@ pub struct IfcUShapeProfileDef {
     /// `IfcUShapeProfileDef.CentreOfGravityInX`, optional.
     pub centre_of_gravity_in_x: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcUShapeProfileDef: AnyIfcParameterizedProfileDef AnyIfcProfileDef AnyEntity; 0 profile_type 1 profile_name 2 position 3 depth 4 flange_width 5 web_thickness 6 flange_thickness 7 fillet_radius 8 edge_radius 9 flange_slope 10 centre_of_gravity_in_x);
+entity! {
+    IfcUShapeProfileDef;
+    within {
+        AnyIfcParameterizedProfileDef,
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    fields in Record11 {
+        0 profile_type "ProfileType",
+        1 profile_name "ProfileName",
+        2 position "Position",
+        3 depth "Depth",
+        4 flange_width "FlangeWidth",
+        5 web_thickness "WebThickness",
+        6 flange_thickness "FlangeThickness",
+        7 fillet_radius "FilletRadius",
+        8 edge_radius "EdgeRadius",
+        9 flange_slope "FlangeSlope",
+        10 centre_of_gravity_in_x "CentreOfGravityInX",
+    }
+}
 
 /// The entity `IfcZShapeProfileDef`.
 ///
-/// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef), [`IfcProfileDef`](AnyIfcProfileDef).
+/// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef),
+/// [`IfcProfileDef`](AnyIfcProfileDef).
 ///
-/// EXPRESS requires: `profile_type`, `position`, `depth`, `flange_width`, `web_thickness`, `flange_thickness`.
+/// EXPRESS requires: `profile_type`, `position`, `depth`, `flange_width`, `web_thickness`,
+/// `flange_thickness`.
 ///
 /// Rules: `IfcZShapeProfileDef.WR21`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcZShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
     pub profile_type: Option<IfcProfileTypeEnum>,
@@ -2848,7 +4620,25 @@ pub struct IfcZShapeProfileDef {
     /// `IfcZShapeProfileDef.EdgeRadius`, optional.
     pub edge_radius: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcZShapeProfileDef: AnyIfcParameterizedProfileDef AnyIfcProfileDef AnyEntity; 0 profile_type 1 profile_name 2 position 3 depth 4 flange_width 5 web_thickness 6 flange_thickness 7 fillet_radius 8 edge_radius);
+entity! {
+    IfcZShapeProfileDef;
+    within {
+        AnyIfcParameterizedProfileDef,
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 profile_type "ProfileType",
+        1 profile_name "ProfileName",
+        2 position "Position",
+        3 depth "Depth",
+        4 flange_width "FlangeWidth",
+        5 web_thickness "WebThickness",
+        6 flange_thickness "FlangeThickness",
+        7 fillet_radius "FilletRadius",
+        8 edge_radius "EdgeRadius",
+    }
+}
 
 /// The entity `IfcGeneralProfileProperties`, without its subtypes, which [`AnyIfcGeneralProfileProperties`] has.
 ///
@@ -2856,7 +4646,7 @@ entity!(IfcZShapeProfileDef: AnyIfcParameterizedProfileDef AnyIfcProfileDef AnyE
 ///
 /// Rules: `IfcGeneralProfileProperties.WR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeneralProfileProperties {
     /// `IfcProfileProperties.ProfileName`, optional.
     pub profile_name: Option<IfcLabel>,
@@ -2873,15 +4663,33 @@ pub struct IfcGeneralProfileProperties {
     /// `IfcGeneralProfileProperties.CrossSectionArea`, optional.
     pub cross_section_area: Option<IfcAreaMeasure>,
 }
-entity!(IfcGeneralProfileProperties: AnyIfcGeneralProfileProperties AnyIfcProfileProperties AnyEntity; 0 profile_name 1 profile_definition 2 physical_weight 3 perimeter 4 minimum_plate_thickness 5 maximum_plate_thickness 6 cross_section_area);
+entity! {
+    IfcGeneralProfileProperties;
+    within {
+        AnyIfcGeneralProfileProperties,
+        AnyIfcProfileProperties,
+        AnyEntity,
+    }
+    fields in Record7 {
+        0 profile_name "ProfileName",
+        1 profile_definition "ProfileDefinition",
+        2 physical_weight "PhysicalWeight",
+        3 perimeter "Perimeter",
+        4 minimum_plate_thickness "MinimumPlateThickness",
+        5 maximum_plate_thickness "MaximumPlateThickness",
+        6 cross_section_area "CrossSectionArea",
+    }
+}
 
 /// The entity `IfcStructuralProfileProperties`, without its subtypes, which [`AnyIfcStructuralProfileProperties`] has.
 ///
-/// Supertypes: [`IfcGeneralProfileProperties`](AnyIfcGeneralProfileProperties), [`IfcProfileProperties`](AnyIfcProfileProperties).
+/// Supertypes: [`IfcGeneralProfileProperties`](AnyIfcGeneralProfileProperties),
+/// [`IfcProfileProperties`](AnyIfcProfileProperties).
 ///
-/// Rules: `IfcGeneralProfileProperties.WR1`, `IfcStructuralProfileProperties.WR21`, `IfcStructuralProfileProperties.WR22`.
+/// Rules: `IfcGeneralProfileProperties.WR1`, `IfcStructuralProfileProperties.WR21`,
+/// `IfcStructuralProfileProperties.WR22`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralProfileProperties {
     /// `IfcProfileProperties.ProfileName`, optional.
     pub profile_name: Option<IfcLabel>,
@@ -2931,15 +4739,52 @@ pub struct IfcStructuralProfileProperties {
     /// `IfcStructuralProfileProperties.CentreOfGravityInY`, optional.
     pub centre_of_gravity_in_y: Option<IfcLengthMeasure>,
 }
-entity!(IfcStructuralProfileProperties: AnyIfcStructuralProfileProperties AnyIfcGeneralProfileProperties AnyIfcProfileProperties AnyEntity; 0 profile_name 1 profile_definition 2 physical_weight 3 perimeter 4 minimum_plate_thickness 5 maximum_plate_thickness 6 cross_section_area 7 torsional_constant_x 8 moment_of_inertia_yz 9 moment_of_inertia_y 10 moment_of_inertia_z 11 warping_constant 12 shear_centre_z 13 shear_centre_y 14 shear_deformation_area_z 15 shear_deformation_area_y 16 maximum_section_modulus_y 17 minimum_section_modulus_y 18 maximum_section_modulus_z 19 minimum_section_modulus_z 20 torsional_section_modulus 21 centre_of_gravity_in_x 22 centre_of_gravity_in_y);
+entity! {
+    IfcStructuralProfileProperties;
+    within {
+        AnyIfcStructuralProfileProperties,
+        AnyIfcGeneralProfileProperties,
+        AnyIfcProfileProperties,
+        AnyEntity,
+    }
+    fields in Record23 {
+        0 profile_name "ProfileName",
+        1 profile_definition "ProfileDefinition",
+        2 physical_weight "PhysicalWeight",
+        3 perimeter "Perimeter",
+        4 minimum_plate_thickness "MinimumPlateThickness",
+        5 maximum_plate_thickness "MaximumPlateThickness",
+        6 cross_section_area "CrossSectionArea",
+        7 torsional_constant_x "TorsionalConstantX",
+        8 moment_of_inertia_yz "MomentOfInertiaYZ",
+        9 moment_of_inertia_y "MomentOfInertiaY",
+        10 moment_of_inertia_z "MomentOfInertiaZ",
+        11 warping_constant "WarpingConstant",
+        12 shear_centre_z "ShearCentreZ",
+        13 shear_centre_y "ShearCentreY",
+        14 shear_deformation_area_z "ShearDeformationAreaZ",
+        15 shear_deformation_area_y "ShearDeformationAreaY",
+        16 maximum_section_modulus_y "MaximumSectionModulusY",
+        17 minimum_section_modulus_y "MinimumSectionModulusY",
+        18 maximum_section_modulus_z "MaximumSectionModulusZ",
+        19 minimum_section_modulus_z "MinimumSectionModulusZ",
+        20 torsional_section_modulus "TorsionalSectionModulus",
+        21 centre_of_gravity_in_x "CentreOfGravityInX",
+        22 centre_of_gravity_in_y "CentreOfGravityInY",
+    }
+}
 
 /// The entity `IfcStructuralSteelProfileProperties`.
 ///
-/// Supertypes: [`IfcStructuralProfileProperties`](AnyIfcStructuralProfileProperties), [`IfcGeneralProfileProperties`](AnyIfcGeneralProfileProperties), [`IfcProfileProperties`](AnyIfcProfileProperties).
+/// Supertypes: [`IfcStructuralProfileProperties`](AnyIfcStructuralProfileProperties),
+/// [`IfcGeneralProfileProperties`](AnyIfcGeneralProfileProperties),
+/// [`IfcProfileProperties`](AnyIfcProfileProperties).
 ///
-/// Rules: `IfcGeneralProfileProperties.WR1`, `IfcStructuralProfileProperties.WR21`, `IfcStructuralProfileProperties.WR22`, `IfcStructuralSteelProfileProperties.WR31`, `IfcStructuralSteelProfileProperties.WR32`.
+/// Rules: `IfcGeneralProfileProperties.WR1`, `IfcStructuralProfileProperties.WR21`,
+/// `IfcStructuralProfileProperties.WR22`, `IfcStructuralSteelProfileProperties.WR31`,
+/// `IfcStructuralSteelProfileProperties.WR32`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralSteelProfileProperties {
     /// `IfcProfileProperties.ProfileName`, optional.
     pub profile_name: Option<IfcLabel>,
@@ -2997,7 +4842,44 @@ pub struct IfcStructuralSteelProfileProperties {
     /// `IfcStructuralSteelProfileProperties.PlasticShapeFactorZ`, optional.
     pub plastic_shape_factor_z: Option<IfcPositiveRatioMeasure>,
 }
-entity!(IfcStructuralSteelProfileProperties: AnyIfcStructuralProfileProperties AnyIfcGeneralProfileProperties AnyIfcProfileProperties AnyEntity; 0 profile_name 1 profile_definition 2 physical_weight 3 perimeter 4 minimum_plate_thickness 5 maximum_plate_thickness 6 cross_section_area 7 torsional_constant_x 8 moment_of_inertia_yz 9 moment_of_inertia_y 10 moment_of_inertia_z 11 warping_constant 12 shear_centre_z 13 shear_centre_y 14 shear_deformation_area_z 15 shear_deformation_area_y 16 maximum_section_modulus_y 17 minimum_section_modulus_y 18 maximum_section_modulus_z 19 minimum_section_modulus_z 20 torsional_section_modulus 21 centre_of_gravity_in_x 22 centre_of_gravity_in_y 23 shear_area_z 24 shear_area_y 25 plastic_shape_factor_y 26 plastic_shape_factor_z);
+entity! {
+    IfcStructuralSteelProfileProperties;
+    within {
+        AnyIfcStructuralProfileProperties,
+        AnyIfcGeneralProfileProperties,
+        AnyIfcProfileProperties,
+        AnyEntity,
+    }
+    fields in Record27 {
+        0 profile_name "ProfileName",
+        1 profile_definition "ProfileDefinition",
+        2 physical_weight "PhysicalWeight",
+        3 perimeter "Perimeter",
+        4 minimum_plate_thickness "MinimumPlateThickness",
+        5 maximum_plate_thickness "MaximumPlateThickness",
+        6 cross_section_area "CrossSectionArea",
+        7 torsional_constant_x "TorsionalConstantX",
+        8 moment_of_inertia_yz "MomentOfInertiaYZ",
+        9 moment_of_inertia_y "MomentOfInertiaY",
+        10 moment_of_inertia_z "MomentOfInertiaZ",
+        11 warping_constant "WarpingConstant",
+        12 shear_centre_z "ShearCentreZ",
+        13 shear_centre_y "ShearCentreY",
+        14 shear_deformation_area_z "ShearDeformationAreaZ",
+        15 shear_deformation_area_y "ShearDeformationAreaY",
+        16 maximum_section_modulus_y "MaximumSectionModulusY",
+        17 minimum_section_modulus_y "MinimumSectionModulusY",
+        18 maximum_section_modulus_z "MaximumSectionModulusZ",
+        19 minimum_section_modulus_z "MinimumSectionModulusZ",
+        20 torsional_section_modulus "TorsionalSectionModulus",
+        21 centre_of_gravity_in_x "CentreOfGravityInX",
+        22 centre_of_gravity_in_y "CentreOfGravityInY",
+        23 shear_area_z "ShearAreaZ",
+        24 shear_area_y "ShearAreaY",
+        25 plastic_shape_factor_y "PlasticShapeFactorY",
+        26 plastic_shape_factor_z "PlasticShapeFactorZ",
+    }
+}
 
 /// The entity `IfcRibPlateProfileProperties`.
 ///
@@ -3005,7 +4887,7 @@ entity!(IfcStructuralSteelProfileProperties: AnyIfcStructuralProfileProperties A
 ///
 /// EXPRESS requires: `direction`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRibPlateProfileProperties {
     /// `IfcProfileProperties.ProfileName`, optional.
     pub profile_name: Option<IfcLabel>,
@@ -3022,7 +4904,22 @@ pub struct IfcRibPlateProfileProperties {
     /// `IfcRibPlateProfileProperties.Direction`, required.
     pub direction: Option<IfcRibPlateDirectionEnum>,
 }
-entity!(IfcRibPlateProfileProperties: AnyIfcProfileProperties AnyEntity; 0 profile_name 1 profile_definition 2 thickness 3 rib_height 4 rib_width 5 rib_spacing 6 direction);
+entity! {
+    IfcRibPlateProfileProperties;
+    within {
+        AnyIfcProfileProperties,
+        AnyEntity,
+    }
+    fields in Record7 {
+        0 profile_name "ProfileName",
+        1 profile_definition "ProfileDefinition",
+        2 thickness "Thickness",
+        3 rib_height "RibHeight",
+        4 rib_width "RibWidth",
+        5 rib_spacing "RibSpacing",
+        6 direction "Direction",
+    }
+}
 
 /// The entity `IfcComplexProperty`.
 ///
@@ -3034,7 +4931,7 @@ entity!(IfcRibPlateProfileProperties: AnyIfcProfileProperties AnyEntity; 0 profi
 ///
 /// Inverses: [`IfcPropertyInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcComplexProperty {
     /// `IfcProperty.Name`, required.
     pub name: Option<IfcIdentifier>,
@@ -3045,7 +4942,19 @@ pub struct IfcComplexProperty {
     /// `IfcComplexProperty.HasProperties`, required.
     pub has_properties: Option<Vec<Ref<AnyIfcProperty>>>,
 }
-entity!(IfcComplexProperty: AnyIfcProperty AnyEntity; 0 name 1 description 2 usage_name 3 has_properties);
+entity! {
+    IfcComplexProperty;
+    within {
+        AnyIfcProperty,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 name "Name",
+        1 description "Description",
+        2 usage_name "UsageName",
+        3 has_properties "HasProperties",
+    }
+}
 
 /// The entity `IfcPropertyBoundedValue`.
 ///
@@ -3057,7 +4966,7 @@ entity!(IfcComplexProperty: AnyIfcProperty AnyEntity; 0 name 1 description 2 usa
 ///
 /// Inverses: [`IfcPropertyInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyBoundedValue {
     /// `IfcProperty.Name`, required.
     pub name: Option<IfcIdentifier>,
@@ -3070,7 +4979,21 @@ pub struct IfcPropertyBoundedValue {
     /// `IfcPropertyBoundedValue.Unit`, optional.
     pub unit: Option<IfcUnit>,
 }
-entity!(IfcPropertyBoundedValue: AnyIfcSimpleProperty AnyIfcProperty AnyEntity; 0 name 1 description 2 upper_bound_value 3 lower_bound_value 4 unit);
+entity! {
+    IfcPropertyBoundedValue;
+    within {
+        AnyIfcSimpleProperty,
+        AnyIfcProperty,
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 name "Name",
+        1 description "Description",
+        2 upper_bound_value "UpperBoundValue",
+        3 lower_bound_value "LowerBoundValue",
+        4 unit "Unit",
+    }
+}
 
 /// The entity `IfcPropertyEnumeratedValue`.
 ///
@@ -3082,7 +5005,7 @@ entity!(IfcPropertyBoundedValue: AnyIfcSimpleProperty AnyIfcProperty AnyEntity; 
 ///
 /// Inverses: [`IfcPropertyInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyEnumeratedValue {
     /// `IfcProperty.Name`, required.
     pub name: Option<IfcIdentifier>,
@@ -3093,7 +5016,20 @@ pub struct IfcPropertyEnumeratedValue {
     /// `IfcPropertyEnumeratedValue.EnumerationReference`, optional.
     pub enumeration_reference: Option<Ref<IfcPropertyEnumeration>>,
 }
-entity!(IfcPropertyEnumeratedValue: AnyIfcSimpleProperty AnyIfcProperty AnyEntity; 0 name 1 description 2 enumeration_values 3 enumeration_reference);
+entity! {
+    IfcPropertyEnumeratedValue;
+    within {
+        AnyIfcSimpleProperty,
+        AnyIfcProperty,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 name "Name",
+        1 description "Description",
+        2 enumeration_values "EnumerationValues",
+        3 enumeration_reference "EnumerationReference",
+    }
+}
 
 /// The entity `IfcPropertyListValue`.
 ///
@@ -3105,7 +5041,7 @@ entity!(IfcPropertyEnumeratedValue: AnyIfcSimpleProperty AnyIfcProperty AnyEntit
 ///
 /// Inverses: [`IfcPropertyInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyListValue {
     /// `IfcProperty.Name`, required.
     pub name: Option<IfcIdentifier>,
@@ -3116,7 +5052,20 @@ pub struct IfcPropertyListValue {
     /// `IfcPropertyListValue.Unit`, optional.
     pub unit: Option<IfcUnit>,
 }
-entity!(IfcPropertyListValue: AnyIfcSimpleProperty AnyIfcProperty AnyEntity; 0 name 1 description 2 list_values 3 unit);
+entity! {
+    IfcPropertyListValue;
+    within {
+        AnyIfcSimpleProperty,
+        AnyIfcProperty,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 name "Name",
+        1 description "Description",
+        2 list_values "ListValues",
+        3 unit "Unit",
+    }
+}
 
 /// The entity `IfcPropertyReferenceValue`.
 ///
@@ -3126,7 +5075,7 @@ entity!(IfcPropertyListValue: AnyIfcSimpleProperty AnyIfcProperty AnyEntity; 0 n
 ///
 /// Inverses: [`IfcPropertyInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyReferenceValue {
     /// `IfcProperty.Name`, required.
     pub name: Option<IfcIdentifier>,
@@ -3137,7 +5086,20 @@ pub struct IfcPropertyReferenceValue {
     /// `IfcPropertyReferenceValue.PropertyReference`, required.
     pub property_reference: Option<IfcObjectReferenceSelect>,
 }
-entity!(IfcPropertyReferenceValue: AnyIfcSimpleProperty AnyIfcProperty AnyEntity; 0 name 1 description 2 usage_name 3 property_reference);
+entity! {
+    IfcPropertyReferenceValue;
+    within {
+        AnyIfcSimpleProperty,
+        AnyIfcProperty,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 name "Name",
+        1 description "Description",
+        2 usage_name "UsageName",
+        3 property_reference "PropertyReference",
+    }
+}
 
 /// The entity `IfcPropertySingleValue`.
 ///
@@ -3147,7 +5109,7 @@ entity!(IfcPropertyReferenceValue: AnyIfcSimpleProperty AnyIfcProperty AnyEntity
 ///
 /// Inverses: [`IfcPropertyInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertySingleValue {
     /// `IfcProperty.Name`, required.
     pub name: Option<IfcIdentifier>,
@@ -3158,7 +5120,20 @@ pub struct IfcPropertySingleValue {
     /// `IfcPropertySingleValue.Unit`, optional.
     pub unit: Option<IfcUnit>,
 }
-entity!(IfcPropertySingleValue: AnyIfcSimpleProperty AnyIfcProperty AnyEntity; 0 name 1 description 2 nominal_value 3 unit);
+entity! {
+    IfcPropertySingleValue;
+    within {
+        AnyIfcSimpleProperty,
+        AnyIfcProperty,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 name "Name",
+        1 description "Description",
+        2 nominal_value "NominalValue",
+        3 unit "Unit",
+    }
+}
 
 /// The entity `IfcPropertyTableValue`.
 ///
@@ -3170,7 +5145,7 @@ entity!(IfcPropertySingleValue: AnyIfcSimpleProperty AnyIfcProperty AnyEntity; 0
 ///
 /// Inverses: [`IfcPropertyInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyTableValue {
     /// `IfcProperty.Name`, required.
     pub name: Option<IfcIdentifier>,
@@ -3187,13 +5162,29 @@ pub struct IfcPropertyTableValue {
     /// `IfcPropertyTableValue.DefinedUnit`, optional.
     pub defined_unit: Option<IfcUnit>,
 }
-entity!(IfcPropertyTableValue: AnyIfcSimpleProperty AnyIfcProperty AnyEntity; 0 name 1 description 2 defining_values 3 defined_values 4 expression 5 defining_unit 6 defined_unit);
+entity! {
+    IfcPropertyTableValue;
+    within {
+        AnyIfcSimpleProperty,
+        AnyIfcProperty,
+        AnyEntity,
+    }
+    fields in Record7 {
+        0 name "Name",
+        1 description "Description",
+        2 defining_values "DefiningValues",
+        3 defined_values "DefinedValues",
+        4 expression "Expression",
+        5 defining_unit "DefiningUnit",
+        6 defined_unit "DefinedUnit",
+    }
+}
 
 /// The entity `IfcPropertyConstraintRelationship`.
 ///
 /// EXPRESS requires: `relating_constraint`, `related_properties`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyConstraintRelationship {
     /// `IfcPropertyConstraintRelationship.RelatingConstraint`, required.
     pub relating_constraint: Option<Ref<AnyIfcConstraint>>,
@@ -3204,7 +5195,18 @@ pub struct IfcPropertyConstraintRelationship {
     /// `IfcPropertyConstraintRelationship.Description`, optional.
     pub description: Option<IfcText>,
 }
-entity!(IfcPropertyConstraintRelationship: AnyEntity; 0 relating_constraint 1 related_properties 2 name 3 description);
+entity! {
+    IfcPropertyConstraintRelationship;
+    within {
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 relating_constraint "RelatingConstraint",
+        1 related_properties "RelatedProperties",
+        2 name "Name",
+        3 description "Description",
+    }
+}
 
 /// The entity `IfcPropertyDependencyRelationship`.
 ///
@@ -3212,7 +5214,7 @@ entity!(IfcPropertyConstraintRelationship: AnyEntity; 0 relating_constraint 1 re
 ///
 /// Rules: `IfcPropertyDependencyRelationship.WR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyDependencyRelationship {
     /// `IfcPropertyDependencyRelationship.DependingProperty`, required.
     pub depending_property: Option<Ref<AnyIfcProperty>>,
@@ -3225,7 +5227,19 @@ pub struct IfcPropertyDependencyRelationship {
     /// `IfcPropertyDependencyRelationship.Expression`, optional.
     pub expression: Option<IfcText>,
 }
-entity!(IfcPropertyDependencyRelationship: AnyEntity; 0 depending_property 1 dependant_property 2 name 3 description 4 expression);
+entity! {
+    IfcPropertyDependencyRelationship;
+    within {
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 depending_property "DependingProperty",
+        1 dependant_property "DependantProperty",
+        2 name "Name",
+        3 description "Description",
+        4 expression "Expression",
+    }
+}
 
 /// The entity `IfcPropertyEnumeration`.
 ///
@@ -3233,7 +5247,7 @@ entity!(IfcPropertyDependencyRelationship: AnyEntity; 0 depending_property 1 dep
 ///
 /// Rules: `IfcPropertyEnumeration.UR1`, `IfcPropertyEnumeration.WR01`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyEnumeration {
     /// `IfcPropertyEnumeration.Name`, required.
     pub name: Option<IfcLabel>,
@@ -3242,13 +5256,23 @@ pub struct IfcPropertyEnumeration {
     /// `IfcPropertyEnumeration.Unit`, optional.
     pub unit: Option<IfcUnit>,
 }
-entity!(IfcPropertyEnumeration: AnyEntity; 0 name 1 enumeration_values 2 unit);
+entity! {
+    IfcPropertyEnumeration;
+    within {
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 name "Name",
+        1 enumeration_values "EnumerationValues",
+        2 unit "Unit",
+    }
+}
 
 /// The entity `IfcReferencesValueDocument`.
 ///
 /// EXPRESS requires: `referenced_document`, `referencing_values`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReferencesValueDocument {
     /// `IfcReferencesValueDocument.ReferencedDocument`, required.
     pub referenced_document: Option<IfcDocumentSelect>,
@@ -3259,13 +5283,24 @@ pub struct IfcReferencesValueDocument {
     /// `IfcReferencesValueDocument.Description`, optional.
     pub description: Option<IfcText>,
 }
-entity!(IfcReferencesValueDocument: AnyEntity; 0 referenced_document 1 referencing_values 2 name 3 description);
+entity! {
+    IfcReferencesValueDocument;
+    within {
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 referenced_document "ReferencedDocument",
+        1 referencing_values "ReferencingValues",
+        2 name "Name",
+        3 description "Description",
+    }
+}
 
 /// The entity `IfcReinforcementBarProperties`.
 ///
 /// EXPRESS requires: `total_cross_section_area`, `steel_grade`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcementBarProperties {
     /// `IfcReinforcementBarProperties.TotalCrossSectionArea`, required.
     pub total_cross_section_area: Option<IfcAreaMeasure>,
@@ -3280,20 +5315,42 @@ pub struct IfcReinforcementBarProperties {
     /// `IfcReinforcementBarProperties.BarCount`, optional.
     pub bar_count: Option<IfcCountMeasure>,
 }
-entity!(IfcReinforcementBarProperties: AnyEntity; 0 total_cross_section_area 1 steel_grade 2 bar_surface 3 effective_depth 4 nominal_bar_diameter 5 bar_count);
+entity! {
+    IfcReinforcementBarProperties;
+    within {
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 total_cross_section_area "TotalCrossSectionArea",
+        1 steel_grade "SteelGrade",
+        2 bar_surface "BarSurface",
+        3 effective_depth "EffectiveDepth",
+        4 nominal_bar_diameter "NominalBarDiameter",
+        5 bar_count "BarCount",
+    }
+}
 
 /// The entity `IfcRelaxation`.
 ///
 /// EXPRESS requires: `relaxation_value`, `initial_stress`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelaxation {
     /// `IfcRelaxation.RelaxationValue`, required.
     pub relaxation_value: Option<IfcNormalisedRatioMeasure>,
     /// `IfcRelaxation.InitialStress`, required.
     pub initial_stress: Option<IfcNormalisedRatioMeasure>,
 }
-entity!(IfcRelaxation: AnyEntity; 0 relaxation_value 1 initial_stress);
+entity! {
+    IfcRelaxation;
+    within {
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 relaxation_value "RelaxationValue",
+        1 initial_stress "InitialStress",
+    }
+}
 
 /// The entity `IfcRepresentation`, without its subtypes, which [`AnyIfcRepresentation`] has.
 ///
@@ -3301,7 +5358,7 @@ entity!(IfcRelaxation: AnyEntity; 0 relaxation_value 1 initial_stress);
 ///
 /// Inverses: [`IfcRepresentationInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRepresentation {
     /// `IfcRepresentation.ContextOfItems`, required.
     pub context_of_items: Option<Ref<AnyIfcRepresentationContext>>,
@@ -3312,7 +5369,19 @@ pub struct IfcRepresentation {
     /// `IfcRepresentation.Items`, required.
     pub items: Option<Vec<Ref<AnyIfcRepresentationItem>>>,
 }
-entity!(IfcRepresentation: AnyIfcRepresentation AnyEntity; 0 context_of_items 1 representation_identifier 2 representation_type 3 items);
+entity! {
+    IfcRepresentation;
+    within {
+        AnyIfcRepresentation,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 context_of_items "ContextOfItems",
+        1 representation_identifier "RepresentationIdentifier",
+        2 representation_type "RepresentationType",
+        3 items "Items",
+    }
+}
 
 /// The entity `IfcShapeRepresentation`.
 ///
@@ -3320,11 +5389,12 @@ entity!(IfcRepresentation: AnyIfcRepresentation AnyEntity; 0 context_of_items 1 
 ///
 /// EXPRESS requires: `context_of_items`, `items`.
 ///
-/// Rules: `IfcShapeModel.WR11`, `IfcShapeRepresentation.WR21`, `IfcShapeRepresentation.WR22`, `IfcShapeRepresentation.WR23`, `IfcShapeRepresentation.WR24`.
+/// Rules: `IfcShapeModel.WR11`, `IfcShapeRepresentation.WR21`, `IfcShapeRepresentation.WR22`,
+/// `IfcShapeRepresentation.WR23`, `IfcShapeRepresentation.WR24`.
 ///
 /// Inverses: [`IfcShapeModelInverses`], [`IfcRepresentationInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcShapeRepresentation {
     /// `IfcRepresentation.ContextOfItems`, required.
     pub context_of_items: Option<Ref<AnyIfcRepresentationContext>>,
@@ -3335,7 +5405,20 @@ pub struct IfcShapeRepresentation {
     /// `IfcRepresentation.Items`, required.
     pub items: Option<Vec<Ref<AnyIfcRepresentationItem>>>,
 }
-entity!(IfcShapeRepresentation: AnyIfcShapeModel AnyIfcRepresentation AnyEntity; 0 context_of_items 1 representation_identifier 2 representation_type 3 items);
+entity! {
+    IfcShapeRepresentation;
+    within {
+        AnyIfcShapeModel,
+        AnyIfcRepresentation,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 context_of_items "ContextOfItems",
+        1 representation_identifier "RepresentationIdentifier",
+        2 representation_type "RepresentationType",
+        3 items "Items",
+    }
+}
 
 /// The entity `IfcTopologyRepresentation`.
 ///
@@ -3343,11 +5426,12 @@ entity!(IfcShapeRepresentation: AnyIfcShapeModel AnyIfcRepresentation AnyEntity;
 ///
 /// EXPRESS requires: `context_of_items`, `items`.
 ///
-/// Rules: `IfcShapeModel.WR11`, `IfcTopologyRepresentation.WR21`, `IfcTopologyRepresentation.WR22`, `IfcTopologyRepresentation.WR23`.
+/// Rules: `IfcShapeModel.WR11`, `IfcTopologyRepresentation.WR21`, `IfcTopologyRepresentation.WR22`,
+/// `IfcTopologyRepresentation.WR23`.
 ///
 /// Inverses: [`IfcShapeModelInverses`], [`IfcRepresentationInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTopologyRepresentation {
     /// `IfcRepresentation.ContextOfItems`, required.
     pub context_of_items: Option<Ref<AnyIfcRepresentationContext>>,
@@ -3358,7 +5442,20 @@ pub struct IfcTopologyRepresentation {
     /// `IfcRepresentation.Items`, required.
     pub items: Option<Vec<Ref<AnyIfcRepresentationItem>>>,
 }
-entity!(IfcTopologyRepresentation: AnyIfcShapeModel AnyIfcRepresentation AnyEntity; 0 context_of_items 1 representation_identifier 2 representation_type 3 items);
+entity! {
+    IfcTopologyRepresentation;
+    within {
+        AnyIfcShapeModel,
+        AnyIfcRepresentation,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 context_of_items "ContextOfItems",
+        1 representation_identifier "RepresentationIdentifier",
+        2 representation_type "RepresentationType",
+        3 items "Items",
+    }
+}
 
 /// The entity `IfcStyledRepresentation`.
 ///
@@ -3370,7 +5467,7 @@ entity!(IfcTopologyRepresentation: AnyIfcShapeModel AnyIfcRepresentation AnyEnti
 ///
 /// Inverses: [`IfcRepresentationInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStyledRepresentation {
     /// `IfcRepresentation.ContextOfItems`, required.
     pub context_of_items: Option<Ref<AnyIfcRepresentationContext>>,
@@ -3381,20 +5478,43 @@ pub struct IfcStyledRepresentation {
     /// `IfcRepresentation.Items`, required.
     pub items: Option<Vec<Ref<AnyIfcRepresentationItem>>>,
 }
-entity!(IfcStyledRepresentation: AnyIfcStyleModel AnyIfcRepresentation AnyEntity; 0 context_of_items 1 representation_identifier 2 representation_type 3 items);
+entity! {
+    IfcStyledRepresentation;
+    within {
+        AnyIfcStyleModel,
+        AnyIfcRepresentation,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 context_of_items "ContextOfItems",
+        1 representation_identifier "RepresentationIdentifier",
+        2 representation_type "RepresentationType",
+        3 items "Items",
+    }
+}
 
 /// The entity `IfcRepresentationContext`, without its subtypes, which [`AnyIfcRepresentationContext`] has.
 ///
 /// Inverses: [`IfcRepresentationContextInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRepresentationContext {
     /// `IfcRepresentationContext.ContextIdentifier`, optional.
     pub context_identifier: Option<IfcLabel>,
     /// `IfcRepresentationContext.ContextType`, optional.
     pub context_type: Option<IfcLabel>,
 }
-entity!(IfcRepresentationContext: AnyIfcRepresentationContext AnyEntity; 0 context_identifier 1 context_type);
+entity! {
+    IfcRepresentationContext;
+    within {
+        AnyIfcRepresentationContext,
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 context_identifier "ContextIdentifier",
+        1 context_type "ContextType",
+    }
+}
 
 /// The entity `IfcGeometricRepresentationContext`, without its subtypes, which [`AnyIfcGeometricRepresentationContext`] has.
 ///
@@ -3404,7 +5524,7 @@ entity!(IfcRepresentationContext: AnyIfcRepresentationContext AnyEntity; 0 conte
 ///
 /// Inverses: [`IfcGeometricRepresentationContextInverses`], [`IfcRepresentationContextInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeometricRepresentationContext {
     /// `IfcRepresentationContext.ContextIdentifier`, optional.
     pub context_identifier: Option<IfcLabel>,
@@ -3419,11 +5539,27 @@ pub struct IfcGeometricRepresentationContext {
     /// `IfcGeometricRepresentationContext.TrueNorth`, optional.
     pub true_north: Option<Ref<IfcDirection>>,
 }
-entity!(IfcGeometricRepresentationContext: AnyIfcGeometricRepresentationContext AnyIfcRepresentationContext AnyEntity; 0 context_identifier 1 context_type 2 coordinate_space_dimension 3 precision 4 world_coordinate_system 5 true_north);
+entity! {
+    IfcGeometricRepresentationContext;
+    within {
+        AnyIfcGeometricRepresentationContext,
+        AnyIfcRepresentationContext,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 context_identifier "ContextIdentifier",
+        1 context_type "ContextType",
+        2 coordinate_space_dimension "CoordinateSpaceDimension",
+        3 precision "Precision",
+        4 world_coordinate_system "WorldCoordinateSystem",
+        5 true_north "TrueNorth",
+    }
+}
 
 /// The entity `IfcGeometricRepresentationSubContext`.
 ///
-/// Supertypes: [`IfcGeometricRepresentationContext`](AnyIfcGeometricRepresentationContext), [`IfcRepresentationContext`](AnyIfcRepresentationContext).
+/// Supertypes: [`IfcGeometricRepresentationContext`](AnyIfcGeometricRepresentationContext),
+/// [`IfcRepresentationContext`](AnyIfcRepresentationContext).
 ///
 /// EXPRESS requires: `parent_context`, `target_view`.
 ///
@@ -3431,7 +5567,7 @@ entity!(IfcGeometricRepresentationContext: AnyIfcGeometricRepresentationContext 
 ///
 /// Inverses: [`IfcGeometricRepresentationContextInverses`], [`IfcRepresentationContextInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeometricRepresentationSubContext {
     /// `IfcRepresentationContext.ContextIdentifier`, optional.
     pub context_identifier: Option<IfcLabel>,
@@ -3446,28 +5582,56 @@ pub struct IfcGeometricRepresentationSubContext {
     /// `IfcGeometricRepresentationSubContext.UserDefinedTargetView`, optional.
     pub user_defined_target_view: Option<IfcLabel>,
 }
-entity!(IfcGeometricRepresentationSubContext: AnyIfcGeometricRepresentationContext AnyIfcRepresentationContext AnyEntity; 0 context_identifier 1 context_type 6 parent_context 7 target_scale 8 target_view 9 user_defined_target_view);
+entity! {
+    IfcGeometricRepresentationSubContext;
+    within {
+        AnyIfcGeometricRepresentationContext,
+        AnyIfcRepresentationContext,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 context_identifier "ContextIdentifier",
+        1 context_type "ContextType",
+        6 parent_context "ParentContext",
+        7 target_scale "TargetScale",
+        8 target_view "TargetView",
+        9 user_defined_target_view "UserDefinedTargetView",
+    }
+}
 
 /// The entity `IfcAnnotationFillArea`.
 ///
-/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `outer_boundary`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAnnotationFillArea {
     /// `IfcAnnotationFillArea.OuterBoundary`, required.
     pub outer_boundary: Option<Ref<AnyIfcCurve>>,
     /// `IfcAnnotationFillArea.InnerBoundaries`, optional.
     pub inner_boundaries: Option<Vec<Ref<AnyIfcCurve>>>,
 }
-entity!(IfcAnnotationFillArea: AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 outer_boundary 1 inner_boundaries);
+entity! {
+    IfcAnnotationFillArea;
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 outer_boundary "OuterBoundary",
+        1 inner_boundaries "InnerBoundaries",
+    }
+}
 
 /// The entity `IfcAnnotationSurface`.
 ///
-/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `item`.
 ///
@@ -3475,18 +5639,30 @@ entity!(IfcAnnotationFillArea: AnyIfcGeometricRepresentationItem AnyIfcRepresent
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAnnotationSurface {
     /// `IfcAnnotationSurface.Item`, required.
     pub item: Option<Ref<AnyIfcGeometricRepresentationItem>>,
     /// `IfcAnnotationSurface.TextureCoordinates`, optional.
     pub texture_coordinates: Option<Ref<AnyIfcTextureCoordinate>>,
 }
-entity!(IfcAnnotationSurface: AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 item 1 texture_coordinates);
+entity! {
+    IfcAnnotationSurface;
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 item "Item",
+        1 texture_coordinates "TextureCoordinates",
+    }
+}
 
 /// The entity `IfcBooleanResult`, without its subtypes, which [`AnyIfcBooleanResult`] has.
 ///
-/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `operator`, `first_operand`, `second_operand`.
 ///
@@ -3494,7 +5670,7 @@ entity!(IfcAnnotationSurface: AnyIfcGeometricRepresentationItem AnyIfcRepresenta
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBooleanResult {
     /// `IfcBooleanResult.Operator`, required.
     pub operator: Option<IfcBooleanOperator>,
@@ -3503,19 +5679,35 @@ pub struct IfcBooleanResult {
     /// `IfcBooleanResult.SecondOperand`, required.
     pub second_operand: Option<IfcBooleanOperand>,
 }
-entity!(IfcBooleanResult: AnyIfcBooleanResult AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 operator 1 first_operand 2 second_operand);
+entity! {
+    IfcBooleanResult;
+    within {
+        AnyIfcBooleanResult,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 operator "Operator",
+        1 first_operand "FirstOperand",
+        2 second_operand "SecondOperand",
+    }
+}
 
 /// The entity `IfcBooleanClippingResult`.
 ///
-/// Supertypes: [`IfcBooleanResult`](AnyIfcBooleanResult), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcBooleanResult`](AnyIfcBooleanResult),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `operator`, `first_operand`, `second_operand`.
 ///
-/// Rules: `IfcBooleanResult.WR1`, `IfcBooleanClippingResult.WR1`, `IfcBooleanClippingResult.WR2`, `IfcBooleanClippingResult.WR3`.
+/// Rules: `IfcBooleanResult.WR1`, `IfcBooleanClippingResult.WR1`, `IfcBooleanClippingResult.WR2`,
+/// `IfcBooleanClippingResult.WR3`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBooleanClippingResult {
     /// `IfcBooleanResult.Operator`, required.
     pub operator: Option<IfcBooleanOperator>,
@@ -3524,17 +5716,31 @@ pub struct IfcBooleanClippingResult {
     /// `IfcBooleanResult.SecondOperand`, required.
     pub second_operand: Option<IfcBooleanOperand>,
 }
-entity!(IfcBooleanClippingResult: AnyIfcBooleanResult AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 operator 1 first_operand 2 second_operand);
+entity! {
+    IfcBooleanClippingResult;
+    within {
+        AnyIfcBooleanResult,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 operator "Operator",
+        1 first_operand "FirstOperand",
+        2 second_operand "SecondOperand",
+    }
+}
 
 /// The entity `IfcBoundingBox`.
 ///
-/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `corner`, `x_dim`, `y_dim`, `z_dim`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoundingBox {
     /// `IfcBoundingBox.Corner`, required.
     pub corner: Option<Ref<IfcCartesianPoint>>,
@@ -3545,19 +5751,35 @@ pub struct IfcBoundingBox {
     /// `IfcBoundingBox.ZDim`, required.
     pub z_dim: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcBoundingBox: AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 corner 1 x_dim 2 y_dim 3 z_dim);
+entity! {
+    IfcBoundingBox;
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 corner "Corner",
+        1 x_dim "XDim",
+        2 y_dim "YDim",
+        3 z_dim "ZDim",
+    }
+}
 
 /// The entity `IfcCartesianTransformationOperator2D`, without its subtypes, which [`AnyIfcCartesianTransformationOperator2D`] has.
 ///
-/// Supertypes: [`IfcCartesianTransformationOperator`](AnyIfcCartesianTransformationOperator), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcCartesianTransformationOperator`](AnyIfcCartesianTransformationOperator),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `local_origin`.
 ///
-/// Rules: `IfcCartesianTransformationOperator.WR1`, `IfcCartesianTransformationOperator2D.WR1`, `IfcCartesianTransformationOperator2D.WR2`, `IfcCartesianTransformationOperator2D.WR3`.
+/// Rules: `IfcCartesianTransformationOperator.WR1`, `IfcCartesianTransformationOperator2D.WR1`,
+/// `IfcCartesianTransformationOperator2D.WR2`, `IfcCartesianTransformationOperator2D.WR3`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCartesianTransformationOperator2D {
     /// `IfcCartesianTransformationOperator.Axis1`, optional.
     pub axis1: Option<Ref<IfcDirection>>,
@@ -3568,19 +5790,39 @@ pub struct IfcCartesianTransformationOperator2D {
     /// `IfcCartesianTransformationOperator.Scale`, optional.
     pub scale: Option<f64>,
 }
-entity!(IfcCartesianTransformationOperator2D: AnyIfcCartesianTransformationOperator2D AnyIfcCartesianTransformationOperator AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 axis1 1 axis2 2 local_origin 3 scale);
+entity! {
+    IfcCartesianTransformationOperator2D;
+    within {
+        AnyIfcCartesianTransformationOperator2D,
+        AnyIfcCartesianTransformationOperator,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 axis1 "Axis1",
+        1 axis2 "Axis2",
+        2 local_origin "LocalOrigin",
+        3 scale "Scale",
+    }
+}
 
 /// The entity `IfcCartesianTransformationOperator2DnonUniform`.
 ///
-/// Supertypes: [`IfcCartesianTransformationOperator2D`](AnyIfcCartesianTransformationOperator2D), [`IfcCartesianTransformationOperator`](AnyIfcCartesianTransformationOperator), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcCartesianTransformationOperator2D`](AnyIfcCartesianTransformationOperator2D),
+/// [`IfcCartesianTransformationOperator`](AnyIfcCartesianTransformationOperator),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `local_origin`.
 ///
-/// Rules: `IfcCartesianTransformationOperator.WR1`, `IfcCartesianTransformationOperator2D.WR1`, `IfcCartesianTransformationOperator2D.WR2`, `IfcCartesianTransformationOperator2D.WR3`, `IfcCartesianTransformationOperator2DnonUniform.WR1`.
+/// Rules: `IfcCartesianTransformationOperator.WR1`, `IfcCartesianTransformationOperator2D.WR1`,
+/// `IfcCartesianTransformationOperator2D.WR2`, `IfcCartesianTransformationOperator2D.WR3`,
+/// `IfcCartesianTransformationOperator2DnonUniform.WR1`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCartesianTransformationOperator2DnonUniform {
     /// `IfcCartesianTransformationOperator.Axis1`, optional.
     pub axis1: Option<Ref<IfcDirection>>,
@@ -3593,19 +5835,39 @@ pub struct IfcCartesianTransformationOperator2DnonUniform {
     /// `IfcCartesianTransformationOperator2DnonUniform.Scale2`, optional.
     pub scale2: Option<f64>,
 }
-entity!(IfcCartesianTransformationOperator2DnonUniform: AnyIfcCartesianTransformationOperator2D AnyIfcCartesianTransformationOperator AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 axis1 1 axis2 2 local_origin 3 scale 4 scale2);
+entity! {
+    IfcCartesianTransformationOperator2DnonUniform;
+    within {
+        AnyIfcCartesianTransformationOperator2D,
+        AnyIfcCartesianTransformationOperator,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 axis1 "Axis1",
+        1 axis2 "Axis2",
+        2 local_origin "LocalOrigin",
+        3 scale "Scale",
+        4 scale2 "Scale2",
+    }
+}
 
 /// The entity `IfcCartesianTransformationOperator3D`, without its subtypes, which [`AnyIfcCartesianTransformationOperator3D`] has.
 ///
-/// Supertypes: [`IfcCartesianTransformationOperator`](AnyIfcCartesianTransformationOperator), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcCartesianTransformationOperator`](AnyIfcCartesianTransformationOperator),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `local_origin`.
 ///
-/// Rules: `IfcCartesianTransformationOperator.WR1`, `IfcCartesianTransformationOperator3D.WR1`, `IfcCartesianTransformationOperator3D.WR2`, `IfcCartesianTransformationOperator3D.WR3`, `IfcCartesianTransformationOperator3D.WR4`.
+/// Rules: `IfcCartesianTransformationOperator.WR1`, `IfcCartesianTransformationOperator3D.WR1`,
+/// `IfcCartesianTransformationOperator3D.WR2`, `IfcCartesianTransformationOperator3D.WR3`,
+/// `IfcCartesianTransformationOperator3D.WR4`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCartesianTransformationOperator3D {
     /// `IfcCartesianTransformationOperator.Axis1`, optional.
     pub axis1: Option<Ref<IfcDirection>>,
@@ -3618,19 +5880,42 @@ pub struct IfcCartesianTransformationOperator3D {
     /// `IfcCartesianTransformationOperator3D.Axis3`, optional.
     pub axis3: Option<Ref<IfcDirection>>,
 }
-entity!(IfcCartesianTransformationOperator3D: AnyIfcCartesianTransformationOperator3D AnyIfcCartesianTransformationOperator AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 axis1 1 axis2 2 local_origin 3 scale 4 axis3);
+entity! {
+    IfcCartesianTransformationOperator3D;
+    within {
+        AnyIfcCartesianTransformationOperator3D,
+        AnyIfcCartesianTransformationOperator,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 axis1 "Axis1",
+        1 axis2 "Axis2",
+        2 local_origin "LocalOrigin",
+        3 scale "Scale",
+        4 axis3 "Axis3",
+    }
+}
 
 /// The entity `IfcCartesianTransformationOperator3DnonUniform`.
 ///
-/// Supertypes: [`IfcCartesianTransformationOperator3D`](AnyIfcCartesianTransformationOperator3D), [`IfcCartesianTransformationOperator`](AnyIfcCartesianTransformationOperator), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcCartesianTransformationOperator3D`](AnyIfcCartesianTransformationOperator3D),
+/// [`IfcCartesianTransformationOperator`](AnyIfcCartesianTransformationOperator),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `local_origin`.
 ///
-/// Rules: `IfcCartesianTransformationOperator.WR1`, `IfcCartesianTransformationOperator3D.WR1`, `IfcCartesianTransformationOperator3D.WR2`, `IfcCartesianTransformationOperator3D.WR3`, `IfcCartesianTransformationOperator3D.WR4`, `IfcCartesianTransformationOperator3DnonUniform.WR1`, `IfcCartesianTransformationOperator3DnonUniform.WR2`.
+/// Rules: `IfcCartesianTransformationOperator.WR1`, `IfcCartesianTransformationOperator3D.WR1`,
+/// `IfcCartesianTransformationOperator3D.WR2`, `IfcCartesianTransformationOperator3D.WR3`,
+/// `IfcCartesianTransformationOperator3D.WR4`,
+/// `IfcCartesianTransformationOperator3DnonUniform.WR1`,
+/// `IfcCartesianTransformationOperator3DnonUniform.WR2`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCartesianTransformationOperator3DnonUniform {
     /// `IfcCartesianTransformationOperator.Axis1`, optional.
     pub axis1: Option<Ref<IfcDirection>>,
@@ -3647,11 +5932,30 @@ pub struct IfcCartesianTransformationOperator3DnonUniform {
     /// `IfcCartesianTransformationOperator3DnonUniform.Scale3`, optional.
     pub scale3: Option<f64>,
 }
-entity!(IfcCartesianTransformationOperator3DnonUniform: AnyIfcCartesianTransformationOperator3D AnyIfcCartesianTransformationOperator AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 axis1 1 axis2 2 local_origin 3 scale 4 axis3 5 scale2 6 scale3);
+entity! {
+    IfcCartesianTransformationOperator3DnonUniform;
+    within {
+        AnyIfcCartesianTransformationOperator3D,
+        AnyIfcCartesianTransformationOperator,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record7 {
+        0 axis1 "Axis1",
+        1 axis2 "Axis2",
+        2 local_origin "LocalOrigin",
+        3 scale "Scale",
+        4 axis3 "Axis3",
+        5 scale2 "Scale2",
+        6 scale3 "Scale3",
+    }
+}
 
 /// The entity `IfcCompositeCurveSegment`.
 ///
-/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `transition`, `same_sense`, `parent_curve`.
 ///
@@ -3659,7 +5963,7 @@ entity!(IfcCartesianTransformationOperator3DnonUniform: AnyIfcCartesianTransform
 ///
 /// Inverses: [`IfcCompositeCurveSegmentInverses`], [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompositeCurveSegment {
     /// `IfcCompositeCurveSegment.Transition`, required.
     pub transition: Option<IfcTransitionCode>,
@@ -3668,17 +5972,31 @@ pub struct IfcCompositeCurveSegment {
     /// `IfcCompositeCurveSegment.ParentCurve`, required.
     pub parent_curve: Option<Ref<AnyIfcCurve>>,
 }
-entity!(IfcCompositeCurveSegment: AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 transition 1 same_sense 2 parent_curve);
+entity! {
+    IfcCompositeCurveSegment;
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 transition "Transition",
+        1 same_sense "SameSense",
+        2 parent_curve "ParentCurve",
+    }
+}
 
 /// The entity `IfcBlock`.
 ///
-/// Supertypes: [`IfcCsgPrimitive3D`](AnyIfcCsgPrimitive3D), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcCsgPrimitive3D`](AnyIfcCsgPrimitive3D),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `position`, `x_length`, `y_length`, `z_length`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBlock {
     /// `IfcCsgPrimitive3D.Position`, required.
     pub position: Option<Ref<IfcAxis2Placement3D>>,
@@ -3689,17 +6007,33 @@ pub struct IfcBlock {
     /// `IfcBlock.ZLength`, required.
     pub z_length: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcBlock: AnyIfcCsgPrimitive3D AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 position 1 x_length 2 y_length 3 z_length);
+entity! {
+    IfcBlock;
+    within {
+        AnyIfcCsgPrimitive3D,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 position "Position",
+        1 x_length "XLength",
+        2 y_length "YLength",
+        3 z_length "ZLength",
+    }
+}
 
 /// The entity `IfcRectangularPyramid`.
 ///
-/// Supertypes: [`IfcCsgPrimitive3D`](AnyIfcCsgPrimitive3D), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcCsgPrimitive3D`](AnyIfcCsgPrimitive3D),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `position`, `x_length`, `y_length`, `height`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRectangularPyramid {
     /// `IfcCsgPrimitive3D.Position`, required.
     pub position: Option<Ref<IfcAxis2Placement3D>>,
@@ -3710,17 +6044,33 @@ pub struct IfcRectangularPyramid {
     /// `IfcRectangularPyramid.Height`, required.
     pub height: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcRectangularPyramid: AnyIfcCsgPrimitive3D AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 position 1 x_length 2 y_length 3 height);
+entity! {
+    IfcRectangularPyramid;
+    within {
+        AnyIfcCsgPrimitive3D,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 position "Position",
+        1 x_length "XLength",
+        2 y_length "YLength",
+        3 height "Height",
+    }
+}
 
 /// The entity `IfcRightCircularCone`.
 ///
-/// Supertypes: [`IfcCsgPrimitive3D`](AnyIfcCsgPrimitive3D), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcCsgPrimitive3D`](AnyIfcCsgPrimitive3D),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `position`, `height`, `bottom_radius`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRightCircularCone {
     /// `IfcCsgPrimitive3D.Position`, required.
     pub position: Option<Ref<IfcAxis2Placement3D>>,
@@ -3729,17 +6079,32 @@ pub struct IfcRightCircularCone {
     /// `IfcRightCircularCone.BottomRadius`, required.
     pub bottom_radius: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcRightCircularCone: AnyIfcCsgPrimitive3D AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 position 1 height 2 bottom_radius);
+entity! {
+    IfcRightCircularCone;
+    within {
+        AnyIfcCsgPrimitive3D,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 position "Position",
+        1 height "Height",
+        2 bottom_radius "BottomRadius",
+    }
+}
 
 /// The entity `IfcRightCircularCylinder`.
 ///
-/// Supertypes: [`IfcCsgPrimitive3D`](AnyIfcCsgPrimitive3D), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcCsgPrimitive3D`](AnyIfcCsgPrimitive3D),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `position`, `height`, `radius`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRightCircularCylinder {
     /// `IfcCsgPrimitive3D.Position`, required.
     pub position: Option<Ref<IfcAxis2Placement3D>>,
@@ -3748,36 +6113,67 @@ pub struct IfcRightCircularCylinder {
     /// `IfcRightCircularCylinder.Radius`, required.
     pub radius: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcRightCircularCylinder: AnyIfcCsgPrimitive3D AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 position 1 height 2 radius);
+entity! {
+    IfcRightCircularCylinder;
+    within {
+        AnyIfcCsgPrimitive3D,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 position "Position",
+        1 height "Height",
+        2 radius "Radius",
+    }
+}
 
 /// The entity `IfcSphere`.
 ///
-/// Supertypes: [`IfcCsgPrimitive3D`](AnyIfcCsgPrimitive3D), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcCsgPrimitive3D`](AnyIfcCsgPrimitive3D),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `position`, `radius`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSphere {
     /// `IfcCsgPrimitive3D.Position`, required.
     pub position: Option<Ref<IfcAxis2Placement3D>>,
     /// `IfcSphere.Radius`, required.
     pub radius: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcSphere: AnyIfcCsgPrimitive3D AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 position 1 radius);
+entity! {
+    IfcSphere;
+    within {
+        AnyIfcCsgPrimitive3D,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 position "Position",
+        1 radius "Radius",
+    }
+}
 
 /// The entity `IfcBezierCurve`, without its subtypes, which [`AnyIfcBezierCurve`] has.
 ///
-/// Supertypes: [`IfcBSplineCurve`](AnyIfcBSplineCurve), [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcBSplineCurve`](AnyIfcBSplineCurve), [`IfcBoundedCurve`](AnyIfcBoundedCurve),
+/// [`IfcCurve`](AnyIfcCurve),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
-/// EXPRESS requires: `degree`, `control_points_list`, `curve_form`, `closed_curve`, `self_intersect`.
+/// EXPRESS requires: `degree`, `control_points_list`, `curve_form`, `closed_curve`,
+/// `self_intersect`.
 ///
 /// Rules: `IfcBSplineCurve.WR41`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBezierCurve {
     /// `IfcBSplineCurve.Degree`, required.
     pub degree: Option<i64>,
@@ -3786,23 +6182,45 @@ pub struct IfcBezierCurve {
     /// `IfcBSplineCurve.CurveForm`, required.
     pub curve_form: Option<IfcBSplineCurveForm>,
     /// `IfcBSplineCurve.ClosedCurve`, required.
-    pub closed_curve: Option<crate::Logical>,
+    pub closed_curve: Option<Logical>,
     /// `IfcBSplineCurve.SelfIntersect`, required.
-    pub self_intersect: Option<crate::Logical>,
+    pub self_intersect: Option<Logical>,
 }
-entity!(IfcBezierCurve: AnyIfcBezierCurve AnyIfcBSplineCurve AnyIfcBoundedCurve AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 degree 1 control_points_list 2 curve_form 3 closed_curve 4 self_intersect);
+entity! {
+    IfcBezierCurve;
+    within {
+        AnyIfcBezierCurve,
+        AnyIfcBSplineCurve,
+        AnyIfcBoundedCurve,
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 degree "Degree",
+        1 control_points_list "ControlPointsList",
+        2 curve_form "CurveForm",
+        3 closed_curve "ClosedCurve",
+        4 self_intersect "SelfIntersect",
+    }
+}
 
 /// The entity `IfcRationalBezierCurve`.
 ///
-/// Supertypes: [`IfcBezierCurve`](AnyIfcBezierCurve), [`IfcBSplineCurve`](AnyIfcBSplineCurve), [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcBezierCurve`](AnyIfcBezierCurve), [`IfcBSplineCurve`](AnyIfcBSplineCurve),
+/// [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
-/// EXPRESS requires: `degree`, `control_points_list`, `curve_form`, `closed_curve`, `self_intersect`, `weights_data`.
+/// EXPRESS requires: `degree`, `control_points_list`, `curve_form`, `closed_curve`,
+/// `self_intersect`, `weights_data`.
 ///
 /// Rules: `IfcBSplineCurve.WR41`, `IfcRationalBezierCurve.WR1`, `IfcRationalBezierCurve.WR2`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRationalBezierCurve {
     /// `IfcBSplineCurve.Degree`, required.
     pub degree: Option<i64>,
@@ -3811,17 +6229,38 @@ pub struct IfcRationalBezierCurve {
     /// `IfcBSplineCurve.CurveForm`, required.
     pub curve_form: Option<IfcBSplineCurveForm>,
     /// `IfcBSplineCurve.ClosedCurve`, required.
-    pub closed_curve: Option<crate::Logical>,
+    pub closed_curve: Option<Logical>,
     /// `IfcBSplineCurve.SelfIntersect`, required.
-    pub self_intersect: Option<crate::Logical>,
+    pub self_intersect: Option<Logical>,
     /// `IfcRationalBezierCurve.WeightsData`, required.
     pub weights_data: Option<Vec<f64>>,
 }
-entity!(IfcRationalBezierCurve: AnyIfcBezierCurve AnyIfcBSplineCurve AnyIfcBoundedCurve AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 degree 1 control_points_list 2 curve_form 3 closed_curve 4 self_intersect 5 weights_data);
+entity! {
+    IfcRationalBezierCurve;
+    within {
+        AnyIfcBezierCurve,
+        AnyIfcBSplineCurve,
+        AnyIfcBoundedCurve,
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 degree "Degree",
+        1 control_points_list "ControlPointsList",
+        2 curve_form "CurveForm",
+        3 closed_curve "ClosedCurve",
+        4 self_intersect "SelfIntersect",
+        5 weights_data "WeightsData",
+    }
+}
 
 /// The entity `IfcCompositeCurve`, without its subtypes, which [`AnyIfcCompositeCurve`] has.
 ///
-/// Supertypes: [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `segments`, `self_intersect`.
 ///
@@ -3829,37 +6268,71 @@ entity!(IfcRationalBezierCurve: AnyIfcBezierCurve AnyIfcBSplineCurve AnyIfcBound
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompositeCurve {
     /// `IfcCompositeCurve.Segments`, required.
     pub segments: Option<Vec<Ref<IfcCompositeCurveSegment>>>,
     /// `IfcCompositeCurve.SelfIntersect`, required.
-    pub self_intersect: Option<crate::Logical>,
+    pub self_intersect: Option<Logical>,
 }
-entity!(IfcCompositeCurve: AnyIfcCompositeCurve AnyIfcBoundedCurve AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 segments 1 self_intersect);
+entity! {
+    IfcCompositeCurve;
+    within {
+        AnyIfcCompositeCurve,
+        AnyIfcBoundedCurve,
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 segments "Segments",
+        1 self_intersect "SelfIntersect",
+    }
+}
 
 /// The entity `Ifc2DCompositeCurve`.
 ///
-/// Supertypes: [`IfcCompositeCurve`](AnyIfcCompositeCurve), [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcCompositeCurve`](AnyIfcCompositeCurve),
+/// [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `segments`, `self_intersect`.
 ///
-/// Rules: `IfcCompositeCurve.WR41`, `IfcCompositeCurve.WR42`, `Ifc2DCompositeCurve.WR1`, `Ifc2DCompositeCurve.WR2`.
+/// Rules: `IfcCompositeCurve.WR41`, `IfcCompositeCurve.WR42`, `Ifc2DCompositeCurve.WR1`,
+/// `Ifc2DCompositeCurve.WR2`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct Ifc2DCompositeCurve {
     /// `IfcCompositeCurve.Segments`, required.
     pub segments: Option<Vec<Ref<IfcCompositeCurveSegment>>>,
     /// `IfcCompositeCurve.SelfIntersect`, required.
-    pub self_intersect: Option<crate::Logical>,
+    pub self_intersect: Option<Logical>,
 }
-entity!(Ifc2DCompositeCurve: AnyIfcCompositeCurve AnyIfcBoundedCurve AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 segments 1 self_intersect);
+entity! {
+    Ifc2DCompositeCurve;
+    within {
+        AnyIfcCompositeCurve,
+        AnyIfcBoundedCurve,
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 segments "Segments",
+        1 self_intersect "SelfIntersect",
+    }
+}
 
 /// The entity `IfcPolyline`.
 ///
-/// Supertypes: [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `points`.
 ///
@@ -3867,16 +6340,30 @@ entity!(Ifc2DCompositeCurve: AnyIfcCompositeCurve AnyIfcBoundedCurve AnyIfcCurve
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPolyline {
     /// `IfcPolyline.Points`, required.
     pub points: Option<Vec<Ref<IfcCartesianPoint>>>,
 }
-entity!(IfcPolyline: AnyIfcBoundedCurve AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 points);
+entity! {
+    IfcPolyline;
+    within {
+        AnyIfcBoundedCurve,
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 points "Points",
+    }
+}
 
 /// The entity `IfcTrimmedCurve`.
 ///
-/// Supertypes: [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `basis_curve`, `trim1`, `trim2`, `sense_agreement`, `master_representation`.
 ///
@@ -3884,7 +6371,7 @@ entity!(IfcPolyline: AnyIfcBoundedCurve AnyIfcCurve AnyIfcGeometricRepresentatio
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTrimmedCurve {
     /// `IfcTrimmedCurve.BasisCurve`, required.
     pub basis_curve: Option<Ref<AnyIfcCurve>>,
@@ -3897,34 +6384,67 @@ pub struct IfcTrimmedCurve {
     /// `IfcTrimmedCurve.MasterRepresentation`, required.
     pub master_representation: Option<IfcTrimmingPreference>,
 }
-entity!(IfcTrimmedCurve: AnyIfcBoundedCurve AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 basis_curve 1 trim1 2 trim2 3 sense_agreement 4 master_representation);
+entity! {
+    IfcTrimmedCurve;
+    within {
+        AnyIfcBoundedCurve,
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 basis_curve "BasisCurve",
+        1 trim1 "Trim1",
+        2 trim2 "Trim2",
+        3 sense_agreement "SenseAgreement",
+        4 master_representation "MasterRepresentation",
+    }
+}
 
 /// The entity `IfcCircle`.
 ///
-/// Supertypes: [`IfcConic`](AnyIfcConic), [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcConic`](AnyIfcConic), [`IfcCurve`](AnyIfcCurve),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `position`, `radius`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCircle {
     /// `IfcConic.Position`, required.
     pub position: Option<IfcAxis2Placement>,
     /// `IfcCircle.Radius`, required.
     pub radius: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcCircle: AnyIfcConic AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 position 1 radius);
+entity! {
+    IfcCircle;
+    within {
+        AnyIfcConic,
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 position "Position",
+        1 radius "Radius",
+    }
+}
 
 /// The entity `IfcEllipse`.
 ///
-/// Supertypes: [`IfcConic`](AnyIfcConic), [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcConic`](AnyIfcConic), [`IfcCurve`](AnyIfcCurve),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `position`, `semi_axis1`, `semi_axis2`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEllipse {
     /// `IfcConic.Position`, required.
     pub position: Option<IfcAxis2Placement>,
@@ -3933,11 +6453,27 @@ pub struct IfcEllipse {
     /// `IfcEllipse.SemiAxis2`, required.
     pub semi_axis2: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcEllipse: AnyIfcConic AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 position 1 semi_axis1 2 semi_axis2);
+entity! {
+    IfcEllipse;
+    within {
+        AnyIfcConic,
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 position "Position",
+        1 semi_axis1 "SemiAxis1",
+        2 semi_axis2 "SemiAxis2",
+    }
+}
 
 /// The entity `IfcLine`.
 ///
-/// Supertypes: [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcCurve`](AnyIfcCurve),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `pnt`, `dir`.
 ///
@@ -3945,18 +6481,32 @@ entity!(IfcEllipse: AnyIfcConic AnyIfcCurve AnyIfcGeometricRepresentationItem An
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLine {
     /// `IfcLine.Pnt`, required.
     pub pnt: Option<Ref<IfcCartesianPoint>>,
     /// `IfcLine.Dir`, required.
     pub dir: Option<Ref<IfcVector>>,
 }
-entity!(IfcLine: AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 pnt 1 dir);
+entity! {
+    IfcLine;
+    within {
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 pnt "Pnt",
+        1 dir "Dir",
+    }
+}
 
 /// The entity `IfcOffsetCurve2D`.
 ///
-/// Supertypes: [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcCurve`](AnyIfcCurve),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `basis_curve`, `distance`, `self_intersect`.
 ///
@@ -3964,20 +6514,35 @@ entity!(IfcLine: AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentat
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOffsetCurve2D {
     /// `IfcOffsetCurve2D.BasisCurve`, required.
     pub basis_curve: Option<Ref<AnyIfcCurve>>,
     /// `IfcOffsetCurve2D.Distance`, required.
     pub distance: Option<IfcLengthMeasure>,
     /// `IfcOffsetCurve2D.SelfIntersect`, required.
-    pub self_intersect: Option<crate::Logical>,
+    pub self_intersect: Option<Logical>,
 }
-entity!(IfcOffsetCurve2D: AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 basis_curve 1 distance 2 self_intersect);
+entity! {
+    IfcOffsetCurve2D;
+    within {
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 basis_curve "BasisCurve",
+        1 distance "Distance",
+        2 self_intersect "SelfIntersect",
+    }
+}
 
 /// The entity `IfcOffsetCurve3D`.
 ///
-/// Supertypes: [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcCurve`](AnyIfcCurve),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `basis_curve`, `distance`, `self_intersect`, `ref_direction`.
 ///
@@ -3985,69 +6550,120 @@ entity!(IfcOffsetCurve2D: AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRe
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOffsetCurve3D {
     /// `IfcOffsetCurve3D.BasisCurve`, required.
     pub basis_curve: Option<Ref<AnyIfcCurve>>,
     /// `IfcOffsetCurve3D.Distance`, required.
     pub distance: Option<IfcLengthMeasure>,
     /// `IfcOffsetCurve3D.SelfIntersect`, required.
-    pub self_intersect: Option<crate::Logical>,
+    pub self_intersect: Option<Logical>,
     /// `IfcOffsetCurve3D.RefDirection`, required.
     pub ref_direction: Option<Ref<IfcDirection>>,
 }
-entity!(IfcOffsetCurve3D: AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 basis_curve 1 distance 2 self_intersect 3 ref_direction);
+entity! {
+    IfcOffsetCurve3D;
+    within {
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 basis_curve "BasisCurve",
+        1 distance "Distance",
+        2 self_intersect "SelfIntersect",
+        3 ref_direction "RefDirection",
+    }
+}
 
 /// The entity `IfcDefinedSymbol`.
 ///
-/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `definition`, `target`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDefinedSymbol {
     /// `IfcDefinedSymbol.Definition`, required.
     pub definition: Option<IfcDefinedSymbolSelect>,
     /// `IfcDefinedSymbol.Target`, required.
     pub target: Option<Ref<AnyIfcCartesianTransformationOperator2D>>,
 }
-entity!(IfcDefinedSymbol: AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 definition 1 target);
+entity! {
+    IfcDefinedSymbol;
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 definition "Definition",
+        1 target "Target",
+    }
+}
 
 /// The entity `IfcDirection`.
 ///
-/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `direction_ratios`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDirection {
     /// `IfcDirection.DirectionRatios`, required.
     pub direction_ratios: Option<Vec<f64>>,
 }
-entity!(IfcDirection: AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 direction_ratios);
+entity! {
+    IfcDirection;
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 direction_ratios "DirectionRatios",
+    }
+}
 
 /// The entity `IfcDraughtingCallout`, without its subtypes, which [`AnyIfcDraughtingCallout`] has.
 ///
-/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `contents`.
 ///
 /// Inverses: [`IfcDraughtingCalloutInverses`], [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDraughtingCallout {
     /// `IfcDraughtingCallout.Contents`, required.
     pub contents: Option<Vec<IfcDraughtingCalloutElement>>,
 }
-entity!(IfcDraughtingCallout: AnyIfcDraughtingCallout AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 contents);
+entity! {
+    IfcDraughtingCallout;
+    within {
+        AnyIfcDraughtingCallout,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 contents "Contents",
+    }
+}
 
 /// The entity `IfcDimensionCurveDirectedCallout`, without its subtypes, which [`AnyIfcDimensionCurveDirectedCallout`] has.
 ///
-/// Supertypes: [`IfcDraughtingCallout`](AnyIfcDraughtingCallout), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcDraughtingCallout`](AnyIfcDraughtingCallout),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `contents`.
 ///
@@ -4055,16 +6671,31 @@ entity!(IfcDraughtingCallout: AnyIfcDraughtingCallout AnyIfcGeometricRepresentat
 ///
 /// Inverses: [`IfcDraughtingCalloutInverses`], [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDimensionCurveDirectedCallout {
     /// `IfcDraughtingCallout.Contents`, required.
     pub contents: Option<Vec<IfcDraughtingCalloutElement>>,
 }
-entity!(IfcDimensionCurveDirectedCallout: AnyIfcDimensionCurveDirectedCallout AnyIfcDraughtingCallout AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 contents);
+entity! {
+    IfcDimensionCurveDirectedCallout;
+    within {
+        AnyIfcDimensionCurveDirectedCallout,
+        AnyIfcDraughtingCallout,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 contents "Contents",
+    }
+}
 
 /// The entity `IfcAngularDimension`.
 ///
-/// Supertypes: [`IfcDimensionCurveDirectedCallout`](AnyIfcDimensionCurveDirectedCallout), [`IfcDraughtingCallout`](AnyIfcDraughtingCallout), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcDimensionCurveDirectedCallout`](AnyIfcDimensionCurveDirectedCallout),
+/// [`IfcDraughtingCallout`](AnyIfcDraughtingCallout),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `contents`.
 ///
@@ -4072,16 +6703,31 @@ entity!(IfcDimensionCurveDirectedCallout: AnyIfcDimensionCurveDirectedCallout An
 ///
 /// Inverses: [`IfcDraughtingCalloutInverses`], [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAngularDimension {
     /// `IfcDraughtingCallout.Contents`, required.
     pub contents: Option<Vec<IfcDraughtingCalloutElement>>,
 }
-entity!(IfcAngularDimension: AnyIfcDimensionCurveDirectedCallout AnyIfcDraughtingCallout AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 contents);
+entity! {
+    IfcAngularDimension;
+    within {
+        AnyIfcDimensionCurveDirectedCallout,
+        AnyIfcDraughtingCallout,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 contents "Contents",
+    }
+}
 
 /// The entity `IfcDiameterDimension`.
 ///
-/// Supertypes: [`IfcDimensionCurveDirectedCallout`](AnyIfcDimensionCurveDirectedCallout), [`IfcDraughtingCallout`](AnyIfcDraughtingCallout), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcDimensionCurveDirectedCallout`](AnyIfcDimensionCurveDirectedCallout),
+/// [`IfcDraughtingCallout`](AnyIfcDraughtingCallout),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `contents`.
 ///
@@ -4089,16 +6735,31 @@ entity!(IfcAngularDimension: AnyIfcDimensionCurveDirectedCallout AnyIfcDraughtin
 ///
 /// Inverses: [`IfcDraughtingCalloutInverses`], [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDiameterDimension {
     /// `IfcDraughtingCallout.Contents`, required.
     pub contents: Option<Vec<IfcDraughtingCalloutElement>>,
 }
-entity!(IfcDiameterDimension: AnyIfcDimensionCurveDirectedCallout AnyIfcDraughtingCallout AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 contents);
+entity! {
+    IfcDiameterDimension;
+    within {
+        AnyIfcDimensionCurveDirectedCallout,
+        AnyIfcDraughtingCallout,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 contents "Contents",
+    }
+}
 
 /// The entity `IfcLinearDimension`.
 ///
-/// Supertypes: [`IfcDimensionCurveDirectedCallout`](AnyIfcDimensionCurveDirectedCallout), [`IfcDraughtingCallout`](AnyIfcDraughtingCallout), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcDimensionCurveDirectedCallout`](AnyIfcDimensionCurveDirectedCallout),
+/// [`IfcDraughtingCallout`](AnyIfcDraughtingCallout),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `contents`.
 ///
@@ -4106,16 +6767,31 @@ entity!(IfcDiameterDimension: AnyIfcDimensionCurveDirectedCallout AnyIfcDraughti
 ///
 /// Inverses: [`IfcDraughtingCalloutInverses`], [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLinearDimension {
     /// `IfcDraughtingCallout.Contents`, required.
     pub contents: Option<Vec<IfcDraughtingCalloutElement>>,
 }
-entity!(IfcLinearDimension: AnyIfcDimensionCurveDirectedCallout AnyIfcDraughtingCallout AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 contents);
+entity! {
+    IfcLinearDimension;
+    within {
+        AnyIfcDimensionCurveDirectedCallout,
+        AnyIfcDraughtingCallout,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 contents "Contents",
+    }
+}
 
 /// The entity `IfcRadiusDimension`.
 ///
-/// Supertypes: [`IfcDimensionCurveDirectedCallout`](AnyIfcDimensionCurveDirectedCallout), [`IfcDraughtingCallout`](AnyIfcDraughtingCallout), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcDimensionCurveDirectedCallout`](AnyIfcDimensionCurveDirectedCallout),
+/// [`IfcDraughtingCallout`](AnyIfcDraughtingCallout),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `contents`.
 ///
@@ -4123,16 +6799,30 @@ entity!(IfcLinearDimension: AnyIfcDimensionCurveDirectedCallout AnyIfcDraughting
 ///
 /// Inverses: [`IfcDraughtingCalloutInverses`], [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRadiusDimension {
     /// `IfcDraughtingCallout.Contents`, required.
     pub contents: Option<Vec<IfcDraughtingCalloutElement>>,
 }
-entity!(IfcRadiusDimension: AnyIfcDimensionCurveDirectedCallout AnyIfcDraughtingCallout AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 contents);
+entity! {
+    IfcRadiusDimension;
+    within {
+        AnyIfcDimensionCurveDirectedCallout,
+        AnyIfcDraughtingCallout,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 contents "Contents",
+    }
+}
 
 /// The entity `IfcStructuredDimensionCallout`.
 ///
-/// Supertypes: [`IfcDraughtingCallout`](AnyIfcDraughtingCallout), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcDraughtingCallout`](AnyIfcDraughtingCallout),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `contents`.
 ///
@@ -4140,39 +6830,63 @@ entity!(IfcRadiusDimension: AnyIfcDimensionCurveDirectedCallout AnyIfcDraughting
 ///
 /// Inverses: [`IfcDraughtingCalloutInverses`], [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuredDimensionCallout {
     /// `IfcDraughtingCallout.Contents`, required.
     pub contents: Option<Vec<IfcDraughtingCalloutElement>>,
 }
-entity!(IfcStructuredDimensionCallout: AnyIfcDraughtingCallout AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 contents);
+entity! {
+    IfcStructuredDimensionCallout;
+    within {
+        AnyIfcDraughtingCallout,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 contents "Contents",
+    }
+}
 
 /// The entity `IfcFaceBasedSurfaceModel`.
 ///
-/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `fbsm_faces`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFaceBasedSurfaceModel {
     /// `IfcFaceBasedSurfaceModel.FbsmFaces`, required.
     pub fbsm_faces: Option<Vec<Ref<AnyIfcConnectedFaceSet>>>,
 }
-entity!(IfcFaceBasedSurfaceModel: AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 fbsm_faces);
+entity! {
+    IfcFaceBasedSurfaceModel;
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 fbsm_faces "FbsmFaces",
+    }
+}
 
 /// The entity `IfcFillAreaStyleHatching`.
 ///
-/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `hatch_line_appearance`, `start_of_next_hatch_line`, `hatch_line_angle`.
 ///
-/// Rules: `IfcFillAreaStyleHatching.WR21`, `IfcFillAreaStyleHatching.WR22`, `IfcFillAreaStyleHatching.WR23`.
+/// Rules: `IfcFillAreaStyleHatching.WR21`, `IfcFillAreaStyleHatching.WR22`,
+/// `IfcFillAreaStyleHatching.WR23`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFillAreaStyleHatching {
     /// `IfcFillAreaStyleHatching.HatchLineAppearance`, required.
     pub hatch_line_appearance: Option<Ref<IfcCurveStyle>>,
@@ -4185,17 +6899,32 @@ pub struct IfcFillAreaStyleHatching {
     /// `IfcFillAreaStyleHatching.HatchLineAngle`, required.
     pub hatch_line_angle: Option<IfcPlaneAngleMeasure>,
 }
-entity!(IfcFillAreaStyleHatching: AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 hatch_line_appearance 1 start_of_next_hatch_line 2 point_of_reference_hatch_line 3 pattern_start 4 hatch_line_angle);
+entity! {
+    IfcFillAreaStyleHatching;
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 hatch_line_appearance "HatchLineAppearance",
+        1 start_of_next_hatch_line "StartOfNextHatchLine",
+        2 point_of_reference_hatch_line "PointOfReferenceHatchLine",
+        3 pattern_start "PatternStart",
+        4 hatch_line_angle "HatchLineAngle",
+    }
+}
 
 /// The entity `IfcFillAreaStyleTiles`.
 ///
-/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `tiling_pattern`, `tiles`, `tiling_scale`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFillAreaStyleTiles {
     /// `IfcFillAreaStyleTiles.TilingPattern`, required.
     pub tiling_pattern: Option<Ref<AnyIfcOneDirectionRepeatFactor>>,
@@ -4204,26 +6933,50 @@ pub struct IfcFillAreaStyleTiles {
     /// `IfcFillAreaStyleTiles.TilingScale`, required.
     pub tiling_scale: Option<IfcPositiveRatioMeasure>,
 }
-entity!(IfcFillAreaStyleTiles: AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 tiling_pattern 1 tiles 2 tiling_scale);
+entity! {
+    IfcFillAreaStyleTiles;
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 tiling_pattern "TilingPattern",
+        1 tiles "Tiles",
+        2 tiling_scale "TilingScale",
+    }
+}
 
 /// The entity `IfcFillAreaStyleTileSymbolWithStyle`.
 ///
-/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `symbol`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFillAreaStyleTileSymbolWithStyle {
     /// `IfcFillAreaStyleTileSymbolWithStyle.Symbol`, required.
     pub symbol: Option<Ref<AnyIfcAnnotationSymbolOccurrence>>,
 }
-entity!(IfcFillAreaStyleTileSymbolWithStyle: AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 symbol);
+entity! {
+    IfcFillAreaStyleTileSymbolWithStyle;
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 symbol "Symbol",
+    }
+}
 
 /// The entity `IfcGeometricSet`, without its subtypes, which [`AnyIfcGeometricSet`] has.
 ///
-/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `elements`.
 ///
@@ -4231,16 +6984,29 @@ entity!(IfcFillAreaStyleTileSymbolWithStyle: AnyIfcGeometricRepresentationItem A
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeometricSet {
     /// `IfcGeometricSet.Elements`, required.
     pub elements: Option<Vec<IfcGeometricSetSelect>>,
 }
-entity!(IfcGeometricSet: AnyIfcGeometricSet AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 elements);
+entity! {
+    IfcGeometricSet;
+    within {
+        AnyIfcGeometricSet,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 elements "Elements",
+    }
+}
 
 /// The entity `IfcGeometricCurveSet`.
 ///
-/// Supertypes: [`IfcGeometricSet`](AnyIfcGeometricSet), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcGeometricSet`](AnyIfcGeometricSet),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `elements`.
 ///
@@ -4248,33 +7014,59 @@ entity!(IfcGeometricSet: AnyIfcGeometricSet AnyIfcGeometricRepresentationItem An
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeometricCurveSet {
     /// `IfcGeometricSet.Elements`, required.
     pub elements: Option<Vec<IfcGeometricSetSelect>>,
 }
-entity!(IfcGeometricCurveSet: AnyIfcGeometricSet AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 elements);
+entity! {
+    IfcGeometricCurveSet;
+    within {
+        AnyIfcGeometricSet,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 elements "Elements",
+    }
+}
 
 /// The entity `IfcHalfSpaceSolid`, without its subtypes, which [`AnyIfcHalfSpaceSolid`] has.
 ///
-/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `base_surface`, `agreement_flag`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHalfSpaceSolid {
     /// `IfcHalfSpaceSolid.BaseSurface`, required.
     pub base_surface: Option<Ref<AnyIfcSurface>>,
     /// `IfcHalfSpaceSolid.AgreementFlag`, required.
     pub agreement_flag: Option<bool>,
 }
-entity!(IfcHalfSpaceSolid: AnyIfcHalfSpaceSolid AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 base_surface 1 agreement_flag);
+entity! {
+    IfcHalfSpaceSolid;
+    within {
+        AnyIfcHalfSpaceSolid,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 base_surface "BaseSurface",
+        1 agreement_flag "AgreementFlag",
+    }
+}
 
 /// The entity `IfcBoxedHalfSpace`.
 ///
-/// Supertypes: [`IfcHalfSpaceSolid`](AnyIfcHalfSpaceSolid), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcHalfSpaceSolid`](AnyIfcHalfSpaceSolid),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `base_surface`, `agreement_flag`, `enclosure`.
 ///
@@ -4282,7 +7074,7 @@ entity!(IfcHalfSpaceSolid: AnyIfcHalfSpaceSolid AnyIfcGeometricRepresentationIte
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoxedHalfSpace {
     /// `IfcHalfSpaceSolid.BaseSurface`, required.
     pub base_surface: Option<Ref<AnyIfcSurface>>,
@@ -4291,11 +7083,26 @@ pub struct IfcBoxedHalfSpace {
     /// `IfcBoxedHalfSpace.Enclosure`, required.
     pub enclosure: Option<Ref<IfcBoundingBox>>,
 }
-entity!(IfcBoxedHalfSpace: AnyIfcHalfSpaceSolid AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 base_surface 1 agreement_flag 2 enclosure);
+entity! {
+    IfcBoxedHalfSpace;
+    within {
+        AnyIfcHalfSpaceSolid,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 base_surface "BaseSurface",
+        1 agreement_flag "AgreementFlag",
+        2 enclosure "Enclosure",
+    }
+}
 
 /// The entity `IfcPolygonalBoundedHalfSpace`.
 ///
-/// Supertypes: [`IfcHalfSpaceSolid`](AnyIfcHalfSpaceSolid), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcHalfSpaceSolid`](AnyIfcHalfSpaceSolid),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `base_surface`, `agreement_flag`, `position`, `polygonal_boundary`.
 ///
@@ -4303,7 +7110,7 @@ entity!(IfcBoxedHalfSpace: AnyIfcHalfSpaceSolid AnyIfcGeometricRepresentationIte
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPolygonalBoundedHalfSpace {
     /// `IfcHalfSpaceSolid.BaseSurface`, required.
     pub base_surface: Option<Ref<AnyIfcSurface>>,
@@ -4314,17 +7121,33 @@ pub struct IfcPolygonalBoundedHalfSpace {
     /// `IfcPolygonalBoundedHalfSpace.PolygonalBoundary`, required.
     pub polygonal_boundary: Option<Ref<AnyIfcBoundedCurve>>,
 }
-entity!(IfcPolygonalBoundedHalfSpace: AnyIfcHalfSpaceSolid AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 base_surface 1 agreement_flag 2 position 3 polygonal_boundary);
+entity! {
+    IfcPolygonalBoundedHalfSpace;
+    within {
+        AnyIfcHalfSpaceSolid,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 base_surface "BaseSurface",
+        1 agreement_flag "AgreementFlag",
+        2 position "Position",
+        3 polygonal_boundary "PolygonalBoundary",
+    }
+}
 
 /// The entity `IfcLightSourceAmbient`.
 ///
-/// Supertypes: [`IfcLightSource`](AnyIfcLightSource), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcLightSource`](AnyIfcLightSource),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `light_colour`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightSourceAmbient {
     /// `IfcLightSource.Name`, optional.
     pub name: Option<IfcLabel>,
@@ -4335,17 +7158,33 @@ pub struct IfcLightSourceAmbient {
     /// `IfcLightSource.Intensity`, optional.
     pub intensity: Option<IfcNormalisedRatioMeasure>,
 }
-entity!(IfcLightSourceAmbient: AnyIfcLightSource AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 name 1 light_colour 2 ambient_intensity 3 intensity);
+entity! {
+    IfcLightSourceAmbient;
+    within {
+        AnyIfcLightSource,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 name "Name",
+        1 light_colour "LightColour",
+        2 ambient_intensity "AmbientIntensity",
+        3 intensity "Intensity",
+    }
+}
 
 /// The entity `IfcLightSourceDirectional`.
 ///
-/// Supertypes: [`IfcLightSource`](AnyIfcLightSource), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcLightSource`](AnyIfcLightSource),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `light_colour`, `orientation`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightSourceDirectional {
     /// `IfcLightSource.Name`, optional.
     pub name: Option<IfcLabel>,
@@ -4358,17 +7197,35 @@ pub struct IfcLightSourceDirectional {
     /// `IfcLightSourceDirectional.Orientation`, required.
     pub orientation: Option<Ref<IfcDirection>>,
 }
-entity!(IfcLightSourceDirectional: AnyIfcLightSource AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 name 1 light_colour 2 ambient_intensity 3 intensity 4 orientation);
+entity! {
+    IfcLightSourceDirectional;
+    within {
+        AnyIfcLightSource,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 name "Name",
+        1 light_colour "LightColour",
+        2 ambient_intensity "AmbientIntensity",
+        3 intensity "Intensity",
+        4 orientation "Orientation",
+    }
+}
 
 /// The entity `IfcLightSourceGoniometric`.
 ///
-/// Supertypes: [`IfcLightSource`](AnyIfcLightSource), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcLightSource`](AnyIfcLightSource),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
-/// EXPRESS requires: `light_colour`, `position`, `colour_temperature`, `luminous_flux`, `light_emission_source`, `light_distribution_data_source`.
+/// EXPRESS requires: `light_colour`, `position`, `colour_temperature`, `luminous_flux`,
+/// `light_emission_source`, `light_distribution_data_source`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightSourceGoniometric {
     /// `IfcLightSource.Name`, optional.
     pub name: Option<IfcLabel>,
@@ -4391,17 +7248,40 @@ pub struct IfcLightSourceGoniometric {
     /// `IfcLightSourceGoniometric.LightDistributionDataSource`, required.
     pub light_distribution_data_source: Option<IfcLightDistributionDataSourceSelect>,
 }
-entity!(IfcLightSourceGoniometric: AnyIfcLightSource AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 name 1 light_colour 2 ambient_intensity 3 intensity 4 position 5 colour_appearance 6 colour_temperature 7 luminous_flux 8 light_emission_source 9 light_distribution_data_source);
+entity! {
+    IfcLightSourceGoniometric;
+    within {
+        AnyIfcLightSource,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 name "Name",
+        1 light_colour "LightColour",
+        2 ambient_intensity "AmbientIntensity",
+        3 intensity "Intensity",
+        4 position "Position",
+        5 colour_appearance "ColourAppearance",
+        6 colour_temperature "ColourTemperature",
+        7 luminous_flux "LuminousFlux",
+        8 light_emission_source "LightEmissionSource",
+        9 light_distribution_data_source "LightDistributionDataSource",
+    }
+}
 
 /// The entity `IfcLightSourcePositional`, without its subtypes, which [`AnyIfcLightSourcePositional`] has.
 ///
-/// Supertypes: [`IfcLightSource`](AnyIfcLightSource), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcLightSource`](AnyIfcLightSource),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
-/// EXPRESS requires: `light_colour`, `position`, `radius`, `constant_attenuation`, `distance_attenuation`, `quadric_attenuation`.
+/// EXPRESS requires: `light_colour`, `position`, `radius`, `constant_attenuation`,
+/// `distance_attenuation`, `quadric_attenuation`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightSourcePositional {
     /// `IfcLightSource.Name`, optional.
     pub name: Option<IfcLabel>,
@@ -4422,17 +7302,42 @@ pub struct IfcLightSourcePositional {
     /// `IfcLightSourcePositional.QuadricAttenuation`, required.
     pub quadric_attenuation: Option<IfcReal>,
 }
-entity!(IfcLightSourcePositional: AnyIfcLightSourcePositional AnyIfcLightSource AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 name 1 light_colour 2 ambient_intensity 3 intensity 4 position 5 radius 6 constant_attenuation 7 distance_attenuation 8 quadric_attenuation);
+entity! {
+    IfcLightSourcePositional;
+    within {
+        AnyIfcLightSourcePositional,
+        AnyIfcLightSource,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 name "Name",
+        1 light_colour "LightColour",
+        2 ambient_intensity "AmbientIntensity",
+        3 intensity "Intensity",
+        4 position "Position",
+        5 radius "Radius",
+        6 constant_attenuation "ConstantAttenuation",
+        7 distance_attenuation "DistanceAttenuation",
+        8 quadric_attenuation "QuadricAttenuation",
+    }
+}
 
 /// The entity `IfcLightSourceSpot`.
 ///
-/// Supertypes: [`IfcLightSourcePositional`](AnyIfcLightSourcePositional), [`IfcLightSource`](AnyIfcLightSource), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcLightSourcePositional`](AnyIfcLightSourcePositional),
+/// [`IfcLightSource`](AnyIfcLightSource),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
-/// EXPRESS requires: `light_colour`, `position`, `radius`, `constant_attenuation`, `distance_attenuation`, `quadric_attenuation`, `orientation`, `spread_angle`, `beam_width_angle`.
+/// EXPRESS requires: `light_colour`, `position`, `radius`, `constant_attenuation`,
+/// `distance_attenuation`, `quadric_attenuation`, `orientation`, `spread_angle`,
+/// `beam_width_angle`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightSourceSpot {
     /// `IfcLightSource.Name`, optional.
     pub name: Option<IfcLabel>,
@@ -4461,43 +7366,95 @@ pub struct IfcLightSourceSpot {
     /// `IfcLightSourceSpot.BeamWidthAngle`, required.
     pub beam_width_angle: Option<IfcPositivePlaneAngleMeasure>,
 }
-entity!(IfcLightSourceSpot: AnyIfcLightSourcePositional AnyIfcLightSource AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 name 1 light_colour 2 ambient_intensity 3 intensity 4 position 5 radius 6 constant_attenuation 7 distance_attenuation 8 quadric_attenuation 9 orientation 10 concentration_exponent 11 spread_angle 12 beam_width_angle);
+entity! {
+    IfcLightSourceSpot;
+    within {
+        AnyIfcLightSourcePositional,
+        AnyIfcLightSource,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record13 {
+        0 name "Name",
+        1 light_colour "LightColour",
+        2 ambient_intensity "AmbientIntensity",
+        3 intensity "Intensity",
+        4 position "Position",
+        5 radius "Radius",
+        6 constant_attenuation "ConstantAttenuation",
+        7 distance_attenuation "DistanceAttenuation",
+        8 quadric_attenuation "QuadricAttenuation",
+        9 orientation "Orientation",
+        10 concentration_exponent "ConcentrationExponent",
+        11 spread_angle "SpreadAngle",
+        12 beam_width_angle "BeamWidthAngle",
+    }
+}
 
 /// The entity `IfcOneDirectionRepeatFactor`, without its subtypes, which [`AnyIfcOneDirectionRepeatFactor`] has.
 ///
-/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `repeat_factor`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOneDirectionRepeatFactor {
     /// `IfcOneDirectionRepeatFactor.RepeatFactor`, required.
     pub repeat_factor: Option<Ref<IfcVector>>,
 }
-entity!(IfcOneDirectionRepeatFactor: AnyIfcOneDirectionRepeatFactor AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 repeat_factor);
+entity! {
+    IfcOneDirectionRepeatFactor;
+    within {
+        AnyIfcOneDirectionRepeatFactor,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 repeat_factor "RepeatFactor",
+    }
+}
 
 /// The entity `IfcTwoDirectionRepeatFactor`.
 ///
-/// Supertypes: [`IfcOneDirectionRepeatFactor`](AnyIfcOneDirectionRepeatFactor), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcOneDirectionRepeatFactor`](AnyIfcOneDirectionRepeatFactor),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `repeat_factor`, `second_repeat_factor`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTwoDirectionRepeatFactor {
     /// `IfcOneDirectionRepeatFactor.RepeatFactor`, required.
     pub repeat_factor: Option<Ref<IfcVector>>,
     /// `IfcTwoDirectionRepeatFactor.SecondRepeatFactor`, required.
     pub second_repeat_factor: Option<Ref<IfcVector>>,
 }
-entity!(IfcTwoDirectionRepeatFactor: AnyIfcOneDirectionRepeatFactor AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 repeat_factor 1 second_repeat_factor);
+entity! {
+    IfcTwoDirectionRepeatFactor;
+    within {
+        AnyIfcOneDirectionRepeatFactor,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 repeat_factor "RepeatFactor",
+        1 second_repeat_factor "SecondRepeatFactor",
+    }
+}
 
 /// The entity `IfcAxis1Placement`.
 ///
-/// Supertypes: [`IfcPlacement`](AnyIfcPlacement), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcPlacement`](AnyIfcPlacement),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `location`.
 ///
@@ -4505,18 +7462,32 @@ entity!(IfcTwoDirectionRepeatFactor: AnyIfcOneDirectionRepeatFactor AnyIfcGeomet
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAxis1Placement {
     /// `IfcPlacement.Location`, required.
     pub location: Option<Ref<IfcCartesianPoint>>,
     /// `IfcAxis1Placement.Axis`, optional.
     pub axis: Option<Ref<IfcDirection>>,
 }
-entity!(IfcAxis1Placement: AnyIfcPlacement AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 location 1 axis);
+entity! {
+    IfcAxis1Placement;
+    within {
+        AnyIfcPlacement,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 location "Location",
+        1 axis "Axis",
+    }
+}
 
 /// The entity `IfcAxis2Placement2D`.
 ///
-/// Supertypes: [`IfcPlacement`](AnyIfcPlacement), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcPlacement`](AnyIfcPlacement),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `location`.
 ///
@@ -4524,26 +7495,41 @@ entity!(IfcAxis1Placement: AnyIfcPlacement AnyIfcGeometricRepresentationItem Any
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAxis2Placement2D {
     /// `IfcPlacement.Location`, required.
     pub location: Option<Ref<IfcCartesianPoint>>,
     /// `IfcAxis2Placement2D.RefDirection`, optional.
     pub ref_direction: Option<Ref<IfcDirection>>,
 }
-entity!(IfcAxis2Placement2D: AnyIfcPlacement AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 location 1 ref_direction);
+entity! {
+    IfcAxis2Placement2D;
+    within {
+        AnyIfcPlacement,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 location "Location",
+        1 ref_direction "RefDirection",
+    }
+}
 
 /// The entity `IfcAxis2Placement3D`.
 ///
-/// Supertypes: [`IfcPlacement`](AnyIfcPlacement), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcPlacement`](AnyIfcPlacement),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `location`.
 ///
-/// Rules: `IfcAxis2Placement3D.WR1`, `IfcAxis2Placement3D.WR2`, `IfcAxis2Placement3D.WR3`, `IfcAxis2Placement3D.WR4`, `IfcAxis2Placement3D.WR5`.
+/// Rules: `IfcAxis2Placement3D.WR1`, `IfcAxis2Placement3D.WR2`, `IfcAxis2Placement3D.WR3`,
+/// `IfcAxis2Placement3D.WR4`, `IfcAxis2Placement3D.WR5`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAxis2Placement3D {
     /// `IfcPlacement.Location`, required.
     pub location: Option<Ref<IfcCartesianPoint>>,
@@ -4552,34 +7538,62 @@ pub struct IfcAxis2Placement3D {
     /// `IfcAxis2Placement3D.RefDirection`, optional.
     pub ref_direction: Option<Ref<IfcDirection>>,
 }
-entity!(IfcAxis2Placement3D: AnyIfcPlacement AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 location 1 axis 2 ref_direction);
+entity! {
+    IfcAxis2Placement3D;
+    within {
+        AnyIfcPlacement,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 location "Location",
+        1 axis "Axis",
+        2 ref_direction "RefDirection",
+    }
+}
 
 /// The entity `IfcPlanarExtent`, without its subtypes, which [`AnyIfcPlanarExtent`] has.
 ///
-/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `size_in_x`, `size_in_y`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlanarExtent {
     /// `IfcPlanarExtent.SizeInX`, required.
     pub size_in_x: Option<IfcLengthMeasure>,
     /// `IfcPlanarExtent.SizeInY`, required.
     pub size_in_y: Option<IfcLengthMeasure>,
 }
-entity!(IfcPlanarExtent: AnyIfcPlanarExtent AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 size_in_x 1 size_in_y);
+entity! {
+    IfcPlanarExtent;
+    within {
+        AnyIfcPlanarExtent,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 size_in_x "SizeInX",
+        1 size_in_y "SizeInY",
+    }
+}
 
 /// The entity `IfcPlanarBox`.
 ///
-/// Supertypes: [`IfcPlanarExtent`](AnyIfcPlanarExtent), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcPlanarExtent`](AnyIfcPlanarExtent),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `size_in_x`, `size_in_y`, `placement`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlanarBox {
     /// `IfcPlanarExtent.SizeInX`, required.
     pub size_in_x: Option<IfcLengthMeasure>,
@@ -4588,11 +7602,26 @@ pub struct IfcPlanarBox {
     /// `IfcPlanarBox.Placement`, required.
     pub placement: Option<IfcAxis2Placement>,
 }
-entity!(IfcPlanarBox: AnyIfcPlanarExtent AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 size_in_x 1 size_in_y 2 placement);
+entity! {
+    IfcPlanarBox;
+    within {
+        AnyIfcPlanarExtent,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 size_in_x "SizeInX",
+        1 size_in_y "SizeInY",
+        2 placement "Placement",
+    }
+}
 
 /// The entity `IfcCartesianPoint`.
 ///
-/// Supertypes: [`IfcPoint`](AnyIfcPoint), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcPoint`](AnyIfcPoint),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `coordinates`.
 ///
@@ -4600,39 +7629,66 @@ entity!(IfcPlanarBox: AnyIfcPlanarExtent AnyIfcGeometricRepresentationItem AnyIf
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCartesianPoint {
     /// `IfcCartesianPoint.Coordinates`, required.
     pub coordinates: Option<Vec<IfcLengthMeasure>>,
 }
-entity!(IfcCartesianPoint: AnyIfcPoint AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 coordinates);
+entity! {
+    IfcCartesianPoint;
+    within {
+        AnyIfcPoint,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 coordinates "Coordinates",
+    }
+}
 
 /// The entity `IfcPointOnCurve`.
 ///
-/// Supertypes: [`IfcPoint`](AnyIfcPoint), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcPoint`](AnyIfcPoint),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `basis_curve`, `point_parameter`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPointOnCurve {
     /// `IfcPointOnCurve.BasisCurve`, required.
     pub basis_curve: Option<Ref<AnyIfcCurve>>,
     /// `IfcPointOnCurve.PointParameter`, required.
     pub point_parameter: Option<IfcParameterValue>,
 }
-entity!(IfcPointOnCurve: AnyIfcPoint AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 basis_curve 1 point_parameter);
+entity! {
+    IfcPointOnCurve;
+    within {
+        AnyIfcPoint,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 basis_curve "BasisCurve",
+        1 point_parameter "PointParameter",
+    }
+}
 
 /// The entity `IfcPointOnSurface`.
 ///
-/// Supertypes: [`IfcPoint`](AnyIfcPoint), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcPoint`](AnyIfcPoint),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `basis_surface`, `point_parameter_u`, `point_parameter_v`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPointOnSurface {
     /// `IfcPointOnSurface.BasisSurface`, required.
     pub basis_surface: Option<Ref<AnyIfcSurface>>,
@@ -4641,11 +7697,25 @@ pub struct IfcPointOnSurface {
     /// `IfcPointOnSurface.PointParameterV`, required.
     pub point_parameter_v: Option<IfcParameterValue>,
 }
-entity!(IfcPointOnSurface: AnyIfcPoint AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 basis_surface 1 point_parameter_u 2 point_parameter_v);
+entity! {
+    IfcPointOnSurface;
+    within {
+        AnyIfcPoint,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 basis_surface "BasisSurface",
+        1 point_parameter_u "PointParameterU",
+        2 point_parameter_v "PointParameterV",
+    }
+}
 
 /// The entity `IfcSectionedSpine`.
 ///
-/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `spine_curve`, `cross_sections`, `cross_section_positions`.
 ///
@@ -4653,7 +7723,7 @@ entity!(IfcPointOnSurface: AnyIfcPoint AnyIfcGeometricRepresentationItem AnyIfcR
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSectionedSpine {
     /// `IfcSectionedSpine.SpineCurve`, required.
     pub spine_curve: Option<Ref<AnyIfcCompositeCurve>>,
@@ -4662,73 +7732,142 @@ pub struct IfcSectionedSpine {
     /// `IfcSectionedSpine.CrossSectionPositions`, required.
     pub cross_section_positions: Option<Vec<Ref<IfcAxis2Placement3D>>>,
 }
-entity!(IfcSectionedSpine: AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 spine_curve 1 cross_sections 2 cross_section_positions);
+entity! {
+    IfcSectionedSpine;
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 spine_curve "SpineCurve",
+        1 cross_sections "CrossSections",
+        2 cross_section_positions "CrossSectionPositions",
+    }
+}
 
 /// The entity `IfcShellBasedSurfaceModel`.
 ///
-/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `sbsm_boundary`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcShellBasedSurfaceModel {
     /// `IfcShellBasedSurfaceModel.SbsmBoundary`, required.
     pub sbsm_boundary: Option<Vec<IfcShell>>,
 }
-entity!(IfcShellBasedSurfaceModel: AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 sbsm_boundary);
+entity! {
+    IfcShellBasedSurfaceModel;
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 sbsm_boundary "SbsmBoundary",
+    }
+}
 
 /// The entity `IfcCsgSolid`.
 ///
-/// Supertypes: [`IfcSolidModel`](AnyIfcSolidModel), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcSolidModel`](AnyIfcSolidModel),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `tree_root_expression`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCsgSolid {
     /// `IfcCsgSolid.TreeRootExpression`, required.
     pub tree_root_expression: Option<IfcCsgSelect>,
 }
-entity!(IfcCsgSolid: AnyIfcSolidModel AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 tree_root_expression);
+entity! {
+    IfcCsgSolid;
+    within {
+        AnyIfcSolidModel,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 tree_root_expression "TreeRootExpression",
+    }
+}
 
 /// The entity `IfcFacetedBrep`.
 ///
-/// Supertypes: [`IfcManifoldSolidBrep`](AnyIfcManifoldSolidBrep), [`IfcSolidModel`](AnyIfcSolidModel), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcManifoldSolidBrep`](AnyIfcManifoldSolidBrep),
+/// [`IfcSolidModel`](AnyIfcSolidModel),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `outer`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFacetedBrep {
     /// `IfcManifoldSolidBrep.Outer`, required.
     pub outer: Option<Ref<IfcClosedShell>>,
 }
-entity!(IfcFacetedBrep: AnyIfcManifoldSolidBrep AnyIfcSolidModel AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 outer);
+entity! {
+    IfcFacetedBrep;
+    within {
+        AnyIfcManifoldSolidBrep,
+        AnyIfcSolidModel,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 outer "Outer",
+    }
+}
 
 /// The entity `IfcFacetedBrepWithVoids`.
 ///
-/// Supertypes: [`IfcManifoldSolidBrep`](AnyIfcManifoldSolidBrep), [`IfcSolidModel`](AnyIfcSolidModel), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcManifoldSolidBrep`](AnyIfcManifoldSolidBrep),
+/// [`IfcSolidModel`](AnyIfcSolidModel),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `outer`, `voids`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFacetedBrepWithVoids {
     /// `IfcManifoldSolidBrep.Outer`, required.
     pub outer: Option<Ref<IfcClosedShell>>,
     /// `IfcFacetedBrepWithVoids.Voids`, required.
     pub voids: Option<Vec<Ref<IfcClosedShell>>>,
 }
-entity!(IfcFacetedBrepWithVoids: AnyIfcManifoldSolidBrep AnyIfcSolidModel AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 outer 1 voids);
+entity! {
+    IfcFacetedBrepWithVoids;
+    within {
+        AnyIfcManifoldSolidBrep,
+        AnyIfcSolidModel,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 outer "Outer",
+        1 voids "Voids",
+    }
+}
 
 /// The entity `IfcExtrudedAreaSolid`.
 ///
-/// Supertypes: [`IfcSweptAreaSolid`](AnyIfcSweptAreaSolid), [`IfcSolidModel`](AnyIfcSolidModel), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcSweptAreaSolid`](AnyIfcSweptAreaSolid), [`IfcSolidModel`](AnyIfcSolidModel),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `swept_area`, `position`, `extruded_direction`, `depth`.
 ///
@@ -4736,7 +7875,7 @@ entity!(IfcFacetedBrepWithVoids: AnyIfcManifoldSolidBrep AnyIfcSolidModel AnyIfc
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExtrudedAreaSolid {
     /// `IfcSweptAreaSolid.SweptArea`, required.
     pub swept_area: Option<Ref<AnyIfcProfileDef>>,
@@ -4747,11 +7886,28 @@ pub struct IfcExtrudedAreaSolid {
     /// `IfcExtrudedAreaSolid.Depth`, required.
     pub depth: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcExtrudedAreaSolid: AnyIfcSweptAreaSolid AnyIfcSolidModel AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 swept_area 1 position 2 extruded_direction 3 depth);
+entity! {
+    IfcExtrudedAreaSolid;
+    within {
+        AnyIfcSweptAreaSolid,
+        AnyIfcSolidModel,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 swept_area "SweptArea",
+        1 position "Position",
+        2 extruded_direction "ExtrudedDirection",
+        3 depth "Depth",
+    }
+}
 
 /// The entity `IfcRevolvedAreaSolid`.
 ///
-/// Supertypes: [`IfcSweptAreaSolid`](AnyIfcSweptAreaSolid), [`IfcSolidModel`](AnyIfcSolidModel), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcSweptAreaSolid`](AnyIfcSweptAreaSolid), [`IfcSolidModel`](AnyIfcSolidModel),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `swept_area`, `position`, `axis`, `angle`.
 ///
@@ -4759,7 +7915,7 @@ entity!(IfcExtrudedAreaSolid: AnyIfcSweptAreaSolid AnyIfcSolidModel AnyIfcGeomet
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRevolvedAreaSolid {
     /// `IfcSweptAreaSolid.SweptArea`, required.
     pub swept_area: Option<Ref<AnyIfcProfileDef>>,
@@ -4770,19 +7926,37 @@ pub struct IfcRevolvedAreaSolid {
     /// `IfcRevolvedAreaSolid.Angle`, required.
     pub angle: Option<IfcPlaneAngleMeasure>,
 }
-entity!(IfcRevolvedAreaSolid: AnyIfcSweptAreaSolid AnyIfcSolidModel AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 swept_area 1 position 2 axis 3 angle);
+entity! {
+    IfcRevolvedAreaSolid;
+    within {
+        AnyIfcSweptAreaSolid,
+        AnyIfcSolidModel,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 swept_area "SweptArea",
+        1 position "Position",
+        2 axis "Axis",
+        3 angle "Angle",
+    }
+}
 
 /// The entity `IfcSurfaceCurveSweptAreaSolid`.
 ///
-/// Supertypes: [`IfcSweptAreaSolid`](AnyIfcSweptAreaSolid), [`IfcSolidModel`](AnyIfcSolidModel), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcSweptAreaSolid`](AnyIfcSweptAreaSolid), [`IfcSolidModel`](AnyIfcSolidModel),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
-/// EXPRESS requires: `swept_area`, `position`, `directrix`, `start_param`, `end_param`, `reference_surface`.
+/// EXPRESS requires: `swept_area`, `position`, `directrix`, `start_param`, `end_param`,
+/// `reference_surface`.
 ///
 /// Rules: `IfcSweptAreaSolid.WR22`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceCurveSweptAreaSolid {
     /// `IfcSweptAreaSolid.SweptArea`, required.
     pub swept_area: Option<Ref<AnyIfcProfileDef>>,
@@ -4797,11 +7971,30 @@ pub struct IfcSurfaceCurveSweptAreaSolid {
     /// `IfcSurfaceCurveSweptAreaSolid.ReferenceSurface`, required.
     pub reference_surface: Option<Ref<AnyIfcSurface>>,
 }
-entity!(IfcSurfaceCurveSweptAreaSolid: AnyIfcSweptAreaSolid AnyIfcSolidModel AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 swept_area 1 position 2 directrix 3 start_param 4 end_param 5 reference_surface);
+entity! {
+    IfcSurfaceCurveSweptAreaSolid;
+    within {
+        AnyIfcSweptAreaSolid,
+        AnyIfcSolidModel,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 swept_area "SweptArea",
+        1 position "Position",
+        2 directrix "Directrix",
+        3 start_param "StartParam",
+        4 end_param "EndParam",
+        5 reference_surface "ReferenceSurface",
+    }
+}
 
 /// The entity `IfcSweptDiskSolid`.
 ///
-/// Supertypes: [`IfcSolidModel`](AnyIfcSolidModel), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcSolidModel`](AnyIfcSolidModel),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `directrix`, `radius`, `start_param`, `end_param`.
 ///
@@ -4809,7 +8002,7 @@ entity!(IfcSurfaceCurveSweptAreaSolid: AnyIfcSweptAreaSolid AnyIfcSolidModel Any
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSweptDiskSolid {
     /// `IfcSweptDiskSolid.Directrix`, required.
     pub directrix: Option<Ref<AnyIfcCurve>>,
@@ -4822,28 +8015,58 @@ pub struct IfcSweptDiskSolid {
     /// `IfcSweptDiskSolid.EndParam`, required.
     pub end_param: Option<IfcParameterValue>,
 }
-entity!(IfcSweptDiskSolid: AnyIfcSolidModel AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 directrix 1 radius 2 inner_radius 3 start_param 4 end_param);
+entity! {
+    IfcSweptDiskSolid;
+    within {
+        AnyIfcSolidModel,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 directrix "Directrix",
+        1 radius "Radius",
+        2 inner_radius "InnerRadius",
+        3 start_param "StartParam",
+        4 end_param "EndParam",
+    }
+}
 
 /// The entity `IfcBoundedSurface`, without its subtypes, which [`AnyIfcBoundedSurface`] has.
 ///
-/// Supertypes: [`IfcSurface`](AnyIfcSurface), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcSurface`](AnyIfcSurface),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoundedSurface {
 }
-entity!(IfcBoundedSurface: AnyIfcBoundedSurface AnyIfcSurface AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; );
+entity! {
+    IfcBoundedSurface;
+    within {
+        AnyIfcBoundedSurface,
+        AnyIfcSurface,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record0 {
+    }
+}
 
 /// The entity `IfcCurveBoundedPlane`.
 ///
-/// Supertypes: [`IfcBoundedSurface`](AnyIfcBoundedSurface), [`IfcSurface`](AnyIfcSurface), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcBoundedSurface`](AnyIfcBoundedSurface), [`IfcSurface`](AnyIfcSurface),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `basis_surface`, `outer_boundary`, `inner_boundaries`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurveBoundedPlane {
     /// `IfcCurveBoundedPlane.BasisSurface`, required.
     pub basis_surface: Option<Ref<IfcPlane>>,
@@ -4852,19 +8075,36 @@ pub struct IfcCurveBoundedPlane {
     /// `IfcCurveBoundedPlane.InnerBoundaries`, required.
     pub inner_boundaries: Option<Vec<Ref<AnyIfcCurve>>>,
 }
-entity!(IfcCurveBoundedPlane: AnyIfcBoundedSurface AnyIfcSurface AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 basis_surface 1 outer_boundary 2 inner_boundaries);
+entity! {
+    IfcCurveBoundedPlane;
+    within {
+        AnyIfcBoundedSurface,
+        AnyIfcSurface,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 basis_surface "BasisSurface",
+        1 outer_boundary "OuterBoundary",
+        2 inner_boundaries "InnerBoundaries",
+    }
+}
 
 /// The entity `IfcRectangularTrimmedSurface`.
 ///
-/// Supertypes: [`IfcBoundedSurface`](AnyIfcBoundedSurface), [`IfcSurface`](AnyIfcSurface), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcBoundedSurface`](AnyIfcBoundedSurface), [`IfcSurface`](AnyIfcSurface),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `basis_surface`, `u1`, `v1`, `u2`, `v2`, `usense`, `vsense`.
 ///
-/// Rules: `IfcRectangularTrimmedSurface.WR1`, `IfcRectangularTrimmedSurface.WR2`, `IfcRectangularTrimmedSurface.WR3`, `IfcRectangularTrimmedSurface.WR4`.
+/// Rules: `IfcRectangularTrimmedSurface.WR1`, `IfcRectangularTrimmedSurface.WR2`,
+/// `IfcRectangularTrimmedSurface.WR3`, `IfcRectangularTrimmedSurface.WR4`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRectangularTrimmedSurface {
     /// `IfcRectangularTrimmedSurface.BasisSurface`, required.
     pub basis_surface: Option<Ref<AnyIfcSurface>>,
@@ -4881,26 +8121,60 @@ pub struct IfcRectangularTrimmedSurface {
     /// `IfcRectangularTrimmedSurface.Vsense`, required.
     pub vsense: Option<bool>,
 }
-entity!(IfcRectangularTrimmedSurface: AnyIfcBoundedSurface AnyIfcSurface AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 basis_surface 1 u1 2 v1 3 u2 4 v2 5 usense 6 vsense);
+entity! {
+    IfcRectangularTrimmedSurface;
+    within {
+        AnyIfcBoundedSurface,
+        AnyIfcSurface,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record7 {
+        0 basis_surface "BasisSurface",
+        1 u1 "U1",
+        2 v1 "V1",
+        3 u2 "U2",
+        4 v2 "V2",
+        5 usense "Usense",
+        6 vsense "Vsense",
+    }
+}
 
 /// The entity `IfcPlane`.
 ///
-/// Supertypes: [`IfcElementarySurface`](AnyIfcElementarySurface), [`IfcSurface`](AnyIfcSurface), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcElementarySurface`](AnyIfcElementarySurface), [`IfcSurface`](AnyIfcSurface),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `position`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlane {
     /// `IfcElementarySurface.Position`, required.
     pub position: Option<Ref<IfcAxis2Placement3D>>,
 }
-entity!(IfcPlane: AnyIfcElementarySurface AnyIfcSurface AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 position);
+entity! {
+    IfcPlane;
+    within {
+        AnyIfcElementarySurface,
+        AnyIfcSurface,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 position "Position",
+    }
+}
 
 /// The entity `IfcSurfaceOfLinearExtrusion`.
 ///
-/// Supertypes: [`IfcSweptSurface`](AnyIfcSweptSurface), [`IfcSurface`](AnyIfcSurface), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcSweptSurface`](AnyIfcSweptSurface), [`IfcSurface`](AnyIfcSurface),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `swept_curve`, `position`, `extruded_direction`, `depth`.
 ///
@@ -4908,7 +8182,7 @@ entity!(IfcPlane: AnyIfcElementarySurface AnyIfcSurface AnyIfcGeometricRepresent
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceOfLinearExtrusion {
     /// `IfcSweptSurface.SweptCurve`, required.
     pub swept_curve: Option<Ref<AnyIfcProfileDef>>,
@@ -4919,11 +8193,28 @@ pub struct IfcSurfaceOfLinearExtrusion {
     /// `IfcSurfaceOfLinearExtrusion.Depth`, required.
     pub depth: Option<IfcLengthMeasure>,
 }
-entity!(IfcSurfaceOfLinearExtrusion: AnyIfcSweptSurface AnyIfcSurface AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 swept_curve 1 position 2 extruded_direction 3 depth);
+entity! {
+    IfcSurfaceOfLinearExtrusion;
+    within {
+        AnyIfcSweptSurface,
+        AnyIfcSurface,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 swept_curve "SweptCurve",
+        1 position "Position",
+        2 extruded_direction "ExtrudedDirection",
+        3 depth "Depth",
+    }
+}
 
 /// The entity `IfcSurfaceOfRevolution`.
 ///
-/// Supertypes: [`IfcSweptSurface`](AnyIfcSweptSurface), [`IfcSurface`](AnyIfcSurface), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcSweptSurface`](AnyIfcSweptSurface), [`IfcSurface`](AnyIfcSurface),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `swept_curve`, `position`, `axis_position`.
 ///
@@ -4931,7 +8222,7 @@ entity!(IfcSurfaceOfLinearExtrusion: AnyIfcSweptSurface AnyIfcSurface AnyIfcGeom
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceOfRevolution {
     /// `IfcSweptSurface.SweptCurve`, required.
     pub swept_curve: Option<Ref<AnyIfcProfileDef>>,
@@ -4940,17 +8231,32 @@ pub struct IfcSurfaceOfRevolution {
     /// `IfcSurfaceOfRevolution.AxisPosition`, required.
     pub axis_position: Option<Ref<IfcAxis1Placement>>,
 }
-entity!(IfcSurfaceOfRevolution: AnyIfcSweptSurface AnyIfcSurface AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 swept_curve 1 position 2 axis_position);
+entity! {
+    IfcSurfaceOfRevolution;
+    within {
+        AnyIfcSweptSurface,
+        AnyIfcSurface,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 swept_curve "SweptCurve",
+        1 position "Position",
+        2 axis_position "AxisPosition",
+    }
+}
 
 /// The entity `IfcTextLiteral`, without its subtypes, which [`AnyIfcTextLiteral`] has.
 ///
-/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `literal`, `placement`, `path`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextLiteral {
     /// `IfcTextLiteral.Literal`, required.
     pub literal: Option<IfcPresentableText>,
@@ -4959,11 +8265,26 @@ pub struct IfcTextLiteral {
     /// `IfcTextLiteral.Path`, required.
     pub path: Option<IfcTextPath>,
 }
-entity!(IfcTextLiteral: AnyIfcTextLiteral AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 literal 1 placement 2 path);
+entity! {
+    IfcTextLiteral;
+    within {
+        AnyIfcTextLiteral,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 literal "Literal",
+        1 placement "Placement",
+        2 path "Path",
+    }
+}
 
 /// The entity `IfcTextLiteralWithExtent`.
 ///
-/// Supertypes: [`IfcTextLiteral`](AnyIfcTextLiteral), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcTextLiteral`](AnyIfcTextLiteral),
+/// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `literal`, `placement`, `path`, `extent`, `box_alignment`.
 ///
@@ -4971,7 +8292,7 @@ entity!(IfcTextLiteral: AnyIfcTextLiteral AnyIfcGeometricRepresentationItem AnyI
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextLiteralWithExtent {
     /// `IfcTextLiteral.Literal`, required.
     pub literal: Option<IfcPresentableText>,
@@ -4984,11 +8305,27 @@ pub struct IfcTextLiteralWithExtent {
     /// `IfcTextLiteralWithExtent.BoxAlignment`, required.
     pub box_alignment: Option<IfcBoxAlignment>,
 }
-entity!(IfcTextLiteralWithExtent: AnyIfcTextLiteral AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 literal 1 placement 2 path 3 extent 4 box_alignment);
+entity! {
+    IfcTextLiteralWithExtent;
+    within {
+        AnyIfcTextLiteral,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 literal "Literal",
+        1 placement "Placement",
+        2 path "Path",
+        3 extent "Extent",
+        4 box_alignment "BoxAlignment",
+    }
+}
 
 /// The entity `IfcVector`.
 ///
-/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `orientation`, `magnitude`.
 ///
@@ -4996,14 +8333,25 @@ entity!(IfcTextLiteralWithExtent: AnyIfcTextLiteral AnyIfcGeometricRepresentatio
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVector {
     /// `IfcVector.Orientation`, required.
     pub orientation: Option<Ref<IfcDirection>>,
     /// `IfcVector.Magnitude`, required.
     pub magnitude: Option<IfcLengthMeasure>,
 }
-entity!(IfcVector: AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 orientation 1 magnitude);
+entity! {
+    IfcVector;
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 orientation "Orientation",
+        1 magnitude "Magnitude",
+    }
+}
 
 /// The entity `IfcMappedItem`.
 ///
@@ -5013,14 +8361,24 @@ entity!(IfcVector: AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem An
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMappedItem {
     /// `IfcMappedItem.MappingSource`, required.
     pub mapping_source: Option<Ref<IfcRepresentationMap>>,
     /// `IfcMappedItem.MappingTarget`, required.
     pub mapping_target: Option<Ref<AnyIfcCartesianTransformationOperator>>,
 }
-entity!(IfcMappedItem: AnyIfcRepresentationItem AnyEntity; 0 mapping_source 1 mapping_target);
+entity! {
+    IfcMappedItem;
+    within {
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 mapping_source "MappingSource",
+        1 mapping_target "MappingTarget",
+    }
+}
 
 /// The entity `IfcStyledItem`, without its subtypes, which [`AnyIfcStyledItem`] has.
 ///
@@ -5032,7 +8390,7 @@ entity!(IfcMappedItem: AnyIfcRepresentationItem AnyEntity; 0 mapping_source 1 ma
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStyledItem {
     /// `IfcStyledItem.Item`, optional.
     pub item: Option<Ref<AnyIfcRepresentationItem>>,
@@ -5041,11 +8399,24 @@ pub struct IfcStyledItem {
     /// `IfcStyledItem.Name`, optional.
     pub name: Option<IfcLabel>,
 }
-entity!(IfcStyledItem: AnyIfcStyledItem AnyIfcRepresentationItem AnyEntity; 0 item 1 styles 2 name);
+entity! {
+    IfcStyledItem;
+    within {
+        AnyIfcStyledItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 item "Item",
+        1 styles "Styles",
+        2 name "Name",
+    }
+}
 
 /// The entity `IfcAnnotationCurveOccurrence`, without its subtypes, which [`AnyIfcAnnotationCurveOccurrence`] has.
 ///
-/// Supertypes: [`IfcAnnotationOccurrence`](AnyIfcAnnotationOccurrence), [`IfcStyledItem`](AnyIfcStyledItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcAnnotationOccurrence`](AnyIfcAnnotationOccurrence),
+/// [`IfcStyledItem`](AnyIfcStyledItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `styles`.
 ///
@@ -5053,7 +8424,7 @@ entity!(IfcStyledItem: AnyIfcStyledItem AnyIfcRepresentationItem AnyEntity; 0 it
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAnnotationCurveOccurrence {
     /// `IfcStyledItem.Item`, optional.
     pub item: Option<Ref<AnyIfcRepresentationItem>>,
@@ -5062,19 +8433,36 @@ pub struct IfcAnnotationCurveOccurrence {
     /// `IfcStyledItem.Name`, optional.
     pub name: Option<IfcLabel>,
 }
-entity!(IfcAnnotationCurveOccurrence: AnyIfcAnnotationCurveOccurrence AnyIfcAnnotationOccurrence AnyIfcStyledItem AnyIfcRepresentationItem AnyEntity; 0 item 1 styles 2 name);
+entity! {
+    IfcAnnotationCurveOccurrence;
+    within {
+        AnyIfcAnnotationCurveOccurrence,
+        AnyIfcAnnotationOccurrence,
+        AnyIfcStyledItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 item "Item",
+        1 styles "Styles",
+        2 name "Name",
+    }
+}
 
 /// The entity `IfcDimensionCurve`.
 ///
-/// Supertypes: [`IfcAnnotationCurveOccurrence`](AnyIfcAnnotationCurveOccurrence), [`IfcAnnotationOccurrence`](AnyIfcAnnotationOccurrence), [`IfcStyledItem`](AnyIfcStyledItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcAnnotationCurveOccurrence`](AnyIfcAnnotationCurveOccurrence),
+/// [`IfcAnnotationOccurrence`](AnyIfcAnnotationOccurrence), [`IfcStyledItem`](AnyIfcStyledItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `styles`.
 ///
-/// Rules: `IfcStyledItem.WR11`, `IfcStyledItem.WR12`, `IfcAnnotationCurveOccurrence.WR31`, `IfcDimensionCurve.WR51`, `IfcDimensionCurve.WR52`, `IfcDimensionCurve.WR53`.
+/// Rules: `IfcStyledItem.WR11`, `IfcStyledItem.WR12`, `IfcAnnotationCurveOccurrence.WR31`,
+/// `IfcDimensionCurve.WR51`, `IfcDimensionCurve.WR52`, `IfcDimensionCurve.WR53`.
 ///
 /// Inverses: [`IfcDimensionCurveInverses`], [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDimensionCurve {
     /// `IfcStyledItem.Item`, optional.
     pub item: Option<Ref<AnyIfcRepresentationItem>>,
@@ -5083,11 +8471,27 @@ pub struct IfcDimensionCurve {
     /// `IfcStyledItem.Name`, optional.
     pub name: Option<IfcLabel>,
 }
-entity!(IfcDimensionCurve: AnyIfcAnnotationCurveOccurrence AnyIfcAnnotationOccurrence AnyIfcStyledItem AnyIfcRepresentationItem AnyEntity; 0 item 1 styles 2 name);
+entity! {
+    IfcDimensionCurve;
+    within {
+        AnyIfcAnnotationCurveOccurrence,
+        AnyIfcAnnotationOccurrence,
+        AnyIfcStyledItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 item "Item",
+        1 styles "Styles",
+        2 name "Name",
+    }
+}
 
 /// The entity `IfcProjectionCurve`.
 ///
-/// Supertypes: [`IfcAnnotationCurveOccurrence`](AnyIfcAnnotationCurveOccurrence), [`IfcAnnotationOccurrence`](AnyIfcAnnotationOccurrence), [`IfcStyledItem`](AnyIfcStyledItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcAnnotationCurveOccurrence`](AnyIfcAnnotationCurveOccurrence),
+/// [`IfcAnnotationOccurrence`](AnyIfcAnnotationOccurrence), [`IfcStyledItem`](AnyIfcStyledItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `styles`.
 ///
@@ -5095,7 +8499,7 @@ entity!(IfcDimensionCurve: AnyIfcAnnotationCurveOccurrence AnyIfcAnnotationOccur
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProjectionCurve {
     /// `IfcStyledItem.Item`, optional.
     pub item: Option<Ref<AnyIfcRepresentationItem>>,
@@ -5104,11 +8508,26 @@ pub struct IfcProjectionCurve {
     /// `IfcStyledItem.Name`, optional.
     pub name: Option<IfcLabel>,
 }
-entity!(IfcProjectionCurve: AnyIfcAnnotationCurveOccurrence AnyIfcAnnotationOccurrence AnyIfcStyledItem AnyIfcRepresentationItem AnyEntity; 0 item 1 styles 2 name);
+entity! {
+    IfcProjectionCurve;
+    within {
+        AnyIfcAnnotationCurveOccurrence,
+        AnyIfcAnnotationOccurrence,
+        AnyIfcStyledItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 item "Item",
+        1 styles "Styles",
+        2 name "Name",
+    }
+}
 
 /// The entity `IfcAnnotationFillAreaOccurrence`.
 ///
-/// Supertypes: [`IfcAnnotationOccurrence`](AnyIfcAnnotationOccurrence), [`IfcStyledItem`](AnyIfcStyledItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcAnnotationOccurrence`](AnyIfcAnnotationOccurrence),
+/// [`IfcStyledItem`](AnyIfcStyledItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `styles`.
 ///
@@ -5116,7 +8535,7 @@ entity!(IfcProjectionCurve: AnyIfcAnnotationCurveOccurrence AnyIfcAnnotationOccu
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAnnotationFillAreaOccurrence {
     /// `IfcStyledItem.Item`, optional.
     pub item: Option<Ref<AnyIfcRepresentationItem>>,
@@ -5129,11 +8548,27 @@ pub struct IfcAnnotationFillAreaOccurrence {
     /// `IfcAnnotationFillAreaOccurrence.GlobalOrLocal`, optional.
     pub global_or_local: Option<IfcGlobalOrLocalEnum>,
 }
-entity!(IfcAnnotationFillAreaOccurrence: AnyIfcAnnotationOccurrence AnyIfcStyledItem AnyIfcRepresentationItem AnyEntity; 0 item 1 styles 2 name 3 fill_style_target 4 global_or_local);
+entity! {
+    IfcAnnotationFillAreaOccurrence;
+    within {
+        AnyIfcAnnotationOccurrence,
+        AnyIfcStyledItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 item "Item",
+        1 styles "Styles",
+        2 name "Name",
+        3 fill_style_target "FillStyleTarget",
+        4 global_or_local "GlobalOrLocal",
+    }
+}
 
 /// The entity `IfcAnnotationSurfaceOccurrence`.
 ///
-/// Supertypes: [`IfcAnnotationOccurrence`](AnyIfcAnnotationOccurrence), [`IfcStyledItem`](AnyIfcStyledItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcAnnotationOccurrence`](AnyIfcAnnotationOccurrence),
+/// [`IfcStyledItem`](AnyIfcStyledItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `styles`.
 ///
@@ -5141,7 +8576,7 @@ entity!(IfcAnnotationFillAreaOccurrence: AnyIfcAnnotationOccurrence AnyIfcStyled
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAnnotationSurfaceOccurrence {
     /// `IfcStyledItem.Item`, optional.
     pub item: Option<Ref<AnyIfcRepresentationItem>>,
@@ -5150,11 +8585,25 @@ pub struct IfcAnnotationSurfaceOccurrence {
     /// `IfcStyledItem.Name`, optional.
     pub name: Option<IfcLabel>,
 }
-entity!(IfcAnnotationSurfaceOccurrence: AnyIfcAnnotationOccurrence AnyIfcStyledItem AnyIfcRepresentationItem AnyEntity; 0 item 1 styles 2 name);
+entity! {
+    IfcAnnotationSurfaceOccurrence;
+    within {
+        AnyIfcAnnotationOccurrence,
+        AnyIfcStyledItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 item "Item",
+        1 styles "Styles",
+        2 name "Name",
+    }
+}
 
 /// The entity `IfcAnnotationSymbolOccurrence`, without its subtypes, which [`AnyIfcAnnotationSymbolOccurrence`] has.
 ///
-/// Supertypes: [`IfcAnnotationOccurrence`](AnyIfcAnnotationOccurrence), [`IfcStyledItem`](AnyIfcStyledItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcAnnotationOccurrence`](AnyIfcAnnotationOccurrence),
+/// [`IfcStyledItem`](AnyIfcStyledItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `styles`.
 ///
@@ -5162,7 +8611,7 @@ entity!(IfcAnnotationSurfaceOccurrence: AnyIfcAnnotationOccurrence AnyIfcStyledI
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAnnotationSymbolOccurrence {
     /// `IfcStyledItem.Item`, optional.
     pub item: Option<Ref<AnyIfcRepresentationItem>>,
@@ -5171,11 +8620,27 @@ pub struct IfcAnnotationSymbolOccurrence {
     /// `IfcStyledItem.Name`, optional.
     pub name: Option<IfcLabel>,
 }
-entity!(IfcAnnotationSymbolOccurrence: AnyIfcAnnotationSymbolOccurrence AnyIfcAnnotationOccurrence AnyIfcStyledItem AnyIfcRepresentationItem AnyEntity; 0 item 1 styles 2 name);
+entity! {
+    IfcAnnotationSymbolOccurrence;
+    within {
+        AnyIfcAnnotationSymbolOccurrence,
+        AnyIfcAnnotationOccurrence,
+        AnyIfcStyledItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 item "Item",
+        1 styles "Styles",
+        2 name "Name",
+    }
+}
 
 /// The entity `IfcTerminatorSymbol`, without its subtypes, which [`AnyIfcTerminatorSymbol`] has.
 ///
-/// Supertypes: [`IfcAnnotationSymbolOccurrence`](AnyIfcAnnotationSymbolOccurrence), [`IfcAnnotationOccurrence`](AnyIfcAnnotationOccurrence), [`IfcStyledItem`](AnyIfcStyledItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcAnnotationSymbolOccurrence`](AnyIfcAnnotationSymbolOccurrence),
+/// [`IfcAnnotationOccurrence`](AnyIfcAnnotationOccurrence), [`IfcStyledItem`](AnyIfcStyledItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `styles`, `annotated_curve`.
 ///
@@ -5183,7 +8648,7 @@ entity!(IfcAnnotationSymbolOccurrence: AnyIfcAnnotationSymbolOccurrence AnyIfcAn
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTerminatorSymbol {
     /// `IfcStyledItem.Item`, optional.
     pub item: Option<Ref<AnyIfcRepresentationItem>>,
@@ -5194,19 +8659,39 @@ pub struct IfcTerminatorSymbol {
     /// `IfcTerminatorSymbol.AnnotatedCurve`, required.
     pub annotated_curve: Option<Ref<AnyIfcAnnotationCurveOccurrence>>,
 }
-entity!(IfcTerminatorSymbol: AnyIfcTerminatorSymbol AnyIfcAnnotationSymbolOccurrence AnyIfcAnnotationOccurrence AnyIfcStyledItem AnyIfcRepresentationItem AnyEntity; 0 item 1 styles 2 name 3 annotated_curve);
+entity! {
+    IfcTerminatorSymbol;
+    within {
+        AnyIfcTerminatorSymbol,
+        AnyIfcAnnotationSymbolOccurrence,
+        AnyIfcAnnotationOccurrence,
+        AnyIfcStyledItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 item "Item",
+        1 styles "Styles",
+        2 name "Name",
+        3 annotated_curve "AnnotatedCurve",
+    }
+}
 
 /// The entity `IfcDimensionCurveTerminator`.
 ///
-/// Supertypes: [`IfcTerminatorSymbol`](AnyIfcTerminatorSymbol), [`IfcAnnotationSymbolOccurrence`](AnyIfcAnnotationSymbolOccurrence), [`IfcAnnotationOccurrence`](AnyIfcAnnotationOccurrence), [`IfcStyledItem`](AnyIfcStyledItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcTerminatorSymbol`](AnyIfcTerminatorSymbol),
+/// [`IfcAnnotationSymbolOccurrence`](AnyIfcAnnotationSymbolOccurrence),
+/// [`IfcAnnotationOccurrence`](AnyIfcAnnotationOccurrence), [`IfcStyledItem`](AnyIfcStyledItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `styles`, `annotated_curve`, `role`.
 ///
-/// Rules: `IfcStyledItem.WR11`, `IfcStyledItem.WR12`, `IfcAnnotationSymbolOccurrence.WR31`, `IfcDimensionCurveTerminator.WR61`.
+/// Rules: `IfcStyledItem.WR11`, `IfcStyledItem.WR12`, `IfcAnnotationSymbolOccurrence.WR31`,
+/// `IfcDimensionCurveTerminator.WR61`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDimensionCurveTerminator {
     /// `IfcStyledItem.Item`, optional.
     pub item: Option<Ref<AnyIfcRepresentationItem>>,
@@ -5219,11 +8704,29 @@ pub struct IfcDimensionCurveTerminator {
     /// `IfcDimensionCurveTerminator.Role`, required.
     pub role: Option<IfcDimensionExtentUsage>,
 }
-entity!(IfcDimensionCurveTerminator: AnyIfcTerminatorSymbol AnyIfcAnnotationSymbolOccurrence AnyIfcAnnotationOccurrence AnyIfcStyledItem AnyIfcRepresentationItem AnyEntity; 0 item 1 styles 2 name 3 annotated_curve 4 role);
+entity! {
+    IfcDimensionCurveTerminator;
+    within {
+        AnyIfcTerminatorSymbol,
+        AnyIfcAnnotationSymbolOccurrence,
+        AnyIfcAnnotationOccurrence,
+        AnyIfcStyledItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 item "Item",
+        1 styles "Styles",
+        2 name "Name",
+        3 annotated_curve "AnnotatedCurve",
+        4 role "Role",
+    }
+}
 
 /// The entity `IfcAnnotationTextOccurrence`.
 ///
-/// Supertypes: [`IfcAnnotationOccurrence`](AnyIfcAnnotationOccurrence), [`IfcStyledItem`](AnyIfcStyledItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcAnnotationOccurrence`](AnyIfcAnnotationOccurrence),
+/// [`IfcStyledItem`](AnyIfcStyledItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `styles`.
 ///
@@ -5231,7 +8734,7 @@ entity!(IfcDimensionCurveTerminator: AnyIfcTerminatorSymbol AnyIfcAnnotationSymb
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAnnotationTextOccurrence {
     /// `IfcStyledItem.Item`, optional.
     pub item: Option<Ref<AnyIfcRepresentationItem>>,
@@ -5240,79 +8743,145 @@ pub struct IfcAnnotationTextOccurrence {
     /// `IfcStyledItem.Name`, optional.
     pub name: Option<IfcLabel>,
 }
-entity!(IfcAnnotationTextOccurrence: AnyIfcAnnotationOccurrence AnyIfcStyledItem AnyIfcRepresentationItem AnyEntity; 0 item 1 styles 2 name);
+entity! {
+    IfcAnnotationTextOccurrence;
+    within {
+        AnyIfcAnnotationOccurrence,
+        AnyIfcStyledItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 item "Item",
+        1 styles "Styles",
+        2 name "Name",
+    }
+}
 
 /// The entity `IfcConnectedFaceSet`, without its subtypes, which [`AnyIfcConnectedFaceSet`] has.
 ///
-/// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `cfs_faces`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConnectedFaceSet {
     /// `IfcConnectedFaceSet.CfsFaces`, required.
     pub cfs_faces: Option<Vec<Ref<AnyIfcFace>>>,
 }
-entity!(IfcConnectedFaceSet: AnyIfcConnectedFaceSet AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 cfs_faces);
+entity! {
+    IfcConnectedFaceSet;
+    within {
+        AnyIfcConnectedFaceSet,
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 cfs_faces "CfsFaces",
+    }
+}
 
 /// The entity `IfcClosedShell`.
 ///
-/// Supertypes: [`IfcConnectedFaceSet`](AnyIfcConnectedFaceSet), [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcConnectedFaceSet`](AnyIfcConnectedFaceSet),
+/// [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `cfs_faces`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcClosedShell {
     /// `IfcConnectedFaceSet.CfsFaces`, required.
     pub cfs_faces: Option<Vec<Ref<AnyIfcFace>>>,
 }
-entity!(IfcClosedShell: AnyIfcConnectedFaceSet AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 cfs_faces);
+entity! {
+    IfcClosedShell;
+    within {
+        AnyIfcConnectedFaceSet,
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 cfs_faces "CfsFaces",
+    }
+}
 
 /// The entity `IfcOpenShell`.
 ///
-/// Supertypes: [`IfcConnectedFaceSet`](AnyIfcConnectedFaceSet), [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcConnectedFaceSet`](AnyIfcConnectedFaceSet),
+/// [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `cfs_faces`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOpenShell {
     /// `IfcConnectedFaceSet.CfsFaces`, required.
     pub cfs_faces: Option<Vec<Ref<AnyIfcFace>>>,
 }
-entity!(IfcOpenShell: AnyIfcConnectedFaceSet AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 cfs_faces);
+entity! {
+    IfcOpenShell;
+    within {
+        AnyIfcConnectedFaceSet,
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 cfs_faces "CfsFaces",
+    }
+}
 
 /// The entity `IfcEdge`, without its subtypes, which [`AnyIfcEdge`] has.
 ///
-/// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `edge_start`, `edge_end`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEdge {
     /// `IfcEdge.EdgeStart`, required.
     pub edge_start: Option<Ref<AnyIfcVertex>>,
     /// `IfcEdge.EdgeEnd`, required.
     pub edge_end: Option<Ref<AnyIfcVertex>>,
 }
-entity!(IfcEdge: AnyIfcEdge AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 edge_start 1 edge_end);
+entity! {
+    IfcEdge;
+    within {
+        AnyIfcEdge,
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 edge_start "EdgeStart",
+        1 edge_end "EdgeEnd",
+    }
+}
 
 /// The entity `IfcEdgeCurve`.
 ///
-/// Supertypes: [`IfcEdge`](AnyIfcEdge), [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcEdge`](AnyIfcEdge),
+/// [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `edge_start`, `edge_end`, `edge_geometry`, `same_sense`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEdgeCurve {
     /// `IfcEdge.EdgeStart`, required.
     pub edge_start: Option<Ref<AnyIfcVertex>>,
@@ -5323,11 +8892,27 @@ pub struct IfcEdgeCurve {
     /// `IfcEdgeCurve.SameSense`, required.
     pub same_sense: Option<bool>,
 }
-entity!(IfcEdgeCurve: AnyIfcEdge AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 edge_start 1 edge_end 2 edge_geometry 3 same_sense);
+entity! {
+    IfcEdgeCurve;
+    within {
+        AnyIfcEdge,
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 edge_start "EdgeStart",
+        1 edge_end "EdgeEnd",
+        2 edge_geometry "EdgeGeometry",
+        3 same_sense "SameSense",
+    }
+}
 
 /// The entity `IfcOrientedEdge`.
 ///
-/// Supertypes: [`IfcEdge`](AnyIfcEdge), [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcEdge`](AnyIfcEdge),
+/// [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `edge_element`, `orientation`.
 ///
@@ -5335,24 +8920,38 @@ entity!(IfcEdgeCurve: AnyIfcEdge AnyIfcTopologicalRepresentationItem AnyIfcRepre
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOrientedEdge {
     /// `IfcOrientedEdge.EdgeElement`, required.
     pub edge_element: Option<Ref<AnyIfcEdge>>,
     /// `IfcOrientedEdge.Orientation`, required.
     pub orientation: Option<bool>,
 }
-entity!(IfcOrientedEdge: AnyIfcEdge AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity; 2 edge_element 3 orientation);
+entity! {
+    IfcOrientedEdge;
+    within {
+        AnyIfcEdge,
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record2 {
+        2 edge_element "EdgeElement",
+        3 orientation "Orientation",
+    }
+}
 
 /// The entity `IfcSubedge`.
 ///
-/// Supertypes: [`IfcEdge`](AnyIfcEdge), [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcEdge`](AnyIfcEdge),
+/// [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `edge_start`, `edge_end`, `parent_edge`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSubedge {
     /// `IfcEdge.EdgeStart`, required.
     pub edge_start: Option<Ref<AnyIfcVertex>>,
@@ -5361,11 +8960,25 @@ pub struct IfcSubedge {
     /// `IfcSubedge.ParentEdge`, required.
     pub parent_edge: Option<Ref<AnyIfcEdge>>,
 }
-entity!(IfcSubedge: AnyIfcEdge AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 edge_start 1 edge_end 2 parent_edge);
+entity! {
+    IfcSubedge;
+    within {
+        AnyIfcEdge,
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 edge_start "EdgeStart",
+        1 edge_end "EdgeEnd",
+        2 parent_edge "ParentEdge",
+    }
+}
 
 /// The entity `IfcFace`, without its subtypes, which [`AnyIfcFace`] has.
 ///
-/// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `bounds`.
 ///
@@ -5373,16 +8986,29 @@ entity!(IfcSubedge: AnyIfcEdge AnyIfcTopologicalRepresentationItem AnyIfcReprese
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFace {
     /// `IfcFace.Bounds`, required.
     pub bounds: Option<Vec<Ref<AnyIfcFaceBound>>>,
 }
-entity!(IfcFace: AnyIfcFace AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 bounds);
+entity! {
+    IfcFace;
+    within {
+        AnyIfcFace,
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 bounds "Bounds",
+    }
+}
 
 /// The entity `IfcFaceSurface`.
 ///
-/// Supertypes: [`IfcFace`](AnyIfcFace), [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcFace`](AnyIfcFace),
+/// [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `bounds`, `face_surface`, `same_sense`.
 ///
@@ -5390,7 +9016,7 @@ entity!(IfcFace: AnyIfcFace AnyIfcTopologicalRepresentationItem AnyIfcRepresenta
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFaceSurface {
     /// `IfcFace.Bounds`, required.
     pub bounds: Option<Vec<Ref<AnyIfcFaceBound>>>,
@@ -5399,56 +9025,109 @@ pub struct IfcFaceSurface {
     /// `IfcFaceSurface.SameSense`, required.
     pub same_sense: Option<bool>,
 }
-entity!(IfcFaceSurface: AnyIfcFace AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 bounds 1 face_surface 2 same_sense);
+entity! {
+    IfcFaceSurface;
+    within {
+        AnyIfcFace,
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 bounds "Bounds",
+        1 face_surface "FaceSurface",
+        2 same_sense "SameSense",
+    }
+}
 
 /// The entity `IfcFaceBound`, without its subtypes, which [`AnyIfcFaceBound`] has.
 ///
-/// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `bound`, `orientation`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFaceBound {
     /// `IfcFaceBound.Bound`, required.
     pub bound: Option<Ref<AnyIfcLoop>>,
     /// `IfcFaceBound.Orientation`, required.
     pub orientation: Option<bool>,
 }
-entity!(IfcFaceBound: AnyIfcFaceBound AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 bound 1 orientation);
+entity! {
+    IfcFaceBound;
+    within {
+        AnyIfcFaceBound,
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 bound "Bound",
+        1 orientation "Orientation",
+    }
+}
 
 /// The entity `IfcFaceOuterBound`.
 ///
-/// Supertypes: [`IfcFaceBound`](AnyIfcFaceBound), [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcFaceBound`](AnyIfcFaceBound),
+/// [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `bound`, `orientation`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFaceOuterBound {
     /// `IfcFaceBound.Bound`, required.
     pub bound: Option<Ref<AnyIfcLoop>>,
     /// `IfcFaceBound.Orientation`, required.
     pub orientation: Option<bool>,
 }
-entity!(IfcFaceOuterBound: AnyIfcFaceBound AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 bound 1 orientation);
+entity! {
+    IfcFaceOuterBound;
+    within {
+        AnyIfcFaceBound,
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 bound "Bound",
+        1 orientation "Orientation",
+    }
+}
 
 /// The entity `IfcLoop`, without its subtypes, which [`AnyIfcLoop`] has.
 ///
-/// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLoop {
 }
-entity!(IfcLoop: AnyIfcLoop AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity; );
+entity! {
+    IfcLoop;
+    within {
+        AnyIfcLoop,
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record0 {
+    }
+}
 
 /// The entity `IfcEdgeLoop`.
 ///
-/// Supertypes: [`IfcLoop`](AnyIfcLoop), [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcLoop`](AnyIfcLoop),
+/// [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `edge_list`.
 ///
@@ -5456,16 +9135,29 @@ entity!(IfcLoop: AnyIfcLoop AnyIfcTopologicalRepresentationItem AnyIfcRepresenta
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEdgeLoop {
     /// `IfcEdgeLoop.EdgeList`, required.
     pub edge_list: Option<Vec<Ref<IfcOrientedEdge>>>,
 }
-entity!(IfcEdgeLoop: AnyIfcLoop AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 edge_list);
+entity! {
+    IfcEdgeLoop;
+    within {
+        AnyIfcLoop,
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 edge_list "EdgeList",
+    }
+}
 
 /// The entity `IfcPolyLoop`.
 ///
-/// Supertypes: [`IfcLoop`](AnyIfcLoop), [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcLoop`](AnyIfcLoop),
+/// [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `polygon`.
 ///
@@ -5473,31 +9165,56 @@ entity!(IfcEdgeLoop: AnyIfcLoop AnyIfcTopologicalRepresentationItem AnyIfcRepres
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPolyLoop {
     /// `IfcPolyLoop.Polygon`, required.
     pub polygon: Option<Vec<Ref<IfcCartesianPoint>>>,
 }
-entity!(IfcPolyLoop: AnyIfcLoop AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 polygon);
+entity! {
+    IfcPolyLoop;
+    within {
+        AnyIfcLoop,
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 polygon "Polygon",
+    }
+}
 
 /// The entity `IfcVertexLoop`.
 ///
-/// Supertypes: [`IfcLoop`](AnyIfcLoop), [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcLoop`](AnyIfcLoop),
+/// [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `loop_vertex`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVertexLoop {
     /// `IfcVertexLoop.LoopVertex`, required.
     pub loop_vertex: Option<Ref<AnyIfcVertex>>,
 }
-entity!(IfcVertexLoop: AnyIfcLoop AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 loop_vertex);
+entity! {
+    IfcVertexLoop;
+    within {
+        AnyIfcLoop,
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 loop_vertex "LoopVertex",
+    }
+}
 
 /// The entity `IfcPath`.
 ///
-/// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `edge_list`.
 ///
@@ -5505,38 +9222,72 @@ entity!(IfcVertexLoop: AnyIfcLoop AnyIfcTopologicalRepresentationItem AnyIfcRepr
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPath {
     /// `IfcPath.EdgeList`, required.
     pub edge_list: Option<Vec<Ref<IfcOrientedEdge>>>,
 }
-entity!(IfcPath: AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 edge_list);
+entity! {
+    IfcPath;
+    within {
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 edge_list "EdgeList",
+    }
+}
 
 /// The entity `IfcVertex`, without its subtypes, which [`AnyIfcVertex`] has.
 ///
-/// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVertex {
 }
-entity!(IfcVertex: AnyIfcVertex AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity; );
+entity! {
+    IfcVertex;
+    within {
+        AnyIfcVertex,
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record0 {
+    }
+}
 
 /// The entity `IfcVertexPoint`.
 ///
-/// Supertypes: [`IfcVertex`](AnyIfcVertex), [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+/// Supertypes: [`IfcVertex`](AnyIfcVertex),
+/// [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+/// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// EXPRESS requires: `vertex_geometry`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVertexPoint {
     /// `IfcVertexPoint.VertexGeometry`, required.
     pub vertex_geometry: Option<Ref<AnyIfcPoint>>,
 }
-entity!(IfcVertexPoint: AnyIfcVertex AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity; 0 vertex_geometry);
+entity! {
+    IfcVertexPoint;
+    within {
+        AnyIfcVertex,
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 vertex_geometry "VertexGeometry",
+    }
+}
 
 /// The entity `IfcRepresentationMap`.
 ///
@@ -5544,18 +9295,28 @@ entity!(IfcVertexPoint: AnyIfcVertex AnyIfcTopologicalRepresentationItem AnyIfcR
 ///
 /// Inverses: [`IfcRepresentationMapInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRepresentationMap {
     /// `IfcRepresentationMap.MappingOrigin`, required.
     pub mapping_origin: Option<IfcAxis2Placement>,
     /// `IfcRepresentationMap.MappedRepresentation`, required.
     pub mapped_representation: Option<Ref<AnyIfcRepresentation>>,
 }
-entity!(IfcRepresentationMap: AnyEntity; 0 mapping_origin 1 mapped_representation);
+entity! {
+    IfcRepresentationMap;
+    within {
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 mapping_origin "MappingOrigin",
+        1 mapped_representation "MappedRepresentation",
+    }
+}
 
 /// The entity `IfcActor`, without its subtypes, which [`AnyIfcActor`] has.
 ///
-/// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `the_actor`.
 ///
@@ -5563,7 +9324,7 @@ entity!(IfcRepresentationMap: AnyEntity; 0 mapping_origin 1 mapped_representatio
 ///
 /// Inverses: [`IfcActorInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActor {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -5578,11 +9339,29 @@ pub struct IfcActor {
     /// `IfcActor.TheActor`, required.
     pub the_actor: Option<IfcActorSelect>,
 }
-entity!(IfcActor: AnyIfcActor AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 the_actor);
+entity! {
+    IfcActor;
+    within {
+        AnyIfcActor,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 the_actor "TheActor",
+    }
+}
 
 /// The entity `IfcOccupant`.
 ///
-/// Supertypes: [`IfcActor`](AnyIfcActor), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcActor`](AnyIfcActor), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `the_actor`, `predefined_type`.
 ///
@@ -5590,7 +9369,7 @@ entity!(IfcActor: AnyIfcActor AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot Any
 ///
 /// Inverses: [`IfcActorInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOccupant {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -5607,11 +9386,30 @@ pub struct IfcOccupant {
     /// `IfcOccupant.PredefinedType`, required.
     pub predefined_type: Option<IfcOccupantTypeEnum>,
 }
-entity!(IfcOccupant: AnyIfcActor AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 the_actor 6 predefined_type);
+entity! {
+    IfcOccupant;
+    within {
+        AnyIfcActor,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record7 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 the_actor "TheActor",
+        6 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcActionRequest`.
 ///
-/// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `request_id`.
 ///
@@ -5619,7 +9417,7 @@ entity!(IfcOccupant: AnyIfcActor AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot 
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActionRequest {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -5635,11 +9433,29 @@ pub struct IfcActionRequest {
     #[serde(rename = "RequestID")]
     pub request_id: Option<IfcIdentifier>,
 }
-entity!(IfcActionRequest: AnyIfcControl AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 request_id);
+entity! {
+    IfcActionRequest;
+    within {
+        AnyIfcControl,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 request_id "RequestID",
+    }
+}
 
 /// The entity `IfcConditionCriterion`.
 ///
-/// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `criterion`, `criterion_date_time`.
 ///
@@ -5647,7 +9463,7 @@ entity!(IfcActionRequest: AnyIfcControl AnyIfcObject AnyIfcObjectDefinition AnyI
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConditionCriterion {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -5664,11 +9480,30 @@ pub struct IfcConditionCriterion {
     /// `IfcConditionCriterion.CriterionDateTime`, required.
     pub criterion_date_time: Option<IfcDateTimeSelect>,
 }
-entity!(IfcConditionCriterion: AnyIfcControl AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 criterion 6 criterion_date_time);
+entity! {
+    IfcConditionCriterion;
+    within {
+        AnyIfcControl,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record7 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 criterion "Criterion",
+        6 criterion_date_time "CriterionDateTime",
+    }
+}
 
 /// The entity `IfcCostItem`.
 ///
-/// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
@@ -5676,7 +9511,7 @@ entity!(IfcConditionCriterion: AnyIfcControl AnyIfcObject AnyIfcObjectDefinition
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCostItem {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -5689,11 +9524,28 @@ pub struct IfcCostItem {
     /// `IfcObject.ObjectType`, optional.
     pub object_type: Option<IfcLabel>,
 }
-entity!(IfcCostItem: AnyIfcControl AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type);
+entity! {
+    IfcCostItem;
+    within {
+        AnyIfcControl,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+    }
+}
 
 /// The entity `IfcCostSchedule`.
 ///
-/// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `id`, `predefined_type`.
 ///
@@ -5701,7 +9553,7 @@ entity!(IfcCostItem: AnyIfcControl AnyIfcObject AnyIfcObjectDefinition AnyIfcRoo
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCostSchedule {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -5731,11 +9583,36 @@ pub struct IfcCostSchedule {
     /// `IfcCostSchedule.PredefinedType`, required.
     pub predefined_type: Option<IfcCostScheduleTypeEnum>,
 }
-entity!(IfcCostSchedule: AnyIfcControl AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 submitted_by 6 prepared_by 7 submitted_on 8 status 9 target_users 10 update_date 11 id 12 predefined_type);
+entity! {
+    IfcCostSchedule;
+    within {
+        AnyIfcControl,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record13 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 submitted_by "SubmittedBy",
+        6 prepared_by "PreparedBy",
+        7 submitted_on "SubmittedOn",
+        8 status "Status",
+        9 target_users "TargetUsers",
+        10 update_date "UpdateDate",
+        11 id "ID",
+        12 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcEquipmentStandard`.
 ///
-/// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
@@ -5743,7 +9620,7 @@ entity!(IfcCostSchedule: AnyIfcControl AnyIfcObject AnyIfcObjectDefinition AnyIf
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEquipmentStandard {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -5756,11 +9633,28 @@ pub struct IfcEquipmentStandard {
     /// `IfcObject.ObjectType`, optional.
     pub object_type: Option<IfcLabel>,
 }
-entity!(IfcEquipmentStandard: AnyIfcControl AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type);
+entity! {
+    IfcEquipmentStandard;
+    within {
+        AnyIfcControl,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+    }
+}
 
 /// The entity `IfcFurnitureStandard`.
 ///
-/// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
@@ -5768,7 +9662,7 @@ entity!(IfcEquipmentStandard: AnyIfcControl AnyIfcObject AnyIfcObjectDefinition 
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurnitureStandard {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -5781,11 +9675,28 @@ pub struct IfcFurnitureStandard {
     /// `IfcObject.ObjectType`, optional.
     pub object_type: Option<IfcLabel>,
 }
-entity!(IfcFurnitureStandard: AnyIfcControl AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type);
+entity! {
+    IfcFurnitureStandard;
+    within {
+        AnyIfcControl,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+    }
+}
 
 /// The entity `IfcPerformanceHistory`.
 ///
-/// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `life_cycle_phase`.
 ///
@@ -5793,7 +9704,7 @@ entity!(IfcFurnitureStandard: AnyIfcControl AnyIfcObject AnyIfcObjectDefinition 
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPerformanceHistory {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -5808,11 +9719,29 @@ pub struct IfcPerformanceHistory {
     /// `IfcPerformanceHistory.LifeCyclePhase`, required.
     pub life_cycle_phase: Option<IfcLabel>,
 }
-entity!(IfcPerformanceHistory: AnyIfcControl AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 life_cycle_phase);
+entity! {
+    IfcPerformanceHistory;
+    within {
+        AnyIfcControl,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 life_cycle_phase "LifeCyclePhase",
+    }
+}
 
 /// The entity `IfcPermit`.
 ///
-/// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `permit_id`.
 ///
@@ -5820,7 +9749,7 @@ entity!(IfcPerformanceHistory: AnyIfcControl AnyIfcObject AnyIfcObjectDefinition
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPermit {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -5836,11 +9765,29 @@ pub struct IfcPermit {
     #[serde(rename = "PermitID")]
     pub permit_id: Option<IfcIdentifier>,
 }
-entity!(IfcPermit: AnyIfcControl AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 permit_id);
+entity! {
+    IfcPermit;
+    within {
+        AnyIfcControl,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 permit_id "PermitID",
+    }
+}
 
 /// The entity `IfcProjectOrder`.
 ///
-/// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `id`, `predefined_type`.
 ///
@@ -5848,7 +9795,7 @@ entity!(IfcPermit: AnyIfcControl AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot 
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProjectOrder {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -5868,11 +9815,31 @@ pub struct IfcProjectOrder {
     /// `IfcProjectOrder.Status`, optional.
     pub status: Option<IfcLabel>,
 }
-entity!(IfcProjectOrder: AnyIfcControl AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 id 6 predefined_type 7 status);
+entity! {
+    IfcProjectOrder;
+    within {
+        AnyIfcControl,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 id "ID",
+        6 predefined_type "PredefinedType",
+        7 status "Status",
+    }
+}
 
 /// The entity `IfcProjectOrderRecord`.
 ///
-/// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `records`, `predefined_type`.
 ///
@@ -5880,7 +9847,7 @@ entity!(IfcProjectOrder: AnyIfcControl AnyIfcObject AnyIfcObjectDefinition AnyIf
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProjectOrderRecord {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -5897,19 +9864,39 @@ pub struct IfcProjectOrderRecord {
     /// `IfcProjectOrderRecord.PredefinedType`, required.
     pub predefined_type: Option<IfcProjectOrderRecordTypeEnum>,
 }
-entity!(IfcProjectOrderRecord: AnyIfcControl AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 records 6 predefined_type);
+entity! {
+    IfcProjectOrderRecord;
+    within {
+        AnyIfcControl,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record7 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 records "Records",
+        6 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcScheduleTimeControl`.
 ///
-/// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
 ///
-/// Inverses: [`IfcScheduleTimeControlInverses`], [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcScheduleTimeControlInverses`], [`IfcControlInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcScheduleTimeControl {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -5958,11 +9945,46 @@ pub struct IfcScheduleTimeControl {
     /// `IfcScheduleTimeControl.Completion`, optional.
     pub completion: Option<IfcPositiveRatioMeasure>,
 }
-entity!(IfcScheduleTimeControl: AnyIfcControl AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 actual_start 6 early_start 7 late_start 8 schedule_start 9 actual_finish 10 early_finish 11 late_finish 12 schedule_finish 13 schedule_duration 14 actual_duration 15 remaining_time 16 free_float 17 total_float 18 is_critical 19 status_time 20 start_float 21 finish_float 22 completion);
+entity! {
+    IfcScheduleTimeControl;
+    within {
+        AnyIfcControl,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record23 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 actual_start "ActualStart",
+        6 early_start "EarlyStart",
+        7 late_start "LateStart",
+        8 schedule_start "ScheduleStart",
+        9 actual_finish "ActualFinish",
+        10 early_finish "EarlyFinish",
+        11 late_finish "LateFinish",
+        12 schedule_finish "ScheduleFinish",
+        13 schedule_duration "ScheduleDuration",
+        14 actual_duration "ActualDuration",
+        15 remaining_time "RemainingTime",
+        16 free_float "FreeFloat",
+        17 total_float "TotalFloat",
+        18 is_critical "IsCritical",
+        19 status_time "StatusTime",
+        20 start_float "StartFloat",
+        21 finish_float "FinishFloat",
+        22 completion "Completion",
+    }
+}
 
 /// The entity `IfcServiceLife`.
 ///
-/// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `service_life_type`, `service_life_duration`.
 ///
@@ -5970,7 +9992,7 @@ entity!(IfcScheduleTimeControl: AnyIfcControl AnyIfcObject AnyIfcObjectDefinitio
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcServiceLife {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -5987,19 +10009,40 @@ pub struct IfcServiceLife {
     /// `IfcServiceLife.ServiceLifeDuration`, required.
     pub service_life_duration: Option<IfcTimeMeasure>,
 }
-entity!(IfcServiceLife: AnyIfcControl AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 service_life_type 6 service_life_duration);
+entity! {
+    IfcServiceLife;
+    within {
+        AnyIfcControl,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record7 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 service_life_type "ServiceLifeType",
+        6 service_life_duration "ServiceLifeDuration",
+    }
+}
 
 /// The entity `IfcSpaceProgram`.
 ///
-/// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `space_program_identifier`, `standard_required_area`.
+/// EXPRESS requires: `global_id`, `owner_history`, `space_program_identifier`,
+/// `standard_required_area`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
 ///
-/// Inverses: [`IfcSpaceProgramInverses`], [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcSpaceProgramInverses`], [`IfcControlInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpaceProgram {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -6022,11 +10065,33 @@ pub struct IfcSpaceProgram {
     /// `IfcSpaceProgram.StandardRequiredArea`, required.
     pub standard_required_area: Option<IfcAreaMeasure>,
 }
-entity!(IfcSpaceProgram: AnyIfcControl AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 space_program_identifier 6 max_required_area 7 min_required_area 8 requested_location 9 standard_required_area);
+entity! {
+    IfcSpaceProgram;
+    within {
+        AnyIfcControl,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 space_program_identifier "SpaceProgramIdentifier",
+        6 max_required_area "MaxRequiredArea",
+        7 min_required_area "MinRequiredArea",
+        8 requested_location "RequestedLocation",
+        9 standard_required_area "StandardRequiredArea",
+    }
+}
 
 /// The entity `IfcTimeSeriesSchedule`.
 ///
-/// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `time_series_schedule_type`, `time_series`.
 ///
@@ -6034,7 +10099,7 @@ entity!(IfcSpaceProgram: AnyIfcControl AnyIfcObject AnyIfcObjectDefinition AnyIf
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTimeSeriesSchedule {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -6053,11 +10118,32 @@ pub struct IfcTimeSeriesSchedule {
     /// `IfcTimeSeriesSchedule.TimeSeries`, required.
     pub time_series: Option<Ref<AnyIfcTimeSeries>>,
 }
-entity!(IfcTimeSeriesSchedule: AnyIfcControl AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 applicable_dates 6 time_series_schedule_type 7 time_series);
+entity! {
+    IfcTimeSeriesSchedule;
+    within {
+        AnyIfcControl,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 applicable_dates "ApplicableDates",
+        6 time_series_schedule_type "TimeSeriesScheduleType",
+        7 time_series "TimeSeries",
+    }
+}
 
 /// The entity `IfcWorkPlan`.
 ///
-/// Supertypes: [`IfcWorkControl`](AnyIfcWorkControl), [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcWorkControl`](AnyIfcWorkControl), [`IfcControl`](AnyIfcControl),
+/// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `identifier`, `creation_date`, `start_time`.
 ///
@@ -6065,7 +10151,7 @@ entity!(IfcTimeSeriesSchedule: AnyIfcControl AnyIfcObject AnyIfcObjectDefinition
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWorkPlan {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -6098,11 +10184,40 @@ pub struct IfcWorkPlan {
     /// `IfcWorkControl.UserDefinedControlType`, optional.
     pub user_defined_control_type: Option<IfcLabel>,
 }
-entity!(IfcWorkPlan: AnyIfcWorkControl AnyIfcControl AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 identifier 6 creation_date 7 creators 8 purpose 9 duration 10 total_float 11 start_time 12 finish_time 13 work_control_type 14 user_defined_control_type);
+entity! {
+    IfcWorkPlan;
+    within {
+        AnyIfcWorkControl,
+        AnyIfcControl,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record15 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 identifier "Identifier",
+        6 creation_date "CreationDate",
+        7 creators "Creators",
+        8 purpose "Purpose",
+        9 duration "Duration",
+        10 total_float "TotalFloat",
+        11 start_time "StartTime",
+        12 finish_time "FinishTime",
+        13 work_control_type "WorkControlType",
+        14 user_defined_control_type "UserDefinedControlType",
+    }
+}
 
 /// The entity `IfcWorkSchedule`.
 ///
-/// Supertypes: [`IfcWorkControl`](AnyIfcWorkControl), [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcWorkControl`](AnyIfcWorkControl), [`IfcControl`](AnyIfcControl),
+/// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `identifier`, `creation_date`, `start_time`.
 ///
@@ -6110,7 +10225,7 @@ entity!(IfcWorkPlan: AnyIfcWorkControl AnyIfcControl AnyIfcObject AnyIfcObjectDe
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWorkSchedule {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -6143,11 +10258,39 @@ pub struct IfcWorkSchedule {
     /// `IfcWorkControl.UserDefinedControlType`, optional.
     pub user_defined_control_type: Option<IfcLabel>,
 }
-entity!(IfcWorkSchedule: AnyIfcWorkControl AnyIfcControl AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 identifier 6 creation_date 7 creators 8 purpose 9 duration 10 total_float 11 start_time 12 finish_time 13 work_control_type 14 user_defined_control_type);
+entity! {
+    IfcWorkSchedule;
+    within {
+        AnyIfcWorkControl,
+        AnyIfcControl,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record15 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 identifier "Identifier",
+        6 creation_date "CreationDate",
+        7 creators "Creators",
+        8 purpose "Purpose",
+        9 duration "Duration",
+        10 total_float "TotalFloat",
+        11 start_time "StartTime",
+        12 finish_time "FinishTime",
+        13 work_control_type "WorkControlType",
+        14 user_defined_control_type "UserDefinedControlType",
+    }
+}
 
 /// The entity `IfcGroup`, without its subtypes, which [`AnyIfcGroup`] has.
 ///
-/// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
@@ -6155,7 +10298,7 @@ entity!(IfcWorkSchedule: AnyIfcWorkControl AnyIfcControl AnyIfcObject AnyIfcObje
 ///
 /// Inverses: [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGroup {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -6168,19 +10311,38 @@ pub struct IfcGroup {
     /// `IfcObject.ObjectType`, optional.
     pub object_type: Option<IfcLabel>,
 }
-entity!(IfcGroup: AnyIfcGroup AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type);
+entity! {
+    IfcGroup;
+    within {
+        AnyIfcGroup,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+    }
+}
 
 /// The entity `IfcAsset`.
 ///
-/// Supertypes: [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `asset_id`, `original_value`, `current_value`, `total_replacement_cost`, `owner`, `user`, `responsible_person`, `incorporation_date`, `depreciated_value`.
+/// EXPRESS requires: `global_id`, `owner_history`, `asset_id`, `original_value`, `current_value`,
+/// `total_replacement_cost`, `owner`, `user`, `responsible_person`, `incorporation_date`,
+/// `depreciated_value`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcAsset.WR1`.
 ///
 /// Inverses: [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAsset {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -6212,11 +10374,37 @@ pub struct IfcAsset {
     /// `IfcAsset.DepreciatedValue`, required.
     pub depreciated_value: Option<Ref<IfcCostValue>>,
 }
-entity!(IfcAsset: AnyIfcGroup AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 asset_id 6 original_value 7 current_value 8 total_replacement_cost 9 owner 10 user 11 responsible_person 12 incorporation_date 13 depreciated_value);
+entity! {
+    IfcAsset;
+    within {
+        AnyIfcGroup,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record14 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 asset_id "AssetID",
+        6 original_value "OriginalValue",
+        7 current_value "CurrentValue",
+        8 total_replacement_cost "TotalReplacementCost",
+        9 owner "Owner",
+        10 user "User",
+        11 responsible_person "ResponsiblePerson",
+        12 incorporation_date "IncorporationDate",
+        13 depreciated_value "DepreciatedValue",
+    }
+}
 
 /// The entity `IfcCondition`.
 ///
-/// Supertypes: [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
@@ -6224,7 +10412,7 @@ entity!(IfcAsset: AnyIfcGroup AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot Any
 ///
 /// Inverses: [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCondition {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -6237,19 +10425,37 @@ pub struct IfcCondition {
     /// `IfcObject.ObjectType`, optional.
     pub object_type: Option<IfcLabel>,
 }
-entity!(IfcCondition: AnyIfcGroup AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type);
+entity! {
+    IfcCondition;
+    within {
+        AnyIfcGroup,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+    }
+}
 
 /// The entity `IfcInventory`.
 ///
-/// Supertypes: [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `inventory_type`, `jurisdiction`, `responsible_persons`, `last_update_date`.
+/// EXPRESS requires: `global_id`, `owner_history`, `inventory_type`, `jurisdiction`,
+/// `responsible_persons`, `last_update_date`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcInventory.WR41`.
 ///
 /// Inverses: [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcInventory {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -6274,19 +10480,44 @@ pub struct IfcInventory {
     /// `IfcInventory.OriginalValue`, optional.
     pub original_value: Option<Ref<IfcCostValue>>,
 }
-entity!(IfcInventory: AnyIfcGroup AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 inventory_type 6 jurisdiction 7 responsible_persons 8 last_update_date 9 current_value 10 original_value);
+entity! {
+    IfcInventory;
+    within {
+        AnyIfcGroup,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record11 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 inventory_type "InventoryType",
+        6 jurisdiction "Jurisdiction",
+        7 responsible_persons "ResponsiblePersons",
+        8 last_update_date "LastUpdateDate",
+        9 current_value "CurrentValue",
+        10 original_value "OriginalValue",
+    }
+}
 
 /// The entity `IfcStructuralLoadGroup`.
 ///
-/// Supertypes: [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`, `action_type`, `action_source`.
+/// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`, `action_type`,
+/// `action_source`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
 ///
-/// Inverses: [`IfcStructuralLoadGroupInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcStructuralLoadGroupInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadGroup {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -6309,19 +10540,42 @@ pub struct IfcStructuralLoadGroup {
     /// `IfcStructuralLoadGroup.Purpose`, optional.
     pub purpose: Option<IfcLabel>,
 }
-entity!(IfcStructuralLoadGroup: AnyIfcGroup AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 predefined_type 6 action_type 7 action_source 8 coefficient 9 purpose);
+entity! {
+    IfcStructuralLoadGroup;
+    within {
+        AnyIfcGroup,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 predefined_type "PredefinedType",
+        6 action_type "ActionType",
+        7 action_source "ActionSource",
+        8 coefficient "Coefficient",
+        9 purpose "Purpose",
+    }
+}
 
 /// The entity `IfcStructuralResultGroup`.
 ///
-/// Supertypes: [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `theory_type`, `is_linear`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
 ///
-/// Inverses: [`IfcStructuralResultGroupInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcStructuralResultGroupInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralResultGroup {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -6340,19 +10594,40 @@ pub struct IfcStructuralResultGroup {
     /// `IfcStructuralResultGroup.IsLinear`, required.
     pub is_linear: Option<bool>,
 }
-entity!(IfcStructuralResultGroup: AnyIfcGroup AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 theory_type 6 result_for_load_group 7 is_linear);
+entity! {
+    IfcStructuralResultGroup;
+    within {
+        AnyIfcGroup,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 theory_type "TheoryType",
+        6 result_for_load_group "ResultForLoadGroup",
+        7 is_linear "IsLinear",
+    }
+}
 
 /// The entity `IfcSystem`, without its subtypes, which [`AnyIfcSystem`] has.
 ///
-/// Supertypes: [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
 ///
-/// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSystem {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -6365,19 +10640,38 @@ pub struct IfcSystem {
     /// `IfcObject.ObjectType`, optional.
     pub object_type: Option<IfcLabel>,
 }
-entity!(IfcSystem: AnyIfcSystem AnyIfcGroup AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type);
+entity! {
+    IfcSystem;
+    within {
+        AnyIfcSystem,
+        AnyIfcGroup,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+    }
+}
 
 /// The entity `IfcElectricalCircuit`.
 ///
-/// Supertypes: [`IfcSystem`](AnyIfcSystem), [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcSystem`](AnyIfcSystem), [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
 ///
-/// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricalCircuit {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -6390,19 +10684,38 @@ pub struct IfcElectricalCircuit {
     /// `IfcObject.ObjectType`, optional.
     pub object_type: Option<IfcLabel>,
 }
-entity!(IfcElectricalCircuit: AnyIfcSystem AnyIfcGroup AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type);
+entity! {
+    IfcElectricalCircuit;
+    within {
+        AnyIfcSystem,
+        AnyIfcGroup,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+    }
+}
 
 /// The entity `IfcStructuralAnalysisModel`.
 ///
-/// Supertypes: [`IfcSystem`](AnyIfcSystem), [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcSystem`](AnyIfcSystem), [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
 ///
-/// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralAnalysisModel {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -6423,11 +10736,33 @@ pub struct IfcStructuralAnalysisModel {
     /// `IfcStructuralAnalysisModel.HasResults`, optional.
     pub has_results: Option<Vec<Ref<IfcStructuralResultGroup>>>,
 }
-entity!(IfcStructuralAnalysisModel: AnyIfcSystem AnyIfcGroup AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 predefined_type 6 orientation_of2_d_plane 7 loaded_by 8 has_results);
+entity! {
+    IfcStructuralAnalysisModel;
+    within {
+        AnyIfcSystem,
+        AnyIfcGroup,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 predefined_type "PredefinedType",
+        6 orientation_of2_d_plane "OrientationOf2DPlane",
+        7 loaded_by "LoadedBy",
+        8 has_results "HasResults",
+    }
+}
 
 /// The entity `IfcZone`.
 ///
-/// Supertypes: [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
@@ -6435,7 +10770,7 @@ entity!(IfcStructuralAnalysisModel: AnyIfcSystem AnyIfcGroup AnyIfcObject AnyIfc
 ///
 /// Inverses: [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcZone {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -6448,19 +10783,37 @@ pub struct IfcZone {
     /// `IfcObject.ObjectType`, optional.
     pub object_type: Option<IfcLabel>,
 }
-entity!(IfcZone: AnyIfcGroup AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type);
+entity! {
+    IfcZone;
+    within {
+        AnyIfcGroup,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+    }
+}
 
 /// The entity `IfcProcedure`.
 ///
-/// Supertypes: [`IfcProcess`](AnyIfcProcess), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcProcess`](AnyIfcProcess), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `procedure_id`, `procedure_type`.
 ///
-/// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProcedure.WR1`, `IfcProcedure.WR2`, `IfcProcedure.WR3`, `IfcProcedure.WR4`.
+/// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProcedure.WR1`, `IfcProcedure.WR2`,
+/// `IfcProcedure.WR3`, `IfcProcedure.WR4`.
 ///
 /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProcedure {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -6480,11 +10833,31 @@ pub struct IfcProcedure {
     /// `IfcProcedure.UserDefinedProcedureType`, optional.
     pub user_defined_procedure_type: Option<IfcLabel>,
 }
-entity!(IfcProcedure: AnyIfcProcess AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 procedure_id 6 procedure_type 7 user_defined_procedure_type);
+entity! {
+    IfcProcedure;
+    within {
+        AnyIfcProcess,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 procedure_id "ProcedureID",
+        6 procedure_type "ProcedureType",
+        7 user_defined_procedure_type "UserDefinedProcedureType",
+    }
+}
 
 /// The entity `IfcTask`, without its subtypes, which [`AnyIfcTask`] has.
 ///
-/// Supertypes: [`IfcProcess`](AnyIfcProcess), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcProcess`](AnyIfcProcess), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `task_id`, `is_milestone`.
 ///
@@ -6492,7 +10865,7 @@ entity!(IfcProcedure: AnyIfcProcess AnyIfcObject AnyIfcObjectDefinition AnyIfcRo
 ///
 /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTask {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -6515,19 +10888,44 @@ pub struct IfcTask {
     /// `IfcTask.Priority`, optional.
     pub priority: Option<i64>,
 }
-entity!(IfcTask: AnyIfcTask AnyIfcProcess AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 task_id 6 status 7 work_method 8 is_milestone 9 priority);
+entity! {
+    IfcTask;
+    within {
+        AnyIfcTask,
+        AnyIfcProcess,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 task_id "TaskId",
+        6 status "Status",
+        7 work_method "WorkMethod",
+        8 is_milestone "IsMilestone",
+        9 priority "Priority",
+    }
+}
 
 /// The entity `IfcMove`.
 ///
-/// Supertypes: [`IfcTask`](AnyIfcTask), [`IfcProcess`](AnyIfcProcess), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcTask`](AnyIfcTask), [`IfcProcess`](AnyIfcProcess), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `task_id`, `is_milestone`, `move_from`, `move_to`.
+/// EXPRESS requires: `global_id`, `owner_history`, `task_id`, `is_milestone`, `move_from`,
+/// `move_to`.
 ///
-/// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcTask.WR1`, `IfcTask.WR2`, `IfcTask.WR3`, `IfcMove.WR1`, `IfcMove.WR2`, `IfcMove.WR3`.
+/// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcTask.WR1`, `IfcTask.WR2`, `IfcTask.WR3`,
+/// `IfcMove.WR1`, `IfcMove.WR2`, `IfcMove.WR3`.
 ///
 /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMove {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -6556,19 +10954,46 @@ pub struct IfcMove {
     /// `IfcMove.PunchList`, optional.
     pub punch_list: Option<Vec<IfcText>>,
 }
-entity!(IfcMove: AnyIfcTask AnyIfcProcess AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 task_id 6 status 7 work_method 8 is_milestone 9 priority 10 move_from 11 move_to 12 punch_list);
+entity! {
+    IfcMove;
+    within {
+        AnyIfcTask,
+        AnyIfcProcess,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record13 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 task_id "TaskId",
+        6 status "Status",
+        7 work_method "WorkMethod",
+        8 is_milestone "IsMilestone",
+        9 priority "Priority",
+        10 move_from "MoveFrom",
+        11 move_to "MoveTo",
+        12 punch_list "PunchList",
+    }
+}
 
 /// The entity `IfcOrderAction`.
 ///
-/// Supertypes: [`IfcTask`](AnyIfcTask), [`IfcProcess`](AnyIfcProcess), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcTask`](AnyIfcTask), [`IfcProcess`](AnyIfcProcess), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `task_id`, `is_milestone`, `action_id`.
 ///
-/// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcTask.WR1`, `IfcTask.WR2`, `IfcTask.WR3`, `IfcOrderAction.UR2`.
+/// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcTask.WR1`, `IfcTask.WR2`, `IfcTask.WR3`,
+/// `IfcOrderAction.UR2`.
 ///
 /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOrderAction {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -6594,19 +11019,44 @@ pub struct IfcOrderAction {
     #[serde(rename = "ActionID")]
     pub action_id: Option<IfcIdentifier>,
 }
-entity!(IfcOrderAction: AnyIfcTask AnyIfcProcess AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 task_id 6 status 7 work_method 8 is_milestone 9 priority 10 action_id);
+entity! {
+    IfcOrderAction;
+    within {
+        AnyIfcTask,
+        AnyIfcProcess,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record11 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 task_id "TaskId",
+        6 status "Status",
+        7 work_method "WorkMethod",
+        8 is_milestone "IsMilestone",
+        9 priority "Priority",
+        10 action_id "ActionID",
+    }
+}
 
 /// The entity `IfcAnnotation`.
 ///
-/// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcAnnotationInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcAnnotationInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAnnotation {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -6623,19 +11073,40 @@ pub struct IfcAnnotation {
     /// `IfcProduct.Representation`, optional.
     pub representation: Option<Ref<AnyIfcProductRepresentation>>,
 }
-entity!(IfcAnnotation: AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation);
+entity! {
+    IfcAnnotation;
+    within {
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record7 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+    }
+}
 
 /// The entity `IfcBeam`.
 ///
-/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBeam {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -6654,19 +11125,44 @@ pub struct IfcBeam {
     /// `IfcElement.Tag`, optional.
     pub tag: Option<IfcIdentifier>,
 }
-entity!(IfcBeam: AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag);
+entity! {
+    IfcBeam;
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+    }
+}
 
 /// The entity `IfcBuildingElementPart`.
 ///
-/// Supertypes: [`IfcBuildingElementComponent`](AnyIfcBuildingElementComponent), [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcBuildingElementComponent`](AnyIfcBuildingElementComponent),
+/// [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingElementPart {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -6685,19 +11181,47 @@ pub struct IfcBuildingElementPart {
     /// `IfcElement.Tag`, optional.
     pub tag: Option<IfcIdentifier>,
 }
-entity!(IfcBuildingElementPart: AnyIfcBuildingElementComponent AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag);
+entity! {
+    IfcBuildingElementPart;
+    within {
+        AnyIfcBuildingElementComponent,
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+    }
+}
 
 /// The entity `IfcReinforcingBar`.
 ///
-/// Supertypes: [`IfcReinforcingElement`](AnyIfcReinforcingElement), [`IfcBuildingElementComponent`](AnyIfcBuildingElementComponent), [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcReinforcingElement`](AnyIfcReinforcingElement),
+/// [`IfcBuildingElementComponent`](AnyIfcBuildingElementComponent),
+/// [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `nominal_diameter`, `cross_section_area`, `bar_role`.
+/// EXPRESS requires: `global_id`, `owner_history`, `nominal_diameter`, `cross_section_area`,
+/// `bar_role`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`, `IfcReinforcingBar.WR1`.
 ///
-/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcingBar {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -6728,19 +11252,55 @@ pub struct IfcReinforcingBar {
     /// `IfcReinforcingBar.BarSurface`, optional.
     pub bar_surface: Option<IfcReinforcingBarSurfaceEnum>,
 }
-entity!(IfcReinforcingBar: AnyIfcReinforcingElement AnyIfcBuildingElementComponent AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag 8 steel_grade 9 nominal_diameter 10 cross_section_area 11 bar_length 12 bar_role 13 bar_surface);
+entity! {
+    IfcReinforcingBar;
+    within {
+        AnyIfcReinforcingElement,
+        AnyIfcBuildingElementComponent,
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record14 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+        8 steel_grade "SteelGrade",
+        9 nominal_diameter "NominalDiameter",
+        10 cross_section_area "CrossSectionArea",
+        11 bar_length "BarLength",
+        12 bar_role "BarRole",
+        13 bar_surface "BarSurface",
+    }
+}
 
 /// The entity `IfcReinforcingMesh`.
 ///
-/// Supertypes: [`IfcReinforcingElement`](AnyIfcReinforcingElement), [`IfcBuildingElementComponent`](AnyIfcBuildingElementComponent), [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcReinforcingElement`](AnyIfcReinforcingElement),
+/// [`IfcBuildingElementComponent`](AnyIfcBuildingElementComponent),
+/// [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `longitudinal_bar_nominal_diameter`, `transverse_bar_nominal_diameter`, `longitudinal_bar_cross_section_area`, `transverse_bar_cross_section_area`, `longitudinal_bar_spacing`, `transverse_bar_spacing`.
+/// EXPRESS requires: `global_id`, `owner_history`, `longitudinal_bar_nominal_diameter`,
+/// `transverse_bar_nominal_diameter`, `longitudinal_bar_cross_section_area`,
+/// `transverse_bar_cross_section_area`, `longitudinal_bar_spacing`, `transverse_bar_spacing`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcingMesh {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -6777,19 +11337,57 @@ pub struct IfcReinforcingMesh {
     /// `IfcReinforcingMesh.TransverseBarSpacing`, required.
     pub transverse_bar_spacing: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcReinforcingMesh: AnyIfcReinforcingElement AnyIfcBuildingElementComponent AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag 8 steel_grade 9 mesh_length 10 mesh_width 11 longitudinal_bar_nominal_diameter 12 transverse_bar_nominal_diameter 13 longitudinal_bar_cross_section_area 14 transverse_bar_cross_section_area 15 longitudinal_bar_spacing 16 transverse_bar_spacing);
+entity! {
+    IfcReinforcingMesh;
+    within {
+        AnyIfcReinforcingElement,
+        AnyIfcBuildingElementComponent,
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record17 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+        8 steel_grade "SteelGrade",
+        9 mesh_length "MeshLength",
+        10 mesh_width "MeshWidth",
+        11 longitudinal_bar_nominal_diameter "LongitudinalBarNominalDiameter",
+        12 transverse_bar_nominal_diameter "TransverseBarNominalDiameter",
+        13 longitudinal_bar_cross_section_area "LongitudinalBarCrossSectionArea",
+        14 transverse_bar_cross_section_area "TransverseBarCrossSectionArea",
+        15 longitudinal_bar_spacing "LongitudinalBarSpacing",
+        16 transverse_bar_spacing "TransverseBarSpacing",
+    }
+}
 
 /// The entity `IfcTendon`.
 ///
-/// Supertypes: [`IfcReinforcingElement`](AnyIfcReinforcingElement), [`IfcBuildingElementComponent`](AnyIfcBuildingElementComponent), [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcReinforcingElement`](AnyIfcReinforcingElement),
+/// [`IfcBuildingElementComponent`](AnyIfcBuildingElementComponent),
+/// [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`, `nominal_diameter`, `cross_section_area`.
+/// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`, `nominal_diameter`,
+/// `cross_section_area`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`, `IfcTendon.WR1`.
 ///
-/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendon {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -6826,19 +11424,56 @@ pub struct IfcTendon {
     /// `IfcTendon.MinCurvatureRadius`, optional.
     pub min_curvature_radius: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcTendon: AnyIfcReinforcingElement AnyIfcBuildingElementComponent AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag 8 steel_grade 9 predefined_type 10 nominal_diameter 11 cross_section_area 12 tension_force 13 pre_stress 14 friction_coefficient 15 anchorage_slip 16 min_curvature_radius);
+entity! {
+    IfcTendon;
+    within {
+        AnyIfcReinforcingElement,
+        AnyIfcBuildingElementComponent,
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record17 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+        8 steel_grade "SteelGrade",
+        9 predefined_type "PredefinedType",
+        10 nominal_diameter "NominalDiameter",
+        11 cross_section_area "CrossSectionArea",
+        12 tension_force "TensionForce",
+        13 pre_stress "PreStress",
+        14 friction_coefficient "FrictionCoefficient",
+        15 anchorage_slip "AnchorageSlip",
+        16 min_curvature_radius "MinCurvatureRadius",
+    }
+}
 
 /// The entity `IfcTendonAnchor`.
 ///
-/// Supertypes: [`IfcReinforcingElement`](AnyIfcReinforcingElement), [`IfcBuildingElementComponent`](AnyIfcBuildingElementComponent), [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcReinforcingElement`](AnyIfcReinforcingElement),
+/// [`IfcBuildingElementComponent`](AnyIfcBuildingElementComponent),
+/// [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendonAnchor {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -6859,19 +11494,46 @@ pub struct IfcTendonAnchor {
     /// `IfcReinforcingElement.SteelGrade`, optional.
     pub steel_grade: Option<IfcLabel>,
 }
-entity!(IfcTendonAnchor: AnyIfcReinforcingElement AnyIfcBuildingElementComponent AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag 8 steel_grade);
+entity! {
+    IfcTendonAnchor;
+    within {
+        AnyIfcReinforcingElement,
+        AnyIfcBuildingElementComponent,
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+        8 steel_grade "SteelGrade",
+    }
+}
 
 /// The entity `IfcBuildingElementProxy`.
 ///
-/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`, `IfcBuildingElementProxy.WR1`.
 ///
-/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingElementProxy {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -6892,19 +11554,44 @@ pub struct IfcBuildingElementProxy {
     /// `IfcBuildingElementProxy.CompositionType`, optional.
     pub composition_type: Option<IfcElementCompositionEnum>,
 }
-entity!(IfcBuildingElementProxy: AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag 8 composition_type);
+entity! {
+    IfcBuildingElementProxy;
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+        8 composition_type "CompositionType",
+    }
+}
 
 /// The entity `IfcColumn`.
 ///
-/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcColumn {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -6923,19 +11610,43 @@ pub struct IfcColumn {
     /// `IfcElement.Tag`, optional.
     pub tag: Option<IfcIdentifier>,
 }
-entity!(IfcColumn: AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag);
+entity! {
+    IfcColumn;
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+    }
+}
 
 /// The entity `IfcCovering`.
 ///
-/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`, `IfcCovering.WR61`.
 ///
-/// Inverses: [`IfcCoveringInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcCoveringInverses`], [`IfcElementInverses`], [`IfcProductInverses`],
+/// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCovering {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -6956,19 +11667,44 @@ pub struct IfcCovering {
     /// `IfcCovering.PredefinedType`, optional.
     pub predefined_type: Option<IfcCoveringTypeEnum>,
 }
-entity!(IfcCovering: AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag 8 predefined_type);
+entity! {
+    IfcCovering;
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+        8 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcCurtainWall`.
 ///
-/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurtainWall {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -6987,19 +11723,43 @@ pub struct IfcCurtainWall {
     /// `IfcElement.Tag`, optional.
     pub tag: Option<IfcIdentifier>,
 }
-entity!(IfcCurtainWall: AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag);
+entity! {
+    IfcCurtainWall;
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+    }
+}
 
 /// The entity `IfcDoor`.
 ///
-/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoor {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -7022,19 +11782,45 @@ pub struct IfcDoor {
     /// `IfcDoor.OverallWidth`, optional.
     pub overall_width: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcDoor: AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag 8 overall_height 9 overall_width);
+entity! {
+    IfcDoor;
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+        8 overall_height "OverallHeight",
+        9 overall_width "OverallWidth",
+    }
+}
 
 /// The entity `IfcFooting`.
 ///
-/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`, `IfcFooting.WR1`.
 ///
-/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFooting {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -7055,19 +11841,44 @@ pub struct IfcFooting {
     /// `IfcFooting.PredefinedType`, required.
     pub predefined_type: Option<IfcFootingTypeEnum>,
 }
-entity!(IfcFooting: AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag 8 predefined_type);
+entity! {
+    IfcFooting;
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+        8 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcMember`.
 ///
-/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMember {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -7086,19 +11897,43 @@ pub struct IfcMember {
     /// `IfcElement.Tag`, optional.
     pub tag: Option<IfcIdentifier>,
 }
-entity!(IfcMember: AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag);
+entity! {
+    IfcMember;
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+    }
+}
 
 /// The entity `IfcPile`.
 ///
-/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`, `IfcPile.WR1`.
 ///
-/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPile {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -7121,19 +11956,45 @@ pub struct IfcPile {
     /// `IfcPile.ConstructionType`, optional.
     pub construction_type: Option<IfcPileConstructionEnum>,
 }
-entity!(IfcPile: AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag 8 predefined_type 9 construction_type);
+entity! {
+    IfcPile;
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+        8 predefined_type "PredefinedType",
+        9 construction_type "ConstructionType",
+    }
+}
 
 /// The entity `IfcPlate`.
 ///
-/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlate {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -7152,19 +12013,43 @@ pub struct IfcPlate {
     /// `IfcElement.Tag`, optional.
     pub tag: Option<IfcIdentifier>,
 }
-entity!(IfcPlate: AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag);
+entity! {
+    IfcPlate;
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+    }
+}
 
 /// The entity `IfcRailing`.
 ///
-/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`, `IfcRailing.WR61`.
 ///
-/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRailing {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -7185,19 +12070,44 @@ pub struct IfcRailing {
     /// `IfcRailing.PredefinedType`, optional.
     pub predefined_type: Option<IfcRailingTypeEnum>,
 }
-entity!(IfcRailing: AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag 8 predefined_type);
+entity! {
+    IfcRailing;
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+        8 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcRamp`.
 ///
-/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `shape_type`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`, `IfcRamp.WR1`.
 ///
-/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRamp {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -7218,19 +12128,44 @@ pub struct IfcRamp {
     /// `IfcRamp.ShapeType`, required.
     pub shape_type: Option<IfcRampTypeEnum>,
 }
-entity!(IfcRamp: AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag 8 shape_type);
+entity! {
+    IfcRamp;
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+        8 shape_type "ShapeType",
+    }
+}
 
 /// The entity `IfcRampFlight`.
 ///
-/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRampFlight {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -7249,19 +12184,43 @@ pub struct IfcRampFlight {
     /// `IfcElement.Tag`, optional.
     pub tag: Option<IfcIdentifier>,
 }
-entity!(IfcRampFlight: AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag);
+entity! {
+    IfcRampFlight;
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+    }
+}
 
 /// The entity `IfcRoof`.
 ///
-/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `shape_type`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`, `IfcRoof.WR1`.
 ///
-/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRoof {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -7282,19 +12241,44 @@ pub struct IfcRoof {
     /// `IfcRoof.ShapeType`, required.
     pub shape_type: Option<IfcRoofTypeEnum>,
 }
-entity!(IfcRoof: AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag 8 shape_type);
+entity! {
+    IfcRoof;
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+        8 shape_type "ShapeType",
+    }
+}
 
 /// The entity `IfcSlab`.
 ///
-/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`, `IfcSlab.WR61`.
 ///
-/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSlab {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -7315,19 +12299,44 @@ pub struct IfcSlab {
     /// `IfcSlab.PredefinedType`, optional.
     pub predefined_type: Option<IfcSlabTypeEnum>,
 }
-entity!(IfcSlab: AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag 8 predefined_type);
+entity! {
+    IfcSlab;
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+        8 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcStair`.
 ///
-/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `shape_type`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`, `IfcStair.WR1`.
 ///
-/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStair {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -7348,19 +12357,44 @@ pub struct IfcStair {
     /// `IfcStair.ShapeType`, required.
     pub shape_type: Option<IfcStairTypeEnum>,
 }
-entity!(IfcStair: AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag 8 shape_type);
+entity! {
+    IfcStair;
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+        8 shape_type "ShapeType",
+    }
+}
 
 /// The entity `IfcStairFlight`.
 ///
-/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStairFlight {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -7387,19 +12421,47 @@ pub struct IfcStairFlight {
     /// `IfcStairFlight.TreadLength`, optional.
     pub tread_length: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcStairFlight: AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag 8 number_of_riser 9 number_of_treads 10 riser_height 11 tread_length);
+entity! {
+    IfcStairFlight;
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record12 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+        8 number_of_riser "NumberOfRiser",
+        9 number_of_treads "NumberOfTreads",
+        10 riser_height "RiserHeight",
+        11 tread_length "TreadLength",
+    }
+}
 
 /// The entity `IfcWall`, without its subtypes, which [`AnyIfcWall`] has.
 ///
-/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`, `IfcWall.WR1`.
 ///
-/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWall {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -7418,19 +12480,45 @@ pub struct IfcWall {
     /// `IfcElement.Tag`, optional.
     pub tag: Option<IfcIdentifier>,
 }
-entity!(IfcWall: AnyIfcWall AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag);
+entity! {
+    IfcWall;
+    within {
+        AnyIfcWall,
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+    }
+}
 
 /// The entity `IfcWallStandardCase`.
 ///
-/// Supertypes: [`IfcWall`](AnyIfcWall), [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcWall`](AnyIfcWall), [`IfcBuildingElement`](AnyIfcBuildingElement),
+/// [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
-/// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`, `IfcWall.WR1`, `IfcWallStandardCase.WR1`.
+/// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`, `IfcWall.WR1`,
+/// `IfcWallStandardCase.WR1`.
 ///
-/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWallStandardCase {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -7449,19 +12537,44 @@ pub struct IfcWallStandardCase {
     /// `IfcElement.Tag`, optional.
     pub tag: Option<IfcIdentifier>,
 }
-entity!(IfcWallStandardCase: AnyIfcWall AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag);
+entity! {
+    IfcWallStandardCase;
+    within {
+        AnyIfcWall,
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+    }
+}
 
 /// The entity `IfcWindow`.
 ///
-/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindow {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -7484,19 +12597,45 @@ pub struct IfcWindow {
     /// `IfcWindow.OverallWidth`, optional.
     pub overall_width: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcWindow: AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag 8 overall_height 9 overall_width);
+entity! {
+    IfcWindow;
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+        8 overall_height "OverallHeight",
+        9 overall_width "OverallWidth",
+    }
+}
 
 /// The entity `IfcDistributionElement`, without its subtypes, which [`AnyIfcDistributionElement`] has.
 ///
-/// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct),
+/// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionElement {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -7515,19 +12654,43 @@ pub struct IfcDistributionElement {
     /// `IfcElement.Tag`, optional.
     pub tag: Option<IfcIdentifier>,
 }
-entity!(IfcDistributionElement: AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag);
+entity! {
+    IfcDistributionElement;
+    within {
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+    }
+}
 
 /// The entity `IfcDistributionControlElement`.
 ///
-/// Supertypes: [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcDistributionElement`](AnyIfcDistributionElement),
+/// [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcDistributionControlElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcDistributionControlElementInverses`], [`IfcElementInverses`],
+/// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionControlElement {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -7548,19 +12711,44 @@ pub struct IfcDistributionControlElement {
     /// `IfcDistributionControlElement.ControlElementId`, optional.
     pub control_element_id: Option<IfcIdentifier>,
 }
-entity!(IfcDistributionControlElement: AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag 8 control_element_id);
+entity! {
+    IfcDistributionControlElement;
+    within {
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+        8 control_element_id "ControlElementId",
+    }
+}
 
 /// The entity `IfcDistributionFlowElement`, without its subtypes, which [`AnyIfcDistributionFlowElement`] has.
 ///
-/// Supertypes: [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcDistributionElement`](AnyIfcDistributionElement),
+/// [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
+/// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionFlowElement {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -7579,19 +12767,45 @@ pub struct IfcDistributionFlowElement {
     /// `IfcElement.Tag`, optional.
     pub tag: Option<IfcIdentifier>,
 }
-entity!(IfcDistributionFlowElement: AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag);
+entity! {
+    IfcDistributionFlowElement;
+    within {
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+    }
+}
 
 /// The entity `IfcDistributionChamberElement`.
 ///
-/// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+/// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
+/// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionChamberElement {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -7610,19 +12824,45 @@ pub struct IfcDistributionChamberElement {
     /// `IfcElement.Tag`, optional.
     pub tag: Option<IfcIdentifier>,
 }
-entity!(IfcDistributionChamberElement: AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag);
+entity! {
+    IfcDistributionChamberElement;
+    within {
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+    }
+}
 
 /// The entity `IfcEnergyConversionDevice`.
 ///
-/// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+/// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
+/// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEnergyConversionDevice {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -7641,19 +12881,45 @@ pub struct IfcEnergyConversionDevice {
     /// `IfcElement.Tag`, optional.
     pub tag: Option<IfcIdentifier>,
 }
-entity!(IfcEnergyConversionDevice: AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag);
+entity! {
+    IfcEnergyConversionDevice;
+    within {
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+    }
+}
 
 /// The entity `IfcFlowController`, without its subtypes, which [`AnyIfcFlowController`] has.
 ///
-/// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+/// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
+/// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowController {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -7672,19 +12938,47 @@ pub struct IfcFlowController {
     /// `IfcElement.Tag`, optional.
     pub tag: Option<IfcIdentifier>,
 }
-entity!(IfcFlowController: AnyIfcFlowController AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag);
+entity! {
+    IfcFlowController;
+    within {
+        AnyIfcFlowController,
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+    }
+}
 
 /// The entity `IfcElectricDistributionPoint`.
 ///
-/// Supertypes: [`IfcFlowController`](AnyIfcFlowController), [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFlowController`](AnyIfcFlowController),
+/// [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+/// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `distribution_point_function`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`, `IfcElectricDistributionPoint.WR31`.
 ///
-/// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
+/// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricDistributionPoint {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -7707,19 +13001,48 @@ pub struct IfcElectricDistributionPoint {
     /// `IfcElectricDistributionPoint.UserDefinedFunction`, optional.
     pub user_defined_function: Option<IfcLabel>,
 }
-entity!(IfcElectricDistributionPoint: AnyIfcFlowController AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag 8 distribution_point_function 9 user_defined_function);
+entity! {
+    IfcElectricDistributionPoint;
+    within {
+        AnyIfcFlowController,
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+        8 distribution_point_function "DistributionPointFunction",
+        9 user_defined_function "UserDefinedFunction",
+    }
+}
 
 /// The entity `IfcFlowFitting`.
 ///
-/// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+/// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
+/// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowFitting {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -7738,19 +13061,45 @@ pub struct IfcFlowFitting {
     /// `IfcElement.Tag`, optional.
     pub tag: Option<IfcIdentifier>,
 }
-entity!(IfcFlowFitting: AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag);
+entity! {
+    IfcFlowFitting;
+    within {
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+    }
+}
 
 /// The entity `IfcFlowMovingDevice`.
 ///
-/// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+/// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
+/// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowMovingDevice {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -7769,19 +13118,45 @@ pub struct IfcFlowMovingDevice {
     /// `IfcElement.Tag`, optional.
     pub tag: Option<IfcIdentifier>,
 }
-entity!(IfcFlowMovingDevice: AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag);
+entity! {
+    IfcFlowMovingDevice;
+    within {
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+    }
+}
 
 /// The entity `IfcFlowSegment`.
 ///
-/// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+/// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
+/// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowSegment {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -7800,19 +13175,45 @@ pub struct IfcFlowSegment {
     /// `IfcElement.Tag`, optional.
     pub tag: Option<IfcIdentifier>,
 }
-entity!(IfcFlowSegment: AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag);
+entity! {
+    IfcFlowSegment;
+    within {
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+    }
+}
 
 /// The entity `IfcFlowStorageDevice`.
 ///
-/// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+/// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
+/// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowStorageDevice {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -7831,19 +13232,45 @@ pub struct IfcFlowStorageDevice {
     /// `IfcElement.Tag`, optional.
     pub tag: Option<IfcIdentifier>,
 }
-entity!(IfcFlowStorageDevice: AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag);
+entity! {
+    IfcFlowStorageDevice;
+    within {
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+    }
+}
 
 /// The entity `IfcFlowTerminal`.
 ///
-/// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+/// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
+/// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowTerminal {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -7862,19 +13289,45 @@ pub struct IfcFlowTerminal {
     /// `IfcElement.Tag`, optional.
     pub tag: Option<IfcIdentifier>,
 }
-entity!(IfcFlowTerminal: AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag);
+entity! {
+    IfcFlowTerminal;
+    within {
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+    }
+}
 
 /// The entity `IfcFlowTreatmentDevice`.
 ///
-/// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+/// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
+/// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowTreatmentDevice {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -7893,19 +13346,44 @@ pub struct IfcFlowTreatmentDevice {
     /// `IfcElement.Tag`, optional.
     pub tag: Option<IfcIdentifier>,
 }
-entity!(IfcFlowTreatmentDevice: AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag);
+entity! {
+    IfcFlowTreatmentDevice;
+    within {
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+    }
+}
 
 /// The entity `IfcElectricalElement`.
 ///
-/// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct),
+/// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricalElement {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -7924,19 +13402,42 @@ pub struct IfcElectricalElement {
     /// `IfcElement.Tag`, optional.
     pub tag: Option<IfcIdentifier>,
 }
-entity!(IfcElectricalElement: AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag);
+entity! {
+    IfcElectricalElement;
+    within {
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+    }
+}
 
 /// The entity `IfcElementAssembly`.
 ///
-/// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct),
+/// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`, `IfcElementAssembly.WR1`.
 ///
-/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElementAssembly {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -7959,19 +13460,44 @@ pub struct IfcElementAssembly {
     /// `IfcElementAssembly.PredefinedType`, required.
     pub predefined_type: Option<IfcElementAssemblyTypeEnum>,
 }
-entity!(IfcElementAssembly: AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag 8 assembly_place 9 predefined_type);
+entity! {
+    IfcElementAssembly;
+    within {
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+        8 assembly_place "AssemblyPlace",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcDiscreteAccessory`.
 ///
-/// Supertypes: [`IfcElementComponent`](AnyIfcElementComponent), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcElementComponent`](AnyIfcElementComponent), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDiscreteAccessory {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -7990,19 +13516,43 @@ pub struct IfcDiscreteAccessory {
     /// `IfcElement.Tag`, optional.
     pub tag: Option<IfcIdentifier>,
 }
-entity!(IfcDiscreteAccessory: AnyIfcElementComponent AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag);
+entity! {
+    IfcDiscreteAccessory;
+    within {
+        AnyIfcElementComponent,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+    }
+}
 
 /// The entity `IfcFastener`, without its subtypes, which [`AnyIfcFastener`] has.
 ///
-/// Supertypes: [`IfcElementComponent`](AnyIfcElementComponent), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcElementComponent`](AnyIfcElementComponent), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFastener {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -8021,19 +13571,44 @@ pub struct IfcFastener {
     /// `IfcElement.Tag`, optional.
     pub tag: Option<IfcIdentifier>,
 }
-entity!(IfcFastener: AnyIfcFastener AnyIfcElementComponent AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag);
+entity! {
+    IfcFastener;
+    within {
+        AnyIfcFastener,
+        AnyIfcElementComponent,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+    }
+}
 
 /// The entity `IfcMechanicalFastener`.
 ///
-/// Supertypes: [`IfcFastener`](AnyIfcFastener), [`IfcElementComponent`](AnyIfcElementComponent), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFastener`](AnyIfcFastener), [`IfcElementComponent`](AnyIfcElementComponent),
+/// [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMechanicalFastener {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -8056,19 +13631,46 @@ pub struct IfcMechanicalFastener {
     /// `IfcMechanicalFastener.NominalLength`, optional.
     pub nominal_length: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcMechanicalFastener: AnyIfcFastener AnyIfcElementComponent AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag 8 nominal_diameter 9 nominal_length);
+entity! {
+    IfcMechanicalFastener;
+    within {
+        AnyIfcFastener,
+        AnyIfcElementComponent,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+        8 nominal_diameter "NominalDiameter",
+        9 nominal_length "NominalLength",
+    }
+}
 
 /// The entity `IfcEquipmentElement`.
 ///
-/// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct),
+/// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEquipmentElement {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -8087,19 +13689,43 @@ pub struct IfcEquipmentElement {
     /// `IfcElement.Tag`, optional.
     pub tag: Option<IfcIdentifier>,
 }
-entity!(IfcEquipmentElement: AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag);
+entity! {
+    IfcEquipmentElement;
+    within {
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+    }
+}
 
 /// The entity `IfcProjectionElement`.
 ///
-/// Supertypes: [`IfcFeatureElementAddition`](AnyIfcFeatureElementAddition), [`IfcFeatureElement`](AnyIfcFeatureElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFeatureElementAddition`](AnyIfcFeatureElementAddition),
+/// [`IfcFeatureElement`](AnyIfcFeatureElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcFeatureElementAdditionInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcFeatureElementAdditionInverses`], [`IfcElementInverses`], [`IfcProductInverses`],
+/// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProjectionElement {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -8118,19 +13744,46 @@ pub struct IfcProjectionElement {
     /// `IfcElement.Tag`, optional.
     pub tag: Option<IfcIdentifier>,
 }
-entity!(IfcProjectionElement: AnyIfcFeatureElementAddition AnyIfcFeatureElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag);
+entity! {
+    IfcProjectionElement;
+    within {
+        AnyIfcFeatureElementAddition,
+        AnyIfcFeatureElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+    }
+}
 
 /// The entity `IfcChamferEdgeFeature`.
 ///
-/// Supertypes: [`IfcEdgeFeature`](AnyIfcEdgeFeature), [`IfcFeatureElementSubtraction`](AnyIfcFeatureElementSubtraction), [`IfcFeatureElement`](AnyIfcFeatureElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcEdgeFeature`](AnyIfcEdgeFeature),
+/// [`IfcFeatureElementSubtraction`](AnyIfcFeatureElementSubtraction),
+/// [`IfcFeatureElement`](AnyIfcFeatureElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcFeatureElementSubtractionInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcFeatureElementSubtractionInverses`], [`IfcElementInverses`],
+/// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcChamferEdgeFeature {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -8155,19 +13808,50 @@ pub struct IfcChamferEdgeFeature {
     /// `IfcChamferEdgeFeature.Height`, optional.
     pub height: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcChamferEdgeFeature: AnyIfcEdgeFeature AnyIfcFeatureElementSubtraction AnyIfcFeatureElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag 8 feature_length 9 width 10 height);
+entity! {
+    IfcChamferEdgeFeature;
+    within {
+        AnyIfcEdgeFeature,
+        AnyIfcFeatureElementSubtraction,
+        AnyIfcFeatureElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record11 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+        8 feature_length "FeatureLength",
+        9 width "Width",
+        10 height "Height",
+    }
+}
 
 /// The entity `IfcRoundedEdgeFeature`.
 ///
-/// Supertypes: [`IfcEdgeFeature`](AnyIfcEdgeFeature), [`IfcFeatureElementSubtraction`](AnyIfcFeatureElementSubtraction), [`IfcFeatureElement`](AnyIfcFeatureElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcEdgeFeature`](AnyIfcEdgeFeature),
+/// [`IfcFeatureElementSubtraction`](AnyIfcFeatureElementSubtraction),
+/// [`IfcFeatureElement`](AnyIfcFeatureElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcFeatureElementSubtractionInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcFeatureElementSubtractionInverses`], [`IfcElementInverses`],
+/// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRoundedEdgeFeature {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -8190,19 +13874,49 @@ pub struct IfcRoundedEdgeFeature {
     /// `IfcRoundedEdgeFeature.Radius`, optional.
     pub radius: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcRoundedEdgeFeature: AnyIfcEdgeFeature AnyIfcFeatureElementSubtraction AnyIfcFeatureElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag 8 feature_length 9 radius);
+entity! {
+    IfcRoundedEdgeFeature;
+    within {
+        AnyIfcEdgeFeature,
+        AnyIfcFeatureElementSubtraction,
+        AnyIfcFeatureElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+        8 feature_length "FeatureLength",
+        9 radius "Radius",
+    }
+}
 
 /// The entity `IfcOpeningElement`.
 ///
-/// Supertypes: [`IfcFeatureElementSubtraction`](AnyIfcFeatureElementSubtraction), [`IfcFeatureElement`](AnyIfcFeatureElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFeatureElementSubtraction`](AnyIfcFeatureElementSubtraction),
+/// [`IfcFeatureElement`](AnyIfcFeatureElement), [`IfcElement`](AnyIfcElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcOpeningElementInverses`], [`IfcFeatureElementSubtractionInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcOpeningElementInverses`], [`IfcFeatureElementSubtractionInverses`],
+/// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOpeningElement {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -8221,19 +13935,44 @@ pub struct IfcOpeningElement {
     /// `IfcElement.Tag`, optional.
     pub tag: Option<IfcIdentifier>,
 }
-entity!(IfcOpeningElement: AnyIfcFeatureElementSubtraction AnyIfcFeatureElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag);
+entity! {
+    IfcOpeningElement;
+    within {
+        AnyIfcFeatureElementSubtraction,
+        AnyIfcFeatureElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+    }
+}
 
 /// The entity `IfcFurnishingElement`.
 ///
-/// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct),
+/// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurnishingElement {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -8252,19 +13991,42 @@ pub struct IfcFurnishingElement {
     /// `IfcElement.Tag`, optional.
     pub tag: Option<IfcIdentifier>,
 }
-entity!(IfcFurnishingElement: AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag);
+entity! {
+    IfcFurnishingElement;
+    within {
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+    }
+}
 
 /// The entity `IfcTransportElement`.
 ///
-/// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct),
+/// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTransportElement {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -8289,19 +14051,45 @@ pub struct IfcTransportElement {
     /// `IfcTransportElement.CapacityByNumber`, optional.
     pub capacity_by_number: Option<IfcCountMeasure>,
 }
-entity!(IfcTransportElement: AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag 8 operation_type 9 capacity_by_weight 10 capacity_by_number);
+entity! {
+    IfcTransportElement;
+    within {
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record11 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+        8 operation_type "OperationType",
+        9 capacity_by_weight "CapacityByWeight",
+        10 capacity_by_number "CapacityByNumber",
+    }
+}
 
 /// The entity `IfcVirtualElement`.
 ///
-/// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct),
+/// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVirtualElement {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -8320,19 +14108,41 @@ pub struct IfcVirtualElement {
     /// `IfcElement.Tag`, optional.
     pub tag: Option<IfcIdentifier>,
 }
-entity!(IfcVirtualElement: AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 tag);
+entity! {
+    IfcVirtualElement;
+    within {
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 tag "Tag",
+    }
+}
 
 /// The entity `IfcGrid`.
 ///
-/// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `u_axes`, `v_axes`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`, `IfcGrid.WR41`.
 ///
-/// Inverses: [`IfcGridInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcGridInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGrid {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -8355,19 +14165,42 @@ pub struct IfcGrid {
     /// `IfcGrid.WAxes`, optional.
     pub w_axes: Option<Vec<Ref<IfcGridAxis>>>,
 }
-entity!(IfcGrid: AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 u_axes 8 v_axes 9 w_axes);
+entity! {
+    IfcGrid;
+    within {
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 u_axes "UAxes",
+        8 v_axes "VAxes",
+        9 w_axes "WAxes",
+    }
+}
 
 /// The entity `IfcDistributionPort`.
 ///
-/// Supertypes: [`IfcPort`](AnyIfcPort), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcPort`](AnyIfcPort), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcPortInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcPortInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionPort {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -8386,11 +14219,32 @@ pub struct IfcDistributionPort {
     /// `IfcDistributionPort.FlowDirection`, optional.
     pub flow_direction: Option<IfcFlowDirectionEnum>,
 }
-entity!(IfcDistributionPort: AnyIfcPort AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 flow_direction);
+entity! {
+    IfcDistributionPort;
+    within {
+        AnyIfcPort,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 flow_direction "FlowDirection",
+    }
+}
 
 /// The entity `IfcProxy`.
 ///
-/// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `proxy_type`.
 ///
@@ -8398,7 +14252,7 @@ entity!(IfcDistributionPort: AnyIfcPort AnyIfcProduct AnyIfcObject AnyIfcObjectD
 ///
 /// Inverses: [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProxy {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -8419,19 +14273,42 @@ pub struct IfcProxy {
     /// `IfcProxy.Tag`, optional.
     pub tag: Option<IfcLabel>,
 }
-entity!(IfcProxy: AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 proxy_type 8 tag);
+entity! {
+    IfcProxy;
+    within {
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 proxy_type "ProxyType",
+        8 tag "Tag",
+    }
+}
 
 /// The entity `IfcBuilding`.
 ///
-/// Supertypes: [`IfcSpatialStructureElement`](AnyIfcSpatialStructureElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcSpatialStructureElement`](AnyIfcSpatialStructureElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `composition_type`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`, `IfcSpatialStructureElement.WR41`.
 ///
-/// Inverses: [`IfcSpatialStructureElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcSpatialStructureElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuilding {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -8458,19 +14335,46 @@ pub struct IfcBuilding {
     /// `IfcBuilding.BuildingAddress`, optional.
     pub building_address: Option<Ref<IfcPostalAddress>>,
 }
-entity!(IfcBuilding: AnyIfcSpatialStructureElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 long_name 8 composition_type 9 elevation_of_ref_height 10 elevation_of_terrain 11 building_address);
+entity! {
+    IfcBuilding;
+    within {
+        AnyIfcSpatialStructureElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record12 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 long_name "LongName",
+        8 composition_type "CompositionType",
+        9 elevation_of_ref_height "ElevationOfRefHeight",
+        10 elevation_of_terrain "ElevationOfTerrain",
+        11 building_address "BuildingAddress",
+    }
+}
 
 /// The entity `IfcBuildingStorey`.
 ///
-/// Supertypes: [`IfcSpatialStructureElement`](AnyIfcSpatialStructureElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcSpatialStructureElement`](AnyIfcSpatialStructureElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `composition_type`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`, `IfcSpatialStructureElement.WR41`.
 ///
-/// Inverses: [`IfcSpatialStructureElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcSpatialStructureElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingStorey {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -8493,19 +14397,44 @@ pub struct IfcBuildingStorey {
     /// `IfcBuildingStorey.Elevation`, optional.
     pub elevation: Option<IfcLengthMeasure>,
 }
-entity!(IfcBuildingStorey: AnyIfcSpatialStructureElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 long_name 8 composition_type 9 elevation);
+entity! {
+    IfcBuildingStorey;
+    within {
+        AnyIfcSpatialStructureElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 long_name "LongName",
+        8 composition_type "CompositionType",
+        9 elevation "Elevation",
+    }
+}
 
 /// The entity `IfcSite`.
 ///
-/// Supertypes: [`IfcSpatialStructureElement`](AnyIfcSpatialStructureElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcSpatialStructureElement`](AnyIfcSpatialStructureElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `composition_type`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`, `IfcSpatialStructureElement.WR41`.
 ///
-/// Inverses: [`IfcSpatialStructureElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcSpatialStructureElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSite {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -8536,19 +14465,49 @@ pub struct IfcSite {
     /// `IfcSite.SiteAddress`, optional.
     pub site_address: Option<Ref<IfcPostalAddress>>,
 }
-entity!(IfcSite: AnyIfcSpatialStructureElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 long_name 8 composition_type 9 ref_latitude 10 ref_longitude 11 ref_elevation 12 land_title_number 13 site_address);
+entity! {
+    IfcSite;
+    within {
+        AnyIfcSpatialStructureElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record14 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 long_name "LongName",
+        8 composition_type "CompositionType",
+        9 ref_latitude "RefLatitude",
+        10 ref_longitude "RefLongitude",
+        11 ref_elevation "RefElevation",
+        12 land_title_number "LandTitleNumber",
+        13 site_address "SiteAddress",
+    }
+}
 
 /// The entity `IfcSpace`.
 ///
-/// Supertypes: [`IfcSpatialStructureElement`](AnyIfcSpatialStructureElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcSpatialStructureElement`](AnyIfcSpatialStructureElement),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `composition_type`, `interior_or_exterior_space`.
+/// EXPRESS requires: `global_id`, `owner_history`, `composition_type`,
+/// `interior_or_exterior_space`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`, `IfcSpatialStructureElement.WR41`.
 ///
-/// Inverses: [`IfcSpaceInverses`], [`IfcSpatialStructureElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcSpaceInverses`], [`IfcSpatialStructureElementInverses`], [`IfcProductInverses`],
+/// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpace {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -8573,19 +14532,47 @@ pub struct IfcSpace {
     /// `IfcSpace.ElevationWithFlooring`, optional.
     pub elevation_with_flooring: Option<IfcLengthMeasure>,
 }
-entity!(IfcSpace: AnyIfcSpatialStructureElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 long_name 8 composition_type 9 interior_or_exterior_space 10 elevation_with_flooring);
+entity! {
+    IfcSpace;
+    within {
+        AnyIfcSpatialStructureElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record11 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 long_name "LongName",
+        8 composition_type "CompositionType",
+        9 interior_or_exterior_space "InteriorOrExteriorSpace",
+        10 elevation_with_flooring "ElevationWithFlooring",
+    }
+}
 
 /// The entity `IfcStructuralLinearAction`, without its subtypes, which [`AnyIfcStructuralLinearAction`] has.
 ///
-/// Supertypes: [`IfcStructuralAction`](AnyIfcStructuralAction), [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcStructuralAction`](AnyIfcStructuralAction),
+/// [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct),
+/// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `applied_load`, `global_or_local`, `destabilizing_load`, `projected_or_true`.
+/// EXPRESS requires: `global_id`, `owner_history`, `applied_load`, `global_or_local`,
+/// `destabilizing_load`, `projected_or_true`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`, `IfcStructuralLinearAction.WR61`.
 ///
-/// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLinearAction {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -8612,19 +14599,52 @@ pub struct IfcStructuralLinearAction {
     /// `IfcStructuralLinearAction.ProjectedOrTrue`, required.
     pub projected_or_true: Option<IfcProjectedOrTrueLengthEnum>,
 }
-entity!(IfcStructuralLinearAction: AnyIfcStructuralLinearAction AnyIfcStructuralAction AnyIfcStructuralActivity AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 applied_load 8 global_or_local 9 destabilizing_load 10 caused_by 11 projected_or_true);
+entity! {
+    IfcStructuralLinearAction;
+    within {
+        AnyIfcStructuralLinearAction,
+        AnyIfcStructuralAction,
+        AnyIfcStructuralActivity,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record12 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 applied_load "AppliedLoad",
+        8 global_or_local "GlobalOrLocal",
+        9 destabilizing_load "DestabilizingLoad",
+        10 caused_by "CausedBy",
+        11 projected_or_true "ProjectedOrTrue",
+    }
+}
 
 /// The entity `IfcStructuralLinearActionVarying`.
 ///
-/// Supertypes: [`IfcStructuralLinearAction`](AnyIfcStructuralLinearAction), [`IfcStructuralAction`](AnyIfcStructuralAction), [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcStructuralLinearAction`](AnyIfcStructuralLinearAction),
+/// [`IfcStructuralAction`](AnyIfcStructuralAction),
+/// [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct),
+/// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `applied_load`, `global_or_local`, `destabilizing_load`, `projected_or_true`, `varying_applied_load_location`, `subsequent_applied_loads`.
+/// EXPRESS requires: `global_id`, `owner_history`, `applied_load`, `global_or_local`,
+/// `destabilizing_load`, `projected_or_true`, `varying_applied_load_location`,
+/// `subsequent_applied_loads`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`, `IfcStructuralLinearAction.WR61`.
 ///
-/// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLinearActionVarying {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -8655,19 +14675,52 @@ pub struct IfcStructuralLinearActionVarying {
     /// `IfcStructuralLinearActionVarying.SubsequentAppliedLoads`, required.
     pub subsequent_applied_loads: Option<Vec<Ref<AnyIfcStructuralLoad>>>,
 }
-entity!(IfcStructuralLinearActionVarying: AnyIfcStructuralLinearAction AnyIfcStructuralAction AnyIfcStructuralActivity AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 applied_load 8 global_or_local 9 destabilizing_load 10 caused_by 11 projected_or_true 12 varying_applied_load_location 13 subsequent_applied_loads);
+entity! {
+    IfcStructuralLinearActionVarying;
+    within {
+        AnyIfcStructuralLinearAction,
+        AnyIfcStructuralAction,
+        AnyIfcStructuralActivity,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record14 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 applied_load "AppliedLoad",
+        8 global_or_local "GlobalOrLocal",
+        9 destabilizing_load "DestabilizingLoad",
+        10 caused_by "CausedBy",
+        11 projected_or_true "ProjectedOrTrue",
+        12 varying_applied_load_location "VaryingAppliedLoadLocation",
+        13 subsequent_applied_loads "SubsequentAppliedLoads",
+    }
+}
 
 /// The entity `IfcStructuralPlanarAction`, without its subtypes, which [`AnyIfcStructuralPlanarAction`] has.
 ///
-/// Supertypes: [`IfcStructuralAction`](AnyIfcStructuralAction), [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcStructuralAction`](AnyIfcStructuralAction),
+/// [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct),
+/// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `applied_load`, `global_or_local`, `destabilizing_load`, `projected_or_true`.
+/// EXPRESS requires: `global_id`, `owner_history`, `applied_load`, `global_or_local`,
+/// `destabilizing_load`, `projected_or_true`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`, `IfcStructuralPlanarAction.WR61`.
 ///
-/// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralPlanarAction {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -8694,19 +14747,52 @@ pub struct IfcStructuralPlanarAction {
     /// `IfcStructuralPlanarAction.ProjectedOrTrue`, required.
     pub projected_or_true: Option<IfcProjectedOrTrueLengthEnum>,
 }
-entity!(IfcStructuralPlanarAction: AnyIfcStructuralPlanarAction AnyIfcStructuralAction AnyIfcStructuralActivity AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 applied_load 8 global_or_local 9 destabilizing_load 10 caused_by 11 projected_or_true);
+entity! {
+    IfcStructuralPlanarAction;
+    within {
+        AnyIfcStructuralPlanarAction,
+        AnyIfcStructuralAction,
+        AnyIfcStructuralActivity,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record12 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 applied_load "AppliedLoad",
+        8 global_or_local "GlobalOrLocal",
+        9 destabilizing_load "DestabilizingLoad",
+        10 caused_by "CausedBy",
+        11 projected_or_true "ProjectedOrTrue",
+    }
+}
 
 /// The entity `IfcStructuralPlanarActionVarying`.
 ///
-/// Supertypes: [`IfcStructuralPlanarAction`](AnyIfcStructuralPlanarAction), [`IfcStructuralAction`](AnyIfcStructuralAction), [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcStructuralPlanarAction`](AnyIfcStructuralPlanarAction),
+/// [`IfcStructuralAction`](AnyIfcStructuralAction),
+/// [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct),
+/// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `applied_load`, `global_or_local`, `destabilizing_load`, `projected_or_true`, `varying_applied_load_location`, `subsequent_applied_loads`.
+/// EXPRESS requires: `global_id`, `owner_history`, `applied_load`, `global_or_local`,
+/// `destabilizing_load`, `projected_or_true`, `varying_applied_load_location`,
+/// `subsequent_applied_loads`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`, `IfcStructuralPlanarAction.WR61`.
 ///
-/// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralPlanarActionVarying {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -8737,19 +14823,52 @@ pub struct IfcStructuralPlanarActionVarying {
     /// `IfcStructuralPlanarActionVarying.SubsequentAppliedLoads`, required.
     pub subsequent_applied_loads: Option<Vec<Ref<AnyIfcStructuralLoad>>>,
 }
-entity!(IfcStructuralPlanarActionVarying: AnyIfcStructuralPlanarAction AnyIfcStructuralAction AnyIfcStructuralActivity AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 applied_load 8 global_or_local 9 destabilizing_load 10 caused_by 11 projected_or_true 12 varying_applied_load_location 13 subsequent_applied_loads);
+entity! {
+    IfcStructuralPlanarActionVarying;
+    within {
+        AnyIfcStructuralPlanarAction,
+        AnyIfcStructuralAction,
+        AnyIfcStructuralActivity,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record14 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 applied_load "AppliedLoad",
+        8 global_or_local "GlobalOrLocal",
+        9 destabilizing_load "DestabilizingLoad",
+        10 caused_by "CausedBy",
+        11 projected_or_true "ProjectedOrTrue",
+        12 varying_applied_load_location "VaryingAppliedLoadLocation",
+        13 subsequent_applied_loads "SubsequentAppliedLoads",
+    }
+}
 
 /// The entity `IfcStructuralPointAction`.
 ///
-/// Supertypes: [`IfcStructuralAction`](AnyIfcStructuralAction), [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcStructuralAction`](AnyIfcStructuralAction),
+/// [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct),
+/// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `applied_load`, `global_or_local`, `destabilizing_load`.
+/// EXPRESS requires: `global_id`, `owner_history`, `applied_load`, `global_or_local`,
+/// `destabilizing_load`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`, `IfcStructuralPointAction.WR61`.
 ///
-/// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+/// [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralPointAction {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -8774,19 +14893,47 @@ pub struct IfcStructuralPointAction {
     /// `IfcStructuralAction.CausedBy`, optional.
     pub caused_by: Option<Ref<AnyIfcStructuralReaction>>,
 }
-entity!(IfcStructuralPointAction: AnyIfcStructuralAction AnyIfcStructuralActivity AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 applied_load 8 global_or_local 9 destabilizing_load 10 caused_by);
+entity! {
+    IfcStructuralPointAction;
+    within {
+        AnyIfcStructuralAction,
+        AnyIfcStructuralActivity,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record11 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 applied_load "AppliedLoad",
+        8 global_or_local "GlobalOrLocal",
+        9 destabilizing_load "DestabilizingLoad",
+        10 caused_by "CausedBy",
+    }
+}
 
 /// The entity `IfcStructuralPointReaction`.
 ///
-/// Supertypes: [`IfcStructuralReaction`](AnyIfcStructuralReaction), [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcStructuralReaction`](AnyIfcStructuralReaction),
+/// [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct),
+/// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `applied_load`, `global_or_local`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`, `IfcStructuralPointReaction.WR61`.
 ///
-/// Inverses: [`IfcStructuralReactionInverses`], [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcStructuralReactionInverses`], [`IfcStructuralActivityInverses`],
+/// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralPointReaction {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -8807,19 +14954,45 @@ pub struct IfcStructuralPointReaction {
     /// `IfcStructuralActivity.GlobalOrLocal`, required.
     pub global_or_local: Option<IfcGlobalOrLocalEnum>,
 }
-entity!(IfcStructuralPointReaction: AnyIfcStructuralReaction AnyIfcStructuralActivity AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 applied_load 8 global_or_local);
+entity! {
+    IfcStructuralPointReaction;
+    within {
+        AnyIfcStructuralReaction,
+        AnyIfcStructuralActivity,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 applied_load "AppliedLoad",
+        8 global_or_local "GlobalOrLocal",
+    }
+}
 
 /// The entity `IfcStructuralCurveConnection`.
 ///
-/// Supertypes: [`IfcStructuralConnection`](AnyIfcStructuralConnection), [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcStructuralConnection`](AnyIfcStructuralConnection),
+/// [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct),
+/// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcStructuralConnectionInverses`], [`IfcStructuralItemInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcStructuralConnectionInverses`], [`IfcStructuralItemInverses`],
+/// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralCurveConnection {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -8838,19 +15011,44 @@ pub struct IfcStructuralCurveConnection {
     /// `IfcStructuralConnection.AppliedCondition`, optional.
     pub applied_condition: Option<Ref<AnyIfcBoundaryCondition>>,
 }
-entity!(IfcStructuralCurveConnection: AnyIfcStructuralConnection AnyIfcStructuralItem AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 applied_condition);
+entity! {
+    IfcStructuralCurveConnection;
+    within {
+        AnyIfcStructuralConnection,
+        AnyIfcStructuralItem,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 applied_condition "AppliedCondition",
+    }
+}
 
 /// The entity `IfcStructuralPointConnection`.
 ///
-/// Supertypes: [`IfcStructuralConnection`](AnyIfcStructuralConnection), [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcStructuralConnection`](AnyIfcStructuralConnection),
+/// [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct),
+/// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcStructuralConnectionInverses`], [`IfcStructuralItemInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcStructuralConnectionInverses`], [`IfcStructuralItemInverses`],
+/// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralPointConnection {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -8869,19 +15067,44 @@ pub struct IfcStructuralPointConnection {
     /// `IfcStructuralConnection.AppliedCondition`, optional.
     pub applied_condition: Option<Ref<AnyIfcBoundaryCondition>>,
 }
-entity!(IfcStructuralPointConnection: AnyIfcStructuralConnection AnyIfcStructuralItem AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 applied_condition);
+entity! {
+    IfcStructuralPointConnection;
+    within {
+        AnyIfcStructuralConnection,
+        AnyIfcStructuralItem,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 applied_condition "AppliedCondition",
+    }
+}
 
 /// The entity `IfcStructuralSurfaceConnection`.
 ///
-/// Supertypes: [`IfcStructuralConnection`](AnyIfcStructuralConnection), [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcStructuralConnection`](AnyIfcStructuralConnection),
+/// [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct),
+/// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcStructuralConnectionInverses`], [`IfcStructuralItemInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcStructuralConnectionInverses`], [`IfcStructuralItemInverses`],
+/// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralSurfaceConnection {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -8900,19 +15123,44 @@ pub struct IfcStructuralSurfaceConnection {
     /// `IfcStructuralConnection.AppliedCondition`, optional.
     pub applied_condition: Option<Ref<AnyIfcBoundaryCondition>>,
 }
-entity!(IfcStructuralSurfaceConnection: AnyIfcStructuralConnection AnyIfcStructuralItem AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 applied_condition);
+entity! {
+    IfcStructuralSurfaceConnection;
+    within {
+        AnyIfcStructuralConnection,
+        AnyIfcStructuralItem,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 applied_condition "AppliedCondition",
+    }
+}
 
 /// The entity `IfcStructuralCurveMember`, without its subtypes, which [`AnyIfcStructuralCurveMember`] has.
 ///
-/// Supertypes: [`IfcStructuralMember`](AnyIfcStructuralMember), [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcStructuralMember`](AnyIfcStructuralMember),
+/// [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct),
+/// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
+/// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralCurveMember {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -8931,19 +15179,45 @@ pub struct IfcStructuralCurveMember {
     /// `IfcStructuralCurveMember.PredefinedType`, required.
     pub predefined_type: Option<IfcStructuralCurveTypeEnum>,
 }
-entity!(IfcStructuralCurveMember: AnyIfcStructuralCurveMember AnyIfcStructuralMember AnyIfcStructuralItem AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 predefined_type);
+entity! {
+    IfcStructuralCurveMember;
+    within {
+        AnyIfcStructuralCurveMember,
+        AnyIfcStructuralMember,
+        AnyIfcStructuralItem,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcStructuralCurveMemberVarying`.
 ///
-/// Supertypes: [`IfcStructuralCurveMember`](AnyIfcStructuralCurveMember), [`IfcStructuralMember`](AnyIfcStructuralMember), [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcStructuralCurveMember`](AnyIfcStructuralCurveMember),
+/// [`IfcStructuralMember`](AnyIfcStructuralMember), [`IfcStructuralItem`](AnyIfcStructuralItem),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
+/// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralCurveMemberVarying {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -8962,19 +15236,45 @@ pub struct IfcStructuralCurveMemberVarying {
     /// `IfcStructuralCurveMember.PredefinedType`, required.
     pub predefined_type: Option<IfcStructuralCurveTypeEnum>,
 }
-entity!(IfcStructuralCurveMemberVarying: AnyIfcStructuralCurveMember AnyIfcStructuralMember AnyIfcStructuralItem AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 predefined_type);
+entity! {
+    IfcStructuralCurveMemberVarying;
+    within {
+        AnyIfcStructuralCurveMember,
+        AnyIfcStructuralMember,
+        AnyIfcStructuralItem,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcStructuralSurfaceMember`, without its subtypes, which [`AnyIfcStructuralSurfaceMember`] has.
 ///
-/// Supertypes: [`IfcStructuralMember`](AnyIfcStructuralMember), [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcStructuralMember`](AnyIfcStructuralMember),
+/// [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct),
+/// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
 ///
-/// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
+/// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralSurfaceMember {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -8995,19 +15295,49 @@ pub struct IfcStructuralSurfaceMember {
     /// `IfcStructuralSurfaceMember.Thickness`, optional.
     pub thickness: Option<IfcPositiveLengthMeasure>,
 }
-entity!(IfcStructuralSurfaceMember: AnyIfcStructuralSurfaceMember AnyIfcStructuralMember AnyIfcStructuralItem AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 predefined_type 8 thickness);
+entity! {
+    IfcStructuralSurfaceMember;
+    within {
+        AnyIfcStructuralSurfaceMember,
+        AnyIfcStructuralMember,
+        AnyIfcStructuralItem,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 predefined_type "PredefinedType",
+        8 thickness "Thickness",
+    }
+}
 
 /// The entity `IfcStructuralSurfaceMemberVarying`.
 ///
-/// Supertypes: [`IfcStructuralSurfaceMember`](AnyIfcStructuralSurfaceMember), [`IfcStructuralMember`](AnyIfcStructuralMember), [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcStructuralSurfaceMember`](AnyIfcStructuralSurfaceMember),
+/// [`IfcStructuralMember`](AnyIfcStructuralMember), [`IfcStructuralItem`](AnyIfcStructuralItem),
+/// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`, `subsequent_thickness`, `varying_thickness_location`.
+/// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`, `subsequent_thickness`,
+/// `varying_thickness_location`.
 ///
-/// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`, `IfcStructuralSurfaceMemberVarying.WR61`, `IfcStructuralSurfaceMemberVarying.WR62`, `IfcStructuralSurfaceMemberVarying.WR63`.
+/// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`,
+/// `IfcStructuralSurfaceMemberVarying.WR61`, `IfcStructuralSurfaceMemberVarying.WR62`,
+/// `IfcStructuralSurfaceMemberVarying.WR63`.
 ///
-/// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+/// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
+/// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralSurfaceMemberVarying {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -9032,11 +15362,37 @@ pub struct IfcStructuralSurfaceMemberVarying {
     /// `IfcStructuralSurfaceMemberVarying.VaryingThicknessLocation`, required.
     pub varying_thickness_location: Option<Ref<IfcShapeAspect>>,
 }
-entity!(IfcStructuralSurfaceMemberVarying: AnyIfcStructuralSurfaceMember AnyIfcStructuralMember AnyIfcStructuralItem AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 object_placement 6 representation 7 predefined_type 8 thickness 9 subsequent_thickness 10 varying_thickness_location);
+entity! {
+    IfcStructuralSurfaceMemberVarying;
+    within {
+        AnyIfcStructuralSurfaceMember,
+        AnyIfcStructuralMember,
+        AnyIfcStructuralItem,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record11 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 object_placement "ObjectPlacement",
+        6 representation "Representation",
+        7 predefined_type "PredefinedType",
+        8 thickness "Thickness",
+        9 subsequent_thickness "SubsequentThickness",
+        10 varying_thickness_location "VaryingThicknessLocation",
+    }
+}
 
 /// The entity `IfcProject`.
 ///
-/// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `representation_contexts`, `units_in_context`.
 ///
@@ -9044,7 +15400,7 @@ entity!(IfcStructuralSurfaceMemberVarying: AnyIfcStructuralSurfaceMember AnyIfcS
 ///
 /// Inverses: [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProject {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -9065,11 +15421,32 @@ pub struct IfcProject {
     /// `IfcProject.UnitsInContext`, required.
     pub units_in_context: Option<Ref<IfcUnitAssignment>>,
 }
-entity!(IfcProject: AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 long_name 6 phase 7 representation_contexts 8 units_in_context);
+entity! {
+    IfcProject;
+    within {
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 long_name "LongName",
+        6 phase "Phase",
+        7 representation_contexts "RepresentationContexts",
+        8 units_in_context "UnitsInContext",
+    }
+}
 
 /// The entity `IfcConstructionEquipmentResource`.
 ///
-/// Supertypes: [`IfcConstructionResource`](AnyIfcConstructionResource), [`IfcResource`](AnyIfcResource), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcConstructionResource`](AnyIfcConstructionResource),
+/// [`IfcResource`](AnyIfcResource), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
@@ -9077,7 +15454,7 @@ entity!(IfcProject: AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionEquipmentResource {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -9098,19 +15475,43 @@ pub struct IfcConstructionEquipmentResource {
     /// `IfcConstructionResource.BaseQuantity`, optional.
     pub base_quantity: Option<Ref<IfcMeasureWithUnit>>,
 }
-entity!(IfcConstructionEquipmentResource: AnyIfcConstructionResource AnyIfcResource AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 resource_identifier 6 resource_group 7 resource_consumption 8 base_quantity);
+entity! {
+    IfcConstructionEquipmentResource;
+    within {
+        AnyIfcConstructionResource,
+        AnyIfcResource,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 resource_identifier "ResourceIdentifier",
+        6 resource_group "ResourceGroup",
+        7 resource_consumption "ResourceConsumption",
+        8 base_quantity "BaseQuantity",
+    }
+}
 
 /// The entity `IfcConstructionMaterialResource`.
 ///
-/// Supertypes: [`IfcConstructionResource`](AnyIfcConstructionResource), [`IfcResource`](AnyIfcResource), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcConstructionResource`](AnyIfcConstructionResource),
+/// [`IfcResource`](AnyIfcResource), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
-/// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcConstructionMaterialResource.WR1`, `IfcConstructionMaterialResource.WR2`.
+/// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcConstructionMaterialResource.WR1`,
+/// `IfcConstructionMaterialResource.WR2`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionMaterialResource {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -9135,19 +15536,45 @@ pub struct IfcConstructionMaterialResource {
     /// `IfcConstructionMaterialResource.UsageRatio`, optional.
     pub usage_ratio: Option<IfcRatioMeasure>,
 }
-entity!(IfcConstructionMaterialResource: AnyIfcConstructionResource AnyIfcResource AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 resource_identifier 6 resource_group 7 resource_consumption 8 base_quantity 9 suppliers 10 usage_ratio);
+entity! {
+    IfcConstructionMaterialResource;
+    within {
+        AnyIfcConstructionResource,
+        AnyIfcResource,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record11 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 resource_identifier "ResourceIdentifier",
+        6 resource_group "ResourceGroup",
+        7 resource_consumption "ResourceConsumption",
+        8 base_quantity "BaseQuantity",
+        9 suppliers "Suppliers",
+        10 usage_ratio "UsageRatio",
+    }
+}
 
 /// The entity `IfcConstructionProductResource`.
 ///
-/// Supertypes: [`IfcConstructionResource`](AnyIfcConstructionResource), [`IfcResource`](AnyIfcResource), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcConstructionResource`](AnyIfcConstructionResource),
+/// [`IfcResource`](AnyIfcResource), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
-/// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcConstructionProductResource.WR1`, `IfcConstructionProductResource.WR2`.
+/// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcConstructionProductResource.WR1`,
+/// `IfcConstructionProductResource.WR2`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionProductResource {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -9168,11 +15595,34 @@ pub struct IfcConstructionProductResource {
     /// `IfcConstructionResource.BaseQuantity`, optional.
     pub base_quantity: Option<Ref<IfcMeasureWithUnit>>,
 }
-entity!(IfcConstructionProductResource: AnyIfcConstructionResource AnyIfcResource AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 resource_identifier 6 resource_group 7 resource_consumption 8 base_quantity);
+entity! {
+    IfcConstructionProductResource;
+    within {
+        AnyIfcConstructionResource,
+        AnyIfcResource,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 resource_identifier "ResourceIdentifier",
+        6 resource_group "ResourceGroup",
+        7 resource_consumption "ResourceConsumption",
+        8 base_quantity "BaseQuantity",
+    }
+}
 
 /// The entity `IfcCrewResource`.
 ///
-/// Supertypes: [`IfcConstructionResource`](AnyIfcConstructionResource), [`IfcResource`](AnyIfcResource), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcConstructionResource`](AnyIfcConstructionResource),
+/// [`IfcResource`](AnyIfcResource), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
@@ -9180,7 +15630,7 @@ entity!(IfcConstructionProductResource: AnyIfcConstructionResource AnyIfcResourc
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCrewResource {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -9201,11 +15651,34 @@ pub struct IfcCrewResource {
     /// `IfcConstructionResource.BaseQuantity`, optional.
     pub base_quantity: Option<Ref<IfcMeasureWithUnit>>,
 }
-entity!(IfcCrewResource: AnyIfcConstructionResource AnyIfcResource AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 resource_identifier 6 resource_group 7 resource_consumption 8 base_quantity);
+entity! {
+    IfcCrewResource;
+    within {
+        AnyIfcConstructionResource,
+        AnyIfcResource,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 resource_identifier "ResourceIdentifier",
+        6 resource_group "ResourceGroup",
+        7 resource_consumption "ResourceConsumption",
+        8 base_quantity "BaseQuantity",
+    }
+}
 
 /// The entity `IfcLaborResource`.
 ///
-/// Supertypes: [`IfcConstructionResource`](AnyIfcConstructionResource), [`IfcResource`](AnyIfcResource), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcConstructionResource`](AnyIfcConstructionResource),
+/// [`IfcResource`](AnyIfcResource), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
@@ -9213,7 +15686,7 @@ entity!(IfcCrewResource: AnyIfcConstructionResource AnyIfcResource AnyIfcObject 
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLaborResource {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -9236,11 +15709,35 @@ pub struct IfcLaborResource {
     /// `IfcLaborResource.SkillSet`, optional.
     pub skill_set: Option<IfcText>,
 }
-entity!(IfcLaborResource: AnyIfcConstructionResource AnyIfcResource AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 resource_identifier 6 resource_group 7 resource_consumption 8 base_quantity 9 skill_set);
+entity! {
+    IfcLaborResource;
+    within {
+        AnyIfcConstructionResource,
+        AnyIfcResource,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 resource_identifier "ResourceIdentifier",
+        6 resource_group "ResourceGroup",
+        7 resource_consumption "ResourceConsumption",
+        8 base_quantity "BaseQuantity",
+        9 skill_set "SkillSet",
+    }
+}
 
 /// The entity `IfcSubContractResource`.
 ///
-/// Supertypes: [`IfcConstructionResource`](AnyIfcConstructionResource), [`IfcResource`](AnyIfcResource), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcConstructionResource`](AnyIfcConstructionResource),
+/// [`IfcResource`](AnyIfcResource), [`IfcObject`](AnyIfcObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
@@ -9248,7 +15745,7 @@ entity!(IfcLaborResource: AnyIfcConstructionResource AnyIfcResource AnyIfcObject
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSubContractResource {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -9273,7 +15770,30 @@ pub struct IfcSubContractResource {
     /// `IfcSubContractResource.JobDescription`, optional.
     pub job_description: Option<IfcText>,
 }
-entity!(IfcSubContractResource: AnyIfcConstructionResource AnyIfcResource AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 object_type 5 resource_identifier 6 resource_group 7 resource_consumption 8 base_quantity 9 sub_contractor 10 job_description);
+entity! {
+    IfcSubContractResource;
+    within {
+        AnyIfcConstructionResource,
+        AnyIfcResource,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record11 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 object_type "ObjectType",
+        5 resource_identifier "ResourceIdentifier",
+        6 resource_group "ResourceGroup",
+        7 resource_consumption "ResourceConsumption",
+        8 base_quantity "BaseQuantity",
+        9 sub_contractor "SubContractor",
+        10 job_description "JobDescription",
+    }
+}
 
 /// The entity `IfcTypeObject`, without its subtypes, which [`AnyIfcTypeObject`] has.
 ///
@@ -9285,7 +15805,7 @@ entity!(IfcSubContractResource: AnyIfcConstructionResource AnyIfcResource AnyIfc
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTypeObject {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -9300,11 +15820,28 @@ pub struct IfcTypeObject {
     /// `IfcTypeObject.HasPropertySets`, optional.
     pub has_property_sets: Option<Vec<Ref<AnyIfcPropertySetDefinition>>>,
 }
-entity!(IfcTypeObject: AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets);
+entity! {
+    IfcTypeObject;
+    within {
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+    }
+}
 
 /// The entity `IfcTypeProduct`, without its subtypes, which [`AnyIfcTypeProduct`] has.
 ///
-/// Supertypes: [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcTypeObject`](AnyIfcTypeObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
@@ -9312,7 +15849,7 @@ entity!(IfcTypeObject: AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEnt
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTypeProduct {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -9331,19 +15868,40 @@ pub struct IfcTypeProduct {
     /// `IfcTypeProduct.Tag`, optional.
     pub tag: Option<IfcLabel>,
 }
-entity!(IfcTypeProduct: AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag);
+entity! {
+    IfcTypeProduct;
+    within {
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+    }
+}
 
 /// The entity `IfcDoorStyle`.
 ///
-/// Supertypes: [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `operation_type`, `construction_type`, `parameter_takes_precedence`, `sizeable`.
+/// EXPRESS requires: `global_id`, `owner_history`, `operation_type`, `construction_type`,
+/// `parameter_takes_precedence`, `sizeable`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoorStyle {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -9370,11 +15928,37 @@ pub struct IfcDoorStyle {
     /// `IfcDoorStyle.Sizeable`, required.
     pub sizeable: Option<bool>,
 }
-entity!(IfcDoorStyle: AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 operation_type 9 construction_type 10 parameter_takes_precedence 11 sizeable);
+entity! {
+    IfcDoorStyle;
+    within {
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record12 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 operation_type "OperationType",
+        9 construction_type "ConstructionType",
+        10 parameter_takes_precedence "ParameterTakesPrecedence",
+        11 sizeable "Sizeable",
+    }
+}
 
 /// The entity `IfcBeamType`.
 ///
-/// Supertypes: [`IfcBuildingElementType`](AnyIfcBuildingElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcBuildingElementType`](AnyIfcBuildingElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -9382,7 +15966,7 @@ entity!(IfcDoorStyle: AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition 
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBeamType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -9405,11 +15989,37 @@ pub struct IfcBeamType {
     /// `IfcBeamType.PredefinedType`, required.
     pub predefined_type: Option<IfcBeamTypeEnum>,
 }
-entity!(IfcBeamType: AnyIfcBuildingElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcBeamType;
+    within {
+        AnyIfcBuildingElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcBuildingElementProxyType`.
 ///
-/// Supertypes: [`IfcBuildingElementType`](AnyIfcBuildingElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcBuildingElementType`](AnyIfcBuildingElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -9417,7 +16027,7 @@ entity!(IfcBeamType: AnyIfcBuildingElementType AnyIfcElementType AnyIfcTypeProdu
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingElementProxyType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -9440,11 +16050,37 @@ pub struct IfcBuildingElementProxyType {
     /// `IfcBuildingElementProxyType.PredefinedType`, required.
     pub predefined_type: Option<IfcBuildingElementProxyTypeEnum>,
 }
-entity!(IfcBuildingElementProxyType: AnyIfcBuildingElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcBuildingElementProxyType;
+    within {
+        AnyIfcBuildingElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcColumnType`.
 ///
-/// Supertypes: [`IfcBuildingElementType`](AnyIfcBuildingElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcBuildingElementType`](AnyIfcBuildingElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -9452,7 +16088,7 @@ entity!(IfcBuildingElementProxyType: AnyIfcBuildingElementType AnyIfcElementType
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcColumnType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -9475,11 +16111,37 @@ pub struct IfcColumnType {
     /// `IfcColumnType.PredefinedType`, required.
     pub predefined_type: Option<IfcColumnTypeEnum>,
 }
-entity!(IfcColumnType: AnyIfcBuildingElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcColumnType;
+    within {
+        AnyIfcBuildingElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcCoveringType`.
 ///
-/// Supertypes: [`IfcBuildingElementType`](AnyIfcBuildingElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcBuildingElementType`](AnyIfcBuildingElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -9487,7 +16149,7 @@ entity!(IfcColumnType: AnyIfcBuildingElementType AnyIfcElementType AnyIfcTypePro
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoveringType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -9510,11 +16172,37 @@ pub struct IfcCoveringType {
     /// `IfcCoveringType.PredefinedType`, required.
     pub predefined_type: Option<IfcCoveringTypeEnum>,
 }
-entity!(IfcCoveringType: AnyIfcBuildingElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcCoveringType;
+    within {
+        AnyIfcBuildingElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcCurtainWallType`.
 ///
-/// Supertypes: [`IfcBuildingElementType`](AnyIfcBuildingElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcBuildingElementType`](AnyIfcBuildingElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -9522,7 +16210,7 @@ entity!(IfcCoveringType: AnyIfcBuildingElementType AnyIfcElementType AnyIfcTypeP
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurtainWallType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -9545,11 +16233,37 @@ pub struct IfcCurtainWallType {
     /// `IfcCurtainWallType.PredefinedType`, required.
     pub predefined_type: Option<IfcCurtainWallTypeEnum>,
 }
-entity!(IfcCurtainWallType: AnyIfcBuildingElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcCurtainWallType;
+    within {
+        AnyIfcBuildingElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcMemberType`.
 ///
-/// Supertypes: [`IfcBuildingElementType`](AnyIfcBuildingElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcBuildingElementType`](AnyIfcBuildingElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -9557,7 +16271,7 @@ entity!(IfcCurtainWallType: AnyIfcBuildingElementType AnyIfcElementType AnyIfcTy
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMemberType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -9580,11 +16294,37 @@ pub struct IfcMemberType {
     /// `IfcMemberType.PredefinedType`, required.
     pub predefined_type: Option<IfcMemberTypeEnum>,
 }
-entity!(IfcMemberType: AnyIfcBuildingElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcMemberType;
+    within {
+        AnyIfcBuildingElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcPlateType`.
 ///
-/// Supertypes: [`IfcBuildingElementType`](AnyIfcBuildingElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcBuildingElementType`](AnyIfcBuildingElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -9592,7 +16332,7 @@ entity!(IfcMemberType: AnyIfcBuildingElementType AnyIfcElementType AnyIfcTypePro
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlateType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -9615,11 +16355,37 @@ pub struct IfcPlateType {
     /// `IfcPlateType.PredefinedType`, required.
     pub predefined_type: Option<IfcPlateTypeEnum>,
 }
-entity!(IfcPlateType: AnyIfcBuildingElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcPlateType;
+    within {
+        AnyIfcBuildingElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcRailingType`.
 ///
-/// Supertypes: [`IfcBuildingElementType`](AnyIfcBuildingElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcBuildingElementType`](AnyIfcBuildingElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -9627,7 +16393,7 @@ entity!(IfcPlateType: AnyIfcBuildingElementType AnyIfcElementType AnyIfcTypeProd
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRailingType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -9650,11 +16416,37 @@ pub struct IfcRailingType {
     /// `IfcRailingType.PredefinedType`, required.
     pub predefined_type: Option<IfcRailingTypeEnum>,
 }
-entity!(IfcRailingType: AnyIfcBuildingElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcRailingType;
+    within {
+        AnyIfcBuildingElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcRampFlightType`.
 ///
-/// Supertypes: [`IfcBuildingElementType`](AnyIfcBuildingElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcBuildingElementType`](AnyIfcBuildingElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -9662,7 +16454,7 @@ entity!(IfcRailingType: AnyIfcBuildingElementType AnyIfcElementType AnyIfcTypePr
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRampFlightType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -9685,11 +16477,37 @@ pub struct IfcRampFlightType {
     /// `IfcRampFlightType.PredefinedType`, required.
     pub predefined_type: Option<IfcRampFlightTypeEnum>,
 }
-entity!(IfcRampFlightType: AnyIfcBuildingElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcRampFlightType;
+    within {
+        AnyIfcBuildingElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcSlabType`.
 ///
-/// Supertypes: [`IfcBuildingElementType`](AnyIfcBuildingElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcBuildingElementType`](AnyIfcBuildingElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -9697,7 +16515,7 @@ entity!(IfcRampFlightType: AnyIfcBuildingElementType AnyIfcElementType AnyIfcTyp
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSlabType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -9720,11 +16538,37 @@ pub struct IfcSlabType {
     /// `IfcSlabType.PredefinedType`, required.
     pub predefined_type: Option<IfcSlabTypeEnum>,
 }
-entity!(IfcSlabType: AnyIfcBuildingElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcSlabType;
+    within {
+        AnyIfcBuildingElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcStairFlightType`.
 ///
-/// Supertypes: [`IfcBuildingElementType`](AnyIfcBuildingElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcBuildingElementType`](AnyIfcBuildingElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -9732,7 +16576,7 @@ entity!(IfcSlabType: AnyIfcBuildingElementType AnyIfcElementType AnyIfcTypeProdu
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStairFlightType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -9755,11 +16599,37 @@ pub struct IfcStairFlightType {
     /// `IfcStairFlightType.PredefinedType`, required.
     pub predefined_type: Option<IfcStairFlightTypeEnum>,
 }
-entity!(IfcStairFlightType: AnyIfcBuildingElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcStairFlightType;
+    within {
+        AnyIfcBuildingElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcWallType`.
 ///
-/// Supertypes: [`IfcBuildingElementType`](AnyIfcBuildingElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcBuildingElementType`](AnyIfcBuildingElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -9767,7 +16637,7 @@ entity!(IfcStairFlightType: AnyIfcBuildingElementType AnyIfcElementType AnyIfcTy
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWallType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -9790,11 +16660,36 @@ pub struct IfcWallType {
     /// `IfcWallType.PredefinedType`, required.
     pub predefined_type: Option<IfcWallTypeEnum>,
 }
-entity!(IfcWallType: AnyIfcBuildingElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcWallType;
+    within {
+        AnyIfcBuildingElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcDistributionElementType`, without its subtypes, which [`AnyIfcDistributionElementType`] has.
 ///
-/// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
@@ -9802,7 +16697,7 @@ entity!(IfcWallType: AnyIfcBuildingElementType AnyIfcElementType AnyIfcTypeProdu
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionElementType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -9823,11 +16718,37 @@ pub struct IfcDistributionElementType {
     /// `IfcElementType.ElementType`, optional.
     pub element_type: Option<IfcLabel>,
 }
-entity!(IfcDistributionElementType: AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type);
+entity! {
+    IfcDistributionElementType;
+    within {
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+    }
+}
 
 /// The entity `IfcActuatorType`.
 ///
-/// Supertypes: [`IfcDistributionControlElementType`](AnyIfcDistributionControlElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcDistributionControlElementType`](AnyIfcDistributionControlElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -9835,7 +16756,7 @@ entity!(IfcDistributionElementType: AnyIfcDistributionElementType AnyIfcElementT
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActuatorType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -9858,11 +16779,39 @@ pub struct IfcActuatorType {
     /// `IfcActuatorType.PredefinedType`, required.
     pub predefined_type: Option<IfcActuatorTypeEnum>,
 }
-entity!(IfcActuatorType: AnyIfcDistributionControlElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcActuatorType;
+    within {
+        AnyIfcDistributionControlElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcAlarmType`.
 ///
-/// Supertypes: [`IfcDistributionControlElementType`](AnyIfcDistributionControlElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcDistributionControlElementType`](AnyIfcDistributionControlElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -9870,7 +16819,7 @@ entity!(IfcActuatorType: AnyIfcDistributionControlElementType AnyIfcDistribution
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlarmType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -9893,11 +16842,39 @@ pub struct IfcAlarmType {
     /// `IfcAlarmType.PredefinedType`, required.
     pub predefined_type: Option<IfcAlarmTypeEnum>,
 }
-entity!(IfcAlarmType: AnyIfcDistributionControlElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcAlarmType;
+    within {
+        AnyIfcDistributionControlElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcControllerType`.
 ///
-/// Supertypes: [`IfcDistributionControlElementType`](AnyIfcDistributionControlElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcDistributionControlElementType`](AnyIfcDistributionControlElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -9905,7 +16882,7 @@ entity!(IfcAlarmType: AnyIfcDistributionControlElementType AnyIfcDistributionEle
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcControllerType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -9928,11 +16905,39 @@ pub struct IfcControllerType {
     /// `IfcControllerType.PredefinedType`, required.
     pub predefined_type: Option<IfcControllerTypeEnum>,
 }
-entity!(IfcControllerType: AnyIfcDistributionControlElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcControllerType;
+    within {
+        AnyIfcDistributionControlElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcFlowInstrumentType`.
 ///
-/// Supertypes: [`IfcDistributionControlElementType`](AnyIfcDistributionControlElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcDistributionControlElementType`](AnyIfcDistributionControlElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -9940,7 +16945,7 @@ entity!(IfcControllerType: AnyIfcDistributionControlElementType AnyIfcDistributi
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowInstrumentType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -9963,11 +16968,39 @@ pub struct IfcFlowInstrumentType {
     /// `IfcFlowInstrumentType.PredefinedType`, required.
     pub predefined_type: Option<IfcFlowInstrumentTypeEnum>,
 }
-entity!(IfcFlowInstrumentType: AnyIfcDistributionControlElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcFlowInstrumentType;
+    within {
+        AnyIfcDistributionControlElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcSensorType`.
 ///
-/// Supertypes: [`IfcDistributionControlElementType`](AnyIfcDistributionControlElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcDistributionControlElementType`](AnyIfcDistributionControlElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -9975,7 +17008,7 @@ entity!(IfcFlowInstrumentType: AnyIfcDistributionControlElementType AnyIfcDistri
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSensorType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -9998,11 +17031,39 @@ pub struct IfcSensorType {
     /// `IfcSensorType.PredefinedType`, required.
     pub predefined_type: Option<IfcSensorTypeEnum>,
 }
-entity!(IfcSensorType: AnyIfcDistributionControlElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcSensorType;
+    within {
+        AnyIfcDistributionControlElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcDistributionChamberElementType`.
 ///
-/// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -10010,7 +17071,7 @@ entity!(IfcSensorType: AnyIfcDistributionControlElementType AnyIfcDistributionEl
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionChamberElementType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -10033,19 +17094,49 @@ pub struct IfcDistributionChamberElementType {
     /// `IfcDistributionChamberElementType.PredefinedType`, required.
     pub predefined_type: Option<IfcDistributionChamberElementTypeEnum>,
 }
-entity!(IfcDistributionChamberElementType: AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcDistributionChamberElementType;
+    within {
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcAirToAirHeatRecoveryType`.
 ///
-/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
-/// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcAirToAirHeatRecoveryType.WR1`.
+/// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`,
+/// `IfcAirToAirHeatRecoveryType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirToAirHeatRecoveryType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -10068,11 +17159,41 @@ pub struct IfcAirToAirHeatRecoveryType {
     /// `IfcAirToAirHeatRecoveryType.PredefinedType`, required.
     pub predefined_type: Option<IfcAirToAirHeatRecoveryTypeEnum>,
 }
-entity!(IfcAirToAirHeatRecoveryType: AnyIfcEnergyConversionDeviceType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcAirToAirHeatRecoveryType;
+    within {
+        AnyIfcEnergyConversionDeviceType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcBoilerType`.
 ///
-/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -10080,7 +17201,7 @@ entity!(IfcAirToAirHeatRecoveryType: AnyIfcEnergyConversionDeviceType AnyIfcDist
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoilerType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -10103,11 +17224,41 @@ pub struct IfcBoilerType {
     /// `IfcBoilerType.PredefinedType`, required.
     pub predefined_type: Option<IfcBoilerTypeEnum>,
 }
-entity!(IfcBoilerType: AnyIfcEnergyConversionDeviceType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcBoilerType;
+    within {
+        AnyIfcEnergyConversionDeviceType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcChillerType`.
 ///
-/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -10115,7 +17266,7 @@ entity!(IfcBoilerType: AnyIfcEnergyConversionDeviceType AnyIfcDistributionFlowEl
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcChillerType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -10138,11 +17289,41 @@ pub struct IfcChillerType {
     /// `IfcChillerType.PredefinedType`, required.
     pub predefined_type: Option<IfcChillerTypeEnum>,
 }
-entity!(IfcChillerType: AnyIfcEnergyConversionDeviceType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcChillerType;
+    within {
+        AnyIfcEnergyConversionDeviceType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcCoilType`.
 ///
-/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -10150,7 +17331,7 @@ entity!(IfcChillerType: AnyIfcEnergyConversionDeviceType AnyIfcDistributionFlowE
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoilType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -10173,11 +17354,41 @@ pub struct IfcCoilType {
     /// `IfcCoilType.PredefinedType`, required.
     pub predefined_type: Option<IfcCoilTypeEnum>,
 }
-entity!(IfcCoilType: AnyIfcEnergyConversionDeviceType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcCoilType;
+    within {
+        AnyIfcEnergyConversionDeviceType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcCondenserType`.
 ///
-/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -10185,7 +17396,7 @@ entity!(IfcCoilType: AnyIfcEnergyConversionDeviceType AnyIfcDistributionFlowElem
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCondenserType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -10208,11 +17419,41 @@ pub struct IfcCondenserType {
     /// `IfcCondenserType.PredefinedType`, required.
     pub predefined_type: Option<IfcCondenserTypeEnum>,
 }
-entity!(IfcCondenserType: AnyIfcEnergyConversionDeviceType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcCondenserType;
+    within {
+        AnyIfcEnergyConversionDeviceType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcCooledBeamType`.
 ///
-/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -10220,7 +17461,7 @@ entity!(IfcCondenserType: AnyIfcEnergyConversionDeviceType AnyIfcDistributionFlo
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCooledBeamType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -10243,11 +17484,41 @@ pub struct IfcCooledBeamType {
     /// `IfcCooledBeamType.PredefinedType`, required.
     pub predefined_type: Option<IfcCooledBeamTypeEnum>,
 }
-entity!(IfcCooledBeamType: AnyIfcEnergyConversionDeviceType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcCooledBeamType;
+    within {
+        AnyIfcEnergyConversionDeviceType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcCoolingTowerType`.
 ///
-/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -10255,7 +17526,7 @@ entity!(IfcCooledBeamType: AnyIfcEnergyConversionDeviceType AnyIfcDistributionFl
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoolingTowerType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -10278,11 +17549,41 @@ pub struct IfcCoolingTowerType {
     /// `IfcCoolingTowerType.PredefinedType`, required.
     pub predefined_type: Option<IfcCoolingTowerTypeEnum>,
 }
-entity!(IfcCoolingTowerType: AnyIfcEnergyConversionDeviceType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcCoolingTowerType;
+    within {
+        AnyIfcEnergyConversionDeviceType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcElectricGeneratorType`.
 ///
-/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -10290,7 +17591,7 @@ entity!(IfcCoolingTowerType: AnyIfcEnergyConversionDeviceType AnyIfcDistribution
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricGeneratorType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -10313,11 +17614,41 @@ pub struct IfcElectricGeneratorType {
     /// `IfcElectricGeneratorType.PredefinedType`, required.
     pub predefined_type: Option<IfcElectricGeneratorTypeEnum>,
 }
-entity!(IfcElectricGeneratorType: AnyIfcEnergyConversionDeviceType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcElectricGeneratorType;
+    within {
+        AnyIfcEnergyConversionDeviceType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcElectricMotorType`.
 ///
-/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -10325,7 +17656,7 @@ entity!(IfcElectricGeneratorType: AnyIfcEnergyConversionDeviceType AnyIfcDistrib
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricMotorType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -10348,19 +17679,50 @@ pub struct IfcElectricMotorType {
     /// `IfcElectricMotorType.PredefinedType`, required.
     pub predefined_type: Option<IfcElectricMotorTypeEnum>,
 }
-entity!(IfcElectricMotorType: AnyIfcEnergyConversionDeviceType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcElectricMotorType;
+    within {
+        AnyIfcEnergyConversionDeviceType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcEvaporativeCoolerType`.
 ///
-/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
-/// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcEvaporativeCoolerType.WR1`.
+/// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`,
+/// `IfcEvaporativeCoolerType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvaporativeCoolerType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -10383,11 +17745,41 @@ pub struct IfcEvaporativeCoolerType {
     /// `IfcEvaporativeCoolerType.PredefinedType`, required.
     pub predefined_type: Option<IfcEvaporativeCoolerTypeEnum>,
 }
-entity!(IfcEvaporativeCoolerType: AnyIfcEnergyConversionDeviceType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcEvaporativeCoolerType;
+    within {
+        AnyIfcEnergyConversionDeviceType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcEvaporatorType`.
 ///
-/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -10395,7 +17787,7 @@ entity!(IfcEvaporativeCoolerType: AnyIfcEnergyConversionDeviceType AnyIfcDistrib
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvaporatorType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -10418,11 +17810,41 @@ pub struct IfcEvaporatorType {
     /// `IfcEvaporatorType.PredefinedType`, required.
     pub predefined_type: Option<IfcEvaporatorTypeEnum>,
 }
-entity!(IfcEvaporatorType: AnyIfcEnergyConversionDeviceType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcEvaporatorType;
+    within {
+        AnyIfcEnergyConversionDeviceType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcHeatExchangerType`.
 ///
-/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -10430,7 +17852,7 @@ entity!(IfcEvaporatorType: AnyIfcEnergyConversionDeviceType AnyIfcDistributionFl
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHeatExchangerType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -10453,11 +17875,41 @@ pub struct IfcHeatExchangerType {
     /// `IfcHeatExchangerType.PredefinedType`, required.
     pub predefined_type: Option<IfcHeatExchangerTypeEnum>,
 }
-entity!(IfcHeatExchangerType: AnyIfcEnergyConversionDeviceType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcHeatExchangerType;
+    within {
+        AnyIfcEnergyConversionDeviceType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcHumidifierType`.
 ///
-/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -10465,7 +17917,7 @@ entity!(IfcHeatExchangerType: AnyIfcEnergyConversionDeviceType AnyIfcDistributio
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHumidifierType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -10488,11 +17940,41 @@ pub struct IfcHumidifierType {
     /// `IfcHumidifierType.PredefinedType`, required.
     pub predefined_type: Option<IfcHumidifierTypeEnum>,
 }
-entity!(IfcHumidifierType: AnyIfcEnergyConversionDeviceType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcHumidifierType;
+    within {
+        AnyIfcEnergyConversionDeviceType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcMotorConnectionType`.
 ///
-/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -10500,7 +17982,7 @@ entity!(IfcHumidifierType: AnyIfcEnergyConversionDeviceType AnyIfcDistributionFl
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMotorConnectionType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -10523,11 +18005,41 @@ pub struct IfcMotorConnectionType {
     /// `IfcMotorConnectionType.PredefinedType`, required.
     pub predefined_type: Option<IfcMotorConnectionTypeEnum>,
 }
-entity!(IfcMotorConnectionType: AnyIfcEnergyConversionDeviceType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcMotorConnectionType;
+    within {
+        AnyIfcEnergyConversionDeviceType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcSpaceHeaterType`.
 ///
-/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -10535,7 +18047,7 @@ entity!(IfcMotorConnectionType: AnyIfcEnergyConversionDeviceType AnyIfcDistribut
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpaceHeaterType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -10558,11 +18070,41 @@ pub struct IfcSpaceHeaterType {
     /// `IfcSpaceHeaterType.PredefinedType`, required.
     pub predefined_type: Option<IfcSpaceHeaterTypeEnum>,
 }
-entity!(IfcSpaceHeaterType: AnyIfcEnergyConversionDeviceType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcSpaceHeaterType;
+    within {
+        AnyIfcEnergyConversionDeviceType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcTransformerType`.
 ///
-/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -10570,7 +18112,7 @@ entity!(IfcSpaceHeaterType: AnyIfcEnergyConversionDeviceType AnyIfcDistributionF
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTransformerType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -10593,11 +18135,41 @@ pub struct IfcTransformerType {
     /// `IfcTransformerType.PredefinedType`, required.
     pub predefined_type: Option<IfcTransformerTypeEnum>,
 }
-entity!(IfcTransformerType: AnyIfcEnergyConversionDeviceType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcTransformerType;
+    within {
+        AnyIfcEnergyConversionDeviceType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcTubeBundleType`.
 ///
-/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -10605,7 +18177,7 @@ entity!(IfcTransformerType: AnyIfcEnergyConversionDeviceType AnyIfcDistributionF
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTubeBundleType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -10628,11 +18200,41 @@ pub struct IfcTubeBundleType {
     /// `IfcTubeBundleType.PredefinedType`, required.
     pub predefined_type: Option<IfcTubeBundleTypeEnum>,
 }
-entity!(IfcTubeBundleType: AnyIfcEnergyConversionDeviceType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcTubeBundleType;
+    within {
+        AnyIfcEnergyConversionDeviceType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcUnitaryEquipmentType`.
 ///
-/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcEnergyConversionDeviceType`](AnyIfcEnergyConversionDeviceType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -10640,7 +18242,7 @@ entity!(IfcTubeBundleType: AnyIfcEnergyConversionDeviceType AnyIfcDistributionFl
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUnitaryEquipmentType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -10663,11 +18265,41 @@ pub struct IfcUnitaryEquipmentType {
     /// `IfcUnitaryEquipmentType.PredefinedType`, required.
     pub predefined_type: Option<IfcUnitaryEquipmentTypeEnum>,
 }
-entity!(IfcUnitaryEquipmentType: AnyIfcEnergyConversionDeviceType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcUnitaryEquipmentType;
+    within {
+        AnyIfcEnergyConversionDeviceType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcAirTerminalBoxType`.
 ///
-/// Supertypes: [`IfcFlowControllerType`](AnyIfcFlowControllerType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFlowControllerType`](AnyIfcFlowControllerType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -10675,7 +18307,7 @@ entity!(IfcUnitaryEquipmentType: AnyIfcEnergyConversionDeviceType AnyIfcDistribu
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirTerminalBoxType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -10698,11 +18330,41 @@ pub struct IfcAirTerminalBoxType {
     /// `IfcAirTerminalBoxType.PredefinedType`, required.
     pub predefined_type: Option<IfcAirTerminalBoxTypeEnum>,
 }
-entity!(IfcAirTerminalBoxType: AnyIfcFlowControllerType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcAirTerminalBoxType;
+    within {
+        AnyIfcFlowControllerType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcDamperType`.
 ///
-/// Supertypes: [`IfcFlowControllerType`](AnyIfcFlowControllerType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFlowControllerType`](AnyIfcFlowControllerType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -10710,7 +18372,7 @@ entity!(IfcAirTerminalBoxType: AnyIfcFlowControllerType AnyIfcDistributionFlowEl
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDamperType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -10733,11 +18395,41 @@ pub struct IfcDamperType {
     /// `IfcDamperType.PredefinedType`, required.
     pub predefined_type: Option<IfcDamperTypeEnum>,
 }
-entity!(IfcDamperType: AnyIfcFlowControllerType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcDamperType;
+    within {
+        AnyIfcFlowControllerType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcElectricTimeControlType`.
 ///
-/// Supertypes: [`IfcFlowControllerType`](AnyIfcFlowControllerType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFlowControllerType`](AnyIfcFlowControllerType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -10745,7 +18437,7 @@ entity!(IfcDamperType: AnyIfcFlowControllerType AnyIfcDistributionFlowElementTyp
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricTimeControlType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -10768,11 +18460,41 @@ pub struct IfcElectricTimeControlType {
     /// `IfcElectricTimeControlType.PredefinedType`, required.
     pub predefined_type: Option<IfcElectricTimeControlTypeEnum>,
 }
-entity!(IfcElectricTimeControlType: AnyIfcFlowControllerType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcElectricTimeControlType;
+    within {
+        AnyIfcFlowControllerType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcFlowMeterType`.
 ///
-/// Supertypes: [`IfcFlowControllerType`](AnyIfcFlowControllerType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFlowControllerType`](AnyIfcFlowControllerType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -10780,7 +18502,7 @@ entity!(IfcElectricTimeControlType: AnyIfcFlowControllerType AnyIfcDistributionF
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowMeterType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -10803,11 +18525,41 @@ pub struct IfcFlowMeterType {
     /// `IfcFlowMeterType.PredefinedType`, required.
     pub predefined_type: Option<IfcFlowMeterTypeEnum>,
 }
-entity!(IfcFlowMeterType: AnyIfcFlowControllerType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcFlowMeterType;
+    within {
+        AnyIfcFlowControllerType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcProtectiveDeviceType`.
 ///
-/// Supertypes: [`IfcFlowControllerType`](AnyIfcFlowControllerType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFlowControllerType`](AnyIfcFlowControllerType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -10815,7 +18567,7 @@ entity!(IfcFlowMeterType: AnyIfcFlowControllerType AnyIfcDistributionFlowElement
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProtectiveDeviceType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -10838,11 +18590,41 @@ pub struct IfcProtectiveDeviceType {
     /// `IfcProtectiveDeviceType.PredefinedType`, required.
     pub predefined_type: Option<IfcProtectiveDeviceTypeEnum>,
 }
-entity!(IfcProtectiveDeviceType: AnyIfcFlowControllerType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcProtectiveDeviceType;
+    within {
+        AnyIfcFlowControllerType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcSwitchingDeviceType`.
 ///
-/// Supertypes: [`IfcFlowControllerType`](AnyIfcFlowControllerType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFlowControllerType`](AnyIfcFlowControllerType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -10850,7 +18632,7 @@ entity!(IfcProtectiveDeviceType: AnyIfcFlowControllerType AnyIfcDistributionFlow
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSwitchingDeviceType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -10873,11 +18655,41 @@ pub struct IfcSwitchingDeviceType {
     /// `IfcSwitchingDeviceType.PredefinedType`, required.
     pub predefined_type: Option<IfcSwitchingDeviceTypeEnum>,
 }
-entity!(IfcSwitchingDeviceType: AnyIfcFlowControllerType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcSwitchingDeviceType;
+    within {
+        AnyIfcFlowControllerType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcValveType`.
 ///
-/// Supertypes: [`IfcFlowControllerType`](AnyIfcFlowControllerType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFlowControllerType`](AnyIfcFlowControllerType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -10885,7 +18697,7 @@ entity!(IfcSwitchingDeviceType: AnyIfcFlowControllerType AnyIfcDistributionFlowE
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcValveType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -10908,19 +18720,50 @@ pub struct IfcValveType {
     /// `IfcValveType.PredefinedType`, required.
     pub predefined_type: Option<IfcValveTypeEnum>,
 }
-entity!(IfcValveType: AnyIfcFlowControllerType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcValveType;
+    within {
+        AnyIfcFlowControllerType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcCableCarrierFittingType`.
 ///
-/// Supertypes: [`IfcFlowFittingType`](AnyIfcFlowFittingType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFlowFittingType`](AnyIfcFlowFittingType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
-/// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcCableCarrierFittingType.WR1`.
+/// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`,
+/// `IfcCableCarrierFittingType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableCarrierFittingType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -10943,11 +18786,41 @@ pub struct IfcCableCarrierFittingType {
     /// `IfcCableCarrierFittingType.PredefinedType`, required.
     pub predefined_type: Option<IfcCableCarrierFittingTypeEnum>,
 }
-entity!(IfcCableCarrierFittingType: AnyIfcFlowFittingType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcCableCarrierFittingType;
+    within {
+        AnyIfcFlowFittingType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcDuctFittingType`.
 ///
-/// Supertypes: [`IfcFlowFittingType`](AnyIfcFlowFittingType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFlowFittingType`](AnyIfcFlowFittingType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -10955,7 +18828,7 @@ entity!(IfcCableCarrierFittingType: AnyIfcFlowFittingType AnyIfcDistributionFlow
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctFittingType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -10978,11 +18851,41 @@ pub struct IfcDuctFittingType {
     /// `IfcDuctFittingType.PredefinedType`, required.
     pub predefined_type: Option<IfcDuctFittingTypeEnum>,
 }
-entity!(IfcDuctFittingType: AnyIfcFlowFittingType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcDuctFittingType;
+    within {
+        AnyIfcFlowFittingType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcJunctionBoxType`.
 ///
-/// Supertypes: [`IfcFlowFittingType`](AnyIfcFlowFittingType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFlowFittingType`](AnyIfcFlowFittingType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -10990,7 +18893,7 @@ entity!(IfcDuctFittingType: AnyIfcFlowFittingType AnyIfcDistributionFlowElementT
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcJunctionBoxType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -11013,11 +18916,41 @@ pub struct IfcJunctionBoxType {
     /// `IfcJunctionBoxType.PredefinedType`, required.
     pub predefined_type: Option<IfcJunctionBoxTypeEnum>,
 }
-entity!(IfcJunctionBoxType: AnyIfcFlowFittingType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcJunctionBoxType;
+    within {
+        AnyIfcFlowFittingType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcPipeFittingType`.
 ///
-/// Supertypes: [`IfcFlowFittingType`](AnyIfcFlowFittingType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFlowFittingType`](AnyIfcFlowFittingType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -11025,7 +18958,7 @@ entity!(IfcJunctionBoxType: AnyIfcFlowFittingType AnyIfcDistributionFlowElementT
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPipeFittingType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -11048,11 +18981,41 @@ pub struct IfcPipeFittingType {
     /// `IfcPipeFittingType.PredefinedType`, required.
     pub predefined_type: Option<IfcPipeFittingTypeEnum>,
 }
-entity!(IfcPipeFittingType: AnyIfcFlowFittingType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcPipeFittingType;
+    within {
+        AnyIfcFlowFittingType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcCompressorType`.
 ///
-/// Supertypes: [`IfcFlowMovingDeviceType`](AnyIfcFlowMovingDeviceType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFlowMovingDeviceType`](AnyIfcFlowMovingDeviceType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -11060,7 +19023,7 @@ entity!(IfcPipeFittingType: AnyIfcFlowFittingType AnyIfcDistributionFlowElementT
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompressorType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -11083,11 +19046,41 @@ pub struct IfcCompressorType {
     /// `IfcCompressorType.PredefinedType`, required.
     pub predefined_type: Option<IfcCompressorTypeEnum>,
 }
-entity!(IfcCompressorType: AnyIfcFlowMovingDeviceType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcCompressorType;
+    within {
+        AnyIfcFlowMovingDeviceType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcFanType`.
 ///
-/// Supertypes: [`IfcFlowMovingDeviceType`](AnyIfcFlowMovingDeviceType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFlowMovingDeviceType`](AnyIfcFlowMovingDeviceType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -11095,7 +19088,7 @@ entity!(IfcCompressorType: AnyIfcFlowMovingDeviceType AnyIfcDistributionFlowElem
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFanType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -11118,11 +19111,41 @@ pub struct IfcFanType {
     /// `IfcFanType.PredefinedType`, required.
     pub predefined_type: Option<IfcFanTypeEnum>,
 }
-entity!(IfcFanType: AnyIfcFlowMovingDeviceType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcFanType;
+    within {
+        AnyIfcFlowMovingDeviceType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcPumpType`.
 ///
-/// Supertypes: [`IfcFlowMovingDeviceType`](AnyIfcFlowMovingDeviceType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFlowMovingDeviceType`](AnyIfcFlowMovingDeviceType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -11130,7 +19153,7 @@ entity!(IfcFanType: AnyIfcFlowMovingDeviceType AnyIfcDistributionFlowElementType
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPumpType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -11153,11 +19176,41 @@ pub struct IfcPumpType {
     /// `IfcPumpType.PredefinedType`, required.
     pub predefined_type: Option<IfcPumpTypeEnum>,
 }
-entity!(IfcPumpType: AnyIfcFlowMovingDeviceType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcPumpType;
+    within {
+        AnyIfcFlowMovingDeviceType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcCableCarrierSegmentType`.
 ///
-/// Supertypes: [`IfcFlowSegmentType`](AnyIfcFlowSegmentType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFlowSegmentType`](AnyIfcFlowSegmentType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -11165,7 +19218,7 @@ entity!(IfcPumpType: AnyIfcFlowMovingDeviceType AnyIfcDistributionFlowElementTyp
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableCarrierSegmentType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -11188,11 +19241,41 @@ pub struct IfcCableCarrierSegmentType {
     /// `IfcCableCarrierSegmentType.PredefinedType`, required.
     pub predefined_type: Option<IfcCableCarrierSegmentTypeEnum>,
 }
-entity!(IfcCableCarrierSegmentType: AnyIfcFlowSegmentType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcCableCarrierSegmentType;
+    within {
+        AnyIfcFlowSegmentType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcCableSegmentType`.
 ///
-/// Supertypes: [`IfcFlowSegmentType`](AnyIfcFlowSegmentType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFlowSegmentType`](AnyIfcFlowSegmentType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -11200,7 +19283,7 @@ entity!(IfcCableCarrierSegmentType: AnyIfcFlowSegmentType AnyIfcDistributionFlow
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableSegmentType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -11223,11 +19306,41 @@ pub struct IfcCableSegmentType {
     /// `IfcCableSegmentType.PredefinedType`, required.
     pub predefined_type: Option<IfcCableSegmentTypeEnum>,
 }
-entity!(IfcCableSegmentType: AnyIfcFlowSegmentType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcCableSegmentType;
+    within {
+        AnyIfcFlowSegmentType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcDuctSegmentType`.
 ///
-/// Supertypes: [`IfcFlowSegmentType`](AnyIfcFlowSegmentType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFlowSegmentType`](AnyIfcFlowSegmentType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -11235,7 +19348,7 @@ entity!(IfcCableSegmentType: AnyIfcFlowSegmentType AnyIfcDistributionFlowElement
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctSegmentType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -11258,11 +19371,41 @@ pub struct IfcDuctSegmentType {
     /// `IfcDuctSegmentType.PredefinedType`, required.
     pub predefined_type: Option<IfcDuctSegmentTypeEnum>,
 }
-entity!(IfcDuctSegmentType: AnyIfcFlowSegmentType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcDuctSegmentType;
+    within {
+        AnyIfcFlowSegmentType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcPipeSegmentType`.
 ///
-/// Supertypes: [`IfcFlowSegmentType`](AnyIfcFlowSegmentType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFlowSegmentType`](AnyIfcFlowSegmentType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -11270,7 +19413,7 @@ entity!(IfcDuctSegmentType: AnyIfcFlowSegmentType AnyIfcDistributionFlowElementT
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPipeSegmentType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -11293,11 +19436,41 @@ pub struct IfcPipeSegmentType {
     /// `IfcPipeSegmentType.PredefinedType`, required.
     pub predefined_type: Option<IfcPipeSegmentTypeEnum>,
 }
-entity!(IfcPipeSegmentType: AnyIfcFlowSegmentType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcPipeSegmentType;
+    within {
+        AnyIfcFlowSegmentType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcElectricFlowStorageDeviceType`.
 ///
-/// Supertypes: [`IfcFlowStorageDeviceType`](AnyIfcFlowStorageDeviceType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFlowStorageDeviceType`](AnyIfcFlowStorageDeviceType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -11305,7 +19478,7 @@ entity!(IfcPipeSegmentType: AnyIfcFlowSegmentType AnyIfcDistributionFlowElementT
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricFlowStorageDeviceType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -11328,11 +19501,41 @@ pub struct IfcElectricFlowStorageDeviceType {
     /// `IfcElectricFlowStorageDeviceType.PredefinedType`, required.
     pub predefined_type: Option<IfcElectricFlowStorageDeviceTypeEnum>,
 }
-entity!(IfcElectricFlowStorageDeviceType: AnyIfcFlowStorageDeviceType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcElectricFlowStorageDeviceType;
+    within {
+        AnyIfcFlowStorageDeviceType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcTankType`.
 ///
-/// Supertypes: [`IfcFlowStorageDeviceType`](AnyIfcFlowStorageDeviceType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFlowStorageDeviceType`](AnyIfcFlowStorageDeviceType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -11340,7 +19543,7 @@ entity!(IfcElectricFlowStorageDeviceType: AnyIfcFlowStorageDeviceType AnyIfcDist
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTankType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -11363,11 +19566,41 @@ pub struct IfcTankType {
     /// `IfcTankType.PredefinedType`, required.
     pub predefined_type: Option<IfcTankTypeEnum>,
 }
-entity!(IfcTankType: AnyIfcFlowStorageDeviceType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcTankType;
+    within {
+        AnyIfcFlowStorageDeviceType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcAirTerminalType`.
 ///
-/// Supertypes: [`IfcFlowTerminalType`](AnyIfcFlowTerminalType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFlowTerminalType`](AnyIfcFlowTerminalType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -11375,7 +19608,7 @@ entity!(IfcTankType: AnyIfcFlowStorageDeviceType AnyIfcDistributionFlowElementTy
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirTerminalType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -11398,11 +19631,41 @@ pub struct IfcAirTerminalType {
     /// `IfcAirTerminalType.PredefinedType`, required.
     pub predefined_type: Option<IfcAirTerminalTypeEnum>,
 }
-entity!(IfcAirTerminalType: AnyIfcFlowTerminalType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcAirTerminalType;
+    within {
+        AnyIfcFlowTerminalType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcElectricApplianceType`.
 ///
-/// Supertypes: [`IfcFlowTerminalType`](AnyIfcFlowTerminalType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFlowTerminalType`](AnyIfcFlowTerminalType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -11410,7 +19673,7 @@ entity!(IfcAirTerminalType: AnyIfcFlowTerminalType AnyIfcDistributionFlowElement
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricApplianceType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -11433,11 +19696,41 @@ pub struct IfcElectricApplianceType {
     /// `IfcElectricApplianceType.PredefinedType`, required.
     pub predefined_type: Option<IfcElectricApplianceTypeEnum>,
 }
-entity!(IfcElectricApplianceType: AnyIfcFlowTerminalType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcElectricApplianceType;
+    within {
+        AnyIfcFlowTerminalType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcElectricHeaterType`.
 ///
-/// Supertypes: [`IfcFlowTerminalType`](AnyIfcFlowTerminalType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFlowTerminalType`](AnyIfcFlowTerminalType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -11445,7 +19738,7 @@ entity!(IfcElectricApplianceType: AnyIfcFlowTerminalType AnyIfcDistributionFlowE
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricHeaterType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -11468,11 +19761,41 @@ pub struct IfcElectricHeaterType {
     /// `IfcElectricHeaterType.PredefinedType`, required.
     pub predefined_type: Option<IfcElectricHeaterTypeEnum>,
 }
-entity!(IfcElectricHeaterType: AnyIfcFlowTerminalType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcElectricHeaterType;
+    within {
+        AnyIfcFlowTerminalType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcFireSuppressionTerminalType`.
 ///
-/// Supertypes: [`IfcFlowTerminalType`](AnyIfcFlowTerminalType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFlowTerminalType`](AnyIfcFlowTerminalType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -11480,7 +19803,7 @@ entity!(IfcElectricHeaterType: AnyIfcFlowTerminalType AnyIfcDistributionFlowElem
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFireSuppressionTerminalType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -11503,11 +19826,41 @@ pub struct IfcFireSuppressionTerminalType {
     /// `IfcFireSuppressionTerminalType.PredefinedType`, required.
     pub predefined_type: Option<IfcFireSuppressionTerminalTypeEnum>,
 }
-entity!(IfcFireSuppressionTerminalType: AnyIfcFlowTerminalType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcFireSuppressionTerminalType;
+    within {
+        AnyIfcFlowTerminalType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcGasTerminalType`.
 ///
-/// Supertypes: [`IfcFlowTerminalType`](AnyIfcFlowTerminalType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFlowTerminalType`](AnyIfcFlowTerminalType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -11515,7 +19868,7 @@ entity!(IfcFireSuppressionTerminalType: AnyIfcFlowTerminalType AnyIfcDistributio
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGasTerminalType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -11538,11 +19891,41 @@ pub struct IfcGasTerminalType {
     /// `IfcGasTerminalType.PredefinedType`, required.
     pub predefined_type: Option<IfcGasTerminalTypeEnum>,
 }
-entity!(IfcGasTerminalType: AnyIfcFlowTerminalType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcGasTerminalType;
+    within {
+        AnyIfcFlowTerminalType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcLampType`.
 ///
-/// Supertypes: [`IfcFlowTerminalType`](AnyIfcFlowTerminalType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFlowTerminalType`](AnyIfcFlowTerminalType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -11550,7 +19933,7 @@ entity!(IfcGasTerminalType: AnyIfcFlowTerminalType AnyIfcDistributionFlowElement
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLampType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -11573,11 +19956,41 @@ pub struct IfcLampType {
     /// `IfcLampType.PredefinedType`, required.
     pub predefined_type: Option<IfcLampTypeEnum>,
 }
-entity!(IfcLampType: AnyIfcFlowTerminalType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcLampType;
+    within {
+        AnyIfcFlowTerminalType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcLightFixtureType`.
 ///
-/// Supertypes: [`IfcFlowTerminalType`](AnyIfcFlowTerminalType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFlowTerminalType`](AnyIfcFlowTerminalType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -11585,7 +19998,7 @@ entity!(IfcLampType: AnyIfcFlowTerminalType AnyIfcDistributionFlowElementType An
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightFixtureType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -11608,11 +20021,41 @@ pub struct IfcLightFixtureType {
     /// `IfcLightFixtureType.PredefinedType`, required.
     pub predefined_type: Option<IfcLightFixtureTypeEnum>,
 }
-entity!(IfcLightFixtureType: AnyIfcFlowTerminalType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcLightFixtureType;
+    within {
+        AnyIfcFlowTerminalType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcOutletType`.
 ///
-/// Supertypes: [`IfcFlowTerminalType`](AnyIfcFlowTerminalType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFlowTerminalType`](AnyIfcFlowTerminalType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -11620,7 +20063,7 @@ entity!(IfcLightFixtureType: AnyIfcFlowTerminalType AnyIfcDistributionFlowElemen
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOutletType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -11643,11 +20086,41 @@ pub struct IfcOutletType {
     /// `IfcOutletType.PredefinedType`, required.
     pub predefined_type: Option<IfcOutletTypeEnum>,
 }
-entity!(IfcOutletType: AnyIfcFlowTerminalType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcOutletType;
+    within {
+        AnyIfcFlowTerminalType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcSanitaryTerminalType`.
 ///
-/// Supertypes: [`IfcFlowTerminalType`](AnyIfcFlowTerminalType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFlowTerminalType`](AnyIfcFlowTerminalType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -11655,7 +20128,7 @@ entity!(IfcOutletType: AnyIfcFlowTerminalType AnyIfcDistributionFlowElementType 
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSanitaryTerminalType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -11678,11 +20151,41 @@ pub struct IfcSanitaryTerminalType {
     /// `IfcSanitaryTerminalType.PredefinedType`, required.
     pub predefined_type: Option<IfcSanitaryTerminalTypeEnum>,
 }
-entity!(IfcSanitaryTerminalType: AnyIfcFlowTerminalType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcSanitaryTerminalType;
+    within {
+        AnyIfcFlowTerminalType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcStackTerminalType`.
 ///
-/// Supertypes: [`IfcFlowTerminalType`](AnyIfcFlowTerminalType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFlowTerminalType`](AnyIfcFlowTerminalType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -11690,7 +20193,7 @@ entity!(IfcSanitaryTerminalType: AnyIfcFlowTerminalType AnyIfcDistributionFlowEl
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStackTerminalType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -11713,11 +20216,41 @@ pub struct IfcStackTerminalType {
     /// `IfcStackTerminalType.PredefinedType`, required.
     pub predefined_type: Option<IfcStackTerminalTypeEnum>,
 }
-entity!(IfcStackTerminalType: AnyIfcFlowTerminalType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcStackTerminalType;
+    within {
+        AnyIfcFlowTerminalType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcWasteTerminalType`.
 ///
-/// Supertypes: [`IfcFlowTerminalType`](AnyIfcFlowTerminalType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFlowTerminalType`](AnyIfcFlowTerminalType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -11725,7 +20258,7 @@ entity!(IfcStackTerminalType: AnyIfcFlowTerminalType AnyIfcDistributionFlowEleme
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWasteTerminalType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -11748,11 +20281,41 @@ pub struct IfcWasteTerminalType {
     /// `IfcWasteTerminalType.PredefinedType`, required.
     pub predefined_type: Option<IfcWasteTerminalTypeEnum>,
 }
-entity!(IfcWasteTerminalType: AnyIfcFlowTerminalType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcWasteTerminalType;
+    within {
+        AnyIfcFlowTerminalType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcDuctSilencerType`.
 ///
-/// Supertypes: [`IfcFlowTreatmentDeviceType`](AnyIfcFlowTreatmentDeviceType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFlowTreatmentDeviceType`](AnyIfcFlowTreatmentDeviceType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -11760,7 +20323,7 @@ entity!(IfcWasteTerminalType: AnyIfcFlowTerminalType AnyIfcDistributionFlowEleme
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctSilencerType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -11783,11 +20346,41 @@ pub struct IfcDuctSilencerType {
     /// `IfcDuctSilencerType.PredefinedType`, required.
     pub predefined_type: Option<IfcDuctSilencerTypeEnum>,
 }
-entity!(IfcDuctSilencerType: AnyIfcFlowTreatmentDeviceType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcDuctSilencerType;
+    within {
+        AnyIfcFlowTreatmentDeviceType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcFilterType`.
 ///
-/// Supertypes: [`IfcFlowTreatmentDeviceType`](AnyIfcFlowTreatmentDeviceType), [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFlowTreatmentDeviceType`](AnyIfcFlowTreatmentDeviceType),
+/// [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+/// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -11795,7 +20388,7 @@ entity!(IfcDuctSilencerType: AnyIfcFlowTreatmentDeviceType AnyIfcDistributionFlo
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFilterType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -11818,11 +20411,39 @@ pub struct IfcFilterType {
     /// `IfcFilterType.PredefinedType`, required.
     pub predefined_type: Option<IfcFilterTypeEnum>,
 }
-entity!(IfcFilterType: AnyIfcFlowTreatmentDeviceType AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcFilterType;
+    within {
+        AnyIfcFlowTreatmentDeviceType,
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcDiscreteAccessoryType`, without its subtypes, which [`AnyIfcDiscreteAccessoryType`] has.
 ///
-/// Supertypes: [`IfcElementComponentType`](AnyIfcElementComponentType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcElementComponentType`](AnyIfcElementComponentType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
@@ -11830,7 +20451,7 @@ entity!(IfcFilterType: AnyIfcFlowTreatmentDeviceType AnyIfcDistributionFlowEleme
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDiscreteAccessoryType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -11851,19 +20472,46 @@ pub struct IfcDiscreteAccessoryType {
     /// `IfcElementType.ElementType`, optional.
     pub element_type: Option<IfcLabel>,
 }
-entity!(IfcDiscreteAccessoryType: AnyIfcDiscreteAccessoryType AnyIfcElementComponentType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type);
+entity! {
+    IfcDiscreteAccessoryType;
+    within {
+        AnyIfcDiscreteAccessoryType,
+        AnyIfcElementComponentType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+    }
+}
 
 /// The entity `IfcVibrationIsolatorType`.
 ///
-/// Supertypes: [`IfcDiscreteAccessoryType`](AnyIfcDiscreteAccessoryType), [`IfcElementComponentType`](AnyIfcElementComponentType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcDiscreteAccessoryType`](AnyIfcDiscreteAccessoryType),
+/// [`IfcElementComponentType`](AnyIfcElementComponentType), [`IfcElementType`](AnyIfcElementType),
+/// [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
-/// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcVibrationIsolatorType.WR1`.
+/// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`,
+/// `IfcVibrationIsolatorType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVibrationIsolatorType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -11886,11 +20534,38 @@ pub struct IfcVibrationIsolatorType {
     /// `IfcVibrationIsolatorType.PredefinedType`, required.
     pub predefined_type: Option<IfcVibrationIsolatorTypeEnum>,
 }
-entity!(IfcVibrationIsolatorType: AnyIfcDiscreteAccessoryType AnyIfcElementComponentType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcVibrationIsolatorType;
+    within {
+        AnyIfcDiscreteAccessoryType,
+        AnyIfcElementComponentType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcFastenerType`, without its subtypes, which [`AnyIfcFastenerType`] has.
 ///
-/// Supertypes: [`IfcElementComponentType`](AnyIfcElementComponentType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcElementComponentType`](AnyIfcElementComponentType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
@@ -11898,7 +20573,7 @@ entity!(IfcVibrationIsolatorType: AnyIfcDiscreteAccessoryType AnyIfcElementCompo
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFastenerType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -11919,11 +20594,37 @@ pub struct IfcFastenerType {
     /// `IfcElementType.ElementType`, optional.
     pub element_type: Option<IfcLabel>,
 }
-entity!(IfcFastenerType: AnyIfcFastenerType AnyIfcElementComponentType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type);
+entity! {
+    IfcFastenerType;
+    within {
+        AnyIfcFastenerType,
+        AnyIfcElementComponentType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+    }
+}
 
 /// The entity `IfcMechanicalFastenerType`.
 ///
-/// Supertypes: [`IfcFastenerType`](AnyIfcFastenerType), [`IfcElementComponentType`](AnyIfcElementComponentType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFastenerType`](AnyIfcFastenerType),
+/// [`IfcElementComponentType`](AnyIfcElementComponentType), [`IfcElementType`](AnyIfcElementType),
+/// [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
@@ -11931,7 +20632,7 @@ entity!(IfcFastenerType: AnyIfcFastenerType AnyIfcElementComponentType AnyIfcEle
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMechanicalFastenerType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -11952,11 +20653,36 @@ pub struct IfcMechanicalFastenerType {
     /// `IfcElementType.ElementType`, optional.
     pub element_type: Option<IfcLabel>,
 }
-entity!(IfcMechanicalFastenerType: AnyIfcFastenerType AnyIfcElementComponentType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type);
+entity! {
+    IfcMechanicalFastenerType;
+    within {
+        AnyIfcFastenerType,
+        AnyIfcElementComponentType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+    }
+}
 
 /// The entity `IfcFurnishingElementType`, without its subtypes, which [`AnyIfcFurnishingElementType`] has.
 ///
-/// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
@@ -11964,7 +20690,7 @@ entity!(IfcMechanicalFastenerType: AnyIfcFastenerType AnyIfcElementComponentType
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurnishingElementType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -11985,11 +20711,36 @@ pub struct IfcFurnishingElementType {
     /// `IfcElementType.ElementType`, optional.
     pub element_type: Option<IfcLabel>,
 }
-entity!(IfcFurnishingElementType: AnyIfcFurnishingElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type);
+entity! {
+    IfcFurnishingElementType;
+    within {
+        AnyIfcFurnishingElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+    }
+}
 
 /// The entity `IfcFurnitureType`.
 ///
-/// Supertypes: [`IfcFurnishingElementType`](AnyIfcFurnishingElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFurnishingElementType`](AnyIfcFurnishingElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `assembly_place`.
 ///
@@ -11997,7 +20748,7 @@ entity!(IfcFurnishingElementType: AnyIfcFurnishingElementType AnyIfcElementType 
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurnitureType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -12020,11 +20771,37 @@ pub struct IfcFurnitureType {
     /// `IfcFurnitureType.AssemblyPlace`, required.
     pub assembly_place: Option<IfcAssemblyPlaceEnum>,
 }
-entity!(IfcFurnitureType: AnyIfcFurnishingElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 assembly_place);
+entity! {
+    IfcFurnitureType;
+    within {
+        AnyIfcFurnishingElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 assembly_place "AssemblyPlace",
+    }
+}
 
 /// The entity `IfcSystemFurnitureElementType`.
 ///
-/// Supertypes: [`IfcFurnishingElementType`](AnyIfcFurnishingElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcFurnishingElementType`](AnyIfcFurnishingElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
@@ -12032,7 +20809,7 @@ entity!(IfcFurnitureType: AnyIfcFurnishingElementType AnyIfcElementType AnyIfcTy
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSystemFurnitureElementType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -12053,11 +20830,36 @@ pub struct IfcSystemFurnitureElementType {
     /// `IfcElementType.ElementType`, optional.
     pub element_type: Option<IfcLabel>,
 }
-entity!(IfcSystemFurnitureElementType: AnyIfcFurnishingElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type);
+entity! {
+    IfcSystemFurnitureElementType;
+    within {
+        AnyIfcFurnishingElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+    }
+}
 
 /// The entity `IfcSpaceType`.
 ///
-/// Supertypes: [`IfcSpatialStructureElementType`](AnyIfcSpatialStructureElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcSpatialStructureElementType`](AnyIfcSpatialStructureElementType),
+/// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -12065,7 +20867,7 @@ entity!(IfcSystemFurnitureElementType: AnyIfcFurnishingElementType AnyIfcElement
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpaceType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -12088,11 +20890,36 @@ pub struct IfcSpaceType {
     /// `IfcSpaceType.PredefinedType`, required.
     pub predefined_type: Option<IfcSpaceTypeEnum>,
 }
-entity!(IfcSpaceType: AnyIfcSpatialStructureElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcSpaceType;
+    within {
+        AnyIfcSpatialStructureElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcTransportElementType`.
 ///
-/// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+/// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
 ///
@@ -12100,7 +20927,7 @@ entity!(IfcSpaceType: AnyIfcSpatialStructureElementType AnyIfcElementType AnyIfc
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTransportElementType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -12123,19 +20950,43 @@ pub struct IfcTransportElementType {
     /// `IfcTransportElementType.PredefinedType`, required.
     pub predefined_type: Option<IfcTransportElementTypeEnum>,
 }
-entity!(IfcTransportElementType: AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 element_type 9 predefined_type);
+entity! {
+    IfcTransportElementType;
+    within {
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 element_type "ElementType",
+        9 predefined_type "PredefinedType",
+    }
+}
 
 /// The entity `IfcWindowStyle`.
 ///
-/// Supertypes: [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject),
+/// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `construction_type`, `operation_type`, `parameter_takes_precedence`, `sizeable`.
+/// EXPRESS requires: `global_id`, `owner_history`, `construction_type`, `operation_type`,
+/// `parameter_takes_precedence`, `sizeable`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindowStyle {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -12162,19 +21013,44 @@ pub struct IfcWindowStyle {
     /// `IfcWindowStyle.Sizeable`, required.
     pub sizeable: Option<bool>,
 }
-entity!(IfcWindowStyle: AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_occurrence 5 has_property_sets 6 representation_maps 7 tag 8 construction_type 9 operation_type 10 parameter_takes_precedence 11 sizeable);
+entity! {
+    IfcWindowStyle;
+    within {
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record12 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_occurrence "ApplicableOccurrence",
+        5 has_property_sets "HasPropertySets",
+        6 representation_maps "RepresentationMaps",
+        7 tag "Tag",
+        8 construction_type "ConstructionType",
+        9 operation_type "OperationType",
+        10 parameter_takes_precedence "ParameterTakesPrecedence",
+        11 sizeable "Sizeable",
+    }
+}
 
 /// The entity `IfcDoorLiningProperties`.
 ///
-/// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition), [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition),
+/// [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
-/// Rules: `IfcRoot.UR1`, `IfcDoorLiningProperties.WR31`, `IfcDoorLiningProperties.WR32`, `IfcDoorLiningProperties.WR33`, `IfcDoorLiningProperties.WR34`, `IfcDoorLiningProperties.WR35`.
+/// Rules: `IfcRoot.UR1`, `IfcDoorLiningProperties.WR31`, `IfcDoorLiningProperties.WR32`,
+/// `IfcDoorLiningProperties.WR33`, `IfcDoorLiningProperties.WR34`, `IfcDoorLiningProperties.WR35`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoorLiningProperties {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -12207,11 +21083,37 @@ pub struct IfcDoorLiningProperties {
     /// `IfcDoorLiningProperties.ShapeAspectStyle`, optional.
     pub shape_aspect_style: Option<Ref<IfcShapeAspect>>,
 }
-entity!(IfcDoorLiningProperties: AnyIfcPropertySetDefinition AnyIfcPropertyDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 lining_depth 5 lining_thickness 6 threshold_depth 7 threshold_thickness 8 transom_thickness 9 transom_offset 10 lining_offset 11 threshold_offset 12 casing_thickness 13 casing_depth 14 shape_aspect_style);
+entity! {
+    IfcDoorLiningProperties;
+    within {
+        AnyIfcPropertySetDefinition,
+        AnyIfcPropertyDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record15 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 lining_depth "LiningDepth",
+        5 lining_thickness "LiningThickness",
+        6 threshold_depth "ThresholdDepth",
+        7 threshold_thickness "ThresholdThickness",
+        8 transom_thickness "TransomThickness",
+        9 transom_offset "TransomOffset",
+        10 lining_offset "LiningOffset",
+        11 threshold_offset "ThresholdOffset",
+        12 casing_thickness "CasingThickness",
+        13 casing_depth "CasingDepth",
+        14 shape_aspect_style "ShapeAspectStyle",
+    }
+}
 
 /// The entity `IfcDoorPanelProperties`.
 ///
-/// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition), [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition),
+/// [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `panel_operation`, `panel_position`.
 ///
@@ -12219,7 +21121,7 @@ entity!(IfcDoorLiningProperties: AnyIfcPropertySetDefinition AnyIfcPropertyDefin
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoorPanelProperties {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -12240,11 +21142,31 @@ pub struct IfcDoorPanelProperties {
     /// `IfcDoorPanelProperties.ShapeAspectStyle`, optional.
     pub shape_aspect_style: Option<Ref<IfcShapeAspect>>,
 }
-entity!(IfcDoorPanelProperties: AnyIfcPropertySetDefinition AnyIfcPropertyDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 panel_depth 5 panel_operation 6 panel_width 7 panel_position 8 shape_aspect_style);
+entity! {
+    IfcDoorPanelProperties;
+    within {
+        AnyIfcPropertySetDefinition,
+        AnyIfcPropertyDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 panel_depth "PanelDepth",
+        5 panel_operation "PanelOperation",
+        6 panel_width "PanelWidth",
+        7 panel_position "PanelPosition",
+        8 shape_aspect_style "ShapeAspectStyle",
+    }
+}
 
 /// The entity `IfcElementQuantity`.
 ///
-/// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition), [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition),
+/// [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `quantities`.
 ///
@@ -12252,7 +21174,7 @@ entity!(IfcDoorPanelProperties: AnyIfcPropertySetDefinition AnyIfcPropertyDefini
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElementQuantity {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -12267,11 +21189,28 @@ pub struct IfcElementQuantity {
     /// `IfcElementQuantity.Quantities`, required.
     pub quantities: Option<Vec<Ref<AnyIfcPhysicalQuantity>>>,
 }
-entity!(IfcElementQuantity: AnyIfcPropertySetDefinition AnyIfcPropertyDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 method_of_measurement 5 quantities);
+entity! {
+    IfcElementQuantity;
+    within {
+        AnyIfcPropertySetDefinition,
+        AnyIfcPropertyDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 method_of_measurement "MethodOfMeasurement",
+        5 quantities "Quantities",
+    }
+}
 
 /// The entity `IfcEnergyProperties`, without its subtypes, which [`AnyIfcEnergyProperties`] has.
 ///
-/// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition), [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition),
+/// [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
@@ -12279,7 +21218,7 @@ entity!(IfcElementQuantity: AnyIfcPropertySetDefinition AnyIfcPropertyDefinition
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEnergyProperties {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -12294,19 +21233,39 @@ pub struct IfcEnergyProperties {
     /// `IfcEnergyProperties.UserDefinedEnergySequence`, optional.
     pub user_defined_energy_sequence: Option<IfcLabel>,
 }
-entity!(IfcEnergyProperties: AnyIfcEnergyProperties AnyIfcPropertySetDefinition AnyIfcPropertyDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 energy_sequence 5 user_defined_energy_sequence);
+entity! {
+    IfcEnergyProperties;
+    within {
+        AnyIfcEnergyProperties,
+        AnyIfcPropertySetDefinition,
+        AnyIfcPropertyDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 energy_sequence "EnergySequence",
+        5 user_defined_energy_sequence "UserDefinedEnergySequence",
+    }
+}
 
 /// The entity `IfcElectricalBaseProperties`.
 ///
-/// Supertypes: [`IfcEnergyProperties`](AnyIfcEnergyProperties), [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition), [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcEnergyProperties`](AnyIfcEnergyProperties),
+/// [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition),
+/// [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `input_voltage`, `input_frequency`, `input_phase`.
+/// EXPRESS requires: `global_id`, `owner_history`, `input_voltage`, `input_frequency`,
+/// `input_phase`.
 ///
 /// Rules: `IfcRoot.UR1`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricalBaseProperties {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -12337,11 +21296,37 @@ pub struct IfcElectricalBaseProperties {
     /// `IfcElectricalBaseProperties.InputPhase`, required.
     pub input_phase: Option<i64>,
 }
-entity!(IfcElectricalBaseProperties: AnyIfcEnergyProperties AnyIfcPropertySetDefinition AnyIfcPropertyDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 energy_sequence 5 user_defined_energy_sequence 6 electric_current_type 7 input_voltage 8 input_frequency 9 full_load_current 10 minimum_circuit_current 11 maximum_power_input 12 rated_power_input 13 input_phase);
+entity! {
+    IfcElectricalBaseProperties;
+    within {
+        AnyIfcEnergyProperties,
+        AnyIfcPropertySetDefinition,
+        AnyIfcPropertyDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record14 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 energy_sequence "EnergySequence",
+        5 user_defined_energy_sequence "UserDefinedEnergySequence",
+        6 electric_current_type "ElectricCurrentType",
+        7 input_voltage "InputVoltage",
+        8 input_frequency "InputFrequency",
+        9 full_load_current "FullLoadCurrent",
+        10 minimum_circuit_current "MinimumCircuitCurrent",
+        11 maximum_power_input "MaximumPowerInput",
+        12 rated_power_input "RatedPowerInput",
+        13 input_phase "InputPhase",
+    }
+}
 
 /// The entity `IfcFluidFlowProperties`.
 ///
-/// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition), [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition),
+/// [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `property_source`, `fluid`.
 ///
@@ -12349,7 +21334,7 @@ entity!(IfcElectricalBaseProperties: AnyIfcEnergyProperties AnyIfcPropertySetDef
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFluidFlowProperties {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -12390,11 +21375,41 @@ pub struct IfcFluidFlowProperties {
     /// `IfcFluidFlowProperties.PressureSingleValue`, optional.
     pub pressure_single_value: Option<IfcPressureMeasure>,
 }
-entity!(IfcFluidFlowProperties: AnyIfcPropertySetDefinition AnyIfcPropertyDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 property_source 5 flow_condition_time_series 6 velocity_time_series 7 flowrate_time_series 8 fluid 9 pressure_time_series 10 user_defined_property_source 11 temperature_single_value 12 wet_bulb_temperature_single_value 13 wet_bulb_temperature_time_series 14 temperature_time_series 15 flowrate_single_value 16 flow_condition_single_value 17 velocity_single_value 18 pressure_single_value);
+entity! {
+    IfcFluidFlowProperties;
+    within {
+        AnyIfcPropertySetDefinition,
+        AnyIfcPropertyDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record19 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 property_source "PropertySource",
+        5 flow_condition_time_series "FlowConditionTimeSeries",
+        6 velocity_time_series "VelocityTimeSeries",
+        7 flowrate_time_series "FlowrateTimeSeries",
+        8 fluid "Fluid",
+        9 pressure_time_series "PressureTimeSeries",
+        10 user_defined_property_source "UserDefinedPropertySource",
+        11 temperature_single_value "TemperatureSingleValue",
+        12 wet_bulb_temperature_single_value "WetBulbTemperatureSingleValue",
+        13 wet_bulb_temperature_time_series "WetBulbTemperatureTimeSeries",
+        14 temperature_time_series "TemperatureTimeSeries",
+        15 flowrate_single_value "FlowrateSingleValue",
+        16 flow_condition_single_value "FlowConditionSingleValue",
+        17 velocity_single_value "VelocitySingleValue",
+        18 pressure_single_value "PressureSingleValue",
+    }
+}
 
 /// The entity `IfcPermeableCoveringProperties`.
 ///
-/// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition), [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition),
+/// [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `operation_type`, `panel_position`.
 ///
@@ -12402,7 +21417,7 @@ entity!(IfcFluidFlowProperties: AnyIfcPropertySetDefinition AnyIfcPropertyDefini
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPermeableCoveringProperties {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -12423,11 +21438,31 @@ pub struct IfcPermeableCoveringProperties {
     /// `IfcPermeableCoveringProperties.ShapeAspectStyle`, optional.
     pub shape_aspect_style: Option<Ref<IfcShapeAspect>>,
 }
-entity!(IfcPermeableCoveringProperties: AnyIfcPropertySetDefinition AnyIfcPropertyDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 operation_type 5 panel_position 6 frame_depth 7 frame_thickness 8 shape_aspect_style);
+entity! {
+    IfcPermeableCoveringProperties;
+    within {
+        AnyIfcPropertySetDefinition,
+        AnyIfcPropertyDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 operation_type "OperationType",
+        5 panel_position "PanelPosition",
+        6 frame_depth "FrameDepth",
+        7 frame_thickness "FrameThickness",
+        8 shape_aspect_style "ShapeAspectStyle",
+    }
+}
 
 /// The entity `IfcPropertySet`.
 ///
-/// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition), [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition),
+/// [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `has_properties`.
 ///
@@ -12435,7 +21470,7 @@ entity!(IfcPermeableCoveringProperties: AnyIfcPropertySetDefinition AnyIfcProper
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertySet {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -12448,11 +21483,27 @@ pub struct IfcPropertySet {
     /// `IfcPropertySet.HasProperties`, required.
     pub has_properties: Option<Vec<Ref<AnyIfcProperty>>>,
 }
-entity!(IfcPropertySet: AnyIfcPropertySetDefinition AnyIfcPropertyDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 has_properties);
+entity! {
+    IfcPropertySet;
+    within {
+        AnyIfcPropertySetDefinition,
+        AnyIfcPropertyDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 has_properties "HasProperties",
+    }
+}
 
 /// The entity `IfcReinforcementDefinitionProperties`.
 ///
-/// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition), [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition),
+/// [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `reinforcement_section_definitions`.
 ///
@@ -12460,7 +21511,7 @@ entity!(IfcPropertySet: AnyIfcPropertySetDefinition AnyIfcPropertyDefinition Any
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcementDefinitionProperties {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -12475,11 +21526,28 @@ pub struct IfcReinforcementDefinitionProperties {
     /// `IfcReinforcementDefinitionProperties.ReinforcementSectionDefinitions`, required.
     pub reinforcement_section_definitions: Option<Vec<Ref<IfcSectionReinforcementProperties>>>,
 }
-entity!(IfcReinforcementDefinitionProperties: AnyIfcPropertySetDefinition AnyIfcPropertyDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 definition_type 5 reinforcement_section_definitions);
+entity! {
+    IfcReinforcementDefinitionProperties;
+    within {
+        AnyIfcPropertySetDefinition,
+        AnyIfcPropertyDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 definition_type "DefinitionType",
+        5 reinforcement_section_definitions "ReinforcementSectionDefinitions",
+    }
+}
 
 /// The entity `IfcServiceLifeFactor`.
 ///
-/// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition), [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition),
+/// [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`, `most_used_value`.
 ///
@@ -12487,7 +21555,7 @@ entity!(IfcReinforcementDefinitionProperties: AnyIfcPropertySetDefinition AnyIfc
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcServiceLifeFactor {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -12506,11 +21574,30 @@ pub struct IfcServiceLifeFactor {
     /// `IfcServiceLifeFactor.LowerValue`, optional.
     pub lower_value: Option<IfcMeasureValue>,
 }
-entity!(IfcServiceLifeFactor: AnyIfcPropertySetDefinition AnyIfcPropertyDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 predefined_type 5 upper_value 6 most_used_value 7 lower_value);
+entity! {
+    IfcServiceLifeFactor;
+    within {
+        AnyIfcPropertySetDefinition,
+        AnyIfcPropertyDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 predefined_type "PredefinedType",
+        5 upper_value "UpperValue",
+        6 most_used_value "MostUsedValue",
+        7 lower_value "LowerValue",
+    }
+}
 
 /// The entity `IfcSoundProperties`.
 ///
-/// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition), [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition),
+/// [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `is_attenuating`, `sound_values`.
 ///
@@ -12518,7 +21605,7 @@ entity!(IfcServiceLifeFactor: AnyIfcPropertySetDefinition AnyIfcPropertyDefiniti
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSoundProperties {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -12535,11 +21622,29 @@ pub struct IfcSoundProperties {
     /// `IfcSoundProperties.SoundValues`, required.
     pub sound_values: Option<Vec<Ref<IfcSoundValue>>>,
 }
-entity!(IfcSoundProperties: AnyIfcPropertySetDefinition AnyIfcPropertyDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 is_attenuating 5 sound_scale 6 sound_values);
+entity! {
+    IfcSoundProperties;
+    within {
+        AnyIfcPropertySetDefinition,
+        AnyIfcPropertyDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record7 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 is_attenuating "IsAttenuating",
+        5 sound_scale "SoundScale",
+        6 sound_values "SoundValues",
+    }
+}
 
 /// The entity `IfcSoundValue`.
 ///
-/// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition), [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition),
+/// [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `frequency`.
 ///
@@ -12547,7 +21652,7 @@ entity!(IfcSoundProperties: AnyIfcPropertySetDefinition AnyIfcPropertyDefinition
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSoundValue {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -12564,19 +21669,38 @@ pub struct IfcSoundValue {
     /// `IfcSoundValue.SoundLevelSingleValue`, optional.
     pub sound_level_single_value: Option<IfcDerivedMeasureValue>,
 }
-entity!(IfcSoundValue: AnyIfcPropertySetDefinition AnyIfcPropertyDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 sound_level_time_series 5 frequency 6 sound_level_single_value);
+entity! {
+    IfcSoundValue;
+    within {
+        AnyIfcPropertySetDefinition,
+        AnyIfcPropertyDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record7 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 sound_level_time_series "SoundLevelTimeSeries",
+        5 frequency "Frequency",
+        6 sound_level_single_value "SoundLevelSingleValue",
+    }
+}
 
 /// The entity `IfcSpaceThermalLoadProperties`.
 ///
-/// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition), [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition),
+/// [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `thermal_load_source`, `property_source`, `maximum_value`, `thermal_load_type`.
+/// EXPRESS requires: `global_id`, `owner_history`, `thermal_load_source`, `property_source`,
+/// `maximum_value`, `thermal_load_type`.
 ///
 /// Rules: `IfcRoot.UR1`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpaceThermalLoadProperties {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -12607,19 +21731,45 @@ pub struct IfcSpaceThermalLoadProperties {
     /// `IfcSpaceThermalLoadProperties.ThermalLoadType`, required.
     pub thermal_load_type: Option<IfcThermalLoadTypeEnum>,
 }
-entity!(IfcSpaceThermalLoadProperties: AnyIfcPropertySetDefinition AnyIfcPropertyDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 applicable_value_ratio 5 thermal_load_source 6 property_source 7 source_description 8 maximum_value 9 minimum_value 10 thermal_load_time_series_values 11 user_defined_thermal_load_source 12 user_defined_property_source 13 thermal_load_type);
+entity! {
+    IfcSpaceThermalLoadProperties;
+    within {
+        AnyIfcPropertySetDefinition,
+        AnyIfcPropertyDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record14 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 applicable_value_ratio "ApplicableValueRatio",
+        5 thermal_load_source "ThermalLoadSource",
+        6 property_source "PropertySource",
+        7 source_description "SourceDescription",
+        8 maximum_value "MaximumValue",
+        9 minimum_value "MinimumValue",
+        10 thermal_load_time_series_values "ThermalLoadTimeSeriesValues",
+        11 user_defined_thermal_load_source "UserDefinedThermalLoadSource",
+        12 user_defined_property_source "UserDefinedPropertySource",
+        13 thermal_load_type "ThermalLoadType",
+    }
+}
 
 /// The entity `IfcWindowLiningProperties`.
 ///
-/// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition), [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition),
+/// [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`.
 ///
-/// Rules: `IfcRoot.UR1`, `IfcWindowLiningProperties.WR31`, `IfcWindowLiningProperties.WR32`, `IfcWindowLiningProperties.WR33`, `IfcWindowLiningProperties.WR34`.
+/// Rules: `IfcRoot.UR1`, `IfcWindowLiningProperties.WR31`, `IfcWindowLiningProperties.WR32`,
+/// `IfcWindowLiningProperties.WR33`, `IfcWindowLiningProperties.WR34`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindowLiningProperties {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -12648,11 +21798,35 @@ pub struct IfcWindowLiningProperties {
     /// `IfcWindowLiningProperties.ShapeAspectStyle`, optional.
     pub shape_aspect_style: Option<Ref<IfcShapeAspect>>,
 }
-entity!(IfcWindowLiningProperties: AnyIfcPropertySetDefinition AnyIfcPropertyDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 lining_depth 5 lining_thickness 6 transom_thickness 7 mullion_thickness 8 first_transom_offset 9 second_transom_offset 10 first_mullion_offset 11 second_mullion_offset 12 shape_aspect_style);
+entity! {
+    IfcWindowLiningProperties;
+    within {
+        AnyIfcPropertySetDefinition,
+        AnyIfcPropertyDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record13 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 lining_depth "LiningDepth",
+        5 lining_thickness "LiningThickness",
+        6 transom_thickness "TransomThickness",
+        7 mullion_thickness "MullionThickness",
+        8 first_transom_offset "FirstTransomOffset",
+        9 second_transom_offset "SecondTransomOffset",
+        10 first_mullion_offset "FirstMullionOffset",
+        11 second_mullion_offset "SecondMullionOffset",
+        12 shape_aspect_style "ShapeAspectStyle",
+    }
+}
 
 /// The entity `IfcWindowPanelProperties`.
 ///
-/// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition), [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition),
+/// [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `operation_type`, `panel_position`.
 ///
@@ -12660,7 +21834,7 @@ entity!(IfcWindowLiningProperties: AnyIfcPropertySetDefinition AnyIfcPropertyDef
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindowPanelProperties {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -12681,17 +21855,37 @@ pub struct IfcWindowPanelProperties {
     /// `IfcWindowPanelProperties.ShapeAspectStyle`, optional.
     pub shape_aspect_style: Option<Ref<IfcShapeAspect>>,
 }
-entity!(IfcWindowPanelProperties: AnyIfcPropertySetDefinition AnyIfcPropertyDefinition AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 operation_type 5 panel_position 6 frame_depth 7 frame_thickness 8 shape_aspect_style);
+entity! {
+    IfcWindowPanelProperties;
+    within {
+        AnyIfcPropertySetDefinition,
+        AnyIfcPropertyDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 operation_type "OperationType",
+        5 panel_position "PanelPosition",
+        6 frame_depth "FrameDepth",
+        7 frame_thickness "FrameThickness",
+        8 shape_aspect_style "ShapeAspectStyle",
+    }
+}
 
 /// The entity `IfcRelAssignsToActor`, without its subtypes, which [`AnyIfcRelAssignsToActor`] has.
 ///
-/// Supertypes: [`IfcRelAssigns`](AnyIfcRelAssigns), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelAssigns`](AnyIfcRelAssigns), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_actor`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToActor.WR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToActor {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -12710,17 +21904,38 @@ pub struct IfcRelAssignsToActor {
     /// `IfcRelAssignsToActor.ActingRole`, optional.
     pub acting_role: Option<Ref<IfcActorRole>>,
 }
-entity!(IfcRelAssignsToActor: AnyIfcRelAssignsToActor AnyIfcRelAssigns AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 related_objects 5 related_objects_type 6 relating_actor 7 acting_role);
+entity! {
+    IfcRelAssignsToActor;
+    within {
+        AnyIfcRelAssignsToActor,
+        AnyIfcRelAssigns,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 related_objects "RelatedObjects",
+        5 related_objects_type "RelatedObjectsType",
+        6 relating_actor "RelatingActor",
+        7 acting_role "ActingRole",
+    }
+}
 
 /// The entity `IfcRelOccupiesSpaces`.
 ///
-/// Supertypes: [`IfcRelAssignsToActor`](AnyIfcRelAssignsToActor), [`IfcRelAssigns`](AnyIfcRelAssigns), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelAssignsToActor`](AnyIfcRelAssignsToActor),
+/// [`IfcRelAssigns`](AnyIfcRelAssigns), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_actor`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToActor.WR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelOccupiesSpaces {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -12739,17 +21954,37 @@ pub struct IfcRelOccupiesSpaces {
     /// `IfcRelAssignsToActor.ActingRole`, optional.
     pub acting_role: Option<Ref<IfcActorRole>>,
 }
-entity!(IfcRelOccupiesSpaces: AnyIfcRelAssignsToActor AnyIfcRelAssigns AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 related_objects 5 related_objects_type 6 relating_actor 7 acting_role);
+entity! {
+    IfcRelOccupiesSpaces;
+    within {
+        AnyIfcRelAssignsToActor,
+        AnyIfcRelAssigns,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 related_objects "RelatedObjects",
+        5 related_objects_type "RelatedObjectsType",
+        6 relating_actor "RelatingActor",
+        7 acting_role "ActingRole",
+    }
+}
 
 /// The entity `IfcRelAssignsToControl`, without its subtypes, which [`AnyIfcRelAssignsToControl`] has.
 ///
-/// Supertypes: [`IfcRelAssigns`](AnyIfcRelAssigns), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelAssigns`](AnyIfcRelAssigns), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_control`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToControl.WR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToControl {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -12766,17 +22001,38 @@ pub struct IfcRelAssignsToControl {
     /// `IfcRelAssignsToControl.RelatingControl`, required.
     pub relating_control: Option<Ref<AnyIfcControl>>,
 }
-entity!(IfcRelAssignsToControl: AnyIfcRelAssignsToControl AnyIfcRelAssigns AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 related_objects 5 related_objects_type 6 relating_control);
+entity! {
+    IfcRelAssignsToControl;
+    within {
+        AnyIfcRelAssignsToControl,
+        AnyIfcRelAssigns,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record7 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 related_objects "RelatedObjects",
+        5 related_objects_type "RelatedObjectsType",
+        6 relating_control "RelatingControl",
+    }
+}
 
 /// The entity `IfcRelAssignsTasks`.
 ///
-/// Supertypes: [`IfcRelAssignsToControl`](AnyIfcRelAssignsToControl), [`IfcRelAssigns`](AnyIfcRelAssigns), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelAssignsToControl`](AnyIfcRelAssignsToControl),
+/// [`IfcRelAssigns`](AnyIfcRelAssigns), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_control`.
 ///
-/// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToControl.WR1`, `IfcRelAssignsTasks.WR1`, `IfcRelAssignsTasks.WR2`, `IfcRelAssignsTasks.WR3`.
+/// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToControl.WR1`,
+/// `IfcRelAssignsTasks.WR1`, `IfcRelAssignsTasks.WR2`, `IfcRelAssignsTasks.WR3`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsTasks {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -12795,17 +22051,38 @@ pub struct IfcRelAssignsTasks {
     /// `IfcRelAssignsTasks.TimeForTask`, optional.
     pub time_for_task: Option<Ref<IfcScheduleTimeControl>>,
 }
-entity!(IfcRelAssignsTasks: AnyIfcRelAssignsToControl AnyIfcRelAssigns AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 related_objects 5 related_objects_type 6 relating_control 7 time_for_task);
+entity! {
+    IfcRelAssignsTasks;
+    within {
+        AnyIfcRelAssignsToControl,
+        AnyIfcRelAssigns,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 related_objects "RelatedObjects",
+        5 related_objects_type "RelatedObjectsType",
+        6 relating_control "RelatingControl",
+        7 time_for_task "TimeForTask",
+    }
+}
 
 /// The entity `IfcRelAssignsToProjectOrder`.
 ///
-/// Supertypes: [`IfcRelAssignsToControl`](AnyIfcRelAssignsToControl), [`IfcRelAssigns`](AnyIfcRelAssigns), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelAssignsToControl`](AnyIfcRelAssignsToControl),
+/// [`IfcRelAssigns`](AnyIfcRelAssigns), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_control`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToControl.WR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToProjectOrder {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -12822,17 +22099,38 @@ pub struct IfcRelAssignsToProjectOrder {
     /// `IfcRelAssignsToControl.RelatingControl`, required.
     pub relating_control: Option<Ref<AnyIfcControl>>,
 }
-entity!(IfcRelAssignsToProjectOrder: AnyIfcRelAssignsToControl AnyIfcRelAssigns AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 related_objects 5 related_objects_type 6 relating_control);
+entity! {
+    IfcRelAssignsToProjectOrder;
+    within {
+        AnyIfcRelAssignsToControl,
+        AnyIfcRelAssigns,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record7 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 related_objects "RelatedObjects",
+        5 related_objects_type "RelatedObjectsType",
+        6 relating_control "RelatingControl",
+    }
+}
 
 /// The entity `IfcRelSchedulesCostItems`.
 ///
-/// Supertypes: [`IfcRelAssignsToControl`](AnyIfcRelAssignsToControl), [`IfcRelAssigns`](AnyIfcRelAssigns), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelAssignsToControl`](AnyIfcRelAssignsToControl),
+/// [`IfcRelAssigns`](AnyIfcRelAssigns), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_control`.
 ///
-/// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToControl.WR1`, `IfcRelSchedulesCostItems.WR11`, `IfcRelSchedulesCostItems.WR12`.
+/// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToControl.WR1`,
+/// `IfcRelSchedulesCostItems.WR11`, `IfcRelSchedulesCostItems.WR12`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelSchedulesCostItems {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -12849,17 +22147,36 @@ pub struct IfcRelSchedulesCostItems {
     /// `IfcRelAssignsToControl.RelatingControl`, required.
     pub relating_control: Option<Ref<AnyIfcControl>>,
 }
-entity!(IfcRelSchedulesCostItems: AnyIfcRelAssignsToControl AnyIfcRelAssigns AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 related_objects 5 related_objects_type 6 relating_control);
+entity! {
+    IfcRelSchedulesCostItems;
+    within {
+        AnyIfcRelAssignsToControl,
+        AnyIfcRelAssigns,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record7 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 related_objects "RelatedObjects",
+        5 related_objects_type "RelatedObjectsType",
+        6 relating_control "RelatingControl",
+    }
+}
 
 /// The entity `IfcRelAssignsToGroup`.
 ///
-/// Supertypes: [`IfcRelAssigns`](AnyIfcRelAssigns), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelAssigns`](AnyIfcRelAssigns), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_group`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToGroup.WR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToGroup {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -12876,17 +22193,35 @@ pub struct IfcRelAssignsToGroup {
     /// `IfcRelAssignsToGroup.RelatingGroup`, required.
     pub relating_group: Option<Ref<AnyIfcGroup>>,
 }
-entity!(IfcRelAssignsToGroup: AnyIfcRelAssigns AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 related_objects 5 related_objects_type 6 relating_group);
+entity! {
+    IfcRelAssignsToGroup;
+    within {
+        AnyIfcRelAssigns,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record7 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 related_objects "RelatedObjects",
+        5 related_objects_type "RelatedObjectsType",
+        6 relating_group "RelatingGroup",
+    }
+}
 
 /// The entity `IfcRelAssignsToProcess`.
 ///
-/// Supertypes: [`IfcRelAssigns`](AnyIfcRelAssigns), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelAssigns`](AnyIfcRelAssigns), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_process`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToProcess.WR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToProcess {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -12905,17 +22240,36 @@ pub struct IfcRelAssignsToProcess {
     /// `IfcRelAssignsToProcess.QuantityInProcess`, optional.
     pub quantity_in_process: Option<Ref<IfcMeasureWithUnit>>,
 }
-entity!(IfcRelAssignsToProcess: AnyIfcRelAssigns AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 related_objects 5 related_objects_type 6 relating_process 7 quantity_in_process);
+entity! {
+    IfcRelAssignsToProcess;
+    within {
+        AnyIfcRelAssigns,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 related_objects "RelatedObjects",
+        5 related_objects_type "RelatedObjectsType",
+        6 relating_process "RelatingProcess",
+        7 quantity_in_process "QuantityInProcess",
+    }
+}
 
 /// The entity `IfcRelAssignsToProduct`.
 ///
-/// Supertypes: [`IfcRelAssigns`](AnyIfcRelAssigns), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelAssigns`](AnyIfcRelAssigns), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_product`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToProduct.WR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToProduct {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -12932,17 +22286,35 @@ pub struct IfcRelAssignsToProduct {
     /// `IfcRelAssignsToProduct.RelatingProduct`, required.
     pub relating_product: Option<Ref<AnyIfcProduct>>,
 }
-entity!(IfcRelAssignsToProduct: AnyIfcRelAssigns AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 related_objects 5 related_objects_type 6 relating_product);
+entity! {
+    IfcRelAssignsToProduct;
+    within {
+        AnyIfcRelAssigns,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record7 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 related_objects "RelatedObjects",
+        5 related_objects_type "RelatedObjectsType",
+        6 relating_product "RelatingProduct",
+    }
+}
 
 /// The entity `IfcRelAssignsToResource`.
 ///
-/// Supertypes: [`IfcRelAssigns`](AnyIfcRelAssigns), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelAssigns`](AnyIfcRelAssigns), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_resource`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToResource.WR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToResource {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -12959,7 +22331,24 @@ pub struct IfcRelAssignsToResource {
     /// `IfcRelAssignsToResource.RelatingResource`, required.
     pub relating_resource: Option<Ref<AnyIfcResource>>,
 }
-entity!(IfcRelAssignsToResource: AnyIfcRelAssigns AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 related_objects 5 related_objects_type 6 relating_resource);
+entity! {
+    IfcRelAssignsToResource;
+    within {
+        AnyIfcRelAssigns,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record7 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 related_objects "RelatedObjects",
+        5 related_objects_type "RelatedObjectsType",
+        6 relating_resource "RelatingResource",
+    }
+}
 
 /// The entity `IfcRelAssociates`, without its subtypes, which [`AnyIfcRelAssociates`] has.
 ///
@@ -12969,7 +22358,7 @@ entity!(IfcRelAssignsToResource: AnyIfcRelAssigns AnyIfcRelationship AnyIfcRoot 
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssociates.WR21`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociates {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -12982,17 +22371,33 @@ pub struct IfcRelAssociates {
     /// `IfcRelAssociates.RelatedObjects`, required.
     pub related_objects: Option<Vec<Ref<AnyIfcRoot>>>,
 }
-entity!(IfcRelAssociates: AnyIfcRelAssociates AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 related_objects);
+entity! {
+    IfcRelAssociates;
+    within {
+        AnyIfcRelAssociates,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 related_objects "RelatedObjects",
+    }
+}
 
 /// The entity `IfcRelAssociatesAppliedValue`.
 ///
-/// Supertypes: [`IfcRelAssociates`](AnyIfcRelAssociates), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelAssociates`](AnyIfcRelAssociates), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_applied_value`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssociates.WR21`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesAppliedValue {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -13007,17 +22412,34 @@ pub struct IfcRelAssociatesAppliedValue {
     /// `IfcRelAssociatesAppliedValue.RelatingAppliedValue`, required.
     pub relating_applied_value: Option<Ref<AnyIfcAppliedValue>>,
 }
-entity!(IfcRelAssociatesAppliedValue: AnyIfcRelAssociates AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 related_objects 5 relating_applied_value);
+entity! {
+    IfcRelAssociatesAppliedValue;
+    within {
+        AnyIfcRelAssociates,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 related_objects "RelatedObjects",
+        5 relating_applied_value "RelatingAppliedValue",
+    }
+}
 
 /// The entity `IfcRelAssociatesApproval`.
 ///
-/// Supertypes: [`IfcRelAssociates`](AnyIfcRelAssociates), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelAssociates`](AnyIfcRelAssociates), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_approval`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssociates.WR21`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesApproval {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -13032,17 +22454,34 @@ pub struct IfcRelAssociatesApproval {
     /// `IfcRelAssociatesApproval.RelatingApproval`, required.
     pub relating_approval: Option<Ref<IfcApproval>>,
 }
-entity!(IfcRelAssociatesApproval: AnyIfcRelAssociates AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 related_objects 5 relating_approval);
+entity! {
+    IfcRelAssociatesApproval;
+    within {
+        AnyIfcRelAssociates,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 related_objects "RelatedObjects",
+        5 relating_approval "RelatingApproval",
+    }
+}
 
 /// The entity `IfcRelAssociatesClassification`.
 ///
-/// Supertypes: [`IfcRelAssociates`](AnyIfcRelAssociates), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelAssociates`](AnyIfcRelAssociates), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_classification`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssociates.WR21`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesClassification {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -13057,17 +22496,35 @@ pub struct IfcRelAssociatesClassification {
     /// `IfcRelAssociatesClassification.RelatingClassification`, required.
     pub relating_classification: Option<IfcClassificationNotationSelect>,
 }
-entity!(IfcRelAssociatesClassification: AnyIfcRelAssociates AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 related_objects 5 relating_classification);
+entity! {
+    IfcRelAssociatesClassification;
+    within {
+        AnyIfcRelAssociates,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 related_objects "RelatedObjects",
+        5 relating_classification "RelatingClassification",
+    }
+}
 
 /// The entity `IfcRelAssociatesConstraint`.
 ///
-/// Supertypes: [`IfcRelAssociates`](AnyIfcRelAssociates), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelAssociates`](AnyIfcRelAssociates), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `intent`, `relating_constraint`.
+/// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `intent`,
+/// `relating_constraint`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssociates.WR21`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesConstraint {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -13084,17 +22541,35 @@ pub struct IfcRelAssociatesConstraint {
     /// `IfcRelAssociatesConstraint.RelatingConstraint`, required.
     pub relating_constraint: Option<Ref<AnyIfcConstraint>>,
 }
-entity!(IfcRelAssociatesConstraint: AnyIfcRelAssociates AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 related_objects 5 intent 6 relating_constraint);
+entity! {
+    IfcRelAssociatesConstraint;
+    within {
+        AnyIfcRelAssociates,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record7 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 related_objects "RelatedObjects",
+        5 intent "Intent",
+        6 relating_constraint "RelatingConstraint",
+    }
+}
 
 /// The entity `IfcRelAssociatesDocument`.
 ///
-/// Supertypes: [`IfcRelAssociates`](AnyIfcRelAssociates), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelAssociates`](AnyIfcRelAssociates), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_document`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssociates.WR21`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesDocument {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -13109,17 +22584,34 @@ pub struct IfcRelAssociatesDocument {
     /// `IfcRelAssociatesDocument.RelatingDocument`, required.
     pub relating_document: Option<IfcDocumentSelect>,
 }
-entity!(IfcRelAssociatesDocument: AnyIfcRelAssociates AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 related_objects 5 relating_document);
+entity! {
+    IfcRelAssociatesDocument;
+    within {
+        AnyIfcRelAssociates,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 related_objects "RelatedObjects",
+        5 relating_document "RelatingDocument",
+    }
+}
 
 /// The entity `IfcRelAssociatesLibrary`.
 ///
-/// Supertypes: [`IfcRelAssociates`](AnyIfcRelAssociates), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelAssociates`](AnyIfcRelAssociates), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_library`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssociates.WR21`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesLibrary {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -13134,17 +22626,35 @@ pub struct IfcRelAssociatesLibrary {
     /// `IfcRelAssociatesLibrary.RelatingLibrary`, required.
     pub relating_library: Option<IfcLibrarySelect>,
 }
-entity!(IfcRelAssociatesLibrary: AnyIfcRelAssociates AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 related_objects 5 relating_library);
+entity! {
+    IfcRelAssociatesLibrary;
+    within {
+        AnyIfcRelAssociates,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 related_objects "RelatedObjects",
+        5 relating_library "RelatingLibrary",
+    }
+}
 
 /// The entity `IfcRelAssociatesMaterial`.
 ///
-/// Supertypes: [`IfcRelAssociates`](AnyIfcRelAssociates), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelAssociates`](AnyIfcRelAssociates), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_material`.
 ///
-/// Rules: `IfcRoot.UR1`, `IfcRelAssociates.WR21`, `IfcRelAssociatesMaterial.WR21`, `IfcRelAssociatesMaterial.WR22`.
+/// Rules: `IfcRoot.UR1`, `IfcRelAssociates.WR21`, `IfcRelAssociatesMaterial.WR21`,
+/// `IfcRelAssociatesMaterial.WR22`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesMaterial {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -13159,17 +22669,35 @@ pub struct IfcRelAssociatesMaterial {
     /// `IfcRelAssociatesMaterial.RelatingMaterial`, required.
     pub relating_material: Option<IfcMaterialSelect>,
 }
-entity!(IfcRelAssociatesMaterial: AnyIfcRelAssociates AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 related_objects 5 relating_material);
+entity! {
+    IfcRelAssociatesMaterial;
+    within {
+        AnyIfcRelAssociates,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 related_objects "RelatedObjects",
+        5 relating_material "RelatingMaterial",
+    }
+}
 
 /// The entity `IfcRelAssociatesProfileProperties`.
 ///
-/// Supertypes: [`IfcRelAssociates`](AnyIfcRelAssociates), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelAssociates`](AnyIfcRelAssociates), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_profile_properties`.
+/// EXPRESS requires: `global_id`, `owner_history`, `related_objects`,
+/// `relating_profile_properties`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssociates.WR21`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesProfileProperties {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -13188,17 +22716,36 @@ pub struct IfcRelAssociatesProfileProperties {
     /// `IfcRelAssociatesProfileProperties.ProfileOrientation`, optional.
     pub profile_orientation: Option<IfcOrientationSelect>,
 }
-entity!(IfcRelAssociatesProfileProperties: AnyIfcRelAssociates AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 related_objects 5 relating_profile_properties 6 profile_section_location 7 profile_orientation);
+entity! {
+    IfcRelAssociatesProfileProperties;
+    within {
+        AnyIfcRelAssociates,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 related_objects "RelatedObjects",
+        5 relating_profile_properties "RelatingProfileProperties",
+        6 profile_section_location "ProfileSectionLocation",
+        7 profile_orientation "ProfileOrientation",
+    }
+}
 
 /// The entity `IfcRelConnectsElements`, without its subtypes, which [`AnyIfcRelConnectsElements`] has.
 ///
-/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `relating_element`, `related_element`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelConnectsElements.WR31`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsElements {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -13215,17 +22762,39 @@ pub struct IfcRelConnectsElements {
     /// `IfcRelConnectsElements.RelatedElement`, required.
     pub related_element: Option<Ref<AnyIfcElement>>,
 }
-entity!(IfcRelConnectsElements: AnyIfcRelConnectsElements AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 connection_geometry 5 relating_element 6 related_element);
+entity! {
+    IfcRelConnectsElements;
+    within {
+        AnyIfcRelConnectsElements,
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record7 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 connection_geometry "ConnectionGeometry",
+        5 relating_element "RelatingElement",
+        6 related_element "RelatedElement",
+    }
+}
 
 /// The entity `IfcRelConnectsPathElements`.
 ///
-/// Supertypes: [`IfcRelConnectsElements`](AnyIfcRelConnectsElements), [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelConnectsElements`](AnyIfcRelConnectsElements),
+/// [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `relating_element`, `related_element`, `relating_priorities`, `related_priorities`, `related_connection_type`, `relating_connection_type`.
+/// EXPRESS requires: `global_id`, `owner_history`, `relating_element`, `related_element`,
+/// `relating_priorities`, `related_priorities`, `related_connection_type`,
+/// `relating_connection_type`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelConnectsElements.WR31`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsPathElements {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -13250,17 +22819,42 @@ pub struct IfcRelConnectsPathElements {
     /// `IfcRelConnectsPathElements.RelatingConnectionType`, required.
     pub relating_connection_type: Option<IfcConnectionTypeEnum>,
 }
-entity!(IfcRelConnectsPathElements: AnyIfcRelConnectsElements AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 connection_geometry 5 relating_element 6 related_element 7 relating_priorities 8 related_priorities 9 related_connection_type 10 relating_connection_type);
+entity! {
+    IfcRelConnectsPathElements;
+    within {
+        AnyIfcRelConnectsElements,
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record11 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 connection_geometry "ConnectionGeometry",
+        5 relating_element "RelatingElement",
+        6 related_element "RelatedElement",
+        7 relating_priorities "RelatingPriorities",
+        8 related_priorities "RelatedPriorities",
+        9 related_connection_type "RelatedConnectionType",
+        10 relating_connection_type "RelatingConnectionType",
+    }
+}
 
 /// The entity `IfcRelConnectsWithRealizingElements`.
 ///
-/// Supertypes: [`IfcRelConnectsElements`](AnyIfcRelConnectsElements), [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelConnectsElements`](AnyIfcRelConnectsElements),
+/// [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `relating_element`, `related_element`, `realizing_elements`.
+/// EXPRESS requires: `global_id`, `owner_history`, `relating_element`, `related_element`,
+/// `realizing_elements`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelConnectsElements.WR31`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsWithRealizingElements {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -13281,17 +22875,38 @@ pub struct IfcRelConnectsWithRealizingElements {
     /// `IfcRelConnectsWithRealizingElements.ConnectionType`, optional.
     pub connection_type: Option<IfcLabel>,
 }
-entity!(IfcRelConnectsWithRealizingElements: AnyIfcRelConnectsElements AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 connection_geometry 5 relating_element 6 related_element 7 realizing_elements 8 connection_type);
+entity! {
+    IfcRelConnectsWithRealizingElements;
+    within {
+        AnyIfcRelConnectsElements,
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 connection_geometry "ConnectionGeometry",
+        5 relating_element "RelatingElement",
+        6 related_element "RelatedElement",
+        7 realizing_elements "RealizingElements",
+        8 connection_type "ConnectionType",
+    }
+}
 
 /// The entity `IfcRelConnectsPorts`.
 ///
-/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `relating_port`, `related_port`.
 ///
 /// Rules: `IfcRoot.UR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsPorts {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -13308,17 +22923,35 @@ pub struct IfcRelConnectsPorts {
     /// `IfcRelConnectsPorts.RealizingElement`, optional.
     pub realizing_element: Option<Ref<AnyIfcElement>>,
 }
-entity!(IfcRelConnectsPorts: AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 relating_port 5 related_port 6 realizing_element);
+entity! {
+    IfcRelConnectsPorts;
+    within {
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record7 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 relating_port "RelatingPort",
+        5 related_port "RelatedPort",
+        6 realizing_element "RealizingElement",
+    }
+}
 
 /// The entity `IfcRelConnectsPortToElement`.
 ///
-/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `relating_port`, `related_element`.
 ///
 /// Rules: `IfcRoot.UR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsPortToElement {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -13333,17 +22966,35 @@ pub struct IfcRelConnectsPortToElement {
     /// `IfcRelConnectsPortToElement.RelatedElement`, required.
     pub related_element: Option<Ref<AnyIfcElement>>,
 }
-entity!(IfcRelConnectsPortToElement: AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 relating_port 5 related_element);
+entity! {
+    IfcRelConnectsPortToElement;
+    within {
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 relating_port "RelatingPort",
+        5 related_element "RelatedElement",
+    }
+}
 
 /// The entity `IfcRelConnectsStructuralActivity`.
 ///
-/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `relating_element`, `related_structural_activity`.
+/// EXPRESS requires: `global_id`, `owner_history`, `relating_element`,
+/// `related_structural_activity`.
 ///
 /// Rules: `IfcRoot.UR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsStructuralActivity {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -13358,17 +23009,34 @@ pub struct IfcRelConnectsStructuralActivity {
     /// `IfcRelConnectsStructuralActivity.RelatedStructuralActivity`, required.
     pub related_structural_activity: Option<Ref<AnyIfcStructuralActivity>>,
 }
-entity!(IfcRelConnectsStructuralActivity: AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 relating_element 5 related_structural_activity);
+entity! {
+    IfcRelConnectsStructuralActivity;
+    within {
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 relating_element "RelatingElement",
+        5 related_structural_activity "RelatedStructuralActivity",
+    }
+}
 
 /// The entity `IfcRelConnectsStructuralElement`.
 ///
-/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `relating_element`, `related_structural_member`.
 ///
 /// Rules: `IfcRoot.UR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsStructuralElement {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -13383,17 +23051,35 @@ pub struct IfcRelConnectsStructuralElement {
     /// `IfcRelConnectsStructuralElement.RelatedStructuralMember`, required.
     pub related_structural_member: Option<Ref<AnyIfcStructuralMember>>,
 }
-entity!(IfcRelConnectsStructuralElement: AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 relating_element 5 related_structural_member);
+entity! {
+    IfcRelConnectsStructuralElement;
+    within {
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 relating_element "RelatingElement",
+        5 related_structural_member "RelatedStructuralMember",
+    }
+}
 
 /// The entity `IfcRelConnectsStructuralMember`, without its subtypes, which [`AnyIfcRelConnectsStructuralMember`] has.
 ///
-/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `relating_structural_member`, `related_structural_connection`.
+/// EXPRESS requires: `global_id`, `owner_history`, `relating_structural_member`,
+/// `related_structural_connection`.
 ///
 /// Rules: `IfcRoot.UR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsStructuralMember {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -13416,17 +23102,41 @@ pub struct IfcRelConnectsStructuralMember {
     /// `IfcRelConnectsStructuralMember.ConditionCoordinateSystem`, optional.
     pub condition_coordinate_system: Option<Ref<IfcAxis2Placement3D>>,
 }
-entity!(IfcRelConnectsStructuralMember: AnyIfcRelConnectsStructuralMember AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 relating_structural_member 5 related_structural_connection 6 applied_condition 7 additional_conditions 8 supported_length 9 condition_coordinate_system);
+entity! {
+    IfcRelConnectsStructuralMember;
+    within {
+        AnyIfcRelConnectsStructuralMember,
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 relating_structural_member "RelatingStructuralMember",
+        5 related_structural_connection "RelatedStructuralConnection",
+        6 applied_condition "AppliedCondition",
+        7 additional_conditions "AdditionalConditions",
+        8 supported_length "SupportedLength",
+        9 condition_coordinate_system "ConditionCoordinateSystem",
+    }
+}
 
 /// The entity `IfcRelConnectsWithEccentricity`.
 ///
-/// Supertypes: [`IfcRelConnectsStructuralMember`](AnyIfcRelConnectsStructuralMember), [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelConnectsStructuralMember`](AnyIfcRelConnectsStructuralMember),
+/// [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `relating_structural_member`, `related_structural_connection`, `connection_constraint`.
+/// EXPRESS requires: `global_id`, `owner_history`, `relating_structural_member`,
+/// `related_structural_connection`, `connection_constraint`.
 ///
 /// Rules: `IfcRoot.UR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsWithEccentricity {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -13451,17 +23161,40 @@ pub struct IfcRelConnectsWithEccentricity {
     /// `IfcRelConnectsWithEccentricity.ConnectionConstraint`, required.
     pub connection_constraint: Option<Ref<AnyIfcConnectionGeometry>>,
 }
-entity!(IfcRelConnectsWithEccentricity: AnyIfcRelConnectsStructuralMember AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 relating_structural_member 5 related_structural_connection 6 applied_condition 7 additional_conditions 8 supported_length 9 condition_coordinate_system 10 connection_constraint);
+entity! {
+    IfcRelConnectsWithEccentricity;
+    within {
+        AnyIfcRelConnectsStructuralMember,
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record11 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 relating_structural_member "RelatingStructuralMember",
+        5 related_structural_connection "RelatedStructuralConnection",
+        6 applied_condition "AppliedCondition",
+        7 additional_conditions "AdditionalConditions",
+        8 supported_length "SupportedLength",
+        9 condition_coordinate_system "ConditionCoordinateSystem",
+        10 connection_constraint "ConnectionConstraint",
+    }
+}
 
 /// The entity `IfcRelContainedInSpatialStructure`.
 ///
-/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `related_elements`, `relating_structure`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelContainedInSpatialStructure.WR31`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelContainedInSpatialStructure {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -13476,17 +23209,35 @@ pub struct IfcRelContainedInSpatialStructure {
     /// `IfcRelContainedInSpatialStructure.RelatingStructure`, required.
     pub relating_structure: Option<Ref<AnyIfcSpatialStructureElement>>,
 }
-entity!(IfcRelContainedInSpatialStructure: AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 related_elements 5 relating_structure);
+entity! {
+    IfcRelContainedInSpatialStructure;
+    within {
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 related_elements "RelatedElements",
+        5 relating_structure "RelatingStructure",
+    }
+}
 
 /// The entity `IfcRelCoversBldgElements`.
 ///
-/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `relating_building_element`, `related_coverings`.
+/// EXPRESS requires: `global_id`, `owner_history`, `relating_building_element`,
+/// `related_coverings`.
 ///
 /// Rules: `IfcRoot.UR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelCoversBldgElements {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -13501,17 +23252,34 @@ pub struct IfcRelCoversBldgElements {
     /// `IfcRelCoversBldgElements.RelatedCoverings`, required.
     pub related_coverings: Option<Vec<Ref<IfcCovering>>>,
 }
-entity!(IfcRelCoversBldgElements: AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 relating_building_element 5 related_coverings);
+entity! {
+    IfcRelCoversBldgElements;
+    within {
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 relating_building_element "RelatingBuildingElement",
+        5 related_coverings "RelatedCoverings",
+    }
+}
 
 /// The entity `IfcRelCoversSpaces`.
 ///
-/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `related_space`, `related_coverings`.
 ///
 /// Rules: `IfcRoot.UR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelCoversSpaces {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -13526,17 +23294,35 @@ pub struct IfcRelCoversSpaces {
     /// `IfcRelCoversSpaces.RelatedCoverings`, required.
     pub related_coverings: Option<Vec<Ref<IfcCovering>>>,
 }
-entity!(IfcRelCoversSpaces: AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 related_space 5 related_coverings);
+entity! {
+    IfcRelCoversSpaces;
+    within {
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 related_space "RelatedSpace",
+        5 related_coverings "RelatedCoverings",
+    }
+}
 
 /// The entity `IfcRelFillsElement`.
 ///
-/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `relating_opening_element`, `related_building_element`.
+/// EXPRESS requires: `global_id`, `owner_history`, `relating_opening_element`,
+/// `related_building_element`.
 ///
 /// Rules: `IfcRoot.UR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelFillsElement {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -13551,17 +23337,35 @@ pub struct IfcRelFillsElement {
     /// `IfcRelFillsElement.RelatedBuildingElement`, required.
     pub related_building_element: Option<Ref<AnyIfcElement>>,
 }
-entity!(IfcRelFillsElement: AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 relating_opening_element 5 related_building_element);
+entity! {
+    IfcRelFillsElement;
+    within {
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 relating_opening_element "RelatingOpeningElement",
+        5 related_building_element "RelatedBuildingElement",
+    }
+}
 
 /// The entity `IfcRelFlowControlElements`.
 ///
-/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `related_control_elements`, `relating_flow_element`.
+/// EXPRESS requires: `global_id`, `owner_history`, `related_control_elements`,
+/// `relating_flow_element`.
 ///
 /// Rules: `IfcRoot.UR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelFlowControlElements {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -13576,17 +23380,35 @@ pub struct IfcRelFlowControlElements {
     /// `IfcRelFlowControlElements.RelatingFlowElement`, required.
     pub relating_flow_element: Option<Ref<AnyIfcDistributionFlowElement>>,
 }
-entity!(IfcRelFlowControlElements: AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 related_control_elements 5 relating_flow_element);
+entity! {
+    IfcRelFlowControlElements;
+    within {
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 related_control_elements "RelatedControlElements",
+        5 relating_flow_element "RelatingFlowElement",
+    }
+}
 
 /// The entity `IfcRelInteractionRequirements`.
 ///
-/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `related_space_program`, `relating_space_program`.
+/// EXPRESS requires: `global_id`, `owner_history`, `related_space_program`,
+/// `relating_space_program`.
 ///
 /// Rules: `IfcRoot.UR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelInteractionRequirements {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -13607,17 +23429,37 @@ pub struct IfcRelInteractionRequirements {
     /// `IfcRelInteractionRequirements.RelatingSpaceProgram`, required.
     pub relating_space_program: Option<Ref<IfcSpaceProgram>>,
 }
-entity!(IfcRelInteractionRequirements: AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 daily_interaction 5 importance_rating 6 location_of_interaction 7 related_space_program 8 relating_space_program);
+entity! {
+    IfcRelInteractionRequirements;
+    within {
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 daily_interaction "DailyInteraction",
+        5 importance_rating "ImportanceRating",
+        6 location_of_interaction "LocationOfInteraction",
+        7 related_space_program "RelatedSpaceProgram",
+        8 relating_space_program "RelatingSpaceProgram",
+    }
+}
 
 /// The entity `IfcRelProjectsElement`.
 ///
-/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `relating_element`, `related_feature_element`.
 ///
 /// Rules: `IfcRoot.UR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelProjectsElement {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -13632,17 +23474,34 @@ pub struct IfcRelProjectsElement {
     /// `IfcRelProjectsElement.RelatedFeatureElement`, required.
     pub related_feature_element: Option<Ref<AnyIfcFeatureElementAddition>>,
 }
-entity!(IfcRelProjectsElement: AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 relating_element 5 related_feature_element);
+entity! {
+    IfcRelProjectsElement;
+    within {
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 relating_element "RelatingElement",
+        5 related_feature_element "RelatedFeatureElement",
+    }
+}
 
 /// The entity `IfcRelReferencedInSpatialStructure`.
 ///
-/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `related_elements`, `relating_structure`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelReferencedInSpatialStructure.WR31`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelReferencedInSpatialStructure {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -13657,17 +23516,35 @@ pub struct IfcRelReferencedInSpatialStructure {
     /// `IfcRelReferencedInSpatialStructure.RelatingStructure`, required.
     pub relating_structure: Option<Ref<AnyIfcSpatialStructureElement>>,
 }
-entity!(IfcRelReferencedInSpatialStructure: AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 related_elements 5 relating_structure);
+entity! {
+    IfcRelReferencedInSpatialStructure;
+    within {
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 related_elements "RelatedElements",
+        5 relating_structure "RelatingStructure",
+    }
+}
 
 /// The entity `IfcRelSequence`.
 ///
-/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `relating_process`, `related_process`, `time_lag`, `sequence_type`.
+/// EXPRESS requires: `global_id`, `owner_history`, `relating_process`, `related_process`,
+/// `time_lag`, `sequence_type`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelSequence.WR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelSequence {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -13686,17 +23563,36 @@ pub struct IfcRelSequence {
     /// `IfcRelSequence.SequenceType`, required.
     pub sequence_type: Option<IfcSequenceEnum>,
 }
-entity!(IfcRelSequence: AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 relating_process 5 related_process 6 time_lag 7 sequence_type);
+entity! {
+    IfcRelSequence;
+    within {
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 relating_process "RelatingProcess",
+        5 related_process "RelatedProcess",
+        6 time_lag "TimeLag",
+        7 sequence_type "SequenceType",
+    }
+}
 
 /// The entity `IfcRelServicesBuildings`.
 ///
-/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `relating_system`, `related_buildings`.
 ///
 /// Rules: `IfcRoot.UR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelServicesBuildings {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -13711,17 +23607,35 @@ pub struct IfcRelServicesBuildings {
     /// `IfcRelServicesBuildings.RelatedBuildings`, required.
     pub related_buildings: Option<Vec<Ref<AnyIfcSpatialStructureElement>>>,
 }
-entity!(IfcRelServicesBuildings: AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 relating_system 5 related_buildings);
+entity! {
+    IfcRelServicesBuildings;
+    within {
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 relating_system "RelatingSystem",
+        5 related_buildings "RelatedBuildings",
+    }
+}
 
 /// The entity `IfcRelSpaceBoundary`.
 ///
-/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `relating_space`, `physical_or_virtual_boundary`, `internal_or_external_boundary`.
+/// EXPRESS requires: `global_id`, `owner_history`, `relating_space`,
+/// `physical_or_virtual_boundary`, `internal_or_external_boundary`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelSpaceBoundary.WR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelSpaceBoundary {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -13742,17 +23656,38 @@ pub struct IfcRelSpaceBoundary {
     /// `IfcRelSpaceBoundary.InternalOrExternalBoundary`, required.
     pub internal_or_external_boundary: Option<IfcInternalOrExternalEnum>,
 }
-entity!(IfcRelSpaceBoundary: AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 relating_space 5 related_building_element 6 connection_geometry 7 physical_or_virtual_boundary 8 internal_or_external_boundary);
+entity! {
+    IfcRelSpaceBoundary;
+    within {
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 relating_space "RelatingSpace",
+        5 related_building_element "RelatedBuildingElement",
+        6 connection_geometry "ConnectionGeometry",
+        7 physical_or_virtual_boundary "PhysicalOrVirtualBoundary",
+        8 internal_or_external_boundary "InternalOrExternalBoundary",
+    }
+}
 
 /// The entity `IfcRelVoidsElement`.
 ///
-/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `relating_building_element`, `related_opening_element`.
+/// EXPRESS requires: `global_id`, `owner_history`, `relating_building_element`,
+/// `related_opening_element`.
 ///
 /// Rules: `IfcRoot.UR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelVoidsElement {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -13767,17 +23702,34 @@ pub struct IfcRelVoidsElement {
     /// `IfcRelVoidsElement.RelatedOpeningElement`, required.
     pub related_opening_element: Option<Ref<AnyIfcFeatureElementSubtraction>>,
 }
-entity!(IfcRelVoidsElement: AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 relating_building_element 5 related_opening_element);
+entity! {
+    IfcRelVoidsElement;
+    within {
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 relating_building_element "RelatingBuildingElement",
+        5 related_opening_element "RelatedOpeningElement",
+    }
+}
 
 /// The entity `IfcRelAggregates`.
 ///
-/// Supertypes: [`IfcRelDecomposes`](AnyIfcRelDecomposes), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelDecomposes`](AnyIfcRelDecomposes), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `relating_object`, `related_objects`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelDecomposes.WR31`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAggregates {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -13792,17 +23744,34 @@ pub struct IfcRelAggregates {
     /// `IfcRelDecomposes.RelatedObjects`, required.
     pub related_objects: Option<Vec<Ref<AnyIfcObjectDefinition>>>,
 }
-entity!(IfcRelAggregates: AnyIfcRelDecomposes AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 relating_object 5 related_objects);
+entity! {
+    IfcRelAggregates;
+    within {
+        AnyIfcRelDecomposes,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 relating_object "RelatingObject",
+        5 related_objects "RelatedObjects",
+    }
+}
 
 /// The entity `IfcRelNests`.
 ///
-/// Supertypes: [`IfcRelDecomposes`](AnyIfcRelDecomposes), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelDecomposes`](AnyIfcRelDecomposes), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `relating_object`, `related_objects`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelDecomposes.WR31`, `IfcRelNests.WR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelNests {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -13817,17 +23786,35 @@ pub struct IfcRelNests {
     /// `IfcRelDecomposes.RelatedObjects`, required.
     pub related_objects: Option<Vec<Ref<AnyIfcObjectDefinition>>>,
 }
-entity!(IfcRelNests: AnyIfcRelDecomposes AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 relating_object 5 related_objects);
+entity! {
+    IfcRelNests;
+    within {
+        AnyIfcRelDecomposes,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 relating_object "RelatingObject",
+        5 related_objects "RelatedObjects",
+    }
+}
 
 /// The entity `IfcRelDefinesByProperties`, without its subtypes, which [`AnyIfcRelDefinesByProperties`] has.
 ///
-/// Supertypes: [`IfcRelDefines`](AnyIfcRelDefines), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelDefines`](AnyIfcRelDefines), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_property_definition`.
+/// EXPRESS requires: `global_id`, `owner_history`, `related_objects`,
+/// `relating_property_definition`.
 ///
 /// Rules: `IfcRoot.UR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelDefinesByProperties {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -13842,17 +23829,37 @@ pub struct IfcRelDefinesByProperties {
     /// `IfcRelDefinesByProperties.RelatingPropertyDefinition`, required.
     pub relating_property_definition: Option<Ref<AnyIfcPropertySetDefinition>>,
 }
-entity!(IfcRelDefinesByProperties: AnyIfcRelDefinesByProperties AnyIfcRelDefines AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 related_objects 5 relating_property_definition);
+entity! {
+    IfcRelDefinesByProperties;
+    within {
+        AnyIfcRelDefinesByProperties,
+        AnyIfcRelDefines,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 related_objects "RelatedObjects",
+        5 relating_property_definition "RelatingPropertyDefinition",
+    }
+}
 
 /// The entity `IfcRelOverridesProperties`.
 ///
-/// Supertypes: [`IfcRelDefinesByProperties`](AnyIfcRelDefinesByProperties), [`IfcRelDefines`](AnyIfcRelDefines), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelDefinesByProperties`](AnyIfcRelDefinesByProperties),
+/// [`IfcRelDefines`](AnyIfcRelDefines), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
-/// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_property_definition`, `overriding_properties`.
+/// EXPRESS requires: `global_id`, `owner_history`, `related_objects`,
+/// `relating_property_definition`, `overriding_properties`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelOverridesProperties.WR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelOverridesProperties {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -13869,17 +23876,36 @@ pub struct IfcRelOverridesProperties {
     /// `IfcRelOverridesProperties.OverridingProperties`, required.
     pub overriding_properties: Option<Vec<Ref<AnyIfcProperty>>>,
 }
-entity!(IfcRelOverridesProperties: AnyIfcRelDefinesByProperties AnyIfcRelDefines AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 related_objects 5 relating_property_definition 6 overriding_properties);
+entity! {
+    IfcRelOverridesProperties;
+    within {
+        AnyIfcRelDefinesByProperties,
+        AnyIfcRelDefines,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record7 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 related_objects "RelatedObjects",
+        5 relating_property_definition "RelatingPropertyDefinition",
+        6 overriding_properties "OverridingProperties",
+    }
+}
 
 /// The entity `IfcRelDefinesByType`.
 ///
-/// Supertypes: [`IfcRelDefines`](AnyIfcRelDefines), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+/// Supertypes: [`IfcRelDefines`](AnyIfcRelDefines), [`IfcRelationship`](AnyIfcRelationship),
+/// [`IfcRoot`](AnyIfcRoot).
 ///
 /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_type`.
 ///
 /// Rules: `IfcRoot.UR1`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelDefinesByType {
     /// `IfcRoot.GlobalId`, required.
     pub global_id: Option<IfcGloballyUniqueId>,
@@ -13894,13 +23920,29 @@ pub struct IfcRelDefinesByType {
     /// `IfcRelDefinesByType.RelatingType`, required.
     pub relating_type: Option<Ref<AnyIfcTypeObject>>,
 }
-entity!(IfcRelDefinesByType: AnyIfcRelDefines AnyIfcRelationship AnyIfcRoot AnyEntity; 0 global_id 1 owner_history 2 name 3 description 4 related_objects 5 relating_type);
+entity! {
+    IfcRelDefinesByType;
+    within {
+        AnyIfcRelDefines,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 global_id "GlobalId",
+        1 owner_history "OwnerHistory",
+        2 name "Name",
+        3 description "Description",
+        4 related_objects "RelatedObjects",
+        5 relating_type "RelatingType",
+    }
+}
 
 /// The entity `IfcSectionProperties`.
 ///
 /// EXPRESS requires: `section_type`, `start_profile`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSectionProperties {
     /// `IfcSectionProperties.SectionType`, required.
     pub section_type: Option<IfcSectionTypeEnum>,
@@ -13909,13 +23951,24 @@ pub struct IfcSectionProperties {
     /// `IfcSectionProperties.EndProfile`, optional.
     pub end_profile: Option<Ref<AnyIfcProfileDef>>,
 }
-entity!(IfcSectionProperties: AnyEntity; 0 section_type 1 start_profile 2 end_profile);
+entity! {
+    IfcSectionProperties;
+    within {
+        AnyEntity,
+    }
+    fields in Record3 {
+        0 section_type "SectionType",
+        1 start_profile "StartProfile",
+        2 end_profile "EndProfile",
+    }
+}
 
 /// The entity `IfcSectionReinforcementProperties`.
 ///
-/// EXPRESS requires: `longitudinal_start_position`, `longitudinal_end_position`, `reinforcement_role`, `section_definition`, `cross_section_reinforcement_definitions`.
+/// EXPRESS requires: `longitudinal_start_position`, `longitudinal_end_position`,
+/// `reinforcement_role`, `section_definition`, `cross_section_reinforcement_definitions`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSectionReinforcementProperties {
     /// `IfcSectionReinforcementProperties.LongitudinalStartPosition`, required.
     pub longitudinal_start_position: Option<IfcLengthMeasure>,
@@ -13930,13 +23983,27 @@ pub struct IfcSectionReinforcementProperties {
     /// `IfcSectionReinforcementProperties.CrossSectionReinforcementDefinitions`, required.
     pub cross_section_reinforcement_definitions: Option<Vec<Ref<IfcReinforcementBarProperties>>>,
 }
-entity!(IfcSectionReinforcementProperties: AnyEntity; 0 longitudinal_start_position 1 longitudinal_end_position 2 transverse_position 3 reinforcement_role 4 section_definition 5 cross_section_reinforcement_definitions);
+entity! {
+    IfcSectionReinforcementProperties;
+    within {
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 longitudinal_start_position "LongitudinalStartPosition",
+        1 longitudinal_end_position "LongitudinalEndPosition",
+        2 transverse_position "TransversePosition",
+        3 reinforcement_role "ReinforcementRole",
+        4 section_definition "SectionDefinition",
+        5 cross_section_reinforcement_definitions "CrossSectionReinforcementDefinitions",
+    }
+}
 
 /// The entity `IfcShapeAspect`.
 ///
-/// EXPRESS requires: `shape_representations`, `product_definitional`, `part_of_product_definition_shape`.
+/// EXPRESS requires: `shape_representations`, `product_definitional`,
+/// `part_of_product_definition_shape`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcShapeAspect {
     /// `IfcShapeAspect.ShapeRepresentations`, required.
     pub shape_representations: Option<Vec<Ref<AnyIfcShapeModel>>>,
@@ -13945,17 +24012,29 @@ pub struct IfcShapeAspect {
     /// `IfcShapeAspect.Description`, optional.
     pub description: Option<IfcText>,
     /// `IfcShapeAspect.ProductDefinitional`, required.
-    pub product_definitional: Option<crate::Logical>,
+    pub product_definitional: Option<Logical>,
     /// `IfcShapeAspect.PartOfProductDefinitionShape`, required.
     pub part_of_product_definition_shape: Option<Ref<IfcProductDefinitionShape>>,
 }
-entity!(IfcShapeAspect: AnyEntity; 0 shape_representations 1 name 2 description 3 product_definitional 4 part_of_product_definition_shape);
+entity! {
+    IfcShapeAspect;
+    within {
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 shape_representations "ShapeRepresentations",
+        1 name "Name",
+        2 description "Description",
+        3 product_definitional "ProductDefinitional",
+        4 part_of_product_definition_shape "PartOfProductDefinitionShape",
+    }
+}
 
 /// The entity `IfcFailureConnectionCondition`.
 ///
 /// Supertypes: [`IfcStructuralConnectionCondition`](AnyIfcStructuralConnectionCondition).
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFailureConnectionCondition {
     /// `IfcStructuralConnectionCondition.Name`, optional.
     pub name: Option<IfcLabel>,
@@ -13972,13 +24051,28 @@ pub struct IfcFailureConnectionCondition {
     /// `IfcFailureConnectionCondition.CompressionFailureZ`, optional.
     pub compression_failure_z: Option<IfcForceMeasure>,
 }
-entity!(IfcFailureConnectionCondition: AnyIfcStructuralConnectionCondition AnyEntity; 0 name 1 tension_failure_x 2 tension_failure_y 3 tension_failure_z 4 compression_failure_x 5 compression_failure_y 6 compression_failure_z);
+entity! {
+    IfcFailureConnectionCondition;
+    within {
+        AnyIfcStructuralConnectionCondition,
+        AnyEntity,
+    }
+    fields in Record7 {
+        0 name "Name",
+        1 tension_failure_x "TensionFailureX",
+        2 tension_failure_y "TensionFailureY",
+        3 tension_failure_z "TensionFailureZ",
+        4 compression_failure_x "CompressionFailureX",
+        5 compression_failure_y "CompressionFailureY",
+        6 compression_failure_z "CompressionFailureZ",
+    }
+}
 
 /// The entity `IfcSlippageConnectionCondition`.
 ///
 /// Supertypes: [`IfcStructuralConnectionCondition`](AnyIfcStructuralConnectionCondition).
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSlippageConnectionCondition {
     /// `IfcStructuralConnectionCondition.Name`, optional.
     pub name: Option<IfcLabel>,
@@ -13989,13 +24083,26 @@ pub struct IfcSlippageConnectionCondition {
     /// `IfcSlippageConnectionCondition.SlippageZ`, optional.
     pub slippage_z: Option<IfcLengthMeasure>,
 }
-entity!(IfcSlippageConnectionCondition: AnyIfcStructuralConnectionCondition AnyEntity; 0 name 1 slippage_x 2 slippage_y 3 slippage_z);
+entity! {
+    IfcSlippageConnectionCondition;
+    within {
+        AnyIfcStructuralConnectionCondition,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 name "Name",
+        1 slippage_x "SlippageX",
+        2 slippage_y "SlippageY",
+        3 slippage_z "SlippageZ",
+    }
+}
 
 /// The entity `IfcStructuralLoadLinearForce`.
 ///
-/// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic), [`IfcStructuralLoad`](AnyIfcStructuralLoad).
+/// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
+/// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadLinearForce {
     /// `IfcStructuralLoad.Name`, optional.
     pub name: Option<IfcLabel>,
@@ -14012,13 +24119,30 @@ pub struct IfcStructuralLoadLinearForce {
     /// `IfcStructuralLoadLinearForce.LinearMomentZ`, optional.
     pub linear_moment_z: Option<IfcLinearMomentMeasure>,
 }
-entity!(IfcStructuralLoadLinearForce: AnyIfcStructuralLoadStatic AnyIfcStructuralLoad AnyEntity; 0 name 1 linear_force_x 2 linear_force_y 3 linear_force_z 4 linear_moment_x 5 linear_moment_y 6 linear_moment_z);
+entity! {
+    IfcStructuralLoadLinearForce;
+    within {
+        AnyIfcStructuralLoadStatic,
+        AnyIfcStructuralLoad,
+        AnyEntity,
+    }
+    fields in Record7 {
+        0 name "Name",
+        1 linear_force_x "LinearForceX",
+        2 linear_force_y "LinearForceY",
+        3 linear_force_z "LinearForceZ",
+        4 linear_moment_x "LinearMomentX",
+        5 linear_moment_y "LinearMomentY",
+        6 linear_moment_z "LinearMomentZ",
+    }
+}
 
 /// The entity `IfcStructuralLoadPlanarForce`.
 ///
-/// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic), [`IfcStructuralLoad`](AnyIfcStructuralLoad).
+/// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
+/// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadPlanarForce {
     /// `IfcStructuralLoad.Name`, optional.
     pub name: Option<IfcLabel>,
@@ -14029,13 +24153,27 @@ pub struct IfcStructuralLoadPlanarForce {
     /// `IfcStructuralLoadPlanarForce.PlanarForceZ`, optional.
     pub planar_force_z: Option<IfcPlanarForceMeasure>,
 }
-entity!(IfcStructuralLoadPlanarForce: AnyIfcStructuralLoadStatic AnyIfcStructuralLoad AnyEntity; 0 name 1 planar_force_x 2 planar_force_y 3 planar_force_z);
+entity! {
+    IfcStructuralLoadPlanarForce;
+    within {
+        AnyIfcStructuralLoadStatic,
+        AnyIfcStructuralLoad,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 name "Name",
+        1 planar_force_x "PlanarForceX",
+        2 planar_force_y "PlanarForceY",
+        3 planar_force_z "PlanarForceZ",
+    }
+}
 
 /// The entity `IfcStructuralLoadSingleDisplacement`, without its subtypes, which [`AnyIfcStructuralLoadSingleDisplacement`] has.
 ///
-/// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic), [`IfcStructuralLoad`](AnyIfcStructuralLoad).
+/// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
+/// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadSingleDisplacement {
     /// `IfcStructuralLoad.Name`, optional.
     pub name: Option<IfcLabel>,
@@ -14055,13 +24193,32 @@ pub struct IfcStructuralLoadSingleDisplacement {
     #[serde(rename = "RotationalDisplacementRZ")]
     pub rotational_displacement_rz: Option<IfcPlaneAngleMeasure>,
 }
-entity!(IfcStructuralLoadSingleDisplacement: AnyIfcStructuralLoadSingleDisplacement AnyIfcStructuralLoadStatic AnyIfcStructuralLoad AnyEntity; 0 name 1 displacement_x 2 displacement_y 3 displacement_z 4 rotational_displacement_rx 5 rotational_displacement_ry 6 rotational_displacement_rz);
+entity! {
+    IfcStructuralLoadSingleDisplacement;
+    within {
+        AnyIfcStructuralLoadSingleDisplacement,
+        AnyIfcStructuralLoadStatic,
+        AnyIfcStructuralLoad,
+        AnyEntity,
+    }
+    fields in Record7 {
+        0 name "Name",
+        1 displacement_x "DisplacementX",
+        2 displacement_y "DisplacementY",
+        3 displacement_z "DisplacementZ",
+        4 rotational_displacement_rx "RotationalDisplacementRX",
+        5 rotational_displacement_ry "RotationalDisplacementRY",
+        6 rotational_displacement_rz "RotationalDisplacementRZ",
+    }
+}
 
 /// The entity `IfcStructuralLoadSingleDisplacementDistortion`.
 ///
-/// Supertypes: [`IfcStructuralLoadSingleDisplacement`](AnyIfcStructuralLoadSingleDisplacement), [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic), [`IfcStructuralLoad`](AnyIfcStructuralLoad).
+/// Supertypes: [`IfcStructuralLoadSingleDisplacement`](AnyIfcStructuralLoadSingleDisplacement),
+/// [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
+/// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadSingleDisplacementDistortion {
     /// `IfcStructuralLoad.Name`, optional.
     pub name: Option<IfcLabel>,
@@ -14083,13 +24240,32 @@ pub struct IfcStructuralLoadSingleDisplacementDistortion {
     /// `IfcStructuralLoadSingleDisplacementDistortion.Distortion`, optional.
     pub distortion: Option<IfcCurvatureMeasure>,
 }
-entity!(IfcStructuralLoadSingleDisplacementDistortion: AnyIfcStructuralLoadSingleDisplacement AnyIfcStructuralLoadStatic AnyIfcStructuralLoad AnyEntity; 0 name 1 displacement_x 2 displacement_y 3 displacement_z 4 rotational_displacement_rx 5 rotational_displacement_ry 6 rotational_displacement_rz 7 distortion);
+entity! {
+    IfcStructuralLoadSingleDisplacementDistortion;
+    within {
+        AnyIfcStructuralLoadSingleDisplacement,
+        AnyIfcStructuralLoadStatic,
+        AnyIfcStructuralLoad,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 name "Name",
+        1 displacement_x "DisplacementX",
+        2 displacement_y "DisplacementY",
+        3 displacement_z "DisplacementZ",
+        4 rotational_displacement_rx "RotationalDisplacementRX",
+        5 rotational_displacement_ry "RotationalDisplacementRY",
+        6 rotational_displacement_rz "RotationalDisplacementRZ",
+        7 distortion "Distortion",
+    }
+}
 
 /// The entity `IfcStructuralLoadSingleForce`, without its subtypes, which [`AnyIfcStructuralLoadSingleForce`] has.
 ///
-/// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic), [`IfcStructuralLoad`](AnyIfcStructuralLoad).
+/// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
+/// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadSingleForce {
     /// `IfcStructuralLoad.Name`, optional.
     pub name: Option<IfcLabel>,
@@ -14106,13 +24282,32 @@ pub struct IfcStructuralLoadSingleForce {
     /// `IfcStructuralLoadSingleForce.MomentZ`, optional.
     pub moment_z: Option<IfcTorqueMeasure>,
 }
-entity!(IfcStructuralLoadSingleForce: AnyIfcStructuralLoadSingleForce AnyIfcStructuralLoadStatic AnyIfcStructuralLoad AnyEntity; 0 name 1 force_x 2 force_y 3 force_z 4 moment_x 5 moment_y 6 moment_z);
+entity! {
+    IfcStructuralLoadSingleForce;
+    within {
+        AnyIfcStructuralLoadSingleForce,
+        AnyIfcStructuralLoadStatic,
+        AnyIfcStructuralLoad,
+        AnyEntity,
+    }
+    fields in Record7 {
+        0 name "Name",
+        1 force_x "ForceX",
+        2 force_y "ForceY",
+        3 force_z "ForceZ",
+        4 moment_x "MomentX",
+        5 moment_y "MomentY",
+        6 moment_z "MomentZ",
+    }
+}
 
 /// The entity `IfcStructuralLoadSingleForceWarping`.
 ///
-/// Supertypes: [`IfcStructuralLoadSingleForce`](AnyIfcStructuralLoadSingleForce), [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic), [`IfcStructuralLoad`](AnyIfcStructuralLoad).
+/// Supertypes: [`IfcStructuralLoadSingleForce`](AnyIfcStructuralLoadSingleForce),
+/// [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
+/// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadSingleForceWarping {
     /// `IfcStructuralLoad.Name`, optional.
     pub name: Option<IfcLabel>,
@@ -14131,13 +24326,32 @@ pub struct IfcStructuralLoadSingleForceWarping {
     /// `IfcStructuralLoadSingleForceWarping.WarpingMoment`, optional.
     pub warping_moment: Option<IfcWarpingMomentMeasure>,
 }
-entity!(IfcStructuralLoadSingleForceWarping: AnyIfcStructuralLoadSingleForce AnyIfcStructuralLoadStatic AnyIfcStructuralLoad AnyEntity; 0 name 1 force_x 2 force_y 3 force_z 4 moment_x 5 moment_y 6 moment_z 7 warping_moment);
+entity! {
+    IfcStructuralLoadSingleForceWarping;
+    within {
+        AnyIfcStructuralLoadSingleForce,
+        AnyIfcStructuralLoadStatic,
+        AnyIfcStructuralLoad,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 name "Name",
+        1 force_x "ForceX",
+        2 force_y "ForceY",
+        3 force_z "ForceZ",
+        4 moment_x "MomentX",
+        5 moment_y "MomentY",
+        6 moment_z "MomentZ",
+        7 warping_moment "WarpingMoment",
+    }
+}
 
 /// The entity `IfcStructuralLoadTemperature`.
 ///
-/// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic), [`IfcStructuralLoad`](AnyIfcStructuralLoad).
+/// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
+/// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadTemperature {
     /// `IfcStructuralLoad.Name`, optional.
     pub name: Option<IfcLabel>,
@@ -14151,13 +24365,27 @@ pub struct IfcStructuralLoadTemperature {
     #[serde(rename = "DeltaT_Z")]
     pub delta_t_z: Option<IfcThermodynamicTemperatureMeasure>,
 }
-entity!(IfcStructuralLoadTemperature: AnyIfcStructuralLoadStatic AnyIfcStructuralLoad AnyEntity; 0 name 1 delta_t_constant 2 delta_t_y 3 delta_t_z);
+entity! {
+    IfcStructuralLoadTemperature;
+    within {
+        AnyIfcStructuralLoadStatic,
+        AnyIfcStructuralLoad,
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 name "Name",
+        1 delta_t_constant "DeltaT_Constant",
+        2 delta_t_y "DeltaT_Y",
+        3 delta_t_z "DeltaT_Z",
+    }
+}
 
 /// The entity `IfcSurfaceStyleLighting`.
 ///
-/// EXPRESS requires: `diffuse_transmission_colour`, `diffuse_reflection_colour`, `transmission_colour`, `reflectance_colour`.
+/// EXPRESS requires: `diffuse_transmission_colour`, `diffuse_reflection_colour`,
+/// `transmission_colour`, `reflectance_colour`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceStyleLighting {
     /// `IfcSurfaceStyleLighting.DiffuseTransmissionColour`, required.
     pub diffuse_transmission_colour: Option<Ref<IfcColourRgb>>,
@@ -14168,29 +24396,58 @@ pub struct IfcSurfaceStyleLighting {
     /// `IfcSurfaceStyleLighting.ReflectanceColour`, required.
     pub reflectance_colour: Option<Ref<IfcColourRgb>>,
 }
-entity!(IfcSurfaceStyleLighting: AnyEntity; 0 diffuse_transmission_colour 1 diffuse_reflection_colour 2 transmission_colour 3 reflectance_colour);
+entity! {
+    IfcSurfaceStyleLighting;
+    within {
+        AnyEntity,
+    }
+    fields in Record4 {
+        0 diffuse_transmission_colour "DiffuseTransmissionColour",
+        1 diffuse_reflection_colour "DiffuseReflectionColour",
+        2 transmission_colour "TransmissionColour",
+        3 reflectance_colour "ReflectanceColour",
+    }
+}
 
 /// The entity `IfcSurfaceStyleRefraction`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceStyleRefraction {
     /// `IfcSurfaceStyleRefraction.RefractionIndex`, optional.
     pub refraction_index: Option<IfcReal>,
     /// `IfcSurfaceStyleRefraction.DispersionFactor`, optional.
     pub dispersion_factor: Option<IfcReal>,
 }
-entity!(IfcSurfaceStyleRefraction: AnyEntity; 0 refraction_index 1 dispersion_factor);
+entity! {
+    IfcSurfaceStyleRefraction;
+    within {
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 refraction_index "RefractionIndex",
+        1 dispersion_factor "DispersionFactor",
+    }
+}
 
 /// The entity `IfcSurfaceStyleShading`, without its subtypes, which [`AnyIfcSurfaceStyleShading`] has.
 ///
 /// EXPRESS requires: `surface_colour`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceStyleShading {
     /// `IfcSurfaceStyleShading.SurfaceColour`, required.
     pub surface_colour: Option<Ref<IfcColourRgb>>,
 }
-entity!(IfcSurfaceStyleShading: AnyIfcSurfaceStyleShading AnyEntity; 0 surface_colour);
+entity! {
+    IfcSurfaceStyleShading;
+    within {
+        AnyIfcSurfaceStyleShading,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 surface_colour "SurfaceColour",
+    }
+}
 
 /// The entity `IfcSurfaceStyleRendering`.
 ///
@@ -14198,7 +24455,7 @@ entity!(IfcSurfaceStyleShading: AnyIfcSurfaceStyleShading AnyEntity; 0 surface_c
 ///
 /// EXPRESS requires: `surface_colour`, `reflectance_method`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceStyleRendering {
     /// `IfcSurfaceStyleShading.SurfaceColour`, required.
     pub surface_colour: Option<Ref<IfcColourRgb>>,
@@ -14219,18 +24476,43 @@ pub struct IfcSurfaceStyleRendering {
     /// `IfcSurfaceStyleRendering.ReflectanceMethod`, required.
     pub reflectance_method: Option<IfcReflectanceMethodEnum>,
 }
-entity!(IfcSurfaceStyleRendering: AnyIfcSurfaceStyleShading AnyEntity; 0 surface_colour 1 transparency 2 diffuse_colour 3 transmission_colour 4 diffuse_transmission_colour 5 reflection_colour 6 specular_colour 7 specular_highlight 8 reflectance_method);
+entity! {
+    IfcSurfaceStyleRendering;
+    within {
+        AnyIfcSurfaceStyleShading,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 surface_colour "SurfaceColour",
+        1 transparency "Transparency",
+        2 diffuse_colour "DiffuseColour",
+        3 transmission_colour "TransmissionColour",
+        4 diffuse_transmission_colour "DiffuseTransmissionColour",
+        5 reflection_colour "ReflectionColour",
+        6 specular_colour "SpecularColour",
+        7 specular_highlight "SpecularHighlight",
+        8 reflectance_method "ReflectanceMethod",
+    }
+}
 
 /// The entity `IfcSurfaceStyleWithTextures`.
 ///
 /// EXPRESS requires: `textures`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceStyleWithTextures {
     /// `IfcSurfaceStyleWithTextures.Textures`, required.
     pub textures: Option<Vec<Ref<AnyIfcSurfaceTexture>>>,
 }
-entity!(IfcSurfaceStyleWithTextures: AnyEntity; 0 textures);
+entity! {
+    IfcSurfaceStyleWithTextures;
+    within {
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 textures "Textures",
+    }
+}
 
 /// The entity `IfcBlobTexture`.
 ///
@@ -14240,7 +24522,7 @@ entity!(IfcSurfaceStyleWithTextures: AnyEntity; 0 textures);
 ///
 /// Rules: `IfcBlobTexture.WR11`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBlobTexture {
     /// `IfcSurfaceTexture.RepeatS`, required.
     pub repeat_s: Option<bool>,
@@ -14255,7 +24537,21 @@ pub struct IfcBlobTexture {
     /// `IfcBlobTexture.RasterCode`, required.
     pub raster_code: Option<bool>,
 }
-entity!(IfcBlobTexture: AnyIfcSurfaceTexture AnyEntity; 0 repeat_s 1 repeat_t 2 texture_type 3 texture_transform 4 raster_format 5 raster_code);
+entity! {
+    IfcBlobTexture;
+    within {
+        AnyIfcSurfaceTexture,
+        AnyEntity,
+    }
+    fields in Record6 {
+        0 repeat_s "RepeatS",
+        1 repeat_t "RepeatT",
+        2 texture_type "TextureType",
+        3 texture_transform "TextureTransform",
+        4 raster_format "RasterFormat",
+        5 raster_code "RasterCode",
+    }
+}
 
 /// The entity `IfcImageTexture`.
 ///
@@ -14263,7 +24559,7 @@ entity!(IfcBlobTexture: AnyIfcSurfaceTexture AnyEntity; 0 repeat_s 1 repeat_t 2 
 ///
 /// EXPRESS requires: `repeat_s`, `repeat_t`, `texture_type`, `url_reference`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcImageTexture {
     /// `IfcSurfaceTexture.RepeatS`, required.
     pub repeat_s: Option<bool>,
@@ -14276,17 +24572,32 @@ pub struct IfcImageTexture {
     /// `IfcImageTexture.UrlReference`, required.
     pub url_reference: Option<IfcIdentifier>,
 }
-entity!(IfcImageTexture: AnyIfcSurfaceTexture AnyEntity; 0 repeat_s 1 repeat_t 2 texture_type 3 texture_transform 4 url_reference);
+entity! {
+    IfcImageTexture;
+    within {
+        AnyIfcSurfaceTexture,
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 repeat_s "RepeatS",
+        1 repeat_t "RepeatT",
+        2 texture_type "TextureType",
+        3 texture_transform "TextureTransform",
+        4 url_reference "UrlReference",
+    }
+}
 
 /// The entity `IfcPixelTexture`.
 ///
 /// Supertypes: [`IfcSurfaceTexture`](AnyIfcSurfaceTexture).
 ///
-/// EXPRESS requires: `repeat_s`, `repeat_t`, `texture_type`, `width`, `height`, `colour_components`, `pixel`.
+/// EXPRESS requires: `repeat_s`, `repeat_t`, `texture_type`, `width`, `height`,
+/// `colour_components`, `pixel`.
 ///
-/// Rules: `IfcPixelTexture.WR21`, `IfcPixelTexture.WR22`, `IfcPixelTexture.WR23`, `IfcPixelTexture.WR24`.
+/// Rules: `IfcPixelTexture.WR21`, `IfcPixelTexture.WR22`, `IfcPixelTexture.WR23`,
+/// `IfcPixelTexture.WR24`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPixelTexture {
     /// `IfcSurfaceTexture.RepeatS`, required.
     pub repeat_s: Option<bool>,
@@ -14303,9 +24614,25 @@ pub struct IfcPixelTexture {
     /// `IfcPixelTexture.ColourComponents`, required.
     pub colour_components: Option<IfcInteger>,
     /// `IfcPixelTexture.Pixel`, required.
-    pub pixel: Option<Vec<crate::Binary>>,
+    pub pixel: Option<Vec<Binary>>,
 }
-entity!(IfcPixelTexture: AnyIfcSurfaceTexture AnyEntity; 0 repeat_s 1 repeat_t 2 texture_type 3 texture_transform 4 width 5 height 6 colour_components 7 pixel);
+entity! {
+    IfcPixelTexture;
+    within {
+        AnyIfcSurfaceTexture,
+        AnyEntity,
+    }
+    fields in Record8 {
+        0 repeat_s "RepeatS",
+        1 repeat_t "RepeatT",
+        2 texture_type "TextureType",
+        3 texture_transform "TextureTransform",
+        4 width "Width",
+        5 height "Height",
+        6 colour_components "ColourComponents",
+        7 pixel "Pixel",
+    }
+}
 
 /// The entity `IfcTable`.
 ///
@@ -14313,14 +24640,23 @@ entity!(IfcPixelTexture: AnyIfcSurfaceTexture AnyEntity; 0 repeat_s 1 repeat_t 2
 ///
 /// Rules: `IfcTable.WR1`, `IfcTable.WR2`, `IfcTable.WR3`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTable {
     /// `IfcTable.Name`, required.
     pub name: Option<String>,
     /// `IfcTable.Rows`, required.
     pub rows: Option<Vec<Ref<IfcTableRow>>>,
 }
-entity!(IfcTable: AnyEntity; 0 name 1 rows);
+entity! {
+    IfcTable;
+    within {
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 name "Name",
+        1 rows "Rows",
+    }
+}
 
 /// The entity `IfcTableRow`.
 ///
@@ -14328,31 +24664,49 @@ entity!(IfcTable: AnyEntity; 0 name 1 rows);
 ///
 /// Inverses: [`IfcTableRowInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTableRow {
     /// `IfcTableRow.RowCells`, required.
     pub row_cells: Option<Vec<IfcValue>>,
     /// `IfcTableRow.IsHeading`, required.
     pub is_heading: Option<bool>,
 }
-entity!(IfcTableRow: AnyEntity; 0 row_cells 1 is_heading);
+entity! {
+    IfcTableRow;
+    within {
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 row_cells "RowCells",
+        1 is_heading "IsHeading",
+    }
+}
 
 /// The entity `IfcTextStyleForDefinedFont`.
 ///
 /// EXPRESS requires: `colour`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextStyleForDefinedFont {
     /// `IfcTextStyleForDefinedFont.Colour`, required.
     pub colour: Option<IfcColour>,
     /// `IfcTextStyleForDefinedFont.BackgroundColour`, optional.
     pub background_colour: Option<IfcColour>,
 }
-entity!(IfcTextStyleForDefinedFont: AnyEntity; 0 colour 1 background_colour);
+entity! {
+    IfcTextStyleForDefinedFont;
+    within {
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 colour "Colour",
+        1 background_colour "BackgroundColour",
+    }
+}
 
 /// The entity `IfcTextStyleTextModel`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextStyleTextModel {
     /// `IfcTextStyleTextModel.TextIndent`, optional.
     pub text_indent: Option<IfcSizeSelect>,
@@ -14369,11 +24723,25 @@ pub struct IfcTextStyleTextModel {
     /// `IfcTextStyleTextModel.LineHeight`, optional.
     pub line_height: Option<IfcSizeSelect>,
 }
-entity!(IfcTextStyleTextModel: AnyEntity; 0 text_indent 1 text_align 2 text_decoration 3 letter_spacing 4 word_spacing 5 text_transform 6 line_height);
+entity! {
+    IfcTextStyleTextModel;
+    within {
+        AnyEntity,
+    }
+    fields in Record7 {
+        0 text_indent "TextIndent",
+        1 text_align "TextAlign",
+        2 text_decoration "TextDecoration",
+        3 letter_spacing "LetterSpacing",
+        4 word_spacing "WordSpacing",
+        5 text_transform "TextTransform",
+        6 line_height "LineHeight",
+    }
+}
 
 /// The entity `IfcTextStyleWithBoxCharacteristics`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextStyleWithBoxCharacteristics {
     /// `IfcTextStyleWithBoxCharacteristics.BoxHeight`, optional.
     pub box_height: Option<IfcPositiveLengthMeasure>,
@@ -14386,7 +24754,19 @@ pub struct IfcTextStyleWithBoxCharacteristics {
     /// `IfcTextStyleWithBoxCharacteristics.CharacterSpacing`, optional.
     pub character_spacing: Option<IfcSizeSelect>,
 }
-entity!(IfcTextStyleWithBoxCharacteristics: AnyEntity; 0 box_height 1 box_width 2 box_slant_angle 3 box_rotate_angle 4 character_spacing);
+entity! {
+    IfcTextStyleWithBoxCharacteristics;
+    within {
+        AnyEntity,
+    }
+    fields in Record5 {
+        0 box_height "BoxHeight",
+        1 box_width "BoxWidth",
+        2 box_slant_angle "BoxSlantAngle",
+        3 box_rotate_angle "BoxRotateAngle",
+        4 character_spacing "CharacterSpacing",
+    }
+}
 
 /// The entity `IfcTextureCoordinateGenerator`.
 ///
@@ -14396,14 +24776,24 @@ entity!(IfcTextStyleWithBoxCharacteristics: AnyEntity; 0 box_height 1 box_width 
 ///
 /// Inverses: [`IfcTextureCoordinateInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextureCoordinateGenerator {
     /// `IfcTextureCoordinateGenerator.Mode`, required.
     pub mode: Option<IfcLabel>,
     /// `IfcTextureCoordinateGenerator.Parameter`, required.
     pub parameter: Option<Vec<IfcSimpleValue>>,
 }
-entity!(IfcTextureCoordinateGenerator: AnyIfcTextureCoordinate AnyEntity; 0 mode 1 parameter);
+entity! {
+    IfcTextureCoordinateGenerator;
+    within {
+        AnyIfcTextureCoordinate,
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 mode "Mode",
+        1 parameter "Parameter",
+    }
+}
 
 /// The entity `IfcTextureMap`.
 ///
@@ -14415,33 +24805,51 @@ entity!(IfcTextureCoordinateGenerator: AnyIfcTextureCoordinate AnyEntity; 0 mode
 ///
 /// Inverses: [`IfcTextureCoordinateInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextureMap {
     /// `IfcTextureMap.TextureMaps`, required.
     pub texture_maps: Option<Vec<Ref<IfcVertexBasedTextureMap>>>,
 }
-entity!(IfcTextureMap: AnyIfcTextureCoordinate AnyEntity; 0 texture_maps);
+entity! {
+    IfcTextureMap;
+    within {
+        AnyIfcTextureCoordinate,
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 texture_maps "TextureMaps",
+    }
+}
 
 /// The entity `IfcTextureVertex`.
 ///
 /// EXPRESS requires: `coordinates`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextureVertex {
     /// `IfcTextureVertex.Coordinates`, required.
     pub coordinates: Option<Vec<IfcParameterValue>>,
 }
-entity!(IfcTextureVertex: AnyEntity; 0 coordinates);
+entity! {
+    IfcTextureVertex;
+    within {
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 coordinates "Coordinates",
+    }
+}
 
 /// The entity `IfcIrregularTimeSeries`.
 ///
 /// Supertypes: [`IfcTimeSeries`](AnyIfcTimeSeries).
 ///
-/// EXPRESS requires: `name`, `start_time`, `end_time`, `time_series_data_type`, `data_origin`, `values`.
+/// EXPRESS requires: `name`, `start_time`, `end_time`, `time_series_data_type`, `data_origin`,
+/// `values`.
 ///
 /// Inverses: [`IfcTimeSeriesInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIrregularTimeSeries {
     /// `IfcTimeSeries.Name`, required.
     pub name: Option<IfcLabel>,
@@ -14462,17 +24870,35 @@ pub struct IfcIrregularTimeSeries {
     /// `IfcIrregularTimeSeries.Values`, required.
     pub values: Option<Vec<Ref<IfcIrregularTimeSeriesValue>>>,
 }
-entity!(IfcIrregularTimeSeries: AnyIfcTimeSeries AnyEntity; 0 name 1 description 2 start_time 3 end_time 4 time_series_data_type 5 data_origin 6 user_defined_data_origin 7 unit 8 values);
+entity! {
+    IfcIrregularTimeSeries;
+    within {
+        AnyIfcTimeSeries,
+        AnyEntity,
+    }
+    fields in Record9 {
+        0 name "Name",
+        1 description "Description",
+        2 start_time "StartTime",
+        3 end_time "EndTime",
+        4 time_series_data_type "TimeSeriesDataType",
+        5 data_origin "DataOrigin",
+        6 user_defined_data_origin "UserDefinedDataOrigin",
+        7 unit "Unit",
+        8 values "Values",
+    }
+}
 
 /// The entity `IfcRegularTimeSeries`.
 ///
 /// Supertypes: [`IfcTimeSeries`](AnyIfcTimeSeries).
 ///
-/// EXPRESS requires: `name`, `start_time`, `end_time`, `time_series_data_type`, `data_origin`, `time_step`, `values`.
+/// EXPRESS requires: `name`, `start_time`, `end_time`, `time_series_data_type`, `data_origin`,
+/// `time_step`, `values`.
 ///
 /// Inverses: [`IfcTimeSeriesInverses`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRegularTimeSeries {
     /// `IfcTimeSeries.Name`, required.
     pub name: Option<IfcLabel>,
@@ -14495,31 +24921,66 @@ pub struct IfcRegularTimeSeries {
     /// `IfcRegularTimeSeries.Values`, required.
     pub values: Option<Vec<Ref<IfcTimeSeriesValue>>>,
 }
-entity!(IfcRegularTimeSeries: AnyIfcTimeSeries AnyEntity; 0 name 1 description 2 start_time 3 end_time 4 time_series_data_type 5 data_origin 6 user_defined_data_origin 7 unit 8 time_step 9 values);
+entity! {
+    IfcRegularTimeSeries;
+    within {
+        AnyIfcTimeSeries,
+        AnyEntity,
+    }
+    fields in Record10 {
+        0 name "Name",
+        1 description "Description",
+        2 start_time "StartTime",
+        3 end_time "EndTime",
+        4 time_series_data_type "TimeSeriesDataType",
+        5 data_origin "DataOrigin",
+        6 user_defined_data_origin "UserDefinedDataOrigin",
+        7 unit "Unit",
+        8 time_step "TimeStep",
+        9 values "Values",
+    }
+}
 
 /// The entity `IfcTimeSeriesReferenceRelationship`.
 ///
 /// EXPRESS requires: `referenced_time_series`, `time_series_references`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTimeSeriesReferenceRelationship {
     /// `IfcTimeSeriesReferenceRelationship.ReferencedTimeSeries`, required.
     pub referenced_time_series: Option<Ref<AnyIfcTimeSeries>>,
     /// `IfcTimeSeriesReferenceRelationship.TimeSeriesReferences`, required.
     pub time_series_references: Option<Vec<IfcDocumentSelect>>,
 }
-entity!(IfcTimeSeriesReferenceRelationship: AnyEntity; 0 referenced_time_series 1 time_series_references);
+entity! {
+    IfcTimeSeriesReferenceRelationship;
+    within {
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 referenced_time_series "ReferencedTimeSeries",
+        1 time_series_references "TimeSeriesReferences",
+    }
+}
 
 /// The entity `IfcTimeSeriesValue`.
 ///
 /// EXPRESS requires: `list_values`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTimeSeriesValue {
     /// `IfcTimeSeriesValue.ListValues`, required.
     pub list_values: Option<Vec<IfcValue>>,
 }
-entity!(IfcTimeSeriesValue: AnyEntity; 0 list_values);
+entity! {
+    IfcTimeSeriesValue;
+    within {
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 list_values "ListValues",
+    }
+}
 
 /// The entity `IfcUnitAssignment`.
 ///
@@ -14527,35 +24988,61 @@ entity!(IfcTimeSeriesValue: AnyEntity; 0 list_values);
 ///
 /// Rules: `IfcUnitAssignment.WR01`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUnitAssignment {
     /// `IfcUnitAssignment.Units`, required.
     pub units: Option<Vec<IfcUnit>>,
 }
-entity!(IfcUnitAssignment: AnyEntity; 0 units);
+entity! {
+    IfcUnitAssignment;
+    within {
+        AnyEntity,
+    }
+    fields in Record1 {
+        0 units "Units",
+    }
+}
 
 /// The entity `IfcVertexBasedTextureMap`.
 ///
 /// EXPRESS requires: `texture_vertices`, `texture_points`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVertexBasedTextureMap {
     /// `IfcVertexBasedTextureMap.TextureVertices`, required.
     pub texture_vertices: Option<Vec<Ref<IfcTextureVertex>>>,
     /// `IfcVertexBasedTextureMap.TexturePoints`, required.
     pub texture_points: Option<Vec<Ref<IfcCartesianPoint>>>,
 }
-entity!(IfcVertexBasedTextureMap: AnyEntity; 0 texture_vertices 1 texture_points);
+entity! {
+    IfcVertexBasedTextureMap;
+    within {
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 texture_vertices "TextureVertices",
+        1 texture_points "TexturePoints",
+    }
+}
 
 /// The entity `IfcVirtualGridIntersection`.
 ///
 /// EXPRESS requires: `intersecting_axes`, `offset_distances`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "PascalCase")]
+#[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVirtualGridIntersection {
     /// `IfcVirtualGridIntersection.IntersectingAxes`, required.
     pub intersecting_axes: Option<Vec<Ref<IfcGridAxis>>>,
     /// `IfcVirtualGridIntersection.OffsetDistances`, required.
     pub offset_distances: Option<Vec<IfcLengthMeasure>>,
 }
-entity!(IfcVirtualGridIntersection: AnyEntity; 0 intersecting_axes 1 offset_distances);
+entity! {
+    IfcVirtualGridIntersection;
+    within {
+        AnyEntity,
+    }
+    fields in Record2 {
+        0 intersecting_axes "IntersectingAxes",
+        1 offset_distances "OffsetDistances",
+    }
+}

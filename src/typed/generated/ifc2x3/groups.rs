@@ -6,10 +6,1127 @@ use crate::typed::macros::*;
 
 group! {
     /// An instance of any entity.
-    AnyEntity = "": ;
-    Ifc2DCompositeCurve IfcActionRequest IfcActor IfcActorRole IfcActuatorType IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecoveryType IfcAlarmType IfcAngularDimension IfcAnnotation IfcAnnotationCurveOccurrence IfcAnnotationFillArea IfcAnnotationFillAreaOccurrence IfcAnnotationSurface IfcAnnotationSurfaceOccurrence IfcAnnotationSymbolOccurrence IfcAnnotationTextOccurrence IfcApplication IfcAppliedValueRelationship IfcApproval IfcApprovalActorRelationship IfcApprovalPropertyRelationship IfcApprovalRelationship IfcArbitraryClosedProfileDef IfcArbitraryOpenProfileDef IfcArbitraryProfileDefWithVoids IfcAsset IfcAsymmetricIShapeProfileDef IfcAxis1Placement IfcAxis2Placement2D IfcAxis2Placement3D IfcBeam IfcBeamType IfcBezierCurve IfcBlobTexture IfcBlock IfcBoilerType IfcBooleanClippingResult IfcBooleanResult IfcBoundaryEdgeCondition IfcBoundaryFaceCondition IfcBoundaryNodeCondition IfcBoundaryNodeConditionWarping IfcBoundedSurface IfcBoundingBox IfcBoxedHalfSpace IfcBuilding IfcBuildingElementPart IfcBuildingElementProxy IfcBuildingElementProxyType IfcBuildingStorey IfcCShapeProfileDef IfcCableCarrierFittingType IfcCableCarrierSegmentType IfcCableSegmentType IfcCalendarDate IfcCartesianPoint IfcCartesianTransformationOperator2D IfcCartesianTransformationOperator2DnonUniform IfcCartesianTransformationOperator3D IfcCartesianTransformationOperator3DnonUniform IfcCenterLineProfileDef IfcChamferEdgeFeature IfcChillerType IfcCircle IfcCircleHollowProfileDef IfcCircleProfileDef IfcClassification IfcClassificationItem IfcClassificationItemRelationship IfcClassificationNotation IfcClassificationNotationFacet IfcClassificationReference IfcClosedShell IfcCoilType IfcColourRgb IfcColumn IfcColumnType IfcComplexProperty IfcCompositeCurve IfcCompositeCurveSegment IfcCompositeProfileDef IfcCompressorType IfcCondenserType IfcCondition IfcConditionCriterion IfcConnectedFaceSet IfcConnectionCurveGeometry IfcConnectionPointEccentricity IfcConnectionPointGeometry IfcConnectionPortGeometry IfcConnectionSurfaceGeometry IfcConstraintAggregationRelationship IfcConstraintClassificationRelationship IfcConstraintRelationship IfcConstructionEquipmentResource IfcConstructionMaterialResource IfcConstructionProductResource IfcContextDependentUnit IfcControllerType IfcConversionBasedUnit IfcCooledBeamType IfcCoolingTowerType IfcCoordinatedUniversalTimeOffset IfcCostItem IfcCostSchedule IfcCostValue IfcCovering IfcCoveringType IfcCraneRailAShapeProfileDef IfcCraneRailFShapeProfileDef IfcCrewResource IfcCsgSolid IfcCurrencyRelationship IfcCurtainWall IfcCurtainWallType IfcCurveBoundedPlane IfcCurveStyle IfcCurveStyleFont IfcCurveStyleFontAndScaling IfcCurveStyleFontPattern IfcDamperType IfcDateAndTime IfcDefinedSymbol IfcDerivedProfileDef IfcDerivedUnit IfcDerivedUnitElement IfcDiameterDimension IfcDimensionCalloutRelationship IfcDimensionCurve IfcDimensionCurveDirectedCallout IfcDimensionCurveTerminator IfcDimensionPair IfcDimensionalExponents IfcDirection IfcDiscreteAccessory IfcDiscreteAccessoryType IfcDistributionChamberElement IfcDistributionChamberElementType IfcDistributionControlElement IfcDistributionElement IfcDistributionElementType IfcDistributionFlowElement IfcDistributionPort IfcDocumentElectronicFormat IfcDocumentInformation IfcDocumentInformationRelationship IfcDocumentReference IfcDoor IfcDoorLiningProperties IfcDoorPanelProperties IfcDoorStyle IfcDraughtingCallout IfcDraughtingCalloutRelationship IfcDraughtingPreDefinedColour IfcDraughtingPreDefinedCurveFont IfcDraughtingPreDefinedTextFont IfcDuctFittingType IfcDuctSegmentType IfcDuctSilencerType IfcEdge IfcEdgeCurve IfcEdgeLoop IfcElectricApplianceType IfcElectricDistributionPoint IfcElectricFlowStorageDeviceType IfcElectricGeneratorType IfcElectricHeaterType IfcElectricMotorType IfcElectricTimeControlType IfcElectricalBaseProperties IfcElectricalCircuit IfcElectricalElement IfcElementAssembly IfcElementQuantity IfcEllipse IfcEllipseProfileDef IfcEnergyConversionDevice IfcEnergyProperties IfcEnvironmentalImpactValue IfcEquipmentElement IfcEquipmentStandard IfcEvaporativeCoolerType IfcEvaporatorType IfcExtendedMaterialProperties IfcExternallyDefinedHatchStyle IfcExternallyDefinedSurfaceStyle IfcExternallyDefinedSymbol IfcExternallyDefinedTextFont IfcExtrudedAreaSolid IfcFace IfcFaceBasedSurfaceModel IfcFaceBound IfcFaceOuterBound IfcFaceSurface IfcFacetedBrep IfcFacetedBrepWithVoids IfcFailureConnectionCondition IfcFanType IfcFastener IfcFastenerType IfcFillAreaStyle IfcFillAreaStyleHatching IfcFillAreaStyleTileSymbolWithStyle IfcFillAreaStyleTiles IfcFilterType IfcFireSuppressionTerminalType IfcFlowController IfcFlowFitting IfcFlowInstrumentType IfcFlowMeterType IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice IfcFluidFlowProperties IfcFooting IfcFuelProperties IfcFurnishingElement IfcFurnishingElementType IfcFurnitureStandard IfcFurnitureType IfcGasTerminalType IfcGeneralMaterialProperties IfcGeneralProfileProperties IfcGeometricCurveSet IfcGeometricRepresentationContext IfcGeometricRepresentationSubContext IfcGeometricSet IfcGrid IfcGridAxis IfcGridPlacement IfcGroup IfcHalfSpaceSolid IfcHeatExchangerType IfcHumidifierType IfcHygroscopicMaterialProperties IfcIShapeProfileDef IfcImageTexture IfcInventory IfcIrregularTimeSeries IfcIrregularTimeSeriesValue IfcJunctionBoxType IfcLShapeProfileDef IfcLaborResource IfcLampType IfcLibraryInformation IfcLibraryReference IfcLightDistributionData IfcLightFixtureType IfcLightIntensityDistribution IfcLightSourceAmbient IfcLightSourceDirectional IfcLightSourceGoniometric IfcLightSourcePositional IfcLightSourceSpot IfcLine IfcLinearDimension IfcLocalPlacement IfcLocalTime IfcLoop IfcMappedItem IfcMaterial IfcMaterialClassificationRelationship IfcMaterialDefinitionRepresentation IfcMaterialLayer IfcMaterialLayerSet IfcMaterialLayerSetUsage IfcMaterialList IfcMeasureWithUnit IfcMechanicalConcreteMaterialProperties IfcMechanicalFastener IfcMechanicalFastenerType IfcMechanicalMaterialProperties IfcMechanicalSteelMaterialProperties IfcMember IfcMemberType IfcMetric IfcMonetaryUnit IfcMotorConnectionType IfcMove IfcObjective IfcOccupant IfcOffsetCurve2D IfcOffsetCurve3D IfcOneDirectionRepeatFactor IfcOpenShell IfcOpeningElement IfcOpticalMaterialProperties IfcOrderAction IfcOrganization IfcOrganizationRelationship IfcOrientedEdge IfcOutletType IfcOwnerHistory IfcPath IfcPerformanceHistory IfcPermeableCoveringProperties IfcPermit IfcPerson IfcPersonAndOrganization IfcPhysicalComplexQuantity IfcPile IfcPipeFittingType IfcPipeSegmentType IfcPixelTexture IfcPlanarBox IfcPlanarExtent IfcPlane IfcPlate IfcPlateType IfcPointOnCurve IfcPointOnSurface IfcPolyLoop IfcPolygonalBoundedHalfSpace IfcPolyline IfcPostalAddress IfcPreDefinedDimensionSymbol IfcPreDefinedPointMarkerSymbol IfcPreDefinedTerminatorSymbol IfcPresentationLayerAssignment IfcPresentationLayerWithStyle IfcPresentationStyleAssignment IfcProcedure IfcProductDefinitionShape IfcProductRepresentation IfcProductsOfCombustionProperties IfcProject IfcProjectOrder IfcProjectOrderRecord IfcProjectionCurve IfcProjectionElement IfcPropertyBoundedValue IfcPropertyConstraintRelationship IfcPropertyDependencyRelationship IfcPropertyEnumeratedValue IfcPropertyEnumeration IfcPropertyListValue IfcPropertyReferenceValue IfcPropertySet IfcPropertySingleValue IfcPropertyTableValue IfcProtectiveDeviceType IfcProxy IfcPumpType IfcQuantityArea IfcQuantityCount IfcQuantityLength IfcQuantityTime IfcQuantityVolume IfcQuantityWeight IfcRadiusDimension IfcRailing IfcRailingType IfcRamp IfcRampFlight IfcRampFlightType IfcRationalBezierCurve IfcRectangleHollowProfileDef IfcRectangleProfileDef IfcRectangularPyramid IfcRectangularTrimmedSurface IfcReferencesValueDocument IfcRegularTimeSeries IfcReinforcementBarProperties IfcReinforcementDefinitionProperties IfcReinforcingBar IfcReinforcingMesh IfcRelAggregates IfcRelAssignsTasks IfcRelAssignsToActor IfcRelAssignsToControl IfcRelAssignsToGroup IfcRelAssignsToProcess IfcRelAssignsToProduct IfcRelAssignsToProjectOrder IfcRelAssignsToResource IfcRelAssociates IfcRelAssociatesAppliedValue IfcRelAssociatesApproval IfcRelAssociatesClassification IfcRelAssociatesConstraint IfcRelAssociatesDocument IfcRelAssociatesLibrary IfcRelAssociatesMaterial IfcRelAssociatesProfileProperties IfcRelConnectsElements IfcRelConnectsPathElements IfcRelConnectsPortToElement IfcRelConnectsPorts IfcRelConnectsStructuralActivity IfcRelConnectsStructuralElement IfcRelConnectsStructuralMember IfcRelConnectsWithEccentricity IfcRelConnectsWithRealizingElements IfcRelContainedInSpatialStructure IfcRelCoversBldgElements IfcRelCoversSpaces IfcRelDefinesByProperties IfcRelDefinesByType IfcRelFillsElement IfcRelFlowControlElements IfcRelInteractionRequirements IfcRelNests IfcRelOccupiesSpaces IfcRelOverridesProperties IfcRelProjectsElement IfcRelReferencedInSpatialStructure IfcRelSchedulesCostItems IfcRelSequence IfcRelServicesBuildings IfcRelSpaceBoundary IfcRelVoidsElement IfcRelaxation IfcRepresentation IfcRepresentationContext IfcRepresentationMap IfcRevolvedAreaSolid IfcRibPlateProfileProperties IfcRightCircularCone IfcRightCircularCylinder IfcRoof IfcRoundedEdgeFeature IfcRoundedRectangleProfileDef IfcSIUnit IfcSanitaryTerminalType IfcScheduleTimeControl IfcSectionProperties IfcSectionReinforcementProperties IfcSectionedSpine IfcSensorType IfcServiceLife IfcServiceLifeFactor IfcShapeAspect IfcShapeRepresentation IfcShellBasedSurfaceModel IfcSite IfcSlab IfcSlabType IfcSlippageConnectionCondition IfcSoundProperties IfcSoundValue IfcSpace IfcSpaceHeaterType IfcSpaceProgram IfcSpaceThermalLoadProperties IfcSpaceType IfcSphere IfcStackTerminalType IfcStair IfcStairFlight IfcStairFlightType IfcStructuralAnalysisModel IfcStructuralCurveConnection IfcStructuralCurveMember IfcStructuralCurveMemberVarying IfcStructuralLinearAction IfcStructuralLinearActionVarying IfcStructuralLoadGroup IfcStructuralLoadLinearForce IfcStructuralLoadPlanarForce IfcStructuralLoadSingleDisplacement IfcStructuralLoadSingleDisplacementDistortion IfcStructuralLoadSingleForce IfcStructuralLoadSingleForceWarping IfcStructuralLoadTemperature IfcStructuralPlanarAction IfcStructuralPlanarActionVarying IfcStructuralPointAction IfcStructuralPointConnection IfcStructuralPointReaction IfcStructuralProfileProperties IfcStructuralResultGroup IfcStructuralSteelProfileProperties IfcStructuralSurfaceConnection IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying IfcStructuredDimensionCallout IfcStyledItem IfcStyledRepresentation IfcSubContractResource IfcSubedge IfcSurfaceCurveSweptAreaSolid IfcSurfaceOfLinearExtrusion IfcSurfaceOfRevolution IfcSurfaceStyle IfcSurfaceStyleLighting IfcSurfaceStyleRefraction IfcSurfaceStyleRendering IfcSurfaceStyleShading IfcSurfaceStyleWithTextures IfcSweptDiskSolid IfcSwitchingDeviceType IfcSymbolStyle IfcSystem IfcSystemFurnitureElementType IfcTShapeProfileDef IfcTable IfcTableRow IfcTankType IfcTask IfcTelecomAddress IfcTendon IfcTendonAnchor IfcTerminatorSymbol IfcTextLiteral IfcTextLiteralWithExtent IfcTextStyle IfcTextStyleFontModel IfcTextStyleForDefinedFont IfcTextStyleTextModel IfcTextStyleWithBoxCharacteristics IfcTextureCoordinateGenerator IfcTextureMap IfcTextureVertex IfcThermalMaterialProperties IfcTimeSeriesReferenceRelationship IfcTimeSeriesSchedule IfcTimeSeriesValue IfcTopologyRepresentation IfcTransformerType IfcTransportElement IfcTransportElementType IfcTrapeziumProfileDef IfcTrimmedCurve IfcTubeBundleType IfcTwoDirectionRepeatFactor IfcTypeObject IfcTypeProduct IfcUShapeProfileDef IfcUnitAssignment IfcUnitaryEquipmentType IfcValveType IfcVector IfcVertex IfcVertexBasedTextureMap IfcVertexLoop IfcVertexPoint IfcVibrationIsolatorType IfcVirtualElement IfcVirtualGridIntersection IfcWall IfcWallStandardCase IfcWallType IfcWasteTerminalType IfcWaterProperties IfcWindow IfcWindowLiningProperties IfcWindowPanelProperties IfcWindowStyle IfcWorkPlan IfcWorkSchedule IfcZShapeProfileDef IfcZone
+    AnyEntity = "";
+    within {
+    }
+    members {
+        Ifc2DCompositeCurve,
+        IfcActionRequest,
+        IfcActor,
+        IfcActorRole,
+        IfcActuatorType,
+        IfcAirTerminalBoxType,
+        IfcAirTerminalType,
+        IfcAirToAirHeatRecoveryType,
+        IfcAlarmType,
+        IfcAngularDimension,
+        IfcAnnotation,
+        IfcAnnotationCurveOccurrence,
+        IfcAnnotationFillArea,
+        IfcAnnotationFillAreaOccurrence,
+        IfcAnnotationSurface,
+        IfcAnnotationSurfaceOccurrence,
+        IfcAnnotationSymbolOccurrence,
+        IfcAnnotationTextOccurrence,
+        IfcApplication,
+        IfcAppliedValueRelationship,
+        IfcApproval,
+        IfcApprovalActorRelationship,
+        IfcApprovalPropertyRelationship,
+        IfcApprovalRelationship,
+        IfcArbitraryClosedProfileDef,
+        IfcArbitraryOpenProfileDef,
+        IfcArbitraryProfileDefWithVoids,
+        IfcAsset,
+        IfcAsymmetricIShapeProfileDef,
+        IfcAxis1Placement,
+        IfcAxis2Placement2D,
+        IfcAxis2Placement3D,
+        IfcBeam,
+        IfcBeamType,
+        IfcBezierCurve,
+        IfcBlobTexture,
+        IfcBlock,
+        IfcBoilerType,
+        IfcBooleanClippingResult,
+        IfcBooleanResult,
+        IfcBoundaryEdgeCondition,
+        IfcBoundaryFaceCondition,
+        IfcBoundaryNodeCondition,
+        IfcBoundaryNodeConditionWarping,
+        IfcBoundedSurface,
+        IfcBoundingBox,
+        IfcBoxedHalfSpace,
+        IfcBuilding,
+        IfcBuildingElementPart,
+        IfcBuildingElementProxy,
+        IfcBuildingElementProxyType,
+        IfcBuildingStorey,
+        IfcCShapeProfileDef,
+        IfcCableCarrierFittingType,
+        IfcCableCarrierSegmentType,
+        IfcCableSegmentType,
+        IfcCalendarDate,
+        IfcCartesianPoint,
+        IfcCartesianTransformationOperator2D,
+        IfcCartesianTransformationOperator2DnonUniform,
+        IfcCartesianTransformationOperator3D,
+        IfcCartesianTransformationOperator3DnonUniform,
+        IfcCenterLineProfileDef,
+        IfcChamferEdgeFeature,
+        IfcChillerType,
+        IfcCircle,
+        IfcCircleHollowProfileDef,
+        IfcCircleProfileDef,
+        IfcClassification,
+        IfcClassificationItem,
+        IfcClassificationItemRelationship,
+        IfcClassificationNotation,
+        IfcClassificationNotationFacet,
+        IfcClassificationReference,
+        IfcClosedShell,
+        IfcCoilType,
+        IfcColourRgb,
+        IfcColumn,
+        IfcColumnType,
+        IfcComplexProperty,
+        IfcCompositeCurve,
+        IfcCompositeCurveSegment,
+        IfcCompositeProfileDef,
+        IfcCompressorType,
+        IfcCondenserType,
+        IfcCondition,
+        IfcConditionCriterion,
+        IfcConnectedFaceSet,
+        IfcConnectionCurveGeometry,
+        IfcConnectionPointEccentricity,
+        IfcConnectionPointGeometry,
+        IfcConnectionPortGeometry,
+        IfcConnectionSurfaceGeometry,
+        IfcConstraintAggregationRelationship,
+        IfcConstraintClassificationRelationship,
+        IfcConstraintRelationship,
+        IfcConstructionEquipmentResource,
+        IfcConstructionMaterialResource,
+        IfcConstructionProductResource,
+        IfcContextDependentUnit,
+        IfcControllerType,
+        IfcConversionBasedUnit,
+        IfcCooledBeamType,
+        IfcCoolingTowerType,
+        IfcCoordinatedUniversalTimeOffset,
+        IfcCostItem,
+        IfcCostSchedule,
+        IfcCostValue,
+        IfcCovering,
+        IfcCoveringType,
+        IfcCraneRailAShapeProfileDef,
+        IfcCraneRailFShapeProfileDef,
+        IfcCrewResource,
+        IfcCsgSolid,
+        IfcCurrencyRelationship,
+        IfcCurtainWall,
+        IfcCurtainWallType,
+        IfcCurveBoundedPlane,
+        IfcCurveStyle,
+        IfcCurveStyleFont,
+        IfcCurveStyleFontAndScaling,
+        IfcCurveStyleFontPattern,
+        IfcDamperType,
+        IfcDateAndTime,
+        IfcDefinedSymbol,
+        IfcDerivedProfileDef,
+        IfcDerivedUnit,
+        IfcDerivedUnitElement,
+        IfcDiameterDimension,
+        IfcDimensionCalloutRelationship,
+        IfcDimensionCurve,
+        IfcDimensionCurveDirectedCallout,
+        IfcDimensionCurveTerminator,
+        IfcDimensionPair,
+        IfcDimensionalExponents,
+        IfcDirection,
+        IfcDiscreteAccessory,
+        IfcDiscreteAccessoryType,
+        IfcDistributionChamberElement,
+        IfcDistributionChamberElementType,
+        IfcDistributionControlElement,
+        IfcDistributionElement,
+        IfcDistributionElementType,
+        IfcDistributionFlowElement,
+        IfcDistributionPort,
+        IfcDocumentElectronicFormat,
+        IfcDocumentInformation,
+        IfcDocumentInformationRelationship,
+        IfcDocumentReference,
+        IfcDoor,
+        IfcDoorLiningProperties,
+        IfcDoorPanelProperties,
+        IfcDoorStyle,
+        IfcDraughtingCallout,
+        IfcDraughtingCalloutRelationship,
+        IfcDraughtingPreDefinedColour,
+        IfcDraughtingPreDefinedCurveFont,
+        IfcDraughtingPreDefinedTextFont,
+        IfcDuctFittingType,
+        IfcDuctSegmentType,
+        IfcDuctSilencerType,
+        IfcEdge,
+        IfcEdgeCurve,
+        IfcEdgeLoop,
+        IfcElectricApplianceType,
+        IfcElectricDistributionPoint,
+        IfcElectricFlowStorageDeviceType,
+        IfcElectricGeneratorType,
+        IfcElectricHeaterType,
+        IfcElectricMotorType,
+        IfcElectricTimeControlType,
+        IfcElectricalBaseProperties,
+        IfcElectricalCircuit,
+        IfcElectricalElement,
+        IfcElementAssembly,
+        IfcElementQuantity,
+        IfcEllipse,
+        IfcEllipseProfileDef,
+        IfcEnergyConversionDevice,
+        IfcEnergyProperties,
+        IfcEnvironmentalImpactValue,
+        IfcEquipmentElement,
+        IfcEquipmentStandard,
+        IfcEvaporativeCoolerType,
+        IfcEvaporatorType,
+        IfcExtendedMaterialProperties,
+        IfcExternallyDefinedHatchStyle,
+        IfcExternallyDefinedSurfaceStyle,
+        IfcExternallyDefinedSymbol,
+        IfcExternallyDefinedTextFont,
+        IfcExtrudedAreaSolid,
+        IfcFace,
+        IfcFaceBasedSurfaceModel,
+        IfcFaceBound,
+        IfcFaceOuterBound,
+        IfcFaceSurface,
+        IfcFacetedBrep,
+        IfcFacetedBrepWithVoids,
+        IfcFailureConnectionCondition,
+        IfcFanType,
+        IfcFastener,
+        IfcFastenerType,
+        IfcFillAreaStyle,
+        IfcFillAreaStyleHatching,
+        IfcFillAreaStyleTileSymbolWithStyle,
+        IfcFillAreaStyleTiles,
+        IfcFilterType,
+        IfcFireSuppressionTerminalType,
+        IfcFlowController,
+        IfcFlowFitting,
+        IfcFlowInstrumentType,
+        IfcFlowMeterType,
+        IfcFlowMovingDevice,
+        IfcFlowSegment,
+        IfcFlowStorageDevice,
+        IfcFlowTerminal,
+        IfcFlowTreatmentDevice,
+        IfcFluidFlowProperties,
+        IfcFooting,
+        IfcFuelProperties,
+        IfcFurnishingElement,
+        IfcFurnishingElementType,
+        IfcFurnitureStandard,
+        IfcFurnitureType,
+        IfcGasTerminalType,
+        IfcGeneralMaterialProperties,
+        IfcGeneralProfileProperties,
+        IfcGeometricCurveSet,
+        IfcGeometricRepresentationContext,
+        IfcGeometricRepresentationSubContext,
+        IfcGeometricSet,
+        IfcGrid,
+        IfcGridAxis,
+        IfcGridPlacement,
+        IfcGroup,
+        IfcHalfSpaceSolid,
+        IfcHeatExchangerType,
+        IfcHumidifierType,
+        IfcHygroscopicMaterialProperties,
+        IfcIShapeProfileDef,
+        IfcImageTexture,
+        IfcInventory,
+        IfcIrregularTimeSeries,
+        IfcIrregularTimeSeriesValue,
+        IfcJunctionBoxType,
+        IfcLShapeProfileDef,
+        IfcLaborResource,
+        IfcLampType,
+        IfcLibraryInformation,
+        IfcLibraryReference,
+        IfcLightDistributionData,
+        IfcLightFixtureType,
+        IfcLightIntensityDistribution,
+        IfcLightSourceAmbient,
+        IfcLightSourceDirectional,
+        IfcLightSourceGoniometric,
+        IfcLightSourcePositional,
+        IfcLightSourceSpot,
+        IfcLine,
+        IfcLinearDimension,
+        IfcLocalPlacement,
+        IfcLocalTime,
+        IfcLoop,
+        IfcMappedItem,
+        IfcMaterial,
+        IfcMaterialClassificationRelationship,
+        IfcMaterialDefinitionRepresentation,
+        IfcMaterialLayer,
+        IfcMaterialLayerSet,
+        IfcMaterialLayerSetUsage,
+        IfcMaterialList,
+        IfcMeasureWithUnit,
+        IfcMechanicalConcreteMaterialProperties,
+        IfcMechanicalFastener,
+        IfcMechanicalFastenerType,
+        IfcMechanicalMaterialProperties,
+        IfcMechanicalSteelMaterialProperties,
+        IfcMember,
+        IfcMemberType,
+        IfcMetric,
+        IfcMonetaryUnit,
+        IfcMotorConnectionType,
+        IfcMove,
+        IfcObjective,
+        IfcOccupant,
+        IfcOffsetCurve2D,
+        IfcOffsetCurve3D,
+        IfcOneDirectionRepeatFactor,
+        IfcOpenShell,
+        IfcOpeningElement,
+        IfcOpticalMaterialProperties,
+        IfcOrderAction,
+        IfcOrganization,
+        IfcOrganizationRelationship,
+        IfcOrientedEdge,
+        IfcOutletType,
+        IfcOwnerHistory,
+        IfcPath,
+        IfcPerformanceHistory,
+        IfcPermeableCoveringProperties,
+        IfcPermit,
+        IfcPerson,
+        IfcPersonAndOrganization,
+        IfcPhysicalComplexQuantity,
+        IfcPile,
+        IfcPipeFittingType,
+        IfcPipeSegmentType,
+        IfcPixelTexture,
+        IfcPlanarBox,
+        IfcPlanarExtent,
+        IfcPlane,
+        IfcPlate,
+        IfcPlateType,
+        IfcPointOnCurve,
+        IfcPointOnSurface,
+        IfcPolyLoop,
+        IfcPolygonalBoundedHalfSpace,
+        IfcPolyline,
+        IfcPostalAddress,
+        IfcPreDefinedDimensionSymbol,
+        IfcPreDefinedPointMarkerSymbol,
+        IfcPreDefinedTerminatorSymbol,
+        IfcPresentationLayerAssignment,
+        IfcPresentationLayerWithStyle,
+        IfcPresentationStyleAssignment,
+        IfcProcedure,
+        IfcProductDefinitionShape,
+        IfcProductRepresentation,
+        IfcProductsOfCombustionProperties,
+        IfcProject,
+        IfcProjectOrder,
+        IfcProjectOrderRecord,
+        IfcProjectionCurve,
+        IfcProjectionElement,
+        IfcPropertyBoundedValue,
+        IfcPropertyConstraintRelationship,
+        IfcPropertyDependencyRelationship,
+        IfcPropertyEnumeratedValue,
+        IfcPropertyEnumeration,
+        IfcPropertyListValue,
+        IfcPropertyReferenceValue,
+        IfcPropertySet,
+        IfcPropertySingleValue,
+        IfcPropertyTableValue,
+        IfcProtectiveDeviceType,
+        IfcProxy,
+        IfcPumpType,
+        IfcQuantityArea,
+        IfcQuantityCount,
+        IfcQuantityLength,
+        IfcQuantityTime,
+        IfcQuantityVolume,
+        IfcQuantityWeight,
+        IfcRadiusDimension,
+        IfcRailing,
+        IfcRailingType,
+        IfcRamp,
+        IfcRampFlight,
+        IfcRampFlightType,
+        IfcRationalBezierCurve,
+        IfcRectangleHollowProfileDef,
+        IfcRectangleProfileDef,
+        IfcRectangularPyramid,
+        IfcRectangularTrimmedSurface,
+        IfcReferencesValueDocument,
+        IfcRegularTimeSeries,
+        IfcReinforcementBarProperties,
+        IfcReinforcementDefinitionProperties,
+        IfcReinforcingBar,
+        IfcReinforcingMesh,
+        IfcRelAggregates,
+        IfcRelAssignsTasks,
+        IfcRelAssignsToActor,
+        IfcRelAssignsToControl,
+        IfcRelAssignsToGroup,
+        IfcRelAssignsToProcess,
+        IfcRelAssignsToProduct,
+        IfcRelAssignsToProjectOrder,
+        IfcRelAssignsToResource,
+        IfcRelAssociates,
+        IfcRelAssociatesAppliedValue,
+        IfcRelAssociatesApproval,
+        IfcRelAssociatesClassification,
+        IfcRelAssociatesConstraint,
+        IfcRelAssociatesDocument,
+        IfcRelAssociatesLibrary,
+        IfcRelAssociatesMaterial,
+        IfcRelAssociatesProfileProperties,
+        IfcRelConnectsElements,
+        IfcRelConnectsPathElements,
+        IfcRelConnectsPortToElement,
+        IfcRelConnectsPorts,
+        IfcRelConnectsStructuralActivity,
+        IfcRelConnectsStructuralElement,
+        IfcRelConnectsStructuralMember,
+        IfcRelConnectsWithEccentricity,
+        IfcRelConnectsWithRealizingElements,
+        IfcRelContainedInSpatialStructure,
+        IfcRelCoversBldgElements,
+        IfcRelCoversSpaces,
+        IfcRelDefinesByProperties,
+        IfcRelDefinesByType,
+        IfcRelFillsElement,
+        IfcRelFlowControlElements,
+        IfcRelInteractionRequirements,
+        IfcRelNests,
+        IfcRelOccupiesSpaces,
+        IfcRelOverridesProperties,
+        IfcRelProjectsElement,
+        IfcRelReferencedInSpatialStructure,
+        IfcRelSchedulesCostItems,
+        IfcRelSequence,
+        IfcRelServicesBuildings,
+        IfcRelSpaceBoundary,
+        IfcRelVoidsElement,
+        IfcRelaxation,
+        IfcRepresentation,
+        IfcRepresentationContext,
+        IfcRepresentationMap,
+        IfcRevolvedAreaSolid,
+        IfcRibPlateProfileProperties,
+        IfcRightCircularCone,
+        IfcRightCircularCylinder,
+        IfcRoof,
+        IfcRoundedEdgeFeature,
+        IfcRoundedRectangleProfileDef,
+        IfcSIUnit,
+        IfcSanitaryTerminalType,
+        IfcScheduleTimeControl,
+        IfcSectionProperties,
+        IfcSectionReinforcementProperties,
+        IfcSectionedSpine,
+        IfcSensorType,
+        IfcServiceLife,
+        IfcServiceLifeFactor,
+        IfcShapeAspect,
+        IfcShapeRepresentation,
+        IfcShellBasedSurfaceModel,
+        IfcSite,
+        IfcSlab,
+        IfcSlabType,
+        IfcSlippageConnectionCondition,
+        IfcSoundProperties,
+        IfcSoundValue,
+        IfcSpace,
+        IfcSpaceHeaterType,
+        IfcSpaceProgram,
+        IfcSpaceThermalLoadProperties,
+        IfcSpaceType,
+        IfcSphere,
+        IfcStackTerminalType,
+        IfcStair,
+        IfcStairFlight,
+        IfcStairFlightType,
+        IfcStructuralAnalysisModel,
+        IfcStructuralCurveConnection,
+        IfcStructuralCurveMember,
+        IfcStructuralCurveMemberVarying,
+        IfcStructuralLinearAction,
+        IfcStructuralLinearActionVarying,
+        IfcStructuralLoadGroup,
+        IfcStructuralLoadLinearForce,
+        IfcStructuralLoadPlanarForce,
+        IfcStructuralLoadSingleDisplacement,
+        IfcStructuralLoadSingleDisplacementDistortion,
+        IfcStructuralLoadSingleForce,
+        IfcStructuralLoadSingleForceWarping,
+        IfcStructuralLoadTemperature,
+        IfcStructuralPlanarAction,
+        IfcStructuralPlanarActionVarying,
+        IfcStructuralPointAction,
+        IfcStructuralPointConnection,
+        IfcStructuralPointReaction,
+        IfcStructuralProfileProperties,
+        IfcStructuralResultGroup,
+        IfcStructuralSteelProfileProperties,
+        IfcStructuralSurfaceConnection,
+        IfcStructuralSurfaceMember,
+        IfcStructuralSurfaceMemberVarying,
+        IfcStructuredDimensionCallout,
+        IfcStyledItem,
+        IfcStyledRepresentation,
+        IfcSubContractResource,
+        IfcSubedge,
+        IfcSurfaceCurveSweptAreaSolid,
+        IfcSurfaceOfLinearExtrusion,
+        IfcSurfaceOfRevolution,
+        IfcSurfaceStyle,
+        IfcSurfaceStyleLighting,
+        IfcSurfaceStyleRefraction,
+        IfcSurfaceStyleRendering,
+        IfcSurfaceStyleShading,
+        IfcSurfaceStyleWithTextures,
+        IfcSweptDiskSolid,
+        IfcSwitchingDeviceType,
+        IfcSymbolStyle,
+        IfcSystem,
+        IfcSystemFurnitureElementType,
+        IfcTShapeProfileDef,
+        IfcTable,
+        IfcTableRow,
+        IfcTankType,
+        IfcTask,
+        IfcTelecomAddress,
+        IfcTendon,
+        IfcTendonAnchor,
+        IfcTerminatorSymbol,
+        IfcTextLiteral,
+        IfcTextLiteralWithExtent,
+        IfcTextStyle,
+        IfcTextStyleFontModel,
+        IfcTextStyleForDefinedFont,
+        IfcTextStyleTextModel,
+        IfcTextStyleWithBoxCharacteristics,
+        IfcTextureCoordinateGenerator,
+        IfcTextureMap,
+        IfcTextureVertex,
+        IfcThermalMaterialProperties,
+        IfcTimeSeriesReferenceRelationship,
+        IfcTimeSeriesSchedule,
+        IfcTimeSeriesValue,
+        IfcTopologyRepresentation,
+        IfcTransformerType,
+        IfcTransportElement,
+        IfcTransportElementType,
+        IfcTrapeziumProfileDef,
+        IfcTrimmedCurve,
+        IfcTubeBundleType,
+        IfcTwoDirectionRepeatFactor,
+        IfcTypeObject,
+        IfcTypeProduct,
+        IfcUShapeProfileDef,
+        IfcUnitAssignment,
+        IfcUnitaryEquipmentType,
+        IfcValveType,
+        IfcVector,
+        IfcVertex,
+        IfcVertexBasedTextureMap,
+        IfcVertexLoop,
+        IfcVertexPoint,
+        IfcVibrationIsolatorType,
+        IfcVirtualElement,
+        IfcVirtualGridIntersection,
+        IfcWall,
+        IfcWallStandardCase,
+        IfcWallType,
+        IfcWasteTerminalType,
+        IfcWaterProperties,
+        IfcWindow,
+        IfcWindowLiningProperties,
+        IfcWindowPanelProperties,
+        IfcWindowStyle,
+        IfcWorkPlan,
+        IfcWorkSchedule,
+        IfcZShapeProfileDef,
+        IfcZone,
+    }
 }
-from_structs!(AnyEntity: Ifc2DCompositeCurve IfcActionRequest IfcActor IfcActorRole IfcActuatorType IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecoveryType IfcAlarmType IfcAngularDimension IfcAnnotation IfcAnnotationCurveOccurrence IfcAnnotationFillArea IfcAnnotationFillAreaOccurrence IfcAnnotationSurface IfcAnnotationSurfaceOccurrence IfcAnnotationSymbolOccurrence IfcAnnotationTextOccurrence IfcApplication IfcAppliedValueRelationship IfcApproval IfcApprovalActorRelationship IfcApprovalPropertyRelationship IfcApprovalRelationship IfcArbitraryClosedProfileDef IfcArbitraryOpenProfileDef IfcArbitraryProfileDefWithVoids IfcAsset IfcAsymmetricIShapeProfileDef IfcAxis1Placement IfcAxis2Placement2D IfcAxis2Placement3D IfcBeam IfcBeamType IfcBezierCurve IfcBlobTexture IfcBlock IfcBoilerType IfcBooleanClippingResult IfcBooleanResult IfcBoundaryEdgeCondition IfcBoundaryFaceCondition IfcBoundaryNodeCondition IfcBoundaryNodeConditionWarping IfcBoundedSurface IfcBoundingBox IfcBoxedHalfSpace IfcBuilding IfcBuildingElementPart IfcBuildingElementProxy IfcBuildingElementProxyType IfcBuildingStorey IfcCShapeProfileDef IfcCableCarrierFittingType IfcCableCarrierSegmentType IfcCableSegmentType IfcCalendarDate IfcCartesianPoint IfcCartesianTransformationOperator2D IfcCartesianTransformationOperator2DnonUniform IfcCartesianTransformationOperator3D IfcCartesianTransformationOperator3DnonUniform IfcCenterLineProfileDef IfcChamferEdgeFeature IfcChillerType IfcCircle IfcCircleHollowProfileDef IfcCircleProfileDef IfcClassification IfcClassificationItem IfcClassificationItemRelationship IfcClassificationNotation IfcClassificationNotationFacet IfcClassificationReference IfcClosedShell IfcCoilType IfcColourRgb IfcColumn IfcColumnType IfcComplexProperty IfcCompositeCurve IfcCompositeCurveSegment IfcCompositeProfileDef IfcCompressorType IfcCondenserType IfcCondition IfcConditionCriterion IfcConnectedFaceSet IfcConnectionCurveGeometry IfcConnectionPointEccentricity IfcConnectionPointGeometry IfcConnectionPortGeometry IfcConnectionSurfaceGeometry IfcConstraintAggregationRelationship IfcConstraintClassificationRelationship IfcConstraintRelationship IfcConstructionEquipmentResource IfcConstructionMaterialResource IfcConstructionProductResource IfcContextDependentUnit IfcControllerType IfcConversionBasedUnit IfcCooledBeamType IfcCoolingTowerType IfcCoordinatedUniversalTimeOffset IfcCostItem IfcCostSchedule IfcCostValue IfcCovering IfcCoveringType IfcCraneRailAShapeProfileDef IfcCraneRailFShapeProfileDef IfcCrewResource IfcCsgSolid IfcCurrencyRelationship IfcCurtainWall IfcCurtainWallType IfcCurveBoundedPlane IfcCurveStyle IfcCurveStyleFont IfcCurveStyleFontAndScaling IfcCurveStyleFontPattern IfcDamperType IfcDateAndTime IfcDefinedSymbol IfcDerivedProfileDef IfcDerivedUnit IfcDerivedUnitElement IfcDiameterDimension IfcDimensionCalloutRelationship IfcDimensionCurve IfcDimensionCurveDirectedCallout IfcDimensionCurveTerminator IfcDimensionPair IfcDimensionalExponents IfcDirection IfcDiscreteAccessory IfcDiscreteAccessoryType IfcDistributionChamberElement IfcDistributionChamberElementType IfcDistributionControlElement IfcDistributionElement IfcDistributionElementType IfcDistributionFlowElement IfcDistributionPort IfcDocumentElectronicFormat IfcDocumentInformation IfcDocumentInformationRelationship IfcDocumentReference IfcDoor IfcDoorLiningProperties IfcDoorPanelProperties IfcDoorStyle IfcDraughtingCallout IfcDraughtingCalloutRelationship IfcDraughtingPreDefinedColour IfcDraughtingPreDefinedCurveFont IfcDraughtingPreDefinedTextFont IfcDuctFittingType IfcDuctSegmentType IfcDuctSilencerType IfcEdge IfcEdgeCurve IfcEdgeLoop IfcElectricApplianceType IfcElectricDistributionPoint IfcElectricFlowStorageDeviceType IfcElectricGeneratorType IfcElectricHeaterType IfcElectricMotorType IfcElectricTimeControlType IfcElectricalBaseProperties IfcElectricalCircuit IfcElectricalElement IfcElementAssembly IfcElementQuantity IfcEllipse IfcEllipseProfileDef IfcEnergyConversionDevice IfcEnergyProperties IfcEnvironmentalImpactValue IfcEquipmentElement IfcEquipmentStandard IfcEvaporativeCoolerType IfcEvaporatorType IfcExtendedMaterialProperties IfcExternallyDefinedHatchStyle IfcExternallyDefinedSurfaceStyle IfcExternallyDefinedSymbol IfcExternallyDefinedTextFont IfcExtrudedAreaSolid IfcFace IfcFaceBasedSurfaceModel IfcFaceBound IfcFaceOuterBound IfcFaceSurface IfcFacetedBrep IfcFacetedBrepWithVoids IfcFailureConnectionCondition IfcFanType IfcFastener IfcFastenerType IfcFillAreaStyle IfcFillAreaStyleHatching IfcFillAreaStyleTileSymbolWithStyle IfcFillAreaStyleTiles IfcFilterType IfcFireSuppressionTerminalType IfcFlowController IfcFlowFitting IfcFlowInstrumentType IfcFlowMeterType IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice IfcFluidFlowProperties IfcFooting IfcFuelProperties IfcFurnishingElement IfcFurnishingElementType IfcFurnitureStandard IfcFurnitureType IfcGasTerminalType IfcGeneralMaterialProperties IfcGeneralProfileProperties IfcGeometricCurveSet IfcGeometricRepresentationContext IfcGeometricRepresentationSubContext IfcGeometricSet IfcGrid IfcGridAxis IfcGridPlacement IfcGroup IfcHalfSpaceSolid IfcHeatExchangerType IfcHumidifierType IfcHygroscopicMaterialProperties IfcIShapeProfileDef IfcImageTexture IfcInventory IfcIrregularTimeSeries IfcIrregularTimeSeriesValue IfcJunctionBoxType IfcLShapeProfileDef IfcLaborResource IfcLampType IfcLibraryInformation IfcLibraryReference IfcLightDistributionData IfcLightFixtureType IfcLightIntensityDistribution IfcLightSourceAmbient IfcLightSourceDirectional IfcLightSourceGoniometric IfcLightSourcePositional IfcLightSourceSpot IfcLine IfcLinearDimension IfcLocalPlacement IfcLocalTime IfcLoop IfcMappedItem IfcMaterial IfcMaterialClassificationRelationship IfcMaterialDefinitionRepresentation IfcMaterialLayer IfcMaterialLayerSet IfcMaterialLayerSetUsage IfcMaterialList IfcMeasureWithUnit IfcMechanicalConcreteMaterialProperties IfcMechanicalFastener IfcMechanicalFastenerType IfcMechanicalMaterialProperties IfcMechanicalSteelMaterialProperties IfcMember IfcMemberType IfcMetric IfcMonetaryUnit IfcMotorConnectionType IfcMove IfcObjective IfcOccupant IfcOffsetCurve2D IfcOffsetCurve3D IfcOneDirectionRepeatFactor IfcOpenShell IfcOpeningElement IfcOpticalMaterialProperties IfcOrderAction IfcOrganization IfcOrganizationRelationship IfcOrientedEdge IfcOutletType IfcOwnerHistory IfcPath IfcPerformanceHistory IfcPermeableCoveringProperties IfcPermit IfcPerson IfcPersonAndOrganization IfcPhysicalComplexQuantity IfcPile IfcPipeFittingType IfcPipeSegmentType IfcPixelTexture IfcPlanarBox IfcPlanarExtent IfcPlane IfcPlate IfcPlateType IfcPointOnCurve IfcPointOnSurface IfcPolyLoop IfcPolygonalBoundedHalfSpace IfcPolyline IfcPostalAddress IfcPreDefinedDimensionSymbol IfcPreDefinedPointMarkerSymbol IfcPreDefinedTerminatorSymbol IfcPresentationLayerAssignment IfcPresentationLayerWithStyle IfcPresentationStyleAssignment IfcProcedure IfcProductDefinitionShape IfcProductRepresentation IfcProductsOfCombustionProperties IfcProject IfcProjectOrder IfcProjectOrderRecord IfcProjectionCurve IfcProjectionElement IfcPropertyBoundedValue IfcPropertyConstraintRelationship IfcPropertyDependencyRelationship IfcPropertyEnumeratedValue IfcPropertyEnumeration IfcPropertyListValue IfcPropertyReferenceValue IfcPropertySet IfcPropertySingleValue IfcPropertyTableValue IfcProtectiveDeviceType IfcProxy IfcPumpType IfcQuantityArea IfcQuantityCount IfcQuantityLength IfcQuantityTime IfcQuantityVolume IfcQuantityWeight IfcRadiusDimension IfcRailing IfcRailingType IfcRamp IfcRampFlight IfcRampFlightType IfcRationalBezierCurve IfcRectangleHollowProfileDef IfcRectangleProfileDef IfcRectangularPyramid IfcRectangularTrimmedSurface IfcReferencesValueDocument IfcRegularTimeSeries IfcReinforcementBarProperties IfcReinforcementDefinitionProperties IfcReinforcingBar IfcReinforcingMesh IfcRelAggregates IfcRelAssignsTasks IfcRelAssignsToActor IfcRelAssignsToControl IfcRelAssignsToGroup IfcRelAssignsToProcess IfcRelAssignsToProduct IfcRelAssignsToProjectOrder IfcRelAssignsToResource IfcRelAssociates IfcRelAssociatesAppliedValue IfcRelAssociatesApproval IfcRelAssociatesClassification IfcRelAssociatesConstraint IfcRelAssociatesDocument IfcRelAssociatesLibrary IfcRelAssociatesMaterial IfcRelAssociatesProfileProperties IfcRelConnectsElements IfcRelConnectsPathElements IfcRelConnectsPortToElement IfcRelConnectsPorts IfcRelConnectsStructuralActivity IfcRelConnectsStructuralElement IfcRelConnectsStructuralMember IfcRelConnectsWithEccentricity IfcRelConnectsWithRealizingElements IfcRelContainedInSpatialStructure IfcRelCoversBldgElements IfcRelCoversSpaces IfcRelDefinesByProperties IfcRelDefinesByType IfcRelFillsElement IfcRelFlowControlElements IfcRelInteractionRequirements IfcRelNests IfcRelOccupiesSpaces IfcRelOverridesProperties IfcRelProjectsElement IfcRelReferencedInSpatialStructure IfcRelSchedulesCostItems IfcRelSequence IfcRelServicesBuildings IfcRelSpaceBoundary IfcRelVoidsElement IfcRelaxation IfcRepresentation IfcRepresentationContext IfcRepresentationMap IfcRevolvedAreaSolid IfcRibPlateProfileProperties IfcRightCircularCone IfcRightCircularCylinder IfcRoof IfcRoundedEdgeFeature IfcRoundedRectangleProfileDef IfcSIUnit IfcSanitaryTerminalType IfcScheduleTimeControl IfcSectionProperties IfcSectionReinforcementProperties IfcSectionedSpine IfcSensorType IfcServiceLife IfcServiceLifeFactor IfcShapeAspect IfcShapeRepresentation IfcShellBasedSurfaceModel IfcSite IfcSlab IfcSlabType IfcSlippageConnectionCondition IfcSoundProperties IfcSoundValue IfcSpace IfcSpaceHeaterType IfcSpaceProgram IfcSpaceThermalLoadProperties IfcSpaceType IfcSphere IfcStackTerminalType IfcStair IfcStairFlight IfcStairFlightType IfcStructuralAnalysisModel IfcStructuralCurveConnection IfcStructuralCurveMember IfcStructuralCurveMemberVarying IfcStructuralLinearAction IfcStructuralLinearActionVarying IfcStructuralLoadGroup IfcStructuralLoadLinearForce IfcStructuralLoadPlanarForce IfcStructuralLoadSingleDisplacement IfcStructuralLoadSingleDisplacementDistortion IfcStructuralLoadSingleForce IfcStructuralLoadSingleForceWarping IfcStructuralLoadTemperature IfcStructuralPlanarAction IfcStructuralPlanarActionVarying IfcStructuralPointAction IfcStructuralPointConnection IfcStructuralPointReaction IfcStructuralProfileProperties IfcStructuralResultGroup IfcStructuralSteelProfileProperties IfcStructuralSurfaceConnection IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying IfcStructuredDimensionCallout IfcStyledItem IfcStyledRepresentation IfcSubContractResource IfcSubedge IfcSurfaceCurveSweptAreaSolid IfcSurfaceOfLinearExtrusion IfcSurfaceOfRevolution IfcSurfaceStyle IfcSurfaceStyleLighting IfcSurfaceStyleRefraction IfcSurfaceStyleRendering IfcSurfaceStyleShading IfcSurfaceStyleWithTextures IfcSweptDiskSolid IfcSwitchingDeviceType IfcSymbolStyle IfcSystem IfcSystemFurnitureElementType IfcTShapeProfileDef IfcTable IfcTableRow IfcTankType IfcTask IfcTelecomAddress IfcTendon IfcTendonAnchor IfcTerminatorSymbol IfcTextLiteral IfcTextLiteralWithExtent IfcTextStyle IfcTextStyleFontModel IfcTextStyleForDefinedFont IfcTextStyleTextModel IfcTextStyleWithBoxCharacteristics IfcTextureCoordinateGenerator IfcTextureMap IfcTextureVertex IfcThermalMaterialProperties IfcTimeSeriesReferenceRelationship IfcTimeSeriesSchedule IfcTimeSeriesValue IfcTopologyRepresentation IfcTransformerType IfcTransportElement IfcTransportElementType IfcTrapeziumProfileDef IfcTrimmedCurve IfcTubeBundleType IfcTwoDirectionRepeatFactor IfcTypeObject IfcTypeProduct IfcUShapeProfileDef IfcUnitAssignment IfcUnitaryEquipmentType IfcValveType IfcVector IfcVertex IfcVertexBasedTextureMap IfcVertexLoop IfcVertexPoint IfcVibrationIsolatorType IfcVirtualElement IfcVirtualGridIntersection IfcWall IfcWallStandardCase IfcWallType IfcWasteTerminalType IfcWaterProperties IfcWindow IfcWindowLiningProperties IfcWindowPanelProperties IfcWindowStyle IfcWorkPlan IfcWorkSchedule IfcZShapeProfileDef IfcZone);
+from_structs! {
+    AnyEntity;
+    Ifc2DCompositeCurve,
+    IfcActionRequest,
+    IfcActor,
+    IfcActorRole,
+    IfcActuatorType,
+    IfcAirTerminalBoxType,
+    IfcAirTerminalType,
+    IfcAirToAirHeatRecoveryType,
+    IfcAlarmType,
+    IfcAngularDimension,
+    IfcAnnotation,
+    IfcAnnotationCurveOccurrence,
+    IfcAnnotationFillArea,
+    IfcAnnotationFillAreaOccurrence,
+    IfcAnnotationSurface,
+    IfcAnnotationSurfaceOccurrence,
+    IfcAnnotationSymbolOccurrence,
+    IfcAnnotationTextOccurrence,
+    IfcApplication,
+    IfcAppliedValueRelationship,
+    IfcApproval,
+    IfcApprovalActorRelationship,
+    IfcApprovalPropertyRelationship,
+    IfcApprovalRelationship,
+    IfcArbitraryClosedProfileDef,
+    IfcArbitraryOpenProfileDef,
+    IfcArbitraryProfileDefWithVoids,
+    IfcAsset,
+    IfcAsymmetricIShapeProfileDef,
+    IfcAxis1Placement,
+    IfcAxis2Placement2D,
+    IfcAxis2Placement3D,
+    IfcBeam,
+    IfcBeamType,
+    IfcBezierCurve,
+    IfcBlobTexture,
+    IfcBlock,
+    IfcBoilerType,
+    IfcBooleanClippingResult,
+    IfcBooleanResult,
+    IfcBoundaryEdgeCondition,
+    IfcBoundaryFaceCondition,
+    IfcBoundaryNodeCondition,
+    IfcBoundaryNodeConditionWarping,
+    IfcBoundedSurface,
+    IfcBoundingBox,
+    IfcBoxedHalfSpace,
+    IfcBuilding,
+    IfcBuildingElementPart,
+    IfcBuildingElementProxy,
+    IfcBuildingElementProxyType,
+    IfcBuildingStorey,
+    IfcCShapeProfileDef,
+    IfcCableCarrierFittingType,
+    IfcCableCarrierSegmentType,
+    IfcCableSegmentType,
+    IfcCalendarDate,
+    IfcCartesianPoint,
+    IfcCartesianTransformationOperator2D,
+    IfcCartesianTransformationOperator2DnonUniform,
+    IfcCartesianTransformationOperator3D,
+    IfcCartesianTransformationOperator3DnonUniform,
+    IfcCenterLineProfileDef,
+    IfcChamferEdgeFeature,
+    IfcChillerType,
+    IfcCircle,
+    IfcCircleHollowProfileDef,
+    IfcCircleProfileDef,
+    IfcClassification,
+    IfcClassificationItem,
+    IfcClassificationItemRelationship,
+    IfcClassificationNotation,
+    IfcClassificationNotationFacet,
+    IfcClassificationReference,
+    IfcClosedShell,
+    IfcCoilType,
+    IfcColourRgb,
+    IfcColumn,
+    IfcColumnType,
+    IfcComplexProperty,
+    IfcCompositeCurve,
+    IfcCompositeCurveSegment,
+    IfcCompositeProfileDef,
+    IfcCompressorType,
+    IfcCondenserType,
+    IfcCondition,
+    IfcConditionCriterion,
+    IfcConnectedFaceSet,
+    IfcConnectionCurveGeometry,
+    IfcConnectionPointEccentricity,
+    IfcConnectionPointGeometry,
+    IfcConnectionPortGeometry,
+    IfcConnectionSurfaceGeometry,
+    IfcConstraintAggregationRelationship,
+    IfcConstraintClassificationRelationship,
+    IfcConstraintRelationship,
+    IfcConstructionEquipmentResource,
+    IfcConstructionMaterialResource,
+    IfcConstructionProductResource,
+    IfcContextDependentUnit,
+    IfcControllerType,
+    IfcConversionBasedUnit,
+    IfcCooledBeamType,
+    IfcCoolingTowerType,
+    IfcCoordinatedUniversalTimeOffset,
+    IfcCostItem,
+    IfcCostSchedule,
+    IfcCostValue,
+    IfcCovering,
+    IfcCoveringType,
+    IfcCraneRailAShapeProfileDef,
+    IfcCraneRailFShapeProfileDef,
+    IfcCrewResource,
+    IfcCsgSolid,
+    IfcCurrencyRelationship,
+    IfcCurtainWall,
+    IfcCurtainWallType,
+    IfcCurveBoundedPlane,
+    IfcCurveStyle,
+    IfcCurveStyleFont,
+    IfcCurveStyleFontAndScaling,
+    IfcCurveStyleFontPattern,
+    IfcDamperType,
+    IfcDateAndTime,
+    IfcDefinedSymbol,
+    IfcDerivedProfileDef,
+    IfcDerivedUnit,
+    IfcDerivedUnitElement,
+    IfcDiameterDimension,
+    IfcDimensionCalloutRelationship,
+    IfcDimensionCurve,
+    IfcDimensionCurveDirectedCallout,
+    IfcDimensionCurveTerminator,
+    IfcDimensionPair,
+    IfcDimensionalExponents,
+    IfcDirection,
+    IfcDiscreteAccessory,
+    IfcDiscreteAccessoryType,
+    IfcDistributionChamberElement,
+    IfcDistributionChamberElementType,
+    IfcDistributionControlElement,
+    IfcDistributionElement,
+    IfcDistributionElementType,
+    IfcDistributionFlowElement,
+    IfcDistributionPort,
+    IfcDocumentElectronicFormat,
+    IfcDocumentInformation,
+    IfcDocumentInformationRelationship,
+    IfcDocumentReference,
+    IfcDoor,
+    IfcDoorLiningProperties,
+    IfcDoorPanelProperties,
+    IfcDoorStyle,
+    IfcDraughtingCallout,
+    IfcDraughtingCalloutRelationship,
+    IfcDraughtingPreDefinedColour,
+    IfcDraughtingPreDefinedCurveFont,
+    IfcDraughtingPreDefinedTextFont,
+    IfcDuctFittingType,
+    IfcDuctSegmentType,
+    IfcDuctSilencerType,
+    IfcEdge,
+    IfcEdgeCurve,
+    IfcEdgeLoop,
+    IfcElectricApplianceType,
+    IfcElectricDistributionPoint,
+    IfcElectricFlowStorageDeviceType,
+    IfcElectricGeneratorType,
+    IfcElectricHeaterType,
+    IfcElectricMotorType,
+    IfcElectricTimeControlType,
+    IfcElectricalBaseProperties,
+    IfcElectricalCircuit,
+    IfcElectricalElement,
+    IfcElementAssembly,
+    IfcElementQuantity,
+    IfcEllipse,
+    IfcEllipseProfileDef,
+    IfcEnergyConversionDevice,
+    IfcEnergyProperties,
+    IfcEnvironmentalImpactValue,
+    IfcEquipmentElement,
+    IfcEquipmentStandard,
+    IfcEvaporativeCoolerType,
+    IfcEvaporatorType,
+    IfcExtendedMaterialProperties,
+    IfcExternallyDefinedHatchStyle,
+    IfcExternallyDefinedSurfaceStyle,
+    IfcExternallyDefinedSymbol,
+    IfcExternallyDefinedTextFont,
+    IfcExtrudedAreaSolid,
+    IfcFace,
+    IfcFaceBasedSurfaceModel,
+    IfcFaceBound,
+    IfcFaceOuterBound,
+    IfcFaceSurface,
+    IfcFacetedBrep,
+    IfcFacetedBrepWithVoids,
+    IfcFailureConnectionCondition,
+    IfcFanType,
+    IfcFastener,
+    IfcFastenerType,
+    IfcFillAreaStyle,
+    IfcFillAreaStyleHatching,
+    IfcFillAreaStyleTileSymbolWithStyle,
+    IfcFillAreaStyleTiles,
+    IfcFilterType,
+    IfcFireSuppressionTerminalType,
+    IfcFlowController,
+    IfcFlowFitting,
+    IfcFlowInstrumentType,
+    IfcFlowMeterType,
+    IfcFlowMovingDevice,
+    IfcFlowSegment,
+    IfcFlowStorageDevice,
+    IfcFlowTerminal,
+    IfcFlowTreatmentDevice,
+    IfcFluidFlowProperties,
+    IfcFooting,
+    IfcFuelProperties,
+    IfcFurnishingElement,
+    IfcFurnishingElementType,
+    IfcFurnitureStandard,
+    IfcFurnitureType,
+    IfcGasTerminalType,
+    IfcGeneralMaterialProperties,
+    IfcGeneralProfileProperties,
+    IfcGeometricCurveSet,
+    IfcGeometricRepresentationContext,
+    IfcGeometricRepresentationSubContext,
+    IfcGeometricSet,
+    IfcGrid,
+    IfcGridAxis,
+    IfcGridPlacement,
+    IfcGroup,
+    IfcHalfSpaceSolid,
+    IfcHeatExchangerType,
+    IfcHumidifierType,
+    IfcHygroscopicMaterialProperties,
+    IfcIShapeProfileDef,
+    IfcImageTexture,
+    IfcInventory,
+    IfcIrregularTimeSeries,
+    IfcIrregularTimeSeriesValue,
+    IfcJunctionBoxType,
+    IfcLShapeProfileDef,
+    IfcLaborResource,
+    IfcLampType,
+    IfcLibraryInformation,
+    IfcLibraryReference,
+    IfcLightDistributionData,
+    IfcLightFixtureType,
+    IfcLightIntensityDistribution,
+    IfcLightSourceAmbient,
+    IfcLightSourceDirectional,
+    IfcLightSourceGoniometric,
+    IfcLightSourcePositional,
+    IfcLightSourceSpot,
+    IfcLine,
+    IfcLinearDimension,
+    IfcLocalPlacement,
+    IfcLocalTime,
+    IfcLoop,
+    IfcMappedItem,
+    IfcMaterial,
+    IfcMaterialClassificationRelationship,
+    IfcMaterialDefinitionRepresentation,
+    IfcMaterialLayer,
+    IfcMaterialLayerSet,
+    IfcMaterialLayerSetUsage,
+    IfcMaterialList,
+    IfcMeasureWithUnit,
+    IfcMechanicalConcreteMaterialProperties,
+    IfcMechanicalFastener,
+    IfcMechanicalFastenerType,
+    IfcMechanicalMaterialProperties,
+    IfcMechanicalSteelMaterialProperties,
+    IfcMember,
+    IfcMemberType,
+    IfcMetric,
+    IfcMonetaryUnit,
+    IfcMotorConnectionType,
+    IfcMove,
+    IfcObjective,
+    IfcOccupant,
+    IfcOffsetCurve2D,
+    IfcOffsetCurve3D,
+    IfcOneDirectionRepeatFactor,
+    IfcOpenShell,
+    IfcOpeningElement,
+    IfcOpticalMaterialProperties,
+    IfcOrderAction,
+    IfcOrganization,
+    IfcOrganizationRelationship,
+    IfcOrientedEdge,
+    IfcOutletType,
+    IfcOwnerHistory,
+    IfcPath,
+    IfcPerformanceHistory,
+    IfcPermeableCoveringProperties,
+    IfcPermit,
+    IfcPerson,
+    IfcPersonAndOrganization,
+    IfcPhysicalComplexQuantity,
+    IfcPile,
+    IfcPipeFittingType,
+    IfcPipeSegmentType,
+    IfcPixelTexture,
+    IfcPlanarBox,
+    IfcPlanarExtent,
+    IfcPlane,
+    IfcPlate,
+    IfcPlateType,
+    IfcPointOnCurve,
+    IfcPointOnSurface,
+    IfcPolyLoop,
+    IfcPolygonalBoundedHalfSpace,
+    IfcPolyline,
+    IfcPostalAddress,
+    IfcPreDefinedDimensionSymbol,
+    IfcPreDefinedPointMarkerSymbol,
+    IfcPreDefinedTerminatorSymbol,
+    IfcPresentationLayerAssignment,
+    IfcPresentationLayerWithStyle,
+    IfcPresentationStyleAssignment,
+    IfcProcedure,
+    IfcProductDefinitionShape,
+    IfcProductRepresentation,
+    IfcProductsOfCombustionProperties,
+    IfcProject,
+    IfcProjectOrder,
+    IfcProjectOrderRecord,
+    IfcProjectionCurve,
+    IfcProjectionElement,
+    IfcPropertyBoundedValue,
+    IfcPropertyConstraintRelationship,
+    IfcPropertyDependencyRelationship,
+    IfcPropertyEnumeratedValue,
+    IfcPropertyEnumeration,
+    IfcPropertyListValue,
+    IfcPropertyReferenceValue,
+    IfcPropertySet,
+    IfcPropertySingleValue,
+    IfcPropertyTableValue,
+    IfcProtectiveDeviceType,
+    IfcProxy,
+    IfcPumpType,
+    IfcQuantityArea,
+    IfcQuantityCount,
+    IfcQuantityLength,
+    IfcQuantityTime,
+    IfcQuantityVolume,
+    IfcQuantityWeight,
+    IfcRadiusDimension,
+    IfcRailing,
+    IfcRailingType,
+    IfcRamp,
+    IfcRampFlight,
+    IfcRampFlightType,
+    IfcRationalBezierCurve,
+    IfcRectangleHollowProfileDef,
+    IfcRectangleProfileDef,
+    IfcRectangularPyramid,
+    IfcRectangularTrimmedSurface,
+    IfcReferencesValueDocument,
+    IfcRegularTimeSeries,
+    IfcReinforcementBarProperties,
+    IfcReinforcementDefinitionProperties,
+    IfcReinforcingBar,
+    IfcReinforcingMesh,
+    IfcRelAggregates,
+    IfcRelAssignsTasks,
+    IfcRelAssignsToActor,
+    IfcRelAssignsToControl,
+    IfcRelAssignsToGroup,
+    IfcRelAssignsToProcess,
+    IfcRelAssignsToProduct,
+    IfcRelAssignsToProjectOrder,
+    IfcRelAssignsToResource,
+    IfcRelAssociates,
+    IfcRelAssociatesAppliedValue,
+    IfcRelAssociatesApproval,
+    IfcRelAssociatesClassification,
+    IfcRelAssociatesConstraint,
+    IfcRelAssociatesDocument,
+    IfcRelAssociatesLibrary,
+    IfcRelAssociatesMaterial,
+    IfcRelAssociatesProfileProperties,
+    IfcRelConnectsElements,
+    IfcRelConnectsPathElements,
+    IfcRelConnectsPortToElement,
+    IfcRelConnectsPorts,
+    IfcRelConnectsStructuralActivity,
+    IfcRelConnectsStructuralElement,
+    IfcRelConnectsStructuralMember,
+    IfcRelConnectsWithEccentricity,
+    IfcRelConnectsWithRealizingElements,
+    IfcRelContainedInSpatialStructure,
+    IfcRelCoversBldgElements,
+    IfcRelCoversSpaces,
+    IfcRelDefinesByProperties,
+    IfcRelDefinesByType,
+    IfcRelFillsElement,
+    IfcRelFlowControlElements,
+    IfcRelInteractionRequirements,
+    IfcRelNests,
+    IfcRelOccupiesSpaces,
+    IfcRelOverridesProperties,
+    IfcRelProjectsElement,
+    IfcRelReferencedInSpatialStructure,
+    IfcRelSchedulesCostItems,
+    IfcRelSequence,
+    IfcRelServicesBuildings,
+    IfcRelSpaceBoundary,
+    IfcRelVoidsElement,
+    IfcRelaxation,
+    IfcRepresentation,
+    IfcRepresentationContext,
+    IfcRepresentationMap,
+    IfcRevolvedAreaSolid,
+    IfcRibPlateProfileProperties,
+    IfcRightCircularCone,
+    IfcRightCircularCylinder,
+    IfcRoof,
+    IfcRoundedEdgeFeature,
+    IfcRoundedRectangleProfileDef,
+    IfcSIUnit,
+    IfcSanitaryTerminalType,
+    IfcScheduleTimeControl,
+    IfcSectionProperties,
+    IfcSectionReinforcementProperties,
+    IfcSectionedSpine,
+    IfcSensorType,
+    IfcServiceLife,
+    IfcServiceLifeFactor,
+    IfcShapeAspect,
+    IfcShapeRepresentation,
+    IfcShellBasedSurfaceModel,
+    IfcSite,
+    IfcSlab,
+    IfcSlabType,
+    IfcSlippageConnectionCondition,
+    IfcSoundProperties,
+    IfcSoundValue,
+    IfcSpace,
+    IfcSpaceHeaterType,
+    IfcSpaceProgram,
+    IfcSpaceThermalLoadProperties,
+    IfcSpaceType,
+    IfcSphere,
+    IfcStackTerminalType,
+    IfcStair,
+    IfcStairFlight,
+    IfcStairFlightType,
+    IfcStructuralAnalysisModel,
+    IfcStructuralCurveConnection,
+    IfcStructuralCurveMember,
+    IfcStructuralCurveMemberVarying,
+    IfcStructuralLinearAction,
+    IfcStructuralLinearActionVarying,
+    IfcStructuralLoadGroup,
+    IfcStructuralLoadLinearForce,
+    IfcStructuralLoadPlanarForce,
+    IfcStructuralLoadSingleDisplacement,
+    IfcStructuralLoadSingleDisplacementDistortion,
+    IfcStructuralLoadSingleForce,
+    IfcStructuralLoadSingleForceWarping,
+    IfcStructuralLoadTemperature,
+    IfcStructuralPlanarAction,
+    IfcStructuralPlanarActionVarying,
+    IfcStructuralPointAction,
+    IfcStructuralPointConnection,
+    IfcStructuralPointReaction,
+    IfcStructuralProfileProperties,
+    IfcStructuralResultGroup,
+    IfcStructuralSteelProfileProperties,
+    IfcStructuralSurfaceConnection,
+    IfcStructuralSurfaceMember,
+    IfcStructuralSurfaceMemberVarying,
+    IfcStructuredDimensionCallout,
+    IfcStyledItem,
+    IfcStyledRepresentation,
+    IfcSubContractResource,
+    IfcSubedge,
+    IfcSurfaceCurveSweptAreaSolid,
+    IfcSurfaceOfLinearExtrusion,
+    IfcSurfaceOfRevolution,
+    IfcSurfaceStyle,
+    IfcSurfaceStyleLighting,
+    IfcSurfaceStyleRefraction,
+    IfcSurfaceStyleRendering,
+    IfcSurfaceStyleShading,
+    IfcSurfaceStyleWithTextures,
+    IfcSweptDiskSolid,
+    IfcSwitchingDeviceType,
+    IfcSymbolStyle,
+    IfcSystem,
+    IfcSystemFurnitureElementType,
+    IfcTShapeProfileDef,
+    IfcTable,
+    IfcTableRow,
+    IfcTankType,
+    IfcTask,
+    IfcTelecomAddress,
+    IfcTendon,
+    IfcTendonAnchor,
+    IfcTerminatorSymbol,
+    IfcTextLiteral,
+    IfcTextLiteralWithExtent,
+    IfcTextStyle,
+    IfcTextStyleFontModel,
+    IfcTextStyleForDefinedFont,
+    IfcTextStyleTextModel,
+    IfcTextStyleWithBoxCharacteristics,
+    IfcTextureCoordinateGenerator,
+    IfcTextureMap,
+    IfcTextureVertex,
+    IfcThermalMaterialProperties,
+    IfcTimeSeriesReferenceRelationship,
+    IfcTimeSeriesSchedule,
+    IfcTimeSeriesValue,
+    IfcTopologyRepresentation,
+    IfcTransformerType,
+    IfcTransportElement,
+    IfcTransportElementType,
+    IfcTrapeziumProfileDef,
+    IfcTrimmedCurve,
+    IfcTubeBundleType,
+    IfcTwoDirectionRepeatFactor,
+    IfcTypeObject,
+    IfcTypeProduct,
+    IfcUShapeProfileDef,
+    IfcUnitAssignment,
+    IfcUnitaryEquipmentType,
+    IfcValveType,
+    IfcVector,
+    IfcVertex,
+    IfcVertexBasedTextureMap,
+    IfcVertexLoop,
+    IfcVertexPoint,
+    IfcVibrationIsolatorType,
+    IfcVirtualElement,
+    IfcVirtualGridIntersection,
+    IfcWall,
+    IfcWallStandardCase,
+    IfcWallType,
+    IfcWasteTerminalType,
+    IfcWaterProperties,
+    IfcWindow,
+    IfcWindowLiningProperties,
+    IfcWindowPanelProperties,
+    IfcWindowStyle,
+    IfcWorkPlan,
+    IfcWorkSchedule,
+    IfcZShapeProfileDef,
+    IfcZone,
+}
 
 group! {
     /// The substitution group of `IfcAddress`: an instance of it, or of any subtype.
@@ -17,8 +1134,14 @@ group! {
     /// Rules: `IfcAddress.WR1`.
     ///
     /// Inverses: [`IfcAddressInverses`].
-    AnyIfcAddress = "IfcAddress": AnyEntity;
-    IfcPostalAddress IfcTelecomAddress
+    AnyIfcAddress = "IfcAddress";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcPostalAddress,
+        IfcTelecomAddress,
+    }
 }
 accessors! {
     AnyIfcAddress;
@@ -33,8 +1156,14 @@ group! {
     /// Rules: `IfcAppliedValue.WR1`.
     ///
     /// Inverses: [`IfcAppliedValueInverses`].
-    AnyIfcAppliedValue = "IfcAppliedValue": AnyEntity;
-    IfcCostValue IfcEnvironmentalImpactValue
+    AnyIfcAppliedValue = "IfcAppliedValue";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcCostValue,
+        IfcEnvironmentalImpactValue,
+    }
 }
 accessors! {
     AnyIfcAppliedValue;
@@ -48,8 +1177,16 @@ accessors! {
 
 group! {
     /// The substitution group of `IfcBoundaryCondition`: an instance of it, or of any subtype.
-    AnyIfcBoundaryCondition = "IfcBoundaryCondition": AnyEntity;
-    IfcBoundaryEdgeCondition IfcBoundaryFaceCondition IfcBoundaryNodeCondition IfcBoundaryNodeConditionWarping
+    AnyIfcBoundaryCondition = "IfcBoundaryCondition";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcBoundaryEdgeCondition,
+        IfcBoundaryFaceCondition,
+        IfcBoundaryNodeCondition,
+        IfcBoundaryNodeConditionWarping,
+    }
 }
 accessors! {
     AnyIfcBoundaryCondition;
@@ -60,8 +1197,15 @@ group! {
     /// The substitution group of `IfcBoundaryNodeCondition`: an instance of it, or of any subtype.
     ///
     /// Supertypes: [`IfcBoundaryCondition`](AnyIfcBoundaryCondition).
-    AnyIfcBoundaryNodeCondition = "IfcBoundaryNodeCondition": AnyIfcBoundaryCondition AnyEntity;
-    IfcBoundaryNodeCondition IfcBoundaryNodeConditionWarping
+    AnyIfcBoundaryNodeCondition = "IfcBoundaryNodeCondition";
+    within {
+        AnyIfcBoundaryCondition,
+        AnyEntity,
+    }
+    members {
+        IfcBoundaryNodeCondition,
+        IfcBoundaryNodeConditionWarping,
+    }
 }
 accessors! {
     AnyIfcBoundaryNodeCondition;
@@ -76,8 +1220,13 @@ accessors! {
 
 group! {
     /// The substitution group of `IfcColourSpecification`: an instance of it, or of any subtype.
-    AnyIfcColourSpecification = "IfcColourSpecification": AnyEntity;
-    IfcColourRgb
+    AnyIfcColourSpecification = "IfcColourSpecification";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcColourRgb,
+    }
 }
 accessors! {
     AnyIfcColourSpecification;
@@ -86,11 +1235,17 @@ accessors! {
 
 group! {
     /// The substitution group of `IfcConnectionGeometry`: an instance of it, or of any subtype.
-    AnyIfcConnectionGeometry = "IfcConnectionGeometry": AnyEntity;
-    IfcConnectionCurveGeometry IfcConnectionPointEccentricity IfcConnectionPointGeometry IfcConnectionPortGeometry IfcConnectionSurfaceGeometry
-}
-accessors! {
-    AnyIfcConnectionGeometry;
+    AnyIfcConnectionGeometry = "IfcConnectionGeometry";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcConnectionCurveGeometry,
+        IfcConnectionPointEccentricity,
+        IfcConnectionPointGeometry,
+        IfcConnectionPortGeometry,
+        IfcConnectionSurfaceGeometry,
+    }
 }
 
 group! {
@@ -99,8 +1254,15 @@ group! {
     /// Supertypes: [`IfcConnectionGeometry`](AnyIfcConnectionGeometry).
     ///
     /// EXPRESS requires: `point_on_relating_element`.
-    AnyIfcConnectionPointGeometry = "IfcConnectionPointGeometry": AnyIfcConnectionGeometry AnyEntity;
-    IfcConnectionPointEccentricity IfcConnectionPointGeometry
+    AnyIfcConnectionPointGeometry = "IfcConnectionPointGeometry";
+    within {
+        AnyIfcConnectionGeometry,
+        AnyEntity,
+    }
+    members {
+        IfcConnectionPointEccentricity,
+        IfcConnectionPointGeometry,
+    }
 }
 accessors! {
     AnyIfcConnectionPointGeometry;
@@ -116,8 +1278,14 @@ group! {
     /// Rules: `IfcConstraint.WR11`.
     ///
     /// Inverses: [`IfcConstraintInverses`].
-    AnyIfcConstraint = "IfcConstraint": AnyEntity;
-    IfcMetric IfcObjective
+    AnyIfcConstraint = "IfcConstraint";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcMetric,
+        IfcObjective,
+    }
 }
 accessors! {
     AnyIfcConstraint;
@@ -134,8 +1302,15 @@ group! {
     /// The substitution group of `IfcDraughtingCalloutRelationship`: an instance of it, or of any subtype.
     ///
     /// EXPRESS requires: `relating_draughting_callout`, `related_draughting_callout`.
-    AnyIfcDraughtingCalloutRelationship = "IfcDraughtingCalloutRelationship": AnyEntity;
-    IfcDimensionCalloutRelationship IfcDimensionPair IfcDraughtingCalloutRelationship
+    AnyIfcDraughtingCalloutRelationship = "IfcDraughtingCalloutRelationship";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcDimensionCalloutRelationship,
+        IfcDimensionPair,
+        IfcDraughtingCalloutRelationship,
+    }
 }
 accessors! {
     AnyIfcDraughtingCalloutRelationship;
@@ -149,8 +1324,19 @@ group! {
     /// The substitution group of `IfcExternalReference`: an instance of it, or of any subtype.
     ///
     /// Rules: `IfcExternalReference.WR1`.
-    AnyIfcExternalReference = "IfcExternalReference": AnyEntity;
-    IfcClassificationReference IfcDocumentReference IfcExternallyDefinedHatchStyle IfcExternallyDefinedSurfaceStyle IfcExternallyDefinedSymbol IfcExternallyDefinedTextFont IfcLibraryReference
+    AnyIfcExternalReference = "IfcExternalReference";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcClassificationReference,
+        IfcDocumentReference,
+        IfcExternallyDefinedHatchStyle,
+        IfcExternallyDefinedSurfaceStyle,
+        IfcExternallyDefinedSymbol,
+        IfcExternallyDefinedTextFont,
+        IfcLibraryReference,
+    }
 }
 accessors! {
     AnyIfcExternalReference;
@@ -163,8 +1349,23 @@ group! {
     /// The substitution group of `IfcMaterialProperties`: an instance of it, or of any subtype.
     ///
     /// EXPRESS requires: `material`.
-    AnyIfcMaterialProperties = "IfcMaterialProperties": AnyEntity;
-    IfcExtendedMaterialProperties IfcFuelProperties IfcGeneralMaterialProperties IfcHygroscopicMaterialProperties IfcMechanicalConcreteMaterialProperties IfcMechanicalMaterialProperties IfcMechanicalSteelMaterialProperties IfcOpticalMaterialProperties IfcProductsOfCombustionProperties IfcThermalMaterialProperties IfcWaterProperties
+    AnyIfcMaterialProperties = "IfcMaterialProperties";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcExtendedMaterialProperties,
+        IfcFuelProperties,
+        IfcGeneralMaterialProperties,
+        IfcHygroscopicMaterialProperties,
+        IfcMechanicalConcreteMaterialProperties,
+        IfcMechanicalMaterialProperties,
+        IfcMechanicalSteelMaterialProperties,
+        IfcOpticalMaterialProperties,
+        IfcProductsOfCombustionProperties,
+        IfcThermalMaterialProperties,
+        IfcWaterProperties,
+    }
 }
 accessors! {
     AnyIfcMaterialProperties;
@@ -178,9 +1379,18 @@ group! {
     ///
     /// EXPRESS requires: `material`.
     ///
-    /// Rules: `IfcMechanicalMaterialProperties.UR11`, `IfcMechanicalMaterialProperties.WR21`, `IfcMechanicalMaterialProperties.WR22`.
-    AnyIfcMechanicalMaterialProperties = "IfcMechanicalMaterialProperties": AnyIfcMaterialProperties AnyEntity;
-    IfcMechanicalConcreteMaterialProperties IfcMechanicalMaterialProperties IfcMechanicalSteelMaterialProperties
+    /// Rules: `IfcMechanicalMaterialProperties.UR11`, `IfcMechanicalMaterialProperties.WR21`,
+    /// `IfcMechanicalMaterialProperties.WR22`.
+    AnyIfcMechanicalMaterialProperties = "IfcMechanicalMaterialProperties";
+    within {
+        AnyIfcMaterialProperties,
+        AnyEntity,
+    }
+    members {
+        IfcMechanicalConcreteMaterialProperties,
+        IfcMechanicalMaterialProperties,
+        IfcMechanicalSteelMaterialProperties,
+    }
 }
 accessors! {
     AnyIfcMechanicalMaterialProperties;
@@ -198,8 +1408,15 @@ group! {
     /// EXPRESS requires: `dimensions`, `unit_type`.
     ///
     /// Rules: `IfcNamedUnit.WR1`.
-    AnyIfcNamedUnit = "IfcNamedUnit": AnyEntity;
-    IfcContextDependentUnit IfcConversionBasedUnit IfcSIUnit
+    AnyIfcNamedUnit = "IfcNamedUnit";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcContextDependentUnit,
+        IfcConversionBasedUnit,
+        IfcSIUnit,
+    }
 }
 accessors! {
     AnyIfcNamedUnit;
@@ -211,11 +1428,14 @@ group! {
     /// The substitution group of `IfcObjectPlacement`: an instance of it, or of any subtype.
     ///
     /// Inverses: [`IfcObjectPlacementInverses`].
-    AnyIfcObjectPlacement = "IfcObjectPlacement": AnyEntity;
-    IfcGridPlacement IfcLocalPlacement
-}
-accessors! {
-    AnyIfcObjectPlacement;
+    AnyIfcObjectPlacement = "IfcObjectPlacement";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcGridPlacement,
+        IfcLocalPlacement,
+    }
 }
 
 group! {
@@ -224,8 +1444,19 @@ group! {
     /// EXPRESS requires: `name`.
     ///
     /// Inverses: [`IfcPhysicalQuantityInverses`].
-    AnyIfcPhysicalQuantity = "IfcPhysicalQuantity": AnyEntity;
-    IfcPhysicalComplexQuantity IfcQuantityArea IfcQuantityCount IfcQuantityLength IfcQuantityTime IfcQuantityVolume IfcQuantityWeight
+    AnyIfcPhysicalQuantity = "IfcPhysicalQuantity";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcPhysicalComplexQuantity,
+        IfcQuantityArea,
+        IfcQuantityCount,
+        IfcQuantityLength,
+        IfcQuantityTime,
+        IfcQuantityVolume,
+        IfcQuantityWeight,
+    }
 }
 accessors! {
     AnyIfcPhysicalQuantity;
@@ -241,8 +1472,19 @@ group! {
     /// EXPRESS requires: `name`.
     ///
     /// Inverses: [`IfcPhysicalQuantityInverses`].
-    AnyIfcPhysicalSimpleQuantity = "IfcPhysicalSimpleQuantity": AnyIfcPhysicalQuantity AnyEntity;
-    IfcQuantityArea IfcQuantityCount IfcQuantityLength IfcQuantityTime IfcQuantityVolume IfcQuantityWeight
+    AnyIfcPhysicalSimpleQuantity = "IfcPhysicalSimpleQuantity";
+    within {
+        AnyIfcPhysicalQuantity,
+        AnyEntity,
+    }
+    members {
+        IfcQuantityArea,
+        IfcQuantityCount,
+        IfcQuantityLength,
+        IfcQuantityTime,
+        IfcQuantityVolume,
+        IfcQuantityWeight,
+    }
 }
 accessors! {
     AnyIfcPhysicalSimpleQuantity;
@@ -255,8 +1497,19 @@ group! {
     /// The substitution group of `IfcPreDefinedItem`: an instance of it, or of any subtype.
     ///
     /// EXPRESS requires: `name`.
-    AnyIfcPreDefinedItem = "IfcPreDefinedItem": AnyEntity;
-    IfcDraughtingPreDefinedColour IfcDraughtingPreDefinedCurveFont IfcDraughtingPreDefinedTextFont IfcPreDefinedDimensionSymbol IfcPreDefinedPointMarkerSymbol IfcPreDefinedTerminatorSymbol IfcTextStyleFontModel
+    AnyIfcPreDefinedItem = "IfcPreDefinedItem";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcDraughtingPreDefinedColour,
+        IfcDraughtingPreDefinedCurveFont,
+        IfcDraughtingPreDefinedTextFont,
+        IfcPreDefinedDimensionSymbol,
+        IfcPreDefinedPointMarkerSymbol,
+        IfcPreDefinedTerminatorSymbol,
+        IfcTextStyleFontModel,
+    }
 }
 accessors! {
     AnyIfcPreDefinedItem;
@@ -269,8 +1522,14 @@ group! {
     /// Supertypes: [`IfcPreDefinedItem`](AnyIfcPreDefinedItem).
     ///
     /// EXPRESS requires: `name`.
-    AnyIfcPreDefinedColour = "IfcPreDefinedColour": AnyIfcPreDefinedItem AnyEntity;
-    IfcDraughtingPreDefinedColour
+    AnyIfcPreDefinedColour = "IfcPreDefinedColour";
+    within {
+        AnyIfcPreDefinedItem,
+        AnyEntity,
+    }
+    members {
+        IfcDraughtingPreDefinedColour,
+    }
 }
 accessors! {
     AnyIfcPreDefinedColour;
@@ -283,8 +1542,14 @@ group! {
     /// Supertypes: [`IfcPreDefinedItem`](AnyIfcPreDefinedItem).
     ///
     /// EXPRESS requires: `name`.
-    AnyIfcPreDefinedCurveFont = "IfcPreDefinedCurveFont": AnyIfcPreDefinedItem AnyEntity;
-    IfcDraughtingPreDefinedCurveFont
+    AnyIfcPreDefinedCurveFont = "IfcPreDefinedCurveFont";
+    within {
+        AnyIfcPreDefinedItem,
+        AnyEntity,
+    }
+    members {
+        IfcDraughtingPreDefinedCurveFont,
+    }
 }
 accessors! {
     AnyIfcPreDefinedCurveFont;
@@ -297,8 +1562,16 @@ group! {
     /// Supertypes: [`IfcPreDefinedItem`](AnyIfcPreDefinedItem).
     ///
     /// EXPRESS requires: `name`.
-    AnyIfcPreDefinedSymbol = "IfcPreDefinedSymbol": AnyIfcPreDefinedItem AnyEntity;
-    IfcPreDefinedDimensionSymbol IfcPreDefinedPointMarkerSymbol IfcPreDefinedTerminatorSymbol
+    AnyIfcPreDefinedSymbol = "IfcPreDefinedSymbol";
+    within {
+        AnyIfcPreDefinedItem,
+        AnyEntity,
+    }
+    members {
+        IfcPreDefinedDimensionSymbol,
+        IfcPreDefinedPointMarkerSymbol,
+        IfcPreDefinedTerminatorSymbol,
+    }
 }
 accessors! {
     AnyIfcPreDefinedSymbol;
@@ -311,8 +1584,15 @@ group! {
     /// Supertypes: [`IfcPreDefinedItem`](AnyIfcPreDefinedItem).
     ///
     /// EXPRESS requires: `name`.
-    AnyIfcPreDefinedTextFont = "IfcPreDefinedTextFont": AnyIfcPreDefinedItem AnyEntity;
-    IfcDraughtingPreDefinedTextFont IfcTextStyleFontModel
+    AnyIfcPreDefinedTextFont = "IfcPreDefinedTextFont";
+    within {
+        AnyIfcPreDefinedItem,
+        AnyEntity,
+    }
+    members {
+        IfcDraughtingPreDefinedTextFont,
+        IfcTextStyleFontModel,
+    }
 }
 accessors! {
     AnyIfcPreDefinedTextFont;
@@ -323,8 +1603,14 @@ group! {
     /// The substitution group of `IfcPresentationLayerAssignment`: an instance of it, or of any subtype.
     ///
     /// EXPRESS requires: `name`, `assigned_items`.
-    AnyIfcPresentationLayerAssignment = "IfcPresentationLayerAssignment": AnyEntity;
-    IfcPresentationLayerAssignment IfcPresentationLayerWithStyle
+    AnyIfcPresentationLayerAssignment = "IfcPresentationLayerAssignment";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcPresentationLayerAssignment,
+        IfcPresentationLayerWithStyle,
+    }
 }
 accessors! {
     AnyIfcPresentationLayerAssignment;
@@ -336,8 +1622,17 @@ accessors! {
 
 group! {
     /// The substitution group of `IfcPresentationStyle`: an instance of it, or of any subtype.
-    AnyIfcPresentationStyle = "IfcPresentationStyle": AnyEntity;
-    IfcCurveStyle IfcFillAreaStyle IfcSurfaceStyle IfcSymbolStyle IfcTextStyle
+    AnyIfcPresentationStyle = "IfcPresentationStyle";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcCurveStyle,
+        IfcFillAreaStyle,
+        IfcSurfaceStyle,
+        IfcSymbolStyle,
+        IfcTextStyle,
+    }
 }
 accessors! {
     AnyIfcPresentationStyle;
@@ -348,8 +1643,15 @@ group! {
     /// The substitution group of `IfcProductRepresentation`: an instance of it, or of any subtype.
     ///
     /// EXPRESS requires: `representations`.
-    AnyIfcProductRepresentation = "IfcProductRepresentation": AnyEntity;
-    IfcMaterialDefinitionRepresentation IfcProductDefinitionShape IfcProductRepresentation
+    AnyIfcProductRepresentation = "IfcProductRepresentation";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcMaterialDefinitionRepresentation,
+        IfcProductDefinitionShape,
+        IfcProductRepresentation,
+    }
 }
 accessors! {
     AnyIfcProductRepresentation;
@@ -362,8 +1664,34 @@ group! {
     /// The substitution group of `IfcProfileDef`: an instance of it, or of any subtype.
     ///
     /// EXPRESS requires: `profile_type`.
-    AnyIfcProfileDef = "IfcProfileDef": AnyEntity;
-    IfcArbitraryClosedProfileDef IfcArbitraryOpenProfileDef IfcArbitraryProfileDefWithVoids IfcAsymmetricIShapeProfileDef IfcCShapeProfileDef IfcCenterLineProfileDef IfcCircleHollowProfileDef IfcCircleProfileDef IfcCompositeProfileDef IfcCraneRailAShapeProfileDef IfcCraneRailFShapeProfileDef IfcDerivedProfileDef IfcEllipseProfileDef IfcIShapeProfileDef IfcLShapeProfileDef IfcRectangleHollowProfileDef IfcRectangleProfileDef IfcRoundedRectangleProfileDef IfcTShapeProfileDef IfcTrapeziumProfileDef IfcUShapeProfileDef IfcZShapeProfileDef
+    AnyIfcProfileDef = "IfcProfileDef";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcArbitraryClosedProfileDef,
+        IfcArbitraryOpenProfileDef,
+        IfcArbitraryProfileDefWithVoids,
+        IfcAsymmetricIShapeProfileDef,
+        IfcCShapeProfileDef,
+        IfcCenterLineProfileDef,
+        IfcCircleHollowProfileDef,
+        IfcCircleProfileDef,
+        IfcCompositeProfileDef,
+        IfcCraneRailAShapeProfileDef,
+        IfcCraneRailFShapeProfileDef,
+        IfcDerivedProfileDef,
+        IfcEllipseProfileDef,
+        IfcIShapeProfileDef,
+        IfcLShapeProfileDef,
+        IfcRectangleHollowProfileDef,
+        IfcRectangleProfileDef,
+        IfcRoundedRectangleProfileDef,
+        IfcTShapeProfileDef,
+        IfcTrapeziumProfileDef,
+        IfcUShapeProfileDef,
+        IfcZShapeProfileDef,
+    }
 }
 accessors! {
     AnyIfcProfileDef;
@@ -378,9 +1706,17 @@ group! {
     ///
     /// EXPRESS requires: `profile_type`, `outer_curve`.
     ///
-    /// Rules: `IfcArbitraryClosedProfileDef.WR1`, `IfcArbitraryClosedProfileDef.WR2`, `IfcArbitraryClosedProfileDef.WR3`.
-    AnyIfcArbitraryClosedProfileDef = "IfcArbitraryClosedProfileDef": AnyIfcProfileDef AnyEntity;
-    IfcArbitraryClosedProfileDef IfcArbitraryProfileDefWithVoids
+    /// Rules: `IfcArbitraryClosedProfileDef.WR1`, `IfcArbitraryClosedProfileDef.WR2`,
+    /// `IfcArbitraryClosedProfileDef.WR3`.
+    AnyIfcArbitraryClosedProfileDef = "IfcArbitraryClosedProfileDef";
+    within {
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    members {
+        IfcArbitraryClosedProfileDef,
+        IfcArbitraryProfileDefWithVoids,
+    }
 }
 accessors! {
     AnyIfcArbitraryClosedProfileDef;
@@ -397,8 +1733,15 @@ group! {
     /// EXPRESS requires: `profile_type`, `curve`.
     ///
     /// Rules: `IfcArbitraryOpenProfileDef.WR11`, `IfcArbitraryOpenProfileDef.WR12`.
-    AnyIfcArbitraryOpenProfileDef = "IfcArbitraryOpenProfileDef": AnyIfcProfileDef AnyEntity;
-    IfcArbitraryOpenProfileDef IfcCenterLineProfileDef
+    AnyIfcArbitraryOpenProfileDef = "IfcArbitraryOpenProfileDef";
+    within {
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    members {
+        IfcArbitraryOpenProfileDef,
+        IfcCenterLineProfileDef,
+    }
 }
 accessors! {
     AnyIfcArbitraryOpenProfileDef;
@@ -413,8 +1756,29 @@ group! {
     /// Supertypes: [`IfcProfileDef`](AnyIfcProfileDef).
     ///
     /// EXPRESS requires: `profile_type`, `position`.
-    AnyIfcParameterizedProfileDef = "IfcParameterizedProfileDef": AnyIfcProfileDef AnyEntity;
-    IfcAsymmetricIShapeProfileDef IfcCShapeProfileDef IfcCircleHollowProfileDef IfcCircleProfileDef IfcCraneRailAShapeProfileDef IfcCraneRailFShapeProfileDef IfcEllipseProfileDef IfcIShapeProfileDef IfcLShapeProfileDef IfcRectangleHollowProfileDef IfcRectangleProfileDef IfcRoundedRectangleProfileDef IfcTShapeProfileDef IfcTrapeziumProfileDef IfcUShapeProfileDef IfcZShapeProfileDef
+    AnyIfcParameterizedProfileDef = "IfcParameterizedProfileDef";
+    within {
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    members {
+        IfcAsymmetricIShapeProfileDef,
+        IfcCShapeProfileDef,
+        IfcCircleHollowProfileDef,
+        IfcCircleProfileDef,
+        IfcCraneRailAShapeProfileDef,
+        IfcCraneRailFShapeProfileDef,
+        IfcEllipseProfileDef,
+        IfcIShapeProfileDef,
+        IfcLShapeProfileDef,
+        IfcRectangleHollowProfileDef,
+        IfcRectangleProfileDef,
+        IfcRoundedRectangleProfileDef,
+        IfcTShapeProfileDef,
+        IfcTrapeziumProfileDef,
+        IfcUShapeProfileDef,
+        IfcZShapeProfileDef,
+    }
 }
 accessors! {
     AnyIfcParameterizedProfileDef;
@@ -426,11 +1790,20 @@ accessors! {
 group! {
     /// The substitution group of `IfcCircleProfileDef`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef), [`IfcProfileDef`](AnyIfcProfileDef).
+    /// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef),
+    /// [`IfcProfileDef`](AnyIfcProfileDef).
     ///
     /// EXPRESS requires: `profile_type`, `position`, `radius`.
-    AnyIfcCircleProfileDef = "IfcCircleProfileDef": AnyIfcParameterizedProfileDef AnyIfcProfileDef AnyEntity;
-    IfcCircleHollowProfileDef IfcCircleProfileDef
+    AnyIfcCircleProfileDef = "IfcCircleProfileDef";
+    within {
+        AnyIfcParameterizedProfileDef,
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    members {
+        IfcCircleHollowProfileDef,
+        IfcCircleProfileDef,
+    }
 }
 accessors! {
     AnyIfcCircleProfileDef;
@@ -443,13 +1816,23 @@ accessors! {
 group! {
     /// The substitution group of `IfcIShapeProfileDef`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef), [`IfcProfileDef`](AnyIfcProfileDef).
+    /// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef),
+    /// [`IfcProfileDef`](AnyIfcProfileDef).
     ///
-    /// EXPRESS requires: `profile_type`, `position`, `overall_width`, `overall_depth`, `web_thickness`, `flange_thickness`.
+    /// EXPRESS requires: `profile_type`, `position`, `overall_width`, `overall_depth`,
+    /// `web_thickness`, `flange_thickness`.
     ///
     /// Rules: `IfcIShapeProfileDef.WR1`, `IfcIShapeProfileDef.WR2`, `IfcIShapeProfileDef.WR3`.
-    AnyIfcIShapeProfileDef = "IfcIShapeProfileDef": AnyIfcParameterizedProfileDef AnyIfcProfileDef AnyEntity;
-    IfcAsymmetricIShapeProfileDef IfcIShapeProfileDef
+    AnyIfcIShapeProfileDef = "IfcIShapeProfileDef";
+    within {
+        AnyIfcParameterizedProfileDef,
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    members {
+        IfcAsymmetricIShapeProfileDef,
+        IfcIShapeProfileDef,
+    }
 }
 accessors! {
     AnyIfcIShapeProfileDef;
@@ -466,11 +1849,21 @@ accessors! {
 group! {
     /// The substitution group of `IfcRectangleProfileDef`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef), [`IfcProfileDef`](AnyIfcProfileDef).
+    /// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef),
+    /// [`IfcProfileDef`](AnyIfcProfileDef).
     ///
     /// EXPRESS requires: `profile_type`, `position`, `x_dim`, `y_dim`.
-    AnyIfcRectangleProfileDef = "IfcRectangleProfileDef": AnyIfcParameterizedProfileDef AnyIfcProfileDef AnyEntity;
-    IfcRectangleHollowProfileDef IfcRectangleProfileDef IfcRoundedRectangleProfileDef
+    AnyIfcRectangleProfileDef = "IfcRectangleProfileDef";
+    within {
+        AnyIfcParameterizedProfileDef,
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    members {
+        IfcRectangleHollowProfileDef,
+        IfcRectangleProfileDef,
+        IfcRoundedRectangleProfileDef,
+    }
 }
 accessors! {
     AnyIfcRectangleProfileDef;
@@ -483,8 +1876,16 @@ accessors! {
 
 group! {
     /// The substitution group of `IfcProfileProperties`: an instance of it, or of any subtype.
-    AnyIfcProfileProperties = "IfcProfileProperties": AnyEntity;
-    IfcGeneralProfileProperties IfcRibPlateProfileProperties IfcStructuralProfileProperties IfcStructuralSteelProfileProperties
+    AnyIfcProfileProperties = "IfcProfileProperties";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcGeneralProfileProperties,
+        IfcRibPlateProfileProperties,
+        IfcStructuralProfileProperties,
+        IfcStructuralSteelProfileProperties,
+    }
 }
 accessors! {
     AnyIfcProfileProperties;
@@ -498,8 +1899,16 @@ group! {
     /// Supertypes: [`IfcProfileProperties`](AnyIfcProfileProperties).
     ///
     /// Rules: `IfcGeneralProfileProperties.WR1`.
-    AnyIfcGeneralProfileProperties = "IfcGeneralProfileProperties": AnyIfcProfileProperties AnyEntity;
-    IfcGeneralProfileProperties IfcStructuralProfileProperties IfcStructuralSteelProfileProperties
+    AnyIfcGeneralProfileProperties = "IfcGeneralProfileProperties";
+    within {
+        AnyIfcProfileProperties,
+        AnyEntity,
+    }
+    members {
+        IfcGeneralProfileProperties,
+        IfcStructuralProfileProperties,
+        IfcStructuralSteelProfileProperties,
+    }
 }
 accessors! {
     AnyIfcGeneralProfileProperties;
@@ -515,11 +1924,21 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralProfileProperties`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeneralProfileProperties`](AnyIfcGeneralProfileProperties), [`IfcProfileProperties`](AnyIfcProfileProperties).
+    /// Supertypes: [`IfcGeneralProfileProperties`](AnyIfcGeneralProfileProperties),
+    /// [`IfcProfileProperties`](AnyIfcProfileProperties).
     ///
-    /// Rules: `IfcGeneralProfileProperties.WR1`, `IfcStructuralProfileProperties.WR21`, `IfcStructuralProfileProperties.WR22`.
-    AnyIfcStructuralProfileProperties = "IfcStructuralProfileProperties": AnyIfcGeneralProfileProperties AnyIfcProfileProperties AnyEntity;
-    IfcStructuralProfileProperties IfcStructuralSteelProfileProperties
+    /// Rules: `IfcGeneralProfileProperties.WR1`, `IfcStructuralProfileProperties.WR21`,
+    /// `IfcStructuralProfileProperties.WR22`.
+    AnyIfcStructuralProfileProperties = "IfcStructuralProfileProperties";
+    within {
+        AnyIfcGeneralProfileProperties,
+        AnyIfcProfileProperties,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralProfileProperties,
+        IfcStructuralSteelProfileProperties,
+    }
 }
 accessors! {
     AnyIfcStructuralProfileProperties;
@@ -554,8 +1973,19 @@ group! {
     /// EXPRESS requires: `name`.
     ///
     /// Inverses: [`IfcPropertyInverses`].
-    AnyIfcProperty = "IfcProperty": AnyEntity;
-    IfcComplexProperty IfcPropertyBoundedValue IfcPropertyEnumeratedValue IfcPropertyListValue IfcPropertyReferenceValue IfcPropertySingleValue IfcPropertyTableValue
+    AnyIfcProperty = "IfcProperty";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcComplexProperty,
+        IfcPropertyBoundedValue,
+        IfcPropertyEnumeratedValue,
+        IfcPropertyListValue,
+        IfcPropertyReferenceValue,
+        IfcPropertySingleValue,
+        IfcPropertyTableValue,
+    }
 }
 accessors! {
     AnyIfcProperty;
@@ -571,8 +2001,19 @@ group! {
     /// EXPRESS requires: `name`.
     ///
     /// Inverses: [`IfcPropertyInverses`].
-    AnyIfcSimpleProperty = "IfcSimpleProperty": AnyIfcProperty AnyEntity;
-    IfcPropertyBoundedValue IfcPropertyEnumeratedValue IfcPropertyListValue IfcPropertyReferenceValue IfcPropertySingleValue IfcPropertyTableValue
+    AnyIfcSimpleProperty = "IfcSimpleProperty";
+    within {
+        AnyIfcProperty,
+        AnyEntity,
+    }
+    members {
+        IfcPropertyBoundedValue,
+        IfcPropertyEnumeratedValue,
+        IfcPropertyListValue,
+        IfcPropertyReferenceValue,
+        IfcPropertySingleValue,
+        IfcPropertyTableValue,
+    }
 }
 accessors! {
     AnyIfcSimpleProperty;
@@ -586,8 +2027,16 @@ group! {
     /// EXPRESS requires: `context_of_items`, `items`.
     ///
     /// Inverses: [`IfcRepresentationInverses`].
-    AnyIfcRepresentation = "IfcRepresentation": AnyEntity;
-    IfcRepresentation IfcShapeRepresentation IfcStyledRepresentation IfcTopologyRepresentation
+    AnyIfcRepresentation = "IfcRepresentation";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcRepresentation,
+        IfcShapeRepresentation,
+        IfcStyledRepresentation,
+        IfcTopologyRepresentation,
+    }
 }
 accessors! {
     AnyIfcRepresentation;
@@ -607,8 +2056,15 @@ group! {
     /// Rules: `IfcShapeModel.WR11`.
     ///
     /// Inverses: [`IfcShapeModelInverses`], [`IfcRepresentationInverses`].
-    AnyIfcShapeModel = "IfcShapeModel": AnyIfcRepresentation AnyEntity;
-    IfcShapeRepresentation IfcTopologyRepresentation
+    AnyIfcShapeModel = "IfcShapeModel";
+    within {
+        AnyIfcRepresentation,
+        AnyEntity,
+    }
+    members {
+        IfcShapeRepresentation,
+        IfcTopologyRepresentation,
+    }
 }
 accessors! {
     AnyIfcShapeModel;
@@ -626,8 +2082,14 @@ group! {
     /// EXPRESS requires: `context_of_items`, `items`.
     ///
     /// Inverses: [`IfcRepresentationInverses`].
-    AnyIfcStyleModel = "IfcStyleModel": AnyIfcRepresentation AnyEntity;
-    IfcStyledRepresentation
+    AnyIfcStyleModel = "IfcStyleModel";
+    within {
+        AnyIfcRepresentation,
+        AnyEntity,
+    }
+    members {
+        IfcStyledRepresentation,
+    }
 }
 accessors! {
     AnyIfcStyleModel;
@@ -641,8 +2103,15 @@ group! {
     /// The substitution group of `IfcRepresentationContext`: an instance of it, or of any subtype.
     ///
     /// Inverses: [`IfcRepresentationContextInverses`].
-    AnyIfcRepresentationContext = "IfcRepresentationContext": AnyEntity;
-    IfcGeometricRepresentationContext IfcGeometricRepresentationSubContext IfcRepresentationContext
+    AnyIfcRepresentationContext = "IfcRepresentationContext";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcGeometricRepresentationContext,
+        IfcGeometricRepresentationSubContext,
+        IfcRepresentationContext,
+    }
 }
 accessors! {
     AnyIfcRepresentationContext;
@@ -657,9 +2126,17 @@ group! {
     ///
     /// EXPRESS requires: `coordinate_space_dimension`, `world_coordinate_system`.
     ///
-    /// Inverses: [`IfcGeometricRepresentationContextInverses`], [`IfcRepresentationContextInverses`].
-    AnyIfcGeometricRepresentationContext = "IfcGeometricRepresentationContext": AnyIfcRepresentationContext AnyEntity;
-    IfcGeometricRepresentationContext IfcGeometricRepresentationSubContext
+    /// Inverses: [`IfcGeometricRepresentationContextInverses`],
+    /// [`IfcRepresentationContextInverses`].
+    AnyIfcGeometricRepresentationContext = "IfcGeometricRepresentationContext";
+    within {
+        AnyIfcRepresentationContext,
+        AnyEntity,
+    }
+    members {
+        IfcGeometricRepresentationContext,
+        IfcGeometricRepresentationSubContext,
+    }
 }
 accessors! {
     AnyIfcGeometricRepresentationContext;
@@ -675,11 +2152,118 @@ group! {
     /// The substitution group of `IfcRepresentationItem`: an instance of it, or of any subtype.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcRepresentationItem = "IfcRepresentationItem": AnyEntity;
-    Ifc2DCompositeCurve IfcAngularDimension IfcAnnotationCurveOccurrence IfcAnnotationFillArea IfcAnnotationFillAreaOccurrence IfcAnnotationSurface IfcAnnotationSurfaceOccurrence IfcAnnotationSymbolOccurrence IfcAnnotationTextOccurrence IfcAxis1Placement IfcAxis2Placement2D IfcAxis2Placement3D IfcBezierCurve IfcBlock IfcBooleanClippingResult IfcBooleanResult IfcBoundedSurface IfcBoundingBox IfcBoxedHalfSpace IfcCartesianPoint IfcCartesianTransformationOperator2D IfcCartesianTransformationOperator2DnonUniform IfcCartesianTransformationOperator3D IfcCartesianTransformationOperator3DnonUniform IfcCircle IfcClosedShell IfcCompositeCurve IfcCompositeCurveSegment IfcConnectedFaceSet IfcCsgSolid IfcCurveBoundedPlane IfcDefinedSymbol IfcDiameterDimension IfcDimensionCurve IfcDimensionCurveDirectedCallout IfcDimensionCurveTerminator IfcDirection IfcDraughtingCallout IfcEdge IfcEdgeCurve IfcEdgeLoop IfcEllipse IfcExtrudedAreaSolid IfcFace IfcFaceBasedSurfaceModel IfcFaceBound IfcFaceOuterBound IfcFaceSurface IfcFacetedBrep IfcFacetedBrepWithVoids IfcFillAreaStyleHatching IfcFillAreaStyleTileSymbolWithStyle IfcFillAreaStyleTiles IfcGeometricCurveSet IfcGeometricSet IfcHalfSpaceSolid IfcLightSourceAmbient IfcLightSourceDirectional IfcLightSourceGoniometric IfcLightSourcePositional IfcLightSourceSpot IfcLine IfcLinearDimension IfcLoop IfcMappedItem IfcOffsetCurve2D IfcOffsetCurve3D IfcOneDirectionRepeatFactor IfcOpenShell IfcOrientedEdge IfcPath IfcPlanarBox IfcPlanarExtent IfcPlane IfcPointOnCurve IfcPointOnSurface IfcPolyLoop IfcPolygonalBoundedHalfSpace IfcPolyline IfcProjectionCurve IfcRadiusDimension IfcRationalBezierCurve IfcRectangularPyramid IfcRectangularTrimmedSurface IfcRevolvedAreaSolid IfcRightCircularCone IfcRightCircularCylinder IfcSectionedSpine IfcShellBasedSurfaceModel IfcSphere IfcStructuredDimensionCallout IfcStyledItem IfcSubedge IfcSurfaceCurveSweptAreaSolid IfcSurfaceOfLinearExtrusion IfcSurfaceOfRevolution IfcSweptDiskSolid IfcTerminatorSymbol IfcTextLiteral IfcTextLiteralWithExtent IfcTrimmedCurve IfcTwoDirectionRepeatFactor IfcVector IfcVertex IfcVertexLoop IfcVertexPoint
-}
-accessors! {
-    AnyIfcRepresentationItem;
+    AnyIfcRepresentationItem = "IfcRepresentationItem";
+    within {
+        AnyEntity,
+    }
+    members {
+        Ifc2DCompositeCurve,
+        IfcAngularDimension,
+        IfcAnnotationCurveOccurrence,
+        IfcAnnotationFillArea,
+        IfcAnnotationFillAreaOccurrence,
+        IfcAnnotationSurface,
+        IfcAnnotationSurfaceOccurrence,
+        IfcAnnotationSymbolOccurrence,
+        IfcAnnotationTextOccurrence,
+        IfcAxis1Placement,
+        IfcAxis2Placement2D,
+        IfcAxis2Placement3D,
+        IfcBezierCurve,
+        IfcBlock,
+        IfcBooleanClippingResult,
+        IfcBooleanResult,
+        IfcBoundedSurface,
+        IfcBoundingBox,
+        IfcBoxedHalfSpace,
+        IfcCartesianPoint,
+        IfcCartesianTransformationOperator2D,
+        IfcCartesianTransformationOperator2DnonUniform,
+        IfcCartesianTransformationOperator3D,
+        IfcCartesianTransformationOperator3DnonUniform,
+        IfcCircle,
+        IfcClosedShell,
+        IfcCompositeCurve,
+        IfcCompositeCurveSegment,
+        IfcConnectedFaceSet,
+        IfcCsgSolid,
+        IfcCurveBoundedPlane,
+        IfcDefinedSymbol,
+        IfcDiameterDimension,
+        IfcDimensionCurve,
+        IfcDimensionCurveDirectedCallout,
+        IfcDimensionCurveTerminator,
+        IfcDirection,
+        IfcDraughtingCallout,
+        IfcEdge,
+        IfcEdgeCurve,
+        IfcEdgeLoop,
+        IfcEllipse,
+        IfcExtrudedAreaSolid,
+        IfcFace,
+        IfcFaceBasedSurfaceModel,
+        IfcFaceBound,
+        IfcFaceOuterBound,
+        IfcFaceSurface,
+        IfcFacetedBrep,
+        IfcFacetedBrepWithVoids,
+        IfcFillAreaStyleHatching,
+        IfcFillAreaStyleTileSymbolWithStyle,
+        IfcFillAreaStyleTiles,
+        IfcGeometricCurveSet,
+        IfcGeometricSet,
+        IfcHalfSpaceSolid,
+        IfcLightSourceAmbient,
+        IfcLightSourceDirectional,
+        IfcLightSourceGoniometric,
+        IfcLightSourcePositional,
+        IfcLightSourceSpot,
+        IfcLine,
+        IfcLinearDimension,
+        IfcLoop,
+        IfcMappedItem,
+        IfcOffsetCurve2D,
+        IfcOffsetCurve3D,
+        IfcOneDirectionRepeatFactor,
+        IfcOpenShell,
+        IfcOrientedEdge,
+        IfcPath,
+        IfcPlanarBox,
+        IfcPlanarExtent,
+        IfcPlane,
+        IfcPointOnCurve,
+        IfcPointOnSurface,
+        IfcPolyLoop,
+        IfcPolygonalBoundedHalfSpace,
+        IfcPolyline,
+        IfcProjectionCurve,
+        IfcRadiusDimension,
+        IfcRationalBezierCurve,
+        IfcRectangularPyramid,
+        IfcRectangularTrimmedSurface,
+        IfcRevolvedAreaSolid,
+        IfcRightCircularCone,
+        IfcRightCircularCylinder,
+        IfcSectionedSpine,
+        IfcShellBasedSurfaceModel,
+        IfcSphere,
+        IfcStructuredDimensionCallout,
+        IfcStyledItem,
+        IfcSubedge,
+        IfcSurfaceCurveSweptAreaSolid,
+        IfcSurfaceOfLinearExtrusion,
+        IfcSurfaceOfRevolution,
+        IfcSweptDiskSolid,
+        IfcTerminatorSymbol,
+        IfcTextLiteral,
+        IfcTextLiteralWithExtent,
+        IfcTrimmedCurve,
+        IfcTwoDirectionRepeatFactor,
+        IfcVector,
+        IfcVertex,
+        IfcVertexLoop,
+        IfcVertexPoint,
+    }
 }
 
 group! {
@@ -688,25 +2272,113 @@ group! {
     /// Supertypes: [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcGeometricRepresentationItem = "IfcGeometricRepresentationItem": AnyIfcRepresentationItem AnyEntity;
-    Ifc2DCompositeCurve IfcAngularDimension IfcAnnotationFillArea IfcAnnotationSurface IfcAxis1Placement IfcAxis2Placement2D IfcAxis2Placement3D IfcBezierCurve IfcBlock IfcBooleanClippingResult IfcBooleanResult IfcBoundedSurface IfcBoundingBox IfcBoxedHalfSpace IfcCartesianPoint IfcCartesianTransformationOperator2D IfcCartesianTransformationOperator2DnonUniform IfcCartesianTransformationOperator3D IfcCartesianTransformationOperator3DnonUniform IfcCircle IfcCompositeCurve IfcCompositeCurveSegment IfcCsgSolid IfcCurveBoundedPlane IfcDefinedSymbol IfcDiameterDimension IfcDimensionCurveDirectedCallout IfcDirection IfcDraughtingCallout IfcEllipse IfcExtrudedAreaSolid IfcFaceBasedSurfaceModel IfcFacetedBrep IfcFacetedBrepWithVoids IfcFillAreaStyleHatching IfcFillAreaStyleTileSymbolWithStyle IfcFillAreaStyleTiles IfcGeometricCurveSet IfcGeometricSet IfcHalfSpaceSolid IfcLightSourceAmbient IfcLightSourceDirectional IfcLightSourceGoniometric IfcLightSourcePositional IfcLightSourceSpot IfcLine IfcLinearDimension IfcOffsetCurve2D IfcOffsetCurve3D IfcOneDirectionRepeatFactor IfcPlanarBox IfcPlanarExtent IfcPlane IfcPointOnCurve IfcPointOnSurface IfcPolygonalBoundedHalfSpace IfcPolyline IfcRadiusDimension IfcRationalBezierCurve IfcRectangularPyramid IfcRectangularTrimmedSurface IfcRevolvedAreaSolid IfcRightCircularCone IfcRightCircularCylinder IfcSectionedSpine IfcShellBasedSurfaceModel IfcSphere IfcStructuredDimensionCallout IfcSurfaceCurveSweptAreaSolid IfcSurfaceOfLinearExtrusion IfcSurfaceOfRevolution IfcSweptDiskSolid IfcTextLiteral IfcTextLiteralWithExtent IfcTrimmedCurve IfcTwoDirectionRepeatFactor IfcVector
-}
-accessors! {
-    AnyIfcGeometricRepresentationItem;
+    AnyIfcGeometricRepresentationItem = "IfcGeometricRepresentationItem";
+    within {
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        Ifc2DCompositeCurve,
+        IfcAngularDimension,
+        IfcAnnotationFillArea,
+        IfcAnnotationSurface,
+        IfcAxis1Placement,
+        IfcAxis2Placement2D,
+        IfcAxis2Placement3D,
+        IfcBezierCurve,
+        IfcBlock,
+        IfcBooleanClippingResult,
+        IfcBooleanResult,
+        IfcBoundedSurface,
+        IfcBoundingBox,
+        IfcBoxedHalfSpace,
+        IfcCartesianPoint,
+        IfcCartesianTransformationOperator2D,
+        IfcCartesianTransformationOperator2DnonUniform,
+        IfcCartesianTransformationOperator3D,
+        IfcCartesianTransformationOperator3DnonUniform,
+        IfcCircle,
+        IfcCompositeCurve,
+        IfcCompositeCurveSegment,
+        IfcCsgSolid,
+        IfcCurveBoundedPlane,
+        IfcDefinedSymbol,
+        IfcDiameterDimension,
+        IfcDimensionCurveDirectedCallout,
+        IfcDirection,
+        IfcDraughtingCallout,
+        IfcEllipse,
+        IfcExtrudedAreaSolid,
+        IfcFaceBasedSurfaceModel,
+        IfcFacetedBrep,
+        IfcFacetedBrepWithVoids,
+        IfcFillAreaStyleHatching,
+        IfcFillAreaStyleTileSymbolWithStyle,
+        IfcFillAreaStyleTiles,
+        IfcGeometricCurveSet,
+        IfcGeometricSet,
+        IfcHalfSpaceSolid,
+        IfcLightSourceAmbient,
+        IfcLightSourceDirectional,
+        IfcLightSourceGoniometric,
+        IfcLightSourcePositional,
+        IfcLightSourceSpot,
+        IfcLine,
+        IfcLinearDimension,
+        IfcOffsetCurve2D,
+        IfcOffsetCurve3D,
+        IfcOneDirectionRepeatFactor,
+        IfcPlanarBox,
+        IfcPlanarExtent,
+        IfcPlane,
+        IfcPointOnCurve,
+        IfcPointOnSurface,
+        IfcPolygonalBoundedHalfSpace,
+        IfcPolyline,
+        IfcRadiusDimension,
+        IfcRationalBezierCurve,
+        IfcRectangularPyramid,
+        IfcRectangularTrimmedSurface,
+        IfcRevolvedAreaSolid,
+        IfcRightCircularCone,
+        IfcRightCircularCylinder,
+        IfcSectionedSpine,
+        IfcShellBasedSurfaceModel,
+        IfcSphere,
+        IfcStructuredDimensionCallout,
+        IfcSurfaceCurveSweptAreaSolid,
+        IfcSurfaceOfLinearExtrusion,
+        IfcSurfaceOfRevolution,
+        IfcSweptDiskSolid,
+        IfcTextLiteral,
+        IfcTextLiteralWithExtent,
+        IfcTrimmedCurve,
+        IfcTwoDirectionRepeatFactor,
+        IfcVector,
+    }
 }
 
 group! {
     /// The substitution group of `IfcBooleanResult`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `operator`, `first_operand`, `second_operand`.
     ///
     /// Rules: `IfcBooleanResult.WR1`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcBooleanResult = "IfcBooleanResult": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBooleanClippingResult IfcBooleanResult
+    AnyIfcBooleanResult = "IfcBooleanResult";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBooleanClippingResult,
+        IfcBooleanResult,
+    }
 }
 accessors! {
     AnyIfcBooleanResult;
@@ -718,15 +2390,26 @@ accessors! {
 group! {
     /// The substitution group of `IfcCartesianTransformationOperator`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `local_origin`.
     ///
     /// Rules: `IfcCartesianTransformationOperator.WR1`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcCartesianTransformationOperator = "IfcCartesianTransformationOperator": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcCartesianTransformationOperator2D IfcCartesianTransformationOperator2DnonUniform IfcCartesianTransformationOperator3D IfcCartesianTransformationOperator3DnonUniform
+    AnyIfcCartesianTransformationOperator = "IfcCartesianTransformationOperator";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcCartesianTransformationOperator2D,
+        IfcCartesianTransformationOperator2DnonUniform,
+        IfcCartesianTransformationOperator3D,
+        IfcCartesianTransformationOperator3DnonUniform,
+    }
 }
 accessors! {
     AnyIfcCartesianTransformationOperator;
@@ -739,15 +2422,27 @@ accessors! {
 group! {
     /// The substitution group of `IfcCartesianTransformationOperator2D`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcCartesianTransformationOperator`](AnyIfcCartesianTransformationOperator), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcCartesianTransformationOperator`](AnyIfcCartesianTransformationOperator),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `local_origin`.
     ///
-    /// Rules: `IfcCartesianTransformationOperator.WR1`, `IfcCartesianTransformationOperator2D.WR1`, `IfcCartesianTransformationOperator2D.WR2`, `IfcCartesianTransformationOperator2D.WR3`.
+    /// Rules: `IfcCartesianTransformationOperator.WR1`, `IfcCartesianTransformationOperator2D.WR1`,
+    /// `IfcCartesianTransformationOperator2D.WR2`, `IfcCartesianTransformationOperator2D.WR3`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcCartesianTransformationOperator2D = "IfcCartesianTransformationOperator2D": AnyIfcCartesianTransformationOperator AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcCartesianTransformationOperator2D IfcCartesianTransformationOperator2DnonUniform
+    AnyIfcCartesianTransformationOperator2D = "IfcCartesianTransformationOperator2D";
+    within {
+        AnyIfcCartesianTransformationOperator,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcCartesianTransformationOperator2D,
+        IfcCartesianTransformationOperator2DnonUniform,
+    }
 }
 accessors! {
     AnyIfcCartesianTransformationOperator2D;
@@ -760,15 +2455,28 @@ accessors! {
 group! {
     /// The substitution group of `IfcCartesianTransformationOperator3D`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcCartesianTransformationOperator`](AnyIfcCartesianTransformationOperator), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcCartesianTransformationOperator`](AnyIfcCartesianTransformationOperator),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `local_origin`.
     ///
-    /// Rules: `IfcCartesianTransformationOperator.WR1`, `IfcCartesianTransformationOperator3D.WR1`, `IfcCartesianTransformationOperator3D.WR2`, `IfcCartesianTransformationOperator3D.WR3`, `IfcCartesianTransformationOperator3D.WR4`.
+    /// Rules: `IfcCartesianTransformationOperator.WR1`, `IfcCartesianTransformationOperator3D.WR1`,
+    /// `IfcCartesianTransformationOperator3D.WR2`, `IfcCartesianTransformationOperator3D.WR3`,
+    /// `IfcCartesianTransformationOperator3D.WR4`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcCartesianTransformationOperator3D = "IfcCartesianTransformationOperator3D": AnyIfcCartesianTransformationOperator AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcCartesianTransformationOperator3D IfcCartesianTransformationOperator3DnonUniform
+    AnyIfcCartesianTransformationOperator3D = "IfcCartesianTransformationOperator3D";
+    within {
+        AnyIfcCartesianTransformationOperator,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcCartesianTransformationOperator3D,
+        IfcCartesianTransformationOperator3DnonUniform,
+    }
 }
 accessors! {
     AnyIfcCartesianTransformationOperator3D;
@@ -782,13 +2490,25 @@ accessors! {
 group! {
     /// The substitution group of `IfcCsgPrimitive3D`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `position`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcCsgPrimitive3D = "IfcCsgPrimitive3D": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBlock IfcRectangularPyramid IfcRightCircularCone IfcRightCircularCylinder IfcSphere
+    AnyIfcCsgPrimitive3D = "IfcCsgPrimitive3D";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBlock,
+        IfcRectangularPyramid,
+        IfcRightCircularCone,
+        IfcRightCircularCylinder,
+        IfcSphere,
+    }
 }
 accessors! {
     AnyIfcCsgPrimitive3D;
@@ -798,102 +2518,180 @@ accessors! {
 group! {
     /// The substitution group of `IfcCurve`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcCurve = "IfcCurve": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    Ifc2DCompositeCurve IfcBezierCurve IfcCircle IfcCompositeCurve IfcEllipse IfcLine IfcOffsetCurve2D IfcOffsetCurve3D IfcPolyline IfcRationalBezierCurve IfcTrimmedCurve
-}
-accessors! {
-    AnyIfcCurve;
+    AnyIfcCurve = "IfcCurve";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        Ifc2DCompositeCurve,
+        IfcBezierCurve,
+        IfcCircle,
+        IfcCompositeCurve,
+        IfcEllipse,
+        IfcLine,
+        IfcOffsetCurve2D,
+        IfcOffsetCurve3D,
+        IfcPolyline,
+        IfcRationalBezierCurve,
+        IfcTrimmedCurve,
+    }
 }
 
 group! {
     /// The substitution group of `IfcBoundedCurve`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcCurve`](AnyIfcCurve),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcBoundedCurve = "IfcBoundedCurve": AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    Ifc2DCompositeCurve IfcBezierCurve IfcCompositeCurve IfcPolyline IfcRationalBezierCurve IfcTrimmedCurve
-}
-accessors! {
-    AnyIfcBoundedCurve;
+    AnyIfcBoundedCurve = "IfcBoundedCurve";
+    within {
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        Ifc2DCompositeCurve,
+        IfcBezierCurve,
+        IfcCompositeCurve,
+        IfcPolyline,
+        IfcRationalBezierCurve,
+        IfcTrimmedCurve,
+    }
 }
 
 group! {
     /// The substitution group of `IfcBSplineCurve`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
-    /// EXPRESS requires: `degree`, `control_points_list`, `curve_form`, `closed_curve`, `self_intersect`.
+    /// EXPRESS requires: `degree`, `control_points_list`, `curve_form`, `closed_curve`,
+    /// `self_intersect`.
     ///
     /// Rules: `IfcBSplineCurve.WR41`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcBSplineCurve = "IfcBSplineCurve": AnyIfcBoundedCurve AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBezierCurve IfcRationalBezierCurve
+    AnyIfcBSplineCurve = "IfcBSplineCurve";
+    within {
+        AnyIfcBoundedCurve,
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBezierCurve,
+        IfcRationalBezierCurve,
+    }
 }
 accessors! {
     AnyIfcBSplineCurve;
     0 degree degree_mut: i64,
     1 control_points_list control_points_list_mut: Vec<Ref<IfcCartesianPoint>>,
     2 curve_form curve_form_mut: IfcBSplineCurveForm,
-    3 closed_curve closed_curve_mut: crate::Logical,
-    4 self_intersect self_intersect_mut: crate::Logical,
+    3 closed_curve closed_curve_mut: Logical,
+    4 self_intersect self_intersect_mut: Logical,
 }
 
 group! {
     /// The substitution group of `IfcBezierCurve`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBSplineCurve`](AnyIfcBSplineCurve), [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcBSplineCurve`](AnyIfcBSplineCurve),
+    /// [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
-    /// EXPRESS requires: `degree`, `control_points_list`, `curve_form`, `closed_curve`, `self_intersect`.
+    /// EXPRESS requires: `degree`, `control_points_list`, `curve_form`, `closed_curve`,
+    /// `self_intersect`.
     ///
     /// Rules: `IfcBSplineCurve.WR41`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcBezierCurve = "IfcBezierCurve": AnyIfcBSplineCurve AnyIfcBoundedCurve AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBezierCurve IfcRationalBezierCurve
+    AnyIfcBezierCurve = "IfcBezierCurve";
+    within {
+        AnyIfcBSplineCurve,
+        AnyIfcBoundedCurve,
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBezierCurve,
+        IfcRationalBezierCurve,
+    }
 }
 accessors! {
     AnyIfcBezierCurve;
     0 degree degree_mut: i64,
     1 control_points_list control_points_list_mut: Vec<Ref<IfcCartesianPoint>>,
     2 curve_form curve_form_mut: IfcBSplineCurveForm,
-    3 closed_curve closed_curve_mut: crate::Logical,
-    4 self_intersect self_intersect_mut: crate::Logical,
+    3 closed_curve closed_curve_mut: Logical,
+    4 self_intersect self_intersect_mut: Logical,
 }
 
 group! {
     /// The substitution group of `IfcCompositeCurve`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `segments`, `self_intersect`.
     ///
     /// Rules: `IfcCompositeCurve.WR41`, `IfcCompositeCurve.WR42`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcCompositeCurve = "IfcCompositeCurve": AnyIfcBoundedCurve AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    Ifc2DCompositeCurve IfcCompositeCurve
+    AnyIfcCompositeCurve = "IfcCompositeCurve";
+    within {
+        AnyIfcBoundedCurve,
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        Ifc2DCompositeCurve,
+        IfcCompositeCurve,
+    }
 }
 accessors! {
     AnyIfcCompositeCurve;
     0 segments segments_mut: Vec<Ref<IfcCompositeCurveSegment>>,
-    1 self_intersect self_intersect_mut: crate::Logical,
+    1 self_intersect self_intersect_mut: Logical,
 }
 
 group! {
     /// The substitution group of `IfcConic`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcCurve`](AnyIfcCurve),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `position`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcConic = "IfcConic": AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcCircle IfcEllipse
+    AnyIfcConic = "IfcConic";
+    within {
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcCircle,
+        IfcEllipse,
+    }
 }
 accessors! {
     AnyIfcConic;
@@ -903,13 +2701,27 @@ accessors! {
 group! {
     /// The substitution group of `IfcDraughtingCallout`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `contents`.
     ///
     /// Inverses: [`IfcDraughtingCalloutInverses`], [`IfcRepresentationItemInverses`].
-    AnyIfcDraughtingCallout = "IfcDraughtingCallout": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcAngularDimension IfcDiameterDimension IfcDimensionCurveDirectedCallout IfcDraughtingCallout IfcLinearDimension IfcRadiusDimension IfcStructuredDimensionCallout
+    AnyIfcDraughtingCallout = "IfcDraughtingCallout";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAngularDimension,
+        IfcDiameterDimension,
+        IfcDimensionCurveDirectedCallout,
+        IfcDraughtingCallout,
+        IfcLinearDimension,
+        IfcRadiusDimension,
+        IfcStructuredDimensionCallout,
+    }
 }
 accessors! {
     AnyIfcDraughtingCallout;
@@ -919,15 +2731,29 @@ accessors! {
 group! {
     /// The substitution group of `IfcDimensionCurveDirectedCallout`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDraughtingCallout`](AnyIfcDraughtingCallout), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcDraughtingCallout`](AnyIfcDraughtingCallout),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `contents`.
     ///
     /// Rules: `IfcDimensionCurveDirectedCallout.WR41`, `IfcDimensionCurveDirectedCallout.WR42`.
     ///
     /// Inverses: [`IfcDraughtingCalloutInverses`], [`IfcRepresentationItemInverses`].
-    AnyIfcDimensionCurveDirectedCallout = "IfcDimensionCurveDirectedCallout": AnyIfcDraughtingCallout AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcAngularDimension IfcDiameterDimension IfcDimensionCurveDirectedCallout IfcLinearDimension IfcRadiusDimension
+    AnyIfcDimensionCurveDirectedCallout = "IfcDimensionCurveDirectedCallout";
+    within {
+        AnyIfcDraughtingCallout,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAngularDimension,
+        IfcDiameterDimension,
+        IfcDimensionCurveDirectedCallout,
+        IfcLinearDimension,
+        IfcRadiusDimension,
+    }
 }
 accessors! {
     AnyIfcDimensionCurveDirectedCallout;
@@ -937,15 +2763,24 @@ accessors! {
 group! {
     /// The substitution group of `IfcGeometricSet`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `elements`.
     ///
     /// Rules: `IfcGeometricSet.WR21`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcGeometricSet = "IfcGeometricSet": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcGeometricCurveSet IfcGeometricSet
+    AnyIfcGeometricSet = "IfcGeometricSet";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcGeometricCurveSet,
+        IfcGeometricSet,
+    }
 }
 accessors! {
     AnyIfcGeometricSet;
@@ -955,13 +2790,23 @@ accessors! {
 group! {
     /// The substitution group of `IfcHalfSpaceSolid`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `base_surface`, `agreement_flag`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcHalfSpaceSolid = "IfcHalfSpaceSolid": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBoxedHalfSpace IfcHalfSpaceSolid IfcPolygonalBoundedHalfSpace
+    AnyIfcHalfSpaceSolid = "IfcHalfSpaceSolid";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBoxedHalfSpace,
+        IfcHalfSpaceSolid,
+        IfcPolygonalBoundedHalfSpace,
+    }
 }
 accessors! {
     AnyIfcHalfSpaceSolid;
@@ -972,13 +2817,25 @@ accessors! {
 group! {
     /// The substitution group of `IfcLightSource`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `light_colour`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcLightSource = "IfcLightSource": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcLightSourceAmbient IfcLightSourceDirectional IfcLightSourceGoniometric IfcLightSourcePositional IfcLightSourceSpot
+    AnyIfcLightSource = "IfcLightSource";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcLightSourceAmbient,
+        IfcLightSourceDirectional,
+        IfcLightSourceGoniometric,
+        IfcLightSourcePositional,
+        IfcLightSourceSpot,
+    }
 }
 accessors! {
     AnyIfcLightSource;
@@ -991,13 +2848,25 @@ accessors! {
 group! {
     /// The substitution group of `IfcLightSourcePositional`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcLightSource`](AnyIfcLightSource), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcLightSource`](AnyIfcLightSource),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
-    /// EXPRESS requires: `light_colour`, `position`, `radius`, `constant_attenuation`, `distance_attenuation`, `quadric_attenuation`.
+    /// EXPRESS requires: `light_colour`, `position`, `radius`, `constant_attenuation`,
+    /// `distance_attenuation`, `quadric_attenuation`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcLightSourcePositional = "IfcLightSourcePositional": AnyIfcLightSource AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcLightSourcePositional IfcLightSourceSpot
+    AnyIfcLightSourcePositional = "IfcLightSourcePositional";
+    within {
+        AnyIfcLightSource,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcLightSourcePositional,
+        IfcLightSourceSpot,
+    }
 }
 accessors! {
     AnyIfcLightSourcePositional;
@@ -1015,13 +2884,22 @@ accessors! {
 group! {
     /// The substitution group of `IfcOneDirectionRepeatFactor`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `repeat_factor`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcOneDirectionRepeatFactor = "IfcOneDirectionRepeatFactor": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcOneDirectionRepeatFactor IfcTwoDirectionRepeatFactor
+    AnyIfcOneDirectionRepeatFactor = "IfcOneDirectionRepeatFactor";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcOneDirectionRepeatFactor,
+        IfcTwoDirectionRepeatFactor,
+    }
 }
 accessors! {
     AnyIfcOneDirectionRepeatFactor;
@@ -1031,13 +2909,23 @@ accessors! {
 group! {
     /// The substitution group of `IfcPlacement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `location`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcPlacement = "IfcPlacement": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcAxis1Placement IfcAxis2Placement2D IfcAxis2Placement3D
+    AnyIfcPlacement = "IfcPlacement";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAxis1Placement,
+        IfcAxis2Placement2D,
+        IfcAxis2Placement3D,
+    }
 }
 accessors! {
     AnyIfcPlacement;
@@ -1047,13 +2935,22 @@ accessors! {
 group! {
     /// The substitution group of `IfcPlanarExtent`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `size_in_x`, `size_in_y`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcPlanarExtent = "IfcPlanarExtent": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcPlanarBox IfcPlanarExtent
+    AnyIfcPlanarExtent = "IfcPlanarExtent";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcPlanarBox,
+        IfcPlanarExtent,
+    }
 }
 accessors! {
     AnyIfcPlanarExtent;
@@ -1064,39 +2961,68 @@ accessors! {
 group! {
     /// The substitution group of `IfcPoint`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcPoint = "IfcPoint": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcCartesianPoint IfcPointOnCurve IfcPointOnSurface
-}
-accessors! {
-    AnyIfcPoint;
+    AnyIfcPoint = "IfcPoint";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcCartesianPoint,
+        IfcPointOnCurve,
+        IfcPointOnSurface,
+    }
 }
 
 group! {
     /// The substitution group of `IfcSolidModel`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcSolidModel = "IfcSolidModel": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcCsgSolid IfcExtrudedAreaSolid IfcFacetedBrep IfcFacetedBrepWithVoids IfcRevolvedAreaSolid IfcSurfaceCurveSweptAreaSolid IfcSweptDiskSolid
-}
-accessors! {
-    AnyIfcSolidModel;
+    AnyIfcSolidModel = "IfcSolidModel";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcCsgSolid,
+        IfcExtrudedAreaSolid,
+        IfcFacetedBrep,
+        IfcFacetedBrepWithVoids,
+        IfcRevolvedAreaSolid,
+        IfcSurfaceCurveSweptAreaSolid,
+        IfcSweptDiskSolid,
+    }
 }
 
 group! {
     /// The substitution group of `IfcManifoldSolidBrep`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSolidModel`](AnyIfcSolidModel), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcSolidModel`](AnyIfcSolidModel),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `outer`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcManifoldSolidBrep = "IfcManifoldSolidBrep": AnyIfcSolidModel AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcFacetedBrep IfcFacetedBrepWithVoids
+    AnyIfcManifoldSolidBrep = "IfcManifoldSolidBrep";
+    within {
+        AnyIfcSolidModel,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcFacetedBrep,
+        IfcFacetedBrepWithVoids,
+    }
 }
 accessors! {
     AnyIfcManifoldSolidBrep;
@@ -1106,15 +3032,27 @@ accessors! {
 group! {
     /// The substitution group of `IfcSweptAreaSolid`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSolidModel`](AnyIfcSolidModel), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcSolidModel`](AnyIfcSolidModel),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `swept_area`, `position`.
     ///
     /// Rules: `IfcSweptAreaSolid.WR22`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcSweptAreaSolid = "IfcSweptAreaSolid": AnyIfcSolidModel AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcExtrudedAreaSolid IfcRevolvedAreaSolid IfcSurfaceCurveSweptAreaSolid
+    AnyIfcSweptAreaSolid = "IfcSweptAreaSolid";
+    within {
+        AnyIfcSolidModel,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcExtrudedAreaSolid,
+        IfcRevolvedAreaSolid,
+        IfcSurfaceCurveSweptAreaSolid,
+    }
 }
 accessors! {
     AnyIfcSweptAreaSolid;
@@ -1125,39 +3063,68 @@ accessors! {
 group! {
     /// The substitution group of `IfcSurface`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcSurface = "IfcSurface": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBoundedSurface IfcCurveBoundedPlane IfcPlane IfcRectangularTrimmedSurface IfcSurfaceOfLinearExtrusion IfcSurfaceOfRevolution
-}
-accessors! {
-    AnyIfcSurface;
+    AnyIfcSurface = "IfcSurface";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBoundedSurface,
+        IfcCurveBoundedPlane,
+        IfcPlane,
+        IfcRectangularTrimmedSurface,
+        IfcSurfaceOfLinearExtrusion,
+        IfcSurfaceOfRevolution,
+    }
 }
 
 group! {
     /// The substitution group of `IfcBoundedSurface`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSurface`](AnyIfcSurface), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcSurface`](AnyIfcSurface),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcBoundedSurface = "IfcBoundedSurface": AnyIfcSurface AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBoundedSurface IfcCurveBoundedPlane IfcRectangularTrimmedSurface
-}
-accessors! {
-    AnyIfcBoundedSurface;
+    AnyIfcBoundedSurface = "IfcBoundedSurface";
+    within {
+        AnyIfcSurface,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBoundedSurface,
+        IfcCurveBoundedPlane,
+        IfcRectangularTrimmedSurface,
+    }
 }
 
 group! {
     /// The substitution group of `IfcElementarySurface`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSurface`](AnyIfcSurface), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcSurface`](AnyIfcSurface),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `position`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcElementarySurface = "IfcElementarySurface": AnyIfcSurface AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcPlane
+    AnyIfcElementarySurface = "IfcElementarySurface";
+    within {
+        AnyIfcSurface,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcPlane,
+    }
 }
 accessors! {
     AnyIfcElementarySurface;
@@ -1167,15 +3134,26 @@ accessors! {
 group! {
     /// The substitution group of `IfcSweptSurface`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSurface`](AnyIfcSurface), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcSurface`](AnyIfcSurface),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `swept_curve`, `position`.
     ///
     /// Rules: `IfcSweptSurface.WR1`, `IfcSweptSurface.WR2`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcSweptSurface = "IfcSweptSurface": AnyIfcSurface AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcSurfaceOfLinearExtrusion IfcSurfaceOfRevolution
+    AnyIfcSweptSurface = "IfcSweptSurface";
+    within {
+        AnyIfcSurface,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcSurfaceOfLinearExtrusion,
+        IfcSurfaceOfRevolution,
+    }
 }
 accessors! {
     AnyIfcSweptSurface;
@@ -1186,13 +3164,22 @@ accessors! {
 group! {
     /// The substitution group of `IfcTextLiteral`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `literal`, `placement`, `path`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcTextLiteral = "IfcTextLiteral": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcTextLiteral IfcTextLiteralWithExtent
+    AnyIfcTextLiteral = "IfcTextLiteral";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcTextLiteral,
+        IfcTextLiteralWithExtent,
+    }
 }
 accessors! {
     AnyIfcTextLiteral;
@@ -1211,8 +3198,23 @@ group! {
     /// Rules: `IfcStyledItem.WR11`, `IfcStyledItem.WR12`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcStyledItem = "IfcStyledItem": AnyIfcRepresentationItem AnyEntity;
-    IfcAnnotationCurveOccurrence IfcAnnotationFillAreaOccurrence IfcAnnotationSurfaceOccurrence IfcAnnotationSymbolOccurrence IfcAnnotationTextOccurrence IfcDimensionCurve IfcDimensionCurveTerminator IfcProjectionCurve IfcStyledItem IfcTerminatorSymbol
+    AnyIfcStyledItem = "IfcStyledItem";
+    within {
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAnnotationCurveOccurrence,
+        IfcAnnotationFillAreaOccurrence,
+        IfcAnnotationSurfaceOccurrence,
+        IfcAnnotationSymbolOccurrence,
+        IfcAnnotationTextOccurrence,
+        IfcDimensionCurve,
+        IfcDimensionCurveTerminator,
+        IfcProjectionCurve,
+        IfcStyledItem,
+        IfcTerminatorSymbol,
+    }
 }
 accessors! {
     AnyIfcStyledItem;
@@ -1224,15 +3226,31 @@ accessors! {
 group! {
     /// The substitution group of `IfcAnnotationOccurrence`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStyledItem`](AnyIfcStyledItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcStyledItem`](AnyIfcStyledItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `styles`.
     ///
     /// Rules: `IfcStyledItem.WR11`, `IfcStyledItem.WR12`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcAnnotationOccurrence = "IfcAnnotationOccurrence": AnyIfcStyledItem AnyIfcRepresentationItem AnyEntity;
-    IfcAnnotationCurveOccurrence IfcAnnotationFillAreaOccurrence IfcAnnotationSurfaceOccurrence IfcAnnotationSymbolOccurrence IfcAnnotationTextOccurrence IfcDimensionCurve IfcDimensionCurveTerminator IfcProjectionCurve IfcTerminatorSymbol
+    AnyIfcAnnotationOccurrence = "IfcAnnotationOccurrence";
+    within {
+        AnyIfcStyledItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAnnotationCurveOccurrence,
+        IfcAnnotationFillAreaOccurrence,
+        IfcAnnotationSurfaceOccurrence,
+        IfcAnnotationSymbolOccurrence,
+        IfcAnnotationTextOccurrence,
+        IfcDimensionCurve,
+        IfcDimensionCurveTerminator,
+        IfcProjectionCurve,
+        IfcTerminatorSymbol,
+    }
 }
 accessors! {
     AnyIfcAnnotationOccurrence;
@@ -1244,15 +3262,26 @@ accessors! {
 group! {
     /// The substitution group of `IfcAnnotationCurveOccurrence`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcAnnotationOccurrence`](AnyIfcAnnotationOccurrence), [`IfcStyledItem`](AnyIfcStyledItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcAnnotationOccurrence`](AnyIfcAnnotationOccurrence),
+    /// [`IfcStyledItem`](AnyIfcStyledItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `styles`.
     ///
     /// Rules: `IfcStyledItem.WR11`, `IfcStyledItem.WR12`, `IfcAnnotationCurveOccurrence.WR31`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcAnnotationCurveOccurrence = "IfcAnnotationCurveOccurrence": AnyIfcAnnotationOccurrence AnyIfcStyledItem AnyIfcRepresentationItem AnyEntity;
-    IfcAnnotationCurveOccurrence IfcDimensionCurve IfcProjectionCurve
+    AnyIfcAnnotationCurveOccurrence = "IfcAnnotationCurveOccurrence";
+    within {
+        AnyIfcAnnotationOccurrence,
+        AnyIfcStyledItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAnnotationCurveOccurrence,
+        IfcDimensionCurve,
+        IfcProjectionCurve,
+    }
 }
 accessors! {
     AnyIfcAnnotationCurveOccurrence;
@@ -1264,15 +3293,26 @@ accessors! {
 group! {
     /// The substitution group of `IfcAnnotationSymbolOccurrence`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcAnnotationOccurrence`](AnyIfcAnnotationOccurrence), [`IfcStyledItem`](AnyIfcStyledItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcAnnotationOccurrence`](AnyIfcAnnotationOccurrence),
+    /// [`IfcStyledItem`](AnyIfcStyledItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `styles`.
     ///
     /// Rules: `IfcStyledItem.WR11`, `IfcStyledItem.WR12`, `IfcAnnotationSymbolOccurrence.WR31`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcAnnotationSymbolOccurrence = "IfcAnnotationSymbolOccurrence": AnyIfcAnnotationOccurrence AnyIfcStyledItem AnyIfcRepresentationItem AnyEntity;
-    IfcAnnotationSymbolOccurrence IfcDimensionCurveTerminator IfcTerminatorSymbol
+    AnyIfcAnnotationSymbolOccurrence = "IfcAnnotationSymbolOccurrence";
+    within {
+        AnyIfcAnnotationOccurrence,
+        AnyIfcStyledItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAnnotationSymbolOccurrence,
+        IfcDimensionCurveTerminator,
+        IfcTerminatorSymbol,
+    }
 }
 accessors! {
     AnyIfcAnnotationSymbolOccurrence;
@@ -1284,15 +3324,27 @@ accessors! {
 group! {
     /// The substitution group of `IfcTerminatorSymbol`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcAnnotationSymbolOccurrence`](AnyIfcAnnotationSymbolOccurrence), [`IfcAnnotationOccurrence`](AnyIfcAnnotationOccurrence), [`IfcStyledItem`](AnyIfcStyledItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcAnnotationSymbolOccurrence`](AnyIfcAnnotationSymbolOccurrence),
+    /// [`IfcAnnotationOccurrence`](AnyIfcAnnotationOccurrence),
+    /// [`IfcStyledItem`](AnyIfcStyledItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `styles`, `annotated_curve`.
     ///
     /// Rules: `IfcStyledItem.WR11`, `IfcStyledItem.WR12`, `IfcAnnotationSymbolOccurrence.WR31`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcTerminatorSymbol = "IfcTerminatorSymbol": AnyIfcAnnotationSymbolOccurrence AnyIfcAnnotationOccurrence AnyIfcStyledItem AnyIfcRepresentationItem AnyEntity;
-    IfcDimensionCurveTerminator IfcTerminatorSymbol
+    AnyIfcTerminatorSymbol = "IfcTerminatorSymbol";
+    within {
+        AnyIfcAnnotationSymbolOccurrence,
+        AnyIfcAnnotationOccurrence,
+        AnyIfcStyledItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcDimensionCurveTerminator,
+        IfcTerminatorSymbol,
+    }
 }
 accessors! {
     AnyIfcTerminatorSymbol;
@@ -1308,23 +3360,53 @@ group! {
     /// Supertypes: [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcTopologicalRepresentationItem = "IfcTopologicalRepresentationItem": AnyIfcRepresentationItem AnyEntity;
-    IfcClosedShell IfcConnectedFaceSet IfcEdge IfcEdgeCurve IfcEdgeLoop IfcFace IfcFaceBound IfcFaceOuterBound IfcFaceSurface IfcLoop IfcOpenShell IfcOrientedEdge IfcPath IfcPolyLoop IfcSubedge IfcVertex IfcVertexLoop IfcVertexPoint
-}
-accessors! {
-    AnyIfcTopologicalRepresentationItem;
+    AnyIfcTopologicalRepresentationItem = "IfcTopologicalRepresentationItem";
+    within {
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcClosedShell,
+        IfcConnectedFaceSet,
+        IfcEdge,
+        IfcEdgeCurve,
+        IfcEdgeLoop,
+        IfcFace,
+        IfcFaceBound,
+        IfcFaceOuterBound,
+        IfcFaceSurface,
+        IfcLoop,
+        IfcOpenShell,
+        IfcOrientedEdge,
+        IfcPath,
+        IfcPolyLoop,
+        IfcSubedge,
+        IfcVertex,
+        IfcVertexLoop,
+        IfcVertexPoint,
+    }
 }
 
 group! {
     /// The substitution group of `IfcConnectedFaceSet`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `cfs_faces`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcConnectedFaceSet = "IfcConnectedFaceSet": AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcClosedShell IfcConnectedFaceSet IfcOpenShell
+    AnyIfcConnectedFaceSet = "IfcConnectedFaceSet";
+    within {
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcClosedShell,
+        IfcConnectedFaceSet,
+        IfcOpenShell,
+    }
 }
 accessors! {
     AnyIfcConnectedFaceSet;
@@ -1334,13 +3416,24 @@ accessors! {
 group! {
     /// The substitution group of `IfcEdge`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `edge_start`, `edge_end`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcEdge = "IfcEdge": AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcEdge IfcEdgeCurve IfcOrientedEdge IfcSubedge
+    AnyIfcEdge = "IfcEdge";
+    within {
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcEdge,
+        IfcEdgeCurve,
+        IfcOrientedEdge,
+        IfcSubedge,
+    }
 }
 accessors! {
     AnyIfcEdge;
@@ -1351,15 +3444,24 @@ accessors! {
 group! {
     /// The substitution group of `IfcFace`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `bounds`.
     ///
     /// Rules: `IfcFace.WR1`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcFace = "IfcFace": AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcFace IfcFaceSurface
+    AnyIfcFace = "IfcFace";
+    within {
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcFace,
+        IfcFaceSurface,
+    }
 }
 accessors! {
     AnyIfcFace;
@@ -1369,13 +3471,22 @@ accessors! {
 group! {
     /// The substitution group of `IfcFaceBound`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `bound`, `orientation`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcFaceBound = "IfcFaceBound": AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcFaceBound IfcFaceOuterBound
+    AnyIfcFaceBound = "IfcFaceBound";
+    within {
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcFaceBound,
+        IfcFaceOuterBound,
+    }
 }
 accessors! {
     AnyIfcFaceBound;
@@ -1386,27 +3497,41 @@ accessors! {
 group! {
     /// The substitution group of `IfcLoop`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcLoop = "IfcLoop": AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcEdgeLoop IfcLoop IfcPolyLoop IfcVertexLoop
-}
-accessors! {
-    AnyIfcLoop;
+    AnyIfcLoop = "IfcLoop";
+    within {
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcEdgeLoop,
+        IfcLoop,
+        IfcPolyLoop,
+        IfcVertexLoop,
+    }
 }
 
 group! {
     /// The substitution group of `IfcVertex`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcVertex = "IfcVertex": AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcVertex IfcVertexPoint
-}
-accessors! {
-    AnyIfcVertex;
+    AnyIfcVertex = "IfcVertex";
+    within {
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcVertex,
+        IfcVertexPoint,
+    }
 }
 
 group! {
@@ -1415,8 +3540,266 @@ group! {
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`.
-    AnyIfcRoot = "IfcRoot": AnyEntity;
-    IfcActionRequest IfcActor IfcActuatorType IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecoveryType IfcAlarmType IfcAnnotation IfcAsset IfcBeam IfcBeamType IfcBoilerType IfcBuilding IfcBuildingElementPart IfcBuildingElementProxy IfcBuildingElementProxyType IfcBuildingStorey IfcCableCarrierFittingType IfcCableCarrierSegmentType IfcCableSegmentType IfcChamferEdgeFeature IfcChillerType IfcCoilType IfcColumn IfcColumnType IfcCompressorType IfcCondenserType IfcCondition IfcConditionCriterion IfcConstructionEquipmentResource IfcConstructionMaterialResource IfcConstructionProductResource IfcControllerType IfcCooledBeamType IfcCoolingTowerType IfcCostItem IfcCostSchedule IfcCovering IfcCoveringType IfcCrewResource IfcCurtainWall IfcCurtainWallType IfcDamperType IfcDiscreteAccessory IfcDiscreteAccessoryType IfcDistributionChamberElement IfcDistributionChamberElementType IfcDistributionControlElement IfcDistributionElement IfcDistributionElementType IfcDistributionFlowElement IfcDistributionPort IfcDoor IfcDoorLiningProperties IfcDoorPanelProperties IfcDoorStyle IfcDuctFittingType IfcDuctSegmentType IfcDuctSilencerType IfcElectricApplianceType IfcElectricDistributionPoint IfcElectricFlowStorageDeviceType IfcElectricGeneratorType IfcElectricHeaterType IfcElectricMotorType IfcElectricTimeControlType IfcElectricalBaseProperties IfcElectricalCircuit IfcElectricalElement IfcElementAssembly IfcElementQuantity IfcEnergyConversionDevice IfcEnergyProperties IfcEquipmentElement IfcEquipmentStandard IfcEvaporativeCoolerType IfcEvaporatorType IfcFanType IfcFastener IfcFastenerType IfcFilterType IfcFireSuppressionTerminalType IfcFlowController IfcFlowFitting IfcFlowInstrumentType IfcFlowMeterType IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice IfcFluidFlowProperties IfcFooting IfcFurnishingElement IfcFurnishingElementType IfcFurnitureStandard IfcFurnitureType IfcGasTerminalType IfcGrid IfcGroup IfcHeatExchangerType IfcHumidifierType IfcInventory IfcJunctionBoxType IfcLaborResource IfcLampType IfcLightFixtureType IfcMechanicalFastener IfcMechanicalFastenerType IfcMember IfcMemberType IfcMotorConnectionType IfcMove IfcOccupant IfcOpeningElement IfcOrderAction IfcOutletType IfcPerformanceHistory IfcPermeableCoveringProperties IfcPermit IfcPile IfcPipeFittingType IfcPipeSegmentType IfcPlate IfcPlateType IfcProcedure IfcProject IfcProjectOrder IfcProjectOrderRecord IfcProjectionElement IfcPropertySet IfcProtectiveDeviceType IfcProxy IfcPumpType IfcRailing IfcRailingType IfcRamp IfcRampFlight IfcRampFlightType IfcReinforcementDefinitionProperties IfcReinforcingBar IfcReinforcingMesh IfcRelAggregates IfcRelAssignsTasks IfcRelAssignsToActor IfcRelAssignsToControl IfcRelAssignsToGroup IfcRelAssignsToProcess IfcRelAssignsToProduct IfcRelAssignsToProjectOrder IfcRelAssignsToResource IfcRelAssociates IfcRelAssociatesAppliedValue IfcRelAssociatesApproval IfcRelAssociatesClassification IfcRelAssociatesConstraint IfcRelAssociatesDocument IfcRelAssociatesLibrary IfcRelAssociatesMaterial IfcRelAssociatesProfileProperties IfcRelConnectsElements IfcRelConnectsPathElements IfcRelConnectsPortToElement IfcRelConnectsPorts IfcRelConnectsStructuralActivity IfcRelConnectsStructuralElement IfcRelConnectsStructuralMember IfcRelConnectsWithEccentricity IfcRelConnectsWithRealizingElements IfcRelContainedInSpatialStructure IfcRelCoversBldgElements IfcRelCoversSpaces IfcRelDefinesByProperties IfcRelDefinesByType IfcRelFillsElement IfcRelFlowControlElements IfcRelInteractionRequirements IfcRelNests IfcRelOccupiesSpaces IfcRelOverridesProperties IfcRelProjectsElement IfcRelReferencedInSpatialStructure IfcRelSchedulesCostItems IfcRelSequence IfcRelServicesBuildings IfcRelSpaceBoundary IfcRelVoidsElement IfcRoof IfcRoundedEdgeFeature IfcSanitaryTerminalType IfcScheduleTimeControl IfcSensorType IfcServiceLife IfcServiceLifeFactor IfcSite IfcSlab IfcSlabType IfcSoundProperties IfcSoundValue IfcSpace IfcSpaceHeaterType IfcSpaceProgram IfcSpaceThermalLoadProperties IfcSpaceType IfcStackTerminalType IfcStair IfcStairFlight IfcStairFlightType IfcStructuralAnalysisModel IfcStructuralCurveConnection IfcStructuralCurveMember IfcStructuralCurveMemberVarying IfcStructuralLinearAction IfcStructuralLinearActionVarying IfcStructuralLoadGroup IfcStructuralPlanarAction IfcStructuralPlanarActionVarying IfcStructuralPointAction IfcStructuralPointConnection IfcStructuralPointReaction IfcStructuralResultGroup IfcStructuralSurfaceConnection IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying IfcSubContractResource IfcSwitchingDeviceType IfcSystem IfcSystemFurnitureElementType IfcTankType IfcTask IfcTendon IfcTendonAnchor IfcTimeSeriesSchedule IfcTransformerType IfcTransportElement IfcTransportElementType IfcTubeBundleType IfcTypeObject IfcTypeProduct IfcUnitaryEquipmentType IfcValveType IfcVibrationIsolatorType IfcVirtualElement IfcWall IfcWallStandardCase IfcWallType IfcWasteTerminalType IfcWindow IfcWindowLiningProperties IfcWindowPanelProperties IfcWindowStyle IfcWorkPlan IfcWorkSchedule IfcZone
+    AnyIfcRoot = "IfcRoot";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcActionRequest,
+        IfcActor,
+        IfcActuatorType,
+        IfcAirTerminalBoxType,
+        IfcAirTerminalType,
+        IfcAirToAirHeatRecoveryType,
+        IfcAlarmType,
+        IfcAnnotation,
+        IfcAsset,
+        IfcBeam,
+        IfcBeamType,
+        IfcBoilerType,
+        IfcBuilding,
+        IfcBuildingElementPart,
+        IfcBuildingElementProxy,
+        IfcBuildingElementProxyType,
+        IfcBuildingStorey,
+        IfcCableCarrierFittingType,
+        IfcCableCarrierSegmentType,
+        IfcCableSegmentType,
+        IfcChamferEdgeFeature,
+        IfcChillerType,
+        IfcCoilType,
+        IfcColumn,
+        IfcColumnType,
+        IfcCompressorType,
+        IfcCondenserType,
+        IfcCondition,
+        IfcConditionCriterion,
+        IfcConstructionEquipmentResource,
+        IfcConstructionMaterialResource,
+        IfcConstructionProductResource,
+        IfcControllerType,
+        IfcCooledBeamType,
+        IfcCoolingTowerType,
+        IfcCostItem,
+        IfcCostSchedule,
+        IfcCovering,
+        IfcCoveringType,
+        IfcCrewResource,
+        IfcCurtainWall,
+        IfcCurtainWallType,
+        IfcDamperType,
+        IfcDiscreteAccessory,
+        IfcDiscreteAccessoryType,
+        IfcDistributionChamberElement,
+        IfcDistributionChamberElementType,
+        IfcDistributionControlElement,
+        IfcDistributionElement,
+        IfcDistributionElementType,
+        IfcDistributionFlowElement,
+        IfcDistributionPort,
+        IfcDoor,
+        IfcDoorLiningProperties,
+        IfcDoorPanelProperties,
+        IfcDoorStyle,
+        IfcDuctFittingType,
+        IfcDuctSegmentType,
+        IfcDuctSilencerType,
+        IfcElectricApplianceType,
+        IfcElectricDistributionPoint,
+        IfcElectricFlowStorageDeviceType,
+        IfcElectricGeneratorType,
+        IfcElectricHeaterType,
+        IfcElectricMotorType,
+        IfcElectricTimeControlType,
+        IfcElectricalBaseProperties,
+        IfcElectricalCircuit,
+        IfcElectricalElement,
+        IfcElementAssembly,
+        IfcElementQuantity,
+        IfcEnergyConversionDevice,
+        IfcEnergyProperties,
+        IfcEquipmentElement,
+        IfcEquipmentStandard,
+        IfcEvaporativeCoolerType,
+        IfcEvaporatorType,
+        IfcFanType,
+        IfcFastener,
+        IfcFastenerType,
+        IfcFilterType,
+        IfcFireSuppressionTerminalType,
+        IfcFlowController,
+        IfcFlowFitting,
+        IfcFlowInstrumentType,
+        IfcFlowMeterType,
+        IfcFlowMovingDevice,
+        IfcFlowSegment,
+        IfcFlowStorageDevice,
+        IfcFlowTerminal,
+        IfcFlowTreatmentDevice,
+        IfcFluidFlowProperties,
+        IfcFooting,
+        IfcFurnishingElement,
+        IfcFurnishingElementType,
+        IfcFurnitureStandard,
+        IfcFurnitureType,
+        IfcGasTerminalType,
+        IfcGrid,
+        IfcGroup,
+        IfcHeatExchangerType,
+        IfcHumidifierType,
+        IfcInventory,
+        IfcJunctionBoxType,
+        IfcLaborResource,
+        IfcLampType,
+        IfcLightFixtureType,
+        IfcMechanicalFastener,
+        IfcMechanicalFastenerType,
+        IfcMember,
+        IfcMemberType,
+        IfcMotorConnectionType,
+        IfcMove,
+        IfcOccupant,
+        IfcOpeningElement,
+        IfcOrderAction,
+        IfcOutletType,
+        IfcPerformanceHistory,
+        IfcPermeableCoveringProperties,
+        IfcPermit,
+        IfcPile,
+        IfcPipeFittingType,
+        IfcPipeSegmentType,
+        IfcPlate,
+        IfcPlateType,
+        IfcProcedure,
+        IfcProject,
+        IfcProjectOrder,
+        IfcProjectOrderRecord,
+        IfcProjectionElement,
+        IfcPropertySet,
+        IfcProtectiveDeviceType,
+        IfcProxy,
+        IfcPumpType,
+        IfcRailing,
+        IfcRailingType,
+        IfcRamp,
+        IfcRampFlight,
+        IfcRampFlightType,
+        IfcReinforcementDefinitionProperties,
+        IfcReinforcingBar,
+        IfcReinforcingMesh,
+        IfcRelAggregates,
+        IfcRelAssignsTasks,
+        IfcRelAssignsToActor,
+        IfcRelAssignsToControl,
+        IfcRelAssignsToGroup,
+        IfcRelAssignsToProcess,
+        IfcRelAssignsToProduct,
+        IfcRelAssignsToProjectOrder,
+        IfcRelAssignsToResource,
+        IfcRelAssociates,
+        IfcRelAssociatesAppliedValue,
+        IfcRelAssociatesApproval,
+        IfcRelAssociatesClassification,
+        IfcRelAssociatesConstraint,
+        IfcRelAssociatesDocument,
+        IfcRelAssociatesLibrary,
+        IfcRelAssociatesMaterial,
+        IfcRelAssociatesProfileProperties,
+        IfcRelConnectsElements,
+        IfcRelConnectsPathElements,
+        IfcRelConnectsPortToElement,
+        IfcRelConnectsPorts,
+        IfcRelConnectsStructuralActivity,
+        IfcRelConnectsStructuralElement,
+        IfcRelConnectsStructuralMember,
+        IfcRelConnectsWithEccentricity,
+        IfcRelConnectsWithRealizingElements,
+        IfcRelContainedInSpatialStructure,
+        IfcRelCoversBldgElements,
+        IfcRelCoversSpaces,
+        IfcRelDefinesByProperties,
+        IfcRelDefinesByType,
+        IfcRelFillsElement,
+        IfcRelFlowControlElements,
+        IfcRelInteractionRequirements,
+        IfcRelNests,
+        IfcRelOccupiesSpaces,
+        IfcRelOverridesProperties,
+        IfcRelProjectsElement,
+        IfcRelReferencedInSpatialStructure,
+        IfcRelSchedulesCostItems,
+        IfcRelSequence,
+        IfcRelServicesBuildings,
+        IfcRelSpaceBoundary,
+        IfcRelVoidsElement,
+        IfcRoof,
+        IfcRoundedEdgeFeature,
+        IfcSanitaryTerminalType,
+        IfcScheduleTimeControl,
+        IfcSensorType,
+        IfcServiceLife,
+        IfcServiceLifeFactor,
+        IfcSite,
+        IfcSlab,
+        IfcSlabType,
+        IfcSoundProperties,
+        IfcSoundValue,
+        IfcSpace,
+        IfcSpaceHeaterType,
+        IfcSpaceProgram,
+        IfcSpaceThermalLoadProperties,
+        IfcSpaceType,
+        IfcStackTerminalType,
+        IfcStair,
+        IfcStairFlight,
+        IfcStairFlightType,
+        IfcStructuralAnalysisModel,
+        IfcStructuralCurveConnection,
+        IfcStructuralCurveMember,
+        IfcStructuralCurveMemberVarying,
+        IfcStructuralLinearAction,
+        IfcStructuralLinearActionVarying,
+        IfcStructuralLoadGroup,
+        IfcStructuralPlanarAction,
+        IfcStructuralPlanarActionVarying,
+        IfcStructuralPointAction,
+        IfcStructuralPointConnection,
+        IfcStructuralPointReaction,
+        IfcStructuralResultGroup,
+        IfcStructuralSurfaceConnection,
+        IfcStructuralSurfaceMember,
+        IfcStructuralSurfaceMemberVarying,
+        IfcSubContractResource,
+        IfcSwitchingDeviceType,
+        IfcSystem,
+        IfcSystemFurnitureElementType,
+        IfcTankType,
+        IfcTask,
+        IfcTendon,
+        IfcTendonAnchor,
+        IfcTimeSeriesSchedule,
+        IfcTransformerType,
+        IfcTransportElement,
+        IfcTransportElementType,
+        IfcTubeBundleType,
+        IfcTypeObject,
+        IfcTypeProduct,
+        IfcUnitaryEquipmentType,
+        IfcValveType,
+        IfcVibrationIsolatorType,
+        IfcVirtualElement,
+        IfcWall,
+        IfcWallStandardCase,
+        IfcWallType,
+        IfcWasteTerminalType,
+        IfcWindow,
+        IfcWindowLiningProperties,
+        IfcWindowPanelProperties,
+        IfcWindowStyle,
+        IfcWorkPlan,
+        IfcWorkSchedule,
+        IfcZone,
+    }
 }
 accessors! {
     AnyIfcRoot;
@@ -1436,8 +3819,207 @@ group! {
     /// Rules: `IfcRoot.UR1`.
     ///
     /// Inverses: [`IfcObjectDefinitionInverses`].
-    AnyIfcObjectDefinition = "IfcObjectDefinition": AnyIfcRoot AnyEntity;
-    IfcActionRequest IfcActor IfcActuatorType IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecoveryType IfcAlarmType IfcAnnotation IfcAsset IfcBeam IfcBeamType IfcBoilerType IfcBuilding IfcBuildingElementPart IfcBuildingElementProxy IfcBuildingElementProxyType IfcBuildingStorey IfcCableCarrierFittingType IfcCableCarrierSegmentType IfcCableSegmentType IfcChamferEdgeFeature IfcChillerType IfcCoilType IfcColumn IfcColumnType IfcCompressorType IfcCondenserType IfcCondition IfcConditionCriterion IfcConstructionEquipmentResource IfcConstructionMaterialResource IfcConstructionProductResource IfcControllerType IfcCooledBeamType IfcCoolingTowerType IfcCostItem IfcCostSchedule IfcCovering IfcCoveringType IfcCrewResource IfcCurtainWall IfcCurtainWallType IfcDamperType IfcDiscreteAccessory IfcDiscreteAccessoryType IfcDistributionChamberElement IfcDistributionChamberElementType IfcDistributionControlElement IfcDistributionElement IfcDistributionElementType IfcDistributionFlowElement IfcDistributionPort IfcDoor IfcDoorStyle IfcDuctFittingType IfcDuctSegmentType IfcDuctSilencerType IfcElectricApplianceType IfcElectricDistributionPoint IfcElectricFlowStorageDeviceType IfcElectricGeneratorType IfcElectricHeaterType IfcElectricMotorType IfcElectricTimeControlType IfcElectricalCircuit IfcElectricalElement IfcElementAssembly IfcEnergyConversionDevice IfcEquipmentElement IfcEquipmentStandard IfcEvaporativeCoolerType IfcEvaporatorType IfcFanType IfcFastener IfcFastenerType IfcFilterType IfcFireSuppressionTerminalType IfcFlowController IfcFlowFitting IfcFlowInstrumentType IfcFlowMeterType IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice IfcFooting IfcFurnishingElement IfcFurnishingElementType IfcFurnitureStandard IfcFurnitureType IfcGasTerminalType IfcGrid IfcGroup IfcHeatExchangerType IfcHumidifierType IfcInventory IfcJunctionBoxType IfcLaborResource IfcLampType IfcLightFixtureType IfcMechanicalFastener IfcMechanicalFastenerType IfcMember IfcMemberType IfcMotorConnectionType IfcMove IfcOccupant IfcOpeningElement IfcOrderAction IfcOutletType IfcPerformanceHistory IfcPermit IfcPile IfcPipeFittingType IfcPipeSegmentType IfcPlate IfcPlateType IfcProcedure IfcProject IfcProjectOrder IfcProjectOrderRecord IfcProjectionElement IfcProtectiveDeviceType IfcProxy IfcPumpType IfcRailing IfcRailingType IfcRamp IfcRampFlight IfcRampFlightType IfcReinforcingBar IfcReinforcingMesh IfcRoof IfcRoundedEdgeFeature IfcSanitaryTerminalType IfcScheduleTimeControl IfcSensorType IfcServiceLife IfcSite IfcSlab IfcSlabType IfcSpace IfcSpaceHeaterType IfcSpaceProgram IfcSpaceType IfcStackTerminalType IfcStair IfcStairFlight IfcStairFlightType IfcStructuralAnalysisModel IfcStructuralCurveConnection IfcStructuralCurveMember IfcStructuralCurveMemberVarying IfcStructuralLinearAction IfcStructuralLinearActionVarying IfcStructuralLoadGroup IfcStructuralPlanarAction IfcStructuralPlanarActionVarying IfcStructuralPointAction IfcStructuralPointConnection IfcStructuralPointReaction IfcStructuralResultGroup IfcStructuralSurfaceConnection IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying IfcSubContractResource IfcSwitchingDeviceType IfcSystem IfcSystemFurnitureElementType IfcTankType IfcTask IfcTendon IfcTendonAnchor IfcTimeSeriesSchedule IfcTransformerType IfcTransportElement IfcTransportElementType IfcTubeBundleType IfcTypeObject IfcTypeProduct IfcUnitaryEquipmentType IfcValveType IfcVibrationIsolatorType IfcVirtualElement IfcWall IfcWallStandardCase IfcWallType IfcWasteTerminalType IfcWindow IfcWindowStyle IfcWorkPlan IfcWorkSchedule IfcZone
+    AnyIfcObjectDefinition = "IfcObjectDefinition";
+    within {
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActionRequest,
+        IfcActor,
+        IfcActuatorType,
+        IfcAirTerminalBoxType,
+        IfcAirTerminalType,
+        IfcAirToAirHeatRecoveryType,
+        IfcAlarmType,
+        IfcAnnotation,
+        IfcAsset,
+        IfcBeam,
+        IfcBeamType,
+        IfcBoilerType,
+        IfcBuilding,
+        IfcBuildingElementPart,
+        IfcBuildingElementProxy,
+        IfcBuildingElementProxyType,
+        IfcBuildingStorey,
+        IfcCableCarrierFittingType,
+        IfcCableCarrierSegmentType,
+        IfcCableSegmentType,
+        IfcChamferEdgeFeature,
+        IfcChillerType,
+        IfcCoilType,
+        IfcColumn,
+        IfcColumnType,
+        IfcCompressorType,
+        IfcCondenserType,
+        IfcCondition,
+        IfcConditionCriterion,
+        IfcConstructionEquipmentResource,
+        IfcConstructionMaterialResource,
+        IfcConstructionProductResource,
+        IfcControllerType,
+        IfcCooledBeamType,
+        IfcCoolingTowerType,
+        IfcCostItem,
+        IfcCostSchedule,
+        IfcCovering,
+        IfcCoveringType,
+        IfcCrewResource,
+        IfcCurtainWall,
+        IfcCurtainWallType,
+        IfcDamperType,
+        IfcDiscreteAccessory,
+        IfcDiscreteAccessoryType,
+        IfcDistributionChamberElement,
+        IfcDistributionChamberElementType,
+        IfcDistributionControlElement,
+        IfcDistributionElement,
+        IfcDistributionElementType,
+        IfcDistributionFlowElement,
+        IfcDistributionPort,
+        IfcDoor,
+        IfcDoorStyle,
+        IfcDuctFittingType,
+        IfcDuctSegmentType,
+        IfcDuctSilencerType,
+        IfcElectricApplianceType,
+        IfcElectricDistributionPoint,
+        IfcElectricFlowStorageDeviceType,
+        IfcElectricGeneratorType,
+        IfcElectricHeaterType,
+        IfcElectricMotorType,
+        IfcElectricTimeControlType,
+        IfcElectricalCircuit,
+        IfcElectricalElement,
+        IfcElementAssembly,
+        IfcEnergyConversionDevice,
+        IfcEquipmentElement,
+        IfcEquipmentStandard,
+        IfcEvaporativeCoolerType,
+        IfcEvaporatorType,
+        IfcFanType,
+        IfcFastener,
+        IfcFastenerType,
+        IfcFilterType,
+        IfcFireSuppressionTerminalType,
+        IfcFlowController,
+        IfcFlowFitting,
+        IfcFlowInstrumentType,
+        IfcFlowMeterType,
+        IfcFlowMovingDevice,
+        IfcFlowSegment,
+        IfcFlowStorageDevice,
+        IfcFlowTerminal,
+        IfcFlowTreatmentDevice,
+        IfcFooting,
+        IfcFurnishingElement,
+        IfcFurnishingElementType,
+        IfcFurnitureStandard,
+        IfcFurnitureType,
+        IfcGasTerminalType,
+        IfcGrid,
+        IfcGroup,
+        IfcHeatExchangerType,
+        IfcHumidifierType,
+        IfcInventory,
+        IfcJunctionBoxType,
+        IfcLaborResource,
+        IfcLampType,
+        IfcLightFixtureType,
+        IfcMechanicalFastener,
+        IfcMechanicalFastenerType,
+        IfcMember,
+        IfcMemberType,
+        IfcMotorConnectionType,
+        IfcMove,
+        IfcOccupant,
+        IfcOpeningElement,
+        IfcOrderAction,
+        IfcOutletType,
+        IfcPerformanceHistory,
+        IfcPermit,
+        IfcPile,
+        IfcPipeFittingType,
+        IfcPipeSegmentType,
+        IfcPlate,
+        IfcPlateType,
+        IfcProcedure,
+        IfcProject,
+        IfcProjectOrder,
+        IfcProjectOrderRecord,
+        IfcProjectionElement,
+        IfcProtectiveDeviceType,
+        IfcProxy,
+        IfcPumpType,
+        IfcRailing,
+        IfcRailingType,
+        IfcRamp,
+        IfcRampFlight,
+        IfcRampFlightType,
+        IfcReinforcingBar,
+        IfcReinforcingMesh,
+        IfcRoof,
+        IfcRoundedEdgeFeature,
+        IfcSanitaryTerminalType,
+        IfcScheduleTimeControl,
+        IfcSensorType,
+        IfcServiceLife,
+        IfcSite,
+        IfcSlab,
+        IfcSlabType,
+        IfcSpace,
+        IfcSpaceHeaterType,
+        IfcSpaceProgram,
+        IfcSpaceType,
+        IfcStackTerminalType,
+        IfcStair,
+        IfcStairFlight,
+        IfcStairFlightType,
+        IfcStructuralAnalysisModel,
+        IfcStructuralCurveConnection,
+        IfcStructuralCurveMember,
+        IfcStructuralCurveMemberVarying,
+        IfcStructuralLinearAction,
+        IfcStructuralLinearActionVarying,
+        IfcStructuralLoadGroup,
+        IfcStructuralPlanarAction,
+        IfcStructuralPlanarActionVarying,
+        IfcStructuralPointAction,
+        IfcStructuralPointConnection,
+        IfcStructuralPointReaction,
+        IfcStructuralResultGroup,
+        IfcStructuralSurfaceConnection,
+        IfcStructuralSurfaceMember,
+        IfcStructuralSurfaceMemberVarying,
+        IfcSubContractResource,
+        IfcSwitchingDeviceType,
+        IfcSystem,
+        IfcSystemFurnitureElementType,
+        IfcTankType,
+        IfcTask,
+        IfcTendon,
+        IfcTendonAnchor,
+        IfcTimeSeriesSchedule,
+        IfcTransformerType,
+        IfcTransportElement,
+        IfcTransportElementType,
+        IfcTubeBundleType,
+        IfcTypeObject,
+        IfcTypeProduct,
+        IfcUnitaryEquipmentType,
+        IfcValveType,
+        IfcVibrationIsolatorType,
+        IfcVirtualElement,
+        IfcWall,
+        IfcWallStandardCase,
+        IfcWallType,
+        IfcWasteTerminalType,
+        IfcWindow,
+        IfcWindowStyle,
+        IfcWorkPlan,
+        IfcWorkSchedule,
+        IfcZone,
+    }
 }
 accessors! {
     AnyIfcObjectDefinition;
@@ -1457,8 +4039,125 @@ group! {
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
     ///
     /// Inverses: [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcObject = "IfcObject": AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActionRequest IfcActor IfcAnnotation IfcAsset IfcBeam IfcBuilding IfcBuildingElementPart IfcBuildingElementProxy IfcBuildingStorey IfcChamferEdgeFeature IfcColumn IfcCondition IfcConditionCriterion IfcConstructionEquipmentResource IfcConstructionMaterialResource IfcConstructionProductResource IfcCostItem IfcCostSchedule IfcCovering IfcCrewResource IfcCurtainWall IfcDiscreteAccessory IfcDistributionChamberElement IfcDistributionControlElement IfcDistributionElement IfcDistributionFlowElement IfcDistributionPort IfcDoor IfcElectricDistributionPoint IfcElectricalCircuit IfcElectricalElement IfcElementAssembly IfcEnergyConversionDevice IfcEquipmentElement IfcEquipmentStandard IfcFastener IfcFlowController IfcFlowFitting IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice IfcFooting IfcFurnishingElement IfcFurnitureStandard IfcGrid IfcGroup IfcInventory IfcLaborResource IfcMechanicalFastener IfcMember IfcMove IfcOccupant IfcOpeningElement IfcOrderAction IfcPerformanceHistory IfcPermit IfcPile IfcPlate IfcProcedure IfcProject IfcProjectOrder IfcProjectOrderRecord IfcProjectionElement IfcProxy IfcRailing IfcRamp IfcRampFlight IfcReinforcingBar IfcReinforcingMesh IfcRoof IfcRoundedEdgeFeature IfcScheduleTimeControl IfcServiceLife IfcSite IfcSlab IfcSpace IfcSpaceProgram IfcStair IfcStairFlight IfcStructuralAnalysisModel IfcStructuralCurveConnection IfcStructuralCurveMember IfcStructuralCurveMemberVarying IfcStructuralLinearAction IfcStructuralLinearActionVarying IfcStructuralLoadGroup IfcStructuralPlanarAction IfcStructuralPlanarActionVarying IfcStructuralPointAction IfcStructuralPointConnection IfcStructuralPointReaction IfcStructuralResultGroup IfcStructuralSurfaceConnection IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying IfcSubContractResource IfcSystem IfcTask IfcTendon IfcTendonAnchor IfcTimeSeriesSchedule IfcTransportElement IfcVirtualElement IfcWall IfcWallStandardCase IfcWindow IfcWorkPlan IfcWorkSchedule IfcZone
+    AnyIfcObject = "IfcObject";
+    within {
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActionRequest,
+        IfcActor,
+        IfcAnnotation,
+        IfcAsset,
+        IfcBeam,
+        IfcBuilding,
+        IfcBuildingElementPart,
+        IfcBuildingElementProxy,
+        IfcBuildingStorey,
+        IfcChamferEdgeFeature,
+        IfcColumn,
+        IfcCondition,
+        IfcConditionCriterion,
+        IfcConstructionEquipmentResource,
+        IfcConstructionMaterialResource,
+        IfcConstructionProductResource,
+        IfcCostItem,
+        IfcCostSchedule,
+        IfcCovering,
+        IfcCrewResource,
+        IfcCurtainWall,
+        IfcDiscreteAccessory,
+        IfcDistributionChamberElement,
+        IfcDistributionControlElement,
+        IfcDistributionElement,
+        IfcDistributionFlowElement,
+        IfcDistributionPort,
+        IfcDoor,
+        IfcElectricDistributionPoint,
+        IfcElectricalCircuit,
+        IfcElectricalElement,
+        IfcElementAssembly,
+        IfcEnergyConversionDevice,
+        IfcEquipmentElement,
+        IfcEquipmentStandard,
+        IfcFastener,
+        IfcFlowController,
+        IfcFlowFitting,
+        IfcFlowMovingDevice,
+        IfcFlowSegment,
+        IfcFlowStorageDevice,
+        IfcFlowTerminal,
+        IfcFlowTreatmentDevice,
+        IfcFooting,
+        IfcFurnishingElement,
+        IfcFurnitureStandard,
+        IfcGrid,
+        IfcGroup,
+        IfcInventory,
+        IfcLaborResource,
+        IfcMechanicalFastener,
+        IfcMember,
+        IfcMove,
+        IfcOccupant,
+        IfcOpeningElement,
+        IfcOrderAction,
+        IfcPerformanceHistory,
+        IfcPermit,
+        IfcPile,
+        IfcPlate,
+        IfcProcedure,
+        IfcProject,
+        IfcProjectOrder,
+        IfcProjectOrderRecord,
+        IfcProjectionElement,
+        IfcProxy,
+        IfcRailing,
+        IfcRamp,
+        IfcRampFlight,
+        IfcReinforcingBar,
+        IfcReinforcingMesh,
+        IfcRoof,
+        IfcRoundedEdgeFeature,
+        IfcScheduleTimeControl,
+        IfcServiceLife,
+        IfcSite,
+        IfcSlab,
+        IfcSpace,
+        IfcSpaceProgram,
+        IfcStair,
+        IfcStairFlight,
+        IfcStructuralAnalysisModel,
+        IfcStructuralCurveConnection,
+        IfcStructuralCurveMember,
+        IfcStructuralCurveMemberVarying,
+        IfcStructuralLinearAction,
+        IfcStructuralLinearActionVarying,
+        IfcStructuralLoadGroup,
+        IfcStructuralPlanarAction,
+        IfcStructuralPlanarActionVarying,
+        IfcStructuralPointAction,
+        IfcStructuralPointConnection,
+        IfcStructuralPointReaction,
+        IfcStructuralResultGroup,
+        IfcStructuralSurfaceConnection,
+        IfcStructuralSurfaceMember,
+        IfcStructuralSurfaceMemberVarying,
+        IfcSubContractResource,
+        IfcSystem,
+        IfcTask,
+        IfcTendon,
+        IfcTendonAnchor,
+        IfcTimeSeriesSchedule,
+        IfcTransportElement,
+        IfcVirtualElement,
+        IfcWall,
+        IfcWallStandardCase,
+        IfcWindow,
+        IfcWorkPlan,
+        IfcWorkSchedule,
+        IfcZone,
+    }
 }
 accessors! {
     AnyIfcObject;
@@ -1472,15 +4171,25 @@ accessors! {
 group! {
     /// The substitution group of `IfcActor`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`, `the_actor`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
     ///
     /// Inverses: [`IfcActorInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcActor = "IfcActor": AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActor IfcOccupant
+    AnyIfcActor = "IfcActor";
+    within {
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActor,
+        IfcOccupant,
+    }
 }
 accessors! {
     AnyIfcActor;
@@ -1495,15 +4204,39 @@ accessors! {
 group! {
     /// The substitution group of `IfcControl`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
     ///
     /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcControl = "IfcControl": AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActionRequest IfcConditionCriterion IfcCostItem IfcCostSchedule IfcEquipmentStandard IfcFurnitureStandard IfcPerformanceHistory IfcPermit IfcProjectOrder IfcProjectOrderRecord IfcScheduleTimeControl IfcServiceLife IfcSpaceProgram IfcTimeSeriesSchedule IfcWorkPlan IfcWorkSchedule
+    AnyIfcControl = "IfcControl";
+    within {
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActionRequest,
+        IfcConditionCriterion,
+        IfcCostItem,
+        IfcCostSchedule,
+        IfcEquipmentStandard,
+        IfcFurnitureStandard,
+        IfcPerformanceHistory,
+        IfcPermit,
+        IfcProjectOrder,
+        IfcProjectOrderRecord,
+        IfcScheduleTimeControl,
+        IfcServiceLife,
+        IfcSpaceProgram,
+        IfcTimeSeriesSchedule,
+        IfcWorkPlan,
+        IfcWorkSchedule,
+    }
 }
 accessors! {
     AnyIfcControl;
@@ -1517,15 +4250,26 @@ accessors! {
 group! {
     /// The substitution group of `IfcWorkControl`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`, `identifier`, `creation_date`, `start_time`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcWorkControl.WR1`.
     ///
     /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcWorkControl = "IfcWorkControl": AnyIfcControl AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcWorkPlan IfcWorkSchedule
+    AnyIfcWorkControl = "IfcWorkControl";
+    within {
+        AnyIfcControl,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcWorkPlan,
+        IfcWorkSchedule,
+    }
 }
 accessors! {
     AnyIfcWorkControl;
@@ -1549,15 +4293,33 @@ accessors! {
 group! {
     /// The substitution group of `IfcGroup`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
     ///
     /// Inverses: [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcGroup = "IfcGroup": AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAsset IfcCondition IfcElectricalCircuit IfcGroup IfcInventory IfcStructuralAnalysisModel IfcStructuralLoadGroup IfcStructuralResultGroup IfcSystem IfcZone
+    AnyIfcGroup = "IfcGroup";
+    within {
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAsset,
+        IfcCondition,
+        IfcElectricalCircuit,
+        IfcGroup,
+        IfcInventory,
+        IfcStructuralAnalysisModel,
+        IfcStructuralLoadGroup,
+        IfcStructuralResultGroup,
+        IfcSystem,
+        IfcZone,
+    }
 }
 accessors! {
     AnyIfcGroup;
@@ -1571,15 +4333,28 @@ accessors! {
 group! {
     /// The substitution group of `IfcSystem`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
     ///
-    /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcSystem = "IfcSystem": AnyIfcGroup AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcElectricalCircuit IfcStructuralAnalysisModel IfcSystem
+    /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcSystem = "IfcSystem";
+    within {
+        AnyIfcGroup,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcElectricalCircuit,
+        IfcStructuralAnalysisModel,
+        IfcSystem,
+    }
 }
 accessors! {
     AnyIfcSystem;
@@ -1593,15 +4368,27 @@ accessors! {
 group! {
     /// The substitution group of `IfcProcess`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
     ///
     /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcProcess = "IfcProcess": AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcMove IfcOrderAction IfcProcedure IfcTask
+    AnyIfcProcess = "IfcProcess";
+    within {
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcMove,
+        IfcOrderAction,
+        IfcProcedure,
+        IfcTask,
+    }
 }
 accessors! {
     AnyIfcProcess;
@@ -1615,15 +4402,27 @@ accessors! {
 group! {
     /// The substitution group of `IfcTask`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcProcess`](AnyIfcProcess), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcProcess`](AnyIfcProcess), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`, `task_id`, `is_milestone`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcTask.WR1`, `IfcTask.WR2`, `IfcTask.WR3`.
     ///
     /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcTask = "IfcTask": AnyIfcProcess AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcMove IfcOrderAction IfcTask
+    AnyIfcTask = "IfcTask";
+    within {
+        AnyIfcProcess,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcMove,
+        IfcOrderAction,
+        IfcTask,
+    }
 }
 accessors! {
     AnyIfcTask;
@@ -1642,15 +4441,95 @@ accessors! {
 group! {
     /// The substitution group of `IfcProduct`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
     ///
     /// Inverses: [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcProduct = "IfcProduct": AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAnnotation IfcBeam IfcBuilding IfcBuildingElementPart IfcBuildingElementProxy IfcBuildingStorey IfcChamferEdgeFeature IfcColumn IfcCovering IfcCurtainWall IfcDiscreteAccessory IfcDistributionChamberElement IfcDistributionControlElement IfcDistributionElement IfcDistributionFlowElement IfcDistributionPort IfcDoor IfcElectricDistributionPoint IfcElectricalElement IfcElementAssembly IfcEnergyConversionDevice IfcEquipmentElement IfcFastener IfcFlowController IfcFlowFitting IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice IfcFooting IfcFurnishingElement IfcGrid IfcMechanicalFastener IfcMember IfcOpeningElement IfcPile IfcPlate IfcProjectionElement IfcProxy IfcRailing IfcRamp IfcRampFlight IfcReinforcingBar IfcReinforcingMesh IfcRoof IfcRoundedEdgeFeature IfcSite IfcSlab IfcSpace IfcStair IfcStairFlight IfcStructuralCurveConnection IfcStructuralCurveMember IfcStructuralCurveMemberVarying IfcStructuralLinearAction IfcStructuralLinearActionVarying IfcStructuralPlanarAction IfcStructuralPlanarActionVarying IfcStructuralPointAction IfcStructuralPointConnection IfcStructuralPointReaction IfcStructuralSurfaceConnection IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying IfcTendon IfcTendonAnchor IfcTransportElement IfcVirtualElement IfcWall IfcWallStandardCase IfcWindow
+    AnyIfcProduct = "IfcProduct";
+    within {
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAnnotation,
+        IfcBeam,
+        IfcBuilding,
+        IfcBuildingElementPart,
+        IfcBuildingElementProxy,
+        IfcBuildingStorey,
+        IfcChamferEdgeFeature,
+        IfcColumn,
+        IfcCovering,
+        IfcCurtainWall,
+        IfcDiscreteAccessory,
+        IfcDistributionChamberElement,
+        IfcDistributionControlElement,
+        IfcDistributionElement,
+        IfcDistributionFlowElement,
+        IfcDistributionPort,
+        IfcDoor,
+        IfcElectricDistributionPoint,
+        IfcElectricalElement,
+        IfcElementAssembly,
+        IfcEnergyConversionDevice,
+        IfcEquipmentElement,
+        IfcFastener,
+        IfcFlowController,
+        IfcFlowFitting,
+        IfcFlowMovingDevice,
+        IfcFlowSegment,
+        IfcFlowStorageDevice,
+        IfcFlowTerminal,
+        IfcFlowTreatmentDevice,
+        IfcFooting,
+        IfcFurnishingElement,
+        IfcGrid,
+        IfcMechanicalFastener,
+        IfcMember,
+        IfcOpeningElement,
+        IfcPile,
+        IfcPlate,
+        IfcProjectionElement,
+        IfcProxy,
+        IfcRailing,
+        IfcRamp,
+        IfcRampFlight,
+        IfcReinforcingBar,
+        IfcReinforcingMesh,
+        IfcRoof,
+        IfcRoundedEdgeFeature,
+        IfcSite,
+        IfcSlab,
+        IfcSpace,
+        IfcStair,
+        IfcStairFlight,
+        IfcStructuralCurveConnection,
+        IfcStructuralCurveMember,
+        IfcStructuralCurveMemberVarying,
+        IfcStructuralLinearAction,
+        IfcStructuralLinearActionVarying,
+        IfcStructuralPlanarAction,
+        IfcStructuralPlanarActionVarying,
+        IfcStructuralPointAction,
+        IfcStructuralPointConnection,
+        IfcStructuralPointReaction,
+        IfcStructuralSurfaceConnection,
+        IfcStructuralSurfaceMember,
+        IfcStructuralSurfaceMemberVarying,
+        IfcTendon,
+        IfcTendonAnchor,
+        IfcTransportElement,
+        IfcVirtualElement,
+        IfcWall,
+        IfcWallStandardCase,
+        IfcWindow,
+    }
 }
 accessors! {
     AnyIfcProduct;
@@ -1666,15 +4545,76 @@ accessors! {
 group! {
     /// The substitution group of `IfcElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcElement = "IfcElement": AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcBeam IfcBuildingElementPart IfcBuildingElementProxy IfcChamferEdgeFeature IfcColumn IfcCovering IfcCurtainWall IfcDiscreteAccessory IfcDistributionChamberElement IfcDistributionControlElement IfcDistributionElement IfcDistributionFlowElement IfcDoor IfcElectricDistributionPoint IfcElectricalElement IfcElementAssembly IfcEnergyConversionDevice IfcEquipmentElement IfcFastener IfcFlowController IfcFlowFitting IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice IfcFooting IfcFurnishingElement IfcMechanicalFastener IfcMember IfcOpeningElement IfcPile IfcPlate IfcProjectionElement IfcRailing IfcRamp IfcRampFlight IfcReinforcingBar IfcReinforcingMesh IfcRoof IfcRoundedEdgeFeature IfcSlab IfcStair IfcStairFlight IfcTendon IfcTendonAnchor IfcTransportElement IfcVirtualElement IfcWall IfcWallStandardCase IfcWindow
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcElement = "IfcElement";
+    within {
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcBeam,
+        IfcBuildingElementPart,
+        IfcBuildingElementProxy,
+        IfcChamferEdgeFeature,
+        IfcColumn,
+        IfcCovering,
+        IfcCurtainWall,
+        IfcDiscreteAccessory,
+        IfcDistributionChamberElement,
+        IfcDistributionControlElement,
+        IfcDistributionElement,
+        IfcDistributionFlowElement,
+        IfcDoor,
+        IfcElectricDistributionPoint,
+        IfcElectricalElement,
+        IfcElementAssembly,
+        IfcEnergyConversionDevice,
+        IfcEquipmentElement,
+        IfcFastener,
+        IfcFlowController,
+        IfcFlowFitting,
+        IfcFlowMovingDevice,
+        IfcFlowSegment,
+        IfcFlowStorageDevice,
+        IfcFlowTerminal,
+        IfcFlowTreatmentDevice,
+        IfcFooting,
+        IfcFurnishingElement,
+        IfcMechanicalFastener,
+        IfcMember,
+        IfcOpeningElement,
+        IfcPile,
+        IfcPlate,
+        IfcProjectionElement,
+        IfcRailing,
+        IfcRamp,
+        IfcRampFlight,
+        IfcReinforcingBar,
+        IfcReinforcingMesh,
+        IfcRoof,
+        IfcRoundedEdgeFeature,
+        IfcSlab,
+        IfcStair,
+        IfcStairFlight,
+        IfcTendon,
+        IfcTendonAnchor,
+        IfcTransportElement,
+        IfcVirtualElement,
+        IfcWall,
+        IfcWallStandardCase,
+        IfcWindow,
+    }
 }
 accessors! {
     AnyIfcElement;
@@ -1691,15 +4631,52 @@ accessors! {
 group! {
     /// The substitution group of `IfcBuildingElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcBuildingElement = "IfcBuildingElement": AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcBeam IfcBuildingElementPart IfcBuildingElementProxy IfcColumn IfcCovering IfcCurtainWall IfcDoor IfcFooting IfcMember IfcPile IfcPlate IfcRailing IfcRamp IfcRampFlight IfcReinforcingBar IfcReinforcingMesh IfcRoof IfcSlab IfcStair IfcStairFlight IfcTendon IfcTendonAnchor IfcWall IfcWallStandardCase IfcWindow
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcBuildingElement = "IfcBuildingElement";
+    within {
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcBeam,
+        IfcBuildingElementPart,
+        IfcBuildingElementProxy,
+        IfcColumn,
+        IfcCovering,
+        IfcCurtainWall,
+        IfcDoor,
+        IfcFooting,
+        IfcMember,
+        IfcPile,
+        IfcPlate,
+        IfcRailing,
+        IfcRamp,
+        IfcRampFlight,
+        IfcReinforcingBar,
+        IfcReinforcingMesh,
+        IfcRoof,
+        IfcSlab,
+        IfcStair,
+        IfcStairFlight,
+        IfcTendon,
+        IfcTendonAnchor,
+        IfcWall,
+        IfcWallStandardCase,
+        IfcWindow,
+    }
 }
 accessors! {
     AnyIfcBuildingElement;
@@ -1716,15 +4693,33 @@ accessors! {
 group! {
     /// The substitution group of `IfcBuildingElementComponent`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcBuildingElementComponent = "IfcBuildingElementComponent": AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcBuildingElementPart IfcReinforcingBar IfcReinforcingMesh IfcTendon IfcTendonAnchor
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcBuildingElementComponent = "IfcBuildingElementComponent";
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcBuildingElementPart,
+        IfcReinforcingBar,
+        IfcReinforcingMesh,
+        IfcTendon,
+        IfcTendonAnchor,
+    }
 }
 accessors! {
     AnyIfcBuildingElementComponent;
@@ -1741,15 +4736,34 @@ accessors! {
 group! {
     /// The substitution group of `IfcReinforcingElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBuildingElementComponent`](AnyIfcBuildingElementComponent), [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcBuildingElementComponent`](AnyIfcBuildingElementComponent),
+    /// [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcReinforcingElement = "IfcReinforcingElement": AnyIfcBuildingElementComponent AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcReinforcingBar IfcReinforcingMesh IfcTendon IfcTendonAnchor
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcReinforcingElement = "IfcReinforcingElement";
+    within {
+        AnyIfcBuildingElementComponent,
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcReinforcingBar,
+        IfcReinforcingMesh,
+        IfcTendon,
+        IfcTendonAnchor,
+    }
 }
 accessors! {
     AnyIfcReinforcingElement;
@@ -1767,15 +4781,30 @@ accessors! {
 group! {
     /// The substitution group of `IfcWall`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`, `IfcWall.WR1`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcWall = "IfcWall": AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcWall IfcWallStandardCase
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcWall = "IfcWall";
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcWall,
+        IfcWallStandardCase,
+    }
 }
 accessors! {
     AnyIfcWall;
@@ -1792,15 +4821,40 @@ accessors! {
 group! {
     /// The substitution group of `IfcDistributionElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcDistributionElement = "IfcDistributionElement": AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcDistributionChamberElement IfcDistributionControlElement IfcDistributionElement IfcDistributionFlowElement IfcElectricDistributionPoint IfcEnergyConversionDevice IfcFlowController IfcFlowFitting IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcDistributionElement = "IfcDistributionElement";
+    within {
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcDistributionChamberElement,
+        IfcDistributionControlElement,
+        IfcDistributionElement,
+        IfcDistributionFlowElement,
+        IfcElectricDistributionPoint,
+        IfcEnergyConversionDevice,
+        IfcFlowController,
+        IfcFlowFitting,
+        IfcFlowMovingDevice,
+        IfcFlowSegment,
+        IfcFlowStorageDevice,
+        IfcFlowTerminal,
+        IfcFlowTreatmentDevice,
+    }
 }
 accessors! {
     AnyIfcDistributionElement;
@@ -1817,15 +4871,39 @@ accessors! {
 group! {
     /// The substitution group of `IfcDistributionFlowElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionElement`](AnyIfcDistributionElement),
+    /// [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
     ///
-    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcDistributionFlowElement = "IfcDistributionFlowElement": AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcDistributionChamberElement IfcDistributionFlowElement IfcElectricDistributionPoint IfcEnergyConversionDevice IfcFlowController IfcFlowFitting IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice
+    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
+    /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+    AnyIfcDistributionFlowElement = "IfcDistributionFlowElement";
+    within {
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcDistributionChamberElement,
+        IfcDistributionFlowElement,
+        IfcElectricDistributionPoint,
+        IfcEnergyConversionDevice,
+        IfcFlowController,
+        IfcFlowFitting,
+        IfcFlowMovingDevice,
+        IfcFlowSegment,
+        IfcFlowStorageDevice,
+        IfcFlowTerminal,
+        IfcFlowTreatmentDevice,
+    }
 }
 accessors! {
     AnyIfcDistributionFlowElement;
@@ -1842,15 +4920,32 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowController`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+    /// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
     ///
-    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowController = "IfcFlowController": AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcElectricDistributionPoint IfcFlowController
+    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
+    /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowController = "IfcFlowController";
+    within {
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcElectricDistributionPoint,
+        IfcFlowController,
+    }
 }
 accessors! {
     AnyIfcFlowController;
@@ -1867,15 +4962,30 @@ accessors! {
 group! {
     /// The substitution group of `IfcElementComponent`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcElementComponent = "IfcElementComponent": AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcDiscreteAccessory IfcFastener IfcMechanicalFastener
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcElementComponent = "IfcElementComponent";
+    within {
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcDiscreteAccessory,
+        IfcFastener,
+        IfcMechanicalFastener,
+    }
 }
 accessors! {
     AnyIfcElementComponent;
@@ -1892,15 +5002,30 @@ accessors! {
 group! {
     /// The substitution group of `IfcFastener`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElementComponent`](AnyIfcElementComponent), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElementComponent`](AnyIfcElementComponent), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFastener = "IfcFastener": AnyIfcElementComponent AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcFastener IfcMechanicalFastener
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFastener = "IfcFastener";
+    within {
+        AnyIfcElementComponent,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcFastener,
+        IfcMechanicalFastener,
+    }
 }
 accessors! {
     AnyIfcFastener;
@@ -1917,15 +5042,31 @@ accessors! {
 group! {
     /// The substitution group of `IfcFeatureElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFeatureElement = "IfcFeatureElement": AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcChamferEdgeFeature IfcOpeningElement IfcProjectionElement IfcRoundedEdgeFeature
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFeatureElement = "IfcFeatureElement";
+    within {
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcChamferEdgeFeature,
+        IfcOpeningElement,
+        IfcProjectionElement,
+        IfcRoundedEdgeFeature,
+    }
 }
 accessors! {
     AnyIfcFeatureElement;
@@ -1942,15 +5083,29 @@ accessors! {
 group! {
     /// The substitution group of `IfcFeatureElementAddition`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcFeatureElement`](AnyIfcFeatureElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcFeatureElement`](AnyIfcFeatureElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
     ///
-    /// Inverses: [`IfcFeatureElementAdditionInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFeatureElementAddition = "IfcFeatureElementAddition": AnyIfcFeatureElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcProjectionElement
+    /// Inverses: [`IfcFeatureElementAdditionInverses`], [`IfcElementInverses`],
+    /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+    AnyIfcFeatureElementAddition = "IfcFeatureElementAddition";
+    within {
+        AnyIfcFeatureElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcProjectionElement,
+    }
 }
 accessors! {
     AnyIfcFeatureElementAddition;
@@ -1967,15 +5122,31 @@ accessors! {
 group! {
     /// The substitution group of `IfcFeatureElementSubtraction`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcFeatureElement`](AnyIfcFeatureElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcFeatureElement`](AnyIfcFeatureElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
     ///
-    /// Inverses: [`IfcFeatureElementSubtractionInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFeatureElementSubtraction = "IfcFeatureElementSubtraction": AnyIfcFeatureElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcChamferEdgeFeature IfcOpeningElement IfcRoundedEdgeFeature
+    /// Inverses: [`IfcFeatureElementSubtractionInverses`], [`IfcElementInverses`],
+    /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+    AnyIfcFeatureElementSubtraction = "IfcFeatureElementSubtraction";
+    within {
+        AnyIfcFeatureElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcChamferEdgeFeature,
+        IfcOpeningElement,
+        IfcRoundedEdgeFeature,
+    }
 }
 accessors! {
     AnyIfcFeatureElementSubtraction;
@@ -1992,15 +5163,32 @@ accessors! {
 group! {
     /// The substitution group of `IfcEdgeFeature`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcFeatureElementSubtraction`](AnyIfcFeatureElementSubtraction), [`IfcFeatureElement`](AnyIfcFeatureElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcFeatureElementSubtraction`](AnyIfcFeatureElementSubtraction),
+    /// [`IfcFeatureElement`](AnyIfcFeatureElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
     ///
-    /// Inverses: [`IfcFeatureElementSubtractionInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcEdgeFeature = "IfcEdgeFeature": AnyIfcFeatureElementSubtraction AnyIfcFeatureElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcChamferEdgeFeature IfcRoundedEdgeFeature
+    /// Inverses: [`IfcFeatureElementSubtractionInverses`], [`IfcElementInverses`],
+    /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+    AnyIfcEdgeFeature = "IfcEdgeFeature";
+    within {
+        AnyIfcFeatureElementSubtraction,
+        AnyIfcFeatureElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcChamferEdgeFeature,
+        IfcRoundedEdgeFeature,
+    }
 }
 accessors! {
     AnyIfcEdgeFeature;
@@ -2018,15 +5206,26 @@ accessors! {
 group! {
     /// The substitution group of `IfcPort`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
     ///
-    /// Inverses: [`IfcPortInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcPort = "IfcPort": AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcDistributionPort
+    /// Inverses: [`IfcPortInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcPort = "IfcPort";
+    within {
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcDistributionPort,
+    }
 }
 accessors! {
     AnyIfcPort;
@@ -2042,15 +5241,29 @@ accessors! {
 group! {
     /// The substitution group of `IfcSpatialStructureElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`, `composition_type`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`, `IfcSpatialStructureElement.WR41`.
     ///
-    /// Inverses: [`IfcSpatialStructureElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcSpatialStructureElement = "IfcSpatialStructureElement": AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcBuilding IfcBuildingStorey IfcSite IfcSpace
+    /// Inverses: [`IfcSpatialStructureElementInverses`], [`IfcProductInverses`],
+    /// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+    AnyIfcSpatialStructureElement = "IfcSpatialStructureElement";
+    within {
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcBuilding,
+        IfcBuildingStorey,
+        IfcSite,
+        IfcSpace,
+    }
 }
 accessors! {
     AnyIfcSpatialStructureElement;
@@ -2068,15 +5281,31 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralActivity`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`, `applied_load`, `global_or_local`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
     ///
-    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralActivity = "IfcStructuralActivity": AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralLinearAction IfcStructuralLinearActionVarying IfcStructuralPlanarAction IfcStructuralPlanarActionVarying IfcStructuralPointAction IfcStructuralPointReaction
+    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralActivity = "IfcStructuralActivity";
+    within {
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralLinearAction,
+        IfcStructuralLinearActionVarying,
+        IfcStructuralPlanarAction,
+        IfcStructuralPlanarActionVarying,
+        IfcStructuralPointAction,
+        IfcStructuralPointReaction,
+    }
 }
 accessors! {
     AnyIfcStructuralActivity;
@@ -2094,15 +5323,33 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralAction`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcStructuralActivity`](AnyIfcStructuralActivity),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
-    /// EXPRESS requires: `global_id`, `owner_history`, `applied_load`, `global_or_local`, `destabilizing_load`.
+    /// EXPRESS requires: `global_id`, `owner_history`, `applied_load`, `global_or_local`,
+    /// `destabilizing_load`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
     ///
-    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralAction = "IfcStructuralAction": AnyIfcStructuralActivity AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralLinearAction IfcStructuralLinearActionVarying IfcStructuralPlanarAction IfcStructuralPlanarActionVarying IfcStructuralPointAction
+    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralAction = "IfcStructuralAction";
+    within {
+        AnyIfcStructuralActivity,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralLinearAction,
+        IfcStructuralLinearActionVarying,
+        IfcStructuralPlanarAction,
+        IfcStructuralPlanarActionVarying,
+        IfcStructuralPointAction,
+    }
 }
 accessors! {
     AnyIfcStructuralAction;
@@ -2122,15 +5369,32 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralLinearAction`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralAction`](AnyIfcStructuralAction), [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcStructuralAction`](AnyIfcStructuralAction),
+    /// [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
-    /// EXPRESS requires: `global_id`, `owner_history`, `applied_load`, `global_or_local`, `destabilizing_load`, `projected_or_true`.
+    /// EXPRESS requires: `global_id`, `owner_history`, `applied_load`, `global_or_local`,
+    /// `destabilizing_load`, `projected_or_true`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`, `IfcStructuralLinearAction.WR61`.
     ///
-    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralLinearAction = "IfcStructuralLinearAction": AnyIfcStructuralAction AnyIfcStructuralActivity AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralLinearAction IfcStructuralLinearActionVarying
+    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralLinearAction = "IfcStructuralLinearAction";
+    within {
+        AnyIfcStructuralAction,
+        AnyIfcStructuralActivity,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralLinearAction,
+        IfcStructuralLinearActionVarying,
+    }
 }
 accessors! {
     AnyIfcStructuralLinearAction;
@@ -2151,15 +5415,32 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralPlanarAction`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralAction`](AnyIfcStructuralAction), [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcStructuralAction`](AnyIfcStructuralAction),
+    /// [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
-    /// EXPRESS requires: `global_id`, `owner_history`, `applied_load`, `global_or_local`, `destabilizing_load`, `projected_or_true`.
+    /// EXPRESS requires: `global_id`, `owner_history`, `applied_load`, `global_or_local`,
+    /// `destabilizing_load`, `projected_or_true`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`, `IfcStructuralPlanarAction.WR61`.
     ///
-    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralPlanarAction = "IfcStructuralPlanarAction": AnyIfcStructuralAction AnyIfcStructuralActivity AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralPlanarAction IfcStructuralPlanarActionVarying
+    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralPlanarAction = "IfcStructuralPlanarAction";
+    within {
+        AnyIfcStructuralAction,
+        AnyIfcStructuralActivity,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralPlanarAction,
+        IfcStructuralPlanarActionVarying,
+    }
 }
 accessors! {
     AnyIfcStructuralPlanarAction;
@@ -2180,15 +5461,28 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralReaction`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcStructuralActivity`](AnyIfcStructuralActivity),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`, `applied_load`, `global_or_local`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
     ///
-    /// Inverses: [`IfcStructuralReactionInverses`], [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralReaction = "IfcStructuralReaction": AnyIfcStructuralActivity AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralPointReaction
+    /// Inverses: [`IfcStructuralReactionInverses`], [`IfcStructuralActivityInverses`],
+    /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralReaction = "IfcStructuralReaction";
+    within {
+        AnyIfcStructuralActivity,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralPointReaction,
+    }
 }
 accessors! {
     AnyIfcStructuralReaction;
@@ -2206,15 +5500,32 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralItem`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
     ///
-    /// Inverses: [`IfcStructuralItemInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralItem = "IfcStructuralItem": AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralCurveConnection IfcStructuralCurveMember IfcStructuralCurveMemberVarying IfcStructuralPointConnection IfcStructuralSurfaceConnection IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying
+    /// Inverses: [`IfcStructuralItemInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralItem = "IfcStructuralItem";
+    within {
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralCurveConnection,
+        IfcStructuralCurveMember,
+        IfcStructuralCurveMemberVarying,
+        IfcStructuralPointConnection,
+        IfcStructuralSurfaceConnection,
+        IfcStructuralSurfaceMember,
+        IfcStructuralSurfaceMemberVarying,
+    }
 }
 accessors! {
     AnyIfcStructuralItem;
@@ -2230,15 +5541,30 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralConnection`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
     ///
-    /// Inverses: [`IfcStructuralConnectionInverses`], [`IfcStructuralItemInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralConnection = "IfcStructuralConnection": AnyIfcStructuralItem AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralCurveConnection IfcStructuralPointConnection IfcStructuralSurfaceConnection
+    /// Inverses: [`IfcStructuralConnectionInverses`], [`IfcStructuralItemInverses`],
+    /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralConnection = "IfcStructuralConnection";
+    within {
+        AnyIfcStructuralItem,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralCurveConnection,
+        IfcStructuralPointConnection,
+        IfcStructuralSurfaceConnection,
+    }
 }
 accessors! {
     AnyIfcStructuralConnection;
@@ -2255,15 +5581,31 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralMember`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
     ///
-    /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralMember = "IfcStructuralMember": AnyIfcStructuralItem AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralCurveMember IfcStructuralCurveMemberVarying IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying
+    /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
+    /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralMember = "IfcStructuralMember";
+    within {
+        AnyIfcStructuralItem,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralCurveMember,
+        IfcStructuralCurveMemberVarying,
+        IfcStructuralSurfaceMember,
+        IfcStructuralSurfaceMemberVarying,
+    }
 }
 accessors! {
     AnyIfcStructuralMember;
@@ -2279,15 +5621,31 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralCurveMember`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralMember`](AnyIfcStructuralMember), [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcStructuralMember`](AnyIfcStructuralMember),
+    /// [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
     ///
-    /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralCurveMember = "IfcStructuralCurveMember": AnyIfcStructuralMember AnyIfcStructuralItem AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralCurveMember IfcStructuralCurveMemberVarying
+    /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
+    /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralCurveMember = "IfcStructuralCurveMember";
+    within {
+        AnyIfcStructuralMember,
+        AnyIfcStructuralItem,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralCurveMember,
+        IfcStructuralCurveMemberVarying,
+    }
 }
 accessors! {
     AnyIfcStructuralCurveMember;
@@ -2304,15 +5662,31 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralSurfaceMember`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralMember`](AnyIfcStructuralMember), [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcStructuralMember`](AnyIfcStructuralMember),
+    /// [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`, `predefined_type`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`.
     ///
-    /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralSurfaceMember = "IfcStructuralSurfaceMember": AnyIfcStructuralMember AnyIfcStructuralItem AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying
+    /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
+    /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralSurfaceMember = "IfcStructuralSurfaceMember";
+    within {
+        AnyIfcStructuralMember,
+        AnyIfcStructuralItem,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralSurfaceMember,
+        IfcStructuralSurfaceMemberVarying,
+    }
 }
 accessors! {
     AnyIfcStructuralSurfaceMember;
@@ -2330,15 +5704,29 @@ accessors! {
 group! {
     /// The substitution group of `IfcResource`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
     ///
     /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcResource = "IfcResource": AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcConstructionEquipmentResource IfcConstructionMaterialResource IfcConstructionProductResource IfcCrewResource IfcLaborResource IfcSubContractResource
+    AnyIfcResource = "IfcResource";
+    within {
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcConstructionEquipmentResource,
+        IfcConstructionMaterialResource,
+        IfcConstructionProductResource,
+        IfcCrewResource,
+        IfcLaborResource,
+        IfcSubContractResource,
+    }
 }
 accessors! {
     AnyIfcResource;
@@ -2352,15 +5740,30 @@ accessors! {
 group! {
     /// The substitution group of `IfcConstructionResource`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcResource`](AnyIfcResource), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcResource`](AnyIfcResource), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
     ///
     /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcConstructionResource = "IfcConstructionResource": AnyIfcResource AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcConstructionEquipmentResource IfcConstructionMaterialResource IfcConstructionProductResource IfcCrewResource IfcLaborResource IfcSubContractResource
+    AnyIfcConstructionResource = "IfcConstructionResource";
+    within {
+        AnyIfcResource,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcConstructionEquipmentResource,
+        IfcConstructionMaterialResource,
+        IfcConstructionProductResource,
+        IfcCrewResource,
+        IfcLaborResource,
+        IfcSubContractResource,
+    }
 }
 accessors! {
     AnyIfcConstructionResource;
@@ -2385,8 +5788,97 @@ group! {
     /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`.
     ///
     /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcTypeObject = "IfcTypeObject": AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActuatorType IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecoveryType IfcAlarmType IfcBeamType IfcBoilerType IfcBuildingElementProxyType IfcCableCarrierFittingType IfcCableCarrierSegmentType IfcCableSegmentType IfcChillerType IfcCoilType IfcColumnType IfcCompressorType IfcCondenserType IfcControllerType IfcCooledBeamType IfcCoolingTowerType IfcCoveringType IfcCurtainWallType IfcDamperType IfcDiscreteAccessoryType IfcDistributionChamberElementType IfcDistributionElementType IfcDoorStyle IfcDuctFittingType IfcDuctSegmentType IfcDuctSilencerType IfcElectricApplianceType IfcElectricFlowStorageDeviceType IfcElectricGeneratorType IfcElectricHeaterType IfcElectricMotorType IfcElectricTimeControlType IfcEvaporativeCoolerType IfcEvaporatorType IfcFanType IfcFastenerType IfcFilterType IfcFireSuppressionTerminalType IfcFlowInstrumentType IfcFlowMeterType IfcFurnishingElementType IfcFurnitureType IfcGasTerminalType IfcHeatExchangerType IfcHumidifierType IfcJunctionBoxType IfcLampType IfcLightFixtureType IfcMechanicalFastenerType IfcMemberType IfcMotorConnectionType IfcOutletType IfcPipeFittingType IfcPipeSegmentType IfcPlateType IfcProtectiveDeviceType IfcPumpType IfcRailingType IfcRampFlightType IfcSanitaryTerminalType IfcSensorType IfcSlabType IfcSpaceHeaterType IfcSpaceType IfcStackTerminalType IfcStairFlightType IfcSwitchingDeviceType IfcSystemFurnitureElementType IfcTankType IfcTransformerType IfcTransportElementType IfcTubeBundleType IfcTypeObject IfcTypeProduct IfcUnitaryEquipmentType IfcValveType IfcVibrationIsolatorType IfcWallType IfcWasteTerminalType IfcWindowStyle
+    AnyIfcTypeObject = "IfcTypeObject";
+    within {
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActuatorType,
+        IfcAirTerminalBoxType,
+        IfcAirTerminalType,
+        IfcAirToAirHeatRecoveryType,
+        IfcAlarmType,
+        IfcBeamType,
+        IfcBoilerType,
+        IfcBuildingElementProxyType,
+        IfcCableCarrierFittingType,
+        IfcCableCarrierSegmentType,
+        IfcCableSegmentType,
+        IfcChillerType,
+        IfcCoilType,
+        IfcColumnType,
+        IfcCompressorType,
+        IfcCondenserType,
+        IfcControllerType,
+        IfcCooledBeamType,
+        IfcCoolingTowerType,
+        IfcCoveringType,
+        IfcCurtainWallType,
+        IfcDamperType,
+        IfcDiscreteAccessoryType,
+        IfcDistributionChamberElementType,
+        IfcDistributionElementType,
+        IfcDoorStyle,
+        IfcDuctFittingType,
+        IfcDuctSegmentType,
+        IfcDuctSilencerType,
+        IfcElectricApplianceType,
+        IfcElectricFlowStorageDeviceType,
+        IfcElectricGeneratorType,
+        IfcElectricHeaterType,
+        IfcElectricMotorType,
+        IfcElectricTimeControlType,
+        IfcEvaporativeCoolerType,
+        IfcEvaporatorType,
+        IfcFanType,
+        IfcFastenerType,
+        IfcFilterType,
+        IfcFireSuppressionTerminalType,
+        IfcFlowInstrumentType,
+        IfcFlowMeterType,
+        IfcFurnishingElementType,
+        IfcFurnitureType,
+        IfcGasTerminalType,
+        IfcHeatExchangerType,
+        IfcHumidifierType,
+        IfcJunctionBoxType,
+        IfcLampType,
+        IfcLightFixtureType,
+        IfcMechanicalFastenerType,
+        IfcMemberType,
+        IfcMotorConnectionType,
+        IfcOutletType,
+        IfcPipeFittingType,
+        IfcPipeSegmentType,
+        IfcPlateType,
+        IfcProtectiveDeviceType,
+        IfcPumpType,
+        IfcRailingType,
+        IfcRampFlightType,
+        IfcSanitaryTerminalType,
+        IfcSensorType,
+        IfcSlabType,
+        IfcSpaceHeaterType,
+        IfcSpaceType,
+        IfcStackTerminalType,
+        IfcStairFlightType,
+        IfcSwitchingDeviceType,
+        IfcSystemFurnitureElementType,
+        IfcTankType,
+        IfcTransformerType,
+        IfcTransportElementType,
+        IfcTubeBundleType,
+        IfcTypeObject,
+        IfcTypeProduct,
+        IfcUnitaryEquipmentType,
+        IfcValveType,
+        IfcVibrationIsolatorType,
+        IfcWallType,
+        IfcWasteTerminalType,
+        IfcWindowStyle,
+    }
 }
 accessors! {
     AnyIfcTypeObject;
@@ -2401,15 +5893,105 @@ accessors! {
 group! {
     /// The substitution group of `IfcTypeProduct`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcTypeObject`](AnyIfcTypeObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
     ///
     /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcTypeProduct = "IfcTypeProduct": AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActuatorType IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecoveryType IfcAlarmType IfcBeamType IfcBoilerType IfcBuildingElementProxyType IfcCableCarrierFittingType IfcCableCarrierSegmentType IfcCableSegmentType IfcChillerType IfcCoilType IfcColumnType IfcCompressorType IfcCondenserType IfcControllerType IfcCooledBeamType IfcCoolingTowerType IfcCoveringType IfcCurtainWallType IfcDamperType IfcDiscreteAccessoryType IfcDistributionChamberElementType IfcDistributionElementType IfcDoorStyle IfcDuctFittingType IfcDuctSegmentType IfcDuctSilencerType IfcElectricApplianceType IfcElectricFlowStorageDeviceType IfcElectricGeneratorType IfcElectricHeaterType IfcElectricMotorType IfcElectricTimeControlType IfcEvaporativeCoolerType IfcEvaporatorType IfcFanType IfcFastenerType IfcFilterType IfcFireSuppressionTerminalType IfcFlowInstrumentType IfcFlowMeterType IfcFurnishingElementType IfcFurnitureType IfcGasTerminalType IfcHeatExchangerType IfcHumidifierType IfcJunctionBoxType IfcLampType IfcLightFixtureType IfcMechanicalFastenerType IfcMemberType IfcMotorConnectionType IfcOutletType IfcPipeFittingType IfcPipeSegmentType IfcPlateType IfcProtectiveDeviceType IfcPumpType IfcRailingType IfcRampFlightType IfcSanitaryTerminalType IfcSensorType IfcSlabType IfcSpaceHeaterType IfcSpaceType IfcStackTerminalType IfcStairFlightType IfcSwitchingDeviceType IfcSystemFurnitureElementType IfcTankType IfcTransformerType IfcTransportElementType IfcTubeBundleType IfcTypeProduct IfcUnitaryEquipmentType IfcValveType IfcVibrationIsolatorType IfcWallType IfcWasteTerminalType IfcWindowStyle
+    AnyIfcTypeProduct = "IfcTypeProduct";
+    within {
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActuatorType,
+        IfcAirTerminalBoxType,
+        IfcAirTerminalType,
+        IfcAirToAirHeatRecoveryType,
+        IfcAlarmType,
+        IfcBeamType,
+        IfcBoilerType,
+        IfcBuildingElementProxyType,
+        IfcCableCarrierFittingType,
+        IfcCableCarrierSegmentType,
+        IfcCableSegmentType,
+        IfcChillerType,
+        IfcCoilType,
+        IfcColumnType,
+        IfcCompressorType,
+        IfcCondenserType,
+        IfcControllerType,
+        IfcCooledBeamType,
+        IfcCoolingTowerType,
+        IfcCoveringType,
+        IfcCurtainWallType,
+        IfcDamperType,
+        IfcDiscreteAccessoryType,
+        IfcDistributionChamberElementType,
+        IfcDistributionElementType,
+        IfcDoorStyle,
+        IfcDuctFittingType,
+        IfcDuctSegmentType,
+        IfcDuctSilencerType,
+        IfcElectricApplianceType,
+        IfcElectricFlowStorageDeviceType,
+        IfcElectricGeneratorType,
+        IfcElectricHeaterType,
+        IfcElectricMotorType,
+        IfcElectricTimeControlType,
+        IfcEvaporativeCoolerType,
+        IfcEvaporatorType,
+        IfcFanType,
+        IfcFastenerType,
+        IfcFilterType,
+        IfcFireSuppressionTerminalType,
+        IfcFlowInstrumentType,
+        IfcFlowMeterType,
+        IfcFurnishingElementType,
+        IfcFurnitureType,
+        IfcGasTerminalType,
+        IfcHeatExchangerType,
+        IfcHumidifierType,
+        IfcJunctionBoxType,
+        IfcLampType,
+        IfcLightFixtureType,
+        IfcMechanicalFastenerType,
+        IfcMemberType,
+        IfcMotorConnectionType,
+        IfcOutletType,
+        IfcPipeFittingType,
+        IfcPipeSegmentType,
+        IfcPlateType,
+        IfcProtectiveDeviceType,
+        IfcPumpType,
+        IfcRailingType,
+        IfcRampFlightType,
+        IfcSanitaryTerminalType,
+        IfcSensorType,
+        IfcSlabType,
+        IfcSpaceHeaterType,
+        IfcSpaceType,
+        IfcStackTerminalType,
+        IfcStairFlightType,
+        IfcSwitchingDeviceType,
+        IfcSystemFurnitureElementType,
+        IfcTankType,
+        IfcTransformerType,
+        IfcTransportElementType,
+        IfcTubeBundleType,
+        IfcTypeProduct,
+        IfcUnitaryEquipmentType,
+        IfcValveType,
+        IfcVibrationIsolatorType,
+        IfcWallType,
+        IfcWasteTerminalType,
+        IfcWindowStyle,
+    }
 }
 accessors! {
     AnyIfcTypeProduct;
@@ -2426,15 +6008,103 @@ accessors! {
 group! {
     /// The substitution group of `IfcElementType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
     ///
     /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcElementType = "IfcElementType": AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActuatorType IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecoveryType IfcAlarmType IfcBeamType IfcBoilerType IfcBuildingElementProxyType IfcCableCarrierFittingType IfcCableCarrierSegmentType IfcCableSegmentType IfcChillerType IfcCoilType IfcColumnType IfcCompressorType IfcCondenserType IfcControllerType IfcCooledBeamType IfcCoolingTowerType IfcCoveringType IfcCurtainWallType IfcDamperType IfcDiscreteAccessoryType IfcDistributionChamberElementType IfcDistributionElementType IfcDuctFittingType IfcDuctSegmentType IfcDuctSilencerType IfcElectricApplianceType IfcElectricFlowStorageDeviceType IfcElectricGeneratorType IfcElectricHeaterType IfcElectricMotorType IfcElectricTimeControlType IfcEvaporativeCoolerType IfcEvaporatorType IfcFanType IfcFastenerType IfcFilterType IfcFireSuppressionTerminalType IfcFlowInstrumentType IfcFlowMeterType IfcFurnishingElementType IfcFurnitureType IfcGasTerminalType IfcHeatExchangerType IfcHumidifierType IfcJunctionBoxType IfcLampType IfcLightFixtureType IfcMechanicalFastenerType IfcMemberType IfcMotorConnectionType IfcOutletType IfcPipeFittingType IfcPipeSegmentType IfcPlateType IfcProtectiveDeviceType IfcPumpType IfcRailingType IfcRampFlightType IfcSanitaryTerminalType IfcSensorType IfcSlabType IfcSpaceHeaterType IfcSpaceType IfcStackTerminalType IfcStairFlightType IfcSwitchingDeviceType IfcSystemFurnitureElementType IfcTankType IfcTransformerType IfcTransportElementType IfcTubeBundleType IfcUnitaryEquipmentType IfcValveType IfcVibrationIsolatorType IfcWallType IfcWasteTerminalType
+    AnyIfcElementType = "IfcElementType";
+    within {
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActuatorType,
+        IfcAirTerminalBoxType,
+        IfcAirTerminalType,
+        IfcAirToAirHeatRecoveryType,
+        IfcAlarmType,
+        IfcBeamType,
+        IfcBoilerType,
+        IfcBuildingElementProxyType,
+        IfcCableCarrierFittingType,
+        IfcCableCarrierSegmentType,
+        IfcCableSegmentType,
+        IfcChillerType,
+        IfcCoilType,
+        IfcColumnType,
+        IfcCompressorType,
+        IfcCondenserType,
+        IfcControllerType,
+        IfcCooledBeamType,
+        IfcCoolingTowerType,
+        IfcCoveringType,
+        IfcCurtainWallType,
+        IfcDamperType,
+        IfcDiscreteAccessoryType,
+        IfcDistributionChamberElementType,
+        IfcDistributionElementType,
+        IfcDuctFittingType,
+        IfcDuctSegmentType,
+        IfcDuctSilencerType,
+        IfcElectricApplianceType,
+        IfcElectricFlowStorageDeviceType,
+        IfcElectricGeneratorType,
+        IfcElectricHeaterType,
+        IfcElectricMotorType,
+        IfcElectricTimeControlType,
+        IfcEvaporativeCoolerType,
+        IfcEvaporatorType,
+        IfcFanType,
+        IfcFastenerType,
+        IfcFilterType,
+        IfcFireSuppressionTerminalType,
+        IfcFlowInstrumentType,
+        IfcFlowMeterType,
+        IfcFurnishingElementType,
+        IfcFurnitureType,
+        IfcGasTerminalType,
+        IfcHeatExchangerType,
+        IfcHumidifierType,
+        IfcJunctionBoxType,
+        IfcLampType,
+        IfcLightFixtureType,
+        IfcMechanicalFastenerType,
+        IfcMemberType,
+        IfcMotorConnectionType,
+        IfcOutletType,
+        IfcPipeFittingType,
+        IfcPipeSegmentType,
+        IfcPlateType,
+        IfcProtectiveDeviceType,
+        IfcPumpType,
+        IfcRailingType,
+        IfcRampFlightType,
+        IfcSanitaryTerminalType,
+        IfcSensorType,
+        IfcSlabType,
+        IfcSpaceHeaterType,
+        IfcSpaceType,
+        IfcStackTerminalType,
+        IfcStairFlightType,
+        IfcSwitchingDeviceType,
+        IfcSystemFurnitureElementType,
+        IfcTankType,
+        IfcTransformerType,
+        IfcTransportElementType,
+        IfcTubeBundleType,
+        IfcUnitaryEquipmentType,
+        IfcValveType,
+        IfcVibrationIsolatorType,
+        IfcWallType,
+        IfcWasteTerminalType,
+    }
 }
 accessors! {
     AnyIfcElementType;
@@ -2452,15 +6122,38 @@ accessors! {
 group! {
     /// The substitution group of `IfcBuildingElementType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
     ///
     /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcBuildingElementType = "IfcBuildingElementType": AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcBeamType IfcBuildingElementProxyType IfcColumnType IfcCoveringType IfcCurtainWallType IfcMemberType IfcPlateType IfcRailingType IfcRampFlightType IfcSlabType IfcStairFlightType IfcWallType
+    AnyIfcBuildingElementType = "IfcBuildingElementType";
+    within {
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcBeamType,
+        IfcBuildingElementProxyType,
+        IfcColumnType,
+        IfcCoveringType,
+        IfcCurtainWallType,
+        IfcMemberType,
+        IfcPlateType,
+        IfcRailingType,
+        IfcRampFlightType,
+        IfcSlabType,
+        IfcStairFlightType,
+        IfcWallType,
+    }
 }
 accessors! {
     AnyIfcBuildingElementType;
@@ -2478,15 +6171,84 @@ accessors! {
 group! {
     /// The substitution group of `IfcDistributionElementType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
     ///
     /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcDistributionElementType = "IfcDistributionElementType": AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActuatorType IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecoveryType IfcAlarmType IfcBoilerType IfcCableCarrierFittingType IfcCableCarrierSegmentType IfcCableSegmentType IfcChillerType IfcCoilType IfcCompressorType IfcCondenserType IfcControllerType IfcCooledBeamType IfcCoolingTowerType IfcDamperType IfcDistributionChamberElementType IfcDistributionElementType IfcDuctFittingType IfcDuctSegmentType IfcDuctSilencerType IfcElectricApplianceType IfcElectricFlowStorageDeviceType IfcElectricGeneratorType IfcElectricHeaterType IfcElectricMotorType IfcElectricTimeControlType IfcEvaporativeCoolerType IfcEvaporatorType IfcFanType IfcFilterType IfcFireSuppressionTerminalType IfcFlowInstrumentType IfcFlowMeterType IfcGasTerminalType IfcHeatExchangerType IfcHumidifierType IfcJunctionBoxType IfcLampType IfcLightFixtureType IfcMotorConnectionType IfcOutletType IfcPipeFittingType IfcPipeSegmentType IfcProtectiveDeviceType IfcPumpType IfcSanitaryTerminalType IfcSensorType IfcSpaceHeaterType IfcStackTerminalType IfcSwitchingDeviceType IfcTankType IfcTransformerType IfcTubeBundleType IfcUnitaryEquipmentType IfcValveType IfcWasteTerminalType
+    AnyIfcDistributionElementType = "IfcDistributionElementType";
+    within {
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActuatorType,
+        IfcAirTerminalBoxType,
+        IfcAirTerminalType,
+        IfcAirToAirHeatRecoveryType,
+        IfcAlarmType,
+        IfcBoilerType,
+        IfcCableCarrierFittingType,
+        IfcCableCarrierSegmentType,
+        IfcCableSegmentType,
+        IfcChillerType,
+        IfcCoilType,
+        IfcCompressorType,
+        IfcCondenserType,
+        IfcControllerType,
+        IfcCooledBeamType,
+        IfcCoolingTowerType,
+        IfcDamperType,
+        IfcDistributionChamberElementType,
+        IfcDistributionElementType,
+        IfcDuctFittingType,
+        IfcDuctSegmentType,
+        IfcDuctSilencerType,
+        IfcElectricApplianceType,
+        IfcElectricFlowStorageDeviceType,
+        IfcElectricGeneratorType,
+        IfcElectricHeaterType,
+        IfcElectricMotorType,
+        IfcElectricTimeControlType,
+        IfcEvaporativeCoolerType,
+        IfcEvaporatorType,
+        IfcFanType,
+        IfcFilterType,
+        IfcFireSuppressionTerminalType,
+        IfcFlowInstrumentType,
+        IfcFlowMeterType,
+        IfcGasTerminalType,
+        IfcHeatExchangerType,
+        IfcHumidifierType,
+        IfcJunctionBoxType,
+        IfcLampType,
+        IfcLightFixtureType,
+        IfcMotorConnectionType,
+        IfcOutletType,
+        IfcPipeFittingType,
+        IfcPipeSegmentType,
+        IfcProtectiveDeviceType,
+        IfcPumpType,
+        IfcSanitaryTerminalType,
+        IfcSensorType,
+        IfcSpaceHeaterType,
+        IfcStackTerminalType,
+        IfcSwitchingDeviceType,
+        IfcTankType,
+        IfcTransformerType,
+        IfcTubeBundleType,
+        IfcUnitaryEquipmentType,
+        IfcValveType,
+        IfcWasteTerminalType,
+    }
 }
 accessors! {
     AnyIfcDistributionElementType;
@@ -2504,15 +6266,33 @@ accessors! {
 group! {
     /// The substitution group of `IfcDistributionControlElementType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
     ///
     /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcDistributionControlElementType = "IfcDistributionControlElementType": AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActuatorType IfcAlarmType IfcControllerType IfcFlowInstrumentType IfcSensorType
+    AnyIfcDistributionControlElementType = "IfcDistributionControlElementType";
+    within {
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActuatorType,
+        IfcAlarmType,
+        IfcControllerType,
+        IfcFlowInstrumentType,
+        IfcSensorType,
+    }
 }
 accessors! {
     AnyIfcDistributionControlElementType;
@@ -2530,15 +6310,80 @@ accessors! {
 group! {
     /// The substitution group of `IfcDistributionFlowElementType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
     ///
     /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcDistributionFlowElementType = "IfcDistributionFlowElementType": AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecoveryType IfcBoilerType IfcCableCarrierFittingType IfcCableCarrierSegmentType IfcCableSegmentType IfcChillerType IfcCoilType IfcCompressorType IfcCondenserType IfcCooledBeamType IfcCoolingTowerType IfcDamperType IfcDistributionChamberElementType IfcDuctFittingType IfcDuctSegmentType IfcDuctSilencerType IfcElectricApplianceType IfcElectricFlowStorageDeviceType IfcElectricGeneratorType IfcElectricHeaterType IfcElectricMotorType IfcElectricTimeControlType IfcEvaporativeCoolerType IfcEvaporatorType IfcFanType IfcFilterType IfcFireSuppressionTerminalType IfcFlowMeterType IfcGasTerminalType IfcHeatExchangerType IfcHumidifierType IfcJunctionBoxType IfcLampType IfcLightFixtureType IfcMotorConnectionType IfcOutletType IfcPipeFittingType IfcPipeSegmentType IfcProtectiveDeviceType IfcPumpType IfcSanitaryTerminalType IfcSpaceHeaterType IfcStackTerminalType IfcSwitchingDeviceType IfcTankType IfcTransformerType IfcTubeBundleType IfcUnitaryEquipmentType IfcValveType IfcWasteTerminalType
+    AnyIfcDistributionFlowElementType = "IfcDistributionFlowElementType";
+    within {
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAirTerminalBoxType,
+        IfcAirTerminalType,
+        IfcAirToAirHeatRecoveryType,
+        IfcBoilerType,
+        IfcCableCarrierFittingType,
+        IfcCableCarrierSegmentType,
+        IfcCableSegmentType,
+        IfcChillerType,
+        IfcCoilType,
+        IfcCompressorType,
+        IfcCondenserType,
+        IfcCooledBeamType,
+        IfcCoolingTowerType,
+        IfcDamperType,
+        IfcDistributionChamberElementType,
+        IfcDuctFittingType,
+        IfcDuctSegmentType,
+        IfcDuctSilencerType,
+        IfcElectricApplianceType,
+        IfcElectricFlowStorageDeviceType,
+        IfcElectricGeneratorType,
+        IfcElectricHeaterType,
+        IfcElectricMotorType,
+        IfcElectricTimeControlType,
+        IfcEvaporativeCoolerType,
+        IfcEvaporatorType,
+        IfcFanType,
+        IfcFilterType,
+        IfcFireSuppressionTerminalType,
+        IfcFlowMeterType,
+        IfcGasTerminalType,
+        IfcHeatExchangerType,
+        IfcHumidifierType,
+        IfcJunctionBoxType,
+        IfcLampType,
+        IfcLightFixtureType,
+        IfcMotorConnectionType,
+        IfcOutletType,
+        IfcPipeFittingType,
+        IfcPipeSegmentType,
+        IfcProtectiveDeviceType,
+        IfcPumpType,
+        IfcSanitaryTerminalType,
+        IfcSpaceHeaterType,
+        IfcStackTerminalType,
+        IfcSwitchingDeviceType,
+        IfcTankType,
+        IfcTransformerType,
+        IfcTubeBundleType,
+        IfcUnitaryEquipmentType,
+        IfcValveType,
+        IfcWasteTerminalType,
+    }
 }
 accessors! {
     AnyIfcDistributionFlowElementType;
@@ -2556,15 +6401,48 @@ accessors! {
 group! {
     /// The substitution group of `IfcEnergyConversionDeviceType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+    /// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
     ///
     /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcEnergyConversionDeviceType = "IfcEnergyConversionDeviceType": AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAirToAirHeatRecoveryType IfcBoilerType IfcChillerType IfcCoilType IfcCondenserType IfcCooledBeamType IfcCoolingTowerType IfcElectricGeneratorType IfcElectricMotorType IfcEvaporativeCoolerType IfcEvaporatorType IfcHeatExchangerType IfcHumidifierType IfcMotorConnectionType IfcSpaceHeaterType IfcTransformerType IfcTubeBundleType IfcUnitaryEquipmentType
+    AnyIfcEnergyConversionDeviceType = "IfcEnergyConversionDeviceType";
+    within {
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAirToAirHeatRecoveryType,
+        IfcBoilerType,
+        IfcChillerType,
+        IfcCoilType,
+        IfcCondenserType,
+        IfcCooledBeamType,
+        IfcCoolingTowerType,
+        IfcElectricGeneratorType,
+        IfcElectricMotorType,
+        IfcEvaporativeCoolerType,
+        IfcEvaporatorType,
+        IfcHeatExchangerType,
+        IfcHumidifierType,
+        IfcMotorConnectionType,
+        IfcSpaceHeaterType,
+        IfcTransformerType,
+        IfcTubeBundleType,
+        IfcUnitaryEquipmentType,
+    }
 }
 accessors! {
     AnyIfcEnergyConversionDeviceType;
@@ -2582,15 +6460,37 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowControllerType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+    /// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
     ///
     /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowControllerType = "IfcFlowControllerType": AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAirTerminalBoxType IfcDamperType IfcElectricTimeControlType IfcFlowMeterType IfcProtectiveDeviceType IfcSwitchingDeviceType IfcValveType
+    AnyIfcFlowControllerType = "IfcFlowControllerType";
+    within {
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAirTerminalBoxType,
+        IfcDamperType,
+        IfcElectricTimeControlType,
+        IfcFlowMeterType,
+        IfcProtectiveDeviceType,
+        IfcSwitchingDeviceType,
+        IfcValveType,
+    }
 }
 accessors! {
     AnyIfcFlowControllerType;
@@ -2608,15 +6508,34 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowFittingType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+    /// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
     ///
     /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowFittingType = "IfcFlowFittingType": AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcCableCarrierFittingType IfcDuctFittingType IfcJunctionBoxType IfcPipeFittingType
+    AnyIfcFlowFittingType = "IfcFlowFittingType";
+    within {
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcCableCarrierFittingType,
+        IfcDuctFittingType,
+        IfcJunctionBoxType,
+        IfcPipeFittingType,
+    }
 }
 accessors! {
     AnyIfcFlowFittingType;
@@ -2634,15 +6553,33 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowMovingDeviceType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+    /// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
     ///
     /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowMovingDeviceType = "IfcFlowMovingDeviceType": AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcCompressorType IfcFanType IfcPumpType
+    AnyIfcFlowMovingDeviceType = "IfcFlowMovingDeviceType";
+    within {
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcCompressorType,
+        IfcFanType,
+        IfcPumpType,
+    }
 }
 accessors! {
     AnyIfcFlowMovingDeviceType;
@@ -2660,15 +6597,34 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowSegmentType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+    /// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
     ///
     /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowSegmentType = "IfcFlowSegmentType": AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcCableCarrierSegmentType IfcCableSegmentType IfcDuctSegmentType IfcPipeSegmentType
+    AnyIfcFlowSegmentType = "IfcFlowSegmentType";
+    within {
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcCableCarrierSegmentType,
+        IfcCableSegmentType,
+        IfcDuctSegmentType,
+        IfcPipeSegmentType,
+    }
 }
 accessors! {
     AnyIfcFlowSegmentType;
@@ -2686,15 +6642,32 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowStorageDeviceType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+    /// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
     ///
     /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowStorageDeviceType = "IfcFlowStorageDeviceType": AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcElectricFlowStorageDeviceType IfcTankType
+    AnyIfcFlowStorageDeviceType = "IfcFlowStorageDeviceType";
+    within {
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcElectricFlowStorageDeviceType,
+        IfcTankType,
+    }
 }
 accessors! {
     AnyIfcFlowStorageDeviceType;
@@ -2712,15 +6685,41 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowTerminalType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+    /// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
     ///
     /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowTerminalType = "IfcFlowTerminalType": AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAirTerminalType IfcElectricApplianceType IfcElectricHeaterType IfcFireSuppressionTerminalType IfcGasTerminalType IfcLampType IfcLightFixtureType IfcOutletType IfcSanitaryTerminalType IfcStackTerminalType IfcWasteTerminalType
+    AnyIfcFlowTerminalType = "IfcFlowTerminalType";
+    within {
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAirTerminalType,
+        IfcElectricApplianceType,
+        IfcElectricHeaterType,
+        IfcFireSuppressionTerminalType,
+        IfcGasTerminalType,
+        IfcLampType,
+        IfcLightFixtureType,
+        IfcOutletType,
+        IfcSanitaryTerminalType,
+        IfcStackTerminalType,
+        IfcWasteTerminalType,
+    }
 }
 accessors! {
     AnyIfcFlowTerminalType;
@@ -2738,15 +6737,32 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowTreatmentDeviceType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+    /// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
     ///
     /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowTreatmentDeviceType = "IfcFlowTreatmentDeviceType": AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcDuctSilencerType IfcFilterType
+    AnyIfcFlowTreatmentDeviceType = "IfcFlowTreatmentDeviceType";
+    within {
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcDuctSilencerType,
+        IfcFilterType,
+    }
 }
 accessors! {
     AnyIfcFlowTreatmentDeviceType;
@@ -2764,15 +6780,30 @@ accessors! {
 group! {
     /// The substitution group of `IfcElementComponentType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
     ///
     /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcElementComponentType = "IfcElementComponentType": AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcDiscreteAccessoryType IfcFastenerType IfcMechanicalFastenerType IfcVibrationIsolatorType
+    AnyIfcElementComponentType = "IfcElementComponentType";
+    within {
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcDiscreteAccessoryType,
+        IfcFastenerType,
+        IfcMechanicalFastenerType,
+        IfcVibrationIsolatorType,
+    }
 }
 accessors! {
     AnyIfcElementComponentType;
@@ -2790,15 +6821,30 @@ accessors! {
 group! {
     /// The substitution group of `IfcDiscreteAccessoryType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElementComponentType`](AnyIfcElementComponentType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElementComponentType`](AnyIfcElementComponentType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
     ///
     /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcDiscreteAccessoryType = "IfcDiscreteAccessoryType": AnyIfcElementComponentType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcDiscreteAccessoryType IfcVibrationIsolatorType
+    AnyIfcDiscreteAccessoryType = "IfcDiscreteAccessoryType";
+    within {
+        AnyIfcElementComponentType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcDiscreteAccessoryType,
+        IfcVibrationIsolatorType,
+    }
 }
 accessors! {
     AnyIfcDiscreteAccessoryType;
@@ -2816,15 +6862,30 @@ accessors! {
 group! {
     /// The substitution group of `IfcFastenerType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElementComponentType`](AnyIfcElementComponentType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElementComponentType`](AnyIfcElementComponentType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
     ///
     /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFastenerType = "IfcFastenerType": AnyIfcElementComponentType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcFastenerType IfcMechanicalFastenerType
+    AnyIfcFastenerType = "IfcFastenerType";
+    within {
+        AnyIfcElementComponentType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcFastenerType,
+        IfcMechanicalFastenerType,
+    }
 }
 accessors! {
     AnyIfcFastenerType;
@@ -2842,15 +6903,29 @@ accessors! {
 group! {
     /// The substitution group of `IfcFurnishingElementType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
     ///
     /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFurnishingElementType = "IfcFurnishingElementType": AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcFurnishingElementType IfcFurnitureType IfcSystemFurnitureElementType
+    AnyIfcFurnishingElementType = "IfcFurnishingElementType";
+    within {
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcFurnishingElementType,
+        IfcFurnitureType,
+        IfcSystemFurnitureElementType,
+    }
 }
 accessors! {
     AnyIfcFurnishingElementType;
@@ -2868,15 +6943,27 @@ accessors! {
 group! {
     /// The substitution group of `IfcSpatialStructureElementType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
     ///
     /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcSpatialStructureElementType = "IfcSpatialStructureElementType": AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcSpaceType
+    AnyIfcSpatialStructureElementType = "IfcSpatialStructureElementType";
+    within {
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcSpaceType,
+    }
 }
 accessors! {
     AnyIfcSpatialStructureElementType;
@@ -2901,8 +6988,28 @@ group! {
     /// Rules: `IfcRoot.UR1`.
     ///
     /// Inverses: [`IfcPropertyDefinitionInverses`].
-    AnyIfcPropertyDefinition = "IfcPropertyDefinition": AnyIfcRoot AnyEntity;
-    IfcDoorLiningProperties IfcDoorPanelProperties IfcElectricalBaseProperties IfcElementQuantity IfcEnergyProperties IfcFluidFlowProperties IfcPermeableCoveringProperties IfcPropertySet IfcReinforcementDefinitionProperties IfcServiceLifeFactor IfcSoundProperties IfcSoundValue IfcSpaceThermalLoadProperties IfcWindowLiningProperties IfcWindowPanelProperties
+    AnyIfcPropertyDefinition = "IfcPropertyDefinition";
+    within {
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcDoorLiningProperties,
+        IfcDoorPanelProperties,
+        IfcElectricalBaseProperties,
+        IfcElementQuantity,
+        IfcEnergyProperties,
+        IfcFluidFlowProperties,
+        IfcPermeableCoveringProperties,
+        IfcPropertySet,
+        IfcReinforcementDefinitionProperties,
+        IfcServiceLifeFactor,
+        IfcSoundProperties,
+        IfcSoundValue,
+        IfcSpaceThermalLoadProperties,
+        IfcWindowLiningProperties,
+        IfcWindowPanelProperties,
+    }
 }
 accessors! {
     AnyIfcPropertyDefinition;
@@ -2922,8 +7029,29 @@ group! {
     /// Rules: `IfcRoot.UR1`.
     ///
     /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-    AnyIfcPropertySetDefinition = "IfcPropertySetDefinition": AnyIfcPropertyDefinition AnyIfcRoot AnyEntity;
-    IfcDoorLiningProperties IfcDoorPanelProperties IfcElectricalBaseProperties IfcElementQuantity IfcEnergyProperties IfcFluidFlowProperties IfcPermeableCoveringProperties IfcPropertySet IfcReinforcementDefinitionProperties IfcServiceLifeFactor IfcSoundProperties IfcSoundValue IfcSpaceThermalLoadProperties IfcWindowLiningProperties IfcWindowPanelProperties
+    AnyIfcPropertySetDefinition = "IfcPropertySetDefinition";
+    within {
+        AnyIfcPropertyDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcDoorLiningProperties,
+        IfcDoorPanelProperties,
+        IfcElectricalBaseProperties,
+        IfcElementQuantity,
+        IfcEnergyProperties,
+        IfcFluidFlowProperties,
+        IfcPermeableCoveringProperties,
+        IfcPropertySet,
+        IfcReinforcementDefinitionProperties,
+        IfcServiceLifeFactor,
+        IfcSoundProperties,
+        IfcSoundValue,
+        IfcSpaceThermalLoadProperties,
+        IfcWindowLiningProperties,
+        IfcWindowPanelProperties,
+    }
 }
 accessors! {
     AnyIfcPropertySetDefinition;
@@ -2936,15 +7064,25 @@ accessors! {
 group! {
     /// The substitution group of `IfcEnergyProperties`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition), [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition),
+    /// [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`.
     ///
     /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-    AnyIfcEnergyProperties = "IfcEnergyProperties": AnyIfcPropertySetDefinition AnyIfcPropertyDefinition AnyIfcRoot AnyEntity;
-    IfcElectricalBaseProperties IfcEnergyProperties
+    AnyIfcEnergyProperties = "IfcEnergyProperties";
+    within {
+        AnyIfcPropertySetDefinition,
+        AnyIfcPropertyDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcElectricalBaseProperties,
+        IfcEnergyProperties,
+    }
 }
 accessors! {
     AnyIfcEnergyProperties;
@@ -2964,8 +7102,58 @@ group! {
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`.
-    AnyIfcRelationship = "IfcRelationship": AnyIfcRoot AnyEntity;
-    IfcRelAggregates IfcRelAssignsTasks IfcRelAssignsToActor IfcRelAssignsToControl IfcRelAssignsToGroup IfcRelAssignsToProcess IfcRelAssignsToProduct IfcRelAssignsToProjectOrder IfcRelAssignsToResource IfcRelAssociates IfcRelAssociatesAppliedValue IfcRelAssociatesApproval IfcRelAssociatesClassification IfcRelAssociatesConstraint IfcRelAssociatesDocument IfcRelAssociatesLibrary IfcRelAssociatesMaterial IfcRelAssociatesProfileProperties IfcRelConnectsElements IfcRelConnectsPathElements IfcRelConnectsPortToElement IfcRelConnectsPorts IfcRelConnectsStructuralActivity IfcRelConnectsStructuralElement IfcRelConnectsStructuralMember IfcRelConnectsWithEccentricity IfcRelConnectsWithRealizingElements IfcRelContainedInSpatialStructure IfcRelCoversBldgElements IfcRelCoversSpaces IfcRelDefinesByProperties IfcRelDefinesByType IfcRelFillsElement IfcRelFlowControlElements IfcRelInteractionRequirements IfcRelNests IfcRelOccupiesSpaces IfcRelOverridesProperties IfcRelProjectsElement IfcRelReferencedInSpatialStructure IfcRelSchedulesCostItems IfcRelSequence IfcRelServicesBuildings IfcRelSpaceBoundary IfcRelVoidsElement
+    AnyIfcRelationship = "IfcRelationship";
+    within {
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelAggregates,
+        IfcRelAssignsTasks,
+        IfcRelAssignsToActor,
+        IfcRelAssignsToControl,
+        IfcRelAssignsToGroup,
+        IfcRelAssignsToProcess,
+        IfcRelAssignsToProduct,
+        IfcRelAssignsToProjectOrder,
+        IfcRelAssignsToResource,
+        IfcRelAssociates,
+        IfcRelAssociatesAppliedValue,
+        IfcRelAssociatesApproval,
+        IfcRelAssociatesClassification,
+        IfcRelAssociatesConstraint,
+        IfcRelAssociatesDocument,
+        IfcRelAssociatesLibrary,
+        IfcRelAssociatesMaterial,
+        IfcRelAssociatesProfileProperties,
+        IfcRelConnectsElements,
+        IfcRelConnectsPathElements,
+        IfcRelConnectsPortToElement,
+        IfcRelConnectsPorts,
+        IfcRelConnectsStructuralActivity,
+        IfcRelConnectsStructuralElement,
+        IfcRelConnectsStructuralMember,
+        IfcRelConnectsWithEccentricity,
+        IfcRelConnectsWithRealizingElements,
+        IfcRelContainedInSpatialStructure,
+        IfcRelCoversBldgElements,
+        IfcRelCoversSpaces,
+        IfcRelDefinesByProperties,
+        IfcRelDefinesByType,
+        IfcRelFillsElement,
+        IfcRelFlowControlElements,
+        IfcRelInteractionRequirements,
+        IfcRelNests,
+        IfcRelOccupiesSpaces,
+        IfcRelOverridesProperties,
+        IfcRelProjectsElement,
+        IfcRelReferencedInSpatialStructure,
+        IfcRelSchedulesCostItems,
+        IfcRelSequence,
+        IfcRelServicesBuildings,
+        IfcRelSpaceBoundary,
+        IfcRelVoidsElement,
+    }
 }
 accessors! {
     AnyIfcRelationship;
@@ -2983,8 +7171,24 @@ group! {
     /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`.
-    AnyIfcRelAssigns = "IfcRelAssigns": AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelAssignsTasks IfcRelAssignsToActor IfcRelAssignsToControl IfcRelAssignsToGroup IfcRelAssignsToProcess IfcRelAssignsToProduct IfcRelAssignsToProjectOrder IfcRelAssignsToResource IfcRelOccupiesSpaces IfcRelSchedulesCostItems
+    AnyIfcRelAssigns = "IfcRelAssigns";
+    within {
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelAssignsTasks,
+        IfcRelAssignsToActor,
+        IfcRelAssignsToControl,
+        IfcRelAssignsToGroup,
+        IfcRelAssignsToProcess,
+        IfcRelAssignsToProduct,
+        IfcRelAssignsToProjectOrder,
+        IfcRelAssignsToResource,
+        IfcRelOccupiesSpaces,
+        IfcRelSchedulesCostItems,
+    }
 }
 accessors! {
     AnyIfcRelAssigns;
@@ -2999,13 +7203,23 @@ accessors! {
 group! {
     /// The substitution group of `IfcRelAssignsToActor`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcRelAssigns`](AnyIfcRelAssigns), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcRelAssigns`](AnyIfcRelAssigns), [`IfcRelationship`](AnyIfcRelationship),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_actor`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToActor.WR1`.
-    AnyIfcRelAssignsToActor = "IfcRelAssignsToActor": AnyIfcRelAssigns AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelAssignsToActor IfcRelOccupiesSpaces
+    AnyIfcRelAssignsToActor = "IfcRelAssignsToActor";
+    within {
+        AnyIfcRelAssigns,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelAssignsToActor,
+        IfcRelOccupiesSpaces,
+    }
 }
 accessors! {
     AnyIfcRelAssignsToActor;
@@ -3022,13 +7236,25 @@ accessors! {
 group! {
     /// The substitution group of `IfcRelAssignsToControl`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcRelAssigns`](AnyIfcRelAssigns), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcRelAssigns`](AnyIfcRelAssigns), [`IfcRelationship`](AnyIfcRelationship),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_control`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToControl.WR1`.
-    AnyIfcRelAssignsToControl = "IfcRelAssignsToControl": AnyIfcRelAssigns AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelAssignsTasks IfcRelAssignsToControl IfcRelAssignsToProjectOrder IfcRelSchedulesCostItems
+    AnyIfcRelAssignsToControl = "IfcRelAssignsToControl";
+    within {
+        AnyIfcRelAssigns,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelAssignsTasks,
+        IfcRelAssignsToControl,
+        IfcRelAssignsToProjectOrder,
+        IfcRelSchedulesCostItems,
+    }
 }
 accessors! {
     AnyIfcRelAssignsToControl;
@@ -3049,8 +7275,23 @@ group! {
     /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcRelAssociates.WR21`.
-    AnyIfcRelAssociates = "IfcRelAssociates": AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelAssociates IfcRelAssociatesAppliedValue IfcRelAssociatesApproval IfcRelAssociatesClassification IfcRelAssociatesConstraint IfcRelAssociatesDocument IfcRelAssociatesLibrary IfcRelAssociatesMaterial IfcRelAssociatesProfileProperties
+    AnyIfcRelAssociates = "IfcRelAssociates";
+    within {
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelAssociates,
+        IfcRelAssociatesAppliedValue,
+        IfcRelAssociatesApproval,
+        IfcRelAssociatesClassification,
+        IfcRelAssociatesConstraint,
+        IfcRelAssociatesDocument,
+        IfcRelAssociatesLibrary,
+        IfcRelAssociatesMaterial,
+        IfcRelAssociatesProfileProperties,
+    }
 }
 accessors! {
     AnyIfcRelAssociates;
@@ -3069,8 +7310,35 @@ group! {
     /// EXPRESS requires: `global_id`, `owner_history`.
     ///
     /// Rules: `IfcRoot.UR1`.
-    AnyIfcRelConnects = "IfcRelConnects": AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelConnectsElements IfcRelConnectsPathElements IfcRelConnectsPortToElement IfcRelConnectsPorts IfcRelConnectsStructuralActivity IfcRelConnectsStructuralElement IfcRelConnectsStructuralMember IfcRelConnectsWithEccentricity IfcRelConnectsWithRealizingElements IfcRelContainedInSpatialStructure IfcRelCoversBldgElements IfcRelCoversSpaces IfcRelFillsElement IfcRelFlowControlElements IfcRelInteractionRequirements IfcRelProjectsElement IfcRelReferencedInSpatialStructure IfcRelSequence IfcRelServicesBuildings IfcRelSpaceBoundary IfcRelVoidsElement
+    AnyIfcRelConnects = "IfcRelConnects";
+    within {
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelConnectsElements,
+        IfcRelConnectsPathElements,
+        IfcRelConnectsPortToElement,
+        IfcRelConnectsPorts,
+        IfcRelConnectsStructuralActivity,
+        IfcRelConnectsStructuralElement,
+        IfcRelConnectsStructuralMember,
+        IfcRelConnectsWithEccentricity,
+        IfcRelConnectsWithRealizingElements,
+        IfcRelContainedInSpatialStructure,
+        IfcRelCoversBldgElements,
+        IfcRelCoversSpaces,
+        IfcRelFillsElement,
+        IfcRelFlowControlElements,
+        IfcRelInteractionRequirements,
+        IfcRelProjectsElement,
+        IfcRelReferencedInSpatialStructure,
+        IfcRelSequence,
+        IfcRelServicesBuildings,
+        IfcRelSpaceBoundary,
+        IfcRelVoidsElement,
+    }
 }
 accessors! {
     AnyIfcRelConnects;
@@ -3083,13 +7351,24 @@ accessors! {
 group! {
     /// The substitution group of `IfcRelConnectsElements`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `owner_history`, `relating_element`, `related_element`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcRelConnectsElements.WR31`.
-    AnyIfcRelConnectsElements = "IfcRelConnectsElements": AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelConnectsElements IfcRelConnectsPathElements IfcRelConnectsWithRealizingElements
+    AnyIfcRelConnectsElements = "IfcRelConnectsElements";
+    within {
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelConnectsElements,
+        IfcRelConnectsPathElements,
+        IfcRelConnectsWithRealizingElements,
+    }
 }
 accessors! {
     AnyIfcRelConnectsElements;
@@ -3105,13 +7384,24 @@ accessors! {
 group! {
     /// The substitution group of `IfcRelConnectsStructuralMember`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
-    /// EXPRESS requires: `global_id`, `owner_history`, `relating_structural_member`, `related_structural_connection`.
+    /// EXPRESS requires: `global_id`, `owner_history`, `relating_structural_member`,
+    /// `related_structural_connection`.
     ///
     /// Rules: `IfcRoot.UR1`.
-    AnyIfcRelConnectsStructuralMember = "IfcRelConnectsStructuralMember": AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelConnectsStructuralMember IfcRelConnectsWithEccentricity
+    AnyIfcRelConnectsStructuralMember = "IfcRelConnectsStructuralMember";
+    within {
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelConnectsStructuralMember,
+        IfcRelConnectsWithEccentricity,
+    }
 }
 accessors! {
     AnyIfcRelConnectsStructuralMember;
@@ -3135,8 +7425,16 @@ group! {
     /// EXPRESS requires: `global_id`, `owner_history`, `relating_object`, `related_objects`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcRelDecomposes.WR31`.
-    AnyIfcRelDecomposes = "IfcRelDecomposes": AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelAggregates IfcRelNests
+    AnyIfcRelDecomposes = "IfcRelDecomposes";
+    within {
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelAggregates,
+        IfcRelNests,
+    }
 }
 accessors! {
     AnyIfcRelDecomposes;
@@ -3156,8 +7454,17 @@ group! {
     /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`.
     ///
     /// Rules: `IfcRoot.UR1`.
-    AnyIfcRelDefines = "IfcRelDefines": AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelDefinesByProperties IfcRelDefinesByType IfcRelOverridesProperties
+    AnyIfcRelDefines = "IfcRelDefines";
+    within {
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelDefinesByProperties,
+        IfcRelDefinesByType,
+        IfcRelOverridesProperties,
+    }
 }
 accessors! {
     AnyIfcRelDefines;
@@ -3171,13 +7478,24 @@ accessors! {
 group! {
     /// The substitution group of `IfcRelDefinesByProperties`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcRelDefines`](AnyIfcRelDefines), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcRelDefines`](AnyIfcRelDefines), [`IfcRelationship`](AnyIfcRelationship),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
-    /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_property_definition`.
+    /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`,
+    /// `relating_property_definition`.
     ///
     /// Rules: `IfcRoot.UR1`.
-    AnyIfcRelDefinesByProperties = "IfcRelDefinesByProperties": AnyIfcRelDefines AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelDefinesByProperties IfcRelOverridesProperties
+    AnyIfcRelDefinesByProperties = "IfcRelDefinesByProperties";
+    within {
+        AnyIfcRelDefines,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelDefinesByProperties,
+        IfcRelOverridesProperties,
+    }
 }
 accessors! {
     AnyIfcRelDefinesByProperties;
@@ -3191,8 +7509,14 @@ accessors! {
 
 group! {
     /// The substitution group of `IfcStructuralConnectionCondition`: an instance of it, or of any subtype.
-    AnyIfcStructuralConnectionCondition = "IfcStructuralConnectionCondition": AnyEntity;
-    IfcFailureConnectionCondition IfcSlippageConnectionCondition
+    AnyIfcStructuralConnectionCondition = "IfcStructuralConnectionCondition";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcFailureConnectionCondition,
+        IfcSlippageConnectionCondition,
+    }
 }
 accessors! {
     AnyIfcStructuralConnectionCondition;
@@ -3201,8 +7525,19 @@ accessors! {
 
 group! {
     /// The substitution group of `IfcStructuralLoad`: an instance of it, or of any subtype.
-    AnyIfcStructuralLoad = "IfcStructuralLoad": AnyEntity;
-    IfcStructuralLoadLinearForce IfcStructuralLoadPlanarForce IfcStructuralLoadSingleDisplacement IfcStructuralLoadSingleDisplacementDistortion IfcStructuralLoadSingleForce IfcStructuralLoadSingleForceWarping IfcStructuralLoadTemperature
+    AnyIfcStructuralLoad = "IfcStructuralLoad";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcStructuralLoadLinearForce,
+        IfcStructuralLoadPlanarForce,
+        IfcStructuralLoadSingleDisplacement,
+        IfcStructuralLoadSingleDisplacementDistortion,
+        IfcStructuralLoadSingleForce,
+        IfcStructuralLoadSingleForceWarping,
+        IfcStructuralLoadTemperature,
+    }
 }
 accessors! {
     AnyIfcStructuralLoad;
@@ -3213,8 +7548,20 @@ group! {
     /// The substitution group of `IfcStructuralLoadStatic`: an instance of it, or of any subtype.
     ///
     /// Supertypes: [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-    AnyIfcStructuralLoadStatic = "IfcStructuralLoadStatic": AnyIfcStructuralLoad AnyEntity;
-    IfcStructuralLoadLinearForce IfcStructuralLoadPlanarForce IfcStructuralLoadSingleDisplacement IfcStructuralLoadSingleDisplacementDistortion IfcStructuralLoadSingleForce IfcStructuralLoadSingleForceWarping IfcStructuralLoadTemperature
+    AnyIfcStructuralLoadStatic = "IfcStructuralLoadStatic";
+    within {
+        AnyIfcStructuralLoad,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralLoadLinearForce,
+        IfcStructuralLoadPlanarForce,
+        IfcStructuralLoadSingleDisplacement,
+        IfcStructuralLoadSingleDisplacementDistortion,
+        IfcStructuralLoadSingleForce,
+        IfcStructuralLoadSingleForceWarping,
+        IfcStructuralLoadTemperature,
+    }
 }
 accessors! {
     AnyIfcStructuralLoadStatic;
@@ -3224,9 +7571,18 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralLoadSingleDisplacement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic), [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-    AnyIfcStructuralLoadSingleDisplacement = "IfcStructuralLoadSingleDisplacement": AnyIfcStructuralLoadStatic AnyIfcStructuralLoad AnyEntity;
-    IfcStructuralLoadSingleDisplacement IfcStructuralLoadSingleDisplacementDistortion
+    /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
+    /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
+    AnyIfcStructuralLoadSingleDisplacement = "IfcStructuralLoadSingleDisplacement";
+    within {
+        AnyIfcStructuralLoadStatic,
+        AnyIfcStructuralLoad,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralLoadSingleDisplacement,
+        IfcStructuralLoadSingleDisplacementDistortion,
+    }
 }
 accessors! {
     AnyIfcStructuralLoadSingleDisplacement;
@@ -3242,9 +7598,18 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralLoadSingleForce`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic), [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-    AnyIfcStructuralLoadSingleForce = "IfcStructuralLoadSingleForce": AnyIfcStructuralLoadStatic AnyIfcStructuralLoad AnyEntity;
-    IfcStructuralLoadSingleForce IfcStructuralLoadSingleForceWarping
+    /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
+    /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
+    AnyIfcStructuralLoadSingleForce = "IfcStructuralLoadSingleForce";
+    within {
+        AnyIfcStructuralLoadStatic,
+        AnyIfcStructuralLoad,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralLoadSingleForce,
+        IfcStructuralLoadSingleForceWarping,
+    }
 }
 accessors! {
     AnyIfcStructuralLoadSingleForce;
@@ -3261,8 +7626,14 @@ group! {
     /// The substitution group of `IfcSurfaceStyleShading`: an instance of it, or of any subtype.
     ///
     /// EXPRESS requires: `surface_colour`.
-    AnyIfcSurfaceStyleShading = "IfcSurfaceStyleShading": AnyEntity;
-    IfcSurfaceStyleRendering IfcSurfaceStyleShading
+    AnyIfcSurfaceStyleShading = "IfcSurfaceStyleShading";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcSurfaceStyleRendering,
+        IfcSurfaceStyleShading,
+    }
 }
 accessors! {
     AnyIfcSurfaceStyleShading;
@@ -3273,8 +7644,15 @@ group! {
     /// The substitution group of `IfcSurfaceTexture`: an instance of it, or of any subtype.
     ///
     /// EXPRESS requires: `repeat_s`, `repeat_t`, `texture_type`.
-    AnyIfcSurfaceTexture = "IfcSurfaceTexture": AnyEntity;
-    IfcBlobTexture IfcImageTexture IfcPixelTexture
+    AnyIfcSurfaceTexture = "IfcSurfaceTexture";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcBlobTexture,
+        IfcImageTexture,
+        IfcPixelTexture,
+    }
 }
 accessors! {
     AnyIfcSurfaceTexture;
@@ -3288,11 +7666,14 @@ group! {
     /// The substitution group of `IfcTextureCoordinate`: an instance of it, or of any subtype.
     ///
     /// Inverses: [`IfcTextureCoordinateInverses`].
-    AnyIfcTextureCoordinate = "IfcTextureCoordinate": AnyEntity;
-    IfcTextureCoordinateGenerator IfcTextureMap
-}
-accessors! {
-    AnyIfcTextureCoordinate;
+    AnyIfcTextureCoordinate = "IfcTextureCoordinate";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcTextureCoordinateGenerator,
+        IfcTextureMap,
+    }
 }
 
 group! {
@@ -3301,8 +7682,14 @@ group! {
     /// EXPRESS requires: `name`, `start_time`, `end_time`, `time_series_data_type`, `data_origin`.
     ///
     /// Inverses: [`IfcTimeSeriesInverses`].
-    AnyIfcTimeSeries = "IfcTimeSeries": AnyEntity;
-    IfcIrregularTimeSeries IfcRegularTimeSeries
+    AnyIfcTimeSeries = "IfcTimeSeries";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcIrregularTimeSeries,
+        IfcRegularTimeSeries,
+    }
 }
 accessors! {
     AnyIfcTimeSeries;

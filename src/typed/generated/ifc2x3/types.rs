@@ -61,7 +61,12 @@ pub enum IfcActorSelect {
     /// An `IfcPersonAndOrganization`.
     IfcPersonAndOrganization(Ref<IfcPersonAndOrganization>),
 }
-select_references!(IfcActorSelect: IfcOrganization IfcOrganization, IfcPerson IfcPerson, IfcPersonAndOrganization IfcPersonAndOrganization);
+select_references! {
+    IfcActorSelect;
+    IfcOrganization: IfcOrganization,
+    IfcPerson: IfcPerson,
+    IfcPersonAndOrganization: IfcPersonAndOrganization,
+}
 
 enumeration! {
     IfcActuatorTypeEnum;
@@ -174,7 +179,10 @@ pub enum IfcAppliedValueSelect {
     /// An `IfcRatioMeasure`.
     IfcRatioMeasure(IfcRatioMeasure),
 }
-select_references!(IfcAppliedValueSelect: IfcMeasureWithUnit IfcMeasureWithUnit);
+select_references! {
+    IfcAppliedValueSelect;
+    IfcMeasureWithUnit: IfcMeasureWithUnit,
+}
 
 /// The defined type `IfcAreaMeasure`.
 pub type IfcAreaMeasure = f64;
@@ -203,7 +211,11 @@ pub enum IfcAxis2Placement {
     /// An `IfcAxis2Placement3D`.
     IfcAxis2Placement3D(Ref<IfcAxis2Placement3D>),
 }
-select_references!(IfcAxis2Placement: IfcAxis2Placement2D IfcAxis2Placement2D, IfcAxis2Placement3D IfcAxis2Placement3D);
+select_references! {
+    IfcAxis2Placement;
+    IfcAxis2Placement2D: IfcAxis2Placement2D,
+    IfcAxis2Placement3D: IfcAxis2Placement3D,
+}
 
 enumeration! {
     IfcBeamTypeEnum;
@@ -249,7 +261,13 @@ pub enum IfcBooleanOperand {
     /// An `IfcSolidModel`.
     IfcSolidModel(Ref<AnyIfcSolidModel>),
 }
-select_references!(IfcBooleanOperand: IfcBooleanResult AnyIfcBooleanResult, IfcCsgPrimitive3D AnyIfcCsgPrimitive3D, IfcHalfSpaceSolid AnyIfcHalfSpaceSolid, IfcSolidModel AnyIfcSolidModel);
+select_references! {
+    IfcBooleanOperand;
+    IfcBooleanResult: AnyIfcBooleanResult,
+    IfcCsgPrimitive3D: AnyIfcCsgPrimitive3D,
+    IfcHalfSpaceSolid: AnyIfcHalfSpaceSolid,
+    IfcSolidModel: AnyIfcSolidModel,
+}
 
 enumeration! {
     IfcBooleanOperator;
@@ -258,7 +276,9 @@ enumeration! {
     Difference "difference"
 }
 
-/// The defined type `IfcBoxAlignment`. Rules: `IfcBoxAlignment.WR1`.
+/// The defined type `IfcBoxAlignment`.
+///
+/// Rules: `IfcBoxAlignment.WR1`.
 pub type IfcBoxAlignment = IfcLabel;
 
 enumeration! {
@@ -322,7 +342,10 @@ pub enum IfcCharacterStyleSelect {
     /// An `IfcTextStyleForDefinedFont`.
     IfcTextStyleForDefinedFont(Ref<IfcTextStyleForDefinedFont>),
 }
-select_references!(IfcCharacterStyleSelect: IfcTextStyleForDefinedFont IfcTextStyleForDefinedFont);
+select_references! {
+    IfcCharacterStyleSelect;
+    IfcTextStyleForDefinedFont: IfcTextStyleForDefinedFont,
+}
 
 enumeration! {
     IfcChillerTypeEnum;
@@ -342,7 +365,11 @@ pub enum IfcClassificationNotationSelect {
     /// An `IfcClassificationReference`.
     IfcClassificationReference(Ref<IfcClassificationReference>),
 }
-select_references!(IfcClassificationNotationSelect: IfcClassificationNotation IfcClassificationNotation, IfcClassificationReference IfcClassificationReference);
+select_references! {
+    IfcClassificationNotationSelect;
+    IfcClassificationNotation: IfcClassificationNotation,
+    IfcClassificationReference: IfcClassificationReference,
+}
 
 enumeration! {
     IfcCoilTypeEnum;
@@ -365,7 +392,11 @@ pub enum IfcColour {
     /// An `IfcPreDefinedColour`.
     IfcPreDefinedColour(Ref<AnyIfcPreDefinedColour>),
 }
-select_references!(IfcColour: IfcColourSpecification AnyIfcColourSpecification, IfcPreDefinedColour AnyIfcPreDefinedColour);
+select_references! {
+    IfcColour;
+    IfcColourSpecification: AnyIfcColourSpecification,
+    IfcPreDefinedColour: AnyIfcPreDefinedColour,
+}
 
 /// The select `IfcColourOrFactor`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -376,7 +407,10 @@ pub enum IfcColourOrFactor {
     /// An `IfcNormalisedRatioMeasure`.
     IfcNormalisedRatioMeasure(IfcNormalisedRatioMeasure),
 }
-select_references!(IfcColourOrFactor: IfcColourRgb IfcColourRgb);
+select_references! {
+    IfcColourOrFactor;
+    IfcColourRgb: IfcColourRgb,
+}
 
 enumeration! {
     IfcColumnTypeEnum;
@@ -388,7 +422,10 @@ enumeration! {
 /// The defined type `IfcComplexNumber`.
 pub type IfcComplexNumber = Vec<f64>;
 
-/// The defined type `IfcCompoundPlaneAngleMeasure`. Rules: `IfcCompoundPlaneAngleMeasure.WR1`, `IfcCompoundPlaneAngleMeasure.WR2`, `IfcCompoundPlaneAngleMeasure.WR3`, `IfcCompoundPlaneAngleMeasure.WR4`.
+/// The defined type `IfcCompoundPlaneAngleMeasure`.
+///
+/// Rules: `IfcCompoundPlaneAngleMeasure.WR1`, `IfcCompoundPlaneAngleMeasure.WR2`,
+/// `IfcCompoundPlaneAngleMeasure.WR3`, `IfcCompoundPlaneAngleMeasure.WR4`.
 pub type IfcCompoundPlaneAngleMeasure = Vec<i64>;
 
 enumeration! {
@@ -433,7 +470,10 @@ pub enum IfcConditionCriterionSelect {
     /// An `IfcLabel`.
     IfcLabel(IfcLabel),
 }
-select_references!(IfcConditionCriterionSelect: IfcMeasureWithUnit IfcMeasureWithUnit);
+select_references! {
+    IfcConditionCriterionSelect;
+    IfcMeasureWithUnit: IfcMeasureWithUnit,
+}
 
 enumeration! {
     IfcConnectionTypeEnum;
@@ -523,7 +563,11 @@ pub enum IfcCsgSelect {
     /// An `IfcCsgPrimitive3D`.
     IfcCsgPrimitive3D(Ref<AnyIfcCsgPrimitive3D>),
 }
-select_references!(IfcCsgSelect: IfcBooleanResult AnyIfcBooleanResult, IfcCsgPrimitive3D AnyIfcCsgPrimitive3D);
+select_references! {
+    IfcCsgSelect;
+    IfcBooleanResult: AnyIfcBooleanResult,
+    IfcCsgPrimitive3D: AnyIfcCsgPrimitive3D,
+}
 
 enumeration! {
     IfcCurrencyEnum;
@@ -632,7 +676,12 @@ pub enum IfcCurveFontOrScaledCurveFontSelect {
     /// An `IfcPreDefinedCurveFont`.
     IfcPreDefinedCurveFont(Ref<AnyIfcPreDefinedCurveFont>),
 }
-select_references!(IfcCurveFontOrScaledCurveFontSelect: IfcCurveStyleFont IfcCurveStyleFont, IfcCurveStyleFontAndScaling IfcCurveStyleFontAndScaling, IfcPreDefinedCurveFont AnyIfcPreDefinedCurveFont);
+select_references! {
+    IfcCurveFontOrScaledCurveFontSelect;
+    IfcCurveStyleFont: IfcCurveStyleFont,
+    IfcCurveStyleFontAndScaling: IfcCurveStyleFontAndScaling,
+    IfcPreDefinedCurveFont: AnyIfcPreDefinedCurveFont,
+}
 
 /// The select `IfcCurveOrEdgeCurve`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -643,7 +692,11 @@ pub enum IfcCurveOrEdgeCurve {
     /// An `IfcEdgeCurve`.
     IfcEdgeCurve(Ref<IfcEdgeCurve>),
 }
-select_references!(IfcCurveOrEdgeCurve: IfcBoundedCurve AnyIfcBoundedCurve, IfcEdgeCurve IfcEdgeCurve);
+select_references! {
+    IfcCurveOrEdgeCurve;
+    IfcBoundedCurve: AnyIfcBoundedCurve,
+    IfcEdgeCurve: IfcEdgeCurve,
+}
 
 /// The select `IfcCurveStyleFontSelect`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -654,7 +707,11 @@ pub enum IfcCurveStyleFontSelect {
     /// An `IfcPreDefinedCurveFont`.
     IfcPreDefinedCurveFont(Ref<AnyIfcPreDefinedCurveFont>),
 }
-select_references!(IfcCurveStyleFontSelect: IfcCurveStyleFont IfcCurveStyleFont, IfcPreDefinedCurveFont AnyIfcPreDefinedCurveFont);
+select_references! {
+    IfcCurveStyleFontSelect;
+    IfcCurveStyleFont: IfcCurveStyleFont,
+    IfcPreDefinedCurveFont: AnyIfcPreDefinedCurveFont,
+}
 
 enumeration! {
     IfcDamperTypeEnum;
@@ -693,12 +750,19 @@ pub enum IfcDateTimeSelect {
     /// An `IfcLocalTime`.
     IfcLocalTime(Ref<IfcLocalTime>),
 }
-select_references!(IfcDateTimeSelect: IfcCalendarDate IfcCalendarDate, IfcDateAndTime IfcDateAndTime, IfcLocalTime IfcLocalTime);
+select_references! {
+    IfcDateTimeSelect;
+    IfcCalendarDate: IfcCalendarDate,
+    IfcDateAndTime: IfcDateAndTime,
+    IfcLocalTime: IfcLocalTime,
+}
 
 /// The defined type `IfcDayInMonthNumber`.
 pub type IfcDayInMonthNumber = i64;
 
-/// The defined type `IfcDaylightSavingHour`. Rules: `IfcDaylightSavingHour.WR1`.
+/// The defined type `IfcDaylightSavingHour`.
+///
+/// Rules: `IfcDaylightSavingHour.WR1`.
 pub type IfcDaylightSavingHour = i64;
 
 /// The select `IfcDefinedSymbolSelect`.
@@ -710,7 +774,11 @@ pub enum IfcDefinedSymbolSelect {
     /// An `IfcPreDefinedSymbol`.
     IfcPreDefinedSymbol(Ref<AnyIfcPreDefinedSymbol>),
 }
-select_references!(IfcDefinedSymbolSelect: IfcExternallyDefinedSymbol IfcExternallyDefinedSymbol, IfcPreDefinedSymbol AnyIfcPreDefinedSymbol);
+select_references! {
+    IfcDefinedSymbolSelect;
+    IfcExternallyDefinedSymbol: IfcExternallyDefinedSymbol,
+    IfcPreDefinedSymbol: AnyIfcPreDefinedSymbol,
+}
 
 /// The select `IfcDerivedMeasureValue`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -910,7 +978,9 @@ enumeration! {
 /// The defined type `IfcDescriptiveMeasure`.
 pub type IfcDescriptiveMeasure = String;
 
-/// The defined type `IfcDimensionCount`. Rules: `IfcDimensionCount.WR1`.
+/// The defined type `IfcDimensionCount`.
+///
+/// Rules: `IfcDimensionCount.WR1`.
 pub type IfcDimensionCount = i64;
 
 enumeration! {
@@ -958,7 +1028,11 @@ pub enum IfcDocumentSelect {
     /// An `IfcDocumentReference`.
     IfcDocumentReference(Ref<IfcDocumentReference>),
 }
-select_references!(IfcDocumentSelect: IfcDocumentInformation IfcDocumentInformation, IfcDocumentReference IfcDocumentReference);
+select_references! {
+    IfcDocumentSelect;
+    IfcDocumentInformation: IfcDocumentInformation,
+    IfcDocumentReference: IfcDocumentReference,
+}
 
 enumeration! {
     IfcDocumentStatusEnum;
@@ -1038,7 +1112,12 @@ pub enum IfcDraughtingCalloutElement {
     /// An `IfcAnnotationTextOccurrence`.
     IfcAnnotationTextOccurrence(Ref<IfcAnnotationTextOccurrence>),
 }
-select_references!(IfcDraughtingCalloutElement: IfcAnnotationCurveOccurrence AnyIfcAnnotationCurveOccurrence, IfcAnnotationSymbolOccurrence AnyIfcAnnotationSymbolOccurrence, IfcAnnotationTextOccurrence IfcAnnotationTextOccurrence);
+select_references! {
+    IfcDraughtingCalloutElement;
+    IfcAnnotationCurveOccurrence: AnyIfcAnnotationCurveOccurrence,
+    IfcAnnotationSymbolOccurrence: AnyIfcAnnotationSymbolOccurrence,
+    IfcAnnotationTextOccurrence: IfcAnnotationTextOccurrence,
+}
 
 enumeration! {
     IfcDuctFittingTypeEnum;
@@ -1282,7 +1361,10 @@ pub enum IfcFillAreaStyleTileShapeSelect {
     /// An `IfcFillAreaStyleTileSymbolWithStyle`.
     IfcFillAreaStyleTileSymbolWithStyle(Ref<IfcFillAreaStyleTileSymbolWithStyle>),
 }
-select_references!(IfcFillAreaStyleTileShapeSelect: IfcFillAreaStyleTileSymbolWithStyle IfcFillAreaStyleTileSymbolWithStyle);
+select_references! {
+    IfcFillAreaStyleTileShapeSelect;
+    IfcFillAreaStyleTileSymbolWithStyle: IfcFillAreaStyleTileSymbolWithStyle,
+}
 
 /// The select `IfcFillStyleSelect`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -1299,7 +1381,14 @@ pub enum IfcFillStyleSelect {
     /// An `IfcFillAreaStyleTiles`.
     IfcFillAreaStyleTiles(Ref<IfcFillAreaStyleTiles>),
 }
-select_references!(IfcFillStyleSelect: IfcColourSpecification AnyIfcColourSpecification, IfcExternallyDefinedHatchStyle IfcExternallyDefinedHatchStyle, IfcPreDefinedColour AnyIfcPreDefinedColour, IfcFillAreaStyleHatching IfcFillAreaStyleHatching, IfcFillAreaStyleTiles IfcFillAreaStyleTiles);
+select_references! {
+    IfcFillStyleSelect;
+    IfcColourSpecification: AnyIfcColourSpecification,
+    IfcExternallyDefinedHatchStyle: IfcExternallyDefinedHatchStyle,
+    IfcPreDefinedColour: AnyIfcPreDefinedColour,
+    IfcFillAreaStyleHatching: IfcFillAreaStyleHatching,
+    IfcFillAreaStyleTiles: IfcFillAreaStyleTiles,
+}
 
 enumeration! {
     IfcFilterTypeEnum;
@@ -1357,13 +1446,19 @@ enumeration! {
     NotDefined "notdefined"
 }
 
-/// The defined type `IfcFontStyle`. Rules: `IfcFontStyle.WR1`.
+/// The defined type `IfcFontStyle`.
+///
+/// Rules: `IfcFontStyle.WR1`.
 pub type IfcFontStyle = String;
 
-/// The defined type `IfcFontVariant`. Rules: `IfcFontVariant.WR1`.
+/// The defined type `IfcFontVariant`.
+///
+/// Rules: `IfcFontVariant.WR1`.
 pub type IfcFontVariant = String;
 
-/// The defined type `IfcFontWeight`. Rules: `IfcFontWeight.WR1`.
+/// The defined type `IfcFontWeight`.
+///
+/// Rules: `IfcFontWeight.WR1`.
 pub type IfcFontWeight = String;
 
 enumeration! {
@@ -1415,7 +1510,12 @@ pub enum IfcGeometricSetSelect {
     /// An `IfcSurface`.
     IfcSurface(Ref<AnyIfcSurface>),
 }
-select_references!(IfcGeometricSetSelect: IfcCurve AnyIfcCurve, IfcPoint AnyIfcPoint, IfcSurface AnyIfcSurface);
+select_references! {
+    IfcGeometricSetSelect;
+    IfcCurve: AnyIfcCurve,
+    IfcPoint: AnyIfcPoint,
+    IfcSurface: AnyIfcSurface,
+}
 
 /// The defined type `IfcGloballyUniqueId`.
 pub type IfcGloballyUniqueId = String;
@@ -1435,7 +1535,10 @@ pub enum IfcHatchLineDistanceSelect {
     /// An `IfcPositiveLengthMeasure`.
     IfcPositiveLengthMeasure(IfcPositiveLengthMeasure),
 }
-select_references!(IfcHatchLineDistanceSelect: IfcOneDirectionRepeatFactor AnyIfcOneDirectionRepeatFactor);
+select_references! {
+    IfcHatchLineDistanceSelect;
+    IfcOneDirectionRepeatFactor: AnyIfcOneDirectionRepeatFactor,
+}
 
 enumeration! {
     IfcHeatExchangerTypeEnum;
@@ -1448,10 +1551,14 @@ enumeration! {
 /// The defined type `IfcHeatFluxDensityMeasure`.
 pub type IfcHeatFluxDensityMeasure = f64;
 
-/// The defined type `IfcHeatingValueMeasure`. Rules: `IfcHeatingValueMeasure.WR1`.
+/// The defined type `IfcHeatingValueMeasure`.
+///
+/// Rules: `IfcHeatingValueMeasure.WR1`.
 pub type IfcHeatingValueMeasure = f64;
 
-/// The defined type `IfcHourInDay`. Rules: `IfcHourInDay.WR1`.
+/// The defined type `IfcHourInDay`.
+///
+/// Rules: `IfcHourInDay.WR1`.
 pub type IfcHourInDay = i64;
 
 enumeration! {
@@ -1543,7 +1650,11 @@ pub enum IfcLayeredItem {
     /// An `IfcRepresentationItem`.
     IfcRepresentationItem(Ref<AnyIfcRepresentationItem>),
 }
-select_references!(IfcLayeredItem: IfcRepresentation AnyIfcRepresentation, IfcRepresentationItem AnyIfcRepresentationItem);
+select_references! {
+    IfcLayeredItem;
+    IfcRepresentation: AnyIfcRepresentation,
+    IfcRepresentationItem: AnyIfcRepresentationItem,
+}
 
 enumeration! {
     IfcLayerSetDirectionEnum;
@@ -1564,7 +1675,11 @@ pub enum IfcLibrarySelect {
     /// An `IfcLibraryInformation`.
     IfcLibraryInformation(Ref<IfcLibraryInformation>),
 }
-select_references!(IfcLibrarySelect: IfcLibraryReference IfcLibraryReference, IfcLibraryInformation IfcLibraryInformation);
+select_references! {
+    IfcLibrarySelect;
+    IfcLibraryReference: IfcLibraryReference,
+    IfcLibraryInformation: IfcLibraryInformation,
+}
 
 enumeration! {
     IfcLightDistributionCurveEnum;
@@ -1583,7 +1698,11 @@ pub enum IfcLightDistributionDataSourceSelect {
     /// An `IfcLightIntensityDistribution`.
     IfcLightIntensityDistribution(Ref<IfcLightIntensityDistribution>),
 }
-select_references!(IfcLightDistributionDataSourceSelect: IfcExternalReference AnyIfcExternalReference, IfcLightIntensityDistribution IfcLightIntensityDistribution);
+select_references! {
+    IfcLightDistributionDataSourceSelect;
+    IfcExternalReference: AnyIfcExternalReference,
+    IfcLightIntensityDistribution: IfcLightIntensityDistribution,
+}
 
 enumeration! {
     IfcLightEmissionSourceEnum;
@@ -1631,7 +1750,7 @@ enumeration! {
 }
 
 /// The defined type `IfcLogical`.
-pub type IfcLogical = crate::Logical;
+pub type IfcLogical = Logical;
 
 enumeration! {
     IfcLogicalOperatorEnum;
@@ -1681,7 +1800,14 @@ pub enum IfcMaterialSelect {
     /// An `IfcMaterialList`.
     IfcMaterialList(Ref<IfcMaterialList>),
 }
-select_references!(IfcMaterialSelect: IfcMaterial IfcMaterial, IfcMaterialLayer IfcMaterialLayer, IfcMaterialLayerSet IfcMaterialLayerSet, IfcMaterialLayerSetUsage IfcMaterialLayerSetUsage, IfcMaterialList IfcMaterialList);
+select_references! {
+    IfcMaterialSelect;
+    IfcMaterial: IfcMaterial,
+    IfcMaterialLayer: IfcMaterialLayer,
+    IfcMaterialLayerSet: IfcMaterialLayerSet,
+    IfcMaterialLayerSetUsage: IfcMaterialLayerSetUsage,
+    IfcMaterialList: IfcMaterialList,
+}
 
 /// The select `IfcMeasureValue`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -1772,9 +1898,20 @@ pub enum IfcMetricValueSelect {
     /// An `IfcText`.
     IfcText(IfcText),
 }
-select_references!(IfcMetricValueSelect: IfcCostValue IfcCostValue, IfcCalendarDate IfcCalendarDate, IfcDateAndTime IfcDateAndTime, IfcLocalTime IfcLocalTime, IfcMeasureWithUnit IfcMeasureWithUnit, IfcTable IfcTable, IfcTimeSeries AnyIfcTimeSeries);
+select_references! {
+    IfcMetricValueSelect;
+    IfcCostValue: IfcCostValue,
+    IfcCalendarDate: IfcCalendarDate,
+    IfcDateAndTime: IfcDateAndTime,
+    IfcLocalTime: IfcLocalTime,
+    IfcMeasureWithUnit: IfcMeasureWithUnit,
+    IfcTable: IfcTable,
+    IfcTimeSeries: AnyIfcTimeSeries,
+}
 
-/// The defined type `IfcMinuteInHour`. Rules: `IfcMinuteInHour.WR1`.
+/// The defined type `IfcMinuteInHour`.
+///
+/// Rules: `IfcMinuteInHour.WR1`.
 pub type IfcMinuteInHour = i64;
 
 /// The defined type `IfcModulusOfElasticityMeasure`.
@@ -1801,7 +1938,9 @@ pub type IfcMomentOfInertiaMeasure = f64;
 /// The defined type `IfcMonetaryMeasure`.
 pub type IfcMonetaryMeasure = f64;
 
-/// The defined type `IfcMonthInYearNumber`. Rules: `IfcMonthInYearNumber.WR1`.
+/// The defined type `IfcMonthInYearNumber`.
+///
+/// Rules: `IfcMonthInYearNumber.WR1`.
 pub type IfcMonthInYearNumber = i64;
 
 enumeration! {
@@ -1813,7 +1952,9 @@ enumeration! {
     NotDefined "notdefined"
 }
 
-/// The defined type `IfcNormalisedRatioMeasure`. Rules: `IfcNormalisedRatioMeasure.WR1`.
+/// The defined type `IfcNormalisedRatioMeasure`.
+///
+/// Rules: `IfcNormalisedRatioMeasure.WR1`.
 pub type IfcNormalisedRatioMeasure = IfcRatioMeasure;
 
 enumeration! {
@@ -1867,7 +2008,22 @@ pub enum IfcObjectReferenceSelect {
     /// An `IfcTimeSeries`.
     IfcTimeSeries(Ref<AnyIfcTimeSeries>),
 }
-select_references!(IfcObjectReferenceSelect: IfcAddress AnyIfcAddress, IfcAppliedValue AnyIfcAppliedValue, IfcCalendarDate IfcCalendarDate, IfcDateAndTime IfcDateAndTime, IfcExternalReference AnyIfcExternalReference, IfcLocalTime IfcLocalTime, IfcMaterial IfcMaterial, IfcMaterialLayer IfcMaterialLayer, IfcMaterialList IfcMaterialList, IfcOrganization IfcOrganization, IfcPerson IfcPerson, IfcPersonAndOrganization IfcPersonAndOrganization, IfcTimeSeries AnyIfcTimeSeries);
+select_references! {
+    IfcObjectReferenceSelect;
+    IfcAddress: AnyIfcAddress,
+    IfcAppliedValue: AnyIfcAppliedValue,
+    IfcCalendarDate: IfcCalendarDate,
+    IfcDateAndTime: IfcDateAndTime,
+    IfcExternalReference: AnyIfcExternalReference,
+    IfcLocalTime: IfcLocalTime,
+    IfcMaterial: IfcMaterial,
+    IfcMaterialLayer: IfcMaterialLayer,
+    IfcMaterialList: IfcMaterialList,
+    IfcOrganization: IfcOrganization,
+    IfcPerson: IfcPerson,
+    IfcPersonAndOrganization: IfcPersonAndOrganization,
+    IfcTimeSeries: AnyIfcTimeSeries,
+}
 
 enumeration! {
     IfcObjectTypeEnum;
@@ -1903,7 +2059,10 @@ pub enum IfcOrientationSelect {
     /// An `IfcPlaneAngleMeasure`.
     IfcPlaneAngleMeasure(IfcPlaneAngleMeasure),
 }
-select_references!(IfcOrientationSelect: IfcDirection IfcDirection);
+select_references! {
+    IfcOrientationSelect;
+    IfcDirection: IfcDirection,
+}
 
 enumeration! {
     IfcOutletTypeEnum;
@@ -1926,7 +2085,9 @@ enumeration! {
     NotDefined "notdefined"
 }
 
-/// The defined type `IfcPHMeasure`. Rules: `IfcPHMeasure.WR21`.
+/// The defined type `IfcPHMeasure`.
+///
+/// Rules: `IfcPHMeasure.WR21`.
 pub type IfcPHMeasure = f64;
 
 enumeration! {
@@ -2001,15 +2162,25 @@ pub enum IfcPointOrVertexPoint {
     /// An `IfcVertexPoint`.
     IfcVertexPoint(Ref<IfcVertexPoint>),
 }
-select_references!(IfcPointOrVertexPoint: IfcPoint AnyIfcPoint, IfcVertexPoint IfcVertexPoint);
+select_references! {
+    IfcPointOrVertexPoint;
+    IfcPoint: AnyIfcPoint,
+    IfcVertexPoint: IfcVertexPoint,
+}
 
-/// The defined type `IfcPositiveLengthMeasure`. Rules: `IfcPositiveLengthMeasure.WR1`.
+/// The defined type `IfcPositiveLengthMeasure`.
+///
+/// Rules: `IfcPositiveLengthMeasure.WR1`.
 pub type IfcPositiveLengthMeasure = IfcLengthMeasure;
 
-/// The defined type `IfcPositivePlaneAngleMeasure`. Rules: `IfcPositivePlaneAngleMeasure.WR1`.
+/// The defined type `IfcPositivePlaneAngleMeasure`.
+///
+/// Rules: `IfcPositivePlaneAngleMeasure.WR1`.
 pub type IfcPositivePlaneAngleMeasure = IfcPlaneAngleMeasure;
 
-/// The defined type `IfcPositiveRatioMeasure`. Rules: `IfcPositiveRatioMeasure.WR1`.
+/// The defined type `IfcPositiveRatioMeasure`.
+///
+/// Rules: `IfcPositiveRatioMeasure.WR1`.
 pub type IfcPositiveRatioMeasure = IfcRatioMeasure;
 
 /// The defined type `IfcPowerMeasure`.
@@ -2035,7 +2206,14 @@ pub enum IfcPresentationStyleSelect {
     /// An `IfcNullStyle`.
     IfcNullStyle(IfcNullStyle),
 }
-select_references!(IfcPresentationStyleSelect: IfcCurveStyle IfcCurveStyle, IfcFillAreaStyle IfcFillAreaStyle, IfcSurfaceStyle IfcSurfaceStyle, IfcSymbolStyle IfcSymbolStyle, IfcTextStyle IfcTextStyle);
+select_references! {
+    IfcPresentationStyleSelect;
+    IfcCurveStyle: IfcCurveStyle,
+    IfcFillAreaStyle: IfcFillAreaStyle,
+    IfcSurfaceStyle: IfcSurfaceStyle,
+    IfcSymbolStyle: IfcSymbolStyle,
+    IfcTextStyle: IfcTextStyle,
+}
 
 /// The defined type `IfcPressureMeasure`.
 pub type IfcPressureMeasure = f64;
@@ -2282,7 +2460,9 @@ enumeration! {
     NotDefined "notdefined"
 }
 
-/// The defined type `IfcSecondInMinute`. Rules: `IfcSecondInMinute.WR1`.
+/// The defined type `IfcSecondInMinute`.
+///
+/// Rules: `IfcSecondInMinute.WR1`.
 pub type IfcSecondInMinute = f64;
 
 /// The defined type `IfcSectionalAreaIntegralMeasure`.
@@ -2359,7 +2539,11 @@ pub enum IfcShell {
     /// An `IfcOpenShell`.
     IfcOpenShell(Ref<IfcOpenShell>),
 }
-select_references!(IfcShell: IfcClosedShell IfcClosedShell, IfcOpenShell IfcOpenShell);
+select_references! {
+    IfcShell;
+    IfcClosedShell: IfcClosedShell,
+    IfcOpenShell: IfcOpenShell,
+}
 
 /// The select `IfcSimpleValue`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -2518,7 +2702,9 @@ pub enum IfcSpecularHighlightSelect {
     IfcSpecularRoughness(IfcSpecularRoughness),
 }
 
-/// The defined type `IfcSpecularRoughness`. Rules: `IfcSpecularRoughness.WR1`.
+/// The defined type `IfcSpecularRoughness`.
+///
+/// Rules: `IfcSpecularRoughness.WR1`.
 pub type IfcSpecularRoughness = f64;
 
 enumeration! {
@@ -2579,7 +2765,11 @@ pub enum IfcStructuralActivityAssignmentSelect {
     /// An `IfcStructuralItem`.
     IfcStructuralItem(Ref<AnyIfcStructuralItem>),
 }
-select_references!(IfcStructuralActivityAssignmentSelect: IfcElement AnyIfcElement, IfcStructuralItem AnyIfcStructuralItem);
+select_references! {
+    IfcStructuralActivityAssignmentSelect;
+    IfcElement: AnyIfcElement,
+    IfcStructuralItem: AnyIfcStructuralItem,
+}
 
 enumeration! {
     IfcStructuralCurveTypeEnum;
@@ -2612,7 +2802,12 @@ pub enum IfcSurfaceOrFaceSurface {
     /// An `IfcFaceSurface`.
     IfcFaceSurface(Ref<IfcFaceSurface>),
 }
-select_references!(IfcSurfaceOrFaceSurface: IfcFaceBasedSurfaceModel IfcFaceBasedSurfaceModel, IfcSurface AnyIfcSurface, IfcFaceSurface IfcFaceSurface);
+select_references! {
+    IfcSurfaceOrFaceSurface;
+    IfcFaceBasedSurfaceModel: IfcFaceBasedSurfaceModel,
+    IfcSurface: AnyIfcSurface,
+    IfcFaceSurface: IfcFaceSurface,
+}
 
 enumeration! {
     IfcSurfaceSide;
@@ -2636,7 +2831,14 @@ pub enum IfcSurfaceStyleElementSelect {
     /// An `IfcSurfaceStyleWithTextures`.
     IfcSurfaceStyleWithTextures(Ref<IfcSurfaceStyleWithTextures>),
 }
-select_references!(IfcSurfaceStyleElementSelect: IfcExternallyDefinedSurfaceStyle IfcExternallyDefinedSurfaceStyle, IfcSurfaceStyleLighting IfcSurfaceStyleLighting, IfcSurfaceStyleRefraction IfcSurfaceStyleRefraction, IfcSurfaceStyleShading AnyIfcSurfaceStyleShading, IfcSurfaceStyleWithTextures IfcSurfaceStyleWithTextures);
+select_references! {
+    IfcSurfaceStyleElementSelect;
+    IfcExternallyDefinedSurfaceStyle: IfcExternallyDefinedSurfaceStyle,
+    IfcSurfaceStyleLighting: IfcSurfaceStyleLighting,
+    IfcSurfaceStyleRefraction: IfcSurfaceStyleRefraction,
+    IfcSurfaceStyleShading: AnyIfcSurfaceStyleShading,
+    IfcSurfaceStyleWithTextures: IfcSurfaceStyleWithTextures,
+}
 
 enumeration! {
     IfcSurfaceTextureEnum;
@@ -2671,7 +2873,11 @@ pub enum IfcSymbolStyleSelect {
     /// An `IfcPreDefinedColour`.
     IfcPreDefinedColour(Ref<AnyIfcPreDefinedColour>),
 }
-select_references!(IfcSymbolStyleSelect: IfcColourSpecification AnyIfcColourSpecification, IfcPreDefinedColour AnyIfcPreDefinedColour);
+select_references! {
+    IfcSymbolStyleSelect;
+    IfcColourSpecification: AnyIfcColourSpecification,
+    IfcPreDefinedColour: AnyIfcPreDefinedColour,
+}
 
 enumeration! {
     IfcTankTypeEnum;
@@ -2699,10 +2905,14 @@ enumeration! {
 /// The defined type `IfcText`.
 pub type IfcText = String;
 
-/// The defined type `IfcTextAlignment`. Rules: `IfcTextAlignment.WR1`.
+/// The defined type `IfcTextAlignment`.
+///
+/// Rules: `IfcTextAlignment.WR1`.
 pub type IfcTextAlignment = String;
 
-/// The defined type `IfcTextDecoration`. Rules: `IfcTextDecoration.WR1`.
+/// The defined type `IfcTextDecoration`.
+///
+/// Rules: `IfcTextDecoration.WR1`.
 pub type IfcTextDecoration = String;
 
 /// The defined type `IfcTextFontName`.
@@ -2717,7 +2927,11 @@ pub enum IfcTextFontSelect {
     /// An `IfcPreDefinedTextFont`.
     IfcPreDefinedTextFont(Ref<AnyIfcPreDefinedTextFont>),
 }
-select_references!(IfcTextFontSelect: IfcExternallyDefinedTextFont IfcExternallyDefinedTextFont, IfcPreDefinedTextFont AnyIfcPreDefinedTextFont);
+select_references! {
+    IfcTextFontSelect;
+    IfcExternallyDefinedTextFont: IfcExternallyDefinedTextFont,
+    IfcPreDefinedTextFont: AnyIfcPreDefinedTextFont,
+}
 
 enumeration! {
     IfcTextPath;
@@ -2736,9 +2950,15 @@ pub enum IfcTextStyleSelect {
     /// An `IfcTextStyleWithBoxCharacteristics`.
     IfcTextStyleWithBoxCharacteristics(Ref<IfcTextStyleWithBoxCharacteristics>),
 }
-select_references!(IfcTextStyleSelect: IfcTextStyleTextModel IfcTextStyleTextModel, IfcTextStyleWithBoxCharacteristics IfcTextStyleWithBoxCharacteristics);
+select_references! {
+    IfcTextStyleSelect;
+    IfcTextStyleTextModel: IfcTextStyleTextModel,
+    IfcTextStyleWithBoxCharacteristics: IfcTextStyleWithBoxCharacteristics,
+}
 
-/// The defined type `IfcTextTransformation`. Rules: `IfcTextTransformation.WR1`.
+/// The defined type `IfcTextTransformation`.
+///
+/// Rules: `IfcTextTransformation.WR1`.
 pub type IfcTextTransformation = String;
 
 /// The defined type `IfcThermalAdmittanceMeasure`.
@@ -2856,7 +3076,10 @@ pub enum IfcTrimmingSelect {
     /// An `IfcParameterValue`.
     IfcParameterValue(IfcParameterValue),
 }
-select_references!(IfcTrimmingSelect: IfcCartesianPoint IfcCartesianPoint);
+select_references! {
+    IfcTrimmingSelect;
+    IfcCartesianPoint: IfcCartesianPoint,
+}
 
 enumeration! {
     IfcTubeBundleTypeEnum;
@@ -2876,7 +3099,12 @@ pub enum IfcUnit {
     /// An `IfcNamedUnit`.
     IfcNamedUnit(Ref<AnyIfcNamedUnit>),
 }
-select_references!(IfcUnit: IfcDerivedUnit IfcDerivedUnit, IfcMonetaryUnit IfcMonetaryUnit, IfcNamedUnit AnyIfcNamedUnit);
+select_references! {
+    IfcUnit;
+    IfcDerivedUnit: IfcDerivedUnit,
+    IfcMonetaryUnit: IfcMonetaryUnit,
+    IfcNamedUnit: AnyIfcNamedUnit,
+}
 
 enumeration! {
     IfcUnitaryEquipmentTypeEnum;
@@ -3161,7 +3389,11 @@ pub enum IfcVectorOrDirection {
     /// An `IfcVector`.
     IfcVector(Ref<IfcVector>),
 }
-select_references!(IfcVectorOrDirection: IfcDirection IfcDirection, IfcVector IfcVector);
+select_references! {
+    IfcVectorOrDirection;
+    IfcDirection: IfcDirection,
+    IfcVector: IfcVector,
+}
 
 enumeration! {
     IfcVibrationIsolatorTypeEnum;

@@ -6,10 +6,1321 @@ use crate::typed::macros::*;
 
 group! {
     /// An instance of any entity.
-    AnyEntity = "": ;
-    IfcActionRequest IfcActor IfcActorRole IfcActuator IfcActuatorType IfcAdvancedBrep IfcAdvancedBrepWithVoids IfcAdvancedFace IfcAirTerminal IfcAirTerminalBox IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecovery IfcAirToAirHeatRecoveryType IfcAlarm IfcAlarmType IfcAnnotation IfcAnnotationFillArea IfcApplication IfcAppliedValue IfcApproval IfcApprovalRelationship IfcArbitraryClosedProfileDef IfcArbitraryOpenProfileDef IfcArbitraryProfileDefWithVoids IfcAsset IfcAsymmetricIShapeProfileDef IfcAudioVisualAppliance IfcAudioVisualApplianceType IfcAxis1Placement IfcAxis2Placement2D IfcAxis2Placement3D IfcBSplineCurveWithKnots IfcBSplineSurfaceWithKnots IfcBeam IfcBeamStandardCase IfcBeamType IfcBlobTexture IfcBlock IfcBoiler IfcBoilerType IfcBooleanClippingResult IfcBooleanResult IfcBoundaryCurve IfcBoundaryEdgeCondition IfcBoundaryFaceCondition IfcBoundaryNodeCondition IfcBoundaryNodeConditionWarping IfcBoundingBox IfcBoxedHalfSpace IfcBuilding IfcBuildingElementPart IfcBuildingElementPartType IfcBuildingElementProxy IfcBuildingElementProxyType IfcBuildingStorey IfcBuildingSystem IfcBurner IfcBurnerType IfcCShapeProfileDef IfcCableCarrierFitting IfcCableCarrierFittingType IfcCableCarrierSegment IfcCableCarrierSegmentType IfcCableFitting IfcCableFittingType IfcCableSegment IfcCableSegmentType IfcCartesianPoint IfcCartesianPointList2D IfcCartesianPointList3D IfcCartesianTransformationOperator2D IfcCartesianTransformationOperator2DnonUniform IfcCartesianTransformationOperator3D IfcCartesianTransformationOperator3DnonUniform IfcCenterLineProfileDef IfcChiller IfcChillerType IfcChimney IfcChimneyType IfcCircle IfcCircleHollowProfileDef IfcCircleProfileDef IfcCivilElement IfcCivilElementType IfcClassification IfcClassificationReference IfcClosedShell IfcCoil IfcCoilType IfcColourRgb IfcColourRgbList IfcColumn IfcColumnStandardCase IfcColumnType IfcCommunicationsAppliance IfcCommunicationsApplianceType IfcComplexProperty IfcComplexPropertyTemplate IfcCompositeCurve IfcCompositeCurveOnSurface IfcCompositeCurveSegment IfcCompositeProfileDef IfcCompressor IfcCompressorType IfcCondenser IfcCondenserType IfcConnectedFaceSet IfcConnectionCurveGeometry IfcConnectionPointEccentricity IfcConnectionPointGeometry IfcConnectionSurfaceGeometry IfcConnectionVolumeGeometry IfcConstructionEquipmentResource IfcConstructionEquipmentResourceType IfcConstructionMaterialResource IfcConstructionMaterialResourceType IfcConstructionProductResource IfcConstructionProductResourceType IfcContextDependentUnit IfcController IfcControllerType IfcConversionBasedUnit IfcConversionBasedUnitWithOffset IfcCooledBeam IfcCooledBeamType IfcCoolingTower IfcCoolingTowerType IfcCostItem IfcCostSchedule IfcCostValue IfcCovering IfcCoveringType IfcCrewResource IfcCrewResourceType IfcCsgSolid IfcCurrencyRelationship IfcCurtainWall IfcCurtainWallType IfcCurveBoundedPlane IfcCurveBoundedSurface IfcCurveStyle IfcCurveStyleFont IfcCurveStyleFontAndScaling IfcCurveStyleFontPattern IfcCylindricalSurface IfcDamper IfcDamperType IfcDerivedProfileDef IfcDerivedUnit IfcDerivedUnitElement IfcDimensionalExponents IfcDirection IfcDiscreteAccessory IfcDiscreteAccessoryType IfcDistributionChamberElement IfcDistributionChamberElementType IfcDistributionCircuit IfcDistributionControlElement IfcDistributionElement IfcDistributionElementType IfcDistributionFlowElement IfcDistributionPort IfcDistributionSystem IfcDocumentInformation IfcDocumentInformationRelationship IfcDocumentReference IfcDoor IfcDoorLiningProperties IfcDoorPanelProperties IfcDoorStandardCase IfcDoorStyle IfcDoorType IfcDraughtingPreDefinedColour IfcDraughtingPreDefinedCurveFont IfcDuctFitting IfcDuctFittingType IfcDuctSegment IfcDuctSegmentType IfcDuctSilencer IfcDuctSilencerType IfcEdge IfcEdgeCurve IfcEdgeLoop IfcElectricAppliance IfcElectricApplianceType IfcElectricDistributionBoard IfcElectricDistributionBoardType IfcElectricFlowStorageDevice IfcElectricFlowStorageDeviceType IfcElectricGenerator IfcElectricGeneratorType IfcElectricMotor IfcElectricMotorType IfcElectricTimeControl IfcElectricTimeControlType IfcElementAssembly IfcElementAssemblyType IfcElementQuantity IfcEllipse IfcEllipseProfileDef IfcEnergyConversionDevice IfcEngine IfcEngineType IfcEvaporativeCooler IfcEvaporativeCoolerType IfcEvaporator IfcEvaporatorType IfcEvent IfcEventTime IfcEventType IfcExternalReferenceRelationship IfcExternalSpatialElement IfcExternallyDefinedHatchStyle IfcExternallyDefinedSurfaceStyle IfcExternallyDefinedTextFont IfcExtrudedAreaSolid IfcExtrudedAreaSolidTapered IfcFace IfcFaceBasedSurfaceModel IfcFaceBound IfcFaceOuterBound IfcFaceSurface IfcFacetedBrep IfcFacetedBrepWithVoids IfcFailureConnectionCondition IfcFan IfcFanType IfcFastener IfcFastenerType IfcFillAreaStyle IfcFillAreaStyleHatching IfcFillAreaStyleTiles IfcFilter IfcFilterType IfcFireSuppressionTerminal IfcFireSuppressionTerminalType IfcFixedReferenceSweptAreaSolid IfcFlowController IfcFlowFitting IfcFlowInstrument IfcFlowInstrumentType IfcFlowMeter IfcFlowMeterType IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice IfcFooting IfcFootingType IfcFurnishingElement IfcFurnishingElementType IfcFurniture IfcFurnitureType IfcGeographicElement IfcGeographicElementType IfcGeometricCurveSet IfcGeometricRepresentationContext IfcGeometricRepresentationSubContext IfcGeometricSet IfcGrid IfcGridAxis IfcGridPlacement IfcGroup IfcHalfSpaceSolid IfcHeatExchanger IfcHeatExchangerType IfcHumidifier IfcHumidifierType IfcIShapeProfileDef IfcImageTexture IfcIndexedColourMap IfcIndexedPolyCurve IfcIndexedPolygonalFace IfcIndexedPolygonalFaceWithVoids IfcIndexedTriangleTextureMap IfcInterceptor IfcInterceptorType IfcIntersectionCurve IfcInventory IfcIrregularTimeSeries IfcIrregularTimeSeriesValue IfcJunctionBox IfcJunctionBoxType IfcLShapeProfileDef IfcLaborResource IfcLaborResourceType IfcLagTime IfcLamp IfcLampType IfcLibraryInformation IfcLibraryReference IfcLightDistributionData IfcLightFixture IfcLightFixtureType IfcLightIntensityDistribution IfcLightSourceAmbient IfcLightSourceDirectional IfcLightSourceGoniometric IfcLightSourcePositional IfcLightSourceSpot IfcLine IfcLocalPlacement IfcLoop IfcMapConversion IfcMappedItem IfcMaterial IfcMaterialClassificationRelationship IfcMaterialConstituent IfcMaterialConstituentSet IfcMaterialDefinitionRepresentation IfcMaterialLayer IfcMaterialLayerSet IfcMaterialLayerSetUsage IfcMaterialLayerWithOffsets IfcMaterialList IfcMaterialProfile IfcMaterialProfileSet IfcMaterialProfileSetUsage IfcMaterialProfileSetUsageTapering IfcMaterialProfileWithOffsets IfcMaterialProperties IfcMaterialRelationship IfcMeasureWithUnit IfcMechanicalFastener IfcMechanicalFastenerType IfcMedicalDevice IfcMedicalDeviceType IfcMember IfcMemberStandardCase IfcMemberType IfcMetric IfcMirroredProfileDef IfcMonetaryUnit IfcMotorConnection IfcMotorConnectionType IfcObjective IfcOccupant IfcOffsetCurve2D IfcOffsetCurve3D IfcOpenShell IfcOpeningElement IfcOpeningStandardCase IfcOrganization IfcOrganizationRelationship IfcOrientedEdge IfcOuterBoundaryCurve IfcOutlet IfcOutletType IfcOwnerHistory IfcPath IfcPcurve IfcPerformanceHistory IfcPermeableCoveringProperties IfcPermit IfcPerson IfcPersonAndOrganization IfcPhysicalComplexQuantity IfcPile IfcPileType IfcPipeFitting IfcPipeFittingType IfcPipeSegment IfcPipeSegmentType IfcPixelTexture IfcPlanarBox IfcPlanarExtent IfcPlane IfcPlate IfcPlateStandardCase IfcPlateType IfcPointOnCurve IfcPointOnSurface IfcPolyLoop IfcPolygonalBoundedHalfSpace IfcPolygonalFaceSet IfcPolyline IfcPostalAddress IfcPresentationLayerAssignment IfcPresentationLayerWithStyle IfcPresentationStyleAssignment IfcProcedure IfcProcedureType IfcProductDefinitionShape IfcProfileDef IfcProfileProperties IfcProject IfcProjectLibrary IfcProjectOrder IfcProjectedCRS IfcProjectionElement IfcPropertyBoundedValue IfcPropertyDependencyRelationship IfcPropertyEnumeratedValue IfcPropertyEnumeration IfcPropertyListValue IfcPropertyReferenceValue IfcPropertySet IfcPropertySetTemplate IfcPropertySingleValue IfcPropertyTableValue IfcProtectiveDevice IfcProtectiveDeviceTrippingUnit IfcProtectiveDeviceTrippingUnitType IfcProtectiveDeviceType IfcProxy IfcPump IfcPumpType IfcQuantityArea IfcQuantityCount IfcQuantityLength IfcQuantityTime IfcQuantityVolume IfcQuantityWeight IfcRailing IfcRailingType IfcRamp IfcRampFlight IfcRampFlightType IfcRampType IfcRationalBSplineCurveWithKnots IfcRationalBSplineSurfaceWithKnots IfcRectangleHollowProfileDef IfcRectangleProfileDef IfcRectangularPyramid IfcRectangularTrimmedSurface IfcRecurrencePattern IfcReference IfcRegularTimeSeries IfcReinforcementBarProperties IfcReinforcementDefinitionProperties IfcReinforcingBar IfcReinforcingBarType IfcReinforcingMesh IfcReinforcingMeshType IfcRelAggregates IfcRelAssignsToActor IfcRelAssignsToControl IfcRelAssignsToGroup IfcRelAssignsToGroupByFactor IfcRelAssignsToProcess IfcRelAssignsToProduct IfcRelAssignsToResource IfcRelAssociatesApproval IfcRelAssociatesClassification IfcRelAssociatesConstraint IfcRelAssociatesDocument IfcRelAssociatesLibrary IfcRelAssociatesMaterial IfcRelConnectsElements IfcRelConnectsPathElements IfcRelConnectsPortToElement IfcRelConnectsPorts IfcRelConnectsStructuralActivity IfcRelConnectsStructuralMember IfcRelConnectsWithEccentricity IfcRelConnectsWithRealizingElements IfcRelContainedInSpatialStructure IfcRelCoversBldgElements IfcRelCoversSpaces IfcRelDeclares IfcRelDefinesByObject IfcRelDefinesByProperties IfcRelDefinesByTemplate IfcRelDefinesByType IfcRelFillsElement IfcRelFlowControlElements IfcRelInterferesElements IfcRelNests IfcRelProjectsElement IfcRelReferencedInSpatialStructure IfcRelSequence IfcRelServicesBuildings IfcRelSpaceBoundary IfcRelSpaceBoundary1stLevel IfcRelSpaceBoundary2ndLevel IfcRelVoidsElement IfcReparametrisedCompositeCurveSegment IfcRepresentationMap IfcResourceApprovalRelationship IfcResourceConstraintRelationship IfcResourceTime IfcRevolvedAreaSolid IfcRevolvedAreaSolidTapered IfcRightCircularCone IfcRightCircularCylinder IfcRoof IfcRoofType IfcRoundedRectangleProfileDef IfcSIUnit IfcSanitaryTerminal IfcSanitaryTerminalType IfcSeamCurve IfcSectionProperties IfcSectionReinforcementProperties IfcSectionedSpine IfcSensor IfcSensorType IfcShadingDevice IfcShadingDeviceType IfcShapeAspect IfcShapeRepresentation IfcShellBasedSurfaceModel IfcSimplePropertyTemplate IfcSite IfcSlab IfcSlabElementedCase IfcSlabStandardCase IfcSlabType IfcSlippageConnectionCondition IfcSolarDevice IfcSolarDeviceType IfcSpace IfcSpaceHeater IfcSpaceHeaterType IfcSpaceType IfcSpatialZone IfcSpatialZoneType IfcSphere IfcSphericalSurface IfcStackTerminal IfcStackTerminalType IfcStair IfcStairFlight IfcStairFlightType IfcStairType IfcStructuralAnalysisModel IfcStructuralCurveAction IfcStructuralCurveConnection IfcStructuralCurveMember IfcStructuralCurveMemberVarying IfcStructuralCurveReaction IfcStructuralLinearAction IfcStructuralLoadCase IfcStructuralLoadConfiguration IfcStructuralLoadGroup IfcStructuralLoadLinearForce IfcStructuralLoadPlanarForce IfcStructuralLoadSingleDisplacement IfcStructuralLoadSingleDisplacementDistortion IfcStructuralLoadSingleForce IfcStructuralLoadSingleForceWarping IfcStructuralLoadTemperature IfcStructuralPlanarAction IfcStructuralPointAction IfcStructuralPointConnection IfcStructuralPointReaction IfcStructuralResultGroup IfcStructuralSurfaceAction IfcStructuralSurfaceConnection IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying IfcStructuralSurfaceReaction IfcStyledItem IfcStyledRepresentation IfcSubContractResource IfcSubContractResourceType IfcSubedge IfcSurfaceCurve IfcSurfaceCurveSweptAreaSolid IfcSurfaceFeature IfcSurfaceOfLinearExtrusion IfcSurfaceOfRevolution IfcSurfaceReinforcementArea IfcSurfaceStyle IfcSurfaceStyleLighting IfcSurfaceStyleRefraction IfcSurfaceStyleRendering IfcSurfaceStyleShading IfcSurfaceStyleWithTextures IfcSweptDiskSolid IfcSweptDiskSolidPolygonal IfcSwitchingDevice IfcSwitchingDeviceType IfcSystem IfcSystemFurnitureElement IfcSystemFurnitureElementType IfcTShapeProfileDef IfcTable IfcTableColumn IfcTableRow IfcTank IfcTankType IfcTask IfcTaskTime IfcTaskTimeRecurring IfcTaskType IfcTelecomAddress IfcTendon IfcTendonAnchor IfcTendonAnchorType IfcTendonType IfcTextLiteral IfcTextLiteralWithExtent IfcTextStyle IfcTextStyleFontModel IfcTextStyleForDefinedFont IfcTextStyleTextModel IfcTextureCoordinateGenerator IfcTextureMap IfcTextureVertex IfcTextureVertexList IfcTimePeriod IfcTimeSeriesValue IfcTopologyRepresentation IfcToroidalSurface IfcTransformer IfcTransformerType IfcTransportElement IfcTransportElementType IfcTrapeziumProfileDef IfcTriangulatedFaceSet IfcTrimmedCurve IfcTubeBundle IfcTubeBundleType IfcTypeObject IfcTypeProduct IfcUShapeProfileDef IfcUnitAssignment IfcUnitaryControlElement IfcUnitaryControlElementType IfcUnitaryEquipment IfcUnitaryEquipmentType IfcValve IfcValveType IfcVector IfcVertex IfcVertexLoop IfcVertexPoint IfcVibrationIsolator IfcVibrationIsolatorType IfcVirtualElement IfcVirtualGridIntersection IfcVoidingFeature IfcWall IfcWallElementedCase IfcWallStandardCase IfcWallType IfcWasteTerminal IfcWasteTerminalType IfcWindow IfcWindowLiningProperties IfcWindowPanelProperties IfcWindowStandardCase IfcWindowStyle IfcWindowType IfcWorkCalendar IfcWorkPlan IfcWorkSchedule IfcWorkTime IfcZShapeProfileDef IfcZone
+    AnyEntity = "";
+    within {
+    }
+    members {
+        IfcActionRequest,
+        IfcActor,
+        IfcActorRole,
+        IfcActuator,
+        IfcActuatorType,
+        IfcAdvancedBrep,
+        IfcAdvancedBrepWithVoids,
+        IfcAdvancedFace,
+        IfcAirTerminal,
+        IfcAirTerminalBox,
+        IfcAirTerminalBoxType,
+        IfcAirTerminalType,
+        IfcAirToAirHeatRecovery,
+        IfcAirToAirHeatRecoveryType,
+        IfcAlarm,
+        IfcAlarmType,
+        IfcAnnotation,
+        IfcAnnotationFillArea,
+        IfcApplication,
+        IfcAppliedValue,
+        IfcApproval,
+        IfcApprovalRelationship,
+        IfcArbitraryClosedProfileDef,
+        IfcArbitraryOpenProfileDef,
+        IfcArbitraryProfileDefWithVoids,
+        IfcAsset,
+        IfcAsymmetricIShapeProfileDef,
+        IfcAudioVisualAppliance,
+        IfcAudioVisualApplianceType,
+        IfcAxis1Placement,
+        IfcAxis2Placement2D,
+        IfcAxis2Placement3D,
+        IfcBSplineCurveWithKnots,
+        IfcBSplineSurfaceWithKnots,
+        IfcBeam,
+        IfcBeamStandardCase,
+        IfcBeamType,
+        IfcBlobTexture,
+        IfcBlock,
+        IfcBoiler,
+        IfcBoilerType,
+        IfcBooleanClippingResult,
+        IfcBooleanResult,
+        IfcBoundaryCurve,
+        IfcBoundaryEdgeCondition,
+        IfcBoundaryFaceCondition,
+        IfcBoundaryNodeCondition,
+        IfcBoundaryNodeConditionWarping,
+        IfcBoundingBox,
+        IfcBoxedHalfSpace,
+        IfcBuilding,
+        IfcBuildingElementPart,
+        IfcBuildingElementPartType,
+        IfcBuildingElementProxy,
+        IfcBuildingElementProxyType,
+        IfcBuildingStorey,
+        IfcBuildingSystem,
+        IfcBurner,
+        IfcBurnerType,
+        IfcCShapeProfileDef,
+        IfcCableCarrierFitting,
+        IfcCableCarrierFittingType,
+        IfcCableCarrierSegment,
+        IfcCableCarrierSegmentType,
+        IfcCableFitting,
+        IfcCableFittingType,
+        IfcCableSegment,
+        IfcCableSegmentType,
+        IfcCartesianPoint,
+        IfcCartesianPointList2D,
+        IfcCartesianPointList3D,
+        IfcCartesianTransformationOperator2D,
+        IfcCartesianTransformationOperator2DnonUniform,
+        IfcCartesianTransformationOperator3D,
+        IfcCartesianTransformationOperator3DnonUniform,
+        IfcCenterLineProfileDef,
+        IfcChiller,
+        IfcChillerType,
+        IfcChimney,
+        IfcChimneyType,
+        IfcCircle,
+        IfcCircleHollowProfileDef,
+        IfcCircleProfileDef,
+        IfcCivilElement,
+        IfcCivilElementType,
+        IfcClassification,
+        IfcClassificationReference,
+        IfcClosedShell,
+        IfcCoil,
+        IfcCoilType,
+        IfcColourRgb,
+        IfcColourRgbList,
+        IfcColumn,
+        IfcColumnStandardCase,
+        IfcColumnType,
+        IfcCommunicationsAppliance,
+        IfcCommunicationsApplianceType,
+        IfcComplexProperty,
+        IfcComplexPropertyTemplate,
+        IfcCompositeCurve,
+        IfcCompositeCurveOnSurface,
+        IfcCompositeCurveSegment,
+        IfcCompositeProfileDef,
+        IfcCompressor,
+        IfcCompressorType,
+        IfcCondenser,
+        IfcCondenserType,
+        IfcConnectedFaceSet,
+        IfcConnectionCurveGeometry,
+        IfcConnectionPointEccentricity,
+        IfcConnectionPointGeometry,
+        IfcConnectionSurfaceGeometry,
+        IfcConnectionVolumeGeometry,
+        IfcConstructionEquipmentResource,
+        IfcConstructionEquipmentResourceType,
+        IfcConstructionMaterialResource,
+        IfcConstructionMaterialResourceType,
+        IfcConstructionProductResource,
+        IfcConstructionProductResourceType,
+        IfcContextDependentUnit,
+        IfcController,
+        IfcControllerType,
+        IfcConversionBasedUnit,
+        IfcConversionBasedUnitWithOffset,
+        IfcCooledBeam,
+        IfcCooledBeamType,
+        IfcCoolingTower,
+        IfcCoolingTowerType,
+        IfcCostItem,
+        IfcCostSchedule,
+        IfcCostValue,
+        IfcCovering,
+        IfcCoveringType,
+        IfcCrewResource,
+        IfcCrewResourceType,
+        IfcCsgSolid,
+        IfcCurrencyRelationship,
+        IfcCurtainWall,
+        IfcCurtainWallType,
+        IfcCurveBoundedPlane,
+        IfcCurveBoundedSurface,
+        IfcCurveStyle,
+        IfcCurveStyleFont,
+        IfcCurveStyleFontAndScaling,
+        IfcCurveStyleFontPattern,
+        IfcCylindricalSurface,
+        IfcDamper,
+        IfcDamperType,
+        IfcDerivedProfileDef,
+        IfcDerivedUnit,
+        IfcDerivedUnitElement,
+        IfcDimensionalExponents,
+        IfcDirection,
+        IfcDiscreteAccessory,
+        IfcDiscreteAccessoryType,
+        IfcDistributionChamberElement,
+        IfcDistributionChamberElementType,
+        IfcDistributionCircuit,
+        IfcDistributionControlElement,
+        IfcDistributionElement,
+        IfcDistributionElementType,
+        IfcDistributionFlowElement,
+        IfcDistributionPort,
+        IfcDistributionSystem,
+        IfcDocumentInformation,
+        IfcDocumentInformationRelationship,
+        IfcDocumentReference,
+        IfcDoor,
+        IfcDoorLiningProperties,
+        IfcDoorPanelProperties,
+        IfcDoorStandardCase,
+        IfcDoorStyle,
+        IfcDoorType,
+        IfcDraughtingPreDefinedColour,
+        IfcDraughtingPreDefinedCurveFont,
+        IfcDuctFitting,
+        IfcDuctFittingType,
+        IfcDuctSegment,
+        IfcDuctSegmentType,
+        IfcDuctSilencer,
+        IfcDuctSilencerType,
+        IfcEdge,
+        IfcEdgeCurve,
+        IfcEdgeLoop,
+        IfcElectricAppliance,
+        IfcElectricApplianceType,
+        IfcElectricDistributionBoard,
+        IfcElectricDistributionBoardType,
+        IfcElectricFlowStorageDevice,
+        IfcElectricFlowStorageDeviceType,
+        IfcElectricGenerator,
+        IfcElectricGeneratorType,
+        IfcElectricMotor,
+        IfcElectricMotorType,
+        IfcElectricTimeControl,
+        IfcElectricTimeControlType,
+        IfcElementAssembly,
+        IfcElementAssemblyType,
+        IfcElementQuantity,
+        IfcEllipse,
+        IfcEllipseProfileDef,
+        IfcEnergyConversionDevice,
+        IfcEngine,
+        IfcEngineType,
+        IfcEvaporativeCooler,
+        IfcEvaporativeCoolerType,
+        IfcEvaporator,
+        IfcEvaporatorType,
+        IfcEvent,
+        IfcEventTime,
+        IfcEventType,
+        IfcExternalReferenceRelationship,
+        IfcExternalSpatialElement,
+        IfcExternallyDefinedHatchStyle,
+        IfcExternallyDefinedSurfaceStyle,
+        IfcExternallyDefinedTextFont,
+        IfcExtrudedAreaSolid,
+        IfcExtrudedAreaSolidTapered,
+        IfcFace,
+        IfcFaceBasedSurfaceModel,
+        IfcFaceBound,
+        IfcFaceOuterBound,
+        IfcFaceSurface,
+        IfcFacetedBrep,
+        IfcFacetedBrepWithVoids,
+        IfcFailureConnectionCondition,
+        IfcFan,
+        IfcFanType,
+        IfcFastener,
+        IfcFastenerType,
+        IfcFillAreaStyle,
+        IfcFillAreaStyleHatching,
+        IfcFillAreaStyleTiles,
+        IfcFilter,
+        IfcFilterType,
+        IfcFireSuppressionTerminal,
+        IfcFireSuppressionTerminalType,
+        IfcFixedReferenceSweptAreaSolid,
+        IfcFlowController,
+        IfcFlowFitting,
+        IfcFlowInstrument,
+        IfcFlowInstrumentType,
+        IfcFlowMeter,
+        IfcFlowMeterType,
+        IfcFlowMovingDevice,
+        IfcFlowSegment,
+        IfcFlowStorageDevice,
+        IfcFlowTerminal,
+        IfcFlowTreatmentDevice,
+        IfcFooting,
+        IfcFootingType,
+        IfcFurnishingElement,
+        IfcFurnishingElementType,
+        IfcFurniture,
+        IfcFurnitureType,
+        IfcGeographicElement,
+        IfcGeographicElementType,
+        IfcGeometricCurveSet,
+        IfcGeometricRepresentationContext,
+        IfcGeometricRepresentationSubContext,
+        IfcGeometricSet,
+        IfcGrid,
+        IfcGridAxis,
+        IfcGridPlacement,
+        IfcGroup,
+        IfcHalfSpaceSolid,
+        IfcHeatExchanger,
+        IfcHeatExchangerType,
+        IfcHumidifier,
+        IfcHumidifierType,
+        IfcIShapeProfileDef,
+        IfcImageTexture,
+        IfcIndexedColourMap,
+        IfcIndexedPolyCurve,
+        IfcIndexedPolygonalFace,
+        IfcIndexedPolygonalFaceWithVoids,
+        IfcIndexedTriangleTextureMap,
+        IfcInterceptor,
+        IfcInterceptorType,
+        IfcIntersectionCurve,
+        IfcInventory,
+        IfcIrregularTimeSeries,
+        IfcIrregularTimeSeriesValue,
+        IfcJunctionBox,
+        IfcJunctionBoxType,
+        IfcLShapeProfileDef,
+        IfcLaborResource,
+        IfcLaborResourceType,
+        IfcLagTime,
+        IfcLamp,
+        IfcLampType,
+        IfcLibraryInformation,
+        IfcLibraryReference,
+        IfcLightDistributionData,
+        IfcLightFixture,
+        IfcLightFixtureType,
+        IfcLightIntensityDistribution,
+        IfcLightSourceAmbient,
+        IfcLightSourceDirectional,
+        IfcLightSourceGoniometric,
+        IfcLightSourcePositional,
+        IfcLightSourceSpot,
+        IfcLine,
+        IfcLocalPlacement,
+        IfcLoop,
+        IfcMapConversion,
+        IfcMappedItem,
+        IfcMaterial,
+        IfcMaterialClassificationRelationship,
+        IfcMaterialConstituent,
+        IfcMaterialConstituentSet,
+        IfcMaterialDefinitionRepresentation,
+        IfcMaterialLayer,
+        IfcMaterialLayerSet,
+        IfcMaterialLayerSetUsage,
+        IfcMaterialLayerWithOffsets,
+        IfcMaterialList,
+        IfcMaterialProfile,
+        IfcMaterialProfileSet,
+        IfcMaterialProfileSetUsage,
+        IfcMaterialProfileSetUsageTapering,
+        IfcMaterialProfileWithOffsets,
+        IfcMaterialProperties,
+        IfcMaterialRelationship,
+        IfcMeasureWithUnit,
+        IfcMechanicalFastener,
+        IfcMechanicalFastenerType,
+        IfcMedicalDevice,
+        IfcMedicalDeviceType,
+        IfcMember,
+        IfcMemberStandardCase,
+        IfcMemberType,
+        IfcMetric,
+        IfcMirroredProfileDef,
+        IfcMonetaryUnit,
+        IfcMotorConnection,
+        IfcMotorConnectionType,
+        IfcObjective,
+        IfcOccupant,
+        IfcOffsetCurve2D,
+        IfcOffsetCurve3D,
+        IfcOpenShell,
+        IfcOpeningElement,
+        IfcOpeningStandardCase,
+        IfcOrganization,
+        IfcOrganizationRelationship,
+        IfcOrientedEdge,
+        IfcOuterBoundaryCurve,
+        IfcOutlet,
+        IfcOutletType,
+        IfcOwnerHistory,
+        IfcPath,
+        IfcPcurve,
+        IfcPerformanceHistory,
+        IfcPermeableCoveringProperties,
+        IfcPermit,
+        IfcPerson,
+        IfcPersonAndOrganization,
+        IfcPhysicalComplexQuantity,
+        IfcPile,
+        IfcPileType,
+        IfcPipeFitting,
+        IfcPipeFittingType,
+        IfcPipeSegment,
+        IfcPipeSegmentType,
+        IfcPixelTexture,
+        IfcPlanarBox,
+        IfcPlanarExtent,
+        IfcPlane,
+        IfcPlate,
+        IfcPlateStandardCase,
+        IfcPlateType,
+        IfcPointOnCurve,
+        IfcPointOnSurface,
+        IfcPolyLoop,
+        IfcPolygonalBoundedHalfSpace,
+        IfcPolygonalFaceSet,
+        IfcPolyline,
+        IfcPostalAddress,
+        IfcPresentationLayerAssignment,
+        IfcPresentationLayerWithStyle,
+        IfcPresentationStyleAssignment,
+        IfcProcedure,
+        IfcProcedureType,
+        IfcProductDefinitionShape,
+        IfcProfileDef,
+        IfcProfileProperties,
+        IfcProject,
+        IfcProjectLibrary,
+        IfcProjectOrder,
+        IfcProjectedCRS,
+        IfcProjectionElement,
+        IfcPropertyBoundedValue,
+        IfcPropertyDependencyRelationship,
+        IfcPropertyEnumeratedValue,
+        IfcPropertyEnumeration,
+        IfcPropertyListValue,
+        IfcPropertyReferenceValue,
+        IfcPropertySet,
+        IfcPropertySetTemplate,
+        IfcPropertySingleValue,
+        IfcPropertyTableValue,
+        IfcProtectiveDevice,
+        IfcProtectiveDeviceTrippingUnit,
+        IfcProtectiveDeviceTrippingUnitType,
+        IfcProtectiveDeviceType,
+        IfcProxy,
+        IfcPump,
+        IfcPumpType,
+        IfcQuantityArea,
+        IfcQuantityCount,
+        IfcQuantityLength,
+        IfcQuantityTime,
+        IfcQuantityVolume,
+        IfcQuantityWeight,
+        IfcRailing,
+        IfcRailingType,
+        IfcRamp,
+        IfcRampFlight,
+        IfcRampFlightType,
+        IfcRampType,
+        IfcRationalBSplineCurveWithKnots,
+        IfcRationalBSplineSurfaceWithKnots,
+        IfcRectangleHollowProfileDef,
+        IfcRectangleProfileDef,
+        IfcRectangularPyramid,
+        IfcRectangularTrimmedSurface,
+        IfcRecurrencePattern,
+        IfcReference,
+        IfcRegularTimeSeries,
+        IfcReinforcementBarProperties,
+        IfcReinforcementDefinitionProperties,
+        IfcReinforcingBar,
+        IfcReinforcingBarType,
+        IfcReinforcingMesh,
+        IfcReinforcingMeshType,
+        IfcRelAggregates,
+        IfcRelAssignsToActor,
+        IfcRelAssignsToControl,
+        IfcRelAssignsToGroup,
+        IfcRelAssignsToGroupByFactor,
+        IfcRelAssignsToProcess,
+        IfcRelAssignsToProduct,
+        IfcRelAssignsToResource,
+        IfcRelAssociatesApproval,
+        IfcRelAssociatesClassification,
+        IfcRelAssociatesConstraint,
+        IfcRelAssociatesDocument,
+        IfcRelAssociatesLibrary,
+        IfcRelAssociatesMaterial,
+        IfcRelConnectsElements,
+        IfcRelConnectsPathElements,
+        IfcRelConnectsPortToElement,
+        IfcRelConnectsPorts,
+        IfcRelConnectsStructuralActivity,
+        IfcRelConnectsStructuralMember,
+        IfcRelConnectsWithEccentricity,
+        IfcRelConnectsWithRealizingElements,
+        IfcRelContainedInSpatialStructure,
+        IfcRelCoversBldgElements,
+        IfcRelCoversSpaces,
+        IfcRelDeclares,
+        IfcRelDefinesByObject,
+        IfcRelDefinesByProperties,
+        IfcRelDefinesByTemplate,
+        IfcRelDefinesByType,
+        IfcRelFillsElement,
+        IfcRelFlowControlElements,
+        IfcRelInterferesElements,
+        IfcRelNests,
+        IfcRelProjectsElement,
+        IfcRelReferencedInSpatialStructure,
+        IfcRelSequence,
+        IfcRelServicesBuildings,
+        IfcRelSpaceBoundary,
+        IfcRelSpaceBoundary1stLevel,
+        IfcRelSpaceBoundary2ndLevel,
+        IfcRelVoidsElement,
+        IfcReparametrisedCompositeCurveSegment,
+        IfcRepresentationMap,
+        IfcResourceApprovalRelationship,
+        IfcResourceConstraintRelationship,
+        IfcResourceTime,
+        IfcRevolvedAreaSolid,
+        IfcRevolvedAreaSolidTapered,
+        IfcRightCircularCone,
+        IfcRightCircularCylinder,
+        IfcRoof,
+        IfcRoofType,
+        IfcRoundedRectangleProfileDef,
+        IfcSIUnit,
+        IfcSanitaryTerminal,
+        IfcSanitaryTerminalType,
+        IfcSeamCurve,
+        IfcSectionProperties,
+        IfcSectionReinforcementProperties,
+        IfcSectionedSpine,
+        IfcSensor,
+        IfcSensorType,
+        IfcShadingDevice,
+        IfcShadingDeviceType,
+        IfcShapeAspect,
+        IfcShapeRepresentation,
+        IfcShellBasedSurfaceModel,
+        IfcSimplePropertyTemplate,
+        IfcSite,
+        IfcSlab,
+        IfcSlabElementedCase,
+        IfcSlabStandardCase,
+        IfcSlabType,
+        IfcSlippageConnectionCondition,
+        IfcSolarDevice,
+        IfcSolarDeviceType,
+        IfcSpace,
+        IfcSpaceHeater,
+        IfcSpaceHeaterType,
+        IfcSpaceType,
+        IfcSpatialZone,
+        IfcSpatialZoneType,
+        IfcSphere,
+        IfcSphericalSurface,
+        IfcStackTerminal,
+        IfcStackTerminalType,
+        IfcStair,
+        IfcStairFlight,
+        IfcStairFlightType,
+        IfcStairType,
+        IfcStructuralAnalysisModel,
+        IfcStructuralCurveAction,
+        IfcStructuralCurveConnection,
+        IfcStructuralCurveMember,
+        IfcStructuralCurveMemberVarying,
+        IfcStructuralCurveReaction,
+        IfcStructuralLinearAction,
+        IfcStructuralLoadCase,
+        IfcStructuralLoadConfiguration,
+        IfcStructuralLoadGroup,
+        IfcStructuralLoadLinearForce,
+        IfcStructuralLoadPlanarForce,
+        IfcStructuralLoadSingleDisplacement,
+        IfcStructuralLoadSingleDisplacementDistortion,
+        IfcStructuralLoadSingleForce,
+        IfcStructuralLoadSingleForceWarping,
+        IfcStructuralLoadTemperature,
+        IfcStructuralPlanarAction,
+        IfcStructuralPointAction,
+        IfcStructuralPointConnection,
+        IfcStructuralPointReaction,
+        IfcStructuralResultGroup,
+        IfcStructuralSurfaceAction,
+        IfcStructuralSurfaceConnection,
+        IfcStructuralSurfaceMember,
+        IfcStructuralSurfaceMemberVarying,
+        IfcStructuralSurfaceReaction,
+        IfcStyledItem,
+        IfcStyledRepresentation,
+        IfcSubContractResource,
+        IfcSubContractResourceType,
+        IfcSubedge,
+        IfcSurfaceCurve,
+        IfcSurfaceCurveSweptAreaSolid,
+        IfcSurfaceFeature,
+        IfcSurfaceOfLinearExtrusion,
+        IfcSurfaceOfRevolution,
+        IfcSurfaceReinforcementArea,
+        IfcSurfaceStyle,
+        IfcSurfaceStyleLighting,
+        IfcSurfaceStyleRefraction,
+        IfcSurfaceStyleRendering,
+        IfcSurfaceStyleShading,
+        IfcSurfaceStyleWithTextures,
+        IfcSweptDiskSolid,
+        IfcSweptDiskSolidPolygonal,
+        IfcSwitchingDevice,
+        IfcSwitchingDeviceType,
+        IfcSystem,
+        IfcSystemFurnitureElement,
+        IfcSystemFurnitureElementType,
+        IfcTShapeProfileDef,
+        IfcTable,
+        IfcTableColumn,
+        IfcTableRow,
+        IfcTank,
+        IfcTankType,
+        IfcTask,
+        IfcTaskTime,
+        IfcTaskTimeRecurring,
+        IfcTaskType,
+        IfcTelecomAddress,
+        IfcTendon,
+        IfcTendonAnchor,
+        IfcTendonAnchorType,
+        IfcTendonType,
+        IfcTextLiteral,
+        IfcTextLiteralWithExtent,
+        IfcTextStyle,
+        IfcTextStyleFontModel,
+        IfcTextStyleForDefinedFont,
+        IfcTextStyleTextModel,
+        IfcTextureCoordinateGenerator,
+        IfcTextureMap,
+        IfcTextureVertex,
+        IfcTextureVertexList,
+        IfcTimePeriod,
+        IfcTimeSeriesValue,
+        IfcTopologyRepresentation,
+        IfcToroidalSurface,
+        IfcTransformer,
+        IfcTransformerType,
+        IfcTransportElement,
+        IfcTransportElementType,
+        IfcTrapeziumProfileDef,
+        IfcTriangulatedFaceSet,
+        IfcTrimmedCurve,
+        IfcTubeBundle,
+        IfcTubeBundleType,
+        IfcTypeObject,
+        IfcTypeProduct,
+        IfcUShapeProfileDef,
+        IfcUnitAssignment,
+        IfcUnitaryControlElement,
+        IfcUnitaryControlElementType,
+        IfcUnitaryEquipment,
+        IfcUnitaryEquipmentType,
+        IfcValve,
+        IfcValveType,
+        IfcVector,
+        IfcVertex,
+        IfcVertexLoop,
+        IfcVertexPoint,
+        IfcVibrationIsolator,
+        IfcVibrationIsolatorType,
+        IfcVirtualElement,
+        IfcVirtualGridIntersection,
+        IfcVoidingFeature,
+        IfcWall,
+        IfcWallElementedCase,
+        IfcWallStandardCase,
+        IfcWallType,
+        IfcWasteTerminal,
+        IfcWasteTerminalType,
+        IfcWindow,
+        IfcWindowLiningProperties,
+        IfcWindowPanelProperties,
+        IfcWindowStandardCase,
+        IfcWindowStyle,
+        IfcWindowType,
+        IfcWorkCalendar,
+        IfcWorkPlan,
+        IfcWorkSchedule,
+        IfcWorkTime,
+        IfcZShapeProfileDef,
+        IfcZone,
+    }
 }
-from_structs!(AnyEntity: IfcActionRequest IfcActor IfcActorRole IfcActuator IfcActuatorType IfcAdvancedBrep IfcAdvancedBrepWithVoids IfcAdvancedFace IfcAirTerminal IfcAirTerminalBox IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecovery IfcAirToAirHeatRecoveryType IfcAlarm IfcAlarmType IfcAnnotation IfcAnnotationFillArea IfcApplication IfcAppliedValue IfcApproval IfcApprovalRelationship IfcArbitraryClosedProfileDef IfcArbitraryOpenProfileDef IfcArbitraryProfileDefWithVoids IfcAsset IfcAsymmetricIShapeProfileDef IfcAudioVisualAppliance IfcAudioVisualApplianceType IfcAxis1Placement IfcAxis2Placement2D IfcAxis2Placement3D IfcBSplineCurveWithKnots IfcBSplineSurfaceWithKnots IfcBeam IfcBeamStandardCase IfcBeamType IfcBlobTexture IfcBlock IfcBoiler IfcBoilerType IfcBooleanClippingResult IfcBooleanResult IfcBoundaryCurve IfcBoundaryEdgeCondition IfcBoundaryFaceCondition IfcBoundaryNodeCondition IfcBoundaryNodeConditionWarping IfcBoundingBox IfcBoxedHalfSpace IfcBuilding IfcBuildingElementPart IfcBuildingElementPartType IfcBuildingElementProxy IfcBuildingElementProxyType IfcBuildingStorey IfcBuildingSystem IfcBurner IfcBurnerType IfcCShapeProfileDef IfcCableCarrierFitting IfcCableCarrierFittingType IfcCableCarrierSegment IfcCableCarrierSegmentType IfcCableFitting IfcCableFittingType IfcCableSegment IfcCableSegmentType IfcCartesianPoint IfcCartesianPointList2D IfcCartesianPointList3D IfcCartesianTransformationOperator2D IfcCartesianTransformationOperator2DnonUniform IfcCartesianTransformationOperator3D IfcCartesianTransformationOperator3DnonUniform IfcCenterLineProfileDef IfcChiller IfcChillerType IfcChimney IfcChimneyType IfcCircle IfcCircleHollowProfileDef IfcCircleProfileDef IfcCivilElement IfcCivilElementType IfcClassification IfcClassificationReference IfcClosedShell IfcCoil IfcCoilType IfcColourRgb IfcColourRgbList IfcColumn IfcColumnStandardCase IfcColumnType IfcCommunicationsAppliance IfcCommunicationsApplianceType IfcComplexProperty IfcComplexPropertyTemplate IfcCompositeCurve IfcCompositeCurveOnSurface IfcCompositeCurveSegment IfcCompositeProfileDef IfcCompressor IfcCompressorType IfcCondenser IfcCondenserType IfcConnectedFaceSet IfcConnectionCurveGeometry IfcConnectionPointEccentricity IfcConnectionPointGeometry IfcConnectionSurfaceGeometry IfcConnectionVolumeGeometry IfcConstructionEquipmentResource IfcConstructionEquipmentResourceType IfcConstructionMaterialResource IfcConstructionMaterialResourceType IfcConstructionProductResource IfcConstructionProductResourceType IfcContextDependentUnit IfcController IfcControllerType IfcConversionBasedUnit IfcConversionBasedUnitWithOffset IfcCooledBeam IfcCooledBeamType IfcCoolingTower IfcCoolingTowerType IfcCostItem IfcCostSchedule IfcCostValue IfcCovering IfcCoveringType IfcCrewResource IfcCrewResourceType IfcCsgSolid IfcCurrencyRelationship IfcCurtainWall IfcCurtainWallType IfcCurveBoundedPlane IfcCurveBoundedSurface IfcCurveStyle IfcCurveStyleFont IfcCurveStyleFontAndScaling IfcCurveStyleFontPattern IfcCylindricalSurface IfcDamper IfcDamperType IfcDerivedProfileDef IfcDerivedUnit IfcDerivedUnitElement IfcDimensionalExponents IfcDirection IfcDiscreteAccessory IfcDiscreteAccessoryType IfcDistributionChamberElement IfcDistributionChamberElementType IfcDistributionCircuit IfcDistributionControlElement IfcDistributionElement IfcDistributionElementType IfcDistributionFlowElement IfcDistributionPort IfcDistributionSystem IfcDocumentInformation IfcDocumentInformationRelationship IfcDocumentReference IfcDoor IfcDoorLiningProperties IfcDoorPanelProperties IfcDoorStandardCase IfcDoorStyle IfcDoorType IfcDraughtingPreDefinedColour IfcDraughtingPreDefinedCurveFont IfcDuctFitting IfcDuctFittingType IfcDuctSegment IfcDuctSegmentType IfcDuctSilencer IfcDuctSilencerType IfcEdge IfcEdgeCurve IfcEdgeLoop IfcElectricAppliance IfcElectricApplianceType IfcElectricDistributionBoard IfcElectricDistributionBoardType IfcElectricFlowStorageDevice IfcElectricFlowStorageDeviceType IfcElectricGenerator IfcElectricGeneratorType IfcElectricMotor IfcElectricMotorType IfcElectricTimeControl IfcElectricTimeControlType IfcElementAssembly IfcElementAssemblyType IfcElementQuantity IfcEllipse IfcEllipseProfileDef IfcEnergyConversionDevice IfcEngine IfcEngineType IfcEvaporativeCooler IfcEvaporativeCoolerType IfcEvaporator IfcEvaporatorType IfcEvent IfcEventTime IfcEventType IfcExternalReferenceRelationship IfcExternalSpatialElement IfcExternallyDefinedHatchStyle IfcExternallyDefinedSurfaceStyle IfcExternallyDefinedTextFont IfcExtrudedAreaSolid IfcExtrudedAreaSolidTapered IfcFace IfcFaceBasedSurfaceModel IfcFaceBound IfcFaceOuterBound IfcFaceSurface IfcFacetedBrep IfcFacetedBrepWithVoids IfcFailureConnectionCondition IfcFan IfcFanType IfcFastener IfcFastenerType IfcFillAreaStyle IfcFillAreaStyleHatching IfcFillAreaStyleTiles IfcFilter IfcFilterType IfcFireSuppressionTerminal IfcFireSuppressionTerminalType IfcFixedReferenceSweptAreaSolid IfcFlowController IfcFlowFitting IfcFlowInstrument IfcFlowInstrumentType IfcFlowMeter IfcFlowMeterType IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice IfcFooting IfcFootingType IfcFurnishingElement IfcFurnishingElementType IfcFurniture IfcFurnitureType IfcGeographicElement IfcGeographicElementType IfcGeometricCurveSet IfcGeometricRepresentationContext IfcGeometricRepresentationSubContext IfcGeometricSet IfcGrid IfcGridAxis IfcGridPlacement IfcGroup IfcHalfSpaceSolid IfcHeatExchanger IfcHeatExchangerType IfcHumidifier IfcHumidifierType IfcIShapeProfileDef IfcImageTexture IfcIndexedColourMap IfcIndexedPolyCurve IfcIndexedPolygonalFace IfcIndexedPolygonalFaceWithVoids IfcIndexedTriangleTextureMap IfcInterceptor IfcInterceptorType IfcIntersectionCurve IfcInventory IfcIrregularTimeSeries IfcIrregularTimeSeriesValue IfcJunctionBox IfcJunctionBoxType IfcLShapeProfileDef IfcLaborResource IfcLaborResourceType IfcLagTime IfcLamp IfcLampType IfcLibraryInformation IfcLibraryReference IfcLightDistributionData IfcLightFixture IfcLightFixtureType IfcLightIntensityDistribution IfcLightSourceAmbient IfcLightSourceDirectional IfcLightSourceGoniometric IfcLightSourcePositional IfcLightSourceSpot IfcLine IfcLocalPlacement IfcLoop IfcMapConversion IfcMappedItem IfcMaterial IfcMaterialClassificationRelationship IfcMaterialConstituent IfcMaterialConstituentSet IfcMaterialDefinitionRepresentation IfcMaterialLayer IfcMaterialLayerSet IfcMaterialLayerSetUsage IfcMaterialLayerWithOffsets IfcMaterialList IfcMaterialProfile IfcMaterialProfileSet IfcMaterialProfileSetUsage IfcMaterialProfileSetUsageTapering IfcMaterialProfileWithOffsets IfcMaterialProperties IfcMaterialRelationship IfcMeasureWithUnit IfcMechanicalFastener IfcMechanicalFastenerType IfcMedicalDevice IfcMedicalDeviceType IfcMember IfcMemberStandardCase IfcMemberType IfcMetric IfcMirroredProfileDef IfcMonetaryUnit IfcMotorConnection IfcMotorConnectionType IfcObjective IfcOccupant IfcOffsetCurve2D IfcOffsetCurve3D IfcOpenShell IfcOpeningElement IfcOpeningStandardCase IfcOrganization IfcOrganizationRelationship IfcOrientedEdge IfcOuterBoundaryCurve IfcOutlet IfcOutletType IfcOwnerHistory IfcPath IfcPcurve IfcPerformanceHistory IfcPermeableCoveringProperties IfcPermit IfcPerson IfcPersonAndOrganization IfcPhysicalComplexQuantity IfcPile IfcPileType IfcPipeFitting IfcPipeFittingType IfcPipeSegment IfcPipeSegmentType IfcPixelTexture IfcPlanarBox IfcPlanarExtent IfcPlane IfcPlate IfcPlateStandardCase IfcPlateType IfcPointOnCurve IfcPointOnSurface IfcPolyLoop IfcPolygonalBoundedHalfSpace IfcPolygonalFaceSet IfcPolyline IfcPostalAddress IfcPresentationLayerAssignment IfcPresentationLayerWithStyle IfcPresentationStyleAssignment IfcProcedure IfcProcedureType IfcProductDefinitionShape IfcProfileDef IfcProfileProperties IfcProject IfcProjectLibrary IfcProjectOrder IfcProjectedCRS IfcProjectionElement IfcPropertyBoundedValue IfcPropertyDependencyRelationship IfcPropertyEnumeratedValue IfcPropertyEnumeration IfcPropertyListValue IfcPropertyReferenceValue IfcPropertySet IfcPropertySetTemplate IfcPropertySingleValue IfcPropertyTableValue IfcProtectiveDevice IfcProtectiveDeviceTrippingUnit IfcProtectiveDeviceTrippingUnitType IfcProtectiveDeviceType IfcProxy IfcPump IfcPumpType IfcQuantityArea IfcQuantityCount IfcQuantityLength IfcQuantityTime IfcQuantityVolume IfcQuantityWeight IfcRailing IfcRailingType IfcRamp IfcRampFlight IfcRampFlightType IfcRampType IfcRationalBSplineCurveWithKnots IfcRationalBSplineSurfaceWithKnots IfcRectangleHollowProfileDef IfcRectangleProfileDef IfcRectangularPyramid IfcRectangularTrimmedSurface IfcRecurrencePattern IfcReference IfcRegularTimeSeries IfcReinforcementBarProperties IfcReinforcementDefinitionProperties IfcReinforcingBar IfcReinforcingBarType IfcReinforcingMesh IfcReinforcingMeshType IfcRelAggregates IfcRelAssignsToActor IfcRelAssignsToControl IfcRelAssignsToGroup IfcRelAssignsToGroupByFactor IfcRelAssignsToProcess IfcRelAssignsToProduct IfcRelAssignsToResource IfcRelAssociatesApproval IfcRelAssociatesClassification IfcRelAssociatesConstraint IfcRelAssociatesDocument IfcRelAssociatesLibrary IfcRelAssociatesMaterial IfcRelConnectsElements IfcRelConnectsPathElements IfcRelConnectsPortToElement IfcRelConnectsPorts IfcRelConnectsStructuralActivity IfcRelConnectsStructuralMember IfcRelConnectsWithEccentricity IfcRelConnectsWithRealizingElements IfcRelContainedInSpatialStructure IfcRelCoversBldgElements IfcRelCoversSpaces IfcRelDeclares IfcRelDefinesByObject IfcRelDefinesByProperties IfcRelDefinesByTemplate IfcRelDefinesByType IfcRelFillsElement IfcRelFlowControlElements IfcRelInterferesElements IfcRelNests IfcRelProjectsElement IfcRelReferencedInSpatialStructure IfcRelSequence IfcRelServicesBuildings IfcRelSpaceBoundary IfcRelSpaceBoundary1stLevel IfcRelSpaceBoundary2ndLevel IfcRelVoidsElement IfcReparametrisedCompositeCurveSegment IfcRepresentationMap IfcResourceApprovalRelationship IfcResourceConstraintRelationship IfcResourceTime IfcRevolvedAreaSolid IfcRevolvedAreaSolidTapered IfcRightCircularCone IfcRightCircularCylinder IfcRoof IfcRoofType IfcRoundedRectangleProfileDef IfcSIUnit IfcSanitaryTerminal IfcSanitaryTerminalType IfcSeamCurve IfcSectionProperties IfcSectionReinforcementProperties IfcSectionedSpine IfcSensor IfcSensorType IfcShadingDevice IfcShadingDeviceType IfcShapeAspect IfcShapeRepresentation IfcShellBasedSurfaceModel IfcSimplePropertyTemplate IfcSite IfcSlab IfcSlabElementedCase IfcSlabStandardCase IfcSlabType IfcSlippageConnectionCondition IfcSolarDevice IfcSolarDeviceType IfcSpace IfcSpaceHeater IfcSpaceHeaterType IfcSpaceType IfcSpatialZone IfcSpatialZoneType IfcSphere IfcSphericalSurface IfcStackTerminal IfcStackTerminalType IfcStair IfcStairFlight IfcStairFlightType IfcStairType IfcStructuralAnalysisModel IfcStructuralCurveAction IfcStructuralCurveConnection IfcStructuralCurveMember IfcStructuralCurveMemberVarying IfcStructuralCurveReaction IfcStructuralLinearAction IfcStructuralLoadCase IfcStructuralLoadConfiguration IfcStructuralLoadGroup IfcStructuralLoadLinearForce IfcStructuralLoadPlanarForce IfcStructuralLoadSingleDisplacement IfcStructuralLoadSingleDisplacementDistortion IfcStructuralLoadSingleForce IfcStructuralLoadSingleForceWarping IfcStructuralLoadTemperature IfcStructuralPlanarAction IfcStructuralPointAction IfcStructuralPointConnection IfcStructuralPointReaction IfcStructuralResultGroup IfcStructuralSurfaceAction IfcStructuralSurfaceConnection IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying IfcStructuralSurfaceReaction IfcStyledItem IfcStyledRepresentation IfcSubContractResource IfcSubContractResourceType IfcSubedge IfcSurfaceCurve IfcSurfaceCurveSweptAreaSolid IfcSurfaceFeature IfcSurfaceOfLinearExtrusion IfcSurfaceOfRevolution IfcSurfaceReinforcementArea IfcSurfaceStyle IfcSurfaceStyleLighting IfcSurfaceStyleRefraction IfcSurfaceStyleRendering IfcSurfaceStyleShading IfcSurfaceStyleWithTextures IfcSweptDiskSolid IfcSweptDiskSolidPolygonal IfcSwitchingDevice IfcSwitchingDeviceType IfcSystem IfcSystemFurnitureElement IfcSystemFurnitureElementType IfcTShapeProfileDef IfcTable IfcTableColumn IfcTableRow IfcTank IfcTankType IfcTask IfcTaskTime IfcTaskTimeRecurring IfcTaskType IfcTelecomAddress IfcTendon IfcTendonAnchor IfcTendonAnchorType IfcTendonType IfcTextLiteral IfcTextLiteralWithExtent IfcTextStyle IfcTextStyleFontModel IfcTextStyleForDefinedFont IfcTextStyleTextModel IfcTextureCoordinateGenerator IfcTextureMap IfcTextureVertex IfcTextureVertexList IfcTimePeriod IfcTimeSeriesValue IfcTopologyRepresentation IfcToroidalSurface IfcTransformer IfcTransformerType IfcTransportElement IfcTransportElementType IfcTrapeziumProfileDef IfcTriangulatedFaceSet IfcTrimmedCurve IfcTubeBundle IfcTubeBundleType IfcTypeObject IfcTypeProduct IfcUShapeProfileDef IfcUnitAssignment IfcUnitaryControlElement IfcUnitaryControlElementType IfcUnitaryEquipment IfcUnitaryEquipmentType IfcValve IfcValveType IfcVector IfcVertex IfcVertexLoop IfcVertexPoint IfcVibrationIsolator IfcVibrationIsolatorType IfcVirtualElement IfcVirtualGridIntersection IfcVoidingFeature IfcWall IfcWallElementedCase IfcWallStandardCase IfcWallType IfcWasteTerminal IfcWasteTerminalType IfcWindow IfcWindowLiningProperties IfcWindowPanelProperties IfcWindowStandardCase IfcWindowStyle IfcWindowType IfcWorkCalendar IfcWorkPlan IfcWorkSchedule IfcWorkTime IfcZShapeProfileDef IfcZone);
+from_structs! {
+    AnyEntity;
+    IfcActionRequest,
+    IfcActor,
+    IfcActorRole,
+    IfcActuator,
+    IfcActuatorType,
+    IfcAdvancedBrep,
+    IfcAdvancedBrepWithVoids,
+    IfcAdvancedFace,
+    IfcAirTerminal,
+    IfcAirTerminalBox,
+    IfcAirTerminalBoxType,
+    IfcAirTerminalType,
+    IfcAirToAirHeatRecovery,
+    IfcAirToAirHeatRecoveryType,
+    IfcAlarm,
+    IfcAlarmType,
+    IfcAnnotation,
+    IfcAnnotationFillArea,
+    IfcApplication,
+    IfcAppliedValue,
+    IfcApproval,
+    IfcApprovalRelationship,
+    IfcArbitraryClosedProfileDef,
+    IfcArbitraryOpenProfileDef,
+    IfcArbitraryProfileDefWithVoids,
+    IfcAsset,
+    IfcAsymmetricIShapeProfileDef,
+    IfcAudioVisualAppliance,
+    IfcAudioVisualApplianceType,
+    IfcAxis1Placement,
+    IfcAxis2Placement2D,
+    IfcAxis2Placement3D,
+    IfcBSplineCurveWithKnots,
+    IfcBSplineSurfaceWithKnots,
+    IfcBeam,
+    IfcBeamStandardCase,
+    IfcBeamType,
+    IfcBlobTexture,
+    IfcBlock,
+    IfcBoiler,
+    IfcBoilerType,
+    IfcBooleanClippingResult,
+    IfcBooleanResult,
+    IfcBoundaryCurve,
+    IfcBoundaryEdgeCondition,
+    IfcBoundaryFaceCondition,
+    IfcBoundaryNodeCondition,
+    IfcBoundaryNodeConditionWarping,
+    IfcBoundingBox,
+    IfcBoxedHalfSpace,
+    IfcBuilding,
+    IfcBuildingElementPart,
+    IfcBuildingElementPartType,
+    IfcBuildingElementProxy,
+    IfcBuildingElementProxyType,
+    IfcBuildingStorey,
+    IfcBuildingSystem,
+    IfcBurner,
+    IfcBurnerType,
+    IfcCShapeProfileDef,
+    IfcCableCarrierFitting,
+    IfcCableCarrierFittingType,
+    IfcCableCarrierSegment,
+    IfcCableCarrierSegmentType,
+    IfcCableFitting,
+    IfcCableFittingType,
+    IfcCableSegment,
+    IfcCableSegmentType,
+    IfcCartesianPoint,
+    IfcCartesianPointList2D,
+    IfcCartesianPointList3D,
+    IfcCartesianTransformationOperator2D,
+    IfcCartesianTransformationOperator2DnonUniform,
+    IfcCartesianTransformationOperator3D,
+    IfcCartesianTransformationOperator3DnonUniform,
+    IfcCenterLineProfileDef,
+    IfcChiller,
+    IfcChillerType,
+    IfcChimney,
+    IfcChimneyType,
+    IfcCircle,
+    IfcCircleHollowProfileDef,
+    IfcCircleProfileDef,
+    IfcCivilElement,
+    IfcCivilElementType,
+    IfcClassification,
+    IfcClassificationReference,
+    IfcClosedShell,
+    IfcCoil,
+    IfcCoilType,
+    IfcColourRgb,
+    IfcColourRgbList,
+    IfcColumn,
+    IfcColumnStandardCase,
+    IfcColumnType,
+    IfcCommunicationsAppliance,
+    IfcCommunicationsApplianceType,
+    IfcComplexProperty,
+    IfcComplexPropertyTemplate,
+    IfcCompositeCurve,
+    IfcCompositeCurveOnSurface,
+    IfcCompositeCurveSegment,
+    IfcCompositeProfileDef,
+    IfcCompressor,
+    IfcCompressorType,
+    IfcCondenser,
+    IfcCondenserType,
+    IfcConnectedFaceSet,
+    IfcConnectionCurveGeometry,
+    IfcConnectionPointEccentricity,
+    IfcConnectionPointGeometry,
+    IfcConnectionSurfaceGeometry,
+    IfcConnectionVolumeGeometry,
+    IfcConstructionEquipmentResource,
+    IfcConstructionEquipmentResourceType,
+    IfcConstructionMaterialResource,
+    IfcConstructionMaterialResourceType,
+    IfcConstructionProductResource,
+    IfcConstructionProductResourceType,
+    IfcContextDependentUnit,
+    IfcController,
+    IfcControllerType,
+    IfcConversionBasedUnit,
+    IfcConversionBasedUnitWithOffset,
+    IfcCooledBeam,
+    IfcCooledBeamType,
+    IfcCoolingTower,
+    IfcCoolingTowerType,
+    IfcCostItem,
+    IfcCostSchedule,
+    IfcCostValue,
+    IfcCovering,
+    IfcCoveringType,
+    IfcCrewResource,
+    IfcCrewResourceType,
+    IfcCsgSolid,
+    IfcCurrencyRelationship,
+    IfcCurtainWall,
+    IfcCurtainWallType,
+    IfcCurveBoundedPlane,
+    IfcCurveBoundedSurface,
+    IfcCurveStyle,
+    IfcCurveStyleFont,
+    IfcCurveStyleFontAndScaling,
+    IfcCurveStyleFontPattern,
+    IfcCylindricalSurface,
+    IfcDamper,
+    IfcDamperType,
+    IfcDerivedProfileDef,
+    IfcDerivedUnit,
+    IfcDerivedUnitElement,
+    IfcDimensionalExponents,
+    IfcDirection,
+    IfcDiscreteAccessory,
+    IfcDiscreteAccessoryType,
+    IfcDistributionChamberElement,
+    IfcDistributionChamberElementType,
+    IfcDistributionCircuit,
+    IfcDistributionControlElement,
+    IfcDistributionElement,
+    IfcDistributionElementType,
+    IfcDistributionFlowElement,
+    IfcDistributionPort,
+    IfcDistributionSystem,
+    IfcDocumentInformation,
+    IfcDocumentInformationRelationship,
+    IfcDocumentReference,
+    IfcDoor,
+    IfcDoorLiningProperties,
+    IfcDoorPanelProperties,
+    IfcDoorStandardCase,
+    IfcDoorStyle,
+    IfcDoorType,
+    IfcDraughtingPreDefinedColour,
+    IfcDraughtingPreDefinedCurveFont,
+    IfcDuctFitting,
+    IfcDuctFittingType,
+    IfcDuctSegment,
+    IfcDuctSegmentType,
+    IfcDuctSilencer,
+    IfcDuctSilencerType,
+    IfcEdge,
+    IfcEdgeCurve,
+    IfcEdgeLoop,
+    IfcElectricAppliance,
+    IfcElectricApplianceType,
+    IfcElectricDistributionBoard,
+    IfcElectricDistributionBoardType,
+    IfcElectricFlowStorageDevice,
+    IfcElectricFlowStorageDeviceType,
+    IfcElectricGenerator,
+    IfcElectricGeneratorType,
+    IfcElectricMotor,
+    IfcElectricMotorType,
+    IfcElectricTimeControl,
+    IfcElectricTimeControlType,
+    IfcElementAssembly,
+    IfcElementAssemblyType,
+    IfcElementQuantity,
+    IfcEllipse,
+    IfcEllipseProfileDef,
+    IfcEnergyConversionDevice,
+    IfcEngine,
+    IfcEngineType,
+    IfcEvaporativeCooler,
+    IfcEvaporativeCoolerType,
+    IfcEvaporator,
+    IfcEvaporatorType,
+    IfcEvent,
+    IfcEventTime,
+    IfcEventType,
+    IfcExternalReferenceRelationship,
+    IfcExternalSpatialElement,
+    IfcExternallyDefinedHatchStyle,
+    IfcExternallyDefinedSurfaceStyle,
+    IfcExternallyDefinedTextFont,
+    IfcExtrudedAreaSolid,
+    IfcExtrudedAreaSolidTapered,
+    IfcFace,
+    IfcFaceBasedSurfaceModel,
+    IfcFaceBound,
+    IfcFaceOuterBound,
+    IfcFaceSurface,
+    IfcFacetedBrep,
+    IfcFacetedBrepWithVoids,
+    IfcFailureConnectionCondition,
+    IfcFan,
+    IfcFanType,
+    IfcFastener,
+    IfcFastenerType,
+    IfcFillAreaStyle,
+    IfcFillAreaStyleHatching,
+    IfcFillAreaStyleTiles,
+    IfcFilter,
+    IfcFilterType,
+    IfcFireSuppressionTerminal,
+    IfcFireSuppressionTerminalType,
+    IfcFixedReferenceSweptAreaSolid,
+    IfcFlowController,
+    IfcFlowFitting,
+    IfcFlowInstrument,
+    IfcFlowInstrumentType,
+    IfcFlowMeter,
+    IfcFlowMeterType,
+    IfcFlowMovingDevice,
+    IfcFlowSegment,
+    IfcFlowStorageDevice,
+    IfcFlowTerminal,
+    IfcFlowTreatmentDevice,
+    IfcFooting,
+    IfcFootingType,
+    IfcFurnishingElement,
+    IfcFurnishingElementType,
+    IfcFurniture,
+    IfcFurnitureType,
+    IfcGeographicElement,
+    IfcGeographicElementType,
+    IfcGeometricCurveSet,
+    IfcGeometricRepresentationContext,
+    IfcGeometricRepresentationSubContext,
+    IfcGeometricSet,
+    IfcGrid,
+    IfcGridAxis,
+    IfcGridPlacement,
+    IfcGroup,
+    IfcHalfSpaceSolid,
+    IfcHeatExchanger,
+    IfcHeatExchangerType,
+    IfcHumidifier,
+    IfcHumidifierType,
+    IfcIShapeProfileDef,
+    IfcImageTexture,
+    IfcIndexedColourMap,
+    IfcIndexedPolyCurve,
+    IfcIndexedPolygonalFace,
+    IfcIndexedPolygonalFaceWithVoids,
+    IfcIndexedTriangleTextureMap,
+    IfcInterceptor,
+    IfcInterceptorType,
+    IfcIntersectionCurve,
+    IfcInventory,
+    IfcIrregularTimeSeries,
+    IfcIrregularTimeSeriesValue,
+    IfcJunctionBox,
+    IfcJunctionBoxType,
+    IfcLShapeProfileDef,
+    IfcLaborResource,
+    IfcLaborResourceType,
+    IfcLagTime,
+    IfcLamp,
+    IfcLampType,
+    IfcLibraryInformation,
+    IfcLibraryReference,
+    IfcLightDistributionData,
+    IfcLightFixture,
+    IfcLightFixtureType,
+    IfcLightIntensityDistribution,
+    IfcLightSourceAmbient,
+    IfcLightSourceDirectional,
+    IfcLightSourceGoniometric,
+    IfcLightSourcePositional,
+    IfcLightSourceSpot,
+    IfcLine,
+    IfcLocalPlacement,
+    IfcLoop,
+    IfcMapConversion,
+    IfcMappedItem,
+    IfcMaterial,
+    IfcMaterialClassificationRelationship,
+    IfcMaterialConstituent,
+    IfcMaterialConstituentSet,
+    IfcMaterialDefinitionRepresentation,
+    IfcMaterialLayer,
+    IfcMaterialLayerSet,
+    IfcMaterialLayerSetUsage,
+    IfcMaterialLayerWithOffsets,
+    IfcMaterialList,
+    IfcMaterialProfile,
+    IfcMaterialProfileSet,
+    IfcMaterialProfileSetUsage,
+    IfcMaterialProfileSetUsageTapering,
+    IfcMaterialProfileWithOffsets,
+    IfcMaterialProperties,
+    IfcMaterialRelationship,
+    IfcMeasureWithUnit,
+    IfcMechanicalFastener,
+    IfcMechanicalFastenerType,
+    IfcMedicalDevice,
+    IfcMedicalDeviceType,
+    IfcMember,
+    IfcMemberStandardCase,
+    IfcMemberType,
+    IfcMetric,
+    IfcMirroredProfileDef,
+    IfcMonetaryUnit,
+    IfcMotorConnection,
+    IfcMotorConnectionType,
+    IfcObjective,
+    IfcOccupant,
+    IfcOffsetCurve2D,
+    IfcOffsetCurve3D,
+    IfcOpenShell,
+    IfcOpeningElement,
+    IfcOpeningStandardCase,
+    IfcOrganization,
+    IfcOrganizationRelationship,
+    IfcOrientedEdge,
+    IfcOuterBoundaryCurve,
+    IfcOutlet,
+    IfcOutletType,
+    IfcOwnerHistory,
+    IfcPath,
+    IfcPcurve,
+    IfcPerformanceHistory,
+    IfcPermeableCoveringProperties,
+    IfcPermit,
+    IfcPerson,
+    IfcPersonAndOrganization,
+    IfcPhysicalComplexQuantity,
+    IfcPile,
+    IfcPileType,
+    IfcPipeFitting,
+    IfcPipeFittingType,
+    IfcPipeSegment,
+    IfcPipeSegmentType,
+    IfcPixelTexture,
+    IfcPlanarBox,
+    IfcPlanarExtent,
+    IfcPlane,
+    IfcPlate,
+    IfcPlateStandardCase,
+    IfcPlateType,
+    IfcPointOnCurve,
+    IfcPointOnSurface,
+    IfcPolyLoop,
+    IfcPolygonalBoundedHalfSpace,
+    IfcPolygonalFaceSet,
+    IfcPolyline,
+    IfcPostalAddress,
+    IfcPresentationLayerAssignment,
+    IfcPresentationLayerWithStyle,
+    IfcPresentationStyleAssignment,
+    IfcProcedure,
+    IfcProcedureType,
+    IfcProductDefinitionShape,
+    IfcProfileDef,
+    IfcProfileProperties,
+    IfcProject,
+    IfcProjectLibrary,
+    IfcProjectOrder,
+    IfcProjectedCRS,
+    IfcProjectionElement,
+    IfcPropertyBoundedValue,
+    IfcPropertyDependencyRelationship,
+    IfcPropertyEnumeratedValue,
+    IfcPropertyEnumeration,
+    IfcPropertyListValue,
+    IfcPropertyReferenceValue,
+    IfcPropertySet,
+    IfcPropertySetTemplate,
+    IfcPropertySingleValue,
+    IfcPropertyTableValue,
+    IfcProtectiveDevice,
+    IfcProtectiveDeviceTrippingUnit,
+    IfcProtectiveDeviceTrippingUnitType,
+    IfcProtectiveDeviceType,
+    IfcProxy,
+    IfcPump,
+    IfcPumpType,
+    IfcQuantityArea,
+    IfcQuantityCount,
+    IfcQuantityLength,
+    IfcQuantityTime,
+    IfcQuantityVolume,
+    IfcQuantityWeight,
+    IfcRailing,
+    IfcRailingType,
+    IfcRamp,
+    IfcRampFlight,
+    IfcRampFlightType,
+    IfcRampType,
+    IfcRationalBSplineCurveWithKnots,
+    IfcRationalBSplineSurfaceWithKnots,
+    IfcRectangleHollowProfileDef,
+    IfcRectangleProfileDef,
+    IfcRectangularPyramid,
+    IfcRectangularTrimmedSurface,
+    IfcRecurrencePattern,
+    IfcReference,
+    IfcRegularTimeSeries,
+    IfcReinforcementBarProperties,
+    IfcReinforcementDefinitionProperties,
+    IfcReinforcingBar,
+    IfcReinforcingBarType,
+    IfcReinforcingMesh,
+    IfcReinforcingMeshType,
+    IfcRelAggregates,
+    IfcRelAssignsToActor,
+    IfcRelAssignsToControl,
+    IfcRelAssignsToGroup,
+    IfcRelAssignsToGroupByFactor,
+    IfcRelAssignsToProcess,
+    IfcRelAssignsToProduct,
+    IfcRelAssignsToResource,
+    IfcRelAssociatesApproval,
+    IfcRelAssociatesClassification,
+    IfcRelAssociatesConstraint,
+    IfcRelAssociatesDocument,
+    IfcRelAssociatesLibrary,
+    IfcRelAssociatesMaterial,
+    IfcRelConnectsElements,
+    IfcRelConnectsPathElements,
+    IfcRelConnectsPortToElement,
+    IfcRelConnectsPorts,
+    IfcRelConnectsStructuralActivity,
+    IfcRelConnectsStructuralMember,
+    IfcRelConnectsWithEccentricity,
+    IfcRelConnectsWithRealizingElements,
+    IfcRelContainedInSpatialStructure,
+    IfcRelCoversBldgElements,
+    IfcRelCoversSpaces,
+    IfcRelDeclares,
+    IfcRelDefinesByObject,
+    IfcRelDefinesByProperties,
+    IfcRelDefinesByTemplate,
+    IfcRelDefinesByType,
+    IfcRelFillsElement,
+    IfcRelFlowControlElements,
+    IfcRelInterferesElements,
+    IfcRelNests,
+    IfcRelProjectsElement,
+    IfcRelReferencedInSpatialStructure,
+    IfcRelSequence,
+    IfcRelServicesBuildings,
+    IfcRelSpaceBoundary,
+    IfcRelSpaceBoundary1stLevel,
+    IfcRelSpaceBoundary2ndLevel,
+    IfcRelVoidsElement,
+    IfcReparametrisedCompositeCurveSegment,
+    IfcRepresentationMap,
+    IfcResourceApprovalRelationship,
+    IfcResourceConstraintRelationship,
+    IfcResourceTime,
+    IfcRevolvedAreaSolid,
+    IfcRevolvedAreaSolidTapered,
+    IfcRightCircularCone,
+    IfcRightCircularCylinder,
+    IfcRoof,
+    IfcRoofType,
+    IfcRoundedRectangleProfileDef,
+    IfcSIUnit,
+    IfcSanitaryTerminal,
+    IfcSanitaryTerminalType,
+    IfcSeamCurve,
+    IfcSectionProperties,
+    IfcSectionReinforcementProperties,
+    IfcSectionedSpine,
+    IfcSensor,
+    IfcSensorType,
+    IfcShadingDevice,
+    IfcShadingDeviceType,
+    IfcShapeAspect,
+    IfcShapeRepresentation,
+    IfcShellBasedSurfaceModel,
+    IfcSimplePropertyTemplate,
+    IfcSite,
+    IfcSlab,
+    IfcSlabElementedCase,
+    IfcSlabStandardCase,
+    IfcSlabType,
+    IfcSlippageConnectionCondition,
+    IfcSolarDevice,
+    IfcSolarDeviceType,
+    IfcSpace,
+    IfcSpaceHeater,
+    IfcSpaceHeaterType,
+    IfcSpaceType,
+    IfcSpatialZone,
+    IfcSpatialZoneType,
+    IfcSphere,
+    IfcSphericalSurface,
+    IfcStackTerminal,
+    IfcStackTerminalType,
+    IfcStair,
+    IfcStairFlight,
+    IfcStairFlightType,
+    IfcStairType,
+    IfcStructuralAnalysisModel,
+    IfcStructuralCurveAction,
+    IfcStructuralCurveConnection,
+    IfcStructuralCurveMember,
+    IfcStructuralCurveMemberVarying,
+    IfcStructuralCurveReaction,
+    IfcStructuralLinearAction,
+    IfcStructuralLoadCase,
+    IfcStructuralLoadConfiguration,
+    IfcStructuralLoadGroup,
+    IfcStructuralLoadLinearForce,
+    IfcStructuralLoadPlanarForce,
+    IfcStructuralLoadSingleDisplacement,
+    IfcStructuralLoadSingleDisplacementDistortion,
+    IfcStructuralLoadSingleForce,
+    IfcStructuralLoadSingleForceWarping,
+    IfcStructuralLoadTemperature,
+    IfcStructuralPlanarAction,
+    IfcStructuralPointAction,
+    IfcStructuralPointConnection,
+    IfcStructuralPointReaction,
+    IfcStructuralResultGroup,
+    IfcStructuralSurfaceAction,
+    IfcStructuralSurfaceConnection,
+    IfcStructuralSurfaceMember,
+    IfcStructuralSurfaceMemberVarying,
+    IfcStructuralSurfaceReaction,
+    IfcStyledItem,
+    IfcStyledRepresentation,
+    IfcSubContractResource,
+    IfcSubContractResourceType,
+    IfcSubedge,
+    IfcSurfaceCurve,
+    IfcSurfaceCurveSweptAreaSolid,
+    IfcSurfaceFeature,
+    IfcSurfaceOfLinearExtrusion,
+    IfcSurfaceOfRevolution,
+    IfcSurfaceReinforcementArea,
+    IfcSurfaceStyle,
+    IfcSurfaceStyleLighting,
+    IfcSurfaceStyleRefraction,
+    IfcSurfaceStyleRendering,
+    IfcSurfaceStyleShading,
+    IfcSurfaceStyleWithTextures,
+    IfcSweptDiskSolid,
+    IfcSweptDiskSolidPolygonal,
+    IfcSwitchingDevice,
+    IfcSwitchingDeviceType,
+    IfcSystem,
+    IfcSystemFurnitureElement,
+    IfcSystemFurnitureElementType,
+    IfcTShapeProfileDef,
+    IfcTable,
+    IfcTableColumn,
+    IfcTableRow,
+    IfcTank,
+    IfcTankType,
+    IfcTask,
+    IfcTaskTime,
+    IfcTaskTimeRecurring,
+    IfcTaskType,
+    IfcTelecomAddress,
+    IfcTendon,
+    IfcTendonAnchor,
+    IfcTendonAnchorType,
+    IfcTendonType,
+    IfcTextLiteral,
+    IfcTextLiteralWithExtent,
+    IfcTextStyle,
+    IfcTextStyleFontModel,
+    IfcTextStyleForDefinedFont,
+    IfcTextStyleTextModel,
+    IfcTextureCoordinateGenerator,
+    IfcTextureMap,
+    IfcTextureVertex,
+    IfcTextureVertexList,
+    IfcTimePeriod,
+    IfcTimeSeriesValue,
+    IfcTopologyRepresentation,
+    IfcToroidalSurface,
+    IfcTransformer,
+    IfcTransformerType,
+    IfcTransportElement,
+    IfcTransportElementType,
+    IfcTrapeziumProfileDef,
+    IfcTriangulatedFaceSet,
+    IfcTrimmedCurve,
+    IfcTubeBundle,
+    IfcTubeBundleType,
+    IfcTypeObject,
+    IfcTypeProduct,
+    IfcUShapeProfileDef,
+    IfcUnitAssignment,
+    IfcUnitaryControlElement,
+    IfcUnitaryControlElementType,
+    IfcUnitaryEquipment,
+    IfcUnitaryEquipmentType,
+    IfcValve,
+    IfcValveType,
+    IfcVector,
+    IfcVertex,
+    IfcVertexLoop,
+    IfcVertexPoint,
+    IfcVibrationIsolator,
+    IfcVibrationIsolatorType,
+    IfcVirtualElement,
+    IfcVirtualGridIntersection,
+    IfcVoidingFeature,
+    IfcWall,
+    IfcWallElementedCase,
+    IfcWallStandardCase,
+    IfcWallType,
+    IfcWasteTerminal,
+    IfcWasteTerminalType,
+    IfcWindow,
+    IfcWindowLiningProperties,
+    IfcWindowPanelProperties,
+    IfcWindowStandardCase,
+    IfcWindowStyle,
+    IfcWindowType,
+    IfcWorkCalendar,
+    IfcWorkPlan,
+    IfcWorkSchedule,
+    IfcWorkTime,
+    IfcZShapeProfileDef,
+    IfcZone,
+}
 
 group! {
     /// The substitution group of `IfcAddress`: an instance of it, or of any subtype.
@@ -17,8 +1328,14 @@ group! {
     /// Rules: `IfcAddress.WR1`.
     ///
     /// Inverses: [`IfcAddressInverses`].
-    AnyIfcAddress = "IfcAddress": AnyEntity;
-    IfcPostalAddress IfcTelecomAddress
+    AnyIfcAddress = "IfcAddress";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcPostalAddress,
+        IfcTelecomAddress,
+    }
 }
 accessors! {
     AnyIfcAddress;
@@ -31,8 +1348,14 @@ group! {
     /// The substitution group of `IfcAppliedValue`: an instance of it, or of any subtype.
     ///
     /// Inverses: [`IfcAppliedValueInverses`].
-    AnyIfcAppliedValue = "IfcAppliedValue": AnyEntity;
-    IfcAppliedValue IfcCostValue
+    AnyIfcAppliedValue = "IfcAppliedValue";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcAppliedValue,
+        IfcCostValue,
+    }
 }
 accessors! {
     AnyIfcAppliedValue;
@@ -50,8 +1373,16 @@ accessors! {
 
 group! {
     /// The substitution group of `IfcBoundaryCondition`: an instance of it, or of any subtype.
-    AnyIfcBoundaryCondition = "IfcBoundaryCondition": AnyEntity;
-    IfcBoundaryEdgeCondition IfcBoundaryFaceCondition IfcBoundaryNodeCondition IfcBoundaryNodeConditionWarping
+    AnyIfcBoundaryCondition = "IfcBoundaryCondition";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcBoundaryEdgeCondition,
+        IfcBoundaryFaceCondition,
+        IfcBoundaryNodeCondition,
+        IfcBoundaryNodeConditionWarping,
+    }
 }
 accessors! {
     AnyIfcBoundaryCondition;
@@ -62,8 +1393,15 @@ group! {
     /// The substitution group of `IfcBoundaryNodeCondition`: an instance of it, or of any subtype.
     ///
     /// Supertypes: [`IfcBoundaryCondition`](AnyIfcBoundaryCondition).
-    AnyIfcBoundaryNodeCondition = "IfcBoundaryNodeCondition": AnyIfcBoundaryCondition AnyEntity;
-    IfcBoundaryNodeCondition IfcBoundaryNodeConditionWarping
+    AnyIfcBoundaryNodeCondition = "IfcBoundaryNodeCondition";
+    within {
+        AnyIfcBoundaryCondition,
+        AnyEntity,
+    }
+    members {
+        IfcBoundaryNodeCondition,
+        IfcBoundaryNodeConditionWarping,
+    }
 }
 accessors! {
     AnyIfcBoundaryNodeCondition;
@@ -78,11 +1416,17 @@ accessors! {
 
 group! {
     /// The substitution group of `IfcConnectionGeometry`: an instance of it, or of any subtype.
-    AnyIfcConnectionGeometry = "IfcConnectionGeometry": AnyEntity;
-    IfcConnectionCurveGeometry IfcConnectionPointEccentricity IfcConnectionPointGeometry IfcConnectionSurfaceGeometry IfcConnectionVolumeGeometry
-}
-accessors! {
-    AnyIfcConnectionGeometry;
+    AnyIfcConnectionGeometry = "IfcConnectionGeometry";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcConnectionCurveGeometry,
+        IfcConnectionPointEccentricity,
+        IfcConnectionPointGeometry,
+        IfcConnectionSurfaceGeometry,
+        IfcConnectionVolumeGeometry,
+    }
 }
 
 group! {
@@ -91,8 +1435,15 @@ group! {
     /// Supertypes: [`IfcConnectionGeometry`](AnyIfcConnectionGeometry).
     ///
     /// EXPRESS requires: `point_on_relating_element`.
-    AnyIfcConnectionPointGeometry = "IfcConnectionPointGeometry": AnyIfcConnectionGeometry AnyEntity;
-    IfcConnectionPointEccentricity IfcConnectionPointGeometry
+    AnyIfcConnectionPointGeometry = "IfcConnectionPointGeometry";
+    within {
+        AnyIfcConnectionGeometry,
+        AnyEntity,
+    }
+    members {
+        IfcConnectionPointEccentricity,
+        IfcConnectionPointGeometry,
+    }
 }
 accessors! {
     AnyIfcConnectionPointGeometry;
@@ -108,8 +1459,14 @@ group! {
     /// Rules: `IfcConstraint.WR11`.
     ///
     /// Inverses: [`IfcConstraintInverses`].
-    AnyIfcConstraint = "IfcConstraint": AnyEntity;
-    IfcMetric IfcObjective
+    AnyIfcConstraint = "IfcConstraint";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcMetric,
+        IfcObjective,
+    }
 }
 accessors! {
     AnyIfcConstraint;
@@ -126,8 +1483,13 @@ group! {
     /// The substitution group of `IfcCoordinateOperation`: an instance of it, or of any subtype.
     ///
     /// EXPRESS requires: `source_crs`, `target_crs`.
-    AnyIfcCoordinateOperation = "IfcCoordinateOperation": AnyEntity;
-    IfcMapConversion
+    AnyIfcCoordinateOperation = "IfcCoordinateOperation";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcMapConversion,
+    }
 }
 accessors! {
     AnyIfcCoordinateOperation;
@@ -141,8 +1503,13 @@ group! {
     /// EXPRESS requires: `name`.
     ///
     /// Inverses: [`IfcCoordinateReferenceSystemInverses`].
-    AnyIfcCoordinateReferenceSystem = "IfcCoordinateReferenceSystem": AnyEntity;
-    IfcProjectedCRS
+    AnyIfcCoordinateReferenceSystem = "IfcCoordinateReferenceSystem";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcProjectedCRS,
+    }
 }
 accessors! {
     AnyIfcCoordinateReferenceSystem;
@@ -154,11 +1521,15 @@ accessors! {
 
 group! {
     /// The substitution group of `IfcExternalInformation`: an instance of it, or of any subtype.
-    AnyIfcExternalInformation = "IfcExternalInformation": AnyEntity;
-    IfcClassification IfcDocumentInformation IfcLibraryInformation
-}
-accessors! {
-    AnyIfcExternalInformation;
+    AnyIfcExternalInformation = "IfcExternalInformation";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcClassification,
+        IfcDocumentInformation,
+        IfcLibraryInformation,
+    }
 }
 
 group! {
@@ -167,8 +1538,18 @@ group! {
     /// Rules: `IfcExternalReference.WR1`.
     ///
     /// Inverses: [`IfcExternalReferenceInverses`].
-    AnyIfcExternalReference = "IfcExternalReference": AnyEntity;
-    IfcClassificationReference IfcDocumentReference IfcExternallyDefinedHatchStyle IfcExternallyDefinedSurfaceStyle IfcExternallyDefinedTextFont IfcLibraryReference
+    AnyIfcExternalReference = "IfcExternalReference";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcClassificationReference,
+        IfcDocumentReference,
+        IfcExternallyDefinedHatchStyle,
+        IfcExternallyDefinedSurfaceStyle,
+        IfcExternallyDefinedTextFont,
+        IfcLibraryReference,
+    }
 }
 accessors! {
     AnyIfcExternalReference;
@@ -181,11 +1562,21 @@ group! {
     /// The substitution group of `IfcMaterialDefinition`: an instance of it, or of any subtype.
     ///
     /// Inverses: [`IfcMaterialDefinitionInverses`].
-    AnyIfcMaterialDefinition = "IfcMaterialDefinition": AnyEntity;
-    IfcMaterial IfcMaterialConstituent IfcMaterialConstituentSet IfcMaterialLayer IfcMaterialLayerSet IfcMaterialLayerWithOffsets IfcMaterialProfile IfcMaterialProfileSet IfcMaterialProfileWithOffsets
-}
-accessors! {
-    AnyIfcMaterialDefinition;
+    AnyIfcMaterialDefinition = "IfcMaterialDefinition";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcMaterial,
+        IfcMaterialConstituent,
+        IfcMaterialConstituentSet,
+        IfcMaterialLayer,
+        IfcMaterialLayerSet,
+        IfcMaterialLayerWithOffsets,
+        IfcMaterialProfile,
+        IfcMaterialProfileSet,
+        IfcMaterialProfileWithOffsets,
+    }
 }
 
 group! {
@@ -198,8 +1589,15 @@ group! {
     /// Rules: `IfcMaterialLayer.NormalizedPriority`.
     ///
     /// Inverses: [`IfcMaterialLayerInverses`], [`IfcMaterialDefinitionInverses`].
-    AnyIfcMaterialLayer = "IfcMaterialLayer": AnyIfcMaterialDefinition AnyEntity;
-    IfcMaterialLayer IfcMaterialLayerWithOffsets
+    AnyIfcMaterialLayer = "IfcMaterialLayer";
+    within {
+        AnyIfcMaterialDefinition,
+        AnyEntity,
+    }
+    members {
+        IfcMaterialLayer,
+        IfcMaterialLayerWithOffsets,
+    }
 }
 accessors! {
     AnyIfcMaterialLayer;
@@ -222,8 +1620,15 @@ group! {
     /// Rules: `IfcMaterialProfile.NormalizedPriority`.
     ///
     /// Inverses: [`IfcMaterialProfileInverses`], [`IfcMaterialDefinitionInverses`].
-    AnyIfcMaterialProfile = "IfcMaterialProfile": AnyIfcMaterialDefinition AnyEntity;
-    IfcMaterialProfile IfcMaterialProfileWithOffsets
+    AnyIfcMaterialProfile = "IfcMaterialProfile";
+    within {
+        AnyIfcMaterialDefinition,
+        AnyEntity,
+    }
+    members {
+        IfcMaterialProfile,
+        IfcMaterialProfileWithOffsets,
+    }
 }
 accessors! {
     AnyIfcMaterialProfile;
@@ -239,11 +1644,15 @@ group! {
     /// The substitution group of `IfcMaterialUsageDefinition`: an instance of it, or of any subtype.
     ///
     /// Inverses: [`IfcMaterialUsageDefinitionInverses`].
-    AnyIfcMaterialUsageDefinition = "IfcMaterialUsageDefinition": AnyEntity;
-    IfcMaterialLayerSetUsage IfcMaterialProfileSetUsage IfcMaterialProfileSetUsageTapering
-}
-accessors! {
-    AnyIfcMaterialUsageDefinition;
+    AnyIfcMaterialUsageDefinition = "IfcMaterialUsageDefinition";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcMaterialLayerSetUsage,
+        IfcMaterialProfileSetUsage,
+        IfcMaterialProfileSetUsageTapering,
+    }
 }
 
 group! {
@@ -254,8 +1663,15 @@ group! {
     /// EXPRESS requires: `for_profile_set`.
     ///
     /// Inverses: [`IfcMaterialUsageDefinitionInverses`].
-    AnyIfcMaterialProfileSetUsage = "IfcMaterialProfileSetUsage": AnyIfcMaterialUsageDefinition AnyEntity;
-    IfcMaterialProfileSetUsage IfcMaterialProfileSetUsageTapering
+    AnyIfcMaterialProfileSetUsage = "IfcMaterialProfileSetUsage";
+    within {
+        AnyIfcMaterialUsageDefinition,
+        AnyEntity,
+    }
+    members {
+        IfcMaterialProfileSetUsage,
+        IfcMaterialProfileSetUsageTapering,
+    }
 }
 accessors! {
     AnyIfcMaterialProfileSetUsage;
@@ -270,8 +1686,16 @@ group! {
     /// EXPRESS requires: `dimensions`, `unit_type`.
     ///
     /// Rules: `IfcNamedUnit.WR1`.
-    AnyIfcNamedUnit = "IfcNamedUnit": AnyEntity;
-    IfcContextDependentUnit IfcConversionBasedUnit IfcConversionBasedUnitWithOffset IfcSIUnit
+    AnyIfcNamedUnit = "IfcNamedUnit";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcContextDependentUnit,
+        IfcConversionBasedUnit,
+        IfcConversionBasedUnitWithOffset,
+        IfcSIUnit,
+    }
 }
 accessors! {
     AnyIfcNamedUnit;
@@ -289,8 +1713,15 @@ group! {
     /// Rules: `IfcNamedUnit.WR1`.
     ///
     /// Inverses: [`IfcConversionBasedUnitInverses`].
-    AnyIfcConversionBasedUnit = "IfcConversionBasedUnit": AnyIfcNamedUnit AnyEntity;
-    IfcConversionBasedUnit IfcConversionBasedUnitWithOffset
+    AnyIfcConversionBasedUnit = "IfcConversionBasedUnit";
+    within {
+        AnyIfcNamedUnit,
+        AnyEntity,
+    }
+    members {
+        IfcConversionBasedUnit,
+        IfcConversionBasedUnitWithOffset,
+    }
 }
 accessors! {
     AnyIfcConversionBasedUnit;
@@ -304,11 +1735,14 @@ group! {
     /// The substitution group of `IfcObjectPlacement`: an instance of it, or of any subtype.
     ///
     /// Inverses: [`IfcObjectPlacementInverses`].
-    AnyIfcObjectPlacement = "IfcObjectPlacement": AnyEntity;
-    IfcGridPlacement IfcLocalPlacement
-}
-accessors! {
-    AnyIfcObjectPlacement;
+    AnyIfcObjectPlacement = "IfcObjectPlacement";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcGridPlacement,
+        IfcLocalPlacement,
+    }
 }
 
 group! {
@@ -317,8 +1751,19 @@ group! {
     /// EXPRESS requires: `name`.
     ///
     /// Inverses: [`IfcPhysicalQuantityInverses`].
-    AnyIfcPhysicalQuantity = "IfcPhysicalQuantity": AnyEntity;
-    IfcPhysicalComplexQuantity IfcQuantityArea IfcQuantityCount IfcQuantityLength IfcQuantityTime IfcQuantityVolume IfcQuantityWeight
+    AnyIfcPhysicalQuantity = "IfcPhysicalQuantity";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcPhysicalComplexQuantity,
+        IfcQuantityArea,
+        IfcQuantityCount,
+        IfcQuantityLength,
+        IfcQuantityTime,
+        IfcQuantityVolume,
+        IfcQuantityWeight,
+    }
 }
 accessors! {
     AnyIfcPhysicalQuantity;
@@ -334,8 +1779,19 @@ group! {
     /// EXPRESS requires: `name`.
     ///
     /// Inverses: [`IfcPhysicalQuantityInverses`].
-    AnyIfcPhysicalSimpleQuantity = "IfcPhysicalSimpleQuantity": AnyIfcPhysicalQuantity AnyEntity;
-    IfcQuantityArea IfcQuantityCount IfcQuantityLength IfcQuantityTime IfcQuantityVolume IfcQuantityWeight
+    AnyIfcPhysicalSimpleQuantity = "IfcPhysicalSimpleQuantity";
+    within {
+        AnyIfcPhysicalQuantity,
+        AnyEntity,
+    }
+    members {
+        IfcQuantityArea,
+        IfcQuantityCount,
+        IfcQuantityLength,
+        IfcQuantityTime,
+        IfcQuantityVolume,
+        IfcQuantityWeight,
+    }
 }
 accessors! {
     AnyIfcPhysicalSimpleQuantity;
@@ -346,19 +1802,50 @@ accessors! {
 
 group! {
     /// The substitution group of `IfcPresentationItem`: an instance of it, or of any subtype.
-    AnyIfcPresentationItem = "IfcPresentationItem": AnyEntity;
-    IfcBlobTexture IfcColourRgb IfcColourRgbList IfcCurveStyleFont IfcCurveStyleFontAndScaling IfcCurveStyleFontPattern IfcDraughtingPreDefinedColour IfcDraughtingPreDefinedCurveFont IfcImageTexture IfcIndexedColourMap IfcIndexedTriangleTextureMap IfcPixelTexture IfcSurfaceStyleLighting IfcSurfaceStyleRefraction IfcSurfaceStyleRendering IfcSurfaceStyleShading IfcSurfaceStyleWithTextures IfcTextStyleFontModel IfcTextStyleForDefinedFont IfcTextStyleTextModel IfcTextureCoordinateGenerator IfcTextureMap IfcTextureVertex IfcTextureVertexList
-}
-accessors! {
-    AnyIfcPresentationItem;
+    AnyIfcPresentationItem = "IfcPresentationItem";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcBlobTexture,
+        IfcColourRgb,
+        IfcColourRgbList,
+        IfcCurveStyleFont,
+        IfcCurveStyleFontAndScaling,
+        IfcCurveStyleFontPattern,
+        IfcDraughtingPreDefinedColour,
+        IfcDraughtingPreDefinedCurveFont,
+        IfcImageTexture,
+        IfcIndexedColourMap,
+        IfcIndexedTriangleTextureMap,
+        IfcPixelTexture,
+        IfcSurfaceStyleLighting,
+        IfcSurfaceStyleRefraction,
+        IfcSurfaceStyleRendering,
+        IfcSurfaceStyleShading,
+        IfcSurfaceStyleWithTextures,
+        IfcTextStyleFontModel,
+        IfcTextStyleForDefinedFont,
+        IfcTextStyleTextModel,
+        IfcTextureCoordinateGenerator,
+        IfcTextureMap,
+        IfcTextureVertex,
+        IfcTextureVertexList,
+    }
 }
 
 group! {
     /// The substitution group of `IfcColourSpecification`: an instance of it, or of any subtype.
     ///
     /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
-    AnyIfcColourSpecification = "IfcColourSpecification": AnyIfcPresentationItem AnyEntity;
-    IfcColourRgb
+    AnyIfcColourSpecification = "IfcColourSpecification";
+    within {
+        AnyIfcPresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcColourRgb,
+    }
 }
 accessors! {
     AnyIfcColourSpecification;
@@ -371,8 +1858,16 @@ group! {
     /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
     ///
     /// EXPRESS requires: `name`.
-    AnyIfcPreDefinedItem = "IfcPreDefinedItem": AnyIfcPresentationItem AnyEntity;
-    IfcDraughtingPreDefinedColour IfcDraughtingPreDefinedCurveFont IfcTextStyleFontModel
+    AnyIfcPreDefinedItem = "IfcPreDefinedItem";
+    within {
+        AnyIfcPresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcDraughtingPreDefinedColour,
+        IfcDraughtingPreDefinedCurveFont,
+        IfcTextStyleFontModel,
+    }
 }
 accessors! {
     AnyIfcPreDefinedItem;
@@ -382,11 +1877,19 @@ accessors! {
 group! {
     /// The substitution group of `IfcPreDefinedColour`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcPreDefinedItem`](AnyIfcPreDefinedItem), [`IfcPresentationItem`](AnyIfcPresentationItem).
+    /// Supertypes: [`IfcPreDefinedItem`](AnyIfcPreDefinedItem),
+    /// [`IfcPresentationItem`](AnyIfcPresentationItem).
     ///
     /// EXPRESS requires: `name`.
-    AnyIfcPreDefinedColour = "IfcPreDefinedColour": AnyIfcPreDefinedItem AnyIfcPresentationItem AnyEntity;
-    IfcDraughtingPreDefinedColour
+    AnyIfcPreDefinedColour = "IfcPreDefinedColour";
+    within {
+        AnyIfcPreDefinedItem,
+        AnyIfcPresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcDraughtingPreDefinedColour,
+    }
 }
 accessors! {
     AnyIfcPreDefinedColour;
@@ -396,11 +1899,19 @@ accessors! {
 group! {
     /// The substitution group of `IfcPreDefinedCurveFont`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcPreDefinedItem`](AnyIfcPreDefinedItem), [`IfcPresentationItem`](AnyIfcPresentationItem).
+    /// Supertypes: [`IfcPreDefinedItem`](AnyIfcPreDefinedItem),
+    /// [`IfcPresentationItem`](AnyIfcPresentationItem).
     ///
     /// EXPRESS requires: `name`.
-    AnyIfcPreDefinedCurveFont = "IfcPreDefinedCurveFont": AnyIfcPreDefinedItem AnyIfcPresentationItem AnyEntity;
-    IfcDraughtingPreDefinedCurveFont
+    AnyIfcPreDefinedCurveFont = "IfcPreDefinedCurveFont";
+    within {
+        AnyIfcPreDefinedItem,
+        AnyIfcPresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcDraughtingPreDefinedCurveFont,
+    }
 }
 accessors! {
     AnyIfcPreDefinedCurveFont;
@@ -410,11 +1921,19 @@ accessors! {
 group! {
     /// The substitution group of `IfcPreDefinedTextFont`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcPreDefinedItem`](AnyIfcPreDefinedItem), [`IfcPresentationItem`](AnyIfcPresentationItem).
+    /// Supertypes: [`IfcPreDefinedItem`](AnyIfcPreDefinedItem),
+    /// [`IfcPresentationItem`](AnyIfcPresentationItem).
     ///
     /// EXPRESS requires: `name`.
-    AnyIfcPreDefinedTextFont = "IfcPreDefinedTextFont": AnyIfcPreDefinedItem AnyIfcPresentationItem AnyEntity;
-    IfcTextStyleFontModel
+    AnyIfcPreDefinedTextFont = "IfcPreDefinedTextFont";
+    within {
+        AnyIfcPreDefinedItem,
+        AnyIfcPresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcTextStyleFontModel,
+    }
 }
 accessors! {
     AnyIfcPreDefinedTextFont;
@@ -427,8 +1946,15 @@ group! {
     /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
     ///
     /// EXPRESS requires: `surface_colour`.
-    AnyIfcSurfaceStyleShading = "IfcSurfaceStyleShading": AnyIfcPresentationItem AnyEntity;
-    IfcSurfaceStyleRendering IfcSurfaceStyleShading
+    AnyIfcSurfaceStyleShading = "IfcSurfaceStyleShading";
+    within {
+        AnyIfcPresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcSurfaceStyleRendering,
+        IfcSurfaceStyleShading,
+    }
 }
 accessors! {
     AnyIfcSurfaceStyleShading;
@@ -444,8 +1970,16 @@ group! {
     /// EXPRESS requires: `repeat_s`, `repeat_t`.
     ///
     /// Inverses: [`IfcSurfaceTextureInverses`].
-    AnyIfcSurfaceTexture = "IfcSurfaceTexture": AnyIfcPresentationItem AnyEntity;
-    IfcBlobTexture IfcImageTexture IfcPixelTexture
+    AnyIfcSurfaceTexture = "IfcSurfaceTexture";
+    within {
+        AnyIfcPresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBlobTexture,
+        IfcImageTexture,
+        IfcPixelTexture,
+    }
 }
 accessors! {
     AnyIfcSurfaceTexture;
@@ -462,8 +1996,16 @@ group! {
     /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
     ///
     /// EXPRESS requires: `maps`.
-    AnyIfcTextureCoordinate = "IfcTextureCoordinate": AnyIfcPresentationItem AnyEntity;
-    IfcIndexedTriangleTextureMap IfcTextureCoordinateGenerator IfcTextureMap
+    AnyIfcTextureCoordinate = "IfcTextureCoordinate";
+    within {
+        AnyIfcPresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcIndexedTriangleTextureMap,
+        IfcTextureCoordinateGenerator,
+        IfcTextureMap,
+    }
 }
 accessors! {
     AnyIfcTextureCoordinate;
@@ -473,11 +2015,19 @@ accessors! {
 group! {
     /// The substitution group of `IfcIndexedTextureMap`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTextureCoordinate`](AnyIfcTextureCoordinate), [`IfcPresentationItem`](AnyIfcPresentationItem).
+    /// Supertypes: [`IfcTextureCoordinate`](AnyIfcTextureCoordinate),
+    /// [`IfcPresentationItem`](AnyIfcPresentationItem).
     ///
     /// EXPRESS requires: `maps`, `mapped_to`, `tex_coords`.
-    AnyIfcIndexedTextureMap = "IfcIndexedTextureMap": AnyIfcTextureCoordinate AnyIfcPresentationItem AnyEntity;
-    IfcIndexedTriangleTextureMap
+    AnyIfcIndexedTextureMap = "IfcIndexedTextureMap";
+    within {
+        AnyIfcTextureCoordinate,
+        AnyIfcPresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcIndexedTriangleTextureMap,
+    }
 }
 accessors! {
     AnyIfcIndexedTextureMap;
@@ -492,8 +2042,14 @@ group! {
     /// EXPRESS requires: `name`, `assigned_items`.
     ///
     /// Rules: `IfcPresentationLayerAssignment.ApplicableItems`.
-    AnyIfcPresentationLayerAssignment = "IfcPresentationLayerAssignment": AnyEntity;
-    IfcPresentationLayerAssignment IfcPresentationLayerWithStyle
+    AnyIfcPresentationLayerAssignment = "IfcPresentationLayerAssignment";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcPresentationLayerAssignment,
+        IfcPresentationLayerWithStyle,
+    }
 }
 accessors! {
     AnyIfcPresentationLayerAssignment;
@@ -505,8 +2061,16 @@ accessors! {
 
 group! {
     /// The substitution group of `IfcPresentationStyle`: an instance of it, or of any subtype.
-    AnyIfcPresentationStyle = "IfcPresentationStyle": AnyEntity;
-    IfcCurveStyle IfcFillAreaStyle IfcSurfaceStyle IfcTextStyle
+    AnyIfcPresentationStyle = "IfcPresentationStyle";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcCurveStyle,
+        IfcFillAreaStyle,
+        IfcSurfaceStyle,
+        IfcTextStyle,
+    }
 }
 accessors! {
     AnyIfcPresentationStyle;
@@ -517,8 +2081,14 @@ group! {
     /// The substitution group of `IfcProductRepresentation`: an instance of it, or of any subtype.
     ///
     /// EXPRESS requires: `representations`.
-    AnyIfcProductRepresentation = "IfcProductRepresentation": AnyEntity;
-    IfcMaterialDefinitionRepresentation IfcProductDefinitionShape
+    AnyIfcProductRepresentation = "IfcProductRepresentation";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcMaterialDefinitionRepresentation,
+        IfcProductDefinitionShape,
+    }
 }
 accessors! {
     AnyIfcProductRepresentation;
@@ -533,8 +2103,34 @@ group! {
     /// EXPRESS requires: `profile_type`.
     ///
     /// Inverses: [`IfcProfileDefInverses`].
-    AnyIfcProfileDef = "IfcProfileDef": AnyEntity;
-    IfcArbitraryClosedProfileDef IfcArbitraryOpenProfileDef IfcArbitraryProfileDefWithVoids IfcAsymmetricIShapeProfileDef IfcCShapeProfileDef IfcCenterLineProfileDef IfcCircleHollowProfileDef IfcCircleProfileDef IfcCompositeProfileDef IfcDerivedProfileDef IfcEllipseProfileDef IfcIShapeProfileDef IfcLShapeProfileDef IfcMirroredProfileDef IfcProfileDef IfcRectangleHollowProfileDef IfcRectangleProfileDef IfcRoundedRectangleProfileDef IfcTShapeProfileDef IfcTrapeziumProfileDef IfcUShapeProfileDef IfcZShapeProfileDef
+    AnyIfcProfileDef = "IfcProfileDef";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcArbitraryClosedProfileDef,
+        IfcArbitraryOpenProfileDef,
+        IfcArbitraryProfileDefWithVoids,
+        IfcAsymmetricIShapeProfileDef,
+        IfcCShapeProfileDef,
+        IfcCenterLineProfileDef,
+        IfcCircleHollowProfileDef,
+        IfcCircleProfileDef,
+        IfcCompositeProfileDef,
+        IfcDerivedProfileDef,
+        IfcEllipseProfileDef,
+        IfcIShapeProfileDef,
+        IfcLShapeProfileDef,
+        IfcMirroredProfileDef,
+        IfcProfileDef,
+        IfcRectangleHollowProfileDef,
+        IfcRectangleProfileDef,
+        IfcRoundedRectangleProfileDef,
+        IfcTShapeProfileDef,
+        IfcTrapeziumProfileDef,
+        IfcUShapeProfileDef,
+        IfcZShapeProfileDef,
+    }
 }
 accessors! {
     AnyIfcProfileDef;
@@ -549,11 +2145,19 @@ group! {
     ///
     /// EXPRESS requires: `profile_type`, `outer_curve`.
     ///
-    /// Rules: `IfcArbitraryClosedProfileDef.WR1`, `IfcArbitraryClosedProfileDef.WR2`, `IfcArbitraryClosedProfileDef.WR3`.
+    /// Rules: `IfcArbitraryClosedProfileDef.WR1`, `IfcArbitraryClosedProfileDef.WR2`,
+    /// `IfcArbitraryClosedProfileDef.WR3`.
     ///
     /// Inverses: [`IfcProfileDefInverses`].
-    AnyIfcArbitraryClosedProfileDef = "IfcArbitraryClosedProfileDef": AnyIfcProfileDef AnyEntity;
-    IfcArbitraryClosedProfileDef IfcArbitraryProfileDefWithVoids
+    AnyIfcArbitraryClosedProfileDef = "IfcArbitraryClosedProfileDef";
+    within {
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    members {
+        IfcArbitraryClosedProfileDef,
+        IfcArbitraryProfileDefWithVoids,
+    }
 }
 accessors! {
     AnyIfcArbitraryClosedProfileDef;
@@ -572,8 +2176,15 @@ group! {
     /// Rules: `IfcArbitraryOpenProfileDef.WR11`, `IfcArbitraryOpenProfileDef.WR12`.
     ///
     /// Inverses: [`IfcProfileDefInverses`].
-    AnyIfcArbitraryOpenProfileDef = "IfcArbitraryOpenProfileDef": AnyIfcProfileDef AnyEntity;
-    IfcArbitraryOpenProfileDef IfcCenterLineProfileDef
+    AnyIfcArbitraryOpenProfileDef = "IfcArbitraryOpenProfileDef";
+    within {
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    members {
+        IfcArbitraryOpenProfileDef,
+        IfcCenterLineProfileDef,
+    }
 }
 accessors! {
     AnyIfcArbitraryOpenProfileDef;
@@ -592,8 +2203,15 @@ group! {
     /// Rules: `IfcDerivedProfileDef.InvariantProfileType`.
     ///
     /// Inverses: [`IfcProfileDefInverses`].
-    AnyIfcDerivedProfileDef = "IfcDerivedProfileDef": AnyIfcProfileDef AnyEntity;
-    IfcDerivedProfileDef IfcMirroredProfileDef
+    AnyIfcDerivedProfileDef = "IfcDerivedProfileDef";
+    within {
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    members {
+        IfcDerivedProfileDef,
+        IfcMirroredProfileDef,
+    }
 }
 accessors! {
     AnyIfcDerivedProfileDef;
@@ -612,8 +2230,27 @@ group! {
     /// EXPRESS requires: `profile_type`.
     ///
     /// Inverses: [`IfcProfileDefInverses`].
-    AnyIfcParameterizedProfileDef = "IfcParameterizedProfileDef": AnyIfcProfileDef AnyEntity;
-    IfcAsymmetricIShapeProfileDef IfcCShapeProfileDef IfcCircleHollowProfileDef IfcCircleProfileDef IfcEllipseProfileDef IfcIShapeProfileDef IfcLShapeProfileDef IfcRectangleHollowProfileDef IfcRectangleProfileDef IfcRoundedRectangleProfileDef IfcTShapeProfileDef IfcTrapeziumProfileDef IfcUShapeProfileDef IfcZShapeProfileDef
+    AnyIfcParameterizedProfileDef = "IfcParameterizedProfileDef";
+    within {
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    members {
+        IfcAsymmetricIShapeProfileDef,
+        IfcCShapeProfileDef,
+        IfcCircleHollowProfileDef,
+        IfcCircleProfileDef,
+        IfcEllipseProfileDef,
+        IfcIShapeProfileDef,
+        IfcLShapeProfileDef,
+        IfcRectangleHollowProfileDef,
+        IfcRectangleProfileDef,
+        IfcRoundedRectangleProfileDef,
+        IfcTShapeProfileDef,
+        IfcTrapeziumProfileDef,
+        IfcUShapeProfileDef,
+        IfcZShapeProfileDef,
+    }
 }
 accessors! {
     AnyIfcParameterizedProfileDef;
@@ -625,13 +2262,22 @@ accessors! {
 group! {
     /// The substitution group of `IfcCircleProfileDef`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef), [`IfcProfileDef`](AnyIfcProfileDef).
+    /// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef),
+    /// [`IfcProfileDef`](AnyIfcProfileDef).
     ///
     /// EXPRESS requires: `profile_type`, `radius`.
     ///
     /// Inverses: [`IfcProfileDefInverses`].
-    AnyIfcCircleProfileDef = "IfcCircleProfileDef": AnyIfcParameterizedProfileDef AnyIfcProfileDef AnyEntity;
-    IfcCircleHollowProfileDef IfcCircleProfileDef
+    AnyIfcCircleProfileDef = "IfcCircleProfileDef";
+    within {
+        AnyIfcParameterizedProfileDef,
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    members {
+        IfcCircleHollowProfileDef,
+        IfcCircleProfileDef,
+    }
 }
 accessors! {
     AnyIfcCircleProfileDef;
@@ -644,13 +2290,23 @@ accessors! {
 group! {
     /// The substitution group of `IfcRectangleProfileDef`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef), [`IfcProfileDef`](AnyIfcProfileDef).
+    /// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef),
+    /// [`IfcProfileDef`](AnyIfcProfileDef).
     ///
     /// EXPRESS requires: `profile_type`, `x_dim`, `y_dim`.
     ///
     /// Inverses: [`IfcProfileDefInverses`].
-    AnyIfcRectangleProfileDef = "IfcRectangleProfileDef": AnyIfcParameterizedProfileDef AnyIfcProfileDef AnyEntity;
-    IfcRectangleHollowProfileDef IfcRectangleProfileDef IfcRoundedRectangleProfileDef
+    AnyIfcRectangleProfileDef = "IfcRectangleProfileDef";
+    within {
+        AnyIfcParameterizedProfileDef,
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    members {
+        IfcRectangleHollowProfileDef,
+        IfcRectangleProfileDef,
+        IfcRoundedRectangleProfileDef,
+    }
 }
 accessors! {
     AnyIfcRectangleProfileDef;
@@ -665,11 +2321,25 @@ group! {
     /// The substitution group of `IfcPropertyAbstraction`: an instance of it, or of any subtype.
     ///
     /// Inverses: [`IfcPropertyAbstractionInverses`].
-    AnyIfcPropertyAbstraction = "IfcPropertyAbstraction": AnyEntity;
-    IfcComplexProperty IfcMaterialProperties IfcProfileProperties IfcPropertyBoundedValue IfcPropertyEnumeratedValue IfcPropertyEnumeration IfcPropertyListValue IfcPropertyReferenceValue IfcPropertySingleValue IfcPropertyTableValue IfcReinforcementBarProperties IfcSectionProperties IfcSectionReinforcementProperties
-}
-accessors! {
-    AnyIfcPropertyAbstraction;
+    AnyIfcPropertyAbstraction = "IfcPropertyAbstraction";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcComplexProperty,
+        IfcMaterialProperties,
+        IfcProfileProperties,
+        IfcPropertyBoundedValue,
+        IfcPropertyEnumeratedValue,
+        IfcPropertyEnumeration,
+        IfcPropertyListValue,
+        IfcPropertyReferenceValue,
+        IfcPropertySingleValue,
+        IfcPropertyTableValue,
+        IfcReinforcementBarProperties,
+        IfcSectionProperties,
+        IfcSectionReinforcementProperties,
+    }
 }
 
 group! {
@@ -680,8 +2350,15 @@ group! {
     /// EXPRESS requires: `properties`.
     ///
     /// Inverses: [`IfcPropertyAbstractionInverses`].
-    AnyIfcExtendedProperties = "IfcExtendedProperties": AnyIfcPropertyAbstraction AnyEntity;
-    IfcMaterialProperties IfcProfileProperties
+    AnyIfcExtendedProperties = "IfcExtendedProperties";
+    within {
+        AnyIfcPropertyAbstraction,
+        AnyEntity,
+    }
+    members {
+        IfcMaterialProperties,
+        IfcProfileProperties,
+    }
 }
 accessors! {
     AnyIfcExtendedProperties;
@@ -696,11 +2373,16 @@ group! {
     /// Supertypes: [`IfcPropertyAbstraction`](AnyIfcPropertyAbstraction).
     ///
     /// Inverses: [`IfcPropertyAbstractionInverses`].
-    AnyIfcPreDefinedProperties = "IfcPreDefinedProperties": AnyIfcPropertyAbstraction AnyEntity;
-    IfcReinforcementBarProperties IfcSectionProperties IfcSectionReinforcementProperties
-}
-accessors! {
-    AnyIfcPreDefinedProperties;
+    AnyIfcPreDefinedProperties = "IfcPreDefinedProperties";
+    within {
+        AnyIfcPropertyAbstraction,
+        AnyEntity,
+    }
+    members {
+        IfcReinforcementBarProperties,
+        IfcSectionProperties,
+        IfcSectionReinforcementProperties,
+    }
 }
 
 group! {
@@ -711,8 +2393,20 @@ group! {
     /// EXPRESS requires: `name`.
     ///
     /// Inverses: [`IfcPropertyInverses`], [`IfcPropertyAbstractionInverses`].
-    AnyIfcProperty = "IfcProperty": AnyIfcPropertyAbstraction AnyEntity;
-    IfcComplexProperty IfcPropertyBoundedValue IfcPropertyEnumeratedValue IfcPropertyListValue IfcPropertyReferenceValue IfcPropertySingleValue IfcPropertyTableValue
+    AnyIfcProperty = "IfcProperty";
+    within {
+        AnyIfcPropertyAbstraction,
+        AnyEntity,
+    }
+    members {
+        IfcComplexProperty,
+        IfcPropertyBoundedValue,
+        IfcPropertyEnumeratedValue,
+        IfcPropertyListValue,
+        IfcPropertyReferenceValue,
+        IfcPropertySingleValue,
+        IfcPropertyTableValue,
+    }
 }
 accessors! {
     AnyIfcProperty;
@@ -723,13 +2417,26 @@ accessors! {
 group! {
     /// The substitution group of `IfcSimpleProperty`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcProperty`](AnyIfcProperty), [`IfcPropertyAbstraction`](AnyIfcPropertyAbstraction).
+    /// Supertypes: [`IfcProperty`](AnyIfcProperty),
+    /// [`IfcPropertyAbstraction`](AnyIfcPropertyAbstraction).
     ///
     /// EXPRESS requires: `name`.
     ///
     /// Inverses: [`IfcPropertyInverses`], [`IfcPropertyAbstractionInverses`].
-    AnyIfcSimpleProperty = "IfcSimpleProperty": AnyIfcProperty AnyIfcPropertyAbstraction AnyEntity;
-    IfcPropertyBoundedValue IfcPropertyEnumeratedValue IfcPropertyListValue IfcPropertyReferenceValue IfcPropertySingleValue IfcPropertyTableValue
+    AnyIfcSimpleProperty = "IfcSimpleProperty";
+    within {
+        AnyIfcProperty,
+        AnyIfcPropertyAbstraction,
+        AnyEntity,
+    }
+    members {
+        IfcPropertyBoundedValue,
+        IfcPropertyEnumeratedValue,
+        IfcPropertyListValue,
+        IfcPropertyReferenceValue,
+        IfcPropertySingleValue,
+        IfcPropertyTableValue,
+    }
 }
 accessors! {
     AnyIfcSimpleProperty;
@@ -743,8 +2450,15 @@ group! {
     /// EXPRESS requires: `context_of_items`, `items`.
     ///
     /// Inverses: [`IfcRepresentationInverses`].
-    AnyIfcRepresentation = "IfcRepresentation": AnyEntity;
-    IfcShapeRepresentation IfcStyledRepresentation IfcTopologyRepresentation
+    AnyIfcRepresentation = "IfcRepresentation";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcShapeRepresentation,
+        IfcStyledRepresentation,
+        IfcTopologyRepresentation,
+    }
 }
 accessors! {
     AnyIfcRepresentation;
@@ -764,8 +2478,15 @@ group! {
     /// Rules: `IfcShapeModel.WR11`.
     ///
     /// Inverses: [`IfcShapeModelInverses`], [`IfcRepresentationInverses`].
-    AnyIfcShapeModel = "IfcShapeModel": AnyIfcRepresentation AnyEntity;
-    IfcShapeRepresentation IfcTopologyRepresentation
+    AnyIfcShapeModel = "IfcShapeModel";
+    within {
+        AnyIfcRepresentation,
+        AnyEntity,
+    }
+    members {
+        IfcShapeRepresentation,
+        IfcTopologyRepresentation,
+    }
 }
 accessors! {
     AnyIfcShapeModel;
@@ -783,8 +2504,14 @@ group! {
     /// EXPRESS requires: `context_of_items`, `items`.
     ///
     /// Inverses: [`IfcRepresentationInverses`].
-    AnyIfcStyleModel = "IfcStyleModel": AnyIfcRepresentation AnyEntity;
-    IfcStyledRepresentation
+    AnyIfcStyleModel = "IfcStyleModel";
+    within {
+        AnyIfcRepresentation,
+        AnyEntity,
+    }
+    members {
+        IfcStyledRepresentation,
+    }
 }
 accessors! {
     AnyIfcStyleModel;
@@ -798,8 +2525,14 @@ group! {
     /// The substitution group of `IfcRepresentationContext`: an instance of it, or of any subtype.
     ///
     /// Inverses: [`IfcRepresentationContextInverses`].
-    AnyIfcRepresentationContext = "IfcRepresentationContext": AnyEntity;
-    IfcGeometricRepresentationContext IfcGeometricRepresentationSubContext
+    AnyIfcRepresentationContext = "IfcRepresentationContext";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcGeometricRepresentationContext,
+        IfcGeometricRepresentationSubContext,
+    }
 }
 accessors! {
     AnyIfcRepresentationContext;
@@ -816,9 +2549,17 @@ group! {
     ///
     /// Rules: `IfcGeometricRepresentationContext.North2D`.
     ///
-    /// Inverses: [`IfcGeometricRepresentationContextInverses`], [`IfcRepresentationContextInverses`].
-    AnyIfcGeometricRepresentationContext = "IfcGeometricRepresentationContext": AnyIfcRepresentationContext AnyEntity;
-    IfcGeometricRepresentationContext IfcGeometricRepresentationSubContext
+    /// Inverses: [`IfcGeometricRepresentationContextInverses`],
+    /// [`IfcRepresentationContextInverses`].
+    AnyIfcGeometricRepresentationContext = "IfcGeometricRepresentationContext";
+    within {
+        AnyIfcRepresentationContext,
+        AnyEntity,
+    }
+    members {
+        IfcGeometricRepresentationContext,
+        IfcGeometricRepresentationSubContext,
+    }
 }
 accessors! {
     AnyIfcGeometricRepresentationContext;
@@ -834,11 +2575,123 @@ group! {
     /// The substitution group of `IfcRepresentationItem`: an instance of it, or of any subtype.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcRepresentationItem = "IfcRepresentationItem": AnyEntity;
-    IfcAdvancedBrep IfcAdvancedBrepWithVoids IfcAdvancedFace IfcAnnotationFillArea IfcAxis1Placement IfcAxis2Placement2D IfcAxis2Placement3D IfcBSplineCurveWithKnots IfcBSplineSurfaceWithKnots IfcBlock IfcBooleanClippingResult IfcBooleanResult IfcBoundaryCurve IfcBoundingBox IfcBoxedHalfSpace IfcCartesianPoint IfcCartesianPointList2D IfcCartesianPointList3D IfcCartesianTransformationOperator2D IfcCartesianTransformationOperator2DnonUniform IfcCartesianTransformationOperator3D IfcCartesianTransformationOperator3DnonUniform IfcCircle IfcClosedShell IfcCompositeCurve IfcCompositeCurveOnSurface IfcCompositeCurveSegment IfcConnectedFaceSet IfcCsgSolid IfcCurveBoundedPlane IfcCurveBoundedSurface IfcCylindricalSurface IfcDirection IfcEdge IfcEdgeCurve IfcEdgeLoop IfcEllipse IfcExtrudedAreaSolid IfcExtrudedAreaSolidTapered IfcFace IfcFaceBasedSurfaceModel IfcFaceBound IfcFaceOuterBound IfcFaceSurface IfcFacetedBrep IfcFacetedBrepWithVoids IfcFillAreaStyleHatching IfcFillAreaStyleTiles IfcFixedReferenceSweptAreaSolid IfcGeometricCurveSet IfcGeometricSet IfcHalfSpaceSolid IfcIndexedPolyCurve IfcIndexedPolygonalFace IfcIndexedPolygonalFaceWithVoids IfcIntersectionCurve IfcLightSourceAmbient IfcLightSourceDirectional IfcLightSourceGoniometric IfcLightSourcePositional IfcLightSourceSpot IfcLine IfcLoop IfcMappedItem IfcOffsetCurve2D IfcOffsetCurve3D IfcOpenShell IfcOrientedEdge IfcOuterBoundaryCurve IfcPath IfcPcurve IfcPlanarBox IfcPlanarExtent IfcPlane IfcPointOnCurve IfcPointOnSurface IfcPolyLoop IfcPolygonalBoundedHalfSpace IfcPolygonalFaceSet IfcPolyline IfcRationalBSplineCurveWithKnots IfcRationalBSplineSurfaceWithKnots IfcRectangularPyramid IfcRectangularTrimmedSurface IfcReparametrisedCompositeCurveSegment IfcRevolvedAreaSolid IfcRevolvedAreaSolidTapered IfcRightCircularCone IfcRightCircularCylinder IfcSeamCurve IfcSectionedSpine IfcShellBasedSurfaceModel IfcSphere IfcSphericalSurface IfcStyledItem IfcSubedge IfcSurfaceCurve IfcSurfaceCurveSweptAreaSolid IfcSurfaceOfLinearExtrusion IfcSurfaceOfRevolution IfcSweptDiskSolid IfcSweptDiskSolidPolygonal IfcTextLiteral IfcTextLiteralWithExtent IfcToroidalSurface IfcTriangulatedFaceSet IfcTrimmedCurve IfcVector IfcVertex IfcVertexLoop IfcVertexPoint
-}
-accessors! {
-    AnyIfcRepresentationItem;
+    AnyIfcRepresentationItem = "IfcRepresentationItem";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcAdvancedBrep,
+        IfcAdvancedBrepWithVoids,
+        IfcAdvancedFace,
+        IfcAnnotationFillArea,
+        IfcAxis1Placement,
+        IfcAxis2Placement2D,
+        IfcAxis2Placement3D,
+        IfcBSplineCurveWithKnots,
+        IfcBSplineSurfaceWithKnots,
+        IfcBlock,
+        IfcBooleanClippingResult,
+        IfcBooleanResult,
+        IfcBoundaryCurve,
+        IfcBoundingBox,
+        IfcBoxedHalfSpace,
+        IfcCartesianPoint,
+        IfcCartesianPointList2D,
+        IfcCartesianPointList3D,
+        IfcCartesianTransformationOperator2D,
+        IfcCartesianTransformationOperator2DnonUniform,
+        IfcCartesianTransformationOperator3D,
+        IfcCartesianTransformationOperator3DnonUniform,
+        IfcCircle,
+        IfcClosedShell,
+        IfcCompositeCurve,
+        IfcCompositeCurveOnSurface,
+        IfcCompositeCurveSegment,
+        IfcConnectedFaceSet,
+        IfcCsgSolid,
+        IfcCurveBoundedPlane,
+        IfcCurveBoundedSurface,
+        IfcCylindricalSurface,
+        IfcDirection,
+        IfcEdge,
+        IfcEdgeCurve,
+        IfcEdgeLoop,
+        IfcEllipse,
+        IfcExtrudedAreaSolid,
+        IfcExtrudedAreaSolidTapered,
+        IfcFace,
+        IfcFaceBasedSurfaceModel,
+        IfcFaceBound,
+        IfcFaceOuterBound,
+        IfcFaceSurface,
+        IfcFacetedBrep,
+        IfcFacetedBrepWithVoids,
+        IfcFillAreaStyleHatching,
+        IfcFillAreaStyleTiles,
+        IfcFixedReferenceSweptAreaSolid,
+        IfcGeometricCurveSet,
+        IfcGeometricSet,
+        IfcHalfSpaceSolid,
+        IfcIndexedPolyCurve,
+        IfcIndexedPolygonalFace,
+        IfcIndexedPolygonalFaceWithVoids,
+        IfcIntersectionCurve,
+        IfcLightSourceAmbient,
+        IfcLightSourceDirectional,
+        IfcLightSourceGoniometric,
+        IfcLightSourcePositional,
+        IfcLightSourceSpot,
+        IfcLine,
+        IfcLoop,
+        IfcMappedItem,
+        IfcOffsetCurve2D,
+        IfcOffsetCurve3D,
+        IfcOpenShell,
+        IfcOrientedEdge,
+        IfcOuterBoundaryCurve,
+        IfcPath,
+        IfcPcurve,
+        IfcPlanarBox,
+        IfcPlanarExtent,
+        IfcPlane,
+        IfcPointOnCurve,
+        IfcPointOnSurface,
+        IfcPolyLoop,
+        IfcPolygonalBoundedHalfSpace,
+        IfcPolygonalFaceSet,
+        IfcPolyline,
+        IfcRationalBSplineCurveWithKnots,
+        IfcRationalBSplineSurfaceWithKnots,
+        IfcRectangularPyramid,
+        IfcRectangularTrimmedSurface,
+        IfcReparametrisedCompositeCurveSegment,
+        IfcRevolvedAreaSolid,
+        IfcRevolvedAreaSolidTapered,
+        IfcRightCircularCone,
+        IfcRightCircularCylinder,
+        IfcSeamCurve,
+        IfcSectionedSpine,
+        IfcShellBasedSurfaceModel,
+        IfcSphere,
+        IfcSphericalSurface,
+        IfcStyledItem,
+        IfcSubedge,
+        IfcSurfaceCurve,
+        IfcSurfaceCurveSweptAreaSolid,
+        IfcSurfaceOfLinearExtrusion,
+        IfcSurfaceOfRevolution,
+        IfcSweptDiskSolid,
+        IfcSweptDiskSolidPolygonal,
+        IfcTextLiteral,
+        IfcTextLiteralWithExtent,
+        IfcToroidalSurface,
+        IfcTriangulatedFaceSet,
+        IfcTrimmedCurve,
+        IfcVector,
+        IfcVertex,
+        IfcVertexLoop,
+        IfcVertexPoint,
+    }
 }
 
 group! {
@@ -847,25 +2700,127 @@ group! {
     /// Supertypes: [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcGeometricRepresentationItem = "IfcGeometricRepresentationItem": AnyIfcRepresentationItem AnyEntity;
-    IfcAdvancedBrep IfcAdvancedBrepWithVoids IfcAnnotationFillArea IfcAxis1Placement IfcAxis2Placement2D IfcAxis2Placement3D IfcBSplineCurveWithKnots IfcBSplineSurfaceWithKnots IfcBlock IfcBooleanClippingResult IfcBooleanResult IfcBoundaryCurve IfcBoundingBox IfcBoxedHalfSpace IfcCartesianPoint IfcCartesianPointList2D IfcCartesianPointList3D IfcCartesianTransformationOperator2D IfcCartesianTransformationOperator2DnonUniform IfcCartesianTransformationOperator3D IfcCartesianTransformationOperator3DnonUniform IfcCircle IfcCompositeCurve IfcCompositeCurveOnSurface IfcCompositeCurveSegment IfcCsgSolid IfcCurveBoundedPlane IfcCurveBoundedSurface IfcCylindricalSurface IfcDirection IfcEllipse IfcExtrudedAreaSolid IfcExtrudedAreaSolidTapered IfcFaceBasedSurfaceModel IfcFacetedBrep IfcFacetedBrepWithVoids IfcFillAreaStyleHatching IfcFillAreaStyleTiles IfcFixedReferenceSweptAreaSolid IfcGeometricCurveSet IfcGeometricSet IfcHalfSpaceSolid IfcIndexedPolyCurve IfcIndexedPolygonalFace IfcIndexedPolygonalFaceWithVoids IfcIntersectionCurve IfcLightSourceAmbient IfcLightSourceDirectional IfcLightSourceGoniometric IfcLightSourcePositional IfcLightSourceSpot IfcLine IfcOffsetCurve2D IfcOffsetCurve3D IfcOuterBoundaryCurve IfcPcurve IfcPlanarBox IfcPlanarExtent IfcPlane IfcPointOnCurve IfcPointOnSurface IfcPolygonalBoundedHalfSpace IfcPolygonalFaceSet IfcPolyline IfcRationalBSplineCurveWithKnots IfcRationalBSplineSurfaceWithKnots IfcRectangularPyramid IfcRectangularTrimmedSurface IfcReparametrisedCompositeCurveSegment IfcRevolvedAreaSolid IfcRevolvedAreaSolidTapered IfcRightCircularCone IfcRightCircularCylinder IfcSeamCurve IfcSectionedSpine IfcShellBasedSurfaceModel IfcSphere IfcSphericalSurface IfcSurfaceCurve IfcSurfaceCurveSweptAreaSolid IfcSurfaceOfLinearExtrusion IfcSurfaceOfRevolution IfcSweptDiskSolid IfcSweptDiskSolidPolygonal IfcTextLiteral IfcTextLiteralWithExtent IfcToroidalSurface IfcTriangulatedFaceSet IfcTrimmedCurve IfcVector
-}
-accessors! {
-    AnyIfcGeometricRepresentationItem;
+    AnyIfcGeometricRepresentationItem = "IfcGeometricRepresentationItem";
+    within {
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAdvancedBrep,
+        IfcAdvancedBrepWithVoids,
+        IfcAnnotationFillArea,
+        IfcAxis1Placement,
+        IfcAxis2Placement2D,
+        IfcAxis2Placement3D,
+        IfcBSplineCurveWithKnots,
+        IfcBSplineSurfaceWithKnots,
+        IfcBlock,
+        IfcBooleanClippingResult,
+        IfcBooleanResult,
+        IfcBoundaryCurve,
+        IfcBoundingBox,
+        IfcBoxedHalfSpace,
+        IfcCartesianPoint,
+        IfcCartesianPointList2D,
+        IfcCartesianPointList3D,
+        IfcCartesianTransformationOperator2D,
+        IfcCartesianTransformationOperator2DnonUniform,
+        IfcCartesianTransformationOperator3D,
+        IfcCartesianTransformationOperator3DnonUniform,
+        IfcCircle,
+        IfcCompositeCurve,
+        IfcCompositeCurveOnSurface,
+        IfcCompositeCurveSegment,
+        IfcCsgSolid,
+        IfcCurveBoundedPlane,
+        IfcCurveBoundedSurface,
+        IfcCylindricalSurface,
+        IfcDirection,
+        IfcEllipse,
+        IfcExtrudedAreaSolid,
+        IfcExtrudedAreaSolidTapered,
+        IfcFaceBasedSurfaceModel,
+        IfcFacetedBrep,
+        IfcFacetedBrepWithVoids,
+        IfcFillAreaStyleHatching,
+        IfcFillAreaStyleTiles,
+        IfcFixedReferenceSweptAreaSolid,
+        IfcGeometricCurveSet,
+        IfcGeometricSet,
+        IfcHalfSpaceSolid,
+        IfcIndexedPolyCurve,
+        IfcIndexedPolygonalFace,
+        IfcIndexedPolygonalFaceWithVoids,
+        IfcIntersectionCurve,
+        IfcLightSourceAmbient,
+        IfcLightSourceDirectional,
+        IfcLightSourceGoniometric,
+        IfcLightSourcePositional,
+        IfcLightSourceSpot,
+        IfcLine,
+        IfcOffsetCurve2D,
+        IfcOffsetCurve3D,
+        IfcOuterBoundaryCurve,
+        IfcPcurve,
+        IfcPlanarBox,
+        IfcPlanarExtent,
+        IfcPlane,
+        IfcPointOnCurve,
+        IfcPointOnSurface,
+        IfcPolygonalBoundedHalfSpace,
+        IfcPolygonalFaceSet,
+        IfcPolyline,
+        IfcRationalBSplineCurveWithKnots,
+        IfcRationalBSplineSurfaceWithKnots,
+        IfcRectangularPyramid,
+        IfcRectangularTrimmedSurface,
+        IfcReparametrisedCompositeCurveSegment,
+        IfcRevolvedAreaSolid,
+        IfcRevolvedAreaSolidTapered,
+        IfcRightCircularCone,
+        IfcRightCircularCylinder,
+        IfcSeamCurve,
+        IfcSectionedSpine,
+        IfcShellBasedSurfaceModel,
+        IfcSphere,
+        IfcSphericalSurface,
+        IfcSurfaceCurve,
+        IfcSurfaceCurveSweptAreaSolid,
+        IfcSurfaceOfLinearExtrusion,
+        IfcSurfaceOfRevolution,
+        IfcSweptDiskSolid,
+        IfcSweptDiskSolidPolygonal,
+        IfcTextLiteral,
+        IfcTextLiteralWithExtent,
+        IfcToroidalSurface,
+        IfcTriangulatedFaceSet,
+        IfcTrimmedCurve,
+        IfcVector,
+    }
 }
 
 group! {
     /// The substitution group of `IfcBooleanResult`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `operator`, `first_operand`, `second_operand`.
     ///
-    /// Rules: `IfcBooleanResult.SameDim`, `IfcBooleanResult.FirstOperandClosed`, `IfcBooleanResult.SecondOperandClosed`.
+    /// Rules: `IfcBooleanResult.SameDim`, `IfcBooleanResult.FirstOperandClosed`,
+    /// `IfcBooleanResult.SecondOperandClosed`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcBooleanResult = "IfcBooleanResult": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBooleanClippingResult IfcBooleanResult
+    AnyIfcBooleanResult = "IfcBooleanResult";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBooleanClippingResult,
+        IfcBooleanResult,
+    }
 }
 accessors! {
     AnyIfcBooleanResult;
@@ -877,28 +2832,45 @@ accessors! {
 group! {
     /// The substitution group of `IfcCartesianPointList`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcCartesianPointList = "IfcCartesianPointList": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcCartesianPointList2D IfcCartesianPointList3D
-}
-accessors! {
-    AnyIfcCartesianPointList;
+    AnyIfcCartesianPointList = "IfcCartesianPointList";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcCartesianPointList2D,
+        IfcCartesianPointList3D,
+    }
 }
 
 group! {
     /// The substitution group of `IfcCartesianTransformationOperator`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `local_origin`.
     ///
     /// Rules: `IfcCartesianTransformationOperator.ScaleGreaterZero`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcCartesianTransformationOperator = "IfcCartesianTransformationOperator": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcCartesianTransformationOperator2D IfcCartesianTransformationOperator2DnonUniform IfcCartesianTransformationOperator3D IfcCartesianTransformationOperator3DnonUniform
+    AnyIfcCartesianTransformationOperator = "IfcCartesianTransformationOperator";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcCartesianTransformationOperator2D,
+        IfcCartesianTransformationOperator2DnonUniform,
+        IfcCartesianTransformationOperator3D,
+        IfcCartesianTransformationOperator3DnonUniform,
+    }
 }
 accessors! {
     AnyIfcCartesianTransformationOperator;
@@ -911,15 +2883,29 @@ accessors! {
 group! {
     /// The substitution group of `IfcCartesianTransformationOperator2D`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcCartesianTransformationOperator`](AnyIfcCartesianTransformationOperator), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcCartesianTransformationOperator`](AnyIfcCartesianTransformationOperator),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `local_origin`.
     ///
-    /// Rules: `IfcCartesianTransformationOperator.ScaleGreaterZero`, `IfcCartesianTransformationOperator2D.DimEqual2`, `IfcCartesianTransformationOperator2D.Axis1Is2D`, `IfcCartesianTransformationOperator2D.Axis2Is2D`.
+    /// Rules: `IfcCartesianTransformationOperator.ScaleGreaterZero`,
+    /// `IfcCartesianTransformationOperator2D.DimEqual2`,
+    /// `IfcCartesianTransformationOperator2D.Axis1Is2D`,
+    /// `IfcCartesianTransformationOperator2D.Axis2Is2D`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcCartesianTransformationOperator2D = "IfcCartesianTransformationOperator2D": AnyIfcCartesianTransformationOperator AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcCartesianTransformationOperator2D IfcCartesianTransformationOperator2DnonUniform
+    AnyIfcCartesianTransformationOperator2D = "IfcCartesianTransformationOperator2D";
+    within {
+        AnyIfcCartesianTransformationOperator,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcCartesianTransformationOperator2D,
+        IfcCartesianTransformationOperator2DnonUniform,
+    }
 }
 accessors! {
     AnyIfcCartesianTransformationOperator2D;
@@ -932,15 +2918,30 @@ accessors! {
 group! {
     /// The substitution group of `IfcCartesianTransformationOperator3D`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcCartesianTransformationOperator`](AnyIfcCartesianTransformationOperator), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcCartesianTransformationOperator`](AnyIfcCartesianTransformationOperator),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `local_origin`.
     ///
-    /// Rules: `IfcCartesianTransformationOperator.ScaleGreaterZero`, `IfcCartesianTransformationOperator3D.DimIs3D`, `IfcCartesianTransformationOperator3D.Axis1Is3D`, `IfcCartesianTransformationOperator3D.Axis2Is3D`, `IfcCartesianTransformationOperator3D.Axis3Is3D`.
+    /// Rules: `IfcCartesianTransformationOperator.ScaleGreaterZero`,
+    /// `IfcCartesianTransformationOperator3D.DimIs3D`,
+    /// `IfcCartesianTransformationOperator3D.Axis1Is3D`,
+    /// `IfcCartesianTransformationOperator3D.Axis2Is3D`,
+    /// `IfcCartesianTransformationOperator3D.Axis3Is3D`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcCartesianTransformationOperator3D = "IfcCartesianTransformationOperator3D": AnyIfcCartesianTransformationOperator AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcCartesianTransformationOperator3D IfcCartesianTransformationOperator3DnonUniform
+    AnyIfcCartesianTransformationOperator3D = "IfcCartesianTransformationOperator3D";
+    within {
+        AnyIfcCartesianTransformationOperator,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcCartesianTransformationOperator3D,
+        IfcCartesianTransformationOperator3DnonUniform,
+    }
 }
 accessors! {
     AnyIfcCartesianTransformationOperator3D;
@@ -954,15 +2955,24 @@ accessors! {
 group! {
     /// The substitution group of `IfcCompositeCurveSegment`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `transition`, `same_sense`, `parent_curve`.
     ///
     /// Rules: `IfcCompositeCurveSegment.ParentIsBoundedCurve`.
     ///
     /// Inverses: [`IfcCompositeCurveSegmentInverses`], [`IfcRepresentationItemInverses`].
-    AnyIfcCompositeCurveSegment = "IfcCompositeCurveSegment": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcCompositeCurveSegment IfcReparametrisedCompositeCurveSegment
+    AnyIfcCompositeCurveSegment = "IfcCompositeCurveSegment";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcCompositeCurveSegment,
+        IfcReparametrisedCompositeCurveSegment,
+    }
 }
 accessors! {
     AnyIfcCompositeCurveSegment;
@@ -974,13 +2984,25 @@ accessors! {
 group! {
     /// The substitution group of `IfcCsgPrimitive3D`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `position`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcCsgPrimitive3D = "IfcCsgPrimitive3D": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBlock IfcRectangularPyramid IfcRightCircularCone IfcRightCircularCylinder IfcSphere
+    AnyIfcCsgPrimitive3D = "IfcCsgPrimitive3D";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBlock,
+        IfcRectangularPyramid,
+        IfcRightCircularCone,
+        IfcRightCircularCylinder,
+        IfcSphere,
+    }
 }
 accessors! {
     AnyIfcCsgPrimitive3D;
@@ -990,41 +3012,91 @@ accessors! {
 group! {
     /// The substitution group of `IfcCurve`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcCurve = "IfcCurve": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBSplineCurveWithKnots IfcBoundaryCurve IfcCircle IfcCompositeCurve IfcCompositeCurveOnSurface IfcEllipse IfcIndexedPolyCurve IfcIntersectionCurve IfcLine IfcOffsetCurve2D IfcOffsetCurve3D IfcOuterBoundaryCurve IfcPcurve IfcPolyline IfcRationalBSplineCurveWithKnots IfcSeamCurve IfcSurfaceCurve IfcTrimmedCurve
-}
-accessors! {
-    AnyIfcCurve;
+    AnyIfcCurve = "IfcCurve";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBSplineCurveWithKnots,
+        IfcBoundaryCurve,
+        IfcCircle,
+        IfcCompositeCurve,
+        IfcCompositeCurveOnSurface,
+        IfcEllipse,
+        IfcIndexedPolyCurve,
+        IfcIntersectionCurve,
+        IfcLine,
+        IfcOffsetCurve2D,
+        IfcOffsetCurve3D,
+        IfcOuterBoundaryCurve,
+        IfcPcurve,
+        IfcPolyline,
+        IfcRationalBSplineCurveWithKnots,
+        IfcSeamCurve,
+        IfcSurfaceCurve,
+        IfcTrimmedCurve,
+    }
 }
 
 group! {
     /// The substitution group of `IfcBoundedCurve`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcCurve`](AnyIfcCurve),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcBoundedCurve = "IfcBoundedCurve": AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBSplineCurveWithKnots IfcBoundaryCurve IfcCompositeCurve IfcCompositeCurveOnSurface IfcIndexedPolyCurve IfcOuterBoundaryCurve IfcPolyline IfcRationalBSplineCurveWithKnots IfcTrimmedCurve
-}
-accessors! {
-    AnyIfcBoundedCurve;
+    AnyIfcBoundedCurve = "IfcBoundedCurve";
+    within {
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBSplineCurveWithKnots,
+        IfcBoundaryCurve,
+        IfcCompositeCurve,
+        IfcCompositeCurveOnSurface,
+        IfcIndexedPolyCurve,
+        IfcOuterBoundaryCurve,
+        IfcPolyline,
+        IfcRationalBSplineCurveWithKnots,
+        IfcTrimmedCurve,
+    }
 }
 
 group! {
     /// The substitution group of `IfcBSplineCurve`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
-    /// EXPRESS requires: `degree`, `control_points_list`, `curve_form`, `closed_curve`, `self_intersect`.
+    /// EXPRESS requires: `degree`, `control_points_list`, `curve_form`, `closed_curve`,
+    /// `self_intersect`.
     ///
     /// Rules: `IfcBSplineCurve.SameDim`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcBSplineCurve = "IfcBSplineCurve": AnyIfcBoundedCurve AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBSplineCurveWithKnots IfcRationalBSplineCurveWithKnots
+    AnyIfcBSplineCurve = "IfcBSplineCurve";
+    within {
+        AnyIfcBoundedCurve,
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBSplineCurveWithKnots,
+        IfcRationalBSplineCurveWithKnots,
+    }
 }
 accessors! {
     AnyIfcBSplineCurve;
@@ -1038,15 +3110,31 @@ accessors! {
 group! {
     /// The substitution group of `IfcBSplineCurveWithKnots`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBSplineCurve`](AnyIfcBSplineCurve), [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcBSplineCurve`](AnyIfcBSplineCurve),
+    /// [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
-    /// EXPRESS requires: `degree`, `control_points_list`, `curve_form`, `closed_curve`, `self_intersect`, `knot_multiplicities`, `knots`, `knot_spec`.
+    /// EXPRESS requires: `degree`, `control_points_list`, `curve_form`, `closed_curve`,
+    /// `self_intersect`, `knot_multiplicities`, `knots`, `knot_spec`.
     ///
-    /// Rules: `IfcBSplineCurve.SameDim`, `IfcBSplineCurveWithKnots.ConsistentBSpline`, `IfcBSplineCurveWithKnots.CorrespondingKnotLists`.
+    /// Rules: `IfcBSplineCurve.SameDim`, `IfcBSplineCurveWithKnots.ConsistentBSpline`,
+    /// `IfcBSplineCurveWithKnots.CorrespondingKnotLists`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcBSplineCurveWithKnots = "IfcBSplineCurveWithKnots": AnyIfcBSplineCurve AnyIfcBoundedCurve AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBSplineCurveWithKnots IfcRationalBSplineCurveWithKnots
+    AnyIfcBSplineCurveWithKnots = "IfcBSplineCurveWithKnots";
+    within {
+        AnyIfcBSplineCurve,
+        AnyIfcBoundedCurve,
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBSplineCurveWithKnots,
+        IfcRationalBSplineCurveWithKnots,
+    }
 }
 accessors! {
     AnyIfcBSplineCurveWithKnots;
@@ -1063,15 +3151,29 @@ accessors! {
 group! {
     /// The substitution group of `IfcCompositeCurve`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `segments`, `self_intersect`.
     ///
     /// Rules: `IfcCompositeCurve.CurveContinuous`, `IfcCompositeCurve.SameDim`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcCompositeCurve = "IfcCompositeCurve": AnyIfcBoundedCurve AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBoundaryCurve IfcCompositeCurve IfcCompositeCurveOnSurface IfcOuterBoundaryCurve
+    AnyIfcCompositeCurve = "IfcCompositeCurve";
+    within {
+        AnyIfcBoundedCurve,
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBoundaryCurve,
+        IfcCompositeCurve,
+        IfcCompositeCurveOnSurface,
+        IfcOuterBoundaryCurve,
+    }
 }
 accessors! {
     AnyIfcCompositeCurve;
@@ -1082,15 +3184,31 @@ accessors! {
 group! {
     /// The substitution group of `IfcCompositeCurveOnSurface`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcCompositeCurve`](AnyIfcCompositeCurve), [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcCompositeCurve`](AnyIfcCompositeCurve),
+    /// [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `segments`, `self_intersect`.
     ///
-    /// Rules: `IfcCompositeCurve.CurveContinuous`, `IfcCompositeCurve.SameDim`, `IfcCompositeCurveOnSurface.SameSurface`.
+    /// Rules: `IfcCompositeCurve.CurveContinuous`, `IfcCompositeCurve.SameDim`,
+    /// `IfcCompositeCurveOnSurface.SameSurface`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcCompositeCurveOnSurface = "IfcCompositeCurveOnSurface": AnyIfcCompositeCurve AnyIfcBoundedCurve AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBoundaryCurve IfcCompositeCurveOnSurface IfcOuterBoundaryCurve
+    AnyIfcCompositeCurveOnSurface = "IfcCompositeCurveOnSurface";
+    within {
+        AnyIfcCompositeCurve,
+        AnyIfcBoundedCurve,
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBoundaryCurve,
+        IfcCompositeCurveOnSurface,
+        IfcOuterBoundaryCurve,
+    }
 }
 accessors! {
     AnyIfcCompositeCurveOnSurface;
@@ -1101,15 +3219,32 @@ accessors! {
 group! {
     /// The substitution group of `IfcBoundaryCurve`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcCompositeCurveOnSurface`](AnyIfcCompositeCurveOnSurface), [`IfcCompositeCurve`](AnyIfcCompositeCurve), [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcCompositeCurveOnSurface`](AnyIfcCompositeCurveOnSurface),
+    /// [`IfcCompositeCurve`](AnyIfcCompositeCurve), [`IfcBoundedCurve`](AnyIfcBoundedCurve),
+    /// [`IfcCurve`](AnyIfcCurve),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `segments`, `self_intersect`.
     ///
-    /// Rules: `IfcCompositeCurve.CurveContinuous`, `IfcCompositeCurve.SameDim`, `IfcCompositeCurveOnSurface.SameSurface`, `IfcBoundaryCurve.IsClosed`.
+    /// Rules: `IfcCompositeCurve.CurveContinuous`, `IfcCompositeCurve.SameDim`,
+    /// `IfcCompositeCurveOnSurface.SameSurface`, `IfcBoundaryCurve.IsClosed`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcBoundaryCurve = "IfcBoundaryCurve": AnyIfcCompositeCurveOnSurface AnyIfcCompositeCurve AnyIfcBoundedCurve AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBoundaryCurve IfcOuterBoundaryCurve
+    AnyIfcBoundaryCurve = "IfcBoundaryCurve";
+    within {
+        AnyIfcCompositeCurveOnSurface,
+        AnyIfcCompositeCurve,
+        AnyIfcBoundedCurve,
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBoundaryCurve,
+        IfcOuterBoundaryCurve,
+    }
 }
 accessors! {
     AnyIfcBoundaryCurve;
@@ -1120,13 +3255,24 @@ accessors! {
 group! {
     /// The substitution group of `IfcConic`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcCurve`](AnyIfcCurve),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `position`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcConic = "IfcConic": AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcCircle IfcEllipse
+    AnyIfcConic = "IfcConic";
+    within {
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcCircle,
+        IfcEllipse,
+    }
 }
 accessors! {
     AnyIfcConic;
@@ -1136,15 +3282,27 @@ accessors! {
 group! {
     /// The substitution group of `IfcSurfaceCurve`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcCurve`](AnyIfcCurve),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `curve3_d`, `associated_geometry`, `master_representation`.
     ///
     /// Rules: `IfcSurfaceCurve.CurveIs3D`, `IfcSurfaceCurve.CurveIsNotPcurve`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcSurfaceCurve = "IfcSurfaceCurve": AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcIntersectionCurve IfcSeamCurve IfcSurfaceCurve
+    AnyIfcSurfaceCurve = "IfcSurfaceCurve";
+    within {
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcIntersectionCurve,
+        IfcSeamCurve,
+        IfcSurfaceCurve,
+    }
 }
 accessors! {
     AnyIfcSurfaceCurve;
@@ -1156,15 +3314,24 @@ accessors! {
 group! {
     /// The substitution group of `IfcGeometricSet`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `elements`.
     ///
     /// Rules: `IfcGeometricSet.ConsistentDim`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcGeometricSet = "IfcGeometricSet": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcGeometricCurveSet IfcGeometricSet
+    AnyIfcGeometricSet = "IfcGeometricSet";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcGeometricCurveSet,
+        IfcGeometricSet,
+    }
 }
 accessors! {
     AnyIfcGeometricSet;
@@ -1174,13 +3341,23 @@ accessors! {
 group! {
     /// The substitution group of `IfcHalfSpaceSolid`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `base_surface`, `agreement_flag`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcHalfSpaceSolid = "IfcHalfSpaceSolid": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBoxedHalfSpace IfcHalfSpaceSolid IfcPolygonalBoundedHalfSpace
+    AnyIfcHalfSpaceSolid = "IfcHalfSpaceSolid";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBoxedHalfSpace,
+        IfcHalfSpaceSolid,
+        IfcPolygonalBoundedHalfSpace,
+    }
 }
 accessors! {
     AnyIfcHalfSpaceSolid;
@@ -1191,13 +3368,25 @@ accessors! {
 group! {
     /// The substitution group of `IfcLightSource`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `light_colour`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcLightSource = "IfcLightSource": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcLightSourceAmbient IfcLightSourceDirectional IfcLightSourceGoniometric IfcLightSourcePositional IfcLightSourceSpot
+    AnyIfcLightSource = "IfcLightSource";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcLightSourceAmbient,
+        IfcLightSourceDirectional,
+        IfcLightSourceGoniometric,
+        IfcLightSourcePositional,
+        IfcLightSourceSpot,
+    }
 }
 accessors! {
     AnyIfcLightSource;
@@ -1210,13 +3399,25 @@ accessors! {
 group! {
     /// The substitution group of `IfcLightSourcePositional`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcLightSource`](AnyIfcLightSource), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcLightSource`](AnyIfcLightSource),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
-    /// EXPRESS requires: `light_colour`, `position`, `radius`, `constant_attenuation`, `distance_attenuation`, `quadric_attenuation`.
+    /// EXPRESS requires: `light_colour`, `position`, `radius`, `constant_attenuation`,
+    /// `distance_attenuation`, `quadric_attenuation`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcLightSourcePositional = "IfcLightSourcePositional": AnyIfcLightSource AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcLightSourcePositional IfcLightSourceSpot
+    AnyIfcLightSourcePositional = "IfcLightSourcePositional";
+    within {
+        AnyIfcLightSource,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcLightSourcePositional,
+        IfcLightSourceSpot,
+    }
 }
 accessors! {
     AnyIfcLightSourcePositional;
@@ -1234,13 +3435,23 @@ accessors! {
 group! {
     /// The substitution group of `IfcPlacement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `location`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcPlacement = "IfcPlacement": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcAxis1Placement IfcAxis2Placement2D IfcAxis2Placement3D
+    AnyIfcPlacement = "IfcPlacement";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAxis1Placement,
+        IfcAxis2Placement2D,
+        IfcAxis2Placement3D,
+    }
 }
 accessors! {
     AnyIfcPlacement;
@@ -1250,13 +3461,22 @@ accessors! {
 group! {
     /// The substitution group of `IfcPlanarExtent`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `size_in_x`, `size_in_y`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcPlanarExtent = "IfcPlanarExtent": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcPlanarBox IfcPlanarExtent
+    AnyIfcPlanarExtent = "IfcPlanarExtent";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcPlanarBox,
+        IfcPlanarExtent,
+    }
 }
 accessors! {
     AnyIfcPlanarExtent;
@@ -1267,39 +3487,76 @@ accessors! {
 group! {
     /// The substitution group of `IfcPoint`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcPoint = "IfcPoint": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcCartesianPoint IfcPointOnCurve IfcPointOnSurface
-}
-accessors! {
-    AnyIfcPoint;
+    AnyIfcPoint = "IfcPoint";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcCartesianPoint,
+        IfcPointOnCurve,
+        IfcPointOnSurface,
+    }
 }
 
 group! {
     /// The substitution group of `IfcSolidModel`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcSolidModel = "IfcSolidModel": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcAdvancedBrep IfcAdvancedBrepWithVoids IfcCsgSolid IfcExtrudedAreaSolid IfcExtrudedAreaSolidTapered IfcFacetedBrep IfcFacetedBrepWithVoids IfcFixedReferenceSweptAreaSolid IfcRevolvedAreaSolid IfcRevolvedAreaSolidTapered IfcSurfaceCurveSweptAreaSolid IfcSweptDiskSolid IfcSweptDiskSolidPolygonal
-}
-accessors! {
-    AnyIfcSolidModel;
+    AnyIfcSolidModel = "IfcSolidModel";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAdvancedBrep,
+        IfcAdvancedBrepWithVoids,
+        IfcCsgSolid,
+        IfcExtrudedAreaSolid,
+        IfcExtrudedAreaSolidTapered,
+        IfcFacetedBrep,
+        IfcFacetedBrepWithVoids,
+        IfcFixedReferenceSweptAreaSolid,
+        IfcRevolvedAreaSolid,
+        IfcRevolvedAreaSolidTapered,
+        IfcSurfaceCurveSweptAreaSolid,
+        IfcSweptDiskSolid,
+        IfcSweptDiskSolidPolygonal,
+    }
 }
 
 group! {
     /// The substitution group of `IfcManifoldSolidBrep`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSolidModel`](AnyIfcSolidModel), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcSolidModel`](AnyIfcSolidModel),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `outer`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcManifoldSolidBrep = "IfcManifoldSolidBrep": AnyIfcSolidModel AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcAdvancedBrep IfcAdvancedBrepWithVoids IfcFacetedBrep IfcFacetedBrepWithVoids
+    AnyIfcManifoldSolidBrep = "IfcManifoldSolidBrep";
+    within {
+        AnyIfcSolidModel,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAdvancedBrep,
+        IfcAdvancedBrepWithVoids,
+        IfcFacetedBrep,
+        IfcFacetedBrepWithVoids,
+    }
 }
 accessors! {
     AnyIfcManifoldSolidBrep;
@@ -1309,15 +3566,28 @@ accessors! {
 group! {
     /// The substitution group of `IfcAdvancedBrep`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcManifoldSolidBrep`](AnyIfcManifoldSolidBrep), [`IfcSolidModel`](AnyIfcSolidModel), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcManifoldSolidBrep`](AnyIfcManifoldSolidBrep),
+    /// [`IfcSolidModel`](AnyIfcSolidModel),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `outer`.
     ///
     /// Rules: `IfcAdvancedBrep.HasAdvancedFaces`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcAdvancedBrep = "IfcAdvancedBrep": AnyIfcManifoldSolidBrep AnyIfcSolidModel AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcAdvancedBrep IfcAdvancedBrepWithVoids
+    AnyIfcAdvancedBrep = "IfcAdvancedBrep";
+    within {
+        AnyIfcManifoldSolidBrep,
+        AnyIfcSolidModel,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAdvancedBrep,
+        IfcAdvancedBrepWithVoids,
+    }
 }
 accessors! {
     AnyIfcAdvancedBrep;
@@ -1327,13 +3597,26 @@ accessors! {
 group! {
     /// The substitution group of `IfcFacetedBrep`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcManifoldSolidBrep`](AnyIfcManifoldSolidBrep), [`IfcSolidModel`](AnyIfcSolidModel), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcManifoldSolidBrep`](AnyIfcManifoldSolidBrep),
+    /// [`IfcSolidModel`](AnyIfcSolidModel),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `outer`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcFacetedBrep = "IfcFacetedBrep": AnyIfcManifoldSolidBrep AnyIfcSolidModel AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcFacetedBrep IfcFacetedBrepWithVoids
+    AnyIfcFacetedBrep = "IfcFacetedBrep";
+    within {
+        AnyIfcManifoldSolidBrep,
+        AnyIfcSolidModel,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcFacetedBrep,
+        IfcFacetedBrepWithVoids,
+    }
 }
 accessors! {
     AnyIfcFacetedBrep;
@@ -1343,15 +3626,30 @@ accessors! {
 group! {
     /// The substitution group of `IfcSweptAreaSolid`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSolidModel`](AnyIfcSolidModel), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcSolidModel`](AnyIfcSolidModel),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `swept_area`.
     ///
     /// Rules: `IfcSweptAreaSolid.SweptAreaType`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcSweptAreaSolid = "IfcSweptAreaSolid": AnyIfcSolidModel AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcExtrudedAreaSolid IfcExtrudedAreaSolidTapered IfcFixedReferenceSweptAreaSolid IfcRevolvedAreaSolid IfcRevolvedAreaSolidTapered IfcSurfaceCurveSweptAreaSolid
+    AnyIfcSweptAreaSolid = "IfcSweptAreaSolid";
+    within {
+        AnyIfcSolidModel,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcExtrudedAreaSolid,
+        IfcExtrudedAreaSolidTapered,
+        IfcFixedReferenceSweptAreaSolid,
+        IfcRevolvedAreaSolid,
+        IfcRevolvedAreaSolidTapered,
+        IfcSurfaceCurveSweptAreaSolid,
+    }
 }
 accessors! {
     AnyIfcSweptAreaSolid;
@@ -1362,15 +3660,28 @@ accessors! {
 group! {
     /// The substitution group of `IfcExtrudedAreaSolid`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSweptAreaSolid`](AnyIfcSweptAreaSolid), [`IfcSolidModel`](AnyIfcSolidModel), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcSweptAreaSolid`](AnyIfcSweptAreaSolid),
+    /// [`IfcSolidModel`](AnyIfcSolidModel),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `swept_area`, `extruded_direction`, `depth`.
     ///
     /// Rules: `IfcSweptAreaSolid.SweptAreaType`, `IfcExtrudedAreaSolid.ValidExtrusionDirection`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcExtrudedAreaSolid = "IfcExtrudedAreaSolid": AnyIfcSweptAreaSolid AnyIfcSolidModel AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcExtrudedAreaSolid IfcExtrudedAreaSolidTapered
+    AnyIfcExtrudedAreaSolid = "IfcExtrudedAreaSolid";
+    within {
+        AnyIfcSweptAreaSolid,
+        AnyIfcSolidModel,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcExtrudedAreaSolid,
+        IfcExtrudedAreaSolidTapered,
+    }
 }
 accessors! {
     AnyIfcExtrudedAreaSolid;
@@ -1383,15 +3694,29 @@ accessors! {
 group! {
     /// The substitution group of `IfcRevolvedAreaSolid`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSweptAreaSolid`](AnyIfcSweptAreaSolid), [`IfcSolidModel`](AnyIfcSolidModel), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcSweptAreaSolid`](AnyIfcSweptAreaSolid),
+    /// [`IfcSolidModel`](AnyIfcSolidModel),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `swept_area`, `axis`, `angle`.
     ///
-    /// Rules: `IfcSweptAreaSolid.SweptAreaType`, `IfcRevolvedAreaSolid.AxisStartInXY`, `IfcRevolvedAreaSolid.AxisDirectionInXY`.
+    /// Rules: `IfcSweptAreaSolid.SweptAreaType`, `IfcRevolvedAreaSolid.AxisStartInXY`,
+    /// `IfcRevolvedAreaSolid.AxisDirectionInXY`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcRevolvedAreaSolid = "IfcRevolvedAreaSolid": AnyIfcSweptAreaSolid AnyIfcSolidModel AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcRevolvedAreaSolid IfcRevolvedAreaSolidTapered
+    AnyIfcRevolvedAreaSolid = "IfcRevolvedAreaSolid";
+    within {
+        AnyIfcSweptAreaSolid,
+        AnyIfcSolidModel,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcRevolvedAreaSolid,
+        IfcRevolvedAreaSolidTapered,
+    }
 }
 accessors! {
     AnyIfcRevolvedAreaSolid;
@@ -1404,15 +3729,27 @@ accessors! {
 group! {
     /// The substitution group of `IfcSweptDiskSolid`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSolidModel`](AnyIfcSolidModel), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcSolidModel`](AnyIfcSolidModel),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `directrix`, `radius`.
     ///
-    /// Rules: `IfcSweptDiskSolid.DirectrixDim`, `IfcSweptDiskSolid.InnerRadiusSize`, `IfcSweptDiskSolid.DirectrixBounded`.
+    /// Rules: `IfcSweptDiskSolid.DirectrixDim`, `IfcSweptDiskSolid.InnerRadiusSize`,
+    /// `IfcSweptDiskSolid.DirectrixBounded`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcSweptDiskSolid = "IfcSweptDiskSolid": AnyIfcSolidModel AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcSweptDiskSolid IfcSweptDiskSolidPolygonal
+    AnyIfcSweptDiskSolid = "IfcSweptDiskSolid";
+    within {
+        AnyIfcSolidModel,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcSweptDiskSolid,
+        IfcSweptDiskSolidPolygonal,
+    }
 }
 accessors! {
     AnyIfcSweptDiskSolid;
@@ -1426,39 +3763,78 @@ accessors! {
 group! {
     /// The substitution group of `IfcSurface`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcSurface = "IfcSurface": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBSplineSurfaceWithKnots IfcCurveBoundedPlane IfcCurveBoundedSurface IfcCylindricalSurface IfcPlane IfcRationalBSplineSurfaceWithKnots IfcRectangularTrimmedSurface IfcSphericalSurface IfcSurfaceOfLinearExtrusion IfcSurfaceOfRevolution IfcToroidalSurface
-}
-accessors! {
-    AnyIfcSurface;
+    AnyIfcSurface = "IfcSurface";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBSplineSurfaceWithKnots,
+        IfcCurveBoundedPlane,
+        IfcCurveBoundedSurface,
+        IfcCylindricalSurface,
+        IfcPlane,
+        IfcRationalBSplineSurfaceWithKnots,
+        IfcRectangularTrimmedSurface,
+        IfcSphericalSurface,
+        IfcSurfaceOfLinearExtrusion,
+        IfcSurfaceOfRevolution,
+        IfcToroidalSurface,
+    }
 }
 
 group! {
     /// The substitution group of `IfcBoundedSurface`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSurface`](AnyIfcSurface), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcSurface`](AnyIfcSurface),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcBoundedSurface = "IfcBoundedSurface": AnyIfcSurface AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBSplineSurfaceWithKnots IfcCurveBoundedPlane IfcCurveBoundedSurface IfcRationalBSplineSurfaceWithKnots IfcRectangularTrimmedSurface
-}
-accessors! {
-    AnyIfcBoundedSurface;
+    AnyIfcBoundedSurface = "IfcBoundedSurface";
+    within {
+        AnyIfcSurface,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBSplineSurfaceWithKnots,
+        IfcCurveBoundedPlane,
+        IfcCurveBoundedSurface,
+        IfcRationalBSplineSurfaceWithKnots,
+        IfcRectangularTrimmedSurface,
+    }
 }
 
 group! {
     /// The substitution group of `IfcBSplineSurface`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBoundedSurface`](AnyIfcBoundedSurface), [`IfcSurface`](AnyIfcSurface), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcBoundedSurface`](AnyIfcBoundedSurface), [`IfcSurface`](AnyIfcSurface),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
-    /// EXPRESS requires: `u_degree`, `v_degree`, `control_points_list`, `surface_form`, `u_closed`, `v_closed`, `self_intersect`.
+    /// EXPRESS requires: `u_degree`, `v_degree`, `control_points_list`, `surface_form`, `u_closed`,
+    /// `v_closed`, `self_intersect`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcBSplineSurface = "IfcBSplineSurface": AnyIfcBoundedSurface AnyIfcSurface AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBSplineSurfaceWithKnots IfcRationalBSplineSurfaceWithKnots
+    AnyIfcBSplineSurface = "IfcBSplineSurface";
+    within {
+        AnyIfcBoundedSurface,
+        AnyIfcSurface,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBSplineSurfaceWithKnots,
+        IfcRationalBSplineSurfaceWithKnots,
+    }
 }
 accessors! {
     AnyIfcBSplineSurface;
@@ -1474,15 +3850,34 @@ accessors! {
 group! {
     /// The substitution group of `IfcBSplineSurfaceWithKnots`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBSplineSurface`](AnyIfcBSplineSurface), [`IfcBoundedSurface`](AnyIfcBoundedSurface), [`IfcSurface`](AnyIfcSurface), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcBSplineSurface`](AnyIfcBSplineSurface),
+    /// [`IfcBoundedSurface`](AnyIfcBoundedSurface), [`IfcSurface`](AnyIfcSurface),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
-    /// EXPRESS requires: `u_degree`, `v_degree`, `control_points_list`, `surface_form`, `u_closed`, `v_closed`, `self_intersect`, `u_multiplicities`, `v_multiplicities`, `u_knots`, `v_knots`, `knot_spec`.
+    /// EXPRESS requires: `u_degree`, `v_degree`, `control_points_list`, `surface_form`, `u_closed`,
+    /// `v_closed`, `self_intersect`, `u_multiplicities`, `v_multiplicities`, `u_knots`, `v_knots`,
+    /// `knot_spec`.
     ///
-    /// Rules: `IfcBSplineSurfaceWithKnots.UDirectionConstraints`, `IfcBSplineSurfaceWithKnots.VDirectionConstraints`, `IfcBSplineSurfaceWithKnots.CorrespondingULists`, `IfcBSplineSurfaceWithKnots.CorrespondingVLists`.
+    /// Rules: `IfcBSplineSurfaceWithKnots.UDirectionConstraints`,
+    /// `IfcBSplineSurfaceWithKnots.VDirectionConstraints`,
+    /// `IfcBSplineSurfaceWithKnots.CorrespondingULists`,
+    /// `IfcBSplineSurfaceWithKnots.CorrespondingVLists`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcBSplineSurfaceWithKnots = "IfcBSplineSurfaceWithKnots": AnyIfcBSplineSurface AnyIfcBoundedSurface AnyIfcSurface AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBSplineSurfaceWithKnots IfcRationalBSplineSurfaceWithKnots
+    AnyIfcBSplineSurfaceWithKnots = "IfcBSplineSurfaceWithKnots";
+    within {
+        AnyIfcBSplineSurface,
+        AnyIfcBoundedSurface,
+        AnyIfcSurface,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBSplineSurfaceWithKnots,
+        IfcRationalBSplineSurfaceWithKnots,
+    }
 }
 accessors! {
     AnyIfcBSplineSurfaceWithKnots;
@@ -1503,13 +3898,26 @@ accessors! {
 group! {
     /// The substitution group of `IfcElementarySurface`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSurface`](AnyIfcSurface), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcSurface`](AnyIfcSurface),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `position`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcElementarySurface = "IfcElementarySurface": AnyIfcSurface AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcCylindricalSurface IfcPlane IfcSphericalSurface IfcToroidalSurface
+    AnyIfcElementarySurface = "IfcElementarySurface";
+    within {
+        AnyIfcSurface,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcCylindricalSurface,
+        IfcPlane,
+        IfcSphericalSurface,
+        IfcToroidalSurface,
+    }
 }
 accessors! {
     AnyIfcElementarySurface;
@@ -1519,15 +3927,26 @@ accessors! {
 group! {
     /// The substitution group of `IfcSweptSurface`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSurface`](AnyIfcSurface), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcSurface`](AnyIfcSurface),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `swept_curve`.
     ///
     /// Rules: `IfcSweptSurface.SweptCurveType`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcSweptSurface = "IfcSweptSurface": AnyIfcSurface AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcSurfaceOfLinearExtrusion IfcSurfaceOfRevolution
+    AnyIfcSweptSurface = "IfcSweptSurface";
+    within {
+        AnyIfcSurface,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcSurfaceOfLinearExtrusion,
+        IfcSurfaceOfRevolution,
+    }
 }
 accessors! {
     AnyIfcSweptSurface;
@@ -1538,26 +3957,45 @@ accessors! {
 group! {
     /// The substitution group of `IfcTessellatedItem`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcTessellatedItem = "IfcTessellatedItem": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcIndexedPolygonalFace IfcIndexedPolygonalFaceWithVoids IfcPolygonalFaceSet IfcTriangulatedFaceSet
-}
-accessors! {
-    AnyIfcTessellatedItem;
+    AnyIfcTessellatedItem = "IfcTessellatedItem";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcIndexedPolygonalFace,
+        IfcIndexedPolygonalFaceWithVoids,
+        IfcPolygonalFaceSet,
+        IfcTriangulatedFaceSet,
+    }
 }
 
 group! {
     /// The substitution group of `IfcIndexedPolygonalFace`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTessellatedItem`](AnyIfcTessellatedItem), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcTessellatedItem`](AnyIfcTessellatedItem),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `coord_index`.
     ///
     /// Inverses: [`IfcIndexedPolygonalFaceInverses`], [`IfcRepresentationItemInverses`].
-    AnyIfcIndexedPolygonalFace = "IfcIndexedPolygonalFace": AnyIfcTessellatedItem AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcIndexedPolygonalFace IfcIndexedPolygonalFaceWithVoids
+    AnyIfcIndexedPolygonalFace = "IfcIndexedPolygonalFace";
+    within {
+        AnyIfcTessellatedItem,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcIndexedPolygonalFace,
+        IfcIndexedPolygonalFaceWithVoids,
+    }
 }
 accessors! {
     AnyIfcIndexedPolygonalFace;
@@ -1567,13 +4005,24 @@ accessors! {
 group! {
     /// The substitution group of `IfcTessellatedFaceSet`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTessellatedItem`](AnyIfcTessellatedItem), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcTessellatedItem`](AnyIfcTessellatedItem),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `coordinates`.
     ///
     /// Inverses: [`IfcTessellatedFaceSetInverses`], [`IfcRepresentationItemInverses`].
-    AnyIfcTessellatedFaceSet = "IfcTessellatedFaceSet": AnyIfcTessellatedItem AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcPolygonalFaceSet IfcTriangulatedFaceSet
+    AnyIfcTessellatedFaceSet = "IfcTessellatedFaceSet";
+    within {
+        AnyIfcTessellatedItem,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcPolygonalFaceSet,
+        IfcTriangulatedFaceSet,
+    }
 }
 accessors! {
     AnyIfcTessellatedFaceSet;
@@ -1583,13 +4032,22 @@ accessors! {
 group! {
     /// The substitution group of `IfcTextLiteral`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `literal`, `placement`, `path`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcTextLiteral = "IfcTextLiteral": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcTextLiteral IfcTextLiteralWithExtent
+    AnyIfcTextLiteral = "IfcTextLiteral";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcTextLiteral,
+        IfcTextLiteralWithExtent,
+    }
 }
 accessors! {
     AnyIfcTextLiteral;
@@ -1604,23 +4062,54 @@ group! {
     /// Supertypes: [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcTopologicalRepresentationItem = "IfcTopologicalRepresentationItem": AnyIfcRepresentationItem AnyEntity;
-    IfcAdvancedFace IfcClosedShell IfcConnectedFaceSet IfcEdge IfcEdgeCurve IfcEdgeLoop IfcFace IfcFaceBound IfcFaceOuterBound IfcFaceSurface IfcLoop IfcOpenShell IfcOrientedEdge IfcPath IfcPolyLoop IfcSubedge IfcVertex IfcVertexLoop IfcVertexPoint
-}
-accessors! {
-    AnyIfcTopologicalRepresentationItem;
+    AnyIfcTopologicalRepresentationItem = "IfcTopologicalRepresentationItem";
+    within {
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAdvancedFace,
+        IfcClosedShell,
+        IfcConnectedFaceSet,
+        IfcEdge,
+        IfcEdgeCurve,
+        IfcEdgeLoop,
+        IfcFace,
+        IfcFaceBound,
+        IfcFaceOuterBound,
+        IfcFaceSurface,
+        IfcLoop,
+        IfcOpenShell,
+        IfcOrientedEdge,
+        IfcPath,
+        IfcPolyLoop,
+        IfcSubedge,
+        IfcVertex,
+        IfcVertexLoop,
+        IfcVertexPoint,
+    }
 }
 
 group! {
     /// The substitution group of `IfcConnectedFaceSet`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `cfs_faces`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcConnectedFaceSet = "IfcConnectedFaceSet": AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcClosedShell IfcConnectedFaceSet IfcOpenShell
+    AnyIfcConnectedFaceSet = "IfcConnectedFaceSet";
+    within {
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcClosedShell,
+        IfcConnectedFaceSet,
+        IfcOpenShell,
+    }
 }
 accessors! {
     AnyIfcConnectedFaceSet;
@@ -1630,13 +4119,24 @@ accessors! {
 group! {
     /// The substitution group of `IfcEdge`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `edge_start`, `edge_end`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcEdge = "IfcEdge": AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcEdge IfcEdgeCurve IfcOrientedEdge IfcSubedge
+    AnyIfcEdge = "IfcEdge";
+    within {
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcEdge,
+        IfcEdgeCurve,
+        IfcOrientedEdge,
+        IfcSubedge,
+    }
 }
 accessors! {
     AnyIfcEdge;
@@ -1647,15 +4147,25 @@ accessors! {
 group! {
     /// The substitution group of `IfcFace`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `bounds`.
     ///
     /// Rules: `IfcFace.HasOuterBound`.
     ///
     /// Inverses: [`IfcFaceInverses`], [`IfcRepresentationItemInverses`].
-    AnyIfcFace = "IfcFace": AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcAdvancedFace IfcFace IfcFaceSurface
+    AnyIfcFace = "IfcFace";
+    within {
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAdvancedFace,
+        IfcFace,
+        IfcFaceSurface,
+    }
 }
 accessors! {
     AnyIfcFace;
@@ -1665,15 +4175,26 @@ accessors! {
 group! {
     /// The substitution group of `IfcFaceSurface`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcFace`](AnyIfcFace), [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcFace`](AnyIfcFace),
+    /// [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `bounds`, `face_surface`, `same_sense`.
     ///
     /// Rules: `IfcFace.HasOuterBound`.
     ///
     /// Inverses: [`IfcFaceInverses`], [`IfcRepresentationItemInverses`].
-    AnyIfcFaceSurface = "IfcFaceSurface": AnyIfcFace AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcAdvancedFace IfcFaceSurface
+    AnyIfcFaceSurface = "IfcFaceSurface";
+    within {
+        AnyIfcFace,
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAdvancedFace,
+        IfcFaceSurface,
+    }
 }
 accessors! {
     AnyIfcFaceSurface;
@@ -1685,13 +4206,22 @@ accessors! {
 group! {
     /// The substitution group of `IfcFaceBound`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `bound`, `orientation`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcFaceBound = "IfcFaceBound": AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcFaceBound IfcFaceOuterBound
+    AnyIfcFaceBound = "IfcFaceBound";
+    within {
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcFaceBound,
+        IfcFaceOuterBound,
+    }
 }
 accessors! {
     AnyIfcFaceBound;
@@ -1702,33 +4232,60 @@ accessors! {
 group! {
     /// The substitution group of `IfcLoop`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcLoop = "IfcLoop": AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcEdgeLoop IfcLoop IfcPolyLoop IfcVertexLoop
-}
-accessors! {
-    AnyIfcLoop;
+    AnyIfcLoop = "IfcLoop";
+    within {
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcEdgeLoop,
+        IfcLoop,
+        IfcPolyLoop,
+        IfcVertexLoop,
+    }
 }
 
 group! {
     /// The substitution group of `IfcVertex`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcVertex = "IfcVertex": AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcVertex IfcVertexPoint
-}
-accessors! {
-    AnyIfcVertex;
+    AnyIfcVertex = "IfcVertex";
+    within {
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcVertex,
+        IfcVertexPoint,
+    }
 }
 
 group! {
     /// The substitution group of `IfcResourceLevelRelationship`: an instance of it, or of any subtype.
-    AnyIfcResourceLevelRelationship = "IfcResourceLevelRelationship": AnyEntity;
-    IfcApprovalRelationship IfcCurrencyRelationship IfcDocumentInformationRelationship IfcExternalReferenceRelationship IfcMaterialRelationship IfcOrganizationRelationship IfcPropertyDependencyRelationship IfcResourceApprovalRelationship IfcResourceConstraintRelationship
+    AnyIfcResourceLevelRelationship = "IfcResourceLevelRelationship";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcApprovalRelationship,
+        IfcCurrencyRelationship,
+        IfcDocumentInformationRelationship,
+        IfcExternalReferenceRelationship,
+        IfcMaterialRelationship,
+        IfcOrganizationRelationship,
+        IfcPropertyDependencyRelationship,
+        IfcResourceApprovalRelationship,
+        IfcResourceConstraintRelationship,
+    }
 }
 accessors! {
     AnyIfcResourceLevelRelationship;
@@ -1742,8 +4299,373 @@ group! {
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`.
-    AnyIfcRoot = "IfcRoot": AnyEntity;
-    IfcActionRequest IfcActor IfcActuator IfcActuatorType IfcAirTerminal IfcAirTerminalBox IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecovery IfcAirToAirHeatRecoveryType IfcAlarm IfcAlarmType IfcAnnotation IfcAsset IfcAudioVisualAppliance IfcAudioVisualApplianceType IfcBeam IfcBeamStandardCase IfcBeamType IfcBoiler IfcBoilerType IfcBuilding IfcBuildingElementPart IfcBuildingElementPartType IfcBuildingElementProxy IfcBuildingElementProxyType IfcBuildingStorey IfcBuildingSystem IfcBurner IfcBurnerType IfcCableCarrierFitting IfcCableCarrierFittingType IfcCableCarrierSegment IfcCableCarrierSegmentType IfcCableFitting IfcCableFittingType IfcCableSegment IfcCableSegmentType IfcChiller IfcChillerType IfcChimney IfcChimneyType IfcCivilElement IfcCivilElementType IfcCoil IfcCoilType IfcColumn IfcColumnStandardCase IfcColumnType IfcCommunicationsAppliance IfcCommunicationsApplianceType IfcComplexPropertyTemplate IfcCompressor IfcCompressorType IfcCondenser IfcCondenserType IfcConstructionEquipmentResource IfcConstructionEquipmentResourceType IfcConstructionMaterialResource IfcConstructionMaterialResourceType IfcConstructionProductResource IfcConstructionProductResourceType IfcController IfcControllerType IfcCooledBeam IfcCooledBeamType IfcCoolingTower IfcCoolingTowerType IfcCostItem IfcCostSchedule IfcCovering IfcCoveringType IfcCrewResource IfcCrewResourceType IfcCurtainWall IfcCurtainWallType IfcDamper IfcDamperType IfcDiscreteAccessory IfcDiscreteAccessoryType IfcDistributionChamberElement IfcDistributionChamberElementType IfcDistributionCircuit IfcDistributionControlElement IfcDistributionElement IfcDistributionElementType IfcDistributionFlowElement IfcDistributionPort IfcDistributionSystem IfcDoor IfcDoorLiningProperties IfcDoorPanelProperties IfcDoorStandardCase IfcDoorStyle IfcDoorType IfcDuctFitting IfcDuctFittingType IfcDuctSegment IfcDuctSegmentType IfcDuctSilencer IfcDuctSilencerType IfcElectricAppliance IfcElectricApplianceType IfcElectricDistributionBoard IfcElectricDistributionBoardType IfcElectricFlowStorageDevice IfcElectricFlowStorageDeviceType IfcElectricGenerator IfcElectricGeneratorType IfcElectricMotor IfcElectricMotorType IfcElectricTimeControl IfcElectricTimeControlType IfcElementAssembly IfcElementAssemblyType IfcElementQuantity IfcEnergyConversionDevice IfcEngine IfcEngineType IfcEvaporativeCooler IfcEvaporativeCoolerType IfcEvaporator IfcEvaporatorType IfcEvent IfcEventType IfcExternalSpatialElement IfcFan IfcFanType IfcFastener IfcFastenerType IfcFilter IfcFilterType IfcFireSuppressionTerminal IfcFireSuppressionTerminalType IfcFlowController IfcFlowFitting IfcFlowInstrument IfcFlowInstrumentType IfcFlowMeter IfcFlowMeterType IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice IfcFooting IfcFootingType IfcFurnishingElement IfcFurnishingElementType IfcFurniture IfcFurnitureType IfcGeographicElement IfcGeographicElementType IfcGrid IfcGroup IfcHeatExchanger IfcHeatExchangerType IfcHumidifier IfcHumidifierType IfcInterceptor IfcInterceptorType IfcInventory IfcJunctionBox IfcJunctionBoxType IfcLaborResource IfcLaborResourceType IfcLamp IfcLampType IfcLightFixture IfcLightFixtureType IfcMechanicalFastener IfcMechanicalFastenerType IfcMedicalDevice IfcMedicalDeviceType IfcMember IfcMemberStandardCase IfcMemberType IfcMotorConnection IfcMotorConnectionType IfcOccupant IfcOpeningElement IfcOpeningStandardCase IfcOutlet IfcOutletType IfcPerformanceHistory IfcPermeableCoveringProperties IfcPermit IfcPile IfcPileType IfcPipeFitting IfcPipeFittingType IfcPipeSegment IfcPipeSegmentType IfcPlate IfcPlateStandardCase IfcPlateType IfcProcedure IfcProcedureType IfcProject IfcProjectLibrary IfcProjectOrder IfcProjectionElement IfcPropertySet IfcPropertySetTemplate IfcProtectiveDevice IfcProtectiveDeviceTrippingUnit IfcProtectiveDeviceTrippingUnitType IfcProtectiveDeviceType IfcProxy IfcPump IfcPumpType IfcRailing IfcRailingType IfcRamp IfcRampFlight IfcRampFlightType IfcRampType IfcReinforcementDefinitionProperties IfcReinforcingBar IfcReinforcingBarType IfcReinforcingMesh IfcReinforcingMeshType IfcRelAggregates IfcRelAssignsToActor IfcRelAssignsToControl IfcRelAssignsToGroup IfcRelAssignsToGroupByFactor IfcRelAssignsToProcess IfcRelAssignsToProduct IfcRelAssignsToResource IfcRelAssociatesApproval IfcRelAssociatesClassification IfcRelAssociatesConstraint IfcRelAssociatesDocument IfcRelAssociatesLibrary IfcRelAssociatesMaterial IfcRelConnectsElements IfcRelConnectsPathElements IfcRelConnectsPortToElement IfcRelConnectsPorts IfcRelConnectsStructuralActivity IfcRelConnectsStructuralMember IfcRelConnectsWithEccentricity IfcRelConnectsWithRealizingElements IfcRelContainedInSpatialStructure IfcRelCoversBldgElements IfcRelCoversSpaces IfcRelDeclares IfcRelDefinesByObject IfcRelDefinesByProperties IfcRelDefinesByTemplate IfcRelDefinesByType IfcRelFillsElement IfcRelFlowControlElements IfcRelInterferesElements IfcRelNests IfcRelProjectsElement IfcRelReferencedInSpatialStructure IfcRelSequence IfcRelServicesBuildings IfcRelSpaceBoundary IfcRelSpaceBoundary1stLevel IfcRelSpaceBoundary2ndLevel IfcRelVoidsElement IfcRoof IfcRoofType IfcSanitaryTerminal IfcSanitaryTerminalType IfcSensor IfcSensorType IfcShadingDevice IfcShadingDeviceType IfcSimplePropertyTemplate IfcSite IfcSlab IfcSlabElementedCase IfcSlabStandardCase IfcSlabType IfcSolarDevice IfcSolarDeviceType IfcSpace IfcSpaceHeater IfcSpaceHeaterType IfcSpaceType IfcSpatialZone IfcSpatialZoneType IfcStackTerminal IfcStackTerminalType IfcStair IfcStairFlight IfcStairFlightType IfcStairType IfcStructuralAnalysisModel IfcStructuralCurveAction IfcStructuralCurveConnection IfcStructuralCurveMember IfcStructuralCurveMemberVarying IfcStructuralCurveReaction IfcStructuralLinearAction IfcStructuralLoadCase IfcStructuralLoadGroup IfcStructuralPlanarAction IfcStructuralPointAction IfcStructuralPointConnection IfcStructuralPointReaction IfcStructuralResultGroup IfcStructuralSurfaceAction IfcStructuralSurfaceConnection IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying IfcStructuralSurfaceReaction IfcSubContractResource IfcSubContractResourceType IfcSurfaceFeature IfcSwitchingDevice IfcSwitchingDeviceType IfcSystem IfcSystemFurnitureElement IfcSystemFurnitureElementType IfcTank IfcTankType IfcTask IfcTaskType IfcTendon IfcTendonAnchor IfcTendonAnchorType IfcTendonType IfcTransformer IfcTransformerType IfcTransportElement IfcTransportElementType IfcTubeBundle IfcTubeBundleType IfcTypeObject IfcTypeProduct IfcUnitaryControlElement IfcUnitaryControlElementType IfcUnitaryEquipment IfcUnitaryEquipmentType IfcValve IfcValveType IfcVibrationIsolator IfcVibrationIsolatorType IfcVirtualElement IfcVoidingFeature IfcWall IfcWallElementedCase IfcWallStandardCase IfcWallType IfcWasteTerminal IfcWasteTerminalType IfcWindow IfcWindowLiningProperties IfcWindowPanelProperties IfcWindowStandardCase IfcWindowStyle IfcWindowType IfcWorkCalendar IfcWorkPlan IfcWorkSchedule IfcZone
+    AnyIfcRoot = "IfcRoot";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcActionRequest,
+        IfcActor,
+        IfcActuator,
+        IfcActuatorType,
+        IfcAirTerminal,
+        IfcAirTerminalBox,
+        IfcAirTerminalBoxType,
+        IfcAirTerminalType,
+        IfcAirToAirHeatRecovery,
+        IfcAirToAirHeatRecoveryType,
+        IfcAlarm,
+        IfcAlarmType,
+        IfcAnnotation,
+        IfcAsset,
+        IfcAudioVisualAppliance,
+        IfcAudioVisualApplianceType,
+        IfcBeam,
+        IfcBeamStandardCase,
+        IfcBeamType,
+        IfcBoiler,
+        IfcBoilerType,
+        IfcBuilding,
+        IfcBuildingElementPart,
+        IfcBuildingElementPartType,
+        IfcBuildingElementProxy,
+        IfcBuildingElementProxyType,
+        IfcBuildingStorey,
+        IfcBuildingSystem,
+        IfcBurner,
+        IfcBurnerType,
+        IfcCableCarrierFitting,
+        IfcCableCarrierFittingType,
+        IfcCableCarrierSegment,
+        IfcCableCarrierSegmentType,
+        IfcCableFitting,
+        IfcCableFittingType,
+        IfcCableSegment,
+        IfcCableSegmentType,
+        IfcChiller,
+        IfcChillerType,
+        IfcChimney,
+        IfcChimneyType,
+        IfcCivilElement,
+        IfcCivilElementType,
+        IfcCoil,
+        IfcCoilType,
+        IfcColumn,
+        IfcColumnStandardCase,
+        IfcColumnType,
+        IfcCommunicationsAppliance,
+        IfcCommunicationsApplianceType,
+        IfcComplexPropertyTemplate,
+        IfcCompressor,
+        IfcCompressorType,
+        IfcCondenser,
+        IfcCondenserType,
+        IfcConstructionEquipmentResource,
+        IfcConstructionEquipmentResourceType,
+        IfcConstructionMaterialResource,
+        IfcConstructionMaterialResourceType,
+        IfcConstructionProductResource,
+        IfcConstructionProductResourceType,
+        IfcController,
+        IfcControllerType,
+        IfcCooledBeam,
+        IfcCooledBeamType,
+        IfcCoolingTower,
+        IfcCoolingTowerType,
+        IfcCostItem,
+        IfcCostSchedule,
+        IfcCovering,
+        IfcCoveringType,
+        IfcCrewResource,
+        IfcCrewResourceType,
+        IfcCurtainWall,
+        IfcCurtainWallType,
+        IfcDamper,
+        IfcDamperType,
+        IfcDiscreteAccessory,
+        IfcDiscreteAccessoryType,
+        IfcDistributionChamberElement,
+        IfcDistributionChamberElementType,
+        IfcDistributionCircuit,
+        IfcDistributionControlElement,
+        IfcDistributionElement,
+        IfcDistributionElementType,
+        IfcDistributionFlowElement,
+        IfcDistributionPort,
+        IfcDistributionSystem,
+        IfcDoor,
+        IfcDoorLiningProperties,
+        IfcDoorPanelProperties,
+        IfcDoorStandardCase,
+        IfcDoorStyle,
+        IfcDoorType,
+        IfcDuctFitting,
+        IfcDuctFittingType,
+        IfcDuctSegment,
+        IfcDuctSegmentType,
+        IfcDuctSilencer,
+        IfcDuctSilencerType,
+        IfcElectricAppliance,
+        IfcElectricApplianceType,
+        IfcElectricDistributionBoard,
+        IfcElectricDistributionBoardType,
+        IfcElectricFlowStorageDevice,
+        IfcElectricFlowStorageDeviceType,
+        IfcElectricGenerator,
+        IfcElectricGeneratorType,
+        IfcElectricMotor,
+        IfcElectricMotorType,
+        IfcElectricTimeControl,
+        IfcElectricTimeControlType,
+        IfcElementAssembly,
+        IfcElementAssemblyType,
+        IfcElementQuantity,
+        IfcEnergyConversionDevice,
+        IfcEngine,
+        IfcEngineType,
+        IfcEvaporativeCooler,
+        IfcEvaporativeCoolerType,
+        IfcEvaporator,
+        IfcEvaporatorType,
+        IfcEvent,
+        IfcEventType,
+        IfcExternalSpatialElement,
+        IfcFan,
+        IfcFanType,
+        IfcFastener,
+        IfcFastenerType,
+        IfcFilter,
+        IfcFilterType,
+        IfcFireSuppressionTerminal,
+        IfcFireSuppressionTerminalType,
+        IfcFlowController,
+        IfcFlowFitting,
+        IfcFlowInstrument,
+        IfcFlowInstrumentType,
+        IfcFlowMeter,
+        IfcFlowMeterType,
+        IfcFlowMovingDevice,
+        IfcFlowSegment,
+        IfcFlowStorageDevice,
+        IfcFlowTerminal,
+        IfcFlowTreatmentDevice,
+        IfcFooting,
+        IfcFootingType,
+        IfcFurnishingElement,
+        IfcFurnishingElementType,
+        IfcFurniture,
+        IfcFurnitureType,
+        IfcGeographicElement,
+        IfcGeographicElementType,
+        IfcGrid,
+        IfcGroup,
+        IfcHeatExchanger,
+        IfcHeatExchangerType,
+        IfcHumidifier,
+        IfcHumidifierType,
+        IfcInterceptor,
+        IfcInterceptorType,
+        IfcInventory,
+        IfcJunctionBox,
+        IfcJunctionBoxType,
+        IfcLaborResource,
+        IfcLaborResourceType,
+        IfcLamp,
+        IfcLampType,
+        IfcLightFixture,
+        IfcLightFixtureType,
+        IfcMechanicalFastener,
+        IfcMechanicalFastenerType,
+        IfcMedicalDevice,
+        IfcMedicalDeviceType,
+        IfcMember,
+        IfcMemberStandardCase,
+        IfcMemberType,
+        IfcMotorConnection,
+        IfcMotorConnectionType,
+        IfcOccupant,
+        IfcOpeningElement,
+        IfcOpeningStandardCase,
+        IfcOutlet,
+        IfcOutletType,
+        IfcPerformanceHistory,
+        IfcPermeableCoveringProperties,
+        IfcPermit,
+        IfcPile,
+        IfcPileType,
+        IfcPipeFitting,
+        IfcPipeFittingType,
+        IfcPipeSegment,
+        IfcPipeSegmentType,
+        IfcPlate,
+        IfcPlateStandardCase,
+        IfcPlateType,
+        IfcProcedure,
+        IfcProcedureType,
+        IfcProject,
+        IfcProjectLibrary,
+        IfcProjectOrder,
+        IfcProjectionElement,
+        IfcPropertySet,
+        IfcPropertySetTemplate,
+        IfcProtectiveDevice,
+        IfcProtectiveDeviceTrippingUnit,
+        IfcProtectiveDeviceTrippingUnitType,
+        IfcProtectiveDeviceType,
+        IfcProxy,
+        IfcPump,
+        IfcPumpType,
+        IfcRailing,
+        IfcRailingType,
+        IfcRamp,
+        IfcRampFlight,
+        IfcRampFlightType,
+        IfcRampType,
+        IfcReinforcementDefinitionProperties,
+        IfcReinforcingBar,
+        IfcReinforcingBarType,
+        IfcReinforcingMesh,
+        IfcReinforcingMeshType,
+        IfcRelAggregates,
+        IfcRelAssignsToActor,
+        IfcRelAssignsToControl,
+        IfcRelAssignsToGroup,
+        IfcRelAssignsToGroupByFactor,
+        IfcRelAssignsToProcess,
+        IfcRelAssignsToProduct,
+        IfcRelAssignsToResource,
+        IfcRelAssociatesApproval,
+        IfcRelAssociatesClassification,
+        IfcRelAssociatesConstraint,
+        IfcRelAssociatesDocument,
+        IfcRelAssociatesLibrary,
+        IfcRelAssociatesMaterial,
+        IfcRelConnectsElements,
+        IfcRelConnectsPathElements,
+        IfcRelConnectsPortToElement,
+        IfcRelConnectsPorts,
+        IfcRelConnectsStructuralActivity,
+        IfcRelConnectsStructuralMember,
+        IfcRelConnectsWithEccentricity,
+        IfcRelConnectsWithRealizingElements,
+        IfcRelContainedInSpatialStructure,
+        IfcRelCoversBldgElements,
+        IfcRelCoversSpaces,
+        IfcRelDeclares,
+        IfcRelDefinesByObject,
+        IfcRelDefinesByProperties,
+        IfcRelDefinesByTemplate,
+        IfcRelDefinesByType,
+        IfcRelFillsElement,
+        IfcRelFlowControlElements,
+        IfcRelInterferesElements,
+        IfcRelNests,
+        IfcRelProjectsElement,
+        IfcRelReferencedInSpatialStructure,
+        IfcRelSequence,
+        IfcRelServicesBuildings,
+        IfcRelSpaceBoundary,
+        IfcRelSpaceBoundary1stLevel,
+        IfcRelSpaceBoundary2ndLevel,
+        IfcRelVoidsElement,
+        IfcRoof,
+        IfcRoofType,
+        IfcSanitaryTerminal,
+        IfcSanitaryTerminalType,
+        IfcSensor,
+        IfcSensorType,
+        IfcShadingDevice,
+        IfcShadingDeviceType,
+        IfcSimplePropertyTemplate,
+        IfcSite,
+        IfcSlab,
+        IfcSlabElementedCase,
+        IfcSlabStandardCase,
+        IfcSlabType,
+        IfcSolarDevice,
+        IfcSolarDeviceType,
+        IfcSpace,
+        IfcSpaceHeater,
+        IfcSpaceHeaterType,
+        IfcSpaceType,
+        IfcSpatialZone,
+        IfcSpatialZoneType,
+        IfcStackTerminal,
+        IfcStackTerminalType,
+        IfcStair,
+        IfcStairFlight,
+        IfcStairFlightType,
+        IfcStairType,
+        IfcStructuralAnalysisModel,
+        IfcStructuralCurveAction,
+        IfcStructuralCurveConnection,
+        IfcStructuralCurveMember,
+        IfcStructuralCurveMemberVarying,
+        IfcStructuralCurveReaction,
+        IfcStructuralLinearAction,
+        IfcStructuralLoadCase,
+        IfcStructuralLoadGroup,
+        IfcStructuralPlanarAction,
+        IfcStructuralPointAction,
+        IfcStructuralPointConnection,
+        IfcStructuralPointReaction,
+        IfcStructuralResultGroup,
+        IfcStructuralSurfaceAction,
+        IfcStructuralSurfaceConnection,
+        IfcStructuralSurfaceMember,
+        IfcStructuralSurfaceMemberVarying,
+        IfcStructuralSurfaceReaction,
+        IfcSubContractResource,
+        IfcSubContractResourceType,
+        IfcSurfaceFeature,
+        IfcSwitchingDevice,
+        IfcSwitchingDeviceType,
+        IfcSystem,
+        IfcSystemFurnitureElement,
+        IfcSystemFurnitureElementType,
+        IfcTank,
+        IfcTankType,
+        IfcTask,
+        IfcTaskType,
+        IfcTendon,
+        IfcTendonAnchor,
+        IfcTendonAnchorType,
+        IfcTendonType,
+        IfcTransformer,
+        IfcTransformerType,
+        IfcTransportElement,
+        IfcTransportElementType,
+        IfcTubeBundle,
+        IfcTubeBundleType,
+        IfcTypeObject,
+        IfcTypeProduct,
+        IfcUnitaryControlElement,
+        IfcUnitaryControlElementType,
+        IfcUnitaryEquipment,
+        IfcUnitaryEquipmentType,
+        IfcValve,
+        IfcValveType,
+        IfcVibrationIsolator,
+        IfcVibrationIsolatorType,
+        IfcVirtualElement,
+        IfcVoidingFeature,
+        IfcWall,
+        IfcWallElementedCase,
+        IfcWallStandardCase,
+        IfcWallType,
+        IfcWasteTerminal,
+        IfcWasteTerminalType,
+        IfcWindow,
+        IfcWindowLiningProperties,
+        IfcWindowPanelProperties,
+        IfcWindowStandardCase,
+        IfcWindowStyle,
+        IfcWindowType,
+        IfcWorkCalendar,
+        IfcWorkPlan,
+        IfcWorkSchedule,
+        IfcZone,
+    }
 }
 accessors! {
     AnyIfcRoot;
@@ -1763,8 +4685,321 @@ group! {
     /// Rules: `IfcRoot.UR1`.
     ///
     /// Inverses: [`IfcObjectDefinitionInverses`].
-    AnyIfcObjectDefinition = "IfcObjectDefinition": AnyIfcRoot AnyEntity;
-    IfcActionRequest IfcActor IfcActuator IfcActuatorType IfcAirTerminal IfcAirTerminalBox IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecovery IfcAirToAirHeatRecoveryType IfcAlarm IfcAlarmType IfcAnnotation IfcAsset IfcAudioVisualAppliance IfcAudioVisualApplianceType IfcBeam IfcBeamStandardCase IfcBeamType IfcBoiler IfcBoilerType IfcBuilding IfcBuildingElementPart IfcBuildingElementPartType IfcBuildingElementProxy IfcBuildingElementProxyType IfcBuildingStorey IfcBuildingSystem IfcBurner IfcBurnerType IfcCableCarrierFitting IfcCableCarrierFittingType IfcCableCarrierSegment IfcCableCarrierSegmentType IfcCableFitting IfcCableFittingType IfcCableSegment IfcCableSegmentType IfcChiller IfcChillerType IfcChimney IfcChimneyType IfcCivilElement IfcCivilElementType IfcCoil IfcCoilType IfcColumn IfcColumnStandardCase IfcColumnType IfcCommunicationsAppliance IfcCommunicationsApplianceType IfcCompressor IfcCompressorType IfcCondenser IfcCondenserType IfcConstructionEquipmentResource IfcConstructionEquipmentResourceType IfcConstructionMaterialResource IfcConstructionMaterialResourceType IfcConstructionProductResource IfcConstructionProductResourceType IfcController IfcControllerType IfcCooledBeam IfcCooledBeamType IfcCoolingTower IfcCoolingTowerType IfcCostItem IfcCostSchedule IfcCovering IfcCoveringType IfcCrewResource IfcCrewResourceType IfcCurtainWall IfcCurtainWallType IfcDamper IfcDamperType IfcDiscreteAccessory IfcDiscreteAccessoryType IfcDistributionChamberElement IfcDistributionChamberElementType IfcDistributionCircuit IfcDistributionControlElement IfcDistributionElement IfcDistributionElementType IfcDistributionFlowElement IfcDistributionPort IfcDistributionSystem IfcDoor IfcDoorStandardCase IfcDoorStyle IfcDoorType IfcDuctFitting IfcDuctFittingType IfcDuctSegment IfcDuctSegmentType IfcDuctSilencer IfcDuctSilencerType IfcElectricAppliance IfcElectricApplianceType IfcElectricDistributionBoard IfcElectricDistributionBoardType IfcElectricFlowStorageDevice IfcElectricFlowStorageDeviceType IfcElectricGenerator IfcElectricGeneratorType IfcElectricMotor IfcElectricMotorType IfcElectricTimeControl IfcElectricTimeControlType IfcElementAssembly IfcElementAssemblyType IfcEnergyConversionDevice IfcEngine IfcEngineType IfcEvaporativeCooler IfcEvaporativeCoolerType IfcEvaporator IfcEvaporatorType IfcEvent IfcEventType IfcExternalSpatialElement IfcFan IfcFanType IfcFastener IfcFastenerType IfcFilter IfcFilterType IfcFireSuppressionTerminal IfcFireSuppressionTerminalType IfcFlowController IfcFlowFitting IfcFlowInstrument IfcFlowInstrumentType IfcFlowMeter IfcFlowMeterType IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice IfcFooting IfcFootingType IfcFurnishingElement IfcFurnishingElementType IfcFurniture IfcFurnitureType IfcGeographicElement IfcGeographicElementType IfcGrid IfcGroup IfcHeatExchanger IfcHeatExchangerType IfcHumidifier IfcHumidifierType IfcInterceptor IfcInterceptorType IfcInventory IfcJunctionBox IfcJunctionBoxType IfcLaborResource IfcLaborResourceType IfcLamp IfcLampType IfcLightFixture IfcLightFixtureType IfcMechanicalFastener IfcMechanicalFastenerType IfcMedicalDevice IfcMedicalDeviceType IfcMember IfcMemberStandardCase IfcMemberType IfcMotorConnection IfcMotorConnectionType IfcOccupant IfcOpeningElement IfcOpeningStandardCase IfcOutlet IfcOutletType IfcPerformanceHistory IfcPermit IfcPile IfcPileType IfcPipeFitting IfcPipeFittingType IfcPipeSegment IfcPipeSegmentType IfcPlate IfcPlateStandardCase IfcPlateType IfcProcedure IfcProcedureType IfcProject IfcProjectLibrary IfcProjectOrder IfcProjectionElement IfcProtectiveDevice IfcProtectiveDeviceTrippingUnit IfcProtectiveDeviceTrippingUnitType IfcProtectiveDeviceType IfcProxy IfcPump IfcPumpType IfcRailing IfcRailingType IfcRamp IfcRampFlight IfcRampFlightType IfcRampType IfcReinforcingBar IfcReinforcingBarType IfcReinforcingMesh IfcReinforcingMeshType IfcRoof IfcRoofType IfcSanitaryTerminal IfcSanitaryTerminalType IfcSensor IfcSensorType IfcShadingDevice IfcShadingDeviceType IfcSite IfcSlab IfcSlabElementedCase IfcSlabStandardCase IfcSlabType IfcSolarDevice IfcSolarDeviceType IfcSpace IfcSpaceHeater IfcSpaceHeaterType IfcSpaceType IfcSpatialZone IfcSpatialZoneType IfcStackTerminal IfcStackTerminalType IfcStair IfcStairFlight IfcStairFlightType IfcStairType IfcStructuralAnalysisModel IfcStructuralCurveAction IfcStructuralCurveConnection IfcStructuralCurveMember IfcStructuralCurveMemberVarying IfcStructuralCurveReaction IfcStructuralLinearAction IfcStructuralLoadCase IfcStructuralLoadGroup IfcStructuralPlanarAction IfcStructuralPointAction IfcStructuralPointConnection IfcStructuralPointReaction IfcStructuralResultGroup IfcStructuralSurfaceAction IfcStructuralSurfaceConnection IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying IfcStructuralSurfaceReaction IfcSubContractResource IfcSubContractResourceType IfcSurfaceFeature IfcSwitchingDevice IfcSwitchingDeviceType IfcSystem IfcSystemFurnitureElement IfcSystemFurnitureElementType IfcTank IfcTankType IfcTask IfcTaskType IfcTendon IfcTendonAnchor IfcTendonAnchorType IfcTendonType IfcTransformer IfcTransformerType IfcTransportElement IfcTransportElementType IfcTubeBundle IfcTubeBundleType IfcTypeObject IfcTypeProduct IfcUnitaryControlElement IfcUnitaryControlElementType IfcUnitaryEquipment IfcUnitaryEquipmentType IfcValve IfcValveType IfcVibrationIsolator IfcVibrationIsolatorType IfcVirtualElement IfcVoidingFeature IfcWall IfcWallElementedCase IfcWallStandardCase IfcWallType IfcWasteTerminal IfcWasteTerminalType IfcWindow IfcWindowStandardCase IfcWindowStyle IfcWindowType IfcWorkCalendar IfcWorkPlan IfcWorkSchedule IfcZone
+    AnyIfcObjectDefinition = "IfcObjectDefinition";
+    within {
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActionRequest,
+        IfcActor,
+        IfcActuator,
+        IfcActuatorType,
+        IfcAirTerminal,
+        IfcAirTerminalBox,
+        IfcAirTerminalBoxType,
+        IfcAirTerminalType,
+        IfcAirToAirHeatRecovery,
+        IfcAirToAirHeatRecoveryType,
+        IfcAlarm,
+        IfcAlarmType,
+        IfcAnnotation,
+        IfcAsset,
+        IfcAudioVisualAppliance,
+        IfcAudioVisualApplianceType,
+        IfcBeam,
+        IfcBeamStandardCase,
+        IfcBeamType,
+        IfcBoiler,
+        IfcBoilerType,
+        IfcBuilding,
+        IfcBuildingElementPart,
+        IfcBuildingElementPartType,
+        IfcBuildingElementProxy,
+        IfcBuildingElementProxyType,
+        IfcBuildingStorey,
+        IfcBuildingSystem,
+        IfcBurner,
+        IfcBurnerType,
+        IfcCableCarrierFitting,
+        IfcCableCarrierFittingType,
+        IfcCableCarrierSegment,
+        IfcCableCarrierSegmentType,
+        IfcCableFitting,
+        IfcCableFittingType,
+        IfcCableSegment,
+        IfcCableSegmentType,
+        IfcChiller,
+        IfcChillerType,
+        IfcChimney,
+        IfcChimneyType,
+        IfcCivilElement,
+        IfcCivilElementType,
+        IfcCoil,
+        IfcCoilType,
+        IfcColumn,
+        IfcColumnStandardCase,
+        IfcColumnType,
+        IfcCommunicationsAppliance,
+        IfcCommunicationsApplianceType,
+        IfcCompressor,
+        IfcCompressorType,
+        IfcCondenser,
+        IfcCondenserType,
+        IfcConstructionEquipmentResource,
+        IfcConstructionEquipmentResourceType,
+        IfcConstructionMaterialResource,
+        IfcConstructionMaterialResourceType,
+        IfcConstructionProductResource,
+        IfcConstructionProductResourceType,
+        IfcController,
+        IfcControllerType,
+        IfcCooledBeam,
+        IfcCooledBeamType,
+        IfcCoolingTower,
+        IfcCoolingTowerType,
+        IfcCostItem,
+        IfcCostSchedule,
+        IfcCovering,
+        IfcCoveringType,
+        IfcCrewResource,
+        IfcCrewResourceType,
+        IfcCurtainWall,
+        IfcCurtainWallType,
+        IfcDamper,
+        IfcDamperType,
+        IfcDiscreteAccessory,
+        IfcDiscreteAccessoryType,
+        IfcDistributionChamberElement,
+        IfcDistributionChamberElementType,
+        IfcDistributionCircuit,
+        IfcDistributionControlElement,
+        IfcDistributionElement,
+        IfcDistributionElementType,
+        IfcDistributionFlowElement,
+        IfcDistributionPort,
+        IfcDistributionSystem,
+        IfcDoor,
+        IfcDoorStandardCase,
+        IfcDoorStyle,
+        IfcDoorType,
+        IfcDuctFitting,
+        IfcDuctFittingType,
+        IfcDuctSegment,
+        IfcDuctSegmentType,
+        IfcDuctSilencer,
+        IfcDuctSilencerType,
+        IfcElectricAppliance,
+        IfcElectricApplianceType,
+        IfcElectricDistributionBoard,
+        IfcElectricDistributionBoardType,
+        IfcElectricFlowStorageDevice,
+        IfcElectricFlowStorageDeviceType,
+        IfcElectricGenerator,
+        IfcElectricGeneratorType,
+        IfcElectricMotor,
+        IfcElectricMotorType,
+        IfcElectricTimeControl,
+        IfcElectricTimeControlType,
+        IfcElementAssembly,
+        IfcElementAssemblyType,
+        IfcEnergyConversionDevice,
+        IfcEngine,
+        IfcEngineType,
+        IfcEvaporativeCooler,
+        IfcEvaporativeCoolerType,
+        IfcEvaporator,
+        IfcEvaporatorType,
+        IfcEvent,
+        IfcEventType,
+        IfcExternalSpatialElement,
+        IfcFan,
+        IfcFanType,
+        IfcFastener,
+        IfcFastenerType,
+        IfcFilter,
+        IfcFilterType,
+        IfcFireSuppressionTerminal,
+        IfcFireSuppressionTerminalType,
+        IfcFlowController,
+        IfcFlowFitting,
+        IfcFlowInstrument,
+        IfcFlowInstrumentType,
+        IfcFlowMeter,
+        IfcFlowMeterType,
+        IfcFlowMovingDevice,
+        IfcFlowSegment,
+        IfcFlowStorageDevice,
+        IfcFlowTerminal,
+        IfcFlowTreatmentDevice,
+        IfcFooting,
+        IfcFootingType,
+        IfcFurnishingElement,
+        IfcFurnishingElementType,
+        IfcFurniture,
+        IfcFurnitureType,
+        IfcGeographicElement,
+        IfcGeographicElementType,
+        IfcGrid,
+        IfcGroup,
+        IfcHeatExchanger,
+        IfcHeatExchangerType,
+        IfcHumidifier,
+        IfcHumidifierType,
+        IfcInterceptor,
+        IfcInterceptorType,
+        IfcInventory,
+        IfcJunctionBox,
+        IfcJunctionBoxType,
+        IfcLaborResource,
+        IfcLaborResourceType,
+        IfcLamp,
+        IfcLampType,
+        IfcLightFixture,
+        IfcLightFixtureType,
+        IfcMechanicalFastener,
+        IfcMechanicalFastenerType,
+        IfcMedicalDevice,
+        IfcMedicalDeviceType,
+        IfcMember,
+        IfcMemberStandardCase,
+        IfcMemberType,
+        IfcMotorConnection,
+        IfcMotorConnectionType,
+        IfcOccupant,
+        IfcOpeningElement,
+        IfcOpeningStandardCase,
+        IfcOutlet,
+        IfcOutletType,
+        IfcPerformanceHistory,
+        IfcPermit,
+        IfcPile,
+        IfcPileType,
+        IfcPipeFitting,
+        IfcPipeFittingType,
+        IfcPipeSegment,
+        IfcPipeSegmentType,
+        IfcPlate,
+        IfcPlateStandardCase,
+        IfcPlateType,
+        IfcProcedure,
+        IfcProcedureType,
+        IfcProject,
+        IfcProjectLibrary,
+        IfcProjectOrder,
+        IfcProjectionElement,
+        IfcProtectiveDevice,
+        IfcProtectiveDeviceTrippingUnit,
+        IfcProtectiveDeviceTrippingUnitType,
+        IfcProtectiveDeviceType,
+        IfcProxy,
+        IfcPump,
+        IfcPumpType,
+        IfcRailing,
+        IfcRailingType,
+        IfcRamp,
+        IfcRampFlight,
+        IfcRampFlightType,
+        IfcRampType,
+        IfcReinforcingBar,
+        IfcReinforcingBarType,
+        IfcReinforcingMesh,
+        IfcReinforcingMeshType,
+        IfcRoof,
+        IfcRoofType,
+        IfcSanitaryTerminal,
+        IfcSanitaryTerminalType,
+        IfcSensor,
+        IfcSensorType,
+        IfcShadingDevice,
+        IfcShadingDeviceType,
+        IfcSite,
+        IfcSlab,
+        IfcSlabElementedCase,
+        IfcSlabStandardCase,
+        IfcSlabType,
+        IfcSolarDevice,
+        IfcSolarDeviceType,
+        IfcSpace,
+        IfcSpaceHeater,
+        IfcSpaceHeaterType,
+        IfcSpaceType,
+        IfcSpatialZone,
+        IfcSpatialZoneType,
+        IfcStackTerminal,
+        IfcStackTerminalType,
+        IfcStair,
+        IfcStairFlight,
+        IfcStairFlightType,
+        IfcStairType,
+        IfcStructuralAnalysisModel,
+        IfcStructuralCurveAction,
+        IfcStructuralCurveConnection,
+        IfcStructuralCurveMember,
+        IfcStructuralCurveMemberVarying,
+        IfcStructuralCurveReaction,
+        IfcStructuralLinearAction,
+        IfcStructuralLoadCase,
+        IfcStructuralLoadGroup,
+        IfcStructuralPlanarAction,
+        IfcStructuralPointAction,
+        IfcStructuralPointConnection,
+        IfcStructuralPointReaction,
+        IfcStructuralResultGroup,
+        IfcStructuralSurfaceAction,
+        IfcStructuralSurfaceConnection,
+        IfcStructuralSurfaceMember,
+        IfcStructuralSurfaceMemberVarying,
+        IfcStructuralSurfaceReaction,
+        IfcSubContractResource,
+        IfcSubContractResourceType,
+        IfcSurfaceFeature,
+        IfcSwitchingDevice,
+        IfcSwitchingDeviceType,
+        IfcSystem,
+        IfcSystemFurnitureElement,
+        IfcSystemFurnitureElementType,
+        IfcTank,
+        IfcTankType,
+        IfcTask,
+        IfcTaskType,
+        IfcTendon,
+        IfcTendonAnchor,
+        IfcTendonAnchorType,
+        IfcTendonType,
+        IfcTransformer,
+        IfcTransformerType,
+        IfcTransportElement,
+        IfcTransportElementType,
+        IfcTubeBundle,
+        IfcTubeBundleType,
+        IfcTypeObject,
+        IfcTypeProduct,
+        IfcUnitaryControlElement,
+        IfcUnitaryControlElementType,
+        IfcUnitaryEquipment,
+        IfcUnitaryEquipmentType,
+        IfcValve,
+        IfcValveType,
+        IfcVibrationIsolator,
+        IfcVibrationIsolatorType,
+        IfcVirtualElement,
+        IfcVoidingFeature,
+        IfcWall,
+        IfcWallElementedCase,
+        IfcWallStandardCase,
+        IfcWallType,
+        IfcWasteTerminal,
+        IfcWasteTerminalType,
+        IfcWindow,
+        IfcWindowStandardCase,
+        IfcWindowStyle,
+        IfcWindowType,
+        IfcWorkCalendar,
+        IfcWorkPlan,
+        IfcWorkSchedule,
+        IfcZone,
+    }
 }
 accessors! {
     AnyIfcObjectDefinition;
@@ -1784,8 +5019,16 @@ group! {
     /// Rules: `IfcRoot.UR1`.
     ///
     /// Inverses: [`IfcContextInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcContext = "IfcContext": AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcProject IfcProjectLibrary
+    AnyIfcContext = "IfcContext";
+    within {
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcProject,
+        IfcProjectLibrary,
+    }
 }
 accessors! {
     AnyIfcContext;
@@ -1810,8 +5053,201 @@ group! {
     /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
     ///
     /// Inverses: [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcObject = "IfcObject": AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActionRequest IfcActor IfcActuator IfcAirTerminal IfcAirTerminalBox IfcAirToAirHeatRecovery IfcAlarm IfcAnnotation IfcAsset IfcAudioVisualAppliance IfcBeam IfcBeamStandardCase IfcBoiler IfcBuilding IfcBuildingElementPart IfcBuildingElementProxy IfcBuildingStorey IfcBuildingSystem IfcBurner IfcCableCarrierFitting IfcCableCarrierSegment IfcCableFitting IfcCableSegment IfcChiller IfcChimney IfcCivilElement IfcCoil IfcColumn IfcColumnStandardCase IfcCommunicationsAppliance IfcCompressor IfcCondenser IfcConstructionEquipmentResource IfcConstructionMaterialResource IfcConstructionProductResource IfcController IfcCooledBeam IfcCoolingTower IfcCostItem IfcCostSchedule IfcCovering IfcCrewResource IfcCurtainWall IfcDamper IfcDiscreteAccessory IfcDistributionChamberElement IfcDistributionCircuit IfcDistributionControlElement IfcDistributionElement IfcDistributionFlowElement IfcDistributionPort IfcDistributionSystem IfcDoor IfcDoorStandardCase IfcDuctFitting IfcDuctSegment IfcDuctSilencer IfcElectricAppliance IfcElectricDistributionBoard IfcElectricFlowStorageDevice IfcElectricGenerator IfcElectricMotor IfcElectricTimeControl IfcElementAssembly IfcEnergyConversionDevice IfcEngine IfcEvaporativeCooler IfcEvaporator IfcEvent IfcExternalSpatialElement IfcFan IfcFastener IfcFilter IfcFireSuppressionTerminal IfcFlowController IfcFlowFitting IfcFlowInstrument IfcFlowMeter IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice IfcFooting IfcFurnishingElement IfcFurniture IfcGeographicElement IfcGrid IfcGroup IfcHeatExchanger IfcHumidifier IfcInterceptor IfcInventory IfcJunctionBox IfcLaborResource IfcLamp IfcLightFixture IfcMechanicalFastener IfcMedicalDevice IfcMember IfcMemberStandardCase IfcMotorConnection IfcOccupant IfcOpeningElement IfcOpeningStandardCase IfcOutlet IfcPerformanceHistory IfcPermit IfcPile IfcPipeFitting IfcPipeSegment IfcPlate IfcPlateStandardCase IfcProcedure IfcProjectOrder IfcProjectionElement IfcProtectiveDevice IfcProtectiveDeviceTrippingUnit IfcProxy IfcPump IfcRailing IfcRamp IfcRampFlight IfcReinforcingBar IfcReinforcingMesh IfcRoof IfcSanitaryTerminal IfcSensor IfcShadingDevice IfcSite IfcSlab IfcSlabElementedCase IfcSlabStandardCase IfcSolarDevice IfcSpace IfcSpaceHeater IfcSpatialZone IfcStackTerminal IfcStair IfcStairFlight IfcStructuralAnalysisModel IfcStructuralCurveAction IfcStructuralCurveConnection IfcStructuralCurveMember IfcStructuralCurveMemberVarying IfcStructuralCurveReaction IfcStructuralLinearAction IfcStructuralLoadCase IfcStructuralLoadGroup IfcStructuralPlanarAction IfcStructuralPointAction IfcStructuralPointConnection IfcStructuralPointReaction IfcStructuralResultGroup IfcStructuralSurfaceAction IfcStructuralSurfaceConnection IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying IfcStructuralSurfaceReaction IfcSubContractResource IfcSurfaceFeature IfcSwitchingDevice IfcSystem IfcSystemFurnitureElement IfcTank IfcTask IfcTendon IfcTendonAnchor IfcTransformer IfcTransportElement IfcTubeBundle IfcUnitaryControlElement IfcUnitaryEquipment IfcValve IfcVibrationIsolator IfcVirtualElement IfcVoidingFeature IfcWall IfcWallElementedCase IfcWallStandardCase IfcWasteTerminal IfcWindow IfcWindowStandardCase IfcWorkCalendar IfcWorkPlan IfcWorkSchedule IfcZone
+    AnyIfcObject = "IfcObject";
+    within {
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActionRequest,
+        IfcActor,
+        IfcActuator,
+        IfcAirTerminal,
+        IfcAirTerminalBox,
+        IfcAirToAirHeatRecovery,
+        IfcAlarm,
+        IfcAnnotation,
+        IfcAsset,
+        IfcAudioVisualAppliance,
+        IfcBeam,
+        IfcBeamStandardCase,
+        IfcBoiler,
+        IfcBuilding,
+        IfcBuildingElementPart,
+        IfcBuildingElementProxy,
+        IfcBuildingStorey,
+        IfcBuildingSystem,
+        IfcBurner,
+        IfcCableCarrierFitting,
+        IfcCableCarrierSegment,
+        IfcCableFitting,
+        IfcCableSegment,
+        IfcChiller,
+        IfcChimney,
+        IfcCivilElement,
+        IfcCoil,
+        IfcColumn,
+        IfcColumnStandardCase,
+        IfcCommunicationsAppliance,
+        IfcCompressor,
+        IfcCondenser,
+        IfcConstructionEquipmentResource,
+        IfcConstructionMaterialResource,
+        IfcConstructionProductResource,
+        IfcController,
+        IfcCooledBeam,
+        IfcCoolingTower,
+        IfcCostItem,
+        IfcCostSchedule,
+        IfcCovering,
+        IfcCrewResource,
+        IfcCurtainWall,
+        IfcDamper,
+        IfcDiscreteAccessory,
+        IfcDistributionChamberElement,
+        IfcDistributionCircuit,
+        IfcDistributionControlElement,
+        IfcDistributionElement,
+        IfcDistributionFlowElement,
+        IfcDistributionPort,
+        IfcDistributionSystem,
+        IfcDoor,
+        IfcDoorStandardCase,
+        IfcDuctFitting,
+        IfcDuctSegment,
+        IfcDuctSilencer,
+        IfcElectricAppliance,
+        IfcElectricDistributionBoard,
+        IfcElectricFlowStorageDevice,
+        IfcElectricGenerator,
+        IfcElectricMotor,
+        IfcElectricTimeControl,
+        IfcElementAssembly,
+        IfcEnergyConversionDevice,
+        IfcEngine,
+        IfcEvaporativeCooler,
+        IfcEvaporator,
+        IfcEvent,
+        IfcExternalSpatialElement,
+        IfcFan,
+        IfcFastener,
+        IfcFilter,
+        IfcFireSuppressionTerminal,
+        IfcFlowController,
+        IfcFlowFitting,
+        IfcFlowInstrument,
+        IfcFlowMeter,
+        IfcFlowMovingDevice,
+        IfcFlowSegment,
+        IfcFlowStorageDevice,
+        IfcFlowTerminal,
+        IfcFlowTreatmentDevice,
+        IfcFooting,
+        IfcFurnishingElement,
+        IfcFurniture,
+        IfcGeographicElement,
+        IfcGrid,
+        IfcGroup,
+        IfcHeatExchanger,
+        IfcHumidifier,
+        IfcInterceptor,
+        IfcInventory,
+        IfcJunctionBox,
+        IfcLaborResource,
+        IfcLamp,
+        IfcLightFixture,
+        IfcMechanicalFastener,
+        IfcMedicalDevice,
+        IfcMember,
+        IfcMemberStandardCase,
+        IfcMotorConnection,
+        IfcOccupant,
+        IfcOpeningElement,
+        IfcOpeningStandardCase,
+        IfcOutlet,
+        IfcPerformanceHistory,
+        IfcPermit,
+        IfcPile,
+        IfcPipeFitting,
+        IfcPipeSegment,
+        IfcPlate,
+        IfcPlateStandardCase,
+        IfcProcedure,
+        IfcProjectOrder,
+        IfcProjectionElement,
+        IfcProtectiveDevice,
+        IfcProtectiveDeviceTrippingUnit,
+        IfcProxy,
+        IfcPump,
+        IfcRailing,
+        IfcRamp,
+        IfcRampFlight,
+        IfcReinforcingBar,
+        IfcReinforcingMesh,
+        IfcRoof,
+        IfcSanitaryTerminal,
+        IfcSensor,
+        IfcShadingDevice,
+        IfcSite,
+        IfcSlab,
+        IfcSlabElementedCase,
+        IfcSlabStandardCase,
+        IfcSolarDevice,
+        IfcSpace,
+        IfcSpaceHeater,
+        IfcSpatialZone,
+        IfcStackTerminal,
+        IfcStair,
+        IfcStairFlight,
+        IfcStructuralAnalysisModel,
+        IfcStructuralCurveAction,
+        IfcStructuralCurveConnection,
+        IfcStructuralCurveMember,
+        IfcStructuralCurveMemberVarying,
+        IfcStructuralCurveReaction,
+        IfcStructuralLinearAction,
+        IfcStructuralLoadCase,
+        IfcStructuralLoadGroup,
+        IfcStructuralPlanarAction,
+        IfcStructuralPointAction,
+        IfcStructuralPointConnection,
+        IfcStructuralPointReaction,
+        IfcStructuralResultGroup,
+        IfcStructuralSurfaceAction,
+        IfcStructuralSurfaceConnection,
+        IfcStructuralSurfaceMember,
+        IfcStructuralSurfaceMemberVarying,
+        IfcStructuralSurfaceReaction,
+        IfcSubContractResource,
+        IfcSurfaceFeature,
+        IfcSwitchingDevice,
+        IfcSystem,
+        IfcSystemFurnitureElement,
+        IfcTank,
+        IfcTask,
+        IfcTendon,
+        IfcTendonAnchor,
+        IfcTransformer,
+        IfcTransportElement,
+        IfcTubeBundle,
+        IfcUnitaryControlElement,
+        IfcUnitaryEquipment,
+        IfcValve,
+        IfcVibrationIsolator,
+        IfcVirtualElement,
+        IfcVoidingFeature,
+        IfcWall,
+        IfcWallElementedCase,
+        IfcWallStandardCase,
+        IfcWasteTerminal,
+        IfcWindow,
+        IfcWindowStandardCase,
+        IfcWorkCalendar,
+        IfcWorkPlan,
+        IfcWorkSchedule,
+        IfcZone,
+    }
 }
 accessors! {
     AnyIfcObject;
@@ -1825,15 +5261,25 @@ accessors! {
 group! {
     /// The substitution group of `IfcActor`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `the_actor`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
     ///
     /// Inverses: [`IfcActorInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcActor = "IfcActor": AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActor IfcOccupant
+    AnyIfcActor = "IfcActor";
+    within {
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActor,
+        IfcOccupant,
+    }
 }
 accessors! {
     AnyIfcActor;
@@ -1848,15 +5294,32 @@ accessors! {
 group! {
     /// The substitution group of `IfcControl`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
     ///
     /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcControl = "IfcControl": AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActionRequest IfcCostItem IfcCostSchedule IfcPerformanceHistory IfcPermit IfcProjectOrder IfcWorkCalendar IfcWorkPlan IfcWorkSchedule
+    AnyIfcControl = "IfcControl";
+    within {
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActionRequest,
+        IfcCostItem,
+        IfcCostSchedule,
+        IfcPerformanceHistory,
+        IfcPermit,
+        IfcProjectOrder,
+        IfcWorkCalendar,
+        IfcWorkPlan,
+        IfcWorkSchedule,
+    }
 }
 accessors! {
     AnyIfcControl;
@@ -1871,15 +5334,26 @@ accessors! {
 group! {
     /// The substitution group of `IfcWorkControl`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `creation_date`, `start_time`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
     ///
     /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcWorkControl = "IfcWorkControl": AnyIfcControl AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcWorkPlan IfcWorkSchedule
+    AnyIfcWorkControl = "IfcWorkControl";
+    within {
+        AnyIfcControl,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcWorkPlan,
+        IfcWorkSchedule,
+    }
 }
 accessors! {
     AnyIfcWorkControl;
@@ -1901,15 +5375,35 @@ accessors! {
 group! {
     /// The substitution group of `IfcGroup`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
     ///
     /// Inverses: [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcGroup = "IfcGroup": AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAsset IfcBuildingSystem IfcDistributionCircuit IfcDistributionSystem IfcGroup IfcInventory IfcStructuralAnalysisModel IfcStructuralLoadCase IfcStructuralLoadGroup IfcStructuralResultGroup IfcSystem IfcZone
+    AnyIfcGroup = "IfcGroup";
+    within {
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAsset,
+        IfcBuildingSystem,
+        IfcDistributionCircuit,
+        IfcDistributionSystem,
+        IfcGroup,
+        IfcInventory,
+        IfcStructuralAnalysisModel,
+        IfcStructuralLoadCase,
+        IfcStructuralLoadGroup,
+        IfcStructuralResultGroup,
+        IfcSystem,
+        IfcZone,
+    }
 }
 accessors! {
     AnyIfcGroup;
@@ -1923,15 +5417,28 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralLoadGroup`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `predefined_type`, `action_type`, `action_source`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcStructuralLoadGroup.HasObjectType`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcStructuralLoadGroup.HasObjectType`.
     ///
-    /// Inverses: [`IfcStructuralLoadGroupInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralLoadGroup = "IfcStructuralLoadGroup": AnyIfcGroup AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralLoadCase IfcStructuralLoadGroup
+    /// Inverses: [`IfcStructuralLoadGroupInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralLoadGroup = "IfcStructuralLoadGroup";
+    within {
+        AnyIfcGroup,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralLoadCase,
+        IfcStructuralLoadGroup,
+    }
 }
 accessors! {
     AnyIfcStructuralLoadGroup;
@@ -1950,15 +5457,31 @@ accessors! {
 group! {
     /// The substitution group of `IfcSystem`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
     ///
-    /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcSystem = "IfcSystem": AnyIfcGroup AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcBuildingSystem IfcDistributionCircuit IfcDistributionSystem IfcStructuralAnalysisModel IfcSystem IfcZone
+    /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcSystem = "IfcSystem";
+    within {
+        AnyIfcGroup,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcBuildingSystem,
+        IfcDistributionCircuit,
+        IfcDistributionSystem,
+        IfcStructuralAnalysisModel,
+        IfcSystem,
+        IfcZone,
+    }
 }
 accessors! {
     AnyIfcSystem;
@@ -1972,15 +5495,29 @@ accessors! {
 group! {
     /// The substitution group of `IfcDistributionSystem`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSystem`](AnyIfcSystem), [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcSystem`](AnyIfcSystem), [`IfcGroup`](AnyIfcGroup),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
     ///
-    /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcDistributionSystem = "IfcDistributionSystem": AnyIfcSystem AnyIfcGroup AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcDistributionCircuit IfcDistributionSystem
+    /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcDistributionSystem = "IfcDistributionSystem";
+    within {
+        AnyIfcSystem,
+        AnyIfcGroup,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcDistributionCircuit,
+        IfcDistributionSystem,
+    }
 }
 accessors! {
     AnyIfcDistributionSystem;
@@ -1996,15 +5533,26 @@ accessors! {
 group! {
     /// The substitution group of `IfcProcess`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
     ///
     /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcProcess = "IfcProcess": AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcEvent IfcProcedure IfcTask
+    AnyIfcProcess = "IfcProcess";
+    within {
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcEvent,
+        IfcProcedure,
+        IfcTask,
+    }
 }
 accessors! {
     AnyIfcProcess;
@@ -2020,15 +5568,179 @@ accessors! {
 group! {
     /// The substitution group of `IfcProduct`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
     /// Inverses: [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcProduct = "IfcProduct": AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActuator IfcAirTerminal IfcAirTerminalBox IfcAirToAirHeatRecovery IfcAlarm IfcAnnotation IfcAudioVisualAppliance IfcBeam IfcBeamStandardCase IfcBoiler IfcBuilding IfcBuildingElementPart IfcBuildingElementProxy IfcBuildingStorey IfcBurner IfcCableCarrierFitting IfcCableCarrierSegment IfcCableFitting IfcCableSegment IfcChiller IfcChimney IfcCivilElement IfcCoil IfcColumn IfcColumnStandardCase IfcCommunicationsAppliance IfcCompressor IfcCondenser IfcController IfcCooledBeam IfcCoolingTower IfcCovering IfcCurtainWall IfcDamper IfcDiscreteAccessory IfcDistributionChamberElement IfcDistributionControlElement IfcDistributionElement IfcDistributionFlowElement IfcDistributionPort IfcDoor IfcDoorStandardCase IfcDuctFitting IfcDuctSegment IfcDuctSilencer IfcElectricAppliance IfcElectricDistributionBoard IfcElectricFlowStorageDevice IfcElectricGenerator IfcElectricMotor IfcElectricTimeControl IfcElementAssembly IfcEnergyConversionDevice IfcEngine IfcEvaporativeCooler IfcEvaporator IfcExternalSpatialElement IfcFan IfcFastener IfcFilter IfcFireSuppressionTerminal IfcFlowController IfcFlowFitting IfcFlowInstrument IfcFlowMeter IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice IfcFooting IfcFurnishingElement IfcFurniture IfcGeographicElement IfcGrid IfcHeatExchanger IfcHumidifier IfcInterceptor IfcJunctionBox IfcLamp IfcLightFixture IfcMechanicalFastener IfcMedicalDevice IfcMember IfcMemberStandardCase IfcMotorConnection IfcOpeningElement IfcOpeningStandardCase IfcOutlet IfcPile IfcPipeFitting IfcPipeSegment IfcPlate IfcPlateStandardCase IfcProjectionElement IfcProtectiveDevice IfcProtectiveDeviceTrippingUnit IfcProxy IfcPump IfcRailing IfcRamp IfcRampFlight IfcReinforcingBar IfcReinforcingMesh IfcRoof IfcSanitaryTerminal IfcSensor IfcShadingDevice IfcSite IfcSlab IfcSlabElementedCase IfcSlabStandardCase IfcSolarDevice IfcSpace IfcSpaceHeater IfcSpatialZone IfcStackTerminal IfcStair IfcStairFlight IfcStructuralCurveAction IfcStructuralCurveConnection IfcStructuralCurveMember IfcStructuralCurveMemberVarying IfcStructuralCurveReaction IfcStructuralLinearAction IfcStructuralPlanarAction IfcStructuralPointAction IfcStructuralPointConnection IfcStructuralPointReaction IfcStructuralSurfaceAction IfcStructuralSurfaceConnection IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying IfcStructuralSurfaceReaction IfcSurfaceFeature IfcSwitchingDevice IfcSystemFurnitureElement IfcTank IfcTendon IfcTendonAnchor IfcTransformer IfcTransportElement IfcTubeBundle IfcUnitaryControlElement IfcUnitaryEquipment IfcValve IfcVibrationIsolator IfcVirtualElement IfcVoidingFeature IfcWall IfcWallElementedCase IfcWallStandardCase IfcWasteTerminal IfcWindow IfcWindowStandardCase
+    AnyIfcProduct = "IfcProduct";
+    within {
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActuator,
+        IfcAirTerminal,
+        IfcAirTerminalBox,
+        IfcAirToAirHeatRecovery,
+        IfcAlarm,
+        IfcAnnotation,
+        IfcAudioVisualAppliance,
+        IfcBeam,
+        IfcBeamStandardCase,
+        IfcBoiler,
+        IfcBuilding,
+        IfcBuildingElementPart,
+        IfcBuildingElementProxy,
+        IfcBuildingStorey,
+        IfcBurner,
+        IfcCableCarrierFitting,
+        IfcCableCarrierSegment,
+        IfcCableFitting,
+        IfcCableSegment,
+        IfcChiller,
+        IfcChimney,
+        IfcCivilElement,
+        IfcCoil,
+        IfcColumn,
+        IfcColumnStandardCase,
+        IfcCommunicationsAppliance,
+        IfcCompressor,
+        IfcCondenser,
+        IfcController,
+        IfcCooledBeam,
+        IfcCoolingTower,
+        IfcCovering,
+        IfcCurtainWall,
+        IfcDamper,
+        IfcDiscreteAccessory,
+        IfcDistributionChamberElement,
+        IfcDistributionControlElement,
+        IfcDistributionElement,
+        IfcDistributionFlowElement,
+        IfcDistributionPort,
+        IfcDoor,
+        IfcDoorStandardCase,
+        IfcDuctFitting,
+        IfcDuctSegment,
+        IfcDuctSilencer,
+        IfcElectricAppliance,
+        IfcElectricDistributionBoard,
+        IfcElectricFlowStorageDevice,
+        IfcElectricGenerator,
+        IfcElectricMotor,
+        IfcElectricTimeControl,
+        IfcElementAssembly,
+        IfcEnergyConversionDevice,
+        IfcEngine,
+        IfcEvaporativeCooler,
+        IfcEvaporator,
+        IfcExternalSpatialElement,
+        IfcFan,
+        IfcFastener,
+        IfcFilter,
+        IfcFireSuppressionTerminal,
+        IfcFlowController,
+        IfcFlowFitting,
+        IfcFlowInstrument,
+        IfcFlowMeter,
+        IfcFlowMovingDevice,
+        IfcFlowSegment,
+        IfcFlowStorageDevice,
+        IfcFlowTerminal,
+        IfcFlowTreatmentDevice,
+        IfcFooting,
+        IfcFurnishingElement,
+        IfcFurniture,
+        IfcGeographicElement,
+        IfcGrid,
+        IfcHeatExchanger,
+        IfcHumidifier,
+        IfcInterceptor,
+        IfcJunctionBox,
+        IfcLamp,
+        IfcLightFixture,
+        IfcMechanicalFastener,
+        IfcMedicalDevice,
+        IfcMember,
+        IfcMemberStandardCase,
+        IfcMotorConnection,
+        IfcOpeningElement,
+        IfcOpeningStandardCase,
+        IfcOutlet,
+        IfcPile,
+        IfcPipeFitting,
+        IfcPipeSegment,
+        IfcPlate,
+        IfcPlateStandardCase,
+        IfcProjectionElement,
+        IfcProtectiveDevice,
+        IfcProtectiveDeviceTrippingUnit,
+        IfcProxy,
+        IfcPump,
+        IfcRailing,
+        IfcRamp,
+        IfcRampFlight,
+        IfcReinforcingBar,
+        IfcReinforcingMesh,
+        IfcRoof,
+        IfcSanitaryTerminal,
+        IfcSensor,
+        IfcShadingDevice,
+        IfcSite,
+        IfcSlab,
+        IfcSlabElementedCase,
+        IfcSlabStandardCase,
+        IfcSolarDevice,
+        IfcSpace,
+        IfcSpaceHeater,
+        IfcSpatialZone,
+        IfcStackTerminal,
+        IfcStair,
+        IfcStairFlight,
+        IfcStructuralCurveAction,
+        IfcStructuralCurveConnection,
+        IfcStructuralCurveMember,
+        IfcStructuralCurveMemberVarying,
+        IfcStructuralCurveReaction,
+        IfcStructuralLinearAction,
+        IfcStructuralPlanarAction,
+        IfcStructuralPointAction,
+        IfcStructuralPointConnection,
+        IfcStructuralPointReaction,
+        IfcStructuralSurfaceAction,
+        IfcStructuralSurfaceConnection,
+        IfcStructuralSurfaceMember,
+        IfcStructuralSurfaceMemberVarying,
+        IfcStructuralSurfaceReaction,
+        IfcSurfaceFeature,
+        IfcSwitchingDevice,
+        IfcSystemFurnitureElement,
+        IfcTank,
+        IfcTendon,
+        IfcTendonAnchor,
+        IfcTransformer,
+        IfcTransportElement,
+        IfcTubeBundle,
+        IfcUnitaryControlElement,
+        IfcUnitaryEquipment,
+        IfcValve,
+        IfcVibrationIsolator,
+        IfcVirtualElement,
+        IfcVoidingFeature,
+        IfcWall,
+        IfcWallElementedCase,
+        IfcWallStandardCase,
+        IfcWasteTerminal,
+        IfcWindow,
+        IfcWindowStandardCase,
+    }
 }
 accessors! {
     AnyIfcProduct;
@@ -2044,15 +5756,156 @@ accessors! {
 group! {
     /// The substitution group of `IfcElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcElement = "IfcElement": AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActuator IfcAirTerminal IfcAirTerminalBox IfcAirToAirHeatRecovery IfcAlarm IfcAudioVisualAppliance IfcBeam IfcBeamStandardCase IfcBoiler IfcBuildingElementPart IfcBuildingElementProxy IfcBurner IfcCableCarrierFitting IfcCableCarrierSegment IfcCableFitting IfcCableSegment IfcChiller IfcChimney IfcCivilElement IfcCoil IfcColumn IfcColumnStandardCase IfcCommunicationsAppliance IfcCompressor IfcCondenser IfcController IfcCooledBeam IfcCoolingTower IfcCovering IfcCurtainWall IfcDamper IfcDiscreteAccessory IfcDistributionChamberElement IfcDistributionControlElement IfcDistributionElement IfcDistributionFlowElement IfcDoor IfcDoorStandardCase IfcDuctFitting IfcDuctSegment IfcDuctSilencer IfcElectricAppliance IfcElectricDistributionBoard IfcElectricFlowStorageDevice IfcElectricGenerator IfcElectricMotor IfcElectricTimeControl IfcElementAssembly IfcEnergyConversionDevice IfcEngine IfcEvaporativeCooler IfcEvaporator IfcFan IfcFastener IfcFilter IfcFireSuppressionTerminal IfcFlowController IfcFlowFitting IfcFlowInstrument IfcFlowMeter IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice IfcFooting IfcFurnishingElement IfcFurniture IfcGeographicElement IfcHeatExchanger IfcHumidifier IfcInterceptor IfcJunctionBox IfcLamp IfcLightFixture IfcMechanicalFastener IfcMedicalDevice IfcMember IfcMemberStandardCase IfcMotorConnection IfcOpeningElement IfcOpeningStandardCase IfcOutlet IfcPile IfcPipeFitting IfcPipeSegment IfcPlate IfcPlateStandardCase IfcProjectionElement IfcProtectiveDevice IfcProtectiveDeviceTrippingUnit IfcPump IfcRailing IfcRamp IfcRampFlight IfcReinforcingBar IfcReinforcingMesh IfcRoof IfcSanitaryTerminal IfcSensor IfcShadingDevice IfcSlab IfcSlabElementedCase IfcSlabStandardCase IfcSolarDevice IfcSpaceHeater IfcStackTerminal IfcStair IfcStairFlight IfcSurfaceFeature IfcSwitchingDevice IfcSystemFurnitureElement IfcTank IfcTendon IfcTendonAnchor IfcTransformer IfcTransportElement IfcTubeBundle IfcUnitaryControlElement IfcUnitaryEquipment IfcValve IfcVibrationIsolator IfcVirtualElement IfcVoidingFeature IfcWall IfcWallElementedCase IfcWallStandardCase IfcWasteTerminal IfcWindow IfcWindowStandardCase
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcElement = "IfcElement";
+    within {
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActuator,
+        IfcAirTerminal,
+        IfcAirTerminalBox,
+        IfcAirToAirHeatRecovery,
+        IfcAlarm,
+        IfcAudioVisualAppliance,
+        IfcBeam,
+        IfcBeamStandardCase,
+        IfcBoiler,
+        IfcBuildingElementPart,
+        IfcBuildingElementProxy,
+        IfcBurner,
+        IfcCableCarrierFitting,
+        IfcCableCarrierSegment,
+        IfcCableFitting,
+        IfcCableSegment,
+        IfcChiller,
+        IfcChimney,
+        IfcCivilElement,
+        IfcCoil,
+        IfcColumn,
+        IfcColumnStandardCase,
+        IfcCommunicationsAppliance,
+        IfcCompressor,
+        IfcCondenser,
+        IfcController,
+        IfcCooledBeam,
+        IfcCoolingTower,
+        IfcCovering,
+        IfcCurtainWall,
+        IfcDamper,
+        IfcDiscreteAccessory,
+        IfcDistributionChamberElement,
+        IfcDistributionControlElement,
+        IfcDistributionElement,
+        IfcDistributionFlowElement,
+        IfcDoor,
+        IfcDoorStandardCase,
+        IfcDuctFitting,
+        IfcDuctSegment,
+        IfcDuctSilencer,
+        IfcElectricAppliance,
+        IfcElectricDistributionBoard,
+        IfcElectricFlowStorageDevice,
+        IfcElectricGenerator,
+        IfcElectricMotor,
+        IfcElectricTimeControl,
+        IfcElementAssembly,
+        IfcEnergyConversionDevice,
+        IfcEngine,
+        IfcEvaporativeCooler,
+        IfcEvaporator,
+        IfcFan,
+        IfcFastener,
+        IfcFilter,
+        IfcFireSuppressionTerminal,
+        IfcFlowController,
+        IfcFlowFitting,
+        IfcFlowInstrument,
+        IfcFlowMeter,
+        IfcFlowMovingDevice,
+        IfcFlowSegment,
+        IfcFlowStorageDevice,
+        IfcFlowTerminal,
+        IfcFlowTreatmentDevice,
+        IfcFooting,
+        IfcFurnishingElement,
+        IfcFurniture,
+        IfcGeographicElement,
+        IfcHeatExchanger,
+        IfcHumidifier,
+        IfcInterceptor,
+        IfcJunctionBox,
+        IfcLamp,
+        IfcLightFixture,
+        IfcMechanicalFastener,
+        IfcMedicalDevice,
+        IfcMember,
+        IfcMemberStandardCase,
+        IfcMotorConnection,
+        IfcOpeningElement,
+        IfcOpeningStandardCase,
+        IfcOutlet,
+        IfcPile,
+        IfcPipeFitting,
+        IfcPipeSegment,
+        IfcPlate,
+        IfcPlateStandardCase,
+        IfcProjectionElement,
+        IfcProtectiveDevice,
+        IfcProtectiveDeviceTrippingUnit,
+        IfcPump,
+        IfcRailing,
+        IfcRamp,
+        IfcRampFlight,
+        IfcReinforcingBar,
+        IfcReinforcingMesh,
+        IfcRoof,
+        IfcSanitaryTerminal,
+        IfcSensor,
+        IfcShadingDevice,
+        IfcSlab,
+        IfcSlabElementedCase,
+        IfcSlabStandardCase,
+        IfcSolarDevice,
+        IfcSpaceHeater,
+        IfcStackTerminal,
+        IfcStair,
+        IfcStairFlight,
+        IfcSurfaceFeature,
+        IfcSwitchingDevice,
+        IfcSystemFurnitureElement,
+        IfcTank,
+        IfcTendon,
+        IfcTendonAnchor,
+        IfcTransformer,
+        IfcTransportElement,
+        IfcTubeBundle,
+        IfcUnitaryControlElement,
+        IfcUnitaryEquipment,
+        IfcValve,
+        IfcVibrationIsolator,
+        IfcVirtualElement,
+        IfcVoidingFeature,
+        IfcWall,
+        IfcWallElementedCase,
+        IfcWallStandardCase,
+        IfcWasteTerminal,
+        IfcWindow,
+        IfcWindowStandardCase,
+    }
 }
 accessors! {
     AnyIfcElement;
@@ -2069,15 +5922,60 @@ accessors! {
 group! {
     /// The substitution group of `IfcBuildingElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcBuildingElement.MaxOneMaterialAssociation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`,
+    /// `IfcBuildingElement.MaxOneMaterialAssociation`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcBuildingElement = "IfcBuildingElement": AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcBeam IfcBeamStandardCase IfcBuildingElementProxy IfcChimney IfcColumn IfcColumnStandardCase IfcCovering IfcCurtainWall IfcDoor IfcDoorStandardCase IfcFooting IfcMember IfcMemberStandardCase IfcPile IfcPlate IfcPlateStandardCase IfcRailing IfcRamp IfcRampFlight IfcRoof IfcShadingDevice IfcSlab IfcSlabElementedCase IfcSlabStandardCase IfcStair IfcStairFlight IfcWall IfcWallElementedCase IfcWallStandardCase IfcWindow IfcWindowStandardCase
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcBuildingElement = "IfcBuildingElement";
+    within {
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcBeam,
+        IfcBeamStandardCase,
+        IfcBuildingElementProxy,
+        IfcChimney,
+        IfcColumn,
+        IfcColumnStandardCase,
+        IfcCovering,
+        IfcCurtainWall,
+        IfcDoor,
+        IfcDoorStandardCase,
+        IfcFooting,
+        IfcMember,
+        IfcMemberStandardCase,
+        IfcPile,
+        IfcPlate,
+        IfcPlateStandardCase,
+        IfcRailing,
+        IfcRamp,
+        IfcRampFlight,
+        IfcRoof,
+        IfcShadingDevice,
+        IfcSlab,
+        IfcSlabElementedCase,
+        IfcSlabStandardCase,
+        IfcStair,
+        IfcStairFlight,
+        IfcWall,
+        IfcWallElementedCase,
+        IfcWallStandardCase,
+        IfcWindow,
+        IfcWindowStandardCase,
+    }
 }
 accessors! {
     AnyIfcBuildingElement;
@@ -2094,15 +5992,33 @@ accessors! {
 group! {
     /// The substitution group of `IfcBeam`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcBuildingElement.MaxOneMaterialAssociation`, `IfcBeam.CorrectPredefinedType`, `IfcBeam.CorrectTypeAssigned`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`,
+    /// `IfcBuildingElement.MaxOneMaterialAssociation`, `IfcBeam.CorrectPredefinedType`,
+    /// `IfcBeam.CorrectTypeAssigned`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcBeam = "IfcBeam": AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcBeam IfcBeamStandardCase
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcBeam = "IfcBeam";
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcBeam,
+        IfcBeamStandardCase,
+    }
 }
 accessors! {
     AnyIfcBeam;
@@ -2120,15 +6036,33 @@ accessors! {
 group! {
     /// The substitution group of `IfcColumn`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcBuildingElement.MaxOneMaterialAssociation`, `IfcColumn.CorrectPredefinedType`, `IfcColumn.CorrectTypeAssigned`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`,
+    /// `IfcBuildingElement.MaxOneMaterialAssociation`, `IfcColumn.CorrectPredefinedType`,
+    /// `IfcColumn.CorrectTypeAssigned`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcColumn = "IfcColumn": AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcColumn IfcColumnStandardCase
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcColumn = "IfcColumn";
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcColumn,
+        IfcColumnStandardCase,
+    }
 }
 accessors! {
     AnyIfcColumn;
@@ -2146,15 +6080,32 @@ accessors! {
 group! {
     /// The substitution group of `IfcDoor`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcBuildingElement.MaxOneMaterialAssociation`, `IfcDoor.CorrectStyleAssigned`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`,
+    /// `IfcBuildingElement.MaxOneMaterialAssociation`, `IfcDoor.CorrectStyleAssigned`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcDoor = "IfcDoor": AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcDoor IfcDoorStandardCase
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcDoor = "IfcDoor";
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcDoor,
+        IfcDoorStandardCase,
+    }
 }
 accessors! {
     AnyIfcDoor;
@@ -2176,15 +6127,33 @@ accessors! {
 group! {
     /// The substitution group of `IfcMember`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcBuildingElement.MaxOneMaterialAssociation`, `IfcMember.CorrectPredefinedType`, `IfcMember.CorrectTypeAssigned`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`,
+    /// `IfcBuildingElement.MaxOneMaterialAssociation`, `IfcMember.CorrectPredefinedType`,
+    /// `IfcMember.CorrectTypeAssigned`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcMember = "IfcMember": AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcMember IfcMemberStandardCase
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcMember = "IfcMember";
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcMember,
+        IfcMemberStandardCase,
+    }
 }
 accessors! {
     AnyIfcMember;
@@ -2202,15 +6171,33 @@ accessors! {
 group! {
     /// The substitution group of `IfcPlate`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcBuildingElement.MaxOneMaterialAssociation`, `IfcPlate.CorrectPredefinedType`, `IfcPlate.CorrectTypeAssigned`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`,
+    /// `IfcBuildingElement.MaxOneMaterialAssociation`, `IfcPlate.CorrectPredefinedType`,
+    /// `IfcPlate.CorrectTypeAssigned`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcPlate = "IfcPlate": AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcPlate IfcPlateStandardCase
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcPlate = "IfcPlate";
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcPlate,
+        IfcPlateStandardCase,
+    }
 }
 accessors! {
     AnyIfcPlate;
@@ -2228,15 +6215,34 @@ accessors! {
 group! {
     /// The substitution group of `IfcSlab`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcBuildingElement.MaxOneMaterialAssociation`, `IfcSlab.CorrectPredefinedType`, `IfcSlab.CorrectTypeAssigned`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`,
+    /// `IfcBuildingElement.MaxOneMaterialAssociation`, `IfcSlab.CorrectPredefinedType`,
+    /// `IfcSlab.CorrectTypeAssigned`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcSlab = "IfcSlab": AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcSlab IfcSlabElementedCase IfcSlabStandardCase
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcSlab = "IfcSlab";
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcSlab,
+        IfcSlabElementedCase,
+        IfcSlabStandardCase,
+    }
 }
 accessors! {
     AnyIfcSlab;
@@ -2254,15 +6260,34 @@ accessors! {
 group! {
     /// The substitution group of `IfcWall`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcBuildingElement.MaxOneMaterialAssociation`, `IfcWall.CorrectPredefinedType`, `IfcWall.CorrectTypeAssigned`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`,
+    /// `IfcBuildingElement.MaxOneMaterialAssociation`, `IfcWall.CorrectPredefinedType`,
+    /// `IfcWall.CorrectTypeAssigned`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcWall = "IfcWall": AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcWall IfcWallElementedCase IfcWallStandardCase
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcWall = "IfcWall";
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcWall,
+        IfcWallElementedCase,
+        IfcWallStandardCase,
+    }
 }
 accessors! {
     AnyIfcWall;
@@ -2280,15 +6305,32 @@ accessors! {
 group! {
     /// The substitution group of `IfcWindow`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcBuildingElement.MaxOneMaterialAssociation`, `IfcWindow.CorrectStyleAssigned`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`,
+    /// `IfcBuildingElement.MaxOneMaterialAssociation`, `IfcWindow.CorrectStyleAssigned`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcWindow = "IfcWindow": AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcWindow IfcWindowStandardCase
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcWindow = "IfcWindow";
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcWindow,
+        IfcWindowStandardCase,
+    }
 }
 accessors! {
     AnyIfcWindow;
@@ -2310,15 +6352,105 @@ accessors! {
 group! {
     /// The substitution group of `IfcDistributionElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcDistributionElement = "IfcDistributionElement": AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActuator IfcAirTerminal IfcAirTerminalBox IfcAirToAirHeatRecovery IfcAlarm IfcAudioVisualAppliance IfcBoiler IfcBurner IfcCableCarrierFitting IfcCableCarrierSegment IfcCableFitting IfcCableSegment IfcChiller IfcCoil IfcCommunicationsAppliance IfcCompressor IfcCondenser IfcController IfcCooledBeam IfcCoolingTower IfcDamper IfcDistributionChamberElement IfcDistributionControlElement IfcDistributionElement IfcDistributionFlowElement IfcDuctFitting IfcDuctSegment IfcDuctSilencer IfcElectricAppliance IfcElectricDistributionBoard IfcElectricFlowStorageDevice IfcElectricGenerator IfcElectricMotor IfcElectricTimeControl IfcEnergyConversionDevice IfcEngine IfcEvaporativeCooler IfcEvaporator IfcFan IfcFilter IfcFireSuppressionTerminal IfcFlowController IfcFlowFitting IfcFlowInstrument IfcFlowMeter IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice IfcHeatExchanger IfcHumidifier IfcInterceptor IfcJunctionBox IfcLamp IfcLightFixture IfcMedicalDevice IfcMotorConnection IfcOutlet IfcPipeFitting IfcPipeSegment IfcProtectiveDevice IfcProtectiveDeviceTrippingUnit IfcPump IfcSanitaryTerminal IfcSensor IfcSolarDevice IfcSpaceHeater IfcStackTerminal IfcSwitchingDevice IfcTank IfcTransformer IfcTubeBundle IfcUnitaryControlElement IfcUnitaryEquipment IfcValve IfcWasteTerminal
+    /// Inverses: [`IfcDistributionElementInverses`], [`IfcElementInverses`],
+    /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+    AnyIfcDistributionElement = "IfcDistributionElement";
+    within {
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActuator,
+        IfcAirTerminal,
+        IfcAirTerminalBox,
+        IfcAirToAirHeatRecovery,
+        IfcAlarm,
+        IfcAudioVisualAppliance,
+        IfcBoiler,
+        IfcBurner,
+        IfcCableCarrierFitting,
+        IfcCableCarrierSegment,
+        IfcCableFitting,
+        IfcCableSegment,
+        IfcChiller,
+        IfcCoil,
+        IfcCommunicationsAppliance,
+        IfcCompressor,
+        IfcCondenser,
+        IfcController,
+        IfcCooledBeam,
+        IfcCoolingTower,
+        IfcDamper,
+        IfcDistributionChamberElement,
+        IfcDistributionControlElement,
+        IfcDistributionElement,
+        IfcDistributionFlowElement,
+        IfcDuctFitting,
+        IfcDuctSegment,
+        IfcDuctSilencer,
+        IfcElectricAppliance,
+        IfcElectricDistributionBoard,
+        IfcElectricFlowStorageDevice,
+        IfcElectricGenerator,
+        IfcElectricMotor,
+        IfcElectricTimeControl,
+        IfcEnergyConversionDevice,
+        IfcEngine,
+        IfcEvaporativeCooler,
+        IfcEvaporator,
+        IfcFan,
+        IfcFilter,
+        IfcFireSuppressionTerminal,
+        IfcFlowController,
+        IfcFlowFitting,
+        IfcFlowInstrument,
+        IfcFlowMeter,
+        IfcFlowMovingDevice,
+        IfcFlowSegment,
+        IfcFlowStorageDevice,
+        IfcFlowTerminal,
+        IfcFlowTreatmentDevice,
+        IfcHeatExchanger,
+        IfcHumidifier,
+        IfcInterceptor,
+        IfcJunctionBox,
+        IfcLamp,
+        IfcLightFixture,
+        IfcMedicalDevice,
+        IfcMotorConnection,
+        IfcOutlet,
+        IfcPipeFitting,
+        IfcPipeSegment,
+        IfcProtectiveDevice,
+        IfcProtectiveDeviceTrippingUnit,
+        IfcPump,
+        IfcSanitaryTerminal,
+        IfcSensor,
+        IfcSolarDevice,
+        IfcSpaceHeater,
+        IfcStackTerminal,
+        IfcSwitchingDevice,
+        IfcTank,
+        IfcTransformer,
+        IfcTubeBundle,
+        IfcUnitaryControlElement,
+        IfcUnitaryEquipment,
+        IfcValve,
+        IfcWasteTerminal,
+    }
 }
 accessors! {
     AnyIfcDistributionElement;
@@ -2335,15 +6467,38 @@ accessors! {
 group! {
     /// The substitution group of `IfcDistributionControlElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionElement`](AnyIfcDistributionElement),
+    /// [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcDistributionControlElement = "IfcDistributionControlElement": AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActuator IfcAlarm IfcController IfcDistributionControlElement IfcFlowInstrument IfcProtectiveDeviceTrippingUnit IfcSensor IfcUnitaryControlElement
+    /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
+    /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcDistributionControlElement = "IfcDistributionControlElement";
+    within {
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActuator,
+        IfcAlarm,
+        IfcController,
+        IfcDistributionControlElement,
+        IfcFlowInstrument,
+        IfcProtectiveDeviceTrippingUnit,
+        IfcSensor,
+        IfcUnitaryControlElement,
+    }
 }
 accessors! {
     AnyIfcDistributionControlElement;
@@ -2360,15 +6515,98 @@ accessors! {
 group! {
     /// The substitution group of `IfcDistributionFlowElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionElement`](AnyIfcDistributionElement),
+    /// [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcDistributionFlowElement = "IfcDistributionFlowElement": AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAirTerminal IfcAirTerminalBox IfcAirToAirHeatRecovery IfcAudioVisualAppliance IfcBoiler IfcBurner IfcCableCarrierFitting IfcCableCarrierSegment IfcCableFitting IfcCableSegment IfcChiller IfcCoil IfcCommunicationsAppliance IfcCompressor IfcCondenser IfcCooledBeam IfcCoolingTower IfcDamper IfcDistributionChamberElement IfcDistributionFlowElement IfcDuctFitting IfcDuctSegment IfcDuctSilencer IfcElectricAppliance IfcElectricDistributionBoard IfcElectricFlowStorageDevice IfcElectricGenerator IfcElectricMotor IfcElectricTimeControl IfcEnergyConversionDevice IfcEngine IfcEvaporativeCooler IfcEvaporator IfcFan IfcFilter IfcFireSuppressionTerminal IfcFlowController IfcFlowFitting IfcFlowMeter IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice IfcHeatExchanger IfcHumidifier IfcInterceptor IfcJunctionBox IfcLamp IfcLightFixture IfcMedicalDevice IfcMotorConnection IfcOutlet IfcPipeFitting IfcPipeSegment IfcProtectiveDevice IfcPump IfcSanitaryTerminal IfcSolarDevice IfcSpaceHeater IfcStackTerminal IfcSwitchingDevice IfcTank IfcTransformer IfcTubeBundle IfcUnitaryEquipment IfcValve IfcWasteTerminal
+    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
+    /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcDistributionFlowElement = "IfcDistributionFlowElement";
+    within {
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAirTerminal,
+        IfcAirTerminalBox,
+        IfcAirToAirHeatRecovery,
+        IfcAudioVisualAppliance,
+        IfcBoiler,
+        IfcBurner,
+        IfcCableCarrierFitting,
+        IfcCableCarrierSegment,
+        IfcCableFitting,
+        IfcCableSegment,
+        IfcChiller,
+        IfcCoil,
+        IfcCommunicationsAppliance,
+        IfcCompressor,
+        IfcCondenser,
+        IfcCooledBeam,
+        IfcCoolingTower,
+        IfcDamper,
+        IfcDistributionChamberElement,
+        IfcDistributionFlowElement,
+        IfcDuctFitting,
+        IfcDuctSegment,
+        IfcDuctSilencer,
+        IfcElectricAppliance,
+        IfcElectricDistributionBoard,
+        IfcElectricFlowStorageDevice,
+        IfcElectricGenerator,
+        IfcElectricMotor,
+        IfcElectricTimeControl,
+        IfcEnergyConversionDevice,
+        IfcEngine,
+        IfcEvaporativeCooler,
+        IfcEvaporator,
+        IfcFan,
+        IfcFilter,
+        IfcFireSuppressionTerminal,
+        IfcFlowController,
+        IfcFlowFitting,
+        IfcFlowMeter,
+        IfcFlowMovingDevice,
+        IfcFlowSegment,
+        IfcFlowStorageDevice,
+        IfcFlowTerminal,
+        IfcFlowTreatmentDevice,
+        IfcHeatExchanger,
+        IfcHumidifier,
+        IfcInterceptor,
+        IfcJunctionBox,
+        IfcLamp,
+        IfcLightFixture,
+        IfcMedicalDevice,
+        IfcMotorConnection,
+        IfcOutlet,
+        IfcPipeFitting,
+        IfcPipeSegment,
+        IfcProtectiveDevice,
+        IfcPump,
+        IfcSanitaryTerminal,
+        IfcSolarDevice,
+        IfcSpaceHeater,
+        IfcStackTerminal,
+        IfcSwitchingDevice,
+        IfcTank,
+        IfcTransformer,
+        IfcTubeBundle,
+        IfcUnitaryEquipment,
+        IfcValve,
+        IfcWasteTerminal,
+    }
 }
 accessors! {
     AnyIfcDistributionFlowElement;
@@ -2385,15 +6623,53 @@ accessors! {
 group! {
     /// The substitution group of `IfcEnergyConversionDevice`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+    /// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcEnergyConversionDevice = "IfcEnergyConversionDevice": AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAirToAirHeatRecovery IfcBoiler IfcBurner IfcChiller IfcCoil IfcCondenser IfcCooledBeam IfcCoolingTower IfcElectricGenerator IfcElectricMotor IfcEnergyConversionDevice IfcEngine IfcEvaporativeCooler IfcEvaporator IfcHeatExchanger IfcHumidifier IfcMotorConnection IfcSolarDevice IfcTransformer IfcTubeBundle IfcUnitaryEquipment
+    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
+    /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcEnergyConversionDevice = "IfcEnergyConversionDevice";
+    within {
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAirToAirHeatRecovery,
+        IfcBoiler,
+        IfcBurner,
+        IfcChiller,
+        IfcCoil,
+        IfcCondenser,
+        IfcCooledBeam,
+        IfcCoolingTower,
+        IfcElectricGenerator,
+        IfcElectricMotor,
+        IfcEnergyConversionDevice,
+        IfcEngine,
+        IfcEvaporativeCooler,
+        IfcEvaporator,
+        IfcHeatExchanger,
+        IfcHumidifier,
+        IfcMotorConnection,
+        IfcSolarDevice,
+        IfcTransformer,
+        IfcTubeBundle,
+        IfcUnitaryEquipment,
+    }
 }
 accessors! {
     AnyIfcEnergyConversionDevice;
@@ -2410,15 +6686,41 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowController`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+    /// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowController = "IfcFlowController": AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAirTerminalBox IfcDamper IfcElectricDistributionBoard IfcElectricTimeControl IfcFlowController IfcFlowMeter IfcProtectiveDevice IfcSwitchingDevice IfcValve
+    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
+    /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowController = "IfcFlowController";
+    within {
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAirTerminalBox,
+        IfcDamper,
+        IfcElectricDistributionBoard,
+        IfcElectricTimeControl,
+        IfcFlowController,
+        IfcFlowMeter,
+        IfcProtectiveDevice,
+        IfcSwitchingDevice,
+        IfcValve,
+    }
 }
 accessors! {
     AnyIfcFlowController;
@@ -2435,15 +6737,38 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowFitting`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+    /// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowFitting = "IfcFlowFitting": AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcCableCarrierFitting IfcCableFitting IfcDuctFitting IfcFlowFitting IfcJunctionBox IfcPipeFitting
+    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
+    /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowFitting = "IfcFlowFitting";
+    within {
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcCableCarrierFitting,
+        IfcCableFitting,
+        IfcDuctFitting,
+        IfcFlowFitting,
+        IfcJunctionBox,
+        IfcPipeFitting,
+    }
 }
 accessors! {
     AnyIfcFlowFitting;
@@ -2460,15 +6785,36 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowMovingDevice`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+    /// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowMovingDevice = "IfcFlowMovingDevice": AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcCompressor IfcFan IfcFlowMovingDevice IfcPump
+    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
+    /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowMovingDevice = "IfcFlowMovingDevice";
+    within {
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcCompressor,
+        IfcFan,
+        IfcFlowMovingDevice,
+        IfcPump,
+    }
 }
 accessors! {
     AnyIfcFlowMovingDevice;
@@ -2485,15 +6831,37 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowSegment`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+    /// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowSegment = "IfcFlowSegment": AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcCableCarrierSegment IfcCableSegment IfcDuctSegment IfcFlowSegment IfcPipeSegment
+    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
+    /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowSegment = "IfcFlowSegment";
+    within {
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcCableCarrierSegment,
+        IfcCableSegment,
+        IfcDuctSegment,
+        IfcFlowSegment,
+        IfcPipeSegment,
+    }
 }
 accessors! {
     AnyIfcFlowSegment;
@@ -2510,15 +6878,35 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowStorageDevice`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+    /// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowStorageDevice = "IfcFlowStorageDevice": AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcElectricFlowStorageDevice IfcFlowStorageDevice IfcTank
+    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
+    /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowStorageDevice = "IfcFlowStorageDevice";
+    within {
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcElectricFlowStorageDevice,
+        IfcFlowStorageDevice,
+        IfcTank,
+    }
 }
 accessors! {
     AnyIfcFlowStorageDevice;
@@ -2535,15 +6923,46 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowTerminal`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+    /// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowTerminal = "IfcFlowTerminal": AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAirTerminal IfcAudioVisualAppliance IfcCommunicationsAppliance IfcElectricAppliance IfcFireSuppressionTerminal IfcFlowTerminal IfcLamp IfcLightFixture IfcMedicalDevice IfcOutlet IfcSanitaryTerminal IfcSpaceHeater IfcStackTerminal IfcWasteTerminal
+    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
+    /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowTerminal = "IfcFlowTerminal";
+    within {
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAirTerminal,
+        IfcAudioVisualAppliance,
+        IfcCommunicationsAppliance,
+        IfcElectricAppliance,
+        IfcFireSuppressionTerminal,
+        IfcFlowTerminal,
+        IfcLamp,
+        IfcLightFixture,
+        IfcMedicalDevice,
+        IfcOutlet,
+        IfcSanitaryTerminal,
+        IfcSpaceHeater,
+        IfcStackTerminal,
+        IfcWasteTerminal,
+    }
 }
 accessors! {
     AnyIfcFlowTerminal;
@@ -2560,15 +6979,36 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowTreatmentDevice`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+    /// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowTreatmentDevice = "IfcFlowTreatmentDevice": AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcDuctSilencer IfcFilter IfcFlowTreatmentDevice IfcInterceptor
+    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
+    /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowTreatmentDevice = "IfcFlowTreatmentDevice";
+    within {
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcDuctSilencer,
+        IfcFilter,
+        IfcFlowTreatmentDevice,
+        IfcInterceptor,
+    }
 }
 accessors! {
     AnyIfcFlowTreatmentDevice;
@@ -2585,15 +7025,37 @@ accessors! {
 group! {
     /// The substitution group of `IfcElementComponent`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcElementComponent = "IfcElementComponent": AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcBuildingElementPart IfcDiscreteAccessory IfcFastener IfcMechanicalFastener IfcReinforcingBar IfcReinforcingMesh IfcTendon IfcTendonAnchor IfcVibrationIsolator
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcElementComponent = "IfcElementComponent";
+    within {
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcBuildingElementPart,
+        IfcDiscreteAccessory,
+        IfcFastener,
+        IfcMechanicalFastener,
+        IfcReinforcingBar,
+        IfcReinforcingMesh,
+        IfcTendon,
+        IfcTendonAnchor,
+        IfcVibrationIsolator,
+    }
 }
 accessors! {
     AnyIfcElementComponent;
@@ -2610,15 +7072,33 @@ accessors! {
 group! {
     /// The substitution group of `IfcReinforcingElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElementComponent`](AnyIfcElementComponent), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElementComponent`](AnyIfcElementComponent), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcReinforcingElement = "IfcReinforcingElement": AnyIfcElementComponent AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcReinforcingBar IfcReinforcingMesh IfcTendon IfcTendonAnchor
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcReinforcingElement = "IfcReinforcingElement";
+    within {
+        AnyIfcElementComponent,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcReinforcingBar,
+        IfcReinforcingMesh,
+        IfcTendon,
+        IfcTendonAnchor,
+    }
 }
 accessors! {
     AnyIfcReinforcingElement;
@@ -2636,15 +7116,33 @@ accessors! {
 group! {
     /// The substitution group of `IfcFeatureElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFeatureElement = "IfcFeatureElement": AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcOpeningElement IfcOpeningStandardCase IfcProjectionElement IfcSurfaceFeature IfcVoidingFeature
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFeatureElement = "IfcFeatureElement";
+    within {
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcOpeningElement,
+        IfcOpeningStandardCase,
+        IfcProjectionElement,
+        IfcSurfaceFeature,
+        IfcVoidingFeature,
+    }
 }
 accessors! {
     AnyIfcFeatureElement;
@@ -2661,15 +7159,30 @@ accessors! {
 group! {
     /// The substitution group of `IfcFeatureElementAddition`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcFeatureElement`](AnyIfcFeatureElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcFeatureElement`](AnyIfcFeatureElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcFeatureElementAdditionInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFeatureElementAddition = "IfcFeatureElementAddition": AnyIfcFeatureElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcProjectionElement
+    /// Inverses: [`IfcFeatureElementAdditionInverses`], [`IfcElementInverses`],
+    /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+    AnyIfcFeatureElementAddition = "IfcFeatureElementAddition";
+    within {
+        AnyIfcFeatureElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcProjectionElement,
+    }
 }
 accessors! {
     AnyIfcFeatureElementAddition;
@@ -2686,15 +7199,34 @@ accessors! {
 group! {
     /// The substitution group of `IfcFeatureElementSubtraction`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcFeatureElement`](AnyIfcFeatureElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcFeatureElement`](AnyIfcFeatureElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcFeatureElementSubtraction.HasNoSubtraction`, `IfcFeatureElementSubtraction.IsNotFilling`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`,
+    /// `IfcFeatureElementSubtraction.HasNoSubtraction`,
+    /// `IfcFeatureElementSubtraction.IsNotFilling`.
     ///
-    /// Inverses: [`IfcFeatureElementSubtractionInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFeatureElementSubtraction = "IfcFeatureElementSubtraction": AnyIfcFeatureElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcOpeningElement IfcOpeningStandardCase IfcVoidingFeature
+    /// Inverses: [`IfcFeatureElementSubtractionInverses`], [`IfcElementInverses`],
+    /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+    AnyIfcFeatureElementSubtraction = "IfcFeatureElementSubtraction";
+    within {
+        AnyIfcFeatureElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcOpeningElement,
+        IfcOpeningStandardCase,
+        IfcVoidingFeature,
+    }
 }
 accessors! {
     AnyIfcFeatureElementSubtraction;
@@ -2711,15 +7243,36 @@ accessors! {
 group! {
     /// The substitution group of `IfcOpeningElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcFeatureElementSubtraction`](AnyIfcFeatureElementSubtraction), [`IfcFeatureElement`](AnyIfcFeatureElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcFeatureElementSubtraction`](AnyIfcFeatureElementSubtraction),
+    /// [`IfcFeatureElement`](AnyIfcFeatureElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcFeatureElementSubtraction.HasNoSubtraction`, `IfcFeatureElementSubtraction.IsNotFilling`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`,
+    /// `IfcFeatureElementSubtraction.HasNoSubtraction`,
+    /// `IfcFeatureElementSubtraction.IsNotFilling`.
     ///
-    /// Inverses: [`IfcOpeningElementInverses`], [`IfcFeatureElementSubtractionInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcOpeningElement = "IfcOpeningElement": AnyIfcFeatureElementSubtraction AnyIfcFeatureElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcOpeningElement IfcOpeningStandardCase
+    /// Inverses: [`IfcOpeningElementInverses`], [`IfcFeatureElementSubtractionInverses`],
+    /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcOpeningElement = "IfcOpeningElement";
+    within {
+        AnyIfcFeatureElementSubtraction,
+        AnyIfcFeatureElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcOpeningElement,
+        IfcOpeningStandardCase,
+    }
 }
 accessors! {
     AnyIfcOpeningElement;
@@ -2737,15 +7290,31 @@ accessors! {
 group! {
     /// The substitution group of `IfcFurnishingElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFurnishingElement = "IfcFurnishingElement": AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcFurnishingElement IfcFurniture IfcSystemFurnitureElement
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFurnishingElement = "IfcFurnishingElement";
+    within {
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcFurnishingElement,
+        IfcFurniture,
+        IfcSystemFurnitureElement,
+    }
 }
 accessors! {
     AnyIfcFurnishingElement;
@@ -2762,15 +7331,27 @@ accessors! {
 group! {
     /// The substitution group of `IfcPort`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcPortInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcPort = "IfcPort": AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcDistributionPort
+    /// Inverses: [`IfcPortInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcPort = "IfcPort";
+    within {
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcDistributionPort,
+    }
 }
 accessors! {
     AnyIfcPort;
@@ -2786,15 +7367,32 @@ accessors! {
 group! {
     /// The substitution group of `IfcSpatialElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcSpatialElement = "IfcSpatialElement": AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcBuilding IfcBuildingStorey IfcExternalSpatialElement IfcSite IfcSpace IfcSpatialZone
+    /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcSpatialElement = "IfcSpatialElement";
+    within {
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcBuilding,
+        IfcBuildingStorey,
+        IfcExternalSpatialElement,
+        IfcSite,
+        IfcSpace,
+        IfcSpatialZone,
+    }
 }
 accessors! {
     AnyIfcSpatialElement;
@@ -2811,15 +7409,29 @@ accessors! {
 group! {
     /// The substitution group of `IfcExternalSpatialStructureElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSpatialElement`](AnyIfcSpatialElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcSpatialElement`](AnyIfcSpatialElement), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcExternalSpatialStructureElement = "IfcExternalSpatialStructureElement": AnyIfcSpatialElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcExternalSpatialElement
+    /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcExternalSpatialStructureElement = "IfcExternalSpatialStructureElement";
+    within {
+        AnyIfcSpatialElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcExternalSpatialElement,
+    }
 }
 accessors! {
     AnyIfcExternalSpatialStructureElement;
@@ -2836,15 +7448,32 @@ accessors! {
 group! {
     /// The substitution group of `IfcSpatialStructureElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSpatialElement`](AnyIfcSpatialElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcSpatialElement`](AnyIfcSpatialElement), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcSpatialStructureElement.WR41`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`, `IfcSpatialStructureElement.WR41`.
     ///
-    /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcSpatialStructureElement = "IfcSpatialStructureElement": AnyIfcSpatialElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcBuilding IfcBuildingStorey IfcSite IfcSpace
+    /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcSpatialStructureElement = "IfcSpatialStructureElement";
+    within {
+        AnyIfcSpatialElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcBuilding,
+        IfcBuildingStorey,
+        IfcSite,
+        IfcSpace,
+    }
 }
 accessors! {
     AnyIfcSpatialStructureElement;
@@ -2862,15 +7491,34 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralActivity`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `applied_load`, `global_or_local`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralActivity = "IfcStructuralActivity": AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralCurveAction IfcStructuralCurveReaction IfcStructuralLinearAction IfcStructuralPlanarAction IfcStructuralPointAction IfcStructuralPointReaction IfcStructuralSurfaceAction IfcStructuralSurfaceReaction
+    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralActivity = "IfcStructuralActivity";
+    within {
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralCurveAction,
+        IfcStructuralCurveReaction,
+        IfcStructuralLinearAction,
+        IfcStructuralPlanarAction,
+        IfcStructuralPointAction,
+        IfcStructuralPointReaction,
+        IfcStructuralSurfaceAction,
+        IfcStructuralSurfaceReaction,
+    }
 }
 accessors! {
     AnyIfcStructuralActivity;
@@ -2888,15 +7536,33 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralAction`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcStructuralActivity`](AnyIfcStructuralActivity),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `applied_load`, `global_or_local`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralAction = "IfcStructuralAction": AnyIfcStructuralActivity AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralCurveAction IfcStructuralLinearAction IfcStructuralPlanarAction IfcStructuralPointAction IfcStructuralSurfaceAction
+    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralAction = "IfcStructuralAction";
+    within {
+        AnyIfcStructuralActivity,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralCurveAction,
+        IfcStructuralLinearAction,
+        IfcStructuralPlanarAction,
+        IfcStructuralPointAction,
+        IfcStructuralSurfaceAction,
+    }
 }
 accessors! {
     AnyIfcStructuralAction;
@@ -2915,15 +7581,33 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralCurveAction`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralAction`](AnyIfcStructuralAction), [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcStructuralAction`](AnyIfcStructuralAction),
+    /// [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `applied_load`, `global_or_local`, `predefined_type`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcStructuralCurveAction.ProjectedIsGlobal`, `IfcStructuralCurveAction.HasObjectType`, `IfcStructuralCurveAction.SuitablePredefinedType`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`, `IfcStructuralCurveAction.ProjectedIsGlobal`,
+    /// `IfcStructuralCurveAction.HasObjectType`, `IfcStructuralCurveAction.SuitablePredefinedType`.
     ///
-    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralCurveAction = "IfcStructuralCurveAction": AnyIfcStructuralAction AnyIfcStructuralActivity AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralCurveAction IfcStructuralLinearAction
+    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralCurveAction = "IfcStructuralCurveAction";
+    within {
+        AnyIfcStructuralAction,
+        AnyIfcStructuralActivity,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralCurveAction,
+        IfcStructuralLinearAction,
+    }
 }
 accessors! {
     AnyIfcStructuralCurveAction;
@@ -2944,15 +7628,33 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralSurfaceAction`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralAction`](AnyIfcStructuralAction), [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcStructuralAction`](AnyIfcStructuralAction),
+    /// [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `applied_load`, `global_or_local`, `predefined_type`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcStructuralSurfaceAction.ProjectedIsGlobal`, `IfcStructuralSurfaceAction.HasObjectType`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`,
+    /// `IfcStructuralSurfaceAction.ProjectedIsGlobal`, `IfcStructuralSurfaceAction.HasObjectType`.
     ///
-    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralSurfaceAction = "IfcStructuralSurfaceAction": AnyIfcStructuralAction AnyIfcStructuralActivity AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralPlanarAction IfcStructuralSurfaceAction
+    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralSurfaceAction = "IfcStructuralSurfaceAction";
+    within {
+        AnyIfcStructuralAction,
+        AnyIfcStructuralActivity,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralPlanarAction,
+        IfcStructuralSurfaceAction,
+    }
 }
 accessors! {
     AnyIfcStructuralSurfaceAction;
@@ -2973,15 +7675,31 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralReaction`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcStructuralActivity`](AnyIfcStructuralActivity),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `applied_load`, `global_or_local`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralReaction = "IfcStructuralReaction": AnyIfcStructuralActivity AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralCurveReaction IfcStructuralPointReaction IfcStructuralSurfaceReaction
+    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralReaction = "IfcStructuralReaction";
+    within {
+        AnyIfcStructuralActivity,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralCurveReaction,
+        IfcStructuralPointReaction,
+        IfcStructuralSurfaceReaction,
+    }
 }
 accessors! {
     AnyIfcStructuralReaction;
@@ -2999,15 +7717,33 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralItem`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcStructuralItemInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralItem = "IfcStructuralItem": AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralCurveConnection IfcStructuralCurveMember IfcStructuralCurveMemberVarying IfcStructuralPointConnection IfcStructuralSurfaceConnection IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying
+    /// Inverses: [`IfcStructuralItemInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralItem = "IfcStructuralItem";
+    within {
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralCurveConnection,
+        IfcStructuralCurveMember,
+        IfcStructuralCurveMemberVarying,
+        IfcStructuralPointConnection,
+        IfcStructuralSurfaceConnection,
+        IfcStructuralSurfaceMember,
+        IfcStructuralSurfaceMemberVarying,
+    }
 }
 accessors! {
     AnyIfcStructuralItem;
@@ -3023,15 +7759,31 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralConnection`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcStructuralConnectionInverses`], [`IfcStructuralItemInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralConnection = "IfcStructuralConnection": AnyIfcStructuralItem AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralCurveConnection IfcStructuralPointConnection IfcStructuralSurfaceConnection
+    /// Inverses: [`IfcStructuralConnectionInverses`], [`IfcStructuralItemInverses`],
+    /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralConnection = "IfcStructuralConnection";
+    within {
+        AnyIfcStructuralItem,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralCurveConnection,
+        IfcStructuralPointConnection,
+        IfcStructuralSurfaceConnection,
+    }
 }
 accessors! {
     AnyIfcStructuralConnection;
@@ -3048,15 +7800,32 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralMember`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralMember = "IfcStructuralMember": AnyIfcStructuralItem AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralCurveMember IfcStructuralCurveMemberVarying IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying
+    /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
+    /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralMember = "IfcStructuralMember";
+    within {
+        AnyIfcStructuralItem,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralCurveMember,
+        IfcStructuralCurveMemberVarying,
+        IfcStructuralSurfaceMember,
+        IfcStructuralSurfaceMemberVarying,
+    }
 }
 accessors! {
     AnyIfcStructuralMember;
@@ -3072,15 +7841,32 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralCurveMember`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralMember`](AnyIfcStructuralMember), [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcStructuralMember`](AnyIfcStructuralMember),
+    /// [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `predefined_type`, `axis`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcStructuralCurveMember.HasObjectType`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`, `IfcStructuralCurveMember.HasObjectType`.
     ///
-    /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralCurveMember = "IfcStructuralCurveMember": AnyIfcStructuralMember AnyIfcStructuralItem AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralCurveMember IfcStructuralCurveMemberVarying
+    /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
+    /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralCurveMember = "IfcStructuralCurveMember";
+    within {
+        AnyIfcStructuralMember,
+        AnyIfcStructuralItem,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralCurveMember,
+        IfcStructuralCurveMemberVarying,
+    }
 }
 accessors! {
     AnyIfcStructuralCurveMember;
@@ -3098,15 +7884,32 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralSurfaceMember`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralMember`](AnyIfcStructuralMember), [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcStructuralMember`](AnyIfcStructuralMember),
+    /// [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `predefined_type`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcStructuralSurfaceMember.HasObjectType`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`, `IfcStructuralSurfaceMember.HasObjectType`.
     ///
-    /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralSurfaceMember = "IfcStructuralSurfaceMember": AnyIfcStructuralMember AnyIfcStructuralItem AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying
+    /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
+    /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralSurfaceMember = "IfcStructuralSurfaceMember";
+    within {
+        AnyIfcStructuralMember,
+        AnyIfcStructuralItem,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralSurfaceMember,
+        IfcStructuralSurfaceMemberVarying,
+    }
 }
 accessors! {
     AnyIfcStructuralSurfaceMember;
@@ -3124,15 +7927,29 @@ accessors! {
 group! {
     /// The substitution group of `IfcResource`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
     ///
     /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcResource = "IfcResource": AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcConstructionEquipmentResource IfcConstructionMaterialResource IfcConstructionProductResource IfcCrewResource IfcLaborResource IfcSubContractResource
+    AnyIfcResource = "IfcResource";
+    within {
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcConstructionEquipmentResource,
+        IfcConstructionMaterialResource,
+        IfcConstructionProductResource,
+        IfcCrewResource,
+        IfcLaborResource,
+        IfcSubContractResource,
+    }
 }
 accessors! {
     AnyIfcResource;
@@ -3148,15 +7965,30 @@ accessors! {
 group! {
     /// The substitution group of `IfcConstructionResource`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcResource`](AnyIfcResource), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcResource`](AnyIfcResource), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
     ///
     /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcConstructionResource = "IfcConstructionResource": AnyIfcResource AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcConstructionEquipmentResource IfcConstructionMaterialResource IfcConstructionProductResource IfcCrewResource IfcLaborResource IfcSubContractResource
+    AnyIfcConstructionResource = "IfcConstructionResource";
+    within {
+        AnyIfcResource,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcConstructionEquipmentResource,
+        IfcConstructionMaterialResource,
+        IfcConstructionProductResource,
+        IfcCrewResource,
+        IfcLaborResource,
+        IfcSubContractResource,
+    }
 }
 accessors! {
     AnyIfcConstructionResource;
@@ -3182,8 +8014,133 @@ group! {
     /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`.
     ///
     /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcTypeObject = "IfcTypeObject": AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActuatorType IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecoveryType IfcAlarmType IfcAudioVisualApplianceType IfcBeamType IfcBoilerType IfcBuildingElementPartType IfcBuildingElementProxyType IfcBurnerType IfcCableCarrierFittingType IfcCableCarrierSegmentType IfcCableFittingType IfcCableSegmentType IfcChillerType IfcChimneyType IfcCivilElementType IfcCoilType IfcColumnType IfcCommunicationsApplianceType IfcCompressorType IfcCondenserType IfcConstructionEquipmentResourceType IfcConstructionMaterialResourceType IfcConstructionProductResourceType IfcControllerType IfcCooledBeamType IfcCoolingTowerType IfcCoveringType IfcCrewResourceType IfcCurtainWallType IfcDamperType IfcDiscreteAccessoryType IfcDistributionChamberElementType IfcDistributionElementType IfcDoorStyle IfcDoorType IfcDuctFittingType IfcDuctSegmentType IfcDuctSilencerType IfcElectricApplianceType IfcElectricDistributionBoardType IfcElectricFlowStorageDeviceType IfcElectricGeneratorType IfcElectricMotorType IfcElectricTimeControlType IfcElementAssemblyType IfcEngineType IfcEvaporativeCoolerType IfcEvaporatorType IfcEventType IfcFanType IfcFastenerType IfcFilterType IfcFireSuppressionTerminalType IfcFlowInstrumentType IfcFlowMeterType IfcFootingType IfcFurnishingElementType IfcFurnitureType IfcGeographicElementType IfcHeatExchangerType IfcHumidifierType IfcInterceptorType IfcJunctionBoxType IfcLaborResourceType IfcLampType IfcLightFixtureType IfcMechanicalFastenerType IfcMedicalDeviceType IfcMemberType IfcMotorConnectionType IfcOutletType IfcPileType IfcPipeFittingType IfcPipeSegmentType IfcPlateType IfcProcedureType IfcProtectiveDeviceTrippingUnitType IfcProtectiveDeviceType IfcPumpType IfcRailingType IfcRampFlightType IfcRampType IfcReinforcingBarType IfcReinforcingMeshType IfcRoofType IfcSanitaryTerminalType IfcSensorType IfcShadingDeviceType IfcSlabType IfcSolarDeviceType IfcSpaceHeaterType IfcSpaceType IfcSpatialZoneType IfcStackTerminalType IfcStairFlightType IfcStairType IfcSubContractResourceType IfcSwitchingDeviceType IfcSystemFurnitureElementType IfcTankType IfcTaskType IfcTendonAnchorType IfcTendonType IfcTransformerType IfcTransportElementType IfcTubeBundleType IfcTypeObject IfcTypeProduct IfcUnitaryControlElementType IfcUnitaryEquipmentType IfcValveType IfcVibrationIsolatorType IfcWallType IfcWasteTerminalType IfcWindowStyle IfcWindowType
+    AnyIfcTypeObject = "IfcTypeObject";
+    within {
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActuatorType,
+        IfcAirTerminalBoxType,
+        IfcAirTerminalType,
+        IfcAirToAirHeatRecoveryType,
+        IfcAlarmType,
+        IfcAudioVisualApplianceType,
+        IfcBeamType,
+        IfcBoilerType,
+        IfcBuildingElementPartType,
+        IfcBuildingElementProxyType,
+        IfcBurnerType,
+        IfcCableCarrierFittingType,
+        IfcCableCarrierSegmentType,
+        IfcCableFittingType,
+        IfcCableSegmentType,
+        IfcChillerType,
+        IfcChimneyType,
+        IfcCivilElementType,
+        IfcCoilType,
+        IfcColumnType,
+        IfcCommunicationsApplianceType,
+        IfcCompressorType,
+        IfcCondenserType,
+        IfcConstructionEquipmentResourceType,
+        IfcConstructionMaterialResourceType,
+        IfcConstructionProductResourceType,
+        IfcControllerType,
+        IfcCooledBeamType,
+        IfcCoolingTowerType,
+        IfcCoveringType,
+        IfcCrewResourceType,
+        IfcCurtainWallType,
+        IfcDamperType,
+        IfcDiscreteAccessoryType,
+        IfcDistributionChamberElementType,
+        IfcDistributionElementType,
+        IfcDoorStyle,
+        IfcDoorType,
+        IfcDuctFittingType,
+        IfcDuctSegmentType,
+        IfcDuctSilencerType,
+        IfcElectricApplianceType,
+        IfcElectricDistributionBoardType,
+        IfcElectricFlowStorageDeviceType,
+        IfcElectricGeneratorType,
+        IfcElectricMotorType,
+        IfcElectricTimeControlType,
+        IfcElementAssemblyType,
+        IfcEngineType,
+        IfcEvaporativeCoolerType,
+        IfcEvaporatorType,
+        IfcEventType,
+        IfcFanType,
+        IfcFastenerType,
+        IfcFilterType,
+        IfcFireSuppressionTerminalType,
+        IfcFlowInstrumentType,
+        IfcFlowMeterType,
+        IfcFootingType,
+        IfcFurnishingElementType,
+        IfcFurnitureType,
+        IfcGeographicElementType,
+        IfcHeatExchangerType,
+        IfcHumidifierType,
+        IfcInterceptorType,
+        IfcJunctionBoxType,
+        IfcLaborResourceType,
+        IfcLampType,
+        IfcLightFixtureType,
+        IfcMechanicalFastenerType,
+        IfcMedicalDeviceType,
+        IfcMemberType,
+        IfcMotorConnectionType,
+        IfcOutletType,
+        IfcPileType,
+        IfcPipeFittingType,
+        IfcPipeSegmentType,
+        IfcPlateType,
+        IfcProcedureType,
+        IfcProtectiveDeviceTrippingUnitType,
+        IfcProtectiveDeviceType,
+        IfcPumpType,
+        IfcRailingType,
+        IfcRampFlightType,
+        IfcRampType,
+        IfcReinforcingBarType,
+        IfcReinforcingMeshType,
+        IfcRoofType,
+        IfcSanitaryTerminalType,
+        IfcSensorType,
+        IfcShadingDeviceType,
+        IfcSlabType,
+        IfcSolarDeviceType,
+        IfcSpaceHeaterType,
+        IfcSpaceType,
+        IfcSpatialZoneType,
+        IfcStackTerminalType,
+        IfcStairFlightType,
+        IfcStairType,
+        IfcSubContractResourceType,
+        IfcSwitchingDeviceType,
+        IfcSystemFurnitureElementType,
+        IfcTankType,
+        IfcTaskType,
+        IfcTendonAnchorType,
+        IfcTendonType,
+        IfcTransformerType,
+        IfcTransportElementType,
+        IfcTubeBundleType,
+        IfcTypeObject,
+        IfcTypeProduct,
+        IfcUnitaryControlElementType,
+        IfcUnitaryEquipmentType,
+        IfcValveType,
+        IfcVibrationIsolatorType,
+        IfcWallType,
+        IfcWasteTerminalType,
+        IfcWindowStyle,
+        IfcWindowType,
+    }
 }
 accessors! {
     AnyIfcTypeObject;
@@ -3198,15 +8155,27 @@ accessors! {
 group! {
     /// The substitution group of `IfcTypeProcess`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcTypeObject`](AnyIfcTypeObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`.
     ///
-    /// Inverses: [`IfcTypeProcessInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcTypeProcess = "IfcTypeProcess": AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcEventType IfcProcedureType IfcTaskType
+    /// Inverses: [`IfcTypeProcessInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcTypeProcess = "IfcTypeProcess";
+    within {
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcEventType,
+        IfcProcedureType,
+        IfcTaskType,
+    }
 }
 accessors! {
     AnyIfcTypeProcess;
@@ -3224,15 +8193,134 @@ accessors! {
 group! {
     /// The substitution group of `IfcTypeProduct`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcTypeObject`](AnyIfcTypeObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcTypeProduct = "IfcTypeProduct": AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActuatorType IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecoveryType IfcAlarmType IfcAudioVisualApplianceType IfcBeamType IfcBoilerType IfcBuildingElementPartType IfcBuildingElementProxyType IfcBurnerType IfcCableCarrierFittingType IfcCableCarrierSegmentType IfcCableFittingType IfcCableSegmentType IfcChillerType IfcChimneyType IfcCivilElementType IfcCoilType IfcColumnType IfcCommunicationsApplianceType IfcCompressorType IfcCondenserType IfcControllerType IfcCooledBeamType IfcCoolingTowerType IfcCoveringType IfcCurtainWallType IfcDamperType IfcDiscreteAccessoryType IfcDistributionChamberElementType IfcDistributionElementType IfcDoorStyle IfcDoorType IfcDuctFittingType IfcDuctSegmentType IfcDuctSilencerType IfcElectricApplianceType IfcElectricDistributionBoardType IfcElectricFlowStorageDeviceType IfcElectricGeneratorType IfcElectricMotorType IfcElectricTimeControlType IfcElementAssemblyType IfcEngineType IfcEvaporativeCoolerType IfcEvaporatorType IfcFanType IfcFastenerType IfcFilterType IfcFireSuppressionTerminalType IfcFlowInstrumentType IfcFlowMeterType IfcFootingType IfcFurnishingElementType IfcFurnitureType IfcGeographicElementType IfcHeatExchangerType IfcHumidifierType IfcInterceptorType IfcJunctionBoxType IfcLampType IfcLightFixtureType IfcMechanicalFastenerType IfcMedicalDeviceType IfcMemberType IfcMotorConnectionType IfcOutletType IfcPileType IfcPipeFittingType IfcPipeSegmentType IfcPlateType IfcProtectiveDeviceTrippingUnitType IfcProtectiveDeviceType IfcPumpType IfcRailingType IfcRampFlightType IfcRampType IfcReinforcingBarType IfcReinforcingMeshType IfcRoofType IfcSanitaryTerminalType IfcSensorType IfcShadingDeviceType IfcSlabType IfcSolarDeviceType IfcSpaceHeaterType IfcSpaceType IfcSpatialZoneType IfcStackTerminalType IfcStairFlightType IfcStairType IfcSwitchingDeviceType IfcSystemFurnitureElementType IfcTankType IfcTendonAnchorType IfcTendonType IfcTransformerType IfcTransportElementType IfcTubeBundleType IfcTypeProduct IfcUnitaryControlElementType IfcUnitaryEquipmentType IfcValveType IfcVibrationIsolatorType IfcWallType IfcWasteTerminalType IfcWindowStyle IfcWindowType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcTypeProduct = "IfcTypeProduct";
+    within {
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActuatorType,
+        IfcAirTerminalBoxType,
+        IfcAirTerminalType,
+        IfcAirToAirHeatRecoveryType,
+        IfcAlarmType,
+        IfcAudioVisualApplianceType,
+        IfcBeamType,
+        IfcBoilerType,
+        IfcBuildingElementPartType,
+        IfcBuildingElementProxyType,
+        IfcBurnerType,
+        IfcCableCarrierFittingType,
+        IfcCableCarrierSegmentType,
+        IfcCableFittingType,
+        IfcCableSegmentType,
+        IfcChillerType,
+        IfcChimneyType,
+        IfcCivilElementType,
+        IfcCoilType,
+        IfcColumnType,
+        IfcCommunicationsApplianceType,
+        IfcCompressorType,
+        IfcCondenserType,
+        IfcControllerType,
+        IfcCooledBeamType,
+        IfcCoolingTowerType,
+        IfcCoveringType,
+        IfcCurtainWallType,
+        IfcDamperType,
+        IfcDiscreteAccessoryType,
+        IfcDistributionChamberElementType,
+        IfcDistributionElementType,
+        IfcDoorStyle,
+        IfcDoorType,
+        IfcDuctFittingType,
+        IfcDuctSegmentType,
+        IfcDuctSilencerType,
+        IfcElectricApplianceType,
+        IfcElectricDistributionBoardType,
+        IfcElectricFlowStorageDeviceType,
+        IfcElectricGeneratorType,
+        IfcElectricMotorType,
+        IfcElectricTimeControlType,
+        IfcElementAssemblyType,
+        IfcEngineType,
+        IfcEvaporativeCoolerType,
+        IfcEvaporatorType,
+        IfcFanType,
+        IfcFastenerType,
+        IfcFilterType,
+        IfcFireSuppressionTerminalType,
+        IfcFlowInstrumentType,
+        IfcFlowMeterType,
+        IfcFootingType,
+        IfcFurnishingElementType,
+        IfcFurnitureType,
+        IfcGeographicElementType,
+        IfcHeatExchangerType,
+        IfcHumidifierType,
+        IfcInterceptorType,
+        IfcJunctionBoxType,
+        IfcLampType,
+        IfcLightFixtureType,
+        IfcMechanicalFastenerType,
+        IfcMedicalDeviceType,
+        IfcMemberType,
+        IfcMotorConnectionType,
+        IfcOutletType,
+        IfcPileType,
+        IfcPipeFittingType,
+        IfcPipeSegmentType,
+        IfcPlateType,
+        IfcProtectiveDeviceTrippingUnitType,
+        IfcProtectiveDeviceType,
+        IfcPumpType,
+        IfcRailingType,
+        IfcRampFlightType,
+        IfcRampType,
+        IfcReinforcingBarType,
+        IfcReinforcingMeshType,
+        IfcRoofType,
+        IfcSanitaryTerminalType,
+        IfcSensorType,
+        IfcShadingDeviceType,
+        IfcSlabType,
+        IfcSolarDeviceType,
+        IfcSpaceHeaterType,
+        IfcSpaceType,
+        IfcSpatialZoneType,
+        IfcStackTerminalType,
+        IfcStairFlightType,
+        IfcStairType,
+        IfcSwitchingDeviceType,
+        IfcSystemFurnitureElementType,
+        IfcTankType,
+        IfcTendonAnchorType,
+        IfcTendonType,
+        IfcTransformerType,
+        IfcTransportElementType,
+        IfcTubeBundleType,
+        IfcTypeProduct,
+        IfcUnitaryControlElementType,
+        IfcUnitaryEquipmentType,
+        IfcValveType,
+        IfcVibrationIsolatorType,
+        IfcWallType,
+        IfcWasteTerminalType,
+        IfcWindowStyle,
+        IfcWindowType,
+    }
 }
 accessors! {
     AnyIfcTypeProduct;
@@ -3249,15 +8337,130 @@ accessors! {
 group! {
     /// The substitution group of `IfcElementType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcElementType = "IfcElementType": AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActuatorType IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecoveryType IfcAlarmType IfcAudioVisualApplianceType IfcBeamType IfcBoilerType IfcBuildingElementPartType IfcBuildingElementProxyType IfcBurnerType IfcCableCarrierFittingType IfcCableCarrierSegmentType IfcCableFittingType IfcCableSegmentType IfcChillerType IfcChimneyType IfcCivilElementType IfcCoilType IfcColumnType IfcCommunicationsApplianceType IfcCompressorType IfcCondenserType IfcControllerType IfcCooledBeamType IfcCoolingTowerType IfcCoveringType IfcCurtainWallType IfcDamperType IfcDiscreteAccessoryType IfcDistributionChamberElementType IfcDistributionElementType IfcDoorType IfcDuctFittingType IfcDuctSegmentType IfcDuctSilencerType IfcElectricApplianceType IfcElectricDistributionBoardType IfcElectricFlowStorageDeviceType IfcElectricGeneratorType IfcElectricMotorType IfcElectricTimeControlType IfcElementAssemblyType IfcEngineType IfcEvaporativeCoolerType IfcEvaporatorType IfcFanType IfcFastenerType IfcFilterType IfcFireSuppressionTerminalType IfcFlowInstrumentType IfcFlowMeterType IfcFootingType IfcFurnishingElementType IfcFurnitureType IfcGeographicElementType IfcHeatExchangerType IfcHumidifierType IfcInterceptorType IfcJunctionBoxType IfcLampType IfcLightFixtureType IfcMechanicalFastenerType IfcMedicalDeviceType IfcMemberType IfcMotorConnectionType IfcOutletType IfcPileType IfcPipeFittingType IfcPipeSegmentType IfcPlateType IfcProtectiveDeviceTrippingUnitType IfcProtectiveDeviceType IfcPumpType IfcRailingType IfcRampFlightType IfcRampType IfcReinforcingBarType IfcReinforcingMeshType IfcRoofType IfcSanitaryTerminalType IfcSensorType IfcShadingDeviceType IfcSlabType IfcSolarDeviceType IfcSpaceHeaterType IfcStackTerminalType IfcStairFlightType IfcStairType IfcSwitchingDeviceType IfcSystemFurnitureElementType IfcTankType IfcTendonAnchorType IfcTendonType IfcTransformerType IfcTransportElementType IfcTubeBundleType IfcUnitaryControlElementType IfcUnitaryEquipmentType IfcValveType IfcVibrationIsolatorType IfcWallType IfcWasteTerminalType IfcWindowType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcElementType = "IfcElementType";
+    within {
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActuatorType,
+        IfcAirTerminalBoxType,
+        IfcAirTerminalType,
+        IfcAirToAirHeatRecoveryType,
+        IfcAlarmType,
+        IfcAudioVisualApplianceType,
+        IfcBeamType,
+        IfcBoilerType,
+        IfcBuildingElementPartType,
+        IfcBuildingElementProxyType,
+        IfcBurnerType,
+        IfcCableCarrierFittingType,
+        IfcCableCarrierSegmentType,
+        IfcCableFittingType,
+        IfcCableSegmentType,
+        IfcChillerType,
+        IfcChimneyType,
+        IfcCivilElementType,
+        IfcCoilType,
+        IfcColumnType,
+        IfcCommunicationsApplianceType,
+        IfcCompressorType,
+        IfcCondenserType,
+        IfcControllerType,
+        IfcCooledBeamType,
+        IfcCoolingTowerType,
+        IfcCoveringType,
+        IfcCurtainWallType,
+        IfcDamperType,
+        IfcDiscreteAccessoryType,
+        IfcDistributionChamberElementType,
+        IfcDistributionElementType,
+        IfcDoorType,
+        IfcDuctFittingType,
+        IfcDuctSegmentType,
+        IfcDuctSilencerType,
+        IfcElectricApplianceType,
+        IfcElectricDistributionBoardType,
+        IfcElectricFlowStorageDeviceType,
+        IfcElectricGeneratorType,
+        IfcElectricMotorType,
+        IfcElectricTimeControlType,
+        IfcElementAssemblyType,
+        IfcEngineType,
+        IfcEvaporativeCoolerType,
+        IfcEvaporatorType,
+        IfcFanType,
+        IfcFastenerType,
+        IfcFilterType,
+        IfcFireSuppressionTerminalType,
+        IfcFlowInstrumentType,
+        IfcFlowMeterType,
+        IfcFootingType,
+        IfcFurnishingElementType,
+        IfcFurnitureType,
+        IfcGeographicElementType,
+        IfcHeatExchangerType,
+        IfcHumidifierType,
+        IfcInterceptorType,
+        IfcJunctionBoxType,
+        IfcLampType,
+        IfcLightFixtureType,
+        IfcMechanicalFastenerType,
+        IfcMedicalDeviceType,
+        IfcMemberType,
+        IfcMotorConnectionType,
+        IfcOutletType,
+        IfcPileType,
+        IfcPipeFittingType,
+        IfcPipeSegmentType,
+        IfcPlateType,
+        IfcProtectiveDeviceTrippingUnitType,
+        IfcProtectiveDeviceType,
+        IfcPumpType,
+        IfcRailingType,
+        IfcRampFlightType,
+        IfcRampType,
+        IfcReinforcingBarType,
+        IfcReinforcingMeshType,
+        IfcRoofType,
+        IfcSanitaryTerminalType,
+        IfcSensorType,
+        IfcShadingDeviceType,
+        IfcSlabType,
+        IfcSolarDeviceType,
+        IfcSpaceHeaterType,
+        IfcStackTerminalType,
+        IfcStairFlightType,
+        IfcStairType,
+        IfcSwitchingDeviceType,
+        IfcSystemFurnitureElementType,
+        IfcTankType,
+        IfcTendonAnchorType,
+        IfcTendonType,
+        IfcTransformerType,
+        IfcTransportElementType,
+        IfcTubeBundleType,
+        IfcUnitaryControlElementType,
+        IfcUnitaryEquipmentType,
+        IfcValveType,
+        IfcVibrationIsolatorType,
+        IfcWallType,
+        IfcWasteTerminalType,
+        IfcWindowType,
+    }
 }
 accessors! {
     AnyIfcElementType;
@@ -3275,15 +8478,49 @@ accessors! {
 group! {
     /// The substitution group of `IfcBuildingElementType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcBuildingElementType = "IfcBuildingElementType": AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcBeamType IfcBuildingElementProxyType IfcChimneyType IfcColumnType IfcCoveringType IfcCurtainWallType IfcDoorType IfcFootingType IfcMemberType IfcPileType IfcPlateType IfcRailingType IfcRampFlightType IfcRampType IfcRoofType IfcShadingDeviceType IfcSlabType IfcStairFlightType IfcStairType IfcWallType IfcWindowType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcBuildingElementType = "IfcBuildingElementType";
+    within {
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcBeamType,
+        IfcBuildingElementProxyType,
+        IfcChimneyType,
+        IfcColumnType,
+        IfcCoveringType,
+        IfcCurtainWallType,
+        IfcDoorType,
+        IfcFootingType,
+        IfcMemberType,
+        IfcPileType,
+        IfcPlateType,
+        IfcRailingType,
+        IfcRampFlightType,
+        IfcRampType,
+        IfcRoofType,
+        IfcShadingDeviceType,
+        IfcSlabType,
+        IfcStairFlightType,
+        IfcStairType,
+        IfcWallType,
+        IfcWindowType,
+    }
 }
 accessors! {
     AnyIfcBuildingElementType;
@@ -3301,15 +8538,95 @@ accessors! {
 group! {
     /// The substitution group of `IfcDistributionElementType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcDistributionElementType = "IfcDistributionElementType": AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActuatorType IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecoveryType IfcAlarmType IfcAudioVisualApplianceType IfcBoilerType IfcBurnerType IfcCableCarrierFittingType IfcCableCarrierSegmentType IfcCableFittingType IfcCableSegmentType IfcChillerType IfcCoilType IfcCommunicationsApplianceType IfcCompressorType IfcCondenserType IfcControllerType IfcCooledBeamType IfcCoolingTowerType IfcDamperType IfcDistributionChamberElementType IfcDistributionElementType IfcDuctFittingType IfcDuctSegmentType IfcDuctSilencerType IfcElectricApplianceType IfcElectricDistributionBoardType IfcElectricFlowStorageDeviceType IfcElectricGeneratorType IfcElectricMotorType IfcElectricTimeControlType IfcEngineType IfcEvaporativeCoolerType IfcEvaporatorType IfcFanType IfcFilterType IfcFireSuppressionTerminalType IfcFlowInstrumentType IfcFlowMeterType IfcHeatExchangerType IfcHumidifierType IfcInterceptorType IfcJunctionBoxType IfcLampType IfcLightFixtureType IfcMedicalDeviceType IfcMotorConnectionType IfcOutletType IfcPipeFittingType IfcPipeSegmentType IfcProtectiveDeviceTrippingUnitType IfcProtectiveDeviceType IfcPumpType IfcSanitaryTerminalType IfcSensorType IfcSolarDeviceType IfcSpaceHeaterType IfcStackTerminalType IfcSwitchingDeviceType IfcTankType IfcTransformerType IfcTubeBundleType IfcUnitaryControlElementType IfcUnitaryEquipmentType IfcValveType IfcWasteTerminalType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcDistributionElementType = "IfcDistributionElementType";
+    within {
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActuatorType,
+        IfcAirTerminalBoxType,
+        IfcAirTerminalType,
+        IfcAirToAirHeatRecoveryType,
+        IfcAlarmType,
+        IfcAudioVisualApplianceType,
+        IfcBoilerType,
+        IfcBurnerType,
+        IfcCableCarrierFittingType,
+        IfcCableCarrierSegmentType,
+        IfcCableFittingType,
+        IfcCableSegmentType,
+        IfcChillerType,
+        IfcCoilType,
+        IfcCommunicationsApplianceType,
+        IfcCompressorType,
+        IfcCondenserType,
+        IfcControllerType,
+        IfcCooledBeamType,
+        IfcCoolingTowerType,
+        IfcDamperType,
+        IfcDistributionChamberElementType,
+        IfcDistributionElementType,
+        IfcDuctFittingType,
+        IfcDuctSegmentType,
+        IfcDuctSilencerType,
+        IfcElectricApplianceType,
+        IfcElectricDistributionBoardType,
+        IfcElectricFlowStorageDeviceType,
+        IfcElectricGeneratorType,
+        IfcElectricMotorType,
+        IfcElectricTimeControlType,
+        IfcEngineType,
+        IfcEvaporativeCoolerType,
+        IfcEvaporatorType,
+        IfcFanType,
+        IfcFilterType,
+        IfcFireSuppressionTerminalType,
+        IfcFlowInstrumentType,
+        IfcFlowMeterType,
+        IfcHeatExchangerType,
+        IfcHumidifierType,
+        IfcInterceptorType,
+        IfcJunctionBoxType,
+        IfcLampType,
+        IfcLightFixtureType,
+        IfcMedicalDeviceType,
+        IfcMotorConnectionType,
+        IfcOutletType,
+        IfcPipeFittingType,
+        IfcPipeSegmentType,
+        IfcProtectiveDeviceTrippingUnitType,
+        IfcProtectiveDeviceType,
+        IfcPumpType,
+        IfcSanitaryTerminalType,
+        IfcSensorType,
+        IfcSolarDeviceType,
+        IfcSpaceHeaterType,
+        IfcStackTerminalType,
+        IfcSwitchingDeviceType,
+        IfcTankType,
+        IfcTransformerType,
+        IfcTubeBundleType,
+        IfcUnitaryControlElementType,
+        IfcUnitaryEquipmentType,
+        IfcValveType,
+        IfcWasteTerminalType,
+    }
 }
 accessors! {
     AnyIfcDistributionElementType;
@@ -3327,15 +8644,37 @@ accessors! {
 group! {
     /// The substitution group of `IfcDistributionControlElementType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcDistributionControlElementType = "IfcDistributionControlElementType": AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActuatorType IfcAlarmType IfcControllerType IfcFlowInstrumentType IfcProtectiveDeviceTrippingUnitType IfcSensorType IfcUnitaryControlElementType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcDistributionControlElementType = "IfcDistributionControlElementType";
+    within {
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActuatorType,
+        IfcAlarmType,
+        IfcControllerType,
+        IfcFlowInstrumentType,
+        IfcProtectiveDeviceTrippingUnitType,
+        IfcSensorType,
+        IfcUnitaryControlElementType,
+    }
 }
 accessors! {
     AnyIfcDistributionControlElementType;
@@ -3353,15 +8692,89 @@ accessors! {
 group! {
     /// The substitution group of `IfcDistributionFlowElementType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcDistributionFlowElementType = "IfcDistributionFlowElementType": AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecoveryType IfcAudioVisualApplianceType IfcBoilerType IfcBurnerType IfcCableCarrierFittingType IfcCableCarrierSegmentType IfcCableFittingType IfcCableSegmentType IfcChillerType IfcCoilType IfcCommunicationsApplianceType IfcCompressorType IfcCondenserType IfcCooledBeamType IfcCoolingTowerType IfcDamperType IfcDistributionChamberElementType IfcDuctFittingType IfcDuctSegmentType IfcDuctSilencerType IfcElectricApplianceType IfcElectricDistributionBoardType IfcElectricFlowStorageDeviceType IfcElectricGeneratorType IfcElectricMotorType IfcElectricTimeControlType IfcEngineType IfcEvaporativeCoolerType IfcEvaporatorType IfcFanType IfcFilterType IfcFireSuppressionTerminalType IfcFlowMeterType IfcHeatExchangerType IfcHumidifierType IfcInterceptorType IfcJunctionBoxType IfcLampType IfcLightFixtureType IfcMedicalDeviceType IfcMotorConnectionType IfcOutletType IfcPipeFittingType IfcPipeSegmentType IfcProtectiveDeviceType IfcPumpType IfcSanitaryTerminalType IfcSolarDeviceType IfcSpaceHeaterType IfcStackTerminalType IfcSwitchingDeviceType IfcTankType IfcTransformerType IfcTubeBundleType IfcUnitaryEquipmentType IfcValveType IfcWasteTerminalType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcDistributionFlowElementType = "IfcDistributionFlowElementType";
+    within {
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAirTerminalBoxType,
+        IfcAirTerminalType,
+        IfcAirToAirHeatRecoveryType,
+        IfcAudioVisualApplianceType,
+        IfcBoilerType,
+        IfcBurnerType,
+        IfcCableCarrierFittingType,
+        IfcCableCarrierSegmentType,
+        IfcCableFittingType,
+        IfcCableSegmentType,
+        IfcChillerType,
+        IfcCoilType,
+        IfcCommunicationsApplianceType,
+        IfcCompressorType,
+        IfcCondenserType,
+        IfcCooledBeamType,
+        IfcCoolingTowerType,
+        IfcDamperType,
+        IfcDistributionChamberElementType,
+        IfcDuctFittingType,
+        IfcDuctSegmentType,
+        IfcDuctSilencerType,
+        IfcElectricApplianceType,
+        IfcElectricDistributionBoardType,
+        IfcElectricFlowStorageDeviceType,
+        IfcElectricGeneratorType,
+        IfcElectricMotorType,
+        IfcElectricTimeControlType,
+        IfcEngineType,
+        IfcEvaporativeCoolerType,
+        IfcEvaporatorType,
+        IfcFanType,
+        IfcFilterType,
+        IfcFireSuppressionTerminalType,
+        IfcFlowMeterType,
+        IfcHeatExchangerType,
+        IfcHumidifierType,
+        IfcInterceptorType,
+        IfcJunctionBoxType,
+        IfcLampType,
+        IfcLightFixtureType,
+        IfcMedicalDeviceType,
+        IfcMotorConnectionType,
+        IfcOutletType,
+        IfcPipeFittingType,
+        IfcPipeSegmentType,
+        IfcProtectiveDeviceType,
+        IfcPumpType,
+        IfcSanitaryTerminalType,
+        IfcSolarDeviceType,
+        IfcSpaceHeaterType,
+        IfcStackTerminalType,
+        IfcSwitchingDeviceType,
+        IfcTankType,
+        IfcTransformerType,
+        IfcTubeBundleType,
+        IfcUnitaryEquipmentType,
+        IfcValveType,
+        IfcWasteTerminalType,
+    }
 }
 accessors! {
     AnyIfcDistributionFlowElementType;
@@ -3379,15 +8792,52 @@ accessors! {
 group! {
     /// The substitution group of `IfcEnergyConversionDeviceType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+    /// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcEnergyConversionDeviceType = "IfcEnergyConversionDeviceType": AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAirToAirHeatRecoveryType IfcBoilerType IfcBurnerType IfcChillerType IfcCoilType IfcCondenserType IfcCooledBeamType IfcCoolingTowerType IfcElectricGeneratorType IfcElectricMotorType IfcEngineType IfcEvaporativeCoolerType IfcEvaporatorType IfcHeatExchangerType IfcHumidifierType IfcMotorConnectionType IfcSolarDeviceType IfcTransformerType IfcTubeBundleType IfcUnitaryEquipmentType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcEnergyConversionDeviceType = "IfcEnergyConversionDeviceType";
+    within {
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAirToAirHeatRecoveryType,
+        IfcBoilerType,
+        IfcBurnerType,
+        IfcChillerType,
+        IfcCoilType,
+        IfcCondenserType,
+        IfcCooledBeamType,
+        IfcCoolingTowerType,
+        IfcElectricGeneratorType,
+        IfcElectricMotorType,
+        IfcEngineType,
+        IfcEvaporativeCoolerType,
+        IfcEvaporatorType,
+        IfcHeatExchangerType,
+        IfcHumidifierType,
+        IfcMotorConnectionType,
+        IfcSolarDeviceType,
+        IfcTransformerType,
+        IfcTubeBundleType,
+        IfcUnitaryEquipmentType,
+    }
 }
 accessors! {
     AnyIfcEnergyConversionDeviceType;
@@ -3405,15 +8855,40 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowControllerType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+    /// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowControllerType = "IfcFlowControllerType": AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAirTerminalBoxType IfcDamperType IfcElectricDistributionBoardType IfcElectricTimeControlType IfcFlowMeterType IfcProtectiveDeviceType IfcSwitchingDeviceType IfcValveType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowControllerType = "IfcFlowControllerType";
+    within {
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAirTerminalBoxType,
+        IfcDamperType,
+        IfcElectricDistributionBoardType,
+        IfcElectricTimeControlType,
+        IfcFlowMeterType,
+        IfcProtectiveDeviceType,
+        IfcSwitchingDeviceType,
+        IfcValveType,
+    }
 }
 accessors! {
     AnyIfcFlowControllerType;
@@ -3431,15 +8906,37 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowFittingType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+    /// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowFittingType = "IfcFlowFittingType": AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcCableCarrierFittingType IfcCableFittingType IfcDuctFittingType IfcJunctionBoxType IfcPipeFittingType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowFittingType = "IfcFlowFittingType";
+    within {
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcCableCarrierFittingType,
+        IfcCableFittingType,
+        IfcDuctFittingType,
+        IfcJunctionBoxType,
+        IfcPipeFittingType,
+    }
 }
 accessors! {
     AnyIfcFlowFittingType;
@@ -3457,15 +8954,35 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowMovingDeviceType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+    /// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowMovingDeviceType = "IfcFlowMovingDeviceType": AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcCompressorType IfcFanType IfcPumpType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowMovingDeviceType = "IfcFlowMovingDeviceType";
+    within {
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcCompressorType,
+        IfcFanType,
+        IfcPumpType,
+    }
 }
 accessors! {
     AnyIfcFlowMovingDeviceType;
@@ -3483,15 +9000,36 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowSegmentType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+    /// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowSegmentType = "IfcFlowSegmentType": AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcCableCarrierSegmentType IfcCableSegmentType IfcDuctSegmentType IfcPipeSegmentType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowSegmentType = "IfcFlowSegmentType";
+    within {
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcCableCarrierSegmentType,
+        IfcCableSegmentType,
+        IfcDuctSegmentType,
+        IfcPipeSegmentType,
+    }
 }
 accessors! {
     AnyIfcFlowSegmentType;
@@ -3509,15 +9047,34 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowStorageDeviceType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+    /// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowStorageDeviceType = "IfcFlowStorageDeviceType": AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcElectricFlowStorageDeviceType IfcTankType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowStorageDeviceType = "IfcFlowStorageDeviceType";
+    within {
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcElectricFlowStorageDeviceType,
+        IfcTankType,
+    }
 }
 accessors! {
     AnyIfcFlowStorageDeviceType;
@@ -3535,15 +9092,45 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowTerminalType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+    /// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowTerminalType = "IfcFlowTerminalType": AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAirTerminalType IfcAudioVisualApplianceType IfcCommunicationsApplianceType IfcElectricApplianceType IfcFireSuppressionTerminalType IfcLampType IfcLightFixtureType IfcMedicalDeviceType IfcOutletType IfcSanitaryTerminalType IfcSpaceHeaterType IfcStackTerminalType IfcWasteTerminalType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowTerminalType = "IfcFlowTerminalType";
+    within {
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAirTerminalType,
+        IfcAudioVisualApplianceType,
+        IfcCommunicationsApplianceType,
+        IfcElectricApplianceType,
+        IfcFireSuppressionTerminalType,
+        IfcLampType,
+        IfcLightFixtureType,
+        IfcMedicalDeviceType,
+        IfcOutletType,
+        IfcSanitaryTerminalType,
+        IfcSpaceHeaterType,
+        IfcStackTerminalType,
+        IfcWasteTerminalType,
+    }
 }
 accessors! {
     AnyIfcFlowTerminalType;
@@ -3561,15 +9148,35 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowTreatmentDeviceType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+    /// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowTreatmentDeviceType = "IfcFlowTreatmentDeviceType": AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcDuctSilencerType IfcFilterType IfcInterceptorType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowTreatmentDeviceType = "IfcFlowTreatmentDeviceType";
+    within {
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcDuctSilencerType,
+        IfcFilterType,
+        IfcInterceptorType,
+    }
 }
 accessors! {
     AnyIfcFlowTreatmentDeviceType;
@@ -3587,15 +9194,37 @@ accessors! {
 group! {
     /// The substitution group of `IfcElementComponentType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcElementComponentType = "IfcElementComponentType": AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcBuildingElementPartType IfcDiscreteAccessoryType IfcFastenerType IfcMechanicalFastenerType IfcReinforcingBarType IfcReinforcingMeshType IfcTendonAnchorType IfcTendonType IfcVibrationIsolatorType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcElementComponentType = "IfcElementComponentType";
+    within {
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcBuildingElementPartType,
+        IfcDiscreteAccessoryType,
+        IfcFastenerType,
+        IfcMechanicalFastenerType,
+        IfcReinforcingBarType,
+        IfcReinforcingMeshType,
+        IfcTendonAnchorType,
+        IfcTendonType,
+        IfcVibrationIsolatorType,
+    }
 }
 accessors! {
     AnyIfcElementComponentType;
@@ -3613,15 +9242,34 @@ accessors! {
 group! {
     /// The substitution group of `IfcReinforcingElementType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElementComponentType`](AnyIfcElementComponentType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElementComponentType`](AnyIfcElementComponentType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcReinforcingElementType = "IfcReinforcingElementType": AnyIfcElementComponentType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcReinforcingBarType IfcReinforcingMeshType IfcTendonAnchorType IfcTendonType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcReinforcingElementType = "IfcReinforcingElementType";
+    within {
+        AnyIfcElementComponentType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcReinforcingBarType,
+        IfcReinforcingMeshType,
+        IfcTendonAnchorType,
+        IfcTendonType,
+    }
 }
 accessors! {
     AnyIfcReinforcingElementType;
@@ -3639,15 +9287,31 @@ accessors! {
 group! {
     /// The substitution group of `IfcFurnishingElementType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFurnishingElementType = "IfcFurnishingElementType": AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcFurnishingElementType IfcFurnitureType IfcSystemFurnitureElementType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFurnishingElementType = "IfcFurnishingElementType";
+    within {
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcFurnishingElementType,
+        IfcFurnitureType,
+        IfcSystemFurnitureElementType,
+    }
 }
 accessors! {
     AnyIfcFurnishingElementType;
@@ -3665,15 +9329,28 @@ accessors! {
 group! {
     /// The substitution group of `IfcSpatialElementType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcSpatialElementType = "IfcSpatialElementType": AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcSpaceType IfcSpatialZoneType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcSpatialElementType = "IfcSpatialElementType";
+    within {
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcSpaceType,
+        IfcSpatialZoneType,
+    }
 }
 accessors! {
     AnyIfcSpatialElementType;
@@ -3691,15 +9368,29 @@ accessors! {
 group! {
     /// The substitution group of `IfcSpatialStructureElementType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSpatialElementType`](AnyIfcSpatialElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcSpatialElementType`](AnyIfcSpatialElementType),
+    /// [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcSpatialStructureElementType = "IfcSpatialStructureElementType": AnyIfcSpatialElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcSpaceType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcSpatialStructureElementType = "IfcSpatialStructureElementType";
+    within {
+        AnyIfcSpatialElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcSpaceType,
+    }
 }
 accessors! {
     AnyIfcSpatialStructureElementType;
@@ -3717,15 +9408,30 @@ accessors! {
 group! {
     /// The substitution group of `IfcTypeResource`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcTypeObject`](AnyIfcTypeObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`.
     ///
-    /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcTypeResource = "IfcTypeResource": AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcConstructionEquipmentResourceType IfcConstructionMaterialResourceType IfcConstructionProductResourceType IfcCrewResourceType IfcLaborResourceType IfcSubContractResourceType
+    /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcTypeResource = "IfcTypeResource";
+    within {
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcConstructionEquipmentResourceType,
+        IfcConstructionMaterialResourceType,
+        IfcConstructionProductResourceType,
+        IfcCrewResourceType,
+        IfcLaborResourceType,
+        IfcSubContractResourceType,
+    }
 }
 accessors! {
     AnyIfcTypeResource;
@@ -3743,15 +9449,31 @@ accessors! {
 group! {
     /// The substitution group of `IfcConstructionResourceType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTypeResource`](AnyIfcTypeResource), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcTypeResource`](AnyIfcTypeResource), [`IfcTypeObject`](AnyIfcTypeObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`.
     ///
-    /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcConstructionResourceType = "IfcConstructionResourceType": AnyIfcTypeResource AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcConstructionEquipmentResourceType IfcConstructionMaterialResourceType IfcConstructionProductResourceType IfcCrewResourceType IfcLaborResourceType IfcSubContractResourceType
+    /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcConstructionResourceType = "IfcConstructionResourceType";
+    within {
+        AnyIfcTypeResource,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcConstructionEquipmentResourceType,
+        IfcConstructionMaterialResourceType,
+        IfcConstructionProductResourceType,
+        IfcCrewResourceType,
+        IfcLaborResourceType,
+        IfcSubContractResourceType,
+    }
 }
 accessors! {
     AnyIfcConstructionResourceType;
@@ -3778,8 +9500,24 @@ group! {
     /// Rules: `IfcRoot.UR1`.
     ///
     /// Inverses: [`IfcPropertyDefinitionInverses`].
-    AnyIfcPropertyDefinition = "IfcPropertyDefinition": AnyIfcRoot AnyEntity;
-    IfcComplexPropertyTemplate IfcDoorLiningProperties IfcDoorPanelProperties IfcElementQuantity IfcPermeableCoveringProperties IfcPropertySet IfcPropertySetTemplate IfcReinforcementDefinitionProperties IfcSimplePropertyTemplate IfcWindowLiningProperties IfcWindowPanelProperties
+    AnyIfcPropertyDefinition = "IfcPropertyDefinition";
+    within {
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcComplexPropertyTemplate,
+        IfcDoorLiningProperties,
+        IfcDoorPanelProperties,
+        IfcElementQuantity,
+        IfcPermeableCoveringProperties,
+        IfcPropertySet,
+        IfcPropertySetTemplate,
+        IfcReinforcementDefinitionProperties,
+        IfcSimplePropertyTemplate,
+        IfcWindowLiningProperties,
+        IfcWindowPanelProperties,
+    }
 }
 accessors! {
     AnyIfcPropertyDefinition;
@@ -3799,8 +9537,22 @@ group! {
     /// Rules: `IfcRoot.UR1`.
     ///
     /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-    AnyIfcPropertySetDefinition = "IfcPropertySetDefinition": AnyIfcPropertyDefinition AnyIfcRoot AnyEntity;
-    IfcDoorLiningProperties IfcDoorPanelProperties IfcElementQuantity IfcPermeableCoveringProperties IfcPropertySet IfcReinforcementDefinitionProperties IfcWindowLiningProperties IfcWindowPanelProperties
+    AnyIfcPropertySetDefinition = "IfcPropertySetDefinition";
+    within {
+        AnyIfcPropertyDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcDoorLiningProperties,
+        IfcDoorPanelProperties,
+        IfcElementQuantity,
+        IfcPermeableCoveringProperties,
+        IfcPropertySet,
+        IfcReinforcementDefinitionProperties,
+        IfcWindowLiningProperties,
+        IfcWindowPanelProperties,
+    }
 }
 accessors! {
     AnyIfcPropertySetDefinition;
@@ -3813,15 +9565,29 @@ accessors! {
 group! {
     /// The substitution group of `IfcPreDefinedPropertySet`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition), [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition),
+    /// [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`.
     ///
     /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-    AnyIfcPreDefinedPropertySet = "IfcPreDefinedPropertySet": AnyIfcPropertySetDefinition AnyIfcPropertyDefinition AnyIfcRoot AnyEntity;
-    IfcDoorLiningProperties IfcDoorPanelProperties IfcPermeableCoveringProperties IfcReinforcementDefinitionProperties IfcWindowLiningProperties IfcWindowPanelProperties
+    AnyIfcPreDefinedPropertySet = "IfcPreDefinedPropertySet";
+    within {
+        AnyIfcPropertySetDefinition,
+        AnyIfcPropertyDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcDoorLiningProperties,
+        IfcDoorPanelProperties,
+        IfcPermeableCoveringProperties,
+        IfcReinforcementDefinitionProperties,
+        IfcWindowLiningProperties,
+        IfcWindowPanelProperties,
+    }
 }
 accessors! {
     AnyIfcPreDefinedPropertySet;
@@ -3834,15 +9600,24 @@ accessors! {
 group! {
     /// The substitution group of `IfcQuantitySet`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition), [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition),
+    /// [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`.
     ///
     /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-    AnyIfcQuantitySet = "IfcQuantitySet": AnyIfcPropertySetDefinition AnyIfcPropertyDefinition AnyIfcRoot AnyEntity;
-    IfcElementQuantity
+    AnyIfcQuantitySet = "IfcQuantitySet";
+    within {
+        AnyIfcPropertySetDefinition,
+        AnyIfcPropertyDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcElementQuantity,
+    }
 }
 accessors! {
     AnyIfcQuantitySet;
@@ -3862,8 +9637,17 @@ group! {
     /// Rules: `IfcRoot.UR1`.
     ///
     /// Inverses: [`IfcPropertyDefinitionInverses`].
-    AnyIfcPropertyTemplateDefinition = "IfcPropertyTemplateDefinition": AnyIfcPropertyDefinition AnyIfcRoot AnyEntity;
-    IfcComplexPropertyTemplate IfcPropertySetTemplate IfcSimplePropertyTemplate
+    AnyIfcPropertyTemplateDefinition = "IfcPropertyTemplateDefinition";
+    within {
+        AnyIfcPropertyDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcComplexPropertyTemplate,
+        IfcPropertySetTemplate,
+        IfcSimplePropertyTemplate,
+    }
 }
 accessors! {
     AnyIfcPropertyTemplateDefinition;
@@ -3876,15 +9660,25 @@ accessors! {
 group! {
     /// The substitution group of `IfcPropertyTemplate`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcPropertyTemplateDefinition`](AnyIfcPropertyTemplateDefinition), [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcPropertyTemplateDefinition`](AnyIfcPropertyTemplateDefinition),
+    /// [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`.
     ///
     /// Inverses: [`IfcPropertyTemplateInverses`], [`IfcPropertyDefinitionInverses`].
-    AnyIfcPropertyTemplate = "IfcPropertyTemplate": AnyIfcPropertyTemplateDefinition AnyIfcPropertyDefinition AnyIfcRoot AnyEntity;
-    IfcComplexPropertyTemplate IfcSimplePropertyTemplate
+    AnyIfcPropertyTemplate = "IfcPropertyTemplate";
+    within {
+        AnyIfcPropertyTemplateDefinition,
+        AnyIfcPropertyDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcComplexPropertyTemplate,
+        IfcSimplePropertyTemplate,
+    }
 }
 accessors! {
     AnyIfcPropertyTemplate;
@@ -3902,8 +9696,55 @@ group! {
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`.
-    AnyIfcRelationship = "IfcRelationship": AnyIfcRoot AnyEntity;
-    IfcRelAggregates IfcRelAssignsToActor IfcRelAssignsToControl IfcRelAssignsToGroup IfcRelAssignsToGroupByFactor IfcRelAssignsToProcess IfcRelAssignsToProduct IfcRelAssignsToResource IfcRelAssociatesApproval IfcRelAssociatesClassification IfcRelAssociatesConstraint IfcRelAssociatesDocument IfcRelAssociatesLibrary IfcRelAssociatesMaterial IfcRelConnectsElements IfcRelConnectsPathElements IfcRelConnectsPortToElement IfcRelConnectsPorts IfcRelConnectsStructuralActivity IfcRelConnectsStructuralMember IfcRelConnectsWithEccentricity IfcRelConnectsWithRealizingElements IfcRelContainedInSpatialStructure IfcRelCoversBldgElements IfcRelCoversSpaces IfcRelDeclares IfcRelDefinesByObject IfcRelDefinesByProperties IfcRelDefinesByTemplate IfcRelDefinesByType IfcRelFillsElement IfcRelFlowControlElements IfcRelInterferesElements IfcRelNests IfcRelProjectsElement IfcRelReferencedInSpatialStructure IfcRelSequence IfcRelServicesBuildings IfcRelSpaceBoundary IfcRelSpaceBoundary1stLevel IfcRelSpaceBoundary2ndLevel IfcRelVoidsElement
+    AnyIfcRelationship = "IfcRelationship";
+    within {
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelAggregates,
+        IfcRelAssignsToActor,
+        IfcRelAssignsToControl,
+        IfcRelAssignsToGroup,
+        IfcRelAssignsToGroupByFactor,
+        IfcRelAssignsToProcess,
+        IfcRelAssignsToProduct,
+        IfcRelAssignsToResource,
+        IfcRelAssociatesApproval,
+        IfcRelAssociatesClassification,
+        IfcRelAssociatesConstraint,
+        IfcRelAssociatesDocument,
+        IfcRelAssociatesLibrary,
+        IfcRelAssociatesMaterial,
+        IfcRelConnectsElements,
+        IfcRelConnectsPathElements,
+        IfcRelConnectsPortToElement,
+        IfcRelConnectsPorts,
+        IfcRelConnectsStructuralActivity,
+        IfcRelConnectsStructuralMember,
+        IfcRelConnectsWithEccentricity,
+        IfcRelConnectsWithRealizingElements,
+        IfcRelContainedInSpatialStructure,
+        IfcRelCoversBldgElements,
+        IfcRelCoversSpaces,
+        IfcRelDeclares,
+        IfcRelDefinesByObject,
+        IfcRelDefinesByProperties,
+        IfcRelDefinesByTemplate,
+        IfcRelDefinesByType,
+        IfcRelFillsElement,
+        IfcRelFlowControlElements,
+        IfcRelInterferesElements,
+        IfcRelNests,
+        IfcRelProjectsElement,
+        IfcRelReferencedInSpatialStructure,
+        IfcRelSequence,
+        IfcRelServicesBuildings,
+        IfcRelSpaceBoundary,
+        IfcRelSpaceBoundary1stLevel,
+        IfcRelSpaceBoundary2ndLevel,
+        IfcRelVoidsElement,
+    }
 }
 accessors! {
     AnyIfcRelationship;
@@ -3921,8 +9762,21 @@ group! {
     /// EXPRESS requires: `global_id`, `related_objects`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`.
-    AnyIfcRelAssigns = "IfcRelAssigns": AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelAssignsToActor IfcRelAssignsToControl IfcRelAssignsToGroup IfcRelAssignsToGroupByFactor IfcRelAssignsToProcess IfcRelAssignsToProduct IfcRelAssignsToResource
+    AnyIfcRelAssigns = "IfcRelAssigns";
+    within {
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelAssignsToActor,
+        IfcRelAssignsToControl,
+        IfcRelAssignsToGroup,
+        IfcRelAssignsToGroupByFactor,
+        IfcRelAssignsToProcess,
+        IfcRelAssignsToProduct,
+        IfcRelAssignsToResource,
+    }
 }
 accessors! {
     AnyIfcRelAssigns;
@@ -3937,13 +9791,23 @@ accessors! {
 group! {
     /// The substitution group of `IfcRelAssignsToGroup`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcRelAssigns`](AnyIfcRelAssigns), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcRelAssigns`](AnyIfcRelAssigns), [`IfcRelationship`](AnyIfcRelationship),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `related_objects`, `relating_group`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToGroup.NoSelfReference`.
-    AnyIfcRelAssignsToGroup = "IfcRelAssignsToGroup": AnyIfcRelAssigns AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelAssignsToGroup IfcRelAssignsToGroupByFactor
+    AnyIfcRelAssignsToGroup = "IfcRelAssignsToGroup";
+    within {
+        AnyIfcRelAssigns,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelAssignsToGroup,
+        IfcRelAssignsToGroupByFactor,
+    }
 }
 accessors! {
     AnyIfcRelAssignsToGroup;
@@ -3964,8 +9828,20 @@ group! {
     /// EXPRESS requires: `global_id`, `related_objects`.
     ///
     /// Rules: `IfcRoot.UR1`.
-    AnyIfcRelAssociates = "IfcRelAssociates": AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelAssociatesApproval IfcRelAssociatesClassification IfcRelAssociatesConstraint IfcRelAssociatesDocument IfcRelAssociatesLibrary IfcRelAssociatesMaterial
+    AnyIfcRelAssociates = "IfcRelAssociates";
+    within {
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelAssociatesApproval,
+        IfcRelAssociatesClassification,
+        IfcRelAssociatesConstraint,
+        IfcRelAssociatesDocument,
+        IfcRelAssociatesLibrary,
+        IfcRelAssociatesMaterial,
+    }
 }
 accessors! {
     AnyIfcRelAssociates;
@@ -3984,8 +9860,34 @@ group! {
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`.
-    AnyIfcRelConnects = "IfcRelConnects": AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelConnectsElements IfcRelConnectsPathElements IfcRelConnectsPortToElement IfcRelConnectsPorts IfcRelConnectsStructuralActivity IfcRelConnectsStructuralMember IfcRelConnectsWithEccentricity IfcRelConnectsWithRealizingElements IfcRelContainedInSpatialStructure IfcRelCoversBldgElements IfcRelCoversSpaces IfcRelFillsElement IfcRelFlowControlElements IfcRelInterferesElements IfcRelReferencedInSpatialStructure IfcRelSequence IfcRelServicesBuildings IfcRelSpaceBoundary IfcRelSpaceBoundary1stLevel IfcRelSpaceBoundary2ndLevel
+    AnyIfcRelConnects = "IfcRelConnects";
+    within {
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelConnectsElements,
+        IfcRelConnectsPathElements,
+        IfcRelConnectsPortToElement,
+        IfcRelConnectsPorts,
+        IfcRelConnectsStructuralActivity,
+        IfcRelConnectsStructuralMember,
+        IfcRelConnectsWithEccentricity,
+        IfcRelConnectsWithRealizingElements,
+        IfcRelContainedInSpatialStructure,
+        IfcRelCoversBldgElements,
+        IfcRelCoversSpaces,
+        IfcRelFillsElement,
+        IfcRelFlowControlElements,
+        IfcRelInterferesElements,
+        IfcRelReferencedInSpatialStructure,
+        IfcRelSequence,
+        IfcRelServicesBuildings,
+        IfcRelSpaceBoundary,
+        IfcRelSpaceBoundary1stLevel,
+        IfcRelSpaceBoundary2ndLevel,
+    }
 }
 accessors! {
     AnyIfcRelConnects;
@@ -3998,13 +9900,24 @@ accessors! {
 group! {
     /// The substitution group of `IfcRelConnectsElements`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `relating_element`, `related_element`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcRelConnectsElements.NoSelfReference`.
-    AnyIfcRelConnectsElements = "IfcRelConnectsElements": AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelConnectsElements IfcRelConnectsPathElements IfcRelConnectsWithRealizingElements
+    AnyIfcRelConnectsElements = "IfcRelConnectsElements";
+    within {
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelConnectsElements,
+        IfcRelConnectsPathElements,
+        IfcRelConnectsWithRealizingElements,
+    }
 }
 accessors! {
     AnyIfcRelConnectsElements;
@@ -4020,13 +9933,24 @@ accessors! {
 group! {
     /// The substitution group of `IfcRelConnectsStructuralMember`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
-    /// EXPRESS requires: `global_id`, `relating_structural_member`, `related_structural_connection`.
+    /// EXPRESS requires: `global_id`, `relating_structural_member`,
+    /// `related_structural_connection`.
     ///
     /// Rules: `IfcRoot.UR1`.
-    AnyIfcRelConnectsStructuralMember = "IfcRelConnectsStructuralMember": AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelConnectsStructuralMember IfcRelConnectsWithEccentricity
+    AnyIfcRelConnectsStructuralMember = "IfcRelConnectsStructuralMember";
+    within {
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelConnectsStructuralMember,
+        IfcRelConnectsWithEccentricity,
+    }
 }
 accessors! {
     AnyIfcRelConnectsStructuralMember;
@@ -4045,13 +9969,25 @@ accessors! {
 group! {
     /// The substitution group of `IfcRelSpaceBoundary`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
-    /// EXPRESS requires: `global_id`, `relating_space`, `related_building_element`, `physical_or_virtual_boundary`, `internal_or_external_boundary`.
+    /// EXPRESS requires: `global_id`, `relating_space`, `related_building_element`,
+    /// `physical_or_virtual_boundary`, `internal_or_external_boundary`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcRelSpaceBoundary.CorrectPhysOrVirt`.
-    AnyIfcRelSpaceBoundary = "IfcRelSpaceBoundary": AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelSpaceBoundary IfcRelSpaceBoundary1stLevel IfcRelSpaceBoundary2ndLevel
+    AnyIfcRelSpaceBoundary = "IfcRelSpaceBoundary";
+    within {
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelSpaceBoundary,
+        IfcRelSpaceBoundary1stLevel,
+        IfcRelSpaceBoundary2ndLevel,
+    }
 }
 accessors! {
     AnyIfcRelSpaceBoundary;
@@ -4069,15 +10005,28 @@ accessors! {
 group! {
     /// The substitution group of `IfcRelSpaceBoundary1stLevel`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcRelSpaceBoundary`](AnyIfcRelSpaceBoundary), [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcRelSpaceBoundary`](AnyIfcRelSpaceBoundary),
+    /// [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
-    /// EXPRESS requires: `global_id`, `relating_space`, `related_building_element`, `physical_or_virtual_boundary`, `internal_or_external_boundary`.
+    /// EXPRESS requires: `global_id`, `relating_space`, `related_building_element`,
+    /// `physical_or_virtual_boundary`, `internal_or_external_boundary`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcRelSpaceBoundary.CorrectPhysOrVirt`.
     ///
     /// Inverses: [`IfcRelSpaceBoundary1stLevelInverses`].
-    AnyIfcRelSpaceBoundary1stLevel = "IfcRelSpaceBoundary1stLevel": AnyIfcRelSpaceBoundary AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelSpaceBoundary1stLevel IfcRelSpaceBoundary2ndLevel
+    AnyIfcRelSpaceBoundary1stLevel = "IfcRelSpaceBoundary1stLevel";
+    within {
+        AnyIfcRelSpaceBoundary,
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelSpaceBoundary1stLevel,
+        IfcRelSpaceBoundary2ndLevel,
+    }
 }
 accessors! {
     AnyIfcRelSpaceBoundary1stLevel;
@@ -4101,8 +10050,18 @@ group! {
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`.
-    AnyIfcRelDecomposes = "IfcRelDecomposes": AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelAggregates IfcRelNests IfcRelProjectsElement IfcRelVoidsElement
+    AnyIfcRelDecomposes = "IfcRelDecomposes";
+    within {
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelAggregates,
+        IfcRelNests,
+        IfcRelProjectsElement,
+        IfcRelVoidsElement,
+    }
 }
 accessors! {
     AnyIfcRelDecomposes;
@@ -4120,8 +10079,18 @@ group! {
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`.
-    AnyIfcRelDefines = "IfcRelDefines": AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelDefinesByObject IfcRelDefinesByProperties IfcRelDefinesByTemplate IfcRelDefinesByType
+    AnyIfcRelDefines = "IfcRelDefines";
+    within {
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelDefinesByObject,
+        IfcRelDefinesByProperties,
+        IfcRelDefinesByTemplate,
+        IfcRelDefinesByType,
+    }
 }
 accessors! {
     AnyIfcRelDefines;
@@ -4133,8 +10102,18 @@ accessors! {
 
 group! {
     /// The substitution group of `IfcSchedulingTime`: an instance of it, or of any subtype.
-    AnyIfcSchedulingTime = "IfcSchedulingTime": AnyEntity;
-    IfcEventTime IfcLagTime IfcResourceTime IfcTaskTime IfcTaskTimeRecurring IfcWorkTime
+    AnyIfcSchedulingTime = "IfcSchedulingTime";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcEventTime,
+        IfcLagTime,
+        IfcResourceTime,
+        IfcTaskTime,
+        IfcTaskTimeRecurring,
+        IfcWorkTime,
+    }
 }
 accessors! {
     AnyIfcSchedulingTime;
@@ -4147,8 +10126,15 @@ group! {
     /// The substitution group of `IfcTaskTime`: an instance of it, or of any subtype.
     ///
     /// Supertypes: [`IfcSchedulingTime`](AnyIfcSchedulingTime).
-    AnyIfcTaskTime = "IfcTaskTime": AnyIfcSchedulingTime AnyEntity;
-    IfcTaskTime IfcTaskTimeRecurring
+    AnyIfcTaskTime = "IfcTaskTime";
+    within {
+        AnyIfcSchedulingTime,
+        AnyEntity,
+    }
+    members {
+        IfcTaskTime,
+        IfcTaskTimeRecurring,
+    }
 }
 accessors! {
     AnyIfcTaskTime;
@@ -4176,8 +10162,14 @@ accessors! {
 
 group! {
     /// The substitution group of `IfcStructuralConnectionCondition`: an instance of it, or of any subtype.
-    AnyIfcStructuralConnectionCondition = "IfcStructuralConnectionCondition": AnyEntity;
-    IfcFailureConnectionCondition IfcSlippageConnectionCondition
+    AnyIfcStructuralConnectionCondition = "IfcStructuralConnectionCondition";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcFailureConnectionCondition,
+        IfcSlippageConnectionCondition,
+    }
 }
 accessors! {
     AnyIfcStructuralConnectionCondition;
@@ -4186,8 +10178,21 @@ accessors! {
 
 group! {
     /// The substitution group of `IfcStructuralLoad`: an instance of it, or of any subtype.
-    AnyIfcStructuralLoad = "IfcStructuralLoad": AnyEntity;
-    IfcStructuralLoadConfiguration IfcStructuralLoadLinearForce IfcStructuralLoadPlanarForce IfcStructuralLoadSingleDisplacement IfcStructuralLoadSingleDisplacementDistortion IfcStructuralLoadSingleForce IfcStructuralLoadSingleForceWarping IfcStructuralLoadTemperature IfcSurfaceReinforcementArea
+    AnyIfcStructuralLoad = "IfcStructuralLoad";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcStructuralLoadConfiguration,
+        IfcStructuralLoadLinearForce,
+        IfcStructuralLoadPlanarForce,
+        IfcStructuralLoadSingleDisplacement,
+        IfcStructuralLoadSingleDisplacementDistortion,
+        IfcStructuralLoadSingleForce,
+        IfcStructuralLoadSingleForceWarping,
+        IfcStructuralLoadTemperature,
+        IfcSurfaceReinforcementArea,
+    }
 }
 accessors! {
     AnyIfcStructuralLoad;
@@ -4198,8 +10203,21 @@ group! {
     /// The substitution group of `IfcStructuralLoadOrResult`: an instance of it, or of any subtype.
     ///
     /// Supertypes: [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-    AnyIfcStructuralLoadOrResult = "IfcStructuralLoadOrResult": AnyIfcStructuralLoad AnyEntity;
-    IfcStructuralLoadLinearForce IfcStructuralLoadPlanarForce IfcStructuralLoadSingleDisplacement IfcStructuralLoadSingleDisplacementDistortion IfcStructuralLoadSingleForce IfcStructuralLoadSingleForceWarping IfcStructuralLoadTemperature IfcSurfaceReinforcementArea
+    AnyIfcStructuralLoadOrResult = "IfcStructuralLoadOrResult";
+    within {
+        AnyIfcStructuralLoad,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralLoadLinearForce,
+        IfcStructuralLoadPlanarForce,
+        IfcStructuralLoadSingleDisplacement,
+        IfcStructuralLoadSingleDisplacementDistortion,
+        IfcStructuralLoadSingleForce,
+        IfcStructuralLoadSingleForceWarping,
+        IfcStructuralLoadTemperature,
+        IfcSurfaceReinforcementArea,
+    }
 }
 accessors! {
     AnyIfcStructuralLoadOrResult;
@@ -4209,9 +10227,23 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralLoadStatic`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult), [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-    AnyIfcStructuralLoadStatic = "IfcStructuralLoadStatic": AnyIfcStructuralLoadOrResult AnyIfcStructuralLoad AnyEntity;
-    IfcStructuralLoadLinearForce IfcStructuralLoadPlanarForce IfcStructuralLoadSingleDisplacement IfcStructuralLoadSingleDisplacementDistortion IfcStructuralLoadSingleForce IfcStructuralLoadSingleForceWarping IfcStructuralLoadTemperature
+    /// Supertypes: [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult),
+    /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
+    AnyIfcStructuralLoadStatic = "IfcStructuralLoadStatic";
+    within {
+        AnyIfcStructuralLoadOrResult,
+        AnyIfcStructuralLoad,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralLoadLinearForce,
+        IfcStructuralLoadPlanarForce,
+        IfcStructuralLoadSingleDisplacement,
+        IfcStructuralLoadSingleDisplacementDistortion,
+        IfcStructuralLoadSingleForce,
+        IfcStructuralLoadSingleForceWarping,
+        IfcStructuralLoadTemperature,
+    }
 }
 accessors! {
     AnyIfcStructuralLoadStatic;
@@ -4221,9 +10253,20 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralLoadSingleDisplacement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic), [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult), [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-    AnyIfcStructuralLoadSingleDisplacement = "IfcStructuralLoadSingleDisplacement": AnyIfcStructuralLoadStatic AnyIfcStructuralLoadOrResult AnyIfcStructuralLoad AnyEntity;
-    IfcStructuralLoadSingleDisplacement IfcStructuralLoadSingleDisplacementDistortion
+    /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
+    /// [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult),
+    /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
+    AnyIfcStructuralLoadSingleDisplacement = "IfcStructuralLoadSingleDisplacement";
+    within {
+        AnyIfcStructuralLoadStatic,
+        AnyIfcStructuralLoadOrResult,
+        AnyIfcStructuralLoad,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralLoadSingleDisplacement,
+        IfcStructuralLoadSingleDisplacementDistortion,
+    }
 }
 accessors! {
     AnyIfcStructuralLoadSingleDisplacement;
@@ -4239,9 +10282,20 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralLoadSingleForce`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic), [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult), [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-    AnyIfcStructuralLoadSingleForce = "IfcStructuralLoadSingleForce": AnyIfcStructuralLoadStatic AnyIfcStructuralLoadOrResult AnyIfcStructuralLoad AnyEntity;
-    IfcStructuralLoadSingleForce IfcStructuralLoadSingleForceWarping
+    /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
+    /// [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult),
+    /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
+    AnyIfcStructuralLoadSingleForce = "IfcStructuralLoadSingleForce";
+    within {
+        AnyIfcStructuralLoadStatic,
+        AnyIfcStructuralLoadOrResult,
+        AnyIfcStructuralLoad,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralLoadSingleForce,
+        IfcStructuralLoadSingleForceWarping,
+    }
 }
 accessors! {
     AnyIfcStructuralLoadSingleForce;
@@ -4260,8 +10314,14 @@ group! {
     /// EXPRESS requires: `name`, `start_time`, `end_time`, `time_series_data_type`, `data_origin`.
     ///
     /// Inverses: [`IfcTimeSeriesInverses`].
-    AnyIfcTimeSeries = "IfcTimeSeries": AnyEntity;
-    IfcIrregularTimeSeries IfcRegularTimeSeries
+    AnyIfcTimeSeries = "IfcTimeSeries";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcIrregularTimeSeries,
+        IfcRegularTimeSeries,
+    }
 }
 accessors! {
     AnyIfcTimeSeries;

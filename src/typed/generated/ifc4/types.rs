@@ -72,7 +72,12 @@ pub enum IfcActorSelect {
     /// An `IfcPersonAndOrganization`.
     IfcPersonAndOrganization(Ref<IfcPersonAndOrganization>),
 }
-select_references!(IfcActorSelect: IfcOrganization IfcOrganization, IfcPerson IfcPerson, IfcPersonAndOrganization IfcPersonAndOrganization);
+select_references! {
+    IfcActorSelect;
+    IfcOrganization: IfcOrganization,
+    IfcPerson: IfcPerson,
+    IfcPersonAndOrganization: IfcPersonAndOrganization,
+}
 
 enumeration! {
     IfcActuatorTypeEnum;
@@ -390,7 +395,11 @@ pub enum IfcAppliedValueSelect {
     /// An `IfcWarpingMomentMeasure`.
     IfcWarpingMomentMeasure(IfcWarpingMomentMeasure),
 }
-select_references!(IfcAppliedValueSelect: IfcMeasureWithUnit IfcMeasureWithUnit, IfcReference IfcReference);
+select_references! {
+    IfcAppliedValueSelect;
+    IfcMeasureWithUnit: IfcMeasureWithUnit,
+    IfcReference: IfcReference,
+}
 
 /// The defined type `IfcArcIndex`.
 pub type IfcArcIndex = Vec<IfcPositiveInteger>;
@@ -442,7 +451,11 @@ pub enum IfcAxis2Placement {
     /// An `IfcAxis2Placement3D`.
     IfcAxis2Placement3D(Ref<IfcAxis2Placement3D>),
 }
-select_references!(IfcAxis2Placement: IfcAxis2Placement2D IfcAxis2Placement2D, IfcAxis2Placement3D IfcAxis2Placement3D);
+select_references! {
+    IfcAxis2Placement;
+    IfcAxis2Placement2D: IfcAxis2Placement2D,
+    IfcAxis2Placement3D: IfcAxis2Placement3D,
+}
 
 enumeration! {
     IfcBeamTypeEnum;
@@ -481,7 +494,7 @@ pub enum IfcBendingParameterSelect {
 }
 
 /// The defined type `IfcBinary`.
-pub type IfcBinary = crate::Binary;
+pub type IfcBinary = Binary;
 
 enumeration! {
     IfcBoilerTypeEnum;
@@ -509,7 +522,14 @@ pub enum IfcBooleanOperand {
     /// An `IfcTessellatedFaceSet`.
     IfcTessellatedFaceSet(Ref<AnyIfcTessellatedFaceSet>),
 }
-select_references!(IfcBooleanOperand: IfcBooleanResult AnyIfcBooleanResult, IfcCsgPrimitive3D AnyIfcCsgPrimitive3D, IfcHalfSpaceSolid AnyIfcHalfSpaceSolid, IfcSolidModel AnyIfcSolidModel, IfcTessellatedFaceSet AnyIfcTessellatedFaceSet);
+select_references! {
+    IfcBooleanOperand;
+    IfcBooleanResult: AnyIfcBooleanResult,
+    IfcCsgPrimitive3D: AnyIfcCsgPrimitive3D,
+    IfcHalfSpaceSolid: AnyIfcHalfSpaceSolid,
+    IfcSolidModel: AnyIfcSolidModel,
+    IfcTessellatedFaceSet: AnyIfcTessellatedFaceSet,
+}
 
 enumeration! {
     IfcBooleanOperator;
@@ -518,7 +538,9 @@ enumeration! {
     Difference "difference"
 }
 
-/// The defined type `IfcBoxAlignment`. Rules: `IfcBoxAlignment.WR1`.
+/// The defined type `IfcBoxAlignment`.
+///
+/// Rules: `IfcBoxAlignment.WR1`.
 pub type IfcBoxAlignment = IfcLabel;
 
 enumeration! {
@@ -624,7 +646,9 @@ enumeration! {
     NotDefined "notdefined"
 }
 
-/// The defined type `IfcCardinalPointReference`. Rules: `IfcCardinalPointReference.GreaterThanZero`.
+/// The defined type `IfcCardinalPointReference`.
+///
+/// Rules: `IfcCardinalPointReference.GreaterThanZero`.
 pub type IfcCardinalPointReference = i64;
 
 enumeration! {
@@ -660,7 +684,11 @@ pub enum IfcClassificationReferenceSelect {
     /// An `IfcClassificationReference`.
     IfcClassificationReference(Ref<IfcClassificationReference>),
 }
-select_references!(IfcClassificationReferenceSelect: IfcClassification IfcClassification, IfcClassificationReference IfcClassificationReference);
+select_references! {
+    IfcClassificationReferenceSelect;
+    IfcClassification: IfcClassification,
+    IfcClassificationReference: IfcClassificationReference,
+}
 
 /// The select `IfcClassificationSelect`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -671,7 +699,11 @@ pub enum IfcClassificationSelect {
     /// An `IfcClassificationReference`.
     IfcClassificationReference(Ref<IfcClassificationReference>),
 }
-select_references!(IfcClassificationSelect: IfcClassification IfcClassification, IfcClassificationReference IfcClassificationReference);
+select_references! {
+    IfcClassificationSelect;
+    IfcClassification: IfcClassification,
+    IfcClassificationReference: IfcClassificationReference,
+}
 
 enumeration! {
     IfcCoilTypeEnum;
@@ -695,7 +727,11 @@ pub enum IfcColour {
     /// An `IfcPreDefinedColour`.
     IfcPreDefinedColour(Ref<AnyIfcPreDefinedColour>),
 }
-select_references!(IfcColour: IfcColourSpecification AnyIfcColourSpecification, IfcPreDefinedColour AnyIfcPreDefinedColour);
+select_references! {
+    IfcColour;
+    IfcColourSpecification: AnyIfcColourSpecification,
+    IfcPreDefinedColour: AnyIfcPreDefinedColour,
+}
 
 /// The select `IfcColourOrFactor`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -706,7 +742,10 @@ pub enum IfcColourOrFactor {
     /// An `IfcNormalisedRatioMeasure`.
     IfcNormalisedRatioMeasure(IfcNormalisedRatioMeasure),
 }
-select_references!(IfcColourOrFactor: IfcColourRgb IfcColourRgb);
+select_references! {
+    IfcColourOrFactor;
+    IfcColourRgb: IfcColourRgb,
+}
 
 enumeration! {
     IfcColumnTypeEnum;
@@ -743,7 +782,12 @@ enumeration! {
     QComplex "q_complex"
 }
 
-/// The defined type `IfcCompoundPlaneAngleMeasure`. Rules: `IfcCompoundPlaneAngleMeasure.MinutesInRange`, `IfcCompoundPlaneAngleMeasure.SecondsInRange`, `IfcCompoundPlaneAngleMeasure.MicrosecondsInRange`, `IfcCompoundPlaneAngleMeasure.ConsistentSign`.
+/// The defined type `IfcCompoundPlaneAngleMeasure`.
+///
+/// Rules: `IfcCompoundPlaneAngleMeasure.MinutesInRange`,
+/// `IfcCompoundPlaneAngleMeasure.SecondsInRange`,
+/// `IfcCompoundPlaneAngleMeasure.MicrosecondsInRange`,
+/// `IfcCompoundPlaneAngleMeasure.ConsistentSign`.
 pub type IfcCompoundPlaneAngleMeasure = Vec<i64>;
 
 enumeration! {
@@ -874,7 +918,11 @@ pub enum IfcCoordinateReferenceSystemSelect {
     /// An `IfcGeometricRepresentationContext`.
     IfcGeometricRepresentationContext(Ref<AnyIfcGeometricRepresentationContext>),
 }
-select_references!(IfcCoordinateReferenceSystemSelect: IfcCoordinateReferenceSystem AnyIfcCoordinateReferenceSystem, IfcGeometricRepresentationContext AnyIfcGeometricRepresentationContext);
+select_references! {
+    IfcCoordinateReferenceSystemSelect;
+    IfcCoordinateReferenceSystem: AnyIfcCoordinateReferenceSystem,
+    IfcGeometricRepresentationContext: AnyIfcGeometricRepresentationContext,
+}
 
 enumeration! {
     IfcCostItemTypeEnum;
@@ -931,7 +979,11 @@ pub enum IfcCsgSelect {
     /// An `IfcCsgPrimitive3D`.
     IfcCsgPrimitive3D(Ref<AnyIfcCsgPrimitive3D>),
 }
-select_references!(IfcCsgSelect: IfcBooleanResult AnyIfcBooleanResult, IfcCsgPrimitive3D AnyIfcCsgPrimitive3D);
+select_references! {
+    IfcCsgSelect;
+    IfcBooleanResult: AnyIfcBooleanResult,
+    IfcCsgPrimitive3D: AnyIfcCsgPrimitive3D,
+}
 
 enumeration! {
     IfcCurtainWallTypeEnum;
@@ -953,7 +1005,12 @@ pub enum IfcCurveFontOrScaledCurveFontSelect {
     /// An `IfcPreDefinedCurveFont`.
     IfcPreDefinedCurveFont(Ref<AnyIfcPreDefinedCurveFont>),
 }
-select_references!(IfcCurveFontOrScaledCurveFontSelect: IfcCurveStyleFont IfcCurveStyleFont, IfcCurveStyleFontAndScaling IfcCurveStyleFontAndScaling, IfcPreDefinedCurveFont AnyIfcPreDefinedCurveFont);
+select_references! {
+    IfcCurveFontOrScaledCurveFontSelect;
+    IfcCurveStyleFont: IfcCurveStyleFont,
+    IfcCurveStyleFontAndScaling: IfcCurveStyleFontAndScaling,
+    IfcPreDefinedCurveFont: AnyIfcPreDefinedCurveFont,
+}
 
 enumeration! {
     IfcCurveInterpolationEnum;
@@ -974,7 +1031,12 @@ pub enum IfcCurveOnSurface {
     /// An `IfcSurfaceCurve`.
     IfcSurfaceCurve(Ref<AnyIfcSurfaceCurve>),
 }
-select_references!(IfcCurveOnSurface: IfcCompositeCurveOnSurface AnyIfcCompositeCurveOnSurface, IfcPcurve IfcPcurve, IfcSurfaceCurve AnyIfcSurfaceCurve);
+select_references! {
+    IfcCurveOnSurface;
+    IfcCompositeCurveOnSurface: AnyIfcCompositeCurveOnSurface,
+    IfcPcurve: IfcPcurve,
+    IfcSurfaceCurve: AnyIfcSurfaceCurve,
+}
 
 /// The select `IfcCurveOrEdgeCurve`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -985,7 +1047,11 @@ pub enum IfcCurveOrEdgeCurve {
     /// An `IfcEdgeCurve`.
     IfcEdgeCurve(Ref<IfcEdgeCurve>),
 }
-select_references!(IfcCurveOrEdgeCurve: IfcBoundedCurve AnyIfcBoundedCurve, IfcEdgeCurve IfcEdgeCurve);
+select_references! {
+    IfcCurveOrEdgeCurve;
+    IfcBoundedCurve: AnyIfcBoundedCurve,
+    IfcEdgeCurve: IfcEdgeCurve,
+}
 
 /// The select `IfcCurveStyleFontSelect`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -996,7 +1062,11 @@ pub enum IfcCurveStyleFontSelect {
     /// An `IfcPreDefinedCurveFont`.
     IfcPreDefinedCurveFont(Ref<AnyIfcPreDefinedCurveFont>),
 }
-select_references!(IfcCurveStyleFontSelect: IfcCurveStyleFont IfcCurveStyleFont, IfcPreDefinedCurveFont AnyIfcPreDefinedCurveFont);
+select_references! {
+    IfcCurveStyleFontSelect;
+    IfcCurveStyleFont: IfcCurveStyleFont,
+    IfcPreDefinedCurveFont: AnyIfcPreDefinedCurveFont,
+}
 
 enumeration! {
     IfcDamperTypeEnum;
@@ -1030,10 +1100,14 @@ pub type IfcDate = String;
 /// The defined type `IfcDateTime`.
 pub type IfcDateTime = String;
 
-/// The defined type `IfcDayInMonthNumber`. Rules: `IfcDayInMonthNumber.ValidRange`.
+/// The defined type `IfcDayInMonthNumber`.
+///
+/// Rules: `IfcDayInMonthNumber.ValidRange`.
 pub type IfcDayInMonthNumber = i64;
 
-/// The defined type `IfcDayInWeekNumber`. Rules: `IfcDayInWeekNumber.ValidRange`.
+/// The defined type `IfcDayInWeekNumber`.
+///
+/// Rules: `IfcDayInWeekNumber.ValidRange`.
 pub type IfcDayInWeekNumber = i64;
 
 /// The select `IfcDefinitionSelect`.
@@ -1045,7 +1119,11 @@ pub enum IfcDefinitionSelect {
     /// An `IfcPropertyDefinition`.
     IfcPropertyDefinition(Ref<AnyIfcPropertyDefinition>),
 }
-select_references!(IfcDefinitionSelect: IfcObjectDefinition AnyIfcObjectDefinition, IfcPropertyDefinition AnyIfcPropertyDefinition);
+select_references! {
+    IfcDefinitionSelect;
+    IfcObjectDefinition: AnyIfcObjectDefinition,
+    IfcPropertyDefinition: AnyIfcPropertyDefinition,
+}
 
 /// The select `IfcDerivedMeasureValue`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -1255,7 +1333,9 @@ enumeration! {
 /// The defined type `IfcDescriptiveMeasure`.
 pub type IfcDescriptiveMeasure = String;
 
-/// The defined type `IfcDimensionCount`. Rules: `IfcDimensionCount.WR1`.
+/// The defined type `IfcDimensionCount`.
+///
+/// Rules: `IfcDimensionCount.WR1`.
 pub type IfcDimensionCount = i64;
 
 enumeration! {
@@ -1364,7 +1444,11 @@ pub enum IfcDocumentSelect {
     /// An `IfcDocumentReference`.
     IfcDocumentReference(Ref<IfcDocumentReference>),
 }
-select_references!(IfcDocumentSelect: IfcDocumentInformation IfcDocumentInformation, IfcDocumentReference IfcDocumentReference);
+select_references! {
+    IfcDocumentSelect;
+    IfcDocumentInformation: IfcDocumentInformation,
+    IfcDocumentReference: IfcDocumentReference,
+}
 
 enumeration! {
     IfcDocumentStatusEnum;
@@ -1719,7 +1803,14 @@ pub enum IfcFillStyleSelect {
     /// An `IfcFillAreaStyleTiles`.
     IfcFillAreaStyleTiles(Ref<IfcFillAreaStyleTiles>),
 }
-select_references!(IfcFillStyleSelect: IfcExternallyDefinedHatchStyle IfcExternallyDefinedHatchStyle, IfcColourSpecification AnyIfcColourSpecification, IfcPreDefinedColour AnyIfcPreDefinedColour, IfcFillAreaStyleHatching IfcFillAreaStyleHatching, IfcFillAreaStyleTiles IfcFillAreaStyleTiles);
+select_references! {
+    IfcFillStyleSelect;
+    IfcExternallyDefinedHatchStyle: IfcExternallyDefinedHatchStyle,
+    IfcColourSpecification: AnyIfcColourSpecification,
+    IfcPreDefinedColour: AnyIfcPreDefinedColour,
+    IfcFillAreaStyleHatching: IfcFillAreaStyleHatching,
+    IfcFillAreaStyleTiles: IfcFillAreaStyleTiles,
+}
 
 enumeration! {
     IfcFilterTypeEnum;
@@ -1776,13 +1867,19 @@ enumeration! {
     NotDefined "notdefined"
 }
 
-/// The defined type `IfcFontStyle`. Rules: `IfcFontStyle.WR1`.
+/// The defined type `IfcFontStyle`.
+///
+/// Rules: `IfcFontStyle.WR1`.
 pub type IfcFontStyle = String;
 
-/// The defined type `IfcFontVariant`. Rules: `IfcFontVariant.WR1`.
+/// The defined type `IfcFontVariant`.
+///
+/// Rules: `IfcFontVariant.WR1`.
 pub type IfcFontVariant = String;
 
-/// The defined type `IfcFontWeight`. Rules: `IfcFontWeight.WR1`.
+/// The defined type `IfcFontWeight`.
+///
+/// Rules: `IfcFontWeight.WR1`.
 pub type IfcFontWeight = String;
 
 enumeration! {
@@ -1846,7 +1943,12 @@ pub enum IfcGeometricSetSelect {
     /// An `IfcSurface`.
     IfcSurface(Ref<AnyIfcSurface>),
 }
-select_references!(IfcGeometricSetSelect: IfcCurve AnyIfcCurve, IfcPoint AnyIfcPoint, IfcSurface AnyIfcSurface);
+select_references! {
+    IfcGeometricSetSelect;
+    IfcCurve: AnyIfcCurve,
+    IfcPoint: AnyIfcPoint,
+    IfcSurface: AnyIfcSurface,
+}
 
 /// The defined type `IfcGloballyUniqueId`.
 pub type IfcGloballyUniqueId = String;
@@ -1866,7 +1968,11 @@ pub enum IfcGridPlacementDirectionSelect {
     /// An `IfcVirtualGridIntersection`.
     IfcVirtualGridIntersection(Ref<IfcVirtualGridIntersection>),
 }
-select_references!(IfcGridPlacementDirectionSelect: IfcDirection IfcDirection, IfcVirtualGridIntersection IfcVirtualGridIntersection);
+select_references! {
+    IfcGridPlacementDirectionSelect;
+    IfcDirection: IfcDirection,
+    IfcVirtualGridIntersection: IfcVirtualGridIntersection,
+}
 
 enumeration! {
     IfcGridTypeEnum;
@@ -1887,7 +1993,10 @@ pub enum IfcHatchLineDistanceSelect {
     /// An `IfcPositiveLengthMeasure`.
     IfcPositiveLengthMeasure(IfcPositiveLengthMeasure),
 }
-select_references!(IfcHatchLineDistanceSelect: IfcVector IfcVector);
+select_references! {
+    IfcHatchLineDistanceSelect;
+    IfcVector: IfcVector,
+}
 
 enumeration! {
     IfcHeatExchangerTypeEnum;
@@ -1900,7 +2009,9 @@ enumeration! {
 /// The defined type `IfcHeatFluxDensityMeasure`.
 pub type IfcHeatFluxDensityMeasure = f64;
 
-/// The defined type `IfcHeatingValueMeasure`. Rules: `IfcHeatingValueMeasure.WR1`.
+/// The defined type `IfcHeatingValueMeasure`.
+///
+/// Rules: `IfcHeatingValueMeasure.WR1`.
 pub type IfcHeatingValueMeasure = f64;
 
 enumeration! {
@@ -2046,7 +2157,11 @@ pub enum IfcLayeredItem {
     /// An `IfcRepresentationItem`.
     IfcRepresentationItem(Ref<AnyIfcRepresentationItem>),
 }
-select_references!(IfcLayeredItem: IfcRepresentation AnyIfcRepresentation, IfcRepresentationItem AnyIfcRepresentationItem);
+select_references! {
+    IfcLayeredItem;
+    IfcRepresentation: AnyIfcRepresentation,
+    IfcRepresentationItem: AnyIfcRepresentationItem,
+}
 
 enumeration! {
     IfcLayerSetDirectionEnum;
@@ -2067,7 +2182,11 @@ pub enum IfcLibrarySelect {
     /// An `IfcLibraryReference`.
     IfcLibraryReference(Ref<IfcLibraryReference>),
 }
-select_references!(IfcLibrarySelect: IfcLibraryInformation IfcLibraryInformation, IfcLibraryReference IfcLibraryReference);
+select_references! {
+    IfcLibrarySelect;
+    IfcLibraryInformation: IfcLibraryInformation,
+    IfcLibraryReference: IfcLibraryReference,
+}
 
 enumeration! {
     IfcLightDistributionCurveEnum;
@@ -2086,7 +2205,11 @@ pub enum IfcLightDistributionDataSourceSelect {
     /// An `IfcLightIntensityDistribution`.
     IfcLightIntensityDistribution(Ref<IfcLightIntensityDistribution>),
 }
-select_references!(IfcLightDistributionDataSourceSelect: IfcExternalReference AnyIfcExternalReference, IfcLightIntensityDistribution IfcLightIntensityDistribution);
+select_references! {
+    IfcLightDistributionDataSourceSelect;
+    IfcExternalReference: AnyIfcExternalReference,
+    IfcLightIntensityDistribution: IfcLightIntensityDistribution,
+}
 
 enumeration! {
     IfcLightEmissionSourceEnum;
@@ -2137,7 +2260,7 @@ enumeration! {
 }
 
 /// The defined type `IfcLogical`.
-pub type IfcLogical = crate::Logical;
+pub type IfcLogical = Logical;
 
 enumeration! {
     IfcLogicalOperatorEnum;
@@ -2186,7 +2309,12 @@ pub enum IfcMaterialSelect {
     /// An `IfcMaterialUsageDefinition`.
     IfcMaterialUsageDefinition(Ref<AnyIfcMaterialUsageDefinition>),
 }
-select_references!(IfcMaterialSelect: IfcMaterialDefinition AnyIfcMaterialDefinition, IfcMaterialList IfcMaterialList, IfcMaterialUsageDefinition AnyIfcMaterialUsageDefinition);
+select_references! {
+    IfcMaterialSelect;
+    IfcMaterialDefinition: AnyIfcMaterialDefinition,
+    IfcMaterialList: IfcMaterialList,
+    IfcMaterialUsageDefinition: AnyIfcMaterialUsageDefinition,
+}
 
 /// The select `IfcMeasureValue`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -2516,7 +2644,14 @@ pub enum IfcMetricValueSelect {
     /// An `IfcWarpingMomentMeasure`.
     IfcWarpingMomentMeasure(IfcWarpingMomentMeasure),
 }
-select_references!(IfcMetricValueSelect: IfcAppliedValue AnyIfcAppliedValue, IfcMeasureWithUnit IfcMeasureWithUnit, IfcReference IfcReference, IfcTable IfcTable, IfcTimeSeries AnyIfcTimeSeries);
+select_references! {
+    IfcMetricValueSelect;
+    IfcAppliedValue: AnyIfcAppliedValue,
+    IfcMeasureWithUnit: IfcMeasureWithUnit,
+    IfcReference: IfcReference,
+    IfcTable: IfcTable,
+    IfcTimeSeries: AnyIfcTimeSeries,
+}
 
 /// The defined type `IfcModulusOfElasticityMeasure`.
 pub type IfcModulusOfElasticityMeasure = f64;
@@ -2572,7 +2707,9 @@ pub type IfcMomentOfInertiaMeasure = f64;
 /// The defined type `IfcMonetaryMeasure`.
 pub type IfcMonetaryMeasure = f64;
 
-/// The defined type `IfcMonthInYearNumber`. Rules: `IfcMonthInYearNumber.ValidRange`.
+/// The defined type `IfcMonthInYearNumber`.
+///
+/// Rules: `IfcMonthInYearNumber.ValidRange`.
 pub type IfcMonthInYearNumber = i64;
 
 enumeration! {
@@ -2584,10 +2721,14 @@ enumeration! {
     NotDefined "notdefined"
 }
 
-/// The defined type `IfcNonNegativeLengthMeasure`. Rules: `IfcNonNegativeLengthMeasure.NotNegative`.
+/// The defined type `IfcNonNegativeLengthMeasure`.
+///
+/// Rules: `IfcNonNegativeLengthMeasure.NotNegative`.
 pub type IfcNonNegativeLengthMeasure = IfcLengthMeasure;
 
-/// The defined type `IfcNormalisedRatioMeasure`. Rules: `IfcNormalisedRatioMeasure.WR1`.
+/// The defined type `IfcNormalisedRatioMeasure`.
+///
+/// Rules: `IfcNormalisedRatioMeasure.WR1`.
 pub type IfcNormalisedRatioMeasure = IfcRatioMeasure;
 
 enumeration! {
@@ -2638,7 +2779,18 @@ pub enum IfcObjectReferenceSelect {
     /// An `IfcTimeSeries`.
     IfcTimeSeries(Ref<AnyIfcTimeSeries>),
 }
-select_references!(IfcObjectReferenceSelect: IfcAddress AnyIfcAddress, IfcAppliedValue AnyIfcAppliedValue, IfcExternalReference AnyIfcExternalReference, IfcMaterialDefinition AnyIfcMaterialDefinition, IfcOrganization IfcOrganization, IfcPerson IfcPerson, IfcPersonAndOrganization IfcPersonAndOrganization, IfcTable IfcTable, IfcTimeSeries AnyIfcTimeSeries);
+select_references! {
+    IfcObjectReferenceSelect;
+    IfcAddress: AnyIfcAddress,
+    IfcAppliedValue: AnyIfcAppliedValue,
+    IfcExternalReference: AnyIfcExternalReference,
+    IfcMaterialDefinition: AnyIfcMaterialDefinition,
+    IfcOrganization: IfcOrganization,
+    IfcPerson: IfcPerson,
+    IfcPersonAndOrganization: IfcPersonAndOrganization,
+    IfcTable: IfcTable,
+    IfcTimeSeries: AnyIfcTimeSeries,
+}
 
 enumeration! {
     IfcObjectTypeEnum;
@@ -2711,7 +2863,9 @@ enumeration! {
     NotDefined "notdefined"
 }
 
-/// The defined type `IfcPHMeasure`. Rules: `IfcPHMeasure.WR21`.
+/// The defined type `IfcPHMeasure`.
+///
+/// Rules: `IfcPHMeasure.WR21`.
 pub type IfcPHMeasure = f64;
 
 enumeration! {
@@ -2790,18 +2944,30 @@ pub enum IfcPointOrVertexPoint {
     /// An `IfcVertexPoint`.
     IfcVertexPoint(Ref<IfcVertexPoint>),
 }
-select_references!(IfcPointOrVertexPoint: IfcPoint AnyIfcPoint, IfcVertexPoint IfcVertexPoint);
+select_references! {
+    IfcPointOrVertexPoint;
+    IfcPoint: AnyIfcPoint,
+    IfcVertexPoint: IfcVertexPoint,
+}
 
-/// The defined type `IfcPositiveInteger`. Rules: `IfcPositiveInteger.WR1`.
+/// The defined type `IfcPositiveInteger`.
+///
+/// Rules: `IfcPositiveInteger.WR1`.
 pub type IfcPositiveInteger = IfcInteger;
 
-/// The defined type `IfcPositiveLengthMeasure`. Rules: `IfcPositiveLengthMeasure.WR1`.
+/// The defined type `IfcPositiveLengthMeasure`.
+///
+/// Rules: `IfcPositiveLengthMeasure.WR1`.
 pub type IfcPositiveLengthMeasure = IfcLengthMeasure;
 
-/// The defined type `IfcPositivePlaneAngleMeasure`. Rules: `IfcPositivePlaneAngleMeasure.WR1`.
+/// The defined type `IfcPositivePlaneAngleMeasure`.
+///
+/// Rules: `IfcPositivePlaneAngleMeasure.WR1`.
 pub type IfcPositivePlaneAngleMeasure = IfcPlaneAngleMeasure;
 
-/// The defined type `IfcPositiveRatioMeasure`. Rules: `IfcPositiveRatioMeasure.WR1`.
+/// The defined type `IfcPositiveRatioMeasure`.
+///
+/// Rules: `IfcPositiveRatioMeasure.WR1`.
 pub type IfcPositiveRatioMeasure = IfcRatioMeasure;
 
 /// The defined type `IfcPowerMeasure`.
@@ -2832,7 +2998,13 @@ pub enum IfcPresentationStyleSelect {
     /// An `IfcNullStyle`.
     IfcNullStyle(IfcNullStyle),
 }
-select_references!(IfcPresentationStyleSelect: IfcCurveStyle IfcCurveStyle, IfcFillAreaStyle IfcFillAreaStyle, IfcSurfaceStyle IfcSurfaceStyle, IfcTextStyle IfcTextStyle);
+select_references! {
+    IfcPresentationStyleSelect;
+    IfcCurveStyle: IfcCurveStyle,
+    IfcFillAreaStyle: IfcFillAreaStyle,
+    IfcSurfaceStyle: IfcSurfaceStyle,
+    IfcTextStyle: IfcTextStyle,
+}
 
 /// The defined type `IfcPressureMeasure`.
 pub type IfcPressureMeasure = f64;
@@ -2859,7 +3031,11 @@ pub enum IfcProcessSelect {
     /// An `IfcTypeProcess`.
     IfcTypeProcess(Ref<AnyIfcTypeProcess>),
 }
-select_references!(IfcProcessSelect: IfcProcess AnyIfcProcess, IfcTypeProcess AnyIfcTypeProcess);
+select_references! {
+    IfcProcessSelect;
+    IfcProcess: AnyIfcProcess,
+    IfcTypeProcess: AnyIfcTypeProcess,
+}
 
 /// The select `IfcProductRepresentationSelect`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -2870,7 +3046,11 @@ pub enum IfcProductRepresentationSelect {
     /// An `IfcRepresentationMap`.
     IfcRepresentationMap(Ref<IfcRepresentationMap>),
 }
-select_references!(IfcProductRepresentationSelect: IfcProductDefinitionShape IfcProductDefinitionShape, IfcRepresentationMap IfcRepresentationMap);
+select_references! {
+    IfcProductRepresentationSelect;
+    IfcProductDefinitionShape: IfcProductDefinitionShape,
+    IfcRepresentationMap: IfcRepresentationMap,
+}
 
 /// The select `IfcProductSelect`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -2881,7 +3061,11 @@ pub enum IfcProductSelect {
     /// An `IfcTypeProduct`.
     IfcTypeProduct(Ref<AnyIfcTypeProduct>),
 }
-select_references!(IfcProductSelect: IfcProduct AnyIfcProduct, IfcTypeProduct AnyIfcTypeProduct);
+select_references! {
+    IfcProductSelect;
+    IfcProduct: AnyIfcProduct,
+    IfcTypeProduct: AnyIfcTypeProduct,
+}
 
 enumeration! {
     IfcProfileTypeEnum;
@@ -2921,7 +3105,10 @@ pub enum IfcPropertySetDefinitionSelect {
     /// An `IfcPropertySetDefinitionSet`.
     IfcPropertySetDefinitionSet(IfcPropertySetDefinitionSet),
 }
-select_references!(IfcPropertySetDefinitionSelect: IfcPropertySetDefinition AnyIfcPropertySetDefinition);
+select_references! {
+    IfcPropertySetDefinitionSelect;
+    IfcPropertySetDefinition: AnyIfcPropertySetDefinition,
+}
 
 /// The defined type `IfcPropertySetDefinitionSet`.
 pub type IfcPropertySetDefinitionSet = Vec<Ref<AnyIfcPropertySetDefinition>>;
@@ -3115,7 +3302,25 @@ pub enum IfcResourceObjectSelect {
     /// An `IfcTimeSeries`.
     IfcTimeSeries(Ref<AnyIfcTimeSeries>),
 }
-select_references!(IfcResourceObjectSelect: IfcActorRole IfcActorRole, IfcAppliedValue AnyIfcAppliedValue, IfcApproval IfcApproval, IfcConstraint AnyIfcConstraint, IfcExternalInformation AnyIfcExternalInformation, IfcExternalReference AnyIfcExternalReference, IfcMaterialDefinition AnyIfcMaterialDefinition, IfcContextDependentUnit IfcContextDependentUnit, IfcConversionBasedUnit AnyIfcConversionBasedUnit, IfcOrganization IfcOrganization, IfcPerson IfcPerson, IfcPersonAndOrganization IfcPersonAndOrganization, IfcPhysicalQuantity AnyIfcPhysicalQuantity, IfcProfileDef AnyIfcProfileDef, IfcPropertyAbstraction AnyIfcPropertyAbstraction, IfcTimeSeries AnyIfcTimeSeries);
+select_references! {
+    IfcResourceObjectSelect;
+    IfcActorRole: IfcActorRole,
+    IfcAppliedValue: AnyIfcAppliedValue,
+    IfcApproval: IfcApproval,
+    IfcConstraint: AnyIfcConstraint,
+    IfcExternalInformation: AnyIfcExternalInformation,
+    IfcExternalReference: AnyIfcExternalReference,
+    IfcMaterialDefinition: AnyIfcMaterialDefinition,
+    IfcContextDependentUnit: IfcContextDependentUnit,
+    IfcConversionBasedUnit: AnyIfcConversionBasedUnit,
+    IfcOrganization: IfcOrganization,
+    IfcPerson: IfcPerson,
+    IfcPersonAndOrganization: IfcPersonAndOrganization,
+    IfcPhysicalQuantity: AnyIfcPhysicalQuantity,
+    IfcProfileDef: AnyIfcProfileDef,
+    IfcPropertyAbstraction: AnyIfcPropertyAbstraction,
+    IfcTimeSeries: AnyIfcTimeSeries,
+}
 
 /// The select `IfcResourceSelect`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -3126,7 +3331,11 @@ pub enum IfcResourceSelect {
     /// An `IfcTypeResource`.
     IfcTypeResource(Ref<AnyIfcTypeResource>),
 }
-select_references!(IfcResourceSelect: IfcResource AnyIfcResource, IfcTypeResource AnyIfcTypeResource);
+select_references! {
+    IfcResourceSelect;
+    IfcResource: AnyIfcResource,
+    IfcTypeResource: AnyIfcTypeResource,
+}
 
 enumeration! {
     IfcRoleEnum;
@@ -3292,7 +3501,11 @@ pub enum IfcShell {
     /// An `IfcOpenShell`.
     IfcOpenShell(Ref<IfcOpenShell>),
 }
-select_references!(IfcShell: IfcClosedShell IfcClosedShell, IfcOpenShell IfcOpenShell);
+select_references! {
+    IfcShell;
+    IfcClosedShell: IfcClosedShell,
+    IfcOpenShell: IfcOpenShell,
+}
 
 enumeration! {
     IfcSimplePropertyTemplateTypeEnum;
@@ -3446,7 +3659,11 @@ pub enum IfcSolidOrShell {
     /// An `IfcClosedShell`.
     IfcClosedShell(Ref<IfcClosedShell>),
 }
-select_references!(IfcSolidOrShell: IfcSolidModel AnyIfcSolidModel, IfcClosedShell IfcClosedShell);
+select_references! {
+    IfcSolidOrShell;
+    IfcSolidModel: AnyIfcSolidModel,
+    IfcClosedShell: IfcClosedShell,
+}
 
 /// The defined type `IfcSoundPowerLevelMeasure`.
 pub type IfcSoundPowerLevelMeasure = f64;
@@ -3469,7 +3686,11 @@ pub enum IfcSpaceBoundarySelect {
     /// An `IfcSpace`.
     IfcSpace(Ref<IfcSpace>),
 }
-select_references!(IfcSpaceBoundarySelect: IfcExternalSpatialElement IfcExternalSpatialElement, IfcSpace IfcSpace);
+select_references! {
+    IfcSpaceBoundarySelect;
+    IfcExternalSpatialElement: IfcExternalSpatialElement,
+    IfcSpace: IfcSpace,
+}
 
 enumeration! {
     IfcSpaceHeaterTypeEnum;
@@ -3520,7 +3741,9 @@ pub enum IfcSpecularHighlightSelect {
     IfcSpecularRoughness(IfcSpecularRoughness),
 }
 
-/// The defined type `IfcSpecularRoughness`. Rules: `IfcSpecularRoughness.WR1`.
+/// The defined type `IfcSpecularRoughness`.
+///
+/// Rules: `IfcSpecularRoughness.WR1`.
 pub type IfcSpecularRoughness = f64;
 
 enumeration! {
@@ -3581,7 +3804,11 @@ pub enum IfcStructuralActivityAssignmentSelect {
     /// An `IfcStructuralItem`.
     IfcStructuralItem(Ref<AnyIfcStructuralItem>),
 }
-select_references!(IfcStructuralActivityAssignmentSelect: IfcElement AnyIfcElement, IfcStructuralItem AnyIfcStructuralItem);
+select_references! {
+    IfcStructuralActivityAssignmentSelect;
+    IfcElement: AnyIfcElement,
+    IfcStructuralItem: AnyIfcStructuralItem,
+}
 
 enumeration! {
     IfcStructuralCurveActivityTypeEnum;
@@ -3635,7 +3862,11 @@ pub enum IfcStyleAssignmentSelect {
     /// An `IfcPresentationStyleAssignment`.
     IfcPresentationStyleAssignment(Ref<IfcPresentationStyleAssignment>),
 }
-select_references!(IfcStyleAssignmentSelect: IfcPresentationStyle AnyIfcPresentationStyle, IfcPresentationStyleAssignment IfcPresentationStyleAssignment);
+select_references! {
+    IfcStyleAssignmentSelect;
+    IfcPresentationStyle: AnyIfcPresentationStyle,
+    IfcPresentationStyleAssignment: IfcPresentationStyleAssignment,
+}
 
 enumeration! {
     IfcSubContractResourceTypeEnum;
@@ -3665,7 +3896,12 @@ pub enum IfcSurfaceOrFaceSurface {
     /// An `IfcFaceSurface`.
     IfcFaceSurface(Ref<AnyIfcFaceSurface>),
 }
-select_references!(IfcSurfaceOrFaceSurface: IfcFaceBasedSurfaceModel IfcFaceBasedSurfaceModel, IfcSurface AnyIfcSurface, IfcFaceSurface AnyIfcFaceSurface);
+select_references! {
+    IfcSurfaceOrFaceSurface;
+    IfcFaceBasedSurfaceModel: IfcFaceBasedSurfaceModel,
+    IfcSurface: AnyIfcSurface,
+    IfcFaceSurface: AnyIfcFaceSurface,
+}
 
 enumeration! {
     IfcSurfaceSide;
@@ -3689,7 +3925,14 @@ pub enum IfcSurfaceStyleElementSelect {
     /// An `IfcSurfaceStyleWithTextures`.
     IfcSurfaceStyleWithTextures(Ref<IfcSurfaceStyleWithTextures>),
 }
-select_references!(IfcSurfaceStyleElementSelect: IfcExternallyDefinedSurfaceStyle IfcExternallyDefinedSurfaceStyle, IfcSurfaceStyleLighting IfcSurfaceStyleLighting, IfcSurfaceStyleRefraction IfcSurfaceStyleRefraction, IfcSurfaceStyleShading AnyIfcSurfaceStyleShading, IfcSurfaceStyleWithTextures IfcSurfaceStyleWithTextures);
+select_references! {
+    IfcSurfaceStyleElementSelect;
+    IfcExternallyDefinedSurfaceStyle: IfcExternallyDefinedSurfaceStyle,
+    IfcSurfaceStyleLighting: IfcSurfaceStyleLighting,
+    IfcSurfaceStyleRefraction: IfcSurfaceStyleRefraction,
+    IfcSurfaceStyleShading: AnyIfcSurfaceStyleShading,
+    IfcSurfaceStyleWithTextures: IfcSurfaceStyleWithTextures,
+}
 
 enumeration! {
     IfcSwitchingDeviceTypeEnum;
@@ -3780,10 +4023,14 @@ enumeration! {
 /// The defined type `IfcText`.
 pub type IfcText = String;
 
-/// The defined type `IfcTextAlignment`. Rules: `IfcTextAlignment.WR1`.
+/// The defined type `IfcTextAlignment`.
+///
+/// Rules: `IfcTextAlignment.WR1`.
 pub type IfcTextAlignment = String;
 
-/// The defined type `IfcTextDecoration`. Rules: `IfcTextDecoration.WR1`.
+/// The defined type `IfcTextDecoration`.
+///
+/// Rules: `IfcTextDecoration.WR1`.
 pub type IfcTextDecoration = String;
 
 /// The defined type `IfcTextFontName`.
@@ -3798,7 +4045,11 @@ pub enum IfcTextFontSelect {
     /// An `IfcPreDefinedTextFont`.
     IfcPreDefinedTextFont(Ref<AnyIfcPreDefinedTextFont>),
 }
-select_references!(IfcTextFontSelect: IfcExternallyDefinedTextFont IfcExternallyDefinedTextFont, IfcPreDefinedTextFont AnyIfcPreDefinedTextFont);
+select_references! {
+    IfcTextFontSelect;
+    IfcExternallyDefinedTextFont: IfcExternallyDefinedTextFont,
+    IfcPreDefinedTextFont: AnyIfcPreDefinedTextFont,
+}
 
 enumeration! {
     IfcTextPath;
@@ -3808,7 +4059,9 @@ enumeration! {
     Down "down"
 }
 
-/// The defined type `IfcTextTransformation`. Rules: `IfcTextTransformation.WR1`.
+/// The defined type `IfcTextTransformation`.
+///
+/// Rules: `IfcTextTransformation.WR1`.
 pub type IfcTextTransformation = String;
 
 /// The defined type `IfcThermalAdmittanceMeasure`.
@@ -3918,7 +4171,10 @@ pub enum IfcTrimmingSelect {
     /// An `IfcParameterValue`.
     IfcParameterValue(IfcParameterValue),
 }
-select_references!(IfcTrimmingSelect: IfcCartesianPoint IfcCartesianPoint);
+select_references! {
+    IfcTrimmingSelect;
+    IfcCartesianPoint: IfcCartesianPoint,
+}
 
 enumeration! {
     IfcTubeBundleTypeEnum;
@@ -3938,7 +4194,12 @@ pub enum IfcUnit {
     /// An `IfcNamedUnit`.
     IfcNamedUnit(Ref<AnyIfcNamedUnit>),
 }
-select_references!(IfcUnit: IfcDerivedUnit IfcDerivedUnit, IfcMonetaryUnit IfcMonetaryUnit, IfcNamedUnit AnyIfcNamedUnit);
+select_references! {
+    IfcUnit;
+    IfcDerivedUnit: IfcDerivedUnit,
+    IfcMonetaryUnit: IfcMonetaryUnit,
+    IfcNamedUnit: AnyIfcNamedUnit,
+}
 
 enumeration! {
     IfcUnitaryControlElementTypeEnum;
@@ -4263,7 +4524,11 @@ pub enum IfcVectorOrDirection {
     /// An `IfcVector`.
     IfcVector(Ref<IfcVector>),
 }
-select_references!(IfcVectorOrDirection: IfcDirection IfcDirection, IfcVector IfcVector);
+select_references! {
+    IfcVectorOrDirection;
+    IfcDirection: IfcDirection,
+    IfcVector: IfcVector,
+}
 
 enumeration! {
     IfcVibrationIsolatorTypeEnum;

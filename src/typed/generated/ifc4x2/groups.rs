@@ -6,10 +6,1389 @@ use crate::typed::macros::*;
 
 group! {
     /// An instance of any entity.
-    AnyEntity = "": ;
-    IfcActionRequest IfcActor IfcActorRole IfcActuator IfcActuatorType IfcAdvancedBrep IfcAdvancedBrepWithVoids IfcAdvancedFace IfcAirTerminal IfcAirTerminalBox IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecovery IfcAirToAirHeatRecoveryType IfcAlarm IfcAlarmType IfcAlignment IfcAlignment2DHorizontal IfcAlignment2DHorizontalSegment IfcAlignment2DVerSegCircularArc IfcAlignment2DVerSegLine IfcAlignment2DVerSegParabolicArc IfcAlignment2DVertical IfcAlignmentCurve IfcAnnotation IfcAnnotationFillArea IfcApplication IfcAppliedValue IfcApproval IfcApprovalRelationship IfcArbitraryClosedProfileDef IfcArbitraryOpenProfileDef IfcArbitraryProfileDefWithVoids IfcAsset IfcAsymmetricIShapeProfileDef IfcAudioVisualAppliance IfcAudioVisualApplianceType IfcAxis1Placement IfcAxis2Placement2D IfcAxis2Placement3D IfcBSplineCurveWithKnots IfcBSplineSurfaceWithKnots IfcBeam IfcBeamStandardCase IfcBeamType IfcBearing IfcBearingType IfcBlobTexture IfcBlock IfcBoiler IfcBoilerType IfcBooleanClippingResult IfcBooleanResult IfcBoundaryCurve IfcBoundaryEdgeCondition IfcBoundaryFaceCondition IfcBoundaryNodeCondition IfcBoundaryNodeConditionWarping IfcBoundingBox IfcBoxedHalfSpace IfcBridge IfcBridgePart IfcBuilding IfcBuildingElementPart IfcBuildingElementPartType IfcBuildingElementProxy IfcBuildingElementProxyType IfcBuildingStorey IfcBuildingSystem IfcBurner IfcBurnerType IfcCShapeProfileDef IfcCableCarrierFitting IfcCableCarrierFittingType IfcCableCarrierSegment IfcCableCarrierSegmentType IfcCableFitting IfcCableFittingType IfcCableSegment IfcCableSegmentType IfcCaissonFoundation IfcCaissonFoundationType IfcCartesianPoint IfcCartesianPointList2D IfcCartesianPointList3D IfcCartesianTransformationOperator2D IfcCartesianTransformationOperator2DnonUniform IfcCartesianTransformationOperator3D IfcCartesianTransformationOperator3DnonUniform IfcCenterLineProfileDef IfcChiller IfcChillerType IfcChimney IfcChimneyType IfcCircle IfcCircleHollowProfileDef IfcCircleProfileDef IfcCircularArcSegment2D IfcCivilElement IfcCivilElementType IfcClassification IfcClassificationReference IfcClosedShell IfcCoil IfcCoilType IfcColourRgb IfcColourRgbList IfcColumn IfcColumnStandardCase IfcColumnType IfcCommunicationsAppliance IfcCommunicationsApplianceType IfcComplexProperty IfcComplexPropertyTemplate IfcCompositeCurve IfcCompositeCurveOnSurface IfcCompositeCurveSegment IfcCompositeProfileDef IfcCompressor IfcCompressorType IfcCondenser IfcCondenserType IfcConnectedFaceSet IfcConnectionCurveGeometry IfcConnectionPointEccentricity IfcConnectionPointGeometry IfcConnectionSurfaceGeometry IfcConnectionVolumeGeometry IfcConstructionEquipmentResource IfcConstructionEquipmentResourceType IfcConstructionMaterialResource IfcConstructionMaterialResourceType IfcConstructionProductResource IfcConstructionProductResourceType IfcContextDependentUnit IfcController IfcControllerType IfcConversionBasedUnit IfcConversionBasedUnitWithOffset IfcCooledBeam IfcCooledBeamType IfcCoolingTower IfcCoolingTowerType IfcCostItem IfcCostSchedule IfcCostValue IfcCovering IfcCoveringType IfcCrewResource IfcCrewResourceType IfcCsgSolid IfcCurrencyRelationship IfcCurtainWall IfcCurtainWallType IfcCurveBoundedPlane IfcCurveBoundedSurface IfcCurveStyle IfcCurveStyleFont IfcCurveStyleFontAndScaling IfcCurveStyleFontPattern IfcCylindricalSurface IfcDamper IfcDamperType IfcDeepFoundation IfcDeepFoundationType IfcDerivedProfileDef IfcDerivedUnit IfcDerivedUnitElement IfcDimensionalExponents IfcDirection IfcDiscreteAccessory IfcDiscreteAccessoryType IfcDistanceExpression IfcDistributionChamberElement IfcDistributionChamberElementType IfcDistributionCircuit IfcDistributionControlElement IfcDistributionElement IfcDistributionElementType IfcDistributionFlowElement IfcDistributionPort IfcDistributionSystem IfcDocumentInformation IfcDocumentInformationRelationship IfcDocumentReference IfcDoor IfcDoorLiningProperties IfcDoorPanelProperties IfcDoorStandardCase IfcDoorStyle IfcDoorType IfcDraughtingPreDefinedColour IfcDraughtingPreDefinedCurveFont IfcDuctFitting IfcDuctFittingType IfcDuctSegment IfcDuctSegmentType IfcDuctSilencer IfcDuctSilencerType IfcEdge IfcEdgeCurve IfcEdgeLoop IfcElectricAppliance IfcElectricApplianceType IfcElectricDistributionBoard IfcElectricDistributionBoardType IfcElectricFlowStorageDevice IfcElectricFlowStorageDeviceType IfcElectricGenerator IfcElectricGeneratorType IfcElectricMotor IfcElectricMotorType IfcElectricTimeControl IfcElectricTimeControlType IfcElementAssembly IfcElementAssemblyType IfcElementQuantity IfcEllipse IfcEllipseProfileDef IfcEnergyConversionDevice IfcEngine IfcEngineType IfcEvaporativeCooler IfcEvaporativeCoolerType IfcEvaporator IfcEvaporatorType IfcEvent IfcEventTime IfcEventType IfcExternalReferenceRelationship IfcExternalSpatialElement IfcExternallyDefinedHatchStyle IfcExternallyDefinedSurfaceStyle IfcExternallyDefinedTextFont IfcExtrudedAreaSolid IfcExtrudedAreaSolidTapered IfcFace IfcFaceBasedSurfaceModel IfcFaceBound IfcFaceOuterBound IfcFaceSurface IfcFacetedBrep IfcFacetedBrepWithVoids IfcFacility IfcFacilityPart IfcFailureConnectionCondition IfcFan IfcFanType IfcFastener IfcFastenerType IfcFillAreaStyle IfcFillAreaStyleHatching IfcFillAreaStyleTiles IfcFilter IfcFilterType IfcFireSuppressionTerminal IfcFireSuppressionTerminalType IfcFixedReferenceSweptAreaSolid IfcFlowController IfcFlowFitting IfcFlowInstrument IfcFlowInstrumentType IfcFlowMeter IfcFlowMeterType IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice IfcFooting IfcFootingType IfcFurnishingElement IfcFurnishingElementType IfcFurniture IfcFurnitureType IfcGeographicElement IfcGeographicElementType IfcGeometricCurveSet IfcGeometricRepresentationContext IfcGeometricRepresentationSubContext IfcGeometricSet IfcGrid IfcGridAxis IfcGridPlacement IfcGroup IfcHalfSpaceSolid IfcHeatExchanger IfcHeatExchangerType IfcHumidifier IfcHumidifierType IfcIShapeProfileDef IfcImageTexture IfcIndexedColourMap IfcIndexedPolyCurve IfcIndexedPolygonalFace IfcIndexedPolygonalFaceWithVoids IfcIndexedTriangleTextureMap IfcInterceptor IfcInterceptorType IfcIntersectionCurve IfcInventory IfcIrregularTimeSeries IfcIrregularTimeSeriesValue IfcJunctionBox IfcJunctionBoxType IfcLShapeProfileDef IfcLaborResource IfcLaborResourceType IfcLagTime IfcLamp IfcLampType IfcLibraryInformation IfcLibraryReference IfcLightDistributionData IfcLightFixture IfcLightFixtureType IfcLightIntensityDistribution IfcLightSourceAmbient IfcLightSourceDirectional IfcLightSourceGoniometric IfcLightSourcePositional IfcLightSourceSpot IfcLine IfcLineSegment2D IfcLinearPlacement IfcLinearPositioningElement IfcLocalPlacement IfcLoop IfcMapConversion IfcMappedItem IfcMaterial IfcMaterialClassificationRelationship IfcMaterialConstituent IfcMaterialConstituentSet IfcMaterialDefinitionRepresentation IfcMaterialLayer IfcMaterialLayerSet IfcMaterialLayerSetUsage IfcMaterialLayerWithOffsets IfcMaterialList IfcMaterialProfile IfcMaterialProfileSet IfcMaterialProfileSetUsage IfcMaterialProfileSetUsageTapering IfcMaterialProfileWithOffsets IfcMaterialProperties IfcMaterialRelationship IfcMeasureWithUnit IfcMechanicalFastener IfcMechanicalFastenerType IfcMedicalDevice IfcMedicalDeviceType IfcMember IfcMemberStandardCase IfcMemberType IfcMetric IfcMirroredProfileDef IfcMonetaryUnit IfcMotorConnection IfcMotorConnectionType IfcObjective IfcOccupant IfcOffsetCurve2D IfcOffsetCurve3D IfcOffsetCurveByDistances IfcOpenShell IfcOpeningElement IfcOpeningStandardCase IfcOrganization IfcOrganizationRelationship IfcOrientationExpression IfcOrientedEdge IfcOuterBoundaryCurve IfcOutlet IfcOutletType IfcOwnerHistory IfcPath IfcPcurve IfcPerformanceHistory IfcPermeableCoveringProperties IfcPermit IfcPerson IfcPersonAndOrganization IfcPhysicalComplexQuantity IfcPile IfcPileType IfcPipeFitting IfcPipeFittingType IfcPipeSegment IfcPipeSegmentType IfcPixelTexture IfcPlanarBox IfcPlanarExtent IfcPlane IfcPlate IfcPlateStandardCase IfcPlateType IfcPointOnCurve IfcPointOnSurface IfcPolyLoop IfcPolygonalBoundedHalfSpace IfcPolygonalFaceSet IfcPolyline IfcPostalAddress IfcPresentationLayerAssignment IfcPresentationLayerWithStyle IfcPresentationStyleAssignment IfcProcedure IfcProcedureType IfcProductDefinitionShape IfcProfileDef IfcProfileProperties IfcProject IfcProjectLibrary IfcProjectOrder IfcProjectedCRS IfcProjectionElement IfcPropertyBoundedValue IfcPropertyDependencyRelationship IfcPropertyEnumeratedValue IfcPropertyEnumeration IfcPropertyListValue IfcPropertyReferenceValue IfcPropertySet IfcPropertySetTemplate IfcPropertySingleValue IfcPropertyTableValue IfcProtectiveDevice IfcProtectiveDeviceTrippingUnit IfcProtectiveDeviceTrippingUnitType IfcProtectiveDeviceType IfcProxy IfcPump IfcPumpType IfcQuantityArea IfcQuantityCount IfcQuantityLength IfcQuantityTime IfcQuantityVolume IfcQuantityWeight IfcRailing IfcRailingType IfcRamp IfcRampFlight IfcRampFlightType IfcRampType IfcRationalBSplineCurveWithKnots IfcRationalBSplineSurfaceWithKnots IfcRectangleHollowProfileDef IfcRectangleProfileDef IfcRectangularPyramid IfcRectangularTrimmedSurface IfcRecurrencePattern IfcReference IfcReferent IfcRegularTimeSeries IfcReinforcementBarProperties IfcReinforcementDefinitionProperties IfcReinforcingBar IfcReinforcingBarType IfcReinforcingMesh IfcReinforcingMeshType IfcRelAggregates IfcRelAssignsToActor IfcRelAssignsToControl IfcRelAssignsToGroup IfcRelAssignsToGroupByFactor IfcRelAssignsToProcess IfcRelAssignsToProduct IfcRelAssignsToResource IfcRelAssociatesApproval IfcRelAssociatesClassification IfcRelAssociatesConstraint IfcRelAssociatesDocument IfcRelAssociatesLibrary IfcRelAssociatesMaterial IfcRelConnectsElements IfcRelConnectsPathElements IfcRelConnectsPortToElement IfcRelConnectsPorts IfcRelConnectsStructuralActivity IfcRelConnectsStructuralMember IfcRelConnectsWithEccentricity IfcRelConnectsWithRealizingElements IfcRelContainedInSpatialStructure IfcRelCoversBldgElements IfcRelCoversSpaces IfcRelDeclares IfcRelDefinesByObject IfcRelDefinesByProperties IfcRelDefinesByTemplate IfcRelDefinesByType IfcRelFillsElement IfcRelFlowControlElements IfcRelInterferesElements IfcRelNests IfcRelPositions IfcRelProjectsElement IfcRelReferencedInSpatialStructure IfcRelSequence IfcRelServicesBuildings IfcRelSpaceBoundary IfcRelSpaceBoundary1stLevel IfcRelSpaceBoundary2ndLevel IfcRelVoidsElement IfcReparametrisedCompositeCurveSegment IfcRepresentationMap IfcResourceApprovalRelationship IfcResourceConstraintRelationship IfcResourceTime IfcRevolvedAreaSolid IfcRevolvedAreaSolidTapered IfcRightCircularCone IfcRightCircularCylinder IfcRoof IfcRoofType IfcRoundedRectangleProfileDef IfcSIUnit IfcSanitaryTerminal IfcSanitaryTerminalType IfcSeamCurve IfcSectionProperties IfcSectionReinforcementProperties IfcSectionedSolidHorizontal IfcSectionedSpine IfcSensor IfcSensorType IfcShadingDevice IfcShadingDeviceType IfcShapeAspect IfcShapeRepresentation IfcShellBasedSurfaceModel IfcSimplePropertyTemplate IfcSite IfcSlab IfcSlabElementedCase IfcSlabStandardCase IfcSlabType IfcSlippageConnectionCondition IfcSolarDevice IfcSolarDeviceType IfcSpace IfcSpaceHeater IfcSpaceHeaterType IfcSpaceType IfcSpatialZone IfcSpatialZoneType IfcSphere IfcSphericalSurface IfcStackTerminal IfcStackTerminalType IfcStair IfcStairFlight IfcStairFlightType IfcStairType IfcStructuralAnalysisModel IfcStructuralCurveAction IfcStructuralCurveConnection IfcStructuralCurveMember IfcStructuralCurveMemberVarying IfcStructuralCurveReaction IfcStructuralLinearAction IfcStructuralLoadCase IfcStructuralLoadConfiguration IfcStructuralLoadGroup IfcStructuralLoadLinearForce IfcStructuralLoadPlanarForce IfcStructuralLoadSingleDisplacement IfcStructuralLoadSingleDisplacementDistortion IfcStructuralLoadSingleForce IfcStructuralLoadSingleForceWarping IfcStructuralLoadTemperature IfcStructuralPlanarAction IfcStructuralPointAction IfcStructuralPointConnection IfcStructuralPointReaction IfcStructuralResultGroup IfcStructuralSurfaceAction IfcStructuralSurfaceConnection IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying IfcStructuralSurfaceReaction IfcStyledItem IfcStyledRepresentation IfcSubContractResource IfcSubContractResourceType IfcSubedge IfcSurfaceCurve IfcSurfaceCurveSweptAreaSolid IfcSurfaceFeature IfcSurfaceOfLinearExtrusion IfcSurfaceOfRevolution IfcSurfaceReinforcementArea IfcSurfaceStyle IfcSurfaceStyleLighting IfcSurfaceStyleRefraction IfcSurfaceStyleRendering IfcSurfaceStyleShading IfcSurfaceStyleWithTextures IfcSweptDiskSolid IfcSweptDiskSolidPolygonal IfcSwitchingDevice IfcSwitchingDeviceType IfcSystem IfcSystemFurnitureElement IfcSystemFurnitureElementType IfcTShapeProfileDef IfcTable IfcTableColumn IfcTableRow IfcTank IfcTankType IfcTask IfcTaskTime IfcTaskTimeRecurring IfcTaskType IfcTelecomAddress IfcTendon IfcTendonAnchor IfcTendonAnchorType IfcTendonConduit IfcTendonConduitType IfcTendonType IfcTextLiteral IfcTextLiteralWithExtent IfcTextStyle IfcTextStyleFontModel IfcTextStyleForDefinedFont IfcTextStyleTextModel IfcTextureCoordinateGenerator IfcTextureMap IfcTextureVertex IfcTextureVertexList IfcTimePeriod IfcTimeSeriesValue IfcTopologyRepresentation IfcToroidalSurface IfcTransformer IfcTransformerType IfcTransitionCurveSegment2D IfcTransportElement IfcTransportElementType IfcTrapeziumProfileDef IfcTriangulatedFaceSet IfcTriangulatedIrregularNetwork IfcTrimmedCurve IfcTubeBundle IfcTubeBundleType IfcTypeObject IfcTypeProduct IfcUShapeProfileDef IfcUnitAssignment IfcUnitaryControlElement IfcUnitaryControlElementType IfcUnitaryEquipment IfcUnitaryEquipmentType IfcValve IfcValveType IfcVector IfcVertex IfcVertexLoop IfcVertexPoint IfcVibrationDamper IfcVibrationDamperType IfcVibrationIsolator IfcVibrationIsolatorType IfcVirtualElement IfcVirtualGridIntersection IfcVoidingFeature IfcWall IfcWallElementedCase IfcWallStandardCase IfcWallType IfcWasteTerminal IfcWasteTerminalType IfcWindow IfcWindowLiningProperties IfcWindowPanelProperties IfcWindowStandardCase IfcWindowStyle IfcWindowType IfcWorkCalendar IfcWorkPlan IfcWorkSchedule IfcWorkTime IfcZShapeProfileDef IfcZone
+    AnyEntity = "";
+    within {
+    }
+    members {
+        IfcActionRequest,
+        IfcActor,
+        IfcActorRole,
+        IfcActuator,
+        IfcActuatorType,
+        IfcAdvancedBrep,
+        IfcAdvancedBrepWithVoids,
+        IfcAdvancedFace,
+        IfcAirTerminal,
+        IfcAirTerminalBox,
+        IfcAirTerminalBoxType,
+        IfcAirTerminalType,
+        IfcAirToAirHeatRecovery,
+        IfcAirToAirHeatRecoveryType,
+        IfcAlarm,
+        IfcAlarmType,
+        IfcAlignment,
+        IfcAlignment2DHorizontal,
+        IfcAlignment2DHorizontalSegment,
+        IfcAlignment2DVerSegCircularArc,
+        IfcAlignment2DVerSegLine,
+        IfcAlignment2DVerSegParabolicArc,
+        IfcAlignment2DVertical,
+        IfcAlignmentCurve,
+        IfcAnnotation,
+        IfcAnnotationFillArea,
+        IfcApplication,
+        IfcAppliedValue,
+        IfcApproval,
+        IfcApprovalRelationship,
+        IfcArbitraryClosedProfileDef,
+        IfcArbitraryOpenProfileDef,
+        IfcArbitraryProfileDefWithVoids,
+        IfcAsset,
+        IfcAsymmetricIShapeProfileDef,
+        IfcAudioVisualAppliance,
+        IfcAudioVisualApplianceType,
+        IfcAxis1Placement,
+        IfcAxis2Placement2D,
+        IfcAxis2Placement3D,
+        IfcBSplineCurveWithKnots,
+        IfcBSplineSurfaceWithKnots,
+        IfcBeam,
+        IfcBeamStandardCase,
+        IfcBeamType,
+        IfcBearing,
+        IfcBearingType,
+        IfcBlobTexture,
+        IfcBlock,
+        IfcBoiler,
+        IfcBoilerType,
+        IfcBooleanClippingResult,
+        IfcBooleanResult,
+        IfcBoundaryCurve,
+        IfcBoundaryEdgeCondition,
+        IfcBoundaryFaceCondition,
+        IfcBoundaryNodeCondition,
+        IfcBoundaryNodeConditionWarping,
+        IfcBoundingBox,
+        IfcBoxedHalfSpace,
+        IfcBridge,
+        IfcBridgePart,
+        IfcBuilding,
+        IfcBuildingElementPart,
+        IfcBuildingElementPartType,
+        IfcBuildingElementProxy,
+        IfcBuildingElementProxyType,
+        IfcBuildingStorey,
+        IfcBuildingSystem,
+        IfcBurner,
+        IfcBurnerType,
+        IfcCShapeProfileDef,
+        IfcCableCarrierFitting,
+        IfcCableCarrierFittingType,
+        IfcCableCarrierSegment,
+        IfcCableCarrierSegmentType,
+        IfcCableFitting,
+        IfcCableFittingType,
+        IfcCableSegment,
+        IfcCableSegmentType,
+        IfcCaissonFoundation,
+        IfcCaissonFoundationType,
+        IfcCartesianPoint,
+        IfcCartesianPointList2D,
+        IfcCartesianPointList3D,
+        IfcCartesianTransformationOperator2D,
+        IfcCartesianTransformationOperator2DnonUniform,
+        IfcCartesianTransformationOperator3D,
+        IfcCartesianTransformationOperator3DnonUniform,
+        IfcCenterLineProfileDef,
+        IfcChiller,
+        IfcChillerType,
+        IfcChimney,
+        IfcChimneyType,
+        IfcCircle,
+        IfcCircleHollowProfileDef,
+        IfcCircleProfileDef,
+        IfcCircularArcSegment2D,
+        IfcCivilElement,
+        IfcCivilElementType,
+        IfcClassification,
+        IfcClassificationReference,
+        IfcClosedShell,
+        IfcCoil,
+        IfcCoilType,
+        IfcColourRgb,
+        IfcColourRgbList,
+        IfcColumn,
+        IfcColumnStandardCase,
+        IfcColumnType,
+        IfcCommunicationsAppliance,
+        IfcCommunicationsApplianceType,
+        IfcComplexProperty,
+        IfcComplexPropertyTemplate,
+        IfcCompositeCurve,
+        IfcCompositeCurveOnSurface,
+        IfcCompositeCurveSegment,
+        IfcCompositeProfileDef,
+        IfcCompressor,
+        IfcCompressorType,
+        IfcCondenser,
+        IfcCondenserType,
+        IfcConnectedFaceSet,
+        IfcConnectionCurveGeometry,
+        IfcConnectionPointEccentricity,
+        IfcConnectionPointGeometry,
+        IfcConnectionSurfaceGeometry,
+        IfcConnectionVolumeGeometry,
+        IfcConstructionEquipmentResource,
+        IfcConstructionEquipmentResourceType,
+        IfcConstructionMaterialResource,
+        IfcConstructionMaterialResourceType,
+        IfcConstructionProductResource,
+        IfcConstructionProductResourceType,
+        IfcContextDependentUnit,
+        IfcController,
+        IfcControllerType,
+        IfcConversionBasedUnit,
+        IfcConversionBasedUnitWithOffset,
+        IfcCooledBeam,
+        IfcCooledBeamType,
+        IfcCoolingTower,
+        IfcCoolingTowerType,
+        IfcCostItem,
+        IfcCostSchedule,
+        IfcCostValue,
+        IfcCovering,
+        IfcCoveringType,
+        IfcCrewResource,
+        IfcCrewResourceType,
+        IfcCsgSolid,
+        IfcCurrencyRelationship,
+        IfcCurtainWall,
+        IfcCurtainWallType,
+        IfcCurveBoundedPlane,
+        IfcCurveBoundedSurface,
+        IfcCurveStyle,
+        IfcCurveStyleFont,
+        IfcCurveStyleFontAndScaling,
+        IfcCurveStyleFontPattern,
+        IfcCylindricalSurface,
+        IfcDamper,
+        IfcDamperType,
+        IfcDeepFoundation,
+        IfcDeepFoundationType,
+        IfcDerivedProfileDef,
+        IfcDerivedUnit,
+        IfcDerivedUnitElement,
+        IfcDimensionalExponents,
+        IfcDirection,
+        IfcDiscreteAccessory,
+        IfcDiscreteAccessoryType,
+        IfcDistanceExpression,
+        IfcDistributionChamberElement,
+        IfcDistributionChamberElementType,
+        IfcDistributionCircuit,
+        IfcDistributionControlElement,
+        IfcDistributionElement,
+        IfcDistributionElementType,
+        IfcDistributionFlowElement,
+        IfcDistributionPort,
+        IfcDistributionSystem,
+        IfcDocumentInformation,
+        IfcDocumentInformationRelationship,
+        IfcDocumentReference,
+        IfcDoor,
+        IfcDoorLiningProperties,
+        IfcDoorPanelProperties,
+        IfcDoorStandardCase,
+        IfcDoorStyle,
+        IfcDoorType,
+        IfcDraughtingPreDefinedColour,
+        IfcDraughtingPreDefinedCurveFont,
+        IfcDuctFitting,
+        IfcDuctFittingType,
+        IfcDuctSegment,
+        IfcDuctSegmentType,
+        IfcDuctSilencer,
+        IfcDuctSilencerType,
+        IfcEdge,
+        IfcEdgeCurve,
+        IfcEdgeLoop,
+        IfcElectricAppliance,
+        IfcElectricApplianceType,
+        IfcElectricDistributionBoard,
+        IfcElectricDistributionBoardType,
+        IfcElectricFlowStorageDevice,
+        IfcElectricFlowStorageDeviceType,
+        IfcElectricGenerator,
+        IfcElectricGeneratorType,
+        IfcElectricMotor,
+        IfcElectricMotorType,
+        IfcElectricTimeControl,
+        IfcElectricTimeControlType,
+        IfcElementAssembly,
+        IfcElementAssemblyType,
+        IfcElementQuantity,
+        IfcEllipse,
+        IfcEllipseProfileDef,
+        IfcEnergyConversionDevice,
+        IfcEngine,
+        IfcEngineType,
+        IfcEvaporativeCooler,
+        IfcEvaporativeCoolerType,
+        IfcEvaporator,
+        IfcEvaporatorType,
+        IfcEvent,
+        IfcEventTime,
+        IfcEventType,
+        IfcExternalReferenceRelationship,
+        IfcExternalSpatialElement,
+        IfcExternallyDefinedHatchStyle,
+        IfcExternallyDefinedSurfaceStyle,
+        IfcExternallyDefinedTextFont,
+        IfcExtrudedAreaSolid,
+        IfcExtrudedAreaSolidTapered,
+        IfcFace,
+        IfcFaceBasedSurfaceModel,
+        IfcFaceBound,
+        IfcFaceOuterBound,
+        IfcFaceSurface,
+        IfcFacetedBrep,
+        IfcFacetedBrepWithVoids,
+        IfcFacility,
+        IfcFacilityPart,
+        IfcFailureConnectionCondition,
+        IfcFan,
+        IfcFanType,
+        IfcFastener,
+        IfcFastenerType,
+        IfcFillAreaStyle,
+        IfcFillAreaStyleHatching,
+        IfcFillAreaStyleTiles,
+        IfcFilter,
+        IfcFilterType,
+        IfcFireSuppressionTerminal,
+        IfcFireSuppressionTerminalType,
+        IfcFixedReferenceSweptAreaSolid,
+        IfcFlowController,
+        IfcFlowFitting,
+        IfcFlowInstrument,
+        IfcFlowInstrumentType,
+        IfcFlowMeter,
+        IfcFlowMeterType,
+        IfcFlowMovingDevice,
+        IfcFlowSegment,
+        IfcFlowStorageDevice,
+        IfcFlowTerminal,
+        IfcFlowTreatmentDevice,
+        IfcFooting,
+        IfcFootingType,
+        IfcFurnishingElement,
+        IfcFurnishingElementType,
+        IfcFurniture,
+        IfcFurnitureType,
+        IfcGeographicElement,
+        IfcGeographicElementType,
+        IfcGeometricCurveSet,
+        IfcGeometricRepresentationContext,
+        IfcGeometricRepresentationSubContext,
+        IfcGeometricSet,
+        IfcGrid,
+        IfcGridAxis,
+        IfcGridPlacement,
+        IfcGroup,
+        IfcHalfSpaceSolid,
+        IfcHeatExchanger,
+        IfcHeatExchangerType,
+        IfcHumidifier,
+        IfcHumidifierType,
+        IfcIShapeProfileDef,
+        IfcImageTexture,
+        IfcIndexedColourMap,
+        IfcIndexedPolyCurve,
+        IfcIndexedPolygonalFace,
+        IfcIndexedPolygonalFaceWithVoids,
+        IfcIndexedTriangleTextureMap,
+        IfcInterceptor,
+        IfcInterceptorType,
+        IfcIntersectionCurve,
+        IfcInventory,
+        IfcIrregularTimeSeries,
+        IfcIrregularTimeSeriesValue,
+        IfcJunctionBox,
+        IfcJunctionBoxType,
+        IfcLShapeProfileDef,
+        IfcLaborResource,
+        IfcLaborResourceType,
+        IfcLagTime,
+        IfcLamp,
+        IfcLampType,
+        IfcLibraryInformation,
+        IfcLibraryReference,
+        IfcLightDistributionData,
+        IfcLightFixture,
+        IfcLightFixtureType,
+        IfcLightIntensityDistribution,
+        IfcLightSourceAmbient,
+        IfcLightSourceDirectional,
+        IfcLightSourceGoniometric,
+        IfcLightSourcePositional,
+        IfcLightSourceSpot,
+        IfcLine,
+        IfcLineSegment2D,
+        IfcLinearPlacement,
+        IfcLinearPositioningElement,
+        IfcLocalPlacement,
+        IfcLoop,
+        IfcMapConversion,
+        IfcMappedItem,
+        IfcMaterial,
+        IfcMaterialClassificationRelationship,
+        IfcMaterialConstituent,
+        IfcMaterialConstituentSet,
+        IfcMaterialDefinitionRepresentation,
+        IfcMaterialLayer,
+        IfcMaterialLayerSet,
+        IfcMaterialLayerSetUsage,
+        IfcMaterialLayerWithOffsets,
+        IfcMaterialList,
+        IfcMaterialProfile,
+        IfcMaterialProfileSet,
+        IfcMaterialProfileSetUsage,
+        IfcMaterialProfileSetUsageTapering,
+        IfcMaterialProfileWithOffsets,
+        IfcMaterialProperties,
+        IfcMaterialRelationship,
+        IfcMeasureWithUnit,
+        IfcMechanicalFastener,
+        IfcMechanicalFastenerType,
+        IfcMedicalDevice,
+        IfcMedicalDeviceType,
+        IfcMember,
+        IfcMemberStandardCase,
+        IfcMemberType,
+        IfcMetric,
+        IfcMirroredProfileDef,
+        IfcMonetaryUnit,
+        IfcMotorConnection,
+        IfcMotorConnectionType,
+        IfcObjective,
+        IfcOccupant,
+        IfcOffsetCurve2D,
+        IfcOffsetCurve3D,
+        IfcOffsetCurveByDistances,
+        IfcOpenShell,
+        IfcOpeningElement,
+        IfcOpeningStandardCase,
+        IfcOrganization,
+        IfcOrganizationRelationship,
+        IfcOrientationExpression,
+        IfcOrientedEdge,
+        IfcOuterBoundaryCurve,
+        IfcOutlet,
+        IfcOutletType,
+        IfcOwnerHistory,
+        IfcPath,
+        IfcPcurve,
+        IfcPerformanceHistory,
+        IfcPermeableCoveringProperties,
+        IfcPermit,
+        IfcPerson,
+        IfcPersonAndOrganization,
+        IfcPhysicalComplexQuantity,
+        IfcPile,
+        IfcPileType,
+        IfcPipeFitting,
+        IfcPipeFittingType,
+        IfcPipeSegment,
+        IfcPipeSegmentType,
+        IfcPixelTexture,
+        IfcPlanarBox,
+        IfcPlanarExtent,
+        IfcPlane,
+        IfcPlate,
+        IfcPlateStandardCase,
+        IfcPlateType,
+        IfcPointOnCurve,
+        IfcPointOnSurface,
+        IfcPolyLoop,
+        IfcPolygonalBoundedHalfSpace,
+        IfcPolygonalFaceSet,
+        IfcPolyline,
+        IfcPostalAddress,
+        IfcPresentationLayerAssignment,
+        IfcPresentationLayerWithStyle,
+        IfcPresentationStyleAssignment,
+        IfcProcedure,
+        IfcProcedureType,
+        IfcProductDefinitionShape,
+        IfcProfileDef,
+        IfcProfileProperties,
+        IfcProject,
+        IfcProjectLibrary,
+        IfcProjectOrder,
+        IfcProjectedCRS,
+        IfcProjectionElement,
+        IfcPropertyBoundedValue,
+        IfcPropertyDependencyRelationship,
+        IfcPropertyEnumeratedValue,
+        IfcPropertyEnumeration,
+        IfcPropertyListValue,
+        IfcPropertyReferenceValue,
+        IfcPropertySet,
+        IfcPropertySetTemplate,
+        IfcPropertySingleValue,
+        IfcPropertyTableValue,
+        IfcProtectiveDevice,
+        IfcProtectiveDeviceTrippingUnit,
+        IfcProtectiveDeviceTrippingUnitType,
+        IfcProtectiveDeviceType,
+        IfcProxy,
+        IfcPump,
+        IfcPumpType,
+        IfcQuantityArea,
+        IfcQuantityCount,
+        IfcQuantityLength,
+        IfcQuantityTime,
+        IfcQuantityVolume,
+        IfcQuantityWeight,
+        IfcRailing,
+        IfcRailingType,
+        IfcRamp,
+        IfcRampFlight,
+        IfcRampFlightType,
+        IfcRampType,
+        IfcRationalBSplineCurveWithKnots,
+        IfcRationalBSplineSurfaceWithKnots,
+        IfcRectangleHollowProfileDef,
+        IfcRectangleProfileDef,
+        IfcRectangularPyramid,
+        IfcRectangularTrimmedSurface,
+        IfcRecurrencePattern,
+        IfcReference,
+        IfcReferent,
+        IfcRegularTimeSeries,
+        IfcReinforcementBarProperties,
+        IfcReinforcementDefinitionProperties,
+        IfcReinforcingBar,
+        IfcReinforcingBarType,
+        IfcReinforcingMesh,
+        IfcReinforcingMeshType,
+        IfcRelAggregates,
+        IfcRelAssignsToActor,
+        IfcRelAssignsToControl,
+        IfcRelAssignsToGroup,
+        IfcRelAssignsToGroupByFactor,
+        IfcRelAssignsToProcess,
+        IfcRelAssignsToProduct,
+        IfcRelAssignsToResource,
+        IfcRelAssociatesApproval,
+        IfcRelAssociatesClassification,
+        IfcRelAssociatesConstraint,
+        IfcRelAssociatesDocument,
+        IfcRelAssociatesLibrary,
+        IfcRelAssociatesMaterial,
+        IfcRelConnectsElements,
+        IfcRelConnectsPathElements,
+        IfcRelConnectsPortToElement,
+        IfcRelConnectsPorts,
+        IfcRelConnectsStructuralActivity,
+        IfcRelConnectsStructuralMember,
+        IfcRelConnectsWithEccentricity,
+        IfcRelConnectsWithRealizingElements,
+        IfcRelContainedInSpatialStructure,
+        IfcRelCoversBldgElements,
+        IfcRelCoversSpaces,
+        IfcRelDeclares,
+        IfcRelDefinesByObject,
+        IfcRelDefinesByProperties,
+        IfcRelDefinesByTemplate,
+        IfcRelDefinesByType,
+        IfcRelFillsElement,
+        IfcRelFlowControlElements,
+        IfcRelInterferesElements,
+        IfcRelNests,
+        IfcRelPositions,
+        IfcRelProjectsElement,
+        IfcRelReferencedInSpatialStructure,
+        IfcRelSequence,
+        IfcRelServicesBuildings,
+        IfcRelSpaceBoundary,
+        IfcRelSpaceBoundary1stLevel,
+        IfcRelSpaceBoundary2ndLevel,
+        IfcRelVoidsElement,
+        IfcReparametrisedCompositeCurveSegment,
+        IfcRepresentationMap,
+        IfcResourceApprovalRelationship,
+        IfcResourceConstraintRelationship,
+        IfcResourceTime,
+        IfcRevolvedAreaSolid,
+        IfcRevolvedAreaSolidTapered,
+        IfcRightCircularCone,
+        IfcRightCircularCylinder,
+        IfcRoof,
+        IfcRoofType,
+        IfcRoundedRectangleProfileDef,
+        IfcSIUnit,
+        IfcSanitaryTerminal,
+        IfcSanitaryTerminalType,
+        IfcSeamCurve,
+        IfcSectionProperties,
+        IfcSectionReinforcementProperties,
+        IfcSectionedSolidHorizontal,
+        IfcSectionedSpine,
+        IfcSensor,
+        IfcSensorType,
+        IfcShadingDevice,
+        IfcShadingDeviceType,
+        IfcShapeAspect,
+        IfcShapeRepresentation,
+        IfcShellBasedSurfaceModel,
+        IfcSimplePropertyTemplate,
+        IfcSite,
+        IfcSlab,
+        IfcSlabElementedCase,
+        IfcSlabStandardCase,
+        IfcSlabType,
+        IfcSlippageConnectionCondition,
+        IfcSolarDevice,
+        IfcSolarDeviceType,
+        IfcSpace,
+        IfcSpaceHeater,
+        IfcSpaceHeaterType,
+        IfcSpaceType,
+        IfcSpatialZone,
+        IfcSpatialZoneType,
+        IfcSphere,
+        IfcSphericalSurface,
+        IfcStackTerminal,
+        IfcStackTerminalType,
+        IfcStair,
+        IfcStairFlight,
+        IfcStairFlightType,
+        IfcStairType,
+        IfcStructuralAnalysisModel,
+        IfcStructuralCurveAction,
+        IfcStructuralCurveConnection,
+        IfcStructuralCurveMember,
+        IfcStructuralCurveMemberVarying,
+        IfcStructuralCurveReaction,
+        IfcStructuralLinearAction,
+        IfcStructuralLoadCase,
+        IfcStructuralLoadConfiguration,
+        IfcStructuralLoadGroup,
+        IfcStructuralLoadLinearForce,
+        IfcStructuralLoadPlanarForce,
+        IfcStructuralLoadSingleDisplacement,
+        IfcStructuralLoadSingleDisplacementDistortion,
+        IfcStructuralLoadSingleForce,
+        IfcStructuralLoadSingleForceWarping,
+        IfcStructuralLoadTemperature,
+        IfcStructuralPlanarAction,
+        IfcStructuralPointAction,
+        IfcStructuralPointConnection,
+        IfcStructuralPointReaction,
+        IfcStructuralResultGroup,
+        IfcStructuralSurfaceAction,
+        IfcStructuralSurfaceConnection,
+        IfcStructuralSurfaceMember,
+        IfcStructuralSurfaceMemberVarying,
+        IfcStructuralSurfaceReaction,
+        IfcStyledItem,
+        IfcStyledRepresentation,
+        IfcSubContractResource,
+        IfcSubContractResourceType,
+        IfcSubedge,
+        IfcSurfaceCurve,
+        IfcSurfaceCurveSweptAreaSolid,
+        IfcSurfaceFeature,
+        IfcSurfaceOfLinearExtrusion,
+        IfcSurfaceOfRevolution,
+        IfcSurfaceReinforcementArea,
+        IfcSurfaceStyle,
+        IfcSurfaceStyleLighting,
+        IfcSurfaceStyleRefraction,
+        IfcSurfaceStyleRendering,
+        IfcSurfaceStyleShading,
+        IfcSurfaceStyleWithTextures,
+        IfcSweptDiskSolid,
+        IfcSweptDiskSolidPolygonal,
+        IfcSwitchingDevice,
+        IfcSwitchingDeviceType,
+        IfcSystem,
+        IfcSystemFurnitureElement,
+        IfcSystemFurnitureElementType,
+        IfcTShapeProfileDef,
+        IfcTable,
+        IfcTableColumn,
+        IfcTableRow,
+        IfcTank,
+        IfcTankType,
+        IfcTask,
+        IfcTaskTime,
+        IfcTaskTimeRecurring,
+        IfcTaskType,
+        IfcTelecomAddress,
+        IfcTendon,
+        IfcTendonAnchor,
+        IfcTendonAnchorType,
+        IfcTendonConduit,
+        IfcTendonConduitType,
+        IfcTendonType,
+        IfcTextLiteral,
+        IfcTextLiteralWithExtent,
+        IfcTextStyle,
+        IfcTextStyleFontModel,
+        IfcTextStyleForDefinedFont,
+        IfcTextStyleTextModel,
+        IfcTextureCoordinateGenerator,
+        IfcTextureMap,
+        IfcTextureVertex,
+        IfcTextureVertexList,
+        IfcTimePeriod,
+        IfcTimeSeriesValue,
+        IfcTopologyRepresentation,
+        IfcToroidalSurface,
+        IfcTransformer,
+        IfcTransformerType,
+        IfcTransitionCurveSegment2D,
+        IfcTransportElement,
+        IfcTransportElementType,
+        IfcTrapeziumProfileDef,
+        IfcTriangulatedFaceSet,
+        IfcTriangulatedIrregularNetwork,
+        IfcTrimmedCurve,
+        IfcTubeBundle,
+        IfcTubeBundleType,
+        IfcTypeObject,
+        IfcTypeProduct,
+        IfcUShapeProfileDef,
+        IfcUnitAssignment,
+        IfcUnitaryControlElement,
+        IfcUnitaryControlElementType,
+        IfcUnitaryEquipment,
+        IfcUnitaryEquipmentType,
+        IfcValve,
+        IfcValveType,
+        IfcVector,
+        IfcVertex,
+        IfcVertexLoop,
+        IfcVertexPoint,
+        IfcVibrationDamper,
+        IfcVibrationDamperType,
+        IfcVibrationIsolator,
+        IfcVibrationIsolatorType,
+        IfcVirtualElement,
+        IfcVirtualGridIntersection,
+        IfcVoidingFeature,
+        IfcWall,
+        IfcWallElementedCase,
+        IfcWallStandardCase,
+        IfcWallType,
+        IfcWasteTerminal,
+        IfcWasteTerminalType,
+        IfcWindow,
+        IfcWindowLiningProperties,
+        IfcWindowPanelProperties,
+        IfcWindowStandardCase,
+        IfcWindowStyle,
+        IfcWindowType,
+        IfcWorkCalendar,
+        IfcWorkPlan,
+        IfcWorkSchedule,
+        IfcWorkTime,
+        IfcZShapeProfileDef,
+        IfcZone,
+    }
 }
-from_structs!(AnyEntity: IfcActionRequest IfcActor IfcActorRole IfcActuator IfcActuatorType IfcAdvancedBrep IfcAdvancedBrepWithVoids IfcAdvancedFace IfcAirTerminal IfcAirTerminalBox IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecovery IfcAirToAirHeatRecoveryType IfcAlarm IfcAlarmType IfcAlignment IfcAlignment2DHorizontal IfcAlignment2DHorizontalSegment IfcAlignment2DVerSegCircularArc IfcAlignment2DVerSegLine IfcAlignment2DVerSegParabolicArc IfcAlignment2DVertical IfcAlignmentCurve IfcAnnotation IfcAnnotationFillArea IfcApplication IfcAppliedValue IfcApproval IfcApprovalRelationship IfcArbitraryClosedProfileDef IfcArbitraryOpenProfileDef IfcArbitraryProfileDefWithVoids IfcAsset IfcAsymmetricIShapeProfileDef IfcAudioVisualAppliance IfcAudioVisualApplianceType IfcAxis1Placement IfcAxis2Placement2D IfcAxis2Placement3D IfcBSplineCurveWithKnots IfcBSplineSurfaceWithKnots IfcBeam IfcBeamStandardCase IfcBeamType IfcBearing IfcBearingType IfcBlobTexture IfcBlock IfcBoiler IfcBoilerType IfcBooleanClippingResult IfcBooleanResult IfcBoundaryCurve IfcBoundaryEdgeCondition IfcBoundaryFaceCondition IfcBoundaryNodeCondition IfcBoundaryNodeConditionWarping IfcBoundingBox IfcBoxedHalfSpace IfcBridge IfcBridgePart IfcBuilding IfcBuildingElementPart IfcBuildingElementPartType IfcBuildingElementProxy IfcBuildingElementProxyType IfcBuildingStorey IfcBuildingSystem IfcBurner IfcBurnerType IfcCShapeProfileDef IfcCableCarrierFitting IfcCableCarrierFittingType IfcCableCarrierSegment IfcCableCarrierSegmentType IfcCableFitting IfcCableFittingType IfcCableSegment IfcCableSegmentType IfcCaissonFoundation IfcCaissonFoundationType IfcCartesianPoint IfcCartesianPointList2D IfcCartesianPointList3D IfcCartesianTransformationOperator2D IfcCartesianTransformationOperator2DnonUniform IfcCartesianTransformationOperator3D IfcCartesianTransformationOperator3DnonUniform IfcCenterLineProfileDef IfcChiller IfcChillerType IfcChimney IfcChimneyType IfcCircle IfcCircleHollowProfileDef IfcCircleProfileDef IfcCircularArcSegment2D IfcCivilElement IfcCivilElementType IfcClassification IfcClassificationReference IfcClosedShell IfcCoil IfcCoilType IfcColourRgb IfcColourRgbList IfcColumn IfcColumnStandardCase IfcColumnType IfcCommunicationsAppliance IfcCommunicationsApplianceType IfcComplexProperty IfcComplexPropertyTemplate IfcCompositeCurve IfcCompositeCurveOnSurface IfcCompositeCurveSegment IfcCompositeProfileDef IfcCompressor IfcCompressorType IfcCondenser IfcCondenserType IfcConnectedFaceSet IfcConnectionCurveGeometry IfcConnectionPointEccentricity IfcConnectionPointGeometry IfcConnectionSurfaceGeometry IfcConnectionVolumeGeometry IfcConstructionEquipmentResource IfcConstructionEquipmentResourceType IfcConstructionMaterialResource IfcConstructionMaterialResourceType IfcConstructionProductResource IfcConstructionProductResourceType IfcContextDependentUnit IfcController IfcControllerType IfcConversionBasedUnit IfcConversionBasedUnitWithOffset IfcCooledBeam IfcCooledBeamType IfcCoolingTower IfcCoolingTowerType IfcCostItem IfcCostSchedule IfcCostValue IfcCovering IfcCoveringType IfcCrewResource IfcCrewResourceType IfcCsgSolid IfcCurrencyRelationship IfcCurtainWall IfcCurtainWallType IfcCurveBoundedPlane IfcCurveBoundedSurface IfcCurveStyle IfcCurveStyleFont IfcCurveStyleFontAndScaling IfcCurveStyleFontPattern IfcCylindricalSurface IfcDamper IfcDamperType IfcDeepFoundation IfcDeepFoundationType IfcDerivedProfileDef IfcDerivedUnit IfcDerivedUnitElement IfcDimensionalExponents IfcDirection IfcDiscreteAccessory IfcDiscreteAccessoryType IfcDistanceExpression IfcDistributionChamberElement IfcDistributionChamberElementType IfcDistributionCircuit IfcDistributionControlElement IfcDistributionElement IfcDistributionElementType IfcDistributionFlowElement IfcDistributionPort IfcDistributionSystem IfcDocumentInformation IfcDocumentInformationRelationship IfcDocumentReference IfcDoor IfcDoorLiningProperties IfcDoorPanelProperties IfcDoorStandardCase IfcDoorStyle IfcDoorType IfcDraughtingPreDefinedColour IfcDraughtingPreDefinedCurveFont IfcDuctFitting IfcDuctFittingType IfcDuctSegment IfcDuctSegmentType IfcDuctSilencer IfcDuctSilencerType IfcEdge IfcEdgeCurve IfcEdgeLoop IfcElectricAppliance IfcElectricApplianceType IfcElectricDistributionBoard IfcElectricDistributionBoardType IfcElectricFlowStorageDevice IfcElectricFlowStorageDeviceType IfcElectricGenerator IfcElectricGeneratorType IfcElectricMotor IfcElectricMotorType IfcElectricTimeControl IfcElectricTimeControlType IfcElementAssembly IfcElementAssemblyType IfcElementQuantity IfcEllipse IfcEllipseProfileDef IfcEnergyConversionDevice IfcEngine IfcEngineType IfcEvaporativeCooler IfcEvaporativeCoolerType IfcEvaporator IfcEvaporatorType IfcEvent IfcEventTime IfcEventType IfcExternalReferenceRelationship IfcExternalSpatialElement IfcExternallyDefinedHatchStyle IfcExternallyDefinedSurfaceStyle IfcExternallyDefinedTextFont IfcExtrudedAreaSolid IfcExtrudedAreaSolidTapered IfcFace IfcFaceBasedSurfaceModel IfcFaceBound IfcFaceOuterBound IfcFaceSurface IfcFacetedBrep IfcFacetedBrepWithVoids IfcFacility IfcFacilityPart IfcFailureConnectionCondition IfcFan IfcFanType IfcFastener IfcFastenerType IfcFillAreaStyle IfcFillAreaStyleHatching IfcFillAreaStyleTiles IfcFilter IfcFilterType IfcFireSuppressionTerminal IfcFireSuppressionTerminalType IfcFixedReferenceSweptAreaSolid IfcFlowController IfcFlowFitting IfcFlowInstrument IfcFlowInstrumentType IfcFlowMeter IfcFlowMeterType IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice IfcFooting IfcFootingType IfcFurnishingElement IfcFurnishingElementType IfcFurniture IfcFurnitureType IfcGeographicElement IfcGeographicElementType IfcGeometricCurveSet IfcGeometricRepresentationContext IfcGeometricRepresentationSubContext IfcGeometricSet IfcGrid IfcGridAxis IfcGridPlacement IfcGroup IfcHalfSpaceSolid IfcHeatExchanger IfcHeatExchangerType IfcHumidifier IfcHumidifierType IfcIShapeProfileDef IfcImageTexture IfcIndexedColourMap IfcIndexedPolyCurve IfcIndexedPolygonalFace IfcIndexedPolygonalFaceWithVoids IfcIndexedTriangleTextureMap IfcInterceptor IfcInterceptorType IfcIntersectionCurve IfcInventory IfcIrregularTimeSeries IfcIrregularTimeSeriesValue IfcJunctionBox IfcJunctionBoxType IfcLShapeProfileDef IfcLaborResource IfcLaborResourceType IfcLagTime IfcLamp IfcLampType IfcLibraryInformation IfcLibraryReference IfcLightDistributionData IfcLightFixture IfcLightFixtureType IfcLightIntensityDistribution IfcLightSourceAmbient IfcLightSourceDirectional IfcLightSourceGoniometric IfcLightSourcePositional IfcLightSourceSpot IfcLine IfcLineSegment2D IfcLinearPlacement IfcLinearPositioningElement IfcLocalPlacement IfcLoop IfcMapConversion IfcMappedItem IfcMaterial IfcMaterialClassificationRelationship IfcMaterialConstituent IfcMaterialConstituentSet IfcMaterialDefinitionRepresentation IfcMaterialLayer IfcMaterialLayerSet IfcMaterialLayerSetUsage IfcMaterialLayerWithOffsets IfcMaterialList IfcMaterialProfile IfcMaterialProfileSet IfcMaterialProfileSetUsage IfcMaterialProfileSetUsageTapering IfcMaterialProfileWithOffsets IfcMaterialProperties IfcMaterialRelationship IfcMeasureWithUnit IfcMechanicalFastener IfcMechanicalFastenerType IfcMedicalDevice IfcMedicalDeviceType IfcMember IfcMemberStandardCase IfcMemberType IfcMetric IfcMirroredProfileDef IfcMonetaryUnit IfcMotorConnection IfcMotorConnectionType IfcObjective IfcOccupant IfcOffsetCurve2D IfcOffsetCurve3D IfcOffsetCurveByDistances IfcOpenShell IfcOpeningElement IfcOpeningStandardCase IfcOrganization IfcOrganizationRelationship IfcOrientationExpression IfcOrientedEdge IfcOuterBoundaryCurve IfcOutlet IfcOutletType IfcOwnerHistory IfcPath IfcPcurve IfcPerformanceHistory IfcPermeableCoveringProperties IfcPermit IfcPerson IfcPersonAndOrganization IfcPhysicalComplexQuantity IfcPile IfcPileType IfcPipeFitting IfcPipeFittingType IfcPipeSegment IfcPipeSegmentType IfcPixelTexture IfcPlanarBox IfcPlanarExtent IfcPlane IfcPlate IfcPlateStandardCase IfcPlateType IfcPointOnCurve IfcPointOnSurface IfcPolyLoop IfcPolygonalBoundedHalfSpace IfcPolygonalFaceSet IfcPolyline IfcPostalAddress IfcPresentationLayerAssignment IfcPresentationLayerWithStyle IfcPresentationStyleAssignment IfcProcedure IfcProcedureType IfcProductDefinitionShape IfcProfileDef IfcProfileProperties IfcProject IfcProjectLibrary IfcProjectOrder IfcProjectedCRS IfcProjectionElement IfcPropertyBoundedValue IfcPropertyDependencyRelationship IfcPropertyEnumeratedValue IfcPropertyEnumeration IfcPropertyListValue IfcPropertyReferenceValue IfcPropertySet IfcPropertySetTemplate IfcPropertySingleValue IfcPropertyTableValue IfcProtectiveDevice IfcProtectiveDeviceTrippingUnit IfcProtectiveDeviceTrippingUnitType IfcProtectiveDeviceType IfcProxy IfcPump IfcPumpType IfcQuantityArea IfcQuantityCount IfcQuantityLength IfcQuantityTime IfcQuantityVolume IfcQuantityWeight IfcRailing IfcRailingType IfcRamp IfcRampFlight IfcRampFlightType IfcRampType IfcRationalBSplineCurveWithKnots IfcRationalBSplineSurfaceWithKnots IfcRectangleHollowProfileDef IfcRectangleProfileDef IfcRectangularPyramid IfcRectangularTrimmedSurface IfcRecurrencePattern IfcReference IfcReferent IfcRegularTimeSeries IfcReinforcementBarProperties IfcReinforcementDefinitionProperties IfcReinforcingBar IfcReinforcingBarType IfcReinforcingMesh IfcReinforcingMeshType IfcRelAggregates IfcRelAssignsToActor IfcRelAssignsToControl IfcRelAssignsToGroup IfcRelAssignsToGroupByFactor IfcRelAssignsToProcess IfcRelAssignsToProduct IfcRelAssignsToResource IfcRelAssociatesApproval IfcRelAssociatesClassification IfcRelAssociatesConstraint IfcRelAssociatesDocument IfcRelAssociatesLibrary IfcRelAssociatesMaterial IfcRelConnectsElements IfcRelConnectsPathElements IfcRelConnectsPortToElement IfcRelConnectsPorts IfcRelConnectsStructuralActivity IfcRelConnectsStructuralMember IfcRelConnectsWithEccentricity IfcRelConnectsWithRealizingElements IfcRelContainedInSpatialStructure IfcRelCoversBldgElements IfcRelCoversSpaces IfcRelDeclares IfcRelDefinesByObject IfcRelDefinesByProperties IfcRelDefinesByTemplate IfcRelDefinesByType IfcRelFillsElement IfcRelFlowControlElements IfcRelInterferesElements IfcRelNests IfcRelPositions IfcRelProjectsElement IfcRelReferencedInSpatialStructure IfcRelSequence IfcRelServicesBuildings IfcRelSpaceBoundary IfcRelSpaceBoundary1stLevel IfcRelSpaceBoundary2ndLevel IfcRelVoidsElement IfcReparametrisedCompositeCurveSegment IfcRepresentationMap IfcResourceApprovalRelationship IfcResourceConstraintRelationship IfcResourceTime IfcRevolvedAreaSolid IfcRevolvedAreaSolidTapered IfcRightCircularCone IfcRightCircularCylinder IfcRoof IfcRoofType IfcRoundedRectangleProfileDef IfcSIUnit IfcSanitaryTerminal IfcSanitaryTerminalType IfcSeamCurve IfcSectionProperties IfcSectionReinforcementProperties IfcSectionedSolidHorizontal IfcSectionedSpine IfcSensor IfcSensorType IfcShadingDevice IfcShadingDeviceType IfcShapeAspect IfcShapeRepresentation IfcShellBasedSurfaceModel IfcSimplePropertyTemplate IfcSite IfcSlab IfcSlabElementedCase IfcSlabStandardCase IfcSlabType IfcSlippageConnectionCondition IfcSolarDevice IfcSolarDeviceType IfcSpace IfcSpaceHeater IfcSpaceHeaterType IfcSpaceType IfcSpatialZone IfcSpatialZoneType IfcSphere IfcSphericalSurface IfcStackTerminal IfcStackTerminalType IfcStair IfcStairFlight IfcStairFlightType IfcStairType IfcStructuralAnalysisModel IfcStructuralCurveAction IfcStructuralCurveConnection IfcStructuralCurveMember IfcStructuralCurveMemberVarying IfcStructuralCurveReaction IfcStructuralLinearAction IfcStructuralLoadCase IfcStructuralLoadConfiguration IfcStructuralLoadGroup IfcStructuralLoadLinearForce IfcStructuralLoadPlanarForce IfcStructuralLoadSingleDisplacement IfcStructuralLoadSingleDisplacementDistortion IfcStructuralLoadSingleForce IfcStructuralLoadSingleForceWarping IfcStructuralLoadTemperature IfcStructuralPlanarAction IfcStructuralPointAction IfcStructuralPointConnection IfcStructuralPointReaction IfcStructuralResultGroup IfcStructuralSurfaceAction IfcStructuralSurfaceConnection IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying IfcStructuralSurfaceReaction IfcStyledItem IfcStyledRepresentation IfcSubContractResource IfcSubContractResourceType IfcSubedge IfcSurfaceCurve IfcSurfaceCurveSweptAreaSolid IfcSurfaceFeature IfcSurfaceOfLinearExtrusion IfcSurfaceOfRevolution IfcSurfaceReinforcementArea IfcSurfaceStyle IfcSurfaceStyleLighting IfcSurfaceStyleRefraction IfcSurfaceStyleRendering IfcSurfaceStyleShading IfcSurfaceStyleWithTextures IfcSweptDiskSolid IfcSweptDiskSolidPolygonal IfcSwitchingDevice IfcSwitchingDeviceType IfcSystem IfcSystemFurnitureElement IfcSystemFurnitureElementType IfcTShapeProfileDef IfcTable IfcTableColumn IfcTableRow IfcTank IfcTankType IfcTask IfcTaskTime IfcTaskTimeRecurring IfcTaskType IfcTelecomAddress IfcTendon IfcTendonAnchor IfcTendonAnchorType IfcTendonConduit IfcTendonConduitType IfcTendonType IfcTextLiteral IfcTextLiteralWithExtent IfcTextStyle IfcTextStyleFontModel IfcTextStyleForDefinedFont IfcTextStyleTextModel IfcTextureCoordinateGenerator IfcTextureMap IfcTextureVertex IfcTextureVertexList IfcTimePeriod IfcTimeSeriesValue IfcTopologyRepresentation IfcToroidalSurface IfcTransformer IfcTransformerType IfcTransitionCurveSegment2D IfcTransportElement IfcTransportElementType IfcTrapeziumProfileDef IfcTriangulatedFaceSet IfcTriangulatedIrregularNetwork IfcTrimmedCurve IfcTubeBundle IfcTubeBundleType IfcTypeObject IfcTypeProduct IfcUShapeProfileDef IfcUnitAssignment IfcUnitaryControlElement IfcUnitaryControlElementType IfcUnitaryEquipment IfcUnitaryEquipmentType IfcValve IfcValveType IfcVector IfcVertex IfcVertexLoop IfcVertexPoint IfcVibrationDamper IfcVibrationDamperType IfcVibrationIsolator IfcVibrationIsolatorType IfcVirtualElement IfcVirtualGridIntersection IfcVoidingFeature IfcWall IfcWallElementedCase IfcWallStandardCase IfcWallType IfcWasteTerminal IfcWasteTerminalType IfcWindow IfcWindowLiningProperties IfcWindowPanelProperties IfcWindowStandardCase IfcWindowStyle IfcWindowType IfcWorkCalendar IfcWorkPlan IfcWorkSchedule IfcWorkTime IfcZShapeProfileDef IfcZone);
+from_structs! {
+    AnyEntity;
+    IfcActionRequest,
+    IfcActor,
+    IfcActorRole,
+    IfcActuator,
+    IfcActuatorType,
+    IfcAdvancedBrep,
+    IfcAdvancedBrepWithVoids,
+    IfcAdvancedFace,
+    IfcAirTerminal,
+    IfcAirTerminalBox,
+    IfcAirTerminalBoxType,
+    IfcAirTerminalType,
+    IfcAirToAirHeatRecovery,
+    IfcAirToAirHeatRecoveryType,
+    IfcAlarm,
+    IfcAlarmType,
+    IfcAlignment,
+    IfcAlignment2DHorizontal,
+    IfcAlignment2DHorizontalSegment,
+    IfcAlignment2DVerSegCircularArc,
+    IfcAlignment2DVerSegLine,
+    IfcAlignment2DVerSegParabolicArc,
+    IfcAlignment2DVertical,
+    IfcAlignmentCurve,
+    IfcAnnotation,
+    IfcAnnotationFillArea,
+    IfcApplication,
+    IfcAppliedValue,
+    IfcApproval,
+    IfcApprovalRelationship,
+    IfcArbitraryClosedProfileDef,
+    IfcArbitraryOpenProfileDef,
+    IfcArbitraryProfileDefWithVoids,
+    IfcAsset,
+    IfcAsymmetricIShapeProfileDef,
+    IfcAudioVisualAppliance,
+    IfcAudioVisualApplianceType,
+    IfcAxis1Placement,
+    IfcAxis2Placement2D,
+    IfcAxis2Placement3D,
+    IfcBSplineCurveWithKnots,
+    IfcBSplineSurfaceWithKnots,
+    IfcBeam,
+    IfcBeamStandardCase,
+    IfcBeamType,
+    IfcBearing,
+    IfcBearingType,
+    IfcBlobTexture,
+    IfcBlock,
+    IfcBoiler,
+    IfcBoilerType,
+    IfcBooleanClippingResult,
+    IfcBooleanResult,
+    IfcBoundaryCurve,
+    IfcBoundaryEdgeCondition,
+    IfcBoundaryFaceCondition,
+    IfcBoundaryNodeCondition,
+    IfcBoundaryNodeConditionWarping,
+    IfcBoundingBox,
+    IfcBoxedHalfSpace,
+    IfcBridge,
+    IfcBridgePart,
+    IfcBuilding,
+    IfcBuildingElementPart,
+    IfcBuildingElementPartType,
+    IfcBuildingElementProxy,
+    IfcBuildingElementProxyType,
+    IfcBuildingStorey,
+    IfcBuildingSystem,
+    IfcBurner,
+    IfcBurnerType,
+    IfcCShapeProfileDef,
+    IfcCableCarrierFitting,
+    IfcCableCarrierFittingType,
+    IfcCableCarrierSegment,
+    IfcCableCarrierSegmentType,
+    IfcCableFitting,
+    IfcCableFittingType,
+    IfcCableSegment,
+    IfcCableSegmentType,
+    IfcCaissonFoundation,
+    IfcCaissonFoundationType,
+    IfcCartesianPoint,
+    IfcCartesianPointList2D,
+    IfcCartesianPointList3D,
+    IfcCartesianTransformationOperator2D,
+    IfcCartesianTransformationOperator2DnonUniform,
+    IfcCartesianTransformationOperator3D,
+    IfcCartesianTransformationOperator3DnonUniform,
+    IfcCenterLineProfileDef,
+    IfcChiller,
+    IfcChillerType,
+    IfcChimney,
+    IfcChimneyType,
+    IfcCircle,
+    IfcCircleHollowProfileDef,
+    IfcCircleProfileDef,
+    IfcCircularArcSegment2D,
+    IfcCivilElement,
+    IfcCivilElementType,
+    IfcClassification,
+    IfcClassificationReference,
+    IfcClosedShell,
+    IfcCoil,
+    IfcCoilType,
+    IfcColourRgb,
+    IfcColourRgbList,
+    IfcColumn,
+    IfcColumnStandardCase,
+    IfcColumnType,
+    IfcCommunicationsAppliance,
+    IfcCommunicationsApplianceType,
+    IfcComplexProperty,
+    IfcComplexPropertyTemplate,
+    IfcCompositeCurve,
+    IfcCompositeCurveOnSurface,
+    IfcCompositeCurveSegment,
+    IfcCompositeProfileDef,
+    IfcCompressor,
+    IfcCompressorType,
+    IfcCondenser,
+    IfcCondenserType,
+    IfcConnectedFaceSet,
+    IfcConnectionCurveGeometry,
+    IfcConnectionPointEccentricity,
+    IfcConnectionPointGeometry,
+    IfcConnectionSurfaceGeometry,
+    IfcConnectionVolumeGeometry,
+    IfcConstructionEquipmentResource,
+    IfcConstructionEquipmentResourceType,
+    IfcConstructionMaterialResource,
+    IfcConstructionMaterialResourceType,
+    IfcConstructionProductResource,
+    IfcConstructionProductResourceType,
+    IfcContextDependentUnit,
+    IfcController,
+    IfcControllerType,
+    IfcConversionBasedUnit,
+    IfcConversionBasedUnitWithOffset,
+    IfcCooledBeam,
+    IfcCooledBeamType,
+    IfcCoolingTower,
+    IfcCoolingTowerType,
+    IfcCostItem,
+    IfcCostSchedule,
+    IfcCostValue,
+    IfcCovering,
+    IfcCoveringType,
+    IfcCrewResource,
+    IfcCrewResourceType,
+    IfcCsgSolid,
+    IfcCurrencyRelationship,
+    IfcCurtainWall,
+    IfcCurtainWallType,
+    IfcCurveBoundedPlane,
+    IfcCurveBoundedSurface,
+    IfcCurveStyle,
+    IfcCurveStyleFont,
+    IfcCurveStyleFontAndScaling,
+    IfcCurveStyleFontPattern,
+    IfcCylindricalSurface,
+    IfcDamper,
+    IfcDamperType,
+    IfcDeepFoundation,
+    IfcDeepFoundationType,
+    IfcDerivedProfileDef,
+    IfcDerivedUnit,
+    IfcDerivedUnitElement,
+    IfcDimensionalExponents,
+    IfcDirection,
+    IfcDiscreteAccessory,
+    IfcDiscreteAccessoryType,
+    IfcDistanceExpression,
+    IfcDistributionChamberElement,
+    IfcDistributionChamberElementType,
+    IfcDistributionCircuit,
+    IfcDistributionControlElement,
+    IfcDistributionElement,
+    IfcDistributionElementType,
+    IfcDistributionFlowElement,
+    IfcDistributionPort,
+    IfcDistributionSystem,
+    IfcDocumentInformation,
+    IfcDocumentInformationRelationship,
+    IfcDocumentReference,
+    IfcDoor,
+    IfcDoorLiningProperties,
+    IfcDoorPanelProperties,
+    IfcDoorStandardCase,
+    IfcDoorStyle,
+    IfcDoorType,
+    IfcDraughtingPreDefinedColour,
+    IfcDraughtingPreDefinedCurveFont,
+    IfcDuctFitting,
+    IfcDuctFittingType,
+    IfcDuctSegment,
+    IfcDuctSegmentType,
+    IfcDuctSilencer,
+    IfcDuctSilencerType,
+    IfcEdge,
+    IfcEdgeCurve,
+    IfcEdgeLoop,
+    IfcElectricAppliance,
+    IfcElectricApplianceType,
+    IfcElectricDistributionBoard,
+    IfcElectricDistributionBoardType,
+    IfcElectricFlowStorageDevice,
+    IfcElectricFlowStorageDeviceType,
+    IfcElectricGenerator,
+    IfcElectricGeneratorType,
+    IfcElectricMotor,
+    IfcElectricMotorType,
+    IfcElectricTimeControl,
+    IfcElectricTimeControlType,
+    IfcElementAssembly,
+    IfcElementAssemblyType,
+    IfcElementQuantity,
+    IfcEllipse,
+    IfcEllipseProfileDef,
+    IfcEnergyConversionDevice,
+    IfcEngine,
+    IfcEngineType,
+    IfcEvaporativeCooler,
+    IfcEvaporativeCoolerType,
+    IfcEvaporator,
+    IfcEvaporatorType,
+    IfcEvent,
+    IfcEventTime,
+    IfcEventType,
+    IfcExternalReferenceRelationship,
+    IfcExternalSpatialElement,
+    IfcExternallyDefinedHatchStyle,
+    IfcExternallyDefinedSurfaceStyle,
+    IfcExternallyDefinedTextFont,
+    IfcExtrudedAreaSolid,
+    IfcExtrudedAreaSolidTapered,
+    IfcFace,
+    IfcFaceBasedSurfaceModel,
+    IfcFaceBound,
+    IfcFaceOuterBound,
+    IfcFaceSurface,
+    IfcFacetedBrep,
+    IfcFacetedBrepWithVoids,
+    IfcFacility,
+    IfcFacilityPart,
+    IfcFailureConnectionCondition,
+    IfcFan,
+    IfcFanType,
+    IfcFastener,
+    IfcFastenerType,
+    IfcFillAreaStyle,
+    IfcFillAreaStyleHatching,
+    IfcFillAreaStyleTiles,
+    IfcFilter,
+    IfcFilterType,
+    IfcFireSuppressionTerminal,
+    IfcFireSuppressionTerminalType,
+    IfcFixedReferenceSweptAreaSolid,
+    IfcFlowController,
+    IfcFlowFitting,
+    IfcFlowInstrument,
+    IfcFlowInstrumentType,
+    IfcFlowMeter,
+    IfcFlowMeterType,
+    IfcFlowMovingDevice,
+    IfcFlowSegment,
+    IfcFlowStorageDevice,
+    IfcFlowTerminal,
+    IfcFlowTreatmentDevice,
+    IfcFooting,
+    IfcFootingType,
+    IfcFurnishingElement,
+    IfcFurnishingElementType,
+    IfcFurniture,
+    IfcFurnitureType,
+    IfcGeographicElement,
+    IfcGeographicElementType,
+    IfcGeometricCurveSet,
+    IfcGeometricRepresentationContext,
+    IfcGeometricRepresentationSubContext,
+    IfcGeometricSet,
+    IfcGrid,
+    IfcGridAxis,
+    IfcGridPlacement,
+    IfcGroup,
+    IfcHalfSpaceSolid,
+    IfcHeatExchanger,
+    IfcHeatExchangerType,
+    IfcHumidifier,
+    IfcHumidifierType,
+    IfcIShapeProfileDef,
+    IfcImageTexture,
+    IfcIndexedColourMap,
+    IfcIndexedPolyCurve,
+    IfcIndexedPolygonalFace,
+    IfcIndexedPolygonalFaceWithVoids,
+    IfcIndexedTriangleTextureMap,
+    IfcInterceptor,
+    IfcInterceptorType,
+    IfcIntersectionCurve,
+    IfcInventory,
+    IfcIrregularTimeSeries,
+    IfcIrregularTimeSeriesValue,
+    IfcJunctionBox,
+    IfcJunctionBoxType,
+    IfcLShapeProfileDef,
+    IfcLaborResource,
+    IfcLaborResourceType,
+    IfcLagTime,
+    IfcLamp,
+    IfcLampType,
+    IfcLibraryInformation,
+    IfcLibraryReference,
+    IfcLightDistributionData,
+    IfcLightFixture,
+    IfcLightFixtureType,
+    IfcLightIntensityDistribution,
+    IfcLightSourceAmbient,
+    IfcLightSourceDirectional,
+    IfcLightSourceGoniometric,
+    IfcLightSourcePositional,
+    IfcLightSourceSpot,
+    IfcLine,
+    IfcLineSegment2D,
+    IfcLinearPlacement,
+    IfcLinearPositioningElement,
+    IfcLocalPlacement,
+    IfcLoop,
+    IfcMapConversion,
+    IfcMappedItem,
+    IfcMaterial,
+    IfcMaterialClassificationRelationship,
+    IfcMaterialConstituent,
+    IfcMaterialConstituentSet,
+    IfcMaterialDefinitionRepresentation,
+    IfcMaterialLayer,
+    IfcMaterialLayerSet,
+    IfcMaterialLayerSetUsage,
+    IfcMaterialLayerWithOffsets,
+    IfcMaterialList,
+    IfcMaterialProfile,
+    IfcMaterialProfileSet,
+    IfcMaterialProfileSetUsage,
+    IfcMaterialProfileSetUsageTapering,
+    IfcMaterialProfileWithOffsets,
+    IfcMaterialProperties,
+    IfcMaterialRelationship,
+    IfcMeasureWithUnit,
+    IfcMechanicalFastener,
+    IfcMechanicalFastenerType,
+    IfcMedicalDevice,
+    IfcMedicalDeviceType,
+    IfcMember,
+    IfcMemberStandardCase,
+    IfcMemberType,
+    IfcMetric,
+    IfcMirroredProfileDef,
+    IfcMonetaryUnit,
+    IfcMotorConnection,
+    IfcMotorConnectionType,
+    IfcObjective,
+    IfcOccupant,
+    IfcOffsetCurve2D,
+    IfcOffsetCurve3D,
+    IfcOffsetCurveByDistances,
+    IfcOpenShell,
+    IfcOpeningElement,
+    IfcOpeningStandardCase,
+    IfcOrganization,
+    IfcOrganizationRelationship,
+    IfcOrientationExpression,
+    IfcOrientedEdge,
+    IfcOuterBoundaryCurve,
+    IfcOutlet,
+    IfcOutletType,
+    IfcOwnerHistory,
+    IfcPath,
+    IfcPcurve,
+    IfcPerformanceHistory,
+    IfcPermeableCoveringProperties,
+    IfcPermit,
+    IfcPerson,
+    IfcPersonAndOrganization,
+    IfcPhysicalComplexQuantity,
+    IfcPile,
+    IfcPileType,
+    IfcPipeFitting,
+    IfcPipeFittingType,
+    IfcPipeSegment,
+    IfcPipeSegmentType,
+    IfcPixelTexture,
+    IfcPlanarBox,
+    IfcPlanarExtent,
+    IfcPlane,
+    IfcPlate,
+    IfcPlateStandardCase,
+    IfcPlateType,
+    IfcPointOnCurve,
+    IfcPointOnSurface,
+    IfcPolyLoop,
+    IfcPolygonalBoundedHalfSpace,
+    IfcPolygonalFaceSet,
+    IfcPolyline,
+    IfcPostalAddress,
+    IfcPresentationLayerAssignment,
+    IfcPresentationLayerWithStyle,
+    IfcPresentationStyleAssignment,
+    IfcProcedure,
+    IfcProcedureType,
+    IfcProductDefinitionShape,
+    IfcProfileDef,
+    IfcProfileProperties,
+    IfcProject,
+    IfcProjectLibrary,
+    IfcProjectOrder,
+    IfcProjectedCRS,
+    IfcProjectionElement,
+    IfcPropertyBoundedValue,
+    IfcPropertyDependencyRelationship,
+    IfcPropertyEnumeratedValue,
+    IfcPropertyEnumeration,
+    IfcPropertyListValue,
+    IfcPropertyReferenceValue,
+    IfcPropertySet,
+    IfcPropertySetTemplate,
+    IfcPropertySingleValue,
+    IfcPropertyTableValue,
+    IfcProtectiveDevice,
+    IfcProtectiveDeviceTrippingUnit,
+    IfcProtectiveDeviceTrippingUnitType,
+    IfcProtectiveDeviceType,
+    IfcProxy,
+    IfcPump,
+    IfcPumpType,
+    IfcQuantityArea,
+    IfcQuantityCount,
+    IfcQuantityLength,
+    IfcQuantityTime,
+    IfcQuantityVolume,
+    IfcQuantityWeight,
+    IfcRailing,
+    IfcRailingType,
+    IfcRamp,
+    IfcRampFlight,
+    IfcRampFlightType,
+    IfcRampType,
+    IfcRationalBSplineCurveWithKnots,
+    IfcRationalBSplineSurfaceWithKnots,
+    IfcRectangleHollowProfileDef,
+    IfcRectangleProfileDef,
+    IfcRectangularPyramid,
+    IfcRectangularTrimmedSurface,
+    IfcRecurrencePattern,
+    IfcReference,
+    IfcReferent,
+    IfcRegularTimeSeries,
+    IfcReinforcementBarProperties,
+    IfcReinforcementDefinitionProperties,
+    IfcReinforcingBar,
+    IfcReinforcingBarType,
+    IfcReinforcingMesh,
+    IfcReinforcingMeshType,
+    IfcRelAggregates,
+    IfcRelAssignsToActor,
+    IfcRelAssignsToControl,
+    IfcRelAssignsToGroup,
+    IfcRelAssignsToGroupByFactor,
+    IfcRelAssignsToProcess,
+    IfcRelAssignsToProduct,
+    IfcRelAssignsToResource,
+    IfcRelAssociatesApproval,
+    IfcRelAssociatesClassification,
+    IfcRelAssociatesConstraint,
+    IfcRelAssociatesDocument,
+    IfcRelAssociatesLibrary,
+    IfcRelAssociatesMaterial,
+    IfcRelConnectsElements,
+    IfcRelConnectsPathElements,
+    IfcRelConnectsPortToElement,
+    IfcRelConnectsPorts,
+    IfcRelConnectsStructuralActivity,
+    IfcRelConnectsStructuralMember,
+    IfcRelConnectsWithEccentricity,
+    IfcRelConnectsWithRealizingElements,
+    IfcRelContainedInSpatialStructure,
+    IfcRelCoversBldgElements,
+    IfcRelCoversSpaces,
+    IfcRelDeclares,
+    IfcRelDefinesByObject,
+    IfcRelDefinesByProperties,
+    IfcRelDefinesByTemplate,
+    IfcRelDefinesByType,
+    IfcRelFillsElement,
+    IfcRelFlowControlElements,
+    IfcRelInterferesElements,
+    IfcRelNests,
+    IfcRelPositions,
+    IfcRelProjectsElement,
+    IfcRelReferencedInSpatialStructure,
+    IfcRelSequence,
+    IfcRelServicesBuildings,
+    IfcRelSpaceBoundary,
+    IfcRelSpaceBoundary1stLevel,
+    IfcRelSpaceBoundary2ndLevel,
+    IfcRelVoidsElement,
+    IfcReparametrisedCompositeCurveSegment,
+    IfcRepresentationMap,
+    IfcResourceApprovalRelationship,
+    IfcResourceConstraintRelationship,
+    IfcResourceTime,
+    IfcRevolvedAreaSolid,
+    IfcRevolvedAreaSolidTapered,
+    IfcRightCircularCone,
+    IfcRightCircularCylinder,
+    IfcRoof,
+    IfcRoofType,
+    IfcRoundedRectangleProfileDef,
+    IfcSIUnit,
+    IfcSanitaryTerminal,
+    IfcSanitaryTerminalType,
+    IfcSeamCurve,
+    IfcSectionProperties,
+    IfcSectionReinforcementProperties,
+    IfcSectionedSolidHorizontal,
+    IfcSectionedSpine,
+    IfcSensor,
+    IfcSensorType,
+    IfcShadingDevice,
+    IfcShadingDeviceType,
+    IfcShapeAspect,
+    IfcShapeRepresentation,
+    IfcShellBasedSurfaceModel,
+    IfcSimplePropertyTemplate,
+    IfcSite,
+    IfcSlab,
+    IfcSlabElementedCase,
+    IfcSlabStandardCase,
+    IfcSlabType,
+    IfcSlippageConnectionCondition,
+    IfcSolarDevice,
+    IfcSolarDeviceType,
+    IfcSpace,
+    IfcSpaceHeater,
+    IfcSpaceHeaterType,
+    IfcSpaceType,
+    IfcSpatialZone,
+    IfcSpatialZoneType,
+    IfcSphere,
+    IfcSphericalSurface,
+    IfcStackTerminal,
+    IfcStackTerminalType,
+    IfcStair,
+    IfcStairFlight,
+    IfcStairFlightType,
+    IfcStairType,
+    IfcStructuralAnalysisModel,
+    IfcStructuralCurveAction,
+    IfcStructuralCurveConnection,
+    IfcStructuralCurveMember,
+    IfcStructuralCurveMemberVarying,
+    IfcStructuralCurveReaction,
+    IfcStructuralLinearAction,
+    IfcStructuralLoadCase,
+    IfcStructuralLoadConfiguration,
+    IfcStructuralLoadGroup,
+    IfcStructuralLoadLinearForce,
+    IfcStructuralLoadPlanarForce,
+    IfcStructuralLoadSingleDisplacement,
+    IfcStructuralLoadSingleDisplacementDistortion,
+    IfcStructuralLoadSingleForce,
+    IfcStructuralLoadSingleForceWarping,
+    IfcStructuralLoadTemperature,
+    IfcStructuralPlanarAction,
+    IfcStructuralPointAction,
+    IfcStructuralPointConnection,
+    IfcStructuralPointReaction,
+    IfcStructuralResultGroup,
+    IfcStructuralSurfaceAction,
+    IfcStructuralSurfaceConnection,
+    IfcStructuralSurfaceMember,
+    IfcStructuralSurfaceMemberVarying,
+    IfcStructuralSurfaceReaction,
+    IfcStyledItem,
+    IfcStyledRepresentation,
+    IfcSubContractResource,
+    IfcSubContractResourceType,
+    IfcSubedge,
+    IfcSurfaceCurve,
+    IfcSurfaceCurveSweptAreaSolid,
+    IfcSurfaceFeature,
+    IfcSurfaceOfLinearExtrusion,
+    IfcSurfaceOfRevolution,
+    IfcSurfaceReinforcementArea,
+    IfcSurfaceStyle,
+    IfcSurfaceStyleLighting,
+    IfcSurfaceStyleRefraction,
+    IfcSurfaceStyleRendering,
+    IfcSurfaceStyleShading,
+    IfcSurfaceStyleWithTextures,
+    IfcSweptDiskSolid,
+    IfcSweptDiskSolidPolygonal,
+    IfcSwitchingDevice,
+    IfcSwitchingDeviceType,
+    IfcSystem,
+    IfcSystemFurnitureElement,
+    IfcSystemFurnitureElementType,
+    IfcTShapeProfileDef,
+    IfcTable,
+    IfcTableColumn,
+    IfcTableRow,
+    IfcTank,
+    IfcTankType,
+    IfcTask,
+    IfcTaskTime,
+    IfcTaskTimeRecurring,
+    IfcTaskType,
+    IfcTelecomAddress,
+    IfcTendon,
+    IfcTendonAnchor,
+    IfcTendonAnchorType,
+    IfcTendonConduit,
+    IfcTendonConduitType,
+    IfcTendonType,
+    IfcTextLiteral,
+    IfcTextLiteralWithExtent,
+    IfcTextStyle,
+    IfcTextStyleFontModel,
+    IfcTextStyleForDefinedFont,
+    IfcTextStyleTextModel,
+    IfcTextureCoordinateGenerator,
+    IfcTextureMap,
+    IfcTextureVertex,
+    IfcTextureVertexList,
+    IfcTimePeriod,
+    IfcTimeSeriesValue,
+    IfcTopologyRepresentation,
+    IfcToroidalSurface,
+    IfcTransformer,
+    IfcTransformerType,
+    IfcTransitionCurveSegment2D,
+    IfcTransportElement,
+    IfcTransportElementType,
+    IfcTrapeziumProfileDef,
+    IfcTriangulatedFaceSet,
+    IfcTriangulatedIrregularNetwork,
+    IfcTrimmedCurve,
+    IfcTubeBundle,
+    IfcTubeBundleType,
+    IfcTypeObject,
+    IfcTypeProduct,
+    IfcUShapeProfileDef,
+    IfcUnitAssignment,
+    IfcUnitaryControlElement,
+    IfcUnitaryControlElementType,
+    IfcUnitaryEquipment,
+    IfcUnitaryEquipmentType,
+    IfcValve,
+    IfcValveType,
+    IfcVector,
+    IfcVertex,
+    IfcVertexLoop,
+    IfcVertexPoint,
+    IfcVibrationDamper,
+    IfcVibrationDamperType,
+    IfcVibrationIsolator,
+    IfcVibrationIsolatorType,
+    IfcVirtualElement,
+    IfcVirtualGridIntersection,
+    IfcVoidingFeature,
+    IfcWall,
+    IfcWallElementedCase,
+    IfcWallStandardCase,
+    IfcWallType,
+    IfcWasteTerminal,
+    IfcWasteTerminalType,
+    IfcWindow,
+    IfcWindowLiningProperties,
+    IfcWindowPanelProperties,
+    IfcWindowStandardCase,
+    IfcWindowStyle,
+    IfcWindowType,
+    IfcWorkCalendar,
+    IfcWorkPlan,
+    IfcWorkSchedule,
+    IfcWorkTime,
+    IfcZShapeProfileDef,
+    IfcZone,
+}
 
 group! {
     /// The substitution group of `IfcAddress`: an instance of it, or of any subtype.
@@ -17,8 +1396,14 @@ group! {
     /// Rules: `IfcAddress.WR1`.
     ///
     /// Inverses: [`IfcAddressInverses`].
-    AnyIfcAddress = "IfcAddress": AnyEntity;
-    IfcPostalAddress IfcTelecomAddress
+    AnyIfcAddress = "IfcAddress";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcPostalAddress,
+        IfcTelecomAddress,
+    }
 }
 accessors! {
     AnyIfcAddress;
@@ -31,8 +1416,14 @@ group! {
     /// The substitution group of `IfcAppliedValue`: an instance of it, or of any subtype.
     ///
     /// Inverses: [`IfcAppliedValueInverses`].
-    AnyIfcAppliedValue = "IfcAppliedValue": AnyEntity;
-    IfcAppliedValue IfcCostValue
+    AnyIfcAppliedValue = "IfcAppliedValue";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcAppliedValue,
+        IfcCostValue,
+    }
 }
 accessors! {
     AnyIfcAppliedValue;
@@ -50,8 +1441,16 @@ accessors! {
 
 group! {
     /// The substitution group of `IfcBoundaryCondition`: an instance of it, or of any subtype.
-    AnyIfcBoundaryCondition = "IfcBoundaryCondition": AnyEntity;
-    IfcBoundaryEdgeCondition IfcBoundaryFaceCondition IfcBoundaryNodeCondition IfcBoundaryNodeConditionWarping
+    AnyIfcBoundaryCondition = "IfcBoundaryCondition";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcBoundaryEdgeCondition,
+        IfcBoundaryFaceCondition,
+        IfcBoundaryNodeCondition,
+        IfcBoundaryNodeConditionWarping,
+    }
 }
 accessors! {
     AnyIfcBoundaryCondition;
@@ -62,8 +1461,15 @@ group! {
     /// The substitution group of `IfcBoundaryNodeCondition`: an instance of it, or of any subtype.
     ///
     /// Supertypes: [`IfcBoundaryCondition`](AnyIfcBoundaryCondition).
-    AnyIfcBoundaryNodeCondition = "IfcBoundaryNodeCondition": AnyIfcBoundaryCondition AnyEntity;
-    IfcBoundaryNodeCondition IfcBoundaryNodeConditionWarping
+    AnyIfcBoundaryNodeCondition = "IfcBoundaryNodeCondition";
+    within {
+        AnyIfcBoundaryCondition,
+        AnyEntity,
+    }
+    members {
+        IfcBoundaryNodeCondition,
+        IfcBoundaryNodeConditionWarping,
+    }
 }
 accessors! {
     AnyIfcBoundaryNodeCondition;
@@ -78,11 +1484,17 @@ accessors! {
 
 group! {
     /// The substitution group of `IfcConnectionGeometry`: an instance of it, or of any subtype.
-    AnyIfcConnectionGeometry = "IfcConnectionGeometry": AnyEntity;
-    IfcConnectionCurveGeometry IfcConnectionPointEccentricity IfcConnectionPointGeometry IfcConnectionSurfaceGeometry IfcConnectionVolumeGeometry
-}
-accessors! {
-    AnyIfcConnectionGeometry;
+    AnyIfcConnectionGeometry = "IfcConnectionGeometry";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcConnectionCurveGeometry,
+        IfcConnectionPointEccentricity,
+        IfcConnectionPointGeometry,
+        IfcConnectionSurfaceGeometry,
+        IfcConnectionVolumeGeometry,
+    }
 }
 
 group! {
@@ -91,8 +1503,15 @@ group! {
     /// Supertypes: [`IfcConnectionGeometry`](AnyIfcConnectionGeometry).
     ///
     /// EXPRESS requires: `point_on_relating_element`.
-    AnyIfcConnectionPointGeometry = "IfcConnectionPointGeometry": AnyIfcConnectionGeometry AnyEntity;
-    IfcConnectionPointEccentricity IfcConnectionPointGeometry
+    AnyIfcConnectionPointGeometry = "IfcConnectionPointGeometry";
+    within {
+        AnyIfcConnectionGeometry,
+        AnyEntity,
+    }
+    members {
+        IfcConnectionPointEccentricity,
+        IfcConnectionPointGeometry,
+    }
 }
 accessors! {
     AnyIfcConnectionPointGeometry;
@@ -108,8 +1527,14 @@ group! {
     /// Rules: `IfcConstraint.WR11`.
     ///
     /// Inverses: [`IfcConstraintInverses`].
-    AnyIfcConstraint = "IfcConstraint": AnyEntity;
-    IfcMetric IfcObjective
+    AnyIfcConstraint = "IfcConstraint";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcMetric,
+        IfcObjective,
+    }
 }
 accessors! {
     AnyIfcConstraint;
@@ -126,8 +1551,13 @@ group! {
     /// The substitution group of `IfcCoordinateOperation`: an instance of it, or of any subtype.
     ///
     /// EXPRESS requires: `source_crs`, `target_crs`.
-    AnyIfcCoordinateOperation = "IfcCoordinateOperation": AnyEntity;
-    IfcMapConversion
+    AnyIfcCoordinateOperation = "IfcCoordinateOperation";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcMapConversion,
+    }
 }
 accessors! {
     AnyIfcCoordinateOperation;
@@ -141,8 +1571,13 @@ group! {
     /// EXPRESS requires: `name`.
     ///
     /// Inverses: [`IfcCoordinateReferenceSystemInverses`].
-    AnyIfcCoordinateReferenceSystem = "IfcCoordinateReferenceSystem": AnyEntity;
-    IfcProjectedCRS
+    AnyIfcCoordinateReferenceSystem = "IfcCoordinateReferenceSystem";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcProjectedCRS,
+    }
 }
 accessors! {
     AnyIfcCoordinateReferenceSystem;
@@ -154,11 +1589,15 @@ accessors! {
 
 group! {
     /// The substitution group of `IfcExternalInformation`: an instance of it, or of any subtype.
-    AnyIfcExternalInformation = "IfcExternalInformation": AnyEntity;
-    IfcClassification IfcDocumentInformation IfcLibraryInformation
-}
-accessors! {
-    AnyIfcExternalInformation;
+    AnyIfcExternalInformation = "IfcExternalInformation";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcClassification,
+        IfcDocumentInformation,
+        IfcLibraryInformation,
+    }
 }
 
 group! {
@@ -167,8 +1606,18 @@ group! {
     /// Rules: `IfcExternalReference.WR1`.
     ///
     /// Inverses: [`IfcExternalReferenceInverses`].
-    AnyIfcExternalReference = "IfcExternalReference": AnyEntity;
-    IfcClassificationReference IfcDocumentReference IfcExternallyDefinedHatchStyle IfcExternallyDefinedSurfaceStyle IfcExternallyDefinedTextFont IfcLibraryReference
+    AnyIfcExternalReference = "IfcExternalReference";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcClassificationReference,
+        IfcDocumentReference,
+        IfcExternallyDefinedHatchStyle,
+        IfcExternallyDefinedSurfaceStyle,
+        IfcExternallyDefinedTextFont,
+        IfcLibraryReference,
+    }
 }
 accessors! {
     AnyIfcExternalReference;
@@ -181,11 +1630,21 @@ group! {
     /// The substitution group of `IfcMaterialDefinition`: an instance of it, or of any subtype.
     ///
     /// Inverses: [`IfcMaterialDefinitionInverses`].
-    AnyIfcMaterialDefinition = "IfcMaterialDefinition": AnyEntity;
-    IfcMaterial IfcMaterialConstituent IfcMaterialConstituentSet IfcMaterialLayer IfcMaterialLayerSet IfcMaterialLayerWithOffsets IfcMaterialProfile IfcMaterialProfileSet IfcMaterialProfileWithOffsets
-}
-accessors! {
-    AnyIfcMaterialDefinition;
+    AnyIfcMaterialDefinition = "IfcMaterialDefinition";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcMaterial,
+        IfcMaterialConstituent,
+        IfcMaterialConstituentSet,
+        IfcMaterialLayer,
+        IfcMaterialLayerSet,
+        IfcMaterialLayerWithOffsets,
+        IfcMaterialProfile,
+        IfcMaterialProfileSet,
+        IfcMaterialProfileWithOffsets,
+    }
 }
 
 group! {
@@ -198,8 +1657,15 @@ group! {
     /// Rules: `IfcMaterialLayer.NormalizedPriority`.
     ///
     /// Inverses: [`IfcMaterialLayerInverses`], [`IfcMaterialDefinitionInverses`].
-    AnyIfcMaterialLayer = "IfcMaterialLayer": AnyIfcMaterialDefinition AnyEntity;
-    IfcMaterialLayer IfcMaterialLayerWithOffsets
+    AnyIfcMaterialLayer = "IfcMaterialLayer";
+    within {
+        AnyIfcMaterialDefinition,
+        AnyEntity,
+    }
+    members {
+        IfcMaterialLayer,
+        IfcMaterialLayerWithOffsets,
+    }
 }
 accessors! {
     AnyIfcMaterialLayer;
@@ -222,8 +1688,15 @@ group! {
     /// Rules: `IfcMaterialProfile.NormalizedPriority`.
     ///
     /// Inverses: [`IfcMaterialProfileInverses`], [`IfcMaterialDefinitionInverses`].
-    AnyIfcMaterialProfile = "IfcMaterialProfile": AnyIfcMaterialDefinition AnyEntity;
-    IfcMaterialProfile IfcMaterialProfileWithOffsets
+    AnyIfcMaterialProfile = "IfcMaterialProfile";
+    within {
+        AnyIfcMaterialDefinition,
+        AnyEntity,
+    }
+    members {
+        IfcMaterialProfile,
+        IfcMaterialProfileWithOffsets,
+    }
 }
 accessors! {
     AnyIfcMaterialProfile;
@@ -239,11 +1712,15 @@ group! {
     /// The substitution group of `IfcMaterialUsageDefinition`: an instance of it, or of any subtype.
     ///
     /// Inverses: [`IfcMaterialUsageDefinitionInverses`].
-    AnyIfcMaterialUsageDefinition = "IfcMaterialUsageDefinition": AnyEntity;
-    IfcMaterialLayerSetUsage IfcMaterialProfileSetUsage IfcMaterialProfileSetUsageTapering
-}
-accessors! {
-    AnyIfcMaterialUsageDefinition;
+    AnyIfcMaterialUsageDefinition = "IfcMaterialUsageDefinition";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcMaterialLayerSetUsage,
+        IfcMaterialProfileSetUsage,
+        IfcMaterialProfileSetUsageTapering,
+    }
 }
 
 group! {
@@ -254,8 +1731,15 @@ group! {
     /// EXPRESS requires: `for_profile_set`.
     ///
     /// Inverses: [`IfcMaterialUsageDefinitionInverses`].
-    AnyIfcMaterialProfileSetUsage = "IfcMaterialProfileSetUsage": AnyIfcMaterialUsageDefinition AnyEntity;
-    IfcMaterialProfileSetUsage IfcMaterialProfileSetUsageTapering
+    AnyIfcMaterialProfileSetUsage = "IfcMaterialProfileSetUsage";
+    within {
+        AnyIfcMaterialUsageDefinition,
+        AnyEntity,
+    }
+    members {
+        IfcMaterialProfileSetUsage,
+        IfcMaterialProfileSetUsageTapering,
+    }
 }
 accessors! {
     AnyIfcMaterialProfileSetUsage;
@@ -270,8 +1754,16 @@ group! {
     /// EXPRESS requires: `dimensions`, `unit_type`.
     ///
     /// Rules: `IfcNamedUnit.WR1`.
-    AnyIfcNamedUnit = "IfcNamedUnit": AnyEntity;
-    IfcContextDependentUnit IfcConversionBasedUnit IfcConversionBasedUnitWithOffset IfcSIUnit
+    AnyIfcNamedUnit = "IfcNamedUnit";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcContextDependentUnit,
+        IfcConversionBasedUnit,
+        IfcConversionBasedUnitWithOffset,
+        IfcSIUnit,
+    }
 }
 accessors! {
     AnyIfcNamedUnit;
@@ -289,8 +1781,15 @@ group! {
     /// Rules: `IfcNamedUnit.WR1`.
     ///
     /// Inverses: [`IfcConversionBasedUnitInverses`].
-    AnyIfcConversionBasedUnit = "IfcConversionBasedUnit": AnyIfcNamedUnit AnyEntity;
-    IfcConversionBasedUnit IfcConversionBasedUnitWithOffset
+    AnyIfcConversionBasedUnit = "IfcConversionBasedUnit";
+    within {
+        AnyIfcNamedUnit,
+        AnyEntity,
+    }
+    members {
+        IfcConversionBasedUnit,
+        IfcConversionBasedUnitWithOffset,
+    }
 }
 accessors! {
     AnyIfcConversionBasedUnit;
@@ -304,8 +1803,15 @@ group! {
     /// The substitution group of `IfcObjectPlacement`: an instance of it, or of any subtype.
     ///
     /// Inverses: [`IfcObjectPlacementInverses`].
-    AnyIfcObjectPlacement = "IfcObjectPlacement": AnyEntity;
-    IfcGridPlacement IfcLinearPlacement IfcLocalPlacement
+    AnyIfcObjectPlacement = "IfcObjectPlacement";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcGridPlacement,
+        IfcLinearPlacement,
+        IfcLocalPlacement,
+    }
 }
 accessors! {
     AnyIfcObjectPlacement;
@@ -318,8 +1824,19 @@ group! {
     /// EXPRESS requires: `name`.
     ///
     /// Inverses: [`IfcPhysicalQuantityInverses`].
-    AnyIfcPhysicalQuantity = "IfcPhysicalQuantity": AnyEntity;
-    IfcPhysicalComplexQuantity IfcQuantityArea IfcQuantityCount IfcQuantityLength IfcQuantityTime IfcQuantityVolume IfcQuantityWeight
+    AnyIfcPhysicalQuantity = "IfcPhysicalQuantity";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcPhysicalComplexQuantity,
+        IfcQuantityArea,
+        IfcQuantityCount,
+        IfcQuantityLength,
+        IfcQuantityTime,
+        IfcQuantityVolume,
+        IfcQuantityWeight,
+    }
 }
 accessors! {
     AnyIfcPhysicalQuantity;
@@ -335,8 +1852,19 @@ group! {
     /// EXPRESS requires: `name`.
     ///
     /// Inverses: [`IfcPhysicalQuantityInverses`].
-    AnyIfcPhysicalSimpleQuantity = "IfcPhysicalSimpleQuantity": AnyIfcPhysicalQuantity AnyEntity;
-    IfcQuantityArea IfcQuantityCount IfcQuantityLength IfcQuantityTime IfcQuantityVolume IfcQuantityWeight
+    AnyIfcPhysicalSimpleQuantity = "IfcPhysicalSimpleQuantity";
+    within {
+        AnyIfcPhysicalQuantity,
+        AnyEntity,
+    }
+    members {
+        IfcQuantityArea,
+        IfcQuantityCount,
+        IfcQuantityLength,
+        IfcQuantityTime,
+        IfcQuantityVolume,
+        IfcQuantityWeight,
+    }
 }
 accessors! {
     AnyIfcPhysicalSimpleQuantity;
@@ -347,19 +1875,50 @@ accessors! {
 
 group! {
     /// The substitution group of `IfcPresentationItem`: an instance of it, or of any subtype.
-    AnyIfcPresentationItem = "IfcPresentationItem": AnyEntity;
-    IfcBlobTexture IfcColourRgb IfcColourRgbList IfcCurveStyleFont IfcCurveStyleFontAndScaling IfcCurveStyleFontPattern IfcDraughtingPreDefinedColour IfcDraughtingPreDefinedCurveFont IfcImageTexture IfcIndexedColourMap IfcIndexedTriangleTextureMap IfcPixelTexture IfcSurfaceStyleLighting IfcSurfaceStyleRefraction IfcSurfaceStyleRendering IfcSurfaceStyleShading IfcSurfaceStyleWithTextures IfcTextStyleFontModel IfcTextStyleForDefinedFont IfcTextStyleTextModel IfcTextureCoordinateGenerator IfcTextureMap IfcTextureVertex IfcTextureVertexList
-}
-accessors! {
-    AnyIfcPresentationItem;
+    AnyIfcPresentationItem = "IfcPresentationItem";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcBlobTexture,
+        IfcColourRgb,
+        IfcColourRgbList,
+        IfcCurveStyleFont,
+        IfcCurveStyleFontAndScaling,
+        IfcCurveStyleFontPattern,
+        IfcDraughtingPreDefinedColour,
+        IfcDraughtingPreDefinedCurveFont,
+        IfcImageTexture,
+        IfcIndexedColourMap,
+        IfcIndexedTriangleTextureMap,
+        IfcPixelTexture,
+        IfcSurfaceStyleLighting,
+        IfcSurfaceStyleRefraction,
+        IfcSurfaceStyleRendering,
+        IfcSurfaceStyleShading,
+        IfcSurfaceStyleWithTextures,
+        IfcTextStyleFontModel,
+        IfcTextStyleForDefinedFont,
+        IfcTextStyleTextModel,
+        IfcTextureCoordinateGenerator,
+        IfcTextureMap,
+        IfcTextureVertex,
+        IfcTextureVertexList,
+    }
 }
 
 group! {
     /// The substitution group of `IfcColourSpecification`: an instance of it, or of any subtype.
     ///
     /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
-    AnyIfcColourSpecification = "IfcColourSpecification": AnyIfcPresentationItem AnyEntity;
-    IfcColourRgb
+    AnyIfcColourSpecification = "IfcColourSpecification";
+    within {
+        AnyIfcPresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcColourRgb,
+    }
 }
 accessors! {
     AnyIfcColourSpecification;
@@ -372,8 +1931,16 @@ group! {
     /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
     ///
     /// EXPRESS requires: `name`.
-    AnyIfcPreDefinedItem = "IfcPreDefinedItem": AnyIfcPresentationItem AnyEntity;
-    IfcDraughtingPreDefinedColour IfcDraughtingPreDefinedCurveFont IfcTextStyleFontModel
+    AnyIfcPreDefinedItem = "IfcPreDefinedItem";
+    within {
+        AnyIfcPresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcDraughtingPreDefinedColour,
+        IfcDraughtingPreDefinedCurveFont,
+        IfcTextStyleFontModel,
+    }
 }
 accessors! {
     AnyIfcPreDefinedItem;
@@ -383,11 +1950,19 @@ accessors! {
 group! {
     /// The substitution group of `IfcPreDefinedColour`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcPreDefinedItem`](AnyIfcPreDefinedItem), [`IfcPresentationItem`](AnyIfcPresentationItem).
+    /// Supertypes: [`IfcPreDefinedItem`](AnyIfcPreDefinedItem),
+    /// [`IfcPresentationItem`](AnyIfcPresentationItem).
     ///
     /// EXPRESS requires: `name`.
-    AnyIfcPreDefinedColour = "IfcPreDefinedColour": AnyIfcPreDefinedItem AnyIfcPresentationItem AnyEntity;
-    IfcDraughtingPreDefinedColour
+    AnyIfcPreDefinedColour = "IfcPreDefinedColour";
+    within {
+        AnyIfcPreDefinedItem,
+        AnyIfcPresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcDraughtingPreDefinedColour,
+    }
 }
 accessors! {
     AnyIfcPreDefinedColour;
@@ -397,11 +1972,19 @@ accessors! {
 group! {
     /// The substitution group of `IfcPreDefinedCurveFont`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcPreDefinedItem`](AnyIfcPreDefinedItem), [`IfcPresentationItem`](AnyIfcPresentationItem).
+    /// Supertypes: [`IfcPreDefinedItem`](AnyIfcPreDefinedItem),
+    /// [`IfcPresentationItem`](AnyIfcPresentationItem).
     ///
     /// EXPRESS requires: `name`.
-    AnyIfcPreDefinedCurveFont = "IfcPreDefinedCurveFont": AnyIfcPreDefinedItem AnyIfcPresentationItem AnyEntity;
-    IfcDraughtingPreDefinedCurveFont
+    AnyIfcPreDefinedCurveFont = "IfcPreDefinedCurveFont";
+    within {
+        AnyIfcPreDefinedItem,
+        AnyIfcPresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcDraughtingPreDefinedCurveFont,
+    }
 }
 accessors! {
     AnyIfcPreDefinedCurveFont;
@@ -411,11 +1994,19 @@ accessors! {
 group! {
     /// The substitution group of `IfcPreDefinedTextFont`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcPreDefinedItem`](AnyIfcPreDefinedItem), [`IfcPresentationItem`](AnyIfcPresentationItem).
+    /// Supertypes: [`IfcPreDefinedItem`](AnyIfcPreDefinedItem),
+    /// [`IfcPresentationItem`](AnyIfcPresentationItem).
     ///
     /// EXPRESS requires: `name`.
-    AnyIfcPreDefinedTextFont = "IfcPreDefinedTextFont": AnyIfcPreDefinedItem AnyIfcPresentationItem AnyEntity;
-    IfcTextStyleFontModel
+    AnyIfcPreDefinedTextFont = "IfcPreDefinedTextFont";
+    within {
+        AnyIfcPreDefinedItem,
+        AnyIfcPresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcTextStyleFontModel,
+    }
 }
 accessors! {
     AnyIfcPreDefinedTextFont;
@@ -428,8 +2019,15 @@ group! {
     /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
     ///
     /// EXPRESS requires: `surface_colour`.
-    AnyIfcSurfaceStyleShading = "IfcSurfaceStyleShading": AnyIfcPresentationItem AnyEntity;
-    IfcSurfaceStyleRendering IfcSurfaceStyleShading
+    AnyIfcSurfaceStyleShading = "IfcSurfaceStyleShading";
+    within {
+        AnyIfcPresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcSurfaceStyleRendering,
+        IfcSurfaceStyleShading,
+    }
 }
 accessors! {
     AnyIfcSurfaceStyleShading;
@@ -445,8 +2043,16 @@ group! {
     /// EXPRESS requires: `repeat_s`, `repeat_t`.
     ///
     /// Inverses: [`IfcSurfaceTextureInverses`].
-    AnyIfcSurfaceTexture = "IfcSurfaceTexture": AnyIfcPresentationItem AnyEntity;
-    IfcBlobTexture IfcImageTexture IfcPixelTexture
+    AnyIfcSurfaceTexture = "IfcSurfaceTexture";
+    within {
+        AnyIfcPresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBlobTexture,
+        IfcImageTexture,
+        IfcPixelTexture,
+    }
 }
 accessors! {
     AnyIfcSurfaceTexture;
@@ -463,8 +2069,16 @@ group! {
     /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
     ///
     /// EXPRESS requires: `maps`.
-    AnyIfcTextureCoordinate = "IfcTextureCoordinate": AnyIfcPresentationItem AnyEntity;
-    IfcIndexedTriangleTextureMap IfcTextureCoordinateGenerator IfcTextureMap
+    AnyIfcTextureCoordinate = "IfcTextureCoordinate";
+    within {
+        AnyIfcPresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcIndexedTriangleTextureMap,
+        IfcTextureCoordinateGenerator,
+        IfcTextureMap,
+    }
 }
 accessors! {
     AnyIfcTextureCoordinate;
@@ -474,11 +2088,19 @@ accessors! {
 group! {
     /// The substitution group of `IfcIndexedTextureMap`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTextureCoordinate`](AnyIfcTextureCoordinate), [`IfcPresentationItem`](AnyIfcPresentationItem).
+    /// Supertypes: [`IfcTextureCoordinate`](AnyIfcTextureCoordinate),
+    /// [`IfcPresentationItem`](AnyIfcPresentationItem).
     ///
     /// EXPRESS requires: `maps`, `mapped_to`, `tex_coords`.
-    AnyIfcIndexedTextureMap = "IfcIndexedTextureMap": AnyIfcTextureCoordinate AnyIfcPresentationItem AnyEntity;
-    IfcIndexedTriangleTextureMap
+    AnyIfcIndexedTextureMap = "IfcIndexedTextureMap";
+    within {
+        AnyIfcTextureCoordinate,
+        AnyIfcPresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcIndexedTriangleTextureMap,
+    }
 }
 accessors! {
     AnyIfcIndexedTextureMap;
@@ -493,8 +2115,14 @@ group! {
     /// EXPRESS requires: `name`, `assigned_items`.
     ///
     /// Rules: `IfcPresentationLayerAssignment.ApplicableItems`.
-    AnyIfcPresentationLayerAssignment = "IfcPresentationLayerAssignment": AnyEntity;
-    IfcPresentationLayerAssignment IfcPresentationLayerWithStyle
+    AnyIfcPresentationLayerAssignment = "IfcPresentationLayerAssignment";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcPresentationLayerAssignment,
+        IfcPresentationLayerWithStyle,
+    }
 }
 accessors! {
     AnyIfcPresentationLayerAssignment;
@@ -506,8 +2134,16 @@ accessors! {
 
 group! {
     /// The substitution group of `IfcPresentationStyle`: an instance of it, or of any subtype.
-    AnyIfcPresentationStyle = "IfcPresentationStyle": AnyEntity;
-    IfcCurveStyle IfcFillAreaStyle IfcSurfaceStyle IfcTextStyle
+    AnyIfcPresentationStyle = "IfcPresentationStyle";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcCurveStyle,
+        IfcFillAreaStyle,
+        IfcSurfaceStyle,
+        IfcTextStyle,
+    }
 }
 accessors! {
     AnyIfcPresentationStyle;
@@ -518,8 +2154,14 @@ group! {
     /// The substitution group of `IfcProductRepresentation`: an instance of it, or of any subtype.
     ///
     /// EXPRESS requires: `representations`.
-    AnyIfcProductRepresentation = "IfcProductRepresentation": AnyEntity;
-    IfcMaterialDefinitionRepresentation IfcProductDefinitionShape
+    AnyIfcProductRepresentation = "IfcProductRepresentation";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcMaterialDefinitionRepresentation,
+        IfcProductDefinitionShape,
+    }
 }
 accessors! {
     AnyIfcProductRepresentation;
@@ -534,8 +2176,34 @@ group! {
     /// EXPRESS requires: `profile_type`.
     ///
     /// Inverses: [`IfcProfileDefInverses`].
-    AnyIfcProfileDef = "IfcProfileDef": AnyEntity;
-    IfcArbitraryClosedProfileDef IfcArbitraryOpenProfileDef IfcArbitraryProfileDefWithVoids IfcAsymmetricIShapeProfileDef IfcCShapeProfileDef IfcCenterLineProfileDef IfcCircleHollowProfileDef IfcCircleProfileDef IfcCompositeProfileDef IfcDerivedProfileDef IfcEllipseProfileDef IfcIShapeProfileDef IfcLShapeProfileDef IfcMirroredProfileDef IfcProfileDef IfcRectangleHollowProfileDef IfcRectangleProfileDef IfcRoundedRectangleProfileDef IfcTShapeProfileDef IfcTrapeziumProfileDef IfcUShapeProfileDef IfcZShapeProfileDef
+    AnyIfcProfileDef = "IfcProfileDef";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcArbitraryClosedProfileDef,
+        IfcArbitraryOpenProfileDef,
+        IfcArbitraryProfileDefWithVoids,
+        IfcAsymmetricIShapeProfileDef,
+        IfcCShapeProfileDef,
+        IfcCenterLineProfileDef,
+        IfcCircleHollowProfileDef,
+        IfcCircleProfileDef,
+        IfcCompositeProfileDef,
+        IfcDerivedProfileDef,
+        IfcEllipseProfileDef,
+        IfcIShapeProfileDef,
+        IfcLShapeProfileDef,
+        IfcMirroredProfileDef,
+        IfcProfileDef,
+        IfcRectangleHollowProfileDef,
+        IfcRectangleProfileDef,
+        IfcRoundedRectangleProfileDef,
+        IfcTShapeProfileDef,
+        IfcTrapeziumProfileDef,
+        IfcUShapeProfileDef,
+        IfcZShapeProfileDef,
+    }
 }
 accessors! {
     AnyIfcProfileDef;
@@ -550,11 +2218,19 @@ group! {
     ///
     /// EXPRESS requires: `profile_type`, `outer_curve`.
     ///
-    /// Rules: `IfcArbitraryClosedProfileDef.WR1`, `IfcArbitraryClosedProfileDef.WR2`, `IfcArbitraryClosedProfileDef.WR3`.
+    /// Rules: `IfcArbitraryClosedProfileDef.WR1`, `IfcArbitraryClosedProfileDef.WR2`,
+    /// `IfcArbitraryClosedProfileDef.WR3`.
     ///
     /// Inverses: [`IfcProfileDefInverses`].
-    AnyIfcArbitraryClosedProfileDef = "IfcArbitraryClosedProfileDef": AnyIfcProfileDef AnyEntity;
-    IfcArbitraryClosedProfileDef IfcArbitraryProfileDefWithVoids
+    AnyIfcArbitraryClosedProfileDef = "IfcArbitraryClosedProfileDef";
+    within {
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    members {
+        IfcArbitraryClosedProfileDef,
+        IfcArbitraryProfileDefWithVoids,
+    }
 }
 accessors! {
     AnyIfcArbitraryClosedProfileDef;
@@ -573,8 +2249,15 @@ group! {
     /// Rules: `IfcArbitraryOpenProfileDef.WR11`, `IfcArbitraryOpenProfileDef.WR12`.
     ///
     /// Inverses: [`IfcProfileDefInverses`].
-    AnyIfcArbitraryOpenProfileDef = "IfcArbitraryOpenProfileDef": AnyIfcProfileDef AnyEntity;
-    IfcArbitraryOpenProfileDef IfcCenterLineProfileDef
+    AnyIfcArbitraryOpenProfileDef = "IfcArbitraryOpenProfileDef";
+    within {
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    members {
+        IfcArbitraryOpenProfileDef,
+        IfcCenterLineProfileDef,
+    }
 }
 accessors! {
     AnyIfcArbitraryOpenProfileDef;
@@ -593,8 +2276,15 @@ group! {
     /// Rules: `IfcDerivedProfileDef.InvariantProfileType`.
     ///
     /// Inverses: [`IfcProfileDefInverses`].
-    AnyIfcDerivedProfileDef = "IfcDerivedProfileDef": AnyIfcProfileDef AnyEntity;
-    IfcDerivedProfileDef IfcMirroredProfileDef
+    AnyIfcDerivedProfileDef = "IfcDerivedProfileDef";
+    within {
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    members {
+        IfcDerivedProfileDef,
+        IfcMirroredProfileDef,
+    }
 }
 accessors! {
     AnyIfcDerivedProfileDef;
@@ -613,8 +2303,27 @@ group! {
     /// EXPRESS requires: `profile_type`.
     ///
     /// Inverses: [`IfcProfileDefInverses`].
-    AnyIfcParameterizedProfileDef = "IfcParameterizedProfileDef": AnyIfcProfileDef AnyEntity;
-    IfcAsymmetricIShapeProfileDef IfcCShapeProfileDef IfcCircleHollowProfileDef IfcCircleProfileDef IfcEllipseProfileDef IfcIShapeProfileDef IfcLShapeProfileDef IfcRectangleHollowProfileDef IfcRectangleProfileDef IfcRoundedRectangleProfileDef IfcTShapeProfileDef IfcTrapeziumProfileDef IfcUShapeProfileDef IfcZShapeProfileDef
+    AnyIfcParameterizedProfileDef = "IfcParameterizedProfileDef";
+    within {
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    members {
+        IfcAsymmetricIShapeProfileDef,
+        IfcCShapeProfileDef,
+        IfcCircleHollowProfileDef,
+        IfcCircleProfileDef,
+        IfcEllipseProfileDef,
+        IfcIShapeProfileDef,
+        IfcLShapeProfileDef,
+        IfcRectangleHollowProfileDef,
+        IfcRectangleProfileDef,
+        IfcRoundedRectangleProfileDef,
+        IfcTShapeProfileDef,
+        IfcTrapeziumProfileDef,
+        IfcUShapeProfileDef,
+        IfcZShapeProfileDef,
+    }
 }
 accessors! {
     AnyIfcParameterizedProfileDef;
@@ -626,13 +2335,22 @@ accessors! {
 group! {
     /// The substitution group of `IfcCircleProfileDef`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef), [`IfcProfileDef`](AnyIfcProfileDef).
+    /// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef),
+    /// [`IfcProfileDef`](AnyIfcProfileDef).
     ///
     /// EXPRESS requires: `profile_type`, `radius`.
     ///
     /// Inverses: [`IfcProfileDefInverses`].
-    AnyIfcCircleProfileDef = "IfcCircleProfileDef": AnyIfcParameterizedProfileDef AnyIfcProfileDef AnyEntity;
-    IfcCircleHollowProfileDef IfcCircleProfileDef
+    AnyIfcCircleProfileDef = "IfcCircleProfileDef";
+    within {
+        AnyIfcParameterizedProfileDef,
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    members {
+        IfcCircleHollowProfileDef,
+        IfcCircleProfileDef,
+    }
 }
 accessors! {
     AnyIfcCircleProfileDef;
@@ -645,13 +2363,23 @@ accessors! {
 group! {
     /// The substitution group of `IfcRectangleProfileDef`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef), [`IfcProfileDef`](AnyIfcProfileDef).
+    /// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef),
+    /// [`IfcProfileDef`](AnyIfcProfileDef).
     ///
     /// EXPRESS requires: `profile_type`, `x_dim`, `y_dim`.
     ///
     /// Inverses: [`IfcProfileDefInverses`].
-    AnyIfcRectangleProfileDef = "IfcRectangleProfileDef": AnyIfcParameterizedProfileDef AnyIfcProfileDef AnyEntity;
-    IfcRectangleHollowProfileDef IfcRectangleProfileDef IfcRoundedRectangleProfileDef
+    AnyIfcRectangleProfileDef = "IfcRectangleProfileDef";
+    within {
+        AnyIfcParameterizedProfileDef,
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    members {
+        IfcRectangleHollowProfileDef,
+        IfcRectangleProfileDef,
+        IfcRoundedRectangleProfileDef,
+    }
 }
 accessors! {
     AnyIfcRectangleProfileDef;
@@ -666,11 +2394,25 @@ group! {
     /// The substitution group of `IfcPropertyAbstraction`: an instance of it, or of any subtype.
     ///
     /// Inverses: [`IfcPropertyAbstractionInverses`].
-    AnyIfcPropertyAbstraction = "IfcPropertyAbstraction": AnyEntity;
-    IfcComplexProperty IfcMaterialProperties IfcProfileProperties IfcPropertyBoundedValue IfcPropertyEnumeratedValue IfcPropertyEnumeration IfcPropertyListValue IfcPropertyReferenceValue IfcPropertySingleValue IfcPropertyTableValue IfcReinforcementBarProperties IfcSectionProperties IfcSectionReinforcementProperties
-}
-accessors! {
-    AnyIfcPropertyAbstraction;
+    AnyIfcPropertyAbstraction = "IfcPropertyAbstraction";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcComplexProperty,
+        IfcMaterialProperties,
+        IfcProfileProperties,
+        IfcPropertyBoundedValue,
+        IfcPropertyEnumeratedValue,
+        IfcPropertyEnumeration,
+        IfcPropertyListValue,
+        IfcPropertyReferenceValue,
+        IfcPropertySingleValue,
+        IfcPropertyTableValue,
+        IfcReinforcementBarProperties,
+        IfcSectionProperties,
+        IfcSectionReinforcementProperties,
+    }
 }
 
 group! {
@@ -681,8 +2423,15 @@ group! {
     /// EXPRESS requires: `properties`.
     ///
     /// Inverses: [`IfcPropertyAbstractionInverses`].
-    AnyIfcExtendedProperties = "IfcExtendedProperties": AnyIfcPropertyAbstraction AnyEntity;
-    IfcMaterialProperties IfcProfileProperties
+    AnyIfcExtendedProperties = "IfcExtendedProperties";
+    within {
+        AnyIfcPropertyAbstraction,
+        AnyEntity,
+    }
+    members {
+        IfcMaterialProperties,
+        IfcProfileProperties,
+    }
 }
 accessors! {
     AnyIfcExtendedProperties;
@@ -697,11 +2446,16 @@ group! {
     /// Supertypes: [`IfcPropertyAbstraction`](AnyIfcPropertyAbstraction).
     ///
     /// Inverses: [`IfcPropertyAbstractionInverses`].
-    AnyIfcPreDefinedProperties = "IfcPreDefinedProperties": AnyIfcPropertyAbstraction AnyEntity;
-    IfcReinforcementBarProperties IfcSectionProperties IfcSectionReinforcementProperties
-}
-accessors! {
-    AnyIfcPreDefinedProperties;
+    AnyIfcPreDefinedProperties = "IfcPreDefinedProperties";
+    within {
+        AnyIfcPropertyAbstraction,
+        AnyEntity,
+    }
+    members {
+        IfcReinforcementBarProperties,
+        IfcSectionProperties,
+        IfcSectionReinforcementProperties,
+    }
 }
 
 group! {
@@ -712,8 +2466,20 @@ group! {
     /// EXPRESS requires: `name`.
     ///
     /// Inverses: [`IfcPropertyInverses`], [`IfcPropertyAbstractionInverses`].
-    AnyIfcProperty = "IfcProperty": AnyIfcPropertyAbstraction AnyEntity;
-    IfcComplexProperty IfcPropertyBoundedValue IfcPropertyEnumeratedValue IfcPropertyListValue IfcPropertyReferenceValue IfcPropertySingleValue IfcPropertyTableValue
+    AnyIfcProperty = "IfcProperty";
+    within {
+        AnyIfcPropertyAbstraction,
+        AnyEntity,
+    }
+    members {
+        IfcComplexProperty,
+        IfcPropertyBoundedValue,
+        IfcPropertyEnumeratedValue,
+        IfcPropertyListValue,
+        IfcPropertyReferenceValue,
+        IfcPropertySingleValue,
+        IfcPropertyTableValue,
+    }
 }
 accessors! {
     AnyIfcProperty;
@@ -724,13 +2490,26 @@ accessors! {
 group! {
     /// The substitution group of `IfcSimpleProperty`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcProperty`](AnyIfcProperty), [`IfcPropertyAbstraction`](AnyIfcPropertyAbstraction).
+    /// Supertypes: [`IfcProperty`](AnyIfcProperty),
+    /// [`IfcPropertyAbstraction`](AnyIfcPropertyAbstraction).
     ///
     /// EXPRESS requires: `name`.
     ///
     /// Inverses: [`IfcPropertyInverses`], [`IfcPropertyAbstractionInverses`].
-    AnyIfcSimpleProperty = "IfcSimpleProperty": AnyIfcProperty AnyIfcPropertyAbstraction AnyEntity;
-    IfcPropertyBoundedValue IfcPropertyEnumeratedValue IfcPropertyListValue IfcPropertyReferenceValue IfcPropertySingleValue IfcPropertyTableValue
+    AnyIfcSimpleProperty = "IfcSimpleProperty";
+    within {
+        AnyIfcProperty,
+        AnyIfcPropertyAbstraction,
+        AnyEntity,
+    }
+    members {
+        IfcPropertyBoundedValue,
+        IfcPropertyEnumeratedValue,
+        IfcPropertyListValue,
+        IfcPropertyReferenceValue,
+        IfcPropertySingleValue,
+        IfcPropertyTableValue,
+    }
 }
 accessors! {
     AnyIfcSimpleProperty;
@@ -744,8 +2523,15 @@ group! {
     /// EXPRESS requires: `context_of_items`, `items`.
     ///
     /// Inverses: [`IfcRepresentationInverses`].
-    AnyIfcRepresentation = "IfcRepresentation": AnyEntity;
-    IfcShapeRepresentation IfcStyledRepresentation IfcTopologyRepresentation
+    AnyIfcRepresentation = "IfcRepresentation";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcShapeRepresentation,
+        IfcStyledRepresentation,
+        IfcTopologyRepresentation,
+    }
 }
 accessors! {
     AnyIfcRepresentation;
@@ -765,8 +2551,15 @@ group! {
     /// Rules: `IfcShapeModel.WR11`.
     ///
     /// Inverses: [`IfcShapeModelInverses`], [`IfcRepresentationInverses`].
-    AnyIfcShapeModel = "IfcShapeModel": AnyIfcRepresentation AnyEntity;
-    IfcShapeRepresentation IfcTopologyRepresentation
+    AnyIfcShapeModel = "IfcShapeModel";
+    within {
+        AnyIfcRepresentation,
+        AnyEntity,
+    }
+    members {
+        IfcShapeRepresentation,
+        IfcTopologyRepresentation,
+    }
 }
 accessors! {
     AnyIfcShapeModel;
@@ -784,8 +2577,14 @@ group! {
     /// EXPRESS requires: `context_of_items`, `items`.
     ///
     /// Inverses: [`IfcRepresentationInverses`].
-    AnyIfcStyleModel = "IfcStyleModel": AnyIfcRepresentation AnyEntity;
-    IfcStyledRepresentation
+    AnyIfcStyleModel = "IfcStyleModel";
+    within {
+        AnyIfcRepresentation,
+        AnyEntity,
+    }
+    members {
+        IfcStyledRepresentation,
+    }
 }
 accessors! {
     AnyIfcStyleModel;
@@ -799,8 +2598,14 @@ group! {
     /// The substitution group of `IfcRepresentationContext`: an instance of it, or of any subtype.
     ///
     /// Inverses: [`IfcRepresentationContextInverses`].
-    AnyIfcRepresentationContext = "IfcRepresentationContext": AnyEntity;
-    IfcGeometricRepresentationContext IfcGeometricRepresentationSubContext
+    AnyIfcRepresentationContext = "IfcRepresentationContext";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcGeometricRepresentationContext,
+        IfcGeometricRepresentationSubContext,
+    }
 }
 accessors! {
     AnyIfcRepresentationContext;
@@ -817,9 +2622,17 @@ group! {
     ///
     /// Rules: `IfcGeometricRepresentationContext.North2D`.
     ///
-    /// Inverses: [`IfcGeometricRepresentationContextInverses`], [`IfcRepresentationContextInverses`].
-    AnyIfcGeometricRepresentationContext = "IfcGeometricRepresentationContext": AnyIfcRepresentationContext AnyEntity;
-    IfcGeometricRepresentationContext IfcGeometricRepresentationSubContext
+    /// Inverses: [`IfcGeometricRepresentationContextInverses`],
+    /// [`IfcRepresentationContextInverses`].
+    AnyIfcGeometricRepresentationContext = "IfcGeometricRepresentationContext";
+    within {
+        AnyIfcRepresentationContext,
+        AnyEntity,
+    }
+    members {
+        IfcGeometricRepresentationContext,
+        IfcGeometricRepresentationSubContext,
+    }
 }
 accessors! {
     AnyIfcGeometricRepresentationContext;
@@ -835,11 +2648,138 @@ group! {
     /// The substitution group of `IfcRepresentationItem`: an instance of it, or of any subtype.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcRepresentationItem = "IfcRepresentationItem": AnyEntity;
-    IfcAdvancedBrep IfcAdvancedBrepWithVoids IfcAdvancedFace IfcAlignment2DHorizontal IfcAlignment2DHorizontalSegment IfcAlignment2DVerSegCircularArc IfcAlignment2DVerSegLine IfcAlignment2DVerSegParabolicArc IfcAlignment2DVertical IfcAlignmentCurve IfcAnnotationFillArea IfcAxis1Placement IfcAxis2Placement2D IfcAxis2Placement3D IfcBSplineCurveWithKnots IfcBSplineSurfaceWithKnots IfcBlock IfcBooleanClippingResult IfcBooleanResult IfcBoundaryCurve IfcBoundingBox IfcBoxedHalfSpace IfcCartesianPoint IfcCartesianPointList2D IfcCartesianPointList3D IfcCartesianTransformationOperator2D IfcCartesianTransformationOperator2DnonUniform IfcCartesianTransformationOperator3D IfcCartesianTransformationOperator3DnonUniform IfcCircle IfcCircularArcSegment2D IfcClosedShell IfcCompositeCurve IfcCompositeCurveOnSurface IfcCompositeCurveSegment IfcConnectedFaceSet IfcCsgSolid IfcCurveBoundedPlane IfcCurveBoundedSurface IfcCylindricalSurface IfcDirection IfcDistanceExpression IfcEdge IfcEdgeCurve IfcEdgeLoop IfcEllipse IfcExtrudedAreaSolid IfcExtrudedAreaSolidTapered IfcFace IfcFaceBasedSurfaceModel IfcFaceBound IfcFaceOuterBound IfcFaceSurface IfcFacetedBrep IfcFacetedBrepWithVoids IfcFillAreaStyleHatching IfcFillAreaStyleTiles IfcFixedReferenceSweptAreaSolid IfcGeometricCurveSet IfcGeometricSet IfcHalfSpaceSolid IfcIndexedPolyCurve IfcIndexedPolygonalFace IfcIndexedPolygonalFaceWithVoids IfcIntersectionCurve IfcLightSourceAmbient IfcLightSourceDirectional IfcLightSourceGoniometric IfcLightSourcePositional IfcLightSourceSpot IfcLine IfcLineSegment2D IfcLoop IfcMappedItem IfcOffsetCurve2D IfcOffsetCurve3D IfcOffsetCurveByDistances IfcOpenShell IfcOrientationExpression IfcOrientedEdge IfcOuterBoundaryCurve IfcPath IfcPcurve IfcPlanarBox IfcPlanarExtent IfcPlane IfcPointOnCurve IfcPointOnSurface IfcPolyLoop IfcPolygonalBoundedHalfSpace IfcPolygonalFaceSet IfcPolyline IfcRationalBSplineCurveWithKnots IfcRationalBSplineSurfaceWithKnots IfcRectangularPyramid IfcRectangularTrimmedSurface IfcReparametrisedCompositeCurveSegment IfcRevolvedAreaSolid IfcRevolvedAreaSolidTapered IfcRightCircularCone IfcRightCircularCylinder IfcSeamCurve IfcSectionedSolidHorizontal IfcSectionedSpine IfcShellBasedSurfaceModel IfcSphere IfcSphericalSurface IfcStyledItem IfcSubedge IfcSurfaceCurve IfcSurfaceCurveSweptAreaSolid IfcSurfaceOfLinearExtrusion IfcSurfaceOfRevolution IfcSweptDiskSolid IfcSweptDiskSolidPolygonal IfcTextLiteral IfcTextLiteralWithExtent IfcToroidalSurface IfcTransitionCurveSegment2D IfcTriangulatedFaceSet IfcTriangulatedIrregularNetwork IfcTrimmedCurve IfcVector IfcVertex IfcVertexLoop IfcVertexPoint
-}
-accessors! {
-    AnyIfcRepresentationItem;
+    AnyIfcRepresentationItem = "IfcRepresentationItem";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcAdvancedBrep,
+        IfcAdvancedBrepWithVoids,
+        IfcAdvancedFace,
+        IfcAlignment2DHorizontal,
+        IfcAlignment2DHorizontalSegment,
+        IfcAlignment2DVerSegCircularArc,
+        IfcAlignment2DVerSegLine,
+        IfcAlignment2DVerSegParabolicArc,
+        IfcAlignment2DVertical,
+        IfcAlignmentCurve,
+        IfcAnnotationFillArea,
+        IfcAxis1Placement,
+        IfcAxis2Placement2D,
+        IfcAxis2Placement3D,
+        IfcBSplineCurveWithKnots,
+        IfcBSplineSurfaceWithKnots,
+        IfcBlock,
+        IfcBooleanClippingResult,
+        IfcBooleanResult,
+        IfcBoundaryCurve,
+        IfcBoundingBox,
+        IfcBoxedHalfSpace,
+        IfcCartesianPoint,
+        IfcCartesianPointList2D,
+        IfcCartesianPointList3D,
+        IfcCartesianTransformationOperator2D,
+        IfcCartesianTransformationOperator2DnonUniform,
+        IfcCartesianTransformationOperator3D,
+        IfcCartesianTransformationOperator3DnonUniform,
+        IfcCircle,
+        IfcCircularArcSegment2D,
+        IfcClosedShell,
+        IfcCompositeCurve,
+        IfcCompositeCurveOnSurface,
+        IfcCompositeCurveSegment,
+        IfcConnectedFaceSet,
+        IfcCsgSolid,
+        IfcCurveBoundedPlane,
+        IfcCurveBoundedSurface,
+        IfcCylindricalSurface,
+        IfcDirection,
+        IfcDistanceExpression,
+        IfcEdge,
+        IfcEdgeCurve,
+        IfcEdgeLoop,
+        IfcEllipse,
+        IfcExtrudedAreaSolid,
+        IfcExtrudedAreaSolidTapered,
+        IfcFace,
+        IfcFaceBasedSurfaceModel,
+        IfcFaceBound,
+        IfcFaceOuterBound,
+        IfcFaceSurface,
+        IfcFacetedBrep,
+        IfcFacetedBrepWithVoids,
+        IfcFillAreaStyleHatching,
+        IfcFillAreaStyleTiles,
+        IfcFixedReferenceSweptAreaSolid,
+        IfcGeometricCurveSet,
+        IfcGeometricSet,
+        IfcHalfSpaceSolid,
+        IfcIndexedPolyCurve,
+        IfcIndexedPolygonalFace,
+        IfcIndexedPolygonalFaceWithVoids,
+        IfcIntersectionCurve,
+        IfcLightSourceAmbient,
+        IfcLightSourceDirectional,
+        IfcLightSourceGoniometric,
+        IfcLightSourcePositional,
+        IfcLightSourceSpot,
+        IfcLine,
+        IfcLineSegment2D,
+        IfcLoop,
+        IfcMappedItem,
+        IfcOffsetCurve2D,
+        IfcOffsetCurve3D,
+        IfcOffsetCurveByDistances,
+        IfcOpenShell,
+        IfcOrientationExpression,
+        IfcOrientedEdge,
+        IfcOuterBoundaryCurve,
+        IfcPath,
+        IfcPcurve,
+        IfcPlanarBox,
+        IfcPlanarExtent,
+        IfcPlane,
+        IfcPointOnCurve,
+        IfcPointOnSurface,
+        IfcPolyLoop,
+        IfcPolygonalBoundedHalfSpace,
+        IfcPolygonalFaceSet,
+        IfcPolyline,
+        IfcRationalBSplineCurveWithKnots,
+        IfcRationalBSplineSurfaceWithKnots,
+        IfcRectangularPyramid,
+        IfcRectangularTrimmedSurface,
+        IfcReparametrisedCompositeCurveSegment,
+        IfcRevolvedAreaSolid,
+        IfcRevolvedAreaSolidTapered,
+        IfcRightCircularCone,
+        IfcRightCircularCylinder,
+        IfcSeamCurve,
+        IfcSectionedSolidHorizontal,
+        IfcSectionedSpine,
+        IfcShellBasedSurfaceModel,
+        IfcSphere,
+        IfcSphericalSurface,
+        IfcStyledItem,
+        IfcSubedge,
+        IfcSurfaceCurve,
+        IfcSurfaceCurveSweptAreaSolid,
+        IfcSurfaceOfLinearExtrusion,
+        IfcSurfaceOfRevolution,
+        IfcSweptDiskSolid,
+        IfcSweptDiskSolidPolygonal,
+        IfcTextLiteral,
+        IfcTextLiteralWithExtent,
+        IfcToroidalSurface,
+        IfcTransitionCurveSegment2D,
+        IfcTriangulatedFaceSet,
+        IfcTriangulatedIrregularNetwork,
+        IfcTrimmedCurve,
+        IfcVector,
+        IfcVertex,
+        IfcVertexLoop,
+        IfcVertexPoint,
+    }
 }
 
 group! {
@@ -848,21 +2788,139 @@ group! {
     /// Supertypes: [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcGeometricRepresentationItem = "IfcGeometricRepresentationItem": AnyIfcRepresentationItem AnyEntity;
-    IfcAdvancedBrep IfcAdvancedBrepWithVoids IfcAlignment2DHorizontal IfcAlignment2DHorizontalSegment IfcAlignment2DVerSegCircularArc IfcAlignment2DVerSegLine IfcAlignment2DVerSegParabolicArc IfcAlignment2DVertical IfcAlignmentCurve IfcAnnotationFillArea IfcAxis1Placement IfcAxis2Placement2D IfcAxis2Placement3D IfcBSplineCurveWithKnots IfcBSplineSurfaceWithKnots IfcBlock IfcBooleanClippingResult IfcBooleanResult IfcBoundaryCurve IfcBoundingBox IfcBoxedHalfSpace IfcCartesianPoint IfcCartesianPointList2D IfcCartesianPointList3D IfcCartesianTransformationOperator2D IfcCartesianTransformationOperator2DnonUniform IfcCartesianTransformationOperator3D IfcCartesianTransformationOperator3DnonUniform IfcCircle IfcCircularArcSegment2D IfcCompositeCurve IfcCompositeCurveOnSurface IfcCompositeCurveSegment IfcCsgSolid IfcCurveBoundedPlane IfcCurveBoundedSurface IfcCylindricalSurface IfcDirection IfcDistanceExpression IfcEllipse IfcExtrudedAreaSolid IfcExtrudedAreaSolidTapered IfcFaceBasedSurfaceModel IfcFacetedBrep IfcFacetedBrepWithVoids IfcFillAreaStyleHatching IfcFillAreaStyleTiles IfcFixedReferenceSweptAreaSolid IfcGeometricCurveSet IfcGeometricSet IfcHalfSpaceSolid IfcIndexedPolyCurve IfcIndexedPolygonalFace IfcIndexedPolygonalFaceWithVoids IfcIntersectionCurve IfcLightSourceAmbient IfcLightSourceDirectional IfcLightSourceGoniometric IfcLightSourcePositional IfcLightSourceSpot IfcLine IfcLineSegment2D IfcOffsetCurve2D IfcOffsetCurve3D IfcOffsetCurveByDistances IfcOrientationExpression IfcOuterBoundaryCurve IfcPcurve IfcPlanarBox IfcPlanarExtent IfcPlane IfcPointOnCurve IfcPointOnSurface IfcPolygonalBoundedHalfSpace IfcPolygonalFaceSet IfcPolyline IfcRationalBSplineCurveWithKnots IfcRationalBSplineSurfaceWithKnots IfcRectangularPyramid IfcRectangularTrimmedSurface IfcReparametrisedCompositeCurveSegment IfcRevolvedAreaSolid IfcRevolvedAreaSolidTapered IfcRightCircularCone IfcRightCircularCylinder IfcSeamCurve IfcSectionedSolidHorizontal IfcSectionedSpine IfcShellBasedSurfaceModel IfcSphere IfcSphericalSurface IfcSurfaceCurve IfcSurfaceCurveSweptAreaSolid IfcSurfaceOfLinearExtrusion IfcSurfaceOfRevolution IfcSweptDiskSolid IfcSweptDiskSolidPolygonal IfcTextLiteral IfcTextLiteralWithExtent IfcToroidalSurface IfcTransitionCurveSegment2D IfcTriangulatedFaceSet IfcTriangulatedIrregularNetwork IfcTrimmedCurve IfcVector
-}
-accessors! {
-    AnyIfcGeometricRepresentationItem;
+    AnyIfcGeometricRepresentationItem = "IfcGeometricRepresentationItem";
+    within {
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAdvancedBrep,
+        IfcAdvancedBrepWithVoids,
+        IfcAlignment2DHorizontal,
+        IfcAlignment2DHorizontalSegment,
+        IfcAlignment2DVerSegCircularArc,
+        IfcAlignment2DVerSegLine,
+        IfcAlignment2DVerSegParabolicArc,
+        IfcAlignment2DVertical,
+        IfcAlignmentCurve,
+        IfcAnnotationFillArea,
+        IfcAxis1Placement,
+        IfcAxis2Placement2D,
+        IfcAxis2Placement3D,
+        IfcBSplineCurveWithKnots,
+        IfcBSplineSurfaceWithKnots,
+        IfcBlock,
+        IfcBooleanClippingResult,
+        IfcBooleanResult,
+        IfcBoundaryCurve,
+        IfcBoundingBox,
+        IfcBoxedHalfSpace,
+        IfcCartesianPoint,
+        IfcCartesianPointList2D,
+        IfcCartesianPointList3D,
+        IfcCartesianTransformationOperator2D,
+        IfcCartesianTransformationOperator2DnonUniform,
+        IfcCartesianTransformationOperator3D,
+        IfcCartesianTransformationOperator3DnonUniform,
+        IfcCircle,
+        IfcCircularArcSegment2D,
+        IfcCompositeCurve,
+        IfcCompositeCurveOnSurface,
+        IfcCompositeCurveSegment,
+        IfcCsgSolid,
+        IfcCurveBoundedPlane,
+        IfcCurveBoundedSurface,
+        IfcCylindricalSurface,
+        IfcDirection,
+        IfcDistanceExpression,
+        IfcEllipse,
+        IfcExtrudedAreaSolid,
+        IfcExtrudedAreaSolidTapered,
+        IfcFaceBasedSurfaceModel,
+        IfcFacetedBrep,
+        IfcFacetedBrepWithVoids,
+        IfcFillAreaStyleHatching,
+        IfcFillAreaStyleTiles,
+        IfcFixedReferenceSweptAreaSolid,
+        IfcGeometricCurveSet,
+        IfcGeometricSet,
+        IfcHalfSpaceSolid,
+        IfcIndexedPolyCurve,
+        IfcIndexedPolygonalFace,
+        IfcIndexedPolygonalFaceWithVoids,
+        IfcIntersectionCurve,
+        IfcLightSourceAmbient,
+        IfcLightSourceDirectional,
+        IfcLightSourceGoniometric,
+        IfcLightSourcePositional,
+        IfcLightSourceSpot,
+        IfcLine,
+        IfcLineSegment2D,
+        IfcOffsetCurve2D,
+        IfcOffsetCurve3D,
+        IfcOffsetCurveByDistances,
+        IfcOrientationExpression,
+        IfcOuterBoundaryCurve,
+        IfcPcurve,
+        IfcPlanarBox,
+        IfcPlanarExtent,
+        IfcPlane,
+        IfcPointOnCurve,
+        IfcPointOnSurface,
+        IfcPolygonalBoundedHalfSpace,
+        IfcPolygonalFaceSet,
+        IfcPolyline,
+        IfcRationalBSplineCurveWithKnots,
+        IfcRationalBSplineSurfaceWithKnots,
+        IfcRectangularPyramid,
+        IfcRectangularTrimmedSurface,
+        IfcReparametrisedCompositeCurveSegment,
+        IfcRevolvedAreaSolid,
+        IfcRevolvedAreaSolidTapered,
+        IfcRightCircularCone,
+        IfcRightCircularCylinder,
+        IfcSeamCurve,
+        IfcSectionedSolidHorizontal,
+        IfcSectionedSpine,
+        IfcShellBasedSurfaceModel,
+        IfcSphere,
+        IfcSphericalSurface,
+        IfcSurfaceCurve,
+        IfcSurfaceCurveSweptAreaSolid,
+        IfcSurfaceOfLinearExtrusion,
+        IfcSurfaceOfRevolution,
+        IfcSweptDiskSolid,
+        IfcSweptDiskSolidPolygonal,
+        IfcTextLiteral,
+        IfcTextLiteralWithExtent,
+        IfcToroidalSurface,
+        IfcTransitionCurveSegment2D,
+        IfcTriangulatedFaceSet,
+        IfcTriangulatedIrregularNetwork,
+        IfcTrimmedCurve,
+        IfcVector,
+    }
 }
 
 group! {
     /// The substitution group of `IfcAlignment2DSegment`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcAlignment2DSegment = "IfcAlignment2DSegment": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcAlignment2DHorizontalSegment IfcAlignment2DVerSegCircularArc IfcAlignment2DVerSegLine IfcAlignment2DVerSegParabolicArc
+    AnyIfcAlignment2DSegment = "IfcAlignment2DSegment";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAlignment2DHorizontalSegment,
+        IfcAlignment2DVerSegCircularArc,
+        IfcAlignment2DVerSegLine,
+        IfcAlignment2DVerSegParabolicArc,
+    }
 }
 accessors! {
     AnyIfcAlignment2DSegment;
@@ -874,13 +2932,25 @@ accessors! {
 group! {
     /// The substitution group of `IfcAlignment2DVerticalSegment`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcAlignment2DSegment`](AnyIfcAlignment2DSegment), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcAlignment2DSegment`](AnyIfcAlignment2DSegment),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `start_dist_along`, `horizontal_length`, `start_height`, `start_gradient`.
     ///
     /// Inverses: [`IfcAlignment2DVerticalSegmentInverses`], [`IfcRepresentationItemInverses`].
-    AnyIfcAlignment2DVerticalSegment = "IfcAlignment2DVerticalSegment": AnyIfcAlignment2DSegment AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcAlignment2DVerSegCircularArc IfcAlignment2DVerSegLine IfcAlignment2DVerSegParabolicArc
+    AnyIfcAlignment2DVerticalSegment = "IfcAlignment2DVerticalSegment";
+    within {
+        AnyIfcAlignment2DSegment,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAlignment2DVerSegCircularArc,
+        IfcAlignment2DVerSegLine,
+        IfcAlignment2DVerSegParabolicArc,
+    }
 }
 accessors! {
     AnyIfcAlignment2DVerticalSegment;
@@ -896,15 +2966,25 @@ accessors! {
 group! {
     /// The substitution group of `IfcBooleanResult`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `operator`, `first_operand`, `second_operand`.
     ///
-    /// Rules: `IfcBooleanResult.SameDim`, `IfcBooleanResult.FirstOperandClosed`, `IfcBooleanResult.SecondOperandClosed`.
+    /// Rules: `IfcBooleanResult.SameDim`, `IfcBooleanResult.FirstOperandClosed`,
+    /// `IfcBooleanResult.SecondOperandClosed`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcBooleanResult = "IfcBooleanResult": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBooleanClippingResult IfcBooleanResult
+    AnyIfcBooleanResult = "IfcBooleanResult";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBooleanClippingResult,
+        IfcBooleanResult,
+    }
 }
 accessors! {
     AnyIfcBooleanResult;
@@ -916,28 +2996,45 @@ accessors! {
 group! {
     /// The substitution group of `IfcCartesianPointList`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcCartesianPointList = "IfcCartesianPointList": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcCartesianPointList2D IfcCartesianPointList3D
-}
-accessors! {
-    AnyIfcCartesianPointList;
+    AnyIfcCartesianPointList = "IfcCartesianPointList";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcCartesianPointList2D,
+        IfcCartesianPointList3D,
+    }
 }
 
 group! {
     /// The substitution group of `IfcCartesianTransformationOperator`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `local_origin`.
     ///
     /// Rules: `IfcCartesianTransformationOperator.ScaleGreaterZero`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcCartesianTransformationOperator = "IfcCartesianTransformationOperator": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcCartesianTransformationOperator2D IfcCartesianTransformationOperator2DnonUniform IfcCartesianTransformationOperator3D IfcCartesianTransformationOperator3DnonUniform
+    AnyIfcCartesianTransformationOperator = "IfcCartesianTransformationOperator";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcCartesianTransformationOperator2D,
+        IfcCartesianTransformationOperator2DnonUniform,
+        IfcCartesianTransformationOperator3D,
+        IfcCartesianTransformationOperator3DnonUniform,
+    }
 }
 accessors! {
     AnyIfcCartesianTransformationOperator;
@@ -950,15 +3047,29 @@ accessors! {
 group! {
     /// The substitution group of `IfcCartesianTransformationOperator2D`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcCartesianTransformationOperator`](AnyIfcCartesianTransformationOperator), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcCartesianTransformationOperator`](AnyIfcCartesianTransformationOperator),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `local_origin`.
     ///
-    /// Rules: `IfcCartesianTransformationOperator.ScaleGreaterZero`, `IfcCartesianTransformationOperator2D.DimEqual2`, `IfcCartesianTransformationOperator2D.Axis1Is2D`, `IfcCartesianTransformationOperator2D.Axis2Is2D`.
+    /// Rules: `IfcCartesianTransformationOperator.ScaleGreaterZero`,
+    /// `IfcCartesianTransformationOperator2D.DimEqual2`,
+    /// `IfcCartesianTransformationOperator2D.Axis1Is2D`,
+    /// `IfcCartesianTransformationOperator2D.Axis2Is2D`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcCartesianTransformationOperator2D = "IfcCartesianTransformationOperator2D": AnyIfcCartesianTransformationOperator AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcCartesianTransformationOperator2D IfcCartesianTransformationOperator2DnonUniform
+    AnyIfcCartesianTransformationOperator2D = "IfcCartesianTransformationOperator2D";
+    within {
+        AnyIfcCartesianTransformationOperator,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcCartesianTransformationOperator2D,
+        IfcCartesianTransformationOperator2DnonUniform,
+    }
 }
 accessors! {
     AnyIfcCartesianTransformationOperator2D;
@@ -971,15 +3082,30 @@ accessors! {
 group! {
     /// The substitution group of `IfcCartesianTransformationOperator3D`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcCartesianTransformationOperator`](AnyIfcCartesianTransformationOperator), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcCartesianTransformationOperator`](AnyIfcCartesianTransformationOperator),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `local_origin`.
     ///
-    /// Rules: `IfcCartesianTransformationOperator.ScaleGreaterZero`, `IfcCartesianTransformationOperator3D.DimIs3D`, `IfcCartesianTransformationOperator3D.Axis1Is3D`, `IfcCartesianTransformationOperator3D.Axis2Is3D`, `IfcCartesianTransformationOperator3D.Axis3Is3D`.
+    /// Rules: `IfcCartesianTransformationOperator.ScaleGreaterZero`,
+    /// `IfcCartesianTransformationOperator3D.DimIs3D`,
+    /// `IfcCartesianTransformationOperator3D.Axis1Is3D`,
+    /// `IfcCartesianTransformationOperator3D.Axis2Is3D`,
+    /// `IfcCartesianTransformationOperator3D.Axis3Is3D`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcCartesianTransformationOperator3D = "IfcCartesianTransformationOperator3D": AnyIfcCartesianTransformationOperator AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcCartesianTransformationOperator3D IfcCartesianTransformationOperator3DnonUniform
+    AnyIfcCartesianTransformationOperator3D = "IfcCartesianTransformationOperator3D";
+    within {
+        AnyIfcCartesianTransformationOperator,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcCartesianTransformationOperator3D,
+        IfcCartesianTransformationOperator3DnonUniform,
+    }
 }
 accessors! {
     AnyIfcCartesianTransformationOperator3D;
@@ -993,15 +3119,24 @@ accessors! {
 group! {
     /// The substitution group of `IfcCompositeCurveSegment`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `transition`, `same_sense`, `parent_curve`.
     ///
     /// Rules: `IfcCompositeCurveSegment.ParentIsBoundedCurve`.
     ///
     /// Inverses: [`IfcCompositeCurveSegmentInverses`], [`IfcRepresentationItemInverses`].
-    AnyIfcCompositeCurveSegment = "IfcCompositeCurveSegment": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcCompositeCurveSegment IfcReparametrisedCompositeCurveSegment
+    AnyIfcCompositeCurveSegment = "IfcCompositeCurveSegment";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcCompositeCurveSegment,
+        IfcReparametrisedCompositeCurveSegment,
+    }
 }
 accessors! {
     AnyIfcCompositeCurveSegment;
@@ -1013,13 +3148,25 @@ accessors! {
 group! {
     /// The substitution group of `IfcCsgPrimitive3D`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `position`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcCsgPrimitive3D = "IfcCsgPrimitive3D": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBlock IfcRectangularPyramid IfcRightCircularCone IfcRightCircularCylinder IfcSphere
+    AnyIfcCsgPrimitive3D = "IfcCsgPrimitive3D";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBlock,
+        IfcRectangularPyramid,
+        IfcRightCircularCone,
+        IfcRightCircularCylinder,
+        IfcSphere,
+    }
 }
 accessors! {
     AnyIfcCsgPrimitive3D;
@@ -1029,41 +3176,100 @@ accessors! {
 group! {
     /// The substitution group of `IfcCurve`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcCurve = "IfcCurve": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcAlignmentCurve IfcBSplineCurveWithKnots IfcBoundaryCurve IfcCircle IfcCircularArcSegment2D IfcCompositeCurve IfcCompositeCurveOnSurface IfcEllipse IfcIndexedPolyCurve IfcIntersectionCurve IfcLine IfcLineSegment2D IfcOffsetCurve2D IfcOffsetCurve3D IfcOffsetCurveByDistances IfcOuterBoundaryCurve IfcPcurve IfcPolyline IfcRationalBSplineCurveWithKnots IfcSeamCurve IfcSurfaceCurve IfcTransitionCurveSegment2D IfcTrimmedCurve
-}
-accessors! {
-    AnyIfcCurve;
+    AnyIfcCurve = "IfcCurve";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAlignmentCurve,
+        IfcBSplineCurveWithKnots,
+        IfcBoundaryCurve,
+        IfcCircle,
+        IfcCircularArcSegment2D,
+        IfcCompositeCurve,
+        IfcCompositeCurveOnSurface,
+        IfcEllipse,
+        IfcIndexedPolyCurve,
+        IfcIntersectionCurve,
+        IfcLine,
+        IfcLineSegment2D,
+        IfcOffsetCurve2D,
+        IfcOffsetCurve3D,
+        IfcOffsetCurveByDistances,
+        IfcOuterBoundaryCurve,
+        IfcPcurve,
+        IfcPolyline,
+        IfcRationalBSplineCurveWithKnots,
+        IfcSeamCurve,
+        IfcSurfaceCurve,
+        IfcTransitionCurveSegment2D,
+        IfcTrimmedCurve,
+    }
 }
 
 group! {
     /// The substitution group of `IfcBoundedCurve`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcCurve`](AnyIfcCurve),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcBoundedCurveInverses`], [`IfcRepresentationItemInverses`].
-    AnyIfcBoundedCurve = "IfcBoundedCurve": AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcAlignmentCurve IfcBSplineCurveWithKnots IfcBoundaryCurve IfcCircularArcSegment2D IfcCompositeCurve IfcCompositeCurveOnSurface IfcIndexedPolyCurve IfcLineSegment2D IfcOuterBoundaryCurve IfcPolyline IfcRationalBSplineCurveWithKnots IfcTransitionCurveSegment2D IfcTrimmedCurve
-}
-accessors! {
-    AnyIfcBoundedCurve;
+    AnyIfcBoundedCurve = "IfcBoundedCurve";
+    within {
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAlignmentCurve,
+        IfcBSplineCurveWithKnots,
+        IfcBoundaryCurve,
+        IfcCircularArcSegment2D,
+        IfcCompositeCurve,
+        IfcCompositeCurveOnSurface,
+        IfcIndexedPolyCurve,
+        IfcLineSegment2D,
+        IfcOuterBoundaryCurve,
+        IfcPolyline,
+        IfcRationalBSplineCurveWithKnots,
+        IfcTransitionCurveSegment2D,
+        IfcTrimmedCurve,
+    }
 }
 
 group! {
     /// The substitution group of `IfcBSplineCurve`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
-    /// EXPRESS requires: `degree`, `control_points_list`, `curve_form`, `closed_curve`, `self_intersect`.
+    /// EXPRESS requires: `degree`, `control_points_list`, `curve_form`, `closed_curve`,
+    /// `self_intersect`.
     ///
     /// Rules: `IfcBSplineCurve.SameDim`.
     ///
     /// Inverses: [`IfcBoundedCurveInverses`], [`IfcRepresentationItemInverses`].
-    AnyIfcBSplineCurve = "IfcBSplineCurve": AnyIfcBoundedCurve AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBSplineCurveWithKnots IfcRationalBSplineCurveWithKnots
+    AnyIfcBSplineCurve = "IfcBSplineCurve";
+    within {
+        AnyIfcBoundedCurve,
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBSplineCurveWithKnots,
+        IfcRationalBSplineCurveWithKnots,
+    }
 }
 accessors! {
     AnyIfcBSplineCurve;
@@ -1077,15 +3283,31 @@ accessors! {
 group! {
     /// The substitution group of `IfcBSplineCurveWithKnots`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBSplineCurve`](AnyIfcBSplineCurve), [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcBSplineCurve`](AnyIfcBSplineCurve),
+    /// [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
-    /// EXPRESS requires: `degree`, `control_points_list`, `curve_form`, `closed_curve`, `self_intersect`, `knot_multiplicities`, `knots`, `knot_spec`.
+    /// EXPRESS requires: `degree`, `control_points_list`, `curve_form`, `closed_curve`,
+    /// `self_intersect`, `knot_multiplicities`, `knots`, `knot_spec`.
     ///
-    /// Rules: `IfcBSplineCurve.SameDim`, `IfcBSplineCurveWithKnots.ConsistentBSpline`, `IfcBSplineCurveWithKnots.CorrespondingKnotLists`.
+    /// Rules: `IfcBSplineCurve.SameDim`, `IfcBSplineCurveWithKnots.ConsistentBSpline`,
+    /// `IfcBSplineCurveWithKnots.CorrespondingKnotLists`.
     ///
     /// Inverses: [`IfcBoundedCurveInverses`], [`IfcRepresentationItemInverses`].
-    AnyIfcBSplineCurveWithKnots = "IfcBSplineCurveWithKnots": AnyIfcBSplineCurve AnyIfcBoundedCurve AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBSplineCurveWithKnots IfcRationalBSplineCurveWithKnots
+    AnyIfcBSplineCurveWithKnots = "IfcBSplineCurveWithKnots";
+    within {
+        AnyIfcBSplineCurve,
+        AnyIfcBoundedCurve,
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBSplineCurveWithKnots,
+        IfcRationalBSplineCurveWithKnots,
+    }
 }
 accessors! {
     AnyIfcBSplineCurveWithKnots;
@@ -1102,15 +3324,29 @@ accessors! {
 group! {
     /// The substitution group of `IfcCompositeCurve`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `segments`, `self_intersect`.
     ///
     /// Rules: `IfcCompositeCurve.CurveContinuous`, `IfcCompositeCurve.SameDim`.
     ///
     /// Inverses: [`IfcBoundedCurveInverses`], [`IfcRepresentationItemInverses`].
-    AnyIfcCompositeCurve = "IfcCompositeCurve": AnyIfcBoundedCurve AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBoundaryCurve IfcCompositeCurve IfcCompositeCurveOnSurface IfcOuterBoundaryCurve
+    AnyIfcCompositeCurve = "IfcCompositeCurve";
+    within {
+        AnyIfcBoundedCurve,
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBoundaryCurve,
+        IfcCompositeCurve,
+        IfcCompositeCurveOnSurface,
+        IfcOuterBoundaryCurve,
+    }
 }
 accessors! {
     AnyIfcCompositeCurve;
@@ -1121,15 +3357,31 @@ accessors! {
 group! {
     /// The substitution group of `IfcCompositeCurveOnSurface`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcCompositeCurve`](AnyIfcCompositeCurve), [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcCompositeCurve`](AnyIfcCompositeCurve),
+    /// [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `segments`, `self_intersect`.
     ///
-    /// Rules: `IfcCompositeCurve.CurveContinuous`, `IfcCompositeCurve.SameDim`, `IfcCompositeCurveOnSurface.SameSurface`.
+    /// Rules: `IfcCompositeCurve.CurveContinuous`, `IfcCompositeCurve.SameDim`,
+    /// `IfcCompositeCurveOnSurface.SameSurface`.
     ///
     /// Inverses: [`IfcBoundedCurveInverses`], [`IfcRepresentationItemInverses`].
-    AnyIfcCompositeCurveOnSurface = "IfcCompositeCurveOnSurface": AnyIfcCompositeCurve AnyIfcBoundedCurve AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBoundaryCurve IfcCompositeCurveOnSurface IfcOuterBoundaryCurve
+    AnyIfcCompositeCurveOnSurface = "IfcCompositeCurveOnSurface";
+    within {
+        AnyIfcCompositeCurve,
+        AnyIfcBoundedCurve,
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBoundaryCurve,
+        IfcCompositeCurveOnSurface,
+        IfcOuterBoundaryCurve,
+    }
 }
 accessors! {
     AnyIfcCompositeCurveOnSurface;
@@ -1140,15 +3392,32 @@ accessors! {
 group! {
     /// The substitution group of `IfcBoundaryCurve`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcCompositeCurveOnSurface`](AnyIfcCompositeCurveOnSurface), [`IfcCompositeCurve`](AnyIfcCompositeCurve), [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcCompositeCurveOnSurface`](AnyIfcCompositeCurveOnSurface),
+    /// [`IfcCompositeCurve`](AnyIfcCompositeCurve), [`IfcBoundedCurve`](AnyIfcBoundedCurve),
+    /// [`IfcCurve`](AnyIfcCurve),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `segments`, `self_intersect`.
     ///
-    /// Rules: `IfcCompositeCurve.CurveContinuous`, `IfcCompositeCurve.SameDim`, `IfcCompositeCurveOnSurface.SameSurface`, `IfcBoundaryCurve.IsClosed`.
+    /// Rules: `IfcCompositeCurve.CurveContinuous`, `IfcCompositeCurve.SameDim`,
+    /// `IfcCompositeCurveOnSurface.SameSurface`, `IfcBoundaryCurve.IsClosed`.
     ///
     /// Inverses: [`IfcBoundedCurveInverses`], [`IfcRepresentationItemInverses`].
-    AnyIfcBoundaryCurve = "IfcBoundaryCurve": AnyIfcCompositeCurveOnSurface AnyIfcCompositeCurve AnyIfcBoundedCurve AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBoundaryCurve IfcOuterBoundaryCurve
+    AnyIfcBoundaryCurve = "IfcBoundaryCurve";
+    within {
+        AnyIfcCompositeCurveOnSurface,
+        AnyIfcCompositeCurve,
+        AnyIfcBoundedCurve,
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBoundaryCurve,
+        IfcOuterBoundaryCurve,
+    }
 }
 accessors! {
     AnyIfcBoundaryCurve;
@@ -1159,13 +3428,26 @@ accessors! {
 group! {
     /// The substitution group of `IfcCurveSegment2D`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `start_point`, `start_direction`, `segment_length`.
     ///
     /// Inverses: [`IfcBoundedCurveInverses`], [`IfcRepresentationItemInverses`].
-    AnyIfcCurveSegment2D = "IfcCurveSegment2D": AnyIfcBoundedCurve AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcCircularArcSegment2D IfcLineSegment2D IfcTransitionCurveSegment2D
+    AnyIfcCurveSegment2D = "IfcCurveSegment2D";
+    within {
+        AnyIfcBoundedCurve,
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcCircularArcSegment2D,
+        IfcLineSegment2D,
+        IfcTransitionCurveSegment2D,
+    }
 }
 accessors! {
     AnyIfcCurveSegment2D;
@@ -1177,13 +3459,24 @@ accessors! {
 group! {
     /// The substitution group of `IfcConic`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcCurve`](AnyIfcCurve),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `position`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcConic = "IfcConic": AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcCircle IfcEllipse
+    AnyIfcConic = "IfcConic";
+    within {
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcCircle,
+        IfcEllipse,
+    }
 }
 accessors! {
     AnyIfcConic;
@@ -1193,13 +3486,25 @@ accessors! {
 group! {
     /// The substitution group of `IfcOffsetCurve`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcCurve`](AnyIfcCurve),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `basis_curve`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcOffsetCurve = "IfcOffsetCurve": AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcOffsetCurve2D IfcOffsetCurve3D IfcOffsetCurveByDistances
+    AnyIfcOffsetCurve = "IfcOffsetCurve";
+    within {
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcOffsetCurve2D,
+        IfcOffsetCurve3D,
+        IfcOffsetCurveByDistances,
+    }
 }
 accessors! {
     AnyIfcOffsetCurve;
@@ -1209,15 +3514,27 @@ accessors! {
 group! {
     /// The substitution group of `IfcSurfaceCurve`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcCurve`](AnyIfcCurve),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `curve3_d`, `associated_geometry`, `master_representation`.
     ///
     /// Rules: `IfcSurfaceCurve.CurveIs3D`, `IfcSurfaceCurve.CurveIsNotPcurve`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcSurfaceCurve = "IfcSurfaceCurve": AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcIntersectionCurve IfcSeamCurve IfcSurfaceCurve
+    AnyIfcSurfaceCurve = "IfcSurfaceCurve";
+    within {
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcIntersectionCurve,
+        IfcSeamCurve,
+        IfcSurfaceCurve,
+    }
 }
 accessors! {
     AnyIfcSurfaceCurve;
@@ -1229,15 +3546,24 @@ accessors! {
 group! {
     /// The substitution group of `IfcGeometricSet`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `elements`.
     ///
     /// Rules: `IfcGeometricSet.ConsistentDim`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcGeometricSet = "IfcGeometricSet": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcGeometricCurveSet IfcGeometricSet
+    AnyIfcGeometricSet = "IfcGeometricSet";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcGeometricCurveSet,
+        IfcGeometricSet,
+    }
 }
 accessors! {
     AnyIfcGeometricSet;
@@ -1247,13 +3573,23 @@ accessors! {
 group! {
     /// The substitution group of `IfcHalfSpaceSolid`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `base_surface`, `agreement_flag`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcHalfSpaceSolid = "IfcHalfSpaceSolid": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBoxedHalfSpace IfcHalfSpaceSolid IfcPolygonalBoundedHalfSpace
+    AnyIfcHalfSpaceSolid = "IfcHalfSpaceSolid";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBoxedHalfSpace,
+        IfcHalfSpaceSolid,
+        IfcPolygonalBoundedHalfSpace,
+    }
 }
 accessors! {
     AnyIfcHalfSpaceSolid;
@@ -1264,13 +3600,25 @@ accessors! {
 group! {
     /// The substitution group of `IfcLightSource`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `light_colour`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcLightSource = "IfcLightSource": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcLightSourceAmbient IfcLightSourceDirectional IfcLightSourceGoniometric IfcLightSourcePositional IfcLightSourceSpot
+    AnyIfcLightSource = "IfcLightSource";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcLightSourceAmbient,
+        IfcLightSourceDirectional,
+        IfcLightSourceGoniometric,
+        IfcLightSourcePositional,
+        IfcLightSourceSpot,
+    }
 }
 accessors! {
     AnyIfcLightSource;
@@ -1283,13 +3631,25 @@ accessors! {
 group! {
     /// The substitution group of `IfcLightSourcePositional`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcLightSource`](AnyIfcLightSource), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcLightSource`](AnyIfcLightSource),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
-    /// EXPRESS requires: `light_colour`, `position`, `radius`, `constant_attenuation`, `distance_attenuation`, `quadric_attenuation`.
+    /// EXPRESS requires: `light_colour`, `position`, `radius`, `constant_attenuation`,
+    /// `distance_attenuation`, `quadric_attenuation`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcLightSourcePositional = "IfcLightSourcePositional": AnyIfcLightSource AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcLightSourcePositional IfcLightSourceSpot
+    AnyIfcLightSourcePositional = "IfcLightSourcePositional";
+    within {
+        AnyIfcLightSource,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcLightSourcePositional,
+        IfcLightSourceSpot,
+    }
 }
 accessors! {
     AnyIfcLightSourcePositional;
@@ -1307,13 +3667,23 @@ accessors! {
 group! {
     /// The substitution group of `IfcPlacement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `location`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcPlacement = "IfcPlacement": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcAxis1Placement IfcAxis2Placement2D IfcAxis2Placement3D
+    AnyIfcPlacement = "IfcPlacement";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAxis1Placement,
+        IfcAxis2Placement2D,
+        IfcAxis2Placement3D,
+    }
 }
 accessors! {
     AnyIfcPlacement;
@@ -1323,13 +3693,22 @@ accessors! {
 group! {
     /// The substitution group of `IfcPlanarExtent`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `size_in_x`, `size_in_y`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcPlanarExtent = "IfcPlanarExtent": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcPlanarBox IfcPlanarExtent
+    AnyIfcPlanarExtent = "IfcPlanarExtent";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcPlanarBox,
+        IfcPlanarExtent,
+    }
 }
 accessors! {
     AnyIfcPlanarExtent;
@@ -1340,39 +3719,77 @@ accessors! {
 group! {
     /// The substitution group of `IfcPoint`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcPoint = "IfcPoint": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcCartesianPoint IfcPointOnCurve IfcPointOnSurface
-}
-accessors! {
-    AnyIfcPoint;
+    AnyIfcPoint = "IfcPoint";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcCartesianPoint,
+        IfcPointOnCurve,
+        IfcPointOnSurface,
+    }
 }
 
 group! {
     /// The substitution group of `IfcSolidModel`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcSolidModel = "IfcSolidModel": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcAdvancedBrep IfcAdvancedBrepWithVoids IfcCsgSolid IfcExtrudedAreaSolid IfcExtrudedAreaSolidTapered IfcFacetedBrep IfcFacetedBrepWithVoids IfcFixedReferenceSweptAreaSolid IfcRevolvedAreaSolid IfcRevolvedAreaSolidTapered IfcSectionedSolidHorizontal IfcSurfaceCurveSweptAreaSolid IfcSweptDiskSolid IfcSweptDiskSolidPolygonal
-}
-accessors! {
-    AnyIfcSolidModel;
+    AnyIfcSolidModel = "IfcSolidModel";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAdvancedBrep,
+        IfcAdvancedBrepWithVoids,
+        IfcCsgSolid,
+        IfcExtrudedAreaSolid,
+        IfcExtrudedAreaSolidTapered,
+        IfcFacetedBrep,
+        IfcFacetedBrepWithVoids,
+        IfcFixedReferenceSweptAreaSolid,
+        IfcRevolvedAreaSolid,
+        IfcRevolvedAreaSolidTapered,
+        IfcSectionedSolidHorizontal,
+        IfcSurfaceCurveSweptAreaSolid,
+        IfcSweptDiskSolid,
+        IfcSweptDiskSolidPolygonal,
+    }
 }
 
 group! {
     /// The substitution group of `IfcManifoldSolidBrep`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSolidModel`](AnyIfcSolidModel), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcSolidModel`](AnyIfcSolidModel),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `outer`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcManifoldSolidBrep = "IfcManifoldSolidBrep": AnyIfcSolidModel AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcAdvancedBrep IfcAdvancedBrepWithVoids IfcFacetedBrep IfcFacetedBrepWithVoids
+    AnyIfcManifoldSolidBrep = "IfcManifoldSolidBrep";
+    within {
+        AnyIfcSolidModel,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAdvancedBrep,
+        IfcAdvancedBrepWithVoids,
+        IfcFacetedBrep,
+        IfcFacetedBrepWithVoids,
+    }
 }
 accessors! {
     AnyIfcManifoldSolidBrep;
@@ -1382,15 +3799,28 @@ accessors! {
 group! {
     /// The substitution group of `IfcAdvancedBrep`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcManifoldSolidBrep`](AnyIfcManifoldSolidBrep), [`IfcSolidModel`](AnyIfcSolidModel), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcManifoldSolidBrep`](AnyIfcManifoldSolidBrep),
+    /// [`IfcSolidModel`](AnyIfcSolidModel),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `outer`.
     ///
     /// Rules: `IfcAdvancedBrep.HasAdvancedFaces`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcAdvancedBrep = "IfcAdvancedBrep": AnyIfcManifoldSolidBrep AnyIfcSolidModel AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcAdvancedBrep IfcAdvancedBrepWithVoids
+    AnyIfcAdvancedBrep = "IfcAdvancedBrep";
+    within {
+        AnyIfcManifoldSolidBrep,
+        AnyIfcSolidModel,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAdvancedBrep,
+        IfcAdvancedBrepWithVoids,
+    }
 }
 accessors! {
     AnyIfcAdvancedBrep;
@@ -1400,13 +3830,26 @@ accessors! {
 group! {
     /// The substitution group of `IfcFacetedBrep`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcManifoldSolidBrep`](AnyIfcManifoldSolidBrep), [`IfcSolidModel`](AnyIfcSolidModel), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcManifoldSolidBrep`](AnyIfcManifoldSolidBrep),
+    /// [`IfcSolidModel`](AnyIfcSolidModel),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `outer`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcFacetedBrep = "IfcFacetedBrep": AnyIfcManifoldSolidBrep AnyIfcSolidModel AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcFacetedBrep IfcFacetedBrepWithVoids
+    AnyIfcFacetedBrep = "IfcFacetedBrep";
+    within {
+        AnyIfcManifoldSolidBrep,
+        AnyIfcSolidModel,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcFacetedBrep,
+        IfcFacetedBrepWithVoids,
+    }
 }
 accessors! {
     AnyIfcFacetedBrep;
@@ -1416,15 +3859,26 @@ accessors! {
 group! {
     /// The substitution group of `IfcSectionedSolid`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSolidModel`](AnyIfcSolidModel), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcSolidModel`](AnyIfcSolidModel),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `directrix`, `cross_sections`.
     ///
-    /// Rules: `IfcSectionedSolid.DirectrixIs3D`, `IfcSectionedSolid.ConsistentProfileTypes`, `IfcSectionedSolid.SectionsSameType`.
+    /// Rules: `IfcSectionedSolid.DirectrixIs3D`, `IfcSectionedSolid.ConsistentProfileTypes`,
+    /// `IfcSectionedSolid.SectionsSameType`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcSectionedSolid = "IfcSectionedSolid": AnyIfcSolidModel AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcSectionedSolidHorizontal
+    AnyIfcSectionedSolid = "IfcSectionedSolid";
+    within {
+        AnyIfcSolidModel,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcSectionedSolidHorizontal,
+    }
 }
 accessors! {
     AnyIfcSectionedSolid;
@@ -1435,15 +3889,30 @@ accessors! {
 group! {
     /// The substitution group of `IfcSweptAreaSolid`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSolidModel`](AnyIfcSolidModel), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcSolidModel`](AnyIfcSolidModel),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `swept_area`.
     ///
     /// Rules: `IfcSweptAreaSolid.SweptAreaType`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcSweptAreaSolid = "IfcSweptAreaSolid": AnyIfcSolidModel AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcExtrudedAreaSolid IfcExtrudedAreaSolidTapered IfcFixedReferenceSweptAreaSolid IfcRevolvedAreaSolid IfcRevolvedAreaSolidTapered IfcSurfaceCurveSweptAreaSolid
+    AnyIfcSweptAreaSolid = "IfcSweptAreaSolid";
+    within {
+        AnyIfcSolidModel,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcExtrudedAreaSolid,
+        IfcExtrudedAreaSolidTapered,
+        IfcFixedReferenceSweptAreaSolid,
+        IfcRevolvedAreaSolid,
+        IfcRevolvedAreaSolidTapered,
+        IfcSurfaceCurveSweptAreaSolid,
+    }
 }
 accessors! {
     AnyIfcSweptAreaSolid;
@@ -1454,15 +3923,28 @@ accessors! {
 group! {
     /// The substitution group of `IfcExtrudedAreaSolid`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSweptAreaSolid`](AnyIfcSweptAreaSolid), [`IfcSolidModel`](AnyIfcSolidModel), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcSweptAreaSolid`](AnyIfcSweptAreaSolid),
+    /// [`IfcSolidModel`](AnyIfcSolidModel),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `swept_area`, `extruded_direction`, `depth`.
     ///
     /// Rules: `IfcSweptAreaSolid.SweptAreaType`, `IfcExtrudedAreaSolid.ValidExtrusionDirection`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcExtrudedAreaSolid = "IfcExtrudedAreaSolid": AnyIfcSweptAreaSolid AnyIfcSolidModel AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcExtrudedAreaSolid IfcExtrudedAreaSolidTapered
+    AnyIfcExtrudedAreaSolid = "IfcExtrudedAreaSolid";
+    within {
+        AnyIfcSweptAreaSolid,
+        AnyIfcSolidModel,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcExtrudedAreaSolid,
+        IfcExtrudedAreaSolidTapered,
+    }
 }
 accessors! {
     AnyIfcExtrudedAreaSolid;
@@ -1475,15 +3957,29 @@ accessors! {
 group! {
     /// The substitution group of `IfcRevolvedAreaSolid`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSweptAreaSolid`](AnyIfcSweptAreaSolid), [`IfcSolidModel`](AnyIfcSolidModel), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcSweptAreaSolid`](AnyIfcSweptAreaSolid),
+    /// [`IfcSolidModel`](AnyIfcSolidModel),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `swept_area`, `axis`, `angle`.
     ///
-    /// Rules: `IfcSweptAreaSolid.SweptAreaType`, `IfcRevolvedAreaSolid.AxisStartInXY`, `IfcRevolvedAreaSolid.AxisDirectionInXY`.
+    /// Rules: `IfcSweptAreaSolid.SweptAreaType`, `IfcRevolvedAreaSolid.AxisStartInXY`,
+    /// `IfcRevolvedAreaSolid.AxisDirectionInXY`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcRevolvedAreaSolid = "IfcRevolvedAreaSolid": AnyIfcSweptAreaSolid AnyIfcSolidModel AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcRevolvedAreaSolid IfcRevolvedAreaSolidTapered
+    AnyIfcRevolvedAreaSolid = "IfcRevolvedAreaSolid";
+    within {
+        AnyIfcSweptAreaSolid,
+        AnyIfcSolidModel,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcRevolvedAreaSolid,
+        IfcRevolvedAreaSolidTapered,
+    }
 }
 accessors! {
     AnyIfcRevolvedAreaSolid;
@@ -1496,15 +3992,27 @@ accessors! {
 group! {
     /// The substitution group of `IfcSweptDiskSolid`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSolidModel`](AnyIfcSolidModel), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcSolidModel`](AnyIfcSolidModel),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `directrix`, `radius`.
     ///
-    /// Rules: `IfcSweptDiskSolid.DirectrixDim`, `IfcSweptDiskSolid.InnerRadiusSize`, `IfcSweptDiskSolid.DirectrixBounded`.
+    /// Rules: `IfcSweptDiskSolid.DirectrixDim`, `IfcSweptDiskSolid.InnerRadiusSize`,
+    /// `IfcSweptDiskSolid.DirectrixBounded`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcSweptDiskSolid = "IfcSweptDiskSolid": AnyIfcSolidModel AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcSweptDiskSolid IfcSweptDiskSolidPolygonal
+    AnyIfcSweptDiskSolid = "IfcSweptDiskSolid";
+    within {
+        AnyIfcSolidModel,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcSweptDiskSolid,
+        IfcSweptDiskSolidPolygonal,
+    }
 }
 accessors! {
     AnyIfcSweptDiskSolid;
@@ -1518,39 +4026,78 @@ accessors! {
 group! {
     /// The substitution group of `IfcSurface`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcSurface = "IfcSurface": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBSplineSurfaceWithKnots IfcCurveBoundedPlane IfcCurveBoundedSurface IfcCylindricalSurface IfcPlane IfcRationalBSplineSurfaceWithKnots IfcRectangularTrimmedSurface IfcSphericalSurface IfcSurfaceOfLinearExtrusion IfcSurfaceOfRevolution IfcToroidalSurface
-}
-accessors! {
-    AnyIfcSurface;
+    AnyIfcSurface = "IfcSurface";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBSplineSurfaceWithKnots,
+        IfcCurveBoundedPlane,
+        IfcCurveBoundedSurface,
+        IfcCylindricalSurface,
+        IfcPlane,
+        IfcRationalBSplineSurfaceWithKnots,
+        IfcRectangularTrimmedSurface,
+        IfcSphericalSurface,
+        IfcSurfaceOfLinearExtrusion,
+        IfcSurfaceOfRevolution,
+        IfcToroidalSurface,
+    }
 }
 
 group! {
     /// The substitution group of `IfcBoundedSurface`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSurface`](AnyIfcSurface), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcSurface`](AnyIfcSurface),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcBoundedSurface = "IfcBoundedSurface": AnyIfcSurface AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBSplineSurfaceWithKnots IfcCurveBoundedPlane IfcCurveBoundedSurface IfcRationalBSplineSurfaceWithKnots IfcRectangularTrimmedSurface
-}
-accessors! {
-    AnyIfcBoundedSurface;
+    AnyIfcBoundedSurface = "IfcBoundedSurface";
+    within {
+        AnyIfcSurface,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBSplineSurfaceWithKnots,
+        IfcCurveBoundedPlane,
+        IfcCurveBoundedSurface,
+        IfcRationalBSplineSurfaceWithKnots,
+        IfcRectangularTrimmedSurface,
+    }
 }
 
 group! {
     /// The substitution group of `IfcBSplineSurface`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBoundedSurface`](AnyIfcBoundedSurface), [`IfcSurface`](AnyIfcSurface), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcBoundedSurface`](AnyIfcBoundedSurface), [`IfcSurface`](AnyIfcSurface),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
-    /// EXPRESS requires: `u_degree`, `v_degree`, `control_points_list`, `surface_form`, `u_closed`, `v_closed`, `self_intersect`.
+    /// EXPRESS requires: `u_degree`, `v_degree`, `control_points_list`, `surface_form`, `u_closed`,
+    /// `v_closed`, `self_intersect`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcBSplineSurface = "IfcBSplineSurface": AnyIfcBoundedSurface AnyIfcSurface AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBSplineSurfaceWithKnots IfcRationalBSplineSurfaceWithKnots
+    AnyIfcBSplineSurface = "IfcBSplineSurface";
+    within {
+        AnyIfcBoundedSurface,
+        AnyIfcSurface,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBSplineSurfaceWithKnots,
+        IfcRationalBSplineSurfaceWithKnots,
+    }
 }
 accessors! {
     AnyIfcBSplineSurface;
@@ -1566,15 +4113,34 @@ accessors! {
 group! {
     /// The substitution group of `IfcBSplineSurfaceWithKnots`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBSplineSurface`](AnyIfcBSplineSurface), [`IfcBoundedSurface`](AnyIfcBoundedSurface), [`IfcSurface`](AnyIfcSurface), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcBSplineSurface`](AnyIfcBSplineSurface),
+    /// [`IfcBoundedSurface`](AnyIfcBoundedSurface), [`IfcSurface`](AnyIfcSurface),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
-    /// EXPRESS requires: `u_degree`, `v_degree`, `control_points_list`, `surface_form`, `u_closed`, `v_closed`, `self_intersect`, `u_multiplicities`, `v_multiplicities`, `u_knots`, `v_knots`, `knot_spec`.
+    /// EXPRESS requires: `u_degree`, `v_degree`, `control_points_list`, `surface_form`, `u_closed`,
+    /// `v_closed`, `self_intersect`, `u_multiplicities`, `v_multiplicities`, `u_knots`, `v_knots`,
+    /// `knot_spec`.
     ///
-    /// Rules: `IfcBSplineSurfaceWithKnots.UDirectionConstraints`, `IfcBSplineSurfaceWithKnots.VDirectionConstraints`, `IfcBSplineSurfaceWithKnots.CorrespondingULists`, `IfcBSplineSurfaceWithKnots.CorrespondingVLists`.
+    /// Rules: `IfcBSplineSurfaceWithKnots.UDirectionConstraints`,
+    /// `IfcBSplineSurfaceWithKnots.VDirectionConstraints`,
+    /// `IfcBSplineSurfaceWithKnots.CorrespondingULists`,
+    /// `IfcBSplineSurfaceWithKnots.CorrespondingVLists`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcBSplineSurfaceWithKnots = "IfcBSplineSurfaceWithKnots": AnyIfcBSplineSurface AnyIfcBoundedSurface AnyIfcSurface AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBSplineSurfaceWithKnots IfcRationalBSplineSurfaceWithKnots
+    AnyIfcBSplineSurfaceWithKnots = "IfcBSplineSurfaceWithKnots";
+    within {
+        AnyIfcBSplineSurface,
+        AnyIfcBoundedSurface,
+        AnyIfcSurface,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBSplineSurfaceWithKnots,
+        IfcRationalBSplineSurfaceWithKnots,
+    }
 }
 accessors! {
     AnyIfcBSplineSurfaceWithKnots;
@@ -1595,13 +4161,26 @@ accessors! {
 group! {
     /// The substitution group of `IfcElementarySurface`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSurface`](AnyIfcSurface), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcSurface`](AnyIfcSurface),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `position`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcElementarySurface = "IfcElementarySurface": AnyIfcSurface AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcCylindricalSurface IfcPlane IfcSphericalSurface IfcToroidalSurface
+    AnyIfcElementarySurface = "IfcElementarySurface";
+    within {
+        AnyIfcSurface,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcCylindricalSurface,
+        IfcPlane,
+        IfcSphericalSurface,
+        IfcToroidalSurface,
+    }
 }
 accessors! {
     AnyIfcElementarySurface;
@@ -1611,15 +4190,26 @@ accessors! {
 group! {
     /// The substitution group of `IfcSweptSurface`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSurface`](AnyIfcSurface), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcSurface`](AnyIfcSurface),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `swept_curve`.
     ///
     /// Rules: `IfcSweptSurface.SweptCurveType`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcSweptSurface = "IfcSweptSurface": AnyIfcSurface AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcSurfaceOfLinearExtrusion IfcSurfaceOfRevolution
+    AnyIfcSweptSurface = "IfcSweptSurface";
+    within {
+        AnyIfcSurface,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcSurfaceOfLinearExtrusion,
+        IfcSurfaceOfRevolution,
+    }
 }
 accessors! {
     AnyIfcSweptSurface;
@@ -1630,26 +4220,46 @@ accessors! {
 group! {
     /// The substitution group of `IfcTessellatedItem`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcTessellatedItem = "IfcTessellatedItem": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcIndexedPolygonalFace IfcIndexedPolygonalFaceWithVoids IfcPolygonalFaceSet IfcTriangulatedFaceSet IfcTriangulatedIrregularNetwork
-}
-accessors! {
-    AnyIfcTessellatedItem;
+    AnyIfcTessellatedItem = "IfcTessellatedItem";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcIndexedPolygonalFace,
+        IfcIndexedPolygonalFaceWithVoids,
+        IfcPolygonalFaceSet,
+        IfcTriangulatedFaceSet,
+        IfcTriangulatedIrregularNetwork,
+    }
 }
 
 group! {
     /// The substitution group of `IfcIndexedPolygonalFace`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTessellatedItem`](AnyIfcTessellatedItem), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcTessellatedItem`](AnyIfcTessellatedItem),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `coord_index`.
     ///
     /// Inverses: [`IfcIndexedPolygonalFaceInverses`], [`IfcRepresentationItemInverses`].
-    AnyIfcIndexedPolygonalFace = "IfcIndexedPolygonalFace": AnyIfcTessellatedItem AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcIndexedPolygonalFace IfcIndexedPolygonalFaceWithVoids
+    AnyIfcIndexedPolygonalFace = "IfcIndexedPolygonalFace";
+    within {
+        AnyIfcTessellatedItem,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcIndexedPolygonalFace,
+        IfcIndexedPolygonalFaceWithVoids,
+    }
 }
 accessors! {
     AnyIfcIndexedPolygonalFace;
@@ -1659,13 +4269,25 @@ accessors! {
 group! {
     /// The substitution group of `IfcTessellatedFaceSet`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTessellatedItem`](AnyIfcTessellatedItem), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcTessellatedItem`](AnyIfcTessellatedItem),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `coordinates`.
     ///
     /// Inverses: [`IfcTessellatedFaceSetInverses`], [`IfcRepresentationItemInverses`].
-    AnyIfcTessellatedFaceSet = "IfcTessellatedFaceSet": AnyIfcTessellatedItem AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcPolygonalFaceSet IfcTriangulatedFaceSet IfcTriangulatedIrregularNetwork
+    AnyIfcTessellatedFaceSet = "IfcTessellatedFaceSet";
+    within {
+        AnyIfcTessellatedItem,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcPolygonalFaceSet,
+        IfcTriangulatedFaceSet,
+        IfcTriangulatedIrregularNetwork,
+    }
 }
 accessors! {
     AnyIfcTessellatedFaceSet;
@@ -1675,13 +4297,26 @@ accessors! {
 group! {
     /// The substitution group of `IfcTriangulatedFaceSet`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTessellatedFaceSet`](AnyIfcTessellatedFaceSet), [`IfcTessellatedItem`](AnyIfcTessellatedItem), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcTessellatedFaceSet`](AnyIfcTessellatedFaceSet),
+    /// [`IfcTessellatedItem`](AnyIfcTessellatedItem),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `coordinates`, `coord_index`.
     ///
     /// Inverses: [`IfcTessellatedFaceSetInverses`], [`IfcRepresentationItemInverses`].
-    AnyIfcTriangulatedFaceSet = "IfcTriangulatedFaceSet": AnyIfcTessellatedFaceSet AnyIfcTessellatedItem AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcTriangulatedFaceSet IfcTriangulatedIrregularNetwork
+    AnyIfcTriangulatedFaceSet = "IfcTriangulatedFaceSet";
+    within {
+        AnyIfcTessellatedFaceSet,
+        AnyIfcTessellatedItem,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcTriangulatedFaceSet,
+        IfcTriangulatedIrregularNetwork,
+    }
 }
 accessors! {
     AnyIfcTriangulatedFaceSet;
@@ -1695,13 +4330,22 @@ accessors! {
 group! {
     /// The substitution group of `IfcTextLiteral`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `literal`, `placement`, `path`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcTextLiteral = "IfcTextLiteral": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcTextLiteral IfcTextLiteralWithExtent
+    AnyIfcTextLiteral = "IfcTextLiteral";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcTextLiteral,
+        IfcTextLiteralWithExtent,
+    }
 }
 accessors! {
     AnyIfcTextLiteral;
@@ -1716,23 +4360,54 @@ group! {
     /// Supertypes: [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcTopologicalRepresentationItem = "IfcTopologicalRepresentationItem": AnyIfcRepresentationItem AnyEntity;
-    IfcAdvancedFace IfcClosedShell IfcConnectedFaceSet IfcEdge IfcEdgeCurve IfcEdgeLoop IfcFace IfcFaceBound IfcFaceOuterBound IfcFaceSurface IfcLoop IfcOpenShell IfcOrientedEdge IfcPath IfcPolyLoop IfcSubedge IfcVertex IfcVertexLoop IfcVertexPoint
-}
-accessors! {
-    AnyIfcTopologicalRepresentationItem;
+    AnyIfcTopologicalRepresentationItem = "IfcTopologicalRepresentationItem";
+    within {
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAdvancedFace,
+        IfcClosedShell,
+        IfcConnectedFaceSet,
+        IfcEdge,
+        IfcEdgeCurve,
+        IfcEdgeLoop,
+        IfcFace,
+        IfcFaceBound,
+        IfcFaceOuterBound,
+        IfcFaceSurface,
+        IfcLoop,
+        IfcOpenShell,
+        IfcOrientedEdge,
+        IfcPath,
+        IfcPolyLoop,
+        IfcSubedge,
+        IfcVertex,
+        IfcVertexLoop,
+        IfcVertexPoint,
+    }
 }
 
 group! {
     /// The substitution group of `IfcConnectedFaceSet`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `cfs_faces`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcConnectedFaceSet = "IfcConnectedFaceSet": AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcClosedShell IfcConnectedFaceSet IfcOpenShell
+    AnyIfcConnectedFaceSet = "IfcConnectedFaceSet";
+    within {
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcClosedShell,
+        IfcConnectedFaceSet,
+        IfcOpenShell,
+    }
 }
 accessors! {
     AnyIfcConnectedFaceSet;
@@ -1742,13 +4417,24 @@ accessors! {
 group! {
     /// The substitution group of `IfcEdge`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `edge_start`, `edge_end`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcEdge = "IfcEdge": AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcEdge IfcEdgeCurve IfcOrientedEdge IfcSubedge
+    AnyIfcEdge = "IfcEdge";
+    within {
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcEdge,
+        IfcEdgeCurve,
+        IfcOrientedEdge,
+        IfcSubedge,
+    }
 }
 accessors! {
     AnyIfcEdge;
@@ -1759,15 +4445,25 @@ accessors! {
 group! {
     /// The substitution group of `IfcFace`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `bounds`.
     ///
     /// Rules: `IfcFace.HasOuterBound`.
     ///
     /// Inverses: [`IfcFaceInverses`], [`IfcRepresentationItemInverses`].
-    AnyIfcFace = "IfcFace": AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcAdvancedFace IfcFace IfcFaceSurface
+    AnyIfcFace = "IfcFace";
+    within {
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAdvancedFace,
+        IfcFace,
+        IfcFaceSurface,
+    }
 }
 accessors! {
     AnyIfcFace;
@@ -1777,15 +4473,26 @@ accessors! {
 group! {
     /// The substitution group of `IfcFaceSurface`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcFace`](AnyIfcFace), [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcFace`](AnyIfcFace),
+    /// [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `bounds`, `face_surface`, `same_sense`.
     ///
     /// Rules: `IfcFace.HasOuterBound`.
     ///
     /// Inverses: [`IfcFaceInverses`], [`IfcRepresentationItemInverses`].
-    AnyIfcFaceSurface = "IfcFaceSurface": AnyIfcFace AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcAdvancedFace IfcFaceSurface
+    AnyIfcFaceSurface = "IfcFaceSurface";
+    within {
+        AnyIfcFace,
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAdvancedFace,
+        IfcFaceSurface,
+    }
 }
 accessors! {
     AnyIfcFaceSurface;
@@ -1797,13 +4504,22 @@ accessors! {
 group! {
     /// The substitution group of `IfcFaceBound`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `bound`, `orientation`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcFaceBound = "IfcFaceBound": AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcFaceBound IfcFaceOuterBound
+    AnyIfcFaceBound = "IfcFaceBound";
+    within {
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcFaceBound,
+        IfcFaceOuterBound,
+    }
 }
 accessors! {
     AnyIfcFaceBound;
@@ -1814,33 +4530,60 @@ accessors! {
 group! {
     /// The substitution group of `IfcLoop`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcLoop = "IfcLoop": AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcEdgeLoop IfcLoop IfcPolyLoop IfcVertexLoop
-}
-accessors! {
-    AnyIfcLoop;
+    AnyIfcLoop = "IfcLoop";
+    within {
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcEdgeLoop,
+        IfcLoop,
+        IfcPolyLoop,
+        IfcVertexLoop,
+    }
 }
 
 group! {
     /// The substitution group of `IfcVertex`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcVertex = "IfcVertex": AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcVertex IfcVertexPoint
-}
-accessors! {
-    AnyIfcVertex;
+    AnyIfcVertex = "IfcVertex";
+    within {
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcVertex,
+        IfcVertexPoint,
+    }
 }
 
 group! {
     /// The substitution group of `IfcResourceLevelRelationship`: an instance of it, or of any subtype.
-    AnyIfcResourceLevelRelationship = "IfcResourceLevelRelationship": AnyEntity;
-    IfcApprovalRelationship IfcCurrencyRelationship IfcDocumentInformationRelationship IfcExternalReferenceRelationship IfcMaterialRelationship IfcOrganizationRelationship IfcPropertyDependencyRelationship IfcResourceApprovalRelationship IfcResourceConstraintRelationship
+    AnyIfcResourceLevelRelationship = "IfcResourceLevelRelationship";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcApprovalRelationship,
+        IfcCurrencyRelationship,
+        IfcDocumentInformationRelationship,
+        IfcExternalReferenceRelationship,
+        IfcMaterialRelationship,
+        IfcOrganizationRelationship,
+        IfcPropertyDependencyRelationship,
+        IfcResourceApprovalRelationship,
+        IfcResourceConstraintRelationship,
+    }
 }
 accessors! {
     AnyIfcResourceLevelRelationship;
@@ -1854,8 +4597,391 @@ group! {
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`.
-    AnyIfcRoot = "IfcRoot": AnyEntity;
-    IfcActionRequest IfcActor IfcActuator IfcActuatorType IfcAirTerminal IfcAirTerminalBox IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecovery IfcAirToAirHeatRecoveryType IfcAlarm IfcAlarmType IfcAlignment IfcAnnotation IfcAsset IfcAudioVisualAppliance IfcAudioVisualApplianceType IfcBeam IfcBeamStandardCase IfcBeamType IfcBearing IfcBearingType IfcBoiler IfcBoilerType IfcBridge IfcBridgePart IfcBuilding IfcBuildingElementPart IfcBuildingElementPartType IfcBuildingElementProxy IfcBuildingElementProxyType IfcBuildingStorey IfcBuildingSystem IfcBurner IfcBurnerType IfcCableCarrierFitting IfcCableCarrierFittingType IfcCableCarrierSegment IfcCableCarrierSegmentType IfcCableFitting IfcCableFittingType IfcCableSegment IfcCableSegmentType IfcCaissonFoundation IfcCaissonFoundationType IfcChiller IfcChillerType IfcChimney IfcChimneyType IfcCivilElement IfcCivilElementType IfcCoil IfcCoilType IfcColumn IfcColumnStandardCase IfcColumnType IfcCommunicationsAppliance IfcCommunicationsApplianceType IfcComplexPropertyTemplate IfcCompressor IfcCompressorType IfcCondenser IfcCondenserType IfcConstructionEquipmentResource IfcConstructionEquipmentResourceType IfcConstructionMaterialResource IfcConstructionMaterialResourceType IfcConstructionProductResource IfcConstructionProductResourceType IfcController IfcControllerType IfcCooledBeam IfcCooledBeamType IfcCoolingTower IfcCoolingTowerType IfcCostItem IfcCostSchedule IfcCovering IfcCoveringType IfcCrewResource IfcCrewResourceType IfcCurtainWall IfcCurtainWallType IfcDamper IfcDamperType IfcDeepFoundation IfcDeepFoundationType IfcDiscreteAccessory IfcDiscreteAccessoryType IfcDistributionChamberElement IfcDistributionChamberElementType IfcDistributionCircuit IfcDistributionControlElement IfcDistributionElement IfcDistributionElementType IfcDistributionFlowElement IfcDistributionPort IfcDistributionSystem IfcDoor IfcDoorLiningProperties IfcDoorPanelProperties IfcDoorStandardCase IfcDoorStyle IfcDoorType IfcDuctFitting IfcDuctFittingType IfcDuctSegment IfcDuctSegmentType IfcDuctSilencer IfcDuctSilencerType IfcElectricAppliance IfcElectricApplianceType IfcElectricDistributionBoard IfcElectricDistributionBoardType IfcElectricFlowStorageDevice IfcElectricFlowStorageDeviceType IfcElectricGenerator IfcElectricGeneratorType IfcElectricMotor IfcElectricMotorType IfcElectricTimeControl IfcElectricTimeControlType IfcElementAssembly IfcElementAssemblyType IfcElementQuantity IfcEnergyConversionDevice IfcEngine IfcEngineType IfcEvaporativeCooler IfcEvaporativeCoolerType IfcEvaporator IfcEvaporatorType IfcEvent IfcEventType IfcExternalSpatialElement IfcFacility IfcFacilityPart IfcFan IfcFanType IfcFastener IfcFastenerType IfcFilter IfcFilterType IfcFireSuppressionTerminal IfcFireSuppressionTerminalType IfcFlowController IfcFlowFitting IfcFlowInstrument IfcFlowInstrumentType IfcFlowMeter IfcFlowMeterType IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice IfcFooting IfcFootingType IfcFurnishingElement IfcFurnishingElementType IfcFurniture IfcFurnitureType IfcGeographicElement IfcGeographicElementType IfcGrid IfcGroup IfcHeatExchanger IfcHeatExchangerType IfcHumidifier IfcHumidifierType IfcInterceptor IfcInterceptorType IfcInventory IfcJunctionBox IfcJunctionBoxType IfcLaborResource IfcLaborResourceType IfcLamp IfcLampType IfcLightFixture IfcLightFixtureType IfcLinearPositioningElement IfcMechanicalFastener IfcMechanicalFastenerType IfcMedicalDevice IfcMedicalDeviceType IfcMember IfcMemberStandardCase IfcMemberType IfcMotorConnection IfcMotorConnectionType IfcOccupant IfcOpeningElement IfcOpeningStandardCase IfcOutlet IfcOutletType IfcPerformanceHistory IfcPermeableCoveringProperties IfcPermit IfcPile IfcPileType IfcPipeFitting IfcPipeFittingType IfcPipeSegment IfcPipeSegmentType IfcPlate IfcPlateStandardCase IfcPlateType IfcProcedure IfcProcedureType IfcProject IfcProjectLibrary IfcProjectOrder IfcProjectionElement IfcPropertySet IfcPropertySetTemplate IfcProtectiveDevice IfcProtectiveDeviceTrippingUnit IfcProtectiveDeviceTrippingUnitType IfcProtectiveDeviceType IfcProxy IfcPump IfcPumpType IfcRailing IfcRailingType IfcRamp IfcRampFlight IfcRampFlightType IfcRampType IfcReferent IfcReinforcementDefinitionProperties IfcReinforcingBar IfcReinforcingBarType IfcReinforcingMesh IfcReinforcingMeshType IfcRelAggregates IfcRelAssignsToActor IfcRelAssignsToControl IfcRelAssignsToGroup IfcRelAssignsToGroupByFactor IfcRelAssignsToProcess IfcRelAssignsToProduct IfcRelAssignsToResource IfcRelAssociatesApproval IfcRelAssociatesClassification IfcRelAssociatesConstraint IfcRelAssociatesDocument IfcRelAssociatesLibrary IfcRelAssociatesMaterial IfcRelConnectsElements IfcRelConnectsPathElements IfcRelConnectsPortToElement IfcRelConnectsPorts IfcRelConnectsStructuralActivity IfcRelConnectsStructuralMember IfcRelConnectsWithEccentricity IfcRelConnectsWithRealizingElements IfcRelContainedInSpatialStructure IfcRelCoversBldgElements IfcRelCoversSpaces IfcRelDeclares IfcRelDefinesByObject IfcRelDefinesByProperties IfcRelDefinesByTemplate IfcRelDefinesByType IfcRelFillsElement IfcRelFlowControlElements IfcRelInterferesElements IfcRelNests IfcRelPositions IfcRelProjectsElement IfcRelReferencedInSpatialStructure IfcRelSequence IfcRelServicesBuildings IfcRelSpaceBoundary IfcRelSpaceBoundary1stLevel IfcRelSpaceBoundary2ndLevel IfcRelVoidsElement IfcRoof IfcRoofType IfcSanitaryTerminal IfcSanitaryTerminalType IfcSensor IfcSensorType IfcShadingDevice IfcShadingDeviceType IfcSimplePropertyTemplate IfcSite IfcSlab IfcSlabElementedCase IfcSlabStandardCase IfcSlabType IfcSolarDevice IfcSolarDeviceType IfcSpace IfcSpaceHeater IfcSpaceHeaterType IfcSpaceType IfcSpatialZone IfcSpatialZoneType IfcStackTerminal IfcStackTerminalType IfcStair IfcStairFlight IfcStairFlightType IfcStairType IfcStructuralAnalysisModel IfcStructuralCurveAction IfcStructuralCurveConnection IfcStructuralCurveMember IfcStructuralCurveMemberVarying IfcStructuralCurveReaction IfcStructuralLinearAction IfcStructuralLoadCase IfcStructuralLoadGroup IfcStructuralPlanarAction IfcStructuralPointAction IfcStructuralPointConnection IfcStructuralPointReaction IfcStructuralResultGroup IfcStructuralSurfaceAction IfcStructuralSurfaceConnection IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying IfcStructuralSurfaceReaction IfcSubContractResource IfcSubContractResourceType IfcSurfaceFeature IfcSwitchingDevice IfcSwitchingDeviceType IfcSystem IfcSystemFurnitureElement IfcSystemFurnitureElementType IfcTank IfcTankType IfcTask IfcTaskType IfcTendon IfcTendonAnchor IfcTendonAnchorType IfcTendonConduit IfcTendonConduitType IfcTendonType IfcTransformer IfcTransformerType IfcTransportElement IfcTransportElementType IfcTubeBundle IfcTubeBundleType IfcTypeObject IfcTypeProduct IfcUnitaryControlElement IfcUnitaryControlElementType IfcUnitaryEquipment IfcUnitaryEquipmentType IfcValve IfcValveType IfcVibrationDamper IfcVibrationDamperType IfcVibrationIsolator IfcVibrationIsolatorType IfcVirtualElement IfcVoidingFeature IfcWall IfcWallElementedCase IfcWallStandardCase IfcWallType IfcWasteTerminal IfcWasteTerminalType IfcWindow IfcWindowLiningProperties IfcWindowPanelProperties IfcWindowStandardCase IfcWindowStyle IfcWindowType IfcWorkCalendar IfcWorkPlan IfcWorkSchedule IfcZone
+    AnyIfcRoot = "IfcRoot";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcActionRequest,
+        IfcActor,
+        IfcActuator,
+        IfcActuatorType,
+        IfcAirTerminal,
+        IfcAirTerminalBox,
+        IfcAirTerminalBoxType,
+        IfcAirTerminalType,
+        IfcAirToAirHeatRecovery,
+        IfcAirToAirHeatRecoveryType,
+        IfcAlarm,
+        IfcAlarmType,
+        IfcAlignment,
+        IfcAnnotation,
+        IfcAsset,
+        IfcAudioVisualAppliance,
+        IfcAudioVisualApplianceType,
+        IfcBeam,
+        IfcBeamStandardCase,
+        IfcBeamType,
+        IfcBearing,
+        IfcBearingType,
+        IfcBoiler,
+        IfcBoilerType,
+        IfcBridge,
+        IfcBridgePart,
+        IfcBuilding,
+        IfcBuildingElementPart,
+        IfcBuildingElementPartType,
+        IfcBuildingElementProxy,
+        IfcBuildingElementProxyType,
+        IfcBuildingStorey,
+        IfcBuildingSystem,
+        IfcBurner,
+        IfcBurnerType,
+        IfcCableCarrierFitting,
+        IfcCableCarrierFittingType,
+        IfcCableCarrierSegment,
+        IfcCableCarrierSegmentType,
+        IfcCableFitting,
+        IfcCableFittingType,
+        IfcCableSegment,
+        IfcCableSegmentType,
+        IfcCaissonFoundation,
+        IfcCaissonFoundationType,
+        IfcChiller,
+        IfcChillerType,
+        IfcChimney,
+        IfcChimneyType,
+        IfcCivilElement,
+        IfcCivilElementType,
+        IfcCoil,
+        IfcCoilType,
+        IfcColumn,
+        IfcColumnStandardCase,
+        IfcColumnType,
+        IfcCommunicationsAppliance,
+        IfcCommunicationsApplianceType,
+        IfcComplexPropertyTemplate,
+        IfcCompressor,
+        IfcCompressorType,
+        IfcCondenser,
+        IfcCondenserType,
+        IfcConstructionEquipmentResource,
+        IfcConstructionEquipmentResourceType,
+        IfcConstructionMaterialResource,
+        IfcConstructionMaterialResourceType,
+        IfcConstructionProductResource,
+        IfcConstructionProductResourceType,
+        IfcController,
+        IfcControllerType,
+        IfcCooledBeam,
+        IfcCooledBeamType,
+        IfcCoolingTower,
+        IfcCoolingTowerType,
+        IfcCostItem,
+        IfcCostSchedule,
+        IfcCovering,
+        IfcCoveringType,
+        IfcCrewResource,
+        IfcCrewResourceType,
+        IfcCurtainWall,
+        IfcCurtainWallType,
+        IfcDamper,
+        IfcDamperType,
+        IfcDeepFoundation,
+        IfcDeepFoundationType,
+        IfcDiscreteAccessory,
+        IfcDiscreteAccessoryType,
+        IfcDistributionChamberElement,
+        IfcDistributionChamberElementType,
+        IfcDistributionCircuit,
+        IfcDistributionControlElement,
+        IfcDistributionElement,
+        IfcDistributionElementType,
+        IfcDistributionFlowElement,
+        IfcDistributionPort,
+        IfcDistributionSystem,
+        IfcDoor,
+        IfcDoorLiningProperties,
+        IfcDoorPanelProperties,
+        IfcDoorStandardCase,
+        IfcDoorStyle,
+        IfcDoorType,
+        IfcDuctFitting,
+        IfcDuctFittingType,
+        IfcDuctSegment,
+        IfcDuctSegmentType,
+        IfcDuctSilencer,
+        IfcDuctSilencerType,
+        IfcElectricAppliance,
+        IfcElectricApplianceType,
+        IfcElectricDistributionBoard,
+        IfcElectricDistributionBoardType,
+        IfcElectricFlowStorageDevice,
+        IfcElectricFlowStorageDeviceType,
+        IfcElectricGenerator,
+        IfcElectricGeneratorType,
+        IfcElectricMotor,
+        IfcElectricMotorType,
+        IfcElectricTimeControl,
+        IfcElectricTimeControlType,
+        IfcElementAssembly,
+        IfcElementAssemblyType,
+        IfcElementQuantity,
+        IfcEnergyConversionDevice,
+        IfcEngine,
+        IfcEngineType,
+        IfcEvaporativeCooler,
+        IfcEvaporativeCoolerType,
+        IfcEvaporator,
+        IfcEvaporatorType,
+        IfcEvent,
+        IfcEventType,
+        IfcExternalSpatialElement,
+        IfcFacility,
+        IfcFacilityPart,
+        IfcFan,
+        IfcFanType,
+        IfcFastener,
+        IfcFastenerType,
+        IfcFilter,
+        IfcFilterType,
+        IfcFireSuppressionTerminal,
+        IfcFireSuppressionTerminalType,
+        IfcFlowController,
+        IfcFlowFitting,
+        IfcFlowInstrument,
+        IfcFlowInstrumentType,
+        IfcFlowMeter,
+        IfcFlowMeterType,
+        IfcFlowMovingDevice,
+        IfcFlowSegment,
+        IfcFlowStorageDevice,
+        IfcFlowTerminal,
+        IfcFlowTreatmentDevice,
+        IfcFooting,
+        IfcFootingType,
+        IfcFurnishingElement,
+        IfcFurnishingElementType,
+        IfcFurniture,
+        IfcFurnitureType,
+        IfcGeographicElement,
+        IfcGeographicElementType,
+        IfcGrid,
+        IfcGroup,
+        IfcHeatExchanger,
+        IfcHeatExchangerType,
+        IfcHumidifier,
+        IfcHumidifierType,
+        IfcInterceptor,
+        IfcInterceptorType,
+        IfcInventory,
+        IfcJunctionBox,
+        IfcJunctionBoxType,
+        IfcLaborResource,
+        IfcLaborResourceType,
+        IfcLamp,
+        IfcLampType,
+        IfcLightFixture,
+        IfcLightFixtureType,
+        IfcLinearPositioningElement,
+        IfcMechanicalFastener,
+        IfcMechanicalFastenerType,
+        IfcMedicalDevice,
+        IfcMedicalDeviceType,
+        IfcMember,
+        IfcMemberStandardCase,
+        IfcMemberType,
+        IfcMotorConnection,
+        IfcMotorConnectionType,
+        IfcOccupant,
+        IfcOpeningElement,
+        IfcOpeningStandardCase,
+        IfcOutlet,
+        IfcOutletType,
+        IfcPerformanceHistory,
+        IfcPermeableCoveringProperties,
+        IfcPermit,
+        IfcPile,
+        IfcPileType,
+        IfcPipeFitting,
+        IfcPipeFittingType,
+        IfcPipeSegment,
+        IfcPipeSegmentType,
+        IfcPlate,
+        IfcPlateStandardCase,
+        IfcPlateType,
+        IfcProcedure,
+        IfcProcedureType,
+        IfcProject,
+        IfcProjectLibrary,
+        IfcProjectOrder,
+        IfcProjectionElement,
+        IfcPropertySet,
+        IfcPropertySetTemplate,
+        IfcProtectiveDevice,
+        IfcProtectiveDeviceTrippingUnit,
+        IfcProtectiveDeviceTrippingUnitType,
+        IfcProtectiveDeviceType,
+        IfcProxy,
+        IfcPump,
+        IfcPumpType,
+        IfcRailing,
+        IfcRailingType,
+        IfcRamp,
+        IfcRampFlight,
+        IfcRampFlightType,
+        IfcRampType,
+        IfcReferent,
+        IfcReinforcementDefinitionProperties,
+        IfcReinforcingBar,
+        IfcReinforcingBarType,
+        IfcReinforcingMesh,
+        IfcReinforcingMeshType,
+        IfcRelAggregates,
+        IfcRelAssignsToActor,
+        IfcRelAssignsToControl,
+        IfcRelAssignsToGroup,
+        IfcRelAssignsToGroupByFactor,
+        IfcRelAssignsToProcess,
+        IfcRelAssignsToProduct,
+        IfcRelAssignsToResource,
+        IfcRelAssociatesApproval,
+        IfcRelAssociatesClassification,
+        IfcRelAssociatesConstraint,
+        IfcRelAssociatesDocument,
+        IfcRelAssociatesLibrary,
+        IfcRelAssociatesMaterial,
+        IfcRelConnectsElements,
+        IfcRelConnectsPathElements,
+        IfcRelConnectsPortToElement,
+        IfcRelConnectsPorts,
+        IfcRelConnectsStructuralActivity,
+        IfcRelConnectsStructuralMember,
+        IfcRelConnectsWithEccentricity,
+        IfcRelConnectsWithRealizingElements,
+        IfcRelContainedInSpatialStructure,
+        IfcRelCoversBldgElements,
+        IfcRelCoversSpaces,
+        IfcRelDeclares,
+        IfcRelDefinesByObject,
+        IfcRelDefinesByProperties,
+        IfcRelDefinesByTemplate,
+        IfcRelDefinesByType,
+        IfcRelFillsElement,
+        IfcRelFlowControlElements,
+        IfcRelInterferesElements,
+        IfcRelNests,
+        IfcRelPositions,
+        IfcRelProjectsElement,
+        IfcRelReferencedInSpatialStructure,
+        IfcRelSequence,
+        IfcRelServicesBuildings,
+        IfcRelSpaceBoundary,
+        IfcRelSpaceBoundary1stLevel,
+        IfcRelSpaceBoundary2ndLevel,
+        IfcRelVoidsElement,
+        IfcRoof,
+        IfcRoofType,
+        IfcSanitaryTerminal,
+        IfcSanitaryTerminalType,
+        IfcSensor,
+        IfcSensorType,
+        IfcShadingDevice,
+        IfcShadingDeviceType,
+        IfcSimplePropertyTemplate,
+        IfcSite,
+        IfcSlab,
+        IfcSlabElementedCase,
+        IfcSlabStandardCase,
+        IfcSlabType,
+        IfcSolarDevice,
+        IfcSolarDeviceType,
+        IfcSpace,
+        IfcSpaceHeater,
+        IfcSpaceHeaterType,
+        IfcSpaceType,
+        IfcSpatialZone,
+        IfcSpatialZoneType,
+        IfcStackTerminal,
+        IfcStackTerminalType,
+        IfcStair,
+        IfcStairFlight,
+        IfcStairFlightType,
+        IfcStairType,
+        IfcStructuralAnalysisModel,
+        IfcStructuralCurveAction,
+        IfcStructuralCurveConnection,
+        IfcStructuralCurveMember,
+        IfcStructuralCurveMemberVarying,
+        IfcStructuralCurveReaction,
+        IfcStructuralLinearAction,
+        IfcStructuralLoadCase,
+        IfcStructuralLoadGroup,
+        IfcStructuralPlanarAction,
+        IfcStructuralPointAction,
+        IfcStructuralPointConnection,
+        IfcStructuralPointReaction,
+        IfcStructuralResultGroup,
+        IfcStructuralSurfaceAction,
+        IfcStructuralSurfaceConnection,
+        IfcStructuralSurfaceMember,
+        IfcStructuralSurfaceMemberVarying,
+        IfcStructuralSurfaceReaction,
+        IfcSubContractResource,
+        IfcSubContractResourceType,
+        IfcSurfaceFeature,
+        IfcSwitchingDevice,
+        IfcSwitchingDeviceType,
+        IfcSystem,
+        IfcSystemFurnitureElement,
+        IfcSystemFurnitureElementType,
+        IfcTank,
+        IfcTankType,
+        IfcTask,
+        IfcTaskType,
+        IfcTendon,
+        IfcTendonAnchor,
+        IfcTendonAnchorType,
+        IfcTendonConduit,
+        IfcTendonConduitType,
+        IfcTendonType,
+        IfcTransformer,
+        IfcTransformerType,
+        IfcTransportElement,
+        IfcTransportElementType,
+        IfcTubeBundle,
+        IfcTubeBundleType,
+        IfcTypeObject,
+        IfcTypeProduct,
+        IfcUnitaryControlElement,
+        IfcUnitaryControlElementType,
+        IfcUnitaryEquipment,
+        IfcUnitaryEquipmentType,
+        IfcValve,
+        IfcValveType,
+        IfcVibrationDamper,
+        IfcVibrationDamperType,
+        IfcVibrationIsolator,
+        IfcVibrationIsolatorType,
+        IfcVirtualElement,
+        IfcVoidingFeature,
+        IfcWall,
+        IfcWallElementedCase,
+        IfcWallStandardCase,
+        IfcWallType,
+        IfcWasteTerminal,
+        IfcWasteTerminalType,
+        IfcWindow,
+        IfcWindowLiningProperties,
+        IfcWindowPanelProperties,
+        IfcWindowStandardCase,
+        IfcWindowStyle,
+        IfcWindowType,
+        IfcWorkCalendar,
+        IfcWorkPlan,
+        IfcWorkSchedule,
+        IfcZone,
+    }
 }
 accessors! {
     AnyIfcRoot;
@@ -1875,8 +5001,338 @@ group! {
     /// Rules: `IfcRoot.UR1`.
     ///
     /// Inverses: [`IfcObjectDefinitionInverses`].
-    AnyIfcObjectDefinition = "IfcObjectDefinition": AnyIfcRoot AnyEntity;
-    IfcActionRequest IfcActor IfcActuator IfcActuatorType IfcAirTerminal IfcAirTerminalBox IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecovery IfcAirToAirHeatRecoveryType IfcAlarm IfcAlarmType IfcAlignment IfcAnnotation IfcAsset IfcAudioVisualAppliance IfcAudioVisualApplianceType IfcBeam IfcBeamStandardCase IfcBeamType IfcBearing IfcBearingType IfcBoiler IfcBoilerType IfcBridge IfcBridgePart IfcBuilding IfcBuildingElementPart IfcBuildingElementPartType IfcBuildingElementProxy IfcBuildingElementProxyType IfcBuildingStorey IfcBuildingSystem IfcBurner IfcBurnerType IfcCableCarrierFitting IfcCableCarrierFittingType IfcCableCarrierSegment IfcCableCarrierSegmentType IfcCableFitting IfcCableFittingType IfcCableSegment IfcCableSegmentType IfcCaissonFoundation IfcCaissonFoundationType IfcChiller IfcChillerType IfcChimney IfcChimneyType IfcCivilElement IfcCivilElementType IfcCoil IfcCoilType IfcColumn IfcColumnStandardCase IfcColumnType IfcCommunicationsAppliance IfcCommunicationsApplianceType IfcCompressor IfcCompressorType IfcCondenser IfcCondenserType IfcConstructionEquipmentResource IfcConstructionEquipmentResourceType IfcConstructionMaterialResource IfcConstructionMaterialResourceType IfcConstructionProductResource IfcConstructionProductResourceType IfcController IfcControllerType IfcCooledBeam IfcCooledBeamType IfcCoolingTower IfcCoolingTowerType IfcCostItem IfcCostSchedule IfcCovering IfcCoveringType IfcCrewResource IfcCrewResourceType IfcCurtainWall IfcCurtainWallType IfcDamper IfcDamperType IfcDeepFoundation IfcDeepFoundationType IfcDiscreteAccessory IfcDiscreteAccessoryType IfcDistributionChamberElement IfcDistributionChamberElementType IfcDistributionCircuit IfcDistributionControlElement IfcDistributionElement IfcDistributionElementType IfcDistributionFlowElement IfcDistributionPort IfcDistributionSystem IfcDoor IfcDoorStandardCase IfcDoorStyle IfcDoorType IfcDuctFitting IfcDuctFittingType IfcDuctSegment IfcDuctSegmentType IfcDuctSilencer IfcDuctSilencerType IfcElectricAppliance IfcElectricApplianceType IfcElectricDistributionBoard IfcElectricDistributionBoardType IfcElectricFlowStorageDevice IfcElectricFlowStorageDeviceType IfcElectricGenerator IfcElectricGeneratorType IfcElectricMotor IfcElectricMotorType IfcElectricTimeControl IfcElectricTimeControlType IfcElementAssembly IfcElementAssemblyType IfcEnergyConversionDevice IfcEngine IfcEngineType IfcEvaporativeCooler IfcEvaporativeCoolerType IfcEvaporator IfcEvaporatorType IfcEvent IfcEventType IfcExternalSpatialElement IfcFacility IfcFacilityPart IfcFan IfcFanType IfcFastener IfcFastenerType IfcFilter IfcFilterType IfcFireSuppressionTerminal IfcFireSuppressionTerminalType IfcFlowController IfcFlowFitting IfcFlowInstrument IfcFlowInstrumentType IfcFlowMeter IfcFlowMeterType IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice IfcFooting IfcFootingType IfcFurnishingElement IfcFurnishingElementType IfcFurniture IfcFurnitureType IfcGeographicElement IfcGeographicElementType IfcGrid IfcGroup IfcHeatExchanger IfcHeatExchangerType IfcHumidifier IfcHumidifierType IfcInterceptor IfcInterceptorType IfcInventory IfcJunctionBox IfcJunctionBoxType IfcLaborResource IfcLaborResourceType IfcLamp IfcLampType IfcLightFixture IfcLightFixtureType IfcLinearPositioningElement IfcMechanicalFastener IfcMechanicalFastenerType IfcMedicalDevice IfcMedicalDeviceType IfcMember IfcMemberStandardCase IfcMemberType IfcMotorConnection IfcMotorConnectionType IfcOccupant IfcOpeningElement IfcOpeningStandardCase IfcOutlet IfcOutletType IfcPerformanceHistory IfcPermit IfcPile IfcPileType IfcPipeFitting IfcPipeFittingType IfcPipeSegment IfcPipeSegmentType IfcPlate IfcPlateStandardCase IfcPlateType IfcProcedure IfcProcedureType IfcProject IfcProjectLibrary IfcProjectOrder IfcProjectionElement IfcProtectiveDevice IfcProtectiveDeviceTrippingUnit IfcProtectiveDeviceTrippingUnitType IfcProtectiveDeviceType IfcProxy IfcPump IfcPumpType IfcRailing IfcRailingType IfcRamp IfcRampFlight IfcRampFlightType IfcRampType IfcReferent IfcReinforcingBar IfcReinforcingBarType IfcReinforcingMesh IfcReinforcingMeshType IfcRoof IfcRoofType IfcSanitaryTerminal IfcSanitaryTerminalType IfcSensor IfcSensorType IfcShadingDevice IfcShadingDeviceType IfcSite IfcSlab IfcSlabElementedCase IfcSlabStandardCase IfcSlabType IfcSolarDevice IfcSolarDeviceType IfcSpace IfcSpaceHeater IfcSpaceHeaterType IfcSpaceType IfcSpatialZone IfcSpatialZoneType IfcStackTerminal IfcStackTerminalType IfcStair IfcStairFlight IfcStairFlightType IfcStairType IfcStructuralAnalysisModel IfcStructuralCurveAction IfcStructuralCurveConnection IfcStructuralCurveMember IfcStructuralCurveMemberVarying IfcStructuralCurveReaction IfcStructuralLinearAction IfcStructuralLoadCase IfcStructuralLoadGroup IfcStructuralPlanarAction IfcStructuralPointAction IfcStructuralPointConnection IfcStructuralPointReaction IfcStructuralResultGroup IfcStructuralSurfaceAction IfcStructuralSurfaceConnection IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying IfcStructuralSurfaceReaction IfcSubContractResource IfcSubContractResourceType IfcSurfaceFeature IfcSwitchingDevice IfcSwitchingDeviceType IfcSystem IfcSystemFurnitureElement IfcSystemFurnitureElementType IfcTank IfcTankType IfcTask IfcTaskType IfcTendon IfcTendonAnchor IfcTendonAnchorType IfcTendonConduit IfcTendonConduitType IfcTendonType IfcTransformer IfcTransformerType IfcTransportElement IfcTransportElementType IfcTubeBundle IfcTubeBundleType IfcTypeObject IfcTypeProduct IfcUnitaryControlElement IfcUnitaryControlElementType IfcUnitaryEquipment IfcUnitaryEquipmentType IfcValve IfcValveType IfcVibrationDamper IfcVibrationDamperType IfcVibrationIsolator IfcVibrationIsolatorType IfcVirtualElement IfcVoidingFeature IfcWall IfcWallElementedCase IfcWallStandardCase IfcWallType IfcWasteTerminal IfcWasteTerminalType IfcWindow IfcWindowStandardCase IfcWindowStyle IfcWindowType IfcWorkCalendar IfcWorkPlan IfcWorkSchedule IfcZone
+    AnyIfcObjectDefinition = "IfcObjectDefinition";
+    within {
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActionRequest,
+        IfcActor,
+        IfcActuator,
+        IfcActuatorType,
+        IfcAirTerminal,
+        IfcAirTerminalBox,
+        IfcAirTerminalBoxType,
+        IfcAirTerminalType,
+        IfcAirToAirHeatRecovery,
+        IfcAirToAirHeatRecoveryType,
+        IfcAlarm,
+        IfcAlarmType,
+        IfcAlignment,
+        IfcAnnotation,
+        IfcAsset,
+        IfcAudioVisualAppliance,
+        IfcAudioVisualApplianceType,
+        IfcBeam,
+        IfcBeamStandardCase,
+        IfcBeamType,
+        IfcBearing,
+        IfcBearingType,
+        IfcBoiler,
+        IfcBoilerType,
+        IfcBridge,
+        IfcBridgePart,
+        IfcBuilding,
+        IfcBuildingElementPart,
+        IfcBuildingElementPartType,
+        IfcBuildingElementProxy,
+        IfcBuildingElementProxyType,
+        IfcBuildingStorey,
+        IfcBuildingSystem,
+        IfcBurner,
+        IfcBurnerType,
+        IfcCableCarrierFitting,
+        IfcCableCarrierFittingType,
+        IfcCableCarrierSegment,
+        IfcCableCarrierSegmentType,
+        IfcCableFitting,
+        IfcCableFittingType,
+        IfcCableSegment,
+        IfcCableSegmentType,
+        IfcCaissonFoundation,
+        IfcCaissonFoundationType,
+        IfcChiller,
+        IfcChillerType,
+        IfcChimney,
+        IfcChimneyType,
+        IfcCivilElement,
+        IfcCivilElementType,
+        IfcCoil,
+        IfcCoilType,
+        IfcColumn,
+        IfcColumnStandardCase,
+        IfcColumnType,
+        IfcCommunicationsAppliance,
+        IfcCommunicationsApplianceType,
+        IfcCompressor,
+        IfcCompressorType,
+        IfcCondenser,
+        IfcCondenserType,
+        IfcConstructionEquipmentResource,
+        IfcConstructionEquipmentResourceType,
+        IfcConstructionMaterialResource,
+        IfcConstructionMaterialResourceType,
+        IfcConstructionProductResource,
+        IfcConstructionProductResourceType,
+        IfcController,
+        IfcControllerType,
+        IfcCooledBeam,
+        IfcCooledBeamType,
+        IfcCoolingTower,
+        IfcCoolingTowerType,
+        IfcCostItem,
+        IfcCostSchedule,
+        IfcCovering,
+        IfcCoveringType,
+        IfcCrewResource,
+        IfcCrewResourceType,
+        IfcCurtainWall,
+        IfcCurtainWallType,
+        IfcDamper,
+        IfcDamperType,
+        IfcDeepFoundation,
+        IfcDeepFoundationType,
+        IfcDiscreteAccessory,
+        IfcDiscreteAccessoryType,
+        IfcDistributionChamberElement,
+        IfcDistributionChamberElementType,
+        IfcDistributionCircuit,
+        IfcDistributionControlElement,
+        IfcDistributionElement,
+        IfcDistributionElementType,
+        IfcDistributionFlowElement,
+        IfcDistributionPort,
+        IfcDistributionSystem,
+        IfcDoor,
+        IfcDoorStandardCase,
+        IfcDoorStyle,
+        IfcDoorType,
+        IfcDuctFitting,
+        IfcDuctFittingType,
+        IfcDuctSegment,
+        IfcDuctSegmentType,
+        IfcDuctSilencer,
+        IfcDuctSilencerType,
+        IfcElectricAppliance,
+        IfcElectricApplianceType,
+        IfcElectricDistributionBoard,
+        IfcElectricDistributionBoardType,
+        IfcElectricFlowStorageDevice,
+        IfcElectricFlowStorageDeviceType,
+        IfcElectricGenerator,
+        IfcElectricGeneratorType,
+        IfcElectricMotor,
+        IfcElectricMotorType,
+        IfcElectricTimeControl,
+        IfcElectricTimeControlType,
+        IfcElementAssembly,
+        IfcElementAssemblyType,
+        IfcEnergyConversionDevice,
+        IfcEngine,
+        IfcEngineType,
+        IfcEvaporativeCooler,
+        IfcEvaporativeCoolerType,
+        IfcEvaporator,
+        IfcEvaporatorType,
+        IfcEvent,
+        IfcEventType,
+        IfcExternalSpatialElement,
+        IfcFacility,
+        IfcFacilityPart,
+        IfcFan,
+        IfcFanType,
+        IfcFastener,
+        IfcFastenerType,
+        IfcFilter,
+        IfcFilterType,
+        IfcFireSuppressionTerminal,
+        IfcFireSuppressionTerminalType,
+        IfcFlowController,
+        IfcFlowFitting,
+        IfcFlowInstrument,
+        IfcFlowInstrumentType,
+        IfcFlowMeter,
+        IfcFlowMeterType,
+        IfcFlowMovingDevice,
+        IfcFlowSegment,
+        IfcFlowStorageDevice,
+        IfcFlowTerminal,
+        IfcFlowTreatmentDevice,
+        IfcFooting,
+        IfcFootingType,
+        IfcFurnishingElement,
+        IfcFurnishingElementType,
+        IfcFurniture,
+        IfcFurnitureType,
+        IfcGeographicElement,
+        IfcGeographicElementType,
+        IfcGrid,
+        IfcGroup,
+        IfcHeatExchanger,
+        IfcHeatExchangerType,
+        IfcHumidifier,
+        IfcHumidifierType,
+        IfcInterceptor,
+        IfcInterceptorType,
+        IfcInventory,
+        IfcJunctionBox,
+        IfcJunctionBoxType,
+        IfcLaborResource,
+        IfcLaborResourceType,
+        IfcLamp,
+        IfcLampType,
+        IfcLightFixture,
+        IfcLightFixtureType,
+        IfcLinearPositioningElement,
+        IfcMechanicalFastener,
+        IfcMechanicalFastenerType,
+        IfcMedicalDevice,
+        IfcMedicalDeviceType,
+        IfcMember,
+        IfcMemberStandardCase,
+        IfcMemberType,
+        IfcMotorConnection,
+        IfcMotorConnectionType,
+        IfcOccupant,
+        IfcOpeningElement,
+        IfcOpeningStandardCase,
+        IfcOutlet,
+        IfcOutletType,
+        IfcPerformanceHistory,
+        IfcPermit,
+        IfcPile,
+        IfcPileType,
+        IfcPipeFitting,
+        IfcPipeFittingType,
+        IfcPipeSegment,
+        IfcPipeSegmentType,
+        IfcPlate,
+        IfcPlateStandardCase,
+        IfcPlateType,
+        IfcProcedure,
+        IfcProcedureType,
+        IfcProject,
+        IfcProjectLibrary,
+        IfcProjectOrder,
+        IfcProjectionElement,
+        IfcProtectiveDevice,
+        IfcProtectiveDeviceTrippingUnit,
+        IfcProtectiveDeviceTrippingUnitType,
+        IfcProtectiveDeviceType,
+        IfcProxy,
+        IfcPump,
+        IfcPumpType,
+        IfcRailing,
+        IfcRailingType,
+        IfcRamp,
+        IfcRampFlight,
+        IfcRampFlightType,
+        IfcRampType,
+        IfcReferent,
+        IfcReinforcingBar,
+        IfcReinforcingBarType,
+        IfcReinforcingMesh,
+        IfcReinforcingMeshType,
+        IfcRoof,
+        IfcRoofType,
+        IfcSanitaryTerminal,
+        IfcSanitaryTerminalType,
+        IfcSensor,
+        IfcSensorType,
+        IfcShadingDevice,
+        IfcShadingDeviceType,
+        IfcSite,
+        IfcSlab,
+        IfcSlabElementedCase,
+        IfcSlabStandardCase,
+        IfcSlabType,
+        IfcSolarDevice,
+        IfcSolarDeviceType,
+        IfcSpace,
+        IfcSpaceHeater,
+        IfcSpaceHeaterType,
+        IfcSpaceType,
+        IfcSpatialZone,
+        IfcSpatialZoneType,
+        IfcStackTerminal,
+        IfcStackTerminalType,
+        IfcStair,
+        IfcStairFlight,
+        IfcStairFlightType,
+        IfcStairType,
+        IfcStructuralAnalysisModel,
+        IfcStructuralCurveAction,
+        IfcStructuralCurveConnection,
+        IfcStructuralCurveMember,
+        IfcStructuralCurveMemberVarying,
+        IfcStructuralCurveReaction,
+        IfcStructuralLinearAction,
+        IfcStructuralLoadCase,
+        IfcStructuralLoadGroup,
+        IfcStructuralPlanarAction,
+        IfcStructuralPointAction,
+        IfcStructuralPointConnection,
+        IfcStructuralPointReaction,
+        IfcStructuralResultGroup,
+        IfcStructuralSurfaceAction,
+        IfcStructuralSurfaceConnection,
+        IfcStructuralSurfaceMember,
+        IfcStructuralSurfaceMemberVarying,
+        IfcStructuralSurfaceReaction,
+        IfcSubContractResource,
+        IfcSubContractResourceType,
+        IfcSurfaceFeature,
+        IfcSwitchingDevice,
+        IfcSwitchingDeviceType,
+        IfcSystem,
+        IfcSystemFurnitureElement,
+        IfcSystemFurnitureElementType,
+        IfcTank,
+        IfcTankType,
+        IfcTask,
+        IfcTaskType,
+        IfcTendon,
+        IfcTendonAnchor,
+        IfcTendonAnchorType,
+        IfcTendonConduit,
+        IfcTendonConduitType,
+        IfcTendonType,
+        IfcTransformer,
+        IfcTransformerType,
+        IfcTransportElement,
+        IfcTransportElementType,
+        IfcTubeBundle,
+        IfcTubeBundleType,
+        IfcTypeObject,
+        IfcTypeProduct,
+        IfcUnitaryControlElement,
+        IfcUnitaryControlElementType,
+        IfcUnitaryEquipment,
+        IfcUnitaryEquipmentType,
+        IfcValve,
+        IfcValveType,
+        IfcVibrationDamper,
+        IfcVibrationDamperType,
+        IfcVibrationIsolator,
+        IfcVibrationIsolatorType,
+        IfcVirtualElement,
+        IfcVoidingFeature,
+        IfcWall,
+        IfcWallElementedCase,
+        IfcWallStandardCase,
+        IfcWallType,
+        IfcWasteTerminal,
+        IfcWasteTerminalType,
+        IfcWindow,
+        IfcWindowStandardCase,
+        IfcWindowStyle,
+        IfcWindowType,
+        IfcWorkCalendar,
+        IfcWorkPlan,
+        IfcWorkSchedule,
+        IfcZone,
+    }
 }
 accessors! {
     AnyIfcObjectDefinition;
@@ -1896,8 +5352,16 @@ group! {
     /// Rules: `IfcRoot.UR1`.
     ///
     /// Inverses: [`IfcContextInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcContext = "IfcContext": AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcProject IfcProjectLibrary
+    AnyIfcContext = "IfcContext";
+    within {
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcProject,
+        IfcProjectLibrary,
+    }
 }
 accessors! {
     AnyIfcContext;
@@ -1922,8 +5386,213 @@ group! {
     /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
     ///
     /// Inverses: [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcObject = "IfcObject": AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActionRequest IfcActor IfcActuator IfcAirTerminal IfcAirTerminalBox IfcAirToAirHeatRecovery IfcAlarm IfcAlignment IfcAnnotation IfcAsset IfcAudioVisualAppliance IfcBeam IfcBeamStandardCase IfcBearing IfcBoiler IfcBridge IfcBridgePart IfcBuilding IfcBuildingElementPart IfcBuildingElementProxy IfcBuildingStorey IfcBuildingSystem IfcBurner IfcCableCarrierFitting IfcCableCarrierSegment IfcCableFitting IfcCableSegment IfcCaissonFoundation IfcChiller IfcChimney IfcCivilElement IfcCoil IfcColumn IfcColumnStandardCase IfcCommunicationsAppliance IfcCompressor IfcCondenser IfcConstructionEquipmentResource IfcConstructionMaterialResource IfcConstructionProductResource IfcController IfcCooledBeam IfcCoolingTower IfcCostItem IfcCostSchedule IfcCovering IfcCrewResource IfcCurtainWall IfcDamper IfcDeepFoundation IfcDiscreteAccessory IfcDistributionChamberElement IfcDistributionCircuit IfcDistributionControlElement IfcDistributionElement IfcDistributionFlowElement IfcDistributionPort IfcDistributionSystem IfcDoor IfcDoorStandardCase IfcDuctFitting IfcDuctSegment IfcDuctSilencer IfcElectricAppliance IfcElectricDistributionBoard IfcElectricFlowStorageDevice IfcElectricGenerator IfcElectricMotor IfcElectricTimeControl IfcElementAssembly IfcEnergyConversionDevice IfcEngine IfcEvaporativeCooler IfcEvaporator IfcEvent IfcExternalSpatialElement IfcFacility IfcFacilityPart IfcFan IfcFastener IfcFilter IfcFireSuppressionTerminal IfcFlowController IfcFlowFitting IfcFlowInstrument IfcFlowMeter IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice IfcFooting IfcFurnishingElement IfcFurniture IfcGeographicElement IfcGrid IfcGroup IfcHeatExchanger IfcHumidifier IfcInterceptor IfcInventory IfcJunctionBox IfcLaborResource IfcLamp IfcLightFixture IfcLinearPositioningElement IfcMechanicalFastener IfcMedicalDevice IfcMember IfcMemberStandardCase IfcMotorConnection IfcOccupant IfcOpeningElement IfcOpeningStandardCase IfcOutlet IfcPerformanceHistory IfcPermit IfcPile IfcPipeFitting IfcPipeSegment IfcPlate IfcPlateStandardCase IfcProcedure IfcProjectOrder IfcProjectionElement IfcProtectiveDevice IfcProtectiveDeviceTrippingUnit IfcProxy IfcPump IfcRailing IfcRamp IfcRampFlight IfcReferent IfcReinforcingBar IfcReinforcingMesh IfcRoof IfcSanitaryTerminal IfcSensor IfcShadingDevice IfcSite IfcSlab IfcSlabElementedCase IfcSlabStandardCase IfcSolarDevice IfcSpace IfcSpaceHeater IfcSpatialZone IfcStackTerminal IfcStair IfcStairFlight IfcStructuralAnalysisModel IfcStructuralCurveAction IfcStructuralCurveConnection IfcStructuralCurveMember IfcStructuralCurveMemberVarying IfcStructuralCurveReaction IfcStructuralLinearAction IfcStructuralLoadCase IfcStructuralLoadGroup IfcStructuralPlanarAction IfcStructuralPointAction IfcStructuralPointConnection IfcStructuralPointReaction IfcStructuralResultGroup IfcStructuralSurfaceAction IfcStructuralSurfaceConnection IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying IfcStructuralSurfaceReaction IfcSubContractResource IfcSurfaceFeature IfcSwitchingDevice IfcSystem IfcSystemFurnitureElement IfcTank IfcTask IfcTendon IfcTendonAnchor IfcTendonConduit IfcTransformer IfcTransportElement IfcTubeBundle IfcUnitaryControlElement IfcUnitaryEquipment IfcValve IfcVibrationDamper IfcVibrationIsolator IfcVirtualElement IfcVoidingFeature IfcWall IfcWallElementedCase IfcWallStandardCase IfcWasteTerminal IfcWindow IfcWindowStandardCase IfcWorkCalendar IfcWorkPlan IfcWorkSchedule IfcZone
+    AnyIfcObject = "IfcObject";
+    within {
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActionRequest,
+        IfcActor,
+        IfcActuator,
+        IfcAirTerminal,
+        IfcAirTerminalBox,
+        IfcAirToAirHeatRecovery,
+        IfcAlarm,
+        IfcAlignment,
+        IfcAnnotation,
+        IfcAsset,
+        IfcAudioVisualAppliance,
+        IfcBeam,
+        IfcBeamStandardCase,
+        IfcBearing,
+        IfcBoiler,
+        IfcBridge,
+        IfcBridgePart,
+        IfcBuilding,
+        IfcBuildingElementPart,
+        IfcBuildingElementProxy,
+        IfcBuildingStorey,
+        IfcBuildingSystem,
+        IfcBurner,
+        IfcCableCarrierFitting,
+        IfcCableCarrierSegment,
+        IfcCableFitting,
+        IfcCableSegment,
+        IfcCaissonFoundation,
+        IfcChiller,
+        IfcChimney,
+        IfcCivilElement,
+        IfcCoil,
+        IfcColumn,
+        IfcColumnStandardCase,
+        IfcCommunicationsAppliance,
+        IfcCompressor,
+        IfcCondenser,
+        IfcConstructionEquipmentResource,
+        IfcConstructionMaterialResource,
+        IfcConstructionProductResource,
+        IfcController,
+        IfcCooledBeam,
+        IfcCoolingTower,
+        IfcCostItem,
+        IfcCostSchedule,
+        IfcCovering,
+        IfcCrewResource,
+        IfcCurtainWall,
+        IfcDamper,
+        IfcDeepFoundation,
+        IfcDiscreteAccessory,
+        IfcDistributionChamberElement,
+        IfcDistributionCircuit,
+        IfcDistributionControlElement,
+        IfcDistributionElement,
+        IfcDistributionFlowElement,
+        IfcDistributionPort,
+        IfcDistributionSystem,
+        IfcDoor,
+        IfcDoorStandardCase,
+        IfcDuctFitting,
+        IfcDuctSegment,
+        IfcDuctSilencer,
+        IfcElectricAppliance,
+        IfcElectricDistributionBoard,
+        IfcElectricFlowStorageDevice,
+        IfcElectricGenerator,
+        IfcElectricMotor,
+        IfcElectricTimeControl,
+        IfcElementAssembly,
+        IfcEnergyConversionDevice,
+        IfcEngine,
+        IfcEvaporativeCooler,
+        IfcEvaporator,
+        IfcEvent,
+        IfcExternalSpatialElement,
+        IfcFacility,
+        IfcFacilityPart,
+        IfcFan,
+        IfcFastener,
+        IfcFilter,
+        IfcFireSuppressionTerminal,
+        IfcFlowController,
+        IfcFlowFitting,
+        IfcFlowInstrument,
+        IfcFlowMeter,
+        IfcFlowMovingDevice,
+        IfcFlowSegment,
+        IfcFlowStorageDevice,
+        IfcFlowTerminal,
+        IfcFlowTreatmentDevice,
+        IfcFooting,
+        IfcFurnishingElement,
+        IfcFurniture,
+        IfcGeographicElement,
+        IfcGrid,
+        IfcGroup,
+        IfcHeatExchanger,
+        IfcHumidifier,
+        IfcInterceptor,
+        IfcInventory,
+        IfcJunctionBox,
+        IfcLaborResource,
+        IfcLamp,
+        IfcLightFixture,
+        IfcLinearPositioningElement,
+        IfcMechanicalFastener,
+        IfcMedicalDevice,
+        IfcMember,
+        IfcMemberStandardCase,
+        IfcMotorConnection,
+        IfcOccupant,
+        IfcOpeningElement,
+        IfcOpeningStandardCase,
+        IfcOutlet,
+        IfcPerformanceHistory,
+        IfcPermit,
+        IfcPile,
+        IfcPipeFitting,
+        IfcPipeSegment,
+        IfcPlate,
+        IfcPlateStandardCase,
+        IfcProcedure,
+        IfcProjectOrder,
+        IfcProjectionElement,
+        IfcProtectiveDevice,
+        IfcProtectiveDeviceTrippingUnit,
+        IfcProxy,
+        IfcPump,
+        IfcRailing,
+        IfcRamp,
+        IfcRampFlight,
+        IfcReferent,
+        IfcReinforcingBar,
+        IfcReinforcingMesh,
+        IfcRoof,
+        IfcSanitaryTerminal,
+        IfcSensor,
+        IfcShadingDevice,
+        IfcSite,
+        IfcSlab,
+        IfcSlabElementedCase,
+        IfcSlabStandardCase,
+        IfcSolarDevice,
+        IfcSpace,
+        IfcSpaceHeater,
+        IfcSpatialZone,
+        IfcStackTerminal,
+        IfcStair,
+        IfcStairFlight,
+        IfcStructuralAnalysisModel,
+        IfcStructuralCurveAction,
+        IfcStructuralCurveConnection,
+        IfcStructuralCurveMember,
+        IfcStructuralCurveMemberVarying,
+        IfcStructuralCurveReaction,
+        IfcStructuralLinearAction,
+        IfcStructuralLoadCase,
+        IfcStructuralLoadGroup,
+        IfcStructuralPlanarAction,
+        IfcStructuralPointAction,
+        IfcStructuralPointConnection,
+        IfcStructuralPointReaction,
+        IfcStructuralResultGroup,
+        IfcStructuralSurfaceAction,
+        IfcStructuralSurfaceConnection,
+        IfcStructuralSurfaceMember,
+        IfcStructuralSurfaceMemberVarying,
+        IfcStructuralSurfaceReaction,
+        IfcSubContractResource,
+        IfcSurfaceFeature,
+        IfcSwitchingDevice,
+        IfcSystem,
+        IfcSystemFurnitureElement,
+        IfcTank,
+        IfcTask,
+        IfcTendon,
+        IfcTendonAnchor,
+        IfcTendonConduit,
+        IfcTransformer,
+        IfcTransportElement,
+        IfcTubeBundle,
+        IfcUnitaryControlElement,
+        IfcUnitaryEquipment,
+        IfcValve,
+        IfcVibrationDamper,
+        IfcVibrationIsolator,
+        IfcVirtualElement,
+        IfcVoidingFeature,
+        IfcWall,
+        IfcWallElementedCase,
+        IfcWallStandardCase,
+        IfcWasteTerminal,
+        IfcWindow,
+        IfcWindowStandardCase,
+        IfcWorkCalendar,
+        IfcWorkPlan,
+        IfcWorkSchedule,
+        IfcZone,
+    }
 }
 accessors! {
     AnyIfcObject;
@@ -1937,15 +5606,25 @@ accessors! {
 group! {
     /// The substitution group of `IfcActor`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `the_actor`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
     ///
     /// Inverses: [`IfcActorInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcActor = "IfcActor": AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActor IfcOccupant
+    AnyIfcActor = "IfcActor";
+    within {
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActor,
+        IfcOccupant,
+    }
 }
 accessors! {
     AnyIfcActor;
@@ -1960,15 +5639,32 @@ accessors! {
 group! {
     /// The substitution group of `IfcControl`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
     ///
     /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcControl = "IfcControl": AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActionRequest IfcCostItem IfcCostSchedule IfcPerformanceHistory IfcPermit IfcProjectOrder IfcWorkCalendar IfcWorkPlan IfcWorkSchedule
+    AnyIfcControl = "IfcControl";
+    within {
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActionRequest,
+        IfcCostItem,
+        IfcCostSchedule,
+        IfcPerformanceHistory,
+        IfcPermit,
+        IfcProjectOrder,
+        IfcWorkCalendar,
+        IfcWorkPlan,
+        IfcWorkSchedule,
+    }
 }
 accessors! {
     AnyIfcControl;
@@ -1983,15 +5679,26 @@ accessors! {
 group! {
     /// The substitution group of `IfcWorkControl`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `creation_date`, `start_time`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
     ///
     /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcWorkControl = "IfcWorkControl": AnyIfcControl AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcWorkPlan IfcWorkSchedule
+    AnyIfcWorkControl = "IfcWorkControl";
+    within {
+        AnyIfcControl,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcWorkPlan,
+        IfcWorkSchedule,
+    }
 }
 accessors! {
     AnyIfcWorkControl;
@@ -2013,15 +5720,35 @@ accessors! {
 group! {
     /// The substitution group of `IfcGroup`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
     ///
     /// Inverses: [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcGroup = "IfcGroup": AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAsset IfcBuildingSystem IfcDistributionCircuit IfcDistributionSystem IfcGroup IfcInventory IfcStructuralAnalysisModel IfcStructuralLoadCase IfcStructuralLoadGroup IfcStructuralResultGroup IfcSystem IfcZone
+    AnyIfcGroup = "IfcGroup";
+    within {
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAsset,
+        IfcBuildingSystem,
+        IfcDistributionCircuit,
+        IfcDistributionSystem,
+        IfcGroup,
+        IfcInventory,
+        IfcStructuralAnalysisModel,
+        IfcStructuralLoadCase,
+        IfcStructuralLoadGroup,
+        IfcStructuralResultGroup,
+        IfcSystem,
+        IfcZone,
+    }
 }
 accessors! {
     AnyIfcGroup;
@@ -2035,15 +5762,28 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralLoadGroup`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `predefined_type`, `action_type`, `action_source`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcStructuralLoadGroup.HasObjectType`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcStructuralLoadGroup.HasObjectType`.
     ///
-    /// Inverses: [`IfcStructuralLoadGroupInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralLoadGroup = "IfcStructuralLoadGroup": AnyIfcGroup AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralLoadCase IfcStructuralLoadGroup
+    /// Inverses: [`IfcStructuralLoadGroupInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralLoadGroup = "IfcStructuralLoadGroup";
+    within {
+        AnyIfcGroup,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralLoadCase,
+        IfcStructuralLoadGroup,
+    }
 }
 accessors! {
     AnyIfcStructuralLoadGroup;
@@ -2062,15 +5802,31 @@ accessors! {
 group! {
     /// The substitution group of `IfcSystem`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
     ///
-    /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcSystem = "IfcSystem": AnyIfcGroup AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcBuildingSystem IfcDistributionCircuit IfcDistributionSystem IfcStructuralAnalysisModel IfcSystem IfcZone
+    /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcSystem = "IfcSystem";
+    within {
+        AnyIfcGroup,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcBuildingSystem,
+        IfcDistributionCircuit,
+        IfcDistributionSystem,
+        IfcStructuralAnalysisModel,
+        IfcSystem,
+        IfcZone,
+    }
 }
 accessors! {
     AnyIfcSystem;
@@ -2084,15 +5840,29 @@ accessors! {
 group! {
     /// The substitution group of `IfcDistributionSystem`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSystem`](AnyIfcSystem), [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcSystem`](AnyIfcSystem), [`IfcGroup`](AnyIfcGroup),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
     ///
-    /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcDistributionSystem = "IfcDistributionSystem": AnyIfcSystem AnyIfcGroup AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcDistributionCircuit IfcDistributionSystem
+    /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcDistributionSystem = "IfcDistributionSystem";
+    within {
+        AnyIfcSystem,
+        AnyIfcGroup,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcDistributionCircuit,
+        IfcDistributionSystem,
+    }
 }
 accessors! {
     AnyIfcDistributionSystem;
@@ -2108,15 +5878,26 @@ accessors! {
 group! {
     /// The substitution group of `IfcProcess`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
     ///
     /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcProcess = "IfcProcess": AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcEvent IfcProcedure IfcTask
+    AnyIfcProcess = "IfcProcess";
+    within {
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcEvent,
+        IfcProcedure,
+        IfcTask,
+    }
 }
 accessors! {
     AnyIfcProcess;
@@ -2132,15 +5913,191 @@ accessors! {
 group! {
     /// The substitution group of `IfcProduct`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
     /// Inverses: [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcProduct = "IfcProduct": AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActuator IfcAirTerminal IfcAirTerminalBox IfcAirToAirHeatRecovery IfcAlarm IfcAlignment IfcAnnotation IfcAudioVisualAppliance IfcBeam IfcBeamStandardCase IfcBearing IfcBoiler IfcBridge IfcBridgePart IfcBuilding IfcBuildingElementPart IfcBuildingElementProxy IfcBuildingStorey IfcBurner IfcCableCarrierFitting IfcCableCarrierSegment IfcCableFitting IfcCableSegment IfcCaissonFoundation IfcChiller IfcChimney IfcCivilElement IfcCoil IfcColumn IfcColumnStandardCase IfcCommunicationsAppliance IfcCompressor IfcCondenser IfcController IfcCooledBeam IfcCoolingTower IfcCovering IfcCurtainWall IfcDamper IfcDeepFoundation IfcDiscreteAccessory IfcDistributionChamberElement IfcDistributionControlElement IfcDistributionElement IfcDistributionFlowElement IfcDistributionPort IfcDoor IfcDoorStandardCase IfcDuctFitting IfcDuctSegment IfcDuctSilencer IfcElectricAppliance IfcElectricDistributionBoard IfcElectricFlowStorageDevice IfcElectricGenerator IfcElectricMotor IfcElectricTimeControl IfcElementAssembly IfcEnergyConversionDevice IfcEngine IfcEvaporativeCooler IfcEvaporator IfcExternalSpatialElement IfcFacility IfcFacilityPart IfcFan IfcFastener IfcFilter IfcFireSuppressionTerminal IfcFlowController IfcFlowFitting IfcFlowInstrument IfcFlowMeter IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice IfcFooting IfcFurnishingElement IfcFurniture IfcGeographicElement IfcGrid IfcHeatExchanger IfcHumidifier IfcInterceptor IfcJunctionBox IfcLamp IfcLightFixture IfcLinearPositioningElement IfcMechanicalFastener IfcMedicalDevice IfcMember IfcMemberStandardCase IfcMotorConnection IfcOpeningElement IfcOpeningStandardCase IfcOutlet IfcPile IfcPipeFitting IfcPipeSegment IfcPlate IfcPlateStandardCase IfcProjectionElement IfcProtectiveDevice IfcProtectiveDeviceTrippingUnit IfcProxy IfcPump IfcRailing IfcRamp IfcRampFlight IfcReferent IfcReinforcingBar IfcReinforcingMesh IfcRoof IfcSanitaryTerminal IfcSensor IfcShadingDevice IfcSite IfcSlab IfcSlabElementedCase IfcSlabStandardCase IfcSolarDevice IfcSpace IfcSpaceHeater IfcSpatialZone IfcStackTerminal IfcStair IfcStairFlight IfcStructuralCurveAction IfcStructuralCurveConnection IfcStructuralCurveMember IfcStructuralCurveMemberVarying IfcStructuralCurveReaction IfcStructuralLinearAction IfcStructuralPlanarAction IfcStructuralPointAction IfcStructuralPointConnection IfcStructuralPointReaction IfcStructuralSurfaceAction IfcStructuralSurfaceConnection IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying IfcStructuralSurfaceReaction IfcSurfaceFeature IfcSwitchingDevice IfcSystemFurnitureElement IfcTank IfcTendon IfcTendonAnchor IfcTendonConduit IfcTransformer IfcTransportElement IfcTubeBundle IfcUnitaryControlElement IfcUnitaryEquipment IfcValve IfcVibrationDamper IfcVibrationIsolator IfcVirtualElement IfcVoidingFeature IfcWall IfcWallElementedCase IfcWallStandardCase IfcWasteTerminal IfcWindow IfcWindowStandardCase
+    AnyIfcProduct = "IfcProduct";
+    within {
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActuator,
+        IfcAirTerminal,
+        IfcAirTerminalBox,
+        IfcAirToAirHeatRecovery,
+        IfcAlarm,
+        IfcAlignment,
+        IfcAnnotation,
+        IfcAudioVisualAppliance,
+        IfcBeam,
+        IfcBeamStandardCase,
+        IfcBearing,
+        IfcBoiler,
+        IfcBridge,
+        IfcBridgePart,
+        IfcBuilding,
+        IfcBuildingElementPart,
+        IfcBuildingElementProxy,
+        IfcBuildingStorey,
+        IfcBurner,
+        IfcCableCarrierFitting,
+        IfcCableCarrierSegment,
+        IfcCableFitting,
+        IfcCableSegment,
+        IfcCaissonFoundation,
+        IfcChiller,
+        IfcChimney,
+        IfcCivilElement,
+        IfcCoil,
+        IfcColumn,
+        IfcColumnStandardCase,
+        IfcCommunicationsAppliance,
+        IfcCompressor,
+        IfcCondenser,
+        IfcController,
+        IfcCooledBeam,
+        IfcCoolingTower,
+        IfcCovering,
+        IfcCurtainWall,
+        IfcDamper,
+        IfcDeepFoundation,
+        IfcDiscreteAccessory,
+        IfcDistributionChamberElement,
+        IfcDistributionControlElement,
+        IfcDistributionElement,
+        IfcDistributionFlowElement,
+        IfcDistributionPort,
+        IfcDoor,
+        IfcDoorStandardCase,
+        IfcDuctFitting,
+        IfcDuctSegment,
+        IfcDuctSilencer,
+        IfcElectricAppliance,
+        IfcElectricDistributionBoard,
+        IfcElectricFlowStorageDevice,
+        IfcElectricGenerator,
+        IfcElectricMotor,
+        IfcElectricTimeControl,
+        IfcElementAssembly,
+        IfcEnergyConversionDevice,
+        IfcEngine,
+        IfcEvaporativeCooler,
+        IfcEvaporator,
+        IfcExternalSpatialElement,
+        IfcFacility,
+        IfcFacilityPart,
+        IfcFan,
+        IfcFastener,
+        IfcFilter,
+        IfcFireSuppressionTerminal,
+        IfcFlowController,
+        IfcFlowFitting,
+        IfcFlowInstrument,
+        IfcFlowMeter,
+        IfcFlowMovingDevice,
+        IfcFlowSegment,
+        IfcFlowStorageDevice,
+        IfcFlowTerminal,
+        IfcFlowTreatmentDevice,
+        IfcFooting,
+        IfcFurnishingElement,
+        IfcFurniture,
+        IfcGeographicElement,
+        IfcGrid,
+        IfcHeatExchanger,
+        IfcHumidifier,
+        IfcInterceptor,
+        IfcJunctionBox,
+        IfcLamp,
+        IfcLightFixture,
+        IfcLinearPositioningElement,
+        IfcMechanicalFastener,
+        IfcMedicalDevice,
+        IfcMember,
+        IfcMemberStandardCase,
+        IfcMotorConnection,
+        IfcOpeningElement,
+        IfcOpeningStandardCase,
+        IfcOutlet,
+        IfcPile,
+        IfcPipeFitting,
+        IfcPipeSegment,
+        IfcPlate,
+        IfcPlateStandardCase,
+        IfcProjectionElement,
+        IfcProtectiveDevice,
+        IfcProtectiveDeviceTrippingUnit,
+        IfcProxy,
+        IfcPump,
+        IfcRailing,
+        IfcRamp,
+        IfcRampFlight,
+        IfcReferent,
+        IfcReinforcingBar,
+        IfcReinforcingMesh,
+        IfcRoof,
+        IfcSanitaryTerminal,
+        IfcSensor,
+        IfcShadingDevice,
+        IfcSite,
+        IfcSlab,
+        IfcSlabElementedCase,
+        IfcSlabStandardCase,
+        IfcSolarDevice,
+        IfcSpace,
+        IfcSpaceHeater,
+        IfcSpatialZone,
+        IfcStackTerminal,
+        IfcStair,
+        IfcStairFlight,
+        IfcStructuralCurveAction,
+        IfcStructuralCurveConnection,
+        IfcStructuralCurveMember,
+        IfcStructuralCurveMemberVarying,
+        IfcStructuralCurveReaction,
+        IfcStructuralLinearAction,
+        IfcStructuralPlanarAction,
+        IfcStructuralPointAction,
+        IfcStructuralPointConnection,
+        IfcStructuralPointReaction,
+        IfcStructuralSurfaceAction,
+        IfcStructuralSurfaceConnection,
+        IfcStructuralSurfaceMember,
+        IfcStructuralSurfaceMemberVarying,
+        IfcStructuralSurfaceReaction,
+        IfcSurfaceFeature,
+        IfcSwitchingDevice,
+        IfcSystemFurnitureElement,
+        IfcTank,
+        IfcTendon,
+        IfcTendonAnchor,
+        IfcTendonConduit,
+        IfcTransformer,
+        IfcTransportElement,
+        IfcTubeBundle,
+        IfcUnitaryControlElement,
+        IfcUnitaryEquipment,
+        IfcValve,
+        IfcVibrationDamper,
+        IfcVibrationIsolator,
+        IfcVirtualElement,
+        IfcVoidingFeature,
+        IfcWall,
+        IfcWallElementedCase,
+        IfcWallStandardCase,
+        IfcWasteTerminal,
+        IfcWindow,
+        IfcWindowStandardCase,
+    }
 }
 accessors! {
     AnyIfcProduct;
@@ -2156,15 +6113,161 @@ accessors! {
 group! {
     /// The substitution group of `IfcElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcElement = "IfcElement": AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActuator IfcAirTerminal IfcAirTerminalBox IfcAirToAirHeatRecovery IfcAlarm IfcAudioVisualAppliance IfcBeam IfcBeamStandardCase IfcBearing IfcBoiler IfcBuildingElementPart IfcBuildingElementProxy IfcBurner IfcCableCarrierFitting IfcCableCarrierSegment IfcCableFitting IfcCableSegment IfcCaissonFoundation IfcChiller IfcChimney IfcCivilElement IfcCoil IfcColumn IfcColumnStandardCase IfcCommunicationsAppliance IfcCompressor IfcCondenser IfcController IfcCooledBeam IfcCoolingTower IfcCovering IfcCurtainWall IfcDamper IfcDeepFoundation IfcDiscreteAccessory IfcDistributionChamberElement IfcDistributionControlElement IfcDistributionElement IfcDistributionFlowElement IfcDoor IfcDoorStandardCase IfcDuctFitting IfcDuctSegment IfcDuctSilencer IfcElectricAppliance IfcElectricDistributionBoard IfcElectricFlowStorageDevice IfcElectricGenerator IfcElectricMotor IfcElectricTimeControl IfcElementAssembly IfcEnergyConversionDevice IfcEngine IfcEvaporativeCooler IfcEvaporator IfcFan IfcFastener IfcFilter IfcFireSuppressionTerminal IfcFlowController IfcFlowFitting IfcFlowInstrument IfcFlowMeter IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice IfcFooting IfcFurnishingElement IfcFurniture IfcGeographicElement IfcHeatExchanger IfcHumidifier IfcInterceptor IfcJunctionBox IfcLamp IfcLightFixture IfcMechanicalFastener IfcMedicalDevice IfcMember IfcMemberStandardCase IfcMotorConnection IfcOpeningElement IfcOpeningStandardCase IfcOutlet IfcPile IfcPipeFitting IfcPipeSegment IfcPlate IfcPlateStandardCase IfcProjectionElement IfcProtectiveDevice IfcProtectiveDeviceTrippingUnit IfcPump IfcRailing IfcRamp IfcRampFlight IfcReinforcingBar IfcReinforcingMesh IfcRoof IfcSanitaryTerminal IfcSensor IfcShadingDevice IfcSlab IfcSlabElementedCase IfcSlabStandardCase IfcSolarDevice IfcSpaceHeater IfcStackTerminal IfcStair IfcStairFlight IfcSurfaceFeature IfcSwitchingDevice IfcSystemFurnitureElement IfcTank IfcTendon IfcTendonAnchor IfcTendonConduit IfcTransformer IfcTransportElement IfcTubeBundle IfcUnitaryControlElement IfcUnitaryEquipment IfcValve IfcVibrationDamper IfcVibrationIsolator IfcVirtualElement IfcVoidingFeature IfcWall IfcWallElementedCase IfcWallStandardCase IfcWasteTerminal IfcWindow IfcWindowStandardCase
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcElement = "IfcElement";
+    within {
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActuator,
+        IfcAirTerminal,
+        IfcAirTerminalBox,
+        IfcAirToAirHeatRecovery,
+        IfcAlarm,
+        IfcAudioVisualAppliance,
+        IfcBeam,
+        IfcBeamStandardCase,
+        IfcBearing,
+        IfcBoiler,
+        IfcBuildingElementPart,
+        IfcBuildingElementProxy,
+        IfcBurner,
+        IfcCableCarrierFitting,
+        IfcCableCarrierSegment,
+        IfcCableFitting,
+        IfcCableSegment,
+        IfcCaissonFoundation,
+        IfcChiller,
+        IfcChimney,
+        IfcCivilElement,
+        IfcCoil,
+        IfcColumn,
+        IfcColumnStandardCase,
+        IfcCommunicationsAppliance,
+        IfcCompressor,
+        IfcCondenser,
+        IfcController,
+        IfcCooledBeam,
+        IfcCoolingTower,
+        IfcCovering,
+        IfcCurtainWall,
+        IfcDamper,
+        IfcDeepFoundation,
+        IfcDiscreteAccessory,
+        IfcDistributionChamberElement,
+        IfcDistributionControlElement,
+        IfcDistributionElement,
+        IfcDistributionFlowElement,
+        IfcDoor,
+        IfcDoorStandardCase,
+        IfcDuctFitting,
+        IfcDuctSegment,
+        IfcDuctSilencer,
+        IfcElectricAppliance,
+        IfcElectricDistributionBoard,
+        IfcElectricFlowStorageDevice,
+        IfcElectricGenerator,
+        IfcElectricMotor,
+        IfcElectricTimeControl,
+        IfcElementAssembly,
+        IfcEnergyConversionDevice,
+        IfcEngine,
+        IfcEvaporativeCooler,
+        IfcEvaporator,
+        IfcFan,
+        IfcFastener,
+        IfcFilter,
+        IfcFireSuppressionTerminal,
+        IfcFlowController,
+        IfcFlowFitting,
+        IfcFlowInstrument,
+        IfcFlowMeter,
+        IfcFlowMovingDevice,
+        IfcFlowSegment,
+        IfcFlowStorageDevice,
+        IfcFlowTerminal,
+        IfcFlowTreatmentDevice,
+        IfcFooting,
+        IfcFurnishingElement,
+        IfcFurniture,
+        IfcGeographicElement,
+        IfcHeatExchanger,
+        IfcHumidifier,
+        IfcInterceptor,
+        IfcJunctionBox,
+        IfcLamp,
+        IfcLightFixture,
+        IfcMechanicalFastener,
+        IfcMedicalDevice,
+        IfcMember,
+        IfcMemberStandardCase,
+        IfcMotorConnection,
+        IfcOpeningElement,
+        IfcOpeningStandardCase,
+        IfcOutlet,
+        IfcPile,
+        IfcPipeFitting,
+        IfcPipeSegment,
+        IfcPlate,
+        IfcPlateStandardCase,
+        IfcProjectionElement,
+        IfcProtectiveDevice,
+        IfcProtectiveDeviceTrippingUnit,
+        IfcPump,
+        IfcRailing,
+        IfcRamp,
+        IfcRampFlight,
+        IfcReinforcingBar,
+        IfcReinforcingMesh,
+        IfcRoof,
+        IfcSanitaryTerminal,
+        IfcSensor,
+        IfcShadingDevice,
+        IfcSlab,
+        IfcSlabElementedCase,
+        IfcSlabStandardCase,
+        IfcSolarDevice,
+        IfcSpaceHeater,
+        IfcStackTerminal,
+        IfcStair,
+        IfcStairFlight,
+        IfcSurfaceFeature,
+        IfcSwitchingDevice,
+        IfcSystemFurnitureElement,
+        IfcTank,
+        IfcTendon,
+        IfcTendonAnchor,
+        IfcTendonConduit,
+        IfcTransformer,
+        IfcTransportElement,
+        IfcTubeBundle,
+        IfcUnitaryControlElement,
+        IfcUnitaryEquipment,
+        IfcValve,
+        IfcVibrationDamper,
+        IfcVibrationIsolator,
+        IfcVirtualElement,
+        IfcVoidingFeature,
+        IfcWall,
+        IfcWallElementedCase,
+        IfcWallStandardCase,
+        IfcWasteTerminal,
+        IfcWindow,
+        IfcWindowStandardCase,
+    }
 }
 accessors! {
     AnyIfcElement;
@@ -2181,15 +6284,63 @@ accessors! {
 group! {
     /// The substitution group of `IfcBuildingElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcBuildingElement.MaxOneMaterialAssociation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`,
+    /// `IfcBuildingElement.MaxOneMaterialAssociation`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcBuildingElement = "IfcBuildingElement": AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcBeam IfcBeamStandardCase IfcBearing IfcBuildingElementProxy IfcCaissonFoundation IfcChimney IfcColumn IfcColumnStandardCase IfcCovering IfcCurtainWall IfcDeepFoundation IfcDoor IfcDoorStandardCase IfcFooting IfcMember IfcMemberStandardCase IfcPile IfcPlate IfcPlateStandardCase IfcRailing IfcRamp IfcRampFlight IfcRoof IfcShadingDevice IfcSlab IfcSlabElementedCase IfcSlabStandardCase IfcStair IfcStairFlight IfcWall IfcWallElementedCase IfcWallStandardCase IfcWindow IfcWindowStandardCase
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcBuildingElement = "IfcBuildingElement";
+    within {
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcBeam,
+        IfcBeamStandardCase,
+        IfcBearing,
+        IfcBuildingElementProxy,
+        IfcCaissonFoundation,
+        IfcChimney,
+        IfcColumn,
+        IfcColumnStandardCase,
+        IfcCovering,
+        IfcCurtainWall,
+        IfcDeepFoundation,
+        IfcDoor,
+        IfcDoorStandardCase,
+        IfcFooting,
+        IfcMember,
+        IfcMemberStandardCase,
+        IfcPile,
+        IfcPlate,
+        IfcPlateStandardCase,
+        IfcRailing,
+        IfcRamp,
+        IfcRampFlight,
+        IfcRoof,
+        IfcShadingDevice,
+        IfcSlab,
+        IfcSlabElementedCase,
+        IfcSlabStandardCase,
+        IfcStair,
+        IfcStairFlight,
+        IfcWall,
+        IfcWallElementedCase,
+        IfcWallStandardCase,
+        IfcWindow,
+        IfcWindowStandardCase,
+    }
 }
 accessors! {
     AnyIfcBuildingElement;
@@ -2206,15 +6357,33 @@ accessors! {
 group! {
     /// The substitution group of `IfcBeam`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcBuildingElement.MaxOneMaterialAssociation`, `IfcBeam.CorrectPredefinedType`, `IfcBeam.CorrectTypeAssigned`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`,
+    /// `IfcBuildingElement.MaxOneMaterialAssociation`, `IfcBeam.CorrectPredefinedType`,
+    /// `IfcBeam.CorrectTypeAssigned`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcBeam = "IfcBeam": AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcBeam IfcBeamStandardCase
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcBeam = "IfcBeam";
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcBeam,
+        IfcBeamStandardCase,
+    }
 }
 accessors! {
     AnyIfcBeam;
@@ -2232,15 +6401,33 @@ accessors! {
 group! {
     /// The substitution group of `IfcColumn`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcBuildingElement.MaxOneMaterialAssociation`, `IfcColumn.CorrectPredefinedType`, `IfcColumn.CorrectTypeAssigned`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`,
+    /// `IfcBuildingElement.MaxOneMaterialAssociation`, `IfcColumn.CorrectPredefinedType`,
+    /// `IfcColumn.CorrectTypeAssigned`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcColumn = "IfcColumn": AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcColumn IfcColumnStandardCase
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcColumn = "IfcColumn";
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcColumn,
+        IfcColumnStandardCase,
+    }
 }
 accessors! {
     AnyIfcColumn;
@@ -2258,15 +6445,33 @@ accessors! {
 group! {
     /// The substitution group of `IfcDeepFoundation`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcBuildingElement.MaxOneMaterialAssociation`, `IfcDeepFoundation.CorrectTypeAssigned`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`,
+    /// `IfcBuildingElement.MaxOneMaterialAssociation`, `IfcDeepFoundation.CorrectTypeAssigned`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcDeepFoundation = "IfcDeepFoundation": AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcCaissonFoundation IfcDeepFoundation IfcPile
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcDeepFoundation = "IfcDeepFoundation";
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcCaissonFoundation,
+        IfcDeepFoundation,
+        IfcPile,
+    }
 }
 accessors! {
     AnyIfcDeepFoundation;
@@ -2283,15 +6488,32 @@ accessors! {
 group! {
     /// The substitution group of `IfcDoor`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcBuildingElement.MaxOneMaterialAssociation`, `IfcDoor.CorrectStyleAssigned`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`,
+    /// `IfcBuildingElement.MaxOneMaterialAssociation`, `IfcDoor.CorrectStyleAssigned`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcDoor = "IfcDoor": AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcDoor IfcDoorStandardCase
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcDoor = "IfcDoor";
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcDoor,
+        IfcDoorStandardCase,
+    }
 }
 accessors! {
     AnyIfcDoor;
@@ -2313,15 +6535,33 @@ accessors! {
 group! {
     /// The substitution group of `IfcMember`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcBuildingElement.MaxOneMaterialAssociation`, `IfcMember.CorrectPredefinedType`, `IfcMember.CorrectTypeAssigned`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`,
+    /// `IfcBuildingElement.MaxOneMaterialAssociation`, `IfcMember.CorrectPredefinedType`,
+    /// `IfcMember.CorrectTypeAssigned`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcMember = "IfcMember": AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcMember IfcMemberStandardCase
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcMember = "IfcMember";
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcMember,
+        IfcMemberStandardCase,
+    }
 }
 accessors! {
     AnyIfcMember;
@@ -2339,15 +6579,33 @@ accessors! {
 group! {
     /// The substitution group of `IfcPlate`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcBuildingElement.MaxOneMaterialAssociation`, `IfcPlate.CorrectPredefinedType`, `IfcPlate.CorrectTypeAssigned`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`,
+    /// `IfcBuildingElement.MaxOneMaterialAssociation`, `IfcPlate.CorrectPredefinedType`,
+    /// `IfcPlate.CorrectTypeAssigned`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcPlate = "IfcPlate": AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcPlate IfcPlateStandardCase
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcPlate = "IfcPlate";
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcPlate,
+        IfcPlateStandardCase,
+    }
 }
 accessors! {
     AnyIfcPlate;
@@ -2365,15 +6623,34 @@ accessors! {
 group! {
     /// The substitution group of `IfcSlab`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcBuildingElement.MaxOneMaterialAssociation`, `IfcSlab.CorrectPredefinedType`, `IfcSlab.CorrectTypeAssigned`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`,
+    /// `IfcBuildingElement.MaxOneMaterialAssociation`, `IfcSlab.CorrectPredefinedType`,
+    /// `IfcSlab.CorrectTypeAssigned`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcSlab = "IfcSlab": AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcSlab IfcSlabElementedCase IfcSlabStandardCase
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcSlab = "IfcSlab";
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcSlab,
+        IfcSlabElementedCase,
+        IfcSlabStandardCase,
+    }
 }
 accessors! {
     AnyIfcSlab;
@@ -2391,15 +6668,34 @@ accessors! {
 group! {
     /// The substitution group of `IfcWall`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcBuildingElement.MaxOneMaterialAssociation`, `IfcWall.CorrectPredefinedType`, `IfcWall.CorrectTypeAssigned`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`,
+    /// `IfcBuildingElement.MaxOneMaterialAssociation`, `IfcWall.CorrectPredefinedType`,
+    /// `IfcWall.CorrectTypeAssigned`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcWall = "IfcWall": AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcWall IfcWallElementedCase IfcWallStandardCase
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcWall = "IfcWall";
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcWall,
+        IfcWallElementedCase,
+        IfcWallStandardCase,
+    }
 }
 accessors! {
     AnyIfcWall;
@@ -2417,15 +6713,32 @@ accessors! {
 group! {
     /// The substitution group of `IfcWindow`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcBuildingElement`](AnyIfcBuildingElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcBuildingElement.MaxOneMaterialAssociation`, `IfcWindow.CorrectStyleAssigned`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`,
+    /// `IfcBuildingElement.MaxOneMaterialAssociation`, `IfcWindow.CorrectStyleAssigned`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcWindow = "IfcWindow": AnyIfcBuildingElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcWindow IfcWindowStandardCase
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcWindow = "IfcWindow";
+    within {
+        AnyIfcBuildingElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcWindow,
+        IfcWindowStandardCase,
+    }
 }
 accessors! {
     AnyIfcWindow;
@@ -2447,15 +6760,105 @@ accessors! {
 group! {
     /// The substitution group of `IfcDistributionElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcDistributionElement = "IfcDistributionElement": AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActuator IfcAirTerminal IfcAirTerminalBox IfcAirToAirHeatRecovery IfcAlarm IfcAudioVisualAppliance IfcBoiler IfcBurner IfcCableCarrierFitting IfcCableCarrierSegment IfcCableFitting IfcCableSegment IfcChiller IfcCoil IfcCommunicationsAppliance IfcCompressor IfcCondenser IfcController IfcCooledBeam IfcCoolingTower IfcDamper IfcDistributionChamberElement IfcDistributionControlElement IfcDistributionElement IfcDistributionFlowElement IfcDuctFitting IfcDuctSegment IfcDuctSilencer IfcElectricAppliance IfcElectricDistributionBoard IfcElectricFlowStorageDevice IfcElectricGenerator IfcElectricMotor IfcElectricTimeControl IfcEnergyConversionDevice IfcEngine IfcEvaporativeCooler IfcEvaporator IfcFan IfcFilter IfcFireSuppressionTerminal IfcFlowController IfcFlowFitting IfcFlowInstrument IfcFlowMeter IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice IfcHeatExchanger IfcHumidifier IfcInterceptor IfcJunctionBox IfcLamp IfcLightFixture IfcMedicalDevice IfcMotorConnection IfcOutlet IfcPipeFitting IfcPipeSegment IfcProtectiveDevice IfcProtectiveDeviceTrippingUnit IfcPump IfcSanitaryTerminal IfcSensor IfcSolarDevice IfcSpaceHeater IfcStackTerminal IfcSwitchingDevice IfcTank IfcTransformer IfcTubeBundle IfcUnitaryControlElement IfcUnitaryEquipment IfcValve IfcWasteTerminal
+    /// Inverses: [`IfcDistributionElementInverses`], [`IfcElementInverses`],
+    /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+    AnyIfcDistributionElement = "IfcDistributionElement";
+    within {
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActuator,
+        IfcAirTerminal,
+        IfcAirTerminalBox,
+        IfcAirToAirHeatRecovery,
+        IfcAlarm,
+        IfcAudioVisualAppliance,
+        IfcBoiler,
+        IfcBurner,
+        IfcCableCarrierFitting,
+        IfcCableCarrierSegment,
+        IfcCableFitting,
+        IfcCableSegment,
+        IfcChiller,
+        IfcCoil,
+        IfcCommunicationsAppliance,
+        IfcCompressor,
+        IfcCondenser,
+        IfcController,
+        IfcCooledBeam,
+        IfcCoolingTower,
+        IfcDamper,
+        IfcDistributionChamberElement,
+        IfcDistributionControlElement,
+        IfcDistributionElement,
+        IfcDistributionFlowElement,
+        IfcDuctFitting,
+        IfcDuctSegment,
+        IfcDuctSilencer,
+        IfcElectricAppliance,
+        IfcElectricDistributionBoard,
+        IfcElectricFlowStorageDevice,
+        IfcElectricGenerator,
+        IfcElectricMotor,
+        IfcElectricTimeControl,
+        IfcEnergyConversionDevice,
+        IfcEngine,
+        IfcEvaporativeCooler,
+        IfcEvaporator,
+        IfcFan,
+        IfcFilter,
+        IfcFireSuppressionTerminal,
+        IfcFlowController,
+        IfcFlowFitting,
+        IfcFlowInstrument,
+        IfcFlowMeter,
+        IfcFlowMovingDevice,
+        IfcFlowSegment,
+        IfcFlowStorageDevice,
+        IfcFlowTerminal,
+        IfcFlowTreatmentDevice,
+        IfcHeatExchanger,
+        IfcHumidifier,
+        IfcInterceptor,
+        IfcJunctionBox,
+        IfcLamp,
+        IfcLightFixture,
+        IfcMedicalDevice,
+        IfcMotorConnection,
+        IfcOutlet,
+        IfcPipeFitting,
+        IfcPipeSegment,
+        IfcProtectiveDevice,
+        IfcProtectiveDeviceTrippingUnit,
+        IfcPump,
+        IfcSanitaryTerminal,
+        IfcSensor,
+        IfcSolarDevice,
+        IfcSpaceHeater,
+        IfcStackTerminal,
+        IfcSwitchingDevice,
+        IfcTank,
+        IfcTransformer,
+        IfcTubeBundle,
+        IfcUnitaryControlElement,
+        IfcUnitaryEquipment,
+        IfcValve,
+        IfcWasteTerminal,
+    }
 }
 accessors! {
     AnyIfcDistributionElement;
@@ -2472,15 +6875,38 @@ accessors! {
 group! {
     /// The substitution group of `IfcDistributionControlElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionElement`](AnyIfcDistributionElement),
+    /// [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcDistributionControlElement = "IfcDistributionControlElement": AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActuator IfcAlarm IfcController IfcDistributionControlElement IfcFlowInstrument IfcProtectiveDeviceTrippingUnit IfcSensor IfcUnitaryControlElement
+    /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
+    /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcDistributionControlElement = "IfcDistributionControlElement";
+    within {
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActuator,
+        IfcAlarm,
+        IfcController,
+        IfcDistributionControlElement,
+        IfcFlowInstrument,
+        IfcProtectiveDeviceTrippingUnit,
+        IfcSensor,
+        IfcUnitaryControlElement,
+    }
 }
 accessors! {
     AnyIfcDistributionControlElement;
@@ -2497,15 +6923,98 @@ accessors! {
 group! {
     /// The substitution group of `IfcDistributionFlowElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionElement`](AnyIfcDistributionElement),
+    /// [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcDistributionFlowElement = "IfcDistributionFlowElement": AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAirTerminal IfcAirTerminalBox IfcAirToAirHeatRecovery IfcAudioVisualAppliance IfcBoiler IfcBurner IfcCableCarrierFitting IfcCableCarrierSegment IfcCableFitting IfcCableSegment IfcChiller IfcCoil IfcCommunicationsAppliance IfcCompressor IfcCondenser IfcCooledBeam IfcCoolingTower IfcDamper IfcDistributionChamberElement IfcDistributionFlowElement IfcDuctFitting IfcDuctSegment IfcDuctSilencer IfcElectricAppliance IfcElectricDistributionBoard IfcElectricFlowStorageDevice IfcElectricGenerator IfcElectricMotor IfcElectricTimeControl IfcEnergyConversionDevice IfcEngine IfcEvaporativeCooler IfcEvaporator IfcFan IfcFilter IfcFireSuppressionTerminal IfcFlowController IfcFlowFitting IfcFlowMeter IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice IfcHeatExchanger IfcHumidifier IfcInterceptor IfcJunctionBox IfcLamp IfcLightFixture IfcMedicalDevice IfcMotorConnection IfcOutlet IfcPipeFitting IfcPipeSegment IfcProtectiveDevice IfcPump IfcSanitaryTerminal IfcSolarDevice IfcSpaceHeater IfcStackTerminal IfcSwitchingDevice IfcTank IfcTransformer IfcTubeBundle IfcUnitaryEquipment IfcValve IfcWasteTerminal
+    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
+    /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcDistributionFlowElement = "IfcDistributionFlowElement";
+    within {
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAirTerminal,
+        IfcAirTerminalBox,
+        IfcAirToAirHeatRecovery,
+        IfcAudioVisualAppliance,
+        IfcBoiler,
+        IfcBurner,
+        IfcCableCarrierFitting,
+        IfcCableCarrierSegment,
+        IfcCableFitting,
+        IfcCableSegment,
+        IfcChiller,
+        IfcCoil,
+        IfcCommunicationsAppliance,
+        IfcCompressor,
+        IfcCondenser,
+        IfcCooledBeam,
+        IfcCoolingTower,
+        IfcDamper,
+        IfcDistributionChamberElement,
+        IfcDistributionFlowElement,
+        IfcDuctFitting,
+        IfcDuctSegment,
+        IfcDuctSilencer,
+        IfcElectricAppliance,
+        IfcElectricDistributionBoard,
+        IfcElectricFlowStorageDevice,
+        IfcElectricGenerator,
+        IfcElectricMotor,
+        IfcElectricTimeControl,
+        IfcEnergyConversionDevice,
+        IfcEngine,
+        IfcEvaporativeCooler,
+        IfcEvaporator,
+        IfcFan,
+        IfcFilter,
+        IfcFireSuppressionTerminal,
+        IfcFlowController,
+        IfcFlowFitting,
+        IfcFlowMeter,
+        IfcFlowMovingDevice,
+        IfcFlowSegment,
+        IfcFlowStorageDevice,
+        IfcFlowTerminal,
+        IfcFlowTreatmentDevice,
+        IfcHeatExchanger,
+        IfcHumidifier,
+        IfcInterceptor,
+        IfcJunctionBox,
+        IfcLamp,
+        IfcLightFixture,
+        IfcMedicalDevice,
+        IfcMotorConnection,
+        IfcOutlet,
+        IfcPipeFitting,
+        IfcPipeSegment,
+        IfcProtectiveDevice,
+        IfcPump,
+        IfcSanitaryTerminal,
+        IfcSolarDevice,
+        IfcSpaceHeater,
+        IfcStackTerminal,
+        IfcSwitchingDevice,
+        IfcTank,
+        IfcTransformer,
+        IfcTubeBundle,
+        IfcUnitaryEquipment,
+        IfcValve,
+        IfcWasteTerminal,
+    }
 }
 accessors! {
     AnyIfcDistributionFlowElement;
@@ -2522,15 +7031,53 @@ accessors! {
 group! {
     /// The substitution group of `IfcEnergyConversionDevice`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+    /// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcEnergyConversionDevice = "IfcEnergyConversionDevice": AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAirToAirHeatRecovery IfcBoiler IfcBurner IfcChiller IfcCoil IfcCondenser IfcCooledBeam IfcCoolingTower IfcElectricGenerator IfcElectricMotor IfcEnergyConversionDevice IfcEngine IfcEvaporativeCooler IfcEvaporator IfcHeatExchanger IfcHumidifier IfcMotorConnection IfcSolarDevice IfcTransformer IfcTubeBundle IfcUnitaryEquipment
+    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
+    /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcEnergyConversionDevice = "IfcEnergyConversionDevice";
+    within {
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAirToAirHeatRecovery,
+        IfcBoiler,
+        IfcBurner,
+        IfcChiller,
+        IfcCoil,
+        IfcCondenser,
+        IfcCooledBeam,
+        IfcCoolingTower,
+        IfcElectricGenerator,
+        IfcElectricMotor,
+        IfcEnergyConversionDevice,
+        IfcEngine,
+        IfcEvaporativeCooler,
+        IfcEvaporator,
+        IfcHeatExchanger,
+        IfcHumidifier,
+        IfcMotorConnection,
+        IfcSolarDevice,
+        IfcTransformer,
+        IfcTubeBundle,
+        IfcUnitaryEquipment,
+    }
 }
 accessors! {
     AnyIfcEnergyConversionDevice;
@@ -2547,15 +7094,41 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowController`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+    /// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowController = "IfcFlowController": AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAirTerminalBox IfcDamper IfcElectricDistributionBoard IfcElectricTimeControl IfcFlowController IfcFlowMeter IfcProtectiveDevice IfcSwitchingDevice IfcValve
+    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
+    /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowController = "IfcFlowController";
+    within {
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAirTerminalBox,
+        IfcDamper,
+        IfcElectricDistributionBoard,
+        IfcElectricTimeControl,
+        IfcFlowController,
+        IfcFlowMeter,
+        IfcProtectiveDevice,
+        IfcSwitchingDevice,
+        IfcValve,
+    }
 }
 accessors! {
     AnyIfcFlowController;
@@ -2572,15 +7145,38 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowFitting`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+    /// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowFitting = "IfcFlowFitting": AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcCableCarrierFitting IfcCableFitting IfcDuctFitting IfcFlowFitting IfcJunctionBox IfcPipeFitting
+    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
+    /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowFitting = "IfcFlowFitting";
+    within {
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcCableCarrierFitting,
+        IfcCableFitting,
+        IfcDuctFitting,
+        IfcFlowFitting,
+        IfcJunctionBox,
+        IfcPipeFitting,
+    }
 }
 accessors! {
     AnyIfcFlowFitting;
@@ -2597,15 +7193,36 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowMovingDevice`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+    /// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowMovingDevice = "IfcFlowMovingDevice": AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcCompressor IfcFan IfcFlowMovingDevice IfcPump
+    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
+    /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowMovingDevice = "IfcFlowMovingDevice";
+    within {
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcCompressor,
+        IfcFan,
+        IfcFlowMovingDevice,
+        IfcPump,
+    }
 }
 accessors! {
     AnyIfcFlowMovingDevice;
@@ -2622,15 +7239,37 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowSegment`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+    /// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowSegment = "IfcFlowSegment": AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcCableCarrierSegment IfcCableSegment IfcDuctSegment IfcFlowSegment IfcPipeSegment
+    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
+    /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowSegment = "IfcFlowSegment";
+    within {
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcCableCarrierSegment,
+        IfcCableSegment,
+        IfcDuctSegment,
+        IfcFlowSegment,
+        IfcPipeSegment,
+    }
 }
 accessors! {
     AnyIfcFlowSegment;
@@ -2647,15 +7286,35 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowStorageDevice`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+    /// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowStorageDevice = "IfcFlowStorageDevice": AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcElectricFlowStorageDevice IfcFlowStorageDevice IfcTank
+    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
+    /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowStorageDevice = "IfcFlowStorageDevice";
+    within {
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcElectricFlowStorageDevice,
+        IfcFlowStorageDevice,
+        IfcTank,
+    }
 }
 accessors! {
     AnyIfcFlowStorageDevice;
@@ -2672,15 +7331,46 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowTerminal`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+    /// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowTerminal = "IfcFlowTerminal": AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAirTerminal IfcAudioVisualAppliance IfcCommunicationsAppliance IfcElectricAppliance IfcFireSuppressionTerminal IfcFlowTerminal IfcLamp IfcLightFixture IfcMedicalDevice IfcOutlet IfcSanitaryTerminal IfcSpaceHeater IfcStackTerminal IfcWasteTerminal
+    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
+    /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowTerminal = "IfcFlowTerminal";
+    within {
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAirTerminal,
+        IfcAudioVisualAppliance,
+        IfcCommunicationsAppliance,
+        IfcElectricAppliance,
+        IfcFireSuppressionTerminal,
+        IfcFlowTerminal,
+        IfcLamp,
+        IfcLightFixture,
+        IfcMedicalDevice,
+        IfcOutlet,
+        IfcSanitaryTerminal,
+        IfcSpaceHeater,
+        IfcStackTerminal,
+        IfcWasteTerminal,
+    }
 }
 accessors! {
     AnyIfcFlowTerminal;
@@ -2697,15 +7387,36 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowTreatmentDevice`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+    /// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowTreatmentDevice = "IfcFlowTreatmentDevice": AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcDuctSilencer IfcFilter IfcFlowTreatmentDevice IfcInterceptor
+    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
+    /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowTreatmentDevice = "IfcFlowTreatmentDevice";
+    within {
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcDuctSilencer,
+        IfcFilter,
+        IfcFlowTreatmentDevice,
+        IfcInterceptor,
+    }
 }
 accessors! {
     AnyIfcFlowTreatmentDevice;
@@ -2722,15 +7433,39 @@ accessors! {
 group! {
     /// The substitution group of `IfcElementComponent`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcElementComponent = "IfcElementComponent": AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcBuildingElementPart IfcDiscreteAccessory IfcFastener IfcMechanicalFastener IfcReinforcingBar IfcReinforcingMesh IfcTendon IfcTendonAnchor IfcTendonConduit IfcVibrationDamper IfcVibrationIsolator
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcElementComponent = "IfcElementComponent";
+    within {
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcBuildingElementPart,
+        IfcDiscreteAccessory,
+        IfcFastener,
+        IfcMechanicalFastener,
+        IfcReinforcingBar,
+        IfcReinforcingMesh,
+        IfcTendon,
+        IfcTendonAnchor,
+        IfcTendonConduit,
+        IfcVibrationDamper,
+        IfcVibrationIsolator,
+    }
 }
 accessors! {
     AnyIfcElementComponent;
@@ -2747,15 +7482,34 @@ accessors! {
 group! {
     /// The substitution group of `IfcReinforcingElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElementComponent`](AnyIfcElementComponent), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElementComponent`](AnyIfcElementComponent), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcReinforcingElement = "IfcReinforcingElement": AnyIfcElementComponent AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcReinforcingBar IfcReinforcingMesh IfcTendon IfcTendonAnchor IfcTendonConduit
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcReinforcingElement = "IfcReinforcingElement";
+    within {
+        AnyIfcElementComponent,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcReinforcingBar,
+        IfcReinforcingMesh,
+        IfcTendon,
+        IfcTendonAnchor,
+        IfcTendonConduit,
+    }
 }
 accessors! {
     AnyIfcReinforcingElement;
@@ -2773,15 +7527,33 @@ accessors! {
 group! {
     /// The substitution group of `IfcFeatureElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFeatureElement = "IfcFeatureElement": AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcOpeningElement IfcOpeningStandardCase IfcProjectionElement IfcSurfaceFeature IfcVoidingFeature
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFeatureElement = "IfcFeatureElement";
+    within {
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcOpeningElement,
+        IfcOpeningStandardCase,
+        IfcProjectionElement,
+        IfcSurfaceFeature,
+        IfcVoidingFeature,
+    }
 }
 accessors! {
     AnyIfcFeatureElement;
@@ -2798,15 +7570,30 @@ accessors! {
 group! {
     /// The substitution group of `IfcFeatureElementAddition`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcFeatureElement`](AnyIfcFeatureElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcFeatureElement`](AnyIfcFeatureElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcFeatureElementAdditionInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFeatureElementAddition = "IfcFeatureElementAddition": AnyIfcFeatureElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcProjectionElement
+    /// Inverses: [`IfcFeatureElementAdditionInverses`], [`IfcElementInverses`],
+    /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+    AnyIfcFeatureElementAddition = "IfcFeatureElementAddition";
+    within {
+        AnyIfcFeatureElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcProjectionElement,
+    }
 }
 accessors! {
     AnyIfcFeatureElementAddition;
@@ -2823,15 +7610,34 @@ accessors! {
 group! {
     /// The substitution group of `IfcFeatureElementSubtraction`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcFeatureElement`](AnyIfcFeatureElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcFeatureElement`](AnyIfcFeatureElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcFeatureElementSubtraction.HasNoSubtraction`, `IfcFeatureElementSubtraction.IsNotFilling`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`,
+    /// `IfcFeatureElementSubtraction.HasNoSubtraction`,
+    /// `IfcFeatureElementSubtraction.IsNotFilling`.
     ///
-    /// Inverses: [`IfcFeatureElementSubtractionInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFeatureElementSubtraction = "IfcFeatureElementSubtraction": AnyIfcFeatureElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcOpeningElement IfcOpeningStandardCase IfcVoidingFeature
+    /// Inverses: [`IfcFeatureElementSubtractionInverses`], [`IfcElementInverses`],
+    /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+    AnyIfcFeatureElementSubtraction = "IfcFeatureElementSubtraction";
+    within {
+        AnyIfcFeatureElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcOpeningElement,
+        IfcOpeningStandardCase,
+        IfcVoidingFeature,
+    }
 }
 accessors! {
     AnyIfcFeatureElementSubtraction;
@@ -2848,15 +7654,36 @@ accessors! {
 group! {
     /// The substitution group of `IfcOpeningElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcFeatureElementSubtraction`](AnyIfcFeatureElementSubtraction), [`IfcFeatureElement`](AnyIfcFeatureElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcFeatureElementSubtraction`](AnyIfcFeatureElementSubtraction),
+    /// [`IfcFeatureElement`](AnyIfcFeatureElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcFeatureElementSubtraction.HasNoSubtraction`, `IfcFeatureElementSubtraction.IsNotFilling`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`,
+    /// `IfcFeatureElementSubtraction.HasNoSubtraction`,
+    /// `IfcFeatureElementSubtraction.IsNotFilling`.
     ///
-    /// Inverses: [`IfcOpeningElementInverses`], [`IfcFeatureElementSubtractionInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcOpeningElement = "IfcOpeningElement": AnyIfcFeatureElementSubtraction AnyIfcFeatureElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcOpeningElement IfcOpeningStandardCase
+    /// Inverses: [`IfcOpeningElementInverses`], [`IfcFeatureElementSubtractionInverses`],
+    /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcOpeningElement = "IfcOpeningElement";
+    within {
+        AnyIfcFeatureElementSubtraction,
+        AnyIfcFeatureElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcOpeningElement,
+        IfcOpeningStandardCase,
+    }
 }
 accessors! {
     AnyIfcOpeningElement;
@@ -2874,15 +7701,31 @@ accessors! {
 group! {
     /// The substitution group of `IfcFurnishingElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFurnishingElement = "IfcFurnishingElement": AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcFurnishingElement IfcFurniture IfcSystemFurnitureElement
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFurnishingElement = "IfcFurnishingElement";
+    within {
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcFurnishingElement,
+        IfcFurniture,
+        IfcSystemFurnitureElement,
+    }
 }
 accessors! {
     AnyIfcFurnishingElement;
@@ -2899,15 +7742,27 @@ accessors! {
 group! {
     /// The substitution group of `IfcPort`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcPortInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcPort = "IfcPort": AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcDistributionPort
+    /// Inverses: [`IfcPortInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcPort = "IfcPort";
+    within {
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcDistributionPort,
+    }
 }
 accessors! {
     AnyIfcPort;
@@ -2923,15 +7778,30 @@ accessors! {
 group! {
     /// The substitution group of `IfcPositioningElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcPositioningElement.HasPlacement`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`, `IfcPositioningElement.HasPlacement`.
     ///
-    /// Inverses: [`IfcPositioningElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcPositioningElement = "IfcPositioningElement": AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAlignment IfcGrid IfcLinearPositioningElement IfcReferent
+    /// Inverses: [`IfcPositioningElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcPositioningElement = "IfcPositioningElement";
+    within {
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAlignment,
+        IfcGrid,
+        IfcLinearPositioningElement,
+        IfcReferent,
+    }
 }
 accessors! {
     AnyIfcPositioningElement;
@@ -2947,15 +7817,30 @@ accessors! {
 group! {
     /// The substitution group of `IfcLinearPositioningElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcPositioningElement`](AnyIfcPositioningElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcPositioningElement`](AnyIfcPositioningElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `axis`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcPositioningElement.HasPlacement`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`, `IfcPositioningElement.HasPlacement`.
     ///
-    /// Inverses: [`IfcPositioningElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcLinearPositioningElement = "IfcLinearPositioningElement": AnyIfcPositioningElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAlignment IfcLinearPositioningElement
+    /// Inverses: [`IfcPositioningElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcLinearPositioningElement = "IfcLinearPositioningElement";
+    within {
+        AnyIfcPositioningElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAlignment,
+        IfcLinearPositioningElement,
+    }
 }
 accessors! {
     AnyIfcLinearPositioningElement;
@@ -2972,15 +7857,36 @@ accessors! {
 group! {
     /// The substitution group of `IfcSpatialElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcSpatialElement = "IfcSpatialElement": AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcBridge IfcBridgePart IfcBuilding IfcBuildingStorey IfcExternalSpatialElement IfcFacility IfcFacilityPart IfcSite IfcSpace IfcSpatialZone
+    /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcSpatialElement = "IfcSpatialElement";
+    within {
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcBridge,
+        IfcBridgePart,
+        IfcBuilding,
+        IfcBuildingStorey,
+        IfcExternalSpatialElement,
+        IfcFacility,
+        IfcFacilityPart,
+        IfcSite,
+        IfcSpace,
+        IfcSpatialZone,
+    }
 }
 accessors! {
     AnyIfcSpatialElement;
@@ -2997,15 +7903,29 @@ accessors! {
 group! {
     /// The substitution group of `IfcExternalSpatialStructureElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSpatialElement`](AnyIfcSpatialElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcSpatialElement`](AnyIfcSpatialElement), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcExternalSpatialStructureElement = "IfcExternalSpatialStructureElement": AnyIfcSpatialElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcExternalSpatialElement
+    /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcExternalSpatialStructureElement = "IfcExternalSpatialStructureElement";
+    within {
+        AnyIfcSpatialElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcExternalSpatialElement,
+    }
 }
 accessors! {
     AnyIfcExternalSpatialStructureElement;
@@ -3022,15 +7942,36 @@ accessors! {
 group! {
     /// The substitution group of `IfcSpatialStructureElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSpatialElement`](AnyIfcSpatialElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcSpatialElement`](AnyIfcSpatialElement), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcSpatialStructureElement.WR41`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`, `IfcSpatialStructureElement.WR41`.
     ///
-    /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcSpatialStructureElement = "IfcSpatialStructureElement": AnyIfcSpatialElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcBridge IfcBridgePart IfcBuilding IfcBuildingStorey IfcFacility IfcFacilityPart IfcSite IfcSpace
+    /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcSpatialStructureElement = "IfcSpatialStructureElement";
+    within {
+        AnyIfcSpatialElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcBridge,
+        IfcBridgePart,
+        IfcBuilding,
+        IfcBuildingStorey,
+        IfcFacility,
+        IfcFacilityPart,
+        IfcSite,
+        IfcSpace,
+    }
 }
 accessors! {
     AnyIfcSpatialStructureElement;
@@ -3048,15 +7989,33 @@ accessors! {
 group! {
     /// The substitution group of `IfcFacility`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSpatialStructureElement`](AnyIfcSpatialStructureElement), [`IfcSpatialElement`](AnyIfcSpatialElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcSpatialStructureElement`](AnyIfcSpatialStructureElement),
+    /// [`IfcSpatialElement`](AnyIfcSpatialElement), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcSpatialStructureElement.WR41`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`, `IfcSpatialStructureElement.WR41`.
     ///
-    /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFacility = "IfcFacility": AnyIfcSpatialStructureElement AnyIfcSpatialElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcBridge IfcBuilding IfcFacility
+    /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFacility = "IfcFacility";
+    within {
+        AnyIfcSpatialStructureElement,
+        AnyIfcSpatialElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcBridge,
+        IfcBuilding,
+        IfcFacility,
+    }
 }
 accessors! {
     AnyIfcFacility;
@@ -3074,15 +8033,33 @@ accessors! {
 group! {
     /// The substitution group of `IfcFacilityPart`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSpatialStructureElement`](AnyIfcSpatialStructureElement), [`IfcSpatialElement`](AnyIfcSpatialElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcSpatialStructureElement`](AnyIfcSpatialStructureElement),
+    /// [`IfcSpatialElement`](AnyIfcSpatialElement), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcSpatialStructureElement.WR41`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`, `IfcSpatialStructureElement.WR41`.
     ///
-    /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFacilityPart = "IfcFacilityPart": AnyIfcSpatialStructureElement AnyIfcSpatialElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcBridgePart IfcBuildingStorey IfcFacilityPart
+    /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFacilityPart = "IfcFacilityPart";
+    within {
+        AnyIfcSpatialStructureElement,
+        AnyIfcSpatialElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcBridgePart,
+        IfcBuildingStorey,
+        IfcFacilityPart,
+    }
 }
 accessors! {
     AnyIfcFacilityPart;
@@ -3100,15 +8077,34 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralActivity`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `applied_load`, `global_or_local`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralActivity = "IfcStructuralActivity": AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralCurveAction IfcStructuralCurveReaction IfcStructuralLinearAction IfcStructuralPlanarAction IfcStructuralPointAction IfcStructuralPointReaction IfcStructuralSurfaceAction IfcStructuralSurfaceReaction
+    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralActivity = "IfcStructuralActivity";
+    within {
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralCurveAction,
+        IfcStructuralCurveReaction,
+        IfcStructuralLinearAction,
+        IfcStructuralPlanarAction,
+        IfcStructuralPointAction,
+        IfcStructuralPointReaction,
+        IfcStructuralSurfaceAction,
+        IfcStructuralSurfaceReaction,
+    }
 }
 accessors! {
     AnyIfcStructuralActivity;
@@ -3126,15 +8122,33 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralAction`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcStructuralActivity`](AnyIfcStructuralActivity),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `applied_load`, `global_or_local`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralAction = "IfcStructuralAction": AnyIfcStructuralActivity AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralCurveAction IfcStructuralLinearAction IfcStructuralPlanarAction IfcStructuralPointAction IfcStructuralSurfaceAction
+    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralAction = "IfcStructuralAction";
+    within {
+        AnyIfcStructuralActivity,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralCurveAction,
+        IfcStructuralLinearAction,
+        IfcStructuralPlanarAction,
+        IfcStructuralPointAction,
+        IfcStructuralSurfaceAction,
+    }
 }
 accessors! {
     AnyIfcStructuralAction;
@@ -3153,15 +8167,33 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralCurveAction`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralAction`](AnyIfcStructuralAction), [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcStructuralAction`](AnyIfcStructuralAction),
+    /// [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `applied_load`, `global_or_local`, `predefined_type`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcStructuralCurveAction.ProjectedIsGlobal`, `IfcStructuralCurveAction.HasObjectType`, `IfcStructuralCurveAction.SuitablePredefinedType`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`, `IfcStructuralCurveAction.ProjectedIsGlobal`,
+    /// `IfcStructuralCurveAction.HasObjectType`, `IfcStructuralCurveAction.SuitablePredefinedType`.
     ///
-    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralCurveAction = "IfcStructuralCurveAction": AnyIfcStructuralAction AnyIfcStructuralActivity AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralCurveAction IfcStructuralLinearAction
+    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralCurveAction = "IfcStructuralCurveAction";
+    within {
+        AnyIfcStructuralAction,
+        AnyIfcStructuralActivity,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralCurveAction,
+        IfcStructuralLinearAction,
+    }
 }
 accessors! {
     AnyIfcStructuralCurveAction;
@@ -3182,15 +8214,33 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralSurfaceAction`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralAction`](AnyIfcStructuralAction), [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcStructuralAction`](AnyIfcStructuralAction),
+    /// [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `applied_load`, `global_or_local`, `predefined_type`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcStructuralSurfaceAction.ProjectedIsGlobal`, `IfcStructuralSurfaceAction.HasObjectType`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`,
+    /// `IfcStructuralSurfaceAction.ProjectedIsGlobal`, `IfcStructuralSurfaceAction.HasObjectType`.
     ///
-    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralSurfaceAction = "IfcStructuralSurfaceAction": AnyIfcStructuralAction AnyIfcStructuralActivity AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralPlanarAction IfcStructuralSurfaceAction
+    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralSurfaceAction = "IfcStructuralSurfaceAction";
+    within {
+        AnyIfcStructuralAction,
+        AnyIfcStructuralActivity,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralPlanarAction,
+        IfcStructuralSurfaceAction,
+    }
 }
 accessors! {
     AnyIfcStructuralSurfaceAction;
@@ -3211,15 +8261,31 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralReaction`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcStructuralActivity`](AnyIfcStructuralActivity),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `applied_load`, `global_or_local`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralReaction = "IfcStructuralReaction": AnyIfcStructuralActivity AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralCurveReaction IfcStructuralPointReaction IfcStructuralSurfaceReaction
+    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralReaction = "IfcStructuralReaction";
+    within {
+        AnyIfcStructuralActivity,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralCurveReaction,
+        IfcStructuralPointReaction,
+        IfcStructuralSurfaceReaction,
+    }
 }
 accessors! {
     AnyIfcStructuralReaction;
@@ -3237,15 +8303,33 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralItem`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcStructuralItemInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralItem = "IfcStructuralItem": AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralCurveConnection IfcStructuralCurveMember IfcStructuralCurveMemberVarying IfcStructuralPointConnection IfcStructuralSurfaceConnection IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying
+    /// Inverses: [`IfcStructuralItemInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralItem = "IfcStructuralItem";
+    within {
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralCurveConnection,
+        IfcStructuralCurveMember,
+        IfcStructuralCurveMemberVarying,
+        IfcStructuralPointConnection,
+        IfcStructuralSurfaceConnection,
+        IfcStructuralSurfaceMember,
+        IfcStructuralSurfaceMemberVarying,
+    }
 }
 accessors! {
     AnyIfcStructuralItem;
@@ -3261,15 +8345,31 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralConnection`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcStructuralConnectionInverses`], [`IfcStructuralItemInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralConnection = "IfcStructuralConnection": AnyIfcStructuralItem AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralCurveConnection IfcStructuralPointConnection IfcStructuralSurfaceConnection
+    /// Inverses: [`IfcStructuralConnectionInverses`], [`IfcStructuralItemInverses`],
+    /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralConnection = "IfcStructuralConnection";
+    within {
+        AnyIfcStructuralItem,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralCurveConnection,
+        IfcStructuralPointConnection,
+        IfcStructuralSurfaceConnection,
+    }
 }
 accessors! {
     AnyIfcStructuralConnection;
@@ -3286,15 +8386,32 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralMember`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralMember = "IfcStructuralMember": AnyIfcStructuralItem AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralCurveMember IfcStructuralCurveMemberVarying IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying
+    /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
+    /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralMember = "IfcStructuralMember";
+    within {
+        AnyIfcStructuralItem,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralCurveMember,
+        IfcStructuralCurveMemberVarying,
+        IfcStructuralSurfaceMember,
+        IfcStructuralSurfaceMemberVarying,
+    }
 }
 accessors! {
     AnyIfcStructuralMember;
@@ -3310,15 +8427,32 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralCurveMember`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralMember`](AnyIfcStructuralMember), [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcStructuralMember`](AnyIfcStructuralMember),
+    /// [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `predefined_type`, `axis`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcStructuralCurveMember.HasObjectType`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`, `IfcStructuralCurveMember.HasObjectType`.
     ///
-    /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralCurveMember = "IfcStructuralCurveMember": AnyIfcStructuralMember AnyIfcStructuralItem AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralCurveMember IfcStructuralCurveMemberVarying
+    /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
+    /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralCurveMember = "IfcStructuralCurveMember";
+    within {
+        AnyIfcStructuralMember,
+        AnyIfcStructuralItem,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralCurveMember,
+        IfcStructuralCurveMemberVarying,
+    }
 }
 accessors! {
     AnyIfcStructuralCurveMember;
@@ -3336,15 +8470,32 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralSurfaceMember`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralMember`](AnyIfcStructuralMember), [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcStructuralMember`](AnyIfcStructuralMember),
+    /// [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `predefined_type`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcStructuralSurfaceMember.HasObjectType`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`, `IfcStructuralSurfaceMember.HasObjectType`.
     ///
-    /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralSurfaceMember = "IfcStructuralSurfaceMember": AnyIfcStructuralMember AnyIfcStructuralItem AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying
+    /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
+    /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralSurfaceMember = "IfcStructuralSurfaceMember";
+    within {
+        AnyIfcStructuralMember,
+        AnyIfcStructuralItem,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralSurfaceMember,
+        IfcStructuralSurfaceMemberVarying,
+    }
 }
 accessors! {
     AnyIfcStructuralSurfaceMember;
@@ -3362,15 +8513,29 @@ accessors! {
 group! {
     /// The substitution group of `IfcResource`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
     ///
     /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcResource = "IfcResource": AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcConstructionEquipmentResource IfcConstructionMaterialResource IfcConstructionProductResource IfcCrewResource IfcLaborResource IfcSubContractResource
+    AnyIfcResource = "IfcResource";
+    within {
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcConstructionEquipmentResource,
+        IfcConstructionMaterialResource,
+        IfcConstructionProductResource,
+        IfcCrewResource,
+        IfcLaborResource,
+        IfcSubContractResource,
+    }
 }
 accessors! {
     AnyIfcResource;
@@ -3386,15 +8551,30 @@ accessors! {
 group! {
     /// The substitution group of `IfcConstructionResource`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcResource`](AnyIfcResource), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcResource`](AnyIfcResource), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
     ///
     /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcConstructionResource = "IfcConstructionResource": AnyIfcResource AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcConstructionEquipmentResource IfcConstructionMaterialResource IfcConstructionProductResource IfcCrewResource IfcLaborResource IfcSubContractResource
+    AnyIfcConstructionResource = "IfcConstructionResource";
+    within {
+        AnyIfcResource,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcConstructionEquipmentResource,
+        IfcConstructionMaterialResource,
+        IfcConstructionProductResource,
+        IfcCrewResource,
+        IfcLaborResource,
+        IfcSubContractResource,
+    }
 }
 accessors! {
     AnyIfcConstructionResource;
@@ -3420,8 +8600,138 @@ group! {
     /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`.
     ///
     /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcTypeObject = "IfcTypeObject": AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActuatorType IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecoveryType IfcAlarmType IfcAudioVisualApplianceType IfcBeamType IfcBearingType IfcBoilerType IfcBuildingElementPartType IfcBuildingElementProxyType IfcBurnerType IfcCableCarrierFittingType IfcCableCarrierSegmentType IfcCableFittingType IfcCableSegmentType IfcCaissonFoundationType IfcChillerType IfcChimneyType IfcCivilElementType IfcCoilType IfcColumnType IfcCommunicationsApplianceType IfcCompressorType IfcCondenserType IfcConstructionEquipmentResourceType IfcConstructionMaterialResourceType IfcConstructionProductResourceType IfcControllerType IfcCooledBeamType IfcCoolingTowerType IfcCoveringType IfcCrewResourceType IfcCurtainWallType IfcDamperType IfcDeepFoundationType IfcDiscreteAccessoryType IfcDistributionChamberElementType IfcDistributionElementType IfcDoorStyle IfcDoorType IfcDuctFittingType IfcDuctSegmentType IfcDuctSilencerType IfcElectricApplianceType IfcElectricDistributionBoardType IfcElectricFlowStorageDeviceType IfcElectricGeneratorType IfcElectricMotorType IfcElectricTimeControlType IfcElementAssemblyType IfcEngineType IfcEvaporativeCoolerType IfcEvaporatorType IfcEventType IfcFanType IfcFastenerType IfcFilterType IfcFireSuppressionTerminalType IfcFlowInstrumentType IfcFlowMeterType IfcFootingType IfcFurnishingElementType IfcFurnitureType IfcGeographicElementType IfcHeatExchangerType IfcHumidifierType IfcInterceptorType IfcJunctionBoxType IfcLaborResourceType IfcLampType IfcLightFixtureType IfcMechanicalFastenerType IfcMedicalDeviceType IfcMemberType IfcMotorConnectionType IfcOutletType IfcPileType IfcPipeFittingType IfcPipeSegmentType IfcPlateType IfcProcedureType IfcProtectiveDeviceTrippingUnitType IfcProtectiveDeviceType IfcPumpType IfcRailingType IfcRampFlightType IfcRampType IfcReinforcingBarType IfcReinforcingMeshType IfcRoofType IfcSanitaryTerminalType IfcSensorType IfcShadingDeviceType IfcSlabType IfcSolarDeviceType IfcSpaceHeaterType IfcSpaceType IfcSpatialZoneType IfcStackTerminalType IfcStairFlightType IfcStairType IfcSubContractResourceType IfcSwitchingDeviceType IfcSystemFurnitureElementType IfcTankType IfcTaskType IfcTendonAnchorType IfcTendonConduitType IfcTendonType IfcTransformerType IfcTransportElementType IfcTubeBundleType IfcTypeObject IfcTypeProduct IfcUnitaryControlElementType IfcUnitaryEquipmentType IfcValveType IfcVibrationDamperType IfcVibrationIsolatorType IfcWallType IfcWasteTerminalType IfcWindowStyle IfcWindowType
+    AnyIfcTypeObject = "IfcTypeObject";
+    within {
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActuatorType,
+        IfcAirTerminalBoxType,
+        IfcAirTerminalType,
+        IfcAirToAirHeatRecoveryType,
+        IfcAlarmType,
+        IfcAudioVisualApplianceType,
+        IfcBeamType,
+        IfcBearingType,
+        IfcBoilerType,
+        IfcBuildingElementPartType,
+        IfcBuildingElementProxyType,
+        IfcBurnerType,
+        IfcCableCarrierFittingType,
+        IfcCableCarrierSegmentType,
+        IfcCableFittingType,
+        IfcCableSegmentType,
+        IfcCaissonFoundationType,
+        IfcChillerType,
+        IfcChimneyType,
+        IfcCivilElementType,
+        IfcCoilType,
+        IfcColumnType,
+        IfcCommunicationsApplianceType,
+        IfcCompressorType,
+        IfcCondenserType,
+        IfcConstructionEquipmentResourceType,
+        IfcConstructionMaterialResourceType,
+        IfcConstructionProductResourceType,
+        IfcControllerType,
+        IfcCooledBeamType,
+        IfcCoolingTowerType,
+        IfcCoveringType,
+        IfcCrewResourceType,
+        IfcCurtainWallType,
+        IfcDamperType,
+        IfcDeepFoundationType,
+        IfcDiscreteAccessoryType,
+        IfcDistributionChamberElementType,
+        IfcDistributionElementType,
+        IfcDoorStyle,
+        IfcDoorType,
+        IfcDuctFittingType,
+        IfcDuctSegmentType,
+        IfcDuctSilencerType,
+        IfcElectricApplianceType,
+        IfcElectricDistributionBoardType,
+        IfcElectricFlowStorageDeviceType,
+        IfcElectricGeneratorType,
+        IfcElectricMotorType,
+        IfcElectricTimeControlType,
+        IfcElementAssemblyType,
+        IfcEngineType,
+        IfcEvaporativeCoolerType,
+        IfcEvaporatorType,
+        IfcEventType,
+        IfcFanType,
+        IfcFastenerType,
+        IfcFilterType,
+        IfcFireSuppressionTerminalType,
+        IfcFlowInstrumentType,
+        IfcFlowMeterType,
+        IfcFootingType,
+        IfcFurnishingElementType,
+        IfcFurnitureType,
+        IfcGeographicElementType,
+        IfcHeatExchangerType,
+        IfcHumidifierType,
+        IfcInterceptorType,
+        IfcJunctionBoxType,
+        IfcLaborResourceType,
+        IfcLampType,
+        IfcLightFixtureType,
+        IfcMechanicalFastenerType,
+        IfcMedicalDeviceType,
+        IfcMemberType,
+        IfcMotorConnectionType,
+        IfcOutletType,
+        IfcPileType,
+        IfcPipeFittingType,
+        IfcPipeSegmentType,
+        IfcPlateType,
+        IfcProcedureType,
+        IfcProtectiveDeviceTrippingUnitType,
+        IfcProtectiveDeviceType,
+        IfcPumpType,
+        IfcRailingType,
+        IfcRampFlightType,
+        IfcRampType,
+        IfcReinforcingBarType,
+        IfcReinforcingMeshType,
+        IfcRoofType,
+        IfcSanitaryTerminalType,
+        IfcSensorType,
+        IfcShadingDeviceType,
+        IfcSlabType,
+        IfcSolarDeviceType,
+        IfcSpaceHeaterType,
+        IfcSpaceType,
+        IfcSpatialZoneType,
+        IfcStackTerminalType,
+        IfcStairFlightType,
+        IfcStairType,
+        IfcSubContractResourceType,
+        IfcSwitchingDeviceType,
+        IfcSystemFurnitureElementType,
+        IfcTankType,
+        IfcTaskType,
+        IfcTendonAnchorType,
+        IfcTendonConduitType,
+        IfcTendonType,
+        IfcTransformerType,
+        IfcTransportElementType,
+        IfcTubeBundleType,
+        IfcTypeObject,
+        IfcTypeProduct,
+        IfcUnitaryControlElementType,
+        IfcUnitaryEquipmentType,
+        IfcValveType,
+        IfcVibrationDamperType,
+        IfcVibrationIsolatorType,
+        IfcWallType,
+        IfcWasteTerminalType,
+        IfcWindowStyle,
+        IfcWindowType,
+    }
 }
 accessors! {
     AnyIfcTypeObject;
@@ -3436,15 +8746,27 @@ accessors! {
 group! {
     /// The substitution group of `IfcTypeProcess`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcTypeObject`](AnyIfcTypeObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`.
     ///
-    /// Inverses: [`IfcTypeProcessInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcTypeProcess = "IfcTypeProcess": AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcEventType IfcProcedureType IfcTaskType
+    /// Inverses: [`IfcTypeProcessInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcTypeProcess = "IfcTypeProcess";
+    within {
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcEventType,
+        IfcProcedureType,
+        IfcTaskType,
+    }
 }
 accessors! {
     AnyIfcTypeProcess;
@@ -3462,15 +8784,139 @@ accessors! {
 group! {
     /// The substitution group of `IfcTypeProduct`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcTypeObject`](AnyIfcTypeObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcTypeProduct = "IfcTypeProduct": AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActuatorType IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecoveryType IfcAlarmType IfcAudioVisualApplianceType IfcBeamType IfcBearingType IfcBoilerType IfcBuildingElementPartType IfcBuildingElementProxyType IfcBurnerType IfcCableCarrierFittingType IfcCableCarrierSegmentType IfcCableFittingType IfcCableSegmentType IfcCaissonFoundationType IfcChillerType IfcChimneyType IfcCivilElementType IfcCoilType IfcColumnType IfcCommunicationsApplianceType IfcCompressorType IfcCondenserType IfcControllerType IfcCooledBeamType IfcCoolingTowerType IfcCoveringType IfcCurtainWallType IfcDamperType IfcDeepFoundationType IfcDiscreteAccessoryType IfcDistributionChamberElementType IfcDistributionElementType IfcDoorStyle IfcDoorType IfcDuctFittingType IfcDuctSegmentType IfcDuctSilencerType IfcElectricApplianceType IfcElectricDistributionBoardType IfcElectricFlowStorageDeviceType IfcElectricGeneratorType IfcElectricMotorType IfcElectricTimeControlType IfcElementAssemblyType IfcEngineType IfcEvaporativeCoolerType IfcEvaporatorType IfcFanType IfcFastenerType IfcFilterType IfcFireSuppressionTerminalType IfcFlowInstrumentType IfcFlowMeterType IfcFootingType IfcFurnishingElementType IfcFurnitureType IfcGeographicElementType IfcHeatExchangerType IfcHumidifierType IfcInterceptorType IfcJunctionBoxType IfcLampType IfcLightFixtureType IfcMechanicalFastenerType IfcMedicalDeviceType IfcMemberType IfcMotorConnectionType IfcOutletType IfcPileType IfcPipeFittingType IfcPipeSegmentType IfcPlateType IfcProtectiveDeviceTrippingUnitType IfcProtectiveDeviceType IfcPumpType IfcRailingType IfcRampFlightType IfcRampType IfcReinforcingBarType IfcReinforcingMeshType IfcRoofType IfcSanitaryTerminalType IfcSensorType IfcShadingDeviceType IfcSlabType IfcSolarDeviceType IfcSpaceHeaterType IfcSpaceType IfcSpatialZoneType IfcStackTerminalType IfcStairFlightType IfcStairType IfcSwitchingDeviceType IfcSystemFurnitureElementType IfcTankType IfcTendonAnchorType IfcTendonConduitType IfcTendonType IfcTransformerType IfcTransportElementType IfcTubeBundleType IfcTypeProduct IfcUnitaryControlElementType IfcUnitaryEquipmentType IfcValveType IfcVibrationDamperType IfcVibrationIsolatorType IfcWallType IfcWasteTerminalType IfcWindowStyle IfcWindowType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcTypeProduct = "IfcTypeProduct";
+    within {
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActuatorType,
+        IfcAirTerminalBoxType,
+        IfcAirTerminalType,
+        IfcAirToAirHeatRecoveryType,
+        IfcAlarmType,
+        IfcAudioVisualApplianceType,
+        IfcBeamType,
+        IfcBearingType,
+        IfcBoilerType,
+        IfcBuildingElementPartType,
+        IfcBuildingElementProxyType,
+        IfcBurnerType,
+        IfcCableCarrierFittingType,
+        IfcCableCarrierSegmentType,
+        IfcCableFittingType,
+        IfcCableSegmentType,
+        IfcCaissonFoundationType,
+        IfcChillerType,
+        IfcChimneyType,
+        IfcCivilElementType,
+        IfcCoilType,
+        IfcColumnType,
+        IfcCommunicationsApplianceType,
+        IfcCompressorType,
+        IfcCondenserType,
+        IfcControllerType,
+        IfcCooledBeamType,
+        IfcCoolingTowerType,
+        IfcCoveringType,
+        IfcCurtainWallType,
+        IfcDamperType,
+        IfcDeepFoundationType,
+        IfcDiscreteAccessoryType,
+        IfcDistributionChamberElementType,
+        IfcDistributionElementType,
+        IfcDoorStyle,
+        IfcDoorType,
+        IfcDuctFittingType,
+        IfcDuctSegmentType,
+        IfcDuctSilencerType,
+        IfcElectricApplianceType,
+        IfcElectricDistributionBoardType,
+        IfcElectricFlowStorageDeviceType,
+        IfcElectricGeneratorType,
+        IfcElectricMotorType,
+        IfcElectricTimeControlType,
+        IfcElementAssemblyType,
+        IfcEngineType,
+        IfcEvaporativeCoolerType,
+        IfcEvaporatorType,
+        IfcFanType,
+        IfcFastenerType,
+        IfcFilterType,
+        IfcFireSuppressionTerminalType,
+        IfcFlowInstrumentType,
+        IfcFlowMeterType,
+        IfcFootingType,
+        IfcFurnishingElementType,
+        IfcFurnitureType,
+        IfcGeographicElementType,
+        IfcHeatExchangerType,
+        IfcHumidifierType,
+        IfcInterceptorType,
+        IfcJunctionBoxType,
+        IfcLampType,
+        IfcLightFixtureType,
+        IfcMechanicalFastenerType,
+        IfcMedicalDeviceType,
+        IfcMemberType,
+        IfcMotorConnectionType,
+        IfcOutletType,
+        IfcPileType,
+        IfcPipeFittingType,
+        IfcPipeSegmentType,
+        IfcPlateType,
+        IfcProtectiveDeviceTrippingUnitType,
+        IfcProtectiveDeviceType,
+        IfcPumpType,
+        IfcRailingType,
+        IfcRampFlightType,
+        IfcRampType,
+        IfcReinforcingBarType,
+        IfcReinforcingMeshType,
+        IfcRoofType,
+        IfcSanitaryTerminalType,
+        IfcSensorType,
+        IfcShadingDeviceType,
+        IfcSlabType,
+        IfcSolarDeviceType,
+        IfcSpaceHeaterType,
+        IfcSpaceType,
+        IfcSpatialZoneType,
+        IfcStackTerminalType,
+        IfcStairFlightType,
+        IfcStairType,
+        IfcSwitchingDeviceType,
+        IfcSystemFurnitureElementType,
+        IfcTankType,
+        IfcTendonAnchorType,
+        IfcTendonConduitType,
+        IfcTendonType,
+        IfcTransformerType,
+        IfcTransportElementType,
+        IfcTubeBundleType,
+        IfcTypeProduct,
+        IfcUnitaryControlElementType,
+        IfcUnitaryEquipmentType,
+        IfcValveType,
+        IfcVibrationDamperType,
+        IfcVibrationIsolatorType,
+        IfcWallType,
+        IfcWasteTerminalType,
+        IfcWindowStyle,
+        IfcWindowType,
+    }
 }
 accessors! {
     AnyIfcTypeProduct;
@@ -3487,15 +8933,135 @@ accessors! {
 group! {
     /// The substitution group of `IfcElementType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcElementType = "IfcElementType": AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActuatorType IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecoveryType IfcAlarmType IfcAudioVisualApplianceType IfcBeamType IfcBearingType IfcBoilerType IfcBuildingElementPartType IfcBuildingElementProxyType IfcBurnerType IfcCableCarrierFittingType IfcCableCarrierSegmentType IfcCableFittingType IfcCableSegmentType IfcCaissonFoundationType IfcChillerType IfcChimneyType IfcCivilElementType IfcCoilType IfcColumnType IfcCommunicationsApplianceType IfcCompressorType IfcCondenserType IfcControllerType IfcCooledBeamType IfcCoolingTowerType IfcCoveringType IfcCurtainWallType IfcDamperType IfcDeepFoundationType IfcDiscreteAccessoryType IfcDistributionChamberElementType IfcDistributionElementType IfcDoorType IfcDuctFittingType IfcDuctSegmentType IfcDuctSilencerType IfcElectricApplianceType IfcElectricDistributionBoardType IfcElectricFlowStorageDeviceType IfcElectricGeneratorType IfcElectricMotorType IfcElectricTimeControlType IfcElementAssemblyType IfcEngineType IfcEvaporativeCoolerType IfcEvaporatorType IfcFanType IfcFastenerType IfcFilterType IfcFireSuppressionTerminalType IfcFlowInstrumentType IfcFlowMeterType IfcFootingType IfcFurnishingElementType IfcFurnitureType IfcGeographicElementType IfcHeatExchangerType IfcHumidifierType IfcInterceptorType IfcJunctionBoxType IfcLampType IfcLightFixtureType IfcMechanicalFastenerType IfcMedicalDeviceType IfcMemberType IfcMotorConnectionType IfcOutletType IfcPileType IfcPipeFittingType IfcPipeSegmentType IfcPlateType IfcProtectiveDeviceTrippingUnitType IfcProtectiveDeviceType IfcPumpType IfcRailingType IfcRampFlightType IfcRampType IfcReinforcingBarType IfcReinforcingMeshType IfcRoofType IfcSanitaryTerminalType IfcSensorType IfcShadingDeviceType IfcSlabType IfcSolarDeviceType IfcSpaceHeaterType IfcStackTerminalType IfcStairFlightType IfcStairType IfcSwitchingDeviceType IfcSystemFurnitureElementType IfcTankType IfcTendonAnchorType IfcTendonConduitType IfcTendonType IfcTransformerType IfcTransportElementType IfcTubeBundleType IfcUnitaryControlElementType IfcUnitaryEquipmentType IfcValveType IfcVibrationDamperType IfcVibrationIsolatorType IfcWallType IfcWasteTerminalType IfcWindowType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcElementType = "IfcElementType";
+    within {
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActuatorType,
+        IfcAirTerminalBoxType,
+        IfcAirTerminalType,
+        IfcAirToAirHeatRecoveryType,
+        IfcAlarmType,
+        IfcAudioVisualApplianceType,
+        IfcBeamType,
+        IfcBearingType,
+        IfcBoilerType,
+        IfcBuildingElementPartType,
+        IfcBuildingElementProxyType,
+        IfcBurnerType,
+        IfcCableCarrierFittingType,
+        IfcCableCarrierSegmentType,
+        IfcCableFittingType,
+        IfcCableSegmentType,
+        IfcCaissonFoundationType,
+        IfcChillerType,
+        IfcChimneyType,
+        IfcCivilElementType,
+        IfcCoilType,
+        IfcColumnType,
+        IfcCommunicationsApplianceType,
+        IfcCompressorType,
+        IfcCondenserType,
+        IfcControllerType,
+        IfcCooledBeamType,
+        IfcCoolingTowerType,
+        IfcCoveringType,
+        IfcCurtainWallType,
+        IfcDamperType,
+        IfcDeepFoundationType,
+        IfcDiscreteAccessoryType,
+        IfcDistributionChamberElementType,
+        IfcDistributionElementType,
+        IfcDoorType,
+        IfcDuctFittingType,
+        IfcDuctSegmentType,
+        IfcDuctSilencerType,
+        IfcElectricApplianceType,
+        IfcElectricDistributionBoardType,
+        IfcElectricFlowStorageDeviceType,
+        IfcElectricGeneratorType,
+        IfcElectricMotorType,
+        IfcElectricTimeControlType,
+        IfcElementAssemblyType,
+        IfcEngineType,
+        IfcEvaporativeCoolerType,
+        IfcEvaporatorType,
+        IfcFanType,
+        IfcFastenerType,
+        IfcFilterType,
+        IfcFireSuppressionTerminalType,
+        IfcFlowInstrumentType,
+        IfcFlowMeterType,
+        IfcFootingType,
+        IfcFurnishingElementType,
+        IfcFurnitureType,
+        IfcGeographicElementType,
+        IfcHeatExchangerType,
+        IfcHumidifierType,
+        IfcInterceptorType,
+        IfcJunctionBoxType,
+        IfcLampType,
+        IfcLightFixtureType,
+        IfcMechanicalFastenerType,
+        IfcMedicalDeviceType,
+        IfcMemberType,
+        IfcMotorConnectionType,
+        IfcOutletType,
+        IfcPileType,
+        IfcPipeFittingType,
+        IfcPipeSegmentType,
+        IfcPlateType,
+        IfcProtectiveDeviceTrippingUnitType,
+        IfcProtectiveDeviceType,
+        IfcPumpType,
+        IfcRailingType,
+        IfcRampFlightType,
+        IfcRampType,
+        IfcReinforcingBarType,
+        IfcReinforcingMeshType,
+        IfcRoofType,
+        IfcSanitaryTerminalType,
+        IfcSensorType,
+        IfcShadingDeviceType,
+        IfcSlabType,
+        IfcSolarDeviceType,
+        IfcSpaceHeaterType,
+        IfcStackTerminalType,
+        IfcStairFlightType,
+        IfcStairType,
+        IfcSwitchingDeviceType,
+        IfcSystemFurnitureElementType,
+        IfcTankType,
+        IfcTendonAnchorType,
+        IfcTendonConduitType,
+        IfcTendonType,
+        IfcTransformerType,
+        IfcTransportElementType,
+        IfcTubeBundleType,
+        IfcUnitaryControlElementType,
+        IfcUnitaryEquipmentType,
+        IfcValveType,
+        IfcVibrationDamperType,
+        IfcVibrationIsolatorType,
+        IfcWallType,
+        IfcWasteTerminalType,
+        IfcWindowType,
+    }
 }
 accessors! {
     AnyIfcElementType;
@@ -3513,15 +9079,52 @@ accessors! {
 group! {
     /// The substitution group of `IfcBuildingElementType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcBuildingElementType = "IfcBuildingElementType": AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcBeamType IfcBearingType IfcBuildingElementProxyType IfcCaissonFoundationType IfcChimneyType IfcColumnType IfcCoveringType IfcCurtainWallType IfcDeepFoundationType IfcDoorType IfcFootingType IfcMemberType IfcPileType IfcPlateType IfcRailingType IfcRampFlightType IfcRampType IfcRoofType IfcShadingDeviceType IfcSlabType IfcStairFlightType IfcStairType IfcWallType IfcWindowType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcBuildingElementType = "IfcBuildingElementType";
+    within {
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcBeamType,
+        IfcBearingType,
+        IfcBuildingElementProxyType,
+        IfcCaissonFoundationType,
+        IfcChimneyType,
+        IfcColumnType,
+        IfcCoveringType,
+        IfcCurtainWallType,
+        IfcDeepFoundationType,
+        IfcDoorType,
+        IfcFootingType,
+        IfcMemberType,
+        IfcPileType,
+        IfcPlateType,
+        IfcRailingType,
+        IfcRampFlightType,
+        IfcRampType,
+        IfcRoofType,
+        IfcShadingDeviceType,
+        IfcSlabType,
+        IfcStairFlightType,
+        IfcStairType,
+        IfcWallType,
+        IfcWindowType,
+    }
 }
 accessors! {
     AnyIfcBuildingElementType;
@@ -3539,15 +9142,33 @@ accessors! {
 group! {
     /// The substitution group of `IfcDeepFoundationType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBuildingElementType`](AnyIfcBuildingElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcBuildingElementType`](AnyIfcBuildingElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcDeepFoundationType = "IfcDeepFoundationType": AnyIfcBuildingElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcCaissonFoundationType IfcDeepFoundationType IfcPileType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcDeepFoundationType = "IfcDeepFoundationType";
+    within {
+        AnyIfcBuildingElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcCaissonFoundationType,
+        IfcDeepFoundationType,
+        IfcPileType,
+    }
 }
 accessors! {
     AnyIfcDeepFoundationType;
@@ -3565,15 +9186,95 @@ accessors! {
 group! {
     /// The substitution group of `IfcDistributionElementType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcDistributionElementType = "IfcDistributionElementType": AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActuatorType IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecoveryType IfcAlarmType IfcAudioVisualApplianceType IfcBoilerType IfcBurnerType IfcCableCarrierFittingType IfcCableCarrierSegmentType IfcCableFittingType IfcCableSegmentType IfcChillerType IfcCoilType IfcCommunicationsApplianceType IfcCompressorType IfcCondenserType IfcControllerType IfcCooledBeamType IfcCoolingTowerType IfcDamperType IfcDistributionChamberElementType IfcDistributionElementType IfcDuctFittingType IfcDuctSegmentType IfcDuctSilencerType IfcElectricApplianceType IfcElectricDistributionBoardType IfcElectricFlowStorageDeviceType IfcElectricGeneratorType IfcElectricMotorType IfcElectricTimeControlType IfcEngineType IfcEvaporativeCoolerType IfcEvaporatorType IfcFanType IfcFilterType IfcFireSuppressionTerminalType IfcFlowInstrumentType IfcFlowMeterType IfcHeatExchangerType IfcHumidifierType IfcInterceptorType IfcJunctionBoxType IfcLampType IfcLightFixtureType IfcMedicalDeviceType IfcMotorConnectionType IfcOutletType IfcPipeFittingType IfcPipeSegmentType IfcProtectiveDeviceTrippingUnitType IfcProtectiveDeviceType IfcPumpType IfcSanitaryTerminalType IfcSensorType IfcSolarDeviceType IfcSpaceHeaterType IfcStackTerminalType IfcSwitchingDeviceType IfcTankType IfcTransformerType IfcTubeBundleType IfcUnitaryControlElementType IfcUnitaryEquipmentType IfcValveType IfcWasteTerminalType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcDistributionElementType = "IfcDistributionElementType";
+    within {
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActuatorType,
+        IfcAirTerminalBoxType,
+        IfcAirTerminalType,
+        IfcAirToAirHeatRecoveryType,
+        IfcAlarmType,
+        IfcAudioVisualApplianceType,
+        IfcBoilerType,
+        IfcBurnerType,
+        IfcCableCarrierFittingType,
+        IfcCableCarrierSegmentType,
+        IfcCableFittingType,
+        IfcCableSegmentType,
+        IfcChillerType,
+        IfcCoilType,
+        IfcCommunicationsApplianceType,
+        IfcCompressorType,
+        IfcCondenserType,
+        IfcControllerType,
+        IfcCooledBeamType,
+        IfcCoolingTowerType,
+        IfcDamperType,
+        IfcDistributionChamberElementType,
+        IfcDistributionElementType,
+        IfcDuctFittingType,
+        IfcDuctSegmentType,
+        IfcDuctSilencerType,
+        IfcElectricApplianceType,
+        IfcElectricDistributionBoardType,
+        IfcElectricFlowStorageDeviceType,
+        IfcElectricGeneratorType,
+        IfcElectricMotorType,
+        IfcElectricTimeControlType,
+        IfcEngineType,
+        IfcEvaporativeCoolerType,
+        IfcEvaporatorType,
+        IfcFanType,
+        IfcFilterType,
+        IfcFireSuppressionTerminalType,
+        IfcFlowInstrumentType,
+        IfcFlowMeterType,
+        IfcHeatExchangerType,
+        IfcHumidifierType,
+        IfcInterceptorType,
+        IfcJunctionBoxType,
+        IfcLampType,
+        IfcLightFixtureType,
+        IfcMedicalDeviceType,
+        IfcMotorConnectionType,
+        IfcOutletType,
+        IfcPipeFittingType,
+        IfcPipeSegmentType,
+        IfcProtectiveDeviceTrippingUnitType,
+        IfcProtectiveDeviceType,
+        IfcPumpType,
+        IfcSanitaryTerminalType,
+        IfcSensorType,
+        IfcSolarDeviceType,
+        IfcSpaceHeaterType,
+        IfcStackTerminalType,
+        IfcSwitchingDeviceType,
+        IfcTankType,
+        IfcTransformerType,
+        IfcTubeBundleType,
+        IfcUnitaryControlElementType,
+        IfcUnitaryEquipmentType,
+        IfcValveType,
+        IfcWasteTerminalType,
+    }
 }
 accessors! {
     AnyIfcDistributionElementType;
@@ -3591,15 +9292,37 @@ accessors! {
 group! {
     /// The substitution group of `IfcDistributionControlElementType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcDistributionControlElementType = "IfcDistributionControlElementType": AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActuatorType IfcAlarmType IfcControllerType IfcFlowInstrumentType IfcProtectiveDeviceTrippingUnitType IfcSensorType IfcUnitaryControlElementType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcDistributionControlElementType = "IfcDistributionControlElementType";
+    within {
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActuatorType,
+        IfcAlarmType,
+        IfcControllerType,
+        IfcFlowInstrumentType,
+        IfcProtectiveDeviceTrippingUnitType,
+        IfcSensorType,
+        IfcUnitaryControlElementType,
+    }
 }
 accessors! {
     AnyIfcDistributionControlElementType;
@@ -3617,15 +9340,89 @@ accessors! {
 group! {
     /// The substitution group of `IfcDistributionFlowElementType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcDistributionFlowElementType = "IfcDistributionFlowElementType": AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecoveryType IfcAudioVisualApplianceType IfcBoilerType IfcBurnerType IfcCableCarrierFittingType IfcCableCarrierSegmentType IfcCableFittingType IfcCableSegmentType IfcChillerType IfcCoilType IfcCommunicationsApplianceType IfcCompressorType IfcCondenserType IfcCooledBeamType IfcCoolingTowerType IfcDamperType IfcDistributionChamberElementType IfcDuctFittingType IfcDuctSegmentType IfcDuctSilencerType IfcElectricApplianceType IfcElectricDistributionBoardType IfcElectricFlowStorageDeviceType IfcElectricGeneratorType IfcElectricMotorType IfcElectricTimeControlType IfcEngineType IfcEvaporativeCoolerType IfcEvaporatorType IfcFanType IfcFilterType IfcFireSuppressionTerminalType IfcFlowMeterType IfcHeatExchangerType IfcHumidifierType IfcInterceptorType IfcJunctionBoxType IfcLampType IfcLightFixtureType IfcMedicalDeviceType IfcMotorConnectionType IfcOutletType IfcPipeFittingType IfcPipeSegmentType IfcProtectiveDeviceType IfcPumpType IfcSanitaryTerminalType IfcSolarDeviceType IfcSpaceHeaterType IfcStackTerminalType IfcSwitchingDeviceType IfcTankType IfcTransformerType IfcTubeBundleType IfcUnitaryEquipmentType IfcValveType IfcWasteTerminalType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcDistributionFlowElementType = "IfcDistributionFlowElementType";
+    within {
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAirTerminalBoxType,
+        IfcAirTerminalType,
+        IfcAirToAirHeatRecoveryType,
+        IfcAudioVisualApplianceType,
+        IfcBoilerType,
+        IfcBurnerType,
+        IfcCableCarrierFittingType,
+        IfcCableCarrierSegmentType,
+        IfcCableFittingType,
+        IfcCableSegmentType,
+        IfcChillerType,
+        IfcCoilType,
+        IfcCommunicationsApplianceType,
+        IfcCompressorType,
+        IfcCondenserType,
+        IfcCooledBeamType,
+        IfcCoolingTowerType,
+        IfcDamperType,
+        IfcDistributionChamberElementType,
+        IfcDuctFittingType,
+        IfcDuctSegmentType,
+        IfcDuctSilencerType,
+        IfcElectricApplianceType,
+        IfcElectricDistributionBoardType,
+        IfcElectricFlowStorageDeviceType,
+        IfcElectricGeneratorType,
+        IfcElectricMotorType,
+        IfcElectricTimeControlType,
+        IfcEngineType,
+        IfcEvaporativeCoolerType,
+        IfcEvaporatorType,
+        IfcFanType,
+        IfcFilterType,
+        IfcFireSuppressionTerminalType,
+        IfcFlowMeterType,
+        IfcHeatExchangerType,
+        IfcHumidifierType,
+        IfcInterceptorType,
+        IfcJunctionBoxType,
+        IfcLampType,
+        IfcLightFixtureType,
+        IfcMedicalDeviceType,
+        IfcMotorConnectionType,
+        IfcOutletType,
+        IfcPipeFittingType,
+        IfcPipeSegmentType,
+        IfcProtectiveDeviceType,
+        IfcPumpType,
+        IfcSanitaryTerminalType,
+        IfcSolarDeviceType,
+        IfcSpaceHeaterType,
+        IfcStackTerminalType,
+        IfcSwitchingDeviceType,
+        IfcTankType,
+        IfcTransformerType,
+        IfcTubeBundleType,
+        IfcUnitaryEquipmentType,
+        IfcValveType,
+        IfcWasteTerminalType,
+    }
 }
 accessors! {
     AnyIfcDistributionFlowElementType;
@@ -3643,15 +9440,52 @@ accessors! {
 group! {
     /// The substitution group of `IfcEnergyConversionDeviceType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+    /// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcEnergyConversionDeviceType = "IfcEnergyConversionDeviceType": AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAirToAirHeatRecoveryType IfcBoilerType IfcBurnerType IfcChillerType IfcCoilType IfcCondenserType IfcCooledBeamType IfcCoolingTowerType IfcElectricGeneratorType IfcElectricMotorType IfcEngineType IfcEvaporativeCoolerType IfcEvaporatorType IfcHeatExchangerType IfcHumidifierType IfcMotorConnectionType IfcSolarDeviceType IfcTransformerType IfcTubeBundleType IfcUnitaryEquipmentType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcEnergyConversionDeviceType = "IfcEnergyConversionDeviceType";
+    within {
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAirToAirHeatRecoveryType,
+        IfcBoilerType,
+        IfcBurnerType,
+        IfcChillerType,
+        IfcCoilType,
+        IfcCondenserType,
+        IfcCooledBeamType,
+        IfcCoolingTowerType,
+        IfcElectricGeneratorType,
+        IfcElectricMotorType,
+        IfcEngineType,
+        IfcEvaporativeCoolerType,
+        IfcEvaporatorType,
+        IfcHeatExchangerType,
+        IfcHumidifierType,
+        IfcMotorConnectionType,
+        IfcSolarDeviceType,
+        IfcTransformerType,
+        IfcTubeBundleType,
+        IfcUnitaryEquipmentType,
+    }
 }
 accessors! {
     AnyIfcEnergyConversionDeviceType;
@@ -3669,15 +9503,40 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowControllerType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+    /// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowControllerType = "IfcFlowControllerType": AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAirTerminalBoxType IfcDamperType IfcElectricDistributionBoardType IfcElectricTimeControlType IfcFlowMeterType IfcProtectiveDeviceType IfcSwitchingDeviceType IfcValveType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowControllerType = "IfcFlowControllerType";
+    within {
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAirTerminalBoxType,
+        IfcDamperType,
+        IfcElectricDistributionBoardType,
+        IfcElectricTimeControlType,
+        IfcFlowMeterType,
+        IfcProtectiveDeviceType,
+        IfcSwitchingDeviceType,
+        IfcValveType,
+    }
 }
 accessors! {
     AnyIfcFlowControllerType;
@@ -3695,15 +9554,37 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowFittingType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+    /// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowFittingType = "IfcFlowFittingType": AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcCableCarrierFittingType IfcCableFittingType IfcDuctFittingType IfcJunctionBoxType IfcPipeFittingType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowFittingType = "IfcFlowFittingType";
+    within {
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcCableCarrierFittingType,
+        IfcCableFittingType,
+        IfcDuctFittingType,
+        IfcJunctionBoxType,
+        IfcPipeFittingType,
+    }
 }
 accessors! {
     AnyIfcFlowFittingType;
@@ -3721,15 +9602,35 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowMovingDeviceType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+    /// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowMovingDeviceType = "IfcFlowMovingDeviceType": AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcCompressorType IfcFanType IfcPumpType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowMovingDeviceType = "IfcFlowMovingDeviceType";
+    within {
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcCompressorType,
+        IfcFanType,
+        IfcPumpType,
+    }
 }
 accessors! {
     AnyIfcFlowMovingDeviceType;
@@ -3747,15 +9648,36 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowSegmentType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+    /// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowSegmentType = "IfcFlowSegmentType": AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcCableCarrierSegmentType IfcCableSegmentType IfcDuctSegmentType IfcPipeSegmentType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowSegmentType = "IfcFlowSegmentType";
+    within {
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcCableCarrierSegmentType,
+        IfcCableSegmentType,
+        IfcDuctSegmentType,
+        IfcPipeSegmentType,
+    }
 }
 accessors! {
     AnyIfcFlowSegmentType;
@@ -3773,15 +9695,34 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowStorageDeviceType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+    /// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowStorageDeviceType = "IfcFlowStorageDeviceType": AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcElectricFlowStorageDeviceType IfcTankType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowStorageDeviceType = "IfcFlowStorageDeviceType";
+    within {
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcElectricFlowStorageDeviceType,
+        IfcTankType,
+    }
 }
 accessors! {
     AnyIfcFlowStorageDeviceType;
@@ -3799,15 +9740,45 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowTerminalType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+    /// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowTerminalType = "IfcFlowTerminalType": AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAirTerminalType IfcAudioVisualApplianceType IfcCommunicationsApplianceType IfcElectricApplianceType IfcFireSuppressionTerminalType IfcLampType IfcLightFixtureType IfcMedicalDeviceType IfcOutletType IfcSanitaryTerminalType IfcSpaceHeaterType IfcStackTerminalType IfcWasteTerminalType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowTerminalType = "IfcFlowTerminalType";
+    within {
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAirTerminalType,
+        IfcAudioVisualApplianceType,
+        IfcCommunicationsApplianceType,
+        IfcElectricApplianceType,
+        IfcFireSuppressionTerminalType,
+        IfcLampType,
+        IfcLightFixtureType,
+        IfcMedicalDeviceType,
+        IfcOutletType,
+        IfcSanitaryTerminalType,
+        IfcSpaceHeaterType,
+        IfcStackTerminalType,
+        IfcWasteTerminalType,
+    }
 }
 accessors! {
     AnyIfcFlowTerminalType;
@@ -3825,15 +9796,35 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowTreatmentDeviceType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+    /// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowTreatmentDeviceType = "IfcFlowTreatmentDeviceType": AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcDuctSilencerType IfcFilterType IfcInterceptorType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowTreatmentDeviceType = "IfcFlowTreatmentDeviceType";
+    within {
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcDuctSilencerType,
+        IfcFilterType,
+        IfcInterceptorType,
+    }
 }
 accessors! {
     AnyIfcFlowTreatmentDeviceType;
@@ -3851,15 +9842,39 @@ accessors! {
 group! {
     /// The substitution group of `IfcElementComponentType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcElementComponentType = "IfcElementComponentType": AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcBuildingElementPartType IfcDiscreteAccessoryType IfcFastenerType IfcMechanicalFastenerType IfcReinforcingBarType IfcReinforcingMeshType IfcTendonAnchorType IfcTendonConduitType IfcTendonType IfcVibrationDamperType IfcVibrationIsolatorType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcElementComponentType = "IfcElementComponentType";
+    within {
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcBuildingElementPartType,
+        IfcDiscreteAccessoryType,
+        IfcFastenerType,
+        IfcMechanicalFastenerType,
+        IfcReinforcingBarType,
+        IfcReinforcingMeshType,
+        IfcTendonAnchorType,
+        IfcTendonConduitType,
+        IfcTendonType,
+        IfcVibrationDamperType,
+        IfcVibrationIsolatorType,
+    }
 }
 accessors! {
     AnyIfcElementComponentType;
@@ -3877,15 +9892,35 @@ accessors! {
 group! {
     /// The substitution group of `IfcReinforcingElementType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElementComponentType`](AnyIfcElementComponentType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElementComponentType`](AnyIfcElementComponentType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcReinforcingElementType = "IfcReinforcingElementType": AnyIfcElementComponentType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcReinforcingBarType IfcReinforcingMeshType IfcTendonAnchorType IfcTendonConduitType IfcTendonType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcReinforcingElementType = "IfcReinforcingElementType";
+    within {
+        AnyIfcElementComponentType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcReinforcingBarType,
+        IfcReinforcingMeshType,
+        IfcTendonAnchorType,
+        IfcTendonConduitType,
+        IfcTendonType,
+    }
 }
 accessors! {
     AnyIfcReinforcingElementType;
@@ -3903,15 +9938,31 @@ accessors! {
 group! {
     /// The substitution group of `IfcFurnishingElementType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFurnishingElementType = "IfcFurnishingElementType": AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcFurnishingElementType IfcFurnitureType IfcSystemFurnitureElementType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFurnishingElementType = "IfcFurnishingElementType";
+    within {
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcFurnishingElementType,
+        IfcFurnitureType,
+        IfcSystemFurnitureElementType,
+    }
 }
 accessors! {
     AnyIfcFurnishingElementType;
@@ -3929,15 +9980,28 @@ accessors! {
 group! {
     /// The substitution group of `IfcSpatialElementType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcSpatialElementType = "IfcSpatialElementType": AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcSpaceType IfcSpatialZoneType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcSpatialElementType = "IfcSpatialElementType";
+    within {
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcSpaceType,
+        IfcSpatialZoneType,
+    }
 }
 accessors! {
     AnyIfcSpatialElementType;
@@ -3955,15 +10019,29 @@ accessors! {
 group! {
     /// The substitution group of `IfcSpatialStructureElementType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSpatialElementType`](AnyIfcSpatialElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcSpatialElementType`](AnyIfcSpatialElementType),
+    /// [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcSpatialStructureElementType = "IfcSpatialStructureElementType": AnyIfcSpatialElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcSpaceType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcSpatialStructureElementType = "IfcSpatialStructureElementType";
+    within {
+        AnyIfcSpatialElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcSpaceType,
+    }
 }
 accessors! {
     AnyIfcSpatialStructureElementType;
@@ -3981,15 +10059,30 @@ accessors! {
 group! {
     /// The substitution group of `IfcTypeResource`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcTypeObject`](AnyIfcTypeObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`.
     ///
-    /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcTypeResource = "IfcTypeResource": AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcConstructionEquipmentResourceType IfcConstructionMaterialResourceType IfcConstructionProductResourceType IfcCrewResourceType IfcLaborResourceType IfcSubContractResourceType
+    /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcTypeResource = "IfcTypeResource";
+    within {
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcConstructionEquipmentResourceType,
+        IfcConstructionMaterialResourceType,
+        IfcConstructionProductResourceType,
+        IfcCrewResourceType,
+        IfcLaborResourceType,
+        IfcSubContractResourceType,
+    }
 }
 accessors! {
     AnyIfcTypeResource;
@@ -4007,15 +10100,31 @@ accessors! {
 group! {
     /// The substitution group of `IfcConstructionResourceType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTypeResource`](AnyIfcTypeResource), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcTypeResource`](AnyIfcTypeResource), [`IfcTypeObject`](AnyIfcTypeObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`.
     ///
-    /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcConstructionResourceType = "IfcConstructionResourceType": AnyIfcTypeResource AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcConstructionEquipmentResourceType IfcConstructionMaterialResourceType IfcConstructionProductResourceType IfcCrewResourceType IfcLaborResourceType IfcSubContractResourceType
+    /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcConstructionResourceType = "IfcConstructionResourceType";
+    within {
+        AnyIfcTypeResource,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcConstructionEquipmentResourceType,
+        IfcConstructionMaterialResourceType,
+        IfcConstructionProductResourceType,
+        IfcCrewResourceType,
+        IfcLaborResourceType,
+        IfcSubContractResourceType,
+    }
 }
 accessors! {
     AnyIfcConstructionResourceType;
@@ -4042,8 +10151,24 @@ group! {
     /// Rules: `IfcRoot.UR1`.
     ///
     /// Inverses: [`IfcPropertyDefinitionInverses`].
-    AnyIfcPropertyDefinition = "IfcPropertyDefinition": AnyIfcRoot AnyEntity;
-    IfcComplexPropertyTemplate IfcDoorLiningProperties IfcDoorPanelProperties IfcElementQuantity IfcPermeableCoveringProperties IfcPropertySet IfcPropertySetTemplate IfcReinforcementDefinitionProperties IfcSimplePropertyTemplate IfcWindowLiningProperties IfcWindowPanelProperties
+    AnyIfcPropertyDefinition = "IfcPropertyDefinition";
+    within {
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcComplexPropertyTemplate,
+        IfcDoorLiningProperties,
+        IfcDoorPanelProperties,
+        IfcElementQuantity,
+        IfcPermeableCoveringProperties,
+        IfcPropertySet,
+        IfcPropertySetTemplate,
+        IfcReinforcementDefinitionProperties,
+        IfcSimplePropertyTemplate,
+        IfcWindowLiningProperties,
+        IfcWindowPanelProperties,
+    }
 }
 accessors! {
     AnyIfcPropertyDefinition;
@@ -4063,8 +10188,22 @@ group! {
     /// Rules: `IfcRoot.UR1`.
     ///
     /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-    AnyIfcPropertySetDefinition = "IfcPropertySetDefinition": AnyIfcPropertyDefinition AnyIfcRoot AnyEntity;
-    IfcDoorLiningProperties IfcDoorPanelProperties IfcElementQuantity IfcPermeableCoveringProperties IfcPropertySet IfcReinforcementDefinitionProperties IfcWindowLiningProperties IfcWindowPanelProperties
+    AnyIfcPropertySetDefinition = "IfcPropertySetDefinition";
+    within {
+        AnyIfcPropertyDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcDoorLiningProperties,
+        IfcDoorPanelProperties,
+        IfcElementQuantity,
+        IfcPermeableCoveringProperties,
+        IfcPropertySet,
+        IfcReinforcementDefinitionProperties,
+        IfcWindowLiningProperties,
+        IfcWindowPanelProperties,
+    }
 }
 accessors! {
     AnyIfcPropertySetDefinition;
@@ -4077,15 +10216,29 @@ accessors! {
 group! {
     /// The substitution group of `IfcPreDefinedPropertySet`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition), [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition),
+    /// [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`.
     ///
     /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-    AnyIfcPreDefinedPropertySet = "IfcPreDefinedPropertySet": AnyIfcPropertySetDefinition AnyIfcPropertyDefinition AnyIfcRoot AnyEntity;
-    IfcDoorLiningProperties IfcDoorPanelProperties IfcPermeableCoveringProperties IfcReinforcementDefinitionProperties IfcWindowLiningProperties IfcWindowPanelProperties
+    AnyIfcPreDefinedPropertySet = "IfcPreDefinedPropertySet";
+    within {
+        AnyIfcPropertySetDefinition,
+        AnyIfcPropertyDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcDoorLiningProperties,
+        IfcDoorPanelProperties,
+        IfcPermeableCoveringProperties,
+        IfcReinforcementDefinitionProperties,
+        IfcWindowLiningProperties,
+        IfcWindowPanelProperties,
+    }
 }
 accessors! {
     AnyIfcPreDefinedPropertySet;
@@ -4098,15 +10251,24 @@ accessors! {
 group! {
     /// The substitution group of `IfcQuantitySet`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition), [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition),
+    /// [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`.
     ///
     /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-    AnyIfcQuantitySet = "IfcQuantitySet": AnyIfcPropertySetDefinition AnyIfcPropertyDefinition AnyIfcRoot AnyEntity;
-    IfcElementQuantity
+    AnyIfcQuantitySet = "IfcQuantitySet";
+    within {
+        AnyIfcPropertySetDefinition,
+        AnyIfcPropertyDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcElementQuantity,
+    }
 }
 accessors! {
     AnyIfcQuantitySet;
@@ -4126,8 +10288,17 @@ group! {
     /// Rules: `IfcRoot.UR1`.
     ///
     /// Inverses: [`IfcPropertyDefinitionInverses`].
-    AnyIfcPropertyTemplateDefinition = "IfcPropertyTemplateDefinition": AnyIfcPropertyDefinition AnyIfcRoot AnyEntity;
-    IfcComplexPropertyTemplate IfcPropertySetTemplate IfcSimplePropertyTemplate
+    AnyIfcPropertyTemplateDefinition = "IfcPropertyTemplateDefinition";
+    within {
+        AnyIfcPropertyDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcComplexPropertyTemplate,
+        IfcPropertySetTemplate,
+        IfcSimplePropertyTemplate,
+    }
 }
 accessors! {
     AnyIfcPropertyTemplateDefinition;
@@ -4140,15 +10311,25 @@ accessors! {
 group! {
     /// The substitution group of `IfcPropertyTemplate`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcPropertyTemplateDefinition`](AnyIfcPropertyTemplateDefinition), [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcPropertyTemplateDefinition`](AnyIfcPropertyTemplateDefinition),
+    /// [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`.
     ///
     /// Inverses: [`IfcPropertyTemplateInverses`], [`IfcPropertyDefinitionInverses`].
-    AnyIfcPropertyTemplate = "IfcPropertyTemplate": AnyIfcPropertyTemplateDefinition AnyIfcPropertyDefinition AnyIfcRoot AnyEntity;
-    IfcComplexPropertyTemplate IfcSimplePropertyTemplate
+    AnyIfcPropertyTemplate = "IfcPropertyTemplate";
+    within {
+        AnyIfcPropertyTemplateDefinition,
+        AnyIfcPropertyDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcComplexPropertyTemplate,
+        IfcSimplePropertyTemplate,
+    }
 }
 accessors! {
     AnyIfcPropertyTemplate;
@@ -4166,8 +10347,56 @@ group! {
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`.
-    AnyIfcRelationship = "IfcRelationship": AnyIfcRoot AnyEntity;
-    IfcRelAggregates IfcRelAssignsToActor IfcRelAssignsToControl IfcRelAssignsToGroup IfcRelAssignsToGroupByFactor IfcRelAssignsToProcess IfcRelAssignsToProduct IfcRelAssignsToResource IfcRelAssociatesApproval IfcRelAssociatesClassification IfcRelAssociatesConstraint IfcRelAssociatesDocument IfcRelAssociatesLibrary IfcRelAssociatesMaterial IfcRelConnectsElements IfcRelConnectsPathElements IfcRelConnectsPortToElement IfcRelConnectsPorts IfcRelConnectsStructuralActivity IfcRelConnectsStructuralMember IfcRelConnectsWithEccentricity IfcRelConnectsWithRealizingElements IfcRelContainedInSpatialStructure IfcRelCoversBldgElements IfcRelCoversSpaces IfcRelDeclares IfcRelDefinesByObject IfcRelDefinesByProperties IfcRelDefinesByTemplate IfcRelDefinesByType IfcRelFillsElement IfcRelFlowControlElements IfcRelInterferesElements IfcRelNests IfcRelPositions IfcRelProjectsElement IfcRelReferencedInSpatialStructure IfcRelSequence IfcRelServicesBuildings IfcRelSpaceBoundary IfcRelSpaceBoundary1stLevel IfcRelSpaceBoundary2ndLevel IfcRelVoidsElement
+    AnyIfcRelationship = "IfcRelationship";
+    within {
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelAggregates,
+        IfcRelAssignsToActor,
+        IfcRelAssignsToControl,
+        IfcRelAssignsToGroup,
+        IfcRelAssignsToGroupByFactor,
+        IfcRelAssignsToProcess,
+        IfcRelAssignsToProduct,
+        IfcRelAssignsToResource,
+        IfcRelAssociatesApproval,
+        IfcRelAssociatesClassification,
+        IfcRelAssociatesConstraint,
+        IfcRelAssociatesDocument,
+        IfcRelAssociatesLibrary,
+        IfcRelAssociatesMaterial,
+        IfcRelConnectsElements,
+        IfcRelConnectsPathElements,
+        IfcRelConnectsPortToElement,
+        IfcRelConnectsPorts,
+        IfcRelConnectsStructuralActivity,
+        IfcRelConnectsStructuralMember,
+        IfcRelConnectsWithEccentricity,
+        IfcRelConnectsWithRealizingElements,
+        IfcRelContainedInSpatialStructure,
+        IfcRelCoversBldgElements,
+        IfcRelCoversSpaces,
+        IfcRelDeclares,
+        IfcRelDefinesByObject,
+        IfcRelDefinesByProperties,
+        IfcRelDefinesByTemplate,
+        IfcRelDefinesByType,
+        IfcRelFillsElement,
+        IfcRelFlowControlElements,
+        IfcRelInterferesElements,
+        IfcRelNests,
+        IfcRelPositions,
+        IfcRelProjectsElement,
+        IfcRelReferencedInSpatialStructure,
+        IfcRelSequence,
+        IfcRelServicesBuildings,
+        IfcRelSpaceBoundary,
+        IfcRelSpaceBoundary1stLevel,
+        IfcRelSpaceBoundary2ndLevel,
+        IfcRelVoidsElement,
+    }
 }
 accessors! {
     AnyIfcRelationship;
@@ -4185,8 +10414,21 @@ group! {
     /// EXPRESS requires: `global_id`, `related_objects`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`.
-    AnyIfcRelAssigns = "IfcRelAssigns": AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelAssignsToActor IfcRelAssignsToControl IfcRelAssignsToGroup IfcRelAssignsToGroupByFactor IfcRelAssignsToProcess IfcRelAssignsToProduct IfcRelAssignsToResource
+    AnyIfcRelAssigns = "IfcRelAssigns";
+    within {
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelAssignsToActor,
+        IfcRelAssignsToControl,
+        IfcRelAssignsToGroup,
+        IfcRelAssignsToGroupByFactor,
+        IfcRelAssignsToProcess,
+        IfcRelAssignsToProduct,
+        IfcRelAssignsToResource,
+    }
 }
 accessors! {
     AnyIfcRelAssigns;
@@ -4201,13 +10443,23 @@ accessors! {
 group! {
     /// The substitution group of `IfcRelAssignsToGroup`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcRelAssigns`](AnyIfcRelAssigns), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcRelAssigns`](AnyIfcRelAssigns), [`IfcRelationship`](AnyIfcRelationship),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `related_objects`, `relating_group`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToGroup.NoSelfReference`.
-    AnyIfcRelAssignsToGroup = "IfcRelAssignsToGroup": AnyIfcRelAssigns AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelAssignsToGroup IfcRelAssignsToGroupByFactor
+    AnyIfcRelAssignsToGroup = "IfcRelAssignsToGroup";
+    within {
+        AnyIfcRelAssigns,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelAssignsToGroup,
+        IfcRelAssignsToGroupByFactor,
+    }
 }
 accessors! {
     AnyIfcRelAssignsToGroup;
@@ -4228,8 +10480,20 @@ group! {
     /// EXPRESS requires: `global_id`, `related_objects`.
     ///
     /// Rules: `IfcRoot.UR1`.
-    AnyIfcRelAssociates = "IfcRelAssociates": AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelAssociatesApproval IfcRelAssociatesClassification IfcRelAssociatesConstraint IfcRelAssociatesDocument IfcRelAssociatesLibrary IfcRelAssociatesMaterial
+    AnyIfcRelAssociates = "IfcRelAssociates";
+    within {
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelAssociatesApproval,
+        IfcRelAssociatesClassification,
+        IfcRelAssociatesConstraint,
+        IfcRelAssociatesDocument,
+        IfcRelAssociatesLibrary,
+        IfcRelAssociatesMaterial,
+    }
 }
 accessors! {
     AnyIfcRelAssociates;
@@ -4248,8 +10512,35 @@ group! {
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`.
-    AnyIfcRelConnects = "IfcRelConnects": AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelConnectsElements IfcRelConnectsPathElements IfcRelConnectsPortToElement IfcRelConnectsPorts IfcRelConnectsStructuralActivity IfcRelConnectsStructuralMember IfcRelConnectsWithEccentricity IfcRelConnectsWithRealizingElements IfcRelContainedInSpatialStructure IfcRelCoversBldgElements IfcRelCoversSpaces IfcRelFillsElement IfcRelFlowControlElements IfcRelInterferesElements IfcRelPositions IfcRelReferencedInSpatialStructure IfcRelSequence IfcRelServicesBuildings IfcRelSpaceBoundary IfcRelSpaceBoundary1stLevel IfcRelSpaceBoundary2ndLevel
+    AnyIfcRelConnects = "IfcRelConnects";
+    within {
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelConnectsElements,
+        IfcRelConnectsPathElements,
+        IfcRelConnectsPortToElement,
+        IfcRelConnectsPorts,
+        IfcRelConnectsStructuralActivity,
+        IfcRelConnectsStructuralMember,
+        IfcRelConnectsWithEccentricity,
+        IfcRelConnectsWithRealizingElements,
+        IfcRelContainedInSpatialStructure,
+        IfcRelCoversBldgElements,
+        IfcRelCoversSpaces,
+        IfcRelFillsElement,
+        IfcRelFlowControlElements,
+        IfcRelInterferesElements,
+        IfcRelPositions,
+        IfcRelReferencedInSpatialStructure,
+        IfcRelSequence,
+        IfcRelServicesBuildings,
+        IfcRelSpaceBoundary,
+        IfcRelSpaceBoundary1stLevel,
+        IfcRelSpaceBoundary2ndLevel,
+    }
 }
 accessors! {
     AnyIfcRelConnects;
@@ -4262,13 +10553,24 @@ accessors! {
 group! {
     /// The substitution group of `IfcRelConnectsElements`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `relating_element`, `related_element`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcRelConnectsElements.NoSelfReference`.
-    AnyIfcRelConnectsElements = "IfcRelConnectsElements": AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelConnectsElements IfcRelConnectsPathElements IfcRelConnectsWithRealizingElements
+    AnyIfcRelConnectsElements = "IfcRelConnectsElements";
+    within {
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelConnectsElements,
+        IfcRelConnectsPathElements,
+        IfcRelConnectsWithRealizingElements,
+    }
 }
 accessors! {
     AnyIfcRelConnectsElements;
@@ -4284,13 +10586,24 @@ accessors! {
 group! {
     /// The substitution group of `IfcRelConnectsStructuralMember`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
-    /// EXPRESS requires: `global_id`, `relating_structural_member`, `related_structural_connection`.
+    /// EXPRESS requires: `global_id`, `relating_structural_member`,
+    /// `related_structural_connection`.
     ///
     /// Rules: `IfcRoot.UR1`.
-    AnyIfcRelConnectsStructuralMember = "IfcRelConnectsStructuralMember": AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelConnectsStructuralMember IfcRelConnectsWithEccentricity
+    AnyIfcRelConnectsStructuralMember = "IfcRelConnectsStructuralMember";
+    within {
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelConnectsStructuralMember,
+        IfcRelConnectsWithEccentricity,
+    }
 }
 accessors! {
     AnyIfcRelConnectsStructuralMember;
@@ -4309,13 +10622,25 @@ accessors! {
 group! {
     /// The substitution group of `IfcRelSpaceBoundary`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
-    /// EXPRESS requires: `global_id`, `relating_space`, `related_building_element`, `physical_or_virtual_boundary`, `internal_or_external_boundary`.
+    /// EXPRESS requires: `global_id`, `relating_space`, `related_building_element`,
+    /// `physical_or_virtual_boundary`, `internal_or_external_boundary`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcRelSpaceBoundary.CorrectPhysOrVirt`.
-    AnyIfcRelSpaceBoundary = "IfcRelSpaceBoundary": AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelSpaceBoundary IfcRelSpaceBoundary1stLevel IfcRelSpaceBoundary2ndLevel
+    AnyIfcRelSpaceBoundary = "IfcRelSpaceBoundary";
+    within {
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelSpaceBoundary,
+        IfcRelSpaceBoundary1stLevel,
+        IfcRelSpaceBoundary2ndLevel,
+    }
 }
 accessors! {
     AnyIfcRelSpaceBoundary;
@@ -4333,15 +10658,28 @@ accessors! {
 group! {
     /// The substitution group of `IfcRelSpaceBoundary1stLevel`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcRelSpaceBoundary`](AnyIfcRelSpaceBoundary), [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcRelSpaceBoundary`](AnyIfcRelSpaceBoundary),
+    /// [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
-    /// EXPRESS requires: `global_id`, `relating_space`, `related_building_element`, `physical_or_virtual_boundary`, `internal_or_external_boundary`.
+    /// EXPRESS requires: `global_id`, `relating_space`, `related_building_element`,
+    /// `physical_or_virtual_boundary`, `internal_or_external_boundary`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcRelSpaceBoundary.CorrectPhysOrVirt`.
     ///
     /// Inverses: [`IfcRelSpaceBoundary1stLevelInverses`].
-    AnyIfcRelSpaceBoundary1stLevel = "IfcRelSpaceBoundary1stLevel": AnyIfcRelSpaceBoundary AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelSpaceBoundary1stLevel IfcRelSpaceBoundary2ndLevel
+    AnyIfcRelSpaceBoundary1stLevel = "IfcRelSpaceBoundary1stLevel";
+    within {
+        AnyIfcRelSpaceBoundary,
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelSpaceBoundary1stLevel,
+        IfcRelSpaceBoundary2ndLevel,
+    }
 }
 accessors! {
     AnyIfcRelSpaceBoundary1stLevel;
@@ -4365,8 +10703,18 @@ group! {
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`.
-    AnyIfcRelDecomposes = "IfcRelDecomposes": AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelAggregates IfcRelNests IfcRelProjectsElement IfcRelVoidsElement
+    AnyIfcRelDecomposes = "IfcRelDecomposes";
+    within {
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelAggregates,
+        IfcRelNests,
+        IfcRelProjectsElement,
+        IfcRelVoidsElement,
+    }
 }
 accessors! {
     AnyIfcRelDecomposes;
@@ -4384,8 +10732,18 @@ group! {
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`.
-    AnyIfcRelDefines = "IfcRelDefines": AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelDefinesByObject IfcRelDefinesByProperties IfcRelDefinesByTemplate IfcRelDefinesByType
+    AnyIfcRelDefines = "IfcRelDefines";
+    within {
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelDefinesByObject,
+        IfcRelDefinesByProperties,
+        IfcRelDefinesByTemplate,
+        IfcRelDefinesByType,
+    }
 }
 accessors! {
     AnyIfcRelDefines;
@@ -4397,8 +10755,18 @@ accessors! {
 
 group! {
     /// The substitution group of `IfcSchedulingTime`: an instance of it, or of any subtype.
-    AnyIfcSchedulingTime = "IfcSchedulingTime": AnyEntity;
-    IfcEventTime IfcLagTime IfcResourceTime IfcTaskTime IfcTaskTimeRecurring IfcWorkTime
+    AnyIfcSchedulingTime = "IfcSchedulingTime";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcEventTime,
+        IfcLagTime,
+        IfcResourceTime,
+        IfcTaskTime,
+        IfcTaskTimeRecurring,
+        IfcWorkTime,
+    }
 }
 accessors! {
     AnyIfcSchedulingTime;
@@ -4411,8 +10779,15 @@ group! {
     /// The substitution group of `IfcTaskTime`: an instance of it, or of any subtype.
     ///
     /// Supertypes: [`IfcSchedulingTime`](AnyIfcSchedulingTime).
-    AnyIfcTaskTime = "IfcTaskTime": AnyIfcSchedulingTime AnyEntity;
-    IfcTaskTime IfcTaskTimeRecurring
+    AnyIfcTaskTime = "IfcTaskTime";
+    within {
+        AnyIfcSchedulingTime,
+        AnyEntity,
+    }
+    members {
+        IfcTaskTime,
+        IfcTaskTimeRecurring,
+    }
 }
 accessors! {
     AnyIfcTaskTime;
@@ -4440,8 +10815,14 @@ accessors! {
 
 group! {
     /// The substitution group of `IfcStructuralConnectionCondition`: an instance of it, or of any subtype.
-    AnyIfcStructuralConnectionCondition = "IfcStructuralConnectionCondition": AnyEntity;
-    IfcFailureConnectionCondition IfcSlippageConnectionCondition
+    AnyIfcStructuralConnectionCondition = "IfcStructuralConnectionCondition";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcFailureConnectionCondition,
+        IfcSlippageConnectionCondition,
+    }
 }
 accessors! {
     AnyIfcStructuralConnectionCondition;
@@ -4450,8 +10831,21 @@ accessors! {
 
 group! {
     /// The substitution group of `IfcStructuralLoad`: an instance of it, or of any subtype.
-    AnyIfcStructuralLoad = "IfcStructuralLoad": AnyEntity;
-    IfcStructuralLoadConfiguration IfcStructuralLoadLinearForce IfcStructuralLoadPlanarForce IfcStructuralLoadSingleDisplacement IfcStructuralLoadSingleDisplacementDistortion IfcStructuralLoadSingleForce IfcStructuralLoadSingleForceWarping IfcStructuralLoadTemperature IfcSurfaceReinforcementArea
+    AnyIfcStructuralLoad = "IfcStructuralLoad";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcStructuralLoadConfiguration,
+        IfcStructuralLoadLinearForce,
+        IfcStructuralLoadPlanarForce,
+        IfcStructuralLoadSingleDisplacement,
+        IfcStructuralLoadSingleDisplacementDistortion,
+        IfcStructuralLoadSingleForce,
+        IfcStructuralLoadSingleForceWarping,
+        IfcStructuralLoadTemperature,
+        IfcSurfaceReinforcementArea,
+    }
 }
 accessors! {
     AnyIfcStructuralLoad;
@@ -4462,8 +10856,21 @@ group! {
     /// The substitution group of `IfcStructuralLoadOrResult`: an instance of it, or of any subtype.
     ///
     /// Supertypes: [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-    AnyIfcStructuralLoadOrResult = "IfcStructuralLoadOrResult": AnyIfcStructuralLoad AnyEntity;
-    IfcStructuralLoadLinearForce IfcStructuralLoadPlanarForce IfcStructuralLoadSingleDisplacement IfcStructuralLoadSingleDisplacementDistortion IfcStructuralLoadSingleForce IfcStructuralLoadSingleForceWarping IfcStructuralLoadTemperature IfcSurfaceReinforcementArea
+    AnyIfcStructuralLoadOrResult = "IfcStructuralLoadOrResult";
+    within {
+        AnyIfcStructuralLoad,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralLoadLinearForce,
+        IfcStructuralLoadPlanarForce,
+        IfcStructuralLoadSingleDisplacement,
+        IfcStructuralLoadSingleDisplacementDistortion,
+        IfcStructuralLoadSingleForce,
+        IfcStructuralLoadSingleForceWarping,
+        IfcStructuralLoadTemperature,
+        IfcSurfaceReinforcementArea,
+    }
 }
 accessors! {
     AnyIfcStructuralLoadOrResult;
@@ -4473,9 +10880,23 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralLoadStatic`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult), [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-    AnyIfcStructuralLoadStatic = "IfcStructuralLoadStatic": AnyIfcStructuralLoadOrResult AnyIfcStructuralLoad AnyEntity;
-    IfcStructuralLoadLinearForce IfcStructuralLoadPlanarForce IfcStructuralLoadSingleDisplacement IfcStructuralLoadSingleDisplacementDistortion IfcStructuralLoadSingleForce IfcStructuralLoadSingleForceWarping IfcStructuralLoadTemperature
+    /// Supertypes: [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult),
+    /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
+    AnyIfcStructuralLoadStatic = "IfcStructuralLoadStatic";
+    within {
+        AnyIfcStructuralLoadOrResult,
+        AnyIfcStructuralLoad,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralLoadLinearForce,
+        IfcStructuralLoadPlanarForce,
+        IfcStructuralLoadSingleDisplacement,
+        IfcStructuralLoadSingleDisplacementDistortion,
+        IfcStructuralLoadSingleForce,
+        IfcStructuralLoadSingleForceWarping,
+        IfcStructuralLoadTemperature,
+    }
 }
 accessors! {
     AnyIfcStructuralLoadStatic;
@@ -4485,9 +10906,20 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralLoadSingleDisplacement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic), [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult), [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-    AnyIfcStructuralLoadSingleDisplacement = "IfcStructuralLoadSingleDisplacement": AnyIfcStructuralLoadStatic AnyIfcStructuralLoadOrResult AnyIfcStructuralLoad AnyEntity;
-    IfcStructuralLoadSingleDisplacement IfcStructuralLoadSingleDisplacementDistortion
+    /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
+    /// [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult),
+    /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
+    AnyIfcStructuralLoadSingleDisplacement = "IfcStructuralLoadSingleDisplacement";
+    within {
+        AnyIfcStructuralLoadStatic,
+        AnyIfcStructuralLoadOrResult,
+        AnyIfcStructuralLoad,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralLoadSingleDisplacement,
+        IfcStructuralLoadSingleDisplacementDistortion,
+    }
 }
 accessors! {
     AnyIfcStructuralLoadSingleDisplacement;
@@ -4503,9 +10935,20 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralLoadSingleForce`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic), [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult), [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-    AnyIfcStructuralLoadSingleForce = "IfcStructuralLoadSingleForce": AnyIfcStructuralLoadStatic AnyIfcStructuralLoadOrResult AnyIfcStructuralLoad AnyEntity;
-    IfcStructuralLoadSingleForce IfcStructuralLoadSingleForceWarping
+    /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
+    /// [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult),
+    /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
+    AnyIfcStructuralLoadSingleForce = "IfcStructuralLoadSingleForce";
+    within {
+        AnyIfcStructuralLoadStatic,
+        AnyIfcStructuralLoadOrResult,
+        AnyIfcStructuralLoad,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralLoadSingleForce,
+        IfcStructuralLoadSingleForceWarping,
+    }
 }
 accessors! {
     AnyIfcStructuralLoadSingleForce;
@@ -4524,8 +10967,14 @@ group! {
     /// EXPRESS requires: `name`, `start_time`, `end_time`, `time_series_data_type`, `data_origin`.
     ///
     /// Inverses: [`IfcTimeSeriesInverses`].
-    AnyIfcTimeSeries = "IfcTimeSeries": AnyEntity;
-    IfcIrregularTimeSeries IfcRegularTimeSeries
+    AnyIfcTimeSeries = "IfcTimeSeries";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcIrregularTimeSeries,
+        IfcRegularTimeSeries,
+    }
 }
 accessors! {
     AnyIfcTimeSeries;

@@ -72,7 +72,12 @@ pub enum IfcActorSelect {
     /// An `IfcPersonAndOrganization`.
     IfcPersonAndOrganization(Ref<IfcPersonAndOrganization>),
 }
-select_references!(IfcActorSelect: IfcOrganization IfcOrganization, IfcPerson IfcPerson, IfcPersonAndOrganization IfcPersonAndOrganization);
+select_references! {
+    IfcActorSelect;
+    IfcOrganization: IfcOrganization,
+    IfcPerson: IfcPerson,
+    IfcPersonAndOrganization: IfcPersonAndOrganization,
+}
 
 enumeration! {
     IfcActuatorTypeEnum;
@@ -396,7 +401,11 @@ pub enum IfcAppliedValueSelect {
     /// An `IfcWarpingMomentMeasure`.
     IfcWarpingMomentMeasure(IfcWarpingMomentMeasure),
 }
-select_references!(IfcAppliedValueSelect: IfcMeasureWithUnit IfcMeasureWithUnit, IfcReference IfcReference);
+select_references! {
+    IfcAppliedValueSelect;
+    IfcMeasureWithUnit: IfcMeasureWithUnit,
+    IfcReference: IfcReference,
+}
 
 /// The defined type `IfcArcIndex`.
 pub type IfcArcIndex = Vec<IfcPositiveInteger>;
@@ -448,7 +457,11 @@ pub enum IfcAxis2Placement {
     /// An `IfcAxis2Placement3D`.
     IfcAxis2Placement3D(Ref<IfcAxis2Placement3D>),
 }
-select_references!(IfcAxis2Placement: IfcAxis2Placement2D IfcAxis2Placement2D, IfcAxis2Placement3D IfcAxis2Placement3D);
+select_references! {
+    IfcAxis2Placement;
+    IfcAxis2Placement2D: IfcAxis2Placement2D,
+    IfcAxis2Placement3D: IfcAxis2Placement3D,
+}
 
 enumeration! {
     IfcBeamTypeEnum;
@@ -516,7 +529,7 @@ pub enum IfcBendingParameterSelect {
 }
 
 /// The defined type `IfcBinary`.
-pub type IfcBinary = crate::Binary;
+pub type IfcBinary = Binary;
 
 enumeration! {
     IfcBoilerTypeEnum;
@@ -544,7 +557,14 @@ pub enum IfcBooleanOperand {
     /// An `IfcTessellatedFaceSet`.
     IfcTessellatedFaceSet(Ref<AnyIfcTessellatedFaceSet>),
 }
-select_references!(IfcBooleanOperand: IfcBooleanResult AnyIfcBooleanResult, IfcCsgPrimitive3D AnyIfcCsgPrimitive3D, IfcHalfSpaceSolid AnyIfcHalfSpaceSolid, IfcSolidModel AnyIfcSolidModel, IfcTessellatedFaceSet AnyIfcTessellatedFaceSet);
+select_references! {
+    IfcBooleanOperand;
+    IfcBooleanResult: AnyIfcBooleanResult,
+    IfcCsgPrimitive3D: AnyIfcCsgPrimitive3D,
+    IfcHalfSpaceSolid: AnyIfcHalfSpaceSolid,
+    IfcSolidModel: AnyIfcSolidModel,
+    IfcTessellatedFaceSet: AnyIfcTessellatedFaceSet,
+}
 
 enumeration! {
     IfcBooleanOperator;
@@ -553,7 +573,9 @@ enumeration! {
     Difference "difference"
 }
 
-/// The defined type `IfcBoxAlignment`. Rules: `IfcBoxAlignment.WR1`.
+/// The defined type `IfcBoxAlignment`.
+///
+/// Rules: `IfcBoxAlignment.WR1`.
 pub type IfcBoxAlignment = IfcLabel;
 
 enumeration! {
@@ -700,7 +722,9 @@ enumeration! {
     NotDefined "notdefined"
 }
 
-/// The defined type `IfcCardinalPointReference`. Rules: `IfcCardinalPointReference.GreaterThanZero`.
+/// The defined type `IfcCardinalPointReference`.
+///
+/// Rules: `IfcCardinalPointReference.GreaterThanZero`.
 pub type IfcCardinalPointReference = i64;
 
 enumeration! {
@@ -736,7 +760,11 @@ pub enum IfcClassificationReferenceSelect {
     /// An `IfcClassificationReference`.
     IfcClassificationReference(Ref<IfcClassificationReference>),
 }
-select_references!(IfcClassificationReferenceSelect: IfcClassification IfcClassification, IfcClassificationReference IfcClassificationReference);
+select_references! {
+    IfcClassificationReferenceSelect;
+    IfcClassification: IfcClassification,
+    IfcClassificationReference: IfcClassificationReference,
+}
 
 /// The select `IfcClassificationSelect`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -747,7 +775,11 @@ pub enum IfcClassificationSelect {
     /// An `IfcClassificationReference`.
     IfcClassificationReference(Ref<IfcClassificationReference>),
 }
-select_references!(IfcClassificationSelect: IfcClassification IfcClassification, IfcClassificationReference IfcClassificationReference);
+select_references! {
+    IfcClassificationSelect;
+    IfcClassification: IfcClassification,
+    IfcClassificationReference: IfcClassificationReference,
+}
 
 enumeration! {
     IfcCoilTypeEnum;
@@ -771,7 +803,11 @@ pub enum IfcColour {
     /// An `IfcPreDefinedColour`.
     IfcPreDefinedColour(Ref<AnyIfcPreDefinedColour>),
 }
-select_references!(IfcColour: IfcColourSpecification AnyIfcColourSpecification, IfcPreDefinedColour AnyIfcPreDefinedColour);
+select_references! {
+    IfcColour;
+    IfcColourSpecification: AnyIfcColourSpecification,
+    IfcPreDefinedColour: AnyIfcPreDefinedColour,
+}
 
 /// The select `IfcColourOrFactor`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -782,7 +818,10 @@ pub enum IfcColourOrFactor {
     /// An `IfcNormalisedRatioMeasure`.
     IfcNormalisedRatioMeasure(IfcNormalisedRatioMeasure),
 }
-select_references!(IfcColourOrFactor: IfcColourRgb IfcColourRgb);
+select_references! {
+    IfcColourOrFactor;
+    IfcColourRgb: IfcColourRgb,
+}
 
 enumeration! {
     IfcColumnTypeEnum;
@@ -822,7 +861,12 @@ enumeration! {
     QComplex "q_complex"
 }
 
-/// The defined type `IfcCompoundPlaneAngleMeasure`. Rules: `IfcCompoundPlaneAngleMeasure.MinutesInRange`, `IfcCompoundPlaneAngleMeasure.SecondsInRange`, `IfcCompoundPlaneAngleMeasure.MicrosecondsInRange`, `IfcCompoundPlaneAngleMeasure.ConsistentSign`.
+/// The defined type `IfcCompoundPlaneAngleMeasure`.
+///
+/// Rules: `IfcCompoundPlaneAngleMeasure.MinutesInRange`,
+/// `IfcCompoundPlaneAngleMeasure.SecondsInRange`,
+/// `IfcCompoundPlaneAngleMeasure.MicrosecondsInRange`,
+/// `IfcCompoundPlaneAngleMeasure.ConsistentSign`.
 pub type IfcCompoundPlaneAngleMeasure = Vec<i64>;
 
 enumeration! {
@@ -953,7 +997,11 @@ pub enum IfcCoordinateReferenceSystemSelect {
     /// An `IfcGeometricRepresentationContext`.
     IfcGeometricRepresentationContext(Ref<AnyIfcGeometricRepresentationContext>),
 }
-select_references!(IfcCoordinateReferenceSystemSelect: IfcCoordinateReferenceSystem AnyIfcCoordinateReferenceSystem, IfcGeometricRepresentationContext AnyIfcGeometricRepresentationContext);
+select_references! {
+    IfcCoordinateReferenceSystemSelect;
+    IfcCoordinateReferenceSystem: AnyIfcCoordinateReferenceSystem,
+    IfcGeometricRepresentationContext: AnyIfcGeometricRepresentationContext,
+}
 
 enumeration! {
     IfcCostItemTypeEnum;
@@ -1011,7 +1059,11 @@ pub enum IfcCsgSelect {
     /// An `IfcCsgPrimitive3D`.
     IfcCsgPrimitive3D(Ref<AnyIfcCsgPrimitive3D>),
 }
-select_references!(IfcCsgSelect: IfcBooleanResult AnyIfcBooleanResult, IfcCsgPrimitive3D AnyIfcCsgPrimitive3D);
+select_references! {
+    IfcCsgSelect;
+    IfcBooleanResult: AnyIfcBooleanResult,
+    IfcCsgPrimitive3D: AnyIfcCsgPrimitive3D,
+}
 
 enumeration! {
     IfcCurtainWallTypeEnum;
@@ -1033,7 +1085,12 @@ pub enum IfcCurveFontOrScaledCurveFontSelect {
     /// An `IfcPreDefinedCurveFont`.
     IfcPreDefinedCurveFont(Ref<AnyIfcPreDefinedCurveFont>),
 }
-select_references!(IfcCurveFontOrScaledCurveFontSelect: IfcCurveStyleFont IfcCurveStyleFont, IfcCurveStyleFontAndScaling IfcCurveStyleFontAndScaling, IfcPreDefinedCurveFont AnyIfcPreDefinedCurveFont);
+select_references! {
+    IfcCurveFontOrScaledCurveFontSelect;
+    IfcCurveStyleFont: IfcCurveStyleFont,
+    IfcCurveStyleFontAndScaling: IfcCurveStyleFontAndScaling,
+    IfcPreDefinedCurveFont: AnyIfcPreDefinedCurveFont,
+}
 
 enumeration! {
     IfcCurveInterpolationEnum;
@@ -1054,7 +1111,12 @@ pub enum IfcCurveOnSurface {
     /// An `IfcSurfaceCurve`.
     IfcSurfaceCurve(Ref<AnyIfcSurfaceCurve>),
 }
-select_references!(IfcCurveOnSurface: IfcCompositeCurveOnSurface AnyIfcCompositeCurveOnSurface, IfcPcurve IfcPcurve, IfcSurfaceCurve AnyIfcSurfaceCurve);
+select_references! {
+    IfcCurveOnSurface;
+    IfcCompositeCurveOnSurface: AnyIfcCompositeCurveOnSurface,
+    IfcPcurve: IfcPcurve,
+    IfcSurfaceCurve: AnyIfcSurfaceCurve,
+}
 
 /// The select `IfcCurveOrEdgeCurve`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -1065,7 +1127,11 @@ pub enum IfcCurveOrEdgeCurve {
     /// An `IfcEdgeCurve`.
     IfcEdgeCurve(Ref<IfcEdgeCurve>),
 }
-select_references!(IfcCurveOrEdgeCurve: IfcBoundedCurve AnyIfcBoundedCurve, IfcEdgeCurve IfcEdgeCurve);
+select_references! {
+    IfcCurveOrEdgeCurve;
+    IfcBoundedCurve: AnyIfcBoundedCurve,
+    IfcEdgeCurve: IfcEdgeCurve,
+}
 
 /// The select `IfcCurveStyleFontSelect`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -1076,7 +1142,11 @@ pub enum IfcCurveStyleFontSelect {
     /// An `IfcPreDefinedCurveFont`.
     IfcPreDefinedCurveFont(Ref<AnyIfcPreDefinedCurveFont>),
 }
-select_references!(IfcCurveStyleFontSelect: IfcCurveStyleFont IfcCurveStyleFont, IfcPreDefinedCurveFont AnyIfcPreDefinedCurveFont);
+select_references! {
+    IfcCurveStyleFontSelect;
+    IfcCurveStyleFont: IfcCurveStyleFont,
+    IfcPreDefinedCurveFont: AnyIfcPreDefinedCurveFont,
+}
 
 enumeration! {
     IfcDamperTypeEnum;
@@ -1110,10 +1180,14 @@ pub type IfcDate = String;
 /// The defined type `IfcDateTime`.
 pub type IfcDateTime = String;
 
-/// The defined type `IfcDayInMonthNumber`. Rules: `IfcDayInMonthNumber.ValidRange`.
+/// The defined type `IfcDayInMonthNumber`.
+///
+/// Rules: `IfcDayInMonthNumber.ValidRange`.
 pub type IfcDayInMonthNumber = i64;
 
-/// The defined type `IfcDayInWeekNumber`. Rules: `IfcDayInWeekNumber.ValidRange`.
+/// The defined type `IfcDayInWeekNumber`.
+///
+/// Rules: `IfcDayInWeekNumber.ValidRange`.
 pub type IfcDayInWeekNumber = i64;
 
 /// The select `IfcDefinitionSelect`.
@@ -1125,7 +1199,11 @@ pub enum IfcDefinitionSelect {
     /// An `IfcPropertyDefinition`.
     IfcPropertyDefinition(Ref<AnyIfcPropertyDefinition>),
 }
-select_references!(IfcDefinitionSelect: IfcObjectDefinition AnyIfcObjectDefinition, IfcPropertyDefinition AnyIfcPropertyDefinition);
+select_references! {
+    IfcDefinitionSelect;
+    IfcObjectDefinition: AnyIfcObjectDefinition,
+    IfcPropertyDefinition: AnyIfcPropertyDefinition,
+}
 
 /// The select `IfcDerivedMeasureValue`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -1335,7 +1413,9 @@ enumeration! {
 /// The defined type `IfcDescriptiveMeasure`.
 pub type IfcDescriptiveMeasure = String;
 
-/// The defined type `IfcDimensionCount`. Rules: `IfcDimensionCount.WR1`.
+/// The defined type `IfcDimensionCount`.
+///
+/// Rules: `IfcDimensionCount.WR1`.
 pub type IfcDimensionCount = i64;
 
 enumeration! {
@@ -1445,7 +1525,11 @@ pub enum IfcDocumentSelect {
     /// An `IfcDocumentReference`.
     IfcDocumentReference(Ref<IfcDocumentReference>),
 }
-select_references!(IfcDocumentSelect: IfcDocumentInformation IfcDocumentInformation, IfcDocumentReference IfcDocumentReference);
+select_references! {
+    IfcDocumentSelect;
+    IfcDocumentInformation: IfcDocumentInformation,
+    IfcDocumentReference: IfcDocumentReference,
+}
 
 enumeration! {
     IfcDocumentStatusEnum;
@@ -1805,7 +1889,14 @@ pub enum IfcFillStyleSelect {
     /// An `IfcFillAreaStyleTiles`.
     IfcFillAreaStyleTiles(Ref<IfcFillAreaStyleTiles>),
 }
-select_references!(IfcFillStyleSelect: IfcExternallyDefinedHatchStyle IfcExternallyDefinedHatchStyle, IfcColourSpecification AnyIfcColourSpecification, IfcPreDefinedColour AnyIfcPreDefinedColour, IfcFillAreaStyleHatching IfcFillAreaStyleHatching, IfcFillAreaStyleTiles IfcFillAreaStyleTiles);
+select_references! {
+    IfcFillStyleSelect;
+    IfcExternallyDefinedHatchStyle: IfcExternallyDefinedHatchStyle,
+    IfcColourSpecification: AnyIfcColourSpecification,
+    IfcPreDefinedColour: AnyIfcPreDefinedColour,
+    IfcFillAreaStyleHatching: IfcFillAreaStyleHatching,
+    IfcFillAreaStyleTiles: IfcFillAreaStyleTiles,
+}
 
 enumeration! {
     IfcFilterTypeEnum;
@@ -1862,13 +1953,19 @@ enumeration! {
     NotDefined "notdefined"
 }
 
-/// The defined type `IfcFontStyle`. Rules: `IfcFontStyle.WR1`.
+/// The defined type `IfcFontStyle`.
+///
+/// Rules: `IfcFontStyle.WR1`.
 pub type IfcFontStyle = String;
 
-/// The defined type `IfcFontVariant`. Rules: `IfcFontVariant.WR1`.
+/// The defined type `IfcFontVariant`.
+///
+/// Rules: `IfcFontVariant.WR1`.
 pub type IfcFontVariant = String;
 
-/// The defined type `IfcFontWeight`. Rules: `IfcFontWeight.WR1`.
+/// The defined type `IfcFontWeight`.
+///
+/// Rules: `IfcFontWeight.WR1`.
 pub type IfcFontWeight = String;
 
 enumeration! {
@@ -1933,7 +2030,12 @@ pub enum IfcGeometricSetSelect {
     /// An `IfcSurface`.
     IfcSurface(Ref<AnyIfcSurface>),
 }
-select_references!(IfcGeometricSetSelect: IfcCurve AnyIfcCurve, IfcPoint AnyIfcPoint, IfcSurface AnyIfcSurface);
+select_references! {
+    IfcGeometricSetSelect;
+    IfcCurve: AnyIfcCurve,
+    IfcPoint: AnyIfcPoint,
+    IfcSurface: AnyIfcSurface,
+}
 
 /// The defined type `IfcGloballyUniqueId`.
 pub type IfcGloballyUniqueId = String;
@@ -1953,7 +2055,11 @@ pub enum IfcGridPlacementDirectionSelect {
     /// An `IfcVirtualGridIntersection`.
     IfcVirtualGridIntersection(Ref<IfcVirtualGridIntersection>),
 }
-select_references!(IfcGridPlacementDirectionSelect: IfcDirection IfcDirection, IfcVirtualGridIntersection IfcVirtualGridIntersection);
+select_references! {
+    IfcGridPlacementDirectionSelect;
+    IfcDirection: IfcDirection,
+    IfcVirtualGridIntersection: IfcVirtualGridIntersection,
+}
 
 enumeration! {
     IfcGridTypeEnum;
@@ -1974,7 +2080,10 @@ pub enum IfcHatchLineDistanceSelect {
     /// An `IfcPositiveLengthMeasure`.
     IfcPositiveLengthMeasure(IfcPositiveLengthMeasure),
 }
-select_references!(IfcHatchLineDistanceSelect: IfcVector IfcVector);
+select_references! {
+    IfcHatchLineDistanceSelect;
+    IfcVector: IfcVector,
+}
 
 enumeration! {
     IfcHeatExchangerTypeEnum;
@@ -1987,7 +2096,9 @@ enumeration! {
 /// The defined type `IfcHeatFluxDensityMeasure`.
 pub type IfcHeatFluxDensityMeasure = f64;
 
-/// The defined type `IfcHeatingValueMeasure`. Rules: `IfcHeatingValueMeasure.WR1`.
+/// The defined type `IfcHeatingValueMeasure`.
+///
+/// Rules: `IfcHeatingValueMeasure.WR1`.
 pub type IfcHeatingValueMeasure = f64;
 
 enumeration! {
@@ -2133,7 +2244,11 @@ pub enum IfcLayeredItem {
     /// An `IfcRepresentationItem`.
     IfcRepresentationItem(Ref<AnyIfcRepresentationItem>),
 }
-select_references!(IfcLayeredItem: IfcRepresentation AnyIfcRepresentation, IfcRepresentationItem AnyIfcRepresentationItem);
+select_references! {
+    IfcLayeredItem;
+    IfcRepresentation: AnyIfcRepresentation,
+    IfcRepresentationItem: AnyIfcRepresentationItem,
+}
 
 enumeration! {
     IfcLayerSetDirectionEnum;
@@ -2154,7 +2269,11 @@ pub enum IfcLibrarySelect {
     /// An `IfcLibraryReference`.
     IfcLibraryReference(Ref<IfcLibraryReference>),
 }
-select_references!(IfcLibrarySelect: IfcLibraryInformation IfcLibraryInformation, IfcLibraryReference IfcLibraryReference);
+select_references! {
+    IfcLibrarySelect;
+    IfcLibraryInformation: IfcLibraryInformation,
+    IfcLibraryReference: IfcLibraryReference,
+}
 
 enumeration! {
     IfcLightDistributionCurveEnum;
@@ -2173,7 +2292,11 @@ pub enum IfcLightDistributionDataSourceSelect {
     /// An `IfcLightIntensityDistribution`.
     IfcLightIntensityDistribution(Ref<IfcLightIntensityDistribution>),
 }
-select_references!(IfcLightDistributionDataSourceSelect: IfcExternalReference AnyIfcExternalReference, IfcLightIntensityDistribution IfcLightIntensityDistribution);
+select_references! {
+    IfcLightDistributionDataSourceSelect;
+    IfcExternalReference: AnyIfcExternalReference,
+    IfcLightIntensityDistribution: IfcLightIntensityDistribution,
+}
 
 enumeration! {
     IfcLightEmissionSourceEnum;
@@ -2224,7 +2347,7 @@ enumeration! {
 }
 
 /// The defined type `IfcLogical`.
-pub type IfcLogical = crate::Logical;
+pub type IfcLogical = Logical;
 
 enumeration! {
     IfcLogicalOperatorEnum;
@@ -2273,7 +2396,12 @@ pub enum IfcMaterialSelect {
     /// An `IfcMaterialUsageDefinition`.
     IfcMaterialUsageDefinition(Ref<AnyIfcMaterialUsageDefinition>),
 }
-select_references!(IfcMaterialSelect: IfcMaterialDefinition AnyIfcMaterialDefinition, IfcMaterialList IfcMaterialList, IfcMaterialUsageDefinition AnyIfcMaterialUsageDefinition);
+select_references! {
+    IfcMaterialSelect;
+    IfcMaterialDefinition: AnyIfcMaterialDefinition,
+    IfcMaterialList: IfcMaterialList,
+    IfcMaterialUsageDefinition: AnyIfcMaterialUsageDefinition,
+}
 
 /// The select `IfcMeasureValue`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -2609,7 +2737,14 @@ pub enum IfcMetricValueSelect {
     /// An `IfcWarpingMomentMeasure`.
     IfcWarpingMomentMeasure(IfcWarpingMomentMeasure),
 }
-select_references!(IfcMetricValueSelect: IfcAppliedValue AnyIfcAppliedValue, IfcMeasureWithUnit IfcMeasureWithUnit, IfcReference IfcReference, IfcTable IfcTable, IfcTimeSeries AnyIfcTimeSeries);
+select_references! {
+    IfcMetricValueSelect;
+    IfcAppliedValue: AnyIfcAppliedValue,
+    IfcMeasureWithUnit: IfcMeasureWithUnit,
+    IfcReference: IfcReference,
+    IfcTable: IfcTable,
+    IfcTimeSeries: AnyIfcTimeSeries,
+}
 
 /// The defined type `IfcModulusOfElasticityMeasure`.
 pub type IfcModulusOfElasticityMeasure = f64;
@@ -2665,7 +2800,9 @@ pub type IfcMomentOfInertiaMeasure = f64;
 /// The defined type `IfcMonetaryMeasure`.
 pub type IfcMonetaryMeasure = f64;
 
-/// The defined type `IfcMonthInYearNumber`. Rules: `IfcMonthInYearNumber.ValidRange`.
+/// The defined type `IfcMonthInYearNumber`.
+///
+/// Rules: `IfcMonthInYearNumber.ValidRange`.
 pub type IfcMonthInYearNumber = i64;
 
 enumeration! {
@@ -2677,10 +2814,14 @@ enumeration! {
     NotDefined "notdefined"
 }
 
-/// The defined type `IfcNonNegativeLengthMeasure`. Rules: `IfcNonNegativeLengthMeasure.NotNegative`.
+/// The defined type `IfcNonNegativeLengthMeasure`.
+///
+/// Rules: `IfcNonNegativeLengthMeasure.NotNegative`.
 pub type IfcNonNegativeLengthMeasure = IfcLengthMeasure;
 
-/// The defined type `IfcNormalisedRatioMeasure`. Rules: `IfcNormalisedRatioMeasure.WR1`.
+/// The defined type `IfcNormalisedRatioMeasure`.
+///
+/// Rules: `IfcNormalisedRatioMeasure.WR1`.
 pub type IfcNormalisedRatioMeasure = IfcRatioMeasure;
 
 enumeration! {
@@ -2731,7 +2872,18 @@ pub enum IfcObjectReferenceSelect {
     /// An `IfcTimeSeries`.
     IfcTimeSeries(Ref<AnyIfcTimeSeries>),
 }
-select_references!(IfcObjectReferenceSelect: IfcAddress AnyIfcAddress, IfcAppliedValue AnyIfcAppliedValue, IfcExternalReference AnyIfcExternalReference, IfcMaterialDefinition AnyIfcMaterialDefinition, IfcOrganization IfcOrganization, IfcPerson IfcPerson, IfcPersonAndOrganization IfcPersonAndOrganization, IfcTable IfcTable, IfcTimeSeries AnyIfcTimeSeries);
+select_references! {
+    IfcObjectReferenceSelect;
+    IfcAddress: AnyIfcAddress,
+    IfcAppliedValue: AnyIfcAppliedValue,
+    IfcExternalReference: AnyIfcExternalReference,
+    IfcMaterialDefinition: AnyIfcMaterialDefinition,
+    IfcOrganization: IfcOrganization,
+    IfcPerson: IfcPerson,
+    IfcPersonAndOrganization: IfcPersonAndOrganization,
+    IfcTable: IfcTable,
+    IfcTimeSeries: AnyIfcTimeSeries,
+}
 
 enumeration! {
     IfcObjectTypeEnum;
@@ -2804,7 +2956,9 @@ enumeration! {
     NotDefined "notdefined"
 }
 
-/// The defined type `IfcPHMeasure`. Rules: `IfcPHMeasure.WR21`.
+/// The defined type `IfcPHMeasure`.
+///
+/// Rules: `IfcPHMeasure.WR21`.
 pub type IfcPHMeasure = f64;
 
 enumeration! {
@@ -2890,18 +3044,30 @@ pub enum IfcPointOrVertexPoint {
     /// An `IfcVertexPoint`.
     IfcVertexPoint(Ref<IfcVertexPoint>),
 }
-select_references!(IfcPointOrVertexPoint: IfcPoint AnyIfcPoint, IfcVertexPoint IfcVertexPoint);
+select_references! {
+    IfcPointOrVertexPoint;
+    IfcPoint: AnyIfcPoint,
+    IfcVertexPoint: IfcVertexPoint,
+}
 
-/// The defined type `IfcPositiveInteger`. Rules: `IfcPositiveInteger.WR1`.
+/// The defined type `IfcPositiveInteger`.
+///
+/// Rules: `IfcPositiveInteger.WR1`.
 pub type IfcPositiveInteger = IfcInteger;
 
-/// The defined type `IfcPositiveLengthMeasure`. Rules: `IfcPositiveLengthMeasure.WR1`.
+/// The defined type `IfcPositiveLengthMeasure`.
+///
+/// Rules: `IfcPositiveLengthMeasure.WR1`.
 pub type IfcPositiveLengthMeasure = IfcLengthMeasure;
 
-/// The defined type `IfcPositivePlaneAngleMeasure`. Rules: `IfcPositivePlaneAngleMeasure.WR1`.
+/// The defined type `IfcPositivePlaneAngleMeasure`.
+///
+/// Rules: `IfcPositivePlaneAngleMeasure.WR1`.
 pub type IfcPositivePlaneAngleMeasure = IfcPlaneAngleMeasure;
 
-/// The defined type `IfcPositiveRatioMeasure`. Rules: `IfcPositiveRatioMeasure.WR1`.
+/// The defined type `IfcPositiveRatioMeasure`.
+///
+/// Rules: `IfcPositiveRatioMeasure.WR1`.
 pub type IfcPositiveRatioMeasure = IfcRatioMeasure;
 
 /// The defined type `IfcPowerMeasure`.
@@ -2932,7 +3098,13 @@ pub enum IfcPresentationStyleSelect {
     /// An `IfcNullStyle`.
     IfcNullStyle(IfcNullStyle),
 }
-select_references!(IfcPresentationStyleSelect: IfcCurveStyle IfcCurveStyle, IfcFillAreaStyle IfcFillAreaStyle, IfcSurfaceStyle IfcSurfaceStyle, IfcTextStyle IfcTextStyle);
+select_references! {
+    IfcPresentationStyleSelect;
+    IfcCurveStyle: IfcCurveStyle,
+    IfcFillAreaStyle: IfcFillAreaStyle,
+    IfcSurfaceStyle: IfcSurfaceStyle,
+    IfcTextStyle: IfcTextStyle,
+}
 
 /// The defined type `IfcPressureMeasure`.
 pub type IfcPressureMeasure = f64;
@@ -2959,7 +3131,11 @@ pub enum IfcProcessSelect {
     /// An `IfcTypeProcess`.
     IfcTypeProcess(Ref<AnyIfcTypeProcess>),
 }
-select_references!(IfcProcessSelect: IfcProcess AnyIfcProcess, IfcTypeProcess AnyIfcTypeProcess);
+select_references! {
+    IfcProcessSelect;
+    IfcProcess: AnyIfcProcess,
+    IfcTypeProcess: AnyIfcTypeProcess,
+}
 
 /// The select `IfcProductRepresentationSelect`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -2970,7 +3146,11 @@ pub enum IfcProductRepresentationSelect {
     /// An `IfcRepresentationMap`.
     IfcRepresentationMap(Ref<IfcRepresentationMap>),
 }
-select_references!(IfcProductRepresentationSelect: IfcProductDefinitionShape IfcProductDefinitionShape, IfcRepresentationMap IfcRepresentationMap);
+select_references! {
+    IfcProductRepresentationSelect;
+    IfcProductDefinitionShape: IfcProductDefinitionShape,
+    IfcRepresentationMap: IfcRepresentationMap,
+}
 
 /// The select `IfcProductSelect`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -2981,7 +3161,11 @@ pub enum IfcProductSelect {
     /// An `IfcTypeProduct`.
     IfcTypeProduct(Ref<AnyIfcTypeProduct>),
 }
-select_references!(IfcProductSelect: IfcProduct AnyIfcProduct, IfcTypeProduct AnyIfcTypeProduct);
+select_references! {
+    IfcProductSelect;
+    IfcProduct: AnyIfcProduct,
+    IfcTypeProduct: AnyIfcTypeProduct,
+}
 
 enumeration! {
     IfcProfileTypeEnum;
@@ -3023,7 +3207,10 @@ pub enum IfcPropertySetDefinitionSelect {
     /// An `IfcPropertySetDefinitionSet`.
     IfcPropertySetDefinitionSet(IfcPropertySetDefinitionSet),
 }
-select_references!(IfcPropertySetDefinitionSelect: IfcPropertySetDefinition AnyIfcPropertySetDefinition);
+select_references! {
+    IfcPropertySetDefinitionSelect;
+    IfcPropertySetDefinition: AnyIfcPropertySetDefinition,
+}
 
 /// The defined type `IfcPropertySetDefinitionSet`.
 pub type IfcPropertySetDefinitionSet = Vec<Ref<AnyIfcPropertySetDefinition>>;
@@ -3229,7 +3416,26 @@ pub enum IfcResourceObjectSelect {
     /// An `IfcTimeSeries`.
     IfcTimeSeries(Ref<AnyIfcTimeSeries>),
 }
-select_references!(IfcResourceObjectSelect: IfcActorRole IfcActorRole, IfcAppliedValue AnyIfcAppliedValue, IfcApproval IfcApproval, IfcConstraint AnyIfcConstraint, IfcExternalInformation AnyIfcExternalInformation, IfcExternalReference AnyIfcExternalReference, IfcMaterialDefinition AnyIfcMaterialDefinition, IfcContextDependentUnit IfcContextDependentUnit, IfcConversionBasedUnit AnyIfcConversionBasedUnit, IfcOrganization IfcOrganization, IfcPerson IfcPerson, IfcPersonAndOrganization IfcPersonAndOrganization, IfcPhysicalQuantity AnyIfcPhysicalQuantity, IfcProfileDef AnyIfcProfileDef, IfcPropertyAbstraction AnyIfcPropertyAbstraction, IfcShapeAspect IfcShapeAspect, IfcTimeSeries AnyIfcTimeSeries);
+select_references! {
+    IfcResourceObjectSelect;
+    IfcActorRole: IfcActorRole,
+    IfcAppliedValue: AnyIfcAppliedValue,
+    IfcApproval: IfcApproval,
+    IfcConstraint: AnyIfcConstraint,
+    IfcExternalInformation: AnyIfcExternalInformation,
+    IfcExternalReference: AnyIfcExternalReference,
+    IfcMaterialDefinition: AnyIfcMaterialDefinition,
+    IfcContextDependentUnit: IfcContextDependentUnit,
+    IfcConversionBasedUnit: AnyIfcConversionBasedUnit,
+    IfcOrganization: IfcOrganization,
+    IfcPerson: IfcPerson,
+    IfcPersonAndOrganization: IfcPersonAndOrganization,
+    IfcPhysicalQuantity: AnyIfcPhysicalQuantity,
+    IfcProfileDef: AnyIfcProfileDef,
+    IfcPropertyAbstraction: AnyIfcPropertyAbstraction,
+    IfcShapeAspect: IfcShapeAspect,
+    IfcTimeSeries: AnyIfcTimeSeries,
+}
 
 /// The select `IfcResourceSelect`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -3240,7 +3446,11 @@ pub enum IfcResourceSelect {
     /// An `IfcTypeResource`.
     IfcTypeResource(Ref<AnyIfcTypeResource>),
 }
-select_references!(IfcResourceSelect: IfcResource AnyIfcResource, IfcTypeResource AnyIfcTypeResource);
+select_references! {
+    IfcResourceSelect;
+    IfcResource: AnyIfcResource,
+    IfcTypeResource: AnyIfcTypeResource,
+}
 
 enumeration! {
     IfcRoleEnum;
@@ -3406,7 +3616,11 @@ pub enum IfcShell {
     /// An `IfcOpenShell`.
     IfcOpenShell(Ref<IfcOpenShell>),
 }
-select_references!(IfcShell: IfcClosedShell IfcClosedShell, IfcOpenShell IfcOpenShell);
+select_references! {
+    IfcShell;
+    IfcClosedShell: IfcClosedShell,
+    IfcOpenShell: IfcOpenShell,
+}
 
 enumeration! {
     IfcSimplePropertyTemplateTypeEnum;
@@ -3564,7 +3778,11 @@ pub enum IfcSolidOrShell {
     /// An `IfcClosedShell`.
     IfcClosedShell(Ref<IfcClosedShell>),
 }
-select_references!(IfcSolidOrShell: IfcSolidModel AnyIfcSolidModel, IfcClosedShell IfcClosedShell);
+select_references! {
+    IfcSolidOrShell;
+    IfcSolidModel: AnyIfcSolidModel,
+    IfcClosedShell: IfcClosedShell,
+}
 
 /// The defined type `IfcSoundPowerLevelMeasure`.
 pub type IfcSoundPowerLevelMeasure = f64;
@@ -3587,7 +3805,11 @@ pub enum IfcSpaceBoundarySelect {
     /// An `IfcSpace`.
     IfcSpace(Ref<IfcSpace>),
 }
-select_references!(IfcSpaceBoundarySelect: IfcExternalSpatialElement IfcExternalSpatialElement, IfcSpace IfcSpace);
+select_references! {
+    IfcSpaceBoundarySelect;
+    IfcExternalSpatialElement: IfcExternalSpatialElement,
+    IfcSpace: IfcSpace,
+}
 
 enumeration! {
     IfcSpaceHeaterTypeEnum;
@@ -3638,7 +3860,9 @@ pub enum IfcSpecularHighlightSelect {
     IfcSpecularRoughness(IfcSpecularRoughness),
 }
 
-/// The defined type `IfcSpecularRoughness`. Rules: `IfcSpecularRoughness.WR1`.
+/// The defined type `IfcSpecularRoughness`.
+///
+/// Rules: `IfcSpecularRoughness.WR1`.
 pub type IfcSpecularRoughness = f64;
 
 enumeration! {
@@ -3699,7 +3923,11 @@ pub enum IfcStructuralActivityAssignmentSelect {
     /// An `IfcStructuralItem`.
     IfcStructuralItem(Ref<AnyIfcStructuralItem>),
 }
-select_references!(IfcStructuralActivityAssignmentSelect: IfcElement AnyIfcElement, IfcStructuralItem AnyIfcStructuralItem);
+select_references! {
+    IfcStructuralActivityAssignmentSelect;
+    IfcElement: AnyIfcElement,
+    IfcStructuralItem: AnyIfcStructuralItem,
+}
 
 enumeration! {
     IfcStructuralCurveActivityTypeEnum;
@@ -3753,7 +3981,11 @@ pub enum IfcStyleAssignmentSelect {
     /// An `IfcPresentationStyleAssignment`.
     IfcPresentationStyleAssignment(Ref<IfcPresentationStyleAssignment>),
 }
-select_references!(IfcStyleAssignmentSelect: IfcPresentationStyle AnyIfcPresentationStyle, IfcPresentationStyleAssignment IfcPresentationStyleAssignment);
+select_references! {
+    IfcStyleAssignmentSelect;
+    IfcPresentationStyle: AnyIfcPresentationStyle,
+    IfcPresentationStyleAssignment: IfcPresentationStyleAssignment,
+}
 
 enumeration! {
     IfcSubContractResourceTypeEnum;
@@ -3784,7 +4016,12 @@ pub enum IfcSurfaceOrFaceSurface {
     /// An `IfcFaceSurface`.
     IfcFaceSurface(Ref<AnyIfcFaceSurface>),
 }
-select_references!(IfcSurfaceOrFaceSurface: IfcFaceBasedSurfaceModel IfcFaceBasedSurfaceModel, IfcSurface AnyIfcSurface, IfcFaceSurface AnyIfcFaceSurface);
+select_references! {
+    IfcSurfaceOrFaceSurface;
+    IfcFaceBasedSurfaceModel: IfcFaceBasedSurfaceModel,
+    IfcSurface: AnyIfcSurface,
+    IfcFaceSurface: AnyIfcFaceSurface,
+}
 
 enumeration! {
     IfcSurfaceSide;
@@ -3808,7 +4045,14 @@ pub enum IfcSurfaceStyleElementSelect {
     /// An `IfcSurfaceStyleWithTextures`.
     IfcSurfaceStyleWithTextures(Ref<IfcSurfaceStyleWithTextures>),
 }
-select_references!(IfcSurfaceStyleElementSelect: IfcExternallyDefinedSurfaceStyle IfcExternallyDefinedSurfaceStyle, IfcSurfaceStyleLighting IfcSurfaceStyleLighting, IfcSurfaceStyleRefraction IfcSurfaceStyleRefraction, IfcSurfaceStyleShading AnyIfcSurfaceStyleShading, IfcSurfaceStyleWithTextures IfcSurfaceStyleWithTextures);
+select_references! {
+    IfcSurfaceStyleElementSelect;
+    IfcExternallyDefinedSurfaceStyle: IfcExternallyDefinedSurfaceStyle,
+    IfcSurfaceStyleLighting: IfcSurfaceStyleLighting,
+    IfcSurfaceStyleRefraction: IfcSurfaceStyleRefraction,
+    IfcSurfaceStyleShading: AnyIfcSurfaceStyleShading,
+    IfcSurfaceStyleWithTextures: IfcSurfaceStyleWithTextures,
+}
 
 enumeration! {
     IfcSwitchingDeviceTypeEnum;
@@ -3910,10 +4154,14 @@ enumeration! {
 /// The defined type `IfcText`.
 pub type IfcText = String;
 
-/// The defined type `IfcTextAlignment`. Rules: `IfcTextAlignment.WR1`.
+/// The defined type `IfcTextAlignment`.
+///
+/// Rules: `IfcTextAlignment.WR1`.
 pub type IfcTextAlignment = String;
 
-/// The defined type `IfcTextDecoration`. Rules: `IfcTextDecoration.WR1`.
+/// The defined type `IfcTextDecoration`.
+///
+/// Rules: `IfcTextDecoration.WR1`.
 pub type IfcTextDecoration = String;
 
 /// The defined type `IfcTextFontName`.
@@ -3928,7 +4176,11 @@ pub enum IfcTextFontSelect {
     /// An `IfcPreDefinedTextFont`.
     IfcPreDefinedTextFont(Ref<AnyIfcPreDefinedTextFont>),
 }
-select_references!(IfcTextFontSelect: IfcExternallyDefinedTextFont IfcExternallyDefinedTextFont, IfcPreDefinedTextFont AnyIfcPreDefinedTextFont);
+select_references! {
+    IfcTextFontSelect;
+    IfcExternallyDefinedTextFont: IfcExternallyDefinedTextFont,
+    IfcPreDefinedTextFont: AnyIfcPreDefinedTextFont,
+}
 
 enumeration! {
     IfcTextPath;
@@ -3938,7 +4190,9 @@ enumeration! {
     Down "down"
 }
 
-/// The defined type `IfcTextTransformation`. Rules: `IfcTextTransformation.WR1`.
+/// The defined type `IfcTextTransformation`.
+///
+/// Rules: `IfcTextTransformation.WR1`.
 pub type IfcTextTransformation = String;
 
 /// The defined type `IfcThermalAdmittanceMeasure`.
@@ -4058,7 +4312,10 @@ pub enum IfcTrimmingSelect {
     /// An `IfcParameterValue`.
     IfcParameterValue(IfcParameterValue),
 }
-select_references!(IfcTrimmingSelect: IfcCartesianPoint IfcCartesianPoint);
+select_references! {
+    IfcTrimmingSelect;
+    IfcCartesianPoint: IfcCartesianPoint,
+}
 
 enumeration! {
     IfcTubeBundleTypeEnum;
@@ -4078,7 +4335,12 @@ pub enum IfcUnit {
     /// An `IfcNamedUnit`.
     IfcNamedUnit(Ref<AnyIfcNamedUnit>),
 }
-select_references!(IfcUnit: IfcDerivedUnit IfcDerivedUnit, IfcMonetaryUnit IfcMonetaryUnit, IfcNamedUnit AnyIfcNamedUnit);
+select_references! {
+    IfcUnit;
+    IfcDerivedUnit: IfcDerivedUnit,
+    IfcMonetaryUnit: IfcMonetaryUnit,
+    IfcNamedUnit: AnyIfcNamedUnit,
+}
 
 enumeration! {
     IfcUnitaryControlElementTypeEnum;
@@ -4403,7 +4665,11 @@ pub enum IfcVectorOrDirection {
     /// An `IfcVector`.
     IfcVector(Ref<IfcVector>),
 }
-select_references!(IfcVectorOrDirection: IfcDirection IfcDirection, IfcVector IfcVector);
+select_references! {
+    IfcVectorOrDirection;
+    IfcDirection: IfcDirection,
+    IfcVector: IfcVector,
+}
 
 enumeration! {
     IfcVibrationDamperTypeEnum;

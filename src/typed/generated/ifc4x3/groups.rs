@@ -6,10 +6,1501 @@ use crate::typed::macros::*;
 
 group! {
     /// An instance of any entity.
-    AnyEntity = "": ;
-    IfcActionRequest IfcActor IfcActorRole IfcActuator IfcActuatorType IfcAdvancedBrep IfcAdvancedBrepWithVoids IfcAdvancedFace IfcAirTerminal IfcAirTerminalBox IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecovery IfcAirToAirHeatRecoveryType IfcAlarm IfcAlarmType IfcAlignment IfcAlignmentCant IfcAlignmentCantSegment IfcAlignmentHorizontal IfcAlignmentHorizontalSegment IfcAlignmentSegment IfcAlignmentVertical IfcAlignmentVerticalSegment IfcAnnotation IfcAnnotationFillArea IfcApplication IfcAppliedValue IfcApproval IfcApprovalRelationship IfcArbitraryClosedProfileDef IfcArbitraryOpenProfileDef IfcArbitraryProfileDefWithVoids IfcAsset IfcAsymmetricIShapeProfileDef IfcAudioVisualAppliance IfcAudioVisualApplianceType IfcAxis1Placement IfcAxis2Placement2D IfcAxis2Placement3D IfcAxis2PlacementLinear IfcBSplineCurveWithKnots IfcBSplineSurfaceWithKnots IfcBeam IfcBeamType IfcBearing IfcBearingType IfcBlobTexture IfcBlock IfcBoiler IfcBoilerType IfcBooleanClippingResult IfcBooleanResult IfcBorehole IfcBoundaryCurve IfcBoundaryEdgeCondition IfcBoundaryFaceCondition IfcBoundaryNodeCondition IfcBoundaryNodeConditionWarping IfcBoundingBox IfcBoxedHalfSpace IfcBridge IfcBridgePart IfcBuilding IfcBuildingElementPart IfcBuildingElementPartType IfcBuildingElementProxy IfcBuildingElementProxyType IfcBuildingStorey IfcBuildingSystem IfcBuiltElement IfcBuiltElementType IfcBuiltSystem IfcBurner IfcBurnerType IfcCShapeProfileDef IfcCableCarrierFitting IfcCableCarrierFittingType IfcCableCarrierSegment IfcCableCarrierSegmentType IfcCableFitting IfcCableFittingType IfcCableSegment IfcCableSegmentType IfcCaissonFoundation IfcCaissonFoundationType IfcCartesianPoint IfcCartesianPointList2D IfcCartesianPointList3D IfcCartesianTransformationOperator2D IfcCartesianTransformationOperator2DnonUniform IfcCartesianTransformationOperator3D IfcCartesianTransformationOperator3DnonUniform IfcCenterLineProfileDef IfcChiller IfcChillerType IfcChimney IfcChimneyType IfcCircle IfcCircleHollowProfileDef IfcCircleProfileDef IfcCivilElement IfcCivilElementType IfcClassification IfcClassificationReference IfcClosedShell IfcClothoid IfcCoil IfcCoilType IfcColourRgb IfcColourRgbList IfcColumn IfcColumnType IfcCommunicationsAppliance IfcCommunicationsApplianceType IfcComplexProperty IfcComplexPropertyTemplate IfcCompositeCurve IfcCompositeCurveOnSurface IfcCompositeCurveSegment IfcCompositeProfileDef IfcCompressor IfcCompressorType IfcCondenser IfcCondenserType IfcConnectedFaceSet IfcConnectionCurveGeometry IfcConnectionPointEccentricity IfcConnectionPointGeometry IfcConnectionSurfaceGeometry IfcConnectionVolumeGeometry IfcConstructionEquipmentResource IfcConstructionEquipmentResourceType IfcConstructionMaterialResource IfcConstructionMaterialResourceType IfcConstructionProductResource IfcConstructionProductResourceType IfcContextDependentUnit IfcController IfcControllerType IfcConversionBasedUnit IfcConversionBasedUnitWithOffset IfcConveyorSegment IfcConveyorSegmentType IfcCooledBeam IfcCooledBeamType IfcCoolingTower IfcCoolingTowerType IfcCosineSpiral IfcCostItem IfcCostSchedule IfcCostValue IfcCourse IfcCourseType IfcCovering IfcCoveringType IfcCrewResource IfcCrewResourceType IfcCsgSolid IfcCurrencyRelationship IfcCurtainWall IfcCurtainWallType IfcCurveBoundedPlane IfcCurveBoundedSurface IfcCurveSegment IfcCurveStyle IfcCurveStyleFont IfcCurveStyleFontAndScaling IfcCurveStyleFontPattern IfcCylindricalSurface IfcDamper IfcDamperType IfcDeepFoundation IfcDeepFoundationType IfcDerivedProfileDef IfcDerivedUnit IfcDerivedUnitElement IfcDimensionalExponents IfcDirection IfcDirectrixDerivedReferenceSweptAreaSolid IfcDiscreteAccessory IfcDiscreteAccessoryType IfcDistributionBoard IfcDistributionBoardType IfcDistributionChamberElement IfcDistributionChamberElementType IfcDistributionCircuit IfcDistributionControlElement IfcDistributionElement IfcDistributionElementType IfcDistributionFlowElement IfcDistributionPort IfcDistributionSystem IfcDocumentInformation IfcDocumentInformationRelationship IfcDocumentReference IfcDoor IfcDoorLiningProperties IfcDoorPanelProperties IfcDoorType IfcDraughtingPreDefinedColour IfcDraughtingPreDefinedCurveFont IfcDuctFitting IfcDuctFittingType IfcDuctSegment IfcDuctSegmentType IfcDuctSilencer IfcDuctSilencerType IfcEarthworksCut IfcEarthworksElement IfcEarthworksFill IfcEdge IfcEdgeCurve IfcEdgeLoop IfcElectricAppliance IfcElectricApplianceType IfcElectricDistributionBoard IfcElectricDistributionBoardType IfcElectricFlowStorageDevice IfcElectricFlowStorageDeviceType IfcElectricFlowTreatmentDevice IfcElectricFlowTreatmentDeviceType IfcElectricGenerator IfcElectricGeneratorType IfcElectricMotor IfcElectricMotorType IfcElectricTimeControl IfcElectricTimeControlType IfcElementAssembly IfcElementAssemblyType IfcElementQuantity IfcEllipse IfcEllipseProfileDef IfcEnergyConversionDevice IfcEngine IfcEngineType IfcEvaporativeCooler IfcEvaporativeCoolerType IfcEvaporator IfcEvaporatorType IfcEvent IfcEventTime IfcEventType IfcExternalReferenceRelationship IfcExternalSpatialElement IfcExternallyDefinedHatchStyle IfcExternallyDefinedSurfaceStyle IfcExternallyDefinedTextFont IfcExtrudedAreaSolid IfcExtrudedAreaSolidTapered IfcFace IfcFaceBasedSurfaceModel IfcFaceBound IfcFaceOuterBound IfcFaceSurface IfcFacetedBrep IfcFacetedBrepWithVoids IfcFacility IfcFacilityPartCommon IfcFailureConnectionCondition IfcFan IfcFanType IfcFastener IfcFastenerType IfcFillAreaStyle IfcFillAreaStyleHatching IfcFillAreaStyleTiles IfcFilter IfcFilterType IfcFireSuppressionTerminal IfcFireSuppressionTerminalType IfcFixedReferenceSweptAreaSolid IfcFlowController IfcFlowFitting IfcFlowInstrument IfcFlowInstrumentType IfcFlowMeter IfcFlowMeterType IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice IfcFooting IfcFootingType IfcFurnishingElement IfcFurnishingElementType IfcFurniture IfcFurnitureType IfcGeographicCRS IfcGeographicElement IfcGeographicElementType IfcGeometricCurveSet IfcGeometricRepresentationContext IfcGeometricRepresentationSubContext IfcGeometricSet IfcGeomodel IfcGeoslice IfcGeotechnicalStratum IfcGradientCurve IfcGrid IfcGridAxis IfcGridPlacement IfcGroup IfcHalfSpaceSolid IfcHeatExchanger IfcHeatExchangerType IfcHumidifier IfcHumidifierType IfcIShapeProfileDef IfcImageTexture IfcImpactProtectionDevice IfcImpactProtectionDeviceType IfcIndexedColourMap IfcIndexedPolyCurve IfcIndexedPolygonalFace IfcIndexedPolygonalFaceWithVoids IfcIndexedPolygonalTextureMap IfcIndexedTriangleTextureMap IfcInterceptor IfcInterceptorType IfcIntersectionCurve IfcInventory IfcIrregularTimeSeries IfcIrregularTimeSeriesValue IfcJunctionBox IfcJunctionBoxType IfcKerb IfcKerbType IfcLShapeProfileDef IfcLaborResource IfcLaborResourceType IfcLagTime IfcLamp IfcLampType IfcLibraryInformation IfcLibraryReference IfcLightDistributionData IfcLightFixture IfcLightFixtureType IfcLightIntensityDistribution IfcLightSourceAmbient IfcLightSourceDirectional IfcLightSourceGoniometric IfcLightSourcePositional IfcLightSourceSpot IfcLine IfcLinearElement IfcLinearPlacement IfcLinearPositioningElement IfcLiquidTerminal IfcLiquidTerminalType IfcLocalPlacement IfcLoop IfcMapConversion IfcMapConversionScaled IfcMappedItem IfcMarineFacility IfcMarinePart IfcMaterial IfcMaterialClassificationRelationship IfcMaterialConstituent IfcMaterialConstituentSet IfcMaterialDefinitionRepresentation IfcMaterialLayer IfcMaterialLayerSet IfcMaterialLayerSetUsage IfcMaterialLayerWithOffsets IfcMaterialList IfcMaterialProfile IfcMaterialProfileSet IfcMaterialProfileSetUsage IfcMaterialProfileSetUsageTapering IfcMaterialProfileWithOffsets IfcMaterialProperties IfcMaterialRelationship IfcMeasureWithUnit IfcMechanicalFastener IfcMechanicalFastenerType IfcMedicalDevice IfcMedicalDeviceType IfcMember IfcMemberType IfcMetric IfcMirroredProfileDef IfcMobileTelecommunicationsAppliance IfcMobileTelecommunicationsApplianceType IfcMonetaryUnit IfcMooringDevice IfcMooringDeviceType IfcMotorConnection IfcMotorConnectionType IfcNavigationElement IfcNavigationElementType IfcObjective IfcOccupant IfcOffsetCurve2D IfcOffsetCurve3D IfcOffsetCurveByDistances IfcOpenCrossProfileDef IfcOpenShell IfcOpeningElement IfcOrganization IfcOrganizationRelationship IfcOrientedEdge IfcOuterBoundaryCurve IfcOutlet IfcOutletType IfcOwnerHistory IfcPath IfcPavement IfcPavementType IfcPcurve IfcPerformanceHistory IfcPermeableCoveringProperties IfcPermit IfcPerson IfcPersonAndOrganization IfcPhysicalComplexQuantity IfcPile IfcPileType IfcPipeFitting IfcPipeFittingType IfcPipeSegment IfcPipeSegmentType IfcPixelTexture IfcPlanarBox IfcPlanarExtent IfcPlane IfcPlate IfcPlateType IfcPointByDistanceExpression IfcPointOnCurve IfcPointOnSurface IfcPolyLoop IfcPolygonalBoundedHalfSpace IfcPolygonalFaceSet IfcPolyline IfcPolynomialCurve IfcPostalAddress IfcPresentationLayerAssignment IfcPresentationLayerWithStyle IfcProcedure IfcProcedureType IfcProductDefinitionShape IfcProfileDef IfcProfileProperties IfcProject IfcProjectLibrary IfcProjectOrder IfcProjectedCRS IfcProjectionElement IfcPropertyBoundedValue IfcPropertyDependencyRelationship IfcPropertyEnumeratedValue IfcPropertyEnumeration IfcPropertyListValue IfcPropertyReferenceValue IfcPropertySet IfcPropertySetTemplate IfcPropertySingleValue IfcPropertyTableValue IfcProtectiveDevice IfcProtectiveDeviceTrippingUnit IfcProtectiveDeviceTrippingUnitType IfcProtectiveDeviceType IfcPump IfcPumpType IfcQuantityArea IfcQuantityCount IfcQuantityLength IfcQuantityNumber IfcQuantityTime IfcQuantityVolume IfcQuantityWeight IfcRail IfcRailType IfcRailing IfcRailingType IfcRailway IfcRailwayPart IfcRamp IfcRampFlight IfcRampFlightType IfcRampType IfcRationalBSplineCurveWithKnots IfcRationalBSplineSurfaceWithKnots IfcRectangleHollowProfileDef IfcRectangleProfileDef IfcRectangularPyramid IfcRectangularTrimmedSurface IfcRecurrencePattern IfcReference IfcReferent IfcRegularTimeSeries IfcReinforcedSoil IfcReinforcementBarProperties IfcReinforcementDefinitionProperties IfcReinforcingBar IfcReinforcingBarType IfcReinforcingMesh IfcReinforcingMeshType IfcRelAdheresToElement IfcRelAggregates IfcRelAssignsToActor IfcRelAssignsToControl IfcRelAssignsToGroup IfcRelAssignsToGroupByFactor IfcRelAssignsToProcess IfcRelAssignsToProduct IfcRelAssignsToResource IfcRelAssociatesApproval IfcRelAssociatesClassification IfcRelAssociatesConstraint IfcRelAssociatesDocument IfcRelAssociatesLibrary IfcRelAssociatesMaterial IfcRelAssociatesProfileDef IfcRelConnectsElements IfcRelConnectsPathElements IfcRelConnectsPortToElement IfcRelConnectsPorts IfcRelConnectsStructuralActivity IfcRelConnectsStructuralMember IfcRelConnectsWithEccentricity IfcRelConnectsWithRealizingElements IfcRelContainedInSpatialStructure IfcRelCoversBldgElements IfcRelCoversSpaces IfcRelDeclares IfcRelDefinesByObject IfcRelDefinesByProperties IfcRelDefinesByTemplate IfcRelDefinesByType IfcRelFillsElement IfcRelFlowControlElements IfcRelInterferesElements IfcRelNests IfcRelPositions IfcRelProjectsElement IfcRelReferencedInSpatialStructure IfcRelSequence IfcRelServicesBuildings IfcRelSpaceBoundary IfcRelSpaceBoundary1stLevel IfcRelSpaceBoundary2ndLevel IfcRelVoidsElement IfcReparametrisedCompositeCurveSegment IfcRepresentationMap IfcResourceApprovalRelationship IfcResourceConstraintRelationship IfcResourceTime IfcRevolvedAreaSolid IfcRevolvedAreaSolidTapered IfcRightCircularCone IfcRightCircularCylinder IfcRigidOperation IfcRoad IfcRoadPart IfcRoof IfcRoofType IfcRoundedRectangleProfileDef IfcSIUnit IfcSanitaryTerminal IfcSanitaryTerminalType IfcSeamCurve IfcSecondOrderPolynomialSpiral IfcSectionProperties IfcSectionReinforcementProperties IfcSectionedSolidHorizontal IfcSectionedSpine IfcSectionedSurface IfcSegmentedReferenceCurve IfcSensor IfcSensorType IfcSeventhOrderPolynomialSpiral IfcShadingDevice IfcShadingDeviceType IfcShapeAspect IfcShapeRepresentation IfcShellBasedSurfaceModel IfcSign IfcSignType IfcSignal IfcSignalType IfcSimplePropertyTemplate IfcSineSpiral IfcSite IfcSlab IfcSlabType IfcSlippageConnectionCondition IfcSolarDevice IfcSolarDeviceType IfcSpace IfcSpaceHeater IfcSpaceHeaterType IfcSpaceType IfcSpatialZone IfcSpatialZoneType IfcSphere IfcSphericalSurface IfcStackTerminal IfcStackTerminalType IfcStair IfcStairFlight IfcStairFlightType IfcStairType IfcStructuralAnalysisModel IfcStructuralCurveAction IfcStructuralCurveConnection IfcStructuralCurveMember IfcStructuralCurveMemberVarying IfcStructuralCurveReaction IfcStructuralLinearAction IfcStructuralLoadCase IfcStructuralLoadConfiguration IfcStructuralLoadGroup IfcStructuralLoadLinearForce IfcStructuralLoadPlanarForce IfcStructuralLoadSingleDisplacement IfcStructuralLoadSingleDisplacementDistortion IfcStructuralLoadSingleForce IfcStructuralLoadSingleForceWarping IfcStructuralLoadTemperature IfcStructuralPlanarAction IfcStructuralPointAction IfcStructuralPointConnection IfcStructuralPointReaction IfcStructuralResultGroup IfcStructuralSurfaceAction IfcStructuralSurfaceConnection IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying IfcStructuralSurfaceReaction IfcStyledItem IfcStyledRepresentation IfcSubContractResource IfcSubContractResourceType IfcSubedge IfcSurfaceCurve IfcSurfaceCurveSweptAreaSolid IfcSurfaceFeature IfcSurfaceOfLinearExtrusion IfcSurfaceOfRevolution IfcSurfaceReinforcementArea IfcSurfaceStyle IfcSurfaceStyleLighting IfcSurfaceStyleRefraction IfcSurfaceStyleRendering IfcSurfaceStyleShading IfcSurfaceStyleWithTextures IfcSweptDiskSolid IfcSweptDiskSolidPolygonal IfcSwitchingDevice IfcSwitchingDeviceType IfcSystem IfcSystemFurnitureElement IfcSystemFurnitureElementType IfcTShapeProfileDef IfcTable IfcTableColumn IfcTableRow IfcTank IfcTankType IfcTask IfcTaskTime IfcTaskTimeRecurring IfcTaskType IfcTelecomAddress IfcTendon IfcTendonAnchor IfcTendonAnchorType IfcTendonConduit IfcTendonConduitType IfcTendonType IfcTextLiteral IfcTextLiteralWithExtent IfcTextStyle IfcTextStyleFontModel IfcTextStyleForDefinedFont IfcTextStyleTextModel IfcTextureCoordinateGenerator IfcTextureCoordinateIndices IfcTextureCoordinateIndicesWithVoids IfcTextureMap IfcTextureVertex IfcTextureVertexList IfcThirdOrderPolynomialSpiral IfcTimePeriod IfcTimeSeriesValue IfcTopologyRepresentation IfcToroidalSurface IfcTrackElement IfcTrackElementType IfcTransformer IfcTransformerType IfcTransportElement IfcTransportElementType IfcTrapeziumProfileDef IfcTriangulatedFaceSet IfcTriangulatedIrregularNetwork IfcTrimmedCurve IfcTubeBundle IfcTubeBundleType IfcTypeObject IfcTypeProduct IfcUShapeProfileDef IfcUnitAssignment IfcUnitaryControlElement IfcUnitaryControlElementType IfcUnitaryEquipment IfcUnitaryEquipmentType IfcValve IfcValveType IfcVector IfcVehicle IfcVehicleType IfcVertex IfcVertexLoop IfcVertexPoint IfcVibrationDamper IfcVibrationDamperType IfcVibrationIsolator IfcVibrationIsolatorType IfcVirtualElement IfcVirtualGridIntersection IfcVoidingFeature IfcWall IfcWallStandardCase IfcWallType IfcWasteTerminal IfcWasteTerminalType IfcWellKnownText IfcWindow IfcWindowLiningProperties IfcWindowPanelProperties IfcWindowType IfcWorkCalendar IfcWorkPlan IfcWorkSchedule IfcWorkTime IfcZShapeProfileDef IfcZone
+    AnyEntity = "";
+    within {
+    }
+    members {
+        IfcActionRequest,
+        IfcActor,
+        IfcActorRole,
+        IfcActuator,
+        IfcActuatorType,
+        IfcAdvancedBrep,
+        IfcAdvancedBrepWithVoids,
+        IfcAdvancedFace,
+        IfcAirTerminal,
+        IfcAirTerminalBox,
+        IfcAirTerminalBoxType,
+        IfcAirTerminalType,
+        IfcAirToAirHeatRecovery,
+        IfcAirToAirHeatRecoveryType,
+        IfcAlarm,
+        IfcAlarmType,
+        IfcAlignment,
+        IfcAlignmentCant,
+        IfcAlignmentCantSegment,
+        IfcAlignmentHorizontal,
+        IfcAlignmentHorizontalSegment,
+        IfcAlignmentSegment,
+        IfcAlignmentVertical,
+        IfcAlignmentVerticalSegment,
+        IfcAnnotation,
+        IfcAnnotationFillArea,
+        IfcApplication,
+        IfcAppliedValue,
+        IfcApproval,
+        IfcApprovalRelationship,
+        IfcArbitraryClosedProfileDef,
+        IfcArbitraryOpenProfileDef,
+        IfcArbitraryProfileDefWithVoids,
+        IfcAsset,
+        IfcAsymmetricIShapeProfileDef,
+        IfcAudioVisualAppliance,
+        IfcAudioVisualApplianceType,
+        IfcAxis1Placement,
+        IfcAxis2Placement2D,
+        IfcAxis2Placement3D,
+        IfcAxis2PlacementLinear,
+        IfcBSplineCurveWithKnots,
+        IfcBSplineSurfaceWithKnots,
+        IfcBeam,
+        IfcBeamType,
+        IfcBearing,
+        IfcBearingType,
+        IfcBlobTexture,
+        IfcBlock,
+        IfcBoiler,
+        IfcBoilerType,
+        IfcBooleanClippingResult,
+        IfcBooleanResult,
+        IfcBorehole,
+        IfcBoundaryCurve,
+        IfcBoundaryEdgeCondition,
+        IfcBoundaryFaceCondition,
+        IfcBoundaryNodeCondition,
+        IfcBoundaryNodeConditionWarping,
+        IfcBoundingBox,
+        IfcBoxedHalfSpace,
+        IfcBridge,
+        IfcBridgePart,
+        IfcBuilding,
+        IfcBuildingElementPart,
+        IfcBuildingElementPartType,
+        IfcBuildingElementProxy,
+        IfcBuildingElementProxyType,
+        IfcBuildingStorey,
+        IfcBuildingSystem,
+        IfcBuiltElement,
+        IfcBuiltElementType,
+        IfcBuiltSystem,
+        IfcBurner,
+        IfcBurnerType,
+        IfcCShapeProfileDef,
+        IfcCableCarrierFitting,
+        IfcCableCarrierFittingType,
+        IfcCableCarrierSegment,
+        IfcCableCarrierSegmentType,
+        IfcCableFitting,
+        IfcCableFittingType,
+        IfcCableSegment,
+        IfcCableSegmentType,
+        IfcCaissonFoundation,
+        IfcCaissonFoundationType,
+        IfcCartesianPoint,
+        IfcCartesianPointList2D,
+        IfcCartesianPointList3D,
+        IfcCartesianTransformationOperator2D,
+        IfcCartesianTransformationOperator2DnonUniform,
+        IfcCartesianTransformationOperator3D,
+        IfcCartesianTransformationOperator3DnonUniform,
+        IfcCenterLineProfileDef,
+        IfcChiller,
+        IfcChillerType,
+        IfcChimney,
+        IfcChimneyType,
+        IfcCircle,
+        IfcCircleHollowProfileDef,
+        IfcCircleProfileDef,
+        IfcCivilElement,
+        IfcCivilElementType,
+        IfcClassification,
+        IfcClassificationReference,
+        IfcClosedShell,
+        IfcClothoid,
+        IfcCoil,
+        IfcCoilType,
+        IfcColourRgb,
+        IfcColourRgbList,
+        IfcColumn,
+        IfcColumnType,
+        IfcCommunicationsAppliance,
+        IfcCommunicationsApplianceType,
+        IfcComplexProperty,
+        IfcComplexPropertyTemplate,
+        IfcCompositeCurve,
+        IfcCompositeCurveOnSurface,
+        IfcCompositeCurveSegment,
+        IfcCompositeProfileDef,
+        IfcCompressor,
+        IfcCompressorType,
+        IfcCondenser,
+        IfcCondenserType,
+        IfcConnectedFaceSet,
+        IfcConnectionCurveGeometry,
+        IfcConnectionPointEccentricity,
+        IfcConnectionPointGeometry,
+        IfcConnectionSurfaceGeometry,
+        IfcConnectionVolumeGeometry,
+        IfcConstructionEquipmentResource,
+        IfcConstructionEquipmentResourceType,
+        IfcConstructionMaterialResource,
+        IfcConstructionMaterialResourceType,
+        IfcConstructionProductResource,
+        IfcConstructionProductResourceType,
+        IfcContextDependentUnit,
+        IfcController,
+        IfcControllerType,
+        IfcConversionBasedUnit,
+        IfcConversionBasedUnitWithOffset,
+        IfcConveyorSegment,
+        IfcConveyorSegmentType,
+        IfcCooledBeam,
+        IfcCooledBeamType,
+        IfcCoolingTower,
+        IfcCoolingTowerType,
+        IfcCosineSpiral,
+        IfcCostItem,
+        IfcCostSchedule,
+        IfcCostValue,
+        IfcCourse,
+        IfcCourseType,
+        IfcCovering,
+        IfcCoveringType,
+        IfcCrewResource,
+        IfcCrewResourceType,
+        IfcCsgSolid,
+        IfcCurrencyRelationship,
+        IfcCurtainWall,
+        IfcCurtainWallType,
+        IfcCurveBoundedPlane,
+        IfcCurveBoundedSurface,
+        IfcCurveSegment,
+        IfcCurveStyle,
+        IfcCurveStyleFont,
+        IfcCurveStyleFontAndScaling,
+        IfcCurveStyleFontPattern,
+        IfcCylindricalSurface,
+        IfcDamper,
+        IfcDamperType,
+        IfcDeepFoundation,
+        IfcDeepFoundationType,
+        IfcDerivedProfileDef,
+        IfcDerivedUnit,
+        IfcDerivedUnitElement,
+        IfcDimensionalExponents,
+        IfcDirection,
+        IfcDirectrixDerivedReferenceSweptAreaSolid,
+        IfcDiscreteAccessory,
+        IfcDiscreteAccessoryType,
+        IfcDistributionBoard,
+        IfcDistributionBoardType,
+        IfcDistributionChamberElement,
+        IfcDistributionChamberElementType,
+        IfcDistributionCircuit,
+        IfcDistributionControlElement,
+        IfcDistributionElement,
+        IfcDistributionElementType,
+        IfcDistributionFlowElement,
+        IfcDistributionPort,
+        IfcDistributionSystem,
+        IfcDocumentInformation,
+        IfcDocumentInformationRelationship,
+        IfcDocumentReference,
+        IfcDoor,
+        IfcDoorLiningProperties,
+        IfcDoorPanelProperties,
+        IfcDoorType,
+        IfcDraughtingPreDefinedColour,
+        IfcDraughtingPreDefinedCurveFont,
+        IfcDuctFitting,
+        IfcDuctFittingType,
+        IfcDuctSegment,
+        IfcDuctSegmentType,
+        IfcDuctSilencer,
+        IfcDuctSilencerType,
+        IfcEarthworksCut,
+        IfcEarthworksElement,
+        IfcEarthworksFill,
+        IfcEdge,
+        IfcEdgeCurve,
+        IfcEdgeLoop,
+        IfcElectricAppliance,
+        IfcElectricApplianceType,
+        IfcElectricDistributionBoard,
+        IfcElectricDistributionBoardType,
+        IfcElectricFlowStorageDevice,
+        IfcElectricFlowStorageDeviceType,
+        IfcElectricFlowTreatmentDevice,
+        IfcElectricFlowTreatmentDeviceType,
+        IfcElectricGenerator,
+        IfcElectricGeneratorType,
+        IfcElectricMotor,
+        IfcElectricMotorType,
+        IfcElectricTimeControl,
+        IfcElectricTimeControlType,
+        IfcElementAssembly,
+        IfcElementAssemblyType,
+        IfcElementQuantity,
+        IfcEllipse,
+        IfcEllipseProfileDef,
+        IfcEnergyConversionDevice,
+        IfcEngine,
+        IfcEngineType,
+        IfcEvaporativeCooler,
+        IfcEvaporativeCoolerType,
+        IfcEvaporator,
+        IfcEvaporatorType,
+        IfcEvent,
+        IfcEventTime,
+        IfcEventType,
+        IfcExternalReferenceRelationship,
+        IfcExternalSpatialElement,
+        IfcExternallyDefinedHatchStyle,
+        IfcExternallyDefinedSurfaceStyle,
+        IfcExternallyDefinedTextFont,
+        IfcExtrudedAreaSolid,
+        IfcExtrudedAreaSolidTapered,
+        IfcFace,
+        IfcFaceBasedSurfaceModel,
+        IfcFaceBound,
+        IfcFaceOuterBound,
+        IfcFaceSurface,
+        IfcFacetedBrep,
+        IfcFacetedBrepWithVoids,
+        IfcFacility,
+        IfcFacilityPartCommon,
+        IfcFailureConnectionCondition,
+        IfcFan,
+        IfcFanType,
+        IfcFastener,
+        IfcFastenerType,
+        IfcFillAreaStyle,
+        IfcFillAreaStyleHatching,
+        IfcFillAreaStyleTiles,
+        IfcFilter,
+        IfcFilterType,
+        IfcFireSuppressionTerminal,
+        IfcFireSuppressionTerminalType,
+        IfcFixedReferenceSweptAreaSolid,
+        IfcFlowController,
+        IfcFlowFitting,
+        IfcFlowInstrument,
+        IfcFlowInstrumentType,
+        IfcFlowMeter,
+        IfcFlowMeterType,
+        IfcFlowMovingDevice,
+        IfcFlowSegment,
+        IfcFlowStorageDevice,
+        IfcFlowTerminal,
+        IfcFlowTreatmentDevice,
+        IfcFooting,
+        IfcFootingType,
+        IfcFurnishingElement,
+        IfcFurnishingElementType,
+        IfcFurniture,
+        IfcFurnitureType,
+        IfcGeographicCRS,
+        IfcGeographicElement,
+        IfcGeographicElementType,
+        IfcGeometricCurveSet,
+        IfcGeometricRepresentationContext,
+        IfcGeometricRepresentationSubContext,
+        IfcGeometricSet,
+        IfcGeomodel,
+        IfcGeoslice,
+        IfcGeotechnicalStratum,
+        IfcGradientCurve,
+        IfcGrid,
+        IfcGridAxis,
+        IfcGridPlacement,
+        IfcGroup,
+        IfcHalfSpaceSolid,
+        IfcHeatExchanger,
+        IfcHeatExchangerType,
+        IfcHumidifier,
+        IfcHumidifierType,
+        IfcIShapeProfileDef,
+        IfcImageTexture,
+        IfcImpactProtectionDevice,
+        IfcImpactProtectionDeviceType,
+        IfcIndexedColourMap,
+        IfcIndexedPolyCurve,
+        IfcIndexedPolygonalFace,
+        IfcIndexedPolygonalFaceWithVoids,
+        IfcIndexedPolygonalTextureMap,
+        IfcIndexedTriangleTextureMap,
+        IfcInterceptor,
+        IfcInterceptorType,
+        IfcIntersectionCurve,
+        IfcInventory,
+        IfcIrregularTimeSeries,
+        IfcIrregularTimeSeriesValue,
+        IfcJunctionBox,
+        IfcJunctionBoxType,
+        IfcKerb,
+        IfcKerbType,
+        IfcLShapeProfileDef,
+        IfcLaborResource,
+        IfcLaborResourceType,
+        IfcLagTime,
+        IfcLamp,
+        IfcLampType,
+        IfcLibraryInformation,
+        IfcLibraryReference,
+        IfcLightDistributionData,
+        IfcLightFixture,
+        IfcLightFixtureType,
+        IfcLightIntensityDistribution,
+        IfcLightSourceAmbient,
+        IfcLightSourceDirectional,
+        IfcLightSourceGoniometric,
+        IfcLightSourcePositional,
+        IfcLightSourceSpot,
+        IfcLine,
+        IfcLinearElement,
+        IfcLinearPlacement,
+        IfcLinearPositioningElement,
+        IfcLiquidTerminal,
+        IfcLiquidTerminalType,
+        IfcLocalPlacement,
+        IfcLoop,
+        IfcMapConversion,
+        IfcMapConversionScaled,
+        IfcMappedItem,
+        IfcMarineFacility,
+        IfcMarinePart,
+        IfcMaterial,
+        IfcMaterialClassificationRelationship,
+        IfcMaterialConstituent,
+        IfcMaterialConstituentSet,
+        IfcMaterialDefinitionRepresentation,
+        IfcMaterialLayer,
+        IfcMaterialLayerSet,
+        IfcMaterialLayerSetUsage,
+        IfcMaterialLayerWithOffsets,
+        IfcMaterialList,
+        IfcMaterialProfile,
+        IfcMaterialProfileSet,
+        IfcMaterialProfileSetUsage,
+        IfcMaterialProfileSetUsageTapering,
+        IfcMaterialProfileWithOffsets,
+        IfcMaterialProperties,
+        IfcMaterialRelationship,
+        IfcMeasureWithUnit,
+        IfcMechanicalFastener,
+        IfcMechanicalFastenerType,
+        IfcMedicalDevice,
+        IfcMedicalDeviceType,
+        IfcMember,
+        IfcMemberType,
+        IfcMetric,
+        IfcMirroredProfileDef,
+        IfcMobileTelecommunicationsAppliance,
+        IfcMobileTelecommunicationsApplianceType,
+        IfcMonetaryUnit,
+        IfcMooringDevice,
+        IfcMooringDeviceType,
+        IfcMotorConnection,
+        IfcMotorConnectionType,
+        IfcNavigationElement,
+        IfcNavigationElementType,
+        IfcObjective,
+        IfcOccupant,
+        IfcOffsetCurve2D,
+        IfcOffsetCurve3D,
+        IfcOffsetCurveByDistances,
+        IfcOpenCrossProfileDef,
+        IfcOpenShell,
+        IfcOpeningElement,
+        IfcOrganization,
+        IfcOrganizationRelationship,
+        IfcOrientedEdge,
+        IfcOuterBoundaryCurve,
+        IfcOutlet,
+        IfcOutletType,
+        IfcOwnerHistory,
+        IfcPath,
+        IfcPavement,
+        IfcPavementType,
+        IfcPcurve,
+        IfcPerformanceHistory,
+        IfcPermeableCoveringProperties,
+        IfcPermit,
+        IfcPerson,
+        IfcPersonAndOrganization,
+        IfcPhysicalComplexQuantity,
+        IfcPile,
+        IfcPileType,
+        IfcPipeFitting,
+        IfcPipeFittingType,
+        IfcPipeSegment,
+        IfcPipeSegmentType,
+        IfcPixelTexture,
+        IfcPlanarBox,
+        IfcPlanarExtent,
+        IfcPlane,
+        IfcPlate,
+        IfcPlateType,
+        IfcPointByDistanceExpression,
+        IfcPointOnCurve,
+        IfcPointOnSurface,
+        IfcPolyLoop,
+        IfcPolygonalBoundedHalfSpace,
+        IfcPolygonalFaceSet,
+        IfcPolyline,
+        IfcPolynomialCurve,
+        IfcPostalAddress,
+        IfcPresentationLayerAssignment,
+        IfcPresentationLayerWithStyle,
+        IfcProcedure,
+        IfcProcedureType,
+        IfcProductDefinitionShape,
+        IfcProfileDef,
+        IfcProfileProperties,
+        IfcProject,
+        IfcProjectLibrary,
+        IfcProjectOrder,
+        IfcProjectedCRS,
+        IfcProjectionElement,
+        IfcPropertyBoundedValue,
+        IfcPropertyDependencyRelationship,
+        IfcPropertyEnumeratedValue,
+        IfcPropertyEnumeration,
+        IfcPropertyListValue,
+        IfcPropertyReferenceValue,
+        IfcPropertySet,
+        IfcPropertySetTemplate,
+        IfcPropertySingleValue,
+        IfcPropertyTableValue,
+        IfcProtectiveDevice,
+        IfcProtectiveDeviceTrippingUnit,
+        IfcProtectiveDeviceTrippingUnitType,
+        IfcProtectiveDeviceType,
+        IfcPump,
+        IfcPumpType,
+        IfcQuantityArea,
+        IfcQuantityCount,
+        IfcQuantityLength,
+        IfcQuantityNumber,
+        IfcQuantityTime,
+        IfcQuantityVolume,
+        IfcQuantityWeight,
+        IfcRail,
+        IfcRailType,
+        IfcRailing,
+        IfcRailingType,
+        IfcRailway,
+        IfcRailwayPart,
+        IfcRamp,
+        IfcRampFlight,
+        IfcRampFlightType,
+        IfcRampType,
+        IfcRationalBSplineCurveWithKnots,
+        IfcRationalBSplineSurfaceWithKnots,
+        IfcRectangleHollowProfileDef,
+        IfcRectangleProfileDef,
+        IfcRectangularPyramid,
+        IfcRectangularTrimmedSurface,
+        IfcRecurrencePattern,
+        IfcReference,
+        IfcReferent,
+        IfcRegularTimeSeries,
+        IfcReinforcedSoil,
+        IfcReinforcementBarProperties,
+        IfcReinforcementDefinitionProperties,
+        IfcReinforcingBar,
+        IfcReinforcingBarType,
+        IfcReinforcingMesh,
+        IfcReinforcingMeshType,
+        IfcRelAdheresToElement,
+        IfcRelAggregates,
+        IfcRelAssignsToActor,
+        IfcRelAssignsToControl,
+        IfcRelAssignsToGroup,
+        IfcRelAssignsToGroupByFactor,
+        IfcRelAssignsToProcess,
+        IfcRelAssignsToProduct,
+        IfcRelAssignsToResource,
+        IfcRelAssociatesApproval,
+        IfcRelAssociatesClassification,
+        IfcRelAssociatesConstraint,
+        IfcRelAssociatesDocument,
+        IfcRelAssociatesLibrary,
+        IfcRelAssociatesMaterial,
+        IfcRelAssociatesProfileDef,
+        IfcRelConnectsElements,
+        IfcRelConnectsPathElements,
+        IfcRelConnectsPortToElement,
+        IfcRelConnectsPorts,
+        IfcRelConnectsStructuralActivity,
+        IfcRelConnectsStructuralMember,
+        IfcRelConnectsWithEccentricity,
+        IfcRelConnectsWithRealizingElements,
+        IfcRelContainedInSpatialStructure,
+        IfcRelCoversBldgElements,
+        IfcRelCoversSpaces,
+        IfcRelDeclares,
+        IfcRelDefinesByObject,
+        IfcRelDefinesByProperties,
+        IfcRelDefinesByTemplate,
+        IfcRelDefinesByType,
+        IfcRelFillsElement,
+        IfcRelFlowControlElements,
+        IfcRelInterferesElements,
+        IfcRelNests,
+        IfcRelPositions,
+        IfcRelProjectsElement,
+        IfcRelReferencedInSpatialStructure,
+        IfcRelSequence,
+        IfcRelServicesBuildings,
+        IfcRelSpaceBoundary,
+        IfcRelSpaceBoundary1stLevel,
+        IfcRelSpaceBoundary2ndLevel,
+        IfcRelVoidsElement,
+        IfcReparametrisedCompositeCurveSegment,
+        IfcRepresentationMap,
+        IfcResourceApprovalRelationship,
+        IfcResourceConstraintRelationship,
+        IfcResourceTime,
+        IfcRevolvedAreaSolid,
+        IfcRevolvedAreaSolidTapered,
+        IfcRightCircularCone,
+        IfcRightCircularCylinder,
+        IfcRigidOperation,
+        IfcRoad,
+        IfcRoadPart,
+        IfcRoof,
+        IfcRoofType,
+        IfcRoundedRectangleProfileDef,
+        IfcSIUnit,
+        IfcSanitaryTerminal,
+        IfcSanitaryTerminalType,
+        IfcSeamCurve,
+        IfcSecondOrderPolynomialSpiral,
+        IfcSectionProperties,
+        IfcSectionReinforcementProperties,
+        IfcSectionedSolidHorizontal,
+        IfcSectionedSpine,
+        IfcSectionedSurface,
+        IfcSegmentedReferenceCurve,
+        IfcSensor,
+        IfcSensorType,
+        IfcSeventhOrderPolynomialSpiral,
+        IfcShadingDevice,
+        IfcShadingDeviceType,
+        IfcShapeAspect,
+        IfcShapeRepresentation,
+        IfcShellBasedSurfaceModel,
+        IfcSign,
+        IfcSignType,
+        IfcSignal,
+        IfcSignalType,
+        IfcSimplePropertyTemplate,
+        IfcSineSpiral,
+        IfcSite,
+        IfcSlab,
+        IfcSlabType,
+        IfcSlippageConnectionCondition,
+        IfcSolarDevice,
+        IfcSolarDeviceType,
+        IfcSpace,
+        IfcSpaceHeater,
+        IfcSpaceHeaterType,
+        IfcSpaceType,
+        IfcSpatialZone,
+        IfcSpatialZoneType,
+        IfcSphere,
+        IfcSphericalSurface,
+        IfcStackTerminal,
+        IfcStackTerminalType,
+        IfcStair,
+        IfcStairFlight,
+        IfcStairFlightType,
+        IfcStairType,
+        IfcStructuralAnalysisModel,
+        IfcStructuralCurveAction,
+        IfcStructuralCurveConnection,
+        IfcStructuralCurveMember,
+        IfcStructuralCurveMemberVarying,
+        IfcStructuralCurveReaction,
+        IfcStructuralLinearAction,
+        IfcStructuralLoadCase,
+        IfcStructuralLoadConfiguration,
+        IfcStructuralLoadGroup,
+        IfcStructuralLoadLinearForce,
+        IfcStructuralLoadPlanarForce,
+        IfcStructuralLoadSingleDisplacement,
+        IfcStructuralLoadSingleDisplacementDistortion,
+        IfcStructuralLoadSingleForce,
+        IfcStructuralLoadSingleForceWarping,
+        IfcStructuralLoadTemperature,
+        IfcStructuralPlanarAction,
+        IfcStructuralPointAction,
+        IfcStructuralPointConnection,
+        IfcStructuralPointReaction,
+        IfcStructuralResultGroup,
+        IfcStructuralSurfaceAction,
+        IfcStructuralSurfaceConnection,
+        IfcStructuralSurfaceMember,
+        IfcStructuralSurfaceMemberVarying,
+        IfcStructuralSurfaceReaction,
+        IfcStyledItem,
+        IfcStyledRepresentation,
+        IfcSubContractResource,
+        IfcSubContractResourceType,
+        IfcSubedge,
+        IfcSurfaceCurve,
+        IfcSurfaceCurveSweptAreaSolid,
+        IfcSurfaceFeature,
+        IfcSurfaceOfLinearExtrusion,
+        IfcSurfaceOfRevolution,
+        IfcSurfaceReinforcementArea,
+        IfcSurfaceStyle,
+        IfcSurfaceStyleLighting,
+        IfcSurfaceStyleRefraction,
+        IfcSurfaceStyleRendering,
+        IfcSurfaceStyleShading,
+        IfcSurfaceStyleWithTextures,
+        IfcSweptDiskSolid,
+        IfcSweptDiskSolidPolygonal,
+        IfcSwitchingDevice,
+        IfcSwitchingDeviceType,
+        IfcSystem,
+        IfcSystemFurnitureElement,
+        IfcSystemFurnitureElementType,
+        IfcTShapeProfileDef,
+        IfcTable,
+        IfcTableColumn,
+        IfcTableRow,
+        IfcTank,
+        IfcTankType,
+        IfcTask,
+        IfcTaskTime,
+        IfcTaskTimeRecurring,
+        IfcTaskType,
+        IfcTelecomAddress,
+        IfcTendon,
+        IfcTendonAnchor,
+        IfcTendonAnchorType,
+        IfcTendonConduit,
+        IfcTendonConduitType,
+        IfcTendonType,
+        IfcTextLiteral,
+        IfcTextLiteralWithExtent,
+        IfcTextStyle,
+        IfcTextStyleFontModel,
+        IfcTextStyleForDefinedFont,
+        IfcTextStyleTextModel,
+        IfcTextureCoordinateGenerator,
+        IfcTextureCoordinateIndices,
+        IfcTextureCoordinateIndicesWithVoids,
+        IfcTextureMap,
+        IfcTextureVertex,
+        IfcTextureVertexList,
+        IfcThirdOrderPolynomialSpiral,
+        IfcTimePeriod,
+        IfcTimeSeriesValue,
+        IfcTopologyRepresentation,
+        IfcToroidalSurface,
+        IfcTrackElement,
+        IfcTrackElementType,
+        IfcTransformer,
+        IfcTransformerType,
+        IfcTransportElement,
+        IfcTransportElementType,
+        IfcTrapeziumProfileDef,
+        IfcTriangulatedFaceSet,
+        IfcTriangulatedIrregularNetwork,
+        IfcTrimmedCurve,
+        IfcTubeBundle,
+        IfcTubeBundleType,
+        IfcTypeObject,
+        IfcTypeProduct,
+        IfcUShapeProfileDef,
+        IfcUnitAssignment,
+        IfcUnitaryControlElement,
+        IfcUnitaryControlElementType,
+        IfcUnitaryEquipment,
+        IfcUnitaryEquipmentType,
+        IfcValve,
+        IfcValveType,
+        IfcVector,
+        IfcVehicle,
+        IfcVehicleType,
+        IfcVertex,
+        IfcVertexLoop,
+        IfcVertexPoint,
+        IfcVibrationDamper,
+        IfcVibrationDamperType,
+        IfcVibrationIsolator,
+        IfcVibrationIsolatorType,
+        IfcVirtualElement,
+        IfcVirtualGridIntersection,
+        IfcVoidingFeature,
+        IfcWall,
+        IfcWallStandardCase,
+        IfcWallType,
+        IfcWasteTerminal,
+        IfcWasteTerminalType,
+        IfcWellKnownText,
+        IfcWindow,
+        IfcWindowLiningProperties,
+        IfcWindowPanelProperties,
+        IfcWindowType,
+        IfcWorkCalendar,
+        IfcWorkPlan,
+        IfcWorkSchedule,
+        IfcWorkTime,
+        IfcZShapeProfileDef,
+        IfcZone,
+    }
 }
-from_structs!(AnyEntity: IfcActionRequest IfcActor IfcActorRole IfcActuator IfcActuatorType IfcAdvancedBrep IfcAdvancedBrepWithVoids IfcAdvancedFace IfcAirTerminal IfcAirTerminalBox IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecovery IfcAirToAirHeatRecoveryType IfcAlarm IfcAlarmType IfcAlignment IfcAlignmentCant IfcAlignmentCantSegment IfcAlignmentHorizontal IfcAlignmentHorizontalSegment IfcAlignmentSegment IfcAlignmentVertical IfcAlignmentVerticalSegment IfcAnnotation IfcAnnotationFillArea IfcApplication IfcAppliedValue IfcApproval IfcApprovalRelationship IfcArbitraryClosedProfileDef IfcArbitraryOpenProfileDef IfcArbitraryProfileDefWithVoids IfcAsset IfcAsymmetricIShapeProfileDef IfcAudioVisualAppliance IfcAudioVisualApplianceType IfcAxis1Placement IfcAxis2Placement2D IfcAxis2Placement3D IfcAxis2PlacementLinear IfcBSplineCurveWithKnots IfcBSplineSurfaceWithKnots IfcBeam IfcBeamType IfcBearing IfcBearingType IfcBlobTexture IfcBlock IfcBoiler IfcBoilerType IfcBooleanClippingResult IfcBooleanResult IfcBorehole IfcBoundaryCurve IfcBoundaryEdgeCondition IfcBoundaryFaceCondition IfcBoundaryNodeCondition IfcBoundaryNodeConditionWarping IfcBoundingBox IfcBoxedHalfSpace IfcBridge IfcBridgePart IfcBuilding IfcBuildingElementPart IfcBuildingElementPartType IfcBuildingElementProxy IfcBuildingElementProxyType IfcBuildingStorey IfcBuildingSystem IfcBuiltElement IfcBuiltElementType IfcBuiltSystem IfcBurner IfcBurnerType IfcCShapeProfileDef IfcCableCarrierFitting IfcCableCarrierFittingType IfcCableCarrierSegment IfcCableCarrierSegmentType IfcCableFitting IfcCableFittingType IfcCableSegment IfcCableSegmentType IfcCaissonFoundation IfcCaissonFoundationType IfcCartesianPoint IfcCartesianPointList2D IfcCartesianPointList3D IfcCartesianTransformationOperator2D IfcCartesianTransformationOperator2DnonUniform IfcCartesianTransformationOperator3D IfcCartesianTransformationOperator3DnonUniform IfcCenterLineProfileDef IfcChiller IfcChillerType IfcChimney IfcChimneyType IfcCircle IfcCircleHollowProfileDef IfcCircleProfileDef IfcCivilElement IfcCivilElementType IfcClassification IfcClassificationReference IfcClosedShell IfcClothoid IfcCoil IfcCoilType IfcColourRgb IfcColourRgbList IfcColumn IfcColumnType IfcCommunicationsAppliance IfcCommunicationsApplianceType IfcComplexProperty IfcComplexPropertyTemplate IfcCompositeCurve IfcCompositeCurveOnSurface IfcCompositeCurveSegment IfcCompositeProfileDef IfcCompressor IfcCompressorType IfcCondenser IfcCondenserType IfcConnectedFaceSet IfcConnectionCurveGeometry IfcConnectionPointEccentricity IfcConnectionPointGeometry IfcConnectionSurfaceGeometry IfcConnectionVolumeGeometry IfcConstructionEquipmentResource IfcConstructionEquipmentResourceType IfcConstructionMaterialResource IfcConstructionMaterialResourceType IfcConstructionProductResource IfcConstructionProductResourceType IfcContextDependentUnit IfcController IfcControllerType IfcConversionBasedUnit IfcConversionBasedUnitWithOffset IfcConveyorSegment IfcConveyorSegmentType IfcCooledBeam IfcCooledBeamType IfcCoolingTower IfcCoolingTowerType IfcCosineSpiral IfcCostItem IfcCostSchedule IfcCostValue IfcCourse IfcCourseType IfcCovering IfcCoveringType IfcCrewResource IfcCrewResourceType IfcCsgSolid IfcCurrencyRelationship IfcCurtainWall IfcCurtainWallType IfcCurveBoundedPlane IfcCurveBoundedSurface IfcCurveSegment IfcCurveStyle IfcCurveStyleFont IfcCurveStyleFontAndScaling IfcCurveStyleFontPattern IfcCylindricalSurface IfcDamper IfcDamperType IfcDeepFoundation IfcDeepFoundationType IfcDerivedProfileDef IfcDerivedUnit IfcDerivedUnitElement IfcDimensionalExponents IfcDirection IfcDirectrixDerivedReferenceSweptAreaSolid IfcDiscreteAccessory IfcDiscreteAccessoryType IfcDistributionBoard IfcDistributionBoardType IfcDistributionChamberElement IfcDistributionChamberElementType IfcDistributionCircuit IfcDistributionControlElement IfcDistributionElement IfcDistributionElementType IfcDistributionFlowElement IfcDistributionPort IfcDistributionSystem IfcDocumentInformation IfcDocumentInformationRelationship IfcDocumentReference IfcDoor IfcDoorLiningProperties IfcDoorPanelProperties IfcDoorType IfcDraughtingPreDefinedColour IfcDraughtingPreDefinedCurveFont IfcDuctFitting IfcDuctFittingType IfcDuctSegment IfcDuctSegmentType IfcDuctSilencer IfcDuctSilencerType IfcEarthworksCut IfcEarthworksElement IfcEarthworksFill IfcEdge IfcEdgeCurve IfcEdgeLoop IfcElectricAppliance IfcElectricApplianceType IfcElectricDistributionBoard IfcElectricDistributionBoardType IfcElectricFlowStorageDevice IfcElectricFlowStorageDeviceType IfcElectricFlowTreatmentDevice IfcElectricFlowTreatmentDeviceType IfcElectricGenerator IfcElectricGeneratorType IfcElectricMotor IfcElectricMotorType IfcElectricTimeControl IfcElectricTimeControlType IfcElementAssembly IfcElementAssemblyType IfcElementQuantity IfcEllipse IfcEllipseProfileDef IfcEnergyConversionDevice IfcEngine IfcEngineType IfcEvaporativeCooler IfcEvaporativeCoolerType IfcEvaporator IfcEvaporatorType IfcEvent IfcEventTime IfcEventType IfcExternalReferenceRelationship IfcExternalSpatialElement IfcExternallyDefinedHatchStyle IfcExternallyDefinedSurfaceStyle IfcExternallyDefinedTextFont IfcExtrudedAreaSolid IfcExtrudedAreaSolidTapered IfcFace IfcFaceBasedSurfaceModel IfcFaceBound IfcFaceOuterBound IfcFaceSurface IfcFacetedBrep IfcFacetedBrepWithVoids IfcFacility IfcFacilityPartCommon IfcFailureConnectionCondition IfcFan IfcFanType IfcFastener IfcFastenerType IfcFillAreaStyle IfcFillAreaStyleHatching IfcFillAreaStyleTiles IfcFilter IfcFilterType IfcFireSuppressionTerminal IfcFireSuppressionTerminalType IfcFixedReferenceSweptAreaSolid IfcFlowController IfcFlowFitting IfcFlowInstrument IfcFlowInstrumentType IfcFlowMeter IfcFlowMeterType IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice IfcFooting IfcFootingType IfcFurnishingElement IfcFurnishingElementType IfcFurniture IfcFurnitureType IfcGeographicCRS IfcGeographicElement IfcGeographicElementType IfcGeometricCurveSet IfcGeometricRepresentationContext IfcGeometricRepresentationSubContext IfcGeometricSet IfcGeomodel IfcGeoslice IfcGeotechnicalStratum IfcGradientCurve IfcGrid IfcGridAxis IfcGridPlacement IfcGroup IfcHalfSpaceSolid IfcHeatExchanger IfcHeatExchangerType IfcHumidifier IfcHumidifierType IfcIShapeProfileDef IfcImageTexture IfcImpactProtectionDevice IfcImpactProtectionDeviceType IfcIndexedColourMap IfcIndexedPolyCurve IfcIndexedPolygonalFace IfcIndexedPolygonalFaceWithVoids IfcIndexedPolygonalTextureMap IfcIndexedTriangleTextureMap IfcInterceptor IfcInterceptorType IfcIntersectionCurve IfcInventory IfcIrregularTimeSeries IfcIrregularTimeSeriesValue IfcJunctionBox IfcJunctionBoxType IfcKerb IfcKerbType IfcLShapeProfileDef IfcLaborResource IfcLaborResourceType IfcLagTime IfcLamp IfcLampType IfcLibraryInformation IfcLibraryReference IfcLightDistributionData IfcLightFixture IfcLightFixtureType IfcLightIntensityDistribution IfcLightSourceAmbient IfcLightSourceDirectional IfcLightSourceGoniometric IfcLightSourcePositional IfcLightSourceSpot IfcLine IfcLinearElement IfcLinearPlacement IfcLinearPositioningElement IfcLiquidTerminal IfcLiquidTerminalType IfcLocalPlacement IfcLoop IfcMapConversion IfcMapConversionScaled IfcMappedItem IfcMarineFacility IfcMarinePart IfcMaterial IfcMaterialClassificationRelationship IfcMaterialConstituent IfcMaterialConstituentSet IfcMaterialDefinitionRepresentation IfcMaterialLayer IfcMaterialLayerSet IfcMaterialLayerSetUsage IfcMaterialLayerWithOffsets IfcMaterialList IfcMaterialProfile IfcMaterialProfileSet IfcMaterialProfileSetUsage IfcMaterialProfileSetUsageTapering IfcMaterialProfileWithOffsets IfcMaterialProperties IfcMaterialRelationship IfcMeasureWithUnit IfcMechanicalFastener IfcMechanicalFastenerType IfcMedicalDevice IfcMedicalDeviceType IfcMember IfcMemberType IfcMetric IfcMirroredProfileDef IfcMobileTelecommunicationsAppliance IfcMobileTelecommunicationsApplianceType IfcMonetaryUnit IfcMooringDevice IfcMooringDeviceType IfcMotorConnection IfcMotorConnectionType IfcNavigationElement IfcNavigationElementType IfcObjective IfcOccupant IfcOffsetCurve2D IfcOffsetCurve3D IfcOffsetCurveByDistances IfcOpenCrossProfileDef IfcOpenShell IfcOpeningElement IfcOrganization IfcOrganizationRelationship IfcOrientedEdge IfcOuterBoundaryCurve IfcOutlet IfcOutletType IfcOwnerHistory IfcPath IfcPavement IfcPavementType IfcPcurve IfcPerformanceHistory IfcPermeableCoveringProperties IfcPermit IfcPerson IfcPersonAndOrganization IfcPhysicalComplexQuantity IfcPile IfcPileType IfcPipeFitting IfcPipeFittingType IfcPipeSegment IfcPipeSegmentType IfcPixelTexture IfcPlanarBox IfcPlanarExtent IfcPlane IfcPlate IfcPlateType IfcPointByDistanceExpression IfcPointOnCurve IfcPointOnSurface IfcPolyLoop IfcPolygonalBoundedHalfSpace IfcPolygonalFaceSet IfcPolyline IfcPolynomialCurve IfcPostalAddress IfcPresentationLayerAssignment IfcPresentationLayerWithStyle IfcProcedure IfcProcedureType IfcProductDefinitionShape IfcProfileDef IfcProfileProperties IfcProject IfcProjectLibrary IfcProjectOrder IfcProjectedCRS IfcProjectionElement IfcPropertyBoundedValue IfcPropertyDependencyRelationship IfcPropertyEnumeratedValue IfcPropertyEnumeration IfcPropertyListValue IfcPropertyReferenceValue IfcPropertySet IfcPropertySetTemplate IfcPropertySingleValue IfcPropertyTableValue IfcProtectiveDevice IfcProtectiveDeviceTrippingUnit IfcProtectiveDeviceTrippingUnitType IfcProtectiveDeviceType IfcPump IfcPumpType IfcQuantityArea IfcQuantityCount IfcQuantityLength IfcQuantityNumber IfcQuantityTime IfcQuantityVolume IfcQuantityWeight IfcRail IfcRailType IfcRailing IfcRailingType IfcRailway IfcRailwayPart IfcRamp IfcRampFlight IfcRampFlightType IfcRampType IfcRationalBSplineCurveWithKnots IfcRationalBSplineSurfaceWithKnots IfcRectangleHollowProfileDef IfcRectangleProfileDef IfcRectangularPyramid IfcRectangularTrimmedSurface IfcRecurrencePattern IfcReference IfcReferent IfcRegularTimeSeries IfcReinforcedSoil IfcReinforcementBarProperties IfcReinforcementDefinitionProperties IfcReinforcingBar IfcReinforcingBarType IfcReinforcingMesh IfcReinforcingMeshType IfcRelAdheresToElement IfcRelAggregates IfcRelAssignsToActor IfcRelAssignsToControl IfcRelAssignsToGroup IfcRelAssignsToGroupByFactor IfcRelAssignsToProcess IfcRelAssignsToProduct IfcRelAssignsToResource IfcRelAssociatesApproval IfcRelAssociatesClassification IfcRelAssociatesConstraint IfcRelAssociatesDocument IfcRelAssociatesLibrary IfcRelAssociatesMaterial IfcRelAssociatesProfileDef IfcRelConnectsElements IfcRelConnectsPathElements IfcRelConnectsPortToElement IfcRelConnectsPorts IfcRelConnectsStructuralActivity IfcRelConnectsStructuralMember IfcRelConnectsWithEccentricity IfcRelConnectsWithRealizingElements IfcRelContainedInSpatialStructure IfcRelCoversBldgElements IfcRelCoversSpaces IfcRelDeclares IfcRelDefinesByObject IfcRelDefinesByProperties IfcRelDefinesByTemplate IfcRelDefinesByType IfcRelFillsElement IfcRelFlowControlElements IfcRelInterferesElements IfcRelNests IfcRelPositions IfcRelProjectsElement IfcRelReferencedInSpatialStructure IfcRelSequence IfcRelServicesBuildings IfcRelSpaceBoundary IfcRelSpaceBoundary1stLevel IfcRelSpaceBoundary2ndLevel IfcRelVoidsElement IfcReparametrisedCompositeCurveSegment IfcRepresentationMap IfcResourceApprovalRelationship IfcResourceConstraintRelationship IfcResourceTime IfcRevolvedAreaSolid IfcRevolvedAreaSolidTapered IfcRightCircularCone IfcRightCircularCylinder IfcRigidOperation IfcRoad IfcRoadPart IfcRoof IfcRoofType IfcRoundedRectangleProfileDef IfcSIUnit IfcSanitaryTerminal IfcSanitaryTerminalType IfcSeamCurve IfcSecondOrderPolynomialSpiral IfcSectionProperties IfcSectionReinforcementProperties IfcSectionedSolidHorizontal IfcSectionedSpine IfcSectionedSurface IfcSegmentedReferenceCurve IfcSensor IfcSensorType IfcSeventhOrderPolynomialSpiral IfcShadingDevice IfcShadingDeviceType IfcShapeAspect IfcShapeRepresentation IfcShellBasedSurfaceModel IfcSign IfcSignType IfcSignal IfcSignalType IfcSimplePropertyTemplate IfcSineSpiral IfcSite IfcSlab IfcSlabType IfcSlippageConnectionCondition IfcSolarDevice IfcSolarDeviceType IfcSpace IfcSpaceHeater IfcSpaceHeaterType IfcSpaceType IfcSpatialZone IfcSpatialZoneType IfcSphere IfcSphericalSurface IfcStackTerminal IfcStackTerminalType IfcStair IfcStairFlight IfcStairFlightType IfcStairType IfcStructuralAnalysisModel IfcStructuralCurveAction IfcStructuralCurveConnection IfcStructuralCurveMember IfcStructuralCurveMemberVarying IfcStructuralCurveReaction IfcStructuralLinearAction IfcStructuralLoadCase IfcStructuralLoadConfiguration IfcStructuralLoadGroup IfcStructuralLoadLinearForce IfcStructuralLoadPlanarForce IfcStructuralLoadSingleDisplacement IfcStructuralLoadSingleDisplacementDistortion IfcStructuralLoadSingleForce IfcStructuralLoadSingleForceWarping IfcStructuralLoadTemperature IfcStructuralPlanarAction IfcStructuralPointAction IfcStructuralPointConnection IfcStructuralPointReaction IfcStructuralResultGroup IfcStructuralSurfaceAction IfcStructuralSurfaceConnection IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying IfcStructuralSurfaceReaction IfcStyledItem IfcStyledRepresentation IfcSubContractResource IfcSubContractResourceType IfcSubedge IfcSurfaceCurve IfcSurfaceCurveSweptAreaSolid IfcSurfaceFeature IfcSurfaceOfLinearExtrusion IfcSurfaceOfRevolution IfcSurfaceReinforcementArea IfcSurfaceStyle IfcSurfaceStyleLighting IfcSurfaceStyleRefraction IfcSurfaceStyleRendering IfcSurfaceStyleShading IfcSurfaceStyleWithTextures IfcSweptDiskSolid IfcSweptDiskSolidPolygonal IfcSwitchingDevice IfcSwitchingDeviceType IfcSystem IfcSystemFurnitureElement IfcSystemFurnitureElementType IfcTShapeProfileDef IfcTable IfcTableColumn IfcTableRow IfcTank IfcTankType IfcTask IfcTaskTime IfcTaskTimeRecurring IfcTaskType IfcTelecomAddress IfcTendon IfcTendonAnchor IfcTendonAnchorType IfcTendonConduit IfcTendonConduitType IfcTendonType IfcTextLiteral IfcTextLiteralWithExtent IfcTextStyle IfcTextStyleFontModel IfcTextStyleForDefinedFont IfcTextStyleTextModel IfcTextureCoordinateGenerator IfcTextureCoordinateIndices IfcTextureCoordinateIndicesWithVoids IfcTextureMap IfcTextureVertex IfcTextureVertexList IfcThirdOrderPolynomialSpiral IfcTimePeriod IfcTimeSeriesValue IfcTopologyRepresentation IfcToroidalSurface IfcTrackElement IfcTrackElementType IfcTransformer IfcTransformerType IfcTransportElement IfcTransportElementType IfcTrapeziumProfileDef IfcTriangulatedFaceSet IfcTriangulatedIrregularNetwork IfcTrimmedCurve IfcTubeBundle IfcTubeBundleType IfcTypeObject IfcTypeProduct IfcUShapeProfileDef IfcUnitAssignment IfcUnitaryControlElement IfcUnitaryControlElementType IfcUnitaryEquipment IfcUnitaryEquipmentType IfcValve IfcValveType IfcVector IfcVehicle IfcVehicleType IfcVertex IfcVertexLoop IfcVertexPoint IfcVibrationDamper IfcVibrationDamperType IfcVibrationIsolator IfcVibrationIsolatorType IfcVirtualElement IfcVirtualGridIntersection IfcVoidingFeature IfcWall IfcWallStandardCase IfcWallType IfcWasteTerminal IfcWasteTerminalType IfcWellKnownText IfcWindow IfcWindowLiningProperties IfcWindowPanelProperties IfcWindowType IfcWorkCalendar IfcWorkPlan IfcWorkSchedule IfcWorkTime IfcZShapeProfileDef IfcZone);
+from_structs! {
+    AnyEntity;
+    IfcActionRequest,
+    IfcActor,
+    IfcActorRole,
+    IfcActuator,
+    IfcActuatorType,
+    IfcAdvancedBrep,
+    IfcAdvancedBrepWithVoids,
+    IfcAdvancedFace,
+    IfcAirTerminal,
+    IfcAirTerminalBox,
+    IfcAirTerminalBoxType,
+    IfcAirTerminalType,
+    IfcAirToAirHeatRecovery,
+    IfcAirToAirHeatRecoveryType,
+    IfcAlarm,
+    IfcAlarmType,
+    IfcAlignment,
+    IfcAlignmentCant,
+    IfcAlignmentCantSegment,
+    IfcAlignmentHorizontal,
+    IfcAlignmentHorizontalSegment,
+    IfcAlignmentSegment,
+    IfcAlignmentVertical,
+    IfcAlignmentVerticalSegment,
+    IfcAnnotation,
+    IfcAnnotationFillArea,
+    IfcApplication,
+    IfcAppliedValue,
+    IfcApproval,
+    IfcApprovalRelationship,
+    IfcArbitraryClosedProfileDef,
+    IfcArbitraryOpenProfileDef,
+    IfcArbitraryProfileDefWithVoids,
+    IfcAsset,
+    IfcAsymmetricIShapeProfileDef,
+    IfcAudioVisualAppliance,
+    IfcAudioVisualApplianceType,
+    IfcAxis1Placement,
+    IfcAxis2Placement2D,
+    IfcAxis2Placement3D,
+    IfcAxis2PlacementLinear,
+    IfcBSplineCurveWithKnots,
+    IfcBSplineSurfaceWithKnots,
+    IfcBeam,
+    IfcBeamType,
+    IfcBearing,
+    IfcBearingType,
+    IfcBlobTexture,
+    IfcBlock,
+    IfcBoiler,
+    IfcBoilerType,
+    IfcBooleanClippingResult,
+    IfcBooleanResult,
+    IfcBorehole,
+    IfcBoundaryCurve,
+    IfcBoundaryEdgeCondition,
+    IfcBoundaryFaceCondition,
+    IfcBoundaryNodeCondition,
+    IfcBoundaryNodeConditionWarping,
+    IfcBoundingBox,
+    IfcBoxedHalfSpace,
+    IfcBridge,
+    IfcBridgePart,
+    IfcBuilding,
+    IfcBuildingElementPart,
+    IfcBuildingElementPartType,
+    IfcBuildingElementProxy,
+    IfcBuildingElementProxyType,
+    IfcBuildingStorey,
+    IfcBuildingSystem,
+    IfcBuiltElement,
+    IfcBuiltElementType,
+    IfcBuiltSystem,
+    IfcBurner,
+    IfcBurnerType,
+    IfcCShapeProfileDef,
+    IfcCableCarrierFitting,
+    IfcCableCarrierFittingType,
+    IfcCableCarrierSegment,
+    IfcCableCarrierSegmentType,
+    IfcCableFitting,
+    IfcCableFittingType,
+    IfcCableSegment,
+    IfcCableSegmentType,
+    IfcCaissonFoundation,
+    IfcCaissonFoundationType,
+    IfcCartesianPoint,
+    IfcCartesianPointList2D,
+    IfcCartesianPointList3D,
+    IfcCartesianTransformationOperator2D,
+    IfcCartesianTransformationOperator2DnonUniform,
+    IfcCartesianTransformationOperator3D,
+    IfcCartesianTransformationOperator3DnonUniform,
+    IfcCenterLineProfileDef,
+    IfcChiller,
+    IfcChillerType,
+    IfcChimney,
+    IfcChimneyType,
+    IfcCircle,
+    IfcCircleHollowProfileDef,
+    IfcCircleProfileDef,
+    IfcCivilElement,
+    IfcCivilElementType,
+    IfcClassification,
+    IfcClassificationReference,
+    IfcClosedShell,
+    IfcClothoid,
+    IfcCoil,
+    IfcCoilType,
+    IfcColourRgb,
+    IfcColourRgbList,
+    IfcColumn,
+    IfcColumnType,
+    IfcCommunicationsAppliance,
+    IfcCommunicationsApplianceType,
+    IfcComplexProperty,
+    IfcComplexPropertyTemplate,
+    IfcCompositeCurve,
+    IfcCompositeCurveOnSurface,
+    IfcCompositeCurveSegment,
+    IfcCompositeProfileDef,
+    IfcCompressor,
+    IfcCompressorType,
+    IfcCondenser,
+    IfcCondenserType,
+    IfcConnectedFaceSet,
+    IfcConnectionCurveGeometry,
+    IfcConnectionPointEccentricity,
+    IfcConnectionPointGeometry,
+    IfcConnectionSurfaceGeometry,
+    IfcConnectionVolumeGeometry,
+    IfcConstructionEquipmentResource,
+    IfcConstructionEquipmentResourceType,
+    IfcConstructionMaterialResource,
+    IfcConstructionMaterialResourceType,
+    IfcConstructionProductResource,
+    IfcConstructionProductResourceType,
+    IfcContextDependentUnit,
+    IfcController,
+    IfcControllerType,
+    IfcConversionBasedUnit,
+    IfcConversionBasedUnitWithOffset,
+    IfcConveyorSegment,
+    IfcConveyorSegmentType,
+    IfcCooledBeam,
+    IfcCooledBeamType,
+    IfcCoolingTower,
+    IfcCoolingTowerType,
+    IfcCosineSpiral,
+    IfcCostItem,
+    IfcCostSchedule,
+    IfcCostValue,
+    IfcCourse,
+    IfcCourseType,
+    IfcCovering,
+    IfcCoveringType,
+    IfcCrewResource,
+    IfcCrewResourceType,
+    IfcCsgSolid,
+    IfcCurrencyRelationship,
+    IfcCurtainWall,
+    IfcCurtainWallType,
+    IfcCurveBoundedPlane,
+    IfcCurveBoundedSurface,
+    IfcCurveSegment,
+    IfcCurveStyle,
+    IfcCurveStyleFont,
+    IfcCurveStyleFontAndScaling,
+    IfcCurveStyleFontPattern,
+    IfcCylindricalSurface,
+    IfcDamper,
+    IfcDamperType,
+    IfcDeepFoundation,
+    IfcDeepFoundationType,
+    IfcDerivedProfileDef,
+    IfcDerivedUnit,
+    IfcDerivedUnitElement,
+    IfcDimensionalExponents,
+    IfcDirection,
+    IfcDirectrixDerivedReferenceSweptAreaSolid,
+    IfcDiscreteAccessory,
+    IfcDiscreteAccessoryType,
+    IfcDistributionBoard,
+    IfcDistributionBoardType,
+    IfcDistributionChamberElement,
+    IfcDistributionChamberElementType,
+    IfcDistributionCircuit,
+    IfcDistributionControlElement,
+    IfcDistributionElement,
+    IfcDistributionElementType,
+    IfcDistributionFlowElement,
+    IfcDistributionPort,
+    IfcDistributionSystem,
+    IfcDocumentInformation,
+    IfcDocumentInformationRelationship,
+    IfcDocumentReference,
+    IfcDoor,
+    IfcDoorLiningProperties,
+    IfcDoorPanelProperties,
+    IfcDoorType,
+    IfcDraughtingPreDefinedColour,
+    IfcDraughtingPreDefinedCurveFont,
+    IfcDuctFitting,
+    IfcDuctFittingType,
+    IfcDuctSegment,
+    IfcDuctSegmentType,
+    IfcDuctSilencer,
+    IfcDuctSilencerType,
+    IfcEarthworksCut,
+    IfcEarthworksElement,
+    IfcEarthworksFill,
+    IfcEdge,
+    IfcEdgeCurve,
+    IfcEdgeLoop,
+    IfcElectricAppliance,
+    IfcElectricApplianceType,
+    IfcElectricDistributionBoard,
+    IfcElectricDistributionBoardType,
+    IfcElectricFlowStorageDevice,
+    IfcElectricFlowStorageDeviceType,
+    IfcElectricFlowTreatmentDevice,
+    IfcElectricFlowTreatmentDeviceType,
+    IfcElectricGenerator,
+    IfcElectricGeneratorType,
+    IfcElectricMotor,
+    IfcElectricMotorType,
+    IfcElectricTimeControl,
+    IfcElectricTimeControlType,
+    IfcElementAssembly,
+    IfcElementAssemblyType,
+    IfcElementQuantity,
+    IfcEllipse,
+    IfcEllipseProfileDef,
+    IfcEnergyConversionDevice,
+    IfcEngine,
+    IfcEngineType,
+    IfcEvaporativeCooler,
+    IfcEvaporativeCoolerType,
+    IfcEvaporator,
+    IfcEvaporatorType,
+    IfcEvent,
+    IfcEventTime,
+    IfcEventType,
+    IfcExternalReferenceRelationship,
+    IfcExternalSpatialElement,
+    IfcExternallyDefinedHatchStyle,
+    IfcExternallyDefinedSurfaceStyle,
+    IfcExternallyDefinedTextFont,
+    IfcExtrudedAreaSolid,
+    IfcExtrudedAreaSolidTapered,
+    IfcFace,
+    IfcFaceBasedSurfaceModel,
+    IfcFaceBound,
+    IfcFaceOuterBound,
+    IfcFaceSurface,
+    IfcFacetedBrep,
+    IfcFacetedBrepWithVoids,
+    IfcFacility,
+    IfcFacilityPartCommon,
+    IfcFailureConnectionCondition,
+    IfcFan,
+    IfcFanType,
+    IfcFastener,
+    IfcFastenerType,
+    IfcFillAreaStyle,
+    IfcFillAreaStyleHatching,
+    IfcFillAreaStyleTiles,
+    IfcFilter,
+    IfcFilterType,
+    IfcFireSuppressionTerminal,
+    IfcFireSuppressionTerminalType,
+    IfcFixedReferenceSweptAreaSolid,
+    IfcFlowController,
+    IfcFlowFitting,
+    IfcFlowInstrument,
+    IfcFlowInstrumentType,
+    IfcFlowMeter,
+    IfcFlowMeterType,
+    IfcFlowMovingDevice,
+    IfcFlowSegment,
+    IfcFlowStorageDevice,
+    IfcFlowTerminal,
+    IfcFlowTreatmentDevice,
+    IfcFooting,
+    IfcFootingType,
+    IfcFurnishingElement,
+    IfcFurnishingElementType,
+    IfcFurniture,
+    IfcFurnitureType,
+    IfcGeographicCRS,
+    IfcGeographicElement,
+    IfcGeographicElementType,
+    IfcGeometricCurveSet,
+    IfcGeometricRepresentationContext,
+    IfcGeometricRepresentationSubContext,
+    IfcGeometricSet,
+    IfcGeomodel,
+    IfcGeoslice,
+    IfcGeotechnicalStratum,
+    IfcGradientCurve,
+    IfcGrid,
+    IfcGridAxis,
+    IfcGridPlacement,
+    IfcGroup,
+    IfcHalfSpaceSolid,
+    IfcHeatExchanger,
+    IfcHeatExchangerType,
+    IfcHumidifier,
+    IfcHumidifierType,
+    IfcIShapeProfileDef,
+    IfcImageTexture,
+    IfcImpactProtectionDevice,
+    IfcImpactProtectionDeviceType,
+    IfcIndexedColourMap,
+    IfcIndexedPolyCurve,
+    IfcIndexedPolygonalFace,
+    IfcIndexedPolygonalFaceWithVoids,
+    IfcIndexedPolygonalTextureMap,
+    IfcIndexedTriangleTextureMap,
+    IfcInterceptor,
+    IfcInterceptorType,
+    IfcIntersectionCurve,
+    IfcInventory,
+    IfcIrregularTimeSeries,
+    IfcIrregularTimeSeriesValue,
+    IfcJunctionBox,
+    IfcJunctionBoxType,
+    IfcKerb,
+    IfcKerbType,
+    IfcLShapeProfileDef,
+    IfcLaborResource,
+    IfcLaborResourceType,
+    IfcLagTime,
+    IfcLamp,
+    IfcLampType,
+    IfcLibraryInformation,
+    IfcLibraryReference,
+    IfcLightDistributionData,
+    IfcLightFixture,
+    IfcLightFixtureType,
+    IfcLightIntensityDistribution,
+    IfcLightSourceAmbient,
+    IfcLightSourceDirectional,
+    IfcLightSourceGoniometric,
+    IfcLightSourcePositional,
+    IfcLightSourceSpot,
+    IfcLine,
+    IfcLinearElement,
+    IfcLinearPlacement,
+    IfcLinearPositioningElement,
+    IfcLiquidTerminal,
+    IfcLiquidTerminalType,
+    IfcLocalPlacement,
+    IfcLoop,
+    IfcMapConversion,
+    IfcMapConversionScaled,
+    IfcMappedItem,
+    IfcMarineFacility,
+    IfcMarinePart,
+    IfcMaterial,
+    IfcMaterialClassificationRelationship,
+    IfcMaterialConstituent,
+    IfcMaterialConstituentSet,
+    IfcMaterialDefinitionRepresentation,
+    IfcMaterialLayer,
+    IfcMaterialLayerSet,
+    IfcMaterialLayerSetUsage,
+    IfcMaterialLayerWithOffsets,
+    IfcMaterialList,
+    IfcMaterialProfile,
+    IfcMaterialProfileSet,
+    IfcMaterialProfileSetUsage,
+    IfcMaterialProfileSetUsageTapering,
+    IfcMaterialProfileWithOffsets,
+    IfcMaterialProperties,
+    IfcMaterialRelationship,
+    IfcMeasureWithUnit,
+    IfcMechanicalFastener,
+    IfcMechanicalFastenerType,
+    IfcMedicalDevice,
+    IfcMedicalDeviceType,
+    IfcMember,
+    IfcMemberType,
+    IfcMetric,
+    IfcMirroredProfileDef,
+    IfcMobileTelecommunicationsAppliance,
+    IfcMobileTelecommunicationsApplianceType,
+    IfcMonetaryUnit,
+    IfcMooringDevice,
+    IfcMooringDeviceType,
+    IfcMotorConnection,
+    IfcMotorConnectionType,
+    IfcNavigationElement,
+    IfcNavigationElementType,
+    IfcObjective,
+    IfcOccupant,
+    IfcOffsetCurve2D,
+    IfcOffsetCurve3D,
+    IfcOffsetCurveByDistances,
+    IfcOpenCrossProfileDef,
+    IfcOpenShell,
+    IfcOpeningElement,
+    IfcOrganization,
+    IfcOrganizationRelationship,
+    IfcOrientedEdge,
+    IfcOuterBoundaryCurve,
+    IfcOutlet,
+    IfcOutletType,
+    IfcOwnerHistory,
+    IfcPath,
+    IfcPavement,
+    IfcPavementType,
+    IfcPcurve,
+    IfcPerformanceHistory,
+    IfcPermeableCoveringProperties,
+    IfcPermit,
+    IfcPerson,
+    IfcPersonAndOrganization,
+    IfcPhysicalComplexQuantity,
+    IfcPile,
+    IfcPileType,
+    IfcPipeFitting,
+    IfcPipeFittingType,
+    IfcPipeSegment,
+    IfcPipeSegmentType,
+    IfcPixelTexture,
+    IfcPlanarBox,
+    IfcPlanarExtent,
+    IfcPlane,
+    IfcPlate,
+    IfcPlateType,
+    IfcPointByDistanceExpression,
+    IfcPointOnCurve,
+    IfcPointOnSurface,
+    IfcPolyLoop,
+    IfcPolygonalBoundedHalfSpace,
+    IfcPolygonalFaceSet,
+    IfcPolyline,
+    IfcPolynomialCurve,
+    IfcPostalAddress,
+    IfcPresentationLayerAssignment,
+    IfcPresentationLayerWithStyle,
+    IfcProcedure,
+    IfcProcedureType,
+    IfcProductDefinitionShape,
+    IfcProfileDef,
+    IfcProfileProperties,
+    IfcProject,
+    IfcProjectLibrary,
+    IfcProjectOrder,
+    IfcProjectedCRS,
+    IfcProjectionElement,
+    IfcPropertyBoundedValue,
+    IfcPropertyDependencyRelationship,
+    IfcPropertyEnumeratedValue,
+    IfcPropertyEnumeration,
+    IfcPropertyListValue,
+    IfcPropertyReferenceValue,
+    IfcPropertySet,
+    IfcPropertySetTemplate,
+    IfcPropertySingleValue,
+    IfcPropertyTableValue,
+    IfcProtectiveDevice,
+    IfcProtectiveDeviceTrippingUnit,
+    IfcProtectiveDeviceTrippingUnitType,
+    IfcProtectiveDeviceType,
+    IfcPump,
+    IfcPumpType,
+    IfcQuantityArea,
+    IfcQuantityCount,
+    IfcQuantityLength,
+    IfcQuantityNumber,
+    IfcQuantityTime,
+    IfcQuantityVolume,
+    IfcQuantityWeight,
+    IfcRail,
+    IfcRailType,
+    IfcRailing,
+    IfcRailingType,
+    IfcRailway,
+    IfcRailwayPart,
+    IfcRamp,
+    IfcRampFlight,
+    IfcRampFlightType,
+    IfcRampType,
+    IfcRationalBSplineCurveWithKnots,
+    IfcRationalBSplineSurfaceWithKnots,
+    IfcRectangleHollowProfileDef,
+    IfcRectangleProfileDef,
+    IfcRectangularPyramid,
+    IfcRectangularTrimmedSurface,
+    IfcRecurrencePattern,
+    IfcReference,
+    IfcReferent,
+    IfcRegularTimeSeries,
+    IfcReinforcedSoil,
+    IfcReinforcementBarProperties,
+    IfcReinforcementDefinitionProperties,
+    IfcReinforcingBar,
+    IfcReinforcingBarType,
+    IfcReinforcingMesh,
+    IfcReinforcingMeshType,
+    IfcRelAdheresToElement,
+    IfcRelAggregates,
+    IfcRelAssignsToActor,
+    IfcRelAssignsToControl,
+    IfcRelAssignsToGroup,
+    IfcRelAssignsToGroupByFactor,
+    IfcRelAssignsToProcess,
+    IfcRelAssignsToProduct,
+    IfcRelAssignsToResource,
+    IfcRelAssociatesApproval,
+    IfcRelAssociatesClassification,
+    IfcRelAssociatesConstraint,
+    IfcRelAssociatesDocument,
+    IfcRelAssociatesLibrary,
+    IfcRelAssociatesMaterial,
+    IfcRelAssociatesProfileDef,
+    IfcRelConnectsElements,
+    IfcRelConnectsPathElements,
+    IfcRelConnectsPortToElement,
+    IfcRelConnectsPorts,
+    IfcRelConnectsStructuralActivity,
+    IfcRelConnectsStructuralMember,
+    IfcRelConnectsWithEccentricity,
+    IfcRelConnectsWithRealizingElements,
+    IfcRelContainedInSpatialStructure,
+    IfcRelCoversBldgElements,
+    IfcRelCoversSpaces,
+    IfcRelDeclares,
+    IfcRelDefinesByObject,
+    IfcRelDefinesByProperties,
+    IfcRelDefinesByTemplate,
+    IfcRelDefinesByType,
+    IfcRelFillsElement,
+    IfcRelFlowControlElements,
+    IfcRelInterferesElements,
+    IfcRelNests,
+    IfcRelPositions,
+    IfcRelProjectsElement,
+    IfcRelReferencedInSpatialStructure,
+    IfcRelSequence,
+    IfcRelServicesBuildings,
+    IfcRelSpaceBoundary,
+    IfcRelSpaceBoundary1stLevel,
+    IfcRelSpaceBoundary2ndLevel,
+    IfcRelVoidsElement,
+    IfcReparametrisedCompositeCurveSegment,
+    IfcRepresentationMap,
+    IfcResourceApprovalRelationship,
+    IfcResourceConstraintRelationship,
+    IfcResourceTime,
+    IfcRevolvedAreaSolid,
+    IfcRevolvedAreaSolidTapered,
+    IfcRightCircularCone,
+    IfcRightCircularCylinder,
+    IfcRigidOperation,
+    IfcRoad,
+    IfcRoadPart,
+    IfcRoof,
+    IfcRoofType,
+    IfcRoundedRectangleProfileDef,
+    IfcSIUnit,
+    IfcSanitaryTerminal,
+    IfcSanitaryTerminalType,
+    IfcSeamCurve,
+    IfcSecondOrderPolynomialSpiral,
+    IfcSectionProperties,
+    IfcSectionReinforcementProperties,
+    IfcSectionedSolidHorizontal,
+    IfcSectionedSpine,
+    IfcSectionedSurface,
+    IfcSegmentedReferenceCurve,
+    IfcSensor,
+    IfcSensorType,
+    IfcSeventhOrderPolynomialSpiral,
+    IfcShadingDevice,
+    IfcShadingDeviceType,
+    IfcShapeAspect,
+    IfcShapeRepresentation,
+    IfcShellBasedSurfaceModel,
+    IfcSign,
+    IfcSignType,
+    IfcSignal,
+    IfcSignalType,
+    IfcSimplePropertyTemplate,
+    IfcSineSpiral,
+    IfcSite,
+    IfcSlab,
+    IfcSlabType,
+    IfcSlippageConnectionCondition,
+    IfcSolarDevice,
+    IfcSolarDeviceType,
+    IfcSpace,
+    IfcSpaceHeater,
+    IfcSpaceHeaterType,
+    IfcSpaceType,
+    IfcSpatialZone,
+    IfcSpatialZoneType,
+    IfcSphere,
+    IfcSphericalSurface,
+    IfcStackTerminal,
+    IfcStackTerminalType,
+    IfcStair,
+    IfcStairFlight,
+    IfcStairFlightType,
+    IfcStairType,
+    IfcStructuralAnalysisModel,
+    IfcStructuralCurveAction,
+    IfcStructuralCurveConnection,
+    IfcStructuralCurveMember,
+    IfcStructuralCurveMemberVarying,
+    IfcStructuralCurveReaction,
+    IfcStructuralLinearAction,
+    IfcStructuralLoadCase,
+    IfcStructuralLoadConfiguration,
+    IfcStructuralLoadGroup,
+    IfcStructuralLoadLinearForce,
+    IfcStructuralLoadPlanarForce,
+    IfcStructuralLoadSingleDisplacement,
+    IfcStructuralLoadSingleDisplacementDistortion,
+    IfcStructuralLoadSingleForce,
+    IfcStructuralLoadSingleForceWarping,
+    IfcStructuralLoadTemperature,
+    IfcStructuralPlanarAction,
+    IfcStructuralPointAction,
+    IfcStructuralPointConnection,
+    IfcStructuralPointReaction,
+    IfcStructuralResultGroup,
+    IfcStructuralSurfaceAction,
+    IfcStructuralSurfaceConnection,
+    IfcStructuralSurfaceMember,
+    IfcStructuralSurfaceMemberVarying,
+    IfcStructuralSurfaceReaction,
+    IfcStyledItem,
+    IfcStyledRepresentation,
+    IfcSubContractResource,
+    IfcSubContractResourceType,
+    IfcSubedge,
+    IfcSurfaceCurve,
+    IfcSurfaceCurveSweptAreaSolid,
+    IfcSurfaceFeature,
+    IfcSurfaceOfLinearExtrusion,
+    IfcSurfaceOfRevolution,
+    IfcSurfaceReinforcementArea,
+    IfcSurfaceStyle,
+    IfcSurfaceStyleLighting,
+    IfcSurfaceStyleRefraction,
+    IfcSurfaceStyleRendering,
+    IfcSurfaceStyleShading,
+    IfcSurfaceStyleWithTextures,
+    IfcSweptDiskSolid,
+    IfcSweptDiskSolidPolygonal,
+    IfcSwitchingDevice,
+    IfcSwitchingDeviceType,
+    IfcSystem,
+    IfcSystemFurnitureElement,
+    IfcSystemFurnitureElementType,
+    IfcTShapeProfileDef,
+    IfcTable,
+    IfcTableColumn,
+    IfcTableRow,
+    IfcTank,
+    IfcTankType,
+    IfcTask,
+    IfcTaskTime,
+    IfcTaskTimeRecurring,
+    IfcTaskType,
+    IfcTelecomAddress,
+    IfcTendon,
+    IfcTendonAnchor,
+    IfcTendonAnchorType,
+    IfcTendonConduit,
+    IfcTendonConduitType,
+    IfcTendonType,
+    IfcTextLiteral,
+    IfcTextLiteralWithExtent,
+    IfcTextStyle,
+    IfcTextStyleFontModel,
+    IfcTextStyleForDefinedFont,
+    IfcTextStyleTextModel,
+    IfcTextureCoordinateGenerator,
+    IfcTextureCoordinateIndices,
+    IfcTextureCoordinateIndicesWithVoids,
+    IfcTextureMap,
+    IfcTextureVertex,
+    IfcTextureVertexList,
+    IfcThirdOrderPolynomialSpiral,
+    IfcTimePeriod,
+    IfcTimeSeriesValue,
+    IfcTopologyRepresentation,
+    IfcToroidalSurface,
+    IfcTrackElement,
+    IfcTrackElementType,
+    IfcTransformer,
+    IfcTransformerType,
+    IfcTransportElement,
+    IfcTransportElementType,
+    IfcTrapeziumProfileDef,
+    IfcTriangulatedFaceSet,
+    IfcTriangulatedIrregularNetwork,
+    IfcTrimmedCurve,
+    IfcTubeBundle,
+    IfcTubeBundleType,
+    IfcTypeObject,
+    IfcTypeProduct,
+    IfcUShapeProfileDef,
+    IfcUnitAssignment,
+    IfcUnitaryControlElement,
+    IfcUnitaryControlElementType,
+    IfcUnitaryEquipment,
+    IfcUnitaryEquipmentType,
+    IfcValve,
+    IfcValveType,
+    IfcVector,
+    IfcVehicle,
+    IfcVehicleType,
+    IfcVertex,
+    IfcVertexLoop,
+    IfcVertexPoint,
+    IfcVibrationDamper,
+    IfcVibrationDamperType,
+    IfcVibrationIsolator,
+    IfcVibrationIsolatorType,
+    IfcVirtualElement,
+    IfcVirtualGridIntersection,
+    IfcVoidingFeature,
+    IfcWall,
+    IfcWallStandardCase,
+    IfcWallType,
+    IfcWasteTerminal,
+    IfcWasteTerminalType,
+    IfcWellKnownText,
+    IfcWindow,
+    IfcWindowLiningProperties,
+    IfcWindowPanelProperties,
+    IfcWindowType,
+    IfcWorkCalendar,
+    IfcWorkPlan,
+    IfcWorkSchedule,
+    IfcWorkTime,
+    IfcZShapeProfileDef,
+    IfcZone,
+}
 
 group! {
     /// The substitution group of `IfcAddress`: an instance of it, or of any subtype.
@@ -17,8 +1508,14 @@ group! {
     /// Rules: `IfcAddress.WR1`.
     ///
     /// Inverses: [`IfcAddressInverses`].
-    AnyIfcAddress = "IfcAddress": AnyEntity;
-    IfcPostalAddress IfcTelecomAddress
+    AnyIfcAddress = "IfcAddress";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcPostalAddress,
+        IfcTelecomAddress,
+    }
 }
 accessors! {
     AnyIfcAddress;
@@ -29,8 +1526,15 @@ accessors! {
 
 group! {
     /// The substitution group of `IfcAlignmentParameterSegment`: an instance of it, or of any subtype.
-    AnyIfcAlignmentParameterSegment = "IfcAlignmentParameterSegment": AnyEntity;
-    IfcAlignmentCantSegment IfcAlignmentHorizontalSegment IfcAlignmentVerticalSegment
+    AnyIfcAlignmentParameterSegment = "IfcAlignmentParameterSegment";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcAlignmentCantSegment,
+        IfcAlignmentHorizontalSegment,
+        IfcAlignmentVerticalSegment,
+    }
 }
 accessors! {
     AnyIfcAlignmentParameterSegment;
@@ -42,8 +1546,14 @@ group! {
     /// The substitution group of `IfcAppliedValue`: an instance of it, or of any subtype.
     ///
     /// Inverses: [`IfcAppliedValueInverses`].
-    AnyIfcAppliedValue = "IfcAppliedValue": AnyEntity;
-    IfcAppliedValue IfcCostValue
+    AnyIfcAppliedValue = "IfcAppliedValue";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcAppliedValue,
+        IfcCostValue,
+    }
 }
 accessors! {
     AnyIfcAppliedValue;
@@ -61,8 +1571,16 @@ accessors! {
 
 group! {
     /// The substitution group of `IfcBoundaryCondition`: an instance of it, or of any subtype.
-    AnyIfcBoundaryCondition = "IfcBoundaryCondition": AnyEntity;
-    IfcBoundaryEdgeCondition IfcBoundaryFaceCondition IfcBoundaryNodeCondition IfcBoundaryNodeConditionWarping
+    AnyIfcBoundaryCondition = "IfcBoundaryCondition";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcBoundaryEdgeCondition,
+        IfcBoundaryFaceCondition,
+        IfcBoundaryNodeCondition,
+        IfcBoundaryNodeConditionWarping,
+    }
 }
 accessors! {
     AnyIfcBoundaryCondition;
@@ -73,8 +1591,15 @@ group! {
     /// The substitution group of `IfcBoundaryNodeCondition`: an instance of it, or of any subtype.
     ///
     /// Supertypes: [`IfcBoundaryCondition`](AnyIfcBoundaryCondition).
-    AnyIfcBoundaryNodeCondition = "IfcBoundaryNodeCondition": AnyIfcBoundaryCondition AnyEntity;
-    IfcBoundaryNodeCondition IfcBoundaryNodeConditionWarping
+    AnyIfcBoundaryNodeCondition = "IfcBoundaryNodeCondition";
+    within {
+        AnyIfcBoundaryCondition,
+        AnyEntity,
+    }
+    members {
+        IfcBoundaryNodeCondition,
+        IfcBoundaryNodeConditionWarping,
+    }
 }
 accessors! {
     AnyIfcBoundaryNodeCondition;
@@ -89,11 +1614,17 @@ accessors! {
 
 group! {
     /// The substitution group of `IfcConnectionGeometry`: an instance of it, or of any subtype.
-    AnyIfcConnectionGeometry = "IfcConnectionGeometry": AnyEntity;
-    IfcConnectionCurveGeometry IfcConnectionPointEccentricity IfcConnectionPointGeometry IfcConnectionSurfaceGeometry IfcConnectionVolumeGeometry
-}
-accessors! {
-    AnyIfcConnectionGeometry;
+    AnyIfcConnectionGeometry = "IfcConnectionGeometry";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcConnectionCurveGeometry,
+        IfcConnectionPointEccentricity,
+        IfcConnectionPointGeometry,
+        IfcConnectionSurfaceGeometry,
+        IfcConnectionVolumeGeometry,
+    }
 }
 
 group! {
@@ -102,8 +1633,15 @@ group! {
     /// Supertypes: [`IfcConnectionGeometry`](AnyIfcConnectionGeometry).
     ///
     /// EXPRESS requires: `point_on_relating_element`.
-    AnyIfcConnectionPointGeometry = "IfcConnectionPointGeometry": AnyIfcConnectionGeometry AnyEntity;
-    IfcConnectionPointEccentricity IfcConnectionPointGeometry
+    AnyIfcConnectionPointGeometry = "IfcConnectionPointGeometry";
+    within {
+        AnyIfcConnectionGeometry,
+        AnyEntity,
+    }
+    members {
+        IfcConnectionPointEccentricity,
+        IfcConnectionPointGeometry,
+    }
 }
 accessors! {
     AnyIfcConnectionPointGeometry;
@@ -119,8 +1657,14 @@ group! {
     /// Rules: `IfcConstraint.WR11`.
     ///
     /// Inverses: [`IfcConstraintInverses`].
-    AnyIfcConstraint = "IfcConstraint": AnyEntity;
-    IfcMetric IfcObjective
+    AnyIfcConstraint = "IfcConstraint";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcMetric,
+        IfcObjective,
+    }
 }
 accessors! {
     AnyIfcConstraint;
@@ -137,8 +1681,15 @@ group! {
     /// The substitution group of `IfcCoordinateOperation`: an instance of it, or of any subtype.
     ///
     /// EXPRESS requires: `source_crs`, `target_crs`.
-    AnyIfcCoordinateOperation = "IfcCoordinateOperation": AnyEntity;
-    IfcMapConversion IfcMapConversionScaled IfcRigidOperation
+    AnyIfcCoordinateOperation = "IfcCoordinateOperation";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcMapConversion,
+        IfcMapConversionScaled,
+        IfcRigidOperation,
+    }
 }
 accessors! {
     AnyIfcCoordinateOperation;
@@ -154,8 +1705,15 @@ group! {
     /// EXPRESS requires: `source_crs`, `target_crs`, `eastings`, `northings`, `orthogonal_height`.
     ///
     /// Rules: `IfcMapConversion.TargetCRSOnlyProjected`.
-    AnyIfcMapConversion = "IfcMapConversion": AnyIfcCoordinateOperation AnyEntity;
-    IfcMapConversion IfcMapConversionScaled
+    AnyIfcMapConversion = "IfcMapConversion";
+    within {
+        AnyIfcCoordinateOperation,
+        AnyEntity,
+    }
+    members {
+        IfcMapConversion,
+        IfcMapConversionScaled,
+    }
 }
 accessors! {
     AnyIfcMapConversion;
@@ -175,8 +1733,14 @@ group! {
     /// Rules: `IfcCoordinateReferenceSystem.NameOrWKT`.
     ///
     /// Inverses: [`IfcCoordinateReferenceSystemInverses`].
-    AnyIfcCoordinateReferenceSystem = "IfcCoordinateReferenceSystem": AnyEntity;
-    IfcGeographicCRS IfcProjectedCRS
+    AnyIfcCoordinateReferenceSystem = "IfcCoordinateReferenceSystem";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcGeographicCRS,
+        IfcProjectedCRS,
+    }
 }
 accessors! {
     AnyIfcCoordinateReferenceSystem;
@@ -187,11 +1751,15 @@ accessors! {
 
 group! {
     /// The substitution group of `IfcExternalInformation`: an instance of it, or of any subtype.
-    AnyIfcExternalInformation = "IfcExternalInformation": AnyEntity;
-    IfcClassification IfcDocumentInformation IfcLibraryInformation
-}
-accessors! {
-    AnyIfcExternalInformation;
+    AnyIfcExternalInformation = "IfcExternalInformation";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcClassification,
+        IfcDocumentInformation,
+        IfcLibraryInformation,
+    }
 }
 
 group! {
@@ -200,8 +1768,18 @@ group! {
     /// Rules: `IfcExternalReference.WR1`.
     ///
     /// Inverses: [`IfcExternalReferenceInverses`].
-    AnyIfcExternalReference = "IfcExternalReference": AnyEntity;
-    IfcClassificationReference IfcDocumentReference IfcExternallyDefinedHatchStyle IfcExternallyDefinedSurfaceStyle IfcExternallyDefinedTextFont IfcLibraryReference
+    AnyIfcExternalReference = "IfcExternalReference";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcClassificationReference,
+        IfcDocumentReference,
+        IfcExternallyDefinedHatchStyle,
+        IfcExternallyDefinedSurfaceStyle,
+        IfcExternallyDefinedTextFont,
+        IfcLibraryReference,
+    }
 }
 accessors! {
     AnyIfcExternalReference;
@@ -214,11 +1792,21 @@ group! {
     /// The substitution group of `IfcMaterialDefinition`: an instance of it, or of any subtype.
     ///
     /// Inverses: [`IfcMaterialDefinitionInverses`].
-    AnyIfcMaterialDefinition = "IfcMaterialDefinition": AnyEntity;
-    IfcMaterial IfcMaterialConstituent IfcMaterialConstituentSet IfcMaterialLayer IfcMaterialLayerSet IfcMaterialLayerWithOffsets IfcMaterialProfile IfcMaterialProfileSet IfcMaterialProfileWithOffsets
-}
-accessors! {
-    AnyIfcMaterialDefinition;
+    AnyIfcMaterialDefinition = "IfcMaterialDefinition";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcMaterial,
+        IfcMaterialConstituent,
+        IfcMaterialConstituentSet,
+        IfcMaterialLayer,
+        IfcMaterialLayerSet,
+        IfcMaterialLayerWithOffsets,
+        IfcMaterialProfile,
+        IfcMaterialProfileSet,
+        IfcMaterialProfileWithOffsets,
+    }
 }
 
 group! {
@@ -231,8 +1819,15 @@ group! {
     /// Rules: `IfcMaterialLayer.NormalizedPriority`.
     ///
     /// Inverses: [`IfcMaterialLayerInverses`], [`IfcMaterialDefinitionInverses`].
-    AnyIfcMaterialLayer = "IfcMaterialLayer": AnyIfcMaterialDefinition AnyEntity;
-    IfcMaterialLayer IfcMaterialLayerWithOffsets
+    AnyIfcMaterialLayer = "IfcMaterialLayer";
+    within {
+        AnyIfcMaterialDefinition,
+        AnyEntity,
+    }
+    members {
+        IfcMaterialLayer,
+        IfcMaterialLayerWithOffsets,
+    }
 }
 accessors! {
     AnyIfcMaterialLayer;
@@ -255,8 +1850,15 @@ group! {
     /// Rules: `IfcMaterialProfile.NormalizedPriority`.
     ///
     /// Inverses: [`IfcMaterialProfileInverses`], [`IfcMaterialDefinitionInverses`].
-    AnyIfcMaterialProfile = "IfcMaterialProfile": AnyIfcMaterialDefinition AnyEntity;
-    IfcMaterialProfile IfcMaterialProfileWithOffsets
+    AnyIfcMaterialProfile = "IfcMaterialProfile";
+    within {
+        AnyIfcMaterialDefinition,
+        AnyEntity,
+    }
+    members {
+        IfcMaterialProfile,
+        IfcMaterialProfileWithOffsets,
+    }
 }
 accessors! {
     AnyIfcMaterialProfile;
@@ -272,11 +1874,15 @@ group! {
     /// The substitution group of `IfcMaterialUsageDefinition`: an instance of it, or of any subtype.
     ///
     /// Inverses: [`IfcMaterialUsageDefinitionInverses`].
-    AnyIfcMaterialUsageDefinition = "IfcMaterialUsageDefinition": AnyEntity;
-    IfcMaterialLayerSetUsage IfcMaterialProfileSetUsage IfcMaterialProfileSetUsageTapering
-}
-accessors! {
-    AnyIfcMaterialUsageDefinition;
+    AnyIfcMaterialUsageDefinition = "IfcMaterialUsageDefinition";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcMaterialLayerSetUsage,
+        IfcMaterialProfileSetUsage,
+        IfcMaterialProfileSetUsageTapering,
+    }
 }
 
 group! {
@@ -287,8 +1893,15 @@ group! {
     /// EXPRESS requires: `for_profile_set`.
     ///
     /// Inverses: [`IfcMaterialUsageDefinitionInverses`].
-    AnyIfcMaterialProfileSetUsage = "IfcMaterialProfileSetUsage": AnyIfcMaterialUsageDefinition AnyEntity;
-    IfcMaterialProfileSetUsage IfcMaterialProfileSetUsageTapering
+    AnyIfcMaterialProfileSetUsage = "IfcMaterialProfileSetUsage";
+    within {
+        AnyIfcMaterialUsageDefinition,
+        AnyEntity,
+    }
+    members {
+        IfcMaterialProfileSetUsage,
+        IfcMaterialProfileSetUsageTapering,
+    }
 }
 accessors! {
     AnyIfcMaterialProfileSetUsage;
@@ -303,8 +1916,16 @@ group! {
     /// EXPRESS requires: `dimensions`, `unit_type`.
     ///
     /// Rules: `IfcNamedUnit.WR1`.
-    AnyIfcNamedUnit = "IfcNamedUnit": AnyEntity;
-    IfcContextDependentUnit IfcConversionBasedUnit IfcConversionBasedUnitWithOffset IfcSIUnit
+    AnyIfcNamedUnit = "IfcNamedUnit";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcContextDependentUnit,
+        IfcConversionBasedUnit,
+        IfcConversionBasedUnitWithOffset,
+        IfcSIUnit,
+    }
 }
 accessors! {
     AnyIfcNamedUnit;
@@ -322,8 +1943,15 @@ group! {
     /// Rules: `IfcNamedUnit.WR1`.
     ///
     /// Inverses: [`IfcConversionBasedUnitInverses`].
-    AnyIfcConversionBasedUnit = "IfcConversionBasedUnit": AnyIfcNamedUnit AnyEntity;
-    IfcConversionBasedUnit IfcConversionBasedUnitWithOffset
+    AnyIfcConversionBasedUnit = "IfcConversionBasedUnit";
+    within {
+        AnyIfcNamedUnit,
+        AnyEntity,
+    }
+    members {
+        IfcConversionBasedUnit,
+        IfcConversionBasedUnitWithOffset,
+    }
 }
 accessors! {
     AnyIfcConversionBasedUnit;
@@ -337,8 +1965,15 @@ group! {
     /// The substitution group of `IfcObjectPlacement`: an instance of it, or of any subtype.
     ///
     /// Inverses: [`IfcObjectPlacementInverses`].
-    AnyIfcObjectPlacement = "IfcObjectPlacement": AnyEntity;
-    IfcGridPlacement IfcLinearPlacement IfcLocalPlacement
+    AnyIfcObjectPlacement = "IfcObjectPlacement";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcGridPlacement,
+        IfcLinearPlacement,
+        IfcLocalPlacement,
+    }
 }
 accessors! {
     AnyIfcObjectPlacement;
@@ -351,8 +1986,20 @@ group! {
     /// EXPRESS requires: `name`.
     ///
     /// Inverses: [`IfcPhysicalQuantityInverses`].
-    AnyIfcPhysicalQuantity = "IfcPhysicalQuantity": AnyEntity;
-    IfcPhysicalComplexQuantity IfcQuantityArea IfcQuantityCount IfcQuantityLength IfcQuantityNumber IfcQuantityTime IfcQuantityVolume IfcQuantityWeight
+    AnyIfcPhysicalQuantity = "IfcPhysicalQuantity";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcPhysicalComplexQuantity,
+        IfcQuantityArea,
+        IfcQuantityCount,
+        IfcQuantityLength,
+        IfcQuantityNumber,
+        IfcQuantityTime,
+        IfcQuantityVolume,
+        IfcQuantityWeight,
+    }
 }
 accessors! {
     AnyIfcPhysicalQuantity;
@@ -368,8 +2015,20 @@ group! {
     /// EXPRESS requires: `name`.
     ///
     /// Inverses: [`IfcPhysicalQuantityInverses`].
-    AnyIfcPhysicalSimpleQuantity = "IfcPhysicalSimpleQuantity": AnyIfcPhysicalQuantity AnyEntity;
-    IfcQuantityArea IfcQuantityCount IfcQuantityLength IfcQuantityNumber IfcQuantityTime IfcQuantityVolume IfcQuantityWeight
+    AnyIfcPhysicalSimpleQuantity = "IfcPhysicalSimpleQuantity";
+    within {
+        AnyIfcPhysicalQuantity,
+        AnyEntity,
+    }
+    members {
+        IfcQuantityArea,
+        IfcQuantityCount,
+        IfcQuantityLength,
+        IfcQuantityNumber,
+        IfcQuantityTime,
+        IfcQuantityVolume,
+        IfcQuantityWeight,
+    }
 }
 accessors! {
     AnyIfcPhysicalSimpleQuantity;
@@ -380,19 +2039,51 @@ accessors! {
 
 group! {
     /// The substitution group of `IfcPresentationItem`: an instance of it, or of any subtype.
-    AnyIfcPresentationItem = "IfcPresentationItem": AnyEntity;
-    IfcBlobTexture IfcColourRgb IfcColourRgbList IfcCurveStyleFont IfcCurveStyleFontAndScaling IfcCurveStyleFontPattern IfcDraughtingPreDefinedColour IfcDraughtingPreDefinedCurveFont IfcImageTexture IfcIndexedColourMap IfcIndexedPolygonalTextureMap IfcIndexedTriangleTextureMap IfcPixelTexture IfcSurfaceStyleLighting IfcSurfaceStyleRefraction IfcSurfaceStyleRendering IfcSurfaceStyleShading IfcSurfaceStyleWithTextures IfcTextStyleFontModel IfcTextStyleForDefinedFont IfcTextStyleTextModel IfcTextureCoordinateGenerator IfcTextureMap IfcTextureVertex IfcTextureVertexList
-}
-accessors! {
-    AnyIfcPresentationItem;
+    AnyIfcPresentationItem = "IfcPresentationItem";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcBlobTexture,
+        IfcColourRgb,
+        IfcColourRgbList,
+        IfcCurveStyleFont,
+        IfcCurveStyleFontAndScaling,
+        IfcCurveStyleFontPattern,
+        IfcDraughtingPreDefinedColour,
+        IfcDraughtingPreDefinedCurveFont,
+        IfcImageTexture,
+        IfcIndexedColourMap,
+        IfcIndexedPolygonalTextureMap,
+        IfcIndexedTriangleTextureMap,
+        IfcPixelTexture,
+        IfcSurfaceStyleLighting,
+        IfcSurfaceStyleRefraction,
+        IfcSurfaceStyleRendering,
+        IfcSurfaceStyleShading,
+        IfcSurfaceStyleWithTextures,
+        IfcTextStyleFontModel,
+        IfcTextStyleForDefinedFont,
+        IfcTextStyleTextModel,
+        IfcTextureCoordinateGenerator,
+        IfcTextureMap,
+        IfcTextureVertex,
+        IfcTextureVertexList,
+    }
 }
 
 group! {
     /// The substitution group of `IfcColourSpecification`: an instance of it, or of any subtype.
     ///
     /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
-    AnyIfcColourSpecification = "IfcColourSpecification": AnyIfcPresentationItem AnyEntity;
-    IfcColourRgb
+    AnyIfcColourSpecification = "IfcColourSpecification";
+    within {
+        AnyIfcPresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcColourRgb,
+    }
 }
 accessors! {
     AnyIfcColourSpecification;
@@ -405,8 +2096,16 @@ group! {
     /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
     ///
     /// EXPRESS requires: `name`.
-    AnyIfcPreDefinedItem = "IfcPreDefinedItem": AnyIfcPresentationItem AnyEntity;
-    IfcDraughtingPreDefinedColour IfcDraughtingPreDefinedCurveFont IfcTextStyleFontModel
+    AnyIfcPreDefinedItem = "IfcPreDefinedItem";
+    within {
+        AnyIfcPresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcDraughtingPreDefinedColour,
+        IfcDraughtingPreDefinedCurveFont,
+        IfcTextStyleFontModel,
+    }
 }
 accessors! {
     AnyIfcPreDefinedItem;
@@ -416,11 +2115,19 @@ accessors! {
 group! {
     /// The substitution group of `IfcPreDefinedColour`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcPreDefinedItem`](AnyIfcPreDefinedItem), [`IfcPresentationItem`](AnyIfcPresentationItem).
+    /// Supertypes: [`IfcPreDefinedItem`](AnyIfcPreDefinedItem),
+    /// [`IfcPresentationItem`](AnyIfcPresentationItem).
     ///
     /// EXPRESS requires: `name`.
-    AnyIfcPreDefinedColour = "IfcPreDefinedColour": AnyIfcPreDefinedItem AnyIfcPresentationItem AnyEntity;
-    IfcDraughtingPreDefinedColour
+    AnyIfcPreDefinedColour = "IfcPreDefinedColour";
+    within {
+        AnyIfcPreDefinedItem,
+        AnyIfcPresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcDraughtingPreDefinedColour,
+    }
 }
 accessors! {
     AnyIfcPreDefinedColour;
@@ -430,11 +2137,19 @@ accessors! {
 group! {
     /// The substitution group of `IfcPreDefinedCurveFont`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcPreDefinedItem`](AnyIfcPreDefinedItem), [`IfcPresentationItem`](AnyIfcPresentationItem).
+    /// Supertypes: [`IfcPreDefinedItem`](AnyIfcPreDefinedItem),
+    /// [`IfcPresentationItem`](AnyIfcPresentationItem).
     ///
     /// EXPRESS requires: `name`.
-    AnyIfcPreDefinedCurveFont = "IfcPreDefinedCurveFont": AnyIfcPreDefinedItem AnyIfcPresentationItem AnyEntity;
-    IfcDraughtingPreDefinedCurveFont
+    AnyIfcPreDefinedCurveFont = "IfcPreDefinedCurveFont";
+    within {
+        AnyIfcPreDefinedItem,
+        AnyIfcPresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcDraughtingPreDefinedCurveFont,
+    }
 }
 accessors! {
     AnyIfcPreDefinedCurveFont;
@@ -444,11 +2159,19 @@ accessors! {
 group! {
     /// The substitution group of `IfcPreDefinedTextFont`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcPreDefinedItem`](AnyIfcPreDefinedItem), [`IfcPresentationItem`](AnyIfcPresentationItem).
+    /// Supertypes: [`IfcPreDefinedItem`](AnyIfcPreDefinedItem),
+    /// [`IfcPresentationItem`](AnyIfcPresentationItem).
     ///
     /// EXPRESS requires: `name`.
-    AnyIfcPreDefinedTextFont = "IfcPreDefinedTextFont": AnyIfcPreDefinedItem AnyIfcPresentationItem AnyEntity;
-    IfcTextStyleFontModel
+    AnyIfcPreDefinedTextFont = "IfcPreDefinedTextFont";
+    within {
+        AnyIfcPreDefinedItem,
+        AnyIfcPresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcTextStyleFontModel,
+    }
 }
 accessors! {
     AnyIfcPreDefinedTextFont;
@@ -461,8 +2184,15 @@ group! {
     /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
     ///
     /// EXPRESS requires: `surface_colour`.
-    AnyIfcSurfaceStyleShading = "IfcSurfaceStyleShading": AnyIfcPresentationItem AnyEntity;
-    IfcSurfaceStyleRendering IfcSurfaceStyleShading
+    AnyIfcSurfaceStyleShading = "IfcSurfaceStyleShading";
+    within {
+        AnyIfcPresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcSurfaceStyleRendering,
+        IfcSurfaceStyleShading,
+    }
 }
 accessors! {
     AnyIfcSurfaceStyleShading;
@@ -478,8 +2208,16 @@ group! {
     /// EXPRESS requires: `repeat_s`, `repeat_t`.
     ///
     /// Inverses: [`IfcSurfaceTextureInverses`].
-    AnyIfcSurfaceTexture = "IfcSurfaceTexture": AnyIfcPresentationItem AnyEntity;
-    IfcBlobTexture IfcImageTexture IfcPixelTexture
+    AnyIfcSurfaceTexture = "IfcSurfaceTexture";
+    within {
+        AnyIfcPresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBlobTexture,
+        IfcImageTexture,
+        IfcPixelTexture,
+    }
 }
 accessors! {
     AnyIfcSurfaceTexture;
@@ -496,8 +2234,17 @@ group! {
     /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
     ///
     /// EXPRESS requires: `maps`.
-    AnyIfcTextureCoordinate = "IfcTextureCoordinate": AnyIfcPresentationItem AnyEntity;
-    IfcIndexedPolygonalTextureMap IfcIndexedTriangleTextureMap IfcTextureCoordinateGenerator IfcTextureMap
+    AnyIfcTextureCoordinate = "IfcTextureCoordinate";
+    within {
+        AnyIfcPresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcIndexedPolygonalTextureMap,
+        IfcIndexedTriangleTextureMap,
+        IfcTextureCoordinateGenerator,
+        IfcTextureMap,
+    }
 }
 accessors! {
     AnyIfcTextureCoordinate;
@@ -507,11 +2254,20 @@ accessors! {
 group! {
     /// The substitution group of `IfcIndexedTextureMap`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTextureCoordinate`](AnyIfcTextureCoordinate), [`IfcPresentationItem`](AnyIfcPresentationItem).
+    /// Supertypes: [`IfcTextureCoordinate`](AnyIfcTextureCoordinate),
+    /// [`IfcPresentationItem`](AnyIfcPresentationItem).
     ///
     /// EXPRESS requires: `maps`, `mapped_to`, `tex_coords`.
-    AnyIfcIndexedTextureMap = "IfcIndexedTextureMap": AnyIfcTextureCoordinate AnyIfcPresentationItem AnyEntity;
-    IfcIndexedPolygonalTextureMap IfcIndexedTriangleTextureMap
+    AnyIfcIndexedTextureMap = "IfcIndexedTextureMap";
+    within {
+        AnyIfcTextureCoordinate,
+        AnyIfcPresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcIndexedPolygonalTextureMap,
+        IfcIndexedTriangleTextureMap,
+    }
 }
 accessors! {
     AnyIfcIndexedTextureMap;
@@ -526,8 +2282,14 @@ group! {
     /// EXPRESS requires: `name`, `assigned_items`.
     ///
     /// Rules: `IfcPresentationLayerAssignment.ApplicableItems`.
-    AnyIfcPresentationLayerAssignment = "IfcPresentationLayerAssignment": AnyEntity;
-    IfcPresentationLayerAssignment IfcPresentationLayerWithStyle
+    AnyIfcPresentationLayerAssignment = "IfcPresentationLayerAssignment";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcPresentationLayerAssignment,
+        IfcPresentationLayerWithStyle,
+    }
 }
 accessors! {
     AnyIfcPresentationLayerAssignment;
@@ -539,8 +2301,16 @@ accessors! {
 
 group! {
     /// The substitution group of `IfcPresentationStyle`: an instance of it, or of any subtype.
-    AnyIfcPresentationStyle = "IfcPresentationStyle": AnyEntity;
-    IfcCurveStyle IfcFillAreaStyle IfcSurfaceStyle IfcTextStyle
+    AnyIfcPresentationStyle = "IfcPresentationStyle";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcCurveStyle,
+        IfcFillAreaStyle,
+        IfcSurfaceStyle,
+        IfcTextStyle,
+    }
 }
 accessors! {
     AnyIfcPresentationStyle;
@@ -551,8 +2321,14 @@ group! {
     /// The substitution group of `IfcProductRepresentation`: an instance of it, or of any subtype.
     ///
     /// EXPRESS requires: `representations`.
-    AnyIfcProductRepresentation = "IfcProductRepresentation": AnyEntity;
-    IfcMaterialDefinitionRepresentation IfcProductDefinitionShape
+    AnyIfcProductRepresentation = "IfcProductRepresentation";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcMaterialDefinitionRepresentation,
+        IfcProductDefinitionShape,
+    }
 }
 accessors! {
     AnyIfcProductRepresentation;
@@ -567,8 +2343,35 @@ group! {
     /// EXPRESS requires: `profile_type`.
     ///
     /// Inverses: [`IfcProfileDefInverses`].
-    AnyIfcProfileDef = "IfcProfileDef": AnyEntity;
-    IfcArbitraryClosedProfileDef IfcArbitraryOpenProfileDef IfcArbitraryProfileDefWithVoids IfcAsymmetricIShapeProfileDef IfcCShapeProfileDef IfcCenterLineProfileDef IfcCircleHollowProfileDef IfcCircleProfileDef IfcCompositeProfileDef IfcDerivedProfileDef IfcEllipseProfileDef IfcIShapeProfileDef IfcLShapeProfileDef IfcMirroredProfileDef IfcOpenCrossProfileDef IfcProfileDef IfcRectangleHollowProfileDef IfcRectangleProfileDef IfcRoundedRectangleProfileDef IfcTShapeProfileDef IfcTrapeziumProfileDef IfcUShapeProfileDef IfcZShapeProfileDef
+    AnyIfcProfileDef = "IfcProfileDef";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcArbitraryClosedProfileDef,
+        IfcArbitraryOpenProfileDef,
+        IfcArbitraryProfileDefWithVoids,
+        IfcAsymmetricIShapeProfileDef,
+        IfcCShapeProfileDef,
+        IfcCenterLineProfileDef,
+        IfcCircleHollowProfileDef,
+        IfcCircleProfileDef,
+        IfcCompositeProfileDef,
+        IfcDerivedProfileDef,
+        IfcEllipseProfileDef,
+        IfcIShapeProfileDef,
+        IfcLShapeProfileDef,
+        IfcMirroredProfileDef,
+        IfcOpenCrossProfileDef,
+        IfcProfileDef,
+        IfcRectangleHollowProfileDef,
+        IfcRectangleProfileDef,
+        IfcRoundedRectangleProfileDef,
+        IfcTShapeProfileDef,
+        IfcTrapeziumProfileDef,
+        IfcUShapeProfileDef,
+        IfcZShapeProfileDef,
+    }
 }
 accessors! {
     AnyIfcProfileDef;
@@ -583,11 +2386,19 @@ group! {
     ///
     /// EXPRESS requires: `profile_type`, `outer_curve`.
     ///
-    /// Rules: `IfcArbitraryClosedProfileDef.WR1`, `IfcArbitraryClosedProfileDef.WR2`, `IfcArbitraryClosedProfileDef.WR3`.
+    /// Rules: `IfcArbitraryClosedProfileDef.WR1`, `IfcArbitraryClosedProfileDef.WR2`,
+    /// `IfcArbitraryClosedProfileDef.WR3`.
     ///
     /// Inverses: [`IfcProfileDefInverses`].
-    AnyIfcArbitraryClosedProfileDef = "IfcArbitraryClosedProfileDef": AnyIfcProfileDef AnyEntity;
-    IfcArbitraryClosedProfileDef IfcArbitraryProfileDefWithVoids
+    AnyIfcArbitraryClosedProfileDef = "IfcArbitraryClosedProfileDef";
+    within {
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    members {
+        IfcArbitraryClosedProfileDef,
+        IfcArbitraryProfileDefWithVoids,
+    }
 }
 accessors! {
     AnyIfcArbitraryClosedProfileDef;
@@ -606,8 +2417,15 @@ group! {
     /// Rules: `IfcArbitraryOpenProfileDef.WR11`, `IfcArbitraryOpenProfileDef.WR12`.
     ///
     /// Inverses: [`IfcProfileDefInverses`].
-    AnyIfcArbitraryOpenProfileDef = "IfcArbitraryOpenProfileDef": AnyIfcProfileDef AnyEntity;
-    IfcArbitraryOpenProfileDef IfcCenterLineProfileDef
+    AnyIfcArbitraryOpenProfileDef = "IfcArbitraryOpenProfileDef";
+    within {
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    members {
+        IfcArbitraryOpenProfileDef,
+        IfcCenterLineProfileDef,
+    }
 }
 accessors! {
     AnyIfcArbitraryOpenProfileDef;
@@ -626,8 +2444,15 @@ group! {
     /// Rules: `IfcDerivedProfileDef.InvariantProfileType`.
     ///
     /// Inverses: [`IfcProfileDefInverses`].
-    AnyIfcDerivedProfileDef = "IfcDerivedProfileDef": AnyIfcProfileDef AnyEntity;
-    IfcDerivedProfileDef IfcMirroredProfileDef
+    AnyIfcDerivedProfileDef = "IfcDerivedProfileDef";
+    within {
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    members {
+        IfcDerivedProfileDef,
+        IfcMirroredProfileDef,
+    }
 }
 accessors! {
     AnyIfcDerivedProfileDef;
@@ -646,8 +2471,27 @@ group! {
     /// EXPRESS requires: `profile_type`.
     ///
     /// Inverses: [`IfcProfileDefInverses`].
-    AnyIfcParameterizedProfileDef = "IfcParameterizedProfileDef": AnyIfcProfileDef AnyEntity;
-    IfcAsymmetricIShapeProfileDef IfcCShapeProfileDef IfcCircleHollowProfileDef IfcCircleProfileDef IfcEllipseProfileDef IfcIShapeProfileDef IfcLShapeProfileDef IfcRectangleHollowProfileDef IfcRectangleProfileDef IfcRoundedRectangleProfileDef IfcTShapeProfileDef IfcTrapeziumProfileDef IfcUShapeProfileDef IfcZShapeProfileDef
+    AnyIfcParameterizedProfileDef = "IfcParameterizedProfileDef";
+    within {
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    members {
+        IfcAsymmetricIShapeProfileDef,
+        IfcCShapeProfileDef,
+        IfcCircleHollowProfileDef,
+        IfcCircleProfileDef,
+        IfcEllipseProfileDef,
+        IfcIShapeProfileDef,
+        IfcLShapeProfileDef,
+        IfcRectangleHollowProfileDef,
+        IfcRectangleProfileDef,
+        IfcRoundedRectangleProfileDef,
+        IfcTShapeProfileDef,
+        IfcTrapeziumProfileDef,
+        IfcUShapeProfileDef,
+        IfcZShapeProfileDef,
+    }
 }
 accessors! {
     AnyIfcParameterizedProfileDef;
@@ -659,13 +2503,22 @@ accessors! {
 group! {
     /// The substitution group of `IfcCircleProfileDef`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef), [`IfcProfileDef`](AnyIfcProfileDef).
+    /// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef),
+    /// [`IfcProfileDef`](AnyIfcProfileDef).
     ///
     /// EXPRESS requires: `profile_type`, `radius`.
     ///
     /// Inverses: [`IfcProfileDefInverses`].
-    AnyIfcCircleProfileDef = "IfcCircleProfileDef": AnyIfcParameterizedProfileDef AnyIfcProfileDef AnyEntity;
-    IfcCircleHollowProfileDef IfcCircleProfileDef
+    AnyIfcCircleProfileDef = "IfcCircleProfileDef";
+    within {
+        AnyIfcParameterizedProfileDef,
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    members {
+        IfcCircleHollowProfileDef,
+        IfcCircleProfileDef,
+    }
 }
 accessors! {
     AnyIfcCircleProfileDef;
@@ -678,13 +2531,23 @@ accessors! {
 group! {
     /// The substitution group of `IfcRectangleProfileDef`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef), [`IfcProfileDef`](AnyIfcProfileDef).
+    /// Supertypes: [`IfcParameterizedProfileDef`](AnyIfcParameterizedProfileDef),
+    /// [`IfcProfileDef`](AnyIfcProfileDef).
     ///
     /// EXPRESS requires: `profile_type`, `x_dim`, `y_dim`.
     ///
     /// Inverses: [`IfcProfileDefInverses`].
-    AnyIfcRectangleProfileDef = "IfcRectangleProfileDef": AnyIfcParameterizedProfileDef AnyIfcProfileDef AnyEntity;
-    IfcRectangleHollowProfileDef IfcRectangleProfileDef IfcRoundedRectangleProfileDef
+    AnyIfcRectangleProfileDef = "IfcRectangleProfileDef";
+    within {
+        AnyIfcParameterizedProfileDef,
+        AnyIfcProfileDef,
+        AnyEntity,
+    }
+    members {
+        IfcRectangleHollowProfileDef,
+        IfcRectangleProfileDef,
+        IfcRoundedRectangleProfileDef,
+    }
 }
 accessors! {
     AnyIfcRectangleProfileDef;
@@ -699,11 +2562,25 @@ group! {
     /// The substitution group of `IfcPropertyAbstraction`: an instance of it, or of any subtype.
     ///
     /// Inverses: [`IfcPropertyAbstractionInverses`].
-    AnyIfcPropertyAbstraction = "IfcPropertyAbstraction": AnyEntity;
-    IfcComplexProperty IfcMaterialProperties IfcProfileProperties IfcPropertyBoundedValue IfcPropertyEnumeratedValue IfcPropertyEnumeration IfcPropertyListValue IfcPropertyReferenceValue IfcPropertySingleValue IfcPropertyTableValue IfcReinforcementBarProperties IfcSectionProperties IfcSectionReinforcementProperties
-}
-accessors! {
-    AnyIfcPropertyAbstraction;
+    AnyIfcPropertyAbstraction = "IfcPropertyAbstraction";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcComplexProperty,
+        IfcMaterialProperties,
+        IfcProfileProperties,
+        IfcPropertyBoundedValue,
+        IfcPropertyEnumeratedValue,
+        IfcPropertyEnumeration,
+        IfcPropertyListValue,
+        IfcPropertyReferenceValue,
+        IfcPropertySingleValue,
+        IfcPropertyTableValue,
+        IfcReinforcementBarProperties,
+        IfcSectionProperties,
+        IfcSectionReinforcementProperties,
+    }
 }
 
 group! {
@@ -714,8 +2591,15 @@ group! {
     /// EXPRESS requires: `properties`.
     ///
     /// Inverses: [`IfcPropertyAbstractionInverses`].
-    AnyIfcExtendedProperties = "IfcExtendedProperties": AnyIfcPropertyAbstraction AnyEntity;
-    IfcMaterialProperties IfcProfileProperties
+    AnyIfcExtendedProperties = "IfcExtendedProperties";
+    within {
+        AnyIfcPropertyAbstraction,
+        AnyEntity,
+    }
+    members {
+        IfcMaterialProperties,
+        IfcProfileProperties,
+    }
 }
 accessors! {
     AnyIfcExtendedProperties;
@@ -730,11 +2614,16 @@ group! {
     /// Supertypes: [`IfcPropertyAbstraction`](AnyIfcPropertyAbstraction).
     ///
     /// Inverses: [`IfcPropertyAbstractionInverses`].
-    AnyIfcPreDefinedProperties = "IfcPreDefinedProperties": AnyIfcPropertyAbstraction AnyEntity;
-    IfcReinforcementBarProperties IfcSectionProperties IfcSectionReinforcementProperties
-}
-accessors! {
-    AnyIfcPreDefinedProperties;
+    AnyIfcPreDefinedProperties = "IfcPreDefinedProperties";
+    within {
+        AnyIfcPropertyAbstraction,
+        AnyEntity,
+    }
+    members {
+        IfcReinforcementBarProperties,
+        IfcSectionProperties,
+        IfcSectionReinforcementProperties,
+    }
 }
 
 group! {
@@ -745,8 +2634,20 @@ group! {
     /// EXPRESS requires: `name`.
     ///
     /// Inverses: [`IfcPropertyInverses`], [`IfcPropertyAbstractionInverses`].
-    AnyIfcProperty = "IfcProperty": AnyIfcPropertyAbstraction AnyEntity;
-    IfcComplexProperty IfcPropertyBoundedValue IfcPropertyEnumeratedValue IfcPropertyListValue IfcPropertyReferenceValue IfcPropertySingleValue IfcPropertyTableValue
+    AnyIfcProperty = "IfcProperty";
+    within {
+        AnyIfcPropertyAbstraction,
+        AnyEntity,
+    }
+    members {
+        IfcComplexProperty,
+        IfcPropertyBoundedValue,
+        IfcPropertyEnumeratedValue,
+        IfcPropertyListValue,
+        IfcPropertyReferenceValue,
+        IfcPropertySingleValue,
+        IfcPropertyTableValue,
+    }
 }
 accessors! {
     AnyIfcProperty;
@@ -757,13 +2658,26 @@ accessors! {
 group! {
     /// The substitution group of `IfcSimpleProperty`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcProperty`](AnyIfcProperty), [`IfcPropertyAbstraction`](AnyIfcPropertyAbstraction).
+    /// Supertypes: [`IfcProperty`](AnyIfcProperty),
+    /// [`IfcPropertyAbstraction`](AnyIfcPropertyAbstraction).
     ///
     /// EXPRESS requires: `name`.
     ///
     /// Inverses: [`IfcPropertyInverses`], [`IfcPropertyAbstractionInverses`].
-    AnyIfcSimpleProperty = "IfcSimpleProperty": AnyIfcProperty AnyIfcPropertyAbstraction AnyEntity;
-    IfcPropertyBoundedValue IfcPropertyEnumeratedValue IfcPropertyListValue IfcPropertyReferenceValue IfcPropertySingleValue IfcPropertyTableValue
+    AnyIfcSimpleProperty = "IfcSimpleProperty";
+    within {
+        AnyIfcProperty,
+        AnyIfcPropertyAbstraction,
+        AnyEntity,
+    }
+    members {
+        IfcPropertyBoundedValue,
+        IfcPropertyEnumeratedValue,
+        IfcPropertyListValue,
+        IfcPropertyReferenceValue,
+        IfcPropertySingleValue,
+        IfcPropertyTableValue,
+    }
 }
 accessors! {
     AnyIfcSimpleProperty;
@@ -777,8 +2691,15 @@ group! {
     /// EXPRESS requires: `context_of_items`, `items`.
     ///
     /// Inverses: [`IfcRepresentationInverses`].
-    AnyIfcRepresentation = "IfcRepresentation": AnyEntity;
-    IfcShapeRepresentation IfcStyledRepresentation IfcTopologyRepresentation
+    AnyIfcRepresentation = "IfcRepresentation";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcShapeRepresentation,
+        IfcStyledRepresentation,
+        IfcTopologyRepresentation,
+    }
 }
 accessors! {
     AnyIfcRepresentation;
@@ -798,8 +2719,15 @@ group! {
     /// Rules: `IfcShapeModel.WR11`.
     ///
     /// Inverses: [`IfcShapeModelInverses`], [`IfcRepresentationInverses`].
-    AnyIfcShapeModel = "IfcShapeModel": AnyIfcRepresentation AnyEntity;
-    IfcShapeRepresentation IfcTopologyRepresentation
+    AnyIfcShapeModel = "IfcShapeModel";
+    within {
+        AnyIfcRepresentation,
+        AnyEntity,
+    }
+    members {
+        IfcShapeRepresentation,
+        IfcTopologyRepresentation,
+    }
 }
 accessors! {
     AnyIfcShapeModel;
@@ -817,8 +2745,14 @@ group! {
     /// EXPRESS requires: `context_of_items`, `items`.
     ///
     /// Inverses: [`IfcRepresentationInverses`].
-    AnyIfcStyleModel = "IfcStyleModel": AnyIfcRepresentation AnyEntity;
-    IfcStyledRepresentation
+    AnyIfcStyleModel = "IfcStyleModel";
+    within {
+        AnyIfcRepresentation,
+        AnyEntity,
+    }
+    members {
+        IfcStyledRepresentation,
+    }
 }
 accessors! {
     AnyIfcStyleModel;
@@ -832,8 +2766,14 @@ group! {
     /// The substitution group of `IfcRepresentationContext`: an instance of it, or of any subtype.
     ///
     /// Inverses: [`IfcRepresentationContextInverses`].
-    AnyIfcRepresentationContext = "IfcRepresentationContext": AnyEntity;
-    IfcGeometricRepresentationContext IfcGeometricRepresentationSubContext
+    AnyIfcRepresentationContext = "IfcRepresentationContext";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcGeometricRepresentationContext,
+        IfcGeometricRepresentationSubContext,
+    }
 }
 accessors! {
     AnyIfcRepresentationContext;
@@ -850,9 +2790,17 @@ group! {
     ///
     /// Rules: `IfcGeometricRepresentationContext.North2D`.
     ///
-    /// Inverses: [`IfcGeometricRepresentationContextInverses`], [`IfcRepresentationContextInverses`].
-    AnyIfcGeometricRepresentationContext = "IfcGeometricRepresentationContext": AnyIfcRepresentationContext AnyEntity;
-    IfcGeometricRepresentationContext IfcGeometricRepresentationSubContext
+    /// Inverses: [`IfcGeometricRepresentationContextInverses`],
+    /// [`IfcRepresentationContextInverses`].
+    AnyIfcGeometricRepresentationContext = "IfcGeometricRepresentationContext";
+    within {
+        AnyIfcRepresentationContext,
+        AnyEntity,
+    }
+    members {
+        IfcGeometricRepresentationContext,
+        IfcGeometricRepresentationSubContext,
+    }
 }
 accessors! {
     AnyIfcGeometricRepresentationContext;
@@ -868,11 +2816,140 @@ group! {
     /// The substitution group of `IfcRepresentationItem`: an instance of it, or of any subtype.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcRepresentationItem = "IfcRepresentationItem": AnyEntity;
-    IfcAdvancedBrep IfcAdvancedBrepWithVoids IfcAdvancedFace IfcAnnotationFillArea IfcAxis1Placement IfcAxis2Placement2D IfcAxis2Placement3D IfcAxis2PlacementLinear IfcBSplineCurveWithKnots IfcBSplineSurfaceWithKnots IfcBlock IfcBooleanClippingResult IfcBooleanResult IfcBoundaryCurve IfcBoundingBox IfcBoxedHalfSpace IfcCartesianPoint IfcCartesianPointList2D IfcCartesianPointList3D IfcCartesianTransformationOperator2D IfcCartesianTransformationOperator2DnonUniform IfcCartesianTransformationOperator3D IfcCartesianTransformationOperator3DnonUniform IfcCircle IfcClosedShell IfcClothoid IfcCompositeCurve IfcCompositeCurveOnSurface IfcCompositeCurveSegment IfcConnectedFaceSet IfcCosineSpiral IfcCsgSolid IfcCurveBoundedPlane IfcCurveBoundedSurface IfcCurveSegment IfcCylindricalSurface IfcDirection IfcDirectrixDerivedReferenceSweptAreaSolid IfcEdge IfcEdgeCurve IfcEdgeLoop IfcEllipse IfcExtrudedAreaSolid IfcExtrudedAreaSolidTapered IfcFace IfcFaceBasedSurfaceModel IfcFaceBound IfcFaceOuterBound IfcFaceSurface IfcFacetedBrep IfcFacetedBrepWithVoids IfcFillAreaStyleHatching IfcFillAreaStyleTiles IfcFixedReferenceSweptAreaSolid IfcGeometricCurveSet IfcGeometricSet IfcGradientCurve IfcHalfSpaceSolid IfcIndexedPolyCurve IfcIndexedPolygonalFace IfcIndexedPolygonalFaceWithVoids IfcIntersectionCurve IfcLightSourceAmbient IfcLightSourceDirectional IfcLightSourceGoniometric IfcLightSourcePositional IfcLightSourceSpot IfcLine IfcLoop IfcMappedItem IfcOffsetCurve2D IfcOffsetCurve3D IfcOffsetCurveByDistances IfcOpenShell IfcOrientedEdge IfcOuterBoundaryCurve IfcPath IfcPcurve IfcPlanarBox IfcPlanarExtent IfcPlane IfcPointByDistanceExpression IfcPointOnCurve IfcPointOnSurface IfcPolyLoop IfcPolygonalBoundedHalfSpace IfcPolygonalFaceSet IfcPolyline IfcPolynomialCurve IfcRationalBSplineCurveWithKnots IfcRationalBSplineSurfaceWithKnots IfcRectangularPyramid IfcRectangularTrimmedSurface IfcReparametrisedCompositeCurveSegment IfcRevolvedAreaSolid IfcRevolvedAreaSolidTapered IfcRightCircularCone IfcRightCircularCylinder IfcSeamCurve IfcSecondOrderPolynomialSpiral IfcSectionedSolidHorizontal IfcSectionedSpine IfcSectionedSurface IfcSegmentedReferenceCurve IfcSeventhOrderPolynomialSpiral IfcShellBasedSurfaceModel IfcSineSpiral IfcSphere IfcSphericalSurface IfcStyledItem IfcSubedge IfcSurfaceCurve IfcSurfaceCurveSweptAreaSolid IfcSurfaceOfLinearExtrusion IfcSurfaceOfRevolution IfcSweptDiskSolid IfcSweptDiskSolidPolygonal IfcTextLiteral IfcTextLiteralWithExtent IfcThirdOrderPolynomialSpiral IfcToroidalSurface IfcTriangulatedFaceSet IfcTriangulatedIrregularNetwork IfcTrimmedCurve IfcVector IfcVertex IfcVertexLoop IfcVertexPoint
-}
-accessors! {
-    AnyIfcRepresentationItem;
+    AnyIfcRepresentationItem = "IfcRepresentationItem";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcAdvancedBrep,
+        IfcAdvancedBrepWithVoids,
+        IfcAdvancedFace,
+        IfcAnnotationFillArea,
+        IfcAxis1Placement,
+        IfcAxis2Placement2D,
+        IfcAxis2Placement3D,
+        IfcAxis2PlacementLinear,
+        IfcBSplineCurveWithKnots,
+        IfcBSplineSurfaceWithKnots,
+        IfcBlock,
+        IfcBooleanClippingResult,
+        IfcBooleanResult,
+        IfcBoundaryCurve,
+        IfcBoundingBox,
+        IfcBoxedHalfSpace,
+        IfcCartesianPoint,
+        IfcCartesianPointList2D,
+        IfcCartesianPointList3D,
+        IfcCartesianTransformationOperator2D,
+        IfcCartesianTransformationOperator2DnonUniform,
+        IfcCartesianTransformationOperator3D,
+        IfcCartesianTransformationOperator3DnonUniform,
+        IfcCircle,
+        IfcClosedShell,
+        IfcClothoid,
+        IfcCompositeCurve,
+        IfcCompositeCurveOnSurface,
+        IfcCompositeCurveSegment,
+        IfcConnectedFaceSet,
+        IfcCosineSpiral,
+        IfcCsgSolid,
+        IfcCurveBoundedPlane,
+        IfcCurveBoundedSurface,
+        IfcCurveSegment,
+        IfcCylindricalSurface,
+        IfcDirection,
+        IfcDirectrixDerivedReferenceSweptAreaSolid,
+        IfcEdge,
+        IfcEdgeCurve,
+        IfcEdgeLoop,
+        IfcEllipse,
+        IfcExtrudedAreaSolid,
+        IfcExtrudedAreaSolidTapered,
+        IfcFace,
+        IfcFaceBasedSurfaceModel,
+        IfcFaceBound,
+        IfcFaceOuterBound,
+        IfcFaceSurface,
+        IfcFacetedBrep,
+        IfcFacetedBrepWithVoids,
+        IfcFillAreaStyleHatching,
+        IfcFillAreaStyleTiles,
+        IfcFixedReferenceSweptAreaSolid,
+        IfcGeometricCurveSet,
+        IfcGeometricSet,
+        IfcGradientCurve,
+        IfcHalfSpaceSolid,
+        IfcIndexedPolyCurve,
+        IfcIndexedPolygonalFace,
+        IfcIndexedPolygonalFaceWithVoids,
+        IfcIntersectionCurve,
+        IfcLightSourceAmbient,
+        IfcLightSourceDirectional,
+        IfcLightSourceGoniometric,
+        IfcLightSourcePositional,
+        IfcLightSourceSpot,
+        IfcLine,
+        IfcLoop,
+        IfcMappedItem,
+        IfcOffsetCurve2D,
+        IfcOffsetCurve3D,
+        IfcOffsetCurveByDistances,
+        IfcOpenShell,
+        IfcOrientedEdge,
+        IfcOuterBoundaryCurve,
+        IfcPath,
+        IfcPcurve,
+        IfcPlanarBox,
+        IfcPlanarExtent,
+        IfcPlane,
+        IfcPointByDistanceExpression,
+        IfcPointOnCurve,
+        IfcPointOnSurface,
+        IfcPolyLoop,
+        IfcPolygonalBoundedHalfSpace,
+        IfcPolygonalFaceSet,
+        IfcPolyline,
+        IfcPolynomialCurve,
+        IfcRationalBSplineCurveWithKnots,
+        IfcRationalBSplineSurfaceWithKnots,
+        IfcRectangularPyramid,
+        IfcRectangularTrimmedSurface,
+        IfcReparametrisedCompositeCurveSegment,
+        IfcRevolvedAreaSolid,
+        IfcRevolvedAreaSolidTapered,
+        IfcRightCircularCone,
+        IfcRightCircularCylinder,
+        IfcSeamCurve,
+        IfcSecondOrderPolynomialSpiral,
+        IfcSectionedSolidHorizontal,
+        IfcSectionedSpine,
+        IfcSectionedSurface,
+        IfcSegmentedReferenceCurve,
+        IfcSeventhOrderPolynomialSpiral,
+        IfcShellBasedSurfaceModel,
+        IfcSineSpiral,
+        IfcSphere,
+        IfcSphericalSurface,
+        IfcStyledItem,
+        IfcSubedge,
+        IfcSurfaceCurve,
+        IfcSurfaceCurveSweptAreaSolid,
+        IfcSurfaceOfLinearExtrusion,
+        IfcSurfaceOfRevolution,
+        IfcSweptDiskSolid,
+        IfcSweptDiskSolidPolygonal,
+        IfcTextLiteral,
+        IfcTextLiteralWithExtent,
+        IfcThirdOrderPolynomialSpiral,
+        IfcToroidalSurface,
+        IfcTriangulatedFaceSet,
+        IfcTriangulatedIrregularNetwork,
+        IfcTrimmedCurve,
+        IfcVector,
+        IfcVertex,
+        IfcVertexLoop,
+        IfcVertexPoint,
+    }
 }
 
 group! {
@@ -881,25 +2958,144 @@ group! {
     /// Supertypes: [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcGeometricRepresentationItem = "IfcGeometricRepresentationItem": AnyIfcRepresentationItem AnyEntity;
-    IfcAdvancedBrep IfcAdvancedBrepWithVoids IfcAnnotationFillArea IfcAxis1Placement IfcAxis2Placement2D IfcAxis2Placement3D IfcAxis2PlacementLinear IfcBSplineCurveWithKnots IfcBSplineSurfaceWithKnots IfcBlock IfcBooleanClippingResult IfcBooleanResult IfcBoundaryCurve IfcBoundingBox IfcBoxedHalfSpace IfcCartesianPoint IfcCartesianPointList2D IfcCartesianPointList3D IfcCartesianTransformationOperator2D IfcCartesianTransformationOperator2DnonUniform IfcCartesianTransformationOperator3D IfcCartesianTransformationOperator3DnonUniform IfcCircle IfcClothoid IfcCompositeCurve IfcCompositeCurveOnSurface IfcCompositeCurveSegment IfcCosineSpiral IfcCsgSolid IfcCurveBoundedPlane IfcCurveBoundedSurface IfcCurveSegment IfcCylindricalSurface IfcDirection IfcDirectrixDerivedReferenceSweptAreaSolid IfcEllipse IfcExtrudedAreaSolid IfcExtrudedAreaSolidTapered IfcFaceBasedSurfaceModel IfcFacetedBrep IfcFacetedBrepWithVoids IfcFillAreaStyleHatching IfcFillAreaStyleTiles IfcFixedReferenceSweptAreaSolid IfcGeometricCurveSet IfcGeometricSet IfcGradientCurve IfcHalfSpaceSolid IfcIndexedPolyCurve IfcIndexedPolygonalFace IfcIndexedPolygonalFaceWithVoids IfcIntersectionCurve IfcLightSourceAmbient IfcLightSourceDirectional IfcLightSourceGoniometric IfcLightSourcePositional IfcLightSourceSpot IfcLine IfcOffsetCurve2D IfcOffsetCurve3D IfcOffsetCurveByDistances IfcOuterBoundaryCurve IfcPcurve IfcPlanarBox IfcPlanarExtent IfcPlane IfcPointByDistanceExpression IfcPointOnCurve IfcPointOnSurface IfcPolygonalBoundedHalfSpace IfcPolygonalFaceSet IfcPolyline IfcPolynomialCurve IfcRationalBSplineCurveWithKnots IfcRationalBSplineSurfaceWithKnots IfcRectangularPyramid IfcRectangularTrimmedSurface IfcReparametrisedCompositeCurveSegment IfcRevolvedAreaSolid IfcRevolvedAreaSolidTapered IfcRightCircularCone IfcRightCircularCylinder IfcSeamCurve IfcSecondOrderPolynomialSpiral IfcSectionedSolidHorizontal IfcSectionedSpine IfcSectionedSurface IfcSegmentedReferenceCurve IfcSeventhOrderPolynomialSpiral IfcShellBasedSurfaceModel IfcSineSpiral IfcSphere IfcSphericalSurface IfcSurfaceCurve IfcSurfaceCurveSweptAreaSolid IfcSurfaceOfLinearExtrusion IfcSurfaceOfRevolution IfcSweptDiskSolid IfcSweptDiskSolidPolygonal IfcTextLiteral IfcTextLiteralWithExtent IfcThirdOrderPolynomialSpiral IfcToroidalSurface IfcTriangulatedFaceSet IfcTriangulatedIrregularNetwork IfcTrimmedCurve IfcVector
-}
-accessors! {
-    AnyIfcGeometricRepresentationItem;
+    AnyIfcGeometricRepresentationItem = "IfcGeometricRepresentationItem";
+    within {
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAdvancedBrep,
+        IfcAdvancedBrepWithVoids,
+        IfcAnnotationFillArea,
+        IfcAxis1Placement,
+        IfcAxis2Placement2D,
+        IfcAxis2Placement3D,
+        IfcAxis2PlacementLinear,
+        IfcBSplineCurveWithKnots,
+        IfcBSplineSurfaceWithKnots,
+        IfcBlock,
+        IfcBooleanClippingResult,
+        IfcBooleanResult,
+        IfcBoundaryCurve,
+        IfcBoundingBox,
+        IfcBoxedHalfSpace,
+        IfcCartesianPoint,
+        IfcCartesianPointList2D,
+        IfcCartesianPointList3D,
+        IfcCartesianTransformationOperator2D,
+        IfcCartesianTransformationOperator2DnonUniform,
+        IfcCartesianTransformationOperator3D,
+        IfcCartesianTransformationOperator3DnonUniform,
+        IfcCircle,
+        IfcClothoid,
+        IfcCompositeCurve,
+        IfcCompositeCurveOnSurface,
+        IfcCompositeCurveSegment,
+        IfcCosineSpiral,
+        IfcCsgSolid,
+        IfcCurveBoundedPlane,
+        IfcCurveBoundedSurface,
+        IfcCurveSegment,
+        IfcCylindricalSurface,
+        IfcDirection,
+        IfcDirectrixDerivedReferenceSweptAreaSolid,
+        IfcEllipse,
+        IfcExtrudedAreaSolid,
+        IfcExtrudedAreaSolidTapered,
+        IfcFaceBasedSurfaceModel,
+        IfcFacetedBrep,
+        IfcFacetedBrepWithVoids,
+        IfcFillAreaStyleHatching,
+        IfcFillAreaStyleTiles,
+        IfcFixedReferenceSweptAreaSolid,
+        IfcGeometricCurveSet,
+        IfcGeometricSet,
+        IfcGradientCurve,
+        IfcHalfSpaceSolid,
+        IfcIndexedPolyCurve,
+        IfcIndexedPolygonalFace,
+        IfcIndexedPolygonalFaceWithVoids,
+        IfcIntersectionCurve,
+        IfcLightSourceAmbient,
+        IfcLightSourceDirectional,
+        IfcLightSourceGoniometric,
+        IfcLightSourcePositional,
+        IfcLightSourceSpot,
+        IfcLine,
+        IfcOffsetCurve2D,
+        IfcOffsetCurve3D,
+        IfcOffsetCurveByDistances,
+        IfcOuterBoundaryCurve,
+        IfcPcurve,
+        IfcPlanarBox,
+        IfcPlanarExtent,
+        IfcPlane,
+        IfcPointByDistanceExpression,
+        IfcPointOnCurve,
+        IfcPointOnSurface,
+        IfcPolygonalBoundedHalfSpace,
+        IfcPolygonalFaceSet,
+        IfcPolyline,
+        IfcPolynomialCurve,
+        IfcRationalBSplineCurveWithKnots,
+        IfcRationalBSplineSurfaceWithKnots,
+        IfcRectangularPyramid,
+        IfcRectangularTrimmedSurface,
+        IfcReparametrisedCompositeCurveSegment,
+        IfcRevolvedAreaSolid,
+        IfcRevolvedAreaSolidTapered,
+        IfcRightCircularCone,
+        IfcRightCircularCylinder,
+        IfcSeamCurve,
+        IfcSecondOrderPolynomialSpiral,
+        IfcSectionedSolidHorizontal,
+        IfcSectionedSpine,
+        IfcSectionedSurface,
+        IfcSegmentedReferenceCurve,
+        IfcSeventhOrderPolynomialSpiral,
+        IfcShellBasedSurfaceModel,
+        IfcSineSpiral,
+        IfcSphere,
+        IfcSphericalSurface,
+        IfcSurfaceCurve,
+        IfcSurfaceCurveSweptAreaSolid,
+        IfcSurfaceOfLinearExtrusion,
+        IfcSurfaceOfRevolution,
+        IfcSweptDiskSolid,
+        IfcSweptDiskSolidPolygonal,
+        IfcTextLiteral,
+        IfcTextLiteralWithExtent,
+        IfcThirdOrderPolynomialSpiral,
+        IfcToroidalSurface,
+        IfcTriangulatedFaceSet,
+        IfcTriangulatedIrregularNetwork,
+        IfcTrimmedCurve,
+        IfcVector,
+    }
 }
 
 group! {
     /// The substitution group of `IfcBooleanResult`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `operator`, `first_operand`, `second_operand`.
     ///
-    /// Rules: `IfcBooleanResult.FirstOperandClosed`, `IfcBooleanResult.SameDim`, `IfcBooleanResult.SecondOperandClosed`.
+    /// Rules: `IfcBooleanResult.FirstOperandClosed`, `IfcBooleanResult.SameDim`,
+    /// `IfcBooleanResult.SecondOperandClosed`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcBooleanResult = "IfcBooleanResult": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBooleanClippingResult IfcBooleanResult
+    AnyIfcBooleanResult = "IfcBooleanResult";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBooleanClippingResult,
+        IfcBooleanResult,
+    }
 }
 accessors! {
     AnyIfcBooleanResult;
@@ -911,28 +3107,45 @@ accessors! {
 group! {
     /// The substitution group of `IfcCartesianPointList`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcCartesianPointList = "IfcCartesianPointList": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcCartesianPointList2D IfcCartesianPointList3D
-}
-accessors! {
-    AnyIfcCartesianPointList;
+    AnyIfcCartesianPointList = "IfcCartesianPointList";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcCartesianPointList2D,
+        IfcCartesianPointList3D,
+    }
 }
 
 group! {
     /// The substitution group of `IfcCartesianTransformationOperator`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `local_origin`.
     ///
     /// Rules: `IfcCartesianTransformationOperator.ScaleGreaterZero`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcCartesianTransformationOperator = "IfcCartesianTransformationOperator": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcCartesianTransformationOperator2D IfcCartesianTransformationOperator2DnonUniform IfcCartesianTransformationOperator3D IfcCartesianTransformationOperator3DnonUniform
+    AnyIfcCartesianTransformationOperator = "IfcCartesianTransformationOperator";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcCartesianTransformationOperator2D,
+        IfcCartesianTransformationOperator2DnonUniform,
+        IfcCartesianTransformationOperator3D,
+        IfcCartesianTransformationOperator3DnonUniform,
+    }
 }
 accessors! {
     AnyIfcCartesianTransformationOperator;
@@ -945,15 +3158,29 @@ accessors! {
 group! {
     /// The substitution group of `IfcCartesianTransformationOperator2D`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcCartesianTransformationOperator`](AnyIfcCartesianTransformationOperator), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcCartesianTransformationOperator`](AnyIfcCartesianTransformationOperator),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `local_origin`.
     ///
-    /// Rules: `IfcCartesianTransformationOperator.ScaleGreaterZero`, `IfcCartesianTransformationOperator2D.Axis1Is2D`, `IfcCartesianTransformationOperator2D.Axis2Is2D`, `IfcCartesianTransformationOperator2D.DimEqual2`.
+    /// Rules: `IfcCartesianTransformationOperator.ScaleGreaterZero`,
+    /// `IfcCartesianTransformationOperator2D.Axis1Is2D`,
+    /// `IfcCartesianTransformationOperator2D.Axis2Is2D`,
+    /// `IfcCartesianTransformationOperator2D.DimEqual2`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcCartesianTransformationOperator2D = "IfcCartesianTransformationOperator2D": AnyIfcCartesianTransformationOperator AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcCartesianTransformationOperator2D IfcCartesianTransformationOperator2DnonUniform
+    AnyIfcCartesianTransformationOperator2D = "IfcCartesianTransformationOperator2D";
+    within {
+        AnyIfcCartesianTransformationOperator,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcCartesianTransformationOperator2D,
+        IfcCartesianTransformationOperator2DnonUniform,
+    }
 }
 accessors! {
     AnyIfcCartesianTransformationOperator2D;
@@ -966,15 +3193,30 @@ accessors! {
 group! {
     /// The substitution group of `IfcCartesianTransformationOperator3D`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcCartesianTransformationOperator`](AnyIfcCartesianTransformationOperator), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcCartesianTransformationOperator`](AnyIfcCartesianTransformationOperator),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `local_origin`.
     ///
-    /// Rules: `IfcCartesianTransformationOperator.ScaleGreaterZero`, `IfcCartesianTransformationOperator3D.Axis1Is3D`, `IfcCartesianTransformationOperator3D.Axis2Is3D`, `IfcCartesianTransformationOperator3D.Axis3Is3D`, `IfcCartesianTransformationOperator3D.DimIs3D`.
+    /// Rules: `IfcCartesianTransformationOperator.ScaleGreaterZero`,
+    /// `IfcCartesianTransformationOperator3D.Axis1Is3D`,
+    /// `IfcCartesianTransformationOperator3D.Axis2Is3D`,
+    /// `IfcCartesianTransformationOperator3D.Axis3Is3D`,
+    /// `IfcCartesianTransformationOperator3D.DimIs3D`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcCartesianTransformationOperator3D = "IfcCartesianTransformationOperator3D": AnyIfcCartesianTransformationOperator AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcCartesianTransformationOperator3D IfcCartesianTransformationOperator3DnonUniform
+    AnyIfcCartesianTransformationOperator3D = "IfcCartesianTransformationOperator3D";
+    within {
+        AnyIfcCartesianTransformationOperator,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcCartesianTransformationOperator3D,
+        IfcCartesianTransformationOperator3DnonUniform,
+    }
 }
 accessors! {
     AnyIfcCartesianTransformationOperator3D;
@@ -988,13 +3230,25 @@ accessors! {
 group! {
     /// The substitution group of `IfcCsgPrimitive3D`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `position`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcCsgPrimitive3D = "IfcCsgPrimitive3D": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBlock IfcRectangularPyramid IfcRightCircularCone IfcRightCircularCylinder IfcSphere
+    AnyIfcCsgPrimitive3D = "IfcCsgPrimitive3D";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBlock,
+        IfcRectangularPyramid,
+        IfcRightCircularCone,
+        IfcRightCircularCylinder,
+        IfcSphere,
+    }
 }
 accessors! {
     AnyIfcCsgPrimitive3D;
@@ -1004,41 +3258,103 @@ accessors! {
 group! {
     /// The substitution group of `IfcCurve`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcCurve = "IfcCurve": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBSplineCurveWithKnots IfcBoundaryCurve IfcCircle IfcClothoid IfcCompositeCurve IfcCompositeCurveOnSurface IfcCosineSpiral IfcEllipse IfcGradientCurve IfcIndexedPolyCurve IfcIntersectionCurve IfcLine IfcOffsetCurve2D IfcOffsetCurve3D IfcOffsetCurveByDistances IfcOuterBoundaryCurve IfcPcurve IfcPolyline IfcPolynomialCurve IfcRationalBSplineCurveWithKnots IfcSeamCurve IfcSecondOrderPolynomialSpiral IfcSegmentedReferenceCurve IfcSeventhOrderPolynomialSpiral IfcSineSpiral IfcSurfaceCurve IfcThirdOrderPolynomialSpiral IfcTrimmedCurve
-}
-accessors! {
-    AnyIfcCurve;
+    AnyIfcCurve = "IfcCurve";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBSplineCurveWithKnots,
+        IfcBoundaryCurve,
+        IfcCircle,
+        IfcClothoid,
+        IfcCompositeCurve,
+        IfcCompositeCurveOnSurface,
+        IfcCosineSpiral,
+        IfcEllipse,
+        IfcGradientCurve,
+        IfcIndexedPolyCurve,
+        IfcIntersectionCurve,
+        IfcLine,
+        IfcOffsetCurve2D,
+        IfcOffsetCurve3D,
+        IfcOffsetCurveByDistances,
+        IfcOuterBoundaryCurve,
+        IfcPcurve,
+        IfcPolyline,
+        IfcPolynomialCurve,
+        IfcRationalBSplineCurveWithKnots,
+        IfcSeamCurve,
+        IfcSecondOrderPolynomialSpiral,
+        IfcSegmentedReferenceCurve,
+        IfcSeventhOrderPolynomialSpiral,
+        IfcSineSpiral,
+        IfcSurfaceCurve,
+        IfcThirdOrderPolynomialSpiral,
+        IfcTrimmedCurve,
+    }
 }
 
 group! {
     /// The substitution group of `IfcBoundedCurve`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcCurve`](AnyIfcCurve),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcBoundedCurve = "IfcBoundedCurve": AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBSplineCurveWithKnots IfcBoundaryCurve IfcCompositeCurve IfcCompositeCurveOnSurface IfcGradientCurve IfcIndexedPolyCurve IfcOuterBoundaryCurve IfcPolyline IfcRationalBSplineCurveWithKnots IfcSegmentedReferenceCurve IfcTrimmedCurve
-}
-accessors! {
-    AnyIfcBoundedCurve;
+    AnyIfcBoundedCurve = "IfcBoundedCurve";
+    within {
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBSplineCurveWithKnots,
+        IfcBoundaryCurve,
+        IfcCompositeCurve,
+        IfcCompositeCurveOnSurface,
+        IfcGradientCurve,
+        IfcIndexedPolyCurve,
+        IfcOuterBoundaryCurve,
+        IfcPolyline,
+        IfcRationalBSplineCurveWithKnots,
+        IfcSegmentedReferenceCurve,
+        IfcTrimmedCurve,
+    }
 }
 
 group! {
     /// The substitution group of `IfcBSplineCurve`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
-    /// EXPRESS requires: `degree`, `control_points_list`, `curve_form`, `closed_curve`, `self_intersect`.
+    /// EXPRESS requires: `degree`, `control_points_list`, `curve_form`, `closed_curve`,
+    /// `self_intersect`.
     ///
     /// Rules: `IfcBSplineCurve.SameDim`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcBSplineCurve = "IfcBSplineCurve": AnyIfcBoundedCurve AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBSplineCurveWithKnots IfcRationalBSplineCurveWithKnots
+    AnyIfcBSplineCurve = "IfcBSplineCurve";
+    within {
+        AnyIfcBoundedCurve,
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBSplineCurveWithKnots,
+        IfcRationalBSplineCurveWithKnots,
+    }
 }
 accessors! {
     AnyIfcBSplineCurve;
@@ -1052,15 +3368,31 @@ accessors! {
 group! {
     /// The substitution group of `IfcBSplineCurveWithKnots`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBSplineCurve`](AnyIfcBSplineCurve), [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcBSplineCurve`](AnyIfcBSplineCurve),
+    /// [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
-    /// EXPRESS requires: `degree`, `control_points_list`, `curve_form`, `closed_curve`, `self_intersect`, `knot_multiplicities`, `knots`, `knot_spec`.
+    /// EXPRESS requires: `degree`, `control_points_list`, `curve_form`, `closed_curve`,
+    /// `self_intersect`, `knot_multiplicities`, `knots`, `knot_spec`.
     ///
-    /// Rules: `IfcBSplineCurve.SameDim`, `IfcBSplineCurveWithKnots.ConsistentBSpline`, `IfcBSplineCurveWithKnots.CorrespondingKnotLists`.
+    /// Rules: `IfcBSplineCurve.SameDim`, `IfcBSplineCurveWithKnots.ConsistentBSpline`,
+    /// `IfcBSplineCurveWithKnots.CorrespondingKnotLists`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcBSplineCurveWithKnots = "IfcBSplineCurveWithKnots": AnyIfcBSplineCurve AnyIfcBoundedCurve AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBSplineCurveWithKnots IfcRationalBSplineCurveWithKnots
+    AnyIfcBSplineCurveWithKnots = "IfcBSplineCurveWithKnots";
+    within {
+        AnyIfcBSplineCurve,
+        AnyIfcBoundedCurve,
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBSplineCurveWithKnots,
+        IfcRationalBSplineCurveWithKnots,
+    }
 }
 accessors! {
     AnyIfcBSplineCurveWithKnots;
@@ -1077,15 +3409,31 @@ accessors! {
 group! {
     /// The substitution group of `IfcCompositeCurve`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `segments`, `self_intersect`.
     ///
     /// Rules: `IfcCompositeCurve.CurveContinuous`, `IfcCompositeCurve.SameDim`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcCompositeCurve = "IfcCompositeCurve": AnyIfcBoundedCurve AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBoundaryCurve IfcCompositeCurve IfcCompositeCurveOnSurface IfcGradientCurve IfcOuterBoundaryCurve IfcSegmentedReferenceCurve
+    AnyIfcCompositeCurve = "IfcCompositeCurve";
+    within {
+        AnyIfcBoundedCurve,
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBoundaryCurve,
+        IfcCompositeCurve,
+        IfcCompositeCurveOnSurface,
+        IfcGradientCurve,
+        IfcOuterBoundaryCurve,
+        IfcSegmentedReferenceCurve,
+    }
 }
 accessors! {
     AnyIfcCompositeCurve;
@@ -1096,15 +3444,31 @@ accessors! {
 group! {
     /// The substitution group of `IfcCompositeCurveOnSurface`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcCompositeCurve`](AnyIfcCompositeCurve), [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcCompositeCurve`](AnyIfcCompositeCurve),
+    /// [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `segments`, `self_intersect`.
     ///
-    /// Rules: `IfcCompositeCurve.CurveContinuous`, `IfcCompositeCurve.SameDim`, `IfcCompositeCurveOnSurface.SameSurface`.
+    /// Rules: `IfcCompositeCurve.CurveContinuous`, `IfcCompositeCurve.SameDim`,
+    /// `IfcCompositeCurveOnSurface.SameSurface`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcCompositeCurveOnSurface = "IfcCompositeCurveOnSurface": AnyIfcCompositeCurve AnyIfcBoundedCurve AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBoundaryCurve IfcCompositeCurveOnSurface IfcOuterBoundaryCurve
+    AnyIfcCompositeCurveOnSurface = "IfcCompositeCurveOnSurface";
+    within {
+        AnyIfcCompositeCurve,
+        AnyIfcBoundedCurve,
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBoundaryCurve,
+        IfcCompositeCurveOnSurface,
+        IfcOuterBoundaryCurve,
+    }
 }
 accessors! {
     AnyIfcCompositeCurveOnSurface;
@@ -1115,15 +3479,32 @@ accessors! {
 group! {
     /// The substitution group of `IfcBoundaryCurve`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcCompositeCurveOnSurface`](AnyIfcCompositeCurveOnSurface), [`IfcCompositeCurve`](AnyIfcCompositeCurve), [`IfcBoundedCurve`](AnyIfcBoundedCurve), [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcCompositeCurveOnSurface`](AnyIfcCompositeCurveOnSurface),
+    /// [`IfcCompositeCurve`](AnyIfcCompositeCurve), [`IfcBoundedCurve`](AnyIfcBoundedCurve),
+    /// [`IfcCurve`](AnyIfcCurve),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `segments`, `self_intersect`.
     ///
-    /// Rules: `IfcCompositeCurve.CurveContinuous`, `IfcCompositeCurve.SameDim`, `IfcCompositeCurveOnSurface.SameSurface`, `IfcBoundaryCurve.IsClosed`.
+    /// Rules: `IfcCompositeCurve.CurveContinuous`, `IfcCompositeCurve.SameDim`,
+    /// `IfcCompositeCurveOnSurface.SameSurface`, `IfcBoundaryCurve.IsClosed`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcBoundaryCurve = "IfcBoundaryCurve": AnyIfcCompositeCurveOnSurface AnyIfcCompositeCurve AnyIfcBoundedCurve AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBoundaryCurve IfcOuterBoundaryCurve
+    AnyIfcBoundaryCurve = "IfcBoundaryCurve";
+    within {
+        AnyIfcCompositeCurveOnSurface,
+        AnyIfcCompositeCurve,
+        AnyIfcBoundedCurve,
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBoundaryCurve,
+        IfcOuterBoundaryCurve,
+    }
 }
 accessors! {
     AnyIfcBoundaryCurve;
@@ -1134,13 +3515,24 @@ accessors! {
 group! {
     /// The substitution group of `IfcConic`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcCurve`](AnyIfcCurve),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `position`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcConic = "IfcConic": AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcCircle IfcEllipse
+    AnyIfcConic = "IfcConic";
+    within {
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcCircle,
+        IfcEllipse,
+    }
 }
 accessors! {
     AnyIfcConic;
@@ -1150,13 +3542,25 @@ accessors! {
 group! {
     /// The substitution group of `IfcOffsetCurve`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcCurve`](AnyIfcCurve),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `basis_curve`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcOffsetCurve = "IfcOffsetCurve": AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcOffsetCurve2D IfcOffsetCurve3D IfcOffsetCurveByDistances
+    AnyIfcOffsetCurve = "IfcOffsetCurve";
+    within {
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcOffsetCurve2D,
+        IfcOffsetCurve3D,
+        IfcOffsetCurveByDistances,
+    }
 }
 accessors! {
     AnyIfcOffsetCurve;
@@ -1166,13 +3570,28 @@ accessors! {
 group! {
     /// The substitution group of `IfcSpiral`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcCurve`](AnyIfcCurve),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `position`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcSpiral = "IfcSpiral": AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcClothoid IfcCosineSpiral IfcSecondOrderPolynomialSpiral IfcSeventhOrderPolynomialSpiral IfcSineSpiral IfcThirdOrderPolynomialSpiral
+    AnyIfcSpiral = "IfcSpiral";
+    within {
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcClothoid,
+        IfcCosineSpiral,
+        IfcSecondOrderPolynomialSpiral,
+        IfcSeventhOrderPolynomialSpiral,
+        IfcSineSpiral,
+        IfcThirdOrderPolynomialSpiral,
+    }
 }
 accessors! {
     AnyIfcSpiral;
@@ -1182,15 +3601,27 @@ accessors! {
 group! {
     /// The substitution group of `IfcSurfaceCurve`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcCurve`](AnyIfcCurve), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcCurve`](AnyIfcCurve),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `curve3_d`, `associated_geometry`, `master_representation`.
     ///
     /// Rules: `IfcSurfaceCurve.CurveIs3D`, `IfcSurfaceCurve.CurveIsNotPcurve`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcSurfaceCurve = "IfcSurfaceCurve": AnyIfcCurve AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcIntersectionCurve IfcSeamCurve IfcSurfaceCurve
+    AnyIfcSurfaceCurve = "IfcSurfaceCurve";
+    within {
+        AnyIfcCurve,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcIntersectionCurve,
+        IfcSeamCurve,
+        IfcSurfaceCurve,
+    }
 }
 accessors! {
     AnyIfcSurfaceCurve;
@@ -1202,15 +3633,24 @@ accessors! {
 group! {
     /// The substitution group of `IfcGeometricSet`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `elements`.
     ///
     /// Rules: `IfcGeometricSet.ConsistentDim`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcGeometricSet = "IfcGeometricSet": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcGeometricCurveSet IfcGeometricSet
+    AnyIfcGeometricSet = "IfcGeometricSet";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcGeometricCurveSet,
+        IfcGeometricSet,
+    }
 }
 accessors! {
     AnyIfcGeometricSet;
@@ -1220,13 +3660,23 @@ accessors! {
 group! {
     /// The substitution group of `IfcHalfSpaceSolid`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `base_surface`, `agreement_flag`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcHalfSpaceSolid = "IfcHalfSpaceSolid": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBoxedHalfSpace IfcHalfSpaceSolid IfcPolygonalBoundedHalfSpace
+    AnyIfcHalfSpaceSolid = "IfcHalfSpaceSolid";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBoxedHalfSpace,
+        IfcHalfSpaceSolid,
+        IfcPolygonalBoundedHalfSpace,
+    }
 }
 accessors! {
     AnyIfcHalfSpaceSolid;
@@ -1237,13 +3687,25 @@ accessors! {
 group! {
     /// The substitution group of `IfcLightSource`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `light_colour`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcLightSource = "IfcLightSource": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcLightSourceAmbient IfcLightSourceDirectional IfcLightSourceGoniometric IfcLightSourcePositional IfcLightSourceSpot
+    AnyIfcLightSource = "IfcLightSource";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcLightSourceAmbient,
+        IfcLightSourceDirectional,
+        IfcLightSourceGoniometric,
+        IfcLightSourcePositional,
+        IfcLightSourceSpot,
+    }
 }
 accessors! {
     AnyIfcLightSource;
@@ -1256,13 +3718,25 @@ accessors! {
 group! {
     /// The substitution group of `IfcLightSourcePositional`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcLightSource`](AnyIfcLightSource), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcLightSource`](AnyIfcLightSource),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
-    /// EXPRESS requires: `light_colour`, `position`, `radius`, `constant_attenuation`, `distance_attenuation`, `quadric_attenuation`.
+    /// EXPRESS requires: `light_colour`, `position`, `radius`, `constant_attenuation`,
+    /// `distance_attenuation`, `quadric_attenuation`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcLightSourcePositional = "IfcLightSourcePositional": AnyIfcLightSource AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcLightSourcePositional IfcLightSourceSpot
+    AnyIfcLightSourcePositional = "IfcLightSourcePositional";
+    within {
+        AnyIfcLightSource,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcLightSourcePositional,
+        IfcLightSourceSpot,
+    }
 }
 accessors! {
     AnyIfcLightSourcePositional;
@@ -1280,13 +3754,24 @@ accessors! {
 group! {
     /// The substitution group of `IfcPlacement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `location`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcPlacement = "IfcPlacement": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcAxis1Placement IfcAxis2Placement2D IfcAxis2Placement3D IfcAxis2PlacementLinear
+    AnyIfcPlacement = "IfcPlacement";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAxis1Placement,
+        IfcAxis2Placement2D,
+        IfcAxis2Placement3D,
+        IfcAxis2PlacementLinear,
+    }
 }
 accessors! {
     AnyIfcPlacement;
@@ -1296,13 +3781,22 @@ accessors! {
 group! {
     /// The substitution group of `IfcPlanarExtent`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `size_in_x`, `size_in_y`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcPlanarExtent = "IfcPlanarExtent": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcPlanarBox IfcPlanarExtent
+    AnyIfcPlanarExtent = "IfcPlanarExtent";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcPlanarBox,
+        IfcPlanarExtent,
+    }
 }
 accessors! {
     AnyIfcPlanarExtent;
@@ -1313,26 +3807,44 @@ accessors! {
 group! {
     /// The substitution group of `IfcPoint`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcPoint = "IfcPoint": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcCartesianPoint IfcPointByDistanceExpression IfcPointOnCurve IfcPointOnSurface
-}
-accessors! {
-    AnyIfcPoint;
+    AnyIfcPoint = "IfcPoint";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcCartesianPoint,
+        IfcPointByDistanceExpression,
+        IfcPointOnCurve,
+        IfcPointOnSurface,
+    }
 }
 
 group! {
     /// The substitution group of `IfcSegment`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `transition`.
     ///
     /// Inverses: [`IfcSegmentInverses`], [`IfcRepresentationItemInverses`].
-    AnyIfcSegment = "IfcSegment": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcCompositeCurveSegment IfcCurveSegment IfcReparametrisedCompositeCurveSegment
+    AnyIfcSegment = "IfcSegment";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcCompositeCurveSegment,
+        IfcCurveSegment,
+        IfcReparametrisedCompositeCurveSegment,
+    }
 }
 accessors! {
     AnyIfcSegment;
@@ -1342,15 +3854,26 @@ accessors! {
 group! {
     /// The substitution group of `IfcCompositeCurveSegment`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSegment`](AnyIfcSegment), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcSegment`](AnyIfcSegment),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `transition`, `same_sense`, `parent_curve`.
     ///
     /// Rules: `IfcCompositeCurveSegment.ParentIsBoundedCurve`.
     ///
     /// Inverses: [`IfcSegmentInverses`], [`IfcRepresentationItemInverses`].
-    AnyIfcCompositeCurveSegment = "IfcCompositeCurveSegment": AnyIfcSegment AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcCompositeCurveSegment IfcReparametrisedCompositeCurveSegment
+    AnyIfcCompositeCurveSegment = "IfcCompositeCurveSegment";
+    within {
+        AnyIfcSegment,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcCompositeCurveSegment,
+        IfcReparametrisedCompositeCurveSegment,
+    }
 }
 accessors! {
     AnyIfcCompositeCurveSegment;
@@ -1362,26 +3885,58 @@ accessors! {
 group! {
     /// The substitution group of `IfcSolidModel`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcSolidModel = "IfcSolidModel": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcAdvancedBrep IfcAdvancedBrepWithVoids IfcCsgSolid IfcDirectrixDerivedReferenceSweptAreaSolid IfcExtrudedAreaSolid IfcExtrudedAreaSolidTapered IfcFacetedBrep IfcFacetedBrepWithVoids IfcFixedReferenceSweptAreaSolid IfcRevolvedAreaSolid IfcRevolvedAreaSolidTapered IfcSectionedSolidHorizontal IfcSurfaceCurveSweptAreaSolid IfcSweptDiskSolid IfcSweptDiskSolidPolygonal
-}
-accessors! {
-    AnyIfcSolidModel;
+    AnyIfcSolidModel = "IfcSolidModel";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAdvancedBrep,
+        IfcAdvancedBrepWithVoids,
+        IfcCsgSolid,
+        IfcDirectrixDerivedReferenceSweptAreaSolid,
+        IfcExtrudedAreaSolid,
+        IfcExtrudedAreaSolidTapered,
+        IfcFacetedBrep,
+        IfcFacetedBrepWithVoids,
+        IfcFixedReferenceSweptAreaSolid,
+        IfcRevolvedAreaSolid,
+        IfcRevolvedAreaSolidTapered,
+        IfcSectionedSolidHorizontal,
+        IfcSurfaceCurveSweptAreaSolid,
+        IfcSweptDiskSolid,
+        IfcSweptDiskSolidPolygonal,
+    }
 }
 
 group! {
     /// The substitution group of `IfcManifoldSolidBrep`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSolidModel`](AnyIfcSolidModel), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcSolidModel`](AnyIfcSolidModel),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `outer`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcManifoldSolidBrep = "IfcManifoldSolidBrep": AnyIfcSolidModel AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcAdvancedBrep IfcAdvancedBrepWithVoids IfcFacetedBrep IfcFacetedBrepWithVoids
+    AnyIfcManifoldSolidBrep = "IfcManifoldSolidBrep";
+    within {
+        AnyIfcSolidModel,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAdvancedBrep,
+        IfcAdvancedBrepWithVoids,
+        IfcFacetedBrep,
+        IfcFacetedBrepWithVoids,
+    }
 }
 accessors! {
     AnyIfcManifoldSolidBrep;
@@ -1391,15 +3946,28 @@ accessors! {
 group! {
     /// The substitution group of `IfcAdvancedBrep`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcManifoldSolidBrep`](AnyIfcManifoldSolidBrep), [`IfcSolidModel`](AnyIfcSolidModel), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcManifoldSolidBrep`](AnyIfcManifoldSolidBrep),
+    /// [`IfcSolidModel`](AnyIfcSolidModel),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `outer`.
     ///
     /// Rules: `IfcAdvancedBrep.HasAdvancedFaces`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcAdvancedBrep = "IfcAdvancedBrep": AnyIfcManifoldSolidBrep AnyIfcSolidModel AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcAdvancedBrep IfcAdvancedBrepWithVoids
+    AnyIfcAdvancedBrep = "IfcAdvancedBrep";
+    within {
+        AnyIfcManifoldSolidBrep,
+        AnyIfcSolidModel,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAdvancedBrep,
+        IfcAdvancedBrepWithVoids,
+    }
 }
 accessors! {
     AnyIfcAdvancedBrep;
@@ -1409,13 +3977,26 @@ accessors! {
 group! {
     /// The substitution group of `IfcFacetedBrep`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcManifoldSolidBrep`](AnyIfcManifoldSolidBrep), [`IfcSolidModel`](AnyIfcSolidModel), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcManifoldSolidBrep`](AnyIfcManifoldSolidBrep),
+    /// [`IfcSolidModel`](AnyIfcSolidModel),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `outer`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcFacetedBrep = "IfcFacetedBrep": AnyIfcManifoldSolidBrep AnyIfcSolidModel AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcFacetedBrep IfcFacetedBrepWithVoids
+    AnyIfcFacetedBrep = "IfcFacetedBrep";
+    within {
+        AnyIfcManifoldSolidBrep,
+        AnyIfcSolidModel,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcFacetedBrep,
+        IfcFacetedBrepWithVoids,
+    }
 }
 accessors! {
     AnyIfcFacetedBrep;
@@ -1425,15 +4006,26 @@ accessors! {
 group! {
     /// The substitution group of `IfcSectionedSolid`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSolidModel`](AnyIfcSolidModel), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcSolidModel`](AnyIfcSolidModel),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `directrix`, `cross_sections`.
     ///
-    /// Rules: `IfcSectionedSolid.ConsistentProfileTypes`, `IfcSectionedSolid.DirectrixIs3D`, `IfcSectionedSolid.SectionsSameType`.
+    /// Rules: `IfcSectionedSolid.ConsistentProfileTypes`, `IfcSectionedSolid.DirectrixIs3D`,
+    /// `IfcSectionedSolid.SectionsSameType`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcSectionedSolid = "IfcSectionedSolid": AnyIfcSolidModel AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcSectionedSolidHorizontal
+    AnyIfcSectionedSolid = "IfcSectionedSolid";
+    within {
+        AnyIfcSolidModel,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcSectionedSolidHorizontal,
+    }
 }
 accessors! {
     AnyIfcSectionedSolid;
@@ -1444,15 +4036,31 @@ accessors! {
 group! {
     /// The substitution group of `IfcSweptAreaSolid`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSolidModel`](AnyIfcSolidModel), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcSolidModel`](AnyIfcSolidModel),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `swept_area`.
     ///
     /// Rules: `IfcSweptAreaSolid.SweptAreaType`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcSweptAreaSolid = "IfcSweptAreaSolid": AnyIfcSolidModel AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcDirectrixDerivedReferenceSweptAreaSolid IfcExtrudedAreaSolid IfcExtrudedAreaSolidTapered IfcFixedReferenceSweptAreaSolid IfcRevolvedAreaSolid IfcRevolvedAreaSolidTapered IfcSurfaceCurveSweptAreaSolid
+    AnyIfcSweptAreaSolid = "IfcSweptAreaSolid";
+    within {
+        AnyIfcSolidModel,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcDirectrixDerivedReferenceSweptAreaSolid,
+        IfcExtrudedAreaSolid,
+        IfcExtrudedAreaSolidTapered,
+        IfcFixedReferenceSweptAreaSolid,
+        IfcRevolvedAreaSolid,
+        IfcRevolvedAreaSolidTapered,
+        IfcSurfaceCurveSweptAreaSolid,
+    }
 }
 accessors! {
     AnyIfcSweptAreaSolid;
@@ -1463,15 +4071,30 @@ accessors! {
 group! {
     /// The substitution group of `IfcDirectrixCurveSweptAreaSolid`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSweptAreaSolid`](AnyIfcSweptAreaSolid), [`IfcSolidModel`](AnyIfcSolidModel), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcSweptAreaSolid`](AnyIfcSweptAreaSolid),
+    /// [`IfcSolidModel`](AnyIfcSolidModel),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `swept_area`, `directrix`.
     ///
-    /// Rules: `IfcSweptAreaSolid.SweptAreaType`, `IfcDirectrixCurveSweptAreaSolid.DirectrixBounded`.
+    /// Rules: `IfcSweptAreaSolid.SweptAreaType`,
+    /// `IfcDirectrixCurveSweptAreaSolid.DirectrixBounded`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcDirectrixCurveSweptAreaSolid = "IfcDirectrixCurveSweptAreaSolid": AnyIfcSweptAreaSolid AnyIfcSolidModel AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcDirectrixDerivedReferenceSweptAreaSolid IfcFixedReferenceSweptAreaSolid IfcSurfaceCurveSweptAreaSolid
+    AnyIfcDirectrixCurveSweptAreaSolid = "IfcDirectrixCurveSweptAreaSolid";
+    within {
+        AnyIfcSweptAreaSolid,
+        AnyIfcSolidModel,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcDirectrixDerivedReferenceSweptAreaSolid,
+        IfcFixedReferenceSweptAreaSolid,
+        IfcSurfaceCurveSweptAreaSolid,
+    }
 }
 accessors! {
     AnyIfcDirectrixCurveSweptAreaSolid;
@@ -1485,15 +4108,30 @@ accessors! {
 group! {
     /// The substitution group of `IfcFixedReferenceSweptAreaSolid`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDirectrixCurveSweptAreaSolid`](AnyIfcDirectrixCurveSweptAreaSolid), [`IfcSweptAreaSolid`](AnyIfcSweptAreaSolid), [`IfcSolidModel`](AnyIfcSolidModel), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcDirectrixCurveSweptAreaSolid`](AnyIfcDirectrixCurveSweptAreaSolid),
+    /// [`IfcSweptAreaSolid`](AnyIfcSweptAreaSolid), [`IfcSolidModel`](AnyIfcSolidModel),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `swept_area`, `directrix`, `fixed_reference`.
     ///
-    /// Rules: `IfcSweptAreaSolid.SweptAreaType`, `IfcDirectrixCurveSweptAreaSolid.DirectrixBounded`.
+    /// Rules: `IfcSweptAreaSolid.SweptAreaType`,
+    /// `IfcDirectrixCurveSweptAreaSolid.DirectrixBounded`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcFixedReferenceSweptAreaSolid = "IfcFixedReferenceSweptAreaSolid": AnyIfcDirectrixCurveSweptAreaSolid AnyIfcSweptAreaSolid AnyIfcSolidModel AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcDirectrixDerivedReferenceSweptAreaSolid IfcFixedReferenceSweptAreaSolid
+    AnyIfcFixedReferenceSweptAreaSolid = "IfcFixedReferenceSweptAreaSolid";
+    within {
+        AnyIfcDirectrixCurveSweptAreaSolid,
+        AnyIfcSweptAreaSolid,
+        AnyIfcSolidModel,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcDirectrixDerivedReferenceSweptAreaSolid,
+        IfcFixedReferenceSweptAreaSolid,
+    }
 }
 accessors! {
     AnyIfcFixedReferenceSweptAreaSolid;
@@ -1508,15 +4146,28 @@ accessors! {
 group! {
     /// The substitution group of `IfcExtrudedAreaSolid`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSweptAreaSolid`](AnyIfcSweptAreaSolid), [`IfcSolidModel`](AnyIfcSolidModel), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcSweptAreaSolid`](AnyIfcSweptAreaSolid),
+    /// [`IfcSolidModel`](AnyIfcSolidModel),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `swept_area`, `extruded_direction`, `depth`.
     ///
     /// Rules: `IfcSweptAreaSolid.SweptAreaType`, `IfcExtrudedAreaSolid.ValidExtrusionDirection`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcExtrudedAreaSolid = "IfcExtrudedAreaSolid": AnyIfcSweptAreaSolid AnyIfcSolidModel AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcExtrudedAreaSolid IfcExtrudedAreaSolidTapered
+    AnyIfcExtrudedAreaSolid = "IfcExtrudedAreaSolid";
+    within {
+        AnyIfcSweptAreaSolid,
+        AnyIfcSolidModel,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcExtrudedAreaSolid,
+        IfcExtrudedAreaSolidTapered,
+    }
 }
 accessors! {
     AnyIfcExtrudedAreaSolid;
@@ -1529,15 +4180,29 @@ accessors! {
 group! {
     /// The substitution group of `IfcRevolvedAreaSolid`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSweptAreaSolid`](AnyIfcSweptAreaSolid), [`IfcSolidModel`](AnyIfcSolidModel), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcSweptAreaSolid`](AnyIfcSweptAreaSolid),
+    /// [`IfcSolidModel`](AnyIfcSolidModel),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `swept_area`, `axis`, `angle`.
     ///
-    /// Rules: `IfcSweptAreaSolid.SweptAreaType`, `IfcRevolvedAreaSolid.AxisDirectionInXY`, `IfcRevolvedAreaSolid.AxisStartInXY`.
+    /// Rules: `IfcSweptAreaSolid.SweptAreaType`, `IfcRevolvedAreaSolid.AxisDirectionInXY`,
+    /// `IfcRevolvedAreaSolid.AxisStartInXY`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcRevolvedAreaSolid = "IfcRevolvedAreaSolid": AnyIfcSweptAreaSolid AnyIfcSolidModel AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcRevolvedAreaSolid IfcRevolvedAreaSolidTapered
+    AnyIfcRevolvedAreaSolid = "IfcRevolvedAreaSolid";
+    within {
+        AnyIfcSweptAreaSolid,
+        AnyIfcSolidModel,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcRevolvedAreaSolid,
+        IfcRevolvedAreaSolidTapered,
+    }
 }
 accessors! {
     AnyIfcRevolvedAreaSolid;
@@ -1550,15 +4215,27 @@ accessors! {
 group! {
     /// The substitution group of `IfcSweptDiskSolid`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSolidModel`](AnyIfcSolidModel), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcSolidModel`](AnyIfcSolidModel),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `directrix`, `radius`.
     ///
-    /// Rules: `IfcSweptDiskSolid.DirectrixBounded`, `IfcSweptDiskSolid.DirectrixDim`, `IfcSweptDiskSolid.InnerRadiusSize`.
+    /// Rules: `IfcSweptDiskSolid.DirectrixBounded`, `IfcSweptDiskSolid.DirectrixDim`,
+    /// `IfcSweptDiskSolid.InnerRadiusSize`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcSweptDiskSolid = "IfcSweptDiskSolid": AnyIfcSolidModel AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcSweptDiskSolid IfcSweptDiskSolidPolygonal
+    AnyIfcSweptDiskSolid = "IfcSweptDiskSolid";
+    within {
+        AnyIfcSolidModel,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcSweptDiskSolid,
+        IfcSweptDiskSolidPolygonal,
+    }
 }
 accessors! {
     AnyIfcSweptDiskSolid;
@@ -1572,39 +4249,79 @@ accessors! {
 group! {
     /// The substitution group of `IfcSurface`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcSurface = "IfcSurface": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBSplineSurfaceWithKnots IfcCurveBoundedPlane IfcCurveBoundedSurface IfcCylindricalSurface IfcPlane IfcRationalBSplineSurfaceWithKnots IfcRectangularTrimmedSurface IfcSectionedSurface IfcSphericalSurface IfcSurfaceOfLinearExtrusion IfcSurfaceOfRevolution IfcToroidalSurface
-}
-accessors! {
-    AnyIfcSurface;
+    AnyIfcSurface = "IfcSurface";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBSplineSurfaceWithKnots,
+        IfcCurveBoundedPlane,
+        IfcCurveBoundedSurface,
+        IfcCylindricalSurface,
+        IfcPlane,
+        IfcRationalBSplineSurfaceWithKnots,
+        IfcRectangularTrimmedSurface,
+        IfcSectionedSurface,
+        IfcSphericalSurface,
+        IfcSurfaceOfLinearExtrusion,
+        IfcSurfaceOfRevolution,
+        IfcToroidalSurface,
+    }
 }
 
 group! {
     /// The substitution group of `IfcBoundedSurface`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSurface`](AnyIfcSurface), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcSurface`](AnyIfcSurface),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcBoundedSurface = "IfcBoundedSurface": AnyIfcSurface AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBSplineSurfaceWithKnots IfcCurveBoundedPlane IfcCurveBoundedSurface IfcRationalBSplineSurfaceWithKnots IfcRectangularTrimmedSurface
-}
-accessors! {
-    AnyIfcBoundedSurface;
+    AnyIfcBoundedSurface = "IfcBoundedSurface";
+    within {
+        AnyIfcSurface,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBSplineSurfaceWithKnots,
+        IfcCurveBoundedPlane,
+        IfcCurveBoundedSurface,
+        IfcRationalBSplineSurfaceWithKnots,
+        IfcRectangularTrimmedSurface,
+    }
 }
 
 group! {
     /// The substitution group of `IfcBSplineSurface`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBoundedSurface`](AnyIfcBoundedSurface), [`IfcSurface`](AnyIfcSurface), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcBoundedSurface`](AnyIfcBoundedSurface), [`IfcSurface`](AnyIfcSurface),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
-    /// EXPRESS requires: `u_degree`, `v_degree`, `control_points_list`, `surface_form`, `u_closed`, `v_closed`, `self_intersect`.
+    /// EXPRESS requires: `u_degree`, `v_degree`, `control_points_list`, `surface_form`, `u_closed`,
+    /// `v_closed`, `self_intersect`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcBSplineSurface = "IfcBSplineSurface": AnyIfcBoundedSurface AnyIfcSurface AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBSplineSurfaceWithKnots IfcRationalBSplineSurfaceWithKnots
+    AnyIfcBSplineSurface = "IfcBSplineSurface";
+    within {
+        AnyIfcBoundedSurface,
+        AnyIfcSurface,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBSplineSurfaceWithKnots,
+        IfcRationalBSplineSurfaceWithKnots,
+    }
 }
 accessors! {
     AnyIfcBSplineSurface;
@@ -1620,15 +4337,34 @@ accessors! {
 group! {
     /// The substitution group of `IfcBSplineSurfaceWithKnots`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBSplineSurface`](AnyIfcBSplineSurface), [`IfcBoundedSurface`](AnyIfcBoundedSurface), [`IfcSurface`](AnyIfcSurface), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcBSplineSurface`](AnyIfcBSplineSurface),
+    /// [`IfcBoundedSurface`](AnyIfcBoundedSurface), [`IfcSurface`](AnyIfcSurface),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
-    /// EXPRESS requires: `u_degree`, `v_degree`, `control_points_list`, `surface_form`, `u_closed`, `v_closed`, `self_intersect`, `u_multiplicities`, `v_multiplicities`, `u_knots`, `v_knots`, `knot_spec`.
+    /// EXPRESS requires: `u_degree`, `v_degree`, `control_points_list`, `surface_form`, `u_closed`,
+    /// `v_closed`, `self_intersect`, `u_multiplicities`, `v_multiplicities`, `u_knots`, `v_knots`,
+    /// `knot_spec`.
     ///
-    /// Rules: `IfcBSplineSurfaceWithKnots.CorrespondingULists`, `IfcBSplineSurfaceWithKnots.CorrespondingVLists`, `IfcBSplineSurfaceWithKnots.UDirectionConstraints`, `IfcBSplineSurfaceWithKnots.VDirectionConstraints`.
+    /// Rules: `IfcBSplineSurfaceWithKnots.CorrespondingULists`,
+    /// `IfcBSplineSurfaceWithKnots.CorrespondingVLists`,
+    /// `IfcBSplineSurfaceWithKnots.UDirectionConstraints`,
+    /// `IfcBSplineSurfaceWithKnots.VDirectionConstraints`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcBSplineSurfaceWithKnots = "IfcBSplineSurfaceWithKnots": AnyIfcBSplineSurface AnyIfcBoundedSurface AnyIfcSurface AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcBSplineSurfaceWithKnots IfcRationalBSplineSurfaceWithKnots
+    AnyIfcBSplineSurfaceWithKnots = "IfcBSplineSurfaceWithKnots";
+    within {
+        AnyIfcBSplineSurface,
+        AnyIfcBoundedSurface,
+        AnyIfcSurface,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcBSplineSurfaceWithKnots,
+        IfcRationalBSplineSurfaceWithKnots,
+    }
 }
 accessors! {
     AnyIfcBSplineSurfaceWithKnots;
@@ -1649,13 +4385,26 @@ accessors! {
 group! {
     /// The substitution group of `IfcElementarySurface`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSurface`](AnyIfcSurface), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcSurface`](AnyIfcSurface),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `position`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcElementarySurface = "IfcElementarySurface": AnyIfcSurface AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcCylindricalSurface IfcPlane IfcSphericalSurface IfcToroidalSurface
+    AnyIfcElementarySurface = "IfcElementarySurface";
+    within {
+        AnyIfcSurface,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcCylindricalSurface,
+        IfcPlane,
+        IfcSphericalSurface,
+        IfcToroidalSurface,
+    }
 }
 accessors! {
     AnyIfcElementarySurface;
@@ -1665,15 +4414,26 @@ accessors! {
 group! {
     /// The substitution group of `IfcSweptSurface`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSurface`](AnyIfcSurface), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcSurface`](AnyIfcSurface),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `swept_curve`.
     ///
     /// Rules: `IfcSweptSurface.SweptCurveType`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcSweptSurface = "IfcSweptSurface": AnyIfcSurface AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcSurfaceOfLinearExtrusion IfcSurfaceOfRevolution
+    AnyIfcSweptSurface = "IfcSweptSurface";
+    within {
+        AnyIfcSurface,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcSurfaceOfLinearExtrusion,
+        IfcSurfaceOfRevolution,
+    }
 }
 accessors! {
     AnyIfcSweptSurface;
@@ -1684,26 +4444,46 @@ accessors! {
 group! {
     /// The substitution group of `IfcTessellatedItem`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcTessellatedItem = "IfcTessellatedItem": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcIndexedPolygonalFace IfcIndexedPolygonalFaceWithVoids IfcPolygonalFaceSet IfcTriangulatedFaceSet IfcTriangulatedIrregularNetwork
-}
-accessors! {
-    AnyIfcTessellatedItem;
+    AnyIfcTessellatedItem = "IfcTessellatedItem";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcIndexedPolygonalFace,
+        IfcIndexedPolygonalFaceWithVoids,
+        IfcPolygonalFaceSet,
+        IfcTriangulatedFaceSet,
+        IfcTriangulatedIrregularNetwork,
+    }
 }
 
 group! {
     /// The substitution group of `IfcIndexedPolygonalFace`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTessellatedItem`](AnyIfcTessellatedItem), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcTessellatedItem`](AnyIfcTessellatedItem),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `coord_index`.
     ///
     /// Inverses: [`IfcIndexedPolygonalFaceInverses`], [`IfcRepresentationItemInverses`].
-    AnyIfcIndexedPolygonalFace = "IfcIndexedPolygonalFace": AnyIfcTessellatedItem AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcIndexedPolygonalFace IfcIndexedPolygonalFaceWithVoids
+    AnyIfcIndexedPolygonalFace = "IfcIndexedPolygonalFace";
+    within {
+        AnyIfcTessellatedItem,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcIndexedPolygonalFace,
+        IfcIndexedPolygonalFaceWithVoids,
+    }
 }
 accessors! {
     AnyIfcIndexedPolygonalFace;
@@ -1713,13 +4493,25 @@ accessors! {
 group! {
     /// The substitution group of `IfcTessellatedFaceSet`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTessellatedItem`](AnyIfcTessellatedItem), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcTessellatedItem`](AnyIfcTessellatedItem),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `coordinates`.
     ///
     /// Inverses: [`IfcTessellatedFaceSetInverses`], [`IfcRepresentationItemInverses`].
-    AnyIfcTessellatedFaceSet = "IfcTessellatedFaceSet": AnyIfcTessellatedItem AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcPolygonalFaceSet IfcTriangulatedFaceSet IfcTriangulatedIrregularNetwork
+    AnyIfcTessellatedFaceSet = "IfcTessellatedFaceSet";
+    within {
+        AnyIfcTessellatedItem,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcPolygonalFaceSet,
+        IfcTriangulatedFaceSet,
+        IfcTriangulatedIrregularNetwork,
+    }
 }
 accessors! {
     AnyIfcTessellatedFaceSet;
@@ -1729,13 +4521,26 @@ accessors! {
 group! {
     /// The substitution group of `IfcTriangulatedFaceSet`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTessellatedFaceSet`](AnyIfcTessellatedFaceSet), [`IfcTessellatedItem`](AnyIfcTessellatedItem), [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcTessellatedFaceSet`](AnyIfcTessellatedFaceSet),
+    /// [`IfcTessellatedItem`](AnyIfcTessellatedItem),
+    /// [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `coordinates`, `coord_index`.
     ///
     /// Inverses: [`IfcTessellatedFaceSetInverses`], [`IfcRepresentationItemInverses`].
-    AnyIfcTriangulatedFaceSet = "IfcTriangulatedFaceSet": AnyIfcTessellatedFaceSet AnyIfcTessellatedItem AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcTriangulatedFaceSet IfcTriangulatedIrregularNetwork
+    AnyIfcTriangulatedFaceSet = "IfcTriangulatedFaceSet";
+    within {
+        AnyIfcTessellatedFaceSet,
+        AnyIfcTessellatedItem,
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcTriangulatedFaceSet,
+        IfcTriangulatedIrregularNetwork,
+    }
 }
 accessors! {
     AnyIfcTriangulatedFaceSet;
@@ -1749,13 +4554,22 @@ accessors! {
 group! {
     /// The substitution group of `IfcTextLiteral`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcGeometricRepresentationItem`](AnyIfcGeometricRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `literal`, `placement`, `path`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcTextLiteral = "IfcTextLiteral": AnyIfcGeometricRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcTextLiteral IfcTextLiteralWithExtent
+    AnyIfcTextLiteral = "IfcTextLiteral";
+    within {
+        AnyIfcGeometricRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcTextLiteral,
+        IfcTextLiteralWithExtent,
+    }
 }
 accessors! {
     AnyIfcTextLiteral;
@@ -1770,23 +4584,54 @@ group! {
     /// Supertypes: [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcTopologicalRepresentationItem = "IfcTopologicalRepresentationItem": AnyIfcRepresentationItem AnyEntity;
-    IfcAdvancedFace IfcClosedShell IfcConnectedFaceSet IfcEdge IfcEdgeCurve IfcEdgeLoop IfcFace IfcFaceBound IfcFaceOuterBound IfcFaceSurface IfcLoop IfcOpenShell IfcOrientedEdge IfcPath IfcPolyLoop IfcSubedge IfcVertex IfcVertexLoop IfcVertexPoint
-}
-accessors! {
-    AnyIfcTopologicalRepresentationItem;
+    AnyIfcTopologicalRepresentationItem = "IfcTopologicalRepresentationItem";
+    within {
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAdvancedFace,
+        IfcClosedShell,
+        IfcConnectedFaceSet,
+        IfcEdge,
+        IfcEdgeCurve,
+        IfcEdgeLoop,
+        IfcFace,
+        IfcFaceBound,
+        IfcFaceOuterBound,
+        IfcFaceSurface,
+        IfcLoop,
+        IfcOpenShell,
+        IfcOrientedEdge,
+        IfcPath,
+        IfcPolyLoop,
+        IfcSubedge,
+        IfcVertex,
+        IfcVertexLoop,
+        IfcVertexPoint,
+    }
 }
 
 group! {
     /// The substitution group of `IfcConnectedFaceSet`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `cfs_faces`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcConnectedFaceSet = "IfcConnectedFaceSet": AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcClosedShell IfcConnectedFaceSet IfcOpenShell
+    AnyIfcConnectedFaceSet = "IfcConnectedFaceSet";
+    within {
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcClosedShell,
+        IfcConnectedFaceSet,
+        IfcOpenShell,
+    }
 }
 accessors! {
     AnyIfcConnectedFaceSet;
@@ -1796,13 +4641,24 @@ accessors! {
 group! {
     /// The substitution group of `IfcEdge`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `edge_start`, `edge_end`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcEdge = "IfcEdge": AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcEdge IfcEdgeCurve IfcOrientedEdge IfcSubedge
+    AnyIfcEdge = "IfcEdge";
+    within {
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcEdge,
+        IfcEdgeCurve,
+        IfcOrientedEdge,
+        IfcSubedge,
+    }
 }
 accessors! {
     AnyIfcEdge;
@@ -1813,15 +4669,25 @@ accessors! {
 group! {
     /// The substitution group of `IfcFace`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `bounds`.
     ///
     /// Rules: `IfcFace.HasOuterBound`.
     ///
     /// Inverses: [`IfcFaceInverses`], [`IfcRepresentationItemInverses`].
-    AnyIfcFace = "IfcFace": AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcAdvancedFace IfcFace IfcFaceSurface
+    AnyIfcFace = "IfcFace";
+    within {
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAdvancedFace,
+        IfcFace,
+        IfcFaceSurface,
+    }
 }
 accessors! {
     AnyIfcFace;
@@ -1831,15 +4697,26 @@ accessors! {
 group! {
     /// The substitution group of `IfcFaceSurface`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcFace`](AnyIfcFace), [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcFace`](AnyIfcFace),
+    /// [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `bounds`, `face_surface`, `same_sense`.
     ///
     /// Rules: `IfcFace.HasOuterBound`.
     ///
     /// Inverses: [`IfcFaceInverses`], [`IfcRepresentationItemInverses`].
-    AnyIfcFaceSurface = "IfcFaceSurface": AnyIfcFace AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcAdvancedFace IfcFaceSurface
+    AnyIfcFaceSurface = "IfcFaceSurface";
+    within {
+        AnyIfcFace,
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcAdvancedFace,
+        IfcFaceSurface,
+    }
 }
 accessors! {
     AnyIfcFaceSurface;
@@ -1851,13 +4728,22 @@ accessors! {
 group! {
     /// The substitution group of `IfcFaceBound`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// EXPRESS requires: `bound`, `orientation`.
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcFaceBound = "IfcFaceBound": AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcFaceBound IfcFaceOuterBound
+    AnyIfcFaceBound = "IfcFaceBound";
+    within {
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcFaceBound,
+        IfcFaceOuterBound,
+    }
 }
 accessors! {
     AnyIfcFaceBound;
@@ -1868,33 +4754,60 @@ accessors! {
 group! {
     /// The substitution group of `IfcLoop`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcLoop = "IfcLoop": AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcEdgeLoop IfcLoop IfcPolyLoop IfcVertexLoop
-}
-accessors! {
-    AnyIfcLoop;
+    AnyIfcLoop = "IfcLoop";
+    within {
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcEdgeLoop,
+        IfcLoop,
+        IfcPolyLoop,
+        IfcVertexLoop,
+    }
 }
 
 group! {
     /// The substitution group of `IfcVertex`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem), [`IfcRepresentationItem`](AnyIfcRepresentationItem).
+    /// Supertypes: [`IfcTopologicalRepresentationItem`](AnyIfcTopologicalRepresentationItem),
+    /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
     ///
     /// Inverses: [`IfcRepresentationItemInverses`].
-    AnyIfcVertex = "IfcVertex": AnyIfcTopologicalRepresentationItem AnyIfcRepresentationItem AnyEntity;
-    IfcVertex IfcVertexPoint
-}
-accessors! {
-    AnyIfcVertex;
+    AnyIfcVertex = "IfcVertex";
+    within {
+        AnyIfcTopologicalRepresentationItem,
+        AnyIfcRepresentationItem,
+        AnyEntity,
+    }
+    members {
+        IfcVertex,
+        IfcVertexPoint,
+    }
 }
 
 group! {
     /// The substitution group of `IfcResourceLevelRelationship`: an instance of it, or of any subtype.
-    AnyIfcResourceLevelRelationship = "IfcResourceLevelRelationship": AnyEntity;
-    IfcApprovalRelationship IfcCurrencyRelationship IfcDocumentInformationRelationship IfcExternalReferenceRelationship IfcMaterialRelationship IfcOrganizationRelationship IfcPropertyDependencyRelationship IfcResourceApprovalRelationship IfcResourceConstraintRelationship
+    AnyIfcResourceLevelRelationship = "IfcResourceLevelRelationship";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcApprovalRelationship,
+        IfcCurrencyRelationship,
+        IfcDocumentInformationRelationship,
+        IfcExternalReferenceRelationship,
+        IfcMaterialRelationship,
+        IfcOrganizationRelationship,
+        IfcPropertyDependencyRelationship,
+        IfcResourceApprovalRelationship,
+        IfcResourceConstraintRelationship,
+    }
 }
 accessors! {
     AnyIfcResourceLevelRelationship;
@@ -1908,8 +4821,434 @@ group! {
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`.
-    AnyIfcRoot = "IfcRoot": AnyEntity;
-    IfcActionRequest IfcActor IfcActuator IfcActuatorType IfcAirTerminal IfcAirTerminalBox IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecovery IfcAirToAirHeatRecoveryType IfcAlarm IfcAlarmType IfcAlignment IfcAlignmentCant IfcAlignmentHorizontal IfcAlignmentSegment IfcAlignmentVertical IfcAnnotation IfcAsset IfcAudioVisualAppliance IfcAudioVisualApplianceType IfcBeam IfcBeamType IfcBearing IfcBearingType IfcBoiler IfcBoilerType IfcBorehole IfcBridge IfcBridgePart IfcBuilding IfcBuildingElementPart IfcBuildingElementPartType IfcBuildingElementProxy IfcBuildingElementProxyType IfcBuildingStorey IfcBuildingSystem IfcBuiltElement IfcBuiltElementType IfcBuiltSystem IfcBurner IfcBurnerType IfcCableCarrierFitting IfcCableCarrierFittingType IfcCableCarrierSegment IfcCableCarrierSegmentType IfcCableFitting IfcCableFittingType IfcCableSegment IfcCableSegmentType IfcCaissonFoundation IfcCaissonFoundationType IfcChiller IfcChillerType IfcChimney IfcChimneyType IfcCivilElement IfcCivilElementType IfcCoil IfcCoilType IfcColumn IfcColumnType IfcCommunicationsAppliance IfcCommunicationsApplianceType IfcComplexPropertyTemplate IfcCompressor IfcCompressorType IfcCondenser IfcCondenserType IfcConstructionEquipmentResource IfcConstructionEquipmentResourceType IfcConstructionMaterialResource IfcConstructionMaterialResourceType IfcConstructionProductResource IfcConstructionProductResourceType IfcController IfcControllerType IfcConveyorSegment IfcConveyorSegmentType IfcCooledBeam IfcCooledBeamType IfcCoolingTower IfcCoolingTowerType IfcCostItem IfcCostSchedule IfcCourse IfcCourseType IfcCovering IfcCoveringType IfcCrewResource IfcCrewResourceType IfcCurtainWall IfcCurtainWallType IfcDamper IfcDamperType IfcDeepFoundation IfcDeepFoundationType IfcDiscreteAccessory IfcDiscreteAccessoryType IfcDistributionBoard IfcDistributionBoardType IfcDistributionChamberElement IfcDistributionChamberElementType IfcDistributionCircuit IfcDistributionControlElement IfcDistributionElement IfcDistributionElementType IfcDistributionFlowElement IfcDistributionPort IfcDistributionSystem IfcDoor IfcDoorLiningProperties IfcDoorPanelProperties IfcDoorType IfcDuctFitting IfcDuctFittingType IfcDuctSegment IfcDuctSegmentType IfcDuctSilencer IfcDuctSilencerType IfcEarthworksCut IfcEarthworksElement IfcEarthworksFill IfcElectricAppliance IfcElectricApplianceType IfcElectricDistributionBoard IfcElectricDistributionBoardType IfcElectricFlowStorageDevice IfcElectricFlowStorageDeviceType IfcElectricFlowTreatmentDevice IfcElectricFlowTreatmentDeviceType IfcElectricGenerator IfcElectricGeneratorType IfcElectricMotor IfcElectricMotorType IfcElectricTimeControl IfcElectricTimeControlType IfcElementAssembly IfcElementAssemblyType IfcElementQuantity IfcEnergyConversionDevice IfcEngine IfcEngineType IfcEvaporativeCooler IfcEvaporativeCoolerType IfcEvaporator IfcEvaporatorType IfcEvent IfcEventType IfcExternalSpatialElement IfcFacility IfcFacilityPartCommon IfcFan IfcFanType IfcFastener IfcFastenerType IfcFilter IfcFilterType IfcFireSuppressionTerminal IfcFireSuppressionTerminalType IfcFlowController IfcFlowFitting IfcFlowInstrument IfcFlowInstrumentType IfcFlowMeter IfcFlowMeterType IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice IfcFooting IfcFootingType IfcFurnishingElement IfcFurnishingElementType IfcFurniture IfcFurnitureType IfcGeographicElement IfcGeographicElementType IfcGeomodel IfcGeoslice IfcGeotechnicalStratum IfcGrid IfcGroup IfcHeatExchanger IfcHeatExchangerType IfcHumidifier IfcHumidifierType IfcImpactProtectionDevice IfcImpactProtectionDeviceType IfcInterceptor IfcInterceptorType IfcInventory IfcJunctionBox IfcJunctionBoxType IfcKerb IfcKerbType IfcLaborResource IfcLaborResourceType IfcLamp IfcLampType IfcLightFixture IfcLightFixtureType IfcLinearElement IfcLinearPositioningElement IfcLiquidTerminal IfcLiquidTerminalType IfcMarineFacility IfcMarinePart IfcMechanicalFastener IfcMechanicalFastenerType IfcMedicalDevice IfcMedicalDeviceType IfcMember IfcMemberType IfcMobileTelecommunicationsAppliance IfcMobileTelecommunicationsApplianceType IfcMooringDevice IfcMooringDeviceType IfcMotorConnection IfcMotorConnectionType IfcNavigationElement IfcNavigationElementType IfcOccupant IfcOpeningElement IfcOutlet IfcOutletType IfcPavement IfcPavementType IfcPerformanceHistory IfcPermeableCoveringProperties IfcPermit IfcPile IfcPileType IfcPipeFitting IfcPipeFittingType IfcPipeSegment IfcPipeSegmentType IfcPlate IfcPlateType IfcProcedure IfcProcedureType IfcProject IfcProjectLibrary IfcProjectOrder IfcProjectionElement IfcPropertySet IfcPropertySetTemplate IfcProtectiveDevice IfcProtectiveDeviceTrippingUnit IfcProtectiveDeviceTrippingUnitType IfcProtectiveDeviceType IfcPump IfcPumpType IfcRail IfcRailType IfcRailing IfcRailingType IfcRailway IfcRailwayPart IfcRamp IfcRampFlight IfcRampFlightType IfcRampType IfcReferent IfcReinforcedSoil IfcReinforcementDefinitionProperties IfcReinforcingBar IfcReinforcingBarType IfcReinforcingMesh IfcReinforcingMeshType IfcRelAdheresToElement IfcRelAggregates IfcRelAssignsToActor IfcRelAssignsToControl IfcRelAssignsToGroup IfcRelAssignsToGroupByFactor IfcRelAssignsToProcess IfcRelAssignsToProduct IfcRelAssignsToResource IfcRelAssociatesApproval IfcRelAssociatesClassification IfcRelAssociatesConstraint IfcRelAssociatesDocument IfcRelAssociatesLibrary IfcRelAssociatesMaterial IfcRelAssociatesProfileDef IfcRelConnectsElements IfcRelConnectsPathElements IfcRelConnectsPortToElement IfcRelConnectsPorts IfcRelConnectsStructuralActivity IfcRelConnectsStructuralMember IfcRelConnectsWithEccentricity IfcRelConnectsWithRealizingElements IfcRelContainedInSpatialStructure IfcRelCoversBldgElements IfcRelCoversSpaces IfcRelDeclares IfcRelDefinesByObject IfcRelDefinesByProperties IfcRelDefinesByTemplate IfcRelDefinesByType IfcRelFillsElement IfcRelFlowControlElements IfcRelInterferesElements IfcRelNests IfcRelPositions IfcRelProjectsElement IfcRelReferencedInSpatialStructure IfcRelSequence IfcRelServicesBuildings IfcRelSpaceBoundary IfcRelSpaceBoundary1stLevel IfcRelSpaceBoundary2ndLevel IfcRelVoidsElement IfcRoad IfcRoadPart IfcRoof IfcRoofType IfcSanitaryTerminal IfcSanitaryTerminalType IfcSensor IfcSensorType IfcShadingDevice IfcShadingDeviceType IfcSign IfcSignType IfcSignal IfcSignalType IfcSimplePropertyTemplate IfcSite IfcSlab IfcSlabType IfcSolarDevice IfcSolarDeviceType IfcSpace IfcSpaceHeater IfcSpaceHeaterType IfcSpaceType IfcSpatialZone IfcSpatialZoneType IfcStackTerminal IfcStackTerminalType IfcStair IfcStairFlight IfcStairFlightType IfcStairType IfcStructuralAnalysisModel IfcStructuralCurveAction IfcStructuralCurveConnection IfcStructuralCurveMember IfcStructuralCurveMemberVarying IfcStructuralCurveReaction IfcStructuralLinearAction IfcStructuralLoadCase IfcStructuralLoadGroup IfcStructuralPlanarAction IfcStructuralPointAction IfcStructuralPointConnection IfcStructuralPointReaction IfcStructuralResultGroup IfcStructuralSurfaceAction IfcStructuralSurfaceConnection IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying IfcStructuralSurfaceReaction IfcSubContractResource IfcSubContractResourceType IfcSurfaceFeature IfcSwitchingDevice IfcSwitchingDeviceType IfcSystem IfcSystemFurnitureElement IfcSystemFurnitureElementType IfcTank IfcTankType IfcTask IfcTaskType IfcTendon IfcTendonAnchor IfcTendonAnchorType IfcTendonConduit IfcTendonConduitType IfcTendonType IfcTrackElement IfcTrackElementType IfcTransformer IfcTransformerType IfcTransportElement IfcTransportElementType IfcTubeBundle IfcTubeBundleType IfcTypeObject IfcTypeProduct IfcUnitaryControlElement IfcUnitaryControlElementType IfcUnitaryEquipment IfcUnitaryEquipmentType IfcValve IfcValveType IfcVehicle IfcVehicleType IfcVibrationDamper IfcVibrationDamperType IfcVibrationIsolator IfcVibrationIsolatorType IfcVirtualElement IfcVoidingFeature IfcWall IfcWallStandardCase IfcWallType IfcWasteTerminal IfcWasteTerminalType IfcWindow IfcWindowLiningProperties IfcWindowPanelProperties IfcWindowType IfcWorkCalendar IfcWorkPlan IfcWorkSchedule IfcZone
+    AnyIfcRoot = "IfcRoot";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcActionRequest,
+        IfcActor,
+        IfcActuator,
+        IfcActuatorType,
+        IfcAirTerminal,
+        IfcAirTerminalBox,
+        IfcAirTerminalBoxType,
+        IfcAirTerminalType,
+        IfcAirToAirHeatRecovery,
+        IfcAirToAirHeatRecoveryType,
+        IfcAlarm,
+        IfcAlarmType,
+        IfcAlignment,
+        IfcAlignmentCant,
+        IfcAlignmentHorizontal,
+        IfcAlignmentSegment,
+        IfcAlignmentVertical,
+        IfcAnnotation,
+        IfcAsset,
+        IfcAudioVisualAppliance,
+        IfcAudioVisualApplianceType,
+        IfcBeam,
+        IfcBeamType,
+        IfcBearing,
+        IfcBearingType,
+        IfcBoiler,
+        IfcBoilerType,
+        IfcBorehole,
+        IfcBridge,
+        IfcBridgePart,
+        IfcBuilding,
+        IfcBuildingElementPart,
+        IfcBuildingElementPartType,
+        IfcBuildingElementProxy,
+        IfcBuildingElementProxyType,
+        IfcBuildingStorey,
+        IfcBuildingSystem,
+        IfcBuiltElement,
+        IfcBuiltElementType,
+        IfcBuiltSystem,
+        IfcBurner,
+        IfcBurnerType,
+        IfcCableCarrierFitting,
+        IfcCableCarrierFittingType,
+        IfcCableCarrierSegment,
+        IfcCableCarrierSegmentType,
+        IfcCableFitting,
+        IfcCableFittingType,
+        IfcCableSegment,
+        IfcCableSegmentType,
+        IfcCaissonFoundation,
+        IfcCaissonFoundationType,
+        IfcChiller,
+        IfcChillerType,
+        IfcChimney,
+        IfcChimneyType,
+        IfcCivilElement,
+        IfcCivilElementType,
+        IfcCoil,
+        IfcCoilType,
+        IfcColumn,
+        IfcColumnType,
+        IfcCommunicationsAppliance,
+        IfcCommunicationsApplianceType,
+        IfcComplexPropertyTemplate,
+        IfcCompressor,
+        IfcCompressorType,
+        IfcCondenser,
+        IfcCondenserType,
+        IfcConstructionEquipmentResource,
+        IfcConstructionEquipmentResourceType,
+        IfcConstructionMaterialResource,
+        IfcConstructionMaterialResourceType,
+        IfcConstructionProductResource,
+        IfcConstructionProductResourceType,
+        IfcController,
+        IfcControllerType,
+        IfcConveyorSegment,
+        IfcConveyorSegmentType,
+        IfcCooledBeam,
+        IfcCooledBeamType,
+        IfcCoolingTower,
+        IfcCoolingTowerType,
+        IfcCostItem,
+        IfcCostSchedule,
+        IfcCourse,
+        IfcCourseType,
+        IfcCovering,
+        IfcCoveringType,
+        IfcCrewResource,
+        IfcCrewResourceType,
+        IfcCurtainWall,
+        IfcCurtainWallType,
+        IfcDamper,
+        IfcDamperType,
+        IfcDeepFoundation,
+        IfcDeepFoundationType,
+        IfcDiscreteAccessory,
+        IfcDiscreteAccessoryType,
+        IfcDistributionBoard,
+        IfcDistributionBoardType,
+        IfcDistributionChamberElement,
+        IfcDistributionChamberElementType,
+        IfcDistributionCircuit,
+        IfcDistributionControlElement,
+        IfcDistributionElement,
+        IfcDistributionElementType,
+        IfcDistributionFlowElement,
+        IfcDistributionPort,
+        IfcDistributionSystem,
+        IfcDoor,
+        IfcDoorLiningProperties,
+        IfcDoorPanelProperties,
+        IfcDoorType,
+        IfcDuctFitting,
+        IfcDuctFittingType,
+        IfcDuctSegment,
+        IfcDuctSegmentType,
+        IfcDuctSilencer,
+        IfcDuctSilencerType,
+        IfcEarthworksCut,
+        IfcEarthworksElement,
+        IfcEarthworksFill,
+        IfcElectricAppliance,
+        IfcElectricApplianceType,
+        IfcElectricDistributionBoard,
+        IfcElectricDistributionBoardType,
+        IfcElectricFlowStorageDevice,
+        IfcElectricFlowStorageDeviceType,
+        IfcElectricFlowTreatmentDevice,
+        IfcElectricFlowTreatmentDeviceType,
+        IfcElectricGenerator,
+        IfcElectricGeneratorType,
+        IfcElectricMotor,
+        IfcElectricMotorType,
+        IfcElectricTimeControl,
+        IfcElectricTimeControlType,
+        IfcElementAssembly,
+        IfcElementAssemblyType,
+        IfcElementQuantity,
+        IfcEnergyConversionDevice,
+        IfcEngine,
+        IfcEngineType,
+        IfcEvaporativeCooler,
+        IfcEvaporativeCoolerType,
+        IfcEvaporator,
+        IfcEvaporatorType,
+        IfcEvent,
+        IfcEventType,
+        IfcExternalSpatialElement,
+        IfcFacility,
+        IfcFacilityPartCommon,
+        IfcFan,
+        IfcFanType,
+        IfcFastener,
+        IfcFastenerType,
+        IfcFilter,
+        IfcFilterType,
+        IfcFireSuppressionTerminal,
+        IfcFireSuppressionTerminalType,
+        IfcFlowController,
+        IfcFlowFitting,
+        IfcFlowInstrument,
+        IfcFlowInstrumentType,
+        IfcFlowMeter,
+        IfcFlowMeterType,
+        IfcFlowMovingDevice,
+        IfcFlowSegment,
+        IfcFlowStorageDevice,
+        IfcFlowTerminal,
+        IfcFlowTreatmentDevice,
+        IfcFooting,
+        IfcFootingType,
+        IfcFurnishingElement,
+        IfcFurnishingElementType,
+        IfcFurniture,
+        IfcFurnitureType,
+        IfcGeographicElement,
+        IfcGeographicElementType,
+        IfcGeomodel,
+        IfcGeoslice,
+        IfcGeotechnicalStratum,
+        IfcGrid,
+        IfcGroup,
+        IfcHeatExchanger,
+        IfcHeatExchangerType,
+        IfcHumidifier,
+        IfcHumidifierType,
+        IfcImpactProtectionDevice,
+        IfcImpactProtectionDeviceType,
+        IfcInterceptor,
+        IfcInterceptorType,
+        IfcInventory,
+        IfcJunctionBox,
+        IfcJunctionBoxType,
+        IfcKerb,
+        IfcKerbType,
+        IfcLaborResource,
+        IfcLaborResourceType,
+        IfcLamp,
+        IfcLampType,
+        IfcLightFixture,
+        IfcLightFixtureType,
+        IfcLinearElement,
+        IfcLinearPositioningElement,
+        IfcLiquidTerminal,
+        IfcLiquidTerminalType,
+        IfcMarineFacility,
+        IfcMarinePart,
+        IfcMechanicalFastener,
+        IfcMechanicalFastenerType,
+        IfcMedicalDevice,
+        IfcMedicalDeviceType,
+        IfcMember,
+        IfcMemberType,
+        IfcMobileTelecommunicationsAppliance,
+        IfcMobileTelecommunicationsApplianceType,
+        IfcMooringDevice,
+        IfcMooringDeviceType,
+        IfcMotorConnection,
+        IfcMotorConnectionType,
+        IfcNavigationElement,
+        IfcNavigationElementType,
+        IfcOccupant,
+        IfcOpeningElement,
+        IfcOutlet,
+        IfcOutletType,
+        IfcPavement,
+        IfcPavementType,
+        IfcPerformanceHistory,
+        IfcPermeableCoveringProperties,
+        IfcPermit,
+        IfcPile,
+        IfcPileType,
+        IfcPipeFitting,
+        IfcPipeFittingType,
+        IfcPipeSegment,
+        IfcPipeSegmentType,
+        IfcPlate,
+        IfcPlateType,
+        IfcProcedure,
+        IfcProcedureType,
+        IfcProject,
+        IfcProjectLibrary,
+        IfcProjectOrder,
+        IfcProjectionElement,
+        IfcPropertySet,
+        IfcPropertySetTemplate,
+        IfcProtectiveDevice,
+        IfcProtectiveDeviceTrippingUnit,
+        IfcProtectiveDeviceTrippingUnitType,
+        IfcProtectiveDeviceType,
+        IfcPump,
+        IfcPumpType,
+        IfcRail,
+        IfcRailType,
+        IfcRailing,
+        IfcRailingType,
+        IfcRailway,
+        IfcRailwayPart,
+        IfcRamp,
+        IfcRampFlight,
+        IfcRampFlightType,
+        IfcRampType,
+        IfcReferent,
+        IfcReinforcedSoil,
+        IfcReinforcementDefinitionProperties,
+        IfcReinforcingBar,
+        IfcReinforcingBarType,
+        IfcReinforcingMesh,
+        IfcReinforcingMeshType,
+        IfcRelAdheresToElement,
+        IfcRelAggregates,
+        IfcRelAssignsToActor,
+        IfcRelAssignsToControl,
+        IfcRelAssignsToGroup,
+        IfcRelAssignsToGroupByFactor,
+        IfcRelAssignsToProcess,
+        IfcRelAssignsToProduct,
+        IfcRelAssignsToResource,
+        IfcRelAssociatesApproval,
+        IfcRelAssociatesClassification,
+        IfcRelAssociatesConstraint,
+        IfcRelAssociatesDocument,
+        IfcRelAssociatesLibrary,
+        IfcRelAssociatesMaterial,
+        IfcRelAssociatesProfileDef,
+        IfcRelConnectsElements,
+        IfcRelConnectsPathElements,
+        IfcRelConnectsPortToElement,
+        IfcRelConnectsPorts,
+        IfcRelConnectsStructuralActivity,
+        IfcRelConnectsStructuralMember,
+        IfcRelConnectsWithEccentricity,
+        IfcRelConnectsWithRealizingElements,
+        IfcRelContainedInSpatialStructure,
+        IfcRelCoversBldgElements,
+        IfcRelCoversSpaces,
+        IfcRelDeclares,
+        IfcRelDefinesByObject,
+        IfcRelDefinesByProperties,
+        IfcRelDefinesByTemplate,
+        IfcRelDefinesByType,
+        IfcRelFillsElement,
+        IfcRelFlowControlElements,
+        IfcRelInterferesElements,
+        IfcRelNests,
+        IfcRelPositions,
+        IfcRelProjectsElement,
+        IfcRelReferencedInSpatialStructure,
+        IfcRelSequence,
+        IfcRelServicesBuildings,
+        IfcRelSpaceBoundary,
+        IfcRelSpaceBoundary1stLevel,
+        IfcRelSpaceBoundary2ndLevel,
+        IfcRelVoidsElement,
+        IfcRoad,
+        IfcRoadPart,
+        IfcRoof,
+        IfcRoofType,
+        IfcSanitaryTerminal,
+        IfcSanitaryTerminalType,
+        IfcSensor,
+        IfcSensorType,
+        IfcShadingDevice,
+        IfcShadingDeviceType,
+        IfcSign,
+        IfcSignType,
+        IfcSignal,
+        IfcSignalType,
+        IfcSimplePropertyTemplate,
+        IfcSite,
+        IfcSlab,
+        IfcSlabType,
+        IfcSolarDevice,
+        IfcSolarDeviceType,
+        IfcSpace,
+        IfcSpaceHeater,
+        IfcSpaceHeaterType,
+        IfcSpaceType,
+        IfcSpatialZone,
+        IfcSpatialZoneType,
+        IfcStackTerminal,
+        IfcStackTerminalType,
+        IfcStair,
+        IfcStairFlight,
+        IfcStairFlightType,
+        IfcStairType,
+        IfcStructuralAnalysisModel,
+        IfcStructuralCurveAction,
+        IfcStructuralCurveConnection,
+        IfcStructuralCurveMember,
+        IfcStructuralCurveMemberVarying,
+        IfcStructuralCurveReaction,
+        IfcStructuralLinearAction,
+        IfcStructuralLoadCase,
+        IfcStructuralLoadGroup,
+        IfcStructuralPlanarAction,
+        IfcStructuralPointAction,
+        IfcStructuralPointConnection,
+        IfcStructuralPointReaction,
+        IfcStructuralResultGroup,
+        IfcStructuralSurfaceAction,
+        IfcStructuralSurfaceConnection,
+        IfcStructuralSurfaceMember,
+        IfcStructuralSurfaceMemberVarying,
+        IfcStructuralSurfaceReaction,
+        IfcSubContractResource,
+        IfcSubContractResourceType,
+        IfcSurfaceFeature,
+        IfcSwitchingDevice,
+        IfcSwitchingDeviceType,
+        IfcSystem,
+        IfcSystemFurnitureElement,
+        IfcSystemFurnitureElementType,
+        IfcTank,
+        IfcTankType,
+        IfcTask,
+        IfcTaskType,
+        IfcTendon,
+        IfcTendonAnchor,
+        IfcTendonAnchorType,
+        IfcTendonConduit,
+        IfcTendonConduitType,
+        IfcTendonType,
+        IfcTrackElement,
+        IfcTrackElementType,
+        IfcTransformer,
+        IfcTransformerType,
+        IfcTransportElement,
+        IfcTransportElementType,
+        IfcTubeBundle,
+        IfcTubeBundleType,
+        IfcTypeObject,
+        IfcTypeProduct,
+        IfcUnitaryControlElement,
+        IfcUnitaryControlElementType,
+        IfcUnitaryEquipment,
+        IfcUnitaryEquipmentType,
+        IfcValve,
+        IfcValveType,
+        IfcVehicle,
+        IfcVehicleType,
+        IfcVibrationDamper,
+        IfcVibrationDamperType,
+        IfcVibrationIsolator,
+        IfcVibrationIsolatorType,
+        IfcVirtualElement,
+        IfcVoidingFeature,
+        IfcWall,
+        IfcWallStandardCase,
+        IfcWallType,
+        IfcWasteTerminal,
+        IfcWasteTerminalType,
+        IfcWindow,
+        IfcWindowLiningProperties,
+        IfcWindowPanelProperties,
+        IfcWindowType,
+        IfcWorkCalendar,
+        IfcWorkPlan,
+        IfcWorkSchedule,
+        IfcZone,
+    }
 }
 accessors! {
     AnyIfcRoot;
@@ -1929,8 +5268,379 @@ group! {
     /// Rules: `IfcRoot.UR1`.
     ///
     /// Inverses: [`IfcObjectDefinitionInverses`].
-    AnyIfcObjectDefinition = "IfcObjectDefinition": AnyIfcRoot AnyEntity;
-    IfcActionRequest IfcActor IfcActuator IfcActuatorType IfcAirTerminal IfcAirTerminalBox IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecovery IfcAirToAirHeatRecoveryType IfcAlarm IfcAlarmType IfcAlignment IfcAlignmentCant IfcAlignmentHorizontal IfcAlignmentSegment IfcAlignmentVertical IfcAnnotation IfcAsset IfcAudioVisualAppliance IfcAudioVisualApplianceType IfcBeam IfcBeamType IfcBearing IfcBearingType IfcBoiler IfcBoilerType IfcBorehole IfcBridge IfcBridgePart IfcBuilding IfcBuildingElementPart IfcBuildingElementPartType IfcBuildingElementProxy IfcBuildingElementProxyType IfcBuildingStorey IfcBuildingSystem IfcBuiltElement IfcBuiltElementType IfcBuiltSystem IfcBurner IfcBurnerType IfcCableCarrierFitting IfcCableCarrierFittingType IfcCableCarrierSegment IfcCableCarrierSegmentType IfcCableFitting IfcCableFittingType IfcCableSegment IfcCableSegmentType IfcCaissonFoundation IfcCaissonFoundationType IfcChiller IfcChillerType IfcChimney IfcChimneyType IfcCivilElement IfcCivilElementType IfcCoil IfcCoilType IfcColumn IfcColumnType IfcCommunicationsAppliance IfcCommunicationsApplianceType IfcCompressor IfcCompressorType IfcCondenser IfcCondenserType IfcConstructionEquipmentResource IfcConstructionEquipmentResourceType IfcConstructionMaterialResource IfcConstructionMaterialResourceType IfcConstructionProductResource IfcConstructionProductResourceType IfcController IfcControllerType IfcConveyorSegment IfcConveyorSegmentType IfcCooledBeam IfcCooledBeamType IfcCoolingTower IfcCoolingTowerType IfcCostItem IfcCostSchedule IfcCourse IfcCourseType IfcCovering IfcCoveringType IfcCrewResource IfcCrewResourceType IfcCurtainWall IfcCurtainWallType IfcDamper IfcDamperType IfcDeepFoundation IfcDeepFoundationType IfcDiscreteAccessory IfcDiscreteAccessoryType IfcDistributionBoard IfcDistributionBoardType IfcDistributionChamberElement IfcDistributionChamberElementType IfcDistributionCircuit IfcDistributionControlElement IfcDistributionElement IfcDistributionElementType IfcDistributionFlowElement IfcDistributionPort IfcDistributionSystem IfcDoor IfcDoorType IfcDuctFitting IfcDuctFittingType IfcDuctSegment IfcDuctSegmentType IfcDuctSilencer IfcDuctSilencerType IfcEarthworksCut IfcEarthworksElement IfcEarthworksFill IfcElectricAppliance IfcElectricApplianceType IfcElectricDistributionBoard IfcElectricDistributionBoardType IfcElectricFlowStorageDevice IfcElectricFlowStorageDeviceType IfcElectricFlowTreatmentDevice IfcElectricFlowTreatmentDeviceType IfcElectricGenerator IfcElectricGeneratorType IfcElectricMotor IfcElectricMotorType IfcElectricTimeControl IfcElectricTimeControlType IfcElementAssembly IfcElementAssemblyType IfcEnergyConversionDevice IfcEngine IfcEngineType IfcEvaporativeCooler IfcEvaporativeCoolerType IfcEvaporator IfcEvaporatorType IfcEvent IfcEventType IfcExternalSpatialElement IfcFacility IfcFacilityPartCommon IfcFan IfcFanType IfcFastener IfcFastenerType IfcFilter IfcFilterType IfcFireSuppressionTerminal IfcFireSuppressionTerminalType IfcFlowController IfcFlowFitting IfcFlowInstrument IfcFlowInstrumentType IfcFlowMeter IfcFlowMeterType IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice IfcFooting IfcFootingType IfcFurnishingElement IfcFurnishingElementType IfcFurniture IfcFurnitureType IfcGeographicElement IfcGeographicElementType IfcGeomodel IfcGeoslice IfcGeotechnicalStratum IfcGrid IfcGroup IfcHeatExchanger IfcHeatExchangerType IfcHumidifier IfcHumidifierType IfcImpactProtectionDevice IfcImpactProtectionDeviceType IfcInterceptor IfcInterceptorType IfcInventory IfcJunctionBox IfcJunctionBoxType IfcKerb IfcKerbType IfcLaborResource IfcLaborResourceType IfcLamp IfcLampType IfcLightFixture IfcLightFixtureType IfcLinearElement IfcLinearPositioningElement IfcLiquidTerminal IfcLiquidTerminalType IfcMarineFacility IfcMarinePart IfcMechanicalFastener IfcMechanicalFastenerType IfcMedicalDevice IfcMedicalDeviceType IfcMember IfcMemberType IfcMobileTelecommunicationsAppliance IfcMobileTelecommunicationsApplianceType IfcMooringDevice IfcMooringDeviceType IfcMotorConnection IfcMotorConnectionType IfcNavigationElement IfcNavigationElementType IfcOccupant IfcOpeningElement IfcOutlet IfcOutletType IfcPavement IfcPavementType IfcPerformanceHistory IfcPermit IfcPile IfcPileType IfcPipeFitting IfcPipeFittingType IfcPipeSegment IfcPipeSegmentType IfcPlate IfcPlateType IfcProcedure IfcProcedureType IfcProject IfcProjectLibrary IfcProjectOrder IfcProjectionElement IfcProtectiveDevice IfcProtectiveDeviceTrippingUnit IfcProtectiveDeviceTrippingUnitType IfcProtectiveDeviceType IfcPump IfcPumpType IfcRail IfcRailType IfcRailing IfcRailingType IfcRailway IfcRailwayPart IfcRamp IfcRampFlight IfcRampFlightType IfcRampType IfcReferent IfcReinforcedSoil IfcReinforcingBar IfcReinforcingBarType IfcReinforcingMesh IfcReinforcingMeshType IfcRoad IfcRoadPart IfcRoof IfcRoofType IfcSanitaryTerminal IfcSanitaryTerminalType IfcSensor IfcSensorType IfcShadingDevice IfcShadingDeviceType IfcSign IfcSignType IfcSignal IfcSignalType IfcSite IfcSlab IfcSlabType IfcSolarDevice IfcSolarDeviceType IfcSpace IfcSpaceHeater IfcSpaceHeaterType IfcSpaceType IfcSpatialZone IfcSpatialZoneType IfcStackTerminal IfcStackTerminalType IfcStair IfcStairFlight IfcStairFlightType IfcStairType IfcStructuralAnalysisModel IfcStructuralCurveAction IfcStructuralCurveConnection IfcStructuralCurveMember IfcStructuralCurveMemberVarying IfcStructuralCurveReaction IfcStructuralLinearAction IfcStructuralLoadCase IfcStructuralLoadGroup IfcStructuralPlanarAction IfcStructuralPointAction IfcStructuralPointConnection IfcStructuralPointReaction IfcStructuralResultGroup IfcStructuralSurfaceAction IfcStructuralSurfaceConnection IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying IfcStructuralSurfaceReaction IfcSubContractResource IfcSubContractResourceType IfcSurfaceFeature IfcSwitchingDevice IfcSwitchingDeviceType IfcSystem IfcSystemFurnitureElement IfcSystemFurnitureElementType IfcTank IfcTankType IfcTask IfcTaskType IfcTendon IfcTendonAnchor IfcTendonAnchorType IfcTendonConduit IfcTendonConduitType IfcTendonType IfcTrackElement IfcTrackElementType IfcTransformer IfcTransformerType IfcTransportElement IfcTransportElementType IfcTubeBundle IfcTubeBundleType IfcTypeObject IfcTypeProduct IfcUnitaryControlElement IfcUnitaryControlElementType IfcUnitaryEquipment IfcUnitaryEquipmentType IfcValve IfcValveType IfcVehicle IfcVehicleType IfcVibrationDamper IfcVibrationDamperType IfcVibrationIsolator IfcVibrationIsolatorType IfcVirtualElement IfcVoidingFeature IfcWall IfcWallStandardCase IfcWallType IfcWasteTerminal IfcWasteTerminalType IfcWindow IfcWindowType IfcWorkCalendar IfcWorkPlan IfcWorkSchedule IfcZone
+    AnyIfcObjectDefinition = "IfcObjectDefinition";
+    within {
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActionRequest,
+        IfcActor,
+        IfcActuator,
+        IfcActuatorType,
+        IfcAirTerminal,
+        IfcAirTerminalBox,
+        IfcAirTerminalBoxType,
+        IfcAirTerminalType,
+        IfcAirToAirHeatRecovery,
+        IfcAirToAirHeatRecoveryType,
+        IfcAlarm,
+        IfcAlarmType,
+        IfcAlignment,
+        IfcAlignmentCant,
+        IfcAlignmentHorizontal,
+        IfcAlignmentSegment,
+        IfcAlignmentVertical,
+        IfcAnnotation,
+        IfcAsset,
+        IfcAudioVisualAppliance,
+        IfcAudioVisualApplianceType,
+        IfcBeam,
+        IfcBeamType,
+        IfcBearing,
+        IfcBearingType,
+        IfcBoiler,
+        IfcBoilerType,
+        IfcBorehole,
+        IfcBridge,
+        IfcBridgePart,
+        IfcBuilding,
+        IfcBuildingElementPart,
+        IfcBuildingElementPartType,
+        IfcBuildingElementProxy,
+        IfcBuildingElementProxyType,
+        IfcBuildingStorey,
+        IfcBuildingSystem,
+        IfcBuiltElement,
+        IfcBuiltElementType,
+        IfcBuiltSystem,
+        IfcBurner,
+        IfcBurnerType,
+        IfcCableCarrierFitting,
+        IfcCableCarrierFittingType,
+        IfcCableCarrierSegment,
+        IfcCableCarrierSegmentType,
+        IfcCableFitting,
+        IfcCableFittingType,
+        IfcCableSegment,
+        IfcCableSegmentType,
+        IfcCaissonFoundation,
+        IfcCaissonFoundationType,
+        IfcChiller,
+        IfcChillerType,
+        IfcChimney,
+        IfcChimneyType,
+        IfcCivilElement,
+        IfcCivilElementType,
+        IfcCoil,
+        IfcCoilType,
+        IfcColumn,
+        IfcColumnType,
+        IfcCommunicationsAppliance,
+        IfcCommunicationsApplianceType,
+        IfcCompressor,
+        IfcCompressorType,
+        IfcCondenser,
+        IfcCondenserType,
+        IfcConstructionEquipmentResource,
+        IfcConstructionEquipmentResourceType,
+        IfcConstructionMaterialResource,
+        IfcConstructionMaterialResourceType,
+        IfcConstructionProductResource,
+        IfcConstructionProductResourceType,
+        IfcController,
+        IfcControllerType,
+        IfcConveyorSegment,
+        IfcConveyorSegmentType,
+        IfcCooledBeam,
+        IfcCooledBeamType,
+        IfcCoolingTower,
+        IfcCoolingTowerType,
+        IfcCostItem,
+        IfcCostSchedule,
+        IfcCourse,
+        IfcCourseType,
+        IfcCovering,
+        IfcCoveringType,
+        IfcCrewResource,
+        IfcCrewResourceType,
+        IfcCurtainWall,
+        IfcCurtainWallType,
+        IfcDamper,
+        IfcDamperType,
+        IfcDeepFoundation,
+        IfcDeepFoundationType,
+        IfcDiscreteAccessory,
+        IfcDiscreteAccessoryType,
+        IfcDistributionBoard,
+        IfcDistributionBoardType,
+        IfcDistributionChamberElement,
+        IfcDistributionChamberElementType,
+        IfcDistributionCircuit,
+        IfcDistributionControlElement,
+        IfcDistributionElement,
+        IfcDistributionElementType,
+        IfcDistributionFlowElement,
+        IfcDistributionPort,
+        IfcDistributionSystem,
+        IfcDoor,
+        IfcDoorType,
+        IfcDuctFitting,
+        IfcDuctFittingType,
+        IfcDuctSegment,
+        IfcDuctSegmentType,
+        IfcDuctSilencer,
+        IfcDuctSilencerType,
+        IfcEarthworksCut,
+        IfcEarthworksElement,
+        IfcEarthworksFill,
+        IfcElectricAppliance,
+        IfcElectricApplianceType,
+        IfcElectricDistributionBoard,
+        IfcElectricDistributionBoardType,
+        IfcElectricFlowStorageDevice,
+        IfcElectricFlowStorageDeviceType,
+        IfcElectricFlowTreatmentDevice,
+        IfcElectricFlowTreatmentDeviceType,
+        IfcElectricGenerator,
+        IfcElectricGeneratorType,
+        IfcElectricMotor,
+        IfcElectricMotorType,
+        IfcElectricTimeControl,
+        IfcElectricTimeControlType,
+        IfcElementAssembly,
+        IfcElementAssemblyType,
+        IfcEnergyConversionDevice,
+        IfcEngine,
+        IfcEngineType,
+        IfcEvaporativeCooler,
+        IfcEvaporativeCoolerType,
+        IfcEvaporator,
+        IfcEvaporatorType,
+        IfcEvent,
+        IfcEventType,
+        IfcExternalSpatialElement,
+        IfcFacility,
+        IfcFacilityPartCommon,
+        IfcFan,
+        IfcFanType,
+        IfcFastener,
+        IfcFastenerType,
+        IfcFilter,
+        IfcFilterType,
+        IfcFireSuppressionTerminal,
+        IfcFireSuppressionTerminalType,
+        IfcFlowController,
+        IfcFlowFitting,
+        IfcFlowInstrument,
+        IfcFlowInstrumentType,
+        IfcFlowMeter,
+        IfcFlowMeterType,
+        IfcFlowMovingDevice,
+        IfcFlowSegment,
+        IfcFlowStorageDevice,
+        IfcFlowTerminal,
+        IfcFlowTreatmentDevice,
+        IfcFooting,
+        IfcFootingType,
+        IfcFurnishingElement,
+        IfcFurnishingElementType,
+        IfcFurniture,
+        IfcFurnitureType,
+        IfcGeographicElement,
+        IfcGeographicElementType,
+        IfcGeomodel,
+        IfcGeoslice,
+        IfcGeotechnicalStratum,
+        IfcGrid,
+        IfcGroup,
+        IfcHeatExchanger,
+        IfcHeatExchangerType,
+        IfcHumidifier,
+        IfcHumidifierType,
+        IfcImpactProtectionDevice,
+        IfcImpactProtectionDeviceType,
+        IfcInterceptor,
+        IfcInterceptorType,
+        IfcInventory,
+        IfcJunctionBox,
+        IfcJunctionBoxType,
+        IfcKerb,
+        IfcKerbType,
+        IfcLaborResource,
+        IfcLaborResourceType,
+        IfcLamp,
+        IfcLampType,
+        IfcLightFixture,
+        IfcLightFixtureType,
+        IfcLinearElement,
+        IfcLinearPositioningElement,
+        IfcLiquidTerminal,
+        IfcLiquidTerminalType,
+        IfcMarineFacility,
+        IfcMarinePart,
+        IfcMechanicalFastener,
+        IfcMechanicalFastenerType,
+        IfcMedicalDevice,
+        IfcMedicalDeviceType,
+        IfcMember,
+        IfcMemberType,
+        IfcMobileTelecommunicationsAppliance,
+        IfcMobileTelecommunicationsApplianceType,
+        IfcMooringDevice,
+        IfcMooringDeviceType,
+        IfcMotorConnection,
+        IfcMotorConnectionType,
+        IfcNavigationElement,
+        IfcNavigationElementType,
+        IfcOccupant,
+        IfcOpeningElement,
+        IfcOutlet,
+        IfcOutletType,
+        IfcPavement,
+        IfcPavementType,
+        IfcPerformanceHistory,
+        IfcPermit,
+        IfcPile,
+        IfcPileType,
+        IfcPipeFitting,
+        IfcPipeFittingType,
+        IfcPipeSegment,
+        IfcPipeSegmentType,
+        IfcPlate,
+        IfcPlateType,
+        IfcProcedure,
+        IfcProcedureType,
+        IfcProject,
+        IfcProjectLibrary,
+        IfcProjectOrder,
+        IfcProjectionElement,
+        IfcProtectiveDevice,
+        IfcProtectiveDeviceTrippingUnit,
+        IfcProtectiveDeviceTrippingUnitType,
+        IfcProtectiveDeviceType,
+        IfcPump,
+        IfcPumpType,
+        IfcRail,
+        IfcRailType,
+        IfcRailing,
+        IfcRailingType,
+        IfcRailway,
+        IfcRailwayPart,
+        IfcRamp,
+        IfcRampFlight,
+        IfcRampFlightType,
+        IfcRampType,
+        IfcReferent,
+        IfcReinforcedSoil,
+        IfcReinforcingBar,
+        IfcReinforcingBarType,
+        IfcReinforcingMesh,
+        IfcReinforcingMeshType,
+        IfcRoad,
+        IfcRoadPart,
+        IfcRoof,
+        IfcRoofType,
+        IfcSanitaryTerminal,
+        IfcSanitaryTerminalType,
+        IfcSensor,
+        IfcSensorType,
+        IfcShadingDevice,
+        IfcShadingDeviceType,
+        IfcSign,
+        IfcSignType,
+        IfcSignal,
+        IfcSignalType,
+        IfcSite,
+        IfcSlab,
+        IfcSlabType,
+        IfcSolarDevice,
+        IfcSolarDeviceType,
+        IfcSpace,
+        IfcSpaceHeater,
+        IfcSpaceHeaterType,
+        IfcSpaceType,
+        IfcSpatialZone,
+        IfcSpatialZoneType,
+        IfcStackTerminal,
+        IfcStackTerminalType,
+        IfcStair,
+        IfcStairFlight,
+        IfcStairFlightType,
+        IfcStairType,
+        IfcStructuralAnalysisModel,
+        IfcStructuralCurveAction,
+        IfcStructuralCurveConnection,
+        IfcStructuralCurveMember,
+        IfcStructuralCurveMemberVarying,
+        IfcStructuralCurveReaction,
+        IfcStructuralLinearAction,
+        IfcStructuralLoadCase,
+        IfcStructuralLoadGroup,
+        IfcStructuralPlanarAction,
+        IfcStructuralPointAction,
+        IfcStructuralPointConnection,
+        IfcStructuralPointReaction,
+        IfcStructuralResultGroup,
+        IfcStructuralSurfaceAction,
+        IfcStructuralSurfaceConnection,
+        IfcStructuralSurfaceMember,
+        IfcStructuralSurfaceMemberVarying,
+        IfcStructuralSurfaceReaction,
+        IfcSubContractResource,
+        IfcSubContractResourceType,
+        IfcSurfaceFeature,
+        IfcSwitchingDevice,
+        IfcSwitchingDeviceType,
+        IfcSystem,
+        IfcSystemFurnitureElement,
+        IfcSystemFurnitureElementType,
+        IfcTank,
+        IfcTankType,
+        IfcTask,
+        IfcTaskType,
+        IfcTendon,
+        IfcTendonAnchor,
+        IfcTendonAnchorType,
+        IfcTendonConduit,
+        IfcTendonConduitType,
+        IfcTendonType,
+        IfcTrackElement,
+        IfcTrackElementType,
+        IfcTransformer,
+        IfcTransformerType,
+        IfcTransportElement,
+        IfcTransportElementType,
+        IfcTubeBundle,
+        IfcTubeBundleType,
+        IfcTypeObject,
+        IfcTypeProduct,
+        IfcUnitaryControlElement,
+        IfcUnitaryControlElementType,
+        IfcUnitaryEquipment,
+        IfcUnitaryEquipmentType,
+        IfcValve,
+        IfcValveType,
+        IfcVehicle,
+        IfcVehicleType,
+        IfcVibrationDamper,
+        IfcVibrationDamperType,
+        IfcVibrationIsolator,
+        IfcVibrationIsolatorType,
+        IfcVirtualElement,
+        IfcVoidingFeature,
+        IfcWall,
+        IfcWallStandardCase,
+        IfcWallType,
+        IfcWasteTerminal,
+        IfcWasteTerminalType,
+        IfcWindow,
+        IfcWindowType,
+        IfcWorkCalendar,
+        IfcWorkPlan,
+        IfcWorkSchedule,
+        IfcZone,
+    }
 }
 accessors! {
     AnyIfcObjectDefinition;
@@ -1950,8 +5660,16 @@ group! {
     /// Rules: `IfcRoot.UR1`.
     ///
     /// Inverses: [`IfcContextInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcContext = "IfcContext": AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcProject IfcProjectLibrary
+    AnyIfcContext = "IfcContext";
+    within {
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcProject,
+        IfcProjectLibrary,
+    }
 }
 accessors! {
     AnyIfcContext;
@@ -1976,8 +5694,239 @@ group! {
     /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
     ///
     /// Inverses: [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcObject = "IfcObject": AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActionRequest IfcActor IfcActuator IfcAirTerminal IfcAirTerminalBox IfcAirToAirHeatRecovery IfcAlarm IfcAlignment IfcAlignmentCant IfcAlignmentHorizontal IfcAlignmentSegment IfcAlignmentVertical IfcAnnotation IfcAsset IfcAudioVisualAppliance IfcBeam IfcBearing IfcBoiler IfcBorehole IfcBridge IfcBridgePart IfcBuilding IfcBuildingElementPart IfcBuildingElementProxy IfcBuildingStorey IfcBuildingSystem IfcBuiltElement IfcBuiltSystem IfcBurner IfcCableCarrierFitting IfcCableCarrierSegment IfcCableFitting IfcCableSegment IfcCaissonFoundation IfcChiller IfcChimney IfcCivilElement IfcCoil IfcColumn IfcCommunicationsAppliance IfcCompressor IfcCondenser IfcConstructionEquipmentResource IfcConstructionMaterialResource IfcConstructionProductResource IfcController IfcConveyorSegment IfcCooledBeam IfcCoolingTower IfcCostItem IfcCostSchedule IfcCourse IfcCovering IfcCrewResource IfcCurtainWall IfcDamper IfcDeepFoundation IfcDiscreteAccessory IfcDistributionBoard IfcDistributionChamberElement IfcDistributionCircuit IfcDistributionControlElement IfcDistributionElement IfcDistributionFlowElement IfcDistributionPort IfcDistributionSystem IfcDoor IfcDuctFitting IfcDuctSegment IfcDuctSilencer IfcEarthworksCut IfcEarthworksElement IfcEarthworksFill IfcElectricAppliance IfcElectricDistributionBoard IfcElectricFlowStorageDevice IfcElectricFlowTreatmentDevice IfcElectricGenerator IfcElectricMotor IfcElectricTimeControl IfcElementAssembly IfcEnergyConversionDevice IfcEngine IfcEvaporativeCooler IfcEvaporator IfcEvent IfcExternalSpatialElement IfcFacility IfcFacilityPartCommon IfcFan IfcFastener IfcFilter IfcFireSuppressionTerminal IfcFlowController IfcFlowFitting IfcFlowInstrument IfcFlowMeter IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice IfcFooting IfcFurnishingElement IfcFurniture IfcGeographicElement IfcGeomodel IfcGeoslice IfcGeotechnicalStratum IfcGrid IfcGroup IfcHeatExchanger IfcHumidifier IfcImpactProtectionDevice IfcInterceptor IfcInventory IfcJunctionBox IfcKerb IfcLaborResource IfcLamp IfcLightFixture IfcLinearElement IfcLinearPositioningElement IfcLiquidTerminal IfcMarineFacility IfcMarinePart IfcMechanicalFastener IfcMedicalDevice IfcMember IfcMobileTelecommunicationsAppliance IfcMooringDevice IfcMotorConnection IfcNavigationElement IfcOccupant IfcOpeningElement IfcOutlet IfcPavement IfcPerformanceHistory IfcPermit IfcPile IfcPipeFitting IfcPipeSegment IfcPlate IfcProcedure IfcProjectOrder IfcProjectionElement IfcProtectiveDevice IfcProtectiveDeviceTrippingUnit IfcPump IfcRail IfcRailing IfcRailway IfcRailwayPart IfcRamp IfcRampFlight IfcReferent IfcReinforcedSoil IfcReinforcingBar IfcReinforcingMesh IfcRoad IfcRoadPart IfcRoof IfcSanitaryTerminal IfcSensor IfcShadingDevice IfcSign IfcSignal IfcSite IfcSlab IfcSolarDevice IfcSpace IfcSpaceHeater IfcSpatialZone IfcStackTerminal IfcStair IfcStairFlight IfcStructuralAnalysisModel IfcStructuralCurveAction IfcStructuralCurveConnection IfcStructuralCurveMember IfcStructuralCurveMemberVarying IfcStructuralCurveReaction IfcStructuralLinearAction IfcStructuralLoadCase IfcStructuralLoadGroup IfcStructuralPlanarAction IfcStructuralPointAction IfcStructuralPointConnection IfcStructuralPointReaction IfcStructuralResultGroup IfcStructuralSurfaceAction IfcStructuralSurfaceConnection IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying IfcStructuralSurfaceReaction IfcSubContractResource IfcSurfaceFeature IfcSwitchingDevice IfcSystem IfcSystemFurnitureElement IfcTank IfcTask IfcTendon IfcTendonAnchor IfcTendonConduit IfcTrackElement IfcTransformer IfcTransportElement IfcTubeBundle IfcUnitaryControlElement IfcUnitaryEquipment IfcValve IfcVehicle IfcVibrationDamper IfcVibrationIsolator IfcVirtualElement IfcVoidingFeature IfcWall IfcWallStandardCase IfcWasteTerminal IfcWindow IfcWorkCalendar IfcWorkPlan IfcWorkSchedule IfcZone
+    AnyIfcObject = "IfcObject";
+    within {
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActionRequest,
+        IfcActor,
+        IfcActuator,
+        IfcAirTerminal,
+        IfcAirTerminalBox,
+        IfcAirToAirHeatRecovery,
+        IfcAlarm,
+        IfcAlignment,
+        IfcAlignmentCant,
+        IfcAlignmentHorizontal,
+        IfcAlignmentSegment,
+        IfcAlignmentVertical,
+        IfcAnnotation,
+        IfcAsset,
+        IfcAudioVisualAppliance,
+        IfcBeam,
+        IfcBearing,
+        IfcBoiler,
+        IfcBorehole,
+        IfcBridge,
+        IfcBridgePart,
+        IfcBuilding,
+        IfcBuildingElementPart,
+        IfcBuildingElementProxy,
+        IfcBuildingStorey,
+        IfcBuildingSystem,
+        IfcBuiltElement,
+        IfcBuiltSystem,
+        IfcBurner,
+        IfcCableCarrierFitting,
+        IfcCableCarrierSegment,
+        IfcCableFitting,
+        IfcCableSegment,
+        IfcCaissonFoundation,
+        IfcChiller,
+        IfcChimney,
+        IfcCivilElement,
+        IfcCoil,
+        IfcColumn,
+        IfcCommunicationsAppliance,
+        IfcCompressor,
+        IfcCondenser,
+        IfcConstructionEquipmentResource,
+        IfcConstructionMaterialResource,
+        IfcConstructionProductResource,
+        IfcController,
+        IfcConveyorSegment,
+        IfcCooledBeam,
+        IfcCoolingTower,
+        IfcCostItem,
+        IfcCostSchedule,
+        IfcCourse,
+        IfcCovering,
+        IfcCrewResource,
+        IfcCurtainWall,
+        IfcDamper,
+        IfcDeepFoundation,
+        IfcDiscreteAccessory,
+        IfcDistributionBoard,
+        IfcDistributionChamberElement,
+        IfcDistributionCircuit,
+        IfcDistributionControlElement,
+        IfcDistributionElement,
+        IfcDistributionFlowElement,
+        IfcDistributionPort,
+        IfcDistributionSystem,
+        IfcDoor,
+        IfcDuctFitting,
+        IfcDuctSegment,
+        IfcDuctSilencer,
+        IfcEarthworksCut,
+        IfcEarthworksElement,
+        IfcEarthworksFill,
+        IfcElectricAppliance,
+        IfcElectricDistributionBoard,
+        IfcElectricFlowStorageDevice,
+        IfcElectricFlowTreatmentDevice,
+        IfcElectricGenerator,
+        IfcElectricMotor,
+        IfcElectricTimeControl,
+        IfcElementAssembly,
+        IfcEnergyConversionDevice,
+        IfcEngine,
+        IfcEvaporativeCooler,
+        IfcEvaporator,
+        IfcEvent,
+        IfcExternalSpatialElement,
+        IfcFacility,
+        IfcFacilityPartCommon,
+        IfcFan,
+        IfcFastener,
+        IfcFilter,
+        IfcFireSuppressionTerminal,
+        IfcFlowController,
+        IfcFlowFitting,
+        IfcFlowInstrument,
+        IfcFlowMeter,
+        IfcFlowMovingDevice,
+        IfcFlowSegment,
+        IfcFlowStorageDevice,
+        IfcFlowTerminal,
+        IfcFlowTreatmentDevice,
+        IfcFooting,
+        IfcFurnishingElement,
+        IfcFurniture,
+        IfcGeographicElement,
+        IfcGeomodel,
+        IfcGeoslice,
+        IfcGeotechnicalStratum,
+        IfcGrid,
+        IfcGroup,
+        IfcHeatExchanger,
+        IfcHumidifier,
+        IfcImpactProtectionDevice,
+        IfcInterceptor,
+        IfcInventory,
+        IfcJunctionBox,
+        IfcKerb,
+        IfcLaborResource,
+        IfcLamp,
+        IfcLightFixture,
+        IfcLinearElement,
+        IfcLinearPositioningElement,
+        IfcLiquidTerminal,
+        IfcMarineFacility,
+        IfcMarinePart,
+        IfcMechanicalFastener,
+        IfcMedicalDevice,
+        IfcMember,
+        IfcMobileTelecommunicationsAppliance,
+        IfcMooringDevice,
+        IfcMotorConnection,
+        IfcNavigationElement,
+        IfcOccupant,
+        IfcOpeningElement,
+        IfcOutlet,
+        IfcPavement,
+        IfcPerformanceHistory,
+        IfcPermit,
+        IfcPile,
+        IfcPipeFitting,
+        IfcPipeSegment,
+        IfcPlate,
+        IfcProcedure,
+        IfcProjectOrder,
+        IfcProjectionElement,
+        IfcProtectiveDevice,
+        IfcProtectiveDeviceTrippingUnit,
+        IfcPump,
+        IfcRail,
+        IfcRailing,
+        IfcRailway,
+        IfcRailwayPart,
+        IfcRamp,
+        IfcRampFlight,
+        IfcReferent,
+        IfcReinforcedSoil,
+        IfcReinforcingBar,
+        IfcReinforcingMesh,
+        IfcRoad,
+        IfcRoadPart,
+        IfcRoof,
+        IfcSanitaryTerminal,
+        IfcSensor,
+        IfcShadingDevice,
+        IfcSign,
+        IfcSignal,
+        IfcSite,
+        IfcSlab,
+        IfcSolarDevice,
+        IfcSpace,
+        IfcSpaceHeater,
+        IfcSpatialZone,
+        IfcStackTerminal,
+        IfcStair,
+        IfcStairFlight,
+        IfcStructuralAnalysisModel,
+        IfcStructuralCurveAction,
+        IfcStructuralCurveConnection,
+        IfcStructuralCurveMember,
+        IfcStructuralCurveMemberVarying,
+        IfcStructuralCurveReaction,
+        IfcStructuralLinearAction,
+        IfcStructuralLoadCase,
+        IfcStructuralLoadGroup,
+        IfcStructuralPlanarAction,
+        IfcStructuralPointAction,
+        IfcStructuralPointConnection,
+        IfcStructuralPointReaction,
+        IfcStructuralResultGroup,
+        IfcStructuralSurfaceAction,
+        IfcStructuralSurfaceConnection,
+        IfcStructuralSurfaceMember,
+        IfcStructuralSurfaceMemberVarying,
+        IfcStructuralSurfaceReaction,
+        IfcSubContractResource,
+        IfcSurfaceFeature,
+        IfcSwitchingDevice,
+        IfcSystem,
+        IfcSystemFurnitureElement,
+        IfcTank,
+        IfcTask,
+        IfcTendon,
+        IfcTendonAnchor,
+        IfcTendonConduit,
+        IfcTrackElement,
+        IfcTransformer,
+        IfcTransportElement,
+        IfcTubeBundle,
+        IfcUnitaryControlElement,
+        IfcUnitaryEquipment,
+        IfcValve,
+        IfcVehicle,
+        IfcVibrationDamper,
+        IfcVibrationIsolator,
+        IfcVirtualElement,
+        IfcVoidingFeature,
+        IfcWall,
+        IfcWallStandardCase,
+        IfcWasteTerminal,
+        IfcWindow,
+        IfcWorkCalendar,
+        IfcWorkPlan,
+        IfcWorkSchedule,
+        IfcZone,
+    }
 }
 accessors! {
     AnyIfcObject;
@@ -1991,15 +5940,25 @@ accessors! {
 group! {
     /// The substitution group of `IfcActor`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `the_actor`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
     ///
     /// Inverses: [`IfcActorInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcActor = "IfcActor": AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActor IfcOccupant
+    AnyIfcActor = "IfcActor";
+    within {
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActor,
+        IfcOccupant,
+    }
 }
 accessors! {
     AnyIfcActor;
@@ -2014,15 +5973,32 @@ accessors! {
 group! {
     /// The substitution group of `IfcControl`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
     ///
     /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcControl = "IfcControl": AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActionRequest IfcCostItem IfcCostSchedule IfcPerformanceHistory IfcPermit IfcProjectOrder IfcWorkCalendar IfcWorkPlan IfcWorkSchedule
+    AnyIfcControl = "IfcControl";
+    within {
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActionRequest,
+        IfcCostItem,
+        IfcCostSchedule,
+        IfcPerformanceHistory,
+        IfcPermit,
+        IfcProjectOrder,
+        IfcWorkCalendar,
+        IfcWorkPlan,
+        IfcWorkSchedule,
+    }
 }
 accessors! {
     AnyIfcControl;
@@ -2037,15 +6013,26 @@ accessors! {
 group! {
     /// The substitution group of `IfcWorkControl`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcControl`](AnyIfcControl), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `creation_date`, `start_time`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
     ///
     /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcWorkControl = "IfcWorkControl": AnyIfcControl AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcWorkPlan IfcWorkSchedule
+    AnyIfcWorkControl = "IfcWorkControl";
+    within {
+        AnyIfcControl,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcWorkPlan,
+        IfcWorkSchedule,
+    }
 }
 accessors! {
     AnyIfcWorkControl;
@@ -2067,15 +6054,36 @@ accessors! {
 group! {
     /// The substitution group of `IfcGroup`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
     ///
     /// Inverses: [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcGroup = "IfcGroup": AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAsset IfcBuildingSystem IfcBuiltSystem IfcDistributionCircuit IfcDistributionSystem IfcGroup IfcInventory IfcStructuralAnalysisModel IfcStructuralLoadCase IfcStructuralLoadGroup IfcStructuralResultGroup IfcSystem IfcZone
+    AnyIfcGroup = "IfcGroup";
+    within {
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAsset,
+        IfcBuildingSystem,
+        IfcBuiltSystem,
+        IfcDistributionCircuit,
+        IfcDistributionSystem,
+        IfcGroup,
+        IfcInventory,
+        IfcStructuralAnalysisModel,
+        IfcStructuralLoadCase,
+        IfcStructuralLoadGroup,
+        IfcStructuralResultGroup,
+        IfcSystem,
+        IfcZone,
+    }
 }
 accessors! {
     AnyIfcGroup;
@@ -2089,15 +6097,28 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralLoadGroup`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `predefined_type`, `action_type`, `action_source`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcStructuralLoadGroup.HasObjectType`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcStructuralLoadGroup.HasObjectType`.
     ///
-    /// Inverses: [`IfcStructuralLoadGroupInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralLoadGroup = "IfcStructuralLoadGroup": AnyIfcGroup AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralLoadCase IfcStructuralLoadGroup
+    /// Inverses: [`IfcStructuralLoadGroupInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralLoadGroup = "IfcStructuralLoadGroup";
+    within {
+        AnyIfcGroup,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralLoadCase,
+        IfcStructuralLoadGroup,
+    }
 }
 accessors! {
     AnyIfcStructuralLoadGroup;
@@ -2116,15 +6137,32 @@ accessors! {
 group! {
     /// The substitution group of `IfcSystem`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
     ///
-    /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcSystem = "IfcSystem": AnyIfcGroup AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcBuildingSystem IfcBuiltSystem IfcDistributionCircuit IfcDistributionSystem IfcStructuralAnalysisModel IfcSystem IfcZone
+    /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcSystem = "IfcSystem";
+    within {
+        AnyIfcGroup,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcBuildingSystem,
+        IfcBuiltSystem,
+        IfcDistributionCircuit,
+        IfcDistributionSystem,
+        IfcStructuralAnalysisModel,
+        IfcSystem,
+        IfcZone,
+    }
 }
 accessors! {
     AnyIfcSystem;
@@ -2138,15 +6176,30 @@ accessors! {
 group! {
     /// The substitution group of `IfcDistributionSystem`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSystem`](AnyIfcSystem), [`IfcGroup`](AnyIfcGroup), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcSystem`](AnyIfcSystem), [`IfcGroup`](AnyIfcGroup),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcDistributionSystem.CorrectPredefinedType`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcDistributionSystem.CorrectPredefinedType`.
     ///
-    /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcDistributionSystem = "IfcDistributionSystem": AnyIfcSystem AnyIfcGroup AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcDistributionCircuit IfcDistributionSystem
+    /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcDistributionSystem = "IfcDistributionSystem";
+    within {
+        AnyIfcSystem,
+        AnyIfcGroup,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcDistributionCircuit,
+        IfcDistributionSystem,
+    }
 }
 accessors! {
     AnyIfcDistributionSystem;
@@ -2162,15 +6215,26 @@ accessors! {
 group! {
     /// The substitution group of `IfcProcess`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
     ///
     /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcProcess = "IfcProcess": AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcEvent IfcProcedure IfcTask
+    AnyIfcProcess = "IfcProcess";
+    within {
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcEvent,
+        IfcProcedure,
+        IfcTask,
+    }
 }
 accessors! {
     AnyIfcProcess;
@@ -2186,15 +6250,216 @@ accessors! {
 group! {
     /// The substitution group of `IfcProduct`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
     /// Inverses: [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcProduct = "IfcProduct": AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActuator IfcAirTerminal IfcAirTerminalBox IfcAirToAirHeatRecovery IfcAlarm IfcAlignment IfcAlignmentCant IfcAlignmentHorizontal IfcAlignmentSegment IfcAlignmentVertical IfcAnnotation IfcAudioVisualAppliance IfcBeam IfcBearing IfcBoiler IfcBorehole IfcBridge IfcBridgePart IfcBuilding IfcBuildingElementPart IfcBuildingElementProxy IfcBuildingStorey IfcBuiltElement IfcBurner IfcCableCarrierFitting IfcCableCarrierSegment IfcCableFitting IfcCableSegment IfcCaissonFoundation IfcChiller IfcChimney IfcCivilElement IfcCoil IfcColumn IfcCommunicationsAppliance IfcCompressor IfcCondenser IfcController IfcConveyorSegment IfcCooledBeam IfcCoolingTower IfcCourse IfcCovering IfcCurtainWall IfcDamper IfcDeepFoundation IfcDiscreteAccessory IfcDistributionBoard IfcDistributionChamberElement IfcDistributionControlElement IfcDistributionElement IfcDistributionFlowElement IfcDistributionPort IfcDoor IfcDuctFitting IfcDuctSegment IfcDuctSilencer IfcEarthworksCut IfcEarthworksElement IfcEarthworksFill IfcElectricAppliance IfcElectricDistributionBoard IfcElectricFlowStorageDevice IfcElectricFlowTreatmentDevice IfcElectricGenerator IfcElectricMotor IfcElectricTimeControl IfcElementAssembly IfcEnergyConversionDevice IfcEngine IfcEvaporativeCooler IfcEvaporator IfcExternalSpatialElement IfcFacility IfcFacilityPartCommon IfcFan IfcFastener IfcFilter IfcFireSuppressionTerminal IfcFlowController IfcFlowFitting IfcFlowInstrument IfcFlowMeter IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice IfcFooting IfcFurnishingElement IfcFurniture IfcGeographicElement IfcGeomodel IfcGeoslice IfcGeotechnicalStratum IfcGrid IfcHeatExchanger IfcHumidifier IfcImpactProtectionDevice IfcInterceptor IfcJunctionBox IfcKerb IfcLamp IfcLightFixture IfcLinearElement IfcLinearPositioningElement IfcLiquidTerminal IfcMarineFacility IfcMarinePart IfcMechanicalFastener IfcMedicalDevice IfcMember IfcMobileTelecommunicationsAppliance IfcMooringDevice IfcMotorConnection IfcNavigationElement IfcOpeningElement IfcOutlet IfcPavement IfcPile IfcPipeFitting IfcPipeSegment IfcPlate IfcProjectionElement IfcProtectiveDevice IfcProtectiveDeviceTrippingUnit IfcPump IfcRail IfcRailing IfcRailway IfcRailwayPart IfcRamp IfcRampFlight IfcReferent IfcReinforcedSoil IfcReinforcingBar IfcReinforcingMesh IfcRoad IfcRoadPart IfcRoof IfcSanitaryTerminal IfcSensor IfcShadingDevice IfcSign IfcSignal IfcSite IfcSlab IfcSolarDevice IfcSpace IfcSpaceHeater IfcSpatialZone IfcStackTerminal IfcStair IfcStairFlight IfcStructuralCurveAction IfcStructuralCurveConnection IfcStructuralCurveMember IfcStructuralCurveMemberVarying IfcStructuralCurveReaction IfcStructuralLinearAction IfcStructuralPlanarAction IfcStructuralPointAction IfcStructuralPointConnection IfcStructuralPointReaction IfcStructuralSurfaceAction IfcStructuralSurfaceConnection IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying IfcStructuralSurfaceReaction IfcSurfaceFeature IfcSwitchingDevice IfcSystemFurnitureElement IfcTank IfcTendon IfcTendonAnchor IfcTendonConduit IfcTrackElement IfcTransformer IfcTransportElement IfcTubeBundle IfcUnitaryControlElement IfcUnitaryEquipment IfcValve IfcVehicle IfcVibrationDamper IfcVibrationIsolator IfcVirtualElement IfcVoidingFeature IfcWall IfcWallStandardCase IfcWasteTerminal IfcWindow
+    AnyIfcProduct = "IfcProduct";
+    within {
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActuator,
+        IfcAirTerminal,
+        IfcAirTerminalBox,
+        IfcAirToAirHeatRecovery,
+        IfcAlarm,
+        IfcAlignment,
+        IfcAlignmentCant,
+        IfcAlignmentHorizontal,
+        IfcAlignmentSegment,
+        IfcAlignmentVertical,
+        IfcAnnotation,
+        IfcAudioVisualAppliance,
+        IfcBeam,
+        IfcBearing,
+        IfcBoiler,
+        IfcBorehole,
+        IfcBridge,
+        IfcBridgePart,
+        IfcBuilding,
+        IfcBuildingElementPart,
+        IfcBuildingElementProxy,
+        IfcBuildingStorey,
+        IfcBuiltElement,
+        IfcBurner,
+        IfcCableCarrierFitting,
+        IfcCableCarrierSegment,
+        IfcCableFitting,
+        IfcCableSegment,
+        IfcCaissonFoundation,
+        IfcChiller,
+        IfcChimney,
+        IfcCivilElement,
+        IfcCoil,
+        IfcColumn,
+        IfcCommunicationsAppliance,
+        IfcCompressor,
+        IfcCondenser,
+        IfcController,
+        IfcConveyorSegment,
+        IfcCooledBeam,
+        IfcCoolingTower,
+        IfcCourse,
+        IfcCovering,
+        IfcCurtainWall,
+        IfcDamper,
+        IfcDeepFoundation,
+        IfcDiscreteAccessory,
+        IfcDistributionBoard,
+        IfcDistributionChamberElement,
+        IfcDistributionControlElement,
+        IfcDistributionElement,
+        IfcDistributionFlowElement,
+        IfcDistributionPort,
+        IfcDoor,
+        IfcDuctFitting,
+        IfcDuctSegment,
+        IfcDuctSilencer,
+        IfcEarthworksCut,
+        IfcEarthworksElement,
+        IfcEarthworksFill,
+        IfcElectricAppliance,
+        IfcElectricDistributionBoard,
+        IfcElectricFlowStorageDevice,
+        IfcElectricFlowTreatmentDevice,
+        IfcElectricGenerator,
+        IfcElectricMotor,
+        IfcElectricTimeControl,
+        IfcElementAssembly,
+        IfcEnergyConversionDevice,
+        IfcEngine,
+        IfcEvaporativeCooler,
+        IfcEvaporator,
+        IfcExternalSpatialElement,
+        IfcFacility,
+        IfcFacilityPartCommon,
+        IfcFan,
+        IfcFastener,
+        IfcFilter,
+        IfcFireSuppressionTerminal,
+        IfcFlowController,
+        IfcFlowFitting,
+        IfcFlowInstrument,
+        IfcFlowMeter,
+        IfcFlowMovingDevice,
+        IfcFlowSegment,
+        IfcFlowStorageDevice,
+        IfcFlowTerminal,
+        IfcFlowTreatmentDevice,
+        IfcFooting,
+        IfcFurnishingElement,
+        IfcFurniture,
+        IfcGeographicElement,
+        IfcGeomodel,
+        IfcGeoslice,
+        IfcGeotechnicalStratum,
+        IfcGrid,
+        IfcHeatExchanger,
+        IfcHumidifier,
+        IfcImpactProtectionDevice,
+        IfcInterceptor,
+        IfcJunctionBox,
+        IfcKerb,
+        IfcLamp,
+        IfcLightFixture,
+        IfcLinearElement,
+        IfcLinearPositioningElement,
+        IfcLiquidTerminal,
+        IfcMarineFacility,
+        IfcMarinePart,
+        IfcMechanicalFastener,
+        IfcMedicalDevice,
+        IfcMember,
+        IfcMobileTelecommunicationsAppliance,
+        IfcMooringDevice,
+        IfcMotorConnection,
+        IfcNavigationElement,
+        IfcOpeningElement,
+        IfcOutlet,
+        IfcPavement,
+        IfcPile,
+        IfcPipeFitting,
+        IfcPipeSegment,
+        IfcPlate,
+        IfcProjectionElement,
+        IfcProtectiveDevice,
+        IfcProtectiveDeviceTrippingUnit,
+        IfcPump,
+        IfcRail,
+        IfcRailing,
+        IfcRailway,
+        IfcRailwayPart,
+        IfcRamp,
+        IfcRampFlight,
+        IfcReferent,
+        IfcReinforcedSoil,
+        IfcReinforcingBar,
+        IfcReinforcingMesh,
+        IfcRoad,
+        IfcRoadPart,
+        IfcRoof,
+        IfcSanitaryTerminal,
+        IfcSensor,
+        IfcShadingDevice,
+        IfcSign,
+        IfcSignal,
+        IfcSite,
+        IfcSlab,
+        IfcSolarDevice,
+        IfcSpace,
+        IfcSpaceHeater,
+        IfcSpatialZone,
+        IfcStackTerminal,
+        IfcStair,
+        IfcStairFlight,
+        IfcStructuralCurveAction,
+        IfcStructuralCurveConnection,
+        IfcStructuralCurveMember,
+        IfcStructuralCurveMemberVarying,
+        IfcStructuralCurveReaction,
+        IfcStructuralLinearAction,
+        IfcStructuralPlanarAction,
+        IfcStructuralPointAction,
+        IfcStructuralPointConnection,
+        IfcStructuralPointReaction,
+        IfcStructuralSurfaceAction,
+        IfcStructuralSurfaceConnection,
+        IfcStructuralSurfaceMember,
+        IfcStructuralSurfaceMemberVarying,
+        IfcStructuralSurfaceReaction,
+        IfcSurfaceFeature,
+        IfcSwitchingDevice,
+        IfcSystemFurnitureElement,
+        IfcTank,
+        IfcTendon,
+        IfcTendonAnchor,
+        IfcTendonConduit,
+        IfcTrackElement,
+        IfcTransformer,
+        IfcTransportElement,
+        IfcTubeBundle,
+        IfcUnitaryControlElement,
+        IfcUnitaryEquipment,
+        IfcValve,
+        IfcVehicle,
+        IfcVibrationDamper,
+        IfcVibrationIsolator,
+        IfcVirtualElement,
+        IfcVoidingFeature,
+        IfcWall,
+        IfcWallStandardCase,
+        IfcWasteTerminal,
+        IfcWindow,
+    }
 }
 accessors! {
     AnyIfcProduct;
@@ -2210,15 +6475,176 @@ accessors! {
 group! {
     /// The substitution group of `IfcElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcElement = "IfcElement": AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActuator IfcAirTerminal IfcAirTerminalBox IfcAirToAirHeatRecovery IfcAlarm IfcAudioVisualAppliance IfcBeam IfcBearing IfcBoiler IfcBorehole IfcBuildingElementPart IfcBuildingElementProxy IfcBuiltElement IfcBurner IfcCableCarrierFitting IfcCableCarrierSegment IfcCableFitting IfcCableSegment IfcCaissonFoundation IfcChiller IfcChimney IfcCivilElement IfcCoil IfcColumn IfcCommunicationsAppliance IfcCompressor IfcCondenser IfcController IfcConveyorSegment IfcCooledBeam IfcCoolingTower IfcCourse IfcCovering IfcCurtainWall IfcDamper IfcDeepFoundation IfcDiscreteAccessory IfcDistributionBoard IfcDistributionChamberElement IfcDistributionControlElement IfcDistributionElement IfcDistributionFlowElement IfcDoor IfcDuctFitting IfcDuctSegment IfcDuctSilencer IfcEarthworksCut IfcEarthworksElement IfcEarthworksFill IfcElectricAppliance IfcElectricDistributionBoard IfcElectricFlowStorageDevice IfcElectricFlowTreatmentDevice IfcElectricGenerator IfcElectricMotor IfcElectricTimeControl IfcElementAssembly IfcEnergyConversionDevice IfcEngine IfcEvaporativeCooler IfcEvaporator IfcFan IfcFastener IfcFilter IfcFireSuppressionTerminal IfcFlowController IfcFlowFitting IfcFlowInstrument IfcFlowMeter IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice IfcFooting IfcFurnishingElement IfcFurniture IfcGeographicElement IfcGeomodel IfcGeoslice IfcGeotechnicalStratum IfcHeatExchanger IfcHumidifier IfcImpactProtectionDevice IfcInterceptor IfcJunctionBox IfcKerb IfcLamp IfcLightFixture IfcLiquidTerminal IfcMechanicalFastener IfcMedicalDevice IfcMember IfcMobileTelecommunicationsAppliance IfcMooringDevice IfcMotorConnection IfcNavigationElement IfcOpeningElement IfcOutlet IfcPavement IfcPile IfcPipeFitting IfcPipeSegment IfcPlate IfcProjectionElement IfcProtectiveDevice IfcProtectiveDeviceTrippingUnit IfcPump IfcRail IfcRailing IfcRamp IfcRampFlight IfcReinforcedSoil IfcReinforcingBar IfcReinforcingMesh IfcRoof IfcSanitaryTerminal IfcSensor IfcShadingDevice IfcSign IfcSignal IfcSlab IfcSolarDevice IfcSpaceHeater IfcStackTerminal IfcStair IfcStairFlight IfcSurfaceFeature IfcSwitchingDevice IfcSystemFurnitureElement IfcTank IfcTendon IfcTendonAnchor IfcTendonConduit IfcTrackElement IfcTransformer IfcTransportElement IfcTubeBundle IfcUnitaryControlElement IfcUnitaryEquipment IfcValve IfcVehicle IfcVibrationDamper IfcVibrationIsolator IfcVirtualElement IfcVoidingFeature IfcWall IfcWallStandardCase IfcWasteTerminal IfcWindow
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcElement = "IfcElement";
+    within {
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActuator,
+        IfcAirTerminal,
+        IfcAirTerminalBox,
+        IfcAirToAirHeatRecovery,
+        IfcAlarm,
+        IfcAudioVisualAppliance,
+        IfcBeam,
+        IfcBearing,
+        IfcBoiler,
+        IfcBorehole,
+        IfcBuildingElementPart,
+        IfcBuildingElementProxy,
+        IfcBuiltElement,
+        IfcBurner,
+        IfcCableCarrierFitting,
+        IfcCableCarrierSegment,
+        IfcCableFitting,
+        IfcCableSegment,
+        IfcCaissonFoundation,
+        IfcChiller,
+        IfcChimney,
+        IfcCivilElement,
+        IfcCoil,
+        IfcColumn,
+        IfcCommunicationsAppliance,
+        IfcCompressor,
+        IfcCondenser,
+        IfcController,
+        IfcConveyorSegment,
+        IfcCooledBeam,
+        IfcCoolingTower,
+        IfcCourse,
+        IfcCovering,
+        IfcCurtainWall,
+        IfcDamper,
+        IfcDeepFoundation,
+        IfcDiscreteAccessory,
+        IfcDistributionBoard,
+        IfcDistributionChamberElement,
+        IfcDistributionControlElement,
+        IfcDistributionElement,
+        IfcDistributionFlowElement,
+        IfcDoor,
+        IfcDuctFitting,
+        IfcDuctSegment,
+        IfcDuctSilencer,
+        IfcEarthworksCut,
+        IfcEarthworksElement,
+        IfcEarthworksFill,
+        IfcElectricAppliance,
+        IfcElectricDistributionBoard,
+        IfcElectricFlowStorageDevice,
+        IfcElectricFlowTreatmentDevice,
+        IfcElectricGenerator,
+        IfcElectricMotor,
+        IfcElectricTimeControl,
+        IfcElementAssembly,
+        IfcEnergyConversionDevice,
+        IfcEngine,
+        IfcEvaporativeCooler,
+        IfcEvaporator,
+        IfcFan,
+        IfcFastener,
+        IfcFilter,
+        IfcFireSuppressionTerminal,
+        IfcFlowController,
+        IfcFlowFitting,
+        IfcFlowInstrument,
+        IfcFlowMeter,
+        IfcFlowMovingDevice,
+        IfcFlowSegment,
+        IfcFlowStorageDevice,
+        IfcFlowTerminal,
+        IfcFlowTreatmentDevice,
+        IfcFooting,
+        IfcFurnishingElement,
+        IfcFurniture,
+        IfcGeographicElement,
+        IfcGeomodel,
+        IfcGeoslice,
+        IfcGeotechnicalStratum,
+        IfcHeatExchanger,
+        IfcHumidifier,
+        IfcImpactProtectionDevice,
+        IfcInterceptor,
+        IfcJunctionBox,
+        IfcKerb,
+        IfcLamp,
+        IfcLightFixture,
+        IfcLiquidTerminal,
+        IfcMechanicalFastener,
+        IfcMedicalDevice,
+        IfcMember,
+        IfcMobileTelecommunicationsAppliance,
+        IfcMooringDevice,
+        IfcMotorConnection,
+        IfcNavigationElement,
+        IfcOpeningElement,
+        IfcOutlet,
+        IfcPavement,
+        IfcPile,
+        IfcPipeFitting,
+        IfcPipeSegment,
+        IfcPlate,
+        IfcProjectionElement,
+        IfcProtectiveDevice,
+        IfcProtectiveDeviceTrippingUnit,
+        IfcPump,
+        IfcRail,
+        IfcRailing,
+        IfcRamp,
+        IfcRampFlight,
+        IfcReinforcedSoil,
+        IfcReinforcingBar,
+        IfcReinforcingMesh,
+        IfcRoof,
+        IfcSanitaryTerminal,
+        IfcSensor,
+        IfcShadingDevice,
+        IfcSign,
+        IfcSignal,
+        IfcSlab,
+        IfcSolarDevice,
+        IfcSpaceHeater,
+        IfcStackTerminal,
+        IfcStair,
+        IfcStairFlight,
+        IfcSurfaceFeature,
+        IfcSwitchingDevice,
+        IfcSystemFurnitureElement,
+        IfcTank,
+        IfcTendon,
+        IfcTendonAnchor,
+        IfcTendonConduit,
+        IfcTrackElement,
+        IfcTransformer,
+        IfcTransportElement,
+        IfcTubeBundle,
+        IfcUnitaryControlElement,
+        IfcUnitaryEquipment,
+        IfcValve,
+        IfcVehicle,
+        IfcVibrationDamper,
+        IfcVibrationIsolator,
+        IfcVirtualElement,
+        IfcVoidingFeature,
+        IfcWall,
+        IfcWallStandardCase,
+        IfcWasteTerminal,
+        IfcWindow,
+    }
 }
 accessors! {
     AnyIfcElement;
@@ -2235,15 +6661,64 @@ accessors! {
 group! {
     /// The substitution group of `IfcBuiltElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcBuiltElement.MaxOneMaterialAssociation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`, `IfcBuiltElement.MaxOneMaterialAssociation`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcBuiltElement = "IfcBuiltElement": AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcBeam IfcBearing IfcBuildingElementProxy IfcBuiltElement IfcCaissonFoundation IfcChimney IfcColumn IfcCourse IfcCovering IfcCurtainWall IfcDeepFoundation IfcDoor IfcEarthworksElement IfcEarthworksFill IfcFooting IfcKerb IfcMember IfcMooringDevice IfcNavigationElement IfcPavement IfcPile IfcPlate IfcRail IfcRailing IfcRamp IfcRampFlight IfcReinforcedSoil IfcRoof IfcShadingDevice IfcSlab IfcStair IfcStairFlight IfcTrackElement IfcWall IfcWallStandardCase IfcWindow
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcBuiltElement = "IfcBuiltElement";
+    within {
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcBeam,
+        IfcBearing,
+        IfcBuildingElementProxy,
+        IfcBuiltElement,
+        IfcCaissonFoundation,
+        IfcChimney,
+        IfcColumn,
+        IfcCourse,
+        IfcCovering,
+        IfcCurtainWall,
+        IfcDeepFoundation,
+        IfcDoor,
+        IfcEarthworksElement,
+        IfcEarthworksFill,
+        IfcFooting,
+        IfcKerb,
+        IfcMember,
+        IfcMooringDevice,
+        IfcNavigationElement,
+        IfcPavement,
+        IfcPile,
+        IfcPlate,
+        IfcRail,
+        IfcRailing,
+        IfcRamp,
+        IfcRampFlight,
+        IfcReinforcedSoil,
+        IfcRoof,
+        IfcShadingDevice,
+        IfcSlab,
+        IfcStair,
+        IfcStairFlight,
+        IfcTrackElement,
+        IfcWall,
+        IfcWallStandardCase,
+        IfcWindow,
+    }
 }
 accessors! {
     AnyIfcBuiltElement;
@@ -2260,15 +6735,33 @@ accessors! {
 group! {
     /// The substitution group of `IfcDeepFoundation`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBuiltElement`](AnyIfcBuiltElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcBuiltElement`](AnyIfcBuiltElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcBuiltElement.MaxOneMaterialAssociation`, `IfcDeepFoundation.CorrectTypeAssigned`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`, `IfcBuiltElement.MaxOneMaterialAssociation`,
+    /// `IfcDeepFoundation.CorrectTypeAssigned`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcDeepFoundation = "IfcDeepFoundation": AnyIfcBuiltElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcCaissonFoundation IfcDeepFoundation IfcPile
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcDeepFoundation = "IfcDeepFoundation";
+    within {
+        AnyIfcBuiltElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcCaissonFoundation,
+        IfcDeepFoundation,
+        IfcPile,
+    }
 }
 accessors! {
     AnyIfcDeepFoundation;
@@ -2285,15 +6778,32 @@ accessors! {
 group! {
     /// The substitution group of `IfcEarthworksElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBuiltElement`](AnyIfcBuiltElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcBuiltElement`](AnyIfcBuiltElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcBuiltElement.MaxOneMaterialAssociation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`, `IfcBuiltElement.MaxOneMaterialAssociation`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcEarthworksElement = "IfcEarthworksElement": AnyIfcBuiltElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcEarthworksElement IfcEarthworksFill IfcReinforcedSoil
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcEarthworksElement = "IfcEarthworksElement";
+    within {
+        AnyIfcBuiltElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcEarthworksElement,
+        IfcEarthworksFill,
+        IfcReinforcedSoil,
+    }
 }
 accessors! {
     AnyIfcEarthworksElement;
@@ -2310,15 +6820,32 @@ accessors! {
 group! {
     /// The substitution group of `IfcWall`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBuiltElement`](AnyIfcBuiltElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcBuiltElement`](AnyIfcBuiltElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcBuiltElement.MaxOneMaterialAssociation`, `IfcWall.CorrectPredefinedType`, `IfcWall.CorrectTypeAssigned`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`, `IfcBuiltElement.MaxOneMaterialAssociation`,
+    /// `IfcWall.CorrectPredefinedType`, `IfcWall.CorrectTypeAssigned`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcWall = "IfcWall": AnyIfcBuiltElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcWall IfcWallStandardCase
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcWall = "IfcWall";
+    within {
+        AnyIfcBuiltElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcWall,
+        IfcWallStandardCase,
+    }
 }
 accessors! {
     AnyIfcWall;
@@ -2336,15 +6863,111 @@ accessors! {
 group! {
     /// The substitution group of `IfcDistributionElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcDistributionElement = "IfcDistributionElement": AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActuator IfcAirTerminal IfcAirTerminalBox IfcAirToAirHeatRecovery IfcAlarm IfcAudioVisualAppliance IfcBoiler IfcBurner IfcCableCarrierFitting IfcCableCarrierSegment IfcCableFitting IfcCableSegment IfcChiller IfcCoil IfcCommunicationsAppliance IfcCompressor IfcCondenser IfcController IfcConveyorSegment IfcCooledBeam IfcCoolingTower IfcDamper IfcDistributionBoard IfcDistributionChamberElement IfcDistributionControlElement IfcDistributionElement IfcDistributionFlowElement IfcDuctFitting IfcDuctSegment IfcDuctSilencer IfcElectricAppliance IfcElectricDistributionBoard IfcElectricFlowStorageDevice IfcElectricFlowTreatmentDevice IfcElectricGenerator IfcElectricMotor IfcElectricTimeControl IfcEnergyConversionDevice IfcEngine IfcEvaporativeCooler IfcEvaporator IfcFan IfcFilter IfcFireSuppressionTerminal IfcFlowController IfcFlowFitting IfcFlowInstrument IfcFlowMeter IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice IfcHeatExchanger IfcHumidifier IfcInterceptor IfcJunctionBox IfcLamp IfcLightFixture IfcLiquidTerminal IfcMedicalDevice IfcMobileTelecommunicationsAppliance IfcMotorConnection IfcOutlet IfcPipeFitting IfcPipeSegment IfcProtectiveDevice IfcProtectiveDeviceTrippingUnit IfcPump IfcSanitaryTerminal IfcSensor IfcSignal IfcSolarDevice IfcSpaceHeater IfcStackTerminal IfcSwitchingDevice IfcTank IfcTransformer IfcTubeBundle IfcUnitaryControlElement IfcUnitaryEquipment IfcValve IfcWasteTerminal
+    /// Inverses: [`IfcDistributionElementInverses`], [`IfcElementInverses`],
+    /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+    AnyIfcDistributionElement = "IfcDistributionElement";
+    within {
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActuator,
+        IfcAirTerminal,
+        IfcAirTerminalBox,
+        IfcAirToAirHeatRecovery,
+        IfcAlarm,
+        IfcAudioVisualAppliance,
+        IfcBoiler,
+        IfcBurner,
+        IfcCableCarrierFitting,
+        IfcCableCarrierSegment,
+        IfcCableFitting,
+        IfcCableSegment,
+        IfcChiller,
+        IfcCoil,
+        IfcCommunicationsAppliance,
+        IfcCompressor,
+        IfcCondenser,
+        IfcController,
+        IfcConveyorSegment,
+        IfcCooledBeam,
+        IfcCoolingTower,
+        IfcDamper,
+        IfcDistributionBoard,
+        IfcDistributionChamberElement,
+        IfcDistributionControlElement,
+        IfcDistributionElement,
+        IfcDistributionFlowElement,
+        IfcDuctFitting,
+        IfcDuctSegment,
+        IfcDuctSilencer,
+        IfcElectricAppliance,
+        IfcElectricDistributionBoard,
+        IfcElectricFlowStorageDevice,
+        IfcElectricFlowTreatmentDevice,
+        IfcElectricGenerator,
+        IfcElectricMotor,
+        IfcElectricTimeControl,
+        IfcEnergyConversionDevice,
+        IfcEngine,
+        IfcEvaporativeCooler,
+        IfcEvaporator,
+        IfcFan,
+        IfcFilter,
+        IfcFireSuppressionTerminal,
+        IfcFlowController,
+        IfcFlowFitting,
+        IfcFlowInstrument,
+        IfcFlowMeter,
+        IfcFlowMovingDevice,
+        IfcFlowSegment,
+        IfcFlowStorageDevice,
+        IfcFlowTerminal,
+        IfcFlowTreatmentDevice,
+        IfcHeatExchanger,
+        IfcHumidifier,
+        IfcInterceptor,
+        IfcJunctionBox,
+        IfcLamp,
+        IfcLightFixture,
+        IfcLiquidTerminal,
+        IfcMedicalDevice,
+        IfcMobileTelecommunicationsAppliance,
+        IfcMotorConnection,
+        IfcOutlet,
+        IfcPipeFitting,
+        IfcPipeSegment,
+        IfcProtectiveDevice,
+        IfcProtectiveDeviceTrippingUnit,
+        IfcPump,
+        IfcSanitaryTerminal,
+        IfcSensor,
+        IfcSignal,
+        IfcSolarDevice,
+        IfcSpaceHeater,
+        IfcStackTerminal,
+        IfcSwitchingDevice,
+        IfcTank,
+        IfcTransformer,
+        IfcTubeBundle,
+        IfcUnitaryControlElement,
+        IfcUnitaryEquipment,
+        IfcValve,
+        IfcWasteTerminal,
+    }
 }
 accessors! {
     AnyIfcDistributionElement;
@@ -2361,15 +6984,38 @@ accessors! {
 group! {
     /// The substitution group of `IfcDistributionControlElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionElement`](AnyIfcDistributionElement),
+    /// [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcDistributionControlElement = "IfcDistributionControlElement": AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActuator IfcAlarm IfcController IfcDistributionControlElement IfcFlowInstrument IfcProtectiveDeviceTrippingUnit IfcSensor IfcUnitaryControlElement
+    /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
+    /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcDistributionControlElement = "IfcDistributionControlElement";
+    within {
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActuator,
+        IfcAlarm,
+        IfcController,
+        IfcDistributionControlElement,
+        IfcFlowInstrument,
+        IfcProtectiveDeviceTrippingUnit,
+        IfcSensor,
+        IfcUnitaryControlElement,
+    }
 }
 accessors! {
     AnyIfcDistributionControlElement;
@@ -2386,15 +7032,104 @@ accessors! {
 group! {
     /// The substitution group of `IfcDistributionFlowElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionElement`](AnyIfcDistributionElement),
+    /// [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcDistributionFlowElement = "IfcDistributionFlowElement": AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAirTerminal IfcAirTerminalBox IfcAirToAirHeatRecovery IfcAudioVisualAppliance IfcBoiler IfcBurner IfcCableCarrierFitting IfcCableCarrierSegment IfcCableFitting IfcCableSegment IfcChiller IfcCoil IfcCommunicationsAppliance IfcCompressor IfcCondenser IfcConveyorSegment IfcCooledBeam IfcCoolingTower IfcDamper IfcDistributionBoard IfcDistributionChamberElement IfcDistributionFlowElement IfcDuctFitting IfcDuctSegment IfcDuctSilencer IfcElectricAppliance IfcElectricDistributionBoard IfcElectricFlowStorageDevice IfcElectricFlowTreatmentDevice IfcElectricGenerator IfcElectricMotor IfcElectricTimeControl IfcEnergyConversionDevice IfcEngine IfcEvaporativeCooler IfcEvaporator IfcFan IfcFilter IfcFireSuppressionTerminal IfcFlowController IfcFlowFitting IfcFlowMeter IfcFlowMovingDevice IfcFlowSegment IfcFlowStorageDevice IfcFlowTerminal IfcFlowTreatmentDevice IfcHeatExchanger IfcHumidifier IfcInterceptor IfcJunctionBox IfcLamp IfcLightFixture IfcLiquidTerminal IfcMedicalDevice IfcMobileTelecommunicationsAppliance IfcMotorConnection IfcOutlet IfcPipeFitting IfcPipeSegment IfcProtectiveDevice IfcPump IfcSanitaryTerminal IfcSignal IfcSolarDevice IfcSpaceHeater IfcStackTerminal IfcSwitchingDevice IfcTank IfcTransformer IfcTubeBundle IfcUnitaryEquipment IfcValve IfcWasteTerminal
+    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
+    /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcDistributionFlowElement = "IfcDistributionFlowElement";
+    within {
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAirTerminal,
+        IfcAirTerminalBox,
+        IfcAirToAirHeatRecovery,
+        IfcAudioVisualAppliance,
+        IfcBoiler,
+        IfcBurner,
+        IfcCableCarrierFitting,
+        IfcCableCarrierSegment,
+        IfcCableFitting,
+        IfcCableSegment,
+        IfcChiller,
+        IfcCoil,
+        IfcCommunicationsAppliance,
+        IfcCompressor,
+        IfcCondenser,
+        IfcConveyorSegment,
+        IfcCooledBeam,
+        IfcCoolingTower,
+        IfcDamper,
+        IfcDistributionBoard,
+        IfcDistributionChamberElement,
+        IfcDistributionFlowElement,
+        IfcDuctFitting,
+        IfcDuctSegment,
+        IfcDuctSilencer,
+        IfcElectricAppliance,
+        IfcElectricDistributionBoard,
+        IfcElectricFlowStorageDevice,
+        IfcElectricFlowTreatmentDevice,
+        IfcElectricGenerator,
+        IfcElectricMotor,
+        IfcElectricTimeControl,
+        IfcEnergyConversionDevice,
+        IfcEngine,
+        IfcEvaporativeCooler,
+        IfcEvaporator,
+        IfcFan,
+        IfcFilter,
+        IfcFireSuppressionTerminal,
+        IfcFlowController,
+        IfcFlowFitting,
+        IfcFlowMeter,
+        IfcFlowMovingDevice,
+        IfcFlowSegment,
+        IfcFlowStorageDevice,
+        IfcFlowTerminal,
+        IfcFlowTreatmentDevice,
+        IfcHeatExchanger,
+        IfcHumidifier,
+        IfcInterceptor,
+        IfcJunctionBox,
+        IfcLamp,
+        IfcLightFixture,
+        IfcLiquidTerminal,
+        IfcMedicalDevice,
+        IfcMobileTelecommunicationsAppliance,
+        IfcMotorConnection,
+        IfcOutlet,
+        IfcPipeFitting,
+        IfcPipeSegment,
+        IfcProtectiveDevice,
+        IfcPump,
+        IfcSanitaryTerminal,
+        IfcSignal,
+        IfcSolarDevice,
+        IfcSpaceHeater,
+        IfcStackTerminal,
+        IfcSwitchingDevice,
+        IfcTank,
+        IfcTransformer,
+        IfcTubeBundle,
+        IfcUnitaryEquipment,
+        IfcValve,
+        IfcWasteTerminal,
+    }
 }
 accessors! {
     AnyIfcDistributionFlowElement;
@@ -2411,15 +7146,53 @@ accessors! {
 group! {
     /// The substitution group of `IfcEnergyConversionDevice`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+    /// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcEnergyConversionDevice = "IfcEnergyConversionDevice": AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAirToAirHeatRecovery IfcBoiler IfcBurner IfcChiller IfcCoil IfcCondenser IfcCooledBeam IfcCoolingTower IfcElectricGenerator IfcElectricMotor IfcEnergyConversionDevice IfcEngine IfcEvaporativeCooler IfcEvaporator IfcHeatExchanger IfcHumidifier IfcMotorConnection IfcSolarDevice IfcTransformer IfcTubeBundle IfcUnitaryEquipment
+    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
+    /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcEnergyConversionDevice = "IfcEnergyConversionDevice";
+    within {
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAirToAirHeatRecovery,
+        IfcBoiler,
+        IfcBurner,
+        IfcChiller,
+        IfcCoil,
+        IfcCondenser,
+        IfcCooledBeam,
+        IfcCoolingTower,
+        IfcElectricGenerator,
+        IfcElectricMotor,
+        IfcEnergyConversionDevice,
+        IfcEngine,
+        IfcEvaporativeCooler,
+        IfcEvaporator,
+        IfcHeatExchanger,
+        IfcHumidifier,
+        IfcMotorConnection,
+        IfcSolarDevice,
+        IfcTransformer,
+        IfcTubeBundle,
+        IfcUnitaryEquipment,
+    }
 }
 accessors! {
     AnyIfcEnergyConversionDevice;
@@ -2436,15 +7209,42 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowController`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+    /// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowController = "IfcFlowController": AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAirTerminalBox IfcDamper IfcDistributionBoard IfcElectricDistributionBoard IfcElectricTimeControl IfcFlowController IfcFlowMeter IfcProtectiveDevice IfcSwitchingDevice IfcValve
+    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
+    /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowController = "IfcFlowController";
+    within {
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAirTerminalBox,
+        IfcDamper,
+        IfcDistributionBoard,
+        IfcElectricDistributionBoard,
+        IfcElectricTimeControl,
+        IfcFlowController,
+        IfcFlowMeter,
+        IfcProtectiveDevice,
+        IfcSwitchingDevice,
+        IfcValve,
+    }
 }
 accessors! {
     AnyIfcFlowController;
@@ -2461,15 +7261,38 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowFitting`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+    /// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowFitting = "IfcFlowFitting": AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcCableCarrierFitting IfcCableFitting IfcDuctFitting IfcFlowFitting IfcJunctionBox IfcPipeFitting
+    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
+    /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowFitting = "IfcFlowFitting";
+    within {
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcCableCarrierFitting,
+        IfcCableFitting,
+        IfcDuctFitting,
+        IfcFlowFitting,
+        IfcJunctionBox,
+        IfcPipeFitting,
+    }
 }
 accessors! {
     AnyIfcFlowFitting;
@@ -2486,15 +7309,36 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowMovingDevice`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+    /// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowMovingDevice = "IfcFlowMovingDevice": AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcCompressor IfcFan IfcFlowMovingDevice IfcPump
+    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
+    /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowMovingDevice = "IfcFlowMovingDevice";
+    within {
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcCompressor,
+        IfcFan,
+        IfcFlowMovingDevice,
+        IfcPump,
+    }
 }
 accessors! {
     AnyIfcFlowMovingDevice;
@@ -2511,15 +7355,38 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowSegment`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+    /// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowSegment = "IfcFlowSegment": AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcCableCarrierSegment IfcCableSegment IfcConveyorSegment IfcDuctSegment IfcFlowSegment IfcPipeSegment
+    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
+    /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowSegment = "IfcFlowSegment";
+    within {
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcCableCarrierSegment,
+        IfcCableSegment,
+        IfcConveyorSegment,
+        IfcDuctSegment,
+        IfcFlowSegment,
+        IfcPipeSegment,
+    }
 }
 accessors! {
     AnyIfcFlowSegment;
@@ -2536,15 +7403,35 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowStorageDevice`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+    /// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowStorageDevice = "IfcFlowStorageDevice": AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcElectricFlowStorageDevice IfcFlowStorageDevice IfcTank
+    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
+    /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowStorageDevice = "IfcFlowStorageDevice";
+    within {
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcElectricFlowStorageDevice,
+        IfcFlowStorageDevice,
+        IfcTank,
+    }
 }
 accessors! {
     AnyIfcFlowStorageDevice;
@@ -2561,15 +7448,49 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowTerminal`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+    /// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowTerminal = "IfcFlowTerminal": AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAirTerminal IfcAudioVisualAppliance IfcCommunicationsAppliance IfcElectricAppliance IfcFireSuppressionTerminal IfcFlowTerminal IfcLamp IfcLightFixture IfcLiquidTerminal IfcMedicalDevice IfcMobileTelecommunicationsAppliance IfcOutlet IfcSanitaryTerminal IfcSignal IfcSpaceHeater IfcStackTerminal IfcWasteTerminal
+    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
+    /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowTerminal = "IfcFlowTerminal";
+    within {
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAirTerminal,
+        IfcAudioVisualAppliance,
+        IfcCommunicationsAppliance,
+        IfcElectricAppliance,
+        IfcFireSuppressionTerminal,
+        IfcFlowTerminal,
+        IfcLamp,
+        IfcLightFixture,
+        IfcLiquidTerminal,
+        IfcMedicalDevice,
+        IfcMobileTelecommunicationsAppliance,
+        IfcOutlet,
+        IfcSanitaryTerminal,
+        IfcSignal,
+        IfcSpaceHeater,
+        IfcStackTerminal,
+        IfcWasteTerminal,
+    }
 }
 accessors! {
     AnyIfcFlowTerminal;
@@ -2586,15 +7507,37 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowTreatmentDevice`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement), [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElement`](AnyIfcDistributionFlowElement),
+    /// [`IfcDistributionElement`](AnyIfcDistributionElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowTreatmentDevice = "IfcFlowTreatmentDevice": AnyIfcDistributionFlowElement AnyIfcDistributionElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcDuctSilencer IfcElectricFlowTreatmentDevice IfcFilter IfcFlowTreatmentDevice IfcInterceptor
+    /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
+    /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowTreatmentDevice = "IfcFlowTreatmentDevice";
+    within {
+        AnyIfcDistributionFlowElement,
+        AnyIfcDistributionElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcDuctSilencer,
+        IfcElectricFlowTreatmentDevice,
+        IfcFilter,
+        IfcFlowTreatmentDevice,
+        IfcInterceptor,
+    }
 }
 accessors! {
     AnyIfcFlowTreatmentDevice;
@@ -2611,15 +7554,41 @@ accessors! {
 group! {
     /// The substitution group of `IfcElementComponent`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcElementComponent = "IfcElementComponent": AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcBuildingElementPart IfcDiscreteAccessory IfcFastener IfcImpactProtectionDevice IfcMechanicalFastener IfcReinforcingBar IfcReinforcingMesh IfcSign IfcTendon IfcTendonAnchor IfcTendonConduit IfcVibrationDamper IfcVibrationIsolator
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcElementComponent = "IfcElementComponent";
+    within {
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcBuildingElementPart,
+        IfcDiscreteAccessory,
+        IfcFastener,
+        IfcImpactProtectionDevice,
+        IfcMechanicalFastener,
+        IfcReinforcingBar,
+        IfcReinforcingMesh,
+        IfcSign,
+        IfcTendon,
+        IfcTendonAnchor,
+        IfcTendonConduit,
+        IfcVibrationDamper,
+        IfcVibrationIsolator,
+    }
 }
 accessors! {
     AnyIfcElementComponent;
@@ -2636,15 +7605,34 @@ accessors! {
 group! {
     /// The substitution group of `IfcReinforcingElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElementComponent`](AnyIfcElementComponent), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElementComponent`](AnyIfcElementComponent), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcReinforcingElement = "IfcReinforcingElement": AnyIfcElementComponent AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcReinforcingBar IfcReinforcingMesh IfcTendon IfcTendonAnchor IfcTendonConduit
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcReinforcingElement = "IfcReinforcingElement";
+    within {
+        AnyIfcElementComponent,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcReinforcingBar,
+        IfcReinforcingMesh,
+        IfcTendon,
+        IfcTendonAnchor,
+        IfcTendonConduit,
+    }
 }
 accessors! {
     AnyIfcReinforcingElement;
@@ -2662,15 +7650,33 @@ accessors! {
 group! {
     /// The substitution group of `IfcFeatureElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcFeatureElement.NotContained`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`, `IfcFeatureElement.NotContained`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFeatureElement = "IfcFeatureElement": AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcEarthworksCut IfcOpeningElement IfcProjectionElement IfcSurfaceFeature IfcVoidingFeature
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFeatureElement = "IfcFeatureElement";
+    within {
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcEarthworksCut,
+        IfcOpeningElement,
+        IfcProjectionElement,
+        IfcSurfaceFeature,
+        IfcVoidingFeature,
+    }
 }
 accessors! {
     AnyIfcFeatureElement;
@@ -2687,15 +7693,30 @@ accessors! {
 group! {
     /// The substitution group of `IfcFeatureElementAddition`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcFeatureElement`](AnyIfcFeatureElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcFeatureElement`](AnyIfcFeatureElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcFeatureElement.NotContained`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`, `IfcFeatureElement.NotContained`.
     ///
-    /// Inverses: [`IfcFeatureElementAdditionInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFeatureElementAddition = "IfcFeatureElementAddition": AnyIfcFeatureElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcProjectionElement
+    /// Inverses: [`IfcFeatureElementAdditionInverses`], [`IfcElementInverses`],
+    /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+    AnyIfcFeatureElementAddition = "IfcFeatureElementAddition";
+    within {
+        AnyIfcFeatureElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcProjectionElement,
+    }
 }
 accessors! {
     AnyIfcFeatureElementAddition;
@@ -2712,15 +7733,34 @@ accessors! {
 group! {
     /// The substitution group of `IfcFeatureElementSubtraction`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcFeatureElement`](AnyIfcFeatureElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcFeatureElement`](AnyIfcFeatureElement), [`IfcElement`](AnyIfcElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcFeatureElement.NotContained`, `IfcFeatureElementSubtraction.HasNoSubtraction`, `IfcFeatureElementSubtraction.IsNotFilling`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`, `IfcFeatureElement.NotContained`,
+    /// `IfcFeatureElementSubtraction.HasNoSubtraction`,
+    /// `IfcFeatureElementSubtraction.IsNotFilling`.
     ///
-    /// Inverses: [`IfcFeatureElementSubtractionInverses`], [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFeatureElementSubtraction = "IfcFeatureElementSubtraction": AnyIfcFeatureElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcEarthworksCut IfcOpeningElement IfcVoidingFeature
+    /// Inverses: [`IfcFeatureElementSubtractionInverses`], [`IfcElementInverses`],
+    /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+    AnyIfcFeatureElementSubtraction = "IfcFeatureElementSubtraction";
+    within {
+        AnyIfcFeatureElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcEarthworksCut,
+        IfcOpeningElement,
+        IfcVoidingFeature,
+    }
 }
 accessors! {
     AnyIfcFeatureElementSubtraction;
@@ -2737,15 +7777,31 @@ accessors! {
 group! {
     /// The substitution group of `IfcFurnishingElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFurnishingElement = "IfcFurnishingElement": AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcFurnishingElement IfcFurniture IfcSystemFurnitureElement
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFurnishingElement = "IfcFurnishingElement";
+    within {
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcFurnishingElement,
+        IfcFurniture,
+        IfcSystemFurnitureElement,
+    }
 }
 accessors! {
     AnyIfcFurnishingElement;
@@ -2762,15 +7818,32 @@ accessors! {
 group! {
     /// The substitution group of `IfcGeotechnicalElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcGeotechnicalElement = "IfcGeotechnicalElement": AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcBorehole IfcGeomodel IfcGeoslice IfcGeotechnicalStratum
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcGeotechnicalElement = "IfcGeotechnicalElement";
+    within {
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcBorehole,
+        IfcGeomodel,
+        IfcGeoslice,
+        IfcGeotechnicalStratum,
+    }
 }
 accessors! {
     AnyIfcGeotechnicalElement;
@@ -2787,15 +7860,32 @@ accessors! {
 group! {
     /// The substitution group of `IfcGeotechnicalAssembly`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcGeotechnicalElement`](AnyIfcGeotechnicalElement), [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcGeotechnicalElement`](AnyIfcGeotechnicalElement),
+    /// [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcGeotechnicalAssembly = "IfcGeotechnicalAssembly": AnyIfcGeotechnicalElement AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcBorehole IfcGeomodel IfcGeoslice
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcGeotechnicalAssembly = "IfcGeotechnicalAssembly";
+    within {
+        AnyIfcGeotechnicalElement,
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcBorehole,
+        IfcGeomodel,
+        IfcGeoslice,
+    }
 }
 accessors! {
     AnyIfcGeotechnicalAssembly;
@@ -2812,15 +7902,30 @@ accessors! {
 group! {
     /// The substitution group of `IfcTransportationDevice`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElement`](AnyIfcElement), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcTransportationDevice = "IfcTransportationDevice": AnyIfcElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcTransportElement IfcVehicle
+    /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcTransportationDevice = "IfcTransportationDevice";
+    within {
+        AnyIfcElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcTransportElement,
+        IfcVehicle,
+    }
 }
 accessors! {
     AnyIfcTransportationDevice;
@@ -2837,15 +7942,30 @@ accessors! {
 group! {
     /// The substitution group of `IfcLinearElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
     /// Inverses: [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcLinearElement = "IfcLinearElement": AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAlignmentCant IfcAlignmentHorizontal IfcAlignmentSegment IfcAlignmentVertical IfcLinearElement
+    AnyIfcLinearElement = "IfcLinearElement";
+    within {
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAlignmentCant,
+        IfcAlignmentHorizontal,
+        IfcAlignmentSegment,
+        IfcAlignmentVertical,
+        IfcLinearElement,
+    }
 }
 accessors! {
     AnyIfcLinearElement;
@@ -2861,15 +7981,27 @@ accessors! {
 group! {
     /// The substitution group of `IfcPort`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcPortInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcPort = "IfcPort": AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcDistributionPort
+    /// Inverses: [`IfcPortInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcPort = "IfcPort";
+    within {
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcDistributionPort,
+    }
 }
 accessors! {
     AnyIfcPort;
@@ -2885,15 +8017,30 @@ accessors! {
 group! {
     /// The substitution group of `IfcPositioningElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcPositioningElement.HasPlacement`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`, `IfcPositioningElement.HasPlacement`.
     ///
-    /// Inverses: [`IfcPositioningElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcPositioningElement = "IfcPositioningElement": AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAlignment IfcGrid IfcLinearPositioningElement IfcReferent
+    /// Inverses: [`IfcPositioningElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcPositioningElement = "IfcPositioningElement";
+    within {
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAlignment,
+        IfcGrid,
+        IfcLinearPositioningElement,
+        IfcReferent,
+    }
 }
 accessors! {
     AnyIfcPositioningElement;
@@ -2909,15 +8056,30 @@ accessors! {
 group! {
     /// The substitution group of `IfcLinearPositioningElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcPositioningElement`](AnyIfcPositioningElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcPositioningElement`](AnyIfcPositioningElement),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcPositioningElement.HasPlacement`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`, `IfcPositioningElement.HasPlacement`.
     ///
-    /// Inverses: [`IfcPositioningElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcLinearPositioningElement = "IfcLinearPositioningElement": AnyIfcPositioningElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAlignment IfcLinearPositioningElement
+    /// Inverses: [`IfcPositioningElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcLinearPositioningElement = "IfcLinearPositioningElement";
+    within {
+        AnyIfcPositioningElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAlignment,
+        IfcLinearPositioningElement,
+    }
 }
 accessors! {
     AnyIfcLinearPositioningElement;
@@ -2933,15 +8095,42 @@ accessors! {
 group! {
     /// The substitution group of `IfcSpatialElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcSpatialElement = "IfcSpatialElement": AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcBridge IfcBridgePart IfcBuilding IfcBuildingStorey IfcExternalSpatialElement IfcFacility IfcFacilityPartCommon IfcMarineFacility IfcMarinePart IfcRailway IfcRailwayPart IfcRoad IfcRoadPart IfcSite IfcSpace IfcSpatialZone
+    /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcSpatialElement = "IfcSpatialElement";
+    within {
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcBridge,
+        IfcBridgePart,
+        IfcBuilding,
+        IfcBuildingStorey,
+        IfcExternalSpatialElement,
+        IfcFacility,
+        IfcFacilityPartCommon,
+        IfcMarineFacility,
+        IfcMarinePart,
+        IfcRailway,
+        IfcRailwayPart,
+        IfcRoad,
+        IfcRoadPart,
+        IfcSite,
+        IfcSpace,
+        IfcSpatialZone,
+    }
 }
 accessors! {
     AnyIfcSpatialElement;
@@ -2958,15 +8147,29 @@ accessors! {
 group! {
     /// The substitution group of `IfcExternalSpatialStructureElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSpatialElement`](AnyIfcSpatialElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcSpatialElement`](AnyIfcSpatialElement), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcExternalSpatialStructureElement = "IfcExternalSpatialStructureElement": AnyIfcSpatialElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcExternalSpatialElement
+    /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcExternalSpatialStructureElement = "IfcExternalSpatialStructureElement";
+    within {
+        AnyIfcSpatialElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcExternalSpatialElement,
+    }
 }
 accessors! {
     AnyIfcExternalSpatialStructureElement;
@@ -2983,15 +8186,42 @@ accessors! {
 group! {
     /// The substitution group of `IfcSpatialStructureElement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSpatialElement`](AnyIfcSpatialElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcSpatialElement`](AnyIfcSpatialElement), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcSpatialStructureElement.WR41`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`, `IfcSpatialStructureElement.WR41`.
     ///
-    /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcSpatialStructureElement = "IfcSpatialStructureElement": AnyIfcSpatialElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcBridge IfcBridgePart IfcBuilding IfcBuildingStorey IfcFacility IfcFacilityPartCommon IfcMarineFacility IfcMarinePart IfcRailway IfcRailwayPart IfcRoad IfcRoadPart IfcSite IfcSpace
+    /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcSpatialStructureElement = "IfcSpatialStructureElement";
+    within {
+        AnyIfcSpatialElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcBridge,
+        IfcBridgePart,
+        IfcBuilding,
+        IfcBuildingStorey,
+        IfcFacility,
+        IfcFacilityPartCommon,
+        IfcMarineFacility,
+        IfcMarinePart,
+        IfcRailway,
+        IfcRailwayPart,
+        IfcRoad,
+        IfcRoadPart,
+        IfcSite,
+        IfcSpace,
+    }
 }
 accessors! {
     AnyIfcSpatialStructureElement;
@@ -3009,15 +8239,36 @@ accessors! {
 group! {
     /// The substitution group of `IfcFacility`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSpatialStructureElement`](AnyIfcSpatialStructureElement), [`IfcSpatialElement`](AnyIfcSpatialElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcSpatialStructureElement`](AnyIfcSpatialStructureElement),
+    /// [`IfcSpatialElement`](AnyIfcSpatialElement), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcSpatialStructureElement.WR41`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`, `IfcSpatialStructureElement.WR41`.
     ///
-    /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFacility = "IfcFacility": AnyIfcSpatialStructureElement AnyIfcSpatialElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcBridge IfcBuilding IfcFacility IfcMarineFacility IfcRailway IfcRoad
+    /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFacility = "IfcFacility";
+    within {
+        AnyIfcSpatialStructureElement,
+        AnyIfcSpatialElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcBridge,
+        IfcBuilding,
+        IfcFacility,
+        IfcMarineFacility,
+        IfcRailway,
+        IfcRoad,
+    }
 }
 accessors! {
     AnyIfcFacility;
@@ -3035,15 +8286,35 @@ accessors! {
 group! {
     /// The substitution group of `IfcFacilityPart`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSpatialStructureElement`](AnyIfcSpatialStructureElement), [`IfcSpatialElement`](AnyIfcSpatialElement), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcSpatialStructureElement`](AnyIfcSpatialStructureElement),
+    /// [`IfcSpatialElement`](AnyIfcSpatialElement), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `usage_type`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcSpatialStructureElement.WR41`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`, `IfcSpatialStructureElement.WR41`.
     ///
-    /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFacilityPart = "IfcFacilityPart": AnyIfcSpatialStructureElement AnyIfcSpatialElement AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcBridgePart IfcFacilityPartCommon IfcMarinePart IfcRailwayPart IfcRoadPart
+    /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFacilityPart = "IfcFacilityPart";
+    within {
+        AnyIfcSpatialStructureElement,
+        AnyIfcSpatialElement,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcBridgePart,
+        IfcFacilityPartCommon,
+        IfcMarinePart,
+        IfcRailwayPart,
+        IfcRoadPart,
+    }
 }
 accessors! {
     AnyIfcFacilityPart;
@@ -3062,15 +8333,34 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralActivity`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `applied_load`, `global_or_local`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralActivity = "IfcStructuralActivity": AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralCurveAction IfcStructuralCurveReaction IfcStructuralLinearAction IfcStructuralPlanarAction IfcStructuralPointAction IfcStructuralPointReaction IfcStructuralSurfaceAction IfcStructuralSurfaceReaction
+    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralActivity = "IfcStructuralActivity";
+    within {
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralCurveAction,
+        IfcStructuralCurveReaction,
+        IfcStructuralLinearAction,
+        IfcStructuralPlanarAction,
+        IfcStructuralPointAction,
+        IfcStructuralPointReaction,
+        IfcStructuralSurfaceAction,
+        IfcStructuralSurfaceReaction,
+    }
 }
 accessors! {
     AnyIfcStructuralActivity;
@@ -3088,15 +8378,33 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralAction`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcStructuralActivity`](AnyIfcStructuralActivity),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `applied_load`, `global_or_local`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralAction = "IfcStructuralAction": AnyIfcStructuralActivity AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralCurveAction IfcStructuralLinearAction IfcStructuralPlanarAction IfcStructuralPointAction IfcStructuralSurfaceAction
+    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralAction = "IfcStructuralAction";
+    within {
+        AnyIfcStructuralActivity,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralCurveAction,
+        IfcStructuralLinearAction,
+        IfcStructuralPlanarAction,
+        IfcStructuralPointAction,
+        IfcStructuralSurfaceAction,
+    }
 }
 accessors! {
     AnyIfcStructuralAction;
@@ -3115,15 +8423,34 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralCurveAction`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralAction`](AnyIfcStructuralAction), [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcStructuralAction`](AnyIfcStructuralAction),
+    /// [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `applied_load`, `global_or_local`, `predefined_type`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcStructuralCurveAction.HasObjectType`, `IfcStructuralCurveAction.ProjectedIsGlobal`, `IfcStructuralCurveAction.SuitablePredefinedType`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`, `IfcStructuralCurveAction.HasObjectType`,
+    /// `IfcStructuralCurveAction.ProjectedIsGlobal`,
+    /// `IfcStructuralCurveAction.SuitablePredefinedType`.
     ///
-    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralCurveAction = "IfcStructuralCurveAction": AnyIfcStructuralAction AnyIfcStructuralActivity AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralCurveAction IfcStructuralLinearAction
+    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralCurveAction = "IfcStructuralCurveAction";
+    within {
+        AnyIfcStructuralAction,
+        AnyIfcStructuralActivity,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralCurveAction,
+        IfcStructuralLinearAction,
+    }
 }
 accessors! {
     AnyIfcStructuralCurveAction;
@@ -3144,15 +8471,33 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralSurfaceAction`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralAction`](AnyIfcStructuralAction), [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcStructuralAction`](AnyIfcStructuralAction),
+    /// [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `applied_load`, `global_or_local`, `predefined_type`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcStructuralSurfaceAction.HasObjectType`, `IfcStructuralSurfaceAction.ProjectedIsGlobal`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`, `IfcStructuralSurfaceAction.HasObjectType`,
+    /// `IfcStructuralSurfaceAction.ProjectedIsGlobal`.
     ///
-    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralSurfaceAction = "IfcStructuralSurfaceAction": AnyIfcStructuralAction AnyIfcStructuralActivity AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralPlanarAction IfcStructuralSurfaceAction
+    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralSurfaceAction = "IfcStructuralSurfaceAction";
+    within {
+        AnyIfcStructuralAction,
+        AnyIfcStructuralActivity,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralPlanarAction,
+        IfcStructuralSurfaceAction,
+    }
 }
 accessors! {
     AnyIfcStructuralSurfaceAction;
@@ -3173,15 +8518,31 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralReaction`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralActivity`](AnyIfcStructuralActivity), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcStructuralActivity`](AnyIfcStructuralActivity),
+    /// [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `applied_load`, `global_or_local`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralReaction = "IfcStructuralReaction": AnyIfcStructuralActivity AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralCurveReaction IfcStructuralPointReaction IfcStructuralSurfaceReaction
+    /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralReaction = "IfcStructuralReaction";
+    within {
+        AnyIfcStructuralActivity,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralCurveReaction,
+        IfcStructuralPointReaction,
+        IfcStructuralSurfaceReaction,
+    }
 }
 accessors! {
     AnyIfcStructuralReaction;
@@ -3199,15 +8560,33 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralItem`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcStructuralItemInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralItem = "IfcStructuralItem": AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralCurveConnection IfcStructuralCurveMember IfcStructuralCurveMemberVarying IfcStructuralPointConnection IfcStructuralSurfaceConnection IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying
+    /// Inverses: [`IfcStructuralItemInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralItem = "IfcStructuralItem";
+    within {
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralCurveConnection,
+        IfcStructuralCurveMember,
+        IfcStructuralCurveMemberVarying,
+        IfcStructuralPointConnection,
+        IfcStructuralSurfaceConnection,
+        IfcStructuralSurfaceMember,
+        IfcStructuralSurfaceMemberVarying,
+    }
 }
 accessors! {
     AnyIfcStructuralItem;
@@ -3223,15 +8602,31 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralConnection`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcStructuralConnectionInverses`], [`IfcStructuralItemInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralConnection = "IfcStructuralConnection": AnyIfcStructuralItem AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralCurveConnection IfcStructuralPointConnection IfcStructuralSurfaceConnection
+    /// Inverses: [`IfcStructuralConnectionInverses`], [`IfcStructuralItemInverses`],
+    /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralConnection = "IfcStructuralConnection";
+    within {
+        AnyIfcStructuralItem,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralCurveConnection,
+        IfcStructuralPointConnection,
+        IfcStructuralSurfaceConnection,
+    }
 }
 accessors! {
     AnyIfcStructuralConnection;
@@ -3248,15 +8643,32 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralMember`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`.
     ///
-    /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralMember = "IfcStructuralMember": AnyIfcStructuralItem AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralCurveMember IfcStructuralCurveMemberVarying IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying
+    /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
+    /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralMember = "IfcStructuralMember";
+    within {
+        AnyIfcStructuralItem,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralCurveMember,
+        IfcStructuralCurveMemberVarying,
+        IfcStructuralSurfaceMember,
+        IfcStructuralSurfaceMemberVarying,
+    }
 }
 accessors! {
     AnyIfcStructuralMember;
@@ -3272,15 +8684,32 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralCurveMember`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralMember`](AnyIfcStructuralMember), [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcStructuralMember`](AnyIfcStructuralMember),
+    /// [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `predefined_type`, `axis`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcStructuralCurveMember.HasObjectType`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`, `IfcStructuralCurveMember.HasObjectType`.
     ///
-    /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralCurveMember = "IfcStructuralCurveMember": AnyIfcStructuralMember AnyIfcStructuralItem AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralCurveMember IfcStructuralCurveMemberVarying
+    /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
+    /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralCurveMember = "IfcStructuralCurveMember";
+    within {
+        AnyIfcStructuralMember,
+        AnyIfcStructuralItem,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralCurveMember,
+        IfcStructuralCurveMemberVarying,
+    }
 }
 accessors! {
     AnyIfcStructuralCurveMember;
@@ -3298,15 +8727,32 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralSurfaceMember`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralMember`](AnyIfcStructuralMember), [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcStructuralMember`](AnyIfcStructuralMember),
+    /// [`IfcStructuralItem`](AnyIfcStructuralItem), [`IfcProduct`](AnyIfcProduct),
+    /// [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `predefined_type`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcProduct.PlacementForShapeRepresentation`, `IfcStructuralSurfaceMember.HasObjectType`.
+    /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`,
+    /// `IfcProduct.PlacementForShapeRepresentation`, `IfcStructuralSurfaceMember.HasObjectType`.
     ///
-    /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`], [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcStructuralSurfaceMember = "IfcStructuralSurfaceMember": AnyIfcStructuralMember AnyIfcStructuralItem AnyIfcProduct AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcStructuralSurfaceMember IfcStructuralSurfaceMemberVarying
+    /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
+    /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+    AnyIfcStructuralSurfaceMember = "IfcStructuralSurfaceMember";
+    within {
+        AnyIfcStructuralMember,
+        AnyIfcStructuralItem,
+        AnyIfcProduct,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralSurfaceMember,
+        IfcStructuralSurfaceMemberVarying,
+    }
 }
 accessors! {
     AnyIfcStructuralSurfaceMember;
@@ -3324,15 +8770,29 @@ accessors! {
 group! {
     /// The substitution group of `IfcResource`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
     ///
     /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcResource = "IfcResource": AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcConstructionEquipmentResource IfcConstructionMaterialResource IfcConstructionProductResource IfcCrewResource IfcLaborResource IfcSubContractResource
+    AnyIfcResource = "IfcResource";
+    within {
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcConstructionEquipmentResource,
+        IfcConstructionMaterialResource,
+        IfcConstructionProductResource,
+        IfcCrewResource,
+        IfcLaborResource,
+        IfcSubContractResource,
+    }
 }
 accessors! {
     AnyIfcResource;
@@ -3348,15 +8808,30 @@ accessors! {
 group! {
     /// The substitution group of `IfcConstructionResource`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcResource`](AnyIfcResource), [`IfcObject`](AnyIfcObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcResource`](AnyIfcResource), [`IfcObject`](AnyIfcObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
     ///
     /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcConstructionResource = "IfcConstructionResource": AnyIfcResource AnyIfcObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcConstructionEquipmentResource IfcConstructionMaterialResource IfcConstructionProductResource IfcCrewResource IfcLaborResource IfcSubContractResource
+    AnyIfcConstructionResource = "IfcConstructionResource";
+    within {
+        AnyIfcResource,
+        AnyIfcObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcConstructionEquipmentResource,
+        IfcConstructionMaterialResource,
+        IfcConstructionProductResource,
+        IfcCrewResource,
+        IfcLaborResource,
+        IfcSubContractResource,
+    }
 }
 accessors! {
     AnyIfcConstructionResource;
@@ -3382,8 +8857,153 @@ group! {
     /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`.
     ///
     /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcTypeObject = "IfcTypeObject": AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActuatorType IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecoveryType IfcAlarmType IfcAudioVisualApplianceType IfcBeamType IfcBearingType IfcBoilerType IfcBuildingElementPartType IfcBuildingElementProxyType IfcBuiltElementType IfcBurnerType IfcCableCarrierFittingType IfcCableCarrierSegmentType IfcCableFittingType IfcCableSegmentType IfcCaissonFoundationType IfcChillerType IfcChimneyType IfcCivilElementType IfcCoilType IfcColumnType IfcCommunicationsApplianceType IfcCompressorType IfcCondenserType IfcConstructionEquipmentResourceType IfcConstructionMaterialResourceType IfcConstructionProductResourceType IfcControllerType IfcConveyorSegmentType IfcCooledBeamType IfcCoolingTowerType IfcCourseType IfcCoveringType IfcCrewResourceType IfcCurtainWallType IfcDamperType IfcDeepFoundationType IfcDiscreteAccessoryType IfcDistributionBoardType IfcDistributionChamberElementType IfcDistributionElementType IfcDoorType IfcDuctFittingType IfcDuctSegmentType IfcDuctSilencerType IfcElectricApplianceType IfcElectricDistributionBoardType IfcElectricFlowStorageDeviceType IfcElectricFlowTreatmentDeviceType IfcElectricGeneratorType IfcElectricMotorType IfcElectricTimeControlType IfcElementAssemblyType IfcEngineType IfcEvaporativeCoolerType IfcEvaporatorType IfcEventType IfcFanType IfcFastenerType IfcFilterType IfcFireSuppressionTerminalType IfcFlowInstrumentType IfcFlowMeterType IfcFootingType IfcFurnishingElementType IfcFurnitureType IfcGeographicElementType IfcHeatExchangerType IfcHumidifierType IfcImpactProtectionDeviceType IfcInterceptorType IfcJunctionBoxType IfcKerbType IfcLaborResourceType IfcLampType IfcLightFixtureType IfcLiquidTerminalType IfcMechanicalFastenerType IfcMedicalDeviceType IfcMemberType IfcMobileTelecommunicationsApplianceType IfcMooringDeviceType IfcMotorConnectionType IfcNavigationElementType IfcOutletType IfcPavementType IfcPileType IfcPipeFittingType IfcPipeSegmentType IfcPlateType IfcProcedureType IfcProtectiveDeviceTrippingUnitType IfcProtectiveDeviceType IfcPumpType IfcRailType IfcRailingType IfcRampFlightType IfcRampType IfcReinforcingBarType IfcReinforcingMeshType IfcRoofType IfcSanitaryTerminalType IfcSensorType IfcShadingDeviceType IfcSignType IfcSignalType IfcSlabType IfcSolarDeviceType IfcSpaceHeaterType IfcSpaceType IfcSpatialZoneType IfcStackTerminalType IfcStairFlightType IfcStairType IfcSubContractResourceType IfcSwitchingDeviceType IfcSystemFurnitureElementType IfcTankType IfcTaskType IfcTendonAnchorType IfcTendonConduitType IfcTendonType IfcTrackElementType IfcTransformerType IfcTransportElementType IfcTubeBundleType IfcTypeObject IfcTypeProduct IfcUnitaryControlElementType IfcUnitaryEquipmentType IfcValveType IfcVehicleType IfcVibrationDamperType IfcVibrationIsolatorType IfcWallType IfcWasteTerminalType IfcWindowType
+    AnyIfcTypeObject = "IfcTypeObject";
+    within {
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActuatorType,
+        IfcAirTerminalBoxType,
+        IfcAirTerminalType,
+        IfcAirToAirHeatRecoveryType,
+        IfcAlarmType,
+        IfcAudioVisualApplianceType,
+        IfcBeamType,
+        IfcBearingType,
+        IfcBoilerType,
+        IfcBuildingElementPartType,
+        IfcBuildingElementProxyType,
+        IfcBuiltElementType,
+        IfcBurnerType,
+        IfcCableCarrierFittingType,
+        IfcCableCarrierSegmentType,
+        IfcCableFittingType,
+        IfcCableSegmentType,
+        IfcCaissonFoundationType,
+        IfcChillerType,
+        IfcChimneyType,
+        IfcCivilElementType,
+        IfcCoilType,
+        IfcColumnType,
+        IfcCommunicationsApplianceType,
+        IfcCompressorType,
+        IfcCondenserType,
+        IfcConstructionEquipmentResourceType,
+        IfcConstructionMaterialResourceType,
+        IfcConstructionProductResourceType,
+        IfcControllerType,
+        IfcConveyorSegmentType,
+        IfcCooledBeamType,
+        IfcCoolingTowerType,
+        IfcCourseType,
+        IfcCoveringType,
+        IfcCrewResourceType,
+        IfcCurtainWallType,
+        IfcDamperType,
+        IfcDeepFoundationType,
+        IfcDiscreteAccessoryType,
+        IfcDistributionBoardType,
+        IfcDistributionChamberElementType,
+        IfcDistributionElementType,
+        IfcDoorType,
+        IfcDuctFittingType,
+        IfcDuctSegmentType,
+        IfcDuctSilencerType,
+        IfcElectricApplianceType,
+        IfcElectricDistributionBoardType,
+        IfcElectricFlowStorageDeviceType,
+        IfcElectricFlowTreatmentDeviceType,
+        IfcElectricGeneratorType,
+        IfcElectricMotorType,
+        IfcElectricTimeControlType,
+        IfcElementAssemblyType,
+        IfcEngineType,
+        IfcEvaporativeCoolerType,
+        IfcEvaporatorType,
+        IfcEventType,
+        IfcFanType,
+        IfcFastenerType,
+        IfcFilterType,
+        IfcFireSuppressionTerminalType,
+        IfcFlowInstrumentType,
+        IfcFlowMeterType,
+        IfcFootingType,
+        IfcFurnishingElementType,
+        IfcFurnitureType,
+        IfcGeographicElementType,
+        IfcHeatExchangerType,
+        IfcHumidifierType,
+        IfcImpactProtectionDeviceType,
+        IfcInterceptorType,
+        IfcJunctionBoxType,
+        IfcKerbType,
+        IfcLaborResourceType,
+        IfcLampType,
+        IfcLightFixtureType,
+        IfcLiquidTerminalType,
+        IfcMechanicalFastenerType,
+        IfcMedicalDeviceType,
+        IfcMemberType,
+        IfcMobileTelecommunicationsApplianceType,
+        IfcMooringDeviceType,
+        IfcMotorConnectionType,
+        IfcNavigationElementType,
+        IfcOutletType,
+        IfcPavementType,
+        IfcPileType,
+        IfcPipeFittingType,
+        IfcPipeSegmentType,
+        IfcPlateType,
+        IfcProcedureType,
+        IfcProtectiveDeviceTrippingUnitType,
+        IfcProtectiveDeviceType,
+        IfcPumpType,
+        IfcRailType,
+        IfcRailingType,
+        IfcRampFlightType,
+        IfcRampType,
+        IfcReinforcingBarType,
+        IfcReinforcingMeshType,
+        IfcRoofType,
+        IfcSanitaryTerminalType,
+        IfcSensorType,
+        IfcShadingDeviceType,
+        IfcSignType,
+        IfcSignalType,
+        IfcSlabType,
+        IfcSolarDeviceType,
+        IfcSpaceHeaterType,
+        IfcSpaceType,
+        IfcSpatialZoneType,
+        IfcStackTerminalType,
+        IfcStairFlightType,
+        IfcStairType,
+        IfcSubContractResourceType,
+        IfcSwitchingDeviceType,
+        IfcSystemFurnitureElementType,
+        IfcTankType,
+        IfcTaskType,
+        IfcTendonAnchorType,
+        IfcTendonConduitType,
+        IfcTendonType,
+        IfcTrackElementType,
+        IfcTransformerType,
+        IfcTransportElementType,
+        IfcTubeBundleType,
+        IfcTypeObject,
+        IfcTypeProduct,
+        IfcUnitaryControlElementType,
+        IfcUnitaryEquipmentType,
+        IfcValveType,
+        IfcVehicleType,
+        IfcVibrationDamperType,
+        IfcVibrationIsolatorType,
+        IfcWallType,
+        IfcWasteTerminalType,
+        IfcWindowType,
+    }
 }
 accessors! {
     AnyIfcTypeObject;
@@ -3398,15 +9018,27 @@ accessors! {
 group! {
     /// The substitution group of `IfcTypeProcess`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcTypeObject`](AnyIfcTypeObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`.
     ///
-    /// Inverses: [`IfcTypeProcessInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcTypeProcess = "IfcTypeProcess": AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcEventType IfcProcedureType IfcTaskType
+    /// Inverses: [`IfcTypeProcessInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcTypeProcess = "IfcTypeProcess";
+    within {
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcEventType,
+        IfcProcedureType,
+        IfcTaskType,
+    }
 }
 accessors! {
     AnyIfcTypeProcess;
@@ -3424,15 +9056,154 @@ accessors! {
 group! {
     /// The substitution group of `IfcTypeProduct`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcTypeObject`](AnyIfcTypeObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcTypeProduct = "IfcTypeProduct": AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActuatorType IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecoveryType IfcAlarmType IfcAudioVisualApplianceType IfcBeamType IfcBearingType IfcBoilerType IfcBuildingElementPartType IfcBuildingElementProxyType IfcBuiltElementType IfcBurnerType IfcCableCarrierFittingType IfcCableCarrierSegmentType IfcCableFittingType IfcCableSegmentType IfcCaissonFoundationType IfcChillerType IfcChimneyType IfcCivilElementType IfcCoilType IfcColumnType IfcCommunicationsApplianceType IfcCompressorType IfcCondenserType IfcControllerType IfcConveyorSegmentType IfcCooledBeamType IfcCoolingTowerType IfcCourseType IfcCoveringType IfcCurtainWallType IfcDamperType IfcDeepFoundationType IfcDiscreteAccessoryType IfcDistributionBoardType IfcDistributionChamberElementType IfcDistributionElementType IfcDoorType IfcDuctFittingType IfcDuctSegmentType IfcDuctSilencerType IfcElectricApplianceType IfcElectricDistributionBoardType IfcElectricFlowStorageDeviceType IfcElectricFlowTreatmentDeviceType IfcElectricGeneratorType IfcElectricMotorType IfcElectricTimeControlType IfcElementAssemblyType IfcEngineType IfcEvaporativeCoolerType IfcEvaporatorType IfcFanType IfcFastenerType IfcFilterType IfcFireSuppressionTerminalType IfcFlowInstrumentType IfcFlowMeterType IfcFootingType IfcFurnishingElementType IfcFurnitureType IfcGeographicElementType IfcHeatExchangerType IfcHumidifierType IfcImpactProtectionDeviceType IfcInterceptorType IfcJunctionBoxType IfcKerbType IfcLampType IfcLightFixtureType IfcLiquidTerminalType IfcMechanicalFastenerType IfcMedicalDeviceType IfcMemberType IfcMobileTelecommunicationsApplianceType IfcMooringDeviceType IfcMotorConnectionType IfcNavigationElementType IfcOutletType IfcPavementType IfcPileType IfcPipeFittingType IfcPipeSegmentType IfcPlateType IfcProtectiveDeviceTrippingUnitType IfcProtectiveDeviceType IfcPumpType IfcRailType IfcRailingType IfcRampFlightType IfcRampType IfcReinforcingBarType IfcReinforcingMeshType IfcRoofType IfcSanitaryTerminalType IfcSensorType IfcShadingDeviceType IfcSignType IfcSignalType IfcSlabType IfcSolarDeviceType IfcSpaceHeaterType IfcSpaceType IfcSpatialZoneType IfcStackTerminalType IfcStairFlightType IfcStairType IfcSwitchingDeviceType IfcSystemFurnitureElementType IfcTankType IfcTendonAnchorType IfcTendonConduitType IfcTendonType IfcTrackElementType IfcTransformerType IfcTransportElementType IfcTubeBundleType IfcTypeProduct IfcUnitaryControlElementType IfcUnitaryEquipmentType IfcValveType IfcVehicleType IfcVibrationDamperType IfcVibrationIsolatorType IfcWallType IfcWasteTerminalType IfcWindowType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcTypeProduct = "IfcTypeProduct";
+    within {
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActuatorType,
+        IfcAirTerminalBoxType,
+        IfcAirTerminalType,
+        IfcAirToAirHeatRecoveryType,
+        IfcAlarmType,
+        IfcAudioVisualApplianceType,
+        IfcBeamType,
+        IfcBearingType,
+        IfcBoilerType,
+        IfcBuildingElementPartType,
+        IfcBuildingElementProxyType,
+        IfcBuiltElementType,
+        IfcBurnerType,
+        IfcCableCarrierFittingType,
+        IfcCableCarrierSegmentType,
+        IfcCableFittingType,
+        IfcCableSegmentType,
+        IfcCaissonFoundationType,
+        IfcChillerType,
+        IfcChimneyType,
+        IfcCivilElementType,
+        IfcCoilType,
+        IfcColumnType,
+        IfcCommunicationsApplianceType,
+        IfcCompressorType,
+        IfcCondenserType,
+        IfcControllerType,
+        IfcConveyorSegmentType,
+        IfcCooledBeamType,
+        IfcCoolingTowerType,
+        IfcCourseType,
+        IfcCoveringType,
+        IfcCurtainWallType,
+        IfcDamperType,
+        IfcDeepFoundationType,
+        IfcDiscreteAccessoryType,
+        IfcDistributionBoardType,
+        IfcDistributionChamberElementType,
+        IfcDistributionElementType,
+        IfcDoorType,
+        IfcDuctFittingType,
+        IfcDuctSegmentType,
+        IfcDuctSilencerType,
+        IfcElectricApplianceType,
+        IfcElectricDistributionBoardType,
+        IfcElectricFlowStorageDeviceType,
+        IfcElectricFlowTreatmentDeviceType,
+        IfcElectricGeneratorType,
+        IfcElectricMotorType,
+        IfcElectricTimeControlType,
+        IfcElementAssemblyType,
+        IfcEngineType,
+        IfcEvaporativeCoolerType,
+        IfcEvaporatorType,
+        IfcFanType,
+        IfcFastenerType,
+        IfcFilterType,
+        IfcFireSuppressionTerminalType,
+        IfcFlowInstrumentType,
+        IfcFlowMeterType,
+        IfcFootingType,
+        IfcFurnishingElementType,
+        IfcFurnitureType,
+        IfcGeographicElementType,
+        IfcHeatExchangerType,
+        IfcHumidifierType,
+        IfcImpactProtectionDeviceType,
+        IfcInterceptorType,
+        IfcJunctionBoxType,
+        IfcKerbType,
+        IfcLampType,
+        IfcLightFixtureType,
+        IfcLiquidTerminalType,
+        IfcMechanicalFastenerType,
+        IfcMedicalDeviceType,
+        IfcMemberType,
+        IfcMobileTelecommunicationsApplianceType,
+        IfcMooringDeviceType,
+        IfcMotorConnectionType,
+        IfcNavigationElementType,
+        IfcOutletType,
+        IfcPavementType,
+        IfcPileType,
+        IfcPipeFittingType,
+        IfcPipeSegmentType,
+        IfcPlateType,
+        IfcProtectiveDeviceTrippingUnitType,
+        IfcProtectiveDeviceType,
+        IfcPumpType,
+        IfcRailType,
+        IfcRailingType,
+        IfcRampFlightType,
+        IfcRampType,
+        IfcReinforcingBarType,
+        IfcReinforcingMeshType,
+        IfcRoofType,
+        IfcSanitaryTerminalType,
+        IfcSensorType,
+        IfcShadingDeviceType,
+        IfcSignType,
+        IfcSignalType,
+        IfcSlabType,
+        IfcSolarDeviceType,
+        IfcSpaceHeaterType,
+        IfcSpaceType,
+        IfcSpatialZoneType,
+        IfcStackTerminalType,
+        IfcStairFlightType,
+        IfcStairType,
+        IfcSwitchingDeviceType,
+        IfcSystemFurnitureElementType,
+        IfcTankType,
+        IfcTendonAnchorType,
+        IfcTendonConduitType,
+        IfcTendonType,
+        IfcTrackElementType,
+        IfcTransformerType,
+        IfcTransportElementType,
+        IfcTubeBundleType,
+        IfcTypeProduct,
+        IfcUnitaryControlElementType,
+        IfcUnitaryEquipmentType,
+        IfcValveType,
+        IfcVehicleType,
+        IfcVibrationDamperType,
+        IfcVibrationIsolatorType,
+        IfcWallType,
+        IfcWasteTerminalType,
+        IfcWindowType,
+    }
 }
 accessors! {
     AnyIfcTypeProduct;
@@ -3449,15 +9220,152 @@ accessors! {
 group! {
     /// The substitution group of `IfcElementType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcElementType = "IfcElementType": AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActuatorType IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecoveryType IfcAlarmType IfcAudioVisualApplianceType IfcBeamType IfcBearingType IfcBoilerType IfcBuildingElementPartType IfcBuildingElementProxyType IfcBuiltElementType IfcBurnerType IfcCableCarrierFittingType IfcCableCarrierSegmentType IfcCableFittingType IfcCableSegmentType IfcCaissonFoundationType IfcChillerType IfcChimneyType IfcCivilElementType IfcCoilType IfcColumnType IfcCommunicationsApplianceType IfcCompressorType IfcCondenserType IfcControllerType IfcConveyorSegmentType IfcCooledBeamType IfcCoolingTowerType IfcCourseType IfcCoveringType IfcCurtainWallType IfcDamperType IfcDeepFoundationType IfcDiscreteAccessoryType IfcDistributionBoardType IfcDistributionChamberElementType IfcDistributionElementType IfcDoorType IfcDuctFittingType IfcDuctSegmentType IfcDuctSilencerType IfcElectricApplianceType IfcElectricDistributionBoardType IfcElectricFlowStorageDeviceType IfcElectricFlowTreatmentDeviceType IfcElectricGeneratorType IfcElectricMotorType IfcElectricTimeControlType IfcElementAssemblyType IfcEngineType IfcEvaporativeCoolerType IfcEvaporatorType IfcFanType IfcFastenerType IfcFilterType IfcFireSuppressionTerminalType IfcFlowInstrumentType IfcFlowMeterType IfcFootingType IfcFurnishingElementType IfcFurnitureType IfcGeographicElementType IfcHeatExchangerType IfcHumidifierType IfcImpactProtectionDeviceType IfcInterceptorType IfcJunctionBoxType IfcKerbType IfcLampType IfcLightFixtureType IfcLiquidTerminalType IfcMechanicalFastenerType IfcMedicalDeviceType IfcMemberType IfcMobileTelecommunicationsApplianceType IfcMooringDeviceType IfcMotorConnectionType IfcNavigationElementType IfcOutletType IfcPavementType IfcPileType IfcPipeFittingType IfcPipeSegmentType IfcPlateType IfcProtectiveDeviceTrippingUnitType IfcProtectiveDeviceType IfcPumpType IfcRailType IfcRailingType IfcRampFlightType IfcRampType IfcReinforcingBarType IfcReinforcingMeshType IfcRoofType IfcSanitaryTerminalType IfcSensorType IfcShadingDeviceType IfcSignType IfcSignalType IfcSlabType IfcSolarDeviceType IfcSpaceHeaterType IfcStackTerminalType IfcStairFlightType IfcStairType IfcSwitchingDeviceType IfcSystemFurnitureElementType IfcTankType IfcTendonAnchorType IfcTendonConduitType IfcTendonType IfcTrackElementType IfcTransformerType IfcTransportElementType IfcTubeBundleType IfcUnitaryControlElementType IfcUnitaryEquipmentType IfcValveType IfcVehicleType IfcVibrationDamperType IfcVibrationIsolatorType IfcWallType IfcWasteTerminalType IfcWindowType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcElementType = "IfcElementType";
+    within {
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActuatorType,
+        IfcAirTerminalBoxType,
+        IfcAirTerminalType,
+        IfcAirToAirHeatRecoveryType,
+        IfcAlarmType,
+        IfcAudioVisualApplianceType,
+        IfcBeamType,
+        IfcBearingType,
+        IfcBoilerType,
+        IfcBuildingElementPartType,
+        IfcBuildingElementProxyType,
+        IfcBuiltElementType,
+        IfcBurnerType,
+        IfcCableCarrierFittingType,
+        IfcCableCarrierSegmentType,
+        IfcCableFittingType,
+        IfcCableSegmentType,
+        IfcCaissonFoundationType,
+        IfcChillerType,
+        IfcChimneyType,
+        IfcCivilElementType,
+        IfcCoilType,
+        IfcColumnType,
+        IfcCommunicationsApplianceType,
+        IfcCompressorType,
+        IfcCondenserType,
+        IfcControllerType,
+        IfcConveyorSegmentType,
+        IfcCooledBeamType,
+        IfcCoolingTowerType,
+        IfcCourseType,
+        IfcCoveringType,
+        IfcCurtainWallType,
+        IfcDamperType,
+        IfcDeepFoundationType,
+        IfcDiscreteAccessoryType,
+        IfcDistributionBoardType,
+        IfcDistributionChamberElementType,
+        IfcDistributionElementType,
+        IfcDoorType,
+        IfcDuctFittingType,
+        IfcDuctSegmentType,
+        IfcDuctSilencerType,
+        IfcElectricApplianceType,
+        IfcElectricDistributionBoardType,
+        IfcElectricFlowStorageDeviceType,
+        IfcElectricFlowTreatmentDeviceType,
+        IfcElectricGeneratorType,
+        IfcElectricMotorType,
+        IfcElectricTimeControlType,
+        IfcElementAssemblyType,
+        IfcEngineType,
+        IfcEvaporativeCoolerType,
+        IfcEvaporatorType,
+        IfcFanType,
+        IfcFastenerType,
+        IfcFilterType,
+        IfcFireSuppressionTerminalType,
+        IfcFlowInstrumentType,
+        IfcFlowMeterType,
+        IfcFootingType,
+        IfcFurnishingElementType,
+        IfcFurnitureType,
+        IfcGeographicElementType,
+        IfcHeatExchangerType,
+        IfcHumidifierType,
+        IfcImpactProtectionDeviceType,
+        IfcInterceptorType,
+        IfcJunctionBoxType,
+        IfcKerbType,
+        IfcLampType,
+        IfcLightFixtureType,
+        IfcLiquidTerminalType,
+        IfcMechanicalFastenerType,
+        IfcMedicalDeviceType,
+        IfcMemberType,
+        IfcMobileTelecommunicationsApplianceType,
+        IfcMooringDeviceType,
+        IfcMotorConnectionType,
+        IfcNavigationElementType,
+        IfcOutletType,
+        IfcPavementType,
+        IfcPileType,
+        IfcPipeFittingType,
+        IfcPipeSegmentType,
+        IfcPlateType,
+        IfcProtectiveDeviceTrippingUnitType,
+        IfcProtectiveDeviceType,
+        IfcPumpType,
+        IfcRailType,
+        IfcRailingType,
+        IfcRampFlightType,
+        IfcRampType,
+        IfcReinforcingBarType,
+        IfcReinforcingMeshType,
+        IfcRoofType,
+        IfcSanitaryTerminalType,
+        IfcSensorType,
+        IfcShadingDeviceType,
+        IfcSignType,
+        IfcSignalType,
+        IfcSlabType,
+        IfcSolarDeviceType,
+        IfcSpaceHeaterType,
+        IfcStackTerminalType,
+        IfcStairFlightType,
+        IfcStairType,
+        IfcSwitchingDeviceType,
+        IfcSystemFurnitureElementType,
+        IfcTankType,
+        IfcTendonAnchorType,
+        IfcTendonConduitType,
+        IfcTendonType,
+        IfcTrackElementType,
+        IfcTransformerType,
+        IfcTransportElementType,
+        IfcTubeBundleType,
+        IfcUnitaryControlElementType,
+        IfcUnitaryEquipmentType,
+        IfcValveType,
+        IfcVehicleType,
+        IfcVibrationDamperType,
+        IfcVibrationIsolatorType,
+        IfcWallType,
+        IfcWasteTerminalType,
+        IfcWindowType,
+    }
 }
 accessors! {
     AnyIfcElementType;
@@ -3475,15 +9383,60 @@ accessors! {
 group! {
     /// The substitution group of `IfcBuiltElementType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcBuiltElementType = "IfcBuiltElementType": AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcBeamType IfcBearingType IfcBuildingElementProxyType IfcBuiltElementType IfcCaissonFoundationType IfcChimneyType IfcColumnType IfcCourseType IfcCoveringType IfcCurtainWallType IfcDeepFoundationType IfcDoorType IfcFootingType IfcKerbType IfcMemberType IfcMooringDeviceType IfcNavigationElementType IfcPavementType IfcPileType IfcPlateType IfcRailType IfcRailingType IfcRampFlightType IfcRampType IfcRoofType IfcShadingDeviceType IfcSlabType IfcStairFlightType IfcStairType IfcTrackElementType IfcWallType IfcWindowType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcBuiltElementType = "IfcBuiltElementType";
+    within {
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcBeamType,
+        IfcBearingType,
+        IfcBuildingElementProxyType,
+        IfcBuiltElementType,
+        IfcCaissonFoundationType,
+        IfcChimneyType,
+        IfcColumnType,
+        IfcCourseType,
+        IfcCoveringType,
+        IfcCurtainWallType,
+        IfcDeepFoundationType,
+        IfcDoorType,
+        IfcFootingType,
+        IfcKerbType,
+        IfcMemberType,
+        IfcMooringDeviceType,
+        IfcNavigationElementType,
+        IfcPavementType,
+        IfcPileType,
+        IfcPlateType,
+        IfcRailType,
+        IfcRailingType,
+        IfcRampFlightType,
+        IfcRampType,
+        IfcRoofType,
+        IfcShadingDeviceType,
+        IfcSlabType,
+        IfcStairFlightType,
+        IfcStairType,
+        IfcTrackElementType,
+        IfcWallType,
+        IfcWindowType,
+    }
 }
 accessors! {
     AnyIfcBuiltElementType;
@@ -3501,15 +9454,33 @@ accessors! {
 group! {
     /// The substitution group of `IfcDeepFoundationType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcBuiltElementType`](AnyIfcBuiltElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcBuiltElementType`](AnyIfcBuiltElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcDeepFoundationType = "IfcDeepFoundationType": AnyIfcBuiltElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcCaissonFoundationType IfcDeepFoundationType IfcPileType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcDeepFoundationType = "IfcDeepFoundationType";
+    within {
+        AnyIfcBuiltElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcCaissonFoundationType,
+        IfcDeepFoundationType,
+        IfcPileType,
+    }
 }
 accessors! {
     AnyIfcDeepFoundationType;
@@ -3527,15 +9498,101 @@ accessors! {
 group! {
     /// The substitution group of `IfcDistributionElementType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcDistributionElementType = "IfcDistributionElementType": AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActuatorType IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecoveryType IfcAlarmType IfcAudioVisualApplianceType IfcBoilerType IfcBurnerType IfcCableCarrierFittingType IfcCableCarrierSegmentType IfcCableFittingType IfcCableSegmentType IfcChillerType IfcCoilType IfcCommunicationsApplianceType IfcCompressorType IfcCondenserType IfcControllerType IfcConveyorSegmentType IfcCooledBeamType IfcCoolingTowerType IfcDamperType IfcDistributionBoardType IfcDistributionChamberElementType IfcDistributionElementType IfcDuctFittingType IfcDuctSegmentType IfcDuctSilencerType IfcElectricApplianceType IfcElectricDistributionBoardType IfcElectricFlowStorageDeviceType IfcElectricFlowTreatmentDeviceType IfcElectricGeneratorType IfcElectricMotorType IfcElectricTimeControlType IfcEngineType IfcEvaporativeCoolerType IfcEvaporatorType IfcFanType IfcFilterType IfcFireSuppressionTerminalType IfcFlowInstrumentType IfcFlowMeterType IfcHeatExchangerType IfcHumidifierType IfcInterceptorType IfcJunctionBoxType IfcLampType IfcLightFixtureType IfcLiquidTerminalType IfcMedicalDeviceType IfcMobileTelecommunicationsApplianceType IfcMotorConnectionType IfcOutletType IfcPipeFittingType IfcPipeSegmentType IfcProtectiveDeviceTrippingUnitType IfcProtectiveDeviceType IfcPumpType IfcSanitaryTerminalType IfcSensorType IfcSignalType IfcSolarDeviceType IfcSpaceHeaterType IfcStackTerminalType IfcSwitchingDeviceType IfcTankType IfcTransformerType IfcTubeBundleType IfcUnitaryControlElementType IfcUnitaryEquipmentType IfcValveType IfcWasteTerminalType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcDistributionElementType = "IfcDistributionElementType";
+    within {
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActuatorType,
+        IfcAirTerminalBoxType,
+        IfcAirTerminalType,
+        IfcAirToAirHeatRecoveryType,
+        IfcAlarmType,
+        IfcAudioVisualApplianceType,
+        IfcBoilerType,
+        IfcBurnerType,
+        IfcCableCarrierFittingType,
+        IfcCableCarrierSegmentType,
+        IfcCableFittingType,
+        IfcCableSegmentType,
+        IfcChillerType,
+        IfcCoilType,
+        IfcCommunicationsApplianceType,
+        IfcCompressorType,
+        IfcCondenserType,
+        IfcControllerType,
+        IfcConveyorSegmentType,
+        IfcCooledBeamType,
+        IfcCoolingTowerType,
+        IfcDamperType,
+        IfcDistributionBoardType,
+        IfcDistributionChamberElementType,
+        IfcDistributionElementType,
+        IfcDuctFittingType,
+        IfcDuctSegmentType,
+        IfcDuctSilencerType,
+        IfcElectricApplianceType,
+        IfcElectricDistributionBoardType,
+        IfcElectricFlowStorageDeviceType,
+        IfcElectricFlowTreatmentDeviceType,
+        IfcElectricGeneratorType,
+        IfcElectricMotorType,
+        IfcElectricTimeControlType,
+        IfcEngineType,
+        IfcEvaporativeCoolerType,
+        IfcEvaporatorType,
+        IfcFanType,
+        IfcFilterType,
+        IfcFireSuppressionTerminalType,
+        IfcFlowInstrumentType,
+        IfcFlowMeterType,
+        IfcHeatExchangerType,
+        IfcHumidifierType,
+        IfcInterceptorType,
+        IfcJunctionBoxType,
+        IfcLampType,
+        IfcLightFixtureType,
+        IfcLiquidTerminalType,
+        IfcMedicalDeviceType,
+        IfcMobileTelecommunicationsApplianceType,
+        IfcMotorConnectionType,
+        IfcOutletType,
+        IfcPipeFittingType,
+        IfcPipeSegmentType,
+        IfcProtectiveDeviceTrippingUnitType,
+        IfcProtectiveDeviceType,
+        IfcPumpType,
+        IfcSanitaryTerminalType,
+        IfcSensorType,
+        IfcSignalType,
+        IfcSolarDeviceType,
+        IfcSpaceHeaterType,
+        IfcStackTerminalType,
+        IfcSwitchingDeviceType,
+        IfcTankType,
+        IfcTransformerType,
+        IfcTubeBundleType,
+        IfcUnitaryControlElementType,
+        IfcUnitaryEquipmentType,
+        IfcValveType,
+        IfcWasteTerminalType,
+    }
 }
 accessors! {
     AnyIfcDistributionElementType;
@@ -3553,15 +9610,37 @@ accessors! {
 group! {
     /// The substitution group of `IfcDistributionControlElementType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcDistributionControlElementType = "IfcDistributionControlElementType": AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcActuatorType IfcAlarmType IfcControllerType IfcFlowInstrumentType IfcProtectiveDeviceTrippingUnitType IfcSensorType IfcUnitaryControlElementType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcDistributionControlElementType = "IfcDistributionControlElementType";
+    within {
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcActuatorType,
+        IfcAlarmType,
+        IfcControllerType,
+        IfcFlowInstrumentType,
+        IfcProtectiveDeviceTrippingUnitType,
+        IfcSensorType,
+        IfcUnitaryControlElementType,
+    }
 }
 accessors! {
     AnyIfcDistributionControlElementType;
@@ -3579,15 +9658,95 @@ accessors! {
 group! {
     /// The substitution group of `IfcDistributionFlowElementType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcDistributionFlowElementType = "IfcDistributionFlowElementType": AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAirTerminalBoxType IfcAirTerminalType IfcAirToAirHeatRecoveryType IfcAudioVisualApplianceType IfcBoilerType IfcBurnerType IfcCableCarrierFittingType IfcCableCarrierSegmentType IfcCableFittingType IfcCableSegmentType IfcChillerType IfcCoilType IfcCommunicationsApplianceType IfcCompressorType IfcCondenserType IfcConveyorSegmentType IfcCooledBeamType IfcCoolingTowerType IfcDamperType IfcDistributionBoardType IfcDistributionChamberElementType IfcDuctFittingType IfcDuctSegmentType IfcDuctSilencerType IfcElectricApplianceType IfcElectricDistributionBoardType IfcElectricFlowStorageDeviceType IfcElectricFlowTreatmentDeviceType IfcElectricGeneratorType IfcElectricMotorType IfcElectricTimeControlType IfcEngineType IfcEvaporativeCoolerType IfcEvaporatorType IfcFanType IfcFilterType IfcFireSuppressionTerminalType IfcFlowMeterType IfcHeatExchangerType IfcHumidifierType IfcInterceptorType IfcJunctionBoxType IfcLampType IfcLightFixtureType IfcLiquidTerminalType IfcMedicalDeviceType IfcMobileTelecommunicationsApplianceType IfcMotorConnectionType IfcOutletType IfcPipeFittingType IfcPipeSegmentType IfcProtectiveDeviceType IfcPumpType IfcSanitaryTerminalType IfcSignalType IfcSolarDeviceType IfcSpaceHeaterType IfcStackTerminalType IfcSwitchingDeviceType IfcTankType IfcTransformerType IfcTubeBundleType IfcUnitaryEquipmentType IfcValveType IfcWasteTerminalType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcDistributionFlowElementType = "IfcDistributionFlowElementType";
+    within {
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAirTerminalBoxType,
+        IfcAirTerminalType,
+        IfcAirToAirHeatRecoveryType,
+        IfcAudioVisualApplianceType,
+        IfcBoilerType,
+        IfcBurnerType,
+        IfcCableCarrierFittingType,
+        IfcCableCarrierSegmentType,
+        IfcCableFittingType,
+        IfcCableSegmentType,
+        IfcChillerType,
+        IfcCoilType,
+        IfcCommunicationsApplianceType,
+        IfcCompressorType,
+        IfcCondenserType,
+        IfcConveyorSegmentType,
+        IfcCooledBeamType,
+        IfcCoolingTowerType,
+        IfcDamperType,
+        IfcDistributionBoardType,
+        IfcDistributionChamberElementType,
+        IfcDuctFittingType,
+        IfcDuctSegmentType,
+        IfcDuctSilencerType,
+        IfcElectricApplianceType,
+        IfcElectricDistributionBoardType,
+        IfcElectricFlowStorageDeviceType,
+        IfcElectricFlowTreatmentDeviceType,
+        IfcElectricGeneratorType,
+        IfcElectricMotorType,
+        IfcElectricTimeControlType,
+        IfcEngineType,
+        IfcEvaporativeCoolerType,
+        IfcEvaporatorType,
+        IfcFanType,
+        IfcFilterType,
+        IfcFireSuppressionTerminalType,
+        IfcFlowMeterType,
+        IfcHeatExchangerType,
+        IfcHumidifierType,
+        IfcInterceptorType,
+        IfcJunctionBoxType,
+        IfcLampType,
+        IfcLightFixtureType,
+        IfcLiquidTerminalType,
+        IfcMedicalDeviceType,
+        IfcMobileTelecommunicationsApplianceType,
+        IfcMotorConnectionType,
+        IfcOutletType,
+        IfcPipeFittingType,
+        IfcPipeSegmentType,
+        IfcProtectiveDeviceType,
+        IfcPumpType,
+        IfcSanitaryTerminalType,
+        IfcSignalType,
+        IfcSolarDeviceType,
+        IfcSpaceHeaterType,
+        IfcStackTerminalType,
+        IfcSwitchingDeviceType,
+        IfcTankType,
+        IfcTransformerType,
+        IfcTubeBundleType,
+        IfcUnitaryEquipmentType,
+        IfcValveType,
+        IfcWasteTerminalType,
+    }
 }
 accessors! {
     AnyIfcDistributionFlowElementType;
@@ -3605,15 +9764,52 @@ accessors! {
 group! {
     /// The substitution group of `IfcEnergyConversionDeviceType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+    /// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcEnergyConversionDeviceType = "IfcEnergyConversionDeviceType": AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAirToAirHeatRecoveryType IfcBoilerType IfcBurnerType IfcChillerType IfcCoilType IfcCondenserType IfcCooledBeamType IfcCoolingTowerType IfcElectricGeneratorType IfcElectricMotorType IfcEngineType IfcEvaporativeCoolerType IfcEvaporatorType IfcHeatExchangerType IfcHumidifierType IfcMotorConnectionType IfcSolarDeviceType IfcTransformerType IfcTubeBundleType IfcUnitaryEquipmentType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcEnergyConversionDeviceType = "IfcEnergyConversionDeviceType";
+    within {
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAirToAirHeatRecoveryType,
+        IfcBoilerType,
+        IfcBurnerType,
+        IfcChillerType,
+        IfcCoilType,
+        IfcCondenserType,
+        IfcCooledBeamType,
+        IfcCoolingTowerType,
+        IfcElectricGeneratorType,
+        IfcElectricMotorType,
+        IfcEngineType,
+        IfcEvaporativeCoolerType,
+        IfcEvaporatorType,
+        IfcHeatExchangerType,
+        IfcHumidifierType,
+        IfcMotorConnectionType,
+        IfcSolarDeviceType,
+        IfcTransformerType,
+        IfcTubeBundleType,
+        IfcUnitaryEquipmentType,
+    }
 }
 accessors! {
     AnyIfcEnergyConversionDeviceType;
@@ -3631,15 +9827,41 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowControllerType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+    /// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowControllerType = "IfcFlowControllerType": AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAirTerminalBoxType IfcDamperType IfcDistributionBoardType IfcElectricDistributionBoardType IfcElectricTimeControlType IfcFlowMeterType IfcProtectiveDeviceType IfcSwitchingDeviceType IfcValveType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowControllerType = "IfcFlowControllerType";
+    within {
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAirTerminalBoxType,
+        IfcDamperType,
+        IfcDistributionBoardType,
+        IfcElectricDistributionBoardType,
+        IfcElectricTimeControlType,
+        IfcFlowMeterType,
+        IfcProtectiveDeviceType,
+        IfcSwitchingDeviceType,
+        IfcValveType,
+    }
 }
 accessors! {
     AnyIfcFlowControllerType;
@@ -3657,15 +9879,37 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowFittingType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+    /// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowFittingType = "IfcFlowFittingType": AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcCableCarrierFittingType IfcCableFittingType IfcDuctFittingType IfcJunctionBoxType IfcPipeFittingType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowFittingType = "IfcFlowFittingType";
+    within {
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcCableCarrierFittingType,
+        IfcCableFittingType,
+        IfcDuctFittingType,
+        IfcJunctionBoxType,
+        IfcPipeFittingType,
+    }
 }
 accessors! {
     AnyIfcFlowFittingType;
@@ -3683,15 +9927,35 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowMovingDeviceType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+    /// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowMovingDeviceType = "IfcFlowMovingDeviceType": AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcCompressorType IfcFanType IfcPumpType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowMovingDeviceType = "IfcFlowMovingDeviceType";
+    within {
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcCompressorType,
+        IfcFanType,
+        IfcPumpType,
+    }
 }
 accessors! {
     AnyIfcFlowMovingDeviceType;
@@ -3709,15 +9973,37 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowSegmentType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+    /// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowSegmentType = "IfcFlowSegmentType": AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcCableCarrierSegmentType IfcCableSegmentType IfcConveyorSegmentType IfcDuctSegmentType IfcPipeSegmentType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowSegmentType = "IfcFlowSegmentType";
+    within {
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcCableCarrierSegmentType,
+        IfcCableSegmentType,
+        IfcConveyorSegmentType,
+        IfcDuctSegmentType,
+        IfcPipeSegmentType,
+    }
 }
 accessors! {
     AnyIfcFlowSegmentType;
@@ -3735,15 +10021,34 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowStorageDeviceType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+    /// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowStorageDeviceType = "IfcFlowStorageDeviceType": AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcElectricFlowStorageDeviceType IfcTankType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowStorageDeviceType = "IfcFlowStorageDeviceType";
+    within {
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcElectricFlowStorageDeviceType,
+        IfcTankType,
+    }
 }
 accessors! {
     AnyIfcFlowStorageDeviceType;
@@ -3761,15 +10066,48 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowTerminalType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+    /// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowTerminalType = "IfcFlowTerminalType": AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcAirTerminalType IfcAudioVisualApplianceType IfcCommunicationsApplianceType IfcElectricApplianceType IfcFireSuppressionTerminalType IfcLampType IfcLightFixtureType IfcLiquidTerminalType IfcMedicalDeviceType IfcMobileTelecommunicationsApplianceType IfcOutletType IfcSanitaryTerminalType IfcSignalType IfcSpaceHeaterType IfcStackTerminalType IfcWasteTerminalType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowTerminalType = "IfcFlowTerminalType";
+    within {
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcAirTerminalType,
+        IfcAudioVisualApplianceType,
+        IfcCommunicationsApplianceType,
+        IfcElectricApplianceType,
+        IfcFireSuppressionTerminalType,
+        IfcLampType,
+        IfcLightFixtureType,
+        IfcLiquidTerminalType,
+        IfcMedicalDeviceType,
+        IfcMobileTelecommunicationsApplianceType,
+        IfcOutletType,
+        IfcSanitaryTerminalType,
+        IfcSignalType,
+        IfcSpaceHeaterType,
+        IfcStackTerminalType,
+        IfcWasteTerminalType,
+    }
 }
 accessors! {
     AnyIfcFlowTerminalType;
@@ -3787,15 +10125,36 @@ accessors! {
 group! {
     /// The substitution group of `IfcFlowTreatmentDeviceType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType), [`IfcDistributionElementType`](AnyIfcDistributionElementType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcDistributionFlowElementType`](AnyIfcDistributionFlowElementType),
+    /// [`IfcDistributionElementType`](AnyIfcDistributionElementType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFlowTreatmentDeviceType = "IfcFlowTreatmentDeviceType": AnyIfcDistributionFlowElementType AnyIfcDistributionElementType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcDuctSilencerType IfcElectricFlowTreatmentDeviceType IfcFilterType IfcInterceptorType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFlowTreatmentDeviceType = "IfcFlowTreatmentDeviceType";
+    within {
+        AnyIfcDistributionFlowElementType,
+        AnyIfcDistributionElementType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcDuctSilencerType,
+        IfcElectricFlowTreatmentDeviceType,
+        IfcFilterType,
+        IfcInterceptorType,
+    }
 }
 accessors! {
     AnyIfcFlowTreatmentDeviceType;
@@ -3813,15 +10172,41 @@ accessors! {
 group! {
     /// The substitution group of `IfcElementComponentType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcElementComponentType = "IfcElementComponentType": AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcBuildingElementPartType IfcDiscreteAccessoryType IfcFastenerType IfcImpactProtectionDeviceType IfcMechanicalFastenerType IfcReinforcingBarType IfcReinforcingMeshType IfcSignType IfcTendonAnchorType IfcTendonConduitType IfcTendonType IfcVibrationDamperType IfcVibrationIsolatorType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcElementComponentType = "IfcElementComponentType";
+    within {
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcBuildingElementPartType,
+        IfcDiscreteAccessoryType,
+        IfcFastenerType,
+        IfcImpactProtectionDeviceType,
+        IfcMechanicalFastenerType,
+        IfcReinforcingBarType,
+        IfcReinforcingMeshType,
+        IfcSignType,
+        IfcTendonAnchorType,
+        IfcTendonConduitType,
+        IfcTendonType,
+        IfcVibrationDamperType,
+        IfcVibrationIsolatorType,
+    }
 }
 accessors! {
     AnyIfcElementComponentType;
@@ -3839,15 +10224,35 @@ accessors! {
 group! {
     /// The substitution group of `IfcReinforcingElementType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElementComponentType`](AnyIfcElementComponentType), [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElementComponentType`](AnyIfcElementComponentType),
+    /// [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcReinforcingElementType = "IfcReinforcingElementType": AnyIfcElementComponentType AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcReinforcingBarType IfcReinforcingMeshType IfcTendonAnchorType IfcTendonConduitType IfcTendonType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcReinforcingElementType = "IfcReinforcingElementType";
+    within {
+        AnyIfcElementComponentType,
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcReinforcingBarType,
+        IfcReinforcingMeshType,
+        IfcTendonAnchorType,
+        IfcTendonConduitType,
+        IfcTendonType,
+    }
 }
 accessors! {
     AnyIfcReinforcingElementType;
@@ -3865,15 +10270,31 @@ accessors! {
 group! {
     /// The substitution group of `IfcFurnishingElementType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcFurnishingElementType = "IfcFurnishingElementType": AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcFurnishingElementType IfcFurnitureType IfcSystemFurnitureElementType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcFurnishingElementType = "IfcFurnishingElementType";
+    within {
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcFurnishingElementType,
+        IfcFurnitureType,
+        IfcSystemFurnitureElementType,
+    }
 }
 accessors! {
     AnyIfcFurnishingElementType;
@@ -3891,15 +10312,30 @@ accessors! {
 group! {
     /// The substitution group of `IfcTransportationDeviceType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcElementType`](AnyIfcElementType), [`IfcTypeProduct`](AnyIfcTypeProduct),
+    /// [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcTransportationDeviceType = "IfcTransportationDeviceType": AnyIfcElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcTransportElementType IfcVehicleType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcTransportationDeviceType = "IfcTransportationDeviceType";
+    within {
+        AnyIfcElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcTransportElementType,
+        IfcVehicleType,
+    }
 }
 accessors! {
     AnyIfcTransportationDeviceType;
@@ -3917,15 +10353,28 @@ accessors! {
 group! {
     /// The substitution group of `IfcSpatialElementType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcSpatialElementType = "IfcSpatialElementType": AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcSpaceType IfcSpatialZoneType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcSpatialElementType = "IfcSpatialElementType";
+    within {
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcSpaceType,
+        IfcSpatialZoneType,
+    }
 }
 accessors! {
     AnyIfcSpatialElementType;
@@ -3943,15 +10392,29 @@ accessors! {
 group! {
     /// The substitution group of `IfcSpatialStructureElementType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcSpatialElementType`](AnyIfcSpatialElementType), [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcSpatialElementType`](AnyIfcSpatialElementType),
+    /// [`IfcTypeProduct`](AnyIfcTypeProduct), [`IfcTypeObject`](AnyIfcTypeObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
-    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`, `IfcTypeProduct.ApplicableOccurrence`.
+    /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`,
+    /// `IfcTypeProduct.ApplicableOccurrence`.
     ///
-    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcSpatialStructureElementType = "IfcSpatialStructureElementType": AnyIfcSpatialElementType AnyIfcTypeProduct AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcSpaceType
+    /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcSpatialStructureElementType = "IfcSpatialStructureElementType";
+    within {
+        AnyIfcSpatialElementType,
+        AnyIfcTypeProduct,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcSpaceType,
+    }
 }
 accessors! {
     AnyIfcSpatialStructureElementType;
@@ -3969,15 +10432,30 @@ accessors! {
 group! {
     /// The substitution group of `IfcTypeResource`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcTypeObject`](AnyIfcTypeObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`.
     ///
-    /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcTypeResource = "IfcTypeResource": AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcConstructionEquipmentResourceType IfcConstructionMaterialResourceType IfcConstructionProductResourceType IfcCrewResourceType IfcLaborResourceType IfcSubContractResourceType
+    /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcTypeResource = "IfcTypeResource";
+    within {
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcConstructionEquipmentResourceType,
+        IfcConstructionMaterialResourceType,
+        IfcConstructionProductResourceType,
+        IfcCrewResourceType,
+        IfcLaborResourceType,
+        IfcSubContractResourceType,
+    }
 }
 accessors! {
     AnyIfcTypeResource;
@@ -3995,15 +10473,31 @@ accessors! {
 group! {
     /// The substitution group of `IfcConstructionResourceType`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcTypeResource`](AnyIfcTypeResource), [`IfcTypeObject`](AnyIfcTypeObject), [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcTypeResource`](AnyIfcTypeResource), [`IfcTypeObject`](AnyIfcTypeObject),
+    /// [`IfcObjectDefinition`](AnyIfcObjectDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`.
     ///
-    /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-    AnyIfcConstructionResourceType = "IfcConstructionResourceType": AnyIfcTypeResource AnyIfcTypeObject AnyIfcObjectDefinition AnyIfcRoot AnyEntity;
-    IfcConstructionEquipmentResourceType IfcConstructionMaterialResourceType IfcConstructionProductResourceType IfcCrewResourceType IfcLaborResourceType IfcSubContractResourceType
+    /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
+    /// [`IfcObjectDefinitionInverses`].
+    AnyIfcConstructionResourceType = "IfcConstructionResourceType";
+    within {
+        AnyIfcTypeResource,
+        AnyIfcTypeObject,
+        AnyIfcObjectDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcConstructionEquipmentResourceType,
+        IfcConstructionMaterialResourceType,
+        IfcConstructionProductResourceType,
+        IfcCrewResourceType,
+        IfcLaborResourceType,
+        IfcSubContractResourceType,
+    }
 }
 accessors! {
     AnyIfcConstructionResourceType;
@@ -4030,8 +10524,24 @@ group! {
     /// Rules: `IfcRoot.UR1`.
     ///
     /// Inverses: [`IfcPropertyDefinitionInverses`].
-    AnyIfcPropertyDefinition = "IfcPropertyDefinition": AnyIfcRoot AnyEntity;
-    IfcComplexPropertyTemplate IfcDoorLiningProperties IfcDoorPanelProperties IfcElementQuantity IfcPermeableCoveringProperties IfcPropertySet IfcPropertySetTemplate IfcReinforcementDefinitionProperties IfcSimplePropertyTemplate IfcWindowLiningProperties IfcWindowPanelProperties
+    AnyIfcPropertyDefinition = "IfcPropertyDefinition";
+    within {
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcComplexPropertyTemplate,
+        IfcDoorLiningProperties,
+        IfcDoorPanelProperties,
+        IfcElementQuantity,
+        IfcPermeableCoveringProperties,
+        IfcPropertySet,
+        IfcPropertySetTemplate,
+        IfcReinforcementDefinitionProperties,
+        IfcSimplePropertyTemplate,
+        IfcWindowLiningProperties,
+        IfcWindowPanelProperties,
+    }
 }
 accessors! {
     AnyIfcPropertyDefinition;
@@ -4051,8 +10561,22 @@ group! {
     /// Rules: `IfcRoot.UR1`.
     ///
     /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-    AnyIfcPropertySetDefinition = "IfcPropertySetDefinition": AnyIfcPropertyDefinition AnyIfcRoot AnyEntity;
-    IfcDoorLiningProperties IfcDoorPanelProperties IfcElementQuantity IfcPermeableCoveringProperties IfcPropertySet IfcReinforcementDefinitionProperties IfcWindowLiningProperties IfcWindowPanelProperties
+    AnyIfcPropertySetDefinition = "IfcPropertySetDefinition";
+    within {
+        AnyIfcPropertyDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcDoorLiningProperties,
+        IfcDoorPanelProperties,
+        IfcElementQuantity,
+        IfcPermeableCoveringProperties,
+        IfcPropertySet,
+        IfcReinforcementDefinitionProperties,
+        IfcWindowLiningProperties,
+        IfcWindowPanelProperties,
+    }
 }
 accessors! {
     AnyIfcPropertySetDefinition;
@@ -4065,15 +10589,29 @@ accessors! {
 group! {
     /// The substitution group of `IfcPreDefinedPropertySet`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition), [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition),
+    /// [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`.
     ///
     /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-    AnyIfcPreDefinedPropertySet = "IfcPreDefinedPropertySet": AnyIfcPropertySetDefinition AnyIfcPropertyDefinition AnyIfcRoot AnyEntity;
-    IfcDoorLiningProperties IfcDoorPanelProperties IfcPermeableCoveringProperties IfcReinforcementDefinitionProperties IfcWindowLiningProperties IfcWindowPanelProperties
+    AnyIfcPreDefinedPropertySet = "IfcPreDefinedPropertySet";
+    within {
+        AnyIfcPropertySetDefinition,
+        AnyIfcPropertyDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcDoorLiningProperties,
+        IfcDoorPanelProperties,
+        IfcPermeableCoveringProperties,
+        IfcReinforcementDefinitionProperties,
+        IfcWindowLiningProperties,
+        IfcWindowPanelProperties,
+    }
 }
 accessors! {
     AnyIfcPreDefinedPropertySet;
@@ -4086,15 +10624,24 @@ accessors! {
 group! {
     /// The substitution group of `IfcQuantitySet`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition), [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcPropertySetDefinition`](AnyIfcPropertySetDefinition),
+    /// [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`.
     ///
     /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-    AnyIfcQuantitySet = "IfcQuantitySet": AnyIfcPropertySetDefinition AnyIfcPropertyDefinition AnyIfcRoot AnyEntity;
-    IfcElementQuantity
+    AnyIfcQuantitySet = "IfcQuantitySet";
+    within {
+        AnyIfcPropertySetDefinition,
+        AnyIfcPropertyDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcElementQuantity,
+    }
 }
 accessors! {
     AnyIfcQuantitySet;
@@ -4114,8 +10661,17 @@ group! {
     /// Rules: `IfcRoot.UR1`.
     ///
     /// Inverses: [`IfcPropertyDefinitionInverses`].
-    AnyIfcPropertyTemplateDefinition = "IfcPropertyTemplateDefinition": AnyIfcPropertyDefinition AnyIfcRoot AnyEntity;
-    IfcComplexPropertyTemplate IfcPropertySetTemplate IfcSimplePropertyTemplate
+    AnyIfcPropertyTemplateDefinition = "IfcPropertyTemplateDefinition";
+    within {
+        AnyIfcPropertyDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcComplexPropertyTemplate,
+        IfcPropertySetTemplate,
+        IfcSimplePropertyTemplate,
+    }
 }
 accessors! {
     AnyIfcPropertyTemplateDefinition;
@@ -4128,15 +10684,25 @@ accessors! {
 group! {
     /// The substitution group of `IfcPropertyTemplate`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcPropertyTemplateDefinition`](AnyIfcPropertyTemplateDefinition), [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcPropertyTemplateDefinition`](AnyIfcPropertyTemplateDefinition),
+    /// [`IfcPropertyDefinition`](AnyIfcPropertyDefinition), [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`.
     ///
     /// Inverses: [`IfcPropertyTemplateInverses`], [`IfcPropertyDefinitionInverses`].
-    AnyIfcPropertyTemplate = "IfcPropertyTemplate": AnyIfcPropertyTemplateDefinition AnyIfcPropertyDefinition AnyIfcRoot AnyEntity;
-    IfcComplexPropertyTemplate IfcSimplePropertyTemplate
+    AnyIfcPropertyTemplate = "IfcPropertyTemplate";
+    within {
+        AnyIfcPropertyTemplateDefinition,
+        AnyIfcPropertyDefinition,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcComplexPropertyTemplate,
+        IfcSimplePropertyTemplate,
+    }
 }
 accessors! {
     AnyIfcPropertyTemplate;
@@ -4154,8 +10720,58 @@ group! {
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`.
-    AnyIfcRelationship = "IfcRelationship": AnyIfcRoot AnyEntity;
-    IfcRelAdheresToElement IfcRelAggregates IfcRelAssignsToActor IfcRelAssignsToControl IfcRelAssignsToGroup IfcRelAssignsToGroupByFactor IfcRelAssignsToProcess IfcRelAssignsToProduct IfcRelAssignsToResource IfcRelAssociatesApproval IfcRelAssociatesClassification IfcRelAssociatesConstraint IfcRelAssociatesDocument IfcRelAssociatesLibrary IfcRelAssociatesMaterial IfcRelAssociatesProfileDef IfcRelConnectsElements IfcRelConnectsPathElements IfcRelConnectsPortToElement IfcRelConnectsPorts IfcRelConnectsStructuralActivity IfcRelConnectsStructuralMember IfcRelConnectsWithEccentricity IfcRelConnectsWithRealizingElements IfcRelContainedInSpatialStructure IfcRelCoversBldgElements IfcRelCoversSpaces IfcRelDeclares IfcRelDefinesByObject IfcRelDefinesByProperties IfcRelDefinesByTemplate IfcRelDefinesByType IfcRelFillsElement IfcRelFlowControlElements IfcRelInterferesElements IfcRelNests IfcRelPositions IfcRelProjectsElement IfcRelReferencedInSpatialStructure IfcRelSequence IfcRelServicesBuildings IfcRelSpaceBoundary IfcRelSpaceBoundary1stLevel IfcRelSpaceBoundary2ndLevel IfcRelVoidsElement
+    AnyIfcRelationship = "IfcRelationship";
+    within {
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelAdheresToElement,
+        IfcRelAggregates,
+        IfcRelAssignsToActor,
+        IfcRelAssignsToControl,
+        IfcRelAssignsToGroup,
+        IfcRelAssignsToGroupByFactor,
+        IfcRelAssignsToProcess,
+        IfcRelAssignsToProduct,
+        IfcRelAssignsToResource,
+        IfcRelAssociatesApproval,
+        IfcRelAssociatesClassification,
+        IfcRelAssociatesConstraint,
+        IfcRelAssociatesDocument,
+        IfcRelAssociatesLibrary,
+        IfcRelAssociatesMaterial,
+        IfcRelAssociatesProfileDef,
+        IfcRelConnectsElements,
+        IfcRelConnectsPathElements,
+        IfcRelConnectsPortToElement,
+        IfcRelConnectsPorts,
+        IfcRelConnectsStructuralActivity,
+        IfcRelConnectsStructuralMember,
+        IfcRelConnectsWithEccentricity,
+        IfcRelConnectsWithRealizingElements,
+        IfcRelContainedInSpatialStructure,
+        IfcRelCoversBldgElements,
+        IfcRelCoversSpaces,
+        IfcRelDeclares,
+        IfcRelDefinesByObject,
+        IfcRelDefinesByProperties,
+        IfcRelDefinesByTemplate,
+        IfcRelDefinesByType,
+        IfcRelFillsElement,
+        IfcRelFlowControlElements,
+        IfcRelInterferesElements,
+        IfcRelNests,
+        IfcRelPositions,
+        IfcRelProjectsElement,
+        IfcRelReferencedInSpatialStructure,
+        IfcRelSequence,
+        IfcRelServicesBuildings,
+        IfcRelSpaceBoundary,
+        IfcRelSpaceBoundary1stLevel,
+        IfcRelSpaceBoundary2ndLevel,
+        IfcRelVoidsElement,
+    }
 }
 accessors! {
     AnyIfcRelationship;
@@ -4173,8 +10789,21 @@ group! {
     /// EXPRESS requires: `global_id`, `related_objects`.
     ///
     /// Rules: `IfcRoot.UR1`.
-    AnyIfcRelAssigns = "IfcRelAssigns": AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelAssignsToActor IfcRelAssignsToControl IfcRelAssignsToGroup IfcRelAssignsToGroupByFactor IfcRelAssignsToProcess IfcRelAssignsToProduct IfcRelAssignsToResource
+    AnyIfcRelAssigns = "IfcRelAssigns";
+    within {
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelAssignsToActor,
+        IfcRelAssignsToControl,
+        IfcRelAssignsToGroup,
+        IfcRelAssignsToGroupByFactor,
+        IfcRelAssignsToProcess,
+        IfcRelAssignsToProduct,
+        IfcRelAssignsToResource,
+    }
 }
 accessors! {
     AnyIfcRelAssigns;
@@ -4189,13 +10818,23 @@ accessors! {
 group! {
     /// The substitution group of `IfcRelAssignsToGroup`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcRelAssigns`](AnyIfcRelAssigns), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcRelAssigns`](AnyIfcRelAssigns), [`IfcRelationship`](AnyIfcRelationship),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `related_objects`, `relating_group`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcRelAssignsToGroup.NoSelfReference`.
-    AnyIfcRelAssignsToGroup = "IfcRelAssignsToGroup": AnyIfcRelAssigns AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelAssignsToGroup IfcRelAssignsToGroupByFactor
+    AnyIfcRelAssignsToGroup = "IfcRelAssignsToGroup";
+    within {
+        AnyIfcRelAssigns,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelAssignsToGroup,
+        IfcRelAssignsToGroupByFactor,
+    }
 }
 accessors! {
     AnyIfcRelAssignsToGroup;
@@ -4216,8 +10855,21 @@ group! {
     /// EXPRESS requires: `global_id`, `related_objects`.
     ///
     /// Rules: `IfcRoot.UR1`.
-    AnyIfcRelAssociates = "IfcRelAssociates": AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelAssociatesApproval IfcRelAssociatesClassification IfcRelAssociatesConstraint IfcRelAssociatesDocument IfcRelAssociatesLibrary IfcRelAssociatesMaterial IfcRelAssociatesProfileDef
+    AnyIfcRelAssociates = "IfcRelAssociates";
+    within {
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelAssociatesApproval,
+        IfcRelAssociatesClassification,
+        IfcRelAssociatesConstraint,
+        IfcRelAssociatesDocument,
+        IfcRelAssociatesLibrary,
+        IfcRelAssociatesMaterial,
+        IfcRelAssociatesProfileDef,
+    }
 }
 accessors! {
     AnyIfcRelAssociates;
@@ -4236,8 +10888,35 @@ group! {
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`.
-    AnyIfcRelConnects = "IfcRelConnects": AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelConnectsElements IfcRelConnectsPathElements IfcRelConnectsPortToElement IfcRelConnectsPorts IfcRelConnectsStructuralActivity IfcRelConnectsStructuralMember IfcRelConnectsWithEccentricity IfcRelConnectsWithRealizingElements IfcRelContainedInSpatialStructure IfcRelCoversBldgElements IfcRelCoversSpaces IfcRelFillsElement IfcRelFlowControlElements IfcRelInterferesElements IfcRelPositions IfcRelReferencedInSpatialStructure IfcRelSequence IfcRelServicesBuildings IfcRelSpaceBoundary IfcRelSpaceBoundary1stLevel IfcRelSpaceBoundary2ndLevel
+    AnyIfcRelConnects = "IfcRelConnects";
+    within {
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelConnectsElements,
+        IfcRelConnectsPathElements,
+        IfcRelConnectsPortToElement,
+        IfcRelConnectsPorts,
+        IfcRelConnectsStructuralActivity,
+        IfcRelConnectsStructuralMember,
+        IfcRelConnectsWithEccentricity,
+        IfcRelConnectsWithRealizingElements,
+        IfcRelContainedInSpatialStructure,
+        IfcRelCoversBldgElements,
+        IfcRelCoversSpaces,
+        IfcRelFillsElement,
+        IfcRelFlowControlElements,
+        IfcRelInterferesElements,
+        IfcRelPositions,
+        IfcRelReferencedInSpatialStructure,
+        IfcRelSequence,
+        IfcRelServicesBuildings,
+        IfcRelSpaceBoundary,
+        IfcRelSpaceBoundary1stLevel,
+        IfcRelSpaceBoundary2ndLevel,
+    }
 }
 accessors! {
     AnyIfcRelConnects;
@@ -4250,13 +10929,24 @@ accessors! {
 group! {
     /// The substitution group of `IfcRelConnectsElements`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
     /// EXPRESS requires: `global_id`, `relating_element`, `related_element`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcRelConnectsElements.NoSelfReference`.
-    AnyIfcRelConnectsElements = "IfcRelConnectsElements": AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelConnectsElements IfcRelConnectsPathElements IfcRelConnectsWithRealizingElements
+    AnyIfcRelConnectsElements = "IfcRelConnectsElements";
+    within {
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelConnectsElements,
+        IfcRelConnectsPathElements,
+        IfcRelConnectsWithRealizingElements,
+    }
 }
 accessors! {
     AnyIfcRelConnectsElements;
@@ -4272,13 +10962,24 @@ accessors! {
 group! {
     /// The substitution group of `IfcRelConnectsStructuralMember`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
-    /// EXPRESS requires: `global_id`, `relating_structural_member`, `related_structural_connection`.
+    /// EXPRESS requires: `global_id`, `relating_structural_member`,
+    /// `related_structural_connection`.
     ///
     /// Rules: `IfcRoot.UR1`.
-    AnyIfcRelConnectsStructuralMember = "IfcRelConnectsStructuralMember": AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelConnectsStructuralMember IfcRelConnectsWithEccentricity
+    AnyIfcRelConnectsStructuralMember = "IfcRelConnectsStructuralMember";
+    within {
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelConnectsStructuralMember,
+        IfcRelConnectsWithEccentricity,
+    }
 }
 accessors! {
     AnyIfcRelConnectsStructuralMember;
@@ -4297,13 +10998,25 @@ accessors! {
 group! {
     /// The substitution group of `IfcRelSpaceBoundary`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
-    /// EXPRESS requires: `global_id`, `relating_space`, `related_building_element`, `physical_or_virtual_boundary`, `internal_or_external_boundary`.
+    /// EXPRESS requires: `global_id`, `relating_space`, `related_building_element`,
+    /// `physical_or_virtual_boundary`, `internal_or_external_boundary`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcRelSpaceBoundary.CorrectPhysOrVirt`.
-    AnyIfcRelSpaceBoundary = "IfcRelSpaceBoundary": AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelSpaceBoundary IfcRelSpaceBoundary1stLevel IfcRelSpaceBoundary2ndLevel
+    AnyIfcRelSpaceBoundary = "IfcRelSpaceBoundary";
+    within {
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelSpaceBoundary,
+        IfcRelSpaceBoundary1stLevel,
+        IfcRelSpaceBoundary2ndLevel,
+    }
 }
 accessors! {
     AnyIfcRelSpaceBoundary;
@@ -4321,15 +11034,28 @@ accessors! {
 group! {
     /// The substitution group of `IfcRelSpaceBoundary1stLevel`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcRelSpaceBoundary`](AnyIfcRelSpaceBoundary), [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship), [`IfcRoot`](AnyIfcRoot).
+    /// Supertypes: [`IfcRelSpaceBoundary`](AnyIfcRelSpaceBoundary),
+    /// [`IfcRelConnects`](AnyIfcRelConnects), [`IfcRelationship`](AnyIfcRelationship),
+    /// [`IfcRoot`](AnyIfcRoot).
     ///
-    /// EXPRESS requires: `global_id`, `relating_space`, `related_building_element`, `physical_or_virtual_boundary`, `internal_or_external_boundary`.
+    /// EXPRESS requires: `global_id`, `relating_space`, `related_building_element`,
+    /// `physical_or_virtual_boundary`, `internal_or_external_boundary`.
     ///
     /// Rules: `IfcRoot.UR1`, `IfcRelSpaceBoundary.CorrectPhysOrVirt`.
     ///
     /// Inverses: [`IfcRelSpaceBoundary1stLevelInverses`].
-    AnyIfcRelSpaceBoundary1stLevel = "IfcRelSpaceBoundary1stLevel": AnyIfcRelSpaceBoundary AnyIfcRelConnects AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelSpaceBoundary1stLevel IfcRelSpaceBoundary2ndLevel
+    AnyIfcRelSpaceBoundary1stLevel = "IfcRelSpaceBoundary1stLevel";
+    within {
+        AnyIfcRelSpaceBoundary,
+        AnyIfcRelConnects,
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelSpaceBoundary1stLevel,
+        IfcRelSpaceBoundary2ndLevel,
+    }
 }
 accessors! {
     AnyIfcRelSpaceBoundary1stLevel;
@@ -4353,8 +11079,19 @@ group! {
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`.
-    AnyIfcRelDecomposes = "IfcRelDecomposes": AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelAdheresToElement IfcRelAggregates IfcRelNests IfcRelProjectsElement IfcRelVoidsElement
+    AnyIfcRelDecomposes = "IfcRelDecomposes";
+    within {
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelAdheresToElement,
+        IfcRelAggregates,
+        IfcRelNests,
+        IfcRelProjectsElement,
+        IfcRelVoidsElement,
+    }
 }
 accessors! {
     AnyIfcRelDecomposes;
@@ -4372,8 +11109,18 @@ group! {
     /// EXPRESS requires: `global_id`.
     ///
     /// Rules: `IfcRoot.UR1`.
-    AnyIfcRelDefines = "IfcRelDefines": AnyIfcRelationship AnyIfcRoot AnyEntity;
-    IfcRelDefinesByObject IfcRelDefinesByProperties IfcRelDefinesByTemplate IfcRelDefinesByType
+    AnyIfcRelDefines = "IfcRelDefines";
+    within {
+        AnyIfcRelationship,
+        AnyIfcRoot,
+        AnyEntity,
+    }
+    members {
+        IfcRelDefinesByObject,
+        IfcRelDefinesByProperties,
+        IfcRelDefinesByTemplate,
+        IfcRelDefinesByType,
+    }
 }
 accessors! {
     AnyIfcRelDefines;
@@ -4385,8 +11132,18 @@ accessors! {
 
 group! {
     /// The substitution group of `IfcSchedulingTime`: an instance of it, or of any subtype.
-    AnyIfcSchedulingTime = "IfcSchedulingTime": AnyEntity;
-    IfcEventTime IfcLagTime IfcResourceTime IfcTaskTime IfcTaskTimeRecurring IfcWorkTime
+    AnyIfcSchedulingTime = "IfcSchedulingTime";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcEventTime,
+        IfcLagTime,
+        IfcResourceTime,
+        IfcTaskTime,
+        IfcTaskTimeRecurring,
+        IfcWorkTime,
+    }
 }
 accessors! {
     AnyIfcSchedulingTime;
@@ -4399,8 +11156,15 @@ group! {
     /// The substitution group of `IfcTaskTime`: an instance of it, or of any subtype.
     ///
     /// Supertypes: [`IfcSchedulingTime`](AnyIfcSchedulingTime).
-    AnyIfcTaskTime = "IfcTaskTime": AnyIfcSchedulingTime AnyEntity;
-    IfcTaskTime IfcTaskTimeRecurring
+    AnyIfcTaskTime = "IfcTaskTime";
+    within {
+        AnyIfcSchedulingTime,
+        AnyEntity,
+    }
+    members {
+        IfcTaskTime,
+        IfcTaskTimeRecurring,
+    }
 }
 accessors! {
     AnyIfcTaskTime;
@@ -4428,8 +11192,14 @@ accessors! {
 
 group! {
     /// The substitution group of `IfcStructuralConnectionCondition`: an instance of it, or of any subtype.
-    AnyIfcStructuralConnectionCondition = "IfcStructuralConnectionCondition": AnyEntity;
-    IfcFailureConnectionCondition IfcSlippageConnectionCondition
+    AnyIfcStructuralConnectionCondition = "IfcStructuralConnectionCondition";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcFailureConnectionCondition,
+        IfcSlippageConnectionCondition,
+    }
 }
 accessors! {
     AnyIfcStructuralConnectionCondition;
@@ -4438,8 +11208,21 @@ accessors! {
 
 group! {
     /// The substitution group of `IfcStructuralLoad`: an instance of it, or of any subtype.
-    AnyIfcStructuralLoad = "IfcStructuralLoad": AnyEntity;
-    IfcStructuralLoadConfiguration IfcStructuralLoadLinearForce IfcStructuralLoadPlanarForce IfcStructuralLoadSingleDisplacement IfcStructuralLoadSingleDisplacementDistortion IfcStructuralLoadSingleForce IfcStructuralLoadSingleForceWarping IfcStructuralLoadTemperature IfcSurfaceReinforcementArea
+    AnyIfcStructuralLoad = "IfcStructuralLoad";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcStructuralLoadConfiguration,
+        IfcStructuralLoadLinearForce,
+        IfcStructuralLoadPlanarForce,
+        IfcStructuralLoadSingleDisplacement,
+        IfcStructuralLoadSingleDisplacementDistortion,
+        IfcStructuralLoadSingleForce,
+        IfcStructuralLoadSingleForceWarping,
+        IfcStructuralLoadTemperature,
+        IfcSurfaceReinforcementArea,
+    }
 }
 accessors! {
     AnyIfcStructuralLoad;
@@ -4450,8 +11233,21 @@ group! {
     /// The substitution group of `IfcStructuralLoadOrResult`: an instance of it, or of any subtype.
     ///
     /// Supertypes: [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-    AnyIfcStructuralLoadOrResult = "IfcStructuralLoadOrResult": AnyIfcStructuralLoad AnyEntity;
-    IfcStructuralLoadLinearForce IfcStructuralLoadPlanarForce IfcStructuralLoadSingleDisplacement IfcStructuralLoadSingleDisplacementDistortion IfcStructuralLoadSingleForce IfcStructuralLoadSingleForceWarping IfcStructuralLoadTemperature IfcSurfaceReinforcementArea
+    AnyIfcStructuralLoadOrResult = "IfcStructuralLoadOrResult";
+    within {
+        AnyIfcStructuralLoad,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralLoadLinearForce,
+        IfcStructuralLoadPlanarForce,
+        IfcStructuralLoadSingleDisplacement,
+        IfcStructuralLoadSingleDisplacementDistortion,
+        IfcStructuralLoadSingleForce,
+        IfcStructuralLoadSingleForceWarping,
+        IfcStructuralLoadTemperature,
+        IfcSurfaceReinforcementArea,
+    }
 }
 accessors! {
     AnyIfcStructuralLoadOrResult;
@@ -4461,9 +11257,23 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralLoadStatic`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult), [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-    AnyIfcStructuralLoadStatic = "IfcStructuralLoadStatic": AnyIfcStructuralLoadOrResult AnyIfcStructuralLoad AnyEntity;
-    IfcStructuralLoadLinearForce IfcStructuralLoadPlanarForce IfcStructuralLoadSingleDisplacement IfcStructuralLoadSingleDisplacementDistortion IfcStructuralLoadSingleForce IfcStructuralLoadSingleForceWarping IfcStructuralLoadTemperature
+    /// Supertypes: [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult),
+    /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
+    AnyIfcStructuralLoadStatic = "IfcStructuralLoadStatic";
+    within {
+        AnyIfcStructuralLoadOrResult,
+        AnyIfcStructuralLoad,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralLoadLinearForce,
+        IfcStructuralLoadPlanarForce,
+        IfcStructuralLoadSingleDisplacement,
+        IfcStructuralLoadSingleDisplacementDistortion,
+        IfcStructuralLoadSingleForce,
+        IfcStructuralLoadSingleForceWarping,
+        IfcStructuralLoadTemperature,
+    }
 }
 accessors! {
     AnyIfcStructuralLoadStatic;
@@ -4473,9 +11283,20 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralLoadSingleDisplacement`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic), [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult), [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-    AnyIfcStructuralLoadSingleDisplacement = "IfcStructuralLoadSingleDisplacement": AnyIfcStructuralLoadStatic AnyIfcStructuralLoadOrResult AnyIfcStructuralLoad AnyEntity;
-    IfcStructuralLoadSingleDisplacement IfcStructuralLoadSingleDisplacementDistortion
+    /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
+    /// [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult),
+    /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
+    AnyIfcStructuralLoadSingleDisplacement = "IfcStructuralLoadSingleDisplacement";
+    within {
+        AnyIfcStructuralLoadStatic,
+        AnyIfcStructuralLoadOrResult,
+        AnyIfcStructuralLoad,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralLoadSingleDisplacement,
+        IfcStructuralLoadSingleDisplacementDistortion,
+    }
 }
 accessors! {
     AnyIfcStructuralLoadSingleDisplacement;
@@ -4491,9 +11312,20 @@ accessors! {
 group! {
     /// The substitution group of `IfcStructuralLoadSingleForce`: an instance of it, or of any subtype.
     ///
-    /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic), [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult), [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-    AnyIfcStructuralLoadSingleForce = "IfcStructuralLoadSingleForce": AnyIfcStructuralLoadStatic AnyIfcStructuralLoadOrResult AnyIfcStructuralLoad AnyEntity;
-    IfcStructuralLoadSingleForce IfcStructuralLoadSingleForceWarping
+    /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
+    /// [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult),
+    /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
+    AnyIfcStructuralLoadSingleForce = "IfcStructuralLoadSingleForce";
+    within {
+        AnyIfcStructuralLoadStatic,
+        AnyIfcStructuralLoadOrResult,
+        AnyIfcStructuralLoad,
+        AnyEntity,
+    }
+    members {
+        IfcStructuralLoadSingleForce,
+        IfcStructuralLoadSingleForceWarping,
+    }
 }
 accessors! {
     AnyIfcStructuralLoadSingleForce;
@@ -4512,8 +11344,14 @@ group! {
     /// EXPRESS requires: `tex_coord_index`, `tex_coords_of`.
     ///
     /// Inverses: [`IfcTextureCoordinateIndicesInverses`].
-    AnyIfcTextureCoordinateIndices = "IfcTextureCoordinateIndices": AnyEntity;
-    IfcTextureCoordinateIndices IfcTextureCoordinateIndicesWithVoids
+    AnyIfcTextureCoordinateIndices = "IfcTextureCoordinateIndices";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcTextureCoordinateIndices,
+        IfcTextureCoordinateIndicesWithVoids,
+    }
 }
 accessors! {
     AnyIfcTextureCoordinateIndices;
@@ -4527,8 +11365,14 @@ group! {
     /// EXPRESS requires: `name`, `start_time`, `end_time`, `time_series_data_type`, `data_origin`.
     ///
     /// Inverses: [`IfcTimeSeriesInverses`].
-    AnyIfcTimeSeries = "IfcTimeSeries": AnyEntity;
-    IfcIrregularTimeSeries IfcRegularTimeSeries
+    AnyIfcTimeSeries = "IfcTimeSeries";
+    within {
+        AnyEntity,
+    }
+    members {
+        IfcIrregularTimeSeries,
+        IfcRegularTimeSeries,
+    }
 }
 accessors! {
     AnyIfcTimeSeries;

@@ -4,6 +4,7 @@
 mod entities;
 mod groups;
 pub mod inverses;
+mod records;
 mod types;
 
 pub use entities::*;
@@ -11,7 +12,7 @@ pub use groups::*;
 pub use inverses::*;
 pub use types::*;
 
-const RELEASE: crate::Release = crate::Release::Ifc4x3;
+const RELEASE: crate::schema::Release = crate::schema::Release::Ifc4x3;
 
 /// A whole document, for [`from_str`](crate::from_str) and [`to_string`](crate::to_string).
-pub type IfcXml = crate::Document<AnyEntity>;
+pub type IfcXml = crate::typed::Document<AnyEntity>;

@@ -72,7 +72,12 @@ pub enum IfcActorSelect {
     /// An `IfcPersonAndOrganization`.
     IfcPersonAndOrganization(Ref<IfcPersonAndOrganization>),
 }
-select_references!(IfcActorSelect: IfcOrganization IfcOrganization, IfcPerson IfcPerson, IfcPersonAndOrganization IfcPersonAndOrganization);
+select_references! {
+    IfcActorSelect;
+    IfcOrganization: IfcOrganization,
+    IfcPerson: IfcPerson,
+    IfcPersonAndOrganization: IfcPersonAndOrganization,
+}
 
 enumeration! {
     IfcActuatorTypeEnum;
@@ -447,7 +452,11 @@ pub enum IfcAppliedValueSelect {
     /// An `IfcWarpingMomentMeasure`.
     IfcWarpingMomentMeasure(IfcWarpingMomentMeasure),
 }
-select_references!(IfcAppliedValueSelect: IfcMeasureWithUnit IfcMeasureWithUnit, IfcReference IfcReference);
+select_references! {
+    IfcAppliedValueSelect;
+    IfcMeasureWithUnit: IfcMeasureWithUnit,
+    IfcReference: IfcReference,
+}
 
 /// The defined type `IfcArcIndex`.
 pub type IfcArcIndex = Vec<IfcPositiveInteger>;
@@ -502,7 +511,11 @@ pub enum IfcAxis2Placement {
     /// An `IfcAxis2Placement3D`.
     IfcAxis2Placement3D(Ref<IfcAxis2Placement3D>),
 }
-select_references!(IfcAxis2Placement: IfcAxis2Placement2D IfcAxis2Placement2D, IfcAxis2Placement3D IfcAxis2Placement3D);
+select_references! {
+    IfcAxis2Placement;
+    IfcAxis2Placement2D: IfcAxis2Placement2D,
+    IfcAxis2Placement3D: IfcAxis2Placement3D,
+}
 
 enumeration! {
     IfcBeamTypeEnum;
@@ -561,7 +574,7 @@ pub enum IfcBendingParameterSelect {
 }
 
 /// The defined type `IfcBinary`.
-pub type IfcBinary = crate::Binary;
+pub type IfcBinary = Binary;
 
 enumeration! {
     IfcBoilerTypeEnum;
@@ -589,7 +602,14 @@ pub enum IfcBooleanOperand {
     /// An `IfcTessellatedFaceSet`.
     IfcTessellatedFaceSet(Ref<AnyIfcTessellatedFaceSet>),
 }
-select_references!(IfcBooleanOperand: IfcBooleanResult AnyIfcBooleanResult, IfcCsgPrimitive3D AnyIfcCsgPrimitive3D, IfcHalfSpaceSolid AnyIfcHalfSpaceSolid, IfcSolidModel AnyIfcSolidModel, IfcTessellatedFaceSet AnyIfcTessellatedFaceSet);
+select_references! {
+    IfcBooleanOperand;
+    IfcBooleanResult: AnyIfcBooleanResult,
+    IfcCsgPrimitive3D: AnyIfcCsgPrimitive3D,
+    IfcHalfSpaceSolid: AnyIfcHalfSpaceSolid,
+    IfcSolidModel: AnyIfcSolidModel,
+    IfcTessellatedFaceSet: AnyIfcTessellatedFaceSet,
+}
 
 enumeration! {
     IfcBooleanOperator;
@@ -598,7 +618,9 @@ enumeration! {
     Union "union"
 }
 
-/// The defined type `IfcBoxAlignment`. Rules: `IfcBoxAlignment.WR1`.
+/// The defined type `IfcBoxAlignment`.
+///
+/// Rules: `IfcBoxAlignment.WR1`.
 pub type IfcBoxAlignment = IfcLabel;
 
 enumeration! {
@@ -777,7 +799,9 @@ enumeration! {
     NotDefined "notdefined"
 }
 
-/// The defined type `IfcCardinalPointReference`. Rules: `IfcCardinalPointReference.GreaterThanZero`.
+/// The defined type `IfcCardinalPointReference`.
+///
+/// Rules: `IfcCardinalPointReference.GreaterThanZero`.
 pub type IfcCardinalPointReference = i64;
 
 enumeration! {
@@ -813,7 +837,11 @@ pub enum IfcClassificationReferenceSelect {
     /// An `IfcClassificationReference`.
     IfcClassificationReference(Ref<IfcClassificationReference>),
 }
-select_references!(IfcClassificationReferenceSelect: IfcClassification IfcClassification, IfcClassificationReference IfcClassificationReference);
+select_references! {
+    IfcClassificationReferenceSelect;
+    IfcClassification: IfcClassification,
+    IfcClassificationReference: IfcClassificationReference,
+}
 
 /// The select `IfcClassificationSelect`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -824,7 +852,11 @@ pub enum IfcClassificationSelect {
     /// An `IfcClassificationReference`.
     IfcClassificationReference(Ref<IfcClassificationReference>),
 }
-select_references!(IfcClassificationSelect: IfcClassification IfcClassification, IfcClassificationReference IfcClassificationReference);
+select_references! {
+    IfcClassificationSelect;
+    IfcClassification: IfcClassification,
+    IfcClassificationReference: IfcClassificationReference,
+}
 
 enumeration! {
     IfcCoilTypeEnum;
@@ -848,7 +880,11 @@ pub enum IfcColour {
     /// An `IfcPreDefinedColour`.
     IfcPreDefinedColour(Ref<AnyIfcPreDefinedColour>),
 }
-select_references!(IfcColour: IfcColourSpecification AnyIfcColourSpecification, IfcPreDefinedColour AnyIfcPreDefinedColour);
+select_references! {
+    IfcColour;
+    IfcColourSpecification: AnyIfcColourSpecification,
+    IfcPreDefinedColour: AnyIfcPreDefinedColour,
+}
 
 /// The select `IfcColourOrFactor`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -859,7 +895,10 @@ pub enum IfcColourOrFactor {
     /// An `IfcNormalisedRatioMeasure`.
     IfcNormalisedRatioMeasure(IfcNormalisedRatioMeasure),
 }
-select_references!(IfcColourOrFactor: IfcColourRgb IfcColourRgb);
+select_references! {
+    IfcColourOrFactor;
+    IfcColourRgb: IfcColourRgb,
+}
 
 enumeration! {
     IfcColumnTypeEnum;
@@ -911,7 +950,12 @@ enumeration! {
     QComplex "q_complex"
 }
 
-/// The defined type `IfcCompoundPlaneAngleMeasure`. Rules: `IfcCompoundPlaneAngleMeasure.MinutesInRange`, `IfcCompoundPlaneAngleMeasure.SecondsInRange`, `IfcCompoundPlaneAngleMeasure.MicrosecondsInRange`, `IfcCompoundPlaneAngleMeasure.ConsistentSign`.
+/// The defined type `IfcCompoundPlaneAngleMeasure`.
+///
+/// Rules: `IfcCompoundPlaneAngleMeasure.MinutesInRange`,
+/// `IfcCompoundPlaneAngleMeasure.SecondsInRange`,
+/// `IfcCompoundPlaneAngleMeasure.MicrosecondsInRange`,
+/// `IfcCompoundPlaneAngleMeasure.ConsistentSign`.
 pub type IfcCompoundPlaneAngleMeasure = Vec<i64>;
 
 enumeration! {
@@ -1052,7 +1096,11 @@ pub enum IfcCoordinateReferenceSystemSelect {
     /// An `IfcGeometricRepresentationContext`.
     IfcGeometricRepresentationContext(Ref<AnyIfcGeometricRepresentationContext>),
 }
-select_references!(IfcCoordinateReferenceSystemSelect: IfcCoordinateReferenceSystem AnyIfcCoordinateReferenceSystem, IfcGeometricRepresentationContext AnyIfcGeometricRepresentationContext);
+select_references! {
+    IfcCoordinateReferenceSystemSelect;
+    IfcCoordinateReferenceSystem: AnyIfcCoordinateReferenceSystem,
+    IfcGeometricRepresentationContext: AnyIfcGeometricRepresentationContext,
+}
 
 enumeration! {
     IfcCostItemTypeEnum;
@@ -1123,7 +1171,11 @@ pub enum IfcCsgSelect {
     /// An `IfcCsgPrimitive3D`.
     IfcCsgPrimitive3D(Ref<AnyIfcCsgPrimitive3D>),
 }
-select_references!(IfcCsgSelect: IfcBooleanResult AnyIfcBooleanResult, IfcCsgPrimitive3D AnyIfcCsgPrimitive3D);
+select_references! {
+    IfcCsgSelect;
+    IfcBooleanResult: AnyIfcBooleanResult,
+    IfcCsgPrimitive3D: AnyIfcCsgPrimitive3D,
+}
 
 enumeration! {
     IfcCurtainWallTypeEnum;
@@ -1145,7 +1197,12 @@ pub enum IfcCurveFontOrScaledCurveFontSelect {
     /// An `IfcPreDefinedCurveFont`.
     IfcPreDefinedCurveFont(Ref<AnyIfcPreDefinedCurveFont>),
 }
-select_references!(IfcCurveFontOrScaledCurveFontSelect: IfcCurveStyleFont IfcCurveStyleFont, IfcCurveStyleFontAndScaling IfcCurveStyleFontAndScaling, IfcPreDefinedCurveFont AnyIfcPreDefinedCurveFont);
+select_references! {
+    IfcCurveFontOrScaledCurveFontSelect;
+    IfcCurveStyleFont: IfcCurveStyleFont,
+    IfcCurveStyleFontAndScaling: IfcCurveStyleFontAndScaling,
+    IfcPreDefinedCurveFont: AnyIfcPreDefinedCurveFont,
+}
 
 enumeration! {
     IfcCurveInterpolationEnum;
@@ -1176,7 +1233,12 @@ pub enum IfcCurveOnSurface {
     /// An `IfcSurfaceCurve`.
     IfcSurfaceCurve(Ref<AnyIfcSurfaceCurve>),
 }
-select_references!(IfcCurveOnSurface: IfcCompositeCurveOnSurface AnyIfcCompositeCurveOnSurface, IfcPcurve IfcPcurve, IfcSurfaceCurve AnyIfcSurfaceCurve);
+select_references! {
+    IfcCurveOnSurface;
+    IfcCompositeCurveOnSurface: AnyIfcCompositeCurveOnSurface,
+    IfcPcurve: IfcPcurve,
+    IfcSurfaceCurve: AnyIfcSurfaceCurve,
+}
 
 /// The select `IfcCurveOrEdgeCurve`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -1187,7 +1249,11 @@ pub enum IfcCurveOrEdgeCurve {
     /// An `IfcEdgeCurve`.
     IfcEdgeCurve(Ref<IfcEdgeCurve>),
 }
-select_references!(IfcCurveOrEdgeCurve: IfcBoundedCurve AnyIfcBoundedCurve, IfcEdgeCurve IfcEdgeCurve);
+select_references! {
+    IfcCurveOrEdgeCurve;
+    IfcBoundedCurve: AnyIfcBoundedCurve,
+    IfcEdgeCurve: IfcEdgeCurve,
+}
 
 /// The select `IfcCurveStyleFontSelect`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -1198,7 +1264,11 @@ pub enum IfcCurveStyleFontSelect {
     /// An `IfcPreDefinedCurveFont`.
     IfcPreDefinedCurveFont(Ref<AnyIfcPreDefinedCurveFont>),
 }
-select_references!(IfcCurveStyleFontSelect: IfcCurveStyleFont IfcCurveStyleFont, IfcPreDefinedCurveFont AnyIfcPreDefinedCurveFont);
+select_references! {
+    IfcCurveStyleFontSelect;
+    IfcCurveStyleFont: IfcCurveStyleFont,
+    IfcPreDefinedCurveFont: AnyIfcPreDefinedCurveFont,
+}
 
 enumeration! {
     IfcDamperTypeEnum;
@@ -1232,10 +1302,14 @@ pub type IfcDate = String;
 /// The defined type `IfcDateTime`.
 pub type IfcDateTime = String;
 
-/// The defined type `IfcDayInMonthNumber`. Rules: `IfcDayInMonthNumber.ValidRange`.
+/// The defined type `IfcDayInMonthNumber`.
+///
+/// Rules: `IfcDayInMonthNumber.ValidRange`.
 pub type IfcDayInMonthNumber = i64;
 
-/// The defined type `IfcDayInWeekNumber`. Rules: `IfcDayInWeekNumber.ValidRange`.
+/// The defined type `IfcDayInWeekNumber`.
+///
+/// Rules: `IfcDayInWeekNumber.ValidRange`.
 pub type IfcDayInWeekNumber = i64;
 
 /// The select `IfcDefinitionSelect`.
@@ -1247,7 +1321,11 @@ pub enum IfcDefinitionSelect {
     /// An `IfcPropertyDefinition`.
     IfcPropertyDefinition(Ref<AnyIfcPropertyDefinition>),
 }
-select_references!(IfcDefinitionSelect: IfcObjectDefinition AnyIfcObjectDefinition, IfcPropertyDefinition AnyIfcPropertyDefinition);
+select_references! {
+    IfcDefinitionSelect;
+    IfcObjectDefinition: AnyIfcObjectDefinition,
+    IfcPropertyDefinition: AnyIfcPropertyDefinition,
+}
 
 /// The select `IfcDerivedMeasureValue`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -1457,7 +1535,9 @@ enumeration! {
 /// The defined type `IfcDescriptiveMeasure`.
 pub type IfcDescriptiveMeasure = String;
 
-/// The defined type `IfcDimensionCount`. Rules: `IfcDimensionCount.WR1`.
+/// The defined type `IfcDimensionCount`.
+///
+/// Rules: `IfcDimensionCount.WR1`.
 pub type IfcDimensionCount = i64;
 
 enumeration! {
@@ -1604,7 +1684,11 @@ pub enum IfcDocumentSelect {
     /// An `IfcDocumentReference`.
     IfcDocumentReference(Ref<IfcDocumentReference>),
 }
-select_references!(IfcDocumentSelect: IfcDocumentInformation IfcDocumentInformation, IfcDocumentReference IfcDocumentReference);
+select_references! {
+    IfcDocumentSelect;
+    IfcDocumentInformation: IfcDocumentInformation,
+    IfcDocumentReference: IfcDocumentReference,
+}
 
 enumeration! {
     IfcDocumentStatusEnum;
@@ -2013,7 +2097,14 @@ pub enum IfcFillStyleSelect {
     /// An `IfcFillAreaStyleTiles`.
     IfcFillAreaStyleTiles(Ref<IfcFillAreaStyleTiles>),
 }
-select_references!(IfcFillStyleSelect: IfcExternallyDefinedHatchStyle IfcExternallyDefinedHatchStyle, IfcColourSpecification AnyIfcColourSpecification, IfcPreDefinedColour AnyIfcPreDefinedColour, IfcFillAreaStyleHatching IfcFillAreaStyleHatching, IfcFillAreaStyleTiles IfcFillAreaStyleTiles);
+select_references! {
+    IfcFillStyleSelect;
+    IfcExternallyDefinedHatchStyle: IfcExternallyDefinedHatchStyle,
+    IfcColourSpecification: AnyIfcColourSpecification,
+    IfcPreDefinedColour: AnyIfcPreDefinedColour,
+    IfcFillAreaStyleHatching: IfcFillAreaStyleHatching,
+    IfcFillAreaStyleTiles: IfcFillAreaStyleTiles,
+}
 
 enumeration! {
     IfcFilterTypeEnum;
@@ -2073,13 +2164,19 @@ enumeration! {
     NotDefined "notdefined"
 }
 
-/// The defined type `IfcFontStyle`. Rules: `IfcFontStyle.WR1`.
+/// The defined type `IfcFontStyle`.
+///
+/// Rules: `IfcFontStyle.WR1`.
 pub type IfcFontStyle = String;
 
-/// The defined type `IfcFontVariant`. Rules: `IfcFontVariant.WR1`.
+/// The defined type `IfcFontVariant`.
+///
+/// Rules: `IfcFontVariant.WR1`.
 pub type IfcFontVariant = String;
 
-/// The defined type `IfcFontWeight`. Rules: `IfcFontWeight.WR1`.
+/// The defined type `IfcFontWeight`.
+///
+/// Rules: `IfcFontWeight.WR1`.
 pub type IfcFontWeight = String;
 
 enumeration! {
@@ -2146,7 +2243,12 @@ pub enum IfcGeometricSetSelect {
     /// An `IfcSurface`.
     IfcSurface(Ref<AnyIfcSurface>),
 }
-select_references!(IfcGeometricSetSelect: IfcCurve AnyIfcCurve, IfcPoint AnyIfcPoint, IfcSurface AnyIfcSurface);
+select_references! {
+    IfcGeometricSetSelect;
+    IfcCurve: AnyIfcCurve,
+    IfcPoint: AnyIfcPoint,
+    IfcSurface: AnyIfcSurface,
+}
 
 enumeration! {
     IfcGeotechnicalStratumTypeEnum;
@@ -2175,7 +2277,11 @@ pub enum IfcGridPlacementDirectionSelect {
     /// An `IfcVirtualGridIntersection`.
     IfcVirtualGridIntersection(Ref<IfcVirtualGridIntersection>),
 }
-select_references!(IfcGridPlacementDirectionSelect: IfcDirection IfcDirection, IfcVirtualGridIntersection IfcVirtualGridIntersection);
+select_references! {
+    IfcGridPlacementDirectionSelect;
+    IfcDirection: IfcDirection,
+    IfcVirtualGridIntersection: IfcVirtualGridIntersection,
+}
 
 enumeration! {
     IfcGridTypeEnum;
@@ -2196,7 +2302,10 @@ pub enum IfcHatchLineDistanceSelect {
     /// An `IfcPositiveLengthMeasure`.
     IfcPositiveLengthMeasure(IfcPositiveLengthMeasure),
 }
-select_references!(IfcHatchLineDistanceSelect: IfcVector IfcVector);
+select_references! {
+    IfcHatchLineDistanceSelect;
+    IfcVector: IfcVector,
+}
 
 enumeration! {
     IfcHeatExchangerTypeEnum;
@@ -2210,7 +2319,9 @@ enumeration! {
 /// The defined type `IfcHeatFluxDensityMeasure`.
 pub type IfcHeatFluxDensityMeasure = f64;
 
-/// The defined type `IfcHeatingValueMeasure`. Rules: `IfcHeatingValueMeasure.WR1`.
+/// The defined type `IfcHeatingValueMeasure`.
+///
+/// Rules: `IfcHeatingValueMeasure.WR1`.
 pub type IfcHeatingValueMeasure = f64;
 
 enumeration! {
@@ -2276,7 +2387,11 @@ pub enum IfcInterferenceSelect {
     /// An `IfcSpatialElement`.
     IfcSpatialElement(Ref<AnyIfcSpatialElement>),
 }
-select_references!(IfcInterferenceSelect: IfcElement AnyIfcElement, IfcSpatialElement AnyIfcSpatialElement);
+select_references! {
+    IfcInterferenceSelect;
+    IfcElement: AnyIfcElement,
+    IfcSpatialElement: AnyIfcSpatialElement,
+}
 
 enumeration! {
     IfcInternalOrExternalEnum;
@@ -2383,7 +2498,11 @@ pub enum IfcLayeredItem {
     /// An `IfcRepresentationItem`.
     IfcRepresentationItem(Ref<AnyIfcRepresentationItem>),
 }
-select_references!(IfcLayeredItem: IfcRepresentation AnyIfcRepresentation, IfcRepresentationItem AnyIfcRepresentationItem);
+select_references! {
+    IfcLayeredItem;
+    IfcRepresentation: AnyIfcRepresentation,
+    IfcRepresentationItem: AnyIfcRepresentationItem,
+}
 
 enumeration! {
     IfcLayerSetDirectionEnum;
@@ -2404,7 +2523,11 @@ pub enum IfcLibrarySelect {
     /// An `IfcLibraryReference`.
     IfcLibraryReference(Ref<IfcLibraryReference>),
 }
-select_references!(IfcLibrarySelect: IfcLibraryInformation IfcLibraryInformation, IfcLibraryReference IfcLibraryReference);
+select_references! {
+    IfcLibrarySelect;
+    IfcLibraryInformation: IfcLibraryInformation,
+    IfcLibraryReference: IfcLibraryReference,
+}
 
 enumeration! {
     IfcLightDistributionCurveEnum;
@@ -2423,7 +2546,11 @@ pub enum IfcLightDistributionDataSourceSelect {
     /// An `IfcLightIntensityDistribution`.
     IfcLightIntensityDistribution(Ref<IfcLightIntensityDistribution>),
 }
-select_references!(IfcLightDistributionDataSourceSelect: IfcExternalReference AnyIfcExternalReference, IfcLightIntensityDistribution IfcLightIntensityDistribution);
+select_references! {
+    IfcLightDistributionDataSourceSelect;
+    IfcExternalReference: AnyIfcExternalReference,
+    IfcLightIntensityDistribution: IfcLightIntensityDistribution,
+}
 
 enumeration! {
     IfcLightEmissionSourceEnum;
@@ -2482,7 +2609,7 @@ enumeration! {
 }
 
 /// The defined type `IfcLogical`.
-pub type IfcLogical = crate::Logical;
+pub type IfcLogical = Logical;
 
 enumeration! {
     IfcLogicalOperatorEnum;
@@ -2586,7 +2713,12 @@ pub enum IfcMaterialSelect {
     /// An `IfcMaterialUsageDefinition`.
     IfcMaterialUsageDefinition(Ref<AnyIfcMaterialUsageDefinition>),
 }
-select_references!(IfcMaterialSelect: IfcMaterialDefinition AnyIfcMaterialDefinition, IfcMaterialList IfcMaterialList, IfcMaterialUsageDefinition AnyIfcMaterialUsageDefinition);
+select_references! {
+    IfcMaterialSelect;
+    IfcMaterialDefinition: AnyIfcMaterialDefinition,
+    IfcMaterialList: IfcMaterialList,
+    IfcMaterialUsageDefinition: AnyIfcMaterialUsageDefinition,
+}
 
 /// The select `IfcMeasureValue`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -2930,7 +3062,14 @@ pub enum IfcMetricValueSelect {
     /// An `IfcWarpingMomentMeasure`.
     IfcWarpingMomentMeasure(IfcWarpingMomentMeasure),
 }
-select_references!(IfcMetricValueSelect: IfcAppliedValue AnyIfcAppliedValue, IfcMeasureWithUnit IfcMeasureWithUnit, IfcReference IfcReference, IfcTable IfcTable, IfcTimeSeries AnyIfcTimeSeries);
+select_references! {
+    IfcMetricValueSelect;
+    IfcAppliedValue: AnyIfcAppliedValue,
+    IfcMeasureWithUnit: IfcMeasureWithUnit,
+    IfcReference: IfcReference,
+    IfcTable: IfcTable,
+    IfcTimeSeries: AnyIfcTimeSeries,
+}
 
 enumeration! {
     IfcMobileTelecommunicationsApplianceTypeEnum;
@@ -3005,7 +3144,9 @@ pub type IfcMomentOfInertiaMeasure = f64;
 /// The defined type `IfcMonetaryMeasure`.
 pub type IfcMonetaryMeasure = f64;
 
-/// The defined type `IfcMonthInYearNumber`. Rules: `IfcMonthInYearNumber.ValidRange`.
+/// The defined type `IfcMonthInYearNumber`.
+///
+/// Rules: `IfcMonthInYearNumber.ValidRange`.
 pub type IfcMonthInYearNumber = i64;
 
 enumeration! {
@@ -3036,10 +3177,14 @@ enumeration! {
     NotDefined "notdefined"
 }
 
-/// The defined type `IfcNonNegativeLengthMeasure`. Rules: `IfcNonNegativeLengthMeasure.NotNegative`.
+/// The defined type `IfcNonNegativeLengthMeasure`.
+///
+/// Rules: `IfcNonNegativeLengthMeasure.NotNegative`.
 pub type IfcNonNegativeLengthMeasure = IfcLengthMeasure;
 
-/// The defined type `IfcNormalisedRatioMeasure`. Rules: `IfcNormalisedRatioMeasure.WR1`.
+/// The defined type `IfcNormalisedRatioMeasure`.
+///
+/// Rules: `IfcNormalisedRatioMeasure.WR1`.
 pub type IfcNormalisedRatioMeasure = IfcRatioMeasure;
 
 /// The defined type `IfcNumericMeasure`.
@@ -3085,7 +3230,18 @@ pub enum IfcObjectReferenceSelect {
     /// An `IfcTimeSeries`.
     IfcTimeSeries(Ref<AnyIfcTimeSeries>),
 }
-select_references!(IfcObjectReferenceSelect: IfcAddress AnyIfcAddress, IfcAppliedValue AnyIfcAppliedValue, IfcExternalReference AnyIfcExternalReference, IfcMaterialDefinition AnyIfcMaterialDefinition, IfcOrganization IfcOrganization, IfcPerson IfcPerson, IfcPersonAndOrganization IfcPersonAndOrganization, IfcTable IfcTable, IfcTimeSeries AnyIfcTimeSeries);
+select_references! {
+    IfcObjectReferenceSelect;
+    IfcAddress: AnyIfcAddress,
+    IfcAppliedValue: AnyIfcAppliedValue,
+    IfcExternalReference: AnyIfcExternalReference,
+    IfcMaterialDefinition: AnyIfcMaterialDefinition,
+    IfcOrganization: IfcOrganization,
+    IfcPerson: IfcPerson,
+    IfcPersonAndOrganization: IfcPersonAndOrganization,
+    IfcTable: IfcTable,
+    IfcTimeSeries: AnyIfcTimeSeries,
+}
 
 enumeration! {
     IfcOccupantTypeEnum;
@@ -3154,7 +3310,9 @@ enumeration! {
     NotDefined "notdefined"
 }
 
-/// The defined type `IfcPHMeasure`. Rules: `IfcPHMeasure.WR21`.
+/// The defined type `IfcPHMeasure`.
+///
+/// Rules: `IfcPHMeasure.WR21`.
 pub type IfcPHMeasure = f64;
 
 enumeration! {
@@ -3240,18 +3398,30 @@ pub enum IfcPointOrVertexPoint {
     /// An `IfcVertexPoint`.
     IfcVertexPoint(Ref<IfcVertexPoint>),
 }
-select_references!(IfcPointOrVertexPoint: IfcPoint AnyIfcPoint, IfcVertexPoint IfcVertexPoint);
+select_references! {
+    IfcPointOrVertexPoint;
+    IfcPoint: AnyIfcPoint,
+    IfcVertexPoint: IfcVertexPoint,
+}
 
-/// The defined type `IfcPositiveInteger`. Rules: `IfcPositiveInteger.WR1`.
+/// The defined type `IfcPositiveInteger`.
+///
+/// Rules: `IfcPositiveInteger.WR1`.
 pub type IfcPositiveInteger = IfcInteger;
 
-/// The defined type `IfcPositiveLengthMeasure`. Rules: `IfcPositiveLengthMeasure.WR1`.
+/// The defined type `IfcPositiveLengthMeasure`.
+///
+/// Rules: `IfcPositiveLengthMeasure.WR1`.
 pub type IfcPositiveLengthMeasure = IfcLengthMeasure;
 
-/// The defined type `IfcPositivePlaneAngleMeasure`. Rules: `IfcPositivePlaneAngleMeasure.WR1`.
+/// The defined type `IfcPositivePlaneAngleMeasure`.
+///
+/// Rules: `IfcPositivePlaneAngleMeasure.WR1`.
 pub type IfcPositivePlaneAngleMeasure = IfcPlaneAngleMeasure;
 
-/// The defined type `IfcPositiveRatioMeasure`. Rules: `IfcPositiveRatioMeasure.WR1`.
+/// The defined type `IfcPositiveRatioMeasure`.
+///
+/// Rules: `IfcPositiveRatioMeasure.WR1`.
 pub type IfcPositiveRatioMeasure = IfcRatioMeasure;
 
 /// The defined type `IfcPowerMeasure`.
@@ -3292,7 +3462,11 @@ pub enum IfcProcessSelect {
     /// An `IfcTypeProcess`.
     IfcTypeProcess(Ref<AnyIfcTypeProcess>),
 }
-select_references!(IfcProcessSelect: IfcProcess AnyIfcProcess, IfcTypeProcess AnyIfcTypeProcess);
+select_references! {
+    IfcProcessSelect;
+    IfcProcess: AnyIfcProcess,
+    IfcTypeProcess: AnyIfcTypeProcess,
+}
 
 /// The select `IfcProductRepresentationSelect`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -3303,7 +3477,11 @@ pub enum IfcProductRepresentationSelect {
     /// An `IfcRepresentationMap`.
     IfcRepresentationMap(Ref<IfcRepresentationMap>),
 }
-select_references!(IfcProductRepresentationSelect: IfcProductDefinitionShape IfcProductDefinitionShape, IfcRepresentationMap IfcRepresentationMap);
+select_references! {
+    IfcProductRepresentationSelect;
+    IfcProductDefinitionShape: IfcProductDefinitionShape,
+    IfcRepresentationMap: IfcRepresentationMap,
+}
 
 /// The select `IfcProductSelect`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -3314,7 +3492,11 @@ pub enum IfcProductSelect {
     /// An `IfcTypeProduct`.
     IfcTypeProduct(Ref<AnyIfcTypeProduct>),
 }
-select_references!(IfcProductSelect: IfcProduct AnyIfcProduct, IfcTypeProduct AnyIfcTypeProduct);
+select_references! {
+    IfcProductSelect;
+    IfcProduct: AnyIfcProduct,
+    IfcTypeProduct: AnyIfcTypeProduct,
+}
 
 enumeration! {
     IfcProfileTypeEnum;
@@ -3356,7 +3538,10 @@ pub enum IfcPropertySetDefinitionSelect {
     /// An `IfcPropertySetDefinitionSet`.
     IfcPropertySetDefinitionSet(IfcPropertySetDefinitionSet),
 }
-select_references!(IfcPropertySetDefinitionSelect: IfcPropertySetDefinition AnyIfcPropertySetDefinition);
+select_references! {
+    IfcPropertySetDefinitionSelect;
+    IfcPropertySetDefinition: AnyIfcPropertySetDefinition,
+}
 
 /// The defined type `IfcPropertySetDefinitionSet`.
 pub type IfcPropertySetDefinitionSet = Vec<Ref<AnyIfcPropertySetDefinition>>;
@@ -3621,7 +3806,26 @@ pub enum IfcResourceObjectSelect {
     /// An `IfcTimeSeries`.
     IfcTimeSeries(Ref<AnyIfcTimeSeries>),
 }
-select_references!(IfcResourceObjectSelect: IfcActorRole IfcActorRole, IfcAppliedValue AnyIfcAppliedValue, IfcApproval IfcApproval, IfcConstraint AnyIfcConstraint, IfcExternalInformation AnyIfcExternalInformation, IfcExternalReference AnyIfcExternalReference, IfcMaterialDefinition AnyIfcMaterialDefinition, IfcContextDependentUnit IfcContextDependentUnit, IfcConversionBasedUnit AnyIfcConversionBasedUnit, IfcOrganization IfcOrganization, IfcPerson IfcPerson, IfcPersonAndOrganization IfcPersonAndOrganization, IfcPhysicalQuantity AnyIfcPhysicalQuantity, IfcProfileDef AnyIfcProfileDef, IfcPropertyAbstraction AnyIfcPropertyAbstraction, IfcShapeAspect IfcShapeAspect, IfcTimeSeries AnyIfcTimeSeries);
+select_references! {
+    IfcResourceObjectSelect;
+    IfcActorRole: IfcActorRole,
+    IfcAppliedValue: AnyIfcAppliedValue,
+    IfcApproval: IfcApproval,
+    IfcConstraint: AnyIfcConstraint,
+    IfcExternalInformation: AnyIfcExternalInformation,
+    IfcExternalReference: AnyIfcExternalReference,
+    IfcMaterialDefinition: AnyIfcMaterialDefinition,
+    IfcContextDependentUnit: IfcContextDependentUnit,
+    IfcConversionBasedUnit: AnyIfcConversionBasedUnit,
+    IfcOrganization: IfcOrganization,
+    IfcPerson: IfcPerson,
+    IfcPersonAndOrganization: IfcPersonAndOrganization,
+    IfcPhysicalQuantity: AnyIfcPhysicalQuantity,
+    IfcProfileDef: AnyIfcProfileDef,
+    IfcPropertyAbstraction: AnyIfcPropertyAbstraction,
+    IfcShapeAspect: IfcShapeAspect,
+    IfcTimeSeries: AnyIfcTimeSeries,
+}
 
 /// The select `IfcResourceSelect`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -3632,7 +3836,11 @@ pub enum IfcResourceSelect {
     /// An `IfcTypeResource`.
     IfcTypeResource(Ref<AnyIfcTypeResource>),
 }
-select_references!(IfcResourceSelect: IfcResource AnyIfcResource, IfcTypeResource AnyIfcTypeResource);
+select_references! {
+    IfcResourceSelect;
+    IfcResource: AnyIfcResource,
+    IfcTypeResource: AnyIfcTypeResource,
+}
 
 enumeration! {
     IfcRoadPartTypeEnum;
@@ -3842,7 +4050,11 @@ pub enum IfcShell {
     /// An `IfcOpenShell`.
     IfcOpenShell(Ref<IfcOpenShell>),
 }
-select_references!(IfcShell: IfcClosedShell IfcClosedShell, IfcOpenShell IfcOpenShell);
+select_references! {
+    IfcShell;
+    IfcClosedShell: IfcClosedShell,
+    IfcOpenShell: IfcOpenShell,
+}
 
 enumeration! {
     IfcSignalTypeEnum;
@@ -4022,7 +4234,11 @@ pub enum IfcSolidOrShell {
     /// An `IfcClosedShell`.
     IfcClosedShell(Ref<IfcClosedShell>),
 }
-select_references!(IfcSolidOrShell: IfcSolidModel AnyIfcSolidModel, IfcClosedShell IfcClosedShell);
+select_references! {
+    IfcSolidOrShell;
+    IfcSolidModel: AnyIfcSolidModel,
+    IfcClosedShell: IfcClosedShell,
+}
 
 /// The defined type `IfcSoundPowerLevelMeasure`.
 pub type IfcSoundPowerLevelMeasure = f64;
@@ -4045,7 +4261,11 @@ pub enum IfcSpaceBoundarySelect {
     /// An `IfcSpace`.
     IfcSpace(Ref<IfcSpace>),
 }
-select_references!(IfcSpaceBoundarySelect: IfcExternalSpatialElement IfcExternalSpatialElement, IfcSpace IfcSpace);
+select_references! {
+    IfcSpaceBoundarySelect;
+    IfcExternalSpatialElement: IfcExternalSpatialElement,
+    IfcSpace: IfcSpace,
+}
 
 enumeration! {
     IfcSpaceHeaterTypeEnum;
@@ -4076,7 +4296,11 @@ pub enum IfcSpatialReferenceSelect {
     /// An `IfcProduct`.
     IfcProduct(Ref<AnyIfcProduct>),
 }
-select_references!(IfcSpatialReferenceSelect: IfcGroup AnyIfcGroup, IfcProduct AnyIfcProduct);
+select_references! {
+    IfcSpatialReferenceSelect;
+    IfcGroup: AnyIfcGroup,
+    IfcProduct: AnyIfcProduct,
+}
 
 enumeration! {
     IfcSpatialZoneTypeEnum;
@@ -4110,7 +4334,9 @@ pub enum IfcSpecularHighlightSelect {
     IfcSpecularRoughness(IfcSpecularRoughness),
 }
 
-/// The defined type `IfcSpecularRoughness`. Rules: `IfcSpecularRoughness.WR1`.
+/// The defined type `IfcSpecularRoughness`.
+///
+/// Rules: `IfcSpecularRoughness.WR1`.
 pub type IfcSpecularRoughness = f64;
 
 enumeration! {
@@ -4175,7 +4401,11 @@ pub enum IfcStructuralActivityAssignmentSelect {
     /// An `IfcStructuralItem`.
     IfcStructuralItem(Ref<AnyIfcStructuralItem>),
 }
-select_references!(IfcStructuralActivityAssignmentSelect: IfcElement AnyIfcElement, IfcStructuralItem AnyIfcStructuralItem);
+select_references! {
+    IfcStructuralActivityAssignmentSelect;
+    IfcElement: AnyIfcElement,
+    IfcStructuralItem: AnyIfcStructuralItem,
+}
 
 enumeration! {
     IfcStructuralCurveActivityTypeEnum;
@@ -4256,7 +4486,12 @@ pub enum IfcSurfaceOrFaceSurface {
     /// An `IfcFaceSurface`.
     IfcFaceSurface(Ref<AnyIfcFaceSurface>),
 }
-select_references!(IfcSurfaceOrFaceSurface: IfcFaceBasedSurfaceModel IfcFaceBasedSurfaceModel, IfcSurface AnyIfcSurface, IfcFaceSurface AnyIfcFaceSurface);
+select_references! {
+    IfcSurfaceOrFaceSurface;
+    IfcFaceBasedSurfaceModel: IfcFaceBasedSurfaceModel,
+    IfcSurface: AnyIfcSurface,
+    IfcFaceSurface: AnyIfcFaceSurface,
+}
 
 enumeration! {
     IfcSurfaceSide;
@@ -4280,7 +4515,14 @@ pub enum IfcSurfaceStyleElementSelect {
     /// An `IfcSurfaceStyleWithTextures`.
     IfcSurfaceStyleWithTextures(Ref<IfcSurfaceStyleWithTextures>),
 }
-select_references!(IfcSurfaceStyleElementSelect: IfcExternallyDefinedSurfaceStyle IfcExternallyDefinedSurfaceStyle, IfcSurfaceStyleLighting IfcSurfaceStyleLighting, IfcSurfaceStyleRefraction IfcSurfaceStyleRefraction, IfcSurfaceStyleShading AnyIfcSurfaceStyleShading, IfcSurfaceStyleWithTextures IfcSurfaceStyleWithTextures);
+select_references! {
+    IfcSurfaceStyleElementSelect;
+    IfcExternallyDefinedSurfaceStyle: IfcExternallyDefinedSurfaceStyle,
+    IfcSurfaceStyleLighting: IfcSurfaceStyleLighting,
+    IfcSurfaceStyleRefraction: IfcSurfaceStyleRefraction,
+    IfcSurfaceStyleShading: AnyIfcSurfaceStyleShading,
+    IfcSurfaceStyleWithTextures: IfcSurfaceStyleWithTextures,
+}
 
 enumeration! {
     IfcSwitchingDeviceTypeEnum;
@@ -4395,10 +4637,14 @@ enumeration! {
 /// The defined type `IfcText`.
 pub type IfcText = String;
 
-/// The defined type `IfcTextAlignment`. Rules: `IfcTextAlignment.WR1`.
+/// The defined type `IfcTextAlignment`.
+///
+/// Rules: `IfcTextAlignment.WR1`.
 pub type IfcTextAlignment = String;
 
-/// The defined type `IfcTextDecoration`. Rules: `IfcTextDecoration.WR1`.
+/// The defined type `IfcTextDecoration`.
+///
+/// Rules: `IfcTextDecoration.WR1`.
 pub type IfcTextDecoration = String;
 
 /// The defined type `IfcTextFontName`.
@@ -4413,7 +4659,11 @@ pub enum IfcTextFontSelect {
     /// An `IfcPreDefinedTextFont`.
     IfcPreDefinedTextFont(Ref<AnyIfcPreDefinedTextFont>),
 }
-select_references!(IfcTextFontSelect: IfcExternallyDefinedTextFont IfcExternallyDefinedTextFont, IfcPreDefinedTextFont AnyIfcPreDefinedTextFont);
+select_references! {
+    IfcTextFontSelect;
+    IfcExternallyDefinedTextFont: IfcExternallyDefinedTextFont,
+    IfcPreDefinedTextFont: AnyIfcPreDefinedTextFont,
+}
 
 enumeration! {
     IfcTextPath;
@@ -4423,7 +4673,9 @@ enumeration! {
     Up "up"
 }
 
-/// The defined type `IfcTextTransformation`. Rules: `IfcTextTransformation.WR1`.
+/// The defined type `IfcTextTransformation`.
+///
+/// Rules: `IfcTextTransformation.WR1`.
 pub type IfcTextTransformation = String;
 
 /// The defined type `IfcThermalAdmittanceMeasure`.
@@ -4550,7 +4802,10 @@ pub enum IfcTrimmingSelect {
     /// An `IfcParameterValue`.
     IfcParameterValue(IfcParameterValue),
 }
-select_references!(IfcTrimmingSelect: IfcCartesianPoint IfcCartesianPoint);
+select_references! {
+    IfcTrimmingSelect;
+    IfcCartesianPoint: IfcCartesianPoint,
+}
 
 enumeration! {
     IfcTubeBundleTypeEnum;
@@ -4570,7 +4825,12 @@ pub enum IfcUnit {
     /// An `IfcNamedUnit`.
     IfcNamedUnit(Ref<AnyIfcNamedUnit>),
 }
-select_references!(IfcUnit: IfcDerivedUnit IfcDerivedUnit, IfcMonetaryUnit IfcMonetaryUnit, IfcNamedUnit AnyIfcNamedUnit);
+select_references! {
+    IfcUnit;
+    IfcDerivedUnit: IfcDerivedUnit,
+    IfcMonetaryUnit: IfcMonetaryUnit,
+    IfcNamedUnit: AnyIfcNamedUnit,
+}
 
 enumeration! {
     IfcUnitaryControlElementTypeEnum;
@@ -4899,7 +5159,11 @@ pub enum IfcVectorOrDirection {
     /// An `IfcVector`.
     IfcVector(Ref<IfcVector>),
 }
-select_references!(IfcVectorOrDirection: IfcDirection IfcDirection, IfcVector IfcVector);
+select_references! {
+    IfcVectorOrDirection;
+    IfcDirection: IfcDirection,
+    IfcVector: IfcVector,
+}
 
 enumeration! {
     IfcVehicleTypeEnum;

@@ -1,236 +1,151 @@
 //! The structs, the `Any…` enums and the inverse traits.
+//!
+//! Entities are numbered so that the subtypes of each follow it: `entity..=last_subtype` is a group.
 
-use super::{Emitter, names};
-use crate::emit::joined;
-use crate::express::ast;
+use super::items::{
+    Accessor, Facts, Field, Group, InverseMethod, InverseTrait, Rule, Struct, Target,
+};
+use super::names;
+use super::types::{has_group, rust_type, target};
+use crate::tables::Tables;
 use anyhow::Result;
-use heck::ToUpperCamelCase;
-use std::fmt::Write;
 
-impl Emitter<'_> {
-    /// The attributes that an instance has values for, with their positions.
-    fn explicit(
-        &self,
-        entity: usize,
-    ) -> impl Iterator<Item = (usize, &crate::tables::Attribute<'_>)> {
-        let found = &self.tables.entities[entity];
-        let all = found
-            .attributes
-            .iter()
-            .map(|at| &self.tables.attributes[*at])
-            .enumerate();
-        all.filter(|(position, _)| found.derived >> position & 1 == 0)
-    }
-
-    fn concrete(&self, range: std::ops::RangeInclusive<usize>) -> Vec<&str> {
-        let mut found: Vec<_> = range
-            .map(|at| self.tables.entities[at].declaration)
-            .filter(|entity| !entity.is_abstract)
-            .map(|entity| &*entity.name)
-            .collect();
-        found.sort_unstable();
-        found
-    }
-
-    fn facts(&self, entity: usize) -> String {
-        let lineage: Vec<&ast::Entity> = self
-            .tables
-            .lineage(entity)
-            .map(|at| self.tables.entities[at].declaration)
-            .collect();
-        let required = self
-            .explicit(entity)
-            .filter(|(_, found)| !found.declaration.optional);
-        let labels = lineage.iter().rev().flat_map(|entity| {
-            let labels = entity
-                .uniques
-                .iter()
-                .map(|unique| &unique.label)
-                .chain(entity.rules.iter().map(|rule| &rule.label));
-            labels.map(|label| format!("`{}.{label}`", entity.name))
+pub fn structs<'a>(tables: &Tables<'a>) -> Result<Vec<Struct<'a>>> {
+    let mut structs = Vec::new();
+    for (entity, found) in tables.entities.iter().enumerate() {
+        if found.declaration.is_abstract {
+            continue;
+        }
+        let fields = fields(tables, entity)?;
+        structs.push(Struct {
+            name: tables.entity_name(entity),
+            has_subtypes: has_group(tables, entity),
+            facts: facts(tables, entity, &fields),
+            within: groups_of(tables, tables.lineage(entity)),
+            fields,
         });
-        let with_inverses = lineage.iter().filter(|entity| !entity.inverses.is_empty());
-        [
-            (
-                "Supertypes",
-                joined(
-                    lineage[1..]
-                        .iter()
-                        .map(|entity| format!("[`{0}`](Any{0})", entity.name)),
-                    ", ",
-                ),
-            ),
-            (
-                "EXPRESS requires",
-                joined(
-                    required
-                        .map(|(_, found)| format!("`{}`", names::field(&found.declaration.name))),
-                    ", ",
-                ),
-            ),
-            ("Rules", joined(labels, ", ")),
-            (
-                "Inverses",
-                joined(
-                    with_inverses.map(|entity| format!("[`{}Inverses`]", entity.name)),
-                    ", ",
-                ),
-            ),
-        ]
-        .iter()
-        .filter(|(_, text)| !text.is_empty())
-        .map(|(label, text)| format!("///\n/// {label}: {text}.\n"))
+    }
+    Ok(structs)
+}
+
+pub fn groups<'a>(tables: &Tables<'a>) -> Result<Vec<Group<'a>>> {
+    let entities = 0..tables.entities.len();
+    let mut groups = vec![Group {
+        entity: None,
+        facts: Facts::default(),
+        within: Vec::new(),
+        members: concrete(tables, entities.clone()),
+        accessors: Vec::new(),
+    }];
+    for entity in entities.filter(|entity| has_group(tables, *entity)) {
+        groups.push(group(tables, entity)?);
+    }
+    Ok(groups)
+}
+
+fn group<'a>(tables: &Tables<'a>, entity: usize) -> Result<Group<'a>> {
+    let family = entity..=tables.entities[entity].last_subtype;
+    let fields = fields(tables, entity)?;
+    let accessor = |field: Field<'a>| Accessor {
+        is_in_every_member: !family
+            .clone()
+            .any(|member| derives(tables, member, field.position)),
+        field,
+    };
+    Ok(Group {
+        entity: Some(tables.entity_name(entity)),
+        facts: facts(tables, entity, &fields),
+        within: groups_of(tables, tables.lineage(entity).skip(1)),
+        members: concrete(tables, family.clone()),
+        accessors: fields.into_iter().map(accessor).collect(),
+    })
+}
+
+pub fn inverses<'a>(tables: &Tables<'a>) -> Result<Vec<InverseTrait<'a>>> {
+    let mut traits = Vec::new();
+    for (entity, found) in tables.entities.iter().enumerate() {
+        let mut methods = Vec::new();
+        for declaration in &found.declaration.inverses {
+            methods.push(InverseMethod {
+                declaration,
+                rust_name: names::field(&declaration.name),
+                source: target(tables, tables.entity(&declaration.entity)?),
+            });
+        }
+        if !methods.is_empty() {
+            traits.push(InverseTrait {
+                entity: tables.entity_name(entity),
+                owner: target(tables, entity),
+                methods,
+            });
+        }
+    }
+    Ok(traits)
+}
+
+fn derives(tables: &Tables<'_>, entity: usize, position: usize) -> bool {
+    tables.entities[entity].derived >> position & 1 == 1
+}
+
+fn fields<'a>(tables: &Tables<'a>, entity: usize) -> Result<Vec<Field<'a>>> {
+    let mut fields = Vec::new();
+    for (position, at) in tables.entities[entity].attributes.iter().enumerate() {
+        if derives(tables, entity, position) {
+            continue;
+        }
+        let attribute = &tables.attributes[*at];
+        let declaration = attribute.declaration;
+        fields.push(Field {
+            position,
+            attribute: &declaration.name,
+            declared_by: tables.entity_name(attribute.entity),
+            rust_name: names::field(&declaration.name),
+            is_optional: declaration.optional,
+            ty: rust_type(tables, &declaration.ty)?,
+        });
+    }
+    Ok(fields)
+}
+
+/// The sorted names of those entities that are not abstract.
+fn concrete<'a>(tables: &Tables<'a>, entities: impl Iterator<Item = usize>) -> Vec<&'a str> {
+    let mut names: Vec<_> = entities
+        .filter(|entity| !tables.entities[*entity].declaration.is_abstract)
+        .map(|entity| tables.entity_name(entity))
+        .collect();
+    names.sort_unstable();
+    names
+}
+
+/// The groups of those entities that have one, and then `AnyEntity`.
+fn groups_of<'a>(tables: &Tables<'a>, entities: impl Iterator<Item = usize>) -> Vec<Target<'a>> {
+    entities
+        .filter(|entity| has_group(tables, *entity))
+        .map(|entity| target(tables, entity))
+        .chain([Target::Everything])
         .collect()
-    }
+}
 
-    /// The groups that hold the entity, nearest first.
-    fn groups_above(&self, entity: usize, skipped: usize) -> String {
-        let groups = self
-            .tables
-            .lineage(entity)
-            .skip(skipped)
-            .filter(|at| self.has_group(*at))
-            .map(|at| self.any(at));
-        joined(groups.chain(["AnyEntity".into()]), " ")
+fn facts<'a>(tables: &Tables<'a>, entity: usize, fields: &[Field<'a>]) -> Facts<'a> {
+    let lineage: Vec<_> = tables
+        .lineage(entity)
+        .map(|at| tables.entities[at].declaration)
+        .collect();
+    let mut rules = Vec::new();
+    for owner in lineage.iter().rev() {
+        let unique_labels = owner.uniques.iter().map(|unique| &unique.label);
+        let where_labels = owner.rules.iter().map(|rule| &rule.label);
+        rules.extend(unique_labels.chain(where_labels).map(|label| Rule {
+            owner: &owner.name,
+            label,
+        }));
     }
-
-    pub fn structs(&self) -> Result<String> {
-        let mut out = String::new();
-        for (entity, found) in self
-            .tables
-            .entities
-            .iter()
-            .enumerate()
-            .filter(|(_, found)| !found.declaration.is_abstract)
-        {
-            let name = &found.declaration.name;
-            let subtypes = if self.has_group(entity) {
-                format!(", without its subtypes, which [`Any{name}`] has")
-            } else {
-                String::new()
-            };
-            write!(
-                out,
-                "\n/// The entity `{name}`{subtypes}.\n{}",
-                self.facts(entity)
-            )?;
-            writeln!(
-                out,
-                "#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]\n#[serde(rename_all = \"PascalCase\")]"
-            )?;
-            writeln!(out, "pub struct {name} {{")?;
-            let mut fields = Vec::new();
-            for (position, attribute) in self.explicit(entity) {
-                let declared = attribute.declaration;
-                let field = names::field(&attribute.declaration.name);
-                let need = if declared.optional {
-                    "optional"
-                } else {
-                    "required"
-                };
-                writeln!(
-                    out,
-                    "    /// `{}.{}`, {need}.",
-                    self.tables.entity_name(attribute.entity),
-                    declared.name
-                )?;
-                if field.trim_start_matches("r#").to_upper_camel_case() != declared.name {
-                    writeln!(out, "    #[serde(rename = {:?})]", declared.name)?;
-                }
-                writeln!(
-                    out,
-                    "    pub {field}: Option<{}>,",
-                    self.rust_type(&declared.ty)?
-                )?;
-                fields.push(format!("{position} {field}"));
-            }
-            writeln!(
-                out,
-                "}}\nentity!({name}: {}; {});",
-                self.groups_above(entity, 0),
-                fields.join(" ")
-            )?;
-        }
-        Ok(out)
-    }
-
-    pub fn groups(&self) -> Result<String> {
-        let everything = self.concrete(0..=self.tables.entities.len() - 1).join(" ");
-        let mut out = format!(
-            "\ngroup! {{\n    /// An instance of any entity.\n    AnyEntity = \"\": ;\n    {everything}\n}}\nfrom_structs!(AnyEntity: {everything});\n"
-        );
-        for (entity, found) in self
-            .tables
-            .entities
-            .iter()
-            .enumerate()
-            .filter(|(entity, _)| self.has_group(*entity))
-        {
-            let name = &found.declaration.name;
-            let members = self.concrete(entity..=found.last_subtype);
-            let facts = self.facts(entity).replace("///", "    ///");
-            writeln!(
-                out,
-                "\ngroup! {{\n    /// The substitution group of `{name}`: an instance of it, or of any subtype.\n{facts}    Any{name} = {name:?}: {};",
-                self.groups_above(entity, 1)
-            )?;
-            writeln!(
-                out,
-                "    {}\n}}\naccessors! {{\n    Any{name};",
-                members.join(" ")
-            )?;
-            for (position, attribute) in self.explicit(entity) {
-                let field = names::field(&attribute.declaration.name);
-                let is_always_there = (entity..=found.last_subtype)
-                    .all(|subtype| self.tables.entities[subtype].derived >> position & 1 == 0);
-                let setter = if is_always_there {
-                    format!(" {}_mut", field.trim_start_matches("r#"))
-                } else {
-                    String::new()
-                };
-                writeln!(
-                    out,
-                    "    {position} {field}{setter}: {},",
-                    self.rust_type(&attribute.declaration.ty)?
-                )?;
-            }
-            writeln!(out, "}}")?;
-        }
-        Ok(out)
-    }
-
-    pub fn inverses(&self) -> Result<String> {
-        let mut out = String::new();
-        for (entity, found) in self
-            .tables
-            .entities
-            .iter()
-            .enumerate()
-            .filter(|(_, found)| !found.declaration.inverses.is_empty())
-        {
-            writeln!(
-                out,
-                "\ninverses! {{\n    {}Inverses for {};",
-                found.declaration.name,
-                self.any(entity)
-            )?;
-            for inverse in &found.declaration.inverses {
-                let method = names::field(&inverse.name);
-                let source = self.any(self.tables.entity(&inverse.entity)?);
-                let bounds = format!(
-                    "[{}:{}]",
-                    inverse.min,
-                    inverse.max.map_or("?".into(), |max| max.to_string())
-                );
-                writeln!(
-                    out,
-                    "    /// `{} : SET {bounds} OF {} FOR {}`",
-                    inverse.name, inverse.entity, inverse.attribute
-                )?;
-                writeln!(out, "    {method}: {source} for {:?},", inverse.attribute)?;
-            }
-            writeln!(out, "}}")?;
-        }
-        Ok(out)
+    let required = fields.iter().filter(|field| !field.is_optional);
+    let with_inverses = lineage.iter().filter(|owner| !owner.inverses.is_empty());
+    Facts {
+        supertypes: lineage[1..].iter().map(|above| &*above.name).collect(),
+        required: required.map(|field| field.rust_name.clone()).collect(),
+        rules,
+        inverse_owners: with_inverses.map(|owner| &*owner.name).collect(),
     }
 }

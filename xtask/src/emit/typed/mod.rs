@@ -1,82 +1,51 @@
 //! Writes a release's typed module. The macros that it calls are in `src/typed/macros.rs`.
+//!
+//! `entities` and `types` work out from the schema what the module has, as the values of `items`,
+//! and `print` turns those into text. `names` gives the Rust spelling of each EXPRESS name.
 
 mod entities;
+mod items;
 mod names;
+mod print;
 mod types;
 
 use super::banner;
-use crate::express::ast::TypeExpr;
-use crate::tables::{Declared, Tables};
+use crate::tables::Tables;
 use anyhow::Result;
+use std::collections::BTreeSet;
+
+const IMPORTS: &str = "use super::*;\nuse crate::typed::macros::*;\n";
+
+const INVERSES_DOC: &str = "//! The inverse attributes, as methods of a [`Ref`]: one trait for each entity that declares any.\n\n";
+
+const RECORDS_HEAD: &str = "\
+//! The derived records that the structs are read through: one for each number of fields.
+
+use crate::typed::macros::*;
+";
 
 /// The name and text of each file.
 pub fn sources(tables: &Tables<'_>) -> Result<Vec<(&'static str, String)>> {
-    let emitter = Emitter { tables };
+    let structs = entities::structs(tables)?;
+    let groups = entities::groups(tables)?;
+    let inverses = entities::inverses(tables)?;
+    let types = types::named_types(tables)?;
+    let field_counts: BTreeSet<usize> = structs.iter().map(|found| found.fields.len()).collect();
+    let records = field_counts
+        .into_iter()
+        .map(|field_count| items::Record { field_count });
+
     let banner = banner(&format!("{}.exp", tables.release.express));
-    let root = format!(
-        "mod entities;\nmod groups;\npub mod inverses;\nmod types;\n\n\
-         pub use entities::*;\npub use groups::*;\npub use inverses::*;\npub use types::*;\n\n\
-         const RELEASE: crate::Release = crate::Release::{};\n\n\
-         /// A whole document, for [`from_str`](crate::from_str) and [`to_string`](crate::to_string).\n\
-         pub type IfcXml = crate::Document<AnyEntity>;\n",
-        tables.release.variant
-    );
-    let imports = "use super::*;\nuse crate::typed::macros::*;\n";
-    let inverses_doc = "//! The inverse attributes, as methods of a [`Ref`]: one trait for each entity that declares any.\n\n";
+    let file = |head: &str, items: String| format!("{banner}{head}{items}");
     Ok(vec![
-        ("mod.rs", format!("{banner}{root}")),
-        (
-            "entities.rs",
-            format!("{banner}{imports}{}", emitter.structs()?),
-        ),
-        (
-            "groups.rs",
-            format!("{banner}{imports}{}", emitter.groups()?),
-        ),
+        ("mod.rs", file("", print::root(tables.release.variant))),
+        ("entities.rs", file(IMPORTS, print::all(structs))),
+        ("groups.rs", file(IMPORTS, print::all(groups))),
         (
             "inverses.rs",
-            format!("{banner}{inverses_doc}{imports}{}", emitter.inverses()?),
+            file(&format!("{INVERSES_DOC}{IMPORTS}"), print::all(inverses)),
         ),
-        (
-            "types.rs",
-            format!("{banner}{imports}{}", emitter.named_types()?),
-        ),
+        ("records.rs", file(RECORDS_HEAD, print::all(records))),
+        ("types.rs", file(IMPORTS, print::all(types))),
     ])
-}
-
-struct Emitter<'a> {
-    tables: &'a Tables<'a>,
-}
-
-impl Emitter<'_> {
-    fn has_group(&self, entity: usize) -> bool {
-        let found = &self.tables.entities[entity];
-        found.last_subtype > entity || found.declaration.is_abstract
-    }
-
-    /// The type for an instance of the entity or of any subtype.
-    fn any(&self, entity: usize) -> String {
-        format!(
-            "{}{}",
-            if self.has_group(entity) { "Any" } else { "" },
-            self.tables.entity_name(entity)
-        )
-    }
-
-    fn rust_type(&self, ty: &TypeExpr) -> Result<String> {
-        Ok(match ty {
-            TypeExpr::Integer => "i64".into(),
-            TypeExpr::Real | TypeExpr::Number => "f64".into(),
-            TypeExpr::Boolean => "bool".into(),
-            TypeExpr::Logical => "crate::Logical".into(),
-            TypeExpr::String { .. } => "String".into(),
-            TypeExpr::Binary { .. } => "crate::Binary".into(),
-            TypeExpr::Generic => anyhow::bail!("GENERIC is for functions only"),
-            TypeExpr::Aggregate { item, .. } => format!("Vec<{}>", self.rust_type(item)?),
-            TypeExpr::Named(name) => match self.tables.find(name)? {
-                Declared::Entity(entity) => format!("Ref<{}>", self.any(entity)),
-                declared => self.tables.name_of(declared).into(),
-            },
-        })
-    }
 }

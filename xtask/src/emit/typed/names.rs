@@ -12,6 +12,7 @@ fn split(text: &str) -> Option<Vec<&str>> {
     if text.is_empty() {
         return Some(Vec::new());
     }
+    // `min_by_key` keeps the first of equals, so the longest first word wins a tie.
     let starts = (1..=text.len())
         .rev()
         .filter(|length| WORDS.contains(&text[..*length]));
@@ -29,7 +30,9 @@ pub fn variant(literal: &str) -> String {
     words.map(ToUpperCamelCase::to_upper_camel_case).collect()
 }
 
+/// `GlobalId` gives `global_id`, and a keyword gives a raw identifier.
 pub fn field(attribute: &str) -> String {
+    // Left alone, `IDs` would be split as `i_ds`.
     let name = attribute.replace("IDs", "Ids").to_snake_case();
     if matches!(&*name, "type" | "ref" | "use" | "box" | "loop") {
         format!("r#{name}")

@@ -1,77 +1,83 @@
-//! The defined types, enumerations and selects.
+//! The defined types, enumerations and selects, and the Rust type for each EXPRESS one.
 
-use super::{Emitter, names};
-use crate::emit::joined;
+use super::items::{Body, Choice, Literal, NamedType, Rule, RustType, Target};
+use super::names;
 use crate::express::ast::{TypeBody, TypeExpr};
-use crate::tables::Declared;
-use anyhow::Result;
-use std::fmt::Write;
+use crate::tables::{Declared, Tables};
+use anyhow::{Result, bail};
 
-impl Emitter<'_> {
-    pub fn named_types(&self) -> Result<String> {
-        let mut out = String::new();
-        for declaration in &self.tables.types {
-            let name = &declaration.name;
-            match &declaration.body {
-                TypeBody::Alias(ty) => {
-                    let rules = joined(
-                        declaration
-                            .rules
-                            .iter()
-                            .map(|rule| format!("`{name}.{}`", rule.label)),
-                        ", ",
-                    );
-                    let rules = if rules.is_empty() {
-                        rules
-                    } else {
-                        format!(" Rules: {rules}.")
-                    };
-                    writeln!(
-                        out,
-                        "\n/// The defined type `{name}`.{rules}\npub type {name} = {};",
-                        self.rust_type(ty)?
-                    )?;
-                }
-                TypeBody::Enumeration(literals) => {
-                    writeln!(out, "\nenumeration! {{\n    {name};")?;
-                    literals.iter().try_for_each(|literal| {
-                        writeln!(
-                            out,
-                            "    {} {:?}",
-                            names::variant(literal),
-                            literal.to_lowercase()
-                        )
-                    })?;
-                    writeln!(out, "}}")?;
-                }
-                TypeBody::Select(members) => self.select(name, members, &mut out)?,
+pub fn named_types<'a>(tables: &Tables<'a>) -> Result<Vec<NamedType<'a>>> {
+    let mut types = Vec::new();
+    for &declaration in &tables.types {
+        let name = &*declaration.name;
+        let rules = declaration.rules.iter().map(|rule| Rule {
+            owner: name,
+            label: &rule.label,
+        });
+        let body = match &declaration.body {
+            TypeBody::Alias(ty) => Body::Alias {
+                ty: rust_type(tables, ty)?,
+                rules: rules.collect(),
+            },
+            TypeBody::Enumeration(literals) => {
+                Body::Enumeration(literals.iter().map(|text| literal(text)).collect())
             }
-        }
-        Ok(out)
+            TypeBody::Select(members) => Body::Select(choices(tables, members)?),
+        };
+        types.push(NamedType { name, body });
     }
+    Ok(types)
+}
 
-    fn select(&self, name: &str, members: &[String], out: &mut String) -> Result<()> {
-        let leaves = self.tables.select_leaves(members)?;
-        let mut targets = Vec::new();
-        writeln!(
-            out,
-            "\n/// The select `{name}`.\n#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]\n#[non_exhaustive]\npub enum {name} {{"
-        )?;
-        for leaf in leaves {
-            let member = self.tables.name_of(leaf);
-            writeln!(
-                out,
-                "    /// An `{member}`.\n    {member}({}),",
-                self.rust_type(&TypeExpr::Named(member.into()))?
-            )?;
-            if let Declared::Entity(entity) = leaf {
-                targets.push(format!("{member} {}", self.any(entity)));
-            }
-        }
-        writeln!(out, "}}")?;
-        if !targets.is_empty() {
-            writeln!(out, "select_references!({name}: {});", targets.join(", "))?;
-        }
-        Ok(())
+fn literal(text: &str) -> Literal {
+    Literal {
+        rust_name: names::variant(text),
+        text: text.to_lowercase(),
+    }
+}
+
+fn choices<'a>(tables: &Tables<'a>, members: &[String]) -> Result<Vec<Choice<'a>>> {
+    let choice = |leaf| Choice {
+        name: tables.name_of(leaf),
+        ty: declared_type(tables, leaf),
+    };
+    let leaves = tables.select_leaves(members)?;
+    Ok(leaves.into_iter().map(choice).collect())
+}
+
+pub fn rust_type<'a>(tables: &Tables<'a>, ty: &TypeExpr) -> Result<RustType<'a>> {
+    Ok(match ty {
+        TypeExpr::Integer => RustType::Integer,
+        TypeExpr::Real | TypeExpr::Number => RustType::Real,
+        TypeExpr::Boolean => RustType::Boolean,
+        TypeExpr::Logical => RustType::Logical,
+        TypeExpr::String { .. } => RustType::String,
+        TypeExpr::Binary { .. } => RustType::Binary,
+        TypeExpr::Generic => bail!("GENERIC is for functions only"),
+        TypeExpr::Aggregate { item, .. } => RustType::List(Box::new(rust_type(tables, item)?)),
+        TypeExpr::Named(name) => declared_type(tables, tables.find(name)?),
+    })
+}
+
+fn declared_type<'a>(tables: &Tables<'a>, declared: Declared) -> RustType<'a> {
+    match declared {
+        Declared::Entity(entity) => RustType::Reference(target(tables, entity)),
+        declared => RustType::Named(tables.name_of(declared)),
+    }
+}
+
+/// An abstract entity has a group even without subtypes, as references to it need a type.
+pub fn has_group(tables: &Tables<'_>, entity: usize) -> bool {
+    let found = &tables.entities[entity];
+    found.last_subtype > entity || found.declaration.is_abstract
+}
+
+/// The type for an instance of the entity or of any subtype.
+pub fn target<'a>(tables: &Tables<'a>, entity: usize) -> Target<'a> {
+    let name = tables.entity_name(entity);
+    if has_group(tables, entity) {
+        Target::Group(name)
+    } else {
+        Target::Struct(name)
     }
 }
