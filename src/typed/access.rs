@@ -1,8 +1,12 @@
 //! Reading and changing a model through Serde types.
+//!
+//! A typed value is a copy, and may hold less than its instance does. So `set` does not write the
+//! value out: it compares it with what `get` gives, and changes only the attributes that differ.
 
+use super::EntityType;
 use super::de::Session;
+use super::reference::{self, Ref};
 use super::ser::{Encoded, encode};
-use super::{EntityType, Ref, reference};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::encoder::Encoder;
 use crate::model::tape::{Item, Stored};
@@ -23,6 +27,18 @@ impl Model {
     ///
     /// A struct such as `IfcWall` stands for that entity alone, and a group such as `AnyIfcWall`
     /// for its subtypes too. With a type of another release, the first and only item is an error.
+    ///
+    /// ```
+    /// # #[cfg(feature = "ifc4")] {
+    /// use ifcxml::ifc4::{AnyIfcEnergyConversionDevice, IfcEngine};
+    ///
+    /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// assert_eq!(model.all::<IfcEngine>().count(), 1);
+    /// let (_, first) = model.all::<AnyIfcEnergyConversionDevice>().next().unwrap()?;
+    /// assert_eq!(first.entity_name(), "IfcElectricGenerator");
+    /// # }
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
     pub fn all<T: EntityType>(&self) -> impl Iterator<Item = Result<(Ref<T>, T)>> + use<'_, T> {
         let (wanted, error) = match self.entities_of(T::NAME, T::RELEASE, T::IS_GROUP) {
             Ok(wanted) => (wanted, None),
@@ -48,6 +64,18 @@ impl Model {
     /// A field is `None` if the file has there what its type cannot hold, such as a word for a
     /// number. [`warnings`](Self::warnings) has those, and [`set`](Self::set) leaves them in place.
     ///
+    /// ```
+    /// # #[cfg(feature = "ifc4")] {
+    /// use ifcxml::ifc4::IfcEngine;
+    ///
+    /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// let id = model.by_global_id("2y9Pf34qY6Nb3wWD25RQ4F").unwrap().id();
+    /// let engine: IfcEngine = model.get(id.cast())?;
+    /// assert_eq!(engine.tag.as_deref(), Some("E-01"));
+    /// # }
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// If the instance is not there, or is not a `T`.
     pub fn get<T: EntityType>(&self, reference: Ref<T>) -> Result<T> {
@@ -55,6 +83,17 @@ impl Model {
     }
 
     /// Changes the attributes in which `value` differs from what [`get`](Self::get) gives, and nothing else.
+    ///
+    /// ```
+    /// # #[cfg(feature = "ifc4")] {
+    /// let mut model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// let (id, mut pump) = model.all::<ifcxml::ifc4::IfcPump>().next().unwrap()?;
+    /// pump.tag = Some("P-02".into());
+    /// model.set(id, &pump)?;
+    /// assert_eq!(model.get(id)?.tag.as_deref(), Some("P-02"));
+    /// # }
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
     ///
     /// # Errors
     /// As `get`; and, changing nothing, if `value` is of another entity or has a new reference that
@@ -66,6 +105,18 @@ impl Model {
     }
 
     /// Adds an instance.
+    ///
+    /// ```
+    /// # #[cfg(feature = "ifc4")] {
+    /// use ifcxml::ifc4::{IfcCartesianPoint, IfcPolyline};
+    ///
+    /// let mut model = ifcxml::Model::new(ifcxml::Release::Ifc4);
+    /// let point = model.insert(&IfcCartesianPoint { coordinates: Some(vec![0.0, 1.5]) })?;
+    /// let line = model.insert(&IfcPolyline { points: Some(vec![point, point]) })?;
+    /// assert_eq!(model.get(line)?.points, Some(vec![point, point]));
+    /// # }
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
     ///
     /// # Errors
     /// If `T` is of another release, or `value` has a reference that leads nowhere or to the wrong type.
@@ -79,6 +130,18 @@ impl Model {
     }
 
     /// Every instance of an entity and its subtypes, as a struct of your own; see [`Instance::deserialize`].
+    ///
+    /// ```
+    /// #[derive(serde::Deserialize)]
+    /// struct Tagged<'m> {
+    ///     tag: &'m str,
+    /// }
+    ///
+    /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// let (_, engine) = model.project::<Tagged>("IfcEngine")?.next().unwrap()?;
+    /// assert_eq!(engine.tag, "E-01");
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
     ///
     /// # Errors
     /// If the model's release has no such entity.
@@ -106,9 +169,11 @@ impl Model {
             );
             return Err(Error::new(ErrorKind::Release, message));
         }
+        // `AnyEntity` has no name.
         if name.is_empty() {
             return Ok(Some(EntityId::FIRST..=EntityId::NONE));
         }
+        // The subtypes of an entity are numbered straight after it.
         Ok(self.tables.find_entity(name).map(|entity| {
             entity..=if is_group {
                 self.tables.entity(entity).last_subtype
@@ -118,6 +183,7 @@ impl Model {
         }))
     }
 
+    /// The index that a reference leads to, if the instance is there and is a `T`.
     pub(super) fn locate<T: EntityType>(&self, reference: Ref<T>) -> Result<u32> {
         self.locate_packed(
             reference.packed,
@@ -126,6 +192,7 @@ impl Model {
         )
     }
 
+    /// The part of `locate` that is not generic, so that a program has one copy of it.
     fn locate_packed(
         &self,
         packed: u64,
@@ -166,6 +233,8 @@ impl Model {
     /// Deserialises an instance, passing over any attribute that `T` cannot hold.
     pub(super) fn decode<T: EntityType>(&self, index: u32) -> Result<Partial<T>> {
         let session = Session::new(self);
+        // A visitor cannot go on after an error, so each failure means another try without that
+        // attribute. A skipped one cannot fail again, which bounds the loop.
         loop {
             match T::deserialize(session.instance(index)) {
                 Ok(value) => {
@@ -182,6 +251,7 @@ impl Model {
         }
     }
 
+    /// Gives the instance those attributes of `new` that differ from `old`, and keeps the rest.
     fn apply_changes(&mut self, index: u32, old: &Encoded, new: &Encoded) -> Result<()> {
         if old.entity != new.entity {
             let message = format!(
@@ -195,6 +265,7 @@ impl Model {
         let mut after = [Stored::UNSET; MAX_ATTRIBUTES];
         old.fields.record_at(0).spread(&mut before);
         new.fields.record_at(0).spread(&mut after);
+        // A record also has keys beyond its attributes, for what else the file had there. Those stay.
         let has_changed = |position: usize| {
             position < MAX_ATTRIBUTES && before[position].bytes() != after[position].bytes()
         };
@@ -211,15 +282,18 @@ impl Model {
             self.check_references(new.entity, position, value, before[position])?;
             fields.field(position as u8, value);
         }
-        self.store
-            .record(index)
-            .filter(|(key, _)| !has_changed((*key).into()))
-            .for_each(|(key, value)| fields.field(key, value));
+        for (key, value) in self.store.record(index) {
+            if !has_changed(key.into()) {
+                fields.field(key, value);
+            }
+        }
         self.replace(index, fields.since(0));
         Ok(())
     }
 
     /// Every reference in `value` that `before` does not have must lead to an instance of the right type.
+    ///
+    /// Those that were there already are let through, so that a faulty file can still be edited.
     fn check_references(
         &self,
         entity: EntityId,
@@ -238,18 +312,9 @@ impl Model {
         };
         let shape: Shape = self.tables.leaf(declared).shape;
         value.each_reference(|item| {
-            if outcome.is_ok()
-                && !reference::pack(item).is_some_and(|packed| known.contains(&packed))
-            {
-                outcome = self.existing(item).and_then(|index| {
-                    match self.tables.accepts(shape, self.store.entity(index)) {
-                        true => Ok(()),
-                        false => Err(Error::new(
-                            ErrorKind::Type,
-                            format!("{} is not of the declared type", self.at(index)),
-                        )),
-                    }
-                });
+            let is_known = || reference::pack(item).is_some_and(|packed| known.contains(&packed));
+            if outcome.is_ok() && !is_known() {
+                outcome = self.check_reference(item, shape);
             }
         });
         outcome.map_err(|error| {
@@ -265,6 +330,15 @@ impl Model {
         })
     }
 
+    fn check_reference(&self, reference: Item<'_>, declared: Shape) -> Result<()> {
+        let index = self.existing(reference)?;
+        if self.tables.accepts(declared, self.store.entity(index)) {
+            return Ok(());
+        }
+        let message = format!("{} is not of the declared type", self.at(index));
+        Err(Error::new(ErrorKind::Type, message))
+    }
+
     /// The instances of `S` whose `attribute` points to the target: what the generated inverses call.
     #[cfg(any(
         feature = "ifc2x3",
@@ -277,10 +351,8 @@ impl Model {
         target: Ref<T>,
         attribute: &str,
     ) -> Result<Vec<Ref<S>>> {
-        let (index, Some(sources)) = (
-            self.locate(target)?,
-            self.entities_of(S::NAME, S::RELEASE, true)?,
-        ) else {
+        let index = self.locate(target)?;
+        let Some(sources) = self.entities_of(S::NAME, S::RELEASE, true)? else {
             return Ok(Vec::new());
         };
         let position = self.tables.attribute_position(*sources.start(), attribute);
@@ -318,6 +390,7 @@ impl<'m> Instance<'m> {
             .map_err(|error| self.blame(error, session.failed.get()))
     }
 
+    /// Puts the instance, the attribute and the line into an error from Serde.
     #[cold]
     fn blame(self, error: Error, position: Option<u8>) -> Error {
         let attribute = position.map(|position| {

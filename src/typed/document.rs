@@ -1,16 +1,21 @@
 //! A whole document as one Serde type.
+//!
+//! A document is read and written by way of a `Model`. Unlike a model it has no place for what the
+//! types cannot hold, so reading refuses such a file rather than lose part of it.
 
+use super::reference::Ref;
 use super::ser::encode;
-use super::{EntityType, Ref, sealed};
+use super::{EntityType, sealed};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::options::{ReadOptions, WriteOptions};
 use crate::limits::Limits;
 use crate::model::builder::Builder;
 use crate::model::document::CONTAINER_ATTRIBUTES;
-use crate::model::tape::{Entry, Item, Kept};
-use crate::model::{Header, Id, Model};
+use crate::model::tape::{self, Entry, Item, Kept};
+use crate::model::{Header, Id, Instance, Model};
 use crate::schema::Release;
 use crate::schema::label::Label;
+use crate::text::Quoted;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::io::{Read, Write};
@@ -66,6 +71,7 @@ impl<E> Default for Document<E> {
 impl<E: EntityType> Document<E> {
     /// Adds an instance.
     pub fn push<T: Into<E>>(&mut self, value: T) -> Ref<T> {
+        // `instances` is public, so it may have ids that `next_id` has not seen.
         let after_last = self
             .instances
             .last_key_value()
@@ -78,6 +84,16 @@ impl<E: EntityType> Document<E> {
 
     /// The typed form of a whole model.
     ///
+    /// ```
+    /// # #[cfg(feature = "ifc4")] {
+    /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// let document = ifcxml::ifc4::IfcXml::from_model(&model)?;
+    /// assert_eq!(document.instances.len(), model.len());
+    /// assert_eq!(document.to_model()?.len(), model.len());
+    /// # }
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// If the model is of another release, or has anything that the types cannot hold; the message
     /// says what. A [`Model`] holds all of it.
@@ -87,11 +103,9 @@ impl<E: EntityType> Document<E> {
             .document
             .kept
             .iter()
-            .map(|fragment| {
-                (
-                    fragment.line,
-                    crate::text::Quoted(&fragment.text).to_string(),
-                )
+            .map(|fragment| Unheld {
+                line: fragment.line,
+                what: Quoted(&fragment.text).to_string(),
             })
             .collect();
         let mut instances = Vec::with_capacity(model.len());
@@ -137,10 +151,12 @@ impl<E: EntityType> Document<E> {
             .filter(|release| release.schema_name() == E::RELEASE.schema_name())
             .unwrap_or(E::RELEASE);
         let mut builder = Builder::new(release, Limits::default());
+        // A document's ids may have gaps, and a new model's indices have none.
         let ids: Vec<Id> = self.instances.keys().copied().collect();
         let renumber = |index| ids.binary_search(&Id(index)).ok().map(|at| at as u32);
         for (id, value) in &self.instances {
             let mut encoded = encode(value, builder.tables, &renumber)?;
+            // A dangling reference may name its target by a number that only its own model knows.
             if encoded
                 .fields
                 .record_at(0)
@@ -169,11 +185,14 @@ impl<E: EntityType> Document<E> {
     }
 }
 
-fn list_unheld(
-    instance: crate::model::Instance<'_>,
-    missing: u32,
-    unheld: &mut Vec<(u32, String)>,
-) {
+/// Something in a model that the types have no place for.
+struct Unheld {
+    line: u32,
+    what: String,
+}
+
+/// `missing` has a bit for each attribute that decoding left out.
+fn list_unheld(instance: Instance<'_>, missing: u32, unheld: &mut Vec<Unheld>) {
     let model = instance.model;
     let line = instance.line().unwrap_or(0);
     let record = model.store.record(instance.index);
@@ -185,25 +204,25 @@ fn list_unheld(
             } else {
                 ""
             };
-            unheld.push((
-                line,
-                format!(
-                    "{name} of {instance}, which is {}{more}",
-                    instance.value(position)
-                ),
-            ));
+            let what = format!(
+                "{name} of {instance}, which is {}{more}",
+                instance.value(position)
+            );
+            unheld.push(Unheld { line, what });
         }
     }
     for (_, value) in record.extras() {
         let text = if let Item::Kept(Kept::Xml | Kept::Step, text) = value.item() {
-            crate::model::tape::text(text).trim()
+            tape::text(text).trim()
         } else {
             "an inverse's listing"
         };
-        unheld.push((line, format!("{} in {instance}", crate::text::Quoted(text))));
+        let what = format!("{} in {instance}", Quoted(text));
+        unheld.push(Unheld { line, what });
     }
 }
 
+/// Whether the value, or any within it, came with XML of its own other than an id.
 fn has_annotation(value: Entry<'_>) -> bool {
     value
         .annotation
@@ -215,15 +234,15 @@ fn has_annotation(value: Entry<'_>) -> bool {
         }
 }
 
-fn refuse_unheld(unheld: &[(u32, String)]) -> Result<()> {
+fn refuse_unheld(unheld: &[Unheld]) -> Result<()> {
     const SHOWN: usize = 5;
-    let Some((line, _)) = unheld.first() else {
+    let Some(first) = unheld.first() else {
         return Ok(());
     };
     let shown: Vec<_> = unheld
         .iter()
         .take(SHOWN)
-        .map(|(_, what)| what.as_str())
+        .map(|unheld| unheld.what.as_str())
         .collect();
     let more = if unheld.len() > SHOWN {
         format!("; and {} more", unheld.len() - SHOWN)
@@ -234,7 +253,7 @@ fn refuse_unheld(unheld: &[(u32, String)]) -> Result<()> {
         "the typed document cannot hold {}{more}. Read the file into a Model, which keeps everything",
         shown.join("; ")
     );
-    Err(Error::new(ErrorKind::WouldLoseData, message).at(*line, 0))
+    Err(Error::new(ErrorKind::WouldLoseData, message).at(first.line, 0))
 }
 
 /// The `IfcXml` type of a typed module.
@@ -259,6 +278,18 @@ impl<E: EntityType> WholeDocument for Document<E> {
 
 /// Reads a whole document from text in any format. To see the warnings, use [`Document::from_model`].
 ///
+/// ```
+/// # #[cfg(feature = "ifc4")] {
+/// use ifcxml::ifc4::{AnyEntity, IfcXml};
+///
+/// let text = std::fs::read_to_string("testdata/plant-room.ifcxml").unwrap();
+/// let document: IfcXml = ifcxml::from_str(&text)?;
+/// let mut instances = document.instances.values();
+/// assert!(instances.any(|instance| matches!(instance, AnyEntity::IfcEngine(_))));
+/// # }
+/// # Ok::<(), ifcxml::Error>(())
+/// ```
+///
 /// # Errors
 /// As [`Model::open`] and [`Document::from_model`].
 pub fn from_str<D: WholeDocument>(text: &str) -> Result<D> {
@@ -274,6 +305,17 @@ pub fn from_reader<D: WholeDocument>(reader: impl Read) -> Result<D> {
 }
 
 /// Writes a whole document as ifcXML. To see the warnings, use [`Document::to_model`].
+///
+/// ```
+/// # #[cfg(feature = "ifc4")] {
+/// use ifcxml::ifc4::{IfcMaterial, IfcXml};
+///
+/// let mut document = IfcXml::default();
+/// document.push(IfcMaterial { name: Some("Oak".into()), ..Default::default() });
+/// assert!(ifcxml::to_string(&document)?.contains(r#"Name="Oak""#));
+/// # }
+/// # Ok::<(), ifcxml::Error>(())
+/// ```
 ///
 /// # Errors
 /// As [`Document::to_model`] and [`Model::write`].

@@ -1,4 +1,7 @@
 //! Typed references.
+//!
+//! To Serde a reference is one `u64`. Its low 32 bits are the index of an instance, and the rest are
+//! zero. A dangling one has the file's id there instead, then a flag, then the entity that it claimed.
 
 use crate::model::Id;
 use crate::model::tape::{Item, Target};
@@ -15,23 +18,43 @@ pub(super) const SERDE_NAME: &str = "$ifcxml::Id";
 ///
 /// `into()` converts it upward, to a reference to any group that holds `T`. A reference that the
 /// file left dangling is a `Ref` too, so that it is not lost; following it is an error.
+///
+/// ```
+/// # #[cfg(feature = "ifc4")] {
+/// use ifcxml::Ref;
+/// use ifcxml::ifc4::{AnyIfcElement, IfcPump};
+///
+/// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+/// let (pump, _) = model.all::<IfcPump>().next().unwrap()?;
+/// let element: Ref<AnyIfcElement> = pump.into();
+/// assert_eq!(element.id(), pump.id());
+/// assert_eq!(model.get(element)?.entity_name(), "IfcPump");
+/// # }
+/// # Ok::<(), ifcxml::Error>(())
+/// ```
 pub struct Ref<T> {
     pub(super) packed: u64,
+    /// A function, so that a `Ref` is `Send` and `Sync` whatever `T` is.
     target: PhantomData<fn() -> T>,
 }
 
 /// The bits above an index that mark a dangling reference; the entity that it claimed lies above them.
 const BY_NUMBER: u64 = 1 << 32;
 const BY_NAME: u64 = 1 << 33;
+const ENTITY_SHIFT: u32 = 34;
 
+/// An index that no model has.
+const NO_INSTANCE: u32 = u32::MAX;
+
+/// `None` if the item is not a reference.
 pub(super) fn pack(item: Item<'_>) -> Option<u64> {
     match item {
         Item::Reference(index) => Some(index.into()),
         Item::Dangling(Target::Number(number), entity) => {
-            Some(u64::from(number) | BY_NUMBER | u64::from(entity.to_bits()) << 34)
+            Some(u64::from(number) | BY_NUMBER | u64::from(entity.to_bits()) << ENTITY_SHIFT)
         }
         Item::Dangling(Target::Name(name), entity) => {
-            Some(u64::from(name) | BY_NAME | u64::from(entity.to_bits()) << 34)
+            Some(u64::from(name) | BY_NAME | u64::from(entity.to_bits()) << ENTITY_SHIFT)
         }
         _ => None,
     }
@@ -39,7 +62,7 @@ pub(super) fn pack(item: Item<'_>) -> Option<u64> {
 
 pub(super) fn unpack(packed: u64) -> Item<'static> {
     let id = packed as u32;
-    let entity = EntityId::from_bits((packed >> 34) as u16);
+    let entity = EntityId::from_bits((packed >> ENTITY_SHIFT) as u16);
     match packed {
         ..BY_NUMBER => Item::Reference(id),
         _ if packed & BY_NUMBER != 0 => Item::Dangling(Target::Number(id), entity),
@@ -57,7 +80,7 @@ impl<T> Ref<T> {
 
     /// The untyped identity of the instance. That of a dangling reference is in no model.
     pub fn id(self) -> Id {
-        Id(self.packed.try_into().unwrap_or(u32::MAX))
+        Id(self.packed.try_into().unwrap_or(NO_INSTANCE))
     }
 
     /// The same reference as one to another type. Following it checks the type.
@@ -124,6 +147,7 @@ impl<T> fmt::Debug for Ref<T> {
     }
 }
 
+/// Its name must be `SERDE_NAME`, which an attribute cannot refer to.
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "$ifcxml::Id")]
 struct Packed(u64);
