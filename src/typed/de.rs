@@ -357,13 +357,9 @@ impl Attributes<'_, '_> {
                 continue;
             }
             let name = session.model.tables.attribute(self.entity, position).name;
-            // A generated struct mostly has the field at the attribute's position, which saves the search.
             let field = match self.fields {
-                Some(fields) if fields.get(position) != Some(&name) => fields
-                    .iter()
-                    .copied()
-                    .find(|field| names_match(field, name)),
-                _ => Some(name),
+                Some(fields) => field_for(fields, position, name),
+                None => Some(name),
             };
             if is_outermost {
                 // Set ahead of any error, as an error passes through the visitor and not through here.
@@ -380,6 +376,19 @@ impl Attributes<'_, '_> {
             session.failed.set(None);
         }
         None
+    }
+}
+
+/// The field for an attribute. It is the list's own string, which `record` knows by its address.
+#[inline]
+fn field_for(fields: &[&'static str], position: usize, attribute: &str) -> Option<&'static str> {
+    // A generated struct mostly has the field at the attribute's position, which saves the search.
+    match fields.get(position) {
+        Some(field) if *field == attribute => Some(field),
+        _ => fields
+            .iter()
+            .copied()
+            .find(|field| names_match(field, attribute)),
     }
 }
 

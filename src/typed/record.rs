@@ -98,7 +98,6 @@ struct ByName<A> {
 
 impl<'de, A: MapAccess<'de>> ByName<A> {
     /// Not generic over the record, so that a program has one copy of it for each format.
-    #[inline(never)]
     fn next_number(&mut self) -> Result<Option<usize>, A::Error> {
         let key = Key {
             fields: self.fields,
@@ -140,7 +139,7 @@ impl<'de, A: MapAccess<'de>> MapAccess<'de> for ByName<A> {
 /// Reads a key as the number of its field.
 struct Key {
     fields: &'static [&'static str],
-    /// The field after the highest so far. Keys mostly come in order, so the search starts here.
+    /// The field after the highest so far. Keys mostly come in order, so it is tried first.
     likely: usize,
 }
 
@@ -150,6 +149,7 @@ const UNKNOWN_FIELD: usize = usize::MAX;
 impl<'de> DeserializeSeed<'de> for Key {
     type Value = usize;
 
+    #[inline]
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<usize, D::Error> {
         deserializer.deserialize_identifier(self)
     }
@@ -166,17 +166,27 @@ impl Visitor<'_> for Key {
         Ok(number.try_into().unwrap_or(UNKNOWN_FIELD))
     }
 
+    #[inline]
     fn visit_str<E: de::Error>(self, name: &str) -> Result<usize, E> {
         self.visit_bytes(name.as_bytes())
     }
 
+    #[inline]
     fn visit_bytes<E: de::Error>(self, name: &[u8]) -> Result<usize, E> {
-        let is_it = |number: &usize| self.fields[*number].as_bytes() == name;
-        let found = (self.likely..self.fields.len())
-            .find(is_it)
-            .or_else(|| (0..self.likely).find(is_it));
-        Ok(found.unwrap_or(UNKNOWN_FIELD))
+        // A model gives the very strings of `fields`, in order, so mostly no text is compared.
+        for number in self.likely..self.fields.len() {
+            if std::ptr::eq(self.fields[number].as_bytes(), name) {
+                return Ok(number);
+            }
+        }
+        Ok(number_of(self.fields, name))
     }
+}
+
+#[inline(never)]
+fn number_of(fields: &[&str], name: &[u8]) -> usize {
+    let found = fields.iter().position(|field| field.as_bytes() == name);
+    found.unwrap_or(UNKNOWN_FIELD)
 }
 
 /// A struct given as a sequence. The record asks once for each field, so any end is too early.
