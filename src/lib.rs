@@ -95,4 +95,5 @@ pub use strum::IntoEnumIterator;
 #[cfg(all(doctest, feature = "ifc4"))]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/library.md")]
+#[doc = include_str!("../docs/serde.md")]
 struct Manual;
