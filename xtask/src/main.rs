@@ -8,6 +8,7 @@ mod express;
 mod generate;
 mod history;
 mod release;
+mod released;
 mod rules;
 mod tables;
 mod usage;
@@ -19,18 +20,25 @@ use std::process::Command;
 
 const USAGE: &str =
     "usage: cargo xtask generate [--check] | conformance [CHECK...] | bench [SECTION...]
-Each reads the standard and the corpus from $IFCXML_SHARED, by default ../shared.";
+       cargo xtask released [FEATURES]
+All but the last read the standard and the corpus from $IFCXML_SHARED, by default ../shared.";
 
 fn main() -> Result<()> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"))
         .parent()
         .context("xtask is outside its workspace")?;
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    if let [command, features @ ..] = &arguments[..]
+        && command == "released"
+        && features.len() <= 1
+    {
+        return released::run(root, features.first().map(String::as_str));
+    }
     let shared =
         std::env::var_os("IFCXML_SHARED").map_or_else(|| root.join("../shared"), PathBuf::from);
     let shared = shared
         .canonicalize()
         .with_context(|| format!("{} is missing\n{USAGE}", shared.display()))?;
-    let arguments: Vec<String> = std::env::args().skip(1).collect();
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["generate"] => generate::run(root, &shared.join("standard"), false),
         ["generate", "--check"] => generate::run(root, &shared.join("standard"), true),
