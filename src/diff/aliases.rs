@@ -3,148 +3,154 @@
 //! Each gets an alias, which stands in for its GlobalId from then on; two that match get the same.
 //! Every round pairs by a hash, so the time is linear however many are alike.
 
-use super::digest::{Side, hash};
-use super::pairing::pair_by;
+use super::digest::hash;
+use super::pairing::{Both, pair_by, pair_uniquely_by};
+use super::side::{RELATIONSHIPS, SETS, Side};
 use crate::query::Relation;
 use foldhash::HashMap;
 
-/// What tells whether two instances are the same one. The keys are tried in order.
-type Keys = [u64; 3];
+/// An instance to be matched, with the keys that are tried in this order.
+#[derive(Clone, Copy)]
+struct Candidate {
+    index: u32,
+    unchanged: u64,
+    edited: u64,
+    /// This counts only where there is no choice.
+    guess: u64,
+}
 
+/// The digests of a relationship's two ends.
+#[derive(Default)]
+struct Ends {
+    relating: u64,
+    related: u64,
+}
+
+/// Sets come first, since a relationship is known by the aliases of the sets that it refers to.
 pub(super) fn assign<'m>(old: &mut Side<'m>, new: &mut Side<'m>) {
-    let sides = &mut [old, new];
-    let [sets, relationships] = ["IfcPropertyDefinition", "IfcRelationship"].map(|entity| {
-        sides.each_ref().map(|side| {
-            Vec::from_iter(
-                side.model
-                    .instances_of(entity)
-                    .into_iter()
-                    .flatten()
-                    .map(|found| found.index),
-            )
-        })
-    });
-    let keys = [0, 1].map(|at| keys_of_sets(sides[at], &sets[at]));
-    give_aliases(sides, "set", sets, keys);
-    // Space boundaries refer to each other. For that, each counts as its content until it is matched.
-    for (side, indices) in sides.iter_mut().zip(&relationships) {
-        let contents: Vec<_> = indices
-            .iter()
-            .map(|index| (*index, side.content(*index)))
-            .collect();
-        side.aliases.extend(contents);
-    }
-    let keys = [0, 1].map(|at| keys_of_relationships(sides[at], &relationships[at]));
-    give_aliases(sides, "relationship", relationships, keys);
-    sides
-        .iter_mut()
-        .for_each(|side| side.digest_identified_again());
+    let candidates = Both {
+        old: sets(old),
+        new: sets(new),
+    };
+    give_aliases(old, new, "set", candidates);
+    alias_relationships_by_content(old);
+    alias_relationships_by_content(new);
+    let candidates = Both {
+        old: relationships(old),
+        new: relationships(new),
+    };
+    give_aliases(old, new, "relationship", candidates);
+    old.digest_identified_again();
+    new.digest_identified_again();
+}
+
+fn indices_of(side: &Side<'_>, entity: &str) -> impl Iterator<Item = u32> {
+    let instances = side.model.instances_of(entity).into_iter().flatten();
+    instances.map(|instance| instance.index)
+}
+
+/// Space boundaries refer to each other. For that, each counts as its content until it is matched.
+fn alias_relationships_by_content(side: &mut Side<'_>) {
+    let contents: Vec<_> = indices_of(side, RELATIONSHIPS)
+        .map(|index| (index, side.content(index)))
+        .collect();
+    side.aliases.extend(contents);
 }
 
 /// The same content with the same holders; else the same name with them; else the same content.
-fn keys_of_sets(side: &Side<'_>, sets: &[u32]) -> HashMap<u32, Keys> {
-    let mut holders = HashMap::<u32, u64>::from_iter(sets.iter().map(|set| (*set, 0)));
-    for holder in side
-        .model
-        .instances()
-        .filter(|holder| side.is_identified[holder.index as usize])
-    {
+fn sets(side: &Side<'_>) -> Vec<Candidate> {
+    let holders = holders_of_sets(side);
+    let candidate = |index: u32| {
+        let set = side.model.at(index);
+        let content = side.content(index);
+        Candidate {
+            index,
+            unchanged: hash((content, holders[&index])),
+            edited: hash((set.entity().name(), set.name(), holders[&index])),
+            guess: content,
+        }
+    };
+    indices_of(side, SETS).map(candidate).collect()
+}
+
+/// For every set, the sum of the identities of those that refer to it.
+fn holders_of_sets(side: &Side<'_>) -> HashMap<u32, u64> {
+    let mut sums: HashMap<u32, u64> = indices_of(side, SETS).map(|set| (set, 0)).collect();
+    // A relationship has no identity yet, so the objects that it gives the set to stand for it.
+    let identity_of = |holder| match ends(side, holder) {
+        Some(ends) => ends.related,
+        None => side.identity(holder).unwrap_or_default(),
+    };
+    for holder in side.indices().filter(|index| side.is_identified(*index)) {
         let mut identity = None;
-        for (_, value) in side.model.store.record(holder.index).attributes() {
+        for (_, value) in side.model.store.record(holder).attributes() {
             value.each_reference(|item| {
-                let Some(sum) = item
-                    .as_reference()
-                    .and_then(|target| holders.get_mut(&target))
-                else {
-                    return;
-                };
-                let identity = identity.get_or_insert_with(|| match ends(side, holder.index) {
-                    Some([_, related]) => related,
-                    None => side.identity(holder.index).unwrap_or_default(),
-                });
-                *sum = sum.wrapping_add(*identity);
+                if let Some(sum) = item.as_reference().and_then(|target| sums.get_mut(&target)) {
+                    *sum = sum.wrapping_add(*identity.get_or_insert_with(|| identity_of(holder)));
+                }
             });
         }
     }
-    let keys = |(set, holders): (u32, u64)| {
-        let content = side.content(set);
-        let instance = side.model.at(set);
-        (
-            set,
-            [
-                hash((content, holders)),
-                hash((instance.entity().name(), instance.name(), holders)),
-                content,
-            ],
-        )
-    };
-    holders.into_iter().map(keys).collect()
+    sums
 }
 
 /// The same content; else the same related end; else the same relating end.
-fn keys_of_relationships(side: &Side<'_>, relationships: &[u32]) -> HashMap<u32, Keys> {
-    let keys = |index: &u32| {
-        let entity = side.model.at(*index).entity().name();
-        let [relating, related] = ends(side, *index).unwrap_or_default();
+fn relationships(side: &Side<'_>) -> Vec<Candidate> {
+    let candidate = |index: u32| {
+        let entity = side.model.at(index).entity().name();
+        let Ends { relating, related } = ends(side, index).unwrap_or_default();
         // A set that is matched by nothing is another set, and its relationship another relationship.
-        let same_subject = if entity == "IfcRelDefinesByProperties" {
-            relating
-        } else {
-            0
-        };
-        (
-            *index,
-            [
-                side.content(*index),
-                hash((entity, related, same_subject)),
-                hash((entity, relating)),
-            ],
-        )
+        let set = (entity == "IfcRelDefinesByProperties").then_some(relating);
+        Candidate {
+            index,
+            unchanged: side.content(index),
+            edited: hash((entity, related, set)),
+            guess: hash((entity, relating)),
+        }
     };
-    relationships.iter().map(keys).collect()
+    indices_of(side, RELATIONSHIPS).map(candidate).collect()
 }
 
-fn ends(side: &Side<'_>, index: u32) -> Option<[u64; 2]> {
+fn ends(side: &Side<'_>, index: u32) -> Option<Ends> {
     let tables = side.model.tables;
     let entity = side.model.store.entity(index);
     let relation = Relation::of(tables, entity)?;
-    Some(
-        [relation.relating, relation.related]
-            .map(usize::from)
-            .map(|position| {
-                side.item(
-                    side.model.store.value(index, position).item(),
-                    tables.attribute(entity, position).ty,
-                )
-                .exact
-            }),
-    )
+    let digest = |position: u8| {
+        let item = side.model.store.value(index, position.into()).item();
+        side.item(item, tables.attribute(entity, position.into()).ty)
+            .exact
+    };
+    Some(Ends {
+        relating: digest(relation.relating),
+        related: digest(relation.related),
+    })
 }
 
+/// An alias is made from an index, so no two pairs share one, and what is unmatched has its own.
 fn give_aliases(
-    sides: &mut [&mut Side<'_>; 2],
+    old: &mut Side<'_>,
+    new: &mut Side<'_>,
     kind: &str,
-    indices: [Vec<u32>; 2],
-    keys: [HashMap<u32, Keys>; 2],
+    candidates: Both<Vec<Candidate>>,
 ) {
-    let [mut old, mut new] = indices;
-    let mut pairs = Vec::new();
-    // The last key is a guess, which is made only where there is no choice.
-    for (round, only_unique) in [false, false, true].into_iter().enumerate() {
-        let key = |is_new: bool, index| Some(keys[usize::from(is_new)][&index][round]);
-        pairs.extend(pair_by(&mut old, &mut new, only_unique, key));
+    let mut removed = candidates.old;
+    let mut added = candidates.new;
+    let mut pairs = pair_by(&mut removed, &mut added, |_, found| Some(found.unchanged));
+    pairs.extend(pair_by(&mut removed, &mut added, |_, found| {
+        Some(found.edited)
+    }));
+    pairs.extend(pair_uniquely_by(&mut removed, &mut added, |_, found| {
+        Some(found.guess)
+    }));
+    for pair in pairs {
+        let alias = hash((kind, "both", pair.old.index));
+        old.aliases.insert(pair.old.index, alias);
+        new.aliases.insert(pair.new.index, alias);
     }
-    for (old, new) in pairs {
-        let alias = hash((kind, "both", old));
-        sides[0].aliases.insert(old, alias);
-        sides[1].aliases.insert(new, alias);
+    for Candidate { index, .. } in removed {
+        old.aliases.insert(index, hash((kind, "old", index)));
     }
-    sides[0].aliases.extend(
-        old.into_iter()
-            .map(|index| (index, hash((kind, "old", index)))),
-    );
-    sides[1].aliases.extend(
-        new.into_iter()
-            .map(|index| (index, hash((kind, "new", index)))),
-    );
+    for Candidate { index, .. } in added {
+        new.aliases.insert(index, hash((kind, "new", index)));
+    }
 }

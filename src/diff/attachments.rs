@@ -5,48 +5,83 @@
 
 use crate::model::Model;
 use crate::query::Relation;
-use crate::schema::tables::{EntityId, Tables};
+use crate::schema::Entity;
 use foldhash::HashMap;
 
-/// An entity, its pointer, and the step from the target in a path, which is the inverse's name.
-const POINTERS: [(&str, &str, &str); 13] = [
-    ("IfcStyledItem", "Item", "StyledByItem"),
-    (
-        "IfcPresentationLayerAssignment",
-        "AssignedItems",
-        "LayerAssignment",
-    ),
-    (
-        "IfcMaterialDefinitionRepresentation",
-        "RepresentedMaterial",
-        "HasRepresentation",
-    ),
-    ("IfcMaterialProperties", "Material", "HasProperties"),
-    ("IfcProfileProperties", "ProfileDefinition", "HasProperties"),
-    (
-        "IfcShapeAspect",
-        "PartOfProductDefinitionShape",
-        "HasShapeAspects",
-    ),
-    ("IfcIndexedColourMap", "MappedTo", "HasColours"),
-    ("IfcIndexedTextureMap", "MappedTo", "HasTextures"),
-    ("IfcTextureMap", "MappedTo", "HasTextureMaps"),
-    ("IfcTextureCoordinateGenerator", "Maps", "IsMappedBy"),
-    (
-        "IfcCoordinateOperation",
-        "SourceCRS",
-        "HasCoordinateOperation",
-    ),
-    (
-        "IfcWellKnownText",
-        "CoordinateReferenceSystem",
-        "WellKnownText",
-    ),
-    (
-        "IfcGeometricRepresentationSubContext",
-        "ParentContext",
-        "HasSubContexts",
-    ),
+/// An entity whose instances, and those of its subtypes, are attachments.
+struct Kind {
+    entity: &'static str,
+    pointer: &'static str,
+    /// The step from the target in a path, which is the name of the inverse.
+    step: &'static str,
+}
+
+const KINDS: [Kind; 13] = [
+    Kind {
+        entity: "IfcStyledItem",
+        pointer: "Item",
+        step: "StyledByItem",
+    },
+    Kind {
+        entity: "IfcPresentationLayerAssignment",
+        pointer: "AssignedItems",
+        step: "LayerAssignment",
+    },
+    Kind {
+        entity: "IfcMaterialDefinitionRepresentation",
+        pointer: "RepresentedMaterial",
+        step: "HasRepresentation",
+    },
+    Kind {
+        entity: "IfcMaterialProperties",
+        pointer: "Material",
+        step: "HasProperties",
+    },
+    Kind {
+        entity: "IfcProfileProperties",
+        pointer: "ProfileDefinition",
+        step: "HasProperties",
+    },
+    Kind {
+        entity: "IfcShapeAspect",
+        pointer: "PartOfProductDefinitionShape",
+        step: "HasShapeAspects",
+    },
+    Kind {
+        entity: "IfcIndexedColourMap",
+        pointer: "MappedTo",
+        step: "HasColours",
+    },
+    Kind {
+        entity: "IfcIndexedTextureMap",
+        pointer: "MappedTo",
+        step: "HasTextures",
+    },
+    Kind {
+        entity: "IfcTextureMap",
+        pointer: "MappedTo",
+        step: "HasTextureMaps",
+    },
+    Kind {
+        entity: "IfcTextureCoordinateGenerator",
+        pointer: "Maps",
+        step: "IsMappedBy",
+    },
+    Kind {
+        entity: "IfcCoordinateOperation",
+        pointer: "SourceCRS",
+        step: "HasCoordinateOperation",
+    },
+    Kind {
+        entity: "IfcWellKnownText",
+        pointer: "CoordinateReferenceSystem",
+        step: "WellKnownText",
+    },
+    Kind {
+        entity: "IfcGeometricRepresentationSubContext",
+        pointer: "ParentContext",
+        step: "HasSubContexts",
+    },
 ];
 
 #[derive(Clone, Copy)]
@@ -56,23 +91,53 @@ struct Pointer {
 }
 
 /// A relationship that has no GlobalId describes its related end, and its entity is the step.
-fn pointer(tables: &Tables, entity: EntityId) -> Option<Pointer> {
-    let is_a = |name| {
-        tables
-            .find_entity(name)
-            .is_some_and(|supertype| tables.is_a(entity, supertype))
-    };
-    if let Some((_, attribute, step)) = POINTERS.iter().find(|(name, ..)| is_a(name)) {
+fn pointer(entity: Entity) -> Option<Pointer> {
+    let tables = entity.release().tables();
+    if let Some(kind) = KINDS.iter().find(|kind| entity.is_a(kind.entity)) {
         return Some(Pointer {
-            position: tables.attribute_position(entity, attribute)?,
-            step,
+            position: tables.attribute_position(entity.id, kind.pointer)?,
+            step: kind.step,
         });
     }
-    let relation = Relation::of(tables, entity).filter(|_| !is_a("IfcRoot"))?;
+    let relation = Relation::of(tables, entity.id).filter(|_| !entity.is_a("IfcRoot"))?;
     Some(Pointer {
         position: relation.related.into(),
-        step: tables.entity(entity).name,
+        step: entity.name(),
     })
+}
+
+/// The instances whose entities have a pointer, in order.
+fn candidates(model: &Model) -> Vec<(u32, Pointer)> {
+    // Worked out only for the entities that the model uses, which are few.
+    let mut by_entity = vec![None; model.tables.entities.len()];
+    let mut candidates = Vec::new();
+    for instance in model.instances() {
+        let known = by_entity[instance.entity_id().index()]
+            .get_or_insert_with(|| pointer(instance.entity()));
+        candidates.extend(known.map(|pointer| (instance.index, pointer)));
+    }
+    candidates
+}
+
+/// For each slot, whether anything but a candidate's pointer refers to it.
+fn find_parts(model: &Model, candidates: &[(u32, Pointer)]) -> Vec<bool> {
+    let mut is_part = vec![false; model.store.slots.len()];
+    let mut candidates = candidates.iter().peekable();
+    for instance in model.instances() {
+        let candidate = candidates.next_if(|(index, _)| *index == instance.index);
+        let own_pointer = candidate.map(|(_, pointer)| pointer.position);
+        for (position, value) in model.store.record(instance.index).attributes() {
+            if Some(position) == own_pointer {
+                continue;
+            }
+            value.each_reference(|item| {
+                if let Some(target) = item.as_reference() {
+                    is_part[target as usize] = true;
+                }
+            });
+        }
+    }
+    is_part
 }
 
 #[derive(Default)]
@@ -90,39 +155,16 @@ impl Attachments {
             is_involved: vec![false; store.slots.len()],
             ..Self::default()
         };
-        let mut by_entity = vec![None; model.tables.entities.len()];
-        let mut candidates = Vec::new();
-        for index in store.live(store.all()) {
-            let entity = store.entity(index);
-            let known =
-                by_entity[entity.index()].get_or_insert_with(|| pointer(model.tables, entity));
-            candidates.extend(known.map(|pointer| (index, pointer)));
-        }
+        let candidates = candidates(model);
         if candidates.is_empty() {
             return found;
         }
-        // One that is itself a part, as IFC2X3's styled curves are of a drawing, keeps its direction.
-        let mut is_part = vec![false; store.slots.len()];
-        for index in store.live(store.all()) {
-            let own = by_entity[store.entity(index).index()]
-                .flatten()
-                .map(|pointer| pointer.position);
-            for (_, value) in store
-                .record(index)
-                .attributes()
-                .filter(|(position, _)| Some(*position) != own)
-            {
-                value.each_reference(|item| {
-                    item.as_reference()
-                        .into_iter()
-                        .for_each(|at| is_part[at as usize] = true)
-                });
+        let is_part = find_parts(model, &candidates);
+        for (index, pointer) in candidates {
+            // One that is itself a part, as IFC2X3's styled curves are of a drawing, keeps its direction.
+            if is_part[index as usize] {
+                continue;
             }
-        }
-        for (index, pointer) in candidates
-            .into_iter()
-            .filter(|(index, _)| !is_part[*index as usize])
-        {
             let targets = model.at(index).targets_at(pointer.position);
             // What is faulty in the pointer can be seen only if it stays an attribute.
             if targets.is_empty() || store.value(index, pointer.position).has_dangling() {
@@ -138,6 +180,7 @@ impl Attachments {
         found
     }
 
+    /// What is attached to an instance.
     #[inline]
     pub fn of(&self, target: u32) -> &[u32] {
         let found = self.is_involved[target as usize].then(|| self.by_target.get(&target));
@@ -147,10 +190,10 @@ impl Attachments {
     /// The position of the attribute that has been turned round, and so is no part of the instance.
     #[inline]
     pub fn pointer_position(&self, index: u32) -> Option<usize> {
-        self.is_involved[index as usize]
-            .then(|| self.pointers.get(&index))
-            .flatten()
-            .map(|found| found.position)
+        if !self.is_involved[index as usize] {
+            return None;
+        }
+        Some(self.pointers.get(&index)?.position)
     }
 
     /// In no order.
@@ -158,6 +201,7 @@ impl Attachments {
         self.pointers.keys().copied()
     }
 
+    /// What leads from its target to it in a path.
     pub fn step(&self, attachment: u32) -> &'static str {
         self.pointers
             .get(&attachment)

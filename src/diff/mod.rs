@@ -1,64 +1,55 @@
 //! What differs between two models, whatever their formats, ids, order and nesting.
 //!
-//! `digest` hashes each instance with all its parts, `pairing` decides which instance is which,
-//! `compare` descends into the pairs that differ, and `owners` puts each difference on its objects.
+//! An instance with a GlobalId is *identified*, and a reference to it counts as that GlobalId. Any
+//! other is known only by its content, and is a *part* of whatever refers to it.
+//!
+//! | Step | Modules |
+//! |---|---|
+//! | Hash each instance with all its parts | `side`, with `digest`, `attachments` and `aliases` |
+//! | Decide which instance is which | `instances`, with the tools in `pairing` |
+//! | Descend into the pairs that differ | `compare`, which records them as `pairs` |
+//! | Put each difference on its objects | `owners`, `sets` |
+//! | Find what no digest shows | `whole`, `placements`, `resources` |
+//!
+//! Each difference comes out as a [`Change`].
 
 mod aliases;
 mod attachments;
+mod change;
 mod compare;
 mod digest;
+mod instances;
 mod owners;
 mod pairing;
+mod pairs;
 mod placements;
 mod resources;
 mod sets;
+mod side;
+mod whole;
 
-use crate::model::document::{Fragment, FragmentPlace};
-use crate::model::{Instance, Model};
-use crate::text::{Printable, Quoted};
-use serde::Serialize;
-use std::fmt;
+pub use change::{Change, ChangeKind};
 
-/// How an instance differs. `Display` gives the name in lower case.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, strum::Display)]
-#[serde(rename_all = "lowercase")]
-#[strum(serialize_all = "lowercase")]
-#[non_exhaustive]
-pub enum ChangeKind {
-    /// Only the second model has it.
-    Added,
-    /// Only the first model has it.
-    Removed,
-    /// Both have it, but a value in it or in what it owns differs.
-    Changed,
-}
+use crate::model::Model;
+use crate::parallel;
+use pairing::Both;
+use side::Side;
 
-/// One difference. It prints as a line for people, and serialises as the objects of `ifcxml diff --format json`.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct Change {
-    /// How the instance differs.
-    #[serde(rename = "change")]
-    pub kind: ChangeKind,
-    /// Its entity; `None` for a difference of the models as a whole.
-    pub entity: Option<&'static str>,
-    /// Its id in the second file, or if it was removed, in the first.
-    pub id: Option<String>,
-    /// Its GlobalId.
-    pub global_id: Option<String>,
-    /// Its Name.
-    pub name: Option<String>,
-    /// Its line in that file.
-    pub line: Option<u32>,
-    /// The way from it to the value: `ObjectPlacement.RelativePlacement.Location.Coordinates[0]`.
-    pub path: Option<String>,
-    /// The value in the first model; `None` if there is none.
-    pub before: Option<String>,
-    /// The value in the second model; `None` if there is none.
-    pub after: Option<String>,
-}
+/// Up to this many instances, a second thread is not worth starting.
+const MOST_FOR_ONE_THREAD: usize = 10_000;
 
 /// How to compare models.
+///
+/// ```
+/// use ifcxml::{DiffOptions, Model};
+///
+/// let text = std::fs::read_to_string("testdata/plant-room.ifcxml")?;
+/// let before = Model::from_bytes(&text)?;
+/// let after = Model::from_bytes(text.replace(">5500<", ">5500.001<"))?;
+/// assert_eq!(before.diff(&after).len(), 1);
+/// assert!(before.diff_with(&after, &DiffOptions::new().tolerance(0.01)).is_empty());
+/// # Ok::<(), ifcxml::Error>(())
+/// ```
 #[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct DiffOptions {
@@ -82,34 +73,22 @@ impl DiffOptions {
 
     /// Matches property sets and relationships by what they hold and whom they serve, whatever their
     /// GlobalIds, for exporters that make new ones each time.
+    ///
+    /// ```
+    /// use ifcxml::{DiffOptions, Model};
+    ///
+    /// let text = std::fs::read_to_string("testdata/plant-room.ifcxml")?;
+    /// let before = Model::from_bytes(&text)?;
+    /// // One of the motor's property sets gets another GlobalId.
+    /// let renewed = text.replace("0WSZ1mvw4SKdWcWCiHSWYp", "1WSZ1mvw4SKdWcWCiHSWYp");
+    /// let after = Model::from_bytes(renewed)?;
+    /// assert!(!before.diff(&after).is_empty());
+    /// assert!(before.diff_with(&after, &DiffOptions::new().by_content(true)).is_empty());
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
     pub fn by_content(self, is_by_content: bool) -> Self {
         Self {
             is_by_content,
-            ..self
-        }
-    }
-}
-
-impl Change {
-    fn of(kind: ChangeKind, instance: Option<Instance<'_>>) -> Self {
-        Self {
-            kind,
-            entity: instance.map(|instance| instance.entity().name()),
-            id: instance.and_then(Instance::file_id).map(String::from),
-            global_id: instance.and_then(Instance::global_id).map(String::from),
-            name: instance.and_then(Instance::name).map(String::from),
-            line: instance.and_then(Instance::line),
-            path: None,
-            before: None,
-            after: None,
-        }
-    }
-
-    fn with_values(self, path: String, before: Option<String>, after: Option<String>) -> Self {
-        Self {
-            path: Some(path),
-            before,
-            after,
             ..self
         }
     }
@@ -135,80 +114,25 @@ impl Model {
 
     /// As [`diff`](Self::diff), with options.
     pub fn diff_with(&self, other: &Self, options: &DiffOptions) -> Vec<Change> {
-        let (mut old, mut new) = crate::parallel::both(
-            self.len() > 10_000,
-            || digest::Side::new(self, options.is_by_content),
-            || digest::Side::new(other, options.is_by_content),
+        let (mut old, mut new) = parallel::both(
+            self.len() > MOST_FOR_ONE_THREAD,
+            || Side::new(self, options.is_by_content),
+            || Side::new(other, options.is_by_content),
         );
         if options.is_by_content {
             aliases::assign(&mut old, &mut new);
         }
-        let mut changes = differences_of_the_whole(self, other);
-        changes.extend(pairing::changes(&old, &new, options.tolerance));
-        changes.extend(placements::changes(&old, &new));
+        let sides = Both {
+            old: &old,
+            new: &new,
+        };
+        let mut changes = whole::changes(self, other);
+        changes.extend(instances::changes(sides, options.tolerance));
+        changes.extend(placements::changes(sides));
         if changes.is_empty() {
-            resources::changes(&old, &new)
+            resources::changes(sides)
         } else {
             changes
         }
-    }
-}
-
-fn differences_of_the_whole(old: &Model, new: &Model) -> Vec<Change> {
-    let change = |path: &str, before: Option<&str>, after: Option<&str>| {
-        Change::of(ChangeKind::Changed, None).with_values(
-            path.into(),
-            before.map(String::from),
-            after.map(String::from),
-        )
-    };
-    let schemas = [old, new].map(|model| model.release().schema_name());
-    let mut changes = Vec::from_iter(
-        (schemas[0] != schemas[1]).then(|| change("schema", Some(schemas[0]), Some(schemas[1]))),
-    );
-    let [mut before, mut after] = [old, new].map(|model| {
-        let is_header =
-            |place| matches!(place, FragmentPlace::RootAttributes | FragmentPlace::Header);
-        model
-            .document
-            .kept
-            .iter()
-            .filter(|fragment| !is_header(fragment.place))
-            .flat_map(Fragment::pieces)
-            .collect::<Vec<_>>()
-    });
-    pairing::pair_by(&mut before, &mut after, false, |_, text| Some(text));
-    changes.extend(
-        before
-            .into_iter()
-            .map(|text| change(NOT_UNDERSTOOD, Some(text), None)),
-    );
-    changes.extend(
-        after
-            .into_iter()
-            .map(|text| change(NOT_UNDERSTOOD, None, Some(text))),
-    );
-    changes
-}
-
-/// The path of content that was kept without being understood.
-const NOT_UNDERSTOOD: &str = "(not understood)";
-
-impl fmt::Display for Change {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} {}", self.kind, self.entity.unwrap_or("model"))?;
-        self.global_id
-            .iter()
-            .chain(&self.id)
-            .take(1)
-            .try_for_each(|id| write!(f, " {}", Printable(id)))?;
-        self.name
-            .iter()
-            .try_for_each(|name| write!(f, " {}", Quoted(name)))?;
-        let [before, after] = [&self.before, &self.after]
-            .map(|value| Printable(value.as_deref().unwrap_or("nothing")));
-        self.path
-            .iter()
-            .try_for_each(|path| write!(f, ": {}: {before} -> {after}", Printable(path)))
     }
 }

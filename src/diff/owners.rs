@@ -3,8 +3,10 @@
 //! It climbs the pairs that were compared, and not the references of either model. An object that only
 //! shares an instance with one that changed is in no such pair, and so gets no change of its own.
 
-use super::digest::Side;
-use super::{Change, ChangeKind};
+use super::change::{Change, ChangeKind};
+use super::pairing::Both;
+use super::pairs::{Local, PairId, Pairs, Parent};
+use super::side::{Side, Sides};
 use crate::model::Instance;
 use foldhash::HashSet;
 use std::cell::OnceCell;
@@ -13,36 +15,29 @@ use std::collections::VecDeque;
 /// No real path is this long; a faulty chain may be, and would make the paths of its changes quadratic.
 const MOST_STEPS: usize = 64;
 
-/// An instance of each model, which were compared.
-pub(super) struct Pair {
-    pub old: u32,
-    pub new: u32,
-    pub parents: Vec<Parent>,
-}
-
-/// A pair whose comparison led to another.
-pub(super) struct Parent {
-    pub pair: usize,
-    /// The attribute, with any indices.
-    pub step: Box<str>,
-}
-
-/// A difference within one pair.
-pub(super) struct Local {
-    pub pair: usize,
-    pub path: String,
-    pub before: Option<String>,
-    pub after: Option<String>,
-}
-
 struct Finder<'s, 'm> {
-    sides: [&'s Side<'m>; 2],
-    pairs: &'s [Pair],
-    /// The digests that each model has.
-    contents: OnceCell<[HashSet<u64>; 2]>,
+    sides: Sides<'s, 'm>,
+    pairs: &'s Pairs,
+    /// The exact digests that each model has. Few comparisons need them.
+    contents: OnceCell<Both<HashSet<u64>>>,
 }
 
-pub(super) fn attribute(sides: [&Side<'_>; 2], pairs: &[Pair], locals: &[Local]) -> Vec<Change> {
+/// An instance of the second model that a difference is reported on.
+struct Owner<'m> {
+    instance: Instance<'m>,
+    /// From it to the pair that differs; empty, or ending in a dot.
+    path: String,
+}
+
+/// A pair on the way up from a difference, and the way back down.
+struct Climb {
+    pair: PairId,
+    path: String,
+    steps: usize,
+}
+
+/// The changes, in the order of their owners. The `locals` of one pair must be together.
+pub(super) fn attribute(sides: Sides<'_, '_>, pairs: &Pairs, locals: &[Local]) -> Vec<Change> {
     let finder = Finder {
         sides,
         pairs,
@@ -50,15 +45,15 @@ pub(super) fn attribute(sides: [&Side<'_>; 2], pairs: &[Pair], locals: &[Local])
     };
     let mut changes = Vec::new();
     for same_pair in locals.chunk_by(|a, b| a.pair == b.pair) {
-        for (owner, way) in finder.owners(same_pair[0].pair) {
-            let change = |local: &Local| {
-                Change::of(ChangeKind::Changed, Some(owner)).with_values(
-                    format!("{way}{}", local.path),
+        for Owner { instance, path } in finder.owners(same_pair[0].pair) {
+            for local in same_pair {
+                let change = Change::of(ChangeKind::Changed, Some(instance)).with_values(
+                    format!("{path}{}", local.path),
                     local.before.clone(),
                     local.after.clone(),
-                )
-            };
-            changes.extend(same_pair.iter().map(|local| (owner.index, change(local))));
+                );
+                changes.push((instance.index, change));
+            }
         }
     }
     changes.sort_by_key(|(owner, _)| *owner);
@@ -66,95 +61,110 @@ pub(super) fn attribute(sides: [&Side<'_>; 2], pairs: &[Pair], locals: &[Local])
 }
 
 /// Those of the second model that are among those of the first too.
-fn in_both<'m>([before, mut after]: [Vec<Instance<'m>>; 2]) -> Vec<Instance<'m>> {
-    let before: HashSet<_> = before.into_iter().map(Instance::global_id).collect();
+fn in_both(objects: Both<Vec<Instance<'_>>>) -> Vec<Instance<'_>> {
+    let before: HashSet<_> = objects.old.into_iter().map(Instance::global_id).collect();
+    let mut after = objects.new;
     after.retain(|object| before.contains(&object.global_id()));
     after
 }
 
+/// The step from a parent to `instance`. A property goes by its name, as its place in a set means nothing.
+fn step_to<'a>(instance: Instance<'a>, parent: &'a Parent) -> &'a str {
+    let is_member = instance.is_a("IfcProperty") || instance.is_a("IfcPhysicalQuantity");
+    match instance.name() {
+        Some(name) if is_member && parent.step.ends_with(']') => name,
+        _ => &parent.step,
+    }
+}
+
 impl<'m> Finder<'_, 'm> {
-    fn instances(&self, pair: usize) -> [Instance<'m>; 2] {
-        [
-            self.sides[0].model.at(self.pairs[pair].old),
-            self.sides[1].model.at(self.pairs[pair].new),
-        ]
+    fn instances(&self, pair: PairId) -> Both<Instance<'m>> {
+        Both::from_fn(|which| {
+            self.sides[which]
+                .model
+                .at(self.pairs[pair].instances[which])
+        })
     }
 
-    /// The nearest objects above a pair, each with the path down to it. If there are none, the topmost instance.
-    fn owners(&self, start: usize) -> Vec<(Instance<'m>, String)> {
-        let mut queue = VecDeque::from([(start, String::new(), 0)]);
+    /// The nearest objects above a pair. If there are none, the topmost instance.
+    fn owners(&self, start: PairId) -> Vec<Owner<'m>> {
+        // Breadth first, so that each owner gets its shortest path.
+        let mut queue = VecDeque::from([Climb {
+            pair: start,
+            path: String::new(),
+            steps: 0,
+        }]);
         let mut seen = HashSet::from_iter([start]);
         let mut owners = Vec::new();
         let mut topmost = None;
-        while let Some((pair, path, steps)) = queue.pop_front() {
-            let [_, instance] = self.instances(pair);
-            if instance.global_id().is_some()
-                || self.sides[1].is_identified[instance.index as usize]
-            {
-                match self.served_by(pair, steps) {
-                    Some((objects, step)) if !objects.is_empty() => {
-                        owners.extend(
-                            objects
-                                .into_iter()
-                                .map(|object| (object, format!("{step}.{path}"))),
-                        );
-                    }
-                    _ => owners.push((instance, path)),
-                }
+        while let Some(climb) = queue.pop_front() {
+            let instance = self.instances(climb.pair).new;
+            if instance.global_id().is_some() || self.sides.new.is_identified(instance.index) {
+                self.add_owners(climb, &mut owners);
                 continue;
             }
-            let parents = if steps < MOST_STEPS {
-                self.parents(pair)
+            let parents = if climb.steps < MOST_STEPS {
+                self.parents(climb.pair)
             } else {
                 Vec::new()
             };
             if parents.is_empty() && topmost.is_none() {
-                topmost = Some((instance, path.clone()));
+                topmost = Some(Owner {
+                    instance,
+                    path: climb.path.clone(),
+                });
             }
-            for parent in parents
-                .into_iter()
-                .filter(|parent| seen.insert(parent.pair))
-            {
-                // A property goes by its name, as its place in a set means nothing.
-                let is_member =
-                    instance.is_a("IfcProperty") || instance.is_a("IfcPhysicalQuantity");
-                let step = instance
-                    .name()
-                    .filter(|_| is_member && parent.step.ends_with(']'));
-                queue.push_back((
-                    parent.pair,
-                    format!("{}.{path}", step.unwrap_or(&parent.step)),
-                    steps + 1,
-                ));
+            for parent in parents {
+                if seen.insert(parent.pair) {
+                    queue.push_back(Climb {
+                        pair: parent.pair,
+                        path: format!("{}.{}", step_to(instance, parent), climb.path),
+                        steps: climb.steps + 1,
+                    });
+                }
             }
         }
         if owners.is_empty() {
-            vec![topmost.unwrap_or((self.instances(start)[1], String::new()))]
-        } else {
-            owners
+            // A cycle has no top.
+            owners.push(topmost.unwrap_or(Owner {
+                instance: self.instances(start).new,
+                path: String::new(),
+            }));
         }
+        owners
     }
 
-    /// A set belongs to its holders, and a material or classification to what it is associated with.
-    fn served_by(&self, pair: usize, steps: usize) -> Option<(Vec<Instance<'m>>, &'m str)> {
-        let both @ [_, instance] = self.instances(pair);
-        if instance.is_a("IfcPropertySetDefinition") {
-            return Some((
-                in_both(both.map(Instance::holders)),
-                instance.name().unwrap_or(instance.entity().name()),
-            ));
+    /// For a pair with a GlobalId. A set belongs to its holders, a material or classification to what
+    /// it is associated with, and anything else to itself.
+    fn add_owners(&self, climb: Climb, owners: &mut Vec<Owner<'m>>) {
+        let instances = self.instances(climb.pair);
+        let instance = instances.new;
+        let (served, step) = if instance.is_a("IfcPropertySetDefinition") {
+            let name = instance.name().unwrap_or(instance.entity().name());
+            (in_both(instances.map(Instance::holders)), name)
+        } else if climb.steps > 0 && instance.is_a("IfcRelAssociates") {
+            let objects = instances.map(|relationship| relationship.targets("RelatedObjects"));
+            (in_both(objects), "HasAssociations")
+        } else {
+            (Vec::new(), "")
+        };
+        if served.is_empty() {
+            return owners.push(Owner {
+                instance,
+                path: climb.path,
+            });
         }
-        (steps > 0 && instance.is_a("IfcRelAssociates")).then(|| {
-            (
-                in_both(both.map(|relationship| relationship.targets("RelatedObjects"))),
-                "HasAssociations",
-            )
-        })
+        for instance in served {
+            owners.push(Owner {
+                instance,
+                path: format!("{step}.{}", climb.path),
+            });
+        }
     }
 
     /// Some attributes lead to what has an owner of its own, or serves the whole model. A change in
     /// that is reported there, once, and not on all that refer to it.
-    fn parents(&self, pair: usize) -> Vec<&Parent> {
+    fn parents(&self, pair: PairId) -> Vec<&Parent> {
         let serves_model =
             |parent: &Parent| matches!(&*parent.step, "OwnerHistory" | "ContextOfItems");
         let is_borrowed = |parent: &Parent| matches!(&*parent.step, "PlacementRelTo" | "Unit");
@@ -172,18 +182,15 @@ impl<'m> Finder<'_, 'm> {
     }
 
     /// Whether a reference has moved to another instance, rather than one instance having changed.
-    fn is_replacement(&self, pair: usize) -> bool {
-        let digest = |side: usize, index: u32| self.sides[side].digests[index as usize].exact;
-        let [old, new] = self.contents.get_or_init(|| {
-            [0, 1].map(|side| {
-                self.sides[side]
-                    .model
-                    .instances()
-                    .map(|found| digest(side, found.index))
-                    .collect()
-            })
-        });
-        new.contains(&digest(0, self.pairs[pair].old))
-            || old.contains(&digest(1, self.pairs[pair].new))
+    fn is_replacement(&self, pair: PairId) -> bool {
+        let all_digests = |side: &Side<'_>| {
+            side.indices()
+                .map(|index| side.digest(index).exact)
+                .collect()
+        };
+        let contents = self.contents.get_or_init(|| self.sides.map(all_digests));
+        let Both { old, new } = self.pairs[pair].instances;
+        contents.new.contains(&self.sides.old.digest(old).exact)
+            || contents.old.contains(&self.sides.new.digest(new).exact)
     }
 }

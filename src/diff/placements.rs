@@ -1,31 +1,47 @@
-//! An object that is now placed relative to another one, which happens to stand where the first did.
-//! No value differs then, but the object will follow another when that is moved.
+//! Finds an object that is placed relative to another one than before, which happens to stand where
+//! the first did. No value differs then, but the object will follow another when that is moved.
 
-use super::digest::Side;
-use super::{Change, ChangeKind};
+use super::change::{Change, ChangeKind};
+use super::side::{Side, Sides};
 use crate::model::Instance;
 use foldhash::HashMap;
 
+/// The placements of one model's products.
+#[derive(Default)]
 struct Placed<'m> {
-    /// By GlobalId, each product with its placement.
-    products: HashMap<&'m str, (Instance<'m>, Instance<'m>)>,
+    /// By GlobalId.
+    products: HashMap<&'m str, Product<'m>>,
     /// For each placement, the least GlobalId among the products that have it.
     owners: HashMap<u32, &'m str>,
 }
 
+struct Product<'m> {
+    instance: Instance<'m>,
+    placement: Instance<'m>,
+}
+
+/// What a product is placed relative to.
+struct Host<'m> {
+    global_id: &'m str,
+    placement: Instance<'m>,
+}
+
 impl<'m> Placed<'m> {
     fn new(side: &Side<'m>) -> Self {
-        let mut placed = Self {
-            products: HashMap::default(),
-            owners: HashMap::default(),
-        };
+        let mut placed = Self::default();
         let products = side.model.instances_of("IfcProduct").into_iter().flatten();
-        for product in products.filter(|product| side.is_identified[product.index as usize]) {
-            let placement = product
+        for instance in products.filter(|product| side.is_identified(product.index)) {
+            let placement = instance
                 .get("ObjectPlacement")
-                .and_then(|placement| placement.as_instance());
-            if let Some((global_id, placement)) = product.global_id().zip(placement) {
-                placed.products.insert(global_id, (product, placement));
+                .and_then(|value| value.as_instance());
+            if let Some((global_id, placement)) = instance.global_id().zip(placement) {
+                placed.products.insert(
+                    global_id,
+                    Product {
+                        instance,
+                        placement,
+                    },
+                );
                 let owner = placed.owners.entry(placement.index).or_insert(global_id);
                 *owner = global_id.min(owner);
             }
@@ -33,45 +49,46 @@ impl<'m> Placed<'m> {
         placed
     }
 
-    /// The product that this one is placed relative to, and its placement.
-    fn host(&self, global_id: &str) -> Option<(&'m str, Instance<'m>)> {
-        let base = self
-            .products
-            .get(global_id)?
-            .1
-            .get("PlacementRelTo")?
-            .as_instance()?;
-        Some((self.owners.get(&base.index)?, base))
+    fn host(&self, global_id: &str) -> Option<Host<'m>> {
+        let own = self.products.get(global_id)?.placement;
+        let placement = own.get("PlacementRelTo")?.as_instance()?;
+        Some(Host {
+            global_id: self.owners.get(&placement.index)?,
+            placement,
+        })
     }
 
     fn places_elsewhere(&self, global_id: &str, placement: Instance<'m>) -> bool {
         self.products
             .get(global_id)
-            .is_some_and(|(_, own)| *own != placement)
+            .is_some_and(|product| product.placement != placement)
     }
 }
 
-pub(super) fn changes(old: &Side<'_>, new: &Side<'_>) -> Vec<Change> {
-    let [before, after] = [old, new].map(Placed::new);
-    let moved = |(global_id, (product, _)): (&&str, &(Instance<'_>, _))| {
-        let (old_host, old_base) = before.host(global_id)?;
-        let (new_host, new_base) = after.host(global_id)?;
-        let is_unseen = old.digests[old_base.index as usize].exact
-            == new.digests[new_base.index as usize].exact;
-        let has_moved = old_host != new_host
-            && after.places_elsewhere(old_host, new_base)
-            && before.places_elsewhere(new_host, old_base);
-        (is_unseen && has_moved).then(|| {
-            let [old_host, new_host] =
-                [old_host, new_host].map(|host| Some(format!("the placement of {host}")));
-            let change = Change::of(ChangeKind::Changed, Some(*product));
-            (
-                product.index,
-                change.with_values("ObjectPlacement.PlacementRelTo".into(), old_host, new_host),
-            )
-        })
-    };
-    let mut changes: Vec<_> = after.products.iter().filter_map(moved).collect();
+pub(super) fn changes(sides: Sides<'_, '_>) -> Vec<Change> {
+    let placed = sides.map(Placed::new);
+    let mut changes = Vec::new();
+    for (global_id, product) in &placed.new.products {
+        let Some((old, new)) = placed.old.host(global_id).zip(placed.new.host(global_id)) else {
+            continue;
+        };
+        // Where the two placements differ, comparing the product has reported that.
+        let is_unseen = sides.old.digest(old.placement.index).exact
+            == sides.new.digest(new.placement.index).exact;
+        // Products may share a placement, so another owner's GlobalId alone proves no move.
+        let has_moved = old.global_id != new.global_id
+            && placed.new.places_elsewhere(old.global_id, new.placement)
+            && placed.old.places_elsewhere(new.global_id, old.placement);
+        if is_unseen && has_moved {
+            let shown = |host: Host<'_>| Some(format!("the placement of {}", host.global_id));
+            let path = "ObjectPlacement.PlacementRelTo".into();
+            let change = Change::of(ChangeKind::Changed, Some(product.instance));
+            changes.push((
+                product.instance.index,
+                change.with_values(path, shown(old), shown(new)),
+            ));
+        }
+    }
     changes.sort_by_key(|(index, _)| *index);
     changes.into_iter().map(|(_, change)| change).collect()
 }
