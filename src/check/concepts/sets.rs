@@ -1,12 +1,23 @@
-//! Checks `Pset_` and `Qto_` sets against the standard's templates.
+//! Checks `Pset_` and `Qto_` sets against the standard's templates: their names, their members, and
+//! the objects that have them.
 
-use super::may_be;
+use super::predefined::may_be;
 use crate::check::{Finding, FindingKind};
-use crate::model::{Instance, Model, Value};
+use crate::model::{Instance, Model, Typed, Value};
 use crate::schema::usage::{self, MemberTemplate, SetTemplate, occurrence_of};
 use crate::schema::{Entity, Release};
 use crate::text::{Quoted, alternatives, suggestion};
 use foldhash::{HashMap, HashSet};
+
+/// The attributes that hold the values of a property, whatever its kind.
+const VALUE_ATTRIBUTES: [&str; 6] = [
+    "NominalValue",
+    "EnumerationValues",
+    "ListValues",
+    "LowerBoundValue",
+    "UpperBoundValue",
+    "SetPointValue",
+];
 
 /// The releases whose templates count. One with none of its own gets those on both sides of it, and
 /// is at fault only if it fits neither. IFC2X3 has no quantity sets, but exporters borrow IFC4's.
@@ -19,6 +30,7 @@ fn sources(release: Release, name: &str) -> Vec<Release> {
     }
 }
 
+/// `None` unless the name claims to be a standard one. There are no templates if it is not.
 fn templates(set: Instance<'_>) -> Option<(&str, Vec<&'static SetTemplate>)> {
     let name = set
         .name()
@@ -32,98 +44,103 @@ fn templates(set: Instance<'_>) -> Option<(&str, Vec<&'static SetTemplate>)> {
     ))
 }
 
+#[derive(Default)]
+struct Checker<'m> {
+    findings: Vec<Finding>,
+    /// By the names of a set and a member; empty for the set itself. Exporters repeat a slip for every
+    /// element, and the search for a near name is slow.
+    suggestions: HashMap<(&'m str, &'m str), String>,
+    /// A member that many sets of one name share is reported once.
+    checked: HashSet<(&'m str, u32)>,
+}
+
 pub(super) fn findings(model: &Model) -> Vec<Finding> {
-    let mut findings = Vec::new();
-    let mut report = |rule: String, instance, sentence: String| {
-        findings.push(Finding::new(
+    let instances_of = |entity| model.instances_of(entity).into_iter().flatten();
+    let mut checker = Checker::default();
+    for set in instances_of("IfcPropertySet").chain(instances_of("IfcElementQuantity")) {
+        checker.set(set);
+    }
+    for object in instances_of("IfcObjectDefinition") {
+        checker.object(object);
+    }
+    checker.findings
+}
+
+impl<'m> Checker<'m> {
+    fn report(&mut self, rule: String, instance: Instance<'m>, sentence: String) {
+        self.findings.push(Finding::new(
             FindingKind::PropertySet,
             rule,
             instance,
             sentence,
-        ))
-    };
-    let mut suggestions = HashMap::default();
-    let mut checked = HashSet::default();
-    for set in ["IfcPropertySet", "IfcElementQuantity"]
-        .into_iter()
-        .flat_map(|entity| model.instances_of(entity))
-        .flatten()
-    {
+        ));
+    }
+
+    fn set(&mut self, set: Instance<'m>) {
         let Some((name, templates)) = templates(set) else {
-            continue;
+            return;
         };
         if templates.is_empty() {
-            let known = || {
-                usage::sets_of(sources(model.release(), name)[0])
-                    .iter()
-                    .map(|template| template.name)
-            };
-            let hint = suggestions
-                .entry((name, ""))
-                .or_insert_with(|| suggestion(name, known()));
-            report(
-                format!("{name}.Name"),
-                set,
-                format!(
-                    "only the standard's sets may start with Pset_ or Qto_, and {} has none of this name{hint}",
-                    model.release()
-                ),
-            );
-            continue;
+            return self.unknown_set(set, name);
         }
+        // The standard names a few sets, but publishes no template of them.
         if templates.iter().any(|template| template.members.is_empty()) {
-            // The standard names this set, but publishes no template of it.
-            continue;
+            return;
         }
-        for member in [set.targets("HasProperties"), set.targets("Quantities")]
-            .concat()
-            .into_iter()
-            .filter(|member| checked.insert((name, member.index)))
-        {
-            let Some(member_name) = member.name() else {
-                continue;
-            };
-            let all = || templates.iter().flat_map(|template| &template.members);
-            let faults: Vec<_> = all()
-                .filter(|template| template.name == member_name)
-                .map(|template| fault(member, template))
-                .collect();
-            let sentence = match faults.into_iter().collect::<Option<Vec<_>>>().as_deref() {
-                Some([]) => {
-                    let hint = suggestions.entry((name, member_name)).or_insert_with(|| {
-                        suggestion(member_name, all().map(|template| template.name))
-                    });
-                    format!("{name} has no member of this name{hint}")
-                }
-                Some([first, ..]) => format!("in {name}, it must be {first}"),
-                None => continue,
-            };
-            report(format!("{name}.{member_name}"), member, sentence);
-        }
-    }
-    for object in model
-        .instances_of("IfcObjectDefinition")
-        .into_iter()
-        .flatten()
-    {
-        for (name, templates) in object.property_sets().into_iter().filter_map(templates) {
-            let targets: Vec<_> = templates
-                .iter()
-                .flat_map(|template| template.targets.iter().copied())
-                .collect();
-            if !targets.is_empty() && !targets.iter().any(|target| applies(target, object)) {
-                report(
-                    format!("{name}.ApplicableEntity"),
-                    object,
-                    format!(
-                        "it has {name}, which applies only to {}",
-                        alternatives(&templates[0].targets)
-                    ),
-                );
+        for member in [set.targets("HasProperties"), set.targets("Quantities")].concat() {
+            if self.checked.insert((name, member.index)) {
+                self.member(member, name, &templates);
             }
         }
     }
-    findings
+
+    fn unknown_set(&mut self, set: Instance<'m>, name: &'m str) {
+        let release = set.model.release();
+        let hint = self.suggestions.entry((name, "")).or_insert_with(|| {
+            let known = usage::sets_of(sources(release, name)[0]);
+            suggestion(name, known.iter().map(|template| template.name))
+        });
+        let sentence = format!(
+            "only the standard's sets may start with Pset_ or Qto_, \
+             and {release} has none of this name{hint}"
+        );
+        self.report(format!("{name}.Name"), set, sentence);
+    }
+
+    fn member(&mut self, member: Instance<'m>, set_name: &'m str, templates: &[&SetTemplate]) {
+        let Some(name) = member.name() else { return };
+        let all = || templates.iter().flat_map(|template| &template.members);
+        let namesakes = all().filter(|template| template.name == name);
+        // It is at fault only if it fits none of the templates.
+        let faults: Option<Vec<_>> = namesakes.map(|template| fault(member, template)).collect();
+        let sentence = match faults.as_deref() {
+            None => return,
+            Some([first, ..]) => format!("in {set_name}, it must be {first}"),
+            Some([]) => {
+                let nearest = || suggestion(name, all().map(|template| template.name));
+                let hint = self
+                    .suggestions
+                    .entry((set_name, name))
+                    .or_insert_with(nearest);
+                format!("{set_name} has no member of this name{hint}")
+            }
+        };
+        self.report(format!("{set_name}.{name}"), member, sentence);
+    }
+
+    fn object(&mut self, object: Instance<'m>) {
+        for (name, templates) in object.property_sets().into_iter().filter_map(templates) {
+            let mut targets = templates
+                .iter()
+                .flat_map(|template| &template.targets)
+                .peekable();
+            if targets.peek().is_some() && !targets.any(|target| applies(target, object)) {
+                let wanted = alternatives(&templates[0].targets);
+                let sentence = format!("it has {name}, which applies only to {wanted}");
+                self.report(format!("{name}.ApplicableEntity"), object, sentence);
+            }
+        }
+    }
 }
 
 /// A set for an occurrence serves its type too, and the other way round.
@@ -168,54 +185,18 @@ fn fault(member: Instance<'_>, template: &MemberTemplate) -> Option<String> {
         kind => format!("IfcQuantity{kind}"),
     };
     let wanted = member.model.release().entity(&entity)?;
-    let attributes = [
-        "NominalValue",
-        "EnumerationValues",
-        "ListValues",
-        "LowerBoundValue",
-        "UpperBoundValue",
-        "SetPointValue",
-    ];
-    let items = |value: Value<'_>| -> Vec<_> {
-        let values = if let Value::List(items) = value {
-            items.collect()
-        } else {
-            vec![value]
-        };
-        values
-            .into_iter()
-            .filter_map(|value| {
-                if let Value::Typed(typed) = value {
-                    Some((typed.type_name(), typed.value().as_str().map(String::from)))
-                } else {
-                    None
-                }
-            })
-            .collect()
+    let values = typed_values(member);
+    let is_outside = |text: &&str| {
+        let is_listed = template
+            .values
+            .iter()
+            .any(|known| known.eq_ignore_ascii_case(text));
+        !text.is_empty() && !template.values.is_empty() && !is_listed
     };
-    let values: Vec<_> = attributes
-        .iter()
-        .filter_map(|name| member.get(name))
-        .flat_map(items)
-        .collect();
-    let is_outside = |text: &&String| {
-        !text.is_empty()
-            && !template.values.is_empty()
-            && !template
-                .values
-                .iter()
-                .any(|known| known.eq_ignore_ascii_case(text))
-    };
-    if let Some(text) = values
-        .iter()
-        .filter_map(|(_, text)| text.as_ref())
-        .find(is_outside)
-    {
-        return Some(format!(
-            "one of {}, but is {}",
-            alternatives(&template.values),
-            Quoted(text)
-        ));
+    let mut texts = values.iter().filter_map(|typed| typed.value().as_str());
+    if let Some(text) = texts.find(is_outside) {
+        let listed = alternatives(&template.values);
+        return Some(format!("one of {listed}, but is {}", Quoted(text)));
     }
     if member.entity() != wanted {
         return Some(format!("an {wanted}, not an {}", member.entity()));
@@ -223,6 +204,7 @@ fn fault(member: Instance<'_>, template: &MemberTemplate) -> Option<String> {
     let tables = member.model.tables;
     let declared = template.value_type?;
     let declared_id = tables.find_type(declared)?;
+    // A type fits if it is or refines the declared one, or a member of that select.
     let fits = |name| {
         tables
             .find_type(name)
@@ -230,8 +212,24 @@ fn fault(member: Instance<'_>, template: &MemberTemplate) -> Option<String> {
             .flat_map(|id| tables.type_lineage(id))
             .any(|id| id == declared_id || tables.type_row(declared_id).types.contains(&id))
     };
-    values
+    let name = values
         .iter()
-        .find(|(name, _)| !fits(name))
-        .map(|(name, _)| format!("an {declared}, but is an {name}"))
+        .map(|typed| typed.type_name())
+        .find(|name| !fits(name))?;
+    Some(format!("an {declared}, but is an {name}"))
+}
+
+fn typed_values(member: Instance<'_>) -> Vec<Typed<'_>> {
+    let typed = |value| match value {
+        Value::Typed(typed) => Some(typed),
+        _ => None,
+    };
+    let mut values = Vec::new();
+    for value in VALUE_ATTRIBUTES.iter().filter_map(|name| member.get(name)) {
+        match value {
+            Value::List(items) => values.extend(items.filter_map(typed)),
+            single => values.extend(typed(single)),
+        }
+    }
+    values
 }

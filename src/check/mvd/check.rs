@@ -1,383 +1,309 @@
-//! Checks a model against a view.
+//! Checks a model against a view: first which instances each root applies to, and then, instance by
+//! instance, each concept of its roots that no other overrides.
 
-use super::compare::Comparer;
-use super::grammar::Logic;
-use super::matching::{Matcher, Row};
-use super::view::{Concept, Root, Rule};
-use super::{ModelView, Unsupported};
+use super::evaluate::Evaluator;
+use super::grammar::Unsupported;
+use super::view::{Concept, ModelView, Root, RootId};
 use crate::check::{Finding, FindingKind, Severity, Validation};
-use crate::model::{Instance, Model, Value};
+use crate::model::{Instance, Model};
 use crate::schema::Release;
 use crate::text::{Quoted, counted};
-use foldhash::{HashMap, HashSet};
-use std::cell::RefCell;
-use std::rc::Rc;
-
-type Rows<'m> = Rc<Vec<Row<'m>>>;
-type Counts = HashMap<String, usize>;
+use foldhash::HashSet;
+use std::collections::BTreeMap;
 
 struct Checker<'m, 'v> {
     model: &'m Model,
     view: &'v ModelView,
-    /// The rows of each selector for the instance that was last looked at.
-    rows: RefCell<HashMap<usize, (u32, Rows<'m>)>>,
-    /// For a root, a selector and a column: how many applicable instances have each value.
-    counts: RefCell<HashMap<(usize, usize, usize), Counts>>,
-    /// The instances that each root applies to.
-    populations: Vec<Vec<Instance<'m>>>,
-    /// The concepts that have been reported as not evaluated.
-    reported: HashSet<(usize, usize, bool)>,
+    evaluator: Evaluator<'m, 'v>,
+    /// What could not be checked is said once, and not for every instance.
+    reported: HashSet<(ConceptId, Skipped)>,
     findings: Vec<Finding>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct ConceptId {
+    root: RootId,
+    /// Its place among the root's concepts.
+    at: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Skipped {
+    Wholly,
+    InPart,
 }
 
 impl Model {
     /// Checks the concepts of a model view. A `mandatory` or `excluded` one that is broken is an
     /// error, and any other a warning. What cannot be checked is reported, and never passed.
+    ///
+    /// ```
+    /// use ifcxml::{Model, ModelView};
+    ///
+    /// let view = ModelView::from_bytes(
+    ///     r#"<ConceptRoot applicableRootEntity="IfcPump"><Concepts><Concept name="Fan type">
+    ///       <Template ref="35a2e10e-20df-40f4-ab2f-dacf0a6744f4"/>
+    ///       <Requirements><Requirement requirement="mandatory"/></Requirements>
+    ///       <TemplateRules><TemplateRule Parameters="RelatingType[Type]='IfcFanType'"/></TemplateRules>
+    ///     </Concept></Concepts></ConceptRoot>"#,
+    /// )?;
+    /// let validation = Model::open("testdata/plant-room.ifcxml")?.validate_view(&view);
+    /// assert!(!validation.is_valid());
+    /// assert_eq!(validation.findings()[0].rule.as_deref(), Some("IfcPump.Fan type"));
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
     pub fn validate_view(&self, view: &ModelView) -> Validation {
-        let (rows, counts, reported) = Default::default();
         let mut checker = Checker {
             model: self,
             view,
-            rows,
-            counts,
-            populations: Vec::new(),
-            reported,
+            evaluator: Evaluator::new(self, view),
+            reported: HashSet::default(),
             findings: Vec::new(),
         };
-        let is_other = |schema: &&String| {
-            !schema.split_whitespace().any(|name| {
-                Release::from_clue(name)
-                    .is_none_or(|release| release.schema_name() == self.release().schema_name())
-            })
-        };
-        let other_schema = view.schemas.iter().find(is_other).map(|schema| {
-            format!(
-                "the view is for {}, but the model is {}",
-                Quoted(schema),
-                self.release()
-            )
-        });
-        for reason in view.unsupported.iter().chain(&other_schema) {
-            checker.findings.push(
-                Finding::general(FindingKind::NotEvaluated, None, format!("{reason}."))
-                    .into_warning(),
-            );
+        for reason in view
+            .unsupported
+            .iter()
+            .chain(&other_schema(view, self.release()))
+        {
+            let finding = Finding::general(FindingKind::NotEvaluated, None, format!("{reason}."));
+            checker.findings.push(finding.into_warning());
         }
-        (0..view.roots.len()).for_each(|root| checker.select(root));
-        let mut roots_of = std::collections::BTreeMap::<u32, Vec<usize>>::new();
-        for (root, population) in checker.populations.iter().enumerate() {
-            population
-                .iter()
-                .for_each(|instance| roots_of.entry(instance.index).or_default().push(root));
+        let mut roots_of = BTreeMap::<u32, Vec<RootId>>::new();
+        for root in view.root_ids() {
+            checker.select(root);
+            for instance in checker.evaluator.population(root) {
+                roots_of.entry(instance.index).or_default().push(root);
+            }
         }
-        roots_of
-            .into_iter()
-            .for_each(|(index, roots)| checker.instance(self.at(index), roots));
+        for (index, roots) in roots_of {
+            checker.instance(self.at(index), &roots);
+        }
         Validation::new(checker.findings)
     }
 }
 
-impl Concept {
-    fn severity(&self) -> Option<Severity> {
-        [self.if_false, self.if_true].into_iter().flatten().min()
-    }
+/// Says so if the view is surely for another schema. A name that is not known may mean any.
+fn other_schema(view: &ModelView, release: Release) -> Option<Unsupported> {
+    let may_fit = |name| Release::from_clue(name).is_none_or(|named| named.is_akin_to(release));
+    let schema = view
+        .schemas
+        .iter()
+        .find(|names| !names.split_whitespace().any(may_fit))?;
+    Some(format!(
+        "the view is for {}, but the model is {release}",
+        Quoted(schema)
+    ))
 }
 
-impl<'m> Checker<'m, '_> {
-    /// Finds the instances that a root applies to.
-    fn select(&mut self, at: usize) {
-        let root = &self.view.roots[at];
-        let candidates: Vec<_> = self
-            .model
-            .instances_of(&root.entity)
-            .into_iter()
-            .flatten()
-            .collect();
-        self.populations.push(candidates.clone());
-        let is_known = Release::ALL
-            .iter()
-            .any(|release| release.entity(&root.entity).is_some());
-        let selected = match &root.applicability {
-            _ if !is_known => Err(format!("{} is no entity of IFC", Quoted(&root.entity))),
-            Ok(None) => Ok(candidates),
-            Ok(Some(rule)) => candidates
-                .into_iter()
-                .filter_map(|instance| {
-                    self.holds(rule, at, instance)
-                        .map(|holds| holds.then_some(instance))
-                        .transpose()
-                })
-                .collect(),
-            Err(_) if candidates.is_empty() => Ok(candidates),
-            Err(reason) => Err(reason.clone()),
-        };
-        let severity = root
-            .concepts
-            .iter()
-            .filter_map(Concept::severity)
-            .min()
-            .unwrap_or(Severity::Warning);
+/// Says so if a root applies to too few instances, or too many.
+fn wrong_occurrence(root: &Root, count: usize) -> Option<String> {
+    let min = root.min_occurrence;
+    let limits = match root.max_occurrence {
+        Some(max) if count < min || count > max => format!("{min} to {max}"),
+        None if count < min => format!("at least {min}"),
+        _ => return None,
+    };
+    let found = counted(count, "applicable instance");
+    Some(format!(
+        "the model has {found} of {}, but must have {limits}.",
+        root.entity
+    ))
+}
+
+impl<'m, 'v> Checker<'m, 'v> {
+    /// Sets the population of a root, and reports what is wrong with it.
+    fn select(&mut self, id: RootId) {
+        let root = self.view.root(id);
+        let selected = self.applicable(id);
         let mut report = |kind, severity, message| {
+            let rule = format!("{}.Applicability", root.entity);
             self.findings.push(Finding {
                 severity,
-                ..Finding::general(
-                    kind,
-                    Some(format!("{}.Applicability", root.entity)),
-                    message,
-                )
-            })
+                ..Finding::general(kind, Some(rule), message)
+            });
         };
-        match (&selected, root.occurrences) {
-            (Err(reason), _) => report(
-                FindingKind::NotEvaluated,
-                severity,
-                format!("a concept root was not checked: {reason}."),
-            ),
-            (Ok(found), (min, max))
-                if found.len() < min || max.is_some_and(|max| found.len() > max) =>
-            {
-                let limits = max.map_or(format!("at least {min}"), |max| format!("{min} to {max}"));
+        match &selected {
+            Ok(found) => {
+                if let Some(message) = wrong_occurrence(root, found.len()) {
+                    report(FindingKind::Concept, Severity::Error, message);
+                }
+            }
+            // Any of its concepts might have been broken.
+            Err(reason) => {
+                let gravest = root.concepts.iter().filter_map(Concept::severity).min();
+                let message = format!("a concept root was not checked: {reason}.");
                 report(
-                    FindingKind::Concept,
-                    Severity::Error,
-                    format!(
-                        "the model has {} of {}, but must have {limits}.",
-                        counted(found.len(), "applicable instance"),
-                        root.entity
-                    ),
+                    FindingKind::NotEvaluated,
+                    gravest.unwrap_or(Severity::Warning),
+                    message,
                 );
             }
-            _ => {}
         }
-        self.populations[at] = selected.unwrap_or_default();
+        self.evaluator
+            .set_population(id, selected.unwrap_or_default());
     }
 
-    fn instance(&mut self, instance: Instance<'m>, mut roots: Vec<usize>) {
-        let all = &self.view.roots;
-        for (uuid, overrides) in roots
-            .clone()
-            .into_iter()
-            .flat_map(|root| &all[root].specializations)
+    fn applicable(&mut self, id: RootId) -> Result<Vec<Instance<'m>>, Unsupported> {
+        let root = self.view.root(id);
+        // An entity of another release is no fault: this model just has no instance of it.
+        if Release::ALL
+            .iter()
+            .all(|release| release.entity(&root.entity).is_none())
         {
-            let other = all.iter().position(|root| root.uuid.as_ref() == Some(uuid));
-            roots.retain(|root| Some(*root) != other);
-            roots.extend(other.filter(|_| !overrides));
+            return Err(format!("{} is no entity of IFC", Quoted(&root.entity)));
         }
-        let concepts = || {
-            roots.iter().flat_map(|root| {
-                all[*root]
-                    .concepts
-                    .iter()
-                    .enumerate()
-                    .map(move |(at, concept)| (*root, at, concept))
-            })
+        let candidates = self.model.instances_of(&root.entity).into_iter().flatten();
+        let candidates: Vec<_> = candidates.collect();
+        let rule = match &root.applicability {
+            Ok(Some(rule)) => rule,
+            Err(reason) if !candidates.is_empty() => return Err(reason.clone()),
+            _ => return Ok(candidates),
         };
-        let overriding: Vec<_> = concepts()
-            .filter(|(.., concept)| concept.overrides.is_some())
-            .collect();
+        // For a `[Unique]` in this rule, the population is all the candidates.
+        self.evaluator.set_population(id, candidates.clone());
+        let mut selected = Vec::new();
+        for instance in candidates {
+            if self.evaluator.holds(rule, id, instance)? {
+                selected.push(instance);
+            }
+        }
+        Ok(selected)
+    }
+
+    fn instance(&mut self, instance: Instance<'m>, roots: &[RootId]) {
+        let view = self.view;
+        let roots = self.specialized(roots);
+        let concepts = roots.iter().flat_map(|&root| {
+            (0..view.root(root).concepts.len()).map(move |at| ConceptId { root, at })
+        });
+        let is_override = |id: &ConceptId| self.concept(*id).overrides.is_some();
+        let overrides: Vec<_> = concepts.clone().filter(is_override).collect();
         let first = self.findings.len();
-        for (root, at, concept) in concepts() {
-            if !overriding.iter().any(|(other_root, _, other)| {
-                self.replaces((&all[*other_root], other), (&all[root], concept))
-            }) {
-                self.concept(instance, (root, at), concept);
+        for id in concepts {
+            if !overrides.iter().any(|other| self.replaces(*other, id)) {
+                self.check(instance, id);
             }
         }
         // A view and the view that it extends often state the same concept.
         let mut seen = HashSet::default();
-        let new = self.findings.split_off(first);
-        self.findings.extend(new.into_iter().filter(|finding| {
+        let mut new = self.findings.split_off(first);
+        new.retain(|finding| {
             seen.insert((
                 finding.severity,
                 finding.rule.clone(),
                 finding.message.clone(),
             ))
-        }));
+        });
+        self.findings.extend(new);
     }
 
-    fn replaces(
-        &self,
-        (own_root, own): (&Root, &Concept),
-        (other_root, other): (&Root, &Concept),
-    ) -> bool {
-        match &own.overrides {
-            Some(bases) if !bases.is_empty() => {
-                other.uuid.as_ref().is_some_and(|uuid| bases.contains(uuid))
-            }
-            _ => {
-                let is_inherited =
-                    self.model
-                        .release()
-                        .entity(&own_root.entity)
-                        .is_some_and(|entity| {
-                            entity
-                                .supertypes()
-                                .any(|above| above.name() == other_root.entity)
-                        });
-                is_inherited && own.template == other.template
-            }
-        }
-    }
-
-    fn concept(&mut self, instance: Instance<'m>, (root, at): (usize, usize), concept: &Concept) {
-        let Some(gravest) = concept.severity() else {
-            return;
-        };
-        let name = Quoted(&concept.name);
-        let rule_name = || format!("{}.{}", self.view.roots[root].entity, concept.name);
-        let outcome = concept
-            .rule
-            .as_ref()
-            .map_err(Clone::clone)
-            .and_then(|rule| Ok((rule, self.holds(rule, root, instance)?)));
-        let skipped = match &outcome {
-            Err(reason) => Some(format!("was not checked: {reason}")),
-            Ok(_) => concept
-                .unchecked
-                .map(|part| format!("was checked without {part}")),
-        };
-        if let Some(skipped) = skipped.filter(|_| self.reported.insert((root, at, outcome.is_ok())))
+    /// These roots, with those that they take on and without those that they switch off.
+    fn specialized(&self, applicable: &[RootId]) -> Vec<RootId> {
+        let view = self.view;
+        let mut roots = applicable.to_vec();
+        for special in applicable
+            .iter()
+            .flat_map(|id| &view.root(*id).specializations)
         {
-            let message = format!(
-                "the concept {name} on line {} of the view {skipped}.",
-                concept.line
-            );
-            self.findings.push(Finding {
-                severity: gravest,
-                ..Finding::general(FindingKind::NotEvaluated, Some(rule_name()), message)
-            });
+            let is_named = |id: &RootId| view.root(*id).uuid.as_ref() == Some(&special.uuid);
+            if let Some(other) = view.root_ids().find(is_named) {
+                roots.retain(|root| *root != other);
+                if !special.is_override {
+                    roots.push(other);
+                }
+            }
         }
-        let Ok((rule, holds)) = outcome else { return };
-        if let Some(severity) = if holds {
-            concept.if_true
+        roots
+    }
+
+    fn concept(&self, id: ConceptId) -> &'v Concept {
+        &self.view.root(id.root).concepts[id.at]
+    }
+
+    /// An override replaces its bases, or if it names none, what a supertype has for the same template.
+    fn replaces(&self, overriding: ConceptId, other: ConceptId) -> bool {
+        let own = self.concept(overriding);
+        let replaced = self.concept(other);
+        if let Some(bases) = own.overrides.as_ref().filter(|bases| !bases.is_empty()) {
+            return replaced
+                .uuid
+                .as_ref()
+                .is_some_and(|uuid| bases.contains(uuid));
+        }
+        let Some(entity) = self
+            .model
+            .release()
+            .entity(&self.view.root(overriding.root).entity)
+        else {
+            return false;
+        };
+        let other_entity = &self.view.root(other.root).entity;
+        own.template == replaced.template
+            && entity
+                .supertypes()
+                .any(|above| above.name() == other_entity)
+    }
+
+    fn rule_name(&self, id: ConceptId) -> String {
+        format!(
+            "{}.{}",
+            self.view.root(id.root).entity,
+            self.concept(id).name
+        )
+    }
+
+    fn check(&mut self, instance: Instance<'m>, id: ConceptId) {
+        let concept = self.concept(id);
+        if concept.severity().is_none() {
+            return;
+        }
+        let rule = match &concept.rule {
+            Ok(rule) => rule,
+            Err(reason) => return self.report_skipped(id, Skipped::Wholly, reason),
+        };
+        let holds = match self.evaluator.holds(rule, id.root, instance) {
+            Ok(holds) => holds,
+            Err(reason) => return self.report_skipped(id, Skipped::Wholly, &reason),
+        };
+        if let Some(part) = concept.unchecked {
+            self.report_skipped(id, Skipped::InPart, part);
+        }
+        let (severity, verdict) = if holds {
+            (concept.if_true, "is ruled out by the view, but holds")
         } else {
-            concept.if_false
-        } {
-            let verdict = if holds {
-                "is ruled out by the view, but holds"
-            } else {
-                "is not met"
-            };
-            let sentence = format!(
-                "the concept {name} {verdict}: {}",
-                self.culprit(rule, root, instance, holds)
-            );
+            (concept.if_false, "is not met")
+        };
+        if let Some(severity) = severity {
+            let culprit = self.evaluator.culprit(rule, id.root, instance, holds);
+            let sentence = format!("the concept {} {verdict}: {culprit}", Quoted(&concept.name));
+            let finding =
+                Finding::new(FindingKind::Concept, self.rule_name(id), instance, sentence);
             self.findings.push(Finding {
                 severity,
-                ..Finding::new(FindingKind::Concept, rule_name(), instance, sentence)
+                ..finding
             });
         }
     }
 
-    /// The first rule that made the whole come out as it did.
-    fn culprit(&self, rule: &Rule, root: usize, instance: Instance<'m>, result: bool) -> String {
-        match rule {
-            Rule::Parameters { text, .. } => {
-                format!("{} {text}", if result { "it has" } else { "nothing has" })
-            }
-            Rule::Presence(_) => {
-                format!(
-                    "the data of its template is {}",
-                    if result { "there" } else { "missing" }
-                )
-            }
-            Rule::Combine(logic, parts) => {
-                let wanted = result != matches!(logic, Logic::Not | Logic::Nand | Logic::Nor);
-                let results = parts
-                    .iter()
-                    .map(|part| (part, self.holds(part, root, instance) == Ok(true)));
-                let blamed = results
-                    .clone()
-                    .find(|(_, result)| *result == wanted)
-                    .or(results.clone().next());
-                blamed
-                    .map(|(part, result)| self.culprit(part, root, instance, result))
-                    .unwrap_or_default()
-            }
-        }
-    }
-
-    fn holds(&self, rule: &Rule, root: usize, instance: Instance<'m>) -> Result<bool, Unsupported> {
-        match rule {
-            Rule::Presence(selector) => self
-                .matcher(*selector)
-                .is_present(&self.view.selectors[*selector].root, instance),
-            Rule::Combine(logic, parts) => {
-                let true_count = parts.iter().try_fold(0, |count, part| {
-                    self.holds(part, root, instance)
-                        .map(|holds| count + usize::from(holds))
-                })?;
-                Ok(logic.apply(true_count, parts.len()))
-            }
-            Rule::Parameters {
-                selector,
-                expression,
-                precision,
-                ..
-            } => {
-                let comparer = Comparer {
-                    precision: *precision,
-                    is_unique: &|column, value| self.is_unique((root, *selector, column), value),
-                };
-                self.rows(*selector, instance)?
-                    .iter()
-                    .try_fold(false, |found, row| {
-                        Ok(found || comparer.holds(expression, row)?)
-                    })
-            }
-        }
-    }
-
-    fn matcher(&self, selector: usize) -> Matcher<'m, '_> {
-        Matcher {
-            model: self.model,
-            selector: &self.view.selectors[selector],
-        }
-    }
-
-    fn rows(&self, selector: usize, instance: Instance<'m>) -> Result<Rows<'m>, Unsupported> {
-        if let Some((_, rows)) = self
-            .rows
-            .borrow()
-            .get(&selector)
-            .filter(|(index, _)| *index == instance.index)
+    /// The finding is as grave as the worst that the concept could have given.
+    fn report_skipped(&mut self, id: ConceptId, skipped: Skipped, detail: &str) {
+        let concept = self.concept(id);
+        if let Some(severity) = concept.severity()
+            && self.reported.insert((id, skipped))
         {
-            return Ok(rows.clone());
+            let how = match skipped {
+                Skipped::Wholly => "was not checked:",
+                Skipped::InPart => "was checked without",
+            };
+            let name = Quoted(&concept.name);
+            let line = concept.line;
+            let message = format!("the concept {name} on line {line} of the view {how} {detail}.");
+            let finding =
+                Finding::general(FindingKind::NotEvaluated, Some(self.rule_name(id)), message);
+            self.findings.push(Finding {
+                severity,
+                ..finding
+            });
         }
-        let rows = Rc::new(self.matcher(selector).rows(instance)?);
-        self.rows
-            .borrow_mut()
-            .insert(selector, (instance.index, rows.clone()));
-        Ok(rows)
-    }
-
-    fn is_unique(
-        &self,
-        key @ (root, selector, column): (usize, usize, usize),
-        value: &Value<'m>,
-    ) -> Result<bool, Unsupported> {
-        let identity = |value: &Value<'m>| {
-            value.as_instance().map_or_else(
-                || format!("{value:?}"),
-                |instance| instance.index.to_string(),
-            )
-        };
-        if !self.counts.borrow().contains_key(&key) {
-            let mut counts = HashMap::default();
-            for instance in &self.populations[root] {
-                let own: HashSet<_> = self
-                    .matcher(selector)
-                    .rows(*instance)?
-                    .iter()
-                    .filter_map(|row| Some(identity(&row[column].as_ref()?.value)))
-                    .collect();
-                own.into_iter()
-                    .for_each(|value| *counts.entry(value).or_insert(0) += 1);
-            }
-            self.counts.borrow_mut().insert(key, counts);
-        }
-        Ok(self.counts.borrow()[&key]
-            .get(&identity(value))
-            .is_none_or(|count| *count < 2))
     }
 }

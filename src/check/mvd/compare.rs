@@ -1,29 +1,27 @@
 //! Evaluates an expression on one row.
+//!
+//! A literal in a rule has no type, so the value on the left says how to read the one on the right.
 
-use super::Unsupported;
-use super::grammar::{Comparison, Expression, Metric, Operand};
-use super::matching::Row;
-use super::view::Precision;
-use crate::model::{Instance, Value};
+use super::grammar::{Comparison, Expression, Metric, Operand, Unsupported};
+use super::row::{Column, Row};
+use crate::model::Value;
 use crate::schema::Entity;
 use std::cmp::Ordering;
 
-/// The value of one parameter.
-#[derive(Clone)]
-pub(super) struct Cell<'m> {
-    pub value: Value<'m>,
-    /// The size of the aggregate that it is an item of.
-    pub size: Option<usize>,
-    /// The name of its attribute's type.
-    pub declared: Option<&'static str>,
+/// How far apart two numbers may be and still be equal.
+#[derive(Clone, Copy)]
+pub(super) struct Precision {
+    pub amount: f64,
+    /// The amount is a share of the number on the right.
+    pub is_relative: bool,
 }
 
-impl<'m> From<Instance<'m>> for Cell<'m> {
-    fn from(instance: Instance<'m>) -> Self {
-        Self {
-            value: Value::Instance(instance),
-            size: None,
-            declared: None,
+impl Precision {
+    fn slack(self, right: f64) -> f64 {
+        if self.is_relative {
+            self.amount * right.abs()
+        } else {
+            self.amount
         }
     }
 }
@@ -31,7 +29,7 @@ impl<'m> From<Instance<'m>> for Cell<'m> {
 pub(super) struct Comparer<'c, 'm> {
     pub precision: Option<Precision>,
     /// Whether no other applicable instance has this value in this column.
-    pub is_unique: &'c dyn Fn(usize, &Value<'m>) -> Result<bool, Unsupported>,
+    pub is_unique: &'c dyn Fn(Column, &Value<'m>) -> Result<bool, Unsupported>,
 }
 
 /// One side of a comparison.
@@ -51,7 +49,7 @@ fn logical(value: bool) -> Side<'static> {
 impl<'m> Comparer<'_, 'm> {
     pub fn holds(
         &self,
-        expression: &Expression<usize>,
+        expression: &Expression<Column>,
         row: &Row<'m>,
     ) -> Result<bool, Unsupported> {
         let (left, comparison, right) = match expression {
@@ -66,6 +64,7 @@ impl<'m> Comparer<'_, 'm> {
                 return Ok(logic.apply(true_count, parts.len()));
             }
         };
+        // `None` where the two are unequal but have no order, so that only `!=` holds.
         let ordering = match (&left, right) {
             // What is not there equals nothing, and differs from nothing either.
             (Side::Absent, _) => return Ok(false),
@@ -97,7 +96,7 @@ impl<'m> Comparer<'_, 'm> {
 
     fn side<'a>(
         &self,
-        operand: &'a Operand<usize>,
+        operand: &'a Operand<Column>,
         row: &'a Row<'m>,
     ) -> Result<Side<'a>, Unsupported> {
         let (column, metric) = match operand {
@@ -105,7 +104,7 @@ impl<'m> Comparer<'_, 'm> {
             Operand::Literal(text) => return Ok(Side::Text(text)),
             Operand::Pattern(_) => return Ok(Side::Absent),
         };
-        let Some(cell) = &row[column] else {
+        let Some(cell) = &row[column.index()] else {
             return Ok(match metric {
                 Metric::Exists => logical(false),
                 Metric::Size => Side::Number(0.0),
@@ -116,6 +115,7 @@ impl<'m> Comparer<'_, 'm> {
             (Metric::Exists, ..) => logical(true),
             (Metric::Unique, value, _) => logical((self.is_unique)(column, value)?),
             (Metric::Size, _, value) => {
+                // For an item of an aggregate, the size is that of the aggregate.
                 let own = || {
                     value
                         .as_list()
@@ -124,6 +124,7 @@ impl<'m> Comparer<'_, 'm> {
                 };
                 Side::Number(cell.size.or_else(own).unwrap_or(1) as f64)
             }
+            // An instance compares as its entity, under [Value] as under [Type].
             (_, Value::Instance(instance), _) => Side::Entity(instance.entity()),
             (Metric::Type, Value::Typed(typed), _) => Side::Word(typed.type_name()),
             (Metric::Type, ..) => cell.declared.map_or(Side::Absent, Side::Word),
@@ -147,14 +148,9 @@ impl<'m> Comparer<'_, 'm> {
                 self.order(left, &Side::Number(right.trim().parse().ok()?))
             }
             (Side::Number(left), Side::Number(right)) => {
-                let slack = self.precision.map_or(0.0, |precision| {
-                    precision.amount
-                        * if precision.is_relative {
-                            right.abs()
-                        } else {
-                            1.0
-                        }
-                });
+                let slack = self
+                    .precision
+                    .map_or(0.0, |precision| precision.slack(*right));
                 if (left - right).abs() <= slack {
                     Some(Ordering::Equal)
                 } else {

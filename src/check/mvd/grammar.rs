@@ -1,9 +1,19 @@
-//! The grammar of `Parameters` and of a constraint's `Expression`.
+//! The grammar of `Parameters` and of a constraint's `Expression`, read by recursive descent.
+//!
+//! ```text
+//! chain = tight { (OR | NOR | XOR | NXOR) tight }
+//! tight = term { (AND | NAND) term }
+//! term  = NOT term | "(" chain ")" | parameter comparison value
+//! ```
 
-use super::Unsupported;
+use super::pattern;
 use crate::text::Quoted;
 use regex_lite::Regex;
 
+/// Why a concept cannot be checked, worded to stand within a message.
+pub(super) type Unsupported = String;
+
+/// Expressions are read, evaluated and dropped by recursion, so these bound the stack.
 const MAX_NESTING: usize = 32;
 const MAX_TERMS: usize = 500;
 
@@ -53,6 +63,17 @@ pub(super) enum Comparison {
     GreaterOrEqual,
 }
 
+/// Each symbol stands before those that it starts with.
+const COMPARISONS: [(&str, Comparison); 7] = [
+    ("!=", Comparison::NotEqual),
+    ("<>", Comparison::NotEqual),
+    (">=", Comparison::GreaterOrEqual),
+    ("<=", Comparison::LessOrEqual),
+    ("=", Comparison::Equal),
+    (">", Comparison::Greater),
+    ("<", Comparison::Less),
+];
+
 /// `P` names a parameter: first by its RuleID, then by its column in a row.
 pub(super) enum Operand<P> {
     Parameter(P, Metric),
@@ -67,7 +88,8 @@ pub(super) enum Expression<P> {
 }
 
 impl<P> Expression<P> {
-    /// The same with each parameter replaced. The flag says that it is a bare word on the right.
+    /// The same with each parameter replaced. The flag says that it is a bare word on the right,
+    /// such as `TRUE` or `5`: only the template can tell whether that is a parameter or a literal.
     pub fn map<Q>(
         self,
         replace: &mut impl FnMut(P, Metric, bool) -> Result<Operand<Q>, Unsupported>,
@@ -97,12 +119,9 @@ impl<P> Expression<P> {
         match self {
             Self::Compare(left, _, right) => [left, right]
                 .into_iter()
-                .filter_map(|side| {
-                    if let Operand::Parameter(name, _) = side {
-                        Some(name)
-                    } else {
-                        None
-                    }
+                .filter_map(|side| match side {
+                    Operand::Parameter(name, _) => Some(name),
+                    _ => None,
                 })
                 .collect(),
             Self::Combine(_, parts) => parts.iter().flat_map(Self::parameters).collect(),
@@ -110,6 +129,7 @@ impl<P> Expression<P> {
     }
 }
 
+/// A method that fails gives `None`, and leaves `rest` where the message should point.
 struct Parser<'t> {
     rest: &'t str,
     terms: usize,
@@ -136,24 +156,24 @@ pub(super) fn parse(text: &str) -> Result<Expression<String>, Unsupported> {
 
 impl<'t> Parser<'t> {
     fn take(&mut self, symbol: &str) -> bool {
-        self.rest
-            .trim_start()
-            .strip_prefix(symbol)
-            .map(|rest| self.rest = rest)
-            .is_some()
+        let Some(rest) = self.rest.trim_start().strip_prefix(symbol) else {
+            return false;
+        };
+        self.rest = rest;
+        true
     }
 
+    /// A word may be a number, so it takes in signs and points.
     fn peek_word(&mut self) -> &'t str {
         self.rest = self.rest.trim_start();
         let is_part = |character: char| {
             character.is_alphanumeric() || matches!(character, '_' | '.' | '-' | '+')
         };
-        &self.rest[..self
-            .rest
-            .find(|character| !is_part(character))
-            .unwrap_or(self.rest.len())]
+        let end = self.rest.find(|character| !is_part(character));
+        &self.rest[..end.unwrap_or(self.rest.len())]
     }
 
+    /// Takes the next operator, if it is a wanted one.
     fn logic(&mut self, wanted: impl Fn(Logic) -> bool) -> Option<Logic> {
         let word = self.peek_word();
         let (logic, length) = match self.rest.as_bytes() {
@@ -162,9 +182,11 @@ impl<'t> Parser<'t> {
             [b'!', ..] => (Logic::Not, 1),
             _ => (word.parse().ok()?, word.len()),
         };
-        wanted(logic)
-            .then(|| self.rest = &self.rest[length..])
-            .map(|()| logic)
+        if !wanted(logic) {
+            return None;
+        }
+        self.rest = &self.rest[length..];
+        Some(logic)
     }
 
     /// AND and NAND bind tighter than the other operators.
@@ -178,16 +200,18 @@ impl<'t> Parser<'t> {
         };
         let mut left = part(self)?;
         let mut nesting = depth;
-        while let Some(logic) = self.logic(|logic| {
-            logic != Logic::Not && matches!(logic, Logic::And | Logic::Nand) == is_tight
-        }) {
+        let is_of_this_level =
+            |logic| logic != Logic::Not && matches!(logic, Logic::And | Logic::Nand) == is_tight;
+        while let Some(logic) = self.logic(is_of_this_level) {
             let right = part(self)?;
             match &mut left {
+                // A run of ANDs or of ORs stays flat, so that a long one does not nest.
                 Expression::Combine(known @ (Logic::And | Logic::Or), parts) if *known == logic => {
                     parts.push(right)
                 }
                 _ if nesting < MAX_NESTING => {
-                    (left, nesting) = (Expression::Combine(logic, vec![left, right]), nesting + 1)
+                    left = Expression::Combine(logic, vec![left, right]);
+                    nesting += 1;
                 }
                 _ => return None,
             }
@@ -206,18 +230,10 @@ impl<'t> Parser<'t> {
         if self.take("(") {
             return self.chain(false, depth + 1).filter(|_| self.take(")"));
         }
-        use Comparison::*;
         let left = self.parameter()?;
-        let symbols = [
-            ("!=", NotEqual),
-            ("<>", NotEqual),
-            (">=", GreaterOrEqual),
-            ("<=", LessOrEqual),
-            ("=", Equal),
-            (">", Greater),
-            ("<", Less),
-        ];
-        let (_, comparison) = symbols.into_iter().find(|(symbol, _)| self.take(symbol))?;
+        let (_, comparison) = COMPARISONS
+            .into_iter()
+            .find(|(symbol, _)| self.take(symbol))?;
         Some(Expression::Compare(left, comparison, self.value()?))
     }
 
@@ -236,7 +252,7 @@ impl<'t> Parser<'t> {
     fn value(&mut self) -> Option<Operand<String>> {
         let start = self.rest;
         if self.take("reg'") {
-            let pattern = super::pattern::compile(&self.string(true)?);
+            let pattern = pattern::compile(&self.string(true)?);
             if pattern.is_none() {
                 // So that the message points at the pattern.
                 self.rest = start;
@@ -263,10 +279,10 @@ impl<'t> Parser<'t> {
                     'n' => text.push('\n'),
                     'r' => text.push('\r'),
                     't' => text.push('\t'),
-                    'u' => text.push(char::from_u32(
-                        u32::from_str_radix(&characters.by_ref().take(4).collect::<String>(), 16)
-                            .ok()?,
-                    )?),
+                    'u' => {
+                        let digits: String = characters.by_ref().take(4).collect();
+                        text.push(char::from_u32(u32::from_str_radix(&digits, 16).ok()?)?);
+                    }
                     escaped => text.push(escaped),
                 },
                 character => text.push(character),

@@ -1,14 +1,19 @@
 //! Lays a selector over an instance. The result is rows: each is one way to bind the parameters.
+//!
+//! The values of one attribute are alternatives, so their rows are added. The steps of one branch hold
+//! together, so theirs are multiplied. A missing value gives one empty row, which changes no product;
+//! a value that a constraint rules out gives none, and so takes the whole product with it.
 
-use super::Unsupported;
-use super::compare::{Cell, Comparer};
+use super::compare::Comparer;
+use super::grammar::Unsupported;
+use super::row::{Cell, Row};
 use super::selector::{Binding, Branch, Selector, Step};
 use crate::model::{Instance, Model, Value};
-use crate::schema::Type;
+use crate::schema::{Type, rules};
 
+/// Products grow fast, so beyond this the concept is reported as not checked.
 const MAX_ROWS: usize = 250_000;
 
-pub(super) type Row<'m> = Vec<Option<Cell<'m>>>;
 type Rows<'m> = Result<Vec<Row<'m>>, Unsupported>;
 
 pub(super) struct Matcher<'m, 's> {
@@ -16,46 +21,58 @@ pub(super) struct Matcher<'m, 's> {
     pub selector: &'s Selector,
 }
 
-/// The values of an attribute or inverse, and how many there are if it is an aggregate.
-fn values_of<'m>(
-    instance: Instance<'m>,
-    attribute: &str,
-) -> Result<(Vec<Value<'m>>, Option<usize>), Unsupported> {
-    let tables = instance.model.tables;
-    let entity = instance.entity_id();
-    if let Some(members) = instance.inverse(attribute) {
-        let members: Vec<_> = members.map(Value::Instance).collect();
-        let size = members.len();
-        return Ok((members, Some(size)));
+/// What an attribute or inverse holds.
+#[derive(Default)]
+struct Held<'m> {
+    values: Vec<Value<'m>>,
+    /// How many they are, if it is an aggregate.
+    size: Option<usize>,
+}
+
+impl<'m> Held<'m> {
+    fn aggregate(values: impl Iterator<Item = Value<'m>>) -> Self {
+        let values: Vec<_> = values.collect();
+        Self {
+            size: Some(values.len()),
+            values,
+        }
     }
-    let Some(position) = tables.attribute_position(entity, attribute) else {
-        let is_derived = crate::schema::rules::derives(tables, entity, attribute);
-        return if is_derived {
+
+    /// An attribute that the entity lacks holds nothing, as one template serves many entities.
+    fn by(instance: Instance<'m>, attribute: &str) -> Result<Self, Unsupported> {
+        let tables = instance.model.tables;
+        let entity = instance.entity_id();
+        let derived = || {
             Err(format!(
                 "the derived attribute {attribute} is not supported"
             ))
-        } else {
-            Ok((Vec::new(), None))
         };
-    };
-    let value = instance.value(position);
-    Ok(match value {
-        Value::Unset if tables.entity(entity).derives(position) => {
-            return Err(format!(
-                "the derived attribute {attribute} is not supported"
-            ));
+        if let Some(members) = instance.inverse(attribute) {
+            return Ok(Self::aggregate(members.map(Value::Instance)));
         }
-        Value::Unset => (Vec::new(), None),
-        Value::List(items) => (items.clone().collect(), Some(items.len())),
-        // A set of property sets.
-        _ if let Some(items) = value
-            .as_list()
-            .filter(|items| items.clone().all(|item| item.as_instance().is_some())) =>
-        {
-            (items.clone().collect(), Some(items.len()))
-        }
-        _ => (vec![value], None),
-    })
+        let Some(position) = tables.attribute_position(entity, attribute) else {
+            if rules::derives(tables, entity, attribute) {
+                return derived();
+            }
+            return Ok(Self::default());
+        };
+        let value = instance.value(position);
+        Ok(match value {
+            Value::Unset if tables.entity(entity).derives(position) => return derived(),
+            Value::Unset => Self::default(),
+            Value::List(items) => Self::aggregate(items),
+            // A set of property sets, which is a list within a typed value.
+            _ if let Some(items) = value.as_list()
+                && items.clone().all(|item| item.as_instance().is_some()) =>
+            {
+                Self::aggregate(items)
+            }
+            _ => Self {
+                values: vec![value],
+                size: None,
+            },
+        })
+    }
 }
 
 impl<'m> Matcher<'m, '_> {
@@ -97,6 +114,7 @@ impl<'m> Matcher<'m, '_> {
         {
             rows.extend(self.branch(special, cell)?);
         }
+        // No sub-template gave a row, so the branch's own steps count.
         if rows.is_empty() {
             rows.push(self.empty_row());
             if let Value::Instance(instance) = cell.value {
@@ -114,18 +132,8 @@ impl<'m> Matcher<'m, '_> {
 
     /// No rows at all means that a constraint rules the instance out.
     fn step(&self, step: &Step, instance: Instance<'m>) -> Rows<'m> {
-        let (values, size) = values_of(instance, &step.attribute)?;
-        let tables = self.model.tables;
-        let attribute = tables
-            .attributes_of(instance.entity_id())
-            .find(|attribute| attribute.name == step.attribute);
-        let declared = attribute.and_then(|attribute| {
-            Type {
-                release: tables.release,
-                ty: tables.leaf(attribute.ty),
-            }
-            .name()
-        });
+        let Held { values, size } = Held::by(instance, &step.attribute)?;
+        let declared = declared_type(instance, &step.attribute);
         let mut rows = Vec::new();
         let mut is_ruled_out = false;
         for value in values {
@@ -145,6 +153,8 @@ impl<'m> Matcher<'m, '_> {
                 .filter(|branch| self.is_for(branch, &cell.value))
             {
                 found.extend(self.branch(branch, &cell)?);
+                // An instance that fails a constraint is just not the one that is looked for. A plain
+                // value that fails one rules out the instance that has it.
                 is_ruled_out |=
                     cell.value.as_instance().is_none() && !branch.binding.constraints.is_empty();
             }
@@ -158,27 +168,26 @@ impl<'m> Matcher<'m, '_> {
         }
     }
 
+    /// Puts the cell in its columns of every row, and drops the rows that break a constraint.
     fn bind(&self, binding: &Binding, cell: Option<&Cell<'m>>, mut rows: Vec<Row<'m>>) -> Rows<'m> {
         for row in &mut rows {
             binding
                 .columns
                 .iter()
-                .for_each(|column| row[*column] = cell.cloned());
+                .for_each(|column| row[column.index()] = cell.cloned());
         }
         for constraint in &binding.constraints {
             let comparer = Comparer {
                 precision: None,
                 is_unique: &|_, _| Err("[Unique] in a constraint is not supported".into()),
             };
-            let verdicts = rows
-                .iter()
-                .map(|row| comparer.holds(constraint, row))
-                .collect::<Result<Vec<_>, _>>()?;
-            rows = rows
-                .into_iter()
-                .zip(verdicts)
-                .filter_map(|(row, holds)| holds.then_some(row))
-                .collect();
+            let mut kept = Vec::new();
+            for row in rows {
+                if comparer.holds(constraint, &row)? {
+                    kept.push(row);
+                }
+            }
+            rows = kept;
         }
         Ok(rows)
     }
@@ -227,7 +236,7 @@ impl<'m> Matcher<'m, '_> {
     }
 
     fn step_is_present(&self, step: &Step, instance: Instance<'m>) -> Result<bool, Unsupported> {
-        for value in values_of(instance, &step.attribute)?.0 {
+        for value in Held::by(instance, &step.attribute)?.values {
             if step.branches.is_empty() {
                 return Ok(true);
             }
@@ -273,6 +282,19 @@ impl<'m> Matcher<'m, '_> {
     }
 }
 
+/// The name of the type of an attribute, or of its items.
+fn declared_type(instance: Instance<'_>, attribute: &str) -> Option<&'static str> {
+    let tables = instance.model.tables;
+    let row = tables
+        .attributes_of(instance.entity_id())
+        .find(|row| row.name == attribute)?;
+    let leaf = Type {
+        release: tables.release,
+        ty: tables.leaf(row.ty),
+    };
+    leaf.name()
+}
+
 fn limit(rows: usize) -> Result<(), Unsupported> {
     if rows > MAX_ROWS {
         Err(format!(
@@ -285,6 +307,7 @@ fn limit(rows: usize) -> Result<(), Unsupported> {
 
 /// Every row of one with every row of the other. A RuleID that both bind gives a row for each value.
 fn product<'m>(left: Vec<Row<'m>>, right: Vec<Row<'m>>) -> Rows<'m> {
+    // One empty row changes nothing, and every branch starts with that.
     if matches!(&left[..], [only] if only.iter().all(Option::is_none)) {
         return Ok(right);
     }
@@ -297,17 +320,13 @@ fn product<'m>(left: Vec<Row<'m>>, right: Vec<Row<'m>>) -> Rows<'m> {
             .collect()
     };
     let mut rows = Vec::new();
-    for (left, right) in left
-        .iter()
-        .flat_map(|left| right.iter().map(move |right| (left, right)))
-    {
-        rows.push(merged(left, right));
-        if left
-            .iter()
-            .zip(right)
-            .any(|(left, right)| left.is_some() && right.is_some())
-        {
-            rows.push(merged(right, left));
+    for left in &left {
+        for right in &right {
+            rows.push(merged(left, right));
+            let mut cells = left.iter().zip(right);
+            if cells.any(|(left, right)| left.is_some() && right.is_some()) {
+                rows.push(merged(right, left));
+            }
         }
     }
     Ok(rows)

@@ -6,6 +6,7 @@
 use regex_lite::Regex;
 use std::sync::OnceLock;
 
+/// The name in `[:name:]`, and the test for its members.
 type Class = (&'static str, fn(char) -> bool);
 
 const CLASSES: [Class; 13] = [
@@ -39,8 +40,10 @@ fn class(name: &str) -> Option<&'static str> {
     static RANGES: [OnceLock<String>; CLASSES.len()] = [const { OnceLock::new() }; CLASSES.len()];
     let at = CLASSES.iter().position(|(known, _)| *known == name)?;
     Some(RANGES[at].get_or_init(|| {
+        // This goes through all of Unicode, so it is done once, and only for a class that is used.
+        let (_, is_member) = CLASSES[at];
         let mut ranges = Vec::<[char; 2]>::new();
-        for member in ('\0'..=char::MAX).filter(|found| CLASSES[at].1(*found)) {
+        for member in ('\0'..=char::MAX).filter(|found| is_member(*found)) {
             match ranges.last_mut() {
                 Some([_, last]) if u32::from(*last) + 1 == u32::from(member) => *last = member,
                 _ => ranges.push([member; 2]),
@@ -78,10 +81,11 @@ fn member(rest: &mut &str) -> Option<char> {
 fn brackets(rest: &mut &str) -> Option<String> {
     let opening = if take(rest, "^") { "[^" } else { "[" };
     let mut members = String::new();
+    // A `]` that comes first is a member, and so is a `-` that comes last.
     while members.is_empty() || !take(rest, "]") {
         if take(rest, "[:") {
-            let name;
-            (name, *rest) = rest.split_once(":]")?;
+            let (name, after) = rest.split_once(":]")?;
+            *rest = after;
             members += class(name)?;
             continue;
         }
@@ -99,7 +103,14 @@ pub(super) fn compile(pattern: &str) -> Option<Regex> {
     const MOST_BYTES: usize = 4 << 20;
     let mut rest = pattern;
     let mut translated = String::new();
+    let mut open_groups = 0usize;
     while let Some(character) = next(&mut rest) {
+        match character {
+            '(' => open_groups += 1,
+            // A stray one would close the group that the anchors hold.
+            ')' => open_groups = open_groups.checked_sub(1)?,
+            _ => {}
+        }
         match character {
             _ if translated.len() > MOST_BYTES => return None,
             '[' => translated += &brackets(&mut rest)?,
@@ -114,7 +125,18 @@ pub(super) fn compile(pattern: &str) -> Option<Regex> {
             other => translated.push(other),
         }
     }
-    // On its own first, or else a stray bracket could close the group that the anchors hold.
-    Regex::new(&translated).ok()?;
     Regex::new(&format!("(?s)^(?:{translated})$")).ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::compile;
+
+    #[test]
+    fn a_stray_parenthesis_cannot_escape_the_anchors() {
+        assert!(compile("a)|(b").is_none());
+        assert!(compile("(a").is_none());
+        let quoted = compile(r"(a|b)\)[)]").unwrap();
+        assert!(quoted.is_match("b))") && !quoted.is_match("ab))"));
+    }
 }
