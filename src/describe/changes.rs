@@ -1,81 +1,66 @@
 //! What changed from each release to the next, worked out from the tables.
 
-use super::Description;
+use super::facts::{Change, Description};
 use crate::schema::Release;
-use serde::Serialize;
 
-#[derive(Clone, Serialize)]
-pub(super) struct Change {
-    pub release: &'static str,
-    pub item: String,
-    /// `added`, `removed` or `modified`.
-    pub change: &'static str,
-    pub detail: Option<String>,
+/// One part of a declaration.
+struct Part {
+    name: &'static str,
+    /// What there is to compare about it.
+    facts: String,
 }
 
-/// Each part of a declaration, with what there is to compare about it.
-fn parts(found: &Description) -> Vec<(String, String)> {
-    let attributes = found.attributes.iter().map(|part| {
-        (
-            part.name,
-            format!(
-                "{}{}",
-                if part.optional { "optional " } else { "" },
-                part.r#type
-            ),
-        )
-    });
-    let inverses = found
-        .inverses
-        .iter()
-        .map(|part| (part.name, format!("{} {}", part.cardinality(), part.entity)));
-    let properties = found
-        .properties
-        .iter()
-        .map(|part| (part.name, part.r#type.unwrap_or("untyped").into()));
-    let whole = [
-        found
-            .supertypes
-            .first()
-            .map(|name| ("the supertype", (*name).into())),
-        (found.kind == "entity").then(|| {
-            (
-                found.name,
-                if found.is_abstract {
-                    "abstract"
-                } else {
-                    "concrete"
-                }
-                .into(),
-            )
-        }),
-        found
-            .underlying
-            .clone()
-            .map(|underlying| ("the underlying type", underlying)),
-    ];
-    let values = found.values.iter().map(|value| (*value, String::new()));
-    whole
-        .into_iter()
-        .flatten()
-        .chain(attributes)
-        .chain(inverses)
-        .chain(properties)
-        .chain(values)
-        .map(|(name, facts)| (name.into(), facts))
-        .collect()
+fn parts(found: &Description) -> Vec<Part> {
+    let mut parts = Vec::new();
+    let mut add = |name, facts: &str| {
+        parts.push(Part {
+            name,
+            facts: facts.into(),
+        })
+    };
+    if let Some(supertype) = found.supertypes.first() {
+        add("the supertype", supertype);
+    }
+    if found.kind == "entity" {
+        add(
+            found.name,
+            if found.is_abstract {
+                "abstract"
+            } else {
+                "concrete"
+            },
+        );
+    }
+    if let Some(underlying) = &found.underlying {
+        add("the underlying type", underlying);
+    }
+    for attribute in &found.attributes {
+        let optional = if attribute.optional { "optional " } else { "" };
+        add(attribute.name, &format!("{optional}{}", attribute.r#type));
+    }
+    for inverse in &found.inverses {
+        add(
+            inverse.name,
+            &format!("{} {}", inverse.cardinality(), inverse.entity),
+        );
+    }
+    for property in &found.properties {
+        add(property.name, property.r#type.unwrap_or("untyped"));
+    }
+    for value in &found.values {
+        add(value, "");
+    }
+    parts
 }
 
 pub(super) fn of(name: &'static str) -> Vec<Change> {
-    let versions: Vec<_> = Release::ALL
-        .iter()
-        .map(|release| {
-            (
-                release.name(),
-                Description::find(name, *release).map(|found| parts(&found)),
-            )
-        })
-        .collect();
+    let version = |release: &Release| {
+        (
+            release.name(),
+            Description::find(name, *release).as_ref().map(parts),
+        )
+    };
+    let versions: Vec<_> = Release::ALL.iter().map(version).collect();
     let mut changes = Vec::new();
     for [(_, before), (release, after)] in versions.array_windows() {
         let mut note = |item: &str, change, detail| {
@@ -86,29 +71,34 @@ pub(super) fn of(name: &'static str) -> Vec<Change> {
                 detail,
             })
         };
-        let (Some(before), Some(after)) = (before, after) else {
-            if before.is_some() != after.is_some() {
-                note(
-                    name,
-                    if after.is_some() { "added" } else { "removed" },
-                    None,
-                );
-            }
-            continue;
-        };
-        for (item, new) in after {
-            match before.iter().find(|(known, _)| known == item) {
-                None => note(item, "added", None),
-                Some((_, old)) if old != new => {
-                    note(item, "modified", Some(format!("{old} became {new}")))
-                }
-                Some(_) => {}
-            }
+        match (before, after) {
+            (None, None) => {}
+            (None, Some(_)) => note(name, "added", None),
+            (Some(_), None) => note(name, "removed", None),
+            (Some(before), Some(after)) => compare(before, after, note),
         }
-        before
-            .iter()
-            .filter(|(item, _)| after.iter().all(|(known, _)| known != item))
-            .for_each(|(item, _)| note(item, "removed", None));
     }
     changes
+}
+
+fn compare(
+    before: &[Part],
+    after: &[Part],
+    mut note: impl FnMut(&str, &'static str, Option<String>),
+) {
+    for new in after {
+        match before.iter().find(|old| old.name == new.name) {
+            None => note(new.name, "added", None),
+            Some(old) if old.facts != new.facts => {
+                let detail = format!("{} became {}", old.facts, new.facts);
+                note(new.name, "modified", Some(detail));
+            }
+            Some(_) => {}
+        }
+    }
+    for old in before {
+        if after.iter().all(|new| new.name != old.name) {
+            note(old.name, "removed", None);
+        }
+    }
 }

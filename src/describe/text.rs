@@ -1,18 +1,14 @@
 //! A description as a page for people.
 
-use super::{Description, Inverse};
+use super::facts::{Attribute, Change, Description, Inverse, Member};
+use crate::schema::usage::StandardPort;
 use crate::text::alternatives;
 use std::fmt;
 
-impl Inverse {
-    pub(super) fn cardinality(&self) -> String {
-        format!(
-            "[{}:{}]",
-            self.min,
-            self.max.map_or("?".into(), |max| max.to_string())
-        )
-    }
-}
+const ITEMS_PER_LINE: usize = 4;
+
+/// The code of each language of the names, and what it is called.
+const LANGUAGES: [(&str, &str); 3] = [("en", "English"), ("de", "German"), ("fr", "French")];
 
 /// A heading, and rows in aligned columns; nothing if there are no rows.
 fn section<const N: usize>(
@@ -41,129 +37,132 @@ fn section<const N: usize>(
 }
 
 fn list(f: &mut fmt::Formatter<'_>, heading: &str, items: &[&str]) -> fmt::Result {
-    section(f, heading, items.chunks(4).map(|line| [line.join(", ")]))
+    section(
+        f,
+        heading,
+        items.chunks(ITEMS_PER_LINE).map(|line| [line.join(", ")]),
+    )
 }
 
-impl fmt::Display for Description {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let text = |text: Option<&str>| text.unwrap_or_default().to_owned();
-        write!(
-            f,
-            "{}: {}{} in {}",
-            self.name,
-            if self.is_abstract { "abstract " } else { "" },
-            self.kind.replace('_', " "),
-            self.release
-        )?;
+fn cell(text: Option<&str>) -> String {
+    text.unwrap_or_default().to_owned()
+}
+
+fn attribute_row(found: &Attribute) -> [String; 5] {
+    let need = if found.derived {
+        "derived"
+    } else if found.optional {
+        "optional"
+    } else {
+        "required"
+    };
+    [
+        found.number.to_string(),
+        found.name.into(),
+        found.r#type.clone(),
+        need.into(),
+        found.declared_by.into(),
+    ]
+}
+
+fn inverse_row(found: &Inverse) -> [String; 4] {
+    let source = format!("{}.{}", found.entity, found.attribute);
+    [
+        found.name.into(),
+        found.cardinality(),
+        source,
+        found.declared_by.into(),
+    ]
+}
+
+fn port_row(port: &StandardPort) -> [String; 4] {
+    [
+        Some(port.name),
+        port.flow,
+        port.system_type,
+        port.predefined_type,
+    ]
+    .map(cell)
+}
+
+fn member_row(found: &Member) -> [String; 4] {
+    [
+        found.name.into(),
+        cell(found.kind.as_deref()),
+        cell(found.r#type),
+        found.values.join(", "),
+    ]
+}
+
+fn change_row(found: &Change) -> [String; 4] {
+    [
+        found.release.into(),
+        found.item.clone(),
+        found.change.into(),
+        cell(found.detail.as_deref()),
+    ]
+}
+
+impl Description {
+    fn write_title(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let adjective = if self.is_abstract { "abstract " } else { "" };
+        let kind = self.kind.replace('_', " ");
+        write!(f, "{}: {adjective}{kind} in {}", self.name, self.release)?;
         if let Some(replacements) = &self.deprecated {
             write!(f, "\nDeprecated; use {}", alternatives(replacements))?;
         }
-        let languages = [("en", "English"), ("de", "German"), ("fr", "French")];
-        section(
-            f,
-            "Names",
-            languages.into_iter().filter_map(|(code, language)| {
-                Some([language.into(), (*self.names.get(code)?).into()])
-            }),
-        )?;
+        let name = |(code, language): (&str, &str)| {
+            Some([language.into(), (*self.names.get(code)?).into()])
+        };
+        section(f, "Names", LANGUAGES.into_iter().filter_map(name))
+    }
+
+    /// What EXPRESS says.
+    fn write_declaration(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         list(f, "Supertypes", &self.supertypes)?;
         list(f, "Subtypes", &self.subtypes)?;
-        let attributes = self.attributes.iter().map(|found| {
-            let need = if found.derived {
-                "derived"
-            } else if found.optional {
-                "optional"
-            } else {
-                "required"
-            };
-            [
-                found.number.to_string(),
-                found.name.into(),
-                found.r#type.clone(),
-                need.into(),
-                found.declared_by.into(),
-            ]
-        });
-        section(f, "Attributes", attributes)?;
-        self.attributes
+        section(f, "Attributes", self.attributes.iter().map(attribute_row))?;
+        for attribute in &self.attributes {
+            list(
+                f,
+                &format!("Values of {}", attribute.name),
+                &attribute.values,
+            )?;
+        }
+        section(f, "Inverses", self.inverses.iter().map(inverse_row))?;
+        list(f, "Underlying type", self.underlying.as_deref().as_slice())?;
+        let heading = if self.kind == "select" {
+            "Members"
+        } else {
+            "Values"
+        };
+        list(f, heading, &self.values)?;
+        let rules = self
+            .rules
             .iter()
-            .try_for_each(|found| list(f, &format!("Values of {}", found.name), &found.values))?;
-        let inverses = self.inverses.iter().map(|found| {
-            [
-                found.name.into(),
-                found.cardinality(),
-                format!("{}.{}", found.entity, found.attribute),
-                found.declared_by.into(),
-            ]
-        });
-        section(f, "Inverses", inverses)?;
-        section(
-            f,
-            "Underlying type",
-            self.underlying
-                .iter()
-                .map(|underlying| [underlying.clone()]),
-        )?;
-        list(
-            f,
-            if self.kind == "select" {
-                "Members"
-            } else {
-                "Values"
-            },
-            &self.values,
-        )?;
-        section(
-            f,
-            "Rules",
-            self.rules
-                .iter()
-                .map(|rule| [rule.name.clone(), text(rule.sentence.as_deref())]),
-        )?;
-        section(
-            f,
-            "Property and quantity sets",
-            self.property_sets
-                .iter()
-                .map(|set| [set.name.into(), set.applies_to.into()]),
-        )?;
-        section(
-            f,
-            "Ports",
-            self.ports.iter().map(|port| {
-                [
-                    Some(port.name),
-                    port.flow,
-                    port.system_type,
-                    port.predefined_type,
-                ]
-                .map(text)
-            }),
-        )?;
+            .map(|rule| [rule.name.clone(), cell(rule.sentence.as_deref())]);
+        section(f, "Rules", rules)
+    }
+
+    /// What the standard says beyond that.
+    fn write_usage(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let sets = self
+            .property_sets
+            .iter()
+            .map(|set| [set.name.into(), set.applies_to.into()]);
+        section(f, "Property and quantity sets", sets)?;
+        section(f, "Ports", self.ports.iter().map(port_row))?;
         list(f, "Applies to", &self.applies_to)?;
-        section(
-            f,
-            "Members",
-            self.properties.iter().map(|found| {
-                [
-                    found.name.into(),
-                    text(found.kind.as_deref()),
-                    text(found.r#type),
-                    found.values.join(", "),
-                ]
-            }),
-        )?;
-        section(
-            f,
-            "Changes",
-            self.changes.iter().map(|found| {
-                [
-                    found.release.into(),
-                    found.item.clone(),
-                    found.change.into(),
-                    text(found.detail.as_deref()),
-                ]
-            }),
-        )
+        section(f, "Members", self.properties.iter().map(member_row))
+    }
+}
+
+/// Every kind of description has the same sections, and those that are empty print nothing.
+impl fmt::Display for Description {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write_title(f)?;
+        self.write_declaration(f)?;
+        self.write_usage(f)?;
+        section(f, "Changes", self.changes.iter().map(change_row))
     }
 }

@@ -3,10 +3,11 @@
 
 use super::links;
 use super::relations::Relation;
-use crate::schema::Release;
 use crate::schema::tables::{EntityId, Shape, Tables, Ty};
+use crate::schema::{Entity, Release};
 use std::collections::BTreeSet;
 
+/// Each reason, with the attributes that it holds for.
 const LEFT_OUT: &[(&str, &[&str])] = &[
     (
         "it says something about a property or material, and gives it to nothing; the relations table has it",
@@ -139,12 +140,6 @@ const DESTINATIONS: [&str; 20] = [
     "IfcSpatialStructureElement",
 ];
 
-fn is_a(tables: &Tables, entity: EntityId, name: &str) -> bool {
-    tables
-        .find_entity(name)
-        .is_some_and(|supertype| tables.is_a(entity, supertype))
-}
-
 fn declared_entities(tables: &Tables, ty: Ty) -> Vec<EntityId> {
     match tables.leaf(ty).shape {
         Shape::Entity(entity) => vec![entity],
@@ -153,44 +148,45 @@ fn declared_entities(tables: &Tables, ty: Ty) -> Vec<EntityId> {
     }
 }
 
-fn is_way(tables: &Tables, entity: EntityId, position: usize) -> bool {
-    let attribute = tables.attribute(entity, position);
+fn is_way(entity: Entity, position: usize) -> bool {
+    let tables = entity.release().tables();
+    let of_id = |id| Entity { id, ..entity };
+    let attribute = tables.attribute(entity.id, position);
     let targets = declared_entities(tables, attribute.ty);
+    let is_destination =
+        |target: &EntityId| DESTINATIONS.iter().any(|name| of_id(*target).is_a(name));
+    // A product at the relating end might be a container.
     let may_be_product = |target: &EntityId| {
         tables
             .concrete(*target)
-            .any(|kind| is_a(tables, kind, "IfcProduct"))
+            .any(|id| of_id(id).is_a("IfcProduct"))
     };
-    let is_relating_end =
-        Relation::of(tables, entity).is_some_and(|found| usize::from(found.relating) == position);
-    let is_literal = matches!(attribute.ty.shape, Shape::Enumeration(_));
-    targets
-        .iter()
-        .any(|target| DESTINATIONS.iter().any(|name| is_a(tables, *target, name)))
+    let is_relating_end = Relation::of(tables, entity.id)
+        .is_some_and(|found| usize::from(found.relating) == position);
+    // Any literal of an object might be its kind under another name.
+    let may_be_kind = matches!(attribute.ty.shape, Shape::Enumeration(_))
+        && entity.is_a("IfcObjectDefinition")
+        && attribute.name != "PredefinedType";
+    targets.iter().any(is_destination)
         || is_relating_end && targets.iter().any(may_be_product)
-        || is_literal
-            && is_a(tables, entity, "IfcObjectDefinition")
-            && attribute.name != "PredefinedType"
+        || may_be_kind
 }
 
-fn concrete(release: Release) -> impl Iterator<Item = (&'static Tables, EntityId)> {
-    release
-        .entities()
-        .filter(|entity| !entity.is_abstract())
-        .map(move |entity| (release.tables(), entity.id))
+/// Those of every release.
+fn concrete_entities() -> impl Iterator<Item = Entity> {
+    let all = Release::ALL.iter().flat_map(|release| release.entities());
+    all.filter(|entity| !entity.is_abstract())
 }
 
 #[test]
 fn every_way_in_the_schemas_is_followed_or_left_out_with_a_reason() {
     let mut not_followed = BTreeSet::new();
-    for (tables, entity) in Release::ALL.iter().copied().flat_map(concrete) {
-        for (position, attribute) in tables.attributes_of(entity).enumerate() {
-            let is_this = |link: &links::Link| {
-                link.attribute == attribute.name && is_a(tables, entity, link.entity)
-            };
-            if !links::ALL.iter().copied().flatten().any(is_this)
-                && is_way(tables, entity, position)
-            {
+    for entity in concrete_entities() {
+        let tables = entity.release().tables();
+        for (position, attribute) in tables.attributes_of(entity.id).enumerate() {
+            let is_this =
+                |link: &links::Link| link.attribute == attribute.name && entity.is_a(link.entity);
+            if !links::ALL.iter().copied().flatten().any(is_this) && is_way(entity, position) {
                 not_followed.insert(format!(
                     "{}.{}",
                     tables.entity(attribute.entity).name,
@@ -233,12 +229,12 @@ fn every_link_is_declared_by_its_entity_in_some_release() {
 
 #[test]
 fn every_relationship_has_both_its_ends() {
-    for (tables, entity) in Release::ALL.iter().copied().flat_map(concrete) {
-        let name = tables.entity(entity).name;
-        let is_relationship =
-            is_a(tables, entity, "IfcRelationship") || name.ends_with("Relationship");
+    for entity in concrete_entities() {
+        let tables = entity.release().tables();
+        let name = entity.name();
+        let is_relationship = entity.is_a("IfcRelationship") || name.ends_with("Relationship");
         let has_both =
-            Relation::of(tables, entity).is_some_and(|found| found.relating != found.related);
+            Relation::of(tables, entity.id).is_some_and(|found| found.relating != found.related);
         // IFC2X3 forgot to make this one abstract. Only its subtypes have a relating end.
         assert!(
             !is_relationship || has_both || name == "IfcRelAssociates",

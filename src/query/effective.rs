@@ -1,8 +1,10 @@
 //! Which properties an element has in the end: its type's, with its own laid over them.
+//!
+//! The properties of one set are gathered together, which is how the steps here tell the sets apart.
 
 use super::properties::Property;
-use super::relations::Relations;
-use super::{links, members, without_repeats};
+use super::relations::{Relations, without_repeats};
+use super::{links, members};
 use crate::model::Instance;
 use foldhash::{HashMap, HashSet};
 
@@ -23,6 +25,7 @@ impl<'m> Instance<'m> {
     pub fn properties(self) -> Vec<Property<'m>> {
         // A part of an occurrence mirrors the same part of its type, and has that one's properties.
         let mirrored = self.relating(&Relations::of(self).mirroring).next();
+        // Each is laid over those before it.
         let givers = [
             mirrored.and_then(Self::type_object),
             self.type_object(),
@@ -38,6 +41,15 @@ impl<'m> Instance<'m> {
     }
 
     /// The last of its [`properties`](Self::properties) that has these names.
+    ///
+    /// ```
+    /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// let motor = model.instances_of("IfcElectricMotor")?.next().unwrap();
+    /// let size = motor.property("Pset_ElectricMotorTypeCommon", "FrameSize").unwrap();
+    /// assert!(size.is_from_type());
+    /// assert!(motor.property("Pset_ElectricMotorTypeCommon", "Colour").is_none());
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
     pub fn property(self, set: &str, name: &str) -> Option<Property<'m>> {
         self.properties()
             .into_iter()
@@ -46,7 +58,8 @@ impl<'m> Instance<'m> {
 
     /// Its own property sets and quantity sets, without its type's.
     pub(crate) fn property_sets(self) -> Vec<Self> {
-        self.sets_and_overrides().0
+        let (sets, _) = self.sets_and_overrides();
+        sets
     }
 
     /// For a property set, the objects and types that have it as their own.
@@ -75,6 +88,7 @@ impl<'m> Instance<'m> {
         (without_repeats(sets), overrides)
     }
 
+    /// The sets that it has through a profile that is associated with it.
     fn profile_sets(self) -> impl Iterator<Item = Self> {
         let relations = Relations::of(self);
         let of_profiles = self.relating(&relations.profile).flat_map(|profile| {
@@ -114,6 +128,7 @@ impl<'m> Instance<'m> {
     }
 }
 
+/// No slice is empty.
 fn by_set<'p, 'm>(properties: &'p [Property<'m>]) -> impl Iterator<Item = &'p [Property<'m>]> {
     properties.chunk_by(|a, b| a.property_set() == b.property_set())
 }
@@ -130,6 +145,7 @@ fn drop_what_a_namesake_repeats(properties: &mut Vec<Property<'_>>) {
     if sets_by_name.values().all(|count| *count == 1) {
         return;
     }
+    // A property is kept as often as any one set of that name has it.
     let mut most_in_one_set = HashMap::<_, usize>::default();
     let mut kept = Vec::new();
     for set in by_set(properties) {
@@ -156,17 +172,25 @@ fn drop_what_a_namesake_repeats(properties: &mut Vec<Property<'_>>) {
     *properties = kept;
 }
 
-/// Predefined sets often have no name, so there the entity must agree too, and the leaf that it is about.
-fn identity<'p>(property: &'p Property<'_>) -> [Option<&'p str>; 4] {
+/// What a property must share with another to take its place.
+#[derive(PartialEq, Eq, Hash)]
+struct Identity<'p> {
+    set_name: &'p str,
+    name: &'p str,
+    /// Predefined sets often have no name, so there the entity must agree too, and the leaf of a door
+    /// or window that it is about.
+    entity: Option<&'p str>,
+    leaf: Option<&'p str>,
+}
+
+fn identity<'p>(property: &'p Property<'_>) -> Identity<'p> {
     let predefined = property.is_attribute().then(|| property.property_set());
-    let entity = predefined.map(|set| set.entity().name());
-    let leaf = predefined.and_then(|set| set.text("PanelPosition"));
-    [
-        Some(property.set_name()),
-        Some(property.name()),
-        entity,
-        leaf,
-    ]
+    Identity {
+        set_name: property.set_name(),
+        name: property.name(),
+        entity: predefined.map(|set| set.entity().name()),
+        leaf: predefined.and_then(|set| set.text("PanelPosition")),
+    }
 }
 
 /// Each of `above` stands where the first of `below` that it replaces stood.
@@ -174,6 +198,7 @@ fn overlay<'m>(mut below: Vec<Property<'m>>, above: Vec<Property<'m>>) -> Vec<Pr
     if below.is_empty() {
         return above;
     }
+    // With no set name in common nothing is replaced, and no property need be hashed.
     let set_names: HashSet<_> = by_set(&below).map(|set| set[0].set_name()).collect();
     if !by_set(&above).any(|set| set_names.contains(set[0].set_name())) {
         below.extend(above);
@@ -195,12 +220,10 @@ fn overlay<'m>(mut below: Vec<Property<'m>>, above: Vec<Property<'m>>) -> Vec<Pr
             result.push(above[at].clone());
         }
     }
-    result.extend(
-        above
-            .iter()
-            .zip(is_placed)
-            .filter(|(_, is_placed)| !is_placed)
-            .map(|(rest, _)| rest.clone()),
-    );
+    for (property, is_placed) in above.iter().zip(is_placed) {
+        if !is_placed {
+            result.push(property.clone());
+        }
+    }
     result
 }

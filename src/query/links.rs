@@ -5,13 +5,14 @@
 
 use crate::model::Instance;
 
-/// An attribute of an entity and its subtypes. A release need not have it.
+/// An attribute, under the entity that declares it. A release need not have it.
 #[derive(Clone, Copy)]
 pub(super) struct Link {
     pub entity: &'static str,
     pub attribute: &'static str,
 }
 
+/// Makes a constant of each `NAME = Entity.Attribute, …;`, and for the tests a list of them all.
 macro_rules! links {
     ($($name:ident = $($entity:ident.$attribute:ident),+;)*) => {
         $(pub(super) const $name: &[Link] =

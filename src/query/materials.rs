@@ -1,9 +1,10 @@
 //! What an element is made of: materials, and the layers, profiles and constituents that hold them.
 
+use super::links::{self, Link};
+use super::members;
 use super::properties::Property;
-use super::relations::Relations;
+use super::relations::{Relations, without_repeats};
 use super::units::{Scope, Units};
-use super::{links, members, without_repeats};
 use crate::model::{Instance, Model};
 use foldhash::{HashMap, HashSet};
 
@@ -44,10 +45,17 @@ impl<'m> MaterialPart<'m> {
 impl<'m> Instance<'m> {
     /// Each `IfcMaterial` that it is made of, with layer, profile and constituent sets opened.
     /// Its type's count only if it has none of its own.
+    ///
+    /// ```
+    /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// let pump = model.instances_of("IfcPump")?.next().unwrap();
+    /// assert_eq!(pump.materials()[0].name(), Some("Cast iron"));
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
     pub fn materials(self) -> Vec<Self> {
+        let (_, parts) = self.material_parts();
         without_repeats(
-            self.material_parts()
-                .1
+            parts
                 .into_iter()
                 .filter_map(MaterialPart::material)
                 .collect(),
@@ -56,21 +64,17 @@ impl<'m> Instance<'m> {
 
     /// Who has the materials, which is itself or else its type, and their parts in order.
     pub(crate) fn material_parts(self) -> (Self, Vec<MaterialPart<'m>>) {
-        let associated = |owner: Self| {
-            (
-                owner,
-                Vec::from_iter(owner.relating(&Relations::of(self).material)),
-            )
-        };
-        let (owner, definitions) = match associated(self) {
-            (_, none)
-                if none.is_empty()
-                    && let Some(type_object) = self.type_object() =>
-            {
-                associated(type_object)
-            }
-            own => own,
-        };
+        let associated =
+            |owner: Self| Vec::from_iter(owner.relating(&Relations::of(self).material));
+        let mut owner = self;
+        let mut definitions = associated(self);
+        if definitions.is_empty()
+            && let Some(type_object) = self.type_object()
+        {
+            owner = type_object;
+            definitions = associated(type_object);
+        }
+        // A usage only says how a set is placed, and stands for that set.
         let used = |definition: Self| match definition.follow(links::USED_SETS) {
             none if none.is_empty() => vec![definition],
             sets => sets,
@@ -109,6 +113,17 @@ pub(crate) struct MaterialFacts<'m> {
     scopes: HashMap<u32, Scope<'static>>,
 }
 
+/// The instances of the entities that declare these links.
+fn instances_with<'m>(
+    model: &'m Model,
+    links: &'static [Link],
+) -> impl Iterator<Item = Instance<'m>> {
+    links
+        .iter()
+        .flat_map(|link| model.instances_of(link.entity))
+        .flatten()
+}
+
 impl<'m> MaterialFacts<'m> {
     pub fn new(model: &'m Model, units: &Units<'m>) -> Self {
         let mut facts = Self {
@@ -116,34 +131,8 @@ impl<'m> MaterialFacts<'m> {
             classifications: HashMap::default(),
             scopes: HashMap::default(),
         };
-        for set in links::DESCRIBED
-            .iter()
-            .flat_map(|link| model.instances_of(link.entity))
-            .flatten()
-        {
-            for described in set.follow(links::DESCRIBED) {
-                facts
-                    .property_sets
-                    .entry(described.index)
-                    .or_default()
-                    .push(set);
-            }
-        }
-        let relationships = links::CLASSIFIED_RESOURCES
-            .iter()
-            .flat_map(|link| model.instances_of(link.entity));
-        for relationship in relationships.flatten() {
-            let mut references = relationship.follow(links::RESOURCE_CLASSIFICATIONS);
-            references
-                .retain(|reference| reference.entity().name().starts_with("IfcClassification"));
-            for resource in relationship.follow(links::CLASSIFIED_RESOURCES) {
-                facts
-                    .classifications
-                    .entry(resource.index)
-                    .or_default()
-                    .extend(&references);
-            }
-        }
+        facts.find_property_sets(model);
+        facts.find_classifications(model);
         if units.has_several_contexts() {
             for object in model
                 .instances_of("IfcObjectDefinition")
@@ -156,13 +145,40 @@ impl<'m> MaterialFacts<'m> {
         facts
     }
 
+    fn find_property_sets(&mut self, model: &'m Model) {
+        for set in instances_with(model, links::DESCRIBED) {
+            for described in set.follow(links::DESCRIBED) {
+                self.property_sets
+                    .entry(described.index)
+                    .or_default()
+                    .push(set);
+            }
+        }
+    }
+
+    fn find_classifications(&mut self, model: &'m Model) {
+        for relationship in instances_with(model, links::CLASSIFIED_RESOURCES) {
+            let mut references = relationship.follow(links::RESOURCE_CLASSIFICATIONS);
+            // IFC4's relationship also leads to documents and libraries.
+            references
+                .retain(|reference| reference.entity().name().starts_with("IfcClassification"));
+            for resource in relationship.follow(links::CLASSIFIED_RESOURCES) {
+                self.classifications
+                    .entry(resource.index)
+                    .or_default()
+                    .extend(&references);
+            }
+        }
+    }
+
     /// No context declares a material, so it is of those of all its users. An occurrence that only uses
     /// its type's, as a wall does through a layer set usage, adds none.
     fn add_scope_of(&mut self, object: Instance<'m>, units: &Units<'m>) {
         let used_by = |user: Instance<'m>| {
-            let parts = user.material_parts().1.into_iter();
+            let (_, parts) = user.material_parts();
             HashSet::from_iter(
                 parts
+                    .into_iter()
                     .flat_map(|part| part.subjects().chain(part.set))
                     .map(|subject| subject.index),
             )

@@ -9,24 +9,38 @@ use std::borrow::Cow;
 const MAX_DEPTH: usize = 8;
 const MOST_INSTANCES: usize = 1000;
 
-/// The attributes that say what an instance is, and what joins them. The first row that gives any
-/// text counts; an entity with none shows its Name, or else all that it has.
-const SHOWN: [(&str, &[&str], &str); 16] = [
-    ("IfcDateAndTime", &["DateComponent", "TimeComponent"], "T"),
-    (
-        "IfcPerson",
-        &["GivenName", "MiddleNames", "FamilyName"],
-        " ",
-    ),
-    ("IfcPerson", &["Identification", "Id"], " "),
-    (
-        "IfcPersonAndOrganization",
-        &["ThePerson", "TheOrganization"],
-        ", ",
-    ),
-    (
-        "IfcPostalAddress",
-        &[
+/// The attributes that say what an instance of an entity is, and what joins them.
+struct Shown {
+    entity: &'static str,
+    attributes: &'static [&'static str],
+    separator: &'static str,
+}
+
+/// The first row that gives any text counts; an entity with none shows its Name, or else all that it has.
+const SHOWN: [Shown; 16] = [
+    Shown {
+        entity: "IfcDateAndTime",
+        attributes: &["DateComponent", "TimeComponent"],
+        separator: "T",
+    },
+    Shown {
+        entity: "IfcPerson",
+        attributes: &["GivenName", "MiddleNames", "FamilyName"],
+        separator: " ",
+    },
+    Shown {
+        entity: "IfcPerson",
+        attributes: &["Identification", "Id"],
+        separator: " ",
+    },
+    Shown {
+        entity: "IfcPersonAndOrganization",
+        attributes: &["ThePerson", "TheOrganization"],
+        separator: ", ",
+    },
+    Shown {
+        entity: "IfcPostalAddress",
+        attributes: &[
             "InternalLocation",
             "AddressLines",
             "PostalBox",
@@ -35,11 +49,11 @@ const SHOWN: [(&str, &[&str], &str); 16] = [
             "Region",
             "Country",
         ],
-        ", ",
-    ),
-    (
-        "IfcTelecomAddress",
-        &[
+        separator: ", ",
+    },
+    Shown {
+        entity: "IfcTelecomAddress",
+        attributes: &[
             "TelephoneNumbers",
             "FacsimileNumbers",
             "PagerNumber",
@@ -47,44 +61,71 @@ const SHOWN: [(&str, &[&str], &str); 16] = [
             "WWWHomePageURL",
             "MessagingIDs",
         ],
-        ", ",
-    ),
-    ("IfcAppliedValue", &["AppliedValue", "UnitBasis"], " per "),
-    (
-        "IfcMeasureWithUnit",
-        &["ValueComponent", "UnitComponent"],
-        " ",
-    ),
-    ("IfcExternalReference", &["Name"], ""),
-    (
-        "IfcExternalReference",
-        &["Identification", "ItemReference"],
-        "",
-    ),
-    ("IfcExternalReference", &["Location"], ""),
-    ("IfcMaterialLayer", &["Name"], ""),
-    ("IfcMaterialLayer", &["Material"], ""),
-    ("IfcMaterialLayerSet", &["LayerSetName"], ""),
-    ("IfcMaterialLayerSet", &["MaterialLayers"], ", "),
-    ("IfcProfileDef", &["ProfileName"], ""),
+        separator: ", ",
+    },
+    Shown {
+        entity: "IfcAppliedValue",
+        attributes: &["AppliedValue", "UnitBasis"],
+        separator: " per ",
+    },
+    Shown {
+        entity: "IfcMeasureWithUnit",
+        attributes: &["ValueComponent", "UnitComponent"],
+        separator: " ",
+    },
+    Shown {
+        entity: "IfcExternalReference",
+        attributes: &["Name"],
+        separator: "",
+    },
+    Shown {
+        entity: "IfcExternalReference",
+        attributes: &["Identification", "ItemReference"],
+        separator: "",
+    },
+    Shown {
+        entity: "IfcExternalReference",
+        attributes: &["Location"],
+        separator: "",
+    },
+    Shown {
+        entity: "IfcMaterialLayer",
+        attributes: &["Name"],
+        separator: "",
+    },
+    Shown {
+        entity: "IfcMaterialLayer",
+        attributes: &["Material"],
+        separator: "",
+    },
+    Shown {
+        entity: "IfcMaterialLayerSet",
+        attributes: &["LayerSetName"],
+        separator: "",
+    },
+    Shown {
+        entity: "IfcMaterialLayerSet",
+        attributes: &["MaterialLayers"],
+        separator: ", ",
+    },
+    Shown {
+        entity: "IfcProfileDef",
+        attributes: &["ProfileName"],
+        separator: "",
+    },
 ];
 
 /// Attributes that comment on an instance, or differ between copies of it.
 const INCIDENTAL: [&str; 4] = ["GlobalId", "OwnerHistory", "Description", "Specification"];
 
+/// How far the text of one value has gone towards the bounds.
+#[derive(Default)]
 struct Walk {
     depth: usize,
     instances: usize,
 }
 
 impl Walk {
-    fn new() -> Self {
-        Self {
-            depth: 0,
-            instances: 0,
-        }
-    }
-
     /// `None` once a bound is reached.
     fn enter(&mut self, describe: impl FnOnce(&mut Self) -> String) -> Option<String> {
         if self.depth == MAX_DEPTH || self.instances == MOST_INSTANCES {
@@ -133,14 +174,12 @@ impl Walk {
             _ => None,
         };
         let shown = || {
-            let rows = SHOWN.iter().filter(|(entity, ..)| instance.is_a(entity));
-            rows.map(|(_, names, separator)| {
-                self.joined(
-                    names.iter().filter_map(|name| instance.get(name)),
-                    separator,
-                )
-            })
-            .find(|text| !text.is_empty())
+            let text = |row: &Shown| {
+                let values = row.attributes.iter().filter_map(|name| instance.get(name));
+                self.joined(values, row.separator)
+            };
+            let rows = SHOWN.iter().filter(|row| instance.is_a(row.entity));
+            rows.map(text).find(|text| !text.is_empty())
         };
         let named = || {
             instance
@@ -166,14 +205,8 @@ impl Walk {
                 format!("{}({})", typed.type_name(), self.content(&typed.value()))
             }
             Value::List(items) => {
-                format!(
-                    "({})",
-                    items
-                        .clone()
-                        .map(|item| self.content(&item))
-                        .collect::<Vec<_>>()
-                        .join(", ")
-                )
+                let items: Vec<_> = items.clone().map(|item| self.content(&item)).collect();
+                format!("({})", items.join(", "))
             }
             Value::Instance(instance) => {
                 let attributes = self.enter(|walk| {
@@ -216,37 +249,36 @@ fn time(time: Instance<'_>) -> Option<String> {
     let minute = integer(time, "MinuteComponent").unwrap_or(0);
     let second = time.get("SecondComponent")?.as_f64().unwrap_or(0.0);
     let padding = if second < 10.0 { "0" } else { "" };
-    let zone = time.targets("Zone").first().and_then(|zone| {
-        // Whole numbers as reals, which cannot overflow whatever the file says.
-        let number = |instance, name| integer(instance, name).unwrap_or(0) as f64;
-        let sign = if zone.text("Sense")? == "BEHIND" {
-            -1.0
-        } else {
-            1.0
-        };
-        let standard = sign * (60.0 * number(*zone, "HourOffset") + number(*zone, "MinuteOffset"));
-        let minutes = standard + 60.0 * number(time, "DaylightSavingOffset");
-        let sign = if minutes < 0.0 { '-' } else { '+' };
-        Some(format!(
-            "{sign}{:02}:{:02}",
-            (minutes.abs() / 60.0).floor(),
-            minutes.abs() % 60.0
-        ))
-    });
-    Some(format!(
-        "{hour:02}:{minute:02}:{padding}{second}{}",
-        zone.unwrap_or_default()
-    ))
+    let zone = zone(time).unwrap_or_default();
+    Some(format!("{hour:02}:{minute:02}:{padding}{second}{zone}"))
+}
+
+/// A time's offset from UTC, such as `+02:00`, with daylight saving added in.
+fn zone(time: Instance<'_>) -> Option<String> {
+    let zone = *time.targets("Zone").first()?;
+    // Whole numbers as reals, which cannot overflow whatever the file says.
+    let number = |instance, name| integer(instance, name).unwrap_or(0) as f64;
+    let sense = if zone.text("Sense")? == "BEHIND" {
+        -1.0
+    } else {
+        1.0
+    };
+    let standard = sense * (60.0 * number(zone, "HourOffset") + number(zone, "MinuteOffset"));
+    let offset = standard + 60.0 * number(time, "DaylightSavingOffset");
+    let sign = if offset < 0.0 { '-' } else { '+' };
+    let hours = (offset.abs() / 60.0).floor();
+    let minutes = offset.abs() % 60.0;
+    Some(format!("{sign}{hours:02}:{minutes:02}"))
 }
 
 impl<'m> Value<'m> {
     /// What it says to a person: a date as a date, and a person by name. Empty if it is unset.
     pub(crate) fn meaning(&self) -> Cow<'m, str> {
-        Walk::new().meaning(self, ", ")
+        Walk::default().meaning(self, ", ")
     }
 
     /// All that it holds, with its types. Two values with the same text are equal.
     pub(crate) fn content(&self) -> String {
-        Walk::new().content(self)
+        Walk::default().content(self)
     }
 }

@@ -44,7 +44,8 @@ pub(super) fn add<'m>(
     let entity_name = set.get("Name").is_none().then(|| set.entity().name());
     let set_name = set.name().or(entity_name).unwrap_or_default();
     let overridden: HashSet<_> = overrides.iter().map(|property| property.name()).collect();
-    let mut members = members_of(set).unwrap_or_else(|| {
+    let members = members_of(set);
+    if members.is_none() {
         for (position, (attribute, value)) in set.attributes().enumerate() {
             let name = attribute.name();
             if !value.is_unset()
@@ -54,8 +55,8 @@ pub(super) fn add<'m>(
                 out.push(Property::of_attribute(owner, set, set_name, position));
             }
         }
-        Vec::new()
-    });
+    }
+    let mut members = members.unwrap_or_default();
     if !overrides.is_empty() {
         members.retain(|member| !overridden.contains(&member.name()));
         members.extend(overrides);
@@ -65,15 +66,29 @@ pub(super) fn add<'m>(
     });
 }
 
+/// A set or complex property whose members are being visited.
+struct Level<'m> {
+    /// `None` at the top.
+    holder: Option<Instance<'m>>,
+    /// The names on the way down, each with its dot.
+    prefix: String,
+    rest: std::vec::IntoIter<Instance<'m>>,
+}
+
 /// Visits each simple property or quantity with its whole name, such as `Outer.Inner`.
+/// A complex one that is empty, or cannot be opened within the bounds, is visited itself.
 pub(super) fn open<'m>(
     members: Vec<Instance<'m>>,
     mut visit: impl FnMut(Cow<'m, str>, Instance<'m>),
 ) {
-    let mut path = vec![(None, String::new(), members.into_iter())];
+    let mut path = vec![Level {
+        holder: None,
+        prefix: String::new(),
+        rest: members.into_iter(),
+    }];
     let mut opened = HashSet::default();
     let mut reopenings = 0;
-    while let Some((_, prefix, rest)) = path.last_mut() {
+    while let Some(Level { prefix, rest, .. }) = path.last_mut() {
         let Some(member) = rest.next() else {
             path.pop();
             continue;
@@ -87,13 +102,17 @@ pub(super) fn open<'m>(
         let may_open = |inner: &Vec<_>| {
             let is_reopened = !opened.insert(member.index);
             reopenings += usize::from(is_reopened);
-            let is_cycle = path.iter().any(|(holder, ..)| *holder == Some(member));
+            let is_cycle = path.iter().any(|level| level.holder == Some(member));
             let is_runaway =
                 path.len() == MAX_NESTING || is_reopened && reopenings > MOST_REOPENINGS;
             !inner.is_empty() && !is_cycle && !is_runaway
         };
         match members_of(member).filter(may_open) {
-            Some(inner) => path.push((Some(member), format!("{name}."), inner.into_iter())),
+            Some(inner) => path.push(Level {
+                holder: Some(member),
+                prefix: format!("{name}."),
+                rest: inner.into_iter(),
+            }),
             None => visit(name, member),
         }
     }

@@ -1,10 +1,26 @@
 //! One property or quantity, and its value.
 
 use crate::model::{Instance, Value};
+use crate::text::Printable;
 use std::borrow::Cow;
 use std::fmt;
 
+/// The position of a single value's `NominalValue`.
+const NOMINAL_VALUE: usize = 2;
+/// That of a reference value's `PropertyReference`, and of the number in a quantity.
+const REFERENCE_OR_AMOUNT: usize = 3;
+
 /// One property or quantity of an element. It prints as `Set.Name = value`.
+///
+/// ```
+/// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+/// let pump = model.instances_of("IfcPump")?.next().unwrap();
+/// let inherited = pump.properties().into_iter().find(|found| found.is_from_type()).unwrap();
+/// assert_eq!(inherited.set_name(), "Pset_PumpTypeCommon");
+/// assert_eq!(inherited.name(), "ConnectionSize");
+/// assert_eq!(inherited.to_string(), "Pset_PumpTypeCommon.ConnectionSize = 0.05");
+/// # Ok::<(), ifcxml::Error>(())
+/// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct Property<'m> {
     /// The object or type that has the set.
@@ -144,6 +160,19 @@ impl<'m> Property<'m> {
     }
 
     /// Its value or values.
+    ///
+    /// ```
+    /// use ifcxml::PropertyValue;
+    ///
+    /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// let pump = model.instances_of("IfcPump")?.next().unwrap();
+    /// let range = pump.property("Pset_PumpTypeCommon", "FlowRateRange").unwrap();
+    /// let PropertyValue::Bounded { upper, .. } = range.value() else {
+    ///     panic!("it is not a range");
+    /// };
+    /// assert_eq!(upper.as_f64(), Some(8.0));
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
     pub fn value(&self) -> PropertyValue<'m> {
         let instance = self.instance;
         let one = |name| instance.get(name).unwrap_or(Value::Unset);
@@ -170,9 +199,9 @@ impl<'m> Property<'m> {
     /// The attribute that holds a single value. These positions are the same in every release.
     pub(crate) fn value_position(&self) -> Option<usize> {
         self.position.or(match self.instance.entity().name() {
-            "IfcPropertySingleValue" => Some(2),
+            "IfcPropertySingleValue" => Some(NOMINAL_VALUE),
             name if name == "IfcPropertyReferenceValue" || name.starts_with("IfcQuantity") => {
-                Some(3)
+                Some(REFERENCE_OR_AMOUNT)
             }
             _ => None,
         })
@@ -181,7 +210,6 @@ impl<'m> Property<'m> {
 
 impl fmt::Display for Property<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        use crate::text::Printable;
         write!(
             f,
             "{}.{} = {}",
@@ -203,7 +231,7 @@ impl fmt::Display for PropertyValue<'_> {
         };
         match self {
             Self::Single(value @ Value::Instance(target)) if target.name().is_none() => {
-                crate::text::Printable(&value.meaning()).fmt(f)
+                Printable(&value.meaning()).fmt(f)
             }
             Self::Single(value) => value.untyped().fmt(f),
             Self::Enumerated(values) | Self::List(values) => f.write_str(&joined(values)),
@@ -211,21 +239,12 @@ impl fmt::Display for PropertyValue<'_> {
                 lower,
                 upper,
                 set_point,
-            } if set_point.is_unset() => {
-                write!(f, "{} to {}", lower.untyped(), upper.untyped())
-            }
-            Self::Bounded {
-                lower,
-                upper,
-                set_point,
             } => {
-                write!(
-                    f,
-                    "{} to {}, set at {}",
-                    lower.untyped(),
-                    upper.untyped(),
-                    set_point.untyped()
-                )
+                write!(f, "{} to {}", lower.untyped(), upper.untyped())?;
+                if !set_point.is_unset() {
+                    write!(f, ", set at {}", set_point.untyped())?;
+                }
+                Ok(())
             }
             Self::Table { defining, defined } => {
                 write!(f, "({}) gives ({})", joined(defining), joined(defined))

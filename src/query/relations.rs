@@ -1,9 +1,13 @@
 //! Objectified relationships: their two ends, and those that navigation follows.
+//!
+//! A relationship is crossed through the model's index of referrers, and not through EXPRESS's inverse
+//! attributes, whose names differ between releases and which some ends lack.
 
 use super::links::{self, Link};
 use crate::model::Instance;
 use crate::schema::Release;
 use crate::schema::tables::{EntityId, Tables};
+use foldhash::HashSet;
 use std::sync::OnceLock;
 
 /// An entity such as `IfcRelAggregates`, with the positions of its two ends.
@@ -14,55 +18,85 @@ pub(crate) struct Relation {
     pub related: u8,
 }
 
-/// The relationships whose ends are not called `Relating…` and `Related…`, with those two in that order.
-const IRREGULAR_ENDS: [(&str, [&str; 2]); 9] = [
-    (
-        "IfcAppliedValueRelationship",
-        ["ComponentOfTotal", "Components"],
-    ),
-    ("IfcApprovalActorRelationship", ["Approval", "Actor"]),
-    (
-        "IfcApprovalPropertyRelationship",
-        ["Approval", "ApprovedProperties"],
-    ),
-    (
-        "IfcConstraintClassificationRelationship",
-        ["ClassifiedConstraint", "RelatedClassifications"],
-    ),
-    (
-        "IfcMaterialClassificationRelationship",
-        ["MaterialClassifications", "ClassifiedMaterial"],
-    ),
-    (
-        "IfcPropertyDependencyRelationship",
-        ["DependingProperty", "DependantProperty"],
-    ),
-    (
-        "IfcReferencesValueDocument",
-        ["ReferencedDocument", "ReferencingValues"],
-    ),
-    ("IfcRelCoversSpaces", ["RelatedSpace", "RelatedCoverings"]),
-    (
-        "IfcTimeSeriesReferenceRelationship",
-        ["TimeSeriesReferences", "ReferencedTimeSeries"],
-    ),
+/// A relationship whose ends are not called `Relating…` and `Related…`.
+struct Irregular {
+    entity: &'static str,
+    relating: &'static str,
+    related: &'static str,
+}
+
+const IRREGULAR: [Irregular; 9] = [
+    Irregular {
+        entity: "IfcAppliedValueRelationship",
+        relating: "ComponentOfTotal",
+        related: "Components",
+    },
+    Irregular {
+        entity: "IfcApprovalActorRelationship",
+        relating: "Approval",
+        related: "Actor",
+    },
+    Irregular {
+        entity: "IfcApprovalPropertyRelationship",
+        relating: "Approval",
+        related: "ApprovedProperties",
+    },
+    Irregular {
+        entity: "IfcConstraintClassificationRelationship",
+        relating: "ClassifiedConstraint",
+        related: "RelatedClassifications",
+    },
+    Irregular {
+        entity: "IfcMaterialClassificationRelationship",
+        relating: "MaterialClassifications",
+        related: "ClassifiedMaterial",
+    },
+    Irregular {
+        entity: "IfcPropertyDependencyRelationship",
+        relating: "DependingProperty",
+        related: "DependantProperty",
+    },
+    Irregular {
+        entity: "IfcReferencesValueDocument",
+        relating: "ReferencedDocument",
+        related: "ReferencingValues",
+    },
+    Irregular {
+        entity: "IfcRelCoversSpaces",
+        relating: "RelatedSpace",
+        related: "RelatedCoverings",
+    },
+    Irregular {
+        entity: "IfcTimeSeriesReferenceRelationship",
+        relating: "TimeSeriesReferences",
+        related: "ReferencedTimeSeries",
+    },
 ];
 
 impl Relation {
     /// `None` if the entity is no relationship, or an abstract one that lacks an end.
     pub fn of(tables: &Tables, entity: EntityId) -> Option<Self> {
+        // Searching names is too slow to do for each instance, so each entity's answer is kept.
+        type Known = Vec<OnceLock<Option<Relation>>>;
+        static KNOWN: [OnceLock<Known>; Release::ALL.len()] =
+            [const { OnceLock::new() }; Release::ALL.len()];
+        let known = KNOWN[tables.release as usize]
+            .get_or_init(|| vec![OnceLock::new(); tables.entities.len()]);
+        *known[entity.index()].get_or_init(|| Self::find(tables, entity))
+    }
+
+    fn find(tables: &Tables, entity: EntityId) -> Option<Self> {
+        // A plain value such as RelatedObjectsType is no end.
         let starting = |prefix| {
             tables.attributes_of(entity).position(|row| {
                 row.name.starts_with(prefix) && !tables.leaf(row.ty).shape.is_scalar()
             })
         };
         let irregular = || {
-            let (_, ends) = IRREGULAR_ENDS
-                .iter()
-                .find(|(name, _)| *name == tables.entity(entity).name)?;
-            tables
-                .attribute_position(entity, ends[0])
-                .zip(tables.attribute_position(entity, ends[1]))
+            let name = tables.entity(entity).name;
+            let ends = IRREGULAR.iter().find(|row| row.entity == name)?;
+            let position = |attribute| tables.attribute_position(entity, attribute);
+            position(ends.relating).zip(position(ends.related))
         };
         let (relating, related) = starting("Relating")
             .zip(starting("Related"))
@@ -105,11 +139,9 @@ impl Relations {
     fn new(tables: &Tables) -> Self {
         let relation = |link: &Link| {
             let relation = Relation::of(tables, tables.find_entity(link.entity)?)?;
-            (tables
-                .attribute(relation.entity, relation.relating.into())
-                .name
-                == link.attribute)
-                .then_some(relation)
+            // Where releases name an end differently there is a link for each name, and only one fits.
+            let end = tables.attribute(relation.entity, relation.relating.into());
+            (end.name == link.attribute).then_some(relation)
         };
         let all = |links: &[Link]| links.iter().filter_map(relation).collect::<Vec<_>>();
         Self {
@@ -164,6 +196,7 @@ impl<'m> Instance<'m> {
         })
     }
 
+    /// What stands at the `far` end of each relationship that has this instance at the `near` one.
     fn across(self, entity: EntityId, near: u8, far: u8) -> impl Iterator<Item = Self> {
         self.model
             .pointing_at(self.index, entity, near)
@@ -193,4 +226,13 @@ impl<'m> Instance<'m> {
             });
         targets
     }
+}
+
+/// Keeps the first of each.
+pub(super) fn without_repeats(mut instances: Vec<Instance<'_>>) -> Vec<Instance<'_>> {
+    if instances.len() > 1 {
+        let mut seen = HashSet::with_capacity_and_hasher(instances.len(), Default::default());
+        instances.retain(|instance| seen.insert(instance.index));
+    }
+    instances
 }

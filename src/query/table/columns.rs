@@ -1,6 +1,5 @@
 //! The columns of each table. Users' queries depend on them: add at the end, and change none.
 
-use super::Table;
 use std::borrow::Cow;
 
 pub(super) type Column = &'static str;
@@ -14,6 +13,7 @@ pub(super) fn is_numeric(column: Column) -> bool {
     )
 }
 
+/// A cell of a numeric column is never text, and no other is a number: Parquet relies on that.
 #[derive(Clone)]
 pub(super) enum Cell<'m> {
     Null,
@@ -36,84 +36,81 @@ impl<'m, T: Into<Cow<'m, str>>> From<Option<T>> for Cell<'m> {
     }
 }
 
-impl Table {
-    pub(super) fn columns(self) -> &'static [Column] {
-        match self {
-            Self::Elements => &[
-                "file",
-                "id",
-                "global_id",
-                "entity",
-                "name",
-                "description",
-                "tag",
-                "predefined_type",
-                "type",
-                "type_global_id",
-                "container",
-                "container_global_id",
-                "storey",
-                "storey_global_id",
-                "materials",
-                "classifications",
-            ],
-            Self::Properties => &[
-                "file",
-                "id",
-                "global_id",
-                "entity",
-                "name",
-                "set",
-                "property",
-                "kind",
-                "value",
-                "value_type",
-                "number",
-                "unit",
-                "source",
-                "si_number",
-            ],
-            Self::Materials => &[
-                "file",
-                "id",
-                "global_id",
-                "entity",
-                "name",
-                "material",
-                "category",
-                "classifications",
-                "material_set",
-                "part",
-                "part_name",
-                "position",
-                "profile",
-                "source",
-                "thickness",
-                "thickness_unit",
-                "si_thickness",
-                "fraction",
-                "set",
-                "property",
-                "kind",
-                "value",
-                "value_type",
-                "number",
-                "unit",
-                "si_number",
-            ],
-            Self::Relations => &[
-                "file",
-                "id",
-                "global_id",
-                "entity",
-                "name",
-                "relating_id",
-                "relating_global_id",
-                "relating_entity",
-                "related_id",
-                "related_global_id",
-                "related_entity",
-            ],
-        }
-    }
-}
+pub(super) const ELEMENTS: &[Column] = &[
+    "file",
+    "id",
+    "global_id",
+    "entity",
+    "name",
+    "description",
+    "tag",
+    "predefined_type",
+    "type",
+    "type_global_id",
+    "container",
+    "container_global_id",
+    "storey",
+    "storey_global_id",
+    "materials",
+    "classifications",
+];
+
+pub(super) const PROPERTIES: &[Column] = &[
+    "file",
+    "id",
+    "global_id",
+    "entity",
+    "name",
+    "set",
+    "property",
+    "kind",
+    "value",
+    "value_type",
+    "number",
+    "unit",
+    "source",
+    "si_number",
+];
+
+pub(super) const MATERIALS: &[Column] = &[
+    "file",
+    "id",
+    "global_id",
+    "entity",
+    "name",
+    "material",
+    "category",
+    "classifications",
+    "material_set",
+    "part",
+    "part_name",
+    "position",
+    "profile",
+    "source",
+    "thickness",
+    "thickness_unit",
+    "si_thickness",
+    "fraction",
+    "set",
+    "property",
+    "kind",
+    "value",
+    "value_type",
+    "number",
+    "unit",
+    "si_number",
+];
+
+pub(super) const RELATIONS: &[Column] = &[
+    "file",
+    "id",
+    "global_id",
+    "entity",
+    "name",
+    "relating_id",
+    "relating_global_id",
+    "relating_entity",
+    "related_id",
+    "related_global_id",
+    "related_entity",
+];

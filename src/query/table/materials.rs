@@ -4,7 +4,21 @@ use super::columns::Cell;
 use super::properties::{Owner, property_cells};
 use super::rows::{Rows, list};
 use crate::model::{Instance, Value};
-use crate::query::{MaterialFacts, MaterialPart, Units};
+use crate::query::materials::{MaterialFacts, MaterialPart};
+use crate::query::units::Units;
+
+/// The columns from `thickness` to `fraction`, in the row of a property.
+const NO_AMOUNTS: [Cell<'_>; 4] = [const { Cell::Null }; 4];
+/// The columns from `set` on, in the row of a part.
+const NO_PROPERTY: [Cell<'_>; 8] = [const { Cell::Null }; 8];
+
+/// Each entity of a part, and its word in the `part` column.
+const KINDS: [(&str, &str); 4] = [
+    ("IfcMaterial", "material"),
+    ("IfcMaterialLayer", "layer"),
+    ("IfcMaterialProfile", "profile"),
+    ("IfcMaterialConstituent", "constituent"),
+];
 
 /// A row for each part, and after it one for each of its properties. Only the first has the thickness
 /// and the fraction, so that a sum over the table counts each layer once.
@@ -26,7 +40,7 @@ pub(super) fn material_rows<'s>(
             rows.push(
                 describe(part, &owner, facts)
                     .into_iter()
-                    .chain([const { Cell::Null }; 4])
+                    .chain(NO_AMOUNTS)
                     .chain(cells),
             );
         }
@@ -47,10 +61,11 @@ pub(super) fn material_rows<'s>(
                 describe(*part, &owner, facts)
                     .into_iter()
                     .chain(amounts)
-                    .chain([const { Cell::Null }; 8]),
+                    .chain(NO_PROPERTY),
             );
             property_rows(*part, rows);
         }
+        // A set may have properties of its own.
         if let Some(set) = of_one_set[0].set {
             property_rows(
                 MaterialPart {
@@ -64,6 +79,7 @@ pub(super) fn material_rows<'s>(
     }
 }
 
+/// The cells from `material` to `source`.
 fn describe<'s>(
     part: MaterialPart<'s>,
     owner: &Owner<'s>,
@@ -75,16 +91,11 @@ fn describe<'s>(
         position,
     } = part;
     let material = part.material();
-    let kinds = [
-        ("IfcMaterial", "material"),
-        ("IfcMaterialLayer", "layer"),
-        ("IfcMaterialProfile", "profile"),
-        ("IfcMaterialConstituent", "constituent"),
-    ];
-    let kind = kinds
+    let kind = KINDS
         .into_iter()
         .find(|(entity, _)| definition.is_a(entity))
         .map(|(_, kind)| kind);
+    // What is of no kind is itself a set.
     let set = set.or(kind.is_none().then_some(definition));
     [
         material.and_then(Instance::name).into(),

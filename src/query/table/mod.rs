@@ -1,11 +1,18 @@
 //! Models as flat tables, in CSV, JSON Lines or Parquet.
+//!
+//! `columns` names each table's columns. `source` turns a batch of instances into the cells of `rows`,
+//! through a module for each table: `elements`, `properties`, `materials` and `relations`. Then `text` or
+//! `parquet` encodes the cells. Batches are made and encoded in parallel, and written in order.
 
 mod columns;
+mod elements;
 mod materials;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod properties;
+mod relations;
 mod rows;
+mod source;
 mod text;
 
 use crate::atomic::replace_file;
@@ -14,8 +21,10 @@ use crate::model::Model;
 use crate::model::warning::{Warning, Warnings};
 use crate::parallel;
 use columns::{Cell, Column};
+use source::Source;
 use std::fmt;
 use std::io::{BufWriter, Write};
+use std::ops::Range;
 use std::path::Path;
 
 /// A flat view of models. Its columns are the same for every release; `docs/pipelines.md` lists them.
@@ -65,6 +74,18 @@ impl TableFormat {
 }
 
 /// A table being written. It holds no more than one group of rows at a time.
+///
+/// ```
+/// use ifcxml::{Model, Table, TableFormat};
+///
+/// let model = Model::open("testdata/plant-room.ifcxml")?;
+/// let mut out = Vec::new();
+/// let rows = Table::Elements.write(TableFormat::JsonLines, &mut out, |table| {
+///     Ok(table.add("first", &model)? + table.add("second", &model)?)
+/// })?;
+/// assert_eq!(String::from_utf8(out).unwrap().lines().count(), rows);
+/// # Ok::<(), ifcxml::Error>(())
+/// ```
 pub struct TableWriter<'w> {
     table: Table,
     includes_types: bool,
@@ -86,8 +107,34 @@ enum Encoded {
     Parquet(Vec<parquet::Values>),
 }
 
+struct Batch {
+    rows: usize,
+    encoded: Result<Encoded>,
+    warnings: Warnings,
+}
+
 impl Table {
+    fn columns(self) -> &'static [Column] {
+        match self {
+            Self::Elements => columns::ELEMENTS,
+            Self::Properties => columns::PROPERTIES,
+            Self::Materials => columns::MATERIALS,
+            Self::Relations => columns::RELATIONS,
+        }
+    }
+
     /// Writes a table to a file, all at once or not at all. `fill` adds the models.
+    ///
+    /// ```
+    /// use ifcxml::{Model, Table, TableFormat};
+    ///
+    /// let model = Model::open("testdata/plant-room.ifcxml")?;
+    /// let directory = tempfile::tempdir()?;
+    /// let path = directory.path().join("elements.csv");
+    /// Table::Elements.save(TableFormat::Csv, &path, |table| table.add("plant-room", &model))?;
+    /// assert!(std::fs::read_to_string(path)?.starts_with("file,id,global_id,"));
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
     ///
     /// # Errors
     /// If the file cannot be written, or `fill` fails.
@@ -129,10 +176,11 @@ impl<'w> TableWriter<'w> {
                     "this build has no Parquet; turn on the `parquet` feature",
                 ));
             }
-            _ => {
-                out.write_all(&text::header(format, table.columns()))?;
+            TableFormat::Csv => {
+                out.write_all(text::csv_header(table.columns()).as_bytes())?;
                 Sink::Text(format, out)
             }
+            TableFormat::JsonLines => Sink::Text(format, out),
         };
         Ok(Self {
             table,
@@ -144,6 +192,19 @@ impl<'w> TableWriter<'w> {
     }
 
     /// From here on, gives type objects rows of their own too, as a product catalogue needs.
+    ///
+    /// ```
+    /// use ifcxml::{Model, Table, TableFormat};
+    ///
+    /// let model = Model::open("testdata/plant-room.ifcxml")?;
+    /// Table::Elements.write(TableFormat::Csv, std::io::sink(), |table| {
+    ///     let without_types = table.add("plant-room", &model)?;
+    ///     table.include_types();
+    ///     assert_eq!(table.add("plant-room", &model)?, without_types + 5);
+    ///     Ok(())
+    /// })?;
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
     pub fn include_types(&mut self) {
         self.includes_types = true;
     }
@@ -157,37 +218,23 @@ impl<'w> TableWriter<'w> {
     pub fn add(&mut self, file: &str, model: &Model) -> Result<usize> {
         let columns = self.table.columns();
         let before = self.rows;
-        let source = rows::Source::new(self.table, file, model, self.includes_types);
-        let text_format = match self.sink {
-            Sink::Text(format, _) => format,
-            #[cfg(feature = "parquet")]
-            Sink::Parquet(_) => TableFormat::Parquet,
+        let source = Source::new(self.table, file, model, self.includes_types);
+        let format = self.sink.format();
+        let make = |(): &mut (), instances: &Range<u32>| {
+            let rows = source.rows(instances.clone());
+            Batch {
+                rows: rows.cells.len() / columns.len(),
+                encoded: encode(format, columns, &rows.cells),
+                warnings: rows.warnings,
+            }
         };
-        let encode = |(): &mut (), batch: &std::ops::Range<u32>| {
-            let rows = source.rows(batch.clone());
-            (
-                rows.cells.len() / columns.len(),
-                encode(text_format, columns, &rows.cells),
-                rows.warnings,
-            )
+        let take = |batch: Batch| {
+            self.rows += batch.rows;
+            self.warnings.append(batch.warnings);
+            self.sink.append(batch.encoded?)
         };
-        parallel::in_order(
-            &model.store.batches(),
-            || (),
-            encode,
-            |(count, encoded, warnings)| {
-                self.rows += count;
-                self.warnings.append(warnings);
-                match (&mut self.sink, encoded?) {
-                    (Sink::Text(_, out), Encoded::Text(bytes)) => Ok(out.write_all(&bytes)?),
-                    #[cfg(feature = "parquet")]
-                    (Sink::Parquet(writer), Encoded::Parquet(values)) => writer.append(values),
-                    #[cfg(feature = "parquet")]
-                    _ => Err(failure("the rows are not in the table's format")),
-                }
-            },
-        )
-        .map(|()| self.rows - before)
+        parallel::in_order(&model.store.batches(), || (), make, take)?;
+        Ok(self.rows - before)
     }
 
     fn finish(self) -> Result<()> {
@@ -195,6 +242,26 @@ impl<'w> TableWriter<'w> {
             Sink::Text(..) => Ok(()),
             #[cfg(feature = "parquet")]
             Sink::Parquet(writer) => writer.finish(),
+        }
+    }
+}
+
+impl Sink<'_> {
+    fn format(&self) -> TableFormat {
+        match self {
+            Self::Text(format, _) => *format,
+            #[cfg(feature = "parquet")]
+            Self::Parquet(_) => TableFormat::Parquet,
+        }
+    }
+
+    fn append(&mut self, encoded: Encoded) -> Result<()> {
+        match (self, encoded) {
+            (Self::Text(_, out), Encoded::Text(bytes)) => Ok(out.write_all(&bytes)?),
+            #[cfg(feature = "parquet")]
+            (Self::Parquet(writer), Encoded::Parquet(values)) => writer.append(values),
+            #[cfg(feature = "parquet")]
+            _ => Err(failure("the rows are not in the table's format")),
         }
     }
 }

@@ -1,4 +1,6 @@
 //! Rows as Parquet, through the column writers and without Arrow.
+//!
+//! Parquet stores a group of rows column after column, so batches are held until they make up a group.
 
 use super::columns::{Cell, Column, is_numeric};
 use crate::error::{Error, Result};
@@ -7,10 +9,11 @@ use parquet::basic::Compression;
 use parquet::data_type::{ByteArray, ByteArrayType, DoubleType};
 use parquet::errors::ParquetError;
 use parquet::file::properties::WriterProperties;
-use parquet::file::writer::SerializedFileWriter;
+use parquet::file::writer::{SerializedColumnWriter, SerializedFileWriter};
 use parquet::schema::parser::parse_message_type;
 use std::io::Write;
 
+/// A group is written once it has this many, which bounds the memory.
 const ROWS_PER_GROUP: usize = 1 << 17;
 
 /// Part of one column.
@@ -61,6 +64,33 @@ pub(super) fn by_column(columns: &[Column], cells: &[Cell<'_>]) -> Vec<Values> {
     (0..columns.len()).map(column).collect()
 }
 
+impl Values {
+    fn write(
+        self,
+        name: Column,
+        column: &mut SerializedColumnWriter<'_>,
+    ) -> parquet::errors::Result<()> {
+        let levels = Some(&self.levels[..]);
+        if is_numeric(name) {
+            column
+                .typed::<DoubleType>()
+                .write_batch(&self.numbers, levels, None)?;
+            return Ok(());
+        }
+        // The strings are slices that share one buffer, so none is copied.
+        let text = Bytes::from(self.text);
+        let starts = std::iter::once(&0).chain(&self.ends);
+        let strings: Vec<ByteArray> = starts
+            .zip(&self.ends)
+            .map(|(start, end)| text.slice(*start..*end).into())
+            .collect();
+        column
+            .typed::<ByteArrayType>()
+            .write_batch(&strings, levels, None)?;
+        Ok(())
+    }
+}
+
 impl<'w> Writer<'w> {
     pub fn new(columns: &'static [Column], out: &'w mut (dyn Write + Send)) -> Result<Self> {
         let field = |name: &Column| {
@@ -107,30 +137,8 @@ impl<'w> Writer<'w> {
             let Some(mut column) = group.next_column()? else {
                 break;
             };
-            for Values {
-                levels,
-                numbers,
-                text,
-                ends,
-            } in batches
-                .iter_mut()
-                .map(|batch| std::mem::take(&mut batch[at]))
-            {
-                if is_numeric(name) {
-                    column
-                        .typed::<DoubleType>()
-                        .write_batch(&numbers, Some(&levels), None)?;
-                } else {
-                    let text = Bytes::from(text);
-                    let starts = std::iter::once(&0).chain(&ends);
-                    let strings: Vec<ByteArray> = starts
-                        .zip(&ends)
-                        .map(|(start, end)| text.slice(*start..*end).into())
-                        .collect();
-                    column
-                        .typed::<ByteArrayType>()
-                        .write_batch(&strings, Some(&levels), None)?;
-                }
+            for batch in &mut batches {
+                std::mem::take(&mut batch[at]).write(name, &mut column)?;
             }
             column.close()?;
         }

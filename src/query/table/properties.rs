@@ -1,9 +1,11 @@
-//! The cells that describe one property, in the properties and the materials table.
+//! The rows of the properties table. The materials table describes a property with the same cells.
 
 use super::columns::Cell;
+use super::rows::Rows;
 use crate::model::warning::{Place, WarningKind, Warnings};
 use crate::model::{Instance, Value};
-use crate::query::{Ambiguous, Property, PropertyValue, Scope, Unit, Units};
+use crate::query::properties::{Property, PropertyValue};
+use crate::query::units::{Ambiguous, Scope, Unit, Units};
 use crate::text::Quoted;
 use serde_json::{Value as Json, json};
 use std::borrow::Cow;
@@ -35,6 +37,7 @@ impl<'s> Owner<'s> {
     }
 
     pub fn source(&self) -> Cell<'static> {
+        // Only a type has HasPropertySets, and in its own rows it is the object too.
         let is_type =
             self.instance != self.object || self.instance.get("HasPropertySets").is_some();
         Some(if is_type { "type" } else { "occurrence" }).into()
@@ -58,6 +61,7 @@ impl<'s> Owner<'s> {
         self.with_unit(Some(number), unit, &|| what.into(), warnings)
     }
 
+    /// An ambiguous unit gives nulls and a warning, for which alone `what` is called.
     fn with_unit(
         &self,
         number: Option<f64>,
@@ -82,6 +86,17 @@ impl<'s> Owner<'s> {
             Cow::Owned(unit) => unit.symbol.into(),
         };
         [Cell::number(number), symbol, Cell::number(in_si)]
+    }
+}
+
+pub(super) fn property_rows<'s>(object: Instance<'s>, units: &'s Units<'s>, rows: &mut Rows<'s>) {
+    // An owner's scope may take a search, so it is found once for a run of properties.
+    for of_one_owner in object.properties().chunk_by(|a, b| a.owner() == b.owner()) {
+        let owner = Owner::new(of_one_owner[0].owner(), object, units);
+        for property in of_one_owner {
+            let [cells @ .., si_number] = property_cells(property, &owner, &mut rows.warnings);
+            rows.push(cells.into_iter().chain([owner.source(), si_number]));
+        }
     }
 }
 
@@ -134,6 +149,7 @@ fn kind(property: &Property<'_>, value: &PropertyValue<'_>) -> &'static str {
     }
 }
 
+/// The type of its first value, or where a value carries none, that of its attribute.
 fn value_type(property: &Property<'_>, value: &PropertyValue<'_>) -> Option<&'static str> {
     let typical = match value {
         PropertyValue::Single(value) => value,
@@ -161,6 +177,7 @@ fn value_type(property: &Property<'_>, value: &PropertyValue<'_>) -> Option<&'st
     }
 }
 
+/// A single value as it reads, and several as JSON.
 fn text<'m>(value: &PropertyValue<'m>) -> Option<Cow<'m, str>> {
     let array = |values: &[Value<'_>]| Json::from_iter(values.iter().map(as_json));
     let json = match value {
@@ -174,7 +191,11 @@ fn text<'m>(value: &PropertyValue<'m>) -> Option<Cow<'m, str>> {
             upper,
             set_point,
         } => {
-            json!({"lower": as_json(lower), "upper": as_json(upper), "set_point": as_json(set_point)})
+            json!({
+                "lower": as_json(lower),
+                "upper": as_json(upper),
+                "set_point": as_json(set_point),
+            })
         }
         PropertyValue::Table { defining, defined } => {
             json!({"defining": array(defining), "defined": array(defined)})

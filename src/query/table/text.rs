@@ -1,15 +1,11 @@
 //! Rows as CSV and as JSON Lines.
 
-use super::TableFormat;
 use super::columns::{Cell, Column};
 use crate::model::number::{parse_real, print_real};
 
-pub(super) fn header(format: TableFormat, columns: &[Column]) -> Vec<u8> {
-    if format == TableFormat::Csv {
-        format!("{}\n", columns.join(",")).into_bytes()
-    } else {
-        Vec::new()
-    }
+/// No column's name needs quoting, in CSV or in JSON.
+pub(super) fn csv_header(columns: &[Column]) -> String {
+    columns.join(",") + "\n"
 }
 
 /// Whether a spreadsheet would run this text. A negative number is safe.
@@ -32,6 +28,7 @@ pub(super) fn csv(columns: &[Column], cells: &[Cell<'_>]) -> csv::Result<Vec<u8>
         for cell in row {
             match cell {
                 Cell::Null => record.push_field(b""),
+                // A spreadsheet takes what starts with an apostrophe for text.
                 Cell::Text(text) if is_formula(text) => {
                     record.push_field(format!("'{text}").as_bytes())
                 }
@@ -52,9 +49,9 @@ pub(super) fn json_lines(columns: &[Column], cells: &[Cell<'_>]) -> serde_json::
     let mut out = Vec::new();
     for row in cells.chunks(columns.len()) {
         for (at, (column, cell)) in columns.iter().zip(row).enumerate() {
-            [if at == 0 { "{\"" } else { ",\"" }, column, "\":"]
-                .into_iter()
-                .for_each(|part| out.extend_from_slice(part.as_bytes()));
+            out.extend_from_slice(if at == 0 { b"{\"" } else { b",\"" });
+            out.extend_from_slice(column.as_bytes());
+            out.extend_from_slice(b"\":");
             match cell {
                 Cell::Null => out.extend_from_slice(b"null"),
                 Cell::Text(text) => serde_json::to_writer(&mut out, text)?,

@@ -2,6 +2,8 @@
 //!
 //! A value's own unit counts first. Otherwise it has that of the project or library that its object
 //! belongs to. Where the file does not say which that is and the candidates disagree, there is no answer.
+//!
+//! This file chooses the unit, `symbol` spells it, and `si` converts it.
 
 mod si;
 mod symbol;
@@ -25,18 +27,6 @@ pub(crate) struct Unit {
 
 /// Several units could apply, and they differ. It has their symbols.
 pub(crate) struct Ambiguous(pub Vec<String>);
-
-impl Scope<'_> {
-    pub const EMPTY: Scope<'static> = Scope(Cow::Borrowed(&[]));
-
-    pub fn add(&mut self, other: &Scope<'_>) {
-        for place in other.0.iter() {
-            if !self.0.contains(place) {
-                self.0.to_mut().push(*place);
-            }
-        }
-    }
-}
 
 static UNKNOWN: Unit = Unit {
     symbol: None,
@@ -81,16 +71,37 @@ struct Context<'m> {
     units: HashMap<&'m str, Vec<Unit>>,
 }
 
-/// The contexts that a value may belong to, as places in [`Units::contexts`].
+/// A place in [`Units::contexts`].
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct ContextId(usize);
+
+/// The contexts that a value may belong to. Most values borrow the model's default.
 #[derive(Clone)]
-pub(crate) struct Scope<'u>(Cow<'u, [usize]>);
+pub(crate) struct Scope<'u> {
+    contexts: Cow<'u, [ContextId]>,
+}
+
+impl Scope<'_> {
+    pub const EMPTY: Scope<'static> = Scope {
+        contexts: Cow::Borrowed(&[]),
+    };
+
+    pub fn add(&mut self, other: &Scope<'_>) {
+        for id in other.contexts.iter() {
+            if !self.contexts.contains(id) {
+                self.contexts.to_mut().push(*id);
+            }
+        }
+    }
+}
 
 /// The units of one model.
 pub(crate) struct Units<'m> {
     contexts: Vec<Context<'m>>,
-    places: HashMap<u32, usize>,
+    /// By the index of the instance.
+    ids: HashMap<u32, ContextId>,
     /// For whatever is tied to no context: the projects, or in a file without any, the libraries.
-    default: Vec<usize>,
+    default: Vec<ContextId>,
     measures: HashMap<&'static str, Measure>,
 }
 
@@ -106,6 +117,7 @@ impl<'m> Context<'m> {
             .into_iter()
             .flat_map(|assignment| assignment.targets("Units"))
         {
+            // A currency has no UnitType, so it gets the one that its measure's name gives.
             let kind = unit
                 .text("UnitType")
                 .or(unit.get("Currency").map(|_| "MONETARYUNIT"));
@@ -132,6 +144,7 @@ fn measure_named(type_name: &str) -> Option<Measure> {
 impl<'m> Units<'m> {
     pub fn new(model: &'m Model) -> Self {
         let tables = model.tables;
+        // IFC2X3 has no IfcContext, and no libraries.
         let instances = model
             .instances_of("IfcContext")
             .or_else(|_| model.instances_of("IfcProject"));
@@ -145,13 +158,14 @@ impl<'m> Units<'m> {
                 .last()
         };
         Self {
-            places: contexts
+            ids: contexts
                 .iter()
                 .enumerate()
-                .map(|(at, context)| (context.instance.index, at))
+                .map(|(at, context)| (context.instance.index, ContextId(at)))
                 .collect(),
             default: (0..contexts.len())
                 .filter(|at| is_project(contexts[*at].instance) == has_project)
+                .map(ContextId)
                 .collect(),
             measures: tables
                 .type_ids()
@@ -184,16 +198,20 @@ impl<'m> Units<'m> {
             if !found.is_empty() {
                 found.sort_unstable();
                 found.dedup();
-                return Scope(found.into());
+                return Scope {
+                    contexts: found.into(),
+                };
             }
         }
-        Scope(self.default.as_slice().into())
+        Scope {
+            contexts: self.default.as_slice().into(),
+        }
     }
 
     /// Those that it is in itself, or else through the nearest thing that holds it.
-    fn contexts_of(&self, instance: Instance<'m>) -> Vec<usize> {
-        let direct = |holder: Instance<'m>| match self.places.get(&holder.index) {
-            Some(place) => vec![*place],
+    fn contexts_of(&self, instance: Instance<'m>) -> Vec<ContextId> {
+        let direct = |holder: Instance<'m>| match self.ids.get(&holder.index) {
+            Some(id) => vec![*id],
             None => self.declaring(holder),
         };
         instance
@@ -203,10 +221,11 @@ impl<'m> Units<'m> {
             .unwrap_or_default()
     }
 
-    fn declaring(&self, instance: Instance<'m>) -> Vec<usize> {
+    /// The contexts that declare this very instance.
+    fn declaring(&self, instance: Instance<'m>) -> Vec<ContextId> {
         let contexts = instance.relating(&Relations::of(instance).declaration);
         contexts
-            .filter_map(|context| self.places.get(&context.index).copied())
+            .filter_map(|context| self.ids.get(&context.index).copied())
             .collect()
     }
 
@@ -220,6 +239,7 @@ impl<'m> Units<'m> {
         match property.own_unit() {
             Some(Value::Instance(unit)) => {
                 let measure = value_type.and_then(|name| self.measures.get(name));
+                // A unit of the wrong dimension is still shown, but converts to nothing.
                 let fits =
                     !matches!(measure, Some(Measure::Kind(kind)) if si::contradicts(unit, kind));
                 let unit = Unit::new(unit);
@@ -236,20 +256,16 @@ impl<'m> Units<'m> {
             return Ok(Cow::Borrowed(&UNKNOWN));
         };
         // A library may declare a set itself, for objects anywhere to use.
-        let declaring = if self.has_several_contexts() {
-            self.declaring(property.property_set())
-        } else {
-            Vec::new()
-        };
-        let scope = Scope(
-            if declaring.is_empty() {
-                &*scope.0
-            } else {
-                &*declaring
+        if self.has_several_contexts() {
+            let declaring = self.declaring(property.property_set());
+            if !declaring.is_empty() {
+                let scope = Scope {
+                    contexts: declaring.into(),
+                };
+                return self.of_measure(value_type, &scope).map(Cow::Borrowed);
             }
-            .into(),
-        );
-        self.of_measure(value_type, &scope).map(Cow::Borrowed)
+        }
+        self.of_measure(value_type, scope).map(Cow::Borrowed)
     }
 
     /// The unit of a value that has none of its own.
@@ -260,10 +276,9 @@ impl<'m> Units<'m> {
             None => return Ok(&UNKNOWN),
         };
         let mut candidates = Vec::new();
-        scope
-            .0
-            .iter()
-            .for_each(|place| self.add_candidates(*place, kind, &mut candidates));
+        for id in scope.contexts.iter() {
+            self.add_candidates(*id, kind, &mut candidates);
+        }
         let first = candidates.first().copied().unwrap_or(&UNKNOWN);
         match candidates.iter().find(|other| !other.agrees_with(first)) {
             None => Ok(first),
@@ -276,37 +291,45 @@ impl<'m> Units<'m> {
     }
 
     /// A library that assigns no unit of a kind has that of the nearest context that it is in.
-    fn add_candidates<'u>(&'u self, place: usize, kind: &str, out: &mut Vec<&'u Unit>) {
+    /// Where none assigns one, the unknown unit is a candidate, and so disagrees with any other.
+    fn add_candidates<'u>(&'u self, id: ContextId, kind: &str, out: &mut Vec<&'u Unit>) {
+        // Faulty libraries may declare each other.
         const MOST_LIBRARIES: usize = 16;
-        let assigned = |place: usize| self.contexts[place].units.get(kind);
-        if let Some(units) = assigned(place) {
+        // The usual case is spared the allocation below.
+        if let Some(units) = self.context(id).units.get(kind) {
             return out.extend(units);
         }
-        let mut pending = vec![place];
+        let mut pending = vec![id];
         for _ in 0..MOST_LIBRARIES {
-            let Some(place) = pending.pop() else { return };
-            let context = self.contexts[place].instance;
-            if let Some(units) = assigned(place) {
+            let Some(id) = pending.pop() else { return };
+            let context = self.context(id);
+            if let Some(units) = context.units.get(kind) {
                 out.extend(units);
-            } else if is_project(context) {
-                out.push(&UNKNOWN);
-            } else {
-                let mut above = self.declaring(context);
-                above.extend(
-                    context
-                        .whole()
-                        .and_then(|whole| self.places.get(&whole.index)),
-                );
-                if above.is_empty() {
-                    above.extend(
-                        self.default
-                            .iter()
-                            .filter(|place| is_project(self.contexts[**place].instance)),
-                    );
-                }
-                out.extend(above.is_empty().then_some(&UNKNOWN));
-                pending.extend(above);
+                continue;
             }
+            let above = self.above(context.instance);
+            if above.is_empty() {
+                out.push(&UNKNOWN);
+            }
+            pending.extend(above);
         }
+    }
+
+    /// The contexts that a library is declared by or is a part of, or else the projects.
+    fn above(&self, context: Instance<'m>) -> Vec<ContextId> {
+        if is_project(context) {
+            return Vec::new();
+        }
+        let mut above = self.declaring(context);
+        above.extend(context.whole().and_then(|whole| self.ids.get(&whole.index)));
+        if above.is_empty() {
+            let defaults = self.default.iter();
+            above.extend(defaults.filter(|id| is_project(self.context(**id).instance)));
+        }
+        above
+    }
+
+    fn context(&self, id: ContextId) -> &Context<'m> {
+        &self.contexts[id.0]
     }
 }

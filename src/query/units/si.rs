@@ -6,6 +6,11 @@ use crate::model::Instance;
 /// Units are defined two or three deep; a faulty file has a cycle or a lattice of them.
 const MOST_UNITS: usize = 64;
 
+/// The share by which two scales may differ and still be one.
+const ROUNDING: f64 = 1e-9;
+/// The share by which a file may have rounded a well-known constant.
+const AS_WRITTEN: f64 = 1e-3;
+
 /// `number * factor * 10^power + shift`. The power stands apart so that 240 mm is 0.24 m exactly.
 #[derive(Clone, Copy)]
 pub(super) struct Scale {
@@ -34,10 +39,12 @@ impl Scale {
 
     /// `None` for money, a context-dependent unit, or one whose definition is faulty.
     pub fn of(unit: Instance<'_>) -> Option<Self> {
-        scale(unit, &mut { MOST_UNITS })
+        let mut budget = MOST_UNITS;
+        scale(unit, &mut budget)
     }
 
     pub fn apply(self, number: f64) -> f64 {
+        // No negative power of ten is exact as a float, so the positive one divides.
         let ten_to_the = 10f64.powi(self.power.saturating_abs());
         let scaled = number * self.factor;
         self.shift
@@ -49,9 +56,10 @@ impl Scale {
     }
 
     pub fn agrees_with(self, other: Self) -> bool {
+        // Two points fix a line.
         [0.0, 1.0]
             .into_iter()
-            .all(|number| is_near(self.apply(number), other.apply(number), 1e-9))
+            .all(|number| is_near(self.apply(number), other.apply(number), ROUNDING))
     }
 }
 
@@ -85,7 +93,7 @@ fn scale(unit: Instance<'_>, budget: &mut usize) -> Option<Scale> {
 }
 
 fn prefixed(unit: Instance<'_>) -> Option<Scale> {
-    let (_, power) = prefix(unit)?;
+    let power = prefix(unit)?.power;
     Some(match unit.name()? {
         // The prefix belongs to the metre: MILLI SQUARE_METRE is mm².
         "SQUARE_METRE" => Scale {
@@ -96,6 +104,7 @@ fn prefixed(unit: Instance<'_>) -> Option<Scale> {
             power: 3 * power,
             ..Scale::ONE
         },
+        // The coherent unit is the kilogram.
         "GRAM" => Scale {
             power: power - 3,
             ..Scale::ONE
@@ -162,7 +171,7 @@ fn known_temperature(unit: Instance<'_>, factor: f64, offset: f64) -> Option<Sca
     let is_about = |number: f64, known: &[f64]| {
         known
             .iter()
-            .any(|known| is_near(number.abs(), *known, 1e-3))
+            .any(|known| is_near(number.abs(), *known, AS_WRITTEN))
     };
     let name = unit.name().unwrap_or_default().to_lowercase();
     let fahrenheit_offsets = [459.67, 459.67 / 1.8, 32.0, 32.0 / 1.8];

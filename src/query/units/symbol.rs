@@ -2,26 +2,46 @@
 
 use crate::model::Instance;
 
-/// Each prefix, its symbol and its power of ten.
-const PREFIXES: [(&str, &str, i32); 16] = [
-    ("EXA", "E", 18),
-    ("PETA", "P", 15),
-    ("TERA", "T", 12),
-    ("GIGA", "G", 9),
-    ("MEGA", "M", 6),
-    ("KILO", "k", 3),
-    ("HECTO", "h", 2),
-    ("DECA", "da", 1),
-    ("DECI", "d", -1),
-    ("CENTI", "c", -2),
-    ("MILLI", "m", -3),
-    ("MICRO", "µ", -6),
-    ("NANO", "n", -9),
-    ("PICO", "p", -12),
-    ("FEMTO", "f", -15),
-    ("ATTO", "a", -18),
+#[derive(Clone, Copy)]
+pub(super) struct Prefix {
+    literal: &'static str,
+    symbol: &'static str,
+    /// Of ten.
+    pub power: i32,
+}
+
+impl Prefix {
+    const NONE: Self = Self::new("", "", 0);
+
+    const fn new(literal: &'static str, symbol: &'static str, power: i32) -> Self {
+        Self {
+            literal,
+            symbol,
+            power,
+        }
+    }
+}
+
+const PREFIXES: [Prefix; 16] = [
+    Prefix::new("EXA", "E", 18),
+    Prefix::new("PETA", "P", 15),
+    Prefix::new("TERA", "T", 12),
+    Prefix::new("GIGA", "G", 9),
+    Prefix::new("MEGA", "M", 6),
+    Prefix::new("KILO", "k", 3),
+    Prefix::new("HECTO", "h", 2),
+    Prefix::new("DECA", "da", 1),
+    Prefix::new("DECI", "d", -1),
+    Prefix::new("CENTI", "c", -2),
+    Prefix::new("MILLI", "m", -3),
+    Prefix::new("MICRO", "µ", -6),
+    Prefix::new("NANO", "n", -9),
+    Prefix::new("PICO", "p", -12),
+    Prefix::new("FEMTO", "f", -15),
+    Prefix::new("ATTO", "a", -18),
 ];
 
+/// Each literal of `IfcSIUnitName`, and its symbol.
 const NAMES: [(&str, &str); 30] = [
     ("AMPERE", "A"),
     ("BECQUEREL", "Bq"),
@@ -55,16 +75,17 @@ const NAMES: [(&str, &str); 30] = [
     ("WEBER", "Wb"),
 ];
 
-/// The symbol and power of ten of an `IfcSIUnit`'s prefix; `None` if it has one that is not known.
-pub(super) fn prefix(unit: Instance<'_>) -> Option<(&'static str, i32)> {
+/// An `IfcSIUnit`'s prefix; `None` if it has one that is not known.
+pub(super) fn prefix(unit: Instance<'_>) -> Option<Prefix> {
     let prefix = unit.get("Prefix")?;
     if prefix.is_unset() {
-        return Some(("", 0));
+        return Some(Prefix::NONE);
     }
+    let literal = prefix.as_str()?;
     PREFIXES
         .iter()
-        .find(|(name, ..)| Some(*name) == prefix.as_str())
-        .map(|(_, symbol, power)| (*symbol, *power))
+        .find(|known| known.literal == literal)
+        .copied()
 }
 
 /// `mm`, `inch`, `kg*m3^-1` or `EUR`.
@@ -95,5 +116,5 @@ fn named(unit: Instance<'_>) -> Option<String> {
         return unit.name().or(unit.text("Currency")).map(String::from);
     }
     let (_, symbol) = NAMES.iter().find(|(name, _)| Some(*name) == unit.name())?;
-    Some([prefix(unit)?.0, symbol].concat())
+    Some([prefix(unit)?.symbol, symbol].concat())
 }

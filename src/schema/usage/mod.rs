@@ -1,17 +1,27 @@
-//! What the standard says about the use of entities, from the generated tables.
+//! What the standard says about the use of entities: property sets, ports, names and deprecations.
+//!
+//! The generator writes these as tab-separated text, and each is parsed on first use, so a program that
+//! only reads and writes models never pays for them. `xtask/src/usage` defines the columns.
 
 use super::{Entity, Release};
 use foldhash::HashMap;
 use std::sync::LazyLock;
 
+/// The standard concept templates of mvdXML.
 pub(crate) const TEMPLATES: &str = include_str!("generated/templates.xml");
 
+/// The cells of each line but the first, which is the banner.
 fn rows(table: &'static str) -> impl Iterator<Item = Vec<&'static str>> {
     table.lines().skip(1).map(|row| row.split('\t').collect())
 }
 
-fn column(row: &[&'static str], at: usize) -> Option<&'static str> {
-    row.get(at).copied().filter(|text| !text.is_empty())
+/// The first cells of a row. A row may leave out the empty ones at its end.
+fn cells<const N: usize>(row: &[&'static str]) -> [&'static str; N] {
+    std::array::from_fn(|at| row.get(at).copied().unwrap_or_default())
+}
+
+fn stated(cell: &str) -> Option<&str> {
+    (!cell.is_empty()).then_some(cell)
 }
 
 /// A standard property set or quantity set.
@@ -30,30 +40,26 @@ pub(crate) struct MemberTemplate {
     pub values: Vec<&'static str>,
 }
 
+/// A set's row is followed by those of its members, whose first cell is empty.
 fn set_templates(table: &'static str) -> Vec<SetTemplate> {
     let mut sets: Vec<SetTemplate> = Vec::new();
     for row in rows(table) {
-        match (column(&row, 0), sets.last_mut()) {
-            (Some(name), _) => {
-                sets.push(SetTemplate {
-                    name,
-                    targets: column(&row, 1)
-                        .into_iter()
-                        .flat_map(|list| list.split(','))
-                        .collect(),
-                    members: Vec::new(),
-                });
-            }
-            (None, Some(set)) => {
-                let values = row.get(4..).unwrap_or_default().to_vec();
-                set.members.push(MemberTemplate {
-                    name: row[1],
-                    kind: column(&row, 2),
-                    value_type: column(&row, 3),
-                    values,
-                });
-            }
-            (None, None) => {}
+        let [name, targets] = cells(&row);
+        if !name.is_empty() {
+            let targets = stated(targets).into_iter().flat_map(|list| list.split(','));
+            sets.push(SetTemplate {
+                name,
+                targets: targets.collect(),
+                members: Vec::new(),
+            });
+        } else if let Some(set) = sets.last_mut() {
+            let fixed @ [_, name, kind, value_type] = cells(&row);
+            set.members.push(MemberTemplate {
+                name,
+                kind: stated(kind),
+                value_type: stated(value_type),
+                values: row.get(fixed.len()..).unwrap_or_default().to_vec(),
+            });
         }
     }
     sets
@@ -106,24 +112,28 @@ pub(crate) struct StandardPort {
     pub predefined_type: Option<&'static str>,
 }
 
+/// By entity, each port with the first release that has it.
+static PORTS: LazyLock<HashMap<&str, Vec<(Release, StandardPort)>>> = LazyLock::new(|| {
+    let mut ports = HashMap::<_, Vec<_>>::default();
+    for row in rows(include_str!("generated/ports.tsv")) {
+        let [entity, predefined_type, name, flow, system_type, since] = cells(&row);
+        let port = StandardPort {
+            name,
+            flow: stated(flow),
+            system_type: stated(system_type),
+            predefined_type: stated(predefined_type),
+        };
+        let since = match since {
+            "IFC4" => Release::Ifc4Final,
+            _ => Release::Ifc4x3Final,
+        };
+        ports.entry(entity).or_default().push((since, port));
+    }
+    ports
+});
+
+/// Its own ports, and then those of its supertypes.
 pub(crate) fn ports_of(entity: Entity) -> impl Iterator<Item = StandardPort> {
-    static PORTS: LazyLock<HashMap<&str, Vec<(Release, StandardPort)>>> = LazyLock::new(|| {
-        rows(include_str!("generated/ports.tsv")).fold(HashMap::default(), |mut ports, row| {
-            let port = StandardPort {
-                name: row[2],
-                flow: column(&row, 3),
-                system_type: column(&row, 4),
-                predefined_type: column(&row, 1),
-            };
-            let since = if row[5] == "IFC4" {
-                Release::Ifc4Final
-            } else {
-                Release::Ifc4x3Final
-            };
-            ports.entry(row[0]).or_default().push((since, port));
-            ports
-        })
-    });
     let lineage = std::iter::once(entity).chain(entity.supertypes());
     let all = lineage
         .filter_map(|entity| PORTS.get(entity.name()))
@@ -132,22 +142,39 @@ pub(crate) fn ports_of(entity: Entity) -> impl Iterator<Item = StandardPort> {
         .map(|(_, port)| *port)
 }
 
-static ENTITIES: LazyLock<HashMap<&str, Vec<&str>>> = LazyLock::new(|| {
+struct EntityRow {
+    names: [&'static str; 3],
+    /// How it is deprecated, if it is.
+    deprecation: Option<&'static str>,
+}
+
+static ENTITIES: LazyLock<HashMap<&str, EntityRow>> = LazyLock::new(|| {
+    let entry = |row: Vec<&'static str>| {
+        let [entity, english, german, french, deprecation] = cells(&row);
+        let row = EntityRow {
+            names: [english, german, french],
+            deprecation: stated(deprecation),
+        };
+        (entity, row)
+    };
     rows(include_str!("generated/entities.tsv"))
-        .map(|row| (row[0], row))
+        .map(entry)
         .collect()
 });
 
 /// The entity's name in English, German and French.
 pub(crate) fn names_of(entity: Entity) -> [Option<&'static str>; 3] {
-    [1, 2, 3].map(|at| column(ENTITIES.get(entity.name())?, at))
+    ENTITIES
+        .get(entity.name())
+        .map_or([None; 3], |row| row.names.map(stated))
 }
 
 /// What to use in place of a deprecated entity; `None` if it is not deprecated in its release.
 pub(crate) fn replacements_for(entity: Entity) -> Option<Vec<Entity>> {
     let name = entity.name();
     let release = entity.release();
-    match column(ENTITIES.get(name)?, 4).filter(|_| release > Release::Ifc2x3)? {
+    let deprecation = ENTITIES.get(name)?.deprecation;
+    match deprecation.filter(|_| release > Release::Ifc2x3)? {
         "for-instantiation" => Some(entity.subtypes().flat_map(instantiable).collect()),
         _ if let Some(stem) = name.strip_suffix("Style") => {
             Some(Vec::from_iter(release.entity(&format!("{stem}Type"))))
@@ -157,6 +184,7 @@ pub(crate) fn replacements_for(entity: Entity) -> Option<Vec<Entity>> {
     }
 }
 
+/// The nearest entities at or below this one that are neither abstract nor deprecated.
 fn instantiable(entity: Entity) -> Vec<Entity> {
     match replacements_for(entity) {
         None if entity.is_abstract() => entity.subtypes().flat_map(instantiable).collect(),

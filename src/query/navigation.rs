@@ -1,0 +1,249 @@
+//! An object's type, its place in the hierarchy, its ports, its classifications and its kind.
+
+use super::links;
+use super::relations::{Relations, without_repeats};
+use crate::model::Instance;
+
+/// No real hierarchy is this deep, but a faulty one may be endless.
+const MOST_STEPS: usize = 256;
+
+/// Where a file names a kind that is `USERDEFINED`. The first that has any text counts.
+const USERS_NAMES: [&str; 7] = [
+    "UserDefinedProcedureType",
+    "UserDefinedControlType",
+    "UserDefinedFunction",
+    "ElementType",
+    "ProcessType",
+    "ResourceType",
+    "ObjectType",
+];
+
+/// Where a classification reference has its code, likewise.
+const CODE_ATTRIBUTES: [&str; 4] = ["Identification", "ItemReference", "Name", "Location"];
+
+impl<'m> Instance<'m> {
+    /// The type object, such as the `IfcPumpType` of an `IfcPump`.
+    ///
+    /// ```
+    /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// let pump = model.instances_of("IfcPump")?.next().unwrap();
+    /// assert_eq!(pump.type_object().unwrap().name(), Some("Inline circulator DN50"));
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    pub fn type_object(self) -> Option<Self> {
+        self.relating(&Relations::of(self).typing).next()
+    }
+
+    /// For a type object, the objects that are of that type.
+    ///
+    /// ```
+    /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// let pump_type = model.instances_of("IfcPumpType")?.next().unwrap();
+    /// assert_eq!(pump_type.occurrences()[0].name(), Some("Primary pump"));
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    pub fn occurrences(self) -> Vec<Self> {
+        self.related(&Relations::of(self).typing).collect()
+    }
+
+    /// The spatial element that it is in. For a part, a port, a feature, a covering or a filling, that of its
+    /// whole or host.
+    ///
+    /// ```
+    /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// let engine = model.instances_of("IfcEngine")?.next().unwrap();
+    /// // The engine is a part of the generator, which stands in the space.
+    /// assert_eq!(engine.container().unwrap().name(), Some("B.01"));
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    pub fn container(self) -> Option<Self> {
+        let containment = &Relations::of(self).containment;
+        self.ancestors()
+            .find_map(|element| element.relating(containment).next())
+    }
+
+    /// The building storey that it is on, however deeply it is contained.
+    ///
+    /// ```
+    /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// let pump = model.instances_of("IfcPump")?.next().unwrap();
+    /// assert_eq!(pump.storey().unwrap().name(), Some("Basement"));
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    pub fn storey(self) -> Option<Self> {
+        let storey = Relations::of(self).storey;
+        self.ancestors()
+            .skip(1)
+            .find(|ancestor| ancestor.entity_id() == storey)
+    }
+
+    /// What it is a part of, or nested in.
+    ///
+    /// ```
+    /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// let engine = model.instances_of("IfcEngine")?.next().unwrap();
+    /// assert_eq!(engine.whole().unwrap().name(), Some("Genset 1"));
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    pub fn whole(self) -> Option<Self> {
+        let relations = Relations::of(self);
+        self.relating(&relations.aggregation)
+            .chain(self.relating(&relations.nesting))
+            .next()
+    }
+
+    /// Its parts: what it aggregates, and what it nests apart from ports.
+    ///
+    /// ```
+    /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// let generator = model.instances_of("IfcElectricGenerator")?.next().unwrap();
+    /// let names: Vec<_> = generator.parts().iter().filter_map(|part| part.name()).collect();
+    /// assert_eq!(names, ["Genset engine"]);
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    pub fn parts(self) -> Vec<Self> {
+        let relations = Relations::of(self);
+        let nested = self
+            .related(&relations.nesting)
+            .filter(|part| !part.is_of(relations.port));
+        self.related(&relations.aggregation).chain(nested).collect()
+    }
+
+    /// Its ports, whether nested as in IFC4 or connected as in IFC2X3.
+    ///
+    /// ```
+    /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// let pump = model.instances_of("IfcPump")?.next().unwrap();
+    /// let names: Vec<_> = pump.ports().iter().filter_map(|port| port.name()).collect();
+    /// assert_eq!(names, ["Power", "Inlet", "Outlet"]);
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    pub fn ports(self) -> Vec<Self> {
+        let relations = Relations::of(self);
+        let mut ports: Vec<_> = self
+            .related(&relations.nesting)
+            .filter(|port| port.is_of(relations.port))
+            .collect();
+        let connected: Vec<_> = self
+            .relating(&relations.port_connection)
+            .filter(|port| !ports.contains(port))
+            .collect();
+        ports.extend(connected);
+        ports
+    }
+
+    /// Its classification references, and then those of its type that are in other systems.
+    ///
+    /// ```
+    /// let model = ifcxml::Model::from_bytes(
+    ///     "ISO-10303-21;HEADER;FILE_SCHEMA(('IFC4'));ENDSEC;DATA;
+    ///     #1=IFCPUMP('1y7AG3BCxJeJXmDISWhBHM',$,$,$,$,$,$,$,$);
+    ///     #2=IFCCLASSIFICATIONREFERENCE($,'Pr_65_53','Pumps',$,$,$);
+    ///     #3=IFCRELASSOCIATESCLASSIFICATION('0DVCJnqCETEGmuI6ydVdBv',$,$,$,(#1),#2);
+    ///     ENDSEC;END-ISO-10303-21;",
+    /// )?;
+    /// let pump = model.instances_of("IfcPump")?.next().unwrap();
+    /// assert_eq!(pump.classifications()[0].name(), Some("Pumps"));
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    pub fn classifications(self) -> Vec<Self> {
+        let association = &Relations::of(self).classification;
+        // A system is the top of a chain of references.
+        let system = |reference: Self| {
+            let source = |step: &Self| step.follow(links::CLASSIFICATION_SOURCE).first().copied();
+            std::iter::successors(Some(reference), source)
+                .take(MOST_STEPS)
+                .last()
+        };
+        let mut found: Vec<_> = self.relating(association).collect();
+        let systems: Vec<_> = found.iter().map(|reference| system(*reference)).collect();
+        let inherited = self
+            .type_object()
+            .into_iter()
+            .flat_map(|owner| owner.relating(association));
+        found.extend(inherited.filter(|reference| !systems.contains(&system(*reference))));
+        without_repeats(found)
+    }
+
+    /// For a classification reference, its code. IFC2X3's notation has one for each facet.
+    pub(crate) fn codes(self) -> Vec<&'m str> {
+        let facets = self
+            .follow(links::FACETS)
+            .into_iter()
+            .filter_map(|facet| facet.text("NotationValue"));
+        let own = CODE_ATTRIBUTES
+            .into_iter()
+            .filter_map(|name| self.text(name))
+            .find(|code| !code.is_empty());
+        facets.chain(own).collect()
+    }
+
+    /// What kind of its entity it is: its type's PredefinedType or else its own, and for
+    /// `USERDEFINED` the name that the file gives instead. IFC2X3's other names for that attribute,
+    /// such as a stair's ShapeType, count too.
+    ///
+    /// ```
+    /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// let burner = model.instances_of("IfcBurner")?.next().unwrap();
+    /// // Its type is USERDEFINED, with this ElementType.
+    /// assert_eq!(burner.predefined_type(), Some("Modulating"));
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    pub fn predefined_type(self) -> Option<&'m str> {
+        let literal = |owner: Self| {
+            let other = || {
+                let (_, position) = owner.links(links::OTHER_PREDEFINED_TYPES).next()?;
+                Some(owner.value(position))
+            };
+            owner.get("PredefinedType").or_else(other)?.as_str()
+        };
+        let stated = |owner: Self| match literal(owner)? {
+            "USERDEFINED" => {
+                let names = USERS_NAMES.into_iter().filter_map(|name| owner.text(name));
+                names
+                    .chain(self.text("ObjectType"))
+                    .find(|name| !name.is_empty())
+                    .or(Some("USERDEFINED"))
+            }
+            literal => Some(literal),
+        };
+        let of_type = self.type_object().and_then(stated);
+        of_type
+            .filter(|literal| *literal != "NOTDEFINED")
+            .or_else(|| stated(self))
+            .or(of_type)
+    }
+
+    /// What holds it. A stated container is the last word; without one, every whole and host is tried.
+    fn parents(self) -> Vec<Self> {
+        let relations = Relations::of(self);
+        if let Some(container) = self.relating(&relations.containment).next() {
+            return vec![container];
+        }
+        let wholes = self
+            .relating(&relations.aggregation)
+            .chain(self.relating(&relations.nesting));
+        wholes
+            .chain(self.relating(&relations.hosting))
+            .chain(self.related(&relations.port_connection))
+            .collect()
+    }
+
+    /// The instance itself, then what holds it, up to the project; depth first, and each once.
+    pub(super) fn ancestors(self) -> impl Iterator<Item = Self> {
+        let mut pending = vec![self];
+        let mut seen = Vec::<Self>::new();
+        let next = move || {
+            // Parents are looked up as late as can be, since most callers stop at the first or second.
+            pending.extend(
+                seen.last()
+                    .into_iter()
+                    .flat_map(|last| last.parents().into_iter().rev()),
+            );
+            let next = std::iter::from_fn(|| pending.pop()).find(|next| !seen.contains(next))?;
+            seen.push(next);
+            Some(next)
+        };
+        std::iter::from_fn(next).fuse().take(MOST_STEPS)
+    }
+}
