@@ -1,6 +1,12 @@
 //! Text from a model as messages show it, and positions in the input.
 
+mod steering;
+
 use std::fmt::{self, Write};
+use steering::steers_a_terminal;
+
+/// How many characters of a text are quoted.
+const MOST_QUOTED: usize = 60;
 
 /// Shows text with anything that could steer a terminal escaped.
 pub(crate) struct Printable<'a>(pub &'a str);
@@ -8,8 +14,7 @@ pub(crate) struct Printable<'a>(pub &'a str);
 impl fmt::Display for Printable<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.chars().try_for_each(|character| {
-            let reorders = matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-            if character.is_control() || reorders {
+            if steers_a_terminal(character) {
                 write!(f, "{}", character.escape_default())
             } else {
                 f.write_char(character)
@@ -23,7 +28,7 @@ pub(crate) struct Quoted<'a>(pub &'a str);
 
 impl fmt::Display for Quoted<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.0.char_indices().nth(60) {
+        match self.0.char_indices().nth(MOST_QUOTED) {
             Some((cut, _)) => write!(f, "\"{}…\"", Printable(&self.0[..cut])),
             None => write!(f, "\"{}\"", Printable(self.0)),
         }
@@ -37,28 +42,25 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
 
 /// "a, b or c".
 pub(crate) fn alternatives(items: &[impl AsRef<str>]) -> String {
-    match items
-        .iter()
-        .map(AsRef::as_ref)
-        .collect::<Vec<_>>()
-        .split_last()
-    {
-        Some((last, others @ [_, ..])) => format!("{} or {last}", others.join(", ")),
-        only => only.map_or("", |(only, _)| only).into(),
+    let items: Vec<_> = items.iter().map(AsRef::as_ref).collect();
+    match &items[..] {
+        [others @ .., last] if !others.is_empty() => format!("{} or {last}", others.join(", ")),
+        _ => items.concat(),
     }
 }
 
 /// Ends a message with the known name that is nearest to a misspelt one, if any is near.
 pub(crate) fn suggestion<'k>(name: &str, known: impl Iterator<Item = &'k str>) -> String {
-    let allowed = 1 + name.len().min(40) / 8;
+    const LETTERS_PER_SLIP: usize = 8;
+    const MOST_SLIPS: usize = 6;
+    let allowed = (1 + name.len() / LETTERS_PER_SLIP).min(MOST_SLIPS);
     let name = name.to_lowercase();
     let known: Vec<_> = known.collect();
-    let near = known
+    // The distance is slow to find, and is never less than the difference in length.
+    let nearest = known
         .iter()
-        .copied()
-        .filter(|known| known.len().abs_diff(name.len()) <= allowed);
-    let nearest = near
-        .map(|known| (strsim::osa_distance(&name, &known.to_lowercase()), known))
+        .filter(|known| known.len().abs_diff(name.len()) <= allowed)
+        .map(|known| (strsim::osa_distance(&name, &known.to_lowercase()), *known))
         .min();
     let within = |most| {
         nearest
@@ -66,27 +68,32 @@ pub(crate) fn suggestion<'k>(name: &str, known: impl Iterator<Item = &'k str>) -
             .map(|(_, known)| known)
     };
     // One word left out of the middle is a likelier slip than several wrong letters.
-    let lacks_a_word = |known: &&str| {
-        let lower = known.to_lowercase();
-        let start = name
-            .bytes()
-            .zip(lower.bytes())
-            .take_while(|(a, b)| a == b)
-            .count();
-        let missing = known
-            .get(start..start + known.len().saturating_sub(name.len()))
-            .unwrap_or_default();
-        missing.starts_with(char::is_uppercase)
-            && missing.matches(char::is_uppercase).count() == 1
-            && start < name.len()
-            && lower.as_bytes().ends_with(&name.as_bytes()[start..])
-    };
     let meant = within(1)
-        .or_else(|| known.into_iter().find(lacks_a_word))
+        .or_else(|| {
+            known
+                .into_iter()
+                .find(|known| lacks_one_word_of(&name, known))
+        })
         .or(within(allowed));
     meant
         .map(|known| format!("; perhaps {known} is meant"))
         .unwrap_or_default()
+}
+
+/// Whether `name`, which is in lower case, is `known` without a capitalised word that is not its last.
+fn lacks_one_word_of(name: &str, known: &str) -> bool {
+    let lower = known.to_lowercase();
+    let start = name
+        .bytes()
+        .zip(lower.bytes())
+        .take_while(|(a, b)| a == b)
+        .count();
+    let end = start + known.len().saturating_sub(name.len());
+    let missing = known.get(start..end).unwrap_or_default();
+    missing.starts_with(char::is_uppercase)
+        && missing.matches(char::is_uppercase).count() == 1
+        && start < name.len()
+        && lower.as_bytes().ends_with(&name.as_bytes()[start..])
 }
 
 /// The characters in UTF-8: every byte but those that continue one.
@@ -95,6 +102,9 @@ pub(crate) fn count_characters(text: &[u8]) -> u32 {
 }
 
 /// Follows lines and columns through a series of buffers. Offsets must not go backwards.
+///
+/// Each byte is counted once, however many positions are asked for. Columns are counted apart from
+/// lines, so that asking for a line alone stays cheap.
 pub(crate) struct Locator {
     line: u32,
     line_counted_to: usize,
@@ -149,9 +159,10 @@ impl Locator {
 pub(crate) fn replace_lone_returns(text: &mut [u8]) {
     let Some(next) = text.get(1..) else { return };
     // Without an early exit the compiler vectorises this.
-    if text.iter().zip(next).fold(false, |found, (byte, next)| {
+    let has_lone_return = text.iter().zip(next).fold(false, |found, (byte, next)| {
         found | ((*byte == b'\r') & (*next != b'\n'))
-    }) {
+    });
+    if has_lone_return {
         for at in 1..text.len() {
             if text[at - 1] == b'\r' && text[at] != b'\n' {
                 text[at - 1] = b'\n';

@@ -1,7 +1,6 @@
 //! `ifcxml completions`
 
-use crate::{Arguments, Status};
-use clap::CommandFactory;
+use crate::status::Status;
 use std::io::Write;
 
 /// Print a completion script for a shell
@@ -14,10 +13,10 @@ pub struct Completions {
 }
 
 impl Completions {
-    pub fn run(self) -> ifcxml::Result<Status> {
+    pub fn run(self, mut command: clap::Command) -> ifcxml::Result<Status> {
         // clap_complete panics if its output is closed, so it gets one that cannot be.
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Arguments::command(), "ifcxml", &mut script);
+        clap_complete::generate(self.shell, &mut command, "ifcxml", &mut script);
         std::io::stdout().write_all(&script)?;
         Ok(Status::Done)
     }

@@ -1,8 +1,8 @@
 //! `ifcxml convert`
 
-use crate::input::{Input, is_standard_stream};
-use crate::{Status, terminal};
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use crate::input::{Input, is_standard_stream, one_of};
+use crate::status::Status;
+use crate::terminal;
 use ifcxml::{Format, Policy, Result, WriteOptions};
 use std::io::Write;
 use std::path::PathBuf;
@@ -21,7 +21,7 @@ pub struct Convert {
     #[arg(value_name = "OUT")]
     target: PathBuf,
     /// Write this format whatever the extension; for an ifcZIP, the format inside
-    #[arg(long, value_name = "FORMAT", value_parser = PossibleValuesParser::new(["xml", "step", "json"]).try_map(|name| name.parse::<Format>()))]
+    #[arg(long, value_name = "FORMAT", value_parser = one_of::<Format>(&["xml", "step", "json"]))]
     to: Option<Format>,
     /// Write ifcXML in this namespace
     #[arg(long, value_name = "URI")]

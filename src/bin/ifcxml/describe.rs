@@ -1,6 +1,6 @@
 //! `ifcxml describe`
 
-use crate::Status;
+use crate::status::Status;
 use crate::terminal::{self, Report};
 use ifcxml::{Description, Release, Result};
 use std::io::Write;

@@ -1,8 +1,9 @@
 //! `ifcxml diff`
 
+use crate::files;
 use crate::input::Input;
+use crate::status::Status;
 use crate::terminal::{self, Report};
-use crate::{Status, files};
 use ifcxml::{Change, ChangeKind, DiffOptions, Result};
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -47,11 +48,9 @@ impl Diff {
             &[self.old, self.new],
             |path| self.input.open(path),
             |path, model| {
-                model.map(|model| models.push(model))?;
-                models
-                    .last()
-                    .iter()
-                    .for_each(|model| terminal::warnings(path, model.warnings()));
+                let model = model?;
+                terminal::warnings(path, model.warnings());
+                models.push(model);
                 Ok(())
             },
         )?;
@@ -82,16 +81,11 @@ fn print(format: Report, changes: &[Change]) -> io::Result<()> {
             .try_for_each(|change| terminal::json_line(&mut out, change))?,
         Report::Text if changes.is_empty() => writeln!(out, "the models are the same")?,
         Report::Text => {
-            changes
-                .iter()
-                .try_for_each(|change| writeln!(out, "{change}"))?;
-            writeln!(
-                out,
-                "{}",
-                [ChangeKind::Added, ChangeKind::Removed, ChangeKind::Changed]
-                    .map(count)
-                    .join(", ")
-            )?;
+            for change in changes {
+                writeln!(out, "{change}")?;
+            }
+            let counts = [ChangeKind::Added, ChangeKind::Removed, ChangeKind::Changed].map(count);
+            writeln!(out, "{}", counts.join(", "))?;
         }
     }
     out.flush()

@@ -1,8 +1,8 @@
 //! `ifcxml export`
 
-use crate::input::{Input, is_standard_stream};
-use crate::{Status, files, terminal};
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use crate::input::{Input, is_standard_stream, one_of};
+use crate::status::Status;
+use crate::{files, terminal};
 use ifcxml::{Result, Table, TableFormat, TableWriter};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::path::PathBuf;
@@ -18,13 +18,13 @@ pub struct Export {
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
     /// Which table
-    #[arg(long, value_parser = PossibleValuesParser::new(["elements", "properties", "materials", "relations"]).try_map(|name| name.parse::<Table>()))]
+    #[arg(long, value_parser = one_of::<Table>(&["elements", "properties", "materials", "relations"]))]
     table: Table,
     /// The file to write: .csv, .jsonl or .parquet; - is standard output, as CSV
     #[arg(short, long, value_name = "OUT", default_value = "-")]
     output: PathBuf,
     /// Write this format whatever the extension
-    #[arg(long, value_name = "FORMAT", value_parser = PossibleValuesParser::new(["csv", "jsonl", "parquet"]).try_map(|name| name.parse::<TableFormat>()))]
+    #[arg(long, value_name = "FORMAT", value_parser = one_of::<TableFormat>(&["csv", "jsonl", "parquet"]))]
     to: Option<TableFormat>,
     /// Give type objects rows of their own too, as a product catalogue needs
     #[arg(long)]
@@ -43,7 +43,8 @@ impl Export {
         }
         let Some(format) = self.to.or_else(|| TableFormat::from_path(&self.output)) else {
             terminal::error(format_args!(
-                "{}: the extension names no format; use .csv, .jsonl or .parquet, or choose one with --to",
+                "{}: the extension names no format; \
+                 use .csv, .jsonl or .parquet, or choose one with --to",
                 terminal::shown(&self.output)
             ));
             return Ok(Status::Failed);
@@ -72,10 +73,12 @@ impl Export {
                         progress.suspend(|| terminal::warnings(path, &table.take_warnings()));
                         exported += 1;
                     }
-                    Err(error) => last_error
-                        .replace(error)
-                        .into_iter()
-                        .for_each(|earlier| progress.suspend(|| terminal::error(earlier))),
+                    // The last error is held back, as it may become the command's own.
+                    Err(error) => {
+                        if let Some(earlier) = last_error.replace(error) {
+                            progress.suspend(|| terminal::error(earlier));
+                        }
+                    }
                 }
                 progress.inc(1);
                 Ok(())

@@ -20,16 +20,15 @@ pub fn each_in_order<R: Send>(
         let mut waiting = paths.iter();
         let mut running = VecDeque::new();
         for path in paths {
+            // A thread is started only when a result has been taken, so few models are in memory at once.
             for next in waiting.by_ref().take(cores - running.len()) {
                 running.push_back(thread::Builder::new().spawn_scoped(scope, move || work(next))?);
             }
             if let Some(first) = running.pop_front() {
-                take(
-                    path,
-                    first
-                        .join()
-                        .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-                )?;
+                let result = first
+                    .join()
+                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+                take(path, result)?;
             }
         }
         Ok(())

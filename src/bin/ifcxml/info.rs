@@ -1,7 +1,7 @@
 //! `ifcxml info`
 
-use crate::Status;
 use crate::input::Input;
+use crate::status::Status;
 use crate::terminal::{self, Report};
 use ifcxml::{Header, Result, Warning};
 use std::collections::BTreeMap;

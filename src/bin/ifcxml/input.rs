@@ -1,8 +1,12 @@
 //! The options of every command that reads a model.
 
+use crate::terminal;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use ifcxml::{Limits, Model, Policy, ReadOptions, Release, Result};
+use std::error::Error;
 use std::ffi::OsString;
 use std::path::Path;
+use std::str::FromStr;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading")]
@@ -37,6 +41,14 @@ pub fn is_standard_stream(path: &Path) -> bool {
     path == Path::new("-")
 }
 
+/// Parses an option as one of the library's enums, and lists `names` in the help.
+pub fn one_of<T>(names: &'static [&'static str]) -> impl TypedValueParser<Value = T>
+where
+    T: FromStr<Err: Error + Send + Sync + 'static> + Clone + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(names).try_map(|name| name.parse::<T>())
+}
+
 impl Input {
     pub fn open(&self, path: &Path) -> Result<Model> {
         let mut limits = Limits::default();
@@ -68,6 +80,6 @@ impl Input {
     /// Opens the model and prints its warnings.
     pub fn open_and_warn(&self, path: &Path) -> Result<Model> {
         self.open(path)
-            .inspect(|model| crate::terminal::warnings(path, model.warnings()))
+            .inspect(|model| terminal::warnings(path, model.warnings()))
     }
 }

@@ -1,4 +1,7 @@
-//! The `ifcxml` command.
+//! The `ifcxml` command. It uses only the library's public API.
+//!
+//! Each subcommand has a file, whose doc comments are its help. They share `input` for the options of
+//! reading, `files` for working on several at once, `terminal` for output, and `status` for the exit.
 
 mod completions;
 mod convert;
@@ -8,10 +11,14 @@ mod export;
 mod files;
 mod info;
 mod input;
+mod status;
+#[path = "../../text/steering.rs"]
+mod steering;
 mod terminal;
 mod validate;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
+use status::Status;
 use std::process::ExitCode;
 
 /// Read, convert and validate IFC building data: ifcXML, STEP, JSON and ifcZIP.
@@ -36,15 +43,6 @@ enum Command {
     Completions(completions::Completions),
 }
 
-/// How a command ended, from best to worst. The number is the exit status.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Status {
-    Done = 0,
-    /// Validation found errors, or the models differ.
-    Negative = 1,
-    Failed = 2,
-}
-
 fn clean_up_on_interrupt() {
     /// What a shell reports for a process that Ctrl-C ended.
     const INTERRUPTED: i32 = 130;
@@ -57,6 +55,7 @@ fn clean_up_on_interrupt() {
 
 fn main() -> ExitCode {
     let command = Arguments::parse().command;
+    // Only these save files.
     if matches!(command, Command::Convert(_) | Command::Export(_)) {
         clean_up_on_interrupt();
     }
@@ -67,12 +66,15 @@ fn main() -> ExitCode {
         Command::Diff(command) => command.run(),
         Command::Export(command) => command.run(),
         Command::Describe(command) => command.run(),
-        Command::Completions(command) => command.run(),
+        Command::Completions(command) => command.run(Arguments::command()),
     };
-    let status = outcome.unwrap_or_else(|error| {
-        terminal::unless_pipe_closed(Err(error))
-            .inspect_err(|error| terminal::error(error))
-            .map_or(Status::Failed, |()| Status::Done)
-    });
+    let status = match outcome {
+        Ok(status) => status,
+        Err(error) if terminal::is_pipe_closed(&error) => Status::Done,
+        Err(error) => {
+            terminal::error(error);
+            Status::Failed
+        }
+    };
     ExitCode::from(status as u8)
 }

@@ -1,5 +1,6 @@
 //! Standard output and standard error, with colour only on a terminal.
 
+use crate::steering::steers_a_terminal;
 use anstyle::{AnsiColor, Style};
 use ifcxml::Warning;
 use std::ffi::OsStr;
@@ -10,6 +11,8 @@ use std::path::Path;
 pub const ERROR: Style = AnsiColor::Red.on_default().bold();
 pub const WARNING: Style = AnsiColor::Yellow.on_default().bold();
 
+const BUFFER_SIZE: usize = 64 << 10;
+
 /// How results are printed.
 #[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
 pub enum Report {
@@ -19,23 +22,24 @@ pub enum Report {
 }
 
 pub fn output() -> impl Write {
-    BufWriter::with_capacity(64 << 10, io::stdout().lock())
+    BufWriter::with_capacity(BUFFER_SIZE, io::stdout().lock())
 }
 
 /// As [`output`], with any colours taken out unless it is a terminal.
 pub fn styled_output() -> impl Write {
-    BufWriter::with_capacity(64 << 10, anstream::stdout().lock())
+    BufWriter::with_capacity(BUFFER_SIZE, anstream::stdout().lock())
+}
+
+pub fn is_pipe_closed(error: &ifcxml::Error) -> bool {
+    error.io_error_kind() == Some(io::ErrorKind::BrokenPipe)
 }
 
 /// A reader that has seen enough is no failure.
 pub fn unless_pipe_closed(outcome: ifcxml::Result<()>) -> ifcxml::Result<()> {
-    outcome.or_else(|error| {
-        if error.io_error_kind() == Some(io::ErrorKind::BrokenPipe) {
-            Ok(())
-        } else {
-            Err(error)
-        }
-    })
+    match outcome {
+        Err(error) if is_pipe_closed(&error) => Ok(()),
+        other => other,
+    }
 }
 
 pub fn json_line(out: &mut impl Write, value: &impl serde::Serialize) -> io::Result<()> {
@@ -45,11 +49,9 @@ pub fn json_line(out: &mut impl Write, value: &impl serde::Serialize) -> io::Res
 
 /// A file's name, or text from a model, with nothing in it that could steer a terminal.
 pub fn shown(text: &(impl AsRef<OsStr> + ?Sized)) -> String {
-    let steers = |character: char| {
-        character.is_control()
-            || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-    };
-    text.as_ref().to_string_lossy().replace(steers, "\u{fffd}")
+    text.as_ref()
+        .to_string_lossy()
+        .replace(steers_a_terminal, "\u{fffd}")
 }
 
 /// If standard error is closed too, there is nobody left to tell.
@@ -62,11 +64,11 @@ pub fn error(message: impl Display) {
 }
 
 pub fn warnings(path: &Path, warnings: &[Warning]) {
-    warnings.iter().for_each(|warning| {
+    for warning in warnings {
         tell(
             WARNING,
             "warning",
             format_args!("{}: {warning}", shown(path)),
-        )
-    });
+        );
+    }
 }

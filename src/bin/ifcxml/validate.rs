@@ -1,8 +1,9 @@
 //! `ifcxml validate`
 
+use crate::files;
 use crate::input::Input;
+use crate::status::Status;
 use crate::terminal::{self, ERROR, Report, WARNING};
-use crate::{Status, files};
 use ifcxml::{Finding, ModelView, Result, Severity, Validation, WarningKind};
 use std::collections::BTreeMap;
 use std::io::{self, Write};
@@ -41,6 +42,13 @@ struct Line<'a> {
     finding: &'a Finding,
 }
 
+/// What came of one file.
+struct Checked {
+    validation: Validation,
+    /// It is an archive with models that were not read.
+    has_other_models: bool,
+}
+
 const SHOWN_PER_RULE: usize = 3;
 
 impl Validate {
@@ -50,63 +58,24 @@ impl Validate {
             .iter()
             .map(ModelView::open)
             .collect::<Result<Vec<_>>>()?;
-        let check = |path: &Path| -> Result<(Validation, bool)> {
-            let model = self.input.open(path)?;
-            let more = self
-                .concepts
-                .then(|| model.validate_concepts())
-                .into_iter()
-                .chain(views.iter().map(|view| model.validate_view(view)));
-            let has_other_models = model
-                .warnings()
-                .iter()
-                .any(|warning| warning.kind() == WarningKind::OtherModels);
-            Ok((
-                more.fold(model.validate(), Validation::merge),
-                has_other_models,
-            ))
-        };
+        let check = |path: &Path| self.check(path, &views);
         let mut out = terminal::styled_output();
         let mut status = Status::Done;
         let mut unchecked = self.files.len();
         let printed = files::each_in_order(&self.files, check, |path, outcome| {
             unchecked -= 1;
-            let Ok((validation, has_other_models)) =
-                outcome.inspect_err(|error| terminal::error(error))
-            else {
-                status = Status::Failed;
-                return Ok(());
-            };
-            status = status.max(if validation.is_valid() {
-                Status::Done
-            } else {
-                Status::Negative
-            });
-            if has_other_models {
-                let advice = "its other models were not checked; name each with --entry";
-                terminal::error(format_args!("{}: {advice}", terminal::shown(path)));
-                status = Status::Failed;
-            }
-            match self.format {
-                Report::Text => {
-                    self.print(&mut out, &terminal::shown(path), validation.findings())?
-                }
-                Report::Json => {
-                    let file = path.to_string_lossy();
-                    validation.findings().iter().try_for_each(|finding| {
-                        terminal::json_line(
-                            &mut out,
-                            &Line {
-                                file: &file,
-                                finding,
-                            },
-                        )
-                    })?;
+            status = status.max(status_of(path, &outcome));
+            if let Ok(checked) = outcome {
+                let findings = checked.validation.findings();
+                match self.format {
+                    Report::Text => self.print(&mut out, &terminal::shown(path), findings)?,
+                    Report::Json => print_json(&mut out, &path.to_string_lossy(), findings)?,
                 }
             }
             Ok(out.flush()?)
         });
         terminal::unless_pipe_closed(printed)?;
+        // A closed pipe must not let files that were never checked pass for valid.
         if unchecked > 0 {
             let all = self.files.len();
             terminal::error(format_args!(
@@ -117,74 +86,115 @@ impl Validate {
         Ok(status)
     }
 
+    fn check(&self, path: &Path, views: &[ModelView]) -> Result<Checked> {
+        let model = self.input.open(path)?;
+        let mut validation = model.validate();
+        if self.concepts {
+            validation = validation.merge(model.validate_concepts());
+        }
+        for view in views {
+            validation = validation.merge(model.validate_view(view));
+        }
+        let mut warnings = model.warnings().iter();
+        Ok(Checked {
+            validation,
+            has_other_models: warnings.any(|warning| warning.kind() == WarningKind::OtherModels),
+        })
+    }
+
+    /// The findings rule by rule, errors first, and then a line with the verdict.
     fn print(&self, out: &mut impl Write, file: &str, findings: &[Finding]) -> io::Result<()> {
         let mut groups = BTreeMap::<_, Vec<&Finding>>::new();
         for finding in findings {
-            groups
-                .entry((finding.severity, finding.kind, finding.rule.as_deref()))
-                .or_default()
-                .push(finding);
+            let key = (finding.severity, finding.kind, finding.rule.as_deref());
+            groups.entry(key).or_default().push(finding);
         }
-        for ((severity, kind, rule), group) in groups {
-            let style = if severity == Severity::Error {
-                ERROR
-            } else {
-                WARNING
-            };
-            let times = if group.len() > 1 {
-                format!(", {} times", group.len())
-            } else {
-                String::new()
-            };
-            writeln!(
-                out,
-                "{style}{severity}:{style:#} {}({kind}{times})",
-                rule.map(|rule| terminal::shown(rule) + " ")
-                    .unwrap_or_default()
-            )?;
-            let shown = if self.all {
+        for group in groups.values() {
+            print_heading(out, group[0], group.len())?;
+            let most = if self.all {
                 group.len()
             } else {
-                group.len().min(SHOWN_PER_RULE)
+                SHOWN_PER_RULE
             };
-            for finding in &group[..shown] {
-                let line = finding
-                    .line
-                    .map(|line| format!(":{line}"))
-                    .unwrap_or_default();
-                let global_id = finding
-                    .global_id
-                    .as_ref()
-                    .map(|id| format!(" (GlobalId {id})"))
-                    .unwrap_or_default();
-                writeln!(
-                    out,
-                    "  {file}{line}: {}",
-                    terminal::shown(&format!("{}{global_id}", finding.message))
-                )?;
+            for finding in group.iter().take(most) {
+                print_finding(out, file, finding)?;
             }
-            if shown < group.len() {
-                writeln!(out, "  and {} more; --all prints them", group.len() - shown)?;
+            if group.len() > most {
+                writeln!(out, "  and {} more; --all prints them", group.len() - most)?;
             }
         }
-        let count = |severity| {
-            let count = findings
-                .iter()
-                .filter(|finding| finding.severity == severity)
-                .count();
-            (
-                count,
-                format!("{count} {severity}{}", if count == 1 { "" } else { "s" }),
-            )
-        };
-        let errors = count(Severity::Error);
-        let warnings = count(Severity::Warning);
-        writeln!(
-            out,
-            "{file}: {}, {}, {}",
-            if errors.0 == 0 { "valid" } else { "invalid" },
-            errors.1,
-            warnings.1
-        )
+        print_verdict(out, file, findings)
     }
+}
+
+/// Prints why, if the file could not be checked in full.
+fn status_of(path: &Path, outcome: &Result<Checked>) -> Status {
+    match outcome {
+        Err(error) => {
+            terminal::error(error);
+            Status::Failed
+        }
+        Ok(checked) if checked.has_other_models => {
+            let advice = "its other models were not checked; name each with --entry";
+            terminal::error(format_args!("{}: {advice}", terminal::shown(path)));
+            Status::Failed
+        }
+        Ok(checked) if checked.validation.is_valid() => Status::Done,
+        Ok(_) => Status::Negative,
+    }
+}
+
+fn print_json(out: &mut impl Write, file: &str, findings: &[Finding]) -> io::Result<()> {
+    for finding in findings {
+        terminal::json_line(out, &Line { file, finding })?;
+    }
+    Ok(())
+}
+
+fn print_heading(out: &mut impl Write, first: &Finding, count: usize) -> io::Result<()> {
+    let Finding { severity, kind, .. } = first;
+    let style = match severity {
+        Severity::Error => ERROR,
+        _ => WARNING,
+    };
+    write!(out, "{style}{severity}:{style:#} ")?;
+    if let Some(rule) = &first.rule {
+        write!(out, "{} ", terminal::shown(rule))?;
+    }
+    match count {
+        1 => writeln!(out, "({kind})"),
+        _ => writeln!(out, "({kind}, {count} times)"),
+    }
+}
+
+fn print_finding(out: &mut impl Write, file: &str, finding: &Finding) -> io::Result<()> {
+    write!(out, "  {file}")?;
+    if let Some(line) = finding.line {
+        write!(out, ":{line}")?;
+    }
+    write!(out, ": {}", terminal::shown(&finding.message))?;
+    if let Some(global_id) = &finding.global_id {
+        write!(out, " (GlobalId {})", terminal::shown(global_id))?;
+    }
+    writeln!(out)
+}
+
+fn print_verdict(out: &mut impl Write, file: &str, findings: &[Finding]) -> io::Result<()> {
+    let count = |severity| {
+        findings
+            .iter()
+            .filter(|finding| finding.severity == severity)
+            .count()
+    };
+    let counted = |severity| match count(severity) {
+        1 => format!("1 {severity}"),
+        count => format!("{count} {severity}s"),
+    };
+    let verdict = match count(Severity::Error) {
+        0 => "valid",
+        _ => "invalid",
+    };
+    let errors = counted(Severity::Error);
+    let warnings = counted(Severity::Warning);
+    writeln!(out, "{file}: {verdict}, {errors}, {warnings}")
 }

@@ -1,0 +1,7 @@
+//! Which characters must not reach a terminal. The command includes this file too, so that it needs
+//! no public item for it.
+
+/// Control characters start escape sequences, and the bidirectional ones reorder what is shown.
+pub(crate) fn steers_a_terminal(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
