@@ -1,4 +1,8 @@
 //! The drivers behind `cargo xtask conformance` and `cargo xtask bench`.
+//!
+//! Each of [`CHECKS`] has a module of its name, and `docs/development.md` says what it holds. They share
+//! `workspace` for paths and for running the command, `corpus` for the real files, `mutants` for seeded
+//! faults, and `judges` for the checkers that share no code with the product.
 
 mod bench;
 mod corpus;
@@ -21,6 +25,8 @@ mod listing;
 #[path = "../../tests/library/support/samples.rs"]
 #[expect(dead_code, reason = "the tests use the rest")]
 mod samples;
+#[path = "../../xtask/src/usage/step_parameters.rs"]
+mod step_parameters;
 
 use anyhow::{Result, bail, ensure};
 use std::time::Instant;

@@ -1,25 +1,9 @@
 //! Seeded mutations of valid models, to make rules fire that no real file breaks.
 
 use crate::samples::{Sampler, Style};
+use crate::step_parameters::parameters;
 use anyhow::{Context, Result};
 use ifcxml::{Format, Instance, Model, WriteOptions};
-
-/// The parameters of a STEP instance on one line.
-pub fn parameters(line: &str) -> Vec<&str> {
-    let inner = &line[line.find('(').map_or(0, |at| at + 1)..line.len() - ");".len()];
-    let mut depth = 0;
-    let mut is_quoted = false;
-    let splits = |character| {
-        is_quoted ^= character == '\'';
-        depth += if is_quoted {
-            0
-        } else {
-            i32::from(character == '(') - i32::from(character == ')')
-        };
-        character == ',' && depth == 0 && !is_quoted
-    };
-    inner.split(splits).collect()
-}
 
 /// The model as STEP, with one attribute changed in each instance whose position is `chosen`.
 pub fn mutant(
@@ -30,6 +14,7 @@ pub fn mutant(
     let mut bytes = Vec::new();
     model.write(&mut bytes, &WriteOptions::new().format(Format::Step))?;
     let text = String::from_utf8(bytes)?;
+    // The writer gives each instance one line, in the order of the model.
     let numbers = text
         .lines()
         .filter_map(|line| line.strip_prefix('#')?.split('=').next()?.parse().ok());

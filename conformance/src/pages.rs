@@ -8,6 +8,7 @@ use regex_lite::Regex;
 use serde_json::Value;
 use std::collections::BTreeSet;
 
+/// Each entity, and the release that its page is from.
 const PAGES: [(&str, &str); 5] = [
     ("IfcEngine", "IFC4X2"),
     ("IfcElectricGenerator", "IFC4X2"),
@@ -87,10 +88,9 @@ fn agrees(entity: &str, description: &Value, page: &str) -> Result<()> {
             .cloned()
             .collect()
     };
-    let express = page
+    let (_, express) = page
         .split_once(&format!("ENTITY {entity}"))
-        .context("the page has no EXPRESS")?
-        .1;
+        .context("the page has no EXPRESS")?;
     let clauses = express
         .split_once("WHERE")
         .map_or("", |(_, clauses)| clauses);
@@ -141,8 +141,9 @@ fn agrees(entity: &str, description: &Value, page: &str) -> Result<()> {
             listed(&description["ports"], &["name", "system_type", "flow"]),
         ),
     ];
+    let [(attributes, _), (inverses, _), ..] = &comparisons;
     ensure!(
-        !comparisons[0].0.is_empty() && !comparisons[1].0.is_empty(),
+        !attributes.is_empty() && !inverses.is_empty(),
         "the page's tables were not found"
     );
     for (theirs, ours) in &comparisons {
@@ -152,6 +153,11 @@ fn agrees(entity: &str, description: &Value, page: &str) -> Result<()> {
             theirs.symmetric_difference(ours).collect::<Vec<_>>()
         );
     }
+    has_names(description, &page)?;
+    has_changes(description, &page)
+}
+
+fn has_names(description: &Value, page: &str) -> Result<()> {
     // One page was saved in the wrong encoding, so only ASCII is compared.
     let ascii = |text: &str| text.replace(|character: char| !character.is_ascii(), "");
     let top = ascii(&page.lines().take(6).collect::<String>());
@@ -164,6 +170,10 @@ fn agrees(entity: &str, description: &Value, page: &str) -> Result<()> {
             "the page does not have the name {name}"
         );
     }
+    Ok(())
+}
+
+fn has_changes(description: &Value, page: &str) -> Result<()> {
     let changes = listed(&description["changes"], &["release", "item", "change"]);
     for (item, release) in [
         ("HasCoverings", "IFC4_ADD1"),

@@ -12,15 +12,23 @@ use std::path::PathBuf;
 type Row = (String, String);
 
 /// The side that alone reports a rule, and in which files.
-type Difference<'a> = (&'a str, &'a str, &'a str);
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Difference {
+    side: &'static str,
+    scope: &'static str,
+    rule: &'static str,
+}
 
-fn settled() -> BTreeSet<Difference<'static>> {
-    let rows = include_str!("../peer-differences.txt")
-        .lines()
-        .filter(|line| !line.starts_with('#'));
-    let rows = rows.map(|row| row.split_whitespace().collect::<Vec<_>>());
-    rows.flat_map(|row| (2..row.len()).map(move |at| (row[0], row[1], row[at])))
-        .collect()
+/// Each line is a side, a scope, and any number of rules.
+fn settled() -> BTreeSet<Difference> {
+    let lines = include_str!("../peer-differences.txt").lines();
+    let mut differences = BTreeSet::new();
+    for line in lines.filter(|line| !line.starts_with('#')) {
+        if let [side, scope, ref rules @ ..] = line.split_whitespace().collect::<Vec<_>>()[..] {
+            differences.extend(rules.iter().map(|rule| Difference { side, scope, rule }));
+        }
+    }
+    differences
 }
 
 /// What one side found in a file, and where it could give no verdict.
@@ -73,8 +81,9 @@ pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
         let mut unsettled = Vec::new();
         let only_ours = ours.missed_by(&theirs).map(|row| ("ours", row));
         for (side, row) in only_ours.chain(theirs.missed_by(&ours).map(|row| ("peer", row))) {
-            let covers = |known: &&Difference<'_>| {
-                [(side, "any", &*row.0), (side, scope, &*row.0)].contains(known)
+            let (rule, _) = row;
+            let covers = |known: &&Difference| {
+                known.side == side && known.rule == rule && ["any", scope].contains(&known.scope)
             };
             match settled.iter().find(covers) {
                 Some(known) => drop(used.insert(*known)),

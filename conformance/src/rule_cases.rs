@@ -7,40 +7,67 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 /// A part of a `fail-` file's name, and the rule or kind that must be among its errors.
-const REASONS: &str = "
-    box-alignment IfcBoxAlignment.WR1 · Address-USERDEFINED IfcAddress.WR1 · actor-role IfcActorRole.WR1
-    annotation-curve IfcAnnotationCurveOccurrence.WR31 · voids-3d-inner IfcArbitraryProfileDefWithVoids.WR2
-    voids-3d-outer IfcArbitraryClosedProfileDef.WR1 · voids-inner-line IfcArbitraryProfileDefWithVoids.WR3
-    fail-attr-too-few parameter_count · 2d-axis IfcAxis2Placement3D.WR2 · 2d-ref IfcAxis2Placement3D.WR3
-    only-axis IfcAxis2Placement3D.WR5 · parallel-axes IfcAxis2Placement3D.WR4 · bspline IfcBSplineCurve.WR41
-    conv-unit IfcNamedUnit.WR1 · cshape IfcCShapeProfileDef.WR3 · derived derived_marker · duplicated-guids IfcRoot.UR1
-    extrusion-depth IfcPositiveLengthMeasure.WR1 · extrusion-dir IfcDirection.MagnitudeGreaterZero
-    font IfcTextStyleFontModel.MeasureOfFontSize · group-0 IfcGroup.IsGroupedBy · header header
-    selected-enumeration IfcPresentationStyleAssignment.Styles · lining IfcWindowLiningProperties.WR31
-    poly-curve IfcIndexedPolyCurve.Consecutive · property-same IfcPropertySet.WR32 · shaperep IfcShapeRepresentation.WR24
-    latitude-1- IfcCompoundPlaneAngleMeasure.WR1 · latitude-14 IfcCompoundPlaneAngleMeasure.WR4
-    latitude-7 IfcCompoundPlaneAngleMeasure.WR2 · latitude-9 IfcCompoundPlaneAngleMeasure.WR3
-    wall-mls IfcWallStandardCase.WR1 · zone IfcZone.WR1";
+const REASONS: &[(&str, &str)] = &[
+    ("box-alignment", "IfcBoxAlignment.WR1"),
+    ("Address-USERDEFINED", "IfcAddress.WR1"),
+    ("actor-role", "IfcActorRole.WR1"),
+    ("annotation-curve", "IfcAnnotationCurveOccurrence.WR31"),
+    ("voids-3d-inner", "IfcArbitraryProfileDefWithVoids.WR2"),
+    ("voids-3d-outer", "IfcArbitraryClosedProfileDef.WR1"),
+    ("voids-inner-line", "IfcArbitraryProfileDefWithVoids.WR3"),
+    ("fail-attr-too-few", "parameter_count"),
+    ("2d-axis", "IfcAxis2Placement3D.WR2"),
+    ("2d-ref", "IfcAxis2Placement3D.WR3"),
+    ("only-axis", "IfcAxis2Placement3D.WR5"),
+    ("parallel-axes", "IfcAxis2Placement3D.WR4"),
+    ("bspline", "IfcBSplineCurve.WR41"),
+    ("conv-unit", "IfcNamedUnit.WR1"),
+    ("cshape", "IfcCShapeProfileDef.WR3"),
+    ("derived", "derived_marker"),
+    ("duplicated-guids", "IfcRoot.UR1"),
+    ("extrusion-depth", "IfcPositiveLengthMeasure.WR1"),
+    ("extrusion-dir", "IfcDirection.MagnitudeGreaterZero"),
+    ("font", "IfcTextStyleFontModel.MeasureOfFontSize"),
+    ("group-0", "IfcGroup.IsGroupedBy"),
+    ("header", "header"),
+    (
+        "selected-enumeration",
+        "IfcPresentationStyleAssignment.Styles",
+    ),
+    ("lining", "IfcWindowLiningProperties.WR31"),
+    ("poly-curve", "IfcIndexedPolyCurve.Consecutive"),
+    ("property-same", "IfcPropertySet.WR32"),
+    ("shaperep", "IfcShapeRepresentation.WR24"),
+    ("latitude-1-", "IfcCompoundPlaneAngleMeasure.WR1"),
+    ("latitude-14", "IfcCompoundPlaneAngleMeasure.WR4"),
+    ("latitude-7", "IfcCompoundPlaneAngleMeasure.WR2"),
+    ("latitude-9", "IfcCompoundPlaneAngleMeasure.WR3"),
+    ("wall-mls", "IfcWallStandardCase.WR1"),
+    ("zone", "IfcZone.WR1"),
+];
 
 /// `pass-` files that pass the check they were written for, but break EXPRESS in these other ways.
 /// IfcOpenShell's full validation rejects them too, as the `peer-rules` check shows.
-const INVALID_ELSEWHERE: &str = "
-    conv-unit IfcNamedUnit.UnitType · lining IfcWindowType.PredefinedType · lining IfcWindowType.PartitioningType
-    guids-ifc2x3 IfcBuildingElementProxy.WR1 · guids-ifc4x3 IfcBuildingElementProxy.HasObjectName
-    placement IfcObjectPlacement.PlacesObject · shaperep IfcProductDefinitionShape.ShapeOfProduct
-    latitude IfcSpatialStructureElement.CompositionType · zone IfcSpatialStructureElement.CompositionType
-    zone IfcSpace.InteriorOrExteriorSpace";
+const INVALID_ELSEWHERE: &[(&str, &str)] = &[
+    ("conv-unit", "IfcNamedUnit.UnitType"),
+    ("lining", "IfcWindowType.PredefinedType"),
+    ("lining", "IfcWindowType.PartitioningType"),
+    ("guids-ifc2x3", "IfcBuildingElementProxy.WR1"),
+    ("guids-ifc4x3", "IfcBuildingElementProxy.HasObjectName"),
+    ("placement", "IfcObjectPlacement.PlacesObject"),
+    ("shaperep", "IfcProductDefinitionShape.ShapeOfProduct"),
+    ("latitude", "IfcSpatialStructureElement.CompositionType"),
+    ("zone", "IfcSpatialStructureElement.CompositionType"),
+    ("zone", "IfcSpace.InteriorOrExteriorSpace"),
+];
 
 /// Faults of STEP's syntax, which ifcXML cannot express.
 const ONLY_IN_STEP: [&str; 3] = ["parameter_count", "derived_marker", "header"];
 
-fn listed(table: &str, name: &str) -> BTreeSet<String> {
-    let rows = table
-        .split(['\n', '·'])
-        .filter_map(|row| row.trim().split_once(' '));
-    rows.filter(|(part, _)| name.contains(part))
-        .map(|(_, reason)| reason.into())
-        .collect()
+/// The reasons of all the rows that fit a file's name.
+fn listed(table: &[(&str, &str)], name: &str) -> BTreeSet<String> {
+    let rows = table.iter().filter(|(part, _)| name.contains(part));
+    rows.map(|(_, reason)| (*reason).to_owned()).collect()
 }
 
 pub fn files(workspace: &Workspace) -> Result<Vec<PathBuf>> {
@@ -69,10 +96,7 @@ pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
 
 /// The rule of each error; its kind if it has none, or is a fault of STEP's syntax.
 fn errors(workspace: &Workspace, path: &Path) -> Result<BTreeSet<String>> {
-    let output = workspace.ifcxml(arguments!["validate", path, "--format", "json"])?;
-    let findings = serde_json::Deserializer::from_slice(&output.stdout)
-        .into_iter::<serde_json::Value>()
-        .collect::<Result<Vec<_>, _>>()?;
+    let (findings, is_success) = workspace.json_and_success(arguments!["validate", path])?;
     let errors = findings
         .iter()
         .filter(|finding| finding["severity"] == "error");
@@ -87,9 +111,8 @@ fn errors(workspace: &Workspace, path: &Path) -> Result<BTreeSet<String>> {
         .map(String::from)
         .collect();
     ensure!(
-        output.status.code() == Some((!errors.is_empty()).into()),
-        "it exits with {}",
-        output.status
+        is_success == errors.is_empty(),
+        "its exit status does not fit the errors {errors:?}"
     );
     Ok(errors)
 }

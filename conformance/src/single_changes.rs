@@ -2,7 +2,8 @@
 
 use crate::diff_paths::{Edit, leads_to};
 use crate::judges::differences;
-use crate::mutants::{mutant, parameters};
+use crate::mutants::mutant;
+use crate::step_parameters::parameters;
 use crate::workspace::{PLANT_ROOM, Tally, Workspace};
 use anyhow::{Context, Result, ensure};
 use ifcxml::{Change, Model};

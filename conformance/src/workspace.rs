@@ -1,6 +1,7 @@
 //! Where things are, how the command is run, and the count of results.
 
 use anyhow::{Context, Result, anyhow, ensure};
+use serde_json::Value;
 use std::ffi::OsStr;
 use std::fmt::Display;
 use std::fs;
@@ -56,6 +57,7 @@ impl Workspace {
             fs::remove_dir_all(&scratch)?;
         }
         fs::create_dir_all(&scratch)?;
+        // The mark is written last, so an install that was cut short is done again.
         if !judge.join("ready").exists() {
             succeed(Command::new("python3").args(["-m", "venv"]).arg(&judge))?;
             succeed(
@@ -85,16 +87,21 @@ impl Workspace {
     }
 
     /// What the command prints as JSON or JSON Lines. It may find errors, but must do its job.
-    pub fn json(&self, arguments: &[&OsStr]) -> Result<Vec<serde_json::Value>> {
+    pub fn json(&self, arguments: &[&OsStr]) -> Result<Vec<Value>> {
+        let (values, _) = self.json_and_success(arguments)?;
+        Ok(values)
+    }
+
+    /// As [`json`](Self::json), and whether the exit status is 0 rather than 1.
+    pub fn json_and_success(&self, arguments: &[&OsStr]) -> Result<(Vec<Value>, bool)> {
         let output = self.ifcxml(&[arguments, arguments!["--format", "json"]].concat())?;
         ensure!(
             matches!(output.status.code(), Some(0 | 1)),
             "{}",
             text(&output.stderr)
         );
-        Ok(serde_json::Deserializer::from_slice(&output.stdout)
-            .into_iter()
-            .collect::<Result<_, _>>()?)
+        let values = serde_json::Deserializer::from_slice(&output.stdout).into_iter();
+        Ok((values.collect::<Result<_, _>>()?, output.status.success()))
     }
 
     /// Python with the checkers' packages, and with the shared tools on its path.

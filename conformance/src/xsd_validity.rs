@@ -21,6 +21,7 @@ pub fn check(workspace: &Workspace, entries: &[Entry], tally: &mut Tally) -> Res
         let xsd = reference_xsd(workspace, Model::open(&entry.path)?.release());
         let is_plain_xml = !entry.is_step() && !entry.name.ends_with("zip");
         let output = workspace.beside(&entry.path, "ifcxml");
+        // Two jobs for each file: its source, where that is plain XML, and then our output.
         jobs.extend([
             (
                 xsd.clone(),
@@ -48,7 +49,8 @@ pub fn check(workspace: &Workspace, entries: &[Entry], tally: &mut Tally) -> Res
         if was_valid || is_repairable {
             tally.expect(&name, errors[1].is_empty(), format_args!("{:?}", errors[1]));
         } else {
-            tally.check(&name, errors_are_accounted_for(&job[1].1, &errors[1]));
+            let (_, output) = &job[1];
+            tally.check(&name, errors_are_accounted_for(output, &errors[1]));
         }
     }
     ensure!(

@@ -1,52 +1,64 @@
 //! The ports that the standard gives each entity.
 
-use anyhow::{Context, Result};
-use std::collections::HashMap;
+use super::general_usage::Item;
 
-/// Rows of entity, predefined type, port name, flow direction, system type, and the first release.
-pub fn table(general_usage: &str, ifc4x3: &str) -> Result<String> {
-    let document = roxmltree::Document::parse(general_usage)?;
-    let mut rows: Vec<[&str; 6]> = Vec::new();
-    for root in document
-        .descendants()
-        .filter(|node| node.has_tag_name("DocConceptRoot"))
-    {
-        let entity = root
-            .children()
-            .find_map(|child| child.attribute("href"))
-            .context("a concept root has no entity")?;
-        for parameters in root
-            .descendants()
-            .filter_map(|item| item.attribute("RuleParameters"))
-        {
-            let given: HashMap<_, _> = parameters
-                .split(';')
-                .filter_map(|pair| pair.split_once('='))
-                .collect();
-            let get = |name| given.get(name).map_or("", |value| value.trim());
-            if !get("PortName").is_empty() {
-                rows.push([
-                    entity,
-                    get("PredefinedType"),
-                    get("PortName"),
-                    get("Flow"),
-                    get("SystemType"),
-                    "IFC4",
-                ]);
-            }
-        }
-    }
-    // This table has one column for the predefined type or the system type, and no way to tell which.
+/// A row of the table, in the order of its columns.
+#[derive(PartialEq)]
+struct Port<'a> {
+    entity: &'a str,
+    predefined_type: &'a str,
+    name: &'a str,
+    flow: &'a str,
+    system_type: &'a str,
+    /// The first release that has it.
+    since: &'a str,
+}
+
+pub fn table(general_usage: &[Item<'_>], ifc4x3: &str) -> String {
+    let mut ports: Vec<_> = general_usage
+        .iter()
+        .map(|item| Port {
+            entity: item.entity,
+            predefined_type: item.get("PredefinedType"),
+            name: item.get("PortName"),
+            flow: item.get("Flow"),
+            system_type: item.get("SystemType"),
+            since: "IFC4",
+        })
+        .filter(|port| !port.name.is_empty())
+        .collect();
     for row in ifc4x3.lines().skip(1) {
-        if let [entity, _, name, flow] = row.trim().split(',').collect::<Vec<_>>()[..]
-            && !rows
-                .iter()
-                .any(|known| [known[0], known[2], known[3]] == [entity, name, flow])
-        {
-            rows.push([entity, "", name, flow, "", "IFC4X3"]);
+        // The second column is the predefined type or the system type, with no way to tell which.
+        let [entity, _, name, flow] = row.trim().split(',').collect::<Vec<_>>()[..] else {
+            continue;
+        };
+        let is_same =
+            |known: &Port<'_>| known.entity == entity && known.name == name && known.flow == flow;
+        if !ports.iter().any(is_same) {
+            ports.push(Port {
+                entity,
+                predefined_type: "",
+                name,
+                flow,
+                system_type: "",
+                since: "IFC4X3",
+            });
         }
     }
-    rows.sort_by_key(|row| row[0]);
-    rows.dedup();
-    Ok(rows.iter().map(|row| row.join("\t") + "\n").collect())
+    // The sort is stable, so the ports of an entity stay in the standard's order.
+    ports.sort_by_key(|port| port.entity);
+    ports.dedup();
+    ports.iter().map(line).collect()
+}
+
+fn line(port: &Port<'_>) -> String {
+    let cells = [
+        port.entity,
+        port.predefined_type,
+        port.name,
+        port.flow,
+        port.system_type,
+        port.since,
+    ];
+    cells.join("\t") + "\n"
 }

@@ -1,31 +1,56 @@
 //! The standard property and quantity sets, from their templates in STEP.
 
-use anyhow::{Context, Result};
+use super::general_usage::Item;
+use super::step_parameters::parameters;
+use anyhow::{Context, Result, ensure};
 use std::collections::HashMap;
 
-/// An instance's entity and parameters. The template files have one a line.
-struct Instance<'a>(&'a str, Vec<&'a str>);
+// The positions of the attributes that are read. Every template has a name.
+const NAME: usize = 2;
+// IfcPropertySetTemplate
+const APPLICABLE_ENTITY: usize = 5;
+const HAS_PROPERTY_TEMPLATES: usize = 6;
+// IfcSimplePropertyTemplate
+const TEMPLATE_TYPE: usize = 4;
+const PRIMARY_MEASURE_TYPE: usize = 5;
+const ENUMERATORS: usize = 7;
+// IfcPropertyEnumeration
+const ENUMERATION_VALUES: usize = 1;
 
-/// What stands between the outermost parentheses, cut at the commas of that level.
-fn items(text: &str) -> Vec<&str> {
-    let Some(inner) = text
-        .split_once('(')
-        .and_then(|(_, rest)| Some(rest.rsplit_once(')')?.0))
-    else {
-        return Vec::new();
-    };
-    let mut depth = 0;
-    let mut is_quoted = false;
-    let splits = |character| {
-        is_quoted ^= character == '\'';
-        depth += if is_quoted {
-            0
-        } else {
-            i32::from(character == '(') - i32::from(character == ')')
+struct Instance<'a> {
+    entity: &'a str,
+    parameters: Vec<&'a str>,
+}
+
+/// The instances of a template file, which has one a line, by their `#` names.
+struct Instances<'a>(HashMap<&'a str, Instance<'a>>);
+
+impl<'a> Instances<'a> {
+    fn new(step: &'a str) -> Self {
+        let instance = |line: &'a str| {
+            let (id, rest) = line.split_once('=').filter(|(id, _)| id.starts_with('#'))?;
+            let entity = rest.split('(').next()?.trim();
+            Some((
+                id.trim(),
+                Instance {
+                    entity,
+                    parameters: parameters(rest),
+                },
+            ))
         };
-        character == ',' && depth == 0 && !is_quoted
-    };
-    inner.split(splits).map(str::trim).collect()
+        Self(step.lines().filter_map(instance).collect())
+    }
+
+    fn get(&self, id: &str) -> Result<&Instance<'a>> {
+        self.0.get(id).with_context(|| format!("{id} is missing"))
+    }
+
+    /// In no order.
+    fn of(&self, entity: &str) -> impl Iterator<Item = &Instance<'a>> {
+        self.0
+            .values()
+            .filter(move |instance| instance.entity == entity)
+    }
 }
 
 /// A string or literal without its marks; nothing for `$`.
@@ -37,6 +62,7 @@ fn word(parameter: &str) -> String {
         .trim()
         .split("\\X2\\");
     let start = pieces.next().unwrap_or_default().to_owned();
+    // Each further piece starts with UTF-16 in hexadecimal, four digits a unit.
     pieces
         .filter_map(|piece| piece.split_once("\\X0\\"))
         .fold(start, |text, (digits, rest)| {
@@ -48,102 +74,62 @@ fn word(parameter: &str) -> String {
         })
 }
 
-/// The name and entity of each quantity set on the entity pages. A few have no published template.
-pub fn quantity_sets_named_in(general_usage: &str) -> Result<Vec<(String, String)>> {
-    let document = roxmltree::Document::parse(general_usage)?;
-    let mut named = Vec::new();
-    for root in document
-        .descendants()
-        .filter(|node| node.has_tag_name("DocConceptRoot"))
-    {
-        let entity = root
-            .children()
-            .find_map(|child| child.attribute("href"))
-            .context("a concept root has no entity")?;
-        let parameters = root
-            .descendants()
-            .filter_map(|item| item.attribute("RuleParameters"));
-        let names = parameters
-            .flat_map(|list| list.split(';'))
-            .filter_map(|pair| pair.strip_prefix("QsetName="));
-        named.extend(names.map(|name| (name.to_owned(), entity.to_owned())));
-    }
-    Ok(named)
-}
-
 /// A row for each set: its name, and what it applies to. Under it an indented row for each member:
 /// its name, its kind, its value type, and the values of its enumeration.
-/// A set that is only among the `named` gets no member rows.
-pub fn table(step: &str, named: &[(String, String)]) -> Result<String> {
-    let instances: HashMap<_, _> = step
-        .lines()
-        .filter_map(|line| line.split_once('=').filter(|(id, _)| id.starts_with('#')))
-        .map(|(id, rest)| {
-            (
-                id.trim(),
-                Instance(
-                    rest.split('(').next().unwrap_or_default().trim(),
-                    items(rest),
-                ),
-            )
-        })
-        .collect();
-    let get = |id: &str| {
-        instances
-            .get(id)
-            .with_context(|| format!("{id} is missing"))
-    };
+///
+/// `general_usage` names a few quantity sets that have no published template. Those get no member rows.
+pub fn table(step: &str, general_usage: &[Item<'_>]) -> Result<String> {
+    let instances = Instances::new(step);
     let mut sets = Vec::new();
-    for Instance(_, set) in instances
-        .values()
-        .filter(|instance| instance.0 == "IFCPROPERTYSETTEMPLATE")
-    {
-        // Some entities have the name of their domain in front.
-        let targets = word(set[5]);
-        let targets = targets
-            .split(',')
-            .filter_map(|target| target.find("Ifc").map(|at| target[at..].trim()));
-        let mut rows = format!(
-            "{}\t{}\n",
-            word(set[2]),
-            targets.collect::<Vec<_>>().join(",")
-        );
-        for id in items(set[6]) {
-            let Instance(entity, member) = get(id)?;
-            let mut columns = vec![word(member[2]), "COMPLEX".into()];
-            if *entity == "IFCSIMPLEPROPERTYTEMPLATE" {
-                columns[1] = word(member[4])
-                    .split_once('_')
-                    .map_or(String::new(), |(_, kind)| {
-                        kind.trim_end_matches("VALUE").into()
-                    });
-                columns.push(
-                    Some(word(member[5]))
-                        .filter(|name| name.starts_with("Ifc"))
-                        .unwrap_or_default(),
-                );
-                if member[7] != "$" {
-                    columns.extend(
-                        items(get(member[7])?.1[1])
-                            .into_iter()
-                            .flat_map(items)
-                            .map(word),
-                    );
-                }
-            }
-            rows += &format!("\t{}\n", columns.join("\t").trim_end());
-        }
-        sets.push(rows);
+    for set in instances.of("IFCPROPERTYSETTEMPLATE") {
+        sets.push(set_rows(set, &instances)?);
     }
-    anyhow::ensure!(!sets.is_empty(), "no set was found");
-    for (name, entity) in named {
-        if !sets
-            .iter()
-            .any(|rows| rows.split('\t').next() == Some(name))
-        {
-            sets.push(format!("{name}\t{entity}\n"));
+    ensure!(!sets.is_empty(), "no set was found");
+    for item in general_usage {
+        let name = item.get("QsetName");
+        let is_same = |rows: &String| rows.split('\t').next() == Some(name);
+        if !name.is_empty() && !sets.iter().any(is_same) {
+            sets.push(format!("{name}\t{}\n", item.entity));
         }
     }
+    // The library finds a set by binary search.
     sets.sort();
     Ok(sets.concat())
+}
+
+fn set_rows(set: &Instance<'_>, instances: &Instances<'_>) -> Result<String> {
+    let targets = word(set.parameters[APPLICABLE_ENTITY]);
+    // Some entities have the name of their domain in front.
+    let targets: Vec<_> = targets
+        .split(',')
+        .filter_map(|target| Some(target[target.find("Ifc")?..].trim()))
+        .collect();
+    let mut rows = format!("{}\t{}\n", word(set.parameters[NAME]), targets.join(","));
+    for id in parameters(set.parameters[HAS_PROPERTY_TEMPLATES]) {
+        let cells = member_cells(instances.get(id)?, instances)?;
+        rows += &format!("\t{}\n", cells.join("\t").trim_end());
+    }
+    Ok(rows)
+}
+
+fn member_cells(member: &Instance<'_>, instances: &Instances<'_>) -> Result<Vec<String>> {
+    let name = word(member.parameters[NAME]);
+    if member.entity != "IFCSIMPLEPROPERTYTEMPLATE" {
+        return Ok(vec![name, "COMPLEX".into()]);
+    }
+    // P_SINGLEVALUE gives SINGLE, and Q_LENGTH gives LENGTH.
+    let template_type = word(member.parameters[TEMPLATE_TYPE]);
+    let kind = template_type
+        .split_once('_')
+        .map_or("", |(_, kind)| kind.trim_end_matches("VALUE"));
+    let value_type =
+        Some(word(member.parameters[PRIMARY_MEASURE_TYPE])).filter(|name| name.starts_with("Ifc"));
+    let mut cells = vec![name, kind.into(), value_type.unwrap_or_default()];
+    if member.parameters[ENUMERATORS] != "$" {
+        let enumeration = instances.get(member.parameters[ENUMERATORS])?;
+        // Each value stands within its type: IFCLABEL('NEW').
+        let typed = parameters(enumeration.parameters[ENUMERATION_VALUES]);
+        cells.extend(typed.into_iter().flat_map(parameters).map(word));
+    }
+    Ok(cells)
 }

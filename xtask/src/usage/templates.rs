@@ -4,6 +4,7 @@ use anyhow::Result;
 use roxmltree::{Document, Node};
 use std::collections::HashSet;
 
+/// The attributes that are kept.
 const ATTRIBUTES: [&str; 9] = [
     "uuid",
     "name",
@@ -35,10 +36,12 @@ pub fn document(views: &[String]) -> Result<String> {
 
 fn copy(node: Node<'_, '_>, seen: &mut HashSet<String>, out: &mut String) {
     let name = node.tag_name().name();
+    // Definitions are the standard's prose.
     if !node.is_element() || name == "Definitions" {
         return;
     }
     if let Some(uuid) = node.attribute("uuid") {
+        // Both views have this template, but the second may give it more sub-templates.
         if !seen.insert(uuid.into()) {
             return node
                 .descendants()
@@ -61,6 +64,7 @@ fn copy(node: Node<'_, '_>, seen: &mut HashSet<String>, out: &mut String) {
     );
     let start = out.len();
     node.children().for_each(|child| copy(child, seen, out));
+    // No child was written, so the start tag becomes an empty-element tag.
     if out.len() == start {
         out.insert(start - 1, '/')
     } else {
