@@ -48,7 +48,7 @@ fn a_prefix_of_the_writer_that_means_something_else() {
     assert_survives(&model, Format::Xml);
     assert_has(
         &write(&model, Format::Xml),
-        r#"ifc:arraySize="9" xmlns:ifc="urn:other""#,
+        r#"ifc_:arraySize="9" xmlns:ifc_="urn:other""#,
     );
 }
 

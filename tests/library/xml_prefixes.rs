@@ -53,7 +53,7 @@ fn surface(attributes: &str) -> String {
 #[test]
 fn the_writer_gives_way_to_a_kept_prefix() {
     let model = xml(&surface(
-        r#"xmlns:ifc="urn:a" ifc:arraySize="9" xmlns:ifc1="urn:b" ifc1:arraySize="8""#,
+        r#"xmlns:ifc="urn:a" ifc:arraySize="9" xmlns:ifc1="urn:b" ifc1:arraySize="8" xmlns:ifc_="urn:c" ifc_:size="1""#,
     ));
     let text = faithful_xml(&model);
     assert_has(&text, r#"ifc:arraySize="9" ifc1:arraySize="8""#);
@@ -76,8 +76,8 @@ fn a_prefix_is_not_confused_with_one_that_looks_like_its_substitute() {
 
 #[test]
 fn the_part_28_layout_keeps_its_namespace_under_a_kept_ex() {
-    let text = r#"<ifcXML xmlns="urn:IFC2X3" xmlns:ex="urn:a" ex:size="1">
-        <IfcRationalBezierCurve ex:size="2"><WeightsData><double-wrapper>1</double-wrapper></WeightsData>
+    let text = r#"<ifcXML xmlns="urn:IFC2X3" xmlns:ex="urn:a" ex:size="1" xmlns:ex_="urn:b" ex_:b="1">
+        <IfcRationalBezierCurve ex:size="2" ex_:b="2"><WeightsData><double-wrapper>1</double-wrapper></WeightsData>
         </IfcRationalBezierCurve></ifcXML>"#;
     let text = faithful_xml(&Model::from_bytes(text).unwrap());
     assert_has(&text, r#" ex:size="2""#);
@@ -97,7 +97,7 @@ fn the_part_28_layout_keeps_its_namespace_under_a_kept_ex() {
 fn xsi_keeps_both_its_meanings() {
     let real = format!(r#"xmlns:xsi="{XSI}""#);
     let model = xml(&format!(
-        r#"<IfcWall xmlns:xsi="urn:a" xsi:size="1">
+        r#"<IfcWall xmlns:xsi="urn:a" xsi:size="1" xmlns:xsi_="urn:b" xsi_:b="1">
             <ObjectPlacement {real} xsi:type="IfcLocalPlacement" ref="i2" xsi:depth="2"><a xsi:depth="3"/></ObjectPlacement>
             <b {real} xsi:depth="4"/>
             <c xsi:size="5"><d {real} xsi:depth="6"/></c>
@@ -112,7 +112,7 @@ fn xsi_keeps_both_its_meanings() {
 }
 
 #[test]
-fn prefixes_that_an_earlier_version_renamed_stay_as_it_wrote_them() {
+fn stored_files_and_their_sources_spell_a_prefix_alike() {
     let kept = r#" ifc_:size="1" xsi_:size="2" xmlns:ifc_="urn:a" xmlns:xsi_="urn:b""#;
     let json = format!(
         r#"{{"format":"ifcxml-json","version":1,"release":"IFC4","instances":[
@@ -121,6 +121,7 @@ fn prefixes_that_an_earlier_version_renamed_stay_as_it_wrote_them() {
     for model in [
         Model::from_bytes(json).unwrap(),
         xml(&format!(r#"<IfcWall id="i1"{kept}/>"#)),
+        xml(&format!(r#"<IfcWall id="i1"{}/>"#, kept.replace('_', ""))),
     ] {
         let text = faithful_xml(&model);
         assert_has(&text, &format!(r#"<IfcWall id="i1"{kept}/>"#));

@@ -32,10 +32,6 @@ const CORRECTED: &[Corrected] = &[
         reason: "UTF-16 that declares itself UTF-8 is ill-formed XML, and gets a warning",
     },
     Corrected {
-        test: "library::fuzz_finds::a_prefix_of_the_writer_that_means_something_else",
-        reason: "a kept prefix was renamed on reading, and stays as it stood",
-    },
-    Corrected {
         test: "library::policy::an_attribute_in_the_wrong_case_gets_a_hint",
         reason: "a name in the wrong letter case is corrected, so no hint is left to give",
     },

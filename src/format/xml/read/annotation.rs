@@ -3,10 +3,10 @@
 //! Those on an instance's element go into its extras. Those on a value's element become an
 //! annotation of that value, which can only be put around it once the value is complete. The text
 //! declares the prefixes that it uses, since it will not be written under the declarations that it
-//! was read under. It keeps them as they stood, even one that the writer would use for something
-//! else: the writer then takes another.
+//! was read under.
 
 use super::Reader;
+use super::namespaces::is_foreign;
 use super::plumbing::Role;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::xml::chunk::{Element, Name};
@@ -47,6 +47,7 @@ impl Reader {
         element: Element<'_>,
         own_prefix: Option<&str>,
         chosen: &[bool],
+        is_whole_element: bool,
     ) -> Result<Vec<u8>> {
         let mut text = Vec::new();
         let mut prefixes = Vec::from_iter(own_prefix);
@@ -56,7 +57,10 @@ impl Reader {
             .filter(|(_, is_chosen)| **is_chosen)
         {
             check_name(name)?;
-            push_attribute(name.qualified(), value, &mut text);
+            let colon = if name.has_prefix() { ":" } else { "" };
+            let prefix = self.stored_prefix(element, name.prefix(), is_whole_element);
+            let stored = [prefix, colon, name.local()].concat();
+            push_attribute(&stored, value, &mut text);
             if name.has_prefix() && !prefixes.contains(&name.prefix()) {
                 prefixes.push(name.prefix());
             }
@@ -75,11 +79,35 @@ impl Reader {
                 ("", Some(uri)) => drop(push_attribute("xmlns", uri, &mut text)),
                 (_, uri) => {
                     let uri = uri.map_or_else(|| stand_in_namespace(prefix), String::from);
+                    let prefix = self.stored_prefix(element, prefix, is_whole_element);
                     push_attribute(&format!("xmlns:{prefix}"), &uri, &mut text);
                 }
             }
         }
         Ok(text)
+    }
+
+    /// How kept text spells a prefix. Stored files have `ifc_` for an `ifc` that means something
+    /// else, and kept text is compared as text, so their sources must give the same spelling. The
+    /// writer does not rely on it: where a kept prefix is one of its own, it takes another.
+    fn stored_prefix<'p>(
+        &self,
+        element: Element<'_>,
+        prefix: &'p str,
+        is_whole_element: bool,
+    ) -> &'p str {
+        let uri = self.namespaces.uri(prefix);
+        let stored = match prefix {
+            _ if is_whole_element && uri.is_some() => return prefix,
+            "ifc" if uri.is_none_or(is_foreign) => "ifc_",
+            "ex" if uri.is_none_or(is_foreign) => "ex_",
+            "xsi" if uri.is_some_and(|uri| uri != XSI) => "xsi_",
+            _ => return prefix,
+        };
+        let is_in_use = element
+            .attributes()
+            .any(|(name, _)| name.prefix() == stored);
+        if is_in_use { prefix } else { stored }
     }
 
     /// For each of the element's attributes, whether it is wanted.
@@ -118,7 +146,7 @@ impl Reader {
                 format!("{}={}{context}", name.qualified(), Quoted(value))
             });
         }
-        self.attributes_as_text(element, None, &chosen)
+        self.attributes_as_text(element, None, &chosen, false)
     }
 
     /// Keeps the id and unknown attributes of an element whose value is about to be written.
@@ -126,7 +154,7 @@ impl Reader {
     pub(super) fn annotate_when_complete(&mut self, element: Element<'_>) -> Result<()> {
         // The XSD lets any value have an id, so that needs no warning.
         let ids = self.choose(element, |role, _| role == Role::Id);
-        let mut attributes = self.attributes_as_text(element, None, &ids)?;
+        let mut attributes = self.attributes_as_text(element, None, &ids, false)?;
         attributes.extend(self.unknown_attributes(element, |role, _| role == Role::Other)?);
         if attributes.is_empty() {
             return Ok(());

@@ -142,7 +142,7 @@ impl Reader {
         let chosen = self.choose(element, |role, _| {
             role != Role::Namespace && !(is_item && role == Role::Position)
         });
-        let mut attributes = self.attributes_as_text(element, foreign_prefix, &chosen)?;
+        let mut attributes = self.attributes_as_text(element, foreign_prefix, &chosen, true)?;
         let parent = self.fragment.open.last();
         let is_within_foreign = parent.is_some_and(|parent| parent.has_foreign_default);
         if is_within_foreign && foreign_prefix.is_none() {
@@ -198,7 +198,7 @@ impl Reader {
             describe,
         ));
         let chosen = self.choose(element, |role, _| matches!(role, Role::Id | Role::Other));
-        self.fragment.attributes = self.attributes_as_text(element, None, &chosen)?;
+        self.fragment.attributes = self.attributes_as_text(element, None, &chosen, false)?;
         if entity != EntityId::NONE {
             let stated = Annotation::stating(self.builder.tables.entity(entity).name);
             self.fragment.attributes.splice(..0, stated.bytes());

@@ -26,7 +26,7 @@ struct Binding {
 }
 
 /// Whether a namespace is none of IFC's, XML Schema instances' or ISO 10303's, in any spelling.
-fn is_foreign(uri: &str) -> bool {
+pub(crate) fn is_foreign(uri: &str) -> bool {
     !(uri.is_empty() || uri == XSI || uri.contains("10303") || Release::from_clue(uri).is_some())
 }
 
