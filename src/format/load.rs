@@ -22,6 +22,8 @@ use std::path::Path;
 impl Model {
     /// Reads an ifcXML, STEP, JSON or ifcZIP file of any release. Its content decides, not its name.
     ///
+    /// The ifcXML may be a fragment, whose root is an instance's element. That instance comes first.
+    ///
     /// # Errors
     /// If the file cannot be read, is ill-formed or cut short, or is not IFC. Lesser faults become
     /// [`warnings`](Self::warnings).

@@ -96,6 +96,8 @@ fn refusal(warning: &Warning, place: &Place) -> Error {
 pub struct ReadOptions {
     pub(crate) policy: Policy,
     pub(crate) release: Option<Release>,
+    /// The release of an ifcXML fragment that names none.
+    pub(crate) assumed_release: Option<Release>,
     pub(crate) encoding: Option<String>,
     pub(crate) entry: Option<OsString>,
     pub(crate) limits: Limits,

@@ -23,16 +23,24 @@ const INSTANCES_AT_A_TIME: usize = 2048;
 
 /// Adds a warning for each value that comes back changed, unless the writer's `warnings` name it already.
 pub(super) fn check(model: &Model, format: Format, warnings: &mut Warnings) -> Result<()> {
-    let named = named_losses(warnings);
-    let mut check = Check {
-        model,
-        format,
-        named,
-        warnings,
-    };
     let store = &model.store;
-    let irregular: Vec<_> = store
-        .live(store.all())
+    check_instances(model, store.live(store.all()), format, warnings)?;
+    if !model.document.kept.is_empty() {
+        Check::new(model, format, warnings).fragments()?;
+    }
+    Ok(())
+}
+
+/// As [`check`], for these instances alone.
+pub(super) fn check_instances(
+    model: &Model,
+    indices: impl Iterator<Item = u32>,
+    format: Format,
+    warnings: &mut Warnings,
+) -> Result<()> {
+    let mut check = Check::new(model, format, warnings);
+    let store = &model.store;
+    let irregular: Vec<_> = indices
         .filter(|index| store.slot(*index).has(flag::IRREGULAR))
         .collect();
     for indices in irregular.chunks(INSTANCES_AT_A_TIME) {
@@ -47,9 +55,6 @@ pub(super) fn check(model: &Model, format: Format, warnings: &mut Warnings) -> R
                 .unwrap_or_default();
             check.instance(model.at(*index), by_id.get(id.as_str()).copied());
         }
-    }
-    if !model.document.kept.is_empty() {
-        check.fragments()?;
     }
     Ok(())
 }
@@ -84,7 +89,16 @@ struct Check<'m> {
     warnings: &'m mut Warnings,
 }
 
-impl Check<'_> {
+impl<'m> Check<'m> {
+    fn new(model: &'m Model, format: Format, warnings: &'m mut Warnings) -> Self {
+        Self {
+            model,
+            format,
+            named: named_losses(warnings),
+            warnings,
+        }
+    }
+
     /// Writes the part as a document of its own, and reads that.
     fn read_back(&self, part: Part<'_>) -> Result<Model> {
         let mut text = Vec::new();

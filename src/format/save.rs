@@ -4,15 +4,16 @@
 //! here, afterwards. A file is written under no name or a temporary one, so a refusal leaves nothing.
 
 use super::options::WriteOptions;
+use super::xml::write::{Reach, Scope};
 use super::zip::entries::split_extension;
 use super::zip::write::outranked_model;
 use super::{json, read_back, step, xml, zip};
 use crate::atomic::replace_file;
 use crate::error::{Error, ErrorKind, Result};
-use crate::model::document::Archive;
+use crate::model::document::{Archive, RootElement};
 use crate::model::part::Part;
 use crate::model::warning::{Warning, WarningKind, Warnings};
-use crate::model::{Format, Model};
+use crate::model::{Format, Id, Model};
 use crate::text::{Quoted, counted};
 use std::io::{BufWriter, Write};
 use std::path::Path;
@@ -105,6 +106,61 @@ impl Model {
     /// ```
     pub fn write(&self, mut writer: impl Write, options: &WriteOptions) -> Result<Vec<Warning>> {
         self.write_unzipped(&mut writer, options.format.unwrap_or(Format::Xml), options)
+    }
+
+    /// Writes one instance as an ifcXML fragment: its own element, in the release's namespace, with
+    /// what it refers to nested in it, and the relationships that the XSD lists under those.
+    ///
+    /// A relationship that is listed under several owners keeps those that are in the fragment.
+    /// The root of a model that was read from a fragment gets back all that was nested in it.
+    ///
+    /// ```
+    /// use ifcxml::{Model, WriteOptions};
+    ///
+    /// let model = Model::open("testdata/plant-room.ifcxml")?;
+    /// let pump = model.instances_of("IfcPump")?.next().unwrap();
+    /// let mut xml = Vec::new();
+    /// model.write_fragment(pump, &mut xml, &WriteOptions::new())?;
+    /// assert!(xml.starts_with(b"<IfcPump xmlns="));
+    /// assert_eq!(Model::from_bytes(xml)?.instances_of("IfcPumpType")?.count(), 1);
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`write`](Self::write); and if the instance is not there, or the options ask for another
+    /// format than ifcXML.
+    pub fn write_fragment(
+        &self,
+        root: impl Into<Id>,
+        mut writer: impl Write,
+        options: &WriteOptions,
+    ) -> Result<Vec<Warning>> {
+        if options.format.is_some_and(|format| format != Format::Xml) {
+            let message = "only ifcXML has fragments; leave the format unset";
+            return Err(Error::new(ErrorKind::Usage, message));
+        }
+        let root = self.present(root.into())?.index;
+        let reach = match self.document.root_element {
+            Some(_) if root == RootElement::INDEX => Reach::Everything,
+            _ => Reach::Nested,
+        };
+        self.write_scope(&Scope::new(self, root, reach), true, &mut writer, options)
+    }
+
+    pub(crate) fn write_scope(
+        &self,
+        scope: &Scope,
+        has_namespace: bool,
+        out: &mut dyn Write,
+        options: &WriteOptions,
+    ) -> Result<Vec<Warning>> {
+        let mut warnings = xml::write::write_nested(self, scope, has_namespace, out, options)?;
+        options.policy.enforce(&warnings.0)?;
+        let indices = scope.instances.iter().copied();
+        read_back::check_instances(self, indices, Format::Xml, &mut warnings)?;
+        options.policy.enforce(&warnings.0)?;
+        out.flush()?;
+        Ok(warnings.0)
     }
 
     fn save_to(&self, path: &Path, options: &WriteOptions) -> Result<Vec<Warning>> {

@@ -77,6 +77,19 @@ pub(crate) struct Document {
     /// The prefixes that kept XML uses and does not declare.
     pub undeclared_prefixes: BTreeSet<String>,
     pub archive: Option<Archive>,
+    /// Set if the file had no envelope, and its root was an instance's own element.
+    pub root_element: Option<RootElement>,
+}
+
+/// The root of an ifcXML fragment.
+#[derive(Clone, Copy)]
+pub(crate) struct RootElement {
+    pub has_namespace: bool,
+}
+
+impl RootElement {
+    /// Its instance. Instances are numbered in the order in which they begin.
+    pub const INDEX: u32 = 0;
 }
 
 impl Document {

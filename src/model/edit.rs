@@ -85,8 +85,13 @@ impl Model {
 
     /// Takes every reference to `target` out of an instance.
     fn unlink(&mut self, index: u32, target: u32) {
+        self.drop_references(index, &|item| item.as_reference() == Some(target));
+    }
+
+    /// Takes the references that `is_unwanted` picks out of an instance.
+    pub(crate) fn drop_references(&mut self, index: u32, is_unwanted: &dyn Fn(Item<'_>) -> bool) {
         let revise = |entry: Entry<'_>| {
-            if entry.item.as_reference() == Some(target) {
+            if is_unwanted(entry.item) {
                 Revision::Drop
             } else {
                 Revision::Keep
@@ -175,7 +180,7 @@ impl Model {
         self.store.slots[index as usize].flags |= flag::IRREGULAR;
     }
 
-    fn present(&self, id: Id) -> Result<Instance<'_>> {
+    pub(crate) fn present(&self, id: Id) -> Result<Instance<'_>> {
         self.instance(id).ok_or_else(|| {
             Error::new(
                 ErrorKind::NotFound,

@@ -4,17 +4,20 @@
 //! the root is `iso_10303_28`, and the container is a `uos` inside it. The release is chosen at the
 //! first container's start tag, from what has been seen by then, since no instance can be read
 //! without it.
+//!
+//! A fragment has no envelope: its root is an instance's own element, and the release is chosen there.
 
 use super::Reader;
 use super::annotation::as_element;
 use super::frame::{Destination, Frame, Parent};
 use super::plumbing::{Plumbing, Role};
 use crate::error::{Error, ErrorKind, Result};
-use crate::format::xml::chunk::Element;
+use crate::format::xml::chunk::{Element, Name};
 use crate::format::xml::header;
 use crate::model::Header;
 use crate::model::builder::{Builder, Declaration};
-use crate::model::document::{CONTAINER_ATTRIBUTES, Fragment, FragmentPlace};
+use crate::model::document::{CONTAINER_ATTRIBUTES, Fragment, FragmentPlace, RootElement};
+use crate::model::kept::looks_like_entity;
 use crate::model::tape::{self, Kept};
 use crate::model::warning::WarningKind;
 use crate::schema::Release;
@@ -25,6 +28,8 @@ use crate::text::Quoted;
 pub(super) struct Envelope {
     /// The release that the caller chose.
     forced: Option<Release>,
+    /// The release that the caller expects, for a fragment that names none.
+    assumed: Option<Release>,
     /// The release that an `express` element names.
     stated: Option<Release>,
     /// The release that the root of the Part 28 layout hints at.
@@ -39,9 +44,10 @@ pub(super) struct Envelope {
 }
 
 impl Envelope {
-    pub fn new(forced: Option<Release>) -> Self {
+    pub fn new(forced: Option<Release>, assumed: Option<Release>) -> Self {
         Self {
             forced,
+            assumed,
             ..Self::default()
         }
     }
@@ -54,8 +60,14 @@ fn not_ifcxml(reason: &str) -> Error {
     )
 }
 
+/// Whether any release has an entity of this name.
+fn is_entity(name: &str) -> bool {
+    let has_it = |release: &Release| release.entity(name).is_some();
+    looks_like_entity(name) && Release::ALL.iter().any(has_it)
+}
+
 impl Reader {
-    pub(super) fn root(&mut self, element: Element<'_>) -> Result<()> {
+    pub(super) fn root(&mut self, element: Element<'_>, plumbing: &Plumbing<'_>) -> Result<()> {
         self.namespaces.adopt(element.name().prefix());
         match element.name().local().to_ascii_lowercase().as_str() {
             _ if self.is_named(element, "ifcXML") => self.container(element),
@@ -70,29 +82,55 @@ impl Reader {
                 self.frames.push(Frame::Envelope);
                 Ok(())
             }
+            name if is_entity(name) && !plumbing.is_foreign => self.fragment_root(element, plumbing),
             other => {
                 let hint = if other == "ifc" {
                     "; it looks like IfcConvert's XML tree, \
                      so convert the IFC file it was made from"
+                } else if is_entity(other) {
+                    "; its namespace is none of IFC's, so correct or remove that"
                 } else {
                     ""
                 };
                 Err(not_ifcxml(&format!(
-                    "its root is {}, not ifcXML or iso_10303_28{hint}",
+                    "its root is {}, not ifcXML, iso_10303_28 or an IFC entity{hint}",
                     Quoted(element.name().qualified())
                 )))
             }
         }
     }
 
-    /// The element's own namespace counts first, then the default one, then any other attribute.
+    fn fragment_root(&mut self, element: Element<'_>, plumbing: &Plumbing<'_>) -> Result<()> {
+        let namespace = self.namespaces.uri(element.name().prefix());
+        let has_namespace = namespace.is_some_and(|uri| !uri.is_empty());
+        // Its other attributes are an instance's values, and a Name may well mention a release.
+        let clue = self.clue_among(element, |name| self.role(name) != Role::Other);
+        let is_named = self.choose_release(clue, self.envelope.assumed);
+        if has_namespace || self.envelope.assumed.is_none() {
+            self.note_namespace(element, is_named);
+        }
+        self.envelope.is_part28 = self.builder.tables.release == Release::Ifc2x3;
+        self.builder.document.root_element = Some(RootElement { has_namespace });
+        self.in_container(element, plumbing)
+    }
+
     fn clue(&self, element: Element<'_>) -> Option<Release> {
+        self.clue_among(element, |_| true)
+    }
+
+    /// The element's own namespace counts first, then the default one, then any other attribute
+    /// that `may_tell`.
+    fn clue_among(
+        &self,
+        element: Element<'_>,
+        may_tell: impl Fn(Name<'_>) -> bool,
+    ) -> Option<Release> {
         let namespaces = [element.name().prefix(), ""]
             .into_iter()
             .filter_map(|prefix| self.namespaces.uri(prefix));
         let others = element
             .attributes()
-            .filter(|(name, _)| !matches!(name.qualified(), "id" | "description"));
+            .filter(|(name, _)| !matches!(name.qualified(), "id" | "description") && may_tell(*name));
         namespaces
             .chain(others.map(|(_, value)| value))
             .find_map(Release::from_clue)
@@ -127,7 +165,8 @@ impl Reader {
             self.namespaces.adopt("");
         }
         if is_first {
-            self.choose_release(element);
+            let is_named = self.choose_release(self.clue(element), None);
+            self.note_namespace(element, is_named);
             let allowed = |name: &str| CONTAINER_ATTRIBUTES.contains(&name);
             let kept = element
                 .attributes()
@@ -147,15 +186,16 @@ impl Reader {
     }
 
     /// The caller's choice counts first, then our own note, the `express` element, the container's
-    /// clues and the root's. Without any, the layout decides.
-    fn choose_release(&mut self, element: Element<'_>) {
+    /// `clue` and the root's. Returns whether there was any of those. If not, the release is the
+    /// `assumed` one, or else the layout's.
+    fn choose_release(&mut self, clue: Option<Release>, assumed: Option<Release>) -> bool {
         let envelope = &self.envelope;
         let found = envelope
             .forced
             .or(envelope.stated)
-            .or(self.clue(element))
+            .or(clue)
             .or(envelope.root_clue);
-        let release = found.unwrap_or(if envelope.is_part28 {
+        let release = found.or(assumed).unwrap_or(if envelope.is_part28 {
             Release::Ifc2x3
         } else {
             Release::Ifc4
@@ -175,12 +215,13 @@ impl Reader {
             self.builder.document.is_release_pinned =
                 found == Some(release) && note.label == Label::of(release);
         }
-        self.note_namespace(element, release, found.is_some() || note.is_some());
+        found.is_some() || note.is_some()
     }
 
     /// Remembers which of the release's official namespaces the file has, or warns that it has
     /// none.
-    fn note_namespace(&mut self, element: Element<'_>, release: Release, is_named: bool) {
+    fn note_namespace(&mut self, element: Element<'_>, is_named: bool) {
+        let release = self.builder.tables.release;
         let prefixes = if self.envelope.is_part28 {
             ["", "ifc", element.name().prefix()]
         } else {

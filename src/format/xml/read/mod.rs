@@ -165,7 +165,7 @@ impl Reader {
         Self {
             // Unless the caller has chosen, the container's element will set the release.
             builder: Builder::new(release.unwrap_or(Release::Ifc4), options.limits),
-            envelope: envelope::Envelope::new(release),
+            envelope: envelope::Envelope::new(release, options.assumed_release),
             namespaces: namespaces::Namespaces::default(),
             locator: Locator::default(),
             frames: Vec::new(),
@@ -233,7 +233,7 @@ impl Reader {
     fn open(&mut self, element: Element<'_>) -> Result<()> {
         let plumbing = self.plumbing(element)?;
         match self.frames.last() {
-            None => self.root(element),
+            None => self.root(element, &plumbing),
             Some(Frame::Kept) => self.keep_child(element),
             Some(Frame::Ignored) => self.ignore(element),
             Some(Frame::Envelope) => self.in_envelope(element, &plumbing),

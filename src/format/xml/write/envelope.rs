@@ -55,7 +55,7 @@ impl Writer<'_> {
     }
 
     /// The names and values of the root's attributes, but for those that were kept.
-    fn root_attributes(&self, namespace: &str) -> Vec<(String, String)> {
+    pub(super) fn root_attributes(&self, namespace: &str) -> Vec<(String, String)> {
         let binding = |prefix: &str, uri: &str| (format!("xmlns:{prefix}"), uri.to_owned());
         let prefixes = self.prefixes;
         let mut attributes = vec![
@@ -95,7 +95,7 @@ impl Writer<'_> {
     }
 
     /// Whether the namespace alone would not bring back the release and its name in STEP.
-    fn needs_release_note(&self, namespace: &str) -> bool {
+    pub(super) fn needs_release_note(&self, namespace: &str) -> bool {
         let note = self.model.release_note();
         self.model.document.is_release_pinned
             || note.label != Label::of(note.release)

@@ -32,9 +32,42 @@ impl<'m> Writer<'m> {
         self
     }
 
-    /// `values` is only room to work in, and is reused from one instance to the next.
     #[inline]
     fn instance(&mut self, index: u32, listings: &[Listing], values: &mut [Stored<'m>]) {
+        let name = self.tables.entity(self.model.store.entity(index)).name;
+        self.start_tag(0, name);
+        self.begin_instance(index, true);
+        self.end_instance(name, listings, values);
+    }
+
+    /// Makes the instance the current one, whose element has been started.
+    #[inline(always)]
+    pub(super) fn begin_instance(&mut self, index: u32, has_id: bool) {
+        self.current = Current {
+            instance: index,
+            attribute: "",
+        };
+        if has_id {
+            self.put(" id=\"");
+            self.id(index);
+            self.put("\"");
+        }
+        if self.model.store.slot(index).has(flag::NAMED) {
+            self.check_id(index);
+        }
+    }
+
+    /// Writes all that follows the id in the current instance's element, which is called `name`.
+    ///
+    /// `values` is only room to work in, and is reused from one instance to the next.
+    #[inline]
+    pub(super) fn end_instance(
+        &mut self,
+        name: &str,
+        listings: &[Listing],
+        values: &mut [Stored<'m>],
+    ) {
+        let index = self.current.instance;
         let tables = self.tables;
         let entity = self.model.store.entity(index);
         let record = self.model.store.record(index);
@@ -46,17 +79,6 @@ impl<'m> Writer<'m> {
         } else {
             Record(&[])
         };
-        self.current = Current {
-            instance: index,
-            attribute: "",
-        };
-        self.start_tag(0, row.name);
-        self.put(" id=\"");
-        self.id(index);
-        self.put("\"");
-        if self.model.store.slot(index).has(flag::NAMED) {
-            self.check_id(index);
-        }
         if let Some(last) = self.tables_of_xsd {
             self.check_against_edition(last, entity, values);
         }
@@ -81,10 +103,11 @@ impl<'m> Writer<'m> {
                 Some(inverse) => self.inverse(entity, inverse, listings, extras),
             }
         }
-        if !extras.0.is_empty() {
-            self.extras(entity, extras);
+        // Only a fragment has listings under inverses that the XSD lacks.
+        if !extras.0.is_empty() || self.gaps.is_some() {
+            self.extras(entity, listings, extras);
         }
-        self.close(0, row.name, content_start);
+        self.close(0, name, content_start);
     }
 
     /// Returns one bit for each attribute that is set, was not written, and has no place among the
@@ -192,12 +215,12 @@ impl<'m> Writer<'m> {
 
     /// Writes what was kept and has no place in the XSD, and warns of what only STEP can carry.
     #[cold]
-    fn extras(&mut self, entity: EntityId, extras: Record<'m>) {
+    fn extras(&mut self, entity: EntityId, listings: &[Listing], extras: Record<'m>) {
         let row = self.tables.entity(entity);
         for inverse in (0..row.inverses.len() as u8)
             .filter(|inverse| !row.content.contains(&(INVERSE + inverse)))
         {
-            self.inverse(entity, inverse, &[], extras);
+            self.inverse(entity, inverse, listings, extras);
         }
         self.kept_fields(extras, key::XML_CHILD);
         self.current.attribute = "";

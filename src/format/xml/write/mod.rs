@@ -1,8 +1,8 @@
 //! Writes ifcXML: the Part 28 layout for IFC2X3, and the IFC4 layout for every later release.
 //!
-//! Every instance stands at the top level and names the others by `ref`. So one instance's text
-//! does not depend on another's, and batches of them are written in parallel, each by a [`Writer`]
-//! with a buffer of its own. The buffers go to the output in order.
+//! In a document, every instance stands at the top level and names the others by `ref`. So one
+//! instance's text does not depend on another's, and batches of them are written in parallel, each
+//! by a [`Writer`] with a buffer of its own. The buffers go to the output in order.
 //!
 //! A writer often puts text down first and takes it back by truncating: an XML attribute whose
 //! value turns out to need an element, or the `>` of an element that stays empty. That saves
@@ -16,17 +16,23 @@
 //! | `instance` | an instance's XML attributes and children, in the XSD's order |
 //! | `value`, `list`, `reference` | values as elements |
 //! | `scalar` | values as text |
+//! | `scope`, `nested` | a fragment: which instances it has, and writing them inside one another |
 //! | `editions` | warnings for the releases that borrow another's XSD |
 
 mod editions;
 mod envelope;
 mod instance;
 mod list;
+mod nested;
 mod placement;
 mod prefixes;
 mod reference;
 mod scalar;
+mod scope;
 mod value;
+
+pub(crate) use nested::write_nested;
+pub(crate) use scope::{Reach, Scope};
 
 use crate::error::Result;
 use crate::format::options::WriteOptions;
@@ -54,6 +60,10 @@ struct Writer<'m> {
     out: Vec<u8>,
     warnings: Warnings,
     current: Current,
+    /// How deep the current instance's element stands, which other depths are counted from.
+    base_depth: usize,
+    /// In a fragment, the references of the current instance, which are left for `nested` to end.
+    gaps: Option<Vec<nested::Gap>>,
 }
 
 /// What is being written, for warnings.
@@ -76,24 +86,9 @@ pub(crate) fn write(
     } else {
         Placement::nowhere()
     };
-    let namespace = options
-        .namespace
-        .as_deref()
-        .or(model.document.namespace)
-        .unwrap_or(model.release().namespace());
+    let namespace = namespace_for(model, options);
     let prefixes = Prefixes::new(model, part, namespace);
-    let writer = |capacity| Writer {
-        model,
-        tables: model.tables,
-        tables_of_xsd: editions::tables_of_xsd(model.release()),
-        placement: &placement,
-        prefixes: &prefixes,
-        fragments: part.fragments(model),
-        is_part28: model.release() == Release::Ifc2x3,
-        out: Vec::with_capacity(capacity),
-        warnings: Warnings::default(),
-        current: Current::default(),
-    };
+    let writer = |capacity| Writer::new(model, part, &placement, &prefixes, capacity);
     let mut warnings = Warnings::default();
     let mut take = |done: Writer<'_>| {
         warnings.append(done.warnings);
@@ -111,7 +106,38 @@ pub(crate) fn write(
     Ok(warnings)
 }
 
-impl Writer<'_> {
+fn namespace_for<'m>(model: &'m Model, options: &'m WriteOptions) -> &'m str {
+    options
+        .namespace
+        .as_deref()
+        .or(model.document.namespace)
+        .unwrap_or(model.release().namespace())
+}
+
+impl<'m> Writer<'m> {
+    fn new(
+        model: &'m Model,
+        part: Part<'_>,
+        placement: &'m Placement,
+        prefixes: &'m Prefixes,
+        capacity: usize,
+    ) -> Self {
+        Self {
+            model,
+            tables: model.tables,
+            tables_of_xsd: editions::tables_of_xsd(model.release()),
+            placement,
+            prefixes,
+            fragments: part.fragments(model),
+            is_part28: model.release() == Release::Ifc2x3,
+            out: Vec::with_capacity(capacity),
+            warnings: Warnings::default(),
+            current: Current::default(),
+            base_depth: 0,
+            gaps: None,
+        }
+    }
+
     #[inline(always)]
     fn put(&mut self, text: &str) {
         self.out.extend_from_slice(text.as_bytes());
@@ -121,7 +147,7 @@ impl Writer<'_> {
     #[inline(always)]
     fn indent(&mut self, depth: usize) {
         const INDENT: &[u8; 16] = b"\n\t\t\t\t\t\t\t\t\t\t\t\t\t\t\t";
-        let end = self.out.len() + 1 + depth.min(INDENT.len() - 1);
+        let end = self.out.len() + 1 + (self.base_depth + depth).min(INDENT.len() - 1);
         // A copy of a fixed length is done in place, and one of any other is a call.
         self.out.extend_from_slice(INDENT);
         self.out.truncate(end);

@@ -7,11 +7,11 @@
 use crate::model::Model;
 use crate::model::store::flag;
 use crate::model::tape::{Entry, Item};
-use crate::schema::tables::{EntityId, Form, INVERSE, InverseRow};
+use crate::schema::tables::{EntityId, Form, INVERSE, InverseRow, Tables};
 use foldhash::HashSet;
 
 /// A relationship that its owner lists. The derived order is that in which owners are written.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Listing {
     pub owner: u32,
     /// The position among the owner's inverses.
@@ -37,8 +37,15 @@ pub(super) struct Placement {
     spells_out_all: bool,
 }
 
-fn has_room_for_one(inverse: &InverseRow) -> bool {
+pub(super) fn has_room_for_one(inverse: &InverseRow) -> bool {
     inverse.max == Some(1) || inverse.form == Form::Direct
+}
+
+/// The position of the attribute that the XSD leaves out. No entity has two.
+pub(super) fn omitted_pointer(tables: &Tables, entity: EntityId) -> Option<usize> {
+    tables
+        .attributes_of(entity)
+        .position(|attribute| attribute.form == Form::Omitted)
 }
 
 /// Whether there are claims, each has found a place, and no two have the same.
@@ -58,6 +65,16 @@ impl Placement {
         }
     }
 
+    /// A placement that has been worked out elsewhere.
+    pub fn of(mut listings: Vec<Listing>, spelled_out: HashSet<u32>) -> Self {
+        listings.sort_unstable();
+        Self {
+            listings,
+            spelled_out,
+            spells_out_all: false,
+        }
+    }
+
     pub fn new(model: &Model) -> Self {
         let tables = model.tables;
         let store = &model.store;
@@ -69,11 +86,7 @@ impl Placement {
         let mut claims = Vec::new();
         for index in store.live(store.all()) {
             let entity = store.entity(index);
-            let find = || {
-                tables
-                    .attributes_of(entity)
-                    .position(|attribute| attribute.form == Form::Omitted)
-            };
+            let find = || omitted_pointer(tables, entity);
             let Some(position) = *omitted[entity.index()].get_or_insert_with(find) else {
                 continue;
             };
@@ -128,6 +141,12 @@ impl Placement {
             .partition_point(|listing| listing.owner < owner)..]
     }
 
+    /// The listings of this owner alone.
+    pub fn under(&self, owner: u32) -> &[Listing] {
+        let rest = self.from(owner);
+        &rest[..rest.partition_point(|listing| listing.owner == owner)]
+    }
+
     pub fn is_spelled_out(&self, relationship: u32) -> bool {
         self.spells_out_all || self.spelled_out.contains(&relationship)
     }
@@ -135,7 +154,7 @@ impl Placement {
 
 /// The inverse element under which an `owner` lists a `relationship` that points to it from
 /// `position`.
-fn inverse_for(
+pub(super) fn inverse_for(
     model: &Model,
     owner: EntityId,
     relationship: EntityId,

@@ -17,7 +17,7 @@ impl<'m> Writer<'m> {
         }
         self.start_tag(1, name);
         self.type_attribute(self.referenced_entity(member, ty), EntityId::NONE);
-        self.reference(name, member);
+        self.reference(1, name, member);
     }
 
     /// Content that is kept on a reference belongs to the entity that the reference stated, so that
@@ -63,7 +63,14 @@ impl<'m> Writer<'m> {
 
     /// Ends an element that has been started for a reference.
     #[inline]
-    pub(super) fn reference(&mut self, name: &str, value: Entry<'m>) {
+    pub(super) fn reference(&mut self, depth: usize, name: &str, value: Entry<'m>) {
+        if self.gaps.is_none() || !self.leave_gap(depth, name, value) {
+            self.reference_by_id(name, value);
+        }
+    }
+
+    #[inline]
+    pub(super) fn reference_by_id(&mut self, name: &str, value: Entry<'m>) {
         self.put(" ref=\"");
         match value.item {
             Item::Reference(index) => self.id(index),

@@ -113,7 +113,7 @@ impl<'m> Writer<'m> {
             (item, Shape::Entity(declared)) if is_direct && item.is_reference() => {
                 self.start_tag(depth, name);
                 self.type_attribute(self.referenced_entity(value, ty), declared);
-                self.reference(name, value);
+                self.reference(depth, name, value);
             }
             (item, Shape::Entity(_) | Shape::Select(_))
                 if has_named_element(item) || untyped_shape(item).is_some() =>
@@ -146,7 +146,7 @@ impl<'m> Writer<'m> {
                 let name = self.tables.entity(self.referenced_entity(value, ty)).name;
                 self.start_tag(depth, name);
                 self.position(position);
-                self.reference(name, value);
+                self.reference(depth, name, value);
             }
             item @ (Item::Unset | Item::Nil(_)) if holds_instances => {
                 self.start_tag(depth, self.tables.entity(self.entity_of(item, ty)).name);
