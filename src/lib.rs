@@ -41,6 +41,7 @@
 //! | To | Start at |
 //! |---|---|
 //! | read and write, with control over repairs and losses | [`Model::open_with`], [`Model::save_with`], [`Policy`] |
+//! | read and write one element, alone or with instances nested in it | [`from_str`], [`to_string`], [`Fragment`] |
 //! | walk a model of any release without the types | [`Model::instances_of`], [`Instance`], [`Value`] |
 //! | read a few fields into a struct of your own | [`Model::project`] |
 //! | validate | [`Model::validate`], [`Model::validate_concepts`], [`ModelView`] |
@@ -75,8 +76,8 @@ pub use query::table::{Table, TableFormat, TableWriter};
 pub use query::{Property, PropertyValue};
 pub use schema::release::Release;
 pub use typed::{
-    Document, EntityType, Logical, Ref, WholeDocument, Within, from_reader, from_str, to_string,
-    to_writer,
+    Document, EntityType, Fragment, Logical, Ref, WholeDocument, Within, XmlRoot, from_reader,
+    from_str, to_string, to_writer,
 };
 
 #[cfg(feature = "ifc2x3")]

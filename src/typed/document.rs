@@ -1,24 +1,27 @@
 //! A whole document as one Serde type.
 //!
 //! A document is read and written by way of a `Model`. Unlike a model it has no place for what the
-//! types cannot hold, so reading refuses such a file rather than lose part of it.
+//! types cannot hold, so reading refuses such a file rather than lose part of it, unless
+//! the caller takes the list of what is lost.
 
 use super::reference::Ref;
 use super::ser::encode;
-use super::{EntityType, sealed};
+use super::xml_root::{Convert, XmlRoot};
+use super::{EntityType, sealed, unheld};
 use crate::error::{Error, ErrorKind, Result};
-use crate::format::options::{ReadOptions, WriteOptions};
+use crate::format::options::WriteOptions;
 use crate::limits::Limits;
 use crate::model::builder::Builder;
 use crate::model::document::CONTAINER_ATTRIBUTES;
-use crate::model::tape::{self, Entry, Item, Kept};
-use crate::model::{Header, Id, Instance, Model};
+use crate::model::tape::Item;
+use crate::model::warning::Place;
+use crate::model::{Header, Id, Model};
 use crate::schema::Release;
 use crate::schema::label::Label;
-use crate::text::Quoted;
 use serde::{Deserialize, Serialize};
+use std::borrow::Cow;
 use std::collections::BTreeMap;
-use std::io::{Read, Write};
+use std::io::Write;
 
 /// Every instance of a file as a value of `E`. Each typed module names its own as `IfcXml`.
 ///
@@ -96,25 +99,49 @@ impl<E: EntityType> Document<E> {
     ///
     /// # Errors
     /// If the model is of another release, or has anything that the types cannot hold; the message
-    /// says what. A [`Model`] holds all of it.
+    /// says what. A [`Model`] holds all of it, and
+    /// [`from_model_lossy`](Self::from_model_lossy) gives the rest.
     pub fn from_model(model: &Model) -> Result<Self> {
         model.entities_of(E::NAME, E::RELEASE, true)?;
-        let mut unheld: Vec<_> = model
-            .document
-            .kept
-            .iter()
-            .map(|fragment| Unheld {
-                line: fragment.line,
-                what: Quoted(&fragment.text).to_string(),
-            })
-            .collect();
-        let mut instances = Vec::with_capacity(model.len());
-        for instance in model.instances() {
-            let decoded = model.decode::<E>(instance.index)?;
-            list_unheld(instance, decoded.missing, &mut unheld);
-            instances.push((instance.id(), decoded.value));
+        let mut unheld = unheld::outside_instances(model);
+        let mut decoded = decode_all(model, &mut unheld);
+        if let Some((_, error)) = decoded.failures.pop_first() {
+            return Err(error);
         }
-        refuse_unheld(&unheld)?;
+        let advice = "Read the file into a Model, which keeps everything; \
+            IfcXml::from_model_lossy then gives the rest, and lists what it leaves out";
+        unheld::refuse("the typed document", &unheld, advice)?;
+        Ok(Self::assemble(model, decoded.instances))
+    }
+
+    /// As much of a model as the types can hold, and a list of all that they cannot.
+    ///
+    /// An attribute that cannot be held is `None`, and a reference that leads nowhere is taken out.
+    /// Each [`Place::instance`] is an [`Id`] in the model, and the same in the document.
+    ///
+    /// ```
+    /// # #[cfg(feature = "ifc4")] {
+    /// let xml = r#"<ifcXML><IfcCircle id="i1" Radius="wide"/></ifcXML>"#;
+    /// let model = ifcxml::Model::from_bytes(xml)?;
+    /// let (document, left_out) = ifcxml::ifc4::IfcXml::from_model_lossy(&model)?;
+    /// assert_eq!(document.instances.len(), 1);
+    /// assert_eq!(left_out[0].detail, r#"Radius of IfcCircle i1, which is "wide""#);
+    /// # }
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the model is of another release.
+    pub fn from_model_lossy(model: &Model) -> Result<(Self, Vec<Place>)> {
+        model.entities_of(E::NAME, E::RELEASE, true)?;
+        let mut unheld = unheld::outside_instances(model);
+        let mut decoded = decode_all(model, &mut unheld);
+        decoded.drop_broken_references(model, &mut unheld)?;
+        unheld.sort_by_key(|place| place.line);
+        Ok((Self::assemble(model, decoded.instances), unheld))
+    }
+
+    fn assemble(model: &Model, instances: Vec<(Id, E)>) -> Self {
         let source = Source {
             release: Some(model.release().name().into()),
             file_schema: model
@@ -130,11 +157,11 @@ impl<E: EntityType> Document<E> {
                 .collect(),
             next_id: model.store.all().end,
         };
-        Ok(Self {
+        Self {
             header: model.header().clone(),
             instances: instances.into_iter().collect(),
             source,
-        })
+        }
     }
 
     /// The model that this document stands for.
@@ -185,79 +212,63 @@ impl<E: EntityType> Document<E> {
     }
 }
 
-/// Something in a model that the types have no place for.
-struct Unheld {
-    line: u32,
-    what: String,
-}
-
-/// `missing` has a bit for each attribute that decoding left out.
-fn list_unheld(instance: Instance<'_>, missing: u32, unheld: &mut Vec<Unheld>) {
-    let model = instance.model;
-    let line = instance.line().unwrap_or(0);
-    let record = model.store.record(instance.index);
-    for (position, value) in record.attributes() {
-        if missing >> position & 1 == 1 || value.has_dangling() || has_annotation(value.into()) {
-            let name = model.tables.attribute(instance.entity_id(), position).name;
-            let more = if has_annotation(value.into()) {
-                " with its extra XML"
-            } else {
-                ""
-            };
-            let what = format!(
-                "{name} of {instance}, which is {}{more}",
-                instance.value(position)
-            );
-            unheld.push(Unheld { line, what });
+/// Decodes every instance, and gives the failure of each that is no `E`.
+fn decode_all<E: EntityType>(model: &Model, unheld: &mut Vec<Place>) -> Decoded<E> {
+    let mut decoded = Decoded {
+        instances: Vec::with_capacity(model.len()),
+        failures: BTreeMap::new(),
+    };
+    for instance in model.instances() {
+        match model.decode::<E>(instance.index) {
+            Ok(partial) => {
+                unheld::list(instance, partial.missing, unheld);
+                decoded.instances.push((instance.id(), partial.value));
+            }
+            Err(error) => {
+                unheld.push(unheld::place(instance, instance.to_string()));
+                decoded.failures.insert(instance.index, error);
+            }
         }
     }
-    for (_, value) in record.extras() {
-        let text = if let Item::Kept(Kept::Xml | Kept::Step, text) = value.item() {
-            tape::text(text).trim()
-        } else {
-            "an inverse's listing"
+    decoded
+}
+
+struct Decoded<E> {
+    instances: Vec<(Id, E)>,
+    /// By the instance's index.
+    failures: BTreeMap<u32, Error>,
+}
+
+impl<E: EntityType> Decoded<E> {
+    /// Takes out the references that lead to none of the instances, since a document with one
+    /// could not be written.
+    fn drop_broken_references(&mut self, model: &Model, unheld: &mut Vec<Place>) -> Result<()> {
+        let is_broken = |item: Item<'_>| match item {
+            Item::Reference(target) => self.failures.contains_key(&target),
+            item => matches!(item, Item::Dangling(..)),
         };
-        let what = format!("{} in {instance}", Quoted(text));
-        unheld.push(Unheld { line, what });
-    }
-}
-
-/// Whether the value, or any within it, came with XML of its own other than an id.
-fn has_annotation(value: Entry<'_>) -> bool {
-    value
-        .annotation
-        .is_some_and(|annotation| !annotation.is_only_an_id())
-        || match value.item {
-            Item::Typed(_, inner) => has_annotation(inner.into()),
-            Item::List(items) => items.entries().any(has_annotation),
-            _ => false,
+        let mut mended = Cow::Borrowed(model);
+        for (id, value) in &mut self.instances {
+            let instance = model.at(id.0);
+            let mut has_broken = false;
+            unheld::each_reference(instance, |attribute, item| {
+                has_broken |= is_broken(item);
+                // Those that dangled in the model are on the list already.
+                if let Some(target) = item.as_reference().filter(|_| is_broken(item)) {
+                    unheld.push(unheld::reference(instance, attribute, target));
+                }
+            });
+            if has_broken {
+                mended.to_mut().drop_references(instance.index, &is_broken);
+                *value = mended.decode::<E>(instance.index)?.value;
+            }
         }
-}
-
-fn refuse_unheld(unheld: &[Unheld]) -> Result<()> {
-    const SHOWN: usize = 5;
-    let Some(first) = unheld.first() else {
-        return Ok(());
-    };
-    let shown: Vec<_> = unheld
-        .iter()
-        .take(SHOWN)
-        .map(|unheld| unheld.what.as_str())
-        .collect();
-    let more = if unheld.len() > SHOWN {
-        format!("; and {} more", unheld.len() - SHOWN)
-    } else {
-        String::new()
-    };
-    let message = format!(
-        "the typed document cannot hold {}{more}. Read the file into a Model, which keeps everything",
-        shown.join("; ")
-    );
-    Err(Error::new(ErrorKind::WouldLoseData, message).at(first.line, 0))
+        Ok(())
+    }
 }
 
 /// The `IfcXml` type of a typed module.
-pub trait WholeDocument: sealed::Sealed + Sized {
+pub trait WholeDocument: XmlRoot + sealed::Sealed + Sized {
     #[doc(hidden)]
     fn read_from(model: &Model) -> Result<Self>;
     #[doc(hidden)]
@@ -276,59 +287,16 @@ impl<E: EntityType> WholeDocument for Document<E> {
     }
 }
 
-/// Reads a whole document from text in any format. To see the warnings, use [`Document::from_model`].
-///
-/// ```
-/// # #[cfg(feature = "ifc4")] {
-/// use ifcxml::ifc4::{AnyEntity, IfcXml};
-///
-/// let text = std::fs::read_to_string("testdata/plant-room.ifcxml").unwrap();
-/// let document: IfcXml = ifcxml::from_str(&text)?;
-/// let mut instances = document.instances.values();
-/// assert!(instances.any(|instance| matches!(instance, AnyEntity::IfcEngine(_))));
-/// # }
-/// # Ok::<(), ifcxml::Error>(())
-/// ```
-///
-/// # Errors
-/// As [`Model::open`] and [`Document::from_model`].
-pub fn from_str<D: WholeDocument>(text: &str) -> Result<D> {
-    D::read_from(&Model::from_bytes_with(
-        text,
-        &ReadOptions::new().encoding("utf-8"),
-    )?)
-}
+impl<E: EntityType> XmlRoot for Document<E> {}
 
-/// As [`from_str`], from a stream in any encoding.
-pub fn from_reader<D: WholeDocument>(reader: impl Read) -> Result<D> {
-    D::read_from(&Model::read(reader, &ReadOptions::new())?)
-}
+impl<E: EntityType> Convert for Document<E> {
+    const ASSUMED_RELEASE: Release = E::RELEASE;
 
-/// Writes a whole document as ifcXML. To see the warnings, use [`Document::to_model`].
-///
-/// ```
-/// # #[cfg(feature = "ifc4")] {
-/// use ifcxml::ifc4::{IfcMaterial, IfcXml};
-///
-/// let mut document = IfcXml::default();
-/// document.push(IfcMaterial { name: Some("Oak".into()), ..Default::default() });
-/// assert!(ifcxml::to_string(&document)?.contains(r#"Name="Oak""#));
-/// # }
-/// # Ok::<(), ifcxml::Error>(())
-/// ```
-///
-/// # Errors
-/// As [`Document::to_model`] and [`Model::write`].
-pub fn to_string<D: WholeDocument>(document: &D) -> Result<String> {
-    let mut bytes = Vec::new();
-    to_writer(&mut bytes, document)?;
-    String::from_utf8(bytes).map_err(|error| Error::new(ErrorKind::Type, error.to_string()))
-}
+    fn from_parsed(model: Model) -> Result<Self> {
+        Self::from_model(&model)
+    }
 
-/// As [`to_string`], to a stream.
-pub fn to_writer<D: WholeDocument>(writer: impl Write, document: &D) -> Result<()> {
-    document
-        .as_model()?
-        .write(writer, &WriteOptions::new())
-        .map(drop)
+    fn write_xml(&self, out: &mut dyn Write) -> Result<()> {
+        self.to_model()?.write(out, &WriteOptions::new()).map(drop)
+    }
 }

@@ -3,7 +3,9 @@
 //! | Module | Job |
 //! |---|---|
 //! | `access` | `Model::get`, `set`, `insert`, `all` and `project` |
-//! | `document` | a whole model as one value; `from_str` and `to_string` |
+//! | `xml_root` | `from_str` and `to_string` |
+//! | `document`, `fragment` | what those give: a whole model as one value, or one element |
+//! | `unheld` | what a model has and the types have no place for |
 //! | `de`, `ser` | a `Deserializer` of records on the tape, and a `Serializer` to them |
 //! | `reference` | `Ref`, and the number that it is to Serde |
 //! | `names` | which name in Rust stands for which in the schema |
@@ -13,6 +15,7 @@
 mod access;
 mod de;
 mod document;
+mod fragment;
 #[cfg(any(
     feature = "ifc2x3",
     feature = "ifc4",
@@ -37,6 +40,8 @@ mod names;
 mod record;
 mod reference;
 mod ser;
+mod unheld;
+mod xml_root;
 
 #[rustfmt::skip]
 pub(crate) mod generated {
@@ -54,8 +59,10 @@ pub(crate) mod generated {
     pub mod ifc4x3;
 }
 
-pub use document::{Document, WholeDocument, from_reader, from_str, to_string, to_writer};
+pub use document::{Document, WholeDocument};
+pub use fragment::Fragment;
 pub use reference::Ref;
+pub use xml_root::{XmlRoot, from_reader, from_str, to_string, to_writer};
 
 use crate::error::{Error, ErrorKind};
 use crate::schema::Release;

@@ -9,6 +9,7 @@ mod describe;
 mod diff;
 mod diff_identity;
 mod files;
+mod fragments;
 mod fuzz_finds;
 mod json;
 mod limits;

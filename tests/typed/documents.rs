@@ -2,6 +2,7 @@ use crate::support::*;
 use ifcxml::ifc4::*;
 use ifcxml::{Document, EntityType, ErrorKind, Model, Outcome};
 use pretty_assertions::assert_eq;
+use std::collections::{HashMap, HashSet};
 
 #[test]
 fn a_document_keeps_its_ids_header_and_namespace() {
@@ -66,8 +67,59 @@ fn an_instance_taken_from_under_a_reference_is_noticed() {
     );
 }
 
+#[test]
+fn a_lossy_document_lists_what_it_leaves_out_and_can_be_written() {
+    let model = xml(r#"<IfcCircle id="i1" Radius="wide"/>
+        <IfcCartesianPoint id="i2" Coordinates="0 0" Colour="red"/>
+        <IfcPolyline id="i3"><Points><IfcCartesianPoint ref="i2"/><IfcCartesianPoint ref="gone"/></Points></IfcPolyline>
+        <Note>a</Note>
+        <IfcGeometricSet id="i4"><Elements><IfcPolyline ref="i3"/><IfcCurve id="i5"/></Elements></IfcGeometricSet>"#);
+    let (document, left_out) = IfcXml::from_model_lossy(&model).unwrap();
+    let expected = [
+        (2, "Radius of IfcCircle i1"),
+        (3, "Colour"),
+        (4, "missing \"gone\""),
+        (5, "<Note>"),
+        (6, "IfcCurve i5"),
+        (6, "the reference to IfcCurve i5 in Elements"),
+    ];
+    assert_eq!(left_out.len(), expected.len(), "{left_out:#?}");
+    for (place, (line, part)) in left_out.iter().zip(expected) {
+        assert_eq!(place.line, Some(line));
+        assert_has(&place.detail, part);
+    }
+    assert_eq!(
+        data(&document.to_model().unwrap()),
+        [
+            "#1=IFCCIRCLE($,$);",
+            "#2=IFCCARTESIANPOINT((0.,0.));",
+            "#3=IFCPOLYLINE((#2));",
+            "#4=IFCGEOMETRICSET((#3));"
+        ]
+    );
+}
+
+/// Every instance that comes back changed is on the list, which is empty only if nothing is refused.
+fn check_lossy_document<E: EntityType>(model: &Model, name: &str) {
+    let (document, left_out) = Document::<E>::from_model_lossy(model).unwrap();
+    let is_whole = Document::<E>::from_model(model).is_ok();
+    assert_eq!(left_out.is_empty(), is_whole, "{name}");
+    ifcxml::to_string(&document).unwrap();
+    let listed: HashSet<_> = left_out.iter().filter_map(|place| place.instance).collect();
+    let again = listing(&document.to_model().unwrap());
+    let after: HashMap<_, _> = document.instances.keys().copied().zip(again).collect();
+    for (instance, before) in model.instances().zip(listing(model)) {
+        let is_same = after.get(&instance.id()) == Some(&before);
+        assert!(
+            is_same || listed.contains(&instance.id()),
+            "{name}: {instance}"
+        );
+    }
+}
+
 /// Returns whether the document could hold the model.
 fn check_real_model<E: EntityType>(mut model: Model, name: &str) -> bool {
+    check_lossy_document::<E>(&model, name);
     let before = stable_xml(&model);
     let is_understood = model
         .warnings()

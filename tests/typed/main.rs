@@ -11,5 +11,6 @@ mod build_model;
 mod documents;
 mod editing;
 mod entity_pages;
+mod fragments;
 mod serde_forms;
 mod whole_schema;

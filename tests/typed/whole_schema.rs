@@ -1,5 +1,5 @@
 use crate::support::{samples, *};
-use ifcxml::{Document, EntityType, Format, Model, ReadOptions, Release};
+use ifcxml::{Document, EntityType, Format, Fragment, Model, ReadOptions, Release};
 use pretty_assertions::assert_eq;
 use std::fmt::Debug;
 
@@ -25,6 +25,27 @@ fn assert_every_entity_survives<E: EntityType + PartialEq + Debug>() {
         serde_json::from_str::<Document<E>>(&json).unwrap(),
         document
     );
+    assert_every_entity_survives_as_a_fragment::<E>(&model);
+}
+
+/// Model → `Fragment` → ifcXML → `Fragment`, and the root through its struct.
+fn assert_every_entity_survives_as_a_fragment<E: EntityType>(model: &Model) {
+    for (instance, line) in model.instances().zip(listing(model)) {
+        let fragment = Fragment::<E>::from_model(model, instance.id().cast()).unwrap();
+        let text = ifcxml::to_string(&fragment).unwrap();
+        let mut again: Fragment<E> = ifcxml::from_str(&text).unwrap();
+        assert_eq!(listing(again.model()), listing(fragment.model()));
+
+        // `set_root` writes only what differs, so the root is emptied first.
+        let root = again.root().unwrap();
+        let id = again.root_ref();
+        for attribute in instance.entity().attributes() {
+            again.model_mut().unset(id, attribute.name()).unwrap();
+        }
+        again.set_root(&root).unwrap();
+        assert_eq!(listing(again.model())[0], line);
+        assert_eq!(ifcxml::to_string(&again).unwrap(), text);
+    }
 }
 
 #[test]

@@ -82,7 +82,9 @@ impl Reader {
                 self.frames.push(Frame::Envelope);
                 Ok(())
             }
-            name if is_entity(name) && !plumbing.is_foreign => self.fragment_root(element, plumbing),
+            name if is_entity(name) && !plumbing.is_foreign => {
+                self.fragment_root(element, plumbing)
+            }
             other => {
                 let hint = if other == "ifc" {
                     "; it looks like IfcConvert's XML tree, \
@@ -128,9 +130,9 @@ impl Reader {
         let namespaces = [element.name().prefix(), ""]
             .into_iter()
             .filter_map(|prefix| self.namespaces.uri(prefix));
-        let others = element
-            .attributes()
-            .filter(|(name, _)| !matches!(name.qualified(), "id" | "description") && may_tell(*name));
+        let others = element.attributes().filter(|(name, _)| {
+            !matches!(name.qualified(), "id" | "description") && may_tell(*name)
+        });
         namespaces
             .chain(others.map(|(_, value)| value))
             .find_map(Release::from_clue)

@@ -148,7 +148,9 @@ impl<'m> Writer<'m> {
         let start_tag = &rest[..memchr::memchr(b'>', rest).unwrap_or(rest.len())];
         for (name, uri) in self.root_attributes(namespace) {
             let is_needed = match name.strip_prefix("xmlns:") {
-                Some(prefix) => has(rest, format!(" {prefix}:")) || has(rest, format!("<{prefix}:")),
+                Some(prefix) => {
+                    has(rest, format!(" {prefix}:")) || has(rest, format!("<{prefix}:"))
+                }
                 None => has_namespace && name == "xmlns",
             };
             // Kept attributes declare the prefixes that they use, and none may be there twice.
