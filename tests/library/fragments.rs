@@ -105,6 +105,19 @@ fn a_relationship_at_the_root_takes_all_of_its_owners() {
 }
 
 #[test]
+fn every_instance_of_the_plant_room_is_written_the_same_way_twice() {
+    let model = Model::open(PLANT_ROOM).unwrap();
+    for instance in model.instances() {
+        let written = fragment_of(&model, instance);
+        let again = Model::from_bytes(&written.0).unwrap();
+        assert_eq!(
+            fragment_of(&again, again.instances().next().unwrap()),
+            written
+        );
+    }
+}
+
+#[test]
 fn every_entity_of_every_release_is_the_root_of_a_fragment() {
     for &release in Release::ALL {
         let options = ReadOptions::new().release(release);

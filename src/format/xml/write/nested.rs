@@ -134,7 +134,8 @@ impl<'m> Writer<'m> {
             if !written.contains(index) {
                 let instance = self.model.at(*index);
                 self.warnings.add(WarningKind::LeftOut, || {
-                    let detail = format!("{instance}, which has no element to be nested in");
+                    let detail =
+                        format!("{instance} in a fragment, as each reference to it has extra XML");
                     Place::new(instance.line().unwrap_or(0), 0, Some(*index), detail)
                 });
             }

@@ -1,12 +1,13 @@
 //! Works out which instances a fragment has, and which of them are listed under whose inverses.
 //!
 //! A fragment has no top level, so an instance can be in it only if one that is there already
-//! mentions it. There are four ways in, and each is taken only when those before it are used up:
+//! mentions it. There are five ways in, and each is taken only when those before it are used up:
 //!
 //! 1. An attribute refers to it.
 //! 2. It is a relationship whose pointer the XSD omits, and an owner lists it.
-//! 3. With [`Reach::Everything`], it points at an instance that has any inverse for it.
+//! 3. With [`Reach::Everything`], it points at an instance whose XSD type has an inverse for it.
 //! 4. It is an owner that a relationship needs. The pointer is then spelled out, beyond the XSD.
+//! 5. As 3, under an inverse that the XSD lacks.
 //!
 //! The mention by which an instance came in is always written, so all can be reached from the root.
 
@@ -67,12 +68,12 @@ impl Scope {
     }
 }
 
-/// A listing that could bring an instance in. The least is the best: the instance that comes first
-/// in the file, since that cannot have been nested in a later one, and then a place that the XSD has.
+/// A listing that could bring an instance in. The least is the best: a place that the XSD has, and
+/// then the instance that comes first in the file, since that cannot have been nested in a later one.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Offer {
-    member: u32,
     is_beyond_xsd: bool,
+    member: u32,
     listing: Listing,
 }
 
@@ -111,7 +112,7 @@ impl Search<'_> {
             self.follow_attributes(index);
             self.follow_inverses(index);
             self.undecided.extend(self.pointer(index).map(|_| index));
-        } else if let Some(Reverse(offer)) = self.offers.pop() {
+        } else if let Some(offer) = self.next_offer() {
             self.add(offer.member, Some(offer.listing));
         } else if let Some(index) = self.undecided.pop_front() {
             if !self.is_implied(index) {
@@ -122,6 +123,15 @@ impl Search<'_> {
             return false;
         }
         true
+    }
+
+    /// Those beyond the XSD wait until every pointer has been decided.
+    fn next_offer(&mut self) -> Option<Offer> {
+        let Reverse(best) = self.offers.peek()?;
+        if best.is_beyond_xsd && !self.undecided.is_empty() {
+            return None;
+        }
+        self.offers.pop().map(|Reverse(offer)| offer)
     }
 
     fn follow_attributes(&mut self, index: u32) {
@@ -165,8 +175,8 @@ impl Search<'_> {
                     self.add(member, Some(listing));
                 } else if !self.has(member) {
                     self.offers.push(Reverse(Offer {
-                        member,
                         is_beyond_xsd,
+                        member,
                         listing,
                     }));
                 }
