@@ -57,6 +57,8 @@ struct Writer<'m> {
     prefixes: &'m Prefixes,
     fragments: &'m [Fragment],
     is_part28: bool,
+    /// Without one, no XSD applies to the output.
+    has_namespace: bool,
     out: Vec<u8>,
     warnings: Warnings,
     current: Current,
@@ -130,6 +132,7 @@ impl<'m> Writer<'m> {
             prefixes,
             fragments: part.fragments(model),
             is_part28: model.release() == Release::Ifc2x3,
+            has_namespace: true,
             out: Vec::with_capacity(capacity),
             warnings: Warnings::default(),
             current: Current::default(),

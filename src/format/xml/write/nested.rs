@@ -51,6 +51,7 @@ pub(crate) fn write_nested(
     let namespace = namespace_for(model, options);
     let prefixes = Prefixes::new(model, part, namespace);
     let mut writer = Writer::new(model, part, &scope.placement, &prefixes, 0);
+    writer.has_namespace = has_namespace;
     writer.warnings = scope.warnings.clone();
     let name = model.at(scope.root).entity().name();
     let rest = writer.nest(scope, name);
@@ -59,7 +60,7 @@ pub(crate) fn write_nested(
     }
     writer.put("<");
     writer.put(name);
-    writer.declare_namespaces(namespace, has_namespace, &rest);
+    writer.declare_namespaces(namespace, &rest);
     out.write_all(&writer.out)?;
     out.write_all(&rest)?;
     Ok(writer.warnings)
@@ -143,7 +144,7 @@ impl<'m> Writer<'m> {
     }
 
     /// Declares what a document's root would, as far as the `rest` of the fragment uses it.
-    fn declare_namespaces(&mut self, namespace: &str, has_namespace: bool, rest: &[u8]) {
+    fn declare_namespaces(&mut self, namespace: &str, rest: &[u8]) {
         let has = |text: &[u8], part: String| memmem::find(text, part.as_bytes()).is_some();
         // In a value, `>` is escaped.
         let start_tag = &rest[..memchr::memchr(b'>', rest).unwrap_or(rest.len())];
@@ -152,7 +153,7 @@ impl<'m> Writer<'m> {
                 Some(prefix) => {
                     has(rest, format!(" {prefix}:")) || has(rest, format!("<{prefix}:"))
                 }
-                None => has_namespace && name == "xmlns",
+                None => self.has_namespace && name == "xmlns",
             };
             // Kept attributes declare the prefixes that they use, and none may be there twice.
             if is_needed && !has(start_tag, format!(" {name}=\"")) {

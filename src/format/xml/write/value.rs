@@ -74,6 +74,7 @@ impl<'m> Writer<'m> {
     #[inline]
     fn unset(&mut self, attribute: &'static AttributeRow, item: Item<'m>) {
         match (attribute.form, attribute.ty.shape, item) {
+            (_, _, Item::Unset) if !self.has_namespace => {}
             (Form::DirectOrNil, Shape::Entity(declared), _) => {
                 let entity = match item {
                     Item::Nil(stated) => stated.known().unwrap_or(declared),
