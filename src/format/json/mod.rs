@@ -2,8 +2,9 @@
 //!
 //! It is the one format that carries everything, kept XML and kept STEP included, so writing it never
 //! warns. Serde handles the [`Envelope`]; [`read`] and [`write`](mod@write) handle the instances, by
-//! the schema tables.
+//! the schema tables. [`instance`] gives one instance to any Serde format in the same shape.
 
+mod instance;
 pub(crate) mod read;
 pub(crate) mod write;
 

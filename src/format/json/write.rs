@@ -70,6 +70,14 @@ pub(crate) fn write(model: &Model, out: &mut dyn Write) -> Result<()> {
     Ok(out.write_all(b"\n]}\n")?)
 }
 
+/// A bare string is read by the declared type, so text in these places must say that it is text.
+pub(super) fn reads_strings(shape: Option<Shape>) -> bool {
+    matches!(
+        shape,
+        Some(Shape::Enumeration(_) | Shape::Binary(_) | Shape::Logical | Shape::Boolean)
+    )
+}
+
 impl<'m> Writer<'m> {
     fn put(&mut self, text: &str) {
         self.out.extend_from_slice(text.as_bytes());
@@ -169,11 +177,6 @@ impl<'m> Writer<'m> {
         let tables = self.model.tables;
         let store = &self.model.store;
         let shape = ty.map(|ty| ty.shape);
-        // A bare string is read by the declared type, so text in these places must say that it is text.
-        let reads_strings = matches!(
-            shape,
-            Some(Shape::Enumeration(_) | Shape::Binary(_) | Shape::Logical | Shape::Boolean)
-        );
         match item {
             Item::Unset => self.put("null"),
             Item::Nil(EntityId::NONE) => self.tagged("real", "NaN"),
@@ -189,7 +192,7 @@ impl<'m> Writer<'m> {
             }
             Item::Decimal(decimal) => self.real(decimal.to_f64()),
             Item::Real(number) => self.real(number),
-            Item::Text(text) if reads_strings => self.tagged("text", tape::text(text)),
+            Item::Text(text) if reads_strings(shape) => self.tagged("text", tape::text(text)),
             Item::Text(text) => self.string(tape::text(text)),
             Item::Binary(binary) if matches!(shape, Some(Shape::Binary(_))) => {
                 self.string(tape::text(binary))
