@@ -98,7 +98,7 @@ impl<E: EntityType> Document<E> {
         let ids = Vec::from_iter(self.instances.keys());
         // The model numbers the instances afresh, in the order of the keys.
         for finding in &mut validation.findings {
-            finding.instance = finding.instance.map(|id| *ids[id.0 as usize]);
+            finding.instance = finding.instance.map(|id| *ids[id.index as usize]);
         }
         Ok(validation)
     }

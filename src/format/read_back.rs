@@ -68,7 +68,7 @@ fn named_losses(warnings: &Warnings) -> HashSet<(u32, &'static str)> {
             WarningKind::LeftOut | WarningKind::ValueChanged
         ) {
             for place in warning.places() {
-                named.extend(place.instance.map(|id| (id.0, place.attribute)));
+                named.extend(place.instance.map(|id| (id.index, place.attribute)));
             }
         }
     }

@@ -6,7 +6,7 @@
 
 use super::Model;
 use super::encoder::Encoder;
-use super::id::Id;
+use super::id::{self, Id};
 use super::instance::Instance;
 use super::kept::{ids_in_step, references_in_xml};
 use super::store::{Slot, flag};
@@ -74,10 +74,10 @@ impl Model {
         let referrers: Vec<_> = instance
             .referrers()
             .map(Instance::id)
-            .filter(|referrer| referrer.0 != index)
+            .filter(|referrer| referrer.index != index)
             .collect();
         for referrer in &referrers {
-            self.unlink(referrer.0, index);
+            self.unlink(referrer.index, index);
         }
         self.discard(index);
         Ok(referrers)
@@ -181,6 +181,9 @@ impl Model {
     }
 
     pub(crate) fn present(&self, id: Id) -> Result<Instance<'_>> {
+        if self.origins.is_foreign(id) {
+            return Err(id::foreign());
+        }
         self.instance(id).ok_or_else(|| {
             Error::new(
                 ErrorKind::NotFound,
@@ -195,7 +198,7 @@ impl Model {
         let mentioned = self
             .ids_in_kept_text
             .get_or_init(|| self.find_ids_in_kept_text());
-        if mentioned.contains(&*self.store.id(id.0)) {
+        if mentioned.contains(&*self.store.id(id.index)) {
             let message = format!(
                 "{instance} is referred to by content that was kept without being \
                  understood, which cannot be edited"

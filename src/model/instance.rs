@@ -34,7 +34,7 @@ pub struct Instance<'m> {
 impl<'m> Instance<'m> {
     /// Its identity in the model.
     pub fn id(self) -> Id {
-        Id(self.index)
+        self.model.origins.id(self.index)
     }
 
     /// Its id as ifcXML spells it: STEP's `#12` is `i12`. `None` if it has none yet; writing gives it one.
@@ -182,7 +182,10 @@ impl Place {
             _ => format!("{what} in {attribute} of {instance}"),
         };
         let line = instance.line().unwrap_or(0);
-        Self::new(line, 0, Some(instance.index), detail).of_attribute(attribute)
+        Self {
+            instance: Some(instance.id()),
+            ..Self::new(line, 0, None, detail).of_attribute(attribute)
+        }
     }
 }
 

@@ -10,6 +10,7 @@
 //! | reading | [`builder`], [`owners`] | a model under construction, and linking it |
 //! | | [`warning`], [`misfits`] | what a reader reports, and the evidence for another release |
 //! | use | [`id`], [`instance`], [`value`] | the public views |
+//! | | [`origin`] | which model an id is from |
 //! | | [`referrers`], [`edit`] | the index behind inverses, and changes that keep it in step |
 //! | writing | [`format`](mod@format), [`part`] | the names of the formats, and how much to write |
 //!
@@ -23,11 +24,12 @@ mod edit;
 pub(crate) mod encoder;
 mod format;
 mod global_id;
-mod id;
+pub(crate) mod id;
 mod instance;
 pub(crate) mod kept;
 pub(crate) mod misfits;
 pub(crate) mod number;
+pub(crate) mod origin;
 pub(crate) mod owners;
 pub(crate) mod part;
 mod referrers;
@@ -51,6 +53,7 @@ use crate::schema::tables::{EntityId, Tables};
 use crate::schema::{Entity, Release};
 use document::Document;
 use foldhash::{HashMap, HashSet};
+use origin::Origins;
 use referrers::Referrers;
 use std::borrow::Cow;
 use std::fmt;
@@ -72,12 +75,12 @@ use warning::Warning;
 /// }
 /// # Ok::<(), ifcxml::Error>(())
 /// ```
-#[derive(Clone)]
 pub struct Model {
     pub(crate) tables: &'static Tables,
     pub(crate) store: Store,
     pub(crate) document: Document,
     pub(crate) warnings: Vec<Warning>,
+    pub(crate) origins: Origins,
     // The indices are built on first use, as converting a file may need none of them.
     referrers: OnceLock<Referrers>,
     global_ids: OnceLock<HashMap<Box<str>, u32>>,
@@ -106,13 +109,18 @@ impl Model {
         tables: &'static Tables,
         store: Store,
         document: Document,
-        warnings: Vec<Warning>,
+        mut warnings: Vec<Warning>,
     ) -> Self {
+        let origins = Origins::new();
+        for place in warnings.iter_mut().flat_map(|warning| &mut warning.places) {
+            place.instance = place.instance.map(|id| origins.id(id.index));
+        }
         Self {
             tables,
             store,
             document,
             warnings,
+            origins,
             referrers: OnceLock::new(),
             global_ids: OnceLock::new(),
             ids_in_kept_text: OnceLock::new(),
@@ -214,10 +222,11 @@ impl Model {
         counted.filter(|(_, count)| *count > 0)
     }
 
-    /// The instance with this [`Id`], unless it has been removed.
+    /// The instance with this [`Id`], unless it has been removed or the id is from another model.
     pub fn instance(&self, id: impl Into<Id>) -> Option<Instance<'_>> {
-        let Id(index) = id.into();
-        self.store.contains(index).then(|| self.at(index))
+        let id = id.into();
+        let is_here = self.store.contains(id.index) && !self.origins.is_foreign(id);
+        is_here.then(|| self.at(id.index))
     }
 
     /// The instance with this GlobalId; if several have it, one of them.
@@ -232,7 +241,7 @@ impl Model {
         let index = self.global_ids.get_or_init(|| self.index_global_ids());
         let has_it = |instance: &Instance<'_>| instance.global_id() == Some(global_id);
         // An edit may have taken it from the indexed instance while another still has it.
-        self.instance(Id(*index.get(global_id)?))
+        self.instance(Id::unbound(*index.get(global_id)?))
             .filter(has_it)
             .or_else(|| self.instances().find(has_it))
     }
@@ -287,6 +296,22 @@ impl Model {
             .of(index)
             .filter(fits)
             .map(|(referrer, _)| referrer)
+    }
+}
+
+impl Clone for Model {
+    /// The ids of the instances so far are valid in both. Those that either adds later are its own.
+    fn clone(&self) -> Self {
+        Self {
+            tables: self.tables,
+            store: self.store.clone(),
+            document: self.document.clone(),
+            warnings: self.warnings.clone(),
+            origins: self.origins.forked(self.store.all().end),
+            referrers: self.referrers.clone(),
+            global_ids: self.global_ids.clone(),
+            ids_in_kept_text: self.ids_in_kept_text.clone(),
+        }
     }
 }
 

@@ -219,7 +219,7 @@ impl Place {
         Self {
             line: (line > 0).then_some(line),
             column: (column > 0).then_some(column),
-            instance: instance.map(Id),
+            instance: instance.map(Id::unbound),
             detail,
             attribute: "",
         }

@@ -9,6 +9,7 @@ use super::reference::{self, Ref};
 use super::ser::{Encoded, encode};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::encoder::Encoder;
+use crate::model::id::{self, Handle};
 use crate::model::tape::{Item, Stored};
 use crate::model::{Id, Instance, Model};
 use crate::schema::Release;
@@ -56,7 +57,7 @@ impl Model {
         });
         error
             .into_iter()
-            .chain(found.map(|index| Ok((Id(index).cast(), self.decode(index)?.value))))
+            .chain(found.map(|index| Ok((self.at(index).id().cast(), self.decode(index)?.value))))
     }
 
     /// Follows a reference.
@@ -77,7 +78,7 @@ impl Model {
     /// ```
     ///
     /// # Errors
-    /// If the instance is not there, or is not a `T`.
+    /// If the instance is not there, is of another model, or is not a `T`.
     pub fn get<T: EntityType>(&self, reference: Ref<T>) -> Result<T> {
         Ok(self.decode(self.locate(reference)?)?.value)
     }
@@ -97,11 +98,11 @@ impl Model {
     ///
     /// # Errors
     /// As `get`; and, changing nothing, if `value` is of another entity or has a new reference that
-    /// leads nowhere or to the wrong type.
+    /// leads nowhere, into another model or to the wrong type.
     pub fn set<T: EntityType>(&mut self, reference: Ref<T>, value: &T) -> Result<()> {
         let index = self.locate(reference)?;
-        let old = encode(&self.decode::<T>(index)?.value, self.tables, &Some)?;
-        self.apply_changes(index, &old, &encode(value, self.tables, &Some)?)
+        let old = self.encode(&self.decode::<T>(index)?.value)?;
+        self.apply_changes(index, &old, &self.encode(value)?)
     }
 
     /// Adds an instance.
@@ -119,14 +120,16 @@ impl Model {
     /// ```
     ///
     /// # Errors
-    /// If `T` is of another release, or `value` has a reference that leads nowhere or to the wrong type.
+    /// If `T` is of another release, or `value` has a reference that leads nowhere, into another
+    /// model or to the wrong type.
     pub fn insert<T: EntityType>(&mut self, value: &T) -> Result<Ref<T>> {
         self.entities_of(T::NAME, T::RELEASE, T::IS_GROUP)?;
-        let new = encode(value, self.tables, &Some)?;
+        let new = self.encode(value)?;
         for (position, value) in new.fields.record_at(0).attributes() {
             self.check_references(new.entity, position, value, Stored::UNSET)?;
         }
-        Ok(Id(self.append(new.entity, new.fields.since(0))).cast())
+        let index = self.append(new.entity, new.fields.since(0));
+        Ok(self.at(index).id().cast())
     }
 
     /// Every instance of an entity and its subtypes, as a struct of your own; see [`Instance::deserialize`].
@@ -185,21 +188,23 @@ impl Model {
 
     /// The index that a reference leads to, if the instance is there and is a `T`.
     pub(super) fn locate<T: EntityType>(&self, reference: Ref<T>) -> Result<u32> {
-        self.locate_packed(
-            reference.packed,
+        self.locate_handle(
+            reference.handle(),
             T::NAME,
             self.entities_of(T::NAME, T::RELEASE, T::IS_GROUP)?,
         )
     }
 
     /// The part of `locate` that is not generic, so that a program has one copy of it.
-    fn locate_packed(
+    fn locate_handle(
         &self,
-        packed: u64,
+        handle: Handle,
         name: &str,
         wanted: Option<RangeInclusive<EntityId>>,
     ) -> Result<u32> {
-        let index = self.existing(reference::unpack(packed))?;
+        let index = self.existing(reference::unpack(handle.number))?;
+        let origin = handle.origin;
+        self.own_index(Id { index, origin })?;
         if wanted.is_some_and(|wanted| wanted.contains(&self.store.entity(index))) {
             return Ok(index);
         }
@@ -214,6 +219,17 @@ impl Model {
             format!("{instance} is not an {name}{hint}"),
         )
         .at(instance.line().unwrap_or(0), 0))
+    }
+
+    fn own_index(&self, id: Id) -> Result<u32> {
+        if self.origins.is_foreign(id) {
+            return Err(id::foreign());
+        }
+        Ok(id.index)
+    }
+
+    fn encode<T: EntityType>(&self, value: &T) -> Result<Encoded> {
+        encode(value, self.tables, &|id| self.own_index(id))
     }
 
     fn existing(&self, reference: Item<'_>) -> Result<u32> {
@@ -359,7 +375,7 @@ impl Model {
         let found = position
             .into_iter()
             .flat_map(|position| self.pointing_at(index, *sources.start(), position as u8));
-        Ok(found.map(|source| Id(source).cast()).collect())
+        Ok(found.map(|source| self.at(source).id().cast()).collect())
     }
 }
 

@@ -9,6 +9,8 @@
 use super::names::{names_match, position_among, respelt};
 use super::reference;
 use crate::error::{Error, ErrorKind, Result};
+use crate::model::id::{Handle, SERDE_NAME};
+use crate::model::origin::Origin;
 use crate::model::tape::{self, Item, Items, Record};
 use crate::model::{Model, Value};
 use crate::schema::tables::{EntityId, MAX_ATTRIBUTES};
@@ -124,6 +126,16 @@ impl<'s, 'm> ItemDeserializer<'s, 'm> {
             }
             _ => Err(self.unexpected(wanted)),
         }
+    }
+
+    #[inline]
+    fn handle(self) -> Result<Handle> {
+        let number = reference::pack(self.item).ok_or_else(|| self.unexpected(&"a reference"))?;
+        let origin = match self.item {
+            Item::Reference(index) => self.session.model.origins.id(index).origin,
+            _ => Origin::UNKNOWN,
+        };
+        Ok(Handle { number, origin })
     }
 
     /// The variant that the item belongs to, and what that variant holds.
@@ -268,11 +280,10 @@ impl<'m> Deserializer<'m> for ItemDeserializer<'_, 'm> {
         name: &'static str,
         visitor: V,
     ) -> Result<V::Value> {
-        if name != reference::SERDE_NAME {
+        if name != SERDE_NAME {
             return visitor.visit_newtype_struct(self);
         }
-        let packed = reference::pack(self.item).ok_or_else(|| self.unexpected(&"a reference"))?;
-        visitor.visit_newtype_struct(de::value::U64Deserializer::new(packed))
+        visitor.visit_u128(self.handle()?.to_bits())
     }
 
     fn deserialize_struct<V: Visitor<'m>>(

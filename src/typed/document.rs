@@ -13,6 +13,8 @@ use crate::format::options::WriteOptions;
 use crate::limits::Limits;
 use crate::model::builder::Builder;
 use crate::model::document::CONTAINER_ATTRIBUTES;
+use crate::model::id;
+use crate::model::origin::{Origin, Origins};
 use crate::model::tape::Item;
 use crate::model::warning::Place;
 use crate::model::{Header, Id, Model};
@@ -78,9 +80,13 @@ impl<E: EntityType> Document<E> {
         let after_last = self
             .instances
             .last_key_value()
-            .map_or(0, |(id, _)| id.0.saturating_add(1));
-        let id = Id(self.source.next_id.max(after_last));
-        self.source.next_id = id.0.saturating_add(1);
+            .map_or(0, |(id, _)| id.index.saturating_add(1));
+        // A new origin each time, so that clones of the document never give out the same id.
+        let id = Id {
+            index: self.source.next_id.max(after_last),
+            origin: Origin::fresh(),
+        };
+        self.source.next_id = id.index.saturating_add(1);
         self.instances.insert(id, value.into());
         id.cast()
     }
@@ -180,7 +186,7 @@ impl<E: EntityType> Document<E> {
         let mut builder = Builder::new(release, Limits::default());
         // A document's ids may have gaps, and a new model's indices have none.
         let ids: Vec<Id> = self.instances.keys().copied().collect();
-        let renumber = |index| ids.binary_search(&Id(index)).ok().map(|at| at as u32);
+        let renumber = |id| position_of(&ids, id);
         for (id, value) in &self.instances {
             let mut encoded = encode(value, builder.tables, &renumber)?;
             // A dangling reference may name its target by a number that only its own model knows.
@@ -208,7 +214,21 @@ impl<E: EntityType> Document<E> {
             .document
             .container
             .retain(|name, _| CONTAINER_ATTRIBUTES.contains(&name.as_str()));
-        Ok(builder.finish())
+        let mut model = builder.finish();
+        model.origins = Origins::inheriting(ids.into_iter());
+        Ok(model)
+    }
+}
+
+/// Where the target of a reference is among a document's sorted keys.
+fn position_of(keys: &[Id], target: Id) -> Result<u32> {
+    match keys.binary_search(&target) {
+        Ok(at) if keys[at].origin.agrees_with(target.origin) => Ok(at as u32),
+        Ok(_) => Err(id::foreign()),
+        Err(_) => Err(Error::new(
+            ErrorKind::NotFound,
+            "a reference is to an instance that is not there; remove the reference too",
+        )),
     }
 }
 

@@ -3,7 +3,9 @@
 //! To Serde a reference is one `u64`. Its low 32 bits are the index of an instance, and the rest are
 //! zero. A dangling one has the file's id there instead, then a flag, then the entity that it claimed.
 
-use crate::model::Id;
+use super::ser::is_writer;
+use crate::model::id::{Handle, Id, SERDE_NAME};
+use crate::model::origin::Origin;
 use crate::model::tape::{Item, Target};
 use crate::schema::tables::EntityId;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -11,13 +13,11 @@ use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 use std::{fmt, marker::PhantomData};
 
-/// The name under which the bridge knows a reference from any other number.
-pub(super) const SERDE_NAME: &str = "$ifcxml::Id";
-
 /// A reference to an instance of `T` in one [`Model`](crate::Model). [`Model::get`](crate::Model::get) follows it.
 ///
-/// `into()` converts it upward, to a reference to any group that holds `T`. A reference that the
-/// file left dangling is a `Ref` too, so that it is not lost; following it is an error.
+/// `into()` converts it upward, to a reference to any group that holds `T`, or to any select that
+/// does. Another model refuses it, as it does an [`Id`]. A reference that the file left dangling is
+/// a `Ref` too, so that it is not lost; following it is an error.
 ///
 /// ```
 /// # #[cfg(feature = "ifc4")] {
@@ -33,7 +33,9 @@ pub(super) const SERDE_NAME: &str = "$ifcxml::Id";
 /// # Ok::<(), ifcxml::Error>(())
 /// ```
 pub struct Ref<T> {
-    pub(super) packed: u64,
+    /// The low and the high half of its number. In one piece, that would pad a `Ref` to 16 bytes.
+    halves: [u32; 2],
+    origin: Origin,
     /// A function, so that a `Ref` is `Send` and `Sync` whatever `T` is.
     target: PhantomData<fn() -> T>,
 }
@@ -71,28 +73,47 @@ pub(super) fn unpack(packed: u64) -> Item<'static> {
 }
 
 impl<T> Ref<T> {
-    fn from_packed(packed: u64) -> Self {
+    fn from_handle(Handle { number, origin }: Handle) -> Self {
         Self {
-            packed,
+            halves: [number as u32, (number >> u32::BITS) as u32],
+            origin,
             target: PhantomData,
         }
     }
 
+    pub(super) fn handle(self) -> Handle {
+        Handle {
+            number: self.packed(),
+            origin: self.origin,
+        }
+    }
+
+    fn packed(self) -> u64 {
+        let [low, high] = self.halves;
+        u64::from(high) << u32::BITS | u64::from(low)
+    }
+
     /// The untyped identity of the instance. That of a dangling reference is in no model.
     pub fn id(self) -> Id {
-        Id(self.packed.try_into().unwrap_or(NO_INSTANCE))
+        Id {
+            index: self.packed().try_into().unwrap_or(NO_INSTANCE),
+            origin: self.origin,
+        }
     }
 
     /// The same reference as one to another type. Following it checks the type.
     pub fn cast<U>(self) -> Ref<U> {
-        Ref::from_packed(self.packed)
+        Ref::from_handle(self.handle())
     }
 }
 
 impl Id {
     /// A typed reference to this instance. Following it checks the type.
     pub fn cast<T>(self) -> Ref<T> {
-        Ref::from_packed(self.0.into())
+        Ref::from_handle(Handle {
+            number: self.index.into(),
+            origin: self.origin,
+        })
     }
 }
 
@@ -113,7 +134,7 @@ impl<T> Copy for Ref<T> {}
 
 impl<T> PartialEq for Ref<T> {
     fn eq(&self, other: &Self) -> bool {
-        self.packed == other.packed
+        self.halves == other.halves
     }
 }
 
@@ -127,39 +148,38 @@ impl<T> PartialOrd for Ref<T> {
 
 impl<T> Ord for Ref<T> {
     fn cmp(&self, other: &Self) -> Ordering {
-        self.packed.cmp(&other.packed)
+        self.packed().cmp(&other.packed())
     }
 }
 
 impl<T> Hash for Ref<T> {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.packed.hash(state);
+        self.packed().hash(state);
     }
 }
 
 impl<T> fmt::Debug for Ref<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.packed < BY_NUMBER {
-            write!(f, "Ref({})", self.packed)
+        if self.packed() < BY_NUMBER {
+            write!(f, "Ref({})", self.packed())
         } else {
             f.write_str("Ref(dangling)")
         }
     }
 }
 
-/// Its name must be `SERDE_NAME`, which an attribute cannot refer to.
-#[derive(Serialize, Deserialize)]
-#[serde(rename = "$ifcxml::Id")]
-struct Packed(u64);
-
 impl<T> Serialize for Ref<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        Packed(self.packed).serialize(serializer)
+        if is_writer::<S>() {
+            serializer.serialize_u128(self.handle().to_bits())
+        } else {
+            serializer.serialize_newtype_struct(SERDE_NAME, &self.packed())
+        }
     }
 }
 
 impl<'de, T> Deserialize<'de> for Ref<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Packed::deserialize(deserializer).map(|Packed(packed)| Self::from_packed(packed))
+        Handle::read::<u64, D>(deserializer).map(Self::from_handle)
     }
 }

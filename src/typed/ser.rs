@@ -8,10 +8,12 @@ use super::names::names_match;
 use super::reference;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::encoder::{Encoder, OpenList};
+use crate::model::id::{Handle, Id};
 use crate::model::tape::Item;
 use crate::schema::tables::{EntityId, Shape, Tables, Ty};
 use crate::text::Quoted;
 use serde::ser::{self, Impossible, Serialize, Serializer};
+use std::any::type_name;
 
 /// An instance that is in no model yet.
 pub(super) struct Encoded {
@@ -19,11 +21,11 @@ pub(super) struct Encoded {
     pub fields: Encoder,
 }
 
-/// `renumber` gives the index in the model for one in a reference.
+/// `renumber` gives the index in the model for the id in a reference, or refuses it.
 pub(super) fn encode<T: Serialize>(
     value: &T,
     tables: &'static Tables,
-    renumber: &dyn Fn(u32) -> Option<u32>,
+    renumber: &dyn Fn(Id) -> Result<u32>,
 ) -> Result<Encoded> {
     let mut writer = Writer {
         tables,
@@ -40,9 +42,15 @@ pub(super) fn encode<T: Serialize>(
     })
 }
 
+/// Whether `S` is this module's serializer, the only one that is told a reference's origin.
+#[inline]
+pub(super) fn is_writer<S>() -> bool {
+    type_name::<S>() == type_name::<&mut Writer<'_>>()
+}
+
 struct Writer<'a> {
     tables: &'static Tables,
-    renumber: &'a dyn Fn(u32) -> Option<u32>,
+    renumber: &'a dyn Fn(Id) -> Result<u32>,
     /// `NONE` until the struct begins.
     entity: EntityId,
     /// The declared type of the value that comes next; `None` outside any attribute.
@@ -154,21 +162,15 @@ impl Serializer for &mut Writer<'_> {
         Ok(())
     }
 
-    /// The generated types have no `u64` but the one in a reference.
-    fn serialize_u64(self, packed: u64) -> Result<()> {
-        let missing = || {
-            Error::new(
-                ErrorKind::NotFound,
-                "a reference is to an instance that is not there; remove the reference too",
-            )
-        };
-        match reference::unpack(packed) {
-            Item::Dangling(target, entity) => self.fields.unlinked(target, entity),
-            item => self.fields.reference(
-                item.as_reference()
-                    .and_then(self.renumber)
-                    .ok_or_else(missing)?,
-            ),
+    /// The generated types have no `u128` but the one in a reference.
+    fn serialize_u128(self, bits: u128) -> Result<()> {
+        let Handle { number, origin } = Handle::from_bits(bits);
+        if let Item::Dangling(target, entity) = reference::unpack(number) {
+            self.fields.unlinked(target, entity);
+        } else {
+            let index = number as u32;
+            let index = (self.renumber)(Id { index, origin })?;
+            self.fields.reference(index);
         }
         Ok(())
     }
@@ -263,6 +265,7 @@ impl Serializer for &mut Writer<'_> {
     unsupported! {
         serialize_i8(i8) -> (); serialize_i16(i16) -> (); serialize_i32(i32) -> ();
         serialize_u8(u8) -> (); serialize_u16(u16) -> (); serialize_u32(u32) -> ();
+        serialize_u64(u64) -> ();
         serialize_f32(f32) -> (); serialize_char(char) -> (); serialize_bytes(&[u8]) -> ();
         serialize_unit() -> (); serialize_unit_struct(&'static str) -> ();
         serialize_tuple(usize) -> Self::SerializeTuple;

@@ -39,7 +39,7 @@ pub(crate) fn settle_reference_contents(model: &mut Model, contents: Vec<Referen
     let mut needless = BTreeMap::<u32, HashSet<Annotated>>::new();
     for content in contents {
         let id = model.store.target_id(content.target).into_owned();
-        let holder = content.place.instance.map(|holder| holder.0);
+        let holder = content.place.instance.map(|holder| holder.index);
         let kind = if adds_nothing(model, &content, targets.get(&id).copied()) {
             if let Some(holder) = holder {
                 let annotated = Annotated {
