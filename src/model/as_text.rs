@@ -27,6 +27,9 @@ impl<T: FromStr<Err: Display>> Visitor<'_> for Parse<T> {
 /// Implements `Serialize` and `Deserialize` for a type that has `Display` and `FromStr`.
 macro_rules! serde_as_text {
     ($name:ident) => {
+        serde_as_text!($name, crate::model::as_text::Parse);
+    };
+    ($name:ident, $visitor:path) => {
         impl serde::Serialize for $name {
             fn serialize<S: serde::Serializer>(
                 &self,
@@ -40,7 +43,7 @@ macro_rules! serde_as_text {
             fn deserialize<D: serde::Deserializer<'de>>(
                 deserializer: D,
             ) -> std::result::Result<Self, D::Error> {
-                deserializer.deserialize_str(crate::model::as_text::Parse(std::marker::PhantomData))
+                deserializer.deserialize_str($visitor(std::marker::PhantomData))
             }
         }
     };

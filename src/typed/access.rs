@@ -4,7 +4,8 @@
 //! value out: it compares it with what `get` gives, and changes only the attributes that differ.
 
 use super::EntityType;
-use super::de::Session;
+use super::de::{Failure, Session};
+use super::flatten;
 use super::reference::{self, Ref};
 use super::ser::{Encoded, encode};
 use crate::error::{Error, ErrorKind, Result};
@@ -248,7 +249,8 @@ impl Model {
 
     /// Deserialises an instance, passing over any attribute that `T` cannot hold.
     pub(super) fn decode<T: EntityType>(&self, index: u32) -> Result<Partial<T>> {
-        let session = Session::new(self);
+        let mut session = Session::new(self);
+        session.is_generated = T::RELEASE == self.release();
         // A visitor cannot go on after an error, so each failure means another try without that
         // attribute. A skipped one cannot fail again, which bounds the loop.
         loop {
@@ -384,6 +386,8 @@ impl<'m> Instance<'m> {
     ///
     /// Fields match attributes whatever their letter case and underscores, and strings may be
     /// borrowed. A field that is a struct follows the reference; one that is an [`Id`] keeps it.
+    /// Serde's attributes work as usual, `flatten` included; an attribute with no field is not shown
+    /// to a struct, even one with `deny_unknown_fields`.
     ///
     /// ```
     /// #[derive(serde::Deserialize)]
@@ -402,8 +406,13 @@ impl<'m> Instance<'m> {
     /// If a field cannot hold its attribute's value, or is not an `Option` and has none.
     pub fn deserialize<T: Deserialize<'m>>(self) -> Result<T> {
         let session = Session::new(self.model);
-        T::deserialize(session.instance(self.index))
-            .map_err(|error| self.blame(error, session.failed.get()))
+        let result = T::deserialize(session.instance(self.index));
+        let result = if session.needs_plan.get() {
+            flatten::deserialize(self)
+        } else {
+            result.map_err(|error| session.failure(error))
+        };
+        result.map_err(|Failure { error, position }| self.blame(error, position))
     }
 
     /// Puts the instance, the attribute and the line into an error from Serde.

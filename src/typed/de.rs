@@ -6,7 +6,9 @@
 //! Serde's methods are compiled again for each of hundreds of types. So the work is in functions
 //! that are not generic, and `#[inline(never)]` keeps it from being copied back into each.
 
-use super::names::{names_match, position_among, respelt};
+use super::flatten::offer::Offer;
+use super::flatten::plan::{Plan, Site};
+use super::names::{names_match, one_of, position_among, respelt};
 use super::reference;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::id::{Handle, SERDE_NAME};
@@ -14,9 +16,11 @@ use crate::model::origin::Origin;
 use crate::model::tape::{self, Item, Items, Record};
 use crate::model::{Model, Value};
 use crate::schema::tables::{EntityId, MAX_ATTRIBUTES};
-use serde::de::value::BorrowedStrDeserializer;
+use serde::de::value::{BorrowedStrDeserializer, U8Deserializer};
 use serde::de::{self, DeserializeSeed, Deserializer, Visitor};
-use std::cell::Cell;
+use std::any::type_name;
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
 
 /// How many references a projection may follow in a row; a cycle would never end.
 const MAX_DEPTH: u8 = 32;
@@ -33,14 +37,26 @@ pub(super) struct Session<'m> {
     pub unclaimed: Cell<u32>,
     /// The attribute at which an error arose.
     pub failed: Cell<Option<u8>>,
+    /// Whether the type is a generated one of this very release, whose fields need no matching.
+    pub is_generated: bool,
+    /// How to give an instance to a struct that buffers its values, as `flatten` does.
+    pub plan: Option<Rc<RefCell<Plan>>>,
+    /// Set when such a struct is met and there is no plan.
+    pub needs_plan: Cell<bool>,
+}
+
+/// An error, and the attribute of the outermost instance at which it arose.
+pub(super) struct Failure {
+    pub error: Error,
+    pub position: Option<u8>,
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct ItemDeserializer<'s, 'm> {
-    session: &'s Session<'m>,
-    item: Item<'m>,
+    pub session: &'s Session<'m>,
+    pub item: Item<'m>,
     /// How many references were followed to get here: 1 for an attribute of the outermost instance.
-    depth: u8,
+    pub depth: u8,
 }
 
 impl<'m> Session<'m> {
@@ -50,7 +66,15 @@ impl<'m> Session<'m> {
             skipped: Cell::new(0),
             unclaimed: Cell::new(0),
             failed: Cell::new(None),
+            is_generated: false,
+            plan: None,
+            needs_plan: Cell::new(false),
         }
+    }
+
+    pub fn failure(&self, error: Error) -> Failure {
+        let position = self.failed.get();
+        Failure { error, position }
     }
 
     pub fn instance(&self, index: u32) -> ItemDeserializer<'_, 'm> {
@@ -64,13 +88,13 @@ impl<'m> Session<'m> {
 
 impl<'s, 'm> ItemDeserializer<'s, 'm> {
     #[inline]
-    fn with(self, item: Item<'m>) -> Self {
+    pub fn with(self, item: Item<'m>) -> Self {
         Self { item, ..self }
     }
 
     /// The item without the type that a select puts around it.
     #[inline]
-    fn untyped(self) -> Item<'m> {
+    pub fn untyped(self) -> Item<'m> {
         if let Item::Typed(_, inner) = self.item {
             inner.item()
         } else {
@@ -90,7 +114,7 @@ impl<'s, 'm> ItemDeserializer<'s, 'm> {
     }
 
     #[inline(never)]
-    fn attributes(
+    pub fn attributes(
         self,
         fields: Option<&'static [&'static str]>,
         wanted: &dyn de::Expected,
@@ -105,14 +129,18 @@ impl<'s, 'm> ItemDeserializer<'s, 'm> {
             ));
         }
         let store = &self.session.model.store;
+        let entity = store.entity(index);
+        let tables = self.session.model.tables;
         Ok(Attributes {
             value: Self {
                 depth: self.depth + 1,
                 ..self
             },
             record: store.record(index),
-            entity: store.entity(index),
+            entity,
             fields,
+            // A derived attribute has no field, so those after it are not at their positions.
+            is_by_position: self.session.is_generated && tables.entity(entity).derived == 0,
         })
     }
 
@@ -129,7 +157,7 @@ impl<'s, 'm> ItemDeserializer<'s, 'm> {
     }
 
     #[inline]
-    fn handle(self) -> Result<Handle> {
+    pub fn handle(self) -> Result<Handle> {
         let number = reference::pack(self.item).ok_or_else(|| self.unexpected(&"a reference"))?;
         let origin = match self.item {
             Item::Reference(index) => self.session.model.origins.id(index).origin,
@@ -140,7 +168,7 @@ impl<'s, 'm> ItemDeserializer<'s, 'm> {
 
     /// The variant that the item belongs to, and what that variant holds.
     #[inline(never)]
-    fn variant(
+    pub fn variant(
         self,
         variants: &'static [&'static str],
         wanted: &dyn de::Expected,
@@ -199,7 +227,18 @@ impl<'s, 'm> ItemDeserializer<'s, 'm> {
                 name,
                 content: self,
             })
-            .ok_or_else(|| self.unexpected(wanted))
+            .ok_or_else(|| self.no_variant(variants, wanted))
+    }
+
+    #[cold]
+    fn no_variant(self, variants: &[&str], wanted: &dyn de::Expected) -> Error {
+        match self.item {
+            Item::Literal(..) | Item::Text(_) | Item::Kept(..) => {
+                let allowed = one_of(&mut variants.iter().map(|name| name.to_string()));
+                self.unexpected(&format!("{wanted}, which is {allowed}").as_str())
+            }
+            _ => self.unexpected(wanted),
+        }
     }
 }
 
@@ -207,6 +246,10 @@ impl<'m> Deserializer<'m> for ItemDeserializer<'_, 'm> {
     type Error = Error;
 
     fn deserialize_any<V: Visitor<'m>>(self, visitor: V) -> Result<V::Value> {
+        // Adapters such as `DefaultOnError` buffer a value, just as `flatten` does.
+        if type_name::<V>().starts_with("serde_with::content") {
+            self.session.needs_plan.set(true);
+        }
         match self.untyped() {
             Item::Unset | Item::Nil(_) => visitor.visit_unit(),
             Item::Boolean(value) => visitor.visit_bool(value),
@@ -292,6 +335,14 @@ impl<'m> Deserializer<'m> for ItemDeserializer<'_, 'm> {
         fields: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value> {
+        // A derived visitor has no size. That of a generated struct has, and as those use no
+        // adapter, the constant spares each a second copy of its code.
+        if const { size_of::<V>() == 0 }
+            && let Some(plan) = &self.session.plan
+        {
+            let site = Site::Visitor(type_name::<V>());
+            return visitor.visit_map(Offer::new(self, plan, site, Some(fields))?);
+        }
         match self.attributes(Some(fields), &"an instance") {
             Ok(attributes) => visitor.visit_map(attributes),
             Err(error) => Err(error),
@@ -299,7 +350,13 @@ impl<'m> Deserializer<'m> for ItemDeserializer<'_, 'm> {
     }
 
     fn deserialize_map<V: Visitor<'m>>(self, visitor: V) -> Result<V::Value> {
-        visitor.visit_map(self.attributes(None, &"an instance")?)
+        match &self.session.plan {
+            Some(plan) => {
+                let site = Site::Visitor(type_name::<V>());
+                visitor.visit_map(Offer::new(self, plan, site, None)?)
+            }
+            None => visitor.visit_map(Entries(self.attributes(None, &"an instance")?)),
+        }
     }
 
     fn deserialize_enum<V: Visitor<'m>>(
@@ -343,16 +400,35 @@ impl<'m> de::SeqAccess<'m> for Sequence<'_, 'm> {
 }
 
 /// The attributes of an instance that are set, and that the type has a field for.
-struct Attributes<'s, 'm> {
+pub(super) struct Attributes<'s, 'm> {
     /// The value of the attribute that was named last.
-    value: ItemDeserializer<'s, 'm>,
-    record: Record<'m>,
-    entity: EntityId,
+    pub value: ItemDeserializer<'s, 'm>,
+    pub record: Record<'m>,
+    pub entity: EntityId,
     /// `None` for a map, which takes every attribute.
     fields: Option<&'static [&'static str]>,
+    /// Whether each field is at its attribute's position, which can then be its key.
+    is_by_position: bool,
 }
 
 impl Attributes<'_, '_> {
+    /// Moves to the next attribute of the outermost instance.
+    #[inline(never)]
+    fn next_position(&mut self) -> Option<u8> {
+        let session = self.value.session;
+        for (key, value) in &mut self.record {
+            if usize::from(key) < MAX_ATTRIBUTES && session.skipped.get() >> key & 1 == 0 {
+                self.value.item = value.item();
+                if !self.value.item.is_unset() {
+                    session.failed.set(Some(key));
+                    return Some(key);
+                }
+            }
+        }
+        session.failed.set(None);
+        None
+    }
+
     /// Moves to the next attribute, and gives its name as the type spells it.
     #[inline(never)]
     fn next_name(&mut self) -> Option<&'static str> {
@@ -390,16 +466,21 @@ impl Attributes<'_, '_> {
     }
 }
 
-/// The field for an attribute. It is the list's own string, which `record` knows by its address.
+/// The field for an attribute. One that is spelt just like it comes before any other.
 #[inline]
-fn field_for(fields: &[&'static str], position: usize, attribute: &str) -> Option<&'static str> {
+pub(super) fn field_for(
+    fields: &[&'static str],
+    position: usize,
+    attribute: &str,
+) -> Option<&'static str> {
     // A generated struct mostly has the field at the attribute's position, which saves the search.
     match fields.get(position) {
         Some(field) if *field == attribute => Some(field),
-        _ => fields
-            .iter()
-            .copied()
-            .find(|field| names_match(field, attribute)),
+        _ => {
+            let fields = || fields.iter().copied();
+            let exact = fields().find(|field| *field == attribute);
+            exact.or_else(|| fields().find(|field| names_match(field, attribute)))
+        }
     }
 }
 
@@ -407,6 +488,10 @@ impl<'m> de::MapAccess<'m> for Attributes<'_, 'm> {
     type Error = Error;
 
     fn next_key_seed<K: DeserializeSeed<'m>>(&mut self, seed: K) -> Result<Option<K::Value>> {
+        if self.is_by_position {
+            let read = |position| seed.deserialize(U8Deserializer::new(position));
+            return self.next_position().map(read).transpose();
+        }
         match self.next_name() {
             Some(name) => seed
                 .deserialize(BorrowedStrDeserializer::new(name))
@@ -421,10 +506,64 @@ impl<'m> de::MapAccess<'m> for Attributes<'_, 'm> {
     }
 }
 
-/// A variant's name and its content.
-struct Choice<'s, 'm> {
+/// Every attribute that is set, by its EXPRESS name, for a type that takes a map.
+struct Entries<'s, 'm>(Attributes<'s, 'm>);
+
+impl<'m> de::MapAccess<'m> for Entries<'_, 'm> {
+    type Error = Error;
+
+    fn next_key_seed<K: DeserializeSeed<'m>>(&mut self, seed: K) -> Result<Option<K::Value>> {
+        let needs_plan = &self.0.value.session.needs_plan;
+        let read = |name| seed.deserialize(MapKey { name, needs_plan });
+        self.0.next_name().map(read).transpose()
+    }
+
+    fn next_value_seed<V: DeserializeSeed<'m>>(&mut self, seed: V) -> Result<V::Value> {
+        seed.deserialize(self.0.value)
+    }
+}
+
+struct MapKey<'s> {
     name: &'static str,
-    content: ItemDeserializer<'s, 'm>,
+    needs_plan: &'s Cell<bool>,
+}
+
+impl<'m> Deserializer<'m> for MapKey<'_> {
+    type Error = Error;
+
+    fn deserialize_any<V: Visitor<'m>>(self, visitor: V) -> Result<V::Value> {
+        visitor.visit_borrowed_str(self.name)
+    }
+
+    /// Only a struct asks so, and it takes a map only if it has a `flatten`.
+    fn deserialize_identifier<V: Visitor<'m>>(self, _: V) -> Result<V::Value> {
+        self.needs_plan.set(true);
+        Err(Error::new(
+            ErrorKind::Type,
+            "the struct's fields are not known",
+        ))
+    }
+
+    fn deserialize_enum<V: Visitor<'m>>(
+        self,
+        _: &'static str,
+        _: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
+        visitor.visit_enum(BorrowedStrDeserializer::new(self.name))
+    }
+
+    serde::forward_to_deserialize_any! {
+        <W: Visitor<'m>>
+        bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f32 f64 char str string bytes byte_buf option
+        unit unit_struct newtype_struct seq tuple tuple_struct map struct ignored_any
+    }
+}
+
+/// A variant's name and its content.
+pub(super) struct Choice<'s, 'm> {
+    pub name: &'static str,
+    pub content: ItemDeserializer<'s, 'm>,
 }
 
 impl<'s, 'm> de::EnumAccess<'m> for Choice<'s, 'm> {

@@ -269,7 +269,7 @@ impl<E: EntityType> Decoded<E> {
         };
         let mut mended = Cow::Borrowed(model);
         for (id, value) in &mut self.instances {
-            let instance = model.at(id.0);
+            let instance = model.at(id.index);
             let mut has_broken = false;
             unheld::each_reference(instance, |attribute, item| {
                 has_broken |= is_broken(item);

@@ -1,6 +1,9 @@
 //! The part of the `Any…` enums that is the same for all of them, and so is not in their macro.
 
+use super::EntityType;
+use super::flatten::objections::note_variants;
 use super::names::position_among;
+use super::xml_serde::{self, Format};
 use serde::de::{self, DeserializeSeed, VariantAccess, Visitor};
 use serde::{Deserialize, Serialize, Serializer};
 use std::any::Any;
@@ -28,6 +31,20 @@ pub(crate) fn field_mut<T: 'static>(entity: &mut dyn Fields, position: usize) ->
     field.expect("the generator gives a group this accessor only if every member has the field")
 }
 
+/// Reads a group, whose `visitor` takes one of these members.
+#[inline]
+pub(crate) fn read_group<'de, D: de::Deserializer<'de>, V: Visitor<'de, Value: EntityType>>(
+    deserializer: D,
+    group: &'static str,
+    members: &'static [&'static str],
+    visitor: V,
+) -> Result<V::Value, D::Error> {
+    if Format::<D::Error>::MAY_BE_QUICK_XML && Format::<D::Error>::is_quick_xml() {
+        return xml_serde::read(deserializer);
+    }
+    deserializer.deserialize_enum(group, members, visitor)
+}
+
 /// Reads a member's name, or its number, as its index among these sorted names.
 pub(crate) struct MemberName(pub &'static [&'static str]);
 
@@ -47,8 +64,11 @@ impl Visitor<'_> for MemberName {
     }
 
     fn visit_str<E: de::Error>(self, name: &str) -> Result<usize, E> {
-        position_among(self.0, name)
-            .ok_or_else(|| E::invalid_value(de::Unexpected::Str(name), &self))
+        position_among(self.0, name).ok_or_else(|| {
+            // `unknown_variant` would tell this too, but put hundreds of names in the message.
+            note_variants(name, self.0);
+            E::invalid_value(de::Unexpected::Str(name), &self)
+        })
     }
 
     fn visit_u64<E: de::Error>(self, index: u64) -> Result<usize, E> {

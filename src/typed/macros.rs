@@ -5,8 +5,9 @@
 //! What is not generic is `#[inline]`, so that only a program that calls it gets machine code for it.
 
 pub(crate) use super::group::{
-    Fields, MemberName, Variant, field, field_mut, read_member, write_member,
+    Fields, MemberName, Variant, field, field_mut, read_group, read_member, write_member,
 };
+pub(crate) use super::literal::ParseLiteral;
 pub(crate) use super::record::{FromRecord, Named, Names, Read};
 pub(crate) use super::reference::Ref;
 pub(crate) use super::sealed::Sealed;
@@ -173,7 +174,7 @@ macro_rules! group {
 
             impl<'de> Deserialize<'de> for $name {
                 fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                    deserializer.deserialize_enum(stringify!($name), NAMES, Visitor)
+                    read_group(deserializer, stringify!($name), NAMES, Visitor)
                 }
             }
         };
@@ -235,7 +236,7 @@ macro_rules! enumeration {
         #[non_exhaustive]
         pub enum $name { $(#[doc = $literal] #[strum(serialize = $literal)] $variant,)* }
 
-        serde_as_text!($name);
+        serde_as_text!($name, ParseLiteral);
     };
 }
 
@@ -257,6 +258,22 @@ macro_rules! select_references {
     };
 }
 
+/// Lets a reference to a type within a variant's group convert into the select.
+///
+/// Two blanket impls would overlap, so only one group has one, and the rest have their types listed.
+macro_rules! select_subtypes {
+    ($name:ident; $($variant:ident: $($target:ident)? $([within $group:ident])?,)*) => {$(
+        $(impl From<Ref<$target>> for $name {
+            #[inline]
+            fn from(reference: Ref<$target>) -> Self { Self::$variant(reference.cast()) }
+        })?
+        $(impl<T: Within<$group>> From<Ref<T>> for $name {
+            fn from(reference: Ref<T>) -> Self { Self::$variant(reference.cast()) }
+        })?
+    )*};
+}
+
 pub(crate) use {
     accessors, entity, enumeration, from_structs, group, inverses, record, select_references,
+    select_subtypes,
 };

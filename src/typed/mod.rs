@@ -7,14 +7,17 @@
 //! | `document`, `fragment` | what those give: a whole model as one value, or one element |
 //! | `unheld` | what a model has and the types have no place for |
 //! | `de`, `ser` | a `Deserializer` of records on the tape, and a `Serializer` to them |
+//! | `flatten` | projections that have `#[serde(flatten)]` |
 //! | `reference` | `Ref`, and the number that it is to Serde |
 //! | `names` | which name in Rust stands for which in the schema |
 //! | `generated` | the types of each release, written by `cargo xtask generate` |
-//! | `macros`, `record`, `group` | what those types are made of; built only along with them |
+//! | `macros`, `record`, `group`, `literal` | what those types are made of; built only along with them |
+//! | `xml_serde` | those types through `quick_xml::de`; likewise |
 
 mod access;
 mod de;
 mod document;
+mod flatten;
 mod fragment;
 #[cfg(any(
     feature = "ifc2x3",
@@ -23,6 +26,13 @@ mod fragment;
     feature = "ifc4x3"
 ))]
 mod group;
+#[cfg(any(
+    feature = "ifc2x3",
+    feature = "ifc4",
+    feature = "ifc4x2",
+    feature = "ifc4x3"
+))]
+mod literal;
 #[cfg(any(
     feature = "ifc2x3",
     feature = "ifc4",
@@ -42,6 +52,13 @@ mod reference;
 mod ser;
 mod unheld;
 mod xml_root;
+#[cfg(any(
+    feature = "ifc2x3",
+    feature = "ifc4",
+    feature = "ifc4x2",
+    feature = "ifc4x3"
+))]
+mod xml_serde;
 
 #[rustfmt::skip]
 pub(crate) mod generated {
@@ -135,7 +152,14 @@ impl From<bool> for Logical {
 
 impl serde::de::Error for Error {
     fn custom<T: std::fmt::Display>(message: T) -> Self {
-        Self::new(ErrorKind::Type, message.to_string())
+        let message = message.to_string();
+        flatten::objections::note(&message);
+        Self::new(ErrorKind::Type, message)
+    }
+
+    fn unknown_variant(variant: &str, expected: &'static [&'static str]) -> Self {
+        flatten::objections::note_variants(variant, expected);
+        Self::custom(serde::de::value::Error::unknown_variant(variant, expected))
     }
 }
 

@@ -47,8 +47,55 @@ pub(super) fn names_match(rust: &str, schema: &str) -> bool {
 
 fn letters(name: &str) -> impl Iterator<Item = u8> {
     name.bytes()
-        .filter(|byte| *byte != b'_')
+        .filter(|byte| !matches!(byte, b'_' | b'-'))
         .map(|byte| byte.to_ascii_lowercase())
+}
+
+/// The usual spellings in Rust of a name of the schema: those of a field, and of each `rename_all`.
+pub(super) fn spellings(schema: &'static str) -> Vec<String> {
+    let mut found = Vec::new();
+    for name in [schema, respelt(schema)] {
+        let snake = snake_case(name);
+        let with_digits_apart = snake.find(|letter: char| letter.is_ascii_digit());
+        let with_digits_apart = with_digits_apart.map(|at| [&snake[..at], &snake[at..]].join("_"));
+        let pascal: String = snake.split('_').map(capitalised).collect();
+        let camel = |pascal: &str| pascal[..1].to_ascii_lowercase() + &pascal[1..];
+        let separated = ["_", "-", ""].map(|separator| snake.replace('_', separator));
+        let upper = separated.each_ref().map(|name| name.to_ascii_uppercase());
+        let joined = [camel(&pascal), camel(name), pascal];
+        let all = [name.into()].into_iter().chain(separated).chain(joined);
+        for spelling in all.chain(upper).chain(with_digits_apart) {
+            if !found.contains(&spelling) {
+                found.push(spelling);
+            }
+        }
+    }
+    found
+}
+
+/// A run of capitals is one word: `URLReference` is `url_reference`.
+fn snake_case(name: &str) -> String {
+    let bytes = name.as_bytes();
+    let mut snake = String::new();
+    for (at, letter) in name.char_indices() {
+        let starts_word = at > 0
+            && letter.is_ascii_uppercase()
+            && (bytes[at - 1].is_ascii_lowercase()
+                || bytes.get(at + 1).is_some_and(u8::is_ascii_lowercase));
+        snake.extend(starts_word.then_some('_'));
+        snake.push(letter.to_ascii_lowercase());
+    }
+    snake
+}
+
+fn capitalised(word: &str) -> String {
+    let (first, rest) = word.split_at(word.len().min(1));
+    first.to_ascii_uppercase() + rest
+}
+
+/// The allowed names, for a message.
+pub(super) fn one_of(names: &mut dyn Iterator<Item = String>) -> String {
+    format!("one of {}", Vec::from_iter(names).join(", "))
 }
 
 /// A prime, so that aligned addresses spread over all the slots.

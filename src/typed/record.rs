@@ -8,9 +8,17 @@
 //! A record knows its fields by number alone. [`Named`] stands between it and the format, and puts
 //! the struct's [`Names`] in place of the record's, so that the format and the error messages see
 //! just what a derive on the struct itself would show them.
+//!
+//! Unlike a derive, it refuses an unknown key that looks meant for an attribute; see [`is_stray`].
 
+use super::EntityType;
+use super::names::names_match;
+use super::xml_serde::{self, Format};
+use crate::text::Quoted;
 use serde::de::value::UsizeDeserializer;
-use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
+use serde::de::{
+    self, Deserialize, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor,
+};
 use std::fmt;
 
 /// What Serde calls a struct and its fields.
@@ -21,7 +29,7 @@ pub(crate) struct Names {
 }
 
 /// A struct that is read through a record.
-pub(crate) trait FromRecord: Sized {
+pub(crate) trait FromRecord: EntityType {
     fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error>;
 }
 
@@ -31,6 +39,9 @@ pub(crate) struct Read<T>(pub T);
 impl<'de, T: FromRecord> Deserialize<'de> for Read<T> {
     #[inline]
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        if Format::<D::Error>::MAY_BE_QUICK_XML && Format::<D::Error>::is_quick_xml() {
+            return xml_serde::read(deserializer).map(Self);
+        }
         T::read(deserializer).map(Self)
     }
 }
@@ -73,7 +84,7 @@ impl<'de, V: Visitor<'de>> Visitor<'de> for Named<V> {
     fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<V::Value, A::Error> {
         self.inner.visit_map(ByName {
             map,
-            fields: self.names.of_fields,
+            names: self.names,
             seen: 0,
         })
     }
@@ -91,7 +102,7 @@ impl<'de, V: Visitor<'de>> Visitor<'de> for Named<V> {
 /// A struct given as a map, with each key turned into its field's number.
 struct ByName<A> {
     map: A,
-    fields: &'static [&'static str],
+    names: &'static Names,
     /// A bit for each field so far. The record would notice a repeat too, but not know its name.
     seen: u32,
 }
@@ -99,20 +110,38 @@ struct ByName<A> {
 impl<'de, A: MapAccess<'de>> ByName<A> {
     /// Not generic over the record, so that a program has one copy of it for each format.
     fn next_number(&mut self) -> Result<Option<usize>, A::Error> {
-        let key = Key {
-            fields: self.fields,
-            likely: (u32::BITS - self.seen.leading_zeros()) as usize,
-        };
-        let number = self.map.next_key_seed(key)?;
-        if let Some(number) = number
-            && let Some(name) = self.fields.get(number)
-        {
-            if self.seen >> number & 1 == 1 {
-                return Err(de::Error::duplicate_field(name));
+        let fields = self.names.of_fields;
+        loop {
+            let number = match self.map.next_key_seed(KeyAmong(fields))? {
+                None => return Ok(None),
+                Some(Key::Number(number)) => number,
+                Some(Key::Stray(key)) => {
+                    self.refuse_unless_null(&key)?;
+                    continue;
+                }
+            };
+            if let Some(name) = fields.get(number) {
+                if self.seen >> number & 1 == 1 {
+                    return Err(de::Error::duplicate_field(name));
+                }
+                self.seen |= 1 << number;
             }
-            self.seen |= 1 << number;
+            return Ok(Some(number));
         }
-        Ok(number)
+    }
+
+    /// A null is no loss, and is what the struct of a subtype writes for a field that is unset.
+    #[cold]
+    fn refuse_unless_null(&mut self, key: &str) -> Result<(), A::Error> {
+        match self.map.next_value::<Option<IgnoredAny>>()? {
+            None => Ok(()),
+            Some(_) => Err(de::Error::custom(format_args!(
+                "{} has no field {}, so its value would be lost; its fields are: {}",
+                self.names.of_struct,
+                Quoted(key),
+                self.names.of_fields.join(", ")
+            ))),
+        }
     }
 }
 
@@ -136,57 +165,67 @@ impl<'de, A: MapAccess<'de>> MapAccess<'de> for ByName<A> {
     }
 }
 
-/// Reads a key as the number of its field.
-struct Key {
-    fields: &'static [&'static str],
-    /// The field after the highest so far. Keys mostly come in order, so it is tried first.
-    likely: usize,
+enum Key {
+    /// That of a field, or [`UNKNOWN_FIELD`].
+    Number(usize),
+    Stray(Box<str>),
 }
 
 /// The number for a key that is no field. A record passes over any number that it does not have.
 const UNKNOWN_FIELD: usize = usize::MAX;
 
-impl<'de> DeserializeSeed<'de> for Key {
-    type Value = usize;
+/// Reads a [`Key`] of a struct with these fields.
+struct KeyAmong(&'static [&'static str]);
+
+impl<'de> DeserializeSeed<'de> for KeyAmong {
+    type Value = Key;
 
     #[inline]
-    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<usize, D::Error> {
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Key, D::Error> {
         deserializer.deserialize_identifier(self)
     }
 }
 
-impl Visitor<'_> for Key {
-    type Value = usize;
+impl Visitor<'_> for KeyAmong {
+    type Value = Key;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("field identifier")
     }
 
-    fn visit_u64<E: de::Error>(self, number: u64) -> Result<usize, E> {
-        Ok(number.try_into().unwrap_or(UNKNOWN_FIELD))
+    #[inline]
+    fn visit_u64<E: de::Error>(self, number: u64) -> Result<Key, E> {
+        Ok(Key::Number(number.try_into().unwrap_or(UNKNOWN_FIELD)))
     }
 
     #[inline]
-    fn visit_str<E: de::Error>(self, name: &str) -> Result<usize, E> {
-        self.visit_bytes(name.as_bytes())
+    fn visit_str<E: de::Error>(self, name: &str) -> Result<Key, E> {
+        Ok(key_among(self.0, name))
     }
 
-    #[inline]
-    fn visit_bytes<E: de::Error>(self, name: &[u8]) -> Result<usize, E> {
-        // A model gives the very strings of `fields`, in order, so mostly no text is compared.
-        for number in self.likely..self.fields.len() {
-            if std::ptr::eq(self.fields[number].as_bytes(), name) {
-                return Ok(number);
-            }
-        }
-        Ok(number_of(self.fields, name))
+    fn visit_bytes<E: de::Error>(self, name: &[u8]) -> Result<Key, E> {
+        self.visit_str(&String::from_utf8_lossy(name))
     }
 }
 
 #[inline(never)]
-fn number_of(fields: &[&str], name: &[u8]) -> usize {
-    let found = fields.iter().position(|field| field.as_bytes() == name);
-    found.unwrap_or(UNKNOWN_FIELD)
+fn key_among(fields: &[&str], name: &str) -> Key {
+    // A model gives the very strings of `fields`, so then no text is compared.
+    let same = fields.iter().position(|field| std::ptr::eq(*field, name));
+    match same.or_else(|| fields.iter().position(|field| *field == name)) {
+        Some(number) => Key::Number(number),
+        None if is_stray(fields, name) => Key::Stray(name.into()),
+        None => Key::Number(UNKNOWN_FIELD),
+    }
+}
+
+/// Whether an unknown key is spelt as attributes are, or is a field in another spelling.
+/// Any other is a program's own, such as an `id` that it stored beside the fields.
+fn is_stray(fields: &[&str], key: &str) -> bool {
+    // XML formats put this mark before an XML attribute.
+    let bare = key.trim_start_matches('@');
+    bare.starts_with(|first: char| first.is_ascii_uppercase())
+        || fields.iter().any(|field| names_match(key, field))
 }
 
 /// A struct given as a sequence. The record asks once for each field, so any end is too early.

@@ -9,7 +9,10 @@ use crate::text::Quoted;
 
 pub(super) fn place(instance: Instance<'_>, detail: String) -> Place {
     let line = instance.line().unwrap_or(0);
-    Place::new(line, 0, Some(instance.index), detail)
+    Place {
+        instance: Some(instance.id()),
+        ..Place::new(line, 0, None, detail)
+    }
 }
 
 /// The text that the model keeps outside any instance.

@@ -12,5 +12,8 @@ mod documents;
 mod editing;
 mod entity_pages;
 mod fragments;
+mod other_models;
+mod projections;
 mod serde_forms;
 mod whole_schema;
+mod xml_serde;

@@ -1,4 +1,4 @@
-//! The generated structs are read through shared records. No format may be able to tell.
+//! The generated structs are read through shared records. A format can tell only by stray keys.
 
 use ifcxml::{Binary, GlobalId, ifc4};
 use pretty_assertions::assert_eq;
@@ -38,12 +38,8 @@ fn outcome<T: DeserializeOwned + Debug>(text: &str) -> String {
 fn json_gives_the_values_and_errors_of_a_plain_derive() {
     for text in [
         "{}",
-        r#"{"Role": "OWNER", "UserDefinedRole": null, "Description": "a"}"#,
-        r#"{"Description": "a", "Role": "owner", "Coordinates": [1, 2.5]}"#,
-        r#"{"role": "owner", "field0": 1, "Other": [{}], "Other": 2}"#,
-        r#"{"Description": null, "Role": "owner", "Description": "b"}"#,
-        r#"{"Role": "nobody"}"#,
-        r#"{"Description": 1}"#,
+        r#"{"Description": null, "Role": null, "Coordinates": null}"#,
+        r#"{"@type": "owner", "field0": 1, "other": [{}], "other": 2}"#,
         "[]",
         "[null]",
         r#"["owner", "a", "b"]"#,
@@ -63,6 +59,62 @@ fn json_gives_the_values_and_errors_of_a_plain_derive() {
             outcome::<ifc4::IfcLoop>(text),
             outcome::<plain::IfcLoop>(text)
         );
+    }
+    for text in [
+        r#"{"Role": "OWNER", "UserDefinedRole": null, "Description": "a"}"#,
+        r#"{"Description": "a", "Role": "owner"}"#,
+        r#"{"Description": null, "Role": "owner", "Description": "b"}"#,
+        r#"{"Role": "nobody"}"#,
+        r#"{"Description": 1}"#,
+    ] {
+        assert_eq!(
+            outcome::<ifc4::IfcActorRole>(text),
+            outcome::<plain::IfcActorRole>(text)
+        );
+    }
+}
+
+#[test]
+fn a_key_that_looks_meant_for_an_attribute_is_not_passed_over() {
+    for key in ["Colour", "user_defined_role", "@Role"] {
+        let error = serde_json::from_value::<ifc4::IfcActorRole>(json!({ key: "a" })).unwrap_err();
+        assert_eq!(
+            error.to_string(),
+            format!(
+                "IfcActorRole has no field \"{key}\", so its value would be lost; \
+                 its fields are: Role, UserDefinedRole, Description"
+            )
+        );
+    }
+}
+
+#[test]
+fn a_bad_literal_names_itself_and_the_allowed_ones() {
+    #[derive(Debug, serde::Deserialize)]
+    struct Kind {
+        #[serde(rename = "PredefinedType")]
+        _kind: ifc4::IfcEngineTypeEnum,
+    }
+    let element = r#"<IfcEngine PredefinedType="warp"/>"#;
+    let model = crate::support::xml(element);
+    let json = json!({"PredefinedType": "warp"});
+    for message in [
+        serde_json::from_value::<ifc4::IfcEngine>(json)
+            .unwrap_err()
+            .to_string(),
+        quick_xml::de::from_str::<ifc4::IfcEngine>(element)
+            .unwrap_err()
+            .to_string(),
+        model
+            .instances()
+            .next()
+            .unwrap()
+            .deserialize::<Kind>()
+            .unwrap_err()
+            .to_string(),
+    ] {
+        crate::support::assert_has(&message, "\"warp\"");
+        crate::support::assert_has(&message, "one of externalcombustion, internalcombustion, ");
     }
 }
 

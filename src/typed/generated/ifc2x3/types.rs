@@ -268,6 +268,20 @@ select_references! {
     IfcHalfSpaceSolid: AnyIfcHalfSpaceSolid,
     IfcSolidModel: AnyIfcSolidModel,
 }
+select_subtypes! {
+    IfcBooleanOperand;
+    IfcBooleanResult: IfcBooleanResult,
+    IfcBooleanResult: IfcBooleanClippingResult,
+    IfcCsgPrimitive3D: IfcBlock,
+    IfcCsgPrimitive3D: IfcRectangularPyramid,
+    IfcCsgPrimitive3D: IfcRightCircularCone,
+    IfcCsgPrimitive3D: IfcRightCircularCylinder,
+    IfcCsgPrimitive3D: IfcSphere,
+    IfcHalfSpaceSolid: IfcHalfSpaceSolid,
+    IfcHalfSpaceSolid: IfcBoxedHalfSpace,
+    IfcHalfSpaceSolid: IfcPolygonalBoundedHalfSpace,
+    IfcSolidModel: [within AnyIfcSolidModel],
+}
 
 enumeration! {
     IfcBooleanOperator;
@@ -396,6 +410,11 @@ select_references! {
     IfcColour;
     IfcColourSpecification: AnyIfcColourSpecification,
     IfcPreDefinedColour: AnyIfcPreDefinedColour,
+}
+select_subtypes! {
+    IfcColour;
+    IfcColourSpecification: IfcColourRgb,
+    IfcPreDefinedColour: [within AnyIfcPreDefinedColour],
 }
 
 /// The select `IfcColourOrFactor`.
@@ -568,6 +587,12 @@ select_references! {
     IfcBooleanResult: AnyIfcBooleanResult,
     IfcCsgPrimitive3D: AnyIfcCsgPrimitive3D,
 }
+select_subtypes! {
+    IfcCsgSelect;
+    IfcBooleanResult: IfcBooleanResult,
+    IfcBooleanResult: IfcBooleanClippingResult,
+    IfcCsgPrimitive3D: [within AnyIfcCsgPrimitive3D],
+}
 
 enumeration! {
     IfcCurrencyEnum;
@@ -682,6 +707,10 @@ select_references! {
     IfcCurveStyleFontAndScaling: IfcCurveStyleFontAndScaling,
     IfcPreDefinedCurveFont: AnyIfcPreDefinedCurveFont,
 }
+select_subtypes! {
+    IfcCurveFontOrScaledCurveFontSelect;
+    IfcPreDefinedCurveFont: [within AnyIfcPreDefinedCurveFont],
+}
 
 /// The select `IfcCurveOrEdgeCurve`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -697,6 +726,10 @@ select_references! {
     IfcBoundedCurve: AnyIfcBoundedCurve,
     IfcEdgeCurve: IfcEdgeCurve,
 }
+select_subtypes! {
+    IfcCurveOrEdgeCurve;
+    IfcBoundedCurve: [within AnyIfcBoundedCurve],
+}
 
 /// The select `IfcCurveStyleFontSelect`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -711,6 +744,10 @@ select_references! {
     IfcCurveStyleFontSelect;
     IfcCurveStyleFont: IfcCurveStyleFont,
     IfcPreDefinedCurveFont: AnyIfcPreDefinedCurveFont,
+}
+select_subtypes! {
+    IfcCurveStyleFontSelect;
+    IfcPreDefinedCurveFont: [within AnyIfcPreDefinedCurveFont],
 }
 
 enumeration! {
@@ -778,6 +815,10 @@ select_references! {
     IfcDefinedSymbolSelect;
     IfcExternallyDefinedSymbol: IfcExternallyDefinedSymbol,
     IfcPreDefinedSymbol: AnyIfcPreDefinedSymbol,
+}
+select_subtypes! {
+    IfcDefinedSymbolSelect;
+    IfcPreDefinedSymbol: [within AnyIfcPreDefinedSymbol],
 }
 
 /// The select `IfcDerivedMeasureValue`.
@@ -1118,6 +1159,13 @@ select_references! {
     IfcAnnotationSymbolOccurrence: AnyIfcAnnotationSymbolOccurrence,
     IfcAnnotationTextOccurrence: IfcAnnotationTextOccurrence,
 }
+select_subtypes! {
+    IfcDraughtingCalloutElement;
+    IfcAnnotationCurveOccurrence: IfcAnnotationCurveOccurrence,
+    IfcAnnotationCurveOccurrence: IfcDimensionCurve,
+    IfcAnnotationCurveOccurrence: IfcProjectionCurve,
+    IfcAnnotationSymbolOccurrence: [within AnyIfcAnnotationSymbolOccurrence],
+}
 
 enumeration! {
     IfcDuctFittingTypeEnum;
@@ -1389,6 +1437,11 @@ select_references! {
     IfcFillAreaStyleHatching: IfcFillAreaStyleHatching,
     IfcFillAreaStyleTiles: IfcFillAreaStyleTiles,
 }
+select_subtypes! {
+    IfcFillStyleSelect;
+    IfcColourSpecification: IfcColourRgb,
+    IfcPreDefinedColour: [within AnyIfcPreDefinedColour],
+}
 
 enumeration! {
     IfcFilterTypeEnum;
@@ -1516,6 +1569,22 @@ select_references! {
     IfcPoint: AnyIfcPoint,
     IfcSurface: AnyIfcSurface,
 }
+select_subtypes! {
+    IfcGeometricSetSelect;
+    IfcCurve: [within AnyIfcCurve],
+    IfcPoint: IfcCartesianPoint,
+    IfcPoint: IfcPointOnCurve,
+    IfcPoint: IfcPointOnSurface,
+    IfcSurface: AnyIfcBoundedSurface,
+    IfcSurface: IfcBoundedSurface,
+    IfcSurface: IfcCurveBoundedPlane,
+    IfcSurface: IfcRectangularTrimmedSurface,
+    IfcSurface: AnyIfcElementarySurface,
+    IfcSurface: IfcPlane,
+    IfcSurface: AnyIfcSweptSurface,
+    IfcSurface: IfcSurfaceOfLinearExtrusion,
+    IfcSurface: IfcSurfaceOfRevolution,
+}
 
 /// The defined type `IfcGloballyUniqueId`.
 pub type IfcGloballyUniqueId = String;
@@ -1538,6 +1607,10 @@ pub enum IfcHatchLineDistanceSelect {
 select_references! {
     IfcHatchLineDistanceSelect;
     IfcOneDirectionRepeatFactor: AnyIfcOneDirectionRepeatFactor,
+}
+select_subtypes! {
+    IfcHatchLineDistanceSelect;
+    IfcOneDirectionRepeatFactor: [within AnyIfcOneDirectionRepeatFactor],
 }
 
 enumeration! {
@@ -1655,6 +1728,16 @@ select_references! {
     IfcRepresentation: AnyIfcRepresentation,
     IfcRepresentationItem: AnyIfcRepresentationItem,
 }
+select_subtypes! {
+    IfcLayeredItem;
+    IfcRepresentation: IfcRepresentation,
+    IfcRepresentation: AnyIfcShapeModel,
+    IfcRepresentation: IfcShapeRepresentation,
+    IfcRepresentation: IfcTopologyRepresentation,
+    IfcRepresentation: AnyIfcStyleModel,
+    IfcRepresentation: IfcStyledRepresentation,
+    IfcRepresentationItem: [within AnyIfcRepresentationItem],
+}
 
 enumeration! {
     IfcLayerSetDirectionEnum;
@@ -1702,6 +1785,10 @@ select_references! {
     IfcLightDistributionDataSourceSelect;
     IfcExternalReference: AnyIfcExternalReference,
     IfcLightIntensityDistribution: IfcLightIntensityDistribution,
+}
+select_subtypes! {
+    IfcLightDistributionDataSourceSelect;
+    IfcExternalReference: [within AnyIfcExternalReference],
 }
 
 enumeration! {
@@ -1908,6 +1995,10 @@ select_references! {
     IfcTable: IfcTable,
     IfcTimeSeries: AnyIfcTimeSeries,
 }
+select_subtypes! {
+    IfcMetricValueSelect;
+    IfcTimeSeries: [within AnyIfcTimeSeries],
+}
 
 /// The defined type `IfcMinuteInHour`.
 ///
@@ -2023,6 +2114,16 @@ select_references! {
     IfcPerson: IfcPerson,
     IfcPersonAndOrganization: IfcPersonAndOrganization,
     IfcTimeSeries: AnyIfcTimeSeries,
+}
+select_subtypes! {
+    IfcObjectReferenceSelect;
+    IfcAddress: IfcPostalAddress,
+    IfcAddress: IfcTelecomAddress,
+    IfcAppliedValue: IfcCostValue,
+    IfcAppliedValue: IfcEnvironmentalImpactValue,
+    IfcExternalReference: [within AnyIfcExternalReference],
+    IfcTimeSeries: IfcIrregularTimeSeries,
+    IfcTimeSeries: IfcRegularTimeSeries,
 }
 
 enumeration! {
@@ -2166,6 +2267,10 @@ select_references! {
     IfcPointOrVertexPoint;
     IfcPoint: AnyIfcPoint,
     IfcVertexPoint: IfcVertexPoint,
+}
+select_subtypes! {
+    IfcPointOrVertexPoint;
+    IfcPoint: [within AnyIfcPoint],
 }
 
 /// The defined type `IfcPositiveLengthMeasure`.
@@ -2770,6 +2875,21 @@ select_references! {
     IfcElement: AnyIfcElement,
     IfcStructuralItem: AnyIfcStructuralItem,
 }
+select_subtypes! {
+    IfcStructuralActivityAssignmentSelect;
+    IfcElement: [within AnyIfcElement],
+    IfcStructuralItem: AnyIfcStructuralConnection,
+    IfcStructuralItem: IfcStructuralCurveConnection,
+    IfcStructuralItem: IfcStructuralPointConnection,
+    IfcStructuralItem: IfcStructuralSurfaceConnection,
+    IfcStructuralItem: AnyIfcStructuralMember,
+    IfcStructuralItem: AnyIfcStructuralCurveMember,
+    IfcStructuralItem: IfcStructuralCurveMember,
+    IfcStructuralItem: IfcStructuralCurveMemberVarying,
+    IfcStructuralItem: AnyIfcStructuralSurfaceMember,
+    IfcStructuralItem: IfcStructuralSurfaceMember,
+    IfcStructuralItem: IfcStructuralSurfaceMemberVarying,
+}
 
 enumeration! {
     IfcStructuralCurveTypeEnum;
@@ -2808,6 +2928,10 @@ select_references! {
     IfcSurface: AnyIfcSurface,
     IfcFaceSurface: IfcFaceSurface,
 }
+select_subtypes! {
+    IfcSurfaceOrFaceSurface;
+    IfcSurface: [within AnyIfcSurface],
+}
 
 enumeration! {
     IfcSurfaceSide;
@@ -2838,6 +2962,10 @@ select_references! {
     IfcSurfaceStyleRefraction: IfcSurfaceStyleRefraction,
     IfcSurfaceStyleShading: AnyIfcSurfaceStyleShading,
     IfcSurfaceStyleWithTextures: IfcSurfaceStyleWithTextures,
+}
+select_subtypes! {
+    IfcSurfaceStyleElementSelect;
+    IfcSurfaceStyleShading: [within AnyIfcSurfaceStyleShading],
 }
 
 enumeration! {
@@ -2877,6 +3005,11 @@ select_references! {
     IfcSymbolStyleSelect;
     IfcColourSpecification: AnyIfcColourSpecification,
     IfcPreDefinedColour: AnyIfcPreDefinedColour,
+}
+select_subtypes! {
+    IfcSymbolStyleSelect;
+    IfcColourSpecification: IfcColourRgb,
+    IfcPreDefinedColour: [within AnyIfcPreDefinedColour],
 }
 
 enumeration! {
@@ -2931,6 +3064,10 @@ select_references! {
     IfcTextFontSelect;
     IfcExternallyDefinedTextFont: IfcExternallyDefinedTextFont,
     IfcPreDefinedTextFont: AnyIfcPreDefinedTextFont,
+}
+select_subtypes! {
+    IfcTextFontSelect;
+    IfcPreDefinedTextFont: [within AnyIfcPreDefinedTextFont],
 }
 
 enumeration! {
@@ -3104,6 +3241,10 @@ select_references! {
     IfcDerivedUnit: IfcDerivedUnit,
     IfcMonetaryUnit: IfcMonetaryUnit,
     IfcNamedUnit: AnyIfcNamedUnit,
+}
+select_subtypes! {
+    IfcUnit;
+    IfcNamedUnit: [within AnyIfcNamedUnit],
 }
 
 enumeration! {

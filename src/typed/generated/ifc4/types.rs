@@ -530,6 +530,22 @@ select_references! {
     IfcSolidModel: AnyIfcSolidModel,
     IfcTessellatedFaceSet: AnyIfcTessellatedFaceSet,
 }
+select_subtypes! {
+    IfcBooleanOperand;
+    IfcBooleanResult: IfcBooleanResult,
+    IfcBooleanResult: IfcBooleanClippingResult,
+    IfcCsgPrimitive3D: IfcBlock,
+    IfcCsgPrimitive3D: IfcRectangularPyramid,
+    IfcCsgPrimitive3D: IfcRightCircularCone,
+    IfcCsgPrimitive3D: IfcRightCircularCylinder,
+    IfcCsgPrimitive3D: IfcSphere,
+    IfcHalfSpaceSolid: IfcHalfSpaceSolid,
+    IfcHalfSpaceSolid: IfcBoxedHalfSpace,
+    IfcHalfSpaceSolid: IfcPolygonalBoundedHalfSpace,
+    IfcSolidModel: [within AnyIfcSolidModel],
+    IfcTessellatedFaceSet: IfcPolygonalFaceSet,
+    IfcTessellatedFaceSet: IfcTriangulatedFaceSet,
+}
 
 enumeration! {
     IfcBooleanOperator;
@@ -732,6 +748,11 @@ select_references! {
     IfcColourSpecification: AnyIfcColourSpecification,
     IfcPreDefinedColour: AnyIfcPreDefinedColour,
 }
+select_subtypes! {
+    IfcColour;
+    IfcColourSpecification: IfcColourRgb,
+    IfcPreDefinedColour: [within AnyIfcPreDefinedColour],
+}
 
 /// The select `IfcColourOrFactor`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -923,6 +944,11 @@ select_references! {
     IfcCoordinateReferenceSystem: AnyIfcCoordinateReferenceSystem,
     IfcGeometricRepresentationContext: AnyIfcGeometricRepresentationContext,
 }
+select_subtypes! {
+    IfcCoordinateReferenceSystemSelect;
+    IfcCoordinateReferenceSystem: IfcProjectedCRS,
+    IfcGeometricRepresentationContext: [within AnyIfcGeometricRepresentationContext],
+}
 
 enumeration! {
     IfcCostItemTypeEnum;
@@ -984,6 +1010,12 @@ select_references! {
     IfcBooleanResult: AnyIfcBooleanResult,
     IfcCsgPrimitive3D: AnyIfcCsgPrimitive3D,
 }
+select_subtypes! {
+    IfcCsgSelect;
+    IfcBooleanResult: IfcBooleanResult,
+    IfcBooleanResult: IfcBooleanClippingResult,
+    IfcCsgPrimitive3D: [within AnyIfcCsgPrimitive3D],
+}
 
 enumeration! {
     IfcCurtainWallTypeEnum;
@@ -1011,6 +1043,10 @@ select_references! {
     IfcCurveStyleFontAndScaling: IfcCurveStyleFontAndScaling,
     IfcPreDefinedCurveFont: AnyIfcPreDefinedCurveFont,
 }
+select_subtypes! {
+    IfcCurveFontOrScaledCurveFontSelect;
+    IfcPreDefinedCurveFont: [within AnyIfcPreDefinedCurveFont],
+}
 
 enumeration! {
     IfcCurveInterpolationEnum;
@@ -1037,6 +1073,13 @@ select_references! {
     IfcPcurve: IfcPcurve,
     IfcSurfaceCurve: AnyIfcSurfaceCurve,
 }
+select_subtypes! {
+    IfcCurveOnSurface;
+    IfcCompositeCurveOnSurface: [within AnyIfcCompositeCurveOnSurface],
+    IfcSurfaceCurve: IfcSurfaceCurve,
+    IfcSurfaceCurve: IfcIntersectionCurve,
+    IfcSurfaceCurve: IfcSeamCurve,
+}
 
 /// The select `IfcCurveOrEdgeCurve`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -1052,6 +1095,10 @@ select_references! {
     IfcBoundedCurve: AnyIfcBoundedCurve,
     IfcEdgeCurve: IfcEdgeCurve,
 }
+select_subtypes! {
+    IfcCurveOrEdgeCurve;
+    IfcBoundedCurve: [within AnyIfcBoundedCurve],
+}
 
 /// The select `IfcCurveStyleFontSelect`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -1066,6 +1113,10 @@ select_references! {
     IfcCurveStyleFontSelect;
     IfcCurveStyleFont: IfcCurveStyleFont,
     IfcPreDefinedCurveFont: AnyIfcPreDefinedCurveFont,
+}
+select_subtypes! {
+    IfcCurveStyleFontSelect;
+    IfcPreDefinedCurveFont: [within AnyIfcPreDefinedCurveFont],
 }
 
 enumeration! {
@@ -1123,6 +1174,26 @@ select_references! {
     IfcDefinitionSelect;
     IfcObjectDefinition: AnyIfcObjectDefinition,
     IfcPropertyDefinition: AnyIfcPropertyDefinition,
+}
+select_subtypes! {
+    IfcDefinitionSelect;
+    IfcObjectDefinition: [within AnyIfcObjectDefinition],
+    IfcPropertyDefinition: AnyIfcPropertySetDefinition,
+    IfcPropertyDefinition: AnyIfcPreDefinedPropertySet,
+    IfcPropertyDefinition: IfcDoorLiningProperties,
+    IfcPropertyDefinition: IfcDoorPanelProperties,
+    IfcPropertyDefinition: IfcPermeableCoveringProperties,
+    IfcPropertyDefinition: IfcReinforcementDefinitionProperties,
+    IfcPropertyDefinition: IfcWindowLiningProperties,
+    IfcPropertyDefinition: IfcWindowPanelProperties,
+    IfcPropertyDefinition: IfcPropertySet,
+    IfcPropertyDefinition: AnyIfcQuantitySet,
+    IfcPropertyDefinition: IfcElementQuantity,
+    IfcPropertyDefinition: AnyIfcPropertyTemplateDefinition,
+    IfcPropertyDefinition: IfcPropertySetTemplate,
+    IfcPropertyDefinition: AnyIfcPropertyTemplate,
+    IfcPropertyDefinition: IfcComplexPropertyTemplate,
+    IfcPropertyDefinition: IfcSimplePropertyTemplate,
 }
 
 /// The select `IfcDerivedMeasureValue`.
@@ -1811,6 +1882,11 @@ select_references! {
     IfcFillAreaStyleHatching: IfcFillAreaStyleHatching,
     IfcFillAreaStyleTiles: IfcFillAreaStyleTiles,
 }
+select_subtypes! {
+    IfcFillStyleSelect;
+    IfcColourSpecification: IfcColourRgb,
+    IfcPreDefinedColour: [within AnyIfcPreDefinedColour],
+}
 
 enumeration! {
     IfcFilterTypeEnum;
@@ -1948,6 +2024,29 @@ select_references! {
     IfcCurve: AnyIfcCurve,
     IfcPoint: AnyIfcPoint,
     IfcSurface: AnyIfcSurface,
+}
+select_subtypes! {
+    IfcGeometricSetSelect;
+    IfcCurve: [within AnyIfcCurve],
+    IfcPoint: IfcCartesianPoint,
+    IfcPoint: IfcPointOnCurve,
+    IfcPoint: IfcPointOnSurface,
+    IfcSurface: AnyIfcBoundedSurface,
+    IfcSurface: AnyIfcBSplineSurface,
+    IfcSurface: AnyIfcBSplineSurfaceWithKnots,
+    IfcSurface: IfcBSplineSurfaceWithKnots,
+    IfcSurface: IfcRationalBSplineSurfaceWithKnots,
+    IfcSurface: IfcCurveBoundedPlane,
+    IfcSurface: IfcCurveBoundedSurface,
+    IfcSurface: IfcRectangularTrimmedSurface,
+    IfcSurface: AnyIfcElementarySurface,
+    IfcSurface: IfcCylindricalSurface,
+    IfcSurface: IfcPlane,
+    IfcSurface: IfcSphericalSurface,
+    IfcSurface: IfcToroidalSurface,
+    IfcSurface: AnyIfcSweptSurface,
+    IfcSurface: IfcSurfaceOfLinearExtrusion,
+    IfcSurface: IfcSurfaceOfRevolution,
 }
 
 /// The defined type `IfcGloballyUniqueId`.
@@ -2162,6 +2261,15 @@ select_references! {
     IfcRepresentation: AnyIfcRepresentation,
     IfcRepresentationItem: AnyIfcRepresentationItem,
 }
+select_subtypes! {
+    IfcLayeredItem;
+    IfcRepresentation: AnyIfcShapeModel,
+    IfcRepresentation: IfcShapeRepresentation,
+    IfcRepresentation: IfcTopologyRepresentation,
+    IfcRepresentation: AnyIfcStyleModel,
+    IfcRepresentation: IfcStyledRepresentation,
+    IfcRepresentationItem: [within AnyIfcRepresentationItem],
+}
 
 enumeration! {
     IfcLayerSetDirectionEnum;
@@ -2209,6 +2317,10 @@ select_references! {
     IfcLightDistributionDataSourceSelect;
     IfcExternalReference: AnyIfcExternalReference,
     IfcLightIntensityDistribution: IfcLightIntensityDistribution,
+}
+select_subtypes! {
+    IfcLightDistributionDataSourceSelect;
+    IfcExternalReference: [within AnyIfcExternalReference],
 }
 
 enumeration! {
@@ -2314,6 +2426,14 @@ select_references! {
     IfcMaterialDefinition: AnyIfcMaterialDefinition,
     IfcMaterialList: IfcMaterialList,
     IfcMaterialUsageDefinition: AnyIfcMaterialUsageDefinition,
+}
+select_subtypes! {
+    IfcMaterialSelect;
+    IfcMaterialDefinition: [within AnyIfcMaterialDefinition],
+    IfcMaterialUsageDefinition: IfcMaterialLayerSetUsage,
+    IfcMaterialUsageDefinition: AnyIfcMaterialProfileSetUsage,
+    IfcMaterialUsageDefinition: IfcMaterialProfileSetUsage,
+    IfcMaterialUsageDefinition: IfcMaterialProfileSetUsageTapering,
 }
 
 /// The select `IfcMeasureValue`.
@@ -2652,6 +2772,12 @@ select_references! {
     IfcTable: IfcTable,
     IfcTimeSeries: AnyIfcTimeSeries,
 }
+select_subtypes! {
+    IfcMetricValueSelect;
+    IfcAppliedValue: IfcAppliedValue,
+    IfcAppliedValue: IfcCostValue,
+    IfcTimeSeries: [within AnyIfcTimeSeries],
+}
 
 /// The defined type `IfcModulusOfElasticityMeasure`.
 pub type IfcModulusOfElasticityMeasure = f64;
@@ -2790,6 +2916,22 @@ select_references! {
     IfcPersonAndOrganization: IfcPersonAndOrganization,
     IfcTable: IfcTable,
     IfcTimeSeries: AnyIfcTimeSeries,
+}
+select_subtypes! {
+    IfcObjectReferenceSelect;
+    IfcAddress: IfcPostalAddress,
+    IfcAddress: IfcTelecomAddress,
+    IfcAppliedValue: IfcAppliedValue,
+    IfcAppliedValue: IfcCostValue,
+    IfcExternalReference: IfcClassificationReference,
+    IfcExternalReference: IfcDocumentReference,
+    IfcExternalReference: IfcExternallyDefinedHatchStyle,
+    IfcExternalReference: IfcExternallyDefinedSurfaceStyle,
+    IfcExternalReference: IfcExternallyDefinedTextFont,
+    IfcExternalReference: IfcLibraryReference,
+    IfcMaterialDefinition: [within AnyIfcMaterialDefinition],
+    IfcTimeSeries: IfcIrregularTimeSeries,
+    IfcTimeSeries: IfcRegularTimeSeries,
 }
 
 enumeration! {
@@ -2949,6 +3091,10 @@ select_references! {
     IfcPoint: AnyIfcPoint,
     IfcVertexPoint: IfcVertexPoint,
 }
+select_subtypes! {
+    IfcPointOrVertexPoint;
+    IfcPoint: [within AnyIfcPoint],
+}
 
 /// The defined type `IfcPositiveInteger`.
 ///
@@ -3036,6 +3182,13 @@ select_references! {
     IfcProcess: AnyIfcProcess,
     IfcTypeProcess: AnyIfcTypeProcess,
 }
+select_subtypes! {
+    IfcProcessSelect;
+    IfcProcess: IfcEvent,
+    IfcProcess: IfcProcedure,
+    IfcProcess: IfcTask,
+    IfcTypeProcess: [within AnyIfcTypeProcess],
+}
 
 /// The select `IfcProductRepresentationSelect`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -3065,6 +3218,137 @@ select_references! {
     IfcProductSelect;
     IfcProduct: AnyIfcProduct,
     IfcTypeProduct: AnyIfcTypeProduct,
+}
+select_subtypes! {
+    IfcProductSelect;
+    IfcProduct: [within AnyIfcProduct],
+    IfcTypeProduct: IfcTypeProduct,
+    IfcTypeProduct: IfcDoorStyle,
+    IfcTypeProduct: AnyIfcElementType,
+    IfcTypeProduct: AnyIfcBuildingElementType,
+    IfcTypeProduct: IfcBeamType,
+    IfcTypeProduct: IfcBuildingElementProxyType,
+    IfcTypeProduct: IfcChimneyType,
+    IfcTypeProduct: IfcColumnType,
+    IfcTypeProduct: IfcCoveringType,
+    IfcTypeProduct: IfcCurtainWallType,
+    IfcTypeProduct: IfcDoorType,
+    IfcTypeProduct: IfcFootingType,
+    IfcTypeProduct: IfcMemberType,
+    IfcTypeProduct: IfcPileType,
+    IfcTypeProduct: IfcPlateType,
+    IfcTypeProduct: IfcRailingType,
+    IfcTypeProduct: IfcRampFlightType,
+    IfcTypeProduct: IfcRampType,
+    IfcTypeProduct: IfcRoofType,
+    IfcTypeProduct: IfcShadingDeviceType,
+    IfcTypeProduct: IfcSlabType,
+    IfcTypeProduct: IfcStairFlightType,
+    IfcTypeProduct: IfcStairType,
+    IfcTypeProduct: IfcWallType,
+    IfcTypeProduct: IfcWindowType,
+    IfcTypeProduct: IfcCivilElementType,
+    IfcTypeProduct: AnyIfcDistributionElementType,
+    IfcTypeProduct: IfcDistributionElementType,
+    IfcTypeProduct: AnyIfcDistributionControlElementType,
+    IfcTypeProduct: IfcActuatorType,
+    IfcTypeProduct: IfcAlarmType,
+    IfcTypeProduct: IfcControllerType,
+    IfcTypeProduct: IfcFlowInstrumentType,
+    IfcTypeProduct: IfcProtectiveDeviceTrippingUnitType,
+    IfcTypeProduct: IfcSensorType,
+    IfcTypeProduct: IfcUnitaryControlElementType,
+    IfcTypeProduct: AnyIfcDistributionFlowElementType,
+    IfcTypeProduct: IfcDistributionChamberElementType,
+    IfcTypeProduct: AnyIfcEnergyConversionDeviceType,
+    IfcTypeProduct: IfcAirToAirHeatRecoveryType,
+    IfcTypeProduct: IfcBoilerType,
+    IfcTypeProduct: IfcBurnerType,
+    IfcTypeProduct: IfcChillerType,
+    IfcTypeProduct: IfcCoilType,
+    IfcTypeProduct: IfcCondenserType,
+    IfcTypeProduct: IfcCooledBeamType,
+    IfcTypeProduct: IfcCoolingTowerType,
+    IfcTypeProduct: IfcElectricGeneratorType,
+    IfcTypeProduct: IfcElectricMotorType,
+    IfcTypeProduct: IfcEngineType,
+    IfcTypeProduct: IfcEvaporativeCoolerType,
+    IfcTypeProduct: IfcEvaporatorType,
+    IfcTypeProduct: IfcHeatExchangerType,
+    IfcTypeProduct: IfcHumidifierType,
+    IfcTypeProduct: IfcMotorConnectionType,
+    IfcTypeProduct: IfcSolarDeviceType,
+    IfcTypeProduct: IfcTransformerType,
+    IfcTypeProduct: IfcTubeBundleType,
+    IfcTypeProduct: IfcUnitaryEquipmentType,
+    IfcTypeProduct: AnyIfcFlowControllerType,
+    IfcTypeProduct: IfcAirTerminalBoxType,
+    IfcTypeProduct: IfcDamperType,
+    IfcTypeProduct: IfcElectricDistributionBoardType,
+    IfcTypeProduct: IfcElectricTimeControlType,
+    IfcTypeProduct: IfcFlowMeterType,
+    IfcTypeProduct: IfcProtectiveDeviceType,
+    IfcTypeProduct: IfcSwitchingDeviceType,
+    IfcTypeProduct: IfcValveType,
+    IfcTypeProduct: AnyIfcFlowFittingType,
+    IfcTypeProduct: IfcCableCarrierFittingType,
+    IfcTypeProduct: IfcCableFittingType,
+    IfcTypeProduct: IfcDuctFittingType,
+    IfcTypeProduct: IfcJunctionBoxType,
+    IfcTypeProduct: IfcPipeFittingType,
+    IfcTypeProduct: AnyIfcFlowMovingDeviceType,
+    IfcTypeProduct: IfcCompressorType,
+    IfcTypeProduct: IfcFanType,
+    IfcTypeProduct: IfcPumpType,
+    IfcTypeProduct: AnyIfcFlowSegmentType,
+    IfcTypeProduct: IfcCableCarrierSegmentType,
+    IfcTypeProduct: IfcCableSegmentType,
+    IfcTypeProduct: IfcDuctSegmentType,
+    IfcTypeProduct: IfcPipeSegmentType,
+    IfcTypeProduct: AnyIfcFlowStorageDeviceType,
+    IfcTypeProduct: IfcElectricFlowStorageDeviceType,
+    IfcTypeProduct: IfcTankType,
+    IfcTypeProduct: AnyIfcFlowTerminalType,
+    IfcTypeProduct: IfcAirTerminalType,
+    IfcTypeProduct: IfcAudioVisualApplianceType,
+    IfcTypeProduct: IfcCommunicationsApplianceType,
+    IfcTypeProduct: IfcElectricApplianceType,
+    IfcTypeProduct: IfcFireSuppressionTerminalType,
+    IfcTypeProduct: IfcLampType,
+    IfcTypeProduct: IfcLightFixtureType,
+    IfcTypeProduct: IfcMedicalDeviceType,
+    IfcTypeProduct: IfcOutletType,
+    IfcTypeProduct: IfcSanitaryTerminalType,
+    IfcTypeProduct: IfcSpaceHeaterType,
+    IfcTypeProduct: IfcStackTerminalType,
+    IfcTypeProduct: IfcWasteTerminalType,
+    IfcTypeProduct: AnyIfcFlowTreatmentDeviceType,
+    IfcTypeProduct: IfcDuctSilencerType,
+    IfcTypeProduct: IfcFilterType,
+    IfcTypeProduct: IfcInterceptorType,
+    IfcTypeProduct: IfcElementAssemblyType,
+    IfcTypeProduct: AnyIfcElementComponentType,
+    IfcTypeProduct: IfcBuildingElementPartType,
+    IfcTypeProduct: IfcDiscreteAccessoryType,
+    IfcTypeProduct: IfcFastenerType,
+    IfcTypeProduct: IfcMechanicalFastenerType,
+    IfcTypeProduct: AnyIfcReinforcingElementType,
+    IfcTypeProduct: IfcReinforcingBarType,
+    IfcTypeProduct: IfcReinforcingMeshType,
+    IfcTypeProduct: IfcTendonAnchorType,
+    IfcTypeProduct: IfcTendonType,
+    IfcTypeProduct: IfcVibrationIsolatorType,
+    IfcTypeProduct: AnyIfcFurnishingElementType,
+    IfcTypeProduct: IfcFurnishingElementType,
+    IfcTypeProduct: IfcFurnitureType,
+    IfcTypeProduct: IfcSystemFurnitureElementType,
+    IfcTypeProduct: IfcGeographicElementType,
+    IfcTypeProduct: IfcTransportElementType,
+    IfcTypeProduct: AnyIfcSpatialElementType,
+    IfcTypeProduct: AnyIfcSpatialStructureElementType,
+    IfcTypeProduct: IfcSpaceType,
+    IfcTypeProduct: IfcSpatialZoneType,
+    IfcTypeProduct: IfcWindowStyle,
 }
 
 enumeration! {
@@ -3108,6 +3392,10 @@ pub enum IfcPropertySetDefinitionSelect {
 select_references! {
     IfcPropertySetDefinitionSelect;
     IfcPropertySetDefinition: AnyIfcPropertySetDefinition,
+}
+select_subtypes! {
+    IfcPropertySetDefinitionSelect;
+    IfcPropertySetDefinition: [within AnyIfcPropertySetDefinition],
 }
 
 /// The defined type `IfcPropertySetDefinitionSet`.
@@ -3321,6 +3609,63 @@ select_references! {
     IfcPropertyAbstraction: AnyIfcPropertyAbstraction,
     IfcTimeSeries: AnyIfcTimeSeries,
 }
+select_subtypes! {
+    IfcResourceObjectSelect;
+    IfcAppliedValue: IfcAppliedValue,
+    IfcAppliedValue: IfcCostValue,
+    IfcConstraint: IfcMetric,
+    IfcConstraint: IfcObjective,
+    IfcExternalInformation: IfcClassification,
+    IfcExternalInformation: IfcDocumentInformation,
+    IfcExternalInformation: IfcLibraryInformation,
+    IfcExternalReference: IfcClassificationReference,
+    IfcExternalReference: IfcDocumentReference,
+    IfcExternalReference: IfcExternallyDefinedHatchStyle,
+    IfcExternalReference: IfcExternallyDefinedSurfaceStyle,
+    IfcExternalReference: IfcExternallyDefinedTextFont,
+    IfcExternalReference: IfcLibraryReference,
+    IfcMaterialDefinition: IfcMaterial,
+    IfcMaterialDefinition: IfcMaterialConstituent,
+    IfcMaterialDefinition: IfcMaterialConstituentSet,
+    IfcMaterialDefinition: AnyIfcMaterialLayer,
+    IfcMaterialDefinition: IfcMaterialLayer,
+    IfcMaterialDefinition: IfcMaterialLayerWithOffsets,
+    IfcMaterialDefinition: IfcMaterialLayerSet,
+    IfcMaterialDefinition: AnyIfcMaterialProfile,
+    IfcMaterialDefinition: IfcMaterialProfile,
+    IfcMaterialDefinition: IfcMaterialProfileWithOffsets,
+    IfcMaterialDefinition: IfcMaterialProfileSet,
+    IfcConversionBasedUnit: IfcConversionBasedUnit,
+    IfcConversionBasedUnit: IfcConversionBasedUnitWithOffset,
+    IfcPhysicalQuantity: IfcPhysicalComplexQuantity,
+    IfcPhysicalQuantity: AnyIfcPhysicalSimpleQuantity,
+    IfcPhysicalQuantity: IfcQuantityArea,
+    IfcPhysicalQuantity: IfcQuantityCount,
+    IfcPhysicalQuantity: IfcQuantityLength,
+    IfcPhysicalQuantity: IfcQuantityTime,
+    IfcPhysicalQuantity: IfcQuantityVolume,
+    IfcPhysicalQuantity: IfcQuantityWeight,
+    IfcProfileDef: [within AnyIfcProfileDef],
+    IfcPropertyAbstraction: AnyIfcExtendedProperties,
+    IfcPropertyAbstraction: IfcMaterialProperties,
+    IfcPropertyAbstraction: IfcProfileProperties,
+    IfcPropertyAbstraction: AnyIfcPreDefinedProperties,
+    IfcPropertyAbstraction: IfcReinforcementBarProperties,
+    IfcPropertyAbstraction: IfcSectionProperties,
+    IfcPropertyAbstraction: IfcSectionReinforcementProperties,
+    IfcPropertyAbstraction: AnyIfcProperty,
+    IfcPropertyAbstraction: IfcComplexProperty,
+    IfcPropertyAbstraction: AnyIfcSimpleProperty,
+    IfcPropertyAbstraction: IfcPropertyBoundedValue,
+    IfcPropertyAbstraction: IfcPropertyEnumeratedValue,
+    IfcPropertyAbstraction: IfcPropertyListValue,
+    IfcPropertyAbstraction: IfcPropertyReferenceValue,
+    IfcPropertyAbstraction: IfcPropertySingleValue,
+    IfcPropertyAbstraction: IfcPropertyTableValue,
+    IfcPropertyAbstraction: IfcPropertyEnumeration,
+    IfcTimeSeries: IfcIrregularTimeSeries,
+    IfcTimeSeries: IfcRegularTimeSeries,
+}
 
 /// The select `IfcResourceSelect`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -3335,6 +3680,17 @@ select_references! {
     IfcResourceSelect;
     IfcResource: AnyIfcResource,
     IfcTypeResource: AnyIfcTypeResource,
+}
+select_subtypes! {
+    IfcResourceSelect;
+    IfcResource: AnyIfcConstructionResource,
+    IfcResource: IfcConstructionEquipmentResource,
+    IfcResource: IfcConstructionMaterialResource,
+    IfcResource: IfcConstructionProductResource,
+    IfcResource: IfcCrewResource,
+    IfcResource: IfcLaborResource,
+    IfcResource: IfcSubContractResource,
+    IfcTypeResource: [within AnyIfcTypeResource],
 }
 
 enumeration! {
@@ -3664,6 +4020,10 @@ select_references! {
     IfcSolidModel: AnyIfcSolidModel,
     IfcClosedShell: IfcClosedShell,
 }
+select_subtypes! {
+    IfcSolidOrShell;
+    IfcSolidModel: [within AnyIfcSolidModel],
+}
 
 /// The defined type `IfcSoundPowerLevelMeasure`.
 pub type IfcSoundPowerLevelMeasure = f64;
@@ -3809,6 +4169,21 @@ select_references! {
     IfcElement: AnyIfcElement,
     IfcStructuralItem: AnyIfcStructuralItem,
 }
+select_subtypes! {
+    IfcStructuralActivityAssignmentSelect;
+    IfcElement: [within AnyIfcElement],
+    IfcStructuralItem: AnyIfcStructuralConnection,
+    IfcStructuralItem: IfcStructuralCurveConnection,
+    IfcStructuralItem: IfcStructuralPointConnection,
+    IfcStructuralItem: IfcStructuralSurfaceConnection,
+    IfcStructuralItem: AnyIfcStructuralMember,
+    IfcStructuralItem: AnyIfcStructuralCurveMember,
+    IfcStructuralItem: IfcStructuralCurveMember,
+    IfcStructuralItem: IfcStructuralCurveMemberVarying,
+    IfcStructuralItem: AnyIfcStructuralSurfaceMember,
+    IfcStructuralItem: IfcStructuralSurfaceMember,
+    IfcStructuralItem: IfcStructuralSurfaceMemberVarying,
+}
 
 enumeration! {
     IfcStructuralCurveActivityTypeEnum;
@@ -3867,6 +4242,10 @@ select_references! {
     IfcPresentationStyle: AnyIfcPresentationStyle,
     IfcPresentationStyleAssignment: IfcPresentationStyleAssignment,
 }
+select_subtypes! {
+    IfcStyleAssignmentSelect;
+    IfcPresentationStyle: [within AnyIfcPresentationStyle],
+}
 
 enumeration! {
     IfcSubContractResourceTypeEnum;
@@ -3902,6 +4281,12 @@ select_references! {
     IfcSurface: AnyIfcSurface,
     IfcFaceSurface: AnyIfcFaceSurface,
 }
+select_subtypes! {
+    IfcSurfaceOrFaceSurface;
+    IfcSurface: [within AnyIfcSurface],
+    IfcFaceSurface: IfcFaceSurface,
+    IfcFaceSurface: IfcAdvancedFace,
+}
 
 enumeration! {
     IfcSurfaceSide;
@@ -3932,6 +4317,10 @@ select_references! {
     IfcSurfaceStyleRefraction: IfcSurfaceStyleRefraction,
     IfcSurfaceStyleShading: AnyIfcSurfaceStyleShading,
     IfcSurfaceStyleWithTextures: IfcSurfaceStyleWithTextures,
+}
+select_subtypes! {
+    IfcSurfaceStyleElementSelect;
+    IfcSurfaceStyleShading: [within AnyIfcSurfaceStyleShading],
 }
 
 enumeration! {
@@ -4049,6 +4438,10 @@ select_references! {
     IfcTextFontSelect;
     IfcExternallyDefinedTextFont: IfcExternallyDefinedTextFont,
     IfcPreDefinedTextFont: AnyIfcPreDefinedTextFont,
+}
+select_subtypes! {
+    IfcTextFontSelect;
+    IfcPreDefinedTextFont: [within AnyIfcPreDefinedTextFont],
 }
 
 enumeration! {
@@ -4199,6 +4592,10 @@ select_references! {
     IfcDerivedUnit: IfcDerivedUnit,
     IfcMonetaryUnit: IfcMonetaryUnit,
     IfcNamedUnit: AnyIfcNamedUnit,
+}
+select_subtypes! {
+    IfcUnit;
+    IfcNamedUnit: [within AnyIfcNamedUnit],
 }
 
 enumeration! {

@@ -610,6 +610,24 @@ select_references! {
     IfcSolidModel: AnyIfcSolidModel,
     IfcTessellatedFaceSet: AnyIfcTessellatedFaceSet,
 }
+select_subtypes! {
+    IfcBooleanOperand;
+    IfcBooleanResult: IfcBooleanResult,
+    IfcBooleanResult: IfcBooleanClippingResult,
+    IfcCsgPrimitive3D: IfcBlock,
+    IfcCsgPrimitive3D: IfcRectangularPyramid,
+    IfcCsgPrimitive3D: IfcRightCircularCone,
+    IfcCsgPrimitive3D: IfcRightCircularCylinder,
+    IfcCsgPrimitive3D: IfcSphere,
+    IfcHalfSpaceSolid: IfcHalfSpaceSolid,
+    IfcHalfSpaceSolid: IfcBoxedHalfSpace,
+    IfcHalfSpaceSolid: IfcPolygonalBoundedHalfSpace,
+    IfcSolidModel: [within AnyIfcSolidModel],
+    IfcTessellatedFaceSet: IfcPolygonalFaceSet,
+    IfcTessellatedFaceSet: AnyIfcTriangulatedFaceSet,
+    IfcTessellatedFaceSet: IfcTriangulatedFaceSet,
+    IfcTessellatedFaceSet: IfcTriangulatedIrregularNetwork,
+}
 
 enumeration! {
     IfcBooleanOperator;
@@ -885,6 +903,11 @@ select_references! {
     IfcColourSpecification: AnyIfcColourSpecification,
     IfcPreDefinedColour: AnyIfcPreDefinedColour,
 }
+select_subtypes! {
+    IfcColour;
+    IfcColourSpecification: IfcColourRgb,
+    IfcPreDefinedColour: [within AnyIfcPreDefinedColour],
+}
 
 /// The select `IfcColourOrFactor`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -1101,6 +1124,12 @@ select_references! {
     IfcCoordinateReferenceSystem: AnyIfcCoordinateReferenceSystem,
     IfcGeometricRepresentationContext: AnyIfcGeometricRepresentationContext,
 }
+select_subtypes! {
+    IfcCoordinateReferenceSystemSelect;
+    IfcCoordinateReferenceSystem: IfcGeographicCRS,
+    IfcCoordinateReferenceSystem: IfcProjectedCRS,
+    IfcGeometricRepresentationContext: [within AnyIfcGeometricRepresentationContext],
+}
 
 enumeration! {
     IfcCostItemTypeEnum;
@@ -1176,6 +1205,12 @@ select_references! {
     IfcBooleanResult: AnyIfcBooleanResult,
     IfcCsgPrimitive3D: AnyIfcCsgPrimitive3D,
 }
+select_subtypes! {
+    IfcCsgSelect;
+    IfcBooleanResult: IfcBooleanResult,
+    IfcBooleanResult: IfcBooleanClippingResult,
+    IfcCsgPrimitive3D: [within AnyIfcCsgPrimitive3D],
+}
 
 enumeration! {
     IfcCurtainWallTypeEnum;
@@ -1202,6 +1237,10 @@ select_references! {
     IfcCurveStyleFont: IfcCurveStyleFont,
     IfcCurveStyleFontAndScaling: IfcCurveStyleFontAndScaling,
     IfcPreDefinedCurveFont: AnyIfcPreDefinedCurveFont,
+}
+select_subtypes! {
+    IfcCurveFontOrScaledCurveFontSelect;
+    IfcPreDefinedCurveFont: [within AnyIfcPreDefinedCurveFont],
 }
 
 enumeration! {
@@ -1239,6 +1278,13 @@ select_references! {
     IfcPcurve: IfcPcurve,
     IfcSurfaceCurve: AnyIfcSurfaceCurve,
 }
+select_subtypes! {
+    IfcCurveOnSurface;
+    IfcCompositeCurveOnSurface: [within AnyIfcCompositeCurveOnSurface],
+    IfcSurfaceCurve: IfcSurfaceCurve,
+    IfcSurfaceCurve: IfcIntersectionCurve,
+    IfcSurfaceCurve: IfcSeamCurve,
+}
 
 /// The select `IfcCurveOrEdgeCurve`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -1254,6 +1300,10 @@ select_references! {
     IfcBoundedCurve: AnyIfcBoundedCurve,
     IfcEdgeCurve: IfcEdgeCurve,
 }
+select_subtypes! {
+    IfcCurveOrEdgeCurve;
+    IfcBoundedCurve: [within AnyIfcBoundedCurve],
+}
 
 /// The select `IfcCurveStyleFontSelect`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -1268,6 +1318,10 @@ select_references! {
     IfcCurveStyleFontSelect;
     IfcCurveStyleFont: IfcCurveStyleFont,
     IfcPreDefinedCurveFont: AnyIfcPreDefinedCurveFont,
+}
+select_subtypes! {
+    IfcCurveStyleFontSelect;
+    IfcPreDefinedCurveFont: [within AnyIfcPreDefinedCurveFont],
 }
 
 enumeration! {
@@ -1325,6 +1379,26 @@ select_references! {
     IfcDefinitionSelect;
     IfcObjectDefinition: AnyIfcObjectDefinition,
     IfcPropertyDefinition: AnyIfcPropertyDefinition,
+}
+select_subtypes! {
+    IfcDefinitionSelect;
+    IfcObjectDefinition: [within AnyIfcObjectDefinition],
+    IfcPropertyDefinition: AnyIfcPropertySetDefinition,
+    IfcPropertyDefinition: AnyIfcPreDefinedPropertySet,
+    IfcPropertyDefinition: IfcDoorLiningProperties,
+    IfcPropertyDefinition: IfcDoorPanelProperties,
+    IfcPropertyDefinition: IfcPermeableCoveringProperties,
+    IfcPropertyDefinition: IfcReinforcementDefinitionProperties,
+    IfcPropertyDefinition: IfcWindowLiningProperties,
+    IfcPropertyDefinition: IfcWindowPanelProperties,
+    IfcPropertyDefinition: IfcPropertySet,
+    IfcPropertyDefinition: AnyIfcQuantitySet,
+    IfcPropertyDefinition: IfcElementQuantity,
+    IfcPropertyDefinition: AnyIfcPropertyTemplateDefinition,
+    IfcPropertyDefinition: IfcPropertySetTemplate,
+    IfcPropertyDefinition: AnyIfcPropertyTemplate,
+    IfcPropertyDefinition: IfcComplexPropertyTemplate,
+    IfcPropertyDefinition: IfcSimplePropertyTemplate,
 }
 
 /// The select `IfcDerivedMeasureValue`.
@@ -2105,6 +2179,11 @@ select_references! {
     IfcFillAreaStyleHatching: IfcFillAreaStyleHatching,
     IfcFillAreaStyleTiles: IfcFillAreaStyleTiles,
 }
+select_subtypes! {
+    IfcFillStyleSelect;
+    IfcColourSpecification: IfcColourRgb,
+    IfcPreDefinedColour: [within AnyIfcPreDefinedColour],
+}
 
 enumeration! {
     IfcFilterTypeEnum;
@@ -2249,6 +2328,31 @@ select_references! {
     IfcPoint: AnyIfcPoint,
     IfcSurface: AnyIfcSurface,
 }
+select_subtypes! {
+    IfcGeometricSetSelect;
+    IfcCurve: [within AnyIfcCurve],
+    IfcPoint: IfcCartesianPoint,
+    IfcPoint: IfcPointByDistanceExpression,
+    IfcPoint: IfcPointOnCurve,
+    IfcPoint: IfcPointOnSurface,
+    IfcSurface: AnyIfcBoundedSurface,
+    IfcSurface: AnyIfcBSplineSurface,
+    IfcSurface: AnyIfcBSplineSurfaceWithKnots,
+    IfcSurface: IfcBSplineSurfaceWithKnots,
+    IfcSurface: IfcRationalBSplineSurfaceWithKnots,
+    IfcSurface: IfcCurveBoundedPlane,
+    IfcSurface: IfcCurveBoundedSurface,
+    IfcSurface: IfcRectangularTrimmedSurface,
+    IfcSurface: AnyIfcElementarySurface,
+    IfcSurface: IfcCylindricalSurface,
+    IfcSurface: IfcPlane,
+    IfcSurface: IfcSphericalSurface,
+    IfcSurface: IfcToroidalSurface,
+    IfcSurface: IfcSectionedSurface,
+    IfcSurface: AnyIfcSweptSurface,
+    IfcSurface: IfcSurfaceOfLinearExtrusion,
+    IfcSurface: IfcSurfaceOfRevolution,
+}
 
 enumeration! {
     IfcGeotechnicalStratumTypeEnum;
@@ -2392,6 +2496,30 @@ select_references! {
     IfcElement: AnyIfcElement,
     IfcSpatialElement: AnyIfcSpatialElement,
 }
+select_subtypes! {
+    IfcInterferenceSelect;
+    IfcElement: [within AnyIfcElement],
+    IfcSpatialElement: AnyIfcExternalSpatialStructureElement,
+    IfcSpatialElement: IfcExternalSpatialElement,
+    IfcSpatialElement: AnyIfcSpatialStructureElement,
+    IfcSpatialElement: IfcBuildingStorey,
+    IfcSpatialElement: AnyIfcFacility,
+    IfcSpatialElement: IfcFacility,
+    IfcSpatialElement: IfcBridge,
+    IfcSpatialElement: IfcBuilding,
+    IfcSpatialElement: IfcMarineFacility,
+    IfcSpatialElement: IfcRailway,
+    IfcSpatialElement: IfcRoad,
+    IfcSpatialElement: AnyIfcFacilityPart,
+    IfcSpatialElement: IfcBridgePart,
+    IfcSpatialElement: IfcFacilityPartCommon,
+    IfcSpatialElement: IfcMarinePart,
+    IfcSpatialElement: IfcRailwayPart,
+    IfcSpatialElement: IfcRoadPart,
+    IfcSpatialElement: IfcSite,
+    IfcSpatialElement: IfcSpace,
+    IfcSpatialElement: IfcSpatialZone,
+}
 
 enumeration! {
     IfcInternalOrExternalEnum;
@@ -2503,6 +2631,15 @@ select_references! {
     IfcRepresentation: AnyIfcRepresentation,
     IfcRepresentationItem: AnyIfcRepresentationItem,
 }
+select_subtypes! {
+    IfcLayeredItem;
+    IfcRepresentation: AnyIfcShapeModel,
+    IfcRepresentation: IfcShapeRepresentation,
+    IfcRepresentation: IfcTopologyRepresentation,
+    IfcRepresentation: AnyIfcStyleModel,
+    IfcRepresentation: IfcStyledRepresentation,
+    IfcRepresentationItem: [within AnyIfcRepresentationItem],
+}
 
 enumeration! {
     IfcLayerSetDirectionEnum;
@@ -2550,6 +2687,10 @@ select_references! {
     IfcLightDistributionDataSourceSelect;
     IfcExternalReference: AnyIfcExternalReference,
     IfcLightIntensityDistribution: IfcLightIntensityDistribution,
+}
+select_subtypes! {
+    IfcLightDistributionDataSourceSelect;
+    IfcExternalReference: [within AnyIfcExternalReference],
 }
 
 enumeration! {
@@ -2718,6 +2859,14 @@ select_references! {
     IfcMaterialDefinition: AnyIfcMaterialDefinition,
     IfcMaterialList: IfcMaterialList,
     IfcMaterialUsageDefinition: AnyIfcMaterialUsageDefinition,
+}
+select_subtypes! {
+    IfcMaterialSelect;
+    IfcMaterialDefinition: [within AnyIfcMaterialDefinition],
+    IfcMaterialUsageDefinition: IfcMaterialLayerSetUsage,
+    IfcMaterialUsageDefinition: AnyIfcMaterialProfileSetUsage,
+    IfcMaterialUsageDefinition: IfcMaterialProfileSetUsage,
+    IfcMaterialUsageDefinition: IfcMaterialProfileSetUsageTapering,
 }
 
 /// The select `IfcMeasureValue`.
@@ -3070,6 +3219,12 @@ select_references! {
     IfcTable: IfcTable,
     IfcTimeSeries: AnyIfcTimeSeries,
 }
+select_subtypes! {
+    IfcMetricValueSelect;
+    IfcAppliedValue: IfcAppliedValue,
+    IfcAppliedValue: IfcCostValue,
+    IfcTimeSeries: [within AnyIfcTimeSeries],
+}
 
 enumeration! {
     IfcMobileTelecommunicationsApplianceTypeEnum;
@@ -3242,6 +3397,22 @@ select_references! {
     IfcTable: IfcTable,
     IfcTimeSeries: AnyIfcTimeSeries,
 }
+select_subtypes! {
+    IfcObjectReferenceSelect;
+    IfcAddress: IfcPostalAddress,
+    IfcAddress: IfcTelecomAddress,
+    IfcAppliedValue: IfcAppliedValue,
+    IfcAppliedValue: IfcCostValue,
+    IfcExternalReference: IfcClassificationReference,
+    IfcExternalReference: IfcDocumentReference,
+    IfcExternalReference: IfcExternallyDefinedHatchStyle,
+    IfcExternalReference: IfcExternallyDefinedSurfaceStyle,
+    IfcExternalReference: IfcExternallyDefinedTextFont,
+    IfcExternalReference: IfcLibraryReference,
+    IfcMaterialDefinition: [within AnyIfcMaterialDefinition],
+    IfcTimeSeries: IfcIrregularTimeSeries,
+    IfcTimeSeries: IfcRegularTimeSeries,
+}
 
 enumeration! {
     IfcOccupantTypeEnum;
@@ -3403,6 +3574,10 @@ select_references! {
     IfcPoint: AnyIfcPoint,
     IfcVertexPoint: IfcVertexPoint,
 }
+select_subtypes! {
+    IfcPointOrVertexPoint;
+    IfcPoint: [within AnyIfcPoint],
+}
 
 /// The defined type `IfcPositiveInteger`.
 ///
@@ -3467,6 +3642,13 @@ select_references! {
     IfcProcess: AnyIfcProcess,
     IfcTypeProcess: AnyIfcTypeProcess,
 }
+select_subtypes! {
+    IfcProcessSelect;
+    IfcProcess: IfcEvent,
+    IfcProcess: IfcProcedure,
+    IfcProcess: IfcTask,
+    IfcTypeProcess: [within AnyIfcTypeProcess],
+}
 
 /// The select `IfcProductRepresentationSelect`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -3496,6 +3678,159 @@ select_references! {
     IfcProductSelect;
     IfcProduct: AnyIfcProduct,
     IfcTypeProduct: AnyIfcTypeProduct,
+}
+select_subtypes! {
+    IfcProductSelect;
+    IfcProduct: [within AnyIfcProduct],
+    IfcTypeProduct: IfcTypeProduct,
+    IfcTypeProduct: AnyIfcElementType,
+    IfcTypeProduct: AnyIfcBuiltElementType,
+    IfcTypeProduct: IfcBuiltElementType,
+    IfcTypeProduct: IfcBeamType,
+    IfcTypeProduct: IfcBearingType,
+    IfcTypeProduct: IfcBuildingElementProxyType,
+    IfcTypeProduct: IfcChimneyType,
+    IfcTypeProduct: IfcColumnType,
+    IfcTypeProduct: IfcCourseType,
+    IfcTypeProduct: IfcCoveringType,
+    IfcTypeProduct: IfcCurtainWallType,
+    IfcTypeProduct: AnyIfcDeepFoundationType,
+    IfcTypeProduct: IfcDeepFoundationType,
+    IfcTypeProduct: IfcCaissonFoundationType,
+    IfcTypeProduct: IfcPileType,
+    IfcTypeProduct: IfcDoorType,
+    IfcTypeProduct: IfcFootingType,
+    IfcTypeProduct: IfcKerbType,
+    IfcTypeProduct: IfcMemberType,
+    IfcTypeProduct: IfcMooringDeviceType,
+    IfcTypeProduct: IfcNavigationElementType,
+    IfcTypeProduct: IfcPavementType,
+    IfcTypeProduct: IfcPlateType,
+    IfcTypeProduct: IfcRailingType,
+    IfcTypeProduct: IfcRailType,
+    IfcTypeProduct: IfcRampFlightType,
+    IfcTypeProduct: IfcRampType,
+    IfcTypeProduct: IfcRoofType,
+    IfcTypeProduct: IfcShadingDeviceType,
+    IfcTypeProduct: IfcSlabType,
+    IfcTypeProduct: IfcStairFlightType,
+    IfcTypeProduct: IfcStairType,
+    IfcTypeProduct: IfcTrackElementType,
+    IfcTypeProduct: IfcWallType,
+    IfcTypeProduct: IfcWindowType,
+    IfcTypeProduct: IfcCivilElementType,
+    IfcTypeProduct: AnyIfcDistributionElementType,
+    IfcTypeProduct: IfcDistributionElementType,
+    IfcTypeProduct: AnyIfcDistributionControlElementType,
+    IfcTypeProduct: IfcActuatorType,
+    IfcTypeProduct: IfcAlarmType,
+    IfcTypeProduct: IfcControllerType,
+    IfcTypeProduct: IfcFlowInstrumentType,
+    IfcTypeProduct: IfcProtectiveDeviceTrippingUnitType,
+    IfcTypeProduct: IfcSensorType,
+    IfcTypeProduct: IfcUnitaryControlElementType,
+    IfcTypeProduct: AnyIfcDistributionFlowElementType,
+    IfcTypeProduct: IfcDistributionChamberElementType,
+    IfcTypeProduct: AnyIfcEnergyConversionDeviceType,
+    IfcTypeProduct: IfcAirToAirHeatRecoveryType,
+    IfcTypeProduct: IfcBoilerType,
+    IfcTypeProduct: IfcBurnerType,
+    IfcTypeProduct: IfcChillerType,
+    IfcTypeProduct: IfcCoilType,
+    IfcTypeProduct: IfcCondenserType,
+    IfcTypeProduct: IfcCooledBeamType,
+    IfcTypeProduct: IfcCoolingTowerType,
+    IfcTypeProduct: IfcElectricGeneratorType,
+    IfcTypeProduct: IfcElectricMotorType,
+    IfcTypeProduct: IfcEngineType,
+    IfcTypeProduct: IfcEvaporativeCoolerType,
+    IfcTypeProduct: IfcEvaporatorType,
+    IfcTypeProduct: IfcHeatExchangerType,
+    IfcTypeProduct: IfcHumidifierType,
+    IfcTypeProduct: IfcMotorConnectionType,
+    IfcTypeProduct: IfcSolarDeviceType,
+    IfcTypeProduct: IfcTransformerType,
+    IfcTypeProduct: IfcTubeBundleType,
+    IfcTypeProduct: IfcUnitaryEquipmentType,
+    IfcTypeProduct: AnyIfcFlowControllerType,
+    IfcTypeProduct: IfcAirTerminalBoxType,
+    IfcTypeProduct: IfcDamperType,
+    IfcTypeProduct: IfcDistributionBoardType,
+    IfcTypeProduct: IfcElectricDistributionBoardType,
+    IfcTypeProduct: IfcElectricTimeControlType,
+    IfcTypeProduct: IfcFlowMeterType,
+    IfcTypeProduct: IfcProtectiveDeviceType,
+    IfcTypeProduct: IfcSwitchingDeviceType,
+    IfcTypeProduct: IfcValveType,
+    IfcTypeProduct: AnyIfcFlowFittingType,
+    IfcTypeProduct: IfcCableCarrierFittingType,
+    IfcTypeProduct: IfcCableFittingType,
+    IfcTypeProduct: IfcDuctFittingType,
+    IfcTypeProduct: IfcJunctionBoxType,
+    IfcTypeProduct: IfcPipeFittingType,
+    IfcTypeProduct: AnyIfcFlowMovingDeviceType,
+    IfcTypeProduct: IfcCompressorType,
+    IfcTypeProduct: IfcFanType,
+    IfcTypeProduct: IfcPumpType,
+    IfcTypeProduct: AnyIfcFlowSegmentType,
+    IfcTypeProduct: IfcCableCarrierSegmentType,
+    IfcTypeProduct: IfcCableSegmentType,
+    IfcTypeProduct: IfcConveyorSegmentType,
+    IfcTypeProduct: IfcDuctSegmentType,
+    IfcTypeProduct: IfcPipeSegmentType,
+    IfcTypeProduct: AnyIfcFlowStorageDeviceType,
+    IfcTypeProduct: IfcElectricFlowStorageDeviceType,
+    IfcTypeProduct: IfcTankType,
+    IfcTypeProduct: AnyIfcFlowTerminalType,
+    IfcTypeProduct: IfcAirTerminalType,
+    IfcTypeProduct: IfcAudioVisualApplianceType,
+    IfcTypeProduct: IfcCommunicationsApplianceType,
+    IfcTypeProduct: IfcElectricApplianceType,
+    IfcTypeProduct: IfcFireSuppressionTerminalType,
+    IfcTypeProduct: IfcLampType,
+    IfcTypeProduct: IfcLightFixtureType,
+    IfcTypeProduct: IfcLiquidTerminalType,
+    IfcTypeProduct: IfcMedicalDeviceType,
+    IfcTypeProduct: IfcMobileTelecommunicationsApplianceType,
+    IfcTypeProduct: IfcOutletType,
+    IfcTypeProduct: IfcSanitaryTerminalType,
+    IfcTypeProduct: IfcSignalType,
+    IfcTypeProduct: IfcSpaceHeaterType,
+    IfcTypeProduct: IfcStackTerminalType,
+    IfcTypeProduct: IfcWasteTerminalType,
+    IfcTypeProduct: AnyIfcFlowTreatmentDeviceType,
+    IfcTypeProduct: IfcDuctSilencerType,
+    IfcTypeProduct: IfcElectricFlowTreatmentDeviceType,
+    IfcTypeProduct: IfcFilterType,
+    IfcTypeProduct: IfcInterceptorType,
+    IfcTypeProduct: IfcElementAssemblyType,
+    IfcTypeProduct: AnyIfcElementComponentType,
+    IfcTypeProduct: IfcBuildingElementPartType,
+    IfcTypeProduct: IfcDiscreteAccessoryType,
+    IfcTypeProduct: IfcFastenerType,
+    IfcTypeProduct: IfcImpactProtectionDeviceType,
+    IfcTypeProduct: IfcMechanicalFastenerType,
+    IfcTypeProduct: AnyIfcReinforcingElementType,
+    IfcTypeProduct: IfcReinforcingBarType,
+    IfcTypeProduct: IfcReinforcingMeshType,
+    IfcTypeProduct: IfcTendonAnchorType,
+    IfcTypeProduct: IfcTendonConduitType,
+    IfcTypeProduct: IfcTendonType,
+    IfcTypeProduct: IfcSignType,
+    IfcTypeProduct: IfcVibrationDamperType,
+    IfcTypeProduct: IfcVibrationIsolatorType,
+    IfcTypeProduct: AnyIfcFurnishingElementType,
+    IfcTypeProduct: IfcFurnishingElementType,
+    IfcTypeProduct: IfcFurnitureType,
+    IfcTypeProduct: IfcSystemFurnitureElementType,
+    IfcTypeProduct: IfcGeographicElementType,
+    IfcTypeProduct: AnyIfcTransportationDeviceType,
+    IfcTypeProduct: IfcTransportElementType,
+    IfcTypeProduct: IfcVehicleType,
+    IfcTypeProduct: AnyIfcSpatialElementType,
+    IfcTypeProduct: AnyIfcSpatialStructureElementType,
+    IfcTypeProduct: IfcSpaceType,
+    IfcTypeProduct: IfcSpatialZoneType,
 }
 
 enumeration! {
@@ -3541,6 +3876,10 @@ pub enum IfcPropertySetDefinitionSelect {
 select_references! {
     IfcPropertySetDefinitionSelect;
     IfcPropertySetDefinition: AnyIfcPropertySetDefinition,
+}
+select_subtypes! {
+    IfcPropertySetDefinitionSelect;
+    IfcPropertySetDefinition: [within AnyIfcPropertySetDefinition],
 }
 
 /// The defined type `IfcPropertySetDefinitionSet`.
@@ -3826,6 +4165,64 @@ select_references! {
     IfcShapeAspect: IfcShapeAspect,
     IfcTimeSeries: AnyIfcTimeSeries,
 }
+select_subtypes! {
+    IfcResourceObjectSelect;
+    IfcAppliedValue: IfcAppliedValue,
+    IfcAppliedValue: IfcCostValue,
+    IfcConstraint: IfcMetric,
+    IfcConstraint: IfcObjective,
+    IfcExternalInformation: IfcClassification,
+    IfcExternalInformation: IfcDocumentInformation,
+    IfcExternalInformation: IfcLibraryInformation,
+    IfcExternalReference: IfcClassificationReference,
+    IfcExternalReference: IfcDocumentReference,
+    IfcExternalReference: IfcExternallyDefinedHatchStyle,
+    IfcExternalReference: IfcExternallyDefinedSurfaceStyle,
+    IfcExternalReference: IfcExternallyDefinedTextFont,
+    IfcExternalReference: IfcLibraryReference,
+    IfcMaterialDefinition: IfcMaterial,
+    IfcMaterialDefinition: IfcMaterialConstituent,
+    IfcMaterialDefinition: IfcMaterialConstituentSet,
+    IfcMaterialDefinition: AnyIfcMaterialLayer,
+    IfcMaterialDefinition: IfcMaterialLayer,
+    IfcMaterialDefinition: IfcMaterialLayerWithOffsets,
+    IfcMaterialDefinition: IfcMaterialLayerSet,
+    IfcMaterialDefinition: AnyIfcMaterialProfile,
+    IfcMaterialDefinition: IfcMaterialProfile,
+    IfcMaterialDefinition: IfcMaterialProfileWithOffsets,
+    IfcMaterialDefinition: IfcMaterialProfileSet,
+    IfcConversionBasedUnit: IfcConversionBasedUnit,
+    IfcConversionBasedUnit: IfcConversionBasedUnitWithOffset,
+    IfcPhysicalQuantity: IfcPhysicalComplexQuantity,
+    IfcPhysicalQuantity: AnyIfcPhysicalSimpleQuantity,
+    IfcPhysicalQuantity: IfcQuantityArea,
+    IfcPhysicalQuantity: IfcQuantityCount,
+    IfcPhysicalQuantity: IfcQuantityLength,
+    IfcPhysicalQuantity: IfcQuantityNumber,
+    IfcPhysicalQuantity: IfcQuantityTime,
+    IfcPhysicalQuantity: IfcQuantityVolume,
+    IfcPhysicalQuantity: IfcQuantityWeight,
+    IfcProfileDef: [within AnyIfcProfileDef],
+    IfcPropertyAbstraction: AnyIfcExtendedProperties,
+    IfcPropertyAbstraction: IfcMaterialProperties,
+    IfcPropertyAbstraction: IfcProfileProperties,
+    IfcPropertyAbstraction: AnyIfcPreDefinedProperties,
+    IfcPropertyAbstraction: IfcReinforcementBarProperties,
+    IfcPropertyAbstraction: IfcSectionProperties,
+    IfcPropertyAbstraction: IfcSectionReinforcementProperties,
+    IfcPropertyAbstraction: AnyIfcProperty,
+    IfcPropertyAbstraction: IfcComplexProperty,
+    IfcPropertyAbstraction: AnyIfcSimpleProperty,
+    IfcPropertyAbstraction: IfcPropertyBoundedValue,
+    IfcPropertyAbstraction: IfcPropertyEnumeratedValue,
+    IfcPropertyAbstraction: IfcPropertyListValue,
+    IfcPropertyAbstraction: IfcPropertyReferenceValue,
+    IfcPropertyAbstraction: IfcPropertySingleValue,
+    IfcPropertyAbstraction: IfcPropertyTableValue,
+    IfcPropertyAbstraction: IfcPropertyEnumeration,
+    IfcTimeSeries: IfcIrregularTimeSeries,
+    IfcTimeSeries: IfcRegularTimeSeries,
+}
 
 /// The select `IfcResourceSelect`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -3840,6 +4237,17 @@ select_references! {
     IfcResourceSelect;
     IfcResource: AnyIfcResource,
     IfcTypeResource: AnyIfcTypeResource,
+}
+select_subtypes! {
+    IfcResourceSelect;
+    IfcResource: AnyIfcConstructionResource,
+    IfcResource: IfcConstructionEquipmentResource,
+    IfcResource: IfcConstructionMaterialResource,
+    IfcResource: IfcConstructionProductResource,
+    IfcResource: IfcCrewResource,
+    IfcResource: IfcLaborResource,
+    IfcResource: IfcSubContractResource,
+    IfcTypeResource: [within AnyIfcTypeResource],
 }
 
 enumeration! {
@@ -4239,6 +4647,10 @@ select_references! {
     IfcSolidModel: AnyIfcSolidModel,
     IfcClosedShell: IfcClosedShell,
 }
+select_subtypes! {
+    IfcSolidOrShell;
+    IfcSolidModel: [within AnyIfcSolidModel],
+}
 
 /// The defined type `IfcSoundPowerLevelMeasure`.
 pub type IfcSoundPowerLevelMeasure = f64;
@@ -4300,6 +4712,26 @@ select_references! {
     IfcSpatialReferenceSelect;
     IfcGroup: AnyIfcGroup,
     IfcProduct: AnyIfcProduct,
+}
+select_subtypes! {
+    IfcSpatialReferenceSelect;
+    IfcGroup: IfcGroup,
+    IfcGroup: IfcAsset,
+    IfcGroup: IfcInventory,
+    IfcGroup: AnyIfcStructuralLoadGroup,
+    IfcGroup: IfcStructuralLoadGroup,
+    IfcGroup: IfcStructuralLoadCase,
+    IfcGroup: IfcStructuralResultGroup,
+    IfcGroup: AnyIfcSystem,
+    IfcGroup: IfcSystem,
+    IfcGroup: IfcBuildingSystem,
+    IfcGroup: IfcBuiltSystem,
+    IfcGroup: AnyIfcDistributionSystem,
+    IfcGroup: IfcDistributionSystem,
+    IfcGroup: IfcDistributionCircuit,
+    IfcGroup: IfcStructuralAnalysisModel,
+    IfcGroup: IfcZone,
+    IfcProduct: [within AnyIfcProduct],
 }
 
 enumeration! {
@@ -4406,6 +4838,21 @@ select_references! {
     IfcElement: AnyIfcElement,
     IfcStructuralItem: AnyIfcStructuralItem,
 }
+select_subtypes! {
+    IfcStructuralActivityAssignmentSelect;
+    IfcElement: [within AnyIfcElement],
+    IfcStructuralItem: AnyIfcStructuralConnection,
+    IfcStructuralItem: IfcStructuralCurveConnection,
+    IfcStructuralItem: IfcStructuralPointConnection,
+    IfcStructuralItem: IfcStructuralSurfaceConnection,
+    IfcStructuralItem: AnyIfcStructuralMember,
+    IfcStructuralItem: AnyIfcStructuralCurveMember,
+    IfcStructuralItem: IfcStructuralCurveMember,
+    IfcStructuralItem: IfcStructuralCurveMemberVarying,
+    IfcStructuralItem: AnyIfcStructuralSurfaceMember,
+    IfcStructuralItem: IfcStructuralSurfaceMember,
+    IfcStructuralItem: IfcStructuralSurfaceMemberVarying,
+}
 
 enumeration! {
     IfcStructuralCurveActivityTypeEnum;
@@ -4492,6 +4939,12 @@ select_references! {
     IfcSurface: AnyIfcSurface,
     IfcFaceSurface: AnyIfcFaceSurface,
 }
+select_subtypes! {
+    IfcSurfaceOrFaceSurface;
+    IfcSurface: [within AnyIfcSurface],
+    IfcFaceSurface: IfcFaceSurface,
+    IfcFaceSurface: IfcAdvancedFace,
+}
 
 enumeration! {
     IfcSurfaceSide;
@@ -4522,6 +4975,10 @@ select_references! {
     IfcSurfaceStyleRefraction: IfcSurfaceStyleRefraction,
     IfcSurfaceStyleShading: AnyIfcSurfaceStyleShading,
     IfcSurfaceStyleWithTextures: IfcSurfaceStyleWithTextures,
+}
+select_subtypes! {
+    IfcSurfaceStyleElementSelect;
+    IfcSurfaceStyleShading: [within AnyIfcSurfaceStyleShading],
 }
 
 enumeration! {
@@ -4663,6 +5120,10 @@ select_references! {
     IfcTextFontSelect;
     IfcExternallyDefinedTextFont: IfcExternallyDefinedTextFont,
     IfcPreDefinedTextFont: AnyIfcPreDefinedTextFont,
+}
+select_subtypes! {
+    IfcTextFontSelect;
+    IfcPreDefinedTextFont: [within AnyIfcPreDefinedTextFont],
 }
 
 enumeration! {
@@ -4830,6 +5291,10 @@ select_references! {
     IfcDerivedUnit: IfcDerivedUnit,
     IfcMonetaryUnit: IfcMonetaryUnit,
     IfcNamedUnit: AnyIfcNamedUnit,
+}
+select_subtypes! {
+    IfcUnit;
+    IfcNamedUnit: [within AnyIfcNamedUnit],
 }
 
 enumeration! {

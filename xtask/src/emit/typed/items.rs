@@ -129,4 +129,12 @@ pub struct Literal {
 pub struct Choice<'a> {
     pub name: &'a str,
     pub ty: RustType<'a>,
+    pub subtypes: Subtypes<'a>,
+}
+
+/// The types, besides its own, whose references convert into a variant.
+pub enum Subtypes<'a> {
+    /// All that are within this group. A select has at most one such variant.
+    Within(Target<'a>),
+    Listed(Vec<Target<'a>>),
 }

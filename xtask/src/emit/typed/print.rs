@@ -5,7 +5,7 @@
 
 use super::items::{
     Accessor, Body, Choice, Facts, Field, Group, InverseTrait, Literal, NamedType, Record, Rule,
-    RustType, Struct, Target,
+    RustType, Struct, Subtypes, Target,
 };
 use crate::emit::joined;
 use heck::ToUpperCamelCase;
@@ -273,12 +273,20 @@ fn select(f: &mut Formatter<'_>, name: &str, choices: &[Choice<'_>]) -> Result {
     f.write_str("#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]\n")?;
     writeln!(f, "#[non_exhaustive]\npub enum {name} {{")?;
     let mut references = Vec::new();
-    for Choice { name, ty } in choices {
+    let mut conversions = Vec::new();
+    for Choice { name, ty, subtypes } in choices {
         writeln!(f, "    /// An `{name}`.\n    {name}({ty}),")?;
         if let RustType::Reference(target) = ty {
             references.push(format!("{name}: {target}"));
         }
+        match subtypes {
+            Subtypes::Within(group) => conversions.push(format!("{name}: [within {group}]")),
+            Subtypes::Listed(targets) => {
+                conversions.extend(targets.iter().map(|target| format!("{name}: {target}")));
+            }
+        }
     }
     writeln!(f, "}}")?;
-    entries(f, "select_references", name, &references)
+    entries(f, "select_references", name, &references)?;
+    entries(f, "select_subtypes", name, &conversions)
 }

@@ -1,6 +1,6 @@
 //! The defined types, enumerations and selects, and the Rust type for each EXPRESS one.
 
-use super::items::{Body, Choice, Literal, NamedType, Rule, RustType, Target};
+use super::items::{Body, Choice, Literal, NamedType, Rule, RustType, Subtypes, Target};
 use super::names;
 use crate::express::ast::{TypeBody, TypeExpr};
 use crate::tables::{Declared, Tables};
@@ -37,12 +37,57 @@ fn literal(text: &str) -> Literal {
 }
 
 fn choices<'a>(tables: &Tables<'a>, members: &[String]) -> Result<Vec<Choice<'a>>> {
+    let leaves = tables.select_leaves(members)?;
+    let entities = leaves.iter().filter_map(|leaf| match leaf {
+        Declared::Entity(entity) => Some(*entity),
+        Declared::Type(_) => None,
+    });
+    let entities: Vec<_> = entities.collect();
+    let largest = largest_group(tables, &entities);
     let choice = |leaf| Choice {
         name: tables.name_of(leaf),
         ty: declared_type(tables, leaf),
+        subtypes: match leaf {
+            Declared::Entity(entity) if Some(entity) == largest => {
+                Subtypes::Within(target(tables, entity))
+            }
+            Declared::Entity(entity) => Subtypes::Listed(subtypes(tables, entity, &entities)),
+            Declared::Type(_) => Subtypes::Listed(Vec::new()),
+        },
     };
-    let leaves = tables.select_leaves(members)?;
     Ok(leaves.into_iter().map(choice).collect())
+}
+
+/// Of a select's entities, the one whose group has the most types and none of the others.
+fn largest_group(tables: &Tables<'_>, selected: &[usize]) -> Option<usize> {
+    let stands_apart = |entity: &usize| {
+        let below = entity + 1..=tables.entities[*entity].last_subtype;
+        has_group(tables, *entity) && !selected.iter().any(|other| below.contains(other))
+    };
+    let groups = selected.iter().copied().filter(stands_apart);
+    groups.max_by_key(|entity| subtypes(tables, *entity, selected).len())
+}
+
+/// The structs and groups within the entity's group for which it is the nearest of the `selected`.
+fn subtypes<'a>(tables: &Tables<'a>, entity: usize, selected: &[usize]) -> Vec<Target<'a>> {
+    let mut found = Vec::new();
+    for member in entity..=tables.entities[entity].last_subtype {
+        if tables
+            .lineage(member)
+            .find(|above| selected.contains(above))
+            != Some(entity)
+        {
+            continue;
+        }
+        let name = tables.entity_name(member);
+        if member != entity && has_group(tables, member) {
+            found.push(Target::Group(name));
+        }
+        if has_group(tables, entity) && !tables.entities[member].declaration.is_abstract {
+            found.push(Target::Struct(name));
+        }
+    }
+    found
 }
 
 pub fn rust_type<'a>(tables: &Tables<'a>, ty: &TypeExpr) -> Result<RustType<'a>> {

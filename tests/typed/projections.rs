@@ -1,0 +1,61 @@
+//! The generated types as parts of a projection, and references as selects.
+
+use crate::editing::only;
+use crate::support::*;
+use ifcxml::ifc4::*;
+use ifcxml::{Model, Ref};
+use pretty_assertions::assert_eq;
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use std::fmt::Debug;
+
+#[derive(Deserialize)]
+struct Flat<T> {
+    #[serde(flatten)]
+    inner: T,
+}
+
+fn assert_flattens<T: DeserializeOwned + PartialEq + Debug>(model: &Model, entity: &str) {
+    assert!(model.instances_of(entity).unwrap().count() > 0);
+    for instance in model.instances_of(entity).unwrap() {
+        let flat: Flat<T> = instance.deserialize().unwrap();
+        assert_eq!(flat.inner, instance.deserialize::<T>().unwrap());
+    }
+}
+
+#[test]
+fn structs_selects_and_groups_are_the_same_within_a_flatten() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    struct Typing {
+        relating_type: Option<AnyIfcTypeObject>,
+    }
+    let model = Model::open(PLANT_ROOM).unwrap();
+    assert_flattens::<IfcPump>(&model, "IfcPump");
+    assert_flattens::<IfcPropertySingleValue>(&model, "IfcPropertySingleValue");
+    assert_flattens::<IfcUnitAssignment>(&model, "IfcUnitAssignment");
+    assert_flattens::<IfcRelDefinesByProperties>(&model, "IfcRelDefinesByProperties");
+    assert_flattens::<Typing>(&model, "IfcRelDefinesByType");
+}
+
+#[test]
+fn a_reference_converts_into_each_select_that_holds_its_type() {
+    let model = Model::open(PLANT_ROOM).unwrap();
+    let (pump, _) = only::<IfcPump>(&model);
+    let (set, _) = only::<IfcPropertySet>(&model);
+    let (unit, _) = only::<IfcSIUnit>(&model);
+    let element: Ref<AnyIfcElement> = pump.into();
+    let as_object = IfcDefinitionSelect::IfcObjectDefinition(pump.into());
+    assert_eq!(IfcDefinitionSelect::from(pump), as_object);
+    assert_eq!(IfcDefinitionSelect::from(element), as_object);
+    assert_eq!(
+        IfcDefinitionSelect::from(set),
+        IfcDefinitionSelect::IfcPropertyDefinition(set.into())
+    );
+    assert_eq!(IfcUnit::from(unit), IfcUnit::IfcNamedUnit(unit.into()));
+    // IfcColour is a select within IfcFillStyleSelect.
+    let colour = pump.cast::<IfcColourRgb>();
+    assert_eq!(
+        IfcFillStyleSelect::from(colour),
+        IfcFillStyleSelect::IfcColourSpecification(colour.into())
+    );
+}
