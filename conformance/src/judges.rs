@@ -85,10 +85,11 @@ pub fn xsd_errors(workspace: &Workspace, jobs: &[(PathBuf, PathBuf)]) -> Result<
 
 fn xmllint(workspace: &Workspace, xsd: &Path, files: &[&Path]) -> Result<String> {
     let mut command = Command::new("xmllint");
-    command.env(
-        "XML_CATALOG_FILES",
-        workspace.shared.join("standard/xsd/catalog.xml"),
-    );
+    // Ours must compile with nothing but their own folder.
+    if xsd.starts_with(&workspace.shared) {
+        let catalog = workspace.shared.join("standard/xsd/catalog.xml");
+        command.env("XML_CATALOG_FILES", catalog);
+    }
     let output = command
         .args(["--nonet", "--noout", "--huge", "--schema"])
         .arg(xsd)

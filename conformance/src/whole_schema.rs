@@ -22,6 +22,14 @@ fn beyond_xsd(release: Release) -> Option<BTreeSet<&'static str>> {
     })
 }
 
+fn our_xsd(release: Release) -> PathBuf {
+    let name = match release {
+        Release::Ifc4Final | Release::Ifc4Add1 => release.name(),
+        _ => release.schema_name(),
+    };
+    format!("xsd/{name}.xsd").into()
+}
+
 pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
     let mut jobs = Vec::new();
     let mut releases = Vec::new();
@@ -45,13 +53,7 @@ pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
             "   {release}: {} entities; beyond the XSD: {warned:?}",
             model.entity_counts().count()
         );
-        let ours = PathBuf::from(format!("xsd/{}.xsd", release.schema_name()));
-        let has_ours = ours.exists() && !matches!(release, Release::Ifc4Final | Release::Ifc4Add1);
-        for xsd in BTreeSet::from_iter(
-            [reference_xsd(workspace, release)]
-                .into_iter()
-                .chain(has_ours.then_some(ours)),
-        ) {
+        for xsd in BTreeSet::from([reference_xsd(workspace, release), our_xsd(release)]) {
             jobs.push((xsd, xml.clone()));
             releases.push((release, warned.clone()));
         }

@@ -48,9 +48,19 @@ pub(crate) struct Inverse {
 #[derive(PartialEq)]
 pub(crate) enum Elements {
     /// Those of the supertype, and then these.
-    Adds(&'static [Name]),
+    Adds(&'static [ChildElement]),
     /// These alone: the XSD restricts the supertype's.
-    Only(&'static [Name]),
+    Only(&'static [ChildElement]),
+}
+
+/// How the XSD declares the element of an attribute or inverse. It does not always follow EXPRESS.
+#[derive(PartialEq)]
+pub(crate) struct ChildElement {
+    pub name: Name,
+    pub is_required: bool,
+    pub is_nillable: bool,
+    /// Its `cType` says that it is a list without repeats.
+    pub is_unique_list: bool,
 }
 
 /// Where the XSD puts an attribute.

@@ -304,6 +304,7 @@ impl Linker {
             ),
             inverses: &[],
             content: &[],
+            elements: &[],
         };
         for name in declaration.map_or(&[][..], |own| own.derives) {
             row.derived |= 1 << self.member(&row, name);
@@ -341,14 +342,16 @@ impl Linker {
 
     fn add_content(&mut self, entity: EntityId, declaration: Option<&declared::Entity>) {
         let row = &self.entities[entity.index()];
-        let of_supertype = self.row(row.supertype).map_or(&[][..], |row| row.content);
         let (inherited, own) = match declaration.map(|own| &own.elements) {
-            Some(Elements::Adds(own)) => (of_supertype, *own),
-            Some(Elements::Only(own)) => (&[][..], *own),
-            None => (of_supertype, &[][..]),
+            Some(Elements::Adds(own)) => (self.row(row.supertype), *own),
+            Some(Elements::Only(own)) => (None, *own),
+            None => (self.row(row.supertype), &[][..]),
         };
-        let content = extended(inherited, own.iter().map(|name| self.member(row, name)));
+        let members = own.iter().map(|element| self.member(row, element.name));
+        let content = extended(inherited.map_or(&[], |row| row.content), members);
+        let elements = extended(inherited.map_or(&[], |row| row.elements), own.iter());
         self.entities[entity.index()].content = content;
+        self.entities[entity.index()].elements = elements;
     }
 
     /// The position of an attribute, or that of an inverse plus [`INVERSE`].

@@ -6,7 +6,7 @@
 use super::release::Release;
 use std::cmp::Ordering;
 
-pub(crate) use super::declared::Form;
+pub(crate) use super::declared::{ChildElement, Form};
 pub(crate) use super::ids::{AggregateId, AttributeId, EntityId, InverseId, TypeId};
 
 /// In [`EntityRow::content`], marks a position in the inverses and not in the attributes.
@@ -46,6 +46,8 @@ pub(crate) struct EntityRow {
     pub inverses: &'static [InverseId],
     /// The positions of the child elements that the XSD allows, in its order.
     pub content: &'static [u8],
+    /// The declaration of each of those.
+    pub elements: &'static [&'static ChildElement],
 }
 
 #[derive(Clone, Copy)]

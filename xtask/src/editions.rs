@@ -51,6 +51,7 @@ pub fn adapt_layout(layout: &mut Xsd, edition: &Schema, base: &Schema) -> Result
                     is_nillable: true,
                     repeats: false,
                     has_rows: false,
+                    is_unique_list: false,
                 });
             } else {
                 found.attributes.insert(name);

@@ -22,6 +22,8 @@ pub fn run(root: &Path, standard: &Path, check_only: bool) -> Result<()> {
         add_release(release, standard, &mut declarations, &mut files)
             .with_context(|| format!("generating {}", release.express))?;
     }
+    let common = Path::new("xsd").join(xsd::scaffold::PART28_FILE);
+    files.insert(common, xsd::write::part28_source()?);
     for (path, text) in emit::schema::sources(&declarations) {
         files.insert(path.into(), text);
     }
@@ -109,9 +111,11 @@ fn add_release(
     }
     let tables = Tables::new(release, &schema, &layout)?;
     declarations.add(&tables)?;
-    if let Some(published) = &release.published {
+    for published in release.published {
         let path = format!("xsd/{}.xsd", published.schema_name);
         files.insert(path.into(), our_xsd(&tables, published, &official_text)?);
+    }
+    if release.has_types {
         for (name, source) in emit::typed::sources(&tables)? {
             let path = format!("src/typed/generated/{}/{name}", release.module);
             files.insert(path.into(), source);

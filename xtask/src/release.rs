@@ -7,8 +7,9 @@ pub struct Release {
     pub module: &'static str,
     pub express: &'static str,
     pub xsd: &'static str,
-    /// Set for the releases that get an XSD in `xsd/` and a typed module.
-    pub published: Option<Published>,
+    pub has_types: bool,
+    /// Its files in `xsd/`, one for each namespace that it is written in. They differ in nothing else.
+    pub published: &'static [Published],
 }
 
 pub struct Published {
@@ -28,13 +29,6 @@ impl Release {
     }
 }
 
-const fn published(schema_name: &'static str, namespace: &'static str) -> Option<Published> {
-    Some(Published {
-        schema_name,
-        namespace,
-    })
-}
-
 /// Oldest first, as in the library's `Release::ALL`.
 pub static RELEASES: [Release; 10] = [
     Release {
@@ -42,45 +36,76 @@ pub static RELEASES: [Release; 10] = [
         module: "ifc2x3",
         express: "IFC2X3_TC1",
         xsd: "IFC2X3_TC1",
-        published: published("IFC2X3", "http://www.iai-tech.org/ifcXML/IFC2x3/FINAL"),
+        has_types: true,
+        published: &[Published {
+            schema_name: "IFC2X3",
+            namespace: "http://www.iai-tech.org/ifcXML/IFC2x3/FINAL",
+        }],
     },
     Release {
         variant: "Ifc4Final",
         module: "ifc4_final",
         express: "IFC4_FINAL",
         xsd: "IFC4_FINAL",
-        published: None,
+        has_types: false,
+        published: &[Published {
+            schema_name: "IFC4_FINAL",
+            namespace: "http://www.buildingsmart-tech.org/ifcXML/IFC4/final",
+        }],
     },
     Release {
         variant: "Ifc4Add1",
         module: "ifc4_add1",
         express: "IFC4_ADD1",
         xsd: "IFC4_ADD1",
-        published: None,
+        has_types: false,
+        published: &[Published {
+            schema_name: "IFC4_ADD1",
+            namespace: "http://www.buildingsmart-tech.org/ifcXML/IFC4/Add1",
+        }],
     },
     Release {
         variant: "Ifc4",
         module: "ifc4",
         express: "IFC4_ADD2_TC1",
         xsd: "IFC4_ADD2",
-        published: published("IFC4", "http://www.buildingsmart-tech.org/ifcXML/IFC4/Add2"),
+        has_types: true,
+        published: &[
+            Published {
+                schema_name: "IFC4",
+                namespace: "http://www.buildingsmart-tech.org/ifcXML/IFC4/Add2",
+            },
+            Published {
+                schema_name: "IFC4_ADD2_TC1",
+                namespace: "http://www.buildingsmart-tech.org/ifc/IFC4/Add2TC1",
+            },
+            Published {
+                schema_name: "IFC4_ADD2_TC1_XML",
+                namespace: "https://standards.buildingsmart.org/IFC/RELEASE/IFC4/ADD2_TC1/XML",
+            },
+        ],
     },
     Release {
         variant: "Ifc4x1",
         module: "ifc4x1",
         express: "IFC4X1",
         xsd: "IFC4X1",
-        published: None,
+        has_types: false,
+        published: &[Published {
+            schema_name: "IFC4X1",
+            namespace: "http://www.buildingsmart-tech.org/ifc/IFC4x1/final",
+        }],
     },
     Release {
         variant: "Ifc4x2",
         module: "ifc4x2",
         express: "IFC4X2",
         xsd: "IFC4X2",
-        published: published(
-            "IFC4X2",
-            "http://www.buildingsmart-tech.org/ifc/review/IFC4x2/unspecifiedrelease",
-        ),
+        has_types: true,
+        published: &[Published {
+            schema_name: "IFC4X2",
+            namespace: "http://www.buildingsmart-tech.org/ifc/review/IFC4x2/unspecifiedrelease",
+        }],
     },
     edition("Ifc4x3Final", "ifc4x3_final", "IFC4X3"),
     edition("Ifc4x3Tc1", "ifc4x3_tc1", "IFC4X3_TC1"),
@@ -90,10 +115,11 @@ pub static RELEASES: [Release; 10] = [
         module: "ifc4x3",
         express: "IFC4X3_ADD2",
         xsd: "IFC4X3_DEV",
-        published: published(
-            "IFC4X3_ADD2",
-            "https://standards.buildingsmart.org/IFC/RELEASE/IFC4/3/ADD2",
-        ),
+        has_types: true,
+        published: &[Published {
+            schema_name: "IFC4X3_ADD2",
+            namespace: "https://standards.buildingsmart.org/IFC/RELEASE/IFC4/3/ADD2",
+        }],
     },
 ];
 
@@ -104,6 +130,7 @@ const fn edition(variant: &'static str, module: &'static str, express: &'static 
         module,
         express,
         xsd: "IFC4X3_DEV",
-        published: None,
+        has_types: false,
+        published: &[],
     }
 }

@@ -20,7 +20,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "RequestID", is_optional: false, ty: Named("IfcIdentifier"), form: Direct }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RequestID"]),
+        elements: Adds(
+            &[ChildElement { name: "RequestID", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcActionRequest",
@@ -57,7 +59,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["TheActor"]),
+        elements: Adds(
+            &[ChildElement { name: "TheActor", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcActorRole",
@@ -70,7 +74,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Role", "UserDefinedRole", "Description"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Role", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "UserDefinedRole", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Description", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcActorRole",
@@ -120,7 +130,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcActuatorType",
@@ -168,7 +180,18 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["Purpose", "Description", "UserDefinedPurpose"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Purpose", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Description", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "UserDefinedPurpose",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcAddress",
@@ -225,7 +248,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Voids"]),
+        elements: Adds(
+            &[ChildElement { name: "Voids", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcAdvancedFace",
@@ -282,7 +307,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcAirTerminalBoxType",
@@ -314,7 +341,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcAirTerminalType",
@@ -362,7 +391,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcAirToAirHeatRecoveryType",
@@ -400,7 +431,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcAlarmType",
@@ -465,7 +498,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["Segments"]),
+        elements: Adds(
+            &[ChildElement { name: "Segments", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4x1..=Ifc4x2, Entity {
         name: "IfcAlignment2DHorizontalSegment",
@@ -486,7 +521,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["CurveGeometry"]),
+        elements: Adds(
+            &[ChildElement { name: "CurveGeometry", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4x1..=Ifc4x2, Entity {
         name: "IfcAlignment2DSegment",
@@ -574,7 +611,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["Segments"]),
+        elements: Adds(
+            &[ChildElement { name: "Segments", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4x1..=Ifc4x2, Entity {
         name: "IfcAlignment2DVerticalSegment",
@@ -679,7 +718,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Horizontal", "Vertical"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Horizontal", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Vertical", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcAlignmentHorizontal",
@@ -735,7 +779,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["StartPoint"]),
+        elements: Adds(
+            &[ChildElement { name: "StartPoint", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcAlignmentParameterSegment",
@@ -763,7 +809,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["DesignParameters"]),
+        elements: Adds(
+            &[ChildElement { name: "DesignParameters", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcAlignmentVertical",
@@ -889,7 +937,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["OuterBoundary", "InnerBoundaries"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "OuterBoundary", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "InnerBoundaries", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcAnnotationFillArea",
@@ -906,7 +959,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["OuterBoundary", "InnerBoundaries"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "OuterBoundary", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "InnerBoundaries", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcAnnotationFillAreaOccurrence",
@@ -918,7 +976,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["FillStyleTarget", "GlobalOrLocal"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "FillStyleTarget", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "GlobalOrLocal", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcAnnotationOccurrence",
@@ -944,7 +1007,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Item", "TextureCoordinates"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Item", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "TextureCoordinates",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcAnnotationSurfaceOccurrence",
@@ -990,7 +1063,29 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ApplicationDeveloper", "Version", "ApplicationFullName", "ApplicationIdentifier"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "ApplicationDeveloper",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "Version", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "ApplicationFullName",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "ApplicationIdentifier",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcApplication",
@@ -1014,7 +1109,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ApplicationDeveloper"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "ApplicationDeveloper",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcAppliedValue",
@@ -1058,7 +1162,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["Name", "Description", "AppliedValue", "UnitBasis", "ApplicableDate", "FixedUntilDate"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Name", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Description", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "AppliedValue", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "UnitBasis", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "ApplicableDate", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "FixedUntilDate", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcAppliedValue",
@@ -1104,7 +1217,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["AppliedValue", "UnitBasis", "Components"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "AppliedValue", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "UnitBasis", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Components", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcAppliedValueRelationship",
@@ -1135,7 +1254,25 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ComponentOfTotal", "Components", "ArithmeticOperator", "Name", "Description"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "ComponentOfTotal",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "Components", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "ArithmeticOperator",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "Name", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Description", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcApproval",
@@ -1182,13 +1319,23 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         elements: Adds(
             &[
-                "Description",
-                "ApprovalDateTime",
-                "ApprovalStatus",
-                "ApprovalLevel",
-                "ApprovalQualifier",
-                "Name",
-                "Identifier",
+                ChildElement { name: "Description", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "ApprovalDateTime",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "ApprovalStatus", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "ApprovalLevel", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "ApprovalQualifier",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "Name", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Identifier", is_required: true, is_nillable: false, is_unique_list: false },
             ],
         ),
     }),
@@ -1255,7 +1402,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["RequestingApproval", "GivingApproval"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RequestingApproval",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "GivingApproval", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcApprovalActorRelationship",
@@ -1268,7 +1425,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Actor", "Approval", "Role"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Actor", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Approval", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Role", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcApprovalPropertyRelationship",
@@ -1285,7 +1448,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ApprovedProperties", "Approval"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "ApprovedProperties",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "Approval", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcApprovalRelationship",
@@ -1299,7 +1472,19 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatedApproval", "RelatingApproval", "Description", "Name"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatedApproval", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "RelatingApproval",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "Description", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Name", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcApprovalRelationship",
@@ -1316,7 +1501,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingApproval", "RelatedApprovals"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatingApproval", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "RelatedApprovals",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcArbitraryClosedProfileDef",
@@ -1325,7 +1520,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "OuterCurve", is_optional: false, ty: Named("IfcCurve"), form: Wrapped }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["OuterCurve"]),
+        elements: Adds(
+            &[ChildElement { name: "OuterCurve", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcArbitraryClosedProfileDef",
@@ -1334,7 +1531,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "OuterCurve", is_optional: false, ty: Named("IfcCurve"), form: DirectOrNil }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["OuterCurve"]),
+        elements: Adds(
+            &[ChildElement { name: "OuterCurve", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcArbitraryOpenProfileDef",
@@ -1343,7 +1542,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "Curve", is_optional: false, ty: Named("IfcBoundedCurve"), form: Wrapped }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Curve"]),
+        elements: Adds(
+            &[ChildElement { name: "Curve", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcArbitraryOpenProfileDef",
@@ -1354,7 +1555,7 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Curve"]),
+        elements: Adds(&[ChildElement { name: "Curve", is_required: true, is_nillable: true, is_unique_list: false }]),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcArbitraryProfileDefWithVoids",
@@ -1370,7 +1571,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["InnerCurves"]),
+        elements: Adds(
+            &[ChildElement { name: "InnerCurves", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcAsset",
@@ -1391,15 +1594,35 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "AssetID",
-                "OriginalValue",
-                "CurrentValue",
-                "TotalReplacementCost",
-                "Owner",
-                "User",
-                "ResponsiblePerson",
-                "IncorporationDate",
-                "DepreciatedValue",
+                ChildElement { name: "AssetID", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "OriginalValue", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "CurrentValue", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "TotalReplacementCost",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "Owner", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "User", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "ResponsiblePerson",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "IncorporationDate",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "DepreciatedValue",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -1422,13 +1645,28 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "OriginalValue",
-                "CurrentValue",
-                "TotalReplacementCost",
-                "Owner",
-                "User",
-                "ResponsiblePerson",
-                "DepreciatedValue",
+                ChildElement { name: "OriginalValue", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "CurrentValue", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "TotalReplacementCost",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "Owner", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "User", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "ResponsiblePerson",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "DepreciatedValue",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -1464,7 +1702,29 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["TopFlangeWidth", "TopFlangeThickness", "TopFlangeFilletRadius", "CentreOfGravityInY"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "TopFlangeWidth", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "TopFlangeThickness",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "TopFlangeFilletRadius",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "CentreOfGravityInY",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcAsymmetricIShapeProfileDef",
@@ -1587,7 +1847,7 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "Axis", is_optional: true, ty: Named("IfcDirection"), form: Wrapped }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Axis"]),
+        elements: Adds(&[ChildElement { name: "Axis", is_required: false, is_nillable: true, is_unique_list: false }]),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcAxis1Placement",
@@ -1596,7 +1856,7 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "Axis", is_optional: true, ty: Named("IfcDirection"), form: Direct }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Axis"]),
+        elements: Adds(&[ChildElement { name: "Axis", is_required: false, is_nillable: true, is_unique_list: false }]),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcAxis2Placement2D",
@@ -1605,7 +1865,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "RefDirection", is_optional: true, ty: Named("IfcDirection"), form: Wrapped }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RefDirection"]),
+        elements: Adds(
+            &[ChildElement { name: "RefDirection", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcAxis2Placement2D",
@@ -1614,7 +1876,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "RefDirection", is_optional: true, ty: Named("IfcDirection"), form: Direct }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RefDirection"]),
+        elements: Adds(
+            &[ChildElement { name: "RefDirection", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcAxis2Placement3D",
@@ -1626,7 +1890,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Axis", "RefDirection"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Axis", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "RefDirection", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcAxis2Placement3D",
@@ -1638,7 +1907,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Axis", "RefDirection"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Axis", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "RefDirection", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcAxis2PlacementLinear",
@@ -1650,7 +1924,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Axis", "RefDirection"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Axis", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "RefDirection", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcBeam",
@@ -1701,7 +1980,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcBeamType",
@@ -1808,7 +2089,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RasterFormat", "RasterCode"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RasterFormat", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "RasterCode", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcBlobTexture",
@@ -1820,7 +2106,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RasterCode"]),
+        elements: Adds(
+            &[ChildElement { name: "RasterCode", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Add1..=Ifc4Add1, Entity {
         name: "IfcBlobTexture",
@@ -1844,7 +2132,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RasterCode"]),
+        elements: Adds(
+            &[ChildElement { name: "RasterCode", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcBlock",
@@ -1857,7 +2147,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["XLength", "YLength", "ZLength"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "XLength", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "YLength", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "ZLength", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcBlock",
@@ -1912,7 +2208,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcBoilerType",
@@ -1950,7 +2248,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Operator", "FirstOperand", "SecondOperand"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Operator", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "FirstOperand", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "SecondOperand", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcBooleanResult",
@@ -1963,7 +2267,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["FirstOperand", "SecondOperand"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "FirstOperand", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "SecondOperand", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcBorehole",
@@ -1981,7 +2290,7 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "Name", is_optional: true, ty: Named("IfcLabel"), form: Direct }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Name"]),
+        elements: Adds(&[ChildElement { name: "Name", is_required: false, is_nillable: true, is_unique_list: false }]),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcBoundaryCondition",
@@ -2047,12 +2356,42 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "LinearStiffnessByLengthX",
-                "LinearStiffnessByLengthY",
-                "LinearStiffnessByLengthZ",
-                "RotationalStiffnessByLengthX",
-                "RotationalStiffnessByLengthY",
-                "RotationalStiffnessByLengthZ",
+                ChildElement {
+                    name: "LinearStiffnessByLengthX",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "LinearStiffnessByLengthY",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "LinearStiffnessByLengthZ",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RotationalStiffnessByLengthX",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RotationalStiffnessByLengthY",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RotationalStiffnessByLengthZ",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -2102,12 +2441,42 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "TranslationalStiffnessByLengthX",
-                "TranslationalStiffnessByLengthY",
-                "TranslationalStiffnessByLengthZ",
-                "RotationalStiffnessByLengthX",
-                "RotationalStiffnessByLengthY",
-                "RotationalStiffnessByLengthZ",
+                ChildElement {
+                    name: "TranslationalStiffnessByLengthX",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "TranslationalStiffnessByLengthY",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "TranslationalStiffnessByLengthZ",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RotationalStiffnessByLengthX",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RotationalStiffnessByLengthY",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RotationalStiffnessByLengthZ",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -2137,7 +2506,28 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["LinearStiffnessByAreaX", "LinearStiffnessByAreaY", "LinearStiffnessByAreaZ"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "LinearStiffnessByAreaX",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "LinearStiffnessByAreaY",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "LinearStiffnessByAreaZ",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcBoundaryFaceCondition",
@@ -2166,7 +2556,26 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         derives: &[],
         inverses: &[],
         elements: Adds(
-            &["TranslationalStiffnessByAreaX", "TranslationalStiffnessByAreaY", "TranslationalStiffnessByAreaZ"],
+            &[
+                ChildElement {
+                    name: "TranslationalStiffnessByAreaX",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "TranslationalStiffnessByAreaY",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "TranslationalStiffnessByAreaZ",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
         ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
@@ -2215,12 +2624,42 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "LinearStiffnessX",
-                "LinearStiffnessY",
-                "LinearStiffnessZ",
-                "RotationalStiffnessX",
-                "RotationalStiffnessY",
-                "RotationalStiffnessZ",
+                ChildElement {
+                    name: "LinearStiffnessX",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "LinearStiffnessY",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "LinearStiffnessZ",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RotationalStiffnessX",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RotationalStiffnessY",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RotationalStiffnessZ",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -2270,12 +2709,42 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "TranslationalStiffnessX",
-                "TranslationalStiffnessY",
-                "TranslationalStiffnessZ",
-                "RotationalStiffnessX",
-                "RotationalStiffnessY",
-                "RotationalStiffnessZ",
+                ChildElement {
+                    name: "TranslationalStiffnessX",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "TranslationalStiffnessY",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "TranslationalStiffnessZ",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RotationalStiffnessX",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RotationalStiffnessY",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RotationalStiffnessZ",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -2293,7 +2762,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["WarpingStiffness"]),
+        elements: Adds(
+            &[ChildElement { name: "WarpingStiffness", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcBoundaryNodeConditionWarping",
@@ -2309,7 +2780,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["WarpingStiffness"]),
+        elements: Adds(
+            &[ChildElement { name: "WarpingStiffness", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc4x1, Entity {
         name: "IfcBoundedCurve",
@@ -2378,7 +2851,14 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Corner", "XDim", "YDim", "ZDim"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Corner", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "XDim", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "YDim", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "ZDim", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcBoundingBox",
@@ -2392,7 +2872,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Corner"]),
+        elements: Adds(
+            &[ChildElement { name: "Corner", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcBoxedHalfSpace",
@@ -2401,7 +2883,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "Enclosure", is_optional: false, ty: Named("IfcBoundingBox"), form: Wrapped }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Enclosure"]),
+        elements: Adds(
+            &[ChildElement { name: "Enclosure", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcBoxedHalfSpace",
@@ -2412,7 +2896,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Enclosure"]),
+        elements: Adds(
+            &[ChildElement { name: "Enclosure", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4x2..=Ifc4x3, Entity {
         name: "IfcBridge",
@@ -2470,7 +2956,20 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Degree", "ControlPointsList", "CurveForm", "ClosedCurve", "SelfIntersect"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Degree", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "ControlPointsList",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "CurveForm", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "ClosedCurve", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "SelfIntersect", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcBSplineCurve",
@@ -2496,7 +2995,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ControlPointsList"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "ControlPointsList",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Add1..=Ifc4x3, Entity {
         name: "IfcBSplineCurve",
@@ -2522,7 +3030,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ControlPointsList"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "ControlPointsList",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcBSplineCurveWithKnots",
@@ -2619,7 +3136,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ControlPointsList"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "ControlPointsList",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Add1..=Ifc4x3, Entity {
         name: "IfcBSplineSurface",
@@ -2658,7 +3184,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ControlPointsList"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "ControlPointsList",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcBSplineSurfaceWithKnots",
@@ -2765,7 +3300,23 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ElevationOfRefHeight", "ElevationOfTerrain", "BuildingAddress"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "ElevationOfRefHeight",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "ElevationOfTerrain",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "BuildingAddress", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x1, Entity {
         name: "IfcBuilding",
@@ -2788,7 +3339,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BuildingAddress"]),
+        elements: Adds(
+            &[ChildElement { name: "BuildingAddress", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4x2..=Ifc4x3, Entity {
         name: "IfcBuilding",
@@ -2811,7 +3364,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BuildingAddress"]),
+        elements: Adds(
+            &[ChildElement { name: "BuildingAddress", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcBuildingElement",
@@ -2914,7 +3469,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["CompositionType"]),
+        elements: Adds(
+            &[ChildElement { name: "CompositionType", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcBuildingElementProxy",
@@ -2962,7 +3519,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcBuildingElementProxyType",
@@ -3012,7 +3571,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "Elevation", is_optional: true, ty: Named("IfcLengthMeasure"), form: Direct }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Elevation"]),
+        elements: Adds(
+            &[ChildElement { name: "Elevation", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x1, Entity {
         name: "IfcBuildingStorey",
@@ -3177,7 +3738,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcCableCarrierFittingType",
@@ -3225,7 +3788,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcCableCarrierSegmentType",
@@ -3305,7 +3870,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcCableSegmentType",
@@ -3366,7 +3933,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["DayComponent", "MonthComponent", "YearComponent"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "DayComponent", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "MonthComponent", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "YearComponent", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcCartesianPoint",
@@ -3388,7 +3961,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Coordinates"]),
+        elements: Adds(
+            &[ChildElement { name: "Coordinates", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcCartesianPoint",
@@ -3557,7 +4132,14 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Axis1", "Axis2", "LocalOrigin", "Scale"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Axis1", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Axis2", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "LocalOrigin", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Scale", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcCartesianTransformationOperator",
@@ -3571,7 +4153,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Axis1", "Axis2", "LocalOrigin"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Axis1", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Axis2", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "LocalOrigin", is_required: true, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Add1..=Ifc4x3, Entity {
         name: "IfcCartesianTransformationOperator",
@@ -3585,7 +4173,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Axis1", "Axis2", "LocalOrigin"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Axis1", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Axis2", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "LocalOrigin", is_required: true, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcCartesianTransformationOperator2D",
@@ -3603,7 +4197,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "Scale2", is_optional: true, ty: Real, form: Direct }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Scale2"]),
+        elements: Adds(
+            &[ChildElement { name: "Scale2", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcCartesianTransformationOperator2DnonUniform",
@@ -3630,7 +4226,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "Axis3", is_optional: true, ty: Named("IfcDirection"), form: Wrapped }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Axis3"]),
+        elements: Adds(
+            &[ChildElement { name: "Axis3", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcCartesianTransformationOperator3D",
@@ -3639,7 +4237,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "Axis3", is_optional: true, ty: Named("IfcDirection"), form: Direct }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Axis3"]),
+        elements: Adds(
+            &[ChildElement { name: "Axis3", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcCartesianTransformationOperator3DnonUniform",
@@ -3651,7 +4251,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Scale2", "Scale3"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Scale2", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Scale3", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcCartesianTransformationOperator3DnonUniform",
@@ -3686,7 +4291,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Thickness"]),
+        elements: Adds(
+            &[ChildElement { name: "Thickness", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcCenterLineProfileDef",
@@ -3714,7 +4321,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Width", "Height"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Width", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Height", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcChiller",
@@ -3741,7 +4353,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcChillerType",
@@ -3832,7 +4446,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Radius"]),
+        elements: Adds(
+            &[ChildElement { name: "Radius", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcCircle",
@@ -3864,7 +4480,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["WallThickness"]),
+        elements: Adds(
+            &[ChildElement { name: "WallThickness", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcCircleHollowProfileDef",
@@ -3891,7 +4509,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Radius"]),
+        elements: Adds(
+            &[ChildElement { name: "Radius", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcCircleProfileDef",
@@ -3966,7 +4586,14 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["Source", "Edition", "EditionDate", "Name"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Source", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Edition", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "EditionDate", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Name", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcClassification",
@@ -4007,7 +4634,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["ReferenceTokens"]),
+        elements: Adds(
+            &[ChildElement { name: "ReferenceTokens", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Add1..=Ifc4x2, Entity {
         name: "IfcClassification",
@@ -4048,7 +4677,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Wrapped,
             },
         ],
-        elements: Adds(&["ReferenceTokens", "HasReferences"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "ReferenceTokens", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "HasReferences", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcClassification",
@@ -4089,7 +4723,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Wrapped,
             },
         ],
-        elements: Adds(&["ReferenceTokens", "HasReferences"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "ReferenceTokens", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "HasReferences", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcClassificationItem",
@@ -4126,7 +4765,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["Notation", "ItemOf", "Title"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Notation", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "ItemOf", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Title", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcClassificationItemRelationship",
@@ -4149,7 +4794,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingItem", "RelatedItems"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatingItem", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "RelatedItems", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcClassificationNotation",
@@ -4171,7 +4821,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["NotationFacets"]),
+        elements: Adds(
+            &[ChildElement { name: "NotationFacets", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcClassificationNotationFacet",
@@ -4180,7 +4832,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "NotationValue", is_optional: false, ty: Named("IfcLabel"), form: Direct }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["NotationValue"]),
+        elements: Adds(
+            &[ChildElement { name: "NotationValue", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcClassificationReference",
@@ -4191,7 +4845,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ReferencedSource"]),
+        elements: Adds(
+            &[ChildElement { name: "ReferencedSource", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcClassificationReference",
@@ -4228,7 +4884,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["ReferencedSource"]),
+        elements: Adds(
+            &[ChildElement { name: "ReferencedSource", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Add1..=Ifc4x3, Entity {
         name: "IfcClassificationReference",
@@ -4265,7 +4923,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Wrapped,
             },
         ],
-        elements: Adds(&["HasReferences"]),
+        elements: Adds(
+            &[ChildElement { name: "HasReferences", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcClosedShell",
@@ -4312,7 +4972,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcCoilType",
@@ -4336,7 +4998,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Red", "Green", "Blue"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Red", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Green", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Blue", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcColourRgb",
@@ -4391,7 +5059,7 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "Name", is_optional: true, ty: Named("IfcLabel"), form: Direct }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Name"]),
+        elements: Adds(&[ChildElement { name: "Name", is_required: false, is_nillable: true, is_unique_list: false }]),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcColourSpecification",
@@ -4461,7 +5129,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcColumnType",
@@ -4542,7 +5212,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["UsageName", "HasProperties"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "UsageName", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "HasProperties", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcComplexProperty",
@@ -4559,7 +5234,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["HasProperties"]),
+        elements: Adds(
+            &[ChildElement { name: "HasProperties", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcComplexPropertyTemplate",
@@ -4588,7 +5265,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["HasPropertyTemplates"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "HasPropertyTemplates",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcCompositeCurve",
@@ -4611,7 +5297,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Segments", "SelfIntersect"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Segments", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "SelfIntersect", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcCompositeCurve",
@@ -4634,7 +5325,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Segments"]),
+        elements: Adds(
+            &[ChildElement { name: "Segments", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Add1..=Ifc4x2, Entity {
         name: "IfcCompositeCurve",
@@ -4657,7 +5350,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Segments"]),
+        elements: Adds(
+            &[ChildElement { name: "Segments", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcCompositeCurve",
@@ -4674,7 +5369,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Segments"]),
+        elements: Adds(
+            &[ChildElement { name: "Segments", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcCompositeCurveOnSurface",
@@ -4706,7 +5403,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["Transition", "SameSense", "ParentCurve"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Transition", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "SameSense", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "ParentCurve", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcCompositeCurveSegment",
@@ -4729,7 +5432,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["ParentCurve"]),
+        elements: Adds(
+            &[ChildElement { name: "ParentCurve", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Add1..=Ifc4x2, Entity {
         name: "IfcCompositeCurveSegment",
@@ -4752,7 +5457,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["ParentCurve"]),
+        elements: Adds(
+            &[ChildElement { name: "ParentCurve", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcCompositeCurveSegment",
@@ -4764,7 +5471,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ParentCurve"]),
+        elements: Adds(
+            &[ChildElement { name: "ParentCurve", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcCompositeProfileDef",
@@ -4781,7 +5490,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Profiles", "Label"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Profiles", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Label", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcCompositeProfileDef",
@@ -4798,7 +5512,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Profiles"]),
+        elements: Adds(
+            &[ChildElement { name: "Profiles", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcCompressor",
@@ -4825,7 +5541,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcCompressorType",
@@ -4868,7 +5586,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcCondenserType",
@@ -4910,7 +5630,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Criterion", "CriterionDateTime"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Criterion", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "CriterionDateTime",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcConic",
@@ -4921,7 +5651,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Position"]),
+        elements: Adds(
+            &[ChildElement { name: "Position", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcConnectedFaceSet",
@@ -4937,7 +5669,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["CfsFaces"]),
+        elements: Adds(
+            &[ChildElement { name: "CfsFaces", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcConnectionCurveGeometry",
@@ -4959,7 +5693,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["CurveOnRelatingElement", "CurveOnRelatedElement"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "CurveOnRelatingElement",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "CurveOnRelatedElement",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcConnectionGeometry",
@@ -4981,7 +5730,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["EccentricityInX", "EccentricityInY", "EccentricityInZ"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "EccentricityInX", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "EccentricityInY", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "EccentricityInZ", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcConnectionPointEccentricity",
@@ -5031,7 +5786,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PointOnRelatingElement", "PointOnRelatedElement"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "PointOnRelatingElement",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "PointOnRelatedElement",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcConnectionPortGeometry",
@@ -5054,7 +5824,23 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["LocationAtRelatingElement", "LocationAtRelatedElement", "ProfileOfPort"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "LocationAtRelatingElement",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "LocationAtRelatedElement",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "ProfileOfPort", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcConnectionSurfaceGeometry",
@@ -5076,7 +5862,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["SurfaceOnRelatingElement", "SurfaceOnRelatedElement"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "SurfaceOnRelatingElement",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "SurfaceOnRelatedElement",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcConnectionVolumeGeometry",
@@ -5098,7 +5899,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["VolumeOnRelatingElement", "VolumeOnRelatedElement"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "VolumeOnRelatingElement",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "VolumeOnRelatedElement",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcConstraint",
@@ -5172,13 +5988,23 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         elements: Adds(
             &[
-                "Name",
-                "Description",
-                "ConstraintGrade",
-                "ConstraintSource",
-                "CreatingActor",
-                "CreationTime",
-                "UserDefinedGrade",
+                ChildElement { name: "Name", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Description", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "ConstraintGrade", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "ConstraintSource",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "CreatingActor", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "CreationTime", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "UserDefinedGrade",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -5221,7 +6047,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["CreatingActor"]),
+        elements: Adds(
+            &[ChildElement { name: "CreatingActor", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcConstraintAggregationRelationship",
@@ -5246,7 +6074,30 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Name", "Description", "RelatingConstraint", "RelatedConstraints", "LogicalAggregator"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Name", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Description", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "RelatingConstraint",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RelatedConstraints",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: true,
+                },
+                ChildElement {
+                    name: "LogicalAggregator",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcConstraintClassificationRelationship",
@@ -5269,7 +6120,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ClassifiedConstraint", "RelatedClassifications"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "ClassifiedConstraint",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RelatedClassifications",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcConstraintRelationship",
@@ -5288,7 +6154,24 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Name", "Description", "RelatingConstraint", "RelatedConstraints"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Name", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Description", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "RelatingConstraint",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RelatedConstraints",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcConstructionEquipmentResource",
@@ -5346,7 +6229,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Suppliers", "UsageRatio"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Suppliers", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "UsageRatio", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcConstructionMaterialResource",
@@ -5438,7 +6326,24 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ResourceIdentifier", "ResourceGroup", "ResourceConsumption", "BaseQuantity"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "ResourceIdentifier",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "ResourceGroup", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "ResourceConsumption",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "BaseQuantity", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcConstructionResource",
@@ -5462,7 +6367,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Usage", "BaseCosts", "BaseQuantity"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Usage", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "BaseCosts", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "BaseQuantity", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcConstructionResourceType",
@@ -5485,7 +6396,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BaseCosts", "BaseQuantity"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "BaseCosts", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "BaseQuantity", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcContext",
@@ -5530,7 +6446,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["RepresentationContexts", "UnitsInContext"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RepresentationContexts",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "UnitsInContext", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Add1..=Ifc4x2, Entity {
         name: "IfcContext",
@@ -5575,7 +6501,19 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Wrapped,
             },
         ],
-        elements: Adds(&["RepresentationContexts", "UnitsInContext", "IsDefinedBy", "Declares"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RepresentationContexts",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "UnitsInContext", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "IsDefinedBy", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Declares", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcContext",
@@ -5620,7 +6558,19 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Wrapped,
             },
         ],
-        elements: Adds(&["RepresentationContexts", "UnitsInContext", "Declares", "IsDefinedBy"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RepresentationContexts",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "UnitsInContext", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Declares", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "IsDefinedBy", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcContextDependentUnit",
@@ -5629,7 +6579,7 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "Name", is_optional: false, ty: Named("IfcLabel"), form: Direct }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Name"]),
+        elements: Adds(&[ChildElement { name: "Name", is_required: true, is_nillable: false, is_unique_list: false }]),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcContextDependentUnit",
@@ -5715,7 +6665,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcControllerType",
@@ -5743,7 +6695,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Name", "ConversionFactor"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Name", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "ConversionFactor",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcConversionBasedUnit",
@@ -5770,7 +6732,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["ConversionFactor"]),
+        elements: Adds(
+            &[ChildElement { name: "ConversionFactor", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcConversionBasedUnitWithOffset",
@@ -5840,7 +6804,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcCooledBeamType",
@@ -5888,7 +6854,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcCoolingTowerType",
@@ -5917,7 +6885,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["HourOffset", "MinuteOffset", "Sense"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "HourOffset", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "MinuteOffset", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Sense", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcCoordinateOperation",
@@ -5939,7 +6913,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["SourceCRS", "TargetCRS"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "SourceCRS", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "TargetCRS", is_required: true, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Add1..=Ifc4x3, Entity {
         name: "IfcCoordinateOperation",
@@ -5961,7 +6940,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["TargetCRS"]),
+        elements: Adds(
+            &[ChildElement { name: "TargetCRS", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcCoordinateReferenceSystem",
@@ -6023,7 +7004,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Direct,
             },
         ],
-        elements: Adds(&["HasCoordinateOperation"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "HasCoordinateOperation",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3Tc1, Entity {
         name: "IfcCoordinateReferenceSystem",
@@ -6165,7 +7155,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["CostValues", "CostQuantities"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "CostValues", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "CostQuantities", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcCostSchedule",
@@ -6195,14 +7190,14 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "SubmittedBy",
-                "PreparedBy",
-                "SubmittedOn",
-                "Status",
-                "TargetUsers",
-                "UpdateDate",
-                "ID",
-                "PredefinedType",
+                ChildElement { name: "SubmittedBy", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "PreparedBy", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "SubmittedOn", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Status", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "TargetUsers", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "UpdateDate", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "ID", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false },
             ],
         ),
     }),
@@ -6235,7 +7230,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["CostType", "Condition"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "CostType", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Condition", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcCostValue",
@@ -6306,7 +7306,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcCovering",
@@ -6387,7 +7389,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcCoveringType",
@@ -6458,18 +7462,23 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "OverallHeight",
-                "BaseWidth2",
-                "Radius",
-                "HeadWidth",
-                "HeadDepth2",
-                "HeadDepth3",
-                "WebThickness",
-                "BaseWidth4",
-                "BaseDepth1",
-                "BaseDepth2",
-                "BaseDepth3",
-                "CentreOfGravityInY",
+                ChildElement { name: "OverallHeight", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "BaseWidth2", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Radius", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "HeadWidth", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "HeadDepth2", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "HeadDepth3", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "WebThickness", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "BaseWidth4", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "BaseDepth1", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "BaseDepth2", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "BaseDepth3", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "CentreOfGravityInY",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -6507,15 +7516,20 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "OverallHeight",
-                "HeadWidth",
-                "Radius",
-                "HeadDepth2",
-                "HeadDepth3",
-                "WebThickness",
-                "BaseDepth1",
-                "BaseDepth2",
-                "CentreOfGravityInY",
+                ChildElement { name: "OverallHeight", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "HeadWidth", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Radius", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "HeadDepth2", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "HeadDepth3", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "WebThickness", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "BaseDepth1", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "BaseDepth2", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "CentreOfGravityInY",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -6569,7 +7583,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Position"]),
+        elements: Adds(
+            &[ChildElement { name: "Position", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcCsgPrimitive3D",
@@ -6580,7 +7596,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Position"]),
+        elements: Adds(
+            &[ChildElement { name: "Position", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcCsgSolid",
@@ -6591,7 +7609,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["TreeRootExpression"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "TreeRootExpression",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcCShapeProfileDef",
@@ -6622,7 +7649,26 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Depth", "Width", "WallThickness", "Girth", "InternalFilletRadius", "CentreOfGravityInX"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Depth", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Width", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "WallThickness", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Girth", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "InternalFilletRadius",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "CentreOfGravityInX",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcCShapeProfileDef",
@@ -6667,7 +7713,25 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingMonetaryUnit", "RelatedMonetaryUnit", "ExchangeRate", "RateDateTime", "RateSource"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RelatingMonetaryUnit",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RelatedMonetaryUnit",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "ExchangeRate", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "RateDateTime", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "RateSource", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcCurrencyRelationship",
@@ -6697,7 +7761,23 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingMonetaryUnit", "RelatedMonetaryUnit", "RateSource"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RelatingMonetaryUnit",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RelatedMonetaryUnit",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "RateSource", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcCurtainWall",
@@ -6754,7 +7834,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcCurtainWallType",
@@ -6813,7 +7895,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BasisSurface", "OuterBoundary", "InnerBoundaries"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "BasisSurface", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "OuterBoundary", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "InnerBoundaries", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcCurveBoundedPlane",
@@ -6831,7 +7919,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BasisSurface", "OuterBoundary", "InnerBoundaries"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "BasisSurface", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "OuterBoundary", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "InnerBoundaries", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcCurveBoundedSurface",
@@ -6855,7 +7949,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BasisSurface", "Boundaries"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "BasisSurface", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Boundaries", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Add1..=Ifc4x3, Entity {
         name: "IfcCurveBoundedSurface",
@@ -6879,7 +7978,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BasisSurface", "Boundaries"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "BasisSurface", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Boundaries", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcCurveSegment",
@@ -6893,7 +7997,14 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Placement", "SegmentStart", "SegmentLength", "ParentCurve"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Placement", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "SegmentStart", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "SegmentLength", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "ParentCurve", is_required: true, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4x1..=Ifc4x2, Entity {
         name: "IfcCurveSegment2D",
@@ -6916,7 +8027,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["StartPoint"]),
+        elements: Adds(
+            &[ChildElement { name: "StartPoint", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcCurveStyle",
@@ -6934,7 +8047,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["CurveFont", "CurveWidth", "CurveColour"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "CurveFont", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "CurveWidth", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "CurveColour", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcCurveStyle",
@@ -6953,7 +8072,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["CurveFont", "CurveWidth", "CurveColour"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "CurveFont", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "CurveWidth", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "CurveColour", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Add1..=Ifc4x3, Entity {
         name: "IfcCurveStyle",
@@ -6972,7 +8097,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["CurveFont", "CurveWidth", "CurveColour"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "CurveFont", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "CurveWidth", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "CurveColour", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcCurveStyleFont",
@@ -6995,7 +8126,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Name", "PatternList"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Name", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "PatternList", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcCurveStyleFont",
@@ -7018,7 +8154,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PatternList"]),
+        elements: Adds(
+            &[ChildElement { name: "PatternList", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcCurveStyleFontAndScaling",
@@ -7036,7 +8174,18 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Name", "CurveFont", "CurveFontScaling"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Name", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "CurveFont", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "CurveFontScaling",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcCurveStyleFontAndScaling",
@@ -7054,7 +8203,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["CurveFont"]),
+        elements: Adds(
+            &[ChildElement { name: "CurveFont", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcCurveStyleFontAndScaling",
@@ -7077,7 +8228,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["CurveStyleFont"]),
+        elements: Adds(
+            &[ChildElement { name: "CurveStyleFont", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcCurveStyleFontPattern",
@@ -7099,7 +8252,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["VisibleSegmentLength", "InvisibleSegmentLength"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "VisibleSegmentLength",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "InvisibleSegmentLength",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcCurveStyleFontPattern",
@@ -7164,7 +8332,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcDamperType",
@@ -7192,7 +8362,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["DateComponent", "TimeComponent"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "DateComponent", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "TimeComponent", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4x2..=Ifc4x2, Entity {
         name: "IfcDeepFoundation",
@@ -7245,7 +8420,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Definition", "Target"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Definition", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Target", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcDerivedProfileDef",
@@ -7263,7 +8443,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ParentProfile", "Operator", "Label"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "ParentProfile", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Operator", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Label", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcDerivedProfileDef",
@@ -7281,7 +8467,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ParentProfile", "Operator"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "ParentProfile", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Operator", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcDerivedUnit",
@@ -7305,7 +8496,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Elements", "UnitType", "UserDefinedType"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Elements", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "UnitType", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "UserDefinedType", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcDerivedUnit",
@@ -7329,7 +8526,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Elements"]),
+        elements: Adds(
+            &[ChildElement { name: "Elements", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcDerivedUnit",
@@ -7354,7 +8553,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Elements"]),
+        elements: Adds(
+            &[ChildElement { name: "Elements", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcDerivedUnitElement",
@@ -7366,7 +8567,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Unit", "Exponent"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Unit", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Exponent", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcDerivedUnitElement",
@@ -7378,7 +8584,7 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Unit"]),
+        elements: Adds(&[ChildElement { name: "Unit", is_required: true, is_nillable: true, is_unique_list: false }]),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcDiameterDimension",
@@ -7406,13 +8612,33 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "LengthExponent",
-                "MassExponent",
-                "TimeExponent",
-                "ElectricCurrentExponent",
-                "ThermodynamicTemperatureExponent",
-                "AmountOfSubstanceExponent",
-                "LuminousIntensityExponent",
+                ChildElement { name: "LengthExponent", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "MassExponent", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "TimeExponent", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "ElectricCurrentExponent",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "ThermodynamicTemperatureExponent",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "AmountOfSubstanceExponent",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "LuminousIntensityExponent",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -7484,7 +8710,7 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Role"]),
+        elements: Adds(&[ChildElement { name: "Role", is_required: true, is_nillable: false, is_unique_list: false }]),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcDimensionPair",
@@ -7509,7 +8735,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["DirectionRatios"]),
+        elements: Adds(
+            &[ChildElement { name: "DirectionRatios", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcDirection",
@@ -7554,7 +8782,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Directrix", "StartParam", "EndParam"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Directrix", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "StartParam", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "EndParam", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcDirectrixDerivedReferenceSweptAreaSolid",
@@ -7706,7 +8940,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcDistributionChamberElementType",
@@ -7752,7 +8988,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["ControlElementId"]),
+        elements: Adds(
+            &[ChildElement { name: "ControlElementId", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcDistributionControlElement",
@@ -7856,7 +9094,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["FlowDirection"]),
+        elements: Adds(
+            &[ChildElement { name: "FlowDirection", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcDistributionPort",
@@ -7914,7 +9154,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["FileExtension", "MimeContentType", "MimeSubtype"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "FileExtension", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "MimeContentType", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "MimeSubtype", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcDocumentInformation",
@@ -7988,23 +9234,38 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         elements: Adds(
             &[
-                "DocumentId",
-                "Name",
-                "Description",
-                "DocumentReferences",
-                "Purpose",
-                "IntendedUse",
-                "Scope",
-                "Revision",
-                "DocumentOwner",
-                "Editors",
-                "CreationTime",
-                "LastRevisionTime",
-                "ElectronicFormat",
-                "ValidFrom",
-                "ValidUntil",
-                "Confidentiality",
-                "Status",
+                ChildElement { name: "DocumentId", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Name", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Description", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "DocumentReferences",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "Purpose", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "IntendedUse", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Scope", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Revision", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "DocumentOwner", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Editors", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "CreationTime", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "LastRevisionTime",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "ElectronicFormat",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "ValidFrom", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "ValidUntil", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Confidentiality", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Status", is_required: false, is_nillable: true, is_unique_list: false },
             ],
         ),
     }),
@@ -8080,7 +9341,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["DocumentOwner", "Editors"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "DocumentOwner", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Editors", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcDocumentInformationRelationship",
@@ -8109,7 +9375,28 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingDocument", "RelatedDocuments", "RelationshipType"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RelatingDocument",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RelatedDocuments",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RelationshipType",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcDocumentInformationRelationship",
@@ -8138,7 +9425,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingDocument", "RelatedDocuments"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatingDocument", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "RelatedDocuments",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcDocumentReference",
@@ -8184,7 +9481,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["ReferencedDocument"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "ReferencedDocument",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcDoor",
@@ -8201,7 +9507,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["OverallHeight", "OverallWidth"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "OverallHeight", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "OverallWidth", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcDoor",
@@ -8319,17 +9630,32 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "LiningDepth",
-                "LiningThickness",
-                "ThresholdDepth",
-                "ThresholdThickness",
-                "TransomThickness",
-                "TransomOffset",
-                "LiningOffset",
-                "ThresholdOffset",
-                "CasingThickness",
-                "CasingDepth",
-                "ShapeAspectStyle",
+                ChildElement { name: "LiningDepth", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "LiningThickness", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "ThresholdDepth", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "ThresholdThickness",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "TransomThickness",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "TransomOffset", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "LiningOffset", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "ThresholdOffset", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "CasingThickness", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "CasingDepth", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "ShapeAspectStyle",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -8404,7 +9730,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ShapeAspectStyle"]),
+        elements: Adds(
+            &[ChildElement { name: "ShapeAspectStyle", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcDoorPanelProperties",
@@ -8429,7 +9757,20 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PanelDepth", "PanelOperation", "PanelWidth", "PanelPosition", "ShapeAspectStyle"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "PanelDepth", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "PanelOperation", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "PanelWidth", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "PanelPosition", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "ShapeAspectStyle",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcDoorPanelProperties",
@@ -8464,7 +9805,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ShapeAspectStyle"]),
+        elements: Adds(
+            &[ChildElement { name: "ShapeAspectStyle", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcDoorStandardCase",
@@ -8497,7 +9840,24 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["OperationType", "ConstructionType", "ParameterTakesPrecedence", "Sizeable"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "OperationType", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "ConstructionType",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "ParameterTakesPrecedence",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "Sizeable", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcDoorStyle",
@@ -8673,7 +10033,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["Contents"]),
+        elements: Adds(
+            &[ChildElement { name: "Contents", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcDraughtingCalloutRelationship",
@@ -8697,7 +10059,24 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Name", "Description", "RelatingDraughtingCallout", "RelatedDraughtingCallout"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Name", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Description", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "RelatingDraughtingCallout",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RelatedDraughtingCallout",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcDraughtingPreDefinedColour",
@@ -8756,7 +10135,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcDuctFittingType",
@@ -8804,7 +10185,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcDuctSegmentType",
@@ -8852,7 +10235,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcDuctSilencerType",
@@ -8921,7 +10306,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["EdgeStart", "EdgeEnd"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "EdgeStart", is_required: false, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "EdgeEnd", is_required: false, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcEdge",
@@ -8933,7 +10323,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["EdgeStart", "EdgeEnd"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "EdgeStart", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "EdgeEnd", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcEdgeCurve",
@@ -8945,7 +10340,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["EdgeGeometry", "SameSense"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "EdgeGeometry", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "SameSense", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcEdgeCurve",
@@ -8957,7 +10357,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["EdgeGeometry"]),
+        elements: Adds(
+            &[ChildElement { name: "EdgeGeometry", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Add1..=Ifc4x3, Entity {
         name: "IfcEdgeCurve",
@@ -8969,7 +10371,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["EdgeGeometry"]),
+        elements: Adds(
+            &[ChildElement { name: "EdgeGeometry", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcEdgeFeature",
@@ -8985,7 +10389,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["FeatureLength"]),
+        elements: Adds(
+            &[ChildElement { name: "FeatureLength", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcEdgeLoop",
@@ -9007,7 +10413,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["EdgeList"]),
+        elements: Adds(
+            &[ChildElement { name: "EdgeList", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcElectricalBaseProperties",
@@ -9047,14 +10455,29 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "ElectricCurrentType",
-                "InputVoltage",
-                "InputFrequency",
-                "FullLoadCurrent",
-                "MinimumCircuitCurrent",
-                "MaximumPowerInput",
-                "RatedPowerInput",
-                "InputPhase",
+                ChildElement {
+                    name: "ElectricCurrentType",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "InputVoltage", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "InputFrequency", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "FullLoadCurrent", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "MinimumCircuitCurrent",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "MaximumPowerInput",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "RatedPowerInput", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "InputPhase", is_required: true, is_nillable: false, is_unique_list: false },
             ],
         ),
     }),
@@ -9106,7 +10529,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcElectricApplianceType",
@@ -9171,7 +10596,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["DistributionPointFunction", "UserDefinedFunction"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "DistributionPointFunction",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "UserDefinedFunction",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcElectricFlowStorageDevice",
@@ -9203,7 +10643,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcElectricFlowStorageDeviceType",
@@ -9283,7 +10725,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcElectricGeneratorType",
@@ -9315,7 +10759,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcElectricMotor",
@@ -9347,7 +10793,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcElectricMotorType",
@@ -9395,7 +10843,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcElectricTimeControlType",
@@ -9529,7 +10979,7 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["Tag"]),
+        elements: Adds(&[ChildElement { name: "Tag", is_required: false, is_nillable: true, is_unique_list: false }]),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcElement",
@@ -9874,7 +11324,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["HasProjections", "HasOpenings"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "HasProjections", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "HasOpenings", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4x2..=Ifc4x2, Entity {
         name: "IfcElement",
@@ -9992,7 +11447,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Wrapped,
             },
         ],
-        elements: Adds(&["HasProjections", "HasOpenings", "HasCoverings"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "HasProjections", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "HasOpenings", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "HasCoverings", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcElement",
@@ -10110,7 +11571,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["HasOpenings", "HasProjections"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "HasOpenings", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "HasProjections", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcElementarySurface",
@@ -10121,7 +11587,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Position"]),
+        elements: Adds(
+            &[ChildElement { name: "Position", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcElementarySurface",
@@ -10132,7 +11600,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Position"]),
+        elements: Adds(
+            &[ChildElement { name: "Position", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcElementAssembly",
@@ -10149,7 +11619,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["AssemblyPlace", "PredefinedType"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "AssemblyPlace", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcElementAssembly",
@@ -10228,7 +11703,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["MethodOfMeasurement", "Quantities"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "MethodOfMeasurement",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "Quantities", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcElementQuantity",
@@ -10251,7 +11736,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Quantities"]),
+        elements: Adds(
+            &[ChildElement { name: "Quantities", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcElementType",
@@ -10260,7 +11747,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "ElementType", is_optional: true, ty: Named("IfcLabel"), form: Direct }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ElementType"]),
+        elements: Adds(
+            &[ChildElement { name: "ElementType", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcElementType",
@@ -10281,7 +11770,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["SemiAxis1", "SemiAxis2"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "SemiAxis1", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "SemiAxis2", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcEllipse",
@@ -10315,7 +11809,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["SemiAxis1", "SemiAxis2"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "SemiAxis1", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "SemiAxis2", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcEllipseProfileDef",
@@ -10367,7 +11866,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["EnergySequence", "UserDefinedEnergySequence"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "EnergySequence", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "UserDefinedEnergySequence",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcEngine",
@@ -10417,7 +11926,18 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ImpactType", "Category", "UserDefinedCategory"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "ImpactType", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Category", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "UserDefinedCategory",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcEquipmentElement",
@@ -10467,7 +11987,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcEvaporativeCoolerType",
@@ -10510,7 +12032,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcEvaporatorType",
@@ -10550,7 +12074,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["EventOccurenceTime"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "EventOccurenceTime",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcEventTime",
@@ -10610,7 +12143,18 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ExtendedProperties", "Description", "Name"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "ExtendedProperties",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "Description", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Name", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcExtendedProperties",
@@ -10628,7 +12172,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Properties"]),
+        elements: Adds(
+            &[ChildElement { name: "Properties", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcExternalInformation",
@@ -10686,7 +12232,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Location", "ItemReference", "Name"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Location", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "ItemReference", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Name", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcExternalReference",
@@ -10737,7 +12289,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingReference", "RelatedResourceObjects"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RelatingReference",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RelatedResourceObjects",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcExternalSpatialElement",
@@ -10784,7 +12351,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ExtrudedDirection", "Depth"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "ExtrudedDirection",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "Depth", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcExtrudedAreaSolid",
@@ -10796,7 +12373,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ExtrudedDirection"]),
+        elements: Adds(
+            &[ChildElement { name: "ExtrudedDirection", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcExtrudedAreaSolidTapered",
@@ -10807,7 +12386,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["EndSweptArea"]),
+        elements: Adds(
+            &[ChildElement { name: "EndSweptArea", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcFace",
@@ -10823,7 +12404,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Bounds"]),
+        elements: Adds(
+            &[ChildElement { name: "Bounds", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcFace",
@@ -10849,7 +12432,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["Bounds"]),
+        elements: Adds(
+            &[ChildElement { name: "Bounds", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcFaceBasedSurfaceModel",
@@ -10871,7 +12456,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["FbsmFaces"]),
+        elements: Adds(
+            &[ChildElement { name: "FbsmFaces", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcFaceBound",
@@ -10883,7 +12470,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Bound", "Orientation"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Bound", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Orientation", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcFaceBound",
@@ -10895,7 +12487,7 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Bound"]),
+        elements: Adds(&[ChildElement { name: "Bound", is_required: true, is_nillable: true, is_unique_list: false }]),
     }),
     (Ifc4Add1..=Ifc4x3, Entity {
         name: "IfcFaceBound",
@@ -10907,7 +12499,7 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Bound"]),
+        elements: Adds(&[ChildElement { name: "Bound", is_required: true, is_nillable: true, is_unique_list: false }]),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcFaceOuterBound",
@@ -10928,7 +12520,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["FaceSurface", "SameSense"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "FaceSurface", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "SameSense", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcFaceSurface",
@@ -10940,7 +12537,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["FaceSurface"]),
+        elements: Adds(
+            &[ChildElement { name: "FaceSurface", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Add1..=Ifc4x3, Entity {
         name: "IfcFaceSurface",
@@ -10952,7 +12551,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["FaceSurface"]),
+        elements: Adds(
+            &[ChildElement { name: "FaceSurface", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcFacetedBrep",
@@ -10977,7 +12578,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Voids"]),
+        elements: Adds(
+            &[ChildElement { name: "Voids", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcFacetedBrepWithVoids",
@@ -10993,7 +12596,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Voids"]),
+        elements: Adds(
+            &[ChildElement { name: "Voids", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4x2..=Ifc4x3, Entity {
         name: "IfcFacility",
@@ -11056,12 +12661,27 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "TensionFailureX",
-                "TensionFailureY",
-                "TensionFailureZ",
-                "CompressionFailureX",
-                "CompressionFailureY",
-                "CompressionFailureZ",
+                ChildElement { name: "TensionFailureX", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "TensionFailureY", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "TensionFailureZ", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "CompressionFailureX",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "CompressionFailureY",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "CompressionFailureZ",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -11116,7 +12736,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcFanType",
@@ -11246,7 +12868,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["FillStyles"]),
+        elements: Adds(
+            &[ChildElement { name: "FillStyles", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcFillAreaStyle",
@@ -11269,7 +12893,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["FillStyles"]),
+        elements: Adds(
+            &[ChildElement { name: "FillStyles", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Add1..=Ifc4x2, Entity {
         name: "IfcFillAreaStyle",
@@ -11292,7 +12918,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["FillStyles"]),
+        elements: Adds(
+            &[ChildElement { name: "FillStyles", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcFillAreaStyle",
@@ -11315,7 +12943,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["FillStyles"]),
+        elements: Adds(
+            &[ChildElement { name: "FillStyles", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcFillAreaStyleHatching",
@@ -11342,11 +12972,26 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "HatchLineAppearance",
-                "StartOfNextHatchLine",
-                "PointOfReferenceHatchLine",
-                "PatternStart",
-                "HatchLineAngle",
+                ChildElement {
+                    name: "HatchLineAppearance",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "StartOfNextHatchLine",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "PointOfReferenceHatchLine",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "PatternStart", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "HatchLineAngle", is_required: true, is_nillable: false, is_unique_list: false },
             ],
         ),
     }),
@@ -11383,7 +13028,29 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["HatchLineAppearance", "StartOfNextHatchLine", "PointOfReferenceHatchLine", "PatternStart"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "HatchLineAppearance",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "StartOfNextHatchLine",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "PointOfReferenceHatchLine",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "PatternStart", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcFillAreaStyleTiles",
@@ -11412,7 +13079,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["TilingPattern", "Tiles", "TilingScale"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "TilingPattern", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Tiles", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "TilingScale", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcFillAreaStyleTiles",
@@ -11440,7 +13113,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["TilingPattern", "Tiles"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "TilingPattern", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Tiles", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcFillAreaStyleTileSymbolWithStyle",
@@ -11456,7 +13134,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Symbol"]),
+        elements: Adds(
+            &[ChildElement { name: "Symbol", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcFilter",
@@ -11483,7 +13163,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcFilterType",
@@ -11531,7 +13213,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcFireSuppressionTerminalType",
@@ -11561,7 +13245,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Directrix", "FixedReference"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Directrix", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "FixedReference", is_required: true, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcFixedReferenceSweptAreaSolid",
@@ -11572,7 +13261,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["FixedReference"]),
+        elements: Adds(
+            &[ChildElement { name: "FixedReference", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcFlowController",
@@ -11640,7 +13331,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcFlowInstrumentType",
@@ -11683,7 +13376,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcFlowMeterType",
@@ -11856,21 +13551,86 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "PropertySource",
-                "FlowConditionTimeSeries",
-                "VelocityTimeSeries",
-                "FlowrateTimeSeries",
-                "Fluid",
-                "PressureTimeSeries",
-                "UserDefinedPropertySource",
-                "TemperatureSingleValue",
-                "WetBulbTemperatureSingleValue",
-                "WetBulbTemperatureTimeSeries",
-                "TemperatureTimeSeries",
-                "FlowrateSingleValue",
-                "FlowConditionSingleValue",
-                "VelocitySingleValue",
-                "PressureSingleValue",
+                ChildElement { name: "PropertySource", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "FlowConditionTimeSeries",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "VelocityTimeSeries",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "FlowrateTimeSeries",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "Fluid", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "PressureTimeSeries",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "UserDefinedPropertySource",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "TemperatureSingleValue",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "WetBulbTemperatureSingleValue",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "WetBulbTemperatureTimeSeries",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "TemperatureTimeSeries",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "FlowrateSingleValue",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "FlowConditionSingleValue",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "VelocitySingleValue",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "PressureSingleValue",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -11883,7 +13643,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcFooting",
@@ -11976,7 +13738,29 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["CombustionTemperature", "CarbonContent", "LowerHeatingValue", "HigherHeatingValue"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "CombustionTemperature",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "CarbonContent", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "LowerHeatingValue",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "HigherHeatingValue",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcFurnishingElement",
@@ -12030,7 +13814,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["AssemblyPlace"]),
+        elements: Adds(
+            &[ChildElement { name: "AssemblyPlace", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcFurnitureType",
@@ -12068,7 +13854,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcGeneralMaterialProperties",
@@ -12086,7 +13874,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["MolecularWeight", "Porosity", "MassDensity"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "MolecularWeight", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Porosity", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "MassDensity", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcGeneralProfileProperties",
@@ -12117,7 +13911,28 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         derives: &[],
         inverses: &[],
         elements: Adds(
-            &["PhysicalWeight", "Perimeter", "MinimumPlateThickness", "MaximumPlateThickness", "CrossSectionArea"],
+            &[
+                ChildElement { name: "PhysicalWeight", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Perimeter", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "MinimumPlateThickness",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "MaximumPlateThickness",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "CrossSectionArea",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
         ),
     }),
     (Ifc4x3Add1..=Ifc4x3Add1, Entity {
@@ -12131,7 +13946,7 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Unit"]),
+        elements: Adds(&[ChildElement { name: "Unit", is_required: false, is_nillable: true, is_unique_list: false }]),
     }),
     (Ifc4x3..=Ifc4x3, Entity {
         name: "IfcGeographicCRS",
@@ -12144,7 +13959,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["AngleUnit", "HeightUnit"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "AngleUnit", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "HeightUnit", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcGeographicElement",
@@ -12219,7 +14039,24 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["CoordinateSpaceDimension", "Precision", "WorldCoordinateSystem", "TrueNorth"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "CoordinateSpaceDimension",
+                    is_required: false,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "Precision", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "WorldCoordinateSystem",
+                    is_required: false,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "TrueNorth", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcGeometricRepresentationContext",
@@ -12253,7 +14090,18 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Wrapped,
             },
         ],
-        elements: Adds(&["WorldCoordinateSystem", "TrueNorth", "HasSubContexts"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "WorldCoordinateSystem",
+                    is_required: false,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "TrueNorth", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "HasSubContexts", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Add1..=Ifc4x2, Entity {
         name: "IfcGeometricRepresentationContext",
@@ -12296,7 +14144,24 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Direct,
             },
         ],
-        elements: Adds(&["WorldCoordinateSystem", "TrueNorth", "HasSubContexts", "HasCoordinateOperation"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "WorldCoordinateSystem",
+                    is_required: false,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "TrueNorth", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "HasSubContexts", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "HasCoordinateOperation",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcGeometricRepresentationContext",
@@ -12339,7 +14204,24 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Direct,
             },
         ],
-        elements: Adds(&["WorldCoordinateSystem", "TrueNorth", "HasCoordinateOperation", "HasSubContexts"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "WorldCoordinateSystem",
+                    is_required: false,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "TrueNorth", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "HasCoordinateOperation",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "HasSubContexts", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcGeometricRepresentationItem",
@@ -12374,12 +14256,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Only(
             &[
-                "ContextIdentifier",
-                "ContextType",
-                "ParentContext",
-                "TargetScale",
-                "TargetView",
-                "UserDefinedTargetView",
+                ChildElement {
+                    name: "ContextIdentifier",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "ContextType", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "ParentContext", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "TargetScale", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "TargetView", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "UserDefinedTargetView",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -12439,7 +14331,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &["CoordinateSpaceDimension", "Precision", "WorldCoordinateSystem", "TrueNorth"],
         inverses: &[],
-        elements: Only(&["HasCoordinateOperation", "HasSubContexts"]),
+        elements: Only(
+            &[
+                ChildElement {
+                    name: "HasCoordinateOperation",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "HasSubContexts", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcGeometricSet",
@@ -12461,7 +14363,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Elements"]),
+        elements: Adds(
+            &[ChildElement { name: "Elements", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcGeomodel",
@@ -12525,7 +14429,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BaseCurve", "EndPoint"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "BaseCurve", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "EndPoint", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcGrid",
@@ -12563,7 +14472,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["UAxes", "VAxes", "WAxes"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "UAxes", is_required: true, is_nillable: false, is_unique_list: true },
+                ChildElement { name: "VAxes", is_required: true, is_nillable: false, is_unique_list: true },
+                ChildElement { name: "WAxes", is_required: false, is_nillable: true, is_unique_list: true },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4, Entity {
         name: "IfcGrid",
@@ -12602,7 +14517,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["UAxes", "VAxes", "WAxes"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "UAxes", is_required: true, is_nillable: false, is_unique_list: true },
+                ChildElement { name: "VAxes", is_required: true, is_nillable: false, is_unique_list: true },
+                ChildElement { name: "WAxes", is_required: false, is_nillable: true, is_unique_list: true },
+            ],
+        ),
     }),
     (Ifc4x1..=Ifc4x1, Entity {
         name: "IfcGrid",
@@ -12631,7 +14552,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["UAxes", "VAxes", "WAxes"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "UAxes", is_required: true, is_nillable: false, is_unique_list: true },
+                ChildElement { name: "VAxes", is_required: true, is_nillable: false, is_unique_list: true },
+                ChildElement { name: "WAxes", is_required: false, is_nillable: true, is_unique_list: true },
+            ],
+        ),
     }),
     (Ifc4x2..=Ifc4x2, Entity {
         name: "IfcGrid",
@@ -12660,7 +14587,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["UAxes", "VAxes", "WAxes"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "UAxes", is_required: true, is_nillable: false, is_unique_list: true },
+                ChildElement { name: "VAxes", is_required: true, is_nillable: false, is_unique_list: true },
+                ChildElement { name: "WAxes", is_required: false, is_nillable: true, is_unique_list: true },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcGrid",
@@ -12689,7 +14622,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["UAxes", "VAxes", "WAxes"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "UAxes", is_required: true, is_nillable: false, is_unique_list: true },
+                ChildElement { name: "VAxes", is_required: true, is_nillable: false, is_unique_list: true },
+                ChildElement { name: "WAxes", is_required: false, is_nillable: true, is_unique_list: true },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcGridAxis",
@@ -12739,7 +14678,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["AxisTag", "AxisCurve", "SameSense"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "AxisTag", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "AxisCurve", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "SameSense", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcGridAxis",
@@ -12789,7 +14734,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["AxisCurve"]),
+        elements: Adds(
+            &[ChildElement { name: "AxisCurve", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcGridPlacement",
@@ -12811,7 +14758,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PlacementLocation", "PlacementRefDirection"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "PlacementLocation",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "PlacementRefDirection",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcGridPlacement",
@@ -12833,7 +14795,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PlacementLocation", "PlacementRefDirection"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "PlacementLocation",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "PlacementRefDirection",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcGroup",
@@ -12911,7 +14888,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BaseSurface", "AgreementFlag"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "BaseSurface", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "AgreementFlag", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcHalfSpaceSolid",
@@ -12923,7 +14905,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BaseSurface"]),
+        elements: Adds(
+            &[ChildElement { name: "BaseSurface", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Add1..=Ifc4x3, Entity {
         name: "IfcHalfSpaceSolid",
@@ -12935,7 +14919,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BaseSurface"]),
+        elements: Adds(
+            &[ChildElement { name: "BaseSurface", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcHeatExchanger",
@@ -12967,7 +14953,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcHeatExchangerType",
@@ -13010,7 +14998,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcHumidifierType",
@@ -13068,11 +15058,36 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "UpperVaporResistanceFactor",
-                "LowerVaporResistanceFactor",
-                "IsothermalMoistureCapacity",
-                "VaporPermeability",
-                "MoistureDiffusivity",
+                ChildElement {
+                    name: "UpperVaporResistanceFactor",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "LowerVaporResistanceFactor",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "IsothermalMoistureCapacity",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "VaporPermeability",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "MoistureDiffusivity",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -13085,7 +15100,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["UrlReference"]),
+        elements: Adds(
+            &[ChildElement { name: "UrlReference", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcImageTexture",
@@ -13147,7 +15164,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Overrides", "Colours"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Overrides", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Colours", is_required: true, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Add1..=Ifc4x3, Entity {
         name: "IfcIndexedColourMap",
@@ -13177,7 +15199,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Colours"]),
+        elements: Adds(
+            &[ChildElement { name: "Colours", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Add1..=Ifc4x2, Entity {
         name: "IfcIndexedPolyCurve",
@@ -13201,7 +15225,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Points", "Segments"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Points", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Segments", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3Final, Entity {
         name: "IfcIndexedPolyCurve",
@@ -13225,7 +15254,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Points", "Segments"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Points", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Segments", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4x3Tc1..=Ifc4x3, Entity {
         name: "IfcIndexedPolyCurve",
@@ -13249,7 +15283,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Points", "Segments"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Points", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Segments", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4..=Ifc4x2, Entity {
         name: "IfcIndexedPolygonalFace",
@@ -13350,7 +15389,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["InnerCoordIndices"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "InnerCoordIndices",
+                    is_required: false,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4x2..=Ifc4x2, Entity {
         name: "IfcIndexedPolygonalFaceWithVoids",
@@ -13378,7 +15426,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["InnerCoordIndices"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "InnerCoordIndices",
+                    is_required: false,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcIndexedPolygonalFaceWithVoids",
@@ -13406,7 +15463,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["InnerCoordIndices"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "InnerCoordIndices",
+                    is_required: false,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcIndexedPolygonalTextureMap",
@@ -13428,7 +15494,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["TexCoordIndices"]),
+        elements: Adds(
+            &[ChildElement { name: "TexCoordIndices", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcIndexedTextureMap",
@@ -13440,7 +15508,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["TexCoords"]),
+        elements: Adds(
+            &[ChildElement { name: "TexCoords", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcIndexedTriangleTextureMap",
@@ -13554,12 +15624,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "InventoryType",
-                "Jurisdiction",
-                "ResponsiblePersons",
-                "LastUpdateDate",
-                "CurrentValue",
-                "OriginalValue",
+                ChildElement { name: "InventoryType", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Jurisdiction", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "ResponsiblePersons",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "LastUpdateDate", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "CurrentValue", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "OriginalValue", is_required: false, is_nillable: true, is_unique_list: false },
             ],
         ),
     }),
@@ -13587,7 +15662,19 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Jurisdiction", "ResponsiblePersons", "CurrentValue", "OriginalValue"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Jurisdiction", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "ResponsiblePersons",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "CurrentValue", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "OriginalValue", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcIrregularTimeSeries",
@@ -13609,7 +15696,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Values"]),
+        elements: Adds(
+            &[ChildElement { name: "Values", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcIrregularTimeSeriesValue",
@@ -13626,7 +15715,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["TimeStamp", "ListValues"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "TimeStamp", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "ListValues", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcIrregularTimeSeriesValue",
@@ -13643,7 +15737,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ListValues"]),
+        elements: Adds(
+            &[ChildElement { name: "ListValues", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcIShapeProfileDef",
@@ -13678,7 +15774,15 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["OverallWidth", "OverallDepth", "WebThickness", "FlangeThickness", "FilletRadius"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "OverallWidth", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "OverallDepth", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "WebThickness", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "FlangeThickness", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "FilletRadius", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcIShapeProfileDef",
@@ -13762,7 +15866,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcJunctionBoxType",
@@ -13831,7 +15937,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "SkillSet", is_optional: true, ty: Named("IfcText"), form: Direct }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["SkillSet"]),
+        elements: Adds(
+            &[ChildElement { name: "SkillSet", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcLaborResource",
@@ -13880,7 +15988,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["LagValue"]),
+        elements: Adds(
+            &[ChildElement { name: "LagValue", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcLamp",
@@ -13902,7 +16012,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcLampType",
@@ -13939,7 +16051,20 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Name", "Version", "Publisher", "VersionDate", "LibraryReference"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Name", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Version", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Publisher", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "VersionDate", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "LibraryReference",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcLibraryInformation",
@@ -13974,7 +16099,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["Publisher"]),
+        elements: Adds(
+            &[ChildElement { name: "Publisher", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcLibraryReference",
@@ -14021,7 +16148,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["ReferencedLibrary"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "ReferencedLibrary",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcLightDistributionData",
@@ -14056,7 +16192,23 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["MainPlaneAngle", "SecondaryPlaneAngle", "LuminousIntensity"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "MainPlaneAngle", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "SecondaryPlaneAngle",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "LuminousIntensity",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcLightDistributionData",
@@ -14128,7 +16280,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcLightFixtureType",
@@ -14172,7 +16326,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["LightDistributionCurve", "DistributionData"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "LightDistributionCurve",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "DistributionData",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcLightIntensityDistribution",
@@ -14200,7 +16369,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["DistributionData"]),
+        elements: Adds(
+            &[ChildElement { name: "DistributionData", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcLightSource",
@@ -14219,7 +16390,19 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Name", "LightColour", "AmbientIntensity", "Intensity"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Name", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "LightColour", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "AmbientIntensity",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "Intensity", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcLightSource",
@@ -14243,7 +16426,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["LightColour"]),
+        elements: Adds(
+            &[ChildElement { name: "LightColour", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcLightSourceAmbient",
@@ -14261,7 +16446,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "Orientation", is_optional: false, ty: Named("IfcDirection"), form: Wrapped }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Orientation"]),
+        elements: Adds(
+            &[ChildElement { name: "Orientation", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcLightSourceDirectional",
@@ -14272,7 +16459,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Orientation"]),
+        elements: Adds(
+            &[ChildElement { name: "Orientation", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcLightSourceGoniometric",
@@ -14305,12 +16494,32 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "Position",
-                "ColourAppearance",
-                "ColourTemperature",
-                "LuminousFlux",
-                "LightEmissionSource",
-                "LightDistributionDataSource",
+                ChildElement { name: "Position", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "ColourAppearance",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "ColourTemperature",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "LuminousFlux", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "LightEmissionSource",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "LightDistributionDataSource",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -14348,7 +16557,23 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Position", "ColourAppearance", "LightDistributionDataSource"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Position", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "ColourAppearance",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "LightDistributionDataSource",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcLightSourcePositional",
@@ -14363,7 +16588,30 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Position", "Radius", "ConstantAttenuation", "DistanceAttenuation", "QuadricAttenuation"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Position", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Radius", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "ConstantAttenuation",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "DistanceAttenuation",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "QuadricAttenuation",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcLightSourcePositional",
@@ -14383,7 +16631,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Position"]),
+        elements: Adds(
+            &[ChildElement { name: "Position", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcLightSourceSpot",
@@ -14407,7 +16657,19 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Orientation", "ConcentrationExponent", "SpreadAngle", "BeamWidthAngle"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Orientation", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "ConcentrationExponent",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "SpreadAngle", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "BeamWidthAngle", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcLightSourceSpot",
@@ -14431,7 +16693,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Orientation"]),
+        elements: Adds(
+            &[ChildElement { name: "Orientation", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcLine",
@@ -14443,7 +16707,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Pnt", "Dir"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Pnt", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Dir", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcLine",
@@ -14455,7 +16724,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Pnt", "Dir"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Pnt", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Dir", is_required: true, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcLinearDimension",
@@ -14487,7 +16761,19 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PlacementRelTo", "Distance", "Orientation", "CartesianPosition"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "PlacementRelTo", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Distance", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Orientation", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "CartesianPosition",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4x2..=Ifc4x2, Entity {
         name: "IfcLinearPlacement",
@@ -14501,7 +16787,24 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PlacementMeasuredAlong", "Distance", "Orientation", "CartesianPosition"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "PlacementMeasuredAlong",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "Distance", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Orientation", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "CartesianPosition",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcLinearPlacement",
@@ -14518,7 +16821,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelativePlacement", "CartesianPosition"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RelativePlacement",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "CartesianPosition",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4x1..=Ifc4x1, Entity {
         name: "IfcLinearPositioningElement",
@@ -14527,7 +16845,7 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "Axis", is_optional: false, ty: Named("IfcCurve"), form: DirectOrNil }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Axis"]),
+        elements: Adds(&[ChildElement { name: "Axis", is_required: true, is_nillable: true, is_unique_list: false }]),
     }),
     (Ifc4x2..=Ifc4x2, Entity {
         name: "IfcLinearPositioningElement",
@@ -14536,7 +16854,7 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "Axis", is_optional: false, ty: Named("IfcCurve"), form: DirectOrNil }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Axis"]),
+        elements: Adds(&[ChildElement { name: "Axis", is_required: true, is_nillable: true, is_unique_list: false }]),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcLinearPositioningElement",
@@ -14598,7 +16916,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PlacementRelTo", "RelativePlacement"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "PlacementRelTo", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "RelativePlacement",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x1, Entity {
         name: "IfcLocalPlacement",
@@ -14610,7 +16938,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PlacementRelTo", "RelativePlacement"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "PlacementRelTo", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "RelativePlacement",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4x2..=Ifc4x3, Entity {
         name: "IfcLocalPlacement",
@@ -14621,7 +16959,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelativePlacement"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RelativePlacement",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcLocalTime",
@@ -14646,7 +16993,20 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["HourComponent", "MinuteComponent", "SecondComponent", "Zone", "DaylightSavingOffset"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "HourComponent", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "MinuteComponent", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "SecondComponent", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Zone", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "DaylightSavingOffset",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcLoop",
@@ -14685,14 +17045,24 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "Depth",
-                "Width",
-                "Thickness",
-                "FilletRadius",
-                "EdgeRadius",
-                "LegSlope",
-                "CentreOfGravityInX",
-                "CentreOfGravityInY",
+                ChildElement { name: "Depth", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Width", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Thickness", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "FilletRadius", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "EdgeRadius", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "LegSlope", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "CentreOfGravityInX",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "CentreOfGravityInY",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -14734,7 +17104,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "Outer", is_optional: false, ty: Named("IfcClosedShell"), form: Wrapped }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Outer"]),
+        elements: Adds(
+            &[ChildElement { name: "Outer", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcManifoldSolidBrep",
@@ -14743,7 +17115,7 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "Outer", is_optional: false, ty: Named("IfcClosedShell"), form: DirectOrNil }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Outer"]),
+        elements: Adds(&[ChildElement { name: "Outer", is_required: true, is_nillable: true, is_unique_list: false }]),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcMapConversion",
@@ -14851,7 +17223,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["MappingSource", "MappingTarget"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "MappingSource", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "MappingTarget", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcMappedItem",
@@ -14873,7 +17250,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["MappingSource", "MappingTarget"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "MappingSource", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "MappingTarget", is_required: true, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcMarineFacility",
@@ -14933,7 +17315,7 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["Name"]),
+        elements: Adds(&[ChildElement { name: "Name", is_required: true, is_nillable: false, is_unique_list: false }]),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcMaterial",
@@ -14974,7 +17356,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["HasRepresentation"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "HasRepresentation",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcMaterialClassificationRelationship",
@@ -14997,7 +17388,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["MaterialClassifications", "ClassifiedMaterial"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "MaterialClassifications",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "ClassifiedMaterial",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcMaterialClassificationRelationship",
@@ -15020,7 +17426,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["MaterialClassifications", "ClassifiedMaterial"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "MaterialClassifications",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "ClassifiedMaterial",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcMaterialConstituent",
@@ -15050,7 +17471,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["Material"]),
+        elements: Adds(
+            &[ChildElement { name: "Material", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcMaterialConstituentSet",
@@ -15074,7 +17497,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["MaterialConstituents"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "MaterialConstituents",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcMaterialDefinition",
@@ -15111,7 +17543,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Wrapped,
             },
         ],
-        elements: Adds(&["HasProperties"]),
+        elements: Adds(
+            &[ChildElement { name: "HasProperties", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcMaterialDefinitionRepresentation",
@@ -15122,7 +17556,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RepresentedMaterial"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RepresentedMaterial",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcMaterialDefinitionRepresentation",
@@ -15161,7 +17604,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["Material", "LayerThickness", "IsVentilated"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Material", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "LayerThickness", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "IsVentilated", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcMaterialLayer",
@@ -15198,7 +17647,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["Material"]),
+        elements: Adds(
+            &[ChildElement { name: "Material", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Add1..=Ifc4x3, Entity {
         name: "IfcMaterialLayer",
@@ -15230,7 +17681,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["Material"]),
+        elements: Adds(
+            &[ChildElement { name: "Material", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcMaterialLayerSet",
@@ -15253,7 +17706,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["MaterialLayers", "LayerSetName"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "MaterialLayers", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "LayerSetName", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcMaterialLayerSet",
@@ -15277,7 +17735,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["MaterialLayers"]),
+        elements: Adds(
+            &[ChildElement { name: "MaterialLayers", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcMaterialLayerSetUsage",
@@ -15301,7 +17761,24 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ForLayerSet", "LayerSetDirection", "DirectionSense", "OffsetFromReferenceLine"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "ForLayerSet", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "LayerSetDirection",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "DirectionSense", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "OffsetFromReferenceLine",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcMaterialLayerSetUsage",
@@ -15336,7 +17813,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ForLayerSet"]),
+        elements: Adds(
+            &[ChildElement { name: "ForLayerSet", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcMaterialLayerWithOffsets",
@@ -15380,7 +17859,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Materials"]),
+        elements: Adds(
+            &[ChildElement { name: "Materials", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcMaterialProfile",
@@ -15411,7 +17892,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["Material", "Profile"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Material", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Profile", is_required: true, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Add1..=Ifc4x3, Entity {
         name: "IfcMaterialProfile",
@@ -15437,7 +17923,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["Material", "Profile"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Material", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Profile", is_required: true, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcMaterialProfileSet",
@@ -15467,7 +17958,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["MaterialProfiles", "CompositeProfile"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "MaterialProfiles",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "CompositeProfile",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcMaterialProfileSetUsage",
@@ -15495,7 +18001,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ForProfileSet"]),
+        elements: Adds(
+            &[ChildElement { name: "ForProfileSet", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcMaterialProfileSetUsageTapering",
@@ -15517,7 +18025,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ForProfileEndSet"]),
+        elements: Adds(
+            &[ChildElement { name: "ForProfileEndSet", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcMaterialProfileWithOffsets",
@@ -15548,7 +18058,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "Material", is_optional: false, ty: Named("IfcMaterial"), form: Wrapped }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Material"]),
+        elements: Adds(
+            &[ChildElement { name: "Material", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcMaterialProperties",
@@ -15577,7 +18089,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingMaterial", "RelatedMaterials"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatingMaterial", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "RelatedMaterials",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcMaterialRelationship",
@@ -15595,7 +18117,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingMaterial", "RelatedMaterials"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatingMaterial", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "RelatedMaterials",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcMaterialUsageDefinition",
@@ -15626,7 +18158,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ValueComponent", "UnitComponent"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "ValueComponent", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "UnitComponent", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcMechanicalConcreteMaterialProperties",
@@ -15659,12 +18196,37 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "CompressiveStrength",
-                "MaxAggregateSize",
-                "AdmixturesDescription",
-                "Workability",
-                "ProtectivePoreRatio",
-                "WaterImpermeability",
+                ChildElement {
+                    name: "CompressiveStrength",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "MaxAggregateSize",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "AdmixturesDescription",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "Workability", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "ProtectivePoreRatio",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "WaterImpermeability",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -15688,7 +18250,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["NominalDiameter", "NominalLength"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "NominalDiameter", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "NominalLength", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcMechanicalFastener",
@@ -15789,7 +18356,23 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         derives: &[],
         inverses: &[],
         elements: Adds(
-            &["DynamicViscosity", "YoungModulus", "ShearModulus", "PoissonRatio", "ThermalExpansionCoefficient"],
+            &[
+                ChildElement {
+                    name: "DynamicViscosity",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "YoungModulus", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "ShearModulus", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "PoissonRatio", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "ThermalExpansionCoefficient",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
         ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
@@ -15824,13 +18407,18 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "YieldStress",
-                "UltimateStress",
-                "UltimateStrain",
-                "HardeningModule",
-                "ProportionalStress",
-                "PlasticStrain",
-                "Relaxations",
+                ChildElement { name: "YieldStress", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "UltimateStress", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "UltimateStrain", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "HardeningModule", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "ProportionalStress",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "PlasticStrain", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Relaxations", is_required: false, is_nillable: true, is_unique_list: false },
             ],
         ),
     }),
@@ -15925,7 +18513,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcMemberType",
@@ -15970,7 +18560,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Benchmark", "ValueSource", "DataValue"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Benchmark", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "ValueSource", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "DataValue", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcMetric",
@@ -15984,7 +18580,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["DataValue", "ReferencePath"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "DataValue", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "ReferencePath", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Add1..=Ifc4x3, Entity {
         name: "IfcMetric",
@@ -15998,7 +18599,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["DataValue", "ReferencePath"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "DataValue", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "ReferencePath", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcMirroredProfileDef",
@@ -16007,7 +18613,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[],
         derives: &["Operator"],
         inverses: &[],
-        elements: Only(&["ParentProfile"]),
+        elements: Only(
+            &[ChildElement { name: "ParentProfile", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcMirroredProfileDef",
@@ -16016,7 +18624,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[],
         derives: &["Operator"],
         inverses: &[],
-        elements: Only(&["HasProperties", "ParentProfile"]),
+        elements: Only(
+            &[
+                ChildElement { name: "HasProperties", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "ParentProfile", is_required: true, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcMobileTelecommunicationsAppliance",
@@ -16057,7 +18670,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "Currency", is_optional: false, ty: Named("IfcCurrencyEnum"), form: Direct }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Currency"]),
+        elements: Adds(
+            &[ChildElement { name: "Currency", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcMonetaryUnit",
@@ -16130,7 +18745,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcMotorConnectionType",
@@ -16164,7 +18781,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["MoveFrom", "MoveTo", "PunchList"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "MoveFrom", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "MoveTo", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "PunchList", is_required: false, is_nillable: true, is_unique_list: true },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcNamedUnit",
@@ -16176,7 +18799,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Dimensions", "UnitType"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Dimensions", is_required: false, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "UnitType", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcNamedUnit",
@@ -16188,7 +18816,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Dimensions"]),
+        elements: Adds(
+            &[ChildElement { name: "Dimensions", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcNavigationElement",
@@ -16239,7 +18869,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["ObjectType"]),
+        elements: Adds(
+            &[ChildElement { name: "ObjectType", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcObject",
@@ -16331,7 +18963,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Wrapped,
             },
         ],
-        elements: Adds(&["IsDefinedBy"]),
+        elements: Adds(
+            &[ChildElement { name: "IsDefinedBy", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4..=Ifc4x2, Entity {
         name: "IfcObject",
@@ -16377,7 +19011,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Wrapped,
             },
         ],
-        elements: Adds(&["IsDeclaredBy", "IsTypedBy", "IsDefinedBy"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "IsDeclaredBy", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "IsTypedBy", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "IsDefinedBy", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcObject",
@@ -16423,7 +19063,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Wrapped,
             },
         ],
-        elements: Adds(&["IsDeclaredBy", "IsDefinedBy", "IsTypedBy"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "IsDeclaredBy", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "IsDefinedBy", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "IsTypedBy", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcObjectDefinition",
@@ -16615,7 +19261,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["IsNestedBy", "IsDecomposedBy"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "IsNestedBy", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "IsDecomposedBy", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcObjectDefinition",
@@ -16688,7 +19339,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["IsDecomposedBy", "IsNestedBy"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "IsDecomposedBy", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "IsNestedBy", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcObjective",
@@ -16702,7 +19358,24 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BenchmarkValues", "ResultValues", "ObjectiveQualifier", "UserDefinedQualifier"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "BenchmarkValues", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "ResultValues", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "ObjectiveQualifier",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "UserDefinedQualifier",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcObjective",
@@ -16731,7 +19404,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BenchmarkValues"]),
+        elements: Adds(
+            &[ChildElement { name: "BenchmarkValues", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcObjectPlacement",
@@ -16808,7 +19483,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["PlacementRelTo"]),
+        elements: Adds(
+            &[ChildElement { name: "PlacementRelTo", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcObjectPlacement",
@@ -16838,7 +19515,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["PlacementRelTo"]),
+        elements: Adds(
+            &[ChildElement { name: "PlacementRelTo", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcOccupant",
@@ -16849,7 +19528,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcOccupant",
@@ -16874,7 +19555,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "BasisCurve", is_optional: false, ty: Named("IfcCurve"), form: DirectOrNil }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BasisCurve"]),
+        elements: Adds(
+            &[ChildElement { name: "BasisCurve", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcOffsetCurve2D",
@@ -16887,7 +19570,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BasisCurve", "Distance", "SelfIntersect"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "BasisCurve", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Distance", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "SelfIntersect", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcOffsetCurve2D",
@@ -16900,7 +19589,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BasisCurve"]),
+        elements: Adds(
+            &[ChildElement { name: "BasisCurve", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Add1..=Ifc4, Entity {
         name: "IfcOffsetCurve2D",
@@ -16913,7 +19604,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BasisCurve"]),
+        elements: Adds(
+            &[ChildElement { name: "BasisCurve", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4x1..=Ifc4x3, Entity {
         name: "IfcOffsetCurve2D",
@@ -16939,7 +19632,14 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BasisCurve", "Distance", "SelfIntersect", "RefDirection"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "BasisCurve", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Distance", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "SelfIntersect", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "RefDirection", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcOffsetCurve3D",
@@ -16953,7 +19653,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BasisCurve", "RefDirection"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "BasisCurve", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "RefDirection", is_required: true, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Add1..=Ifc4, Entity {
         name: "IfcOffsetCurve3D",
@@ -16967,7 +19672,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BasisCurve", "RefDirection"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "BasisCurve", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "RefDirection", is_required: true, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4x1..=Ifc4x3, Entity {
         name: "IfcOffsetCurve3D",
@@ -16980,7 +19690,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RefDirection"]),
+        elements: Adds(
+            &[ChildElement { name: "RefDirection", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4x1..=Ifc4x2, Entity {
         name: "IfcOffsetCurveByDistances",
@@ -17003,7 +19715,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["OffsetValues"]),
+        elements: Adds(
+            &[ChildElement { name: "OffsetValues", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcOffsetCurveByDistances",
@@ -17026,7 +19740,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["OffsetValues"]),
+        elements: Adds(
+            &[ChildElement { name: "OffsetValues", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcOneDirectionRepeatFactor",
@@ -17035,7 +19751,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "RepeatFactor", is_optional: false, ty: Named("IfcVector"), form: Wrapped }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RepeatFactor"]),
+        elements: Adds(
+            &[ChildElement { name: "RepeatFactor", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcOpenCrossProfileDef",
@@ -17077,7 +19795,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["OffsetPoint"]),
+        elements: Adds(
+            &[ChildElement { name: "OffsetPoint", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcOpeningElement",
@@ -17148,7 +19868,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Direct,
             },
         ],
-        elements: Adds(&["HasFillings"]),
+        elements: Adds(
+            &[ChildElement { name: "HasFillings", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcOpeningElement",
@@ -17174,7 +19896,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Repeated,
             },
         ],
-        elements: Adds(&["HasFillings"]),
+        elements: Adds(
+            &[ChildElement { name: "HasFillings", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcOpeningStandardCase",
@@ -17258,15 +19982,60 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "VisibleTransmittance",
-                "SolarTransmittance",
-                "ThermalIrTransmittance",
-                "ThermalIrEmissivityBack",
-                "ThermalIrEmissivityFront",
-                "VisibleReflectanceBack",
-                "VisibleReflectanceFront",
-                "SolarReflectanceFront",
-                "SolarReflectanceBack",
+                ChildElement {
+                    name: "VisibleTransmittance",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "SolarTransmittance",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "ThermalIrTransmittance",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "ThermalIrEmissivityBack",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "ThermalIrEmissivityFront",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "VisibleReflectanceBack",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "VisibleReflectanceFront",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "SolarReflectanceFront",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "SolarReflectanceBack",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -17277,7 +20046,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "ActionID", is_optional: false, ty: Named("IfcIdentifier"), form: Direct }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ActionID"]),
+        elements: Adds(
+            &[ChildElement { name: "ActionID", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcOrganization",
@@ -17330,7 +20101,15 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["Id", "Name", "Description", "Roles", "Addresses"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Id", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Name", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Description", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Roles", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Addresses", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcOrganization",
@@ -17383,7 +20162,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["Roles", "Addresses"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Roles", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Addresses", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcOrganizationRelationship",
@@ -17413,7 +20197,24 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Name", "Description", "RelatingOrganization", "RelatedOrganizations"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Name", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Description", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "RelatingOrganization",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RelatedOrganizations",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcOrganizationRelationship",
@@ -17441,7 +20242,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingOrganization", "RelatedOrganizations"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RelatingOrganization",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RelatedOrganizations",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4x1..=Ifc4x2, Entity {
         name: "IfcOrientationExpression",
@@ -17463,7 +20279,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["LateralAxisDirection", "VerticalAxisDirection"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "LateralAxisDirection",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "VerticalAxisDirection",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcOrientedEdge",
@@ -17475,7 +20306,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &["EdgeStart", "EdgeEnd"],
         inverses: &[],
-        elements: Only(&["EdgeElement", "Orientation"]),
+        elements: Only(
+            &[
+                ChildElement { name: "EdgeElement", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Orientation", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcOrientedEdge",
@@ -17487,7 +20323,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &["EdgeStart", "EdgeEnd"],
         inverses: &[],
-        elements: Only(&["EdgeElement"]),
+        elements: Only(
+            &[ChildElement { name: "EdgeElement", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Add1..=Ifc4x2, Entity {
         name: "IfcOrientedEdge",
@@ -17499,7 +20337,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &["EdgeStart", "EdgeEnd"],
         inverses: &[],
-        elements: Only(&["EdgeElement"]),
+        elements: Only(
+            &[ChildElement { name: "EdgeElement", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcOrientedEdge",
@@ -17511,7 +20351,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &["EdgeStart", "EdgeEnd"],
         inverses: &[],
-        elements: Only(&["StyledByItem", "EdgeElement"]),
+        elements: Only(
+            &[
+                ChildElement { name: "StyledByItem", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "EdgeElement", is_required: true, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcOuterBoundaryCurve",
@@ -17547,7 +20392,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcOutletType",
@@ -17593,14 +20440,34 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "OwningUser",
-                "OwningApplication",
-                "State",
-                "ChangeAction",
-                "LastModifiedDate",
-                "LastModifyingUser",
-                "LastModifyingApplication",
-                "CreationDate",
+                ChildElement { name: "OwningUser", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "OwningApplication",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "State", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "ChangeAction", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "LastModifiedDate",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "LastModifyingUser",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "LastModifyingApplication",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "CreationDate", is_required: true, is_nillable: false, is_unique_list: false },
             ],
         ),
     }),
@@ -17645,7 +20512,29 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["OwningUser", "OwningApplication", "LastModifyingUser", "LastModifyingApplication"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "OwningUser", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "OwningApplication",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "LastModifyingUser",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "LastModifyingApplication",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcParameterizedProfileDef",
@@ -17656,7 +20545,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Position"]),
+        elements: Adds(
+            &[ChildElement { name: "Position", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcParameterizedProfileDef",
@@ -17667,7 +20558,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Position"]),
+        elements: Adds(
+            &[ChildElement { name: "Position", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc4x1, Entity {
         name: "IfcPath",
@@ -17689,7 +20582,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["EdgeList"]),
+        elements: Adds(
+            &[ChildElement { name: "EdgeList", is_required: true, is_nillable: false, is_unique_list: true }],
+        ),
     }),
     (Ifc4x2..=Ifc4x2, Entity {
         name: "IfcPath",
@@ -17711,7 +20606,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["EdgeList"]),
+        elements: Adds(
+            &[ChildElement { name: "EdgeList", is_required: true, is_nillable: false, is_unique_list: true }],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcPath",
@@ -17733,7 +20630,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["EdgeList"]),
+        elements: Adds(
+            &[ChildElement { name: "EdgeList", is_required: true, is_nillable: false, is_unique_list: true }],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcPavement",
@@ -17777,7 +20676,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BasisSurface", "ReferenceCurve"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "BasisSurface", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "ReferenceCurve", is_required: true, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcPerformanceHistory",
@@ -17786,7 +20690,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "LifeCyclePhase", is_optional: false, ty: Named("IfcLabel"), form: Direct }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["LifeCyclePhase"]),
+        elements: Adds(
+            &[ChildElement { name: "LifeCyclePhase", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcPerformanceHistory",
@@ -17833,7 +20739,20 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["OperationType", "PanelPosition", "FrameDepth", "FrameThickness", "ShapeAspectStyle"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "OperationType", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "PanelPosition", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "FrameDepth", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "FrameThickness", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "ShapeAspectStyle",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcPermeableCoveringProperties",
@@ -17868,7 +20787,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ShapeAspectStyle"]),
+        elements: Adds(
+            &[ChildElement { name: "ShapeAspectStyle", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcPermit",
@@ -17877,7 +20798,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "PermitID", is_optional: false, ty: Named("IfcIdentifier"), form: Direct }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PermitID"]),
+        elements: Adds(
+            &[ChildElement { name: "PermitID", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcPermit",
@@ -17949,7 +20872,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
             },
         ],
         elements: Adds(
-            &["Id", "FamilyName", "GivenName", "MiddleNames", "PrefixTitles", "SuffixTitles", "Roles", "Addresses"],
+            &[
+                ChildElement { name: "Id", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "FamilyName", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "GivenName", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "MiddleNames", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "PrefixTitles", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "SuffixTitles", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Roles", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Addresses", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
         ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
@@ -18003,7 +20935,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["Roles", "Addresses"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Roles", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Addresses", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcPersonAndOrganization",
@@ -18021,7 +20958,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ThePerson", "TheOrganization", "Roles"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "ThePerson", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "TheOrganization", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Roles", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcPersonAndOrganization",
@@ -18039,7 +20982,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ThePerson", "TheOrganization", "Roles"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "ThePerson", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "TheOrganization", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Roles", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcPhysicalComplexQuantity",
@@ -18064,7 +21013,14 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["HasQuantities", "Discrimination", "Quality", "Usage"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "HasQuantities", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Discrimination", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Quality", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Usage", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcPhysicalComplexQuantity",
@@ -18089,7 +21045,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["HasQuantities"]),
+        elements: Adds(
+            &[ChildElement { name: "HasQuantities", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcPhysicalQuantity",
@@ -18111,7 +21069,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["Name", "Description"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Name", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Description", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcPhysicalQuantity",
@@ -18151,7 +21114,7 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "Unit", is_optional: true, ty: Named("IfcNamedUnit"), form: Wrapped }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Unit"]),
+        elements: Adds(&[ChildElement { name: "Unit", is_required: false, is_nillable: true, is_unique_list: false }]),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcPhysicalSimpleQuantity",
@@ -18160,7 +21123,7 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "Unit", is_optional: true, ty: Named("IfcNamedUnit"), form: Direct }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Unit"]),
+        elements: Adds(&[ChildElement { name: "Unit", is_required: false, is_nillable: true, is_unique_list: false }]),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcPile",
@@ -18177,7 +21140,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType", "ConstructionType"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "ConstructionType",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x1, Entity {
         name: "IfcPile",
@@ -18265,7 +21238,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcPipeFittingType",
@@ -18313,7 +21288,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcPipeSegmentType",
@@ -18348,7 +21325,19 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Width", "Height", "ColourComponents", "Pixel"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Width", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Height", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "ColourComponents",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "Pixel", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcPixelTexture",
@@ -18397,7 +21386,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Location"]),
+        elements: Adds(
+            &[ChildElement { name: "Location", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcPlacement",
@@ -18408,7 +21399,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Location"]),
+        elements: Adds(
+            &[ChildElement { name: "Location", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcPlacement",
@@ -18417,7 +21410,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "Location", is_optional: false, ty: Named("IfcPoint"), form: DirectOrNil }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Location"]),
+        elements: Adds(
+            &[ChildElement { name: "Location", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcPlanarBox",
@@ -18428,7 +21423,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Placement"]),
+        elements: Adds(
+            &[ChildElement { name: "Placement", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcPlanarExtent",
@@ -18440,7 +21437,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["SizeInX", "SizeInY"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "SizeInX", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "SizeInY", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcPlanarExtent",
@@ -18512,7 +21514,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcPlateType",
@@ -18573,7 +21577,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["DistanceAlong", "BasisCurve"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "DistanceAlong", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "BasisCurve", is_required: true, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcPointOnCurve",
@@ -18585,7 +21594,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BasisCurve", "PointParameter"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "BasisCurve", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "PointParameter", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcPointOnCurve",
@@ -18602,7 +21616,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BasisCurve"]),
+        elements: Adds(
+            &[ChildElement { name: "BasisCurve", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcPointOnSurface",
@@ -18615,7 +21631,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BasisSurface", "PointParameterU", "PointParameterV"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "BasisSurface", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "PointParameterU", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "PointParameterV", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcPointOnSurface",
@@ -18638,7 +21660,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BasisSurface"]),
+        elements: Adds(
+            &[ChildElement { name: "BasisSurface", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcPolygonalBoundedHalfSpace",
@@ -18650,7 +21674,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Position", "PolygonalBoundary"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Position", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "PolygonalBoundary",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcPolygonalBoundedHalfSpace",
@@ -18667,7 +21701,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Position", "PolygonalBoundary"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Position", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "PolygonalBoundary",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4..=Ifc4x2, Entity {
         name: "IfcPolygonalFaceSet",
@@ -18702,7 +21746,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Faces"]),
+        elements: Adds(
+            &[ChildElement { name: "Faces", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3Final, Entity {
         name: "IfcPolygonalFaceSet",
@@ -18736,7 +21782,7 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Faces"]),
+        elements: Adds(&[ChildElement { name: "Faces", is_required: true, is_nillable: false, is_unique_list: true }]),
     }),
     (Ifc4x3Tc1..=Ifc4x3, Entity {
         name: "IfcPolygonalFaceSet",
@@ -18771,7 +21817,7 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Faces"]),
+        elements: Adds(&[ChildElement { name: "Faces", is_required: true, is_nillable: false, is_unique_list: true }]),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcPolyline",
@@ -18793,7 +21839,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Points"]),
+        elements: Adds(
+            &[ChildElement { name: "Points", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc4x1, Entity {
         name: "IfcPolyLoop",
@@ -18815,7 +21863,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Polygon"]),
+        elements: Adds(
+            &[ChildElement { name: "Polygon", is_required: true, is_nillable: false, is_unique_list: true }],
+        ),
     }),
     (Ifc4x2..=Ifc4x2, Entity {
         name: "IfcPolyLoop",
@@ -18837,7 +21887,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Polygon"]),
+        elements: Adds(
+            &[ChildElement { name: "Polygon", is_required: true, is_nillable: false, is_unique_list: true }],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcPolyLoop",
@@ -18859,7 +21911,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Polygon"]),
+        elements: Adds(
+            &[ChildElement { name: "Polygon", is_required: true, is_nillable: false, is_unique_list: true }],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcPolynomialCurve",
@@ -18888,7 +21942,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Position"]),
+        elements: Adds(
+            &[ChildElement { name: "Position", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcPort",
@@ -19031,7 +22087,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["InternalLocation", "AddressLines", "PostalBox", "Town", "Region", "PostalCode", "Country"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "InternalLocation",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "AddressLines", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "PostalBox", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Town", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Region", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "PostalCode", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Country", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcPostalAddress",
@@ -19053,7 +22124,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["AddressLines"]),
+        elements: Adds(
+            &[ChildElement { name: "AddressLines", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcPreDefinedColour",
@@ -19089,7 +22162,7 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "Name", is_optional: false, ty: Named("IfcLabel"), form: Direct }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Name"]),
+        elements: Adds(&[ChildElement { name: "Name", is_required: true, is_nillable: false, is_unique_list: false }]),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcPreDefinedItem",
@@ -19180,7 +22253,14 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Name", "Description", "AssignedItems", "Identifier"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Name", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Description", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "AssignedItems", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Identifier", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcPresentationLayerAssignment",
@@ -19199,7 +22279,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["AssignedItems"]),
+        elements: Adds(
+            &[ChildElement { name: "AssignedItems", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcPresentationLayerWithStyle",
@@ -19224,7 +22306,14 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["LayerOn", "LayerFrozen", "LayerBlocked", "LayerStyles"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "LayerOn", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "LayerFrozen", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "LayerBlocked", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "LayerStyles", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcPresentationLayerWithStyle",
@@ -19249,7 +22338,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["LayerStyles"]),
+        elements: Adds(
+            &[ChildElement { name: "LayerStyles", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Add1..=Ifc4x3, Entity {
         name: "IfcPresentationLayerWithStyle",
@@ -19274,7 +22365,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["LayerStyles"]),
+        elements: Adds(
+            &[ChildElement { name: "LayerStyles", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcPresentationStyle",
@@ -19283,7 +22376,7 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "Name", is_optional: true, ty: Named("IfcLabel"), form: Direct }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Name"]),
+        elements: Adds(&[ChildElement { name: "Name", is_required: false, is_nillable: true, is_unique_list: false }]),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcPresentationStyle",
@@ -19314,7 +22407,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Styles"]),
+        elements: Adds(
+            &[ChildElement { name: "Styles", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcProcedure",
@@ -19327,7 +22422,18 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ProcedureID", "ProcedureType", "UserDefinedProcedureType"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "ProcedureID", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "ProcedureType", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "UserDefinedProcedureType",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcProcedure",
@@ -19463,7 +22569,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["ObjectPlacement", "Representation"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "ObjectPlacement", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Representation", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x1, Entity {
         name: "IfcProduct",
@@ -19490,7 +22601,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["ObjectPlacement", "Representation"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "ObjectPlacement", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Representation", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4x2..=Ifc4x2, Entity {
         name: "IfcProduct",
@@ -19526,7 +22642,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["ObjectPlacement", "Representation"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "ObjectPlacement", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Representation", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcProduct",
@@ -19571,7 +22692,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["ObjectPlacement", "Representation"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "ObjectPlacement", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Representation", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcProductDefinitionShape",
@@ -19627,7 +22753,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Wrapped,
             },
         ],
-        elements: Adds(&["HasShapeAspects"]),
+        elements: Adds(
+            &[ChildElement { name: "HasShapeAspects", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcProductRepresentation",
@@ -19651,7 +22779,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Name", "Description", "Representations"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Name", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Description", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Representations", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcProductRepresentation",
@@ -19675,7 +22809,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Representations"]),
+        elements: Adds(
+            &[ChildElement { name: "Representations", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcProductsOfCombustionProperties",
@@ -19694,7 +22830,19 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["SpecificHeatCapacity", "N20Content", "COContent", "CO2Content"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "SpecificHeatCapacity",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "N20Content", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "COContent", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "CO2Content", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcProfileDef",
@@ -19706,7 +22854,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ProfileType", "ProfileName"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "ProfileType", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "ProfileName", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcProfileDef",
@@ -19737,7 +22890,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Wrapped,
             },
         ],
-        elements: Adds(&["HasProperties"]),
+        elements: Adds(
+            &[ChildElement { name: "HasProperties", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcProfileProperties",
@@ -19749,7 +22904,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ProfileName", "ProfileDefinition"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "ProfileName", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "ProfileDefinition",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcProfileProperties",
@@ -19785,7 +22950,19 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["LongName", "Phase", "RepresentationContexts", "UnitsInContext"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "LongName", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Phase", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "RepresentationContexts",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "UnitsInContext", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcProject",
@@ -19807,7 +22984,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["MapUnit"]),
+        elements: Adds(
+            &[ChildElement { name: "MapUnit", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4x3Add1..=Ifc4x3Add1, Entity {
         name: "IfcProjectedCRS",
@@ -19822,7 +23001,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["MapUnit"]),
+        elements: Adds(
+            &[ChildElement { name: "MapUnit", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4x3..=Ifc4x3, Entity {
         name: "IfcProjectedCRS",
@@ -19836,7 +23017,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["MapUnit"]),
+        elements: Adds(
+            &[ChildElement { name: "MapUnit", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcProjectionCurve",
@@ -19897,7 +23080,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ID", "PredefinedType", "Status"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "ID", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Status", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcProjectOrder",
@@ -19943,7 +23132,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Records", "PredefinedType"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Records", is_required: true, is_nillable: false, is_unique_list: true },
+                ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcProperty",
@@ -19983,7 +23177,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["Name", "Description"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Name", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Description", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcProperty",
@@ -20198,7 +23397,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["UpperBoundValue", "LowerBoundValue", "Unit"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "UpperBoundValue", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "LowerBoundValue", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Unit", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcPropertyBoundedValue",
@@ -20212,7 +23417,14 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["UpperBoundValue", "LowerBoundValue", "Unit", "SetPointValue"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "UpperBoundValue", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "LowerBoundValue", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Unit", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "SetPointValue", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcPropertyConstraintRelationship",
@@ -20231,7 +23443,24 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingConstraint", "RelatedProperties", "Name", "Description"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RelatingConstraint",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RelatedProperties",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "Name", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Description", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcPropertyDefinition",
@@ -20293,7 +23522,25 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["DependingProperty", "DependantProperty", "Name", "Description", "Expression"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "DependingProperty",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "DependantProperty",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "Name", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Description", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Expression", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcPropertyDependencyRelationship",
@@ -20306,7 +23553,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["DependingProperty", "DependantProperty"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "DependingProperty",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "DependantProperty",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcPropertyEnumeratedValue",
@@ -20328,7 +23590,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["EnumerationValues", "EnumerationReference"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "EnumerationValues",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "EnumerationReference",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcPropertyEnumeratedValue",
@@ -20350,7 +23627,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["EnumerationValues", "EnumerationReference"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "EnumerationValues",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "EnumerationReference",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcPropertyEnumeration",
@@ -20368,7 +23660,18 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Name", "EnumerationValues", "Unit"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Name", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "EnumerationValues",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: true,
+                },
+                ChildElement { name: "Unit", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x1, Entity {
         name: "IfcPropertyEnumeration",
@@ -20386,7 +23689,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["EnumerationValues", "Unit"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "EnumerationValues",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: true,
+                },
+                ChildElement { name: "Unit", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4x2..=Ifc4x2, Entity {
         name: "IfcPropertyEnumeration",
@@ -20404,7 +23717,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["EnumerationValues", "Unit"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "EnumerationValues",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: true,
+                },
+                ChildElement { name: "Unit", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcPropertyEnumeration",
@@ -20422,7 +23745,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["EnumerationValues", "Unit"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "EnumerationValues",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: true,
+                },
+                ChildElement { name: "Unit", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcPropertyListValue",
@@ -20439,7 +23772,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ListValues", "Unit"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "ListValues", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Unit", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcPropertyListValue",
@@ -20456,7 +23794,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ListValues", "Unit"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "ListValues", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Unit", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcPropertyReferenceValue",
@@ -20473,7 +23816,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["UsageName", "PropertyReference"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "UsageName", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "PropertyReference",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcPropertyReferenceValue",
@@ -20490,7 +23843,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PropertyReference"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "PropertyReference",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcPropertySet",
@@ -20506,7 +23868,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["HasProperties"]),
+        elements: Adds(
+            &[ChildElement { name: "HasProperties", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcPropertySetDefinition",
@@ -20647,7 +24011,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["HasPropertyTemplates"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "HasPropertyTemplates",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcPropertySingleValue",
@@ -20659,7 +24032,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["NominalValue", "Unit"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "NominalValue", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Unit", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcPropertyTableValue",
@@ -20684,7 +24062,15 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["DefiningValues", "DefinedValues", "Expression", "DefiningUnit", "DefinedUnit"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "DefiningValues", is_required: true, is_nillable: false, is_unique_list: true },
+                ChildElement { name: "DefinedValues", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Expression", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "DefiningUnit", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "DefinedUnit", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x1, Entity {
         name: "IfcPropertyTableValue",
@@ -20715,7 +24101,14 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["DefiningValues", "DefinedValues", "DefiningUnit", "DefinedUnit"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "DefiningValues", is_required: false, is_nillable: true, is_unique_list: true },
+                ChildElement { name: "DefinedValues", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "DefiningUnit", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "DefinedUnit", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4x2..=Ifc4x2, Entity {
         name: "IfcPropertyTableValue",
@@ -20746,7 +24139,14 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["DefiningValues", "DefinedValues", "DefiningUnit", "DefinedUnit"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "DefiningValues", is_required: false, is_nillable: true, is_unique_list: true },
+                ChildElement { name: "DefinedValues", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "DefiningUnit", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "DefinedUnit", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcPropertyTableValue",
@@ -20777,7 +24177,14 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["DefiningValues", "DefinedValues", "DefiningUnit", "DefinedUnit"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "DefiningValues", is_required: false, is_nillable: true, is_unique_list: true },
+                ChildElement { name: "DefinedValues", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "DefiningUnit", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "DefinedUnit", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcPropertyTemplate",
@@ -20878,7 +24285,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcProtectiveDeviceType",
@@ -20906,7 +24315,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ProxyType", "Tag"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "ProxyType", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Tag", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcProxy",
@@ -20940,7 +24354,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcPumpType",
@@ -20960,7 +24376,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "AreaValue", is_optional: false, ty: Named("IfcAreaMeasure"), form: Direct }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["AreaValue"]),
+        elements: Adds(
+            &[ChildElement { name: "AreaValue", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcQuantityArea",
@@ -20983,7 +24401,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["CountValue"]),
+        elements: Adds(
+            &[ChildElement { name: "CountValue", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcQuantityCount",
@@ -21006,7 +24426,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["LengthValue"]),
+        elements: Adds(
+            &[ChildElement { name: "LengthValue", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcQuantityLength",
@@ -21048,7 +24470,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "TimeValue", is_optional: false, ty: Named("IfcTimeMeasure"), form: Direct }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["TimeValue"]),
+        elements: Adds(
+            &[ChildElement { name: "TimeValue", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcQuantityTime",
@@ -21071,7 +24495,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["VolumeValue"]),
+        elements: Adds(
+            &[ChildElement { name: "VolumeValue", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcQuantityVolume",
@@ -21094,7 +24520,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["WeightValue"]),
+        elements: Adds(
+            &[ChildElement { name: "WeightValue", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcQuantityWeight",
@@ -21137,7 +24565,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcRailing",
@@ -21180,7 +24610,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcRailingType",
@@ -21264,7 +24696,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "ShapeType", is_optional: false, ty: Named("IfcRampTypeEnum"), form: Direct }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ShapeType"]),
+        elements: Adds(
+            &[ChildElement { name: "ShapeType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcRamp",
@@ -21338,7 +24772,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcRampFlightType",
@@ -21408,7 +24844,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["WeightsData"]),
+        elements: Adds(
+            &[ChildElement { name: "WeightsData", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcRationalBSplineCurveWithKnots",
@@ -21462,7 +24900,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["WeightsData"]),
+        elements: Adds(
+            &[ChildElement { name: "WeightsData", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Add1..=Ifc4x3, Entity {
         name: "IfcRationalBSplineSurfaceWithKnots",
@@ -21490,7 +24930,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["WeightsData"]),
+        elements: Adds(
+            &[ChildElement { name: "WeightsData", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRectangleHollowProfileDef",
@@ -21518,7 +24960,23 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["WallThickness", "InnerFilletRadius", "OuterFilletRadius"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "WallThickness", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "InnerFilletRadius",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "OuterFilletRadius",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRectangleHollowProfileDef",
@@ -21558,7 +25016,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["XDim", "YDim"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "XDim", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "YDim", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRectangleProfileDef",
@@ -21583,7 +25046,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["XLength", "YLength", "Height"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "XLength", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "YLength", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Height", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRectangularPyramid",
@@ -21628,7 +25097,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BasisSurface", "U1", "V1", "U2", "V2", "Usense", "Vsense"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "BasisSurface", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "U1", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "V1", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "U2", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "V2", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Usense", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Vsense", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcRectangularTrimmedSurface",
@@ -21645,7 +25124,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BasisSurface"]),
+        elements: Adds(
+            &[ChildElement { name: "BasisSurface", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Add1..=Ifc4x3, Entity {
         name: "IfcRectangularTrimmedSurface",
@@ -21662,7 +25143,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BasisSurface"]),
+        elements: Adds(
+            &[ChildElement { name: "BasisSurface", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRecurrencePattern",
@@ -21723,7 +25206,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["TimePeriods"]),
+        elements: Adds(
+            &[ChildElement { name: "TimePeriods", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcReference",
@@ -21748,7 +25233,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["InnerReference"]),
+        elements: Adds(
+            &[ChildElement { name: "InnerReference", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Add1..=Ifc4x3, Entity {
         name: "IfcReference",
@@ -21773,7 +25260,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["InnerReference"]),
+        elements: Adds(
+            &[ChildElement { name: "InnerReference", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcReferencesValueDocument",
@@ -21803,7 +25292,24 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ReferencedDocument", "ReferencingValues", "Name", "Description"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "ReferencedDocument",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "ReferencingValues",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "Name", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Description", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4x1..=Ifc4x2, Entity {
         name: "IfcReferent",
@@ -21864,7 +25370,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["TimeStep", "Values"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "TimeStep", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Values", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRegularTimeSeries",
@@ -21887,7 +25398,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Values"]),
+        elements: Adds(
+            &[ChildElement { name: "Values", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcReinforcedSoil",
@@ -21930,7 +25443,24 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         derives: &[],
         inverses: &[],
         elements: Adds(
-            &["TotalCrossSectionArea", "SteelGrade", "BarSurface", "EffectiveDepth", "NominalBarDiameter", "BarCount"],
+            &[
+                ChildElement {
+                    name: "TotalCrossSectionArea",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "SteelGrade", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "BarSurface", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "EffectiveDepth", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "NominalBarDiameter",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "BarCount", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
         ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
@@ -21985,7 +25515,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["DefinitionType", "ReinforcementSectionDefinitions"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "DefinitionType", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "ReinforcementSectionDefinitions",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcReinforcementDefinitionProperties",
@@ -22008,7 +25548,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ReinforcementSectionDefinitions"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "ReinforcementSectionDefinitions",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcReinforcingBar",
@@ -22033,7 +25582,20 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["NominalDiameter", "CrossSectionArea", "BarLength", "BarRole", "BarSurface"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "NominalDiameter", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "CrossSectionArea",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "BarLength", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "BarRole", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "BarSurface", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcReinforcingBar",
@@ -22116,7 +25678,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BendingParameters"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "BendingParameters",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcReinforcingElement",
@@ -22125,7 +25696,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "SteelGrade", is_optional: true, ty: Named("IfcLabel"), form: Direct }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["SteelGrade"]),
+        elements: Adds(
+            &[ChildElement { name: "SteelGrade", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcReinforcingElement",
@@ -22193,14 +25766,44 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "MeshLength",
-                "MeshWidth",
-                "LongitudinalBarNominalDiameter",
-                "TransverseBarNominalDiameter",
-                "LongitudinalBarCrossSectionArea",
-                "TransverseBarCrossSectionArea",
-                "LongitudinalBarSpacing",
-                "TransverseBarSpacing",
+                ChildElement { name: "MeshLength", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "MeshWidth", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "LongitudinalBarNominalDiameter",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "TransverseBarNominalDiameter",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "LongitudinalBarCrossSectionArea",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "TransverseBarCrossSectionArea",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "LongitudinalBarSpacing",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "TransverseBarSpacing",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -22343,7 +25946,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BendingParameters"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "BendingParameters",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcRelAdheresToElement",
@@ -22366,7 +25978,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingElement", "RelatedSurfaceFeatures"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatingElement", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "RelatedSurfaceFeatures",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelAggregates",
@@ -22403,7 +26025,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingObject", "RelatedObjects"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatingObject", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "RelatedObjects", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Add1..=Ifc4x3, Entity {
         name: "IfcRelAggregates",
@@ -22426,7 +26053,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatedObjects"]),
+        elements: Adds(
+            &[ChildElement { name: "RelatedObjects", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelAssigns",
@@ -22449,7 +26078,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatedObjects", "RelatedObjectsType"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatedObjects", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "RelatedObjectsType",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3Final, Entity {
         name: "IfcRelAssigns",
@@ -22477,7 +26116,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatedObjects"]),
+        elements: Adds(
+            &[ChildElement { name: "RelatedObjects", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4x3Tc1..=Ifc4x3, Entity {
         name: "IfcRelAssigns",
@@ -22505,7 +26146,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatedObjects"]),
+        elements: Adds(
+            &[ChildElement { name: "RelatedObjects", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelAssignsTasks",
@@ -22516,7 +26159,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["TimeForTask"]),
+        elements: Adds(
+            &[ChildElement { name: "TimeForTask", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelAssignsToActor",
@@ -22528,7 +26173,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingActor", "ActingRole"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatingActor", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "ActingRole", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRelAssignsToActor",
@@ -22540,7 +26190,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingActor", "ActingRole"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatingActor", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "ActingRole", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelAssignsToControl",
@@ -22551,7 +26206,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingControl"]),
+        elements: Adds(
+            &[ChildElement { name: "RelatingControl", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRelAssignsToControl",
@@ -22562,7 +26219,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingControl"]),
+        elements: Adds(
+            &[ChildElement { name: "RelatingControl", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelAssignsToGroup",
@@ -22571,7 +26230,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "RelatingGroup", is_optional: false, ty: Named("IfcGroup"), form: Wrapped }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingGroup"]),
+        elements: Adds(
+            &[ChildElement { name: "RelatingGroup", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRelAssignsToGroup",
@@ -22582,7 +26243,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingGroup"]),
+        elements: Adds(
+            &[ChildElement { name: "RelatingGroup", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRelAssignsToGroupByFactor",
@@ -22605,7 +26268,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingProcess", "QuantityInProcess"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatingProcess", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "QuantityInProcess",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRelAssignsToProcess",
@@ -22617,7 +26290,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingProcess", "QuantityInProcess"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatingProcess", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "QuantityInProcess",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelAssignsToProduct",
@@ -22628,7 +26311,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingProduct"]),
+        elements: Adds(
+            &[ChildElement { name: "RelatingProduct", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRelAssignsToProduct",
@@ -22639,7 +26324,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingProduct"]),
+        elements: Adds(
+            &[ChildElement { name: "RelatingProduct", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelAssignsToProjectOrder",
@@ -22659,7 +26346,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingResource"]),
+        elements: Adds(
+            &[ChildElement { name: "RelatingResource", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRelAssignsToResource",
@@ -22670,7 +26359,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingResource"]),
+        elements: Adds(
+            &[ChildElement { name: "RelatingResource", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelAssociates",
@@ -22686,7 +26377,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatedObjects"]),
+        elements: Adds(
+            &[ChildElement { name: "RelatedObjects", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRelAssociates",
@@ -22708,7 +26401,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatedObjects"]),
+        elements: Adds(
+            &[ChildElement { name: "RelatedObjects", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelAssociatesAppliedValue",
@@ -22724,7 +26419,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingAppliedValue"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RelatingAppliedValue",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelAssociatesApproval",
@@ -22735,7 +26439,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingApproval"]),
+        elements: Adds(
+            &[ChildElement { name: "RelatingApproval", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRelAssociatesApproval",
@@ -22746,7 +26452,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingApproval"]),
+        elements: Adds(
+            &[ChildElement { name: "RelatingApproval", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelAssociatesClassification",
@@ -22762,7 +26470,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingClassification"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RelatingClassification",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRelAssociatesClassification",
@@ -22778,7 +26495,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingClassification"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RelatingClassification",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelAssociatesConstraint",
@@ -22790,7 +26516,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Intent", "RelatingConstraint"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Intent", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "RelatingConstraint",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRelAssociatesConstraint",
@@ -22807,7 +26543,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingConstraint"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RelatingConstraint",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcRelAssociatesDocument",
@@ -22818,7 +26563,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingDocument"]),
+        elements: Adds(
+            &[ChildElement { name: "RelatingDocument", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcRelAssociatesLibrary",
@@ -22829,7 +26576,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingLibrary"]),
+        elements: Adds(
+            &[ChildElement { name: "RelatingLibrary", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcRelAssociatesMaterial",
@@ -22840,7 +26589,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingMaterial"]),
+        elements: Adds(
+            &[ChildElement { name: "RelatingMaterial", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcRelAssociatesProfileDef",
@@ -22856,7 +26607,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingProfileDef"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RelatingProfileDef",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelAssociatesProfileProperties",
@@ -22884,7 +26644,28 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingProfileProperties", "ProfileSectionLocation", "ProfileOrientation"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RelatingProfileProperties",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "ProfileSectionLocation",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "ProfileOrientation",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcRelationship",
@@ -22915,7 +26696,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelaxationValue", "InitialStress"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelaxationValue", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "InitialStress", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcRelConnects",
@@ -22942,7 +26728,18 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ConnectionGeometry", "RelatingElement", "RelatedElement"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "ConnectionGeometry",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "RelatingElement", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "RelatedElement", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRelConnectsElements",
@@ -22960,7 +26757,18 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ConnectionGeometry", "RelatingElement", "RelatedElement"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "ConnectionGeometry",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "RelatingElement", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "RelatedElement", is_required: true, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelConnectsPathElements",
@@ -22995,7 +26803,32 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         derives: &[],
         inverses: &[],
         elements: Adds(
-            &["RelatingPriorities", "RelatedPriorities", "RelatedConnectionType", "RelatingConnectionType"],
+            &[
+                ChildElement {
+                    name: "RelatingPriorities",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RelatedPriorities",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RelatedConnectionType",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RelatingConnectionType",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
         ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
@@ -23077,7 +26910,18 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingPort", "RelatedPort", "RealizingElement"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatingPort", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "RelatedPort", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "RealizingElement",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRelConnectsPorts",
@@ -23090,7 +26934,18 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingPort", "RelatedPort", "RealizingElement"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatingPort", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "RelatedPort", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "RealizingElement",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelConnectsPortToElement",
@@ -23102,7 +26957,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingPort", "RelatedElement"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatingPort", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "RelatedElement", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRelConnectsPortToElement",
@@ -23119,7 +26979,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingPort", "RelatedElement"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatingPort", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "RelatedElement", is_required: true, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelConnectsStructuralActivity",
@@ -23141,7 +27006,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingElement", "RelatedStructuralActivity"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatingElement", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "RelatedStructuralActivity",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRelConnectsStructuralActivity",
@@ -23163,7 +27038,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingElement", "RelatedStructuralActivity"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatingElement", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "RelatedStructuralActivity",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelConnectsStructuralElement",
@@ -23180,7 +27065,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingElement", "RelatedStructuralMember"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatingElement", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "RelatedStructuralMember",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelConnectsStructuralMember",
@@ -23223,12 +27118,37 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "RelatingStructuralMember",
-                "RelatedStructuralConnection",
-                "AppliedCondition",
-                "AdditionalConditions",
-                "SupportedLength",
-                "ConditionCoordinateSystem",
+                ChildElement {
+                    name: "RelatingStructuralMember",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RelatedStructuralConnection",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "AppliedCondition",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "AdditionalConditions",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "SupportedLength", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "ConditionCoordinateSystem",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -23273,11 +27193,36 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "RelatingStructuralMember",
-                "RelatedStructuralConnection",
-                "AppliedCondition",
-                "AdditionalConditions",
-                "ConditionCoordinateSystem",
+                ChildElement {
+                    name: "RelatingStructuralMember",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RelatedStructuralConnection",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "AppliedCondition",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "AdditionalConditions",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "ConditionCoordinateSystem",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -23295,7 +27240,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ConnectionConstraint"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "ConnectionConstraint",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRelConnectsWithEccentricity",
@@ -23311,7 +27265,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ConnectionConstraint"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "ConnectionConstraint",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelConnectsWithRealizingElements",
@@ -23328,7 +27291,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RealizingElements", "ConnectionType"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RealizingElements",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "ConnectionType", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRelConnectsWithRealizingElements",
@@ -23345,7 +27318,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RealizingElements"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RealizingElements",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelContainedInSpatialStructure",
@@ -23367,7 +27349,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatedElements", "RelatingStructure"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatedElements", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "RelatingStructure",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcRelContainedInSpatialStructure",
@@ -23389,7 +27381,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatedElements", "RelatingStructure"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatedElements", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "RelatingStructure",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Add1..=Ifc4x3, Entity {
         name: "IfcRelContainedInSpatialStructure",
@@ -23406,7 +27408,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatedElements"]),
+        elements: Adds(
+            &[ChildElement { name: "RelatedElements", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelCoversBldgElements",
@@ -23423,7 +27427,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingBuildingElement", "RelatedCoverings"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RelatingBuildingElement",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RelatedCoverings",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRelCoversBldgElements",
@@ -23445,7 +27464,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingBuildingElement", "RelatedCoverings"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RelatingBuildingElement",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RelatedCoverings",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelCoversSpaces",
@@ -23462,7 +27496,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatedSpace", "RelatedCoverings"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatedSpace", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "RelatedCoverings",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRelCoversSpaces",
@@ -23479,7 +27523,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingSpace", "RelatedCoverings"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatingSpace", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "RelatedCoverings",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcRelDeclares",
@@ -23502,7 +27556,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingContext", "RelatedDefinitions"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatingContext", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "RelatedDefinitions",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Add1..=Ifc4x3, Entity {
         name: "IfcRelDeclares",
@@ -23525,7 +27589,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatedDefinitions"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RelatedDefinitions",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelDecomposes",
@@ -23548,7 +27621,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingObject", "RelatedObjects"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatingObject", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "RelatedObjects", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRelDecomposes",
@@ -23573,7 +27651,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatedObjects"]),
+        elements: Adds(
+            &[ChildElement { name: "RelatedObjects", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRelDefines",
@@ -23599,7 +27679,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatedObjects", "RelatingObject"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatedObjects", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "RelatingObject", is_required: true, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4..=Ifc4x3, Entity {
         name: "IfcRelDefinesByObject",
@@ -23616,7 +27701,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatedObjects"]),
+        elements: Adds(
+            &[ChildElement { name: "RelatedObjects", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelDefinesByProperties",
@@ -23632,7 +27719,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingPropertyDefinition"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RelatingPropertyDefinition",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcRelDefinesByProperties",
@@ -23660,7 +27756,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatedObjects", "RelatingPropertyDefinition"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatedObjects", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "RelatingPropertyDefinition",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Add1..=Ifc4x3, Entity {
         name: "IfcRelDefinesByProperties",
@@ -23688,7 +27794,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingPropertyDefinition"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RelatingPropertyDefinition",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRelDefinesByTemplate",
@@ -23716,7 +27831,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatedPropertySets", "RelatingTemplate"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RelatedPropertySets",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "RelatingTemplate", is_required: true, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelDefinesByType",
@@ -23727,7 +27852,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingType"]),
+        elements: Adds(
+            &[ChildElement { name: "RelatingType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4Add1, Entity {
         name: "IfcRelDefinesByType",
@@ -23744,7 +27871,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatedObjects", "RelatingType"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatedObjects", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "RelatingType", is_required: true, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4..=Ifc4x3, Entity {
         name: "IfcRelDefinesByType",
@@ -23761,7 +27893,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingType"]),
+        elements: Adds(
+            &[ChildElement { name: "RelatingType", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelFillsElement",
@@ -23778,7 +27912,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingOpeningElement", "RelatedBuildingElement"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RelatingOpeningElement",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RelatedBuildingElement",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Add1, Entity {
         name: "IfcRelFillsElement",
@@ -23800,7 +27949,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingOpeningElement", "RelatedBuildingElement"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RelatingOpeningElement",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RelatedBuildingElement",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4..=Ifc4x3, Entity {
         name: "IfcRelFillsElement",
@@ -23822,7 +27986,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatedBuildingElement"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RelatedBuildingElement",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelFlowControlElements",
@@ -23850,7 +28023,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatedControlElements", "RelatingFlowElement"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RelatedControlElements",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RelatingFlowElement",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRelFlowControlElements",
@@ -23878,7 +28066,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatedControlElements", "RelatingFlowElement"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RelatedControlElements",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RelatingFlowElement",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelInteractionRequirements",
@@ -23910,11 +28113,36 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "DailyInteraction",
-                "ImportanceRating",
-                "LocationOfInteraction",
-                "RelatedSpaceProgram",
-                "RelatingSpaceProgram",
+                ChildElement {
+                    name: "DailyInteraction",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "ImportanceRating",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "LocationOfInteraction",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RelatedSpaceProgram",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RelatingSpaceProgram",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -23936,7 +28164,18 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingElement", "RelatedElement", "InterferenceGeometry"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatingElement", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "RelatedElement", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "InterferenceGeometry",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3Final, Entity {
         name: "IfcRelInterferesElements",
@@ -23967,7 +28206,24 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingElement", "RelatedElement", "InterferenceGeometry", "InterferenceSpace"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatingElement", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "RelatedElement", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "InterferenceGeometry",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "InterferenceSpace",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4x3Tc1..=Ifc4x3, Entity {
         name: "IfcRelInterferesElements",
@@ -23998,7 +28254,24 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingElement", "RelatedElement", "InterferenceGeometry", "InterferenceSpace"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatingElement", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "RelatedElement", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "InterferenceGeometry",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "InterferenceSpace",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelNests",
@@ -24035,7 +28308,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingObject", "RelatedObjects"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatingObject", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "RelatedObjects", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Add1..=Ifc4x3, Entity {
         name: "IfcRelNests",
@@ -24058,7 +28336,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatedObjects"]),
+        elements: Adds(
+            &[ChildElement { name: "RelatedObjects", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelOccupiesSpaces",
@@ -24083,7 +28363,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["OverridingProperties"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "OverridingProperties",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4x2..=Ifc4x3, Entity {
         name: "IfcRelPositions",
@@ -24105,7 +28394,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingPositioningElement", "RelatedProducts"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RelatingPositioningElement",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "RelatedProducts", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelProjectsElement",
@@ -24122,7 +28421,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingElement", "RelatedFeatureElement"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatingElement", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "RelatedFeatureElement",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Add1, Entity {
         name: "IfcRelProjectsElement",
@@ -24139,7 +28448,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingElement", "RelatedFeatureElement"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatingElement", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "RelatedFeatureElement",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4..=Ifc4x3, Entity {
         name: "IfcRelProjectsElement",
@@ -24156,7 +28475,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatedFeatureElement"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RelatedFeatureElement",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelReferencedInSpatialStructure",
@@ -24178,7 +28506,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatedElements", "RelatingStructure"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatedElements", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "RelatingStructure",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Add1, Entity {
         name: "IfcRelReferencedInSpatialStructure",
@@ -24200,7 +28538,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatedElements", "RelatingStructure"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatedElements", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "RelatingStructure",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4..=Ifc4x2, Entity {
         name: "IfcRelReferencedInSpatialStructure",
@@ -24217,7 +28565,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatedElements"]),
+        elements: Adds(
+            &[ChildElement { name: "RelatedElements", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcRelReferencedInSpatialStructure",
@@ -24240,7 +28590,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatedElements"]),
+        elements: Adds(
+            &[ChildElement { name: "RelatedElements", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelSchedulesCostItems",
@@ -24263,7 +28615,14 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingProcess", "RelatedProcess", "TimeLag", "SequenceType"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatingProcess", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "RelatedProcess", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "TimeLag", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "SequenceType", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRelSequence",
@@ -24283,7 +28642,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingProcess", "RelatedProcess", "TimeLag"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatingProcess", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "RelatedProcess", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "TimeLag", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelServicesBuildings",
@@ -24306,7 +28671,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingSystem", "RelatedBuildings"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatingSystem", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "RelatedBuildings",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRelServicesBuildings",
@@ -24329,7 +28704,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingSystem", "RelatedBuildings"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatingSystem", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "RelatedBuildings",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelSpaceBoundary",
@@ -24361,11 +28746,31 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "RelatingSpace",
-                "RelatedBuildingElement",
-                "ConnectionGeometry",
-                "PhysicalOrVirtualBoundary",
-                "InternalOrExternalBoundary",
+                ChildElement { name: "RelatingSpace", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "RelatedBuildingElement",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "ConnectionGeometry",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "PhysicalOrVirtualBoundary",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "InternalOrExternalBoundary",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -24407,7 +28812,23 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingSpace", "RelatedBuildingElement", "ConnectionGeometry"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RelatingSpace", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "RelatedBuildingElement",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "ConnectionGeometry",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRelSpaceBoundary1stLevel",
@@ -24433,7 +28854,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["ParentBoundary"]),
+        elements: Adds(
+            &[ChildElement { name: "ParentBoundary", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRelSpaceBoundary2ndLevel",
@@ -24459,7 +28882,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["CorrespondingBoundary"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "CorrespondingBoundary",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRelVoidsElement",
@@ -24476,7 +28908,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingBuildingElement", "RelatedOpeningElement"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RelatingBuildingElement",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RelatedOpeningElement",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Add1, Entity {
         name: "IfcRelVoidsElement",
@@ -24498,7 +28945,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingBuildingElement", "RelatedOpeningElement"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RelatingBuildingElement",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RelatedOpeningElement",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4..=Ifc4x3, Entity {
         name: "IfcRelVoidsElement",
@@ -24515,7 +28977,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatedOpeningElement"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RelatedOpeningElement",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcReparametrisedCompositeCurveSegment",
@@ -24584,7 +29055,24 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["ContextOfItems", "RepresentationIdentifier", "RepresentationType", "Items"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "ContextOfItems", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "RepresentationIdentifier",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RepresentationType",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "Items", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRepresentation",
@@ -24647,7 +29135,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["ContextOfItems", "Items"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "ContextOfItems", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Items", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRepresentationContext",
@@ -24669,7 +29162,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["ContextIdentifier", "ContextType"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "ContextIdentifier",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "ContextType", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRepresentationContext",
@@ -24747,7 +29250,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Direct,
             },
         ],
-        elements: Adds(&["StyledByItem"]),
+        elements: Adds(
+            &[ChildElement { name: "StyledByItem", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRepresentationMap",
@@ -24774,7 +29279,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["MappingOrigin", "MappedRepresentation"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "MappingOrigin", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "MappedRepresentation",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRepresentationMap",
@@ -24810,7 +29325,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["MappingOrigin", "MappedRepresentation"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "MappingOrigin", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "MappedRepresentation",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcResource",
@@ -24874,7 +29399,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatedResourceObjects", "RelatingApproval"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RelatedResourceObjects",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "RelatingApproval", is_required: true, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcResourceConstraintRelationship",
@@ -24902,7 +29437,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RelatingConstraint", "RelatedResourceObjects"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RelatingConstraint",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RelatedResourceObjects",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcResourceLevelRelationship",
@@ -25016,7 +29566,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Axis", "Angle"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Axis", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Angle", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRevolvedAreaSolid",
@@ -25028,7 +29583,7 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Axis"]),
+        elements: Adds(&[ChildElement { name: "Axis", is_required: true, is_nillable: true, is_unique_list: false }]),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRevolvedAreaSolidTapered",
@@ -25039,7 +29594,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["EndSweptArea"]),
+        elements: Adds(
+            &[ChildElement { name: "EndSweptArea", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRibPlateProfileProperties",
@@ -25054,7 +29611,15 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Thickness", "RibHeight", "RibWidth", "RibSpacing", "Direction"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Thickness", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "RibHeight", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "RibWidth", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "RibSpacing", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Direction", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRightCircularCone",
@@ -25071,7 +29636,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Height", "BottomRadius"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Height", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "BottomRadius", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRightCircularCone",
@@ -25105,7 +29675,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Height", "Radius"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Height", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Radius", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRightCircularCylinder",
@@ -25140,7 +29715,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["FirstCoordinate", "SecondCoordinate"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "FirstCoordinate", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "SecondCoordinate",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4x3..=Ifc4x3, Entity {
         name: "IfcRigidOperation",
@@ -25153,7 +29738,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["FirstCoordinate", "SecondCoordinate"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "FirstCoordinate", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "SecondCoordinate",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcRoad",
@@ -25189,7 +29784,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "ShapeType", is_optional: false, ty: Named("IfcRoofTypeEnum"), form: Direct }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ShapeType"]),
+        elements: Adds(
+            &[ChildElement { name: "ShapeType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcRoof",
@@ -25247,7 +29844,14 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["GlobalId", "OwnerHistory", "Name", "Description"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "GlobalId", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "OwnerHistory", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Name", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Description", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRoot",
@@ -25261,7 +29865,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["OwnerHistory"]),
+        elements: Adds(
+            &[ChildElement { name: "OwnerHistory", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRoundedEdgeFeature",
@@ -25272,7 +29878,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Radius"]),
+        elements: Adds(
+            &[ChildElement { name: "Radius", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcRoundedRectangleProfileDef",
@@ -25288,7 +29896,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RoundingRadius"]),
+        elements: Adds(
+            &[ChildElement { name: "RoundingRadius", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcRoundedRectangleProfileDef",
@@ -25336,7 +29946,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcSanitaryTerminalType",
@@ -25392,24 +30004,29 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         elements: Adds(
             &[
-                "ActualStart",
-                "EarlyStart",
-                "LateStart",
-                "ScheduleStart",
-                "ActualFinish",
-                "EarlyFinish",
-                "LateFinish",
-                "ScheduleFinish",
-                "ScheduleDuration",
-                "ActualDuration",
-                "RemainingTime",
-                "FreeFloat",
-                "TotalFloat",
-                "IsCritical",
-                "StatusTime",
-                "StartFloat",
-                "FinishFloat",
-                "Completion",
+                ChildElement { name: "ActualStart", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "EarlyStart", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "LateStart", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "ScheduleStart", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "ActualFinish", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "EarlyFinish", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "LateFinish", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "ScheduleFinish", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "ScheduleDuration",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "ActualDuration", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "RemainingTime", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "FreeFloat", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "TotalFloat", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "IsCritical", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "StatusTime", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "StartFloat", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "FinishFloat", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Completion", is_required: false, is_nillable: true, is_unique_list: false },
             ],
         ),
     }),
@@ -25463,7 +30080,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Directrix", "CrossSections"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Directrix", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "CrossSections", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4x1..=Ifc4x2, Entity {
         name: "IfcSectionedSolidHorizontal",
@@ -25486,7 +30108,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["CrossSectionPositions"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "CrossSectionPositions",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcSectionedSolidHorizontal",
@@ -25508,7 +30139,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["CrossSectionPositions"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "CrossSectionPositions",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcSectionedSpine",
@@ -25537,7 +30177,18 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["SpineCurve", "CrossSections", "CrossSectionPositions"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "SpineCurve", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "CrossSections", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "CrossSectionPositions",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcSectionedSpine",
@@ -25566,7 +30217,18 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["SpineCurve", "CrossSections", "CrossSectionPositions"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "SpineCurve", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "CrossSections", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "CrossSectionPositions",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcSectionedSurface",
@@ -25595,7 +30257,18 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Directrix", "CrossSectionPositions", "CrossSections"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Directrix", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "CrossSectionPositions",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "CrossSections", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcSectionProperties",
@@ -25608,7 +30281,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["SectionType", "StartProfile", "EndProfile"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "SectionType", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "StartProfile", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "EndProfile", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcSectionProperties",
@@ -25621,7 +30300,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["StartProfile", "EndProfile"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "StartProfile", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "EndProfile", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcSectionReinforcementProperties",
@@ -25670,12 +30354,42 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "LongitudinalStartPosition",
-                "LongitudinalEndPosition",
-                "TransversePosition",
-                "ReinforcementRole",
-                "SectionDefinition",
-                "CrossSectionReinforcementDefinitions",
+                ChildElement {
+                    name: "LongitudinalStartPosition",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "LongitudinalEndPosition",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "TransversePosition",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "ReinforcementRole",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "SectionDefinition",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "CrossSectionReinforcementDefinitions",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -25729,7 +30443,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["SectionDefinition", "CrossSectionReinforcementDefinitions"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "SectionDefinition",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "CrossSectionReinforcementDefinitions",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcSegment",
@@ -25762,7 +30491,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BaseCurve", "EndPoint"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "BaseCurve", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "EndPoint", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcSensor",
@@ -25789,7 +30523,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcSensorType",
@@ -25822,7 +30558,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ServiceLifeType", "ServiceLifeDuration"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "ServiceLifeType", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "ServiceLifeDuration",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcServiceLifeFactor",
@@ -25841,7 +30587,14 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType", "UpperValue", "MostUsedValue", "LowerValue"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "UpperValue", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "MostUsedValue", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "LowerValue", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcSeventhOrderPolynomialSpiral",
@@ -25949,7 +30702,28 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         derives: &[],
         inverses: &[],
         elements: Adds(
-            &["ShapeRepresentations", "Name", "Description", "ProductDefinitional", "PartOfProductDefinitionShape"],
+            &[
+                ChildElement {
+                    name: "ShapeRepresentations",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "Name", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Description", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "ProductDefinitional",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "PartOfProductDefinitionShape",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
         ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
@@ -25975,7 +30749,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ShapeRepresentations"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "ShapeRepresentations",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Add1..=Ifc4, Entity {
         name: "IfcShapeAspect",
@@ -26000,7 +30783,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ShapeRepresentations"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "ShapeRepresentations",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4x1..=Ifc4x3, Entity {
         name: "IfcShapeAspect",
@@ -26035,7 +30827,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["ShapeRepresentations"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "ShapeRepresentations",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcShapeModel",
@@ -26079,7 +30880,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["SbsmBoundary"]),
+        elements: Adds(
+            &[ChildElement { name: "SbsmBoundary", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcSign",
@@ -26165,7 +30968,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Enumerators", "PrimaryUnit", "SecondaryUnit"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Enumerators", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "PrimaryUnit", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "SecondaryUnit", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcSineSpiral",
@@ -26203,7 +31012,15 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RefLatitude", "RefLongitude", "RefElevation", "LandTitleNumber", "SiteAddress"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RefLatitude", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "RefLongitude", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "RefElevation", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "LandTitleNumber", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "SiteAddress", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcSite",
@@ -26228,7 +31045,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["SiteAddress"]),
+        elements: Adds(
+            &[ChildElement { name: "SiteAddress", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcSIUnit",
@@ -26240,7 +31059,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &["Dimensions"],
         inverses: &[],
-        elements: Only(&["UnitType", "Prefix", "Name"]),
+        elements: Only(
+            &[
+                ChildElement { name: "UnitType", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Prefix", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Name", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcSIUnit",
@@ -26263,7 +31088,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcSlab",
@@ -26314,7 +31141,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcSlabType",
@@ -26349,7 +31178,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["SlippageX", "SlippageY", "SlippageZ"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "SlippageX", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "SlippageY", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "SlippageZ", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcSlippageConnectionCondition",
@@ -26427,7 +31262,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["IsAttenuating", "SoundScale", "SoundValues"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "IsAttenuating", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "SoundScale", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "SoundValues", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcSoundValue",
@@ -26445,7 +31286,23 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["SoundLevelTimeSeries", "Frequency", "SoundLevelSingleValue"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "SoundLevelTimeSeries",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "Frequency", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "SoundLevelSingleValue",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcSpace",
@@ -26486,7 +31343,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["InteriorOrExteriorSpace", "ElevationWithFlooring"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "InteriorOrExteriorSpace",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "ElevationWithFlooring",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcSpace",
@@ -26554,7 +31426,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcSpaceHeaterType",
@@ -26611,11 +31485,26 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         elements: Adds(
             &[
-                "SpaceProgramIdentifier",
-                "MaxRequiredArea",
-                "MinRequiredArea",
-                "RequestedLocation",
-                "StandardRequiredArea",
+                ChildElement {
+                    name: "SpaceProgramIdentifier",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "MaxRequiredArea", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "MinRequiredArea", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "RequestedLocation",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "StandardRequiredArea",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -26659,16 +31548,46 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "ApplicableValueRatio",
-                "ThermalLoadSource",
-                "PropertySource",
-                "SourceDescription",
-                "MaximumValue",
-                "MinimumValue",
-                "ThermalLoadTimeSeriesValues",
-                "UserDefinedThermalLoadSource",
-                "UserDefinedPropertySource",
-                "ThermalLoadType",
+                ChildElement {
+                    name: "ApplicableValueRatio",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "ThermalLoadSource",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "PropertySource", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "SourceDescription",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "MaximumValue", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "MinimumValue", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "ThermalLoadTimeSeriesValues",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "UserDefinedThermalLoadSource",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "UserDefinedPropertySource",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "ThermalLoadType", is_required: true, is_nillable: false, is_unique_list: false },
             ],
         ),
     }),
@@ -26681,7 +31600,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcSpaceType",
@@ -26772,7 +31693,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["ContainsElements"]),
+        elements: Adds(
+            &[ChildElement { name: "ContainsElements", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4..=Ifc4x2, Entity {
         name: "IfcSpatialElement",
@@ -26809,7 +31732,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Wrapped,
             },
         ],
-        elements: Adds(&["ContainsElements", "ReferencesElements"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "ContainsElements",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "ReferencesElements",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcSpatialElement",
@@ -26864,7 +31802,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["ContainsElements", "ReferencesElements"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "ContainsElements",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "ReferencesElements",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcSpatialElementType",
@@ -26918,7 +31871,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["LongName", "CompositionType"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "LongName", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "CompositionType", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcSpatialStructureElement",
@@ -26996,7 +31954,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Radius"]),
+        elements: Adds(
+            &[ChildElement { name: "Radius", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcSphere",
@@ -27039,7 +31999,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Position"]),
+        elements: Adds(
+            &[ChildElement { name: "Position", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4x3..=Ifc4x3, Entity {
         name: "IfcSpiral",
@@ -27050,7 +32012,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Position"]),
+        elements: Adds(
+            &[ChildElement { name: "Position", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcStackTerminal",
@@ -27082,7 +32046,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcStackTerminalType",
@@ -27109,7 +32075,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ShapeType"]),
+        elements: Adds(
+            &[ChildElement { name: "ShapeType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcStair",
@@ -27145,7 +32113,14 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["NumberOfRiser", "NumberOfTreads", "RiserHeight", "TreadLength"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "NumberOfRiser", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "NumberOfTreads", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "RiserHeight", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "TreadLength", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcStairFlight",
@@ -27251,7 +32226,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcStairFlightType",
@@ -27327,7 +32304,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["DestabilizingLoad", "CausedBy"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "DestabilizingLoad",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "CausedBy", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcStructuralAction",
@@ -27369,7 +32356,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["AppliedLoad", "GlobalOrLocal"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "AppliedLoad", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "GlobalOrLocal", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcStructuralActivity",
@@ -27396,7 +32388,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["AppliedLoad"]),
+        elements: Adds(
+            &[ChildElement { name: "AppliedLoad", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcStructuralAnalysisModel",
@@ -27442,7 +32436,19 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType", "OrientationOf2DPlane", "LoadedBy", "HasResults"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "OrientationOf2DPlane",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "LoadedBy", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "HasResults", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcStructuralAnalysisModel",
@@ -27489,7 +32495,19 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["OrientationOf2DPlane", "LoadedBy", "HasResults", "SharedPlacement"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "OrientationOf2DPlane",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "LoadedBy", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "HasResults", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "SharedPlacement", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcStructuralConnection",
@@ -27515,7 +32533,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["AppliedCondition"]),
+        elements: Adds(
+            &[ChildElement { name: "AppliedCondition", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcStructuralConnection",
@@ -27536,7 +32556,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["AppliedCondition"]),
+        elements: Adds(
+            &[ChildElement { name: "AppliedCondition", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcStructuralConnectionCondition",
@@ -27545,7 +32567,7 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "Name", is_optional: true, ty: Named("IfcLabel"), form: Direct }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Name"]),
+        elements: Adds(&[ChildElement { name: "Name", is_required: false, is_nillable: true, is_unique_list: false }]),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcStructuralConnectionCondition",
@@ -27594,7 +32616,7 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "Axis", is_optional: false, ty: Named("IfcDirection"), form: DirectOrNil }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Axis"]),
+        elements: Adds(&[ChildElement { name: "Axis", is_required: true, is_nillable: true, is_unique_list: false }]),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcStructuralCurveConnection",
@@ -27605,7 +32627,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["AxisDirection"]),
+        elements: Adds(
+            &[ChildElement { name: "AxisDirection", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcStructuralCurveMember",
@@ -27621,7 +32645,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcStructuralCurveMember",
@@ -27638,7 +32664,7 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Axis"]),
+        elements: Adds(&[ChildElement { name: "Axis", is_required: true, is_nillable: true, is_unique_list: false }]),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcStructuralCurveMemberVarying",
@@ -27698,7 +32724,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ProjectedOrTrue"]),
+        elements: Adds(
+            &[ChildElement { name: "ProjectedOrTrue", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcStructuralLinearAction",
@@ -27735,7 +32763,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["VaryingAppliedLoadLocation", "SubsequentAppliedLoads"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "VaryingAppliedLoadLocation",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "SubsequentAppliedLoads",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcStructuralLoad",
@@ -27744,7 +32787,7 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "Name", is_optional: true, ty: Named("IfcLabel"), form: Direct }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Name"]),
+        elements: Adds(&[ChildElement { name: "Name", is_required: false, is_nillable: true, is_unique_list: false }]),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcStructuralLoad",
@@ -27815,7 +32858,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Values", "Locations"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Values", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Locations", is_required: false, is_nillable: true, is_unique_list: true },
+            ],
+        ),
     }),
     (Ifc4x2..=Ifc4x2, Entity {
         name: "IfcStructuralLoadConfiguration",
@@ -27855,7 +32903,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Values", "Locations"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Values", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Locations", is_required: false, is_nillable: true, is_unique_list: true },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcStructuralLoadConfiguration",
@@ -27895,7 +32948,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Values", "Locations"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Values", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Locations", is_required: false, is_nillable: true, is_unique_list: true },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcStructuralLoadGroup",
@@ -27929,7 +32987,15 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["PredefinedType", "ActionType", "ActionSource", "Coefficient", "Purpose"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "ActionType", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "ActionSource", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Coefficient", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Purpose", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcStructuralLoadGroup",
@@ -27990,7 +33056,14 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         derives: &[],
         inverses: &[],
         elements: Adds(
-            &["LinearForceX", "LinearForceY", "LinearForceZ", "LinearMomentX", "LinearMomentY", "LinearMomentZ"],
+            &[
+                ChildElement { name: "LinearForceX", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "LinearForceY", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "LinearForceZ", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "LinearMomentX", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "LinearMomentY", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "LinearMomentZ", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
         ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
@@ -28059,7 +33132,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PlanarForceX", "PlanarForceY", "PlanarForceZ"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "PlanarForceX", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "PlanarForceY", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "PlanarForceZ", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcStructuralLoadPlanarForce",
@@ -28120,12 +33199,27 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "DisplacementX",
-                "DisplacementY",
-                "DisplacementZ",
-                "RotationalDisplacementRX",
-                "RotationalDisplacementRY",
-                "RotationalDisplacementRZ",
+                ChildElement { name: "DisplacementX", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "DisplacementY", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "DisplacementZ", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "RotationalDisplacementRX",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RotationalDisplacementRY",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "RotationalDisplacementRZ",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -28169,7 +33263,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Distortion"]),
+        elements: Adds(
+            &[ChildElement { name: "Distortion", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcStructuralLoadSingleDisplacementDistortion",
@@ -28196,7 +33292,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ForceX", "ForceY", "ForceZ", "MomentX", "MomentY", "MomentZ"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "ForceX", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "ForceY", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "ForceZ", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "MomentX", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "MomentY", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "MomentZ", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcStructuralLoadSingleForce",
@@ -28223,7 +33328,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["WarpingMoment"]),
+        elements: Adds(
+            &[ChildElement { name: "WarpingMoment", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcStructuralLoadSingleForceWarping",
@@ -28285,7 +33392,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["DeltaT_Constant", "DeltaT_Y", "DeltaT_Z"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "DeltaT_Constant", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "DeltaT_Y", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "DeltaT_Z", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcStructuralLoadTemperature",
@@ -28376,7 +33489,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ProjectedOrTrue"]),
+        elements: Adds(
+            &[ChildElement { name: "ProjectedOrTrue", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcStructuralPlanarAction",
@@ -28413,7 +33528,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["VaryingAppliedLoadLocation", "SubsequentAppliedLoads"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "VaryingAppliedLoadLocation",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "SubsequentAppliedLoads",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcStructuralPointAction",
@@ -28447,7 +33577,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ConditionCoordinateSystem"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "ConditionCoordinateSystem",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcStructuralPointReaction",
@@ -28534,22 +33673,87 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "TorsionalConstantX",
-                "MomentOfInertiaYZ",
-                "MomentOfInertiaY",
-                "MomentOfInertiaZ",
-                "WarpingConstant",
-                "ShearCentreZ",
-                "ShearCentreY",
-                "ShearDeformationAreaZ",
-                "ShearDeformationAreaY",
-                "MaximumSectionModulusY",
-                "MinimumSectionModulusY",
-                "MaximumSectionModulusZ",
-                "MinimumSectionModulusZ",
-                "TorsionalSectionModulus",
-                "CentreOfGravityInX",
-                "CentreOfGravityInY",
+                ChildElement {
+                    name: "TorsionalConstantX",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "MomentOfInertiaYZ",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "MomentOfInertiaY",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "MomentOfInertiaZ",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "WarpingConstant", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "ShearCentreZ", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "ShearCentreY", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "ShearDeformationAreaZ",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "ShearDeformationAreaY",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "MaximumSectionModulusY",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "MinimumSectionModulusY",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "MaximumSectionModulusZ",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "MinimumSectionModulusZ",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "TorsionalSectionModulus",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "CentreOfGravityInX",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "CentreOfGravityInY",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -28607,7 +33811,18 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["TheoryType", "ResultForLoadGroup", "IsLinear"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "TheoryType", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "ResultForLoadGroup",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "IsLinear", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcStructuralResultGroup",
@@ -28640,7 +33855,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["ResultForLoadGroup"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "ResultForLoadGroup",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Add1..=Ifc4x3, Entity {
         name: "IfcStructuralResultGroup",
@@ -28673,7 +33897,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["ResultForLoadGroup"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "ResultForLoadGroup",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcStructuralSteelProfileProperties",
@@ -28697,7 +33930,24 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ShearAreaZ", "ShearAreaY", "PlasticShapeFactorY", "PlasticShapeFactorZ"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "ShearAreaZ", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "ShearAreaY", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "PlasticShapeFactorY",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "PlasticShapeFactorZ",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcStructuralSurfaceAction",
@@ -28745,7 +33995,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType", "Thickness"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Thickness", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcStructuralSurfaceMember",
@@ -28795,7 +34050,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["SubsequentThickness", "VaryingThicknessLocation"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "SubsequentThickness",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "VaryingThicknessLocation",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcStructuralSurfaceMemberVarying",
@@ -28853,7 +34123,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Item", "Styles", "Name"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Item", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Styles", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Name", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcStyledItem",
@@ -28877,7 +34153,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Styles"]),
+        elements: Adds(
+            &[ChildElement { name: "Styles", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcStyledItem",
@@ -28901,7 +34179,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Styles"]),
+        elements: Adds(
+            &[ChildElement { name: "Styles", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcStyledRepresentation",
@@ -28931,7 +34211,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["SubContractor", "JobDescription"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "SubContractor", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "JobDescription", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcSubContractResource",
@@ -28972,7 +34257,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "ParentEdge", is_optional: false, ty: Named("IfcEdge"), form: Wrapped }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ParentEdge"]),
+        elements: Adds(
+            &[ChildElement { name: "ParentEdge", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcSubedge",
@@ -28981,7 +34268,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "ParentEdge", is_optional: false, ty: Named("IfcEdge"), form: DirectOrNil }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ParentEdge"]),
+        elements: Adds(
+            &[ChildElement { name: "ParentEdge", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcSurface",
@@ -29013,7 +34302,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Curve3D", "AssociatedGeometry"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Curve3D", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "AssociatedGeometry",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcSurfaceCurveSweptAreaSolid",
@@ -29027,7 +34326,19 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Directrix", "StartParam", "EndParam", "ReferenceSurface"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Directrix", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "StartParam", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "EndParam", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "ReferenceSurface",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcSurfaceCurveSweptAreaSolid",
@@ -29041,7 +34352,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Directrix", "ReferenceSurface"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Directrix", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "ReferenceSurface", is_required: true, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcSurfaceCurveSweptAreaSolid",
@@ -29052,7 +34368,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ReferenceSurface"]),
+        elements: Adds(
+            &[ChildElement { name: "ReferenceSurface", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcSurfaceFeature",
@@ -29106,7 +34424,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ExtrudedDirection", "Depth"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "ExtrudedDirection",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "Depth", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcSurfaceOfLinearExtrusion",
@@ -29118,7 +34446,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ExtrudedDirection"]),
+        elements: Adds(
+            &[ChildElement { name: "ExtrudedDirection", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcSurfaceOfRevolution",
@@ -29129,7 +34459,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["AxisPosition"]),
+        elements: Adds(
+            &[ChildElement { name: "AxisPosition", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcSurfaceOfRevolution",
@@ -29140,7 +34472,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["AxisPosition"]),
+        elements: Adds(
+            &[ChildElement { name: "AxisPosition", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcSurfaceReinforcementArea",
@@ -29203,7 +34537,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Side", "Styles"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Side", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Styles", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcSurfaceStyle",
@@ -29226,7 +34565,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Styles"]),
+        elements: Adds(
+            &[ChildElement { name: "Styles", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcSurfaceStyleLighting",
@@ -29251,7 +34592,32 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         derives: &[],
         inverses: &[],
         elements: Adds(
-            &["DiffuseTransmissionColour", "DiffuseReflectionColour", "TransmissionColour", "ReflectanceColour"],
+            &[
+                ChildElement {
+                    name: "DiffuseTransmissionColour",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "DiffuseReflectionColour",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "TransmissionColour",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "ReflectanceColour",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
         ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
@@ -29277,7 +34643,32 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         derives: &[],
         inverses: &[],
         elements: Adds(
-            &["DiffuseTransmissionColour", "DiffuseReflectionColour", "TransmissionColour", "ReflectanceColour"],
+            &[
+                ChildElement {
+                    name: "DiffuseTransmissionColour",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "DiffuseReflectionColour",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "TransmissionColour",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "ReflectanceColour",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
         ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
@@ -29290,7 +34681,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RefractionIndex", "DispersionFactor"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RefractionIndex", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "DispersionFactor",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcSurfaceStyleRefraction",
@@ -29342,14 +34743,39 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "Transparency",
-                "DiffuseColour",
-                "TransmissionColour",
-                "DiffuseTransmissionColour",
-                "ReflectionColour",
-                "SpecularColour",
-                "SpecularHighlight",
-                "ReflectanceMethod",
+                ChildElement { name: "Transparency", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "DiffuseColour", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "TransmissionColour",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "DiffuseTransmissionColour",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "ReflectionColour",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "SpecularColour", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "SpecularHighlight",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "ReflectanceMethod",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -29391,12 +34817,32 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "DiffuseColour",
-                "TransmissionColour",
-                "DiffuseTransmissionColour",
-                "ReflectionColour",
-                "SpecularColour",
-                "SpecularHighlight",
+                ChildElement { name: "DiffuseColour", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "TransmissionColour",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "DiffuseTransmissionColour",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "ReflectionColour",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "SpecularColour", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "SpecularHighlight",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -29432,12 +34878,32 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "DiffuseColour",
-                "TransmissionColour",
-                "DiffuseTransmissionColour",
-                "ReflectionColour",
-                "SpecularColour",
-                "SpecularHighlight",
+                ChildElement { name: "DiffuseColour", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "TransmissionColour",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "DiffuseTransmissionColour",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "ReflectionColour",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "SpecularColour", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "SpecularHighlight",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -29450,7 +34916,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["SurfaceColour"]),
+        elements: Adds(
+            &[ChildElement { name: "SurfaceColour", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcSurfaceStyleShading",
@@ -29461,7 +34929,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["SurfaceColour"]),
+        elements: Adds(
+            &[ChildElement { name: "SurfaceColour", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Add1..=Ifc4x3, Entity {
         name: "IfcSurfaceStyleShading",
@@ -29478,7 +34948,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["SurfaceColour"]),
+        elements: Adds(
+            &[ChildElement { name: "SurfaceColour", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcSurfaceStyleWithTextures",
@@ -29500,7 +34972,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Textures"]),
+        elements: Adds(
+            &[ChildElement { name: "Textures", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcSurfaceStyleWithTextures",
@@ -29522,7 +34996,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Textures"]),
+        elements: Adds(
+            &[ChildElement { name: "Textures", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcSurfaceTexture",
@@ -29541,7 +35017,19 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RepeatS", "RepeatT", "TextureType", "TextureTransform"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RepeatS", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "RepeatT", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "TextureType", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "TextureTransform",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcSurfaceTexture",
@@ -29585,7 +35073,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["TextureTransform", "Parameter"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "TextureTransform",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "Parameter", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Add1..=Ifc4x3, Entity {
         name: "IfcSurfaceTexture",
@@ -29629,7 +35127,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["TextureTransform"]),
+        elements: Adds(
+            &[ChildElement { name: "TextureTransform", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcSweptAreaSolid",
@@ -29641,7 +35141,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["SweptArea", "Position"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "SweptArea", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Position", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcSweptAreaSolid",
@@ -29653,7 +35158,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["SweptArea", "Position"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "SweptArea", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Position", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcSweptDiskSolid",
@@ -29668,7 +35178,15 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Directrix", "Radius", "InnerRadius", "StartParam", "EndParam"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Directrix", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Radius", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "InnerRadius", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "StartParam", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "EndParam", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcSweptDiskSolid",
@@ -29693,7 +35211,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Directrix"]),
+        elements: Adds(
+            &[ChildElement { name: "Directrix", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcSweptDiskSolidPolygonal",
@@ -29737,7 +35257,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["SweptCurve", "Position"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "SweptCurve", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Position", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcSweptSurface",
@@ -29749,7 +35274,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["SweptCurve", "Position"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "SweptCurve", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Position", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcSwitchingDevice",
@@ -29781,7 +35311,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcSwitchingDeviceType",
@@ -29808,7 +35340,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["StyleOfSymbol"]),
+        elements: Adds(
+            &[ChildElement { name: "StyleOfSymbol", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc4x2, Entity {
         name: "IfcSystem",
@@ -29913,7 +35447,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Name", "Rows"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Name", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Rows", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcTable",
@@ -29942,7 +35481,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Rows", "Columns"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Rows", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Columns", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcTableColumn",
@@ -29957,7 +35501,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Unit", "ReferencePath"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Unit", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "ReferencePath", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcTableRow",
@@ -29984,7 +35533,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["RowCells", "IsHeading"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "RowCells", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "IsHeading", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcTableRow",
@@ -30011,7 +35565,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["RowCells"]),
+        elements: Adds(
+            &[ChildElement { name: "RowCells", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Add1..=Ifc4x3, Entity {
         name: "IfcTableRow",
@@ -30028,7 +35584,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RowCells"]),
+        elements: Adds(
+            &[ChildElement { name: "RowCells", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcTank",
@@ -30050,7 +35608,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcTankType",
@@ -30076,7 +35636,15 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["TaskId", "Status", "WorkMethod", "IsMilestone", "Priority"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "TaskId", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Status", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "WorkMethod", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "IsMilestone", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Priority", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcTask",
@@ -30092,7 +35660,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["TaskTime"]),
+        elements: Adds(
+            &[ChildElement { name: "TaskTime", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Add1..=Ifc4x3, Entity {
         name: "IfcTask",
@@ -30108,7 +35678,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["TaskTime"]),
+        elements: Adds(
+            &[ChildElement { name: "TaskTime", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcTaskTime",
@@ -30193,7 +35765,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Recurrance"]),
+        elements: Adds(
+            &[ChildElement { name: "Recurrance", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Add1..=Ifc4x3, Entity {
         name: "IfcTaskTimeRecurring",
@@ -30204,7 +35778,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Recurrence"]),
+        elements: Adds(
+            &[ChildElement { name: "Recurrence", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcTaskType",
@@ -30247,7 +35823,28 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         derives: &[],
         inverses: &[],
         elements: Adds(
-            &["TelephoneNumbers", "FacsimileNumbers", "PagerNumber", "ElectronicMailAddresses", "WWWHomePageURL"],
+            &[
+                ChildElement {
+                    name: "TelephoneNumbers",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "FacsimileNumbers",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "PagerNumber", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "ElectronicMailAddresses",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "WWWHomePageURL", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
         ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
@@ -30330,14 +35927,29 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "PredefinedType",
-                "NominalDiameter",
-                "CrossSectionArea",
-                "TensionForce",
-                "PreStress",
-                "FrictionCoefficient",
-                "AnchorageSlip",
-                "MinCurvatureRadius",
+                ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "NominalDiameter", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "CrossSectionArea",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "TensionForce", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "PreStress", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "FrictionCoefficient",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "AnchorageSlip", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "MinCurvatureRadius",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -30545,7 +36157,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["AnnotatedCurve"]),
+        elements: Adds(
+            &[ChildElement { name: "AnnotatedCurve", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcTessellatedFaceSet",
@@ -30599,7 +36213,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Wrapped,
             },
         ],
-        elements: Adds(&["Coordinates", "HasColours", "HasTextures"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Coordinates", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "HasColours", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "HasTextures", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Add1..=Ifc4Add1, Entity {
         name: "IfcTessellatedFaceSet",
@@ -30653,7 +36273,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Wrapped,
             },
         ],
-        elements: Adds(&["Coordinates", "HasColours", "HasTextures"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Coordinates", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "HasColours", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "HasTextures", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4..=Ifc4x2, Entity {
         name: "IfcTessellatedFaceSet",
@@ -30688,7 +36314,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Wrapped,
             },
         ],
-        elements: Adds(&["Coordinates", "HasColours", "HasTextures"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Coordinates", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "HasColours", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "HasTextures", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3Final, Entity {
         name: "IfcTessellatedFaceSet",
@@ -30724,7 +36356,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Wrapped,
             },
         ],
-        elements: Adds(&["Coordinates", "HasColours", "HasTextures"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Coordinates", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "HasColours", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "HasTextures", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4x3Tc1..=Ifc4x3, Entity {
         name: "IfcTessellatedFaceSet",
@@ -30759,7 +36397,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Wrapped,
             },
         ],
-        elements: Adds(&["Coordinates", "HasColours", "HasTextures"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Coordinates", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "HasColours", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "HasTextures", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcTessellatedItem",
@@ -30781,7 +36425,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Literal", "Placement", "Path"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Literal", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Placement", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Path", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcTextLiteral",
@@ -30794,7 +36444,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Placement"]),
+        elements: Adds(
+            &[ChildElement { name: "Placement", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcTextLiteralWithExtent",
@@ -30806,7 +36458,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Extent", "BoxAlignment"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Extent", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "BoxAlignment", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcTextLiteralWithExtent",
@@ -30818,7 +36475,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Extent"]),
+        elements: Adds(
+            &[ChildElement { name: "Extent", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcTextStyle",
@@ -30836,7 +36495,18 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["TextCharacterAppearance", "TextStyle", "TextFontStyle"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "TextCharacterAppearance",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "TextStyle", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "TextFontStyle", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcTextStyle",
@@ -30855,7 +36525,18 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["TextCharacterAppearance", "TextStyle", "TextFontStyle"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "TextCharacterAppearance",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "TextStyle", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "TextFontStyle", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Add1..=Ifc4x3, Entity {
         name: "IfcTextStyle",
@@ -30874,7 +36555,18 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["TextCharacterAppearance", "TextStyle", "TextFontStyle"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "TextCharacterAppearance",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "TextStyle", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "TextFontStyle", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcTextStyleFontModel",
@@ -30900,7 +36592,15 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["FontFamily", "FontStyle", "FontVariant", "FontWeight", "FontSize"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "FontFamily", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "FontStyle", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "FontVariant", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "FontWeight", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "FontSize", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcTextStyleFontModel",
@@ -30926,7 +36626,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["FontFamily", "FontSize"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "FontFamily", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "FontSize", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcTextStyleForDefinedFont",
@@ -30938,7 +36643,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Colour", "BackgroundColour"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Colour", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "BackgroundColour",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcTextStyleForDefinedFont",
@@ -30950,7 +36665,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Colour", "BackgroundColour"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Colour", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "BackgroundColour",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcTextStyleTextModel",
@@ -30969,13 +36694,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "TextIndent",
-                "TextAlign",
-                "TextDecoration",
-                "LetterSpacing",
-                "WordSpacing",
-                "TextTransform",
-                "LineHeight",
+                ChildElement { name: "TextIndent", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "TextAlign", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "TextDecoration", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "LetterSpacing", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "WordSpacing", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "TextTransform", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "LineHeight", is_required: false, is_nillable: true, is_unique_list: false },
             ],
         ),
     }),
@@ -31004,7 +36729,14 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["TextIndent", "LetterSpacing", "WordSpacing", "LineHeight"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "TextIndent", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "LetterSpacing", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "WordSpacing", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "LineHeight", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcTextStyleWithBoxCharacteristics",
@@ -31019,7 +36751,20 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BoxHeight", "BoxWidth", "BoxSlantAngle", "BoxRotateAngle", "CharacterSpacing"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "BoxHeight", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "BoxWidth", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "BoxSlantAngle", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "BoxRotateAngle", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "CharacterSpacing",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcTextureCoordinate",
@@ -31060,7 +36805,7 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Maps"]),
+        elements: Adds(&[ChildElement { name: "Maps", is_required: true, is_nillable: false, is_unique_list: false }]),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcTextureCoordinateGenerator",
@@ -31083,7 +36828,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Mode", "Parameter"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Mode", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Parameter", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcTextureCoordinateGenerator",
@@ -31138,7 +36888,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["TexCoordsOf"]),
+        elements: Adds(
+            &[ChildElement { name: "TexCoordsOf", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcTextureCoordinateIndicesWithVoids",
@@ -31166,7 +36918,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["InnerTexCoordIndices"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "InnerTexCoordIndices",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcTextureMap",
@@ -31188,7 +36949,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["TextureMaps"]),
+        elements: Adds(
+            &[ChildElement { name: "TextureMaps", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcTextureMap",
@@ -31211,7 +36974,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Vertices", "MappedTo"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Vertices", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "MappedTo", is_required: true, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcTextureVertex",
@@ -31233,7 +37001,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Coordinates"]),
+        elements: Adds(
+            &[ChildElement { name: "Coordinates", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcTextureVertex",
@@ -31317,7 +37087,24 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["SpecificHeatCapacity", "BoilingPoint", "FreezingPoint", "ThermalConductivity"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "SpecificHeatCapacity",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "BoilingPoint", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "FreezingPoint", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "ThermalConductivity",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcThirdOrderPolynomialSpiral",
@@ -31378,14 +37165,24 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         elements: Adds(
             &[
-                "Name",
-                "Description",
-                "StartTime",
-                "EndTime",
-                "TimeSeriesDataType",
-                "DataOrigin",
-                "UserDefinedDataOrigin",
-                "Unit",
+                ChildElement { name: "Name", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Description", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "StartTime", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "EndTime", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "TimeSeriesDataType",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "DataOrigin", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "UserDefinedDataOrigin",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "Unit", is_required: false, is_nillable: true, is_unique_list: false },
             ],
         ),
     }),
@@ -31420,7 +37217,7 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["Unit"]),
+        elements: Adds(&[ChildElement { name: "Unit", is_required: false, is_nillable: true, is_unique_list: false }]),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcTimeSeriesReferenceRelationship",
@@ -31443,7 +37240,22 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ReferencedTimeSeries", "TimeSeriesReferences"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "ReferencedTimeSeries",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "TimeSeriesReferences",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcTimeSeriesSchedule",
@@ -31472,7 +37284,18 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ApplicableDates", "TimeSeriesScheduleType", "TimeSeries"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "ApplicableDates", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "TimeSeriesScheduleType",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "TimeSeries", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcTimeSeriesValue",
@@ -31488,7 +37311,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ListValues"]),
+        elements: Adds(
+            &[ChildElement { name: "ListValues", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc4x3, Entity {
         name: "IfcTopologicalRepresentationItem",
@@ -31592,7 +37417,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcTransformerType",
@@ -31674,7 +37501,23 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["OperationType", "CapacityByWeight", "CapacityByNumber"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "OperationType", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "CapacityByWeight",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "CapacityByNumber",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcTransportElement",
@@ -31722,7 +37565,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcTransportElementType",
@@ -31768,7 +37613,14 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BottomXDim", "TopXDim", "YDim", "TopXOffset"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "BottomXDim", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "TopXDim", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "YDim", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "TopXOffset", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcTrapeziumProfileDef",
@@ -32106,7 +37958,20 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BasisCurve", "Trim1", "Trim2", "SenseAgreement", "MasterRepresentation"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "BasisCurve", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Trim1", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Trim2", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "SenseAgreement", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "MasterRepresentation",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcTrimmedCurve",
@@ -32148,7 +38013,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BasisCurve", "Trim1", "Trim2"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "BasisCurve", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Trim1", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Trim2", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Add1..=Ifc4x3, Entity {
         name: "IfcTrimmedCurve",
@@ -32190,7 +38061,13 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["BasisCurve", "Trim1", "Trim2"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "BasisCurve", is_required: true, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Trim1", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Trim2", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcTShapeProfileDef",
@@ -32237,16 +38114,26 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "Depth",
-                "FlangeWidth",
-                "WebThickness",
-                "FlangeThickness",
-                "FilletRadius",
-                "FlangeEdgeRadius",
-                "WebEdgeRadius",
-                "WebSlope",
-                "FlangeSlope",
-                "CentreOfGravityInY",
+                ChildElement { name: "Depth", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "FlangeWidth", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "WebThickness", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "FlangeThickness", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "FilletRadius", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "FlangeEdgeRadius",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "WebEdgeRadius", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "WebSlope", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "FlangeSlope", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "CentreOfGravityInY",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -32329,7 +38216,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcTubeBundleType",
@@ -32356,7 +38245,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["SecondRepeatFactor"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "SecondRepeatFactor",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcTypeObject",
@@ -32389,7 +38287,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["ApplicableOccurrence", "HasPropertySets"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "ApplicableOccurrence",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "HasPropertySets", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcTypeObject",
@@ -32427,7 +38335,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["HasPropertySets"]),
+        elements: Adds(
+            &[ChildElement { name: "HasPropertySets", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcTypeProcess",
@@ -32473,7 +38383,17 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RepresentationMaps", "Tag"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RepresentationMaps",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: true,
+                },
+                ChildElement { name: "Tag", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x1, Entity {
         name: "IfcTypeProduct",
@@ -32506,7 +38426,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["RepresentationMaps"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RepresentationMaps",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: true,
+                },
+            ],
+        ),
     }),
     (Ifc4x2..=Ifc4x2, Entity {
         name: "IfcTypeProduct",
@@ -32539,7 +38468,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["RepresentationMaps"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RepresentationMaps",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: true,
+                },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcTypeProduct",
@@ -32572,7 +38510,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
                 form: Omitted,
             },
         ],
-        elements: Adds(&["RepresentationMaps"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RepresentationMaps",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: true,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcTypeResource",
@@ -32659,7 +38606,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcUnitaryEquipmentType",
@@ -32691,7 +38640,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Units"]),
+        elements: Adds(
+            &[ChildElement { name: "Units", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcUShapeProfileDef",
@@ -32726,14 +38677,19 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "Depth",
-                "FlangeWidth",
-                "WebThickness",
-                "FlangeThickness",
-                "FilletRadius",
-                "EdgeRadius",
-                "FlangeSlope",
-                "CentreOfGravityInX",
+                ChildElement { name: "Depth", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "FlangeWidth", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "WebThickness", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "FlangeThickness", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "FilletRadius", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "EdgeRadius", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "FlangeSlope", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "CentreOfGravityInX",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -32804,7 +38760,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcValveType",
@@ -32832,7 +38790,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Orientation", "Magnitude"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Orientation", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Magnitude", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcVector",
@@ -32844,7 +38807,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Orientation"]),
+        elements: Adds(
+            &[ChildElement { name: "Orientation", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcVehicle",
@@ -32919,7 +38884,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["TextureVertices", "TexturePoints"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "TextureVertices", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "TexturePoints", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcVertexLoop",
@@ -32928,7 +38898,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "LoopVertex", is_optional: false, ty: Named("IfcVertex"), form: Wrapped }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["LoopVertex"]),
+        elements: Adds(
+            &[ChildElement { name: "LoopVertex", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcVertexLoop",
@@ -32937,7 +38909,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "LoopVertex", is_optional: false, ty: Named("IfcVertex"), form: DirectOrNil }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["LoopVertex"]),
+        elements: Adds(
+            &[ChildElement { name: "LoopVertex", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcVertexPoint",
@@ -32946,7 +38920,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         attributes: &[Attribute { name: "VertexGeometry", is_optional: false, ty: Named("IfcPoint"), form: Wrapped }],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["VertexGeometry"]),
+        elements: Adds(
+            &[ChildElement { name: "VertexGeometry", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcVertexPoint",
@@ -32957,7 +38933,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["VertexGeometry"]),
+        elements: Adds(
+            &[ChildElement { name: "VertexGeometry", is_required: true, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4x2..=Ifc4x2, Entity {
         name: "IfcVibrationDamper",
@@ -33069,7 +39047,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcVibrationIsolatorType",
@@ -33138,7 +39118,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["IntersectingAxes", "OffsetDistances"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "IntersectingAxes", is_required: true, is_nillable: false, is_unique_list: true },
+                ChildElement { name: "OffsetDistances", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x1, Entity {
         name: "IfcVirtualGridIntersection",
@@ -33166,7 +39151,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["IntersectingAxes"]),
+        elements: Adds(
+            &[ChildElement { name: "IntersectingAxes", is_required: true, is_nillable: false, is_unique_list: true }],
+        ),
     }),
     (Ifc4x2..=Ifc4x2, Entity {
         name: "IfcVirtualGridIntersection",
@@ -33200,7 +39187,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["IntersectingAxes"]),
+        elements: Adds(
+            &[ChildElement { name: "IntersectingAxes", is_required: true, is_nillable: false, is_unique_list: true }],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcVirtualGridIntersection",
@@ -33228,7 +39217,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["IntersectingAxes"]),
+        elements: Adds(
+            &[ChildElement { name: "IntersectingAxes", is_required: true, is_nillable: false, is_unique_list: true }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcVoidingFeature",
@@ -33304,7 +39295,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcWallType",
@@ -33358,7 +39351,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["PredefinedType"]),
+        elements: Adds(
+            &[ChildElement { name: "PredefinedType", is_required: true, is_nillable: false, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcWasteTerminalType",
@@ -33413,13 +39408,33 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "IsPotable",
-                "Hardness",
-                "AlkalinityConcentration",
-                "AcidityConcentration",
-                "ImpuritiesContent",
-                "PHLevel",
-                "DissolvedSolidsContent",
+                ChildElement { name: "IsPotable", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Hardness", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "AlkalinityConcentration",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "AcidityConcentration",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "ImpuritiesContent",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "PHLevel", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "DissolvedSolidsContent",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -33443,7 +39458,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["CoordinateReferenceSystem"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "CoordinateReferenceSystem",
+                    is_required: true,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcWindow",
@@ -33460,7 +39484,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["OverallHeight", "OverallWidth"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "OverallHeight", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "OverallWidth", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcWindow",
@@ -33596,15 +39625,50 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "LiningDepth",
-                "LiningThickness",
-                "TransomThickness",
-                "MullionThickness",
-                "FirstTransomOffset",
-                "SecondTransomOffset",
-                "FirstMullionOffset",
-                "SecondMullionOffset",
-                "ShapeAspectStyle",
+                ChildElement { name: "LiningDepth", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "LiningThickness", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "TransomThickness",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "MullionThickness",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "FirstTransomOffset",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "SecondTransomOffset",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "FirstMullionOffset",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "SecondMullionOffset",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+                ChildElement {
+                    name: "ShapeAspectStyle",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -33678,7 +39742,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ShapeAspectStyle"]),
+        elements: Adds(
+            &[ChildElement { name: "ShapeAspectStyle", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcWindowPanelProperties",
@@ -33708,7 +39774,20 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["OperationType", "PanelPosition", "FrameDepth", "FrameThickness", "ShapeAspectStyle"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "OperationType", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "PanelPosition", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "FrameDepth", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "FrameThickness", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "ShapeAspectStyle",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcWindowPanelProperties",
@@ -33743,7 +39822,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ShapeAspectStyle"]),
+        elements: Adds(
+            &[ChildElement { name: "ShapeAspectStyle", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc4Final..=Ifc4x2, Entity {
         name: "IfcWindowStandardCase",
@@ -33776,7 +39857,24 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["ConstructionType", "OperationType", "ParameterTakesPrecedence", "Sizeable"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "ConstructionType",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "OperationType", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement {
+                    name: "ParameterTakesPrecedence",
+                    is_required: true,
+                    is_nillable: false,
+                    is_unique_list: false,
+                },
+                ChildElement { name: "Sizeable", is_required: true, is_nillable: false, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4Final, Entity {
         name: "IfcWindowStyle",
@@ -33954,7 +40052,12 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["WorkingTimes", "ExceptionTimes"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "WorkingTimes", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "ExceptionTimes", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcWorkControl",
@@ -33986,16 +40089,21 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         inverses: &[],
         elements: Adds(
             &[
-                "Identifier",
-                "CreationDate",
-                "Creators",
-                "Purpose",
-                "Duration",
-                "TotalFloat",
-                "StartTime",
-                "FinishTime",
-                "WorkControlType",
-                "UserDefinedControlType",
+                ChildElement { name: "Identifier", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "CreationDate", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "Creators", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Purpose", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "Duration", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "TotalFloat", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "StartTime", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "FinishTime", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "WorkControlType", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement {
+                    name: "UserDefinedControlType",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
             ],
         ),
     }),
@@ -34019,7 +40127,9 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Creators"]),
+        elements: Adds(
+            &[ChildElement { name: "Creators", is_required: false, is_nillable: true, is_unique_list: false }],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcWorkPlan",
@@ -34087,7 +40197,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RecurrencePattern"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RecurrencePattern",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc4x3Final..=Ifc4x3, Entity {
         name: "IfcWorkTime",
@@ -34105,7 +40224,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["RecurrencePattern"]),
+        elements: Adds(
+            &[
+                ChildElement {
+                    name: "RecurrencePattern",
+                    is_required: false,
+                    is_nillable: true,
+                    is_unique_list: false,
+                },
+            ],
+        ),
     }),
     (Ifc2x3..=Ifc2x3, Entity {
         name: "IfcZone",
@@ -34149,7 +40277,16 @@ pub(crate) static ENTITIES: &[Dated<Entity>] = &[
         ],
         derives: &[],
         inverses: &[],
-        elements: Adds(&["Depth", "FlangeWidth", "WebThickness", "FlangeThickness", "FilletRadius", "EdgeRadius"]),
+        elements: Adds(
+            &[
+                ChildElement { name: "Depth", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "FlangeWidth", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "WebThickness", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "FlangeThickness", is_required: true, is_nillable: false, is_unique_list: false },
+                ChildElement { name: "FilletRadius", is_required: false, is_nillable: true, is_unique_list: false },
+                ChildElement { name: "EdgeRadius", is_required: false, is_nillable: true, is_unique_list: false },
+            ],
+        ),
     }),
     (Ifc4Final..=Ifc4x3, Entity {
         name: "IfcZShapeProfileDef",

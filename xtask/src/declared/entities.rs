@@ -2,7 +2,7 @@
 //! spelt as its declaration spells it, because the library matches names exactly and trusts them.
 
 use super::schema::{
-    Attribute, Definition, Elements, Entity, Form, Inverse, Name, NamedType, Type,
+    Attribute, ChildElement, Definition, Elements, Entity, Form, Inverse, Name, NamedType, Type,
 };
 use super::{Collection, leak_all, leak_text};
 use crate::express::ast::{TypeBody, TypeDecl, TypeExpr, constant_bounds};
@@ -43,7 +43,7 @@ fn entity(tables: &Tables<'_>, index: usize) -> Result<Entity> {
         attributes: leak_all(attributes.map(|own| attribute(tables, own)))?,
         derives: Vec::from_iter(derives).leak(),
         inverses: leak_all(inverses.map(|own| inverse(tables, own)))?,
-        elements: elements(tables, found),
+        elements: elements(tables, found)?,
     })
 }
 
@@ -54,16 +54,29 @@ fn member_name(tables: &Tables<'_>, entity: &tables::Entity<'_>, member: Member)
     })
 }
 
-fn elements(tables: &Tables<'_>, entity: &tables::Entity<'_>) -> Elements {
-    let names = |members: &[Member]| {
-        let names = members.iter().map(|at| member_name(tables, entity, *at));
-        Vec::from_iter(names).leak()
+fn elements(tables: &Tables<'_>, entity: &tables::Entity<'_>) -> Result<Elements> {
+    let element = |member: &Member| {
+        let form = match *member {
+            Member::Attribute(at) => &tables.attributes[entity.attributes[at]].form,
+            Member::Inverse(at) => &tables.inverses[entity.inverses[at]].form,
+        };
+        let tables::Form::Element(element) = form else {
+            bail!("a child element has another form in its supertype")
+        };
+        Ok(ChildElement {
+            name: member_name(tables, entity, *member),
+            is_required: element.is_required,
+            is_nillable: element.is_nillable,
+            is_unique_list: element.is_unique_list,
+        })
     };
     let inherited = entity.supertype.map(|at| &*tables.entities[at].content);
-    match entity.content.strip_prefix(inherited.unwrap_or_default()) {
-        Some(added) => Elements::Adds(names(added)),
-        None => Elements::Only(names(&entity.content)),
-    }
+    Ok(
+        match entity.content.strip_prefix(inherited.unwrap_or_default()) {
+            Some(added) => Elements::Adds(leak_all(added.iter().map(element))?),
+            None => Elements::Only(leak_all(entity.content.iter().map(element))?),
+        },
+    )
 }
 
 fn attribute(tables: &Tables<'_>, attribute: &tables::Attribute<'_>) -> Result<Attribute> {

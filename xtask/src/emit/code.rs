@@ -137,8 +137,6 @@ impl<A: ToCode, B: ToCode> ToCode for (A, B) {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
-
     fn printed(names: &[&str]) -> String {
         let width = &Some(3);
         let names = &names;

@@ -6,7 +6,7 @@ use crate::declared::rules::{
     Derived, Expr, Function, GlobalRule, Local, Operator, Rule, Statement, Unique,
 };
 use crate::declared::schema::{
-    Attribute, Definition, Elements, Entity, Form, Inverse, NamedType, Type,
+    Attribute, ChildElement, Definition, Elements, Entity, Form, Inverse, NamedType, Type,
 };
 use crate::declared::{Collection, Declarations};
 use crate::history::History;
@@ -102,6 +102,12 @@ printed_as_record!(Inverse {
     attribute,
     form
 });
+printed_as_record!(ChildElement {
+    name,
+    is_required,
+    is_nillable,
+    is_unique_list
+});
 printed_as_record!(NamedType { name, is });
 printed_as_record!(Rule {
     name,
@@ -159,8 +165,8 @@ macro_rules! variant {
 }
 
 printed_as_variants! { Elements:
-    Adds(names),
-    Only(names),
+    Adds(elements),
+    Only(elements),
 }
 
 printed_as_variants! { Type:

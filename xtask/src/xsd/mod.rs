@@ -8,5 +8,5 @@ pub mod compare;
 mod node;
 pub mod read;
 pub mod repairs;
-mod scaffold;
+pub mod scaffold;
 pub mod write;

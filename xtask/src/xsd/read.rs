@@ -33,6 +33,8 @@ pub struct Element {
     pub repeats: bool,
     /// Its children are `Seq-…-wrapper` rows.
     pub has_rows: bool,
+    /// Its `cType` starts with `list-unique`, which in IFC4X2 is not always what EXPRESS says.
+    pub is_unique_list: bool,
 }
 
 fn children<'a>(node: Node<'a, 'a>, tag: &'a str) -> impl Iterator<Item = Node<'a, 'a>> {
@@ -105,6 +107,10 @@ fn element(node: Node<'_, '_>) -> Result<Element> {
         is_required: node.attribute("minOccurs") != Some("0"),
         is_nillable: node.attribute("nillable") == Some("true"),
         repeats: node.attribute("maxOccurs") == Some("unbounded"),
+        is_unique_list: node
+            .descendants()
+            .filter_map(|inner| inner.attribute("fixed"))
+            .any(|fixed| fixed.starts_with("list-unique")),
         has_rows: node
             .descendants()
             .any(|inner| local(inner, "name").is_some_and(|name| name.starts_with("Seq-"))),

@@ -61,6 +61,7 @@ fn give_texture_voids_rows(xsd: &mut Xsd) -> Result<()> {
         is_nillable: false,
         repeats: false,
         has_rows: true,
+        is_unique_list: false,
     });
     Ok(())
 }

@@ -3,6 +3,7 @@
 use super::node::{Node, named, node};
 
 pub const PART28: &str = "urn:iso.org:standard:10303:part(28):version(2):xmlschema:common";
+pub const PART28_FILE: &str = "ex.xsd";
 
 pub fn optional_attribute(name: &str, ty: &str) -> Node {
     named("attribute", name)
@@ -53,10 +54,9 @@ fn any_entities(entity: &str) -> Node {
 /// IFC2X3 takes its common declarations from ISO 10303-28's own schema.
 pub fn part28() -> Vec<Node> {
     vec![
-        node("import").set("namespace", PART28).set(
-            "schemaLocation",
-            "http://www.iai-tech.org/ifcXML/IFC2x3/FINAL/ex.xsd",
-        ),
+        node("import")
+            .set("namespace", PART28)
+            .set("schemaLocation", PART28_FILE),
         named("element", "uos")
             .set("type", "ifc:uos")
             .set("substitutionGroup", "ex:uos"),
@@ -91,38 +91,39 @@ const COLLECTIONS: [&str; 8] = [
     "list-unique",
 ];
 
-/// From IFC4 on, each schema has the common declarations itself.
-pub fn ifc4() -> Vec<Node> {
+/// The header's content. ISO 10303-28 needs every field, and has a URI for the name.
+fn header(is_part28: bool) -> Node {
     let field = |name| {
-        let ty = if name == "time_stamp" {
-            "xs:dateTime"
-        } else {
-            "xs:string"
+        let ty = match name {
+            "time_stamp" => "xs:dateTime",
+            "name" if is_part28 => "xs:anyURI",
+            _ => "xs:string",
         };
-        named("element", name).set("type", ty).set("minOccurs", 0)
+        named("element", name)
+            .set("type", ty)
+            .set_if(!is_part28, "minOccurs", 0)
     };
-    let header = node("complexType").child(node("sequence").children(HEADER_FIELDS.map(field)));
+    node("complexType").child(node("sequence").children(HEADER_FIELDS.map(field)))
+}
+
+/// The element around a value of a type that has no name in EXPRESS.
+pub fn wrapper(name: &str, base: &str, prefix: &str) -> Node {
+    let attributes = node("attributeGroup").set("ref", format!("{prefix}:instanceAttributes"));
+    named("element", &format!("{name}-wrapper"))
+        .set("nillable", true)
+        .child(node("complexType").child(extension("simpleContent", base, [attributes])))
+}
+
+/// What both layouts declare alike, in the namespace of `prefix`.
+fn common(prefix: &str, more_of_entity: Vec<Node>) -> Vec<Node> {
     let integers = || node("simpleType").child(bounded_list("xs:integer", 1, None));
+    let collections = list_of(&format!("{prefix}:aggregateType"));
     vec![
         named("element", "uos")
-            .set("type", "ifc:uos")
+            .set("type", format!("{prefix}:uos"))
             .set("abstract", true),
-        named("complexType", "uos").set("abstract", true).children([
-            node("sequence").child(named("element", "header").set("minOccurs", 0).child(header)),
-            optional_attribute("id", "xs:ID"),
-            optional_attribute("express", "ifc:Seq-anyURI"),
-            optional_attribute("configuration", "ifc:Seq-anyURI"),
-        ]),
-        named("element", "ifcXML")
-            .set("type", "ifc:ifcXML")
-            .set("substitutionGroup", "ifc:uos"),
-        named("complexType", "ifcXML").child(extension(
-            "complexContent",
-            "ifc:uos",
-            [any_entities("ifc:Entity")],
-        )),
         named("element", "Entity")
-            .set("type", "ifc:Entity")
+            .set("type", format!("{prefix}:Entity"))
             .set("abstract", true)
             .set("nillable", true),
         named("complexType", "Entity")
@@ -130,8 +131,9 @@ pub fn ifc4() -> Vec<Node> {
             .children([
                 optional_attribute("href", "xs:anyURI"),
                 optional_attribute("ref", "xs:IDREF"),
-                node("attributeGroup").set("ref", "ifc:instanceAttributes"),
-            ]),
+            ])
+            .children(more_of_entity)
+            .child(node("attributeGroup").set("ref", format!("{prefix}:instanceAttributes"))),
         named("attributeGroup", "instanceAttributes").children([
             optional_attribute("id", "xs:ID"),
             optional_attribute("path", "xs:NMTOKENS"),
@@ -140,8 +142,7 @@ pub fn ifc4() -> Vec<Node> {
                 .child(integers()),
         ]),
         named("attribute", "arraySize").child(integers()),
-        named("attribute", "itemType").child(node("simpleType").child(list_of("xs:QName"))),
-        named("attribute", "cType").child(node("simpleType").child(list_of("ifc:aggregateType"))),
+        named("attribute", "cType").child(node("simpleType").child(collections)),
         named("simpleType", "Seq-anyURI").child(list_of("xs:anyURI")),
         enumeration("aggregateType", "xs:normalizedString", COLLECTIONS),
         enumeration(
@@ -155,4 +156,68 @@ pub fn ifc4() -> Vec<Node> {
             [optional_attribute("extraBits", "xs:integer")],
         )),
     ]
+}
+
+/// As much of ISO 10303-28's own schema as an IFC2X3 document can use.
+pub fn part28_common() -> Vec<Node> {
+    let required = |name, ty| {
+        named("attribute", name)
+            .set("type", ty)
+            .set("use", "required")
+    };
+    let root = node("sequence").children([
+        node("element")
+            .set("ref", "ex:iso_10303_28_header")
+            .set("minOccurs", 0),
+        node("element").set("ref", "ex:uos"),
+    ]);
+    let mut nodes = vec![
+        named("element", "iso_10303_28")
+            .child(node("complexType").children([root, required("version", "xs:string")])),
+        named("element", "iso_10303_28_header").child(header(true)),
+        named("complexType", "uos").children([
+            required("id", "xs:ID"),
+            optional_attribute("express", "ex:Seq-anyURI"),
+            optional_attribute("configuration", "ex:Seq-anyURI"),
+            optional_attribute("schemaLocation", "ex:Seq-anyURI"),
+            optional_attribute("edo", "xs:anyURI"),
+            optional_attribute("description", "xs:string"),
+        ]),
+        named("attribute", "itemType").set("type", "xs:QName"),
+        wrapper("double", "xs:double", "ex"),
+        wrapper("long", "xs:long", "ex"),
+        wrapper("hexBinary", "ex:hexBinary", "ex"),
+    ];
+    let of_entity = vec![
+        optional_attribute("proxy", "xs:IDREF"),
+        optional_attribute("edo", "xs:anyURI"),
+    ];
+    nodes.extend(common("ex", of_entity));
+    nodes
+}
+
+/// From IFC4 on, each schema has the common declarations itself.
+pub fn ifc4() -> Vec<Node> {
+    let header = named("element", "header")
+        .set("minOccurs", 0)
+        .child(header(false));
+    let mut nodes = vec![
+        named("complexType", "uos").set("abstract", true).children([
+            node("sequence").child(header),
+            optional_attribute("id", "xs:ID"),
+            optional_attribute("express", "ifc:Seq-anyURI"),
+            optional_attribute("configuration", "ifc:Seq-anyURI"),
+        ]),
+        named("element", "ifcXML")
+            .set("type", "ifc:ifcXML")
+            .set("substitutionGroup", "ifc:uos"),
+        named("complexType", "ifcXML").child(extension(
+            "complexContent",
+            "ifc:uos",
+            [any_entities("ifc:Entity")],
+        )),
+        named("attribute", "itemType").child(node("simpleType").child(list_of("xs:QName"))),
+    ];
+    nodes.extend(common("ifc", Vec::new()));
+    nodes
 }
