@@ -44,7 +44,7 @@
 //! | read and write one element, alone or with instances nested in it | [`from_str`], [`to_string`], [`Fragment`] |
 //! | walk a model of any release without the types | [`Model::instances_of`], [`Instance`], [`Value`] |
 //! | read a few fields into a struct of your own | [`Model::project`] |
-//! | validate | [`Model::validate`], [`Model::validate_concepts`], [`ModelView`] |
+//! | validate | [`Model::validate`], [`validate_xsd`], [`Model::validate_concepts`], [`ModelView`] |
 //! | export tables, or compare models | [`Table`], [`Model::diff`] |
 //! | look up the standard | [`schema`], [`Description`] |
 
@@ -64,6 +64,7 @@ mod typed;
 
 pub use atomic::discard_unfinished_saves;
 pub use check::mvd::ModelView;
+pub use check::xsd::{validate_xsd, validate_xsd_file, validate_xsd_with};
 pub use check::{Finding, FindingKind, Severity, Validation};
 pub use describe::Description;
 pub use diff::{Change, ChangeKind, DiffOptions};

@@ -38,6 +38,18 @@ impl Default for Limits {
 }
 
 impl Limits {
+    /// For text that this crate has written, of a model that is in memory already.
+    pub(crate) fn widest() -> Self {
+        let most = usize::MAX;
+        Self {
+            max_depth: most,
+            max_value_size: most,
+            max_instances: most,
+            max_zip_ratio: most,
+        }
+        .capped()
+    }
+
     /// The limits cut down to what the store's 32-bit fields can hold.
     pub(crate) fn capped(self) -> Self {
         const LARGEST_VALUE: usize = 512 << 20;

@@ -40,6 +40,16 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// "at least 2 items", "exactly 1 member".
+pub(crate) fn allowed(min: u32, max: Option<u32>, noun: &str) -> String {
+    match (min, max) {
+        (_, Some(max)) if min == max => format!("exactly {}", counted(max as usize, noun)),
+        (0, Some(max)) => format!("at most {}", counted(max as usize, noun)),
+        (_, Some(max)) => format!("{min} to {}", counted(max as usize, noun)),
+        (_, None) => format!("at least {}", counted(min as usize, noun)),
+    }
+}
+
 /// "a, b or c".
 pub(crate) fn alternatives(items: &[impl AsRef<str>]) -> String {
     let items: Vec<_> = items.iter().map(AsRef::as_ref).collect();

@@ -422,3 +422,34 @@ fn materials_are_a_table_and_diff_can_go_by_content() {
     run(&directory, "diff room.ifcxml again.ifcxml", 1);
     run(&directory, "diff room.ifcxml again.ifcxml --by-content", 0);
 }
+
+#[test]
+fn xsd_faults_have_a_line_and_column_and_can_be_the_only_verdict() {
+    let directory = files();
+    let run = |arguments, status| finish(start(&directory, arguments), status).0;
+    let text = run("validate odd.ifcxml --xsd --no-express", 1);
+    assert!(text.contains("error: attribute (xsd)\n  odd.ifcxml:146:3: IfcEngine i11: <IfcEngine> may not have the attribute Colour"), "{text}");
+    assert!(
+        text.ends_with("invalid, 1 error, 1 warning (without the EXPRESS checks)\n"),
+        "{text}"
+    );
+    run("validate odd.ifcxml --no-express", 0);
+    // This one breaks a where rule, of which the XSD knows nothing.
+    run("validate invalid.ifcxml --xsd --no-express", 0);
+    run("validate invalid.ifcxml --xsd", 1);
+    run("convert room.ifcxml room.ifc", 0);
+    run("validate room.ifc --xsd", 0);
+
+    let mut child = start(&directory, "validate - --xsd --no-express --format json");
+    let upper_case = ROOM.replace("\"induction\"", "\"INDUCTION\"");
+    child
+        .stdin
+        .take()
+        .unwrap()
+        .write_all(upper_case.as_bytes())
+        .unwrap();
+    let (out, _) = finish(child, 1);
+    let finding: Value = serde_json::from_str(out.lines().next().unwrap()).unwrap();
+    assert_eq!(finding["kind"], "xsd");
+    assert!(finding["column"].is_u64());
+}

@@ -18,7 +18,9 @@ mod tables;
 mod views;
 mod whole_schema;
 mod workspace;
+mod xml_mutants;
 mod xsd_validity;
+mod xsd_verdicts;
 
 #[path = "../../tests/library/support/listing.rs"]
 mod listing;
@@ -34,7 +36,7 @@ use workspace::{Tally, Workspace};
 
 type Check = fn(&Workspace, &mut Tally) -> Result<()>;
 
-const CHECKS: [(&str, Check); 8] = [
+const CHECKS: [(&str, Check); 9] = [
     ("pages", pages::run),
     ("views", views::run),
     ("tables", tables::run),
@@ -42,6 +44,7 @@ const CHECKS: [(&str, Check); 8] = [
     ("rule-cases", rule_cases::run),
     ("peer-rules", peer_rules::run),
     ("round-trips", round_trips::run),
+    ("xsd-verdicts", xsd_verdicts::run),
     ("whole-schema", whole_schema::run),
 ];
 

@@ -75,6 +75,8 @@ pub enum FindingKind {
     Concept,
     /// The content is of another release than the file states.
     Release,
+    /// The text is not valid against the XSD.
+    Xsd,
 }
 
 /// One thing that is wrong with a model. It prints as a line for people, and serialises as the
@@ -109,6 +111,9 @@ pub struct Finding {
     pub name: Option<String>,
     /// The line in the file.
     pub line: Option<u32>,
+    /// The character in that line, from 1. Only a fault in the text itself has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub column: Option<u32>,
     /// A sentence that names the instance, and says what is wrong with which values.
     pub message: String,
     /// The instance in the model.
@@ -129,6 +134,7 @@ impl Finding {
             global_id: None,
             name: None,
             line: None,
+            column: None,
             message,
             instance: None,
         }
@@ -164,8 +170,10 @@ impl Finding {
 impl fmt::Display for Finding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}: ", self.severity)?;
-        if let Some(line) = self.line {
-            write!(f, "line {line}: ")?;
+        match (self.line, self.column) {
+            (Some(line), Some(column)) => write!(f, "line {line}, column {column}: ")?,
+            (Some(line), None) => write!(f, "line {line}: ")?,
+            _ => {}
         }
         Printable(&self.message).fmt(f)?;
         self.rule

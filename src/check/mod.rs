@@ -1,12 +1,13 @@
 //! Every check of a model, and the one kind of [`Finding`] that they all give.
 //!
-//! `express/` has what the schema states, `concepts/` what the standard says beyond that, and `mvd/`
-//! runs a model view. Each gives a [`Validation`], and those can be merged.
+//! `express/` has what the schema states, `xsd/` what the XSD asks of the text, `concepts/` what the
+//! standard says beyond those, and `mvd/` runs a model view. Each gives a [`Validation`], and those can be merged.
 
 mod concepts;
 mod express;
 mod finding;
 pub(crate) mod mvd;
+pub(crate) mod xsd;
 
 pub use finding::{Finding, FindingKind, Severity};
 
@@ -36,7 +37,7 @@ pub struct Validation {
 
 impl Validation {
     pub(crate) fn new(mut findings: Vec<Finding>) -> Self {
-        findings.sort_by_key(|finding| (finding.line, finding.instance));
+        findings.sort_by_key(|finding| (finding.line, finding.column, finding.instance));
         Self { findings }
     }
 
@@ -85,6 +86,22 @@ impl Model {
     /// ```
     pub fn validate(&self) -> Validation {
         Validation::new(express::findings(self))
+    }
+
+    /// What reading repaired or did not understand, all as warnings. It stands in for
+    /// [`validate`](Self::validate) where only other checks are to give the verdict.
+    ///
+    /// ```
+    /// let xml = r#"<ifcXML xmlns="http://www.buildingsmart-tech.org/ifcXML/IFC4/Add2">
+    ///   <IfcWall id="i1" Colour="red"/>
+    /// </ifcXML>"#;
+    /// let validation = ifcxml::Model::from_bytes(xml)?.validate_reading();
+    /// assert!(validation.is_valid());
+    /// assert_eq!(validation.findings()[0].kind, ifcxml::FindingKind::UnknownContent);
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    pub fn validate_reading(&self) -> Validation {
+        Validation::new(express::reading::as_warnings(self))
     }
 }
 

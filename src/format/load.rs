@@ -7,7 +7,6 @@
 use super::kept::CHECKS;
 use super::options::ReadOptions;
 use super::release::best_reading;
-use super::zip::Source;
 use super::zip::read::Opened;
 use super::{encoding, json, sniff, step, xml};
 use crate::error::Result;
@@ -18,6 +17,8 @@ use crate::schema::Release;
 use std::fs::File;
 use std::io::{Cursor, Read};
 use std::path::Path;
+
+pub(crate) use super::zip::Source;
 
 impl Model {
     /// Reads an ifcXML, STEP, JSON or ifcZIP file of any release. Its content decides, not its name.
@@ -49,7 +50,7 @@ impl Model {
     /// # Ok::<(), ifcxml::Error>(())
     /// ```
     pub fn open_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
-        open(path.as_ref(), options).map_err(|error| error.in_file(path.as_ref()))
+        with_file(path.as_ref(), |source| load(source, options))
     }
 
     /// Reads a model from the bytes of a file.
@@ -95,20 +96,52 @@ impl Model {
     }
 }
 
-fn open(path: &Path, options: &ReadOptions) -> Result<Model> {
-    let mut file = File::open(path)?;
-    if file.metadata()?.is_file() {
-        load(&mut file, options)
-    } else {
+/// Gives `read` the file as a source that can rewind. Any error names the file.
+pub(crate) fn with_file<T>(
+    path: &Path,
+    read: impl FnOnce(&mut dyn Source) -> Result<T>,
+) -> Result<T> {
+    let open = || {
+        let mut file = File::open(path)?;
+        if file.metadata()?.is_file() {
+            return read(&mut file);
+        }
         // A pipe or a device cannot rewind.
-        Model::read(file, options)
+        let mut bytes = Vec::new();
+        file.read_to_end(&mut bytes)?;
+        read(&mut Cursor::new(bytes))
+    };
+    open().map_err(|error| error.in_file(path))
+}
+
+fn is_zip(source: &mut dyn Source) -> Result<bool> {
+    let mut magic = Vec::new();
+    source.rewind()?;
+    source.take(sniff::ZIP_MAGIC_SIZE).read_to_end(&mut magic)?;
+    source.rewind()?;
+    Ok(sniff::is_zip(&magic))
+}
+
+/// Gives `read` the text that a model would be read from, unzipped and decoded, and its format.
+pub(crate) fn with_text<T>(
+    source: &mut dyn Source,
+    options: &ReadOptions,
+    read: &mut dyn FnMut(Format, encoding::Text<'_>) -> Result<T>,
+) -> Result<T> {
+    let mut decode = |input: &mut dyn Read| {
+        let text = encoding::decode(input, options.encoding.as_deref())?;
+        read(sniff::format(&text.head)?, text)
+    };
+    if is_zip(source)? {
+        let mut opened = Opened::new(source, options.entry.as_deref())?;
+        decode(&mut opened.model(options.limits)?)
+    } else {
+        decode(source)
     }
 }
 
-fn load(source: &mut dyn Source, options: &ReadOptions) -> Result<Model> {
-    let mut magic = Vec::new();
-    source.take(sniff::ZIP_MAGIC_SIZE).read_to_end(&mut magic)?;
-    let mut builder = if sniff::is_zip(&magic) {
+pub(crate) fn load(source: &mut dyn Source, options: &ReadOptions) -> Result<Model> {
+    let mut builder = if is_zip(source)? {
         let mut opened = Opened::new(source, options.entry.as_deref())?;
         let mut builder = best_reading(options.release, &mut |release| {
             parse(opened.model(options.limits)?, options, release)

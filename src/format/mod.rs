@@ -21,7 +21,7 @@ mod checks;
 pub(crate) mod encoding;
 mod json;
 mod kept;
-mod load;
+pub(crate) mod load;
 pub(crate) mod options;
 mod read_back;
 mod release;

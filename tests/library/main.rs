@@ -35,3 +35,4 @@ mod xml_references;
 mod xml_syntax;
 mod xml_values;
 mod xml_writing;
+mod xsd;

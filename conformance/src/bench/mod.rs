@@ -75,7 +75,7 @@ fn size(path: &Path) -> Result<f64> {
 }
 
 fn row(workspace: &Workspace, path: &Path) -> Result<()> {
-    let [y, floor, info, convert, validate] = medians(
+    let [y, floor, info, convert, validate, xsd] = medians(
         workspace,
         5,
         [
@@ -87,6 +87,10 @@ fn row(workspace: &Workspace, path: &Path) -> Result<()> {
                 arguments!["convert", path, workspace.scratch.join("out.ifcxml")],
             ),
             ours(workspace, arguments!["validate", path]),
+            ours(
+                workspace,
+                arguments!["validate", path, "--xsd", "--no-express"],
+            ),
         ],
     )?;
     let size = size(path)?;
@@ -101,6 +105,7 @@ fn row(workspace: &Workspace, path: &Path) -> Result<()> {
         ("info", info),
         ("convert", convert),
         ("validate", validate),
+        ("xsd", xsd),
     ] {
         let ratio = measure.seconds / y.seconds;
         let per_byte = measure.seconds / size * 1e9;

@@ -2,9 +2,11 @@
 
 use crate::terminal;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use ifcxml::{Limits, Model, Policy, ReadOptions, Release, Result};
+use ifcxml::{Format, Limits, Model, Policy, ReadOptions, Release, Result, Validation};
 use std::error::Error;
 use std::ffi::OsString;
+use std::fs;
+use std::io::{self, Read};
 use std::path::Path;
 use std::str::FromStr;
 
@@ -50,7 +52,7 @@ where
 }
 
 impl Input {
-    pub fn open(&self, path: &Path) -> Result<Model> {
+    fn options(&self) -> ReadOptions {
         let mut limits = Limits::default();
         limits.max_depth = self.max_depth;
         limits.max_value_size = self.max_value_size;
@@ -70,11 +72,43 @@ impl Input {
         if let Some(name) = &self.entry {
             options = options.entry(name);
         }
+        options
+    }
+
+    pub fn open(&self, path: &Path) -> Result<Model> {
         if is_standard_stream(path) {
-            Model::read(std::io::stdin().lock(), &options)
+            Model::read(io::stdin().lock(), &self.options())
         } else {
-            Model::open_with(path, &options)
+            Model::open_with(path, &self.options())
         }
+    }
+
+    /// Opens the model, and checks its text against the XSD, or for another format its ifcXML.
+    pub fn open_and_check_xsd(&self, path: &Path) -> Result<(Model, Validation)> {
+        let options = self.options();
+        // What cannot be read a second time is held.
+        let held = if is_standard_stream(path) {
+            let mut bytes = Vec::new();
+            io::stdin().read_to_end(&mut bytes)?;
+            Some(bytes)
+        } else if path
+            .metadata()
+            .is_ok_and(|it| !it.is_file() && !it.is_dir())
+        {
+            Some(fs::read(path)?)
+        } else {
+            None
+        };
+        let model = match &held {
+            Some(bytes) => Model::from_bytes_with(bytes, &options)?,
+            None => Model::open_with(path, &options)?,
+        };
+        let validation = match &held {
+            _ if model.source_format() != Some(Format::Xml) => model.validate_output_xsd()?,
+            Some(bytes) => ifcxml::validate_xsd_with(bytes, &options)?,
+            None => ifcxml::validate_xsd_file(path, &options)?,
+        };
+        Ok((model, validation))
     }
 
     /// Opens the model and prints its warnings.

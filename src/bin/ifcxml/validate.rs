@@ -14,6 +14,7 @@ use std::path::{Path, PathBuf};
 #[command(after_help = "Examples:
   ifcxml validate model.ifcxml
   ifcxml validate *.ifc --format json | jq -r .rule | sort | uniq -c
+  ifcxml validate model.ifcxml --xsd --no-express
   ifcxml validate model.ifcxml --concepts --mvd handover.mvdxml")]
 pub struct Validate {
     /// The models, in any format; - is standard input
@@ -22,6 +23,12 @@ pub struct Validate {
     /// How to print the findings; json is one object a line
     #[arg(long, value_enum, default_value_t)]
     format: Report,
+    /// Also check the text against its release's XSD; for STEP or JSON, the ifcXML that convert would write
+    #[arg(long)]
+    xsd: bool,
+    /// Leave out the EXPRESS checks, and make what reading found no more than a warning
+    #[arg(long)]
+    no_express: bool,
     /// Also warn of misused standard property sets and ports, deprecated entities, and ApplicableOccurrence
     #[arg(long)]
     concepts: bool,
@@ -87,8 +94,16 @@ impl Validate {
     }
 
     fn check(&self, path: &Path, views: &[ModelView]) -> Result<Checked> {
-        let model = self.input.open(path)?;
-        let mut validation = model.validate();
+        let (model, against_xsd) = if self.xsd {
+            self.input.open_and_check_xsd(path)?
+        } else {
+            (self.input.open(path)?, Validation::default())
+        };
+        let mut validation = against_xsd.merge(if self.no_express {
+            model.validate_reading()
+        } else {
+            model.validate()
+        });
         if self.concepts {
             validation = validation.merge(model.validate_concepts());
         }
@@ -123,7 +138,11 @@ impl Validate {
                 writeln!(out, "  and {} more; --all prints them", group.len() - most)?;
             }
         }
-        print_verdict(out, file, findings)
+        print_verdict(out, file, findings)?;
+        if self.no_express {
+            write!(out, " (without the EXPRESS checks)")?;
+        }
+        writeln!(out)
     }
 }
 
@@ -172,6 +191,9 @@ fn print_finding(out: &mut impl Write, file: &str, finding: &Finding) -> io::Res
     if let Some(line) = finding.line {
         write!(out, ":{line}")?;
     }
+    if let Some(column) = finding.column {
+        write!(out, ":{column}")?;
+    }
     write!(out, ": {}", terminal::shown(&finding.message))?;
     if let Some(global_id) = &finding.global_id {
         write!(out, " (GlobalId {})", terminal::shown(global_id))?;
@@ -196,5 +218,5 @@ fn print_verdict(out: &mut impl Write, file: &str, findings: &[Finding]) -> io::
     };
     let errors = counted(Severity::Error);
     let warnings = counted(Severity::Warning);
-    writeln!(out, "{file}: {verdict}, {errors}, {warnings}")
+    write!(out, "{file}: {verdict}, {errors}, {warnings}")
 }

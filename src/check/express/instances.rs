@@ -6,7 +6,7 @@ use crate::model::tape::{Item, Stored, key};
 use crate::model::{Model, Value};
 use crate::schema::rules::{Program, Rule};
 use crate::schema::tables::{EntityId, InverseRow, MAX_ATTRIBUTES, Tables, TypeId};
-use crate::text::counted;
+use crate::text::allowed;
 use std::sync::OnceLock;
 
 /// How many members a finding on an inverse names.
@@ -217,15 +217,5 @@ impl<'m> Checker<'m> {
                 "the rule follows references that never end, so it could not be evaluated; look for a cycle",
             ),
         });
-    }
-}
-
-/// "at least 2 items", "exactly 1 member".
-pub(super) fn allowed(min: u32, max: Option<u32>, noun: &str) -> String {
-    match (min, max) {
-        (_, Some(max)) if min == max => format!("exactly {}", counted(max as usize, noun)),
-        (0, Some(max)) => format!("at most {}", counted(max as usize, noun)),
-        (_, Some(max)) => format!("{min} to {}", counted(max as usize, noun)),
-        (_, None) => format!("at least {}", counted(min as usize, noun)),
     }
 }

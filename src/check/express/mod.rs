@@ -12,7 +12,7 @@
 
 mod evaluator;
 mod instances;
-mod reading;
+pub(super) mod reading;
 mod unique;
 mod values;
 

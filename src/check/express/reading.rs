@@ -7,11 +7,11 @@ use crate::check::finding::{Finding, FindingKind};
 use crate::model::Model;
 use crate::model::warning::{Place, Warning, WarningKind};
 
-fn kind_of(warning: WarningKind) -> Option<FindingKind> {
+fn kind_of(warning: WarningKind) -> FindingKind {
     use WarningKind::*;
-    Some(match warning {
-        // These are still in the model, where the checks of values find them.
-        BadValue | DanglingReference => return None,
+    match warning {
+        BadValue => FindingKind::WrongType,
+        DanglingReference => FindingKind::DanglingReference,
         Header => FindingKind::Header,
         DuplicateId => FindingKind::DuplicateId,
         SchemaMismatch => FindingKind::Release,
@@ -23,15 +23,27 @@ fn kind_of(warning: WarningKind) -> Option<FindingKind> {
         UnknownEntity | UnknownElement | UnknownAttribute | EmptyContent | Path
         | ReferenceWithContent => FindingKind::UnknownContent,
         _ => FindingKind::Repair,
-    })
+    }
 }
 
+/// Those that the checks of the model itself would not find.
 pub(super) fn findings(model: &Model) -> Vec<Finding> {
+    let is_still_in_model =
+        |kind| matches!(kind, WarningKind::BadValue | WarningKind::DanglingReference);
+    let warnings = model.warnings().iter();
+    findings_of(model, warnings.filter(|it| !is_still_in_model(it.kind())))
+}
+
+/// All of them, and none an error.
+pub(in crate::check) fn as_warnings(model: &Model) -> Vec<Finding> {
+    let findings = findings_of(model, model.warnings().iter());
+    findings.into_iter().map(Finding::into_warning).collect()
+}
+
+fn findings_of<'m>(model: &Model, warnings: impl Iterator<Item = &'m Warning>) -> Vec<Finding> {
     let mut findings = Vec::new();
-    for warning in model.warnings() {
-        let Some(kind) = kind_of(warning.kind()) else {
-            continue;
-        };
+    for warning in warnings {
+        let kind = kind_of(warning.kind());
         if warning.kind().breaks_schema() {
             for place in &warning.places {
                 findings.extend(finding(model, kind, place, warning, ""));

@@ -4,13 +4,14 @@
 //! fit are matched first and cheaply; whatever is left is a misfit, and is worded on a cold path.
 
 use super::evaluator::Verdict;
-use super::instances::{Checker, allowed};
+use super::instances::Checker;
 use super::unique::{hash_item, same_item};
 use crate::check::finding::FindingKind;
 use crate::model::tape::{self, Item, Items, Kept, Stored};
 use crate::model::{Format, GlobalId, Value, bit_len};
 use crate::schema::tables::{AggregateRow, AttributeRow, Shape, Ty, TypeId};
 use crate::schema::{Collection, Type};
+use crate::text::allowed;
 
 /// The attribute being checked.
 #[derive(Clone, Copy)]

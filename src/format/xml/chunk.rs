@@ -44,7 +44,7 @@ pub(super) struct AttributeRange {
 
 /// Most elements of ifcXML have no children, and each of those is one token instead of three.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum TokenKind {
+pub(crate) enum TokenKind {
     /// An element with child elements; its body is the name of the first.
     Open,
     /// A whole element with at most text in it, which is its body.
@@ -86,14 +86,14 @@ pub(super) struct AttributeToken {
 
 /// A token of any kind, with the chunk that its offsets are into.
 #[derive(Clone, Copy)]
-pub(super) struct Element<'c> {
+pub(crate) struct Element<'c> {
     chunk: &'c Chunk,
     token: &'c Token,
 }
 
 /// The name of an element or attribute. Its prefix is not resolved.
 #[derive(Clone, Copy)]
-pub(super) struct Name<'c> {
+pub(crate) struct Name<'c> {
     text: &'c str,
     span: NameSpan,
 }
@@ -192,11 +192,19 @@ impl<'c> Name<'c> {
 }
 
 impl Chunk {
-    pub(super) fn source(&self) -> &[u8] {
+    pub(crate) fn lapses(&self) -> &[(usize, &'static str)] {
+        &self.lapses
+    }
+
+    pub(crate) fn take_fault(&mut self) -> Option<(usize, Error)> {
+        self.fault.take()
+    }
+
+    pub(crate) fn source(&self) -> &[u8] {
         &self.text.as_bytes()[..self.source_len]
     }
 
-    pub(super) fn elements(&self) -> impl Iterator<Item = Element<'_>> {
+    pub(crate) fn elements(&self) -> impl Iterator<Item = Element<'_>> {
         self.tokens
             .iter()
             .map(|token| Element { chunk: self, token })

@@ -39,6 +39,11 @@ pub(crate) fn is_name(name: &str) -> bool {
     name.starts_with(starts_name) && name.chars().all(continues_name)
 }
 
+/// XML's `Nmtoken`, which may start with any character of a name.
+pub(crate) fn is_name_token(token: &str) -> bool {
+    !token.is_empty() && token.chars().all(|it| it == ':' || continues_name(it))
+}
+
 /// XML's `NameStartChar`, without the colon.
 fn starts_name(character: char) -> bool {
     matches!(character,

@@ -4,7 +4,7 @@
 use super::escape::is_name;
 
 /// How a rule is broken, if it is. The meaning stays clear, so this is only worth a warning.
-pub(super) type Lapse = Option<&'static str>;
+pub(crate) type Lapse = Option<&'static str>;
 
 /// `content` is what stands between `<?` and `?>`.
 pub(super) fn in_declaration(content: &str, is_first: bool) -> Lapse {
@@ -66,7 +66,7 @@ pub(super) fn in_instruction(content: &str) -> Lapse {
 }
 
 /// `prefix` is `None` for the default namespace.
-pub(super) fn in_binding(prefix: Option<&str>, uri: &str) -> Lapse {
+pub(crate) fn in_binding(prefix: Option<&str>, uri: &str) -> Lapse {
     const XML: &str = "http://www.w3.org/XML/1998/namespace";
     const XMLNS: &str = "http://www.w3.org/2000/xmlns/";
     match prefix {

@@ -10,6 +10,8 @@
 //! | `pass` | turns one piece into tokens, and checks that it is well-formed |
 //! | `tag` | splits a start tag into its name and attributes |
 //! | `chunk` | a piece with its tokens, and the views through which it is read |
+//! | `pipeline` | runs the tokenizer beside whoever takes the chunks |
+//! | `namespaces` | the prefixes in scope |
 //! | `escape`, `markup` | XML's rules for characters and names, and for what is no element |
 //! | `read`, `write` | tokens to a model, and a model to text |
 //! | `header` | the header's fields, for both of those |
@@ -17,11 +19,13 @@
 //!
 //! Only `read`, `write` and `header` know anything of IFC.
 
-mod chunk;
+pub(crate) mod chunk;
 pub(crate) mod escape;
 mod header;
-mod markup;
+pub(crate) mod markup;
+pub(crate) mod namespaces;
 mod pass;
+pub(crate) mod pipeline;
 pub(crate) mod read;
 mod tag;
 pub(crate) mod tokenizer;
@@ -29,7 +33,10 @@ pub(crate) mod tree;
 pub(crate) mod write;
 
 /// The namespace of `xsi:type` and `xsi:nil`.
-const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
+pub(crate) const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
+
+/// The namespace of ISO 10303-28, which has the root and the common declarations of IFC2X3.
+pub(crate) const PART28: &str = "urn:iso.org:standard:10303:part(28):version(2):xmlschema:common";
 
 /// The namespace that we give a prefix which kept XML uses and nobody declared.
 pub(crate) fn stand_in_namespace(prefix: &str) -> String {

@@ -15,7 +15,7 @@ use std::io::{Read, Seek};
 use zip::ZipArchive;
 
 /// Input that can be read more than once.
-pub(super) trait Source: Read + Seek {}
+pub(crate) trait Source: Read + Seek {}
 
 impl<T: Read + Seek> Source for T {}
 

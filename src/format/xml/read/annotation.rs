@@ -6,11 +6,11 @@
 //! was read under.
 
 use super::Reader;
-use super::namespaces::is_foreign;
 use super::plumbing::Role;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::xml::chunk::{Element, Name};
 use crate::format::xml::escape::push_attribute;
+use crate::format::xml::namespaces::is_foreign;
 use crate::format::xml::{XSI, stand_in_namespace};
 use crate::model::tape::{self, Annotation, Kept, key};
 use crate::model::warning::WarningKind;

@@ -33,7 +33,7 @@
 //! | `value`, `list`, `scalar` | an attribute's value |
 //! | `kept`, `annotation` | elements and XML attributes that are not understood |
 //! | `repeats` | content on references, once the model is whole |
-//! | `plumbing`, `namespaces` | ids, types, positions and prefixes |
+//! | `plumbing` | ids, types, positions and prefixes |
 //!
 //! `frame` has the state that they share, and `warn` their warnings.
 
@@ -44,7 +44,6 @@ mod frame;
 mod instance;
 mod kept;
 mod list;
-mod namespaces;
 mod plumbing;
 mod reference;
 mod repeats;
@@ -55,7 +54,8 @@ mod warn;
 pub(crate) use repeats::settle_reference_contents;
 
 use super::chunk::{Chunk, Element, TokenKind};
-use super::tokenizer::Tokenizer;
+use super::namespaces::Namespaces;
+use super::pipeline::for_each_chunk;
 use crate::error::Result;
 use crate::format::checks::HeaderCheck;
 use crate::format::options::ReadOptions;
@@ -66,15 +66,11 @@ use crate::schema::Release;
 use crate::text::{Locator, Quoted};
 use frame::{Frame, OpenInstance};
 use std::io::Read;
-use std::sync::mpsc;
-
-/// How far the tokenizer may get ahead of the builder, which bounds the memory between them.
-const CHUNKS_AHEAD: usize = 4;
 
 struct Reader {
     builder: Builder,
     envelope: envelope::Envelope,
-    namespaces: namespaces::Namespaces,
+    namespaces: Namespaces,
     locator: Locator,
     /// One for each open element, innermost last.
     frames: Vec<Frame>,
@@ -97,63 +93,15 @@ struct Reader {
 }
 
 /// Reads the input, as `release` if that is given.
-///
-/// This thread tokenises while another builds, unless the input is small.
 pub(crate) fn read(
     input: &mut dyn Read,
     options: &ReadOptions,
     release: Option<Release>,
     is_header_statement: HeaderCheck,
 ) -> Result<Builder> {
-    let mut tokenizer = Tokenizer::new(input, options.limits);
     let mut reader = Reader::new(options, release, is_header_statement);
-    let mut chunk = Chunk::default();
-    tokenizer.fill(&mut chunk)?;
-    if chunk.is_last || !crate::parallel::has_spare_core() {
-        while !reader.feed(&mut chunk)? {
-            tokenizer.fill(&mut chunk)?;
-        }
-        return reader.finish();
-    }
-    read_on_two_threads(tokenizer, reader, chunk)
-}
-
-/// `chunk` is the first, already filled. The input need not be `Send`, so it is the tokenizer that
-/// stays on this thread.
-fn read_on_two_threads(
-    mut tokenizer: Tokenizer<'_>,
-    mut reader: Reader,
-    mut chunk: Chunk,
-) -> Result<Builder> {
-    let (send_full, full) = mpsc::sync_channel::<Chunk>(CHUNKS_AHEAD);
-    // Chunks come back to be filled again, so only a few are ever allocated.
-    let (send_used, used) = mpsc::channel();
-    std::thread::scope(|scope| {
-        let building = std::thread::Builder::new().spawn_scoped(scope, move || {
-            for mut chunk in full {
-                reader.feed(&mut chunk)?;
-                let _ = send_used.send(chunk);
-            }
-            reader.finish()
-        })?;
-        let mut tokenized = Ok(());
-        while tokenized.is_ok() {
-            let is_last = chunk.is_last;
-            // A failed send means that the builder has stopped with an error.
-            if send_full.send(chunk).is_err() || is_last {
-                break;
-            }
-            chunk = used.try_recv().unwrap_or_default();
-            tokenized = tokenizer.fill(&mut chunk);
-        }
-        // This ends the other thread's loop.
-        drop(send_full);
-        let built = building
-            .join()
-            .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-        // If the input failed, what the builder made of the part before means nothing.
-        tokenized.and(built)
-    })
+    for_each_chunk(input, options.limits, &mut |chunk| reader.feed(chunk))?;
+    reader.finish()
 }
 
 impl Reader {
@@ -166,7 +114,7 @@ impl Reader {
             // Unless the caller has chosen, the container's element will set the release.
             builder: Builder::new(release.unwrap_or(Release::Ifc4), options.limits),
             envelope: envelope::Envelope::new(release, options.assumed_release),
-            namespaces: namespaces::Namespaces::default(),
+            namespaces: Namespaces::default(),
             locator: Locator::default(),
             frames: Vec::new(),
             instances: Vec::new(),
@@ -180,8 +128,7 @@ impl Reader {
         }
     }
 
-    /// Returns whether that was the last chunk.
-    fn feed(&mut self, chunk: &mut Chunk) -> Result<bool> {
+    fn feed(&mut self, chunk: &mut Chunk) -> Result<()> {
         let fault = chunk.fault.take();
         // The locator cannot go back, so lapses are reported in their turn among the elements.
         let mut lapses = &chunk.lapses[..];
@@ -200,7 +147,7 @@ impl Reader {
         }
         self.report_lapses(chunk, lapses, usize::MAX);
         self.locator.leave(chunk.source());
-        Ok(chunk.is_last)
+        Ok(())
     }
 
     #[inline]

@@ -1,7 +1,7 @@
 //! The root element, the header, and what is kept outside any instance, in each layout.
 
 use super::Writer;
-use super::prefixes::PART28;
+use crate::format::xml::PART28;
 use crate::format::xml::escape::{Context, escape, push_attribute};
 use crate::format::xml::{XSI, header, stand_in_namespace};
 use crate::model::document::FragmentPlace;

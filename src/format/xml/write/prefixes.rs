@@ -10,6 +10,7 @@
 //! taken, the declaration is added in writing, and the reader leaves it out again.
 
 use super::Writer;
+use crate::format::xml::PART28;
 use crate::format::xml::XSI;
 use crate::format::xml::escape::push_attribute;
 use crate::model::Model;
@@ -21,9 +22,6 @@ use foldhash::{HashMap, HashSet};
 use quick_xml::XmlVersion;
 use quick_xml::events::Event;
 use quick_xml::events::attributes::Attributes;
-
-/// The namespace of Part 28's own elements and attributes.
-pub(super) const PART28: &str = "urn:iso.org:standard:10303:part(28):version(2):xmlschema:common";
 
 pub(super) struct Prefixes {
     /// For the release's namespace, which is the default one too.

@@ -1,5 +1,5 @@
 //! Which prefixes are in scope. Real files get namespaces wrong in every way, so all that matters
-//! is whether one is clearly somebody else's.
+//! to the reader is whether one is clearly somebody else's.
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::xml::XSI;
@@ -9,7 +9,7 @@ use crate::schema::Release;
 const MOST_BINDINGS: usize = 256;
 
 #[derive(Default)]
-pub(super) struct Namespaces {
+pub(crate) struct Namespaces {
     /// Outermost first. The default namespace has the empty prefix.
     bindings: Vec<Binding>,
     /// Two prefixes have meant one namespace, so attributes with different names may be the same

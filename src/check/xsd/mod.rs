@@ -1,0 +1,162 @@
+//! Checks the text of an ifcXML document against its release's XSD, as it streams past.
+//!
+//! This is not a general XSD engine, and it reads no XSD: the types come from the schema's tables.
+//!
+//! | File | Job |
+//! |---|---|
+//! | `types.rs`, `lexical.rs` | what a complex and a simple type are |
+//! | `grammar.rs`, `envelope.rs` | the types of one release |
+//! | `walk.rs` | follows the document, and collects the faults |
+//! | `children.rs`, `attributes.rs`, `ids.rs` | the checks of each element |
+
+mod attributes;
+mod children;
+mod envelope;
+mod grammar;
+mod ids;
+mod lexical;
+mod types;
+mod walk;
+
+use super::Validation;
+use super::finding::{Finding, FindingKind};
+use crate::error::{ErrorKind, Result};
+use crate::format::load::{self, Source};
+use crate::format::options::{ReadOptions, WriteOptions};
+use crate::format::xml::pipeline::for_each_chunk;
+use crate::limits::Limits;
+use crate::model::{Format, Model};
+use crate::schema::Release;
+use foldhash::HashMap;
+use std::io::{Cursor, Read};
+use std::path::Path;
+use walk::{Rule, Walk};
+
+/// Checks a document against the XSD that its namespace stands for.
+///
+/// It is the text that is judged, so nothing is repaired. For STEP or JSON, it is the ifcXML that
+/// [`Model::save`] would write.
+///
+/// ```
+/// let xml = r#"<ifcXML xmlns="http://www.buildingsmart-tech.org/ifcXML/IFC4/Add2">
+///   <IfcCartesianPoint id="i1" Coordinates="0,5 2"/>
+/// </ifcXML>"#;
+/// let validation = ifcxml::validate_xsd(xml)?;
+/// let fault = &validation.findings()[0];
+/// assert_eq!((fault.line, fault.column), (Some(2), Some(3)));
+/// assert!(fault.message.contains(r#"has the item "0,5", but must be a number"#));
+/// # Ok::<(), ifcxml::Error>(())
+/// ```
+///
+/// # Errors
+/// If the input cannot be read at all: it is ill-formed or cut short, or is in none of the formats.
+pub fn validate_xsd(bytes: impl AsRef<[u8]>) -> Result<Validation> {
+    validate_xsd_with(bytes, &ReadOptions::new())
+}
+
+/// As [`validate_xsd`], with options. A release among them chooses the XSD.
+pub fn validate_xsd_with(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Result<Validation> {
+    validate_source(&mut Cursor::new(bytes.as_ref()), options)
+}
+
+/// As [`validate_xsd_with`], for a file. An ifcXML file is never held whole.
+///
+/// ```
+/// let options = ifcxml::ReadOptions::new();
+/// assert!(ifcxml::validate_xsd_file("testdata/plant-room.ifcxml", &options)?.is_valid());
+/// # Ok::<(), ifcxml::Error>(())
+/// ```
+pub fn validate_xsd_file(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Validation> {
+    load::with_file(path.as_ref(), |source| validate_source(source, options))
+}
+
+fn validate_source(source: &mut dyn Source, options: &ReadOptions) -> Result<Validation> {
+    let of_xml = load::with_text(source, options, &mut |format, mut text| {
+        if format != Format::Xml {
+            return Ok(None);
+        }
+        let mut findings = faults_in(&mut text, options.limits, options.release)?;
+        let rule = || Some(Rule::WellFormed.to_string());
+        let in_encoding = text.faults().into_iter();
+        findings.extend(in_encoding.map(|it| Finding::general(FindingKind::Xsd, rule(), it + ".")));
+        Ok(Some(findings))
+    })?;
+    match of_xml {
+        Some(findings) => Ok(Validation::new(findings)),
+        None => load::load(source, options)?.validate_output_xsd(),
+    }
+}
+
+fn faults_in(
+    text: &mut dyn Read,
+    limits: Limits,
+    release: Option<Release>,
+) -> Result<Vec<Finding>> {
+    let mut walk = Walk::new(release);
+    for_each_chunk(text, limits, &mut |chunk| walk.feed(chunk))?;
+    Ok(walk.finish())
+}
+
+impl Model {
+    /// Checks the ifcXML that [`save`](Self::save) would write against its XSD. That says nothing
+    /// of the text that the model was read from, for which there is [`validate_xsd`].
+    ///
+    /// A finding has the line of its instance in the source, and its message has the place in the
+    /// output. A model that ifcXML cannot carry gets one finding, which says why.
+    ///
+    /// ```
+    /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// assert!(model.validate_output_xsd()?.is_valid());
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the system has no thread or pipe to spare.
+    pub fn validate_output_xsd(&self) -> Result<Validation> {
+        let (mut output, input) = std::io::pipe()?;
+        let (written, faults) = std::thread::scope(|scope| {
+            let write = || self.write(input, &WriteOptions::new().format(Format::Xml));
+            let writing = std::thread::Builder::new().spawn_scoped(scope, write)?;
+            let faults = faults_in(&mut output, Limits::widest(), Some(self.release()));
+            // After an error nobody reads on, and the writer must not wait for that.
+            drop(output);
+            let written = writing
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            Ok::<_, std::io::Error>((written, faults))
+        })?;
+        let findings = match written {
+            Err(error) if error.kind() == ErrorKind::WouldLoseData => {
+                let message = format!("there is no ifcXML to check: {}.", error.message());
+                vec![Finding::general(FindingKind::Xsd, None, message)]
+            }
+            _ => self.placed_in_source(faults?),
+        };
+        Ok(Validation::new(findings))
+    }
+
+    /// Moves findings from the lines of the output, which nobody has, to the model's instances.
+    fn placed_in_source(&self, mut findings: Vec<Finding>) -> Vec<Finding> {
+        let ids = findings.iter().filter_map(|finding| finding.id.clone());
+        let mut instances: HashMap<_, _> = ids.map(|id| (id, None)).collect();
+        for instance in self.instances().take_while(|_| !findings.is_empty()) {
+            if let Some(wanted) = instance.file_id().and_then(|id| instances.get_mut(&*id)) {
+                *wanted = Some(instance);
+            }
+        }
+        for finding in &mut findings {
+            if let Some((line, column)) = finding.line.zip(finding.column.take()) {
+                finding.message.pop();
+                finding.message += &format!(" (line {line}, column {column} of its ifcXML).");
+            }
+            let instance = finding.id.as_ref().and_then(|id| instances[id]);
+            finding.line = instance.and_then(|found| found.line());
+            finding.instance = instance.map(|found| found.id());
+            finding.global_id = instance
+                .and_then(|found| found.global_id())
+                .map(String::from);
+            finding.name = instance.and_then(|found| found.name()).map(String::from);
+        }
+        findings
+    }
+}

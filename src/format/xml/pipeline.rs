@@ -1,0 +1,72 @@
+//! Hands a document's chunks to whoever reads them: on a second thread while this one tokenizes,
+//! unless the input is small.
+
+use super::chunk::Chunk;
+use super::tokenizer::Tokenizer;
+use crate::error::Result;
+use crate::limits::Limits;
+use crate::parallel::has_spare_core;
+use std::io::Read;
+use std::sync::mpsc;
+
+/// How far the tokenizer may get ahead, which bounds the memory between the two threads.
+const CHUNKS_AHEAD: usize = 4;
+
+/// Calls `feed` with each chunk in turn, up to its first error. It must return a chunk's fault.
+pub(crate) fn for_each_chunk(
+    input: &mut dyn Read,
+    limits: Limits,
+    feed: &mut (dyn FnMut(&mut Chunk) -> Result<()> + Send),
+) -> Result<()> {
+    let mut tokenizer = Tokenizer::new(input, limits);
+    let mut chunk = Chunk::default();
+    tokenizer.fill(&mut chunk)?;
+    if !chunk.is_last && has_spare_core() {
+        return on_two_threads(tokenizer, feed, chunk);
+    }
+    loop {
+        feed(&mut chunk)?;
+        if chunk.is_last {
+            return Ok(());
+        }
+        tokenizer.fill(&mut chunk)?;
+    }
+}
+
+/// `chunk` is the first, already filled. The input need not be `Send`, so it is the tokenizer that
+/// stays on this thread.
+fn on_two_threads(
+    mut tokenizer: Tokenizer<'_>,
+    feed: &mut (dyn FnMut(&mut Chunk) -> Result<()> + Send),
+    mut chunk: Chunk,
+) -> Result<()> {
+    let (send_full, full) = mpsc::sync_channel::<Chunk>(CHUNKS_AHEAD);
+    // Chunks come back to be filled again, so only a few are ever allocated.
+    let (send_used, used) = mpsc::channel();
+    std::thread::scope(|scope| {
+        let feeding = std::thread::Builder::new().spawn_scoped(scope, move || {
+            for mut chunk in full {
+                feed(&mut chunk)?;
+                let _ = send_used.send(chunk);
+            }
+            Ok(())
+        })?;
+        let mut tokenized = Ok(());
+        while tokenized.is_ok() {
+            let is_last = chunk.is_last;
+            // A failed send means that the other thread has stopped with an error.
+            if send_full.send(chunk).is_err() || is_last {
+                break;
+            }
+            chunk = used.try_recv().unwrap_or_default();
+            tokenized = tokenizer.fill(&mut chunk);
+        }
+        // This ends the other thread's loop.
+        drop(send_full);
+        let fed = feeding
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        // If the input failed, what was made of the part before means nothing.
+        tokenized.and(fed)
+    })
+}
