@@ -8,7 +8,8 @@
 //! # #[cfg(not(feature = "ifc4"))] fn main() {}
 //! # #[cfg(feature = "ifc4")] fn main() -> Result<(), Box<dyn std::error::Error>> {
 //! # let text = std::fs::read_to_string("testdata/plant-room.ifcxml")?;
-//! # let (home, directory) = (std::env::current_dir()?, tempfile::tempdir()?);
+//! # let home = std::env::current_dir()?;
+//! # let directory = tempfile::tempdir()?;
 //! # std::env::set_current_dir(&directory)?;
 //! # std::fs::write("plant.ifcxml", &text)?;
 //! use ifcxml::Model;

@@ -3,6 +3,7 @@
 
 use super::lexical::{ANY_TEXT, Atom, SimpleType};
 use super::types::{Attribute, Content, Particle, Space, Term, Type, TypeName};
+use crate::format::xml::header::FIELDS;
 
 pub(super) const XML_SCHEMA: &str = "http://www.w3.org/2001/XMLSchema";
 
@@ -20,17 +21,6 @@ pub(super) const INTEGERS: SimpleType = SimpleType::List {
     min: 1,
     max: None,
 };
-
-const HEADER_FIELDS: [&str; 8] = [
-    "name",
-    "time_stamp",
-    "author",
-    "organization",
-    "preprocessor_version",
-    "originating_system",
-    "authorization",
-    "documentation",
-];
 
 /// Those of an instance, and of the wrapper of a value.
 pub(super) fn instance_attributes() -> Vec<Attribute> {
@@ -130,8 +120,5 @@ fn header(space: Space) -> Type {
         let ty = ty.named(TypeName::Other(Space::Schema, type_name));
         Term::element(space, name, ty).times(is_part28.into(), Some(1))
     };
-    Type::anonymous(
-        Vec::new(),
-        Content::Children(HEADER_FIELDS.map(field).into()),
-    )
+    Type::anonymous(Vec::new(), Content::Children(FIELDS.map(field).into()))
 }

@@ -10,7 +10,7 @@ use crate::model::Header;
 pub(super) const INSTRUCTION_TARGET: &str = "ifcxml-header";
 
 /// The names of the elements, in the XSDs' order.
-pub(super) const FIELDS: [&str; 8] = [
+pub(crate) const FIELDS: [&str; 8] = [
     "name",
     "time_stamp",
     "author",

@@ -21,7 +21,7 @@
 
 pub(crate) mod chunk;
 pub(crate) mod escape;
-mod header;
+pub(crate) mod header;
 pub(crate) mod markup;
 pub(crate) mod namespaces;
 mod pass;
