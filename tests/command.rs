@@ -428,7 +428,7 @@ fn xsd_faults_have_a_line_and_column_and_can_be_the_only_verdict() {
     let directory = files();
     let run = |arguments, status| finish(start(&directory, arguments), status).0;
     let text = run("validate odd.ifcxml --xsd --no-express", 1);
-    assert!(text.contains("error: attribute (xsd)\n  odd.ifcxml:146:3: IfcEngine i11: <IfcEngine> may not have the attribute Colour"), "{text}");
+    assert!(text.contains("error: attribute (xsd)\n  odd.ifcxml:146:11: IfcEngine i11: <IfcEngine> may not have the attribute Colour"), "{text}");
     assert!(
         text.ends_with("invalid, 1 error, 1 warning (without the EXPRESS checks)\n"),
         "{text}"
@@ -439,6 +439,13 @@ fn xsd_faults_have_a_line_and_column_and_can_be_the_only_verdict() {
     run("validate invalid.ifcxml --xsd", 1);
     run("convert room.ifcxml room.ifc", 0);
     run("validate room.ifc --xsd", 0);
+    // Reading refuses a file in which it knows no instance, but the XSD has a verdict on it.
+    let (root, _) = ROOM.split_once("<header>").unwrap();
+    let misspelt = format!("{root}<IfcEngin/></ifcXML>");
+    fs::write(directory.path().join("misspelt.ifcxml"), misspelt).unwrap();
+    assert!(run("validate misspelt.ifcxml --xsd", 1).contains(":3:3: <IfcEngin> is not allowed"));
+    fs::write(directory.path().join("other.xml"), "<svg/>").unwrap();
+    run("validate other.xml --xsd", 2);
 
     let mut child = start(&directory, "validate - --xsd --no-express --format json");
     let upper_case = ROOM.replace("\"induction\"", "\"INDUCTION\"");

@@ -246,8 +246,12 @@ impl<'m> Deserializer<'m> for ItemDeserializer<'_, 'm> {
     type Error = Error;
 
     fn deserialize_any<V: Visitor<'m>>(self, visitor: V) -> Result<V::Value> {
-        // Adapters such as `DefaultOnError` buffer a value, just as `flatten` does.
-        if type_name::<V>().starts_with("serde_with::content") {
+        // Adapters such as `DefaultOnError` buffer a value, just as `flatten` does, and an untagged
+        // enum buffers the whole instance.
+        let name = type_name::<V>();
+        if name.starts_with("serde_with::content")
+            || self.depth == 0 && name.contains("::ContentVisitor")
+        {
             self.session.needs_plan.set(true);
         }
         match self.untyped() {

@@ -1,6 +1,7 @@
 //! Lists what a model has and the Serde types have no place for, so that none of it goes in silence.
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::model::document::{Fragment, FragmentPlace};
 use crate::model::tape::{self, Entry, Item, Kept};
 use crate::model::warning::Place;
 use crate::model::{Instance, Model};
@@ -17,9 +18,15 @@ pub(super) fn place(instance: Instance<'_>, detail: String) -> Place {
 
 /// The text that the model keeps outside any instance.
 pub(super) fn outside_instances(model: &Model) -> Vec<Place> {
-    let kept = model.document.kept.iter();
-    kept.map(|kept| Place::new(kept.line, 0, None, Quoted(&kept.text).to_string()))
-        .collect()
+    let listed = |kept: &Fragment| {
+        let owner = match kept.place {
+            FragmentPlace::RootAttributes => " on the root element",
+            _ => "",
+        };
+        let detail = format!("{}{owner}", Quoted(kept.text.trim()));
+        Place::new(kept.line, 0, None, detail)
+    };
+    model.document.kept.iter().map(listed).collect()
 }
 
 /// Adds what the instance's struct lacks. `missing` has a bit for each attribute that decoding left out.

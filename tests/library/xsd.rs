@@ -332,7 +332,7 @@ fn step_is_judged_by_the_ifcxml_that_it_would_become() {
     assert!(
         validation.findings()[0]
             .message
-            .starts_with("there is no ifcXML to check")
+            .starts_with("ifcXML cannot carry")
     );
 }
 

@@ -59,3 +59,19 @@ fn a_reference_converts_into_each_select_that_holds_its_type() {
         IfcFillStyleSelect::IfcColourSpecification(colour.into())
     );
 }
+
+#[test]
+fn an_untagged_enum_sees_the_attributes_as_a_struct_does() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    #[serde(untagged)]
+    enum Label {
+        Named { name: String },
+        Tagged { tag: Option<String> },
+    }
+    let model = xml(r#"<IfcWall Name="North" Tag="W1"/><IfcWall Tag="W2"/>"#);
+    let labels = model.project::<Label>("IfcWall").unwrap();
+    let labels: Vec<_> = labels.map(|found| found.unwrap().1).collect();
+    let name = "North".into();
+    let tag = Some("W2".into());
+    assert_eq!(labels, [Label::Named { name }, Label::Tagged { tag }]);
+}

@@ -2,7 +2,7 @@
 
 use crate::terminal;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use ifcxml::{Format, Limits, Model, Policy, ReadOptions, Release, Result, Validation};
+use ifcxml::{ErrorKind, Format, Limits, Model, Policy, ReadOptions, Release, Result, Validation};
 use std::error::Error;
 use std::ffi::OsString;
 use std::fs;
@@ -99,16 +99,24 @@ impl Input {
         } else {
             None
         };
-        let model = match &held {
-            Some(bytes) => Model::from_bytes_with(bytes, &options)?,
-            None => Model::open_with(path, &options)?,
+        let opened = match &held {
+            Some(bytes) => Model::from_bytes_with(bytes, &options),
+            None => Model::open_with(path, &options),
         };
-        let validation = match &held {
-            _ if model.source_format() != Some(Format::Xml) => model.validate_output_xsd()?,
-            Some(bytes) => ifcxml::validate_xsd_with(bytes, &options)?,
-            None => ifcxml::validate_xsd_file(path, &options)?,
+        let check_text = || match &held {
+            Some(bytes) => ifcxml::validate_xsd_with(bytes, &options),
+            None => ifcxml::validate_xsd_file(path, &options),
         };
-        Ok((model, validation))
+        match opened {
+            Ok(model) if model.source_format() == Some(Format::Xml) => Ok((model, check_text()?)),
+            Ok(model) => model.validate_output_xsd().map(|found| (model, found)),
+            // A document in which reading knows no instance may still be one of an official XSD.
+            Err(error) if error.kind() == ErrorKind::NotIfc => match check_text() {
+                Ok(found) if is_invalid_ifcxml(&found) => Ok((Model::new(Release::Ifc4), found)),
+                _ => Err(error),
+            },
+            Err(error) => Err(error),
+        }
     }
 
     /// Opens the model and prints its warnings.
@@ -116,4 +124,10 @@ impl Input {
         self.open(path)
             .inspect(|model| terminal::warnings(path, model.warnings()))
     }
+}
+
+/// Whether the XSD has faults to tell of a text that is in one of IFC's namespaces.
+fn is_invalid_ifcxml(validation: &Validation) -> bool {
+    let first = validation.findings().first();
+    first.is_some_and(|finding| finding.rule.as_deref() != Some("namespace"))
 }

@@ -20,11 +20,12 @@ mod walk;
 
 use super::Validation;
 use super::finding::{Finding, FindingKind};
-use crate::error::{ErrorKind, Result};
+use crate::error::Result;
 use crate::format::load::{self, Source};
-use crate::format::options::{ReadOptions, WriteOptions};
+use crate::format::options::{Policy, ReadOptions, WriteOptions};
 use crate::format::xml::pipeline::for_each_chunk;
 use crate::limits::Limits;
+use crate::model::warning::Outcome;
 use crate::model::{Format, Model};
 use crate::schema::Release;
 use foldhash::HashMap;
@@ -102,7 +103,7 @@ impl Model {
     /// of the text that the model was read from, for which there is [`validate_xsd`].
     ///
     /// A finding has the line of its instance in the source, and its message has the place in the
-    /// output. A model that ifcXML cannot carry gets one finding, which says why.
+    /// output. Data that ifcXML cannot carry is an error too.
     ///
     /// ```
     /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
@@ -115,7 +116,8 @@ impl Model {
     pub fn validate_output_xsd(&self) -> Result<Validation> {
         let (mut output, input) = std::io::pipe()?;
         let (written, faults) = std::thread::scope(|scope| {
-            let write = || self.write(input, &WriteOptions::new().format(Format::Xml));
+            let options = WriteOptions::new().policy(Policy::Lossy);
+            let write = move || self.write(input, &options);
             let writing = std::thread::Builder::new().spawn_scoped(scope, write)?;
             let faults = faults_in(&mut output, Limits::widest(), Some(self.release()));
             // After an error nobody reads on, and the writer must not wait for that.
@@ -125,13 +127,21 @@ impl Model {
                 .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
             Ok::<_, std::io::Error>((written, faults))
         })?;
-        let findings = match written {
-            Err(error) if error.kind() == ErrorKind::WouldLoseData => {
-                let message = format!("there is no ifcXML to check: {}.", error.message());
-                vec![Finding::general(FindingKind::Xsd, None, message)]
-            }
-            _ => self.placed_in_source(faults?),
-        };
+        let mut findings = self.placed_in_source(faults?);
+        let losses = written?.into_iter();
+        for loss in losses.filter(|warning| warning.kind().outcome() == Outcome::LeftOut) {
+            findings.extend(loss.places().iter().map(|place| {
+                let message = format!(
+                    "ifcXML cannot carry {}, so the model has no whole form that is valid; the rest was checked.",
+                    place.detail
+                );
+                Finding {
+                    line: place.line,
+                    instance: place.instance,
+                    ..Finding::general(FindingKind::Xsd, None, message)
+                }
+            }));
+        }
         Ok(Validation::new(findings))
     }
 

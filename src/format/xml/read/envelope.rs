@@ -85,12 +85,14 @@ impl Reader {
             name if is_entity(name) && !plumbing.is_foreign => {
                 self.fragment_root(element, plumbing)
             }
+            name if is_entity(name) => Err(not_ifcxml(&format!(
+                "its root, {}, is in a namespace that is none of IFC's; correct or remove that",
+                Quoted(element.name().qualified())
+            ))),
             other => {
                 let hint = if other == "ifc" {
                     "; it looks like IfcConvert's XML tree, \
                      so convert the IFC file it was made from"
-                } else if is_entity(other) {
-                    "; its namespace is none of IFC's, so correct or remove that"
                 } else {
                     ""
                 };
@@ -394,7 +396,12 @@ impl Reader {
                 .misfits
                 .fit_some_release(self.builder.tables.release)
         {
-            return Err(not_ifcxml("it has no instance of any IFC entity"));
+            let is_reference = self.builder.document.root_element.is_some() && !has_unknown;
+            return Err(not_ifcxml(if is_reference {
+                "it has no instance, as its one element is a reference or nil; a Fragment needs the instance itself"
+            } else {
+                "it has no instance of any IFC entity"
+            }));
         }
         let Envelope {
             header,
