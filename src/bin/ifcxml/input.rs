@@ -2,11 +2,10 @@
 
 use crate::terminal;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use ifcxml::{ErrorKind, Format, Limits, Model, Policy, ReadOptions, Release, Result, Validation};
+use ifcxml::{Limits, Model, Policy, ReadOptions, Release, Result};
 use std::error::Error;
 use std::ffi::OsString;
-use std::fs;
-use std::io::{self, Read};
+use std::io;
 use std::path::Path;
 use std::str::FromStr;
 
@@ -52,7 +51,7 @@ where
 }
 
 impl Input {
-    fn options(&self) -> ReadOptions {
+    pub fn options(&self) -> ReadOptions {
         let mut limits = Limits::default();
         limits.max_depth = self.max_depth;
         limits.max_value_size = self.max_value_size;
@@ -83,51 +82,9 @@ impl Input {
         }
     }
 
-    /// Opens the model, and checks its text against the XSD, or for another format its ifcXML.
-    pub fn open_and_check_xsd(&self, path: &Path) -> Result<(Model, Validation)> {
-        let options = self.options();
-        // What cannot be read a second time is held.
-        let held = if is_standard_stream(path) {
-            let mut bytes = Vec::new();
-            io::stdin().read_to_end(&mut bytes)?;
-            Some(bytes)
-        } else if path
-            .metadata()
-            .is_ok_and(|it| !it.is_file() && !it.is_dir())
-        {
-            Some(fs::read(path)?)
-        } else {
-            None
-        };
-        let opened = match &held {
-            Some(bytes) => Model::from_bytes_with(bytes, &options),
-            None => Model::open_with(path, &options),
-        };
-        let check_text = || match &held {
-            Some(bytes) => ifcxml::validate_xsd_with(bytes, &options),
-            None => ifcxml::validate_xsd_file(path, &options),
-        };
-        match opened {
-            Ok(model) if model.source_format() == Some(Format::Xml) => Ok((model, check_text()?)),
-            Ok(model) => model.validate_output_xsd().map(|found| (model, found)),
-            // A document in which reading knows no instance may still be one of an official XSD.
-            Err(error) if error.kind() == ErrorKind::NotIfc => match check_text() {
-                Ok(found) if is_invalid_ifcxml(&found) => Ok((Model::new(Release::Ifc4), found)),
-                _ => Err(error),
-            },
-            Err(error) => Err(error),
-        }
-    }
-
     /// Opens the model and prints its warnings.
     pub fn open_and_warn(&self, path: &Path) -> Result<Model> {
         self.open(path)
             .inspect(|model| terminal::warnings(path, model.warnings()))
     }
-}
-
-/// Whether the XSD has faults to tell of a text that is in one of IFC's namespaces.
-fn is_invalid_ifcxml(validation: &Validation) -> bool {
-    let first = validation.findings().first();
-    first.is_some_and(|finding| finding.rule.as_deref() != Some("namespace"))
 }

@@ -16,6 +16,7 @@ mod status;
 mod steering;
 mod terminal;
 mod validate;
+mod xsd;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use status::Status;

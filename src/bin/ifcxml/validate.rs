@@ -1,9 +1,9 @@
 //! `ifcxml validate`
 
-use crate::files;
 use crate::input::Input;
 use crate::status::Status;
 use crate::terminal::{self, ERROR, Report, WARNING};
+use crate::{files, xsd};
 use ifcxml::{Finding, ModelView, Result, Severity, Validation, WarningKind};
 use std::collections::BTreeMap;
 use std::io::{self, Write};
@@ -95,7 +95,7 @@ impl Validate {
 
     fn check(&self, path: &Path, views: &[ModelView]) -> Result<Checked> {
         let (model, against_xsd) = if self.xsd {
-            self.input.open_and_check_xsd(path)?
+            xsd::open_and_check(path, &self.input.options())?
         } else {
             (self.input.open(path)?, Validation::default())
         };
