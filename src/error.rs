@@ -58,6 +58,12 @@ pub enum ErrorKind {
     StillReferenced,
     /// An argument makes no sense.
     Usage,
+    /// A value's unit is ambiguous, or cannot be converted.
+    Unit,
+    /// A placement is faulty, or needs the geometry of a curve.
+    Placement,
+    /// The change would leave another instance invalid.
+    WouldInvalidate,
 }
 
 impl Error {
@@ -81,6 +87,13 @@ impl Error {
             self.0.line = (line > 0).then_some(line);
             self.0.column = (column > 0).then_some(column);
         }
+        self
+    }
+
+    /// Puts what the error is about before its message.
+    #[cold]
+    pub(crate) fn prefixed(mut self, subject: impl fmt::Display) -> Self {
+        self.0.message = format!("{subject}: {}", self.0.message);
         self
     }
 

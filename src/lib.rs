@@ -45,6 +45,8 @@
 //! | read and write one element, alone or with instances nested in it | [`from_str`], [`to_string`], [`Fragment`] |
 //! | walk a model of any release without the types | [`Model::instances_of`], [`Instance`], [`Value`] |
 //! | read a few fields into a struct of your own | [`Model::project`] |
+//! | change a model of any release | [`Model::set_attribute`], [`Model::set_property`], [`Model::remove_deep`], [`Model::create`] |
+//! | cut a part out, or copy one in | [`Selection`], [`Model::extract`], [`Model::import`] |
 //! | validate | [`Model::validate`], [`validate_xsd`], [`Model::validate_concepts`], [`ModelView`] |
 //! | export tables, or compare models | [`Table`], [`Model::diff`] |
 //! | look up the standard | [`schema`], [`Description`] |
@@ -53,6 +55,7 @@ mod atomic;
 mod check;
 mod describe;
 mod diff;
+mod edit;
 mod error;
 mod format;
 mod limits;
@@ -69,13 +72,15 @@ pub use check::xsd::{validate_xsd, validate_xsd_file, validate_xsd_with};
 pub use check::{Finding, FindingKind, Severity, Validation};
 pub use describe::Description;
 pub use diff::{Change, ChangeKind, DiffOptions};
+pub use edit::{LengthUnit, NewValue};
 pub use error::{Error, ErrorKind, Result};
 pub use format::options::{Policy, ReadOptions, WriteOptions};
 pub use limits::Limits;
 pub use model::warning::{Outcome, Place, Warning, WarningKind};
 pub use model::{Binary, Format, GlobalId, Header, Id, Instance, List, Model, Typed, Value};
 pub use query::table::{Table, TableFormat, TableWriter};
-pub use query::{Property, PropertyValue};
+pub use query::units::Unit;
+pub use query::{Property, PropertyValue, Selection};
 pub use schema::release::Release;
 pub use typed::{
     Document, EntityType, Fragment, Logical, Ref, WholeDocument, Within, XmlRoot, from_reader,
@@ -98,5 +103,6 @@ pub use strum::IntoEnumIterator;
 #[cfg(all(doctest, feature = "ifc4"))]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/library.md")]
+#[doc = include_str!("../docs/editing.md")]
 #[doc = include_str!("../docs/serde.md")]
 struct Manual;

@@ -8,7 +8,7 @@ use tempfile::TempDir;
 
 const ROOM: &str = include_str!("../testdata/plant-room.ifcxml");
 
-/// A directory with the plant room as it is, invalid, with an unknown attribute, and cut short.
+/// A directory with the plant room as it is, invalid, with an unknown attribute and cut short, and the cabin.
 fn files() -> TempDir {
     let directory = TempDir::new().unwrap();
     for (name, text) in [
@@ -18,6 +18,7 @@ fn files() -> TempDir {
             ROOM.replace("Tag=\"E-01\"", "PredefinedType=\"userdefined\""),
         ),
         ("odd.ifcxml", ROOM.replace("Tag=\"E-01\"", "Colour=\"red\"")),
+        ("cabin.ifc", include_str!("../testdata/cabin.ifc").into()),
         ("cut.ifcxml", ROOM[..ROOM.len() / 2].to_owned()),
     ] {
         fs::write(directory.path().join(name), text).unwrap();
@@ -145,7 +146,7 @@ fn a_refusal_names_the_way_out_and_writes_nothing() {
             .1
             .contains("--to")
     );
-    assert_eq!(fs::read_dir(&directory).unwrap().count(), 4);
+    assert_eq!(fs::read_dir(&directory).unwrap().count(), 5);
     assert!(
         run(&directory, "convert odd.ifcxml out.ifc --lossy", 0)
             .1
@@ -360,7 +361,7 @@ fn ctrl_c_during_a_save_leaves_nothing_behind() {
     }
     child.kill().unwrap();
     assert!(!child.wait().unwrap().success());
-    assert_eq!(fs::read_dir(&directory).unwrap().count(), 4);
+    assert_eq!(fs::read_dir(&directory).unwrap().count(), 5);
 }
 
 #[test]
@@ -459,4 +460,92 @@ fn xsd_faults_have_a_line_and_column_and_can_be_the_only_verdict() {
     let finding: Value = serde_json::from_str(out.lines().next().unwrap()).unwrap();
     assert_eq!(finding["kind"], "xsd");
     assert!(finding["column"].is_u64());
+}
+
+#[test]
+fn info_tree_and_show_look_into_a_model() {
+    let directory = files();
+    let (info, _) = run(&directory, "info cabin.ifc", 0);
+    assert!(
+        info.contains("project    Cabin\nunits      length mm, area m2, volume m3, angle rad\n"),
+        "{info}"
+    );
+
+    let (tree, _) = run(&directory, "tree cabin.ifc", 0);
+    let lines = Vec::from_iter(tree.lines());
+    assert!(
+        lines[0].starts_with("IfcProject \"Cabin\"") && lines[0].ends_with(": 3 elements in all"),
+        "{tree}"
+    );
+    assert!(
+        lines[2].starts_with("    IfcBuildingStorey \"Ground floor\""),
+        "{tree}"
+    );
+    assert!(
+        lines[2].ends_with(": 3 elements (2 IfcWall, 1 IfcDoor)"),
+        "{tree}"
+    );
+    let json = &json_lines(&run(&directory, "tree cabin.ifc --format json", 0).0)[0];
+    assert_eq!(
+        json["roots"][0]["children"][0]["children"][0]["elements"]["IfcWall"],
+        2
+    );
+
+    let (page, error) = run(&directory, "show cabin.ifc 70 #999 i12", 2);
+    for part in [
+        "IfcDoor #70 \"Front door\"",
+        "  type       IfcDoorType #79",
+        "  position   10, 21, 0.5 m",
+        "  FireRating  EI30 (from the type)",
+        "IfcCartesianPoint #12",
+    ] {
+        assert!(page.contains(part), "{part} is not in {page}");
+    }
+    assert!(error.contains("#999"));
+    let json = &json_lines(&run(&directory, "show cabin.ifc #40 --format json", 0).0)[0];
+    assert_eq!(json["storey"]["name"], "Ground floor");
+    assert_eq!(json["properties"][2]["si_number"], 4.0);
+}
+
+#[test]
+fn a_selection_serves_extract_and_export() {
+    let directory = files();
+    run(
+        &directory,
+        "extract cabin.ifc door.ifcxml --entity IfcDoor",
+        0,
+    );
+    run(&directory, "validate door.ifcxml --xsd", 0);
+    let (table, _) = run(
+        &directory,
+        "export door.ifcxml cabin.ifc --table schedule --where Pset_DoorCommon.FireRating=EI30 --to jsonl",
+        0,
+    );
+    let names = Vec::from_iter(
+        json_lines(&table)
+            .into_iter()
+            .map(|row| row["name"].clone()),
+    );
+    assert_eq!(names, ["Front door", "Front door"]);
+    run(
+        &directory,
+        "export cabin.ifc --table schedule -o all.parquet",
+        0,
+    );
+
+    let (_, warning) = run(
+        &directory,
+        "export cabin.ifc room.ifcxml --table elements --storey Basement --storey Attic",
+        0,
+    );
+    assert_eq!(warning, "warning: no storey is called \"Attic\"\n");
+    for (flags, part) in [
+        ("", "say what"),
+        (" --entity IfcSlab", "no object meets"),
+        (" --id #70 --id x", "\"x\""),
+    ] {
+        let (_, error) = run(&directory, &format!("extract cabin.ifc none.ifc{flags}"), 2);
+        assert!(error.contains(part), "{error}");
+    }
+    assert!(!directory.path().join("none.ifc").exists());
 }

@@ -28,6 +28,7 @@ fn rooms() -> Vec<(&'static str, Vec<&'static str>)> {
         ("diff", all_above(&[])),
         ("describe", all_above(&[])),
         ("check", all_above(&["typed"])),
+        ("edit", all_above(&["typed", "check"])),
     ]);
     rooms
 }

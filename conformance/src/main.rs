@@ -7,6 +7,7 @@
 mod bench;
 mod corpus;
 mod diff_paths;
+mod edits;
 mod judges;
 mod mutants;
 mod pages;
@@ -36,10 +37,11 @@ use workspace::{Tally, Workspace};
 
 type Check = fn(&Workspace, &mut Tally) -> Result<()>;
 
-const CHECKS: [(&str, Check); 9] = [
+const CHECKS: [(&str, Check); 10] = [
     ("pages", pages::run),
     ("views", views::run),
     ("tables", tables::run),
+    ("edits", edits::run),
     ("single-changes", single_changes::run),
     ("rule-cases", rule_cases::run),
     ("peer-rules", peer_rules::run),

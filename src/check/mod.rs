@@ -4,7 +4,7 @@
 //! standard says beyond those, and `mvd/` runs a model view. Each gives a [`Validation`], and those can be merged.
 
 mod concepts;
-mod express;
+pub(crate) mod express;
 mod finding;
 pub(crate) mod mvd;
 pub(crate) mod xsd;

@@ -1,22 +1,23 @@
 //! Changing a model, with its indices kept in step.
 //!
-//! A record is never changed where it lies. An edit encodes the whole record again and passes it to
-//! [`Model::replace`] or [`Model::append`], which also update whichever of the model's indices have
-//! been built. Removal never leaves a reference to the removed instance behind.
+//! An edit encodes the whole record again and passes it to [`Model::replace`] or [`Model::append`],
+//! which also update whichever of the model's indices have been built. Nothing here knows what an
+//! instance means; the crate's `edit` room does.
 
 use super::Model;
 use super::encoder::Encoder;
 use super::id::{self, Id};
 use super::instance::Instance;
-use super::kept::{ids_in_step, references_in_xml};
+use super::referrers::Edge;
+use super::revise::{Found, Revision};
 use super::store::{Slot, flag};
-use super::tape::{self, Annotation, Entry, Item, Kept, Stored, key};
+use super::tape::{Annotation, Item, Stored, key};
 use crate::error::{Error, ErrorKind, Result};
 use crate::schema::tables::EntityId;
-use foldhash::HashSet;
 
 impl Model {
-    /// Removes an instance that nothing refers to. What it refers to stays.
+    /// Removes an instance that nothing refers to. What it refers to stays; to remove an object
+    /// with all that is its own, use [`remove_deep`](Self::remove_deep).
     ///
     /// # Errors
     /// If others still refer to it; the message names them, and so does [`Instance::referrers`].
@@ -46,7 +47,7 @@ impl Model {
             };
             let message = format!(
                 "{instance} is still referred to by {first}{others}; change those first, or \
-                 use remove_and_unlink"
+                 use remove_and_unlink or remove_deep"
             );
             return Err(Error::new(ErrorKind::StillReferenced, message));
         }
@@ -90,21 +91,9 @@ impl Model {
 
     /// Takes the references that `is_unwanted` picks out of an instance.
     pub(crate) fn drop_references(&mut self, index: u32, is_unwanted: &dyn Fn(Item<'_>) -> bool) {
-        let revise = |entry: Entry<'_>| {
-            if is_unwanted(entry.item) {
-                Revision::Drop
-            } else {
-                Revision::Keep
-            }
-        };
-        let mut fields = Encoder::default();
-        for (key, value) in self.store.record(index) {
-            if revise(value.into()) != Revision::Drop {
-                fields.key(key);
-                copy_revised(value.into(), Some(value), &revise, &mut fields);
-            }
-        }
-        self.replace(index, fields.since(0));
+        self.revise(index, &mut |found| {
+            Revision::drop_if(is_unwanted(found.item))
+        });
     }
 
     /// Unsets an attribute, even if it holds what was not understood, which [`set`](Self::set) leaves alone.
@@ -131,15 +120,30 @@ impl Model {
             .tables
             .attribute_position(instance.entity_id(), attribute)
             .ok_or_else(missing)?;
-        let index = instance.index;
+        self.set_field(instance.index, position, Stored::UNSET);
+        Ok(())
+    }
+
+    /// Gives one attribute a value, which is not checked.
+    pub(crate) fn set_field(&mut self, index: u32, position: usize, new: Stored<'_>) {
         let mut fields = Encoder::default();
+        if !new.is_absent() {
+            fields.field(position as u8, new);
+        }
         for (key, value) in self.store.record(index) {
             if usize::from(key) != position {
                 fields.field(key, value);
             }
         }
         self.replace(index, fields.since(0));
-        Ok(())
+    }
+
+    /// Makes an instance refer to `new` wherever it refers to `old`.
+    pub(crate) fn redirect(&mut self, index: u32, old: u32, new: u32) {
+        self.revise(index, &mut |found| match found.item {
+            Item::Reference(target) if target == old => Revision::Reference(new),
+            _ => Revision::Keep,
+        });
     }
 
     /// Takes the annotation off each of an instance's references that `is_needless` picks by its id
@@ -149,9 +153,13 @@ impl Model {
         index: u32,
         is_needless: &dyn Fn(&str, Annotation<'_>) -> bool,
     ) {
-        let revise = |entry: Entry<'_>| match (self.id_in(entry.item), entry.annotation) {
-            (Some(id), Some(annotation)) if is_needless(&id, annotation) => Revision::Strip,
-            _ => Revision::Keep,
+        let has_needless = |item: Item<'_>, annotation: Option<Annotation<'_>>| {
+            let annotated = self.id_in(item).zip(annotation);
+            annotated.is_some_and(|(id, annotation)| is_needless(&id, annotation))
+        };
+        let mut strip = |found: Found<'_>| match has_needless(found.item, found.annotation) {
+            true => Revision::Strip,
+            false => Revision::Keep,
         };
         // A listing under an inverse was stored only for its annotation if a pointer says the same.
         let is_implied = |key: u8, member: Item<'_>| {
@@ -168,16 +176,15 @@ impl Model {
         };
         let mut fields = Encoder::default();
         for (key, value) in self.store.record(index) {
-            if !(revise(value.into()) == Revision::Strip && is_implied(key, value.item())) {
-                fields.key(key);
-                copy_revised(value.into(), Some(value), &revise, &mut fields);
+            if !(has_needless(value.item(), value.annotation()) && is_implied(key, value.item())) {
+                fields.revised_field(key, value, &mut strip);
             }
         }
         self.replace(index, fields.since(0));
     }
 
     pub(crate) fn mark_irregular(&mut self, index: u32) {
-        self.store.slots[index as usize].flags |= flag::IRREGULAR;
+        self.slot_mut(index).flags |= flag::IRREGULAR;
     }
 
     pub(crate) fn present(&self, id: Id) -> Result<Instance<'_>> {
@@ -193,12 +200,9 @@ impl Model {
     }
 
     /// The instance, unless kept text refers to it, which would be left naming nothing.
-    fn removable(&self, id: Id) -> Result<Instance<'_>> {
+    pub(crate) fn removable(&self, id: Id) -> Result<Instance<'_>> {
         let instance = self.present(id)?;
-        let mentioned = self
-            .ids_in_kept_text
-            .get_or_init(|| self.find_ids_in_kept_text());
-        if mentioned.contains(&*self.store.id(id.index)) {
+        if self.is_named_in_kept_text(id.index) {
             let message = format!(
                 "{instance} is referred to by content that was kept without being \
                  understood, which cannot be edited"
@@ -206,19 +210,6 @@ impl Model {
             return Err(Error::new(ErrorKind::StillReferenced, message));
         }
         Ok(instance)
-    }
-
-    fn find_ids_in_kept_text(&self) -> HashSet<String> {
-        let mut ids = HashSet::default();
-        for fragment in &self.document.kept {
-            add_ids(fragment.kind, &fragment.text, &mut ids);
-        }
-        for index in self.store.live(self.store.all()) {
-            for (_, value) in self.store.record(index) {
-                add_ids_in_value(value.into(), &mut ids);
-            }
-        }
-        ids
     }
 
     /// Adds an instance, whose references must be by index already.
@@ -229,113 +220,53 @@ impl Model {
             .slots
             .push(Slot::new(entity, number, flag::ANONYMOUS, 0));
         self.store.set_record(index, fields);
-        self.index(index);
+        self.index_slot(index);
+        self.index_record(index, &[]);
         index
     }
 
     /// Gives an instance new fields. They must include its `key::NAME`, if it has one.
     pub(crate) fn replace(&mut self, index: u32, fields: &[u8]) {
-        self.unindex(index);
+        let before = self.indexed_references(index);
+        self.note_slot(index);
         self.store.set_record(index, fields);
-        self.index(index);
+        self.indices.long_lists.remove(&index);
+        self.index_record(index, &before);
     }
 
-    fn discard(&mut self, index: u32) {
-        self.unindex(index);
-        self.store.slots[index as usize].flags |= flag::REMOVED;
+    /// Removes an instance. The caller must see to it that no reference to it is left.
+    pub(crate) fn discard(&mut self, index: u32) {
+        let before = self.indexed_references(index);
+        if let Some(referrers) = self.indices.referrers.get_mut() {
+            referrers.update(&before, &[]);
+        }
+        self.indices.long_lists.remove(&index);
+        self.slot_mut(index).flags |= flag::REMOVED;
         self.store.removed += 1;
     }
 
-    fn unindex(&mut self, index: u32) {
-        if let Some(referrers) = self.referrers.get_mut() {
-            referrers.forget(index, self.store.record(index));
+    /// The instance's references; none if there is no index of them to keep in step.
+    fn indexed_references(&self, index: u32) -> Vec<Edge> {
+        match self.indices.referrers.get() {
+            Some(_) => Edge::all_in(index, self.store.record(index)),
+            None => Vec::new(),
         }
     }
 
-    fn index(&mut self, index: u32) {
-        if let Some(referrers) = self.referrers.get_mut() {
-            referrers.learn(index, self.store.record(index));
+    fn index_record(&mut self, index: u32, before: &[Edge]) {
+        let after = self.indexed_references(index);
+        if let Some(referrers) = self.indices.referrers.get_mut() {
+            referrers.update(before, &after);
         }
         // An entry for its old GlobalId may stay behind; `by_global_id` checks what it finds.
         let global_id = self
+            .indices
             .global_ids
             .get()
             .and_then(|_| self.at(index).global_id())
             .map(Box::from);
-        if let (Some(global_id), Some(global_ids)) = (global_id, self.global_ids.get_mut()) {
-            global_ids.insert(global_id, index);
+        if let Some((global_id, known)) = global_id.zip(self.indices.global_ids.get_mut()) {
+            known.insert(global_id, index);
         }
-    }
-}
-
-/// What becomes of a reference when its value is copied.
-#[derive(PartialEq)]
-enum Revision {
-    Keep,
-    /// It is left out of its list.
-    Drop,
-    /// It loses its annotation.
-    Strip,
-}
-
-/// Copies a value, and does to each reference in it what `revise` says.
-///
-/// `stored` is the same value as bytes. A row has none, so a list that was cut into rows comes out as
-/// a list of lists.
-fn copy_revised(
-    value: Entry<'_>,
-    stored: Option<Stored<'_>>,
-    revise: &dyn Fn(Entry<'_>) -> Revision,
-    out: &mut Encoder,
-) {
-    let start = out.len();
-    match (value.item, stored) {
-        (Item::Typed(id, inner), _) => {
-            out.typed(id);
-            copy_revised(inner.into(), Some(inner), revise, out);
-        }
-        (Item::List(items), _) => {
-            let list = out.open_list();
-            let mut count = 0;
-            let mut cells = items.values().filter(|_| !items.has_rows());
-            for entry in items.entries() {
-                let cell = cells.next();
-                if revise(entry) != Revision::Drop {
-                    copy_revised(entry, cell, revise, out);
-                    count += 1;
-                }
-            }
-            out.close_list(list, count);
-        }
-        (_, Some(stored)) if revise(value) == Revision::Strip => {
-            return out.copy(stored.without_annotation());
-        }
-        (_, stored) => return out.copy(stored.unwrap_or(Stored::UNSET)),
-    }
-    // Only the containers come here. The other values were copied with their annotations.
-    if let Some(annotation) = value.annotation {
-        out.annotate(start, annotation);
-    }
-}
-
-fn add_ids_in_value(value: Entry<'_>, ids: &mut HashSet<String>) {
-    if let Some(annotation) = value.annotation {
-        add_ids(Kept::Xml, tape::text(annotation.content), ids);
-    }
-    match value.item {
-        Item::Kept(kind, text) => add_ids(kind, tape::text(text), ids),
-        Item::Typed(_, inner) => add_ids_in_value(inner.into(), ids),
-        Item::List(items) => items
-            .entries()
-            .for_each(|entry| add_ids_in_value(entry, ids)),
-        _ => {}
-    }
-}
-
-fn add_ids(kind: Kept, text: &str, ids: &mut HashSet<String>) {
-    match kind {
-        Kept::Xml => ids.extend(references_in_xml(text).map(String::from)),
-        Kept::Step => ids.extend(ids_in_step(text)),
-        Kept::Literal | Kept::Text => {}
     }
 }

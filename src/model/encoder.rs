@@ -47,6 +47,22 @@ pub(super) fn link_in_place(value: &mut [u8], index: u32) {
     value[1..5].copy_from_slice(&index.to_le_bytes());
 }
 
+/// Gives each reference in `value`, which is exactly one value, the index that `place_of` has for it.
+#[inline]
+pub(super) fn redirect_in_place(value: &mut [u8], place_of: impl Fn(u32) -> u32) {
+    let mut at = 0;
+    while at < value.len() {
+        let next = Stored(&value[at..]);
+        let step = next.step_towards_references();
+        if matches!(value[at], tag::REFERENCE | tag::LINKED)
+            && let Some(target) = next.item().as_reference()
+        {
+            value[at + 1..at + 5].copy_from_slice(&place_of(target).to_le_bytes());
+        }
+        at += step;
+    }
+}
+
 impl OpenList {
     /// The offset of the first item, for as long as the list is open.
     pub fn first_item(self) -> usize {

@@ -50,7 +50,7 @@ impl Id {
 pub(crate) fn foreign() -> Error {
     Error::new(
         ErrorKind::NotFound,
-        "the instance belongs to another model; insert a copy of it here, and refer to that",
+        "the instance belongs to another model; insert a copy of it here, or import it, and refer to that",
     )
 }
 

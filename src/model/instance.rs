@@ -10,6 +10,7 @@ use super::warning::Place;
 use crate::schema::tables::EntityId;
 use crate::schema::{Attribute, Entity};
 use crate::text::{Printable, Quoted};
+use foldhash::HashSet;
 use std::borrow::Cow;
 use std::fmt;
 
@@ -128,6 +129,25 @@ impl<'m> Instance<'m> {
         sources
             .filter(move |source| previous.replace(*source) != Some(*source))
             .map(move |index| self.model.at(index))
+    }
+
+    /// The instances that its attributes refer to, each once, in the order of the attributes.
+    ///
+    /// ```
+    /// # let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// let project = model.instances_of("IfcProject")?.next().unwrap();
+    /// assert!(project.references().any(|target| target.is_a("IfcUnitAssignment")));
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    pub fn references(self) -> impl Iterator<Item = Self> {
+        let mut targets = Vec::new();
+        for position in 0..self.entity().attributes().len() {
+            let value = self.model.store.value(self.index, position);
+            value.each_reference(|item| targets.extend(item.as_reference()));
+        }
+        let mut seen = HashSet::default();
+        targets.retain(|target| seen.insert(*target));
+        targets.into_iter().map(move |index| self.model.at(index))
     }
 
     /// Its GlobalId, if it is an `IfcRoot` and has one.

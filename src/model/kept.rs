@@ -4,7 +4,11 @@
 
 use super::Model;
 use super::document::Fragment;
+use super::store::flag;
 use super::tape::{self, Entry, Item, Kept, key};
+use super::value::Value;
+use crate::text::Quoted;
+use foldhash::HashSet;
 
 impl Model {
     /// What the instance holds besides its attributes, in a form that can be compared.
@@ -33,6 +37,75 @@ impl Model {
         }
         text.trim_ascii_start().into()
     }
+
+    /// For a message, the first of an instance's values that was kept as it stood, or else any other
+    /// text that was.
+    pub(crate) fn first_not_understood(&self, index: u32) -> Option<String> {
+        let is_irregular = self.store.slot(index).has(flag::IRREGULAR);
+        let values = self.store.record(index).attributes();
+        let mut suspects = values.filter(|(_, value)| is_irregular || value.has_dangling());
+        if let Some((at, item)) =
+            suspects.find_map(|(at, value)| Some((at, first_kept(value.item())?)))
+        {
+            let attribute = self.tables.attribute(self.store.entity(index), at).name;
+            return Some(format!("{} as its {attribute}", Value::new(self, item)));
+        }
+        let text = is_irregular.then(|| self.all_kept_text(index))?;
+        (!text.is_empty()).then(|| format!("{}, which was not understood", Quoted(&text)))
+    }
+
+    /// The ids that an instance's kept text refers to.
+    pub(crate) fn ids_in_kept_text_of(&self, index: u32) -> Vec<String> {
+        let mut ids = Vec::new();
+        if self.store.slot(index).has(flag::IRREGULAR) {
+            for (_, value) in self.store.record(index) {
+                add_ids_in_value(value.into(), &mut ids);
+            }
+        }
+        ids
+    }
+
+    /// Whether any kept text refers to the instance.
+    pub(crate) fn is_named_in_kept_text(&self, index: u32) -> bool {
+        let named = self.indices.ids_in_kept_text.get_or_init(|| {
+            let outside = self.document.kept.iter().flat_map(Fragment::mentioned_ids);
+            let instances = self.store.live(self.store.all());
+            let inside = instances.flat_map(|index| self.ids_in_kept_text_of(index));
+            HashSet::from_iter(outside.chain(inside))
+        });
+        !named.is_empty() && named.contains(&*self.store.id(index))
+    }
+}
+
+fn first_kept(item: Item<'_>) -> Option<Item<'_>> {
+    match item {
+        Item::Kept(..) | Item::Dangling(..) => Some(item),
+        Item::Typed(_, inner) => first_kept(inner.item()),
+        Item::List(mut items) => items.find_map(first_kept),
+        _ => None,
+    }
+}
+
+fn add_ids_in_value(value: Entry<'_>, ids: &mut Vec<String>) {
+    if let Some(annotation) = value.annotation {
+        add_ids(Kept::Xml, tape::text(annotation.content), ids);
+    }
+    match value.item {
+        Item::Kept(kind, text) => add_ids(kind, tape::text(text), ids),
+        Item::Typed(_, inner) => add_ids_in_value(inner.into(), ids),
+        Item::List(items) => items
+            .entries()
+            .for_each(|entry| add_ids_in_value(entry, ids)),
+        _ => {}
+    }
+}
+
+fn add_ids(kind: Kept, text: &str, ids: &mut Vec<String>) {
+    match kind {
+        Kept::Xml => ids.extend(references_in_xml(text).map(String::from)),
+        Kept::Step => ids.extend(ids_in_step(text)),
+        Kept::Literal | Kept::Text => {}
+    }
 }
 
 fn add_annotations(value: Entry<'_>, out: &mut String) {
@@ -59,6 +132,13 @@ impl Fragment {
             _ if self.text.starts_with('#') => ids_in_step(&self.text).take(1).collect(),
             _ => Vec::new(),
         }
+    }
+
+    /// The ids that the text refers to, and in STEP the one that it defines.
+    pub fn mentioned_ids(&self) -> Vec<String> {
+        let mut ids = Vec::new();
+        add_ids(self.kind, &self.text, &mut ids);
+        ids
     }
 
     /// What must come back when the text is written and read again.

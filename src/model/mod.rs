@@ -11,7 +11,10 @@
 //! | | [`warning`], [`misfits`] | what a reader reports, and the evidence for another release |
 //! | use | [`id`], [`instance`], [`value`] | the public views |
 //! | | [`origin`] | which model an id is from |
-//! | | [`referrers`], [`edit`] | the index behind inverses, and changes that keep it in step |
+//! | | [`indices`], [`referrers`] | finding instances by id or entity, and who points to whom |
+//! | changing | [`edit`], [`long_lists`] | changes that keep the indices in step |
+//! | | [`journal`] | undoing a change that fails halfway |
+//! | | [`revise`], [`subset`] | altered copies of values, and of a part of the model |
 //! | writing | [`format`](mod@format), [`part`] | the names of the formats, and how much to write |
 //!
 //! Nothing here parses or writes a file.
@@ -25,15 +28,20 @@ pub(crate) mod encoder;
 mod format;
 mod global_id;
 pub(crate) mod id;
+mod indices;
 mod instance;
+mod journal;
 pub(crate) mod kept;
+mod long_lists;
 pub(crate) mod misfits;
 pub(crate) mod number;
 pub(crate) mod origin;
 pub(crate) mod owners;
 pub(crate) mod part;
 mod referrers;
+pub(crate) mod revise;
 pub(crate) mod store;
+pub(crate) mod subset;
 pub(crate) mod tape;
 mod value;
 pub(crate) mod warning;
@@ -49,15 +57,14 @@ pub use value::{List, Typed, Value};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::schema::label::{Label, ReleaseNote};
-use crate::schema::tables::{EntityId, Tables};
+use crate::schema::tables::Tables;
 use crate::schema::{Entity, Release};
 use document::Document;
-use foldhash::{HashMap, HashSet};
+use indices::Indices;
+use journal::Journal;
 use origin::Origins;
-use referrers::Referrers;
 use std::borrow::Cow;
 use std::fmt;
-use std::sync::OnceLock;
 use store::Store;
 use tape::Item;
 use warning::Warning;
@@ -81,11 +88,9 @@ pub struct Model {
     pub(crate) document: Document,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) origins: Origins,
-    // The indices are built on first use, as converting a file may need none of them.
-    referrers: OnceLock<Referrers>,
-    global_ids: OnceLock<HashMap<Box<str>, u32>>,
-    /// The ids that kept text refers to, whose instances cannot be removed.
-    ids_in_kept_text: OnceLock<HashSet<String>>,
+    indices: Indices,
+    /// How to undo the edit that is under way, if one is.
+    journal: Option<Journal>,
 }
 
 impl Model {
@@ -121,9 +126,8 @@ impl Model {
             document,
             warnings,
             origins,
-            referrers: OnceLock::new(),
-            global_ids: OnceLock::new(),
-            ids_in_kept_text: OnceLock::new(),
+            indices: Indices::default(),
+            journal: None,
         }
     }
 
@@ -229,31 +233,6 @@ impl Model {
         is_here.then(|| self.at(id.index))
     }
 
-    /// The instance with this GlobalId; if several have it, one of them.
-    ///
-    /// ```
-    /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
-    /// let engine = model.by_global_id("2y9Pf34qY6Nb3wWD25RQ4F").unwrap();
-    /// assert_eq!(engine.name(), Some("Genset engine"));
-    /// # Ok::<(), ifcxml::Error>(())
-    /// ```
-    pub fn by_global_id(&self, global_id: &str) -> Option<Instance<'_>> {
-        let index = self.global_ids.get_or_init(|| self.index_global_ids());
-        let has_it = |instance: &Instance<'_>| instance.global_id() == Some(global_id);
-        // An edit may have taken it from the indexed instance while another still has it.
-        self.instance(Id::unbound(*index.get(global_id)?))
-            .filter(has_it)
-            .or_else(|| self.instances().find(has_it))
-    }
-
-    fn index_global_ids(&self) -> HashMap<Box<str>, u32> {
-        // Backwards, so that the first of several with one GlobalId is the one that stays.
-        let indices = self.store.live(self.store.all()).rev();
-        indices
-            .filter_map(|index| Some((self.at(index).global_id()?.into(), index)))
-            .collect()
-    }
-
     /// The release, and the schema name that STEP output bears.
     pub(crate) fn release_note(&self) -> ReleaseNote {
         let release = self.release();
@@ -276,27 +255,6 @@ impl Model {
     pub(crate) fn at(&self, index: u32) -> Instance<'_> {
         Instance { model: self, index }
     }
-
-    pub(crate) fn referrers(&self) -> &Referrers {
-        self.referrers.get_or_init(|| Referrers::new(&self.store))
-    }
-
-    /// The instances of `source` whose attribute at `position` refers to this one: an inverse.
-    #[inline]
-    pub(crate) fn pointing_at(
-        &self,
-        index: u32,
-        source: EntityId,
-        position: u8,
-    ) -> impl Iterator<Item = u32> {
-        let fits = move |(referrer, key): &(u32, u8)| {
-            *key == position && self.tables.is_a(self.store.entity(*referrer), source)
-        };
-        self.referrers()
-            .of(index)
-            .filter(fits)
-            .map(|(referrer, _)| referrer)
-    }
 }
 
 impl Clone for Model {
@@ -308,9 +266,8 @@ impl Clone for Model {
             document: self.document.clone(),
             warnings: self.warnings.clone(),
             origins: self.origins.forked(self.store.all().end),
-            referrers: self.referrers.clone(),
-            global_ids: self.global_ids.clone(),
-            ids_in_kept_text: self.ids_in_kept_text.clone(),
+            indices: self.indices.clone(),
+            journal: None,
         }
     }
 }

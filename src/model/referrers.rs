@@ -1,12 +1,14 @@
 //! Who points to whom: the index behind inverse attributes.
 //!
 //! It is built on first use, as flat arrays sorted by target, so that it takes five bytes for each
-//! reference and no allocation for each instance. Those arrays never change. An edit hides what they
-//! say of the edited instance, and puts its new references in a map beside them.
+//! reference and no allocation for each instance. Those arrays cannot grow. So the first edit that
+//! adds or drops a reference to an instance moves all that instance's referrers to a tree, where each
+//! later edit takes logarithmic time, however many there are.
 
 use super::store::Store;
-use super::tape::{Item, Record};
-use foldhash::{HashMap, HashSet};
+use super::tape::{Item, Record, key};
+use std::collections::BTreeSet;
+use std::ops::Range;
 
 /// An instance, and the key of its field that holds a reference.
 pub(crate) type Referrer = (u32, u8);
@@ -17,17 +19,36 @@ pub(crate) struct Referrers {
     starts: Vec<u32>,
     sources: Vec<u32>,
     keys: Vec<u8>,
-    /// The instances whose entries in the arrays are out of date.
-    edited: HashSet<u32>,
-    /// The references that those instances have instead, by target.
-    added: HashMap<u32, Vec<Referrer>>,
+    /// The references to each target whose run in the arrays is empty or marked [`MOVED`].
+    moved: BTreeSet<Edge>,
 }
 
-/// One reference.
-struct Edge {
-    target: u32,
-    source: u32,
-    key: u8,
+/// As the first key of a run, says that the run is out of date. No field has this key.
+const MOVED: u8 = key::END;
+
+/// One reference. They sort as the arrays do.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Edge {
+    pub target: u32,
+    pub source: u32,
+    pub key: u8,
+}
+
+impl Edge {
+    /// The references in a record, sorted and each once.
+    pub fn all_in(source: u32, record: Record<'_>) -> Vec<Self> {
+        let mut edges = Vec::new();
+        each_target(record, |target, key| {
+            edges.push(Self {
+                target,
+                source,
+                key,
+            })
+        });
+        edges.sort_unstable();
+        edges.dedup();
+        edges
+    }
 }
 
 fn each_target(record: Record<'_>, mut visit: impl FnMut(u32, u8)) {
@@ -77,53 +98,77 @@ impl Referrers {
             starts,
             sources,
             keys,
-            edited: HashSet::default(),
-            added: HashMap::default(),
+            moved: BTreeSet::new(),
         }
     }
 
-    /// Each referrer once, however often its field names the target. An instance's fields come together.
+    /// Where the target's referrers are in the arrays, if they still are.
+    #[inline]
+    fn run(&self, target: u32) -> Range<usize> {
+        let at = target as usize;
+        match self.starts.get(at..at + 2) {
+            Some(&[start, end]) if start < end && self.keys[start as usize] != MOVED => {
+                start as usize..end as usize
+            }
+            // It may also have been added after the arrays were built.
+            _ => 0..0,
+        }
+    }
+
+    /// Each referrer once, however often its field names the target, in the order of the instances.
     #[inline]
     pub fn of(&self, target: u32) -> impl Iterator<Item = Referrer> {
-        let target_at = target as usize;
-        let range = match self.starts.get(target_at..target_at + 2) {
-            Some(&[start, end]) => start as usize..end as usize,
-            // The instance was added after the arrays were built.
-            _ => 0..0,
+        let run = self.run(target);
+        let edge = |source, key| Edge {
+            target,
+            source,
+            key,
         };
-        let built = range.map(|at| (self.sources[at], self.keys[at]));
-        // Most models are never edited, and the tests for emptiness spare them the hashing.
-        let current =
-            built.filter(|(source, _)| self.edited.is_empty() || !self.edited.contains(source));
-        let added = if self.added.is_empty() {
-            None
-        } else {
-            self.added.get(&target)
-        };
+        // Most models are never edited, and the test for emptiness spares them the search.
+        let moved = (run.is_empty() && !self.moved.is_empty())
+            .then(|| self.moved.range(edge(0, 0)..=edge(u32::MAX, u8::MAX)));
+        let moved = moved.into_iter().flatten();
         let mut previous = None;
-        current
-            .chain(added.into_iter().flatten().copied())
+        run.map(|at| (self.sources[at], self.keys[at]))
             .filter(move |referrer| previous.replace(*referrer) != Some(*referrer))
+            .chain(moved.map(|edge| (edge.source, edge.key)))
     }
 
-    /// To be called before an instance's record is replaced or removed.
-    pub fn forget(&mut self, source: u32, record: Record<'_>) {
-        // On its first edit, the instance has nothing in `added` yet.
-        if !self.edited.insert(source) {
-            each_target(record, |target, _| {
-                self.added
-                    .entry(target)
-                    .or_default()
-                    .retain(|(referrer, _)| *referrer != source)
+    fn move_to_tree(&mut self, target: u32) {
+        let run = self.run(target);
+        for at in run.clone() {
+            self.moved.insert(Edge {
+                target,
+                source: self.sources[at],
+                key: self.keys[at],
             });
+        }
+        if !run.is_empty() {
+            self.keys[run.start] = MOVED;
         }
     }
 
-    /// To be called once an instance has its new record.
-    pub fn learn(&mut self, source: u32, record: Record<'_>) {
-        self.edited.insert(source);
-        each_target(record, |target, key| {
-            self.added.entry(target).or_default().push((source, key))
-        });
+    pub fn add(&mut self, edge: Edge) {
+        self.move_to_tree(edge.target);
+        self.moved.insert(edge);
+    }
+
+    pub fn remove(&mut self, edge: Edge) {
+        self.move_to_tree(edge.target);
+        self.moved.remove(&edge);
+    }
+
+    /// Follows a change to one record. Both lists are from [`Edge::all_in`].
+    pub fn update(&mut self, before: &[Edge], after: &[Edge]) {
+        for edge in before {
+            if after.binary_search(edge).is_err() {
+                self.remove(*edge);
+            }
+        }
+        for edge in after {
+            if before.binary_search(edge).is_err() {
+                self.add(*edge);
+            }
+        }
     }
 }

@@ -154,6 +154,16 @@ impl Store {
         self.record(index).get(position)
     }
 
+    /// The value that starts at an offset of the tape.
+    pub fn value_at(&self, offset: usize) -> Stored<'_> {
+        Stored(&self.tape[offset..])
+    }
+
+    /// The offset of a value that was borrowed from this store, and so runs to the tape's end.
+    pub fn offset_of(&self, value: Stored<'_>) -> usize {
+        self.tape.len() - value.0.len()
+    }
+
     pub fn contains(&self, index: u32) -> bool {
         self.slots
             .get(index as usize)

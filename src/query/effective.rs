@@ -36,7 +36,9 @@ impl<'m> Instance<'m> {
         let mut inherited = givers.fold(Vec::new(), |below, giver| {
             overlay(below, giver.own_properties())
         });
-        inherited.iter_mut().for_each(Property::mark_as_inherited);
+        for property in &mut inherited {
+            property.pass_to(self);
+        }
         overlay(inherited, self.own_properties())
     }
 

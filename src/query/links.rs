@@ -73,12 +73,12 @@ links! {
     SPACE_COVERING = IfcRelCoversSpaces.RelatingSpace, IfcRelCoversSpaces.RelatedSpace;
     AGGREGATION = IfcRelAggregates.RelatingObject;
     NESTING = IfcRelNests.RelatingObject;
-    HOSTING =
-        IfcRelFillsElement.RelatingOpeningElement,
+    FILLING = IfcRelFillsElement.RelatingOpeningElement;
+    FEATURING =
         IfcRelVoidsElement.RelatingBuildingElement,
         IfcRelProjectsElement.RelatingElement,
-        IfcRelAdheresToElement.RelatingElement,
-        IfcRelCoversBldgElements.RelatingBuildingElement;
+        IfcRelAdheresToElement.RelatingElement;
+    COVERING = IfcRelCoversBldgElements.RelatingBuildingElement;
     PORT_CONNECTION = IfcRelConnectsPortToElement.RelatingPort;
 
     // What says the kind of an object that has no PredefinedType. Most became that attribute in IFC4.

@@ -6,7 +6,7 @@ use crate::model::Instance;
 use foldhash::HashSet;
 use std::borrow::Cow;
 
-const MAX_NESTING: usize = 16;
+pub(crate) const MAX_NESTING: usize = 16;
 /// Complex properties that share each other can stand for more rows than there is memory.
 const MOST_REOPENINGS: usize = 1000;
 
@@ -21,16 +21,34 @@ const NOT_PROPERTIES: [&str; 7] = [
     "ProfileDefinition",
 ];
 
-/// `None` for a simple property, and for a predefined set, whose attributes are its properties.
-fn members_of(holder: Instance<'_>) -> Option<Vec<Instance<'_>>> {
-    // By far the commonest, so it is spared the search.
-    if holder.entity().name() == "IfcPropertySingleValue" {
-        return None;
+impl<'m> Instance<'m> {
+    /// The attribute in which a set or a complex property has its members. `None` for a simple
+    /// property, and for a predefined set, whose attributes are its properties.
+    pub(crate) fn members_position(self) -> Option<usize> {
+        // By far the commonest, so it is spared the search.
+        if self.entity().name() == "IfcPropertySingleValue" {
+            return None;
+        }
+        let (_, position) = self.links(links::MEMBERS).next()?;
+        Some(position)
     }
-    holder
-        .links(links::MEMBERS)
-        .next()
-        .map(|(_, position)| holder.targets_at(position))
+
+    /// For a predefined set, the attribute that is the property of this name.
+    pub(crate) fn property_position(self, name: &str) -> Option<usize> {
+        let position = self.model.tables.attribute_position(self.entity_id(), name);
+        position.filter(|_| !NOT_PROPERTIES.contains(&name))
+    }
+
+    /// For a set, the name under which its properties are known.
+    pub(crate) fn set_name(self) -> &'m str {
+        // IFC2X3's sets for materials and profiles have no Name, but their entity says what they are.
+        let entity_name = self.get("Name").is_none().then(|| self.entity().name());
+        self.name().or(entity_name).unwrap_or_default()
+    }
+}
+
+fn members_of(holder: Instance<'_>) -> Option<Vec<Instance<'_>>> {
+    Some(holder.targets_at(holder.members_position()?))
 }
 
 /// Adds the properties of `set`. Each of `overrides` takes the place of the members of its name.
@@ -40,9 +58,7 @@ pub(super) fn add<'m>(
     owner: Instance<'m>,
     out: &mut Vec<Property<'m>>,
 ) {
-    // IFC2X3's sets for materials and profiles have no Name, but their entity says what they are.
-    let entity_name = set.get("Name").is_none().then(|| set.entity().name());
-    let set_name = set.name().or(entity_name).unwrap_or_default();
+    let set_name = set.set_name();
     let overridden: HashSet<_> = overrides.iter().map(|property| property.name()).collect();
     let members = members_of(set);
     if members.is_none() {

@@ -9,23 +9,30 @@
 //! | `effective`, `members`, `properties` | Which properties does it have, and with what values? |
 //! | `materials` | What is it made of? |
 //! | `units` | Which unit is a value in, and what is that in SI? |
+//! | `placement` | Where is it? |
+//! | `attachments` | What describes it by pointing at it? |
+//! | `selection` | Which objects does a user mean? |
 //! | `meaning` | What does a value say, as text? |
 //! | `table` | All of that, for whole models, as rows |
 //!
 //! A model may be faulty in any way, so every walk here is bounded and survives a cycle.
 
+pub(crate) mod attachments;
 #[cfg(test)]
 mod coverage;
 mod effective;
 mod links;
 mod materials;
 mod meaning;
-mod members;
+pub(crate) mod members;
 mod navigation;
+pub(crate) mod placement;
 mod properties;
-mod relations;
+pub(crate) mod relations;
+mod selection;
 pub(crate) mod table;
-mod units;
+pub(crate) mod units;
 
 pub use properties::{Property, PropertyValue};
 pub(crate) use relations::Relation;
+pub use selection::Selection;

@@ -62,6 +62,21 @@ impl<'m> Instance<'m> {
             .find_map(|element| element.relating(containment).next())
     }
 
+    /// For a spatial element, the elements that are stated to be in it, without their parts.
+    ///
+    /// ```
+    /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// let room = model.instances_of("IfcSpace")?.next().unwrap();
+    /// assert!(room.contents().iter().any(|element| element.name() == Some("Genset 1")));
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    pub fn contents(self) -> Vec<Self> {
+        let mut contents =
+            without_repeats(self.related(&Relations::of(self).containment).collect());
+        contents.retain(|element| element.container() == Some(self));
+        contents
+    }
+
     /// The building storey that it is on, however deeply it is contained.
     ///
     /// ```
@@ -215,7 +230,7 @@ impl<'m> Instance<'m> {
     }
 
     /// What holds it. A stated container is the last word; without one, every whole and host is tried.
-    fn parents(self) -> Vec<Self> {
+    pub(crate) fn parents(self) -> Vec<Self> {
         let relations = Relations::of(self);
         if let Some(container) = self.relating(&relations.containment).next() {
             return vec![container];
@@ -230,7 +245,7 @@ impl<'m> Instance<'m> {
     }
 
     /// The instance itself, then what holds it, up to the project; depth first, and each once.
-    pub(super) fn ancestors(self) -> impl Iterator<Item = Self> {
+    pub(crate) fn ancestors(self) -> impl Iterator<Item = Self> {
         let mut pending = vec![self];
         let mut seen = Vec::<Self>::new();
         let next = move || {

@@ -1,6 +1,6 @@
 //! One property or quantity, and its value.
 
-use crate::model::{Instance, Value};
+use crate::model::{Instance, Typed, Value};
 use crate::text::Printable;
 use std::borrow::Cow;
 use std::fmt;
@@ -9,6 +9,16 @@ use std::fmt;
 const NOMINAL_VALUE: usize = 2;
 /// That of a reference value's `PropertyReference`, and of the number in a quantity.
 const REFERENCE_OR_AMOUNT: usize = 3;
+
+/// The attributes that hold the values of a property, whatever its kind.
+const VALUE_ATTRIBUTES: [&str; 6] = [
+    "NominalValue",
+    "EnumerationValues",
+    "ListValues",
+    "LowerBoundValue",
+    "UpperBoundValue",
+    "SetPointValue",
+];
 
 /// One property or quantity of an element. It prints as `Set.Name = value`.
 ///
@@ -21,7 +31,7 @@ const REFERENCE_OR_AMOUNT: usize = 3;
 /// assert_eq!(inherited.to_string(), "Pset_PumpTypeCommon.ConnectionSize = 0.05");
 /// # Ok::<(), ifcxml::Error>(())
 /// ```
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
 pub struct Property<'m> {
     /// The object or type that has the set.
     owner: Instance<'m>,
@@ -31,7 +41,8 @@ pub struct Property<'m> {
     instance: Instance<'m>,
     /// For a predefined set such as `IfcDoorLiningProperties`, the attribute that is the property.
     position: Option<usize>,
-    is_from_type: bool,
+    /// The occurrence that has it from `owner`, if that is not the one that was asked.
+    heir: Option<Instance<'m>>,
 }
 
 /// What a [`Property`] holds.
@@ -77,7 +88,7 @@ impl<'m> Property<'m> {
             name,
             instance,
             position: None,
-            is_from_type: false,
+            heir: None,
         }
     }
 
@@ -94,8 +105,13 @@ impl<'m> Property<'m> {
         }
     }
 
-    pub(super) fn mark_as_inherited(&mut self) {
-        self.is_from_type = true;
+    pub(super) fn pass_to(&mut self, heir: Instance<'m>) {
+        self.heir = Some(heir);
+    }
+
+    /// The object that it was found on.
+    pub(super) fn object(&self) -> Instance<'m> {
+        self.heir.unwrap_or(self.owner)
     }
 
     pub(crate) fn owner(&self) -> Instance<'m> {
@@ -117,17 +133,7 @@ impl<'m> Property<'m> {
 
     /// The unit that it names itself, if it does; of a table, that of the defined values.
     pub(crate) fn own_unit(&self) -> Option<Value<'m>> {
-        let given = |holder: Instance<'m>, name| holder.get(name).filter(|unit| !unit.is_unset());
-        let of_enumeration = || {
-            given(
-                self.instance.get("EnumerationReference")?.as_instance()?,
-                "Unit",
-            )
-        };
-        match self.instance.get("Unit") {
-            Some(unit) => Some(unit).filter(|unit| !unit.is_unset()),
-            None => given(self.instance, "DefinedUnit").or_else(of_enumeration),
-        }
+        self.instance.own_unit()
     }
 
     /// The name of its property set or quantity set.
@@ -156,7 +162,7 @@ impl<'m> Property<'m> {
 
     /// Whether the element has it from its type.
     pub fn is_from_type(&self) -> bool {
-        self.is_from_type
+        self.heir.is_some()
     }
 
     /// Its value or values.
@@ -205,6 +211,89 @@ impl<'m> Property<'m> {
             }
             _ => None,
         })
+    }
+
+    /// The type of the first of its `value`s, or where a value carries none, that of its attribute.
+    pub(crate) fn value_type(&self, value: &PropertyValue<'_>) -> Option<&'static str> {
+        let typical = match value {
+            PropertyValue::Single(value) => value,
+            PropertyValue::Enumerated(values) | PropertyValue::List(values) => values.first()?,
+            PropertyValue::Bounded {
+                lower,
+                upper,
+                set_point,
+            } => [lower, upper, set_point]
+                .into_iter()
+                .find(|value| !value.is_unset())?,
+            PropertyValue::Table { defined, .. } => defined.first()?,
+        };
+        match typical {
+            Value::Typed(typed) => Some(typed.type_name()),
+            Value::Instance(instance) => Some(instance.entity().name()),
+            Value::Unset => None,
+            _ => {
+                let mut attributes = self.instance.entity().attributes();
+                attributes.nth(self.value_position()?)?.value_type().name()
+            }
+        }
+    }
+}
+
+impl<'m> Instance<'m> {
+    /// The values of a property of any kind but a table.
+    pub(crate) fn typed_values(self) -> Vec<Typed<'m>> {
+        let typed = |value| match value {
+            Value::Typed(typed) => Some(typed),
+            _ => None,
+        };
+        let mut values = Vec::new();
+        for value in VALUE_ATTRIBUTES.iter().filter_map(|name| self.get(name)) {
+            match value {
+                Value::List(items) => values.extend(items.filter_map(typed)),
+                single => values.extend(typed(single)),
+            }
+        }
+        values
+    }
+
+    /// The unit that a property or quantity names itself, if it does.
+    pub(crate) fn own_unit(self) -> Option<Value<'m>> {
+        let given = |holder: Self, name| holder.get(name).filter(|unit| !unit.is_unset());
+        let of_enumeration = || given(self.target("EnumerationReference")?, "Unit");
+        match self.get("Unit") {
+            Some(unit) => Some(unit).filter(|unit| !unit.is_unset()),
+            None => given(self, "DefinedUnit").or_else(of_enumeration),
+        }
+    }
+}
+
+impl<'m> PropertyValue<'m> {
+    /// The value if it is one number, or a range's set point.
+    pub(crate) fn number(&self) -> Option<f64> {
+        self.only()
+            .or(match self {
+                Self::Bounded { set_point, .. } => Some(set_point),
+                _ => None,
+            })?
+            .as_f64()
+    }
+
+    /// The value, if there is just one.
+    pub(crate) fn only(&self) -> Option<&Value<'m>> {
+        match self {
+            Self::Single(value) => Some(value),
+            Self::Enumerated(values) | Self::List(values) if let [only] = &values[..] => Some(only),
+            _ => None,
+        }
+    }
+}
+
+impl PartialEq for Property<'_> {
+    /// What two occurrences have from one type is the same property.
+    fn eq(&self, other: &Self) -> bool {
+        (self.owner, self.set, self.instance) == (other.owner, other.set, other.instance)
+            && (self.set_name, &self.name) == (other.set_name, &other.name)
+            && (self.position, self.is_from_type()) == (other.position, other.is_from_type())
     }
 }
 

@@ -13,7 +13,7 @@ use std::sync::OnceLock;
 /// An entity such as `IfcRelAggregates`, with the positions of its two ends.
 #[derive(Clone, Copy)]
 pub(crate) struct Relation {
-    entity: EntityId,
+    pub entity: EntityId,
     pub relating: u8,
     pub related: u8,
 }
@@ -110,7 +110,7 @@ impl Relation {
 }
 
 /// Each field has those of its relationships that the release has.
-pub(super) struct Relations {
+pub(crate) struct Relations {
     pub typing: Vec<Relation>,
     pub mirroring: Vec<Relation>,
     pub declaration: Vec<Relation>,
@@ -121,6 +121,9 @@ pub(super) struct Relations {
     pub containment: Vec<Relation>,
     pub aggregation: Vec<Relation>,
     pub nesting: Vec<Relation>,
+    /// To an element from its openings and the like, which cannot be without it.
+    pub featuring: Vec<Relation>,
+    /// Those, and to an opening from its filling and to an element from its coverings.
     pub hosting: Vec<Relation>,
     pub port_connection: Vec<Relation>,
     pub material: Vec<Relation>,
@@ -154,7 +157,8 @@ impl Relations {
             containment: all(&[links::CONTAINMENT, links::SPACE_COVERING].concat()),
             aggregation: all(links::AGGREGATION),
             nesting: all(links::NESTING),
-            hosting: all(links::HOSTING),
+            featuring: all(links::FEATURING),
+            hosting: all(&[links::FILLING, links::FEATURING, links::COVERING].concat()),
             port_connection: all(links::PORT_CONNECTION),
             material: all(links::MATERIAL_ASSOCIATION),
             classification: all(links::CLASSIFICATION),
@@ -168,21 +172,21 @@ impl Relations {
 
 impl<'m> Instance<'m> {
     /// The relating end of each relationship that has this instance at its related end.
-    pub(super) fn relating(self, relations: &'static [Relation]) -> impl Iterator<Item = Self> {
+    pub(crate) fn relating(self, relations: &'static [Relation]) -> impl Iterator<Item = Self> {
         relations.iter().flat_map(move |relation| {
             self.across(relation.entity, relation.related, relation.relating)
         })
     }
 
     /// The other way round.
-    pub(super) fn related(self, relations: &'static [Relation]) -> impl Iterator<Item = Self> {
+    pub(crate) fn related(self, relations: &'static [Relation]) -> impl Iterator<Item = Self> {
         relations.iter().flat_map(move |relation| {
             self.across(relation.entity, relation.relating, relation.related)
         })
     }
 
     /// The relationships themselves that have this instance at their related end, each with its relating end.
-    pub(super) fn relationships(
+    pub(crate) fn relationships(
         self,
         relations: &'static [Relation],
     ) -> impl Iterator<Item = (Self, Vec<Self>)> {
@@ -216,6 +220,11 @@ impl<'m> Instance<'m> {
         position.map_or_else(Vec::new, |position| self.targets_at(position))
     }
 
+    /// The instance that an attribute refers to.
+    pub(crate) fn target(self, attribute: &str) -> Option<Self> {
+        self.get(attribute)?.as_instance()
+    }
+
     pub(crate) fn targets_at(self, position: usize) -> Vec<Self> {
         let mut targets = Vec::new();
         self.model
@@ -229,7 +238,7 @@ impl<'m> Instance<'m> {
 }
 
 /// Keeps the first of each.
-pub(super) fn without_repeats(mut instances: Vec<Instance<'_>>) -> Vec<Instance<'_>> {
+pub(crate) fn without_repeats(mut instances: Vec<Instance<'_>>) -> Vec<Instance<'_>> {
     if instances.len() > 1 {
         let mut seen = HashSet::with_capacity_and_hasher(instances.len(), Default::default());
         instances.retain(|instance| seen.insert(instance.index));

@@ -3,6 +3,8 @@
 use super::Release;
 use super::tables::{AttributeRow, EntityId, EntityRow, InverseRow};
 use super::types::{Bounds, Type};
+use crate::error::{Error, ErrorKind, Result};
+use crate::text::{Quoted, suggestion};
 use std::fmt;
 
 /// An entity of one release, such as `IfcEngine`.
@@ -53,6 +55,15 @@ impl Release {
         self.tables()
             .find_entity(name)
             .map(|id| Entity { release: self, id })
+    }
+
+    /// The entity that a user has named.
+    pub(crate) fn entity_or_error(self, name: &str) -> Result<Entity> {
+        self.entity(name).ok_or_else(|| {
+            let hint = suggestion(name, self.entities().map(Entity::name));
+            let message = format!("{self} has no entity {}{hint}", Quoted(name));
+            Error::new(ErrorKind::Release, message)
+        })
     }
 
     /// The name as the releases that have such an entity spell it.
@@ -134,6 +145,22 @@ impl Entity {
         })
     }
 
+    /// The explicit attribute that a user has named.
+    pub(crate) fn attribute_or_error(self, name: &str) -> Result<Attribute> {
+        let found = self.attributes().find(|found| found.name() == name);
+        found.ok_or_else(|| {
+            let hint = match self.inverses().find(|found| found.name() == name) {
+                Some(inverse) => format!(
+                    "; that is an inverse, which follows from {}",
+                    inverse.source()
+                ),
+                None => suggestion(name, self.attributes().map(Attribute::name)),
+            };
+            let message = format!("{self} has no attribute {}{hint}", Quoted(name));
+            Error::new(ErrorKind::Usage, message)
+        })
+    }
+
     /// The inverse attributes, inherited ones first.
     pub fn inverses(self) -> impl ExactSizeIterator<Item = Inverse> {
         (0..self.row().inverses.len()).map(move |position| Inverse {
@@ -144,7 +171,7 @@ impl Entity {
 }
 
 impl Attribute {
-    fn row(self) -> &'static AttributeRow {
+    pub(crate) fn row(self) -> &'static AttributeRow {
         self.entity
             .release
             .tables()

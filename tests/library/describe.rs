@@ -102,3 +102,30 @@ fn a_rule_is_found_by_the_name_in_a_finding_and_keeps_its_guard() {
         .to_string();
     assert_has(&stair, "the number of IsDecomposedBy is not 0");
 }
+
+#[test]
+fn what_follows_a_dot_must_exist_too() {
+    let known = [
+        "IfcEngine.CorrectPredefinedType",
+        "IfcRoot.UR1",
+        "ifcwall.name",
+        "IfcWall.WR1",
+        "IfcPump.Inlet",
+        "IfcCartesianPoint.Dim",
+        "Pset_WallCommon.IsExternal",
+        "Pset_WallCommon.ApplicableEntity",
+    ];
+    for name in known {
+        assert!(Description::new(name, None).is_ok(), "{name}");
+    }
+    for name in [
+        "IfcWall.Nonsense",
+        "IfcWall.",
+        "IfcWall.Name.More",
+        "Pset_WallCommon.IsExternl",
+        "IfcWal.Name",
+    ] {
+        let error = Description::new(name, None).unwrap_err();
+        assert_eq!(error.kind(), ifcxml::ErrorKind::NotFound, "{name}");
+    }
+}

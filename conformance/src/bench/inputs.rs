@@ -74,6 +74,17 @@ pub fn geometry(workspace: &Workspace, megabytes: u64) -> Result<PathBuf> {
     )
 }
 
+/// A small house, 44 times over, as STEP.
+pub fn house(workspace: &Workspace) -> Result<PathBuf> {
+    let source = workspace.shared.join("corpus/step/SampleHouse4.ifc");
+    let one = converted(workspace, &source, "ifcxml")?;
+    converted(
+        workspace,
+        &tiled(workspace, "house.ifcxml", &one, 44)?,
+        "ifc",
+    )
+}
+
 pub fn converted(workspace: &Workspace, source: &Path, extension: &str) -> Result<PathBuf> {
     let name = format!(
         "{}.{extension}",

@@ -1,5 +1,6 @@
 //! Speed and memory, each as a ratio to something measured in the same run.
 
+mod edits;
 mod inputs;
 mod measure;
 
@@ -17,12 +18,13 @@ use std::time::Instant;
 
 type Section = fn(&Workspace) -> Result<()>;
 
-const SECTIONS: [(&str, Section); 9] = [
+const SECTIONS: [(&str, Section); 10] = [
     ("inputs", three_inputs),
     ("shapes", shapes),
     ("gigabyte", gigabyte),
     ("small", small),
     ("diff", diff),
+    ("edits", edits::run),
     ("views", model_views),
     ("typed", typed),
     ("ifcopenshell", ifcopenshell),

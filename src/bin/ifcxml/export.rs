@@ -2,23 +2,24 @@
 
 use crate::input::{Input, is_standard_stream, one_of};
 use crate::status::Status;
-use crate::{files, terminal};
-use ifcxml::{Result, Table, TableFormat, TableWriter};
-use indicatif::{ProgressBar, ProgressStyle};
-use std::path::PathBuf;
+use crate::{files, progress, selection, terminal};
+use ifcxml::{Model, Result, Selection, Table, TableFormat, TableWriter};
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
 
-/// Write the elements, properties, materials or relations of models as one table
+/// Write the elements, properties, materials or relations of models as one table, or a schedule
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   ifcxml export model.ifcxml --table properties -o properties.csv
   ifcxml export site/*.ifc --table elements -o elements.parquet
+  ifcxml export model.ifc --table schedule --entity IfcDoor -o doors.csv
   ifcxml export model.ifc --table relations -o - --to jsonl")]
 pub struct Export {
     /// The models, in any format; - is standard input
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
     /// Which table
-    #[arg(long, value_parser = one_of::<Table>(&["elements", "properties", "materials", "relations"]))]
+    #[arg(long, value_parser = one_of::<Table>(&["elements", "properties", "materials", "relations", "schedule"]))]
     table: Table,
     /// The file to write: .csv, .jsonl or .parquet; - is standard output, as CSV
     #[arg(short, long, value_name = "OUT", default_value = "-")]
@@ -30,12 +31,22 @@ pub struct Export {
     #[arg(long)]
     include_types: bool,
     #[command(flatten)]
+    selection: selection::Flags,
+    #[command(flatten)]
     input: Input,
 }
 
 impl Export {
     pub fn run(self) -> Result<Status> {
-        let fill = |table: &mut TableWriter<'_>| self.fill(table);
+        let selection = self.selection.selection()?;
+        let selection = selection.map(|it| {
+            if self.include_types {
+                it.include_types()
+            } else {
+                it
+            }
+        });
+        let fill = |table: &mut TableWriter<'_>| self.fill(table, selection.as_ref());
         if is_standard_stream(&self.output) {
             return self
                 .table
@@ -52,14 +63,14 @@ impl Export {
         self.table.save(format, &self.output, fill)
     }
 
-    fn fill(&self, table: &mut TableWriter<'_>) -> Result<Status> {
+    fn fill(&self, table: &mut TableWriter<'_>, selection: Option<&Selection>) -> Result<Status> {
         if self.include_types {
             table.include_types();
         }
-        // The bar draws nothing unless standard error is a terminal.
-        let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} files, {eta} left")
-            .unwrap_or_else(|_| ProgressStyle::default_bar());
-        let progress = ProgressBar::new(self.files.len() as u64).with_style(style);
+        // Rows on the same terminal would push the bar up, where it could not be wiped.
+        let shares_terminal = is_standard_stream(&self.output) && std::io::stdout().is_terminal();
+        let progress = progress::over_files(self.files.len(), !shares_terminal);
+        let mut chooser = selection.map(Chooser::new);
         let mut exported = 0;
         let mut last_error = None;
         let outcome = files::each_in_order(
@@ -69,7 +80,10 @@ impl Export {
                 match model {
                     Ok(model) => {
                         progress.suspend(|| terminal::warnings(path, model.warnings()));
-                        table.add(&path.to_string_lossy(), &model)?;
+                        match &mut chooser {
+                            Some(chooser) => chooser.add(table, path, &model)?,
+                            None => drop(table.add(&path.to_string_lossy(), &model)?),
+                        }
                         progress.suspend(|| terminal::warnings(path, &table.take_warnings()));
                         exported += 1;
                     }
@@ -84,7 +98,8 @@ impl Export {
                 Ok(())
             },
         );
-        progress.finish_and_clear();
+        progress::wipe();
+        chooser.iter().for_each(Chooser::warn);
         match last_error {
             None => outcome.map(|()| Status::Done),
             // A reader that has seen enough must not hide a file that could not be read.
@@ -101,6 +116,47 @@ impl Export {
                 ));
                 Ok(Status::Failed)
             }
+        }
+    }
+}
+
+/// Adds the selected objects of each model, and notices what the selection finds in none.
+struct Chooser<'s> {
+    selection: &'s Selection,
+    /// What no model so far has had; `None` before the first.
+    misses: Option<Vec<(&'s str, String)>>,
+    has_found_any: bool,
+}
+
+impl<'s> Chooser<'s> {
+    fn new(selection: &'s Selection) -> Self {
+        Self {
+            selection,
+            misses: None,
+            has_found_any: false,
+        }
+    }
+
+    fn add(&mut self, table: &mut TableWriter<'_>, path: &Path, model: &Model) -> Result<()> {
+        if self.misses.as_ref().is_none_or(|misses| !misses.is_empty()) {
+            let own = self.selection.misses(model);
+            let misses = self.misses.get_or_insert_with(|| own.clone());
+            misses.retain(|(value, _)| own.iter().any(|(missed, _)| missed == value));
+        }
+        let objects = model.select(self.selection);
+        self.has_found_any |= !objects.is_empty();
+        table
+            .add_only(&path.to_string_lossy(), model, objects)
+            .map(drop)
+    }
+
+    fn warn(&self) {
+        match self.misses.as_deref() {
+            Some([]) if !self.has_found_any => terminal::warning("no object meets the selection"),
+            misses => misses
+                .into_iter()
+                .flatten()
+                .for_each(|(_, sentence)| terminal::warning(sentence)),
         }
     }
 }

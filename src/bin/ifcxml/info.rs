@@ -3,12 +3,12 @@
 use crate::input::Input;
 use crate::status::Status;
 use crate::terminal::{self, Report};
-use ifcxml::{Header, Result, Warning};
+use ifcxml::{Header, Instance, Result, Warning};
 use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::PathBuf;
 
-/// Load a model and show its release, header and what it holds
+/// Load a model and show its release, header, project, units and what it holds
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   ifcxml info model.ifcxml
@@ -32,13 +32,28 @@ struct Summary<'m> {
     header: &'m Header,
     entities: BTreeMap<&'static str, usize>,
     warnings: &'m [Warning],
+    /// The name of the project, or in a file without one, of the library.
+    project: Option<&'m str>,
+    /// The symbol of each of its units, by `UnitType`.
+    units: BTreeMap<&'static str, String>,
 }
 
 const COMMONEST: usize = 10;
 
+/// The units that the text shows, and what it calls them.
+const MAIN_UNITS: [(&str, &str); 5] = [
+    ("LENGTHUNIT", "length"),
+    ("AREAUNIT", "area"),
+    ("VOLUMEUNIT", "volume"),
+    ("PLANEANGLEUNIT", "angle"),
+    ("MASSUNIT", "mass"),
+];
+
 impl Info {
     pub fn run(self) -> Result<Status> {
         let model = self.input.open_and_warn(&self.file)?;
+        let first_of = |entity| model.instances_of(entity).ok()?.next();
+        let project = first_of("IfcProject").or_else(|| first_of("IfcProjectLibrary"));
         let summary = Summary {
             schema: model.release().schema_name(),
             release: model.release().name(),
@@ -53,6 +68,8 @@ impl Info {
                 .map(|(entity, count)| (entity.name(), count))
                 .collect(),
             warnings: model.warnings(),
+            project: project.and_then(Instance::name),
+            units: project.map(units_of).unwrap_or_default(),
         };
         let mut out = terminal::output();
         match self.format {
@@ -62,6 +79,38 @@ impl Info {
         out.flush()?;
         Ok(Status::Done)
     }
+}
+
+/// A faulty file has several of one type, and all of those are shown.
+fn units_of(project: Instance<'_>) -> BTreeMap<&'static str, String> {
+    let mut units = BTreeMap::<_, Vec<_>>::new();
+    for unit in project.units() {
+        let symbols = units
+            .entry(unit.kind().unwrap_or("USERDEFINED"))
+            .or_default();
+        let symbol = unit.symbol().unwrap_or("?").to_owned();
+        if !symbols.contains(&symbol) {
+            symbols.push(symbol);
+        }
+    }
+    let units = units.into_iter();
+    units
+        .map(|(kind, symbols)| (kind, symbols.join(" or ")))
+        .collect()
+}
+
+fn main_units(units: &BTreeMap<&str, String>) -> String {
+    let shown = MAIN_UNITS
+        .iter()
+        .filter_map(|(kind, word)| Some(format!("{word} {}", units.get(kind)?)));
+    let mut shown = Vec::from_iter(shown);
+    if units.len() > shown.len() {
+        shown.push(format!(
+            "{} more in --format json",
+            units.len() - shown.len()
+        ));
+    }
+    shown.join(", ")
 }
 
 fn print(out: &mut impl Write, summary: &Summary<'_>) -> std::io::Result<()> {
@@ -77,6 +126,8 @@ fn print(out: &mut impl Write, summary: &Summary<'_>) -> std::io::Result<()> {
             "system",
             header.originating_system.clone().unwrap_or_default(),
         ),
+        ("project", summary.project.unwrap_or_default().to_owned()),
+        ("units", main_units(&summary.units)),
         ("instances", summary.instances.to_string()),
     ];
     for (label, value) in fields.iter().filter(|(_, value)| !value.trim().is_empty()) {

@@ -1,20 +1,27 @@
 //! The `ifcxml` command. It uses only the library's public API.
 //!
-//! Each subcommand has a file, whose doc comments are its help. They share `input` for the options of
-//! reading, `files` for working on several at once, `terminal` for output, and `status` for the exit.
+//! Each subcommand has a file, whose doc comments are its help. They share `input`, `output` and
+//! `selection` for options, `files` and `progress` for working on several files, `terminal` for
+//! printing, and `status` for the exit.
 
 mod completions;
 mod convert;
 mod describe;
 mod diff;
 mod export;
+mod extract;
 mod files;
 mod info;
 mod input;
+mod output;
+mod progress;
+mod selection;
+mod show;
 mod status;
 #[path = "../../text/steering.rs"]
 mod steering;
 mod terminal;
+mod tree;
 mod validate;
 mod xsd;
 
@@ -37,9 +44,12 @@ struct Arguments {
 enum Command {
     Convert(convert::Convert),
     Info(info::Info),
+    Tree(tree::Tree),
+    Show(show::Show),
     Validate(validate::Validate),
     Diff(diff::Diff),
     Export(export::Export),
+    Extract(extract::Extract),
     Describe(describe::Describe),
     Completions(completions::Completions),
 }
@@ -50,6 +60,7 @@ fn clean_up_on_interrupt() {
     // This fails if the caller has asked for Ctrl-C to be ignored, and then it should be.
     let _ = ctrlc::try_set_handler(|| {
         ifcxml::discard_unfinished_saves();
+        progress::wipe();
         std::process::exit(INTERRUPTED);
     });
 }
@@ -57,12 +68,18 @@ fn clean_up_on_interrupt() {
 fn main() -> ExitCode {
     let command = Arguments::parse().command;
     // Only these save files.
-    if matches!(command, Command::Convert(_) | Command::Export(_)) {
+    if matches!(
+        command,
+        Command::Convert(_) | Command::Export(_) | Command::Extract(_)
+    ) {
         clean_up_on_interrupt();
     }
     let outcome = match command {
         Command::Convert(command) => command.run(),
         Command::Info(command) => command.run(),
+        Command::Tree(command) => command.run(),
+        Command::Show(command) => command.run(),
+        Command::Extract(command) => command.run(),
         Command::Validate(command) => command.run(),
         Command::Diff(command) => command.run(),
         Command::Export(command) => command.run(),

@@ -63,12 +63,12 @@ pub fn error(message: impl Display) {
     tell(ERROR, "error", message);
 }
 
+pub fn warning(message: impl Display) {
+    tell(WARNING, "warning", message);
+}
+
 pub fn warnings(path: &Path, warnings: &[Warning]) {
-    for warning in warnings {
-        tell(
-            WARNING,
-            "warning",
-            format_args!("{}: {warning}", shown(path)),
-        );
+    for found in warnings {
+        warning(format_args!("{}: {found}", shown(path)));
     }
 }

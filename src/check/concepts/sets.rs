@@ -3,45 +3,18 @@
 
 use super::predefined::may_be;
 use crate::check::{Finding, FindingKind};
-use crate::model::{Instance, Model, Typed, Value};
+use crate::model::{Instance, Model};
+use crate::schema::Entity;
 use crate::schema::usage::{self, MemberTemplate, SetTemplate, occurrence_of};
-use crate::schema::{Entity, Release};
 use crate::text::{Quoted, alternatives, suggestion};
 use foldhash::{HashMap, HashSet};
-
-/// The attributes that hold the values of a property, whatever its kind.
-const VALUE_ATTRIBUTES: [&str; 6] = [
-    "NominalValue",
-    "EnumerationValues",
-    "ListValues",
-    "LowerBoundValue",
-    "UpperBoundValue",
-    "SetPointValue",
-];
-
-/// The releases whose templates count. One with none of its own gets those on both sides of it, and
-/// is at fault only if it fits neither. IFC2X3 has no quantity sets, but exporters borrow IFC4's.
-fn sources(release: Release, name: &str) -> Vec<Release> {
-    match release {
-        Release::Ifc2x3 if name.starts_with("Qto_") => vec![Release::Ifc4],
-        Release::Ifc4Final | Release::Ifc4Add1 => vec![Release::Ifc4, Release::Ifc2x3],
-        Release::Ifc4x1 | Release::Ifc4x2 => vec![Release::Ifc4, Release::Ifc4x3],
-        _ => vec![release],
-    }
-}
 
 /// `None` unless the name claims to be a standard one. There are no templates if it is not.
 fn templates(set: Instance<'_>) -> Option<(&str, Vec<&'static SetTemplate>)> {
     let name = set
         .name()
         .filter(|name| name.starts_with("Pset_") || name.starts_with("Qto_"))?;
-    Some((
-        name,
-        sources(set.model.release(), name)
-            .into_iter()
-            .filter_map(|release| usage::set_named(release, name))
-            .collect(),
-    ))
+    Some((name, usage::templates_named(set.model.release(), name)))
 }
 
 #[derive(Default)]
@@ -97,7 +70,7 @@ impl<'m> Checker<'m> {
     fn unknown_set(&mut self, set: Instance<'m>, name: &'m str) {
         let release = set.model.release();
         let hint = self.suggestions.entry((name, "")).or_insert_with(|| {
-            let known = usage::sets_of(sources(release, name)[0]);
+            let known = usage::sets_of(usage::template_sources(release, name)[0]);
             suggestion(name, known.iter().map(|template| template.name))
         });
         let sentence = format!(
@@ -177,15 +150,8 @@ fn applies(target: &str, object: Instance<'_>) -> bool {
 
 /// What the member must be and is not, if anything.
 fn fault(member: Instance<'_>, template: &MemberTemplate) -> Option<String> {
-    let entity = match template.kind? {
-        "COMPLEX" => "IfcComplexProperty".to_owned(),
-        kind @ ("SINGLE" | "ENUMERATED" | "BOUNDED" | "LIST" | "TABLE" | "REFERENCE") => {
-            format!("IfcProperty{kind}Value")
-        }
-        kind => format!("IfcQuantity{kind}"),
-    };
-    let wanted = member.model.release().entity(&entity)?;
-    let values = typed_values(member);
+    let wanted = template.entity(member.model.release())?;
+    let values = member.typed_values();
     let is_outside = |text: &&str| {
         let is_listed = template
             .values
@@ -217,19 +183,4 @@ fn fault(member: Instance<'_>, template: &MemberTemplate) -> Option<String> {
         .map(|typed| typed.type_name())
         .find(|name| !fits(name))?;
     Some(format!("an {declared}, but is an {name}"))
-}
-
-fn typed_values(member: Instance<'_>) -> Vec<Typed<'_>> {
-    let typed = |value| match value {
-        Value::Typed(typed) => Some(typed),
-        _ => None,
-    };
-    let mut values = Vec::new();
-    for value in VALUE_ATTRIBUTES.iter().filter_map(|name| member.get(name)) {
-        match value {
-            Value::List(items) => values.extend(items.filter_map(typed)),
-            single => values.extend(typed(single)),
-        }
-    }
-    values
 }

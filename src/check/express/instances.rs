@@ -4,6 +4,8 @@ use super::evaluator::{Evaluator, Verdict};
 use crate::check::finding::{Finding, FindingKind};
 use crate::model::tape::{Item, Stored, key};
 use crate::model::{Model, Value};
+use crate::schema::Release;
+use crate::schema::release::PerRelease;
 use crate::schema::rules::{Program, Rule};
 use crate::schema::tables::{EntityId, InverseRow, MAX_ATTRIBUTES, Tables, TypeId};
 use crate::text::allowed;
@@ -11,6 +13,9 @@ use std::sync::OnceLock;
 
 /// How many members a finding on an inverse names.
 const MEMBERS_SHOWN: usize = 3;
+
+/// In place of an index, for a value that no instance has yet.
+pub(super) const NO_INSTANCE: u32 = u32::MAX;
 
 /// What there is to check on each entity and type, with all that it inherits. The threads share it.
 pub(super) struct Plans {
@@ -28,8 +33,14 @@ struct Plan {
 }
 
 impl Plans {
-    pub fn new(tables: &'static Tables) -> Self {
-        let program = Program::of(tables.release);
+    pub fn of(release: Release) -> &'static Self {
+        static ALL: PerRelease<Plans> = PerRelease::new();
+        ALL.get(release, Self::new)
+    }
+
+    fn new(release: Release) -> Self {
+        let tables = release.tables();
+        let program = Program::of(release);
         let rules_of = |id| {
             let lineage = tables.type_lineage(id);
             lineage.flat_map(|id| program.type_rules.of(id)).collect()
@@ -181,9 +192,15 @@ impl<'m> Checker<'m> {
 
     #[cold]
     pub fn add(&mut self, kind: FindingKind, rule: String, index: u32, sentence: &str) {
-        let instance = self.model.at(index);
         self.findings
-            .push(Finding::new(kind, rule, instance, sentence));
+            .push(self.finding(kind, rule, index, sentence));
+    }
+
+    fn finding(&self, kind: FindingKind, rule: String, index: u32, sentence: &str) -> Finding {
+        match index {
+            NO_INSTANCE => Finding::general(kind, Some(rule), sentence.into()),
+            _ => Finding::new(kind, rule, self.model.at(index), sentence),
+        }
     }
 
     #[cold]
@@ -196,14 +213,14 @@ impl<'m> Checker<'m> {
         verdict: Verdict,
     ) {
         let finding = |kind, sentence: &str| {
-            Finding::new(
+            self.finding(
                 kind,
-                rule.name.to_owned(),
-                self.model.at(index),
-                format_args!("{context}{sentence}"),
+                rule.name.into(),
+                index,
+                &format!("{context}{sentence}"),
             )
         };
-        self.findings.push(match verdict {
+        let finding = match verdict {
             Verdict::Passed => return,
             Verdict::Failed(sentence) => finding(kind, &sentence),
             // Only a warning, as the value itself is an error already.
@@ -216,6 +233,7 @@ impl<'m> Checker<'m> {
                 FindingKind::NotEvaluated,
                 "the rule follows references that never end, so it could not be evaluated; look for a cycle",
             ),
-        });
+        };
+        self.findings.push(finding);
     }
 }

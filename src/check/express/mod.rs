@@ -16,10 +16,12 @@ pub(super) mod reading;
 mod unique;
 mod values;
 
-use super::finding::Finding;
-use crate::model::Model;
+use super::finding::{Finding, Severity};
+use crate::model::tape::Stored;
+use crate::model::{Instance, Model};
 use crate::parallel;
-use instances::{Checker, Plans};
+use crate::schema::tables::AttributeRow;
+use instances::{Checker, NO_INSTANCE, Plans};
 use std::convert::Infallible;
 use std::ops::Range;
 
@@ -30,7 +32,7 @@ enum Job {
 }
 
 pub(super) fn findings(model: &Model) -> Vec<Finding> {
-    let plans = Plans::new(model.tables);
+    let plans = Plans::of(model.release());
     let mut jobs: Vec<_> = model.store.batches().into_iter().map(Job::Batch).collect();
     jobs.push(Job::GlobalRules);
     // The first batch builds the index of inverses, which every other batch must wait for. The
@@ -52,6 +54,26 @@ pub(super) fn findings(model: &Model) -> Vec<Finding> {
         findings.extend(found);
         Ok::<_, Infallible>(())
     };
-    let Ok(()) = parallel::in_order(&jobs, || Checker::new(model, &plans), work, keep);
+    let Ok(()) = parallel::in_order(&jobs, || Checker::new(model, plans), work, keep);
     findings
+}
+
+/// The errors of one instance, apart from those that take a search of the whole model.
+pub(crate) fn errors_of(instance: Instance<'_>) -> Vec<Finding> {
+    let mut checker = Checker::new(instance.model, Plans::of(instance.model.release()));
+    checker.instance(instance.index);
+    let mut findings = checker.findings;
+    findings.retain(|finding| finding.severity == Severity::Error);
+    findings
+}
+
+/// What would be wrong with `value` in an attribute, as a sentence without its full stop.
+pub(crate) fn fault_in(
+    model: &Model,
+    attribute: &'static AttributeRow,
+    value: Stored<'_>,
+) -> Option<String> {
+    let mut checker = Checker::new(model, Plans::of(model.release()));
+    checker.attribute(NO_INSTANCE, attribute, value);
+    Some(checker.findings.into_iter().next()?.message)
 }

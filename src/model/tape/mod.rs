@@ -43,7 +43,8 @@
 //!
 //! A string is its length (1) and then UTF-8. From 255 bytes on, it is 255, the length (4) and UTF-8.
 //! A list states its size so that it can be stepped over, and a plain list holds no reference, so
-//! linking never looks inside one. That spares it most of a model's geometry.
+//! linking never looks inside one. That spares it most of a model's geometry. A list that is being
+//! [edited](super::long_lists) has spare `UNSET` bytes after its items, so only its count says where they end.
 //!
 //! `IFCCARTESIANPOINT((0.,-1.5))` is this record:
 //!

@@ -2,15 +2,23 @@
 
 use std::borrow::Cow;
 
-pub(super) type Column = &'static str;
+#[derive(Clone)]
+pub(super) struct Column {
+    pub name: Cow<'static, str>,
+    pub is_numeric: bool,
+}
 
-/// Every other column is text.
-#[cfg(feature = "parquet")]
-pub(super) fn is_numeric(column: Column) -> bool {
-    matches!(
-        column,
-        "number" | "si_number" | "position" | "thickness" | "si_thickness" | "fraction"
-    )
+impl Column {
+    /// One of those that are listed here.
+    pub fn fixed(name: &'static str) -> Self {
+        Self {
+            name: name.into(),
+            is_numeric: matches!(
+                name,
+                "number" | "si_number" | "position" | "thickness" | "si_thickness" | "fraction"
+            ),
+        }
+    }
 }
 
 /// A cell of a numeric column is never text, and no other is a number: Parquet relies on that.
@@ -22,6 +30,14 @@ pub(super) enum Cell<'m> {
 }
 
 impl Cell<'_> {
+    pub fn into_owned(self) -> Cell<'static> {
+        match self {
+            Self::Null => Cell::Null,
+            Self::Text(text) => Cell::Text(text.into_owned().into()),
+            Self::Number(number) => Cell::Number(number),
+        }
+    }
+
     /// No format has an infinite number, so that is null.
     pub fn number(number: Option<f64>) -> Self {
         number
@@ -36,7 +52,7 @@ impl<'m, T: Into<Cow<'m, str>>> From<Option<T>> for Cell<'m> {
     }
 }
 
-pub(super) const ELEMENTS: &[Column] = &[
+pub(super) const ELEMENTS: &[&str] = &[
     "file",
     "id",
     "global_id",
@@ -55,7 +71,7 @@ pub(super) const ELEMENTS: &[Column] = &[
     "classifications",
 ];
 
-pub(super) const PROPERTIES: &[Column] = &[
+pub(super) const PROPERTIES: &[&str] = &[
     "file",
     "id",
     "global_id",
@@ -72,7 +88,7 @@ pub(super) const PROPERTIES: &[Column] = &[
     "si_number",
 ];
 
-pub(super) const MATERIALS: &[Column] = &[
+pub(super) const MATERIALS: &[&str] = &[
     "file",
     "id",
     "global_id",
@@ -101,7 +117,7 @@ pub(super) const MATERIALS: &[Column] = &[
     "si_number",
 ];
 
-pub(super) const RELATIONS: &[Column] = &[
+pub(super) const RELATIONS: &[&str] = &[
     "file",
     "id",
     "global_id",
@@ -113,4 +129,15 @@ pub(super) const RELATIONS: &[Column] = &[
     "related_id",
     "related_global_id",
     "related_entity",
+];
+
+/// A column for each property follows these.
+pub(super) const SCHEDULE: &[&str] = &[
+    "file",
+    "id",
+    "global_id",
+    "entity",
+    "name",
+    "type",
+    "storey",
 ];

@@ -1,8 +1,9 @@
 //! Models as flat tables, in CSV, JSON Lines or Parquet.
 //!
 //! `columns` names each table's columns. `source` turns a batch of instances into the cells of `rows`,
-//! through a module for each table: `elements`, `properties`, `materials` and `relations`. Then `text` or
-//! `parquet` encodes the cells. Batches are made and encoded in parallel, and written in order.
+//! through a module for each table: `elements`, `properties`, `materials`, `relations` and `schedule`.
+//! Then `sink` has `text` or `parquet` encode the cells. Batches are made and encoded in parallel, and
+//! written in order.
 
 mod columns;
 mod elements;
@@ -12,22 +13,28 @@ mod parquet;
 mod properties;
 mod relations;
 mod rows;
+mod schedule;
+mod sink;
 mod source;
 mod text;
 
+pub use sink::TableFormat;
+
 use crate::atomic::replace_file;
-use crate::error::{Error, ErrorKind, Result};
-use crate::model::Model;
+use crate::error::{Error, Result};
 use crate::model::warning::{Warning, Warnings};
+use crate::model::{Id, Model};
 use crate::parallel;
-use columns::{Cell, Column};
-use source::Source;
+use columns::Column;
+use schedule::Schedule;
+use sink::{Sink, encode};
+use source::{Scope, Source};
 use std::fmt;
 use std::io::{BufWriter, Write};
 use std::ops::Range;
 use std::path::Path;
 
-/// A flat view of models. Its columns are the same for every release; `docs/pipelines.md` lists them.
+/// A flat view of models. Its columns do not depend on the release; `docs/pipelines.md` lists them.
 ///
 /// ```
 /// use ifcxml::{Model, Table, TableFormat};
@@ -50,30 +57,11 @@ pub enum Table {
     Relations,
     /// One row for each object and layer, profile, constituent or material, and one for each property of those.
     Materials,
+    /// One row for each object, and one column for each property or quantity.
+    Schedule,
 }
 
-/// A way to write a [`Table`].
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, strum::EnumString)]
-#[strum(ascii_case_insensitive)]
-#[non_exhaustive]
-pub enum TableFormat {
-    /// Comma-separated, in UTF-8, with a header row.
-    Csv,
-    /// One JSON object a line.
-    #[strum(serialize = "jsonl", serialize = "ndjson")]
-    JsonLines,
-    /// Apache Parquet. Writing it needs the `parquet` feature.
-    Parquet,
-}
-
-impl TableFormat {
-    /// The format that a file name's extension stands for, in any letter case.
-    pub fn from_path(path: impl AsRef<Path>) -> Option<Self> {
-        path.as_ref().extension()?.to_str()?.parse().ok()
-    }
-}
-
-/// A table being written. It holds no more than one group of rows at a time.
+/// A table being written. It holds no more than one group of rows at a time, unless it is a schedule.
 ///
 /// ```
 /// use ifcxml::{Model, Table, TableFormat};
@@ -91,35 +79,23 @@ pub struct TableWriter<'w> {
     includes_types: bool,
     rows: usize,
     warnings: Warnings,
-    sink: Sink<'w>,
+    output: Output<'w>,
 }
 
-enum Sink<'w> {
-    Text(TableFormat, &'w mut (dyn Write + Send)),
-    #[cfg(feature = "parquet")]
-    Parquet(Box<parquet::Writer<'w>>),
-}
-
-/// The rows of one batch of instances, ready for the sink.
-enum Encoded {
-    Text(Vec<u8>),
-    #[cfg(feature = "parquet")]
-    Parquet(Vec<parquet::Values>),
-}
-
-struct Batch {
-    rows: usize,
-    encoded: Result<Encoded>,
-    warnings: Warnings,
+enum Output<'w> {
+    Rows(Vec<Column>, Sink<'w>),
+    /// A schedule's columns are known only once it has all its rows.
+    Schedule(Schedule, TableFormat, &'w mut (dyn Write + Send)),
 }
 
 impl Table {
-    fn columns(self) -> &'static [Column] {
+    fn columns(self) -> &'static [&'static str] {
         match self {
             Self::Elements => columns::ELEMENTS,
             Self::Properties => columns::PROPERTIES,
             Self::Materials => columns::MATERIALS,
             Self::Relations => columns::RELATIONS,
+            Self::Schedule => columns::SCHEDULE,
         }
     }
 
@@ -165,29 +141,21 @@ impl Table {
 
 impl<'w> TableWriter<'w> {
     fn new(table: Table, format: TableFormat, out: &'w mut (dyn Write + Send)) -> Result<Self> {
-        let sink = match format {
-            #[cfg(feature = "parquet")]
-            TableFormat::Parquet => {
-                Sink::Parquet(Box::new(parquet::Writer::new(table.columns(), out)?))
+        let output = match table {
+            Table::Schedule => Output::Schedule(Schedule::default(), format, out),
+            _ => {
+                let columns = table.columns().iter().copied().map(Column::fixed);
+                let columns: Vec<_> = columns.collect();
+                let sink = Sink::new(format, &columns, out)?;
+                Output::Rows(columns, sink)
             }
-            #[cfg(not(feature = "parquet"))]
-            TableFormat::Parquet => {
-                return Err(failure(
-                    "this build has no Parquet; turn on the `parquet` feature",
-                ));
-            }
-            TableFormat::Csv => {
-                out.write_all(text::csv_header(table.columns()).as_bytes())?;
-                Sink::Text(format, out)
-            }
-            TableFormat::JsonLines => Sink::Text(format, out),
         };
         Ok(Self {
             table,
             includes_types: false,
             rows: 0,
             warnings: Warnings::default(),
-            sink,
+            output,
         })
     }
 
@@ -216,67 +184,89 @@ impl<'w> TableWriter<'w> {
 
     /// Adds the rows of a model, with `file` in their first column, and returns how many there were.
     pub fn add(&mut self, file: &str, model: &Model) -> Result<usize> {
-        let columns = self.table.columns();
+        let scope = Scope::All {
+            includes_types: self.includes_types,
+        };
+        self.add_source(&Source::new(self.table, file, model, scope))
+    }
+
+    /// As [`add`](Self::add), for these objects or types alone. A relationship has rows for the
+    /// pairs that have one of them at either end.
+    ///
+    /// ```
+    /// use ifcxml::{Model, Selection, Table, TableFormat};
+    ///
+    /// let model = Model::open("testdata/cabin.ifc")?;
+    /// let doors = model.select(&Selection::new().entity("IfcDoor")?);
+    /// let mut csv = Vec::new();
+    /// Table::Schedule.write(TableFormat::Csv, &mut csv, |table| table.add_only("cabin", &model, doors))?;
+    /// assert!(String::from_utf8(csv).unwrap().contains(",Pset_DoorCommon.IsExternal"));
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If one of them is not in the model, or writing fails.
+    pub fn add_only(
+        &mut self,
+        file: &str,
+        model: &Model,
+        objects: impl IntoIterator<Item = impl Into<Id>>,
+    ) -> Result<usize> {
+        let indices = objects
+            .into_iter()
+            .map(|id| Ok(model.present(id.into())?.index));
+        let scope = Scope::Only(indices.collect::<Result<_>>()?);
+        self.add_source(&Source::new(self.table, file, model, scope))
+    }
+
+    fn add_source(&mut self, source: &Source<'_>) -> Result<usize> {
+        let batches = source.model.store.batches();
         let before = self.rows;
-        let source = Source::new(self.table, file, model, self.includes_types);
-        let format = self.sink.format();
-        let make = |(): &mut (), instances: &Range<u32>| {
-            let rows = source.rows(instances.clone());
-            Batch {
-                rows: rows.cells.len() / columns.len(),
-                encoded: encode(format, columns, &rows.cells),
-                warnings: rows.warnings,
+        let mut count = |rows, warnings| {
+            self.rows += rows;
+            self.warnings.append(warnings);
+        };
+        match &mut self.output {
+            Output::Rows(columns, sink) => {
+                let format = sink.format();
+                let make = |(): &mut (), instances: &Range<u32>| {
+                    let rows = source.rows(instances.clone());
+                    let encoded = encode(format, columns, &rows.cells);
+                    (rows.cells.len() / columns.len(), rows.warnings, encoded)
+                };
+                parallel::in_order(
+                    &batches,
+                    || (),
+                    make,
+                    |(rows, warnings, encoded)| {
+                        count(rows, warnings);
+                        sink.append(encoded?)
+                    },
+                )?;
             }
-        };
-        let take = |batch: Batch| {
-            self.rows += batch.rows;
-            self.warnings.append(batch.warnings);
-            self.sink.append(batch.encoded?)
-        };
-        parallel::in_order(&model.store.batches(), || (), make, take)?;
+            Output::Schedule(schedule, ..) => {
+                let make = |(): &mut (), instances: &Range<u32>| source.rows(instances.clone());
+                parallel::in_order(
+                    &batches,
+                    || (),
+                    make,
+                    |mut rows| {
+                        count(rows.entries.len(), std::mem::take(&mut rows.warnings));
+                        schedule.add(rows);
+                        Ok::<_, Error>(())
+                    },
+                )?;
+            }
+        }
         Ok(self.rows - before)
     }
 
     fn finish(self) -> Result<()> {
-        match self.sink {
-            Sink::Text(..) => Ok(()),
-            #[cfg(feature = "parquet")]
-            Sink::Parquet(writer) => writer.finish(),
+        match self.output {
+            Output::Rows(_, sink) => sink.finish(),
+            Output::Schedule(schedule, format, out) => schedule.write(format, out),
         }
     }
-}
-
-impl Sink<'_> {
-    fn format(&self) -> TableFormat {
-        match self {
-            Self::Text(format, _) => *format,
-            #[cfg(feature = "parquet")]
-            Self::Parquet(_) => TableFormat::Parquet,
-        }
-    }
-
-    fn append(&mut self, encoded: Encoded) -> Result<()> {
-        match (self, encoded) {
-            (Self::Text(_, out), Encoded::Text(bytes)) => Ok(out.write_all(&bytes)?),
-            #[cfg(feature = "parquet")]
-            (Self::Parquet(writer), Encoded::Parquet(values)) => writer.append(values),
-            #[cfg(feature = "parquet")]
-            _ => Err(failure("the rows are not in the table's format")),
-        }
-    }
-}
-
-fn encode(format: TableFormat, columns: &[Column], cells: &[Cell<'_>]) -> Result<Encoded> {
-    Ok(match format {
-        #[cfg(feature = "parquet")]
-        TableFormat::Parquet => Encoded::Parquet(parquet::by_column(columns, cells)),
-        TableFormat::Csv => Encoded::Text(text::csv(columns, cells).map_err(failure)?),
-        _ => Encoded::Text(text::json_lines(columns, cells).map_err(failure)?),
-    })
-}
-
-fn failure(reason: impl fmt::Display) -> Error {
-    Error::new(ErrorKind::Io, format!("cannot write the table: {reason}"))
 }
 
 impl fmt::Debug for TableWriter<'_> {

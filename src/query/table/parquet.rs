@@ -2,19 +2,21 @@
 //!
 //! Parquet stores a group of rows column after column, so batches are held until they make up a group.
 
-use super::columns::{Cell, Column, is_numeric};
+use super::columns::{Cell, Column};
 use crate::error::{Error, Result};
 use bytes::Bytes;
-use parquet::basic::Compression;
+use parquet::basic::{Compression, LogicalType, Repetition, Type as Physical};
 use parquet::data_type::{ByteArray, ByteArrayType, DoubleType};
 use parquet::errors::ParquetError;
 use parquet::file::properties::WriterProperties;
 use parquet::file::writer::{SerializedColumnWriter, SerializedFileWriter};
-use parquet::schema::parser::parse_message_type;
+use parquet::schema::types::Type;
 use std::io::Write;
+use std::sync::Arc;
 
-/// A group is written once it has this many, which bounds the memory.
+/// A group is written once it has this many of either, which bounds the memory.
 const ROWS_PER_GROUP: usize = 1 << 17;
+const CELLS_PER_GROUP: usize = 1 << 24;
 
 /// Part of one column.
 #[derive(Default)]
@@ -28,7 +30,7 @@ pub(super) struct Values {
 }
 
 pub(super) struct Writer<'w> {
-    columns: &'static [Column],
+    columns: Vec<Column>,
     file: SerializedFileWriter<&'w mut (dyn Write + Send)>,
     /// The batches of the row group being gathered.
     batches: Vec<Vec<Values>>,
@@ -40,8 +42,8 @@ fn failure(error: ParquetError) -> Error {
     match error {
         ParquetError::External(cause) => cause
             .downcast::<std::io::Error>()
-            .map_or_else(super::failure, |cause| (*cause).into()),
-        other => super::failure(other),
+            .map_or_else(super::sink::failure, |cause| (*cause).into()),
+        other => super::sink::failure(other),
     }
 }
 
@@ -67,11 +69,11 @@ pub(super) fn by_column(columns: &[Column], cells: &[Cell<'_>]) -> Vec<Values> {
 impl Values {
     fn write(
         self,
-        name: Column,
+        is_numeric: bool,
         column: &mut SerializedColumnWriter<'_>,
     ) -> parquet::errors::Result<()> {
         let levels = Some(&self.levels[..]);
-        if is_numeric(name) {
+        if is_numeric {
             column
                 .typed::<DoubleType>()
                 .write_batch(&self.numbers, levels, None)?;
@@ -92,26 +94,27 @@ impl Values {
 }
 
 impl<'w> Writer<'w> {
-    pub fn new(columns: &'static [Column], out: &'w mut (dyn Write + Send)) -> Result<Self> {
-        let field = |name: &Column| {
-            if is_numeric(name) {
-                format!("OPTIONAL DOUBLE {name};")
-            } else {
-                format!("OPTIONAL BYTE_ARRAY {name} (STRING);")
-            }
+    pub fn new(columns: &[Column], out: &'w mut (dyn Write + Send)) -> Result<Self> {
+        let field = |column: &Column| {
+            let field = match column.is_numeric {
+                true => Type::primitive_type_builder(&column.name, Physical::DOUBLE),
+                false => Type::primitive_type_builder(&column.name, Physical::BYTE_ARRAY)
+                    .with_logical_type(Some(LogicalType::String)),
+            };
+            let field = field.with_repetition(Repetition::OPTIONAL).build();
+            field.map(Arc::new).map_err(failure)
         };
-        let schema = parse_message_type(&format!(
-            "message ifcxml {{ {} }}",
-            columns.iter().map(field).collect::<String>()
-        ))
-        .map_err(failure)?;
+        let schema = Type::group_type_builder("ifcxml")
+            .with_fields(columns.iter().map(field).collect::<Result<_>>()?)
+            .build()
+            .map_err(failure)?;
         let properties = WriterProperties::builder()
             .set_compression(Compression::SNAPPY)
             .build();
         let file =
             SerializedFileWriter::new(out, schema.into(), properties.into()).map_err(failure)?;
         Ok(Self {
-            columns,
+            columns: columns.to_vec(),
             file,
             batches: Vec::new(),
             rows: 0,
@@ -122,7 +125,7 @@ impl<'w> Writer<'w> {
         let rows = batch.first().map_or(0, |values| values.levels.len());
         self.batches.extend((rows > 0).then_some(batch));
         self.rows += rows;
-        if self.rows >= ROWS_PER_GROUP {
+        if self.rows >= ROWS_PER_GROUP || self.rows * self.columns.len() >= CELLS_PER_GROUP {
             self.write_group().map_err(failure)
         } else {
             Ok(())
@@ -133,12 +136,12 @@ impl<'w> Writer<'w> {
         let mut batches = std::mem::take(&mut self.batches);
         let mut group = self.file.next_row_group()?;
         self.rows = 0;
-        for (at, name) in self.columns.iter().enumerate() {
+        for (at, Column { is_numeric, .. }) in self.columns.iter().enumerate() {
             let Some(mut column) = group.next_column()? else {
                 break;
             };
             for batch in &mut batches {
-                std::mem::take(&mut batch[at]).write(name, &mut column)?;
+                std::mem::take(&mut batch[at]).write(*is_numeric, &mut column)?;
             }
             column.close()?;
         }

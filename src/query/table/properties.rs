@@ -107,19 +107,8 @@ pub(super) fn property_cells<'s>(
     warnings: &mut Warnings,
 ) -> [Cell<'s>; 8] {
     let value = property.value();
-    let value_type = value_type(property, &value);
-    let number = match &value {
-        PropertyValue::Single(value)
-        | PropertyValue::Bounded {
-            set_point: value, ..
-        } => value.as_f64(),
-        PropertyValue::Enumerated(values) | PropertyValue::List(values)
-            if let [only] = &values[..] =>
-        {
-            only.as_f64()
-        }
-        _ => None,
-    };
+    let value_type = property.value_type(&value);
+    let number = value.number();
     let unit = owner.units.of_property(property, value_type, &owner.scope);
     let name = || format!("{}.{}", property.set_name(), property.name());
     let [number, unit, si_number] = owner.with_unit(number, unit, &name, warnings);
@@ -146,34 +135,6 @@ fn kind(property: &Property<'_>, value: &PropertyValue<'_>) -> &'static str {
         (_, "IfcComplexProperty" | "IfcPhysicalComplexQuantity") => "complex",
         _ if property.is_attribute() => "attribute",
         _ => "quantity",
-    }
-}
-
-/// The type of its first value, or where a value carries none, that of its attribute.
-fn value_type(property: &Property<'_>, value: &PropertyValue<'_>) -> Option<&'static str> {
-    let typical = match value {
-        PropertyValue::Single(value) => value,
-        PropertyValue::Enumerated(values) | PropertyValue::List(values) => values.first()?,
-        PropertyValue::Bounded {
-            lower,
-            upper,
-            set_point,
-        } => [lower, upper, set_point]
-            .into_iter()
-            .find(|value| !value.is_unset())?,
-        PropertyValue::Table { defined, .. } => defined.first()?,
-    };
-    match typical {
-        Value::Typed(typed) => Some(typed.type_name()),
-        Value::Instance(instance) => Some(instance.entity().name()),
-        Value::Unset => None,
-        _ => property
-            .instance()
-            .entity()
-            .attributes()
-            .nth(property.value_position()?)?
-            .value_type()
-            .name(),
     }
 }
 
@@ -204,7 +165,7 @@ fn text<'m>(value: &PropertyValue<'m>) -> Option<Cow<'m, str>> {
     Some(json.to_string().into())
 }
 
-fn as_text<'m>(value: &Value<'m>) -> Option<Cow<'m, str>> {
+pub(super) fn as_text<'m>(value: &Value<'m>) -> Option<Cow<'m, str>> {
     match value.untyped() {
         Value::Unset => None,
         Value::Dangling(id) => Some(id),

@@ -5,7 +5,11 @@ use crate::model::Instance;
 use crate::query::relations::Relation;
 
 /// A relationship that has lost an end still has its rows, with null there.
-pub(super) fn relation_rows<'s>(relationship: Instance<'s>, rows: &mut Rows<'s>) {
+pub(super) fn relation_rows<'s>(
+    relationship: Instance<'s>,
+    is_wanted: &dyn Fn(Option<Instance<'_>>) -> bool,
+    rows: &mut Rows<'s>,
+) {
     let Some(relation) = Relation::of(relationship.model.tables, relationship.entity_id()) else {
         return;
     };
@@ -18,7 +22,10 @@ pub(super) fn relation_rows<'s>(relationship: Instance<'s>, rows: &mut Rows<'s>)
         }
     });
     for relating in relating {
-        for related in &related {
+        for related in related
+            .iter()
+            .filter(|related| is_wanted(relating) || is_wanted(**related))
+        {
             rows.push(identity(relating).into_iter().chain(identity(*related)));
         }
     }

@@ -5,11 +5,16 @@ use crate::model::Instance;
 use crate::model::warning::Warnings;
 use serde_json::Value as Json;
 
+/// A cell of a schedule, with the name of its column.
+pub(super) type Entry<'s> = (String, Cell<'s>);
+
 /// The rows of one batch of instances.
 #[derive(Default)]
 pub(super) struct Rows<'s> {
     /// Row after row.
     pub cells: Vec<Cell<'s>>,
+    /// For each row of a schedule, its properties.
+    pub entries: Vec<Vec<Entry<'s>>>,
     pub warnings: Warnings,
     /// The cells that each row of the current instance starts with.
     start: Vec<Cell<'s>>,

@@ -6,11 +6,13 @@ use super::materials::material_rows;
 use super::properties::property_rows;
 use super::relations::relation_rows;
 use super::rows::Rows;
-use crate::model::Model;
+use super::schedule::schedule_row;
+use crate::model::{Instance, Model};
 use crate::query::materials::MaterialFacts;
 use crate::query::relations::Relation;
 use crate::query::units::Units;
 use crate::schema::Entity;
+use foldhash::HashSet;
 use std::ops::Range;
 
 /// What a table needs to know of the model as a whole.
@@ -19,19 +21,42 @@ enum Facts<'m> {
     Properties(Units<'m>),
     Relations,
     Materials(MaterialFacts<'m>, Units<'m>),
+    Schedule(Units<'m>),
+}
+
+/// The objects that a table is about.
+pub(super) enum Scope {
+    All { includes_types: bool },
+    Only(HashSet<u32>),
+}
+
+impl Scope {
+    fn has(&self, object: Instance<'_>) -> bool {
+        match self {
+            Self::All { .. } => true,
+            Self::Only(indices) => indices.contains(&object.index),
+        }
+    }
 }
 
 /// One model, made ready for one table. The threads that make its rows share it.
 pub(super) struct Source<'m> {
     file: &'m str,
-    model: &'m Model,
+    pub model: &'m Model,
+    scope: Scope,
     /// For each entity, whether its instances have rows.
     has_rows: Vec<bool>,
     facts: Facts<'m>,
 }
 
 impl<'m> Source<'m> {
-    pub fn new(table: Table, file: &'m str, model: &'m Model, includes_types: bool) -> Self {
+    pub fn new(table: Table, file: &'m str, model: &'m Model, scope: Scope) -> Self {
+        let includes_types = !matches!(
+            scope,
+            Scope::All {
+                includes_types: false
+            }
+        );
         let has_rows = |id| {
             let entity = Entity {
                 release: model.release(),
@@ -49,6 +74,7 @@ impl<'m> Source<'m> {
             Table::Elements => Facts::Elements,
             Table::Properties => Facts::Properties(Units::new(model)),
             Table::Relations => Facts::Relations,
+            Table::Schedule => Facts::Schedule(Units::new(model)),
             Table::Materials => {
                 let units = Units::new(model);
                 Facts::Materials(MaterialFacts::new(model, &units), units)
@@ -57,6 +83,7 @@ impl<'m> Source<'m> {
         Self {
             file,
             model,
+            scope,
             has_rows: model.tables.entity_ids().map(has_rows).collect(),
             facts,
         }
@@ -72,9 +99,17 @@ impl<'m> Source<'m> {
         for instance in instances.filter(|instance| self.has_rows[instance.entity_id().index()]) {
             rows.begin(self.file, instance);
             match &self.facts {
+                Facts::Relations => {
+                    let is_wanted = |end: Option<Instance<'_>>| match &self.scope {
+                        Scope::All { .. } => true,
+                        scope => end.is_some_and(|end| scope.has(end)),
+                    };
+                    relation_rows(instance, &is_wanted, &mut rows);
+                }
+                _ if !self.scope.has(instance) => {}
+                Facts::Schedule(units) => schedule_row(instance, units, &mut rows),
                 Facts::Elements => rows.push(element(instance)),
                 Facts::Properties(units) => property_rows(instance, units, &mut rows),
-                Facts::Relations => relation_rows(instance, &mut rows),
                 Facts::Materials(facts, units) => material_rows(instance, units, facts, &mut rows),
             }
         }

@@ -3,9 +3,10 @@
 use super::columns::{Cell, Column};
 use crate::model::number::{parse_real, print_real};
 
-/// No column's name needs quoting, in CSV or in JSON.
-pub(super) fn csv_header(columns: &[Column]) -> String {
-    columns.join(",") + "\n"
+/// A schedule's names come from the model, so they are guarded like any other text.
+pub(super) fn csv_header(columns: &[Column]) -> csv::Result<Vec<u8>> {
+    let names = columns.iter().map(|column| Some(&*column.name).into());
+    csv(columns, &Vec::from_iter(names))
 }
 
 /// Whether a spreadsheet would run this text. A negative number is safe.
@@ -47,11 +48,18 @@ pub(super) fn csv(columns: &[Column], cells: &[Cell<'_>]) -> csv::Result<Vec<u8>
 
 pub(super) fn json_lines(columns: &[Column], cells: &[Cell<'_>]) -> serde_json::Result<Vec<u8>> {
     let mut out = Vec::new();
+    if cells.is_empty() {
+        return Ok(out);
+    }
+    let keys = columns
+        .iter()
+        .map(|column| serde_json::to_vec(&column.name));
+    let keys = keys.collect::<Result<Vec<_>, _>>()?;
     for row in cells.chunks(columns.len()) {
-        for (at, (column, cell)) in columns.iter().zip(row).enumerate() {
-            out.extend_from_slice(if at == 0 { b"{\"" } else { b",\"" });
-            out.extend_from_slice(column.as_bytes());
-            out.extend_from_slice(b"\":");
+        for (at, (key, cell)) in keys.iter().zip(row).enumerate() {
+            out.push(if at == 0 { b'{' } else { b',' });
+            out.extend_from_slice(key);
+            out.push(b':');
             match cell {
                 Cell::Null => out.extend_from_slice(b"null"),
                 Cell::Text(text) => serde_json::to_writer(&mut out, text)?,

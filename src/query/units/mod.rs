@@ -3,36 +3,60 @@
 //! A value's own unit counts first. Otherwise it has that of the project or library that its object
 //! belongs to. Where the file does not say which that is and the candidates disagree, there is no answer.
 //!
-//! This file chooses the unit, `symbol` spells it, and `si` converts it.
+//! This file chooses the unit, `symbol` spells it, and `si` converts it. `values` asks for one value
+//! at a time, on behalf of a user.
 
 mod si;
 mod symbol;
+mod values;
 
+pub(crate) use si::Scale;
 pub(crate) use symbol::symbol;
 
 use super::properties::Property;
 use super::relations::Relations;
 use crate::model::{Instance, Model, Value};
+use crate::schema::Release;
+use crate::schema::release::PerRelease;
+use crate::text::Printable;
 use foldhash::HashMap;
-use si::Scale;
 use std::borrow::Cow;
+use std::fmt;
+use std::sync::OnceLock;
 
-#[derive(Clone, Default)]
-pub(crate) struct Unit {
-    /// Such as `mm`; `None` for a ratio or a count, and for a unit that is not known.
-    pub symbol: Option<String>,
+/// A unit of measure. It prints as its symbol.
+///
+/// ```
+/// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+/// let motor = model.instances_of("IfcElectricMotor")?.next().unwrap();
+/// let power = motor.property("Pset_ElectricMotorTypeCommon", "MaximumPowerOutput").unwrap();
+/// let unit = power.unit()?.unwrap();
+/// assert_eq!((unit.symbol(), unit.kind()), (Some("W"), Some("POWERUNIT")));
+/// assert_eq!(unit.to_si(5500.0), Some(5500.0));
+/// # Ok::<(), ifcxml::Error>(())
+/// ```
+#[derive(Debug, Clone, Default)]
+pub struct Unit {
+    /// The instance that defines it; `None` for a ratio or a count, and for a unit that is not known.
+    pub(crate) index: Option<u32>,
+    kind: Option<&'static str>,
+    pub(crate) symbol: Option<String>,
     /// `None` for money, and for whatever else SI has no measure of.
-    scale: Option<Scale>,
+    pub(crate) scale: Option<Scale>,
 }
 
 /// Several units could apply, and they differ. It has their symbols.
 pub(crate) struct Ambiguous(pub Vec<String>);
 
 static UNKNOWN: Unit = Unit {
+    index: None,
+    kind: None,
     symbol: None,
     scale: None,
 };
 static PURE_NUMBER: Unit = Unit {
+    index: None,
+    kind: None,
     symbol: None,
     scale: Some(Scale::ONE),
 };
@@ -40,20 +64,48 @@ static PURE_NUMBER: Unit = Unit {
 impl Unit {
     fn new(unit: Instance<'_>) -> Self {
         Self {
+            index: Some(unit.index),
+            kind: kind_of(unit),
             symbol: symbol(unit),
             scale: Scale::of(unit),
         }
     }
 
+    /// Such as `mm`, `inch`, `kg*m3^-1` or `EUR`; `None` if its definition is faulty.
+    pub fn symbol(&self) -> Option<&str> {
+        self.symbol.as_deref()
+    }
+
+    /// What it measures, as its `UnitType` says: `LENGTHUNIT`. A currency's is `MONETARYUNIT`.
+    pub fn kind(&self) -> Option<&'static str> {
+        self.kind
+    }
+
+    /// A number of this unit in the coherent SI unit: m, m², kg, K, rad and so on. `None` for
+    /// money, and for whatever else SI has no measure of.
     pub fn to_si(&self, number: f64) -> Option<f64> {
         Some(self.scale?.apply(number)).filter(|number| number.is_finite())
     }
 
-    fn agrees_with(&self, other: &Self) -> bool {
+    pub(crate) fn agrees_with(&self, other: &Self) -> bool {
         match (self.scale, other.scale) {
             (Some(own), Some(other)) => own.agrees_with(other),
             _ => self.symbol == other.symbol,
         }
+    }
+}
+
+impl fmt::Display for Unit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&Printable(self.symbol().unwrap_or("?")).to_string())
+    }
+}
+
+/// A currency has no UnitType, so it gets the one that its measure's name gives.
+fn kind_of(unit: Instance<'_>) -> Option<&'static str> {
+    match unit.get("UnitType") {
+        Some(Value::Enumeration(kind)) => Some(kind),
+        _ => unit.get("Currency").map(|_| "MONETARYUNIT"),
     }
 }
 
@@ -64,11 +116,16 @@ enum Measure {
     PureNumber,
 }
 
-/// A project or library.
+/// A project or library. A caller may want one unit of one context, so each is read when it is asked for.
 struct Context<'m> {
     instance: Instance<'m>,
     /// By `UnitType`. A faulty file has more than one of a type.
-    units: HashMap<&'m str, Vec<Unit>>,
+    units: OnceLock<HashMap<&'static str, Vec<Assigned>>>,
+}
+
+struct Assigned {
+    index: u32,
+    unit: OnceLock<Unit>,
 }
 
 /// A place in [`Units::contexts`].
@@ -102,31 +159,47 @@ pub(crate) struct Units<'m> {
     ids: HashMap<u32, ContextId>,
     /// For whatever is tied to no context: the projects, or in a file without any, the libraries.
     default: Vec<ContextId>,
-    measures: HashMap<&'static str, Measure>,
+    measures: &'static Measures,
 }
+
+/// By the name of the type.
+type Measures = HashMap<&'static str, Measure>;
 
 fn is_project(context: Instance<'_>) -> bool {
     context.entity().name() == "IfcProject"
 }
 
+fn assigned_units(context: Instance<'_>) -> Vec<Instance<'_>> {
+    let assignment = context.target("UnitsInContext");
+    assignment.map_or_else(Vec::new, |assignment| assignment.targets("Units"))
+}
+
 impl<'m> Context<'m> {
     fn new(instance: Instance<'m>) -> Self {
-        let mut units = HashMap::<_, Vec<_>>::default();
-        for unit in instance
-            .targets("UnitsInContext")
-            .into_iter()
-            .flat_map(|assignment| assignment.targets("Units"))
-        {
-            // A currency has no UnitType, so it gets the one that its measure's name gives.
-            let kind = unit
-                .text("UnitType")
-                .or(unit.get("Currency").map(|_| "MONETARYUNIT"));
-            units
-                .entry(kind.unwrap_or_default())
-                .or_default()
-                .push(Unit::new(unit));
+        Self {
+            instance,
+            units: OnceLock::new(),
         }
-        Self { instance, units }
+    }
+
+    /// `None` if it assigns none of this `UnitType`.
+    fn units(&self, kind: &str) -> Option<impl Iterator<Item = &Unit>> {
+        let by_kind = self.units.get_or_init(|| {
+            let mut units = HashMap::<_, Vec<_>>::default();
+            for instance in assigned_units(self.instance) {
+                let namesakes = units.entry(kind_of(instance).unwrap_or_default());
+                namesakes.or_default().push(Assigned {
+                    index: instance.index,
+                    unit: OnceLock::new(),
+                });
+            }
+            units
+        });
+        let assigned = by_kind.get(kind)?.iter();
+        Some(assigned.map(|it| {
+            it.unit
+                .get_or_init(|| Unit::new(self.instance.model.at(it.index)))
+        }))
     }
 }
 
@@ -141,22 +214,41 @@ fn measure_named(type_name: &str) -> Option<Measure> {
     Some(Measure::Kind(kind.to_ascii_uppercase() + "UNIT"))
 }
 
-impl<'m> Units<'m> {
-    pub fn new(model: &'m Model) -> Self {
-        let tables = model.tables;
-        // IFC2X3 has no IfcContext, and no libraries.
-        let instances = model
-            .instances_of("IfcContext")
-            .or_else(|_| model.instances_of("IfcProject"));
-        let contexts: Vec<_> = instances.into_iter().flatten().map(Context::new).collect();
-        let has_project = contexts.iter().any(|context| is_project(context.instance));
+fn measures(release: Release) -> &'static Measures {
+    static ALL: PerRelease<Measures> = PerRelease::new();
+    ALL.get(release, |release| {
+        let tables = release.tables();
         // IfcPositiveLengthMeasure has the unit of the type that it refines.
         let measure_of = |id| {
-            tables
-                .type_lineage(id)
-                .filter_map(|id| measure_named(tables.type_row(id).name))
-                .last()
+            let lineage = tables.type_lineage(id);
+            let measures = lineage.filter_map(|id| measure_named(tables.type_row(id).name));
+            measures.last()
         };
+        let types = tables.type_ids().zip(tables.types);
+        types
+            .filter_map(|(id, row)| Some((row.name, measure_of(id)?)))
+            .collect()
+    })
+}
+
+/// The `UnitType` that the values of a defined type need, if they need a unit.
+pub(crate) fn unit_kind(release: Release, value_type: &str) -> Option<&'static str> {
+    match measures(release).get(value_type)? {
+        Measure::Kind(kind) => Some(kind),
+        Measure::PureNumber => None,
+    }
+}
+
+impl<'m> Units<'m> {
+    /// Cheap enough to be done for each value.
+    pub fn new(model: &'m Model) -> Self {
+        // IFC2X3 has no IfcContext, and no libraries.
+        let entity = match model.release() {
+            Release::Ifc2x3 => "IfcProject",
+            _ => "IfcContext",
+        };
+        let contexts: Vec<_> = model.population_of(entity).map(Context::new).collect();
+        let has_project = contexts.iter().any(|context| is_project(context.instance));
         Self {
             ids: contexts
                 .iter()
@@ -167,11 +259,7 @@ impl<'m> Units<'m> {
                 .filter(|at| is_project(contexts[*at].instance) == has_project)
                 .map(ContextId)
                 .collect(),
-            measures: tables
-                .type_ids()
-                .zip(tables.types)
-                .filter_map(|(id, row)| Some((row.name, measure_of(id)?)))
-                .collect(),
+            measures: measures(model.release()),
             contexts,
         }
     }
@@ -203,9 +291,41 @@ impl<'m> Units<'m> {
                 };
             }
         }
+        self.default_scope()
+    }
+
+    /// That of whatever is tied to no context.
+    pub fn default_scope(&self) -> Scope<'_> {
         Scope {
             contexts: self.default.as_slice().into(),
         }
+    }
+
+    /// The projects and libraries themselves.
+    pub fn contexts_in(&self, scope: &Scope<'_>) -> Vec<Instance<'m>> {
+        let contexts = scope.contexts.iter();
+        contexts.map(|id| self.context(*id).instance).collect()
+    }
+
+    /// Every unit that a value in the scope may have.
+    pub fn all_in(&self, scope: &Scope<'_>) -> Vec<Instance<'m>> {
+        let contexts = [
+            self.contexts_in(scope),
+            self.contexts_in(&self.default_scope()),
+        ];
+        contexts
+            .into_iter()
+            .flatten()
+            .flat_map(assigned_units)
+            .collect()
+    }
+
+    /// The contexts that declare a property set itself, for objects anywhere to use.
+    pub fn scope_of_set(&self, set: Instance<'m>) -> Option<Scope<'static>> {
+        let declaring = self.has_several_contexts().then(|| self.declaring(set))?;
+        (!declaring.is_empty()).then(|| Scope {
+            contexts: declaring.into(),
+        })
     }
 
     /// Those that it is in itself, or else through the nearest thing that holds it.
@@ -255,17 +375,9 @@ impl<'m> Units<'m> {
         let Some(value_type) = value_type else {
             return Ok(Cow::Borrowed(&UNKNOWN));
         };
-        // A library may declare a set itself, for objects anywhere to use.
-        if self.has_several_contexts() {
-            let declaring = self.declaring(property.property_set());
-            if !declaring.is_empty() {
-                let scope = Scope {
-                    contexts: declaring.into(),
-                };
-                return self.of_measure(value_type, &scope).map(Cow::Borrowed);
-            }
-        }
-        self.of_measure(value_type, scope).map(Cow::Borrowed)
+        let of_set = self.scope_of_set(property.property_set());
+        self.of_measure(value_type, of_set.as_ref().unwrap_or(scope))
+            .map(Cow::Borrowed)
     }
 
     /// The unit of a value that has none of its own.
@@ -296,14 +408,14 @@ impl<'m> Units<'m> {
         // Faulty libraries may declare each other.
         const MOST_LIBRARIES: usize = 16;
         // The usual case is spared the allocation below.
-        if let Some(units) = self.context(id).units.get(kind) {
+        if let Some(units) = self.context(id).units(kind) {
             return out.extend(units);
         }
         let mut pending = vec![id];
         for _ in 0..MOST_LIBRARIES {
             let Some(id) = pending.pop() else { return };
             let context = self.context(id);
-            if let Some(units) = context.units.get(kind) {
+            if let Some(units) = context.units(kind) {
                 out.extend(units);
                 continue;
             }

@@ -12,8 +12,8 @@ const ROUNDING: f64 = 1e-9;
 const AS_WRITTEN: f64 = 1e-3;
 
 /// `number * factor * 10^power + shift`. The power stands apart so that 240 mm is 0.24 m exactly.
-#[derive(Clone, Copy)]
-pub(super) struct Scale {
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Scale {
     factor: f64,
     power: i32,
     shift: f64,
@@ -53,6 +53,23 @@ impl Scale {
             } else {
                 scaled * ten_to_the
             }
+    }
+
+    /// What turns a number of this unit into one of `other`.
+    pub fn towards(self, other: Self) -> Self {
+        let unshifted = Self {
+            shift: 0.0,
+            ..other
+        };
+        Self {
+            factor: self.factor / other.factor,
+            power: self.power.saturating_sub(other.power),
+            shift: (self.shift - other.shift) / unshifted.apply(1.0),
+        }
+    }
+
+    pub fn is_shifted(self) -> bool {
+        self.shift != 0.0
     }
 
     pub fn agrees_with(self, other: Self) -> bool {

@@ -40,6 +40,19 @@ pub(crate) struct MemberTemplate {
     pub values: Vec<&'static str>,
 }
 
+impl MemberTemplate {
+    /// The entity of the property or quantity.
+    pub fn entity(&self, release: Release) -> Option<Entity> {
+        release.entity(&match self.kind? {
+            "COMPLEX" => "IfcComplexProperty".to_owned(),
+            kind @ ("SINGLE" | "ENUMERATED" | "BOUNDED" | "LIST" | "TABLE" | "REFERENCE") => {
+                format!("IfcProperty{kind}Value")
+            }
+            kind => format!("IfcQuantity{kind}"),
+        })
+    }
+}
+
 /// A set's row is followed by those of its members, whose first cell is empty.
 fn set_templates(table: &'static str) -> Vec<SetTemplate> {
     let mut sets: Vec<SetTemplate> = Vec::new();
@@ -78,6 +91,25 @@ pub(crate) fn sets_of(release: Release) -> &'static [SetTemplate] {
         _ if release.is_akin_to(Release::Ifc4x3) => &IFC4X3,
         _ => &IFC4,
     }
+}
+
+/// The releases whose templates count, the likeliest first. One with none of its own gets those on
+/// both sides of it. IFC2X3 has no quantity sets, but exporters borrow IFC4's.
+pub(crate) fn template_sources(release: Release, name: &str) -> Vec<Release> {
+    match release {
+        Release::Ifc2x3 if name.starts_with("Qto_") => vec![Release::Ifc4],
+        Release::Ifc4Final | Release::Ifc4Add1 => vec![Release::Ifc4, Release::Ifc2x3],
+        Release::Ifc4x1 | Release::Ifc4x2 => vec![Release::Ifc4, Release::Ifc4x3],
+        _ => vec![release],
+    }
+}
+
+/// The templates that a set of this name may follow in a model of `release`.
+pub(crate) fn templates_named(release: Release, name: &str) -> Vec<&'static SetTemplate> {
+    let sources = template_sources(release, name).into_iter();
+    sources
+        .filter_map(|source| set_named(source, name))
+        .collect()
 }
 
 pub(crate) fn set_named(release: Release, name: &str) -> Option<&'static SetTemplate> {

@@ -1,3 +1,4 @@
+pub mod editing;
 pub mod listing;
 pub mod samples;
 pub mod tables;

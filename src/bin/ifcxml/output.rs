@@ -1,0 +1,49 @@
+//! The options of every command that writes a model.
+
+use crate::input::{Input, is_standard_stream, one_of};
+use crate::terminal;
+use ifcxml::{Format, Model, Policy, Result, WriteOptions};
+use std::io::Write;
+use std::path::Path;
+
+#[derive(clap::Args)]
+pub struct Output {
+    /// Write this format whatever the extension; for an ifcZIP, the format inside
+    #[arg(long, value_name = "FORMAT", value_parser = one_of::<Format>(&["xml", "step", "json"]))]
+    to: Option<Format>,
+    /// Write ifcXML in this namespace
+    #[arg(long, value_name = "URI")]
+    namespace: Option<String>,
+    /// Leave out, and list, what the output format cannot carry
+    #[arg(long, conflicts_with = "strict")]
+    lossy: bool,
+}
+
+impl Output {
+    /// Writes the model and prints the warnings. `input` says whether those are allowed.
+    pub fn save(&self, model: &Model, target: &Path, input: &Input) -> Result<()> {
+        let mut options = WriteOptions::new().policy(match (input.strict, self.lossy) {
+            (true, _) => Policy::Strict,
+            (_, true) => Policy::Lossy,
+            _ => Policy::Lossless,
+        });
+        if let Some(format) = self.to {
+            options = options.format(format);
+        }
+        if let Some(uri) = &self.namespace {
+            options = options.namespace(uri);
+        }
+        let warnings = if is_standard_stream(target) {
+            // A refusal must leave no output, and a stream cannot be taken back.
+            model.write(std::io::sink(), &options)?;
+            let mut out = terminal::output();
+            let warnings = model.write(&mut out, &options)?;
+            out.flush()?;
+            warnings
+        } else {
+            model.save_with(target, &options)?
+        };
+        terminal::warnings(target, &warnings);
+        Ok(())
+    }
+}

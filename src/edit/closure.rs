@@ -1,0 +1,390 @@
+//! All that some objects need in order to be valid, and to mean the same, in another model.
+//!
+//! An instance that is taken brings what it uses and what describes it. An object also brings its
+//! type and its features. A relationship comes once both its ends have something that is there, and
+//! its lists are cut to that.
+//!
+//! For an import, an instance may have a *twin*: one in the other model that stands for it. Then it
+//! is a member, so that references to it can be kept, but it brings nothing.
+
+use super::roles::{Kind, Role};
+use crate::model::store::flag;
+use crate::model::subset::Choice;
+use crate::model::tape::{Item, key};
+use crate::model::{Instance, Model};
+use crate::query::Relation;
+use crate::query::placement::Frame;
+use crate::query::relations::Relations;
+use foldhash::{HashMap, HashSet};
+
+/// The states of an instance, each of which includes those before it but `TWIN`.
+mod state {
+    pub const ABSENT: u8 = 0;
+    pub const TWIN: u8 = 1;
+    pub const TAKEN: u8 = 2;
+    /// With its parts.
+    pub const WHOLE: u8 = 3;
+    /// With its contents or members too.
+    pub const CHOSEN: u8 = 4;
+}
+
+/// How far a closure goes beyond what the objects themselves need.
+#[derive(Clone, Copy)]
+pub(super) struct Reach {
+    /// The wholes and spatial elements that they are in.
+    pub parents: bool,
+    /// All subcontexts and the map conversion of a context, and not only those that are used.
+    pub whole_contexts: bool,
+}
+
+pub(super) type FindTwin<'f> = dyn FnMut(Instance<'_>) -> Option<u32> + 'f;
+
+pub(super) struct Closure<'m> {
+    model: &'m Model,
+    roles: &'static [Role],
+    states: Vec<u8>,
+    members: Vec<u32>,
+    /// Each member's twin, if it has one.
+    pub twins: HashMap<u32, u32>,
+    /// The ids that members mention, and that no instance has.
+    pub missing_ids: HashSet<String>,
+}
+
+pub(super) struct Search<'m, 'f> {
+    found: Closure<'m>,
+    reach: Reach,
+    find_twin: &'f mut FindTwin<'f>,
+    /// Each instance whose state has risen, with the state that it had.
+    pending: Vec<(u32, u8)>,
+    /// Members that must have a referrer. They wait, as most get one anyway.
+    needy: Vec<u32>,
+}
+
+impl<'m, 'f> Search<'m, 'f> {
+    pub fn new(model: &'m Model, reach: Reach, find_twin: &'f mut FindTwin<'f>) -> Self {
+        Self {
+            found: Closure {
+                model,
+                roles: Role::all(model.release()),
+                states: vec![state::ABSENT; model.store.slots.len()],
+                members: Vec::new(),
+                twins: HashMap::default(),
+                missing_ids: HashSet::default(),
+            },
+            reach,
+            find_twin,
+            pending: Vec::new(),
+            needy: Vec::new(),
+        }
+    }
+
+    /// An object with its parts, a spatial element with its contents, or a group with its members.
+    pub fn choose(&mut self, index: u32) {
+        self.raise(index, state::CHOSEN);
+    }
+
+    /// An instance with no more than it needs.
+    pub fn take(&mut self, index: u32) {
+        self.raise(index, state::TAKEN);
+    }
+
+    /// Follows all that has been asked for so far.
+    pub fn run(&mut self) -> &Closure<'m> {
+        loop {
+            if let Some((index, before)) = self.pending.pop() {
+                self.visit(index, before);
+            } else if let Some(index) = self.needy.pop() {
+                self.give_referrer(index);
+            } else {
+                return &self.found;
+            }
+        }
+    }
+
+    pub fn finish(mut self) -> Closure<'m> {
+        self.run();
+        self.found.members.sort_unstable();
+        self.found
+    }
+
+    fn raise(&mut self, index: u32, wanted: u8) {
+        let before = self.found.state(index);
+        if before >= wanted || before == state::TWIN || self.has_twin(index) {
+            return;
+        }
+        if before == state::ABSENT {
+            self.found.members.push(index);
+        }
+        self.found.states[index as usize] = wanted;
+        self.pending.push((index, before));
+    }
+
+    fn has_twin(&mut self, index: u32) -> bool {
+        let found = &mut self.found;
+        if found.state(index) == state::ABSENT
+            && let Some(twin) = (self.find_twin)(found.model.at(index))
+        {
+            found.states[index as usize] = state::TWIN;
+            found.members.push(index);
+            found.twins.insert(index, twin);
+        }
+        found.state(index) == state::TWIN
+    }
+
+    fn visit(&mut self, index: u32, before: u8) {
+        let role = self.found.role(index);
+        if before == state::ABSENT {
+            self.follow_references(index, role);
+            self.follow_referrers(index, role);
+            if role.needs_referrer {
+                self.needy.push(index);
+            }
+        }
+        if role.kind == Kind::Object {
+            let object = self.found.model.at(index);
+            if before == state::ABSENT {
+                self.follow_needs(object);
+            }
+            self.follow_parts(object, self.found.state(index));
+        }
+    }
+
+    fn follow_references(&mut self, index: u32, role: Role) {
+        let model = self.found.model;
+        for (key, value) in model.store.record(index) {
+            let is_list = || matches!(value.item(), Item::List(_));
+            let may_describe = key >= key::INVERSE || role.subject == Some(key) && is_list();
+            if may_describe && model.describes(index, key) {
+                continue;
+            }
+            value.each_reference(|item| match item {
+                Item::Reference(target)
+                    if role.kind != Kind::Relationship || self.is_brought(target) =>
+                {
+                    self.take(target)
+                }
+                Item::Dangling(..) => self
+                    .found
+                    .missing_ids
+                    .extend(model.id_in(item).map(String::from)),
+                _ => {}
+            });
+        }
+        if model.store.slot(index).has(flag::IRREGULAR) {
+            model
+                .ids_in_kept_text_of(index)
+                .into_iter()
+                .for_each(|id| self.mention(id));
+        }
+    }
+
+    /// Takes the instance that kept text names.
+    pub fn mention(&mut self, id: String) {
+        match self.found.model.by_file_id(&id) {
+            Some(instance) => self.take(instance.index),
+            None => drop(self.found.missing_ids.insert(id)),
+        }
+    }
+
+    /// Whether a relationship brings this target along, and does not wait for it.
+    fn is_brought(&self, target: u32) -> bool {
+        matches!(
+            self.found.role(target).kind,
+            Kind::Resource | Kind::Definition
+        )
+    }
+
+    fn follow_referrers(&mut self, index: u32, role: Role) {
+        let model = self.found.model;
+        if role.kind == Kind::Resource && role.stands_alone && !self.reach.whole_contexts {
+            return;
+        }
+        for (source, key) in model.referrers().of(index) {
+            let theirs = self.found.role(source);
+            let is_wanted = match theirs.kind {
+                _ if self.found.state(source) != state::ABSENT => false,
+                Kind::Relationship => role.kind != Kind::Resource && self.has_its_ends(source),
+                _ => theirs.subject == Some(key),
+            };
+            if is_wanted {
+                self.take(source);
+            }
+        }
+    }
+
+    /// Whether each end, and each mandatory list of objects, will have something in it.
+    fn has_its_ends(&mut self, relationship: u32) -> bool {
+        let model = self.found.model;
+        let entity = model.store.entity(relationship);
+        let Some(relation) = Relation::of(model.tables, entity) else {
+            return false;
+        };
+        // The relating end comes first, as it is one instance and the other may be thousands.
+        let ends = [relation.relating, relation.related].map(usize::from);
+        let others = model.tables.attributes_of(entity).enumerate();
+        let others = others.filter(|(at, row)| !row.is_optional && !ends.contains(at));
+        ends.into_iter()
+            .chain(others.map(|(at, _)| at))
+            .all(|position| {
+                let is_subject = position == usize::from(relation.related);
+                match model.store.value(relationship, position).item() {
+                    // A twin is as its own model has it, so no list gives it more sets or materials.
+                    Item::List(mut items) if is_subject => items.any(|item| {
+                        item.as_reference()
+                            .is_some_and(|it| self.found.is_taken(it))
+                    }),
+                    _ => {
+                        let targets = model.at(relationship).targets_at(position);
+                        let mut is_there = |target: &Instance<'_>| {
+                            self.is_brought(target.index)
+                                || self.found.is_taken(target.index)
+                                || self.has_twin(target.index)
+                        };
+                        targets.is_empty() || targets.iter().any(&mut is_there)
+                    }
+                }
+            })
+    }
+
+    fn follow_needs(&mut self, object: Instance<'_>) {
+        let relations = Relations::of(object);
+        for needed in object.relating(&relations.typing).chain(object.features()) {
+            self.raise(needed.index, state::WHOLE);
+        }
+        let mut needed = Vec::from_iter(object.relating(&relations.mirroring));
+        if self.reach.parents {
+            needed.extend(object.parents());
+            needed.extend(object.relating(&relations.declaration));
+        }
+        // A part has the openings of its whole. A spatial element is invalid without its whole.
+        if self.reach.parents || object.is_a("IfcSpatialStructureElement") {
+            needed.extend(object.owners());
+        }
+        // A library that declares a set gives it its units.
+        for set in object
+            .property_sets()
+            .into_iter()
+            .filter(|_| self.reach.parents)
+        {
+            needed.extend(set.relating(&relations.declaration));
+        }
+        needed
+            .into_iter()
+            .for_each(|needed| self.take(needed.index));
+    }
+
+    fn follow_parts(&mut self, object: Instance<'_>, state: u8) {
+        let mut parts = Vec::new();
+        if state >= state::WHOLE {
+            parts = object.components();
+        }
+        if state == state::CHOSEN {
+            parts.extend(object.contents());
+            let groupings = object.inverse("IsGroupedBy").into_iter().flatten();
+            parts.extend(groupings.flat_map(|grouping| grouping.targets("RelatedObjects")));
+        }
+        parts
+            .into_iter()
+            .for_each(|part| self.raise(part.index, state));
+    }
+
+    /// Meets the inverses that must not be empty, such as an opening's wall.
+    fn give_referrer(&mut self, index: u32) {
+        let model = self.found.model;
+        let instance = model.at(index);
+        // The copy does without a placement that none of its products has, if that can be worked out.
+        if instance.is_a("IfcObjectPlacement") && Frame::of(instance).is_ok() {
+            return;
+        }
+        let is_axis = instance.is_a("IfcGridAxis");
+        for inverse in model.tables.inverses_of(instance.entity_id()) {
+            let members = || model.pointing_at(index, inverse.source, inverse.position);
+            let is_needed = inverse.min > 0 || is_axis && inverse.name.starts_with("PartOf");
+            if is_needed
+                && !members().any(|member| self.found.is_taken(member))
+                && let Some(member) = members().next()
+            {
+                self.take_with_ends(model.at(member));
+            }
+        }
+    }
+
+    fn take_with_ends(&mut self, instance: Instance<'_>) {
+        self.take(instance.index);
+        if self.found.role(instance.index).kind == Kind::Relationship {
+            for end in instance.references() {
+                self.take(end.index);
+            }
+        }
+    }
+}
+
+impl<'m> Closure<'m> {
+    fn role(&self, index: u32) -> Role {
+        self.roles[self.model.store.entity(index).index()]
+    }
+
+    fn state(&self, index: u32) -> u8 {
+        self.states[index as usize]
+    }
+
+    /// Whether it is a member that has no twin.
+    pub fn is_taken(&self, index: u32) -> bool {
+        self.state(index) >= state::TAKEN
+    }
+
+    /// The objects among those, in no order until the search is finished.
+    pub fn objects(&self) -> impl Iterator<Item = Instance<'m>> {
+        let members = self.members.iter().copied();
+        members
+            .filter(|index| self.is_taken(*index) && self.role(*index).kind == Kind::Object)
+            .map(|index| self.model.at(index))
+    }
+
+    /// The index of a member's copy.
+    pub fn place_of(&self, index: u32) -> Option<u32> {
+        self.members.binary_search(&index).ok().map(|at| at as u32)
+    }
+
+    /// The copies of the placements that will have lost their products.
+    pub fn orphaned_placements(&self) -> Vec<u32> {
+        let model = self.model;
+        let placement = model.tables.find_entity("IfcObjectPlacement");
+        let is_orphan = |index: u32| {
+            let sources = model.referrers().of(index).map(|(source, _)| source);
+            let mut products = sources
+                .filter(|it| self.role(*it).kind == Kind::Object)
+                .peekable();
+            products.peek().is_some() && !products.any(|product| self.is_taken(product))
+        };
+        let members = (0..).zip(self.members.iter().copied());
+        members
+            .filter(|(_, index)| placement.is_some_and(|it| model.at(*index).is_of(it)))
+            .filter(|(_, index)| self.is_taken(*index) && is_orphan(*index))
+            .map(|(place, _)| place)
+            .collect()
+    }
+}
+
+impl Choice for Closure<'_> {
+    fn members(&self) -> &[u32] {
+        &self.members
+    }
+
+    fn is_hollow(&self, index: u32) -> bool {
+        self.state(index) == state::TWIN
+    }
+
+    fn keeps(&self, source: u32, key: u8, target: u32) -> bool {
+        match self.state(target) {
+            state::ABSENT => false,
+            state::TWIN => {
+                let value = self.model.store.value(source, key.into()).item();
+                let is_listed =
+                    self.role(source).subject == Some(key) && matches!(value, Item::List(_));
+                key < key::INVERSE && !(is_listed && self.model.describes(source, key))
+            }
+            _ => true,
+        }
+    }
+}

@@ -1,0 +1,171 @@
+//! Copying an object from one model into another.
+//!
+//! The object's [closure](super::closure) is first copied into a model of its own, the *stage*, in
+//! which each instance that the target has already is a hollow stand-in. The stage can be changed
+//! freely: `translate` gives it the target's addendum, and `rescale` the target's units. Only then
+//! can `twins` tell which materials and styles the target has too. `graft` adds what is left.
+
+mod graft;
+mod parameters;
+mod rescale;
+mod translate;
+mod twins;
+
+use super::closure::{Closure, Reach, Search};
+use crate::error::{Error, ErrorKind, Result};
+use crate::model::document::Document;
+use crate::model::subset::Choice;
+use crate::model::{Id, Instance, Model};
+use crate::query::units::{Scope, Units};
+use foldhash::HashMap;
+use rescale::Rescaler;
+use twins::Twins;
+
+/// The part of the source that is to be imported, as a model.
+struct Stage {
+    model: Model,
+    root: u32,
+    /// The instance of the target that each stand-in is for.
+    twins: HashMap<u32, u32>,
+}
+
+impl Model {
+    /// Copies an object or a type from another model, such as a product from a catalogue, with its
+    /// parts, geometry, type, properties and materials. Returns its id here.
+    ///
+    /// What has the same GlobalId here is used as it is, and not copied again; so are equal
+    /// materials, styles and classifications. If the storey or whole that it was in is here, the copy
+    /// is in that, and placed relative to it. Otherwise it has the world position that it had, and is in
+    /// no place until you [`contain`](Self::contain) it.
+    ///
+    /// Numbers are converted to this model's units. A model without a project gets the source's.
+    ///
+    /// # Errors
+    /// If the models are of different releases, a number cannot be converted, or the object holds
+    /// something that was not understood.
+    ///
+    /// ```
+    /// use ifcxml::{LengthUnit, Model, Release};
+    ///
+    /// let catalogue = Model::open("testdata/cabin.ifc")?; // in millimetres
+    /// let door = catalogue.instances_of("IfcDoor")?.next().unwrap();
+    ///
+    /// let mut model = Model::new(Release::Ifc4);
+    /// model.create_project("Barn", LengthUnit::Metre)?;
+    /// let copy = model.import(&catalogue, door)?;
+    /// assert_eq!(model.instance(copy).unwrap().get("OverallWidth").unwrap().as_f64(), Some(0.9));
+    /// assert_eq!(model.import(&catalogue, door)?, copy);
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    pub fn import(&mut self, source: &Self, object: impl Into<Id>) -> Result<Id> {
+        let object = source.object(object.into())?;
+        let imported = self.import_object(object);
+        let index =
+            imported.map_err(|error| error.prefixed(format_args!("cannot import {object}")))?;
+        Ok(self.at(index).id())
+    }
+
+    fn import_object(&mut self, object: Instance<'_>) -> Result<u32> {
+        let theirs = object.model.release();
+        if theirs.schema_name() != self.release().schema_name() {
+            let message = format!("it is of {theirs}, and this model is {}", self.release());
+            return Err(Error::new(ErrorKind::Release, message));
+        }
+        if object.is_a("IfcContext") || object.is_a("IfcProject") {
+            let message =
+                "a model keeps its own project and units; import the objects and types in it";
+            return Err(Error::new(ErrorKind::Usage, message));
+        }
+        let twins = Twins::new(self);
+        if let Some(present) = twins.by_identity(object) {
+            twins.check_kind(object, present)?;
+            return Ok(present);
+        }
+        let reach = Reach {
+            parents: false,
+            whole_contexts: twins.context.is_none(),
+        };
+        let stage = self.stage(object, reach, &twins)?;
+        let mut find_twin = |instance: Instance<'_>| twins.by_content(instance, &stage.twins);
+        let mut search = Search::new(&stage.model, reach, &mut find_twin);
+        search.choose(stage.root);
+        if reach.whole_contexts {
+            stage.model.take_contexts(&mut search);
+        }
+        let closure = search.finish();
+        let context = twins.context;
+        self.atomically(|target| graft::graft(target, &stage, &closure, context))
+    }
+
+    fn stage(&self, object: Instance<'_>, reach: Reach, twins: &Twins<'_>) -> Result<Stage> {
+        let source = object.model;
+        let units = Units::new(source);
+        let mut find_twin = |instance: Instance<'_>| twins.by_identity(instance);
+        let mut search = Search::new(source, reach, &mut find_twin);
+        search.choose(object.index);
+        if reach.whole_contexts {
+            source.take_contexts(&mut search);
+        }
+        let scope = scope_of(search.run(), &units);
+        // A property may have to name its unit. Those that none does are left behind on the stage.
+        for unit in units.all_in(&scope) {
+            search.take(unit.index);
+        }
+        let closure = search.finish();
+        for (index, twin) in &closure.twins {
+            twins.check_kind(source.at(*index), *twin)?;
+        }
+        refuse_what_is_not_understood(source, &closure)?;
+
+        let place = |index| closure.place_of(index).unwrap_or_default();
+        let mut model = source.subset(&closure, Document::default());
+        model.dissolve_placements(&closure.orphaned_placements())?;
+        if twins.context.is_some() {
+            let ours = Units::new(self);
+            Rescaler::new((&units, &scope), &ours, &|unit| closure.place_of(unit))
+                .run(&mut model)?;
+        }
+        if model.release() != self.release() {
+            model = translate::translate(&model, self.release())?;
+        }
+        Ok(Stage {
+            model,
+            root: place(object.index),
+            twins: closure
+                .twins
+                .iter()
+                .map(|(index, twin)| (place(*index), *twin))
+                .collect(),
+        })
+    }
+}
+
+/// The contexts that any of the objects, or of their sets, belongs to.
+fn scope_of<'m>(closure: &Closure<'m>, units: &Units<'m>) -> Scope<'static> {
+    let mut all = Scope::EMPTY;
+    for object in closure.objects() {
+        all.add(&units.scope(object, object));
+        let sets = object
+            .property_sets()
+            .into_iter()
+            .filter(|set| closure.is_taken(set.index));
+        sets.filter_map(|set| units.scope_of_set(set))
+            .for_each(|scope| all.add(&scope));
+    }
+    all
+}
+
+/// Kept text and dangling references name ids of the source, and may hold numbers in its units.
+fn refuse_what_is_not_understood(source: &Model, closure: &Closure<'_>) -> Result<()> {
+    let members = closure
+        .members()
+        .iter()
+        .filter(|index| closure.is_taken(**index));
+    for instance in members.map(|index| source.at(*index)) {
+        if let Some(what) = source.first_not_understood(instance.index) {
+            let message = format!("{instance} has {what}; mend that in the source first");
+            return Err(Error::new(ErrorKind::WouldLoseData, message));
+        }
+    }
+    Ok(())
+}

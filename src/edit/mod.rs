@@ -1,0 +1,34 @@
+//! Changes that know what instances mean, and work alike in every release.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `value`, `attributes` | what a user gives, and checking it against the schema; new instances |
+//! | `properties`, `property_value`, `unsharing` | setting one object's property, and nobody else's |
+//! | `relating`, `project` | aggregating, containing, nesting and typing; a new project |
+//! | `removal`, `placements` | removing an object with what only it uses, and leaving others in place |
+//! | `closure`, `extract` | all that some objects need, and that as a model of its own |
+//! | `import/` | the same, copied into another model |
+//! | `roles` | which references use their target, and which only describe it |
+//! | `watch` | refusing a change that leaves a neighbour invalid |
+//!
+//! Each public call runs in [`Model::atomically`](crate::model::Model::atomically), or takes one step
+//! only, so one that fails leaves the model as it was. A call takes time for what it touches, and not
+//! for the size of the model, once the model's indices are built.
+
+mod attributes;
+mod closure;
+mod extract;
+mod import;
+mod placements;
+mod project;
+mod properties;
+mod property_value;
+mod relating;
+mod removal;
+mod roles;
+mod unsharing;
+mod value;
+mod watch;
+
+pub use project::LengthUnit;
+pub use value::NewValue;

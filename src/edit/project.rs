@@ -1,0 +1,141 @@
+//! A new project, with the units and the contexts that every model needs.
+
+use super::value::NewValue;
+use crate::error::{Error, ErrorKind, Result};
+use crate::model::{Id, Model};
+use crate::query::placement::Frame;
+
+/// The unit of a new project's lengths.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum LengthUnit {
+    /// m
+    Metre,
+    /// cm
+    Centimetre,
+    /// mm
+    Millimetre,
+    /// 0.3048 m
+    Foot,
+    /// 0.0254 m
+    Inch,
+}
+
+/// The other units: each `UnitType`, with its prefix and name in SI.
+const SI_UNITS: [(&str, Option<&str>, &str); 13] = [
+    ("AREAUNIT", None, "SQUARE_METRE"),
+    ("VOLUMEUNIT", None, "CUBIC_METRE"),
+    ("PLANEANGLEUNIT", None, "RADIAN"),
+    ("MASSUNIT", Some("KILO"), "GRAM"),
+    ("TIMEUNIT", None, "SECOND"),
+    ("THERMODYNAMICTEMPERATUREUNIT", None, "KELVIN"),
+    ("FORCEUNIT", None, "NEWTON"),
+    ("PRESSUREUNIT", None, "PASCAL"),
+    ("ENERGYUNIT", None, "JOULE"),
+    ("POWERUNIT", None, "WATT"),
+    ("FREQUENCYUNIT", None, "HERTZ"),
+    ("ELECTRICCURRENTUNIT", None, "AMPERE"),
+    ("ELECTRICVOLTAGEUNIT", None, "VOLT"),
+];
+
+impl Model {
+    /// Adds a project with a 3D context and its `Body` subcontext. Lengths are in the given unit,
+    /// and all else in SI: m², m³, rad, kg, s, K, N, Pa, J, W, Hz, A and V.
+    ///
+    /// [`aggregate`](Self::aggregate) has an example.
+    ///
+    /// # Errors
+    /// If the model has a project already.
+    pub fn create_project(&mut self, name: &str, lengths: LengthUnit) -> Result<Id> {
+        if let Some(project) = self.population_of("IfcProject").next() {
+            let message = format!("a model has one project, and this has {project}");
+            return Err(Error::new(ErrorKind::Usage, message));
+        }
+        let project = self.atomically(|model| {
+            let attributes = [
+                ("Name", name.into()),
+                ("UnitsInContext", model.make_units(lengths)?),
+                ("RepresentationContexts", [model.make_context()?].into()),
+            ];
+            model.make("IfcProject", &attributes)
+        })?;
+        Ok(self.at(project).id())
+    }
+
+    fn make_units(&mut self, lengths: LengthUnit) -> Result<NewValue> {
+        let mut units = vec![match lengths {
+            LengthUnit::Metre => self.make_metre(None)?,
+            LengthUnit::Centimetre => self.make_metre(Some("CENTI"))?,
+            LengthUnit::Millimetre => self.make_metre(Some("MILLI"))?,
+            LengthUnit::Foot => self.make_length_unit("foot", 0.3048)?,
+            LengthUnit::Inch => self.make_length_unit("inch", 0.0254)?,
+        }];
+        for (kind, prefix, name) in SI_UNITS {
+            units.push(self.make_si_unit(kind, prefix, name)?);
+        }
+        self.make("IfcUnitAssignment", &[("Units", units.into())])
+            .map(NewValue::at)
+    }
+
+    fn make_si_unit(&mut self, kind: &str, prefix: Option<&str>, name: &str) -> Result<NewValue> {
+        let attributes = [
+            ("UnitType", kind.into()),
+            ("Prefix", prefix.into()),
+            ("Name", name.into()),
+        ];
+        self.make("IfcSIUnit", &attributes).map(NewValue::at)
+    }
+
+    fn make_metre(&mut self, prefix: Option<&str>) -> Result<NewValue> {
+        self.make_si_unit("LENGTHUNIT", prefix, "METRE")
+    }
+
+    fn make_length_unit(&mut self, name: &str, metres: f64) -> Result<NewValue> {
+        let exponents = self.release().entity_or_error("IfcDimensionalExponents")?;
+        let exponents = exponents.attributes().map(|exponent| {
+            let is_length = exponent.name() == "LengthExponent";
+            (exponent.name(), i64::from(is_length).into())
+        });
+        let dimensions = self.make("IfcDimensionalExponents", &Vec::from_iter(exponents))?;
+        let factor = [
+            (
+                "ValueComponent",
+                NewValue::typed("IfcLengthMeasure", metres),
+            ),
+            ("UnitComponent", self.make_metre(None)?),
+        ];
+        let attributes = [
+            ("Dimensions", NewValue::at(dimensions)),
+            ("UnitType", "LENGTHUNIT".into()),
+            ("Name", name.into()),
+            (
+                "ConversionFactor",
+                NewValue::at(self.make("IfcMeasureWithUnit", &factor)?),
+            ),
+        ];
+        self.make("IfcConversionBasedUnit", &attributes)
+            .map(NewValue::at)
+    }
+
+    fn make_context(&mut self) -> Result<NewValue> {
+        const PRECISION: f64 = 1e-5;
+        let attributes = [
+            ("ContextType", "Model".into()),
+            ("CoordinateSpaceDimension", 3.into()),
+            ("Precision", PRECISION.into()),
+            (
+                "WorldCoordinateSystem",
+                NewValue::at(self.make_axes(Frame::IDENTITY, false)?),
+            ),
+        ];
+        let context = NewValue::at(self.make("IfcGeometricRepresentationContext", &attributes)?);
+        let body = [
+            ("ContextIdentifier", "Body".into()),
+            ("ContextType", "Model".into()),
+            ("ParentContext", context.clone()),
+            ("TargetView", "MODEL_VIEW".into()),
+        ];
+        self.make("IfcGeometricRepresentationSubContext", &body)?;
+        Ok(context)
+    }
+}

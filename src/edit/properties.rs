@@ -1,0 +1,444 @@
+//! Setting and removing a property of one object.
+//!
+//! A property is found by its path: its place among the members of the set, and then of each complex
+//! property on the way. Copies have their members in the same order, so a path survives unsharing.
+
+use super::property_value::{Content, Precedent};
+use super::roles::Kind;
+use super::value::{NewValue, misfit};
+use crate::error::{Error, ErrorKind, Result};
+use crate::model::encoder::Encoder;
+use crate::model::tape::Stored;
+use crate::model::{Id, Instance, Model, Value};
+use crate::schema::Entity;
+use crate::schema::usage::{self, MemberTemplate};
+use crate::text::Quoted;
+
+type Path = Vec<usize>;
+
+/// The property that is meant.
+#[derive(Clone, Copy)]
+struct Address<'a> {
+    object: u32,
+    set: &'a str,
+    name: &'a str,
+}
+
+impl Model {
+    /// Gives one object or type a property or quantity, and changes no other. A shared set or
+    /// property is copied first, and a missing one is made. If the object has the property from its
+    /// type, it gets one of its own that overrides that.
+    ///
+    /// The value's type is the standard's for a standard set, or else the one that the property has.
+    /// Failing both, it is `IfcLabel`, `IfcBoolean`, `IfcInteger` or `IfcReal`; [`NewValue::typed`]
+    /// chooses another. A number is in the property's own unit if it has one, and otherwise in the
+    /// project's. A member of a complex property is named `Outer.Inner`.
+    ///
+    /// # Errors
+    /// If the instance is no object or type, or the value does not fit.
+    ///
+    /// ```
+    /// let mut model = ifcxml::Model::open("testdata/cabin.ifc")?;
+    /// let walls: Vec<_> = model.instances_of("IfcWall")?.map(|wall| wall.id()).collect();
+    /// model.set_property(walls[0], "Pset_WallCommon", "IsExternal", false)?;
+    ///
+    /// let shown = |wall| {
+    ///     let wall = model.instance(wall).unwrap();
+    ///     wall.property("Pset_WallCommon", "IsExternal").unwrap().value().to_string()
+    /// };
+    /// // The two had one set between them.
+    /// assert_eq!([shown(walls[0]), shown(walls[1])], ["false", "true"]);
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    pub fn set_property(
+        &mut self,
+        object: impl Into<Id>,
+        set: &str,
+        name: &str,
+        value: impl Into<NewValue>,
+    ) -> Result<()> {
+        let address = self.address(object.into(), set, name)?;
+        let value = value.into();
+        self.atomically(|model| model.set_at(address, &value))
+            .map_err(|error| self.about("set", address, error))
+    }
+
+    /// Takes a property or quantity from one object or type, and from no other. A set that is left
+    /// empty goes too. If the type has a property of that name, the object has that one afterwards.
+    /// Returns false if there was no such property.
+    ///
+    /// # Errors
+    /// If the instance is no object or type, or has the property only from its type.
+    ///
+    /// ```
+    /// let mut model = ifcxml::Model::open("testdata/cabin.ifc")?;
+    /// let wall = model.instances_of("IfcWall")?.next().unwrap().id();
+    /// assert!(model.remove_property(wall, "Pset_WallCommon", "IsExternal")?);
+    /// assert!(!model.remove_property(wall, "Pset_WallCommon", "IsExternal")?);
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    pub fn remove_property(
+        &mut self,
+        object: impl Into<Id>,
+        set: &str,
+        name: &str,
+    ) -> Result<bool> {
+        let address = self.address(object.into(), set, name)?;
+        self.atomically(|model| model.remove_at(address))
+            .map_err(|error| self.about("remove", address, error))
+    }
+
+    fn address<'a>(&self, object: Id, set: &'a str, name: &'a str) -> Result<Address<'a>> {
+        let object = self.present(object)?;
+        if self.role(object.index).kind != Kind::Object {
+            let message = format!("{object} is no object or type, so it has no property sets");
+            return Err(Error::new(ErrorKind::Type, message));
+        }
+        Ok(Address {
+            object: object.index,
+            set,
+            name,
+        })
+    }
+
+    fn about(&self, verb: &str, address: Address<'_>, error: Error) -> Error {
+        let Address { object, set, name } = address;
+        let name = format!("{set}.{name}");
+        error.prefixed(format_args!(
+            "cannot {verb} {} of {}",
+            Quoted(&name),
+            self.at(object)
+        ))
+    }
+
+    /// The object's own sets of that name. Exporters may give it several.
+    fn sets_at(&mut self, address: Address<'_>) -> Result<Vec<u32>> {
+        let sets = self.at(address.object).property_sets().into_iter();
+        let sets = Vec::from_iter(
+            sets.filter(|set| set.set_name() == address.set)
+                .map(|set| set.index),
+        );
+        sets.into_iter()
+            .map(|set| self.settle_overrides(address.object, set))
+            .collect()
+    }
+
+    fn set_at(&mut self, address: Address<'_>, value: &NewValue) -> Result<()> {
+        let sets = self.sets_at(address)?;
+        let mut is_found = false;
+        for mut set in sets.iter().copied() {
+            if self.is_attribute_of(set, address.name) {
+                is_found = true;
+                self.set_in_predefined(address, set, value)?;
+            }
+            for path in paths(self.at(set), address.name) {
+                is_found = true;
+                set = self.change(address, set, &path, value)?;
+            }
+        }
+        if is_found {
+            return Ok(());
+        }
+        self.add(address, &sets, value)
+    }
+
+    fn is_attribute_of(&self, set: u32, name: &str) -> bool {
+        let set = self.at(set);
+        set.members_position().is_none() && set.property_position(name).is_some()
+    }
+
+    fn set_in_predefined(
+        &mut self,
+        address: Address<'_>,
+        set: u32,
+        value: &NewValue,
+    ) -> Result<()> {
+        let entity = self.at(set).entity();
+        let attribute = entity.attribute_or_error(address.name)?;
+        if *value == NewValue::Unset && !attribute.is_optional() {
+            return Err(misfit(format!("it is a mandatory attribute of {entity}")));
+        }
+        let fields = self.encode_fields(entity, &[(address.name, value.clone())])?;
+        let set = self.own_set(address.object, set);
+        self.overwrite(set, &[attribute.position], &fields)
+    }
+
+    /// Gives a property that is in one of the object's sets its value. Returns that set, or its copy.
+    fn change(
+        &mut self,
+        address: Address<'_>,
+        set: u32,
+        path: &Path,
+        value: &NewValue,
+    ) -> Result<u32> {
+        let present = self.at(path
+            .iter()
+            .fold(set, |holder, at| self.members_of(holder)[*at]));
+        if !self.members_of(present.index).is_empty() {
+            return Err(misfit(
+                "it is a complex property; name a member, as in Outer.Inner".into(),
+            ));
+        }
+        let precedent = Precedent {
+            model: self,
+            present: Some(present),
+            template: self.template(address),
+            is_quantity: present.is_a("IfcPhysicalQuantity"),
+        };
+        let content = precedent.content(value)?;
+        let fields = self.encode_fields(content.entity, &content.attributes)?;
+        let positions = positions(&content);
+        let is_same_kind = content.entity == present.entity();
+        let is_unchanged = |at: &usize| {
+            present.value(*at) == Value::new(self, fields.record_at(0).get(*at).item())
+        };
+        if is_same_kind && positions.iter().all(is_unchanged) {
+            return Ok(set);
+        }
+        let set = self.own_set(address.object, set);
+        let (holder, member) = self.own_path(set, path);
+        if is_same_kind {
+            let member = self.own_member(holder, member);
+            self.overwrite(member, &positions, &fields)?;
+        } else {
+            let new = self.make_like(Some(member), address.name, content)?;
+            self.redirect(holder, member, new);
+            self.sweep([member])?;
+        }
+        Ok(set)
+    }
+
+    /// Unshares all on the path but its end. Returns the last holder, and that member.
+    fn own_path(&mut self, set: u32, path: &Path) -> (u32, u32) {
+        let mut holder = set;
+        let mut member = self.members_of(set)[path[0]];
+        for at in &path[1..] {
+            holder = self.own_member(holder, member);
+            member = self.members_of(holder)[*at];
+        }
+        (holder, member)
+    }
+
+    /// Gives these attributes the values in `fields`, and unsets those that it lacks.
+    fn overwrite(&mut self, index: u32, positions: &[usize], fields: &Encoder) -> Result<()> {
+        let before = Vec::from_iter(self.at(index).references().map(|target| target.index));
+        for at in positions {
+            let value = fields.record_at(0).get(*at);
+            if !(value.is_absent() && self.store.value(index, *at).is_absent()) {
+                self.set_field(index, *at, value);
+            }
+        }
+        self.sweep(before)
+    }
+
+    /// A new property with this content. It has all else from the one that it is `like`, as far as that fits.
+    fn make_like(&mut self, like: Option<u32>, name: &str, content: Content) -> Result<u32> {
+        let like = like.map(|index| self.at(index));
+        let Content {
+            entity,
+            mut attributes,
+        } = content;
+        attributes.push(("Name", like.and_then(Instance::name).unwrap_or(name).into()));
+        for (attribute, value) in like.into_iter().flat_map(Instance::attributes) {
+            let is_shared = entity.is_a(attribute.declared_by().name());
+            let is_given = attributes.iter().any(|(name, _)| *name == attribute.name());
+            if is_shared && !is_given && matches!(value, Value::Text(_) | Value::Instance(_)) {
+                attributes.push((attribute.name(), value.into()));
+            }
+        }
+        self.make(entity.name(), &attributes)
+    }
+
+    /// Adds a property that none of the object's own `sets` has.
+    fn add(&mut self, address: Address<'_>, sets: &[u32], value: &NewValue) -> Result<()> {
+        let inherited = self.inherited(address)?;
+        if inherited.is_none() && (address.set.is_empty() || address.name.is_empty()) {
+            return Err(Error::new(
+                ErrorKind::Usage,
+                "a set and a property must have a name",
+            ));
+        }
+        let lists = sets
+            .iter()
+            .filter(|set| self.at(**set).members_position().is_some());
+        let own_set = lists.copied().next();
+        let is_quantity = match own_set.or(inherited.as_ref().map(|chain| chain[0])) {
+            Some(set) => self.at(set).is_a("IfcElementQuantity"),
+            None => address.set.starts_with("Qto_") || self.inherits_quantities(address),
+        };
+        let chain = inherited.unwrap_or_default();
+        let chain = chain.get(1..).unwrap_or_default();
+        let like = chain.last().copied();
+        let like = like.filter(|it| self.at(*it).is_a("IfcPhysicalQuantity") == is_quantity);
+        let precedent = Precedent {
+            model: self,
+            present: like.map(|index| self.at(index)),
+            template: self.template(address),
+            is_quantity,
+        };
+        let content = precedent.content(value)?;
+        let mut member = self.make_like(like, address.name, content)?;
+        // A member of the type's complex property needs one like that around it.
+        let mut outer = like.map_or(&[][..], |_| &chain[..chain.len() - 1]);
+        let mut holder = own_set.map(|set| self.own_set(address.object, set));
+        while let (Some(own), [next, rest @ ..]) = (holder, outer)
+            && let Some(found) = self.complex_named_like(own, *next)
+        {
+            holder = Some(self.own_member(own, found));
+            outer = rest;
+        }
+        for complex in outer.iter().rev() {
+            member = self.copy_around(*complex, member);
+        }
+        match holder.and_then(|it| Some((it, self.at(it).members_position()?))) {
+            Some((holder, position)) => self.add_member(holder, position, member),
+            None => self.add_set(address, is_quantity, member)?,
+        }
+        Ok(())
+    }
+
+    /// The type's set that gives the object this property, and then each step down to it.
+    fn inherited(&self, address: Address<'_>) -> Result<Option<Vec<u32>>> {
+        let Some(property) = self.at(address.object).property(address.set, address.name) else {
+            return Ok(None);
+        };
+        let set = property.property_set();
+        let Some(path) = paths(set, address.name)
+            .pop()
+            .filter(|_| property.is_from_type())
+        else {
+            return Err(misfit(format!(
+                "it comes from {set}; change that with set_attribute"
+            )));
+        };
+        let mut chain = vec![set.index];
+        for (step, at) in path.into_iter().enumerate() {
+            chain.push(self.members_of(chain[step])[at]);
+        }
+        Ok(Some(chain))
+    }
+
+    fn inherits_quantities(&self, address: Address<'_>) -> bool {
+        let sets = self
+            .at(address.object)
+            .type_object()
+            .map(Instance::property_sets);
+        let mut sets = sets.into_iter().flatten();
+        sets.any(|set| set.name() == Some(address.set) && set.is_a("IfcElementQuantity"))
+    }
+
+    fn complex_named_like(&self, holder: u32, other: u32) -> Option<u32> {
+        self.members_of(holder).into_iter().find(|member| {
+            let member = self.at(*member);
+            member.name() == self.at(other).name() && member.members_position().is_some()
+        })
+    }
+
+    /// A copy of a complex property that has one member.
+    fn copy_around(&mut self, complex: u32, member: u32) -> u32 {
+        let position = self.at(complex).members_position().unwrap_or_default();
+        let copy = self.duplicate(complex, &[(position, Stored::UNSET)]);
+        self.add_member(copy, position, member);
+        copy
+    }
+
+    fn add_set(&mut self, address: Address<'_>, is_quantity: bool, member: u32) -> Result<()> {
+        let (entity, members) = match is_quantity {
+            true => ("IfcElementQuantity", "Quantities"),
+            false => ("IfcPropertySet", "HasProperties"),
+        };
+        let attributes = [
+            ("OwnerHistory", self.history_of(address.object)),
+            ("Name", address.set.into()),
+            (members, [NewValue::at(member)].into()),
+        ];
+        let set = self.make(entity, &attributes)?;
+        self.give_set(address.object, set)
+    }
+
+    fn template(&self, address: Address<'_>) -> Option<&'static MemberTemplate> {
+        let sets = usage::templates_named(self.release(), address.set);
+        let mut members = sets.into_iter().flat_map(|set| &set.members);
+        members.find(|member| member.name == address.name)
+    }
+
+    fn remove_at(&mut self, address: Address<'_>) -> Result<bool> {
+        let properties = self.at(address.object).properties();
+        let mut namesakes = properties.iter().filter(|found| {
+            let rest = found.name().strip_prefix(address.name);
+            found.set_name() == address.set
+                && rest.is_some_and(|it| it.is_empty() || it.starts_with('.'))
+        });
+        if namesakes.clone().next().is_none() {
+            return Ok(false);
+        }
+        let exact = namesakes.find(|found| found.name() == address.name);
+        let elsewhere = exact.map(|found| match found.is_from_type() {
+            true => format!(
+                "it comes from {}; remove it there, or set another value here",
+                found.owner()
+            ),
+            false => format!(
+                "it comes from {}; change that with set_attribute",
+                found.property_set()
+            ),
+        });
+        let mut is_found = false;
+        for mut set in self.sets_at(address)? {
+            if self.is_attribute_of(set, address.name) {
+                is_found = true;
+                self.set_in_predefined(address, set, &NewValue::Unset)?;
+            }
+            while self.store.contains(set)
+                && let Some(path) = paths(self.at(set), address.name).pop()
+            {
+                is_found = true;
+                set = self.own_set(address.object, set);
+                self.cut(set, path)?;
+            }
+        }
+        match elsewhere.filter(|_| !is_found) {
+            Some(reason) => Err(Error::new(ErrorKind::Usage, reason)),
+            None => Ok(is_found),
+        }
+    }
+
+    /// Takes the end of a path out of a set that is nobody else's, with each holder that it leaves empty.
+    fn cut(&mut self, set: u32, mut path: Path) -> Result<()> {
+        while !path.is_empty() {
+            let (holder, member) = self.own_path(set, &path);
+            if self.members_of(holder).iter().any(|other| *other != member) {
+                let position = self.at(holder).members_position().unwrap_or_default();
+                self.remove_member(holder, position, member);
+                return self.sweep([member]);
+            }
+            path.pop();
+        }
+        self.remove_now(set).map(drop)
+    }
+}
+
+fn positions(content: &Content) -> Vec<usize> {
+    let Entity { release, id } = content.entity;
+    let names = content.attributes.iter();
+    names
+        .filter_map(|(name, _)| release.tables().attribute_position(id, name))
+        .collect()
+}
+
+/// The ways to each member of that name. Every step uses up some of the name, so a cycle ends.
+fn paths(holder: Instance<'_>, name: &str) -> Vec<Path> {
+    let members = holder.members_position().map(|at| holder.targets_at(at));
+    let mut found = Vec::new();
+    for (at, member) in members.into_iter().flatten().enumerate() {
+        match name.strip_prefix(member.name().unwrap_or_default()) {
+            Some("") => found.push(vec![at]),
+            Some(rest) if let Some(inner) = rest.strip_prefix('.') => {
+                let below = paths(member, inner).into_iter();
+                found.extend(below.map(|path| [vec![at], path].concat()));
+            }
+            _ => {}
+        }
+    }
+    found
+}

@@ -1,0 +1,159 @@
+//! The indices of a model, and the lookups that they serve.
+//!
+//! Each is built on first use, as converting a file may need none of them. [`edit`](super::edit)
+//! keeps those that have been built in step. All follow from the store, so dropping them is safe.
+
+use super::Model;
+use super::id::Id;
+use super::instance::Instance;
+use super::long_lists::LongList;
+use super::referrers::Referrers;
+use super::store::id_number;
+use crate::schema::tables::EntityId;
+use foldhash::{HashMap, HashSet};
+use std::sync::OnceLock;
+
+#[derive(Clone, Default)]
+pub(super) struct Indices {
+    pub referrers: OnceLock<Referrers>,
+    /// An entry may be out of date, so what it leads to must be checked.
+    pub global_ids: OnceLock<HashMap<Box<str>, u32>>,
+    file_ids: OnceLock<FileIds>,
+    /// By entity, its instances and those of its subtypes, removed ones too.
+    populations: OnceLock<Vec<OnceLock<Vec<u32>>>>,
+    /// The ids that kept text refers to, whose instances cannot be removed.
+    pub ids_in_kept_text: OnceLock<HashSet<String>>,
+    /// By the instance that has the list.
+    pub long_lists: HashMap<u32, LongList>,
+}
+
+#[derive(Clone)]
+struct FileIds {
+    /// The instances without a name, sorted by number.
+    numbered: Vec<u32>,
+    named: HashMap<Box<str>, u32>,
+}
+
+impl Model {
+    /// The instance with this GlobalId; if several have it, one of them.
+    ///
+    /// ```
+    /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// let engine = model.by_global_id("2y9Pf34qY6Nb3wWD25RQ4F").unwrap();
+    /// assert_eq!(engine.name(), Some("Genset engine"));
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    pub fn by_global_id(&self, global_id: &str) -> Option<Instance<'_>> {
+        let index = self
+            .indices
+            .global_ids
+            .get_or_init(|| self.index_global_ids());
+        let has_it = |instance: &Instance<'_>| instance.global_id() == Some(global_id);
+        // An edit may have taken it from the indexed instance while another still has it.
+        self.instance(Id::unbound(*index.get(global_id)?))
+            .filter(has_it)
+            .or_else(|| self.population_of("IfcRoot").find(has_it))
+    }
+
+    fn index_global_ids(&self) -> HashMap<Box<str>, u32> {
+        // Backwards, so that the first of several with one GlobalId is the one that stays.
+        let indices = self.store.live(self.store.all()).rev();
+        indices
+            .filter_map(|index| Some((self.at(index).global_id()?.into(), index)))
+            .collect()
+    }
+
+    /// The instance with this id in the file, spelt as in ifcXML (`i11`) or as in STEP (`#11`).
+    /// One that has no id yet is found by the one that writing and the tables give it.
+    ///
+    /// ```
+    /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// assert_eq!(model.by_file_id("i11").unwrap().name(), Some("Genset engine"));
+    /// assert_eq!(model.by_file_id("#11"), model.by_file_id("i11"));
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    pub fn by_file_id(&self, id: &str) -> Option<Instance<'_>> {
+        let ids = self.indices.file_ids.get_or_init(|| self.index_file_ids());
+        let digits = id.strip_prefix(['i', '#']);
+        let index = match digits.and_then(|digits| id_number(digits.as_bytes())) {
+            Some(number) => {
+                let number_of = |index: &u32| self.store.slot(*index).number;
+                ids.numbered[ids.numbered.binary_search_by_key(&number, number_of).ok()?]
+            }
+            None => match id.strip_prefix('#') {
+                Some(digits) => *ids.named.get(&*format!("i{digits}"))?,
+                None => *ids.named.get(id)?,
+            },
+        };
+        self.instance(Id::unbound(index))
+    }
+
+    fn index_file_ids(&self) -> FileIds {
+        let mut numbered = Vec::new();
+        let mut named = HashMap::default();
+        for index in self.store.all() {
+            match self.store.name(index) {
+                Some(name) => drop(named.insert(name.into(), index)),
+                None => numbered.push(index),
+            }
+        }
+        numbered.sort_by_key(|index| self.store.slot(*index).number);
+        FileIds { numbered, named }
+    }
+
+    /// As [`instances_of`](Self::instances_of), for callers that come again and again: only the
+    /// first call searches the model. An entity that the release lacks has no instances.
+    pub(crate) fn population_of(
+        &self,
+        entity: &str,
+    ) -> impl Iterator<Item = Instance<'_>> + use<'_> {
+        let search = |entity: EntityId| {
+            let is_of = |index: &u32| self.tables.is_a(self.store.entity(*index), entity);
+            self.store.all().filter(is_of).collect()
+        };
+        let all = &self.indices.populations;
+        let all = all.get_or_init(|| vec![OnceLock::new(); self.tables.entities.len()]);
+        let found = self.tables.find_entity(entity).map_or(&[][..], |entity| {
+            all[entity.index()].get_or_init(|| search(entity))
+        });
+        let live = found.iter().filter(|index| self.store.contains(**index));
+        live.map(|index| self.at(*index))
+    }
+
+    /// Adds a new instance to the indices that do not depend on its record.
+    pub(super) fn index_slot(&mut self, index: u32) {
+        // Its number is fresh, so it is the largest.
+        if let Some(ids) = self.indices.file_ids.get_mut() {
+            ids.numbered.push(index);
+        }
+        if let Some(populations) = self.indices.populations.get_mut() {
+            for entity in self.tables.lineage(self.store.entity(index)) {
+                if let Some(population) = populations[entity.index()].get_mut() {
+                    population.push(index);
+                }
+            }
+        }
+    }
+
+    pub(crate) fn referrers(&self) -> &Referrers {
+        let referrers = &self.indices.referrers;
+        referrers.get_or_init(|| Referrers::new(&self.store))
+    }
+
+    /// The instances of `source` whose attribute at `position` refers to this one: an inverse.
+    #[inline]
+    pub(crate) fn pointing_at(
+        &self,
+        index: u32,
+        source: EntityId,
+        position: u8,
+    ) -> impl Iterator<Item = u32> {
+        let fits = move |(referrer, key): &(u32, u8)| {
+            *key == position && self.tables.is_a(self.store.entity(*referrer), source)
+        };
+        self.referrers()
+            .of(index)
+            .filter(fits)
+            .map(|(referrer, _)| referrer)
+    }
+}

@@ -1,0 +1,114 @@
+//! A copy of some of a model's instances, as a model of its own. They keep their order and file ids.
+
+use super::Model;
+use super::document::Document;
+use super::encoder::{Encoder, redirect_in_place};
+use super::revise::Revision;
+use super::store::{Slot, Store, flag};
+use super::tape::{Item, Stored};
+
+/// Which instances to copy, and how much of each.
+pub(crate) trait Choice {
+    /// In rising order.
+    fn members(&self) -> &[u32];
+
+    /// Whether the copy of this member is to have no fields at all.
+    fn is_hollow(&self, index: u32) -> bool;
+
+    /// Whether a reference in this field of `source` stays. Only one to a member may.
+    fn keeps(&self, source: u32, key: u8, target: u32) -> bool;
+}
+
+impl Model {
+    /// The copy of `choice.members()[n]` has the index `n`.
+    pub(crate) fn subset(&self, choice: &impl Choice, document: Document) -> Self {
+        // Zeroed memory costs nothing until it is touched, so a small subset is quick.
+        let mut places = vec![0; self.store.slots.len()];
+        for (place, index) in (0..).zip(choice.members()) {
+            places[*index as usize] = place;
+        }
+        let mut store = Store {
+            slots: Vec::with_capacity(choice.members().len()),
+            names: self.store.names.clone(),
+            kept_ids: self.store.kept_ids.clone(),
+            next_number: self.store.next_number,
+            large_numbers: self.store.large_numbers.clone(),
+            ..Store::default()
+        };
+        let mut fields = Encoder::default();
+        for (place, &index) in (0..).zip(choice.members()) {
+            let Slot {
+                entity,
+                number,
+                mut flags,
+                ..
+            } = self.store.slot(index);
+            fields.truncate(0);
+            if choice.is_hollow(index) {
+                flags = flag::ANONYMOUS;
+            } else {
+                for (key, value) in self.store.record(index) {
+                    let keeps = |target| choice.keeps(index, key, target);
+                    if copy_field(key, value, keeps, &places, &mut fields) {
+                        self.unset_if_emptied(index, key, &mut fields);
+                    }
+                }
+            }
+            store.slots.push(Slot::new(entity, number, flags, 0));
+            store.set_record(place, fields.since(0));
+        }
+        Self::assemble(self.tables, store, document, Vec::new())
+    }
+
+    /// Takes the last field off again if it is an optional list with nothing left in it.
+    fn unset_if_emptied(&self, index: u32, key: u8, fields: &mut Encoder) {
+        let mut attributes = self.tables.attributes_of(self.store.entity(index));
+        let is_optional = attributes
+            .nth(key.into())
+            .is_some_and(|row| row.is_optional);
+        if let Some((last, value)) = fields.record_at(0).last()
+            && last == key
+            && is_optional
+            && value.item().is_nothing()
+        {
+            fields.truncate(fields.offset_of(value) - 1);
+        }
+    }
+}
+
+/// Returns whether any reference was dropped.
+#[inline]
+fn copy_field(
+    key: u8,
+    value: Stored<'_>,
+    keeps: impl Fn(u32) -> bool,
+    places: &[u32],
+    fields: &mut Encoder,
+) -> bool {
+    let mut has_references = false;
+    let mut drops_any = false;
+    value.each_reference(|item| {
+        if let Item::Reference(target) = item {
+            has_references = true;
+            drops_any |= !keeps(target);
+        }
+    });
+    if drops_any {
+        fields.revised_field(key, value, &mut |found| match found.item {
+            Item::Reference(target) if keeps(target) => {
+                Revision::Reference(places[target as usize])
+            }
+            item => Revision::drop_if(item.as_reference().is_some()),
+        });
+        return true;
+    }
+    // The usual case, in which no value needs decoding.
+    fields.key(key);
+    let start = fields.len();
+    fields.copy(value);
+    if has_references {
+        let copied = &mut fields.bytes_mut()[start..];
+        redirect_in_place(copied, |target| places[target as usize]);
+    }
+    false
+}
