@@ -8,7 +8,9 @@ Prints three lines for each model: its name, what was compared, and how many agr
 from __future__ import annotations
 
 import json
+import multiprocessing
 import sys
+from multiprocessing.connection import Connection
 from typing import Any
 
 import ifcopenshell
@@ -20,6 +22,9 @@ from ifcopenshell.util.unit import calculate_unit_scale
 
 Claims = dict[str, Any]
 Key = tuple[str, str, str]
+
+# The peer takes minutes over a few shapes, and those are left out.
+SECONDS_FOR_A_SHAPE = 3
 
 
 def is_local(placement: ifcopenshell.entity_instance | None) -> bool:
@@ -71,20 +76,33 @@ def properties(source: ifcopenshell.file, claims: Claims) -> int | str:
     return len(claims["edits"])
 
 
-def triangles(model: ifcopenshell.file, name: str) -> int:
-    """Zero for an element whose shape the peer cannot make."""
+def count_triangles(model: ifcopenshell.file, name: str, result: Connection) -> None:
     try:
         shape = ifcopenshell.geom.create_shape(ifcopenshell.geom.settings(), model.by_guid(name))
+        result.send(len(shape.geometry.faces) // 3)
     except RuntimeError:
-        return 0
-    return len(shape.geometry.faces) // 3
+        result.send(0)
+
+
+def triangles(model: ifcopenshell.file, name: str, seconds: float) -> int | None:
+    """Zero for a shape that the peer cannot make, and None for one that it does not make in time."""
+    receiver, sender = multiprocessing.Pipe(duplex=False)
+    worker = multiprocessing.get_context("fork").Process(target=count_triangles, args=(model, name, sender))
+    worker.start()
+    count: int | None = receiver.recv() if receiver.poll(seconds) else None
+    worker.kill()
+    worker.join()
+    return count
 
 
 def shapes(source: ifcopenshell.file, claims: Claims) -> int | str:
     agreeing = 0
     for path, name in claims["parts"]:
-        before = triangles(source, name)
-        after = triangles(ifcopenshell.open(path), name)
+        before = triangles(source, name, SECONDS_FOR_A_SHAPE)
+        if before is None:
+            print(f"   not compared, as the peer is too slow: {name} in {claims['name']}", flush=True)
+            continue
+        after = triangles(ifcopenshell.open(path), name, 20 * SECONDS_FOR_A_SHAPE)
         if before != after:
             return f"{name} has {after} triangles in {path}, and had {before}"
         agreeing += before > 0

@@ -55,6 +55,7 @@ pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
     std::fs::write(&path, Json::from(claims).to_string())?;
     for line in succeed(workspace.script("peer_edits.py").arg(path))?.lines() {
         let [model, what, verdict] = line.splitn(3, '\t').collect::<Vec<_>>()[..] else {
+            println!("{line}");
             continue;
         };
         let agreed = verdict.parse::<usize>();

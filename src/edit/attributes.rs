@@ -18,7 +18,8 @@ fn is_demanded(attribute: Attribute) -> bool {
     // The first edition of IFC4 asks for a project's by a rule.
     let is_by_rule = || {
         let mut rules = attribute.entity.rules();
-        attribute.name() == "OwnerHistory" && rules.any(|rule| rule.name().ends_with(".HasOwnerHistory"))
+        attribute.name() == "OwnerHistory"
+            && rules.any(|rule| rule.name().ends_with(".HasOwnerHistory"))
     };
     !attribute.is_derived() && (!attribute.is_optional() || is_by_rule())
 }

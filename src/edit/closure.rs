@@ -255,6 +255,9 @@ impl<'m, 'f> Search<'m, 'f> {
         if self.reach.parents {
             needed.extend(object.parents());
             needed.extend(object.relating(&relations.declaration));
+            // A project's libraries are among its contexts. They come without what they declare.
+            let declared = object.related(&relations.declaration);
+            needed.extend(declared.filter(|it| it.is_a("IfcProjectLibrary")));
         }
         // A part has the openings of its whole. A spatial element is invalid without its whole.
         if self.reach.parents || object.is_a("IfcSpatialStructureElement") {

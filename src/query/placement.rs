@@ -151,12 +151,13 @@ impl Instance<'_> {
         let unit = units.of_measure("IfcLengthMeasure", &units.scope(self, self));
         let unit = unit.map_err(|ambiguous| ambiguous.about("ObjectPlacement", self))?;
         let in_metres = |length| match unit.index {
-            Some(_) => unit.to_si(length),
-            None => Some(length),
+            // Nothing is nothing even in a faulty unit.
+            Some(_) if length != 0.0 => unit.to_si(length),
+            _ => Some(length),
         };
         let mut matrix = [[0.0, 0.0, 0.0, 1.0]; 4];
         for (at, row) in matrix.iter_mut().enumerate().take(3) {
-            let unconverted = || failure(ErrorKind::Unit, format!("{unit} has no size in metres"));
+            let unconverted = || failure(ErrorKind::Unit, "the length unit is faulty".into());
             let length = in_metres(origin[at]).ok_or_else(unconverted)?;
             *row = [x[at], y[at], z[at], length];
         }
