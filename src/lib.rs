@@ -47,7 +47,7 @@
 //! | read a few fields into a struct of your own | [`Model::project`] |
 //! | change a model of any release | [`Model::set_attribute`], [`Model::set_property`], [`Model::remove_deep`], [`Model::create`] |
 //! | cut a part out, or copy one in | [`Selection`], [`Model::extract`], [`Model::import`] |
-//! | validate | [`Model::validate`], [`validate_xsd`], [`Model::validate_concepts`], [`ModelView`] |
+//! | validate | [`Model::validate`], [`validate_xsd`], [`Model::validate_concepts`], [`ModelView`]; with the features `ids` and `report`, `Ids` and `Report` |
 //! | export tables, or compare models | [`Table`], [`Model::diff`] |
 //! | look up the standard | [`schema`], [`Description`] |
 
@@ -67,9 +67,13 @@ mod text;
 mod typed;
 
 pub use atomic::discard_unfinished_saves;
+#[cfg(feature = "ids")]
+pub use check::ids::Ids;
 pub use check::mvd::ModelView;
+#[cfg(feature = "report")]
+pub use check::report::{Report, ReportFormat};
 pub use check::xsd::{validate_xsd, validate_xsd_file, validate_xsd_with};
-pub use check::{Finding, FindingKind, Severity, Validation};
+pub use check::{Finding, FindingKind, Severity, Tally, Validation};
 pub use describe::Description;
 pub use diff::{Change, ChangeKind, DiffOptions};
 pub use edit::{LengthUnit, NewValue};

@@ -8,7 +8,7 @@ use tempfile::TempDir;
 
 const ROOM: &str = include_str!("../testdata/plant-room.ifcxml");
 
-/// A directory with the plant room as it is, invalid, with an unknown attribute and cut short, and the cabin.
+/// A directory with the plant room as it is, invalid, with an unknown attribute and cut short, and the cabin with its IDS.
 fn files() -> TempDir {
     let directory = TempDir::new().unwrap();
     for (name, text) in [
@@ -18,6 +18,7 @@ fn files() -> TempDir {
             ROOM.replace("Tag=\"E-01\"", "PredefinedType=\"userdefined\""),
         ),
         ("odd.ifcxml", ROOM.replace("Tag=\"E-01\"", "Colour=\"red\"")),
+        ("cabin.ids", include_str!("../testdata/cabin.ids").into()),
         ("cabin.ifc", include_str!("../testdata/cabin.ifc").into()),
         ("cut.ifcxml", ROOM[..ROOM.len() / 2].to_owned()),
     ] {
@@ -146,7 +147,7 @@ fn a_refusal_names_the_way_out_and_writes_nothing() {
             .1
             .contains("--to")
     );
-    assert_eq!(fs::read_dir(&directory).unwrap().count(), 5);
+    assert_eq!(fs::read_dir(&directory).unwrap().count(), 6);
     assert!(
         run(&directory, "convert odd.ifcxml out.ifc --lossy", 0)
             .1
@@ -361,7 +362,7 @@ fn ctrl_c_during_a_save_leaves_nothing_behind() {
     }
     child.kill().unwrap();
     assert!(!child.wait().unwrap().success());
-    assert_eq!(fs::read_dir(&directory).unwrap().count(), 5);
+    assert_eq!(fs::read_dir(&directory).unwrap().count(), 6);
 }
 
 #[test]
@@ -548,4 +549,68 @@ fn a_selection_serves_extract_and_export() {
         assert!(error.contains(part), "{error}");
     }
     assert!(!directory.path().join("none.ifc").exists());
+    run(&directory, "extract cabin.ifc ./cabin.ifc --id 70", 2);
+}
+
+#[test]
+fn validate_checks_an_ids_and_writes_reports() {
+    let directory = files();
+    let (text, _) = run(
+        &directory,
+        "validate cabin.ifc --ids cabin.ids --report a.csv --report a.html",
+        1,
+    );
+    assert!(
+        text.contains("specifications: 3 of 5 met\n  pass  Doors are rated for fire: 1 applicable"),
+        "{text}"
+    );
+    assert!(text.contains(
+        "  none  Windows are on a storey: 0 applicable, 0 passed, 0 failed; it applies to nothing"
+    ));
+    assert_eq!(read(&directory, "a.csv").lines().count(), 3);
+
+    let (json, summary) = run(
+        &directory,
+        "validate cabin.ifc cut.ifcxml --ids cabin.ids --format json --report a.xml",
+        2,
+    );
+    assert!(
+        json_lines(&json).iter().all(|line| line["kind"] == "ids")
+            && summary.contains("No proxies")
+    );
+    assert!(read(&directory, "a.xml").contains(r#"failures="2" errors="1""#));
+
+    let (text, _) = run(
+        &directory,
+        "validate invalid.ifcxml --ignore IfcEngine.CorrectPredefinedType --ignore X",
+        0,
+    );
+    assert!(text.contains(
+        "dropped 1 finding of IfcEngine.CorrectPredefinedType\n--ignore dropped 0 findings of X"
+    ));
+
+    for (report, part) in [("a.pdf", "use .html"), ("a.xml", "would replace")] {
+        let (_, error) = run(&directory, &format!("validate a.xml --report {report}"), 2);
+        assert!(error.contains(part), "{error}");
+    }
+}
+
+#[test]
+fn a_faulty_specification_stops_validate_before_any_model_is_read() {
+    let directory = files();
+    let faulty = read(&directory, "cabin.ids")
+        .replace("IFCWINDOW", "IFCWINDO")
+        .replace("Windows are on a storey", "W");
+    fs::write(directory.path().join("faulty.ids"), faulty).unwrap();
+    let (_, error) = run(&directory, "validate missing.ifc --ids faulty.ids", 2);
+    assert!(
+        error.starts_with("error: faulty.ids: line 49: in \"W\": IFC has no entity")
+            && !error.contains("missing.ifc"),
+        "{error}"
+    );
+    run(
+        &directory,
+        "validate cabin.ifc --ids faulty.ids --ignore W",
+        1,
+    );
 }

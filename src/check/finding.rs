@@ -18,7 +18,19 @@ pub enum Severity {
 }
 
 /// The check that a [`Finding`] comes from. `Display` gives the name in snake case.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, strum::Display)]
+#[derive(
+    Debug,
+    Clone,
+    Copy,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    Serialize,
+    strum::Display,
+    strum::IntoStaticStr,
+)]
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "snake_case")]
 #[non_exhaustive]
@@ -77,6 +89,8 @@ pub enum FindingKind {
     Release,
     /// The text is not valid against the XSD.
     Xsd,
+    /// A specification of an IDS is not met, or is faulty.
+    Ids,
 }
 
 /// One thing that is wrong with a model. It prints as a line for people, and serialises as the
@@ -100,6 +114,7 @@ pub struct Finding {
     /// The check that found it.
     pub kind: FindingKind,
     /// The declaring entity or type, a dot, and the rule or attribute: `IfcEngine.CorrectPredefinedType`.
+    /// For an IDS, the name of the specification.
     pub rule: Option<String>,
     /// The entity of the instance concerned.
     pub entity: Option<&'static str>,
@@ -157,6 +172,11 @@ impl Finding {
             instance: Some(instance.id()),
             ..Self::general(kind, rule.into(), format!("{instance}: {sentence}."))
         }
+    }
+
+    /// Whether this is its rule or its kind, as [`Validation::ignore`](super::Validation::ignore) has it.
+    pub fn is_of(&self, rule: &str) -> bool {
+        self.rule.as_deref() == Some(rule) || <&str>::from(self.kind) == rule
     }
 
     pub(crate) fn into_warning(self) -> Self {

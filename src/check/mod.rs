@@ -1,15 +1,22 @@
 //! Every check of a model, and the one kind of [`Finding`] that they all give.
 //!
 //! `express/` has what the schema states, `xsd/` what the XSD asks of the text, `concepts/` what the
-//! standard says beyond those, and `mvd/` runs a model view. Each gives a [`Validation`], and those can be merged.
+//! standard says beyond those, `mvd/` runs a model view, and `ids/` a client's specifications. Each gives
+//! a [`Validation`], and those can be merged. `report/` writes them for people and for other programs.
 
 mod concepts;
 pub(crate) mod express;
 mod finding;
+#[cfg(feature = "ids")]
+pub(crate) mod ids;
 pub(crate) mod mvd;
+#[cfg(feature = "report")]
+pub(crate) mod report;
+mod tally;
 pub(crate) mod xsd;
 
 pub use finding::{Finding, FindingKind, Severity};
+pub use tally::Tally;
 
 use crate::error::Result;
 use crate::model::Model;
@@ -33,17 +40,48 @@ use crate::typed::{Document, EntityType};
 #[must_use]
 pub struct Validation {
     findings: Vec<Finding>,
+    tallies: Vec<Tally>,
 }
 
 impl Validation {
     pub(crate) fn new(mut findings: Vec<Finding>) -> Self {
-        findings.sort_by_key(|finding| (finding.line, finding.column, finding.instance));
-        Self { findings }
+        let place = |finding: &Finding| (finding.line, finding.column, finding.instance);
+        // Sorting takes room for half of them, and there may be millions that are in order already.
+        if !findings.is_sorted_by_key(place) {
+            findings.sort_by_key(place);
+        }
+        Self {
+            findings,
+            tallies: Vec::new(),
+        }
     }
 
     /// Every error and warning.
     pub fn findings(&self) -> &[Finding] {
         &self.findings
+    }
+
+    /// For each specification of an IDS that was checked, how many instances passed and failed it.
+    pub fn tallies(&self) -> &[Tally] {
+        &self.tallies
+    }
+
+    /// Drops the findings of a rule, and returns how many there were. A kind such as `repair` stands
+    /// for all its rules.
+    ///
+    /// ```
+    /// let xml = r#"<ifcXML xmlns="http://www.buildingsmart-tech.org/ifcXML/IFC4/Add2"><IfcWall/></ifcXML>"#;
+    /// let mut validation = ifcxml::Model::from_bytes(xml)?.validate();
+    /// assert_eq!(validation.ignore("IfcRoot.GlobalId"), 1);
+    /// assert!(validation.is_valid());
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    pub fn ignore(&mut self, rule: &str) -> usize {
+        let before = self.findings.len();
+        self.findings.retain(|finding| !finding.is_of(rule));
+        let is_kind = rule == <&str>::from(FindingKind::Ids);
+        self.tallies.retain(|tally| !is_kind && tally.name != rule);
+        before - self.findings.len()
     }
 
     /// Whether there is no error. There may be warnings.
@@ -54,9 +92,16 @@ impl Validation {
     }
 
     /// The findings of two checks of one model, together.
-    pub fn merge(mut self, other: Self) -> Self {
+    pub fn merge(mut self, mut other: Self) -> Self {
+        if self.findings.is_empty() {
+            std::mem::swap(&mut self.findings, &mut other.findings);
+        }
         self.findings.extend(other.findings);
-        Self::new(self.findings)
+        self.tallies.extend(other.tallies);
+        Self {
+            tallies: self.tallies,
+            ..Self::new(self.findings)
+        }
     }
 }
 

@@ -10,6 +10,7 @@ use crate::model::{GlobalId, Id, Model, Value};
 use crate::schema::tables::Shape;
 use crate::schema::{Attribute, Entity};
 use crate::text::{Quoted, alternatives};
+use foldhash::HashSet;
 
 /// What a mandatory enumeration is until the user says otherwise: the first of these that it has.
 const NEUTRAL_LITERALS: [&str; 2] = ["NOTDEFINED", "ELEMENT"];
@@ -165,6 +166,16 @@ impl Model {
             .map_err(|error| error.prefixed(format_args!("in {name}")))?;
         if let Some(fault) = fault_in(self, attribute.row(), out.value_at(start)) {
             return Err(misfit(fault));
+        }
+        if let ("PlacementRelTo", NewValue::Reference(above)) = (name, value) {
+            let chain = std::iter::successors(self.instance(*above), |it| it.target(name));
+            let mut seen = HashSet::default();
+            if chain
+                .take_while(|it| seen.insert(it.index))
+                .any(|it| Some(it.index) == owner)
+            {
+                return Err(misfit("the placement would be relative to itself".into()));
+            }
         }
         if let ("GlobalId", NewValue::Text(global_id)) = (name, value.untyped())
             && let Some(other) = self.by_global_id(global_id)

@@ -258,6 +258,9 @@ impl Model {
                 "a set and a property must have a name",
             ));
         }
+        if inherited.is_none() {
+            self.refuse_slip_of_case(address)?;
+        }
         let lists = sets
             .iter()
             .filter(|set| self.at(**set).members_position().is_some());
@@ -360,6 +363,22 @@ impl Model {
         let sets = usage::templates_named(self.release(), address.set);
         let mut members = sets.into_iter().flat_map(|set| &set.members);
         members.find(|member| member.name == address.name)
+    }
+
+    /// A new property that differs from a standard one only in letter case is a slip.
+    fn refuse_slip_of_case(&self, address: Address<'_>) -> Result<()> {
+        let sets = usage::templates_named(self.release(), address.set);
+        let mut names = sets
+            .into_iter()
+            .flat_map(|set| &set.members)
+            .map(|member| member.name);
+        match names.find(|name| name.eq_ignore_ascii_case(address.name)) {
+            Some(name) if self.template(address).is_none() => Err(Error::new(
+                ErrorKind::Usage,
+                format!("the standard spells it {name}"),
+            )),
+            _ => Ok(()),
+        }
     }
 
     fn remove_at(&mut self, address: Address<'_>) -> Result<bool> {

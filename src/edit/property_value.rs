@@ -5,6 +5,7 @@
 
 use super::value::{NewValue, misfit};
 use crate::error::Result;
+use crate::model::number::parse_real;
 use crate::model::{Instance, Model, Value};
 use crate::query::units::unit_kind;
 use crate::schema::tables::Shape;
@@ -99,6 +100,15 @@ impl Precedent<'_> {
         if let Some(entity) = self.stated_entities().find(can_hold) {
             return Ok(entity);
         }
+        if self
+            .present
+            .is_some_and(|it| it.is_a("IfcPropertyTableValue"))
+            && type_of(value).is_none()
+        {
+            return Err(misfit(
+                "it is a table; change it with set_attribute, or remove it first".into(),
+            ));
+        }
         // Naming a type is the way to depart from the standard.
         if let Some(standard) = self.template.and_then(|it| it.entity(self.release()))
             && type_of(value).is_none()
@@ -136,6 +146,17 @@ impl Precedent<'_> {
         let shape_of = |name: &str| Some(tables.ty(tables.find_type(name)?).shape);
         let suits_all =
             |name: &&str| shape_of(name).is_some_and(|shape| set().all(|it| it.suits(shape)));
+        if let NewValue::Text(text) = first
+            && parse_real(text).is_some()
+            && let Some(name) = self
+                .present_type()
+                .filter(|name| shape_of(name).is_some_and(Shape::is_real))
+            && self.template.is_none()
+        {
+            return Err(misfit(format!(
+                "it is an {name}, so give the number {text} and not its text"
+            )));
+        }
         let standard = self.template.and_then(|template| template.value_type);
         let name = set()
             .find_map(type_of)
@@ -185,17 +206,26 @@ impl Precedent<'_> {
         values.iter().map(choose).collect()
     }
 
-    /// One value is the set point, and leaves the bounds as they are.
+    /// One value is the set point, and two are the bounds. What is not given stays as it is.
     fn bounds(&self, entity: Entity, value: &NewValue) -> Result<Vec<(&'static str, NewValue)>> {
         let present = |name| {
             let value = self.present.and_then(|it| it.get(name));
             NewValue::from(value.map(|value| value.untyped()))
         };
-        let mut values = match value {
+        let values = match value {
+            NewValue::List(items) if let [lower, upper] = &items[..] => {
+                vec![lower.clone(), upper.clone(), present(BOUNDS[2])]
+            }
             NewValue::List(items) => items.clone(),
             single => vec![present(BOUNDS[0]), present(BOUNDS[1]), single.clone()],
         };
-        values.resize(BOUNDS.len(), NewValue::Unset);
+        if let Some((lower, upper)) = values[0].number().zip(values[1].number())
+            && lower > upper
+        {
+            return Err(misfit(format!(
+                "the lower bound {lower} is above the upper bound {upper}"
+            )));
+        }
         let has = |name: &&str| {
             entity
                 .attributes()
@@ -252,15 +282,11 @@ impl Precedent<'_> {
                     .into(),
             ));
         };
-        let number = match value.untyped() {
-            NewValue::Integer(number) => *number as f64,
-            NewValue::Real(number) => *number,
-            other => {
-                return Err(misfit(format!(
-                    "a quantity is a number, but this is {}",
-                    shown(other)
-                )));
-            }
+        let Some(number) = value.number() else {
+            return Err(misfit(format!(
+                "a quantity is a number, but this is {}",
+                shown(value)
+            )));
         };
         if number < 0.0 {
             return Err(misfit(format!(
@@ -271,10 +297,17 @@ impl Precedent<'_> {
             .present
             .filter(|it| it.entity() == entity)
             .and_then(|it| it.target("Unit"));
-        let attributes = vec![
+        let mut attributes = vec![
             (attribute.name(), value.untyped().clone()),
             ("Unit", unit.into()),
         ];
+        // It said how the old number came about.
+        if entity
+            .attributes()
+            .any(|attribute| attribute.name() == "Formula")
+        {
+            attributes.push(("Formula", NewValue::Unset));
+        }
         Ok(Content { entity, attributes })
     }
 }

@@ -13,7 +13,7 @@ use crate::query::relations::{Relations, without_repeats};
 use crate::schema::Release;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Bond {
+pub(super) enum Bond {
     Aggregation,
     Nesting,
     Containment,
@@ -22,7 +22,7 @@ enum Bond {
 
 impl Bond {
     /// The relationship that makes it, and then the others that an object must leave for it.
-    fn relations(self, any: Instance<'_>) -> Vec<Relation> {
+    pub fn relations(self, any: Instance<'_>) -> Vec<Relation> {
         let all = Relations::of(any);
         // In IFC2X3 an object is aggregated or nested, and never both.
         let is_one_kind = any.model.release() == Release::Ifc2x3;
@@ -103,25 +103,30 @@ impl Model {
         let relating = self.present(relating)?;
         let related = related.into_iter().map(|id| self.present(id));
         let related = without_repeats(related.collect::<Result<_>>()?);
-        if let Some(above) = relating.ancestors().find(|above| related.contains(above)) {
+        let related = related.into_iter().map(|object| object.index).collect();
+        let relating = relating.index;
+        self.atomically(|model| model.bind_now(bond, relating, related))
+    }
+
+    pub(super) fn bind_now(&mut self, bond: Bond, relating: u32, related: Vec<u32>) -> Result<()> {
+        if let Some(above) = self
+            .at(relating)
+            .ancestors()
+            .find(|above| related.contains(&above.index))
+        {
             let message = format!("{above} would be inside itself");
             return Err(Error::new(ErrorKind::WouldInvalidate, message));
         }
-        let relations = bond.relations(relating);
+        let relations = bond.relations(self.at(relating));
         let connects_ports = bond == Bond::Nesting && self.release() == Release::Ifc2x3;
-        let (ports, others): (Vec<_>, Vec<_>) = related
-            .iter()
-            .map(|object| object.index)
-            .partition(|index| connects_ports && self.at(*index).is_a("IfcPort"));
-        let relating = relating.index;
-        self.atomically(|model| {
-            let mut watch = Watch::default();
-            for port in ports {
-                model.connect_port(relating, port)?;
-            }
-            model.relate(&relations, relating, others, &mut watch)?;
-            watch.check(model)
-        })
+        let is_port = |index: &u32| connects_ports && self.at(*index).is_a("IfcPort");
+        let (ports, others): (Vec<_>, Vec<_>) = related.into_iter().partition(is_port);
+        for port in ports {
+            self.connect_port(relating, port)?;
+        }
+        let mut watch = Watch::default();
+        self.relate(&relations, relating, others, &mut watch)?;
+        watch.check(self)
     }
 
     fn relate(

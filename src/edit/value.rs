@@ -63,6 +63,14 @@ impl NewValue {
         }
     }
 
+    pub(super) fn number(&self) -> Option<f64> {
+        match self.untyped() {
+            Self::Integer(number) => Some(*number as f64),
+            Self::Real(number) => Some(*number),
+            _ => None,
+        }
+    }
+
     /// Whether it can be a value of this shape, whatever the type's rules may say.
     pub(super) fn suits(&self, shape: Shape) -> bool {
         match (self, shape) {

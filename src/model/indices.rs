@@ -63,7 +63,7 @@ impl Model {
             .collect()
     }
 
-    /// The instance with this id in the file, spelt as in ifcXML (`i11`) or as in STEP (`#11`).
+    /// The instance with this id in the file, spelt as in ifcXML (`i11`), as in STEP (`#11`) or bare.
     /// One that has no id yet is found by the one that writing and the tables give it.
     ///
     /// ```
@@ -82,7 +82,9 @@ impl Model {
             }
             None => match id.strip_prefix('#') {
                 Some(digits) => *ids.named.get(&*format!("i{digits}"))?,
-                None => *ids.named.get(id)?,
+                None if let Some(index) = ids.named.get(id) => *index,
+                None if id.parse::<u64>().is_ok() => return self.by_file_id(&format!("#{id}")),
+                None => return None,
             },
         };
         self.instance(Id::unbound(index))

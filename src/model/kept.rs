@@ -6,8 +6,6 @@ use super::Model;
 use super::document::Fragment;
 use super::store::flag;
 use super::tape::{self, Entry, Item, Kept, key};
-use super::value::Value;
-use crate::text::Quoted;
 use foldhash::HashSet;
 
 impl Model {
@@ -38,20 +36,21 @@ impl Model {
         text.trim_ascii_start().into()
     }
 
-    /// For a message, the first of an instance's values that was kept as it stood, or else any other
-    /// text that was.
-    pub(crate) fn first_not_understood(&self, index: u32) -> Option<String> {
-        let is_irregular = self.store.slot(index).has(flag::IRREGULAR);
-        let values = self.store.record(index).attributes();
-        let mut suspects = values.filter(|(_, value)| is_irregular || value.has_dangling());
-        if let Some((at, item)) =
-            suspects.find_map(|(at, value)| Some((at, first_kept(value.item())?)))
-        {
-            let attribute = self.tables.attribute(self.store.entity(index), at).name;
-            return Some(format!("{} as its {attribute}", Value::new(self, item)));
+    /// An id that the instance has as text, and that would mean something else in another model: that
+    /// of a dangling reference, or one in kept text.
+    pub(crate) fn first_loose_id(&self, index: u32) -> Option<String> {
+        let mut ids = self.ids_in_kept_text_of(index);
+        for (_, value) in self.store.record(index).attributes() {
+            value.each_reference(|item| {
+                if let Item::Dangling(target, _) = item {
+                    ids.push(self.store.target_id(target).into());
+                }
+            });
         }
-        let text = is_irregular.then(|| self.all_kept_text(index))?;
-        (!text.is_empty()).then(|| format!("{}, which was not understood", Quoted(&text)))
+        if self.store.slot(index).has(flag::IRREGULAR) {
+            ids.extend(ids_in_xml(&self.all_kept_text(index)).map(String::from));
+        }
+        ids.into_iter().next()
     }
 
     /// The ids that an instance's kept text refers to.
@@ -74,15 +73,6 @@ impl Model {
             HashSet::from_iter(outside.chain(inside))
         });
         !named.is_empty() && named.contains(&*self.store.id(index))
-    }
-}
-
-fn first_kept(item: Item<'_>) -> Option<Item<'_>> {
-    match item {
-        Item::Kept(..) | Item::Dangling(..) => Some(item),
-        Item::Typed(_, inner) => first_kept(inner.item()),
-        Item::List(mut items) => items.find_map(first_kept),
-        _ => None,
     }
 }
 

@@ -66,11 +66,25 @@ impl Encoder {
         }
     }
 
-    /// The record that is in the buffer, without the annotations of its values.
-    pub fn without_annotations(self) -> Self {
+    /// The record that is in the buffer, without the annotations that only give a value an id.
+    pub fn without_ids(self) -> Self {
+        let mut strip =
+            |found: Found<'_>| match found.annotation.is_some_and(Annotation::is_only_an_id) {
+                true => Revision::Strip,
+                false => Revision::Keep,
+            };
         let mut plain = Self::default();
         for (key, value) in self.record_at(0) {
-            plain.revised_field(key, value.without_annotation(), &mut |_| Revision::Strip);
+            let has_id = value.annotation().is_some_and(Annotation::is_only_an_id);
+            plain.revised_field(
+                key,
+                if has_id {
+                    value.without_annotation()
+                } else {
+                    value
+                },
+                &mut strip,
+            );
         }
         plain
     }

@@ -105,6 +105,32 @@ impl<'m> Instance<'m> {
     }
 }
 
+/// For one resource at a time. [`MaterialFacts`] has the same for all of a model's.
+#[cfg(feature = "ids")]
+impl<'m> Instance<'m> {
+    fn referrers_through(self, links: &'static [Link]) -> impl Iterator<Item = Self> {
+        self.referrers()
+            .filter(move |referrer| referrer.follow(links).contains(&self))
+    }
+
+    /// The properties of a material, layer or profile.
+    pub(crate) fn resource_properties(self) -> Vec<Property<'m>> {
+        let mut properties = Vec::new();
+        for set in self.referrers_through(links::DESCRIBED) {
+            members::add(set, &[], self, &mut properties);
+        }
+        properties
+    }
+
+    /// The classification references of what has no GlobalId.
+    pub(crate) fn resource_classifications(self) -> Vec<Self> {
+        let relationships = self.referrers_through(links::CLASSIFIED_RESOURCES);
+        relationships
+            .flat_map(Self::given_classifications)
+            .collect()
+    }
+}
+
 /// What points at materials and profiles. Those have too many referrers to search for each element.
 pub(crate) struct MaterialFacts<'m> {
     property_sets: HashMap<u32, Vec<Instance<'m>>>,
@@ -158,10 +184,7 @@ impl<'m> MaterialFacts<'m> {
 
     fn find_classifications(&mut self, model: &'m Model) {
         for relationship in instances_with(model, links::CLASSIFIED_RESOURCES) {
-            let mut references = relationship.follow(links::RESOURCE_CLASSIFICATIONS);
-            // IFC4's relationship also leads to documents and libraries.
-            references
-                .retain(|reference| reference.entity().name().starts_with("IfcClassification"));
+            let references = relationship.given_classifications();
             for resource in relationship.follow(links::CLASSIFIED_RESOURCES) {
                 self.classifications
                     .entry(resource.index)

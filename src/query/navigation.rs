@@ -163,13 +163,7 @@ impl<'m> Instance<'m> {
     /// ```
     pub fn classifications(self) -> Vec<Self> {
         let association = &Relations::of(self).classification;
-        // A system is the top of a chain of references.
-        let system = |reference: Self| {
-            let source = |step: &Self| step.follow(links::CLASSIFICATION_SOURCE).first().copied();
-            std::iter::successors(Some(reference), source)
-                .take(MOST_STEPS)
-                .last()
-        };
+        let system = |reference: Self| reference.classification_chain().last();
         let mut found: Vec<_> = self.relating(association).collect();
         let systems: Vec<_> = found.iter().map(|reference| system(*reference)).collect();
         let inherited = self
@@ -178,6 +172,20 @@ impl<'m> Instance<'m> {
             .flat_map(|owner| owner.relating(association));
         found.extend(inherited.filter(|reference| !systems.contains(&system(*reference))));
         without_repeats(found)
+    }
+
+    /// A classification reference, then those that it is below, and last its system if it names one.
+    pub(crate) fn classification_chain(self) -> impl Iterator<Item = Self> {
+        let source = |step: &Self| step.follow(links::CLASSIFICATION_SOURCE).first().copied();
+        std::iter::successors(Some(self), source).take(MOST_STEPS)
+    }
+
+    /// For a relationship that classifies resources, the references. IFC4's also leads to documents
+    /// and libraries.
+    pub(super) fn given_classifications(self) -> Vec<Self> {
+        let mut references = self.follow(links::RESOURCE_CLASSIFICATIONS);
+        references.retain(|reference| reference.entity().name().starts_with("IfcClassification"));
+        references
     }
 
     /// For a classification reference, its code. IFC2X3's notation has one for each facet.
@@ -205,26 +213,32 @@ impl<'m> Instance<'m> {
     /// # Ok::<(), ifcxml::Error>(())
     /// ```
     pub fn predefined_type(self) -> Option<&'m str> {
-        let literal = |owner: Self| {
+        let (literal, users_name) = self.predefined_literal_and_name()?;
+        users_name.or(Some(literal))
+    }
+
+    /// The literal that counts, and for `USERDEFINED` the name that the file gives, if it does.
+    pub(crate) fn predefined_literal_and_name(self) -> Option<(&'m str, Option<&'m str>)> {
+        let stated = |owner: Self| {
             let other = || {
                 let (_, position) = owner.links(links::OTHER_PREDEFINED_TYPES).next()?;
                 Some(owner.value(position))
             };
-            owner.get("PredefinedType").or_else(other)?.as_str()
-        };
-        let stated = |owner: Self| match literal(owner)? {
-            "USERDEFINED" => {
+            let literal = owner.get("PredefinedType").or_else(other)?.as_str()?;
+            let users_name = || {
                 let names = USERS_NAMES.into_iter().filter_map(|name| owner.text(name));
                 names
                     .chain(self.text("ObjectType"))
                     .find(|name| !name.is_empty())
-                    .or(Some("USERDEFINED"))
-            }
-            literal => Some(literal),
+            };
+            Some((
+                literal,
+                (literal == "USERDEFINED").then(users_name).flatten(),
+            ))
         };
         let of_type = self.type_object().and_then(stated);
         of_type
-            .filter(|literal| *literal != "NOTDEFINED")
+            .filter(|(literal, name)| name.unwrap_or(literal) != "NOTDEFINED")
             .or_else(|| stated(self))
             .or(of_type)
     }

@@ -110,7 +110,7 @@ impl Frame {
             match placement.get("PlacementRelTo").filter(|it| !it.is_unset()) {
                 None => return Ok(frame),
                 Some(above) => {
-                    let missing = || format!("{placement} is relative to {above}");
+                    let missing = || format!("the PlacementRelTo of {placement} is {above}");
                     placement = above.as_instance().ok_or_else(missing)?;
                 }
             }

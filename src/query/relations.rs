@@ -172,14 +172,14 @@ impl Relations {
 
 impl<'m> Instance<'m> {
     /// The relating end of each relationship that has this instance at its related end.
-    pub(crate) fn relating(self, relations: &'static [Relation]) -> impl Iterator<Item = Self> {
+    pub(crate) fn relating(self, relations: &[Relation]) -> impl Iterator<Item = Self> {
         relations.iter().flat_map(move |relation| {
             self.across(relation.entity, relation.related, relation.relating)
         })
     }
 
     /// The other way round.
-    pub(crate) fn related(self, relations: &'static [Relation]) -> impl Iterator<Item = Self> {
+    pub(crate) fn related(self, relations: &[Relation]) -> impl Iterator<Item = Self> {
         relations.iter().flat_map(move |relation| {
             self.across(relation.entity, relation.relating, relation.related)
         })

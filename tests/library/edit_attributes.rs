@@ -84,6 +84,13 @@ fn a_value_that_validation_would_reject_is_refused() {
             "1 to 3 items",
         ),
         (unit, "Dimensions", wall.into(), Type, "derived"),
+        (
+            id(&model, 31),
+            "PlacementRelTo",
+            id(&model, 71).into(),
+            Type,
+            "relative to itself",
+        ),
     ];
     for (instance, attribute, value, kind, part) in cases {
         assert_refused(&mut model, kind, part, |model| {

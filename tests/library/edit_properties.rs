@@ -360,3 +360,43 @@ fn a_property_comes_and_goes_without_a_trace_in_every_release() {
         assert_eq!(data(&model), before);
     }
 }
+
+#[test]
+fn nothing_stale_stays_and_nothing_else_is_dropped() {
+    let mut model = cabin_with(
+        &[
+            ("4000.,$);", "4000.,'2*2000');"),
+            ("(#101,#104)", "(#200,#201,#202)"),
+        ],
+        "#200=IFCPROPERTYBOUNDEDVALUE('Range',$,IFCREAL(20.),IFCREAL(10.),$,IFCREAL(15.));
+        #201=IFCPROPERTYTABLEVALUE('Table',$,(IFCREAL(1.)),(IFCREAL(2.)),$,$,$,$);
+        #202=IFCPROPERTYSINGLEVALUE('Gap',$,IFCLENGTHMEASURE(5.),$);",
+    );
+    let wall = id(&model, 40);
+    model
+        .set_property(wall, "Qto_WallBaseQuantities", "Length", 7000)
+        .unwrap();
+    assert!(
+        model
+            .by_file_id("107")
+            .unwrap()
+            .get("Formula")
+            .unwrap()
+            .is_unset()
+    );
+    model.set_property(wall, WALL, "Range", [11, 19]).unwrap();
+    assert!(
+        properties(&model, wall).contains(&"Pset_WallCommon.Range = 11 to 19, set at 15".into())
+    );
+    let cases: [(_, NewValue, _, _); 4] = [
+        ("Range", [30, 5].into(), Type, "above the upper"),
+        ("Table", 3.into(), Type, "a table"),
+        ("Gap", "600".into(), Type, "not its text"),
+        ("isexternal", true.into(), Usage, "spells it IsExternal"),
+    ];
+    for (name, value, kind, part) in cases {
+        assert_refused(&mut model, kind, part, |model| {
+            model.set_property(wall, WALL, name, value)
+        });
+    }
+}

@@ -257,3 +257,49 @@ fn what_cannot_be_imported_rightly_is_refused() {
         target.import(&source, id(&source, 70))
     });
 }
+
+#[test]
+fn a_set_that_was_edited_here_is_not_given_to_the_next_object() {
+    let source = cabin();
+    let mut target = imported(&source, 40);
+    let west = named(&target, "West wall").id();
+    target
+        .set_property(west, "Pset_WallCommon", "LoadBearing", false)
+        .unwrap();
+    let south = target.import(&source, id(&source, 50)).unwrap();
+    assert_eq!(
+        properties(&target, south),
+        properties(&source, id(&source, 50))
+    );
+    assert_sound(&target);
+}
+
+#[test]
+fn what_came_before_its_storey_joins_that() {
+    let source = cabin();
+    let mut target = imported(&source, 50);
+    target.import(&source, id(&source, 30)).unwrap();
+    assert_eq!(named(&target, "Ground floor").contents().len(), 3);
+    assert_eq!(position(named(&target, "South wall")), [10.0, 20.0, 0.5]);
+    assert_sound(&target);
+}
+
+#[test]
+fn what_was_not_understood_comes_along_unless_it_has_an_id() {
+    let pump = |inside: &str| {
+        crate::support::xml(&format!(
+            r#"<IfcPumpType GlobalId="0xScRe4drECQ4DMSqUjd6d" Colour="red" PredefinedType="odd">{inside}</IfcPumpType>"#
+        ))
+    };
+    let mut target = project(Release::Ifc4, LengthUnit::Metre);
+    let source = pump(r#"<Note ref="i1"/>"#);
+    assert_refused(&mut target, ErrorKind::WouldLoseData, "i1", |it| {
+        it.import(&source, first(&source, "IfcPumpType"))
+    });
+    let source = pump("");
+    target
+        .import(&source, first(&source, "IfcPumpType"))
+        .unwrap();
+    let text = crate::support::write(&target, Format::Xml);
+    assert!(text.contains(r#"Colour="red""#) && text.contains(r#"PredefinedType="odd""#));
+}

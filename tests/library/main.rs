@@ -15,6 +15,10 @@ mod extracting;
 mod files;
 mod fragments;
 mod fuzz_finds;
+#[cfg(feature = "ids")]
+mod ids;
+#[cfg(feature = "ids")]
+mod ids_faults;
 mod importing;
 mod instance_serde;
 mod json;
@@ -27,6 +31,8 @@ mod projections;
 mod releases;
 mod removing;
 mod repairs;
+#[cfg(all(feature = "ids", feature = "report"))]
+mod reports;
 mod round_trips;
 mod saving;
 mod selecting;

@@ -4,7 +4,6 @@ use crate::input::{Input, is_standard_stream, one_of};
 use crate::status::Status;
 use crate::{files, progress, selection, terminal};
 use ifcxml::{Model, Result, Selection, Table, TableFormat, TableWriter};
-use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 /// Write the elements, properties, materials or relations of models as one table, or a schedule
@@ -67,9 +66,8 @@ impl Export {
         if self.include_types {
             table.include_types();
         }
-        // Rows on the same terminal would push the bar up, where it could not be wiped.
-        let shares_terminal = is_standard_stream(&self.output) && std::io::stdout().is_terminal();
-        let progress = progress::over_files(self.files.len(), !shares_terminal);
+        // Rows that reach the terminal, even through a pipe, would push the bar to where it stays.
+        let progress = progress::over_files(self.files.len(), !is_standard_stream(&self.output));
         let mut chooser = selection.map(Chooser::new);
         let mut exported = 0;
         let mut last_error = None;

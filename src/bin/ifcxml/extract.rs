@@ -3,7 +3,7 @@
 use crate::input::Input;
 use crate::output::Output;
 use crate::status::Status;
-use crate::{selection, terminal};
+use crate::{files, selection, terminal};
 use ifcxml::Result;
 use std::path::PathBuf;
 
@@ -34,6 +34,13 @@ impl Extract {
             terminal::error("say what to extract, with --entity, --storey, --id or --where");
             return Ok(Status::Failed);
         };
+        if files::are_same(&self.source, &self.target) {
+            let target = terminal::shown(&self.target);
+            terminal::error(format_args!(
+                "{target}: the extract would replace the whole model; give it another name"
+            ));
+            return Ok(Status::Failed);
+        }
         let model = self.input.open_and_warn(&self.source)?;
         let objects = model.select(&selection);
         let mut faults = Vec::from_iter(

@@ -5,6 +5,12 @@ use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 use std::thread;
 
+/// Whether both paths lead to one file that exists.
+pub fn are_same(a: &Path, b: &Path) -> bool {
+    let real = a.canonicalize().ok().filter(|real| real.is_file());
+    real.is_some() && real == b.canonicalize().ok()
+}
+
 /// Works on the files in parallel, one for each core, and takes the results in order.
 pub fn each_in_order<R: Send>(
     paths: &[PathBuf],

@@ -51,17 +51,23 @@ where
 }
 
 impl Input {
-    pub fn options(&self) -> ReadOptions {
+    pub fn limits(&self) -> Limits {
         let mut limits = Limits::default();
         limits.max_depth = self.max_depth;
         limits.max_value_size = self.max_value_size;
         limits.max_instances = self.max_instances;
         limits.max_zip_ratio = self.max_zip_ratio;
-        let mut options = ReadOptions::new().limits(limits).policy(if self.strict {
-            Policy::Strict
-        } else {
-            Policy::Lossless
-        });
+        limits
+    }
+
+    pub fn options(&self) -> ReadOptions {
+        let mut options = ReadOptions::new()
+            .limits(self.limits())
+            .policy(if self.strict {
+                Policy::Strict
+            } else {
+                Policy::Lossless
+            });
         if let Some(release) = self.schema {
             options = options.release(release);
         }

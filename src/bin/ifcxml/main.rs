@@ -1,6 +1,6 @@
 //! The `ifcxml` command. It uses only the library's public API.
 //!
-//! Each subcommand has a file, whose doc comments are its help. They share `input`, `output` and
+//! Each subcommand has a module, whose doc comments are its help. They share `input`, `output` and
 //! `selection` for options, `files` and `progress` for working on several files, `terminal` for
 //! printing, and `status` for the exit.
 
@@ -23,7 +23,6 @@ mod steering;
 mod terminal;
 mod tree;
 mod validate;
-mod xsd;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use status::Status;
@@ -68,10 +67,13 @@ fn clean_up_on_interrupt() {
 fn main() -> ExitCode {
     let command = Arguments::parse().command;
     // Only these save files.
-    if matches!(
-        command,
-        Command::Convert(_) | Command::Export(_) | Command::Extract(_)
-    ) {
+    let has_reports = matches!(&command, Command::Validate(command) if command.has_reports());
+    if has_reports
+        || matches!(
+            command,
+            Command::Convert(_) | Command::Export(_) | Command::Extract(_)
+        )
+    {
         clean_up_on_interrupt();
     }
     let outcome = match command {

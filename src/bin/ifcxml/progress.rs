@@ -11,7 +11,8 @@ pub fn over_files(count: usize, is_wanted: bool) -> ProgressBar {
     if count < 2 || !is_wanted {
         return ProgressBar::hidden();
     }
-    let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} files, {eta} left")
+    // Narrow, so that the `^C` which a terminal echoes after it does not start another line.
+    let style = ProgressStyle::with_template("{bar:20} {pos}/{len} files, {eta} left")
         .unwrap_or_else(|_| ProgressStyle::default_bar());
     let bar = || ProgressBar::new(count as u64).with_style(style);
     SHOWN.get_or_init(bar).clone()

@@ -88,7 +88,7 @@ impl Show {
         let mut status = Status::Done;
         let mut is_first = true;
         for id in &self.ids {
-            let Some(instance) = find(&model, id) else {
+            let Some(instance) = model.by_global_id(id).or_else(|| model.by_file_id(id)) else {
                 out.flush()?;
                 let [file, id] = [terminal::shown(&self.file), terminal::shown(id)];
                 terminal::error(format_args!(
@@ -126,15 +126,6 @@ impl Show {
         }
         Ok(rows)
     }
-}
-
-fn find<'m>(model: &'m Model, id: &str) -> Option<Instance<'m>> {
-    let found = model.by_global_id(id).or_else(|| model.by_file_id(id));
-    found.or_else(|| {
-        model
-            .by_file_id(&format!("#{id}"))
-            .filter(|_| id.parse::<u64>().is_ok())
-    })
 }
 
 impl<'m> Page<'m> {

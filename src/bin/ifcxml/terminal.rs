@@ -63,6 +63,10 @@ pub fn error(message: impl Display) {
     tell(ERROR, "error", message);
 }
 
+pub fn note(message: impl Display) {
+    tell(Style::new(), "note", message);
+}
+
 pub fn warning(message: impl Display) {
     tell(WARNING, "warning", message);
 }

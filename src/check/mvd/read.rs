@@ -9,6 +9,7 @@ use super::view::{Concept, ModelView, Root, Rule, SelectorId, Specialization};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::encoding;
 use crate::format::xml::tree::{self, Node};
+use crate::limits::Limits;
 use crate::text::Quoted;
 use foldhash::HashMap;
 use std::path::Path;
@@ -37,7 +38,10 @@ impl ModelView {
     /// # Ok::<(), ifcxml::Error>(())
     /// ```
     pub fn from_bytes(bytes: impl AsRef<[u8]>) -> Result<Self> {
-        let document = tree::parse(&mut encoding::decode(bytes.as_ref(), None)?)?;
+        let document = tree::parse(
+            &mut encoding::decode(bytes.as_ref(), None)?,
+            Limits::default(),
+        )?;
         let view = read(&document);
         if view.roots.is_empty() {
             return Err(Error::new(

@@ -7,6 +7,7 @@ use super::grammar::{self, Expression, Metric, Operand, Unsupported};
 use super::row::Column;
 use super::selector::{Binding, Branch, Selector, Step};
 use crate::format::xml::tree::{self, Node};
+use crate::limits::Limits;
 use crate::schema::usage;
 use crate::text::Quoted;
 use foldhash::HashMap;
@@ -41,8 +42,9 @@ impl<'n> Templates<'n> {
     }
 
     fn get(&self, reference: &Node) -> Result<&'n Node, Unsupported> {
-        static DOCUMENT: LazyLock<Node> =
-            LazyLock::new(|| tree::parse(&mut usage::TEMPLATES.as_bytes()).unwrap_or_default());
+        static DOCUMENT: LazyLock<Node> = LazyLock::new(|| {
+            tree::parse(&mut usage::TEMPLATES.as_bytes(), Limits::default()).unwrap_or_default()
+        });
         static STANDARD: LazyLock<Templates<'static>> = LazyLock::new(|| Templates::new(&DOCUMENT));
         let uuid = reference
             .attribute("ref")

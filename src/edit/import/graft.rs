@@ -11,8 +11,9 @@ use crate::edit::value::NewValue;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::encoder::Encoder;
 use crate::model::revise::{Found, Revision};
+use crate::model::store::flag;
 use crate::model::subset::Choice;
-use crate::model::tape::Item;
+use crate::model::tape::{Item, key};
 use crate::model::{GlobalId, Instance, Model};
 use crate::query::Relation;
 use foldhash::HashMap;
@@ -62,7 +63,10 @@ pub(super) fn graft(
     let world = world_of(target);
     for (instance, _) in &appended {
         let fields = fields_of(*instance, &place_of);
-        target.append(instance.entity_id(), fields.since(0));
+        let copy = target.append(instance.entity_id(), fields.since(0));
+        if stage.model.store.slot(instance.index).has(flag::IRREGULAR) {
+            target.mark_irregular(copy);
+        }
     }
     for (instance, existing) in merged {
         let subject = stage.model.role(instance.index).subject.unwrap_or_default();
@@ -85,18 +89,20 @@ pub(super) fn graft(
     Ok(places[&stage.root])
 }
 
+/// All but its id in the source, and its listings there.
 fn fields_of(instance: Instance<'_>, place_of: &dyn Fn(u32, u8, u32) -> Option<u32>) -> Encoder {
-    let mut fields = Encoder::default();
-    let mut revise = |found: Found<'_>| match found.item {
+    let mut redirect = |found: Found<'_>| match found.item {
         Item::Reference(index) => {
             place_of(instance.index, found.key, index).map_or(Revision::Drop, Revision::Reference)
         }
         _ => Revision::Keep,
     };
-    for (position, value) in instance.model.store.record(instance.index).attributes() {
-        fields.revised_field(position as u8, value, &mut revise);
+    let record = instance.model.store.record(instance.index);
+    let mut fields = Encoder::default();
+    for (key, value) in record.filter(|(key, _)| *key != key::NAME && *key < key::INVERSE) {
+        fields.revised_field(key, value, &mut redirect);
     }
-    fields.without_annotations()
+    fields.without_ids()
 }
 
 fn fate(target: &Model, instance: Instance<'_>, twins: &HashMap<u32, u32>) -> Fate {
@@ -157,7 +163,7 @@ fn has_no_room(instance: Instance<'_>, relation: Relation, end: u8) -> bool {
 
 /// The attribute in which the copy must differ so as to be unique, and its value there.
 fn renaming(target: &Model, instance: Instance<'_>) -> Result<Option<(&'static str, String)>> {
-    // Only a relationship gets this far with a GlobalId that is taken.
+    // Only a relationship, or a set with other content, gets this far with a GlobalId that is taken.
     if instance
         .global_id()
         .is_some_and(|id| target.by_global_id(id).is_some())

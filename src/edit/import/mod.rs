@@ -3,11 +3,13 @@
 //! The object's [closure](super::closure) is first copied into a model of its own, the *stage*, in
 //! which each instance that the target has already is a hollow stand-in. The stage can be changed
 //! freely: `translate` gives it the target's addendum, and `rescale` the target's units. Only then
-//! can `twins` tell which materials and styles the target has too. `graft` adds what is left.
+//! can `twins` tell which materials and styles the target has too. `graft` adds what is left, and
+//! `strays` joins it to what came before.
 
 mod graft;
 mod parameters;
 mod rescale;
+mod strays;
 mod translate;
 mod twins;
 
@@ -17,8 +19,10 @@ use crate::model::document::Document;
 use crate::model::subset::Choice;
 use crate::model::{Id, Instance, Model};
 use crate::query::units::{Scope, Units};
+use crate::text::Quoted;
 use foldhash::HashMap;
 use rescale::Rescaler;
+use strays::Stray;
 use twins::Twins;
 
 /// The part of the source that is to be imported, as a model.
@@ -27,22 +31,23 @@ struct Stage {
     root: u32,
     /// The instance of the target that each stand-in is for.
     twins: HashMap<u32, u32>,
+    strays: Vec<Stray>,
 }
 
 impl Model {
     /// Copies an object or a type from another model, such as a product from a catalogue, with its
     /// parts, geometry, type, properties and materials. Returns its id here.
     ///
-    /// What has the same GlobalId here is used as it is, and not copied again; so are equal
-    /// materials, styles and classifications. If the storey or whole that it was in is here, the copy
+    /// An object or type with the same GlobalId here is used as it is, and not copied again; so are
+    /// equal sets, materials and styles. If the storey or whole that it was in is here, the copy
     /// is in that, and placed relative to it. Otherwise it has the world position that it had, and is in
     /// no place until you [`contain`](Self::contain) it.
     ///
     /// Numbers are converted to this model's units. A model without a project gets the source's.
     ///
     /// # Errors
-    /// If the models are of different releases, a number cannot be converted, or the object holds
-    /// something that was not understood.
+    /// If the models are of different releases, a number cannot be converted, or a reference
+    /// leads nowhere.
     ///
     /// ```
     /// use ifcxml::{LengthUnit, Model, Release};
@@ -94,7 +99,19 @@ impl Model {
         }
         let closure = search.finish();
         let context = twins.context;
-        self.atomically(|target| graft::graft(target, &stage, &closure, context))
+        let root = self.atomically(|target| {
+            let root = graft::graft(target, &stage, &closure, context)?;
+            stage
+                .strays
+                .iter()
+                .try_for_each(|stray| stray.return_home(target))?;
+            Ok(root)
+        })?;
+        let prefixes = &object.model.document.undeclared_prefixes;
+        self.document
+            .undeclared_prefixes
+            .extend(prefixes.iter().cloned());
+        Ok(root)
     }
 
     fn stage(&self, object: Instance<'_>, reach: Reach, twins: &Twins<'_>) -> Result<Stage> {
@@ -115,10 +132,15 @@ impl Model {
         for (index, twin) in &closure.twins {
             twins.check_kind(source.at(*index), *twin)?;
         }
-        refuse_what_is_not_understood(source, &closure)?;
+        refuse_loose_ids(source, &closure)?;
 
+        // Messages spell an id as the source does.
+        let document = Document {
+            format: source.source_format(),
+            ..Document::default()
+        };
         let place = |index| closure.place_of(index).unwrap_or_default();
-        let mut model = source.subset(&closure, Document::default());
+        let mut model = source.subset(&closure, document);
         model.dissolve_placements(&closure.orphaned_placements())?;
         if twins.context.is_some() {
             let ours = Units::new(self);
@@ -131,6 +153,7 @@ impl Model {
         Ok(Stage {
             model,
             root: place(object.index),
+            strays: Stray::all(&closure, self),
             twins: closure
                 .twins
                 .iter()
@@ -155,15 +178,19 @@ fn scope_of<'m>(closure: &Closure<'m>, units: &Units<'m>) -> Scope<'static> {
     all
 }
 
-/// Kept text and dangling references name ids of the source, and may hold numbers in its units.
-fn refuse_what_is_not_understood(source: &Model, closure: &Closure<'_>) -> Result<()> {
+/// Other content that was not understood is copied as it stands.
+fn refuse_loose_ids(source: &Model, closure: &Closure<'_>) -> Result<()> {
     let members = closure
         .members()
         .iter()
         .filter(|index| closure.is_taken(**index));
     for instance in members.map(|index| source.at(*index)) {
-        if let Some(what) = source.first_not_understood(instance.index) {
-            let message = format!("{instance} has {what}; mend that in the source first");
+        if let Some(id) = source.first_loose_id(instance.index) {
+            let message = format!(
+                "{instance} names the id {}, which is missing or is in content that was not understood; \
+                 mend that in the source, with set_attribute or unset",
+                Quoted(&id)
+            );
             return Err(Error::new(ErrorKind::WouldLoseData, message));
         }
     }

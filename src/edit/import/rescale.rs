@@ -167,7 +167,7 @@ impl<'r, 's, 't> Rescaler<'r, 's, 't> {
             {
                 Conversion {
                     obstacle: Some(
-                        "it is a parameter of a curve or surface, and the models' units differ"
+                        "it is a parameter of a curve or surface, and the models' units differ; import into a model with the source's units"
                             .into(),
                     ),
                     ..Conversion::default()

@@ -7,13 +7,15 @@ use crate::check::Severity;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::encoder::Encoder;
 use crate::model::revise::{Found, Revision};
-use crate::model::tape::Item;
+use crate::model::store::flag;
+use crate::model::tape::{Item, key};
 use crate::model::{Instance, Model};
 use crate::schema::{Entity, Release};
 
 /// Each instance keeps its index.
 pub(super) fn translate(model: &Model, release: Release) -> Result<Model> {
     let mut translated = Model::new(release);
+    translated.document.format = model.source_format();
     let refusal = |reason| {
         Error::new(
             ErrorKind::Release,
@@ -32,6 +34,9 @@ pub(super) fn translate(model: &Model, release: Release) -> Result<Model> {
             entity.ok_or_else(|| refusal(format!("{release} has no entity for {instance}")))?;
         let fields = fields(instance, entity).map_err(refusal)?;
         translated.append(entity.id, fields.since(0));
+        if model.store.slot(index).has(flag::IRREGULAR) {
+            translated.mark_irregular(index);
+        }
     }
     let before = model.validate();
     let mut errors = translated.validate().into_iter();
@@ -77,6 +82,10 @@ fn fields(instance: Instance<'_>, entity: Entity) -> Result<Encoder, String> {
             None if value.item().is_unset() => {}
             None => lost = Some(name),
         }
+    }
+    let extras = instance.model.store.record(instance.index).extras();
+    for (key, value) in extras.filter(|(key, _)| *key < key::INVERSE) {
+        fields.field(key, value);
     }
     match lost {
         Some(name) => Err(format!(

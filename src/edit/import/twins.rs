@@ -29,7 +29,7 @@ const SHARED: [&str; 17] = [
 ];
 
 /// Two resources that take more instances than this to tell apart count as different.
-const MOST_COMPARED: usize = 200;
+const MOST_COMPARED: usize = 2000;
 
 pub(super) struct Twins<'t> {
     target: &'t Model,
@@ -55,6 +55,8 @@ impl<'t> Twins<'t> {
             Kind::Object if instance.is_a("IfcContext") || instance.is_a("IfcProject") => {
                 return self.context;
             }
+            // A set may have been edited here since, so its content must be compared too.
+            Kind::Definition if instance.is_a("IfcPropertySetDefinition") => None,
             Kind::Object | Kind::Definition => self.by_global_id(instance),
             Kind::Resource => match instance.entity().name() {
                 "IfcGeometricRepresentationContext" | "IfcGeometricRepresentationSubContext" => {
@@ -130,16 +132,22 @@ impl<'t> Twins<'t> {
         if let Some(twin) = known.get(&instance.index) {
             return Some(*twin);
         }
-        let is_shared = SHARED.iter().any(|entity| instance.is_a(entity));
-        let mut candidates =
-            is_shared.then(|| self.target.population_of(instance.entity().name()))?;
-        let twin = candidates.find(|candidate| {
+        let is_equal = |candidate: &Instance<'_>| {
             let mut comparison = Comparison {
                 known,
                 budget: MOST_COMPARED,
             };
             comparison.instances(instance, *candidate, None)
-        });
+        };
+        let twin = if instance.is_a("IfcPropertySetDefinition") {
+            self.by_global_id(instance).filter(is_equal)
+        } else if SHARED.iter().any(|entity| instance.is_a(entity)) {
+            self.target
+                .population_of(instance.entity().name())
+                .find(is_equal)
+        } else {
+            None
+        };
         twin.map(|twin| twin.index)
     }
 }
@@ -182,8 +190,13 @@ impl Comparison<'_> {
             return false;
         }
         self.budget -= 1;
-        let mut positions =
-            (0..new.entity().attributes().len()).filter(|at| Some(*at as u8) != pointer);
+        let attributes = new
+            .entity()
+            .attributes()
+            .filter(|it| it.name() != "OwnerHistory");
+        let mut positions = attributes
+            .map(|it| it.position)
+            .filter(|at| Some(*at as u8) != pointer);
         if !positions.all(|at| self.values(new.value(at), old.value(at))) {
             return false;
         }

@@ -1,6 +1,6 @@
-//! A whole small XML document as a tree of elements and attributes, for mvdXML.
+//! A whole small XML document as a tree of elements and attributes, for mvdXML and IDS.
 //!
-//! Text is left out, and namespaces are not resolved.
+//! Text beside child elements is left out, and namespaces are not resolved.
 
 use super::chunk::{Chunk, Element, TokenKind};
 use super::tokenizer::Tokenizer;
@@ -17,7 +17,10 @@ pub(crate) struct Node {
     /// Without any prefix.
     pub name: String,
     pub line: u32,
-    attributes: Vec<(String, String)>,
+    /// Each by its name with any prefix, and with its value as it stands.
+    pub attributes: Vec<(String, String)>,
+    #[cfg(feature = "ids")]
+    pub text: String,
     pub children: Vec<Node>,
 }
 
@@ -31,6 +34,8 @@ impl Node {
             name: element.name().local().into(),
             line,
             attributes,
+            #[cfg(feature = "ids")]
+            text: element.text().unwrap_or_default().into(),
             children: Vec::new(),
         }
     }
@@ -72,12 +77,12 @@ impl Node {
 }
 
 /// Returns the root element.
-pub(crate) fn parse(input: &mut dyn Read) -> Result<Node> {
+pub(crate) fn parse(input: &mut dyn Read, limits: Limits) -> Result<Node> {
     let mut tokenizer = Tokenizer::new(
         input,
         Limits {
-            max_depth: MAX_DEPTH,
-            ..Limits::default()
+            max_depth: limits.max_depth.min(MAX_DEPTH),
+            ..limits
         },
     );
     let mut chunk = Chunk::default();

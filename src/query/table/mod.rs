@@ -16,7 +16,7 @@ mod rows;
 mod schedule;
 mod sink;
 mod source;
-mod text;
+pub(crate) mod text;
 
 pub use sink::TableFormat;
 

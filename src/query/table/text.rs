@@ -2,6 +2,7 @@
 
 use super::columns::{Cell, Column};
 use crate::model::number::{parse_real, print_real};
+use std::borrow::Cow;
 
 /// A schedule's names come from the model, so they are guarded like any other text.
 pub(super) fn csv_header(columns: &[Column]) -> csv::Result<Vec<u8>> {
@@ -17,6 +18,14 @@ fn is_formula(text: &str) -> bool {
         && !is_negative_number
 }
 
+/// Text for a cell of CSV. A spreadsheet takes what starts with an apostrophe for text.
+pub(crate) fn guarded(text: &str) -> Cow<'_, str> {
+    match is_formula(text) {
+        true => format!("'{text}").into(),
+        false => text.into(),
+    }
+}
+
 pub(super) fn csv(columns: &[Column], cells: &[Cell<'_>]) -> csv::Result<Vec<u8>> {
     if cells.is_empty() {
         return Ok(Vec::new());
@@ -29,11 +38,7 @@ pub(super) fn csv(columns: &[Column], cells: &[Cell<'_>]) -> csv::Result<Vec<u8>
         for cell in row {
             match cell {
                 Cell::Null => record.push_field(b""),
-                // A spreadsheet takes what starts with an apostrophe for text.
-                Cell::Text(text) if is_formula(text) => {
-                    record.push_field(format!("'{text}").as_bytes())
-                }
-                Cell::Text(text) => record.push_field(text.as_bytes()),
+                Cell::Text(text) => record.push_field(guarded(text).as_bytes()),
                 Cell::Number(value) => {
                     number.clear();
                     print_real(*value, &mut number);

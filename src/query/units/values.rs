@@ -18,6 +18,47 @@ impl Ambiguous {
     }
 }
 
+/// A unit that a value names itself. If the file has lost that, the value has none.
+fn named(unit: Value<'_>) -> Cow<'static, Unit> {
+    Cow::Owned(unit.as_instance().map(Unit::new).unwrap_or_default())
+}
+
+impl<'m> Units<'m> {
+    /// The unit of an attribute whose value is of the type `value_type`.
+    pub fn of_attribute(
+        &self,
+        instance: Instance<'m>,
+        attribute: &str,
+        value_type: Option<&str>,
+    ) -> Result<Cow<'_, Unit>, Ambiguous> {
+        let Some(value_type) = value_type else {
+            return Ok(Cow::default());
+        };
+        match instance.unit_beside(attribute) {
+            Some(unit) => Ok(named(unit)),
+            None => self
+                .of_measure(value_type, &self.scope(instance, instance))
+                .map(Cow::Borrowed),
+        }
+    }
+
+    /// As [`of_property`](Self::of_property), for the first column of a table.
+    #[cfg(feature = "ids")]
+    pub fn of_defining_value(
+        &self,
+        property: &Property<'m>,
+        value_type: Option<&str>,
+        scope: &super::Scope<'_>,
+    ) -> Result<Cow<'_, Unit>, Ambiguous> {
+        match property.instance().unit_beside("DefiningValues") {
+            Some(unit) => Ok(named(unit)),
+            None => self
+                .of_measure(value_type.unwrap_or_default(), scope)
+                .map(Cow::Borrowed),
+        }
+    }
+}
+
 impl Property<'_> {
     /// The unit of its value: its own, or else that of the project or library. `None` for text, a
     /// ratio or a count, and where the file assigns no unit.
@@ -84,18 +125,11 @@ impl Instance<'_> {
             let message = format!("{attribute} of {self} is {value}, which is not a number");
             return Err(Error::new(ErrorKind::Type, message));
         };
-        let Some(value_type) = value_type else {
-            return Ok(None);
-        };
-        match self.unit_beside(attribute) {
-            Some(Value::Instance(unit)) => return Ok(Unit::new(unit).to_si(number)),
-            Some(_) => return Ok(None),
-            None => {}
-        }
         let units = Units::new(self.model);
-        let unit = units.of_measure(value_type, &units.scope(self, self));
-        let unit = unit.map_err(|ambiguous| ambiguous.about(attribute, self))?;
-        Ok(unit.to_si(number))
+        let unit = units.of_attribute(self, attribute, value_type);
+        Ok(unit
+            .map_err(|ambiguous| ambiguous.about(attribute, self))?
+            .to_si(number))
     }
 
     /// For a project or library, the units that it assigns.

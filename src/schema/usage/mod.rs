@@ -135,6 +135,24 @@ pub(crate) fn occurrence_of(entity: Entity) -> Option<Entity> {
         .find_map(bare)
 }
 
+/// What IFC4 calls an occurrence of IFC2X3 that has this type: `IfcPump` for an `IfcFlowMovingDevice`
+/// with an `IfcPumpType`. `None` where IFC2X3 has that entity itself.
+#[cfg(feature = "ids")]
+pub(crate) fn entity_in_ifc4(occurrence: Entity, of_type: Entity) -> Option<Entity> {
+    let release = of_type.release();
+    let name = of_type.name().strip_suffix("Type")?;
+    if release != Release::Ifc2x3 || release.entity(name).is_some() {
+        return None;
+    }
+    let later = Release::Ifc4.entity(name)?;
+    // A few types changed their supertype, so the occurrence may follow either release.
+    let generic = later.supertypes().find_map(|it| release.entity(it.name()));
+    let mut fitting = generic.into_iter().chain(occurrence_of(of_type));
+    fitting
+        .any(|it| occurrence.is_a(it.name()))
+        .then_some(later)
+}
+
 #[derive(Clone, Copy, serde::Serialize)]
 pub(crate) struct StandardPort {
     pub name: &'static str,

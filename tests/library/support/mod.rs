@@ -1,4 +1,6 @@
 pub mod editing;
+#[cfg(feature = "ids")]
+pub mod ids;
 pub mod listing;
 pub mod samples;
 pub mod tables;

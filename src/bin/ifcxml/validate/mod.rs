@@ -1,0 +1,216 @@
+//! `ifcxml validate`
+//!
+//! This file runs the checks. `specifications` opens the IDS files, `xsd` opens a model whose text is
+//! needed too, `print` shows the findings, and `reports` saves them.
+
+mod print;
+mod reports;
+mod specifications;
+mod xsd;
+
+use crate::files;
+use crate::input::Input;
+use crate::status::Status;
+use crate::terminal::{self, Report};
+use ifcxml::{Ids, ModelView, Result, Validation, WarningKind};
+use reports::Reports;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+/// Check models against every rule of their release
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  ifcxml validate model.ifcxml
+  ifcxml validate *.ifc --format json | jq -r .rule | sort | uniq -c
+  ifcxml validate model.ifc --ids client.ids --report check.html --report check.bcf
+  ifcxml validate model.ifcxml --xsd --no-express
+  ifcxml validate model.ifcxml --concepts --mvd handover.mvdxml")]
+pub struct Validate {
+    /// The models, in any format; - is standard input
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    /// How to print the findings; json is one object a line
+    #[arg(long, value_enum, default_value_t)]
+    format: Report,
+    /// Also check the text against its release's XSD; for STEP or JSON, the ifcXML that convert would write
+    #[arg(long)]
+    xsd: bool,
+    /// Leave out the EXPRESS checks, and make what reading found no more than a warning
+    #[arg(long)]
+    no_express: bool,
+    /// Also warn of misused standard property sets and ports, deprecated entities, and ApplicableOccurrence
+    #[arg(long)]
+    concepts: bool,
+    /// Also check this mvdXML view or ConceptRoot; may be given more than once
+    #[arg(long, value_name = "FILE")]
+    mvd: Vec<PathBuf>,
+    /// Also check this Information Delivery Specification; may be given more than once
+    #[arg(long, value_name = "FILE")]
+    ids: Vec<PathBuf>,
+    /// Drop the findings of this rule, specification or kind, and say how many; may be given more than once
+    #[arg(long, value_name = "RULE")]
+    ignore: Vec<String>,
+    /// Also write the findings to this file: .html, .bcf, .xml (JUnit) or .csv; may be given more than once
+    #[arg(long = "report", value_name = "OUT")]
+    reports: Vec<PathBuf>,
+    /// Print every finding, and not just the first few of each rule
+    #[arg(long)]
+    all: bool,
+    #[command(flatten)]
+    input: Input,
+}
+
+/// What came of one file.
+struct Checked {
+    validation: Validation,
+    /// It is an archive with models that were not read.
+    has_other_models: bool,
+    /// How many findings each of the ignored rules had.
+    dropped: Vec<usize>,
+}
+
+const OTHER_MODELS: &str = "its other models were not checked; name each with --entry";
+
+impl Validate {
+    pub fn has_reports(&self) -> bool {
+        !self.reports.is_empty()
+    }
+
+    pub fn run(self) -> Result<Status> {
+        let inputs = [&self.files, &self.ids, &self.mvd].into_iter().flatten();
+        let Some(mut reports) = Reports::new(&self.reports, inputs) else {
+            return Ok(Status::Failed);
+        };
+        let views = self.mvd.iter().map(ModelView::open);
+        let views = views.collect::<Result<Vec<_>>>()?;
+        let Some(ids) = specifications::open(&self.ids, &self.input, &self.ignore)? else {
+            return Ok(Status::Failed);
+        };
+        let check = |path: &Path| self.check(path, &views, &ids);
+        let mut out = terminal::styled_output();
+        let mut status = Status::Done;
+        let mut unchecked = self.files.len();
+        let mut dropped = vec![0; self.ignore.len()];
+        let printed = files::each_in_order(&self.files, check, |path, outcome| {
+            unchecked -= 1;
+            status = status.max(status_of(path, &outcome));
+            let checked = match outcome {
+                Ok(checked) => checked,
+                Err(error) => {
+                    reports.add_failure(path, error);
+                    return Ok(());
+                }
+            };
+            let printed = self.print(&mut out, path, &checked).map_err(Into::into);
+            dropped
+                .iter_mut()
+                .zip(&checked.dropped)
+                .for_each(|(sum, count)| *sum += count);
+            reports.add(path, checked.validation);
+            if checked.has_other_models {
+                reports.add_failure(path, OTHER_MODELS);
+            }
+            // The reports are wanted whole, whoever stops reading the text.
+            match self.has_reports() {
+                true => terminal::unless_pipe_closed(printed),
+                false => printed,
+            }
+        });
+        terminal::unless_pipe_closed(printed)?;
+        // A closed pipe must not let files that were never checked pass for valid.
+        if unchecked > 0 {
+            let all = self.files.len();
+            terminal::error(format_args!(
+                "the output was closed with {unchecked} of {all} files still to check"
+            ));
+            return Ok(Status::Failed);
+        }
+        reports.save(self.notes(&dropped))?;
+        Ok(status)
+    }
+
+    /// What a report must say of the checks that were left out.
+    fn notes(&self, dropped: &[usize]) -> Vec<String> {
+        let without_express = self
+            .no_express
+            .then(|| "The EXPRESS checks were left out.".into());
+        let ignored = self.ignore.iter().zip(dropped);
+        let ignored = ignored.map(|(rule, count)| print::ignored(rule, *count));
+        without_express.into_iter().chain(ignored).collect()
+    }
+
+    fn check(&self, path: &Path, views: &[ModelView], ids: &[Ids]) -> Result<Checked> {
+        let (model, against_xsd) = if self.xsd {
+            xsd::open_and_check(path, &self.input.options())?
+        } else {
+            (self.input.open(path)?, Validation::default())
+        };
+        let mut validation = against_xsd.merge(if self.no_express {
+            model.validate_reading()
+        } else {
+            model.validate()
+        });
+        if self.concepts {
+            validation = validation.merge(model.validate_concepts());
+        }
+        for view in views {
+            validation = validation.merge(model.validate_view(view));
+        }
+        for ids in ids {
+            validation = validation.merge(model.validate_ids(ids));
+        }
+        let mut warnings = model.warnings().iter();
+        Ok(Checked {
+            dropped: self
+                .ignore
+                .iter()
+                .map(|rule| validation.ignore(rule))
+                .collect(),
+            validation,
+            has_other_models: warnings.any(|warning| warning.kind() == WarningKind::OtherModels),
+        })
+    }
+
+    fn print(&self, out: &mut impl Write, path: &Path, checked: &Checked) -> io::Result<()> {
+        let file = terminal::shown(path);
+        let findings = checked.validation.findings();
+        let tallies = checked.validation.tallies();
+        let ignored = self.ignore.iter().zip(&checked.dropped);
+        let ignored = ignored.map(|(rule, count)| terminal::shown(&print::ignored(rule, *count)));
+        if self.format == Report::Json {
+            print::json(out, &path.to_string_lossy(), findings)?;
+            // Each line of the output is a finding, so the summary goes beside it.
+            for line in tallies.iter().map(ToString::to_string).chain(ignored) {
+                terminal::note(format_args!("{file}: {line}"));
+            }
+            return out.flush();
+        }
+        print::by_rule(out, &file, findings, self.all)?;
+        print::tallies(out, tallies)?;
+        for line in ignored {
+            writeln!(out, "{line}")?;
+        }
+        print::verdict(out, &file, findings)?;
+        if self.no_express {
+            write!(out, " (without the EXPRESS checks)")?;
+        }
+        writeln!(out)?;
+        out.flush()
+    }
+}
+
+/// Prints why, if the file could not be checked in full.
+fn status_of(path: &Path, outcome: &Result<Checked>) -> Status {
+    match outcome {
+        Err(error) => {
+            terminal::error(error);
+            Status::Failed
+        }
+        Ok(checked) if checked.has_other_models => {
+            terminal::error(format_args!("{}: {OTHER_MODELS}", terminal::shown(path)));
+            Status::Failed
+        }
+        Ok(checked) if checked.validation.is_valid() => Status::Done,
+        Ok(_) => Status::Negative,
+    }
+}

@@ -1,0 +1,59 @@
+//! The files that `--report` names.
+
+use crate::{files, terminal};
+use ifcxml::{Report, ReportFormat, Result, Validation};
+use std::path::{Path, PathBuf};
+
+pub struct Reports<'p> {
+    targets: Vec<(&'p Path, ReportFormat)>,
+    report: Report,
+}
+
+impl<'p> Reports<'p> {
+    /// Prints why, if one of the paths will not do. That is best known before the checks have run.
+    pub fn new(
+        paths: &'p [PathBuf],
+        inputs: impl Iterator<Item = &'p PathBuf> + Clone,
+    ) -> Option<Self> {
+        let mut targets = Vec::new();
+        for path in paths {
+            let is_input = inputs.clone().any(|input| files::are_same(input, path));
+            let fault = match ReportFormat::from_path(path) {
+                None => "the extension names no kind of report; use .html, .bcf, .xml or .csv",
+                Some(_) if is_input => {
+                    "the report would replace a file that is being checked; give it another name"
+                }
+                Some(format) => {
+                    targets.push((path.as_path(), format));
+                    continue;
+                }
+            };
+            terminal::error(format_args!("{}: {fault}", terminal::shown(path)));
+            return None;
+        }
+        Some(Self {
+            targets,
+            report: Report::new(),
+        })
+    }
+
+    /// Findings are kept only if a report needs them.
+    pub fn add(&mut self, model: &Path, validation: Validation) {
+        if !self.targets.is_empty() {
+            self.report.add(&model.to_string_lossy(), validation);
+        }
+    }
+
+    pub fn add_failure(&mut self, model: &Path, reason: impl ToString) {
+        self.report.add_failure(&model.to_string_lossy(), reason);
+    }
+
+    pub fn save(mut self, notes: Vec<String>) -> Result<()> {
+        notes
+            .into_iter()
+            .for_each(|note| self.report.add_note(note));
+        self.targets
+            .iter()
+            .try_for_each(|(path, format)| self.report.save(*format, path))
+    }
+}

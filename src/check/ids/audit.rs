@@ -1,0 +1,348 @@
+//! Holds a specification against the schemas of IFC, before any model is read.
+//!
+//! A specification may meet a model of any release. So only what no release has is an error, and what
+//! the releases that it names lack is a warning.
+
+use super::constraint::{Constraint, Datum, Limit, boolean, integer, real};
+use super::specification::{EntityFacet, Facet, Faults, PropertyFacet, Specification};
+use crate::schema::usage::{entity_in_ifc4, occurrence_of};
+use crate::schema::{Entity, Release, Type, TypeKind};
+use crate::text::{Quoted, alternatives, suggestion};
+
+pub(super) fn audit(specification: &Specification, faults: &mut Faults) {
+    let mut audit = Audit {
+        specification,
+        faults,
+    };
+    let required = specification.requirements.iter().map(|it| &it.facet);
+    for facet in specification.applicability.iter().chain(required) {
+        audit.facet(facet);
+    }
+}
+
+struct Audit<'a> {
+    specification: &'a Specification,
+    faults: &'a mut Faults,
+}
+
+/// The entity of this name, which in IFC2X3 may be what IFC4 calls an occurrence of a type.
+fn entity_in(release: Release, name: &str) -> Option<Entity> {
+    release.entity(name).or_else(|| {
+        let of_type =
+            (release == Release::Ifc2x3).then(|| release.entity(&format!("{name}Type")))??;
+        let occurrence = occurrence_of(of_type)?;
+        entity_in_ifc4(occurrence, of_type).map(|_| occurrence)
+    })
+}
+
+fn is_upper_case(name: &str) -> bool {
+    !name.bytes().any(|byte| byte.is_ascii_lowercase())
+}
+
+/// The entities of a release that a constraint on their names admits.
+fn entities_in(release: Release, names: Option<&Constraint>) -> Vec<Entity> {
+    match names {
+        Some(names) if names.choices.is_some() => names
+            .listed()
+            .iter()
+            .filter_map(|name| entity_in(release, name))
+            .collect(),
+        _ => {
+            let is_admitted = |it: &Entity| {
+                names.is_none_or(|names| names.admits_text(&it.name().to_ascii_uppercase()))
+            };
+            release.entities().filter(is_admitted).collect()
+        }
+    }
+}
+
+impl Audit<'_> {
+    /// The likeliest first, as each takes some milliseconds to prepare and the first mostly settles it.
+    fn releases(&self) -> impl Iterator<Item = Release> + use<> {
+        let usual = [Release::Ifc4, Release::Ifc4x3, Release::Ifc2x3];
+        let mut releases = Vec::new();
+        for release in self
+            .specification
+            .releases
+            .iter()
+            .chain(&usual)
+            .chain(Release::ALL)
+        {
+            if !releases.contains(release) {
+                releases.push(*release);
+            }
+        }
+        releases.into_iter()
+    }
+
+    fn stated(&self) -> String {
+        alternatives(&Vec::from_iter(
+            self.specification
+                .releases
+                .iter()
+                .map(|it| it.schema_name()),
+        ))
+    }
+
+    /// Whether it names releases, and none of those passes the test.
+    fn stated_lack(&self, has: impl Fn(Release) -> bool) -> bool {
+        let stated = &self.specification.releases;
+        !stated.is_empty() && !stated.iter().copied().any(has)
+    }
+
+    fn facet(&mut self, facet: &Facet) {
+        let text = [TypeKind::Text];
+        match facet {
+            Facet::Entity(entity) | Facet::PartOf { whole: entity, .. } => self.entity(entity),
+            Facet::Attribute { name, value } => self.attribute(name, value.as_ref()),
+            Facet::Property(property) => self.property(property),
+            Facet::Classification { system, value } => system
+                .iter()
+                .chain(value)
+                .for_each(|it| self.value(it, &text, "text")),
+            Facet::Material(value) => value.iter().for_each(|it| self.value(it, &text, "text")),
+        }
+    }
+
+    fn entity(&mut self, facet: &EntityFacet) {
+        let names = &facet.name;
+        let exists = |name: &str| {
+            is_upper_case(name) && self.releases().any(|it| entity_in(it, name).is_some())
+        };
+        let (known, unknown): (Vec<_>, Vec<_>) =
+            names.listed().iter().partition(|name| exists(name));
+        if let Some(first) = unknown.first() {
+            let all = Vec::from_iter(
+                Release::Ifc4x3
+                    .entities()
+                    .map(|it| it.name().to_ascii_uppercase()),
+            );
+            let hint = match exists(&first.to_ascii_uppercase()) {
+                true => format!("; write it in capitals, as {}", first.to_ascii_uppercase()),
+                false => suggestion(first, all.iter().map(String::as_str)),
+            };
+            return self.none_or_some(
+                names,
+                known.is_empty(),
+                unknown.len(),
+                format!("IFC has no entity {}{hint}", Quoted(first)),
+            );
+        }
+        if !self
+            .releases()
+            .any(|it| !entities_in(it, Some(names)).is_empty())
+        {
+            return self.faults.error(
+                names.line,
+                format!("the name of no entity, in capitals, is {names}"),
+            );
+        }
+        let is_abstract = |release| {
+            entities_in(release, Some(names))
+                .iter()
+                .all(|it| it.is_abstract())
+        };
+        if self.stated_lack(|it| !entities_in(it, Some(names)).is_empty()) {
+            self.faults.warn(
+                names.line,
+                format!("{} has no entity that is {names}", self.stated()),
+            );
+        } else if self.releases().take(3).all(is_abstract) {
+            let sentence =
+                format!("{names} is abstract, and a facet does not match subtypes; list those");
+            self.faults.warn(names.line, sentence);
+        }
+    }
+
+    /// An error if no alternative is left, and otherwise a warning.
+    fn none_or_some(
+        &mut self,
+        constraint: &Constraint,
+        is_none_left: bool,
+        faulty: usize,
+        mut sentence: String,
+    ) {
+        if faulty > 1 {
+            sentence += &format!(" (and likewise {} more)", faulty - 1);
+        }
+        match is_none_left {
+            true => self.faults.error(constraint.line, sentence),
+            false => self.faults.warn(constraint.line, sentence),
+        }
+    }
+
+    fn attribute(&mut self, name: &Constraint, value: Option<&Constraint>) {
+        let applicable = self.specification.entity().map(|entity| &entity.name);
+        let types_in = |release, entities| {
+            let attributes = entities_in(release, entities)
+                .into_iter()
+                .flat_map(Entity::attributes);
+            let named = attributes.filter(|it| !it.is_derived() && name.admits_text(it.name()));
+            Vec::from_iter(named.map(|it| it.value_type()))
+        };
+        let first_with = |entities| {
+            self.releases()
+                .map(|it| types_in(it, entities))
+                .find(|it| !it.is_empty())
+        };
+        let Some(types) = first_with(applicable) else {
+            if first_with(None).is_some() {
+                let sentence = format!(
+                    "no entity that it applies to has an explicit attribute that is {name}"
+                );
+                return self.faults.warn(name.line, sentence);
+            }
+            let known = Release::Ifc4
+                .entities()
+                .flat_map(Entity::attributes)
+                .map(|it| it.name());
+            let hint = name
+                .listed()
+                .first()
+                .map(|first| suggestion(first, known))
+                .unwrap_or_default();
+            let sentence = format!("IFC has no explicit attribute that is {name}{hint}");
+            return self.faults.error(name.line, sentence);
+        };
+        if self.stated_lack(|it| !types_in(it, applicable).is_empty()) {
+            let sentence = format!(
+                "in {}, no entity that it applies to has an attribute that is {name}",
+                self.stated()
+            );
+            self.faults.warn(name.line, sentence);
+        }
+        if let Some(value) = value {
+            let what = types[0].to_string();
+            self.typed_value(
+                value,
+                &types,
+                |release| types_in(release, applicable),
+                &what,
+            );
+        }
+    }
+
+    fn property(&mut self, facet: &PropertyFacet) {
+        let Some(name) = &facet.data_type else {
+            let any = [TypeKind::Text, TypeKind::Real, TypeKind::Boolean];
+            return facet
+                .value
+                .iter()
+                .for_each(|value| self.value(value, &any, "any value"));
+        };
+        let Some(ty) = self.releases().find_map(|it| it.named_type(name)) else {
+            let hint = suggestion(name, Release::Ifc4.named_types().filter_map(Type::name));
+            return self.faults.error(
+                facet.line,
+                format!("IFC has no data type {}{hint}", Quoted(name)),
+            );
+        };
+        if self.stated_lack(|it| it.named_type(name).is_some()) {
+            self.faults.warn(
+                facet.line,
+                format!("{} has no data type {name}", self.stated()),
+            );
+        }
+        if let Some(value) = &facet.value {
+            self.typed_value(
+                value,
+                &[ty],
+                |release| Vec::from_iter(release.named_type(name)),
+                &ty.to_string(),
+            );
+        }
+    }
+
+    /// `types` are those in the likeliest release. The others are asked only if those will not do.
+    fn typed_value(
+        &mut self,
+        value: &Constraint,
+        types: &[Type],
+        types_in: impl Fn(Release) -> Vec<Type>,
+        what: &str,
+    ) {
+        let mut kinds = Vec::from_iter(types.iter().map(|it| it.kind()));
+        kinds.dedup();
+        if !can_match(value, &kinds) || value.listed().iter().any(|it| !can_be(it, value, &kinds)) {
+            kinds.extend(self.releases().flat_map(types_in).map(Type::kind));
+            kinds.dedup();
+        }
+        self.value(value, &kinds, what);
+    }
+
+    fn value(&mut self, value: &Constraint, kinds: &[TypeKind], what: &str) {
+        let listed = value.listed();
+        let hopeless = Vec::from_iter(listed.iter().filter(|it| !can_be(it, value, kinds)));
+        let hint = match kinds.first() {
+            Some(TypeKind::Boolean | TypeKind::Logical) => "; write true or false".into(),
+            Some(TypeKind::Integer) => "; write a whole number without a point".into(),
+            Some(TypeKind::Real) => "; write a number as 1234.5".into(),
+            Some(TypeKind::Enumeration(literals)) => format!("; it has {}", alternatives(literals)),
+            Some(TypeKind::Entity(_) | TypeKind::Select(_) | TypeKind::Aggregate(_)) => {
+                "; IDS can only ask that such an attribute has a value".into()
+            }
+            _ => String::new(),
+        };
+        if let Some(first) = hopeless.first() {
+            let sentence = format!("{} can never match {what}{hint}", Quoted(first));
+            self.none_or_some(
+                value,
+                hopeless.len() == listed.len(),
+                hopeless.len(),
+                sentence,
+            );
+        } else if !can_match(value, kinds) {
+            self.faults
+                .error(value.line, format!("{what} can never be {value}"));
+        }
+    }
+}
+
+/// Whether a value of one of the kinds can be this choice, and meet the rest of its constraint.
+fn can_be(choice: &str, constraint: &Constraint, kinds: &[TypeKind]) -> bool {
+    kinds.iter().any(|kind| {
+        let datum = match kind {
+            TypeKind::Text | TypeKind::Binary => Some(Datum::Text(choice)),
+            TypeKind::Enumeration(literals) => {
+                literals.contains(&choice).then_some(Datum::Text(choice))
+            }
+            TypeKind::Boolean | TypeKind::Logical => boolean(choice).map(Datum::Boolean),
+            TypeKind::Integer => integer(choice).map(Datum::Integer),
+            TypeKind::Real => real(choice).map(Datum::Real),
+            _ => None,
+        };
+        datum.is_some_and(|datum| constraint.admits_apart_from_choices(datum))
+    })
+}
+
+/// Whether its patterns, bounds and lengths leave room for a value of one of the kinds.
+fn can_match(constraint: &Constraint, kinds: &[TypeKind]) -> bool {
+    let bounds = &constraint.bounds;
+    let numeric = bounds
+        .iter()
+        .filter(|bound| matches!(bound.limit, Limit::Number(_)))
+        .count();
+    let suits = |kind: &TypeKind| match kind {
+        TypeKind::Text | TypeKind::Binary => numeric == 0 && !constraint.counts_digits(),
+        TypeKind::Enumeration(literals) => literals.iter().any(|it| constraint.admits_text(it)),
+        TypeKind::Integer | TypeKind::Real => numeric == bounds.len() && !constraint.needs_text(),
+        TypeKind::Boolean | TypeKind::Logical => [true, false]
+            .iter()
+            .any(|it| constraint.admits(Datum::Boolean(*it))),
+        _ => false,
+    };
+    // Each limit must itself be within those on the other side.
+    let is_empty = bounds.iter().any(|own| {
+        let datum = match own.limit {
+            Limit::Number(number) => Datum::Real(number),
+            _ => Datum::Text(&own.text),
+        };
+        bounds
+            .iter()
+            .any(|other| other.side != own.side && !other.admits(datum))
+    });
+    let lengths = constraint.shortest.zip(constraint.longest);
+    !is_empty
+        && lengths.is_none_or(|(shortest, longest)| shortest <= longest)
+        && kinds.iter().any(suits)
+}

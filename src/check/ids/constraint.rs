@@ -1,0 +1,277 @@
+//! A simple value or a restriction, and whether a value of a model meets it.
+//!
+//! The model's value says how the two are compared: text as text, and a number as a number. So a
+//! restriction's `base` plays no part.
+
+use super::pattern::Pattern;
+use std::cmp::Ordering;
+
+/// Two numbers are equal if they differ by no more than this, and this share of the one asked for.
+const TOLERANCE: f64 = 1e-6;
+
+/// A value of a model, as far as an IDS can ask about it.
+#[derive(Clone, Copy)]
+pub(super) enum Datum<'d> {
+    Text(&'d str),
+    Boolean(bool),
+    Integer(i64),
+    /// In SI.
+    Real(f64),
+    /// A number whose unit is ambiguous or faulty.
+    Unconverted,
+    /// An instance, a list, or what was not understood. It is a value, but equals none.
+    Opaque,
+}
+
+/// Every part that it has must hold.
+#[derive(Clone, Default)]
+pub(super) struct Constraint {
+    pub line: u32,
+    pub choices: Option<Choices>,
+    /// Alternatives.
+    pub patterns: Vec<Pattern>,
+    pub bounds: Vec<Bound>,
+    /// Of text, in characters.
+    pub shortest: Option<usize>,
+    pub longest: Option<usize>,
+    pub total_digits: Option<usize>,
+    pub fraction_digits: Option<usize>,
+}
+
+/// The values of an enumeration, or the one simple value. There may be thousands.
+#[derive(Clone)]
+pub(super) struct Choices {
+    /// In the order of the file.
+    pub texts: Vec<Box<str>>,
+    /// The places in `texts`, by the text.
+    sorted: Vec<u32>,
+    /// Those that are numbers of either kind, sorted.
+    integers: Vec<i64>,
+    reals: Vec<f64>,
+}
+
+#[derive(Clone)]
+pub(super) struct Bound {
+    pub text: String,
+    pub limit: Limit,
+    /// How a value must compare with the limit.
+    pub side: Ordering,
+    pub is_inclusive: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Limit {
+    Number(f64),
+    /// A date, a time or both, in ISO 8601.
+    Moment,
+    Seconds(f64),
+}
+
+/// As XSD spells a double, which has no `inf` and no comma.
+pub(super) fn real(text: &str) -> Option<f64> {
+    let is_numeral = |byte: u8| byte.is_ascii_digit() || b"+-.eE".contains(&byte);
+    match text.trim() {
+        "INF" | "+INF" => Some(f64::INFINITY),
+        "-INF" => Some(f64::NEG_INFINITY),
+        text => text.bytes().all(is_numeral).then(|| text.parse().ok())?,
+    }
+}
+
+pub(super) fn integer(text: &str) -> Option<i64> {
+    text.trim().parse().ok()
+}
+
+pub(super) fn boolean(text: &str) -> Option<bool> {
+    match text.trim() {
+        "true" | "1" => Some(true),
+        "false" | "0" => Some(false),
+        _ => None,
+    }
+}
+
+/// The digits of a date or time without its zone, which sort as the moments do.
+fn moment(text: &str) -> Option<&str> {
+    let shape = |at: usize, sign: u8| text.as_bytes().get(at) == Some(&sign);
+    let is_date = shape(4, b'-') && shape(7, b'-');
+    let zone_from = if is_date { "2000-01-01".len() } else { 0 };
+    let end = text
+        .get(zone_from..)?
+        .find(['Z', '+', '-'])
+        .map_or(text.len(), |at| zone_from + at);
+    (is_date || shape(2, b':')).then(|| &text[..end])
+}
+
+/// The length of a duration such as `P1DT2H`, with the year and month at their means.
+fn seconds(text: &str) -> Option<f64> {
+    const DAY: f64 = 86_400.0;
+    const OF_DATE: &[(char, f64)] = &[
+        ('Y', 365.2425 * DAY),
+        ('M', 30.436875 * DAY),
+        ('W', 7.0 * DAY),
+        ('D', DAY),
+    ];
+    const OF_TIME: &[(char, f64)] = &[('H', 3600.0), ('M', 60.0), ('S', 1.0)];
+    let sign = if text.starts_with('-') { -1.0 } else { 1.0 };
+    let fields = text
+        .trim_start_matches(['+', '-'])
+        .strip_prefix('P')
+        .filter(|it| !it.is_empty())?;
+    let (date, time) = fields.split_once('T').unwrap_or((fields, ""));
+    let mut total = 0.0;
+    for (mut rest, units) in [(date, OF_DATE), (time, OF_TIME)] {
+        for (letter, size) in units {
+            if let Some((count, after)) = rest.split_once(*letter) {
+                total += real(count)? * size;
+                rest = after;
+            }
+        }
+        if !rest.is_empty() {
+            return None;
+        }
+    }
+    Some(sign * total)
+}
+
+impl Limit {
+    pub fn parse(text: &str) -> Option<Self> {
+        let number = real(text).map(Self::Number);
+        number
+            .or_else(|| seconds(text).map(Self::Seconds))
+            .or_else(|| moment(text).map(|_| Self::Moment))
+    }
+}
+
+impl Bound {
+    /// How a value compares with the limit, if it does at all.
+    pub fn compare(&self, datum: Datum<'_>) -> Option<Ordering> {
+        match (self.limit, datum) {
+            (Limit::Number(limit), Datum::Real(number)) => number.partial_cmp(&limit),
+            (Limit::Number(limit), Datum::Integer(number)) => (number as f64).partial_cmp(&limit),
+            (Limit::Seconds(limit), Datum::Text(text)) => seconds(text)?.partial_cmp(&limit),
+            (Limit::Moment, Datum::Text(text)) => {
+                let (value, limit) = moment(text).zip(moment(&self.text))?;
+                // A time of day is on the date that is its limit.
+                Some(value.get(..limit.len()).unwrap_or(value).cmp(limit))
+            }
+            _ => None,
+        }
+    }
+
+    /// A range has no tolerance.
+    pub fn admits(&self, datum: Datum<'_>) -> bool {
+        self.compare(datum)
+            .is_some_and(|order| order == self.side || self.is_inclusive && order.is_eq())
+    }
+}
+
+impl Choices {
+    pub fn new(texts: Vec<Box<str>>) -> Self {
+        let mut sorted = Vec::from_iter(0..texts.len() as u32);
+        sorted.sort_unstable_by_key(|at| &texts[*at as usize]);
+        let mut integers = Vec::from_iter(texts.iter().filter_map(|text| integer(text)));
+        integers.sort_unstable();
+        let mut reals = Vec::from_iter(texts.iter().filter_map(|text| real(text)));
+        reals.sort_unstable_by(f64::total_cmp);
+        Self {
+            texts,
+            sorted,
+            integers,
+            reals,
+        }
+    }
+
+    fn has_text(&self, text: &str) -> bool {
+        match &self.texts[..] {
+            [only] => **only == *text,
+            texts => self
+                .sorted
+                .binary_search_by(|at| (*texts[*at as usize]).cmp(text))
+                .is_ok(),
+        }
+    }
+
+    fn has(&self, datum: Datum<'_>) -> bool {
+        match datum {
+            Datum::Text(text) => self.has_text(text),
+            Datum::Boolean(value) => self.texts.iter().any(|text| boolean(text) == Some(value)),
+            Datum::Integer(number) => self.integers.binary_search(&number).is_ok(),
+            Datum::Real(number) => {
+                let above = self.reals.partition_point(|wanted| *wanted < number);
+                let mut neighbours = self.reals.iter().skip(above.saturating_sub(1)).take(2);
+                neighbours.any(|wanted| is_equal(number, *wanted))
+            }
+            Datum::Unconverted | Datum::Opaque => false,
+        }
+    }
+}
+
+fn is_equal(number: f64, wanted: f64) -> bool {
+    // A number on the very edge passes, though neither it nor the edge is exact as a float.
+    let rounding = 4.0 * f64::EPSILON * wanted.abs().max(TOLERANCE);
+    let is_near = (number - wanted).abs() <= wanted.abs() * TOLERANCE + TOLERANCE + rounding;
+    number == wanted || is_near && wanted.is_finite()
+}
+
+/// How many digits a number has in all, and how many of those follow the point.
+fn digits(number: f64) -> (usize, usize) {
+    let plain = number.abs().to_string();
+    let (whole, fraction) = plain.split_once('.').unwrap_or((&plain, ""));
+    (
+        whole.trim_start_matches('0').len() + fraction.len(),
+        fraction.len(),
+    )
+}
+
+impl Constraint {
+    pub fn admits(&self, datum: Datum<'_>) -> bool {
+        self.choices
+            .as_ref()
+            .is_none_or(|choices| choices.has(datum))
+            && self.admits_apart_from_choices(datum)
+    }
+
+    pub fn admits_apart_from_choices(&self, datum: Datum<'_>) -> bool {
+        let has_digits = |number: f64| {
+            let (total, fraction) = digits(number);
+            self.total_digits.is_none_or(|most| total <= most)
+                && self.fraction_digits.is_none_or(|most| fraction <= most)
+        };
+        let has_form = match datum {
+            Datum::Text(text) => !self.counts_digits() && self.has_form(text),
+            Datum::Real(number) => {
+                !self.needs_text() && (!self.counts_digits() || has_digits(number))
+            }
+            Datum::Integer(number) => {
+                !self.needs_text() && (!self.counts_digits() || has_digits(number as f64))
+            }
+            Datum::Boolean(_) => !self.needs_text() && !self.counts_digits(),
+            Datum::Unconverted | Datum::Opaque => false,
+        };
+        has_form && self.bounds.iter().all(|bound| bound.admits(datum))
+    }
+
+    pub fn admits_text(&self, text: &str) -> bool {
+        self.admits(Datum::Text(text))
+    }
+
+    fn has_form(&self, text: &str) -> bool {
+        let length = || text.chars().count();
+        self.shortest.is_none_or(|shortest| length() >= shortest)
+            && self.longest.is_none_or(|longest| length() <= longest)
+            && (self.patterns.is_empty()
+                || self.patterns.iter().any(|pattern| pattern.matches(text)))
+    }
+
+    pub fn needs_text(&self) -> bool {
+        !self.patterns.is_empty() || self.shortest.is_some() || self.longest.is_some()
+    }
+
+    pub fn counts_digits(&self) -> bool {
+        self.total_digits.is_some() || self.fraction_digits.is_some()
+    }
+
+    /// The values that it lists; none for a pattern or a range.
+    pub fn listed(&self) -> &[Box<str>] {
+        self.choices.as_ref().map_or(&[], |choices| &choices.texts)
+    }
+}

@@ -1,0 +1,120 @@
+//! Information Delivery Specifications: IDS 1.0.
+//!
+//! An IDS is read and audited once, with no model at hand, and can then check any number of models.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `specification` | what an IDS says |
+//! | `constraint`, `pattern` | one value or restriction, and XSD's regular expressions |
+//! | `read`, `read_constraint` | reading those, and recovering what older or careless files mean |
+//! | `audit` | the names that IFC lacks, and the values that can never match |
+//! | `facts` | what a facet can ask of one instance, each worked out once |
+//! | `judge`, `wording` | whether an instance meets a facet; what was asked, and what was found |
+//! | `run` | which specifications apply to which instances, and the findings |
+
+mod audit;
+mod constraint;
+mod facts;
+mod judge;
+mod pattern;
+mod read;
+mod read_constraint;
+mod run;
+mod specification;
+mod wording;
+
+use super::{Finding, Validation};
+use crate::error::{Error, Result};
+use crate::format::encoding;
+use crate::format::options::ReadOptions;
+use crate::format::xml::tree;
+use crate::model::Model;
+use specification::Specification;
+use std::fmt;
+use std::io::Read;
+use std::path::Path;
+
+/// An Information Delivery Specification: what a client says that a model must hold.
+///
+/// ```
+/// use ifcxml::{Ids, Model};
+///
+/// let ids = Ids::open("testdata/cabin.ids")?;
+/// assert!(ids.faults().is_empty());
+///
+/// let validation = Model::open("testdata/cabin.ifc")?.validate_ids(&ids);
+/// assert!(!validation.is_valid());
+/// assert_eq!(validation.tallies()[0].to_string(), "Doors are rated for fire: 1 applicable, 1 passed, 0 failed");
+/// # Ok::<(), ifcxml::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Ids {
+    title: Option<String>,
+    specifications: Vec<Specification>,
+    faults: Vec<Finding>,
+}
+
+impl Ids {
+    /// Reads an IDS file, and checks its specifications against the schemas of IFC.
+    ///
+    /// # Errors
+    /// If the file cannot be read, is ill-formed, or has no specification. What is wrong with one
+    /// specification is among the [`faults`](Self::faults).
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Self::open_with(path, &ReadOptions::new())
+    }
+
+    /// As [`open`](Self::open), with the limits and any encoding of these options.
+    pub fn open_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
+        let path = path.as_ref();
+        std::fs::File::open(path)
+            .map_err(Error::from)
+            .and_then(|mut file| Self::read(&mut file, options))
+            .map_err(|error| error.in_file(path))
+    }
+
+    /// As [`open`](Self::open), from the bytes of a file.
+    pub fn from_bytes(bytes: impl AsRef<[u8]>) -> Result<Self> {
+        Self::read(&mut bytes.as_ref(), &ReadOptions::new())
+    }
+
+    fn read(input: &mut dyn Read, options: &ReadOptions) -> Result<Self> {
+        let mut text = encoding::decode(input, options.encoding.as_deref())?;
+        let root = tree::parse(&mut text, options.limits)?;
+        read::document(&root, text.faults())
+    }
+
+    /// Its title.
+    pub fn title(&self) -> Option<&str> {
+        self.title.as_deref()
+    }
+
+    /// What is wrong with the IDS itself, each with its line there and its specification as the rule.
+    ///
+    /// A warning says how something irregular was taken. A specification with an error cannot be
+    /// checked, so no model meets it.
+    pub fn faults(&self) -> &[Finding] {
+        &self.faults
+    }
+}
+
+impl fmt::Debug for Ids {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Ids")
+            .field("title", &self.title)
+            .field("specifications", &self.specifications.len())
+            .finish_non_exhaustive()
+    }
+}
+
+impl Model {
+    /// Checks every specification of an IDS. There is a finding for each requirement that an instance
+    /// fails, and a [tally](Validation::tallies) for each specification. [`Ids`] has an example.
+    pub fn validate_ids(&self, ids: &Ids) -> Validation {
+        let (findings, tallies) = run::check(self, ids);
+        Validation {
+            tallies,
+            ..Validation::new(findings)
+        }
+    }
+}

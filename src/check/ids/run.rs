@@ -1,0 +1,229 @@
+//! Takes each instance through the specifications that may apply to its entity.
+//!
+//! Instances are the outer loop, so that one's facts are worked out once and then dropped, and the
+//! findings come in the order of the file.
+
+use super::facts::{Context, Facts};
+use super::specification::{Facet, Specification};
+use super::{Ids, wording};
+use crate::check::{Finding, FindingKind, Tally};
+use crate::model::Model;
+use crate::parallel;
+use crate::schema::usage::entity_in_ifc4;
+use crate::schema::{Entity, Release};
+use crate::text::allowed;
+use std::cell::OnceCell;
+use std::convert::Infallible;
+
+/// A batch has about this many pairs of an instance and a specification.
+const PAIRS_PER_BATCH: usize = 512;
+
+/// The entities that can have properties or a classification, though they have no GlobalId.
+const RESOURCES: [&str; 3] = ["IfcMaterial", "IfcMaterialDefinition", "IfcProfileDef"];
+
+#[derive(Default)]
+struct Batch {
+    findings: Vec<Finding>,
+    /// For each pair that applies, its specification and whether it passed.
+    verdicts: Vec<(usize, bool)>,
+}
+
+pub(super) fn check(model: &Model, ids: &Ids) -> (Vec<Finding>, Vec<Tally>) {
+    let specifications = &ids.specifications;
+    let context = Context::new(model);
+    let mut by_entity = vec![Vec::new(); model.tables.entities.len()];
+    for (entity, _) in model.entity_counts() {
+        let names = names_of(entity);
+        let places =
+            (0..specifications.len()).filter(|at| may_apply(&specifications[*at], entity, &names));
+        by_entity[entity.id.index()] = places.collect();
+    }
+    let candidates_for = |index: u32| &by_entity[model.store.entity(index).index()];
+    let instances = model.store.live(model.store.all());
+    let instances = Vec::from_iter(instances.filter(|index| !candidates_for(*index).is_empty()));
+    let pairs: usize = instances
+        .iter()
+        .map(|index| candidates_for(*index).len())
+        .sum();
+    let batch_size = (PAIRS_PER_BATCH * instances.len())
+        .div_ceil(pairs.max(1))
+        .max(1);
+
+    let work = |(): &mut (), indices: &&[u32]| {
+        let mut batch = Batch::default();
+        for index in *indices {
+            let facts = Facts::new(model.at(*index), &context);
+            batch.check(&facts, specifications, candidates_for(*index));
+        }
+        batch
+    };
+    let mut findings = Vec::new();
+    let mut tallies = Vec::from_iter(specifications.iter().map(empty_tally));
+    let take = |batch: Batch| {
+        findings.extend(batch.findings);
+        for (at, has_passed) in batch.verdicts {
+            tallies[at].applicable += 1;
+            tallies[at].passed += usize::from(has_passed);
+        }
+        Ok::<_, Infallible>(())
+    };
+    let Ok(()) = parallel::in_order(
+        &Vec::from_iter(instances.chunks(batch_size)),
+        || (),
+        work,
+        take,
+    );
+    let general = specifications
+        .iter()
+        .zip(&mut tallies)
+        .filter_map(|(it, tally)| settle(it, tally));
+    findings.splice(0..0, general);
+    (findings, tallies)
+}
+
+/// As an IDS spells them: its own, and in IFC2X3 all that a type could give an instance of it.
+fn names_of(entity: Entity) -> Vec<String> {
+    let release = entity.release();
+    let has_later_names = release == Release::Ifc2x3 && entity.is_a("IfcElement");
+    let types = has_later_names
+        .then(|| release.entities())
+        .into_iter()
+        .flatten();
+    let later = types.filter_map(|of_type| entity_in_ifc4(entity, of_type));
+    later
+        .chain([entity])
+        .map(|it| it.name().to_ascii_uppercase())
+        .collect()
+}
+
+/// False only if it surely applies to no instance of the entity.
+fn may_apply(specification: &Specification, entity: Entity, names: &[String]) -> bool {
+    let is_object = || entity.is_a("IfcObjectDefinition");
+    let is_named = specification.entity().is_some();
+    let allows = |facet: &Facet| match facet {
+        Facet::Entity(wanted) => names.iter().any(|name| wanted.name.admits_text(name)),
+        Facet::Attribute { name, .. } => entity.attributes().any(|it| name.admits_text(it.name())),
+        _ if is_named => true,
+        Facet::Property(_) | Facet::Classification { .. } => {
+            is_object() || RESOURCES.iter().any(|it| entity.is_a(it))
+        }
+        Facet::Material(_) | Facet::PartOf { .. } => is_object(),
+    };
+    let facets = &specification.applicability;
+    specification.error.is_none() && !facets.is_empty() && facets.iter().all(allows)
+}
+
+impl Batch {
+    fn check(
+        &mut self,
+        facts: &Facts<'_, '_>,
+        specifications: &[Specification],
+        candidates: &[usize],
+    ) {
+        // What all its findings have in common.
+        let template = OnceCell::new();
+        let finding = |specification: &Specification, parts: &[&str]| {
+            let (template, subject) = template.get_or_init(|| {
+                let finding = Finding::new(FindingKind::Ids, None, facts.instance, "");
+                (
+                    Finding {
+                        message: String::new(),
+                        ..finding
+                    },
+                    format!("{}: ", facts.instance),
+                )
+            });
+            Finding {
+                rule: Some(specification.name.clone()),
+                message: [&[subject.as_str()], parts].concat().concat(),
+                ..template.clone()
+            }
+        };
+        for &at in candidates {
+            let specification = &specifications[at];
+            let before = self.findings.len();
+            match applies(specification, facts) {
+                Some(false) => continue,
+                None => {
+                    let doubt = "it may be applicable, but a number in it cannot be converted to SI; give it one sound unit.";
+                    self.findings.push(finding(specification, &[doubt]));
+                }
+                Some(true) if specification.is_prohibition() => {
+                    let what = wording::applicability(&specification.applicability);
+                    let parts = [
+                        "the model must have no instance for which ",
+                        &what,
+                        ", and this is one.",
+                        &specification.instructions,
+                    ];
+                    self.findings.push(finding(specification, &parts));
+                }
+                Some(true) => {
+                    for it in specification
+                        .requirements
+                        .iter()
+                        .filter(|it| !facts.fulfils(&it.facet, it.cardinality))
+                    {
+                        let found = facts.found(&it.facet, it.cardinality);
+                        self.findings.push(finding(
+                            specification,
+                            &[&it.demand, ", but ", &found, ".", &it.instructions],
+                        ));
+                    }
+                }
+            }
+            self.verdicts.push((at, self.findings.len() == before));
+        }
+    }
+}
+
+/// `None` if that hangs on a number whose unit is ambiguous.
+fn applies(specification: &Specification, facts: &Facts<'_, '_>) -> Option<bool> {
+    let mut verdict = Some(true);
+    for facet in &specification.applicability {
+        facts.is_in_doubt.set(false);
+        match (facts.has(facet), facts.is_in_doubt.get()) {
+            (true, _) => {}
+            (false, true) => verdict = None,
+            (false, false) => return Some(false),
+        }
+    }
+    verdict
+}
+
+fn empty_tally(specification: &Specification) -> Tally {
+    Tally {
+        name: specification.name.clone(),
+        description: specification.description.clone(),
+        applicable: 0,
+        passed: 0,
+        failed: 0,
+        is_met: false,
+        is_prohibition: specification.is_prohibition(),
+    }
+}
+
+/// Finishes the tally, and gives the finding on the model as a whole if there is one.
+fn settle(specification: &Specification, tally: &mut Tally) -> Option<Finding> {
+    let Specification { fewest, most, .. } = *specification;
+    let count = tally.applicable;
+    let is_miscounted = count < fewest || most.is_some_and(|most| count > most && most > 0);
+    let message = match &specification.error {
+        Some(error) => Some(format!(
+            "The specification is faulty, and was not checked; see {error}."
+        )),
+        None => is_miscounted.then(|| {
+            let wanted = allowed(fewest as u32, most.map(|most| most as u32), "instance");
+            let what = wording::applicability(&specification.applicability);
+            format!(
+                "The model must have {wanted} for which {what}, but has {count}.{}",
+                specification.instructions
+            )
+        }),
+    };
+    tally.failed = count - tally.passed;
+    tally.is_met = tally.failed == 0 && message.is_none();
+    message.map(|message| {
+        Finding::general(FindingKind::Ids, Some(specification.name.clone()), message)
+    })
+}

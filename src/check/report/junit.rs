@@ -1,0 +1,143 @@
+//! JUnit's XML: a suite for each model, and a case for each rule that has findings or was met.
+
+use super::markup::Markup;
+use super::{Checked, Group, Report};
+use crate::check::{FindingKind, Severity};
+use crate::error::Result;
+use crate::text::counted;
+use std::io::Write;
+
+/// How many findings a case lists. Servers refuse a larger file.
+const MOST_LISTED: usize = 200;
+
+struct Case {
+    name: String,
+    class: String,
+    outcome: Outcome,
+    message: String,
+    lines: Vec<String>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Outcome {
+    Passed,
+    Skipped,
+    Failed,
+    /// The model could not be checked.
+    Broken,
+}
+
+pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
+    let suites = Vec::from_iter(report.files.iter().map(cases));
+    let all = counts("ifcxml", suites.iter().flatten());
+    let document = Markup::document(|markup| {
+        markup.parent(
+            "testsuites",
+            &all.each_ref().map(|(name, value)| (*name, &**value)),
+            |markup| {
+                for (file, cases) in report.files.iter().zip(&suites) {
+                    let own = counts(&file.name, cases.iter());
+                    markup.parent(
+                        "testsuite",
+                        &own.each_ref().map(|(name, value)| (*name, &**value)),
+                        |markup| {
+                            cases.iter().for_each(|case| case.write(markup));
+                            if !report.notes.is_empty() {
+                                markup.text("system-out", &[], &report.notes);
+                            }
+                        },
+                    );
+                }
+            },
+        );
+    });
+    Ok(out.write_all(&document)?)
+}
+
+fn counts<'c>(
+    name: &str,
+    cases: impl Iterator<Item = &'c Case> + Clone,
+) -> [(&'static str, String); 5] {
+    let count = |outcome| {
+        cases
+            .clone()
+            .filter(|case| case.outcome == outcome)
+            .count()
+            .to_string()
+    };
+    [
+        ("name", name.into()),
+        ("tests", cases.clone().count().to_string()),
+        ("failures", count(Outcome::Failed)),
+        ("errors", count(Outcome::Broken)),
+        ("skipped", count(Outcome::Skipped)),
+    ]
+}
+
+fn cases(file: &Checked) -> Vec<Case> {
+    let plain = |name: &str, class: &str, outcome, message| Case {
+        name: name.into(),
+        class: class.into(),
+        outcome,
+        message,
+        lines: Vec::new(),
+    };
+    // A suite with no case at all would look like one that did not run.
+    let outcome = file
+        .failure
+        .as_ref()
+        .map_or(Outcome::Passed, |_| Outcome::Broken);
+    let mut cases = vec![plain(
+        "The model is read",
+        "reading",
+        outcome,
+        file.failure.clone().unwrap_or_default(),
+    )];
+    let files = std::slice::from_ref(file);
+    cases.extend(Group::all_in(files).iter().map(|group| Case {
+        name: group.title().into(),
+        class: group.kind.to_string(),
+        outcome: if group.severity == Severity::Error {
+            Outcome::Failed
+        } else {
+            Outcome::Passed
+        },
+        message: counted(group.findings.len(), &group.severity.to_string()),
+        lines: group.listing(files, MOST_LISTED),
+    }));
+    for tally in file
+        .validation
+        .tallies()
+        .iter()
+        .filter(|tally| tally.is_met)
+    {
+        let outcome = if tally.is_idle() {
+            Outcome::Skipped
+        } else {
+            Outcome::Passed
+        };
+        cases.push(plain(
+            &tally.name,
+            FindingKind::Ids.into(),
+            outcome,
+            "it applies to nothing".into(),
+        ));
+    }
+    cases
+}
+
+impl Case {
+    fn write(&self, markup: &mut Markup) {
+        let attributes = [("name", &*self.name), ("classname", &*self.class)];
+        let message = [("message", &*self.message)];
+        if self.outcome == Outcome::Passed && self.lines.is_empty() {
+            return markup.empty("testcase", &attributes);
+        }
+        markup.parent("testcase", &attributes, |markup| match self.outcome {
+            Outcome::Passed => markup.text("system-out", &[], &self.lines),
+            Outcome::Skipped => markup.empty("skipped", &message),
+            Outcome::Failed => markup.text("failure", &message, &self.lines),
+            Outcome::Broken => markup.empty("error", &message),
+        });
+    }
+}
