@@ -267,7 +267,7 @@ impl Trial<'_> {
             let has_it = |row: &&Json| match value {
                 Json::Number(_) => row["number"] == *value,
                 Json::String(_) => row["value"] == *value,
-                _ => row["value"] == value.to_string(),
+                _ => row["value"].as_str() == Some(&value.to_string()),
             };
             ensure!(
                 !found.is_empty() && found.iter().all(has_it),

@@ -8,10 +8,13 @@ mod bench;
 mod corpus;
 mod diff_paths;
 mod edits;
+mod ids_cases;
+mod ids_peers;
 mod judges;
 mod mutants;
 mod pages;
 mod peer_rules;
+mod reports;
 mod round_trips;
 mod rule_cases;
 mod single_changes;
@@ -37,11 +40,14 @@ use workspace::{Tally, Workspace};
 
 type Check = fn(&Workspace, &mut Tally) -> Result<()>;
 
-const CHECKS: [(&str, Check); 10] = [
+const CHECKS: [(&str, Check); 13] = [
     ("pages", pages::run),
     ("views", views::run),
     ("tables", tables::run),
     ("edits", edits::run),
+    ("ids-cases", ids_cases::run),
+    ("ids-peers", ids_peers::run),
+    ("reports", reports::run),
     ("single-changes", single_changes::run),
     ("rule-cases", rule_cases::run),
     ("peer-rules", peer_rules::run),

@@ -42,6 +42,31 @@ pub fn succeed(command: &mut Command) -> Result<String> {
     Ok(text(&output.stdout))
 }
 
+/// Makes a Python environment with these packages, unless it is there.
+fn install(environment: &Path, packages: &[&OsStr]) -> Result<()> {
+    // The mark is written last, so an install that was cut short is done again.
+    if !environment.join("ready").exists() {
+        succeed(
+            Command::new("python3")
+                .args(["-m", "venv"])
+                .arg(environment),
+        )?;
+        succeed(
+            Command::new(environment.join("bin/pip"))
+                .args(["install", "--quiet"])
+                .args(packages),
+        )?;
+        fs::write(environment.join("ready"), "")?;
+    }
+    Ok(())
+}
+
+fn script_path(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("scripts")
+        .join(name)
+}
+
 impl Workspace {
     pub fn new(job: &str) -> Result<Self> {
         let shared =
@@ -57,16 +82,8 @@ impl Workspace {
             fs::remove_dir_all(&scratch)?;
         }
         fs::create_dir_all(&scratch)?;
-        // The mark is written last, so an install that was cut short is done again.
-        if !judge.join("ready").exists() {
-            succeed(Command::new("python3").args(["-m", "venv"]).arg(&judge))?;
-            succeed(
-                Command::new(judge.join("bin/pip"))
-                    .args(["install", "--quiet", "duckdb", "-r"])
-                    .arg(shared.join("tools/requirements.txt")),
-            )?;
-            fs::write(judge.join("ready"), "")?;
-        }
+        let requirements = shared.join("tools/requirements.txt");
+        install(&judge, arguments!["duckdb", "-r", requirements])?;
         Ok(Self {
             shared,
             python: judge.join("bin/python"),
@@ -116,12 +133,28 @@ impl Workspace {
     /// One of this crate's scripts.
     pub fn script(&self, name: &str) -> Command {
         let mut command = self.python();
-        command.arg(
-            Path::new(env!("CARGO_MANIFEST_DIR"))
-                .join("scripts")
-                .join(name),
-        );
+        command.arg(script_path(name));
         command
+    }
+
+    /// Python with the IDS checkers and the readers of reports. They need a later IfcOpenShell.
+    pub fn peers(&self) -> Result<PathBuf> {
+        let environment = self.scratch.with_file_name("peers");
+        let packages = arguments![
+            "ifctester==0.9.0",
+            "ifcfast==0.6.4",
+            "bcf-client==0.9.0",
+            "playwright"
+        ];
+        install(&environment, packages)?;
+        Ok(environment.join("bin/python"))
+    }
+
+    /// As [`script`](Self::script), with those.
+    pub fn peer_script(&self, name: &str) -> Result<Command> {
+        let mut command = Command::new(self.peers()?);
+        command.arg("-B").arg(script_path(name));
+        Ok(command)
     }
 
     /// A path in the scratch directory that is named after `source`.

@@ -1,6 +1,7 @@
 //! Speed and memory, each as a ratio to something measured in the same run.
 
 mod edits;
+mod ids;
 mod inputs;
 mod measure;
 
@@ -18,13 +19,14 @@ use std::time::Instant;
 
 type Section = fn(&Workspace) -> Result<()>;
 
-const SECTIONS: [(&str, Section); 10] = [
+const SECTIONS: [(&str, Section); 11] = [
     ("inputs", three_inputs),
     ("shapes", shapes),
     ("gigabyte", gigabyte),
     ("small", small),
     ("diff", diff),
     ("edits", edits::run),
+    ("ids", ids::run),
     ("views", model_views),
     ("typed", typed),
     ("ifcopenshell", ifcopenshell),

@@ -344,10 +344,10 @@ impl Reader {
                 system: self.optional(node, "system"),
                 value,
             },
-            "property" => Facet::Property(PropertyFacet {
+            "property" => Facet::Property(Box::new(PropertyFacet {
                 value,
                 ..self.property(node)?
-            }),
+            })),
             "material" => Facet::Material(value),
             _ => self.part_of(node)?,
         })

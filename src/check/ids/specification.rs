@@ -49,7 +49,7 @@ pub(super) enum Facet {
         system: Option<Constraint>,
         value: Option<Constraint>,
     },
-    Property(PropertyFacet),
+    Property(Box<PropertyFacet>),
     Material(Option<Constraint>),
     PartOf {
         whole: EntityFacet,
