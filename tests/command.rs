@@ -602,7 +602,16 @@ fn a_faulty_specification_stops_validate_before_any_model_is_read() {
         .replace("IFCWINDOW", "IFCWINDO")
         .replace("Windows are on a storey", "W");
     fs::write(directory.path().join("faulty.ids"), faulty).unwrap();
-    let (_, error) = run(&directory, "validate missing.ifc --ids faulty.ids", 2);
+    let (_, error) = run(
+        &directory,
+        "validate missing.ifc --ids faulty.ids --report a.xml",
+        2,
+    );
+    let report = read(&directory, "a.xml");
+    assert!(
+        report.contains(r#"errors="1""#) && report.contains("line 49"),
+        "{report}"
+    );
     assert!(
         error.starts_with("error: faulty.ids: line 49: in \"W\": IFC has no entity")
             && !error.contains("missing.ifc"),

@@ -233,7 +233,13 @@ fn properties_of_every_kind_are_compared_in_si() {
         (of("Table", "IFCLABEL", "light"), ""),
         (of("Count", "IFCINTEGER", "0"), ""),
         (of("Unknown", "", ""), "has no value"),
-        (of("Digits", "", "42.0"), r#"it is "42""#),
+        (of("Digits", "", "42.0"), r#"it is "42", which is text"#),
+        (of("Digits", "", &xs("minInclusive", "1")), "which is text"),
+        (of("Count", "", "0.0"), "without a point"),
+        (
+            of("Count", "", &xs("pattern", "0")),
+            "only text has a pattern",
+        ),
         (of("Made", "IFCDATE", &xs("minInclusive", "2024-05-01")), ""),
         (
             of("Made", "IFCDATE", &xs("maxExclusive", "2024-01-01")),

@@ -25,6 +25,22 @@ fn a_faulty_specification_is_reported_with_its_line_and_no_model_meets_it() {
             entity(&xs("pattern", "Door.*"), ""),
             "the name of no entity",
         ),
+        (
+            entity(
+                &[xs("enumeration", "IFCDOOR"), xs("enumeration", "IfcWindow")].concat(),
+                "",
+            ),
+            "as IFCWINDOW",
+        ),
+        (
+            r#"<material use="prohibited"/>"#.into(),
+            "write cardinality",
+        ),
+        (
+            r#"<material Cardinality="optional"/>"#.into(),
+            "write cardinality",
+        ),
+        (r#"<material maxoccurs="0"/>"#.into(), "write cardinality"),
         (attribute("Nmae", ""), "perhaps Name is meant"),
         (attribute("HasOpenings", ""), "no explicit attribute"),
         (attribute("OverallWidth", "0,9"), "write a number as"),
@@ -137,6 +153,28 @@ fn where_the_meaning_is_clear_checking_goes_on() {
             true,
         ),
         (entity("IFCELEMENT", ""), "abstract", false),
+        (entity("IFCDOOR", "Door"), "the standard one is DOOR", false),
+        (
+            property("Pset_DoorCommon ", "FireRating", "", ""),
+            "white space",
+            false,
+        ),
+        (
+            property("Pset_DoorCommon", "IsExternal", "", "TRUE"),
+            "write true",
+            false,
+        ),
+        (
+            property("Pset_DoorCommon", "FireRating", "", "0,7"),
+            "write 0.7",
+            false,
+        ),
+        (attribute("Name", "<xs:annotation/>"), "any value", true),
+        (
+            property("A", "B", "Length", "").replace("dataType", "measure"),
+            "IFCLENGTHMEASURE",
+            false,
+        ),
     ];
     let model = cabin();
     for (requirement, part, is_valid) in cases {
@@ -178,6 +216,18 @@ fn the_stated_release_warns_and_filters_nothing() {
         Severity::Warning,
         1,
         "belong on",
+    );
+}
+
+#[test]
+fn a_pattern_may_match_only_the_names_that_types_give_in_ifc2x3() {
+    let terminals = entity(&xs("pattern", "IFCAIRTERM.*L"), "");
+    let specification = format!(
+        r#"<specification ifcVersion="IFC2X3"><applicability>{terminals}</applicability></specification>"#
+    );
+    assert_eq!(
+        Ids::from_bytes(document(&specification)).unwrap().faults(),
+        []
     );
 }
 

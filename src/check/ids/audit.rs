@@ -4,6 +4,7 @@
 //! the releases that it names lack is a warning.
 
 use super::constraint::{Constraint, Datum, Limit, boolean, integer, real};
+use super::facts::names_of;
 use super::specification::{EntityFacet, Facet, Faults, PropertyFacet, Specification};
 use crate::schema::usage::{entity_in_ifc4, occurrence_of};
 use crate::schema::{Entity, Release, Type, TypeKind};
@@ -48,8 +49,9 @@ fn entities_in(release: Release, names: Option<&Constraint>) -> Vec<Entity> {
             .filter_map(|name| entity_in(release, name))
             .collect(),
         _ => {
-            let is_admitted = |it: &Entity| {
-                names.is_none_or(|names| names.admits_text(&it.name().to_ascii_uppercase()))
+            let is_admitted = |entity: &Entity| {
+                let spellings = || names_of(*entity);
+                names.is_none_or(|names| spellings().iter().any(|it| names.admits_text(it)))
             };
             release.entities().filter(is_admitted).collect()
         }
@@ -111,16 +113,22 @@ impl Audit<'_> {
         };
         let (known, unknown): (Vec<_>, Vec<_>) =
             names.listed().iter().partition(|name| exists(name));
+        // The standard has such a name match nothing, so the elements that were meant would go unchecked.
+        if let Some(name) = unknown.iter().find(|it| exists(&it.to_ascii_uppercase())) {
+            let upper = name.to_ascii_uppercase();
+            let sentence = format!(
+                "IFC has no entity {}; write it in capitals, as {upper}",
+                Quoted(name)
+            );
+            return self.faults.error(names.line, sentence);
+        }
         if let Some(first) = unknown.first() {
             let all = Vec::from_iter(
                 Release::Ifc4x3
                     .entities()
                     .map(|it| it.name().to_ascii_uppercase()),
             );
-            let hint = match exists(&first.to_ascii_uppercase()) {
-                true => format!("; write it in capitals, as {}", first.to_ascii_uppercase()),
-                false => suggestion(first, all.iter().map(String::as_str)),
-            };
+            let hint = suggestion(first, all.iter().map(String::as_str));
             return self.none_or_some(
                 names,
                 known.is_empty(),
@@ -151,6 +159,69 @@ impl Audit<'_> {
             let sentence =
                 format!("{names} is abstract, and a facet does not match subtypes; list those");
             self.faults.warn(names.line, sentence);
+        }
+        if let Some(kinds) = &facet.predefined_type {
+            self.predefined_type(names, kinds);
+        }
+    }
+
+    /// Any word may be a user's own, so a standard one in the wrong case is only a warning.
+    fn predefined_type(&mut self, names: &Constraint, kinds: &Constraint) {
+        self.padding(kinds);
+        let mut lower_case = kinds.listed().iter().filter(|it| !is_upper_case(it));
+        let is_standard = |word: &str| {
+            let entities = self
+                .releases()
+                .take(1)
+                .flat_map(|it| entities_in(it, Some(names)));
+            let mut attributes = entities
+                .flat_map(Entity::attributes)
+                .filter(|it| it.name() == "PredefinedType");
+            attributes.any(|it| matches!(it.value_type().kind(), TypeKind::Enumeration(all) if all.contains(&word)))
+        };
+        if let Some(word) = lower_case.find(|it| is_standard(&it.to_ascii_uppercase())) {
+            let upper = word.to_ascii_uppercase();
+            let sentence = format!(
+                "{} matches only a user's own type; the standard one is {upper}",
+                Quoted(word)
+            );
+            self.faults.warn(kinds.line, sentence);
+        }
+    }
+
+    /// Models do have such names, so the white space stays a part of it.
+    fn padding(&mut self, names: &Constraint) {
+        if let Some(name) = names.listed().iter().find(|it| it.trim() != &***it) {
+            let sentence = format!(
+                "the white space around {} is a part of the name",
+                Quoted(name)
+            );
+            self.faults.warn(names.line, sentence);
+        }
+    }
+
+    /// A value with no data type may be text, but these are seldom meant as text.
+    fn untyped_value(&mut self, value: &Constraint) {
+        let any = [TypeKind::Text, TypeKind::Real, TypeKind::Boolean];
+        self.value(value, &any, "any value");
+        let meant = |text: &str| {
+            let lower = text.to_ascii_lowercase();
+            let pointed = text.replace(',', ".");
+            if boolean(text).is_none() && boolean(&lower).is_some() {
+                Some(("a boolean", lower))
+            } else if real(text).is_none() && real(&pointed).is_some() {
+                Some(("a number", pointed))
+            } else {
+                None
+            }
+        };
+        let mut listed = value.listed().iter();
+        if let Some((text, (what, spelt))) = listed.find_map(|it| Some((it, meant(it)?))) {
+            let sentence = format!(
+                "{} matches only text; for {what}, write {spelt}",
+                Quoted(text)
+            );
+            self.faults.warn(value.line, sentence);
         }
     }
 
@@ -223,12 +294,10 @@ impl Audit<'_> {
     }
 
     fn property(&mut self, facet: &PropertyFacet) {
+        self.padding(&facet.set);
+        self.padding(&facet.name);
         let Some(name) = &facet.data_type else {
-            let any = [TypeKind::Text, TypeKind::Real, TypeKind::Boolean];
-            return facet
-                .value
-                .iter()
-                .for_each(|value| self.value(value, &any, "any value"));
+            return facet.value.iter().for_each(|it| self.untyped_value(it));
         };
         let Some(ty) = self.releases().find_map(|it| it.named_type(name)) else {
             let hint = suggestion(name, Release::Ifc4.named_types().filter_map(Type::name));

@@ -4,7 +4,10 @@
 //! restriction's `base` plays no part.
 
 use super::pattern::Pattern;
+use foldhash::fast::RandomState;
+use hashbrown::HashTable;
 use std::cmp::Ordering;
+use std::hash::BuildHasher;
 
 /// Two numbers are equal if they differ by no more than this, and this share of the one asked for.
 const TOLERANCE: f64 = 1e-6;
@@ -43,8 +46,9 @@ pub(super) struct Constraint {
 pub(super) struct Choices {
     /// In the order of the file.
     pub texts: Vec<Box<str>>,
-    /// The places in `texts`, by the text.
-    sorted: Vec<u32>,
+    /// The places in `texts`, by the text's hash. A binary search would miss the cache at every step.
+    places: HashTable<u32>,
+    hasher: RandomState,
     /// Those that are numbers of either kind, sorted.
     integers: Vec<i64>,
     reals: Vec<f64>,
@@ -166,15 +170,21 @@ impl Bound {
 
 impl Choices {
     pub fn new(texts: Vec<Box<str>>) -> Self {
-        let mut sorted = Vec::from_iter(0..texts.len() as u32);
-        sorted.sort_unstable_by_key(|at| &texts[*at as usize]);
+        let hasher = RandomState::default();
+        let hash = |at: &u32| hasher.hash_one(&*texts[*at as usize]);
+        let mut places = HashTable::with_capacity(texts.len());
+        for (text, at) in texts.iter().zip(0..) {
+            let is_same = |other: &u32| texts[*other as usize] == *text;
+            places.entry(hash(&at), is_same, hash).or_insert(at);
+        }
         let mut integers = Vec::from_iter(texts.iter().filter_map(|text| integer(text)));
         integers.sort_unstable();
         let mut reals = Vec::from_iter(texts.iter().filter_map(|text| real(text)));
         reals.sort_unstable_by(f64::total_cmp);
         Self {
             texts,
-            sorted,
+            places,
+            hasher,
             integers,
             reals,
         }
@@ -183,10 +193,12 @@ impl Choices {
     fn has_text(&self, text: &str) -> bool {
         match &self.texts[..] {
             [only] => **only == *text,
-            texts => self
-                .sorted
-                .binary_search_by(|at| (*texts[*at as usize]).cmp(text))
-                .is_ok(),
+            texts => {
+                let is_it = |at: &u32| *texts[*at as usize] == *text;
+                self.places
+                    .find(self.hasher.hash_one(text), is_it)
+                    .is_some()
+            }
         }
     }
 

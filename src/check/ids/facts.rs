@@ -6,9 +6,8 @@ use super::specification::PartOf;
 use crate::model::{Instance, Model, Value};
 use crate::query::units::{Ambiguous, Unit, Units, unit_kind};
 use crate::query::{Property, PropertyValue, Relation};
-use crate::schema::Attribute;
-use crate::schema::Release;
 use crate::schema::usage::entity_in_ifc4;
+use crate::schema::{Attribute, Entity, Release};
 use foldhash::{HashMap, HashSet};
 use std::borrow::Cow;
 use std::cell::{Cell, OnceCell};
@@ -37,6 +36,21 @@ impl<'m> Context<'m> {
                 .map(|kind| kind.entities().iter().filter_map(relation).collect()),
         }
     }
+}
+
+/// An entity's names as an IDS spells them: its own, and in IFC2X3 all that a type could give it.
+pub(super) fn names_of(entity: Entity) -> Vec<String> {
+    let release = entity.release();
+    let has_later_names = release == Release::Ifc2x3 && entity.is_a("IfcElement");
+    let types = has_later_names
+        .then(|| release.entities())
+        .into_iter()
+        .flatten();
+    let later = types.filter_map(|of_type| entity_in_ifc4(entity, of_type));
+    later
+        .chain([entity])
+        .map(|it| it.name().to_ascii_uppercase())
+        .collect()
 }
 
 /// One value of an attribute or a property.

@@ -27,6 +27,11 @@ const OF_ANY_FACET: [&str; 5] = [
     "maxOccurs",
 ];
 const OCCURS: [&str; 2] = ["minOccurs", "maxOccurs"];
+const CARDINALITIES: [(&str, Cardinality); 3] = [
+    ("required", Cardinality::Required),
+    ("optional", Cardinality::Optional),
+    ("prohibited", Cardinality::Prohibited),
+];
 
 #[derive(Default)]
 pub(super) struct Reader {
@@ -68,8 +73,21 @@ pub(super) fn document(root: &Node, lapses: Vec<String>) -> Result<Ids> {
 
 /// Ready to follow a sentence.
 fn instructions<'n>(texts: impl IntoIterator<Item = Option<&'n str>>) -> String {
-    let words = texts.into_iter().flatten().flat_map(str::split_whitespace);
-    let text = Vec::from_iter(words).join(" ");
+    let mut text = String::new();
+    for next in texts
+        .into_iter()
+        .flatten()
+        .filter(|it| !it.trim().is_empty())
+    {
+        if !text.is_empty() {
+            text += if text.ends_with(['.', '!', '?']) {
+                " "
+            } else {
+                ". "
+            };
+        }
+        text += &Vec::from_iter(next.split_whitespace()).join(" ");
+    }
     match text.is_empty() {
         true => text,
         false => format!(" Instructions: {text}"),
@@ -122,15 +140,17 @@ impl Reader {
             .attributes
             .iter()
             .filter(|(name, _)| !name.contains(':') && name != "xmlns");
-        for (name, _) in own.filter(|(name, _)| known().all(|known| known != name)) {
+        for (name, value) in own.filter(|(name, _)| known().all(|known| known != name)) {
             let hint = suggestion(name, known());
-            self.faults.warn(
-                node.line,
-                format!(
-                    "<{}> has no attribute {name}, so that is ignored{hint}",
-                    node.name
-                ),
-            );
+            let lack = format!("<{}> has no attribute {name}", node.name);
+            // Ignoring a misspelt cardinality would turn a prohibition into a demand.
+            let says_how_often = CARDINALITIES
+                .iter()
+                .any(|(word, _)| value.eq_ignore_ascii_case(word));
+            match says_how_often || OCCURS.iter().any(|it| it.eq_ignore_ascii_case(name)) {
+                true => self.faults.error(node.line, format!("{lack}; write cardinality on a facet, and minOccurs and maxOccurs on <applicability>")),
+                false => self.faults.warn(node.line, format!("{lack}, so that is ignored{hint}")),
+            }
         }
     }
 
@@ -208,8 +228,7 @@ impl Reader {
         let states_it = |node: &&Node| OCCURS.iter().any(|name| node.attribute(name).is_some());
         let holder = specification.named("applicability").find(states_it);
         if holder.is_none() && states_it(&specification) {
-            let sentence =
-                "minOccurs and maxOccurs belong on <applicability>, and are taken for its";
+            let sentence = "minOccurs and maxOccurs belong on <applicability>, and are read as if they were there";
             self.faults.warn(specification.line, sentence);
         }
         let holder = holder.unwrap_or(specification);
@@ -291,11 +310,12 @@ impl Reader {
                 _ => Cardinality::Required,
             };
         };
-        match &*word.to_ascii_lowercase() {
-            "optional" => Cardinality::Optional,
-            "prohibited" => Cardinality::Prohibited,
-            "required" => Cardinality::Required,
-            _ => {
+        match CARDINALITIES
+            .iter()
+            .find(|(known, _)| known.eq_ignore_ascii_case(word))
+        {
+            Some((_, cardinality)) => *cardinality,
+            None => {
                 let sentence = format!(
                     "the cardinality {} is none of required, optional or prohibited",
                     Quoted(word)
@@ -373,7 +393,13 @@ impl Reader {
         let stated = spellings
             .filter_map(|name| Some((name, node.attribute(name)?)))
             .next();
-        let data_type = stated.map(|(_, name)| name.to_ascii_uppercase());
+        let data_type = stated.map(|(attribute, name)| match name.to_ascii_uppercase() {
+            // Drafts had `Length` for IfcLengthMeasure.
+            short if attribute == "measure" && !short.starts_with("IFC") => {
+                format!("IFC{short}MEASURE")
+            }
+            upper => upper,
+        });
         if let Some(((attribute, name), upper)) = stated.zip(data_type.as_ref())
             && (attribute != "dataType" || name != upper)
         {

@@ -114,6 +114,12 @@ impl Reader {
                 ),
             }
         }
+        if node.children.iter().all(|part| part.name == "annotation") {
+            self.faults.warn(
+                node.line,
+                "<xs:restriction> is empty, and is taken for any value",
+            );
+        }
         constraint.choices = (!choices.is_empty()).then(|| Choices::new(choices));
         constraint
     }

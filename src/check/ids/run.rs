@@ -3,14 +3,13 @@
 //! Instances are the outer loop, so that one's facts are worked out once and then dropped, and the
 //! findings come in the order of the file.
 
-use super::facts::{Context, Facts};
+use super::facts::{Context, Facts, names_of};
 use super::specification::{Facet, Specification};
 use super::{Ids, wording};
 use crate::check::{Finding, FindingKind, Tally};
 use crate::model::Model;
 use crate::parallel;
-use crate::schema::usage::entity_in_ifc4;
-use crate::schema::{Entity, Release};
+use crate::schema::Entity;
 use crate::text::allowed;
 use std::cell::OnceCell;
 use std::convert::Infallible;
@@ -79,21 +78,6 @@ pub(super) fn check(model: &Model, ids: &Ids) -> (Vec<Finding>, Vec<Tally>) {
         .filter_map(|(it, tally)| settle(it, tally));
     findings.splice(0..0, general);
     (findings, tallies)
-}
-
-/// As an IDS spells them: its own, and in IFC2X3 all that a type could give an instance of it.
-fn names_of(entity: Entity) -> Vec<String> {
-    let release = entity.release();
-    let has_later_names = release == Release::Ifc2x3 && entity.is_a("IfcElement");
-    let types = has_later_names
-        .then(|| release.entities())
-        .into_iter()
-        .flatten();
-    let later = types.filter_map(|of_type| entity_in_ifc4(entity, of_type));
-    later
-        .chain([entity])
-        .map(|it| it.name().to_ascii_uppercase())
-        .collect()
 }
 
 /// False only if it surely applies to no instance of the entity.

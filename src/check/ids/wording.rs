@@ -1,6 +1,6 @@
 //! The two halves of a finding: what was asked, and what was found.
 
-use super::constraint::{Bound, Constraint};
+use super::constraint::{Bound, Constraint, Datum, real};
 use super::facts::{Facts, Identity, Member, Reading, Set};
 use super::specification::{Cardinality, EntityFacet, Facet, PartOf, PropertyFacet};
 use crate::model::Value;
@@ -189,6 +189,9 @@ pub(super) fn demand(facet: &Facet, cardinality: Cardinality) -> String {
 
 /// What a specification applies to, to follow "an instance for which".
 pub(super) fn applicability(facets: &[Facet]) -> String {
+    if facets.is_empty() {
+        return "its empty applicability holds".into();
+    }
     let demands = facets
         .iter()
         .map(|facet| demand(facet, Cardinality::Required));
@@ -213,6 +216,25 @@ fn reading(reading: &Reading<'_>) -> String {
             format!("{} {unit}, which cannot be converted to SI", reading.value)
         }
         _ => reading.value.to_string(),
+    }
+}
+
+/// Why a value that may look right is not, if the reason is its kind. To follow the value.
+fn mismatch(reading: &Reading<'_>, wanted: Option<&Constraint>) -> &'static str {
+    let Some(wanted) = wanted.filter(|wanted| !wanted.admits(reading.datum())) else {
+        return "";
+    };
+    match reading.datum() {
+        Datum::Text(text) if real(text).is_some_and(|it| wanted.admits(Datum::Real(it))) => {
+            ", which is text and no number"
+        }
+        Datum::Integer(number) if wanted.admits(Datum::Real(number as f64)) => {
+            ", and an integer matches only a value without a point"
+        }
+        Datum::Integer(_) | Datum::Real(_) | Datum::Boolean(_) if wanted.needs_text() => {
+            ", and only text has a pattern or a length"
+        }
+        _ => "",
     }
 }
 
@@ -278,7 +300,8 @@ impl<'m> Facts<'_, 'm> {
         let subject = |name| if all.len() == 1 { "it" } else { name };
         match (culprit.or(with_values().next()), &all[..]) {
             (Some((attribute, found)), _) => {
-                format!("{} is {}", subject(attribute.name()), reading(found))
+                let why = mismatch(found, wanted);
+                format!("{} is {}{why}", subject(attribute.name()), reading(found))
             }
             (None, []) => format!("an {} has no such attribute", self.instance.entity()),
             (None, [(attribute, _)]) => format!(
@@ -348,8 +371,12 @@ impl<'m> Facts<'_, 'm> {
         } else {
             ""
         };
+        let why = match readings {
+            [only] => mismatch(only, wanted.value.as_ref()),
+            _ => "",
+        };
         format!(
-            "{subject} is {other_type}{}{source}",
+            "{subject} is {other_type}{}{why}{source}",
             some_of(readings.iter(), reading)
         )
     }

@@ -38,9 +38,15 @@ struct Rule<'r> {
     rows: Vec<Row<'r>>,
 }
 
-/// The file's place, the line, the GlobalId and the message, as an array.
+/// The file's place, the line, the GlobalId, the message, and the name if that cuts it short, as an array.
 #[derive(Serialize)]
-struct Row<'r>(usize, Option<u32>, Option<&'r str>, &'r str);
+struct Row<'r>(
+    usize,
+    Option<u32>,
+    Option<&'r str>,
+    &'r str,
+    Option<&'r str>,
+);
 
 pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
     let files = report.files.iter().map(|file| File {
@@ -57,7 +63,10 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
             kind: group.kind.into(),
             severity: group.severity,
             rows: findings
-                .map(|(at, it)| Row(*at, it.line, it.global_id.as_deref(), &it.message))
+                .map(|(at, it)| {
+                    let name = it.name.as_deref().filter(|name| !it.message.contains(name));
+                    Row(*at, it.line, it.global_id.as_deref(), &it.message, name)
+                })
                 .collect(),
         }
     });

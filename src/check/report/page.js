@@ -93,12 +93,12 @@ function showSpecifications() {
   }
 }
 
-function findingRow([file, line, globalId, message]) {
+function findingRow([file, line, globalId, message, name]) {
   const place = [data.files.length > 1 ? data.files[file].name : null, line && `line ${line}`];
   return element(
     "tr",
     "finding",
-    element("td", "message", message),
+    element("td", "message", message, ...(name ? [element("div", "aside", name)] : [])),
     element("td", "global-id", globalId ?? ""),
     element("td", "place", place.filter(Boolean).join(", ")),
   );
@@ -130,8 +130,8 @@ function matching(group, words) {
   const title = `${group.title} ${group.kind}`.toLowerCase();
   const missing = words.filter((word) => !title.includes(word));
   if (missing.length === 0) return group.rows;
-  group.texts ??= group.rows.map(([file, , globalId, message]) =>
-    `${data.files[file].name} ${globalId ?? ""} ${message}`.toLowerCase(),
+  group.texts ??= group.rows.map(([file, , globalId, message, name]) =>
+    `${data.files[file].name} ${globalId ?? ""} ${message} ${name ?? ""}`.toLowerCase(),
   );
   return group.rows.filter((_, at) => missing.every((word) => group.texts[at].includes(word)));
 }

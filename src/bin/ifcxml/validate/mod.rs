@@ -14,6 +14,7 @@ use crate::status::Status;
 use crate::terminal::{self, Report};
 use ifcxml::{Ids, ModelView, Result, Validation, WarningKind};
 use reports::Reports;
+use specifications::Specifications;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -81,12 +82,25 @@ impl Validate {
         let Some(mut reports) = Reports::new(&self.reports, inputs) else {
             return Ok(Status::Failed);
         };
-        let views = self.mvd.iter().map(ModelView::open);
-        let views = views.collect::<Result<Vec<_>>>()?;
-        let Some(ids) = specifications::open(&self.ids, &self.input, &self.ignore)? else {
-            return Ok(Status::Failed);
+        let (views, specifications) = match self.open_demands() {
+            Ok(demands) => demands,
+            Err(error) => {
+                reports.save_unchecked(&self.files, &error, Vec::new())?;
+                return Err(error);
+            }
         };
-        let check = |path: &Path| self.check(path, &views, &ids);
+        if specifications.has_error {
+            terminal::error(
+                "no model was checked; mend each specification above, or leave it out with --ignore NAME",
+            );
+            reports.save_unchecked(
+                &self.files,
+                "a specification is faulty",
+                specifications.faults,
+            )?;
+            return Ok(Status::Failed);
+        }
+        let check = |path: &Path| self.check(path, &views, &specifications.files);
         let mut out = terminal::styled_output();
         let mut status = Status::Done;
         let mut unchecked = self.files.len();
@@ -125,8 +139,17 @@ impl Validate {
             ));
             return Ok(Status::Failed);
         }
-        reports.save(self.notes(&dropped))?;
+        reports.save([self.notes(&dropped), specifications.faults].concat())?;
         Ok(status)
+    }
+
+    /// The files that say what the models must hold.
+    fn open_demands(&self) -> Result<(Vec<ModelView>, Specifications)> {
+        let views = self.mvd.iter().map(ModelView::open);
+        Ok((
+            views.collect::<Result<_>>()?,
+            specifications::open(&self.ids, &self.input, &self.ignore)?,
+        ))
     }
 
     /// What a report must say of the checks that were left out.

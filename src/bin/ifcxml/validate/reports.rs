@@ -48,6 +48,19 @@ impl<'p> Reports<'p> {
         self.report.add_failure(&model.to_string_lossy(), reason);
     }
 
+    /// A run that checks nothing must not leave an earlier report standing.
+    pub fn save_unchecked(
+        mut self,
+        models: &[PathBuf],
+        reason: impl ToString,
+        notes: Vec<String>,
+    ) -> Result<()> {
+        for model in models {
+            self.add_failure(model, reason.to_string());
+        }
+        self.save(notes)
+    }
+
     pub fn save(mut self, notes: Vec<String>) -> Result<()> {
         notes
             .into_iter()

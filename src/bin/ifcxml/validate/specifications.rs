@@ -5,12 +5,19 @@ use crate::terminal;
 use ifcxml::{Ids, ReadOptions, Result, Severity};
 use std::path::PathBuf;
 
-/// `None` if a specification that is not ignored is faulty.
-pub fn open(paths: &[PathBuf], input: &Input, ignored: &[String]) -> Result<Option<Vec<Ids>>> {
+#[derive(Default)]
+pub struct Specifications {
+    pub files: Vec<Ids>,
+    /// Each fault of a specification that is not ignored, as it was printed.
+    pub faults: Vec<String>,
+    /// One of those keeps the models from being checked.
+    pub has_error: bool,
+}
+
+pub fn open(paths: &[PathBuf], input: &Input, ignored: &[String]) -> Result<Specifications> {
     // `--encoding` is for the models, which come from another program than the IDS.
     let options = ReadOptions::new().limits(input.limits());
-    let mut all = Vec::new();
-    let mut is_sound = true;
+    let mut all = Specifications::default();
     for path in paths {
         let ids = Ids::open_with(path, &options)?;
         let faults = ids.faults().iter();
@@ -26,17 +33,13 @@ pub fn open(paths: &[PathBuf], input: &Input, ignored: &[String]) -> Result<Opti
             );
             if fault.severity == Severity::Error || input.strict {
                 terminal::error(terminal::shown(&text));
-                is_sound = false;
+                all.has_error = true;
             } else {
                 terminal::warning(terminal::shown(&text));
             }
+            all.faults.push(text);
         }
-        all.push(ids);
+        all.files.push(ids);
     }
-    if !is_sound {
-        terminal::error(
-            "no model was checked; mend each specification above, or leave it out with --ignore NAME",
-        );
-    }
-    Ok(is_sound.then_some(all))
+    Ok(all)
 }
