@@ -3,6 +3,7 @@
 //! The order makes output and warnings the same on any machine. A thread that cannot be started is no
 //! error: the calling thread does its share.
 
+use crate::interrupt;
 use std::panic::resume_unwind;
 use std::sync::{OnceLock, mpsc};
 use std::thread;
@@ -55,6 +56,7 @@ pub(crate) fn in_order<J: Sync, S, R: Send, E>(
             .collect();
         let mut state = None;
         for (job, results) in jobs.iter().zip(results.iter().cycle()) {
+            interrupt::checkpoint();
             let done = results.as_ref().and_then(|results| results.recv().ok());
             take(done.unwrap_or_else(|| work(state.get_or_insert_with(&start), job)))?;
         }

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::Path;
 
 /// Not IFC, so any room may import them.
-const BASE: &[&str] = &["text", "parallel", "error", "limits", "atomic"];
+const BASE: &[&str] = &["text", "interrupt", "parallel", "error", "limits", "atomic"];
 
 /// What the formats share. These lie below them, and the rest of `format` lies above.
 const BELOW_FORMATS: &[&str] = &["format::options", "format::encoding", "format::checks"];

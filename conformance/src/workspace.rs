@@ -150,7 +150,21 @@ impl Workspace {
         Ok(environment.join("bin/python"))
     }
 
-    /// As [`script`](Self::script), with those.
+    /// Python with the fastest other readers of STEP, for the benchmarks.
+    pub fn rivals(&self) -> Result<PathBuf> {
+        let environment = self.scratch.with_file_name("rivals");
+        let packages = arguments![
+            "ifcfast==0.6.4",
+            "slopifc==0.2.1",
+            "ifx-core==0.1.0",
+            "ifcopenshell==0.9.*",
+            "pyarrow"
+        ];
+        install(&environment, packages)?;
+        Ok(environment.join("bin/python"))
+    }
+
+    /// As [`script`](Self::script), with the [`peers`](Self::peers).
     pub fn peer_script(&self, name: &str) -> Result<Command> {
         let mut command = Command::new(self.peers()?);
         command.arg("-B").arg(script_path(name));

@@ -1,12 +1,15 @@
 //! What validation finds.
 
 use crate::model::{Id, Instance};
+use crate::schema::{Entity, Release};
 use crate::text::Printable;
-use serde::Serialize;
+use serde::{Deserialize, Deserializer, Serialize, de};
 use std::fmt;
 
 /// Whether a [`Finding`] makes the model invalid.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, strum::Display)]
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, strum::Display,
+)]
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "snake_case")]
 #[non_exhaustive]
@@ -28,6 +31,7 @@ pub enum Severity {
     Ord,
     Hash,
     Serialize,
+    Deserialize,
     strum::Display,
     strum::IntoStaticStr,
 )]
@@ -106,7 +110,7 @@ pub enum FindingKind {
 /// assert_eq!((finding.id.as_deref(), finding.line), (Some("i1"), Some(2)));
 /// # Ok::<(), ifcxml::Error>(())
 /// ```
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Finding {
     /// Whether it makes the model invalid.
@@ -117,7 +121,9 @@ pub struct Finding {
     /// For an IDS, the name of the specification.
     pub rule: Option<String>,
     /// The entity of the instance concerned.
-    pub entity: Option<&'static str>,
+    // With its full path, Serde does not take the name for text to borrow.
+    #[serde(deserialize_with = "entity_name")]
+    pub entity: Option<&'static std::primitive::str>,
     /// That instance's id in the file, as ifcXML spells it.
     pub id: Option<String>,
     /// Its GlobalId.
@@ -134,6 +140,19 @@ pub struct Finding {
     /// The instance in the model.
     #[serde(skip)]
     pub instance: Option<Id>,
+}
+
+fn entity_name<'de, D: Deserializer<'de>>(
+    deserializer: D,
+) -> Result<Option<&'static str>, D::Error> {
+    let known = |name: String| {
+        let found = Release::ALL
+            .iter()
+            .find_map(|release| release.entity(&name));
+        let unknown = || de::Error::custom(format!("IFC has no entity {name}"));
+        found.map(Entity::name).ok_or_else(unknown)
+    };
+    Option::deserialize(deserializer)?.map(known).transpose()
 }
 
 impl Finding {

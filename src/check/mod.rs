@@ -36,7 +36,7 @@ use crate::typed::{Document, EntityType};
 /// assert_eq!(kinds, [FindingKind::MissingValue]);
 /// # Ok::<(), ifcxml::Error>(())
 /// ```
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[must_use]
 pub struct Validation {
     findings: Vec<Finding>,

@@ -1,12 +1,12 @@
 //! How one specification of an IDS has fared.
 
 use crate::text::Printable;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use std::fmt;
 
 /// How many instances one specification applies to, and how many of those meet it. It prints as a
 /// line for people.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Tally {
     /// The specification's name, which is the `rule` of its findings.

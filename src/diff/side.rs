@@ -6,6 +6,7 @@
 use super::attachments::Attachments;
 use super::digest::{Digest, hash};
 use super::pairing::Both;
+use crate::interrupt;
 use crate::model::Model;
 use crate::model::document::Fragment;
 use crate::model::number::whole;
@@ -165,6 +166,7 @@ impl<'m> Side<'m> {
         let mut stack = Vec::new();
         let mut cyclic = Vec::new();
         for start in store.live(store.all()).rev() {
+            interrupt::checkpoint_at(start);
             stack.push(start);
             while let Some(&index) = stack.last() {
                 if matches!(progress[index as usize], Progress::Done | Progress::Cyclic) {

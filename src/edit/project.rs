@@ -5,19 +5,24 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Id, Model};
 use crate::query::placement::Frame;
 
-/// The unit of a new project's lengths.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+/// The unit of a new project's lengths. It parses from its symbol.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, strum::EnumString)]
 #[non_exhaustive]
 pub enum LengthUnit {
     /// m
+    #[strum(serialize = "m")]
     Metre,
     /// cm
+    #[strum(serialize = "cm")]
     Centimetre,
     /// mm
+    #[strum(serialize = "mm")]
     Millimetre,
     /// 0.3048 m
+    #[strum(serialize = "ft")]
     Foot,
     /// 0.0254 m
+    #[strum(serialize = "in")]
     Inch,
 }
 

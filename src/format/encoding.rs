@@ -5,6 +5,7 @@
 //! say at which line a bad byte stands.
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::interrupt;
 use crate::text::Quoted;
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use encoding_rs::{SHIFT_JIS, WINDOWS_874, WINDOWS_1252, WINDOWS_1254};
@@ -76,6 +77,7 @@ impl Text<'_> {
 
 impl Read for Text<'_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        interrupt::checkpoint();
         let mut head = &self.head[self.head_taken..];
         let count = if head.is_empty() {
             self.rest.read(out)?

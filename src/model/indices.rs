@@ -29,7 +29,7 @@ pub(super) struct Indices {
 
 #[derive(Clone)]
 struct FileIds {
-    /// The instances without a name, sorted by number.
+    /// Every instance, sorted by number.
     numbered: Vec<u32>,
     named: HashMap<Box<str>, u32>,
 }
@@ -77,8 +77,8 @@ impl Model {
         let digits = id.strip_prefix(['i', '#']);
         let index = match digits.and_then(|digits| id_number(digits.as_bytes())) {
             Some(number) => {
-                let number_of = |index: &u32| self.store.slot(*index).number;
-                ids.numbered[ids.numbered.binary_search_by_key(&number, number_of).ok()?]
+                let is_unnamed = |it: &Instance<'_>| self.store.name(it.index).is_none();
+                return self.by_step_number(number).filter(is_unnamed);
             }
             None => match id.strip_prefix('#') {
                 Some(digits) => *ids.named.get(&*format!("i{digits}"))?,
@@ -90,14 +90,19 @@ impl Model {
         self.instance(Id::unbound(index))
     }
 
+    /// The instance with this [`step_number`](Instance::step_number).
+    pub fn by_step_number(&self, number: u32) -> Option<Instance<'_>> {
+        let ids = self.indices.file_ids.get_or_init(|| self.index_file_ids());
+        let number_of = |index: &u32| self.store.slot(*index).number;
+        let at = ids.numbered.binary_search_by_key(&number, number_of).ok()?;
+        self.instance(Id::unbound(ids.numbered[at]))
+    }
+
     fn index_file_ids(&self) -> FileIds {
-        let mut numbered = Vec::new();
+        let mut numbered = Vec::from_iter(self.store.all());
         let mut named = HashMap::default();
         for index in self.store.all() {
-            match self.store.name(index) {
-                Some(name) => drop(named.insert(name.into(), index)),
-                None => numbered.push(index),
-            }
+            named.extend(self.store.name(index).map(|name| (name.into(), index)));
         }
         numbered.sort_by_key(|index| self.store.slot(*index).number);
         FileIds { numbered, named }

@@ -44,6 +44,11 @@ impl<'m> Instance<'m> {
             .then(|| self.model.store.id(self.index))
     }
 
+    /// The number that STEP output gives it: that of its id, or a new one if its id has none.
+    pub fn step_number(self) -> u32 {
+        self.model.store.slot(self.index).number
+    }
+
     /// The line of the file that it starts on.
     pub fn line(self) -> Option<u32> {
         Some(self.model.store.slot(self.index).line).filter(|line| *line > 0)

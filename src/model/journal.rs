@@ -7,6 +7,7 @@ use super::Model;
 use super::indices::Indices;
 use super::store::{Slot, Store};
 use crate::error::Result;
+use crate::interrupt;
 use std::ops::Range;
 
 pub(super) struct Journal {
@@ -59,7 +60,7 @@ impl Model {
         change: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
         self.journal = Some(Journal::new(&self.store));
-        let outcome = change(self);
+        let outcome = interrupt::shielded(|| change(self));
         if let Some(journal) = self.journal.take()
             && outcome.is_err()
             && journal.undo(&mut self.store)

@@ -56,6 +56,7 @@ pub use instance::Instance;
 pub use value::{List, Typed, Value};
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::interrupt;
 use crate::schema::label::{Label, ReleaseNote};
 use crate::schema::tables::Tables;
 use crate::schema::{Entity, Release};
@@ -177,6 +178,7 @@ impl Model {
     pub fn instances(&self) -> impl Iterator<Item = Instance<'_>> {
         self.store
             .live(self.store.all())
+            .inspect(|index| interrupt::checkpoint_at(*index))
             .map(|index| self.at(index))
     }
 

@@ -2,6 +2,7 @@
 
 use super::properties::{Property, PropertyValue};
 use crate::error::{Error, ErrorKind, Result};
+use crate::interrupt;
 use crate::model::number::parse_real;
 use crate::model::{Instance, Model, Value};
 use crate::schema::Release;
@@ -129,6 +130,7 @@ impl Selection {
     }
 
     fn holds_for(&self, object: Instance<'_>) -> bool {
+        interrupt::checkpoint();
         let is_of = |entity: &String| object.is_a(entity);
         let is_on = |storey| self.storeys.iter().any(|name| is_called(storey, name));
         let meets_any = |property: &Property<'_>| {

@@ -93,3 +93,25 @@ fn a_save_keeps_the_owner() {
     xml("<IfcWall/>").save(&file).unwrap();
     assert_eq!(owner(), expected);
 }
+
+#[test]
+fn an_interrupted_save_leaves_the_old_file_and_an_edit_is_never_interrupted() {
+    let mut model = Model::open("testdata/cabin.ifc").unwrap();
+    let directory = tempfile::tempdir().unwrap();
+    let path = directory.path().join("a.ifcxml");
+    std::fs::write(&path, "old").unwrap();
+    let stop = || Err("stop");
+    assert_eq!(
+        ifcxml::interruptible(stop, || model.save(&path)).err(),
+        Some("stop")
+    );
+    assert_eq!(std::fs::read_dir(&directory).unwrap().count(), 1);
+    assert_eq!(std::fs::read_to_string(&path).unwrap(), "old");
+    assert!(ifcxml::interruptible(stop, || Model::open("testdata/cabin.ifc")).is_err());
+    assert!(ifcxml::interruptible(stop, || model.validate()).is_err());
+    assert!(ifcxml::interruptible(stop, || model.diff(&model)).is_err());
+
+    let door = model.by_step_number(70).unwrap().id();
+    let removed = ifcxml::interruptible(stop, || model.remove_deep(door));
+    assert!(removed.is_ok_and(|removed| removed.is_ok()) && model.validate().is_valid());
+}

@@ -1,7 +1,7 @@
-//! Wall time and peak memory of whole processes.
+//! Wall time, CPU time and peak memory of whole processes.
 
 use crate::workspace::{Workspace, text};
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use std::ffi::{OsStr, OsString};
 use std::process::{Command, Stdio};
 use std::time::Instant;
@@ -19,6 +19,7 @@ pub fn job(program: impl AsRef<OsStr>, arguments: &[&OsStr]) -> Job {
 #[derive(Clone, Copy)]
 pub struct Measure {
     pub seconds: f64,
+    pub cpu_seconds: f64,
     pub peak_bytes: f64,
 }
 
@@ -51,7 +52,7 @@ fn once(workspace: &Workspace, job: &Job) -> Result<Measure> {
     }
     let start = Instant::now();
     let output = Command::new("/usr/bin/time")
-        .args(["-f", "%M"])
+        .args(["-f", "%M %U %S"])
         .args(job)
         .stdout(Stdio::null())
         .output();
@@ -64,9 +65,15 @@ fn once(workspace: &Workspace, job: &Job) -> Result<Measure> {
         output.status.success() || is_verdict,
         "{job:?} failed: {report}"
     );
+    let figures = report.lines().last().unwrap_or_default().split(' ');
+    let [kibibytes, user, system] = figures.map(str::parse).collect::<Result<Vec<f64>, _>>()?[..]
+    else {
+        bail!("GNU time printed {report}");
+    };
     Ok(Measure {
         seconds,
-        peak_bytes: report.lines().last().unwrap_or_default().parse::<f64>()? * 1024.0,
+        cpu_seconds: user + system,
+        peak_bytes: kibibytes * 1024.0,
     })
 }
 

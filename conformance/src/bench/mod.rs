@@ -4,6 +4,7 @@ mod edits;
 mod ids;
 mod inputs;
 mod measure;
+mod python;
 
 use crate::workspace::{Workspace, succeed};
 use crate::{arguments, corpus, views};
@@ -19,7 +20,7 @@ use std::time::Instant;
 
 type Section = fn(&Workspace) -> Result<()>;
 
-const SECTIONS: [(&str, Section); 11] = [
+const SECTIONS: [(&str, Section); 12] = [
     ("inputs", three_inputs),
     ("shapes", shapes),
     ("gigabyte", gigabyte),
@@ -30,6 +31,7 @@ const SECTIONS: [(&str, Section); 11] = [
     ("views", model_views),
     ("typed", typed),
     ("ifcopenshell", ifcopenshell),
+    ("python", python::run),
     ("peer", peer),
 ];
 

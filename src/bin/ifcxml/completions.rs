@@ -1,6 +1,6 @@
 //! `ifcxml completions`
 
-use crate::status::Status;
+use super::status::Status;
 use std::io::Write;
 
 /// Print a completion script for a shell

@@ -1,8 +1,8 @@
 //! `ifcxml convert`
 
-use crate::input::Input;
-use crate::output::Output;
-use crate::status::Status;
+use super::input::Input;
+use super::output::Output;
+use super::status::Status;
 use ifcxml::Result;
 use std::path::PathBuf;
 

@@ -1,7 +1,7 @@
 //! `ifcxml describe`
 
-use crate::status::Status;
-use crate::terminal::{self, Report};
+use super::status::Status;
+use super::terminal::{self, Report};
 use ifcxml::{Description, Release, Result};
 use std::io::Write;
 

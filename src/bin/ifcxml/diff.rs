@@ -1,9 +1,9 @@
 //! `ifcxml diff`
 
-use crate::files;
-use crate::input::Input;
-use crate::status::Status;
-use crate::terminal::{self, Report};
+use super::files;
+use super::input::Input;
+use super::status::Status;
+use super::terminal::{self, Report};
 use ifcxml::{Change, ChangeKind, DiffOptions, Result};
 use std::io::{self, Write};
 use std::path::PathBuf;

@@ -1,8 +1,8 @@
 //! `ifcxml export`
 
-use crate::input::{Input, is_standard_stream, one_of};
-use crate::status::Status;
-use crate::{files, progress, selection, terminal};
+use super::input::{Input, is_standard_stream, one_of};
+use super::status::Status;
+use super::{files, progress, selection, terminal};
 use ifcxml::{Model, Result, Selection, Table, TableFormat, TableWriter};
 use std::path::{Path, PathBuf};
 

@@ -1,9 +1,9 @@
 //! `ifcxml extract`
 
-use crate::input::Input;
-use crate::output::Output;
-use crate::status::Status;
-use crate::{files, selection, terminal};
+use super::input::Input;
+use super::output::Output;
+use super::status::Status;
+use super::{files, selection, terminal};
 use ifcxml::Result;
 use std::path::PathBuf;
 

@@ -1,8 +1,8 @@
 //! `ifcxml info`
 
-use crate::input::Input;
-use crate::status::Status;
-use crate::terminal::{self, Report};
+use super::input::Input;
+use super::status::Status;
+use super::terminal::{self, Report};
 use ifcxml::{Header, Instance, Result, Warning};
 use std::collections::BTreeMap;
 use std::io::Write;

@@ -1,6 +1,6 @@
 //! The options of every command that reads a model.
 
-use crate::terminal;
+use super::terminal;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use ifcxml::{Limits, Model, Policy, ReadOptions, Release, Result};
 use std::error::Error;

@@ -3,6 +3,8 @@
 //! Each subcommand has a module, whose doc comments are its help. They share `input`, `output` and
 //! `selection` for options, `files` and `progress` for working on several files, `terminal` for
 //! printing, and `status` for the exit.
+//!
+//! The Python package compiles this source as one of its modules, so no path here starts with `crate`.
 
 mod completions;
 mod convert;
@@ -26,11 +28,14 @@ mod validate;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use status::Status;
+use std::ffi::OsString;
+use std::io::Write;
 use std::process::ExitCode;
 
 /// Read, convert and validate IFC building data: ifcXML, STEP, JSON and ifcZIP.
 #[derive(Parser)]
 #[command(
+    name = "ifcxml",
     version,
     after_help = "Exit status: 0 done; 1 validation errors, or the models differ; 2 could not do the job."
 )]
@@ -65,7 +70,12 @@ fn clean_up_on_interrupt() {
 }
 
 fn main() -> ExitCode {
-    let command = Arguments::parse().command;
+    run(std::env::args_os().collect()).into()
+}
+
+/// Returns the exit status. The first argument is the command's name.
+pub(crate) fn run(arguments: Vec<OsString>) -> u8 {
+    let command = Arguments::parse_from(arguments).command;
     // Only these save files.
     let has_reports = matches!(&command, Command::Validate(command) if command.has_reports());
     if has_reports
@@ -96,5 +106,7 @@ fn main() -> ExitCode {
             Status::Failed
         }
     };
-    ExitCode::from(status as u8)
+    // In another program's process, nothing does this at the exit.
+    let _ = std::io::stdout().flush();
+    status as u8
 }

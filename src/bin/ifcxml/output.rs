@@ -1,7 +1,7 @@
 //! The options of every command that writes a model.
 
-use crate::input::{Input, is_standard_stream, one_of};
-use crate::terminal;
+use super::input::{Input, is_standard_stream, one_of};
+use super::terminal;
 use ifcxml::{Format, Model, Policy, Result, WriteOptions};
 use std::io::Write;
 use std::path::Path;

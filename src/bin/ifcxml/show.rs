@@ -1,8 +1,8 @@
 //! `ifcxml show`
 
-use crate::input::Input;
-use crate::status::Status;
-use crate::terminal::{self, Report};
+use super::input::Input;
+use super::status::Status;
+use super::terminal::{self, Report};
 use ifcxml::{ErrorKind, Instance, Model, Result, Table, TableFormat, Value};
 use serde_json::{Map, Value as Json};
 use std::io::{self, Write};

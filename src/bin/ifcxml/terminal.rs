@@ -1,6 +1,6 @@
 //! Standard output and standard error, with colour only on a terminal.
 
-use crate::steering::steers_a_terminal;
+use super::steering::steers_a_terminal;
 use anstyle::{AnsiColor, Style};
 use ifcxml::Warning;
 use std::ffi::OsStr;

@@ -1,8 +1,8 @@
 //! `ifcxml tree`
 
-use crate::input::Input;
-use crate::status::Status;
-use crate::terminal::{self, Report};
+use super::input::Input;
+use super::status::Status;
+use super::terminal::{self, Report};
 use ifcxml::{Id, Instance, Model, Result};
 use std::collections::{BTreeMap, HashSet};
 use std::io::{self, Write};

@@ -3,6 +3,7 @@
 
 use super::predefined::may_be;
 use crate::check::{Finding, FindingKind};
+use crate::interrupt;
 use crate::model::{Instance, Model};
 use crate::schema::Entity;
 use crate::schema::usage::{self, MemberTemplate, SetTemplate, occurrence_of};
@@ -34,6 +35,7 @@ pub(super) fn findings(model: &Model) -> Vec<Finding> {
         checker.set(set);
     }
     for object in instances_of("IfcObjectDefinition") {
+        interrupt::checkpoint();
         checker.object(object);
     }
     checker.findings

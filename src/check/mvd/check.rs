@@ -5,6 +5,7 @@ use super::evaluate::Evaluator;
 use super::grammar::Unsupported;
 use super::view::{Concept, ModelView, Root, RootId};
 use crate::check::{Finding, FindingKind, Severity, Validation};
+use crate::interrupt;
 use crate::model::{Instance, Model};
 use crate::schema::Release;
 use crate::text::{Quoted, counted};
@@ -76,6 +77,7 @@ impl Model {
             }
         }
         for (index, roots) in roots_of {
+            interrupt::checkpoint();
             checker.instance(self.at(index), &roots);
         }
         Validation::new(checker.findings)
@@ -163,6 +165,7 @@ impl<'m, 'v> Checker<'m, 'v> {
         self.evaluator.set_population(id, candidates.clone());
         let mut selected = Vec::new();
         for instance in candidates {
+            interrupt::checkpoint();
             if self.evaluator.holds(rule, id, instance)? {
                 selected.push(instance);
             }

@@ -5,6 +5,7 @@
 //! reference whose id no instance has stays as it is, and is what the model calls dangling.
 
 use super::Builder;
+use crate::interrupt;
 use crate::model::encoder::link_in_place;
 use crate::model::store::{Store, flag};
 use crate::model::tape::{Stored, Target, key};
@@ -109,6 +110,7 @@ impl Builder {
 
     pub(super) fn link_references(&mut self, ids: &Ids) {
         for instance in self.store.all() {
+            interrupt::checkpoint_at(instance);
             let slot = self.store.slot(instance);
             if !slot.has(flag::UNLINKED) {
                 continue;

@@ -2,9 +2,10 @@
 //!
 //! `columns` names each table's columns. `source` turns a batch of instances into the cells of `rows`,
 //! through a module for each table: `elements`, `properties`, `materials`, `relations` and `schedule`.
-//! Then `sink` has `text` or `parquet` encode the cells. Batches are made and encoded in parallel, and
-//! written in order.
+//! Then `sink` has `text` encode the cells, or `by_column` turn them for `parquet` or the caller. Batches
+//! are made and encoded in parallel, and written in order.
 
+mod by_column;
 mod columns;
 mod elements;
 mod materials;
@@ -18,6 +19,7 @@ mod sink;
 mod source;
 pub(crate) mod text;
 
+pub use by_column::TableColumn;
 pub use sink::TableFormat;
 
 use crate::atomic::replace_file;
@@ -27,7 +29,7 @@ use crate::model::{Id, Model};
 use crate::parallel;
 use columns::Column;
 use schedule::Schedule;
-use sink::{Sink, encode};
+use sink::{Sink, Target, encode};
 use source::{Scope, Source};
 use std::fmt;
 use std::io::{BufWriter, Write};
@@ -85,7 +87,7 @@ pub struct TableWriter<'w> {
 enum Output<'w> {
     Rows(Vec<Column>, Sink<'w>),
     /// A schedule's columns are known only once it has all its rows.
-    Schedule(Schedule, TableFormat, &'w mut (dyn Write + Send)),
+    Schedule(Schedule, Target<'w>),
 }
 
 impl Table {
@@ -131,22 +133,51 @@ impl Table {
         fill: impl FnOnce(&mut TableWriter<'_>) -> Result<T>,
     ) -> Result<T> {
         let mut out = BufWriter::new(writer);
-        let mut table = TableWriter::new(self, format, &mut out)?;
+        let mut table = TableWriter::new(self, Target::Bytes(format, &mut out))?;
         let filled = fill(&mut table)?;
         table.finish()?;
         out.flush()?;
         Ok(filled)
     }
+
+    /// Hands the rows to `take` in batches, column by column, as a data frame or Arrow wants them. The
+    /// first batch has no row, so the columns are known even if there are none.
+    ///
+    /// ```
+    /// use ifcxml::{Model, Table, TableColumn};
+    ///
+    /// let model = Model::open("testdata/plant-room.ifcxml")?;
+    /// let mut numbers = Vec::new();
+    /// let take = |columns: &[TableColumn]| {
+    ///     let column = columns.iter().find(|it| it.name() == "si_number").unwrap();
+    ///     Ok(numbers.extend(column.numbers().flatten()))
+    /// };
+    /// Table::Properties.by_columns(take, |table| table.add("plant-room", &model))?;
+    /// assert!(numbers.contains(&5500.0));
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If `take` or `fill` fails.
+    pub fn by_columns<T>(
+        self,
+        mut take: impl FnMut(&[TableColumn]) -> Result<()> + Send,
+        fill: impl FnOnce(&mut TableWriter<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let mut table = TableWriter::new(self, Target::Columns(&mut take))?;
+        let filled = fill(&mut table)?;
+        table.finish().map(|()| filled)
+    }
 }
 
 impl<'w> TableWriter<'w> {
-    fn new(table: Table, format: TableFormat, out: &'w mut (dyn Write + Send)) -> Result<Self> {
+    fn new(table: Table, target: Target<'w>) -> Result<Self> {
         let output = match table {
-            Table::Schedule => Output::Schedule(Schedule::default(), format, out),
+            Table::Schedule => Output::Schedule(Schedule::default(), target),
             _ => {
                 let columns = table.columns().iter().copied().map(Column::fixed);
                 let columns: Vec<_> = columns.collect();
-                let sink = Sink::new(format, &columns, out)?;
+                let sink = Sink::new(target, &columns)?;
                 Output::Rows(columns, sink)
             }
         };
@@ -228,7 +259,7 @@ impl<'w> TableWriter<'w> {
         };
         match &mut self.output {
             Output::Rows(columns, sink) => {
-                let format = sink.format();
+                let format = sink.text_format();
                 let make = |(): &mut (), instances: &Range<u32>| {
                     let rows = source.rows(instances.clone());
                     let encoded = encode(format, columns, &rows.cells);
@@ -264,7 +295,7 @@ impl<'w> TableWriter<'w> {
     fn finish(self) -> Result<()> {
         match self.output {
             Output::Rows(_, sink) => sink.finish(),
-            Output::Schedule(schedule, format, out) => schedule.write(format, out),
+            Output::Schedule(schedule, target) => schedule.write(target),
         }
     }
 }

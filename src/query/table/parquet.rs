@@ -2,7 +2,8 @@
 //!
 //! Parquet stores a group of rows column after column, so batches are held until they make up a group.
 
-use super::columns::{Cell, Column};
+use super::by_column::TableColumn;
+use super::columns::Column;
 use crate::error::{Error, Result};
 use bytes::Bytes;
 use parquet::basic::{Compression, LogicalType, Repetition, Type as Physical};
@@ -18,22 +19,11 @@ use std::sync::Arc;
 const ROWS_PER_GROUP: usize = 1 << 17;
 const CELLS_PER_GROUP: usize = 1 << 24;
 
-/// Part of one column.
-#[derive(Default)]
-pub(super) struct Values {
-    /// One for each row: 1 where it has a value.
-    levels: Vec<i16>,
-    numbers: Vec<f64>,
-    text: Vec<u8>,
-    /// Where each string ends in `text`.
-    ends: Vec<usize>,
-}
-
 pub(super) struct Writer<'w> {
-    columns: Vec<Column>,
+    width: usize,
     file: SerializedFileWriter<&'w mut (dyn Write + Send)>,
     /// The batches of the row group being gathered.
-    batches: Vec<Vec<Values>>,
+    batches: Vec<Vec<TableColumn>>,
     rows: usize,
 }
 
@@ -47,33 +37,10 @@ fn failure(error: ParquetError) -> Error {
     }
 }
 
-pub(super) fn by_column(columns: &[Column], cells: &[Cell<'_>]) -> Vec<Values> {
-    let column = |at: usize| {
-        let mut values = Values::default();
-        for cell in cells.iter().skip(at).step_by(columns.len()) {
-            values.levels.push((!matches!(cell, Cell::Null)).into());
-            match cell {
-                Cell::Null => {}
-                Cell::Number(number) => values.numbers.push(*number),
-                Cell::Text(text) => {
-                    values.text.extend_from_slice(text.as_bytes());
-                    values.ends.push(values.text.len());
-                }
-            }
-        }
-        values
-    };
-    (0..columns.len()).map(column).collect()
-}
-
-impl Values {
-    fn write(
-        self,
-        is_numeric: bool,
-        column: &mut SerializedColumnWriter<'_>,
-    ) -> parquet::errors::Result<()> {
+impl TableColumn {
+    fn write(self, column: &mut SerializedColumnWriter<'_>) -> parquet::errors::Result<()> {
         let levels = Some(&self.levels[..]);
-        if is_numeric {
+        if self.is_numeric() {
             column
                 .typed::<DoubleType>()
                 .write_batch(&self.numbers, levels, None)?;
@@ -114,18 +81,18 @@ impl<'w> Writer<'w> {
         let file =
             SerializedFileWriter::new(out, schema.into(), properties.into()).map_err(failure)?;
         Ok(Self {
-            columns: columns.to_vec(),
+            width: columns.len(),
             file,
             batches: Vec::new(),
             rows: 0,
         })
     }
 
-    pub fn append(&mut self, batch: Vec<Values>) -> Result<()> {
+    pub fn append(&mut self, batch: Vec<TableColumn>) -> Result<()> {
         let rows = batch.first().map_or(0, |values| values.levels.len());
         self.batches.extend((rows > 0).then_some(batch));
         self.rows += rows;
-        if self.rows >= ROWS_PER_GROUP || self.rows * self.columns.len() >= CELLS_PER_GROUP {
+        if self.rows >= ROWS_PER_GROUP || self.rows * self.width >= CELLS_PER_GROUP {
             self.write_group().map_err(failure)
         } else {
             Ok(())
@@ -133,15 +100,13 @@ impl<'w> Writer<'w> {
     }
 
     fn write_group(&mut self) -> parquet::errors::Result<()> {
-        let mut batches = std::mem::take(&mut self.batches);
+        let batches = std::mem::take(&mut self.batches);
+        let mut batches = Vec::from_iter(batches.into_iter().map(Vec::into_iter));
         let mut group = self.file.next_row_group()?;
         self.rows = 0;
-        for (at, Column { is_numeric, .. }) in self.columns.iter().enumerate() {
-            let Some(mut column) = group.next_column()? else {
-                break;
-            };
-            for batch in &mut batches {
-                std::mem::take(&mut batch[at]).write(*is_numeric, &mut column)?;
+        while let Some(mut column) = group.next_column()? {
+            for values in batches.iter_mut().filter_map(Iterator::next) {
+                values.write(&mut column)?;
             }
             column.close()?;
         }

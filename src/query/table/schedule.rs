@@ -5,7 +5,7 @@
 use super::columns::{self, Cell, Column};
 use super::properties::{Owner, as_text, property_cells};
 use super::rows::{Entry, Rows};
-use super::sink::{Sink, TableFormat, encode};
+use super::sink::{Sink, Target, encode};
 use crate::error::Result;
 use crate::model::number::real_to_string;
 use crate::model::{Instance, Value};
@@ -13,7 +13,6 @@ use crate::query::properties::Property;
 use crate::query::units::Units;
 use foldhash::HashMap;
 use serde_json::Value as Json;
-use std::io::Write;
 
 /// About how many cells are encoded at a time.
 const CELLS_PER_BATCH: usize = 1 << 16;
@@ -97,9 +96,10 @@ impl Schedule {
         (columns, places)
     }
 
-    pub fn write(self, format: TableFormat, out: &mut (dyn Write + Send)) -> Result<()> {
+    pub fn write(self, target: Target<'_>) -> Result<()> {
         let (columns, places) = self.columns();
-        let mut sink = Sink::new(format, &columns, out)?;
+        let mut sink = Sink::new(target, &columns)?;
+        let format = sink.text_format();
         let mut fixed = self.fixed.into_iter();
         let mut cells = Vec::new();
         for properties in self.properties {

@@ -1,5 +1,6 @@
-//! Where the rows of a table go, in one of three formats.
+//! Where the rows of a table go: as bytes in one of three formats, or to the caller by columns.
 
+use super::by_column::{TableColumn, by_column};
 use super::columns::{Cell, Column};
 #[cfg(feature = "parquet")]
 use super::parquet;
@@ -30,63 +31,73 @@ impl TableFormat {
     }
 }
 
+pub(super) type TakeColumns<'w> = &'w mut (dyn FnMut(&[TableColumn]) -> Result<()> + Send);
+
+/// A sink that does not yet know its columns.
+pub(super) enum Target<'w> {
+    Bytes(TableFormat, &'w mut (dyn Write + Send)),
+    Columns(TakeColumns<'w>),
+}
+
 pub(super) enum Sink<'w> {
     Text(TableFormat, &'w mut (dyn Write + Send)),
     #[cfg(feature = "parquet")]
     Parquet(Box<parquet::Writer<'w>>),
+    Columns(TakeColumns<'w>),
 }
 
 /// Some rows, ready for the sink. They can be made on any thread.
 pub(super) enum Encoded {
     Text(Vec<u8>),
-    #[cfg(feature = "parquet")]
-    Parquet(Vec<parquet::Values>),
+    Columns(Vec<TableColumn>),
 }
 
 impl<'w> Sink<'w> {
-    pub fn new(
-        format: TableFormat,
-        columns: &[Column],
-        out: &'w mut (dyn Write + Send),
-    ) -> Result<Self> {
-        match format {
+    pub fn new(target: Target<'w>, columns: &[Column]) -> Result<Self> {
+        match target {
             #[cfg(feature = "parquet")]
-            TableFormat::Parquet => {
+            Target::Bytes(TableFormat::Parquet, out) => {
                 Ok(Self::Parquet(Box::new(parquet::Writer::new(columns, out)?)))
             }
             #[cfg(not(feature = "parquet"))]
-            TableFormat::Parquet => Err(failure(
+            Target::Bytes(TableFormat::Parquet, _) => Err(failure(
                 "this build has no Parquet; turn on the `parquet` feature",
             )),
-            TableFormat::Csv => {
-                out.write_all(&text::csv_header(columns).map_err(failure)?)?;
+            Target::Bytes(format, out) => {
+                if format == TableFormat::Csv {
+                    out.write_all(&text::csv_header(columns).map_err(failure)?)?;
+                }
                 Ok(Self::Text(format, out))
             }
-            TableFormat::JsonLines => Ok(Self::Text(format, out)),
+            Target::Columns(take) => {
+                take(&by_column(columns, &[]))?;
+                Ok(Self::Columns(take))
+            }
         }
     }
 
-    pub fn format(&self) -> TableFormat {
+    /// `None` if it takes columns.
+    pub fn text_format(&self) -> Option<TableFormat> {
         match self {
-            Self::Text(format, _) => *format,
-            #[cfg(feature = "parquet")]
-            Self::Parquet(_) => TableFormat::Parquet,
+            Self::Text(format, _) => Some(*format),
+            _ => None,
         }
     }
 
     pub fn append(&mut self, encoded: Encoded) -> Result<()> {
         match (self, encoded) {
             (Self::Text(_, out), Encoded::Text(bytes)) => Ok(out.write_all(&bytes)?),
+            (_, Encoded::Columns(columns)) if columns.is_empty() => Ok(()),
             #[cfg(feature = "parquet")]
-            (Self::Parquet(writer), Encoded::Parquet(values)) => writer.append(values),
-            #[cfg(feature = "parquet")]
+            (Self::Parquet(writer), Encoded::Columns(columns)) => writer.append(columns),
+            (Self::Columns(take), Encoded::Columns(columns)) => take(&columns),
             _ => Err(failure("the rows are not in the table's format")),
         }
     }
 
     pub fn finish(self) -> Result<()> {
         match self {
-            Self::Text(..) => Ok(()),
+            Self::Text(..) | Self::Columns(_) => Ok(()),
             #[cfg(feature = "parquet")]
             Self::Parquet(writer) => writer.finish(),
         }
@@ -94,15 +105,15 @@ impl<'w> Sink<'w> {
 }
 
 pub(super) fn encode(
-    format: TableFormat,
+    text_format: Option<TableFormat>,
     columns: &[Column],
     cells: &[Cell<'_>],
 ) -> Result<Encoded> {
-    Ok(match format {
-        #[cfg(feature = "parquet")]
-        TableFormat::Parquet => Encoded::Parquet(parquet::by_column(columns, cells)),
-        TableFormat::Csv => Encoded::Text(text::csv(columns, cells).map_err(failure)?),
-        _ => Encoded::Text(text::json_lines(columns, cells).map_err(failure)?),
+    Ok(match text_format {
+        None if cells.is_empty() => Encoded::Columns(Vec::new()),
+        None => Encoded::Columns(by_column(columns, cells)),
+        Some(TableFormat::Csv) => Encoded::Text(text::csv(columns, cells).map_err(failure)?),
+        Some(_) => Encoded::Text(text::json_lines(columns, cells).map_err(failure)?),
     })
 }
 

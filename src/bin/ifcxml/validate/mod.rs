@@ -8,10 +8,10 @@ mod reports;
 mod specifications;
 mod xsd;
 
-use crate::files;
-use crate::input::Input;
-use crate::status::Status;
-use crate::terminal::{self, Report};
+use super::files;
+use super::input::Input;
+use super::status::Status;
+use super::terminal::{self, Report};
 use ifcxml::{Ids, ModelView, Result, Validation, WarningKind};
 use reports::Reports;
 use specifications::Specifications;

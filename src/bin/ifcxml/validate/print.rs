@@ -1,6 +1,6 @@
 //! Findings as text and as JSON Lines.
 
-use crate::terminal::{self, ERROR, WARNING};
+use super::super::terminal::{self, ERROR, WARNING};
 use anstyle::Style;
 use ifcxml::{Finding, Severity, Tally};
 use std::collections::HashMap;

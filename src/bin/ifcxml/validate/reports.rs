@@ -1,6 +1,6 @@
 //! The files that `--report` names.
 
-use crate::{files, terminal};
+use super::super::{files, terminal};
 use ifcxml::{Report, ReportFormat, Result, Validation};
 use std::path::{Path, PathBuf};
 

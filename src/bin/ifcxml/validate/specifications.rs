@@ -1,7 +1,7 @@
 //! Opens the IDS files, and says what is wrong with them before any model is read.
 
-use crate::input::Input;
-use crate::terminal;
+use super::super::input::Input;
+use super::super::terminal;
 use ifcxml::{Ids, ReadOptions, Result, Severity};
 use std::path::PathBuf;
 

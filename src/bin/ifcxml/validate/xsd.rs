@@ -1,6 +1,6 @@
 //! Opens a model for `validate --xsd`, which needs its text as well.
 
-use crate::input::is_standard_stream;
+use super::super::input::is_standard_stream;
 use ifcxml::{ErrorKind, Format, Model, ReadOptions, Release, Result, Validation};
 use std::io::{self, Read};
 use std::path::Path;

@@ -1,0 +1,49 @@
+"""Read, write, convert, edit and validate IFC building data: ifcXML, STEP, JSON and ifcZIP.
+
+Start at `open`, which gives a `Model`. `ifcxml.dask` does the same jobs for many files.
+"""
+
+from . import _native
+from ._checks import Finding, Ids, Tally, Validation
+from ._errors import DataLossError, EditError, Error, IfcWarning, NotFoundError, ReadError
+from ._instance import Instance, Property
+from ._model import Change, Model, open
+from ._table import Table
+from ._values import UNKNOWN, Binary, Typed, Unresolved
+
+__version__: str = _native.VERSION
+
+__all__ = [
+    "UNKNOWN",
+    "Binary",
+    "Change",
+    "DataLossError",
+    "EditError",
+    "Error",
+    "Finding",
+    "Ids",
+    "IfcWarning",
+    "Instance",
+    "Model",
+    "NotFoundError",
+    "Property",
+    "ReadError",
+    "Table",
+    "Tally",
+    "Typed",
+    "Unresolved",
+    "Validation",
+    "describe",
+    "open",
+]
+
+
+def describe(name: str, schema: str | None = None) -> str:
+    """What the standard says of an entity, type or property set, as `ifcxml describe` prints it."""
+    return _native.describe(name, schema)
+
+
+# Tracebacks and pickles then name each class by its public path.
+for _name in __all__:
+    if isinstance(globals()[_name], type):
+        globals()[_name].__module__ = __name__

@@ -1,0 +1,140 @@
+"""What validation takes and gives."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from . import _errors, _native
+from ._sources import Input, Path, Source, printable
+
+# How many findings become Python objects at a time. There may be millions.
+_SLICE = 10_000
+
+
+class Finding(NamedTuple):
+    """One thing that is wrong, with the fields of `ifcxml validate --format json`.
+
+    `severity` is "error" or "warning". `Model.by_id` takes its `id`.
+    """
+
+    severity: str
+    kind: str
+    rule: str | None
+    entity: str | None
+    id: str | None
+    global_id: str | None
+    name: str | None
+    line: int | None
+    column: int | None
+    message: str
+
+    def __str__(self) -> str:
+        line = f"line {self.line}: " if self.line else ""
+        return f"{self.severity}: {line}{self.message} [{self.rule or self.kind}]"
+
+
+class Tally(NamedTuple):
+    """How many instances one specification of an IDS applies to, and how many of those meet it."""
+
+    name: str
+    description: str | None
+    applicable: int
+    passed: int
+    failed: int
+    is_met: bool
+    is_prohibition: bool
+
+
+class Ids:
+    """An Information Delivery Specification, read once to check any number of models.
+
+    What is wrong with it is in `faults`, and is issued as warnings. A specification with an error
+    cannot be checked, so no model meets it.
+    """
+
+    def __init__(self, source: Source) -> None:
+        given = Input(source)
+        self._bytes = given.read()
+        try:
+            self._specifications = _native.Specifications(self._bytes)
+        except _errors.Error as error:
+            _errors.name_the_file(error, given.name)
+            raise
+        _errors.emit(_errors.warning(str(it), "ids", 1, it.line, given.name) for it in self.faults)
+
+    @property
+    def title(self) -> str | None:
+        """Its title."""
+        return self._specifications.title()
+
+    @property
+    def faults(self) -> list[Finding]:
+        """What is wrong with the IDS itself, each with its line there."""
+        return [Finding(*fields) for fields in self._specifications.faults()]
+
+    def __getstate__(self) -> bytes:
+        return self._bytes
+
+    def __setstate__(self, state: bytes) -> None:
+        self._bytes = state
+        self._specifications = _native.Specifications(state)
+
+    def __repr__(self) -> str:
+        return f"<ifcxml.Ids {self.title!r}>"
+
+
+class Validation:
+    """What `Model.validate` found. Iterating gives each `Finding`, in the order of the file."""
+
+    def __init__(self, found: _native.Findings, file: str, notes: list[str], ignored: dict[str, int]) -> None:
+        self._found = found
+        self._file = file
+        self._notes = notes
+        self.ignored = ignored
+        """For each rule that was ignored, how many findings it had."""
+
+    @property
+    def is_valid(self) -> bool:
+        """Whether there is no error. There may be warnings."""
+        return self._found.counts()[0] == 0
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        """Every error and warning."""
+        return list(self)
+
+    @property
+    def tallies(self) -> list[Tally]:
+        """One for each specification of an IDS that was checked."""
+        import json
+
+        return [Tally(**fields) for fields in json.loads(self._found.tallies())]
+
+    def save(self, path: Path) -> None:
+        """Writes a report in the format of its extension: .html, .bcf, .xml (JUnit) or .csv."""
+        dropped = [f"Ignored {rule}, with {count} of its findings." for rule, count in self.ignored.items()]
+        _native.save_report(os.fsdecode(path), printable(self._file), self._found, self._notes + dropped)
+
+    def __iter__(self) -> Iterator[Finding]:
+        for start in range(0, sum(self._found.counts()), _SLICE):
+            yield from map(Finding._make, self._found.slice(start, _SLICE))
+
+    def __bool__(self) -> bool:
+        # Some would expect "is valid" and some "has findings", and the two are opposites.
+        raise TypeError("a Validation is neither true nor false; use is_valid or findings")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore, (self._found.to_json(), self._file, self._notes, self.ignored)
+
+    def __repr__(self) -> str:
+        errors, warnings = self._found.counts()
+        return (
+            f"<ifcxml.Validation: {'invalid' if errors else 'valid'}, errors={errors}, warnings={warnings}>"
+        )
+
+
+def _restore(found: str, file: str, notes: list[str], ignored: dict[str, int]) -> Validation:
+    return Validation(_native.Findings(found), file, notes, ignored)

@@ -1,0 +1,388 @@
+"""A model, and opening one."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+from . import _errors, _native
+from ._checks import Ids, Validation
+from ._errors import IfcWarning, NotFoundError
+from ._instance import Instance
+from ._sources import Input, Path, Reading, Source, Writable, Writing, printable, several
+from ._table import Table
+
+if TYPE_CHECKING:
+    import ifcopenshell
+
+T = TypeVar("T")
+_LARGEST_NUMBER = 2**32 - 1
+
+
+class Change(NamedTuple):
+    """One difference, with the fields of `ifcxml diff --format json`, and in `text` its line for people."""
+
+    change: str
+    entity: str | None
+    id: str | None
+    global_id: str | None
+    name: str | None
+    line: int | None
+    path: str | None
+    before: str | None
+    after: str | None
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def open(
+    source: Source,
+    *,
+    schema: str | None = None,
+    encoding: str | None = None,
+    entry: str | None = None,
+    strict: bool = False,
+    limits: Mapping[str, int] | None = None,
+) -> Model:
+    """Reads ifcXML, STEP, JSON or ifcZIP of any release, from a path, bytes or a binary file object.
+
+    What had to be repaired is issued as an `IfcWarning`, or with `strict` is a `ReadError`. `schema` and
+    `encoding` overrule what the file says, and `entry` chooses among the models of an ifcZIP. `limits`
+    may raise max_depth, max_value_size, max_instances and max_zip_ratio.
+    """
+    model = Model._read(Input(source), Reading(schema, encoding, entry, strict, dict(limits or {})))
+    _errors.emit(model.warnings)
+    return model
+
+
+class Model:
+    """The instances of one IFC file. `ifcxml.open` reads one, and `Model("IFC4")` is an empty one.
+
+    Threads may share it: a call that reads sees the model as it was when the call began. A call that
+    fails leaves it as it was.
+    """
+
+    def __init__(self, schema: str = "IFC4") -> None:
+        self._start(_native.Store(schema), None)
+
+    def _start(self, store: _native.Store, path: str | None) -> Model:
+        self._store = store
+        self.path = path
+        """The file that it was read from, if that is known. The tables have it in their first column."""
+        # The ifcXML that it was read from, for as long as that still is the model.
+        self._text: tuple[Input, Reading] | None = None
+        return self
+
+    @classmethod
+    def _of(cls, store: _native.Store, path: str | None) -> Model:
+        return cls.__new__(cls)._start(store, path)
+
+    @classmethod
+    def _read(cls, given: Input, reading: Reading) -> Model:
+        try:
+            model = cls._of(_native.Store.open(given.content, reading), given.name)
+        except _errors.Error as error:
+            _errors.name_the_file(error, given.name)
+            raise
+        if model.source_format == "xml":
+            model._text = given, reading
+        return model
+
+    def _instances(self, keys: Iterable[_native.Key]) -> list[Instance]:
+        return [Instance(self, key) for key in keys]
+
+    def _key_of(self, instance: Instance) -> _native.Key:
+        if not isinstance(instance, Instance):
+            raise TypeError(f"expected an Instance, and not {type(instance).__name__}")
+        if instance.model is not self:
+            raise NotFoundError(f"{instance!r} belongs to another model; Model.add copies it into this one")
+        return instance._key
+
+    def _keys_of(self, instances: Instance | Iterable[Instance]) -> list[_native.Key]:
+        return [self._key_of(instance) for instance in several(instances)]
+
+    def _edit(self, change: Callable[[_native.Editor], T]) -> T:
+        outcome = change(self._store.editor())
+        self._text = None
+        return outcome
+
+    # Looking
+
+    @property
+    def schema(self) -> str:
+        """Its release without any addendum: "IFC2X3", "IFC4", "IFC4X1", "IFC4X2" or "IFC4X3"."""
+        return self.release.partition("_")[0]
+
+    @property
+    def release(self) -> str:
+        """Its release in full, such as "IFC4_ADD2_TC1"."""
+        return self._store.release()
+
+    @property
+    def source_format(self) -> str | None:
+        """What it was read from: "xml", "step" or "json"."""
+        return self._store.source_format()
+
+    @property
+    def warnings(self) -> list[IfcWarning]:
+        """What reading repaired, or kept without understanding it."""
+        return _errors.from_plain(self._store.warnings(), self.path)
+
+    @property
+    def header(self) -> dict[str, Any]:
+        """A copy of the header's fields that are set. To change one: `model.header |= {"name": "A"}`."""
+        import json
+
+        return dict(json.loads(self._store.header()))
+
+    @header.setter
+    def header(self, fields: dict[str, Any]) -> None:
+        import json
+
+        self._edit(lambda editor: editor.set_header(json.dumps(fields)))
+
+    def counts(self) -> dict[str, int]:
+        """How many instances each entity has, not counting those of its subtypes."""
+        return dict(self._store.counts())
+
+    def by_type(self, entity: str, include_subtypes: bool = True) -> list[Instance]:
+        """The instances of an entity, in the order of the file. One that the release lacks is an `Error`."""
+        return self._instances(self._store.by_type(entity, include_subtypes))
+
+    def by_guid(self, global_id: str) -> Instance:
+        """The instance with this GlobalId, or else a `NotFoundError`."""
+        return self._found(self._store.by_guid(global_id), f"the GlobalId {global_id!r}")
+
+    def by_id(self, id: int | str) -> Instance:
+        """The instance with this `Instance.id` or `Instance.file_id`, or else a `NotFoundError`."""
+        if isinstance(id, str):
+            key = self._store.by_file_id(id)
+        else:
+            key = self._store.by_number(id) if 0 <= id <= _LARGEST_NUMBER else None
+        return self._found(key, f"the id {id!r}")
+
+    def _found(self, key: _native.Key | None, what: str) -> Instance:
+        if key is None:
+            raise NotFoundError(f"no instance has {what}")
+        return Instance(self, key)
+
+    def select(
+        self,
+        *,
+        entity: str | Iterable[str] | None = None,
+        storey: str | Iterable[str] | None = None,
+        id: str | Iterable[str] | None = None,
+        where: str | Iterable[str] | None = None,
+        include_types: bool = False,
+    ) -> list[Instance]:
+        """The objects for which every argument holds. The values in a list are alternatives.
+
+        `where` is "SET.PROPERTY=VALUE". A storey, id or property that the model lacks gives a warning.
+        """
+        choosing = several(entity), several(storey), several(id), several(where), include_types
+        keys, misses = self._store.select(choosing)
+        _errors.emit(_errors.warning(miss, "selection", 1, None, self.path) for miss in misses)
+        return self._instances(keys)
+
+    def get_inverse(self, instance: Instance) -> list[Instance]:
+        """The instances that refer to this one."""
+        return self._instances(self._store.at(self._key_of(instance)).follow("referrers"))
+
+    def traverse(self, instance: Instance, max_levels: int | None = None) -> list[Instance]:
+        """The instance, then those that it refers to, then theirs, and so on; each once."""
+        level = [self._key_of(instance)]
+        found = dict.fromkeys(level)
+        levels = 0
+        while level and levels != max_levels:
+            targets = (target for key in level for target in self._store.at(key).follow("references"))
+            level = [target for target in dict.fromkeys(targets) if target not in found]
+            found.update(dict.fromkeys(level))
+            levels += 1
+        return self._instances(found)
+
+    def __len__(self) -> int:
+        return len(self._store)
+
+    def __iter__(self) -> Iterator[Instance]:
+        return (Instance(self, key) for key in self._store.all())
+
+    def __repr__(self) -> str:
+        path = f" {self.path!r}" if self.path else ""
+        return f"<ifcxml.Model{path}: {self.release}, {len(self)} instances>"
+
+    # Editing
+
+    def create_entity(self, entity: str, /, **attributes: Any) -> Instance:
+        """Adds an instance with these attributes. One that needs a GlobalId gets a new one."""
+        return Instance(self, self._edit(lambda editor: editor.create(entity, list(attributes.items()))))
+
+    def create_project(self, name: str, length_unit: str = "m") -> Instance:
+        """Adds a project with a 3D context. Lengths are in m, cm, mm, ft or in, and all else is in SI."""
+        return Instance(self, self._edit(lambda editor: editor.create_project(name, length_unit)))
+
+    def add(self, instance: Instance) -> Instance:
+        """Copies an object or type from another model of the same release, with all that it needs.
+
+        What is here already by GlobalId is reused, and units are converted.
+        """
+        source = instance.model if isinstance(instance, Instance) else self
+        key = source._key_of(instance)
+        return Instance(self, self._edit(lambda editor: editor.add(source._store, key)))
+
+    def remove(self, instance: Instance) -> None:
+        """Removes one instance and the references to it. For an object, `remove_deep` is mostly wanted."""
+        self._edit(lambda editor: editor.remove(self._key_of(instance), False))
+
+    def remove_deep(self, instance: Instance) -> None:
+        """Removes an object with what only it uses: geometry, placement, sets, openings and parts."""
+        self._edit(lambda editor: editor.remove(self._key_of(instance), True))
+
+    def aggregate(self, whole: Instance, parts: Instance | Iterable[Instance]) -> None:
+        """Makes objects parts of a whole, such as storeys of a building."""
+        self._relate("aggregate", whole, parts)
+
+    def nest(self, host: Instance, parts: Instance | Iterable[Instance]) -> None:
+        """Nests objects in another, in this order."""
+        self._relate("nest", host, parts)
+
+    def contain(self, place: Instance, elements: Instance | Iterable[Instance]) -> None:
+        """Puts elements in a storey, space or other spatial element."""
+        self._relate("contain", place, elements)
+
+    def assign_type(self, type_object: Instance, objects: Instance | Iterable[Instance]) -> None:
+        """Gives objects a type, in place of any that they had."""
+        self._relate("assign_type", type_object, objects)
+
+    def _relate(self, how: str, one: Instance, many: Instance | Iterable[Instance]) -> None:
+        self._edit(lambda editor: editor.relate(how, self._key_of(one), self._keys_of(many)))
+
+    # Results
+
+    def extract(self, objects: Instance | Iterable[Instance]) -> Model:
+        """A new model, valid on its own, of these objects with all that they need."""
+        return Model._of(self._store.extract(self._keys_of(objects)), None)
+
+    def table(
+        self, name: str, objects: Instance | Iterable[Instance] | None = None, *, include_types: bool = False
+    ) -> Table:
+        """The table "elements", "properties", "materials", "relations" or "schedule".
+
+        It has the rows of `ifcxml export`: for these objects, or for all, and then for types too if asked.
+        """
+        table, found = self._table(name, None if objects is None else self._keys_of(objects), include_types)
+        _errors.emit(found)
+        return table
+
+    def _table(
+        self, name: str, keys: list[_native.Key] | None, include_types: bool
+    ) -> tuple[Table, list[IfcWarning]]:
+        batches, found = self._store.table(name, printable(self.path or ""), keys, include_types)
+        return Table(name, batches), _errors.from_plain(found, self.path)
+
+    def validate(
+        self,
+        *,
+        express: bool = True,
+        xsd: bool = False,
+        concepts: bool = False,
+        ids: Ids | Source | Iterable[Ids | Source] | None = None,
+        mvd: Source | Iterable[Source] | None = None,
+        ignore: str | Iterable[str] | None = None,
+    ) -> Validation:
+        """Runs the EXPRESS checks and any others that are asked for, as `ifcxml validate` does.
+
+        `xsd` checks the ifcXML that was read. For another format, or once the model or its file has
+        changed, it checks the ifcXML that `save` would write. `ignore` names rules or kinds to drop.
+        """
+        specifications = [it if isinstance(it, Ids) else Ids(it) for it in several(ids)]
+        parts = [self._check_xsd()] if xsd else []
+        parts.append(self._store.check("express" if express else "reading"))
+        if concepts:
+            parts.append(self._store.check("concepts"))
+        parts += [self._store.check_view(Input(view).content) for view in several(mvd)]
+        parts += [self._store.check_ids(it._specifications) for it in specifications]
+        found = parts[0]
+        for part in parts[1:]:
+            found.absorb(part)
+        ignored = {rule: found.ignore(rule) for rule in dict.fromkeys(several(ignore))}
+        notes = [] if express else ["The EXPRESS checks were left out."]
+        return Validation(found, self.path or "model", notes, ignored)
+
+    def _check_xsd(self) -> _native.Findings:
+        if (text := self._text) and text[0].is_unchanged():
+            return _native.check_text(text[0].content, text[1])
+        return self._store.check("xsd")
+
+    def diff(self, other: Model, *, tolerance: float = 0.0, by_content: bool = False) -> list[Change]:
+        """The changes that lead from this model to the other. Objects are matched by GlobalId.
+
+        Numbers within `tolerance` are the same. `by_content` is for exporters that give property sets
+        and relationships new GlobalIds each time.
+        """
+        import json
+
+        if not isinstance(other, Model):
+            raise TypeError(f"expected a Model, and not {type(other).__name__}")
+        changes, lines = self._store.diff(other._store, tolerance, by_content)
+        return [Change(**fields, text=line) for fields, line in zip(json.loads(changes), lines, strict=True)]
+
+    def save(
+        self,
+        target: Path | Writable,
+        *,
+        format: str | None = None,
+        namespace: str | None = None,
+        strict: bool = False,
+        lossy: bool = False,
+    ) -> None:
+        """Writes to a path, all at once or not at all, or to a binary file object.
+
+        The format is "xml", "step" or "json". By default a path's extension says which, and may be
+        .ifczip. What it cannot carry is a `DataLossError`, or with `lossy` is left out with a warning.
+        """
+        if isinstance(target, str | os.PathLike):
+            path = os.fsdecode(target)
+            found = self._store.save(path, Writing(format, namespace, strict, lossy))
+            _errors.emit(_errors.from_plain(found, path))
+        elif format is None:
+            raise ValueError('a file object needs a format: "xml", "step" or "json"')
+        else:
+            data, found = self._store.to_bytes(Writing(format, namespace, strict, lossy))
+            # A file without a buffer may take only a part.
+            while data:
+                written = target.write(data)
+                data = data[written:] if isinstance(written, int) and written > 0 else b""
+            _errors.emit(_errors.from_plain(found, None))
+
+    write = save
+
+    def to_ifcopenshell(self, *, lossy: bool = False) -> ifcopenshell.file:
+        """A copy for IfcOpenShell, which computes geometry. Instances keep their `id()` and GlobalId."""
+        import ifcopenshell
+
+        data, found = self._store.to_bytes(Writing("step", lossy=lossy))
+        # That ids become numbers is no news here.
+        _errors.emit(it for it in _errors.from_plain(found, self.path) if it.kind != "ids_renumbered")
+        copy: ifcopenshell.file = ifcopenshell.file.from_string(data.decode())
+        return copy
+
+    def __copy__(self) -> Model:
+        copy = Model._of(self._store.copy(), self.path)
+        copy._text = self._text
+        return copy
+
+    def __deepcopy__(self, memo: dict[int, object]) -> Model:
+        return self.__copy__()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        data, _ = self._store.to_bytes(Writing("json"))
+        return _restore, (data, self.path)
+
+
+def _restore(data: bytes, path: str | None) -> Model:
+    # The limits guard against strangers' files, and this one was in memory already.
+    limits = dict.fromkeys(["max_value_size", "max_instances"], _LARGEST_NUMBER)
+    return Model._of(_native.Store.open(data, Reading(None, None, None, False, limits)), path)

@@ -1,0 +1,204 @@
+"""Tables and findings of many models, as Dask DataFrames. It needs `pip install "ifcxml[dask]"`.
+
+Both functions take a glob or a list of paths and globs, which may be URLs of any fsspec file system.
+Small files share a partition, up to `partition_size` bytes. `schema`, `encoding`, `entry`, `strict` and
+`limits` in `open_options` are those of `ifcxml.open`.
+"""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from typing import Any, Literal
+
+try:
+    import dask.dataframe
+    import pandas
+    import pyarrow
+    from dask.utils import parse_bytes
+
+    from . import _files
+except ImportError as missing:
+    raise ImportError(f'ifcxml.dask needs more packages: pip install "ifcxml[dask]" ({missing})') from missing
+
+from . import _errors
+from ._checks import Finding, Ids
+from ._model import Model
+from ._sources import Input, Path, Reading, Source, printable, several
+
+__all__ = ["read_table", "validate"]
+
+_FINDINGS = pyarrow.schema(
+    (name, pyarrow.int64() if name in ("line", "column") else pyarrow.string())
+    for name in ("file", *Finding._fields)
+)
+_DTYPES = {pyarrow.string(): pandas.StringDtype("pyarrow"), pyarrow.int64(): pandas.Int64Dtype()}
+
+
+def read_table(
+    paths: Path | Iterable[Path],
+    table: str,
+    *,
+    select: Mapping[str, str | Iterable[str]] | None = None,
+    include_types: bool = False,
+    errors: Literal["warn", "raise"] = "warn",
+    partition_size: int | str = "64MiB",
+    storage_options: Mapping[str, Any] | None = None,
+    open_options: Mapping[str, Any] | None = None,
+) -> dask.dataframe.DataFrame:
+    """The table "elements", "properties", "materials" or "relations" of all the files.
+
+    `select` has the arguments of `Model.select`. A file that cannot be read has no rows, and gives
+    an `IfcWarning` of the kind "unreadable", which a cluster forwards to its client. With
+    `errors="raise"` it stops the computation.
+    """
+    if table == "schedule":
+        raise ValueError('the columns of a schedule depend on the models; pivot "properties" instead')
+    choosing = None if select is None else _choosing(include_types, **select)
+    rows = partial(_table_rows, table, choosing, include_types)
+    # An empty model gives the columns, and refuses a wrong table or selection before any file is read.
+    schema = rows(Model()).schema
+    job = _Job(schema, rows, _warn_of, errors, open_options)
+    return job.over(paths, f"ifcxml-{table}", partition_size, storage_options)
+
+
+def validate(
+    paths: Path | Iterable[Path],
+    *,
+    express: bool = True,
+    xsd: bool = False,
+    concepts: bool = False,
+    ids: Ids | Source | Iterable[Ids | Source] | None = None,
+    mvd: Source | Iterable[Source] | None = None,
+    ignore: str | Iterable[str] | None = None,
+    errors: Literal["warn", "raise"] = "warn",
+    partition_size: int | str = "64MiB",
+    storage_options: Mapping[str, Any] | None = None,
+    open_options: Mapping[str, Any] | None = None,
+) -> dask.dataframe.DataFrame:
+    """A row for each finding of `Model.validate` in all the files: `file`, and the fields of `Finding`.
+
+    A file that cannot be read has one error of the kind "not_checked", or with `errors="raise"` stops
+    the computation. `ids` and `mvd` are read here, so the workers need not reach them.
+    """
+    checks = {
+        "express": express,
+        "xsd": xsd,
+        "concepts": concepts,
+        "ids": [it if isinstance(it, Ids) else Ids(it) for it in several(ids)],
+        "mvd": [Input(view).read() for view in several(mvd)],
+        "ignore": several(ignore),
+    }
+    rows = partial(_finding_rows, checks)
+    # A faulty view is refused now, and not taken for a fault of every file.
+    rows(Model())
+    job = _Job(_FINDINGS, rows, _not_checked, errors, open_options)
+    return job.over(paths, "ifcxml-validate", partition_size, storage_options)
+
+
+class _Job:
+    """What is done to each file of a partition."""
+
+    def __init__(
+        self,
+        schema: pyarrow.Schema,
+        rows: Callable[[Model], pyarrow.Table],
+        failure: Callable[[str, Exception], pyarrow.Table | None],
+        errors: str,
+        open_options: Mapping[str, Any] | None,
+    ) -> None:
+        if errors not in ("warn", "raise"):
+            raise ValueError(f'errors is "warn" or "raise", and not {errors!r}')
+        self.schema = schema
+        self.rows = rows
+        self.failure = None if errors == "raise" else failure
+        self.reading = Reading(None, None, None, False, {})._replace(**open_options or {})
+        try:
+            Model._read(Input(b""), self.reading)
+        except _errors.ReadError:
+            # So the options are sound, and only the empty file is not.
+            pass
+
+    def over(
+        self, paths: Path | Iterable[Path], label: str, size: int | str, storage: Mapping[str, Any] | None
+    ) -> dask.dataframe.DataFrame:
+        files = _files.find(map(os.fsdecode, several(paths)), storage or {})
+        groups = _files.partitions(files, parse_bytes(size))
+        frame: dask.dataframe.DataFrame = dask.dataframe.from_map(
+            _run, list(map(_Partition, groups)), job=self, meta=self.frame([]), label=label
+        )
+        return frame
+
+    def frame(self, files: Iterable[_files.File]) -> pandas.DataFrame:
+        tables = [self.schema.empty_table()]
+        for file in files:
+            try:
+                tables.append(self.rows(Model._read(file.input(), self.reading)))
+            except (_errors.Error, OSError) as error:
+                if self.failure is None:
+                    raise
+                if (row := self.failure(file.name, error)) is not None:
+                    tables.append(row)
+        return pyarrow.concat_tables(tables).to_pandas(types_mapper=_DTYPES.get)
+
+
+class _Partition:
+    """Dask would look into a plain list for tasks."""
+
+    def __init__(self, files: list[_files.File]) -> None:
+        self.files = files
+
+
+def _run(partition: _Partition, job: _Job) -> pandas.DataFrame:
+    return job.frame(partition.files)
+
+
+def _choosing(
+    include_types: bool, entity: Any = None, storey: Any = None, id: Any = None, where: Any = None
+) -> Any:
+    return several(entity), several(storey), several(id), several(where), include_types
+
+
+def _table_rows(table: str, choosing: Any, include_types: bool, model: Model) -> pyarrow.Table:
+    # Among many models, it is no fault that one lacks a storey or a property.
+    keys = None if choosing is None else list(model._store.select(choosing)[0])
+    rows, found = model._table(table, keys, include_types)
+    for warning in model.warnings + found:
+        _forward(warning)
+    return pyarrow.table(rows)
+
+
+def _finding_rows(checks: dict[str, Any], model: Model) -> pyarrow.Table:
+    file = printable(model.path or "")
+    rows = [(file, *finding) for finding in model.validate(**checks)]
+    # The command, too, does not call an archive valid for one of its models.
+    others = (it for it in model.warnings if it.kind == "other_models")
+    tables = [_not_checked(file, it) for it in others]
+    columns = zip(*rows, strict=True) if rows else [()] * len(_FINDINGS)
+    return pyarrow.concat_tables([pyarrow.table(list(map(list, columns)), schema=_FINDINGS), *tables])
+
+
+def _not_checked(file: str, error: Exception) -> pyarrow.Table:
+    place = {name: getattr(error, name, None) for name in ("line", "column")}
+    row = {
+        "file": printable(file),
+        "severity": "error",
+        "kind": "not_checked",
+        "message": printable(str(error)),
+    }
+    return pyarrow.Table.from_pylist([row | place], schema=_FINDINGS)
+
+
+def _warn_of(file: str, error: Exception) -> None:
+    reason = str(error).removeprefix(f"{file}: ")
+    text = f"it cannot be read, and has no rows: {reason}"
+    _forward(_errors.warning(text, "unreadable", 1, getattr(error, "line", None), file))
+
+
+def _forward(warning: _errors.IfcWarning) -> None:
+    """On a worker of a cluster, the warning goes to the client too."""
+    distributed = sys.modules.get("distributed")
+    (distributed or warnings).warn(warning, _errors.IfcWarning)

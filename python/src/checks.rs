@@ -1,0 +1,143 @@
+//! Validation and reports.
+
+use crate::errors::OrRaise;
+use crate::long;
+use crate::options::{Reading, Source};
+use crate::store::{from_json, to_json};
+use ifcxml::{Finding, Ids, Report, ReportFormat, Severity, Validation};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use std::path::PathBuf;
+
+/// The fields of the Python class `Finding`, in order.
+type PlainFinding<'f> = (
+    String,
+    &'static str,
+    Option<&'f str>,
+    Option<&'static str>,
+    Option<&'f str>,
+    Option<&'f str>,
+    Option<&'f str>,
+    Option<u32>,
+    Option<u32>,
+    &'f str,
+);
+
+fn plain(finding: &Finding) -> PlainFinding<'_> {
+    (
+        finding.severity.to_string(),
+        finding.kind.into(),
+        finding.rule.as_deref(),
+        finding.entity,
+        finding.id.as_deref(),
+        finding.global_id.as_deref(),
+        finding.name.as_deref(),
+        finding.line,
+        finding.column,
+        &finding.message,
+    )
+}
+
+#[pyclass(module = "ifcxml._native")]
+pub struct Findings(pub Validation);
+
+#[pymethods]
+impl Findings {
+    #[new]
+    fn from_json(json: &str) -> PyResult<Self> {
+        from_json(json).map(Self)
+    }
+
+    fn to_json(&self) -> PyResult<String> {
+        to_json(&self.0)
+    }
+
+    /// Leaves `other` empty, as there may be millions.
+    fn absorb(&mut self, other: &mut Self) {
+        self.0 = std::mem::take(&mut self.0).merge(std::mem::take(&mut other.0));
+    }
+
+    fn ignore(&mut self, rule: &str) -> usize {
+        self.0.ignore(rule)
+    }
+
+    /// Of errors, and of warnings.
+    fn counts(&self) -> (usize, usize) {
+        let all = self.0.findings();
+        let errors = all
+            .iter()
+            .filter(|it| it.severity == Severity::Error)
+            .count();
+        (errors, all.len() - errors)
+    }
+
+    fn slice(&self, start: usize, count: usize) -> Vec<PlainFinding<'_>> {
+        self.0
+            .findings()
+            .iter()
+            .skip(start)
+            .take(count)
+            .map(plain)
+            .collect()
+    }
+
+    fn tallies(&self) -> PyResult<String> {
+        to_json(&self.0.tallies())
+    }
+}
+
+#[pyclass(frozen, module = "ifcxml._native")]
+pub struct Specifications(pub Ids);
+
+#[pymethods]
+impl Specifications {
+    #[new]
+    fn new(py: Python<'_>, bytes: &[u8]) -> PyResult<Self> {
+        long::run(py, || Ids::from_bytes(bytes))?
+            .or_raise()
+            .map(Self)
+    }
+
+    fn title(&self) -> Option<&str> {
+        self.0.title()
+    }
+
+    fn faults(&self) -> Vec<PlainFinding<'_>> {
+        self.0.faults().iter().map(plain).collect()
+    }
+}
+
+/// Checks ifcXML as it stands against the XSD.
+#[pyfunction]
+pub fn check_text(py: Python<'_>, source: Source, reading: Reading) -> PyResult<Findings> {
+    let options = reading.options()?;
+    let checked = long::run(py, || match &source {
+        Source::Bytes(bytes) => ifcxml::validate_xsd_with(bytes, &options),
+        Source::Path(path) => ifcxml::validate_xsd_file(path, &options),
+    });
+    checked?.or_raise().map(Findings)
+}
+
+#[pyfunction]
+pub fn save_report(
+    py: Python<'_>,
+    path: PathBuf,
+    file: &str,
+    findings: &Findings,
+    notes: Vec<String>,
+) -> PyResult<()> {
+    let Some(format) = ReportFormat::from_path(&path) else {
+        let advice = "the extension names no kind of report; use .html, .bcf, .xml or .csv";
+        return Err(PyValueError::new_err(format!(
+            "{}: {advice}",
+            path.display()
+        )));
+    };
+    let saved = long::run(py, || {
+        let mut report = Report::new();
+        report.add(file, findings.0.clone());
+        notes.into_iter().for_each(|note| report.add_note(note));
+        report.save(format, path)
+    });
+    saved?.or_raise()
+}

@@ -1,0 +1,102 @@
+//! Changing a model.
+//!
+//! Values are converted before the model is locked, since that may run Python code.
+
+use crate::options;
+use crate::store::{Store, from_json};
+use crate::values::{Key, new_value};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+#[pyclass(frozen, module = "ifcxml._native")]
+pub struct Editor(pub Py<Store>);
+
+#[pymethods]
+impl Editor {
+    fn set_header(&self, py: Python<'_>, json: &str) -> PyResult<()> {
+        let header = from_json(json)?;
+        self.0.get().change(py, |model| {
+            *model.header_mut() = header;
+            Ok(())
+        })
+    }
+
+    fn set_attribute(&self, key: Key, name: &str, value: &Bound<'_, PyAny>) -> PyResult<()> {
+        let new = new_value(value)?;
+        self.0
+            .get()
+            .change(value.py(), |model| model.set_attribute(key, name, new))
+    }
+
+    fn set_property(
+        &self,
+        key: Key,
+        set: &str,
+        name: &str,
+        value: &Bound<'_, PyAny>,
+    ) -> PyResult<()> {
+        let new = new_value(value)?;
+        self.0
+            .get()
+            .change(value.py(), |model| model.set_property(key, set, name, new))
+    }
+
+    fn remove_property(&self, py: Python<'_>, key: Key, set: &str, name: &str) -> PyResult<bool> {
+        self.0
+            .get()
+            .change(py, |model| model.remove_property(key, set, name))
+    }
+
+    fn create(
+        &self,
+        py: Python<'_>,
+        entity: &str,
+        attributes: Vec<(String, Bound<'_, PyAny>)>,
+    ) -> PyResult<Key> {
+        let values = attributes
+            .iter()
+            .map(|(name, value)| Ok((&**name, new_value(value)?)));
+        let values = values.collect::<PyResult<Vec<_>>>()?;
+        self.0
+            .get()
+            .change(py, |model| model.create(entity, values))
+            .map(Key)
+    }
+
+    fn create_project(&self, py: Python<'_>, name: &str, unit: &str) -> PyResult<Key> {
+        let unit = options::named(unit, "length unit", "m, cm, mm, ft or in")?;
+        self.0
+            .get()
+            .change(py, |model| model.create_project(name, unit))
+            .map(Key)
+    }
+
+    fn remove(&self, py: Python<'_>, key: Key, is_deep: bool) -> PyResult<()> {
+        self.0
+            .get()
+            .change(py, |model| match is_deep {
+                true => model.remove_deep(key),
+                false => model.remove_and_unlink(key),
+            })
+            .map(drop)
+    }
+
+    fn add(&self, py: Python<'_>, source: &Store, key: Key) -> PyResult<Key> {
+        let source = source.snapshot(py);
+        self.0
+            .get()
+            .change(py, |model| model.import(&source, key))
+            .map(Key)
+    }
+
+    fn relate(&self, py: Python<'_>, how: &str, one: Key, many: Vec<Key>) -> PyResult<()> {
+        let store = self.0.get();
+        match how {
+            "aggregate" => store.change(py, |model| model.aggregate(one, many)),
+            "nest" => store.change(py, |model| model.nest(one, many)),
+            "contain" => store.change(py, |model| model.contain(one, many)),
+            "assign_type" => store.change(py, |model| model.assign_type(one, many)),
+            _ => Err(PyValueError::new_err(format!("{how:?} is no relation"))),
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! `ifcxml._native`: the library, in the plainest form that Python can call.
+//!
+//! Nothing here knows about IFC, and nothing here is public. The classes that users see are in the
+//! package's Python files, with their documentation, and `_native.pyi` has the types of all this.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `store` | a model, and the calls on the whole of it |
+//! | `instance`, `edit` | looking at one instance, and changing the model |
+//! | `checks` | validation and reports |
+//! | `table` | rows as Arrow batches |
+//! | `options`, `values` | arguments and values, in either direction |
+//! | `errors`, `long` | exceptions and warnings; calls that release the GIL and answer Ctrl-C |
+
+mod checks;
+#[path = "../../src/bin/ifcxml/main.rs"]
+#[expect(dead_code, reason = "the command's own `main` is not called")]
+mod command;
+mod edit;
+mod errors;
+mod instance;
+mod long;
+mod options;
+mod store;
+mod table;
+mod values;
+
+use errors::OrRaise;
+use pyo3::prelude::*;
+use std::ffi::OsString;
+
+/// Runs the command, and returns its exit status. The first argument is its name.
+#[pyfunction]
+fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+    py.detach(|| command::run(arguments))
+}
+
+#[pyfunction]
+fn describe(name: &str, schema: Option<&str>) -> PyResult<String> {
+    let release = schema.map(options::release).transpose()?;
+    let description = ifcxml::Description::new(name, release);
+    Ok(description.or_raise()?.to_string())
+}
+
+#[pymodule]
+fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+    module.add_function(wrap_pyfunction!(run_command, module)?)?;
+    module.add_function(wrap_pyfunction!(describe, module)?)?;
+    module.add_function(wrap_pyfunction!(checks::save_report, module)?)?;
+    module.add_function(wrap_pyfunction!(checks::check_text, module)?)?;
+    module.add_class::<store::Store>()?;
+    module.add_class::<instance::View>()?;
+    module.add_class::<edit::Editor>()?;
+    module.add_class::<values::Key>()?;
+    module.add_class::<values::Keys>()?;
+    module.add_class::<checks::Findings>()?;
+    module.add_class::<checks::Specifications>()?;
+    module.add_class::<table::Batches>()
+}

@@ -1,0 +1,58 @@
+import json
+import pickle
+
+import ifcxml
+import pytest
+from conftest import CABIN, IDS, PLANT, command
+
+
+def test_findings_equal_the_commands(cabin):
+    printed = command("validate", CABIN, "--ids", IDS, "--xsd", "--concepts", "--format", "json").stdout
+    expected = [{"column": None} | json.loads(line) for line in printed.splitlines()]
+    validation = cabin.validate(ids=IDS, xsd=True, concepts=True)
+    assert [{"file": str(CABIN)} | it._asdict() for it in validation] == expected
+    assert not validation.is_valid and cabin.by_id(validation.findings[-1].id).is_a("IfcDoor")
+    assert [it.is_met for it in validation.tallies] == [True, False, False, True, True]
+    with pytest.raises(TypeError, match="is_valid"):
+        bool(validation)
+
+
+def test_a_pickled_validation_writes_the_same_report(cabin, tmp_path):
+    ids = pickle.loads(pickle.dumps(ifcxml.Ids(IDS.read_bytes())))
+    validation = cabin.validate(ids=[ids], ignore="Doors are wide enough")
+    assert validation.ignored == {"Doors are wide enough": 1}
+    validation.save(tmp_path / "a.html")
+    pickle.loads(pickle.dumps(validation)).save(tmp_path / "b.html")
+    page = (tmp_path / "a.html").read_text()
+    assert page == (tmp_path / "b.html").read_text() and "Ignored Doors are wide enough" in page
+    with pytest.raises(ValueError, match=r"\.bcf"):
+        validation.save(tmp_path / "a.pdf")
+
+
+def test_no_model_meets_a_faulty_specification(cabin):
+    with pytest.warns(ifcxml.IfcWarning, match="line 49: IFC has no entity"):
+        ids = ifcxml.Ids(IDS.read_bytes().replace(b"IFCWINDOW", b"IFCWINDO"))
+    assert not cabin.validate(ids=ids).tallies[3].is_met
+    with pytest.raises(ifcxml.ReadError, match=r"plant-room.*not an IDS"):
+        cabin.validate(ids=PLANT)
+
+
+def test_the_xsd_checks_the_text_until_the_model_changes(tmp_path):
+    path = tmp_path / "a.ifcxml"
+    path.write_text(PLANT.read_text().replace('"circulator"', '"CIRCULATOR"'))
+    model = ifcxml.open(path)
+    assert "xsd" in {it.kind for it in model.validate(xsd=True)}
+    model.by_type("IfcPump")[0].Name = "P"
+    assert model.validate(xsd=True).is_valid
+
+
+def test_a_model_view_is_checked(cabin, door):
+    view = b"""<mvdXML><Templates><ConceptTemplate uuid="t" applicableEntity="IfcRoot">
+      <Rules><AttributeRule AttributeName="Name" RuleID="Name"/></Rules></ConceptTemplate></Templates>
+      <Views><ModelView><Roots><ConceptRoot applicableRootEntity="IfcDoor"><Concepts><Concept name="Named">
+      <Template ref="t"/><Requirements><Requirement requirement="mandatory"/></Requirements>
+      <TemplateRules><TemplateRule Parameters="Name[Value]='Front door'"/></TemplateRules>
+      </Concept></Concepts></ConceptRoot></Roots></ModelView></Views></mvdXML>"""
+    assert cabin.validate(mvd=view).findings == []
+    door.Name = "Back door"
+    assert [it.kind for it in cabin.validate(mvd=[view])] == ["concept"]

@@ -1,0 +1,79 @@
+//! A batch of rows, column by column, as Parquet and Arrow want it.
+
+use super::columns::{Cell, Column};
+use std::borrow::Cow;
+
+/// The values of one column in a batch of rows. [`Table::by_columns`](super::Table::by_columns) gives them.
+#[derive(Debug, Clone)]
+pub struct TableColumn {
+    name: Cow<'static, str>,
+    is_numeric: bool,
+    /// One for each row: 1 where it has a value, which is Parquet's definition level.
+    pub(super) levels: Vec<i16>,
+    pub(super) numbers: Vec<f64>,
+    pub(super) text: String,
+    /// Where each string ends in `text`.
+    pub(super) ends: Vec<usize>,
+}
+
+impl TableColumn {
+    /// Its name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Whether it has numbers, and not text.
+    pub fn is_numeric(&self) -> bool {
+        self.is_numeric
+    }
+
+    /// The number in each row. A column of text has none.
+    pub fn numbers(&self) -> impl ExactSizeIterator<Item = Option<f64>> {
+        self.spread(self.numbers.iter().copied())
+    }
+
+    /// The text in each row. A column of numbers has none.
+    pub fn texts(&self) -> impl ExactSizeIterator<Item = Option<&str>> {
+        let starts = std::iter::once(&0).chain(&self.ends);
+        self.spread(
+            starts
+                .zip(&self.ends)
+                .map(|(start, end)| &self.text[*start..*end]),
+        )
+    }
+
+    fn spread<T>(
+        &self,
+        mut values: impl Iterator<Item = T>,
+    ) -> impl ExactSizeIterator<Item = Option<T>> {
+        self.levels
+            .iter()
+            .map(move |level| (*level > 0).then(|| values.next())?)
+    }
+}
+
+pub(super) fn by_column(columns: &[Column], cells: &[Cell<'_>]) -> Vec<TableColumn> {
+    let gather = |(at, column): (usize, &Column)| {
+        let mut values = TableColumn {
+            name: column.name.clone(),
+            is_numeric: column.is_numeric,
+            levels: Vec::new(),
+            numbers: Vec::new(),
+            text: String::new(),
+            ends: Vec::new(),
+        };
+        for cell in cells.iter().skip(at).step_by(columns.len()) {
+            values.levels.push((!matches!(cell, Cell::Null)).into());
+            match cell {
+                Cell::Null => {}
+                Cell::Number(number) => values.numbers.push(*number),
+                Cell::Text(text) => {
+                    values.text.push_str(text);
+                    values.ends.push(values.text.len());
+                }
+            }
+        }
+        values
+    };
+    columns.iter().enumerate().map(gather).collect()
+}
