@@ -60,6 +60,8 @@ mod error;
 mod format;
 mod interrupt;
 mod limits;
+#[cfg(feature = "migrate")]
+mod migrate;
 mod model;
 mod parallel;
 mod query;

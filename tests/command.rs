@@ -623,3 +623,44 @@ fn a_faulty_specification_stops_validate_before_any_model_is_read() {
         1,
     );
 }
+
+#[test]
+fn convert_migrates_and_lists_what_changed() {
+    let directory = files();
+    fs::copy("testdata/annex.ifc", directory.path().join("annex.ifc")).unwrap();
+    let (_, said) = run(
+        &directory,
+        "convert annex.ifc new.ifcxml --migrate IFC4X3",
+        0,
+    );
+    assert!(
+        said.contains("IfcDoorStyle became IfcDoorType: 1"),
+        "{said}"
+    );
+    assert!(
+        run(&directory, "info new.ifcxml", 0)
+            .0
+            .contains("IFC4X3_ADD2")
+    );
+    run(&directory, "validate new.ifcxml", 0);
+    let (_, error) = run(&directory, "convert new.ifcxml old.ifc --migrate IFC2X3", 2);
+    assert!(error.contains("cannot be migrated down"), "{error}");
+}
+
+#[test]
+fn validate_names_the_normative_rules_that_it_has_not_run() {
+    let directory = files();
+    let line = "validate cabin.ifc --normative --no-express --ignore normative --report a.html";
+    let (text, _) = run(&directory, line, 0);
+    for output in [text, read(&directory, "a.html")] {
+        assert!(
+            output.contains("Not run, as they need the EPSG register: GRF004"),
+            "{output}"
+        );
+    }
+    assert!(
+        run(&directory, "describe SPS007", 0)
+            .0
+            .contains("version 6")
+    );
+}

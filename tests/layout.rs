@@ -26,8 +26,9 @@ fn rooms() -> Vec<(&'static str, Vec<&'static str>)> {
         ("query", model),
         ("typed", all_above(&[])),
         ("diff", all_above(&[])),
-        ("describe", all_above(&[])),
+        ("migrate", all_above(&[])),
         ("check", all_above(&["typed"])),
+        ("describe", all_above(&["check"])),
         ("edit", all_above(&["typed", "check"])),
     ]);
     rooms

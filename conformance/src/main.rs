@@ -11,7 +11,9 @@ mod edits;
 mod ids_cases;
 mod ids_peers;
 mod judges;
+mod migration;
 mod mutants;
+mod normative;
 mod pages;
 mod peer_rules;
 mod reports;
@@ -40,13 +42,15 @@ use workspace::{Tally, Workspace};
 
 type Check = fn(&Workspace, &mut Tally) -> Result<()>;
 
-const CHECKS: [(&str, Check); 13] = [
+const CHECKS: [(&str, Check); 15] = [
     ("pages", pages::run),
     ("views", views::run),
     ("tables", tables::run),
     ("edits", edits::run),
     ("ids-cases", ids_cases::run),
     ("ids-peers", ids_peers::run),
+    ("migration", migration::run),
+    ("normative", normative::run),
     ("reports", reports::run),
     ("single-changes", single_changes::run),
     ("rule-cases", rule_cases::run),

@@ -113,6 +113,11 @@ class Validation:
 
         return [Tally(**fields) for fields in json.loads(self._found.tallies())]
 
+    @property
+    def notes(self) -> list[str]:
+        """Sentences on what was not checked, and so cannot count as passed."""
+        return self._found.notes() + self._notes
+
     def save(self, path: Path) -> None:
         """Writes a report in the format of its extension: .html, .bcf, .xml (JUnit) or .csv."""
         dropped = [f"Ignored {rule}, with {count} of its findings." for rule, count in self.ignored.items()]

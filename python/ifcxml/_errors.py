@@ -65,7 +65,6 @@ _CLASSES: dict[str, type[Error]] = {
     "Limit": ReadError,
     "Strict": ReadError,
     "WouldLoseData": DataLossError,
-    "Type": EditError,
     "StillReferenced": EditError,
     "WouldInvalidate": EditError,
     "NotFound": NotFoundError,
@@ -73,6 +72,7 @@ _CLASSES: dict[str, type[Error]] = {
 
 
 def _with_arguments(text: str) -> str:
+    text = text.replace("NewValue::typed", "ifcxml.Typed").replace(" (Policy::Lossy)", "")
     flags = dict.fromkeys(re.findall(r"(?<![\w-])--[a-z]+", text))
     arguments = [_ARGUMENTS[flag] for flag in flags if flag in _ARGUMENTS]
     return f"{text} (in Python: {', '.join(arguments)})" if arguments else text

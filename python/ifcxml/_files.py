@@ -42,7 +42,8 @@ def find(patterns: Iterable[str], storage_options: Mapping[str, Any]) -> list[Fi
         files += found
     if not files:
         raise ValueError("the list of files is empty")
-    return files
+    # Patterns may overlap.
+    return list({(id(file.system), file.path): file for file in reversed(files)}.values())[::-1]
 
 
 def _local(pattern: str) -> Iterator[File]:

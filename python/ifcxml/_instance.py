@@ -179,6 +179,10 @@ class Instance:
     def _lacks(self, name: str) -> AttributeError:
         import difflib
 
+        if name in ("file", "wrapped_data"):
+            return AttributeError(
+                "this is no instance of IfcOpenShell's; use its psets, or Model.to_ifcopenshell"
+            )
         close = difflib.get_close_matches(name, dir(self), 1)
         hint = f"; perhaps {close[0]} is meant" if close else ""
         return AttributeError(f"an {self.is_a()} of {self._model.schema} has no attribute {name!r}{hint}")

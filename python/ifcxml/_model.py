@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import builtins
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeVar
 
 from . import _errors, _native
 from ._checks import Ids, Validation
 from ._errors import IfcWarning, NotFoundError
 from ._instance import Instance
+from ._selection import Choosing, choosing
 from ._sources import Input, Path, Reading, Source, Writable, Writing, printable, several
 from ._table import Table
 
@@ -36,6 +38,14 @@ class Change(NamedTuple):
 
     def __str__(self) -> str:
         return self.text
+
+
+class _Header(dict[str, Any]):
+    def __setitem__(self, name: str, value: Any) -> None:
+        raise TypeError(f"this is a copy of the header; write model.header |= {{{name!r}: {value!r}}}")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (dict(self),)
 
 
 def open(
@@ -72,8 +82,8 @@ class Model:
         self._store = store
         self.path = path
         """The file that it was read from, if that is known. The tables have it in their first column."""
-        # The ifcXML that it was read from, for as long as that still is the model.
-        self._text: tuple[Input, Reading] | None = None
+        # What it was read from, until the first edit.
+        self._source: tuple[Input, Reading] | None = None
         return self
 
     @classmethod
@@ -87,8 +97,8 @@ class Model:
         except _errors.Error as error:
             _errors.name_the_file(error, given.name)
             raise
-        if model.source_format == "xml":
-            model._text = given, reading
+        given.pin()
+        model._source = given, reading
         return model
 
     def _instances(self, keys: Iterable[_native.Key]) -> list[Instance]:
@@ -105,8 +115,13 @@ class Model:
         return [self._key_of(instance) for instance in several(instances)]
 
     def _edit(self, change: Callable[[_native.Editor], T]) -> T:
-        outcome = change(self._store.editor())
-        self._text = None
+        try:
+            outcome = change(self._store.editor())
+        except _errors.Error as error:
+            if type(error) is _errors.Error:
+                raise _errors.EditError(*error.args) from None
+            raise
+        self._source = None
         return outcome
 
     # Looking
@@ -136,7 +151,7 @@ class Model:
         """A copy of the header's fields that are set. To change one: `model.header |= {"name": "A"}`."""
         import json
 
-        return dict(json.loads(self._store.header()))
+        return _Header(json.loads(self._store.header()))
 
     @header.setter
     def header(self, fields: dict[str, Any]) -> None:
@@ -173,19 +188,21 @@ class Model:
         self,
         *,
         entity: str | Iterable[str] | None = None,
-        storey: str | Iterable[str] | None = None,
-        id: str | Iterable[str] | None = None,
+        storey: str | Instance | Iterable[str | Instance] | None = None,
+        id: str | int | Iterable[str | int] | None = None,
         where: str | Iterable[str] | None = None,
         include_types: bool = False,
     ) -> list[Instance]:
-        """The objects for which every argument holds. The values in a list are alternatives.
+        """The objects for which every argument holds. A list has alternatives, so an empty one takes nothing.
 
         `where` is "SET.PROPERTY=VALUE". A storey, id or property that the model lacks gives a warning.
         """
-        choosing = several(entity), several(storey), several(id), several(where), include_types
-        keys, misses = self._store.select(choosing)
+        keys, misses = self._select(choosing(include_types, entity, storey, id, where))
         _errors.emit(_errors.warning(miss, "selection", 1, None, self.path) for miss in misses)
         return self._instances(keys)
+
+    def _select(self, chosen: Choosing | None) -> tuple[Iterable[_native.Key], list[str]]:
+        return ([], []) if chosen is None else self._store.select(chosen)
 
     def get_inverse(self, instance: Instance) -> list[Instance]:
         """The instances that refer to this one."""
@@ -202,6 +219,10 @@ class Model:
             found.update(dict.fromkeys(level))
             levels += 1
         return self._instances(found)
+
+    def __getitem__(self, key: int | str) -> Instance:
+        """`by_id` for a number, and `by_guid` for text."""
+        return self.by_guid(key) if isinstance(key, str) else self.by_id(key)
 
     def __len__(self) -> int:
         return len(self._store)
@@ -265,8 +286,21 @@ class Model:
         """A new model, valid on its own, of these objects with all that they need."""
         return Model._of(self._store.extract(self._keys_of(objects)), None)
 
+    def migrate(self, schema: str, *, strict: bool = False, lossy: bool = False) -> Model:
+        """A new model in a newer release, "IFC4" or "IFC4X3". What changed is issued as warnings.
+
+        What has no counterpart there is a `DataLossError`, or with `lossy` is left out with a warning.
+        """
+        store, found = self._store.migrate(schema, strict, lossy)
+        _errors.emit(_errors.from_plain(found, self.path))
+        return Model._of(store, self.path)
+
     def table(
-        self, name: str, objects: Instance | Iterable[Instance] | None = None, *, include_types: bool = False
+        self,
+        name: Literal["elements", "properties", "materials", "relations", "schedule"],
+        objects: Instance | Iterable[Instance] | None = None,
+        *,
+        include_types: bool = False,
     ) -> Table:
         """The table "elements", "properties", "materials", "relations" or "schedule".
 
@@ -288,20 +322,23 @@ class Model:
         express: bool = True,
         xsd: bool = False,
         concepts: bool = False,
+        normative: bool = False,
         ids: Ids | Source | Iterable[Ids | Source] | None = None,
         mvd: Source | Iterable[Source] | None = None,
         ignore: str | Iterable[str] | None = None,
     ) -> Validation:
         """Runs the EXPRESS checks and any others that are asked for, as `ifcxml validate` does.
 
-        `xsd` checks the ifcXML that was read. For another format, or once the model or its file has
-        changed, it checks the ifcXML that `save` would write. `ignore` names rules or kinds to drop.
+        `xsd` checks the ifcXML that was read. For another format, or once the model has been edited,
+        it checks the ifcXML that `save` would write. `ignore` names rules or kinds to drop.
         """
         specifications = [it if isinstance(it, Ids) else Ids(it) for it in several(ids)]
         parts = [self._check_xsd()] if xsd else []
         parts.append(self._store.check("express" if express else "reading"))
         if concepts:
             parts.append(self._store.check("concepts"))
+        if normative:
+            parts.append(self._store.check("normative"))
         parts += [self._store.check_view(Input(view).content) for view in several(mvd)]
         parts += [self._store.check_ids(it._specifications) for it in specifications]
         found = parts[0]
@@ -312,8 +349,11 @@ class Model:
         return Validation(found, self.path or "model", notes, ignored)
 
     def _check_xsd(self) -> _native.Findings:
-        if (text := self._text) and text[0].is_unchanged():
-            return _native.check_text(text[0].content, text[1])
+        if (source := self._source) and self.source_format == "xml":
+            if source[0].is_unchanged():
+                return _native.check_text(source[0].content, source[1])
+            text = "the file has changed since it was read, so the XSD checks what save would write"
+            _errors.emit([_errors.warning(text, "xsd", 1, None, self.path)])
         return self._store.check("xsd")
 
     def diff(self, other: Model, *, tolerance: float = 0.0, by_content: bool = False) -> list[Change]:
@@ -333,7 +373,7 @@ class Model:
         self,
         target: Path | Writable,
         *,
-        format: str | None = None,
+        format: Literal["xml", "step", "json"] | None = None,
         namespace: str | None = None,
         strict: bool = False,
         lossy: bool = False,
@@ -345,6 +385,10 @@ class Model:
         """
         if isinstance(target, str | os.PathLike):
             path = os.fsdecode(target)
+            if format is not None and os.path.exists(path) and not os.path.isfile(path):
+                # Python's writing answers Ctrl-C while a pipe is full.
+                with builtins.open(path, "wb") as pipe:
+                    return self.save(pipe, format=format, namespace=namespace, strict=strict, lossy=lossy)
             found = self._store.save(path, Writing(format, namespace, strict, lossy))
             _errors.emit(_errors.from_plain(found, path))
         elif format is None:
@@ -371,15 +415,23 @@ class Model:
 
     def __copy__(self) -> Model:
         copy = Model._of(self._store.copy(), self.path)
-        copy._text = self._text
+        copy._source = self._source
         return copy
 
     def __deepcopy__(self, memo: dict[int, object]) -> Model:
         return self.__copy__()
 
     def __reduce__(self) -> tuple[Any, ...]:
+        if (source := self._source) and source[0].is_unchanged():
+            return _reread, (source[0].read(), source[1], self.path)
         data, _ = self._store.to_bytes(Writing("json"))
         return _restore, (data, self.path)
+
+
+def _reread(data: bytes, reading: Reading, path: str | None) -> Model:
+    given = Input(data)
+    given.name = path
+    return Model._read(given, reading)
 
 
 def _restore(data: bytes, path: str | None) -> Model:

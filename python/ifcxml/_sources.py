@@ -42,7 +42,10 @@ class Input:
         self.name: str | None = None
         self.content: str | bytes
         if isinstance(source, str | os.PathLike):
-            self.name = self.content = os.fsdecode(source)
+            self.name = os.fsdecode(source)
+            if "\n" in self.name and not os.path.exists(self.name):
+                raise ValueError("text is taken for a path; give the content of a file as bytes")
+            self.content = self.name
             if not stat.S_ISREG(os.stat(self.name).st_mode):
                 # Python's reading answers Ctrl-C while a pipe is silent.
                 self.content = self.read()
@@ -57,6 +60,11 @@ class Input:
         else:
             raise TypeError(f"expected a path, bytes or a file object, and not {type(source).__name__}")
         self._stamp = self._stamp_now()
+
+    def pin(self) -> None:
+        """Makes a path lead to the same file from any working directory."""
+        if isinstance(self.content, str):
+            self.content = os.path.abspath(self.content)
 
     def read(self) -> bytes:
         if isinstance(self.content, bytes):

@@ -11,9 +11,12 @@ class _Unknown(str):
     def __reduce__(self) -> str:
         return "UNKNOWN"
 
+    def __bool__(self) -> bool:
+        return False
+
 
 UNKNOWN: str = _Unknown("UNKNOWN")
-"""The third value of a logical. It equals the text "UNKNOWN", but only this sets a logical to it."""
+"""The third value of a logical. It is false, and equals "UNKNOWN", but only this sets a logical to it."""
 
 
 class _Record:
@@ -47,6 +50,9 @@ class Typed(_Record):
     def wrappedValue(self) -> Any:
         """The value itself."""
         return self._fields[1]
+
+    def __bool__(self) -> bool:
+        return bool(self.wrappedValue)
 
     @overload
     def is_a(self) -> str: ...

@@ -27,6 +27,7 @@ except ImportError as missing:
 from . import _errors
 from ._checks import Finding, Ids
 from ._model import Model
+from ._selection import Choosing, choosing
 from ._sources import Input, Path, Reading, Source, printable, several
 
 __all__ = ["read_table", "validate"]
@@ -51,14 +52,14 @@ def read_table(
 ) -> dask.dataframe.DataFrame:
     """The table "elements", "properties", "materials" or "relations" of all the files.
 
-    `select` has the arguments of `Model.select`. A file that cannot be read has no rows, and gives
+    `select` has the arguments of `Model.select`; what a model lacks gives no warning here. A file that cannot be read has no rows, and gives
     an `IfcWarning` of the kind "unreadable", which a cluster forwards to its client. With
     `errors="raise"` it stops the computation.
     """
     if table == "schedule":
         raise ValueError('the columns of a schedule depend on the models; pivot "properties" instead')
-    choosing = None if select is None else _choosing(include_types, **select)
-    rows = partial(_table_rows, table, choosing, include_types)
+    chosen = choosing(include_types, **select or {})
+    rows = partial(_table_rows, table, bool(select), chosen, include_types)
     # An empty model gives the columns, and refuses a wrong table or selection before any file is read.
     schema = rows(Model()).schema
     job = _Job(schema, rows, _warn_of, errors, open_options)
@@ -71,6 +72,7 @@ def validate(
     express: bool = True,
     xsd: bool = False,
     concepts: bool = False,
+    normative: bool = False,
     ids: Ids | Source | Iterable[Ids | Source] | None = None,
     mvd: Source | Iterable[Source] | None = None,
     ignore: str | Iterable[str] | None = None,
@@ -88,6 +90,7 @@ def validate(
         "express": express,
         "xsd": xsd,
         "concepts": concepts,
+        "normative": normative,
         "ids": [it if isinstance(it, Ids) else Ids(it) for it in several(ids)],
         "mvd": [Input(view).read() for view in several(mvd)],
         "ignore": several(ignore),
@@ -156,15 +159,11 @@ def _run(partition: _Partition, job: _Job) -> pandas.DataFrame:
     return job.frame(partition.files)
 
 
-def _choosing(
-    include_types: bool, entity: Any = None, storey: Any = None, id: Any = None, where: Any = None
-) -> Any:
-    return several(entity), several(storey), several(id), several(where), include_types
-
-
-def _table_rows(table: str, choosing: Any, include_types: bool, model: Model) -> pyarrow.Table:
+def _table_rows(
+    table: str, selects: bool, chosen: Choosing | None, include_types: bool, model: Model
+) -> pyarrow.Table:
     # Among many models, it is no fault that one lacks a storey or a property.
-    keys = None if choosing is None else list(model._store.select(choosing)[0])
+    keys = list(model._select(chosen)[0]) if selects else None
     rows, found = model._table(table, keys, include_types)
     for warning in model.warnings + found:
         _forward(warning)

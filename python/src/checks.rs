@@ -81,6 +81,10 @@ impl Findings {
             .collect()
     }
 
+    fn notes(&self) -> Vec<String> {
+        self.0.notes().to_vec()
+    }
+
     fn tallies(&self) -> PyResult<String> {
         to_json(&self.0.tallies())
     }

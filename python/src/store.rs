@@ -179,6 +179,19 @@ impl Store {
         Ok(self.run(py, |model| model.extract(objects))?.into())
     }
 
+    fn migrate(
+        &self,
+        py: Python<'_>,
+        schema: &str,
+        is_strict: bool,
+        is_lossy: bool,
+    ) -> PyResult<(Self, Vec<PlainWarning>)> {
+        let release = options::release(schema)?;
+        let policy = options::policy(is_strict, is_lossy)?;
+        let (model, changes) = self.run(py, |model| model.migrate(release, policy))?;
+        Ok((model.into(), plain(&changes)))
+    }
+
     /// The changes as JSON, and each as a line.
     fn diff(
         &self,
@@ -229,6 +242,7 @@ impl Store {
             "express" => |model| Ok(model.validate()),
             "reading" => |model| Ok(model.validate_reading()),
             "concepts" => |model| Ok(model.validate_concepts()),
+            "normative" => |model| Ok(model.validate_normative()),
             "xsd" => Model::validate_output_xsd,
             _ => return Err(PyValueError::new_err(format!("{name:?} is no check"))),
         };

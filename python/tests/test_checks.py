@@ -56,3 +56,19 @@ def test_a_model_view_is_checked(cabin, door):
     assert cabin.validate(mvd=view).findings == []
     door.Name = "Back door"
     assert [it.kind for it in cabin.validate(mvd=[view])] == ["concept"]
+
+
+def test_the_verdict_on_the_text_survives_pickling_and_a_change_of_directory(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "a.ifcxml").write_text(PLANT.read_text().replace('"circulator"', '"CIRCULATOR"'))
+    model = ifcxml.open("a.ifcxml")
+    monkeypatch.chdir("..")
+    assert not any(it.validate(xsd=True).is_valid for it in (model, pickle.loads(pickle.dumps(model))))
+    (tmp_path / "a.ifcxml").unlink()
+    with pytest.warns(ifcxml.IfcWarning, match="has changed"):
+        model.validate(xsd=True)
+
+
+def test_normative_rules_say_which_were_not_run(cabin):
+    validation = cabin.validate(normative=True)
+    assert "GRF003" in {it.rule for it in validation} and "SWE001" in " ".join(validation.notes)

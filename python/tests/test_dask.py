@@ -103,6 +103,11 @@ def test_an_unreadable_file_is_a_finding_or_on_request_an_error(models):
         ifcxml.dask.read_table(paths, "elements", errors="raise").compute()
 
 
+def test_a_file_that_two_patterns_match_is_read_once():
+    assert len(ifcxml.dask.read_table([CABIN, CABIN.with_suffix(".if*")], "elements")) == 7
+    assert len(ifcxml.dask.read_table(CABIN, "elements", select={"id": []})) == 0
+
+
 def test_any_file_system_serves():
     for name in "a", "b":
         fsspec.filesystem("memory").pipe(f"/models/{name}.ifc", CABIN.read_bytes())

@@ -112,3 +112,13 @@ def test_ifcopenshell_has_the_same_ids():
     assert model.by_id(engine.id()) == engine
     peer = model.to_ifcopenshell()
     assert peer.by_id(engine.id()).Name == engine.Name
+
+
+def test_a_model_is_migrated():
+    old = ifcxml.open(PLANT.with_name("annex.ifc"))
+    with pytest.warns(ifcxml.IfcWarning, match="IfcDoorStyle became IfcDoorType"):
+        new = old.migrate("IFC4X3")
+    assert (old.schema, new.schema, new.by_id(60).is_a()) == ("IFC2X3", "IFC4X3", "IfcAirTerminal")
+    old.by_id(51).ConstructionType = "WOOD"
+    with pytest.raises(ifcxml.DataLossError, match="lossy=True"):
+        old.migrate("IFC4")

@@ -123,6 +123,7 @@ def test_pickling_and_copying_keep_instances_with_their_model():
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         model = ifcxml.open(COMMA)
+    model.create_entity("IfcMaterial", Name="Ash")
     everything = [model, list(model), ifcxml.UNKNOWN, ifcxml.Typed("IfcLabel", "a")]
     for other, instances, unknown, typed in pickle.loads(pickle.dumps(everything)), copy.deepcopy(everything):
         assert other is not model and other.diff(model) == [] and instances == list(other)
@@ -133,3 +134,10 @@ def test_the_wheel_has_the_command():
     assert command("--version").stdout == f"ifcxml {ifcxml.__version__}\n"
     assert command("describe", "IfcPump").stdout.strip() == ifcxml.describe("IfcPump").strip()
     assert [command("diff", CABIN, it).returncode for it in (CABIN, PLANT, "none.ifc")] == [0, 1, 2]
+
+
+def test_an_empty_list_selects_nothing(cabin, door):
+    assert cabin.select(id=[]) == [] and cabin.select(id=70, storey=door.storey) == [cabin[70]]
+    assert not ifcxml.Typed("IfcBoolean", False) and not ifcxml.UNKNOWN
+    with pytest.raises(TypeError, match="copy"):
+        cabin.header["name"] = "A"

@@ -95,6 +95,8 @@ pub enum FindingKind {
     Xsd,
     /// A specification of an IDS is not met, or is faulty.
     Ids,
+    /// One of buildingSMART's normative rules is broken.
+    Normative,
 }
 
 /// One thing that is wrong with a model. It prints as a line for people, and serialises as the
@@ -118,7 +120,7 @@ pub struct Finding {
     /// The check that found it.
     pub kind: FindingKind,
     /// The declaring entity or type, a dot, and the rule or attribute: `IfcEngine.CorrectPredefinedType`.
-    /// For an IDS, the name of the specification.
+    /// For an IDS, the name of the specification; for a normative rule, its code.
     pub rule: Option<String>,
     /// The entity of the instance concerned.
     // With its full path, Serde does not take the name for text to borrow.

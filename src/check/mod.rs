@@ -1,8 +1,8 @@
 //! Every check of a model, and the one kind of [`Finding`] that they all give.
 //!
 //! `express/` has what the schema states, `xsd/` what the XSD asks of the text, `concepts/` what the
-//! standard says beyond those, `mvd/` runs a model view, and `ids/` a client's specifications. Each gives
-//! a [`Validation`], and those can be merged. `report/` writes them for people and for other programs.
+//! standard says beyond those, `mvd/` runs a model view, `ids/` a client's specifications, and
+//! `normative/` buildingSMART's further rules. Each gives a [`Validation`], and those can be merged. `report/` writes them for people and for other programs.
 
 mod concepts;
 pub(crate) mod express;
@@ -10,6 +10,8 @@ mod finding;
 #[cfg(feature = "ids")]
 pub(crate) mod ids;
 pub(crate) mod mvd;
+#[cfg(feature = "normative")]
+pub(crate) mod normative;
 #[cfg(feature = "report")]
 pub(crate) mod report;
 mod tally;
@@ -21,6 +23,7 @@ pub use tally::Tally;
 use crate::error::Result;
 use crate::model::Model;
 use crate::typed::{Document, EntityType};
+use foldhash::HashSet;
 
 /// The findings of [`Model::validate`], in the order of the file.
 ///
@@ -41,6 +44,7 @@ use crate::typed::{Document, EntityType};
 pub struct Validation {
     findings: Vec<Finding>,
     tallies: Vec<Tally>,
+    notes: Vec<String>,
 }
 
 impl Validation {
@@ -52,7 +56,7 @@ impl Validation {
         }
         Self {
             findings,
-            tallies: Vec::new(),
+            ..Self::default()
         }
     }
 
@@ -64,6 +68,11 @@ impl Validation {
     /// For each specification of an IDS that was checked, how many instances passed and failed it.
     pub fn tallies(&self) -> &[Tally] {
         &self.tallies
+    }
+
+    /// Sentences on what was checked, and on what was not and so cannot count as passed.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
     }
 
     /// Drops the findings of a rule, and returns how many there were. A kind such as `repair` stands
@@ -91,17 +100,36 @@ impl Validation {
             .all(|finding| finding.severity != Severity::Error)
     }
 
-    /// The findings of two checks of one model, together.
+    /// The findings of two checks of one model, together. What a normative rule has found is not
+    /// reported as a concept's too.
     pub fn merge(mut self, mut other: Self) -> Self {
         if self.findings.is_empty() {
             std::mem::swap(&mut self.findings, &mut other.findings);
         }
         self.findings.extend(other.findings);
+        drop_repeated_concepts(&mut self.findings);
         self.tallies.extend(other.tallies);
+        self.notes.extend(other.notes);
         Self {
             tallies: self.tallies,
+            notes: self.notes,
             ..Self::new(self.findings)
         }
+    }
+}
+
+/// The two share their code, so their messages differ only by the rule's code in front.
+fn drop_repeated_concepts(findings: &mut Vec<Finding>) {
+    let is_concept =
+        |it: &Finding| matches!(it.kind, FindingKind::PropertySet | FindingKind::Deprecated);
+    if findings.iter().any(is_concept) {
+        let normative = findings
+            .iter()
+            .filter(|it| it.kind == FindingKind::Normative);
+        let said = normative
+            .filter_map(|it| Some((it.instance, it.message.split_once(": ")?.1.to_owned())));
+        let said = HashSet::from_iter(said);
+        findings.retain(|it| !is_concept(it) || !said.contains(&(it.instance, it.message.clone())));
     }
 }
 

@@ -42,6 +42,18 @@ pub struct Description {
     pub(super) applies_to: Vec<&'static str>,
     pub(super) properties: Vec<Member>,
     pub(super) changes: Vec<Change>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) normative: Option<Normative>,
+}
+
+/// One of buildingSMART's normative rules.
+#[derive(Clone, Serialize)]
+pub(super) struct Normative {
+    pub version: u8,
+    pub releases: Vec<&'static str>,
+    pub sentence: &'static str,
+    /// What it needs, if it is not run.
+    pub needs: Option<&'static str>,
 }
 
 impl fmt::Debug for Description {

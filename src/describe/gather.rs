@@ -27,6 +27,26 @@ impl Description {
         })
     }
 
+    #[cfg(feature = "normative")]
+    pub(super) fn of_normative_rule(code: &str) -> Option<Self> {
+        let rule =
+            crate::check::normative::rules().find(|it| it.code.eq_ignore_ascii_case(code))?;
+        let newest = rule.releases.last()?;
+        Some(Self {
+            name: rule.code,
+            kind: rule.kind.into(),
+            schema: newest.schema_name(),
+            release: newest.name(),
+            normative: Some(super::facts::Normative {
+                version: rule.version,
+                releases: rule.releases.iter().map(|it| it.schema_name()).collect(),
+                sentence: rule.sentence,
+                needs: rule.need(),
+            }),
+            ..Self::default()
+        })
+    }
+
     fn of_entity(entity: Entity) -> Self {
         let attribute = |(at, found): (usize, schema::Attribute)| Attribute {
             number: at + 1,

@@ -18,7 +18,8 @@ use crate::text::{Quoted, suggestion};
 impl Description {
     /// Describes the entity, type or property set of this name, in any letter case. With no
     /// release, that is IFC4 or else the newest that has the name. The rule of a finding, such as
-    /// `IfcEngine.CorrectPredefinedType`, stands for what declares it.
+    /// `IfcEngine.CorrectPredefinedType`, stands for what declares it. A normative rule is known
+    /// by its code, such as `SPS007`.
     ///
     /// ```
     /// let page = ifcxml::Description::new("IfcEngine", None)?.to_string();
@@ -29,6 +30,10 @@ impl Description {
     /// # Errors
     /// If there is no such name. The message suggests one, or a release that has it.
     pub fn new(name: &str, release: Option<Release>) -> Result<Self> {
+        #[cfg(feature = "normative")]
+        if let Some(rule) = Self::of_normative_rule(name) {
+            return Ok(rule);
+        }
         // A finding names its rule as the declarer, a dot and a label.
         let (release, mut found) = match name.split_once('.') {
             Some((owner, member)) => search_member(owner, member, release)?,

@@ -160,6 +160,18 @@ impl Description {
 /// Every kind of description has the same sections, and those that are empty print nothing.
 impl fmt::Display for Description {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(rule) = &self.normative {
+            let kind = self.kind.replace('_', " ");
+            let releases = rule.releases.join(", ");
+            write!(
+                f,
+                "{}: {kind}, version {}, for {releases}\n{}",
+                self.name, rule.version, rule.sentence
+            )?;
+            return rule
+                .needs
+                .map_or(Ok(()), |it| write!(f, "\nIt is not run, as it needs {it}."));
+        }
         self.write_title(f)?;
         self.write_declaration(f)?;
         self.write_usage(f)?;

@@ -11,7 +11,7 @@
 //! | | [`warning`], [`misfits`] | what a reader reports, and the evidence for another release |
 //! | use | [`id`], [`instance`], [`value`] | the public views |
 //! | | [`origin`] | which model an id is from |
-//! | | [`indices`], [`referrers`] | finding instances by id or entity, and who points to whom |
+//! | | [`indices`], [`referrers`], `populations` | finding instances by id or entity, and who points to whom |
 //! | changing | [`edit`], [`long_lists`] | changes that keep the indices in step |
 //! | | [`journal`] | undoing a change that fails halfway |
 //! | | [`revise`], [`subset`] | altered copies of values, and of a part of the model |
@@ -38,6 +38,8 @@ pub(crate) mod number;
 pub(crate) mod origin;
 pub(crate) mod owners;
 pub(crate) mod part;
+#[cfg(any(feature = "migrate", feature = "normative"))]
+pub(crate) mod populations;
 mod referrers;
 pub(crate) mod revise;
 pub(crate) mod store;
@@ -111,7 +113,7 @@ impl Model {
         )
     }
 
-    fn assemble(
+    pub(crate) fn assemble(
         tables: &'static Tables,
         store: Store,
         document: Document,

@@ -164,6 +164,17 @@ impl Store {
         self.tape.len() - value.0.len()
     }
 
+    /// An empty store that knows the same ids.
+    pub fn without_instances(&self) -> Self {
+        Self {
+            names: self.names.clone(),
+            kept_ids: self.kept_ids.clone(),
+            next_number: self.next_number,
+            large_numbers: self.large_numbers.clone(),
+            ..Self::default()
+        }
+    }
+
     pub fn contains(&self, index: u32) -> bool {
         self.slots
             .get(index as usize)

@@ -29,11 +29,7 @@ impl Model {
         }
         let mut store = Store {
             slots: Vec::with_capacity(choice.members().len()),
-            names: self.store.names.clone(),
-            kept_ids: self.store.kept_ids.clone(),
-            next_number: self.store.next_number,
-            large_numbers: self.store.large_numbers.clone(),
-            ..Store::default()
+            ..self.store.without_instances()
         };
         let mut fields = Encoder::default();
         for (place, &index) in (0..).zip(choice.members()) {

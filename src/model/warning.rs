@@ -150,6 +150,9 @@ warning_kinds! {
     ValueChanged Changed "the output format cannot show a value as it is, so it will be read back changed"
     StatedEntity Repaired "a reference states another entity than its target is; the target counts"
     AmbiguousUnit Notice "the file does not say which of several units a value is in, so its unit and SI number are null"
+    Migrated Notice "migration changed the form of some data"
+    MigrationGap Changed "the new release demands what the model does not say, so validation will report it"
+    NoCounterpart LeftOut "the new release has no counterpart for some data, which was left out"
 }
 
 impl WarningKind {
@@ -182,7 +185,7 @@ impl WarningKind {
 
     /// Whether the output differs from the model at each place, so that the user must see them all.
     fn lists_every_place(self) -> bool {
-        matches!(self.outcome(), Outcome::LeftOut | Outcome::Changed)
+        self == Self::Migrated || matches!(self.outcome(), Outcome::LeftOut | Outcome::Changed)
     }
 }
 
@@ -297,6 +300,14 @@ impl Warnings {
     pub fn add(&mut self, kind: WarningKind, place: impl FnOnce() -> Place) {
         if let Some(warning) = self.count(kind, 1) {
             warning.places.push(place());
+        }
+    }
+
+    /// For occurrences that share one place.
+    #[cfg(feature = "migrate")]
+    pub fn add_many(&mut self, kind: WarningKind, count: usize, place: Place) {
+        if let Some(warning) = self.count(kind, count) {
+            warning.places.push(place);
         }
     }
 

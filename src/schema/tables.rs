@@ -330,7 +330,7 @@ impl Tables {
     }
 
     /// The type itself, then the defined types that it refines.
-    pub fn type_lineage(&self, id: TypeId) -> impl Iterator<Item = TypeId> {
+    pub fn type_lineage(&self, id: TypeId) -> impl Iterator<Item = TypeId> + Clone {
         std::iter::successors(id.known(), |id| self.type_row(*id).underlying.named.known())
     }
 

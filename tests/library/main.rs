@@ -23,8 +23,12 @@ mod importing;
 mod instance_serde;
 mod json;
 mod limits;
+#[cfg(feature = "migrate")]
+mod migration;
 mod model_views;
 mod navigation;
+#[cfg(feature = "normative")]
+mod normative;
 mod placements;
 mod policy;
 mod projections;

@@ -2,12 +2,14 @@
 //!
 //! For each release, `express` and `xsd::read` parse the standard and `tables` joins the two.
 //! `declared` and `rules` build the library's values from that, `history` merges the releases, and
-//! `emit` prints. All files are made in memory first, so a failure leaves the tree as it was.
+//! `emit` prints. `migration` compares the releases.
+//!
+//! All files are made in memory first, so a failure leaves the tree as it was.
 
 use crate::declared::Declarations;
 use crate::release::{Published, RELEASES, Release};
 use crate::tables::Tables;
-use crate::{editions, emit, errata, express, usage, xsd};
+use crate::{editions, emit, errata, express, migration, usage, xsd};
 use anyhow::{Context, Result, ensure};
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -18,10 +20,16 @@ type Files = BTreeMap<PathBuf, String>;
 pub fn run(root: &Path, standard: &Path, check_only: bool) -> Result<()> {
     let mut files = Files::new();
     let mut declarations = Declarations::default();
-    for release in &RELEASES {
-        add_release(release, standard, &mut declarations, &mut files)
-            .with_context(|| format!("generating {}", release.express))?;
+    let inputs = RELEASES.iter().map(|release| {
+        Input::read(release, standard).with_context(|| format!("reading {}", release.express))
+    });
+    let inputs = inputs.collect::<Result<Vec<_>>>()?;
+    let mut releases = Vec::new();
+    for (release, input) in RELEASES.iter().zip(&inputs) {
+        let tables = add_release(release, input, &mut declarations, &mut files);
+        releases.push(tables.with_context(|| format!("generating {}", release.express))?);
     }
+    files.insert(migration::FILE.into(), migration::source(root, &releases)?);
     let common = Path::new("xsd").join(xsd::scaffold::PART28_FILE);
     files.insert(common, xsd::write::part28_source()?);
     for (path, text) in emit::schema::sources(&declarations) {
@@ -97,23 +105,43 @@ fn read_layout(release: &Release, official_text: &str) -> Result<xsd::read::Xsd>
     Ok(layout)
 }
 
-fn add_release(
-    release: &Release,
-    standard: &Path,
+/// What the standard has for one release.
+struct Input {
+    schema: express::ast::Schema,
+    layout: xsd::read::Xsd,
+    official_text: String,
+}
+
+impl Input {
+    fn read(release: &Release, standard: &Path) -> Result<Self> {
+        let schema = read_express(release, standard)?;
+        let official_text = read(&standard.join(format!("xsd/{}.xsd", release.xsd)))?;
+        let mut layout = read_layout(release, &official_text)?;
+        if let Some(base) = release.base() {
+            editions::adapt_layout(&mut layout, &schema, &read_express(base, standard)?)?;
+        }
+        Ok(Self {
+            schema,
+            layout,
+            official_text,
+        })
+    }
+}
+
+fn add_release<'a>(
+    release: &'a Release,
+    input: &'a Input,
     declarations: &mut Declarations,
     files: &mut Files,
-) -> Result<()> {
-    let schema = read_express(release, standard)?;
-    let official_text = read(&standard.join(format!("xsd/{}.xsd", release.xsd)))?;
-    let mut layout = read_layout(release, &official_text)?;
-    if let Some(base) = release.base() {
-        editions::adapt_layout(&mut layout, &schema, &read_express(base, standard)?)?;
-    }
-    let tables = Tables::new(release, &schema, &layout)?;
+) -> Result<Tables<'a>> {
+    let tables = Tables::new(release, &input.schema, &input.layout)?;
     declarations.add(&tables)?;
     for published in release.published {
         let path = format!("xsd/{}.xsd", published.schema_name);
-        files.insert(path.into(), our_xsd(&tables, published, &official_text)?);
+        files.insert(
+            path.into(),
+            our_xsd(&tables, published, &input.official_text)?,
+        );
     }
     if release.has_types {
         for (name, source) in emit::typed::sources(&tables)? {
@@ -121,7 +149,7 @@ fn add_release(
             files.insert(path.into(), source);
         }
     }
-    Ok(())
+    Ok(tables)
 }
 
 /// The XSD that the tables stand for. It must say what the official one says, but for known repairs.

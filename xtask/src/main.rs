@@ -7,6 +7,7 @@ mod errata;
 mod express;
 mod generate;
 mod history;
+mod migration;
 mod release;
 mod released;
 mod rules;

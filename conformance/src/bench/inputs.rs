@@ -179,3 +179,50 @@ pub fn small(workspace: &Workspace) -> Result<PathBuf> {
         })
     })
 }
+
+/// One closed shell: a prism with this many sides.
+pub fn shell(workspace: &Workspace, sides: usize) -> Result<PathBuf> {
+    let mut text = String::from(
+        "ISO-10303-21;HEADER;FILE_DESCRIPTION((''),'2;1');FILE_NAME('','',(''),(''),'','','');FILE_SCHEMA(('IFC4'));ENDSEC;DATA;\n",
+    );
+    let point = |side: usize, level: usize| format!("#{}", 10 + side % sides * 2 + level);
+    let mut loops = vec![
+        Vec::from_iter((0..sides).rev().map(|side| point(side, 0))),
+        Vec::from_iter((0..sides).map(|side| point(side, 1))),
+    ];
+    for side in 0..sides {
+        let (y, x) = (std::f64::consts::TAU * side as f64 / sides as f64).sin_cos();
+        for z in 0..2 {
+            text += &format!(
+                "{}=IFCCARTESIANPOINT(({:.6},{:.6},{z}.));\n",
+                point(side, z),
+                x * 1e3,
+                y * 1e3
+            );
+        }
+        loops.push(vec![
+            point(side, 0),
+            point(side + 1, 0),
+            point(side + 1, 1),
+            point(side, 1),
+        ]);
+    }
+    let mut faces = Vec::new();
+    for (corners, id) in loops.iter().zip((10 + 2 * sides..).step_by(3)) {
+        let (bound, face) = (id + 1, id + 2);
+        text += &format!(
+            "#{id}=IFCPOLYLOOP(({}));\n#{bound}=IFCFACEOUTERBOUND(#{id},.T.);\n#{face}=IFCFACE((#{bound}));\n",
+            corners.join(",")
+        );
+        faces.push(format!("#{face}"));
+    }
+    text += &format!(
+        "#1=IFCCLOSEDSHELL(({}));#2=IFCFACETEDBREP(#1);#3=IFCSHAPEREPRESENTATION($,'Body','Brep',(#2));\
+         #4=IFCPRODUCTDEFINITIONSHAPE($,$,(#3));#5=IFCCOLUMN('{:022}',$,$,$,$,$,#4,$,$);ENDSEC;END-ISO-10303-21;",
+        faces.join(","),
+        0
+    );
+    let path = workspace.scratch.join(format!("shell-{sides}.ifc"));
+    std::fs::write(&path, text)?;
+    Ok(path)
+}

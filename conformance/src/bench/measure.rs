@@ -43,7 +43,7 @@ pub fn medians<const N: usize>(
 
 fn once(workspace: &Workspace, job: &Job) -> Result<Measure> {
     // Replacing a file waits for the disk, which says nothing about the code.
-    for name in ["out.ifcxml", "out.csv"]
+    for name in ["out.ifcxml", "out.ifc", "out.csv"]
         .map(|name| workspace.scratch.join(name))
         .iter()
         .filter(|path| path.exists())

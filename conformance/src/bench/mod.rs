@@ -20,7 +20,7 @@ use std::time::Instant;
 
 type Section = fn(&Workspace) -> Result<()>;
 
-const SECTIONS: [(&str, Section); 12] = [
+const SECTIONS: [(&str, Section); 14] = [
     ("inputs", three_inputs),
     ("shapes", shapes),
     ("gigabyte", gigabyte),
@@ -28,6 +28,8 @@ const SECTIONS: [(&str, Section); 12] = [
     ("diff", diff),
     ("edits", edits::run),
     ("ids", ids::run),
+    ("migration", migration),
+    ("normative", normative),
     ("views", model_views),
     ("typed", typed),
     ("ifcopenshell", ifcopenshell),
@@ -217,6 +219,54 @@ fn diff(workspace: &Workspace) -> Result<()> {
             diff.seconds / read.seconds
         );
     }
+    Ok(())
+}
+
+fn migration(workspace: &Workspace) -> Result<()> {
+    let part28 = inputs::converted(workspace, &inputs::part28(workspace, 28)?, "ifc")?;
+    for path in [inputs::house(workspace)?, part28] {
+        let target = workspace.scratch.join("out.ifc");
+        let convert = arguments!["convert", path, target, "--lossy"];
+        let migrate = [convert, &arguments!["--migrate", "IFC4X3"][..]].concat();
+        let [plain, migrated] = medians(
+            workspace,
+            5,
+            [ours(workspace, convert), ours(workspace, &migrate)],
+        )?;
+        println!(
+            "{} to IFC4X3: {:.2} times a plain convert, in {:.2} times its memory",
+            path.file_stem().unwrap_or_default().display(),
+            migrated.seconds / plain.seconds,
+            migrated.peak_bytes / plain.peak_bytes
+        );
+    }
+    Ok(())
+}
+
+fn normative(workspace: &Workspace) -> Result<()> {
+    let check = |path: &Path| {
+        ours(
+            workspace,
+            arguments!["validate", path, "--normative", "--no-express"],
+        )
+    };
+    let house = inputs::house(workspace)?;
+    let (small, large) = (
+        inputs::shell(workspace, 50_000)?,
+        inputs::shell(workspace, 500_000)?,
+    );
+    let jobs = [
+        ours(workspace, arguments!["info", house]),
+        check(&house),
+        check(&small),
+        check(&large),
+    ];
+    let [info, house, small, large] = medians(workspace, 5, jobs)?;
+    println!("house: {:.2} times info", house.seconds / info.seconds);
+    println!(
+        "a shell with ten times the faces: {:.1} times as long",
+        large.seconds / small.seconds
+    );
     Ok(())
 }
 

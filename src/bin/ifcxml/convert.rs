@@ -3,7 +3,8 @@
 use super::input::Input;
 use super::output::Output;
 use super::status::Status;
-use ifcxml::Result;
+use super::terminal;
+use ifcxml::{Release, Result};
 use std::path::PathBuf;
 
 /// Convert a model between ifcXML, STEP, JSON and ifcZIP, losing nothing
@@ -11,6 +12,7 @@ use std::path::PathBuf;
 #[command(after_help = "Examples:
   ifcxml convert model.ifcxml model.ifc
   ifcxml convert model.ifc model.ifczip --to xml
+  ifcxml convert old.ifcxml new.ifc --migrate IFC4
   cat model.ifcxml | ifcxml convert - - --to json")]
 pub struct Convert {
     /// The model, in any format; - is standard input
@@ -19,6 +21,9 @@ pub struct Convert {
     /// The file to write: .ifcxml, .ifc, .json or .ifczip; - is standard output
     #[arg(value_name = "OUT")]
     target: PathBuf,
+    /// Migrate the model up to this release, IFC4 or IFC4X3, and list what changed
+    #[arg(long, value_name = "RELEASE")]
+    migrate: Option<Release>,
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
@@ -27,7 +32,12 @@ pub struct Convert {
 
 impl Convert {
     pub fn run(self) -> Result<Status> {
-        let model = self.input.open_and_warn(&self.source)?;
+        let mut model = self.input.open_and_warn(&self.source)?;
+        if let Some(release) = self.migrate {
+            let (migrated, changes) = model.migrate(release, self.output.policy(&self.input))?;
+            terminal::warnings(&self.source, &changes);
+            model = migrated;
+        }
         self.output.save(&model, &self.target, &self.input)?;
         Ok(Status::Done)
     }

@@ -5,10 +5,11 @@ use super::terminal::{self, Report};
 use ifcxml::{Description, Release, Result};
 use std::io::Write;
 
-/// Show what the standard says about an entity, a type or a property set
+/// Show what the standard says about an entity, a type, a property set or a normative rule
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   ifcxml describe IfcEngine
+  ifcxml describe SPS007
   ifcxml describe Pset_PumpTypeCommon --schema IFC4X3 --format json")]
 pub struct Describe {
     /// Its name, in any letter case

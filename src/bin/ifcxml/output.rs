@@ -14,19 +14,23 @@ pub struct Output {
     /// Write ifcXML in this namespace
     #[arg(long, value_name = "URI")]
     namespace: Option<String>,
-    /// Leave out, and list, what the output format cannot carry
+    /// Leave out, and list, what the output cannot carry
     #[arg(long, conflicts_with = "strict")]
     lossy: bool,
 }
 
 impl Output {
-    /// Writes the model and prints the warnings. `input` says whether those are allowed.
-    pub fn save(&self, model: &Model, target: &Path, input: &Input) -> Result<()> {
-        let mut options = WriteOptions::new().policy(match (input.strict, self.lossy) {
+    pub fn policy(&self, input: &Input) -> Policy {
+        match (input.strict, self.lossy) {
             (true, _) => Policy::Strict,
             (_, true) => Policy::Lossy,
             _ => Policy::Lossless,
-        });
+        }
+    }
+
+    /// Writes the model and prints the warnings. `input` says whether those are allowed.
+    pub fn save(&self, model: &Model, target: &Path, input: &Input) -> Result<()> {
+        let mut options = WriteOptions::new().policy(self.policy(input));
         if let Some(format) = self.to {
             options = options.format(format);
         }

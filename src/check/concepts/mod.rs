@@ -6,7 +6,7 @@
 mod occurrences;
 mod ports;
 mod predefined;
-mod sets;
+pub(super) mod sets;
 
 use super::{Finding, FindingKind, Validation};
 use crate::model::{Instance, Model};
@@ -24,7 +24,7 @@ impl Model {
     /// # Ok::<(), ifcxml::Error>(())
     /// ```
     pub fn validate_concepts(&self) -> Validation {
-        let mut findings = sets::findings(self);
+        let mut findings = sets::findings(self, sets::Scope::Concepts);
         let mut deprecations = HashMap::default();
         for object in self
             .instances_of("IfcObjectDefinition")
@@ -50,7 +50,7 @@ impl Model {
 }
 
 /// The advice for an object of a deprecated entity. It depends on the entity alone.
-fn deprecation(object: Instance<'_>) -> Option<String> {
+pub(super) fn deprecation(object: Instance<'_>) -> Option<String> {
     const MOST: usize = 6;
     let names: Vec<_> = usage::replacements_for(object.entity())?
         .into_iter()

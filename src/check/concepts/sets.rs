@@ -5,21 +5,36 @@ use super::predefined::may_be;
 use crate::check::{Finding, FindingKind};
 use crate::interrupt;
 use crate::model::{Instance, Model};
-use crate::schema::Entity;
 use crate::schema::usage::{self, MemberTemplate, SetTemplate, occurrence_of};
+use crate::schema::{Entity, Release, TypeKind};
 use crate::text::{Quoted, alternatives, suggestion};
 use foldhash::{HashMap, HashSet};
 
-/// `None` unless the name claims to be a standard one. There are no templates if it is not.
-fn templates(set: Instance<'_>) -> Option<(&str, Vec<&'static SetTemplate>)> {
-    let name = set
-        .name()
-        .filter(|name| name.starts_with("Pset_") || name.starts_with("Qto_"))?;
-    Some((name, usage::templates_named(set.model.release(), name)))
+/// Which sets are checked, and how far.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::check) enum Scope {
+    Concepts,
+    /// Those of one entity with one prefix. The normative rules do not look at the values of members.
+    #[cfg(feature = "normative")]
+    Normative(&'static str, &'static str),
 }
 
-#[derive(Default)]
+impl Scope {
+    /// `None` unless the name claims to be a standard one. There are no templates if it is not.
+    fn templates(self, set: Instance<'_>) -> Option<(&str, Vec<&'static SetTemplate>)> {
+        let name = set.name().filter(|name| match self {
+            Self::Concepts => name.starts_with("Pset_") || name.starts_with("Qto_"),
+            #[cfg(feature = "normative")]
+            Self::Normative(entity, prefix) => {
+                name.starts_with(prefix) && set.entity().name() == entity
+            }
+        })?;
+        Some((name, usage::templates_named(set.model.release(), name)))
+    }
+}
+
 struct Checker<'m> {
+    scope: Scope,
     findings: Vec<Finding>,
     /// By the names of a set and a member; empty for the set itself. Exporters repeat a slip for every
     /// element, and the search for a near name is slow.
@@ -28,9 +43,14 @@ struct Checker<'m> {
     checked: HashSet<(&'m str, u32)>,
 }
 
-pub(super) fn findings(model: &Model) -> Vec<Finding> {
+pub(in crate::check) fn findings(model: &Model, scope: Scope) -> Vec<Finding> {
     let instances_of = |entity| model.instances_of(entity).into_iter().flatten();
-    let mut checker = Checker::default();
+    let mut checker = Checker {
+        scope,
+        findings: Vec::new(),
+        suggestions: HashMap::default(),
+        checked: HashSet::default(),
+    };
     for set in instances_of("IfcPropertySet").chain(instances_of("IfcElementQuantity")) {
         checker.set(set);
     }
@@ -52,7 +72,7 @@ impl<'m> Checker<'m> {
     }
 
     fn set(&mut self, set: Instance<'m>) {
-        let Some((name, templates)) = templates(set) else {
+        let Some((name, templates)) = self.scope.templates(set) else {
             return;
         };
         if templates.is_empty() {
@@ -87,7 +107,13 @@ impl<'m> Checker<'m> {
         let all = || templates.iter().flat_map(|template| &template.members);
         let namesakes = all().filter(|template| template.name == name);
         // It is at fault only if it fits none of the templates.
-        let faults: Option<Vec<_>> = namesakes.map(|template| fault(member, template)).collect();
+        let faults: Option<Vec<_>> = namesakes
+            .map(|template| {
+                let of_value =
+                    || unlisted_value(member, template).filter(|_| self.scope == Scope::Concepts);
+                fault(member, template).or_else(of_value)
+            })
+            .collect();
         let sentence = match faults.as_deref() {
             None => return,
             Some([first, ..]) => format!("in {set_name}, it must be {first}"),
@@ -104,7 +130,12 @@ impl<'m> Checker<'m> {
     }
 
     fn object(&mut self, object: Instance<'m>) {
-        for (name, templates) in object.property_sets().into_iter().filter_map(templates) {
+        let scope = self.scope;
+        for (name, templates) in object
+            .property_sets()
+            .into_iter()
+            .filter_map(|it| scope.templates(it))
+        {
             let mut targets = templates
                 .iter()
                 .flat_map(|template| &template.targets)
@@ -113,9 +144,29 @@ impl<'m> Checker<'m> {
                 let wanted = alternatives(&templates[0].targets);
                 let sentence = format!("it has {name}, which applies only to {wanted}");
                 self.report(format!("{name}.ApplicableEntity"), object, sentence);
+            } else if scope != Scope::Concepts
+                && let Some(literal) =
+                    implied_literal(name, object).filter(|it| !may_be(object, it))
+            {
+                let sentence =
+                    format!("it has {name}, which applies only to the predefined type {literal}");
+                self.report(format!("{name}.ApplicableEntity"), object, sentence);
             }
         }
     }
+}
+
+/// IFC2X3's templates do not say which predefined type a set is for. IFC4's do, for the same sets.
+fn implied_literal(set: &str, object: Instance<'_>) -> Option<&'static str> {
+    let later = usage::set_named(Release::Ifc4, set)
+        .filter(|_| object.model.release() == Release::Ifc2x3)?;
+    let (_, literal) = later.targets.first()?.split_once('/')?;
+    let mut attributes = object.type_object().unwrap_or(object).entity().attributes();
+    let kind = attributes
+        .find(|it| it.name() == "PredefinedType")?
+        .value_type()
+        .kind();
+    matches!(kind, TypeKind::Enumeration(all) if all.contains(&literal)).then_some(literal)
 }
 
 /// A set for an occurrence serves its type too, and the other way round.
@@ -154,18 +205,6 @@ fn applies(target: &str, object: Instance<'_>) -> bool {
 fn fault(member: Instance<'_>, template: &MemberTemplate) -> Option<String> {
     let wanted = template.entity(member.model.release())?;
     let values = member.typed_values();
-    let is_outside = |text: &&str| {
-        let is_listed = template
-            .values
-            .iter()
-            .any(|known| known.eq_ignore_ascii_case(text));
-        !text.is_empty() && !template.values.is_empty() && !is_listed
-    };
-    let mut texts = values.iter().filter_map(|typed| typed.value().as_str());
-    if let Some(text) = texts.find(is_outside) {
-        let listed = alternatives(&template.values);
-        return Some(format!("one of {listed}, but is {}", Quoted(text)));
-    }
     if member.entity() != wanted {
         return Some(format!("an {wanted}, not an {}", member.entity()));
     }
@@ -185,4 +224,20 @@ fn fault(member: Instance<'_>, template: &MemberTemplate) -> Option<String> {
         .map(|typed| typed.type_name())
         .find(|name| !fits(name))?;
     Some(format!("an {declared}, but is an {name}"))
+}
+
+/// What the member's value must be and is not, if its template lists values.
+fn unlisted_value(member: Instance<'_>, template: &MemberTemplate) -> Option<String> {
+    let values = member.typed_values();
+    let is_outside = |text: &&str| {
+        let is_listed = template
+            .values
+            .iter()
+            .any(|known| known.eq_ignore_ascii_case(text));
+        !text.is_empty() && !template.values.is_empty() && !is_listed
+    };
+    let mut texts = values.iter().filter_map(|typed| typed.value().as_str());
+    let text = texts.find(is_outside)?;
+    let listed = alternatives(&template.values);
+    Some(format!("one of {listed}, but is {}", Quoted(text)))
 }

@@ -79,6 +79,11 @@ impl Report {
 
     /// Adds the findings of a model, under this name.
     pub fn add(&mut self, file: &str, validation: Validation) {
+        for note in validation.notes() {
+            if !self.notes.contains(note) {
+                self.add_note(note);
+            }
+        }
         self.files.push(Checked {
             name: file.into(),
             validation,

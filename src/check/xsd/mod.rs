@@ -114,13 +114,14 @@ impl Model {
     /// # Errors
     /// If the system has no thread or pipe to spare.
     pub fn validate_output_xsd(&self) -> Result<Validation> {
-        let (mut output, input) = std::io::pipe()?;
+        let (output, input) = std::io::pipe()?;
         let (written, faults) = std::thread::scope(|scope| {
             let options = WriteOptions::new().policy(Policy::Lossy);
             let write = move || self.write(input, &options);
             let writing = std::thread::Builder::new().spawn_scoped(scope, write)?;
+            // After an error or an interruption nobody reads on, and the writer must not wait for that.
+            let mut output = output;
             let faults = faults_in(&mut output, Limits::widest(), Some(self.release()));
-            // After an error nobody reads on, and the writer must not wait for that.
             drop(output);
             let written = writing
                 .join()

@@ -4,6 +4,7 @@
 use super::chunk::Chunk;
 use super::tokenizer::Tokenizer;
 use crate::error::Result;
+use crate::interrupt;
 use crate::limits::Limits;
 use crate::parallel::has_spare_core;
 use std::io::Read;
@@ -25,6 +26,7 @@ pub(crate) fn for_each_chunk(
         return on_two_threads(tokenizer, feed, chunk);
     }
     loop {
+        interrupt::checkpoint();
         feed(&mut chunk)?;
         if chunk.is_last {
             return Ok(());
@@ -53,6 +55,7 @@ fn on_two_threads(
         })?;
         let mut tokenized = Ok(());
         while tokenized.is_ok() {
+            interrupt::checkpoint();
             let is_last = chunk.is_last;
             // A failed send means that the other thread has stopped with an error.
             if send_full.send(chunk).is_err() || is_last {

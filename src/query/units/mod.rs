@@ -62,7 +62,7 @@ static PURE_NUMBER: Unit = Unit {
 };
 
 impl Unit {
-    fn new(unit: Instance<'_>) -> Self {
+    pub(crate) fn new(unit: Instance<'_>) -> Self {
         Self {
             index: Some(unit.index),
             kind: kind_of(unit),

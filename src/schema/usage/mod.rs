@@ -3,6 +3,9 @@
 //! The generator writes these as tab-separated text, and each is parsed on first use, so a program that
 //! only reads and writes models never pays for them. `xtask/src/usage` defines the columns.
 
+#[cfg(feature = "normative")]
+pub(crate) mod deprecated;
+
 use super::{Entity, Release};
 use foldhash::HashMap;
 use std::sync::LazyLock;
@@ -137,7 +140,7 @@ pub(crate) fn occurrence_of(entity: Entity) -> Option<Entity> {
 
 /// What IFC4 calls an occurrence of IFC2X3 that has this type: `IfcPump` for an `IfcFlowMovingDevice`
 /// with an `IfcPumpType`. `None` where IFC2X3 has that entity itself.
-#[cfg(feature = "ids")]
+#[cfg(any(feature = "ids", feature = "migrate"))]
 pub(crate) fn entity_in_ifc4(occurrence: Entity, of_type: Entity) -> Option<Entity> {
     let release = of_type.release();
     let name = of_type.name().strip_suffix("Type")?;

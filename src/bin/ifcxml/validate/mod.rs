@@ -24,6 +24,7 @@ use std::path::{Path, PathBuf};
   ifcxml validate model.ifcxml
   ifcxml validate *.ifc --format json | jq -r .rule | sort | uniq -c
   ifcxml validate model.ifc --ids client.ids --report check.html --report check.bcf
+  ifcxml validate model.ifc --normative
   ifcxml validate model.ifcxml --xsd --no-express
   ifcxml validate model.ifcxml --concepts --mvd handover.mvdxml")]
 pub struct Validate {
@@ -42,6 +43,9 @@ pub struct Validate {
     /// Also warn of misused standard property sets and ports, deprecated entities, and ApplicableOccurrence
     #[arg(long)]
     concepts: bool,
+    /// Also check buildingSMART's normative rules: agreements, informal propositions and industry practices
+    #[arg(long)]
+    normative: bool,
     /// Also check this mvdXML view or ConceptRoot; may be given more than once
     #[arg(long, value_name = "FILE")]
     mvd: Vec<PathBuf>,
@@ -176,6 +180,9 @@ impl Validate {
         if self.concepts {
             validation = validation.merge(model.validate_concepts());
         }
+        if self.normative {
+            validation = validation.merge(model.validate_normative());
+        }
         for view in views {
             validation = validation.merge(model.validate_view(view));
         }
@@ -200,17 +207,18 @@ impl Validate {
         let tallies = checked.validation.tallies();
         let ignored = self.ignore.iter().zip(&checked.dropped);
         let ignored = ignored.map(|(rule, count)| terminal::shown(&print::ignored(rule, *count)));
+        let notes = checked.validation.notes().iter().cloned().chain(ignored);
         if self.format == Report::Json {
             print::json(out, &path.to_string_lossy(), findings)?;
             // Each line of the output is a finding, so the summary goes beside it.
-            for line in tallies.iter().map(ToString::to_string).chain(ignored) {
+            for line in tallies.iter().map(ToString::to_string).chain(notes) {
                 terminal::note(format_args!("{file}: {line}"));
             }
             return out.flush();
         }
         print::by_rule(out, &file, findings, self.all)?;
         print::tallies(out, tallies)?;
-        for line in ignored {
+        for line in notes {
             writeln!(out, "{line}")?;
         }
         print::verdict(out, &file, findings)?;

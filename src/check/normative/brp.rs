@@ -1,0 +1,66 @@
+//! Boundary representations.
+
+use super::rule::prelude::*;
+use super::shapes::{area_vector, difference, dot, length, members, points, shown};
+use super::shells::Shell;
+
+pub(super) const RULES: &[Rule] = &[
+    Rule {
+        code: "BRP002",
+        version: 2,
+        kind: Proposition,
+        releases: ALL,
+        sentence: "A shell is all in one piece.",
+        check: Each(&["IfcConnectedFaceSet"], brp002),
+    },
+    Rule {
+        code: "BRP003",
+        version: 2,
+        kind: Proposition,
+        releases: ALL,
+        sentence: "A face with no surface of its own is flat, within the precision of its context.",
+        check: Each(&["IfcFace"], brp003),
+    },
+];
+
+fn brp002<'m>(run: &mut Run<'_, 'm>, shell: Instance<'m>) {
+    if let Some(pieces @ 2..) = Shell::of_faces(shell).map(|it| it.pieces()) {
+        run.fail(
+            shell,
+            format!("its faces are in {pieces} pieces that do not touch; make a shell of each"),
+        );
+    }
+}
+
+fn brp003<'m>(run: &mut Run<'_, 'm>, face: Instance<'m>) {
+    let mut loops = Vec::new();
+    for bound in members(face, "Bounds").filter(|_| face.is_exactly("IfcFace")) {
+        let place = if bound.is_exactly("IfcFaceOuterBound") {
+            0
+        } else {
+            loops.len()
+        };
+        if let Some(polygon) = bound.target("Bound").and_then(|it| points(it, "Polygon")) {
+            loops.insert(place, polygon);
+        }
+    }
+    let Some(outer) = loops
+        .first()
+        .filter(|it| it.len() > 3 || it.len() == 3 && loops.len() > 1)
+    else {
+        return;
+    };
+    // The plane has the outer loop's mean normal, and goes through the mean of its points.
+    let normal = area_vector(outer);
+    let height = |point: &[f64; 3]| dot(difference(*point, outer[0]), normal) / length(normal);
+    let mean = outer.iter().map(height).sum::<f64>() / outer.len() as f64;
+    let precision = run.precision(face);
+    let mut offsets = loops
+        .iter()
+        .flatten()
+        .map(|it| (it, (height(it) - mean).abs()));
+    if let Some((point, offset)) = offsets.find(|(_, offset)| *offset > precision) {
+        let point = shown(*point);
+        run.fail(face, format!("{point} is {offset:.1e} off its plane, and the precision is {precision:e}; cut it into triangles"));
+    }
+}

@@ -1,0 +1,413 @@
+//! Geometry: shells, curves, representations and contexts.
+
+use super::rule::prelude::*;
+use super::shapes::{
+    area_vector, distance, length, listed, picked, point_list, points, repeated, representations,
+    shown, stored,
+};
+use super::shells::Shell;
+use crate::model::Value;
+use crate::model::tape::Item;
+
+pub(super) const RULES: &[Rule] = &[
+    Rule {
+        code: "GEM001",
+        version: 4,
+        kind: Proposition,
+        releases: ALL,
+        sentence: "In a closed shell or mesh, two faces meet at each edge, and run along it in opposite directions.",
+        check: Each(
+            &[
+                "IfcClosedShell",
+                "IfcTriangulatedFaceSet",
+                "IfcPolygonalFaceSet",
+            ],
+            gem001,
+        ),
+    },
+    Rule {
+        code: "GEM002",
+        version: 2,
+        kind: Proposition,
+        releases: ALL,
+        sentence: "A space has a Body that is a swept solid, clipping, tessellation or Brep, and with a Brep a FootPrint too.",
+        check: Each(&["IfcSpace"], gem002),
+    },
+    Rule {
+        code: "GEM003",
+        version: 1,
+        kind: Proposition,
+        releases: ALL,
+        sentence: "No two representations of a product have the same identifier.",
+        check: Each(&["IfcProduct"], gem003),
+    },
+    Rule {
+        code: "GEM004",
+        version: 3,
+        kind: Proposition,
+        releases: ALL,
+        sentence: "A product's representations have the identifiers and types that the standard lists.",
+        check: Each(&["IfcProduct"], gem004),
+    },
+    Rule {
+        code: "GEM011",
+        version: 2,
+        kind: Agreement,
+        releases: &[IFC4X3],
+        sentence: "The segments of a composite curve are all of one entity, which in a gradient or reference curve is IfcCurveSegment.",
+        check: Each(&["IfcCompositeCurve"], gem011),
+    },
+    Rule {
+        code: "GEM051",
+        version: 2,
+        kind: Practice,
+        releases: ALL,
+        sentence: "A project or library should have geometric contexts, each of the type Model, Plan or NotDefined.",
+        check: Whole(gem051),
+    },
+    Rule {
+        code: "GEM052",
+        version: 2,
+        kind: Practice,
+        releases: &[IFC4, IFC4X3],
+        sentence: "A context should have a subcontext, and each of those an identifier that the standard lists.",
+        check: Each(&["IfcGeometricRepresentationContext"], gem052),
+    },
+    Rule {
+        code: "GEM111",
+        version: 1,
+        kind: Agreement,
+        releases: ALL,
+        sentence: "A loop or polyline has no point twice, but a closed polyline ends on the very instance that it starts on.",
+        check: Each(&["IfcPolyLoop", "IfcPolyline"], gem111),
+    },
+    Rule {
+        code: "GEM112",
+        version: 1,
+        kind: Agreement,
+        releases: ALL,
+        sentence: "In an indexed poly curve, no point is the same as the one before it.",
+        check: Each(&["IfcIndexedPolyCurve"], gem112),
+    },
+    Rule {
+        code: "GEM113",
+        version: 2,
+        kind: Agreement,
+        releases: ALL,
+        sentence: "The three points of an arc are not in a line.",
+        check: Each(&["IfcIndexedPolyCurve"], gem113),
+    },
+];
+
+const IDENTIFIERS: [&str; 11] = [
+    "Annotation",
+    "Axis",
+    "Body",
+    "Box",
+    "Clearance",
+    "CoG",
+    "FootPrint",
+    "Lighting",
+    "Profile",
+    "Reference",
+    "Surface",
+];
+const TOPOLOGY_TYPES: [&str; 6] = ["Edge", "Face", "Path", "Shell", "Undefined", "Vertex"];
+
+/// The types of shape that each release added.
+const SHAPE_TYPES: [(Release, &[&str]); 3] = [
+    (
+        IFC2X3,
+        &[
+            "AdvancedSweptSolid",
+            "Annotation2D",
+            "BoundingBox",
+            "Brep",
+            "CSG",
+            "Clipping",
+            "Curve2D",
+            "GeometricCurveSet",
+            "GeometricSet",
+            "MappedRepresentation",
+            "SectionedSpine",
+            "SolidModel",
+            "SurfaceModel",
+            "SweptSolid",
+        ],
+    ),
+    (
+        Release::Ifc4Final,
+        &[
+            "AdvancedBrep",
+            "AdvancedSurface",
+            "Curve",
+            "Curve3D",
+            "FillArea",
+            "LightSource",
+            "Point",
+            "PointCloud",
+            "Surface",
+            "Surface2D",
+            "Surface3D",
+            "Tessellation",
+            "Text",
+        ],
+    ),
+    (Release::Ifc4x3Final, &["SectionedSurface", "Segment"]),
+];
+
+fn identifiers(release: Release) -> Vec<&'static str> {
+    IDENTIFIERS
+        .into_iter()
+        .chain(release.is_akin_to(IFC4X3).then_some("Body-Fallback"))
+        .collect()
+}
+
+fn gem001<'m>(run: &mut Run<'_, 'm>, it: Instance<'m>) {
+    let shell = match it.get("Closed") {
+        None => Shell::of_faces(it),
+        Some(Value::Boolean(true)) => Shell::of_mesh(it),
+        Some(_) => None,
+    };
+    // Two curved edges may join the same two vertices, so their ends do not tell them apart.
+    let Some(mut shell) = shell.filter(|it| !it.has_curved_edges) else {
+        return;
+    };
+    let ends = |(a, b): &(u32, u32)| (*a.min(b), *a.max(b));
+    shell.edges.sort_unstable_by_key(ends);
+    let uses = shell.edges.chunk_by(|a, b| ends(a) == ends(b));
+    let faulty = Vec::from_iter(uses.filter(|it| !matches!(it, [a, b] if a != b)));
+    if let Some(first) = faulty.first() {
+        let [from, to] =
+            [first[0].0, first[0].1].map(|vertex| shown(shell.vertices[vertex as usize]));
+        let how = match first.len() {
+            1 => "by one face only; close the gap".into(),
+            2 => "twice in one direction; turn one of its faces over".into(),
+            count => format!("{count} times; split the solid there"),
+        };
+        run.fail(
+            it,
+            format!(
+                "it has {}; that from {from} to {to} is used {how}",
+                counted(faulty.len(), "faulty edge")
+            ),
+        );
+    }
+}
+
+fn gem002<'m>(run: &mut Run<'_, 'm>, space: Instance<'m>) {
+    let all = representations(space);
+    let find = |identifier| {
+        all.iter()
+            .find(|it| it.text("RepresentationIdentifier") == Some(identifier))
+    };
+    let Some(body) = find("Body") else {
+        return run.fail(space, "it has no Body representation; give it one");
+    };
+    run.expect_text(
+        space,
+        *body,
+        "RepresentationType",
+        &["SweptSolid", "Clipping", "Brep", "Tessellation"],
+    );
+    if body.text("RepresentationType") == Some("Brep") && find("FootPrint").is_none() {
+        run.fail(
+            space,
+            "its Body is a Brep, and it has no FootPrint representation; give it one",
+        );
+    }
+}
+
+fn gem003<'m>(run: &mut Run<'_, 'm>, product: Instance<'m>) {
+    let mut identifiers = Vec::from_iter(
+        representations(product)
+            .into_iter()
+            .filter_map(|it| it.text("RepresentationIdentifier")),
+    );
+    identifiers.sort_unstable();
+    for same in identifiers
+        .chunk_by(|a, b| a == b)
+        .filter(|it| it.len() > 1)
+    {
+        run.fail(
+            product,
+            format!(
+                "{} of its representations are {}; merge them",
+                same.len(),
+                Quoted(same[0])
+            ),
+        );
+    }
+}
+
+fn gem004<'m>(run: &mut Run<'_, 'm>, product: Instance<'m>) {
+    let release = run.model.release();
+    for it in representations(product) {
+        if release > IFC2X3 && it.text("RepresentationIdentifier").is_some() {
+            run.expect_text(
+                product,
+                it,
+                "RepresentationIdentifier",
+                &identifiers(release),
+            );
+        }
+        let shapes = SHAPE_TYPES
+            .iter()
+            .filter(|(since, _)| *since <= release)
+            .flat_map(|(_, names)| *names);
+        match it.entity().name() {
+            _ if it.text("RepresentationType").is_none() => {}
+            "IfcShapeRepresentation" => run.expect_text(
+                product,
+                it,
+                "RepresentationType",
+                &Vec::from_iter(shapes.copied()),
+            ),
+            "IfcTopologyRepresentation" => {
+                run.expect_text(product, it, "RepresentationType", &TOPOLOGY_TYPES)
+            }
+            _ => {}
+        }
+    }
+}
+
+pub(super) fn expect_uniform_segments(run: &mut Run<'_, '_>, curve: Instance<'_>) {
+    let segments = curve.targets("Segments");
+    let wanted = match segments.first() {
+        Some(first) if !curve.is_any_of(&["IfcGradientCurve", "IfcSegmentedReferenceCurve"]) => {
+            first.entity().name()
+        }
+        _ => "IfcCurveSegment",
+    };
+    if let Some(other) = segments.iter().find(|it| !it.is_exactly(wanted)) {
+        run.fail(
+            curve,
+            format!("{other} is one of its segments; make each an {wanted}"),
+        );
+    }
+}
+
+fn gem011<'m>(run: &mut Run<'_, 'm>, curve: Instance<'m>) {
+    expect_uniform_segments(run, curve);
+}
+
+fn gem051(run: &mut Run<'_, '_>) {
+    for owner in run.all(if run.model.release() == IFC2X3 {
+        "IfcProject"
+    } else {
+        "IfcContext"
+    }) {
+        let contexts = owner.targets("RepresentationContexts");
+        if contexts.is_empty() {
+            run.fail(
+                owner,
+                "it has no representation context; give it an IfcGeometricRepresentationContext",
+            );
+        }
+        for context in contexts {
+            if !context.is_a("IfcGeometricRepresentationContext") {
+                run.fail(
+                    owner,
+                    format!(
+                        "{context} is one of its contexts; use an IfcGeometricRepresentationContext"
+                    ),
+                );
+            }
+            run.expect_text(
+                context,
+                context,
+                "ContextType",
+                &["Model", "Plan", "NotDefined"],
+            );
+        }
+    }
+}
+
+fn gem052<'m>(run: &mut Run<'_, 'm>, context: Instance<'m>) {
+    if context.is_exactly("IfcGeometricRepresentationSubContext") {
+        run.expect_text(
+            context,
+            context,
+            "ContextIdentifier",
+            &identifiers(run.model.release()),
+        );
+    } else if !context.has("HasSubContexts") {
+        run.fail(
+            context,
+            "it has no subcontext; add one for each kind of representation, such as Body",
+        );
+    }
+}
+
+fn gem111<'m>(run: &mut Run<'_, 'm>, it: Instance<'m>) {
+    let is_loop = it.is_exactly("IfcPolyLoop");
+    let Some(mut points) = points(it, if is_loop { "Polygon" } else { "Points" }) else {
+        return;
+    };
+    let precision = run.precision(it);
+    if let [first, .., last] = points[..]
+        && !is_loop
+        && distance(first, last) < precision
+    {
+        points.pop();
+        let instances = it.targets("Points");
+        if instances.first() != instances.last() {
+            run.fail(it, "it is closed, but ends on another instance than it starts on; use the first point again");
+        }
+    }
+    if let Some((a, b)) = repeated(&points, precision) {
+        run.fail(
+            it,
+            format!(
+                "its points {a} and {b} are both at {}; leave one out",
+                shown(points[a - 1])
+            ),
+        );
+    }
+}
+
+/// The points of each segment, and whether that is an arc. A curve without segments is one line.
+fn segments_of(curve: Instance<'_>) -> Vec<(Vec<[f64; 3]>, bool)> {
+    let points = point_list(curve, "Points").unwrap_or_default();
+    if !curve.has("Segments") {
+        return vec![(points, false)];
+    }
+    let is_arc = |segment| matches!(segment, Item::Typed(id, _) if curve.model.tables.type_row(id).name == "IfcArcIndex");
+    listed(stored(curve, "Segments"))
+        .filter_map(|it| Some((picked(it, &points)?, is_arc(it))))
+        .collect()
+}
+
+fn gem112<'m>(run: &mut Run<'_, 'm>, curve: Instance<'m>) {
+    let precision = run.precision(curve);
+    let segments = segments_of(curve);
+    let mut pairs = segments.iter().flat_map(|(points, _)| points.windows(2));
+    if let Some(pair) = pairs.find(|it| distance(it[0], it[1]) < precision) {
+        run.fail(
+            curve,
+            format!(
+                "two points in a row are at {}; leave one out",
+                shown(pair[0])
+            ),
+        );
+    }
+}
+
+fn gem113<'m>(run: &mut Run<'_, 'm>, curve: Instance<'m>) {
+    let precision = run.precision(curve);
+    for (points, is_arc) in segments_of(curve) {
+        // Twice the area over the chord is how far the middle point is off it.
+        if let [start, middle, end] = points[..]
+            && is_arc
+            && length(area_vector(&points)) <= precision * distance(start, end)
+        {
+            run.fail(
+                curve,
+                format!(
+                    "its arc through {} is straight; make that a line",
+                    shown(middle)
+                ),
+            );
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! The file as a whole: its schema, what is deprecated there, and what nothing uses.
+
+use super::rule::prelude::*;
+use crate::check::concepts::deprecation;
+use crate::model::tape::Item;
+use crate::schema::Entity;
+use crate::schema::tables::InverseRow;
+use crate::schema::usage::deprecated::{self, Deprecated};
+
+pub(super) const RULES: &[Rule] = &[
+    Rule {
+        code: "IFC101",
+        version: 1,
+        kind: Agreement,
+        releases: ALL,
+        sentence: "The file names one of the official schemas: IFC2X3, IFC4 or IFC4X3_ADD2.",
+        check: Whole(ifc101),
+    },
+    Rule {
+        code: "IFC102",
+        version: 5,
+        kind: Agreement,
+        releases: ALL,
+        sentence: "Nothing deprecated is used: no such entity, attribute, literal or property set.",
+        check: Whole(ifc102),
+    },
+    Rule {
+        code: "IFC106",
+        version: 1,
+        kind: Practice,
+        releases: ALL,
+        sentence: "Each instance without a GlobalId should serve one that has one.",
+        check: Whole(ifc106),
+    },
+];
+
+/// The inverses whose members serve the instance that they point to.
+const SERVING: [&str; 11] = [
+    "HasColours",
+    "HasCoordinateOperation",
+    "HasProperties",
+    "HasRepresentation",
+    "HasShapeAspects",
+    "HasSubContexts",
+    "HasTextures",
+    "LayerAssignment",
+    "LayerAssignments",
+    "StyledByItem",
+    "WellKnownText",
+];
+
+fn ifc101(run: &mut Run<'_, '_>) {
+    let name = run.model.release_note().label.name();
+    if !ALL.iter().any(|it| it.schema_name() == name) {
+        run.fail_model(format!(
+            "The schema is {name}, which is no official one; migrate the model to IFC4X3_ADD2"
+        ));
+    }
+}
+
+fn ifc102(run: &mut Run<'_, '_>) {
+    for (entity, what) in deprecated::all_in(run.model.release()) {
+        match what {
+            Deprecated::Entity => {
+                for it in run.own(entity) {
+                    let advice = deprecation(it).unwrap_or_else(|| {
+                        format!(
+                            "{entity} is deprecated; use what has taken its place, or leave it out"
+                        )
+                    });
+                    run.fail(it, advice);
+                }
+            }
+            Deprecated::Attribute(name) => {
+                for it in run
+                    .all(entity)
+                    .into_iter()
+                    .filter(|it| it.get(name).is_some_and(|it| !it.is_unset()))
+                {
+                    run.fail(
+                        it,
+                        format!(
+                            "{name} is deprecated; unset it, and keep what it says in a property"
+                        ),
+                    );
+                }
+            }
+            Deprecated::Value(name, value) => {
+                for it in run
+                    .all(entity)
+                    .into_iter()
+                    .filter(|it| it.text(name) == Some(value))
+                {
+                    run.fail(
+                        it,
+                        format!("the {name} {value} is deprecated; give it another"),
+                    );
+                }
+            }
+        }
+    }
+}
+
+fn ifc106(run: &mut Run<'_, '_>) {
+    let model = run.model;
+    let tables = model.tables;
+    let serving = |entity| {
+        Vec::from_iter(
+            tables
+                .inverses_of(entity)
+                .filter(|row| SERVING.contains(&row.name)),
+        )
+    };
+    let serving: Vec<Vec<&InverseRow>> = tables.entity_ids().map(serving).collect();
+    // A relationship between resources has no GlobalId, and nothing refers to it.
+    let is_start =
+        |entity: Entity| entity.is_a("IfcRoot") || entity.name().ends_with("Relationship");
+    let mut starts = vec![false; tables.entities.len()];
+    model
+        .release()
+        .entities()
+        .for_each(|it| starts[it.id.index()] = is_start(it));
+    let mut is_reached = Vec::from_iter(
+        model
+            .store
+            .slots
+            .iter()
+            .map(|slot| starts[slot.entity.index()]),
+    );
+    let mut waiting = Vec::from_iter(
+        model
+            .store
+            .live(model.store.all())
+            .filter(|it| is_reached[*it as usize]),
+    );
+    while let Some(index) = waiting.pop() {
+        let mut reach = |other: u32| {
+            if !std::mem::replace(&mut is_reached[other as usize], true) {
+                waiting.push(other);
+            }
+        };
+        for (_, value) in model.store.record(index).attributes() {
+            value.each_reference(|item: Item<'_>| {
+                item.as_reference().into_iter().for_each(&mut reach)
+            });
+        }
+        for row in &serving[model.store.entity(index).index()] {
+            model
+                .pointing_at(index, row.source, row.position)
+                .for_each(&mut reach);
+        }
+    }
+    for unused in model
+        .instances()
+        .filter(|it| !is_reached[it.index as usize])
+    {
+        run.fail(
+            unused,
+            "nothing with a GlobalId uses it, however indirectly; remove it",
+        );
+    }
+}

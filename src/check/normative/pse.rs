@@ -1,0 +1,43 @@
+//! Property sets.
+
+use super::rule::prelude::*;
+use crate::check::concepts::sets::{self, Scope};
+
+pub(super) const RULES: &[Rule] = &[
+    Rule {
+        code: "PSE001",
+        version: 3,
+        kind: Agreement,
+        releases: ALL,
+        sentence: "A set whose name starts with Pset_ is one of the standard's, has its properties and types, and is on what it applies to.",
+        check: Whole(pse001),
+    },
+    Rule {
+        code: "PSE002",
+        version: 1,
+        kind: Practice,
+        releases: ALL,
+        sentence: "The name of a set of one's own should not start like Pset_.",
+        check: Each(&["IfcPropertySet"], pse002),
+    },
+];
+
+fn pse001(run: &mut Run<'_, '_>) {
+    sets::findings(run.model, Scope::Normative("IfcPropertySet", "Pset_"))
+        .into_iter()
+        .for_each(|it| run.add(it));
+}
+
+fn pse002<'m>(run: &mut Run<'_, 'm>, set: Instance<'m>) {
+    let name = set.name().unwrap_or_default();
+    if !name.starts_with("Pset_")
+        && name
+            .get(.."pset".len())
+            .is_some_and(|it| it.eq_ignore_ascii_case("pset"))
+    {
+        run.fail(
+            set,
+            "its name looks like that of a standard set; give it a prefix of your own",
+        );
+    }
+}

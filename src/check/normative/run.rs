@@ -1,0 +1,223 @@
+//! What the function of a rule works with.
+
+use super::rule::{Kind, Rule};
+use crate::check::{Finding, FindingKind};
+use crate::model::populations::Populations;
+use crate::model::{Instance, Model};
+use crate::text::{Quoted, alternatives};
+use foldhash::HashSet;
+use std::fmt::Display;
+
+/// Where no context states a precision.
+const USUAL_PRECISION: f64 = 1e-5;
+
+/// What all rules have in common.
+pub(super) struct Shared<'m> {
+    model: &'m Model,
+    pub populations: Populations<'m>,
+    /// Set if every context has the same, as in most models.
+    precision: Option<f64>,
+}
+
+fn precision_of(context: Instance<'_>) -> f64 {
+    let stated = context
+        .target("ParentContext")
+        .unwrap_or(context)
+        .get("Precision");
+    stated
+        .and_then(|it| it.as_f64())
+        .filter(|it| *it > 0.0)
+        .unwrap_or(USUAL_PRECISION)
+}
+
+impl<'m> Shared<'m> {
+    pub fn new(model: &'m Model) -> Self {
+        let populations = Populations::new(model);
+        let mut precisions = populations
+            .all("IfcGeometricRepresentationContext")
+            .into_iter()
+            .map(precision_of);
+        let first = precisions.next().unwrap_or(USUAL_PRECISION);
+        let precision = precisions.all(|it| it == first).then_some(first);
+        Self {
+            model,
+            populations,
+            precision,
+        }
+    }
+}
+
+/// One rule on some of a model.
+pub(super) struct Run<'s, 'm> {
+    pub model: &'m Model,
+    shared: &'s Shared<'m>,
+    rule: &'static Rule,
+    pub findings: Vec<Finding>,
+}
+
+impl<'s, 'm> Run<'s, 'm> {
+    pub fn new(shared: &'s Shared<'m>, rule: &'static Rule) -> Self {
+        Self {
+            model: shared.model,
+            shared,
+            rule,
+            findings: Vec::new(),
+        }
+    }
+
+    pub fn all(&self, entity: &str) -> Vec<Instance<'m>> {
+        self.shared.populations.all(entity)
+    }
+
+    /// Without those of its subtypes.
+    pub fn own(&self, entity: &str) -> impl Iterator<Item = Instance<'m>> + use<'s, 'm> {
+        let (model, shared) = (self.model, self.shared);
+        let indices = model
+            .tables
+            .find_entity(entity)
+            .map(|it| shared.populations.own(it));
+        indices.into_iter().flatten().map(|index| model.at(*index))
+    }
+
+    /// The distance below which two points of an item are one: the largest that its contexts state.
+    pub fn precision(&self, item: Instance<'m>) -> f64 {
+        self.shared.precision.unwrap_or_else(|| {
+            let mut largest = None::<f64>;
+            let mut seen = HashSet::default();
+            let mut waiting = vec![item];
+            while let Some(next) = waiting.pop() {
+                match next.target("ContextOfItems").map(precision_of) {
+                    Some(own) => largest = Some(largest.map_or(own, |it| it.max(own))),
+                    None => waiting.extend(next.referrers().filter(|it| seen.insert(it.index))),
+                }
+            }
+            largest.unwrap_or(USUAL_PRECISION)
+        })
+    }
+
+    /// The sentence says what was found and what to do, and has no full stop.
+    pub fn fail(&mut self, instance: Instance<'_>, sentence: impl Display) {
+        self.add(Finding::new(
+            FindingKind::Normative,
+            None,
+            instance,
+            sentence,
+        ));
+    }
+
+    pub fn fail_model(&mut self, sentence: impl Display) {
+        self.add(Finding::general(
+            FindingKind::Normative,
+            None,
+            format!("{sentence}."),
+        ));
+    }
+
+    /// Makes a finding this rule's.
+    pub fn add(&mut self, finding: Finding) {
+        let code = self.rule.code;
+        let finding = Finding {
+            kind: FindingKind::Normative,
+            rule: Some(code.into()),
+            message: format!("{code}: {}", finding.message),
+            ..finding
+        };
+        self.findings.push(if self.rule.kind == Kind::Practice {
+            finding.into_warning()
+        } else {
+            finding
+        });
+    }
+
+    /// `holder` is the instance itself, or something of its own.
+    pub fn expect_text(
+        &mut self,
+        instance: Instance<'_>,
+        holder: Instance<'_>,
+        attribute: &str,
+        allowed: &[&str],
+    ) {
+        let found = holder.text(attribute);
+        if !found.is_some_and(|text| allowed.contains(&text)) {
+            let whose = if holder == instance {
+                format!("its {attribute}")
+            } else {
+                format!("the {attribute} of {holder}")
+            };
+            self.fail(
+                instance,
+                format!(
+                    "{whose} is {}; make it {}",
+                    stated(found),
+                    alternatives(allowed)
+                ),
+            );
+        }
+    }
+}
+
+pub(super) fn stated(text: Option<&str>) -> String {
+    text.map_or("not set".into(), |text| Quoted(text).to_string())
+}
+
+/// Short ways to what many rules ask.
+pub(super) trait Lookups<'m>: Sized {
+    fn is_exactly(self, entity: &str) -> bool;
+    fn is_any_of(self, entities: &[&str]) -> bool;
+    /// Whether an attribute is set and not empty, or an inverse has a member.
+    fn has(self, name: &str) -> bool;
+    fn number_in(self, attribute: &str) -> Option<f64>;
+    /// What the relationships of an inverse have in an attribute.
+    fn through(self, inverse: &str, attribute: &str) -> Vec<Self>;
+    /// What it is aggregated in, and what is aggregated in it. In IFC2X3 those inverses have nestings too.
+    fn aggregators(self) -> Vec<Self>;
+    fn aggregated(self) -> Vec<Self>;
+}
+
+fn across_aggregation<'m>(
+    instance: Instance<'m>,
+    inverse: &str,
+    attribute: &str,
+) -> Vec<Instance<'m>> {
+    let relations = instance.inverse(inverse).into_iter().flatten();
+    let aggregations = relations.filter(|it| it.is_exactly("IfcRelAggregates"));
+    aggregations.flat_map(|it| it.targets(attribute)).collect()
+}
+
+impl<'m> Lookups<'m> for Instance<'m> {
+    fn is_exactly(self, entity: &str) -> bool {
+        self.entity().name() == entity
+    }
+
+    fn is_any_of(self, entities: &[&str]) -> bool {
+        entities.iter().any(|entity| self.is_a(entity))
+    }
+
+    fn has(self, name: &str) -> bool {
+        match self.get(name) {
+            Some(value) => {
+                !value.is_unset()
+                    && value.as_str() != Some("")
+                    && value.as_list().is_none_or(|it| it.len() > 0)
+            }
+            None => self.inverse(name).is_some_and(|mut it| it.next().is_some()),
+        }
+    }
+
+    fn number_in(self, attribute: &str) -> Option<f64> {
+        self.get(attribute)?.as_f64()
+    }
+
+    fn through(self, inverse: &str, attribute: &str) -> Vec<Self> {
+        let relations = self.inverse(inverse).into_iter().flatten();
+        relations.flat_map(|it| it.targets(attribute)).collect()
+    }
+
+    fn aggregators(self) -> Vec<Self> {
+        across_aggregation(self, "Decomposes", "RelatingObject")
+    }
+
+    fn aggregated(self) -> Vec<Self> {
+        across_aggregation(self, "IsDecomposedBy", "RelatedObjects")
+    }
+}

@@ -1,0 +1,141 @@
+//! A product's representations, and the points of simple items.
+
+use crate::model::Instance;
+use crate::model::tape::Item;
+use crate::query::placement::{Vector, cross};
+
+pub(super) fn representations(product: Instance<'_>) -> Vec<Instance<'_>> {
+    let shape = product.target("Representation");
+    shape
+        .map(|it| it.targets("Representations"))
+        .unwrap_or_default()
+}
+
+pub(super) fn items(product: Instance<'_>) -> Vec<Instance<'_>> {
+    representations(product)
+        .into_iter()
+        .flat_map(|it| it.targets("Items"))
+        .collect()
+}
+
+/// The value of an attribute as it is stored. There are millions of points, and this is the quick way.
+pub(super) fn stored<'m>(instance: Instance<'m>, attribute: &str) -> Item<'m> {
+    let position = instance
+        .model
+        .tables
+        .attribute_position(instance.entity_id(), attribute);
+    position.map_or(Item::Unset, |it| {
+        instance.model.store.value(instance.index, it).item()
+    })
+}
+
+/// The items of a list, with or without a type around it.
+pub(super) fn listed(item: Item<'_>) -> impl Iterator<Item = Item<'_>> {
+    let item = if let Item::Typed(_, inner) = item {
+        inner.item()
+    } else {
+        item
+    };
+    let items = if let Item::List(items) = item {
+        Some(items)
+    } else {
+        None
+    };
+    items.into_iter().flatten()
+}
+
+/// The instances in a list.
+pub(super) fn members<'m>(
+    instance: Instance<'m>,
+    attribute: &str,
+) -> impl Iterator<Item = Instance<'m>> + use<'m> {
+    listed(stored(instance, attribute))
+        .filter_map(move |it| Some(instance.model.at(it.as_reference()?)))
+}
+
+fn vector(numbers: Item<'_>) -> Option<Vector> {
+    let mut vector = None;
+    for (at, number) in listed(numbers).take(3).enumerate() {
+        vector.get_or_insert([0.0; 3])[at] = number.as_real()?;
+    }
+    vector
+}
+
+/// The numbers of a point or direction, which are its first attribute.
+pub(super) fn point(point: Instance<'_>) -> Option<Vector> {
+    vector(point.model.store.value(point.index, 0).item())
+}
+
+/// `None` if one of them is faulty, which validation reports.
+pub(super) fn points(holder: Instance<'_>, attribute: &str) -> Option<Vec<Vector>> {
+    members(holder, attribute).map(point).collect()
+}
+
+/// The points of the `IfcCartesianPointList` in an attribute.
+pub(super) fn point_list(holder: Instance<'_>, attribute: &str) -> Option<Vec<Vector>> {
+    listed(stored(holder.target(attribute)?, "CoordList"))
+        .map(vector)
+        .collect()
+}
+
+/// What a list of indices, which start at 1, picks. `None` if one is out of range.
+pub(super) fn picked<T: Copy>(indices: Item<'_>, from: &[T]) -> Option<Vec<T>> {
+    let pick = |index| match index {
+        Item::Integer(index @ 1..) => from.get(index as usize - 1).copied(),
+        _ => None,
+    };
+    listed(indices).map(pick).collect()
+}
+
+pub(super) fn difference(a: Vector, b: Vector) -> Vector {
+    [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
+}
+
+pub(super) fn dot(a: Vector, b: Vector) -> f64 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+}
+
+pub(super) fn length(vector: Vector) -> f64 {
+    dot(vector, vector).sqrt()
+}
+
+pub(super) fn distance(a: Vector, b: Vector) -> f64 {
+    length(difference(a, b))
+}
+
+/// Twice the area of a polygon, along its normal. Going from a corner keeps it exact far from the origin.
+pub(super) fn area_vector(polygon: &[Vector]) -> Vector {
+    let mut sum = [0.0; 3];
+    for pair in polygon.windows(2) {
+        let part = cross(
+            difference(pair[0], polygon[0]),
+            difference(pair[1], polygon[0]),
+        );
+        sum = [sum[0] + part[0], sum[1] + part[1], sum[2] + part[2]];
+    }
+    sum
+}
+
+/// The places, from 1, of two points that are nearer than `precision`.
+pub(super) fn repeated(points: &[Vector], precision: f64) -> Option<(usize, usize)> {
+    /// Models are drawn along the axes, so few points lie level in this direction. Its length is below 1.
+    const SKEW: Vector = [0.4137, 0.5821, 0.6997];
+    let mut order = Vec::from_iter(
+        points
+            .iter()
+            .map(|it| dot(difference(*it, points[0]), SKEW))
+            .zip(0..),
+    );
+    order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    order.iter().enumerate().find_map(|(at, (level, a))| {
+        let mut near = order[at + 1..]
+            .iter()
+            .take_while(|(other, _)| other - level < precision);
+        let (_, b) = near.find(|(_, b)| distance(points[*a], points[*b]) < precision)?;
+        Some((1 + *a.min(b), 1 + *a.max(b)))
+    })
+}
+
+pub(super) fn shown(point: Vector) -> String {
+    format!("({}, {}, {})", point[0], point[1], point[2])
+}

@@ -1,0 +1,72 @@
+//! Moving a model to a newer release.
+//!
+//! A model goes to IFC4 if it is older, and from there to IFC4X3. Each such hop has three parts:
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `changes` | what the generator derived from the two schemas |
+//! | `plan`, `steps/` | what else becomes of which instance: a hand-written step for each topic |
+//! | `rewrite`, `value` | every record in the new release's terms, by both of those |
+//!
+//! Whatever neither accounts for has no counterpart, so a step that passes something over loses nothing
+//! in silence. `inverses` looks over the result, and `notes` counts all that happens.
+
+mod changes;
+mod inverses;
+mod notes;
+mod plan;
+mod rewrite;
+mod steps;
+mod value;
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::format::options::Policy;
+use crate::model::Model;
+use crate::model::warning::Warning;
+use crate::schema::Release;
+use notes::Notes;
+use plan::Plan;
+
+const TARGETS: [Release; 2] = [Release::Ifc4, Release::Ifc4x3];
+
+impl Model {
+    /// This model in [`Release::Ifc4`] or [`Release::Ifc4x3`], and what changed, by kind and with counts.
+    ///
+    /// Instances keep their file ids and GlobalIds, and the result is the same each time.
+    /// `docs/migration.md` says what becomes of what.
+    ///
+    /// ```
+    /// use ifcxml::{Model, Policy, Release};
+    ///
+    /// let old = Model::open("testdata/annex.ifc")?;
+    /// let (new, changes) = old.migrate(Release::Ifc4, Policy::Lossless)?;
+    /// assert_eq!(new.instances_of("IfcDoorType")?.count(), 1);
+    /// assert!(changes[0].to_string().contains("IfcDoorStyle became IfcDoorType: 1"));
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the release is another, or is older than the model's. If something has no counterpart,
+    /// unless the policy is [`Policy::Lossy`], which leaves that out and lists it.
+    pub fn migrate(&self, release: Release, policy: Policy) -> Result<(Self, Vec<Warning>)> {
+        let own = self.release();
+        if release < own {
+            let message = format!("the model is {own}, and cannot be migrated down to {release}");
+            return Err(Error::new(ErrorKind::Release, message));
+        }
+        if !TARGETS.contains(&release) {
+            let message =
+                format!("a model can be migrated to IFC4 or IFC4X3, but not to {release}");
+            return Err(Error::new(ErrorKind::Release, message));
+        }
+        let mut notes = Notes::default();
+        let mut migrated: Option<Self> = None;
+        for target in TARGETS.into_iter().filter(|it| own < *it && *it <= release) {
+            let mut plan = Plan::new(migrated.as_ref().unwrap_or(self), target);
+            steps::run(&mut plan);
+            migrated = Some(rewrite::apply(plan, &mut notes));
+        }
+        let warnings = notes.into_warnings(release, policy)?;
+        Ok((migrated.unwrap_or_else(|| self.clone()), warnings))
+    }
+}

@@ -1,0 +1,50 @@
+//! What the schemas alone do not tell, a file for each topic.
+//!
+//! Each step runs on every hop, and finds nothing to do where the old release lacks its entities. What
+//! a step cannot make sense of it leaves alone, and that is then reported as having no counterpart.
+
+mod classifications;
+mod contexts;
+mod curves;
+mod dates;
+mod documents;
+mod features;
+mod meshes;
+mod numbers;
+mod occurrences;
+mod ports;
+mod resource_sets;
+mod sets;
+mod styles;
+mod words;
+
+use super::plan::Plan;
+use crate::model::Instance;
+
+pub(super) fn run(plan: &mut Plan<'_>) {
+    let steps = [
+        occurrences::run,
+        ports::run,
+        features::run,
+        styles::run,
+        dates::run,
+        sets::run,
+        resource_sets::run,
+        classifications::run,
+        documents::run,
+        contexts::run,
+        curves::run,
+        meshes::run,
+        numbers::run,
+        words::run,
+    ];
+    steps.iter().for_each(|step| step(plan));
+}
+
+fn number(instance: Instance<'_>, attribute: &str) -> Option<f64> {
+    instance.get(attribute)?.as_f64()
+}
+
+fn is_set(instance: Instance<'_>, attribute: &str) -> bool {
+    instance.get(attribute).is_some_and(|it| !it.is_unset())
+}

@@ -1,0 +1,78 @@
+//! Literals that were renamed or are gone, and the user's words that go with USERDEFINED.
+
+use crate::migrate::plan::{New, Plan};
+use crate::model::{Instance, Value};
+
+/// IFC2X3's own attributes for what is now in ObjectType.
+const OWN_WORDS: [(&str, &str); 3] = [
+    ("IfcElectricDistributionPoint", "UserDefinedFunction"),
+    ("IfcProcedure", "UserDefinedProcedureType"),
+    ("IfcWorkControl", "UserDefinedControlType"),
+];
+
+pub(super) fn run(plan: &mut Plan<'_>) {
+    for entity in plan.model.tables.entity_ids() {
+        let rows = plan
+            .changes
+            .rows_of(entity)
+            .filter(|row| row.first() == Some(&"literal"));
+        for row in Vec::from_iter(rows.map(<[_]>::to_vec)) {
+            let [_, attribute, old, new, ref holder @ ..] = row[..] else {
+                continue;
+            };
+            let has_it = |it: &Instance<'_>| it.get(attribute) == Some(Value::Enumeration(old));
+            for instance in plan.own(entity).into_iter().filter(has_it) {
+                plan.set(
+                    instance,
+                    plan.changes.attribute(entity, attribute),
+                    New::text(new),
+                );
+                plan.notes.change(
+                    instance,
+                    &[instance.entity().name(), "'s ", old, " became ", new],
+                );
+                holder
+                    .iter()
+                    .for_each(|holder| put(plan, instance, holder, old));
+            }
+        }
+    }
+    for (entity, attribute) in OWN_WORDS {
+        for instance in plan.all(entity) {
+            // One whose literal is gone has a word there already.
+            let edit = plan.edits.get(&instance.index);
+            let is_free =
+                edit.is_none_or(|it| it.values.iter().all(|(name, _)| *name != "ObjectType"));
+            if let Some(word) = instance
+                .text(attribute)
+                .filter(|it| is_free && !it.is_empty())
+            {
+                plan.take(instance, attribute);
+                plan.notes
+                    .change(instance, &[entity, ".", attribute, " became ObjectType"]);
+                put(plan, instance, "ObjectType", word);
+            }
+        }
+    }
+}
+
+/// Exporters often repeat the name there, and then nothing is lost with it.
+fn put<'m>(plan: &mut Plan<'m>, instance: Instance<'m>, holder: &'static str, word: &str) {
+    let is_said_elsewhere =
+        |text: &str| text.is_empty() || text == word || instance.name() == Some(text);
+    if instance
+        .text(holder)
+        .is_some_and(|text| !is_said_elsewhere(text))
+    {
+        plan.notes.loss(
+            instance,
+            &[
+                instance.entity().name(),
+                ".",
+                holder,
+                ", which must make way for an old literal",
+            ],
+        );
+    }
+    plan.set(instance, holder, New::text(word));
+}
