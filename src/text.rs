@@ -111,6 +111,33 @@ pub(crate) fn count_characters(text: &[u8]) -> u32 {
     text.iter().filter(|byte| **byte & 0xC0 != 0x80).count() as u32
 }
 
+/// A place in a text. Both numbers count from 1.
+#[derive(Clone, Copy)]
+pub(crate) struct Position {
+    pub line: u32,
+    pub column: u32,
+}
+
+impl Position {
+    pub const START: Self = Self { line: 1, column: 1 };
+
+    /// The true place of what is at `later` in a text that starts here.
+    pub fn then(self, later: Self) -> Self {
+        Self {
+            line: self.line.saturating_add(later.line - 1),
+            column: match later.line {
+                1 => self.then_column(later.column),
+                _ => later.column,
+            },
+        }
+    }
+
+    /// The same for a column of that text's first line.
+    pub fn then_column(self, column: u32) -> u32 {
+        self.column.saturating_add(column - 1)
+    }
+}
+
 /// Follows lines and columns through a series of buffers. Offsets must not go backwards.
 ///
 /// Each byte is counted once, however many positions are asked for. Columns are counted apart from
@@ -154,6 +181,23 @@ impl Locator {
             self.column_counted_to = offset;
         }
         (self.line(text, offset), self.column)
+    }
+
+    /// Where the last buffer that was left ends.
+    pub fn position(&self) -> Position {
+        Position {
+            line: self.line,
+            column: self.column,
+        }
+    }
+
+    /// Counts a text that ends at `end`, and was taken out of the buffer at `offset`.
+    pub fn pass_over(&mut self, text: &[u8], offset: usize, end: Position) {
+        self.line_and_column(text, offset);
+        Position {
+            line: self.line,
+            column: self.column,
+        } = self.position().then(end);
     }
 
     /// Moves on to the buffer that starts where `text` ends.

@@ -664,3 +664,29 @@ fn validate_names_the_normative_rules_that_it_has_not_run() {
             .contains("version 6")
     );
 }
+
+#[test]
+fn output_is_the_same_on_any_number_of_threads() {
+    let directory = files();
+    let point =
+        |at| format!("#{at}=IFCCARTESIANPOINT(({at},0.));\n#{at}0000=IFCPOLYLINE((#{at}));\n");
+    let more = String::from_iter((1000..9000).map(point)) + "ENDSEC;\nEND-ISO";
+    let large = read(&directory, "cabin.ifc").replace("ENDSEC;\nEND-ISO", &more);
+    fs::write(directory.path().join("large.ifc"), large).unwrap();
+    for (arguments, status) in [
+        ("convert large.ifc - --to xml", 0),
+        ("validate large.ifc room.ifcxml --xsd --format json", 1),
+        ("export large.ifc room.ifcxml --table properties", 0),
+    ] {
+        let usual = run(&directory, arguments, status);
+        assert!(usual.0.len() > 1000);
+        for threads in [1, 2] {
+            let limited = run(
+                &directory,
+                &format!("{arguments} --threads {threads}"),
+                status,
+            );
+            assert!(limited == usual, "{arguments} on {threads}");
+        }
+    }
+}

@@ -8,7 +8,12 @@ use std::path::Path;
 const BASE: &[&str] = &["text", "interrupt", "parallel", "error", "limits", "atomic"];
 
 /// What the formats share. These lie below them, and the rest of `format` lies above.
-const BELOW_FORMATS: &[&str] = &["format::options", "format::encoding", "format::checks"];
+const BELOW_FORMATS: &[&str] = &[
+    "format::options",
+    "format::encoding",
+    "format::checks",
+    "format::batch",
+];
 const FORMATS: &[&str] = &["format::xml", "format::step", "format::json"];
 
 /// Each room, and the rooms that it may import besides the base. A room is listed after all of those.

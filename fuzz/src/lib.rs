@@ -2,6 +2,7 @@
 
 use ifcxml::{Format, Model, Table, TableFormat, Warning, WarningKind, WriteOptions};
 use std::hint::black_box;
+use std::num::NonZeroUsize;
 
 fn written(model: &Model, format: Format) -> Option<(String, Vec<Warning>)> {
     let mut bytes = Vec::new();
@@ -21,6 +22,8 @@ fn has(warnings: &[Warning], kind: WarningKind) -> bool {
 /// Nothing panics, and what is accepted comes back the same from every format that takes it,
 /// unless the writer names what changes.
 pub fn check(bytes: &[u8], source: Format) {
+    // Starting threads would take most of the time.
+    ifcxml::set_thread_limit(Some(NonZeroUsize::MIN));
     let Some(model) = Model::from_bytes(bytes)
         .ok()
         .filter(|model| model.source_format() == Some(source))

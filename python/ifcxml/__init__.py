@@ -35,12 +35,20 @@ __all__ = [
     "Validation",
     "describe",
     "open",
+    "set_thread_limit",
 ]
 
 
 def describe(name: str, schema: str | None = None) -> str:
-    """What the standard says of an entity, type or property set, as `ifcxml describe` prints it."""
+    """What the standard says of an entity, type, set or rule, as `ifcxml describe` prints it."""
     return _native.describe(name, schema)
+
+
+def set_thread_limit(limit: int | None) -> None:
+    """Limits the threads that any one call works on. With `None`, a large job uses every core."""
+    if limit is not None and limit < 1:
+        raise ValueError(f"the limit is {limit}; give at least 1, or None for every core")
+    _native.set_thread_limit(limit or 0)
 
 
 # Tracebacks and pickles then name each class by its public path.

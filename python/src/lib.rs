@@ -28,6 +28,7 @@ mod values;
 use errors::OrRaise;
 use pyo3::prelude::*;
 use std::ffi::OsString;
+use std::num::NonZeroUsize;
 
 /// Runs the command, and returns its exit status. The first argument is its name.
 #[pyfunction]
@@ -42,11 +43,17 @@ fn describe(name: &str, schema: Option<&str>) -> PyResult<String> {
     Ok(description.or_raise()?.to_string())
 }
 
+#[pyfunction]
+fn set_thread_limit(limit: usize) {
+    ifcxml::set_thread_limit(NonZeroUsize::new(limit));
+}
+
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(run_command, module)?)?;
     module.add_function(wrap_pyfunction!(describe, module)?)?;
+    module.add_function(wrap_pyfunction!(set_thread_limit, module)?)?;
     module.add_function(wrap_pyfunction!(checks::save_report, module)?)?;
     module.add_function(wrap_pyfunction!(checks::check_text, module)?)?;
     module.add_class::<store::Store>()?;

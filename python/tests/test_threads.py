@@ -57,3 +57,13 @@ def test_threads_may_edit_and_read_one_model(cabin, door):
     with ThreadPoolExecutor(4) as pool:
         assert all(pool.map(work, range(200)))
     assert door.psets["Threads"] == {f"P{number}": number for number in range(200)}
+
+
+def test_a_limit_on_threads_changes_no_result(data, large):
+    with pytest.raises(ValueError, match="at least 1"):
+        ifcxml.set_thread_limit(0)
+    ifcxml.set_thread_limit(1)
+    try:
+        assert len(ifcxml.open(data)) == len(large)
+    finally:
+        ifcxml.set_thread_limit(None)

@@ -7,6 +7,8 @@
 use super::kept::CHECKS;
 use super::options::ReadOptions;
 use super::release::best_reading;
+use super::spool::Spool;
+use super::xml::long_list::Shortcut;
 use super::zip::read::Opened;
 use super::{encoding, json, sniff, step, xml};
 use crate::error::Result;
@@ -81,7 +83,10 @@ impl Model {
         load(&mut Cursor::new(bytes.as_ref()), options)
     }
 
-    /// Reads a model from a stream. The stream is held in memory, as it may have to be read twice.
+    /// Reads a model from a stream.
+    ///
+    /// It may have to be read twice, so a long one is copied to a temporary file without a name. Only
+    /// where there is no room for that is it held in memory.
     ///
     /// ```
     /// let file = std::fs::File::open("testdata/plant-room.ifcxml")?;
@@ -90,9 +95,7 @@ impl Model {
     /// # Ok::<(), ifcxml::Error>(())
     /// ```
     pub fn read(mut reader: impl Read, options: &ReadOptions) -> Result<Self> {
-        let mut bytes = Vec::new();
-        reader.read_to_end(&mut bytes)?;
-        Self::from_bytes_with(bytes, options)
+        load(&mut Spool::of(&mut reader)?, options)
     }
 }
 
@@ -107,9 +110,7 @@ pub(crate) fn with_file<T>(
             return read(&mut file);
         }
         // A pipe or a device cannot rewind.
-        let mut bytes = Vec::new();
-        file.read_to_end(&mut bytes)?;
-        read(&mut Cursor::new(bytes))
+        read(&mut Spool::of(&mut file)?)
     };
     open().map_err(|error| error.in_file(path))
 }
@@ -141,19 +142,11 @@ pub(crate) fn with_text<T>(
 }
 
 pub(crate) fn load(source: &mut dyn Source, options: &ReadOptions) -> Result<Model> {
-    let mut builder = if is_zip(source)? {
-        let mut opened = Opened::new(source, options.entry.as_deref())?;
-        let mut builder = best_reading(options.release, &mut |release| {
-            parse(opened.model(options.limits)?, options, release)
-        })?;
-        builder.document.archive = Some(opened.into_rest(&mut builder.warnings)?);
-        builder
-    } else {
-        best_reading(options.release, &mut |release| {
-            source.rewind()?;
-            parse(&mut *source, options, release)
-        })?
-    };
+    let mut shortcut = Shortcut::Open;
+    let mut builder = match read_best(source, options, &mut shortcut) {
+        Err(_) if shortcut == Shortcut::Taken => read_best(source, options, &mut Shortcut::Closed),
+        outcome => outcome,
+    }?;
     // A reference with content is compared with its target, which takes a linked model.
     let contents = std::mem::take(&mut builder.reference_contents);
     let mut model = builder.finish();
@@ -162,12 +155,43 @@ pub(crate) fn load(source: &mut dyn Source, options: &ReadOptions) -> Result<Mod
     Ok(model)
 }
 
+fn read_best(
+    source: &mut dyn Source,
+    options: &ReadOptions,
+    shortcut: &mut Shortcut,
+) -> Result<Builder> {
+    if is_zip(source)? {
+        let mut opened = Opened::new(source, options.entry.as_deref())?;
+        let mut builder = best_reading(options.release, &mut |release| {
+            parse(opened.model(options.limits)?, options, release, shortcut)
+        })?;
+        builder.document.archive = Some(opened.into_rest(&mut builder.warnings)?);
+        Ok(builder)
+    } else {
+        best_reading(options.release, &mut |release| {
+            source.rewind()?;
+            parse(&mut *source, options, release, shortcut)
+        })
+    }
+}
+
 /// One reading of the input: as `release`, or else as the one that it claims to be of.
-fn parse(input: impl Read, options: &ReadOptions, release: Option<Release>) -> Result<Builder> {
+fn parse(
+    input: impl Read,
+    options: &ReadOptions,
+    release: Option<Release>,
+    shortcut: &mut Shortcut,
+) -> Result<Builder> {
     let mut text = encoding::decode(input, options.encoding.as_deref())?;
     let format = sniff::format(&text.head)?;
     let mut builder = match format {
-        Format::Xml => xml::read::read(&mut text, options, release, CHECKS.is_header_statement)?,
+        Format::Xml => xml::read::read(
+            &mut text,
+            options,
+            release,
+            CHECKS.is_header_statement,
+            shortcut,
+        )?,
         Format::Step => step::read::read(&mut text, options, release)?,
         Format::Json => json::read::read(&mut text, options, release, &CHECKS)?,
     };

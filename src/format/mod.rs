@@ -5,6 +5,7 @@
 //! | Layer | Module | Job |
 //! |---|---|---|
 //! | above | [`load`], [`save`] | the methods of `Model` that read and write |
+//! | | [`spool`] | holds a stream that must be read again |
 //! | | [`sniff`] | tells the format from the first bytes |
 //! | | [`zip`] | finds the model in an ifcZIP, and keeps the other entries |
 //! | | [`release`] | settles the release, by reading the file again as others |
@@ -13,10 +14,12 @@
 //! | formats | [`xml`], [`step`], [`json`] | a reader and a writer each; none imports another |
 //! | below | [`options`] | the policy, and the options of reading and writing |
 //! | | [`encoding`] | turns any encoding into UTF-8 |
+//! | | [`batch`] | what a writer makes of some instances, handed on before it grows large |
 //! | | [`checks`] | the questions about kept text that `kept` answers |
 //!
 //! Every reader turns UTF-8 into a `Builder`, which the loader then links into a `Model`.
 
+mod batch;
 mod checks;
 pub(crate) mod encoding;
 mod json;
@@ -27,6 +30,7 @@ mod read_back;
 mod release;
 mod save;
 mod sniff;
+pub(crate) mod spool;
 mod step;
 pub(crate) mod xml;
 mod zip;

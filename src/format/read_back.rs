@@ -7,6 +7,7 @@
 use super::kept::CHECKS;
 use super::options::{ReadOptions, WriteOptions};
 use super::step::write::{number_of, number_of_missing};
+use super::xml::long_list::Shortcut;
 use super::{step, xml};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
@@ -120,6 +121,7 @@ impl<'m> Check<'m> {
                 &options,
                 release,
                 CHECKS.is_header_statement,
+                &mut Shortcut::Closed,
             )
         };
         read.map(|builder| builder.finish()).map_err(|error| {

@@ -56,6 +56,7 @@ pub(super) fn apply(mut plan: Plan<'_>, notes: &mut Notes) -> Model {
     };
     let mut document = Document {
         label: None,
+        stated_schema: None,
         namespace: None,
         is_release_pinned: false,
         ..plan.model.document.clone()
@@ -193,6 +194,30 @@ impl<'p, 'm> Rewriter<'p, 'm> {
 
     /// Writes the fields of an old or new instance, and returns where they end.
     fn record(&mut self, index: u32) -> usize {
+        let start = self.values.out.len();
+        let source = self.fields(index);
+        if !self.values.too_narrow.is_empty() {
+            // A list's items, or a range's bounds, must be of one type. So they change it together.
+            let said = (
+                std::mem::take(&mut self.notes),
+                std::mem::take(&mut self.emptied),
+            );
+            self.values.out.truncate(start);
+            self.fields(index);
+            (self.notes, self.emptied) = said;
+            for id in self.values.too_narrow.drain(..) {
+                let name = self.plan.changes.old.type_row(id).name;
+                self.notes.change(
+                    source,
+                    &[name, " is now too narrow, and gave way to a wider type"],
+                );
+            }
+        }
+        self.values.out.len()
+    }
+
+    /// Returns the old instance that they come from.
+    fn fields(&mut self, index: u32) -> Instance<'m> {
         let plan = self.plan;
         let created = index
             .checked_sub(plan.model.store.all().end)
@@ -211,7 +236,7 @@ impl<'p, 'm> Rewriter<'p, 'm> {
             Some((_, values)) => self.given(&mut draft, values),
             None => self.migrated(&mut draft),
         }
-        self.values.out.len()
+        source
     }
 
     fn gone(&mut self, index: u32) {
@@ -337,7 +362,7 @@ impl<'p, 'm> Rewriter<'p, 'm> {
             self.notes.loss(
                 draft.source,
                 &[
-                    "a value that ",
+                    "a value, or a part of one, that ",
                     owner(),
                     ".",
                     attribute.name,
@@ -348,7 +373,7 @@ impl<'p, 'm> Rewriter<'p, 'm> {
         if std::mem::take(&mut self.values.is_too_long) {
             self.notes.gap(
                 draft.source,
-                &[owner(), ".", attribute.name, " is now too long"],
+                &[owner(), ".", attribute.name, " needs a shorter text"],
             );
         }
     }

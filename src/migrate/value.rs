@@ -33,6 +33,8 @@ pub(super) struct Converter<'p, 'm> {
     pub trouble: Trouble,
     /// Text was written that is longer than its new type allows.
     pub is_too_long: bool,
+    /// The old types that have proved too narrow for a value, and are no longer given to any.
+    pub too_narrow: Vec<TypeId>,
 }
 
 fn is_too_long(text: &str, shape: Shape) -> bool {
@@ -50,6 +52,7 @@ impl<'p, 'm> Converter<'p, 'm> {
             out: Encoder::default(),
             trouble: Trouble::None,
             is_too_long: false,
+            too_narrow: Vec::new(),
         }
     }
 
@@ -146,7 +149,7 @@ impl<'p, 'm> Converter<'p, 'm> {
                 self.out.literal(id, literal)
             }
             _ if to.is_text() => self.out.text(word),
-            _ if word == "NOTDEFINED" => return self.fail(Trouble::Nothing),
+            _ if matches!(word, "NOTDEFINED" | "NULL") => return self.fail(Trouble::Nothing),
             _ => return self.fail(Trouble::Lost),
         }
         true
@@ -154,7 +157,8 @@ impl<'p, 'm> Converter<'p, 'm> {
 
     /// Puts a value of the type `from` into a select.
     fn typed(&mut self, value: Entry<'m>, from: Ty, select: TypeId, was_sound: bool) -> bool {
-        let is_member = |id: &TypeId| self.new.type_row(select).types.contains(id);
+        let new = self.new;
+        let is_member = |id: &TypeId| new.type_row(select).types.contains(id);
         let mut lineage = self
             .old
             .type_lineage(from.named)
@@ -176,9 +180,9 @@ impl<'p, 'm> Converter<'p, 'm> {
                 Item::Literal(..) => "IfcLabel",
                 _ => return None,
             };
-            self.new.find_type(name).filter(is_member)
+            new.find_type(name).filter(is_member)
         };
-        let takes_it = |id: &TypeId| match (value.item, self.new.ty(*id).shape) {
+        let takes_it = |id: &TypeId| match (value.item, new.ty(*id).shape) {
             (Item::Text(text), shape) => {
                 !is_too_long(tape::text(text), shape) || shape == from.shape
             }
@@ -187,10 +191,15 @@ impl<'p, 'm> Converter<'p, 'm> {
             }
             _ => true,
         };
-        let Some(id) = own
-            .or_else(|| lineage.find(is_member).filter(takes_it))
-            .or_else(plain)
-        else {
+        let kindred = lineage.find(is_member);
+        if own.is_none()
+            && kindred.is_some_and(|id| !takes_it(&id))
+            && !self.too_narrow.contains(&from.named)
+        {
+            self.too_narrow.push(from.named);
+        }
+        let kindred = kindred.filter(|_| !self.too_narrow.contains(&from.named));
+        let Some(id) = own.or(kindred).or_else(plain) else {
             let is_null = matches!(value.item, Item::Literal(id, literal) if self.old.literal(id, literal) == "NULL");
             return self.fail(if is_null {
                 Trouble::Nothing
@@ -332,10 +341,8 @@ impl<'p, 'm> Converter<'p, 'm> {
     }
 
     fn moment(&mut self, text: &str, to: Ty) -> bool {
-        let is_date = to
-            .named
-            .known()
-            .is_some_and(|id| self.new.type_row(id).name == "IfcDate");
+        let declared = to.named.known().map(|id| self.new.type_row(id).name);
+        let is_date = declared == Some("IfcDate");
         match (text.split_once('T'), to.shape) {
             (parts, Shape::Select(select)) => {
                 let name = match parts {
@@ -349,6 +356,10 @@ impl<'p, 'm> Converter<'p, 'm> {
                     .filter(|id| self.new.selects_type(select, *id));
                 id.is_some_and(|id| self.with_type(id, |this, to| this.word(text, to.shape)))
                     || self.fail(Trouble::Lost)
+            }
+            // A time of day alone is no date.
+            (None, _) if text.contains(':') && (is_date || declared == Some("IfcDateTime")) => {
+                self.fail(Trouble::Lost)
             }
             (Some((date, time)), shape) if is_date => {
                 self.trouble = if time == "00:00:00" {

@@ -67,6 +67,8 @@ pub(crate) struct Document {
     pub format: Option<Format>,
     /// The schema name that the file stated, which STEP output keeps.
     pub label: Option<Label>,
+    /// The name in `FILE_SCHEMA` as it stood, published or not.
+    pub stated_schema: Option<String>,
     /// The content suggests another release than the model's, so ifcXML output must insist on it.
     pub is_release_pinned: bool,
     /// The official namespace that the file was in.

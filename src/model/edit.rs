@@ -237,7 +237,7 @@ impl Model {
     /// Removes an instance. The caller must see to it that no reference to it is left.
     pub(crate) fn discard(&mut self, index: u32) {
         let before = self.indexed_references(index);
-        if let Some(referrers) = self.indices.referrers.get_mut() {
+        if let Some(referrers) = self.indices.edited_referrers() {
             referrers.update(&before, &[]);
         }
         self.indices.long_lists.remove(&index);
@@ -255,7 +255,7 @@ impl Model {
 
     fn index_record(&mut self, index: u32, before: &[Edge]) {
         let after = self.indexed_references(index);
-        if let Some(referrers) = self.indices.referrers.get_mut() {
+        if let Some(referrers) = self.indices.edited_referrers() {
             referrers.update(before, &after);
         }
         // An entry for its old GlobalId may stay behind; `by_global_id` checks what it finds.

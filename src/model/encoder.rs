@@ -63,6 +63,16 @@ pub(super) fn redirect_in_place(value: &mut [u8], place_of: impl Fn(u32) -> u32)
     }
 }
 
+/// Adds `back` to `front` by copying the shorter of the two, so that the longer is never held twice.
+pub(super) fn join(front: &mut Vec<u8>, mut back: Vec<u8>) {
+    if back.len() > front.len() {
+        back.splice(..0, front.iter().copied());
+        *front = back;
+    } else {
+        front.extend_from_slice(&back);
+    }
+}
+
 impl OpenList {
     /// The offset of the first item, for as long as the list is open.
     pub fn first_item(self) -> usize {
@@ -111,6 +121,12 @@ impl Encoder {
     pub fn copy(&mut self, value: Stored<'_>) {
         self.references = self.references.wrapping_add(1);
         self.bytes.extend_from_slice(value.bytes());
+    }
+
+    /// Adds all the values of another encoder.
+    pub fn append(&mut self, other: Self) {
+        self.references = self.references.wrapping_add(other.references);
+        join(&mut self.bytes, other.bytes);
     }
 
     pub fn field(&mut self, key: u8, value: Stored<'_>) {

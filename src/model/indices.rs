@@ -9,13 +9,19 @@ use super::instance::Instance;
 use super::long_lists::LongList;
 use super::referrers::Referrers;
 use super::store::id_number;
-use crate::schema::tables::EntityId;
+use crate::schema::tables::{EntityId, Tables};
 use foldhash::{HashMap, HashSet};
 use std::sync::OnceLock;
 
 #[derive(Clone, Default)]
 pub(super) struct Indices {
     pub referrers: OnceLock<Referrers>,
+    /// Only the referrers that an inverse can lead to. Points, loops and faces are none, and they hold
+    /// most references, so this is quick to build. It serves until the first edit.
+    inverses: OnceLock<Referrers>,
+    /// By entity, whether its instances are in `inverses`.
+    inverse_sources: OnceLock<Vec<bool>>,
+    is_edited: bool,
     /// An entry may be out of date, so what it leads to must be checked.
     pub global_ids: OnceLock<HashMap<Box<str>, u32>>,
     file_ids: OnceLock<FileIds>,
@@ -25,6 +31,28 @@ pub(super) struct Indices {
     pub ids_in_kept_text: OnceLock<HashSet<String>>,
     /// By the instance that has the list.
     pub long_lists: HashMap<u32, LongList>,
+}
+
+impl Indices {
+    /// For an edit, the referrers that it must keep in step.
+    pub fn edited_referrers(&mut self) -> Option<&mut Referrers> {
+        self.is_edited = true;
+        self.inverses.take();
+        self.referrers.get_mut()
+    }
+}
+
+/// What holds for an entity holds for its subtypes.
+fn inverse_sources(tables: &Tables) -> Vec<bool> {
+    let mut is_source = vec![false; tables.entities.len()];
+    for inverse in tables.inverses {
+        if !is_source[inverse.source.index()] {
+            tables
+                .subtree(inverse.source)
+                .for_each(|it| is_source[it.index()] = true);
+        }
+    }
+    is_source
 }
 
 #[derive(Clone)]
@@ -144,7 +172,24 @@ impl Model {
 
     pub(crate) fn referrers(&self) -> &Referrers {
         let referrers = &self.indices.referrers;
-        referrers.get_or_init(|| Referrers::new(&self.store))
+        referrers.get_or_init(|| Referrers::new(&self.store, |_| true))
+    }
+
+    /// An index that has at least the referrers that are of this entity.
+    #[inline]
+    fn referrers_among(&self, source: EntityId) -> &Referrers {
+        let indices = &self.indices;
+        if let Some(all) = indices.referrers.get() {
+            return all;
+        }
+        let is_source = indices
+            .inverse_sources
+            .get_or_init(|| inverse_sources(self.tables));
+        if indices.is_edited || !is_source[source.index()] {
+            return self.referrers();
+        }
+        let build = || Referrers::new(&self.store, |entity| is_source[entity.index()]);
+        indices.inverses.get_or_init(build)
     }
 
     /// The instances of `source` whose attribute at `position` refers to this one: an inverse.
@@ -158,7 +203,7 @@ impl Model {
         let fits = move |(referrer, key): &(u32, u8)| {
             *key == position && self.tables.is_a(self.store.entity(*referrer), source)
         };
-        self.referrers()
+        self.referrers_among(source)
             .of(index)
             .filter(fits)
             .map(|(referrer, _)| referrer)

@@ -45,7 +45,7 @@ impl Model {
         if !list.places.contains_key(&member) {
             self.write_item(&list, list.places.len(), Some(member));
             list.places.insert(member, list.places.len());
-            if let Some(referrers) = self.indices.referrers.get_mut() {
+            if let Some(referrers) = self.indices.edited_referrers() {
                 referrers.add(edge(index, position, member));
             }
         }
@@ -74,7 +74,7 @@ impl Model {
                 list.places.insert(moved, place);
             }
             self.write_item(&list, last, None);
-            if let Some(referrers) = self.indices.referrers.get_mut() {
+            if let Some(referrers) = self.indices.edited_referrers() {
                 referrers.remove(edge(index, position, member));
             }
         }

@@ -177,6 +177,16 @@ impl Misfits {
         }
     }
 
+    /// Where not all are kept, which ones are depends on the order in which they came.
+    pub fn has_room_for(&self, later: &Self) -> bool {
+        self.distinct.len() + later.distinct.len() <= MOST_DISTINCT
+    }
+
+    pub fn append(&mut self, later: Self) {
+        self.count += later.count;
+        self.distinct.extend(later.distinct);
+    }
+
     pub fn is_empty(&self) -> bool {
         self.distinct.is_empty()
     }

@@ -96,13 +96,50 @@ impl Decimal {
 
 /// Adds the digits from `at` to `digits`, and returns where they end. The sum may wrap: the caller
 /// counts the digits afterwards, which keeps a check out of this loop.
-#[inline]
-fn take_digits(text: &[u8], mut at: usize, digits: &mut u64) -> usize {
+#[inline(always)]
+pub(crate) fn take_digits(text: &[u8], mut at: usize, digits: &mut u64) -> usize {
+    const SHIFTS: [u64; 9] = [
+        1,
+        10,
+        100,
+        1000,
+        10_000,
+        100_000,
+        1_000_000,
+        10_000_000,
+        100_000_000,
+    ];
+    // Eight at a time, since the end of a loop over single digits is a branch that is often mispredicted.
+    while let Some(word) = text.get(at..).and_then(|rest| rest.first_chunk()) {
+        let (value, count) = leading_digits(*word);
+        *digits = digits.wrapping_mul(SHIFTS[count]).wrapping_add(value);
+        at += count;
+        if count < word.len() {
+            return at;
+        }
+    }
     while let Some(digit @ 0..=9) = text.get(at).map(|byte| byte.wrapping_sub(b'0')) {
         *digits = digits.wrapping_mul(10).wrapping_add(digit.into());
         at += 1;
     }
     at
+}
+
+/// The number that the bytes start with, and how many digits it has.
+#[inline(always)]
+fn leading_digits(bytes: [u8; 8]) -> (u64, usize) {
+    const EACH_BYTE: u64 = u64::MAX / 0xFF;
+    let values = u64::from_le_bytes(bytes) ^ (EACH_BYTE * u64::from(b'0'));
+    // A value above nine gets its top bit set. A carry can spoil only bytes after the first such.
+    let others = (values.wrapping_add(EACH_BYTE * (0x80 - 10)) | values) & (EACH_BYTE * 0x80);
+    let count = others.trailing_zeros() / 8;
+    // The shift drops what follows the digits, and puts zeros before them.
+    let ones = values.checked_shl(64 - 8 * count).unwrap_or(0);
+    // Each step joins neighbours: into pairs of digits, fours, and all eight.
+    let pairs = (ones * 10 + (ones >> 8)) & 0x00FF_00FF_00FF_00FF;
+    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_FFFF_0000_FFFF;
+    let all = fours.wrapping_mul(10_000).wrapping_add(fours >> 32) & 0xFFFF_FFFF;
+    (all, count as usize)
 }
 
 /// Any finite number in the usual notations; not the names of infinity and NaN.

@@ -2,7 +2,7 @@
 
 use super::Model;
 use super::document::Fragment;
-use crate::parallel;
+use crate::parallel::{self, Early};
 use std::ops::Range;
 
 /// A part is written as a document of its own, to be read back as a check.
@@ -25,23 +25,22 @@ impl Part<'_> {
         }
     }
 
-    /// As [`parallel::in_order`], over ranges that cover the part's instances.
+    /// As [`parallel::in_pieces`], over ranges that cover the part's instances.
     pub fn in_batches<S, R: Send, E>(
         self,
         model: &Model,
         start: impl Fn() -> S + Sync,
-        work: impl Fn(&mut S, &Range<u32>) -> R + Sync,
-        mut take: impl FnMut(R) -> Result<(), E>,
+        work: impl Fn(&mut S, Range<u32>, Early<'_, R>) -> R + Sync,
+        take: impl FnMut(R) -> Result<(), E>,
     ) -> Result<(), E> {
-        match self {
-            Self::Whole => parallel::in_order(&model.store.batches(), start, work, take),
+        let batches = match self {
+            Self::Whole => model.store.batches(),
             Self::Instances(indices) => {
-                let mut state = start();
-                indices
-                    .iter()
-                    .try_for_each(|index| take(work(&mut state, &(*index..index + 1))))
+                let runs = indices.chunk_by(|index, next| index + 1 == *next);
+                runs.map(|run| run[0]..run[0] + run.len() as u32).collect()
             }
-            Self::Fragments => Ok(()),
-        }
+            Self::Fragments => Vec::new(),
+        };
+        parallel::in_pieces(batches, start, work, take)
     }
 }

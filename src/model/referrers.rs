@@ -7,6 +7,7 @@
 
 use super::store::Store;
 use super::tape::{Item, Record, key};
+use crate::schema::tables::EntityId;
 use std::collections::BTreeSet;
 use std::ops::Range;
 
@@ -62,13 +63,17 @@ fn each_target(record: Record<'_>, mut visit: impl FnMut(u32, u8)) {
 }
 
 impl Referrers {
-    pub fn new(store: &Store) -> Self {
+    /// Indexes the references from the instances of the entities that `is_source` picks.
+    pub fn new(store: &Store, is_source: impl Fn(EntityId) -> bool) -> Self {
         // A counting sort. Each target's count goes two places up, so that after summing,
         // `starts[target + 1]` is where its run starts. Filling the run moves that to where it ends,
         // which is the start of the next target's.
         let mut starts = vec![0; store.slots.len() + 2];
         let mut edges = Vec::new();
-        for source in store.live(store.all()) {
+        for source in store
+            .live(store.all())
+            .filter(|it| is_source(store.entity(*it)))
+        {
             each_target(store.record(source), |target, key| {
                 starts[target as usize + 2] += 1;
                 edges.push(Edge {

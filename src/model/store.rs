@@ -13,6 +13,8 @@
 //! | any other id | `NAMED` | a fresh one | that id, which is in its record |
 //! | no id, or one that a later instance has too | `ANONYMOUS` | a fresh one | `i` and the number |
 
+use super::encoder::{Encoder, join};
+use super::number::take_digits;
 use super::tape::{self, Item, Record, Stored, Target, key};
 use crate::schema::tables::EntityId;
 use foldhash::HashSet;
@@ -68,6 +70,12 @@ impl Slot {
     }
 
     #[inline]
+    fn set_offset(&mut self, offset: usize) {
+        self.offset_low = offset as u32;
+        self.offset_high = (offset as u64 >> 32) as u8;
+    }
+
+    #[inline]
     pub fn offset(self) -> usize {
         (u64::from(self.offset_high) << 32 | u64::from(self.offset_low)) as usize
     }
@@ -99,16 +107,20 @@ pub(crate) struct Store {
 /// Zero is none: STEP has no `#0`, so that id is a name like any other.
 #[inline]
 pub(crate) fn id_number(digits: &[u8]) -> Option<u32> {
+    let (number, end) = id_number_at(digits, 0);
+    number.filter(|_| end == digits.len())
+}
+
+/// The same for the digits that start at an offset of a longer text, and where those end.
+#[inline(always)]
+pub(crate) fn id_number_at(text: &[u8], start: usize) -> (Option<u32>, usize) {
     const MOST_DIGITS: usize = LARGEST_NUMBER.ilog10() as usize + 1;
-    if !matches!(digits, [b'1'..=b'9', ..]) || digits.len() > MOST_DIGITS {
-        return None;
-    }
-    let number = digits.iter().try_fold(0, |number, digit| {
-        digit
-            .is_ascii_digit()
-            .then(|| number * 10 + u64::from(digit - b'0'))
-    })?;
-    (number <= LARGEST_NUMBER.into()).then_some(number as u32)
+    let mut number = 0;
+    let end = take_digits(text, start, &mut number);
+    let fits = matches!(text.get(start), Some(b'1'..=b'9'))
+        && end - start <= MOST_DIGITS
+        && number <= LARGEST_NUMBER.into();
+    (fits.then_some(number as u32), end)
 }
 
 /// The number in an id that is too large for a slot, and so is kept as a name.
@@ -194,12 +206,41 @@ impl Store {
     /// Gives the instance new fields. Any old ones stay on the tape, unused.
     #[inline]
     pub fn set_record(&mut self, index: u32, fields: &[u8]) {
-        let slot = &mut self.slots[index as usize];
-        let offset = self.tape.len() as u64;
-        slot.offset_low = offset as u32;
-        slot.offset_high = (offset >> 32) as u8;
+        self.slots[index as usize].set_offset(self.tape.len());
         self.tape.extend_from_slice(fields);
         self.tape.push(key::END);
+    }
+
+    /// The same for the fields from `start` on, which are taken out of the encoder.
+    #[inline]
+    pub fn take_record(&mut self, index: u32, fields: &mut Encoder, start: usize) {
+        /// A record of this size is worth not having twice.
+        const HUGE: usize = 1 << 20;
+        if fields.len() - start < HUGE {
+            self.set_record(index, fields.since(start));
+            return fields.truncate(start);
+        }
+        self.slots[index as usize].set_offset(self.tape.len());
+        let before = fields.bytes_mut().drain(..start).collect();
+        join(
+            &mut self.tape,
+            std::mem::replace(fields.bytes_mut(), before),
+        );
+        self.tape.push(key::END);
+    }
+
+    /// Adds the instances of a store that is not linked and has no names, `lines` further down.
+    pub fn append(&mut self, later: Self, lines: u32) {
+        debug_assert!(later.names.is_empty());
+        let start = self.tape.len();
+        self.slots.extend(later.slots.into_iter().map(|mut slot| {
+            slot.set_offset(start + slot.offset());
+            slot.line = slot.line.saturating_add(lines);
+            slot
+        }));
+        self.tape.extend_from_slice(&later.tape);
+        self.kept_ids.extend(later.kept_ids);
+        self.next_number = self.next_number.max(later.next_number);
     }
 
     /// The id, if it is not `i` and the slot's number.

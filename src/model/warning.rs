@@ -183,6 +183,14 @@ impl WarningKind {
         )
     }
 
+    /// How many places a warning remembers.
+    fn most_places(self) -> usize {
+        let keeps_all = self.breaks_schema()
+            || self.lists_every_place()
+            || self.outcome() == Outcome::BeyondXsd;
+        if keeps_all { usize::MAX } else { SHOWN }
+    }
+
     /// Whether the output differs from the model at each place, so that the user must see them all.
     fn lists_every_place(self) -> bool {
         self == Self::Migrated || matches!(self.outcome(), Outcome::LeftOut | Outcome::Changed)
@@ -289,10 +297,7 @@ impl Warnings {
         });
         let warning = &mut self.0[at];
         warning.count += count;
-        let keeps_all = kind.breaks_schema()
-            || kind.lists_every_place()
-            || kind.outcome() == Outcome::BeyondXsd;
-        (warning.places.len() < SHOWN || keeps_all).then_some(warning)
+        (warning.places.len() < kind.most_places()).then_some(warning)
     }
 
     /// `place` is called only if it is wanted, so a fault that is repeated costs no message.
@@ -321,6 +326,7 @@ impl Warnings {
         for mut theirs in other.0 {
             if let Some(ours) = self.count(theirs.kind, theirs.count) {
                 ours.places.append(&mut theirs.places);
+                ours.places.truncate(theirs.kind.most_places());
             }
         }
     }

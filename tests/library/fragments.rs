@@ -179,3 +179,21 @@ fn what_cannot_be_written_as_a_fragment_is_an_error() {
     model.remove(line).unwrap();
     assert_eq!(kind(&model, line, WriteOptions::new()), ErrorKind::NotFound);
 }
+
+#[test]
+fn a_fragment_is_the_same_in_any_encoding_and_with_any_line_ends() {
+    let text = "<IfcPump Name='Kühl\nwasser'>\n<OwnerHistory CreationDate='1'/>\n</IfcPump>\n";
+    let outcome = |bytes: Vec<u8>| {
+        let model = Model::from_bytes(bytes).unwrap();
+        let lines = Vec::from_iter(model.instances().map(|it| it.line()));
+        (
+            fragment_of(&model, model.instances().next().unwrap()),
+            lines,
+        )
+    };
+    let expected = outcome(text.into());
+    assert_has(&expected.0.0, "Kühl wasser");
+    for bytes in saved_otherwise(text) {
+        assert_eq!(outcome(bytes), expected);
+    }
+}

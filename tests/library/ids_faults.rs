@@ -236,23 +236,16 @@ fn an_ids_has_the_encodings_and_the_guards_of_a_model() {
     let text = std::fs::read_to_string("testdata/cabin.ids")
         .unwrap()
         .replace("Handover", "Übergabe");
-    let utf16 = text.replace("UTF-8", "UTF-16");
-    let utf16 = Vec::from_iter(
-        "\u{feff}"
-            .encode_utf16()
-            .chain(utf16.encode_utf16())
-            .flat_map(u16::to_le_bytes),
-    );
-    let latin = Vec::from_iter(
-        text.replace("UTF-8", "ISO-8859-1")
-            .chars()
-            .map(|it| it as u8),
-    );
-    for bytes in [utf16, latin] {
-        assert_eq!(
-            Ids::from_bytes(bytes).unwrap().title(),
-            Some("Übergabe of the cabin")
-        );
+    let (_, text) = text.split_once("?>").unwrap();
+    let outcome = |bytes: Vec<u8>| {
+        let ids = Ids::from_bytes(bytes).unwrap();
+        let validation = crate::support::editing::cabin().validate_ids(&ids);
+        (ids.title().map(String::from), format!("{validation:?}"))
+    };
+    let expected = outcome(text.into());
+    assert_eq!(expected.0.as_deref(), Some("Übergabe of the cabin"));
+    for bytes in crate::support::saved_otherwise(text) {
+        assert_eq!(outcome(bytes), expected);
     }
     let kind = |text: &str| Ids::from_bytes(text).unwrap_err().kind();
     assert_eq!(

@@ -22,6 +22,7 @@ mod ids_faults;
 mod importing;
 mod instance_serde;
 mod json;
+mod large;
 mod limits;
 #[cfg(feature = "migrate")]
 mod migration;

@@ -235,6 +235,73 @@ fn values_keep_their_meaning_where_a_place_or_a_type_has_changed_it() {
 }
 
 #[test]
+fn a_duration_is_in_the_projects_unit_of_time() {
+    assert_becomes(
+        Release::Ifc2x3,
+        "#1=IFCPROJECT(@,$,$,$,$,#2);#2=IFCUNITASSIGNMENT((#3));#3=IFCSIUNIT(*,.TIMEUNIT.,.KILO.,.SECOND.);
+        #4=IFCCALENDARDATE(15,3,-44);#5=IFCWORKPLAN(@,$,'P',#4,$,$,3.,$,#4,$,$,$);",
+        &["'-0044-03-15',$,$,'PT3000S'"],
+    );
+}
+
+#[test]
+fn values_that_must_be_of_one_type_change_it_together() {
+    let instances = "#1=IFCPROPERTYLISTVALUE('L',$,(IFCCOUNTMEASURE(2.),IFCCOUNTMEASURE(2.5)),$);
+        #2=IFCPROPERTYBOUNDEDVALUE('B',$,IFCCOUNTMEASURE(3.),IFCCOUNTMEASURE(0.5),$,$);
+        #3=IFCPROPERTYSINGLEVALUE('S',$,IFCCOUNTMEASURE(2.),$);";
+    let (found, said) = migrated(Release::Ifc4, instances, Policy::Lossless);
+    assert_eq!(found.matches("IFCNUMERICMEASURE").count(), 4, "{found}");
+    assert_has(&found, "IFCCOUNTMEASURE(2)");
+    assert_has(
+        &said,
+        "IfcCountMeasure is now too narrow, and gave way to a wider type: 2",
+    );
+}
+
+#[test]
+fn a_type_lists_the_set_of_its_profile_itself() {
+    assert_becomes(
+        Release::Ifc2x3,
+        "#1=IFCBEAMTYPE(@,$,$,$,$,$,.BEAM.);#2=IFCBEAM(@,$,$,$,$);#3=IFCGENERALPROFILEPROPERTIES($,$,42.,$,$,$,$);
+        #4=IFCRELASSOCIATESPROFILEPROPERTIES(@,(#1,#2),#3,$,$);",
+        &["#1=IFCBEAMTYPE(@,$,(#6),", "#4=IFCRELDEFINESBYPROPERTIES(@,(#2),#6);"],
+    );
+}
+
+#[test]
+fn what_a_change_of_form_cannot_keep_is_a_loss() {
+    for (instances, loss) in [
+        (
+            "#1=IFCBEAM(@,$,$,$,$);#2=IFCCIRCLEPROFILEDEF(.AREA.,'I',$,1.);#3=IFCGENERALPROFILEPROPERTIES('I',#2,$,$,$,$,$);
+            #4=IFCRELASSOCIATESPROFILEPROPERTIES(@,(#1),#3,$,$);",
+            "link to a profile",
+        ),
+        ("#1=IFCDOCUMENTELECTRONICFORMAT('dwg','image',$);", "FileExtension"),
+        (
+            "#1=IFCGEOMETRICREPRESENTATIONCONTEXT($,$,3,$,$,#2);#2=IFCDIRECTION((0.,0.6,0.8));",
+            "slope of a true north",
+        ),
+        (
+            "#1=IFCLOCALTIME(9,30,$,$,$);#2=IFCCOSTVALUE($,$,$,$,#1,$,'c',$);",
+            "IfcAppliedValue.ApplicableDate",
+        ),
+        (
+            "#1=IFCCLASSIFICATION('s','e',$,'A');#2=IFCCLASSIFICATIONITEM($,$,'Top');
+            #3=IFCCLASSIFICATIONITEM($,#1,'Child');#4=IFCCLASSIFICATIONITEMRELATIONSHIP(#2,(#3));",
+            "ItemOf",
+        ),
+    ] {
+        let (_, said) = migrated(Release::Ifc2x3, instances, Policy::Lossy);
+        assert_has(said.split_once("no counterpart").unwrap().1, loss);
+    }
+    assert_becomes(
+        Release::Ifc4,
+        "#1=IFCSTYLEDITEM($,(#2),$);#2=IFCPRESENTATIONSTYLEASSIGNMENT((#3,IFCNULLSTYLE(.NULL.)));#3=IFCCURVESTYLE($,$,$,$,$);",
+        &["#1=IFCSTYLEDITEM($,(#3),$);"],
+    );
+}
+
+#[test]
 fn what_was_not_understood_is_still_kept() {
     assert_becomes(
         Release::Ifc2x3,

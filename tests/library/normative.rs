@@ -93,7 +93,9 @@ fn a_shell_is_closed_and_in_one_piece_by_its_coordinates() {
         #4=IFCCARTESIANPOINT((-0.,0.,0.));#5=IFCPOLYLOOP((#1,#2,#3));#6=IFCPOLYLOOP((#4,#2,#3));
         #7=IFCFACEOUTERBOUND(#5,.T.);#9=IFCFACE((#7));#10=IFCFACE((#8));";
     let shell = |sense, faces| {
-        format!("{points}#8=IFCFACEOUTERBOUND(#6,{sense});#11=IFCCLOSEDSHELL(({faces}));")
+        format!(
+            "{points}#8=IFCFACEOUTERBOUND(#6,{sense});#11=IFCCLOSEDSHELL(({faces}));#12=IFCFACETEDBREP(#11);"
+        )
     };
     assert_finds("IFC4", "GEM001", &shell(".F.", "#9,#10"), "");
     assert_finds(
@@ -147,4 +149,47 @@ fn any_model_gets_findings_that_are_sentences() {
             }
         }
     }
+}
+
+#[test]
+fn the_schema_is_judged_by_the_name_that_the_file_gives() {
+    for (schema, part) in [
+        ("IFC4", ""),
+        ("IFC4_ADD2", "then names IFC4"),
+        ("IFC2X2_FINAL", "\"IFC2X2_FINAL\""),
+        ("IFC4X1", "migrate"),
+    ] {
+        assert_finds(schema, "IFC101", "#1=IFCMATERIAL('a');", part);
+    }
+}
+
+#[test]
+fn an_index_that_picks_no_point_is_reported_and_not_passed() {
+    let points = "#1=IFCCARTESIANPOINTLIST3D(((0.,0.,0.),(1.,0.,0.),(0.,1.,0.)));";
+    for (code, item) in [
+        ("GEM001", "IFCTRIANGULATEDFACESET(#1,$,.T.,((1,2,9)),$)"),
+        ("GEM112", "IFCINDEXEDPOLYCURVE(#1,(IFCLINEINDEX((1,4))),$)"),
+    ] {
+        assert_finds(
+            "IFC4",
+            code,
+            &format!("{points}#2={item};"),
+            "could not be evaluated",
+        );
+    }
+}
+
+#[test]
+fn a_face_that_crosses_itself_may_be_flat_and_a_loose_shell_may_be_open() {
+    let face = "#1=IFCCARTESIANPOINT((0.,0.,0.));#2=IFCCARTESIANPOINT((1.1,1.3,2.4));#3=IFCCARTESIANPOINT((1.1,0.,1.1));
+        #4=IFCCARTESIANPOINT((0.,1.3,1.3));#5=IFCPOLYLOOP((#1,#2,#3,#4));#6=IFCFACEOUTERBOUND(#5,.T.);#7=IFCFACE((#6));
+        #8=IFCCLOSEDSHELL((#7));";
+    assert_finds("IFC4", "BRP003", face, "");
+    assert_finds("IFC4", "GEM001", face, "");
+    assert_finds(
+        "IFC4",
+        "GEM001",
+        &format!("{face}#9=IFCFACETEDBREP(#8);"),
+        "by one face only",
+    );
 }

@@ -59,8 +59,8 @@ fn once(workspace: &Workspace, job: &Job) -> Result<Measure> {
     let seconds = start.elapsed().as_secs_f64();
     let output = output.context("cannot run GNU time")?;
     let report = text(&output.stderr);
-    // Only ours gives a verdict through its status.
-    let is_verdict = output.status.code() == Some(1) && job[0] == workspace.binary;
+    // These give a verdict through their status.
+    let is_verdict = output.status.code() == Some(1) && (job[1] == "validate" || job[1] == "diff");
     ensure!(
         output.status.success() || is_verdict,
         "{job:?} failed: {report}"

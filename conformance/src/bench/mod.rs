@@ -1,6 +1,7 @@
 //! Speed and memory, each as a ratio to something measured in the same run.
 
 mod edits;
+mod house;
 mod ids;
 mod inputs;
 mod measure;
@@ -20,7 +21,8 @@ use std::time::Instant;
 
 type Section = fn(&Workspace) -> Result<()>;
 
-const SECTIONS: [(&str, Section); 14] = [
+const SECTIONS: [(&str, Section); 15] = [
+    ("house", house::run),
     ("inputs", three_inputs),
     ("shapes", shapes),
     ("gigabyte", gigabyte),
@@ -117,9 +119,10 @@ fn row(workspace: &Workspace, path: &Path) -> Result<()> {
     ] {
         let ratio = measure.seconds / y.seconds;
         let per_byte = measure.seconds / size * 1e9;
+        let cpu = measure.cpu_seconds / y.cpu_seconds;
         let memory = measure.peak_bytes / size;
         println!(
-            "   {name:<10} {ratio:.2} Y   {per_byte:.2} ns a byte   memory {memory:.2} of the file"
+            "   {name:<10} {ratio:.2} Y   CPU {cpu:.2} Y   {per_byte:.2} ns a byte   memory {memory:.2} of the file"
         );
     }
     Ok(())
@@ -326,14 +329,6 @@ fn ifcopenshell(workspace: &Workspace) -> Result<()> {
         );
         anyhow::Ok(())
     };
-    let step = inputs::converted(workspace, &inputs::geometry(workspace, 260)?, "ifc")?;
-    compare(
-        &format!("reading {:.0} MB of STEP", size(&step)? / 1e6),
-        3,
-        ours(workspace, arguments!["info", step]),
-        python("", &step),
-    )?;
-
     let house = workspace.shared.join("corpus/step/SampleHouse4.ifc");
     let validate =
         "from ifcopenshell.validate import *; validate(model, json_logger(), express_rules=True)";

@@ -2,6 +2,7 @@
 
 use ifcxml::Result;
 use std::collections::VecDeque;
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::thread;
 
@@ -17,17 +18,21 @@ pub fn each_in_order<R: Send>(
     work: impl Fn(&Path) -> R + Sync,
     mut take: impl FnMut(&Path, R) -> Result<()>,
 ) -> Result<()> {
-    if let [path] = paths {
-        return take(path, work(path));
-    }
+    let limit = ifcxml::thread_limit();
     let cores = thread::available_parallelism().map_or(1, usize::from);
+    let at_once = paths.len().min(cores).min(limit.map_or(cores, usize::from));
+    if at_once <= 1 {
+        return paths.iter().try_for_each(|path| take(path, work(path)));
+    }
+    // Under `--threads`, the files that are worked on at once share the threads.
+    ifcxml::set_thread_limit(limit.and_then(|limit| NonZeroUsize::new(limit.get() / at_once)));
     let work = &work;
     thread::scope(|scope| {
         let mut waiting = paths.iter();
         let mut running = VecDeque::new();
         for path in paths {
             // A thread is started only when a result has been taken, so few models are in memory at once.
-            for next in waiting.by_ref().take(cores - running.len()) {
+            for next in waiting.by_ref().take(at_once - running.len()) {
                 running.push_back(thread::Builder::new().spawn_scoped(scope, move || work(next))?);
             }
             if let Some(first) = running.pop_front() {

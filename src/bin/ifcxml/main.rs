@@ -30,6 +30,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use status::Status;
 use std::ffi::OsString;
 use std::io::Write;
+use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
 /// Read, convert and validate IFC building data: ifcXML, STEP, JSON and ifcZIP.
@@ -42,6 +43,9 @@ use std::process::ExitCode;
 struct Arguments {
     #[command(subcommand)]
     command: Command,
+    /// Work on at most this many threads; the output is the same [default: one for each core]
+    #[arg(long, global = true, value_name = "N", help_heading = "Reading")]
+    threads: Option<usize>,
 }
 
 #[derive(Subcommand)]
@@ -75,7 +79,8 @@ fn main() -> ExitCode {
 
 /// Returns the exit status. The first argument is the command's name.
 pub(crate) fn run(arguments: Vec<OsString>) -> u8 {
-    let command = Arguments::parse_from(arguments).command;
+    let Arguments { command, threads } = Arguments::parse_from(arguments);
+    ifcxml::set_thread_limit(threads.and_then(NonZeroUsize::new));
     // Only these save files.
     let has_reports = matches!(&command, Command::Validate(command) if command.has_reports());
     if has_reports

@@ -123,7 +123,11 @@ impl<'m> Checker<'m> {
                     .suggestions
                     .entry((set_name, name))
                     .or_insert_with(nearest);
-                format!("{set_name} has no member of this name{hint}")
+                let advice = match hint.as_str() {
+                    "" => "; move it to a set of your own",
+                    hint => hint,
+                };
+                format!("{set_name} has no member of this name{advice}")
             }
         };
         self.report(format!("{set_name}.{name}"), member, sentence);
@@ -142,14 +146,17 @@ impl<'m> Checker<'m> {
                 .peekable();
             if targets.peek().is_some() && !targets.any(|target| applies(target, object)) {
                 let wanted = alternatives(&templates[0].targets);
-                let sentence = format!("it has {name}, which applies only to {wanted}");
+
+                let sentence =
+                    format!("it has {name}, which applies only to {wanted}; rename that set");
                 self.report(format!("{name}.ApplicableEntity"), object, sentence);
             } else if scope != Scope::Concepts
                 && let Some(literal) =
                     implied_literal(name, object).filter(|it| !may_be(object, it))
             {
-                let sentence =
-                    format!("it has {name}, which applies only to the predefined type {literal}");
+                let sentence = format!(
+                    "it has {name}, which applies only to the predefined type {literal}; rename that set"
+                );
                 self.report(format!("{name}.ApplicableEntity"), object, sentence);
             }
         }

@@ -244,7 +244,12 @@ fn alb012<'m>(run: &mut Run<'_, 'm>, layout: Instance<'m>) {
         match (segment.text("PredefinedType"), numbers) {
             (Some("PARABOLICARC"), [Some(length), Some(start), Some(end)]) => {
                 let expected = length / (end - start);
-                if (radius - expected).abs() > ROUNDING * radius.abs() {
+                if !expected.is_finite() {
+                    run.fail(
+                        segment,
+                        "its gradients are equal, so it has no radius; make it a CONSTANTGRADIENT",
+                    );
+                } else if (radius - expected).abs() > ROUNDING * radius.abs() {
                     run.fail(segment, format!("its RadiusOfCurvature is {radius}; by its length and gradients, make it {expected}"));
                 }
             }

@@ -3,6 +3,7 @@
 use super::rule::prelude::*;
 use super::shapes::{area_vector, difference, dot, length, members, points, shown};
 use super::shells::Shell;
+use crate::query::placement::Vector;
 
 pub(super) const RULES: &[Rule] = &[
     Rule {
@@ -51,7 +52,7 @@ fn brp003<'m>(run: &mut Run<'_, 'm>, face: Instance<'m>) {
         return;
     };
     // The plane has the outer loop's mean normal, and goes through the mean of its points.
-    let normal = area_vector(outer);
+    let normal = normal_of(outer);
     let height = |point: &[f64; 3]| dot(difference(*point, outer[0]), normal) / length(normal);
     let mean = outer.iter().map(height).sum::<f64>() / outer.len() as f64;
     let precision = run.precision(face);
@@ -63,4 +64,17 @@ fn brp003<'m>(run: &mut Run<'_, 'm>, face: Instance<'m>) {
         let point = shown(*point);
         run.fail(face, format!("{point} is {offset:.1e} off its plane, and the precision is {precision:e}; cut it into triangles"));
     }
+}
+
+/// The halves of a loop that crosses itself may cancel. Then its widest triangle gives the normal.
+fn normal_of(polygon: &[Vector]) -> Vector {
+    const CANCELLED: f64 = 1e-6;
+    let mean = area_vector(polygon);
+    let triangles = polygon
+        .windows(2)
+        .map(|pair| area_vector(&[polygon[0], pair[0], pair[1]]));
+    let widest = triangles.max_by(|a, b| dot(*a, *a).total_cmp(&dot(*b, *b)));
+    widest
+        .filter(|it| length(mean) < CANCELLED * length(*it))
+        .unwrap_or(mean)
 }

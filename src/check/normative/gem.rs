@@ -15,7 +15,7 @@ pub(super) const RULES: &[Rule] = &[
         version: 4,
         kind: Proposition,
         releases: ALL,
-        sentence: "In a closed shell or mesh, two faces meet at each edge, and run along it in opposite directions.",
+        sentence: "In a faceted Brep or a closed mesh, two faces meet at each edge, and run along it in opposite directions.",
         check: Each(
             &[
                 "IfcClosedShell",
@@ -165,9 +165,12 @@ fn identifiers(release: Release) -> Vec<&'static str> {
 
 fn gem001<'m>(run: &mut Run<'_, 'm>, it: Instance<'m>) {
     let shell = match it.get("Closed") {
-        None => Shell::of_faces(it),
-        Some(Value::Boolean(true)) => Shell::of_mesh(it),
-        Some(_) => None,
+        None if run.bounds_faceted_brep(it) => Shell::of_faces(it),
+        Some(Value::Boolean(true)) => match Shell::of_mesh(it) {
+            None => return run.fail_to_index(it),
+            shell => shell,
+        },
+        _ => None,
     };
     // Two curved edges may join the same two vertices, so their ends do not tell them apart.
     let Some(mut shell) = shell.filter(|it| !it.has_curved_edges) else {
@@ -381,6 +384,9 @@ fn segments_of(curve: Instance<'_>) -> Vec<(Vec<[f64; 3]>, bool)> {
 fn gem112<'m>(run: &mut Run<'_, 'm>, curve: Instance<'m>) {
     let precision = run.precision(curve);
     let segments = segments_of(curve);
+    if segments.len() < listed(stored(curve, "Segments")).count() {
+        run.fail_to_index(curve);
+    }
     let mut pairs = segments.iter().flat_map(|(points, _)| points.windows(2));
     if let Some(pair) = pairs.find(|it| distance(it[0], it[1]) < precision) {
         run.fail(

@@ -50,10 +50,18 @@ const SERVING: [&str; 11] = [
 ];
 
 fn ifc101(run: &mut Run<'_, '_>) {
-    let name = run.model.release_note().label.name();
-    if !ALL.iter().any(|it| it.schema_name() == name) {
+    let label = run.model.release_note().label.name();
+    let name = run.model.document.stated_schema.as_deref().unwrap_or(label);
+    let is_official = |name| ALL.iter().any(|it| it.schema_name() == name);
+    if !is_official(name) {
+        let advice = if is_official(label) {
+            format!("convert the file, which then names {label}")
+        } else {
+            "migrate the model to IFC4X3_ADD2".into()
+        };
         run.fail_model(format!(
-            "The schema is {name}, which is no official one; migrate the model to IFC4X3_ADD2"
+            "The schema is {}, which is no official one; {advice}",
+            Quoted(name)
         ));
     }
 }
@@ -64,9 +72,11 @@ fn ifc102(run: &mut Run<'_, '_>) {
             Deprecated::Entity => {
                 for it in run.own(entity) {
                     let advice = deprecation(it).unwrap_or_else(|| {
-                        format!(
-                            "{entity} is deprecated; use what has taken its place, or leave it out"
-                        )
+                        let advice = match entity {
+                            "IfcPresentationStyleAssignment" => "list its styles in its place",
+                            _ => "use what has taken its place, or leave it out",
+                        };
+                        format!("{entity} is deprecated; {advice}")
                     });
                     run.fail(it, advice);
                 }
@@ -156,7 +166,7 @@ fn ifc106(run: &mut Run<'_, '_>) {
     {
         run.fail(
             unused,
-            "nothing with a GlobalId uses it, however indirectly; remove it",
+            "nothing with a GlobalId uses it, however indirectly; tie it to what it is for, or else remove it",
         );
     }
 }

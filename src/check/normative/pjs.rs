@@ -100,13 +100,14 @@ fn pjs001<'m>(run: &mut Run<'_, 'm>, project: Instance<'m>) {
         let named_kind = NAMED_KINDS.iter().find(|(name, _)| *name == kind);
         let known = UNITS
             .iter()
+            .filter(|it| it.1 == kind)
             .find(|(name, ..)| unit.name().is_some_and(|it| it.eq_ignore_ascii_case(name)));
         if named_kind.is_some() && known.is_none() {
             let names = Vec::from_iter(UNITS.iter().filter(|it| it.1 == kind).map(|it| it.0));
             run.fail(
                 unit,
                 format!(
-                    "the standard has no unit of this name; use {}",
+                    "the standard has no {kind} of this name; use {}",
                     alternatives(&names)
                 ),
             );
@@ -128,12 +129,9 @@ fn pjs001<'m>(run: &mut Run<'_, 'm>, project: Instance<'m>) {
         if let Some(((name, _, size), own)) = known.zip(Unit::new(base).to_si(factor))
             && (own - size).abs() > ROUNDING * size
         {
-            run.fail(
-                unit,
-                format!(
-                    "it is {own} in SI, but one {name} is {size}; correct its ConversionFactor"
-                ),
-            );
+            // Fewer digits hide the noise of the multiplication.
+            let own = own as f32;
+            run.fail(unit, format!("it is {own} in SI, but the standard's {name} is {size}; correct its ConversionFactor"));
         }
     }
 }

@@ -7,6 +7,7 @@ use crate::model::{Instance, Model};
 use crate::text::{Quoted, alternatives};
 use foldhash::HashSet;
 use std::fmt::Display;
+use std::sync::OnceLock;
 
 /// Where no context states a precision.
 const USUAL_PRECISION: f64 = 1e-5;
@@ -17,6 +18,7 @@ pub(super) struct Shared<'m> {
     pub populations: Populations<'m>,
     /// Set if every context has the same, as in most models.
     precision: Option<f64>,
+    faceted_shells: OnceLock<HashSet<u32>>,
 }
 
 fn precision_of(context: Instance<'_>) -> f64 {
@@ -43,6 +45,7 @@ impl<'m> Shared<'m> {
             model,
             populations,
             precision,
+            faceted_shells: OnceLock::new(),
         }
     }
 }
@@ -95,6 +98,35 @@ impl<'s, 'm> Run<'s, 'm> {
         })
     }
 
+    pub fn bounds_faceted_brep(&self, shell: Instance<'_>) -> bool {
+        let find = || {
+            // In IFC2X3 the second is no subtype of the first.
+            let breps = [
+                self.all("IfcFacetedBrep"),
+                self.all("IfcFacetedBrepWithVoids"),
+            ]
+            .concat();
+            let shells = breps.into_iter().flat_map(Instance::references);
+            shells.map(|it| it.index).collect()
+        };
+        self.shared
+            .faceted_shells
+            .get_or_init(find)
+            .contains(&shell.index)
+    }
+
+    /// Nothing in EXPRESS reports an index that picks no point, so the rule must not pass in silence.
+    pub fn fail_to_index(&mut self, instance: Instance<'_>) {
+        let sentence = "an index picks no point, or a point is faulty, so the rule could not be evaluated; correct that";
+        let finding = self.own_finding(Finding::new(
+            FindingKind::NotEvaluated,
+            None,
+            instance,
+            sentence,
+        ));
+        self.findings.push(finding.into_warning());
+    }
+
     /// The sentence says what was found and what to do, and has no full stop.
     pub fn fail(&mut self, instance: Instance<'_>, sentence: impl Display) {
         self.add(Finding::new(
@@ -113,15 +145,21 @@ impl<'s, 'm> Run<'s, 'm> {
         ));
     }
 
-    /// Makes a finding this rule's.
-    pub fn add(&mut self, finding: Finding) {
+    fn own_finding(&self, finding: Finding) -> Finding {
         let code = self.rule.code;
-        let finding = Finding {
-            kind: FindingKind::Normative,
+        Finding {
             rule: Some(code.into()),
             message: format!("{code}: {}", finding.message),
             ..finding
-        };
+        }
+    }
+
+    /// Makes a finding this rule's.
+    pub fn add(&mut self, finding: Finding) {
+        let finding = self.own_finding(Finding {
+            kind: FindingKind::Normative,
+            ..finding
+        });
         self.findings.push(if self.rule.kind == Kind::Practice {
             finding.into_warning()
         } else {
@@ -161,7 +199,7 @@ pub(super) fn stated(text: Option<&str>) -> String {
 }
 
 /// Short ways to what many rules ask.
-pub(super) trait Lookups<'m>: Sized {
+pub(super) trait Lookups<'m>: Copy {
     fn is_exactly(self, entity: &str) -> bool;
     fn is_any_of(self, entities: &[&str]) -> bool;
     /// Whether an attribute is set and not empty, or an inverse has a member.

@@ -176,6 +176,12 @@ fn sps005<'m>(run: &mut Run<'_, 'm>, element: Instance<'m>) {
         "VoidsElements",
     ];
     match &Vec::from_iter(ways.into_iter().filter(|it| element.has(it)))[..] {
+        [] if element.is_a("IfcFeatureElementSubtraction") => {
+            run.fail(element, "it voids nothing; tie it to its element with an IfcRelVoidsElement")
+        }
+        [] if element.has("ProjectsElements") => {
+            run.fail(element, "projecting from an element gives it no place; contain it in a spatial element too")
+        }
         [] => run.fail(element, "it has no place in the model; contain it in a spatial element, or make it a part of an element"),
         [_] => {}
         several => run.fail(element, format!("it has its place through {}; keep one of those", several.join(" and "))),
@@ -210,9 +216,15 @@ fn sps007<'m>(run: &mut Run<'_, 'm>, product: Instance<'m>) {
             .iter()
             .any(|it| it.is_a("IfcSpatialStructureElement"))
     {
+        // SPS005 forbids containing what is nested.
+        let advice = if is_element && product.has("Nests") {
+            "aggregate it in its host, in place of nesting it"
+        } else {
+            "contain it in one"
+        };
         run.fail(
             product,
-            "it is in no storey or other part of the spatial structure; contain it in one",
+            format!("it is in no storey or other part of the spatial structure; {advice}"),
         );
     }
     if let Some(container) = containers.first().filter(|_| !is_allowed) {

@@ -16,7 +16,7 @@ const SCRIPT: &str = include_str!("page.js");
 #[derive(Serialize)]
 struct Data<'r> {
     version: &'static str,
-    notes: &'r [String],
+    notes: Vec<&'r str>,
     files: Vec<File<'r>>,
     groups: Vec<Rule<'r>>,
 }
@@ -72,7 +72,7 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
     });
     let data = Data {
         version: env!("CARGO_PKG_VERSION"),
-        notes: &report.notes,
+        notes: report.all_notes(),
         files: files.collect(),
         groups: groups.collect(),
     };

@@ -42,8 +42,9 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
                         &own.each_ref().map(|(name, value)| (*name, &**value)),
                         |markup| {
                             cases.iter().for_each(|case| case.write(markup));
-                            if !report.notes.is_empty() {
-                                markup.text("system-out", &[], &report.notes);
+                            let notes = [&report.notes, file.validation.notes()].concat();
+                            if !notes.is_empty() {
+                                markup.text("system-out", &[], &notes);
                             }
                         },
                     );

@@ -79,11 +79,6 @@ impl Report {
 
     /// Adds the findings of a model, under this name.
     pub fn add(&mut self, file: &str, validation: Validation) {
-        for note in validation.notes() {
-            if !self.notes.contains(note) {
-                self.add_note(note);
-            }
-        }
         self.files.push(Checked {
             name: file.into(),
             validation,
@@ -104,6 +99,14 @@ impl Report {
     /// JUnit's XML show it.
     pub fn add_note(&mut self, note: impl Into<String>) {
         self.notes.push(note.into());
+    }
+
+    /// The report's own notes, then those of its models, each once.
+    fn all_notes(&self) -> Vec<&str> {
+        let of_models = self.files.iter().flat_map(|file| file.validation.notes());
+        let mut seen = foldhash::HashSet::default();
+        let all = self.notes.iter().chain(of_models).map(String::as_str);
+        all.filter(|note| seen.insert(*note)).collect()
     }
 
     /// Writes it to a file, all at once or not at all.

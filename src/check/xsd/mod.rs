@@ -23,13 +23,16 @@ use super::finding::{Finding, FindingKind};
 use crate::error::Result;
 use crate::format::load::{self, Source};
 use crate::format::options::{Policy, ReadOptions, WriteOptions};
+use crate::format::spool::Spool;
 use crate::format::xml::pipeline::for_each_chunk;
+use crate::format::xml::tokenizer::Tokenizer;
 use crate::limits::Limits;
 use crate::model::warning::Outcome;
 use crate::model::{Format, Model};
+use crate::parallel::thread_limit;
 use crate::schema::Release;
 use foldhash::HashMap;
-use std::io::{Cursor, Read};
+use std::io::{Cursor, Read, Write};
 use std::path::Path;
 use walk::{Rule, Walk};
 
@@ -94,8 +97,29 @@ fn faults_in(
     release: Option<Release>,
 ) -> Result<Vec<Finding>> {
     let mut walk = Walk::new(release);
-    for_each_chunk(text, limits, &mut |chunk| walk.feed(chunk))?;
+    for_each_chunk(&mut Tokenizer::new(text, limits), &mut |chunk| {
+        walk.feed(chunk)
+    })?;
     Ok(walk.finish())
+}
+
+/// Runs `write` on another thread, and `read` on what that writes.
+fn through_a_pipe<W: Send, R>(
+    write: impl FnOnce(&mut dyn Write) -> W + Send,
+    read: impl FnOnce(&mut dyn Read) -> R,
+) -> std::io::Result<(W, R)> {
+    let (output, mut input) = std::io::pipe()?;
+    std::thread::scope(|scope| {
+        let writing = std::thread::Builder::new().spawn_scoped(scope, move || write(&mut input))?;
+        // After an error or an interruption nobody reads on, and the writer must not wait for that.
+        let mut output = output;
+        let found = read(&mut output);
+        drop(output);
+        let written = writing
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        Ok((written, found))
+    })
 }
 
 impl Model {
@@ -112,22 +136,18 @@ impl Model {
     /// ```
     ///
     /// # Errors
-    /// If the system has no thread or pipe to spare.
+    /// If the system has no thread or pipe to spare, or fails to read a temporary file.
     pub fn validate_output_xsd(&self) -> Result<Validation> {
-        let (output, input) = std::io::pipe()?;
-        let (written, faults) = std::thread::scope(|scope| {
-            let options = WriteOptions::new().policy(Policy::Lossy);
-            let write = move || self.write(input, &options);
-            let writing = std::thread::Builder::new().spawn_scoped(scope, write)?;
-            // After an error or an interruption nobody reads on, and the writer must not wait for that.
-            let mut output = output;
-            let faults = faults_in(&mut output, Limits::widest(), Some(self.release()));
-            drop(output);
-            let written = writing
-                .join()
-                .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-            Ok::<_, std::io::Error>((written, faults))
-        })?;
+        let options = WriteOptions::new().policy(Policy::Lossy);
+        let write = |out: &mut dyn Write| self.write(out, &options);
+        let check = |text: &mut dyn Read| faults_in(text, Limits::widest(), Some(self.release()));
+        // Writing and checking each use the threads that are allowed, so under a limit they take turns.
+        let (written, faults) = if thread_limit().is_some() {
+            let mut spool = Spool::default();
+            (write(&mut spool), check(&mut spool.into_source()?))
+        } else {
+            through_a_pipe(write, check)?
+        };
         let mut findings = self.placed_in_source(faults?);
         let losses = written?.into_iter();
         for loss in losses.filter(|warning| warning.kind().outcome() == Outcome::LeftOut) {

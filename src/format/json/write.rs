@@ -5,10 +5,12 @@
 
 use super::{Envelope, FORMAT, KeptFragment, VERSION};
 use crate::error::Result;
+use crate::format::batch::{Drain, Written};
 use crate::model::Model;
 use crate::model::number::{print_integer, print_real};
 use crate::model::tape::{self, Entry, Item, Kept, Record, Stored, key};
-use crate::parallel;
+use crate::model::warning::Warnings;
+use crate::parallel::{self, Early};
 use crate::schema::label::Label;
 use crate::schema::tables::{EntityId, MAX_ATTRIBUTES, Shape, Ty};
 use std::io::{self, Write};
@@ -17,6 +19,7 @@ use std::ops::Range;
 struct Writer<'m> {
     model: &'m Model,
     out: Vec<u8>,
+    drain: Drain<'m>,
 }
 
 fn envelope(model: &Model) -> Envelope {
@@ -50,22 +53,23 @@ pub(crate) fn write(model: &Model, out: &mut dyn Write) -> Result<()> {
     out.write_all(&[&start[..], b",\"instances\":["].concat())?;
     // Batches are written apart, and each instance but the very first has a comma before it.
     let first = model.store.live(model.store.all()).next();
-    let write_batch = |(): &mut (), batch: &Range<u32>| {
+    let write_batch = |(): &mut (), batch: Range<u32>, early: Early<'_, Written>| {
         let mut writer = Writer {
             model,
             out: Vec::new(),
+            drain: Drain::new(early),
         };
-        for index in model.store.live(batch.clone()) {
+        for index in model.store.live(batch) {
             writer.put(if Some(index) == first { "\n" } else { ",\n" });
             writer.instance(index);
         }
-        writer.out
+        writer.drain.finish(writer.out, Warnings::default())
     };
-    parallel::in_order(
-        &model.store.batches(),
+    parallel::in_pieces(
+        model.store.batches(),
         || (),
         write_batch,
-        |bytes| out.write_all(&bytes),
+        |done| out.write_all(&done.text),
     )?;
     Ok(out.write_all(b"\n]}\n")?)
 }
@@ -222,9 +226,11 @@ impl<'m> Writer<'m> {
                     .and_then(|ty| tables.aggregate(ty))
                     .map(|aggregate| aggregate.item);
                 self.put("[");
+                let start = self.out.len();
                 for (at, entry) in items.entries().enumerate() {
                     self.put(if at == 0 { "" } else { "," });
                     self.value(entry, item_type);
+                    self.drain.relieve(&mut self.out, start);
                 }
                 self.put("]");
             }

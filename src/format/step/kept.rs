@@ -1,12 +1,14 @@
 //! Checks STEP text that another format carried. It is written out as it is, so it must parse in its place.
 
+use super::lines::Lines;
 use super::read::{read, skip_parameter};
-use super::statements::{Statements, is_one_statement};
+use super::statements::{Cursor, is_one_statement};
 use crate::format::options::ReadOptions;
 use crate::limits::Limits;
 use crate::model::builder::Builder;
 use crate::model::document::FragmentPlace;
 use crate::schema::Release;
+use crate::text::Position;
 
 /// What the reader makes of a file that has only this statement.
 fn parsed(section: &str, statement: &str, release: Release) -> Option<Builder> {
@@ -36,13 +38,11 @@ pub(crate) fn is_statement_of(place: FragmentPlace, text: &str, release: Release
 
 pub(crate) fn is_parameter(text: &str) -> bool {
     let statement = format!("{text};");
+    let mut lines = Lines::new(Position::START);
+    let mut cursor = Cursor::new(statement.as_bytes(), &mut lines);
     let limits = Limits::default();
-    let mut bytes = statement.as_bytes();
-    let mut statements = Statements::new(&mut bytes, limits);
-    let Ok(Some(mut cursor)) = statements.next() else {
-        return false;
-    };
     is_one_statement(text, false)
+        && statement.len() <= limits.max_value_size
         && skip_parameter(&mut cursor, limits).is_ok()
         && cursor.take(b';')
 }

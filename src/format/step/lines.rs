@@ -1,7 +1,7 @@
 //! ISO 10303-21 ignores line breaks wherever they fall, even inside a number. So they are taken out
 //! of the buffer before anything parses it, and remembered here for messages.
 
-use crate::text::count_characters;
+use crate::text::{Position, count_characters};
 
 /// Where in the buffer a line starts. Blank lines before it have no entry of their own.
 #[derive(Clone, Copy)]
@@ -31,43 +31,32 @@ pub(super) struct Lines {
     ends_with_return: bool,
 }
 
-impl Default for Lines {
-    fn default() -> Self {
-        let starts = vec![LineStart { offset: 0, line: 1 }];
+impl Lines {
+    /// For an empty buffer, whose text will begin there.
+    pub fn new(Position { line, column }: Position) -> Self {
         Self {
-            starts,
+            starts: vec![LineStart { offset: 0, line }],
             current: 0,
-            counted: Counted {
-                offset: 0,
-                column: 1,
-            },
-            first_column: 1,
+            counted: Counted { offset: 0, column },
+            first_column: column,
             ends_with_return: false,
         }
     }
-}
 
-impl Lines {
-    /// Takes the line breaks out of what was appended to the buffer at `start`.
-    pub fn join(&mut self, buffer: &mut Vec<u8>, start: usize) {
-        let mut read = start;
-        let mut written = start;
-        while read < buffer.len() {
-            let length =
-                memchr::memchr2(b'\n', b'\r', &buffer[read..]).unwrap_or(buffer.len() - read);
-            buffer.copy_within(read..read + length, written);
-            read += length;
-            written += length;
-            self.ends_with_return &= length == 0;
-            while let Some(&byte @ (b'\n' | b'\r')) = buffer.get(read) {
-                if byte == b'\r' || !self.ends_with_return {
-                    self.start_line(written as u32);
-                }
-                self.ends_with_return = byte == b'\r';
-                read += 1;
+    /// Appends the text to the buffer, without its line breaks.
+    pub fn join(&mut self, text: &[u8], buffer: &mut Vec<u8>) {
+        buffer.reserve(text.len());
+        let mut start = 0;
+        for end in memchr::memchr2_iter(b'\n', b'\r', text) {
+            buffer.extend_from_slice(&text[start..end]);
+            if !(text[end] == b'\n' && self.ends_with_return && start == end) {
+                self.start_line(buffer.len() as u32);
             }
+            self.ends_with_return = text[end] == b'\r';
+            start = end + 1;
         }
-        buffer.truncate(written);
+        self.ends_with_return &= start == text.len();
+        buffer.extend_from_slice(&text[start..]);
     }
 
     #[inline]
@@ -118,6 +107,11 @@ impl Lines {
         (line, column)
     }
 
+    pub fn end_of(&mut self, text: &[u8]) -> Position {
+        let (line, column) = self.line_and_column(text, text.len());
+        Position { line, column }
+    }
+
     /// To be called before `text` is taken off the front of the buffer.
     pub fn leave(&mut self, text: &[u8]) {
         let (_, column) = self.line_and_column(text, text.len());
@@ -149,11 +143,11 @@ mod tests {
             (6, 2),
         ];
         for size in 1..=input.len() {
-            let mut lines = Lines::default();
+            let mut lines = Lines::new(Position::START);
             let mut found = Vec::new();
             for piece in input.chunks(size) {
-                let mut buffer = piece.to_vec();
-                lines.join(&mut buffer, 0);
+                let mut buffer = Vec::new();
+                lines.join(piece, &mut buffer);
                 found.extend((0..buffer.len()).map(|at| lines.line_and_column(&buffer, at)));
                 lines.leave(&buffer);
             }

@@ -2,6 +2,7 @@
 //!
 //! | Module | Job |
 //! |---|---|
+//! | [`blocks`] | cuts the input into pieces for several cores |
 //! | [`lines`] | takes line breaks out of the input, and remembers where they were |
 //! | [`statements`] | cuts the input at semicolons, and gives a cursor over each statement |
 //! | [`strings`] | the escapes in strings, both ways |
@@ -9,6 +10,7 @@
 //! | [`kept`] | has the reader judge STEP text that another format carried |
 //! | [`write`](mod@write) | writes a model |
 
+mod blocks;
 pub(crate) mod kept;
 mod lines;
 pub(crate) mod read;

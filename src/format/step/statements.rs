@@ -1,29 +1,29 @@
 //! Cuts a STEP file into statements without holding more of it than the longest one.
 //!
-//! [`Statements`] finds the next semicolon that is in no string or comment, and reads more input until
-//! there is one. So the [`Cursor`] that it gives out has a whole statement in one slice, and parsing
-//! never has to wait for input.
+//! [`Statements`] is fed blocks, and finds the next semicolon that is in no string or comment. So the
+//! [`Cursor`] that it gives out has a whole statement in one slice, and parsing never has to wait for
+//! input.
 
+use super::blocks::Block;
 use super::lines::Lines;
 use super::strings::closing_quote;
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
-use crate::text::Quoted;
-use std::io::Read;
-
-/// The least that is read at a time.
-const CHUNK_SIZE: usize = 128 << 10;
+use crate::text::{Position, Quoted};
 
 /// What [`Cursor::peek`] gives at the end. A zero in the text is skipped as space, so it is never seen.
 pub(super) const END_OF_TEXT: u8 = 0;
 
-pub(super) struct Statements<'i> {
-    input: &'i mut dyn Read,
+pub(super) struct Statements {
     limits: Limits,
     buffer: Vec<u8>,
     /// Where in the buffer the next statement starts.
     at: usize,
-    is_exhausted: bool,
+    /// Whatever follows the buffer cannot change where a string in it ends.
+    is_settled: bool,
+    /// How much must be unread for another search. A long statement is searched from its start each
+    /// time, and waiting until it has doubled keeps that linear.
+    wanted: usize,
     lines: Lines,
     /// The section has URIs in angle brackets, in which a quote or semicolon means nothing.
     pub has_uris: bool,
@@ -81,43 +81,73 @@ pub(super) fn is_one_statement(text: &str, has_uris: bool) -> bool {
         && find_end(format!("{text};").as_bytes(), 0) == Some(text.len() + 1)
 }
 
-impl<'i> Statements<'i> {
-    pub fn new(input: &'i mut dyn Read, limits: Limits) -> Self {
+impl Statements {
+    pub fn new(limits: Limits) -> Self {
         Self {
-            input,
             limits,
             buffer: Vec::new(),
             at: 0,
-            is_exhausted: false,
-            lines: Lines::default(),
+            is_settled: false,
+            wanted: 0,
+            lines: Lines::new(Position::START),
             has_uris: false,
         }
     }
 
-    /// The next statement, or `None` where the input ends without another semicolon.
+    pub fn feed(&mut self, block: &Block) {
+        self.lines.leave(&self.buffer[..self.at]);
+        self.buffer.drain(..std::mem::take(&mut self.at));
+        self.lines.join(&block.text, &mut self.buffer);
+        self.is_settled = block.is_cut;
+    }
+
+    /// Says that no more will be fed.
+    pub fn close(&mut self) {
+        self.is_settled = true;
+        self.wanted = 0;
+    }
+
+    /// The next statement, or `None` where what was fed has no more.
     #[inline]
     pub fn next(&mut self) -> Result<Option<Cursor<'_>>> {
-        loop {
-            let end = if self.has_uris {
-                statement_end_among_uris(&self.buffer, self.at)
-            } else {
-                statement_end(&self.buffer, self.at)
-            };
-            self.check_size(end.unwrap_or(self.buffer.len()))?;
-            // Where a string ends can depend on the byte after the statement, so that must be there too.
-            if let Some(end) = end.filter(|end| *end < self.buffer.len() || self.is_exhausted) {
-                let at = std::mem::replace(&mut self.at, end);
-                return Ok(Some(Cursor {
-                    text: &self.buffer[..end],
-                    at,
-                    lines: &mut self.lines,
-                }));
-            }
-            if self.is_exhausted {
-                return Ok(None);
-            }
-            self.refill()?;
+        let unread = self.buffer.len() - self.at;
+        if unread < self.wanted.min(self.limits.max_value_size) {
+            return Ok(None);
         }
+        let end = if self.has_uris {
+            statement_end_among_uris(&self.buffer, self.at)
+        } else {
+            statement_end(&self.buffer, self.at)
+        };
+        self.check_size(end.unwrap_or(self.buffer.len()))?;
+        // Where a string ends can depend on the byte after the statement, so that must be there too.
+        let Some(end) = end.filter(|end| *end < self.buffer.len() || self.is_settled) else {
+            self.wanted = 2 * unread;
+            return Ok(None);
+        };
+        self.wanted = 0;
+        let at = std::mem::replace(&mut self.at, end);
+        Ok(Some(Cursor {
+            text: &self.buffer[..end],
+            at,
+            lines: &mut self.lines,
+        }))
+    }
+
+    /// Whether the next block starts a statement.
+    pub fn has_none_begun(&self) -> bool {
+        self.buffer[self.at..].trim_ascii_start().is_empty()
+    }
+
+    /// Passes over a block that was read elsewhere, and ends at `end` by its own count. Returns where
+    /// it starts.
+    pub fn pass_over(&mut self, end: Position) -> Position {
+        let start = self.lines.end_of(&self.buffer);
+        *self = Self {
+            lines: Lines::new(start.then(end)),
+            ..Self::new(self.limits)
+        };
+        start
     }
 
     #[inline]
@@ -129,7 +159,8 @@ impl<'i> Statements<'i> {
         Ok(())
     }
 
-    fn unread(&mut self) -> Cursor<'_> {
+    /// All that follows the last statement, from its first character that is not space.
+    pub fn unread(&mut self) -> Cursor<'_> {
         let mut cursor = Cursor {
             text: &self.buffer,
             at: self.at,
@@ -139,29 +170,17 @@ impl<'i> Statements<'i> {
         cursor
     }
 
-    /// All that follows the last statement, from its first character that is not space.
-    pub fn rest(&mut self) -> Result<Cursor<'_>> {
-        while !self.is_exhausted {
-            self.check_size(self.buffer.len())?;
-            self.refill()?;
-        }
-        Ok(self.unread())
-    }
-
-    fn refill(&mut self) -> Result<()> {
-        self.lines.leave(&self.buffer[..self.at]);
-        self.buffer.drain(..std::mem::take(&mut self.at));
-        let start = self.buffer.len();
-        // A long statement is scanned from its start after each refill. Doubling keeps that linear.
-        let more = self.buffer.len().max(CHUNK_SIZE);
-        self.buffer.reserve_exact(more);
-        self.is_exhausted = self.input.take(more as u64).read_to_end(&mut self.buffer)? < more;
-        self.lines.join(&mut self.buffer, start);
-        Ok(())
+    pub fn check_size_of_rest(&mut self) -> Result<()> {
+        self.check_size(self.buffer.len())
     }
 }
 
 impl<'s> Cursor<'s> {
+    /// At the start of a text that `lines` has joined. The text may be several statements.
+    pub fn new(text: &'s [u8], lines: &'s mut Lines) -> Self {
+        Self { text, at: 0, lines }
+    }
+
     /// Skips space, comments and print directives, and returns the next byte, or [`END_OF_TEXT`].
     #[inline(always)]
     pub fn peek(&mut self) -> u8 {
@@ -216,8 +235,19 @@ impl<'s> Cursor<'s> {
     /// The next name, which may be empty, and is ASCII. `-` is for `ISO-10303-21`, and `!` for a user's own.
     #[inline]
     pub fn keyword(&mut self) -> &'s [u8] {
+        // One load for each byte, where the tests themselves take several branches.
+        const IS_IN_KEYWORDS: [bool; 256] = {
+            let mut table = [false; 256];
+            let mut byte = 0u8;
+            while byte.is_ascii() {
+                table[byte as usize] =
+                    byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'!');
+                byte += 1;
+            }
+            table
+        };
         self.peek();
-        self.take_while(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'!'))
+        self.take_while(|byte| IS_IN_KEYWORDS[usize::from(byte)])
     }
 
     pub fn rest(&self) -> &'s [u8] {

@@ -6,6 +6,7 @@
 //! and [`Name`] pair a token with the text, and are all that a reader sees.
 
 use super::escape::is_name;
+use super::long_list::LongList;
 use crate::error::Error;
 use std::ops::Range;
 
@@ -21,6 +22,8 @@ pub(crate) struct Chunk {
     pub(super) attributes: Vec<AttributeToken>,
     /// Where XML's rules are broken in a way that leaves the meaning clear, in order, and how.
     pub(super) lapses: Vec<(usize, &'static str)>,
+    /// The values that were taken out of the first tag, in order.
+    pub(super) long_lists: Vec<LongList>,
     /// What is wrong at this offset, after the tokens.
     pub(super) fault: Option<(usize, Error)>,
     /// The document ends here, or `fault` ends the reading.

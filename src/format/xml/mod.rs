@@ -10,6 +10,7 @@
 //! | `pass` | turns one piece into tokens, and checks that it is well-formed |
 //! | `tag` | splits a start tag into its name and attributes |
 //! | `chunk` | a piece with its tokens, and the views through which it is read |
+//! | `long_list` | takes millions of numbers out of a tag as they come |
 //! | `pipeline` | runs the tokenizer beside whoever takes the chunks |
 //! | `namespaces` | the prefixes in scope |
 //! | `escape`, `markup` | XML's rules for characters and names, and for what is no element |
@@ -17,11 +18,12 @@
 //! | `header` | the header's fields, for both of those |
 //! | `tree` | tokens to a plain tree, for XML that is not ifcXML |
 //!
-//! Only `read`, `write` and `header` know anything of IFC.
+//! Only `read`, `write`, `header` and `long_list` know anything of IFC.
 
 pub(crate) mod chunk;
 pub(crate) mod escape;
 pub(crate) mod header;
+pub(crate) mod long_list;
 pub(crate) mod markup;
 pub(crate) mod namespaces;
 mod pass;

@@ -5,21 +5,17 @@ use super::chunk::Chunk;
 use super::tokenizer::Tokenizer;
 use crate::error::Result;
 use crate::interrupt;
-use crate::limits::Limits;
-use crate::parallel::has_spare_core;
-use std::io::Read;
+use crate::parallel::{has_spare_core, receive};
 use std::sync::mpsc;
 
 /// How far the tokenizer may get ahead, which bounds the memory between the two threads.
-const CHUNKS_AHEAD: usize = 4;
+const CHUNKS_AHEAD: usize = 5;
 
 /// Calls `feed` with each chunk in turn, up to its first error. It must return a chunk's fault.
 pub(crate) fn for_each_chunk(
-    input: &mut dyn Read,
-    limits: Limits,
+    tokenizer: &mut Tokenizer<'_>,
     feed: &mut (dyn FnMut(&mut Chunk) -> Result<()> + Send),
 ) -> Result<()> {
-    let mut tokenizer = Tokenizer::new(input, limits);
     let mut chunk = Chunk::default();
     tokenizer.fill(&mut chunk)?;
     if !chunk.is_last && has_spare_core() {
@@ -38,16 +34,19 @@ pub(crate) fn for_each_chunk(
 /// `chunk` is the first, already filled. The input need not be `Send`, so it is the tokenizer that
 /// stays on this thread.
 fn on_two_threads(
-    mut tokenizer: Tokenizer<'_>,
+    tokenizer: &mut Tokenizer<'_>,
     feed: &mut (dyn FnMut(&mut Chunk) -> Result<()> + Send),
     mut chunk: Chunk,
 ) -> Result<()> {
-    let (send_full, full) = mpsc::sync_channel::<Chunk>(CHUNKS_AHEAD);
-    // Chunks come back to be filled again, so only a few are ever allocated.
+    let (send_full, full) = mpsc::channel::<Chunk>();
+    // Chunks come back to be filled again, so there are never more than these.
     let (send_used, used) = mpsc::channel();
+    for _ in 0..CHUNKS_AHEAD {
+        let _ = send_used.send(Chunk::default());
+    }
     std::thread::scope(|scope| {
         let feeding = std::thread::Builder::new().spawn_scoped(scope, move || {
-            for mut chunk in full {
+            while let Some(mut chunk) = receive(&full) {
                 feed(&mut chunk)?;
                 let _ = send_used.send(chunk);
             }
@@ -57,11 +56,12 @@ fn on_two_threads(
         while tokenized.is_ok() {
             interrupt::checkpoint();
             let is_last = chunk.is_last;
-            // A failed send means that the other thread has stopped with an error.
-            if send_full.send(chunk).is_err() || is_last {
+            // A channel is closed only if the other thread has stopped with an error.
+            let goes_on = send_full.send(chunk).is_ok() && !is_last;
+            let Some(next) = goes_on.then(|| receive(&used)).flatten() else {
                 break;
-            }
-            chunk = used.try_recv().unwrap_or_default();
+            };
+            chunk = next;
             tokenized = tokenizer.fill(&mut chunk);
         }
         // This ends the other thread's loop.

@@ -15,7 +15,8 @@
 //! # Memory
 //!
 //! Input is held only until it is in a chunk. A chunk grows beyond [`CHUNK_SIZE`] only while there
-//! is nowhere to cut, and [`Limits::max_value_size`] puts an end to that.
+//! is nowhere to cut, and [`Limits::max_value_size`] puts an end to that. A long list of numbers may
+//! be [taken out](super::long_list) instead.
 //!
 //! # Errors
 //!
@@ -25,6 +26,7 @@
 
 use super::chunk::{Chunk, TokenKind};
 use super::escape::find_forbidden;
+use super::long_list::{LONG_TAG, LongList, Shortcut, dead_end};
 use super::pass::{Nesting, Pass, Stop, fault};
 use super::tag::name_at;
 use crate::error::Result;
@@ -51,6 +53,7 @@ pub(crate) struct Tokenizer<'i> {
     nesting: Nesting,
     /// What will follow the source in the chunk's text. It is here so that its memory is reused.
     unescaped: String,
+    pub shortcut: Shortcut,
 }
 
 /// The prefixes that well-formed XML uses without declaring them anywhere in it.
@@ -108,13 +111,16 @@ impl<'i> Tokenizer<'i> {
             is_exhausted: false,
             nesting: Nesting::default(),
             unescaped: String::new(),
+            shortcut: Shortcut::Closed,
         }
     }
 
     /// Puts the next piece of the document into `chunk`, reusing its memory. Fails only if the
-    /// input cannot be read.
+    /// input cannot be read, or the shortcut leads nowhere.
     pub fn fill(&mut self, chunk: &mut Chunk) -> Result<()> {
         let mut wanted = CHUNK_SIZE;
+        let mut room = self.limits.max_value_size;
+        chunk.long_lists.clear();
         loop {
             self.read_up_to(wanted)?;
             let cut = if self.is_exhausted {
@@ -122,6 +128,17 @@ impl<'i> Tokenizer<'i> {
             } else {
                 last_start_tag(&self.pending)
             };
+            if cut.is_none()
+                && self.pending.len() >= LONG_TAG
+                && self.shortcut != Shortcut::Closed
+                && let Some((list, quote)) = LongList::starting_in(&self.pending)
+            {
+                chunk
+                    .long_lists
+                    .push(self.take_out(list, quote, &mut room)?);
+                wanted = CHUNK_SIZE;
+                continue;
+            }
             // The nesting is all that a pass changes for good, so this copy can undo one.
             let nesting = self.nesting.clone();
             let outcome = cut.map_or(Err(Stop::NeedsMore), |cut| self.tokenize(cut, chunk));
@@ -144,6 +161,27 @@ impl<'i> Tokenizer<'i> {
             self.pending.shrink_to(4 * CHUNK_SIZE);
             chunk.is_last = self.is_exhausted || chunk.fault.is_some();
             return Ok(());
+        }
+    }
+
+    /// Reads on to the closing quote, and moves all before it from the pending bytes to the list.
+    #[cold]
+    fn take_out(&mut self, mut list: LongList, quote: u8, room: &mut usize) -> Result<LongList> {
+        self.shortcut = Shortcut::Taken;
+        loop {
+            let text = &self.pending[list.offset..];
+            let end = memchr::memchr(quote, text);
+            // The last word may go on, and what a last return is depends on the next byte.
+            let length = end.or_else(|| text.iter().rposition(u8::is_ascii_whitespace));
+            let length = length.filter(|length| *length > 0 || end.is_some());
+            let length = length.ok_or_else(dead_end)?;
+            *room = room.checked_sub(length).ok_or_else(dead_end)?;
+            list.add(&text[..length]).ok_or_else(dead_end)?;
+            self.pending.drain(list.offset..list.offset + length);
+            if end.is_some() {
+                return Ok(list);
+            }
+            self.read_up_to(0)?;
         }
     }
 

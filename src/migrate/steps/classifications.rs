@@ -27,6 +27,18 @@ pub(super) fn run(plan: &mut Plan<'_>) {
             .into_iter()
             .filter(|it| it.is_a("IfcClassificationItem"))
         {
+            let system = relation
+                .target("RelatingItem")
+                .and_then(|it| it.target("ItemOf"));
+            if child
+                .target("ItemOf")
+                .is_some_and(|own| Some(own) != system)
+            {
+                plan.notes.loss(
+                    child,
+                    &["IfcClassificationItem.ItemOf, where its parent has another"],
+                );
+            }
             plan.set(child, "ReferencedSource", New::of(relation, "RelatingItem"));
         }
         plan.replace(

@@ -9,6 +9,10 @@ pub(super) fn run(plan: &mut Plan<'_>) {
         let Some(degree) =
             degree.filter(|degree| (1..=spans).contains(degree) && spans % degree == 0)
         else {
+            plan.notes.loss(
+                curve,
+                &["a Bézier curve whose points do not suit its degree"],
+            );
             continue;
         };
         // The knots are the whole numbers. Each piece ends on a control point.

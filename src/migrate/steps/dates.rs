@@ -3,6 +3,7 @@
 use super::{is_set, number};
 use crate::migrate::plan::{New, Plan};
 use crate::model::Instance;
+use crate::query::units::Units;
 use crate::schema::Release;
 
 const BECAME_TEXT: &str = "became text in ISO 8601";
@@ -14,7 +15,11 @@ pub(super) fn run(plan: &mut Plan<'_>) {
     for entity in ["IfcCalendarDate", "IfcLocalTime", "IfcDateAndTime"] {
         for instance in plan.all(entity) {
             if let Some(text) = moment(instance) {
-                plan.replace(instance, New::Moment(text), BECAME_TEXT);
+                let how = match instance.referrers().next() {
+                    Some(_) => BECAME_TEXT,
+                    None => "was the date of nothing, and was dropped",
+                };
+                plan.replace(instance, New::Moment(text), how);
             }
         }
     }
@@ -67,15 +72,15 @@ fn durations(plan: &mut Plan<'_>) {
 }
 
 fn duration<'m>(instance: Instance<'m>, attribute: &str) -> Option<New<'m>> {
-    // Most models state no unit of time, and then it is the second.
-    let has_unit = instance
-        .units()
-        .iter()
-        .any(|it| it.kind() == Some("TIMEUNIT"));
-    let seconds = if has_unit {
-        instance.si_value(attribute).ok()??
-    } else {
-        number(instance, attribute)?
+    let units = Units::new(instance.model);
+    let unit = units
+        .of_attribute(instance, attribute, Some("IfcTimeMeasure"))
+        .ok()?;
+    let length = number(instance, attribute)?;
+    // Many models state no unit of time, and then it is the second.
+    let seconds = match unit.index {
+        Some(_) => unit.to_si(length)?,
+        None => length,
     };
     let sign = if seconds < 0.0 { "-" } else { "" };
     Some(New::Text(format!("{sign}PT{}S", seconds.abs())))
@@ -99,9 +104,11 @@ fn moment(instance: Instance<'_>) -> Option<String> {
 
 fn date(date: Instance<'_>) -> Option<String> {
     let part = |name| date.get(name)?.as_i64();
+    let year = part("YearComponent")?;
+    let sign = if year < 0 { "-" } else { "" };
     Some(format!(
-        "{:04}-{:02}-{:02}",
-        part("YearComponent")?,
+        "{sign}{:04}-{:02}-{:02}",
+        year.unsigned_abs(),
         part("MonthComponent")?,
         part("DayComponent")?
     ))

@@ -35,7 +35,13 @@ pub(super) fn run(plan: &mut Plan<'_>) {
                 .into_iter()
                 .filter_map(|it| format.text(it)),
         );
-        // A media type says what the extension does.
+        // A whole media type says what the extension does, unless it only says "some bytes".
+        if format.text("FileExtension").is_some()
+            && matches!(media_type[..], [_] | [_, "octet-stream"])
+        {
+            plan.notes
+                .loss(format, &["IfcDocumentElectronicFormat.FileExtension"]);
+        }
         let text = (!media_type.is_empty()).then(|| media_type.join("/"));
         let text = text.or(format.text("FileExtension").map(Into::into));
         plan.replace(

@@ -9,11 +9,12 @@ mod curves;
 mod dates;
 mod documents;
 mod features;
+mod materials;
 mod meshes;
 mod numbers;
 mod occurrences;
 mod ports;
-mod resource_sets;
+mod profiles;
 mod sets;
 mod styles;
 mod words;
@@ -29,7 +30,8 @@ pub(super) fn run(plan: &mut Plan<'_>) {
         styles::run,
         dates::run,
         sets::run,
-        resource_sets::run,
+        materials::run,
+        profiles::run,
         classifications::run,
         documents::run,
         contexts::run,

@@ -3,13 +3,15 @@
 use crate::migrate::plan::{New, Plan};
 use crate::model::{Instance, Value};
 
+pub(super) const HAD_NO_VALUE: &str = "had no value, and was dropped";
+
 pub(super) fn run(plan: &mut Plan<'_>) {
     let sets = plan.all("IfcPropertySetDefinition").into_iter();
     for set in Vec::from_iter(sets.filter(|set| plan.entity_of(*set).is_none())) {
         let properties =
             Vec::from_iter(property_names(set).filter_map(|name| property(plan, set, name, name)));
         if properties.is_empty() {
-            plan.replace(set, New::List(Vec::new()), "had no value, and was dropped");
+            plan.replace(set, New::List(Vec::new()), HAD_NO_VALUE);
             continue;
         }
         plan.retype(set, "IfcPropertySet");

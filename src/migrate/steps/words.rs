@@ -70,7 +70,7 @@ fn put<'m>(plan: &mut Plan<'m>, instance: Instance<'m>, holder: &'static str, wo
                 instance.entity().name(),
                 ".",
                 holder,
-                ", which must make way for an old literal",
+                ", which must make way for the word that goes with USERDEFINED",
             ],
         );
     }

@@ -1,18 +1,21 @@
 //! Turns references by id into references by index, once every instance is known.
 //!
-//! One pass over the slots finds the instance that has each id. A second walks the records that are
-//! flagged `UNLINKED` and patches each reference where it lies, which needs no second tape. A
-//! reference whose id no instance has stays as it is, and is what the model calls dangling.
+//! One pass over the slots finds the instance that has each id. A second walks the tape, on every
+//! core, and patches each reference where it lies, which needs no second tape. Only if that leaves
+//! any does a third go by instances, so that it can say where those are. A reference whose id no
+//! instance has stays as it is, and is what the model calls dangling.
 
 use super::Builder;
 use crate::interrupt;
 use crate::model::encoder::link_in_place;
-use crate::model::store::{Store, flag};
+use crate::model::store::{Slot, Store, flag};
 use crate::model::tape::{Stored, Target, key};
 use crate::model::warning::{Place, WarningKind};
-use crate::schema::tables::{EntityId, MAX_ATTRIBUTES, Shape};
+use crate::parallel;
+use crate::schema::tables::{EntityId, MAX_ATTRIBUTES, Shape, Tables};
 use crate::text::Quoted;
 use foldhash::HashMap;
+use std::convert::Infallible;
 
 /// In place of an index, for an id that no instance has. The limits keep indices far below it.
 const ABSENT: u32 = u32::MAX;
@@ -70,6 +73,58 @@ impl Ids {
     }
 }
 
+/// Cuts the tape between records, into pieces that can be patched side by side.
+fn pieces<'t>(mut tape: &'t mut [u8], slots: &[Slot]) -> Vec<&'t mut [u8]> {
+    const INSTANCES_IN_A_PIECE: usize = 16 << 10;
+    let mut cuts = Vec::from_iter(
+        slots
+            .chunks(INSTANCES_IN_A_PIECE)
+            .skip(1)
+            .map(|it| it[0].offset()),
+    );
+    // ifcXML nests instances, so records are not in the order of their slots.
+    cuts.sort_unstable();
+    let mut pieces = Vec::new();
+    for cut in cuts.into_iter().rev() {
+        pieces.extend(tape.split_off_mut(cut..));
+    }
+    pieces.push(tape);
+    pieces
+}
+
+/// Links each reference in these records that `find` has a target for, and says whether all had one.
+#[inline]
+fn link_records(records: &mut [u8], find: impl Fn(Target, EntityId) -> Option<u32>) -> bool {
+    let mut are_all_linked = true;
+    let mut at = 0;
+    while let Some(&key) = records.get(at) {
+        at += 1;
+        if key == key::END {
+            continue;
+        }
+        let end = at + Stored(&records[at..]).size();
+        while at < end {
+            let value = Stored(&records[at..]);
+            let step = value.step_towards_references();
+            match value
+                .as_unlinked()
+                .map(|(target, stated)| find(target, stated))
+            {
+                Some(Some(index)) => link_in_place(&mut records[at..], index),
+                Some(None) => are_all_linked = false,
+                None => {}
+            }
+            at += step;
+        }
+    }
+    are_all_linked
+}
+
+#[inline]
+fn is_as_stated(tables: &Tables, slots: &[Slot], target: u32, stated: EntityId) -> bool {
+    stated == EntityId::NONE || tables.is_a(slots[target as usize].entity, stated)
+}
+
 impl Builder {
     /// Finds the instance that has each id. Of two with one id, the later keeps it.
     pub(super) fn index_ids(&mut self) -> Ids {
@@ -109,6 +164,29 @@ impl Builder {
     }
 
     pub(super) fn link_references(&mut self, ids: &Ids) {
+        let tables = self.tables;
+        let slots = &self.store.slots;
+        let find = |target, stated| {
+            let found = ids.get(target);
+            found.filter(|index| is_as_stated(tables, slots, *index, stated))
+        };
+        let mut are_all_linked = true;
+        let Ok(()) = parallel::in_order(
+            pieces(&mut self.store.tape, slots),
+            || (),
+            |(), records| link_records(records, find),
+            |are_linked| {
+                are_all_linked &= are_linked;
+                Ok::<_, Infallible>(())
+            },
+        );
+        if !are_all_linked {
+            self.link_faulty_references(ids);
+        }
+    }
+
+    /// Warns of each reference that is left, and links it if it has a target.
+    fn link_faulty_references(&mut self, ids: &Ids) {
         for instance in self.store.all() {
             interrupt::checkpoint_at(instance);
             let slot = self.store.slot(instance);
@@ -166,7 +244,7 @@ impl Builder {
 
     #[inline]
     pub(super) fn is_as_stated(&self, target: u32, stated: EntityId) -> bool {
-        stated == EntityId::NONE || self.tables.is_a(self.store.entity(target), stated)
+        is_as_stated(self.tables, &self.store.slots, target, stated)
     }
 
     #[cold]

@@ -3,10 +3,13 @@
 //! For each instance, a reader calls [`Builder::begin`], encodes the fields, and hands them to the
 //! store. A reference may come before its target, so it is written by id. When the file has been read,
 //! [`Builder::finish`] makes the model: [`link`] turns ids into indices, and [`point_back`] fills in
-//! the pointers that ifcXML only implies.
+//! the pointers that ifcXML only implies. A reader that works on several cores joins [`portion`]s.
 
 mod link;
 mod point_back;
+mod portion;
+
+pub(crate) use portion::Portion;
 
 use super::Model;
 use super::document::{Document, Fragment};

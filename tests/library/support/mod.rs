@@ -21,6 +21,25 @@ pub fn xml(body: &str) -> Model {
     Model::from_bytes(xml_text(body)).unwrap()
 }
 
+/// XML without a declaration, as it may be saved: with each kind of line end, in each of four encodings.
+pub fn saved_otherwise(text: &str) -> Vec<Vec<u8>> {
+    let encoded = |text: String| {
+        let marked = format!("\u{feff}{text}");
+        let utf16 = |bytes: fn(u16) -> [u8; 2]| marked.encode_utf16().flat_map(bytes).collect();
+        let latin = format!("<?xml version='1.0' encoding='ISO-8859-1'?>{text}");
+        [
+            utf16(u16::to_le_bytes),
+            utf16(u16::to_be_bytes),
+            latin.chars().map(|it| it as u8).collect(),
+            marked.into_bytes(),
+        ]
+    };
+    ["\n", "\r\n", "\r"]
+        .into_iter()
+        .flat_map(|end| encoded(text.replace('\n', end)))
+        .collect()
+}
+
 /// A STEP file whose data starts on line 8.
 pub fn step_text(schema: &str, data: &str) -> String {
     format!(

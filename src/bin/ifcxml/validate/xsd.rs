@@ -19,7 +19,8 @@ pub fn open_and_check(path: &Path, options: &ReadOptions) -> Result<(Model, Vali
     };
     thread::scope(|scope| {
         // Neither pass keeps two cores busy, so where the name suggests ifcXML they run side by side.
-        let early = (Format::from_path(path) == Some(Format::Xml))
+        let is_xml = Format::from_path(path) == Some(Format::Xml);
+        let early = (is_xml && ifcxml::thread_limit().is_none())
             .then(|| thread::Builder::new().spawn_scoped(scope, check_text).ok())
             .flatten();
         let of_text = || match early {

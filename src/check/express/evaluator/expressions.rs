@@ -7,8 +7,8 @@
 use super::Evaluator;
 use super::datum::{Datum, Outcome, Stop};
 use crate::model::bit_len;
-use crate::model::tape::Items;
-use crate::schema::rules::{Access, Kind, Member, Node, NodeId, Query, Run, Slot};
+use crate::model::tape::{Item, Items};
+use crate::schema::rules::{Access, FunctionId, Kind, Member, Node, NodeId, Query, Run, Slot};
 use crate::schema::tables::{EntityId, InverseId};
 use std::rc::Rc;
 
@@ -62,6 +62,9 @@ impl<'m> Evaluator<'m> {
         let whole = |number: Option<i64>| number.map_or(Datum::Indeterminate, Datum::Integer);
         Ok(match node {
             Node::Attribute(base, members) => {
+                if let Some(index) = self.instance_in(base) {
+                    return self.attribute_of_instance(index, members);
+                }
                 let base = self.evaluate(base)?;
                 return self.attribute(base, members);
             }
@@ -83,6 +86,13 @@ impl<'m> Evaluator<'m> {
                 self.evaluate(value)
                     .map(|value| self.is_of(&value, kinds))?,
             )),
+            Node::Size(list) | Node::HighIndex(list)
+                if let Node::Attribute(base, members) = self.node(list)
+                    && let Some(index) = self.instance_in(base)
+                    && let Some(length) = self.stored_length(index, members) =>
+            {
+                Datum::Integer(length)
+            }
             Node::Size(list) => whole(self.untyped(list)?.extent()?.map(|(_, length)| length)),
             Node::LowIndex(list) => whole(self.untyped(list)?.extent()?.map(|(first, _)| first)),
             Node::HighIndex(list) => whole(
@@ -280,7 +290,11 @@ impl<'m> Evaluator<'m> {
 
     #[inline(always)]
     pub(super) fn access(&self, base: &Datum<'m>, members: Run<Member>) -> Option<Access> {
-        let entity = self.entity_of(base)?;
+        self.access_from(self.entity_of(base)?, members)
+    }
+
+    #[inline(always)]
+    fn access_from(&self, entity: EntityId, members: Run<Member>) -> Option<Access> {
         members
             .of(self.program.members)
             .iter()
@@ -288,26 +302,72 @@ impl<'m> Evaluator<'m> {
             .map(|member| member.access)
     }
 
+    /// The instance, if the node is a variable that holds one. That is the base of most attributes.
+    #[inline(always)]
+    fn instance_in(&mut self, id: NodeId) -> Option<u32> {
+        match self.node(id) {
+            Node::Variable(slot) if let Datum::Instance(index) = self.variable(slot) => {
+                Some(*index)
+            }
+            _ => None,
+        }
+    }
+
+    /// The length of the list in an explicit attribute, if there is one.
+    #[inline(always)]
+    fn stored_length(&self, index: u32, members: Run<Member>) -> Option<i64> {
+        let store = &self.model.store;
+        match self.access_from(store.entity(index), members)? {
+            Access::Explicit(position)
+                if let Item::List(items) = store.value(index, position.into()).item() =>
+            {
+                Some(items.len() as i64)
+            }
+            _ => None,
+        }
+    }
+
     #[inline(always)]
     fn attribute(&mut self, base: Datum<'m>, members: Run<Member>) -> Outcome<Datum<'m>> {
+        if let Datum::Instance(index) = base {
+            return self.attribute_of_instance(index, members);
+        }
         match (self.access(&base, members), base) {
-            (Some(Access::Explicit(position)), Datum::Instance(index)) => Datum::new(
-                self.tables,
-                self.model.store.value(index, position.into()).item(),
-            ),
             (Some(Access::Explicit(position)), Datum::Entity(_, values)) => {
                 Ok(values[usize::from(position)].clone())
             }
-            (Some(Access::Derived(function)), base) => {
-                self.stack.push(base);
-                self.call(function, self.stack.len() - 1)
-            }
-            (Some(Access::Inverse(inverse)), Datum::Instance(index)) => {
-                Ok(self.inverse(index, inverse))
-            }
-            // A value that lacks the attribute, as rules ask of all items of a mixed list.
+            (Some(Access::Derived(function)), base) => self.derive(function, base),
             _ => Ok(Datum::Indeterminate),
         }
+    }
+
+    fn attribute_of_instance(&mut self, index: u32, members: Run<Member>) -> Outcome<Datum<'m>> {
+        let store = &self.model.store;
+        match self.access_from(store.entity(index), members) {
+            Some(Access::Explicit(position)) => {
+                Datum::new(self.tables, store.value(index, position.into()).item())
+            }
+            // `Dim` is the length of a list, and is asked of every point. This spares it a call.
+            Some(Access::Derived(function))
+                if let Node::HighIndex(list) =
+                    self.node(self.program.functions[function.index()].body)
+                    && let Node::Attribute(base, members) = self.node(list)
+                    && let Node::Variable(Slot(0)) = self.node(base)
+                    && let Some(length) = self.stored_length(index, members) =>
+            {
+                Ok(Datum::Integer(length))
+            }
+            Some(Access::Derived(function)) => self.derive(function, Datum::Instance(index)),
+            Some(Access::Inverse(inverse)) => Ok(self.inverse(index, inverse)),
+            // A value that lacks the attribute, as rules ask of all items of a mixed list.
+            None => Ok(Datum::Indeterminate),
+        }
+    }
+
+    #[inline(never)]
+    fn derive(&mut self, function: FunctionId, base: Datum<'m>) -> Outcome<Datum<'m>> {
+        self.stack.push(base);
+        self.call(function, self.stack.len() - 1)
     }
 
     #[inline(never)]

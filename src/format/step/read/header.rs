@@ -204,14 +204,16 @@ impl Reader {
 
     /// `names` are those in FILE_SCHEMA. The `comments` before it may hold a note that we wrote.
     fn choose_release(&mut self, names: &[String], comments: &str, line: u32) {
-        if self.header.forced.is_some() {
-            return;
-        }
         // A name may be followed by an object identifier in braces.
         let mut bare_names = names
             .iter()
             .map(|name| name.split('{').next().unwrap_or_default().trim());
         let label = bare_names.clone().find_map(Label::find);
+        let stated = label.map(Label::name).or(bare_names.clone().next());
+        self.builder.document.stated_schema = stated.map(Into::into);
+        if self.header.forced.is_some() {
+            return;
+        }
         if let Some(label) = label.filter(|_| names.len() > 1) {
             let detail = format!(
                 "FILE_SCHEMA names {}, so only {} is kept",

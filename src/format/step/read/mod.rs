@@ -1,19 +1,22 @@
 //! Reads a STEP file, and the instances in it.
 //!
-//! One [`Reader`] does it all, a statement at a time. This file has the loop and the instances, and the
-//! child modules have the rest of its methods: [`sections`] and [`header`] for what frames the
-//! instances, [`parameters`] and [`scalars`] for values, and [`repairs`] for faulty ones.
+//! A [`Reader`] reads a statement at a time. This file has its methods for instances, and the child
+//! modules have the rest: [`sections`] and [`header`] for what frames the instances, [`parameters`]
+//! and [`scalars`] for values, and [`repairs`] for faulty ones. [`file`](mod@file) has the loop, and
+//! shares the work among the cores.
 
+mod file;
 mod header;
 mod parameters;
 mod repairs;
 mod scalars;
 mod sections;
 
-use super::statements::{Cursor, Statements};
+pub(crate) use file::read;
+
+use super::statements::Cursor;
 use super::strings::as_text;
-use crate::error::{Error, ErrorKind, Result};
-use crate::format::options::ReadOptions;
+use crate::error::Result;
 use crate::limits::Limits;
 use crate::model::builder::{Builder, Declaration, Site};
 use crate::model::document::{Fragment, FragmentPlace};
@@ -26,8 +29,6 @@ use crate::model::warning::{Place, WarningKind};
 use crate::schema::Release;
 use crate::schema::tables::EntityId;
 use crate::text::{Quoted, counted};
-use sections::Section;
-use std::io::Read;
 
 /// How much source text is decoded for a message, which shows only the start of it.
 const SHOWN_BYTES: usize = 250;
@@ -50,40 +51,6 @@ struct Current {
     instance: u32,
     /// It lies beyond the entity's attributes only while a surplus parameter is skimmed.
     position: usize,
-}
-
-/// Reads the input, as `release` if that is given.
-pub(crate) fn read(
-    input: &mut dyn Read,
-    options: &ReadOptions,
-    release: Option<Release>,
-) -> Result<Builder> {
-    let mut statements = Statements::new(input, options.limits);
-    let mut reader = Reader::new(release, options.limits);
-    let mut section = Section::Start;
-    while section != Section::End {
-        let Some(mut cursor) = statements.next()? else {
-            let message = "the file ends before `END-ISO-10303-21;`, so it is cut short, or \
-                a quote from here on is not closed";
-            return Err(statements
-                .rest()?
-                .locate(Error::new(ErrorKind::Syntax, message)));
-        };
-        let leading = cursor.at;
-        if section == Section::Data && cursor.peek() == b'#' {
-            reader
-                .instance(&mut cursor)
-                .map_err(|error| cursor.locate(error))?;
-        } else {
-            // The comments before FILE_SCHEMA may hold a note, so they must be seen again.
-            cursor.at = leading;
-            section = reader.statement(&mut cursor, section)?;
-            statements.has_uris = matches!(section, Section::Links(_));
-        }
-    }
-    reader.trailer(&mut statements.rest()?)?;
-    reader.finish_header()?;
-    Ok(reader.builder)
 }
 
 /// Steps over one parameter of any type, if its syntax is sound.
@@ -173,7 +140,7 @@ impl Reader {
         }
         self.current = None;
         self.builder.flag(index, flag::UNLINKED);
-        self.builder.store.set_record(index, self.fields.since(0));
+        self.builder.store.take_record(index, &mut self.fields, 0);
         Ok(())
     }
 

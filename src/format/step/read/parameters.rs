@@ -15,7 +15,7 @@ use crate::format::step::strings::as_text;
 use crate::model::builder::Declaration;
 use crate::model::kept::id_of_number;
 use crate::model::misfits::Misfit;
-use crate::model::store::id_number;
+use crate::model::store::id_number_at;
 use crate::model::tape::{self, Kept, Target};
 use crate::model::warning::WarningKind;
 use crate::schema::tables::{EntityId, Shape, plain};
@@ -26,7 +26,20 @@ const MAX_NESTING: usize = 16;
 
 impl Reader {
     /// Writes exactly one value. Without a `shape`, anything fits.
+    #[inline(always)]
     pub(super) fn parameter(
+        &mut self,
+        cursor: &mut Cursor<'_>,
+        shape: Option<Shape>,
+        depth: usize,
+    ) -> Result<()> {
+        if self.usual_value(cursor, shape) {
+            return Ok(());
+        }
+        self.any_value(cursor, shape, depth)
+    }
+
+    fn any_value(
         &mut self,
         cursor: &mut Cursor<'_>,
         shape: Option<Shape>,
@@ -139,18 +152,44 @@ impl Reader {
     }
 
     /// Reads `#12`. The cursor is at the `#`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn id(&mut self, cursor: &mut Cursor<'_>) -> Result<Target> {
+        let (Some(number), end) = id_number_at(cursor.text, cursor.at + 1) else {
+            return self.unusual_id(cursor);
+        };
+        cursor.at = end;
+        Ok(self.builder.numbered(number))
+    }
+
+    /// Reads an id that is zero, has zeros in front, or is too large for a slot.
+    #[cold]
+    fn unusual_id(&mut self, cursor: &mut Cursor<'_>) -> Result<Target> {
         cursor.at += 1;
         let digits = cursor.take_while(|byte| byte.is_ascii_digit());
         if digits.is_empty() {
             return Err(cursor.unexpected("a number after `#`"));
         }
-        Ok(match id_number(digits) {
-            Some(number) => self.builder.numbered(number),
-            // It is zero, has zeros in front, or is too large for a slot.
-            None => self.builder.target(&id_of_number(tape::text(digits))),
-        })
+        Ok(self.builder.target(&id_of_number(tape::text(digits))))
+    }
+
+    /// Reads a reference or a short decimal if it is next and fits, or else returns false.
+    ///
+    /// Most values of any file are those, and this spares them the tests for all else.
+    #[inline(always)]
+    fn usual_value(&mut self, cursor: &mut Cursor<'_>, shape: Option<Shape>) -> bool {
+        match shape {
+            Some(Shape::Entity(_) | Shape::Select(_))
+                if cursor.text.get(cursor.at) == Some(&b'#')
+                    && let (Some(number), end) = id_number_at(cursor.text, cursor.at + 1) =>
+            {
+                let target = self.builder.numbered(number);
+                self.fields.unlinked(target, EntityId::NONE);
+                cursor.at = end;
+                true
+            }
+            Some(shape) if shape.is_real() => self.short_decimal(cursor),
+            _ => false,
+        }
     }
 
     fn list(

@@ -1,7 +1,7 @@
 //! Reads the parameters that hold no others: strings, binaries, literals and numbers.
 //!
-//! Each method starts at the value's first byte and writes exactly one value. All but `string` and
-//! `non_finite` say whether it is sound and fits the `shape`, if they are given one.
+//! Each method starts at the value's first byte and writes exactly one value. All but `string`,
+//! `short_decimal` and `non_finite` say whether it is sound and fits the `shape`, if they are given one.
 
 use super::Reader;
 use crate::error::Result;
@@ -107,17 +107,24 @@ impl Reader {
         ))
     }
 
-    #[inline]
-    pub(super) fn number(&mut self, cursor: &mut Cursor<'_>, shape: Option<Shape>) -> Result<bool> {
-        let rest = &cursor.text[cursor.at..];
-        // Nearly every number in a file takes this path: a short decimal with its point and no exponent.
-        if shape.is_some_and(Shape::is_real)
-            && let Some((decimal, length)) = Decimal::parse(rest)
+    /// Reads a short decimal with its point and no exponent if one is next, or else returns false.
+    #[inline(always)]
+    pub(super) fn short_decimal(&mut self, cursor: &mut Cursor<'_>) -> bool {
+        let rest = cursor.rest();
+        if let Some((decimal, length)) = Decimal::parse(rest)
             && matches!(rest.get(length), Some(b',' | b')'))
             && (decimal.scale > 0 || rest[..length].contains(&b'.'))
         {
             self.fields.decimal(decimal);
             cursor.at += length;
+            return true;
+        }
+        false
+    }
+
+    #[inline]
+    pub(super) fn number(&mut self, cursor: &mut Cursor<'_>, shape: Option<Shape>) -> Result<bool> {
+        if shape.is_some_and(Shape::is_real) && self.short_decimal(cursor) {
             return Ok(true);
         }
         let start = cursor.at;

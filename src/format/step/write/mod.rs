@@ -8,6 +8,7 @@ mod header;
 
 use super::strings::encode;
 use crate::error::Result;
+use crate::format::batch::{Drain, Written};
 use crate::model::Model;
 use crate::model::document::{Fragment, FragmentPlace};
 use crate::model::kept::is_empty_element;
@@ -16,6 +17,7 @@ use crate::model::part::Part;
 use crate::model::store::{Store, flag, large_number};
 use crate::model::tape::{self, Annotation, Entry, Item, Items, Kept, Record, Stored, Target};
 use crate::model::warning::{Place, WarningKind, Warnings};
+use crate::parallel::Early;
 use crate::schema::tables::MAX_ATTRIBUTES;
 use crate::text::Quoted;
 use std::io::Write;
@@ -24,6 +26,7 @@ use std::ops::Range;
 struct Writer<'m> {
     model: &'m Model,
     out: Vec<u8>,
+    drain: Drain<'m>,
     warnings: Warnings,
     /// The instance being written, for warnings.
     instance: u32,
@@ -38,10 +41,11 @@ pub(crate) fn write(model: &Model, part: Part<'_>, out: &mut dyn Write) -> Resul
     let kept = part.fragments(model);
     write_links(kept, out)?;
     out.write_all(b"DATA;\n")?;
-    let write_batch = |(): &mut (), batch: &Range<u32>| {
+    let write_batch = |(): &mut (), batch: Range<u32>, early: Early<'_, Written>| {
         let mut writer = Writer {
             model,
             out: Vec::new(),
+            drain: Drain::new(early),
             warnings: Warnings::default(),
             instance: 0,
             attribute: "",
@@ -49,9 +53,9 @@ pub(crate) fn write(model: &Model, part: Part<'_>, out: &mut dyn Write) -> Resul
         let mut values = [Stored::UNSET; MAX_ATTRIBUTES];
         model
             .store
-            .live(batch.clone())
+            .live(batch)
             .for_each(|index| writer.instance(index, &mut values));
-        writer
+        writer.drain.finish(writer.out, writer.warnings)
     };
     part.in_batches(
         model,
@@ -59,7 +63,7 @@ pub(crate) fn write(model: &Model, part: Part<'_>, out: &mut dyn Write) -> Resul
         write_batch,
         |done| {
             warnings.append(done.warnings);
-            out.write_all(&done.out)
+            out.write_all(&done.text)
         },
     )?;
     write_fragments(kept, out, &mut warnings)?;
@@ -272,6 +276,7 @@ impl<'m> Writer<'m> {
     #[inline]
     fn list(&mut self, items: Items<'m>) {
         self.out.push(b'(');
+        let start = self.out.len();
         let mut has_gap = false;
         for entry in items.entries() {
             if let Item::Kept(Kept::Xml, text) = entry.item {
@@ -281,6 +286,7 @@ impl<'m> Writer<'m> {
             has_gap |= leaves_gap(entry.item);
             self.value(entry);
             self.out.push(b',');
+            self.drain.relieve(&mut self.out, start);
         }
         self.close_list();
         if has_gap {

@@ -216,8 +216,7 @@ impl Reader {
         }
         self.builder
             .store
-            .set_record(open.index, self.fields.since(open.fields_start));
-        self.fields.truncate(open.fields_start);
+            .take_record(open.index, &mut self.fields, open.fields_start);
         self.place(open.parent, |fields| fields.reference(open.index));
     }
 }

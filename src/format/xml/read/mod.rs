@@ -54,8 +54,10 @@ mod warn;
 pub(crate) use repeats::settle_reference_contents;
 
 use super::chunk::{Chunk, Element, TokenKind};
+use super::long_list::{LongList, Shortcut, dead_end};
 use super::namespaces::Namespaces;
 use super::pipeline::for_each_chunk;
+use super::tokenizer::Tokenizer;
 use crate::error::Result;
 use crate::format::checks::HeaderCheck;
 use crate::format::options::ReadOptions;
@@ -84,6 +86,8 @@ struct Reader {
     positions: Vec<list::Position>,
     /// Unknown attributes of open elements, waiting for their values to be complete.
     annotations: Vec<annotation::PendingAnnotation>,
+    /// The values that the tokenizer took out of the current tag, until their attributes are read.
+    long_lists: Vec<LongList>,
     /// What is being kept. There is only one, since all that is inside it is kept with it.
     fragment: kept::Fragment,
     /// The current element has plumbing in the wrong letter case, which counts as if it were right.
@@ -98,9 +102,14 @@ pub(crate) fn read(
     options: &ReadOptions,
     release: Option<Release>,
     is_header_statement: HeaderCheck,
+    shortcut: &mut Shortcut,
 ) -> Result<Builder> {
     let mut reader = Reader::new(options, release, is_header_statement);
-    for_each_chunk(input, options.limits, &mut |chunk| reader.feed(chunk))?;
+    let mut tokenizer = Tokenizer::new(input, options.limits);
+    tokenizer.shortcut = *shortcut;
+    let fed = for_each_chunk(&mut tokenizer, &mut |chunk| reader.feed(chunk));
+    *shortcut = tokenizer.shortcut;
+    fed?;
     reader.finish()
 }
 
@@ -122,6 +131,7 @@ impl Reader {
             extras: Encoder::default(),
             positions: Vec::new(),
             annotations: Vec::new(),
+            long_lists: Vec::new(),
             fragment: kept::Fragment::default(),
             forgives_case: false,
             is_header_statement,
@@ -130,9 +140,13 @@ impl Reader {
 
     fn feed(&mut self, chunk: &mut Chunk) -> Result<()> {
         let fault = chunk.fault.take();
+        let done = usize::from(!chunk.long_lists.is_empty());
+        if done > 0 {
+            self.take_with_long_lists(chunk)?;
+        }
         // The locator cannot go back, so lapses are reported in their turn among the elements.
         let mut lapses = &chunk.lapses[..];
-        let stopped = chunk.elements().find_map(|element| {
+        let stopped = chunk.elements().skip(done).find_map(|element| {
             if !lapses.is_empty() {
                 lapses = self.report_lapses(chunk, lapses, element.offset());
             }
@@ -147,6 +161,27 @@ impl Reader {
         }
         self.report_lapses(chunk, lapses, usize::MAX);
         self.locator.leave(chunk.source());
+        Ok(())
+    }
+
+    /// Takes the chunk's first element, which must use every one of the lists.
+    #[cold]
+    fn take_with_long_lists(&mut self, chunk: &mut Chunk) -> Result<()> {
+        self.long_lists = std::mem::take(&mut chunk.long_lists);
+        let gaps = Vec::from_iter(
+            self.long_lists
+                .iter()
+                .map(|it| (it.offset, it.lines.position())),
+        );
+        let has_lapse_among_them = |(at, _): &(usize, _)| gaps.iter().any(|(gap, _)| at < gap);
+        let first = chunk.elements().next().ok_or_else(dead_end)?;
+        self.take(first)?;
+        if !self.long_lists.is_empty() || chunk.lapses.first().is_some_and(has_lapse_among_them) {
+            return Err(dead_end());
+        }
+        for (offset, end) in gaps {
+            self.locator.pass_over(chunk.source(), offset, end);
+        }
         Ok(())
     }
 

@@ -7,6 +7,7 @@
 use crate::format::options::ReadOptions;
 use crate::format::xml::XSI;
 use crate::format::xml::escape::push_attribute;
+use crate::format::xml::long_list::Shortcut;
 use crate::model::Model;
 use crate::model::builder::ReferenceContent;
 use crate::model::document::{Fragment, FragmentPlace};
@@ -138,6 +139,7 @@ fn adds_nothing(model: &Model, content: &ReferenceContent, target: Option<u32>) 
         Some(model.release()),
         // The copy carries no header.
         |_| false,
+        &mut Shortcut::Closed,
     ) else {
         return false;
     };

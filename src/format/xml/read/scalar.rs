@@ -5,6 +5,7 @@
 
 use super::Reader;
 use crate::format::xml::chunk::Element;
+use crate::format::xml::long_list::LongList;
 use crate::model::has_clean_padding;
 use crate::model::misfits::Misfit;
 use crate::model::number::{Decimal, non_finite_length, parse_real, whole};
@@ -191,8 +192,9 @@ impl Reader {
     ) {
         let shape = self.builder.tables.leaf(aggregate.item).shape;
         let mut rest = text.trim_ascii();
+        let long = self.long_list_for(element, text, shape);
         // Where the list may be unset and may not be empty, unset is what was meant.
-        if rest.is_empty() && is_optional && aggregate.min > 0 {
+        if rest.is_empty() && long.is_none() && is_optional && aggregate.min > 0 {
             self.warn(WarningKind::EmptyList, element, |context| {
                 format!("the empty list{context}")
             });
@@ -208,6 +210,10 @@ impl Reader {
         }
         let list = self.fields.open_list();
         let mut count = 0;
+        if let Some(long) = long {
+            self.fields.append(long.items);
+            count = long.count;
+        }
         while !rest.is_empty() {
             let length = self.first_word(element, rest, shape);
             rest = rest[length..].trim_ascii_start();
@@ -222,6 +228,26 @@ impl Reader {
         {
             self.cut_rows(list, self.stated_width(element).or(row.fixed_size()));
         }
+    }
+
+    /// The numbers that stood where this text now is, if they are of this shape.
+    #[inline]
+    fn long_list_for(
+        &mut self,
+        element: Element<'_>,
+        text: &str,
+        shape: Shape,
+    ) -> Option<LongList> {
+        let at = self.long_lists.iter().position(|list| {
+            let fits = if list.is_real {
+                shape.is_real()
+            } else {
+                shape == Shape::Integer
+            };
+            let place = element.source().as_ptr().addr() + list.offset;
+            fits && list.count > 0 && place == text.as_ptr().addr()
+        })?;
+        Some(self.long_lists.remove(at))
     }
 
     /// Writes the value of the word that `text` starts with, and returns that word's length.

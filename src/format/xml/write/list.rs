@@ -84,7 +84,9 @@ impl<'m> Writer<'m> {
         is_one_run: bool,
     ) {
         let leaf = self.tables.leaf(aggregate.item);
+        let start = self.out.len();
         for (at, entry) in items.entries().enumerate() {
+            self.drain.relieve(&mut self.out, start);
             match (entry.item, has_rows) {
                 (Item::List(cells), true) if is_one_run => {
                     for (place, cell) in cells.entries().enumerate() {

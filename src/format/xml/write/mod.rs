@@ -35,11 +35,13 @@ pub(crate) use nested::write_nested;
 pub(crate) use scope::{Reach, Scope};
 
 use crate::error::Result;
+use crate::format::batch::{Drain, Written};
 use crate::format::options::WriteOptions;
 use crate::model::Model;
 use crate::model::document::Fragment;
 use crate::model::part::Part;
 use crate::model::warning::{Place, WarningKind, Warnings};
+use crate::parallel::Early;
 use crate::schema::Release;
 use crate::schema::tables::Tables;
 use placement::Placement;
@@ -60,6 +62,7 @@ struct Writer<'m> {
     /// Without one, no XSD applies to the output.
     has_namespace: bool,
     out: Vec<u8>,
+    drain: Drain<'m>,
     warnings: Warnings,
     current: Current,
     /// How deep the current instance's element stands, which other depths are counted from.
@@ -92,19 +95,23 @@ pub(crate) fn write(
     let prefixes = Prefixes::new(model, part, namespace);
     let writer = |capacity| Writer::new(model, part, &placement, &prefixes, capacity);
     let mut warnings = Warnings::default();
-    let mut take = |done: Writer<'_>| {
+    let mut take = |done: Written| {
         warnings.append(done.warnings);
-        out.write_all(&done.out)
+        out.write_all(&done.text)
     };
-    take(writer(0).prologue(namespace))?;
+    take(writer(0).prologue(namespace).finish())?;
     // Each worker sizes its buffer by its last batch, so that a buffer seldom has to grow.
-    let write_batch = |capacity: &mut usize, batch: &Range<u32>| {
-        let writer = writer(*capacity).instances(batch.clone());
-        *capacity = writer.out.len() + writer.out.len() / 4;
-        writer
+    let write_batch = |capacity: &mut usize, batch: Range<u32>, early: Early<'_, Written>| {
+        let writer = Writer {
+            drain: Drain::new(early),
+            ..writer(*capacity)
+        };
+        let done = writer.instances(batch).finish();
+        *capacity = done.text.len() + done.text.len() / 4;
+        done
     };
     part.in_batches(model, || 0, write_batch, &mut take)?;
-    take(writer(0).epilogue())?;
+    take(writer(0).epilogue().finish())?;
     Ok(warnings)
 }
 
@@ -134,11 +141,16 @@ impl<'m> Writer<'m> {
             is_part28: model.release() == Release::Ifc2x3,
             has_namespace: true,
             out: Vec::with_capacity(capacity),
+            drain: Drain::default(),
             warnings: Warnings::default(),
             current: Current::default(),
             base_depth: 0,
             gaps: None,
         }
+    }
+
+    fn finish(self) -> Written {
+        self.drain.finish(self.out, self.warnings)
     }
 
     #[inline(always)]

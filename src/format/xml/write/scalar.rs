@@ -8,6 +8,9 @@ use crate::model::tape::{self, Entry, Item, Items, Kept};
 use crate::model::warning::WarningKind;
 use crate::schema::tables::{AggregateRow, AttributeRow, Shape};
 
+/// From this many items on, the text of a list is worth handing on in pieces.
+const MANY_WORDS: usize = 32 << 10;
+
 /// Whether the item is one piece of text.
 #[inline(always)]
 pub(super) fn is_text(item: Item<'_>) -> bool {
@@ -35,6 +38,29 @@ pub(super) fn is_whole_bytes(binary: &[u8]) -> bool {
 /// The unused leading bits once the binary is padded to whole bytes.
 pub(super) fn extra_bits(binary: &[u8]) -> u8 {
     binary[0] - b'0' + if binary.len().is_multiple_of(2) { 4 } else { 0 }
+}
+
+/// Gives `visit` the rows of a list of lists, or else the list itself, for as long as it returns true.
+/// Returns false as well if words would not read back as these rows.
+#[inline(always)]
+fn each_row<'m>(
+    items: Items<'m>,
+    row_type: Option<&AggregateRow>,
+    mut visit: impl FnMut(Items<'m>) -> bool,
+) -> bool {
+    let (Some(row_type), Some(Item::List(_))) = (row_type, items.clone().next()) else {
+        return visit(items);
+    };
+    // The reader cuts the words into rows of the schema's size, so only the last may be shorter.
+    let width = row_type.fixed_size().unwrap_or(0) as usize;
+    let last = items.len() - 1;
+    items.entries().enumerate().all(|(at, row)| match row.item {
+        Item::List(cells) if row.annotation.is_none() => {
+            (cells.len() == width || at == last && (1..width).contains(&cells.len()))
+                && visit(cells)
+        }
+        _ => false,
+    })
 }
 
 impl<'m> Writer<'m> {
@@ -146,22 +172,15 @@ impl<'m> Writer<'m> {
     pub(super) fn words(&mut self, items: Items<'m>, aggregate: &AggregateRow) -> bool {
         let start = self.out.len();
         let shape = self.tables.leaf(aggregate.item).shape;
-        let fits = match (self.tables.aggregate(aggregate.item), items.clone().next()) {
-            (Some(row), Some(Item::List(_))) => {
-                // The reader cuts the words into rows of the schema's size, so only the last may be
-                // shorter.
-                let width = row.fixed_size().unwrap_or(0) as usize;
-                let last = items.len() - 1;
-                items.entries().enumerate().all(|(at, row)| match row.item {
-                    Item::List(cells) if row.annotation.is_none() => {
-                        (cells.len() == width || at == last && (1..width).contains(&cells.len()))
-                            && self.row_of_words(cells, shape)
-                    }
-                    _ => false,
-                })
-            }
-            _ => self.row_of_words(items, shape),
-        };
+        let row = self.tables.aggregate(aggregate.item);
+        // Text that may have to be taken back cannot be handed on, so a long list is looked over first.
+        let is_number = |it: Entry<'_>| it.annotation.is_none() && it.item.as_real().is_some();
+        let will_fit = items.len() >= MANY_WORDS
+            && shape.is_scalar()
+            && each_row(items, row, |cells| cells.entries().all(is_number));
+        let fits = each_row(items, row, |cells| {
+            self.row_of_words(cells, shape, will_fit.then_some(start))
+        });
         // Takes back the space after the last word.
         if self.out.len() > start {
             self.out.pop();
@@ -169,9 +188,10 @@ impl<'m> Writer<'m> {
         fits
     }
 
-    /// Puts a space after each word. Returns false at the first item that is no word.
+    /// Puts a space after each word. Returns false at the first item that is no word. With the start of
+    /// a list that is known to fit, the text is handed on as it grows.
     #[inline]
-    fn row_of_words(&mut self, items: Items<'m>, shape: Shape) -> bool {
+    fn row_of_words(&mut self, items: Items<'m>, shape: Shape, list_start: Option<usize>) -> bool {
         for Entry { item, annotation } in items.entries() {
             match item {
                 _ if annotation.is_some() => return false,
@@ -189,6 +209,9 @@ impl<'m> Writer<'m> {
                 _ => return false,
             }
             self.put(" ");
+            if let Some(start) = list_start {
+                self.drain.relieve(&mut self.out, start);
+            }
         }
         true
     }

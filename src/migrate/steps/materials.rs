@@ -1,11 +1,9 @@
-//! IFC2X3 has an entity for each kind of material and profile properties. Since IFC4 they are sets.
+//! IFC2X3 has an entity for each kind of material properties. Since IFC4 they are sets.
 
-use super::is_set;
-use super::sets::{property, property_names};
+use super::sets::{HAD_NO_VALUE, property, property_names};
 use crate::migrate::plan::{New, Plan};
 use crate::model::Instance;
 use crate::schema::Release;
-use foldhash::HashMap;
 
 /// The standard set that has the attributes which each entity declares.
 const MATERIAL_SETS: [(&str, &str); 10] = [
@@ -30,8 +28,6 @@ const MATERIAL_SETS: [(&str, &str); 10] = [
     ("IfcWaterProperties", "Pset_MaterialWater"),
 ];
 
-const HAD_NO_VALUE: &str = "had no value, and was dropped";
-
 pub(super) fn run(plan: &mut Plan<'_>) {
     if plan.model.release() != Release::Ifc2x3 {
         return;
@@ -44,7 +40,6 @@ pub(super) fn run(plan: &mut Plan<'_>) {
             of_material(plan, set);
         }
     }
-    of_profiles(plan);
 }
 
 /// Steel and concrete have the attributes of two standard sets, and so become two.
@@ -100,62 +95,4 @@ fn relaxations<'m>(plan: &mut Plan<'m>, set: Instance<'m>) -> Option<u32> {
     }
     plan.take(set, "Relaxations");
     (!rows.is_empty()).then(|| plan.create(set, "IfcPropertyTableValue", values))
-}
-
-/// The properties stay with their profile. Objects that were associated with them get a property set
-/// of them too. Both keep the name that the tables gave them.
-fn of_profiles(plan: &mut Plan<'_>) {
-    let mut associations = HashMap::<u32, Vec<_>>::default();
-    for association in plan.all("IfcRelAssociatesProfileProperties") {
-        if let Some(set) = association.target("RelatingProfileProperties") {
-            associations.entry(set.index).or_default().push(association);
-        }
-    }
-    for set in plan.all("IfcProfileProperties") {
-        let properties =
-            Vec::from_iter(property_names(set).filter_map(|name| property(plan, set, name, name)));
-        let associations = associations.remove(&set.index).unwrap_or_default();
-        if properties.is_empty() {
-            let of_profile = set
-                .target("ProfileDefinition")
-                .and_then(|it| it.text("ProfileName"));
-            if set
-                .text("ProfileName")
-                .is_some_and(|name| Some(name) != of_profile)
-            {
-                plan.notes.loss(set, &["IfcProfileProperties.ProfileName"]);
-            }
-            plan.replace(set, New::List(Vec::new()), HAD_NO_VALUE);
-            associations
-                .into_iter()
-                .for_each(|it| plan.replace(it, New::List(Vec::new()), HAD_NO_VALUE));
-            continue;
-        }
-        let name = New::text(set.set_name());
-        let description = plan.take(set, "ProfileName");
-        if let Some(first) = associations.first() {
-            let values = vec![
-                ("Name", name.clone()),
-                ("Description", description.clone()),
-                ("HasProperties", New::references(properties.clone())),
-            ];
-            let own = plan.create_rooted(*first, "IfcPropertySet", 0, values);
-            for association in &associations {
-                plan.take(*association, "RelatingProfileProperties");
-                plan.set(
-                    *association,
-                    "RelatingPropertyDefinition",
-                    New::Reference(own),
-                );
-            }
-        }
-        if is_set(set, "ProfileDefinition") || associations.is_empty() {
-            plan.retype(set, "IfcProfileProperties");
-            plan.set(set, "Name", name);
-            plan.set(set, "Description", description);
-            plan.set(set, "Properties", New::references(properties));
-        } else {
-            plan.replace(set, New::List(Vec::new()), "gave way to a property set");
-        }
-    }
 }

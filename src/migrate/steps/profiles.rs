@@ -1,0 +1,152 @@
+//! IFC2X3 has an entity for each kind of profile properties, and associates objects with them.
+//!
+//! The properties stay with their profile. Objects that were associated with them get a property set
+//! of them too. Both keep the name that the tables gave them.
+
+use super::is_set;
+use super::sets::{HAD_NO_VALUE, property, property_names};
+use crate::migrate::plan::{New, Plan};
+use crate::model::Instance;
+use crate::schema::Release;
+use foldhash::{HashMap, HashSet};
+
+/// The sets that each type gains, by its index.
+type SetsOfTypes = HashMap<u32, Vec<u32>>;
+
+pub(super) fn run(plan: &mut Plan<'_>) {
+    if plan.model.release() != Release::Ifc2x3 {
+        return;
+    }
+    let mut associations = HashMap::<u32, Vec<_>>::default();
+    for association in plan.all("IfcRelAssociatesProfileProperties") {
+        if let Some(set) = association.target("RelatingProfileProperties") {
+            note_lost_links(plan, association, set);
+            associations.entry(set.index).or_default().push(association);
+        }
+    }
+    let mut of_types = SetsOfTypes::default();
+    for set in plan.all("IfcProfileProperties") {
+        let associations = associations.remove(&set.index).unwrap_or_default();
+        convert(plan, set, &associations, &mut of_types);
+    }
+    for (index, gained) in of_types {
+        let of_type = plan.model.at(index);
+        let own = of_type.targets("HasPropertySets").into_iter();
+        let sets = New::references(own.map(|it| it.index).chain(gained));
+        plan.set(of_type, "HasPropertySets", sets);
+    }
+}
+
+/// An object can now have a profile only through its shape or its material.
+fn note_lost_links(plan: &mut Plan<'_>, association: Instance<'_>, set: Instance<'_>) {
+    let Some(profile) = set.target("ProfileDefinition") else {
+        return;
+    };
+    for object in association.targets("RelatedObjects") {
+        if !has_in_shape(object, profile) {
+            plan.notes.loss(
+                object,
+                &["an object's link to a profile that is not in its shape"],
+            );
+        }
+    }
+}
+
+fn has_in_shape(object: Instance<'_>, profile: Instance<'_>) -> bool {
+    let mut waiting = [
+        object.targets("Representation"),
+        object.targets("RepresentationMaps"),
+    ]
+    .concat();
+    let mut seen = HashSet::default();
+    while let Some(next) = waiting.pop() {
+        if next == profile {
+            return true;
+        }
+        waiting.extend(next.references().filter(|it| seen.insert(it.index)));
+    }
+    false
+}
+
+fn convert<'m>(
+    plan: &mut Plan<'m>,
+    set: Instance<'m>,
+    associations: &[Instance<'m>],
+    of_types: &mut SetsOfTypes,
+) {
+    let properties =
+        Vec::from_iter(property_names(set).filter_map(|name| property(plan, set, name, name)));
+    if properties.is_empty() {
+        let of_profile = set
+            .target("ProfileDefinition")
+            .and_then(|it| it.text("ProfileName"));
+        if set
+            .text("ProfileName")
+            .is_some_and(|name| Some(name) != of_profile)
+        {
+            plan.notes.loss(set, &["IfcProfileProperties.ProfileName"]);
+        }
+        for instance in associations.iter().chain([&set]) {
+            plan.replace(*instance, New::List(Vec::new()), HAD_NO_VALUE);
+        }
+        return;
+    }
+    let name = New::text(set.set_name());
+    let description = plan.take(set, "ProfileName");
+    if let Some(first) = associations.first() {
+        let values = vec![
+            ("Name", name.clone()),
+            ("Description", description.clone()),
+            ("HasProperties", New::references(properties.clone())),
+        ];
+        let own = plan.create_rooted(*first, "IfcPropertySet", 0, values);
+        for association in associations {
+            attach(plan, *association, own, of_types);
+        }
+    }
+    if is_set(set, "ProfileDefinition") || associations.is_empty() {
+        plan.retype(set, "IfcProfileProperties");
+        plan.set(set, "Name", name);
+        plan.set(set, "Description", description);
+        plan.set(set, "Properties", New::references(properties));
+    } else {
+        plan.replace(set, New::List(Vec::new()), "gave way to a property set");
+    }
+}
+
+/// An occurrence gets a set through a relationship, and a type lists it itself.
+fn attach<'m>(
+    plan: &mut Plan<'m>,
+    association: Instance<'m>,
+    set: u32,
+    of_types: &mut SetsOfTypes,
+) {
+    let objects = association.targets("RelatedObjects").into_iter();
+    let (types, others): (Vec<_>, Vec<_>) = objects.partition(|it| it.is_a("IfcTypeObject"));
+    for of_type in &types {
+        let gained = of_types.entry(of_type.index).or_default();
+        if !gained.contains(&set) {
+            gained.push(set);
+        }
+    }
+    if !types.is_empty() {
+        if others.is_empty() {
+            return plan.replace(
+                association,
+                New::List(Vec::new()),
+                "gave way to a set of its type",
+            );
+        }
+        plan.set(
+            association,
+            "RelatedObjects",
+            New::references(others.iter().map(|it| it.index)),
+        );
+    }
+    plan.take(association, "RelatingProfileProperties");
+    plan.set(
+        association,
+        "RelatingPropertyDefinition",
+        New::Reference(set),
+    );
+}
