@@ -48,6 +48,7 @@
 //! | change a model of any release | [`Model::set_attribute`], [`Model::set_property`], [`Model::remove_deep`], [`Model::create`] |
 //! | cut a part out, or copy one in | [`Selection`], [`Model::extract`], [`Model::import`] |
 //! | validate | [`Model::validate`], [`validate_xsd`], [`Model::validate_concepts`], [`ModelView`]; with the features `ids` and `report`, `Ids` and `Report` |
+//! | check buildingSMART's rules, or move to a newer release | with the features of those names, `Model::validate_normative` and `Model::migrate` |
 //! | export tables, or compare models | [`Table`], [`Model::diff`] |
 //! | look up the standard | [`schema`], [`Description`] |
 
