@@ -146,7 +146,7 @@ fn per_byte(workspace: &Workspace, path: &Path) -> Result<()> {
     let scale = size(path)? / size(&base)?;
     println!(
         "{}: {:.0} MB",
-        path.file_stem().unwrap_or_default().display(),
+        path.file_name().unwrap_or_default().display(),
         own_size / 1e6
     );
     for (command, more) in [
@@ -172,9 +172,12 @@ fn per_byte(workspace: &Workspace, path: &Path) -> Result<()> {
 }
 
 fn shapes(workspace: &Workspace) -> Result<()> {
-    [inputs::wide, inputs::long, inputs::forward]
-        .iter()
-        .try_for_each(|make| per_byte(workspace, &make(workspace)?))
+    for make in [inputs::wide, inputs::long] {
+        let xml = make(workspace)?;
+        per_byte(workspace, &xml)?;
+        per_byte(workspace, &inputs::converted(workspace, &xml, "ifc")?)?;
+    }
+    per_byte(workspace, &inputs::forward(workspace)?)
 }
 
 fn gigabyte(workspace: &Workspace) -> Result<()> {

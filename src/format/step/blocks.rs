@@ -20,7 +20,9 @@ pub(super) struct Block {
 
 pub(super) struct Blocks<'i> {
     input: &'i mut dyn Read,
-    size: usize,
+    pub size: usize,
+    /// The last block ended at no cut, so nothing is gained by letting the next grow.
+    is_adrift: bool,
     /// What was read beyond the last cut.
     ahead: Vec<u8>,
     /// Set when the input has ended, or failed.
@@ -32,6 +34,7 @@ impl<'i> Blocks<'i> {
         Self {
             input,
             size,
+            is_adrift: false,
             ahead: Vec::new(),
             end: None,
         }
@@ -48,12 +51,18 @@ impl Iterator for Blocks<'_> {
 
     fn next(&mut self) -> Option<Block> {
         let mut text = std::mem::take(&mut self.ahead);
-        while self.end.is_none() && text.len() < MOST_GROWTH * self.size {
+        let growth = if std::mem::replace(&mut self.is_adrift, true) {
+            1
+        } else {
+            MOST_GROWTH
+        };
+        while self.end.is_none() && text.len() < growth * self.size {
             let start = text.len();
             text.reserve(self.size);
             match self.input.take(self.size as u64).read_to_end(&mut text) {
                 Ok(count) if count < self.size => self.end = Some(Ok(())),
                 Ok(_) if let Some(cut) = last_cut(&text, start) => {
+                    self.is_adrift = false;
                     self.ahead = text.split_off(cut);
                     return Some(Block { text, is_cut: true });
                 }

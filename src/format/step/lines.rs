@@ -2,12 +2,15 @@
 //! of the buffer before anything parses it, and remembered here for messages.
 
 use crate::text::{Position, count_characters};
+use std::ops::Range;
 
 /// Where in the buffer a line starts. Blank lines before it have no entry of their own.
 #[derive(Clone, Copy)]
 struct LineStart {
     offset: u32,
     line: u32,
+    /// It is 1, unless the line began in text that is gone.
+    column: u32,
 }
 
 /// An offset in the buffer, and its column.
@@ -19,14 +22,12 @@ struct Counted {
 
 /// The lines of the text that is in the buffer.
 pub(super) struct Lines {
-    /// Never empty. The first is at offset 0, though its line may have begun in text that is gone.
+    /// Never empty. The first is at offset 0.
     starts: Vec<LineStart>,
     /// The entry that was asked for last. Questions come nearly in order, so the next is near it.
     current: usize,
     /// Where to count columns on from. A file may be one line, which must not be counted anew each time.
     counted: Counted,
-    /// The column of offset 0.
-    first_column: u32,
     /// The input so far ends with CR, so an LF that comes next is the same line break.
     ends_with_return: bool,
 }
@@ -35,10 +36,13 @@ impl Lines {
     /// For an empty buffer, whose text will begin there.
     pub fn new(Position { line, column }: Position) -> Self {
         Self {
-            starts: vec![LineStart { offset: 0, line }],
+            starts: vec![LineStart {
+                offset: 0,
+                line,
+                column,
+            }],
             current: 0,
             counted: Counted { offset: 0, column },
-            first_column: column,
             ends_with_return: false,
         }
     }
@@ -66,13 +70,14 @@ impl Lines {
             .last()
             .map_or(1, |last| last.line.saturating_add(1));
         self.starts.pop_if(|last| last.offset == offset);
-        self.starts.push(LineStart { offset, line });
+        self.starts.push(LineStart {
+            offset,
+            line,
+            column: 1,
+        });
         // A break may arrive after the column of the offset that follows it has been counted.
         if offset as usize <= self.counted.offset {
             self.counted.column = 1;
-        }
-        if offset == 0 {
-            self.first_column = 1;
         }
     }
 
@@ -95,7 +100,7 @@ impl Lines {
         let line = self.line(offset);
         let start = self.starts[self.current].offset as usize;
         if !(start..=offset).contains(&self.counted.offset) {
-            let column = if start == 0 { self.first_column } else { 1 };
+            let column = self.starts[self.current].column;
             self.counted = Counted {
                 offset: start,
                 column,
@@ -112,13 +117,36 @@ impl Lines {
         Position { line, column }
     }
 
+    /// To be called before a range of `text` is taken out of the buffer.
+    pub fn cut_out(&mut self, text: &[u8], range: Range<usize>) {
+        let (line, column) = self.line_and_column(text, range.end);
+        let offset = range.start as u32;
+        let first = self.starts.partition_point(|start| start.offset < offset);
+        self.starts.splice(
+            first..self.current + 1,
+            [LineStart {
+                offset,
+                line,
+                column,
+            }],
+        );
+        for start in &mut self.starts[first + 1..] {
+            start.offset -= range.len() as u32;
+        }
+        self.current = first;
+        self.counted = Counted {
+            offset: range.start,
+            column,
+        };
+    }
+
     /// To be called before `text` is taken off the front of the buffer.
     pub fn leave(&mut self, text: &[u8]) {
         let (_, column) = self.line_and_column(text, text.len());
-        self.first_column = column;
         self.counted = Counted { offset: 0, column };
         // That left `current` at the line on which the rest of the buffer starts.
         self.starts.drain(..std::mem::take(&mut self.current));
+        self.starts[0].column = column;
         for start in &mut self.starts {
             start.offset = start.offset.saturating_sub(text.len() as u32);
         }

@@ -10,6 +10,7 @@ use super::strings::closing_quote;
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
 use crate::text::{Position, Quoted};
+use std::ops::Range;
 
 /// What [`Cursor::peek`] gives at the end. A zero in the text is skipped as space, so it is never seen.
 pub(super) const END_OF_TEXT: u8 = 0;
@@ -24,6 +25,10 @@ pub(super) struct Statements {
     /// How much must be unread for another search. A long statement is searched from its start each
     /// time, and waiting until it has doubled keeps that linear.
     wanted: usize,
+    /// The last call of `next` did search.
+    pub is_searched: bool,
+    /// How much has been cut out of the next statement, which counts towards its size.
+    removed: usize,
     lines: Lines,
     /// The section has URIs in angle brackets, in which a quote or semicolon means nothing.
     pub has_uris: bool,
@@ -89,16 +94,36 @@ impl Statements {
             at: 0,
             is_settled: false,
             wanted: 0,
+            is_searched: false,
+            removed: 0,
             lines: Lines::new(Position::START),
             has_uris: false,
         }
     }
 
     pub fn feed(&mut self, block: &Block) {
-        self.lines.leave(&self.buffer[..self.at]);
-        self.buffer.drain(..std::mem::take(&mut self.at));
+        self.drop_read();
         self.lines.join(&block.text, &mut self.buffer);
         self.is_settled = block.is_cut;
+    }
+
+    fn drop_read(&mut self) {
+        self.lines.leave(&self.buffer[..self.at]);
+        self.buffer.drain(..std::mem::take(&mut self.at));
+    }
+
+    /// The statement that has not ended. Its offsets stay as they are until it has been read.
+    pub fn unfinished(&mut self) -> Cursor<'_> {
+        self.drop_read();
+        Cursor::new(&self.buffer, &mut self.lines)
+    }
+
+    /// Takes text out of the unfinished statement. What follows keeps its line and column.
+    pub fn cut_out(&mut self, range: Range<usize>) {
+        self.lines.cut_out(&self.buffer, range.clone());
+        self.removed += range.len();
+        self.buffer.drain(range);
+        self.wanted = 2 * self.buffer.len();
     }
 
     /// Says that no more will be fed.
@@ -111,7 +136,9 @@ impl Statements {
     #[inline]
     pub fn next(&mut self) -> Result<Option<Cursor<'_>>> {
         let unread = self.buffer.len() - self.at;
-        if unread < self.wanted.min(self.limits.max_value_size) {
+        self.is_searched =
+            unread >= self.wanted || self.removed + unread > self.limits.max_value_size;
+        if !self.is_searched {
             return Ok(None);
         }
         let end = if self.has_uris {
@@ -126,6 +153,7 @@ impl Statements {
             return Ok(None);
         };
         self.wanted = 0;
+        self.removed = 0;
         let at = std::mem::replace(&mut self.at, end);
         Ok(Some(Cursor {
             text: &self.buffer[..end],
@@ -152,7 +180,7 @@ impl Statements {
 
     #[inline]
     fn check_size(&mut self, end: usize) -> Result<()> {
-        if end - self.at > self.limits.max_value_size {
+        if self.removed + end - self.at > self.limits.max_value_size {
             let error = self.limits.value_too_large();
             return Err(self.unread().locate(error));
         }

@@ -48,7 +48,7 @@ pub(crate) struct Builder {
     name_indices: HashMap<Box<str>, u32>,
     /// Names as the file spells them. Hashing one is cheaper than searching the tables for it.
     declarations: HashMap<Box<[u8]>, Declaration>,
-    limits: Limits,
+    pub limits: Limits,
 }
 
 /// What a name in a file stands for.

@@ -34,11 +34,7 @@ fn read_blocks(
     limits: Limits,
     release: Option<Release>,
 ) -> Result<Builder> {
-    let mut file = File {
-        reader: Reader::new(release, limits),
-        statements: Statements::new(limits),
-        section: Section::Start,
-    };
+    let mut file = File::new(limits, release, 2 * blocks.size);
     // No instance can be read ahead until the header has named the release.
     while file.section != Section::Data
         && let Some(block) = blocks.next()
@@ -61,9 +57,20 @@ struct File {
     reader: Reader,
     statements: Statements,
     section: Section,
+    /// From this many bytes on, an unfinished instance is shortened.
+    long: usize,
 }
 
 impl File {
+    fn new(limits: Limits, release: Option<Release>, long: usize) -> Self {
+        Self {
+            reader: Reader::new(release, limits),
+            statements: Statements::new(limits),
+            section: Section::Start,
+            long,
+        }
+    }
+
     fn take(&mut self, guess: Option<Guess>, block: &Block) -> Result<()> {
         let builder = &mut self.reader.builder;
         let is_due = self.section == Section::Data && self.statements.has_none_begun();
@@ -76,7 +83,12 @@ impl File {
 
     fn read(&mut self, block: &Block) -> Result<()> {
         self.statements.feed(block);
-        self.read_statements()
+        self.read_statements()?;
+        // Only when the statement has just been searched, so that this too takes linear time.
+        if self.section == Section::Data && self.statements.is_searched {
+            self.reader.shorten(&mut self.statements, self.long);
+        }
+        Ok(())
     }
 
     fn read_statements(&mut self) -> Result<()> {
@@ -188,7 +200,11 @@ mod tests {
         )
     }
 
-    const STATEMENTS: [&str; 14] = [
+    const STATEMENTS: [&str; 18] = [
+        "#N=IFCTRIANGULATEDFACESET(#1,((0.,1.,2.),(3.,4.,5.),\n(6.,7.,8.) ,(9.,1.,2.),(1.,2.,3.),(1.,1.,1.)),*,((1,2,3),(4,5,6),\r\n(7,8,9),/*;*/(1,2,3),(1.,2,3),(4,5,6),(7,8,9)),'x');",
+        "#N=IFCPOLYLOOP((#1,#2,#3,#4,#5,#N99,#6,#7,#8,#1,#2,#3,#4,#5,#6,#7,#8,#9,#1,#2,#3,#4,#5,));",
+        "#N=IFCCARTESIANPOINTLIST2D((1.,2.,3.,4.,5.,6.,7.,8.,9.,1.,2.,3.,4.,5.,6.,7.,8.,9.),(1,2,3,4,5,6,7,8,9,1,2,3));",
+        "#N=IFCNOTHING((1,2,3,4,5,6,7,8,9,1,2,3,4,5,6,7,8,9,1,2,3,4,5,6,7,8,9));",
         "#N=IFCCARTESIANPOINT((0.,1.5,-2.E-3));",
         "#N=IFCPOLYLOOP((#1,#2,#9999));",
         "#N = IFCDIRECTION((1,0));",
@@ -237,6 +253,23 @@ mod tests {
                 pretty_assertions::assert_eq!(cut, whole, "in blocks of {size}: {file}");
             }
         }
+    }
+
+    #[test]
+    fn a_long_list_leaves_the_buffer_as_it_comes() {
+        let mut file = File::new(Limits::default(), None, 100);
+        let mut read = |text: &str| {
+            let text = text.into();
+            file.read(&Block {
+                text,
+                is_cut: false,
+            })
+            .unwrap();
+            file.statements.unfinished().text.len()
+        };
+        read("ISO-10303-21;DATA;#1=IFCCARTESIANPOINTLIST2D(((0.,0.)");
+        let longest = (0..100).map(|_| read(",(1.5,2.5),(3.5,4.5)")).max();
+        assert!(longest < Some(300), "{longest:?}");
     }
 
     #[test]

@@ -3,10 +3,11 @@
 //! A [`Reader`] reads a statement at a time. This file has its methods for instances, and the child
 //! modules have the rest: [`sections`] and [`header`] for what frames the instances, [`parameters`]
 //! and [`scalars`] for values, and [`repairs`] for faulty ones. [`file`](mod@file) has the loop, and
-//! shares the work among the cores.
+//! shares the work among the cores; [`long_list`] spares it the text of a huge instance.
 
 mod file;
 mod header;
+mod long_list;
 mod parameters;
 mod repairs;
 mod scalars;
@@ -29,6 +30,8 @@ use crate::model::warning::{Place, WarningKind};
 use crate::schema::Release;
 use crate::schema::tables::EntityId;
 use crate::text::{Quoted, counted};
+use long_list::{LongList, NO_GAP};
+use std::collections::VecDeque;
 
 /// How much source text is decoded for a message, which shows only the start of it.
 const SHOWN_BYTES: usize = 250;
@@ -43,6 +46,10 @@ struct Reader {
     /// What is being read will be kept as text, so its faults are not reported.
     is_skimming: bool,
     header: header::Progress,
+    /// Those of the next statement, in order.
+    long_lists: VecDeque<LongList>,
+    /// Where the first of them belongs.
+    gap: usize,
 }
 
 /// The parameter being read.
@@ -51,6 +58,8 @@ struct Current {
     instance: u32,
     /// It lies beyond the entity's attributes only while a surplus parameter is skimmed.
     position: usize,
+    /// Where its text begins.
+    start: usize,
 }
 
 /// Steps over one parameter of any type, if its syntax is sound.
@@ -67,6 +76,8 @@ impl Reader {
             current: None,
             is_skimming: false,
             header: header::Progress::new(release),
+            long_lists: VecDeque::new(),
+            gap: NO_GAP,
         }
     }
 
@@ -107,6 +118,7 @@ impl Reader {
             self.current = Some(Current {
                 instance: index,
                 position: count,
+                start: cursor.at,
             });
             match (cursor.peek(), count < row.attributes.len()) {
                 // An unset attribute gets no field.
@@ -236,14 +248,18 @@ impl Reader {
         if self.is_skimming {
             return;
         }
-        let site = self.current.map(|Current { instance, position }| {
-            let entity = self.builder.store.entity(instance);
-            let attribute = self.builder.tables.attribute(entity, position).name;
-            Site {
-                instance,
-                attribute,
-            }
-        });
+        let site = self.current.map(
+            |Current {
+                 instance, position, ..
+             }| {
+                let entity = self.builder.store.entity(instance);
+                let attribute = self.builder.tables.attribute(entity, position).name;
+                Site {
+                    instance,
+                    attribute,
+                }
+            },
+        );
         self.builder
             .warn_at(kind, site, what, || cursor.line_and_column());
     }

@@ -217,6 +217,9 @@ impl Reader {
             }
             self.parameter(cursor, item, depth + 1)?;
             count += 1;
+            if cursor.at == self.gap {
+                count += self.fill_gap();
+            }
         }
         self.fields.close_list(list, count);
         Ok(shape.is_none() || item.is_some())
