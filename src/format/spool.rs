@@ -18,6 +18,18 @@ pub(crate) struct Spool {
     has_no_room: bool,
 }
 
+fn temporary_file() -> Option<File> {
+    // Passing a limit on the size of files is no error to recover from, but a signal that kills.
+    #[cfg(target_os = "linux")]
+    if rustix::process::getrlimit(rustix::process::Resource::Fsize)
+        .current
+        .is_some()
+    {
+        return None;
+    }
+    tempfile::tempfile().ok()
+}
+
 impl Spool {
     pub fn of(stream: &mut dyn Read) -> io::Result<Box<dyn Source>> {
         let mut spool = Self::default();
@@ -40,8 +52,7 @@ impl Spool {
 
     fn empty_memory(&mut self) -> io::Result<()> {
         let file = self.file.take();
-        let Some((mut file, length)) = file.or_else(|| Some((tempfile::tempfile().ok()?, 0)))
-        else {
+        let Some((mut file, length)) = file.or_else(|| Some((temporary_file()?, 0))) else {
             self.has_no_room = true;
             return Ok(());
         };

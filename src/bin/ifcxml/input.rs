@@ -21,7 +21,7 @@ pub struct Input {
     /// Read this entry of an ifcZIP that holds several models
     #[arg(long, value_name = "NAME")]
     entry: Option<OsString>,
-    /// Refuse a file if reading or writing it would give a warning
+    /// Refuse a file if reading or writing it would give a warning that is more than a notice
     #[arg(long)]
     pub strict: bool,
     /// How deeply XML elements may nest

@@ -43,8 +43,8 @@ use std::process::ExitCode;
 struct Arguments {
     #[command(subcommand)]
     command: Command,
-    /// Work on at most this many threads; the output is the same [default: one for each core]
-    #[arg(long, global = true, value_name = "N", help_heading = "Reading")]
+    /// Work on at most this many threads; the output is the same [default, or 0: one for each core]
+    #[arg(long, global = true, value_name = "N", display_order = 900)]
     threads: Option<usize>,
 }
 

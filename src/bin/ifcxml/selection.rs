@@ -10,7 +10,7 @@ pub struct Flags {
     /// Objects of this entity or a subtype
     #[arg(long = "entity", value_name = "NAME")]
     entities: Vec<String>,
-    /// What is on the storey with this name
+    /// What is on the storey with this name or GlobalId
     #[arg(long = "storey", value_name = "NAME")]
     storeys: Vec<String>,
     /// The object with this GlobalId, or this id in the file

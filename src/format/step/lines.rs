@@ -1,7 +1,7 @@
 //! ISO 10303-21 ignores line breaks wherever they fall, even inside a number. So they are taken out
 //! of the buffer before anything parses it, and remembered here for messages.
 
-use crate::text::{Position, count_characters};
+use crate::text::Position;
 use std::ops::Range;
 
 /// Where in the buffer a line starts. Blank lines before it have no entry of their own.
@@ -30,6 +30,16 @@ pub(super) struct Lines {
     counted: Counted,
     /// The input so far ends with CR, so an LF that comes next is the same line break.
     ends_with_return: bool,
+}
+
+/// A byte that is not UTF-8 is a character of a legacy code page.
+fn columns_in(text: &[u8]) -> u32 {
+    let columns =
+        |piece: std::str::Utf8Chunk<'_>| piece.valid().chars().count() + piece.invalid().len();
+    match simdutf8::basic::from_utf8(text) {
+        Ok(text) => text.chars().count() as u32,
+        Err(_) => text.utf8_chunks().map(columns).sum::<usize>() as u32,
+    }
 }
 
 impl Lines {
@@ -106,7 +116,7 @@ impl Lines {
                 column,
             };
         }
-        let characters = count_characters(&text[self.counted.offset..offset]);
+        let characters = columns_in(&text[self.counted.offset..offset]);
         let column = self.counted.column.saturating_add(characters);
         self.counted = Counted { offset, column };
         (line, column)
@@ -156,6 +166,11 @@ impl Lines {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_legacy_byte_takes_a_column_as_a_character_does() {
+        assert_eq!(columns_in(b"a\xB0\xB0\xC3\xA9"), 4);
+    }
 
     #[test]
     fn positions_are_the_same_however_the_input_is_cut() {

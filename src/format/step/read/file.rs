@@ -117,7 +117,7 @@ impl File {
         let mut rest = self.statements.unread();
         if self.section != Section::End {
             let message = "the file ends before `END-ISO-10303-21;`, so it is cut short, or \
-                a quote from here on is not closed";
+                a quote or comment from here on is not closed";
             return Err(rest.locate(Error::new(ErrorKind::Syntax, message)));
         }
         self.reader.trailer(&mut rest)?;
