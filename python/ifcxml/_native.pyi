@@ -20,6 +20,7 @@ __all__ = [
     "describe",
     "run_command",
     "save_report",
+    "set_thread_limit",
 ]
 
 _Warning: TypeAlias = tuple[str, str, int, int | None]
