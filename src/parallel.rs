@@ -96,7 +96,46 @@ pub(crate) fn in_pieces<J: Send, S, R: Send, E>(
     work: impl Fn(&mut S, J, Early<'_, R>) -> R + Sync,
     mut take: impl FnMut(R) -> Result<(), E>,
 ) -> Result<(), E> {
-    share(threads(), &mut jobs.into_iter(), &start, &work, &mut take)
+    let pace = Pace::steady(threads());
+    share(pace, &mut jobs.into_iter(), &start, &work, &mut take)
+}
+
+/// The results of all the jobs. As all are held anyway, one long job keeps no other waiting.
+#[cfg(feature = "normative")]
+pub(crate) fn map<J: Sync, R: Send>(jobs: &[J], work: impl Fn(&J) -> R + Sync) -> Vec<R> {
+    let pace = Pace {
+        threads: threads(),
+        most_ahead: jobs.len(),
+    };
+    let mut results = Vec::with_capacity(jobs.len());
+    let mut take = |result| {
+        results.push(result);
+        Ok::<_, std::convert::Infallible>(())
+    };
+    let work = |(): &mut (), job, _: Early<'_, R>| work(job);
+    let Ok(()) = share(pace, &mut jobs.iter(), &|| (), &work, &mut take);
+    results
+}
+
+#[derive(Clone, Copy)]
+struct Pace {
+    threads: usize,
+    /// How many jobs may be drawn whose results are not yet taken.
+    most_ahead: usize,
+}
+
+impl Pace {
+    fn steady(threads: usize) -> Self {
+        let most_ahead = if threads > 1 {
+            JOBS_PER_THREAD * threads
+        } else {
+            1
+        };
+        Self {
+            threads,
+            most_ahead,
+        }
+    }
 }
 
 enum Piece<R> {
@@ -148,7 +187,10 @@ impl<R, E> Awaited<'_, R, E> {
 }
 
 fn share<J: Send, S, R: Send, E>(
-    threads: usize,
+    Pace {
+        threads,
+        most_ahead,
+    }: Pace,
     jobs: &mut dyn Iterator<Item = J>,
     start: &(dyn Fn() -> S + Sync),
     work: &(dyn Fn(&mut S, J, Early<'_, R>) -> R + Sync),
@@ -175,11 +217,6 @@ fn share<J: Send, S, R: Send, E>(
             results: VecDeque::new(),
             taken: 0,
             take,
-        };
-        let most_ahead = if threads > 1 {
-            JOBS_PER_THREAD * threads
-        } else {
-            1
         };
         let mut jobs = jobs.enumerate().fuse();
         let mut state = None;
@@ -265,7 +302,13 @@ mod tests {
             taken.push(piece);
             if Some(piece) == stop { Err(()) } else { Ok(()) }
         };
-        let outcome = share(threads, &mut (0..300), &|| (), &work, &mut take);
+        let outcome = share(
+            Pace::steady(threads),
+            &mut (0..300),
+            &|| (),
+            &work,
+            &mut take,
+        );
         (taken, seen.into_inner().unwrap().len(), outcome.is_ok())
     }
 
@@ -286,7 +329,15 @@ mod tests {
     fn a_panic_in_a_job_reaches_the_caller() {
         for threads in [1, 4] {
             let work = |(): &mut (), job: u32, _: Early<'_, ()>| assert_ne!(job, 20);
-            let run = || share(threads, &mut (0..99), &|| (), &work, &mut Ok::<(), ()>);
+            let run = || {
+                share(
+                    Pace::steady(threads),
+                    &mut (0..99),
+                    &|| (),
+                    &work,
+                    &mut Ok::<(), ()>,
+                )
+            };
             assert!(std::panic::catch_unwind(run).is_err());
         }
     }

@@ -1,7 +1,7 @@
 //! Boundary representations.
 
 use super::rule::prelude::*;
-use super::shapes::{area_vector, difference, dot, length, members, points, shown};
+use super::shapes::{area_vector, difference, dot, length, listed, member, members, shown, stored};
 use super::shells::Shell;
 use crate::query::placement::Vector;
 
@@ -25,7 +25,7 @@ pub(super) const RULES: &[Rule] = &[
 ];
 
 fn brp002<'m>(run: &mut Run<'_, 'm>, shell: Instance<'m>) {
-    if let Some(pieces @ 2..) = Shell::of_faces(shell).map(|it| it.pieces()) {
+    if let Some(pieces @ 2..) = Shell::of_faces(shell, run.points()).map(|it| it.pieces()) {
         run.fail(
             shell,
             format!("its faces are in {pieces} pieces that do not touch; make a shell of each"),
@@ -34,21 +34,25 @@ fn brp002<'m>(run: &mut Run<'_, 'm>, shell: Instance<'m>) {
 }
 
 fn brp003<'m>(run: &mut Run<'_, 'm>, face: Instance<'m>) {
+    let polygon_of = |bound| member(bound, "Bound");
+    let corners = members(face, "Bounds").filter_map(polygon_of);
+    let corners: usize = corners.map(|it| listed(stored(it, "Polygon")).len()).sum();
+    // Three points are always in a plane.
+    if corners <= 3 || !face.is_exactly("IfcFace") {
+        return;
+    }
     let mut loops = Vec::new();
-    for bound in members(face, "Bounds").filter(|_| face.is_exactly("IfcFace")) {
+    for bound in members(face, "Bounds") {
         let place = if bound.is_exactly("IfcFaceOuterBound") {
             0
         } else {
             loops.len()
         };
-        if let Some(polygon) = bound.target("Bound").and_then(|it| points(it, "Polygon")) {
+        if let Some(polygon) = polygon_of(bound).and_then(|it| run.points().of(it, "Polygon")) {
             loops.insert(place, polygon);
         }
     }
-    let Some(outer) = loops
-        .first()
-        .filter(|it| it.len() > 3 || it.len() == 3 && loops.len() > 1)
-    else {
+    let Some(outer) = loops.first().filter(|it| it.len() >= 3) else {
         return;
     };
     // The plane has the outer loop's mean normal, and goes through the mean of its points.

@@ -2,8 +2,8 @@
 
 use super::rule::prelude::*;
 use super::shapes::{
-    area_vector, distance, length, listed, picked, point_list, points, repeated, representations,
-    shown, stored,
+    area_vector, distance, length, listed, picked, point_list, repeated, representations, shown,
+    stored,
 };
 use super::shells::Shell;
 use crate::model::Value;
@@ -165,7 +165,7 @@ fn identifiers(release: Release) -> Vec<&'static str> {
 
 fn gem001<'m>(run: &mut Run<'_, 'm>, it: Instance<'m>) {
     let shell = match it.get("Closed") {
-        None if run.bounds_faceted_brep(it) => Shell::of_faces(it),
+        None if run.bounds_faceted_brep(it) => Shell::of_faces(it, run.points()),
         Some(Value::Boolean(true)) => match Shell::of_mesh(it) {
             None => return run.fail_to_index(it),
             shell => shell,
@@ -344,7 +344,10 @@ fn gem052<'m>(run: &mut Run<'_, 'm>, context: Instance<'m>) {
 
 fn gem111<'m>(run: &mut Run<'_, 'm>, it: Instance<'m>) {
     let is_loop = it.is_exactly("IfcPolyLoop");
-    let Some(mut points) = points(it, if is_loop { "Polygon" } else { "Points" }) else {
+    let Some(mut points) = run
+        .points()
+        .of(it, if is_loop { "Polygon" } else { "Points" })
+    else {
         return;
     };
     let precision = run.precision(it);

@@ -33,7 +33,6 @@ use crate::model::Model;
 use crate::parallel;
 use rule::{Check, Rule};
 use run::{Run, Shared};
-use std::convert::Infallible;
 
 const FAMILIES: [&[Rule]; 18] = [
     alb::RULES,
@@ -90,7 +89,9 @@ impl Model {
                 Check::Needs(_) => {}
             }
         }
-        let work = |(): &mut (), (rule, batch): &(&'static Rule, &[u32])| {
+        // One rule on the whole model may take long, and must not be left to run alone at the end.
+        jobs.sort_by_key(|(rule, _)| !matches!(rule.check, Check::Whole(_)));
+        let found = parallel::map(&jobs, |(rule, batch)| {
             let mut run = Run::new(&shared, rule);
             match rule.check {
                 Check::Each(_, check) => batch
@@ -100,18 +101,8 @@ impl Model {
                 Check::Needs(_) => {}
             }
             run.findings
-        };
-        let mut findings = Vec::new();
-        let Ok(()) = parallel::in_order(
-            &jobs,
-            || (),
-            work,
-            |found| {
-                findings.extend(found);
-                Ok::<_, Infallible>(())
-            },
-        );
-        let validation = Validation::new(findings);
+        });
+        let validation = Validation::new(found.into_iter().flatten().collect());
         Validation {
             notes: self.summary(),
             ..validation

@@ -1,6 +1,7 @@
 //! What the function of a rule works with.
 
 use super::rule::{Kind, Rule};
+use super::shapes::Points;
 use crate::check::{Finding, FindingKind};
 use crate::model::populations::Populations;
 use crate::model::{Instance, Model};
@@ -16,6 +17,7 @@ const USUAL_PRECISION: f64 = 1e-5;
 pub(super) struct Shared<'m> {
     model: &'m Model,
     pub populations: Populations<'m>,
+    points: Points,
     /// Set if every context has the same, as in most models.
     precision: Option<f64>,
     faceted_shells: OnceLock<HashSet<u32>>,
@@ -43,6 +45,7 @@ impl<'m> Shared<'m> {
         let precision = precisions.all(|it| it == first).then_some(first);
         Self {
             model,
+            points: Points::new(model, &populations),
             populations,
             precision,
             faceted_shells: OnceLock::new(),
@@ -70,6 +73,10 @@ impl<'s, 'm> Run<'s, 'm> {
 
     pub fn all(&self, entity: &str) -> Vec<Instance<'m>> {
         self.shared.populations.all(entity)
+    }
+
+    pub fn points(&self) -> &'s Points {
+        &self.shared.points
     }
 
     /// Without those of its subtypes.

@@ -1,7 +1,8 @@
 //! A product's representations, and the points of simple items.
 
-use crate::model::Instance;
-use crate::model::tape::Item;
+use crate::model::populations::Populations;
+use crate::model::tape::{Item, Items};
+use crate::model::{Instance, Model};
 use crate::query::placement::{Vector, cross};
 
 pub(super) fn representations(product: Instance<'_>) -> Vec<Instance<'_>> {
@@ -19,6 +20,7 @@ pub(super) fn items(product: Instance<'_>) -> Vec<Instance<'_>> {
 }
 
 /// The value of an attribute as it is stored. There are millions of points, and this is the quick way.
+#[inline]
 pub(super) fn stored<'m>(instance: Instance<'m>, attribute: &str) -> Item<'m> {
     let position = instance
         .model
@@ -30,18 +32,23 @@ pub(super) fn stored<'m>(instance: Instance<'m>, attribute: &str) -> Item<'m> {
 }
 
 /// The items of a list, with or without a type around it.
-pub(super) fn listed(item: Item<'_>) -> impl Iterator<Item = Item<'_>> {
+#[inline]
+pub(super) fn listed(item: Item<'_>) -> Items<'_> {
     let item = if let Item::Typed(_, inner) = item {
         inner.item()
     } else {
         item
     };
-    let items = if let Item::List(items) = item {
-        Some(items)
-    } else {
-        None
-    };
-    items.into_iter().flatten()
+    match item {
+        Item::List(items) => items,
+        _ => Items::EMPTY,
+    }
+}
+
+/// The instance in an attribute, found the quick way.
+pub(super) fn member<'m>(instance: Instance<'m>, attribute: &str) -> Option<Instance<'m>> {
+    let index = stored(instance, attribute).as_reference()?;
+    Some(instance.model.at(index))
 }
 
 /// The instances in a list.
@@ -66,9 +73,42 @@ pub(super) fn point(point: Instance<'_>) -> Option<Vector> {
     vector(point.model.store.value(point.index, 0).item())
 }
 
-/// `None` if one of them is faulty, which validation reports.
-pub(super) fn points(holder: Instance<'_>, attribute: &str) -> Option<Vec<Vector>> {
-    members(holder, attribute).map(point).collect()
+/// A model's points, decoded once: each is a corner of several faces, and several rules go over those.
+pub(super) struct Points {
+    /// By instance, its place in `vectors`, or one beyond their end.
+    places: Vec<u32>,
+    vectors: Vec<Vector>,
+}
+
+impl Points {
+    pub fn new(model: &Model, populations: &Populations<'_>) -> Self {
+        let mut places = vec![u32::MAX; model.store.slots.len()];
+        let mut vectors = Vec::new();
+        let entities = populations.entities("IfcCartesianPoint");
+        for index in entities.flat_map(|it| populations.own(it)) {
+            if let Some(vector) = point(model.at(*index)) {
+                places[*index as usize] = vectors.len() as u32;
+                vectors.push(vector);
+            }
+        }
+        Self { places, vectors }
+    }
+
+    /// `None` if it is faulty or no Cartesian point, which validation reports.
+    #[inline]
+    pub fn get(&self, point: Instance<'_>) -> Option<Vector> {
+        let place = self.places[point.index as usize];
+        self.vectors.get(place as usize).copied()
+    }
+
+    /// Those of a list, if all are sound.
+    pub fn of(&self, holder: Instance<'_>, attribute: &str) -> Option<Vec<Vector>> {
+        let mut points = Vec::with_capacity(4);
+        for member in members(holder, attribute) {
+            points.push(self.get(member)?);
+        }
+        Some(points)
+    }
 }
 
 /// The points of the `IfcCartesianPointList` in an attribute.
@@ -120,6 +160,14 @@ pub(super) fn area_vector(polygon: &[Vector]) -> Vector {
 pub(super) fn repeated(points: &[Vector], precision: f64) -> Option<(usize, usize)> {
     /// Models are drawn along the axes, so few points lie level in this direction. Its length is below 1.
     const SKEW: Vector = [0.4137, 0.5821, 0.6997];
+    // Most loops are triangles and quadrangles with nothing wrong, which need no sorting to tell.
+    let is_apart = |at: usize| {
+        let mut gaps = points[..at].iter().map(|it| difference(*it, points[at]));
+        gaps.all(|gap| dot(gap, gap) > 2.0 * precision * precision)
+    };
+    if points.len() <= 4 && (1..points.len()).all(is_apart) {
+        return None;
+    }
     let mut order = Vec::from_iter(
         points
             .iter()

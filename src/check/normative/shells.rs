@@ -1,7 +1,7 @@
 //! The faces of a shell or a mesh as loops of vertices. Points with the same coordinates are one vertex.
 
 use super::run::Lookups;
-use super::shapes::{listed, members, picked, point, point_list, stored};
+use super::shapes::{Points, listed, member, members, picked, point_list, stored};
 use crate::model::Instance;
 use crate::model::tape::Item;
 use crate::query::placement::Vector;
@@ -20,14 +20,14 @@ pub(super) struct Shell {
 
 impl Shell {
     /// That of an `IfcConnectedFaceSet`. `None` if a part is faulty, which validation reports.
-    pub fn of_faces(set: Instance<'_>) -> Option<Self> {
+    pub fn of_faces(set: Instance<'_>, points: &Points) -> Option<Self> {
         let mut shell = Self::default();
         let mut corners = Vec::new();
         for face in members(set, "CfsFaces") {
             let mut first = None;
             for bound in members(face, "Bounds") {
                 corners.clear();
-                shell.add_corners(bound.target("Bound")?, &mut corners)?;
+                shell.add_corners(member(bound, "Bound")?, points, &mut corners)?;
                 if matches!(stored(bound, "Orientation"), Item::Boolean(false)) {
                     corners.reverse();
                 }
@@ -41,10 +41,15 @@ impl Shell {
         Some(shell)
     }
 
-    fn add_corners(&mut self, of_loop: Instance<'_>, corners: &mut Vec<u32>) -> Option<()> {
+    fn add_corners(
+        &mut self,
+        of_loop: Instance<'_>,
+        points: &Points,
+        corners: &mut Vec<u32>,
+    ) -> Option<()> {
         if of_loop.is_exactly("IfcPolyLoop") {
             for corner in members(of_loop, "Polygon") {
-                corners.push(self.vertex(point(corner)?));
+                corners.push(self.vertex(points.get(corner)?));
             }
             return Some(());
         }
@@ -52,7 +57,7 @@ impl Shell {
         let edges = members(of_loop, "EdgeList").filter_map(|it| it.target("EdgeElement"));
         let ends = edges.flat_map(|edge| ["EdgeStart", "EdgeEnd"].map(|end| edge.target(end)));
         for end in ends.chain([of_loop.target("LoopVertex")]).flatten() {
-            corners.push(self.vertex(point(end.target("VertexGeometry")?)?));
+            corners.push(self.vertex(points.get(end.target("VertexGeometry")?)?));
         }
         Some(())
     }

@@ -1,8 +1,8 @@
-//! Turns the source of one chunk into tokens, from quick-xml's events, and checks that it is
-//! well-formed.
+//! Turns the source of one chunk into tokens, and checks that it is well-formed.
 //!
-//! quick-xml finds where each tag, comment and so on begins and ends. It sees each chunk as a
-//! document of its own, so all that spans chunks is checked here, against the [`Nesting`].
+//! Plain tags and text, which are nearly all of a file, are taken as they stand. For anything else,
+//! quick-xml finds what it is and where it ends. It sees one such thing at a time, so all that spans
+//! more is checked here, against the [`Nesting`].
 //!
 //! Text is not handled event by event. All that lies between two tags is one [`Run`], and events
 //! only note what kinds of thing are in it. The tag that ends the run decides what it was:
@@ -20,7 +20,9 @@
 use super::chunk::{AttributeRange, Chunk, NameSpan, Span, Token, TokenKind};
 use super::escape::{BARE_AMPERSAND, resolve};
 use super::markup::{self, Lapse};
-use super::tag::{Fault, name_at, split_attributes};
+use super::tag::{
+    Fault, StartTag, end_of_blank, end_of_text, name_at, plain_tag, split_attributes,
+};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
 use crate::text::Quoted;
@@ -103,47 +105,89 @@ impl<'a> Pass<'a> {
 
     /// `next_tag` is the name of the tag that starts the next chunk, unless this is the last.
     pub fn read_events(mut self, next_tag: Option<&str>) -> Result<(), Stop> {
-        // quick-xml would pass over it in silence. Decoding has taken off the first.
+        // Decoding has taken off the first.
         if self.source.starts_with(BYTE_ORDER_MARK) {
             return fault(0, "there is a second byte-order mark; remove it");
         }
-        let mut reader = quick_xml::Reader::from_str(self.source);
-        let config = reader.config_mut();
-        // End tags are matched here, since their start tags may be in an earlier chunk.
-        config.check_end_names = false;
-        config.allow_unmatched_ends = true;
-        // So white space alone makes no event, and any text event holds something else.
-        config.trim_text_start = true;
+        let mut at = 0;
         loop {
-            match reader.read_event() {
-                Ok(Event::Start(tag)) => {
-                    self.start(self.offset(&tag), tag.len(), TokenKind::Open)?
-                }
-                Ok(Event::Empty(tag)) => {
-                    self.start(self.offset(&tag), tag.len(), TokenKind::Leaf)?
-                }
-                Ok(Event::End(name)) => {
-                    let at = self.offset(&name) - "</".len();
-                    self.end(at, &name, reader.buffer_position() as usize)?;
-                }
-                Ok(Event::Text(_)) => self.run.has_text = true,
-                Ok(Event::GeneralRef(_) | Event::CData(_)) => self.escaped_text(),
-                Ok(Event::Comment(content)) => self.comment(&content),
-                Ok(Event::PI(content)) => self.instruction(&content),
-                Ok(Event::Decl(_) | Event::DocType(_)) if self.nesting.has_root => {
-                    let at = reader.buffer_position() as usize;
-                    return fault(at, "a declaration must come before the root element");
-                }
-                Ok(Event::Decl(content)) => self.declaration(&content),
-                Ok(Event::DocType(content)) => {
-                    self.aside(TokenKind::Doctype, self.offset(&content), 0)
-                }
-                Ok(Event::Eof) => return self.finish(next_tag),
-                Err(error) => {
-                    return stop_for(error, reader.error_position() as usize, next_tag.is_none());
-                }
+            at = self.text(at);
+            if at == self.source.len() {
+                return self.finish(next_tag);
             }
+            at = match self.plain_tag(at)? {
+                Some(after) => after,
+                None => self.event(at, next_tag.is_none())?,
+            };
         }
+    }
+
+    /// Steps over the text from `at`, to a `<`, an `&` or the end.
+    #[inline(always)]
+    fn text(&mut self, at: usize) -> usize {
+        let bytes = self.source.as_bytes();
+        let at = end_of_blank(bytes, at);
+        if matches!(bytes.get(at), None | Some(b'<' | b'&')) {
+            return at;
+        }
+        self.run.has_text = true;
+        end_of_text(bytes, at)
+    }
+
+    /// Takes the tag at `at` if it is plain, and says where it ends. It does just what
+    /// [`event`](Self::event) would.
+    #[inline(always)]
+    fn plain_tag(&mut self, at: usize) -> Result<Option<usize>, Stop> {
+        match &self.source.as_bytes()[at..] {
+            [b'<', b'/', rest @ ..] => {
+                let Some(&start) = self.nesting.starts.last() else {
+                    return Ok(None);
+                };
+                let name = &self.nesting.names[start..];
+                if !matches!(rest.strip_prefix(name), Some([b'>', ..])) {
+                    return Ok(None);
+                }
+                self.leave(start, at, at + name.len() + "</>".len())?;
+            }
+            [b'<', ..] => {
+                let first = self.chunk.attributes.len();
+                let Some(tag) = plain_tag(self.source, at + 1, &mut self.chunk.attributes) else {
+                    self.chunk.attributes.truncate(first);
+                    return Ok(None);
+                };
+                self.before_start(tag.name)?;
+                self.start(tag, first)?;
+            }
+            _ => return Ok(None),
+        }
+        Ok(Some(self.run.start))
+    }
+
+    /// Has quick-xml read the markup at `at`, and says where it ends.
+    fn event(&mut self, at: usize, is_last: bool) -> Result<usize, Stop> {
+        let mut reader = quick_xml::Reader::from_str(&self.source[at..]);
+        // End tags are matched here, since this reader has not seen their start tags.
+        reader.config_mut().allow_unmatched_ends = true;
+        let event = reader
+            .read_event()
+            .map_err(|error| stop_for(error, at + reader.error_position() as usize, is_last))?;
+        let after = at + reader.buffer_position() as usize;
+        match event {
+            Event::Start(tag) => self.any_start(&tag, TokenKind::Open)?,
+            Event::Empty(tag) => self.any_start(&tag, TokenKind::Leaf)?,
+            Event::End(name) => self.end(at, &name, after)?,
+            Event::GeneralRef(_) | Event::CData(_) => self.escaped_text(),
+            Event::Comment(content) => self.comment(&content),
+            Event::PI(content) => self.instruction(&content),
+            Event::Decl(_) | Event::DocType(_) if self.nesting.has_root => {
+                return fault(after, "a declaration must come before the root element");
+            }
+            Event::Decl(content) => self.declaration(&content),
+            Event::DocType(content) => self.aside(TokenKind::Doctype, self.offset(&content), 0),
+            // Neither starts with `<` or `&`.
+            Event::Text(_) | Event::Eof => return fault(at, BARE_AMPERSAND),
+        }
+        Ok(after)
     }
 
     /// Where an event's text is. Reading from a `str`, quick-xml hands out slices of it, never
@@ -213,13 +257,21 @@ impl<'a> Pass<'a> {
         }
     }
 
-    /// A start tag or an empty-element tag, whose name and attributes are the `length` bytes from
-    /// `at`.
-    #[inline(always)]
-    fn start(&mut self, at: usize, length: usize, kind: TokenKind) -> Result<(), Stop> {
-        let bracket = at - "<".len();
-        let end = at + length;
+    /// A start tag or an empty-element tag, given what is between its brackets.
+    fn any_start(&mut self, inside: &str, kind: TokenKind) -> Result<(), Stop> {
+        let at = self.offset(inside);
+        let end = at + inside.len();
         let name = name_at(self.source.as_bytes(), at);
+        self.before_start(name)?;
+        let tokens = &mut self.chunk.attributes;
+        let first = tokens.len();
+        split_attributes(self.source, name.end as usize, end, tokens, self.unescaped)?;
+        self.start(StartTag { name, end, kind }, first)
+    }
+
+    #[inline(always)]
+    fn before_start(&mut self, name: NameSpan) -> Result<(), Stop> {
+        let bracket = name.start as usize - "<".len();
         self.before_child(bracket, name)?;
         if self.nesting.starts.is_empty() && std::mem::replace(&mut self.nesting.has_root, true) {
             return fault(
@@ -227,10 +279,20 @@ impl<'a> Pass<'a> {
                 "there is a second root element; a file holds one document",
             );
         }
-        let attributes = self.attributes(name.end as usize, end)?;
-        if length > self.limits.max_value_size {
+        Ok(())
+    }
+
+    /// Adds the token of a tag, whose attributes are the chunk's from `first` on.
+    #[inline(always)]
+    fn start(&mut self, StartTag { name, end, kind }: StartTag, first: usize) -> Result<(), Stop> {
+        let bracket = name.start as usize - "<".len();
+        if end - name.start as usize > self.limits.max_value_size {
             return Err(Stop::Fault(bracket, self.limits.value_too_large()));
         }
+        let attributes = AttributeRange {
+            first: first as u32,
+            end: self.chunk.attributes.len() as u32,
+        };
         // The body is not known until the next tag.
         self.chunk.tokens.push(Token {
             kind,
@@ -248,19 +310,6 @@ impl<'a> Pass<'a> {
             self.enter(bracket, name)?;
         }
         Ok(())
-    }
-
-    #[inline(always)]
-    fn attributes(&mut self, at: usize, end: usize) -> Result<AttributeRange, Fault> {
-        let tokens = &mut self.chunk.attributes;
-        let first = tokens.len() as u32;
-        if at < end {
-            split_attributes(self.source, at, end, tokens, self.unescaped)?;
-        }
-        Ok(AttributeRange {
-            first,
-            end: tokens.len() as u32,
-        })
     }
 
     #[inline(always)]
@@ -311,12 +360,18 @@ impl<'a> Pass<'a> {
     }
 
     /// The end tag from `at` to `after`.
-    #[inline(always)]
     fn end(&mut self, at: usize, name: &str, after: usize) -> Result<(), Stop> {
-        let start = match self.nesting.starts.last() {
-            Some(&start) if self.nesting.names[start..] == *name.as_bytes() => start,
-            _ => return self.mismatch(at, name),
-        };
+        match self.nesting.starts.last() {
+            Some(&start) if self.nesting.names[start..] == *name.as_bytes() => {
+                self.leave(start, at, after)
+            }
+            _ => self.mismatch(at, name),
+        }
+    }
+
+    /// The same for one that matches the open element, whose name is at `start` in the nesting.
+    #[inline(always)]
+    fn leave(&mut self, start: usize, at: usize, after: usize) -> Result<(), Stop> {
         if self.run.follows_start {
             self.make_leaf(at)?;
         } else {
@@ -437,17 +492,93 @@ impl<'a> Pass<'a> {
 
 /// What an error of quick-xml's means.
 #[cold]
-fn stop_for(error: quick_xml::Error, at: usize, is_last: bool) -> Result<(), Stop> {
-    match error {
+fn stop_for(error: quick_xml::Error, at: usize, is_last: bool) -> Stop {
+    let message = match error {
         // Every other syntax error says that something is not closed.
         quick_xml::Error::Syntax(error) if error != SyntaxError::InvalidBangMarkup => {
-            if is_last {
-                fault(at, format!("{error}; is the file cut short?"))
-            } else {
-                Err(Stop::NeedsMore)
+            if !is_last {
+                return Stop::NeedsMore;
             }
+            format!("{error}; is the file cut short?")
         }
-        quick_xml::Error::IllFormed(IllFormedError::UnclosedReference) => fault(at, BARE_AMPERSAND),
-        error => fault(at, error.to_string()),
+        quick_xml::Error::IllFormed(IllFormedError::UnclosedReference) => BARE_AMPERSAND.into(),
+        error => error.to_string(),
+    };
+    Fault { at, message }.into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The tokens and the fault, with or without the short way for plain tags.
+    fn outcome(source: &str, takes_plain: bool) -> (String, usize) {
+        let (mut chunk, mut nesting, mut unescaped) = Default::default();
+        let mut pass = Pass::new(
+            source,
+            &mut chunk,
+            &mut nesting,
+            &mut unescaped,
+            Limits::default(),
+        );
+        let mut taken = 0;
+        let mut read = || {
+            let mut at = pass.text(0);
+            while at < source.len() {
+                let after = if takes_plain {
+                    pass.plain_tag(at)?
+                } else {
+                    None
+                };
+                taken += usize::from(after.is_some());
+                let after = after.map_or_else(|| pass.event(at, true), Ok)?;
+                at = pass.text(after);
+            }
+            pass.finish(None)
+        };
+        let fault = match read() {
+            Err(Stop::Fault(at, error)) => format!("{at}: {error}"),
+            _ => String::new(),
+        };
+        chunk.text = format!("{source}{unescaped}");
+        let tokens = Vec::from_iter(chunk.elements().map(|it| {
+            let attributes = it
+                .attributes()
+                .map(|(name, value)| (name.prefix(), name.local(), value));
+            (
+                it.offset(),
+                it.name().qualified(),
+                Vec::from_iter(attributes),
+                it.text(),
+            )
+        }));
+        (format!("{tokens:?} {fault}"), taken)
+    }
+
+    #[test]
+    fn a_plain_tag_is_read_as_quick_xml_reads_it() {
+        const SOUND: &str = "<r a='1' x:b=\"é>\">\n\t<x:c/> <d e='' f=\"'\" >t</d><g h='2' /></r>";
+        const PIECES: [&str; 16] = [
+            "", "<", ">", "/", "=", "'", "\"", " ", "\n", ":", "?", "!", "&lt;", "é", " a='1'",
+            "<d>",
+        ];
+        assert_eq!(outcome(SOUND, true).1, 6);
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..20_000 {
+            let mut characters = Vec::from_iter(SOUND.chars().map(String::from));
+            for _ in 0..random.usize(1..4) {
+                let at = random.usize(..characters.len());
+                characters.splice(
+                    at..at + random.usize(..2),
+                    [PIECES[random.usize(..16)].into()],
+                );
+            }
+            let source = characters.concat();
+            assert_eq!(
+                outcome(&source, true).0,
+                outcome(&source, false).0,
+                "{source}"
+            );
+        }
     }
 }

@@ -1,13 +1,13 @@
-//! Splits the inside of a start tag into its name and attributes.
+//! Splits a start tag into its name and attributes, and steps over the text between tags.
 //!
-//! quick-xml has an iterator for this, which looks at one byte at a time. Most of an ifcXML file is
-//! tags, so this module looks at eight, and finds in the same step whether a value needs
-//! unescaping. `docs/architecture.md` gives the gain.
+//! quick-xml looks at a tag twice, once for its end and once, a byte at a time, for its attributes.
+//! Most of an ifcXML file is tags, so this module looks at eight bytes at a time, and finds in the
+//! same step whether a value needs unescaping. `docs/architecture.md` gives the gain.
 //!
 //! Names are only delimited here, not checked: see
 //! [`Name::is_well_formed`](super::chunk::Name::is_well_formed).
 
-use super::chunk::{AttributeToken, NameSpan, Span};
+use super::chunk::{AttributeToken, NameSpan, Span, TokenKind};
 use super::escape::unescape_attribute;
 use crate::text::Quoted;
 use foldhash::HashSet;
@@ -25,6 +25,13 @@ mod word {
     #[inline(always)]
     pub fn below(word: u64, limit: u8) -> u64 {
         word.wrapping_sub(ONES * u64::from(limit)) & !word & TOP_BITS
+    }
+
+    /// Matches a byte above `limit`, which is below 0x80. Adding takes such a byte to where its top
+    /// bit is set, if it was not before.
+    #[inline(always)]
+    pub fn above(word: u64, limit: u8) -> u64 {
+        (word.wrapping_add(ONES * u64::from(0x7F - limit)) | word) & TOP_BITS
     }
 
     /// After the exclusive or, the bytes that were equal are zero.
@@ -60,8 +67,14 @@ mod word {
 /// The name at `start`, which ends at white space, `=`, `/`, `>` or the end of the text.
 #[inline(always)]
 pub(super) fn name_at(text: &[u8], start: usize) -> NameSpan {
+    name_from(text, start, b'!')
+}
+
+/// A name that also ends at any byte below `lowest`.
+#[inline(always)]
+fn name_from(text: &[u8], start: usize, lowest: u8) -> NameSpan {
     let ends = |word| {
-        word::below(word, b'!')
+        word::below(word, lowest)
             | word::equal(word, b'=')
             | word::equal(word, b'/')
             | word::equal(word, b'>')
@@ -81,6 +94,78 @@ fn skip_space(text: &[u8], mut at: usize) -> usize {
         at += 1;
     }
     at
+}
+
+/// Where the indentation from `at` ends. The source has no zero, so one means its end.
+#[inline(always)]
+pub(super) fn end_of_blank(text: &[u8], at: usize) -> usize {
+    word::find(text, at, |word| {
+        word::above(word, b' ') | word::equal(word, 0)
+    })
+}
+
+/// Where the next tag or reference starts, or the source ends.
+#[inline(always)]
+pub(super) fn end_of_text(text: &[u8], at: usize) -> usize {
+    word::find(text, at, |word| {
+        word::equal(word, b'<') | word::equal(word, b'&') | word::equal(word, 0)
+    })
+}
+
+/// A start tag or an empty-element tag.
+pub(super) struct StartTag {
+    pub name: NameSpan,
+    /// The offset of its `>` or `/>`.
+    pub end: usize,
+    pub kind: TokenKind,
+}
+
+/// The tag whose name starts at `at`, if it is sound, has no space around an `=` and needs no
+/// unescaping. Its attributes are appended, and some may be even if it is not.
+#[inline(always)]
+pub(super) fn plain_tag(
+    text: &str,
+    at: usize,
+    tokens: &mut Vec<AttributeToken>,
+) -> Option<StartTag> {
+    /// Both quotes are below this. One in a name changes where the tag ends.
+    const LOWEST: u8 = b'(';
+    let bytes = text.as_bytes();
+    let first = tokens.len();
+    let name = name_from(bytes, at, LOWEST);
+    if name.end == name.local || bytes[at] == b'?' {
+        return None;
+    }
+    let mut at = name.end as usize;
+    loop {
+        let start = skip_space(bytes, at);
+        let kind = match bytes[start..] {
+            [b'>', ..] => TokenKind::Open,
+            [b'/', b'>', ..] => TokenKind::Leaf,
+            _ if start == at => return None,
+            _ => {
+                let name = name_from(bytes, start, LOWEST);
+                let [b'=', quote @ (b'"' | b'\''), ..] = bytes[name.end as usize..] else {
+                    return None;
+                };
+                let open = name.end as usize + "='".len();
+                let close = end_of_plain_text(bytes, open, quote);
+                if name.end == name.local || bytes.get(close) != Some(&quote) {
+                    return None;
+                }
+                let value = Span::new(open, close);
+                tokens.push(AttributeToken { name, value });
+                at = close + 1;
+                continue;
+            }
+        };
+        check_distinct(text, &tokens[first..]).ok()?;
+        return Some(StartTag {
+            name,
+            end: start,
+            kind,
+        });
+    }
 }
 
 /// What is ill-formed, and at which offset.
