@@ -16,11 +16,11 @@ use std::sync::OnceLock;
 #[derive(Clone, Default)]
 pub(super) struct Indices {
     pub referrers: OnceLock<Referrers>,
-    /// Only the referrers that an inverse can lead to. Points, loops and faces are none, and they hold
-    /// most references, so this is quick to build. It serves until the first edit.
-    inverses: OnceLock<Referrers>,
-    /// By entity, whether its instances are in `inverses`.
-    inverse_sources: OnceLock<Vec<bool>>,
+    /// Without the representation items that no inverse leads to. Points, loops and faces hold most
+    /// references, so this is quick to build. It serves until the first edit.
+    few_referrers: OnceLock<Referrers>,
+    /// By entity, whether its instances are in `few_referrers`.
+    sources_of_few: OnceLock<Vec<bool>>,
     is_edited: bool,
     /// An entry may be out of date, so what it leads to must be checked.
     pub global_ids: OnceLock<HashMap<Box<str>, u32>>,
@@ -37,14 +37,18 @@ impl Indices {
     /// For an edit, the referrers that it must keep in step.
     pub fn edited_referrers(&mut self) -> Option<&mut Referrers> {
         self.is_edited = true;
-        self.inverses.take();
+        self.few_referrers.take();
         self.referrers.get_mut()
     }
 }
 
-/// What holds for an entity holds for its subtypes.
-fn inverse_sources(tables: &Tables) -> Vec<bool> {
-    let mut is_source = vec![false; tables.entities.len()];
+fn sources_of_few(tables: &Tables) -> Vec<bool> {
+    let mut is_source = vec![true; tables.entities.len()];
+    if let Some(item) = tables.find_entity("IfcRepresentationItem") {
+        tables
+            .subtree(item)
+            .for_each(|it| is_source[it.index()] = false);
+    }
     for inverse in tables.inverses {
         if !is_source[inverse.source.index()] {
             tables
@@ -175,6 +179,12 @@ impl Model {
         referrers.get_or_init(|| Referrers::new(&self.store, |_| true))
     }
 
+    fn sources_of_few(&self) -> &[bool] {
+        self.indices
+            .sources_of_few
+            .get_or_init(|| sources_of_few(self.tables))
+    }
+
     /// An index that has at least the referrers that are of this entity.
     #[inline]
     fn referrers_among(&self, source: EntityId) -> &Referrers {
@@ -182,14 +192,25 @@ impl Model {
         if let Some(all) = indices.referrers.get() {
             return all;
         }
-        let is_source = indices
-            .inverse_sources
-            .get_or_init(|| inverse_sources(self.tables));
+        let is_source = self.sources_of_few();
         if indices.is_edited || !is_source[source.index()] {
             return self.referrers();
         }
         let build = || Referrers::new(&self.store, |entity| is_source[entity.index()]);
-        indices.inverses.get_or_init(build)
+        indices.few_referrers.get_or_init(build)
+    }
+
+    /// The referrers of an instance without the mass of geometry, which no full index is built for.
+    pub(crate) fn describers(&self, index: u32) -> impl Iterator<Item = Instance<'_>> {
+        let is_source = self.sources_of_few();
+        let root = self.tables.find_entity("IfcRoot");
+        let referrers = root.map(|root| self.referrers_among(root).of(index));
+        let mut previous = None;
+        let sources = referrers.into_iter().flatten().map(|(source, _)| source);
+        sources
+            .filter(move |it| previous.replace(*it) != Some(*it))
+            .filter(|it| is_source[self.store.entity(*it).index()])
+            .map(|it| self.at(it))
     }
 
     /// The instances of `source` whose attribute at `position` refers to this one: an inverse.

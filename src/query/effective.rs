@@ -23,6 +23,11 @@ impl<'m> Instance<'m> {
     /// # Ok::<(), ifcxml::Error>(())
     /// ```
     pub fn properties(self) -> Vec<Property<'m>> {
+        self.properties_in(None)
+    }
+
+    /// With a name, other sets are not opened. Only sets of one name bear on each other.
+    fn properties_in(self, only: Option<&str>) -> Vec<Property<'m>> {
         // A part of an occurrence mirrors the same part of its type, and has that one's properties.
         let mirrored = self.relating(&Relations::of(self).mirroring).next();
         // Each is laid over those before it.
@@ -34,12 +39,12 @@ impl<'m> Instance<'m> {
         .into_iter()
         .flatten();
         let mut inherited = givers.fold(Vec::new(), |below, giver| {
-            overlay(below, giver.own_properties())
+            overlay(below, giver.own_properties(only))
         });
         for property in &mut inherited {
             property.pass_to(self);
         }
-        overlay(inherited, self.own_properties())
+        overlay(inherited, self.own_properties(only))
     }
 
     /// The last of its [`properties`](Self::properties) that has these names.
@@ -53,7 +58,7 @@ impl<'m> Instance<'m> {
     /// # Ok::<(), ifcxml::Error>(())
     /// ```
     pub fn property(self, set: &str, name: &str) -> Option<Property<'m>> {
-        self.properties()
+        self.properties_in(Some(set))
             .into_iter()
             .rfind(|property| property.set_name() == set && property.name() == name)
     }
@@ -67,7 +72,8 @@ impl<'m> Instance<'m> {
     /// For a property set, the objects and types that have it as their own.
     pub(crate) fn holders(self) -> Vec<Self> {
         let types = self
-            .referrers()
+            .model
+            .describers(self.index)
             .filter(|referrer| referrer.links(links::SETS_OF_TYPE).next().is_some());
         without_repeats(
             types
@@ -93,18 +99,19 @@ impl<'m> Instance<'m> {
     /// The sets that it has through a profile that is associated with it.
     fn profile_sets(self) -> impl Iterator<Item = Self> {
         let relations = Relations::of(self);
-        let of_profiles = self.relating(&relations.profile).flat_map(|profile| {
-            profile
-                .referrers()
+        let of_profiles = self.relating(&relations.profile).flat_map(move |profile| {
+            self.model
+                .describers(profile.index)
                 .filter(|referrer| referrer.links(links::DESCRIBED).next().is_some())
         });
         self.relating(&relations.profile_properties)
             .chain(of_profiles)
     }
 
-    fn own_properties(self) -> Vec<Property<'m>> {
+    fn own_properties(self, only: Option<&str>) -> Vec<Property<'m>> {
         let (mut sets, overrides) = self.sets_and_overrides();
         sets.extend(self.profile_sets());
+        sets.retain(|set| only.is_none_or(|name| set.set_name() == name));
         let mut properties = Vec::new();
         for set in &sets {
             members::add(

@@ -109,7 +109,8 @@ impl<'m> Instance<'m> {
 #[cfg(feature = "ids")]
 impl<'m> Instance<'m> {
     fn referrers_through(self, links: &'static [Link]) -> impl Iterator<Item = Self> {
-        self.referrers()
+        self.model
+            .describers(self.index)
             .filter(move |referrer| referrer.follow(links).contains(&self))
     }
 

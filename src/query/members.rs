@@ -42,8 +42,10 @@ impl<'m> Instance<'m> {
     /// For a set, the name under which its properties are known.
     pub(crate) fn set_name(self) -> &'m str {
         // IFC2X3's sets for materials and profiles have no Name, but their entity says what they are.
-        let entity_name = self.get("Name").is_none().then(|| self.entity().name());
-        self.name().or(entity_name).unwrap_or_default()
+        match self.get("Name") {
+            Some(name) => name.as_str().unwrap_or_default(),
+            None => self.entity().name(),
+        }
     }
 }
 

@@ -25,7 +25,7 @@ pub(super) const RULES: &[Rule] = &[
 ];
 
 fn brp002<'m>(run: &mut Run<'_, 'm>, shell: Instance<'m>) {
-    if let Some(pieces @ 2..) = Shell::of_faces(shell, run.points()).map(|it| it.pieces()) {
+    if let Some(pieces @ 2..) = run.shell(shell).map(Shell::pieces) {
         run.fail(
             shell,
             format!("its faces are in {pieces} pieces that do not touch; make a shell of each"),

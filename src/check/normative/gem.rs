@@ -164,21 +164,26 @@ fn identifiers(release: Release) -> Vec<&'static str> {
 }
 
 fn gem001<'m>(run: &mut Run<'_, 'm>, it: Instance<'m>) {
+    let mesh;
     let shell = match it.get("Closed") {
-        None if run.bounds_faceted_brep(it) => Shell::of_faces(it, run.points()),
-        Some(Value::Boolean(true)) => match Shell::of_mesh(it) {
-            None => return run.fail_to_index(it),
-            shell => shell,
-        },
+        None if run.bounds_faceted_brep(it) => run.shell(it),
+        Some(Value::Boolean(true)) => {
+            mesh = Shell::of_mesh(it);
+            if mesh.is_none() {
+                return run.fail_to_index(it);
+            }
+            mesh.as_ref()
+        }
         _ => None,
     };
     // Two curved edges may join the same two vertices, so their ends do not tell them apart.
-    let Some(mut shell) = shell.filter(|it| !it.has_curved_edges) else {
+    let Some(shell) = shell.filter(|it| !it.has_curved_edges) else {
         return;
     };
-    let ends = |(a, b): &(u32, u32)| (*a.min(b), *a.max(b));
-    shell.edges.sort_unstable_by_key(ends);
-    let uses = shell.edges.chunk_by(|a, b| ends(a) == ends(b));
+    let ends = |(a, b): &(u32, u32)| u64::from(*a.min(b)) << 32 | u64::from(*a.max(b));
+    let mut edges = shell.edges.clone();
+    edges.sort_unstable_by_key(ends);
+    let uses = edges.chunk_by(|a, b| ends(a) == ends(b));
     let faulty = Vec::from_iter(uses.filter(|it| !matches!(it, [a, b] if a != b)));
     if let Some(first) = faulty.first() {
         let [from, to] =

@@ -2,11 +2,12 @@
 
 use super::rule::{Kind, Rule};
 use super::shapes::Points;
+use super::shells::Shell;
 use crate::check::{Finding, FindingKind};
 use crate::model::populations::Populations;
 use crate::model::{Instance, Model};
 use crate::text::{Quoted, alternatives};
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 use std::fmt::Display;
 use std::sync::OnceLock;
 
@@ -18,6 +19,8 @@ pub(super) struct Shared<'m> {
     model: &'m Model,
     pub populations: Populations<'m>,
     points: Points,
+    /// By face set. Whichever rule comes to one first builds it.
+    shells: HashMap<u32, OnceLock<Option<Shell>>>,
     /// Set if every context has the same, as in most models.
     precision: Option<f64>,
     faceted_shells: OnceLock<HashSet<u32>>,
@@ -43,8 +46,10 @@ impl<'m> Shared<'m> {
             .map(precision_of);
         let first = precisions.next().unwrap_or(USUAL_PRECISION);
         let precision = precisions.all(|it| it == first).then_some(first);
+        let face_sets = populations.all("IfcConnectedFaceSet").into_iter();
         Self {
             model,
+            shells: face_sets.map(|it| (it.index, OnceLock::new())).collect(),
             points: Points::new(model, &populations),
             populations,
             precision,
@@ -77,6 +82,14 @@ impl<'s, 'm> Run<'s, 'm> {
 
     pub fn points(&self) -> &'s Points {
         &self.shared.points
+    }
+
+    /// That of an `IfcConnectedFaceSet`, unless a part of it is faulty.
+    pub fn shell(&self, set: Instance<'_>) -> Option<&'s Shell> {
+        let shell = self.shared.shells.get(&set.index)?;
+        shell
+            .get_or_init(|| Shell::of_faces(set, self.points()))
+            .as_ref()
     }
 
     /// Without those of its subtypes.

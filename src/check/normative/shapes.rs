@@ -19,20 +19,21 @@ pub(super) fn items(product: Instance<'_>) -> Vec<Instance<'_>> {
         .collect()
 }
 
-/// The value of an attribute as it is stored. There are millions of points, and this is the quick way.
-#[inline]
+/// The value of an attribute as it is stored. There are millions of faces, and this is the quick way:
+/// in line, the name is a constant, and comparing with it takes no call.
+#[inline(always)]
 pub(super) fn stored<'m>(instance: Instance<'m>, attribute: &str) -> Item<'m> {
-    let position = instance
-        .model
-        .tables
-        .attribute_position(instance.entity_id(), attribute);
-    position.map_or(Item::Unset, |it| {
-        instance.model.store.value(instance.index, it).item()
-    })
+    let model = instance.model;
+    for (position, row) in model.tables.attributes_of(instance.entity_id()).enumerate() {
+        if row.name == attribute {
+            return model.store.value(instance.index, position).item();
+        }
+    }
+    Item::Unset
 }
 
 /// The items of a list, with or without a type around it.
-#[inline]
+#[inline(always)]
 pub(super) fn listed(item: Item<'_>) -> Items<'_> {
     let item = if let Item::Typed(_, inner) = item {
         inner.item()
@@ -46,18 +47,20 @@ pub(super) fn listed(item: Item<'_>) -> Items<'_> {
 }
 
 /// The instance in an attribute, found the quick way.
+#[inline(always)]
 pub(super) fn member<'m>(instance: Instance<'m>, attribute: &str) -> Option<Instance<'m>> {
     let index = stored(instance, attribute).as_reference()?;
     Some(instance.model.at(index))
 }
 
 /// The instances in a list.
+#[inline(always)]
 pub(super) fn members<'m>(
     instance: Instance<'m>,
     attribute: &str,
 ) -> impl Iterator<Item = Instance<'m>> + use<'m> {
-    listed(stored(instance, attribute))
-        .filter_map(move |it| Some(instance.model.at(it.as_reference()?)))
+    let values = listed(stored(instance, attribute)).values();
+    values.filter_map(move |it| Some(instance.model.at(it.item().as_reference()?)))
 }
 
 fn vector(numbers: Item<'_>) -> Option<Vector> {
@@ -102,6 +105,7 @@ impl Points {
     }
 
     /// Those of a list, if all are sound.
+    #[inline(always)]
     pub fn of(&self, holder: Instance<'_>, attribute: &str) -> Option<Vec<Vector>> {
         let mut points = Vec::with_capacity(4);
         for member in members(holder, attribute) {

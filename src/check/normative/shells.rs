@@ -15,13 +15,15 @@ pub(super) struct Shell {
     /// From a face's first loop to each of its others.
     pub bridges: Vec<(u32, u32)>,
     pub has_curved_edges: bool,
-    numbers: HashMap<[u64; 3], u32>,
+    /// The vertices by the bits of their coordinates, while the shell is being built.
+    numbers: HashMap<(u64, u64, u64), u32>,
 }
 
 impl Shell {
     /// That of an `IfcConnectedFaceSet`. `None` if a part is faulty, which validation reports.
     pub fn of_faces(set: Instance<'_>, points: &Points) -> Option<Self> {
         let mut shell = Self::default();
+        shell.numbers.reserve(listed(stored(set, "CfsFaces")).len());
         let mut corners = Vec::new();
         for face in members(set, "CfsFaces") {
             let mut first = None;
@@ -38,6 +40,7 @@ impl Shell {
                 }
             }
         }
+        shell.numbers = HashMap::default();
         Some(shell)
     }
 
@@ -87,7 +90,7 @@ impl Shell {
         // Adding zero makes -0 into 0.
         *self
             .numbers
-            .entry(point.map(|it| (it + 0.0).to_bits()))
+            .entry(point.map(|it| (it + 0.0).to_bits()).into())
             .or_insert_with(|| {
                 self.vertices.push(point);
                 self.vertices.len() as u32 - 1

@@ -151,9 +151,10 @@ impl<'m> Instance<'m> {
         let unit = match attribute {
             "ValueComponent" => self.get("UnitComponent"),
             "DefiningValues" => self.get("DefiningUnit"),
-            "ListValues" if !self.is_a("IfcProperty") => {
-                self.referrers().find_map(|series| series.get("Unit"))
-            }
+            "ListValues" if !self.is_a("IfcProperty") => self
+                .model
+                .describers(self.index)
+                .find_map(|series| series.get("Unit")),
             "Eastings" | "Northings" | "OrthogonalHeight" => {
                 self.target("TargetCRS")?.get("MapUnit")
             }
