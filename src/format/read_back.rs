@@ -143,7 +143,7 @@ impl<'m> Check<'m> {
         match (self.format, reference) {
             (Format::Step, Item::Reference(index)) => Some(format!("i{}", number_of(store, index))),
             (Format::Step, Item::Dangling(target, _)) => {
-                Some(format!("i{}", number_of_missing(store, target)))
+                Some(format!("i{}", number_of_missing(self.model, target)))
             }
             _ => self.model.id_in(reference).map(String::from),
         }

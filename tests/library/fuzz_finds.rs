@@ -134,3 +134,20 @@ fn a_primitive_wrapper_with_other_text_is_written_back() {
     );
     assert_has(&stable_xml(&model), "<double-wrapper>tall</double-wrapper>");
 }
+
+#[test]
+fn a_reference_to_a_kept_instance_numbered_zero_still_leads_there() {
+    let text = step_text("IFC4", "#0=IFCNOTHING(1);#2=IFCUNITASSIGNMENT((#0));");
+    let model = Model::from_bytes(text).unwrap();
+    assert_has(&write(&model, Format::Step), "IFCUNITASSIGNMENT((#0))");
+    assert_survives(&model, Format::Step);
+}
+
+#[test]
+fn json_keeps_a_reference_to_an_id_that_starts_with_a_number_sign() {
+    let model = xml(
+        r##"<IfcAxis2Placement2D><Location id="#1" Coordinates="0 0"/></IfcAxis2Placement2D>"##,
+    );
+    assert_has(&write(&model, Format::Json), r##"{"ref":"#1"}"##);
+    assert_survives(&model, Format::Json);
+}

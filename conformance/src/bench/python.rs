@@ -8,8 +8,9 @@ use anyhow::Result;
 use std::process::Command;
 
 const OPEN: &str = "import ifcxml; ifcxml.open(path)";
-const PROPERTIES: &str =
-    "import ifcxml, pyarrow; pyarrow.table(ifcxml.open(path).table('properties'))";
+/// `pyarrow.table` would do, but it imports pandas where that is installed, as it is for the peers.
+const PROPERTIES: &str = "import ifcxml, pyarrow; table = ifcxml.open(path).table('properties'); \
+                          pyarrow.RecordBatchReader.from_stream(table).read_all()";
 
 pub fn run(workspace: &Workspace) -> Result<()> {
     let house = inputs::house(workspace)?;

@@ -33,7 +33,6 @@ use sink::{Sink, Target, encode};
 use source::{Scope, Source};
 use std::fmt;
 use std::io::{BufWriter, Write};
-use std::ops::Range;
 use std::path::Path;
 
 /// A flat view of models. Its columns do not depend on the release; `docs/pipelines.md` lists them.
@@ -251,7 +250,13 @@ impl<'w> TableWriter<'w> {
     }
 
     fn add_source(&mut self, source: &Source<'_>) -> Result<usize> {
-        let batches = source.model.store.batches();
+        // An element has dozens of properties, so either way a batch is a few thousand rows.
+        let batch_size = match self.table {
+            Table::Properties | Table::Schedule => 64,
+            _ => 1024,
+        };
+        let subjects = source.subjects();
+        let batches = subjects.chunks(batch_size);
         let before = self.rows;
         let mut count = |rows, warnings| {
             self.rows += rows;
@@ -260,13 +265,13 @@ impl<'w> TableWriter<'w> {
         match &mut self.output {
             Output::Rows(columns, sink) => {
                 let format = sink.text_format();
-                let make = |(): &mut (), instances: &Range<u32>| {
-                    let rows = source.rows(instances.clone());
+                let make = |(): &mut (), instances: &[u32]| {
+                    let rows = source.rows(instances);
                     let encoded = encode(format, columns, &rows.cells);
                     (rows.cells.len() / columns.len(), rows.warnings, encoded)
                 };
                 parallel::in_order(
-                    &batches,
+                    batches,
                     || (),
                     make,
                     |(rows, warnings, encoded)| {
@@ -276,9 +281,9 @@ impl<'w> TableWriter<'w> {
                 )?;
             }
             Output::Schedule(schedule, ..) => {
-                let make = |(): &mut (), instances: &Range<u32>| source.rows(instances.clone());
+                let make = |(): &mut (), instances: &[u32]| source.rows(instances);
                 parallel::in_order(
-                    &batches,
+                    batches,
                     || (),
                     make,
                     |mut rows| {

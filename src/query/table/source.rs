@@ -13,7 +13,6 @@ use crate::query::relations::Relation;
 use crate::query::units::Units;
 use crate::schema::Entity;
 use foldhash::HashSet;
-use std::ops::Range;
 
 /// What a table needs to know of the model as a whole.
 enum Facts<'m> {
@@ -89,14 +88,17 @@ impl<'m> Source<'m> {
         }
     }
 
-    pub fn rows(&self, batch: Range<u32>) -> Rows<'_> {
+    /// The instances that may have rows. Batches are cut from these, as a few thousand elements among
+    /// millions of points would otherwise give most batches no work.
+    pub fn subjects(&self) -> Vec<u32> {
+        let store = &self.model.store;
+        let has_rows = |index: &u32| self.has_rows[store.entity(*index).index()];
+        store.live(store.all()).filter(has_rows).collect()
+    }
+
+    pub fn rows(&self, batch: &[u32]) -> Rows<'_> {
         let mut rows = Rows::default();
-        let instances = self
-            .model
-            .store
-            .live(batch)
-            .map(|index| self.model.at(index));
-        for instance in instances.filter(|instance| self.has_rows[instance.entity_id().index()]) {
+        for instance in batch.iter().map(|index| self.model.at(*index)) {
             rows.begin(self.file, instance);
             match &self.facts {
                 Facts::Relations => {

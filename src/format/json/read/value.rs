@@ -179,7 +179,8 @@ impl Reader {
         stated: Option<&str>,
         shape: Option<Shape>,
     ) -> Result<bool, Fault> {
-        let target = self.id(id.trim_start_matches('#'))?;
+        let bare = id.trim_start_matches('#');
+        let target = self.id(if self.has_signed_ids { id } else { bare })?;
         let stated = match stated {
             Some(name) => self.entity(name)?,
             None => EntityId::NONE,

@@ -64,10 +64,9 @@ impl Reader {
         }
         let current = spare.current.filter(|_| !spare.is_skimming)?;
         let tables = spare.builder.tables;
-        let attribute = tables.attribute(
-            spare.builder.store.entity(current.instance),
-            current.position,
-        );
+        let entity = spare.builder.store.entity(current.instance);
+        // The text may break off just after a surplus parameter.
+        let attribute = tables.attributes_of(entity).nth(current.position)?;
         let item = tables.aggregate(attribute.ty)?.item.shape;
         cursor.at = current.start;
         (cursor.take(b'(') && self.spare().is_plain_item(cursor, item)).then(|| LongList {

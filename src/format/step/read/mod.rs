@@ -56,7 +56,7 @@ struct Reader {
 #[derive(Clone, Copy)]
 struct Current {
     instance: u32,
-    /// It lies beyond the entity's attributes only while a surplus parameter is skimmed.
+    /// It lies beyond the entity's attributes for a surplus parameter, of which nothing warns.
     position: usize,
     /// Where its text begins.
     start: usize,

@@ -123,9 +123,18 @@ pub(crate) fn number_of(store: &Store, index: u32) -> u64 {
 }
 
 /// The number that STEP gives the target of a dangling reference. A made-up one lies above every instance's.
-pub(crate) fn number_of_missing(store: &Store, target: Target) -> u64 {
+pub(crate) fn number_of_missing(model: &Model, target: Target) -> u64 {
+    let store = &model.store;
+    // STEP has no `#0`, but an instance that is kept as text cannot be given another number.
+    let is_zero = |kept: &Fragment| kept.kind == Kept::Step && kept.defined_ids() == ["i0"];
     match target {
         Target::Number(number) => number.into(),
+        _ if store.target_id(target) == "i0"
+            && store.kept_ids.contains(&target)
+            && model.document.kept.iter().any(is_zero) =>
+        {
+            0
+        }
         Target::Name(name) => large_number(&store.target_id(target)).unwrap_or_else(|| {
             // Steps of the count of names keep different names apart.
             let first = u64::from(store.next_number) + u64::from(name);
@@ -307,7 +316,7 @@ impl<'m> Writer<'m> {
     #[cold]
     fn dangling(&mut self, target: Target) {
         let store = &self.model.store;
-        let number = number_of_missing(store, target);
+        let number = number_of_missing(self.model, target);
         let id = store.target_id(target);
         if id != format!("i{number}") {
             self.warnings.add(WarningKind::IdsRenumbered, || {
