@@ -1,7 +1,7 @@
 //! Inputs on which fuzzing once showed a fault.
 
 use crate::support::*;
-use ifcxml::{Format, Model};
+use ifcxml::{Format, Model, WriteOptions};
 
 #[track_caller]
 fn assert_survives(model: &Model, format: Format) {
@@ -150,4 +150,20 @@ fn json_keeps_a_reference_to_an_id_that_starts_with_a_number_sign() {
     );
     assert_has(&write(&model, Format::Json), r##"{"ref":"#1"}"##);
     assert_survives(&model, Format::Json);
+}
+
+#[test]
+fn a_literal_with_a_space_and_then_a_digit_does_not_become_a_number() {
+    let text = step_text("IFC4", "#1=IFCSIUNIT(*,.LENGTHUNIT.,. 2MILLI.,.METRE.);");
+    let model = Model::from_bytes(text).unwrap();
+    assert_survives(&model, Format::Step);
+    assert_survives(&model, Format::Json);
+}
+
+#[test]
+fn ifcxml_warns_that_it_cannot_refer_to_an_id_that_starts_with_a_number_sign() {
+    let model = xml(r##"<IfcMaterial id="#1" Name="Oak"/>"##);
+    let options = WriteOptions::new().format(Format::Xml);
+    let warnings = model.write(Vec::new(), &options).unwrap();
+    assert_has(&printed(&warnings), "no reference will lead");
 }

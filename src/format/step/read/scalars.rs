@@ -75,6 +75,7 @@ impl Reader {
         cursor: &mut Cursor<'_>,
         shape: Option<Shape>,
     ) -> Result<bool> {
+        let opening = cursor.at;
         cursor.at += 1;
         let word = tape::text(cursor.keyword());
         cursor.expect(b'.')?;
@@ -96,7 +97,7 @@ impl Reader {
                 // What is no word can go back into STEP only as the source had it.
                 if let Item::Kept(Kept::Text, _) = self.fields.value_at(start).item() {
                     self.fields.truncate(start);
-                    self.fields.kept(Kept::Step, &format!(".{word}."));
+                    self.keep(&cursor.text[opening..cursor.at]);
                 }
                 return Ok(shape.is_none());
             }
