@@ -1,7 +1,7 @@
 //! Inputs on which fuzzing once showed a fault.
 
 use crate::support::*;
-use ifcxml::{Format, Model, WriteOptions};
+use ifcxml::{Format, Model, WarningKind, WriteOptions};
 
 #[track_caller]
 fn assert_survives(model: &Model, format: Format) {
@@ -166,4 +166,12 @@ fn ifcxml_warns_that_it_cannot_refer_to_an_id_that_starts_with_a_number_sign() {
     let options = WriteOptions::new().format(Format::Xml);
     let warnings = model.write(Vec::new(), &options).unwrap();
     assert_has(&printed(&warnings), "no reference will lead");
+}
+
+#[test]
+fn an_empty_string_for_a_literal_is_unset_in_json_as_it_is_elsewhere() {
+    let text = write(&xml(r#"<IfcWall PredefinedType="shear"/>"#), Format::Json);
+    let model = Model::from_bytes(text.replace("SHEAR", "")).unwrap();
+    assert_eq!(model.warnings()[0].kind(), WarningKind::EmptyValue);
+    assert_survives(&model, Format::Json);
 }

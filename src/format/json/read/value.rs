@@ -99,8 +99,12 @@ impl Reader {
             }
             Some(Shape::Binary(_)) if self.fields.step_binary(text) => {}
             Some(Shape::Enumeration(_) | Shape::Logical | Shape::Boolean | Shape::Binary(_)) => {
-                self.fields.kept_word(text);
-                return false;
+                if !text.trim_ascii().is_empty() {
+                    self.fields.kept_word(text);
+                    return false;
+                }
+                self.warn(WarningKind::EmptyValue, text);
+                self.fields.unset();
             }
             _ => {
                 self.fields.text(text);
