@@ -52,11 +52,12 @@ pub fn check(bytes: &[u8], source: Format) {
             [],
             "our {format} holds another model:\n{text}"
         );
+        let (second, _) = written(&again, format).unwrap_or_default();
         // A typed NaN is written as a nil element, which is read as unset and then left out.
-        if text.contains("-wrapper xsi:nil") {
+        let nil_values = |text: &str| text.matches("-wrapper xsi:nil").count();
+        if nil_values(&second) < nil_values(&text) {
             continue;
         }
-        let (second, _) = written(&again, format).unwrap_or_default();
         assert!(
             second == text,
             "a second pass changes our {format}:\n{text}\n{second}"

@@ -185,30 +185,34 @@ impl Model {
             .get_or_init(|| sources_of_few(self.tables))
     }
 
+    /// The cheapest index that has at least the referrers in `few_referrers`.
+    #[inline]
+    fn few_or_more_referrers(&self) -> &Referrers {
+        let indices = &self.indices;
+        if indices.is_edited || indices.referrers.get().is_some() {
+            return self.referrers();
+        }
+        indices.few_referrers.get_or_init(|| {
+            let is_source = self.sources_of_few();
+            Referrers::new(&self.store, |entity| is_source[entity.index()])
+        })
+    }
+
     /// An index that has at least the referrers that are of this entity.
     #[inline]
     fn referrers_among(&self, source: EntityId) -> &Referrers {
-        let indices = &self.indices;
-        if let Some(all) = indices.referrers.get() {
-            return all;
+        if self.sources_of_few()[source.index()] {
+            self.few_or_more_referrers()
+        } else {
+            self.referrers()
         }
-        let is_source = self.sources_of_few();
-        if indices.is_edited || !is_source[source.index()] {
-            return self.referrers();
-        }
-        let build = || Referrers::new(&self.store, |entity| is_source[entity.index()]);
-        indices.few_referrers.get_or_init(build)
     }
 
     /// The referrers of an instance without the mass of geometry, which no full index is built for.
     pub(crate) fn describers(&self, index: u32) -> impl Iterator<Item = Instance<'_>> {
         let is_source = self.sources_of_few();
-        let root = self.tables.find_entity("IfcRoot");
-        let referrers = root.map(|root| self.referrers_among(root).of(index));
-        let mut previous = None;
-        let sources = referrers.into_iter().flatten().map(|(source, _)| source);
-        sources
-            .filter(move |it| previous.replace(*it) != Some(*it))
+        self.few_or_more_referrers()
+            .sources_of(index)
             .filter(|it| is_source[self.store.entity(*it).index()])
             .map(|it| self.at(it))
     }

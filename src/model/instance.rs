@@ -127,13 +127,8 @@ impl<'m> Instance<'m> {
     /// # Ok::<(), ifcxml::Error>(())
     /// ```
     pub fn referrers(self) -> impl Iterator<Item = Self> {
-        let fields = self.model.referrers().of(self.index);
-        let sources = fields.map(|(source, _)| source);
-        // The fields of one referrer come together, so only neighbours can be the same.
-        let mut previous = None;
-        sources
-            .filter(move |source| previous.replace(*source) != Some(*source))
-            .map(move |index| self.model.at(index))
+        let sources = self.model.referrers().sources_of(self.index);
+        sources.map(move |index| self.model.at(index))
     }
 
     /// The instances that its attributes refer to, each once, in the order of the attributes.

@@ -72,7 +72,7 @@ impl Model {
             let inside = instances.flat_map(|index| self.ids_in_kept_text_of(index));
             HashSet::from_iter(outside.chain(inside))
         });
-        !named.is_empty() && named.contains(&*self.store.id(index))
+        !named.is_empty() && named.contains(bare_id(&self.store.id(index)))
     }
 }
 
@@ -180,9 +180,16 @@ pub(crate) fn ids_in_xml(text: &str) -> impl Iterator<Item = &str> {
     attribute_values(text, " id=\"")
 }
 
+/// An id as references compare it. They may put `#` before it, as the fragment of an `href` does.
+#[inline]
+pub(crate) fn bare_id(id: &str) -> &str {
+    id.trim_start_matches(|next: char| next == '#' || next.is_ascii_whitespace())
+        .trim_ascii_end()
+}
+
 /// The ids that kept XML refers to, with `ref` or `href`.
 pub(crate) fn references_in_xml(text: &str) -> impl Iterator<Item = &str> {
-    attribute_values(text, "ref=\"").map(|id| id.trim_start_matches('#'))
+    attribute_values(text, "ref=\"").map(bare_id)
 }
 
 /// Whether a STEP parameter that the entity does not have says nothing.

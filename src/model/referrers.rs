@@ -139,6 +139,14 @@ impl Referrers {
             .chain(moved.map(|edge| (edge.source, edge.key)))
     }
 
+    /// Each instance that refers to the target once, however many of its fields do.
+    pub fn sources_of(&self, target: u32) -> impl Iterator<Item = u32> {
+        // The fields of one referrer come together, so only neighbours can be the same.
+        let mut previous = None;
+        let sources = self.of(target).map(|(source, _)| source);
+        sources.filter(move |source| previous.replace(*source) != Some(*source))
+    }
+
     fn move_to_tree(&mut self, target: u32) {
         let run = self.run(target);
         for at in run.clone() {

@@ -1,7 +1,7 @@
 //! Inputs on which fuzzing once showed a fault.
 
 use crate::support::*;
-use ifcxml::{Format, Model, WarningKind, WriteOptions};
+use ifcxml::{Format, Model, WarningKind};
 
 #[track_caller]
 fn assert_survives(model: &Model, format: Format) {
@@ -144,12 +144,28 @@ fn a_reference_to_a_kept_instance_numbered_zero_still_leads_there() {
 }
 
 #[test]
-fn json_keeps_a_reference_to_an_id_that_starts_with_a_number_sign() {
-    let model = xml(
-        r##"<IfcAxis2Placement2D><Location id="#1" Coordinates="0 0"/></IfcAxis2Placement2D>"##,
-    );
-    assert_has(&write(&model, Format::Json), r##"{"ref":"#1"}"##);
-    assert_survives(&model, Format::Json);
+fn a_reference_leads_to_an_id_that_starts_with_a_number_sign() {
+    for id in ["#1", "#i1", "# #a", "#"] {
+        let model = xml(&format!(
+            r#"<IfcAxis2Placement2D><Location id="{id}" Coordinates="0 0"/></IfcAxis2Placement2D>"#
+        ));
+        for format in [Format::Xml, Format::Json, Format::Step] {
+            assert_survives(&model, format);
+        }
+    }
+    let model = xml(r##"<IfcCartesianPoint id="#1" Coordinates="0 0"/>
+        <IfcAxis2Placement2D><Location ref="#1"/></IfcAxis2Placement2D>"##);
+    assert_eq!(kinds(&model), []);
+    let spaced = write(&model, Format::Json).replace(r#""id":"#, r#""id" : "#);
+    assert_eq!(kinds(&Model::from_bytes(spaced).unwrap()), []);
+}
+
+#[test]
+fn ids_that_differ_only_in_a_number_sign_are_duplicates() {
+    let model = xml(r##"<IfcCartesianPoint id="a" Coordinates="1 1"/>
+        <IfcAxis2Placement2D><Location id="#a" Coordinates="0 0"/></IfcAxis2Placement2D>"##);
+    assert_eq!(kinds(&model), [WarningKind::DuplicateId]);
+    assert_survives(&model, Format::Xml);
 }
 
 #[test]
@@ -158,14 +174,6 @@ fn a_literal_with_a_space_and_then_a_digit_does_not_become_a_number() {
     let model = Model::from_bytes(text).unwrap();
     assert_survives(&model, Format::Step);
     assert_survives(&model, Format::Json);
-}
-
-#[test]
-fn ifcxml_warns_that_it_cannot_refer_to_an_id_that_starts_with_a_number_sign() {
-    let model = xml(r##"<IfcMaterial id="#1" Name="Oak"/>"##);
-    let options = WriteOptions::new().format(Format::Xml);
-    let warnings = model.write(Vec::new(), &options).unwrap();
-    assert_has(&printed(&warnings), "no reference will lead");
 }
 
 #[test]

@@ -38,12 +38,7 @@ pub fn run(workspace: &Workspace) -> Result<()> {
                 9,
                 [ours(workspace, command), job(other, command)],
             )?;
-            println!(
-                "   {:.2} of the baseline's time, {:.2} of its CPU time, {:.2} of its memory",
-                own.seconds / other.seconds,
-                own.cpu_seconds / other.cpu_seconds,
-                own.peak_bytes / other.peak_bytes
-            );
+            println!("   against the baseline: {}", own.against(other));
         }
     }
     Ok(())

@@ -23,6 +23,18 @@ pub struct Measure {
     pub peak_bytes: f64,
 }
 
+impl Measure {
+    /// Its wall time, CPU time and memory, as multiples of the other's.
+    pub fn against(self, other: Self) -> String {
+        format!(
+            "wall {:.2}, CPU {:.2}, memory {:.2}",
+            self.seconds / other.seconds,
+            self.cpu_seconds / other.cpu_seconds,
+            self.peak_bytes / other.peak_bytes
+        )
+    }
+}
+
 /// The median of each job. They take turns, so that a busy moment costs them all alike.
 pub fn medians<const N: usize>(
     workspace: &Workspace,

@@ -54,12 +54,7 @@ pub fn run(workspace: &Workspace) -> Result<()> {
     );
     for (name, own, theirs) in PEERS {
         let [own, theirs] = medians(workspace, 3, [script(own), script(theirs)])?;
-        println!(
-            "{name}: {:.1} times our time, {:.1} times our CPU time, {:.1} times our memory",
-            theirs.seconds / own.seconds,
-            theirs.cpu_seconds / own.cpu_seconds,
-            theirs.peak_bytes / own.peak_bytes
-        );
+        println!("{name}, against ours: {}", theirs.against(own));
     }
     Ok(())
 }

@@ -34,11 +34,14 @@ fn brp002<'m>(run: &mut Run<'_, 'm>, shell: Instance<'m>) {
 }
 
 fn brp003<'m>(run: &mut Run<'_, 'm>, face: Instance<'m>) {
+    if !face.is_exactly("IfcFace") {
+        return;
+    }
     let polygon_of = |bound| member(bound, "Bound");
     let corners = members(face, "Bounds").filter_map(polygon_of);
     let corners: usize = corners.map(|it| listed(stored(it, "Polygon")).len()).sum();
     // Three points are always in a plane.
-    if corners <= 3 || !face.is_exactly("IfcFace") {
+    if corners <= 3 {
         return;
     }
     let mut loops = Vec::new();

@@ -83,6 +83,7 @@ impl Shell {
         {
             shell.add_loop(&picked(indices, &vertices)?);
         }
+        shell.numbers = HashMap::default();
         Some(shell)
     }
 

@@ -8,6 +8,7 @@
 use super::Builder;
 use crate::interrupt;
 use crate::model::encoder::link_in_place;
+use crate::model::kept::bare_id;
 use crate::model::store::{Slot, Store, flag};
 use crate::model::tape::{Stored, Target, key};
 use crate::model::warning::{Place, WarningKind};
@@ -128,6 +129,7 @@ fn is_as_stated(tables: &Tables, slots: &[Slot], target: u32, stated: EntityId) 
 impl Builder {
     /// Finds the instance that has each id. Of two with one id, the later keeps it.
     pub(super) fn index_ids(&mut self) -> Ids {
+        let signed = self.signed_ids();
         let mut ids = Ids::with_room_for(&self.store);
         for index in self.store.all() {
             let slot = self.store.slot(index);
@@ -144,7 +146,31 @@ impl Builder {
                 self.take_id_from(earlier, index, id);
             }
         }
+        for (signed, bare) in signed {
+            let Some(index) = ids.get(signed) else {
+                continue;
+            };
+            match bare.map(|bare| (bare, ids.get(bare))) {
+                Some((bare, None)) => *ids.entry(bare) = index,
+                Some((bare, Some(other))) => self.take_id_from(index, other, bare),
+                // Nothing can refer to the sign alone, so it is as good as no id.
+                None => self.make_anonymous(index),
+            }
+        }
         ids
+    }
+
+    /// Each id that starts with `#`, and the one that a reference to it is read as.
+    fn signed_ids(&mut self) -> Vec<(Target, Option<Target>)> {
+        let names = (0..).zip(&self.store.names);
+        let signed = names.filter(|(_, name)| name.starts_with('#'));
+        Vec::from_iter(signed.map(|(index, name)| (index, bare_id(name).to_owned())))
+            .into_iter()
+            .map(|(index, bare)| {
+                let bare = (!bare.is_empty()).then(|| self.target(&bare));
+                (Target::Name(index), bare)
+            })
+            .collect()
     }
 
     /// Makes the `earlier` of two instances with one id anonymous.
@@ -160,7 +186,12 @@ impl Builder {
             );
             Place::new(self.store.slot(later).line, 0, Some(later), detail)
         });
-        self.store.slots[earlier as usize].flags = (loser.flags & !flag::NAMED) | flag::ANONYMOUS;
+        self.make_anonymous(earlier);
+    }
+
+    fn make_anonymous(&mut self, index: u32) {
+        let flags = &mut self.store.slots[index as usize].flags;
+        *flags = (*flags & !flag::NAMED) | flag::ANONYMOUS;
     }
 
     pub(super) fn link_references(&mut self, ids: &Ids) {

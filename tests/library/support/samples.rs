@@ -3,6 +3,7 @@
 use fastrand::Rng;
 use ifcxml::Release;
 use ifcxml::schema::{Entity, Type, TypeKind};
+use std::collections::HashMap;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Style {
@@ -19,6 +20,8 @@ pub struct Sampler {
     pub random: Rng,
     /// The number and entity of each instance.
     instances: Vec<(usize, Entity)>,
+    /// By the name of an entity, the numbers of its instances and those of its subtypes.
+    populations: HashMap<&'static str, Vec<usize>>,
     counter: usize,
 }
 
@@ -58,11 +61,24 @@ pub fn borderline_model(release: Release, seed: u64) -> String {
 
 impl Sampler {
     pub fn new(style: Style, seed: u64, instances: impl Iterator<Item = (usize, Entity)>) -> Self {
-        Self {
+        let mut sampler = Self {
             style,
             random: Rng::with_seed(seed),
-            instances: instances.collect(),
+            instances: Vec::new(),
+            populations: HashMap::new(),
             counter: 0,
+        };
+        instances.for_each(|(number, entity)| sampler.add(number, entity));
+        sampler
+    }
+
+    fn add(&mut self, number: usize, entity: Entity) {
+        self.instances.push((number, entity));
+        for kind in entity.supertypes().chain([entity]) {
+            self.populations
+                .entry(kind.name())
+                .or_default()
+                .push(number);
         }
     }
 
@@ -93,10 +109,10 @@ impl Sampler {
                 // A context lists at most one operation, and the XSD of IFC4 lets nothing else list any.
                 "SourceCRS" if self.style == Style::Plain && release > Release::Ifc4Final => {
                     let number = self.instances.len() + 1;
-                    self.instances.push((
+                    self.add(
                         number,
                         release.entity("IfcGeometricRepresentationContext").unwrap(),
-                    ));
+                    );
                     format!("#{number}")
                 }
                 _ => self
@@ -152,18 +168,9 @@ impl Sampler {
             }
             TypeKind::Enumeration(literals) => format!(".{}.", literals[self.pick(literals.len())]),
             TypeKind::Entity(wanted) => {
-                let fitting = self.instances.iter().filter(|(_, entity)| {
-                    *entity == wanted || entity.supertypes().any(|above| above == wanted)
-                });
-                let fitting: Vec<_> = fitting
-                    .map(|(number, _)| *number)
-                    .take(if self.style == Style::Plain {
-                        1
-                    } else {
-                        usize::MAX
-                    })
-                    .collect();
-                format!("#{}", fitting.get(self.pick(fitting.len().max(1)))?)
+                let count = self.populations.get(wanted.name()).map_or(1, Vec::len);
+                let at = self.pick(count);
+                format!("#{}", self.populations.get(wanted.name())?[at])
             }
             TypeKind::Select(members) => {
                 let has_entities = matches!(members[0].kind(), TypeKind::Entity(_));

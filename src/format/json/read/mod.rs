@@ -38,8 +38,6 @@ struct Reader {
     /// The line on which that instance starts. Nothing inside it has a position of its own.
     line: u32,
     site: Option<Site>,
-    /// Some id starts with `#`, so that sign in a reference cannot be passed over.
-    has_signed_ids: bool,
 }
 
 fn fault(message: impl Into<Fault>) -> Error {
@@ -84,7 +82,6 @@ pub(crate) fn read(
         checks,
         line: 0,
         site: None,
-        has_signed_ids: memchr::memmem::find(&text, br##""id":"#"##).is_some(),
     };
     reader.builder.claim = Claim::Exact;
     reader.envelope(envelope, release).map_err(fault)?;

@@ -4,6 +4,7 @@
 //! writes exactly one value, and says whether it fits. An object is known by its set of keys.
 
 use super::{Fault, Reader};
+use crate::model::kept::bare_id;
 use crate::model::number::{parse_real, whole};
 use crate::model::tape::{Annotation, Item, Kept, Target};
 use crate::model::warning::WarningKind;
@@ -183,8 +184,7 @@ impl Reader {
         stated: Option<&str>,
         shape: Option<Shape>,
     ) -> Result<bool, Fault> {
-        let bare = id.trim_start_matches('#');
-        let target = self.id(if self.has_signed_ids { id } else { bare })?;
+        let target = self.id(bare_id(id))?;
         let stated = match stated {
             Some(name) => self.entity(name)?,
             None => EntityId::NONE,

@@ -12,6 +12,7 @@ use crate::format::xml::chunk::{Element, Name};
 use crate::format::xml::escape::push_attribute;
 use crate::format::xml::namespaces::is_foreign;
 use crate::format::xml::{XSI, stand_in_namespace};
+use crate::model::kept::bare_id;
 use crate::model::tape::{self, Annotation, Kept, key};
 use crate::model::warning::WarningKind;
 use crate::text::Quoted;
@@ -66,8 +67,7 @@ impl Reader {
             }
             // No instance may be given an id that kept text has or refers to.
             if matches!(self.role(name), Role::Id | Role::Reference) {
-                self.builder
-                    .target(value.trim_ascii().trim_start_matches('#'));
+                self.builder.target(bare_id(value));
             }
         }
         for prefix in prefixes {

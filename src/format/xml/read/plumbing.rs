@@ -8,6 +8,7 @@ use super::Reader;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::xml::chunk::{Element, Name};
 use crate::format::xml::markup;
+use crate::model::kept::bare_id;
 use crate::model::warning::WarningKind;
 use crate::text::Quoted;
 use foldhash::HashSet;
@@ -249,7 +250,7 @@ impl Reader {
                 }
                 Role::Id => plumbing.id = given(value),
                 Role::Reference => {
-                    plumbing.reference = plumbing.reference.or(given(value.trim_start_matches('#')))
+                    plumbing.reference = plumbing.reference.or(given(bare_id(value)))
                 }
                 Role::Type => plumbing.type_name = given(without_prefix(value)),
                 Role::Position => plumbing.position = Some(value),

@@ -145,11 +145,6 @@ impl<'m> Writer<'m> {
                     Quoted(id)
                 ),
             );
-            // Readers pass over that sign in a reference, as it starts the fragment of an `href`.
-            if id.starts_with('#') {
-                let what = "the id, to which no reference will lead, as it starts with `#`,";
-                self.warn(WarningKind::ValueChanged, what);
-            }
         }
     }
 
