@@ -690,3 +690,12 @@ fn output_is_the_same_on_any_number_of_threads() {
         }
     }
 }
+
+#[test]
+fn a_table_does_not_replace_its_model() {
+    let directory = files();
+    let command = "export cabin.ifc room.ifcxml --table elements --to csv -o ./room.ifcxml";
+    let (_, error) = run(&directory, command, 2);
+    assert!(error.contains("would replace"), "{error}");
+    assert_eq!(read(&directory, "room.ifcxml"), ROOM);
+}

@@ -66,7 +66,9 @@ fn refusal(warning: &Warning, place: &Place) -> Error {
     };
     if warning.kind().outcome() != Outcome::LeftOut {
         let summary = warning.kind().summary();
-        let message = format!("{detail}{others} is refused by --strict; without it, {summary}");
+        let message = format!(
+            "{detail}{others}; this is refused by --strict, and without it gives the warning: {summary}"
+        );
         let error = Error::new(ErrorKind::Strict, message);
         return error.at(place.line.unwrap_or(0), place.column.unwrap_or(0));
     }

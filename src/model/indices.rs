@@ -106,6 +106,9 @@ impl Model {
     /// ```
     pub fn by_file_id(&self, id: &str) -> Option<Instance<'_>> {
         let ids = self.indices.file_ids.get_or_init(|| self.index_file_ids());
+        if let Some(index) = ids.named.get(id) {
+            return self.instance(Id::unbound(*index));
+        }
         let digits = id.strip_prefix(['i', '#']);
         let index = match digits.and_then(|digits| id_number(digits.as_bytes())) {
             Some(number) => {
@@ -114,7 +117,6 @@ impl Model {
             }
             None => match id.strip_prefix('#') {
                 Some(digits) => *ids.named.get(&*format!("i{digits}"))?,
-                None if let Some(index) = ids.named.get(id) => *index,
                 None if id.parse::<u64>().is_ok() => return self.by_file_id(&format!("#{id}")),
                 None => return None,
             },

@@ -161,6 +161,12 @@ fn a_reference_leads_to_an_id_that_starts_with_a_number_sign() {
 }
 
 #[test]
+fn an_id_that_starts_with_a_number_sign_is_found_as_it_is_spelt() {
+    let model = xml(r##"<IfcWall/><IfcDoor id="#1"/>"##);
+    assert_eq!(model.by_file_id("#1"), Some(first(&model, "IfcDoor")));
+}
+
+#[test]
 fn ids_that_differ_only_in_a_number_sign_are_duplicates() {
     let model = xml(r##"<IfcCartesianPoint id="a" Coordinates="1 1"/>
         <IfcAxis2Placement2D><Location id="#a" Coordinates="0 0"/></IfcAxis2Placement2D>"##);

@@ -370,3 +370,31 @@ fn a_whole_is_found_through_the_named_relation_alone_or_else_through_any() {
     ];
     assert_verdicts(&model, "Front door", &door);
 }
+
+#[test]
+fn converting_to_si_does_not_move_a_value_off_a_bound() {
+    // Neither product is the float that is nearest to the true length.
+    for (factor, width, metres) in [("0.0254", "34.", "0.8636"), ("0.3048", "3.", "0.9144")] {
+        let model = cabin_with(
+            &[
+                ("((#3,#4,", "((#200,#4,"),
+                ("2100.,900.", &format!("80.,{width}")),
+            ],
+            &format!(
+                "#200=IFCCONVERSIONBASEDUNIT(#201,.LENGTHUNIT.,'imperial',#202);
+                #201=IFCDIMENSIONALEXPONENTS(1,0,0,0,0,0,0);
+                #202=IFCMEASUREWITHUNIT(IFCLENGTHMEASURE({factor}),#203);
+                #203=IFCSIUNIT(*,.LENGTHUNIT.,$,.METRE.);"
+            ),
+        );
+        let case = |facet, value, part| (attribute("OverallWidth", &xs(facet, value)), part);
+        let cases = [
+            case("minInclusive", metres, ""),
+            case("maxInclusive", metres, ""),
+            case("minExclusive", metres, "more than"),
+            case("maxExclusive", metres, "less than"),
+            case("fractionDigits", "4", ""),
+        ];
+        assert_verdicts(&model, "Front door", &cases);
+    }
+}

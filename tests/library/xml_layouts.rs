@@ -119,6 +119,25 @@ fn step_gets_the_usual_namespace_unless_another_is_asked_for() {
 }
 
 #[test]
+fn the_namespace_of_another_release_is_written_with_a_warning() {
+    let model = step("#1=IFCMATERIAL('Oak',$,$);");
+    let material = first(&model, "IfcMaterial");
+    for (namespace, expected) in [
+        (ifcxml::Release::Ifc4x3.namespace(), &["value_changed"][..]),
+        (ifcxml::Release::Ifc4Add1.namespace(), &[]),
+        ("urn:x", &[]),
+    ] {
+        let options = WriteOptions::new().namespace(namespace);
+        let of_document = model.write(Vec::new(), &options).unwrap();
+        let of_fragment = model
+            .write_fragment(material, Vec::new(), &options)
+            .unwrap();
+        assert_eq!(names(&of_document), expected);
+        assert_eq!(names(&of_fragment), expected);
+    }
+}
+
+#[test]
 fn odd_prefixes_and_declarations_are_read() {
     let text = format!(
         r#"<a:ifcXML xmlns:a="{ADD2}" xmlns:schemaLocation="{ADD2} IFC4.xsd" xmlns:s="http://www.w3.org/2001/XMLSchema-instance">

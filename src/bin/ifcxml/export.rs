@@ -59,6 +59,17 @@ impl Export {
             ));
             return Ok(Status::Failed);
         };
+        if self
+            .files
+            .iter()
+            .any(|it| files::are_same(it, &self.output))
+        {
+            terminal::error(format_args!(
+                "{}: the table would replace a model; give it another name",
+                terminal::shown(&self.output)
+            ));
+            return Ok(Status::Failed);
+        }
         self.table.save(format, &self.output, fill)
     }
 

@@ -12,6 +12,9 @@ use std::hash::BuildHasher;
 /// Two numbers are equal if they differ by no more than this, and this share of the one asked for.
 const TOLERANCE: f64 = 1e-6;
 
+/// The share of a number that converting it to SI may cost: 34 inches come to 0.8635999999999999 m.
+const CONVERSION_ERROR: f64 = 8.0 * f64::EPSILON;
+
 /// A value of a model, as far as an IDS can ask about it.
 #[derive(Clone, Copy)]
 pub(super) enum Datum<'d> {
@@ -149,6 +152,11 @@ impl Bound {
     /// How a value compares with the limit, if it does at all.
     pub fn compare(&self, datum: Datum<'_>) -> Option<Ordering> {
         match (self.limit, datum) {
+            (Limit::Number(limit), Datum::Real(number))
+                if (number - limit).abs() < CONVERSION_ERROR * limit.abs() =>
+            {
+                Some(Ordering::Equal)
+            }
             (Limit::Number(limit), Datum::Real(number)) => number.partial_cmp(&limit),
             (Limit::Number(limit), Datum::Integer(number)) => (number as f64).partial_cmp(&limit),
             (Limit::Seconds(limit), Datum::Text(text)) => seconds(text)?.partial_cmp(&limit),
@@ -161,7 +169,7 @@ impl Bound {
         }
     }
 
-    /// A range has no tolerance.
+    /// A range has no [`TOLERANCE`].
     pub fn admits(&self, datum: Datum<'_>) -> bool {
         self.compare(datum)
             .is_some_and(|order| order == self.side || self.is_inclusive && order.is_eq())
@@ -226,7 +234,9 @@ fn is_equal(number: f64, wanted: f64) -> bool {
 
 /// How many digits a number has in all, and how many of those follow the point.
 fn digits(number: f64) -> (usize, usize) {
-    let plain = number.abs().to_string();
+    // The digits after the fifteenth may come from converting to SI.
+    let rounded = format!("{:.14e}", number.abs()).parse().unwrap_or(number);
+    let plain = rounded.to_string();
     let (whole, fraction) = plain.split_once('.').unwrap_or((&plain, ""));
     (
         whole.trim_start_matches('0').len() + fraction.len(),

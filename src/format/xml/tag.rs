@@ -2,7 +2,7 @@
 //!
 //! quick-xml looks at a tag twice, once for its end and once, a byte at a time, for its attributes.
 //! Most of an ifcXML file is tags, so this module looks at eight bytes at a time, and finds in the
-//! same step whether a value needs unescaping. `docs/architecture.md` gives the gain.
+//! same step whether a value needs unescaping. `docs/performance.md` gives the gain.
 //!
 //! Names are only delimited here, not checked: see
 //! [`Name::is_well_formed`](super::chunk::Name::is_well_formed).

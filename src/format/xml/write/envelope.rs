@@ -21,6 +21,7 @@ impl Writer<'_> {
         if self.needs_release_note(namespace) {
             self.put(&format!("\n<?{}?>", self.model.release_note()));
         }
+        self.check_namespace(namespace);
         self.root(namespace);
         self.header();
         if self.is_part28 {
@@ -92,6 +93,20 @@ impl Writer<'_> {
             push_attribute("id", &self.unused_container_id(), &mut self.out);
         }
         self.put(">");
+    }
+
+    /// Warns of another release's namespace, which readers believe, ours too.
+    pub(super) fn check_namespace(&mut self, namespace: &str) {
+        let own = self.model.release();
+        if let Some(other) = Release::from_clue(namespace).filter(|it| !it.is_akin_to(own)) {
+            self.warnings.add(WarningKind::ValueChanged, || {
+                let detail = format!(
+                    "the release {own}, as the namespace is that of {other}; \
+                     leave out --namespace, or use --migrate to change the release"
+                );
+                Place::new(0, 0, None, detail)
+            });
+        }
     }
 
     /// Whether the namespace alone would not bring back the release and its name in STEP.
