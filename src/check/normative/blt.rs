@@ -59,7 +59,7 @@ fn blt002<'m>(run: &mut Run<'_, 'm>, window: Instance<'m>) {
 
 fn blt003<'m>(run: &mut Run<'_, 'm>, stair: Instance<'m>) {
     for part in stair
-        .aggregated()
+        .first_aggregated()
         .into_iter()
         .filter(|it| !it.is_any_of(&["IfcStairFlight", "IfcSlab", "IfcRailing"]))
     {

@@ -62,12 +62,15 @@ fn brp003<'m>(run: &mut Run<'_, 'm>, face: Instance<'m>) {
     let normal = normal_of(outer);
     let height = |point: &[f64; 3]| dot(difference(*point, outer[0]), normal) / length(normal);
     let mean = outer.iter().map(height).sum::<f64>() / outer.len() as f64;
-    let precision = run.precision(face);
-    let mut offsets = loops
-        .iter()
-        .flatten()
-        .map(|it| (it, (height(it) - mean).abs()));
-    if let Some((point, offset)) = offsets.find(|(_, offset)| *offset > precision) {
+    let off_plane_at = |precision| {
+        let mut offsets = loops
+            .iter()
+            .flatten()
+            .map(|it| (it, (height(it) - mean).abs()));
+        let (point, offset) = offsets.find(|(_, offset)| *offset > precision)?;
+        Some((point, offset, precision))
+    };
+    if let Some((point, offset, precision)) = run.precisions().too_far(face, off_plane_at) {
         let point = shown(*point);
         run.fail(face, format!("{point} is {offset:.1e} off its plane, and the precision is {precision:e}; cut it into triangles"));
     }

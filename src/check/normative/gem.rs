@@ -2,12 +2,13 @@
 
 use super::rule::prelude::*;
 use super::shapes::{
-    area_vector, distance, length, listed, picked, point_list, repeated, representations, shown,
-    stored,
+    area_vector, distance, items, length, listed, picked, point_list, repeated, representations,
+    shown, stored,
 };
 use super::shells::Shell;
 use crate::model::Value;
 use crate::model::tape::Item;
+use crate::query::relations::without_repeats;
 
 pub(super) const RULES: &[Rule] = &[
     Rule {
@@ -54,8 +55,8 @@ pub(super) const RULES: &[Rule] = &[
         version: 2,
         kind: Agreement,
         releases: &[IFC4X3],
-        sentence: "The segments of a composite curve are all of one entity, which in a gradient or reference curve is IfcCurveSegment.",
-        check: Each(&["IfcCompositeCurve"], gem011),
+        sentence: "Where a composite curve represents a product other than an alignment, its segments are all of one entity, which in a gradient or reference curve is IfcCurveSegment.",
+        check: Whole(gem011),
     },
     Rule {
         code: "GEM051",
@@ -204,21 +205,21 @@ fn gem001<'m>(run: &mut Run<'_, 'm>, it: Instance<'m>) {
 }
 
 fn gem002<'m>(run: &mut Run<'_, 'm>, space: Instance<'m>) {
+    const TYPES: [&str; 4] = ["SweptSolid", "Clipping", "Brep", "Tessellation"];
     let all = representations(space);
-    let find = |identifier| {
-        all.iter()
-            .find(|it| it.text("RepresentationIdentifier") == Some(identifier))
+    let identified = |identifier| {
+        let all = all.iter();
+        all.filter(move |it| it.text("RepresentationIdentifier") == Some(identifier))
     };
-    let Some(body) = find("Body") else {
+    let Some(first) = identified("Body").next() else {
         return run.fail(space, "it has no Body representation; give it one");
     };
-    run.expect_text(
-        space,
-        *body,
-        "RepresentationType",
-        &["SweptSolid", "Clipping", "Brep", "Tessellation"],
-    );
-    if body.text("RepresentationType") == Some("Brep") && find("FootPrint").is_none() {
+    // A second Body is for GEM003 to report. Here any one of them counts.
+    let types = Vec::from_iter(identified("Body").filter_map(|it| it.text("RepresentationType")));
+    if !types.iter().any(|it| TYPES.contains(it)) {
+        run.expect_text(space, *first, "RepresentationType", &TYPES);
+    }
+    if types.contains(&"Brep") && identified("FootPrint").next().is_none() {
         run.fail(
             space,
             "its Body is a Brep, and it has no FootPrint representation; give it one",
@@ -251,7 +252,7 @@ fn gem003<'m>(run: &mut Run<'_, 'm>, product: Instance<'m>) {
 fn gem004<'m>(run: &mut Run<'_, 'm>, product: Instance<'m>) {
     let release = run.model.release();
     for it in representations(product) {
-        if release > IFC2X3 && it.text("RepresentationIdentifier").is_some() {
+        if release > IFC2X3 && it.has("RepresentationIdentifier") {
             run.expect_text(
                 product,
                 it,
@@ -264,7 +265,7 @@ fn gem004<'m>(run: &mut Run<'_, 'm>, product: Instance<'m>) {
             .filter(|(since, _)| *since <= release)
             .flat_map(|(_, names)| *names);
         match it.entity().name() {
-            _ if it.text("RepresentationType").is_none() => {}
+            _ if !it.has("RepresentationType") => {}
             "IfcShapeRepresentation" => run.expect_text(
                 product,
                 it,
@@ -295,8 +296,18 @@ pub(super) fn expect_uniform_segments(run: &mut Run<'_, '_>, curve: Instance<'_>
     }
 }
 
-fn gem011<'m>(run: &mut Run<'_, 'm>, curve: Instance<'m>) {
-    expect_uniform_segments(run, curve);
+fn gem011(run: &mut Run<'_, '_>) {
+    if run.all("IfcCompositeCurve").is_empty() {
+        return;
+    }
+    // ALS011 has the curves of alignments.
+    let products = run.all("IfcProduct").into_iter();
+    let items = products
+        .filter(|it| !it.is_a("IfcAlignment"))
+        .flat_map(items);
+    for curve in without_repeats(items.filter(|it| it.is_a("IfcCompositeCurve")).collect()) {
+        expect_uniform_segments(run, curve);
+    }
 }
 
 fn gem051(run: &mut Run<'_, '_>) {
@@ -349,31 +360,38 @@ fn gem052<'m>(run: &mut Run<'_, 'm>, context: Instance<'m>) {
 
 fn gem111<'m>(run: &mut Run<'_, 'm>, it: Instance<'m>) {
     let is_loop = it.is_exactly("IfcPolyLoop");
-    let Some(mut points) = run
+    let Some(points) = run
         .points()
         .of(it, if is_loop { "Polygon" } else { "Points" })
     else {
         return;
     };
-    let precision = run.precision(it);
-    if let [first, .., last] = points[..]
-        && !is_loop
-        && distance(first, last) < precision
-    {
-        points.pop();
-        let instances = it.targets("Points");
-        if instances.first() != instances.last() {
-            run.fail(it, "it is closed, but ends on another instance than it starts on; use the first point again");
+    let faults_at = |precision| {
+        let mut faults = Vec::new();
+        let mut points = &points[..];
+        if let [first, .., last] = *points
+            && !is_loop
+            && distance(first, last) < precision
+        {
+            points = &points[..points.len() - 1];
+            let instances = it.targets("Points");
+            if instances.first() != instances.last() {
+                faults.push("it is closed, but ends on another instance than it starts on; use the first point again".into());
+            }
         }
-    }
-    if let Some((a, b)) = repeated(&points, precision) {
-        run.fail(
-            it,
-            format!(
-                "its points {a} and {b} are both at {}; leave one out",
-                shown(points[a - 1])
-            ),
-        );
+        faults.extend(repeated(points, precision).map(|(a, b)| {
+            let place = shown(points[a - 1]);
+            format!("its points {a} and {b} are both at {place}; leave one out")
+        }));
+        (!faults.is_empty()).then_some(faults)
+    };
+    for fault in run
+        .precisions()
+        .too_near(it, faults_at)
+        .into_iter()
+        .flatten()
+    {
+        run.fail(it, fault);
     }
 }
 
@@ -390,13 +408,15 @@ fn segments_of(curve: Instance<'_>) -> Vec<(Vec<[f64; 3]>, bool)> {
 }
 
 fn gem112<'m>(run: &mut Run<'_, 'm>, curve: Instance<'m>) {
-    let precision = run.precision(curve);
     let segments = segments_of(curve);
     if segments.len() < listed(stored(curve, "Segments")).count() {
         run.fail_to_index(curve);
     }
-    let mut pairs = segments.iter().flat_map(|(points, _)| points.windows(2));
-    if let Some(pair) = pairs.find(|it| distance(it[0], it[1]) < precision) {
+    let pair_at = |precision| {
+        let mut pairs = segments.iter().flat_map(|(points, _)| points.windows(2));
+        pairs.find(|it| distance(it[0], it[1]) < precision)
+    };
+    if let Some(pair) = run.precisions().too_near(curve, pair_at) {
         run.fail(
             curve,
             format!(
@@ -408,19 +428,20 @@ fn gem112<'m>(run: &mut Run<'_, 'm>, curve: Instance<'m>) {
 }
 
 fn gem113<'m>(run: &mut Run<'_, 'm>, curve: Instance<'m>) {
-    let precision = run.precision(curve);
     for (points, is_arc) in segments_of(curve) {
+        let (true, &[start, middle, end]) = (is_arc, &points[..]) else {
+            continue;
+        };
         // Twice the area over the chord is how far the middle point is off it.
-        if let [start, middle, end] = points[..]
-            && is_arc
-            && length(area_vector(&points)) <= precision * distance(start, end)
-        {
+        let is_straight =
+            |precision| length(area_vector(&points)) <= precision * distance(start, end);
+        let found = run
+            .precisions()
+            .too_near(curve, |it| is_straight(it).then_some(middle));
+        if let Some(middle) = found.map(shown) {
             run.fail(
                 curve,
-                format!(
-                    "its arc through {} is straight; make that a line",
-                    shown(middle)
-                ),
+                format!("its arc through {middle} is straight; make that a line"),
             );
         }
     }

@@ -1,8 +1,8 @@
 //! buildingSMART's normative rules: implementer agreements, informal propositions and industry practices.
 //!
 //! Each family has a file of its code, which declares its rules and has a function for each. `rule` is
-//! what a declaration holds, and `run` what a function works with. `alignment`, `shapes` and `shells`
-//! are what several families ask of a model.
+//! what a declaration holds, and `run` what a function works with. `alignment`, `precision`, `shapes`,
+//! `shells` and `standard_sets` are what several families ask of a model.
 
 mod alb;
 mod alignment;
@@ -19,6 +19,7 @@ mod mpd;
 mod ojp;
 mod ojt;
 mod pjs;
+mod precision;
 mod pse;
 mod qty;
 pub(crate) mod rule;

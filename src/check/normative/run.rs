@@ -1,5 +1,6 @@
 //! What the function of a rule works with.
 
+use super::precision::Precisions;
 use super::rule::{Kind, Rule};
 use super::shapes::Points;
 use super::shells::Shell;
@@ -11,9 +12,6 @@ use foldhash::{HashMap, HashSet};
 use std::fmt::Display;
 use std::sync::OnceLock;
 
-/// Where no context states a precision.
-const USUAL_PRECISION: f64 = 1e-5;
-
 /// What all rules have in common.
 pub(super) struct Shared<'m> {
     model: &'m Model,
@@ -21,38 +19,21 @@ pub(super) struct Shared<'m> {
     points: Points,
     /// By face set. Whichever rule comes to one first builds it.
     shells: HashMap<u32, OnceLock<Option<Shell>>>,
-    /// Set if every context has the same, as in most models.
-    precision: Option<f64>,
+    precisions: Precisions,
     faceted_shells: OnceLock<HashSet<u32>>,
-}
-
-fn precision_of(context: Instance<'_>) -> f64 {
-    let stated = context
-        .target("ParentContext")
-        .unwrap_or(context)
-        .get("Precision");
-    stated
-        .and_then(|it| it.as_f64())
-        .filter(|it| *it > 0.0)
-        .unwrap_or(USUAL_PRECISION)
 }
 
 impl<'m> Shared<'m> {
     pub fn new(model: &'m Model) -> Self {
         let populations = Populations::new(model);
-        let mut precisions = populations
-            .all("IfcGeometricRepresentationContext")
-            .into_iter()
-            .map(precision_of);
-        let first = precisions.next().unwrap_or(USUAL_PRECISION);
-        let precision = precisions.all(|it| it == first).then_some(first);
+        let contexts = populations.all("IfcGeometricRepresentationContext");
         let face_sets = populations.all("IfcConnectedFaceSet").into_iter();
         Self {
             model,
             shells: face_sets.map(|it| (it.index, OnceLock::new())).collect(),
             points: Points::new(model, &populations),
             populations,
-            precision,
+            precisions: Precisions::new(&contexts),
             faceted_shells: OnceLock::new(),
         }
     }
@@ -102,30 +83,14 @@ impl<'s, 'm> Run<'s, 'm> {
         indices.into_iter().flatten().map(|index| model.at(*index))
     }
 
-    /// The distance below which two points of an item are one: the largest that its contexts state.
-    pub fn precision(&self, item: Instance<'m>) -> f64 {
-        self.shared.precision.unwrap_or_else(|| {
-            let mut largest = None::<f64>;
-            let mut seen = HashSet::default();
-            let mut waiting = vec![item];
-            while let Some(next) = waiting.pop() {
-                match next.target("ContextOfItems").map(precision_of) {
-                    Some(own) => largest = Some(largest.map_or(own, |it| it.max(own))),
-                    None => waiting.extend(next.referrers().filter(|it| seen.insert(it.index))),
-                }
-            }
-            largest.unwrap_or(USUAL_PRECISION)
-        })
+    pub fn precisions(&self) -> Precisions {
+        self.shared.precisions
     }
 
+    /// In IFC2X3 an `IfcFacetedBrepWithVoids` is no `IfcFacetedBrep`, so its shells do not count there.
     pub fn bounds_faceted_brep(&self, shell: Instance<'_>) -> bool {
         let find = || {
-            // In IFC2X3 the second is no subtype of the first.
-            let breps = [
-                self.all("IfcFacetedBrep"),
-                self.all("IfcFacetedBrepWithVoids"),
-            ]
-            .concat();
+            let breps = self.all("IfcFacetedBrep");
             let shells = breps.into_iter().flat_map(Instance::references);
             shells.map(|it| it.index).collect()
         };
@@ -230,16 +195,14 @@ pub(super) trait Lookups<'m>: Copy {
     /// What it is aggregated in, and what is aggregated in it. In IFC2X3 those inverses have nestings too.
     fn aggregators(self) -> Vec<Self>;
     fn aggregated(self) -> Vec<Self>;
+    /// The parts in its first aggregation. The step that holds parts against a table looks no further,
+    /// and one of buildingSMART's own passing models depends on that.
+    fn first_aggregated(self) -> Vec<Self>;
 }
 
-fn across_aggregation<'m>(
-    instance: Instance<'m>,
-    inverse: &str,
-    attribute: &str,
-) -> Vec<Instance<'m>> {
+fn aggregations<'m>(instance: Instance<'m>, inverse: &str) -> impl Iterator<Item = Instance<'m>> {
     let relations = instance.inverse(inverse).into_iter().flatten();
-    let aggregations = relations.filter(|it| it.is_exactly("IfcRelAggregates"));
-    aggregations.flat_map(|it| it.targets(attribute)).collect()
+    relations.filter(|it| it.is_exactly("IfcRelAggregates"))
 }
 
 impl<'m> Lookups<'m> for Instance<'m> {
@@ -272,10 +235,23 @@ impl<'m> Lookups<'m> for Instance<'m> {
     }
 
     fn aggregators(self) -> Vec<Self> {
-        across_aggregation(self, "Decomposes", "RelatingObject")
+        let relations = aggregations(self, "Decomposes");
+        relations
+            .flat_map(|it| it.targets("RelatingObject"))
+            .collect()
     }
 
     fn aggregated(self) -> Vec<Self> {
-        across_aggregation(self, "IsDecomposedBy", "RelatedObjects")
+        let relations = aggregations(self, "IsDecomposedBy");
+        relations
+            .flat_map(|it| it.targets("RelatedObjects"))
+            .collect()
+    }
+
+    fn first_aggregated(self) -> Vec<Self> {
+        let first = aggregations(self, "IsDecomposedBy").next();
+        first
+            .map(|it| it.targets("RelatedObjects"))
+            .unwrap_or_default()
     }
 }
