@@ -1,7 +1,8 @@
 //! Alignments: their layouts, and the agreement of those with their curves.
 
 use super::alignment::{
-    LAYOUTS, curves_of_layout, kind_of, layout_counts, nested, pieces_of, row_of, segments,
+    counted_curves, curves_of_layout, is_long, kind_of, layout_counts, nested, pieces_of, row_of,
+    segments,
 };
 use super::rule::prelude::*;
 use super::shapes::{items, representations};
@@ -13,7 +14,7 @@ pub(super) const RULES: &[Rule] = &[
         version: 1,
         kind: Agreement,
         releases: &[IFC4X3],
-        sentence: "An alignment's only parts are alignments, it nests no layout twice, and a layout nests only segments of its own kind.",
+        sentence: "An alignment's only parts are alignments, and a layout nests only segments of its own kind.",
         check: Each(
             &[
                 "IfcAlignment",
@@ -148,23 +149,6 @@ fn alb002<'m>(run: &mut Run<'_, 'm>, it: Instance<'m>) {
                 format!("{part} is a part of it; aggregate only alignments, and nest the rest"),
             );
         }
-        for nesting in it.inverse("IsNestedBy").into_iter().flatten() {
-            for [entity, ..] in &LAYOUTS[..2] {
-                let count = nesting
-                    .targets("RelatedObjects")
-                    .iter()
-                    .filter(|it| it.is_exactly(entity))
-                    .count();
-                if count > 1 {
-                    run.fail(
-                        it,
-                        format!(
-                            "it nests {count} of {entity}; give each further one a child alignment"
-                        ),
-                    );
-                }
-            }
-        }
         return;
     };
     for member in nested(it) {
@@ -230,8 +214,8 @@ fn alb010<'m>(run: &mut Run<'_, 'm>, alignment: Instance<'m>) {
 }
 
 fn alb012<'m>(run: &mut Run<'_, 'm>, layout: Instance<'m>) {
-    /// Files round a radius, which may be many kilometres, to about ten digits.
-    const ROUNDING: f64 = 1e-6;
+    /// In the model's length unit, however large the radius is.
+    const TOLERANCE: f64 = 1e-3;
     for segment in segments(layout)
         .into_iter()
         .filter_map(|it| it.target("DesignParameters"))
@@ -249,14 +233,14 @@ fn alb012<'m>(run: &mut Run<'_, 'm>, layout: Instance<'m>) {
                         segment,
                         "its gradients are equal, so it has no radius; make it a CONSTANTGRADIENT",
                     );
-                } else if (radius - expected).abs() > ROUNDING * radius.abs() {
+                } else if (radius - expected).abs() > TOLERANCE {
                     run.fail(segment, format!("its RadiusOfCurvature is {radius}; by its length and gradients, make it {expected}"));
                 }
             }
-            (Some("PARABOLICARC" | "CIRCULARARC") | None, _) => {}
-            (Some(kind), _) => run.fail(
+            (Some("PARABOLICARC" | "CIRCULARARC"), _) => {}
+            _ => run.fail(
                 segment,
-                format!("it is a {kind} with the radius {radius}; unset RadiusOfCurvature"),
+                format!("it is no arc, but has the radius {radius}; unset RadiusOfCurvature"),
             ),
         }
     }
@@ -270,7 +254,7 @@ fn alb015<'m>(run: &mut Run<'_, 'm>, layout: Instance<'m>) {
         it.number_in("SegmentLength")
             .or(it.number_in("HorizontalLength"))
     });
-    if let Some(length) = length.filter(|it| *it != 0.0) {
+    if let Some(length) = length.filter(|it| is_long(*it)) {
         run.fail(
             layout,
             format!("its last segment is {length} long; end it with one of length 0"),
@@ -290,7 +274,8 @@ fn alb021<'m>(run: &mut Run<'_, 'm>, alignment: Instance<'m>) {
                 "IfcSegmentedReferenceCurve" if !cant => {
                     "it has no cant; add that layout, or use an IfcGradientCurve"
                 }
-                "IfcGradientCurve" if !vertical => {
+                // A reference curve is built on a gradient curve.
+                "IfcGradientCurve" | "IfcSegmentedReferenceCurve" if !vertical => {
                     "it has no vertical layout; add one, or use an IfcCompositeCurve"
                 }
                 "IfcGradientCurve" if cant => "it has a cant; use an IfcSegmentedReferenceCurve",
@@ -306,7 +291,7 @@ fn alb021<'m>(run: &mut Run<'_, 'm>, alignment: Instance<'m>) {
 
 fn alb022<'m>(run: &mut Run<'_, 'm>, layout: Instance<'m>) {
     let expected: usize = segments(layout).into_iter().map(pieces_of).sum();
-    for curve in curves_of_layout(layout) {
+    for curve in counted_curves(layout) {
         let found = curve.targets("Segments").len();
         if found != expected {
             run.fail(layout, format!("its segments call for {expected} in {curve}, which has {found}; make the two agree"));
@@ -317,7 +302,8 @@ fn alb022<'m>(run: &mut Run<'_, 'm>, layout: Instance<'m>) {
 /// The entities of the curves that can represent a kind of segment.
 fn parent_curves(kind: &str) -> &'static [&'static str] {
     match kind {
-        "LINE" | "CONSTANTGRADIENT" | "CONSTANTCANT" => &["IfcLine", "IfcPolyline"],
+        "LINE" => &["IfcLine", "IfcPolyline"],
+        "CONSTANTGRADIENT" | "CONSTANTCANT" => &["IfcLine"],
         "CIRCULARARC" => &["IfcCircle"],
         "CLOTHOID" | "LINEARTRANSITION" => &["IfcClothoid"],
         "CUBIC" | "PARABOLICARC" => &["IfcPolynomialCurve"],
@@ -331,37 +317,38 @@ fn parent_curves(kind: &str) -> &'static [&'static str] {
 }
 
 fn alb023<'m>(run: &mut Run<'_, 'm>, it: Instance<'m>) {
-    let (segments, curves) = match row_of(it) {
-        Some(_) => (
-            segments(it),
-            Vec::from_iter(
-                curves_of_layout(it)
-                    .into_iter()
-                    .map(|it| it.targets("Segments")),
-            ),
-        ),
-        None => (vec![it], vec![items(it)]),
-    };
-    for pieces in curves {
-        let wanted = segments
-            .iter()
-            .flat_map(|it| std::iter::repeat_n(*it, pieces_of(*it)));
-        for (segment, piece) in wanted.zip(pieces) {
-            let Some((kind, parent)) = kind_of(segment).zip(piece.target("ParentCurve")) else {
-                continue;
-            };
-            let allowed = parent_curves(kind);
-            if !allowed.is_empty() && !parent.is_any_of(allowed) {
-                run.fail(
-                    segment,
-                    format!(
-                        "it is a {kind}, but {piece} follows an {}; use an {}",
-                        parent.entity(),
-                        allowed[0]
-                    ),
-                );
-            }
+    if row_of(it).is_none() {
+        for piece in items(it) {
+            expect_same_kind(run, it, piece);
         }
+        return;
+    }
+    let repeated = |segment| std::iter::repeat_n(segment, pieces_of(segment));
+    let wanted = Vec::from_iter(segments(it).into_iter().flat_map(repeated));
+    for curve in curves_of_layout(it) {
+        let pieces = curve.targets("Segments");
+        if pieces.len() == wanted.len() {
+            for (segment, piece) in wanted.iter().zip(pieces) {
+                expect_same_kind(run, *segment, piece);
+            }
+        } else {
+            let (wanted, found) = (wanted.len(), pieces.len());
+            run.fail(it, format!("its segments cannot be paired with those of {curve}, as they call for {wanted} and that has {found}; make the two agree"));
+        }
+    }
+}
+
+fn expect_same_kind(run: &mut Run<'_, '_>, segment: Instance<'_>, piece: Instance<'_>) {
+    let Some((kind, parent)) = kind_of(segment).zip(piece.target("ParentCurve")) else {
+        return;
+    };
+    let allowed = parent_curves(kind);
+    if !allowed.is_empty() && !parent.is_any_of(allowed) {
+        let (found, wanted) = (parent.entity(), alternatives(allowed));
+        run.fail(
+            segment,
+            format!("it is a {kind}, but {piece} follows an {found}; use an {wanted}"),
+        );
     }
 }
 

@@ -7,7 +7,7 @@ use crate::query::relations::without_repeats;
 
 /// The horizontal, the vertical and the cant: each one's entity, that of its segments' parameters, and
 /// that of its curve.
-pub(super) const LAYOUTS: [[&str; 3]; 3] = [
+const LAYOUTS: [[&str; 3]; 3] = [
     [
         "IfcAlignmentHorizontal",
         "IfcAlignmentHorizontalSegment",
@@ -58,23 +58,51 @@ pub(super) fn pieces_of(segment: Instance<'_>) -> usize {
     1 + usize::from(kind_of(segment) == Some("HELMERTCURVE"))
 }
 
-/// The curves in a product's representations, and those that they are built on; each once.
-pub(super) fn curves(product: Instance<'_>) -> Vec<Instance<'_>> {
-    let chains = items(product).into_iter().flat_map(|item| {
-        let chain = std::iter::successors(Some(item), |it| {
-            it.target("BaseCurve").or(it.target("BasisCurve"))
-        });
-        chain.take(LAYOUTS.len() + 1)
-    });
-    without_repeats(chains.collect())
+/// Whether a segment is longer than the rounding that a length of zero may have.
+pub(super) fn is_long(length: f64) -> bool {
+    length.abs() > 1e-12
 }
 
-/// Those that represent a layout: its own, and its alignment's of the layout's kind.
+/// The curves in a product's representations, and those that they are built on.
+fn with_base_curves(product: Instance<'_>) -> impl Iterator<Item = Instance<'_>> {
+    items(product).into_iter().flat_map(|item| {
+        std::iter::successors(Some(item), |it| it.target("BaseCurve")).take(LAYOUTS.len())
+    })
+}
+
+fn alignments_of(layout: Instance<'_>) -> impl Iterator<Item = Instance<'_>> {
+    let hosts = layout.through("Nests", "RelatingObject").into_iter();
+    hosts.filter(|it| it.is_a("IfcAlignment"))
+}
+
+/// Those of the curves that are of the layout's kind, each once.
+fn of_kind<'m>(
+    layout: Instance<'m>,
+    curves: impl Iterator<Item = Instance<'m>>,
+) -> Vec<Instance<'m>> {
+    let entity = row_of(layout).map(|[.., entity]| entity);
+    without_repeats(
+        curves
+            .filter(|it| Some(it.entity().name()) == entity)
+            .collect(),
+    )
+}
+
+/// The curves that represent a layout: its own, and its alignment's of the layout's kind.
 pub(super) fn curves_of_layout(layout: Instance<'_>) -> Vec<Instance<'_>> {
-    let products = [layout]
-        .into_iter()
-        .chain(layout.through("Nests", "RelatingObject"));
-    let is_of_kind =
-        |curve: &Instance<'_>| row_of(layout).is_some_and(|[.., entity]| curve.is_exactly(entity));
-    without_repeats(products.flat_map(curves).filter(is_of_kind).collect())
+    let of_alignments = alignments_of(layout).flat_map(with_base_curves);
+    of_kind(layout, items(layout).into_iter().chain(of_alignments))
+}
+
+/// The curves whose segments ALB022 counts: the items of the layout's alignment, and the gradient
+/// curve that a reference curve among them is built on.
+pub(super) fn counted_curves(layout: Instance<'_>) -> Vec<Instance<'_>> {
+    let curves = alignments_of(layout).flat_map(items).flat_map(|item| {
+        let gradient = item.target("BaseCurve");
+        [
+            Some(item),
+            gradient.filter(|it| it.is_a("IfcGradientCurve")),
+        ]
+    });
+    of_kind(layout, curves.flatten())
 }

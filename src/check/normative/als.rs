@@ -1,10 +1,12 @@
 //! The shapes of alignments, of their layouts and of their segments.
 
-use super::alignment::{curves, pieces_of};
+use super::alignment::{is_long, pieces_of};
 use super::gem::expect_uniform_segments;
 use super::rule::prelude::*;
 use super::shapes::{items, representations};
 use crate::model::Value;
+use crate::query::relations::without_repeats;
+use foldhash::HashSet;
 
 pub(super) const RULES: &[Rule] = &[
     Rule {
@@ -69,7 +71,7 @@ pub(super) const RULES: &[Rule] = &[
         kind: Proposition,
         releases: &[IFC4X3],
         sentence: "The segments of an alignment's curve give their start and length as lengths.",
-        check: Each(&["IfcAlignment"], als012),
+        check: Whole(als012),
     },
     Rule {
         code: "ALS015",
@@ -182,12 +184,29 @@ fn als006<'m>(run: &mut Run<'_, 'm>, layout: Instance<'m>) {
     );
 }
 
+/// The steps of these two rules, unlike those of ALS004 and ALS006, ignore letter case and pass over
+/// a name that is not set.
+fn expect_axis_in_3d(run: &mut Run<'_, '_>, layout: Instance<'_>, curve: &str) {
+    for representation in representations(layout) {
+        for (attribute, wanted) in [
+            ("RepresentationIdentifier", "Axis"),
+            ("RepresentationType", "Curve3D"),
+        ] {
+            let found = representation.text(attribute);
+            if found.is_some_and(|it| !it.eq_ignore_ascii_case(wanted)) {
+                run.expect_text(layout, representation, attribute, &[wanted]);
+            }
+        }
+        expect_items(run, layout, representation, &[curve]);
+    }
+}
+
 fn als007<'m>(run: &mut Run<'_, 'm>, layout: Instance<'m>) {
-    expect_axis(run, layout, "Curve3D", &["IfcGradientCurve"]);
+    expect_axis_in_3d(run, layout, "IfcGradientCurve");
 }
 
 fn als008<'m>(run: &mut Run<'_, 'm>, layout: Instance<'m>) {
-    expect_axis(run, layout, "Curve3D", &["IfcSegmentedReferenceCurve"]);
+    expect_axis_in_3d(run, layout, "IfcSegmentedReferenceCurve");
 }
 
 fn als010<'m>(run: &mut Run<'_, 'm>, segment: Instance<'m>) {
@@ -206,19 +225,33 @@ fn als010<'m>(run: &mut Run<'_, 'm>, segment: Instance<'m>) {
 }
 
 fn als011<'m>(run: &mut Run<'_, 'm>, alignment: Instance<'m>) {
-    for curve in curves(alignment)
-        .into_iter()
-        .filter(|it| it.is_a("IfcCompositeCurve"))
-    {
-        expect_uniform_segments(run, curve);
+    let items = items(alignment);
+    // Of the curves that the items are built on, the definition takes only a horizontal one.
+    let bases = items.iter().filter_map(|it| it.target("BaseCurve"));
+    let bases = Vec::from_iter(bases.filter(|it| it.is_exactly("IfcCompositeCurve")));
+    for curve in without_repeats([items, bases].concat()) {
+        if curve.is_a("IfcCompositeCurve") {
+            expect_uniform_segments(run, curve);
+        }
     }
 }
 
-fn als012<'m>(run: &mut Run<'_, 'm>, alignment: Instance<'m>) {
-    for segment in curves(alignment)
-        .into_iter()
-        .flat_map(|it| it.targets("Segments"))
-    {
+/// The curve segments that the representations of alignments refer to, however indirectly.
+fn curve_segments<'m>(run: &Run<'_, 'm>) -> Vec<Instance<'m>> {
+    let mut waiting = Vec::from_iter(run.all("IfcAlignment").into_iter().flat_map(items));
+    let mut seen = HashSet::default();
+    let mut segments = Vec::new();
+    while let Some(next) = waiting.pop() {
+        if seen.insert(next.index) {
+            segments.extend(next.is_a("IfcCurveSegment").then_some(next));
+            waiting.extend(next.references());
+        }
+    }
+    segments
+}
+
+fn als012(run: &mut Run<'_, '_>) {
+    for segment in curve_segments(run) {
         for attribute in ["SegmentStart", "SegmentLength"] {
             if let Some(Value::Typed(value)) = segment.get(attribute)
                 && value.type_name() != "IfcLengthMeasure"
@@ -240,7 +273,7 @@ fn als015<'m>(run: &mut Run<'_, 'm>, alignment: Instance<'m>) {
         .into_iter()
         .filter_map(|it| it.targets("Segments").pop())
     {
-        if let Some(length) = last.number_in("SegmentLength").filter(|it| *it != 0.0) {
+        if let Some(length) = last.number_in("SegmentLength").filter(|it| is_long(*it)) {
             run.fail(last, format!("it ends the curve of {alignment}, and is {length} long; add a segment of length 0"));
         }
         run.expect_text(last, last, "Transition", &["DISCONTINUOUS"]);
