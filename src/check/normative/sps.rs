@@ -16,7 +16,7 @@ pub(super) const RULES: &[Rule] = &[
         version: 3,
         kind: Agreement,
         releases: &[IFC4, IFC4X3],
-        sentence: "Each spatial element is a part of something that can hold it, and the project's only other parts are alignments.",
+        sentence: "Each spatial element is a part of something that can hold it, and it and the project have only parts that they can hold.",
         check: Each(&["IfcSpatialElement", "IfcProject"], sps002),
     },
     Rule {
@@ -63,12 +63,21 @@ pub(super) const RULES: &[Rule] = &[
     },
 ];
 
-/// Each entity, and those that it may be a part of. Subtypes count on both sides.
-const WHOLES: [(&str, &[&str]); 12] = [
+/// Each entity, and those that it may be a part of. Read the other way, it gives the parts that an entity
+/// may have. Either way an instance follows only the row of its nearest entity: an IfcBuilding is an
+/// IfcFacility, but it has a row of its own.
+const WHOLES: [(&str, &[&str]); 16] = [
     ("IfcSite", &["IfcProject", "IfcSite"]),
     ("IfcBuilding", &["IfcProject", "IfcSite", "IfcBuilding"]),
     ("IfcBuildingStorey", &["IfcBuilding", "IfcBuildingStorey"]),
     ("IfcFacility", &["IfcProject", "IfcSite", "IfcFacility"]),
+    ("IfcBridge", &["IfcProject", "IfcSite", "IfcBridge"]),
+    (
+        "IfcMarineFacility",
+        &["IfcProject", "IfcSite", "IfcMarineFacility"],
+    ),
+    ("IfcRailway", &["IfcProject", "IfcSite", "IfcRailway"]),
+    ("IfcRoad", &["IfcProject", "IfcSite", "IfcRoad"]),
     (
         "IfcFacilityPartCommon",
         &["IfcFacility", "IfcFacilityPartCommon"],
@@ -77,7 +86,26 @@ const WHOLES: [(&str, &[&str]); 12] = [
     ("IfcMarinePart", &["IfcMarineFacility", "IfcMarinePart"]),
     ("IfcRailwayPart", &["IfcRailway", "IfcRailwayPart"]),
     ("IfcRoadPart", &["IfcRoad", "IfcRoadPart"]),
-    ("IfcSpace", &["IfcProject", "IfcSpatialStructureElement"]),
+    (
+        "IfcSpace",
+        &[
+            "IfcProject",
+            "IfcSite",
+            "IfcBuilding",
+            "IfcBuildingStorey",
+            "IfcSpace",
+            "IfcFacility",
+            "IfcBridge",
+            "IfcMarineFacility",
+            "IfcRailway",
+            "IfcRoad",
+            "IfcFacilityPartCommon",
+            "IfcBridgePart",
+            "IfcMarinePart",
+            "IfcRailwayPart",
+            "IfcRoadPart",
+        ],
+    ),
     (
         "IfcExternalSpatialElement",
         &["IfcProject", "IfcSite", "IfcExternalSpatialElement"],
@@ -107,9 +135,10 @@ fn sps001(run: &mut Run<'_, '_>) {
     } else {
         "IfcSite"
     };
+    // The definition's step looks at the wholes that a building has, so one that has none passes.
     for building in buildings
         .into_iter()
-        .filter(|it| !it.aggregators().iter().any(|it| it.is_a(wanted)))
+        .filter(|it| it.aggregators().iter().any(|it| !it.is_a(wanted)))
     {
         run.fail(
             building,
@@ -118,39 +147,67 @@ fn sps001(run: &mut Run<'_, '_>) {
     }
 }
 
-fn allowed_wholes(part: Instance<'_>) -> Vec<&'static str> {
-    let rows = WHOLES.iter().filter(|(entity, _)| part.is_a(entity));
-    let mut wholes = Vec::from_iter(rows.flat_map(|(_, wholes)| *wholes).copied());
-    wholes.sort_unstable();
-    wholes.dedup();
-    wholes
+/// What `row` gives for the nearest of an instance's entities that has a row, less what the release lacks.
+fn nearest_row(
+    instance: Instance<'_>,
+    row: impl Fn(&str) -> Vec<&'static str>,
+) -> Option<Vec<&'static str>> {
+    let entity = instance.entity();
+    let lineage = std::iter::once(entity).chain(entity.supertypes());
+    let mut names = lineage.map(|it| row(it.name())).find(|it| !it.is_empty())?;
+    names.retain(|name| entity.release().entity(name).is_some());
+    Some(names)
+}
+
+fn allowed_wholes(part: Instance<'_>) -> Option<Vec<&'static str>> {
+    nearest_row(part, |entity| {
+        let row = WHOLES.iter().find(|(name, _)| *name == entity);
+        row.map(|(_, wholes)| wholes.to_vec()).unwrap_or_default()
+    })
+}
+
+fn allowed_parts(whole: Instance<'_>) -> Option<Vec<&'static str>> {
+    nearest_row(whole, |entity| {
+        let rows = WHOLES.iter().filter(|(_, wholes)| wholes.contains(&entity));
+        rows.map(|(part, _)| *part).collect()
+    })
 }
 
 fn sps002<'m>(run: &mut Run<'_, 'm>, it: Instance<'m>) {
-    let allowed = allowed_wholes(it);
-    let wholes = it.aggregators();
-    if !allowed.is_empty()
-        && (wholes.is_empty() || wholes.iter().any(|whole| !whole.is_any_of(&allowed)))
-    {
-        let found = wholes
-            .iter()
-            .find(|whole| !whole.is_any_of(&allowed))
-            .map_or("nothing".into(), Instance::to_string);
-        run.fail(
-            it,
-            format!(
-                "it is a part of {found}; aggregate it in an {}",
-                alternatives(&allowed)
-            ),
-        );
+    if let Some(allowed) = allowed_wholes(it) {
+        let wholes = it.aggregators();
+        let wrong = wholes.iter().find(|whole| !whole.is_any_of(&allowed));
+        if wholes.is_empty() || wrong.is_some() {
+            let found = wrong.map_or("nothing".into(), Instance::to_string);
+            let wanted = alternatives(&allowed);
+            run.fail(
+                it,
+                format!("it is a part of {found}; aggregate it in an {wanted}"),
+            );
+        }
     }
-    // Only the project is held to its parts. A spatial element among them is reported for itself.
-    let is_stray = |part: &Instance<'_>| it.is_a("IfcProject") && allowed_wholes(*part).is_empty();
-    for part in it.aggregated().into_iter().filter(is_stray) {
-        run.fail(
-            part,
-            "it is a part of the project, which it cannot be; put it in the spatial structure",
-        );
+    let Some(allowed) = allowed_parts(it) else {
+        return;
+    };
+    for part in it
+        .first_aggregated()
+        .into_iter()
+        .filter(|it| !it.is_any_of(&allowed))
+    {
+        // A spatial element in a whole that its own row forbids is reported above.
+        let is_reported = part.is_a("IfcSpatialElement")
+            && allowed_wholes(part).is_some_and(|wholes| !it.is_any_of(&wholes));
+        let advice = if part.is_a("IfcElement") {
+            "contain it in a spatial element, in place of aggregating it".into()
+        } else {
+            format!("aggregate only an {} there", alternatives(&allowed))
+        };
+        if !is_reported {
+            run.fail(
+                part,
+                format!("it is a part of {it}, which cannot have such a part; {advice}"),
+            );
+        }
     }
 }
 
@@ -241,9 +298,7 @@ fn sps007<'m>(run: &mut Run<'_, 'm>, product: Instance<'m>) {
 }
 
 fn sps008<'m>(run: &mut Run<'_, 'm>, place: Instance<'m>) {
-    let release = run.model.release();
-    let applies =
-        place.is_a("IfcBuildingStorey") || release.is_akin_to(IFC4X3) || release.is_akin_to(IFC4);
+    let applies = place.is_a("IfcBuildingStorey") || run.model.release() != IFC2X3;
     if applies && place.has("Representation") {
         run.fail(
             place,
