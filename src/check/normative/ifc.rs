@@ -3,7 +3,6 @@
 use super::rule::prelude::*;
 use crate::check::concepts::deprecation;
 use crate::model::tape::Item;
-use crate::schema::Entity;
 use crate::schema::tables::InverseRow;
 use crate::schema::usage::deprecated::{self, Deprecated};
 
@@ -49,10 +48,32 @@ const SERVING: [&str; 11] = [
     "WellKnownText",
 ];
 
+/// The inverses that lead from a resource to its relationships with other resources.
+const RELATING: [&str; 15] = [
+    "ApprovedResources",
+    "ExternalReferenceForResources",
+    "HasApprovals",
+    "HasConstraints",
+    "HasExternalReference",
+    "HasExternalReferences",
+    "IsPointedTo",
+    "IsPointer",
+    "IsRelatedBy",
+    "IsRelatedWith",
+    "PropertiesForConstraint",
+    "PropertyDependsOn",
+    "PropertyForDependance",
+    "Relates",
+    "RelatesTo",
+];
+
 fn ifc101(run: &mut Run<'_, '_>) {
     let label = run.model.release_note().label.name();
     let name = run.model.document.stated_schema.as_deref().unwrap_or(label);
-    let is_official = |name| ALL.iter().any(|it| it.schema_name() == name);
+    let is_official = |name| {
+        ALL.iter()
+            .any(|it| it.schema_name().eq_ignore_ascii_case(name))
+    };
     if !is_official(name) {
         let advice = if is_official(label) {
             format!("convert the file, which then names {label}")
@@ -82,11 +103,7 @@ fn ifc102(run: &mut Run<'_, '_>) {
                 }
             }
             Deprecated::Attribute(name) => {
-                for it in run
-                    .all(entity)
-                    .into_iter()
-                    .filter(|it| it.get(name).is_some_and(|it| !it.is_unset()))
-                {
+                for it in run.all(entity).into_iter().filter(|it| it.has(name)) {
                     run.fail(
                         it,
                         format!(
@@ -118,18 +135,20 @@ fn ifc106(run: &mut Run<'_, '_>) {
         Vec::from_iter(
             tables
                 .inverses_of(entity)
-                .filter(|row| SERVING.contains(&row.name)),
+                .filter(|row| SERVING.contains(&row.name) || RELATING.contains(&row.name)),
         )
     };
     let serving: Vec<Vec<&InverseRow>> = tables.entity_ids().map(serving).collect();
-    // A relationship between resources has no GlobalId, and nothing refers to it.
-    let is_start =
-        |entity: Entity| entity.is_a("IfcRoot") || entity.name().ends_with("Relationship");
-    let mut starts = vec![false; tables.entities.len()];
-    model
-        .release()
-        .entities()
-        .for_each(|it| starts[it.id.index()] = is_start(it));
+    let of_kind = |name| {
+        let mut is_of_kind = vec![false; tables.entities.len()];
+        for entity in model.release().entities() {
+            is_of_kind[entity.id.index()] = entity.is_a(name);
+        }
+        is_of_kind
+    };
+    let starts = of_kind("IfcRoot");
+    // Such a relationship is in use if one of its ends is, but it does not put the other end to use.
+    let stops = of_kind("IfcResourceLevelRelationship");
     let mut is_reached = Vec::from_iter(
         model
             .store
@@ -144,6 +163,9 @@ fn ifc106(run: &mut Run<'_, '_>) {
             .filter(|it| is_reached[*it as usize]),
     );
     while let Some(index) = waiting.pop() {
+        if stops[model.store.entity(index).index()] {
+            continue;
+        }
         let mut reach = |other: u32| {
             if !std::mem::replace(&mut is_reached[other as usize], true) {
                 waiting.push(other);

@@ -94,14 +94,17 @@ fn pjs001<'m>(run: &mut Run<'_, 'm>, project: Instance<'m>) {
     for unit in units
         .into_iter()
         .flatten()
-        .filter(|it| it.is_a("IfcConversionBasedUnit"))
+        .filter(|it| it.is_exactly("IfcConversionBasedUnit"))
     {
         let kind = unit.text("UnitType").unwrap_or_default();
         let named_kind = NAMED_KINDS.iter().find(|(name, _)| *name == kind);
         let known = UNITS
             .iter()
-            .filter(|it| it.1 == kind)
             .find(|(name, ..)| unit.name().is_some_and(|it| it.eq_ignore_ascii_case(name)));
+        if let Some((name, listed_kind, _)) = known.filter(|it| it.1 != kind) {
+            run.fail(unit, format!("it is a {kind}, but the standard's {name} is a {listed_kind}; give it another name"));
+            continue;
+        }
         if named_kind.is_some() && known.is_none() {
             let names = Vec::from_iter(UNITS.iter().filter(|it| it.1 == kind).map(|it| it.0));
             run.fail(
@@ -127,7 +130,7 @@ fn pjs001<'m>(run: &mut Run<'_, 'm>, project: Instance<'m>) {
             run.expect_text(unit, base, "Name", &[name]);
         }
         if let Some(((name, _, size), own)) = known.zip(Unit::new(base).to_si(factor))
-            && (own - size).abs() > ROUNDING * size
+            && (own - size).abs() > ROUNDING * size.max(own.abs())
         {
             // Fewer digits hide the noise of the multiplication.
             let own = own as f32;
