@@ -2,11 +2,12 @@
 //!
 //! They are text, parsed only by the commands that need them. They hold facts, and no descriptions.
 //! `property_sets`, `ports` and `templates` each make one kind; `general_usage` and `step_parameters`
-//! read for them.
+//! read for them, and `set_errata` corrects the sets.
 
 mod general_usage;
 mod ports;
 mod property_sets;
+mod set_errata;
 mod step_parameters;
 mod templates;
 
@@ -30,16 +31,23 @@ pub fn sources(standard: &Path) -> Result<Vec<(String, String)>> {
     let document = roxmltree::Document::parse(&text)?;
     let items = general_usage::items(&document)?;
     // The entity pages are of the IFC4 family, so they add to its sets alone.
-    for (name, source, items) in [
-        ("sets_ifc2x3.tsv", "Pset_IFC2X3.ifc", &[][..]),
-        ("sets_ifc4.tsv", "Pset_IFC4_ADD2.ifc", &items),
-        ("sets_ifc4x3.tsv", "Pset_IFC4X3.ifc", &[]),
+    for (name, source, items, errata) in [
+        (
+            "sets_ifc2x3.tsv",
+            "Pset_IFC2X3.ifc",
+            &[][..],
+            set_errata::IFC2X3,
+        ),
+        (
+            "sets_ifc4.tsv",
+            "Pset_IFC4_ADD2.ifc",
+            &items,
+            set_errata::IFC4,
+        ),
+        ("sets_ifc4x3.tsv", "Pset_IFC4X3.ifc", &[], &[]),
     ] {
-        add_table(
-            name,
-            source,
-            property_sets::table(&input("psets", source)?, items)?,
-        );
+        let table = property_sets::table(&input("psets", source)?, items)?;
+        add_table(name, source, set_errata::corrected(table, errata)?);
     }
 
     let ports = ports::table(&items, &input("usage", "PortNesting_IFC4X3.csv")?);

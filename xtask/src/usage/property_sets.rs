@@ -8,6 +8,7 @@ use std::collections::HashMap;
 // The positions of the attributes that are read. Every template has a name.
 const NAME: usize = 2;
 // IfcPropertySetTemplate
+const SET_TEMPLATE_TYPE: usize = 4;
 const APPLICABLE_ENTITY: usize = 5;
 const HAS_PROPERTY_TEMPLATES: usize = 6;
 // IfcSimplePropertyTemplate
@@ -74,8 +75,8 @@ fn word(parameter: &str) -> String {
         })
 }
 
-/// A row for each set: its name, and what it applies to. Under it an indented row for each member:
-/// its name, its kind, its value type, and the values of its enumeration.
+/// A row for each set: its name, what it applies to, and `occurrences` if no type may have it. Under it an
+/// indented row for each member: its name, its kind, its value type, and the values of its enumeration.
 ///
 /// `general_usage` names a few quantity sets that have no published template. Those get no member rows.
 pub fn table(step: &str, general_usage: &[Item<'_>]) -> Result<String> {
@@ -104,7 +105,12 @@ fn set_rows(set: &Instance<'_>, instances: &Instances<'_>) -> Result<String> {
         .split(',')
         .filter_map(|target| Some(target[target.find("Ifc")?..].trim()))
         .collect();
-    let mut rows = format!("{}\t{}\n", word(set.parameters[NAME]), targets.join(","));
+    let template_type = word(set.parameters[SET_TEMPLATE_TYPE]);
+    let mut rows = format!("{}\t{}", word(set.parameters[NAME]), targets.join(","));
+    if template_type.ends_with("_OCCURRENCEDRIVEN") || template_type == "PSET_PERFORMANCEDRIVEN" {
+        rows += "\toccurrences";
+    }
+    rows += "\n";
     for id in parameters(set.parameters[HAS_PROPERTY_TEMPLATES]) {
         let cells = member_cells(instances.get(id)?, instances)?;
         rows += &format!("\t{}\n", cells.join("\t").trim_end());
