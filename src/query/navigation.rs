@@ -217,6 +217,12 @@ impl<'m> Instance<'m> {
         users_name.or(Some(literal))
     }
 
+    /// What this instance itself calls its `USERDEFINED` kind.
+    pub(crate) fn users_name(self) -> Option<&'m str> {
+        let mut names = USERS_NAMES.into_iter().filter_map(|name| self.text(name));
+        names.find(|name| !name.is_empty())
+    }
+
     /// The literal that counts, and for `USERDEFINED` the name that the file gives, if it does.
     pub(crate) fn predefined_literal_and_name(self) -> Option<(&'m str, Option<&'m str>)> {
         let stated = |owner: Self| {
@@ -226,10 +232,8 @@ impl<'m> Instance<'m> {
             };
             let literal = owner.get("PredefinedType").or_else(other)?.as_str()?;
             let users_name = || {
-                let names = USERS_NAMES.into_iter().filter_map(|name| owner.text(name));
-                names
-                    .chain(self.text("ObjectType"))
-                    .find(|name| !name.is_empty())
+                let of_occurrence = || self.text("ObjectType").filter(|name| !name.is_empty());
+                owner.users_name().or_else(of_occurrence)
             };
             Some((
                 literal,

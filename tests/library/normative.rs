@@ -1,4 +1,4 @@
-//! buildingSMART's normative rules. The conformance run has its cases for each; these are about the rest.
+//! buildingSMART's normative rules, beyond their scenarios: findings, summaries and awkward models.
 
 use crate::support::editing::{cabin, cabin_with};
 use crate::support::samples::{borderline_model, random_model};
@@ -77,13 +77,10 @@ fn nothing_is_reported_both_as_a_concept_and_by_a_rule() {
         concepts.clone().merge(rules.clone()),
         rules.clone().merge(concepts),
     ] {
-        // No rule looks at the value.
-        let left = Vec::from_iter(
-            both.into_iter()
-                .filter(|it| it.kind != FindingKind::Normative)
-                .map(|it| it.rule),
-        );
-        assert_eq!(left, [Some("Pset_DoorCommon.Status".into())]);
+        let left = both
+            .into_iter()
+            .filter(|it| it.kind != FindingKind::Normative);
+        assert_eq!(Vec::from_iter(left), []);
     }
 }
 

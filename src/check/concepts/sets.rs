@@ -5,8 +5,8 @@ use super::predefined::may_be;
 use crate::check::{Finding, FindingKind};
 use crate::interrupt;
 use crate::model::{Instance, Model};
-use crate::schema::usage::{self, MemberTemplate, SetTemplate, occurrence_of};
-use crate::schema::{Entity, Release, TypeKind};
+use crate::schema::Entity;
+use crate::schema::usage::{self, MemberTemplate, SetTemplate, occurrence_of, split_target};
 use crate::text::{Quoted, alternatives, suggestion};
 use foldhash::{HashMap, HashSet};
 
@@ -14,7 +14,7 @@ use foldhash::{HashMap, HashSet};
 #[derive(Clone, Copy, PartialEq)]
 pub(in crate::check) enum Scope {
     Concepts,
-    /// Those of one entity with one prefix. The normative rules do not look at the values of members.
+    /// The names and members of the sets of one entity with one prefix, as the normative rules judge them.
     #[cfg(feature = "normative")]
     Normative(&'static str, &'static str),
 }
@@ -54,7 +54,7 @@ pub(in crate::check) fn findings(model: &Model, scope: Scope) -> Vec<Finding> {
     for set in instances_of("IfcPropertySet").chain(instances_of("IfcElementQuantity")) {
         checker.set(set);
     }
-    for object in instances_of("IfcObjectDefinition") {
+    for object in instances_of("IfcObjectDefinition").filter(|_| scope == Scope::Concepts) {
         interrupt::checkpoint();
         checker.object(object);
     }
@@ -108,11 +108,7 @@ impl<'m> Checker<'m> {
         let namesakes = all().filter(|template| template.name == name);
         // It is at fault only if it fits none of the templates.
         let faults: Option<Vec<_>> = namesakes
-            .map(|template| {
-                let of_value =
-                    || unlisted_value(member, template).filter(|_| self.scope == Scope::Concepts);
-                fault(member, template).or_else(of_value)
-            })
+            .map(|template| fault(member, template, self.scope))
             .collect();
         let sentence = match faults.as_deref() {
             None => return,
@@ -145,42 +141,22 @@ impl<'m> Checker<'m> {
                 .flat_map(|template| &template.targets)
                 .peekable();
             if targets.peek().is_some() && !targets.any(|target| applies(target, object)) {
-                let wanted = alternatives(&templates[0].targets);
-
-                let sentence =
-                    format!("it has {name}, which applies only to {wanted}; rename that set");
-                self.report(format!("{name}.ApplicableEntity"), object, sentence);
-            } else if scope != Scope::Concepts
-                && let Some(literal) =
-                    implied_literal(name, object).filter(|it| !may_be(object, it))
-            {
-                let sentence = format!(
-                    "it has {name}, which applies only to the predefined type {literal}; rename that set"
-                );
+                let sentence = misplaced(templates[0]);
                 self.report(format!("{name}.ApplicableEntity"), object, sentence);
             }
         }
     }
 }
 
-/// IFC2X3's templates do not say which predefined type a set is for. IFC4's do, for the same sets.
-fn implied_literal(set: &str, object: Instance<'_>) -> Option<&'static str> {
-    let later = usage::set_named(Release::Ifc4, set)
-        .filter(|_| object.model.release() == Release::Ifc2x3)?;
-    let (_, literal) = later.targets.first()?.split_once('/')?;
-    let mut attributes = object.type_object().unwrap_or(object).entity().attributes();
-    let kind = attributes
-        .find(|it| it.name() == "PredefinedType")?
-        .value_type()
-        .kind();
-    matches!(kind, TypeKind::Enumeration(all) if all.contains(&literal)).then_some(literal)
+/// What is said of an object that has a set which is not for it.
+pub(in crate::check) fn misplaced(template: &SetTemplate) -> String {
+    let (name, wanted) = (template.name, alternatives(&template.targets));
+    format!("it has {name}, which applies only to {wanted}; rename that set")
 }
 
 /// A set for an occurrence serves its type too, and the other way round.
 fn applies(target: &str, object: Instance<'_>) -> bool {
-    let (name, literal) = target
-        .split_once('/')
-        .map_or((target, None), |(name, literal)| (name, Some(literal)));
+    let (name, literal) = split_target(target);
     let release = object.model.release();
     // IFC2X3 has no IfcPump, only an IfcPumpType for an IfcFlowMovingDevice.
     let named = release
@@ -209,12 +185,29 @@ fn applies(target: &str, object: Instance<'_>) -> bool {
 }
 
 /// What the member must be and is not, if anything.
-fn fault(member: Instance<'_>, template: &MemberTemplate) -> Option<String> {
-    let wanted = template.entity(member.model.release())?;
-    let values = member.typed_values();
-    if member.entity() != wanted {
+fn fault(member: Instance<'_>, template: &MemberTemplate, scope: Scope) -> Option<String> {
+    let wanted = template.entity(member.model.release());
+    if let Some(wanted) = wanted.filter(|it| member.entity() != *it) {
         return Some(format!("an {wanted}, not an {}", member.entity()));
     }
+    match (scope, template.kind) {
+        (Scope::Concepts, _) => wrong_type(member, template).or_else(|| {
+            unlisted_value(member, template, |listed, text| {
+                text.is_empty() || listed.eq_ignore_ascii_case(text)
+            })
+        }),
+        // The rules look at the type of a single value and at enumerated values, and at nothing else.
+        #[cfg(feature = "normative")]
+        (Scope::Normative(..), kind) => match kind? {
+            "SINGLE" => wrong_type(member, template),
+            "ENUMERATED" => unlisted_value(member, template, |listed, text| listed == text),
+            _ => None,
+        },
+    }
+}
+
+fn wrong_type(member: Instance<'_>, template: &MemberTemplate) -> Option<String> {
+    let values = member.typed_values();
     let tables = member.model.tables;
     let declared = template.value_type?;
     let declared_id = tables.find_type(declared)?;
@@ -234,14 +227,14 @@ fn fault(member: Instance<'_>, template: &MemberTemplate) -> Option<String> {
 }
 
 /// What the member's value must be and is not, if its template lists values.
-fn unlisted_value(member: Instance<'_>, template: &MemberTemplate) -> Option<String> {
+fn unlisted_value(
+    member: Instance<'_>,
+    template: &MemberTemplate,
+    is_same: fn(&str, &str) -> bool,
+) -> Option<String> {
     let values = member.typed_values();
     let is_outside = |text: &&str| {
-        let is_listed = template
-            .values
-            .iter()
-            .any(|known| known.eq_ignore_ascii_case(text));
-        !text.is_empty() && !template.values.is_empty() && !is_listed
+        !template.values.is_empty() && !template.values.iter().any(|it| is_same(it, text))
     };
     let mut texts = values.iter().filter_map(|typed| typed.value().as_str());
     let text = texts.find(is_outside)?;

@@ -27,6 +27,7 @@ mod run;
 mod shapes;
 mod shells;
 mod sps;
+mod standard_sets;
 mod swe;
 
 use super::Validation;

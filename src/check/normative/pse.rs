@@ -1,7 +1,7 @@
 //! Property sets.
 
 use super::rule::prelude::*;
-use crate::check::concepts::sets::{self, Scope};
+use super::standard_sets;
 
 pub(super) const RULES: &[Rule] = &[
     Rule {
@@ -9,7 +9,7 @@ pub(super) const RULES: &[Rule] = &[
         version: 3,
         kind: Agreement,
         releases: ALL,
-        sentence: "A set whose name starts with Pset_ is one of the standard's, has its properties and types, and is on what it applies to.",
+        sentence: "A set whose name starts with Pset_ is one of the standard's, has its properties, types and enumerated values, and is on what it applies to.",
         check: Whole(pse001),
     },
     Rule {
@@ -23,9 +23,7 @@ pub(super) const RULES: &[Rule] = &[
 ];
 
 fn pse001(run: &mut Run<'_, '_>) {
-    sets::findings(run.model, Scope::Normative("IfcPropertySet", "Pset_"))
-        .into_iter()
-        .for_each(|it| run.add(it));
+    standard_sets::check(run, "IfcPropertySet", "Pset_");
 }
 
 fn pse002<'m>(run: &mut Run<'_, 'm>, set: Instance<'m>) {

@@ -1,7 +1,7 @@
 //! Quantity sets.
 
 use super::rule::prelude::*;
-use crate::check::concepts::sets::{self, Scope};
+use super::standard_sets;
 
 pub(super) const RULES: &[Rule] = &[Rule {
     code: "QTY001",
@@ -13,9 +13,7 @@ pub(super) const RULES: &[Rule] = &[Rule {
 }];
 
 fn qty001(run: &mut Run<'_, '_>) {
-    sets::findings(run.model, Scope::Normative("IfcElementQuantity", "Qto_"))
-        .into_iter()
-        .for_each(|it| run.add(it));
+    standard_sets::check(run, "IfcElementQuantity", "Qto_");
     for set in run
         .all("IfcElementQuantity")
         .into_iter()

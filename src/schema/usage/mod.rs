@@ -32,7 +32,16 @@ pub(crate) struct SetTemplate {
     pub name: &'static str,
     /// Each an entity, perhaps with a slash and a predefined type.
     pub targets: Vec<&'static str>,
+    /// Whether the standard keeps it from types.
+    #[cfg(feature = "normative")]
+    pub is_for_occurrences: bool,
     pub members: Vec<MemberTemplate>,
+}
+
+/// The entity and the predefined type of one of a set's `targets`.
+pub(crate) fn split_target(target: &str) -> (&str, Option<&str>) {
+    let parts = target.split_once('/');
+    parts.map_or((target, None), |(entity, literal)| (entity, Some(literal)))
 }
 
 pub(crate) struct MemberTemplate {
@@ -66,6 +75,8 @@ fn set_templates(table: &'static str) -> Vec<SetTemplate> {
             sets.push(SetTemplate {
                 name,
                 targets: targets.collect(),
+                #[cfg(feature = "normative")]
+                is_for_occurrences: row.get(2) == Some(&"occurrences"),
                 members: Vec::new(),
             });
         } else if let Some(set) = sets.last_mut() {
