@@ -30,6 +30,8 @@ mod model_views;
 mod navigation;
 #[cfg(feature = "normative")]
 mod normative;
+#[cfg(feature = "normative")]
+mod normative_scenarios;
 mod placements;
 mod policy;
 mod projections;

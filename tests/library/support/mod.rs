@@ -3,6 +3,8 @@ pub mod editing;
 pub mod ids;
 pub mod listing;
 pub mod samples;
+#[cfg(feature = "normative")]
+pub mod sketch;
 pub mod tables;
 
 use ifcxml::{Format, Instance, Model, Warning, WarningKind, WriteOptions};
