@@ -14,6 +14,7 @@ mod judges;
 mod migration;
 mod mutants;
 mod normative;
+mod normative_tables;
 mod pages;
 mod peer_rules;
 mod reports;

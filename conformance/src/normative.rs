@@ -1,5 +1,6 @@
 //! buildingSMART's list of normative rules, and its cases for them as STEP and as ifcXML.
 
+use crate::normative_tables;
 use crate::workspace::{Tally, Workspace};
 use anyhow::{Context, Result, bail, ensure};
 use ifcxml::{Description, Model, Severity, WriteOptions};
@@ -35,6 +36,7 @@ pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
     }
     println!("   {cases} cases of {rules} rules, and {converted} of them as ifcXML too");
     ensure!(cases > 0, "there is no case");
+    normative_tables::run(workspace, tally);
     let house = Model::open(workspace.shared.join("corpus/step/SampleHouse4.ifc"))?;
     let found = BTreeSet::from_iter(
         house
