@@ -64,6 +64,7 @@ mod limits;
 #[cfg(feature = "migrate")]
 mod migrate;
 mod model;
+mod moment;
 mod parallel;
 mod query;
 pub mod schema;

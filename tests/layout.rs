@@ -5,7 +5,15 @@ use std::fs;
 use std::path::Path;
 
 /// Not IFC, so any room may import them.
-const BASE: &[&str] = &["text", "interrupt", "parallel", "error", "limits", "atomic"];
+const BASE: &[&str] = &[
+    "text",
+    "interrupt",
+    "parallel",
+    "error",
+    "limits",
+    "atomic",
+    "moment",
+];
 
 /// What the formats share. These lie below them, and the rest of `format` lies above.
 const BELOW_FORMATS: &[&str] = &[

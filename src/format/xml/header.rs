@@ -6,6 +6,7 @@
 
 use super::escape::is_xml_character;
 use crate::model::Header;
+use crate::moment::Moment;
 
 pub(super) const INSTRUCTION_TARGET: &str = "ifcxml-header";
 
@@ -124,62 +125,10 @@ fn is_uri(name: &str) -> bool {
             .is_none_or(|(scheme, _)| is_scheme(scheme))
 }
 
-/// Whether `xs:dateTime` takes this text.
+/// Whether every reader takes this for an `xs:dateTime`. The type also allows the hour 24 and years
+/// of more than four digits, which many date libraries do not.
 fn is_date_time(text: &str) -> bool {
-    const PATTERN: &str = "9999-99-99T99:99:99";
-    let Some((main, rest)) = text.split_at_checked(PATTERN.len()) else {
-        return false;
-    };
-    if !fits(main, PATTERN) {
-        return false;
-    }
-    let year = number(&main[0..4]);
-    let month = number(&main[5..7]);
-    let day = number(&main[8..10]);
-    let hour = number(&main[11..13]);
-    let minute = number(&main[14..16]);
-    let second = number(&main[17..19]);
-    let is_date = year > 0 && (1..=days_in(year, month)).contains(&day);
-    let is_time = hour < 24 && minute < 60 && second < 60;
-    is_date && is_time && is_zone(without_fraction(rest))
-}
-
-/// Whether the text is the pattern, in which `9` stands for any digit.
-fn fits(text: &str, pattern: &str) -> bool {
-    let matches =
-        |(byte, wanted): (u8, u8)| byte == wanted || wanted == b'9' && byte.is_ascii_digit();
-    text.len() == pattern.len() && text.bytes().zip(pattern.bytes()).all(matches)
-}
-
-fn number(digits: &str) -> u32 {
-    digits.parse().unwrap_or(0)
-}
-
-fn days_in(year: u32, month: u32) -> u32 {
-    let is_leap = year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400));
-    match month {
-        2 => 28 + u32::from(is_leap),
-        4 | 6 | 9 | 11 => 30,
-        1..=12 => 31,
-        _ => 0,
-    }
-}
-
-fn without_fraction(text: &str) -> &str {
-    match text.strip_prefix('.') {
-        Some(fraction) if fraction.starts_with(|first: char| first.is_ascii_digit()) => {
-            fraction.trim_start_matches(|digit: char| digit.is_ascii_digit())
-        }
-        _ => text,
-    }
-}
-
-/// Nothing, `Z`, or an offset of at most 14 hours.
-fn is_zone(text: &str) -> bool {
-    if !fits(text, "+99:99") && !fits(text, "-99:99") {
-        return matches!(text, "" | "Z");
-    }
-    let hours = number(&text[1..3]);
-    let minutes = number(&text[4..6]);
-    minutes < 60 && hours * 60 + minutes <= 14 * 60
+    Moment::is_date_time(text)
+        && text.find('T') == Some("2024-05-31".len())
+        && !text.contains("T24")
 }
