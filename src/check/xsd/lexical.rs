@@ -4,8 +4,10 @@
 //! This is stricter than the reader, which takes whatever has one clear meaning.
 
 use crate::format::xml::escape::{is_name, is_name_token};
+use crate::moment::Moment;
 use crate::schema::tables::{Tables, TypeId};
 use crate::text::{Quoted, allowed, alternatives, counted};
+use std::net::Ipv6Addr;
 
 /// The type of a text, or of each word of a list.
 #[derive(Clone, Copy, PartialEq)]
@@ -97,7 +99,7 @@ impl Atom {
             Self::Id | Self::IdReference => is_name(trimmed) && has_no_later_letter(trimmed),
             Self::NameToken => is_name_token(trimmed) && has_no_later_letter(trimmed),
             Self::Uri => is_uri(trimmed),
-            Self::DateTime => date_time(trimmed).is_some(),
+            Self::DateTime => Moment::is_date_time(trimmed),
         }
     }
 
@@ -203,58 +205,26 @@ fn is_uri(text: &str) -> bool {
         }
         path = rest;
     }
-    // Brackets stand only around a host's address.
-    if let Some(rest) = path.strip_prefix("//") {
-        path = rest.split_once('/').map_or("", |(_, path)| path);
-    }
-    !path.contains(['[', ']'])
-}
-
-/// Two digits, whose number is at most `most`.
-fn two_digits(text: &str, most: u32) -> Option<u32> {
-    let number = (text.len() == 2 && is_digits(text.as_bytes())).then(|| text.parse().ok())??;
-    (number <= most).then_some(number)
-}
-
-/// `Some` for `[-]YYYY-MM-DDThh:mm:ss[.s][Z|±hh:mm]` with a day that exists.
-fn date_time(text: &str) -> Option<()> {
-    let (date, time) = text.strip_prefix('-').unwrap_or(text).split_once('T')?;
-    let (time, zone) = time.split_at(time.find(['Z', '+', '-']).unwrap_or(time.len()));
-    check_date(date)?;
-    check_time(time)?;
-    if !matches!(zone, "" | "Z") {
-        let (hours, minutes) = zone.strip_prefix(['+', '-'])?.split_once(':')?;
-        let is_furthest = two_digits(hours, 14)? == 14;
-        two_digits(minutes, if is_furthest { 0 } else { 59 })?;
-    }
-    Some(())
-}
-
-fn check_date(date: &str) -> Option<()> {
-    let (year, rest) = date.split_once('-')?;
-    let (month, day) = rest.split_once('-')?;
-    let is_padded_right = year.len() == 4 || year.len() > 4 && !year.starts_with('0');
-    let year: u64 =
-        (is_padded_right && is_digits(year.as_bytes())).then(|| year.parse().ok())??;
-    let is_leap = year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400));
-    let days = match two_digits(month, 12)? {
-        0 => return None,
-        2 => 28 + u32::from(is_leap),
-        4 | 6 | 9 | 11 => 30,
-        _ => 31,
+    let (authority, path) = match path.strip_prefix("//") {
+        Some(rest) => rest.split_once('/').unwrap_or((rest, "")),
+        None => ("", path),
     };
-    (year > 0 && two_digits(day, days)? > 0).then_some(())
+    is_authority(authority) && !path.contains(['[', ']'])
 }
 
-fn check_time(time: &str) -> Option<()> {
-    let (time, fraction) = time.split_once('.').unwrap_or((time, "0"));
-    let (hours, rest) = time.split_once(':')?;
-    let (minutes, seconds) = rest.split_once(':')?;
-    let past_the_hour = two_digits(minutes, 59)? + two_digits(seconds, 59)?;
-    let is_on_the_hour = past_the_hour == 0 && fraction.bytes().all(|digit| digit == b'0');
-    // 24:00:00 is the end of a day.
-    two_digits(hours, if is_on_the_hour { 24 } else { 23 })?;
-    is_digits(fraction.as_bytes()).then_some(())
+/// Brackets stand only around an IPv6 address, which only a port may follow (RFC 2732).
+fn is_authority(authority: &str) -> bool {
+    let Some((user, rest)) = authority.split_once('[') else {
+        return !authority.contains(']');
+    };
+    let is_port = |it: &str| {
+        it.strip_prefix(':')
+            .is_some_and(|it| it.bytes().all(|it| it.is_ascii_digit()))
+    };
+    (user.is_empty() || user.ends_with('@') && !user.contains(']'))
+        && rest.split_once(']').is_some_and(|(host, port)| {
+            host.parse::<Ipv6Addr>().is_ok() && (port.is_empty() || is_port(port))
+        })
 }
 
 #[cfg(test)]
@@ -327,8 +297,14 @@ mod tests {
                 "a/b:c",
                 "http://[::1]/%2F?q#f",
                 "é",
+                "ftp://me@[::ffff:10.0.0.1]:21",
             ],
             &[
+                "http://[x",
+                "http://x]",
+                "http://[x]/",
+                "http://a[::1]",
+                "http://[::1]x",
                 "100%",
                 "%zz",
                 "a#b#c",
