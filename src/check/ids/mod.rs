@@ -5,13 +5,15 @@
 //! | Module | Job |
 //! |---|---|
 //! | `specification` | what an IDS says |
-//! | `constraint`, `pattern` | one value or restriction, and XSD's regular expressions |
+//! | `constraint` | one value or restriction |
+//! | `pattern`, `alphabet` | XSD's regular expressions, and what keeps them small |
 //! | `read`, `read_constraint` | reading those, and recovering what older or careless files mean |
 //! | `audit` | the names that IFC lacks, and the values that can never match |
 //! | `facts` | what a facet can ask of one instance, each worked out once |
 //! | `judge`, `wording` | whether an instance meets a facet; what was asked, and what was found |
 //! | `run` | which specifications apply to which instances, and the findings |
 
+mod alphabet;
 mod audit;
 mod constraint;
 mod facts;
@@ -91,8 +93,9 @@ impl Ids {
 
     /// What is wrong with the IDS itself, each with its line there and its specification as the rule.
     ///
-    /// A warning says how something irregular was taken. A specification with an error cannot be
-    /// checked, so no model meets it.
+    /// A warning says how something irregular was taken, or that a value can never match, in which case
+    /// its requirement fails for every instance. A specification with an error cannot be checked, so no
+    /// model meets it.
     pub fn faults(&self) -> &[Finding] {
         &self.faults
     }

@@ -1,14 +1,14 @@
-//! XSD's regular expressions, translated for the `regex` crate, which matches in linear time.
+//! XSD's regular expressions, translated for the `regex` crates, which match in linear time.
 //!
 //! XSD's dialect matches the whole text, has no anchors, and gives `\w`, `\s` and `.` meanings of its
 //! own. Authors also write Perl's. A pattern with something that only Perl has is read as Perl's.
 
-use regex::{Regex, RegexBuilder};
+use super::alphabet::Alphabet;
+use regex_lite::Regex;
 use std::iter::Peekable;
 use std::str::Chars;
+use std::sync::Arc;
 
-/// `\w{1,255}` needs about a quarter of this.
-const MOST_BYTES: usize = 64 << 20;
 /// How deeply one class may be subtracted from another.
 const MAX_NESTING: usize = 16;
 
@@ -30,7 +30,7 @@ const RENAMED_BLOCKS: [(&str, &str); 3] = [
 pub(super) struct Pattern {
     pub source: String,
     pub is_perl: bool,
-    regex: Regex,
+    compiled: Arc<(Alphabet, Regex)>,
 }
 
 impl Pattern {
@@ -42,31 +42,35 @@ impl Pattern {
         if is_perl {
             translated = Translator::new(source, true).run()?;
         }
-        let built = RegexBuilder::new(&format!("^(?:{translated})$"))
-            .size_limit(MOST_BYTES)
-            .build();
-        let regex = built.map_err(|error| match error {
+        let parsed = regex_syntax::parse(&format!("^(?:{translated})$")).map_err(|error| {
             // The lines before the last show the translation, which the author has never seen.
-            regex::Error::Syntax(text) => text
-                .lines()
-                .last()
-                .unwrap_or_default()
-                .trim_start_matches("error: ")
-                .into(),
-            _ => String::from(
-                "it is too large; use minLength and maxLength in place of a high count",
-            ),
+            let text = error.to_string();
+            let reason = text.lines().last().unwrap_or_default();
+            reason.trim_start_matches("error: ").to_owned()
         })?;
+        let (alphabet, reduced) = Alphabet::reduce(&parsed);
+        let regex = Regex::new(&reduced)
+            .map_err(|_| "it is too large; use minLength and maxLength in place of a high count")?;
         Ok(Self {
             source: source.into(),
             is_perl,
-            regex,
+            compiled: Arc::new((alphabet, regex)),
         })
     }
 
     pub fn matches(&self, text: &str) -> bool {
-        self.regex.is_match(text)
+        let (alphabet, regex) = &*self.compiled;
+        regex.is_match(&alphabet.spell(text))
     }
+}
+
+/// What a pattern has just had.
+#[derive(Clone, Copy, PartialEq)]
+enum Last {
+    /// Its start, or that of a group or an alternative.
+    Start,
+    Atom,
+    Quantifier,
 }
 
 struct Translator<'p> {
@@ -102,7 +106,18 @@ impl<'p> Translator<'p> {
     fn run(&mut self) -> Result<String, String> {
         let mut out = String::new();
         let mut open_groups = 0usize;
+        let mut last = Last::Start;
         while let Some(character) = self.rest.next() {
+            if let Some(quantifier) = self.quantifier(character, last)? {
+                out += &quantifier;
+                last = Last::Quantifier;
+                continue;
+            }
+            last = if matches!(character, '(' | '|') {
+                Last::Start
+            } else {
+                Last::Atom
+            };
             match character {
                 '(' if self.take('?') => {
                     self.has_seen_perl = true;
@@ -118,10 +133,10 @@ impl<'p> Translator<'p> {
                     open_groups = open_groups.checked_sub(1).ok_or("a `)` closes no group")?;
                     out.push(')');
                 }
-                '*' | '+' | '?' | '}' => {
-                    out.push(character);
-                    // A lazy count matches the same whole texts.
-                    self.has_seen_perl |= self.take('?');
+                '{' | '}' => out += &literal(character),
+                ']' => {
+                    self.has_seen_perl = true;
+                    out += &literal(character);
                 }
                 '^' | '$' if !self.is_perl => out += &literal(character),
                 '.' => out += r"[^\n\r]",
@@ -140,6 +155,50 @@ impl<'p> Translator<'p> {
         Ok(out)
     }
 
+    /// The quantifier that starts with this character, if one does. Where none can stand, a brace is a
+    /// plain character.
+    fn quantifier(&mut self, first: char, last: Last) -> Result<Option<String>, String> {
+        let quantifier = match (first, last) {
+            ('*' | '+' | '?', Last::Start) => {
+                return Err(format!("the repetition `{first}` follows nothing"));
+            }
+            ('*' | '+' | '?', _) => first.into(),
+            ('{', Last::Atom | Last::Quantifier) => match self.count() {
+                Some(count) => count,
+                None if last == Last::Quantifier => return Ok(None),
+                None => {
+                    return Err(
+                        "a `{` starts no count such as {2,5}; write `\\{` for the character".into(),
+                    );
+                }
+            },
+            _ => return Ok(None),
+        };
+        if last == Last::Quantifier {
+            return Err(format!(
+                "the repetition `{quantifier}` follows another; put the first in a group"
+            ));
+        }
+        // A lazy count matches the same whole texts.
+        self.has_seen_perl |= self.take('?');
+        Ok(Some(quantifier))
+    }
+
+    /// Takes what follows a `{` if it is a count, and gives that with its braces.
+    fn count(&mut self) -> Option<String> {
+        let mut ahead = self.rest.clone();
+        let is_in_count = |it: &char| it.is_ascii_digit() || matches!(it, ',' | ' ');
+        let spaced = String::from_iter(std::iter::from_fn(|| ahead.next_if(is_in_count)));
+        let count = spaced.replace(' ', "");
+        ahead.next_if_eq(&'}')?;
+        if !count.starts_with(|it: char| it.is_ascii_digit()) || count.matches(',').count() > 1 {
+            return None;
+        }
+        self.has_seen_perl |= spaced != count;
+        self.rest = ahead;
+        Some(format!("{{{count}}}"))
+    }
+
     /// What follows a `[`, up to and with its `]`.
     fn class(&mut self, depth: usize) -> Result<String, String> {
         let mut members = String::from(if self.take('^') { "^" } else { "" });
@@ -154,6 +213,11 @@ impl<'p> Translator<'p> {
                         true => Ok(format!("[[{members}]--{subtracted}]")),
                         false => Err("a subtraction must be the end of its class".into()),
                     };
+                }
+                '[' if self.rest.peek() == Some(&':') => {
+                    return Err(
+                        "XSD has no class such as [:alpha:]; write `\\p{L}` or a range".into(),
+                    );
                 }
                 first => match self.member(first)? {
                     Escaped::Class(class) => members += &class,
@@ -275,6 +339,15 @@ mod tests {
             (r"(-|[0-9]{2,3})\/#", "120/#", "1/#"),
             (r"^(?:EI|REI)\w+?$", "EI_30", "^EI30$"),
             ("", "", "a"),
+            ("(a+)?", "", "b"),
+            ("a}?", "a", "a}}"),
+            ("a}{2}", "a}}", "a}"),
+            ("{a|b*{", "bb{", "a"),
+            ("(a{2}){3}", "aaaaaa", "aaaaa"),
+            ("[äö]ü|Ω.", "öü", "üö"),
+            (r"\w{1,40}", "Größe٣漢", "Größe…"),
+            (r"[^\s\S]|a", "a", "é"),
+            (r"(?i)tür\b.*", "TÜR 1", "Türe"),
         ];
         for (source, matching, other) in cases {
             let pattern = Pattern::new(source).unwrap();
@@ -283,6 +356,24 @@ mod tests {
                 "{source}"
             );
         }
+    }
+
+    #[test]
+    fn only_what_xsd_lacks_is_taken_for_perl() {
+        for (source, is_perl) in [
+            ("a}?", false),
+            ("a+?", true),
+            ("a]", true),
+            ("a{1, 2}", true),
+        ] {
+            assert_eq!(Pattern::new(source).unwrap().is_perl, is_perl, "{source}");
+        }
+    }
+
+    #[test]
+    fn a_class_of_all_letters_compiles_to_a_few_ranges() {
+        let pattern = Pattern::new(r"\w{1,255}").unwrap();
+        assert!(pattern.compiled.1.as_str().len() < 200);
     }
 
     #[test]
@@ -296,7 +387,15 @@ mod tests {
             (r"(a)\1", r"no `\1`"),
             ("(?!a).*", "look-around"),
             (r"\p{IsElvish}", "no block"),
-            ("*a", "repetition"),
+            ("*a", "follows nothing"),
+            ("(|+)", "follows nothing"),
+            ("a**", "follows another"),
+            ("a{2}{3}", "follows another"),
+            ("a*+", "follows another"),
+            ("a{,3}", "starts no count"),
+            ("a{3,2}", "range"),
+            ("[[:alpha:]]", "no class such as"),
+            ("(a{999}){999}", "too large"),
         ];
         for (source, part) in cases {
             let error = Pattern::new(source).err().unwrap();
