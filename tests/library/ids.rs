@@ -315,7 +315,7 @@ fn classifications_and_materials_come_from_the_type_too() {
             classification("Uniclass", "Doors"),
             r#"it has "Pr_30_59" in "Uniclass""#,
         ),
-        (with("optional", classification("NBS", "1")), "Uniclass"),
+        (with("optional", classification("NBS", "1")), ""),
         (with("prohibited", classification("NBS", "")), ""),
         (material("Spruce"), ""),
         (with("prohibited", material("")), r#"it has "Spruce""#),

@@ -19,6 +19,8 @@ mod fuzz_finds;
 mod ids;
 #[cfg(feature = "ids")]
 mod ids_faults;
+#[cfg(feature = "ids")]
+mod ids_values;
 mod importing;
 mod instance_serde;
 mod json;

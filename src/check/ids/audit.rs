@@ -4,26 +4,39 @@
 //! the releases that it names lack is a warning.
 
 use super::constraint::{Constraint, Datum, Limit, boolean, integer, real};
-use super::facts::names_of;
-use super::specification::{EntityFacet, Facet, Faults, PropertyFacet, Specification};
+use super::facts::{COUNT, names_of};
+use super::specification::{EntityFacet, Facet, Faults, PropertyFacet, Specification, cited};
+use crate::moment::MomentKind;
 use crate::schema::usage::{entity_in_ifc4, occurrence_of};
 use crate::schema::{Entity, Release, Type, TypeKind};
 use crate::text::{Quoted, alternatives, suggestion};
 
-pub(super) fn audit(specification: &Specification, faults: &mut Faults) {
+/// A value that can never match is a warning, as the rest of the file can still be checked. It is also
+/// noted on its requirement or its specification, which then fails.
+pub(super) fn audit(specification: &mut Specification, faults: &mut Faults) {
     let mut audit = Audit {
         specification,
         faults,
+        slip: None,
     };
-    let required = specification.requirements.iter().map(|it| &it.facet);
-    for facet in specification.applicability.iter().chain(required) {
+    let mut slip_in = |facet| {
         audit.facet(facet);
+        audit.slip.take()
+    };
+    let of_applicability = Vec::from_iter(specification.applicability.iter().map(&mut slip_in));
+    let required = specification.requirements.iter().map(|it| &it.facet);
+    let of_requirements = Vec::from_iter(required.map(slip_in));
+    specification.error = of_applicability.into_iter().flatten().next();
+    for (requirement, slip) in specification.requirements.iter_mut().zip(of_requirements) {
+        requirement.slip = slip;
     }
 }
 
 struct Audit<'a> {
     specification: &'a Specification,
     faults: &'a mut Faults,
+    /// The first value that can never match in the facet at hand.
+    slip: Option<String>,
 }
 
 /// The entity of this name, which in IFC2X3 may be what IFC4 calls an occurrence of a type.
@@ -129,12 +142,15 @@ impl Audit<'_> {
                     .map(|it| it.name().to_ascii_uppercase()),
             );
             let hint = suggestion(first, all.iter().map(String::as_str));
-            return self.none_or_some(
-                names,
-                known.is_empty(),
-                unknown.len(),
-                format!("IFC has no entity {}{hint}", Quoted(first)),
+            let sentence = format!(
+                "IFC has no entity {}{hint}{}",
+                Quoted(first),
+                likewise(unknown.len())
             );
+            return match known.is_empty() {
+                true => self.faults.error(names.line, sentence),
+                false => self.faults.warn(names.line, sentence),
+            };
         }
         if !self
             .releases()
@@ -167,7 +183,7 @@ impl Audit<'_> {
 
     /// Any word may be a user's own, so a standard one in the wrong case is only a warning.
     fn predefined_type(&mut self, names: &Constraint, kinds: &Constraint) {
-        self.padding(kinds);
+        self.name(kinds);
         let mut lower_case = kinds.listed().iter().filter(|it| !is_upper_case(it));
         let is_standard = |word: &str| {
             let entities = self
@@ -189,8 +205,9 @@ impl Audit<'_> {
         }
     }
 
-    /// Models do have such names, so the white space stays a part of it.
-    fn padding(&mut self, names: &Constraint) {
+    fn name(&mut self, names: &Constraint) {
+        self.value(names, &[TypeKind::Text], "a name");
+        // Models do have such names, so the white space stays a part of it.
         if let Some(name) = names.listed().iter().find(|it| it.trim() != &***it) {
             let sentence = format!(
                 "the white space around {} is a part of the name",
@@ -225,21 +242,10 @@ impl Audit<'_> {
         }
     }
 
-    /// An error if no alternative is left, and otherwise a warning.
-    fn none_or_some(
-        &mut self,
-        constraint: &Constraint,
-        is_none_left: bool,
-        faulty: usize,
-        mut sentence: String,
-    ) {
-        if faulty > 1 {
-            sentence += &format!(" (and likewise {} more)", faulty - 1);
-        }
-        match is_none_left {
-            true => self.faults.error(constraint.line, sentence),
-            false => self.faults.warn(constraint.line, sentence),
-        }
+    fn never_matches(&mut self, value: &Constraint, sentence: String) {
+        self.slip
+            .get_or_insert_with(|| cited(value.line, &sentence));
+        self.faults.warn(value.line, sentence);
     }
 
     fn attribute(&mut self, name: &Constraint, value: Option<&Constraint>) {
@@ -294,8 +300,8 @@ impl Audit<'_> {
     }
 
     fn property(&mut self, facet: &PropertyFacet) {
-        self.padding(&facet.set);
-        self.padding(&facet.name);
+        self.name(&facet.set);
+        self.name(&facet.name);
         let Some(name) = &facet.data_type else {
             return facet.value.iter().for_each(|it| self.untyped_value(it));
         };
@@ -330,16 +336,33 @@ impl Audit<'_> {
         types_in: impl Fn(Release) -> Vec<Type>,
         what: &str,
     ) {
-        let mut kinds = Vec::from_iter(types.iter().map(|it| it.kind()));
+        let mut kinds = Vec::from_iter(types.iter().copied().map(kind_in_ids));
         kinds.dedup();
         if !can_match(value, &kinds) || value.listed().iter().any(|it| !can_be(it, value, &kinds)) {
-            kinds.extend(self.releases().flat_map(types_in).map(Type::kind));
+            kinds.extend(self.releases().flat_map(types_in).map(kind_in_ids));
             kinds.dedup();
         }
-        self.value(value, &kinds, what);
+        let mut bounds = value.bounds.iter();
+        match bounds.find(|bound| types.iter().all(|it| is_other_time(bound.limit, *it))) {
+            Some(bound) => {
+                let sentence = format!(
+                    "the bound {} is no {what}, so the two cannot be compared",
+                    Quoted(&bound.text)
+                );
+                self.never_matches(value, sentence);
+            }
+            None => self.value(value, &kinds, what),
+        }
     }
 
     fn value(&mut self, value: &Constraint, kinds: &[TypeKind], what: &str) {
+        if let Some(bound) = value.bounds.iter().find(|it| it.limit == Limit::Faulty) {
+            let sentence = format!(
+                "the bound {} is no number, date or duration; write a number as 1234.5, and a date as 2024-05-31",
+                Quoted(&bound.text)
+            );
+            return self.never_matches(value, sentence);
+        }
         let listed = value.listed();
         let hopeless = Vec::from_iter(listed.iter().filter(|it| !can_be(it, value, kinds)));
         let hint = match kinds.first() {
@@ -353,18 +376,51 @@ impl Audit<'_> {
             _ => String::new(),
         };
         if let Some(first) = hopeless.first() {
-            let sentence = format!("{} can never match {what}{hint}", Quoted(first));
-            self.none_or_some(
-                value,
-                hopeless.len() == listed.len(),
-                hopeless.len(),
-                sentence,
+            let sentence = format!(
+                "{} can never match {what}{hint}{}",
+                Quoted(first),
+                likewise(hopeless.len())
             );
+            match hopeless.len() == listed.len() {
+                true => self.never_matches(value, sentence),
+                false => self.faults.warn(value.line, sentence),
+            }
         } else if !can_match(value, kinds) {
-            self.faults
-                .error(value.line, format!("{what} can never be {value}"));
+            self.never_matches(value, format!("{what} can never be {value}"));
         }
     }
+}
+
+/// Ends a sentence about the first of several faulty values.
+fn likewise(faulty: usize) -> String {
+    match faulty {
+        ..=1 => String::new(),
+        _ => format!(" (and likewise {} more)", faulty - 1),
+    }
+}
+
+fn kind_in_ids(of_value: Type) -> TypeKind {
+    match of_value.name() {
+        Some(COUNT) => TypeKind::Integer,
+        _ => of_value.kind(),
+    }
+}
+
+/// Whether both are dates, times or durations, but not of the same kind.
+fn is_other_time(limit: Limit, of_value: Type) -> bool {
+    let own = match limit {
+        Limit::Moment(moment) => match moment.kind {
+            MomentKind::Date => "IfcDate",
+            MomentKind::Time => "IfcTime",
+            MomentKind::DateTime => "IfcDateTime",
+        },
+        Limit::Duration(_) => "IfcDuration",
+        Limit::Number(_) | Limit::Faulty => return false,
+    };
+    let times = ["IfcDate", "IfcTime", "IfcDateTime", "IfcDuration"];
+    of_value
+        .name()
+        .is_some_and(|name| name != own && times.contains(&name))
 }
 
 /// Whether a value of one of the kinds can be this choice, and meet the rest of its constraint.
@@ -375,7 +431,8 @@ fn can_be(choice: &str, constraint: &Constraint, kinds: &[TypeKind]) -> bool {
             TypeKind::Enumeration(literals) => {
                 literals.contains(&choice).then_some(Datum::Text(choice))
             }
-            TypeKind::Boolean | TypeKind::Logical => boolean(choice).map(Datum::Boolean),
+            TypeKind::Boolean => boolean(choice).map(Datum::Boolean),
+            TypeKind::Logical => boolean(&choice.to_ascii_lowercase()).map(Datum::Logical),
             TypeKind::Integer => integer(choice).map(Datum::Integer),
             TypeKind::Real => real(choice).map(Datum::Real),
             _ => None,
@@ -391,24 +448,23 @@ fn can_match(constraint: &Constraint, kinds: &[TypeKind]) -> bool {
         .iter()
         .filter(|bound| matches!(bound.limit, Limit::Number(_)))
         .count();
+    let admits = |datum| constraint.admits(datum);
     let suits = |kind: &TypeKind| match kind {
         TypeKind::Text | TypeKind::Binary => numeric == 0 && !constraint.counts_digits(),
         TypeKind::Enumeration(literals) => literals.iter().any(|it| constraint.admits_text(it)),
         TypeKind::Integer | TypeKind::Real => numeric == bounds.len() && !constraint.needs_text(),
-        TypeKind::Boolean | TypeKind::Logical => [true, false]
-            .iter()
-            .any(|it| constraint.admits(Datum::Boolean(*it))),
+        TypeKind::Boolean => [true, false].map(Datum::Boolean).into_iter().any(admits),
+        TypeKind::Logical => [true, false].map(Datum::Logical).into_iter().any(admits),
         _ => false,
     };
-    // Each limit must itself be within those on the other side.
+    // Each limit must itself be within those on the other side, as far as the two can be compared.
     let is_empty = bounds.iter().any(|own| {
         let datum = match own.limit {
             Limit::Number(number) => Datum::Real(number),
             _ => Datum::Text(&own.text),
         };
-        bounds
-            .iter()
-            .any(|other| other.side != own.side && !other.admits(datum))
+        let mut opposite = bounds.iter().filter(|other| other.side != own.side);
+        opposite.any(|other| other.compare(datum).is_some() && !other.admits(datum))
     });
     let lengths = constraint.shortest.zip(constraint.longest);
     !is_empty

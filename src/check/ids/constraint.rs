@@ -4,6 +4,7 @@
 //! restriction's `base` plays no part.
 
 use super::pattern::Pattern;
+use crate::moment::{Duration, Moment};
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 use std::cmp::Ordering;
@@ -20,9 +21,13 @@ const CONVERSION_ERROR: f64 = 8.0 * f64::EPSILON;
 pub(super) enum Datum<'d> {
     Text(&'d str),
     Boolean(bool),
+    /// An `IfcLogical` that is true or false. IDS has it as a string, and gives no spelling.
+    Logical(bool),
     Integer(i64),
-    /// In SI.
+    /// In SI, as the model has it.
     Real(f64),
+    /// In SI after a conversion, which may have changed its last digits.
+    Converted(f64),
     /// A number whose unit is ambiguous or faulty.
     Unconverted,
     /// An instance, a list, or what was not understood. It is a value, but equals none.
@@ -69,9 +74,10 @@ pub(super) struct Bound {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Limit {
     Number(f64),
-    /// A date, a time or both, in ISO 8601.
-    Moment,
-    Seconds(f64),
+    Moment(Moment),
+    Duration(Duration),
+    /// None of those, so no value is within it.
+    Faulty,
 }
 
 /// As XSD spells a double, which has no `inf` and no comma.
@@ -96,55 +102,13 @@ pub(super) fn boolean(text: &str) -> Option<bool> {
     }
 }
 
-/// The digits of a date or time without its zone, which sort as the moments do.
-fn moment(text: &str) -> Option<&str> {
-    let shape = |at: usize, sign: u8| text.as_bytes().get(at) == Some(&sign);
-    let is_date = shape(4, b'-') && shape(7, b'-');
-    let zone_from = if is_date { "2000-01-01".len() } else { 0 };
-    let end = text
-        .get(zone_from..)?
-        .find(['Z', '+', '-'])
-        .map_or(text.len(), |at| zone_from + at);
-    (is_date || shape(2, b':')).then(|| &text[..end])
-}
-
-/// The length of a duration such as `P1DT2H`, with the year and month at their means.
-fn seconds(text: &str) -> Option<f64> {
-    const DAY: f64 = 86_400.0;
-    const OF_DATE: &[(char, f64)] = &[
-        ('Y', 365.2425 * DAY),
-        ('M', 30.436875 * DAY),
-        ('W', 7.0 * DAY),
-        ('D', DAY),
-    ];
-    const OF_TIME: &[(char, f64)] = &[('H', 3600.0), ('M', 60.0), ('S', 1.0)];
-    let sign = if text.starts_with('-') { -1.0 } else { 1.0 };
-    let fields = text
-        .trim_start_matches(['+', '-'])
-        .strip_prefix('P')
-        .filter(|it| !it.is_empty())?;
-    let (date, time) = fields.split_once('T').unwrap_or((fields, ""));
-    let mut total = 0.0;
-    for (mut rest, units) in [(date, OF_DATE), (time, OF_TIME)] {
-        for (letter, size) in units {
-            if let Some((count, after)) = rest.split_once(*letter) {
-                total += real(count)? * size;
-                rest = after;
-            }
-        }
-        if !rest.is_empty() {
-            return None;
-        }
-    }
-    Some(sign * total)
-}
-
 impl Limit {
-    pub fn parse(text: &str) -> Option<Self> {
+    pub fn parse(text: &str) -> Self {
         let number = real(text).map(Self::Number);
         number
-            .or_else(|| seconds(text).map(Self::Seconds))
-            .or_else(|| moment(text).map(|_| Self::Moment))
+            .or_else(|| Duration::parse(text).map(Self::Duration))
+            .or_else(|| Moment::parse(text).map(Self::Moment))
+            .unwrap_or(Self::Faulty)
     }
 }
 
@@ -152,19 +116,17 @@ impl Bound {
     /// How a value compares with the limit, if it does at all.
     pub fn compare(&self, datum: Datum<'_>) -> Option<Ordering> {
         match (self.limit, datum) {
-            (Limit::Number(limit), Datum::Real(number))
+            (Limit::Number(limit), Datum::Converted(number))
                 if (number - limit).abs() < CONVERSION_ERROR * limit.abs() =>
             {
                 Some(Ordering::Equal)
             }
-            (Limit::Number(limit), Datum::Real(number)) => number.partial_cmp(&limit),
-            (Limit::Number(limit), Datum::Integer(number)) => (number as f64).partial_cmp(&limit),
-            (Limit::Seconds(limit), Datum::Text(text)) => seconds(text)?.partial_cmp(&limit),
-            (Limit::Moment, Datum::Text(text)) => {
-                let (value, limit) = moment(text).zip(moment(&self.text))?;
-                // A time of day is on the date that is its limit.
-                Some(value.get(..limit.len()).unwrap_or(value).cmp(limit))
+            (Limit::Number(limit), Datum::Real(number) | Datum::Converted(number)) => {
+                number.partial_cmp(&limit)
             }
+            (Limit::Number(limit), Datum::Integer(number)) => (number as f64).partial_cmp(&limit),
+            (Limit::Duration(limit), Datum::Text(text)) => Duration::parse(text)?.compare(limit),
+            (Limit::Moment(limit), Datum::Text(text)) => Moment::parse(text)?.compare(limit),
             _ => None,
         }
     }
@@ -213,9 +175,11 @@ impl Choices {
     fn has(&self, datum: Datum<'_>) -> bool {
         match datum {
             Datum::Text(text) => self.has_text(text),
-            Datum::Boolean(value) => self.texts.iter().any(|text| boolean(text) == Some(value)),
+            Datum::Boolean(value) | Datum::Logical(value) => {
+                self.texts.iter().any(|text| boolean(text) == Some(value))
+            }
             Datum::Integer(number) => self.integers.binary_search(&number).is_ok(),
-            Datum::Real(number) => {
+            Datum::Real(number) | Datum::Converted(number) => {
                 let above = self.reals.partition_point(|wanted| *wanted < number);
                 let mut neighbours = self.reals.iter().skip(above.saturating_sub(1)).take(2);
                 neighbours.any(|wanted| is_equal(number, *wanted))
@@ -234,9 +198,7 @@ fn is_equal(number: f64, wanted: f64) -> bool {
 
 /// How many digits a number has in all, and how many of those follow the point.
 fn digits(number: f64) -> (usize, usize) {
-    // The digits after the fifteenth may come from converting to SI.
-    let rounded = format!("{:.14e}", number.abs()).parse().unwrap_or(number);
-    let plain = rounded.to_string();
+    let plain = number.abs().to_string();
     let (whole, fraction) = plain.split_once('.').unwrap_or((&plain, ""));
     (
         whole.trim_start_matches('0').len() + fraction.len(),
@@ -244,12 +206,27 @@ fn digits(number: f64) -> (usize, usize) {
     )
 }
 
+/// Without the digits after the fifteenth, which may come from converting to SI.
+fn rounded(number: f64) -> f64 {
+    let rounded = format!("{number:.14e}").parse().ok();
+    rounded.filter(|it: &f64| it.is_finite()).unwrap_or(number)
+}
+
 impl Constraint {
     pub fn admits(&self, datum: Datum<'_>) -> bool {
-        self.choices
-            .as_ref()
-            .is_none_or(|choices| choices.has(datum))
-            && self.admits_apart_from_choices(datum)
+        let spellings: &[&str] = match datum {
+            Datum::Logical(true) => &["true", "TRUE", "True"],
+            Datum::Logical(false) => &["false", "FALSE", "False"],
+            _ => &[],
+        };
+        let is_chosen = self.choices.as_ref().is_none_or(|it| it.has(datum));
+        is_chosen && self.admits_apart_from_choices(datum)
+            || spellings.iter().any(|it| self.admits_text(it))
+    }
+
+    /// Whether it has a bound that values must be above, or else one that they must be below.
+    pub fn has_bound(&self, side: Ordering) -> bool {
+        self.bounds.iter().any(|it| it.side == side)
     }
 
     pub fn admits_apart_from_choices(&self, datum: Datum<'_>) -> bool {
@@ -263,10 +240,13 @@ impl Constraint {
             Datum::Real(number) => {
                 !self.needs_text() && (!self.counts_digits() || has_digits(number))
             }
+            Datum::Converted(number) => {
+                !self.needs_text() && (!self.counts_digits() || has_digits(rounded(number)))
+            }
             Datum::Integer(number) => {
                 !self.needs_text() && (!self.counts_digits() || has_digits(number as f64))
             }
-            Datum::Boolean(_) => !self.needs_text() && !self.counts_digits(),
+            Datum::Boolean(_) | Datum::Logical(_) => !self.needs_text() && !self.counts_digits(),
             Datum::Unconverted | Datum::Opaque => false,
         };
         has_form && self.bounds.iter().all(|bound| bound.admits(datum))

@@ -11,6 +11,10 @@ use crate::schema::{Attribute, Entity, Release};
 use foldhash::{HashMap, HashSet};
 use std::borrow::Cow;
 use std::cell::{Cell, OnceCell};
+use std::cmp::Ordering;
+
+/// Before IFC4X3 the schemas let a count be any number. IDS has it as an integer.
+pub(super) const COUNT: &str = "IfcCountMeasure";
 
 /// What all the instances of a model have in common.
 pub(super) struct Context<'m> {
@@ -104,15 +108,29 @@ impl<'m> Reading<'m> {
         self
     }
 
+    pub fn is_count(&self) -> bool {
+        self.type_name == Some(COUNT)
+    }
+
     pub fn datum(&self) -> Datum<'_> {
         match (&self.value, &self.measure) {
-            (Value::Integer(number), Some((_, Some(in_si)))) if *in_si == *number as f64 => {
-                Datum::Integer(*number)
+            (_, Some((_, None))) => Datum::Unconverted,
+            (value, Some((_, Some(in_si)))) if value.as_f64() != Some(*in_si) => {
+                Datum::Converted(*in_si)
             }
-            (_, Some((_, in_si))) => in_si.map_or(Datum::Unconverted, Datum::Real),
             (Value::Text(text) | Value::Enumeration(text), _) => Datum::Text(text),
+            (Value::Boolean(value), _) if self.type_name == Some("IfcLogical") => {
+                Datum::Logical(*value)
+            }
             (Value::Boolean(value), _) => Datum::Boolean(*value),
+            (Value::Integer(number), _) if self.type_name == Some("IfcNumericMeasure") => {
+                Datum::Real(*number as f64)
+            }
             (Value::Integer(number), _) => Datum::Integer(*number),
+            (Value::Real(number), _) if self.is_count() => match *number as i64 {
+                whole if whole as f64 == *number => Datum::Integer(whole),
+                _ => Datum::Opaque,
+            },
             (Value::Real(number), _) => Datum::Real(*number),
             _ => self.text.as_deref().map_or(Datum::Opaque, Datum::Text),
         }
@@ -123,11 +141,25 @@ impl<'m> Reading<'m> {
 pub(super) struct Set<'m> {
     pub name: &'m str,
     pub members: Vec<Member<'m>>,
+    /// IDS does not look into a complex property, but a prohibition covers it.
+    pub complex_names: Vec<String>,
 }
 
 pub(super) struct Member<'m> {
     pub property: Property<'m>,
     readings: OnceCell<Vec<Reading<'m>>>,
+}
+
+impl Member<'_> {
+    /// For a range, how the values beyond each end that it lacks compare with it.
+    pub fn open_sides(&self) -> impl Iterator<Item = Ordering> + use<> {
+        let is_open = match self.property.value() {
+            PropertyValue::Bounded { lower, upper, .. } => [lower.is_unset(), upper.is_unset()],
+            _ => [false; 2],
+        };
+        let sides = [Ordering::Less, Ordering::Greater].into_iter().zip(is_open);
+        sides.filter_map(|(side, is_open)| is_open.then_some(side))
+    }
 }
 
 pub(super) struct Classification<'m> {
@@ -255,12 +287,22 @@ impl<'c, 'm> Facts<'c, 'm> {
                     sets.push(Set {
                         name,
                         members: Vec::new(),
+                        complex_names: Vec::new(),
                     });
                 }
-                // IDS does not look into a complex property.
-                if property.is_attribute() || property.instance().name() == Some(property.name()) {
-                    let readings = OnceCell::new();
-                    sets[place].members.push(Member { property, readings });
+                // The name of what is in a complex property has that of the complex one in front.
+                let own = property
+                    .instance()
+                    .name()
+                    .filter(|_| !property.is_attribute());
+                let outer =
+                    own.and_then(|own| property.name().strip_suffix(own)?.strip_suffix('.'));
+                match outer {
+                    Some(outer) => sets[place].complex_names.push(outer.into()),
+                    None => {
+                        let readings = OnceCell::new();
+                        sets[place].members.push(Member { property, readings });
+                    }
                 }
             }
             sets

@@ -8,6 +8,7 @@ use super::constraint::{Constraint, Datum};
 use super::facts::{Classification, Facts, Identity, Member, Reading, Set};
 use super::specification::{Cardinality, EntityFacet, Facet, PropertyFacet};
 use crate::schema::Attribute;
+use std::cmp::Ordering;
 
 impl EntityFacet {
     pub fn admits_entity(&self, identity: &Identity<'_, '_>) -> bool {
@@ -60,8 +61,9 @@ impl<'m> Facts<'_, 'm> {
         match facet {
             _ if cardinality == Cardinality::Prohibited => {
                 self.is_in_doubt.set(false);
-                !self.has(facet) && !self.is_in_doubt.get()
+                !self.has(facet) && !self.is_in_doubt.get() && self.valueless(facet).is_none()
             }
+            Facet::Entity(wanted) if is_optional && !wanted.admits_entity(self.identity()) => true,
             Facet::Attribute { name, value } => {
                 let mut readings = self
                     .attributes_named(name)
@@ -81,14 +83,47 @@ impl<'m> Facts<'_, 'm> {
                 (is_optional || sets.peek().is_some())
                     && sets.all(|set| self.set_fulfils(set, wanted, is_optional))
             }
-            Facet::Classification { .. } if is_optional && self.classifications().is_empty() => {
-                true
+            Facet::Classification { system, .. } if is_optional => {
+                let mut all = self.classifications().iter();
+                !all.any(|it| it.may_be_in(system.as_ref())) || self.has(facet)
             }
             Facet::Material(_) if is_optional && self.materials().is_none() => true,
             Facet::PartOf { relation, .. } if is_optional && self.wholes(*relation).is_empty() => {
                 true
             }
             _ => self.has(facet),
+        }
+    }
+
+    /// A prohibition that names no value forbids the attribute or property itself, even if that is empty
+    /// or of a kind that IDS cannot read. This gives the name of the first such one.
+    pub fn valueless(&self, facet: &Facet) -> Option<String> {
+        match facet {
+            Facet::Attribute { name, value: None } => {
+                let mut attributes = self.attributes_named(name);
+                let (attribute, _) = attributes.find(|(it, reading)| {
+                    reading.is_none() && !self.instance.value(it.position).is_unset()
+                })?;
+                Some(attribute.name().into())
+            }
+            Facet::Property(wanted) if wanted.value.is_none() => {
+                self.sets_for(wanted).find_map(|set| {
+                    let is_unread = |it: &&Member<'m>| {
+                        self.readings(it).iter().all(|it| it.type_name.is_none())
+                    };
+                    let named = set
+                        .members
+                        .iter()
+                        .filter(|it| wanted.name.admits_text(it.property.name()));
+                    let simple = named.filter(is_unread).map(|it| it.property.name());
+                    let complex = set.complex_names.iter().map(String::as_str);
+                    let name = simple
+                        .chain(complex.filter(|it| wanted.name.admits_text(it)))
+                        .next()?;
+                    Some(format!("{}.{name}", set.name))
+                })
+            }
+            _ => None,
         }
     }
 
@@ -135,12 +170,28 @@ impl<'m> Facts<'_, 'm> {
             && members.all(|member| self.member_meets(member, wanted))
     }
 
-    /// Of a list, a range or a table, one value is enough.
+    /// Of a list, a range or a table, one value is enough. But bounds hold for all its values of the
+    /// wanted type, and a range with an end missing goes on past any bound there.
     pub fn member_meets(&self, member: &Member<'m>, wanted: &PropertyFacet) -> bool {
-        let mut readings = self.readings(member).iter();
-        readings.any(|reading| {
-            wanted.admits_type(reading) && self.meets(reading, wanted.value.as_ref())
-        })
+        let readings = self.readings(member).iter();
+        let mut readings = readings.filter(|it| wanted.admits_type(it)).peekable();
+        let meets = |reading| self.meets(reading, wanted.value.as_ref());
+        match wanted.value.as_ref().filter(|it| !it.bounds.is_empty()) {
+            Some(bounded) => {
+                readings.peek().is_some()
+                    && member.open_past(bounded).is_none()
+                    && readings.all(meets)
+            }
+            None => readings.any(meets),
+        }
+    }
+}
+
+impl Member<'_> {
+    /// The side on which it is a range without an end, and the constraint has one.
+    pub fn open_past(&self, wanted: &Constraint) -> Option<Ordering> {
+        self.open_sides()
+            .find(|side| wanted.has_bound(side.reverse()))
     }
 }
 
@@ -157,6 +208,12 @@ impl PropertyFacet {
 }
 
 impl Classification<'_> {
+    /// One of buildingSMART's cases holds a system whose name is empty to an optional requirement, as an
+    /// empty attribute is held to one.
+    fn may_be_in(&self, system: Option<&Constraint>) -> bool {
+        self.system == Some("") || self.meets(system, None)
+    }
+
     fn meets(&self, system: Option<&Constraint>, value: Option<&Constraint>) -> bool {
         system.is_none_or(|wanted| self.system.is_some_and(|name| wanted.admits_text(name)))
             && value.is_none_or(|wanted| self.codes.iter().any(|code| wanted.admits_text(code)))

@@ -7,6 +7,7 @@ use super::pattern::Pattern;
 use super::read_constraint::Spelling;
 use super::specification::{
     Cardinality, EntityFacet, Facet, Faults, PartOf, PropertyFacet, Requirement, Specification,
+    cited,
 };
 use super::{Ids, audit, wording};
 use crate::check::Severity;
@@ -187,16 +188,11 @@ impl Reader {
             );
             specification.requirements.clear();
         }
-        audit::audit(&specification, &mut self.faults);
+        audit::audit(&mut specification, &mut self.faults);
         let mut own = self.faults.found[first_fault..].iter();
-        let error = own.find(|fault| fault.severity == Severity::Error);
-        specification.error = error.map(|it| {
-            format!(
-                "line {} of the IDS: {}",
-                it.line.unwrap_or(node.line),
-                it.message
-            )
-        });
+        if let Some(error) = own.find(|fault| fault.severity == Severity::Error) {
+            specification.error = Some(cited(error.line.unwrap_or(node.line), &error.message));
+        }
         specification
     }
 
@@ -291,6 +287,7 @@ impl Reader {
                 ),
                 facet,
                 cardinality,
+                slip: None,
             }));
         }
         requirements

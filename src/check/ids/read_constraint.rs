@@ -126,16 +126,9 @@ impl Reader {
 
     fn restrict(&mut self, constraint: &mut Constraint, part: &Node, value: &str) {
         let mut bound = |side, is_inclusive| {
-            let Some(limit) = Limit::parse(value.trim()) else {
-                let sentence = format!(
-                    "the bound {} is no number, date or duration; write a number as 1234.5",
-                    Quoted(value)
-                );
-                return self.faults.error(part.line, sentence);
-            };
             constraint.bounds.push(Bound {
                 text: value.trim().into(),
-                limit,
+                limit: Limit::parse(value.trim()),
                 side,
                 is_inclusive,
             });

@@ -143,12 +143,14 @@ impl Batch {
                     self.findings.push(finding(specification, &parts));
                 }
                 Some(true) => {
-                    for it in specification
-                        .requirements
-                        .iter()
-                        .filter(|it| !facts.fulfils(&it.facet, it.cardinality))
-                    {
-                        let found = facts.found(&it.facet, it.cardinality);
+                    for it in &specification.requirements {
+                        let found = match &it.slip {
+                            Some(slip) => format!(
+                                "the requirement is faulty, so nothing meets it; see {slip}"
+                            ),
+                            None if facts.fulfils(&it.facet, it.cardinality) => continue,
+                            None => facts.found(&it.facet, it.cardinality),
+                        };
                         self.findings.push(finding(
                             specification,
                             &[&it.demand, ", but ", &found, ".", &it.instructions],

@@ -17,7 +17,7 @@ pub(super) struct Specification {
     pub requirements: Vec<Requirement>,
     /// The specification's own, ready to end a message.
     pub instructions: String,
-    /// The first error in it, which keeps it from being checked.
+    /// What keeps it from being checked: its first error, or a value in its applicability that can never match.
     pub error: Option<String>,
 }
 
@@ -29,6 +29,8 @@ pub(super) struct Requirement {
     /// what was found, and the second after.
     pub demand: String,
     pub instructions: String,
+    /// Set if its value can never match: where that is, and why. Then no instance meets it.
+    pub slip: Option<String>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -80,6 +82,7 @@ pub(super) enum PartOf {
     Group,
     Containment,
     Nesting,
+    /// Voiding and filling together, which is the only way that `ids.xsd` has them.
     Opening,
 }
 
@@ -116,6 +119,11 @@ impl Specification {
             _ => None,
         })
     }
+}
+
+/// A fault as a finding on a model refers to it.
+pub(super) fn cited(line: u32, message: &str) -> String {
+    format!("line {line} of the IDS: {message}")
 }
 
 /// Collects what is wrong with an IDS.

@@ -1,10 +1,11 @@
 //! The two halves of a finding: what was asked, and what was found.
 
-use super::constraint::{Bound, Constraint, Datum, real};
+use super::constraint::{Bound, Constraint, Datum, Limit, real};
 use super::facts::{Facts, Identity, Member, Reading, Set};
 use super::specification::{Cardinality, EntityFacet, Facet, PartOf, PropertyFacet};
 use crate::model::Value;
 use crate::model::number::real_to_string;
+use crate::moment::MomentKind;
 use crate::text::{Quoted, alternatives, counted};
 use std::cmp::Ordering;
 use std::fmt;
@@ -129,7 +130,10 @@ pub(super) fn demand(facet: &Facet, cardinality: Cardinality) -> String {
             .unwrap_or_default()
     };
     match facet {
-        Facet::Entity(wanted) => format!("it {must} be {}", entity(wanted)),
+        Facet::Entity(wanted) => {
+            let condition = when("if it is of that entity, ");
+            format!("{condition}it {must} be {}", entity(wanted))
+        }
         Facet::Attribute {
             name: wanted,
             value,
@@ -162,7 +166,10 @@ pub(super) fn demand(facet: &Facet, cardinality: Cardinality) -> String {
             } else {
                 "whose code"
             };
-            let condition = when("if it is classified, ");
+            let condition = match system {
+                Some(_) => when("if it is classified in that system, "),
+                None => when("if it is classified, "),
+            };
             format!(
                 "{condition}it {must} have a classification{}{}",
                 that_is("whose system", system),
@@ -231,9 +238,40 @@ fn mismatch(reading: &Reading<'_>, wanted: Option<&Constraint>) -> &'static str 
         Datum::Integer(number) if wanted.admits(Datum::Real(number as f64)) => {
             ", and an integer matches only a value without a point"
         }
-        Datum::Integer(_) | Datum::Real(_) | Datum::Boolean(_) if wanted.needs_text() => {
+        Datum::Integer(_) | Datum::Real(_) | Datum::Converted(_) | Datum::Boolean(_)
+            if wanted.needs_text() =>
+        {
             ", and only text has a pattern or a length"
         }
+        Datum::Opaque if reading.is_count() => ", and a count must be a whole number",
+        Datum::Text(text) => {
+            let mut unordered = wanted
+                .bounds
+                .iter()
+                .filter(|it| it.compare(Datum::Text(text)).is_none());
+            unordered
+                .next()
+                .map_or("", |it| why_unordered(it.limit, text))
+        }
+        _ => "",
+    }
+}
+
+/// Why a text is neither within a bound nor beyond it. To follow the text.
+fn why_unordered(limit: Limit, text: &str) -> &'static str {
+    match (limit, Limit::parse(text)) {
+        (Limit::Moment(limit), Limit::Moment(value)) if limit.kind == value.kind => {
+            ", which may be on either side, as only one of the two has a time zone"
+        }
+        (Limit::Moment(limit), _) => match limit.kind {
+            MomentKind::Date => ", which is no date such as 2024-05-31",
+            MomentKind::Time => ", which is no time such as 13:00:00",
+            MomentKind::DateTime => ", which is no date and time such as 2024-05-31T13:00:00",
+        },
+        (Limit::Duration(_), Limit::Duration(_)) => {
+            ", which may be on either side, as months and years differ in length"
+        }
+        (Limit::Duration(_), _) => ", which is no duration such as P1DT2H",
         _ => "",
     }
 }
@@ -250,6 +288,14 @@ fn identity(identity: &Identity<'_, '_>, wanted: &EntityFacet) -> String {
 impl<'m> Facts<'_, 'm> {
     /// To follow "but", for a facet that the instance has failed.
     pub fn found(&self, facet: &Facet, cardinality: Cardinality) -> String {
+        if cardinality == Cardinality::Prohibited
+            && !self.has(facet)
+            && let Some(name) = self.valueless(facet)
+        {
+            return format!(
+                "{name} is there, which a prohibition forbids even without a plain value"
+            );
+        }
         match facet {
             Facet::Entity(wanted) => format!("it is {}", identity(self.identity(), wanted)),
             Facet::Attribute { name, value } => {
@@ -371,9 +417,15 @@ impl<'m> Facts<'_, 'm> {
         } else {
             ""
         };
-        let why = match readings {
-            [only] => mismatch(only, wanted.value.as_ref()),
-            _ => "",
+        let bounded = wanted.value.as_ref().filter(|it| !it.bounds.is_empty());
+        let why = match (bounded.and_then(|it| member.open_past(it)), readings) {
+            (Some(Ordering::Less), _) => ", a range with no lower bound",
+            (Some(_), _) => ", a range with no upper bound",
+            (None, [only]) => mismatch(only, wanted.value.as_ref()),
+            (None, _) if bounded.is_some() && !self.member_meets(member, wanted) => {
+                ", and bounds hold for every value"
+            }
+            (None, _) => "",
         };
         format!(
             "{subject} is {other_type}{}{why}{source}",

@@ -3,7 +3,7 @@ pub mod editing;
 pub mod ids;
 pub mod listing;
 pub mod samples;
-#[cfg(feature = "normative")]
+#[cfg(any(feature = "ids", feature = "normative"))]
 pub mod sketch;
 pub mod tables;
 
