@@ -230,7 +230,11 @@ impl<'p> Translator<'p> {
     fn member(&mut self, first: char) -> Result<Escaped, String> {
         match first {
             '\\' => self.escape(),
-            other => Ok(Escaped::Character(other)),
+            other => {
+                // In XSD a bracket in a class must be escaped.
+                self.has_seen_perl |= other == '[';
+                Ok(Escaped::Character(other))
+            }
         }
     }
 
@@ -364,6 +368,7 @@ mod tests {
             ("a}?", false),
             ("a+?", true),
             ("a]", true),
+            ("[[a]", true),
             ("a{1, 2}", true),
         ] {
             assert_eq!(Pattern::new(source).unwrap().is_perl, is_perl, "{source}");
