@@ -188,7 +188,7 @@ fn a_bound_on_a_time_is_met_only_by_a_time_of_its_kind_that_is_surely_within_it(
 fn a_count_is_an_integer_and_other_numbers_are_reals() {
     for (value, wanted, part) in [
         ("IFCCOUNTMEASURE(2000000.)", "2000000", ""),
-        ("IFCCOUNTMEASURE(2000001.)", "2000000", "it is 2000001"),
+        ("IFCCOUNTMEASURE(2000001.)", "2000000", "it is 2000001."),
         ("IFCCOUNTMEASURE(3.0000001)", "3", "must be a whole number"),
         ("IFCREAL(2000001.)", "2000000", ""),
         ("IFCNUMERICMEASURE(3)", "3.0", ""),

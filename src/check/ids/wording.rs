@@ -235,7 +235,12 @@ fn mismatch(reading: &Reading<'_>, wanted: Option<&Constraint>) -> &'static str 
         Datum::Text(text) if real(text).is_some_and(|it| wanted.admits(Datum::Real(it))) => {
             ", which is text and no number"
         }
-        Datum::Integer(number) if wanted.admits(Datum::Real(number as f64)) => {
+        Datum::Integer(number)
+            if wanted
+                .listed()
+                .iter()
+                .any(|it| real(it) == Some(number as f64)) =>
+        {
             ", and an integer matches only a value without a point"
         }
         Datum::Integer(_) | Datum::Real(_) | Datum::Converted(_) | Datum::Boolean(_)
