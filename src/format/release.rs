@@ -11,7 +11,7 @@
 
 use crate::error::Result;
 use crate::model::builder::{Builder, Claim};
-use crate::model::misfits::Misfit;
+use crate::model::misfits::{Loss, Misfit, Misfits};
 use crate::model::warning::{WarningKind, Warnings};
 use crate::schema::Release;
 use crate::schema::label::Label;
@@ -89,21 +89,22 @@ fn candidates(reading: &Builder, counts_for: CountsFor<'_>) -> Vec<Release> {
     found.into_iter().map(|(_, release)| release).collect()
 }
 
-/// The reading with the fewest misfits among these releases, if that is fewer than `count`.
+/// The best reading among these releases, if that is better than the one with `misfits`.
 fn better_reading(
     releases: &[Release],
-    mut count: usize,
+    misfits: &Misfits,
+    is_better: fn(Loss, Loss) -> bool,
     parse: Parse<'_>,
 ) -> Result<Option<Builder>> {
-    let mut best = None;
+    let mut best = None::<Builder>;
     for release in releases.iter().take(MOST_TRIES) {
-        let other = parse(Some(*release))?;
-        if other.misfits.count < count {
-            count = other.misfits.count;
-            best = Some(other);
-        }
-        if count == 0 {
+        let least = best.as_ref().map_or(misfits, |it| &it.misfits).loss();
+        if least.is_none() {
             break;
+        }
+        let other = parse(Some(*release))?;
+        if is_better(other.misfits.loss(), least) {
+            best = Some(other);
         }
     }
     Ok(best)
@@ -129,9 +130,12 @@ fn choose(
         return Ok(first);
     }
     let releases = candidates(&first, counts_for);
-    let better = better_reading(&releases, first.misfits.count, &mut |release| {
-        parse(release).map(examined)
-    })?;
+    let better = better_reading(
+        &releases,
+        &first.misfits,
+        Loss::is_less_than,
+        &mut |release| parse(release).map(examined),
+    )?;
     let Some(mut better) = better else {
         return Ok(first);
     };
@@ -161,7 +165,13 @@ fn suggestion(
     releases: &[Release],
     parse: Parse<'_>,
 ) -> Result<Option<(Release, String)>> {
-    if let Some(better) = better_reading(releases, reading.misfits.count, parse)? {
+    // Advice loses nothing, so it goes by the plain count.
+    if let Some(better) = better_reading(
+        releases,
+        &reading.misfits,
+        Loss::has_fewer_misfits_than,
+        parse,
+    )? {
         let other = better.tables.release;
         let verb = match better.misfits.count {
             0 => "would fit",

@@ -8,7 +8,7 @@ use super::tape::{Item, Stored};
 use crate::schema::Release;
 use crate::schema::tables::{AttributeRow, MAX_ATTRIBUTES, Shape, Tables, Ty};
 use crate::text::{Quoted, counted};
-use foldhash::HashSet;
+use foldhash::HashMap;
 use std::mem::discriminant;
 
 /// Names that a file makes up must not fill the set without end.
@@ -56,9 +56,37 @@ pub(crate) enum Misfit {
 
 #[derive(Default)]
 pub(crate) struct Misfits {
-    /// How much was not understood. Of two readings of a file, the one with less is the better.
+    /// How much was not understood.
     pub count: usize,
-    distinct: HashSet<Misfit>,
+    /// Each with the number of times that it was met.
+    distinct: HashMap<Misfit, usize>,
+}
+
+/// How badly a release fits a file.
+#[derive(Clone, Copy)]
+pub(crate) struct Loss {
+    /// Products, types and other objects whose entity it lacks.
+    objects: usize,
+    misfits: usize,
+}
+
+impl Loss {
+    /// An object that is lost takes its properties and its rows in every table with it.
+    const MISFITS_PER_OBJECT: usize = 10;
+
+    pub fn is_none(self) -> bool {
+        self.misfits == 0
+    }
+
+    pub fn has_fewer_misfits_than(self, other: Self) -> bool {
+        self.misfits < other.misfits
+    }
+
+    /// No number of styles or parameters that fit makes up for losing more objects.
+    pub fn is_less_than(self, other: Self) -> bool {
+        let weight = |it: Self| it.misfits + it.objects * Self::MISFITS_PER_OBJECT;
+        self.objects <= other.objects && weight(self) < weight(other)
+    }
 }
 
 /// Whether types of two releases take the same kind of value, in lists of the same depth.
@@ -172,8 +200,22 @@ impl Misfits {
     #[cold]
     pub fn add(&mut self, misfit: Misfit) {
         self.count += 1;
-        if self.distinct.len() < MOST_DISTINCT {
-            self.distinct.insert(misfit);
+        if self.distinct.len() < MOST_DISTINCT || self.distinct.contains_key(&misfit) {
+            *self.distinct.entry(misfit).or_default() += 1;
+        }
+    }
+
+    pub fn loss(&self) -> Loss {
+        let is_object = |name: &str| {
+            let mut entities = Release::ALL.iter().filter_map(|it| it.entity(name));
+            entities.any(|it| it.is_a("IfcObjectDefinition"))
+        };
+        let objects = self.distinct.iter().filter_map(|(misfit, times)| {
+            matches!(misfit, Misfit::Name(name) if is_object(name)).then_some(times)
+        });
+        Loss {
+            objects: objects.sum(),
+            misfits: self.count,
         }
     }
 
@@ -184,7 +226,9 @@ impl Misfits {
 
     pub fn append(&mut self, later: Self) {
         self.count += later.count;
-        self.distinct.extend(later.distinct);
+        for (misfit, times) in later.distinct {
+            *self.distinct.entry(misfit).or_default() += times;
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -194,7 +238,7 @@ impl Misfits {
     /// Those that may fit `other`.
     pub fn fitting(&self, other: Release, read_as: Release) -> impl Iterator<Item = &Misfit> {
         self.distinct
-            .iter()
+            .keys()
             .filter(move |misfit| other != read_as && misfit.may_fit(other, read_as))
     }
 

@@ -319,3 +319,23 @@ fn a_type_that_the_xsd_of_ifc4x3_lacks_in_a_select_gets_a_warning() {
         assert_eq!(segment(release, "IFCPARAMETERVALUE"), [""; 0]);
     }
 }
+
+#[test]
+fn no_number_of_styles_outvotes_a_product() {
+    let styles =
+        String::from_iter((2..500).map(|id| format!("#{id}=IFCPRESENTATIONSTYLEASSIGNMENT(());")));
+    let road = "#1=IFCROAD('0000000000000000000001',$,$,$,$,$,$,$,$);";
+    let read =
+        |schema, data: String| Model::from_bytes(crate::support::step_text(schema, &data)).unwrap();
+    let model = read("IFC4X3_RC2", format!("{road}{styles}"));
+    assert_eq!(model.instances_of("IfcRoad").unwrap().count(), 1);
+    // Without a product to lose, the styles decide.
+    assert_eq!(read("IFC4X3_RC2", styles).release(), Release::Ifc4);
+    // And a product draws a file away from the release that its name suggests, against a few styles.
+    let few = "#2=IFCPRESENTATIONSTYLEASSIGNMENT(());#3=IFCPRESENTATIONSTYLEASSIGNMENT(());";
+    assert!(
+        read("IFC4_RC4", format!("{road}{few}"))
+            .instances_of("IfcRoad")
+            .is_ok()
+    );
+}
