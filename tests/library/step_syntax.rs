@@ -203,3 +203,19 @@ fn kept_text_is_not_judged_and_a_reference_to_it_is_not_missing() {
         assert_eq!(found, [FindingKind::UnknownContent]);
     }
 }
+
+#[test]
+fn a_shifted_apostrophe_is_a_section_sign_even_before_what_looks_like_the_next_instance() {
+    let names = |data| {
+        let model = crate::support::step(data);
+        Vec::from_iter(model.instances().map(|it| it.name().unwrap().to_owned()))
+    };
+    assert_eq!(names(r"#1=IFCMATERIAL('(\S\');#7',$,$);"), ["(§);#7"]);
+    assert_eq!(
+        names(r"#1=IFCMATERIAL('\S\',$);ENDSEC;',$,$);"),
+        ["§,$);ENDSEC;"]
+    );
+    // Where the standard's reading cannot be right, it is a path whose backslashes were not escaped.
+    let path = r"#1=IFCMATERIAL('C:\S\',$,$);#2=IFCMATERIAL('Oak',$,$);";
+    assert_eq!(names(path), [r"C:\S\", "Oak"]);
+}

@@ -6,7 +6,7 @@
 
 use super::blocks::Block;
 use super::lines::Lines;
-use super::strings::closing_quote;
+use super::strings::{LOOKAHEAD, closing_quote, needs_lookahead};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
 use crate::text::{Position, Quoted};
@@ -20,8 +20,8 @@ pub(super) struct Statements {
     buffer: Vec<u8>,
     /// Where in the buffer the next statement starts.
     at: usize,
-    /// Whatever follows the buffer cannot change where a string in it ends.
-    is_settled: bool,
+    /// Nothing follows the buffer.
+    is_closed: bool,
     /// How much must be unread for another search. A long statement is searched from its start each
     /// time, and waiting until it has doubled keeps that linear.
     wanted: usize,
@@ -92,7 +92,7 @@ impl Statements {
             limits,
             buffer: Vec::new(),
             at: 0,
-            is_settled: false,
+            is_closed: false,
             wanted: 0,
             is_searched: false,
             removed: 0,
@@ -104,7 +104,6 @@ impl Statements {
     pub fn feed(&mut self, block: &Block) {
         self.drop_read();
         self.lines.join(&block.text, &mut self.buffer);
-        self.is_settled = block.is_cut;
     }
 
     fn drop_read(&mut self) {
@@ -128,7 +127,7 @@ impl Statements {
 
     /// Says that no more will be fed.
     pub fn close(&mut self) {
-        self.is_settled = true;
+        self.is_closed = true;
         self.wanted = 0;
     }
 
@@ -147,8 +146,12 @@ impl Statements {
             statement_end(&self.buffer, self.at)
         };
         self.check_size(end.unwrap_or(self.buffer.len()))?;
-        // Where a string ends can depend on the byte after the statement, so that must be there too.
-        let Some(end) = end.filter(|end| *end < self.buffer.len() || self.is_settled) else {
+        let is_certain = |end: &usize| {
+            end + LOOKAHEAD <= self.buffer.len()
+                || self.is_closed
+                || !needs_lookahead(&self.buffer[self.at..*end])
+        };
+        let Some(end) = end.filter(is_certain) else {
             self.wanted = 2 * unread;
             return Ok(None);
         };

@@ -43,6 +43,9 @@ pub(super) fn as_text(source: &[u8]) -> String {
     }
 }
 
+/// How far past what looks like the end of an instance a string's closing quote is sought.
+pub(super) const LOOKAHEAD: usize = 4096;
+
 /// The offset of the quote that closes a string whose content starts at `start`.
 #[inline]
 pub(super) fn closing_quote(text: &[u8], start: usize) -> Option<usize> {
@@ -102,11 +105,28 @@ fn reads_as_parameters(text: &[u8]) -> bool {
     ends_value(parameters)
         && match (parameters.last(), rest) {
             (Some(b')'), [b';', after @ ..]) => {
-                matches!(after.trim_ascii_start(), [] | [b'#' | b'E', ..])
+                let after = &after[..after.len().min(LOOKAHEAD)];
+                matches!(after.trim_ascii_start(), [] | [b'#' | b'E', ..]) && !ends_as_string(after)
             }
             (Some(b',' | b'('), [b'\'', after @ ..]) => !ends_value(after),
             _ => false,
         }
+}
+
+/// Whether the text can be the rest of a string, and of its parameter. Then it is, as the standard says.
+fn ends_as_string(mut text: &[u8]) -> bool {
+    while let Some(at) = memchr::memchr(b'\'', text) {
+        match &text[at + 1..] {
+            [b'\'', rest @ ..] => text = rest,
+            rest => return ends_value(rest),
+        }
+    }
+    false
+}
+
+/// Whether a string in this text may end on a guess, which up to [`LOOKAHEAD`] bytes after the text may overturn.
+pub(super) fn needs_lookahead(text: &[u8]) -> bool {
+    memchr::memmem::find(text, br"\S\'").is_some()
 }
 
 /// What was wrong with a string that was decoded all the same.
@@ -339,6 +359,9 @@ mod tests {
             (r"\S\'", "',$);"),
             (r"\\S\", "',$);"),
             (r"C:\S\", "',$,'next');"),
+            (r"C:\S\", "');#2=IFCMATERIAL('');#3=IFCMATERIAL('a');"),
+            (r"(see \S\');#2", "',$,$);"),
+            (r"(see \S\'); #2=it''s", "' );"),
         ] {
             let text = format!("{content}{after}");
             assert_eq!(

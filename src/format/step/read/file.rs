@@ -13,6 +13,7 @@ use crate::format::options::ReadOptions;
 use crate::format::step::blocks::{BLOCK_SIZE, Block, Blocks};
 use crate::format::step::lines::Lines;
 use crate::format::step::statements::{Cursor, Statements};
+use crate::format::step::strings::needs_lookahead;
 use crate::limits::Limits;
 use crate::model::builder::{Builder, Portion};
 use crate::parallel;
@@ -157,6 +158,10 @@ impl Scout {
         let mut lines = Lines::new(Position::START);
         self.text.clear();
         lines.join(&block.text, &mut self.text);
+        // Where such a string ends may depend on the next block.
+        if needs_lookahead(&self.text) {
+            return None;
+        }
         // An instance that parses ends at its statement's semicolon, so that need not be found first.
         let mut cursor = Cursor::new(&self.text, &mut lines);
         let mut is_sound = true;
@@ -200,7 +205,8 @@ mod tests {
         )
     }
 
-    const STATEMENTS: [&str; 19] = [
+    const STATEMENTS: [&str; 20] = [
+        "#N=IFCMATERIAL('(see \\S\\');\n#7=IFCFACE((#1));#8=b',$,$);",
         "#N=IFCTRIANGULATEDFACESET(#1,((0.,1.,2.),(3.,4.,5.),\n(6.,7.,8.) ,(9.,1.,2.),(1.,2.,3.),(1.,1.,1.)),*,((1,2,3),(4,5,6),\r\n(7,8,9),/*;*/(1,2,3),(1.,2,3),(4,5,6),(7,8,9)),'x');",
         "#N=IFCPOLYLOOP((#1,#2,#3,#4,#5,#N99,#6,#7,#8,#1,#2,#3,#4,#5,#6,#7,#8,#9,#1,#2,#3,#4,#5,));",
         "#N=IFCCARTESIANPOINTLIST2D((1.,2.,3.,4.,5.,6.,7.,8.,9.,1.,2.,3.,4.,5.,6.,7.,8.,9.),(1,2,3,4,5,6,7,8,9,1,2,3));",
