@@ -199,3 +199,17 @@ fn the_writer_names_each_value_that_changes_its_kind() {
         ErrorKind::Strict
     );
 }
+
+#[test]
+fn empty_values_are_spelt_as_xbim_needs_them() {
+    use crate::support::{assert_has, stable_xml, step_text, xml};
+    let address = "#1=IFCPOSTALADDRESS($,$,$,$,('','Yard'),$,'',$,$,$);";
+    let model = ifcxml::Model::from_bytes(step_text("IFC2X3", address)).unwrap();
+    let text = stable_xml(&model);
+    assert_has(&text, r#"<IfcLabel pos="0"></IfcLabel>"#);
+    assert_has(&text, "<Town/>");
+    assert_eq!(model.diff(&ifcxml::Model::from_bytes(text).unwrap()), []);
+
+    let model = xml("<header><name>A</name><originating_system/></header><IfcMaterial/>");
+    assert_has(&stable_xml(&model), "<originating_system/>");
+}

@@ -143,8 +143,9 @@ impl Writer<'_> {
         {
             if let Some(text) = text {
                 self.start_tag(1, &format!("{prefix}{field}>"));
+                let text_start = self.out.len();
                 escape(text.as_bytes(), Context::Text, &mut self.out);
-                self.end_tag(&format!("{prefix}{field}"));
+                self.close_text(&format!("{prefix}{field}"), text_start);
             }
         }
         self.fragments(FragmentPlace::Header, 1);

@@ -223,6 +223,10 @@ impl<'m> Writer<'m> {
         self.put(">");
         let content_start = self.out.len();
         self.text(value.item, Context::Text);
+        if self.is_part28 && position.is_some() {
+            // For an item of a list in this layout, xBIM refuses an empty-element tag.
+            return self.end_tag(name);
+        }
         self.close_text(name, content_start);
     }
 
