@@ -1,6 +1,6 @@
 //! Text from a model as messages show it, and positions in the input.
 
-mod steering;
+pub(crate) mod steering;
 
 use std::fmt::{self, Write};
 use steering::steers_a_terminal;

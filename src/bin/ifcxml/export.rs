@@ -4,6 +4,7 @@ use super::input::{Input, is_standard_stream, one_of};
 use super::status::Status;
 use super::{files, progress, selection, terminal};
 use ifcxml::{Model, Result, Selection, Table, TableFormat, TableWriter};
+use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 /// Write the elements, properties, materials or relations of models as one table, or a schedule
@@ -47,9 +48,15 @@ impl Export {
         });
         let fill = |table: &mut TableWriter<'_>| self.fill(table, selection.as_ref());
         if is_standard_stream(&self.output) {
-            return self
-                .table
-                .write(self.to.unwrap_or(TableFormat::Csv), std::io::stdout(), fill);
+            let format = self.to.unwrap_or(TableFormat::Csv);
+            if format == TableFormat::Parquet && std::io::stdout().is_terminal() {
+                terminal::error("Parquet is not text; name a file with -o, or send it to a pipe");
+                return Ok(Status::Failed);
+            }
+            let mut out = terminal::data_output(format == TableFormat::JsonLines);
+            let status = self.table.write(format, &mut out, fill)?;
+            out.flush()?;
+            return Ok(status);
         }
         let Some(format) = self.to.or_else(|| TableFormat::from_path(&self.output)) else {
             terminal::error(format_args!(

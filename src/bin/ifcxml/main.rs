@@ -13,6 +13,7 @@ mod diff;
 mod export;
 mod extract;
 mod files;
+mod guard;
 mod info;
 mod input;
 mod output;

@@ -40,7 +40,7 @@ impl Output {
         let warnings = if is_standard_stream(target) {
             // A refusal must leave no output, and a stream cannot be taken back.
             model.write(std::io::sink(), &options)?;
-            let mut out = terminal::output();
+            let mut out = terminal::data_output(self.to == Some(Format::Json));
             let warnings = model.write(&mut out, &options)?;
             out.flush()?;
             warnings

@@ -1,11 +1,12 @@
 //! Standard output and standard error, with colour only on a terminal.
 
+use super::guard::{Guard, Guarded};
 use super::steering::steers_a_terminal;
 use anstyle::{AnsiColor, Style};
 use ifcxml::Warning;
 use std::ffi::OsStr;
 use std::fmt::Display;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 
 pub const ERROR: Style = AnsiColor::Red.on_default().bold();
@@ -22,7 +23,17 @@ pub enum Report {
 }
 
 pub fn output() -> impl Write {
-    BufWriter::with_capacity(BUFFER_SIZE, io::stdout().lock())
+    data_output(false)
+}
+
+/// Standard output for a model or a table, which a pipe gets with its meaning unchanged.
+pub fn data_output(is_json: bool) -> impl Write + Send {
+    let guard = match (is_json, io::stdout().is_terminal()) {
+        (true, _) => Guard::EscapeForJson,
+        (_, true) => Guard::Replace,
+        _ => Guard::Off,
+    };
+    BufWriter::with_capacity(BUFFER_SIZE, Guarded::new(io::stdout(), guard))
 }
 
 /// As [`output`], with any colours taken out unless it is a terminal.
@@ -43,8 +54,9 @@ pub fn unless_pipe_closed(outcome: ifcxml::Result<()>) -> ifcxml::Result<()> {
 }
 
 pub fn json_line(out: &mut impl Write, value: &impl serde::Serialize) -> io::Result<()> {
-    serde_json::to_writer(&mut *out, value)?;
-    writeln!(out)
+    let mut line = serde_json::to_vec(value)?;
+    line.push(b'\n');
+    Guarded::new(out, Guard::EscapeForJson).write_all(&line)
 }
 
 /// A file's name, or text from a model, with nothing in it that could steer a terminal.

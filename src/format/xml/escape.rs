@@ -6,6 +6,7 @@
 
 use crate::model::tape;
 use crate::text::Quoted;
+use crate::text::steering::{may_start_steering, steers_a_terminal};
 use quick_xml::XmlVersion;
 use quick_xml::escape::{partial_escape, resolve_xml_entity};
 use quick_xml::events::BytesRef;
@@ -136,6 +137,7 @@ pub(crate) fn escape(text: &[u8], context: Context, out: &mut Vec<u8>) -> bool {
             | (byte == b'&')
             | (byte == b'"')
             | (byte == START_OF_NONCHARACTER)
+            | may_start_steering(byte)
     };
     if text
         .iter()
@@ -163,7 +165,15 @@ fn escape_special(text: &str, context: Context, out: &mut Vec<u8>) -> bool {
             }
         }
     }
-    out.extend_from_slice(escaped.as_bytes());
+    // A document may be printed to a terminal, and a reference means the same as the character.
+    for character in escaped.chars() {
+        match character {
+            '\u{7f}'.. if steers_a_terminal(character) => {
+                out.extend_from_slice(format!("&#x{:X};", u32::from(character)).as_bytes())
+            }
+            _ => out.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes()),
+        }
+    }
     is_whole
 }
 
