@@ -6,6 +6,7 @@
 
 mod duplicate_names;
 pub(super) mod entries;
+mod fuse;
 pub(super) mod read;
 pub(super) mod write;
 

@@ -1,9 +1,11 @@
 //! Packs a model, with the entries that came with it.
 
 use super::entries::{candidates, entry_name, numbered};
+use super::fuse::Fused;
 use super::{Source, Zip};
 use crate::error::{Error, Result};
 use crate::model::document::Archive;
+use std::cell::Cell;
 use std::io::{self, Cursor, Seek, Write};
 use zip::result::ZipError;
 use zip::write::SimpleFileOptions;
@@ -58,17 +60,22 @@ pub(crate) fn write<T>(
             .flat_map(ZipArchive::file_names_raw)
             .any(|taken| taken == name)
     });
-    let mut zip = ZipWriter::new(out);
-    zip.start_file_with_options(SimpleFileOptions::DEFAULT.large_file(is_large).name(&name))
-        .map_err(failed)?;
-    let written = write_model(&mut zip)?;
-    if let Some(mut others) = others {
-        (0..others.len())
-            .try_for_each(|index| zip.raw_copy_file(others.by_index_raw(index)?))
-            .map_err(failed)?;
-        zip.set_raw_comment(others.comment().into())
-            .map_err(failed)?;
-    }
+    let is_blown = Cell::new(false);
+    let mut zip = ZipWriter::new(Fused::new(out, &is_blown));
+    let options = SimpleFileOptions::DEFAULT.large_file(is_large).name(&name);
+    let fill = || {
+        zip.start_file_with_options(options).map_err(failed)?;
+        let written = write_model(&mut zip)?;
+        if let Some(mut others) = others {
+            (0..others.len())
+                .try_for_each(|index| zip.raw_copy_file(others.by_index_raw(index)?))
+                .map_err(failed)?;
+            zip.set_raw_comment(others.comment().into())
+                .map_err(failed)?;
+        }
+        Ok(written)
+    };
+    let written = fill().inspect_err(|_: &Error| is_blown.set(true))?;
     zip.finish().map_err(failed)?;
     Ok(written)
 }
