@@ -38,7 +38,7 @@ impl Default for Limits {
 }
 
 impl Limits {
-    /// For text that this crate has written, of a model that is in memory already.
+    /// For text that is in memory already, or that this crate has written of a model that is.
     pub(crate) fn widest() -> Self {
         let most = usize::MAX;
         Self {
@@ -52,8 +52,6 @@ impl Limits {
 
     /// The limits cut down to what the store's 32-bit fields can hold.
     pub(crate) fn capped(self) -> Self {
-        const LARGEST_VALUE: usize = 512 << 20;
-        const MOST_INSTANCES: usize = 1_000_000_000;
         Self {
             max_value_size: self.max_value_size.min(LARGEST_VALUE),
             max_instances: self.max_instances.min(MOST_INSTANCES),
@@ -61,19 +59,49 @@ impl Limits {
         }
     }
 
-    /// `what` ends in "than", and `flag` is the command's option for the limit.
-    pub(crate) fn exceeded(what: &str, limit: usize, flag: &str) -> Error {
+    /// `what` ends in "than". `flag` is the command's option for the limit, if that can be raised.
+    pub(crate) fn exceeded(what: &str, limit: usize, flag: Option<&str>) -> Error {
+        let advice = match flag {
+            Some(flag) => format!("; if the file is sound, raise it with --{flag}"),
+            None => ", which cannot be raised".into(),
+        };
         Error::new(
             ErrorKind::Limit,
-            format!("{what} the limit of {limit}; if the file is sound, raise it with --{flag}"),
+            format!("{what} the limit of {limit}{advice}"),
         )
     }
 
     pub(crate) fn value_too_large(self) -> Error {
-        Self::exceeded(
-            "one value has more bytes than",
-            self.max_value_size,
-            "max-value-size",
-        )
+        let flag = (self.max_value_size < LARGEST_VALUE).then_some("max-value-size");
+        Self::exceeded("one value has more bytes than", self.max_value_size, flag)
+    }
+
+    pub(crate) fn too_many_instances(self) -> Error {
+        let flag = (self.max_instances < MOST_INSTANCES).then_some("max-instances");
+        Self::exceeded("there are more instances than", self.max_instances, flag)
+    }
+}
+
+const LARGEST_VALUE: usize = 512 << 20;
+const MOST_INSTANCES: usize = 1_000_000_000;
+
+#[cfg(test)]
+mod tests {
+    use super::Limits;
+
+    #[test]
+    fn a_limit_at_its_cap_names_no_option() {
+        for error in [Limits::too_many_instances, Limits::value_too_large] {
+            assert!(
+                error(Limits::default())
+                    .to_string()
+                    .contains("raise it with --max-")
+            );
+            assert!(
+                error(Limits::widest())
+                    .to_string()
+                    .ends_with("cannot be raised")
+            );
+        }
     }
 }

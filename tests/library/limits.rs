@@ -96,3 +96,22 @@ fn sizes_positions_and_ids_allocate_nothing() {
     let again = Model::from_bytes(stable_xml(&model)).unwrap();
     assert_eq!((again.len(), kinds(&again)), (4, vec![]));
 }
+
+#[test]
+fn the_nesting_of_a_view_or_an_ids_has_a_limit_that_no_option_raises() {
+    let deep = "<a>".repeat(200) + &"</a>".repeat(200);
+    let errors = [
+        ifcxml::ModelView::from_bytes(&deep).unwrap_err(),
+        #[cfg(feature = "ids")]
+        ifcxml::Ids::from_bytes(&deep).unwrap_err(),
+    ];
+    for error in errors {
+        assert_eq!(error.kind(), ifcxml::ErrorKind::Limit);
+        assert!(
+            error
+                .to_string()
+                .ends_with("the limit of 128, which cannot be raised"),
+            "{error}"
+        );
+    }
+}

@@ -133,6 +133,7 @@ impl<P> Expression<P> {
 struct Parser<'t> {
     rest: &'t str,
     terms: usize,
+    excess: Option<Excess>,
 }
 
 /// A metric with no parameter before it is of the parameter named "".
@@ -141,20 +142,35 @@ pub(super) fn parse(text: &str) -> Result<Expression<String>, Unsupported> {
     let mut parser = Parser {
         rest: text.trim().trim_end_matches(';'),
         terms: 0,
+        excess: None,
     };
     let expression = parser
         .chain(false, 0)
         .filter(|_| parser.rest.trim().is_empty());
     expression.ok_or_else(|| {
-        format!(
-            "the expression {} cannot be read at {}",
-            Quoted(text),
-            Quoted(parser.rest)
-        )
+        let (text, rest) = (Quoted(text), Quoted(parser.rest));
+        match parser.excess {
+            Some(Excess::Terms) => format!("the expression {text} has more terms than the limit of {MAX_TERMS}; split it into several rules"),
+            Some(Excess::Nesting) => format!("the expression {text} nests deeper than the limit of {MAX_NESTING}; split it into several rules"),
+            Some(Excess::Pattern) => format!("the expression {text} cannot be read at {rest}: that pattern is faulty, or is too large once its counts are spelt out"),
+            None => format!("the expression {text} cannot be read at {rest}"),
+        }
     })
 }
 
+/// A limit that a sound expression may be beyond. A pattern that is too large cannot be told from a faulty one.
+enum Excess {
+    Terms,
+    Nesting,
+    Pattern,
+}
+
 impl<'t> Parser<'t> {
+    fn give_up<T>(&mut self, excess: Excess) -> Option<T> {
+        self.excess = Some(excess);
+        None
+    }
+
     fn take(&mut self, symbol: &str) -> bool {
         let Some(rest) = self.rest.trim_start().strip_prefix(symbol) else {
             return false;
@@ -213,7 +229,7 @@ impl<'t> Parser<'t> {
                     left = Expression::Combine(logic, vec![left, right]);
                     nesting += 1;
                 }
-                _ => return None,
+                _ => return self.give_up(Excess::Nesting),
             }
         }
         Some(left)
@@ -221,8 +237,11 @@ impl<'t> Parser<'t> {
 
     fn term(&mut self, depth: usize) -> Option<Expression<String>> {
         self.terms += 1;
-        if depth == MAX_NESTING || self.terms > MAX_TERMS {
-            return None;
+        if depth == MAX_NESTING {
+            return self.give_up(Excess::Nesting);
+        }
+        if self.terms > MAX_TERMS {
+            return self.give_up(Excess::Terms);
         }
         if self.logic(|logic| logic == Logic::Not).is_some() {
             return Some(Expression::Combine(Logic::Not, vec![self.term(depth + 1)?]));
@@ -256,6 +275,7 @@ impl<'t> Parser<'t> {
             if pattern.is_none() {
                 // So that the message points at the pattern.
                 self.rest = start;
+                return self.give_up(Excess::Pattern);
             }
             return pattern.map(Operand::Pattern);
         }

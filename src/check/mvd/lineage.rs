@@ -96,7 +96,9 @@ impl<'n> Lineage<'n> {
     /// Why its rules cannot be gathered, if they cannot.
     pub fn fault(&self) -> Option<Unsupported> {
         if self.is_circular() {
-            return Some("its base concepts go round in a circle".into());
+            return Some(format!(
+                "its base concepts go round in a circle, or reach the limit of {MOST_CONCEPTS} in a row"
+            ));
         }
         // An override needs nothing from its base, so that one may be missing.
         let last = self.concepts[self.last];

@@ -38,9 +38,10 @@ impl ModelView {
     /// # Ok::<(), ifcxml::Error>(())
     /// ```
     pub fn from_bytes(bytes: impl AsRef<[u8]>) -> Result<Self> {
+        // The whole file is in memory already, and no option of the command reaches here.
         let document = tree::parse(
             &mut encoding::decode(bytes.as_ref(), None)?,
-            Limits::default(),
+            Limits::widest(),
         )?;
         let view = read(&document);
         if view.roots.is_empty() {

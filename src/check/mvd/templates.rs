@@ -175,8 +175,15 @@ impl<'n> Builder<'_, 'n> {
         depth: usize,
     ) -> Result<Vec<Step>, Unsupported> {
         self.visits += 1;
-        if depth > MAX_DEPTH || self.visits > MAX_VISITS {
-            return Err("its templates nest too deeply".into());
+        if depth > MAX_DEPTH {
+            return Err(format!(
+                "its templates nest deeper than the limit of {MAX_DEPTH}"
+            ));
+        }
+        if self.visits > MAX_VISITS {
+            return Err(format!(
+                "its templates unfold to more rules than the limit of {MAX_VISITS}"
+            ));
         }
         let mut steps = Vec::new();
         for rule in parent.listed(list, "AttributeRule") {

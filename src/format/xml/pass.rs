@@ -316,7 +316,7 @@ impl<'a> Pass<'a> {
     fn enter(&mut self, at: usize, name: NameSpan) -> Result<(), Stop> {
         let most = self.limits.max_depth;
         if self.nesting.starts.len() >= most {
-            let error = Limits::exceeded("elements nest deeper than", most, "max-depth");
+            let error = Limits::exceeded("elements nest deeper than", most, Some("max-depth"));
             return Err(Stop::Fault(at, error));
         }
         let name = &self.source.as_bytes()[name.qualified_range()];

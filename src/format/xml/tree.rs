@@ -78,13 +78,7 @@ impl Node {
 
 /// Returns the root element.
 pub(crate) fn parse(input: &mut dyn Read, limits: Limits) -> Result<Node> {
-    let mut tokenizer = Tokenizer::new(
-        input,
-        Limits {
-            max_depth: limits.max_depth.min(MAX_DEPTH),
-            ..limits
-        },
-    );
+    let mut tokenizer = Tokenizer::new(input, limits);
     let mut chunk = Chunk::default();
     let mut locator = Locator::default();
     // The open elements, on top of a node that stands for the document and receives the root.
@@ -94,6 +88,11 @@ pub(crate) fn parse(input: &mut dyn Read, limits: Limits) -> Result<Node> {
         for element in chunk.elements() {
             if let TokenKind::Open | TokenKind::Leaf = element.kind() {
                 let line = locator.line(chunk.source(), element.offset());
+                if open.len() > MAX_DEPTH {
+                    let (line, column) = locator.line_and_column(chunk.source(), element.offset());
+                    let error = Limits::exceeded("elements nest deeper than", MAX_DEPTH, None);
+                    return Err(error.at(line, column));
+                }
                 open.push(Node::new(element, line));
             }
             if let TokenKind::Close | TokenKind::Leaf = element.kind()

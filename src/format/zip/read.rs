@@ -204,7 +204,7 @@ impl<R> Bounded<R> {
         Limits::exceeded(
             "the model in the ifcZIP unpacks to more times its size than",
             self.limits.max_zip_ratio,
-            "max-zip-ratio",
+            Some("max-zip-ratio"),
         )
     }
 }

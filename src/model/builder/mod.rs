@@ -262,11 +262,7 @@ impl Builder {
     ) -> Result<u32> {
         let index = self.store.slots.len();
         if index >= self.limits.max_instances {
-            return Err(Limits::exceeded(
-                "there are more instances than",
-                self.limits.max_instances,
-                "max-instances",
-            ));
+            return Err(self.limits.too_many_instances());
         }
         let (number, flags) = match id {
             Some(Target::Number(number)) => (number, 0),
