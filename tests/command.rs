@@ -699,3 +699,82 @@ fn a_table_does_not_replace_its_model() {
     assert!(error.contains("would replace"), "{error}");
     assert_eq!(read(&directory, "room.ifcxml"), ROOM);
 }
+
+#[test]
+fn json_and_xml_have_steering_characters_as_escapes_and_a_piped_csv_keeps_them() {
+    let directory = files();
+    let name = "a\u{9b}\u{202e}b";
+    let wall = format!(
+        r#"<IfcWall xmlns="http://www.buildingsmart-tech.org/ifcXML/IFC4/Add2" id="w" Name="{name}"/>"#
+    );
+    fs::write(directory.path().join("wall.ifcxml"), wall).unwrap();
+    for (arguments, status, escaped) in [
+        ("convert wall.ifcxml -", 0, "a&#x9B;&#x202E;b"),
+        ("convert wall.ifcxml - --to json", 0, r"a\u009b\u202eb"),
+        (
+            "export wall.ifcxml --table elements --to jsonl",
+            0,
+            r"a\u009b\u202eb",
+        ),
+        ("validate wall.ifcxml --format json", 1, r"a\u009b\u202eb"),
+    ] {
+        let (out, _) = run(&directory, arguments, status);
+        assert!(out.contains(escaped) && !out.contains('\u{9b}'), "{out}");
+    }
+    let (csv, _) = run(&directory, "export wall.ifcxml --table elements", 0);
+    assert!(csv.contains(name));
+}
+
+#[test]
+fn a_name_to_ignore_that_no_rule_has_gets_a_warning_with_the_nearest() {
+    let directory = files();
+    let warnings = |name| {
+        let arguments = format!("validate cabin.ifc --ids cabin.ids --ignore ids --ignore {name}");
+        run(&directory, &arguments, 0).1
+    };
+    for (name, meant) in [
+        ("SPS07", "SPS007"),
+        ("repairs", "repair"),
+        ("IfcWall.GlobalId", "IfcRoot.GlobalId"),
+        (
+            "IfcRoad.CorrectPredefinedTyp",
+            "IfcRoad.CorrectPredefinedType",
+        ),
+    ] {
+        let expected = format!("named \"{name}\"; perhaps {meant} is meant");
+        assert!(warnings(name).contains(&expected), "{}", warnings(name));
+    }
+    for name in [
+        "ALB002",
+        "xsi-nil",
+        "IfcRoot.UR1",
+        "IfcRoot.GlobalId",
+        "IfcSingleProjectInstance.WR1",
+        "IfcPositiveLengthMeasure.WR1",
+        "IfcWallStandardCase.Deprecated",
+        "IfcPump.Inlet",
+        "Pset_Mine.Name",
+    ] {
+        assert_eq!(warnings(name), "");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn an_archive_that_cannot_be_written_gives_one_message() {
+    let directory = files();
+    let limited = format!(
+        "trap '' XFSZ; ulimit -f 1; exec '{}' convert room.ifcxml out.ifczip",
+        env!("CARGO_BIN_EXE_ifcxml")
+    );
+    let output = Command::new("sh")
+        .args(["-c", &limited])
+        .current_dir(&directory)
+        .output()
+        .unwrap();
+    let err = String::from_utf8(output.stderr).unwrap();
+    assert!(
+        err.starts_with("error: out.ifczip: ") && err.lines().count() == 1,
+        "{err}"
+    );
+}

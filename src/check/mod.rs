@@ -14,10 +14,12 @@ pub(crate) mod mvd;
 pub(crate) mod normative;
 #[cfg(feature = "report")]
 pub(crate) mod report;
+mod rule_names;
 mod tally;
 pub(crate) mod xsd;
 
 pub use finding::{Finding, FindingKind, Severity};
+pub use rule_names::RuleNames;
 pub use tally::Tally;
 
 use crate::error::Result;
@@ -76,7 +78,7 @@ impl Validation {
     }
 
     /// Drops the findings of a rule, and returns how many there were. A kind such as `repair` stands
-    /// for all its rules.
+    /// for all its rules. [`RuleNames`] tells a misspelt name from one that has no findings.
     ///
     /// ```
     /// let xml = r#"<ifcXML xmlns="http://www.buildingsmart-tech.org/ifcXML/IFC4/Add2"><IfcWall/></ifcXML>"#;

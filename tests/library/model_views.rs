@@ -374,3 +374,36 @@ fn a_file_that_is_no_view_is_refused() {
         Some(2)
     );
 }
+
+#[test]
+fn an_expression_beyond_a_limit_names_it() {
+    let term = "Name[Value]='a'";
+    for (parameters, part) in [
+        (
+            vec![term; 501].join(" OR "),
+            "more terms than the limit of 500",
+        ),
+        (
+            format!("{}{term}{}", "(".repeat(40), ")".repeat(40)),
+            "deeper than the limit of 32",
+        ),
+        (vec![term; 40].join(" XOR "), "deeper than the limit of 32"),
+    ] {
+        let concept = concept(r#"name="C""#, "naming", "mandatory", &rule(&parameters));
+        let view = format!(
+            "<mvdXML>{TEMPLATES}{}</mvdXML>",
+            root("IfcPump", "", &concept)
+        );
+        let view = ModelView::from_bytes(view).unwrap();
+        let validation = Model::open(PLANT_ROOM).unwrap().validate_view(&view);
+        assert_has(&validation.findings()[0].message, part);
+        let mut names = ifcxml::RuleNames::new();
+        assert!(names.check("IfcPump.C").is_err());
+        names.add_view(&view);
+        assert!(
+            names
+                .check(validation.findings()[0].rule.as_ref().unwrap())
+                .is_ok()
+        );
+    }
+}

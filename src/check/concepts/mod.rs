@@ -3,7 +3,7 @@
 //! `sets`, `ports` and `occurrences` each hold one check, and `predefined` has what they share.
 //! Deprecations are checked here.
 
-mod occurrences;
+pub(super) mod occurrences;
 mod ports;
 mod predefined;
 pub(super) mod sets;
@@ -13,6 +13,9 @@ use crate::model::{Instance, Model};
 use crate::schema::usage;
 use crate::text::alternatives;
 use foldhash::HashMap;
+
+/// The rule of a deprecated entity is named with this after the entity.
+pub(super) const DEPRECATED: &str = "Deprecated";
 
 impl Model {
     /// Warns where the model contradicts the standard's use of entities: its property and quantity
@@ -37,7 +40,7 @@ impl Model {
             {
                 findings.push(Finding::new(
                     FindingKind::Deprecated,
-                    format!("{}.Deprecated", object.entity()),
+                    format!("{}.{DEPRECATED}", object.entity()),
                     object,
                     advice,
                 ));

@@ -6,7 +6,7 @@ use crate::model::Instance;
 use crate::schema::{Entity, Release, TypeKind};
 use crate::text::Quoted;
 
-const RULE: &str = "IfcTypeObject.ApplicableOccurrence";
+pub(in crate::check) const RULE: &str = "IfcTypeObject.ApplicableOccurrence";
 const FORM: &str = "entities of occurrences with commas between, each perhaps with a slash and \
                     a predefined type, as in \"IfcMember/BRACE\"";
 

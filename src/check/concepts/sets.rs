@@ -19,11 +19,16 @@ pub(in crate::check) enum Scope {
     Normative(&'static str, &'static str),
 }
 
+/// Whether only the standard's sets may have such a name.
+pub(in crate::check) fn is_reserved(name: &str) -> bool {
+    name.starts_with("Pset_") || name.starts_with("Qto_")
+}
+
 impl Scope {
     /// `None` unless the name claims to be a standard one. There are no templates if it is not.
     fn templates(self, set: Instance<'_>) -> Option<(&str, Vec<&'static SetTemplate>)> {
         let name = set.name().filter(|name| match self {
-            Self::Concepts => name.starts_with("Pset_") || name.starts_with("Qto_"),
+            Self::Concepts => is_reserved(name),
             #[cfg(feature = "normative")]
             Self::Normative(entity, prefix) => {
                 name.starts_with(prefix) && set.entity().name() == entity

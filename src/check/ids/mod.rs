@@ -99,6 +99,10 @@ impl Ids {
     pub fn faults(&self) -> &[Finding] {
         &self.faults
     }
+
+    pub(super) fn rule_names(&self) -> impl Iterator<Item = String> {
+        self.specifications.iter().map(|it| it.name.clone())
+    }
 }
 
 impl fmt::Debug for Ids {

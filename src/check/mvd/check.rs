@@ -118,7 +118,7 @@ impl<'m, 'v> Checker<'m, 'v> {
         let root = self.view.root(id);
         let selected = self.applicable(id);
         let mut report = |kind, severity, message| {
-            let rule = format!("{}.Applicability", root.entity);
+            let rule = root.rule_name(super::view::APPLICABILITY);
             self.findings.push(Finding {
                 severity,
                 ..Finding::general(kind, Some(rule), message)
@@ -248,11 +248,7 @@ impl<'m, 'v> Checker<'m, 'v> {
     }
 
     fn rule_name(&self, id: ConceptId) -> String {
-        format!(
-            "{}.{}",
-            self.view.root(id.root).entity,
-            self.concept(id).name
-        )
+        self.view.root(id.root).rule_name(&self.concept(id).name)
     }
 
     fn check(&mut self, instance: Instance<'m>, id: ConceptId) {

@@ -44,6 +44,13 @@ pub(super) struct RootId(pub usize);
 pub(super) struct SelectorId(pub usize);
 
 impl ModelView {
+    pub(in crate::check) fn rule_names(&self) -> impl Iterator<Item = String> {
+        self.roots.iter().flat_map(|root| {
+            let concepts = root.concepts.iter().map(|it| it.name.as_str());
+            concepts.chain([APPLICABILITY]).map(|it| root.rule_name(it))
+        })
+    }
+
     pub(super) fn root_ids(&self) -> impl Iterator<Item = RootId> {
         (0..self.roots.len()).map(RootId)
     }
@@ -66,6 +73,15 @@ impl fmt::Debug for ModelView {
 }
 
 /// A `ConceptRoot`: the concepts for the instances of one entity.
+/// What stands for a concept in a finding on a root's applicability.
+pub(super) const APPLICABILITY: &str = "Applicability";
+
+impl Root {
+    pub fn rule_name(&self, concept: &str) -> String {
+        format!("{}.{concept}", self.entity)
+    }
+}
+
 pub(super) struct Root {
     pub uuid: Option<String>,
     pub entity: String,

@@ -191,3 +191,5 @@ impl Model {
         findings
     }
 }
+
+pub(super) const RULE_NAMES: &[&str] = <Rule as strum::VariantNames>::VARIANTS;

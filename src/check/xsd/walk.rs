@@ -19,7 +19,7 @@ use std::fmt::Display;
 use std::ops::Range;
 
 /// What a finding gives as its rule.
-#[derive(Clone, Copy, strum::Display)]
+#[derive(Clone, Copy, strum::Display, strum::VariantNames)]
 #[strum(serialize_all = "kebab-case")]
 pub(super) enum Rule {
     WellFormed,

@@ -95,6 +95,10 @@ impl<Owner: Ord + Copy> Rules<Owner> {
     }
 
     /// The rules that one entity or type declares itself.
+    pub fn all(&self) -> &'static [Rule] {
+        self.rules
+    }
+
     pub fn of(&self, owner: Owner) -> &'static [Rule] {
         let start = self.owners.partition_point(|other| *other < owner);
         let end = self.owners.partition_point(|other| *other <= owner);

@@ -12,7 +12,7 @@ use super::files;
 use super::input::Input;
 use super::status::Status;
 use super::terminal::{self, Report};
-use ifcxml::{Ids, ModelView, Result, Validation, WarningKind};
+use ifcxml::{Ids, ModelView, Result, RuleNames, Validation, WarningKind};
 use reports::Reports;
 use specifications::Specifications;
 use std::io::{self, Write};
@@ -93,6 +93,8 @@ impl Validate {
                 return Err(error);
             }
         };
+        let misnamed = self.misnamed_rules(&views, &specifications.files);
+        misnamed.iter().for_each(terminal::warning);
         if specifications.has_error {
             terminal::error(
                 "no model was checked; mend each specification above, or leave it out with --ignore NAME",
@@ -143,7 +145,7 @@ impl Validate {
             ));
             return Ok(Status::Failed);
         }
-        reports.save([self.notes(&dropped), specifications.faults].concat())?;
+        reports.save([self.notes(&dropped), misnamed, specifications.faults].concat())?;
         Ok(status)
     }
 
@@ -154,6 +156,17 @@ impl Validate {
             views.collect::<Result<_>>()?,
             specifications::open(&self.ids, &self.input, &self.ignore)?,
         ))
+    }
+
+    /// A sentence for each name given to `--ignore` that can drop nothing.
+    fn misnamed_rules(&self, views: &[ModelView], ids: &[Ids]) -> Vec<String> {
+        let mut names = RuleNames::new();
+        views.iter().for_each(|it| names.add_view(it));
+        ids.iter().for_each(|it| names.add_ids(it));
+        let errors = self.ignore.iter().filter_map(|it| names.check(it).err());
+        errors
+            .map(|it| terminal::shown(&format!("--ignore: {it}")))
+            .collect()
     }
 
     /// What a report must say of the checks that were left out.
