@@ -64,9 +64,11 @@ def _remote(url: str, storage_options: Mapping[str, Any]) -> Iterator[File]:
     system, path = fsspec.core.url_to_fs(url, **storage_options)
     # In a web address, a question mark starts the query.
     if glob.has_magic(path.replace("?", "") if url.startswith("http") else path) and not system.isfile(path):
+        # In a chained URL, what follows the first link names the archive or cache that has the file.
+        _, link, outer = url.partition("::")
         for match, info in sorted(system.glob(path, detail=True).items()):
             if info["type"] == "file":
-                yield File(system.unstrip_protocol(match), match, system, info["size"] or 0, str(info))
+                yield File(system.unstrip_protocol(match) + link + outer, match, system, info["size"] or 0, str(info))
         return
     try:
         info = system.info(path)

@@ -1,6 +1,7 @@
 import os
 import signal
 import warnings
+import zipfile
 
 import dask
 import fsspec
@@ -142,3 +143,12 @@ def test_a_mistake_is_refused_before_anything_is_computed(tmp_path):
     for error, arguments, options in cases:
         with pytest.raises(error):
             ifcxml.dask.read_table(*arguments, **options)
+
+
+def test_a_file_in_an_archive_is_named_with_its_archive(tmp_path):
+    for archive in ["a.zip", "b.zip"]:
+        with zipfile.ZipFile(tmp_path / archive, "w") as packed:
+            packed.write(CABIN, "cabin.ifc")
+    urls = [f"zip://*.ifc::{tmp_path / archive}" for archive in ["a.zip", "b.zip"]]
+    names = ifcxml.dask.read_table(urls, "elements").compute(scheduler="synchronous").file.unique()
+    assert list(names) == [url.replace("*", "cabin") for url in urls]
