@@ -216,7 +216,7 @@ class Instance:
         return hash(self._key)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self._model).by_id, (self._model, self.file_id)
+        return type(self._model).by_id, (self._model, self.id())
 
     def __repr__(self) -> str:
         try:

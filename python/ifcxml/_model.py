@@ -5,7 +5,7 @@ from __future__ import annotations
 import builtins
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, NoReturn, TypeVar
 
 from . import _errors, _native
 from ._checks import Ids, Validation
@@ -43,6 +43,11 @@ class Change(NamedTuple):
 class _Header(dict[str, Any]):
     def __setitem__(self, name: str, value: Any) -> None:
         raise TypeError(f"this is a copy of the header; write model.header |= {{{name!r}: {value!r}}}")
+
+    def _refuse(self, *arguments: Any, **fields: Any) -> NoReturn:
+        raise TypeError("this is a copy of the header; write model.header |= {...}, or assign a new dict to it")
+
+    __delitem__ = update = setdefault = pop = popitem = clear = _refuse
 
     def __reduce__(self) -> tuple[Any, ...]:
         return dict, (dict(self),)
@@ -330,7 +335,8 @@ class Model:
         """Runs the EXPRESS checks and any others that are asked for, as `ifcxml validate` does.
 
         `xsd` checks the ifcXML that was read. For another format, or once the model has been edited,
-        it checks the ifcXML that `save` would write. `ignore` names rules or kinds to drop.
+        it checks the ifcXML that `save` would write. `ignore` names rules or kinds to drop, and a
+        name that no rule has gets a warning.
         """
         specifications = [it if isinstance(it, Ids) else Ids(it) for it in several(ids)]
         parts = [self._check_xsd()] if xsd else []
@@ -339,12 +345,16 @@ class Model:
             parts.append(self._store.check("concepts"))
         if normative:
             parts.append(self._store.check("normative"))
-        parts += [self._store.check_view(Input(view).content) for view in several(mvd)]
+        views = [Input(view).content for view in several(mvd)]
+        parts += [self._store.check_view(view) for view in views]
         parts += [self._store.check_ids(it._specifications) for it in specifications]
         found = parts[0]
         for part in parts[1:]:
             found.absorb(part)
         ignored = {rule: found.ignore(rule) for rule in dict.fromkeys(several(ignore))}
+        if unused := [rule for rule, count in ignored.items() if not count]:
+            misnamed = _native.misnamed_rules(unused, [it._specifications for it in specifications], views)
+            _errors.emit(_errors.warning(f"ignore: {text}", "unknown_rule", 1, None, None) for text in misnamed)
         notes = [] if express else ["The EXPRESS checks were left out."]
         return Validation(found, self.path or "model", notes, ignored)
 
@@ -425,7 +435,7 @@ class Model:
         if (source := self._source) and source[0].is_unchanged():
             return _reread, (source[0].read(), source[1], self.path)
         data, _ = self._store.to_bytes(Writing("json"))
-        return _restore, (data, self.path)
+        return _restore, (data, self.path, self._store.step_numbers())
 
 
 def _reread(data: bytes, reading: Reading, path: str | None) -> Model:
@@ -434,7 +444,10 @@ def _reread(data: bytes, reading: Reading, path: str | None) -> Model:
     return Model._read(given, reading)
 
 
-def _restore(data: bytes, path: str | None) -> Model:
+def _restore(data: bytes, path: str | None, step_numbers: bytes = b"") -> Model:
     # The limits guard against strangers' files, and this one was in memory already.
     limits = dict.fromkeys(["max_value_size", "max_instances"], _LARGEST_NUMBER)
-    return Model._of(_native.Store.open(data, Reading(None, None, None, False, limits)), path)
+    store = _native.Store.open(data, Reading(None, None, None, False, limits))
+    # Older pickles have no numbers, and keep those that reading gives.
+    store.restore_step_numbers(step_numbers)
+    return Model._of(store, path)

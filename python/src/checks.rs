@@ -4,7 +4,7 @@ use crate::errors::OrRaise;
 use crate::long;
 use crate::options::{Reading, Source};
 use crate::store::{from_json, to_json};
-use ifcxml::{Finding, Ids, Report, ReportFormat, Severity, Validation};
+use ifcxml::{Finding, Ids, ModelView, Report, ReportFormat, RuleNames, Severity, Validation};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use std::path::PathBuf;
@@ -144,4 +144,27 @@ pub fn save_report(
         report.save(format, path)
     });
     saved?.or_raise()
+}
+
+pub fn view(source: Source) -> ifcxml::Result<ModelView> {
+    match source {
+        Source::Bytes(bytes) => ModelView::from_bytes(bytes),
+        Source::Path(path) => ModelView::open(path),
+    }
+}
+
+/// A sentence for each of the names that no rule has.
+#[pyfunction]
+pub fn misnamed_rules(
+    names: Vec<String>,
+    specifications: Vec<PyRef<'_, Specifications>>,
+    views: Vec<Source>,
+) -> PyResult<Vec<String>> {
+    let mut known = RuleNames::new();
+    specifications.iter().for_each(|it| known.add_ids(&it.0));
+    for source in views {
+        known.add_view(&view(source).or_raise()?);
+    }
+    let errors = names.iter().filter_map(|name| known.check(name).err());
+    Ok(errors.map(|it| it.to_string()).collect())
 }

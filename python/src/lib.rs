@@ -56,6 +56,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(set_thread_limit, module)?)?;
     module.add_function(wrap_pyfunction!(checks::save_report, module)?)?;
     module.add_function(wrap_pyfunction!(checks::check_text, module)?)?;
+    module.add_function(wrap_pyfunction!(checks::misnamed_rules, module)?)?;
     module.add_class::<store::Store>()?;
     module.add_class::<instance::View>()?;
     module.add_class::<edit::Editor>()?;

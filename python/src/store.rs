@@ -8,7 +8,7 @@ use crate::errors::{OrRaise, PlainWarning, plain};
 use crate::options::{self, Choosing, Reading, Source, Writing};
 use crate::table::Batches;
 use crate::values::{Key, Keys};
-use crate::{edit, instance, long};
+use crate::{checks, edit, instance, long};
 use ifcxml::{DiffOptions, Model};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -80,6 +80,23 @@ impl Store {
             Source::Path(path) => Model::open_with(path, &options),
         });
         Ok(opened?.or_raise()?.into())
+    }
+
+    /// Four bytes for each instance, the lowest first.
+    fn step_numbers<'py>(&self, py: Python<'py>) -> Bound<'py, PyBytes> {
+        let model = self.snapshot(py);
+        let numbers = model
+            .instances()
+            .flat_map(|it| it.step_number().to_le_bytes());
+        PyBytes::new(py, &Vec::from_iter(numbers))
+    }
+
+    fn restore_step_numbers(&self, py: Python<'_>, bytes: &[u8]) -> PyResult<()> {
+        let numbers = Vec::from_iter(bytes.as_chunks().0.iter().copied().map(u32::from_le_bytes));
+        self.change(py, |model| {
+            model.restore_step_numbers(&numbers);
+            Ok(())
+        })
     }
 
     fn copy(&self, py: Python<'_>) -> Self {
@@ -255,11 +272,7 @@ impl Store {
 
     fn check_view(&self, py: Python<'_>, source: Source) -> PyResult<Findings> {
         self.run(py, |model| {
-            let view = match source {
-                Source::Bytes(bytes) => ifcxml::ModelView::from_bytes(bytes),
-                Source::Path(path) => ifcxml::ModelView::open(path),
-            };
-            Ok(Findings(model.validate_view(&view?)))
+            Ok(Findings(model.validate_view(&checks::view(source)?)))
         })
     }
 

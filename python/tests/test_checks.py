@@ -72,3 +72,9 @@ def test_the_verdict_on_the_text_survives_pickling_and_a_change_of_directory(tmp
 def test_normative_rules_say_which_were_not_run(cabin):
     validation = cabin.validate(normative=True)
     assert "GRF003" in {it.rule for it in validation} and "SWE001" in " ".join(validation.notes)
+
+
+def test_a_name_to_ignore_that_no_rule_has_gets_a_warning(cabin):
+    with pytest.warns(ifcxml.IfcWarning, match="perhaps No proxies is meant") as caught:
+        cabin.validate(ids=IDS, ignore=["No proxys", "No proxies", "SPS007"])
+    assert len(caught) == 1

@@ -141,3 +141,32 @@ def test_an_empty_list_selects_nothing(cabin, door):
     assert not ifcxml.Typed("IfcBoolean", False) and not ifcxml.UNKNOWN
     with pytest.raises(TypeError, match="copy"):
         cabin.header["name"] = "A"
+
+
+def test_a_pickle_keeps_the_numbers_of_ids_that_are_no_numbers():
+    model = ifcxml.open(
+        b"""<ifcXML xmlns="http://www.buildingsmart-tech.org/ifcXML/IFC4/Add2">
+        <IfcMaterial id="oak" Name="Oak"/><IfcMaterial Name="Ash"/><IfcMaterial id="elm" Name="Elm"/></ifcXML>"""
+    )
+    model.create("IfcMaterial", Name="Fir")
+    again = pickle.loads(pickle.dumps(model))
+    assert [(it.id(), it.file_id, it.Name) for it in again] == [(it.id(), it.file_id, it.Name) for it in model]
+    assert again.by_id(1).Name == pickle.loads(pickle.dumps(model.by_id(1))).Name == "Oak"
+    assert again.create("IfcMaterial", Name="Yew").id() > 4
+
+
+def test_no_change_to_the_copy_of_the_header_is_lost_in_silence(cabin):
+    name = cabin.header["name"]
+    for change in [
+        lambda header: header.update(name="x"),
+        lambda header: header.setdefault("other", "x"),
+        lambda header: header.pop("name"),
+        lambda header: header.popitem(),
+        lambda header: header.clear(),
+        lambda header: header.__delitem__("name"),
+    ]:
+        with pytest.raises(TypeError, match="a copy of the header"):
+            change(cabin.header)
+    assert cabin.header["name"] == name
+    cabin.header |= {"name": "x"}
+    assert cabin.header["name"] == "x"

@@ -161,6 +161,29 @@ impl Model {
         live.map(|index| self.at(*index))
     }
 
+    /// Gives the instances, in order, the [`step_number`](Instance::step_number)s that they had in the
+    /// model whose JSON form this one was read from. That form has the ids, but not the numbers of ids
+    /// such as `north`. It is for the Python package's pickles, and does nothing with numbers that do not fit.
+    #[doc(hidden)]
+    pub fn restore_step_numbers(&mut self, numbers: &[u32]) {
+        let indices = Vec::from_iter(self.store.live(self.store.all()));
+        let mut seen = HashSet::default();
+        let fits = |(index, number): (&u32, &u32)| {
+            let is_in_id = self.store.name(*index).is_none();
+            (!is_in_id || self.store.slot(*index).number == *number)
+                && *number < u32::MAX
+                && seen.insert(*number)
+        };
+        if indices.len() != numbers.len() || !indices.iter().zip(numbers).all(fits) {
+            return;
+        }
+        for (index, number) in indices.into_iter().zip(numbers) {
+            self.store.slots[index as usize].number = *number;
+            self.store.next_number = self.store.next_number.max(number + 1);
+        }
+        self.indices.file_ids.take();
+    }
+
     /// Adds a new instance to the indices that do not depend on its record.
     pub(super) fn index_slot(&mut self, index: u32) {
         // Its number is fresh, so it is the largest.
