@@ -68,7 +68,9 @@ def _remote(url: str, storage_options: Mapping[str, Any]) -> Iterator[File]:
         _, link, outer = url.partition("::")
         for match, info in sorted(system.glob(path, detail=True).items()):
             if info["type"] == "file":
-                yield File(system.unstrip_protocol(match) + link + outer, match, system, info["size"] or 0, str(info))
+                yield File(
+                    system.unstrip_protocol(match) + link + outer, match, system, info["size"] or 0, str(info)
+                )
         return
     try:
         info = system.info(path)

@@ -45,7 +45,9 @@ class _Header(dict[str, Any]):
         raise TypeError(f"this is a copy of the header; write model.header |= {{{name!r}: {value!r}}}")
 
     def _refuse(self, *arguments: Any, **fields: Any) -> NoReturn:
-        raise TypeError("this is a copy of the header; write model.header |= {...}, or assign a new dict to it")
+        raise TypeError(
+            "this is a copy of the header; write model.header |= {...}, or assign a new dict to it"
+        )
 
     __delitem__ = update = setdefault = pop = popitem = clear = _refuse
 
@@ -354,7 +356,9 @@ class Model:
         ignored = {rule: found.ignore(rule) for rule in dict.fromkeys(several(ignore))}
         if unused := [rule for rule, count in ignored.items() if not count]:
             misnamed = _native.misnamed_rules(unused, [it._specifications for it in specifications], views)
-            _errors.emit(_errors.warning(f"ignore: {text}", "unknown_rule", 1, None, None) for text in misnamed)
+            _errors.emit(
+                _errors.warning(f"ignore: {text}", "unknown_rule", 1, None, None) for text in misnamed
+            )
         notes = [] if express else ["The EXPRESS checks were left out."]
         return Validation(found, self.path or "model", notes, ignored)
 

@@ -148,11 +148,13 @@ def test_a_pickle_keeps_the_numbers_of_ids_that_are_no_numbers():
         b"""<ifcXML xmlns="http://www.buildingsmart-tech.org/ifcXML/IFC4/Add2">
         <IfcMaterial id="oak" Name="Oak"/><IfcMaterial Name="Ash"/><IfcMaterial id="elm" Name="Elm"/></ifcXML>"""
     )
-    model.create("IfcMaterial", Name="Fir")
+    model.create_entity("IfcMaterial", Name="Fir")
     again = pickle.loads(pickle.dumps(model))
-    assert [(it.id(), it.file_id, it.Name) for it in again] == [(it.id(), it.file_id, it.Name) for it in model]
+    assert [(it.id(), it.file_id, it.Name) for it in again] == [
+        (it.id(), it.file_id, it.Name) for it in model
+    ]
     assert again.by_id(1).Name == pickle.loads(pickle.dumps(model.by_id(1))).Name == "Oak"
-    assert again.create("IfcMaterial", Name="Yew").id() > 4
+    assert again.create_entity("IfcMaterial", Name="Yew").id() > 4
 
 
 def test_no_change_to_the_copy_of_the_header_is_lost_in_silence(cabin):

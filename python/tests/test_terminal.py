@@ -15,7 +15,9 @@ MODEL = r"""ISO-10303-21;HEADER;FILE_NAME('\X\1B[2J','',(''),(''),'\X\9B2J','','
 def on_a_terminal(arguments):
     ours, theirs = pty.openpty()
     environment = {**os.environ, "NO_COLOR": "1"}
-    child = subprocess.Popen([sys.executable, "-m", "ifcxml", *arguments], stdout=theirs, stderr=theirs, env=environment)
+    child = subprocess.Popen(
+        [sys.executable, "-m", "ifcxml", *arguments], stdout=theirs, stderr=theirs, env=environment
+    )
     os.close(theirs)
     shown = b""
     try:
