@@ -163,7 +163,14 @@ impl<'m> Instance<'m> {
     /// ```
     pub fn classifications(self) -> Vec<Self> {
         let association = &Relations::of(self).classification;
-        let system = |reference: Self| reference.classification_chain().last();
+        // Exporters repeat one system as several instances, so it is known by its name if it has one.
+        let system = |reference: Self| {
+            let last = reference.classification_chain().last()?;
+            let name = last
+                .name()
+                .filter(|it| last.is_a("IfcClassification") && !it.is_empty());
+            Some(name.ok_or(last))
+        };
         let mut found: Vec<_> = self.relating(association).collect();
         let systems: Vec<_> = found.iter().map(|reference| system(*reference)).collect();
         let inherited = self
