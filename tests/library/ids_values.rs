@@ -265,3 +265,83 @@ fn such_a_value_in_an_applicability_fails_the_specification() {
     let validation = sketch(Release::Ifc4, "#1 IfcWall").validate_ids(&ids);
     assert!(!validation.is_valid() && !validation.tallies()[0].is_met);
 }
+
+#[test]
+fn a_time_that_may_be_on_either_side_of_a_bound_passes_no_prohibition_and_no_applicability() {
+    let month = valued(&xs("minInclusive", "P1M"));
+    let duration = |text| single(&format!("IFCDURATION('{text}')"));
+    assert_says(
+        verdict(&duration("P27D"), &with("prohibited", month.clone())),
+        "",
+    );
+    assert_says(
+        verdict(&duration("P30D"), &with("prohibited", month.clone())),
+        "on either side",
+    );
+    let model = format!(
+        "#1 IfcWall; #2 IfcPropertySet Name='S' HasProperties=(#3); #2 defines #1; #3 {} Name='P'",
+        duration("P30D")
+    );
+    let validation = sketch(Release::Ifc4, &model).validate_ids(&ids(&month, ""));
+    assert_says(
+        validation.findings()[0].message.clone(),
+        "it may be applicable",
+    );
+}
+
+#[test]
+fn a_large_integer_is_held_to_its_bound_exactly() {
+    let most = valued(&xs("maxInclusive", "9007199254740992"));
+    assert_says(verdict(&single("IFCINTEGER(9007199254740992)"), &most), "");
+    assert_says(
+        verdict(&single("IFCINTEGER(9007199254740993)"), &most),
+        "9007199254740993",
+    );
+}
+
+#[test]
+fn a_complex_property_is_there_though_it_cannot_be_read() {
+    let complex = "IfcComplexProperty HasProperties=(#4)";
+    assert_says(
+        verdict(complex, &with("optional", valued("x"))),
+        "P is a complex one",
+    );
+    let over_the_type = format!(
+        "#1 IfcWall; #2 IfcPropertySet Name='S' HasProperties=(#3); #2 defines #1; #3 {complex} Name='P'
+#4 IfcPropertySingleValue Name='Inner'; #5 IfcWallType HasPropertySets=(#6); #5 types #1
+#6 IfcPropertySet Name='S' HasProperties=(#7); #7 IfcPropertySingleValue Name='P' NominalValue=IFCLABEL('x')"
+    );
+    assert_says(message(&over_the_type, &valued("x")), "P is a complex one");
+}
+
+#[test]
+fn an_objects_code_overrides_its_types_in_a_system_of_the_same_name() {
+    let model = |system| {
+        format!(
+            "#1 IfcWall; #2 IfcWallType; #2 types #1; #3 IfcClassification Name='A'; #4 IfcClassification Name='{system}'
+#5 IfcClassificationReference Identification='x' ReferencedSource=#3
+#6 IfcClassificationReference Identification='y' ReferencedSource=#4
+#7 IfcRelAssociatesClassification RelatedObjects=(#2) RelatingClassification=#5
+#8 IfcRelAssociatesClassification RelatedObjects=(#1) RelatingClassification=#6"
+        )
+    };
+    assert_says(message(&model("B"), &classification("A", "x")), "");
+    assert_says(
+        message(&model("A"), &classification("A", "x")),
+        r#"it has "y" in "A"."#,
+    );
+}
+
+#[test]
+fn a_date_in_another_spelling_gets_a_warning() {
+    let faults = |date| {
+        ids(&entity("IFCWALL", ""), &property("S", "P", "IFCDATE", date))
+            .faults()
+            .to_vec()
+    };
+    assert_eq!(faults("2024-05-31"), []);
+    assert_says(
+        faults("31.05.2024")[0].message.clone(),
+        "is no valid IfcDate",
+    );
+}

@@ -225,19 +225,16 @@ impl Audit<'_> {
             let lower = text.to_ascii_lowercase();
             let pointed = text.replace(',', ".");
             if boolean(text).is_none() && boolean(&lower).is_some() {
-                Some(("a boolean", lower))
+                Some((" or an IfcLogical; for a boolean", lower))
             } else if real(text).is_none() && real(&pointed).is_some() {
-                Some(("a number", pointed))
+                Some(("; for a number", pointed))
             } else {
                 None
             }
         };
         let mut listed = value.listed().iter();
         if let Some((text, (what, spelt))) = listed.find_map(|it| Some((it, meant(it)?))) {
-            let sentence = format!(
-                "{} matches only text; for {what}, write {spelt}",
-                Quoted(text)
-            );
+            let sentence = format!("{} matches only text{what}, write {spelt}", Quoted(text));
             self.faults.warn(value.line, sentence);
         }
     }
@@ -343,7 +340,9 @@ impl Audit<'_> {
             kinds.dedup();
         }
         let mut bounds = value.bounds.iter();
-        match bounds.find(|bound| types.iter().all(|it| is_other_time(bound.limit, *it))) {
+        match bounds.find(|bound| {
+            bound.limit != Limit::Faulty && types.iter().all(|it| is_other_time(bound.limit, *it))
+        }) {
             Some(bound) => {
                 let sentence = format!(
                     "the bound {} is no {what}, so the two cannot be compared",
@@ -352,6 +351,19 @@ impl Audit<'_> {
                 self.never_matches(value, sentence);
             }
             None => self.value(value, &kinds, what),
+        }
+        // These are compared as text, so a model that is as faulty may match.
+        let is_misspelt = |text: &&str| {
+            types
+                .iter()
+                .all(|it| is_other_time(Limit::parse(text), *it))
+        };
+        if let Some(text) = value.listed().iter().map(|it| &**it).find(is_misspelt) {
+            let sentence = format!(
+                "{} is no valid {what}; write it as ISO 8601 does, such as 2024-05-31 for a date",
+                Quoted(text)
+            );
+            self.faults.warn(value.line, sentence);
         }
     }
 
@@ -406,7 +418,7 @@ fn kind_in_ids(of_value: Type) -> TypeKind {
     }
 }
 
-/// Whether both are dates, times or durations, but not of the same kind.
+/// Whether the type is a date, a time or a duration, and the limit is not of that kind.
 fn is_other_time(limit: Limit, of_value: Type) -> bool {
     let own = match limit {
         Limit::Moment(moment) => match moment.kind {
@@ -415,7 +427,7 @@ fn is_other_time(limit: Limit, of_value: Type) -> bool {
             MomentKind::DateTime => "IfcDateTime",
         },
         Limit::Duration(_) => "IfcDuration",
-        Limit::Number(_) | Limit::Faulty => return false,
+        Limit::Number(_) | Limit::Faulty => "",
     };
     let times = ["IfcDate", "IfcTime", "IfcDateTime", "IfcDuration"];
     of_value

@@ -124,11 +124,27 @@ impl Bound {
             (Limit::Number(limit), Datum::Real(number) | Datum::Converted(number)) => {
                 number.partial_cmp(&limit)
             }
-            (Limit::Number(limit), Datum::Integer(number)) => (number as f64).partial_cmp(&limit),
+            (Limit::Number(limit), Datum::Integer(number)) => match integer(&self.text) {
+                Some(exact) => Some(number.cmp(&exact)),
+                None => (number as f64).partial_cmp(&limit),
+            },
             (Limit::Duration(limit), Datum::Text(text)) => Duration::parse(text)?.compare(limit),
             (Limit::Moment(limit), Datum::Text(text)) => Moment::parse(text)?.compare(limit),
             _ => None,
         }
+    }
+
+    /// Whether the value is of the limit's kind, and still may be on either side of it.
+    pub fn is_undecided(&self, datum: Datum<'_>) -> bool {
+        let Datum::Text(text) = datum else {
+            return false;
+        };
+        let is_of_kind = match (self.limit, Limit::parse(text)) {
+            (Limit::Moment(limit), Limit::Moment(value)) => limit.kind == value.kind,
+            (Limit::Duration(_), Limit::Duration(_)) => true,
+            _ => false,
+        };
+        is_of_kind && self.compare(datum).is_none()
     }
 
     /// A range has no [`TOLERANCE`].

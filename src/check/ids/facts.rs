@@ -141,7 +141,7 @@ impl<'m> Reading<'m> {
 pub(super) struct Set<'m> {
     pub name: &'m str,
     pub members: Vec<Member<'m>>,
-    /// IDS does not look into a complex property, but a prohibition covers it.
+    /// IDS does not look into a complex property, but the property is there.
     pub complex_names: Vec<String>,
 }
 
@@ -212,8 +212,16 @@ pub(super) struct Facts<'c, 'm> {
     materials: OnceCell<Option<Vec<&'m str>>>,
     /// For each of [`PartOf::ALL`], and last for all together.
     wholes: [OnceCell<Vec<Identity<'c, 'm>>>; PartOf::ALL.len() + 1],
-    /// Set when a comparison meets a number that could not be converted.
-    pub is_in_doubt: Cell<bool>,
+    /// Set when a comparison has no sure answer. Such a value passes nothing, not even a prohibition.
+    pub doubt: Cell<Option<Doubt>>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Doubt {
+    /// A number could not be converted to SI.
+    Unit,
+    /// A time or a duration may be on either side of a bound.
+    Order,
 }
 
 impl<'c, 'm> Facts<'c, 'm> {
@@ -227,7 +235,7 @@ impl<'c, 'm> Facts<'c, 'm> {
             classifications: OnceCell::new(),
             materials: OnceCell::new(),
             wholes: Default::default(),
-            is_in_doubt: Cell::new(false),
+            doubt: Cell::new(None),
         }
     }
 
@@ -304,6 +312,17 @@ impl<'c, 'm> Facts<'c, 'm> {
                         sets[place].members.push(Member { property, readings });
                     }
                 }
+            }
+            // An object's complex property overrides its type's simple one too.
+            for Set {
+                members,
+                complex_names,
+                ..
+            } in &mut sets
+            {
+                let is_complex = |name: &str| complex_names.iter().any(|it| it == name);
+                members
+                    .retain(|it| !(it.property.is_from_type() && is_complex(it.property.name())));
             }
             sets
         })

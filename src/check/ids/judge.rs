@@ -5,7 +5,7 @@
 //! prohibition.
 
 use super::constraint::{Constraint, Datum};
-use super::facts::{Classification, Facts, Identity, Member, Reading, Set};
+use super::facts::{Classification, Doubt, Facts, Identity, Member, Reading, Set};
 use super::specification::{Cardinality, EntityFacet, Facet, PropertyFacet};
 use crate::schema::Attribute;
 use std::cmp::Ordering;
@@ -60,8 +60,8 @@ impl<'m> Facts<'_, 'm> {
         let is_optional = cardinality == Cardinality::Optional;
         match facet {
             _ if cardinality == Cardinality::Prohibited => {
-                self.is_in_doubt.set(false);
-                !self.has(facet) && !self.is_in_doubt.get() && self.valueless(facet).is_none()
+                self.doubt.set(None);
+                !self.has(facet) && self.doubt.get().is_none() && self.valueless(facet).is_none()
             }
             Facet::Entity(wanted) if is_optional && !wanted.admits_entity(self.identity()) => true,
             Facet::Attribute { name, value } => {
@@ -115,11 +115,8 @@ impl<'m> Facts<'_, 'm> {
                         .members
                         .iter()
                         .filter(|it| wanted.name.admits_text(it.property.name()));
-                    let simple = named.filter(is_unread).map(|it| it.property.name());
-                    let complex = set.complex_names.iter().map(String::as_str);
-                    let name = simple
-                        .chain(complex.filter(|it| wanted.name.admits_text(it)))
-                        .next()?;
+                    let mut simple = named.filter(is_unread).map(|it| it.property.name());
+                    let name = simple.next().or(set.complex_named(&wanted.name))?;
                     Some(format!("{}.{name}", set.name))
                 })
             }
@@ -139,8 +136,11 @@ impl<'m> Facts<'_, 'm> {
     pub fn meets(&self, reading: &Reading<'_>, wanted: Option<&Constraint>) -> bool {
         wanted.is_none_or(|wanted| {
             let datum = reading.datum();
-            self.is_in_doubt
-                .set(self.is_in_doubt.get() || matches!(datum, Datum::Unconverted));
+            if matches!(datum, Datum::Unconverted) {
+                self.doubt.set(Some(Doubt::Unit));
+            } else if wanted.bounds.iter().any(|it| it.is_undecided(datum)) {
+                self.doubt.set(Some(Doubt::Order));
+            }
             wanted.admits(datum)
         })
     }
@@ -166,7 +166,8 @@ impl<'m> Facts<'_, 'm> {
 
     pub fn set_fulfils(&self, set: &Set<'m>, wanted: &PropertyFacet, is_optional: bool) -> bool {
         let mut members = self.members_for(wanted, set).peekable();
-        (is_optional || members.peek().is_some())
+        let may_lack_it = || is_optional && set.complex_named(&wanted.name).is_none();
+        (members.peek().is_some() || may_lack_it())
             && members.all(|member| self.member_meets(member, wanted))
     }
 
@@ -184,6 +185,13 @@ impl<'m> Facts<'_, 'm> {
             }
             None => readings.any(meets),
         }
+    }
+}
+
+impl Set<'_> {
+    pub fn complex_named(&self, wanted: &Constraint) -> Option<&str> {
+        let mut names = self.complex_names.iter().map(String::as_str);
+        names.find(|it| wanted.admits_text(it))
     }
 }
 

@@ -3,7 +3,7 @@
 //! Instances are the outer loop, so that one's facts are worked out once and then dropped, and the
 //! findings come in the order of the file.
 
-use super::facts::{Context, Facts, names_of};
+use super::facts::{Context, Doubt, Facts, names_of};
 use super::specification::{Facet, Specification};
 use super::{Ids, wording};
 use crate::check::{Finding, FindingKind, Tally};
@@ -127,12 +127,19 @@ impl Batch {
             let specification = &specifications[at];
             let before = self.findings.len();
             match applies(specification, facts) {
-                Some(false) => continue,
-                None => {
-                    let doubt = "it may be applicable, but a number in it cannot be converted to SI; give it one sound unit.";
+                Ok(false) => continue,
+                Err(doubt) => {
+                    let doubt = match doubt {
+                        Doubt::Unit => {
+                            "it may be applicable, but a number in it cannot be converted to SI; give it one sound unit."
+                        }
+                        Doubt::Order => {
+                            "it may be applicable, but a time or duration in it may be on either side of a bound; give both a time zone or neither, and durations in the same units."
+                        }
+                    };
                     self.findings.push(finding(specification, &[doubt]));
                 }
-                Some(true) if specification.is_prohibition() => {
+                Ok(true) if specification.is_prohibition() => {
                     let what = wording::applicability(&specification.applicability);
                     let parts = [
                         "the model must have no instance for which ",
@@ -142,7 +149,7 @@ impl Batch {
                     ];
                     self.findings.push(finding(specification, &parts));
                 }
-                Some(true) => {
+                Ok(true) => {
                     for it in &specification.requirements {
                         let found = match &it.slip {
                             Some(slip) => format!(
@@ -163,15 +170,15 @@ impl Batch {
     }
 }
 
-/// `None` if that hangs on a number whose unit is ambiguous.
-fn applies(specification: &Specification, facts: &Facts<'_, '_>) -> Option<bool> {
-    let mut verdict = Some(true);
+/// An error if that hangs on a comparison without a sure answer.
+fn applies(specification: &Specification, facts: &Facts<'_, '_>) -> Result<bool, Doubt> {
+    let mut verdict = Ok(true);
     for facet in &specification.applicability {
-        facts.is_in_doubt.set(false);
-        match (facts.has(facet), facts.is_in_doubt.get()) {
+        facts.doubt.set(None);
+        match (facts.has(facet), facts.doubt.get()) {
             (true, _) => {}
-            (false, true) => verdict = None,
-            (false, false) => return Some(false),
+            (false, Some(doubt)) => verdict = Err(doubt),
+            (false, None) => return Ok(false),
         }
     }
     verdict

@@ -375,7 +375,7 @@ impl<'m> Facts<'_, 'm> {
         }
         match self
             .sets_for(wanted)
-            .find(|set| !self.set_fulfils(set, wanted, false))
+            .find(|set| !self.set_fulfils(set, wanted, cardinality == Cardinality::Optional))
         {
             Some(set) => self.found_lacking(set, wanted),
             None => {
@@ -396,7 +396,16 @@ impl<'m> Facts<'_, 'm> {
         let mut members = set.members.iter().map(|member| &member.property);
         match members.find(|it| wanted.name.admits_text(it.name())) {
             Some(empty) => format!("{}.{} has no value", set.name, empty.name()),
-            None => format!("{} has no such property", Quoted(set.name)),
+            None => {
+                let complex = set.complex_named(&wanted.name);
+                let hint =
+                    complex.map(|name| format!("; {name} is a complex one, which IDS cannot read"));
+                format!(
+                    "{} has no such property{}",
+                    Quoted(set.name),
+                    hint.unwrap_or_default()
+                )
+            }
         }
     }
 
