@@ -747,6 +747,7 @@ fn a_name_to_ignore_that_no_rule_has_gets_a_warning_with_the_nearest() {
     for name in [
         "ALB002",
         "xsi-nil",
+        "IfcElement",
         "IfcRoot.UR1",
         "IfcRoot.GlobalId",
         "IfcSingleProjectInstance.WR1",

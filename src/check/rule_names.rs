@@ -92,6 +92,9 @@ fn of_release(release: Release) -> Vec<String> {
             add(entity.id, concepts::DEPRECATED);
         }
     }
+    // An instance of an abstract entity is reported under that entity's bare name.
+    let entities = release.entities().filter(|it| it.is_abstract());
+    names.extend(entities.map(|it| it.name().into()));
     let global = program.global_rules.iter().map(|(_, rule)| rule);
     let rules = program
         .entity_rules
