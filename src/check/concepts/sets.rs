@@ -156,7 +156,7 @@ impl<'m> Checker<'m> {
 /// What is said of an object that has a set which is not for it.
 pub(in crate::check) fn misplaced(template: &SetTemplate) -> String {
     let (name, wanted) = (template.name, alternatives(&template.targets));
-    format!("it has {name}, which applies only to {wanted}; rename that set")
+    format!("it has {name}, which applies only to {wanted}; rename that set, or move it")
 }
 
 /// A set for an occurrence serves its type too, and the other way round.

@@ -202,7 +202,7 @@ struct Bounded<R> {
 impl<R> Bounded<R> {
     fn too_large(&self) -> Error {
         Limits::exceeded(
-            "the model in the ifcZIP unpacks to more times its size than",
+            "the model in the ifcZIP has a higher ratio of unpacked to packed size than",
             self.limits.max_zip_ratio,
             Some("max-zip-ratio"),
         )
