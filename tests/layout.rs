@@ -16,13 +16,9 @@ const BASE: &[&str] = &[
 ];
 
 /// What the formats share. These lie below them, and the rest of `format` lies above.
-const BELOW_FORMATS: &[&str] = &[
-    "format::options",
-    "format::encoding",
-    "format::checks",
-    "format::batch",
-];
-const FORMATS: &[&str] = &["format::xml", "format::step", "format::json"];
+const BELOW_FORMATS: &[&str] = &["format::options", "format::encoding", "format::batch"];
+/// Each can carry the kept text of those before it, and may import them to check that text.
+const FORMATS: &[&str] = &["format::step", "format::xml", "format::json"];
 
 /// Each room, and the rooms that it may import besides the base. A room is listed after all of those.
 fn rooms() -> Vec<(&'static str, Vec<&'static str>)> {
@@ -33,7 +29,8 @@ fn rooms() -> Vec<(&'static str, Vec<&'static str>)> {
     let mut rooms = Vec::from_iter(BASE.iter().map(|name| (*name, vec![])));
     rooms.extend([("schema", vec![]), ("model", vec!["schema"])]);
     rooms.extend(BELOW_FORMATS.iter().map(|name| (*name, model.clone())));
-    rooms.extend(FORMATS.iter().map(|name| (*name, for_a_format.clone())));
+    let with_carried = |at| (FORMATS[at], [&for_a_format, &FORMATS[..at]].concat());
+    rooms.extend((0..FORMATS.len()).map(with_carried));
     rooms.extend([
         ("format", formats.clone()),
         ("query", model),
@@ -169,10 +166,10 @@ fn imports_point_one_way() {
 
 #[test]
 fn each_way_of_importing_against_the_direction_is_seen() {
-    let module = ["format", "json", "read"].map(String::from);
+    let module = ["format", "step", "read"].map(String::from);
     let wrong = [
         ("use crate::format::xml::tag;", "format::xml"),
-        ("use super::super::step;", "format::step"),
+        ("use super::super::json;", "format::json"),
         ("use crate::{model::Model, format::{load}};", "format"),
         ("fn f() { g!(crate::query::units()) }", "query"),
         ("mod tests { use super::super::super::xml; }", "format::xml"),

@@ -4,7 +4,6 @@
 //! start as. That may happen several times over while the release is settled, which is why the source
 //! must be able to rewind. Only the best reading is linked, and then held against the policy.
 
-use super::kept::CHECKS;
 use super::options::ReadOptions;
 use super::release::best_reading;
 use super::spool::Spool;
@@ -185,15 +184,9 @@ fn parse(
     let mut text = encoding::decode(input, options.encoding.as_deref())?;
     let format = sniff::format(&text.head)?;
     let mut builder = match format {
-        Format::Xml => xml::read::read(
-            &mut text,
-            options,
-            release,
-            CHECKS.is_header_statement,
-            shortcut,
-        )?,
+        Format::Xml => xml::read::read(&mut text, options, release, shortcut)?,
         Format::Step => step::read::read(&mut text, options, release)?,
-        Format::Json => json::read::read(&mut text, options, release, &CHECKS)?,
+        Format::Json => json::read::read(&mut text, options, release)?,
     };
     builder.document.format = Some(format);
     for fault in text.faults() {

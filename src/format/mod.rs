@@ -10,20 +10,17 @@
 //! | | [`zip`] | finds the model in an ifcZIP, and keeps the other entries |
 //! | | [`release`] | settles the release, by reading the file again as others |
 //! | | [`read_back`] | finds what a written file will not give back |
-//! | | [`kept`] | has each format judge the kept text that another carried |
-//! | formats | [`xml`], [`step`], [`json`] | a reader and a writer each; none imports another |
+//! | formats | [`json`], [`xml`], [`step`] | a reader and a writer each |
 //! | below | [`options`] | the policy, and the options of reading and writing |
 //! | | [`encoding`] | turns any encoding into UTF-8 |
 //! | | [`batch`] | what a writer makes of some instances, handed on before it grows large |
-//! | | [`checks`] | the questions about kept text that `kept` answers |
 //!
+//! A format can carry the kept text of those listed after it, and has their parsers check that text.
 //! Every reader turns UTF-8 into a `Builder`, which the loader then links into a `Model`.
 
 mod batch;
-mod checks;
 pub(crate) mod encoding;
 mod json;
-mod kept;
 pub(crate) mod load;
 pub(crate) mod options;
 mod read_back;

@@ -4,7 +4,6 @@
 //! a string belongs comes back from XML as the string. Rather than foresee every such case, the few
 //! instances that hold any are written once more, read by the real reader, and compared.
 
-use super::kept::CHECKS;
 use super::options::{ReadOptions, WriteOptions};
 use super::step::write::{number_of, number_of_missing};
 use super::xml::long_list::Shortcut;
@@ -116,13 +115,7 @@ impl<'m> Check<'m> {
             step::read::read(&mut &text[..], &options, release)
         } else {
             xml::write::write(self.model, part, &mut text, &WriteOptions::new())?;
-            xml::read::read(
-                &mut &text[..],
-                &options,
-                release,
-                CHECKS.is_header_statement,
-                &mut Shortcut::Closed,
-            )
+            xml::read::read(&mut &text[..], &options, release, &mut Shortcut::Closed)
         };
         read.map(|builder| builder.finish()).map_err(|error| {
             if error.kind() == ErrorKind::NotIfc {

@@ -1,10 +1,12 @@
 //! What stands around the instances: the version, the header, and kept fragments.
 
+use super::carried;
 use super::{Fault, Parts, Reader, fault};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::json::{
     Envelope, FORMAT, IFC_JSON, KEYS, KeptFragment, VERSION, looks_like_ifc_json,
 };
+use crate::format::step::kept::{is_header_statement, is_statement_of};
 use crate::model::document::{CONTAINER_ATTRIBUTES, Fragment, FragmentPlace};
 use crate::model::tape::Kept;
 use crate::schema::Release;
@@ -51,7 +53,7 @@ fn not_our_form(parts: &Parts<'_>) -> Error {
 impl Reader {
     pub(super) fn envelope(&mut self, envelope: Envelope, release: Release) -> Result<(), Fault> {
         for text in &envelope.header.step_statements {
-            if !(self.checks.is_header_statement)(text) {
+            if !is_header_statement(text) {
                 return Err(format!("{} is not a STEP header statement", Quoted(text)));
             }
         }
@@ -100,11 +102,9 @@ impl Reader {
             _ => return Err(MISPLACED.into()),
         };
         match (kind, place) {
-            (Kept::Xml, FragmentPlace::RootAttributes) => self.checks.check_attributes(&text)?,
-            (Kept::Xml, FragmentPlace::Header | FragmentPlace::Body) => {
-                self.checks.check_xml(&text)?
-            }
-            (Kept::Step, _) if (self.checks.is_statement_of)(place, &text, release) => {}
+            (Kept::Xml, FragmentPlace::RootAttributes) => carried::check_attributes(&text)?,
+            (Kept::Xml, FragmentPlace::Header | FragmentPlace::Body) => carried::check_xml(&text)?,
+            (Kept::Step, _) if is_statement_of(place, &text, release) => {}
             (Kept::Step, FragmentPlace::Body) => {
                 return Err(format!(
                     "the kept STEP {} is not one instance of an unknown entity",

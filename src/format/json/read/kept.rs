@@ -3,6 +3,7 @@
 //! Reading it must leave the model as its own format's reader would: with a warning, with its ids
 //! taken, and with its prefixes noted for the XML writer to declare.
 
+use super::carried;
 use super::{Fault, Reader};
 use crate::model::builder::{ReferenceContent, Site};
 use crate::model::kept::{ids_in_xml, references_in_xml};
@@ -64,17 +65,17 @@ impl Reader {
     fn extra_text(&mut self, extra: &Value) -> Result<(), Fault> {
         match ["xml_attributes", "xml", "step"].map(|name| extra[name].as_str()) {
             [Some(text), None, None] => {
-                self.checks.check_attributes(text)?;
+                carried::check_attributes(text)?;
                 self.fields.key(key::XML_ATTRIBUTES);
                 self.kept_value(Kept::Xml, text);
             }
             [None, Some(text), None] => {
-                self.checks.check_xml(text)?;
+                carried::check_xml(text)?;
                 self.fields.key(key::XML_CHILD);
                 self.kept_value(Kept::Xml, text);
             }
             [None, None, Some(text)] => {
-                self.checks.check_step(text)?;
+                carried::check_step(text)?;
                 self.fields.key(key::STEP_PARAMETER);
                 self.kept_value(Kept::Step, text);
             }
@@ -140,7 +141,7 @@ impl Reader {
 
     /// `text` is attributes or content.
     fn note_prefixes(&mut self, text: &str) {
-        let prefixes = self.checks.prefixes_to_declare(text);
+        let prefixes = carried::prefixes_to_declare(text);
         self.builder.document.undeclared_prefixes.extend(prefixes);
     }
 }

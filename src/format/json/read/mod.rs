@@ -2,15 +2,16 @@
 //!
 //! The top level is first cut into raw pieces, and each instance is parsed only in its turn, so there
 //! is never a tree of the whole file. This file has that loop and the instances. The child modules
-//! have the rest of the [`Reader`]: [`envelope`], [`value`], and [`kept`] for text of other formats.
+//! have the rest of the [`Reader`]: [`envelope`], [`value`], and [`kept`] for text of other formats,
+//! which [`carried`] checks.
 
+mod carried;
 mod envelope;
 mod kept;
 mod value;
 
 use super::Envelope;
 use crate::error::{Error, ErrorKind, Result};
-use crate::format::checks::KeptChecks;
 use crate::format::options::ReadOptions;
 use crate::limits::Limits;
 use crate::model::builder::{Builder, Claim, Declaration, Site};
@@ -34,7 +35,6 @@ struct Reader {
     builder: Builder,
     /// The fields of the instance being read.
     fields: Encoder,
-    checks: &'static KeptChecks,
     /// The line on which that instance starts. Nothing inside it has a position of its own.
     line: u32,
     site: Option<Site>,
@@ -58,7 +58,6 @@ pub(crate) fn read(
     input: &mut dyn Read,
     options: &ReadOptions,
     release: Option<Release>,
-    checks: &'static KeptChecks,
 ) -> Result<Builder> {
     let mut text = Vec::new();
     input.read_to_end(&mut text)?;
@@ -79,7 +78,6 @@ pub(crate) fn read(
     let mut reader = Reader {
         builder: Builder::new(release, options.limits),
         fields: Encoder::default(),
-        checks,
         line: 0,
         site: None,
     };

@@ -3,6 +3,7 @@
 //! As in STEP, a value that does not fit is kept with a warning. Each method for one kind of JSON value
 //! writes exactly one value, and says whether it fits. An object is known by its set of keys.
 
+use super::carried;
 use super::{Fault, Reader};
 use crate::model::kept::bare_id;
 use crate::model::number::{parse_real, whole};
@@ -221,8 +222,8 @@ impl Reader {
         ty: Option<Ty>,
         depth: usize,
     ) -> Result<(), Fault> {
-        self.checks.check_attributes(attributes)?;
-        self.checks.check_xml(content)?;
+        carried::check_attributes(attributes)?;
+        carried::check_xml(content)?;
         let start = self.fields.len();
         self.value(value, ty, depth + 1)?;
         let written = self.fields.value_at(start);
@@ -256,11 +257,11 @@ impl Reader {
             }
             "bad_value" => self.fields.kept(Kept::Text, text),
             "xml" => {
-                self.checks.check_xml(text)?;
+                carried::check_xml(text)?;
                 self.kept_value(Kept::Xml, text);
             }
             "step" => {
-                self.checks.check_step(text)?;
+                carried::check_step(text)?;
                 self.kept_value(Kept::Step, text);
             }
             _ => return Err(UNKNOWN_FORM.into()),

@@ -12,6 +12,7 @@ use super::annotation::as_element;
 use super::frame::{Destination, Frame, Parent};
 use super::plumbing::{Plumbing, Role};
 use crate::error::{Error, ErrorKind, Result};
+use crate::format::step::kept::is_header_statement;
 use crate::format::xml::chunk::{Element, Name};
 use crate::format::xml::header;
 use crate::model::Header;
@@ -370,7 +371,7 @@ impl Reader {
                 if header
                     .step_statements
                     .iter()
-                    .all(|text| (self.is_header_statement)(text)) =>
+                    .all(|text| is_header_statement(text)) =>
             {
                 self.envelope.carried_header = Some(header);
             }

@@ -59,7 +59,6 @@ use super::namespaces::Namespaces;
 use super::pipeline::for_each_chunk;
 use super::tokenizer::Tokenizer;
 use crate::error::Result;
-use crate::format::checks::HeaderCheck;
 use crate::format::options::ReadOptions;
 use crate::model::builder::Builder;
 use crate::model::encoder::Encoder;
@@ -92,8 +91,6 @@ struct Reader {
     fragment: kept::Fragment,
     /// The current element has plumbing in the wrong letter case, which counts as if it were right.
     forgives_case: bool,
-    /// Judges the STEP statements in a header that the file carries.
-    is_header_statement: HeaderCheck,
 }
 
 /// Reads the input, as `release` if that is given.
@@ -101,10 +98,9 @@ pub(crate) fn read(
     input: &mut dyn Read,
     options: &ReadOptions,
     release: Option<Release>,
-    is_header_statement: HeaderCheck,
     shortcut: &mut Shortcut,
 ) -> Result<Builder> {
-    let mut reader = Reader::new(options, release, is_header_statement);
+    let mut reader = Reader::new(options, release);
     let mut tokenizer = Tokenizer::new(input, options.limits);
     tokenizer.shortcut = *shortcut;
     let fed = for_each_chunk(&mut tokenizer, &mut |chunk| reader.feed(chunk));
@@ -114,11 +110,7 @@ pub(crate) fn read(
 }
 
 impl Reader {
-    fn new(
-        options: &ReadOptions,
-        release: Option<Release>,
-        is_header_statement: HeaderCheck,
-    ) -> Self {
+    fn new(options: &ReadOptions, release: Option<Release>) -> Self {
         Self {
             // Unless the caller has chosen, the container's element will set the release.
             builder: Builder::new(release.unwrap_or(Release::Ifc4), options.limits),
@@ -134,7 +126,6 @@ impl Reader {
             long_lists: Vec::new(),
             fragment: kept::Fragment::default(),
             forgives_case: false,
-            is_header_statement,
         }
     }
 

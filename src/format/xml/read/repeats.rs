@@ -137,8 +137,6 @@ fn adds_nothing(model: &Model, content: &ReferenceContent, target: Option<u32>) 
         &mut text.as_bytes(),
         &ReadOptions::new(),
         Some(model.release()),
-        // The copy carries no header.
-        |_| false,
         &mut Shortcut::Closed,
     ) else {
         return false;
