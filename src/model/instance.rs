@@ -179,6 +179,11 @@ impl<'m> Instance<'m> {
         self.get(attribute)?.as_str()
     }
 
+    /// The real or integer in an attribute, likewise.
+    pub(crate) fn number(self, attribute: &str) -> Option<f64> {
+        self.get(attribute)?.as_f64()
+    }
+
     /// The id as the source file spells it.
     pub(crate) fn source_id(self) -> Option<String> {
         let id = self.file_id()?;

@@ -1,6 +1,6 @@
 //! Values as text, in full and without ids: what a person reads, and what tells two apart.
 
-use super::units;
+use super::{dates, units};
 use crate::model::number::real_to_string;
 use crate::model::{Instance, Value};
 use std::borrow::Cow;
@@ -163,15 +163,13 @@ impl Walk {
 
     fn instance(&mut self, instance: Instance<'_>) -> String {
         let special = match instance.entity().name() {
-            "IfcCalendarDate" => date(instance),
-            "IfcLocalTime" => time(instance),
             "IfcMaterialLayer"
                 if instance.name().is_none() && instance.targets("Material").is_empty() =>
             {
                 Some("no material".into())
             }
             name if name.contains("Unit") => units::symbol(instance),
-            _ => None,
+            _ => dates::iso_8601(instance),
         };
         let shown = || {
             let text = |row: &Shown| {
@@ -231,44 +229,6 @@ fn essentials(instance: Instance<'_>) -> impl Iterator<Item = (&'static str, Val
         .attributes()
         .map(|(attribute, value)| (attribute.name(), value));
     named.filter(|(name, value)| !value.is_unset() && !INCIDENTAL.contains(name))
-}
-
-fn integer(instance: Instance<'_>, attribute: &str) -> Option<i64> {
-    instance.get(attribute)?.as_i64()
-}
-
-/// As ISO 8601, which IFC4 uses in place of these entities.
-fn date(date: Instance<'_>) -> Option<String> {
-    let [year, month, day] =
-        ["YearComponent", "MonthComponent", "DayComponent"].map(|name| integer(date, name));
-    Some(format!("{:04}-{:02}-{:02}", year?, month?, day?))
-}
-
-fn time(time: Instance<'_>) -> Option<String> {
-    let hour = integer(time, "HourComponent")?;
-    let minute = integer(time, "MinuteComponent").unwrap_or(0);
-    let second = time.get("SecondComponent")?.as_f64().unwrap_or(0.0);
-    let padding = if second < 10.0 { "0" } else { "" };
-    let zone = zone(time).unwrap_or_default();
-    Some(format!("{hour:02}:{minute:02}:{padding}{second}{zone}"))
-}
-
-/// A time's offset from UTC, such as `+02:00`, with daylight saving added in.
-fn zone(time: Instance<'_>) -> Option<String> {
-    let zone = *time.targets("Zone").first()?;
-    // Whole numbers as reals, which cannot overflow whatever the file says.
-    let number = |instance, name| integer(instance, name).unwrap_or(0) as f64;
-    let sense = if zone.text("Sense")? == "BEHIND" {
-        -1.0
-    } else {
-        1.0
-    };
-    let standard = sense * (60.0 * number(zone, "HourOffset") + number(zone, "MinuteOffset"));
-    let offset = standard + 60.0 * number(time, "DaylightSavingOffset");
-    let sign = if offset < 0.0 { '-' } else { '+' };
-    let hours = (offset.abs() / 60.0).floor();
-    let minutes = offset.abs() % 60.0;
-    Some(format!("{sign}{hours:02}:{minutes:02}"))
 }
 
 impl<'m> Value<'m> {

@@ -12,6 +12,7 @@
 //! | `placement` | Where is it? |
 //! | `attachments` | What describes it by pointing at it? |
 //! | `selection` | Which objects does a user mean? |
+//! | `dates` | Which date or time is one of IFC2X3's entities for those? |
 //! | `meaning` | What does a value say, as text? |
 //! | `table` | All of that, for whole models, as rows |
 //!
@@ -20,6 +21,7 @@
 pub(crate) mod attachments;
 #[cfg(test)]
 mod coverage;
+pub(crate) mod dates;
 mod effective;
 mod links;
 mod materials;

@@ -147,6 +147,7 @@ fn a_reference_shows_what_its_target_means() {
         #11=IFCPROPERTYREFERENCEVALUE('R',$,$,#2);";
     for (target, expected) in [
         ("IFCCALENDARDATE(3,4,2005)", "2005-04-03"),
+        ("IFCCALENDARDATE(15,3,-44)", "-0044-03-15"),
         ("IFCDATEANDTIME(#3,#4)", "1989-11-09T07:05:03-03:30"),
         ("IFCPERSONANDORGANIZATION(#6,#7,$)", "Site Surveyor, Works"),
         (

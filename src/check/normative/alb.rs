@@ -220,11 +220,11 @@ fn alb012<'m>(run: &mut Run<'_, 'm>, layout: Instance<'m>) {
         .into_iter()
         .filter_map(|it| it.target("DesignParameters"))
     {
-        let Some(radius) = segment.number_in("RadiusOfCurvature") else {
+        let Some(radius) = segment.number("RadiusOfCurvature") else {
             continue;
         };
         let numbers =
-            ["HorizontalLength", "StartGradient", "EndGradient"].map(|it| segment.number_in(it));
+            ["HorizontalLength", "StartGradient", "EndGradient"].map(|it| segment.number(it));
         match (segment.text("PredefinedType"), numbers) {
             (Some("PARABOLICARC"), [Some(length), Some(start), Some(end)]) => {
                 let expected = length / (end - start);
@@ -250,10 +250,7 @@ fn alb015<'m>(run: &mut Run<'_, 'm>, layout: Instance<'m>) {
     let last = segments(layout)
         .last()
         .and_then(|it| it.target("DesignParameters"));
-    let length = last.and_then(|it| {
-        it.number_in("SegmentLength")
-            .or(it.number_in("HorizontalLength"))
-    });
+    let length = last.and_then(|it| it.number("SegmentLength").or(it.number("HorizontalLength")));
     if let Some(length) = length.filter(|it| is_long(*it)) {
         run.fail(
             layout,

@@ -273,7 +273,7 @@ fn als015<'m>(run: &mut Run<'_, 'm>, alignment: Instance<'m>) {
         .into_iter()
         .filter_map(|it| it.targets("Segments").pop())
     {
-        if let Some(length) = last.number_in("SegmentLength").filter(|it| is_long(*it)) {
+        if let Some(length) = last.number("SegmentLength").filter(|it| is_long(*it)) {
             run.fail(last, format!("it ends the curve of {alignment}, and is {length} long; add a segment of length 0"));
         }
         run.expect_text(last, last, "Transition", &["DISCONTINUOUS"]);

@@ -115,10 +115,10 @@ fn pjs001<'m>(run: &mut Run<'_, 'm>, project: Instance<'m>) {
                 ),
             );
         }
-        let Some((factor, base)) = unit.target("ConversionFactor").and_then(|it| {
-            it.number_in("ValueComponent")
-                .zip(it.target("UnitComponent"))
-        }) else {
+        let Some((factor, base)) = unit
+            .target("ConversionFactor")
+            .and_then(|it| it.number("ValueComponent").zip(it.target("UnitComponent")))
+        else {
             continue;
         };
         if !base.is_a("IfcSIUnit") {

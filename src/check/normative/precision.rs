@@ -4,7 +4,6 @@
 //! indexing all geometry by what refers to it, so an item is first tried at the model's strictest
 //! precision, and only one that fails there is looked up.
 
-use super::run::Lookups;
 use crate::model::Instance;
 use foldhash::HashSet;
 
@@ -22,8 +21,8 @@ pub(super) struct Precisions {
 fn of_context(context: Instance<'_>) -> Option<f64> {
     let stated = match context.target("ParentContext") {
         // EXPRESS derives a subcontext's precision, with this default.
-        Some(parent) => parent.number_in("Precision").or(Some(USUAL)),
-        None => context.number_in("Precision"),
+        Some(parent) => parent.number("Precision").or(Some(USUAL)),
+        None => context.number("Precision"),
     };
     stated.filter(|it| *it >= 0.0)
 }

@@ -189,7 +189,6 @@ pub(super) trait Lookups<'m>: Copy {
     fn is_any_of(self, entities: &[&str]) -> bool;
     /// Whether an attribute is set and not empty, or an inverse has a member.
     fn has(self, name: &str) -> bool;
-    fn number_in(self, attribute: &str) -> Option<f64>;
     /// What the relationships of an inverse have in an attribute.
     fn through(self, inverse: &str, attribute: &str) -> Vec<Self>;
     /// What it is aggregated in, and what is aggregated in it. In IFC2X3 those inverses have nestings too.
@@ -223,10 +222,6 @@ impl<'m> Lookups<'m> for Instance<'m> {
             }
             None => self.inverse(name).is_some_and(|mut it| it.next().is_some()),
         }
-    }
-
-    fn number_in(self, attribute: &str) -> Option<f64> {
-        self.get(attribute)?.as_f64()
     }
 
     fn through(self, inverse: &str, attribute: &str) -> Vec<Self> {

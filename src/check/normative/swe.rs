@@ -35,8 +35,8 @@ fn mirrors(operator: Instance<'_>) -> bool {
         [Some(x), Some(y)] => x[0] * y[1] - x[1] * y[0],
         _ => 1.0,
     };
-    let scale = operator.number_in("Scale").unwrap_or(1.0);
-    turn * scale * operator.number_in("Scale2").unwrap_or(scale) <= 0.0
+    let scale = operator.number("Scale").unwrap_or(1.0);
+    turn * scale * operator.number("Scale2").unwrap_or(scale) <= 0.0
 }
 
 fn swe002<'m>(run: &mut Run<'_, 'm>, it: Instance<'m>) {

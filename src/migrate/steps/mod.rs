@@ -43,10 +43,6 @@ pub(super) fn run(plan: &mut Plan<'_>) {
     steps.iter().for_each(|step| step(plan));
 }
 
-fn number(instance: Instance<'_>, attribute: &str) -> Option<f64> {
-    instance.get(attribute)?.as_f64()
-}
-
 fn is_set(instance: Instance<'_>, attribute: &str) -> bool {
     instance.get(attribute).is_some_and(|it| !it.is_unset())
 }

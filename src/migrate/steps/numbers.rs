@@ -1,6 +1,5 @@
 //! Numbers that changed their meaning or their range.
 
-use super::number;
 use crate::migrate::plan::{New, Plan};
 use crate::model::Value;
 use crate::model::number::whole;
@@ -72,7 +71,10 @@ fn priorities(plan: &mut Plan<'_>) {
 /// In IFC4X3 a count is whole, and there is a quantity for other numbers.
 fn fractional_counts(plan: &mut Plan<'_>) {
     for quantity in plan.all("IfcQuantityCount") {
-        if number(quantity, "CountValue").is_some_and(|count| whole(count).is_none()) {
+        if quantity
+            .number("CountValue")
+            .is_some_and(|count| whole(count).is_none())
+        {
             plan.retype(quantity, "IfcQuantityNumber");
             plan.rename(quantity, "CountValue", "NumberValue");
         }

@@ -47,7 +47,7 @@ pub(super) fn material_rows<'s>(
     };
     for of_one_set in parts.chunk_by(|a, b| a.set == b.set) {
         for part in of_one_set {
-            let number = |name| part.definition.get(name).and_then(|value| value.as_f64());
+            let number = |name| part.definition.number(name);
             let thickness = owner.within(facts.scope(part.definition)).measure(
                 number("LayerThickness"),
                 "IfcLengthMeasure",

@@ -156,7 +156,7 @@ fn derived(unit: Instance<'_>, budget: &mut usize) -> Option<Scale> {
 
 fn converted(unit: Instance<'_>, budget: &mut usize) -> Option<Scale> {
     let measure = unit.get("ConversionFactor")?.as_instance()?;
-    let factor = measure.get("ValueComponent")?.as_f64()?;
+    let factor = measure.number("ValueComponent")?;
     let base = measure.get("UnitComponent")?.as_instance()?;
     let base = scale(base, budget).filter(|_| {
         !unit
