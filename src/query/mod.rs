@@ -6,6 +6,7 @@
 //! | Module | Question |
 //! |---|---|
 //! | `navigation` | What is its type, container, whole, port or classification? |
+//! | `stated` | Which of those does the model state, however many? |
 //! | `effective`, `members`, `properties` | Which properties does it have, and with what values? |
 //! | `materials` | What is it made of? |
 //! | `units` | Which unit is a value in, and what is that in SI? |
@@ -32,6 +33,8 @@ pub(crate) mod placement;
 mod properties;
 pub(crate) mod relations;
 mod selection;
+#[cfg(feature = "normative")]
+mod stated;
 pub(crate) mod table;
 pub(crate) mod units;
 

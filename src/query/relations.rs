@@ -200,6 +200,24 @@ impl<'m> Instance<'m> {
         })
     }
 
+    /// The other end of each relationship in an EXPRESS inverse. This is for a rule whose definition
+    /// names that inverse, and so does not hold for an entity or a release that lacks it.
+    #[cfg(feature = "normative")]
+    pub(crate) fn beyond(self, inverse: &str) -> Vec<Self> {
+        let tables = self.model.tables;
+        let mut inverses = tables.inverses_of(self.entity_id());
+        let across = inverses.find(|row| row.name == inverse).and_then(|row| {
+            let ends = Relation::of(tables, row.source)?;
+            let far = if row.position == ends.related {
+                ends.relating
+            } else {
+                ends.related
+            };
+            Some(self.across(row.source, row.position, far))
+        });
+        across.into_iter().flatten().collect()
+    }
+
     /// What stands at the `far` end of each relationship that has this instance at the `near` one.
     fn across(self, entity: EntityId, near: u8, far: u8) -> impl Iterator<Item = Self> {
         self.model

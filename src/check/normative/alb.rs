@@ -1,8 +1,7 @@
 //! Alignments: their layouts, and the agreement of those with their curves.
 
 use super::alignment::{
-    counted_curves, curves_of_layout, is_long, kind_of, layout_counts, nested, pieces_of, row_of,
-    segments,
+    counted_curves, curves_of_layout, is_long, kind_of, layout_counts, pieces_of, row_of, segments,
 };
 use super::rule::prelude::*;
 use super::shapes::{items, representations};
@@ -151,7 +150,7 @@ fn alb002<'m>(run: &mut Run<'_, 'm>, it: Instance<'m>) {
         }
         return;
     };
-    for member in nested(it) {
+    for member in it.nested() {
         if !member.is_exactly("IfcAlignmentSegment") {
             run.fail(
                 it,
@@ -173,7 +172,8 @@ fn alb002<'m>(run: &mut Run<'_, 'm>, it: Instance<'m>) {
 }
 
 fn alb003<'m>(run: &mut Run<'_, 'm>, alignment: Instance<'m>) {
-    for member in nested(alignment)
+    for member in alignment
+        .nested()
         .into_iter()
         .filter(|it| row_of(*it).is_none() && !it.is_a("IfcReferent"))
     {
@@ -204,7 +204,8 @@ fn alb004<'m>(run: &mut Run<'_, 'm>, alignment: Instance<'m>) {
 }
 
 fn alb010<'m>(run: &mut Run<'_, 'm>, alignment: Instance<'m>) {
-    if layout_counts(alignment)[0] > 0 && !nested(alignment).iter().any(|it| it.is_a("IfcReferent"))
+    if layout_counts(alignment)[0] > 0
+        && !alignment.nested().iter().any(|it| it.is_a("IfcReferent"))
     {
         run.fail(
             alignment,

@@ -25,10 +25,6 @@ const LAYOUTS: [[&str; 3]; 3] = [
     ],
 ];
 
-pub(super) fn nested(host: Instance<'_>) -> Vec<Instance<'_>> {
-    host.through("IsNestedBy", "RelatedObjects")
-}
-
 pub(super) fn row_of(layout: Instance<'_>) -> Option<[&'static str; 3]> {
     LAYOUTS
         .into_iter()
@@ -37,12 +33,13 @@ pub(super) fn row_of(layout: Instance<'_>) -> Option<[&'static str; 3]> {
 
 /// How many it nests of each layout.
 pub(super) fn layout_counts(alignment: Instance<'_>) -> [usize; 3] {
-    let nested = nested(alignment);
+    let nested = alignment.nested();
     LAYOUTS.map(|[entity, ..]| nested.iter().filter(|it| it.is_exactly(entity)).count())
 }
 
 pub(super) fn segments(layout: Instance<'_>) -> Vec<Instance<'_>> {
-    nested(layout)
+    layout
+        .nested()
         .into_iter()
         .filter(|it| it.is_exactly("IfcAlignmentSegment"))
         .collect()
@@ -71,7 +68,7 @@ fn with_base_curves(product: Instance<'_>) -> impl Iterator<Item = Instance<'_>>
 }
 
 fn alignments_of(layout: Instance<'_>) -> impl Iterator<Item = Instance<'_>> {
-    let hosts = layout.through("Nests", "RelatingObject").into_iter();
+    let hosts = layout.nesters().into_iter();
     hosts.filter(|it| it.is_a("IfcAlignment"))
 }
 

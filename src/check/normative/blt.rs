@@ -30,7 +30,7 @@ pub(super) const RULES: &[Rule] = &[
 ];
 
 fn expect_stated_once(run: &mut Run<'_, '_>, it: Instance<'_>, attribute: &str, of_type: &str) {
-    let types = it.through("IsTypedBy", "RelatingType");
+    let types = it.type_objects();
     if types.is_empty()
         && it.has(&format!("UserDefined{attribute}"))
         && it.text(attribute) != Some("USERDEFINED")

@@ -14,7 +14,7 @@ pub(super) const RULES: &[Rule] = &[Rule {
 
 /// Walks down from each group, and reports each membership that leads back into the walk.
 fn grp001(run: &mut Run<'_, '_>) {
-    let members = |group| Lookups::through(group, "IsGroupedBy", "RelatedObjects").into_iter();
+    let members = |group| Instance::beyond(group, "IsGroupedBy").into_iter();
     // For each group that has been reached, whether the walk is still in it.
     let mut is_open = HashMap::default();
     for start in run.all("IfcGroup") {

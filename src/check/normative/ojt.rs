@@ -15,7 +15,7 @@ fn ojt001<'m>(run: &mut Run<'_, 'm>, it: Instance<'m>) {
     let Some(own) = it.text("PredefinedType") else {
         return;
     };
-    let types = it.through("IsTypedBy", "RelatingType");
+    let types = it.type_objects();
     // EXPRESS has the same rule for the types of processes and resources, and the definition leaves those out.
     let holder = if it.is_a("IfcObject") {
         "ObjectType"

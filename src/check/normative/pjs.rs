@@ -151,7 +151,7 @@ fn pjs002<'m>(run: &mut Run<'_, 'm>, project: Instance<'m>) {
         "IfcTypeObject",
     ];
     for declared in project
-        .through("Declares", "RelatedDefinitions")
+        .beyond("Declares")
         .into_iter()
         .filter(|it| !it.is_any_of(&allowed))
     {

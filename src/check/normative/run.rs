@@ -184,27 +184,14 @@ pub(super) fn stated(text: Option<&str>) -> String {
 }
 
 /// Short ways to what many rules ask.
-pub(super) trait Lookups<'m>: Copy {
+pub(super) trait Lookups: Copy {
     fn is_exactly(self, entity: &str) -> bool;
     fn is_any_of(self, entities: &[&str]) -> bool;
     /// Whether an attribute is set and not empty, or an inverse has a member.
     fn has(self, name: &str) -> bool;
-    /// What the relationships of an inverse have in an attribute.
-    fn through(self, inverse: &str, attribute: &str) -> Vec<Self>;
-    /// What it is aggregated in, and what is aggregated in it. In IFC2X3 those inverses have nestings too.
-    fn aggregators(self) -> Vec<Self>;
-    fn aggregated(self) -> Vec<Self>;
-    /// The parts in its first aggregation. The step that holds parts against a table looks no further,
-    /// and one of buildingSMART's own passing models depends on that.
-    fn first_aggregated(self) -> Vec<Self>;
 }
 
-fn aggregations<'m>(instance: Instance<'m>, inverse: &str) -> impl Iterator<Item = Instance<'m>> {
-    let relations = instance.inverse(inverse).into_iter().flatten();
-    relations.filter(|it| it.is_exactly("IfcRelAggregates"))
-}
-
-impl<'m> Lookups<'m> for Instance<'m> {
+impl Lookups for Instance<'_> {
     fn is_exactly(self, entity: &str) -> bool {
         self.entity().name() == entity
     }
@@ -222,31 +209,5 @@ impl<'m> Lookups<'m> for Instance<'m> {
             }
             None => self.inverse(name).is_some_and(|mut it| it.next().is_some()),
         }
-    }
-
-    fn through(self, inverse: &str, attribute: &str) -> Vec<Self> {
-        let relations = self.inverse(inverse).into_iter().flatten();
-        relations.flat_map(|it| it.targets(attribute)).collect()
-    }
-
-    fn aggregators(self) -> Vec<Self> {
-        let relations = aggregations(self, "Decomposes");
-        relations
-            .flat_map(|it| it.targets("RelatingObject"))
-            .collect()
-    }
-
-    fn aggregated(self) -> Vec<Self> {
-        let relations = aggregations(self, "IsDecomposedBy");
-        relations
-            .flat_map(|it| it.targets("RelatedObjects"))
-            .collect()
-    }
-
-    fn first_aggregated(self) -> Vec<Self> {
-        let first = aggregations(self, "IsDecomposedBy").next();
-        first
-            .map(|it| it.targets("RelatedObjects"))
-            .unwrap_or_default()
     }
 }

@@ -212,12 +212,12 @@ fn sps002<'m>(run: &mut Run<'_, 'm>, it: Instance<'m>) {
 }
 
 fn containers(product: Instance<'_>) -> Vec<Instance<'_>> {
-    product.through("ContainedInStructure", "RelatingStructure")
+    product.beyond("ContainedInStructure")
 }
 
 fn sps003<'m>(run: &mut Run<'_, 'm>, element: Instance<'m>) {
     if let (Some(whole), Some(container)) = (
-        element.through("Decomposes", "RelatingObject").first(),
+        element.beyond("Decomposes").first(),
         containers(element).first(),
     ) {
         run.fail(element, format!("it is a part of {whole}, and is contained in {container} too; contain only the whole"));
@@ -256,15 +256,8 @@ fn sps007<'m>(run: &mut Run<'_, 'm>, product: Instance<'m>) {
             !is_part,
         )
     } else if is_annotation {
-        let hosts = ["Nests", "Decomposes"]
-            .map(|it| product.inverse(it))
-            .into_iter()
-            .flatten()
-            .flatten();
-        let mut hosts = hosts
-            .filter(|it| it.is_exactly("IfcRelNests"))
-            .filter_map(|it| it.target("RelatingObject"));
-        (!hosts.any(|it| it.is_a("IfcAnnotation")), true)
+        let hosts = product.nesters();
+        (!hosts.iter().any(|it| it.is_a("IfcAnnotation")), true)
     } else {
         (product.is_a("IfcGrid"), product.is_a("IfcGrid"))
     };
