@@ -126,6 +126,16 @@ fn faults_in(source: &str, module: &[String]) -> Vec<String> {
     };
     let mut paths = Vec::new();
     paths_in(source.parse().unwrap(), module, &mut paths);
+    let knows_the_store = room == "model" || room.starts_with("format");
+    if !knows_the_store
+        && ["store::", ".store()", ".store."]
+            .iter()
+            .any(|it| source.contains(it))
+    {
+        return vec![format!(
+            "{name}: {room} must read instances through model::records"
+        )];
+    }
     let fault = |path: &Vec<String>| match room_of(path) {
         Some(other) if may_import(room, other) => None,
         Some(other) => Some(format!("{name}: {room} must not import {other}")),
@@ -185,4 +195,18 @@ fn each_way_of_importing_against_the_direction_is_seen() {
     let right =
         "pub(crate) use super::value; use crate::{error::Error, model::Model}; // crate::diff";
     assert_eq!(faults_in(right, &module), [""; 0]);
+}
+
+#[test]
+fn only_the_model_and_the_formats_may_use_the_store() {
+    for source in [
+        "use crate::model::store::flag;",
+        "fn f() { model.store().all() }",
+    ] {
+        let count = |room: &str| faults_in(source, &[room.into()]).len();
+        assert_eq!(
+            ["model", "format", "query", "edit"].map(count),
+            [0, 0, 1, 1]
+        );
+    }
 }

@@ -83,7 +83,7 @@ fn holders_of_sets(side: &Side<'_>) -> HashMap<u32, u64> {
     };
     for holder in side.indices().filter(|index| side.is_identified(*index)) {
         let mut identity = None;
-        for (_, value) in side.model.store.record(holder).attributes() {
+        for (_, value) in side.model.record_at(holder).attributes() {
             value.each_reference(|item| {
                 if let Some(sum) = item.as_reference().and_then(|target| sums.get_mut(&target)) {
                     *sum = sum.wrapping_add(*identity.get_or_insert_with(|| identity_of(holder)));
@@ -113,10 +113,10 @@ fn relationships(side: &Side<'_>) -> Vec<Candidate> {
 
 fn ends(side: &Side<'_>, index: u32) -> Option<Ends> {
     let tables = side.model.tables;
-    let entity = side.model.store.entity(index);
+    let entity = side.model.entity_at(index);
     let relation = Relation::of(tables, entity)?;
     let digest = |position: u8| {
-        let item = side.model.store.value(index, position.into()).item();
+        let item = side.model.attribute_at(index, position.into()).item();
         side.item(item, tables.attribute(entity, position.into()).ty)
             .exact
     };

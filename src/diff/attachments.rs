@@ -22,12 +22,12 @@ fn candidates(model: &Model) -> Vec<(u32, Pointer)> {
 
 /// For each slot, whether anything but a candidate's pointer refers to it.
 fn find_parts(model: &Model, candidates: &[(u32, Pointer)]) -> Vec<bool> {
-    let mut is_part = vec![false; model.store.slots.len()];
+    let mut is_part = vec![false; model.index_count()];
     let mut candidates = candidates.iter().peekable();
     for instance in model.instances() {
         let candidate = candidates.next_if(|(index, _)| *index == instance.index);
         let own_pointer = candidate.map(|(_, pointer)| pointer.position);
-        for (position, value) in model.store.record(instance.index).attributes() {
+        for (position, value) in model.record_at(instance.index).attributes() {
             if Some(position) == own_pointer {
                 continue;
             }
@@ -51,9 +51,8 @@ pub(super) struct Attachments {
 
 impl Attachments {
     pub fn new(model: &Model) -> Self {
-        let store = &model.store;
         let mut found = Self {
-            is_involved: vec![false; store.slots.len()],
+            is_involved: vec![false; model.index_count()],
             ..Self::default()
         };
         let candidates = candidates(model);
@@ -68,7 +67,7 @@ impl Attachments {
             }
             let targets = model.at(index).targets_at(pointer.position);
             // What is faulty in the pointer can be seen only if it stays an attribute.
-            if targets.is_empty() || store.value(index, pointer.position).has_dangling() {
+            if targets.is_empty() || model.attribute_at(index, pointer.position).has_dangling() {
                 continue;
             }
             found.pointers.insert(index, pointer);

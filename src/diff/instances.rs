@@ -134,7 +134,7 @@ fn keep_only_surplus(unpaired: &mut Vec<u32>, own: &Side<'_>, other: &Side<'_>) 
 
 /// The instances that are no part of another, and one from each cycle that is no part of those.
 fn starting_points(side: &Side<'_>) -> Vec<u32> {
-    let mut is_part = vec![false; side.model.store.slots.len()];
+    let mut is_part = vec![false; side.model.index_count()];
     for index in side.indices() {
         side.each_part(index, |part| is_part[part as usize] = true);
     }

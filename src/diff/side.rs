@@ -10,7 +10,6 @@ use crate::interrupt;
 use crate::model::Model;
 use crate::model::document::Fragment;
 use crate::model::number::whole;
-use crate::model::store::flag;
 use crate::model::tape::{self, Item, key};
 use crate::schema::tables::{MAX_ATTRIBUTES, Ty};
 use foldhash::{HashMap, HashSet};
@@ -39,7 +38,7 @@ pub(super) struct Side<'m> {
     pub attachments: Attachments,
     identified: Vec<bool>,
     digests: Vec<Digest>,
-    /// The ids that kept text between instances defines. The store's `kept_ids` is a wider set: it
+    /// The ids that kept text between instances defines. `Model::is_kept_as_text` has a wider set: it
     /// also has those defined within an instance's own kept text.
     fragment_ids: HashSet<String>,
     /// The hash of each name, in the order of the release's tables.
@@ -59,7 +58,7 @@ enum Progress {
 
 /// For each slot, whether it has an alias, or a GlobalId that no other instance has.
 fn find_identified(model: &Model, aliases: &HashMap<u32, u64>) -> Vec<bool> {
-    let mut identified = vec![false; model.store.slots.len()];
+    let mut identified = vec![false; model.index_count()];
     for index in aliases.keys() {
         identified[*index as usize] = true;
     }
@@ -94,7 +93,7 @@ impl<'m> Side<'m> {
             identified: find_identified(model, &aliases),
             aliases,
             attachments: Attachments::new(model),
-            digests: vec![Digest::default(); model.store.slots.len()],
+            digests: vec![Digest::default(); model.index_count()],
             fragment_ids: fragments.flat_map(Fragment::defined_ids).collect(),
             attribute_names: tables.attributes.iter().map(|row| hash(row.name)).collect(),
             entity_names: tables.entities.iter().map(|row| hash(row.name)).collect(),
@@ -161,11 +160,11 @@ impl<'m> Side<'m> {
     /// The stack is explicit, as a chain of references may be as long as the file. An instance is
     /// looked at twice if it has parts that are waiting: to push those, and when they are finished.
     fn digest_in_order(&mut self) -> Vec<u32> {
-        let store = &self.model.store;
-        let mut progress = vec![Progress::Waiting; store.slots.len()];
+        let model = self.model;
+        let mut progress = vec![Progress::Waiting; model.index_count()];
         let mut stack = Vec::new();
         let mut cyclic = Vec::new();
-        for start in store.live(store.all()).rev() {
+        for start in model.live_indices().rev() {
             interrupt::checkpoint_at(start);
             stack.push(start);
             while let Some(&index) = stack.last() {
@@ -212,7 +211,7 @@ impl<'m> Side<'m> {
             visit(*attachment);
         }
         let pointer = self.attachments.pointer_position(index);
-        for (position, value) in self.model.store.record(index).attributes() {
+        for (position, value) in self.model.record_at(index).attributes() {
             if Some(position) == pointer {
                 continue;
             }
@@ -240,12 +239,12 @@ impl<'m> Side<'m> {
     /// The digest of all but the attributes whose bits are set in `ignored`.
     fn without(&self, ignored: u32, index: u32, part: &impl Fn(u32) -> Digest) -> Digest {
         let tables = self.model.tables;
-        let entity = self.model.store.entity(index);
+        let entity = self.model.entity_at(index);
         let attached = self.attachments.of(index).iter().map(|found| part(*found));
         let mut fields = attached.fold(Digest::default(), Digest::and);
         // Gathering kept text is slow, so it is done only for an instance that may have some.
-        let mut has_extras = self.model.store.slot(index).has(flag::IRREGULAR);
-        for (key, value) in self.model.store.record(index) {
+        let mut has_extras = self.model.is_irregular(index);
+        for (key, value) in self.model.record_at(index) {
             has_extras |= key > key::NAME;
             let position = usize::from(key);
             let item = value.item();
@@ -296,11 +295,9 @@ impl<'m> Side<'m> {
             Item::Kept(_, text) => Digest::of((b't', text)),
             // Kept text is compared with the ids in it, so there an id does mean something.
             Item::Dangling(target, _)
-                if self
-                    .fragment_ids
-                    .contains(&*self.model.store.target_id(target)) =>
+                if self.fragment_ids.contains(&*self.model.target_id(target)) =>
             {
-                Digest::of((b'k', self.model.store.target_id(target)))
+                Digest::of((b'k', self.model.target_id(target)))
             }
             Item::Dangling(..) => Digest::of(b'd'),
             Item::Typed(id, inner) if !item.is_unset() => Digest::of(tables.type_row(id).name)

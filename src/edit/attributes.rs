@@ -4,7 +4,6 @@ use super::value::{NewValue, ValueWriter, misfit};
 use crate::check::express::fault_in;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::encoder::Encoder;
-use crate::model::store::flag;
 use crate::model::tape::Stored;
 use crate::model::{GlobalId, Id, Model, Value};
 use crate::schema::tables::Shape;
@@ -277,7 +276,7 @@ impl Model {
         let original = self.at(index);
         let has_global_id = original.global_id().is_some();
         let mut fields = Encoder::default();
-        for (position, value) in self.store.record(index).attributes() {
+        for (position, value) in self.record_at(index).attributes() {
             if position == 0 && has_global_id {
                 fields.key(0);
                 fields.text(&GlobalId::random().to_string());
@@ -289,7 +288,7 @@ impl Model {
             fields.field(*position as u8, *value);
         }
         let copy = self.append(original.entity_id(), fields.since(0));
-        if self.store.slot(index).has(flag::IRREGULAR) {
+        if self.is_irregular(index) {
             self.mark_irregular(copy);
         }
         copy

@@ -8,7 +8,6 @@
 //! is a member, so that references to it can be kept, but it brings nothing.
 
 use super::roles::{Kind, Role};
-use crate::model::store::flag;
 use crate::model::subset::Choice;
 use crate::model::tape::{Item, key};
 use crate::model::{Instance, Model};
@@ -66,7 +65,7 @@ impl<'m, 'f> Search<'m, 'f> {
             found: Closure {
                 model,
                 roles: Role::all(model.release()),
-                states: vec![state::ABSENT; model.store.slots.len()],
+                states: vec![state::ABSENT; model.index_count()],
                 members: Vec::new(),
                 twins: HashMap::default(),
                 missing_ids: HashSet::default(),
@@ -151,7 +150,7 @@ impl<'m, 'f> Search<'m, 'f> {
 
     fn follow_references(&mut self, index: u32, role: Role) {
         let model = self.found.model;
-        for (key, value) in model.store.record(index) {
+        for (key, value) in model.record_at(index) {
             let is_list = || matches!(value.item(), Item::List(_));
             let may_describe = key >= key::INVERSE || role.subject == Some(key) && is_list();
             if may_describe && model.describes(index, key) {
@@ -170,7 +169,7 @@ impl<'m, 'f> Search<'m, 'f> {
                 _ => {}
             });
         }
-        if model.store.slot(index).has(flag::IRREGULAR) {
+        if model.is_irregular(index) {
             model
                 .ids_in_kept_text_of(index)
                 .into_iter()
@@ -215,7 +214,7 @@ impl<'m, 'f> Search<'m, 'f> {
     /// Whether each end, and each mandatory list of objects, will have something in it.
     fn has_its_ends(&mut self, relationship: u32) -> bool {
         let model = self.found.model;
-        let entity = model.store.entity(relationship);
+        let entity = model.entity_at(relationship);
         let Some(relation) = Relation::of(model.tables, entity) else {
             return false;
         };
@@ -227,7 +226,7 @@ impl<'m, 'f> Search<'m, 'f> {
             .chain(others.map(|(at, _)| at))
             .all(|position| {
                 let is_subject = position == usize::from(relation.related);
-                match model.store.value(relationship, position).item() {
+                match model.attribute_at(relationship, position).item() {
                     // A twin is as its own model has it, so no list gives it more sets or materials.
                     Item::List(mut items) if is_subject => items.any(|item| {
                         item.as_reference()
@@ -324,7 +323,7 @@ impl<'m, 'f> Search<'m, 'f> {
 
 impl<'m> Closure<'m> {
     fn role(&self, index: u32) -> Role {
-        self.roles[self.model.store.entity(index).index()]
+        self.roles[self.model.entity_at(index).index()]
     }
 
     fn state(&self, index: u32) -> u8 {
@@ -382,7 +381,7 @@ impl Choice for Closure<'_> {
         match self.state(target) {
             state::ABSENT => false,
             state::TWIN => {
-                let value = self.model.store.value(source, key.into()).item();
+                let value = self.model.attribute_at(source, key.into()).item();
                 let is_listed =
                     self.role(source).subject == Some(key) && matches!(value, Item::List(_));
                 key < key::INVERSE && !(is_listed && self.model.describes(source, key))

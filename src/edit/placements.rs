@@ -23,7 +23,7 @@ impl Model {
     /// Those that a product has, or that cannot be worked out, are left alone.
     pub(super) fn dissolve_placements(&mut self, placements: &[u32]) -> Result<()> {
         for &index in placements {
-            if self.store.contains(index)
+            if self.is_live(index)
                 && let Some(dependants) = self.dependants_without(index)
             {
                 self.dissolve(index, dependants)?;

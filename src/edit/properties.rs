@@ -224,7 +224,7 @@ impl Model {
         let before = Vec::from_iter(self.at(index).references().map(|target| target.index));
         for at in positions {
             let value = fields.record_at(0).get(*at);
-            if !(value.is_absent() && self.store.value(index, *at).is_absent()) {
+            if !(value.is_absent() && self.attribute_at(index, *at).is_absent()) {
                 self.set_field(index, *at, value);
             }
         }
@@ -408,7 +408,7 @@ impl Model {
                 is_found = true;
                 self.set_in_predefined(address, set, &NewValue::Unset)?;
             }
-            while self.store.contains(set)
+            while self.is_live(set)
                 && let Some(path) = paths(self.at(set), address.name).pop()
             {
                 is_found = true;

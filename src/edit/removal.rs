@@ -81,7 +81,7 @@ impl Model {
     /// Takes an instance out of the list at the related end of a relationship, or removes the
     /// relationship if that leaves nothing there. No other object goes with it.
     pub(super) fn leave(&mut self, relationship: u32, position: usize, member: u32) -> Result<()> {
-        if has_other_than(self.store.value(relationship, position).item(), member) {
+        if has_other_than(self.attribute_at(relationship, position).item(), member) {
             self.remove_member(relationship, position, member);
             return Ok(());
         }
@@ -98,7 +98,7 @@ impl Model {
         let declares = |source| {
             declarations
                 .iter()
-                .any(|it| it.entity == self.store.entity(source))
+                .any(|it| it.entity == self.entity_at(source))
         };
         let mut referrers = self.referrers().of(index);
         let (user, _) = referrers.find(|&(source, key)| {
@@ -215,11 +215,11 @@ impl<'m> Removal<'m> {
             });
             return Ok(());
         }
-        if has_other_than(model.store.value(source, position).item(), target) {
+        if has_other_than(model.attribute_at(source, position).item(), target) {
             model.remove_member(source, position, target);
             return Ok(());
         }
-        let entity = model.store.entity(source);
+        let entity = model.entity_at(source);
         let attribute = model.tables.attribute(entity, position);
         let role = model.role(source);
         let ends = Relation::of(model.tables, entity).map(|it| [it.relating, it.related]);
@@ -265,7 +265,7 @@ impl<'m> Removal<'m> {
     fn doom_if_unused(&mut self, index: u32) {
         let model = &*self.model;
         let role = model.role(index);
-        if role.stands_alone || !model.store.contains(index) || model.user_of(index).is_some() {
+        if role.stands_alone || !model.is_live(index) || model.user_of(index).is_some() {
             return;
         }
         // An attachment that was also used as a part is still wanted by a target that others use.
@@ -282,7 +282,7 @@ impl<'m> Removal<'m> {
     fn has_lost_its_footing(&self, index: u32, gone: u32) -> bool {
         let model = &*self.model;
         let role = model.role(index);
-        let mut inverses = model.tables.inverses_of(model.store.entity(index));
+        let mut inverses = model.tables.inverses_of(model.entity_at(index));
         let is_dependant = role.kind == Kind::Object && role.needs_referrer;
         is_dependant
             && inverses.any(|inverse| {

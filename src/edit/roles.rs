@@ -83,7 +83,7 @@ impl Role {
 
 impl Model {
     pub(super) fn role(&self, index: u32) -> Role {
-        Role::all(self.release())[self.store.entity(index).index()]
+        Role::all(self.release())[self.entity_at(index).index()]
     }
 
     /// Whether the references in this field describe their targets, and do not use them.

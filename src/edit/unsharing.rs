@@ -30,7 +30,10 @@ fn definition(model: &Model, any: u32) -> Relation {
 fn is_only_for(relationship: Instance<'_>, object: u32) -> bool {
     let model = relationship.model;
     let related = definition(model, object).related;
-    match model.store.value(relationship.index, related.into()).item() {
+    match model
+        .attribute_at(relationship.index, related.into())
+        .item()
+    {
         Item::List(mut items) => items.all(|item| item.as_reference() == Some(object)),
         _ => false,
     }
@@ -133,7 +136,7 @@ impl Model {
         if self.role(original).kind == Kind::Definition || ABOUT_PROPERTIES.iter().any(is_present) {
             let is_listed = |&(source, key): &(u32, u8)| {
                 self.role(source).subject == Some(key)
-                    && matches!(self.store.value(source, key.into()).item(), Item::List(_))
+                    && matches!(self.attribute_at(source, key.into()).item(), Item::List(_))
             };
             for (source, key) in Vec::from_iter(self.referrers().of(original).filter(is_listed)) {
                 self.add_member(source, key.into(), copy);
@@ -177,7 +180,7 @@ impl Model {
 
     /// Adds a set to an object's or a type's.
     pub(super) fn give_set(&mut self, object: u32, set: u32) -> Result<()> {
-        let entity = self.store.entity(object);
+        let entity = self.entity_at(object);
         if let Some(position) = self.tables.attribute_position(entity, "HasPropertySets") {
             self.add_member(object, position, set);
             return Ok(());

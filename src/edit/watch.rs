@@ -25,7 +25,7 @@ impl Watch {
     pub fn check(self, model: &Model) -> Result<()> {
         for (index, before) in self.before {
             let is_new = |error: &Finding| before.iter().all(|old| old.rule != error.rule);
-            if model.store.contains(index)
+            if model.is_live(index)
                 && let Some(error) = errors_of(model.at(index)).into_iter().find(is_new)
             {
                 return Err(refusal(&error));

@@ -23,7 +23,7 @@ const INSTANCES_AT_A_TIME: usize = 2048;
 
 /// Adds a warning for each value that comes back changed, unless the writer's `warnings` name it already.
 pub(super) fn check(model: &Model, format: Format, warnings: &mut Warnings) -> Result<()> {
-    let store = &model.store;
+    let store = model.store();
     check_instances(model, store.live(store.all()), format, warnings)?;
     if !model.document.kept.is_empty() {
         Check::new(model, format, warnings).fragments()?;
@@ -39,7 +39,7 @@ pub(super) fn check_instances(
     warnings: &mut Warnings,
 ) -> Result<()> {
     let mut check = Check::new(model, format, warnings);
-    let store = &model.store;
+    let store = model.store();
     let irregular: Vec<_> = indices
         .filter(|index| store.slot(*index).has(flag::IRREGULAR))
         .collect();
@@ -47,7 +47,7 @@ pub(super) fn check_instances(
         let again = check.read_back(Part::Instances(indices))?;
         let by_id: HashMap<_, _> = again
             .instances()
-            .map(|instance| (again.store.id(instance.index), instance))
+            .map(|instance| (again.store().id(instance.index), instance))
             .collect();
         for index in indices {
             let id = check
@@ -132,7 +132,7 @@ impl<'m> Check<'m> {
 
     /// The id that a reference has in the output, as ifcXML spells it.
     fn written_id(&self, reference: Item<'_>) -> Option<String> {
-        let store = &self.model.store;
+        let store = self.model.store();
         match (self.format, reference) {
             (Format::Step, Item::Reference(index)) => Some(format!("i{}", number_of(store, index))),
             (Format::Step, Item::Dangling(target, _)) => {
@@ -159,9 +159,9 @@ impl<'m> Check<'m> {
         for attribute in instance.entity().attributes() {
             let before = instance
                 .model
-                .store
+                .store()
                 .value(instance.index, attribute.position);
-            let after = again.model.store.value(again.index, attribute.position);
+            let after = again.model.store().value(again.index, attribute.position);
             let mut changes = Vec::new();
             self.compare(before.into(), after.into(), again.model, &mut changes);
             for Change { before, after } in changes {

@@ -183,7 +183,7 @@ impl Model {
         let format = options.format.or(source_format).unwrap_or(Format::Xml);
         let rest = self.document.archive.as_ref();
         let name = model_entry_name(path, format, rest);
-        let is_large = self.store.tape.len() > LARGE_TAPE;
+        let is_large = self.store().tape.len() > LARGE_TAPE;
         replace_file(path, |file| {
             let mut warnings =
                 zip::write::write(BufWriter::new(&mut *file), &name, is_large, rest, |out| {

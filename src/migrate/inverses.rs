@@ -21,7 +21,7 @@ pub(super) fn note_stricter(old: &Model, new: &Model, changes: &Changes, notes: 
         } = *row;
         // Looking at any inverse indexes the whole model, so those that had it already are passed over.
         let had_it = |index: u32| {
-            let own = old.store.contains(index).then(|| old.store.entity(index));
+            let own = old.is_live(index).then(|| old.entity_at(index));
             let row = own.and_then(|own| {
                 Some(
                     old.tables

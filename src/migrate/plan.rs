@@ -41,7 +41,7 @@ impl<'m> New<'m> {
         let Some(position) = tables.attribute_position(instance.entity_id(), attribute) else {
             return Self::Unset;
         };
-        let value = instance.model.store.value(instance.index, position);
+        let value = instance.model.attribute_at(instance.index, position);
         Self::Old(
             value.into(),
             tables.attribute(instance.entity_id(), position).ty,
@@ -104,7 +104,7 @@ impl<'m> Plan<'m> {
     pub fn new(model: &'m Model, target: Release) -> Self {
         let changes = Changes::new(model.release(), target);
         let by_entity = Vec::from_iter(model.tables.entity_ids().map(|it| changes.entity(it)));
-        let mut entities = vec![EntityId::NONE; model.store.slots.len()];
+        let mut entities = vec![EntityId::NONE; model.index_count()];
         for instance in model.instances() {
             entities[instance.index as usize] = by_entity[instance.entity_id().index()];
         }
@@ -179,7 +179,7 @@ impl<'m> Plan<'m> {
         self.stand_ins.insert(instance.index, stand_in);
         self.notes
             .change(instance, &[instance.entity().name(), " ", how]);
-        let mut fields = self.model.store.record(instance.index);
+        let mut fields = self.model.record_at(instance.index);
         let mut is_irregular = fields.extras().next().is_some();
         is_irregular |= fields.any(|(_, value)| matches!(value.item(), Item::Kept(..)));
         if is_irregular {
@@ -222,7 +222,7 @@ impl<'m> Plan<'m> {
     ) -> u32 {
         let own = source
             .global_id()
-            .map_or_else(|| self.model.store.id(source.index), Into::into);
+            .map_or_else(|| self.model.xml_id_at(source.index), Into::into);
         let uuid = Uuid::new_v5(&NAMESPACE, format!("{own} {entity} {nth}").as_bytes());
         values.push(("GlobalId", New::Text(GlobalId::from_uuid(uuid).to_string())));
         values.push(("OwnerHistory", New::of(source, "OwnerHistory")));

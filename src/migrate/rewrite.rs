@@ -9,7 +9,7 @@ use super::notes::Notes;
 use super::plan::{New, Plan, Values};
 use super::value::{Converter, Trouble};
 use crate::model::document::{Document, RootElement};
-use crate::model::store::{Slot, Store, flag};
+use crate::model::successor::Successor;
 use crate::model::tape::{Item, Stored, key};
 use crate::model::{Instance, Model};
 use crate::parallel;
@@ -46,12 +46,12 @@ struct Draft<'m> {
 
 pub(super) fn apply(mut plan: Plan<'_>, notes: &mut Notes) -> Model {
     let tools = Tools::new(&plan);
-    let (store, found) = loop {
-        let (store, found, emptied) = write_all(&plan, &tools);
+    let (successor, found) = loop {
+        let (successor, found, emptied) = write_all(&plan, &tools);
         if emptied.is_empty() {
-            break (store, found);
+            break (successor, found);
         }
-        drop(store);
+        drop(successor);
         let_go(&mut plan, &tools, emptied);
     };
     let mut document = Document {
@@ -67,10 +67,10 @@ pub(super) fn apply(mut plan: Plan<'_>, notes: &mut Notes) -> Model {
         .retain(|name, _| name == "id" || name == "description");
     document
         .root_element
-        .take_if(|_| !store.contains(RootElement::INDEX));
+        .take_if(|_| !successor.is_live(RootElement::INDEX));
     notes.append(plan.notes);
     notes.append(found);
-    let model = Model::assemble(plan.changes.new, store, document, Vec::new());
+    let model = successor.finish(plan.changes.new, document);
     inverses::note_stricter(plan.model, &model, &plan.changes, notes);
     model
 }
@@ -85,17 +85,13 @@ impl Tools {
                 .unwrap_or(TypeId::NONE)
         };
         let mut mappings = HashMap::default();
-        for (slot, new) in plan
-            .model
-            .store
-            .slots
-            .iter()
-            .zip(&plan.entities)
-            .filter(|(_, new)| **new != EntityId::NONE)
-        {
-            mappings
-                .entry((slot.entity, *new))
-                .or_insert_with(|| changes.mapping(slot.entity, *new));
+        for (index, new) in plan.model.all_indices().zip(&plan.entities) {
+            if *new != EntityId::NONE {
+                let old = plan.model.entity_at(index);
+                mappings
+                    .entry((old, *new))
+                    .or_insert_with(|| changes.mapping(old, *new));
+            }
         }
         Self {
             types: changes.old.type_ids().map(namesake).collect(),
@@ -104,11 +100,9 @@ impl Tools {
     }
 }
 
-fn write_all(plan: &Plan<'_>, tools: &Tools) -> (Store, Notes, Vec<(u32, Trouble)>) {
-    let old = &plan.model.store;
-    let mut store = old.without_instances();
-    store.slots.reserve_exact(plan.entities.len());
-    store.tape.reserve(old.tape.len());
+fn write_all<'m>(plan: &Plan<'m>, tools: &Tools) -> (Successor<'m>, Notes, Vec<(u32, Trouble)>) {
+    let old = plan.model;
+    let mut successor = Successor::of(old, plan.entities.len());
     let mut notes = Notes::default();
     let mut emptied = Vec::new();
     let write = |(): &mut (), batch: &Range<u32>| {
@@ -117,7 +111,7 @@ fn write_all(plan: &Plan<'_>, tools: &Tools) -> (Store, Notes, Vec<(u32, Trouble
         (rewriter.values.out, ends, rewriter.notes, rewriter.emptied)
     };
     let mut batches = old.batches();
-    batches.push(old.all().end..plan.entities.len() as u32);
+    batches.push(old.all_indices().end..plan.entities.len() as u32);
     let Ok(()) = parallel::in_order(
         &batches,
         || (),
@@ -125,10 +119,8 @@ fn write_all(plan: &Plan<'_>, tools: &Tools) -> (Store, Notes, Vec<(u32, Trouble
         |(fields, ends, found, empty)| {
             let mut start = 0;
             for end in ends {
-                let index = store.slots.len();
-                let slot = new_slot(old.slots.get(index), plan.entities[index], &mut store);
-                store.slots.push(slot);
-                store.set_record(index as u32, &fields.since(start)[..end - start]);
+                let entity = plan.entities[successor.next_index()].known();
+                successor.push(entity, &fields.since(start)[..end - start]);
                 start = end;
             }
             notes.append(found);
@@ -136,20 +128,7 @@ fn write_all(plan: &Plan<'_>, tools: &Tools) -> (Store, Notes, Vec<(u32, Trouble
             Ok::<_, Infallible>(())
         },
     );
-    (store, notes, emptied)
-}
-
-fn new_slot(old: Option<&Slot>, entity: EntityId, store: &mut Store) -> Slot {
-    match (old, entity.known()) {
-        (Some(old), Some(entity)) => Slot::new(entity, old.number, old.flags, old.line),
-        (None, Some(entity)) => Slot::new(entity, store.fresh_number(), flag::ANONYMOUS, 0),
-        (_, None) => {
-            store.removed += 1;
-            // Some passes look at the entity before the flag, so it must be one.
-            let number = old.map_or_else(|| store.fresh_number(), |old| old.number);
-            Slot::new(EntityId::from_bits(0), number, flag::REMOVED, 0)
-        }
-    }
+    (successor, notes, emptied)
 }
 
 /// Takes the emptied instances out of the plan, and all that cannot be without them.
@@ -158,7 +137,7 @@ fn let_go(plan: &mut Plan<'_>, tools: &Tools, mut emptied: Vec<(u32, Trouble)>) 
         let mut affected = Vec::new();
         for (index, cause) in emptied {
             plan.entities[index as usize] = EntityId::NONE;
-            if !plan.model.store.contains(index) {
+            if !plan.model.is_live(index) {
                 continue;
             }
             let instance = plan.model.at(index);
@@ -220,7 +199,7 @@ impl<'p, 'm> Rewriter<'p, 'm> {
     fn fields(&mut self, index: u32) -> Instance<'m> {
         let plan = self.plan;
         let created = index
-            .checked_sub(plan.model.store.all().end)
+            .checked_sub(plan.model.all_indices().end)
             .map(|at| &plan.created[at as usize]);
         let source = created.map_or(plan.model.at(index), |(source, _)| *source);
         let entity = plan.entities[index as usize];
@@ -240,7 +219,7 @@ impl<'p, 'm> Rewriter<'p, 'm> {
     }
 
     fn gone(&mut self, index: u32) {
-        if self.plan.model.store.contains(index) && !self.plan.stand_ins.contains_key(&index) {
+        if self.plan.model.is_live(index) && !self.plan.stand_ins.contains_key(&index) {
             let instance = self.plan.model.at(index);
             let has_counterpart = self.plan.changes.entity(instance.entity_id()) != EntityId::NONE;
             let why = if has_counterpart {
@@ -263,7 +242,7 @@ impl<'p, 'm> Rewriter<'p, 'm> {
         }
         let edit = self.plan.edits.get(&source.index);
         let values = edit.map_or(&[][..], |edit| &edit.values);
-        for (key, value) in source.model.store.record(source.index) {
+        for (key, value) in source.model.record_at(source.index) {
             let position = usize::from(key);
             if position >= MAX_ATTRIBUTES {
                 self.extra(draft, key, value);

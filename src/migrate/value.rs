@@ -87,7 +87,7 @@ impl<'p, 'm> Converter<'p, 'm> {
             (Item::Reference(index), _) => {
                 let was_sound = || {
                     self.old
-                        .accepts(from.shape, self.plan.model.store.entity(index))
+                        .accepts(from.shape, self.plan.model.entity_at(index))
                 };
                 return self.reference(index, to, was_sound);
             }

@@ -10,11 +10,12 @@
 //! | reading | [`builder`], [`owners`] | a model under construction, and linking it |
 //! | | [`warning`], [`misfits`] | what a reader reports, and the evidence for another release |
 //! | use | [`id`], [`instance`], [`value`] | the public views |
+//! | | [`records`] | what the rest of the library reads instances through |
 //! | | [`origin`] | which model an id is from |
 //! | | [`indices`], [`referrers`], `populations` | finding instances by id or entity, and who points to whom |
 //! | changing | [`edit`], [`long_lists`] | changes that keep the indices in step |
 //! | | [`journal`] | undoing a change that fails halfway |
-//! | | [`revise`], [`subset`] | altered copies of values, and of a part of the model |
+//! | | [`revise`], [`subset`], `successor` | altered copies of values, of a part of the model, and of all of it |
 //! | writing | [`format`](mod@format), [`part`] | the names of the formats, and how much to write |
 //!
 //! Nothing here parses or writes a file.
@@ -40,10 +41,13 @@ pub(crate) mod owners;
 pub(crate) mod part;
 #[cfg(any(feature = "migrate", feature = "normative"))]
 pub(crate) mod populations;
+mod records;
 mod referrers;
 pub(crate) mod revise;
 pub(crate) mod store;
 pub(crate) mod subset;
+#[cfg(feature = "migrate")]
+pub(crate) mod successor;
 pub(crate) mod tape;
 mod value;
 pub(crate) mod warning;
@@ -87,7 +91,7 @@ use warning::Warning;
 /// ```
 pub struct Model {
     pub(crate) tables: &'static Tables,
-    pub(crate) store: Store,
+    store: Store,
     pub(crate) document: Document,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) origins: Origins,
@@ -113,7 +117,7 @@ impl Model {
         )
     }
 
-    pub(crate) fn assemble(
+    fn assemble(
         tables: &'static Tables,
         store: Store,
         document: Document,

@@ -246,8 +246,7 @@ impl<'m> Instance<'m> {
     pub(crate) fn targets_at(self, position: usize) -> Vec<Self> {
         let mut targets = Vec::new();
         self.model
-            .store
-            .value(self.index, position)
+            .attribute_at(self.index, position)
             .each_reference(|item| {
                 targets.extend(item.as_reference().map(|index| self.model.at(index)))
             });

@@ -46,15 +46,15 @@ impl Model {
             Ok(wanted) => (wanted, None),
             Err(error) => (None, Some(Err(error))),
         };
-        let indices = self.store.live(if wanted.is_some() {
-            self.store.all()
+        let indices = self.live_in(if wanted.is_some() {
+            self.all_indices()
         } else {
             0..0
         });
         let found = indices.filter(move |index| {
             wanted
                 .as_ref()
-                .is_some_and(|wanted| wanted.contains(&self.store.entity(*index)))
+                .is_some_and(|wanted| wanted.contains(&self.entity_at(*index)))
         });
         error
             .into_iter()
@@ -206,7 +206,7 @@ impl Model {
         let index = self.existing(reference::unpack(handle.number))?;
         let origin = handle.origin;
         self.own_index(Id { index, origin })?;
-        if wanted.is_some_and(|wanted| wanted.contains(&self.store.entity(index))) {
+        if wanted.is_some_and(|wanted| wanted.contains(&self.entity_at(index))) {
             return Ok(index);
         }
         let instance = self.at(index);
@@ -235,11 +235,11 @@ impl Model {
 
     fn existing(&self, reference: Item<'_>) -> Result<u32> {
         let message = match reference {
-            Item::Reference(index) if self.store.contains(index) => return Ok(index),
-            Item::Dangling(target, _) if self.store.knows(target) => {
+            Item::Reference(index) if self.is_live(index) => return Ok(index),
+            Item::Dangling(target, _) if self.knows_target(target) => {
                 format!(
                     "the reference is to {}, which the file does not have",
-                    self.store.target_id(target)
+                    self.target_id(target)
                 )
             }
             _ => "the instance has been removed, or belongs to another model".into(),
@@ -300,7 +300,7 @@ impl Model {
             self.check_references(new.entity, position, value, before[position])?;
             fields.field(position as u8, value);
         }
-        for (key, value) in self.store.record(index) {
+        for (key, value) in self.record_at(index) {
             if !has_changed(key.into()) {
                 fields.field(key, value);
             }
@@ -350,7 +350,7 @@ impl Model {
 
     fn check_reference(&self, reference: Item<'_>, declared: Shape) -> Result<()> {
         let index = self.existing(reference)?;
-        if self.tables.accepts(declared, self.store.entity(index)) {
+        if self.tables.accepts(declared, self.entity_at(index)) {
             return Ok(());
         }
         let message = format!("{} is not of the declared type", self.at(index));

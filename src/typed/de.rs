@@ -128,15 +128,15 @@ impl<'s, 'm> ItemDeserializer<'s, 'm> {
                 format!("references lead more than {MAX_DEPTH} deep; use an Id to break the cycle"),
             ));
         }
-        let store = &self.session.model.store;
-        let entity = store.entity(index);
+        let model = self.session.model;
+        let entity = model.entity_at(index);
         let tables = self.session.model.tables;
         Ok(Attributes {
             value: Self {
                 depth: self.depth + 1,
                 ..self
             },
-            record: store.record(index),
+            record: model.record_at(index),
             entity,
             fields,
             // A derived attribute has no field, so those after it are not at their positions.
@@ -174,7 +174,7 @@ impl<'s, 'm> ItemDeserializer<'s, 'm> {
         wanted: &dyn de::Expected,
     ) -> Result<Choice<'s, 'm>> {
         let tables = self.session.model.tables;
-        let store = &self.session.model.store;
+        let model = self.session.model;
         // Generated groups are sorted, and may be long. Selects and a user's enums need not be.
         let exactly = |name: &'static str| {
             (position_among(variants, name).is_some() || variants.contains(&name)).then_some(name)
@@ -192,7 +192,7 @@ impl<'s, 'm> ItemDeserializer<'s, 'm> {
                 .find_map(|entity| exactly(tables.entity(entity).name))
         };
         let found = match self.item {
-            Item::Reference(index) => of_entity(store.entity(index)),
+            Item::Reference(index) => of_entity(model.entity_at(index)),
             // With no instance to ask, any variant that is a reference serves to keep it.
             Item::Dangling(_, stated) => {
                 let first_entity = || {

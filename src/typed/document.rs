@@ -161,7 +161,7 @@ impl<E: EntityType> Document<E> {
                 .instances()
                 .filter_map(|instance| Some((instance.id(), instance.file_id()?.into_owned())))
                 .collect(),
-            next_id: model.store.all().end,
+            next_id: model.all_indices().end,
         };
         Self {
             header: model.header().clone(),
@@ -202,7 +202,7 @@ impl<E: EntityType> Document<E> {
             }
             let file_id = source.file_ids.get(id).map(|id| builder.target(id));
             let index = builder.begin(encoded.entity, file_id, 0, &mut encoded.fields)?;
-            builder.store.set_record(index, encoded.fields.since(0));
+            builder.set_fields(index, encoded.fields.since(0));
         }
         builder
             .document

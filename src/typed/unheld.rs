@@ -31,7 +31,7 @@ pub(super) fn outside_instances(model: &Model) -> Vec<Place> {
 
 /// Adds what the instance's struct lacks. `missing` has a bit for each attribute that decoding left out.
 pub(super) fn list(instance: Instance<'_>, missing: u32, unheld: &mut Vec<Place>) {
-    let record = instance.model.store.record(instance.index);
+    let record = instance.model.record_at(instance.index);
     for (position, value) in record.attributes() {
         if missing >> position & 1 == 1 || value.has_dangling() || has_annotation(value.into()) {
             unheld.push(attribute(instance, position, value.into()));
@@ -81,7 +81,7 @@ fn has_annotation(value: Entry<'_>) -> bool {
 /// Visits each reference in the instance's attributes, with the attribute's name.
 pub(super) fn each_reference(instance: Instance<'_>, mut visit: impl FnMut(&str, Item<'_>)) {
     let model = instance.model;
-    for (position, value) in model.store.record(instance.index).attributes() {
+    for (position, value) in model.record_at(instance.index).attributes() {
         let name = model.tables.attribute(instance.entity_id(), position).name;
         value.each_reference(|item| visit(name, item));
     }

@@ -96,7 +96,7 @@ impl<'m> Checker<'m> {
     }
 
     pub fn instance(&mut self, index: u32) {
-        let entity = self.model.store.entity(index);
+        let entity = self.model.entity_at(index);
         let row = self.tables.entity(entity);
         if row.is_abstract {
             let name = row.name;
@@ -104,7 +104,7 @@ impl<'m> Checker<'m> {
             self.add(FindingKind::AbstractEntity, name.into(), index, &sentence);
         }
         let mut values = [Stored::UNSET; MAX_ATTRIBUTES];
-        let record = self.model.store.record(index);
+        let record = self.model.record_at(index);
         let has_extras = record.spread(&mut values[..row.attributes.len()]);
         for (position, attribute) in self.tables.attributes_of(entity).enumerate() {
             if !row.derives(position) {
@@ -135,10 +135,10 @@ impl<'m> Checker<'m> {
     /// ifcXML may list a member under an inverse. One that names no instance stays in the record.
     #[cold]
     fn dangling_listings(&mut self, index: u32, entity: EntityId) {
-        for (key, value) in self.model.store.record(index).extras() {
+        for (key, value) in self.model.record_at(index).extras() {
             if let Some(position) = key.checked_sub(key::INVERSE)
                 && let item @ Item::Dangling(target, _) = value.item()
-                && !self.model.store.kept_ids.contains(&target)
+                && !self.model.is_kept_as_text(target)
             {
                 let inverse = self.tables.inverse(entity, position.into());
                 let sentence = format!("{} has {}", inverse.name, Value::new(self.model, item));

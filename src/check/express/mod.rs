@@ -33,7 +33,7 @@ enum Job {
 
 pub(super) fn findings(model: &Model) -> Vec<Finding> {
     let plans = Plans::of(model.release());
-    let mut jobs: Vec<_> = model.store.batches().into_iter().map(Job::Batch).collect();
+    let mut jobs: Vec<_> = model.batches().into_iter().map(Job::Batch).collect();
     jobs.push(Job::GlobalRules);
     // The first batch builds the index of inverses, which every other batch must wait for. The
     // search for repeats needs none, so it goes second and keeps another core busy meanwhile.
@@ -41,7 +41,7 @@ pub(super) fn findings(model: &Model) -> Vec<Finding> {
     let work = |checker: &mut Checker<'_>, job: &Job| {
         match job {
             Job::Batch(batch) => {
-                let instances = model.store.live(batch.clone());
+                let instances = model.live_in(batch.clone());
                 instances.for_each(|index| checker.instance(index));
             }
             Job::Unique => return unique::findings(model),

@@ -60,7 +60,7 @@ pub(super) fn findings(model: &Model) -> Vec<Finding> {
 fn check_clause(model: &Model, clause: &Unique, findings: &mut Vec<Finding>) {
     let values = |index| {
         let positions = clause.positions.iter();
-        positions.map(move |at| model.store.value(index, usize::from(*at)).item())
+        positions.map(move |at| model.attribute_at(index, usize::from(*at)).item())
     };
     // An instance with an unset value clashes with none, so it gets no hash.
     let hash = |index| {

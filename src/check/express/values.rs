@@ -49,7 +49,7 @@ impl<'m> Checker<'m> {
     fn value(&mut self, site: Site, ty: Ty, item: Item<'m>) {
         match (item, ty.shape) {
             (Item::Reference(index), shape)
-                if self.tables.accepts(shape, self.model.store.entity(index)) => {}
+                if self.tables.accepts(shape, self.model.entity_at(index)) => {}
             (Item::Decimal(_) | Item::Real(_), Shape::Real | Shape::Number)
             | (Item::Integer(_), Shape::Integer) => {}
             (Item::Boolean(_), Shape::Boolean | Shape::Logical)
@@ -166,9 +166,9 @@ impl<'m> Checker<'m> {
                 format!("is mandatory, so it must be set to a value of {declared}")
             }),
             // Its target is there, but was not understood, which reading has reported.
-            (Item::Dangling(target, _), _) if self.model.store.kept_ids.contains(&target) => {}
+            (Item::Dangling(target, _), _) if self.model.is_kept_as_text(target) => {}
             (Item::Dangling(target, _), _) if self.model.source_format() == Some(Format::Step) => {
-                let id = self.model.store.target_id(target).replacen('i', "#", 1);
+                let id = self.model.target_id(target).replacen('i', "#", 1);
                 self.fault(site, FindingKind::DanglingReference, || {
                     format!("is a reference to the missing {id}")
                 })

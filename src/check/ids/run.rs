@@ -37,8 +37,8 @@ pub(super) fn check(model: &Model, ids: &Ids) -> (Vec<Finding>, Vec<Tally>) {
             (0..specifications.len()).filter(|at| may_apply(&specifications[*at], entity, &names));
         by_entity[entity.id.index()] = places.collect();
     }
-    let candidates_for = |index: u32| &by_entity[model.store.entity(index).index()];
-    let instances = model.store.live(model.store.all());
+    let candidates_for = |index: u32| &by_entity[model.entity_at(index).index()];
+    let instances = model.live_indices();
     let instances = Vec::from_iter(instances.filter(|index| !candidates_for(*index).is_empty()));
     let pairs: usize = instances
         .iter()

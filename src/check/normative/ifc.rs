@@ -149,21 +149,11 @@ fn ifc106(run: &mut Run<'_, '_>) {
     let starts = of_kind("IfcRoot");
     // Such a relationship is in use if one of its ends is, but it does not put the other end to use.
     let stops = of_kind("IfcResourceLevelRelationship");
-    let mut is_reached = Vec::from_iter(
-        model
-            .store
-            .slots
-            .iter()
-            .map(|slot| starts[slot.entity.index()]),
-    );
-    let mut waiting = Vec::from_iter(
-        model
-            .store
-            .live(model.store.all())
-            .filter(|it| is_reached[*it as usize]),
-    );
+    let is_start = |index| starts[model.entity_at(index).index()];
+    let mut is_reached = Vec::from_iter(model.all_indices().map(is_start));
+    let mut waiting = Vec::from_iter(model.live_indices().filter(|it| is_reached[*it as usize]));
     while let Some(index) = waiting.pop() {
-        if stops[model.store.entity(index).index()] {
+        if stops[model.entity_at(index).index()] {
             continue;
         }
         let mut reach = |other: u32| {
@@ -171,12 +161,12 @@ fn ifc106(run: &mut Run<'_, '_>) {
                 waiting.push(other);
             }
         };
-        for (_, value) in model.store.record(index).attributes() {
+        for (_, value) in model.record_at(index).attributes() {
             value.each_reference(|item: Item<'_>| {
                 item.as_reference().into_iter().for_each(&mut reach)
             });
         }
-        for row in &serving[model.store.entity(index).index()] {
+        for row in &serving[model.entity_at(index).index()] {
             model
                 .pointing_at(index, row.source, row.position)
                 .for_each(&mut reach);

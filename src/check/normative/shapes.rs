@@ -26,7 +26,7 @@ pub(super) fn stored<'m>(instance: Instance<'m>, attribute: &str) -> Item<'m> {
     let model = instance.model;
     for (position, row) in model.tables.attributes_of(instance.entity_id()).enumerate() {
         if row.name == attribute {
-            return model.store.value(instance.index, position).item();
+            return model.attribute_at(instance.index, position).item();
         }
     }
     Item::Unset
@@ -73,7 +73,7 @@ fn vector(numbers: Item<'_>) -> Option<Vector> {
 
 /// The numbers of a point or direction, which are its first attribute.
 pub(super) fn point(point: Instance<'_>) -> Option<Vector> {
-    vector(point.model.store.value(point.index, 0).item())
+    vector(point.model.attribute_at(point.index, 0).item())
 }
 
 /// A model's points, decoded once: each is a corner of several faces, and several rules go over those.
@@ -85,7 +85,7 @@ pub(super) struct Points {
 
 impl Points {
     pub fn new(model: &Model, populations: &Populations<'_>) -> Self {
-        let mut places = vec![u32::MAX; model.store.slots.len()];
+        let mut places = vec![u32::MAX; model.index_count()];
         let mut vectors = Vec::new();
         let entities = populations.entities("IfcCartesianPoint");
         for index in entities.flat_map(|it| populations.own(it)) {

@@ -166,10 +166,10 @@ impl<'s, 'm> Comparer<'s, 'm> {
     fn attribute(&self, which: Which, index: u32, name: &str) -> Option<Declared<'m>> {
         let side = self.sides[which];
         let tables = side.model.tables;
-        let entity = side.model.store.entity(index);
+        let entity = side.model.entity_at(index);
         let position = tables.attribute_position(entity, name)?;
         (side.ignored(index) >> position & 1 == 0).then(|| Declared {
-            item: side.model.store.value(index, position).item(),
+            item: side.model.attribute_at(index, position).item(),
             ty: tables.attribute(entity, position).ty,
         })
     }

@@ -11,7 +11,6 @@ use crate::edit::value::NewValue;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::encoder::Encoder;
 use crate::model::revise::{Found, Revision};
-use crate::model::store::flag;
 use crate::model::subset::Choice;
 use crate::model::tape::{Item, key};
 use crate::model::{GlobalId, Instance, Model};
@@ -47,7 +46,7 @@ pub(super) fn graft(
         let instance = stage.model.at(index);
         match fate(target, instance, &closure.twins) {
             Fate::Append => {
-                places.insert(index, target.store.all().end + appended.len() as u32);
+                places.insert(index, target.all_indices().end + appended.len() as u32);
                 appended.push((instance, renaming(target, instance)?));
             }
             Fate::Merge(existing) => merged.push((instance, existing)),
@@ -64,7 +63,7 @@ pub(super) fn graft(
     for (instance, _) in &appended {
         let fields = fields_of(*instance, &place_of);
         let copy = target.append(instance.entity_id(), fields.since(0));
-        if stage.model.store.slot(instance.index).has(flag::IRREGULAR) {
+        if stage.model.is_irregular(instance.index) {
             target.mark_irregular(copy);
         }
     }
@@ -97,7 +96,7 @@ fn fields_of(instance: Instance<'_>, place_of: &dyn Fn(u32, u8, u32) -> Option<u
         }
         _ => Revision::Keep,
     };
-    let record = instance.model.store.record(instance.index);
+    let record = instance.model.record_at(instance.index);
     let mut fields = Encoder::default();
     for (key, value) in record.filter(|(key, _)| *key != key::NAME && *key < key::INVERSE) {
         fields.revised_field(key, value, &mut redirect);

@@ -187,7 +187,7 @@ impl<'r, 's, 't> Rescaler<'r, 's, 't> {
         }
         let mut outcome = Outcome::default();
         let mut fields = Encoder::default();
-        for (key, value) in model.store.record(instance.index) {
+        for (key, value) in model.record_at(instance.index) {
             let attribute = (usize::from(key) < MAX_ATTRIBUTES)
                 .then(|| model.tables.attribute(instance.entity_id(), key.into()));
             let Some(attribute) = attribute.filter(|it| instance.unit_beside(it.name).is_none())

@@ -7,7 +7,6 @@ use crate::check::Severity;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::encoder::Encoder;
 use crate::model::revise::{Found, Revision};
-use crate::model::store::flag;
 use crate::model::tape::{Item, key};
 use crate::model::{Instance, Model};
 use crate::schema::{Entity, Release};
@@ -22,10 +21,10 @@ pub(super) fn translate(model: &Model, release: Release) -> Result<Model> {
             format!("it is of {}, and {reason}", model.release()),
         )
     };
-    for index in model.store.all() {
+    for index in model.all_indices() {
         let instance = model.at(index);
         let entity = release.entity(instance.entity().name());
-        if !model.store.contains(index) {
+        if !model.is_live(index) {
             let place = translated.append(entity.map_or(instance.entity_id(), |it| it.id), &[]);
             translated.discard(place);
             continue;
@@ -34,7 +33,7 @@ pub(super) fn translate(model: &Model, release: Release) -> Result<Model> {
             entity.ok_or_else(|| refusal(format!("{release} has no entity for {instance}")))?;
         let fields = fields(instance, entity).map_err(refusal)?;
         translated.append(entity.id, fields.since(0));
-        if model.store.slot(index).has(flag::IRREGULAR) {
+        if model.is_irregular(index) {
             translated.mark_irregular(index);
         }
     }
@@ -57,7 +56,7 @@ fn fields(instance: Instance<'_>, entity: Entity) -> Result<Encoder, String> {
     let to = entity.release().tables();
     let mut fields = Encoder::default();
     let mut lost = None;
-    for (position, value) in instance.model.store.record(instance.index).attributes() {
+    for (position, value) in instance.model.record_at(instance.index).attributes() {
         let name = from.attribute(instance.entity_id(), position).name;
         let mut rename = |found: Found<'_>| {
             let namesake = |id| to.find_type(from.type_row(id).name);
@@ -83,7 +82,7 @@ fn fields(instance: Instance<'_>, entity: Entity) -> Result<Encoder, String> {
             None => lost = Some(name),
         }
     }
-    let extras = instance.model.store.record(instance.index).extras();
+    let extras = instance.model.record_at(instance.index).extras();
     for (key, value) in extras.filter(|(key, _)| *key < key::INVERSE) {
         fields.field(key, value);
     }

@@ -26,7 +26,7 @@ impl Serialize for Instance<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let model = self.model;
         let mut values = [Stored::UNSET; MAX_ATTRIBUTES];
-        let has_extras = model.store.record(self.index).spread(&mut values);
+        let has_extras = model.store().record(self.index).spread(&mut values);
         let set = || {
             let attributes = model.tables.attributes_of(self.entity_id());
             attributes
@@ -37,14 +37,14 @@ impl Serialize for Instance<'_> {
         };
         let length = ["id", "type"].len() + set().count() + usize::from(has_extras);
         let mut map = serializer.serialize_map(Some(length))?;
-        map.serialize_entry("id", &model.store.id(self.index))?;
+        map.serialize_entry("id", &model.store().id(self.index))?;
         map.serialize_entry("type", self.entity().name())?;
         for (attribute, entry) in set() {
             let ty = Some(attribute.ty);
             map.serialize_entry(attribute.name, &Member { model, entry, ty })?;
         }
         if has_extras {
-            let extras = model.store.record(self.index).extras();
+            let extras = model.store().record(self.index).extras();
             let extras = extras.map(|(key, value)| Extra {
                 instance: *self,
                 key,
@@ -123,7 +123,7 @@ impl Member<'_> {
     fn item<S: Serializer>(self, out: S) -> Result<S::Ok, S::Error> {
         let model = self.model;
         let tables = model.tables;
-        let store = &model.store;
+        let store = model.store();
         let shape = self.ty.map(|ty| ty.shape);
         match self.entry.item {
             Item::Unset => out.serialize_none(),

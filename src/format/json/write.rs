@@ -52,21 +52,21 @@ pub(crate) fn write(model: &Model, out: &mut dyn Write) -> Result<()> {
     start.pop();
     out.write_all(&[&start[..], b",\"instances\":["].concat())?;
     // Batches are written apart, and each instance but the very first has a comma before it.
-    let first = model.store.live(model.store.all()).next();
+    let first = model.store().live(model.store().all()).next();
     let write_batch = |(): &mut (), batch: Range<u32>, early: Early<'_, Written>| {
         let mut writer = Writer {
             model,
             out: Vec::new(),
             drain: Drain::new(early),
         };
-        for index in model.store.live(batch) {
+        for index in model.store().live(batch) {
             writer.put(if Some(index) == first { "\n" } else { ",\n" });
             writer.instance(index);
         }
         writer.drain.finish(writer.out, Warnings::default())
     };
     parallel::in_pieces(
-        model.store.batches(),
+        model.store().batches(),
         || (),
         write_batch,
         |done| out.write_all(&done.text),
@@ -108,12 +108,12 @@ impl<'m> Writer<'m> {
 
     fn instance(&mut self, index: u32) {
         let tables = self.model.tables;
-        let entity = self.model.store.entity(index);
-        let record = self.model.store.record(index);
+        let entity = self.model.store().entity(index);
+        let record = self.model.store().record(index);
         let mut values = [Stored::UNSET; MAX_ATTRIBUTES];
         let has_extras = record.spread(&mut values);
         self.key("{", "id");
-        self.string(&self.model.store.id(index));
+        self.string(&self.model.store().id(index));
         self.key(",", "type");
         self.string(tables.entity(entity).name);
         for (attribute, value) in tables.attributes_of(entity).zip(values) {
@@ -179,7 +179,7 @@ impl<'m> Writer<'m> {
 
     fn item(&mut self, item: Item<'m>, ty: Option<Ty>) {
         let tables = self.model.tables;
-        let store = &self.model.store;
+        let store = self.model.store();
         let shape = ty.map(|ty| ty.shape);
         match item {
             Item::Unset => self.put("null"),

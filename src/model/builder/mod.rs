@@ -280,6 +280,11 @@ impl Builder {
         Ok(index as u32)
     }
 
+    /// Gives an instance that was begun its fields, all of whose references are indices already.
+    pub fn set_fields(&mut self, index: u32, fields: &[u8]) {
+        self.store.set_record(index, fields);
+    }
+
     #[inline]
     pub fn flag(&mut self, index: u32, flags: u8) {
         self.store.slots[index as usize].flags |= flags;

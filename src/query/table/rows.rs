@@ -40,7 +40,7 @@ impl<'s> Rows<'s> {
 pub(super) fn identity(instance: Option<Instance<'_>>) -> [Cell<'_>; 3] {
     [
         instance
-            .map(|instance| instance.model.store.id(instance.index))
+            .map(|instance| instance.model.xml_id_at(instance.index))
             .into(),
         instance.and_then(Instance::global_id).into(),
         instance.map(|instance| instance.entity().name()).into(),

@@ -91,9 +91,9 @@ impl<'m> Source<'m> {
     /// The instances that may have rows. Batches are cut from these, as a few thousand elements among
     /// millions of points would otherwise give most batches no work.
     pub fn subjects(&self) -> Vec<u32> {
-        let store = &self.model.store;
-        let has_rows = |index: &u32| self.has_rows[store.entity(*index).index()];
-        store.live(store.all()).filter(has_rows).collect()
+        let model = self.model;
+        let has_rows = |index: &u32| self.has_rows[model.entity_at(*index).index()];
+        model.live_indices().filter(has_rows).collect()
     }
 
     pub fn rows(&self, batch: &[u32]) -> Rows<'_> {

@@ -191,7 +191,7 @@ impl<'m> Deserializer<'m> for Formed<'_, 'm> {
             }
             (Form::Spare, Item::Kept(_, text)) => visitor.visit_borrowed_str(tape::text(text)),
             (Form::Spare, Item::Dangling(target, _)) => {
-                visitor.visit_str(&inner.session.model.store.target_id(target))
+                visitor.visit_str(&inner.session.model.target_id(target))
             }
             (_, Item::Dangling(..)) => visitor.visit_u64(inner.handle()?.number),
             _ => inner.deserialize_any(visitor),

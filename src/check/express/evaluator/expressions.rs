@@ -268,7 +268,7 @@ impl<'m> Evaluator<'m> {
     #[inline(always)]
     pub(super) fn entity_of(&self, value: &Datum<'m>) -> Option<EntityId> {
         match value {
-            Datum::Instance(index) => Some(self.model.store.entity(*index)),
+            Datum::Instance(index) => Some(self.model.entity_at(*index)),
             Datum::Entity(entity, _) => Some(*entity),
             _ => None,
         }
@@ -316,10 +316,10 @@ impl<'m> Evaluator<'m> {
     /// The length of the list in an explicit attribute, if there is one.
     #[inline(always)]
     fn stored_length(&self, index: u32, members: Run<Member>) -> Option<i64> {
-        let store = &self.model.store;
-        match self.access_from(store.entity(index), members)? {
+        let model = self.model;
+        match self.access_from(model.entity_at(index), members)? {
             Access::Explicit(position)
-                if let Item::List(items) = store.value(index, position.into()).item() =>
+                if let Item::List(items) = model.attribute_at(index, position.into()).item() =>
             {
                 Some(items.len() as i64)
             }
@@ -342,11 +342,12 @@ impl<'m> Evaluator<'m> {
     }
 
     fn attribute_of_instance(&mut self, index: u32, members: Run<Member>) -> Outcome<Datum<'m>> {
-        let store = &self.model.store;
-        match self.access_from(store.entity(index), members) {
-            Some(Access::Explicit(position)) => {
-                Datum::new(self.tables, store.value(index, position.into()).item())
-            }
+        let model = self.model;
+        match self.access_from(model.entity_at(index), members) {
+            Some(Access::Explicit(position)) => Datum::new(
+                self.tables,
+                model.attribute_at(index, position.into()).item(),
+            ),
             // `Dim` is the length of a list, and is asked of every point. This spares it a call.
             Some(Access::Derived(function))
                 if let Node::HighIndex(list) =

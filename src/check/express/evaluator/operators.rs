@@ -241,12 +241,15 @@ impl<'m> Evaluator<'m> {
             Datum::Instance(index) => {
                 let positions = 0..self
                     .tables
-                    .entity(self.model.store.entity(*index))
+                    .entity(self.model.entity_at(*index))
                     .attributes
                     .len();
                 positions
                     .map(|position| {
-                        Datum::new(self.tables, self.model.store.value(*index, position).item())
+                        Datum::new(
+                            self.tables,
+                            self.model.attribute_at(*index, position).item(),
+                        )
                     })
                     .collect()
             }

@@ -193,7 +193,7 @@ mod tests {
         };
         let misfits = builder.misfits.count;
         let model = builder.finish();
-        let store = &model.store;
+        let store = model.store();
         let slots = store.slots.iter();
         let slots = Vec::from_iter(slots.map(|it| (it.offset(), it.flags, it.number, it.line)));
         let kept = Vec::from_iter(model.document.kept.iter().map(|it| (it.line, &it.text)));

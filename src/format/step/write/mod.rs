@@ -52,7 +52,7 @@ pub(crate) fn write(model: &Model, part: Part<'_>, out: &mut dyn Write) -> Resul
         };
         let mut values = [Stored::UNSET; MAX_ATTRIBUTES];
         model
-            .store
+            .store()
             .live(batch)
             .for_each(|index| writer.instance(index, &mut values));
         writer.drain.finish(writer.out, writer.warnings)
@@ -124,7 +124,7 @@ pub(crate) fn number_of(store: &Store, index: u32) -> u64 {
 
 /// The number that STEP gives the target of a dangling reference. A made-up one lies above every instance's.
 pub(crate) fn number_of_missing(model: &Model, target: Target) -> u64 {
-    let store = &model.store;
+    let store = model.store();
     // STEP has no `#0`, but an instance that is kept as text cannot be given another number.
     let is_zero = |kept: &Fragment| kept.kind == Kept::Step && kept.defined_ids() == ["i0"];
     match target {
@@ -151,13 +151,13 @@ impl<'m> Writer<'m> {
     fn instance(&mut self, index: u32, values: &mut [Stored<'m>]) {
         self.instance = index;
         let tables = self.model.tables;
-        let slot = self.model.store.slot(index);
-        let record = self.model.store.record(index);
+        let slot = self.model.store().slot(index);
+        let record = self.model.store().record(index);
         let row = tables.entity(slot.entity);
         let has_extras = record.spread(&mut values[..row.attributes.len()]);
-        let number = number_of(&self.model.store, index);
+        let number = number_of(self.model.store(), index);
         if slot.has(flag::NAMED) && number == u64::from(slot.number) {
-            let detail = || format!("{} is #{number}", Quoted(&self.model.store.id(index)));
+            let detail = || format!("{} is #{number}", Quoted(&self.model.store().id(index)));
             self.warnings.add(WarningKind::IdsRenumbered, || {
                 Place::new(slot.line, 0, Some(index), detail())
             });
@@ -230,7 +230,7 @@ impl<'m> Writer<'m> {
             self.leave_annotation_out(annotation);
         }
         let tables = self.model.tables;
-        let store = &self.model.store;
+        let store = self.model.store();
         let start = self.out.len();
         match value.item {
             Item::Unset | Item::Nil(_) => self.out.push(b'$'),
@@ -315,7 +315,7 @@ impl<'m> Writer<'m> {
 
     #[cold]
     fn dangling(&mut self, target: Target) {
-        let store = &self.model.store;
+        let store = self.model.store();
         let number = number_of_missing(self.model, target);
         let id = store.target_id(target);
         if id != format!("i{number}") {

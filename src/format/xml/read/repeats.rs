@@ -39,7 +39,7 @@ pub(crate) fn settle_reference_contents(model: &mut Model, contents: Vec<Referen
     // By holder and in order, so that the model does not depend on a hash.
     let mut needless = BTreeMap::<u32, HashSet<Annotated>>::new();
     for content in contents {
-        let id = model.store.target_id(content.target).into_owned();
+        let id = model.store().target_id(content.target).into_owned();
         let holder = content.place.instance.map(|holder| holder.index);
         let kind = if adds_nothing(model, &content, targets.get(&id).copied()) {
             if let Some(holder) = holder {
@@ -76,7 +76,7 @@ pub(crate) fn settle_reference_contents(model: &mut Model, contents: Vec<Referen
 fn find_targets(model: &Model, contents: &[ReferenceContent]) -> HashMap<String, u32> {
     let wanted: HashSet<_> = contents
         .iter()
-        .map(|content| model.store.target_id(content.target))
+        .map(|content| model.store().target_id(content.target))
         .collect();
     model
         .instances()
@@ -123,7 +123,7 @@ fn keep_in_document(model: &mut Model, id: &str, content: &ReferenceContent) {
 
 /// Whether the content says only what the target does. Without a target it must say nothing at all.
 fn adds_nothing(model: &Model, content: &ReferenceContent, target: Option<u32>) -> bool {
-    let entity = target.map_or(content.entity, |target| model.store.entity(target));
+    let entity = target.map_or(content.entity, |target| model.store().entity(target));
     if entity == EntityId::NONE {
         return false;
     }
@@ -170,8 +170,8 @@ impl<'m> Comparison<'m> {
         }
         let is_same_entity = |original| {
             self.model.tables.is_a(
-                self.model.store.entity(original),
-                self.copy.store.entity(copy),
+                self.model.store().entity(original),
+                self.copy.store().entity(copy),
             )
         };
         if self.open.len() == MAX_DEPTH || !original.is_none_or(is_same_entity) {
@@ -186,14 +186,14 @@ impl<'m> Comparison<'m> {
     }
 
     fn attributes(&mut self, copy: u32, original: Option<u32>) -> bool {
-        let entity = self.copy.store.entity(copy);
+        let entity = self.copy.store().entity(copy);
         self.copy
-            .store
+            .store()
             .record(copy)
             .attributes()
             .all(|(position, value)| {
                 let counterpart = original.map_or(Item::Unset, |index| {
-                    self.model.store.value(index, position).item()
+                    self.model.store().value(index, position).item()
                 });
                 self.value(
                     value.into(),
@@ -211,7 +211,7 @@ impl<'m> Comparison<'m> {
     fn inverses(&mut self, copy: u32, original: Option<u32>) -> bool {
         let copy_model = self.copy;
         let model = self.model;
-        let entity = copy_model.store.entity(copy);
+        let entity = copy_model.store().entity(copy);
         copy_model
             .tables
             .inverses_of(entity)
@@ -228,7 +228,7 @@ impl<'m> Comparison<'m> {
                     .pointing_at(copy, row.source, row.position)
                     .filter(|member| *member > copy);
                 let listed = copy_model
-                    .store
+                    .store()
                     .record(copy)
                     .filter(|(key, _)| *key == key::INVERSE + at as u8);
                 let mut members = nested

@@ -58,7 +58,7 @@ impl<'m> Writer<'m> {
                 items.any(|item| self.is_narrowed(last, types, item))
             }
             (Item::Reference(target), ..) => {
-                let entity = self.model.store.entity(target);
+                let entity = self.model.store().entity(target);
                 self.tables.accepts(own, entity) && !last.accepts(theirs, entity)
             }
             (Item::Typed(id, _), Shape::Select(own), Shape::Select(theirs)) => {

@@ -119,7 +119,7 @@ impl Writer<'_> {
 
     fn unused_container_id(&self) -> String {
         let mut id = String::from("uos_1");
-        while self.model.store.names.iter().any(|name| **name == id) {
+        while self.model.store().names.iter().any(|name| **name == id) {
             id.push('_');
         }
         id

@@ -19,7 +19,7 @@ impl<'m> Writer<'m> {
     pub(super) fn instances(mut self, batch: Range<u32>) -> Self {
         let mut listings = self.placement.from(batch.start);
         let mut values = [Stored::UNSET; MAX_ATTRIBUTES];
-        for index in self.model.store.live(batch) {
+        for index in self.model.store().live(batch) {
             // Listings and instances are in the same order, so this instance's are at the front.
             let count = listings
                 .iter()
@@ -34,7 +34,7 @@ impl<'m> Writer<'m> {
 
     #[inline]
     fn instance(&mut self, index: u32, listings: &[Listing], values: &mut [Stored<'m>]) {
-        let name = self.tables.entity(self.model.store.entity(index)).name;
+        let name = self.tables.entity(self.model.store().entity(index)).name;
         self.start_tag(0, name);
         self.begin_instance(index, true);
         self.end_instance(name, listings, values);
@@ -52,7 +52,7 @@ impl<'m> Writer<'m> {
             self.id(index);
             self.put("\"");
         }
-        if self.model.store.slot(index).has(flag::NAMED) {
+        if self.model.store().slot(index).has(flag::NAMED) {
             self.check_id(index);
         }
     }
@@ -69,8 +69,8 @@ impl<'m> Writer<'m> {
     ) {
         let index = self.current.instance;
         let tables = self.tables;
-        let entity = self.model.store.entity(index);
-        let record = self.model.store.record(index);
+        let entity = self.model.store().entity(index);
+        let record = self.model.store().record(index);
         let row = tables.entity(entity);
         let values = &mut values[..row.attributes.len()];
         // Most records have no extras, and an empty one makes each search for them free.
@@ -137,7 +137,7 @@ impl<'m> Writer<'m> {
     }
 
     fn check_id(&mut self, index: u32) {
-        if let Some(id) = self.model.store.name(index).filter(|id| !is_name(id)) {
+        if let Some(id) = self.model.store().name(index).filter(|id| !is_name(id)) {
             self.warn(
                 WarningKind::ValueNotInXsd,
                 &format!(

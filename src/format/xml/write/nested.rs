@@ -119,7 +119,7 @@ impl<'m> Writer<'m> {
 
     fn piece(&mut self, scope: &Scope, gap: &Gap) -> Piece {
         let index = gap.target;
-        let had_id = !self.model.store.slot(index).has(flag::ANONYMOUS);
+        let had_id = !self.model.store().slot(index).has(flag::ANONYMOUS);
         let listings = scope.placement.under(index);
         self.base_depth = gap.depth;
         self.gaps = Some(Vec::new());

@@ -77,7 +77,7 @@ impl Placement {
 
     pub fn new(model: &Model) -> Self {
         let tables = model.tables;
-        let store = &model.store;
+        let store = model.store();
         // For each entity, once it has been looked at: the position of its omitted pointer, if it
         // has one.
         let mut omitted = vec![None; tables.entities.len()];

@@ -46,7 +46,7 @@ impl Prefixes {
                 bindings.add_attributes(&fragment.text);
             }
         }
-        let store = &model.store;
+        let store = model.store();
         let add = |index| bindings.add_instance(model, index);
         match part {
             Part::Whole => store.live(store.all()).for_each(add),
@@ -71,10 +71,10 @@ impl Bindings {
     #[inline]
     fn add_instance(&mut self, model: &Model, index: u32) {
         // Whatever holds an attribute that was not understood has this flag.
-        if !model.store.slot(index).has(flag::IRREGULAR) {
+        if !model.store().slot(index).has(flag::IRREGULAR) {
             return;
         }
-        for (key, value) in model.store.record(index) {
+        for (key, value) in model.store().record(index) {
             match (key, value.item()) {
                 (key::XML_ATTRIBUTES, Item::Kept(_, text)) => self.add_attributes(tape::text(text)),
                 _ => self.add_value(value.into()),

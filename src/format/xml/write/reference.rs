@@ -34,7 +34,7 @@ impl<'m> Writer<'m> {
     #[inline]
     pub(super) fn entity_of(&self, item: Item<'_>, ty: Ty) -> EntityId {
         match (item, ty.shape) {
-            (Item::Reference(index), _) => self.model.store.entity(index),
+            (Item::Reference(index), _) => self.model.store().entity(index),
             (Item::Dangling(_, stated) | Item::Nil(stated), _)
                 if stated != EntityId::NONE && !self.tables.entity(stated).is_abstract =>
             {
@@ -75,7 +75,7 @@ impl<'m> Writer<'m> {
         match value.item {
             Item::Reference(index) => self.id(index),
             Item::Dangling(target, _) => self.escaped(
-                self.model.store.target_id(target).as_bytes(),
+                self.model.store().target_id(target).as_bytes(),
                 Context::Attribute,
             ),
             _ => {}

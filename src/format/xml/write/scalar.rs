@@ -67,9 +67,9 @@ impl<'m> Writer<'m> {
     /// Writes an instance's id: the name that it had, or `i` and its number.
     #[inline(always)]
     pub(super) fn id(&mut self, index: u32) {
-        let slot = self.model.store.slot(index);
+        let slot = self.model.store().slot(index);
         if slot.has(flag::NAMED) {
-            return self.escaped(self.model.store.id(index).as_bytes(), Context::Attribute);
+            return self.escaped(self.model.store().id(index).as_bytes(), Context::Attribute);
         }
         self.put("i");
         print_integer(slot.number, &mut self.out);

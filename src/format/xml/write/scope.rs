@@ -146,7 +146,7 @@ impl Search<'_> {
             .pointer(index)
             .filter(|_| !self.spelled_out.contains(&index));
         let mut targets = Vec::new();
-        for (key, value) in self.model.store.record(index) {
+        for (key, value) in self.model.store().record(index) {
             if Some(usize::from(key)) != omitted {
                 value.each_reference(|item| targets.extend(item.as_reference()));
             }
@@ -157,7 +157,7 @@ impl Search<'_> {
     fn follow_inverses(&mut self, owner: u32) {
         let model = self.model;
         let tables = model.tables;
-        let entity = model.store.entity(owner);
+        let entity = model.store().entity(owner);
         for (inverse, row) in (0..).zip(tables.inverses_of(entity)) {
             let is_beyond_xsd = !tables.entity(entity).content.contains(&(INVERSE + inverse));
             let pointer = tables.attribute(row.source, row.position.into());
@@ -186,7 +186,7 @@ impl Search<'_> {
 
     /// The position of the instance's omitted pointer, if it has one that is set.
     fn pointer(&self, index: u32) -> Option<usize> {
-        let store = &self.model.store;
+        let store = self.model.store();
         let position = omitted_pointer(self.model.tables, store.entity(index))?;
         (!store.value(index, position).is_absent()).then_some(position)
     }
@@ -194,9 +194,9 @@ impl Search<'_> {
     /// The listings that would say all that the omitted pointer does; `None` if no listings can.
     fn claims(&self, relationship: u32) -> Option<Vec<Listing>> {
         let model = self.model;
-        let entity = model.store.entity(relationship);
+        let entity = model.store().entity(relationship);
         let position = self.pointer(relationship)?;
-        let pointer = Entry::from(model.store.value(relationship, position));
+        let pointer = Entry::from(model.store().value(relationship, position));
         let is_list = model
             .tables
             .aggregate(model.tables.attribute(entity, position).ty)
@@ -204,7 +204,7 @@ impl Search<'_> {
         let mut owners = HashSet::default();
         let mut claim = |entry: Entry<'_>| {
             let owner = entry.item.as_reference()?;
-            let (inverse, _) = inverse_for(model, model.store.entity(owner), entity, position)?;
+            let (inverse, _) = inverse_for(model, model.store().entity(owner), entity, position)?;
             (entry.annotation.is_none() && owners.insert(owner)).then_some(Listing {
                 owner,
                 inverse,
@@ -213,7 +213,7 @@ impl Search<'_> {
         };
         match pointer.item {
             _ if pointer.annotation.is_some() => None,
-            _ if model.store.slot(relationship).has(flag::CONTESTED) => None,
+            _ if model.store().slot(relationship).has(flag::CONTESTED) => None,
             Item::List(items) if is_list => items.entries().map(claim).collect(),
             _ if is_list => None,
             _ => claim(pointer).map(|listing| vec![listing]),
@@ -262,7 +262,7 @@ fn check_room(model: &Model, listings: &[Listing]) -> Warnings {
     let mut warnings = Warnings::default();
     for members in listings.chunk_by(|a, b| (a.owner, a.inverse) == (b.owner, b.inverse)) {
         let Listing { owner, inverse, .. } = members[0];
-        let entity = model.store.entity(owner);
+        let entity = model.store().entity(owner);
         let row = model.tables.inverse(entity, inverse.into());
         let content = model.tables.entity(entity).content;
         let room = match content.contains(&(INVERSE + inverse)) {
