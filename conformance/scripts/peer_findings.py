@@ -1,4 +1,4 @@
-"""IfcOpenShell's findings on many STEP files, as the shared peer_rules.py finds them: file, rule, instance.
+"""IfcOpenShell's findings on many STEP files: file, rule, instance.
 
 usage: peer_findings.py FILE.ifc ...
 

@@ -1,4 +1,4 @@
-"""Runs the shared same_model.py on many pairs in one process.
+"""Runs same_model.py on many pairs in one process.
 
 usage: same_models.py A B [A B ...]    prints one line a pair: "same", or the first difference
 """

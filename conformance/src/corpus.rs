@@ -1,6 +1,6 @@
 //! The real files, as `expected.tsv` lists them.
 
-use crate::workspace::Workspace;
+use crate::workspace::{Workspace, data_path};
 use anyhow::{Result, bail, ensure};
 use std::path::PathBuf;
 
@@ -37,7 +37,7 @@ pub fn entries(workspace: &Workspace) -> Result<Vec<Entry>> {
             twin: (!twin.is_empty()).then(|| corpus.join(twin)),
         })
     };
-    let entries: Vec<_> = std::fs::read_to_string(corpus.join("expected.tsv"))?
+    let entries: Vec<_> = std::fs::read_to_string(data_path("expected.tsv"))?
         .lines()
         .skip(1)
         .map(entry)

@@ -2,7 +2,7 @@
 
 use crate::corpus;
 use crate::ids_cases::ids_files;
-use crate::workspace::{Tally, Workspace, succeed};
+use crate::workspace::{Tally, Workspace, data_path, succeed};
 use anyhow::{Context, Result, ensure};
 use ifcxml::{Finding, Ids, Model, Policy, Severity, WriteOptions};
 use serde_json::{Value as Json, json};
@@ -15,10 +15,7 @@ const DIFFERENCES: &str = include_str!("../ids-differences.txt");
 
 pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
     let mut paths = ids_files(&workspace.shared.join("ids/published"))?;
-    paths.extend([
-        workspace.shared.join("ids/benchmark.ids"),
-        "testdata/cabin.ids".into(),
-    ]);
+    paths.extend([data_path("benchmark.ids"), "testdata/cabin.ids".into()]);
     let mut specifications = BTreeMap::new();
     for path in &paths {
         let ids = Ids::open(path)?;

@@ -1,7 +1,7 @@
 //! buildingSMART's list of normative rules, and its cases for them as STEP and as ifcXML.
 
 use crate::normative_tables;
-use crate::workspace::{Tally, Workspace};
+use crate::workspace::{Tally, Workspace, data_path};
 use anyhow::{Context, Result, bail, ensure};
 use ifcxml::{Description, Model, Severity, WriteOptions};
 use std::collections::BTreeSet;
@@ -15,10 +15,7 @@ const OF_SAMPLE_HOUSE: [&str; 8] = [
 
 pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
     let (mut rules, mut cases, mut converted) = (0, 0, 0);
-    for row in fs::read_to_string(workspace.shared.join("normative/rules.tsv"))?
-        .lines()
-        .skip(1)
-    {
+    for row in fs::read_to_string(data_path("rules.tsv"))?.lines().skip(1) {
         let [code, version, kind, releases, needs, ..] = Vec::from_iter(row.split('\t'))[..] else {
             bail!("bad row: {row}");
         };

@@ -2,7 +2,7 @@
 
 use crate::arguments;
 use crate::corpus;
-use crate::workspace::{Tally, Workspace, succeed};
+use crate::workspace::{Tally, Workspace, data_path, succeed};
 use anyhow::{Result, ensure};
 use serde_json::Value;
 use std::collections::BTreeSet;
@@ -31,9 +31,7 @@ pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
             tally.check(&format!("{view} on {}", entry.name), ran_in_full(&findings));
         }
     }
-    let flight = workspace
-        .shared
-        .join("faults/results/mvd-official-view-ramp-flight.ifc");
+    let flight = data_path("ramp-flight.ifc");
     let findings = workspace.json(arguments![
         "validate",
         flight,

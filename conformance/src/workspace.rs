@@ -61,6 +61,13 @@ fn install(environment: &Path, packages: &[&OsStr]) -> Result<()> {
     Ok(())
 }
 
+/// One of the tables and models that were written for these checks.
+pub fn data_path(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("data")
+        .join(name)
+}
+
 fn script_path(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR"))
         .join("scripts")
@@ -82,7 +89,7 @@ impl Workspace {
             fs::remove_dir_all(&scratch)?;
         }
         fs::create_dir_all(&scratch)?;
-        let requirements = shared.join("tools/requirements.txt");
+        let requirements = script_path("requirements.txt");
         install(&judge, arguments!["duckdb", "-r", requirements])?;
         Ok(Self {
             shared,
@@ -121,12 +128,10 @@ impl Workspace {
         Ok((values.collect::<Result<_, _>>()?, output.status.success()))
     }
 
-    /// Python with the checkers' packages, and with the shared tools on its path.
+    /// Python with the checkers' packages.
     pub fn python(&self) -> Command {
         let mut command = Command::new(&self.python);
-        command
-            .arg("-B")
-            .env("PYTHONPATH", self.shared.join("tools"));
+        command.arg("-B");
         command
     }
 

@@ -38,7 +38,8 @@ def door(cabin):
 def corpus():
     """The readable files. Without the reference material, leave these tests out with -k 'not corpus'."""
     root = Path(os.environ["IFCXML_SHARED"]) / "corpus"
-    rows = [line.split("\t") for line in (root / "expected.tsv").read_text().splitlines()[1:]]
+    table = Path(__file__).parents[2] / "conformance/data/expected.tsv"
+    rows = [line.split("\t") for line in table.read_text().splitlines()[1:]]
     paths = [root / row[0] for row in rows if row[3] == "read"]
     assert len(paths) > 50
     return paths

@@ -153,7 +153,7 @@ fn check_real_model<E: EntityType>(mut model: Model, name: &str) -> bool {
 fn the_corpus_survives_the_types() {
     let corpus =
         std::path::PathBuf::from(std::env::var_os("IFCXML_SHARED").unwrap()).join("corpus");
-    let table = std::fs::read_to_string(corpus.join("expected.tsv")).unwrap();
+    let table = std::fs::read_to_string("conformance/data/expected.tsv").unwrap();
     let names = table
         .lines()
         .filter(|row| row.contains("\tread"))

@@ -3,7 +3,7 @@
 use super::measure::{job, medians};
 use super::{inputs, ours};
 use crate::arguments;
-use crate::workspace::Workspace;
+use crate::workspace::{Workspace, data_path};
 use anyhow::Result;
 use std::fmt::Write;
 use std::path::PathBuf;
@@ -48,7 +48,7 @@ fn thousand(workspace: &Workspace, is_worst: bool) -> Result<PathBuf> {
 
 pub fn run(workspace: &Workspace) -> Result<()> {
     let house = inputs::house(workspace)?;
-    let seven = workspace.shared.join("ids/benchmark.ids");
+    let seven = data_path("benchmark.ids");
     let check = |ids: &PathBuf| {
         ours(
             workspace,

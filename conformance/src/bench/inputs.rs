@@ -20,11 +20,9 @@ fn made(
 
 fn tiled(workspace: &Workspace, name: &str, source: &Path, copies: u64) -> Result<PathBuf> {
     made(workspace, name, |path| {
-        let tool = workspace.shared.join("tools/tile.py");
         succeed(
             workspace
-                .python()
-                .arg(tool)
+                .script("tile.py")
                 .arg(source)
                 .arg(copies.to_string())
                 .arg(path),
