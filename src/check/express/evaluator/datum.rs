@@ -196,3 +196,34 @@ impl<'m> List<'m> {
         is_new
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::schema::Release;
+
+    #[test]
+    fn a_set_refuses_repeats_before_and_after_it_starts_hashing() {
+        let mut set = Datum::list(Vec::new());
+        let Ok(Some(list)) = set.list_mut(Release::Ifc4.tables()) else {
+            panic!("a list may be changed");
+        };
+        for index in 0..60 {
+            assert!(list.insert(Datum::Instance(index)));
+            assert!(!list.insert(Datum::Instance(index)));
+            assert!(!list.insert(Datum::Instance(0)));
+        }
+        assert_eq!(list.items.len(), 60);
+    }
+
+    #[test]
+    fn a_change_to_a_list_does_not_reach_its_copy() {
+        let original = Datum::list(vec![Datum::Instance(1)]);
+        let mut copy = original.clone();
+        if let Ok(Some(list)) = copy.list_mut(Release::Ifc4.tables()) {
+            list.insert(Datum::Instance(2));
+        }
+        let lengths = [original, copy].map(|it| it.extent().ok().flatten());
+        assert_eq!(lengths, [Some((1, 1)), Some((1, 2))]);
+    }
+}

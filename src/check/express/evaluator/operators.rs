@@ -137,6 +137,7 @@ impl<'m> Evaluator<'m> {
                 (Datum::Text(item), Datum::Text(wanted)) => Some(item.eq_ignore_ascii_case(wanted)),
                 _ => self.equal(&item, wanted, &mut Equality::Identity, 0)?,
             };
+            // EXPRESS's OR: TRUE beats UNKNOWN, which beats FALSE.
             found = if found == Some(true) || is_match == Some(false) {
                 found
             } else {
@@ -255,5 +256,63 @@ impl<'m> Evaluator<'m> {
             }
             _ => Err(Stop::Unreadable),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Model;
+    use crate::schema::Release;
+    use Datum::{Indeterminate, Integer, Real, Text};
+
+    /// The result as EXPRESS writes it.
+    fn result(left: Datum<'static>, operator: Operator, right: Datum<'static>) -> String {
+        let model = Model::new(Release::Ifc4);
+        match Evaluator::new(&model).operate(operator, &left, &right) {
+            Ok(Datum::Logical(Some(truth))) => truth.to_string().to_uppercase(),
+            Ok(Datum::Logical(None)) => "UNKNOWN".into(),
+            Ok(Indeterminate) => "?".into(),
+            Ok(Integer(number)) => number.to_string(),
+            Ok(Real(number)) => format!("{number:?}"),
+            Ok(_) => "another value".into(),
+            Err(_) => "no result".into(),
+        }
+    }
+
+    fn list<const N: usize>(items: [Datum<'static>; N]) -> Datum<'static> {
+        Datum::list(items.into())
+    }
+
+    #[test]
+    fn integers_stay_exact_until_they_are_divided_or_overflow() {
+        let large = 1 << 53;
+        assert_eq!(result(Integer(large + 1), Greater, Integer(large)), "TRUE");
+        assert_eq!(result(Integer(-1), Mod, Integer(3)), "2");
+        assert_eq!(result(Integer(1), Divide, Integer(2)), "0.5");
+        assert_eq!(
+            result(Integer(i64::MAX), Add, Integer(1)),
+            "9.223372036854776e18"
+        );
+        assert_eq!(result(Integer(1), Mod, Integer(0)), "?");
+        assert_eq!(result(Real(1.0), Divide, Real(0.0)), "?");
+    }
+
+    #[test]
+    fn an_indeterminate_value_makes_a_result_unknown_unless_the_rest_decides() {
+        assert_eq!(result(Indeterminate, Add, Integer(1)), "?");
+        assert_eq!(result(Indeterminate, Equal, Indeterminate), "UNKNOWN");
+        let partly_known = || list([Indeterminate, Integer(1), Integer(3)]);
+        assert_eq!(result(Integer(1), In, partly_known()), "TRUE");
+        assert_eq!(result(Integer(2), In, partly_known()), "UNKNOWN");
+        let ending_in = |last| list([Integer(0), Real(1.0), Integer(last)]);
+        assert_eq!(result(partly_known(), Equal, ending_in(3)), "UNKNOWN");
+        assert_eq!(result(partly_known(), Equal, ending_in(4)), "FALSE");
+    }
+
+    #[test]
+    fn values_of_different_kinds_are_unequal_and_have_no_order() {
+        assert_eq!(result(Text(b"1"), Equal, Integer(1)), "FALSE");
+        assert_eq!(result(Text(b"1"), Less, Integer(2)), "no result");
     }
 }
