@@ -84,3 +84,35 @@ impl Digest {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn point(x: f64, y: f64) -> Digest {
+        Digest::of_real(x).then(Digest::of_real(y))
+    }
+
+    #[test]
+    fn order_counts_in_a_list_and_not_in_a_set() {
+        let (a, b) = (Digest::of("a"), Digest::of("b"));
+        assert_ne!(a.then(b).exact, b.then(a).exact);
+        assert_eq!(a.and(b).exact, b.and(a).exact);
+        // Two equal members must not cancel out, as they would with XOR.
+        assert_ne!(a.and(a).exact, b.and(b).exact);
+    }
+
+    #[test]
+    fn points_have_one_shape_and_differ_in_weight() {
+        let (here, mirrored) = (point(1.0, 2.0), point(2.0, 1.0));
+        assert_eq!(here.shape, mirrored.shape);
+        assert_ne!(here.exact, mirrored.exact);
+        assert_ne!(here.weight, mirrored.weight);
+    }
+
+    #[test]
+    fn the_sign_of_zero_is_no_difference_and_every_weight_can_be_sorted() {
+        assert_eq!(point(-0.0, 1.0).exact, point(0.0, 1.0).exact);
+        assert_eq!(point(f64::NAN, f64::INFINITY).weight, 0.0);
+    }
+}

@@ -121,3 +121,32 @@ impl Instance<'_> {
             .collect()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_description_points_at_its_subject_and_a_user_has_none() {
+        let subject = |name| {
+            let entity = Release::Ifc4.entity(name).unwrap();
+            let position = Role::new(entity).subject?;
+            Some(entity.attributes().nth(position.into())?.name())
+        };
+        assert_eq!(subject("IfcRelAggregates"), Some("RelatedObjects"));
+        assert_eq!(subject("IfcStyledItem"), Some("Item"));
+        assert_eq!(subject("IfcMaterialRelationship"), Some("RelatingMaterial"));
+        assert_eq!([subject("IfcWall"), subject("IfcPolyline")], [None, None]);
+    }
+
+    #[test]
+    fn a_context_and_a_template_stay_unused_but_a_property_set_does_not() {
+        let stays = |name| Role::new(Release::Ifc4.entity(name).unwrap()).stands_alone;
+        let names = [
+            "IfcGeometricRepresentationContext",
+            "IfcPropertySetTemplate",
+            "IfcPropertySet",
+        ];
+        assert_eq!(names.map(stays), [true, true, false]);
+    }
+}

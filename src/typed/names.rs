@@ -119,3 +119,41 @@ pub(super) fn position_among(sorted: &[&str], name: &str) -> Option<usize> {
     slot.store(position as u16, Relaxed);
     Some(position)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_spelling_that_is_offered_matches_its_name() {
+        for (name, field) in [
+            ("GlobalId", "global_id"),
+            ("URLReference", "url_reference"),
+            ("Axis2", "axis_2"),
+            ("NumberOfRiser", "number_of_risers"),
+        ] {
+            let offered = spellings(name);
+            assert!(offered.iter().any(|it| it == field), "{offered:?}");
+            assert!(
+                offered.iter().all(|it| names_match(it, name)),
+                "{offered:?}"
+            );
+        }
+        // A respelling works only from the early name to the generated one.
+        assert!(!names_match("number_of_riser", "NumberOfRisers"));
+    }
+
+    #[test]
+    fn a_hint_for_the_same_addresses_is_not_believed_for_another_name() {
+        let sorted = ["IfcBeam", "IfcDoor", "IfcWall"];
+        let mut buffer = String::with_capacity(16);
+        for (name, position) in [
+            ("IfcWall", Some(2)),
+            ("IfcDoor", Some(1)),
+            ("IfcSlab", None),
+        ] {
+            buffer.replace_range(.., name);
+            assert_eq!(position_among(&sorted, &buffer), position);
+        }
+    }
+}

@@ -13,7 +13,7 @@ const UNITLESS: [&str; 4] = [
     "IfcTriangulated",
 ];
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Parameter {
     /// A line's is a multiple of its vector, which is converted. Other curves count their pieces.
     Pure,
@@ -39,6 +39,7 @@ impl Parameter {
         }
     }
 
+    /// That of a position on a curve, which follows from all the curves that it is made of.
     fn along(curve: Instance<'_>) -> Self {
         let mut budget = MOST_CURVES;
         let mut pending = vec![curve];
@@ -61,6 +62,7 @@ impl Parameter {
                 }
                 "IfcIndexedPolyCurve" => {
                     is_composite = true;
+                    // Only a curve that lists its segments can have arcs.
                     has_angle |= curve.get("Segments").is_some_and(|it| !it.is_unset());
                 }
                 _ => return Self::Unknown,
@@ -86,5 +88,36 @@ pub(super) fn hides_units(instance: Instance<'_>) -> bool {
         "IfcPcurve" => !is_on_plane(instance),
         "IfcPolynomialCurve" => true,
         _ => false,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Model;
+
+    /// What the trimming parameters on the curve `#2` measure.
+    fn on(curve: &str) -> Parameter {
+        let model = Model::from_bytes(format!(
+            "ISO-10303-21;HEADER;FILE_SCHEMA(('IFC4'));ENDSEC;DATA;
+            #1=IFCTRIMMEDCURVE(#2,$,$,$,$); #2={curve};
+            #3=IFCCOMPOSITECURVESEGMENT($,$,#5); #4=IFCCOMPOSITECURVESEGMENT($,$,#6);
+            #5=IFCPOLYLINE($); #6=IFCCIRCLE($,1.);
+            ENDSEC;END-ISO-10303-21;"
+        ));
+        Parameter::of(model.unwrap().at(0))
+    }
+
+    #[test]
+    fn a_parameter_is_an_angle_as_far_as_its_curve_is_made_of_arcs() {
+        assert_eq!(on("IFCLINE($,$)"), Parameter::Pure);
+        assert_eq!(on("IFCOFFSETCURVE2D(#6,1.,$)"), Parameter::Angle);
+        assert_eq!(on("IFCCOMPOSITECURVE((#3),$)"), Parameter::Pure);
+        assert_eq!(on("IFCCOMPOSITECURVE((#3,#4),$)"), Parameter::PartlyAngle);
+    }
+
+    #[test]
+    fn a_curve_that_is_made_of_itself_has_no_known_parameter() {
+        assert_eq!(on("IFCOFFSETCURVE2D(#2,1.,$)"), Parameter::Unknown);
     }
 }
