@@ -148,6 +148,19 @@ fn check_real_model<E: EntityType>(mut model: Model, name: &str) -> bool {
     }
 }
 
+/// The corpus files with content that the types cannot hold. Every other file must be accepted.
+const REFUSED: [&str; 9] = [
+    "xml/annex-e/slab-openings.ifcxml",
+    "xml/annex-e/tessellated-item.ifcxml",
+    "xml/catalogue/CEN-PDT_Example-EN-ISO-10077.ifcxml",
+    "xml/catalogue/IKEA-Cabinets.ifcxml",
+    "xml/catalogue/bSDD-product-room-sample.ifcxml",
+    "xml/hvac/2.1_HeatPumpRadiator_with_Space.ifcxml",
+    "xml/hvac/4.1_AHUheating_with_Space.ifcxml",
+    "xml/xbim/RefWithContent.ifcXML",
+    "xml/xbim/polygonal-face-tessellation.ifcxml",
+];
+
 #[test]
 #[ignore = "needs the shared corpus and all features; `.ci/run` runs it"]
 fn the_corpus_survives_the_types() {
@@ -171,12 +184,7 @@ fn the_corpus_survives_the_types() {
             other => panic!("the types of {other} are not built"),
         }
     };
-    let (held, refused): (Vec<_>, Vec<_>) = names.partition(|name| check(name));
-    println!(
-        "{} files survive as documents; these have content that is not understood: {refused:?}",
-        held.len()
-    );
-    assert!(held.len() > refused.len());
+    assert_eq!(Vec::from_iter(names.filter(|name| !check(name))), REFUSED);
 }
 
 #[test]
