@@ -1,0 +1,141 @@
+//! Holds today's library and command to the programs of each released commit.
+//!
+//! A commit's tests, examples, benchmark and documented examples are taken from git, compiled and
+//! run, and all must pass. Where one expects a result that has since been corrected, a patch in
+//! `xtask/corrections` changes that one expectation.
+//!
+//! `tree.rs` takes a commit's files from git, and `build.rs` compiles them.
+
+mod build;
+mod tree;
+
+use anyhow::{Context, Result, ensure};
+use build::Build;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+struct Released {
+    /// Also the name of its folder of corrections.
+    commit: &'static str,
+    /// The pages whose examples it ran as tests.
+    manual: &'static [&'static str],
+}
+
+const RELEASED: [Released; 2] = [
+    Released {
+        commit: "4424f1c",
+        manual: &["README.md", "docs/library.md"],
+    },
+    Released {
+        commit: "b53dd9d",
+        manual: &[
+            "README.md",
+            "docs/library.md",
+            "docs/editing.md",
+            "docs/serde.md",
+        ],
+    },
+];
+
+/// A crate root of every released commit.
+struct Program {
+    name: &'static str,
+    source: &'static str,
+    /// Whether it has `#[test]` functions, and no `main`.
+    is_test: bool,
+    required_feature: Option<&'static str>,
+}
+
+const PROGRAMS: [Program; 7] = [
+    Program::test("library", "tests/library/main.rs", None),
+    Program::test("command", "tests/command.rs", Some("cli")),
+    Program::test("typed", "tests/typed/main.rs", Some("ifc4")),
+    Program::example("build_model", "examples/build_model.rs"),
+    Program::example("edit_and_save", "examples/edit_and_save.rs"),
+    Program::example("list_motors", "examples/list_motors.rs"),
+    Program::example("typed_bench", "benches/typed.rs"),
+];
+
+impl Program {
+    const fn test(
+        name: &'static str,
+        source: &'static str,
+        required_feature: Option<&'static str>,
+    ) -> Self {
+        Self {
+            name,
+            source,
+            is_test: true,
+            required_feature,
+        }
+    }
+
+    const fn example(name: &'static str, source: &'static str) -> Self {
+        Self {
+            name,
+            source,
+            is_test: false,
+            required_feature: Some("ifc4"),
+        }
+    }
+}
+
+/// Runs the check with all features, or with just `features`, which must include `cli`.
+pub fn run(root: &Path, features: Option<&str>) -> Result<()> {
+    let build = Build::locate(root, features)?;
+    let mut examples = tree::Examples::default();
+    for Released { commit, manual } in RELEASED {
+        let tree = build.directory.join("released").join(commit);
+        tree::check_out(root, commit, &tree)?;
+        for program in &PROGRAMS {
+            let name = format!("{commit} {}", program.name);
+            if program.required_feature.is_some_and(|it| !build.has(it)) {
+                println!("{name}: left out, as its feature is off");
+                continue;
+            }
+            let mut command = Command::new(build.compile(program, &tree)?);
+            command.current_dir(&tree);
+            if program.is_test {
+                run_tests(&name, &mut command)?;
+            } else {
+                output_of(&mut command)?;
+                println!("{name}: ran");
+            }
+        }
+        if build.has("ifc4") {
+            let mut rustdoc = build.tool("rustdoc", &tree);
+            rustdoc
+                .arg("--test")
+                .arg(examples.gather_new(&tree, manual)?);
+            run_tests(&format!("{commit} documentation"), &mut rustdoc)?;
+        }
+    }
+    Ok(())
+}
+
+/// The standard output of a command that must succeed. Its standard error goes to ours.
+fn output_of(command: &mut Command) -> Result<String> {
+    let program = command.get_program().display().to_string();
+    let output = command
+        .stderr(Stdio::inherit())
+        .output()
+        .with_context(|| format!("cannot run {program}"))?;
+    ensure!(output.status.success(), "{program} failed");
+    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+}
+
+/// Runs a test harness, all of whose tests must pass.
+fn run_tests(name: &str, harness: &mut Command) -> Result<()> {
+    let output = harness.stderr(Stdio::inherit()).output()?;
+    let report = String::from_utf8_lossy(&output.stdout);
+    let passed = report
+        .lines()
+        .filter(|line| line.ends_with(" ... ok"))
+        .count();
+    ensure!(
+        output.status.success() && passed > 0,
+        "{report}\nthe tests of {name} failed; if a result was corrected, add a patch to xtask/corrections"
+    );
+    println!("{name}: {passed} passed");
+    Ok(())
+}

@@ -1,0 +1,123 @@
+//! The files of a released commit, with its corrections applied.
+
+use super::output_of;
+use anyhow::{Context, Result};
+use std::collections::HashSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+/// Fills `tree` with the files of the commit, and nothing else.
+pub fn check_out(root: &Path, commit: &str, tree: &Path) -> Result<()> {
+    if tree.exists() {
+        fs::remove_dir_all(tree)?;
+    }
+    // The examples save their models in `target`.
+    fs::create_dir_all(tree.join("target"))?;
+    let archive = tree.join("target/source.tar");
+    let mut git = Command::new("git");
+    git.current_dir(root).args(["archive", commit, "--output"]);
+    output_of(git.arg(&archive)).with_context(|| {
+        format!("cannot take the released commit {commit} from git; this check needs a full clone")
+    })?;
+    let in_tree = |program| {
+        let mut command = Command::new(program);
+        command.current_dir(tree);
+        command
+    };
+    output_of(in_tree("tar").arg("-xf").arg(&archive))?;
+    // Within the project's own repository, `git apply` would skip every patch in silence.
+    output_of(in_tree("git").args(["init", "--quiet"]))?;
+    for patch in sorted_entries(&root.join("xtask/corrections").join(commit))? {
+        output_of(in_tree("git").arg("apply").arg(&patch))
+            .with_context(|| format!("cannot apply {}", patch.display()))?;
+    }
+    Ok(())
+}
+
+fn sorted_entries(directory: &Path) -> Result<Vec<PathBuf>> {
+    let entries = fs::read_dir(directory)
+        .with_context(|| format!("cannot list {}", directory.display()))?
+        .map(|entry| Ok(entry?.path()));
+    let mut paths = entries.collect::<Result<Vec<_>>>()?;
+    paths.sort();
+    Ok(paths)
+}
+
+/// The documented examples met so far. Most are in every release, and need to run only once.
+#[derive(Default)]
+pub struct Examples(HashSet<String>);
+
+impl Examples {
+    /// Writes the examples of the manual and the source that no earlier commit had to one page, so
+    /// that one run tests them all. Returns the path, within `tree`, of a crate that has that page.
+    pub fn gather_new(&mut self, tree: &Path, manual: &[&str]) -> Result<PathBuf> {
+        let mut page = String::new();
+        for name in manual {
+            page += &self.new_among(fs::read_to_string(tree.join(name))?.lines());
+        }
+        let mut pending = vec![tree.join("src")];
+        while let Some(path) = pending.pop() {
+            if path.is_dir() {
+                pending.extend(sorted_entries(&path)?);
+            } else if path.extension().is_some_and(|extension| extension == "rs") {
+                page += &self.new_among(doc_comments(&fs::read_to_string(&path)?));
+            }
+        }
+        fs::write(tree.join("target/documentation.md"), page)?;
+        // rustdoc compiles the examples of a crate as one program, but those of a page one by one.
+        let path = PathBuf::from("target/documentation.rs");
+        fs::write(
+            tree.join(&path),
+            "#![doc = include_str!(\"documentation.md\")]",
+        )?;
+        Ok(path)
+    }
+
+    /// The fenced blocks of some Markdown that have not been met before.
+    fn new_among<'t>(&mut self, lines: impl Iterator<Item = &'t str>) -> String {
+        let mut found = String::new();
+        let mut block = String::new();
+        for line in lines.map(str::trim_start) {
+            let (is_fence, is_inside) = (line.starts_with("```"), !block.is_empty());
+            if is_inside || is_fence {
+                block += line;
+                block.push('\n');
+            }
+            if is_inside && is_fence {
+                if self.0.insert(block.clone()) {
+                    found += &block;
+                }
+                block.clear();
+            }
+        }
+        found
+    }
+}
+
+fn doc_comments(source: &str) -> impl Iterator<Item = &str> {
+    source.lines().filter_map(|line| {
+        let line = line.trim_start();
+        line.strip_prefix("///").or(line.strip_prefix("//!"))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_example_is_gathered_once_and_without_the_prose_around_it() {
+        let mut examples = Examples::default();
+        let first = "/// Adds.\n/// ```\n/// one();\n/// ```\nfn one() {}";
+        assert_eq!(
+            examples.new_among(doc_comments(first)),
+            "```\none();\n```\n"
+        );
+        let second = "```\none();\n```\nAnd:\n```no_run\none();\n```";
+        assert_eq!(
+            examples.new_among(second.lines()),
+            "```no_run\none();\n```\n"
+        );
+    }
+}
