@@ -109,8 +109,19 @@ impl Build {
         tool
     }
 
-    /// Returns the path of the executable.
-    pub(super) fn compile(&self, program: &Program, tree: &Path) -> Result<PathBuf> {
+    /// Returns the path of each executable. One `rustc` keeps only one core busy, so all run at once.
+    pub(super) fn compile_all(&self, programs: &[&Program], tree: &Path) -> Result<Vec<PathBuf>> {
+        std::thread::scope(|scope| {
+            let start = |program| scope.spawn(move || self.compile(program, tree));
+            let running = Vec::from_iter(programs.iter().copied().map(start));
+            let results = running.into_iter().map(|thread| thread.join());
+            results
+                .map(|it| it.expect("compiling does not panic"))
+                .collect()
+        })
+    }
+
+    fn compile(&self, program: &Program, tree: &Path) -> Result<PathBuf> {
         let executable = tree.join("target").join(program.name);
         let mut rustc = self.tool("rustc", tree);
         rustc

@@ -84,16 +84,19 @@ impl Program {
 pub fn run(root: &Path, features: Option<&str>) -> Result<()> {
     let build = Build::locate(root, features)?;
     let mut examples = tree::Examples::default();
+    let (programs, left_out): (Vec<_>, Vec<_>) = PROGRAMS
+        .iter()
+        .partition(|program| program.required_feature.is_none_or(|it| build.has(it)));
+    for program in left_out {
+        println!("{}: left out, as its feature is off", program.name);
+    }
     for Released { commit, manual } in RELEASED {
         let tree = build.directory.join("released").join(commit);
         tree::check_out(root, commit, &tree)?;
-        for program in &PROGRAMS {
+        // They run one at a time, as they may write the same files.
+        for (program, executable) in programs.iter().zip(build.compile_all(&programs, &tree)?) {
             let name = format!("{commit} {}", program.name);
-            if program.required_feature.is_some_and(|it| !build.has(it)) {
-                println!("{name}: left out, as its feature is off");
-                continue;
-            }
-            let mut command = Command::new(build.compile(program, &tree)?);
+            let mut command = Command::new(executable);
             command.current_dir(&tree);
             if program.is_test {
                 run_tests(&name, &mut command)?;
