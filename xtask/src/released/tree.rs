@@ -78,8 +78,8 @@ impl Examples {
     fn new_among<'t>(&mut self, lines: impl Iterator<Item = &'t str>) -> String {
         let mut found = String::new();
         let mut block = String::new();
-        for line in lines.map(str::trim_start) {
-            let (is_fence, is_inside) = (line.starts_with("```"), !block.is_empty());
+        for line in lines {
+            let (is_fence, is_inside) = (line.trim_start().starts_with("```"), !block.is_empty());
             if is_inside || is_fence {
                 block += line;
                 block.push('\n');
@@ -98,7 +98,9 @@ impl Examples {
 fn doc_comments(source: &str) -> impl Iterator<Item = &str> {
     source.lines().filter_map(|line| {
         let line = line.trim_start();
-        line.strip_prefix("///").or(line.strip_prefix("//!"))
+        let text = line.strip_prefix("///").or(line.strip_prefix("//!"))?;
+        // Any further indent stays, as it may be inside a string.
+        Some(text.strip_prefix(' ').unwrap_or(text))
     })
 }
 
@@ -109,12 +111,12 @@ mod tests {
     #[test]
     fn an_example_is_gathered_once_and_without_the_prose_around_it() {
         let mut examples = Examples::default();
-        let first = "/// Adds.\n/// ```\n/// one();\n/// ```\nfn one() {}";
+        let first = "/// Adds.\n/// ```\n///   one();\n/// ```\nfn one() {}";
         assert_eq!(
             examples.new_among(doc_comments(first)),
-            "```\none();\n```\n"
+            "```\n  one();\n```\n"
         );
-        let second = "```\none();\n```\nAnd:\n```no_run\none();\n```";
+        let second = "```\n  one();\n```\nAnd:\n```no_run\none();\n```";
         assert_eq!(
             examples.new_among(second.lines()),
             "```no_run\none();\n```\n"
