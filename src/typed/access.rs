@@ -356,29 +356,6 @@ impl Model {
         let message = format!("{} is not of the declared type", self.at(index));
         Err(Error::new(ErrorKind::Type, message))
     }
-
-    /// The instances of `S` whose `attribute` points to the target: what the generated inverses call.
-    #[cfg(any(
-        feature = "ifc2x3",
-        feature = "ifc4",
-        feature = "ifc4x2",
-        feature = "ifc4x3"
-    ))]
-    pub(crate) fn pointing_to<T: EntityType, S: EntityType>(
-        &self,
-        target: Ref<T>,
-        attribute: &str,
-    ) -> Result<Vec<Ref<S>>> {
-        let index = self.locate(target)?;
-        let Some(sources) = self.entities_of(S::NAME, S::RELEASE, true)? else {
-            return Ok(Vec::new());
-        };
-        let position = self.tables.attribute_position(*sources.start(), attribute);
-        let found = position
-            .into_iter()
-            .flat_map(|position| self.pointing_at(index, *sources.start(), position as u8));
-        Ok(found.map(|source| self.at(source).id().cast()).collect())
-    }
 }
 
 impl<'m> Instance<'m> {

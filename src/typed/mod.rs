@@ -11,35 +11,13 @@
 //! | `reference` | `Ref`, and the number that it is to Serde |
 //! | `names` | which name in Rust stands for which in the schema |
 //! | `generated` | the types of each release, written by `cargo xtask generate` |
-//! | `macros`, `record`, `group`, `literal` | what those types are made of; built only along with them |
-//! | `xml_serde` | those types through `quick_xml::de`; likewise |
+//! | `parts` | what those types are made of; built only along with them |
 
 mod access;
 mod de;
 mod document;
 mod flatten;
 mod fragment;
-#[cfg(any(
-    feature = "ifc2x3",
-    feature = "ifc4",
-    feature = "ifc4x2",
-    feature = "ifc4x3"
-))]
-mod group;
-#[cfg(any(
-    feature = "ifc2x3",
-    feature = "ifc4",
-    feature = "ifc4x2",
-    feature = "ifc4x3"
-))]
-mod literal;
-#[cfg(any(
-    feature = "ifc2x3",
-    feature = "ifc4",
-    feature = "ifc4x2",
-    feature = "ifc4x3"
-))]
-mod macros;
 mod names;
 #[cfg(any(
     feature = "ifc2x3",
@@ -47,18 +25,11 @@ mod names;
     feature = "ifc4x2",
     feature = "ifc4x3"
 ))]
-mod record;
+mod parts;
 mod reference;
 mod ser;
 mod unheld;
 mod xml_root;
-#[cfg(any(
-    feature = "ifc2x3",
-    feature = "ifc4",
-    feature = "ifc4x2",
-    feature = "ifc4x3"
-))]
-mod xml_serde;
 
 #[rustfmt::skip]
 pub(crate) mod generated {

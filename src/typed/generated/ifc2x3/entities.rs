@@ -2,14 +2,14 @@
 // IFC is a standard of buildingSMART International.
 
 use super::*;
-use crate::typed::macros::*;
+use crate::typed::parts::macros::*;
 
 /// The entity `IfcActorRole`.
 ///
 /// EXPRESS requires: `role`.
 ///
 /// Rules: `IfcActorRole.WR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActorRole {
     /// `IfcActorRole.Role`, required.
@@ -38,7 +38,7 @@ entity! {
 /// Rules: `IfcAddress.WR1`, `IfcPostalAddress.WR1`.
 ///
 /// Inverses: [`IfcAddressInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPostalAddress {
     /// `IfcAddress.Purpose`, optional.
@@ -89,7 +89,7 @@ entity! {
 /// Rules: `IfcAddress.WR1`, `IfcTelecomAddress.WR1`.
 ///
 /// Inverses: [`IfcAddressInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTelecomAddress {
     /// `IfcAddress.Purpose`, optional.
@@ -134,7 +134,7 @@ entity! {
 /// `application_identifier`.
 ///
 /// Rules: `IfcApplication.UR1`, `IfcApplication.UR2`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcApplication {
     /// `IfcApplication.ApplicationDeveloper`, required.
@@ -168,7 +168,7 @@ entity! {
 /// Rules: `IfcAppliedValue.WR1`.
 ///
 /// Inverses: [`IfcAppliedValueInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCostValue {
     /// `IfcAppliedValue.Name`, optional.
@@ -215,7 +215,7 @@ entity! {
 /// Rules: `IfcAppliedValue.WR1`, `IfcEnvironmentalImpactValue.WR1`.
 ///
 /// Inverses: [`IfcAppliedValueInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEnvironmentalImpactValue {
     /// `IfcAppliedValue.Name`, optional.
@@ -259,7 +259,7 @@ entity! {
 /// The entity `IfcAppliedValueRelationship`.
 ///
 /// EXPRESS requires: `component_of_total`, `components`, `arithmetic_operator`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAppliedValueRelationship {
     /// `IfcAppliedValueRelationship.ComponentOfTotal`, required.
@@ -292,7 +292,7 @@ entity! {
 /// EXPRESS requires: `approval_date_time`, `name`, `identifier`.
 ///
 /// Inverses: [`IfcApprovalInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcApproval {
     /// `IfcApproval.Description`, optional.
@@ -329,7 +329,7 @@ entity! {
 /// The entity `IfcApprovalActorRelationship`.
 ///
 /// EXPRESS requires: `actor`, `approval`, `role`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcApprovalActorRelationship {
     /// `IfcApprovalActorRelationship.Actor`, required.
@@ -354,7 +354,7 @@ entity! {
 /// The entity `IfcApprovalPropertyRelationship`.
 ///
 /// EXPRESS requires: `approved_properties`, `approval`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcApprovalPropertyRelationship {
     /// `IfcApprovalPropertyRelationship.ApprovedProperties`, required.
@@ -376,7 +376,7 @@ entity! {
 /// The entity `IfcApprovalRelationship`.
 ///
 /// EXPRESS requires: `related_approval`, `relating_approval`, `name`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcApprovalRelationship {
     /// `IfcApprovalRelationship.RelatedApproval`, required.
@@ -404,7 +404,7 @@ entity! {
 /// The entity `IfcBoundaryEdgeCondition`.
 ///
 /// Supertypes: [`IfcBoundaryCondition`](AnyIfcBoundaryCondition).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoundaryEdgeCondition {
     /// `IfcBoundaryCondition.Name`, optional.
@@ -442,7 +442,7 @@ entity! {
 /// The entity `IfcBoundaryFaceCondition`.
 ///
 /// Supertypes: [`IfcBoundaryCondition`](AnyIfcBoundaryCondition).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoundaryFaceCondition {
     /// `IfcBoundaryCondition.Name`, optional.
@@ -471,7 +471,7 @@ entity! {
 /// The entity `IfcBoundaryNodeCondition`, without its subtypes, which [`AnyIfcBoundaryNodeCondition`] has.
 ///
 /// Supertypes: [`IfcBoundaryCondition`](AnyIfcBoundaryCondition).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoundaryNodeCondition {
     /// `IfcBoundaryCondition.Name`, optional.
@@ -511,7 +511,7 @@ entity! {
 ///
 /// Supertypes: [`IfcBoundaryNodeCondition`](AnyIfcBoundaryNodeCondition),
 /// [`IfcBoundaryCondition`](AnyIfcBoundaryCondition).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoundaryNodeConditionWarping {
     /// `IfcBoundaryCondition.Name`, optional.
@@ -555,7 +555,7 @@ entity! {
 /// EXPRESS requires: `day_component`, `month_component`, `year_component`.
 ///
 /// Rules: `IfcCalendarDate.WR21`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCalendarDate {
     /// `IfcCalendarDate.DayComponent`, required.
@@ -582,7 +582,7 @@ entity! {
 /// EXPRESS requires: `source`, `edition`, `name`.
 ///
 /// Inverses: [`IfcClassificationInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcClassification {
     /// `IfcClassification.Source`, required.
@@ -612,7 +612,7 @@ entity! {
 /// EXPRESS requires: `notation`, `title`.
 ///
 /// Inverses: [`IfcClassificationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcClassificationItem {
     /// `IfcClassificationItem.Notation`, required.
@@ -637,7 +637,7 @@ entity! {
 /// The entity `IfcClassificationItemRelationship`.
 ///
 /// EXPRESS requires: `relating_item`, `related_items`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcClassificationItemRelationship {
     /// `IfcClassificationItemRelationship.RelatingItem`, required.
@@ -659,7 +659,7 @@ entity! {
 /// The entity `IfcClassificationNotation`.
 ///
 /// EXPRESS requires: `notation_facets`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcClassificationNotation {
     /// `IfcClassificationNotation.NotationFacets`, required.
@@ -678,7 +678,7 @@ entity! {
 /// The entity `IfcClassificationNotationFacet`.
 ///
 /// EXPRESS requires: `notation_value`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcClassificationNotationFacet {
     /// `IfcClassificationNotationFacet.NotationValue`, required.
@@ -699,7 +699,7 @@ entity! {
 /// Supertypes: [`IfcColourSpecification`](AnyIfcColourSpecification).
 ///
 /// EXPRESS requires: `red`, `green`, `blue`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcColourRgb {
     /// `IfcColourSpecification.Name`, optional.
@@ -730,7 +730,7 @@ entity! {
 /// Supertypes: [`IfcConnectionGeometry`](AnyIfcConnectionGeometry).
 ///
 /// EXPRESS requires: `curve_on_relating_element`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConnectionCurveGeometry {
     /// `IfcConnectionCurveGeometry.CurveOnRelatingElement`, required.
@@ -755,7 +755,7 @@ entity! {
 /// Supertypes: [`IfcConnectionGeometry`](AnyIfcConnectionGeometry).
 ///
 /// EXPRESS requires: `point_on_relating_element`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConnectionPointGeometry {
     /// `IfcConnectionPointGeometry.PointOnRelatingElement`, required.
@@ -782,7 +782,7 @@ entity! {
 /// [`IfcConnectionGeometry`](AnyIfcConnectionGeometry).
 ///
 /// EXPRESS requires: `point_on_relating_element`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConnectionPointEccentricity {
     /// `IfcConnectionPointGeometry.PointOnRelatingElement`, required.
@@ -817,7 +817,7 @@ entity! {
 /// Supertypes: [`IfcConnectionGeometry`](AnyIfcConnectionGeometry).
 ///
 /// EXPRESS requires: `location_at_relating_element`, `profile_of_port`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConnectionPortGeometry {
     /// `IfcConnectionPortGeometry.LocationAtRelatingElement`, required.
@@ -845,7 +845,7 @@ entity! {
 /// Supertypes: [`IfcConnectionGeometry`](AnyIfcConnectionGeometry).
 ///
 /// EXPRESS requires: `surface_on_relating_element`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConnectionSurfaceGeometry {
     /// `IfcConnectionSurfaceGeometry.SurfaceOnRelatingElement`, required.
@@ -874,7 +874,7 @@ entity! {
 /// Rules: `IfcConstraint.WR11`.
 ///
 /// Inverses: [`IfcConstraintInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMetric {
     /// `IfcConstraint.Name`, required.
@@ -927,7 +927,7 @@ entity! {
 /// Rules: `IfcConstraint.WR11`, `IfcObjective.WR21`.
 ///
 /// Inverses: [`IfcConstraintInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcObjective {
     /// `IfcConstraint.Name`, required.
@@ -979,7 +979,7 @@ entity! {
 /// EXPRESS requires: `relating_constraint`, `related_constraints`, `logical_aggregator`.
 ///
 /// Rules: `IfcConstraintAggregationRelationship.WR11`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstraintAggregationRelationship {
     /// `IfcConstraintAggregationRelationship.Name`, optional.
@@ -1010,7 +1010,7 @@ entity! {
 /// The entity `IfcConstraintClassificationRelationship`.
 ///
 /// EXPRESS requires: `classified_constraint`, `related_classifications`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstraintClassificationRelationship {
     /// `IfcConstraintClassificationRelationship.ClassifiedConstraint`, required.
@@ -1034,7 +1034,7 @@ entity! {
 /// EXPRESS requires: `relating_constraint`, `related_constraints`.
 ///
 /// Rules: `IfcConstraintRelationship.WR11`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstraintRelationship {
     /// `IfcConstraintRelationship.Name`, optional.
@@ -1062,7 +1062,7 @@ entity! {
 /// The entity `IfcCoordinatedUniversalTimeOffset`.
 ///
 /// EXPRESS requires: `hour_offset`, `sense`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoordinatedUniversalTimeOffset {
     /// `IfcCoordinatedUniversalTimeOffset.HourOffset`, required.
@@ -1088,7 +1088,7 @@ entity! {
 ///
 /// EXPRESS requires: `relating_monetary_unit`, `related_monetary_unit`, `exchange_rate`,
 /// `rate_date_time`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurrencyRelationship {
     /// `IfcCurrencyRelationship.RelatingMonetaryUnit`, required.
@@ -1119,7 +1119,7 @@ entity! {
 /// The entity `IfcCurveStyleFont`.
 ///
 /// EXPRESS requires: `pattern_list`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurveStyleFont {
     /// `IfcCurveStyleFont.Name`, optional.
@@ -1141,7 +1141,7 @@ entity! {
 /// The entity `IfcCurveStyleFontAndScaling`.
 ///
 /// EXPRESS requires: `curve_font`, `curve_font_scaling`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurveStyleFontAndScaling {
     /// `IfcCurveStyleFontAndScaling.Name`, optional.
@@ -1168,7 +1168,7 @@ entity! {
 /// EXPRESS requires: `visible_segment_length`, `invisible_segment_length`.
 ///
 /// Rules: `IfcCurveStyleFontPattern.WR01`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurveStyleFontPattern {
     /// `IfcCurveStyleFontPattern.VisibleSegmentLength`, required.
@@ -1190,7 +1190,7 @@ entity! {
 /// The entity `IfcDateAndTime`.
 ///
 /// EXPRESS requires: `date_component`, `time_component`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDateAndTime {
     /// `IfcDateAndTime.DateComponent`, required.
@@ -1214,7 +1214,7 @@ entity! {
 /// EXPRESS requires: `elements`, `unit_type`.
 ///
 /// Rules: `IfcDerivedUnit.WR1`, `IfcDerivedUnit.WR2`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDerivedUnit {
     /// `IfcDerivedUnit.Elements`, required.
@@ -1239,7 +1239,7 @@ entity! {
 /// The entity `IfcDerivedUnitElement`.
 ///
 /// EXPRESS requires: `unit`, `exponent`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDerivedUnitElement {
     /// `IfcDerivedUnitElement.Unit`, required.
@@ -1263,7 +1263,7 @@ entity! {
 /// EXPRESS requires: `length_exponent`, `mass_exponent`, `time_exponent`,
 /// `electric_current_exponent`, `thermodynamic_temperature_exponent`,
 /// `amount_of_substance_exponent`, `luminous_intensity_exponent`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDimensionalExponents {
     /// `IfcDimensionalExponents.LengthExponent`, required.
@@ -1300,7 +1300,7 @@ entity! {
 /// The entity `IfcDocumentElectronicFormat`.
 ///
 /// Rules: `IfcDocumentElectronicFormat.WR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDocumentElectronicFormat {
     /// `IfcDocumentElectronicFormat.FileExtension`, optional.
@@ -1327,7 +1327,7 @@ entity! {
 /// EXPRESS requires: `document_id`, `name`.
 ///
 /// Inverses: [`IfcDocumentInformationInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDocumentInformation {
     /// `IfcDocumentInformation.DocumentId`, required.
@@ -1394,7 +1394,7 @@ entity! {
 /// The entity `IfcDocumentInformationRelationship`.
 ///
 /// EXPRESS requires: `relating_document`, `related_documents`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDocumentInformationRelationship {
     /// `IfcDocumentInformationRelationship.RelatingDocument`, required.
@@ -1419,7 +1419,7 @@ entity! {
 /// The entity `IfcDraughtingCalloutRelationship`, without its subtypes, which [`AnyIfcDraughtingCalloutRelationship`] has.
 ///
 /// EXPRESS requires: `relating_draughting_callout`, `related_draughting_callout`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDraughtingCalloutRelationship {
     /// `IfcDraughtingCalloutRelationship.Name`, optional.
@@ -1453,7 +1453,7 @@ entity! {
 ///
 /// Rules: `IfcDimensionCalloutRelationship.WR11`, `IfcDimensionCalloutRelationship.WR12`,
 /// `IfcDimensionCalloutRelationship.WR13`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDimensionCalloutRelationship {
     /// `IfcDraughtingCalloutRelationship.Name`, optional.
@@ -1486,7 +1486,7 @@ entity! {
 /// EXPRESS requires: `relating_draughting_callout`, `related_draughting_callout`.
 ///
 /// Rules: `IfcDimensionPair.WR11`, `IfcDimensionPair.WR12`, `IfcDimensionPair.WR13`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDimensionPair {
     /// `IfcDraughtingCalloutRelationship.Name`, optional.
@@ -1517,7 +1517,7 @@ entity! {
 /// Supertypes: [`IfcExternalReference`](AnyIfcExternalReference).
 ///
 /// Rules: `IfcExternalReference.WR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcClassificationReference {
     /// `IfcExternalReference.Location`, optional.
@@ -1550,7 +1550,7 @@ entity! {
 /// Rules: `IfcExternalReference.WR1`, `IfcDocumentReference.WR1`.
 ///
 /// Inverses: [`IfcDocumentReferenceInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDocumentReference {
     /// `IfcExternalReference.Location`, optional.
@@ -1578,7 +1578,7 @@ entity! {
 /// Supertypes: [`IfcExternalReference`](AnyIfcExternalReference).
 ///
 /// Rules: `IfcExternalReference.WR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExternallyDefinedHatchStyle {
     /// `IfcExternalReference.Location`, optional.
@@ -1606,7 +1606,7 @@ entity! {
 /// Supertypes: [`IfcExternalReference`](AnyIfcExternalReference).
 ///
 /// Rules: `IfcExternalReference.WR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExternallyDefinedSurfaceStyle {
     /// `IfcExternalReference.Location`, optional.
@@ -1634,7 +1634,7 @@ entity! {
 /// Supertypes: [`IfcExternalReference`](AnyIfcExternalReference).
 ///
 /// Rules: `IfcExternalReference.WR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExternallyDefinedSymbol {
     /// `IfcExternalReference.Location`, optional.
@@ -1662,7 +1662,7 @@ entity! {
 /// Supertypes: [`IfcExternalReference`](AnyIfcExternalReference).
 ///
 /// Rules: `IfcExternalReference.WR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExternallyDefinedTextFont {
     /// `IfcExternalReference.Location`, optional.
@@ -1692,7 +1692,7 @@ entity! {
 /// Rules: `IfcExternalReference.WR1`.
 ///
 /// Inverses: [`IfcLibraryReferenceInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLibraryReference {
     /// `IfcExternalReference.Location`, optional.
@@ -1722,7 +1722,7 @@ entity! {
 /// Rules: `IfcGridAxis.WR1`, `IfcGridAxis.WR2`.
 ///
 /// Inverses: [`IfcGridAxisInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGridAxis {
     /// `IfcGridAxis.AxisTag`, optional.
@@ -1747,7 +1747,7 @@ entity! {
 /// The entity `IfcIrregularTimeSeriesValue`.
 ///
 /// EXPRESS requires: `time_stamp`, `list_values`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIrregularTimeSeriesValue {
     /// `IfcIrregularTimeSeriesValue.TimeStamp`, required.
@@ -1769,7 +1769,7 @@ entity! {
 /// The entity `IfcLibraryInformation`.
 ///
 /// EXPRESS requires: `name`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLibraryInformation {
     /// `IfcLibraryInformation.Name`, required.
@@ -1800,7 +1800,7 @@ entity! {
 /// The entity `IfcLightDistributionData`.
 ///
 /// EXPRESS requires: `main_plane_angle`, `secondary_plane_angle`, `luminous_intensity`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightDistributionData {
     /// `IfcLightDistributionData.MainPlaneAngle`, required.
@@ -1825,7 +1825,7 @@ entity! {
 /// The entity `IfcLightIntensityDistribution`.
 ///
 /// EXPRESS requires: `light_distribution_curve`, `distribution_data`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightIntensityDistribution {
     /// `IfcLightIntensityDistribution.LightDistributionCurve`, required.
@@ -1849,7 +1849,7 @@ entity! {
 /// EXPRESS requires: `hour_component`.
 ///
 /// Rules: `IfcLocalTime.WR21`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLocalTime {
     /// `IfcLocalTime.HourComponent`, required.
@@ -1882,7 +1882,7 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Inverses: [`IfcMaterialInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterial {
     /// `IfcMaterial.Name`, required.
@@ -1901,7 +1901,7 @@ entity! {
 /// The entity `IfcMaterialClassificationRelationship`.
 ///
 /// EXPRESS requires: `material_classifications`, `classified_material`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialClassificationRelationship {
     /// `IfcMaterialClassificationRelationship.MaterialClassifications`, required.
@@ -1925,7 +1925,7 @@ entity! {
 /// EXPRESS requires: `layer_thickness`.
 ///
 /// Inverses: [`IfcMaterialLayerInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialLayer {
     /// `IfcMaterialLayer.Material`, optional.
@@ -1950,7 +1950,7 @@ entity! {
 /// The entity `IfcMaterialLayerSet`.
 ///
 /// EXPRESS requires: `material_layers`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialLayerSet {
     /// `IfcMaterialLayerSet.MaterialLayers`, required.
@@ -1973,7 +1973,7 @@ entity! {
 ///
 /// EXPRESS requires: `for_layer_set`, `layer_set_direction`, `direction_sense`,
 /// `offset_from_reference_line`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialLayerSetUsage {
     /// `IfcMaterialLayerSetUsage.ForLayerSet`, required.
@@ -2001,7 +2001,7 @@ entity! {
 /// The entity `IfcMaterialList`.
 ///
 /// EXPRESS requires: `materials`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialList {
     /// `IfcMaterialList.Materials`, required.
@@ -2022,7 +2022,7 @@ entity! {
 /// Supertypes: [`IfcMaterialProperties`](AnyIfcMaterialProperties).
 ///
 /// EXPRESS requires: `material`, `extended_properties`, `name`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExtendedMaterialProperties {
     /// `IfcMaterialProperties.Material`, required.
@@ -2055,7 +2055,7 @@ entity! {
 /// EXPRESS requires: `material`.
 ///
 /// Rules: `IfcFuelProperties.UR11`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFuelProperties {
     /// `IfcMaterialProperties.Material`, required.
@@ -2091,7 +2091,7 @@ entity! {
 /// EXPRESS requires: `material`.
 ///
 /// Rules: `IfcGeneralMaterialProperties.UR11`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeneralMaterialProperties {
     /// `IfcMaterialProperties.Material`, required.
@@ -2124,7 +2124,7 @@ entity! {
 /// EXPRESS requires: `material`.
 ///
 /// Rules: `IfcHygroscopicMaterialProperties.UR11`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHygroscopicMaterialProperties {
     /// `IfcMaterialProperties.Material`, required.
@@ -2164,7 +2164,7 @@ entity! {
 ///
 /// Rules: `IfcMechanicalMaterialProperties.UR11`, `IfcMechanicalMaterialProperties.WR21`,
 /// `IfcMechanicalMaterialProperties.WR22`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMechanicalMaterialProperties {
     /// `IfcMaterialProperties.Material`, required.
@@ -2206,7 +2206,7 @@ entity! {
 ///
 /// Rules: `IfcMechanicalMaterialProperties.UR11`, `IfcMechanicalMaterialProperties.WR21`,
 /// `IfcMechanicalMaterialProperties.WR22`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMechanicalConcreteMaterialProperties {
     /// `IfcMaterialProperties.Material`, required.
@@ -2268,7 +2268,7 @@ entity! {
 /// `IfcMechanicalMaterialProperties.WR22`, `IfcMechanicalSteelMaterialProperties.WR31`,
 /// `IfcMechanicalSteelMaterialProperties.WR32`, `IfcMechanicalSteelMaterialProperties.WR33`,
 /// `IfcMechanicalSteelMaterialProperties.WR34`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMechanicalSteelMaterialProperties {
     /// `IfcMaterialProperties.Material`, required.
@@ -2329,7 +2329,7 @@ entity! {
 /// EXPRESS requires: `material`.
 ///
 /// Rules: `IfcOpticalMaterialProperties.UR11`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOpticalMaterialProperties {
     /// `IfcMaterialProperties.Material`, required.
@@ -2380,7 +2380,7 @@ entity! {
 /// EXPRESS requires: `material`.
 ///
 /// Rules: `IfcProductsOfCombustionProperties.UR11`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProductsOfCombustionProperties {
     /// `IfcMaterialProperties.Material`, required.
@@ -2418,7 +2418,7 @@ entity! {
 /// EXPRESS requires: `material`.
 ///
 /// Rules: `IfcThermalMaterialProperties.UR11`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcThermalMaterialProperties {
     /// `IfcMaterialProperties.Material`, required.
@@ -2454,7 +2454,7 @@ entity! {
 /// EXPRESS requires: `material`.
 ///
 /// Rules: `IfcWaterProperties.UR11`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWaterProperties {
     /// `IfcMaterialProperties.Material`, required.
@@ -2496,7 +2496,7 @@ entity! {
 /// The entity `IfcMeasureWithUnit`.
 ///
 /// EXPRESS requires: `value_component`, `unit_component`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMeasureWithUnit {
     /// `IfcMeasureWithUnit.ValueComponent`, required.
@@ -2518,7 +2518,7 @@ entity! {
 /// The entity `IfcMonetaryUnit`.
 ///
 /// EXPRESS requires: `currency`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMonetaryUnit {
     /// `IfcMonetaryUnit.Currency`, required.
@@ -2541,7 +2541,7 @@ entity! {
 /// EXPRESS requires: `dimensions`, `unit_type`, `name`.
 ///
 /// Rules: `IfcNamedUnit.WR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcContextDependentUnit {
     /// `IfcNamedUnit.Dimensions`, required.
@@ -2571,7 +2571,7 @@ entity! {
 /// EXPRESS requires: `dimensions`, `unit_type`, `name`, `conversion_factor`.
 ///
 /// Rules: `IfcNamedUnit.WR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConversionBasedUnit {
     /// `IfcNamedUnit.Dimensions`, required.
@@ -2604,7 +2604,7 @@ entity! {
 /// EXPRESS requires: `unit_type`, `name`.
 ///
 /// Rules: `IfcNamedUnit.WR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSIUnit {
     /// `IfcNamedUnit.UnitType`, required.
@@ -2634,7 +2634,7 @@ entity! {
 /// EXPRESS requires: `placement_location`.
 ///
 /// Inverses: [`IfcObjectPlacementInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGridPlacement {
     /// `IfcGridPlacement.PlacementLocation`, required.
@@ -2663,7 +2663,7 @@ entity! {
 /// Rules: `IfcLocalPlacement.WR21`.
 ///
 /// Inverses: [`IfcObjectPlacementInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLocalPlacement {
     /// `IfcLocalPlacement.PlacementRelTo`, optional.
@@ -2688,7 +2688,7 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Inverses: [`IfcOrganizationInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOrganization {
     /// `IfcOrganization.Id`, optional.
@@ -2719,7 +2719,7 @@ entity! {
 /// The entity `IfcOrganizationRelationship`.
 ///
 /// EXPRESS requires: `name`, `relating_organization`, `related_organizations`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOrganizationRelationship {
     /// `IfcOrganizationRelationship.Name`, required.
@@ -2747,7 +2747,7 @@ entity! {
 /// The entity `IfcOwnerHistory`.
 ///
 /// EXPRESS requires: `owning_user`, `owning_application`, `change_action`, `creation_date`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOwnerHistory {
     /// `IfcOwnerHistory.OwningUser`, required.
@@ -2789,7 +2789,7 @@ entity! {
 /// Rules: `IfcPerson.WR1`.
 ///
 /// Inverses: [`IfcPersonInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPerson {
     /// `IfcPerson.Id`, optional.
@@ -2829,7 +2829,7 @@ entity! {
 /// The entity `IfcPersonAndOrganization`.
 ///
 /// EXPRESS requires: `the_person`, `the_organization`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPersonAndOrganization {
     /// `IfcPersonAndOrganization.ThePerson`, required.
@@ -2860,7 +2860,7 @@ entity! {
 /// Rules: `IfcPhysicalComplexQuantity.WR21`.
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPhysicalComplexQuantity {
     /// `IfcPhysicalQuantity.Name`, required.
@@ -2902,7 +2902,7 @@ entity! {
 /// Rules: `IfcQuantityArea.WR21`, `IfcQuantityArea.WR22`.
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcQuantityArea {
     /// `IfcPhysicalQuantity.Name`, required.
@@ -2939,7 +2939,7 @@ entity! {
 /// Rules: `IfcQuantityCount.WR21`.
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcQuantityCount {
     /// `IfcPhysicalQuantity.Name`, required.
@@ -2976,7 +2976,7 @@ entity! {
 /// Rules: `IfcQuantityLength.WR21`, `IfcQuantityLength.WR22`.
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcQuantityLength {
     /// `IfcPhysicalQuantity.Name`, required.
@@ -3013,7 +3013,7 @@ entity! {
 /// Rules: `IfcQuantityTime.WR21`, `IfcQuantityTime.WR22`.
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcQuantityTime {
     /// `IfcPhysicalQuantity.Name`, required.
@@ -3050,7 +3050,7 @@ entity! {
 /// Rules: `IfcQuantityVolume.WR21`, `IfcQuantityVolume.WR22`.
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcQuantityVolume {
     /// `IfcPhysicalQuantity.Name`, required.
@@ -3087,7 +3087,7 @@ entity! {
 /// Rules: `IfcQuantityWeight.WR21`, `IfcQuantityWeight.WR22`.
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcQuantityWeight {
     /// `IfcPhysicalQuantity.Name`, required.
@@ -3122,7 +3122,7 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Rules: `IfcDraughtingPreDefinedColour.WR31`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDraughtingPreDefinedColour {
     /// `IfcPreDefinedItem.Name`, required.
@@ -3148,7 +3148,7 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Rules: `IfcDraughtingPreDefinedCurveFont.WR31`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDraughtingPreDefinedCurveFont {
     /// `IfcPreDefinedItem.Name`, required.
@@ -3174,7 +3174,7 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Rules: `IfcPreDefinedDimensionSymbol.WR31`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPreDefinedDimensionSymbol {
     /// `IfcPreDefinedItem.Name`, required.
@@ -3200,7 +3200,7 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Rules: `IfcPreDefinedPointMarkerSymbol.WR31`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPreDefinedPointMarkerSymbol {
     /// `IfcPreDefinedItem.Name`, required.
@@ -3226,7 +3226,7 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Rules: `IfcPreDefinedTerminatorSymbol.WR31`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPreDefinedTerminatorSymbol {
     /// `IfcPreDefinedItem.Name`, required.
@@ -3252,7 +3252,7 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Rules: `IfcDraughtingPreDefinedTextFont.WR31`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDraughtingPreDefinedTextFont {
     /// `IfcPreDefinedItem.Name`, required.
@@ -3278,7 +3278,7 @@ entity! {
 /// EXPRESS requires: `name`, `font_size`.
 ///
 /// Rules: `IfcTextStyleFontModel.WR31`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextStyleFontModel {
     /// `IfcPreDefinedItem.Name`, required.
@@ -3314,7 +3314,7 @@ entity! {
 /// The entity `IfcPresentationLayerAssignment`, without its subtypes, which [`AnyIfcPresentationLayerAssignment`] has.
 ///
 /// EXPRESS requires: `name`, `assigned_items`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPresentationLayerAssignment {
     /// `IfcPresentationLayerAssignment.Name`, required.
@@ -3346,7 +3346,7 @@ entity! {
 ///
 /// EXPRESS requires: `name`, `assigned_items`, `layer_on`, `layer_frozen`, `layer_blocked`,
 /// `layer_styles`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPresentationLayerWithStyle {
     /// `IfcPresentationLayerAssignment.Name`, required.
@@ -3389,7 +3389,7 @@ entity! {
 /// Supertypes: [`IfcPresentationStyle`](AnyIfcPresentationStyle).
 ///
 /// Rules: `IfcCurveStyle.WR11`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurveStyle {
     /// `IfcPresentationStyle.Name`, optional.
@@ -3422,7 +3422,7 @@ entity! {
 /// EXPRESS requires: `fill_styles`.
 ///
 /// Rules: `IfcFillAreaStyle.WR11`, `IfcFillAreaStyle.WR12`, `IfcFillAreaStyle.WR13`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFillAreaStyle {
     /// `IfcPresentationStyle.Name`, optional.
@@ -3450,7 +3450,7 @@ entity! {
 ///
 /// Rules: `IfcSurfaceStyle.WR11`, `IfcSurfaceStyle.WR12`, `IfcSurfaceStyle.WR13`,
 /// `IfcSurfaceStyle.WR14`, `IfcSurfaceStyle.WR15`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceStyle {
     /// `IfcPresentationStyle.Name`, optional.
@@ -3478,7 +3478,7 @@ entity! {
 /// Supertypes: [`IfcPresentationStyle`](AnyIfcPresentationStyle).
 ///
 /// EXPRESS requires: `style_of_symbol`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSymbolStyle {
     /// `IfcPresentationStyle.Name`, optional.
@@ -3503,7 +3503,7 @@ entity! {
 /// Supertypes: [`IfcPresentationStyle`](AnyIfcPresentationStyle).
 ///
 /// EXPRESS requires: `text_font_style`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextStyle {
     /// `IfcPresentationStyle.Name`, optional.
@@ -3532,7 +3532,7 @@ entity! {
 /// The entity `IfcPresentationStyleAssignment`.
 ///
 /// EXPRESS requires: `styles`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPresentationStyleAssignment {
     /// `IfcPresentationStyleAssignment.Styles`, required.
@@ -3551,7 +3551,7 @@ entity! {
 /// The entity `IfcProductRepresentation`, without its subtypes, which [`AnyIfcProductRepresentation`] has.
 ///
 /// EXPRESS requires: `representations`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProductRepresentation {
     /// `IfcProductRepresentation.Name`, optional.
@@ -3581,7 +3581,7 @@ entity! {
 /// EXPRESS requires: `representations`, `represented_material`.
 ///
 /// Rules: `IfcMaterialDefinitionRepresentation.WR11`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialDefinitionRepresentation {
     /// `IfcProductRepresentation.Name`, optional.
@@ -3616,7 +3616,7 @@ entity! {
 /// Rules: `IfcProductDefinitionShape.WR11`.
 ///
 /// Inverses: [`IfcProductDefinitionShapeInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProductDefinitionShape {
     /// `IfcProductRepresentation.Name`, optional.
@@ -3647,7 +3647,7 @@ entity! {
 ///
 /// Rules: `IfcArbitraryClosedProfileDef.WR1`, `IfcArbitraryClosedProfileDef.WR2`,
 /// `IfcArbitraryClosedProfileDef.WR3`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcArbitraryClosedProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -3681,7 +3681,7 @@ entity! {
 /// Rules: `IfcArbitraryClosedProfileDef.WR1`, `IfcArbitraryClosedProfileDef.WR2`,
 /// `IfcArbitraryClosedProfileDef.WR3`, `IfcArbitraryProfileDefWithVoids.WR1`,
 /// `IfcArbitraryProfileDefWithVoids.WR2`, `IfcArbitraryProfileDefWithVoids.WR3`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcArbitraryProfileDefWithVoids {
     /// `IfcProfileDef.ProfileType`, required.
@@ -3715,7 +3715,7 @@ entity! {
 /// EXPRESS requires: `profile_type`, `curve`.
 ///
 /// Rules: `IfcArbitraryOpenProfileDef.WR11`, `IfcArbitraryOpenProfileDef.WR12`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcArbitraryOpenProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -3747,7 +3747,7 @@ entity! {
 /// EXPRESS requires: `profile_type`, `curve`, `thickness`.
 ///
 /// Rules: `IfcArbitraryOpenProfileDef.WR11`, `IfcArbitraryOpenProfileDef.WR12`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCenterLineProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -3781,7 +3781,7 @@ entity! {
 /// EXPRESS requires: `profile_type`, `profiles`.
 ///
 /// Rules: `IfcCompositeProfileDef.WR1`, `IfcCompositeProfileDef.WR2`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompositeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -3814,7 +3814,7 @@ entity! {
 /// EXPRESS requires: `profile_type`, `parent_profile`, `operator`.
 ///
 /// Rules: `IfcDerivedProfileDef.WR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDerivedProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -3849,7 +3849,7 @@ entity! {
 /// [`IfcProfileDef`](AnyIfcProfileDef).
 ///
 /// EXPRESS requires: `profile_type`, `position`, `radius`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCircleProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -3886,7 +3886,7 @@ entity! {
 /// EXPRESS requires: `profile_type`, `position`, `radius`, `wall_thickness`.
 ///
 /// Rules: `IfcCircleHollowProfileDef.WR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCircleHollowProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -3925,7 +3925,7 @@ entity! {
 /// EXPRESS requires: `profile_type`, `position`, `overall_height`, `base_width2`, `head_width`,
 /// `head_depth2`, `head_depth3`, `web_thickness`, `base_width4`, `base_depth1`, `base_depth2`,
 /// `base_depth3`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCraneRailAShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -3992,7 +3992,7 @@ entity! {
 ///
 /// EXPRESS requires: `profile_type`, `position`, `overall_height`, `head_width`, `head_depth2`,
 /// `head_depth3`, `web_thickness`, `base_depth1`, `base_depth2`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCraneRailFShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4051,7 +4051,7 @@ entity! {
 /// EXPRESS requires: `profile_type`, `position`, `depth`, `width`, `wall_thickness`, `girth`.
 ///
 /// Rules: `IfcCShapeProfileDef.WR1`, `IfcCShapeProfileDef.WR2`, `IfcCShapeProfileDef.WR3`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4099,7 +4099,7 @@ entity! {
 /// [`IfcProfileDef`](AnyIfcProfileDef).
 ///
 /// EXPRESS requires: `profile_type`, `position`, `semi_axis1`, `semi_axis2`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEllipseProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4138,7 +4138,7 @@ entity! {
 /// `flange_thickness`.
 ///
 /// Rules: `IfcIShapeProfileDef.WR1`, `IfcIShapeProfileDef.WR2`, `IfcIShapeProfileDef.WR3`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4188,7 +4188,7 @@ entity! {
 /// `flange_thickness`, `top_flange_width`.
 ///
 /// Rules: `IfcIShapeProfileDef.WR1`, `IfcIShapeProfileDef.WR2`, `IfcIShapeProfileDef.WR3`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAsymmetricIShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4248,7 +4248,7 @@ entity! {
 /// EXPRESS requires: `profile_type`, `position`, `depth`, `thickness`.
 ///
 /// Rules: `IfcLShapeProfileDef.WR21`, `IfcLShapeProfileDef.WR22`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4302,7 +4302,7 @@ entity! {
 /// [`IfcProfileDef`](AnyIfcProfileDef).
 ///
 /// EXPRESS requires: `profile_type`, `position`, `x_dim`, `y_dim`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRectangleProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4343,7 +4343,7 @@ entity! {
 ///
 /// Rules: `IfcRectangleHollowProfileDef.WR31`, `IfcRectangleHollowProfileDef.WR32`,
 /// `IfcRectangleHollowProfileDef.WR33`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRectangleHollowProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4392,7 +4392,7 @@ entity! {
 /// EXPRESS requires: `profile_type`, `position`, `x_dim`, `y_dim`, `rounding_radius`.
 ///
 /// Rules: `IfcRoundedRectangleProfileDef.WR31`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRoundedRectangleProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4433,7 +4433,7 @@ entity! {
 ///
 /// EXPRESS requires: `profile_type`, `position`, `bottom_x_dim`, `top_x_dim`, `y_dim`,
 /// `top_x_offset`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTrapeziumProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4478,7 +4478,7 @@ entity! {
 /// `flange_thickness`.
 ///
 /// Rules: `IfcTShapeProfileDef.WR1`, `IfcTShapeProfileDef.WR2`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4541,7 +4541,7 @@ entity! {
 /// `flange_thickness`.
 ///
 /// Rules: `IfcUShapeProfileDef.WR21`, `IfcUShapeProfileDef.WR22`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4598,7 +4598,7 @@ entity! {
 /// `flange_thickness`.
 ///
 /// Rules: `IfcZShapeProfileDef.WR21`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcZShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4645,7 +4645,7 @@ entity! {
 /// Supertypes: [`IfcProfileProperties`](AnyIfcProfileProperties).
 ///
 /// Rules: `IfcGeneralProfileProperties.WR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeneralProfileProperties {
     /// `IfcProfileProperties.ProfileName`, optional.
@@ -4688,7 +4688,7 @@ entity! {
 ///
 /// Rules: `IfcGeneralProfileProperties.WR1`, `IfcStructuralProfileProperties.WR21`,
 /// `IfcStructuralProfileProperties.WR22`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralProfileProperties {
     /// `IfcProfileProperties.ProfileName`, optional.
@@ -4783,7 +4783,7 @@ entity! {
 /// Rules: `IfcGeneralProfileProperties.WR1`, `IfcStructuralProfileProperties.WR21`,
 /// `IfcStructuralProfileProperties.WR22`, `IfcStructuralSteelProfileProperties.WR31`,
 /// `IfcStructuralSteelProfileProperties.WR32`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralSteelProfileProperties {
     /// `IfcProfileProperties.ProfileName`, optional.
@@ -4886,7 +4886,7 @@ entity! {
 /// Supertypes: [`IfcProfileProperties`](AnyIfcProfileProperties).
 ///
 /// EXPRESS requires: `direction`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRibPlateProfileProperties {
     /// `IfcProfileProperties.ProfileName`, optional.
@@ -4930,7 +4930,7 @@ entity! {
 /// Rules: `IfcComplexProperty.WR21`, `IfcComplexProperty.WR22`.
 ///
 /// Inverses: [`IfcPropertyInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcComplexProperty {
     /// `IfcProperty.Name`, required.
@@ -4965,7 +4965,7 @@ entity! {
 /// Rules: `IfcPropertyBoundedValue.WR21`, `IfcPropertyBoundedValue.WR22`.
 ///
 /// Inverses: [`IfcPropertyInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyBoundedValue {
     /// `IfcProperty.Name`, required.
@@ -5004,7 +5004,7 @@ entity! {
 /// Rules: `IfcPropertyEnumeratedValue.WR1`.
 ///
 /// Inverses: [`IfcPropertyInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyEnumeratedValue {
     /// `IfcProperty.Name`, required.
@@ -5040,7 +5040,7 @@ entity! {
 /// Rules: `IfcPropertyListValue.WR31`.
 ///
 /// Inverses: [`IfcPropertyInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyListValue {
     /// `IfcProperty.Name`, required.
@@ -5074,7 +5074,7 @@ entity! {
 /// EXPRESS requires: `name`, `property_reference`.
 ///
 /// Inverses: [`IfcPropertyInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyReferenceValue {
     /// `IfcProperty.Name`, required.
@@ -5108,7 +5108,7 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Inverses: [`IfcPropertyInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertySingleValue {
     /// `IfcProperty.Name`, required.
@@ -5144,7 +5144,7 @@ entity! {
 /// Rules: `IfcPropertyTableValue.WR1`, `IfcPropertyTableValue.WR2`, `IfcPropertyTableValue.WR3`.
 ///
 /// Inverses: [`IfcPropertyInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyTableValue {
     /// `IfcProperty.Name`, required.
@@ -5183,7 +5183,7 @@ entity! {
 /// The entity `IfcPropertyConstraintRelationship`.
 ///
 /// EXPRESS requires: `relating_constraint`, `related_properties`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyConstraintRelationship {
     /// `IfcPropertyConstraintRelationship.RelatingConstraint`, required.
@@ -5213,7 +5213,7 @@ entity! {
 /// EXPRESS requires: `depending_property`, `dependant_property`.
 ///
 /// Rules: `IfcPropertyDependencyRelationship.WR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyDependencyRelationship {
     /// `IfcPropertyDependencyRelationship.DependingProperty`, required.
@@ -5246,7 +5246,7 @@ entity! {
 /// EXPRESS requires: `name`, `enumeration_values`.
 ///
 /// Rules: `IfcPropertyEnumeration.UR1`, `IfcPropertyEnumeration.WR01`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyEnumeration {
     /// `IfcPropertyEnumeration.Name`, required.
@@ -5271,7 +5271,7 @@ entity! {
 /// The entity `IfcReferencesValueDocument`.
 ///
 /// EXPRESS requires: `referenced_document`, `referencing_values`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReferencesValueDocument {
     /// `IfcReferencesValueDocument.ReferencedDocument`, required.
@@ -5299,7 +5299,7 @@ entity! {
 /// The entity `IfcReinforcementBarProperties`.
 ///
 /// EXPRESS requires: `total_cross_section_area`, `steel_grade`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcementBarProperties {
     /// `IfcReinforcementBarProperties.TotalCrossSectionArea`, required.
@@ -5333,7 +5333,7 @@ entity! {
 /// The entity `IfcRelaxation`.
 ///
 /// EXPRESS requires: `relaxation_value`, `initial_stress`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelaxation {
     /// `IfcRelaxation.RelaxationValue`, required.
@@ -5357,7 +5357,7 @@ entity! {
 /// EXPRESS requires: `context_of_items`, `items`.
 ///
 /// Inverses: [`IfcRepresentationInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRepresentation {
     /// `IfcRepresentation.ContextOfItems`, required.
@@ -5393,7 +5393,7 @@ entity! {
 /// `IfcShapeRepresentation.WR23`, `IfcShapeRepresentation.WR24`.
 ///
 /// Inverses: [`IfcShapeModelInverses`], [`IfcRepresentationInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcShapeRepresentation {
     /// `IfcRepresentation.ContextOfItems`, required.
@@ -5430,7 +5430,7 @@ entity! {
 /// `IfcTopologyRepresentation.WR23`.
 ///
 /// Inverses: [`IfcShapeModelInverses`], [`IfcRepresentationInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTopologyRepresentation {
     /// `IfcRepresentation.ContextOfItems`, required.
@@ -5466,7 +5466,7 @@ entity! {
 /// Rules: `IfcStyledRepresentation.WR21`.
 ///
 /// Inverses: [`IfcRepresentationInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStyledRepresentation {
     /// `IfcRepresentation.ContextOfItems`, required.
@@ -5496,7 +5496,7 @@ entity! {
 /// The entity `IfcRepresentationContext`, without its subtypes, which [`AnyIfcRepresentationContext`] has.
 ///
 /// Inverses: [`IfcRepresentationContextInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRepresentationContext {
     /// `IfcRepresentationContext.ContextIdentifier`, optional.
@@ -5523,7 +5523,7 @@ entity! {
 /// EXPRESS requires: `coordinate_space_dimension`, `world_coordinate_system`.
 ///
 /// Inverses: [`IfcGeometricRepresentationContextInverses`], [`IfcRepresentationContextInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeometricRepresentationContext {
     /// `IfcRepresentationContext.ContextIdentifier`, optional.
@@ -5566,7 +5566,7 @@ entity! {
 /// Rules: `IfcGeometricRepresentationSubContext.WR31`, `IfcGeometricRepresentationSubContext.WR32`.
 ///
 /// Inverses: [`IfcGeometricRepresentationContextInverses`], [`IfcRepresentationContextInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeometricRepresentationSubContext {
     /// `IfcRepresentationContext.ContextIdentifier`, optional.
@@ -5607,7 +5607,7 @@ entity! {
 /// EXPRESS requires: `outer_boundary`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAnnotationFillArea {
     /// `IfcAnnotationFillArea.OuterBoundary`, required.
@@ -5638,7 +5638,7 @@ entity! {
 /// Rules: `IfcAnnotationSurface.WR01`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAnnotationSurface {
     /// `IfcAnnotationSurface.Item`, required.
@@ -5669,7 +5669,7 @@ entity! {
 /// Rules: `IfcBooleanResult.WR1`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBooleanResult {
     /// `IfcBooleanResult.Operator`, required.
@@ -5706,7 +5706,7 @@ entity! {
 /// `IfcBooleanClippingResult.WR3`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBooleanClippingResult {
     /// `IfcBooleanResult.Operator`, required.
@@ -5739,7 +5739,7 @@ entity! {
 /// EXPRESS requires: `corner`, `x_dim`, `y_dim`, `z_dim`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoundingBox {
     /// `IfcBoundingBox.Corner`, required.
@@ -5778,7 +5778,7 @@ entity! {
 /// `IfcCartesianTransformationOperator2D.WR2`, `IfcCartesianTransformationOperator2D.WR3`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCartesianTransformationOperator2D {
     /// `IfcCartesianTransformationOperator.Axis1`, optional.
@@ -5821,7 +5821,7 @@ entity! {
 /// `IfcCartesianTransformationOperator2DnonUniform.WR1`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCartesianTransformationOperator2DnonUniform {
     /// `IfcCartesianTransformationOperator.Axis1`, optional.
@@ -5866,7 +5866,7 @@ entity! {
 /// `IfcCartesianTransformationOperator3D.WR4`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCartesianTransformationOperator3D {
     /// `IfcCartesianTransformationOperator.Axis1`, optional.
@@ -5914,7 +5914,7 @@ entity! {
 /// `IfcCartesianTransformationOperator3DnonUniform.WR2`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCartesianTransformationOperator3DnonUniform {
     /// `IfcCartesianTransformationOperator.Axis1`, optional.
@@ -5962,7 +5962,7 @@ entity! {
 /// Rules: `IfcCompositeCurveSegment.WR1`.
 ///
 /// Inverses: [`IfcCompositeCurveSegmentInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompositeCurveSegment {
     /// `IfcCompositeCurveSegment.Transition`, required.
@@ -5995,7 +5995,7 @@ entity! {
 /// EXPRESS requires: `position`, `x_length`, `y_length`, `z_length`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBlock {
     /// `IfcCsgPrimitive3D.Position`, required.
@@ -6032,7 +6032,7 @@ entity! {
 /// EXPRESS requires: `position`, `x_length`, `y_length`, `height`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRectangularPyramid {
     /// `IfcCsgPrimitive3D.Position`, required.
@@ -6069,7 +6069,7 @@ entity! {
 /// EXPRESS requires: `position`, `height`, `bottom_radius`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRightCircularCone {
     /// `IfcCsgPrimitive3D.Position`, required.
@@ -6103,7 +6103,7 @@ entity! {
 /// EXPRESS requires: `position`, `height`, `radius`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRightCircularCylinder {
     /// `IfcCsgPrimitive3D.Position`, required.
@@ -6137,7 +6137,7 @@ entity! {
 /// EXPRESS requires: `position`, `radius`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSphere {
     /// `IfcCsgPrimitive3D.Position`, required.
@@ -6172,7 +6172,7 @@ entity! {
 /// Rules: `IfcBSplineCurve.WR41`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBezierCurve {
     /// `IfcBSplineCurve.Degree`, required.
@@ -6219,7 +6219,7 @@ entity! {
 /// Rules: `IfcBSplineCurve.WR41`, `IfcRationalBezierCurve.WR1`, `IfcRationalBezierCurve.WR2`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRationalBezierCurve {
     /// `IfcBSplineCurve.Degree`, required.
@@ -6267,7 +6267,7 @@ entity! {
 /// Rules: `IfcCompositeCurve.WR41`, `IfcCompositeCurve.WR42`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompositeCurve {
     /// `IfcCompositeCurve.Segments`, required.
@@ -6304,7 +6304,7 @@ entity! {
 /// `Ifc2DCompositeCurve.WR2`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct Ifc2DCompositeCurve {
     /// `IfcCompositeCurve.Segments`, required.
@@ -6339,7 +6339,7 @@ entity! {
 /// Rules: `IfcPolyline.WR41`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPolyline {
     /// `IfcPolyline.Points`, required.
@@ -6370,7 +6370,7 @@ entity! {
 /// Rules: `IfcTrimmedCurve.WR41`, `IfcTrimmedCurve.WR42`, `IfcTrimmedCurve.WR43`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTrimmedCurve {
     /// `IfcTrimmedCurve.BasisCurve`, required.
@@ -6411,7 +6411,7 @@ entity! {
 /// EXPRESS requires: `position`, `radius`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCircle {
     /// `IfcConic.Position`, required.
@@ -6443,7 +6443,7 @@ entity! {
 /// EXPRESS requires: `position`, `semi_axis1`, `semi_axis2`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEllipse {
     /// `IfcConic.Position`, required.
@@ -6480,7 +6480,7 @@ entity! {
 /// Rules: `IfcLine.WR1`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLine {
     /// `IfcLine.Pnt`, required.
@@ -6513,7 +6513,7 @@ entity! {
 /// Rules: `IfcOffsetCurve2D.WR1`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOffsetCurve2D {
     /// `IfcOffsetCurve2D.BasisCurve`, required.
@@ -6549,7 +6549,7 @@ entity! {
 /// Rules: `IfcOffsetCurve3D.WR1`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOffsetCurve3D {
     /// `IfcOffsetCurve3D.BasisCurve`, required.
@@ -6585,7 +6585,7 @@ entity! {
 /// EXPRESS requires: `definition`, `target`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDefinedSymbol {
     /// `IfcDefinedSymbol.Definition`, required.
@@ -6614,7 +6614,7 @@ entity! {
 /// EXPRESS requires: `direction_ratios`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDirection {
     /// `IfcDirection.DirectionRatios`, required.
@@ -6640,7 +6640,7 @@ entity! {
 /// EXPRESS requires: `contents`.
 ///
 /// Inverses: [`IfcDraughtingCalloutInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDraughtingCallout {
     /// `IfcDraughtingCallout.Contents`, required.
@@ -6670,7 +6670,7 @@ entity! {
 /// Rules: `IfcDimensionCurveDirectedCallout.WR41`, `IfcDimensionCurveDirectedCallout.WR42`.
 ///
 /// Inverses: [`IfcDraughtingCalloutInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDimensionCurveDirectedCallout {
     /// `IfcDraughtingCallout.Contents`, required.
@@ -6702,7 +6702,7 @@ entity! {
 /// Rules: `IfcDimensionCurveDirectedCallout.WR41`, `IfcDimensionCurveDirectedCallout.WR42`.
 ///
 /// Inverses: [`IfcDraughtingCalloutInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAngularDimension {
     /// `IfcDraughtingCallout.Contents`, required.
@@ -6734,7 +6734,7 @@ entity! {
 /// Rules: `IfcDimensionCurveDirectedCallout.WR41`, `IfcDimensionCurveDirectedCallout.WR42`.
 ///
 /// Inverses: [`IfcDraughtingCalloutInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDiameterDimension {
     /// `IfcDraughtingCallout.Contents`, required.
@@ -6766,7 +6766,7 @@ entity! {
 /// Rules: `IfcDimensionCurveDirectedCallout.WR41`, `IfcDimensionCurveDirectedCallout.WR42`.
 ///
 /// Inverses: [`IfcDraughtingCalloutInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLinearDimension {
     /// `IfcDraughtingCallout.Contents`, required.
@@ -6798,7 +6798,7 @@ entity! {
 /// Rules: `IfcDimensionCurveDirectedCallout.WR41`, `IfcDimensionCurveDirectedCallout.WR42`.
 ///
 /// Inverses: [`IfcDraughtingCalloutInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRadiusDimension {
     /// `IfcDraughtingCallout.Contents`, required.
@@ -6829,7 +6829,7 @@ entity! {
 /// Rules: `IfcStructuredDimensionCallout.WR31`.
 ///
 /// Inverses: [`IfcDraughtingCalloutInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuredDimensionCallout {
     /// `IfcDraughtingCallout.Contents`, required.
@@ -6856,7 +6856,7 @@ entity! {
 /// EXPRESS requires: `fbsm_faces`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFaceBasedSurfaceModel {
     /// `IfcFaceBasedSurfaceModel.FbsmFaces`, required.
@@ -6885,7 +6885,7 @@ entity! {
 /// `IfcFillAreaStyleHatching.WR23`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFillAreaStyleHatching {
     /// `IfcFillAreaStyleHatching.HatchLineAppearance`, required.
@@ -6923,7 +6923,7 @@ entity! {
 /// EXPRESS requires: `tiling_pattern`, `tiles`, `tiling_scale`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFillAreaStyleTiles {
     /// `IfcFillAreaStyleTiles.TilingPattern`, required.
@@ -6955,7 +6955,7 @@ entity! {
 /// EXPRESS requires: `symbol`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFillAreaStyleTileSymbolWithStyle {
     /// `IfcFillAreaStyleTileSymbolWithStyle.Symbol`, required.
@@ -6983,7 +6983,7 @@ entity! {
 /// Rules: `IfcGeometricSet.WR21`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeometricSet {
     /// `IfcGeometricSet.Elements`, required.
@@ -7013,7 +7013,7 @@ entity! {
 /// Rules: `IfcGeometricSet.WR21`, `IfcGeometricCurveSet.WR1`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeometricCurveSet {
     /// `IfcGeometricSet.Elements`, required.
@@ -7040,7 +7040,7 @@ entity! {
 /// EXPRESS requires: `base_surface`, `agreement_flag`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHalfSpaceSolid {
     /// `IfcHalfSpaceSolid.BaseSurface`, required.
@@ -7073,7 +7073,7 @@ entity! {
 /// Rules: `IfcBoxedHalfSpace.WR1`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoxedHalfSpace {
     /// `IfcHalfSpaceSolid.BaseSurface`, required.
@@ -7109,7 +7109,7 @@ entity! {
 /// Rules: `IfcPolygonalBoundedHalfSpace.WR41`, `IfcPolygonalBoundedHalfSpace.WR42`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPolygonalBoundedHalfSpace {
     /// `IfcHalfSpaceSolid.BaseSurface`, required.
@@ -7146,7 +7146,7 @@ entity! {
 /// EXPRESS requires: `light_colour`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightSourceAmbient {
     /// `IfcLightSource.Name`, optional.
@@ -7183,7 +7183,7 @@ entity! {
 /// EXPRESS requires: `light_colour`, `orientation`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightSourceDirectional {
     /// `IfcLightSource.Name`, optional.
@@ -7224,7 +7224,7 @@ entity! {
 /// `light_emission_source`, `light_distribution_data_source`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightSourceGoniometric {
     /// `IfcLightSource.Name`, optional.
@@ -7280,7 +7280,7 @@ entity! {
 /// `distance_attenuation`, `quadric_attenuation`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightSourcePositional {
     /// `IfcLightSource.Name`, optional.
@@ -7336,7 +7336,7 @@ entity! {
 /// `beam_width_angle`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightSourceSpot {
     /// `IfcLightSource.Name`, optional.
@@ -7400,7 +7400,7 @@ entity! {
 /// EXPRESS requires: `repeat_factor`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOneDirectionRepeatFactor {
     /// `IfcOneDirectionRepeatFactor.RepeatFactor`, required.
@@ -7428,7 +7428,7 @@ entity! {
 /// EXPRESS requires: `repeat_factor`, `second_repeat_factor`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTwoDirectionRepeatFactor {
     /// `IfcOneDirectionRepeatFactor.RepeatFactor`, required.
@@ -7461,7 +7461,7 @@ entity! {
 /// Rules: `IfcAxis1Placement.WR1`, `IfcAxis1Placement.WR2`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAxis1Placement {
     /// `IfcPlacement.Location`, required.
@@ -7494,7 +7494,7 @@ entity! {
 /// Rules: `IfcAxis2Placement2D.WR1`, `IfcAxis2Placement2D.WR2`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAxis2Placement2D {
     /// `IfcPlacement.Location`, required.
@@ -7528,7 +7528,7 @@ entity! {
 /// `IfcAxis2Placement3D.WR4`, `IfcAxis2Placement3D.WR5`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAxis2Placement3D {
     /// `IfcPlacement.Location`, required.
@@ -7561,7 +7561,7 @@ entity! {
 /// EXPRESS requires: `size_in_x`, `size_in_y`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlanarExtent {
     /// `IfcPlanarExtent.SizeInX`, required.
@@ -7592,7 +7592,7 @@ entity! {
 /// EXPRESS requires: `size_in_x`, `size_in_y`, `placement`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlanarBox {
     /// `IfcPlanarExtent.SizeInX`, required.
@@ -7628,7 +7628,7 @@ entity! {
 /// Rules: `IfcCartesianPoint.WR1`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCartesianPoint {
     /// `IfcCartesianPoint.Coordinates`, required.
@@ -7656,7 +7656,7 @@ entity! {
 /// EXPRESS requires: `basis_curve`, `point_parameter`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPointOnCurve {
     /// `IfcPointOnCurve.BasisCurve`, required.
@@ -7687,7 +7687,7 @@ entity! {
 /// EXPRESS requires: `basis_surface`, `point_parameter_u`, `point_parameter_v`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPointOnSurface {
     /// `IfcPointOnSurface.BasisSurface`, required.
@@ -7722,7 +7722,7 @@ entity! {
 /// Rules: `IfcSectionedSpine.WR1`, `IfcSectionedSpine.WR2`, `IfcSectionedSpine.WR3`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSectionedSpine {
     /// `IfcSectionedSpine.SpineCurve`, required.
@@ -7754,7 +7754,7 @@ entity! {
 /// EXPRESS requires: `sbsm_boundary`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcShellBasedSurfaceModel {
     /// `IfcShellBasedSurfaceModel.SbsmBoundary`, required.
@@ -7781,7 +7781,7 @@ entity! {
 /// EXPRESS requires: `tree_root_expression`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCsgSolid {
     /// `IfcCsgSolid.TreeRootExpression`, required.
@@ -7810,7 +7810,7 @@ entity! {
 /// EXPRESS requires: `outer`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFacetedBrep {
     /// `IfcManifoldSolidBrep.Outer`, required.
@@ -7840,7 +7840,7 @@ entity! {
 /// EXPRESS requires: `outer`, `voids`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFacetedBrepWithVoids {
     /// `IfcManifoldSolidBrep.Outer`, required.
@@ -7874,7 +7874,7 @@ entity! {
 /// Rules: `IfcSweptAreaSolid.WR22`, `IfcExtrudedAreaSolid.WR31`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExtrudedAreaSolid {
     /// `IfcSweptAreaSolid.SweptArea`, required.
@@ -7914,7 +7914,7 @@ entity! {
 /// Rules: `IfcSweptAreaSolid.WR22`, `IfcRevolvedAreaSolid.WR31`, `IfcRevolvedAreaSolid.WR32`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRevolvedAreaSolid {
     /// `IfcSweptAreaSolid.SweptArea`, required.
@@ -7955,7 +7955,7 @@ entity! {
 /// Rules: `IfcSweptAreaSolid.WR22`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceCurveSweptAreaSolid {
     /// `IfcSweptAreaSolid.SweptArea`, required.
@@ -8001,7 +8001,7 @@ entity! {
 /// Rules: `IfcSweptDiskSolid.WR1`, `IfcSweptDiskSolid.WR2`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSweptDiskSolid {
     /// `IfcSweptDiskSolid.Directrix`, required.
@@ -8039,7 +8039,7 @@ entity! {
 /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoundedSurface {
 }
@@ -8065,7 +8065,7 @@ entity! {
 /// EXPRESS requires: `basis_surface`, `outer_boundary`, `inner_boundaries`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurveBoundedPlane {
     /// `IfcCurveBoundedPlane.BasisSurface`, required.
@@ -8103,7 +8103,7 @@ entity! {
 /// `IfcRectangularTrimmedSurface.WR3`, `IfcRectangularTrimmedSurface.WR4`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRectangularTrimmedSurface {
     /// `IfcRectangularTrimmedSurface.BasisSurface`, required.
@@ -8150,7 +8150,7 @@ entity! {
 /// EXPRESS requires: `position`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlane {
     /// `IfcElementarySurface.Position`, required.
@@ -8181,7 +8181,7 @@ entity! {
 /// Rules: `IfcSweptSurface.WR1`, `IfcSweptSurface.WR2`, `IfcSurfaceOfLinearExtrusion.WR41`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceOfLinearExtrusion {
     /// `IfcSweptSurface.SweptCurve`, required.
@@ -8221,7 +8221,7 @@ entity! {
 /// Rules: `IfcSweptSurface.WR1`, `IfcSweptSurface.WR2`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceOfRevolution {
     /// `IfcSweptSurface.SweptCurve`, required.
@@ -8255,7 +8255,7 @@ entity! {
 /// EXPRESS requires: `literal`, `placement`, `path`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextLiteral {
     /// `IfcTextLiteral.Literal`, required.
@@ -8291,7 +8291,7 @@ entity! {
 /// Rules: `IfcTextLiteralWithExtent.WR31`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextLiteralWithExtent {
     /// `IfcTextLiteral.Literal`, required.
@@ -8332,7 +8332,7 @@ entity! {
 /// Rules: `IfcVector.WR1`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVector {
     /// `IfcVector.Orientation`, required.
@@ -8360,7 +8360,7 @@ entity! {
 /// EXPRESS requires: `mapping_source`, `mapping_target`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMappedItem {
     /// `IfcMappedItem.MappingSource`, required.
@@ -8389,7 +8389,7 @@ entity! {
 /// Rules: `IfcStyledItem.WR11`, `IfcStyledItem.WR12`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStyledItem {
     /// `IfcStyledItem.Item`, optional.
@@ -8423,7 +8423,7 @@ entity! {
 /// Rules: `IfcStyledItem.WR11`, `IfcStyledItem.WR12`, `IfcAnnotationCurveOccurrence.WR31`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAnnotationCurveOccurrence {
     /// `IfcStyledItem.Item`, optional.
@@ -8461,7 +8461,7 @@ entity! {
 /// `IfcDimensionCurve.WR51`, `IfcDimensionCurve.WR52`, `IfcDimensionCurve.WR53`.
 ///
 /// Inverses: [`IfcDimensionCurveInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDimensionCurve {
     /// `IfcStyledItem.Item`, optional.
@@ -8498,7 +8498,7 @@ entity! {
 /// Rules: `IfcStyledItem.WR11`, `IfcStyledItem.WR12`, `IfcAnnotationCurveOccurrence.WR31`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProjectionCurve {
     /// `IfcStyledItem.Item`, optional.
@@ -8534,7 +8534,7 @@ entity! {
 /// Rules: `IfcStyledItem.WR11`, `IfcStyledItem.WR12`, `IfcAnnotationFillAreaOccurrence.WR31`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAnnotationFillAreaOccurrence {
     /// `IfcStyledItem.Item`, optional.
@@ -8575,7 +8575,7 @@ entity! {
 /// Rules: `IfcStyledItem.WR11`, `IfcStyledItem.WR12`, `IfcAnnotationSurfaceOccurrence.WR31`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAnnotationSurfaceOccurrence {
     /// `IfcStyledItem.Item`, optional.
@@ -8610,7 +8610,7 @@ entity! {
 /// Rules: `IfcStyledItem.WR11`, `IfcStyledItem.WR12`, `IfcAnnotationSymbolOccurrence.WR31`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAnnotationSymbolOccurrence {
     /// `IfcStyledItem.Item`, optional.
@@ -8647,7 +8647,7 @@ entity! {
 /// Rules: `IfcStyledItem.WR11`, `IfcStyledItem.WR12`, `IfcAnnotationSymbolOccurrence.WR31`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTerminatorSymbol {
     /// `IfcStyledItem.Item`, optional.
@@ -8690,7 +8690,7 @@ entity! {
 /// `IfcDimensionCurveTerminator.WR61`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDimensionCurveTerminator {
     /// `IfcStyledItem.Item`, optional.
@@ -8733,7 +8733,7 @@ entity! {
 /// Rules: `IfcStyledItem.WR11`, `IfcStyledItem.WR12`, `IfcAnnotationTextOccurrence.WR31`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAnnotationTextOccurrence {
     /// `IfcStyledItem.Item`, optional.
@@ -8766,7 +8766,7 @@ entity! {
 /// EXPRESS requires: `cfs_faces`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConnectedFaceSet {
     /// `IfcConnectedFaceSet.CfsFaces`, required.
@@ -8794,7 +8794,7 @@ entity! {
 /// EXPRESS requires: `cfs_faces`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcClosedShell {
     /// `IfcConnectedFaceSet.CfsFaces`, required.
@@ -8822,7 +8822,7 @@ entity! {
 /// EXPRESS requires: `cfs_faces`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOpenShell {
     /// `IfcConnectedFaceSet.CfsFaces`, required.
@@ -8849,7 +8849,7 @@ entity! {
 /// EXPRESS requires: `edge_start`, `edge_end`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEdge {
     /// `IfcEdge.EdgeStart`, required.
@@ -8880,7 +8880,7 @@ entity! {
 /// EXPRESS requires: `edge_start`, `edge_end`, `edge_geometry`, `same_sense`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEdgeCurve {
     /// `IfcEdge.EdgeStart`, required.
@@ -8919,7 +8919,7 @@ entity! {
 /// Rules: `IfcOrientedEdge.WR1`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOrientedEdge {
     /// `IfcOrientedEdge.EdgeElement`, required.
@@ -8950,7 +8950,7 @@ entity! {
 /// EXPRESS requires: `edge_start`, `edge_end`, `parent_edge`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSubedge {
     /// `IfcEdge.EdgeStart`, required.
@@ -8985,7 +8985,7 @@ entity! {
 /// Rules: `IfcFace.WR1`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFace {
     /// `IfcFace.Bounds`, required.
@@ -9015,7 +9015,7 @@ entity! {
 /// Rules: `IfcFace.WR1`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFaceSurface {
     /// `IfcFace.Bounds`, required.
@@ -9048,7 +9048,7 @@ entity! {
 /// EXPRESS requires: `bound`, `orientation`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFaceBound {
     /// `IfcFaceBound.Bound`, required.
@@ -9079,7 +9079,7 @@ entity! {
 /// EXPRESS requires: `bound`, `orientation`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFaceOuterBound {
     /// `IfcFaceBound.Bound`, required.
@@ -9107,7 +9107,7 @@ entity! {
 /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLoop {
 }
@@ -9134,7 +9134,7 @@ entity! {
 /// Rules: `IfcEdgeLoop.WR1`, `IfcEdgeLoop.WR2`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEdgeLoop {
     /// `IfcEdgeLoop.EdgeList`, required.
@@ -9164,7 +9164,7 @@ entity! {
 /// Rules: `IfcPolyLoop.WR21`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPolyLoop {
     /// `IfcPolyLoop.Polygon`, required.
@@ -9192,7 +9192,7 @@ entity! {
 /// EXPRESS requires: `loop_vertex`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVertexLoop {
     /// `IfcVertexLoop.LoopVertex`, required.
@@ -9221,7 +9221,7 @@ entity! {
 /// Rules: `IfcPath.WR1`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPath {
     /// `IfcPath.EdgeList`, required.
@@ -9245,7 +9245,7 @@ entity! {
 /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVertex {
 }
@@ -9270,7 +9270,7 @@ entity! {
 /// EXPRESS requires: `vertex_geometry`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVertexPoint {
     /// `IfcVertexPoint.VertexGeometry`, required.
@@ -9294,7 +9294,7 @@ entity! {
 /// EXPRESS requires: `mapping_origin`, `mapped_representation`.
 ///
 /// Inverses: [`IfcRepresentationMapInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRepresentationMap {
     /// `IfcRepresentationMap.MappingOrigin`, required.
@@ -9323,7 +9323,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
 ///
 /// Inverses: [`IfcActorInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActor {
     /// `IfcRoot.GlobalId`, required.
@@ -9368,7 +9368,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcOccupant.WR31`.
 ///
 /// Inverses: [`IfcActorInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOccupant {
     /// `IfcRoot.GlobalId`, required.
@@ -9416,7 +9416,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcActionRequest.UR2`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActionRequest {
     /// `IfcRoot.GlobalId`, required.
@@ -9462,7 +9462,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcConditionCriterion.WR1`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConditionCriterion {
     /// `IfcRoot.GlobalId`, required.
@@ -9510,7 +9510,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCostItem {
     /// `IfcRoot.GlobalId`, required.
@@ -9552,7 +9552,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcCostSchedule.UR2`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCostSchedule {
     /// `IfcRoot.GlobalId`, required.
@@ -9619,7 +9619,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEquipmentStandard {
     /// `IfcRoot.GlobalId`, required.
@@ -9661,7 +9661,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurnitureStandard {
     /// `IfcRoot.GlobalId`, required.
@@ -9703,7 +9703,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPerformanceHistory {
     /// `IfcRoot.GlobalId`, required.
@@ -9748,7 +9748,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcPermit.UR2`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPermit {
     /// `IfcRoot.GlobalId`, required.
@@ -9794,7 +9794,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProjectOrder.UR2`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProjectOrder {
     /// `IfcRoot.GlobalId`, required.
@@ -9846,7 +9846,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProjectOrderRecord {
     /// `IfcRoot.GlobalId`, required.
@@ -9895,7 +9895,7 @@ entity! {
 ///
 /// Inverses: [`IfcScheduleTimeControlInverses`], [`IfcControlInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcScheduleTimeControl {
     /// `IfcRoot.GlobalId`, required.
@@ -9991,7 +9991,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcServiceLife {
     /// `IfcRoot.GlobalId`, required.
@@ -10041,7 +10041,7 @@ entity! {
 ///
 /// Inverses: [`IfcSpaceProgramInverses`], [`IfcControlInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpaceProgram {
     /// `IfcRoot.GlobalId`, required.
@@ -10098,7 +10098,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcTimeSeriesSchedule.WR41`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTimeSeriesSchedule {
     /// `IfcRoot.GlobalId`, required.
@@ -10150,7 +10150,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcWorkControl.WR1`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWorkPlan {
     /// `IfcRoot.GlobalId`, required.
@@ -10224,7 +10224,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcWorkControl.WR1`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWorkSchedule {
     /// `IfcRoot.GlobalId`, required.
@@ -10297,7 +10297,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
 ///
 /// Inverses: [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGroup {
     /// `IfcRoot.GlobalId`, required.
@@ -10341,7 +10341,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcAsset.WR1`.
 ///
 /// Inverses: [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAsset {
     /// `IfcRoot.GlobalId`, required.
@@ -10411,7 +10411,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
 ///
 /// Inverses: [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCondition {
     /// `IfcRoot.GlobalId`, required.
@@ -10454,7 +10454,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcInventory.WR41`.
 ///
 /// Inverses: [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcInventory {
     /// `IfcRoot.GlobalId`, required.
@@ -10516,7 +10516,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralLoadGroupInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadGroup {
     /// `IfcRoot.GlobalId`, required.
@@ -10574,7 +10574,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralResultGroupInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralResultGroup {
     /// `IfcRoot.GlobalId`, required.
@@ -10626,7 +10626,7 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSystem {
     /// `IfcRoot.GlobalId`, required.
@@ -10670,7 +10670,7 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricalCircuit {
     /// `IfcRoot.GlobalId`, required.
@@ -10714,7 +10714,7 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralAnalysisModel {
     /// `IfcRoot.GlobalId`, required.
@@ -10769,7 +10769,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcZone.WR1`.
 ///
 /// Inverses: [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcZone {
     /// `IfcRoot.GlobalId`, required.
@@ -10812,7 +10812,7 @@ entity! {
 /// `IfcProcedure.WR3`, `IfcProcedure.WR4`.
 ///
 /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProcedure {
     /// `IfcRoot.GlobalId`, required.
@@ -10864,7 +10864,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcTask.WR1`, `IfcTask.WR2`, `IfcTask.WR3`.
 ///
 /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTask {
     /// `IfcRoot.GlobalId`, required.
@@ -10924,7 +10924,7 @@ entity! {
 /// `IfcMove.WR1`, `IfcMove.WR2`, `IfcMove.WR3`.
 ///
 /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMove {
     /// `IfcRoot.GlobalId`, required.
@@ -10992,7 +10992,7 @@ entity! {
 /// `IfcOrderAction.UR2`.
 ///
 /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOrderAction {
     /// `IfcRoot.GlobalId`, required.
@@ -11055,7 +11055,7 @@ entity! {
 ///
 /// Inverses: [`IfcAnnotationInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAnnotation {
     /// `IfcRoot.GlobalId`, required.
@@ -11105,7 +11105,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBeam {
     /// `IfcRoot.GlobalId`, required.
@@ -11161,7 +11161,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingElementPart {
     /// `IfcRoot.GlobalId`, required.
@@ -11220,7 +11220,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcingBar {
     /// `IfcRoot.GlobalId`, required.
@@ -11299,7 +11299,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcingMesh {
     /// `IfcRoot.GlobalId`, required.
@@ -11386,7 +11386,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendon {
     /// `IfcRoot.GlobalId`, required.
@@ -11472,7 +11472,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendonAnchor {
     /// `IfcRoot.GlobalId`, required.
@@ -11532,7 +11532,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingElementProxy {
     /// `IfcRoot.GlobalId`, required.
@@ -11590,7 +11590,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcColumn {
     /// `IfcRoot.GlobalId`, required.
@@ -11645,7 +11645,7 @@ entity! {
 ///
 /// Inverses: [`IfcCoveringInverses`], [`IfcElementInverses`], [`IfcProductInverses`],
 /// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCovering {
     /// `IfcRoot.GlobalId`, required.
@@ -11703,7 +11703,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurtainWall {
     /// `IfcRoot.GlobalId`, required.
@@ -11758,7 +11758,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoor {
     /// `IfcRoot.GlobalId`, required.
@@ -11819,7 +11819,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFooting {
     /// `IfcRoot.GlobalId`, required.
@@ -11877,7 +11877,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMember {
     /// `IfcRoot.GlobalId`, required.
@@ -11932,7 +11932,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPile {
     /// `IfcRoot.GlobalId`, required.
@@ -11993,7 +11993,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlate {
     /// `IfcRoot.GlobalId`, required.
@@ -12048,7 +12048,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRailing {
     /// `IfcRoot.GlobalId`, required.
@@ -12106,7 +12106,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRamp {
     /// `IfcRoot.GlobalId`, required.
@@ -12164,7 +12164,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRampFlight {
     /// `IfcRoot.GlobalId`, required.
@@ -12219,7 +12219,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRoof {
     /// `IfcRoot.GlobalId`, required.
@@ -12277,7 +12277,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSlab {
     /// `IfcRoot.GlobalId`, required.
@@ -12335,7 +12335,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStair {
     /// `IfcRoot.GlobalId`, required.
@@ -12393,7 +12393,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStairFlight {
     /// `IfcRoot.GlobalId`, required.
@@ -12460,7 +12460,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWall {
     /// `IfcRoot.GlobalId`, required.
@@ -12517,7 +12517,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWallStandardCase {
     /// `IfcRoot.GlobalId`, required.
@@ -12573,7 +12573,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindow {
     /// `IfcRoot.GlobalId`, required.
@@ -12634,7 +12634,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionElement {
     /// `IfcRoot.GlobalId`, required.
@@ -12689,7 +12689,7 @@ entity! {
 ///
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionControlElement {
     /// `IfcRoot.GlobalId`, required.
@@ -12747,7 +12747,7 @@ entity! {
 ///
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionFlowElement {
     /// `IfcRoot.GlobalId`, required.
@@ -12804,7 +12804,7 @@ entity! {
 ///
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionChamberElement {
     /// `IfcRoot.GlobalId`, required.
@@ -12861,7 +12861,7 @@ entity! {
 ///
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEnergyConversionDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -12918,7 +12918,7 @@ entity! {
 ///
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowController {
     /// `IfcRoot.GlobalId`, required.
@@ -12977,7 +12977,7 @@ entity! {
 ///
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricDistributionPoint {
     /// `IfcRoot.GlobalId`, required.
@@ -13041,7 +13041,7 @@ entity! {
 ///
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowFitting {
     /// `IfcRoot.GlobalId`, required.
@@ -13098,7 +13098,7 @@ entity! {
 ///
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowMovingDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -13155,7 +13155,7 @@ entity! {
 ///
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowSegment {
     /// `IfcRoot.GlobalId`, required.
@@ -13212,7 +13212,7 @@ entity! {
 ///
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowStorageDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -13269,7 +13269,7 @@ entity! {
 ///
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowTerminal {
     /// `IfcRoot.GlobalId`, required.
@@ -13326,7 +13326,7 @@ entity! {
 ///
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowTreatmentDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -13382,7 +13382,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricalElement {
     /// `IfcRoot.GlobalId`, required.
@@ -13436,7 +13436,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElementAssembly {
     /// `IfcRoot.GlobalId`, required.
@@ -13496,7 +13496,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDiscreteAccessory {
     /// `IfcRoot.GlobalId`, required.
@@ -13551,7 +13551,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFastener {
     /// `IfcRoot.GlobalId`, required.
@@ -13607,7 +13607,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMechanicalFastener {
     /// `IfcRoot.GlobalId`, required.
@@ -13669,7 +13669,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEquipmentElement {
     /// `IfcRoot.GlobalId`, required.
@@ -13724,7 +13724,7 @@ entity! {
 ///
 /// Inverses: [`IfcFeatureElementAdditionInverses`], [`IfcElementInverses`], [`IfcProductInverses`],
 /// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProjectionElement {
     /// `IfcRoot.GlobalId`, required.
@@ -13782,7 +13782,7 @@ entity! {
 ///
 /// Inverses: [`IfcFeatureElementSubtractionInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcChamferEdgeFeature {
     /// `IfcRoot.GlobalId`, required.
@@ -13850,7 +13850,7 @@ entity! {
 ///
 /// Inverses: [`IfcFeatureElementSubtractionInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRoundedEdgeFeature {
     /// `IfcRoot.GlobalId`, required.
@@ -13915,7 +13915,7 @@ entity! {
 /// Inverses: [`IfcOpeningElementInverses`], [`IfcFeatureElementSubtractionInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOpeningElement {
     /// `IfcRoot.GlobalId`, required.
@@ -13971,7 +13971,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurnishingElement {
     /// `IfcRoot.GlobalId`, required.
@@ -14025,7 +14025,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTransportElement {
     /// `IfcRoot.GlobalId`, required.
@@ -14088,7 +14088,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVirtualElement {
     /// `IfcRoot.GlobalId`, required.
@@ -14141,7 +14141,7 @@ entity! {
 ///
 /// Inverses: [`IfcGridInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGrid {
     /// `IfcRoot.GlobalId`, required.
@@ -14199,7 +14199,7 @@ entity! {
 ///
 /// Inverses: [`IfcPortInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionPort {
     /// `IfcRoot.GlobalId`, required.
@@ -14251,7 +14251,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`, `IfcProxy.WR1`.
 ///
 /// Inverses: [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProxy {
     /// `IfcRoot.GlobalId`, required.
@@ -14307,7 +14307,7 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialStructureElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuilding {
     /// `IfcRoot.GlobalId`, required.
@@ -14373,7 +14373,7 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialStructureElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingStorey {
     /// `IfcRoot.GlobalId`, required.
@@ -14433,7 +14433,7 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialStructureElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSite {
     /// `IfcRoot.GlobalId`, required.
@@ -14506,7 +14506,7 @@ entity! {
 ///
 /// Inverses: [`IfcSpaceInverses`], [`IfcSpatialStructureElementInverses`], [`IfcProductInverses`],
 /// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpace {
     /// `IfcRoot.GlobalId`, required.
@@ -14571,7 +14571,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLinearAction {
     /// `IfcRoot.GlobalId`, required.
@@ -14643,7 +14643,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLinearActionVarying {
     /// `IfcRoot.GlobalId`, required.
@@ -14719,7 +14719,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralPlanarAction {
     /// `IfcRoot.GlobalId`, required.
@@ -14791,7 +14791,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralPlanarActionVarying {
     /// `IfcRoot.GlobalId`, required.
@@ -14867,7 +14867,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralPointAction {
     /// `IfcRoot.GlobalId`, required.
@@ -14932,7 +14932,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralReactionInverses`], [`IfcStructuralActivityInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralPointReaction {
     /// `IfcRoot.GlobalId`, required.
@@ -14991,7 +14991,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralConnectionInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralCurveConnection {
     /// `IfcRoot.GlobalId`, required.
@@ -15047,7 +15047,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralConnectionInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralPointConnection {
     /// `IfcRoot.GlobalId`, required.
@@ -15103,7 +15103,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralConnectionInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralSurfaceConnection {
     /// `IfcRoot.GlobalId`, required.
@@ -15159,7 +15159,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralCurveMember {
     /// `IfcRoot.GlobalId`, required.
@@ -15216,7 +15216,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralCurveMemberVarying {
     /// `IfcRoot.GlobalId`, required.
@@ -15273,7 +15273,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralSurfaceMember {
     /// `IfcRoot.GlobalId`, required.
@@ -15336,7 +15336,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralSurfaceMemberVarying {
     /// `IfcRoot.GlobalId`, required.
@@ -15399,7 +15399,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProject.WR31`, `IfcProject.WR32`, `IfcProject.WR33`.
 ///
 /// Inverses: [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProject {
     /// `IfcRoot.GlobalId`, required.
@@ -15453,7 +15453,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionEquipmentResource {
     /// `IfcRoot.GlobalId`, required.
@@ -15510,7 +15510,7 @@ entity! {
 /// `IfcConstructionMaterialResource.WR2`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionMaterialResource {
     /// `IfcRoot.GlobalId`, required.
@@ -15573,7 +15573,7 @@ entity! {
 /// `IfcConstructionProductResource.WR2`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionProductResource {
     /// `IfcRoot.GlobalId`, required.
@@ -15629,7 +15629,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCrewResource {
     /// `IfcRoot.GlobalId`, required.
@@ -15685,7 +15685,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLaborResource {
     /// `IfcRoot.GlobalId`, required.
@@ -15744,7 +15744,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSubContractResource {
     /// `IfcRoot.GlobalId`, required.
@@ -15804,7 +15804,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTypeObject {
     /// `IfcRoot.GlobalId`, required.
@@ -15848,7 +15848,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTypeProduct {
     /// `IfcRoot.GlobalId`, required.
@@ -15900,7 +15900,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoorStyle {
     /// `IfcRoot.GlobalId`, required.
@@ -15965,7 +15965,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBeamType {
     /// `IfcRoot.GlobalId`, required.
@@ -16026,7 +16026,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingElementProxyType {
     /// `IfcRoot.GlobalId`, required.
@@ -16087,7 +16087,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcColumnType {
     /// `IfcRoot.GlobalId`, required.
@@ -16148,7 +16148,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoveringType {
     /// `IfcRoot.GlobalId`, required.
@@ -16209,7 +16209,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurtainWallType {
     /// `IfcRoot.GlobalId`, required.
@@ -16270,7 +16270,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMemberType {
     /// `IfcRoot.GlobalId`, required.
@@ -16331,7 +16331,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlateType {
     /// `IfcRoot.GlobalId`, required.
@@ -16392,7 +16392,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRailingType {
     /// `IfcRoot.GlobalId`, required.
@@ -16453,7 +16453,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRampFlightType {
     /// `IfcRoot.GlobalId`, required.
@@ -16514,7 +16514,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSlabType {
     /// `IfcRoot.GlobalId`, required.
@@ -16575,7 +16575,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStairFlightType {
     /// `IfcRoot.GlobalId`, required.
@@ -16636,7 +16636,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWallType {
     /// `IfcRoot.GlobalId`, required.
@@ -16696,7 +16696,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionElementType {
     /// `IfcRoot.GlobalId`, required.
@@ -16755,7 +16755,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActuatorType {
     /// `IfcRoot.GlobalId`, required.
@@ -16818,7 +16818,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlarmType {
     /// `IfcRoot.GlobalId`, required.
@@ -16881,7 +16881,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcControllerType {
     /// `IfcRoot.GlobalId`, required.
@@ -16944,7 +16944,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowInstrumentType {
     /// `IfcRoot.GlobalId`, required.
@@ -17007,7 +17007,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSensorType {
     /// `IfcRoot.GlobalId`, required.
@@ -17070,7 +17070,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionChamberElementType {
     /// `IfcRoot.GlobalId`, required.
@@ -17135,7 +17135,7 @@ entity! {
 /// `IfcAirToAirHeatRecoveryType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirToAirHeatRecoveryType {
     /// `IfcRoot.GlobalId`, required.
@@ -17200,7 +17200,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcBoilerType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoilerType {
     /// `IfcRoot.GlobalId`, required.
@@ -17265,7 +17265,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcChillerType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcChillerType {
     /// `IfcRoot.GlobalId`, required.
@@ -17330,7 +17330,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcCoilType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoilType {
     /// `IfcRoot.GlobalId`, required.
@@ -17395,7 +17395,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcCondenserType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCondenserType {
     /// `IfcRoot.GlobalId`, required.
@@ -17460,7 +17460,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcCooledBeamType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCooledBeamType {
     /// `IfcRoot.GlobalId`, required.
@@ -17525,7 +17525,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcCoolingTowerType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoolingTowerType {
     /// `IfcRoot.GlobalId`, required.
@@ -17590,7 +17590,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricGeneratorType {
     /// `IfcRoot.GlobalId`, required.
@@ -17655,7 +17655,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricMotorType {
     /// `IfcRoot.GlobalId`, required.
@@ -17721,7 +17721,7 @@ entity! {
 /// `IfcEvaporativeCoolerType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvaporativeCoolerType {
     /// `IfcRoot.GlobalId`, required.
@@ -17786,7 +17786,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcEvaporatorType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvaporatorType {
     /// `IfcRoot.GlobalId`, required.
@@ -17851,7 +17851,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcHeatExchangerType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHeatExchangerType {
     /// `IfcRoot.GlobalId`, required.
@@ -17916,7 +17916,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcHumidifierType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHumidifierType {
     /// `IfcRoot.GlobalId`, required.
@@ -17981,7 +17981,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMotorConnectionType {
     /// `IfcRoot.GlobalId`, required.
@@ -18046,7 +18046,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcSpaceHeaterType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpaceHeaterType {
     /// `IfcRoot.GlobalId`, required.
@@ -18111,7 +18111,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTransformerType {
     /// `IfcRoot.GlobalId`, required.
@@ -18176,7 +18176,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcTubeBundleType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTubeBundleType {
     /// `IfcRoot.GlobalId`, required.
@@ -18241,7 +18241,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcUnitaryEquipmentType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUnitaryEquipmentType {
     /// `IfcRoot.GlobalId`, required.
@@ -18306,7 +18306,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcAirTerminalBoxType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirTerminalBoxType {
     /// `IfcRoot.GlobalId`, required.
@@ -18371,7 +18371,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcDamperType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDamperType {
     /// `IfcRoot.GlobalId`, required.
@@ -18436,7 +18436,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricTimeControlType {
     /// `IfcRoot.GlobalId`, required.
@@ -18501,7 +18501,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcFlowMeterType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowMeterType {
     /// `IfcRoot.GlobalId`, required.
@@ -18566,7 +18566,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProtectiveDeviceType {
     /// `IfcRoot.GlobalId`, required.
@@ -18631,7 +18631,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSwitchingDeviceType {
     /// `IfcRoot.GlobalId`, required.
@@ -18696,7 +18696,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcValveType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcValveType {
     /// `IfcRoot.GlobalId`, required.
@@ -18762,7 +18762,7 @@ entity! {
 /// `IfcCableCarrierFittingType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableCarrierFittingType {
     /// `IfcRoot.GlobalId`, required.
@@ -18827,7 +18827,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcDuctFittingType.WR2`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctFittingType {
     /// `IfcRoot.GlobalId`, required.
@@ -18892,7 +18892,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcJunctionBoxType {
     /// `IfcRoot.GlobalId`, required.
@@ -18957,7 +18957,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcPipeFittingType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPipeFittingType {
     /// `IfcRoot.GlobalId`, required.
@@ -19022,7 +19022,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcCompressorType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompressorType {
     /// `IfcRoot.GlobalId`, required.
@@ -19087,7 +19087,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcFanType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFanType {
     /// `IfcRoot.GlobalId`, required.
@@ -19152,7 +19152,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcPumpType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPumpType {
     /// `IfcRoot.GlobalId`, required.
@@ -19217,7 +19217,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableCarrierSegmentType {
     /// `IfcRoot.GlobalId`, required.
@@ -19282,7 +19282,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableSegmentType {
     /// `IfcRoot.GlobalId`, required.
@@ -19347,7 +19347,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcDuctSegmentType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctSegmentType {
     /// `IfcRoot.GlobalId`, required.
@@ -19412,7 +19412,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcPipeSegmentType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPipeSegmentType {
     /// `IfcRoot.GlobalId`, required.
@@ -19477,7 +19477,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricFlowStorageDeviceType {
     /// `IfcRoot.GlobalId`, required.
@@ -19542,7 +19542,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcTankType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTankType {
     /// `IfcRoot.GlobalId`, required.
@@ -19607,7 +19607,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcAirTerminalType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirTerminalType {
     /// `IfcRoot.GlobalId`, required.
@@ -19672,7 +19672,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricApplianceType {
     /// `IfcRoot.GlobalId`, required.
@@ -19737,7 +19737,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricHeaterType {
     /// `IfcRoot.GlobalId`, required.
@@ -19802,7 +19802,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFireSuppressionTerminalType {
     /// `IfcRoot.GlobalId`, required.
@@ -19867,7 +19867,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcGasTerminalType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGasTerminalType {
     /// `IfcRoot.GlobalId`, required.
@@ -19932,7 +19932,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLampType {
     /// `IfcRoot.GlobalId`, required.
@@ -19997,7 +19997,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightFixtureType {
     /// `IfcRoot.GlobalId`, required.
@@ -20062,7 +20062,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOutletType {
     /// `IfcRoot.GlobalId`, required.
@@ -20127,7 +20127,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSanitaryTerminalType {
     /// `IfcRoot.GlobalId`, required.
@@ -20192,7 +20192,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStackTerminalType {
     /// `IfcRoot.GlobalId`, required.
@@ -20257,7 +20257,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWasteTerminalType {
     /// `IfcRoot.GlobalId`, required.
@@ -20322,7 +20322,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcDuctSilencerType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctSilencerType {
     /// `IfcRoot.GlobalId`, required.
@@ -20387,7 +20387,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcFilterType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFilterType {
     /// `IfcRoot.GlobalId`, required.
@@ -20450,7 +20450,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDiscreteAccessoryType {
     /// `IfcRoot.GlobalId`, required.
@@ -20510,7 +20510,7 @@ entity! {
 /// `IfcVibrationIsolatorType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVibrationIsolatorType {
     /// `IfcRoot.GlobalId`, required.
@@ -20572,7 +20572,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFastenerType {
     /// `IfcRoot.GlobalId`, required.
@@ -20631,7 +20631,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMechanicalFastenerType {
     /// `IfcRoot.GlobalId`, required.
@@ -20689,7 +20689,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurnishingElementType {
     /// `IfcRoot.GlobalId`, required.
@@ -20747,7 +20747,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurnitureType {
     /// `IfcRoot.GlobalId`, required.
@@ -20808,7 +20808,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSystemFurnitureElementType {
     /// `IfcRoot.GlobalId`, required.
@@ -20866,7 +20866,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpaceType {
     /// `IfcRoot.GlobalId`, required.
@@ -20926,7 +20926,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTransportElementType {
     /// `IfcRoot.GlobalId`, required.
@@ -20985,7 +20985,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindowStyle {
     /// `IfcRoot.GlobalId`, required.
@@ -21049,7 +21049,7 @@ entity! {
 /// `IfcDoorLiningProperties.WR33`, `IfcDoorLiningProperties.WR34`, `IfcDoorLiningProperties.WR35`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoorLiningProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -21120,7 +21120,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcDoorPanelProperties.WR31`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoorPanelProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -21173,7 +21173,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElementQuantity {
     /// `IfcRoot.GlobalId`, required.
@@ -21217,7 +21217,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEnergyProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -21264,7 +21264,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricalBaseProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -21333,7 +21333,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFluidFlowProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -21416,7 +21416,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPermeableCoveringProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -21469,7 +21469,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcPropertySet.WR31`, `IfcPropertySet.WR32`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertySet {
     /// `IfcRoot.GlobalId`, required.
@@ -21510,7 +21510,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcementDefinitionProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -21554,7 +21554,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcServiceLifeFactor.WR31`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcServiceLifeFactor {
     /// `IfcRoot.GlobalId`, required.
@@ -21604,7 +21604,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSoundProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -21651,7 +21651,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSoundValue {
     /// `IfcRoot.GlobalId`, required.
@@ -21699,7 +21699,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpaceThermalLoadProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -21768,7 +21768,7 @@ entity! {
 /// `IfcWindowLiningProperties.WR33`, `IfcWindowLiningProperties.WR34`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindowLiningProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -21833,7 +21833,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindowPanelProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -21884,7 +21884,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_actor`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToActor.WR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToActor {
     /// `IfcRoot.GlobalId`, required.
@@ -21934,7 +21934,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_actor`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToActor.WR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelOccupiesSpaces {
     /// `IfcRoot.GlobalId`, required.
@@ -21983,7 +21983,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_control`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToControl.WR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToControl {
     /// `IfcRoot.GlobalId`, required.
@@ -22031,7 +22031,7 @@ entity! {
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToControl.WR1`,
 /// `IfcRelAssignsTasks.WR1`, `IfcRelAssignsTasks.WR2`, `IfcRelAssignsTasks.WR3`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsTasks {
     /// `IfcRoot.GlobalId`, required.
@@ -22081,7 +22081,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_control`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToControl.WR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToProjectOrder {
     /// `IfcRoot.GlobalId`, required.
@@ -22129,7 +22129,7 @@ entity! {
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToControl.WR1`,
 /// `IfcRelSchedulesCostItems.WR11`, `IfcRelSchedulesCostItems.WR12`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelSchedulesCostItems {
     /// `IfcRoot.GlobalId`, required.
@@ -22175,7 +22175,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_group`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToGroup.WR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToGroup {
     /// `IfcRoot.GlobalId`, required.
@@ -22220,7 +22220,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_process`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToProcess.WR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToProcess {
     /// `IfcRoot.GlobalId`, required.
@@ -22268,7 +22268,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_product`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToProduct.WR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToProduct {
     /// `IfcRoot.GlobalId`, required.
@@ -22313,7 +22313,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_resource`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToResource.WR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToResource {
     /// `IfcRoot.GlobalId`, required.
@@ -22357,7 +22357,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssociates.WR21`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociates {
     /// `IfcRoot.GlobalId`, required.
@@ -22396,7 +22396,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_applied_value`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssociates.WR21`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesAppliedValue {
     /// `IfcRoot.GlobalId`, required.
@@ -22438,7 +22438,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_approval`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssociates.WR21`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesApproval {
     /// `IfcRoot.GlobalId`, required.
@@ -22480,7 +22480,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_classification`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssociates.WR21`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesClassification {
     /// `IfcRoot.GlobalId`, required.
@@ -22523,7 +22523,7 @@ entity! {
 /// `relating_constraint`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssociates.WR21`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesConstraint {
     /// `IfcRoot.GlobalId`, required.
@@ -22568,7 +22568,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_document`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssociates.WR21`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesDocument {
     /// `IfcRoot.GlobalId`, required.
@@ -22610,7 +22610,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_library`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssociates.WR21`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesLibrary {
     /// `IfcRoot.GlobalId`, required.
@@ -22653,7 +22653,7 @@ entity! {
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssociates.WR21`, `IfcRelAssociatesMaterial.WR21`,
 /// `IfcRelAssociatesMaterial.WR22`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesMaterial {
     /// `IfcRoot.GlobalId`, required.
@@ -22696,7 +22696,7 @@ entity! {
 /// `relating_profile_properties`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssociates.WR21`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesProfileProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -22744,7 +22744,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `owner_history`, `relating_element`, `related_element`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelConnectsElements.WR31`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsElements {
     /// `IfcRoot.GlobalId`, required.
@@ -22793,7 +22793,7 @@ entity! {
 /// `relating_connection_type`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelConnectsElements.WR31`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsPathElements {
     /// `IfcRoot.GlobalId`, required.
@@ -22853,7 +22853,7 @@ entity! {
 /// `realizing_elements`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelConnectsElements.WR31`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsWithRealizingElements {
     /// `IfcRoot.GlobalId`, required.
@@ -22905,7 +22905,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `owner_history`, `relating_port`, `related_port`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsPorts {
     /// `IfcRoot.GlobalId`, required.
@@ -22950,7 +22950,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `owner_history`, `relating_port`, `related_element`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsPortToElement {
     /// `IfcRoot.GlobalId`, required.
@@ -22993,7 +22993,7 @@ entity! {
 /// `related_structural_activity`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsStructuralActivity {
     /// `IfcRoot.GlobalId`, required.
@@ -23035,7 +23035,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `owner_history`, `relating_element`, `related_structural_member`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsStructuralElement {
     /// `IfcRoot.GlobalId`, required.
@@ -23078,7 +23078,7 @@ entity! {
 /// `related_structural_connection`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsStructuralMember {
     /// `IfcRoot.GlobalId`, required.
@@ -23135,7 +23135,7 @@ entity! {
 /// `related_structural_connection`, `connection_constraint`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsWithEccentricity {
     /// `IfcRoot.GlobalId`, required.
@@ -23193,7 +23193,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `owner_history`, `related_elements`, `relating_structure`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelContainedInSpatialStructure.WR31`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelContainedInSpatialStructure {
     /// `IfcRoot.GlobalId`, required.
@@ -23236,7 +23236,7 @@ entity! {
 /// `related_coverings`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelCoversBldgElements {
     /// `IfcRoot.GlobalId`, required.
@@ -23278,7 +23278,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `owner_history`, `related_space`, `related_coverings`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelCoversSpaces {
     /// `IfcRoot.GlobalId`, required.
@@ -23321,7 +23321,7 @@ entity! {
 /// `related_building_element`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelFillsElement {
     /// `IfcRoot.GlobalId`, required.
@@ -23364,7 +23364,7 @@ entity! {
 /// `relating_flow_element`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelFlowControlElements {
     /// `IfcRoot.GlobalId`, required.
@@ -23407,7 +23407,7 @@ entity! {
 /// `relating_space_program`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelInteractionRequirements {
     /// `IfcRoot.GlobalId`, required.
@@ -23458,7 +23458,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `owner_history`, `relating_element`, `related_feature_element`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelProjectsElement {
     /// `IfcRoot.GlobalId`, required.
@@ -23500,7 +23500,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `owner_history`, `related_elements`, `relating_structure`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelReferencedInSpatialStructure.WR31`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelReferencedInSpatialStructure {
     /// `IfcRoot.GlobalId`, required.
@@ -23543,7 +23543,7 @@ entity! {
 /// `time_lag`, `sequence_type`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelSequence.WR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelSequence {
     /// `IfcRoot.GlobalId`, required.
@@ -23591,7 +23591,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `owner_history`, `relating_system`, `related_buildings`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelServicesBuildings {
     /// `IfcRoot.GlobalId`, required.
@@ -23634,7 +23634,7 @@ entity! {
 /// `physical_or_virtual_boundary`, `internal_or_external_boundary`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelSpaceBoundary.WR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelSpaceBoundary {
     /// `IfcRoot.GlobalId`, required.
@@ -23686,7 +23686,7 @@ entity! {
 /// `related_opening_element`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelVoidsElement {
     /// `IfcRoot.GlobalId`, required.
@@ -23728,7 +23728,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `owner_history`, `relating_object`, `related_objects`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelDecomposes.WR31`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAggregates {
     /// `IfcRoot.GlobalId`, required.
@@ -23770,7 +23770,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `owner_history`, `relating_object`, `related_objects`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelDecomposes.WR31`, `IfcRelNests.WR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelNests {
     /// `IfcRoot.GlobalId`, required.
@@ -23813,7 +23813,7 @@ entity! {
 /// `relating_property_definition`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelDefinesByProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -23858,7 +23858,7 @@ entity! {
 /// `relating_property_definition`, `overriding_properties`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelOverridesProperties.WR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelOverridesProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -23904,7 +23904,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `owner_history`, `related_objects`, `relating_type`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelDefinesByType {
     /// `IfcRoot.GlobalId`, required.
@@ -23941,7 +23941,7 @@ entity! {
 /// The entity `IfcSectionProperties`.
 ///
 /// EXPRESS requires: `section_type`, `start_profile`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSectionProperties {
     /// `IfcSectionProperties.SectionType`, required.
@@ -23967,7 +23967,7 @@ entity! {
 ///
 /// EXPRESS requires: `longitudinal_start_position`, `longitudinal_end_position`,
 /// `reinforcement_role`, `section_definition`, `cross_section_reinforcement_definitions`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSectionReinforcementProperties {
     /// `IfcSectionReinforcementProperties.LongitudinalStartPosition`, required.
@@ -24002,7 +24002,7 @@ entity! {
 ///
 /// EXPRESS requires: `shape_representations`, `product_definitional`,
 /// `part_of_product_definition_shape`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcShapeAspect {
     /// `IfcShapeAspect.ShapeRepresentations`, required.
@@ -24033,7 +24033,7 @@ entity! {
 /// The entity `IfcFailureConnectionCondition`.
 ///
 /// Supertypes: [`IfcStructuralConnectionCondition`](AnyIfcStructuralConnectionCondition).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFailureConnectionCondition {
     /// `IfcStructuralConnectionCondition.Name`, optional.
@@ -24071,7 +24071,7 @@ entity! {
 /// The entity `IfcSlippageConnectionCondition`.
 ///
 /// Supertypes: [`IfcStructuralConnectionCondition`](AnyIfcStructuralConnectionCondition).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSlippageConnectionCondition {
     /// `IfcStructuralConnectionCondition.Name`, optional.
@@ -24101,7 +24101,7 @@ entity! {
 ///
 /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
 /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadLinearForce {
     /// `IfcStructuralLoad.Name`, optional.
@@ -24141,7 +24141,7 @@ entity! {
 ///
 /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
 /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadPlanarForce {
     /// `IfcStructuralLoad.Name`, optional.
@@ -24172,7 +24172,7 @@ entity! {
 ///
 /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
 /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadSingleDisplacement {
     /// `IfcStructuralLoad.Name`, optional.
@@ -24217,7 +24217,7 @@ entity! {
 /// Supertypes: [`IfcStructuralLoadSingleDisplacement`](AnyIfcStructuralLoadSingleDisplacement),
 /// [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
 /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadSingleDisplacementDistortion {
     /// `IfcStructuralLoad.Name`, optional.
@@ -24264,7 +24264,7 @@ entity! {
 ///
 /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
 /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadSingleForce {
     /// `IfcStructuralLoad.Name`, optional.
@@ -24306,7 +24306,7 @@ entity! {
 /// Supertypes: [`IfcStructuralLoadSingleForce`](AnyIfcStructuralLoadSingleForce),
 /// [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
 /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadSingleForceWarping {
     /// `IfcStructuralLoad.Name`, optional.
@@ -24350,7 +24350,7 @@ entity! {
 ///
 /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
 /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadTemperature {
     /// `IfcStructuralLoad.Name`, optional.
@@ -24384,7 +24384,7 @@ entity! {
 ///
 /// EXPRESS requires: `diffuse_transmission_colour`, `diffuse_reflection_colour`,
 /// `transmission_colour`, `reflectance_colour`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceStyleLighting {
     /// `IfcSurfaceStyleLighting.DiffuseTransmissionColour`, required.
@@ -24410,7 +24410,7 @@ entity! {
 }
 
 /// The entity `IfcSurfaceStyleRefraction`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceStyleRefraction {
     /// `IfcSurfaceStyleRefraction.RefractionIndex`, optional.
@@ -24432,7 +24432,7 @@ entity! {
 /// The entity `IfcSurfaceStyleShading`, without its subtypes, which [`AnyIfcSurfaceStyleShading`] has.
 ///
 /// EXPRESS requires: `surface_colour`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceStyleShading {
     /// `IfcSurfaceStyleShading.SurfaceColour`, required.
@@ -24454,7 +24454,7 @@ entity! {
 /// Supertypes: [`IfcSurfaceStyleShading`](AnyIfcSurfaceStyleShading).
 ///
 /// EXPRESS requires: `surface_colour`, `reflectance_method`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceStyleRendering {
     /// `IfcSurfaceStyleShading.SurfaceColour`, required.
@@ -24498,7 +24498,7 @@ entity! {
 /// The entity `IfcSurfaceStyleWithTextures`.
 ///
 /// EXPRESS requires: `textures`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceStyleWithTextures {
     /// `IfcSurfaceStyleWithTextures.Textures`, required.
@@ -24521,7 +24521,7 @@ entity! {
 /// EXPRESS requires: `repeat_s`, `repeat_t`, `texture_type`, `raster_format`, `raster_code`.
 ///
 /// Rules: `IfcBlobTexture.WR11`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBlobTexture {
     /// `IfcSurfaceTexture.RepeatS`, required.
@@ -24558,7 +24558,7 @@ entity! {
 /// Supertypes: [`IfcSurfaceTexture`](AnyIfcSurfaceTexture).
 ///
 /// EXPRESS requires: `repeat_s`, `repeat_t`, `texture_type`, `url_reference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcImageTexture {
     /// `IfcSurfaceTexture.RepeatS`, required.
@@ -24596,7 +24596,7 @@ entity! {
 ///
 /// Rules: `IfcPixelTexture.WR21`, `IfcPixelTexture.WR22`, `IfcPixelTexture.WR23`,
 /// `IfcPixelTexture.WR24`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPixelTexture {
     /// `IfcSurfaceTexture.RepeatS`, required.
@@ -24639,7 +24639,7 @@ entity! {
 /// EXPRESS requires: `name`, `rows`.
 ///
 /// Rules: `IfcTable.WR1`, `IfcTable.WR2`, `IfcTable.WR3`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTable {
     /// `IfcTable.Name`, required.
@@ -24663,7 +24663,7 @@ entity! {
 /// EXPRESS requires: `row_cells`, `is_heading`.
 ///
 /// Inverses: [`IfcTableRowInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTableRow {
     /// `IfcTableRow.RowCells`, required.
@@ -24685,7 +24685,7 @@ entity! {
 /// The entity `IfcTextStyleForDefinedFont`.
 ///
 /// EXPRESS requires: `colour`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextStyleForDefinedFont {
     /// `IfcTextStyleForDefinedFont.Colour`, required.
@@ -24705,7 +24705,7 @@ entity! {
 }
 
 /// The entity `IfcTextStyleTextModel`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextStyleTextModel {
     /// `IfcTextStyleTextModel.TextIndent`, optional.
@@ -24740,7 +24740,7 @@ entity! {
 }
 
 /// The entity `IfcTextStyleWithBoxCharacteristics`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextStyleWithBoxCharacteristics {
     /// `IfcTextStyleWithBoxCharacteristics.BoxHeight`, optional.
@@ -24775,7 +24775,7 @@ entity! {
 /// EXPRESS requires: `mode`, `parameter`.
 ///
 /// Inverses: [`IfcTextureCoordinateInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextureCoordinateGenerator {
     /// `IfcTextureCoordinateGenerator.Mode`, required.
@@ -24804,7 +24804,7 @@ entity! {
 /// Rules: `IfcTextureMap.WR11`.
 ///
 /// Inverses: [`IfcTextureCoordinateInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextureMap {
     /// `IfcTextureMap.TextureMaps`, required.
@@ -24824,7 +24824,7 @@ entity! {
 /// The entity `IfcTextureVertex`.
 ///
 /// EXPRESS requires: `coordinates`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextureVertex {
     /// `IfcTextureVertex.Coordinates`, required.
@@ -24848,7 +24848,7 @@ entity! {
 /// `values`.
 ///
 /// Inverses: [`IfcTimeSeriesInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIrregularTimeSeries {
     /// `IfcTimeSeries.Name`, required.
@@ -24897,7 +24897,7 @@ entity! {
 /// `time_step`, `values`.
 ///
 /// Inverses: [`IfcTimeSeriesInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRegularTimeSeries {
     /// `IfcTimeSeries.Name`, required.
@@ -24944,7 +24944,7 @@ entity! {
 /// The entity `IfcTimeSeriesReferenceRelationship`.
 ///
 /// EXPRESS requires: `referenced_time_series`, `time_series_references`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTimeSeriesReferenceRelationship {
     /// `IfcTimeSeriesReferenceRelationship.ReferencedTimeSeries`, required.
@@ -24966,7 +24966,7 @@ entity! {
 /// The entity `IfcTimeSeriesValue`.
 ///
 /// EXPRESS requires: `list_values`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTimeSeriesValue {
     /// `IfcTimeSeriesValue.ListValues`, required.
@@ -24987,7 +24987,7 @@ entity! {
 /// EXPRESS requires: `units`.
 ///
 /// Rules: `IfcUnitAssignment.WR01`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUnitAssignment {
     /// `IfcUnitAssignment.Units`, required.
@@ -25006,7 +25006,7 @@ entity! {
 /// The entity `IfcVertexBasedTextureMap`.
 ///
 /// EXPRESS requires: `texture_vertices`, `texture_points`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVertexBasedTextureMap {
     /// `IfcVertexBasedTextureMap.TextureVertices`, required.
@@ -25028,7 +25028,7 @@ entity! {
 /// The entity `IfcVirtualGridIntersection`.
 ///
 /// EXPRESS requires: `intersecting_axes`, `offset_distances`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVirtualGridIntersection {
     /// `IfcVirtualGridIntersection.IntersectingAxes`, required.

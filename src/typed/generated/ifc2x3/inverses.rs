@@ -4,7 +4,7 @@
 //! The inverse attributes, as methods of a [`Ref`]: one trait for each entity that declares any.
 
 use super::*;
-use crate::typed::macros::*;
+use crate::typed::parts::macros::*;
 
 inverses! {
     IfcAddressInverses for AnyIfcAddress;

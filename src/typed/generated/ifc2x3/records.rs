@@ -3,7 +3,7 @@
 
 //! The derived records that the structs are read through: one for each number of fields.
 
-use crate::typed::macros::*;
+use crate::typed::parts::macros::*;
 
 record! {
     Record0;

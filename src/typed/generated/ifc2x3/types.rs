@@ -2,7 +2,7 @@
 // IFC is a standard of buildingSMART International.
 
 use super::*;
-use crate::typed::macros::*;
+use crate::typed::parts::macros::*;
 
 /// The defined type `IfcAbsorbedDoseMeasure`.
 pub type IfcAbsorbedDoseMeasure = f64;

@@ -2,7 +2,7 @@
 // IFC is a standard of buildingSMART International.
 
 use super::*;
-use crate::typed::macros::*;
+use crate::typed::parts::macros::*;
 
 /// The entity `IfcActorRole`.
 ///
@@ -11,7 +11,7 @@ use crate::typed::macros::*;
 /// Rules: `IfcActorRole.WR1`.
 ///
 /// Inverses: [`IfcActorRoleInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActorRole {
     /// `IfcActorRole.Role`, required.
@@ -40,7 +40,7 @@ entity! {
 /// Rules: `IfcAddress.WR1`, `IfcPostalAddress.WR1`.
 ///
 /// Inverses: [`IfcAddressInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPostalAddress {
     /// `IfcAddress.Purpose`, optional.
@@ -91,7 +91,7 @@ entity! {
 /// Rules: `IfcAddress.WR1`, `IfcTelecomAddress.MinimumDataProvided`.
 ///
 /// Inverses: [`IfcAddressInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTelecomAddress {
     /// `IfcAddress.Purpose`, optional.
@@ -140,7 +140,7 @@ entity! {
 /// `application_identifier`.
 ///
 /// Rules: `IfcApplication.UR1`, `IfcApplication.UR2`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcApplication {
     /// `IfcApplication.ApplicationDeveloper`, required.
@@ -168,7 +168,7 @@ entity! {
 /// The entity `IfcAppliedValue`, without its subtypes, which [`AnyIfcAppliedValue`] has.
 ///
 /// Inverses: [`IfcAppliedValueInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAppliedValue {
     /// `IfcAppliedValue.Name`, optional.
@@ -217,7 +217,7 @@ entity! {
 /// Supertypes: [`IfcAppliedValue`](AnyIfcAppliedValue).
 ///
 /// Inverses: [`IfcAppliedValueInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCostValue {
     /// `IfcAppliedValue.Name`, optional.
@@ -266,7 +266,7 @@ entity! {
 /// Rules: `IfcApproval.HasIdentifierOrName`.
 ///
 /// Inverses: [`IfcApprovalInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcApproval {
     /// `IfcApproval.Identifier`, optional.
@@ -309,7 +309,7 @@ entity! {
 /// The entity `IfcBoundaryEdgeCondition`.
 ///
 /// Supertypes: [`IfcBoundaryCondition`](AnyIfcBoundaryCondition).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoundaryEdgeCondition {
     /// `IfcBoundaryCondition.Name`, optional.
@@ -347,7 +347,7 @@ entity! {
 /// The entity `IfcBoundaryFaceCondition`.
 ///
 /// Supertypes: [`IfcBoundaryCondition`](AnyIfcBoundaryCondition).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoundaryFaceCondition {
     /// `IfcBoundaryCondition.Name`, optional.
@@ -376,7 +376,7 @@ entity! {
 /// The entity `IfcBoundaryNodeCondition`, without its subtypes, which [`AnyIfcBoundaryNodeCondition`] has.
 ///
 /// Supertypes: [`IfcBoundaryCondition`](AnyIfcBoundaryCondition).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoundaryNodeCondition {
     /// `IfcBoundaryCondition.Name`, optional.
@@ -416,7 +416,7 @@ entity! {
 ///
 /// Supertypes: [`IfcBoundaryNodeCondition`](AnyIfcBoundaryNodeCondition),
 /// [`IfcBoundaryCondition`](AnyIfcBoundaryCondition).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoundaryNodeConditionWarping {
     /// `IfcBoundaryCondition.Name`, optional.
@@ -460,7 +460,7 @@ entity! {
 /// Supertypes: [`IfcConnectionGeometry`](AnyIfcConnectionGeometry).
 ///
 /// EXPRESS requires: `curve_on_relating_element`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConnectionCurveGeometry {
     /// `IfcConnectionCurveGeometry.CurveOnRelatingElement`, required.
@@ -485,7 +485,7 @@ entity! {
 /// Supertypes: [`IfcConnectionGeometry`](AnyIfcConnectionGeometry).
 ///
 /// EXPRESS requires: `point_on_relating_element`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConnectionPointGeometry {
     /// `IfcConnectionPointGeometry.PointOnRelatingElement`, required.
@@ -512,7 +512,7 @@ entity! {
 /// [`IfcConnectionGeometry`](AnyIfcConnectionGeometry).
 ///
 /// EXPRESS requires: `point_on_relating_element`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConnectionPointEccentricity {
     /// `IfcConnectionPointGeometry.PointOnRelatingElement`, required.
@@ -547,7 +547,7 @@ entity! {
 /// Supertypes: [`IfcConnectionGeometry`](AnyIfcConnectionGeometry).
 ///
 /// EXPRESS requires: `surface_on_relating_element`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConnectionSurfaceGeometry {
     /// `IfcConnectionSurfaceGeometry.SurfaceOnRelatingElement`, required.
@@ -572,7 +572,7 @@ entity! {
 /// Supertypes: [`IfcConnectionGeometry`](AnyIfcConnectionGeometry).
 ///
 /// EXPRESS requires: `volume_on_relating_element`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConnectionVolumeGeometry {
     /// `IfcConnectionVolumeGeometry.VolumeOnRelatingElement`, required.
@@ -601,7 +601,7 @@ entity! {
 /// Rules: `IfcConstraint.WR11`.
 ///
 /// Inverses: [`IfcConstraintInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMetric {
     /// `IfcConstraint.Name`, required.
@@ -657,7 +657,7 @@ entity! {
 /// Rules: `IfcConstraint.WR11`, `IfcObjective.WR21`.
 ///
 /// Inverses: [`IfcConstraintInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcObjective {
     /// `IfcConstraint.Name`, required.
@@ -709,7 +709,7 @@ entity! {
 /// Supertypes: [`IfcCoordinateOperation`](AnyIfcCoordinateOperation).
 ///
 /// EXPRESS requires: `source_crs`, `target_crs`, `eastings`, `northings`, `orthogonal_height`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMapConversion {
     /// `IfcCoordinateOperation.SourceCRS`, required.
@@ -758,7 +758,7 @@ entity! {
 /// Rules: `IfcProjectedCRS.IsLengthUnit`.
 ///
 /// Inverses: [`IfcCoordinateReferenceSystemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProjectedCRS {
     /// `IfcCoordinateReferenceSystem.Name`, required.
@@ -798,7 +798,7 @@ entity! {
 /// EXPRESS requires: `elements`, `unit_type`.
 ///
 /// Rules: `IfcDerivedUnit.WR1`, `IfcDerivedUnit.WR2`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDerivedUnit {
     /// `IfcDerivedUnit.Elements`, required.
@@ -823,7 +823,7 @@ entity! {
 /// The entity `IfcDerivedUnitElement`.
 ///
 /// EXPRESS requires: `unit`, `exponent`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDerivedUnitElement {
     /// `IfcDerivedUnitElement.Unit`, required.
@@ -847,7 +847,7 @@ entity! {
 /// EXPRESS requires: `length_exponent`, `mass_exponent`, `time_exponent`,
 /// `electric_current_exponent`, `thermodynamic_temperature_exponent`,
 /// `amount_of_substance_exponent`, `luminous_intensity_exponent`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDimensionalExponents {
     /// `IfcDimensionalExponents.LengthExponent`, required.
@@ -888,7 +888,7 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Inverses: [`IfcClassificationInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcClassification {
     /// `IfcClassification.Source`, optional.
@@ -930,7 +930,7 @@ entity! {
 /// EXPRESS requires: `identification`, `name`.
 ///
 /// Inverses: [`IfcDocumentInformationInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDocumentInformation {
     /// `IfcDocumentInformation.Identification`, required.
@@ -1002,7 +1002,7 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Inverses: [`IfcLibraryInformationInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLibraryInformation {
     /// `IfcLibraryInformation.Name`, required.
@@ -1041,7 +1041,7 @@ entity! {
 /// Rules: `IfcExternalReference.WR1`.
 ///
 /// Inverses: [`IfcClassificationReferenceInverses`], [`IfcExternalReferenceInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcClassificationReference {
     /// `IfcExternalReference.Location`, optional.
@@ -1080,7 +1080,7 @@ entity! {
 /// Rules: `IfcExternalReference.WR1`, `IfcDocumentReference.WR1`.
 ///
 /// Inverses: [`IfcDocumentReferenceInverses`], [`IfcExternalReferenceInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDocumentReference {
     /// `IfcExternalReference.Location`, optional.
@@ -1116,7 +1116,7 @@ entity! {
 /// Rules: `IfcExternalReference.WR1`.
 ///
 /// Inverses: [`IfcExternalReferenceInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExternallyDefinedHatchStyle {
     /// `IfcExternalReference.Location`, optional.
@@ -1146,7 +1146,7 @@ entity! {
 /// Rules: `IfcExternalReference.WR1`.
 ///
 /// Inverses: [`IfcExternalReferenceInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExternallyDefinedSurfaceStyle {
     /// `IfcExternalReference.Location`, optional.
@@ -1176,7 +1176,7 @@ entity! {
 /// Rules: `IfcExternalReference.WR1`.
 ///
 /// Inverses: [`IfcExternalReferenceInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExternallyDefinedTextFont {
     /// `IfcExternalReference.Location`, optional.
@@ -1206,7 +1206,7 @@ entity! {
 /// Rules: `IfcExternalReference.WR1`.
 ///
 /// Inverses: [`IfcLibraryReferenceInverses`], [`IfcExternalReferenceInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLibraryReference {
     /// `IfcExternalReference.Location`, optional.
@@ -1245,7 +1245,7 @@ entity! {
 /// Rules: `IfcGridAxis.WR1`, `IfcGridAxis.WR2`.
 ///
 /// Inverses: [`IfcGridAxisInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGridAxis {
     /// `IfcGridAxis.AxisTag`, optional.
@@ -1270,7 +1270,7 @@ entity! {
 /// The entity `IfcIrregularTimeSeriesValue`.
 ///
 /// EXPRESS requires: `time_stamp`, `list_values`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIrregularTimeSeriesValue {
     /// `IfcIrregularTimeSeriesValue.TimeStamp`, required.
@@ -1292,7 +1292,7 @@ entity! {
 /// The entity `IfcLightDistributionData`.
 ///
 /// EXPRESS requires: `main_plane_angle`, `secondary_plane_angle`, `luminous_intensity`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightDistributionData {
     /// `IfcLightDistributionData.MainPlaneAngle`, required.
@@ -1317,7 +1317,7 @@ entity! {
 /// The entity `IfcLightIntensityDistribution`.
 ///
 /// EXPRESS requires: `light_distribution_curve`, `distribution_data`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightIntensityDistribution {
     /// `IfcLightIntensityDistribution.LightDistributionCurve`, required.
@@ -1339,7 +1339,7 @@ entity! {
 /// The entity `IfcMaterialClassificationRelationship`.
 ///
 /// EXPRESS requires: `material_classifications`, `classified_material`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialClassificationRelationship {
     /// `IfcMaterialClassificationRelationship.MaterialClassifications`, required.
@@ -1365,7 +1365,7 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Inverses: [`IfcMaterialInverses`], [`IfcMaterialDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterial {
     /// `IfcMaterial.Name`, required.
@@ -1395,7 +1395,7 @@ entity! {
 /// EXPRESS requires: `material`.
 ///
 /// Inverses: [`IfcMaterialConstituentInverses`], [`IfcMaterialDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialConstituent {
     /// `IfcMaterialConstituent.Name`, optional.
@@ -1429,7 +1429,7 @@ entity! {
 /// Supertypes: [`IfcMaterialDefinition`](AnyIfcMaterialDefinition).
 ///
 /// Inverses: [`IfcMaterialDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialConstituentSet {
     /// `IfcMaterialConstituentSet.Name`, optional.
@@ -1461,7 +1461,7 @@ entity! {
 /// Rules: `IfcMaterialLayer.NormalizedPriority`.
 ///
 /// Inverses: [`IfcMaterialLayerInverses`], [`IfcMaterialDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialLayer {
     /// `IfcMaterialLayer.Material`, optional.
@@ -1507,7 +1507,7 @@ entity! {
 /// Rules: `IfcMaterialLayer.NormalizedPriority`.
 ///
 /// Inverses: [`IfcMaterialLayerInverses`], [`IfcMaterialDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialLayerWithOffsets {
     /// `IfcMaterialLayer.Material`, optional.
@@ -1556,7 +1556,7 @@ entity! {
 /// EXPRESS requires: `material_layers`.
 ///
 /// Inverses: [`IfcMaterialDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialLayerSet {
     /// `IfcMaterialLayerSet.MaterialLayers`, required.
@@ -1588,7 +1588,7 @@ entity! {
 /// Rules: `IfcMaterialProfile.NormalizedPriority`.
 ///
 /// Inverses: [`IfcMaterialProfileInverses`], [`IfcMaterialDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialProfile {
     /// `IfcMaterialProfile.Name`, optional.
@@ -1631,7 +1631,7 @@ entity! {
 /// Rules: `IfcMaterialProfile.NormalizedPriority`.
 ///
 /// Inverses: [`IfcMaterialProfileInverses`], [`IfcMaterialDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialProfileWithOffsets {
     /// `IfcMaterialProfile.Name`, optional.
@@ -1674,7 +1674,7 @@ entity! {
 /// EXPRESS requires: `material_profiles`.
 ///
 /// Inverses: [`IfcMaterialDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialProfileSet {
     /// `IfcMaterialProfileSet.Name`, optional.
@@ -1703,7 +1703,7 @@ entity! {
 /// The entity `IfcMaterialList`.
 ///
 /// EXPRESS requires: `materials`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialList {
     /// `IfcMaterialList.Materials`, required.
@@ -1727,7 +1727,7 @@ entity! {
 /// `offset_from_reference_line`.
 ///
 /// Inverses: [`IfcMaterialUsageDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialLayerSetUsage {
     /// `IfcMaterialLayerSetUsage.ForLayerSet`, required.
@@ -1763,7 +1763,7 @@ entity! {
 /// EXPRESS requires: `for_profile_set`.
 ///
 /// Inverses: [`IfcMaterialUsageDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialProfileSetUsage {
     /// `IfcMaterialProfileSetUsage.ForProfileSet`, required.
@@ -1795,7 +1795,7 @@ entity! {
 /// EXPRESS requires: `for_profile_set`, `for_profile_end_set`.
 ///
 /// Inverses: [`IfcMaterialUsageDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialProfileSetUsageTapering {
     /// `IfcMaterialProfileSetUsage.ForProfileSet`, required.
@@ -1828,7 +1828,7 @@ entity! {
 /// The entity `IfcMeasureWithUnit`.
 ///
 /// EXPRESS requires: `value_component`, `unit_component`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMeasureWithUnit {
     /// `IfcMeasureWithUnit.ValueComponent`, required.
@@ -1850,7 +1850,7 @@ entity! {
 /// The entity `IfcMonetaryUnit`.
 ///
 /// EXPRESS requires: `currency`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMonetaryUnit {
     /// `IfcMonetaryUnit.Currency`, required.
@@ -1875,7 +1875,7 @@ entity! {
 /// Rules: `IfcNamedUnit.WR1`.
 ///
 /// Inverses: [`IfcContextDependentUnitInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcContextDependentUnit {
     /// `IfcNamedUnit.Dimensions`, required.
@@ -1907,7 +1907,7 @@ entity! {
 /// Rules: `IfcNamedUnit.WR1`.
 ///
 /// Inverses: [`IfcConversionBasedUnitInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConversionBasedUnit {
     /// `IfcNamedUnit.Dimensions`, required.
@@ -1944,7 +1944,7 @@ entity! {
 /// Rules: `IfcNamedUnit.WR1`.
 ///
 /// Inverses: [`IfcConversionBasedUnitInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConversionBasedUnitWithOffset {
     /// `IfcNamedUnit.Dimensions`, required.
@@ -1981,7 +1981,7 @@ entity! {
 /// EXPRESS requires: `unit_type`, `name`.
 ///
 /// Rules: `IfcNamedUnit.WR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSIUnit {
     /// `IfcNamedUnit.UnitType`, required.
@@ -2011,7 +2011,7 @@ entity! {
 /// EXPRESS requires: `placement_location`.
 ///
 /// Inverses: [`IfcObjectPlacementInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGridPlacement {
     /// `IfcGridPlacement.PlacementLocation`, required.
@@ -2040,7 +2040,7 @@ entity! {
 /// Rules: `IfcLocalPlacement.WR21`.
 ///
 /// Inverses: [`IfcObjectPlacementInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLocalPlacement {
     /// `IfcLocalPlacement.PlacementRelTo`, optional.
@@ -2065,7 +2065,7 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Inverses: [`IfcOrganizationInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOrganization {
     /// `IfcOrganization.Identification`, optional.
@@ -2098,7 +2098,7 @@ entity! {
 /// EXPRESS requires: `owning_user`, `owning_application`, `creation_date`.
 ///
 /// Rules: `IfcOwnerHistory.CorrectChangeAction`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOwnerHistory {
     /// `IfcOwnerHistory.OwningUser`, required.
@@ -2140,7 +2140,7 @@ entity! {
 /// Rules: `IfcPerson.IdentifiablePerson`, `IfcPerson.ValidSetOfNames`.
 ///
 /// Inverses: [`IfcPersonInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPerson {
     /// `IfcPerson.Identification`, optional.
@@ -2180,7 +2180,7 @@ entity! {
 /// The entity `IfcPersonAndOrganization`.
 ///
 /// EXPRESS requires: `the_person`, `the_organization`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPersonAndOrganization {
     /// `IfcPersonAndOrganization.ThePerson`, required.
@@ -2212,7 +2212,7 @@ entity! {
 /// `IfcPhysicalComplexQuantity.UniqueQuantityNames`.
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPhysicalComplexQuantity {
     /// `IfcPhysicalQuantity.Name`, required.
@@ -2254,7 +2254,7 @@ entity! {
 /// Rules: `IfcQuantityArea.WR21`, `IfcQuantityArea.WR22`.
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcQuantityArea {
     /// `IfcPhysicalQuantity.Name`, required.
@@ -2294,7 +2294,7 @@ entity! {
 /// Rules: `IfcQuantityCount.WR21`.
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcQuantityCount {
     /// `IfcPhysicalQuantity.Name`, required.
@@ -2334,7 +2334,7 @@ entity! {
 /// Rules: `IfcQuantityLength.WR21`, `IfcQuantityLength.WR22`.
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcQuantityLength {
     /// `IfcPhysicalQuantity.Name`, required.
@@ -2374,7 +2374,7 @@ entity! {
 /// Rules: `IfcQuantityTime.WR21`, `IfcQuantityTime.WR22`.
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcQuantityTime {
     /// `IfcPhysicalQuantity.Name`, required.
@@ -2414,7 +2414,7 @@ entity! {
 /// Rules: `IfcQuantityVolume.WR21`, `IfcQuantityVolume.WR22`.
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcQuantityVolume {
     /// `IfcPhysicalQuantity.Name`, required.
@@ -2454,7 +2454,7 @@ entity! {
 /// Rules: `IfcQuantityWeight.WR21`, `IfcQuantityWeight.WR22`.
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcQuantityWeight {
     /// `IfcPhysicalQuantity.Name`, required.
@@ -2489,7 +2489,7 @@ entity! {
 /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `colour_list`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcColourRgbList {
     /// `IfcColourRgbList.ColourList`, required.
@@ -2512,7 +2512,7 @@ entity! {
 /// [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `red`, `green`, `blue`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcColourRgb {
     /// `IfcColourSpecification.Name`, optional.
@@ -2544,7 +2544,7 @@ entity! {
 /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `pattern_list`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurveStyleFont {
     /// `IfcCurveStyleFont.Name`, optional.
@@ -2569,7 +2569,7 @@ entity! {
 /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `curve_font`, `curve_font_scaling`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurveStyleFontAndScaling {
     /// `IfcCurveStyleFontAndScaling.Name`, optional.
@@ -2599,7 +2599,7 @@ entity! {
 /// EXPRESS requires: `visible_segment_length`, `invisible_segment_length`.
 ///
 /// Rules: `IfcCurveStyleFontPattern.VisibleLengthGreaterEqualZero`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurveStyleFontPattern {
     /// `IfcCurveStyleFontPattern.VisibleSegmentLength`, required.
@@ -2624,7 +2624,7 @@ entity! {
 /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `mapped_to`, `colours`, `colour_index`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIndexedColourMap {
     /// `IfcIndexedColourMap.MappedTo`, required.
@@ -2658,7 +2658,7 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Rules: `IfcDraughtingPreDefinedColour.PreDefinedColourNames`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDraughtingPreDefinedColour {
     /// `IfcPreDefinedItem.Name`, required.
@@ -2685,7 +2685,7 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Rules: `IfcDraughtingPreDefinedCurveFont.PreDefinedCurveFontNames`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDraughtingPreDefinedCurveFont {
     /// `IfcPreDefinedItem.Name`, required.
@@ -2712,7 +2712,7 @@ entity! {
 /// EXPRESS requires: `name`, `font_family`, `font_size`.
 ///
 /// Rules: `IfcTextStyleFontModel.MeasureOfFontSize`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextStyleFontModel {
     /// `IfcPreDefinedItem.Name`, required.
@@ -2752,7 +2752,7 @@ entity! {
 ///
 /// EXPRESS requires: `diffuse_transmission_colour`, `diffuse_reflection_colour`,
 /// `transmission_colour`, `reflectance_colour`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceStyleLighting {
     /// `IfcSurfaceStyleLighting.DiffuseTransmissionColour`, required.
@@ -2781,7 +2781,7 @@ entity! {
 /// The entity `IfcSurfaceStyleRefraction`.
 ///
 /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceStyleRefraction {
     /// `IfcSurfaceStyleRefraction.RefractionIndex`, optional.
@@ -2806,7 +2806,7 @@ entity! {
 /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `surface_colour`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceStyleShading {
     /// `IfcSurfaceStyleShading.SurfaceColour`, required.
@@ -2833,7 +2833,7 @@ entity! {
 /// [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `surface_colour`, `reflectance_method`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceStyleRendering {
     /// `IfcSurfaceStyleShading.SurfaceColour`, required.
@@ -2880,7 +2880,7 @@ entity! {
 /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `textures`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceStyleWithTextures {
     /// `IfcSurfaceStyleWithTextures.Textures`, required.
@@ -2907,7 +2907,7 @@ entity! {
 /// Rules: `IfcBlobTexture.SupportedRasterFormat`, `IfcBlobTexture.RasterCodeByteStream`.
 ///
 /// Inverses: [`IfcSurfaceTextureInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBlobTexture {
     /// `IfcSurfaceTexture.RepeatS`, required.
@@ -2951,7 +2951,7 @@ entity! {
 /// EXPRESS requires: `repeat_s`, `repeat_t`, `url_reference`.
 ///
 /// Inverses: [`IfcSurfaceTextureInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcImageTexture {
     /// `IfcSurfaceTexture.RepeatS`, required.
@@ -2997,7 +2997,7 @@ entity! {
 /// `IfcPixelTexture.PixelAsByteAndSameLength`.
 ///
 /// Inverses: [`IfcSurfaceTextureInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPixelTexture {
     /// `IfcSurfaceTexture.RepeatS`, required.
@@ -3044,7 +3044,7 @@ entity! {
 /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `colour`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextStyleForDefinedFont {
     /// `IfcTextStyleForDefinedFont.Colour`, required.
@@ -3067,7 +3067,7 @@ entity! {
 /// The entity `IfcTextStyleTextModel`.
 ///
 /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextStyleTextModel {
     /// `IfcTextStyleTextModel.TextIndent`, optional.
@@ -3109,7 +3109,7 @@ entity! {
 /// [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `maps`, `mapped_to`, `tex_coords`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIndexedTriangleTextureMap {
     /// `IfcTextureCoordinate.Maps`, required.
@@ -3143,7 +3143,7 @@ entity! {
 /// [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `maps`, `mode`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextureCoordinateGenerator {
     /// `IfcTextureCoordinate.Maps`, required.
@@ -3173,7 +3173,7 @@ entity! {
 /// [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `maps`, `vertices`, `mapped_to`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextureMap {
     /// `IfcTextureCoordinate.Maps`, required.
@@ -3202,7 +3202,7 @@ entity! {
 /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `coordinates`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextureVertex {
     /// `IfcTextureVertex.Coordinates`, required.
@@ -3224,7 +3224,7 @@ entity! {
 /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `tex_coords_list`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextureVertexList {
     /// `IfcTextureVertexList.TexCoordsList`, required.
@@ -3246,7 +3246,7 @@ entity! {
 /// EXPRESS requires: `name`, `assigned_items`.
 ///
 /// Rules: `IfcPresentationLayerAssignment.ApplicableItems`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPresentationLayerAssignment {
     /// `IfcPresentationLayerAssignment.Name`, required.
@@ -3281,7 +3281,7 @@ entity! {
 ///
 /// Rules: `IfcPresentationLayerAssignment.ApplicableItems`,
 /// `IfcPresentationLayerWithStyle.ApplicableOnlyToItems`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPresentationLayerWithStyle {
     /// `IfcPresentationLayerAssignment.Name`, required.
@@ -3324,7 +3324,7 @@ entity! {
 /// Supertypes: [`IfcPresentationStyle`](AnyIfcPresentationStyle).
 ///
 /// Rules: `IfcCurveStyle.MeasureOfWidth`, `IfcCurveStyle.IdentifiableCurveStyle`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurveStyle {
     /// `IfcPresentationStyle.Name`, optional.
@@ -3361,7 +3361,7 @@ entity! {
 ///
 /// Rules: `IfcFillAreaStyle.MaxOneColour`, `IfcFillAreaStyle.MaxOneExtHatchStyle`,
 /// `IfcFillAreaStyle.ConsistentHatchStyleDef`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFillAreaStyle {
     /// `IfcPresentationStyle.Name`, optional.
@@ -3393,7 +3393,7 @@ entity! {
 /// Rules: `IfcSurfaceStyle.MaxOneShading`, `IfcSurfaceStyle.MaxOneLighting`,
 /// `IfcSurfaceStyle.MaxOneRefraction`, `IfcSurfaceStyle.MaxOneTextures`,
 /// `IfcSurfaceStyle.MaxOneExtDefined`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceStyle {
     /// `IfcPresentationStyle.Name`, optional.
@@ -3421,7 +3421,7 @@ entity! {
 /// Supertypes: [`IfcPresentationStyle`](AnyIfcPresentationStyle).
 ///
 /// EXPRESS requires: `text_font_style`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextStyle {
     /// `IfcPresentationStyle.Name`, optional.
@@ -3453,7 +3453,7 @@ entity! {
 /// The entity `IfcPresentationStyleAssignment`.
 ///
 /// EXPRESS requires: `styles`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPresentationStyleAssignment {
     /// `IfcPresentationStyleAssignment.Styles`, required.
@@ -3476,7 +3476,7 @@ entity! {
 /// EXPRESS requires: `representations`, `represented_material`.
 ///
 /// Rules: `IfcMaterialDefinitionRepresentation.OnlyStyledRepresentations`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialDefinitionRepresentation {
     /// `IfcProductRepresentation.Name`, optional.
@@ -3511,7 +3511,7 @@ entity! {
 /// Rules: `IfcProductDefinitionShape.OnlyShapeModel`.
 ///
 /// Inverses: [`IfcProductDefinitionShapeInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProductDefinitionShape {
     /// `IfcProductRepresentation.Name`, optional.
@@ -3539,7 +3539,7 @@ entity! {
 /// EXPRESS requires: `profile_type`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -3569,7 +3569,7 @@ entity! {
 /// `IfcArbitraryClosedProfileDef.WR3`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcArbitraryClosedProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -3605,7 +3605,7 @@ entity! {
 /// `IfcArbitraryProfileDefWithVoids.WR2`, `IfcArbitraryProfileDefWithVoids.WR3`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcArbitraryProfileDefWithVoids {
     /// `IfcProfileDef.ProfileType`, required.
@@ -3641,7 +3641,7 @@ entity! {
 /// Rules: `IfcArbitraryOpenProfileDef.WR11`, `IfcArbitraryOpenProfileDef.WR12`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcArbitraryOpenProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -3675,7 +3675,7 @@ entity! {
 /// Rules: `IfcArbitraryOpenProfileDef.WR11`, `IfcArbitraryOpenProfileDef.WR12`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCenterLineProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -3711,7 +3711,7 @@ entity! {
 /// Rules: `IfcCompositeProfileDef.InvariantProfileType`, `IfcCompositeProfileDef.NoRecursion`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompositeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -3746,7 +3746,7 @@ entity! {
 /// Rules: `IfcDerivedProfileDef.InvariantProfileType`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDerivedProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -3786,7 +3786,7 @@ entity! {
 /// Rules: `IfcDerivedProfileDef.InvariantProfileType`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMirroredProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -3827,7 +3827,7 @@ entity! {
 /// `IfcAsymmetricIShapeProfileDef.ValidTopFilletRadius`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAsymmetricIShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -3895,7 +3895,7 @@ entity! {
 /// EXPRESS requires: `profile_type`, `radius`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCircleProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -3934,7 +3934,7 @@ entity! {
 /// Rules: `IfcCircleHollowProfileDef.WR1`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCircleHollowProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -3976,7 +3976,7 @@ entity! {
 /// `IfcCShapeProfileDef.ValidWallThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4023,7 +4023,7 @@ entity! {
 /// EXPRESS requires: `profile_type`, `semi_axis1`, `semi_axis2`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEllipseProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4065,7 +4065,7 @@ entity! {
 /// `IfcIShapeProfileDef.ValidFilletRadius`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4120,7 +4120,7 @@ entity! {
 /// Rules: `IfcLShapeProfileDef.ValidThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4170,7 +4170,7 @@ entity! {
 /// EXPRESS requires: `profile_type`, `x_dim`, `y_dim`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRectangleProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4214,7 +4214,7 @@ entity! {
 /// `IfcRectangleHollowProfileDef.ValidOuterRadius`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRectangleHollowProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4265,7 +4265,7 @@ entity! {
 /// Rules: `IfcRoundedRectangleProfileDef.ValidRadius`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRoundedRectangleProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4307,7 +4307,7 @@ entity! {
 /// EXPRESS requires: `profile_type`, `bottom_x_dim`, `top_x_dim`, `y_dim`, `top_x_offset`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTrapeziumProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4353,7 +4353,7 @@ entity! {
 /// Rules: `IfcTShapeProfileDef.ValidFlangeThickness`, `IfcTShapeProfileDef.ValidWebThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4414,7 +4414,7 @@ entity! {
 /// Rules: `IfcUShapeProfileDef.ValidFlangeThickness`, `IfcUShapeProfileDef.ValidWebThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4469,7 +4469,7 @@ entity! {
 /// Rules: `IfcZShapeProfileDef.ValidFlangeThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcZShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4519,7 +4519,7 @@ entity! {
 /// EXPRESS requires: `properties`, `material`.
 ///
 /// Inverses: [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialProperties {
     /// `IfcExtendedProperties.Name`, optional.
@@ -4554,7 +4554,7 @@ entity! {
 /// EXPRESS requires: `properties`, `profile_definition`.
 ///
 /// Inverses: [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProfileProperties {
     /// `IfcExtendedProperties.Name`, optional.
@@ -4589,7 +4589,7 @@ entity! {
 /// EXPRESS requires: `total_cross_section_area`, `steel_grade`.
 ///
 /// Inverses: [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcementBarProperties {
     /// `IfcReinforcementBarProperties.TotalCrossSectionArea`, required.
@@ -4630,7 +4630,7 @@ entity! {
 /// EXPRESS requires: `section_type`, `start_profile`.
 ///
 /// Inverses: [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSectionProperties {
     /// `IfcSectionProperties.SectionType`, required.
@@ -4663,7 +4663,7 @@ entity! {
 /// `reinforcement_role`, `section_definition`, `cross_section_reinforcement_definitions`.
 ///
 /// Inverses: [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSectionReinforcementProperties {
     /// `IfcSectionReinforcementProperties.LongitudinalStartPosition`, required.
@@ -4706,7 +4706,7 @@ entity! {
 /// Rules: `IfcComplexProperty.WR21`, `IfcComplexProperty.WR22`.
 ///
 /// Inverses: [`IfcPropertyInverses`], [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcComplexProperty {
     /// `IfcProperty.Name`, required.
@@ -4744,7 +4744,7 @@ entity! {
 /// `IfcPropertyBoundedValue.SameUnitLowerSet`.
 ///
 /// Inverses: [`IfcPropertyInverses`], [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyBoundedValue {
     /// `IfcProperty.Name`, required.
@@ -4788,7 +4788,7 @@ entity! {
 /// Rules: `IfcPropertyEnumeratedValue.WR21`.
 ///
 /// Inverses: [`IfcPropertyInverses`], [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyEnumeratedValue {
     /// `IfcProperty.Name`, required.
@@ -4826,7 +4826,7 @@ entity! {
 /// Rules: `IfcPropertyListValue.WR31`.
 ///
 /// Inverses: [`IfcPropertyInverses`], [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyListValue {
     /// `IfcProperty.Name`, required.
@@ -4862,7 +4862,7 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Inverses: [`IfcPropertyInverses`], [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyReferenceValue {
     /// `IfcProperty.Name`, required.
@@ -4898,7 +4898,7 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Inverses: [`IfcPropertyInverses`], [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertySingleValue {
     /// `IfcProperty.Name`, required.
@@ -4936,7 +4936,7 @@ entity! {
 /// Rules: `IfcPropertyTableValue.WR21`, `IfcPropertyTableValue.WR22`, `IfcPropertyTableValue.WR23`.
 ///
 /// Inverses: [`IfcPropertyInverses`], [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyTableValue {
     /// `IfcProperty.Name`, required.
@@ -4985,7 +4985,7 @@ entity! {
 /// Rules: `IfcPropertyEnumeration.UR1`, `IfcPropertyEnumeration.WR01`.
 ///
 /// Inverses: [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyEnumeration {
     /// `IfcPropertyEnumeration.Name`, required.
@@ -5011,7 +5011,7 @@ entity! {
 /// The entity `IfcRecurrencePattern`.
 ///
 /// EXPRESS requires: `recurrence_type`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRecurrencePattern {
     /// `IfcRecurrencePattern.RecurrenceType`, required.
@@ -5049,7 +5049,7 @@ entity! {
 }
 
 /// The entity `IfcReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReference {
     /// `IfcReference.TypeIdentifier`, optional.
@@ -5089,7 +5089,7 @@ entity! {
 /// `IfcShapeRepresentation.CorrectItemsForType`.
 ///
 /// Inverses: [`IfcShapeModelInverses`], [`IfcRepresentationInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcShapeRepresentation {
     /// `IfcRepresentation.ContextOfItems`, required.
@@ -5126,7 +5126,7 @@ entity! {
 /// `IfcTopologyRepresentation.WR23`.
 ///
 /// Inverses: [`IfcShapeModelInverses`], [`IfcRepresentationInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTopologyRepresentation {
     /// `IfcRepresentation.ContextOfItems`, required.
@@ -5162,7 +5162,7 @@ entity! {
 /// Rules: `IfcStyledRepresentation.OnlyStyledItems`.
 ///
 /// Inverses: [`IfcRepresentationInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStyledRepresentation {
     /// `IfcRepresentation.ContextOfItems`, required.
@@ -5198,7 +5198,7 @@ entity! {
 /// Rules: `IfcGeometricRepresentationContext.North2D`.
 ///
 /// Inverses: [`IfcGeometricRepresentationContextInverses`], [`IfcRepresentationContextInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeometricRepresentationContext {
     /// `IfcRepresentationContext.ContextIdentifier`, optional.
@@ -5244,7 +5244,7 @@ entity! {
 /// `IfcGeometricRepresentationSubContext.NoCoordOperation`.
 ///
 /// Inverses: [`IfcGeometricRepresentationContextInverses`], [`IfcRepresentationContextInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeometricRepresentationSubContext {
     /// `IfcRepresentationContext.ContextIdentifier`, optional.
@@ -5285,7 +5285,7 @@ entity! {
 /// EXPRESS requires: `outer_boundary`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAnnotationFillArea {
     /// `IfcAnnotationFillArea.OuterBoundary`, required.
@@ -5317,7 +5317,7 @@ entity! {
 /// `IfcBooleanResult.SecondOperandClosed`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBooleanResult {
     /// `IfcBooleanResult.Operator`, required.
@@ -5355,7 +5355,7 @@ entity! {
 /// `IfcBooleanClippingResult.SecondOperandType`, `IfcBooleanClippingResult.OperatorType`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBooleanClippingResult {
     /// `IfcBooleanResult.Operator`, required.
@@ -5388,7 +5388,7 @@ entity! {
 /// EXPRESS requires: `corner`, `x_dim`, `y_dim`, `z_dim`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoundingBox {
     /// `IfcBoundingBox.Corner`, required.
@@ -5424,7 +5424,7 @@ entity! {
 /// EXPRESS requires: `coord_list`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCartesianPointList2D {
     /// `IfcCartesianPointList2D.CoordList`, required.
@@ -5452,7 +5452,7 @@ entity! {
 /// EXPRESS requires: `coord_list`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCartesianPointList3D {
     /// `IfcCartesianPointList3D.CoordList`, required.
@@ -5485,7 +5485,7 @@ entity! {
 /// `IfcCartesianTransformationOperator2D.Axis2Is2D`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCartesianTransformationOperator2D {
     /// `IfcCartesianTransformationOperator.Axis1`, optional.
@@ -5530,7 +5530,7 @@ entity! {
 /// `IfcCartesianTransformationOperator2DnonUniform.Scale2GreaterZero`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCartesianTransformationOperator2DnonUniform {
     /// `IfcCartesianTransformationOperator.Axis1`, optional.
@@ -5577,7 +5577,7 @@ entity! {
 /// `IfcCartesianTransformationOperator3D.Axis3Is3D`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCartesianTransformationOperator3D {
     /// `IfcCartesianTransformationOperator.Axis1`, optional.
@@ -5627,7 +5627,7 @@ entity! {
 /// `IfcCartesianTransformationOperator3DnonUniform.Scale3GreaterZero`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCartesianTransformationOperator3DnonUniform {
     /// `IfcCartesianTransformationOperator.Axis1`, optional.
@@ -5675,7 +5675,7 @@ entity! {
 /// Rules: `IfcCompositeCurveSegment.ParentIsBoundedCurve`.
 ///
 /// Inverses: [`IfcCompositeCurveSegmentInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompositeCurveSegment {
     /// `IfcCompositeCurveSegment.Transition`, required.
@@ -5712,7 +5712,7 @@ entity! {
 /// `IfcReparametrisedCompositeCurveSegment.PositiveLengthParameter`.
 ///
 /// Inverses: [`IfcCompositeCurveSegmentInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReparametrisedCompositeCurveSegment {
     /// `IfcCompositeCurveSegment.Transition`, required.
@@ -5749,7 +5749,7 @@ entity! {
 /// EXPRESS requires: `position`, `x_length`, `y_length`, `z_length`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBlock {
     /// `IfcCsgPrimitive3D.Position`, required.
@@ -5786,7 +5786,7 @@ entity! {
 /// EXPRESS requires: `position`, `x_length`, `y_length`, `height`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRectangularPyramid {
     /// `IfcCsgPrimitive3D.Position`, required.
@@ -5823,7 +5823,7 @@ entity! {
 /// EXPRESS requires: `position`, `height`, `bottom_radius`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRightCircularCone {
     /// `IfcCsgPrimitive3D.Position`, required.
@@ -5857,7 +5857,7 @@ entity! {
 /// EXPRESS requires: `position`, `height`, `radius`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRightCircularCylinder {
     /// `IfcCsgPrimitive3D.Position`, required.
@@ -5891,7 +5891,7 @@ entity! {
 /// EXPRESS requires: `position`, `radius`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSphere {
     /// `IfcCsgPrimitive3D.Position`, required.
@@ -5927,7 +5927,7 @@ entity! {
 /// `IfcBSplineCurveWithKnots.CorrespondingKnotLists`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBSplineCurveWithKnots {
     /// `IfcBSplineCurve.Degree`, required.
@@ -5987,7 +5987,7 @@ entity! {
 /// `IfcRationalBSplineCurveWithKnots.WeightsGreaterZero`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRationalBSplineCurveWithKnots {
     /// `IfcBSplineCurve.Degree`, required.
@@ -6044,7 +6044,7 @@ entity! {
 /// Rules: `IfcCompositeCurve.CurveContinuous`, `IfcCompositeCurve.SameDim`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompositeCurve {
     /// `IfcCompositeCurve.Segments`, required.
@@ -6081,7 +6081,7 @@ entity! {
 /// `IfcCompositeCurveOnSurface.SameSurface`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompositeCurveOnSurface {
     /// `IfcCompositeCurve.Segments`, required.
@@ -6120,7 +6120,7 @@ entity! {
 /// `IfcCompositeCurveOnSurface.SameSurface`, `IfcBoundaryCurve.IsClosed`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoundaryCurve {
     /// `IfcCompositeCurve.Segments`, required.
@@ -6161,7 +6161,7 @@ entity! {
 /// `IfcCompositeCurveOnSurface.SameSurface`, `IfcBoundaryCurve.IsClosed`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOuterBoundaryCurve {
     /// `IfcCompositeCurve.Segments`, required.
@@ -6198,7 +6198,7 @@ entity! {
 /// Rules: `IfcIndexedPolyCurve.Consecutive`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIndexedPolyCurve {
     /// `IfcIndexedPolyCurve.Points`, required.
@@ -6235,7 +6235,7 @@ entity! {
 /// Rules: `IfcPolyline.SameDim`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPolyline {
     /// `IfcPolyline.Points`, required.
@@ -6267,7 +6267,7 @@ entity! {
 /// `IfcTrimmedCurve.NoTrimOfBoundedCurves`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTrimmedCurve {
     /// `IfcTrimmedCurve.BasisCurve`, required.
@@ -6308,7 +6308,7 @@ entity! {
 /// EXPRESS requires: `position`, `radius`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCircle {
     /// `IfcConic.Position`, required.
@@ -6340,7 +6340,7 @@ entity! {
 /// EXPRESS requires: `position`, `semi_axis1`, `semi_axis2`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEllipse {
     /// `IfcConic.Position`, required.
@@ -6377,7 +6377,7 @@ entity! {
 /// Rules: `IfcLine.SameDim`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLine {
     /// `IfcLine.Pnt`, required.
@@ -6410,7 +6410,7 @@ entity! {
 /// Rules: `IfcOffsetCurve2D.DimIs2D`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOffsetCurve2D {
     /// `IfcOffsetCurve2D.BasisCurve`, required.
@@ -6446,7 +6446,7 @@ entity! {
 /// Rules: `IfcOffsetCurve3D.DimIs2D`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOffsetCurve3D {
     /// `IfcOffsetCurve3D.BasisCurve`, required.
@@ -6485,7 +6485,7 @@ entity! {
 /// Rules: `IfcPcurve.DimIs2D`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPcurve {
     /// `IfcPcurve.BasisSurface`, required.
@@ -6518,7 +6518,7 @@ entity! {
 /// Rules: `IfcSurfaceCurve.CurveIs3D`, `IfcSurfaceCurve.CurveIsNotPcurve`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceCurve {
     /// `IfcSurfaceCurve.Curve3D`, required.
@@ -6556,7 +6556,7 @@ entity! {
 /// `IfcIntersectionCurve.TwoPCurves`, `IfcIntersectionCurve.DistinctSurfaces`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIntersectionCurve {
     /// `IfcSurfaceCurve.Curve3D`, required.
@@ -6594,7 +6594,7 @@ entity! {
 /// `IfcSeamCurve.TwoPCurves`, `IfcSeamCurve.SameSurface`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSeamCurve {
     /// `IfcSurfaceCurve.Curve3D`, required.
@@ -6630,7 +6630,7 @@ entity! {
 /// Rules: `IfcDirection.MagnitudeGreaterZero`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDirection {
     /// `IfcDirection.DirectionRatios`, required.
@@ -6656,7 +6656,7 @@ entity! {
 /// EXPRESS requires: `fbsm_faces`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFaceBasedSurfaceModel {
     /// `IfcFaceBasedSurfaceModel.FbsmFaces`, required.
@@ -6684,7 +6684,7 @@ entity! {
 /// Rules: `IfcFillAreaStyleHatching.PatternStart2D`, `IfcFillAreaStyleHatching.RefHatchLine2D`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFillAreaStyleHatching {
     /// `IfcFillAreaStyleHatching.HatchLineAppearance`, required.
@@ -6722,7 +6722,7 @@ entity! {
 /// EXPRESS requires: `tiling_pattern`, `tiles`, `tiling_scale`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFillAreaStyleTiles {
     /// `IfcFillAreaStyleTiles.TilingPattern`, required.
@@ -6756,7 +6756,7 @@ entity! {
 /// Rules: `IfcGeometricSet.ConsistentDim`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeometricSet {
     /// `IfcGeometricSet.Elements`, required.
@@ -6786,7 +6786,7 @@ entity! {
 /// Rules: `IfcGeometricSet.ConsistentDim`, `IfcGeometricCurveSet.NoSurfaces`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeometricCurveSet {
     /// `IfcGeometricSet.Elements`, required.
@@ -6813,7 +6813,7 @@ entity! {
 /// EXPRESS requires: `base_surface`, `agreement_flag`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHalfSpaceSolid {
     /// `IfcHalfSpaceSolid.BaseSurface`, required.
@@ -6846,7 +6846,7 @@ entity! {
 /// Rules: `IfcBoxedHalfSpace.UnboundedSurface`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoxedHalfSpace {
     /// `IfcHalfSpaceSolid.BaseSurface`, required.
@@ -6882,7 +6882,7 @@ entity! {
 /// Rules: `IfcPolygonalBoundedHalfSpace.BoundaryDim`, `IfcPolygonalBoundedHalfSpace.BoundaryType`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPolygonalBoundedHalfSpace {
     /// `IfcHalfSpaceSolid.BaseSurface`, required.
@@ -6919,7 +6919,7 @@ entity! {
 /// EXPRESS requires: `light_colour`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightSourceAmbient {
     /// `IfcLightSource.Name`, optional.
@@ -6956,7 +6956,7 @@ entity! {
 /// EXPRESS requires: `light_colour`, `orientation`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightSourceDirectional {
     /// `IfcLightSource.Name`, optional.
@@ -6997,7 +6997,7 @@ entity! {
 /// `light_emission_source`, `light_distribution_data_source`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightSourceGoniometric {
     /// `IfcLightSource.Name`, optional.
@@ -7053,7 +7053,7 @@ entity! {
 /// `distance_attenuation`, `quadric_attenuation`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightSourcePositional {
     /// `IfcLightSource.Name`, optional.
@@ -7109,7 +7109,7 @@ entity! {
 /// `beam_width_angle`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightSourceSpot {
     /// `IfcLightSource.Name`, optional.
@@ -7176,7 +7176,7 @@ entity! {
 /// Rules: `IfcAxis1Placement.AxisIs3D`, `IfcAxis1Placement.LocationIs3D`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAxis1Placement {
     /// `IfcPlacement.Location`, required.
@@ -7209,7 +7209,7 @@ entity! {
 /// Rules: `IfcAxis2Placement2D.RefDirIs2D`, `IfcAxis2Placement2D.LocationIs2D`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAxis2Placement2D {
     /// `IfcPlacement.Location`, required.
@@ -7244,7 +7244,7 @@ entity! {
 /// `IfcAxis2Placement3D.AxisAndRefDirProvision`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAxis2Placement3D {
     /// `IfcPlacement.Location`, required.
@@ -7277,7 +7277,7 @@ entity! {
 /// EXPRESS requires: `size_in_x`, `size_in_y`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlanarExtent {
     /// `IfcPlanarExtent.SizeInX`, required.
@@ -7308,7 +7308,7 @@ entity! {
 /// EXPRESS requires: `size_in_x`, `size_in_y`, `placement`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlanarBox {
     /// `IfcPlanarExtent.SizeInX`, required.
@@ -7344,7 +7344,7 @@ entity! {
 /// Rules: `IfcCartesianPoint.CP2Dor3D`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCartesianPoint {
     /// `IfcCartesianPoint.Coordinates`, required.
@@ -7372,7 +7372,7 @@ entity! {
 /// EXPRESS requires: `basis_curve`, `point_parameter`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPointOnCurve {
     /// `IfcPointOnCurve.BasisCurve`, required.
@@ -7403,7 +7403,7 @@ entity! {
 /// EXPRESS requires: `basis_surface`, `point_parameter_u`, `point_parameter_v`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPointOnSurface {
     /// `IfcPointOnSurface.BasisSurface`, required.
@@ -7439,7 +7439,7 @@ entity! {
 /// `IfcSectionedSpine.ConsistentProfileTypes`, `IfcSectionedSpine.SpineCurveDim`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSectionedSpine {
     /// `IfcSectionedSpine.SpineCurve`, required.
@@ -7471,7 +7471,7 @@ entity! {
 /// EXPRESS requires: `sbsm_boundary`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcShellBasedSurfaceModel {
     /// `IfcShellBasedSurfaceModel.SbsmBoundary`, required.
@@ -7498,7 +7498,7 @@ entity! {
 /// EXPRESS requires: `tree_root_expression`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCsgSolid {
     /// `IfcCsgSolid.TreeRootExpression`, required.
@@ -7529,7 +7529,7 @@ entity! {
 /// Rules: `IfcAdvancedBrep.HasAdvancedFaces`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAdvancedBrep {
     /// `IfcManifoldSolidBrep.Outer`, required.
@@ -7562,7 +7562,7 @@ entity! {
 /// Rules: `IfcAdvancedBrep.HasAdvancedFaces`, `IfcAdvancedBrepWithVoids.VoidsHaveAdvancedFaces`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAdvancedBrepWithVoids {
     /// `IfcManifoldSolidBrep.Outer`, required.
@@ -7596,7 +7596,7 @@ entity! {
 /// EXPRESS requires: `outer`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFacetedBrep {
     /// `IfcManifoldSolidBrep.Outer`, required.
@@ -7627,7 +7627,7 @@ entity! {
 /// EXPRESS requires: `outer`, `voids`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFacetedBrepWithVoids {
     /// `IfcManifoldSolidBrep.Outer`, required.
@@ -7662,7 +7662,7 @@ entity! {
 /// Rules: `IfcSweptAreaSolid.SweptAreaType`, `IfcExtrudedAreaSolid.ValidExtrusionDirection`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExtrudedAreaSolid {
     /// `IfcSweptAreaSolid.SweptArea`, required.
@@ -7705,7 +7705,7 @@ entity! {
 /// `IfcExtrudedAreaSolidTapered.CorrectProfileAssignment`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExtrudedAreaSolidTapered {
     /// `IfcSweptAreaSolid.SweptArea`, required.
@@ -7749,7 +7749,7 @@ entity! {
 /// Rules: `IfcSweptAreaSolid.SweptAreaType`, `IfcFixedReferenceSweptAreaSolid.DirectrixBounded`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFixedReferenceSweptAreaSolid {
     /// `IfcSweptAreaSolid.SweptArea`, required.
@@ -7796,7 +7796,7 @@ entity! {
 /// `IfcRevolvedAreaSolid.AxisDirectionInXY`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRevolvedAreaSolid {
     /// `IfcSweptAreaSolid.SweptArea`, required.
@@ -7840,7 +7840,7 @@ entity! {
 /// `IfcRevolvedAreaSolidTapered.CorrectProfileAssignment`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRevolvedAreaSolidTapered {
     /// `IfcSweptAreaSolid.SweptArea`, required.
@@ -7884,7 +7884,7 @@ entity! {
 /// Rules: `IfcSweptAreaSolid.SweptAreaType`, `IfcSurfaceCurveSweptAreaSolid.DirectrixBounded`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceCurveSweptAreaSolid {
     /// `IfcSweptAreaSolid.SweptArea`, required.
@@ -7931,7 +7931,7 @@ entity! {
 /// `IfcSweptDiskSolid.DirectrixBounded`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSweptDiskSolid {
     /// `IfcSweptDiskSolid.Directrix`, required.
@@ -7976,7 +7976,7 @@ entity! {
 /// `IfcSweptDiskSolidPolygonal.DirectrixIsPolyline`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSweptDiskSolidPolygonal {
     /// `IfcSweptDiskSolid.Directrix`, required.
@@ -8028,7 +8028,7 @@ entity! {
 /// `IfcBSplineSurfaceWithKnots.CorrespondingVLists`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBSplineSurfaceWithKnots {
     /// `IfcBSplineSurface.UDegree`, required.
@@ -8103,7 +8103,7 @@ entity! {
 /// `IfcRationalBSplineSurfaceWithKnots.WeightValuesGreaterZero`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRationalBSplineSurfaceWithKnots {
     /// `IfcBSplineSurface.UDegree`, required.
@@ -8170,7 +8170,7 @@ entity! {
 /// EXPRESS requires: `basis_surface`, `outer_boundary`, `inner_boundaries`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurveBoundedPlane {
     /// `IfcCurveBoundedPlane.BasisSurface`, required.
@@ -8205,7 +8205,7 @@ entity! {
 /// EXPRESS requires: `basis_surface`, `boundaries`, `implicit_outer`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurveBoundedSurface {
     /// `IfcCurveBoundedSurface.BasisSurface`, required.
@@ -8245,7 +8245,7 @@ entity! {
 /// `IfcRectangularTrimmedSurface.VsenseCompatible`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRectangularTrimmedSurface {
     /// `IfcRectangularTrimmedSurface.BasisSurface`, required.
@@ -8292,7 +8292,7 @@ entity! {
 /// EXPRESS requires: `position`, `radius`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCylindricalSurface {
     /// `IfcElementarySurface.Position`, required.
@@ -8324,7 +8324,7 @@ entity! {
 /// EXPRESS requires: `position`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlane {
     /// `IfcElementarySurface.Position`, required.
@@ -8353,7 +8353,7 @@ entity! {
 /// EXPRESS requires: `position`, `radius`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSphericalSurface {
     /// `IfcElementarySurface.Position`, required.
@@ -8387,7 +8387,7 @@ entity! {
 /// Rules: `IfcToroidalSurface.MajorLargerMinor`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcToroidalSurface {
     /// `IfcElementarySurface.Position`, required.
@@ -8424,7 +8424,7 @@ entity! {
 /// Rules: `IfcSweptSurface.SweptCurveType`, `IfcSurfaceOfLinearExtrusion.DepthGreaterZero`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceOfLinearExtrusion {
     /// `IfcSweptSurface.SweptCurve`, required.
@@ -8464,7 +8464,7 @@ entity! {
 /// Rules: `IfcSweptSurface.SweptCurveType`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceOfRevolution {
     /// `IfcSweptSurface.SweptCurve`, required.
@@ -8499,7 +8499,7 @@ entity! {
 /// EXPRESS requires: `coord_index`.
 ///
 /// Inverses: [`IfcIndexedPolygonalFaceInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIndexedPolygonalFace {
     /// `IfcIndexedPolygonalFace.CoordIndex`, required.
@@ -8529,7 +8529,7 @@ entity! {
 /// EXPRESS requires: `coord_index`, `inner_coord_indices`.
 ///
 /// Inverses: [`IfcIndexedPolygonalFaceInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIndexedPolygonalFaceWithVoids {
     /// `IfcIndexedPolygonalFace.CoordIndex`, required.
@@ -8562,7 +8562,7 @@ entity! {
 /// EXPRESS requires: `coordinates`, `faces`.
 ///
 /// Inverses: [`IfcTessellatedFaceSetInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPolygonalFaceSet {
     /// `IfcTessellatedFaceSet.Coordinates`, required.
@@ -8601,7 +8601,7 @@ entity! {
 /// EXPRESS requires: `coordinates`, `coord_index`.
 ///
 /// Inverses: [`IfcTessellatedFaceSetInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTriangulatedFaceSet {
     /// `IfcTessellatedFaceSet.Coordinates`, required.
@@ -8641,7 +8641,7 @@ entity! {
 /// EXPRESS requires: `literal`, `placement`, `path`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextLiteral {
     /// `IfcTextLiteral.Literal`, required.
@@ -8677,7 +8677,7 @@ entity! {
 /// Rules: `IfcTextLiteralWithExtent.WR31`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextLiteralWithExtent {
     /// `IfcTextLiteral.Literal`, required.
@@ -8718,7 +8718,7 @@ entity! {
 /// Rules: `IfcVector.MagGreaterOrEqualZero`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVector {
     /// `IfcVector.Orientation`, required.
@@ -8746,7 +8746,7 @@ entity! {
 /// EXPRESS requires: `mapping_source`, `mapping_target`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMappedItem {
     /// `IfcMappedItem.MappingSource`, required.
@@ -8775,7 +8775,7 @@ entity! {
 /// Rules: `IfcStyledItem.ApplicableItem`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStyledItem {
     /// `IfcStyledItem.Item`, optional.
@@ -8806,7 +8806,7 @@ entity! {
 /// EXPRESS requires: `cfs_faces`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConnectedFaceSet {
     /// `IfcConnectedFaceSet.CfsFaces`, required.
@@ -8834,7 +8834,7 @@ entity! {
 /// EXPRESS requires: `cfs_faces`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcClosedShell {
     /// `IfcConnectedFaceSet.CfsFaces`, required.
@@ -8862,7 +8862,7 @@ entity! {
 /// EXPRESS requires: `cfs_faces`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOpenShell {
     /// `IfcConnectedFaceSet.CfsFaces`, required.
@@ -8889,7 +8889,7 @@ entity! {
 /// EXPRESS requires: `edge_start`, `edge_end`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEdge {
     /// `IfcEdge.EdgeStart`, required.
@@ -8920,7 +8920,7 @@ entity! {
 /// EXPRESS requires: `edge_start`, `edge_end`, `edge_geometry`, `same_sense`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEdgeCurve {
     /// `IfcEdge.EdgeStart`, required.
@@ -8959,7 +8959,7 @@ entity! {
 /// Rules: `IfcOrientedEdge.EdgeElementNotOriented`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOrientedEdge {
     /// `IfcOrientedEdge.EdgeElement`, required.
@@ -8990,7 +8990,7 @@ entity! {
 /// EXPRESS requires: `edge_start`, `edge_end`, `parent_edge`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSubedge {
     /// `IfcEdge.EdgeStart`, required.
@@ -9025,7 +9025,7 @@ entity! {
 /// Rules: `IfcFace.HasOuterBound`.
 ///
 /// Inverses: [`IfcFaceInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFace {
     /// `IfcFace.Bounds`, required.
@@ -9055,7 +9055,7 @@ entity! {
 /// Rules: `IfcFace.HasOuterBound`.
 ///
 /// Inverses: [`IfcFaceInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFaceSurface {
     /// `IfcFace.Bounds`, required.
@@ -9093,7 +9093,7 @@ entity! {
 /// `IfcAdvancedFace.RequiresEdgeCurve`, `IfcAdvancedFace.ApplicableEdgeCurves`.
 ///
 /// Inverses: [`IfcFaceInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAdvancedFace {
     /// `IfcFace.Bounds`, required.
@@ -9127,7 +9127,7 @@ entity! {
 /// EXPRESS requires: `bound`, `orientation`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFaceBound {
     /// `IfcFaceBound.Bound`, required.
@@ -9158,7 +9158,7 @@ entity! {
 /// EXPRESS requires: `bound`, `orientation`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFaceOuterBound {
     /// `IfcFaceBound.Bound`, required.
@@ -9186,7 +9186,7 @@ entity! {
 /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLoop {
 }
@@ -9213,7 +9213,7 @@ entity! {
 /// Rules: `IfcEdgeLoop.IsClosed`, `IfcEdgeLoop.IsContinuous`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEdgeLoop {
     /// `IfcEdgeLoop.EdgeList`, required.
@@ -9243,7 +9243,7 @@ entity! {
 /// Rules: `IfcPolyLoop.AllPointsSameDim`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPolyLoop {
     /// `IfcPolyLoop.Polygon`, required.
@@ -9271,7 +9271,7 @@ entity! {
 /// EXPRESS requires: `loop_vertex`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVertexLoop {
     /// `IfcVertexLoop.LoopVertex`, required.
@@ -9300,7 +9300,7 @@ entity! {
 /// Rules: `IfcPath.IsContinuous`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPath {
     /// `IfcPath.EdgeList`, required.
@@ -9324,7 +9324,7 @@ entity! {
 /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVertex {
 }
@@ -9349,7 +9349,7 @@ entity! {
 /// EXPRESS requires: `vertex_geometry`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVertexPoint {
     /// `IfcVertexPoint.VertexGeometry`, required.
@@ -9375,7 +9375,7 @@ entity! {
 /// Rules: `IfcRepresentationMap.ApplicableMappedRepr`.
 ///
 /// Inverses: [`IfcRepresentationMapInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRepresentationMap {
     /// `IfcRepresentationMap.MappingOrigin`, required.
@@ -9399,7 +9399,7 @@ entity! {
 /// Supertypes: [`IfcResourceLevelRelationship`](AnyIfcResourceLevelRelationship).
 ///
 /// EXPRESS requires: `relating_approval`, `related_approvals`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcApprovalRelationship {
     /// `IfcResourceLevelRelationship.Name`, optional.
@@ -9430,7 +9430,7 @@ entity! {
 /// Supertypes: [`IfcResourceLevelRelationship`](AnyIfcResourceLevelRelationship).
 ///
 /// EXPRESS requires: `relating_monetary_unit`, `related_monetary_unit`, `exchange_rate`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurrencyRelationship {
     /// `IfcResourceLevelRelationship.Name`, optional.
@@ -9470,7 +9470,7 @@ entity! {
 /// Supertypes: [`IfcResourceLevelRelationship`](AnyIfcResourceLevelRelationship).
 ///
 /// EXPRESS requires: `relating_document`, `related_documents`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDocumentInformationRelationship {
     /// `IfcResourceLevelRelationship.Name`, optional.
@@ -9504,7 +9504,7 @@ entity! {
 /// Supertypes: [`IfcResourceLevelRelationship`](AnyIfcResourceLevelRelationship).
 ///
 /// EXPRESS requires: `relating_reference`, `related_resource_objects`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExternalReferenceRelationship {
     /// `IfcResourceLevelRelationship.Name`, optional.
@@ -9535,7 +9535,7 @@ entity! {
 /// Supertypes: [`IfcResourceLevelRelationship`](AnyIfcResourceLevelRelationship).
 ///
 /// EXPRESS requires: `relating_material`, `related_materials`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialRelationship {
     /// `IfcResourceLevelRelationship.Name`, optional.
@@ -9569,7 +9569,7 @@ entity! {
 /// Supertypes: [`IfcResourceLevelRelationship`](AnyIfcResourceLevelRelationship).
 ///
 /// EXPRESS requires: `relating_organization`, `related_organizations`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOrganizationRelationship {
     /// `IfcResourceLevelRelationship.Name`, optional.
@@ -9602,7 +9602,7 @@ entity! {
 /// EXPRESS requires: `depending_property`, `dependant_property`.
 ///
 /// Rules: `IfcPropertyDependencyRelationship.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyDependencyRelationship {
     /// `IfcResourceLevelRelationship.Name`, optional.
@@ -9636,7 +9636,7 @@ entity! {
 /// Supertypes: [`IfcResourceLevelRelationship`](AnyIfcResourceLevelRelationship).
 ///
 /// EXPRESS requires: `related_resource_objects`, `relating_approval`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcResourceApprovalRelationship {
     /// `IfcResourceLevelRelationship.Name`, optional.
@@ -9667,7 +9667,7 @@ entity! {
 /// Supertypes: [`IfcResourceLevelRelationship`](AnyIfcResourceLevelRelationship).
 ///
 /// EXPRESS requires: `relating_constraint`, `related_resource_objects`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcResourceConstraintRelationship {
     /// `IfcResourceLevelRelationship.Name`, optional.
@@ -9704,7 +9704,7 @@ entity! {
 /// `IfcProject.NoDecomposition`.
 ///
 /// Inverses: [`IfcContextInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProject {
     /// `IfcRoot.GlobalId`, required.
@@ -9757,7 +9757,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`.
 ///
 /// Inverses: [`IfcContextInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProjectLibrary {
     /// `IfcRoot.GlobalId`, required.
@@ -9810,7 +9810,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcActorInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActor {
     /// `IfcRoot.GlobalId`, required.
@@ -9855,7 +9855,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcOccupant.WR31`.
 ///
 /// Inverses: [`IfcActorInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOccupant {
     /// `IfcRoot.GlobalId`, required.
@@ -9903,7 +9903,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActionRequest {
     /// `IfcRoot.GlobalId`, required.
@@ -9957,7 +9957,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCostItem {
     /// `IfcRoot.GlobalId`, required.
@@ -10011,7 +10011,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCostSchedule {
     /// `IfcRoot.GlobalId`, required.
@@ -10068,7 +10068,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPerformanceHistory {
     /// `IfcRoot.GlobalId`, required.
@@ -10119,7 +10119,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPermit {
     /// `IfcRoot.GlobalId`, required.
@@ -10173,7 +10173,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProjectOrder {
     /// `IfcRoot.GlobalId`, required.
@@ -10228,7 +10228,7 @@ entity! {
 /// `IfcWorkCalendar.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWorkCalendar {
     /// `IfcRoot.GlobalId`, required.
@@ -10283,7 +10283,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcWorkPlan.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWorkPlan {
     /// `IfcRoot.GlobalId`, required.
@@ -10355,7 +10355,7 @@ entity! {
 /// `IfcWorkSchedule.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWorkSchedule {
     /// `IfcRoot.GlobalId`, required.
@@ -10425,7 +10425,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGroup {
     /// `IfcRoot.GlobalId`, required.
@@ -10467,7 +10467,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAsset {
     /// `IfcRoot.GlobalId`, required.
@@ -10536,7 +10536,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcInventory {
     /// `IfcRoot.GlobalId`, required.
@@ -10598,7 +10598,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralLoadGroupInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadGroup {
     /// `IfcRoot.GlobalId`, required.
@@ -10659,7 +10659,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralLoadGroupInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadCase {
     /// `IfcRoot.GlobalId`, required.
@@ -10722,7 +10722,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralResultGroupInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralResultGroup {
     /// `IfcRoot.GlobalId`, required.
@@ -10774,7 +10774,7 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSystem {
     /// `IfcRoot.GlobalId`, required.
@@ -10818,7 +10818,7 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingSystem {
     /// `IfcRoot.GlobalId`, required.
@@ -10868,7 +10868,7 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionSystem {
     /// `IfcRoot.GlobalId`, required.
@@ -10920,7 +10920,7 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionCircuit {
     /// `IfcRoot.GlobalId`, required.
@@ -10972,7 +10972,7 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralAnalysisModel {
     /// `IfcRoot.GlobalId`, required.
@@ -11031,7 +11031,7 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcZone {
     /// `IfcRoot.GlobalId`, required.
@@ -11078,7 +11078,7 @@ entity! {
 /// `IfcEvent.CorrectTypeAssigned`.
 ///
 /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvent {
     /// `IfcRoot.GlobalId`, required.
@@ -11139,7 +11139,7 @@ entity! {
 /// `IfcProcedure.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProcedure {
     /// `IfcRoot.GlobalId`, required.
@@ -11191,7 +11191,7 @@ entity! {
 /// `IfcTask.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTask {
     /// `IfcRoot.GlobalId`, required.
@@ -11259,7 +11259,7 @@ entity! {
 ///
 /// Inverses: [`IfcAnnotationInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAnnotation {
     /// `IfcRoot.GlobalId`, required.
@@ -11311,7 +11311,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBeam {
     /// `IfcRoot.GlobalId`, required.
@@ -11373,7 +11373,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBeamStandardCase {
     /// `IfcRoot.GlobalId`, required.
@@ -11435,7 +11435,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingElementProxy {
     /// `IfcRoot.GlobalId`, required.
@@ -11495,7 +11495,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcChimney {
     /// `IfcRoot.GlobalId`, required.
@@ -11555,7 +11555,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcColumn {
     /// `IfcRoot.GlobalId`, required.
@@ -11617,7 +11617,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcColumnStandardCase {
     /// `IfcRoot.GlobalId`, required.
@@ -11678,7 +11678,7 @@ entity! {
 ///
 /// Inverses: [`IfcCoveringInverses`], [`IfcElementInverses`], [`IfcProductInverses`],
 /// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCovering {
     /// `IfcRoot.GlobalId`, required.
@@ -11738,7 +11738,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurtainWall {
     /// `IfcRoot.GlobalId`, required.
@@ -11798,7 +11798,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoor {
     /// `IfcRoot.GlobalId`, required.
@@ -11871,7 +11871,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoorStandardCase {
     /// `IfcRoot.GlobalId`, required.
@@ -11944,7 +11944,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFooting {
     /// `IfcRoot.GlobalId`, required.
@@ -12004,7 +12004,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMember {
     /// `IfcRoot.GlobalId`, required.
@@ -12066,7 +12066,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMemberStandardCase {
     /// `IfcRoot.GlobalId`, required.
@@ -12127,7 +12127,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPile {
     /// `IfcRoot.GlobalId`, required.
@@ -12190,7 +12190,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlate {
     /// `IfcRoot.GlobalId`, required.
@@ -12252,7 +12252,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlateStandardCase {
     /// `IfcRoot.GlobalId`, required.
@@ -12313,7 +12313,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRailing {
     /// `IfcRoot.GlobalId`, required.
@@ -12373,7 +12373,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRamp {
     /// `IfcRoot.GlobalId`, required.
@@ -12433,7 +12433,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRampFlight {
     /// `IfcRoot.GlobalId`, required.
@@ -12493,7 +12493,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRoof {
     /// `IfcRoot.GlobalId`, required.
@@ -12553,7 +12553,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcShadingDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -12613,7 +12613,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSlab {
     /// `IfcRoot.GlobalId`, required.
@@ -12675,7 +12675,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSlabElementedCase {
     /// `IfcRoot.GlobalId`, required.
@@ -12737,7 +12737,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSlabStandardCase {
     /// `IfcRoot.GlobalId`, required.
@@ -12798,7 +12798,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStair {
     /// `IfcRoot.GlobalId`, required.
@@ -12858,7 +12858,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStairFlight {
     /// `IfcRoot.GlobalId`, required.
@@ -12930,7 +12930,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWall {
     /// `IfcRoot.GlobalId`, required.
@@ -12992,7 +12992,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWallElementedCase {
     /// `IfcRoot.GlobalId`, required.
@@ -13054,7 +13054,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWallStandardCase {
     /// `IfcRoot.GlobalId`, required.
@@ -13115,7 +13115,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindow {
     /// `IfcRoot.GlobalId`, required.
@@ -13188,7 +13188,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindowStandardCase {
     /// `IfcRoot.GlobalId`, required.
@@ -13260,7 +13260,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCivilElement {
     /// `IfcRoot.GlobalId`, required.
@@ -13315,7 +13315,7 @@ entity! {
 ///
 /// Inverses: [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`],
 /// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionElement {
     /// `IfcRoot.GlobalId`, required.
@@ -13372,7 +13372,7 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionControlElement {
     /// `IfcRoot.GlobalId`, required.
@@ -13432,7 +13432,7 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActuator {
     /// `IfcRoot.GlobalId`, required.
@@ -13495,7 +13495,7 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlarm {
     /// `IfcRoot.GlobalId`, required.
@@ -13558,7 +13558,7 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcController {
     /// `IfcRoot.GlobalId`, required.
@@ -13621,7 +13621,7 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowInstrument {
     /// `IfcRoot.GlobalId`, required.
@@ -13685,7 +13685,7 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProtectiveDeviceTrippingUnit {
     /// `IfcRoot.GlobalId`, required.
@@ -13748,7 +13748,7 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSensor {
     /// `IfcRoot.GlobalId`, required.
@@ -13811,7 +13811,7 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUnitaryControlElement {
     /// `IfcRoot.GlobalId`, required.
@@ -13872,7 +13872,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionFlowElement {
     /// `IfcRoot.GlobalId`, required.
@@ -13933,7 +13933,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionChamberElement {
     /// `IfcRoot.GlobalId`, required.
@@ -13995,7 +13995,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEnergyConversionDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -14057,7 +14057,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirToAirHeatRecovery {
     /// `IfcRoot.GlobalId`, required.
@@ -14122,7 +14122,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoiler {
     /// `IfcRoot.GlobalId`, required.
@@ -14187,7 +14187,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBurner {
     /// `IfcRoot.GlobalId`, required.
@@ -14252,7 +14252,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcChiller {
     /// `IfcRoot.GlobalId`, required.
@@ -14317,7 +14317,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoil {
     /// `IfcRoot.GlobalId`, required.
@@ -14382,7 +14382,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCondenser {
     /// `IfcRoot.GlobalId`, required.
@@ -14447,7 +14447,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCooledBeam {
     /// `IfcRoot.GlobalId`, required.
@@ -14512,7 +14512,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoolingTower {
     /// `IfcRoot.GlobalId`, required.
@@ -14577,7 +14577,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricGenerator {
     /// `IfcRoot.GlobalId`, required.
@@ -14642,7 +14642,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricMotor {
     /// `IfcRoot.GlobalId`, required.
@@ -14707,7 +14707,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEngine {
     /// `IfcRoot.GlobalId`, required.
@@ -14772,7 +14772,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvaporativeCooler {
     /// `IfcRoot.GlobalId`, required.
@@ -14837,7 +14837,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvaporator {
     /// `IfcRoot.GlobalId`, required.
@@ -14902,7 +14902,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHeatExchanger {
     /// `IfcRoot.GlobalId`, required.
@@ -14967,7 +14967,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHumidifier {
     /// `IfcRoot.GlobalId`, required.
@@ -15032,7 +15032,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMotorConnection {
     /// `IfcRoot.GlobalId`, required.
@@ -15097,7 +15097,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSolarDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -15162,7 +15162,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTransformer {
     /// `IfcRoot.GlobalId`, required.
@@ -15227,7 +15227,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTubeBundle {
     /// `IfcRoot.GlobalId`, required.
@@ -15292,7 +15292,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUnitaryEquipment {
     /// `IfcRoot.GlobalId`, required.
@@ -15355,7 +15355,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowController {
     /// `IfcRoot.GlobalId`, required.
@@ -15417,7 +15417,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirTerminalBox {
     /// `IfcRoot.GlobalId`, required.
@@ -15482,7 +15482,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDamper {
     /// `IfcRoot.GlobalId`, required.
@@ -15548,7 +15548,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricDistributionBoard {
     /// `IfcRoot.GlobalId`, required.
@@ -15613,7 +15613,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricTimeControl {
     /// `IfcRoot.GlobalId`, required.
@@ -15678,7 +15678,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowMeter {
     /// `IfcRoot.GlobalId`, required.
@@ -15743,7 +15743,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProtectiveDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -15808,7 +15808,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSwitchingDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -15873,7 +15873,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcValve {
     /// `IfcRoot.GlobalId`, required.
@@ -15936,7 +15936,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowFitting {
     /// `IfcRoot.GlobalId`, required.
@@ -15998,7 +15998,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableCarrierFitting {
     /// `IfcRoot.GlobalId`, required.
@@ -16063,7 +16063,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableFitting {
     /// `IfcRoot.GlobalId`, required.
@@ -16128,7 +16128,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctFitting {
     /// `IfcRoot.GlobalId`, required.
@@ -16193,7 +16193,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcJunctionBox {
     /// `IfcRoot.GlobalId`, required.
@@ -16258,7 +16258,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPipeFitting {
     /// `IfcRoot.GlobalId`, required.
@@ -16321,7 +16321,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowMovingDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -16383,7 +16383,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompressor {
     /// `IfcRoot.GlobalId`, required.
@@ -16448,7 +16448,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFan {
     /// `IfcRoot.GlobalId`, required.
@@ -16513,7 +16513,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPump {
     /// `IfcRoot.GlobalId`, required.
@@ -16576,7 +16576,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowSegment {
     /// `IfcRoot.GlobalId`, required.
@@ -16638,7 +16638,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableCarrierSegment {
     /// `IfcRoot.GlobalId`, required.
@@ -16703,7 +16703,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableSegment {
     /// `IfcRoot.GlobalId`, required.
@@ -16768,7 +16768,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctSegment {
     /// `IfcRoot.GlobalId`, required.
@@ -16833,7 +16833,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPipeSegment {
     /// `IfcRoot.GlobalId`, required.
@@ -16896,7 +16896,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowStorageDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -16959,7 +16959,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricFlowStorageDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -17024,7 +17024,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTank {
     /// `IfcRoot.GlobalId`, required.
@@ -17087,7 +17087,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowTerminal {
     /// `IfcRoot.GlobalId`, required.
@@ -17149,7 +17149,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirTerminal {
     /// `IfcRoot.GlobalId`, required.
@@ -17214,7 +17214,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAudioVisualAppliance {
     /// `IfcRoot.GlobalId`, required.
@@ -17280,7 +17280,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCommunicationsAppliance {
     /// `IfcRoot.GlobalId`, required.
@@ -17345,7 +17345,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricAppliance {
     /// `IfcRoot.GlobalId`, required.
@@ -17411,7 +17411,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFireSuppressionTerminal {
     /// `IfcRoot.GlobalId`, required.
@@ -17476,7 +17476,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLamp {
     /// `IfcRoot.GlobalId`, required.
@@ -17541,7 +17541,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightFixture {
     /// `IfcRoot.GlobalId`, required.
@@ -17606,7 +17606,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMedicalDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -17671,7 +17671,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOutlet {
     /// `IfcRoot.GlobalId`, required.
@@ -17736,7 +17736,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSanitaryTerminal {
     /// `IfcRoot.GlobalId`, required.
@@ -17801,7 +17801,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpaceHeater {
     /// `IfcRoot.GlobalId`, required.
@@ -17866,7 +17866,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStackTerminal {
     /// `IfcRoot.GlobalId`, required.
@@ -17931,7 +17931,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWasteTerminal {
     /// `IfcRoot.GlobalId`, required.
@@ -17994,7 +17994,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowTreatmentDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -18056,7 +18056,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctSilencer {
     /// `IfcRoot.GlobalId`, required.
@@ -18121,7 +18121,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFilter {
     /// `IfcRoot.GlobalId`, required.
@@ -18186,7 +18186,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcInterceptor {
     /// `IfcRoot.GlobalId`, required.
@@ -18248,7 +18248,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElementAssembly {
     /// `IfcRoot.GlobalId`, required.
@@ -18310,7 +18310,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingElementPart {
     /// `IfcRoot.GlobalId`, required.
@@ -18370,7 +18370,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDiscreteAccessory {
     /// `IfcRoot.GlobalId`, required.
@@ -18430,7 +18430,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFastener {
     /// `IfcRoot.GlobalId`, required.
@@ -18490,7 +18490,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMechanicalFastener {
     /// `IfcRoot.GlobalId`, required.
@@ -18557,7 +18557,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcingBar {
     /// `IfcRoot.GlobalId`, required.
@@ -18634,7 +18634,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcingMesh {
     /// `IfcRoot.GlobalId`, required.
@@ -18723,7 +18723,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendon {
     /// `IfcRoot.GlobalId`, required.
@@ -18809,7 +18809,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendonAnchor {
     /// `IfcRoot.GlobalId`, required.
@@ -18873,7 +18873,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVibrationIsolator {
     /// `IfcRoot.GlobalId`, required.
@@ -18933,7 +18933,7 @@ entity! {
 ///
 /// Inverses: [`IfcFeatureElementAdditionInverses`], [`IfcElementInverses`], [`IfcProductInverses`],
 /// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProjectionElement {
     /// `IfcRoot.GlobalId`, required.
@@ -18996,7 +18996,7 @@ entity! {
 /// Inverses: [`IfcOpeningElementInverses`], [`IfcFeatureElementSubtractionInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOpeningElement {
     /// `IfcRoot.GlobalId`, required.
@@ -19061,7 +19061,7 @@ entity! {
 /// Inverses: [`IfcOpeningElementInverses`], [`IfcFeatureElementSubtractionInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOpeningStandardCase {
     /// `IfcRoot.GlobalId`, required.
@@ -19124,7 +19124,7 @@ entity! {
 ///
 /// Inverses: [`IfcFeatureElementSubtractionInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVoidingFeature {
     /// `IfcRoot.GlobalId`, required.
@@ -19184,7 +19184,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceFeature {
     /// `IfcRoot.GlobalId`, required.
@@ -19243,7 +19243,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurnishingElement {
     /// `IfcRoot.GlobalId`, required.
@@ -19300,7 +19300,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurniture {
     /// `IfcRoot.GlobalId`, required.
@@ -19360,7 +19360,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSystemFurnitureElement {
     /// `IfcRoot.GlobalId`, required.
@@ -19420,7 +19420,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeographicElement {
     /// `IfcRoot.GlobalId`, required.
@@ -19479,7 +19479,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTransportElement {
     /// `IfcRoot.GlobalId`, required.
@@ -19537,7 +19537,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVirtualElement {
     /// `IfcRoot.GlobalId`, required.
@@ -19591,7 +19591,7 @@ entity! {
 ///
 /// Inverses: [`IfcGridInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGrid {
     /// `IfcRoot.GlobalId`, required.
@@ -19653,7 +19653,7 @@ entity! {
 ///
 /// Inverses: [`IfcPortInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionPort {
     /// `IfcRoot.GlobalId`, required.
@@ -19712,7 +19712,7 @@ entity! {
 /// `IfcProduct.PlacementForShapeRepresentation`, `IfcProxy.WR1`.
 ///
 /// Inverses: [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProxy {
     /// `IfcRoot.GlobalId`, required.
@@ -19770,7 +19770,7 @@ entity! {
 ///
 /// Inverses: [`IfcExternalSpatialElementInverses`], [`IfcSpatialElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExternalSpatialElement {
     /// `IfcRoot.GlobalId`, required.
@@ -19830,7 +19830,7 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuilding {
     /// `IfcRoot.GlobalId`, required.
@@ -19899,7 +19899,7 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingStorey {
     /// `IfcRoot.GlobalId`, required.
@@ -19962,7 +19962,7 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSite {
     /// `IfcRoot.GlobalId`, required.
@@ -20038,7 +20038,7 @@ entity! {
 ///
 /// Inverses: [`IfcSpaceInverses`], [`IfcSpatialElementInverses`], [`IfcProductInverses`],
 /// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpace {
     /// `IfcRoot.GlobalId`, required.
@@ -20104,7 +20104,7 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpatialZone {
     /// `IfcRoot.GlobalId`, required.
@@ -20164,7 +20164,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralCurveAction {
     /// `IfcRoot.GlobalId`, required.
@@ -20237,7 +20237,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLinearAction {
     /// `IfcRoot.GlobalId`, required.
@@ -20307,7 +20307,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralPointAction {
     /// `IfcRoot.GlobalId`, required.
@@ -20371,7 +20371,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralSurfaceAction {
     /// `IfcRoot.GlobalId`, required.
@@ -20444,7 +20444,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralPlanarAction {
     /// `IfcRoot.GlobalId`, required.
@@ -20515,7 +20515,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralCurveReaction {
     /// `IfcRoot.GlobalId`, required.
@@ -20578,7 +20578,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralPointReaction {
     /// `IfcRoot.GlobalId`, required.
@@ -20638,7 +20638,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralSurfaceReaction {
     /// `IfcRoot.GlobalId`, required.
@@ -20701,7 +20701,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralConnectionInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralCurveConnection {
     /// `IfcRoot.GlobalId`, required.
@@ -20761,7 +20761,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralConnectionInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralPointConnection {
     /// `IfcRoot.GlobalId`, required.
@@ -20821,7 +20821,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralConnectionInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralSurfaceConnection {
     /// `IfcRoot.GlobalId`, required.
@@ -20878,7 +20878,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralCurveMember {
     /// `IfcRoot.GlobalId`, required.
@@ -20939,7 +20939,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralCurveMemberVarying {
     /// `IfcRoot.GlobalId`, required.
@@ -21000,7 +21000,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralSurfaceMember {
     /// `IfcRoot.GlobalId`, required.
@@ -21061,7 +21061,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralSurfaceMemberVarying {
     /// `IfcRoot.GlobalId`, required.
@@ -21120,7 +21120,7 @@ entity! {
 /// `IfcConstructionEquipmentResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionEquipmentResource {
     /// `IfcRoot.GlobalId`, required.
@@ -21183,7 +21183,7 @@ entity! {
 /// `IfcConstructionMaterialResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionMaterialResource {
     /// `IfcRoot.GlobalId`, required.
@@ -21246,7 +21246,7 @@ entity! {
 /// `IfcConstructionProductResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionProductResource {
     /// `IfcRoot.GlobalId`, required.
@@ -21309,7 +21309,7 @@ entity! {
 /// `IfcCrewResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCrewResource {
     /// `IfcRoot.GlobalId`, required.
@@ -21372,7 +21372,7 @@ entity! {
 /// `IfcLaborResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLaborResource {
     /// `IfcRoot.GlobalId`, required.
@@ -21435,7 +21435,7 @@ entity! {
 /// `IfcSubContractResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSubContractResource {
     /// `IfcRoot.GlobalId`, required.
@@ -21495,7 +21495,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTypeObject {
     /// `IfcRoot.GlobalId`, required.
@@ -21541,7 +21541,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProcessInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEventType {
     /// `IfcRoot.GlobalId`, required.
@@ -21606,7 +21606,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProcessInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProcedureType {
     /// `IfcRoot.GlobalId`, required.
@@ -21665,7 +21665,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProcessInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTaskType {
     /// `IfcRoot.GlobalId`, required.
@@ -21727,7 +21727,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTypeProduct {
     /// `IfcRoot.GlobalId`, required.
@@ -21781,7 +21781,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoorStyle {
     /// `IfcRoot.GlobalId`, required.
@@ -21848,7 +21848,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBeamType {
     /// `IfcRoot.GlobalId`, required.
@@ -21911,7 +21911,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingElementProxyType {
     /// `IfcRoot.GlobalId`, required.
@@ -21974,7 +21974,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcChimneyType {
     /// `IfcRoot.GlobalId`, required.
@@ -22037,7 +22037,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcColumnType {
     /// `IfcRoot.GlobalId`, required.
@@ -22100,7 +22100,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoveringType {
     /// `IfcRoot.GlobalId`, required.
@@ -22163,7 +22163,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurtainWallType {
     /// `IfcRoot.GlobalId`, required.
@@ -22226,7 +22226,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoorType {
     /// `IfcRoot.GlobalId`, required.
@@ -22298,7 +22298,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFootingType {
     /// `IfcRoot.GlobalId`, required.
@@ -22361,7 +22361,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMemberType {
     /// `IfcRoot.GlobalId`, required.
@@ -22424,7 +22424,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPileType {
     /// `IfcRoot.GlobalId`, required.
@@ -22487,7 +22487,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlateType {
     /// `IfcRoot.GlobalId`, required.
@@ -22550,7 +22550,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRailingType {
     /// `IfcRoot.GlobalId`, required.
@@ -22613,7 +22613,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRampFlightType {
     /// `IfcRoot.GlobalId`, required.
@@ -22676,7 +22676,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRampType {
     /// `IfcRoot.GlobalId`, required.
@@ -22739,7 +22739,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRoofType {
     /// `IfcRoot.GlobalId`, required.
@@ -22802,7 +22802,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcShadingDeviceType {
     /// `IfcRoot.GlobalId`, required.
@@ -22865,7 +22865,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSlabType {
     /// `IfcRoot.GlobalId`, required.
@@ -22928,7 +22928,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStairFlightType {
     /// `IfcRoot.GlobalId`, required.
@@ -22991,7 +22991,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStairType {
     /// `IfcRoot.GlobalId`, required.
@@ -23054,7 +23054,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWallType {
     /// `IfcRoot.GlobalId`, required.
@@ -23117,7 +23117,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindowType {
     /// `IfcRoot.GlobalId`, required.
@@ -23188,7 +23188,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCivilElementType {
     /// `IfcRoot.GlobalId`, required.
@@ -23246,7 +23246,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionElementType {
     /// `IfcRoot.GlobalId`, required.
@@ -23307,7 +23307,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActuatorType {
     /// `IfcRoot.GlobalId`, required.
@@ -23372,7 +23372,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlarmType {
     /// `IfcRoot.GlobalId`, required.
@@ -23437,7 +23437,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcControllerType {
     /// `IfcRoot.GlobalId`, required.
@@ -23502,7 +23502,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowInstrumentType {
     /// `IfcRoot.GlobalId`, required.
@@ -23568,7 +23568,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProtectiveDeviceTrippingUnitType {
     /// `IfcRoot.GlobalId`, required.
@@ -23633,7 +23633,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSensorType {
     /// `IfcRoot.GlobalId`, required.
@@ -23698,7 +23698,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUnitaryControlElementType {
     /// `IfcRoot.GlobalId`, required.
@@ -23764,7 +23764,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionChamberElementType {
     /// `IfcRoot.GlobalId`, required.
@@ -23830,7 +23830,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirToAirHeatRecoveryType {
     /// `IfcRoot.GlobalId`, required.
@@ -23897,7 +23897,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoilerType {
     /// `IfcRoot.GlobalId`, required.
@@ -23964,7 +23964,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBurnerType {
     /// `IfcRoot.GlobalId`, required.
@@ -24031,7 +24031,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcChillerType {
     /// `IfcRoot.GlobalId`, required.
@@ -24098,7 +24098,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoilType {
     /// `IfcRoot.GlobalId`, required.
@@ -24165,7 +24165,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCondenserType {
     /// `IfcRoot.GlobalId`, required.
@@ -24232,7 +24232,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCooledBeamType {
     /// `IfcRoot.GlobalId`, required.
@@ -24299,7 +24299,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoolingTowerType {
     /// `IfcRoot.GlobalId`, required.
@@ -24366,7 +24366,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricGeneratorType {
     /// `IfcRoot.GlobalId`, required.
@@ -24433,7 +24433,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricMotorType {
     /// `IfcRoot.GlobalId`, required.
@@ -24500,7 +24500,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEngineType {
     /// `IfcRoot.GlobalId`, required.
@@ -24567,7 +24567,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvaporativeCoolerType {
     /// `IfcRoot.GlobalId`, required.
@@ -24634,7 +24634,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvaporatorType {
     /// `IfcRoot.GlobalId`, required.
@@ -24701,7 +24701,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHeatExchangerType {
     /// `IfcRoot.GlobalId`, required.
@@ -24768,7 +24768,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHumidifierType {
     /// `IfcRoot.GlobalId`, required.
@@ -24835,7 +24835,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMotorConnectionType {
     /// `IfcRoot.GlobalId`, required.
@@ -24902,7 +24902,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSolarDeviceType {
     /// `IfcRoot.GlobalId`, required.
@@ -24969,7 +24969,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTransformerType {
     /// `IfcRoot.GlobalId`, required.
@@ -25036,7 +25036,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTubeBundleType {
     /// `IfcRoot.GlobalId`, required.
@@ -25103,7 +25103,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUnitaryEquipmentType {
     /// `IfcRoot.GlobalId`, required.
@@ -25170,7 +25170,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirTerminalBoxType {
     /// `IfcRoot.GlobalId`, required.
@@ -25237,7 +25237,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDamperType {
     /// `IfcRoot.GlobalId`, required.
@@ -25304,7 +25304,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricDistributionBoardType {
     /// `IfcRoot.GlobalId`, required.
@@ -25371,7 +25371,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricTimeControlType {
     /// `IfcRoot.GlobalId`, required.
@@ -25438,7 +25438,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowMeterType {
     /// `IfcRoot.GlobalId`, required.
@@ -25505,7 +25505,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProtectiveDeviceType {
     /// `IfcRoot.GlobalId`, required.
@@ -25572,7 +25572,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSwitchingDeviceType {
     /// `IfcRoot.GlobalId`, required.
@@ -25639,7 +25639,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcValveType {
     /// `IfcRoot.GlobalId`, required.
@@ -25706,7 +25706,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableCarrierFittingType {
     /// `IfcRoot.GlobalId`, required.
@@ -25773,7 +25773,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableFittingType {
     /// `IfcRoot.GlobalId`, required.
@@ -25840,7 +25840,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctFittingType {
     /// `IfcRoot.GlobalId`, required.
@@ -25907,7 +25907,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcJunctionBoxType {
     /// `IfcRoot.GlobalId`, required.
@@ -25974,7 +25974,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPipeFittingType {
     /// `IfcRoot.GlobalId`, required.
@@ -26041,7 +26041,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompressorType {
     /// `IfcRoot.GlobalId`, required.
@@ -26108,7 +26108,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFanType {
     /// `IfcRoot.GlobalId`, required.
@@ -26175,7 +26175,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPumpType {
     /// `IfcRoot.GlobalId`, required.
@@ -26242,7 +26242,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableCarrierSegmentType {
     /// `IfcRoot.GlobalId`, required.
@@ -26309,7 +26309,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableSegmentType {
     /// `IfcRoot.GlobalId`, required.
@@ -26376,7 +26376,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctSegmentType {
     /// `IfcRoot.GlobalId`, required.
@@ -26443,7 +26443,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPipeSegmentType {
     /// `IfcRoot.GlobalId`, required.
@@ -26510,7 +26510,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricFlowStorageDeviceType {
     /// `IfcRoot.GlobalId`, required.
@@ -26577,7 +26577,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTankType {
     /// `IfcRoot.GlobalId`, required.
@@ -26644,7 +26644,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirTerminalType {
     /// `IfcRoot.GlobalId`, required.
@@ -26711,7 +26711,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAudioVisualApplianceType {
     /// `IfcRoot.GlobalId`, required.
@@ -26778,7 +26778,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCommunicationsApplianceType {
     /// `IfcRoot.GlobalId`, required.
@@ -26845,7 +26845,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricApplianceType {
     /// `IfcRoot.GlobalId`, required.
@@ -26912,7 +26912,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFireSuppressionTerminalType {
     /// `IfcRoot.GlobalId`, required.
@@ -26979,7 +26979,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLampType {
     /// `IfcRoot.GlobalId`, required.
@@ -27046,7 +27046,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightFixtureType {
     /// `IfcRoot.GlobalId`, required.
@@ -27113,7 +27113,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMedicalDeviceType {
     /// `IfcRoot.GlobalId`, required.
@@ -27180,7 +27180,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOutletType {
     /// `IfcRoot.GlobalId`, required.
@@ -27247,7 +27247,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSanitaryTerminalType {
     /// `IfcRoot.GlobalId`, required.
@@ -27314,7 +27314,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpaceHeaterType {
     /// `IfcRoot.GlobalId`, required.
@@ -27381,7 +27381,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStackTerminalType {
     /// `IfcRoot.GlobalId`, required.
@@ -27448,7 +27448,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWasteTerminalType {
     /// `IfcRoot.GlobalId`, required.
@@ -27515,7 +27515,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctSilencerType {
     /// `IfcRoot.GlobalId`, required.
@@ -27582,7 +27582,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFilterType {
     /// `IfcRoot.GlobalId`, required.
@@ -27649,7 +27649,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcInterceptorType {
     /// `IfcRoot.GlobalId`, required.
@@ -27713,7 +27713,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElementAssemblyType {
     /// `IfcRoot.GlobalId`, required.
@@ -27775,7 +27775,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingElementPartType {
     /// `IfcRoot.GlobalId`, required.
@@ -27838,7 +27838,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDiscreteAccessoryType {
     /// `IfcRoot.GlobalId`, required.
@@ -27901,7 +27901,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFastenerType {
     /// `IfcRoot.GlobalId`, required.
@@ -27964,7 +27964,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMechanicalFastenerType {
     /// `IfcRoot.GlobalId`, required.
@@ -28034,7 +28034,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcingBarType {
     /// `IfcRoot.GlobalId`, required.
@@ -28117,7 +28117,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcingMeshType {
     /// `IfcRoot.GlobalId`, required.
@@ -28211,7 +28211,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendonAnchorType {
     /// `IfcRoot.GlobalId`, required.
@@ -28275,7 +28275,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendonType {
     /// `IfcRoot.GlobalId`, required.
@@ -28348,7 +28348,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVibrationIsolatorType {
     /// `IfcRoot.GlobalId`, required.
@@ -28410,7 +28410,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurnishingElementType {
     /// `IfcRoot.GlobalId`, required.
@@ -28470,7 +28470,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurnitureType {
     /// `IfcRoot.GlobalId`, required.
@@ -28536,7 +28536,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSystemFurnitureElementType {
     /// `IfcRoot.GlobalId`, required.
@@ -28598,7 +28598,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeographicElementType {
     /// `IfcRoot.GlobalId`, required.
@@ -28659,7 +28659,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTransportElementType {
     /// `IfcRoot.GlobalId`, required.
@@ -28721,7 +28721,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpaceType {
     /// `IfcRoot.GlobalId`, required.
@@ -28786,7 +28786,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpatialZoneType {
     /// `IfcRoot.GlobalId`, required.
@@ -28850,7 +28850,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindowStyle {
     /// `IfcRoot.GlobalId`, required.
@@ -28916,7 +28916,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionEquipmentResourceType {
     /// `IfcRoot.GlobalId`, required.
@@ -28983,7 +28983,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionMaterialResourceType {
     /// `IfcRoot.GlobalId`, required.
@@ -29050,7 +29050,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionProductResourceType {
     /// `IfcRoot.GlobalId`, required.
@@ -29117,7 +29117,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCrewResourceType {
     /// `IfcRoot.GlobalId`, required.
@@ -29184,7 +29184,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLaborResourceType {
     /// `IfcRoot.GlobalId`, required.
@@ -29251,7 +29251,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSubContractResourceType {
     /// `IfcRoot.GlobalId`, required.
@@ -29317,7 +29317,7 @@ entity! {
 /// `IfcDoorLiningProperties.WR33`, `IfcDoorLiningProperties.WR34`, `IfcDoorLiningProperties.WR35`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoorLiningProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -29396,7 +29396,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcDoorPanelProperties.ApplicableToType`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoorPanelProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -29451,7 +29451,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPermeableCoveringProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -29506,7 +29506,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcementDefinitionProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -29553,7 +29553,7 @@ entity! {
 /// `IfcWindowLiningProperties.WR33`, `IfcWindowLiningProperties.WR34`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindowLiningProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -29629,7 +29629,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcWindowPanelProperties.ApplicableToType`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindowPanelProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -29683,7 +29683,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcPropertySet.ExistsName`, `IfcPropertySet.UniquePropertyNames`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertySet {
     /// `IfcRoot.GlobalId`, required.
@@ -29725,7 +29725,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcElementQuantity.UniqueQuantityNames`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElementQuantity {
     /// `IfcRoot.GlobalId`, required.
@@ -29771,7 +29771,7 @@ entity! {
 /// `IfcPropertySetTemplate.UniquePropertyNames`.
 ///
 /// Inverses: [`IfcPropertySetTemplateInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertySetTemplate {
     /// `IfcRoot.GlobalId`, required.
@@ -29820,7 +29820,7 @@ entity! {
 /// `IfcComplexPropertyTemplate.NoSelfReference`.
 ///
 /// Inverses: [`IfcPropertyTemplateInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcComplexPropertyTemplate {
     /// `IfcRoot.GlobalId`, required.
@@ -29869,7 +29869,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`.
 ///
 /// Inverses: [`IfcPropertyTemplateInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSimplePropertyTemplate {
     /// `IfcRoot.GlobalId`, required.
@@ -29930,7 +29930,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_actor`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToActor.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToActor {
     /// `IfcRoot.GlobalId`, required.
@@ -29978,7 +29978,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_control`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToControl.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToControl {
     /// `IfcRoot.GlobalId`, required.
@@ -30023,7 +30023,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_group`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToGroup.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToGroup {
     /// `IfcRoot.GlobalId`, required.
@@ -30070,7 +30070,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_group`, `factor`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToGroup.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToGroupByFactor {
     /// `IfcRoot.GlobalId`, required.
@@ -30119,7 +30119,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_process`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToProcess.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToProcess {
     /// `IfcRoot.GlobalId`, required.
@@ -30167,7 +30167,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_product`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToProduct.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToProduct {
     /// `IfcRoot.GlobalId`, required.
@@ -30212,7 +30212,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_resource`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToResource.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToResource {
     /// `IfcRoot.GlobalId`, required.
@@ -30257,7 +30257,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_approval`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesApproval {
     /// `IfcRoot.GlobalId`, required.
@@ -30299,7 +30299,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_classification`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesClassification {
     /// `IfcRoot.GlobalId`, required.
@@ -30341,7 +30341,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_constraint`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesConstraint {
     /// `IfcRoot.GlobalId`, required.
@@ -30386,7 +30386,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_document`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesDocument {
     /// `IfcRoot.GlobalId`, required.
@@ -30428,7 +30428,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_library`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesLibrary {
     /// `IfcRoot.GlobalId`, required.
@@ -30471,7 +30471,7 @@ entity! {
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssociatesMaterial.NoVoidElement`,
 /// `IfcRelAssociatesMaterial.AllowedElements`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesMaterial {
     /// `IfcRoot.GlobalId`, required.
@@ -30513,7 +30513,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_element`, `related_element`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelConnectsElements.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsElements {
     /// `IfcRoot.GlobalId`, required.
@@ -30563,7 +30563,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcRelConnectsElements.NoSelfReference`,
 /// `IfcRelConnectsPathElements.NormalizedRelatingPriorities`,
 /// `IfcRelConnectsPathElements.NormalizedRelatedPriorities`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsPathElements {
     /// `IfcRoot.GlobalId`, required.
@@ -30622,7 +30622,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_element`, `related_element`, `realizing_elements`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelConnectsElements.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsWithRealizingElements {
     /// `IfcRoot.GlobalId`, required.
@@ -30674,7 +30674,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_port`, `related_port`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelConnectsPorts.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsPorts {
     /// `IfcRoot.GlobalId`, required.
@@ -30719,7 +30719,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_port`, `related_element`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsPortToElement {
     /// `IfcRoot.GlobalId`, required.
@@ -30761,7 +30761,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_element`, `related_structural_activity`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsStructuralActivity {
     /// `IfcRoot.GlobalId`, required.
@@ -30803,7 +30803,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_structural_member`, `related_structural_connection`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsStructuralMember {
     /// `IfcRoot.GlobalId`, required.
@@ -30860,7 +30860,7 @@ entity! {
 /// `connection_constraint`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsWithEccentricity {
     /// `IfcRoot.GlobalId`, required.
@@ -30918,7 +30918,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_elements`, `relating_structure`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelContainedInSpatialStructure.WR31`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelContainedInSpatialStructure {
     /// `IfcRoot.GlobalId`, required.
@@ -30960,7 +30960,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_building_element`, `related_coverings`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelCoversBldgElements {
     /// `IfcRoot.GlobalId`, required.
@@ -31002,7 +31002,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_space`, `related_coverings`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelCoversSpaces {
     /// `IfcRoot.GlobalId`, required.
@@ -31044,7 +31044,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_opening_element`, `related_building_element`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelFillsElement {
     /// `IfcRoot.GlobalId`, required.
@@ -31086,7 +31086,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_control_elements`, `relating_flow_element`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelFlowControlElements {
     /// `IfcRoot.GlobalId`, required.
@@ -31128,7 +31128,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_element`, `related_element`, `implied_order`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelInterferesElements.NotSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelInterferesElements {
     /// `IfcRoot.GlobalId`, required.
@@ -31179,7 +31179,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_elements`, `relating_structure`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelReferencedInSpatialStructure.AllowedRelatedElements`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelReferencedInSpatialStructure {
     /// `IfcRoot.GlobalId`, required.
@@ -31222,7 +31222,7 @@ entity! {
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelSequence.AvoidInconsistentSequence`,
 /// `IfcRelSequence.CorrectSequenceType`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelSequence {
     /// `IfcRoot.GlobalId`, required.
@@ -31273,7 +31273,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_system`, `related_buildings`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelServicesBuildings {
     /// `IfcRoot.GlobalId`, required.
@@ -31316,7 +31316,7 @@ entity! {
 /// `physical_or_virtual_boundary`, `internal_or_external_boundary`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelSpaceBoundary.CorrectPhysOrVirt`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelSpaceBoundary {
     /// `IfcRoot.GlobalId`, required.
@@ -31372,7 +31372,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcRelSpaceBoundary.CorrectPhysOrVirt`.
 ///
 /// Inverses: [`IfcRelSpaceBoundary1stLevelInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelSpaceBoundary1stLevel {
     /// `IfcRoot.GlobalId`, required.
@@ -31432,7 +31432,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcRelSpaceBoundary.CorrectPhysOrVirt`.
 ///
 /// Inverses: [`IfcRelSpaceBoundary2ndLevelInverses`], [`IfcRelSpaceBoundary1stLevelInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelSpaceBoundary2ndLevel {
     /// `IfcRoot.GlobalId`, required.
@@ -31490,7 +31490,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_context`, `related_definitions`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelDeclares.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelDeclares {
     /// `IfcRoot.GlobalId`, required.
@@ -31531,7 +31531,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_object`, `related_objects`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAggregates.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAggregates {
     /// `IfcRoot.GlobalId`, required.
@@ -31573,7 +31573,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_object`, `related_objects`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelNests.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelNests {
     /// `IfcRoot.GlobalId`, required.
@@ -31615,7 +31615,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_element`, `related_feature_element`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelProjectsElement {
     /// `IfcRoot.GlobalId`, required.
@@ -31657,7 +31657,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_building_element`, `related_opening_element`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelVoidsElement {
     /// `IfcRoot.GlobalId`, required.
@@ -31699,7 +31699,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_object`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelDefinesByObject {
     /// `IfcRoot.GlobalId`, required.
@@ -31741,7 +31741,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_property_definition`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelDefinesByProperties.NoRelatedTypeObject`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelDefinesByProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -31783,7 +31783,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_property_sets`, `relating_template`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelDefinesByTemplate {
     /// `IfcRoot.GlobalId`, required.
@@ -31825,7 +31825,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_type`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelDefinesByType {
     /// `IfcRoot.GlobalId`, required.
@@ -31862,7 +31862,7 @@ entity! {
 /// The entity `IfcEventTime`.
 ///
 /// Supertypes: [`IfcSchedulingTime`](AnyIfcSchedulingTime).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEventTime {
     /// `IfcSchedulingTime.Name`, optional.
@@ -31902,7 +31902,7 @@ entity! {
 /// Supertypes: [`IfcSchedulingTime`](AnyIfcSchedulingTime).
 ///
 /// EXPRESS requires: `lag_value`, `duration_type`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLagTime {
     /// `IfcSchedulingTime.Name`, optional.
@@ -31934,7 +31934,7 @@ entity! {
 /// The entity `IfcResourceTime`.
 ///
 /// Supertypes: [`IfcSchedulingTime`](AnyIfcSchedulingTime).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcResourceTime {
     /// `IfcSchedulingTime.Name`, optional.
@@ -32005,7 +32005,7 @@ entity! {
 /// The entity `IfcTaskTime`, without its subtypes, which [`AnyIfcTaskTime`] has.
 ///
 /// Supertypes: [`IfcSchedulingTime`](AnyIfcSchedulingTime).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTaskTime {
     /// `IfcSchedulingTime.Name`, optional.
@@ -32085,7 +32085,7 @@ entity! {
 /// Supertypes: [`IfcTaskTime`](AnyIfcTaskTime), [`IfcSchedulingTime`](AnyIfcSchedulingTime).
 ///
 /// EXPRESS requires: `recurrence`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTaskTimeRecurring {
     /// `IfcSchedulingTime.Name`, optional.
@@ -32166,7 +32166,7 @@ entity! {
 /// The entity `IfcWorkTime`.
 ///
 /// Supertypes: [`IfcSchedulingTime`](AnyIfcSchedulingTime).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWorkTime {
     /// `IfcSchedulingTime.Name`, optional.
@@ -32201,7 +32201,7 @@ entity! {
 /// The entity `IfcShapeAspect`.
 ///
 /// EXPRESS requires: `shape_representations`, `product_definitional`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcShapeAspect {
     /// `IfcShapeAspect.ShapeRepresentations`, required.
@@ -32232,7 +32232,7 @@ entity! {
 /// The entity `IfcFailureConnectionCondition`.
 ///
 /// Supertypes: [`IfcStructuralConnectionCondition`](AnyIfcStructuralConnectionCondition).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFailureConnectionCondition {
     /// `IfcStructuralConnectionCondition.Name`, optional.
@@ -32270,7 +32270,7 @@ entity! {
 /// The entity `IfcSlippageConnectionCondition`.
 ///
 /// Supertypes: [`IfcStructuralConnectionCondition`](AnyIfcStructuralConnectionCondition).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSlippageConnectionCondition {
     /// `IfcStructuralConnectionCondition.Name`, optional.
@@ -32303,7 +32303,7 @@ entity! {
 /// EXPRESS requires: `values`.
 ///
 /// Rules: `IfcStructuralLoadConfiguration.ValidListSize`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadConfiguration {
     /// `IfcStructuralLoad.Name`, optional.
@@ -32331,7 +32331,7 @@ entity! {
 /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
 /// [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult),
 /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadLinearForce {
     /// `IfcStructuralLoad.Name`, optional.
@@ -32373,7 +32373,7 @@ entity! {
 /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
 /// [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult),
 /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadPlanarForce {
     /// `IfcStructuralLoad.Name`, optional.
@@ -32406,7 +32406,7 @@ entity! {
 /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
 /// [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult),
 /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadSingleDisplacement {
     /// `IfcStructuralLoad.Name`, optional.
@@ -32453,7 +32453,7 @@ entity! {
 /// [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
 /// [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult),
 /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadSingleDisplacementDistortion {
     /// `IfcStructuralLoad.Name`, optional.
@@ -32502,7 +32502,7 @@ entity! {
 /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
 /// [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult),
 /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadSingleForce {
     /// `IfcStructuralLoad.Name`, optional.
@@ -32546,7 +32546,7 @@ entity! {
 /// [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
 /// [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult),
 /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadSingleForceWarping {
     /// `IfcStructuralLoad.Name`, optional.
@@ -32592,7 +32592,7 @@ entity! {
 /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
 /// [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult),
 /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadTemperature {
     /// `IfcStructuralLoad.Name`, optional.
@@ -32630,7 +32630,7 @@ entity! {
 /// Rules: `IfcSurfaceReinforcementArea.SurfaceAndOrShearAreaSpecified`,
 /// `IfcSurfaceReinforcementArea.NonnegativeArea1`, `IfcSurfaceReinforcementArea.NonnegativeArea2`,
 /// `IfcSurfaceReinforcementArea.NonnegativeArea3`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceReinforcementArea {
     /// `IfcStructuralLoad.Name`, optional.
@@ -32660,7 +32660,7 @@ entity! {
 /// The entity `IfcTable`.
 ///
 /// Rules: `IfcTable.WR1`, `IfcTable.WR2`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTable {
     /// `IfcTable.Name`, optional.
@@ -32683,7 +32683,7 @@ entity! {
 }
 
 /// The entity `IfcTableColumn`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTableColumn {
     /// `IfcTableColumn.Identifier`, optional.
@@ -32712,7 +32712,7 @@ entity! {
 }
 
 /// The entity `IfcTableRow`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTableRow {
     /// `IfcTableRow.RowCells`, optional.
@@ -32734,7 +32734,7 @@ entity! {
 /// The entity `IfcTimePeriod`.
 ///
 /// EXPRESS requires: `start_time`, `end_time`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTimePeriod {
     /// `IfcTimePeriod.StartTime`, required.
@@ -32761,7 +32761,7 @@ entity! {
 /// `values`.
 ///
 /// Inverses: [`IfcTimeSeriesInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIrregularTimeSeries {
     /// `IfcTimeSeries.Name`, required.
@@ -32810,7 +32810,7 @@ entity! {
 /// `time_step`, `values`.
 ///
 /// Inverses: [`IfcTimeSeriesInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRegularTimeSeries {
     /// `IfcTimeSeries.Name`, required.
@@ -32857,7 +32857,7 @@ entity! {
 /// The entity `IfcTimeSeriesValue`.
 ///
 /// EXPRESS requires: `list_values`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTimeSeriesValue {
     /// `IfcTimeSeriesValue.ListValues`, required.
@@ -32878,7 +32878,7 @@ entity! {
 /// EXPRESS requires: `units`.
 ///
 /// Rules: `IfcUnitAssignment.WR01`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUnitAssignment {
     /// `IfcUnitAssignment.Units`, required.
@@ -32897,7 +32897,7 @@ entity! {
 /// The entity `IfcVirtualGridIntersection`.
 ///
 /// EXPRESS requires: `intersecting_axes`, `offset_distances`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVirtualGridIntersection {
     /// `IfcVirtualGridIntersection.IntersectingAxes`, required.

@@ -2,7 +2,7 @@
 // IFC is a standard of buildingSMART International.
 
 use super::*;
-use crate::typed::macros::*;
+use crate::typed::parts::macros::*;
 
 /// The entity `IfcActorRole`.
 ///
@@ -11,7 +11,7 @@ use crate::typed::macros::*;
 /// Rules: `IfcActorRole.WR1`.
 ///
 /// Inverses: [`IfcActorRoleInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActorRole {
     /// `IfcActorRole.Role`, required.
@@ -40,7 +40,7 @@ entity! {
 /// Rules: `IfcAddress.WR1`, `IfcPostalAddress.WR1`.
 ///
 /// Inverses: [`IfcAddressInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPostalAddress {
     /// `IfcAddress.Purpose`, optional.
@@ -91,7 +91,7 @@ entity! {
 /// Rules: `IfcAddress.WR1`, `IfcTelecomAddress.MinimumDataProvided`.
 ///
 /// Inverses: [`IfcAddressInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTelecomAddress {
     /// `IfcAddress.Purpose`, optional.
@@ -140,7 +140,7 @@ entity! {
 /// `application_identifier`.
 ///
 /// Rules: `IfcApplication.UR1`, `IfcApplication.UR2`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcApplication {
     /// `IfcApplication.ApplicationDeveloper`, required.
@@ -168,7 +168,7 @@ entity! {
 /// The entity `IfcAppliedValue`, without its subtypes, which [`AnyIfcAppliedValue`] has.
 ///
 /// Inverses: [`IfcAppliedValueInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAppliedValue {
     /// `IfcAppliedValue.Name`, optional.
@@ -217,7 +217,7 @@ entity! {
 /// Supertypes: [`IfcAppliedValue`](AnyIfcAppliedValue).
 ///
 /// Inverses: [`IfcAppliedValueInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCostValue {
     /// `IfcAppliedValue.Name`, optional.
@@ -266,7 +266,7 @@ entity! {
 /// Rules: `IfcApproval.HasIdentifierOrName`.
 ///
 /// Inverses: [`IfcApprovalInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcApproval {
     /// `IfcApproval.Identifier`, optional.
@@ -309,7 +309,7 @@ entity! {
 /// The entity `IfcBoundaryEdgeCondition`.
 ///
 /// Supertypes: [`IfcBoundaryCondition`](AnyIfcBoundaryCondition).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoundaryEdgeCondition {
     /// `IfcBoundaryCondition.Name`, optional.
@@ -347,7 +347,7 @@ entity! {
 /// The entity `IfcBoundaryFaceCondition`.
 ///
 /// Supertypes: [`IfcBoundaryCondition`](AnyIfcBoundaryCondition).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoundaryFaceCondition {
     /// `IfcBoundaryCondition.Name`, optional.
@@ -376,7 +376,7 @@ entity! {
 /// The entity `IfcBoundaryNodeCondition`, without its subtypes, which [`AnyIfcBoundaryNodeCondition`] has.
 ///
 /// Supertypes: [`IfcBoundaryCondition`](AnyIfcBoundaryCondition).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoundaryNodeCondition {
     /// `IfcBoundaryCondition.Name`, optional.
@@ -416,7 +416,7 @@ entity! {
 ///
 /// Supertypes: [`IfcBoundaryNodeCondition`](AnyIfcBoundaryNodeCondition),
 /// [`IfcBoundaryCondition`](AnyIfcBoundaryCondition).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoundaryNodeConditionWarping {
     /// `IfcBoundaryCondition.Name`, optional.
@@ -460,7 +460,7 @@ entity! {
 /// Supertypes: [`IfcConnectionGeometry`](AnyIfcConnectionGeometry).
 ///
 /// EXPRESS requires: `curve_on_relating_element`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConnectionCurveGeometry {
     /// `IfcConnectionCurveGeometry.CurveOnRelatingElement`, required.
@@ -485,7 +485,7 @@ entity! {
 /// Supertypes: [`IfcConnectionGeometry`](AnyIfcConnectionGeometry).
 ///
 /// EXPRESS requires: `point_on_relating_element`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConnectionPointGeometry {
     /// `IfcConnectionPointGeometry.PointOnRelatingElement`, required.
@@ -512,7 +512,7 @@ entity! {
 /// [`IfcConnectionGeometry`](AnyIfcConnectionGeometry).
 ///
 /// EXPRESS requires: `point_on_relating_element`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConnectionPointEccentricity {
     /// `IfcConnectionPointGeometry.PointOnRelatingElement`, required.
@@ -547,7 +547,7 @@ entity! {
 /// Supertypes: [`IfcConnectionGeometry`](AnyIfcConnectionGeometry).
 ///
 /// EXPRESS requires: `surface_on_relating_element`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConnectionSurfaceGeometry {
     /// `IfcConnectionSurfaceGeometry.SurfaceOnRelatingElement`, required.
@@ -572,7 +572,7 @@ entity! {
 /// Supertypes: [`IfcConnectionGeometry`](AnyIfcConnectionGeometry).
 ///
 /// EXPRESS requires: `volume_on_relating_element`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConnectionVolumeGeometry {
     /// `IfcConnectionVolumeGeometry.VolumeOnRelatingElement`, required.
@@ -601,7 +601,7 @@ entity! {
 /// Rules: `IfcConstraint.WR11`.
 ///
 /// Inverses: [`IfcConstraintInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMetric {
     /// `IfcConstraint.Name`, required.
@@ -657,7 +657,7 @@ entity! {
 /// Rules: `IfcConstraint.WR11`, `IfcObjective.WR21`.
 ///
 /// Inverses: [`IfcConstraintInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcObjective {
     /// `IfcConstraint.Name`, required.
@@ -709,7 +709,7 @@ entity! {
 /// Supertypes: [`IfcCoordinateOperation`](AnyIfcCoordinateOperation).
 ///
 /// EXPRESS requires: `source_crs`, `target_crs`, `eastings`, `northings`, `orthogonal_height`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMapConversion {
     /// `IfcCoordinateOperation.SourceCRS`, required.
@@ -758,7 +758,7 @@ entity! {
 /// Rules: `IfcProjectedCRS.IsLengthUnit`.
 ///
 /// Inverses: [`IfcCoordinateReferenceSystemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProjectedCRS {
     /// `IfcCoordinateReferenceSystem.Name`, required.
@@ -798,7 +798,7 @@ entity! {
 /// EXPRESS requires: `elements`, `unit_type`.
 ///
 /// Rules: `IfcDerivedUnit.WR1`, `IfcDerivedUnit.WR2`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDerivedUnit {
     /// `IfcDerivedUnit.Elements`, required.
@@ -823,7 +823,7 @@ entity! {
 /// The entity `IfcDerivedUnitElement`.
 ///
 /// EXPRESS requires: `unit`, `exponent`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDerivedUnitElement {
     /// `IfcDerivedUnitElement.Unit`, required.
@@ -847,7 +847,7 @@ entity! {
 /// EXPRESS requires: `length_exponent`, `mass_exponent`, `time_exponent`,
 /// `electric_current_exponent`, `thermodynamic_temperature_exponent`,
 /// `amount_of_substance_exponent`, `luminous_intensity_exponent`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDimensionalExponents {
     /// `IfcDimensionalExponents.LengthExponent`, required.
@@ -888,7 +888,7 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Inverses: [`IfcClassificationInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcClassification {
     /// `IfcClassification.Source`, optional.
@@ -930,7 +930,7 @@ entity! {
 /// EXPRESS requires: `identification`, `name`.
 ///
 /// Inverses: [`IfcDocumentInformationInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDocumentInformation {
     /// `IfcDocumentInformation.Identification`, required.
@@ -1002,7 +1002,7 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Inverses: [`IfcLibraryInformationInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLibraryInformation {
     /// `IfcLibraryInformation.Name`, required.
@@ -1041,7 +1041,7 @@ entity! {
 /// Rules: `IfcExternalReference.WR1`.
 ///
 /// Inverses: [`IfcClassificationReferenceInverses`], [`IfcExternalReferenceInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcClassificationReference {
     /// `IfcExternalReference.Location`, optional.
@@ -1080,7 +1080,7 @@ entity! {
 /// Rules: `IfcExternalReference.WR1`, `IfcDocumentReference.WR1`.
 ///
 /// Inverses: [`IfcDocumentReferenceInverses`], [`IfcExternalReferenceInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDocumentReference {
     /// `IfcExternalReference.Location`, optional.
@@ -1116,7 +1116,7 @@ entity! {
 /// Rules: `IfcExternalReference.WR1`.
 ///
 /// Inverses: [`IfcExternalReferenceInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExternallyDefinedHatchStyle {
     /// `IfcExternalReference.Location`, optional.
@@ -1146,7 +1146,7 @@ entity! {
 /// Rules: `IfcExternalReference.WR1`.
 ///
 /// Inverses: [`IfcExternalReferenceInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExternallyDefinedSurfaceStyle {
     /// `IfcExternalReference.Location`, optional.
@@ -1176,7 +1176,7 @@ entity! {
 /// Rules: `IfcExternalReference.WR1`.
 ///
 /// Inverses: [`IfcExternalReferenceInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExternallyDefinedTextFont {
     /// `IfcExternalReference.Location`, optional.
@@ -1206,7 +1206,7 @@ entity! {
 /// Rules: `IfcExternalReference.WR1`.
 ///
 /// Inverses: [`IfcLibraryReferenceInverses`], [`IfcExternalReferenceInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLibraryReference {
     /// `IfcExternalReference.Location`, optional.
@@ -1245,7 +1245,7 @@ entity! {
 /// Rules: `IfcGridAxis.WR1`, `IfcGridAxis.WR2`.
 ///
 /// Inverses: [`IfcGridAxisInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGridAxis {
     /// `IfcGridAxis.AxisTag`, optional.
@@ -1270,7 +1270,7 @@ entity! {
 /// The entity `IfcIrregularTimeSeriesValue`.
 ///
 /// EXPRESS requires: `time_stamp`, `list_values`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIrregularTimeSeriesValue {
     /// `IfcIrregularTimeSeriesValue.TimeStamp`, required.
@@ -1292,7 +1292,7 @@ entity! {
 /// The entity `IfcLightDistributionData`.
 ///
 /// EXPRESS requires: `main_plane_angle`, `secondary_plane_angle`, `luminous_intensity`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightDistributionData {
     /// `IfcLightDistributionData.MainPlaneAngle`, required.
@@ -1317,7 +1317,7 @@ entity! {
 /// The entity `IfcLightIntensityDistribution`.
 ///
 /// EXPRESS requires: `light_distribution_curve`, `distribution_data`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightIntensityDistribution {
     /// `IfcLightIntensityDistribution.LightDistributionCurve`, required.
@@ -1339,7 +1339,7 @@ entity! {
 /// The entity `IfcMaterialClassificationRelationship`.
 ///
 /// EXPRESS requires: `material_classifications`, `classified_material`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialClassificationRelationship {
     /// `IfcMaterialClassificationRelationship.MaterialClassifications`, required.
@@ -1365,7 +1365,7 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Inverses: [`IfcMaterialInverses`], [`IfcMaterialDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterial {
     /// `IfcMaterial.Name`, required.
@@ -1395,7 +1395,7 @@ entity! {
 /// EXPRESS requires: `material`.
 ///
 /// Inverses: [`IfcMaterialConstituentInverses`], [`IfcMaterialDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialConstituent {
     /// `IfcMaterialConstituent.Name`, optional.
@@ -1429,7 +1429,7 @@ entity! {
 /// Supertypes: [`IfcMaterialDefinition`](AnyIfcMaterialDefinition).
 ///
 /// Inverses: [`IfcMaterialDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialConstituentSet {
     /// `IfcMaterialConstituentSet.Name`, optional.
@@ -1461,7 +1461,7 @@ entity! {
 /// Rules: `IfcMaterialLayer.NormalizedPriority`.
 ///
 /// Inverses: [`IfcMaterialLayerInverses`], [`IfcMaterialDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialLayer {
     /// `IfcMaterialLayer.Material`, optional.
@@ -1507,7 +1507,7 @@ entity! {
 /// Rules: `IfcMaterialLayer.NormalizedPriority`.
 ///
 /// Inverses: [`IfcMaterialLayerInverses`], [`IfcMaterialDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialLayerWithOffsets {
     /// `IfcMaterialLayer.Material`, optional.
@@ -1556,7 +1556,7 @@ entity! {
 /// EXPRESS requires: `material_layers`.
 ///
 /// Inverses: [`IfcMaterialDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialLayerSet {
     /// `IfcMaterialLayerSet.MaterialLayers`, required.
@@ -1588,7 +1588,7 @@ entity! {
 /// Rules: `IfcMaterialProfile.NormalizedPriority`.
 ///
 /// Inverses: [`IfcMaterialProfileInverses`], [`IfcMaterialDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialProfile {
     /// `IfcMaterialProfile.Name`, optional.
@@ -1631,7 +1631,7 @@ entity! {
 /// Rules: `IfcMaterialProfile.NormalizedPriority`.
 ///
 /// Inverses: [`IfcMaterialProfileInverses`], [`IfcMaterialDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialProfileWithOffsets {
     /// `IfcMaterialProfile.Name`, optional.
@@ -1674,7 +1674,7 @@ entity! {
 /// EXPRESS requires: `material_profiles`.
 ///
 /// Inverses: [`IfcMaterialDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialProfileSet {
     /// `IfcMaterialProfileSet.Name`, optional.
@@ -1703,7 +1703,7 @@ entity! {
 /// The entity `IfcMaterialList`.
 ///
 /// EXPRESS requires: `materials`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialList {
     /// `IfcMaterialList.Materials`, required.
@@ -1727,7 +1727,7 @@ entity! {
 /// `offset_from_reference_line`.
 ///
 /// Inverses: [`IfcMaterialUsageDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialLayerSetUsage {
     /// `IfcMaterialLayerSetUsage.ForLayerSet`, required.
@@ -1763,7 +1763,7 @@ entity! {
 /// EXPRESS requires: `for_profile_set`.
 ///
 /// Inverses: [`IfcMaterialUsageDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialProfileSetUsage {
     /// `IfcMaterialProfileSetUsage.ForProfileSet`, required.
@@ -1795,7 +1795,7 @@ entity! {
 /// EXPRESS requires: `for_profile_set`, `for_profile_end_set`.
 ///
 /// Inverses: [`IfcMaterialUsageDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialProfileSetUsageTapering {
     /// `IfcMaterialProfileSetUsage.ForProfileSet`, required.
@@ -1828,7 +1828,7 @@ entity! {
 /// The entity `IfcMeasureWithUnit`.
 ///
 /// EXPRESS requires: `value_component`, `unit_component`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMeasureWithUnit {
     /// `IfcMeasureWithUnit.ValueComponent`, required.
@@ -1850,7 +1850,7 @@ entity! {
 /// The entity `IfcMonetaryUnit`.
 ///
 /// EXPRESS requires: `currency`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMonetaryUnit {
     /// `IfcMonetaryUnit.Currency`, required.
@@ -1875,7 +1875,7 @@ entity! {
 /// Rules: `IfcNamedUnit.WR1`.
 ///
 /// Inverses: [`IfcContextDependentUnitInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcContextDependentUnit {
     /// `IfcNamedUnit.Dimensions`, required.
@@ -1907,7 +1907,7 @@ entity! {
 /// Rules: `IfcNamedUnit.WR1`.
 ///
 /// Inverses: [`IfcConversionBasedUnitInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConversionBasedUnit {
     /// `IfcNamedUnit.Dimensions`, required.
@@ -1944,7 +1944,7 @@ entity! {
 /// Rules: `IfcNamedUnit.WR1`.
 ///
 /// Inverses: [`IfcConversionBasedUnitInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConversionBasedUnitWithOffset {
     /// `IfcNamedUnit.Dimensions`, required.
@@ -1981,7 +1981,7 @@ entity! {
 /// EXPRESS requires: `unit_type`, `name`.
 ///
 /// Rules: `IfcNamedUnit.WR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSIUnit {
     /// `IfcNamedUnit.UnitType`, required.
@@ -2011,7 +2011,7 @@ entity! {
 /// EXPRESS requires: `placement_location`.
 ///
 /// Inverses: [`IfcObjectPlacementInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGridPlacement {
     /// `IfcObjectPlacement.PlacementRelTo`, optional.
@@ -2041,7 +2041,7 @@ entity! {
 /// EXPRESS requires: `placement_measured_along`, `distance`.
 ///
 /// Inverses: [`IfcObjectPlacementInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLinearPlacement {
     /// `IfcObjectPlacement.PlacementRelTo`, optional.
@@ -2079,7 +2079,7 @@ entity! {
 /// Rules: `IfcLocalPlacement.WR21`.
 ///
 /// Inverses: [`IfcObjectPlacementInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLocalPlacement {
     /// `IfcObjectPlacement.PlacementRelTo`, optional.
@@ -2104,7 +2104,7 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Inverses: [`IfcOrganizationInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOrganization {
     /// `IfcOrganization.Identification`, optional.
@@ -2137,7 +2137,7 @@ entity! {
 /// EXPRESS requires: `owning_user`, `owning_application`, `creation_date`.
 ///
 /// Rules: `IfcOwnerHistory.CorrectChangeAction`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOwnerHistory {
     /// `IfcOwnerHistory.OwningUser`, required.
@@ -2179,7 +2179,7 @@ entity! {
 /// Rules: `IfcPerson.IdentifiablePerson`, `IfcPerson.ValidSetOfNames`.
 ///
 /// Inverses: [`IfcPersonInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPerson {
     /// `IfcPerson.Identification`, optional.
@@ -2219,7 +2219,7 @@ entity! {
 /// The entity `IfcPersonAndOrganization`.
 ///
 /// EXPRESS requires: `the_person`, `the_organization`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPersonAndOrganization {
     /// `IfcPersonAndOrganization.ThePerson`, required.
@@ -2251,7 +2251,7 @@ entity! {
 /// `IfcPhysicalComplexQuantity.UniqueQuantityNames`.
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPhysicalComplexQuantity {
     /// `IfcPhysicalQuantity.Name`, required.
@@ -2293,7 +2293,7 @@ entity! {
 /// Rules: `IfcQuantityArea.WR21`, `IfcQuantityArea.WR22`.
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcQuantityArea {
     /// `IfcPhysicalQuantity.Name`, required.
@@ -2333,7 +2333,7 @@ entity! {
 /// Rules: `IfcQuantityCount.WR21`.
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcQuantityCount {
     /// `IfcPhysicalQuantity.Name`, required.
@@ -2373,7 +2373,7 @@ entity! {
 /// Rules: `IfcQuantityLength.WR21`, `IfcQuantityLength.WR22`.
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcQuantityLength {
     /// `IfcPhysicalQuantity.Name`, required.
@@ -2413,7 +2413,7 @@ entity! {
 /// Rules: `IfcQuantityTime.WR21`, `IfcQuantityTime.WR22`.
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcQuantityTime {
     /// `IfcPhysicalQuantity.Name`, required.
@@ -2453,7 +2453,7 @@ entity! {
 /// Rules: `IfcQuantityVolume.WR21`, `IfcQuantityVolume.WR22`.
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcQuantityVolume {
     /// `IfcPhysicalQuantity.Name`, required.
@@ -2493,7 +2493,7 @@ entity! {
 /// Rules: `IfcQuantityWeight.WR21`, `IfcQuantityWeight.WR22`.
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcQuantityWeight {
     /// `IfcPhysicalQuantity.Name`, required.
@@ -2528,7 +2528,7 @@ entity! {
 /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `colour_list`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcColourRgbList {
     /// `IfcColourRgbList.ColourList`, required.
@@ -2551,7 +2551,7 @@ entity! {
 /// [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `red`, `green`, `blue`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcColourRgb {
     /// `IfcColourSpecification.Name`, optional.
@@ -2583,7 +2583,7 @@ entity! {
 /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `pattern_list`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurveStyleFont {
     /// `IfcCurveStyleFont.Name`, optional.
@@ -2608,7 +2608,7 @@ entity! {
 /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `curve_font`, `curve_font_scaling`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurveStyleFontAndScaling {
     /// `IfcCurveStyleFontAndScaling.Name`, optional.
@@ -2638,7 +2638,7 @@ entity! {
 /// EXPRESS requires: `visible_segment_length`, `invisible_segment_length`.
 ///
 /// Rules: `IfcCurveStyleFontPattern.VisibleLengthGreaterEqualZero`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurveStyleFontPattern {
     /// `IfcCurveStyleFontPattern.VisibleSegmentLength`, required.
@@ -2663,7 +2663,7 @@ entity! {
 /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `mapped_to`, `colours`, `colour_index`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIndexedColourMap {
     /// `IfcIndexedColourMap.MappedTo`, required.
@@ -2697,7 +2697,7 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Rules: `IfcDraughtingPreDefinedColour.PreDefinedColourNames`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDraughtingPreDefinedColour {
     /// `IfcPreDefinedItem.Name`, required.
@@ -2724,7 +2724,7 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Rules: `IfcDraughtingPreDefinedCurveFont.PreDefinedCurveFontNames`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDraughtingPreDefinedCurveFont {
     /// `IfcPreDefinedItem.Name`, required.
@@ -2751,7 +2751,7 @@ entity! {
 /// EXPRESS requires: `name`, `font_family`, `font_size`.
 ///
 /// Rules: `IfcTextStyleFontModel.MeasureOfFontSize`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextStyleFontModel {
     /// `IfcPreDefinedItem.Name`, required.
@@ -2791,7 +2791,7 @@ entity! {
 ///
 /// EXPRESS requires: `diffuse_transmission_colour`, `diffuse_reflection_colour`,
 /// `transmission_colour`, `reflectance_colour`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceStyleLighting {
     /// `IfcSurfaceStyleLighting.DiffuseTransmissionColour`, required.
@@ -2820,7 +2820,7 @@ entity! {
 /// The entity `IfcSurfaceStyleRefraction`.
 ///
 /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceStyleRefraction {
     /// `IfcSurfaceStyleRefraction.RefractionIndex`, optional.
@@ -2845,7 +2845,7 @@ entity! {
 /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `surface_colour`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceStyleShading {
     /// `IfcSurfaceStyleShading.SurfaceColour`, required.
@@ -2872,7 +2872,7 @@ entity! {
 /// [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `surface_colour`, `reflectance_method`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceStyleRendering {
     /// `IfcSurfaceStyleShading.SurfaceColour`, required.
@@ -2919,7 +2919,7 @@ entity! {
 /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `textures`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceStyleWithTextures {
     /// `IfcSurfaceStyleWithTextures.Textures`, required.
@@ -2946,7 +2946,7 @@ entity! {
 /// Rules: `IfcBlobTexture.SupportedRasterFormat`, `IfcBlobTexture.RasterCodeByteStream`.
 ///
 /// Inverses: [`IfcSurfaceTextureInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBlobTexture {
     /// `IfcSurfaceTexture.RepeatS`, required.
@@ -2990,7 +2990,7 @@ entity! {
 /// EXPRESS requires: `repeat_s`, `repeat_t`, `url_reference`.
 ///
 /// Inverses: [`IfcSurfaceTextureInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcImageTexture {
     /// `IfcSurfaceTexture.RepeatS`, required.
@@ -3036,7 +3036,7 @@ entity! {
 /// `IfcPixelTexture.PixelAsByteAndSameLength`.
 ///
 /// Inverses: [`IfcSurfaceTextureInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPixelTexture {
     /// `IfcSurfaceTexture.RepeatS`, required.
@@ -3083,7 +3083,7 @@ entity! {
 /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `colour`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextStyleForDefinedFont {
     /// `IfcTextStyleForDefinedFont.Colour`, required.
@@ -3106,7 +3106,7 @@ entity! {
 /// The entity `IfcTextStyleTextModel`.
 ///
 /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextStyleTextModel {
     /// `IfcTextStyleTextModel.TextIndent`, optional.
@@ -3148,7 +3148,7 @@ entity! {
 /// [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `maps`, `mapped_to`, `tex_coords`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIndexedTriangleTextureMap {
     /// `IfcTextureCoordinate.Maps`, required.
@@ -3182,7 +3182,7 @@ entity! {
 /// [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `maps`, `mode`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextureCoordinateGenerator {
     /// `IfcTextureCoordinate.Maps`, required.
@@ -3212,7 +3212,7 @@ entity! {
 /// [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `maps`, `vertices`, `mapped_to`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextureMap {
     /// `IfcTextureCoordinate.Maps`, required.
@@ -3241,7 +3241,7 @@ entity! {
 /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `coordinates`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextureVertex {
     /// `IfcTextureVertex.Coordinates`, required.
@@ -3263,7 +3263,7 @@ entity! {
 /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `tex_coords_list`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextureVertexList {
     /// `IfcTextureVertexList.TexCoordsList`, required.
@@ -3285,7 +3285,7 @@ entity! {
 /// EXPRESS requires: `name`, `assigned_items`.
 ///
 /// Rules: `IfcPresentationLayerAssignment.ApplicableItems`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPresentationLayerAssignment {
     /// `IfcPresentationLayerAssignment.Name`, required.
@@ -3320,7 +3320,7 @@ entity! {
 ///
 /// Rules: `IfcPresentationLayerAssignment.ApplicableItems`,
 /// `IfcPresentationLayerWithStyle.ApplicableOnlyToItems`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPresentationLayerWithStyle {
     /// `IfcPresentationLayerAssignment.Name`, required.
@@ -3363,7 +3363,7 @@ entity! {
 /// Supertypes: [`IfcPresentationStyle`](AnyIfcPresentationStyle).
 ///
 /// Rules: `IfcCurveStyle.MeasureOfWidth`, `IfcCurveStyle.IdentifiableCurveStyle`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurveStyle {
     /// `IfcPresentationStyle.Name`, optional.
@@ -3400,7 +3400,7 @@ entity! {
 ///
 /// Rules: `IfcFillAreaStyle.MaxOneColour`, `IfcFillAreaStyle.MaxOneExtHatchStyle`,
 /// `IfcFillAreaStyle.ConsistentHatchStyleDef`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFillAreaStyle {
     /// `IfcPresentationStyle.Name`, optional.
@@ -3432,7 +3432,7 @@ entity! {
 /// Rules: `IfcSurfaceStyle.MaxOneShading`, `IfcSurfaceStyle.MaxOneLighting`,
 /// `IfcSurfaceStyle.MaxOneRefraction`, `IfcSurfaceStyle.MaxOneTextures`,
 /// `IfcSurfaceStyle.MaxOneExtDefined`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceStyle {
     /// `IfcPresentationStyle.Name`, optional.
@@ -3460,7 +3460,7 @@ entity! {
 /// Supertypes: [`IfcPresentationStyle`](AnyIfcPresentationStyle).
 ///
 /// EXPRESS requires: `text_font_style`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextStyle {
     /// `IfcPresentationStyle.Name`, optional.
@@ -3492,7 +3492,7 @@ entity! {
 /// The entity `IfcPresentationStyleAssignment`.
 ///
 /// EXPRESS requires: `styles`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPresentationStyleAssignment {
     /// `IfcPresentationStyleAssignment.Styles`, required.
@@ -3515,7 +3515,7 @@ entity! {
 /// EXPRESS requires: `representations`, `represented_material`.
 ///
 /// Rules: `IfcMaterialDefinitionRepresentation.OnlyStyledRepresentations`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialDefinitionRepresentation {
     /// `IfcProductRepresentation.Name`, optional.
@@ -3550,7 +3550,7 @@ entity! {
 /// Rules: `IfcProductDefinitionShape.OnlyShapeModel`.
 ///
 /// Inverses: [`IfcProductDefinitionShapeInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProductDefinitionShape {
     /// `IfcProductRepresentation.Name`, optional.
@@ -3578,7 +3578,7 @@ entity! {
 /// EXPRESS requires: `profile_type`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -3608,7 +3608,7 @@ entity! {
 /// `IfcArbitraryClosedProfileDef.WR3`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcArbitraryClosedProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -3644,7 +3644,7 @@ entity! {
 /// `IfcArbitraryProfileDefWithVoids.WR2`, `IfcArbitraryProfileDefWithVoids.WR3`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcArbitraryProfileDefWithVoids {
     /// `IfcProfileDef.ProfileType`, required.
@@ -3680,7 +3680,7 @@ entity! {
 /// Rules: `IfcArbitraryOpenProfileDef.WR11`, `IfcArbitraryOpenProfileDef.WR12`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcArbitraryOpenProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -3714,7 +3714,7 @@ entity! {
 /// Rules: `IfcArbitraryOpenProfileDef.WR11`, `IfcArbitraryOpenProfileDef.WR12`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCenterLineProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -3750,7 +3750,7 @@ entity! {
 /// Rules: `IfcCompositeProfileDef.InvariantProfileType`, `IfcCompositeProfileDef.NoRecursion`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompositeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -3785,7 +3785,7 @@ entity! {
 /// Rules: `IfcDerivedProfileDef.InvariantProfileType`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDerivedProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -3825,7 +3825,7 @@ entity! {
 /// Rules: `IfcDerivedProfileDef.InvariantProfileType`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMirroredProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -3866,7 +3866,7 @@ entity! {
 /// `IfcAsymmetricIShapeProfileDef.ValidTopFilletRadius`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAsymmetricIShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -3934,7 +3934,7 @@ entity! {
 /// EXPRESS requires: `profile_type`, `radius`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCircleProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -3973,7 +3973,7 @@ entity! {
 /// Rules: `IfcCircleHollowProfileDef.WR1`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCircleHollowProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4015,7 +4015,7 @@ entity! {
 /// `IfcCShapeProfileDef.ValidWallThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4062,7 +4062,7 @@ entity! {
 /// EXPRESS requires: `profile_type`, `semi_axis1`, `semi_axis2`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEllipseProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4104,7 +4104,7 @@ entity! {
 /// `IfcIShapeProfileDef.ValidFilletRadius`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4159,7 +4159,7 @@ entity! {
 /// Rules: `IfcLShapeProfileDef.ValidThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4209,7 +4209,7 @@ entity! {
 /// EXPRESS requires: `profile_type`, `x_dim`, `y_dim`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRectangleProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4253,7 +4253,7 @@ entity! {
 /// `IfcRectangleHollowProfileDef.ValidOuterRadius`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRectangleHollowProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4304,7 +4304,7 @@ entity! {
 /// Rules: `IfcRoundedRectangleProfileDef.ValidRadius`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRoundedRectangleProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4346,7 +4346,7 @@ entity! {
 /// EXPRESS requires: `profile_type`, `bottom_x_dim`, `top_x_dim`, `y_dim`, `top_x_offset`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTrapeziumProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4392,7 +4392,7 @@ entity! {
 /// Rules: `IfcTShapeProfileDef.ValidFlangeThickness`, `IfcTShapeProfileDef.ValidWebThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4453,7 +4453,7 @@ entity! {
 /// Rules: `IfcUShapeProfileDef.ValidFlangeThickness`, `IfcUShapeProfileDef.ValidWebThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4508,7 +4508,7 @@ entity! {
 /// Rules: `IfcZShapeProfileDef.ValidFlangeThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcZShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4558,7 +4558,7 @@ entity! {
 /// EXPRESS requires: `properties`, `material`.
 ///
 /// Inverses: [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialProperties {
     /// `IfcExtendedProperties.Name`, optional.
@@ -4593,7 +4593,7 @@ entity! {
 /// EXPRESS requires: `properties`, `profile_definition`.
 ///
 /// Inverses: [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProfileProperties {
     /// `IfcExtendedProperties.Name`, optional.
@@ -4628,7 +4628,7 @@ entity! {
 /// EXPRESS requires: `total_cross_section_area`, `steel_grade`.
 ///
 /// Inverses: [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcementBarProperties {
     /// `IfcReinforcementBarProperties.TotalCrossSectionArea`, required.
@@ -4669,7 +4669,7 @@ entity! {
 /// EXPRESS requires: `section_type`, `start_profile`.
 ///
 /// Inverses: [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSectionProperties {
     /// `IfcSectionProperties.SectionType`, required.
@@ -4702,7 +4702,7 @@ entity! {
 /// `reinforcement_role`, `section_definition`, `cross_section_reinforcement_definitions`.
 ///
 /// Inverses: [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSectionReinforcementProperties {
     /// `IfcSectionReinforcementProperties.LongitudinalStartPosition`, required.
@@ -4745,7 +4745,7 @@ entity! {
 /// Rules: `IfcComplexProperty.WR21`, `IfcComplexProperty.WR22`.
 ///
 /// Inverses: [`IfcPropertyInverses`], [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcComplexProperty {
     /// `IfcProperty.Name`, required.
@@ -4783,7 +4783,7 @@ entity! {
 /// `IfcPropertyBoundedValue.SameUnitLowerSet`.
 ///
 /// Inverses: [`IfcPropertyInverses`], [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyBoundedValue {
     /// `IfcProperty.Name`, required.
@@ -4827,7 +4827,7 @@ entity! {
 /// Rules: `IfcPropertyEnumeratedValue.WR21`.
 ///
 /// Inverses: [`IfcPropertyInverses`], [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyEnumeratedValue {
     /// `IfcProperty.Name`, required.
@@ -4865,7 +4865,7 @@ entity! {
 /// Rules: `IfcPropertyListValue.WR31`.
 ///
 /// Inverses: [`IfcPropertyInverses`], [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyListValue {
     /// `IfcProperty.Name`, required.
@@ -4901,7 +4901,7 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Inverses: [`IfcPropertyInverses`], [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyReferenceValue {
     /// `IfcProperty.Name`, required.
@@ -4937,7 +4937,7 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Inverses: [`IfcPropertyInverses`], [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertySingleValue {
     /// `IfcProperty.Name`, required.
@@ -4975,7 +4975,7 @@ entity! {
 /// Rules: `IfcPropertyTableValue.WR21`, `IfcPropertyTableValue.WR22`, `IfcPropertyTableValue.WR23`.
 ///
 /// Inverses: [`IfcPropertyInverses`], [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyTableValue {
     /// `IfcProperty.Name`, required.
@@ -5024,7 +5024,7 @@ entity! {
 /// Rules: `IfcPropertyEnumeration.UR1`, `IfcPropertyEnumeration.WR01`.
 ///
 /// Inverses: [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyEnumeration {
     /// `IfcPropertyEnumeration.Name`, required.
@@ -5050,7 +5050,7 @@ entity! {
 /// The entity `IfcRecurrencePattern`.
 ///
 /// EXPRESS requires: `recurrence_type`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRecurrencePattern {
     /// `IfcRecurrencePattern.RecurrenceType`, required.
@@ -5088,7 +5088,7 @@ entity! {
 }
 
 /// The entity `IfcReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReference {
     /// `IfcReference.TypeIdentifier`, optional.
@@ -5128,7 +5128,7 @@ entity! {
 /// `IfcShapeRepresentation.CorrectItemsForType`.
 ///
 /// Inverses: [`IfcShapeModelInverses`], [`IfcRepresentationInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcShapeRepresentation {
     /// `IfcRepresentation.ContextOfItems`, required.
@@ -5165,7 +5165,7 @@ entity! {
 /// `IfcTopologyRepresentation.WR23`.
 ///
 /// Inverses: [`IfcShapeModelInverses`], [`IfcRepresentationInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTopologyRepresentation {
     /// `IfcRepresentation.ContextOfItems`, required.
@@ -5201,7 +5201,7 @@ entity! {
 /// Rules: `IfcStyledRepresentation.OnlyStyledItems`.
 ///
 /// Inverses: [`IfcRepresentationInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStyledRepresentation {
     /// `IfcRepresentation.ContextOfItems`, required.
@@ -5237,7 +5237,7 @@ entity! {
 /// Rules: `IfcGeometricRepresentationContext.North2D`.
 ///
 /// Inverses: [`IfcGeometricRepresentationContextInverses`], [`IfcRepresentationContextInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeometricRepresentationContext {
     /// `IfcRepresentationContext.ContextIdentifier`, optional.
@@ -5283,7 +5283,7 @@ entity! {
 /// `IfcGeometricRepresentationSubContext.NoCoordOperation`.
 ///
 /// Inverses: [`IfcGeometricRepresentationContextInverses`], [`IfcRepresentationContextInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeometricRepresentationSubContext {
     /// `IfcRepresentationContext.ContextIdentifier`, optional.
@@ -5324,7 +5324,7 @@ entity! {
 /// EXPRESS requires: `segments`.
 ///
 /// Inverses: [`IfcAlignment2DHorizontalInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlignment2DHorizontal {
     /// `IfcAlignment2DHorizontal.StartDistAlong`, optional.
@@ -5354,7 +5354,7 @@ entity! {
 /// EXPRESS requires: `curve_geometry`.
 ///
 /// Inverses: [`IfcAlignment2DHorizontalSegmentInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlignment2DHorizontalSegment {
     /// `IfcAlignment2DSegment.TangentialContinuity`, optional.
@@ -5393,7 +5393,7 @@ entity! {
 /// `radius`, `is_convex`.
 ///
 /// Inverses: [`IfcAlignment2DVerticalSegmentInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlignment2DVerSegCircularArc {
     /// `IfcAlignment2DSegment.TangentialContinuity`, optional.
@@ -5447,7 +5447,7 @@ entity! {
 /// EXPRESS requires: `start_dist_along`, `horizontal_length`, `start_height`, `start_gradient`.
 ///
 /// Inverses: [`IfcAlignment2DVerticalSegmentInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlignment2DVerSegLine {
     /// `IfcAlignment2DSegment.TangentialContinuity`, optional.
@@ -5496,7 +5496,7 @@ entity! {
 /// `parabola_constant`, `is_convex`.
 ///
 /// Inverses: [`IfcAlignment2DVerticalSegmentInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlignment2DVerSegParabolicArc {
     /// `IfcAlignment2DSegment.TangentialContinuity`, optional.
@@ -5548,7 +5548,7 @@ entity! {
 /// EXPRESS requires: `segments`.
 ///
 /// Inverses: [`IfcAlignment2DVerticalInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlignment2DVertical {
     /// `IfcAlignment2DVertical.Segments`, required.
@@ -5574,7 +5574,7 @@ entity! {
 /// EXPRESS requires: `outer_boundary`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAnnotationFillArea {
     /// `IfcAnnotationFillArea.OuterBoundary`, required.
@@ -5606,7 +5606,7 @@ entity! {
 /// `IfcBooleanResult.SecondOperandClosed`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBooleanResult {
     /// `IfcBooleanResult.Operator`, required.
@@ -5644,7 +5644,7 @@ entity! {
 /// `IfcBooleanClippingResult.SecondOperandType`, `IfcBooleanClippingResult.OperatorType`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBooleanClippingResult {
     /// `IfcBooleanResult.Operator`, required.
@@ -5677,7 +5677,7 @@ entity! {
 /// EXPRESS requires: `corner`, `x_dim`, `y_dim`, `z_dim`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoundingBox {
     /// `IfcBoundingBox.Corner`, required.
@@ -5713,7 +5713,7 @@ entity! {
 /// EXPRESS requires: `coord_list`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCartesianPointList2D {
     /// `IfcCartesianPointList2D.CoordList`, required.
@@ -5744,7 +5744,7 @@ entity! {
 /// EXPRESS requires: `coord_list`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCartesianPointList3D {
     /// `IfcCartesianPointList3D.CoordList`, required.
@@ -5780,7 +5780,7 @@ entity! {
 /// `IfcCartesianTransformationOperator2D.Axis2Is2D`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCartesianTransformationOperator2D {
     /// `IfcCartesianTransformationOperator.Axis1`, optional.
@@ -5825,7 +5825,7 @@ entity! {
 /// `IfcCartesianTransformationOperator2DnonUniform.Scale2GreaterZero`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCartesianTransformationOperator2DnonUniform {
     /// `IfcCartesianTransformationOperator.Axis1`, optional.
@@ -5872,7 +5872,7 @@ entity! {
 /// `IfcCartesianTransformationOperator3D.Axis3Is3D`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCartesianTransformationOperator3D {
     /// `IfcCartesianTransformationOperator.Axis1`, optional.
@@ -5922,7 +5922,7 @@ entity! {
 /// `IfcCartesianTransformationOperator3DnonUniform.Scale3GreaterZero`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCartesianTransformationOperator3DnonUniform {
     /// `IfcCartesianTransformationOperator.Axis1`, optional.
@@ -5970,7 +5970,7 @@ entity! {
 /// Rules: `IfcCompositeCurveSegment.ParentIsBoundedCurve`.
 ///
 /// Inverses: [`IfcCompositeCurveSegmentInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompositeCurveSegment {
     /// `IfcCompositeCurveSegment.Transition`, required.
@@ -6007,7 +6007,7 @@ entity! {
 /// `IfcReparametrisedCompositeCurveSegment.PositiveLengthParameter`.
 ///
 /// Inverses: [`IfcCompositeCurveSegmentInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReparametrisedCompositeCurveSegment {
     /// `IfcCompositeCurveSegment.Transition`, required.
@@ -6044,7 +6044,7 @@ entity! {
 /// EXPRESS requires: `position`, `x_length`, `y_length`, `z_length`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBlock {
     /// `IfcCsgPrimitive3D.Position`, required.
@@ -6081,7 +6081,7 @@ entity! {
 /// EXPRESS requires: `position`, `x_length`, `y_length`, `height`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRectangularPyramid {
     /// `IfcCsgPrimitive3D.Position`, required.
@@ -6118,7 +6118,7 @@ entity! {
 /// EXPRESS requires: `position`, `height`, `bottom_radius`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRightCircularCone {
     /// `IfcCsgPrimitive3D.Position`, required.
@@ -6152,7 +6152,7 @@ entity! {
 /// EXPRESS requires: `position`, `height`, `radius`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRightCircularCylinder {
     /// `IfcCsgPrimitive3D.Position`, required.
@@ -6186,7 +6186,7 @@ entity! {
 /// EXPRESS requires: `position`, `radius`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSphere {
     /// `IfcCsgPrimitive3D.Position`, required.
@@ -6217,7 +6217,7 @@ entity! {
 /// EXPRESS requires: `horizontal`.
 ///
 /// Inverses: [`IfcBoundedCurveInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlignmentCurve {
     /// `IfcAlignmentCurve.Horizontal`, required.
@@ -6257,7 +6257,7 @@ entity! {
 /// `IfcBSplineCurveWithKnots.CorrespondingKnotLists`.
 ///
 /// Inverses: [`IfcBoundedCurveInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBSplineCurveWithKnots {
     /// `IfcBSplineCurve.Degree`, required.
@@ -6317,7 +6317,7 @@ entity! {
 /// `IfcRationalBSplineCurveWithKnots.WeightsGreaterZero`.
 ///
 /// Inverses: [`IfcBoundedCurveInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRationalBSplineCurveWithKnots {
     /// `IfcBSplineCurve.Degree`, required.
@@ -6374,7 +6374,7 @@ entity! {
 /// Rules: `IfcCompositeCurve.CurveContinuous`, `IfcCompositeCurve.SameDim`.
 ///
 /// Inverses: [`IfcBoundedCurveInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompositeCurve {
     /// `IfcCompositeCurve.Segments`, required.
@@ -6411,7 +6411,7 @@ entity! {
 /// `IfcCompositeCurveOnSurface.SameSurface`.
 ///
 /// Inverses: [`IfcBoundedCurveInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompositeCurveOnSurface {
     /// `IfcCompositeCurve.Segments`, required.
@@ -6450,7 +6450,7 @@ entity! {
 /// `IfcCompositeCurveOnSurface.SameSurface`, `IfcBoundaryCurve.IsClosed`.
 ///
 /// Inverses: [`IfcBoundedCurveInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoundaryCurve {
     /// `IfcCompositeCurve.Segments`, required.
@@ -6491,7 +6491,7 @@ entity! {
 /// `IfcCompositeCurveOnSurface.SameSurface`, `IfcBoundaryCurve.IsClosed`.
 ///
 /// Inverses: [`IfcBoundedCurveInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOuterBoundaryCurve {
     /// `IfcCompositeCurve.Segments`, required.
@@ -6527,7 +6527,7 @@ entity! {
 /// EXPRESS requires: `start_point`, `start_direction`, `segment_length`, `radius`, `is_ccw`.
 ///
 /// Inverses: [`IfcBoundedCurveInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCircularArcSegment2D {
     /// `IfcCurveSegment2D.StartPoint`, required.
@@ -6571,7 +6571,7 @@ entity! {
 /// EXPRESS requires: `start_point`, `start_direction`, `segment_length`.
 ///
 /// Inverses: [`IfcBoundedCurveInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLineSegment2D {
     /// `IfcCurveSegment2D.StartPoint`, required.
@@ -6609,7 +6609,7 @@ entity! {
 /// `is_end_radius_ccw`, `transition_curve_type`.
 ///
 /// Inverses: [`IfcBoundedCurveInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTransitionCurveSegment2D {
     /// `IfcCurveSegment2D.StartPoint`, required.
@@ -6664,7 +6664,7 @@ entity! {
 /// Rules: `IfcIndexedPolyCurve.Consecutive`.
 ///
 /// Inverses: [`IfcBoundedCurveInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIndexedPolyCurve {
     /// `IfcIndexedPolyCurve.Points`, required.
@@ -6701,7 +6701,7 @@ entity! {
 /// Rules: `IfcPolyline.SameDim`.
 ///
 /// Inverses: [`IfcBoundedCurveInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPolyline {
     /// `IfcPolyline.Points`, required.
@@ -6733,7 +6733,7 @@ entity! {
 /// `IfcTrimmedCurve.NoTrimOfBoundedCurves`.
 ///
 /// Inverses: [`IfcBoundedCurveInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTrimmedCurve {
     /// `IfcTrimmedCurve.BasisCurve`, required.
@@ -6774,7 +6774,7 @@ entity! {
 /// EXPRESS requires: `position`, `radius`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCircle {
     /// `IfcConic.Position`, required.
@@ -6806,7 +6806,7 @@ entity! {
 /// EXPRESS requires: `position`, `semi_axis1`, `semi_axis2`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEllipse {
     /// `IfcConic.Position`, required.
@@ -6843,7 +6843,7 @@ entity! {
 /// Rules: `IfcLine.SameDim`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLine {
     /// `IfcLine.Pnt`, required.
@@ -6876,7 +6876,7 @@ entity! {
 /// Rules: `IfcOffsetCurve2D.DimIs2D`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOffsetCurve2D {
     /// `IfcOffsetCurve.BasisCurve`, required.
@@ -6913,7 +6913,7 @@ entity! {
 /// Rules: `IfcOffsetCurve3D.DimIs2D`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOffsetCurve3D {
     /// `IfcOffsetCurve.BasisCurve`, required.
@@ -6951,7 +6951,7 @@ entity! {
 /// EXPRESS requires: `basis_curve`, `offset_values`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOffsetCurveByDistances {
     /// `IfcOffsetCurve.BasisCurve`, required.
@@ -6988,7 +6988,7 @@ entity! {
 /// Rules: `IfcPcurve.DimIs2D`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPcurve {
     /// `IfcPcurve.BasisSurface`, required.
@@ -7021,7 +7021,7 @@ entity! {
 /// Rules: `IfcSurfaceCurve.CurveIs3D`, `IfcSurfaceCurve.CurveIsNotPcurve`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceCurve {
     /// `IfcSurfaceCurve.Curve3D`, required.
@@ -7059,7 +7059,7 @@ entity! {
 /// `IfcIntersectionCurve.TwoPCurves`, `IfcIntersectionCurve.DistinctSurfaces`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIntersectionCurve {
     /// `IfcSurfaceCurve.Curve3D`, required.
@@ -7097,7 +7097,7 @@ entity! {
 /// `IfcSeamCurve.TwoPCurves`, `IfcSeamCurve.SameSurface`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSeamCurve {
     /// `IfcSurfaceCurve.Curve3D`, required.
@@ -7133,7 +7133,7 @@ entity! {
 /// Rules: `IfcDirection.MagnitudeGreaterZero`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDirection {
     /// `IfcDirection.DirectionRatios`, required.
@@ -7159,7 +7159,7 @@ entity! {
 /// EXPRESS requires: `distance_along`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistanceExpression {
     /// `IfcDistanceExpression.DistanceAlong`, required.
@@ -7197,7 +7197,7 @@ entity! {
 /// EXPRESS requires: `fbsm_faces`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFaceBasedSurfaceModel {
     /// `IfcFaceBasedSurfaceModel.FbsmFaces`, required.
@@ -7225,7 +7225,7 @@ entity! {
 /// Rules: `IfcFillAreaStyleHatching.PatternStart2D`, `IfcFillAreaStyleHatching.RefHatchLine2D`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFillAreaStyleHatching {
     /// `IfcFillAreaStyleHatching.HatchLineAppearance`, required.
@@ -7263,7 +7263,7 @@ entity! {
 /// EXPRESS requires: `tiling_pattern`, `tiles`, `tiling_scale`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFillAreaStyleTiles {
     /// `IfcFillAreaStyleTiles.TilingPattern`, required.
@@ -7297,7 +7297,7 @@ entity! {
 /// Rules: `IfcGeometricSet.ConsistentDim`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeometricSet {
     /// `IfcGeometricSet.Elements`, required.
@@ -7327,7 +7327,7 @@ entity! {
 /// Rules: `IfcGeometricSet.ConsistentDim`, `IfcGeometricCurveSet.NoSurfaces`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeometricCurveSet {
     /// `IfcGeometricSet.Elements`, required.
@@ -7354,7 +7354,7 @@ entity! {
 /// EXPRESS requires: `base_surface`, `agreement_flag`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHalfSpaceSolid {
     /// `IfcHalfSpaceSolid.BaseSurface`, required.
@@ -7387,7 +7387,7 @@ entity! {
 /// Rules: `IfcBoxedHalfSpace.UnboundedSurface`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoxedHalfSpace {
     /// `IfcHalfSpaceSolid.BaseSurface`, required.
@@ -7423,7 +7423,7 @@ entity! {
 /// Rules: `IfcPolygonalBoundedHalfSpace.BoundaryDim`, `IfcPolygonalBoundedHalfSpace.BoundaryType`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPolygonalBoundedHalfSpace {
     /// `IfcHalfSpaceSolid.BaseSurface`, required.
@@ -7460,7 +7460,7 @@ entity! {
 /// EXPRESS requires: `light_colour`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightSourceAmbient {
     /// `IfcLightSource.Name`, optional.
@@ -7497,7 +7497,7 @@ entity! {
 /// EXPRESS requires: `light_colour`, `orientation`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightSourceDirectional {
     /// `IfcLightSource.Name`, optional.
@@ -7538,7 +7538,7 @@ entity! {
 /// `light_emission_source`, `light_distribution_data_source`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightSourceGoniometric {
     /// `IfcLightSource.Name`, optional.
@@ -7594,7 +7594,7 @@ entity! {
 /// `distance_attenuation`, `quadric_attenuation`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightSourcePositional {
     /// `IfcLightSource.Name`, optional.
@@ -7650,7 +7650,7 @@ entity! {
 /// `beam_width_angle`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightSourceSpot {
     /// `IfcLightSource.Name`, optional.
@@ -7714,7 +7714,7 @@ entity! {
 /// EXPRESS requires: `lateral_axis_direction`, `vertical_axis_direction`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOrientationExpression {
     /// `IfcOrientationExpression.LateralAxisDirection`, required.
@@ -7746,7 +7746,7 @@ entity! {
 /// Rules: `IfcAxis1Placement.AxisIs3D`, `IfcAxis1Placement.LocationIs3D`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAxis1Placement {
     /// `IfcPlacement.Location`, required.
@@ -7779,7 +7779,7 @@ entity! {
 /// Rules: `IfcAxis2Placement2D.RefDirIs2D`, `IfcAxis2Placement2D.LocationIs2D`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAxis2Placement2D {
     /// `IfcPlacement.Location`, required.
@@ -7814,7 +7814,7 @@ entity! {
 /// `IfcAxis2Placement3D.AxisAndRefDirProvision`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAxis2Placement3D {
     /// `IfcPlacement.Location`, required.
@@ -7847,7 +7847,7 @@ entity! {
 /// EXPRESS requires: `size_in_x`, `size_in_y`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlanarExtent {
     /// `IfcPlanarExtent.SizeInX`, required.
@@ -7878,7 +7878,7 @@ entity! {
 /// EXPRESS requires: `size_in_x`, `size_in_y`, `placement`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlanarBox {
     /// `IfcPlanarExtent.SizeInX`, required.
@@ -7914,7 +7914,7 @@ entity! {
 /// Rules: `IfcCartesianPoint.CP2Dor3D`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCartesianPoint {
     /// `IfcCartesianPoint.Coordinates`, required.
@@ -7942,7 +7942,7 @@ entity! {
 /// EXPRESS requires: `basis_curve`, `point_parameter`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPointOnCurve {
     /// `IfcPointOnCurve.BasisCurve`, required.
@@ -7973,7 +7973,7 @@ entity! {
 /// EXPRESS requires: `basis_surface`, `point_parameter_u`, `point_parameter_v`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPointOnSurface {
     /// `IfcPointOnSurface.BasisSurface`, required.
@@ -8009,7 +8009,7 @@ entity! {
 /// `IfcSectionedSpine.ConsistentProfileTypes`, `IfcSectionedSpine.SpineCurveDim`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSectionedSpine {
     /// `IfcSectionedSpine.SpineCurve`, required.
@@ -8041,7 +8041,7 @@ entity! {
 /// EXPRESS requires: `sbsm_boundary`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcShellBasedSurfaceModel {
     /// `IfcShellBasedSurfaceModel.SbsmBoundary`, required.
@@ -8068,7 +8068,7 @@ entity! {
 /// EXPRESS requires: `tree_root_expression`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCsgSolid {
     /// `IfcCsgSolid.TreeRootExpression`, required.
@@ -8099,7 +8099,7 @@ entity! {
 /// Rules: `IfcAdvancedBrep.HasAdvancedFaces`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAdvancedBrep {
     /// `IfcManifoldSolidBrep.Outer`, required.
@@ -8132,7 +8132,7 @@ entity! {
 /// Rules: `IfcAdvancedBrep.HasAdvancedFaces`, `IfcAdvancedBrepWithVoids.VoidsHaveAdvancedFaces`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAdvancedBrepWithVoids {
     /// `IfcManifoldSolidBrep.Outer`, required.
@@ -8166,7 +8166,7 @@ entity! {
 /// EXPRESS requires: `outer`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFacetedBrep {
     /// `IfcManifoldSolidBrep.Outer`, required.
@@ -8197,7 +8197,7 @@ entity! {
 /// EXPRESS requires: `outer`, `voids`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFacetedBrepWithVoids {
     /// `IfcManifoldSolidBrep.Outer`, required.
@@ -8236,7 +8236,7 @@ entity! {
 /// `IfcSectionedSolidHorizontal.NoLongitudinalOffsets`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSectionedSolidHorizontal {
     /// `IfcSectionedSolid.Directrix`, required.
@@ -8276,7 +8276,7 @@ entity! {
 /// Rules: `IfcSweptAreaSolid.SweptAreaType`, `IfcExtrudedAreaSolid.ValidExtrusionDirection`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExtrudedAreaSolid {
     /// `IfcSweptAreaSolid.SweptArea`, required.
@@ -8319,7 +8319,7 @@ entity! {
 /// `IfcExtrudedAreaSolidTapered.CorrectProfileAssignment`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExtrudedAreaSolidTapered {
     /// `IfcSweptAreaSolid.SweptArea`, required.
@@ -8363,7 +8363,7 @@ entity! {
 /// Rules: `IfcSweptAreaSolid.SweptAreaType`, `IfcFixedReferenceSweptAreaSolid.DirectrixBounded`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFixedReferenceSweptAreaSolid {
     /// `IfcSweptAreaSolid.SweptArea`, required.
@@ -8410,7 +8410,7 @@ entity! {
 /// `IfcRevolvedAreaSolid.AxisDirectionInXY`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRevolvedAreaSolid {
     /// `IfcSweptAreaSolid.SweptArea`, required.
@@ -8454,7 +8454,7 @@ entity! {
 /// `IfcRevolvedAreaSolidTapered.CorrectProfileAssignment`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRevolvedAreaSolidTapered {
     /// `IfcSweptAreaSolid.SweptArea`, required.
@@ -8498,7 +8498,7 @@ entity! {
 /// Rules: `IfcSweptAreaSolid.SweptAreaType`, `IfcSurfaceCurveSweptAreaSolid.DirectrixBounded`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceCurveSweptAreaSolid {
     /// `IfcSweptAreaSolid.SweptArea`, required.
@@ -8545,7 +8545,7 @@ entity! {
 /// `IfcSweptDiskSolid.DirectrixBounded`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSweptDiskSolid {
     /// `IfcSweptDiskSolid.Directrix`, required.
@@ -8590,7 +8590,7 @@ entity! {
 /// `IfcSweptDiskSolidPolygonal.DirectrixIsPolyline`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSweptDiskSolidPolygonal {
     /// `IfcSweptDiskSolid.Directrix`, required.
@@ -8642,7 +8642,7 @@ entity! {
 /// `IfcBSplineSurfaceWithKnots.CorrespondingVLists`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBSplineSurfaceWithKnots {
     /// `IfcBSplineSurface.UDegree`, required.
@@ -8717,7 +8717,7 @@ entity! {
 /// `IfcRationalBSplineSurfaceWithKnots.WeightValuesGreaterZero`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRationalBSplineSurfaceWithKnots {
     /// `IfcBSplineSurface.UDegree`, required.
@@ -8784,7 +8784,7 @@ entity! {
 /// EXPRESS requires: `basis_surface`, `outer_boundary`, `inner_boundaries`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurveBoundedPlane {
     /// `IfcCurveBoundedPlane.BasisSurface`, required.
@@ -8819,7 +8819,7 @@ entity! {
 /// EXPRESS requires: `basis_surface`, `boundaries`, `implicit_outer`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurveBoundedSurface {
     /// `IfcCurveBoundedSurface.BasisSurface`, required.
@@ -8859,7 +8859,7 @@ entity! {
 /// `IfcRectangularTrimmedSurface.VsenseCompatible`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRectangularTrimmedSurface {
     /// `IfcRectangularTrimmedSurface.BasisSurface`, required.
@@ -8906,7 +8906,7 @@ entity! {
 /// EXPRESS requires: `position`, `radius`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCylindricalSurface {
     /// `IfcElementarySurface.Position`, required.
@@ -8938,7 +8938,7 @@ entity! {
 /// EXPRESS requires: `position`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlane {
     /// `IfcElementarySurface.Position`, required.
@@ -8967,7 +8967,7 @@ entity! {
 /// EXPRESS requires: `position`, `radius`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSphericalSurface {
     /// `IfcElementarySurface.Position`, required.
@@ -9001,7 +9001,7 @@ entity! {
 /// Rules: `IfcToroidalSurface.MajorLargerMinor`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcToroidalSurface {
     /// `IfcElementarySurface.Position`, required.
@@ -9038,7 +9038,7 @@ entity! {
 /// Rules: `IfcSweptSurface.SweptCurveType`, `IfcSurfaceOfLinearExtrusion.DepthGreaterZero`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceOfLinearExtrusion {
     /// `IfcSweptSurface.SweptCurve`, required.
@@ -9078,7 +9078,7 @@ entity! {
 /// Rules: `IfcSweptSurface.SweptCurveType`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceOfRevolution {
     /// `IfcSweptSurface.SweptCurve`, required.
@@ -9113,7 +9113,7 @@ entity! {
 /// EXPRESS requires: `coord_index`.
 ///
 /// Inverses: [`IfcIndexedPolygonalFaceInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIndexedPolygonalFace {
     /// `IfcIndexedPolygonalFace.CoordIndex`, required.
@@ -9143,7 +9143,7 @@ entity! {
 /// EXPRESS requires: `coord_index`, `inner_coord_indices`.
 ///
 /// Inverses: [`IfcIndexedPolygonalFaceInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIndexedPolygonalFaceWithVoids {
     /// `IfcIndexedPolygonalFace.CoordIndex`, required.
@@ -9176,7 +9176,7 @@ entity! {
 /// EXPRESS requires: `coordinates`, `faces`.
 ///
 /// Inverses: [`IfcTessellatedFaceSetInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPolygonalFaceSet {
     /// `IfcTessellatedFaceSet.Coordinates`, required.
@@ -9215,7 +9215,7 @@ entity! {
 /// EXPRESS requires: `coordinates`, `coord_index`.
 ///
 /// Inverses: [`IfcTessellatedFaceSetInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTriangulatedFaceSet {
     /// `IfcTessellatedFaceSet.Coordinates`, required.
@@ -9261,7 +9261,7 @@ entity! {
 /// Rules: `IfcTriangulatedIrregularNetwork.NotClosed`.
 ///
 /// Inverses: [`IfcTessellatedFaceSetInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTriangulatedIrregularNetwork {
     /// `IfcTessellatedFaceSet.Coordinates`, required.
@@ -9305,7 +9305,7 @@ entity! {
 /// EXPRESS requires: `literal`, `placement`, `path`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextLiteral {
     /// `IfcTextLiteral.Literal`, required.
@@ -9341,7 +9341,7 @@ entity! {
 /// Rules: `IfcTextLiteralWithExtent.WR31`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextLiteralWithExtent {
     /// `IfcTextLiteral.Literal`, required.
@@ -9382,7 +9382,7 @@ entity! {
 /// Rules: `IfcVector.MagGreaterOrEqualZero`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVector {
     /// `IfcVector.Orientation`, required.
@@ -9410,7 +9410,7 @@ entity! {
 /// EXPRESS requires: `mapping_source`, `mapping_target`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMappedItem {
     /// `IfcMappedItem.MappingSource`, required.
@@ -9439,7 +9439,7 @@ entity! {
 /// Rules: `IfcStyledItem.ApplicableItem`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStyledItem {
     /// `IfcStyledItem.Item`, optional.
@@ -9470,7 +9470,7 @@ entity! {
 /// EXPRESS requires: `cfs_faces`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConnectedFaceSet {
     /// `IfcConnectedFaceSet.CfsFaces`, required.
@@ -9498,7 +9498,7 @@ entity! {
 /// EXPRESS requires: `cfs_faces`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcClosedShell {
     /// `IfcConnectedFaceSet.CfsFaces`, required.
@@ -9526,7 +9526,7 @@ entity! {
 /// EXPRESS requires: `cfs_faces`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOpenShell {
     /// `IfcConnectedFaceSet.CfsFaces`, required.
@@ -9553,7 +9553,7 @@ entity! {
 /// EXPRESS requires: `edge_start`, `edge_end`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEdge {
     /// `IfcEdge.EdgeStart`, required.
@@ -9584,7 +9584,7 @@ entity! {
 /// EXPRESS requires: `edge_start`, `edge_end`, `edge_geometry`, `same_sense`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEdgeCurve {
     /// `IfcEdge.EdgeStart`, required.
@@ -9623,7 +9623,7 @@ entity! {
 /// Rules: `IfcOrientedEdge.EdgeElementNotOriented`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOrientedEdge {
     /// `IfcOrientedEdge.EdgeElement`, required.
@@ -9654,7 +9654,7 @@ entity! {
 /// EXPRESS requires: `edge_start`, `edge_end`, `parent_edge`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSubedge {
     /// `IfcEdge.EdgeStart`, required.
@@ -9689,7 +9689,7 @@ entity! {
 /// Rules: `IfcFace.HasOuterBound`.
 ///
 /// Inverses: [`IfcFaceInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFace {
     /// `IfcFace.Bounds`, required.
@@ -9719,7 +9719,7 @@ entity! {
 /// Rules: `IfcFace.HasOuterBound`.
 ///
 /// Inverses: [`IfcFaceInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFaceSurface {
     /// `IfcFace.Bounds`, required.
@@ -9757,7 +9757,7 @@ entity! {
 /// `IfcAdvancedFace.RequiresEdgeCurve`, `IfcAdvancedFace.ApplicableEdgeCurves`.
 ///
 /// Inverses: [`IfcFaceInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAdvancedFace {
     /// `IfcFace.Bounds`, required.
@@ -9791,7 +9791,7 @@ entity! {
 /// EXPRESS requires: `bound`, `orientation`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFaceBound {
     /// `IfcFaceBound.Bound`, required.
@@ -9822,7 +9822,7 @@ entity! {
 /// EXPRESS requires: `bound`, `orientation`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFaceOuterBound {
     /// `IfcFaceBound.Bound`, required.
@@ -9850,7 +9850,7 @@ entity! {
 /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLoop {
 }
@@ -9877,7 +9877,7 @@ entity! {
 /// Rules: `IfcEdgeLoop.IsClosed`, `IfcEdgeLoop.IsContinuous`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEdgeLoop {
     /// `IfcEdgeLoop.EdgeList`, required.
@@ -9907,7 +9907,7 @@ entity! {
 /// Rules: `IfcPolyLoop.AllPointsSameDim`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPolyLoop {
     /// `IfcPolyLoop.Polygon`, required.
@@ -9935,7 +9935,7 @@ entity! {
 /// EXPRESS requires: `loop_vertex`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVertexLoop {
     /// `IfcVertexLoop.LoopVertex`, required.
@@ -9964,7 +9964,7 @@ entity! {
 /// Rules: `IfcPath.IsContinuous`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPath {
     /// `IfcPath.EdgeList`, required.
@@ -9988,7 +9988,7 @@ entity! {
 /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVertex {
 }
@@ -10013,7 +10013,7 @@ entity! {
 /// EXPRESS requires: `vertex_geometry`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVertexPoint {
     /// `IfcVertexPoint.VertexGeometry`, required.
@@ -10039,7 +10039,7 @@ entity! {
 /// Rules: `IfcRepresentationMap.ApplicableMappedRepr`.
 ///
 /// Inverses: [`IfcRepresentationMapInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRepresentationMap {
     /// `IfcRepresentationMap.MappingOrigin`, required.
@@ -10063,7 +10063,7 @@ entity! {
 /// Supertypes: [`IfcResourceLevelRelationship`](AnyIfcResourceLevelRelationship).
 ///
 /// EXPRESS requires: `relating_approval`, `related_approvals`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcApprovalRelationship {
     /// `IfcResourceLevelRelationship.Name`, optional.
@@ -10094,7 +10094,7 @@ entity! {
 /// Supertypes: [`IfcResourceLevelRelationship`](AnyIfcResourceLevelRelationship).
 ///
 /// EXPRESS requires: `relating_monetary_unit`, `related_monetary_unit`, `exchange_rate`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurrencyRelationship {
     /// `IfcResourceLevelRelationship.Name`, optional.
@@ -10134,7 +10134,7 @@ entity! {
 /// Supertypes: [`IfcResourceLevelRelationship`](AnyIfcResourceLevelRelationship).
 ///
 /// EXPRESS requires: `relating_document`, `related_documents`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDocumentInformationRelationship {
     /// `IfcResourceLevelRelationship.Name`, optional.
@@ -10168,7 +10168,7 @@ entity! {
 /// Supertypes: [`IfcResourceLevelRelationship`](AnyIfcResourceLevelRelationship).
 ///
 /// EXPRESS requires: `relating_reference`, `related_resource_objects`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExternalReferenceRelationship {
     /// `IfcResourceLevelRelationship.Name`, optional.
@@ -10199,7 +10199,7 @@ entity! {
 /// Supertypes: [`IfcResourceLevelRelationship`](AnyIfcResourceLevelRelationship).
 ///
 /// EXPRESS requires: `relating_material`, `related_materials`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialRelationship {
     /// `IfcResourceLevelRelationship.Name`, optional.
@@ -10233,7 +10233,7 @@ entity! {
 /// Supertypes: [`IfcResourceLevelRelationship`](AnyIfcResourceLevelRelationship).
 ///
 /// EXPRESS requires: `relating_organization`, `related_organizations`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOrganizationRelationship {
     /// `IfcResourceLevelRelationship.Name`, optional.
@@ -10266,7 +10266,7 @@ entity! {
 /// EXPRESS requires: `depending_property`, `dependant_property`.
 ///
 /// Rules: `IfcPropertyDependencyRelationship.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyDependencyRelationship {
     /// `IfcResourceLevelRelationship.Name`, optional.
@@ -10300,7 +10300,7 @@ entity! {
 /// Supertypes: [`IfcResourceLevelRelationship`](AnyIfcResourceLevelRelationship).
 ///
 /// EXPRESS requires: `related_resource_objects`, `relating_approval`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcResourceApprovalRelationship {
     /// `IfcResourceLevelRelationship.Name`, optional.
@@ -10331,7 +10331,7 @@ entity! {
 /// Supertypes: [`IfcResourceLevelRelationship`](AnyIfcResourceLevelRelationship).
 ///
 /// EXPRESS requires: `relating_constraint`, `related_resource_objects`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcResourceConstraintRelationship {
     /// `IfcResourceLevelRelationship.Name`, optional.
@@ -10368,7 +10368,7 @@ entity! {
 /// `IfcProject.NoDecomposition`.
 ///
 /// Inverses: [`IfcContextInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProject {
     /// `IfcRoot.GlobalId`, required.
@@ -10421,7 +10421,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`.
 ///
 /// Inverses: [`IfcContextInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProjectLibrary {
     /// `IfcRoot.GlobalId`, required.
@@ -10474,7 +10474,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcActorInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActor {
     /// `IfcRoot.GlobalId`, required.
@@ -10519,7 +10519,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcOccupant.WR31`.
 ///
 /// Inverses: [`IfcActorInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOccupant {
     /// `IfcRoot.GlobalId`, required.
@@ -10567,7 +10567,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActionRequest {
     /// `IfcRoot.GlobalId`, required.
@@ -10621,7 +10621,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCostItem {
     /// `IfcRoot.GlobalId`, required.
@@ -10675,7 +10675,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCostSchedule {
     /// `IfcRoot.GlobalId`, required.
@@ -10732,7 +10732,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPerformanceHistory {
     /// `IfcRoot.GlobalId`, required.
@@ -10783,7 +10783,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPermit {
     /// `IfcRoot.GlobalId`, required.
@@ -10837,7 +10837,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProjectOrder {
     /// `IfcRoot.GlobalId`, required.
@@ -10892,7 +10892,7 @@ entity! {
 /// `IfcWorkCalendar.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWorkCalendar {
     /// `IfcRoot.GlobalId`, required.
@@ -10947,7 +10947,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcWorkPlan.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWorkPlan {
     /// `IfcRoot.GlobalId`, required.
@@ -11019,7 +11019,7 @@ entity! {
 /// `IfcWorkSchedule.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWorkSchedule {
     /// `IfcRoot.GlobalId`, required.
@@ -11089,7 +11089,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGroup {
     /// `IfcRoot.GlobalId`, required.
@@ -11131,7 +11131,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAsset {
     /// `IfcRoot.GlobalId`, required.
@@ -11200,7 +11200,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcInventory {
     /// `IfcRoot.GlobalId`, required.
@@ -11262,7 +11262,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralLoadGroupInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadGroup {
     /// `IfcRoot.GlobalId`, required.
@@ -11323,7 +11323,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralLoadGroupInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadCase {
     /// `IfcRoot.GlobalId`, required.
@@ -11386,7 +11386,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralResultGroupInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralResultGroup {
     /// `IfcRoot.GlobalId`, required.
@@ -11438,7 +11438,7 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSystem {
     /// `IfcRoot.GlobalId`, required.
@@ -11482,7 +11482,7 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingSystem {
     /// `IfcRoot.GlobalId`, required.
@@ -11532,7 +11532,7 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionSystem {
     /// `IfcRoot.GlobalId`, required.
@@ -11584,7 +11584,7 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionCircuit {
     /// `IfcRoot.GlobalId`, required.
@@ -11636,7 +11636,7 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralAnalysisModel {
     /// `IfcRoot.GlobalId`, required.
@@ -11695,7 +11695,7 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcZone {
     /// `IfcRoot.GlobalId`, required.
@@ -11742,7 +11742,7 @@ entity! {
 /// `IfcEvent.CorrectTypeAssigned`.
 ///
 /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvent {
     /// `IfcRoot.GlobalId`, required.
@@ -11803,7 +11803,7 @@ entity! {
 /// `IfcProcedure.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProcedure {
     /// `IfcRoot.GlobalId`, required.
@@ -11855,7 +11855,7 @@ entity! {
 /// `IfcTask.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTask {
     /// `IfcRoot.GlobalId`, required.
@@ -11923,7 +11923,7 @@ entity! {
 ///
 /// Inverses: [`IfcAnnotationInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAnnotation {
     /// `IfcRoot.GlobalId`, required.
@@ -11975,7 +11975,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBeam {
     /// `IfcRoot.GlobalId`, required.
@@ -12037,7 +12037,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBeamStandardCase {
     /// `IfcRoot.GlobalId`, required.
@@ -12098,7 +12098,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBearing {
     /// `IfcRoot.GlobalId`, required.
@@ -12159,7 +12159,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingElementProxy {
     /// `IfcRoot.GlobalId`, required.
@@ -12219,7 +12219,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcChimney {
     /// `IfcRoot.GlobalId`, required.
@@ -12279,7 +12279,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcColumn {
     /// `IfcRoot.GlobalId`, required.
@@ -12341,7 +12341,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcColumnStandardCase {
     /// `IfcRoot.GlobalId`, required.
@@ -12402,7 +12402,7 @@ entity! {
 ///
 /// Inverses: [`IfcCoveringInverses`], [`IfcElementInverses`], [`IfcProductInverses`],
 /// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCovering {
     /// `IfcRoot.GlobalId`, required.
@@ -12462,7 +12462,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurtainWall {
     /// `IfcRoot.GlobalId`, required.
@@ -12522,7 +12522,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDeepFoundation {
     /// `IfcRoot.GlobalId`, required.
@@ -12582,7 +12582,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCaissonFoundation {
     /// `IfcRoot.GlobalId`, required.
@@ -12645,7 +12645,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPile {
     /// `IfcRoot.GlobalId`, required.
@@ -12709,7 +12709,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoor {
     /// `IfcRoot.GlobalId`, required.
@@ -12782,7 +12782,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoorStandardCase {
     /// `IfcRoot.GlobalId`, required.
@@ -12855,7 +12855,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFooting {
     /// `IfcRoot.GlobalId`, required.
@@ -12915,7 +12915,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMember {
     /// `IfcRoot.GlobalId`, required.
@@ -12977,7 +12977,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMemberStandardCase {
     /// `IfcRoot.GlobalId`, required.
@@ -13038,7 +13038,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlate {
     /// `IfcRoot.GlobalId`, required.
@@ -13100,7 +13100,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlateStandardCase {
     /// `IfcRoot.GlobalId`, required.
@@ -13161,7 +13161,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRailing {
     /// `IfcRoot.GlobalId`, required.
@@ -13221,7 +13221,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRamp {
     /// `IfcRoot.GlobalId`, required.
@@ -13281,7 +13281,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRampFlight {
     /// `IfcRoot.GlobalId`, required.
@@ -13341,7 +13341,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRoof {
     /// `IfcRoot.GlobalId`, required.
@@ -13401,7 +13401,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcShadingDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -13461,7 +13461,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSlab {
     /// `IfcRoot.GlobalId`, required.
@@ -13523,7 +13523,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSlabElementedCase {
     /// `IfcRoot.GlobalId`, required.
@@ -13585,7 +13585,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSlabStandardCase {
     /// `IfcRoot.GlobalId`, required.
@@ -13646,7 +13646,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStair {
     /// `IfcRoot.GlobalId`, required.
@@ -13706,7 +13706,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStairFlight {
     /// `IfcRoot.GlobalId`, required.
@@ -13778,7 +13778,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWall {
     /// `IfcRoot.GlobalId`, required.
@@ -13840,7 +13840,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWallElementedCase {
     /// `IfcRoot.GlobalId`, required.
@@ -13902,7 +13902,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWallStandardCase {
     /// `IfcRoot.GlobalId`, required.
@@ -13963,7 +13963,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindow {
     /// `IfcRoot.GlobalId`, required.
@@ -14036,7 +14036,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindowStandardCase {
     /// `IfcRoot.GlobalId`, required.
@@ -14108,7 +14108,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCivilElement {
     /// `IfcRoot.GlobalId`, required.
@@ -14163,7 +14163,7 @@ entity! {
 ///
 /// Inverses: [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`],
 /// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionElement {
     /// `IfcRoot.GlobalId`, required.
@@ -14220,7 +14220,7 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionControlElement {
     /// `IfcRoot.GlobalId`, required.
@@ -14280,7 +14280,7 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActuator {
     /// `IfcRoot.GlobalId`, required.
@@ -14343,7 +14343,7 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlarm {
     /// `IfcRoot.GlobalId`, required.
@@ -14406,7 +14406,7 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcController {
     /// `IfcRoot.GlobalId`, required.
@@ -14469,7 +14469,7 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowInstrument {
     /// `IfcRoot.GlobalId`, required.
@@ -14533,7 +14533,7 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProtectiveDeviceTrippingUnit {
     /// `IfcRoot.GlobalId`, required.
@@ -14596,7 +14596,7 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSensor {
     /// `IfcRoot.GlobalId`, required.
@@ -14659,7 +14659,7 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUnitaryControlElement {
     /// `IfcRoot.GlobalId`, required.
@@ -14720,7 +14720,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionFlowElement {
     /// `IfcRoot.GlobalId`, required.
@@ -14781,7 +14781,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionChamberElement {
     /// `IfcRoot.GlobalId`, required.
@@ -14843,7 +14843,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEnergyConversionDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -14905,7 +14905,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirToAirHeatRecovery {
     /// `IfcRoot.GlobalId`, required.
@@ -14970,7 +14970,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoiler {
     /// `IfcRoot.GlobalId`, required.
@@ -15035,7 +15035,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBurner {
     /// `IfcRoot.GlobalId`, required.
@@ -15100,7 +15100,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcChiller {
     /// `IfcRoot.GlobalId`, required.
@@ -15165,7 +15165,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoil {
     /// `IfcRoot.GlobalId`, required.
@@ -15230,7 +15230,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCondenser {
     /// `IfcRoot.GlobalId`, required.
@@ -15295,7 +15295,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCooledBeam {
     /// `IfcRoot.GlobalId`, required.
@@ -15360,7 +15360,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoolingTower {
     /// `IfcRoot.GlobalId`, required.
@@ -15425,7 +15425,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricGenerator {
     /// `IfcRoot.GlobalId`, required.
@@ -15490,7 +15490,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricMotor {
     /// `IfcRoot.GlobalId`, required.
@@ -15555,7 +15555,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEngine {
     /// `IfcRoot.GlobalId`, required.
@@ -15620,7 +15620,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvaporativeCooler {
     /// `IfcRoot.GlobalId`, required.
@@ -15685,7 +15685,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvaporator {
     /// `IfcRoot.GlobalId`, required.
@@ -15750,7 +15750,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHeatExchanger {
     /// `IfcRoot.GlobalId`, required.
@@ -15815,7 +15815,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHumidifier {
     /// `IfcRoot.GlobalId`, required.
@@ -15880,7 +15880,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMotorConnection {
     /// `IfcRoot.GlobalId`, required.
@@ -15945,7 +15945,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSolarDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -16010,7 +16010,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTransformer {
     /// `IfcRoot.GlobalId`, required.
@@ -16075,7 +16075,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTubeBundle {
     /// `IfcRoot.GlobalId`, required.
@@ -16140,7 +16140,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUnitaryEquipment {
     /// `IfcRoot.GlobalId`, required.
@@ -16203,7 +16203,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowController {
     /// `IfcRoot.GlobalId`, required.
@@ -16265,7 +16265,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirTerminalBox {
     /// `IfcRoot.GlobalId`, required.
@@ -16330,7 +16330,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDamper {
     /// `IfcRoot.GlobalId`, required.
@@ -16396,7 +16396,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricDistributionBoard {
     /// `IfcRoot.GlobalId`, required.
@@ -16461,7 +16461,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricTimeControl {
     /// `IfcRoot.GlobalId`, required.
@@ -16526,7 +16526,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowMeter {
     /// `IfcRoot.GlobalId`, required.
@@ -16591,7 +16591,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProtectiveDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -16656,7 +16656,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSwitchingDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -16721,7 +16721,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcValve {
     /// `IfcRoot.GlobalId`, required.
@@ -16784,7 +16784,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowFitting {
     /// `IfcRoot.GlobalId`, required.
@@ -16846,7 +16846,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableCarrierFitting {
     /// `IfcRoot.GlobalId`, required.
@@ -16911,7 +16911,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableFitting {
     /// `IfcRoot.GlobalId`, required.
@@ -16976,7 +16976,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctFitting {
     /// `IfcRoot.GlobalId`, required.
@@ -17041,7 +17041,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcJunctionBox {
     /// `IfcRoot.GlobalId`, required.
@@ -17106,7 +17106,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPipeFitting {
     /// `IfcRoot.GlobalId`, required.
@@ -17169,7 +17169,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowMovingDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -17231,7 +17231,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompressor {
     /// `IfcRoot.GlobalId`, required.
@@ -17296,7 +17296,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFan {
     /// `IfcRoot.GlobalId`, required.
@@ -17361,7 +17361,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPump {
     /// `IfcRoot.GlobalId`, required.
@@ -17424,7 +17424,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowSegment {
     /// `IfcRoot.GlobalId`, required.
@@ -17486,7 +17486,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableCarrierSegment {
     /// `IfcRoot.GlobalId`, required.
@@ -17551,7 +17551,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableSegment {
     /// `IfcRoot.GlobalId`, required.
@@ -17616,7 +17616,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctSegment {
     /// `IfcRoot.GlobalId`, required.
@@ -17681,7 +17681,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPipeSegment {
     /// `IfcRoot.GlobalId`, required.
@@ -17744,7 +17744,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowStorageDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -17807,7 +17807,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricFlowStorageDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -17872,7 +17872,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTank {
     /// `IfcRoot.GlobalId`, required.
@@ -17935,7 +17935,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowTerminal {
     /// `IfcRoot.GlobalId`, required.
@@ -17997,7 +17997,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirTerminal {
     /// `IfcRoot.GlobalId`, required.
@@ -18062,7 +18062,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAudioVisualAppliance {
     /// `IfcRoot.GlobalId`, required.
@@ -18128,7 +18128,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCommunicationsAppliance {
     /// `IfcRoot.GlobalId`, required.
@@ -18193,7 +18193,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricAppliance {
     /// `IfcRoot.GlobalId`, required.
@@ -18259,7 +18259,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFireSuppressionTerminal {
     /// `IfcRoot.GlobalId`, required.
@@ -18324,7 +18324,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLamp {
     /// `IfcRoot.GlobalId`, required.
@@ -18389,7 +18389,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightFixture {
     /// `IfcRoot.GlobalId`, required.
@@ -18454,7 +18454,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMedicalDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -18519,7 +18519,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOutlet {
     /// `IfcRoot.GlobalId`, required.
@@ -18584,7 +18584,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSanitaryTerminal {
     /// `IfcRoot.GlobalId`, required.
@@ -18649,7 +18649,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpaceHeater {
     /// `IfcRoot.GlobalId`, required.
@@ -18714,7 +18714,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStackTerminal {
     /// `IfcRoot.GlobalId`, required.
@@ -18779,7 +18779,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWasteTerminal {
     /// `IfcRoot.GlobalId`, required.
@@ -18842,7 +18842,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowTreatmentDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -18904,7 +18904,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctSilencer {
     /// `IfcRoot.GlobalId`, required.
@@ -18969,7 +18969,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFilter {
     /// `IfcRoot.GlobalId`, required.
@@ -19034,7 +19034,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcInterceptor {
     /// `IfcRoot.GlobalId`, required.
@@ -19096,7 +19096,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElementAssembly {
     /// `IfcRoot.GlobalId`, required.
@@ -19158,7 +19158,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingElementPart {
     /// `IfcRoot.GlobalId`, required.
@@ -19218,7 +19218,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDiscreteAccessory {
     /// `IfcRoot.GlobalId`, required.
@@ -19278,7 +19278,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFastener {
     /// `IfcRoot.GlobalId`, required.
@@ -19338,7 +19338,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMechanicalFastener {
     /// `IfcRoot.GlobalId`, required.
@@ -19405,7 +19405,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcingBar {
     /// `IfcRoot.GlobalId`, required.
@@ -19482,7 +19482,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcingMesh {
     /// `IfcRoot.GlobalId`, required.
@@ -19571,7 +19571,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendon {
     /// `IfcRoot.GlobalId`, required.
@@ -19657,7 +19657,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendonAnchor {
     /// `IfcRoot.GlobalId`, required.
@@ -19722,7 +19722,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendonConduit {
     /// `IfcRoot.GlobalId`, required.
@@ -19786,7 +19786,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVibrationDamper {
     /// `IfcRoot.GlobalId`, required.
@@ -19846,7 +19846,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVibrationIsolator {
     /// `IfcRoot.GlobalId`, required.
@@ -19906,7 +19906,7 @@ entity! {
 ///
 /// Inverses: [`IfcFeatureElementAdditionInverses`], [`IfcElementInverses`], [`IfcProductInverses`],
 /// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProjectionElement {
     /// `IfcRoot.GlobalId`, required.
@@ -19969,7 +19969,7 @@ entity! {
 /// Inverses: [`IfcOpeningElementInverses`], [`IfcFeatureElementSubtractionInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOpeningElement {
     /// `IfcRoot.GlobalId`, required.
@@ -20034,7 +20034,7 @@ entity! {
 /// Inverses: [`IfcOpeningElementInverses`], [`IfcFeatureElementSubtractionInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOpeningStandardCase {
     /// `IfcRoot.GlobalId`, required.
@@ -20097,7 +20097,7 @@ entity! {
 ///
 /// Inverses: [`IfcFeatureElementSubtractionInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVoidingFeature {
     /// `IfcRoot.GlobalId`, required.
@@ -20157,7 +20157,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceFeature {
     /// `IfcRoot.GlobalId`, required.
@@ -20216,7 +20216,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurnishingElement {
     /// `IfcRoot.GlobalId`, required.
@@ -20273,7 +20273,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurniture {
     /// `IfcRoot.GlobalId`, required.
@@ -20333,7 +20333,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSystemFurnitureElement {
     /// `IfcRoot.GlobalId`, required.
@@ -20393,7 +20393,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeographicElement {
     /// `IfcRoot.GlobalId`, required.
@@ -20452,7 +20452,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTransportElement {
     /// `IfcRoot.GlobalId`, required.
@@ -20510,7 +20510,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVirtualElement {
     /// `IfcRoot.GlobalId`, required.
@@ -20564,7 +20564,7 @@ entity! {
 ///
 /// Inverses: [`IfcPortInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionPort {
     /// `IfcRoot.GlobalId`, required.
@@ -20625,7 +20625,7 @@ entity! {
 ///
 /// Inverses: [`IfcPositioningElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGrid {
     /// `IfcRoot.GlobalId`, required.
@@ -20689,7 +20689,7 @@ entity! {
 ///
 /// Inverses: [`IfcPositioningElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLinearPositioningElement {
     /// `IfcRoot.GlobalId`, required.
@@ -20746,7 +20746,7 @@ entity! {
 ///
 /// Inverses: [`IfcPositioningElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlignment {
     /// `IfcRoot.GlobalId`, required.
@@ -20805,7 +20805,7 @@ entity! {
 ///
 /// Inverses: [`IfcPositioningElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReferent {
     /// `IfcRoot.GlobalId`, required.
@@ -20861,7 +20861,7 @@ entity! {
 /// `IfcProduct.PlacementForShapeRepresentation`, `IfcProxy.WR1`.
 ///
 /// Inverses: [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProxy {
     /// `IfcRoot.GlobalId`, required.
@@ -20919,7 +20919,7 @@ entity! {
 ///
 /// Inverses: [`IfcExternalSpatialElementInverses`], [`IfcSpatialElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExternalSpatialElement {
     /// `IfcRoot.GlobalId`, required.
@@ -20979,7 +20979,7 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFacility {
     /// `IfcRoot.GlobalId`, required.
@@ -21041,7 +21041,7 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBridge {
     /// `IfcRoot.GlobalId`, required.
@@ -21106,7 +21106,7 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuilding {
     /// `IfcRoot.GlobalId`, required.
@@ -21176,7 +21176,7 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFacilityPart {
     /// `IfcRoot.GlobalId`, required.
@@ -21238,7 +21238,7 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBridgePart {
     /// `IfcRoot.GlobalId`, required.
@@ -21303,7 +21303,7 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingStorey {
     /// `IfcRoot.GlobalId`, required.
@@ -21367,7 +21367,7 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSite {
     /// `IfcRoot.GlobalId`, required.
@@ -21443,7 +21443,7 @@ entity! {
 ///
 /// Inverses: [`IfcSpaceInverses`], [`IfcSpatialElementInverses`], [`IfcProductInverses`],
 /// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpace {
     /// `IfcRoot.GlobalId`, required.
@@ -21509,7 +21509,7 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpatialZone {
     /// `IfcRoot.GlobalId`, required.
@@ -21569,7 +21569,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralCurveAction {
     /// `IfcRoot.GlobalId`, required.
@@ -21642,7 +21642,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLinearAction {
     /// `IfcRoot.GlobalId`, required.
@@ -21712,7 +21712,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralPointAction {
     /// `IfcRoot.GlobalId`, required.
@@ -21776,7 +21776,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralSurfaceAction {
     /// `IfcRoot.GlobalId`, required.
@@ -21849,7 +21849,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralPlanarAction {
     /// `IfcRoot.GlobalId`, required.
@@ -21920,7 +21920,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralCurveReaction {
     /// `IfcRoot.GlobalId`, required.
@@ -21983,7 +21983,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralPointReaction {
     /// `IfcRoot.GlobalId`, required.
@@ -22043,7 +22043,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralSurfaceReaction {
     /// `IfcRoot.GlobalId`, required.
@@ -22106,7 +22106,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralConnectionInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralCurveConnection {
     /// `IfcRoot.GlobalId`, required.
@@ -22166,7 +22166,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralConnectionInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralPointConnection {
     /// `IfcRoot.GlobalId`, required.
@@ -22226,7 +22226,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralConnectionInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralSurfaceConnection {
     /// `IfcRoot.GlobalId`, required.
@@ -22283,7 +22283,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralCurveMember {
     /// `IfcRoot.GlobalId`, required.
@@ -22344,7 +22344,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralCurveMemberVarying {
     /// `IfcRoot.GlobalId`, required.
@@ -22405,7 +22405,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralSurfaceMember {
     /// `IfcRoot.GlobalId`, required.
@@ -22466,7 +22466,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralSurfaceMemberVarying {
     /// `IfcRoot.GlobalId`, required.
@@ -22525,7 +22525,7 @@ entity! {
 /// `IfcConstructionEquipmentResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionEquipmentResource {
     /// `IfcRoot.GlobalId`, required.
@@ -22588,7 +22588,7 @@ entity! {
 /// `IfcConstructionMaterialResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionMaterialResource {
     /// `IfcRoot.GlobalId`, required.
@@ -22651,7 +22651,7 @@ entity! {
 /// `IfcConstructionProductResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionProductResource {
     /// `IfcRoot.GlobalId`, required.
@@ -22714,7 +22714,7 @@ entity! {
 /// `IfcCrewResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCrewResource {
     /// `IfcRoot.GlobalId`, required.
@@ -22777,7 +22777,7 @@ entity! {
 /// `IfcLaborResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLaborResource {
     /// `IfcRoot.GlobalId`, required.
@@ -22840,7 +22840,7 @@ entity! {
 /// `IfcSubContractResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSubContractResource {
     /// `IfcRoot.GlobalId`, required.
@@ -22900,7 +22900,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTypeObject {
     /// `IfcRoot.GlobalId`, required.
@@ -22946,7 +22946,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProcessInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEventType {
     /// `IfcRoot.GlobalId`, required.
@@ -23011,7 +23011,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProcessInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProcedureType {
     /// `IfcRoot.GlobalId`, required.
@@ -23070,7 +23070,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProcessInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTaskType {
     /// `IfcRoot.GlobalId`, required.
@@ -23132,7 +23132,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTypeProduct {
     /// `IfcRoot.GlobalId`, required.
@@ -23186,7 +23186,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoorStyle {
     /// `IfcRoot.GlobalId`, required.
@@ -23253,7 +23253,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBeamType {
     /// `IfcRoot.GlobalId`, required.
@@ -23316,7 +23316,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBearingType {
     /// `IfcRoot.GlobalId`, required.
@@ -23379,7 +23379,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingElementProxyType {
     /// `IfcRoot.GlobalId`, required.
@@ -23442,7 +23442,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcChimneyType {
     /// `IfcRoot.GlobalId`, required.
@@ -23505,7 +23505,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcColumnType {
     /// `IfcRoot.GlobalId`, required.
@@ -23568,7 +23568,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoveringType {
     /// `IfcRoot.GlobalId`, required.
@@ -23631,7 +23631,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurtainWallType {
     /// `IfcRoot.GlobalId`, required.
@@ -23694,7 +23694,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDeepFoundationType {
     /// `IfcRoot.GlobalId`, required.
@@ -23755,7 +23755,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCaissonFoundationType {
     /// `IfcRoot.GlobalId`, required.
@@ -23819,7 +23819,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPileType {
     /// `IfcRoot.GlobalId`, required.
@@ -23883,7 +23883,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoorType {
     /// `IfcRoot.GlobalId`, required.
@@ -23955,7 +23955,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFootingType {
     /// `IfcRoot.GlobalId`, required.
@@ -24018,7 +24018,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMemberType {
     /// `IfcRoot.GlobalId`, required.
@@ -24081,7 +24081,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlateType {
     /// `IfcRoot.GlobalId`, required.
@@ -24144,7 +24144,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRailingType {
     /// `IfcRoot.GlobalId`, required.
@@ -24207,7 +24207,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRampFlightType {
     /// `IfcRoot.GlobalId`, required.
@@ -24270,7 +24270,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRampType {
     /// `IfcRoot.GlobalId`, required.
@@ -24333,7 +24333,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRoofType {
     /// `IfcRoot.GlobalId`, required.
@@ -24396,7 +24396,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcShadingDeviceType {
     /// `IfcRoot.GlobalId`, required.
@@ -24459,7 +24459,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSlabType {
     /// `IfcRoot.GlobalId`, required.
@@ -24522,7 +24522,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStairFlightType {
     /// `IfcRoot.GlobalId`, required.
@@ -24585,7 +24585,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStairType {
     /// `IfcRoot.GlobalId`, required.
@@ -24648,7 +24648,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWallType {
     /// `IfcRoot.GlobalId`, required.
@@ -24711,7 +24711,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindowType {
     /// `IfcRoot.GlobalId`, required.
@@ -24782,7 +24782,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCivilElementType {
     /// `IfcRoot.GlobalId`, required.
@@ -24840,7 +24840,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionElementType {
     /// `IfcRoot.GlobalId`, required.
@@ -24901,7 +24901,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActuatorType {
     /// `IfcRoot.GlobalId`, required.
@@ -24966,7 +24966,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlarmType {
     /// `IfcRoot.GlobalId`, required.
@@ -25031,7 +25031,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcControllerType {
     /// `IfcRoot.GlobalId`, required.
@@ -25096,7 +25096,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowInstrumentType {
     /// `IfcRoot.GlobalId`, required.
@@ -25162,7 +25162,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProtectiveDeviceTrippingUnitType {
     /// `IfcRoot.GlobalId`, required.
@@ -25227,7 +25227,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSensorType {
     /// `IfcRoot.GlobalId`, required.
@@ -25292,7 +25292,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUnitaryControlElementType {
     /// `IfcRoot.GlobalId`, required.
@@ -25358,7 +25358,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionChamberElementType {
     /// `IfcRoot.GlobalId`, required.
@@ -25424,7 +25424,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirToAirHeatRecoveryType {
     /// `IfcRoot.GlobalId`, required.
@@ -25491,7 +25491,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoilerType {
     /// `IfcRoot.GlobalId`, required.
@@ -25558,7 +25558,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBurnerType {
     /// `IfcRoot.GlobalId`, required.
@@ -25625,7 +25625,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcChillerType {
     /// `IfcRoot.GlobalId`, required.
@@ -25692,7 +25692,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoilType {
     /// `IfcRoot.GlobalId`, required.
@@ -25759,7 +25759,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCondenserType {
     /// `IfcRoot.GlobalId`, required.
@@ -25826,7 +25826,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCooledBeamType {
     /// `IfcRoot.GlobalId`, required.
@@ -25893,7 +25893,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoolingTowerType {
     /// `IfcRoot.GlobalId`, required.
@@ -25960,7 +25960,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricGeneratorType {
     /// `IfcRoot.GlobalId`, required.
@@ -26027,7 +26027,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricMotorType {
     /// `IfcRoot.GlobalId`, required.
@@ -26094,7 +26094,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEngineType {
     /// `IfcRoot.GlobalId`, required.
@@ -26161,7 +26161,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvaporativeCoolerType {
     /// `IfcRoot.GlobalId`, required.
@@ -26228,7 +26228,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvaporatorType {
     /// `IfcRoot.GlobalId`, required.
@@ -26295,7 +26295,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHeatExchangerType {
     /// `IfcRoot.GlobalId`, required.
@@ -26362,7 +26362,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHumidifierType {
     /// `IfcRoot.GlobalId`, required.
@@ -26429,7 +26429,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMotorConnectionType {
     /// `IfcRoot.GlobalId`, required.
@@ -26496,7 +26496,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSolarDeviceType {
     /// `IfcRoot.GlobalId`, required.
@@ -26563,7 +26563,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTransformerType {
     /// `IfcRoot.GlobalId`, required.
@@ -26630,7 +26630,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTubeBundleType {
     /// `IfcRoot.GlobalId`, required.
@@ -26697,7 +26697,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUnitaryEquipmentType {
     /// `IfcRoot.GlobalId`, required.
@@ -26764,7 +26764,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirTerminalBoxType {
     /// `IfcRoot.GlobalId`, required.
@@ -26831,7 +26831,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDamperType {
     /// `IfcRoot.GlobalId`, required.
@@ -26898,7 +26898,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricDistributionBoardType {
     /// `IfcRoot.GlobalId`, required.
@@ -26965,7 +26965,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricTimeControlType {
     /// `IfcRoot.GlobalId`, required.
@@ -27032,7 +27032,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowMeterType {
     /// `IfcRoot.GlobalId`, required.
@@ -27099,7 +27099,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProtectiveDeviceType {
     /// `IfcRoot.GlobalId`, required.
@@ -27166,7 +27166,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSwitchingDeviceType {
     /// `IfcRoot.GlobalId`, required.
@@ -27233,7 +27233,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcValveType {
     /// `IfcRoot.GlobalId`, required.
@@ -27300,7 +27300,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableCarrierFittingType {
     /// `IfcRoot.GlobalId`, required.
@@ -27367,7 +27367,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableFittingType {
     /// `IfcRoot.GlobalId`, required.
@@ -27434,7 +27434,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctFittingType {
     /// `IfcRoot.GlobalId`, required.
@@ -27501,7 +27501,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcJunctionBoxType {
     /// `IfcRoot.GlobalId`, required.
@@ -27568,7 +27568,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPipeFittingType {
     /// `IfcRoot.GlobalId`, required.
@@ -27635,7 +27635,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompressorType {
     /// `IfcRoot.GlobalId`, required.
@@ -27702,7 +27702,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFanType {
     /// `IfcRoot.GlobalId`, required.
@@ -27769,7 +27769,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPumpType {
     /// `IfcRoot.GlobalId`, required.
@@ -27836,7 +27836,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableCarrierSegmentType {
     /// `IfcRoot.GlobalId`, required.
@@ -27903,7 +27903,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableSegmentType {
     /// `IfcRoot.GlobalId`, required.
@@ -27970,7 +27970,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctSegmentType {
     /// `IfcRoot.GlobalId`, required.
@@ -28037,7 +28037,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPipeSegmentType {
     /// `IfcRoot.GlobalId`, required.
@@ -28104,7 +28104,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricFlowStorageDeviceType {
     /// `IfcRoot.GlobalId`, required.
@@ -28171,7 +28171,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTankType {
     /// `IfcRoot.GlobalId`, required.
@@ -28238,7 +28238,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirTerminalType {
     /// `IfcRoot.GlobalId`, required.
@@ -28305,7 +28305,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAudioVisualApplianceType {
     /// `IfcRoot.GlobalId`, required.
@@ -28372,7 +28372,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCommunicationsApplianceType {
     /// `IfcRoot.GlobalId`, required.
@@ -28439,7 +28439,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricApplianceType {
     /// `IfcRoot.GlobalId`, required.
@@ -28506,7 +28506,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFireSuppressionTerminalType {
     /// `IfcRoot.GlobalId`, required.
@@ -28573,7 +28573,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLampType {
     /// `IfcRoot.GlobalId`, required.
@@ -28640,7 +28640,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightFixtureType {
     /// `IfcRoot.GlobalId`, required.
@@ -28707,7 +28707,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMedicalDeviceType {
     /// `IfcRoot.GlobalId`, required.
@@ -28774,7 +28774,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOutletType {
     /// `IfcRoot.GlobalId`, required.
@@ -28841,7 +28841,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSanitaryTerminalType {
     /// `IfcRoot.GlobalId`, required.
@@ -28908,7 +28908,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpaceHeaterType {
     /// `IfcRoot.GlobalId`, required.
@@ -28975,7 +28975,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStackTerminalType {
     /// `IfcRoot.GlobalId`, required.
@@ -29042,7 +29042,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWasteTerminalType {
     /// `IfcRoot.GlobalId`, required.
@@ -29109,7 +29109,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctSilencerType {
     /// `IfcRoot.GlobalId`, required.
@@ -29176,7 +29176,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFilterType {
     /// `IfcRoot.GlobalId`, required.
@@ -29243,7 +29243,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcInterceptorType {
     /// `IfcRoot.GlobalId`, required.
@@ -29307,7 +29307,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElementAssemblyType {
     /// `IfcRoot.GlobalId`, required.
@@ -29369,7 +29369,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingElementPartType {
     /// `IfcRoot.GlobalId`, required.
@@ -29432,7 +29432,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDiscreteAccessoryType {
     /// `IfcRoot.GlobalId`, required.
@@ -29495,7 +29495,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFastenerType {
     /// `IfcRoot.GlobalId`, required.
@@ -29558,7 +29558,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMechanicalFastenerType {
     /// `IfcRoot.GlobalId`, required.
@@ -29628,7 +29628,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcingBarType {
     /// `IfcRoot.GlobalId`, required.
@@ -29711,7 +29711,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcingMeshType {
     /// `IfcRoot.GlobalId`, required.
@@ -29805,7 +29805,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendonAnchorType {
     /// `IfcRoot.GlobalId`, required.
@@ -29869,7 +29869,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendonConduitType {
     /// `IfcRoot.GlobalId`, required.
@@ -29933,7 +29933,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendonType {
     /// `IfcRoot.GlobalId`, required.
@@ -30006,7 +30006,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVibrationDamperType {
     /// `IfcRoot.GlobalId`, required.
@@ -30069,7 +30069,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVibrationIsolatorType {
     /// `IfcRoot.GlobalId`, required.
@@ -30131,7 +30131,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurnishingElementType {
     /// `IfcRoot.GlobalId`, required.
@@ -30191,7 +30191,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurnitureType {
     /// `IfcRoot.GlobalId`, required.
@@ -30257,7 +30257,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSystemFurnitureElementType {
     /// `IfcRoot.GlobalId`, required.
@@ -30319,7 +30319,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeographicElementType {
     /// `IfcRoot.GlobalId`, required.
@@ -30380,7 +30380,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTransportElementType {
     /// `IfcRoot.GlobalId`, required.
@@ -30442,7 +30442,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpaceType {
     /// `IfcRoot.GlobalId`, required.
@@ -30507,7 +30507,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpatialZoneType {
     /// `IfcRoot.GlobalId`, required.
@@ -30571,7 +30571,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindowStyle {
     /// `IfcRoot.GlobalId`, required.
@@ -30637,7 +30637,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionEquipmentResourceType {
     /// `IfcRoot.GlobalId`, required.
@@ -30704,7 +30704,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionMaterialResourceType {
     /// `IfcRoot.GlobalId`, required.
@@ -30771,7 +30771,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionProductResourceType {
     /// `IfcRoot.GlobalId`, required.
@@ -30838,7 +30838,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCrewResourceType {
     /// `IfcRoot.GlobalId`, required.
@@ -30905,7 +30905,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLaborResourceType {
     /// `IfcRoot.GlobalId`, required.
@@ -30972,7 +30972,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSubContractResourceType {
     /// `IfcRoot.GlobalId`, required.
@@ -31038,7 +31038,7 @@ entity! {
 /// `IfcDoorLiningProperties.WR33`, `IfcDoorLiningProperties.WR34`, `IfcDoorLiningProperties.WR35`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoorLiningProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -31117,7 +31117,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcDoorPanelProperties.ApplicableToType`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoorPanelProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -31172,7 +31172,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPermeableCoveringProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -31227,7 +31227,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcementDefinitionProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -31274,7 +31274,7 @@ entity! {
 /// `IfcWindowLiningProperties.WR33`, `IfcWindowLiningProperties.WR34`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindowLiningProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -31350,7 +31350,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcWindowPanelProperties.ApplicableToType`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindowPanelProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -31404,7 +31404,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcPropertySet.ExistsName`, `IfcPropertySet.UniquePropertyNames`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertySet {
     /// `IfcRoot.GlobalId`, required.
@@ -31446,7 +31446,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcElementQuantity.UniqueQuantityNames`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElementQuantity {
     /// `IfcRoot.GlobalId`, required.
@@ -31492,7 +31492,7 @@ entity! {
 /// `IfcPropertySetTemplate.UniquePropertyNames`.
 ///
 /// Inverses: [`IfcPropertySetTemplateInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertySetTemplate {
     /// `IfcRoot.GlobalId`, required.
@@ -31541,7 +31541,7 @@ entity! {
 /// `IfcComplexPropertyTemplate.NoSelfReference`.
 ///
 /// Inverses: [`IfcPropertyTemplateInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcComplexPropertyTemplate {
     /// `IfcRoot.GlobalId`, required.
@@ -31590,7 +31590,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`.
 ///
 /// Inverses: [`IfcPropertyTemplateInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSimplePropertyTemplate {
     /// `IfcRoot.GlobalId`, required.
@@ -31651,7 +31651,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_actor`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToActor.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToActor {
     /// `IfcRoot.GlobalId`, required.
@@ -31699,7 +31699,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_control`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToControl.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToControl {
     /// `IfcRoot.GlobalId`, required.
@@ -31744,7 +31744,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_group`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToGroup.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToGroup {
     /// `IfcRoot.GlobalId`, required.
@@ -31791,7 +31791,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_group`, `factor`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToGroup.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToGroupByFactor {
     /// `IfcRoot.GlobalId`, required.
@@ -31840,7 +31840,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_process`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToProcess.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToProcess {
     /// `IfcRoot.GlobalId`, required.
@@ -31888,7 +31888,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_product`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToProduct.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToProduct {
     /// `IfcRoot.GlobalId`, required.
@@ -31933,7 +31933,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_resource`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssigns.WR1`, `IfcRelAssignsToResource.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToResource {
     /// `IfcRoot.GlobalId`, required.
@@ -31978,7 +31978,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_approval`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesApproval {
     /// `IfcRoot.GlobalId`, required.
@@ -32020,7 +32020,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_classification`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesClassification {
     /// `IfcRoot.GlobalId`, required.
@@ -32062,7 +32062,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_constraint`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesConstraint {
     /// `IfcRoot.GlobalId`, required.
@@ -32107,7 +32107,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_document`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesDocument {
     /// `IfcRoot.GlobalId`, required.
@@ -32149,7 +32149,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_library`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesLibrary {
     /// `IfcRoot.GlobalId`, required.
@@ -32192,7 +32192,7 @@ entity! {
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssociatesMaterial.NoVoidElement`,
 /// `IfcRelAssociatesMaterial.AllowedElements`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesMaterial {
     /// `IfcRoot.GlobalId`, required.
@@ -32234,7 +32234,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_element`, `related_element`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelConnectsElements.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsElements {
     /// `IfcRoot.GlobalId`, required.
@@ -32284,7 +32284,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcRelConnectsElements.NoSelfReference`,
 /// `IfcRelConnectsPathElements.NormalizedRelatingPriorities`,
 /// `IfcRelConnectsPathElements.NormalizedRelatedPriorities`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsPathElements {
     /// `IfcRoot.GlobalId`, required.
@@ -32343,7 +32343,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_element`, `related_element`, `realizing_elements`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelConnectsElements.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsWithRealizingElements {
     /// `IfcRoot.GlobalId`, required.
@@ -32395,7 +32395,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_port`, `related_port`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelConnectsPorts.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsPorts {
     /// `IfcRoot.GlobalId`, required.
@@ -32440,7 +32440,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_port`, `related_element`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsPortToElement {
     /// `IfcRoot.GlobalId`, required.
@@ -32482,7 +32482,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_element`, `related_structural_activity`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsStructuralActivity {
     /// `IfcRoot.GlobalId`, required.
@@ -32524,7 +32524,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_structural_member`, `related_structural_connection`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsStructuralMember {
     /// `IfcRoot.GlobalId`, required.
@@ -32581,7 +32581,7 @@ entity! {
 /// `connection_constraint`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsWithEccentricity {
     /// `IfcRoot.GlobalId`, required.
@@ -32639,7 +32639,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_elements`, `relating_structure`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelContainedInSpatialStructure.WR31`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelContainedInSpatialStructure {
     /// `IfcRoot.GlobalId`, required.
@@ -32681,7 +32681,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_building_element`, `related_coverings`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelCoversBldgElements {
     /// `IfcRoot.GlobalId`, required.
@@ -32723,7 +32723,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_space`, `related_coverings`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelCoversSpaces {
     /// `IfcRoot.GlobalId`, required.
@@ -32765,7 +32765,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_opening_element`, `related_building_element`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelFillsElement {
     /// `IfcRoot.GlobalId`, required.
@@ -32807,7 +32807,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_control_elements`, `relating_flow_element`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelFlowControlElements {
     /// `IfcRoot.GlobalId`, required.
@@ -32849,7 +32849,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_element`, `related_element`, `implied_order`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelInterferesElements.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelInterferesElements {
     /// `IfcRoot.GlobalId`, required.
@@ -32900,7 +32900,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_positioning_element`, `related_products`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelPositions.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelPositions {
     /// `IfcRoot.GlobalId`, required.
@@ -32942,7 +32942,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_elements`, `relating_structure`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelReferencedInSpatialStructure.AllowedRelatedElements`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelReferencedInSpatialStructure {
     /// `IfcRoot.GlobalId`, required.
@@ -32985,7 +32985,7 @@ entity! {
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelSequence.AvoidInconsistentSequence`,
 /// `IfcRelSequence.CorrectSequenceType`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelSequence {
     /// `IfcRoot.GlobalId`, required.
@@ -33036,7 +33036,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_system`, `related_buildings`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelServicesBuildings {
     /// `IfcRoot.GlobalId`, required.
@@ -33079,7 +33079,7 @@ entity! {
 /// `physical_or_virtual_boundary`, `internal_or_external_boundary`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelSpaceBoundary.CorrectPhysOrVirt`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelSpaceBoundary {
     /// `IfcRoot.GlobalId`, required.
@@ -33135,7 +33135,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcRelSpaceBoundary.CorrectPhysOrVirt`.
 ///
 /// Inverses: [`IfcRelSpaceBoundary1stLevelInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelSpaceBoundary1stLevel {
     /// `IfcRoot.GlobalId`, required.
@@ -33195,7 +33195,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcRelSpaceBoundary.CorrectPhysOrVirt`.
 ///
 /// Inverses: [`IfcRelSpaceBoundary2ndLevelInverses`], [`IfcRelSpaceBoundary1stLevelInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelSpaceBoundary2ndLevel {
     /// `IfcRoot.GlobalId`, required.
@@ -33253,7 +33253,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_context`, `related_definitions`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelDeclares.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelDeclares {
     /// `IfcRoot.GlobalId`, required.
@@ -33294,7 +33294,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_object`, `related_objects`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAggregates.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAggregates {
     /// `IfcRoot.GlobalId`, required.
@@ -33336,7 +33336,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_object`, `related_objects`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelNests.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelNests {
     /// `IfcRoot.GlobalId`, required.
@@ -33378,7 +33378,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_element`, `related_feature_element`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelProjectsElement {
     /// `IfcRoot.GlobalId`, required.
@@ -33420,7 +33420,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_building_element`, `related_opening_element`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelVoidsElement {
     /// `IfcRoot.GlobalId`, required.
@@ -33462,7 +33462,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_object`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelDefinesByObject {
     /// `IfcRoot.GlobalId`, required.
@@ -33504,7 +33504,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_property_definition`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelDefinesByProperties.NoRelatedTypeObject`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelDefinesByProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -33546,7 +33546,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_property_sets`, `relating_template`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelDefinesByTemplate {
     /// `IfcRoot.GlobalId`, required.
@@ -33588,7 +33588,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_type`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelDefinesByType {
     /// `IfcRoot.GlobalId`, required.
@@ -33625,7 +33625,7 @@ entity! {
 /// The entity `IfcEventTime`.
 ///
 /// Supertypes: [`IfcSchedulingTime`](AnyIfcSchedulingTime).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEventTime {
     /// `IfcSchedulingTime.Name`, optional.
@@ -33665,7 +33665,7 @@ entity! {
 /// Supertypes: [`IfcSchedulingTime`](AnyIfcSchedulingTime).
 ///
 /// EXPRESS requires: `lag_value`, `duration_type`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLagTime {
     /// `IfcSchedulingTime.Name`, optional.
@@ -33697,7 +33697,7 @@ entity! {
 /// The entity `IfcResourceTime`.
 ///
 /// Supertypes: [`IfcSchedulingTime`](AnyIfcSchedulingTime).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcResourceTime {
     /// `IfcSchedulingTime.Name`, optional.
@@ -33768,7 +33768,7 @@ entity! {
 /// The entity `IfcTaskTime`, without its subtypes, which [`AnyIfcTaskTime`] has.
 ///
 /// Supertypes: [`IfcSchedulingTime`](AnyIfcSchedulingTime).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTaskTime {
     /// `IfcSchedulingTime.Name`, optional.
@@ -33848,7 +33848,7 @@ entity! {
 /// Supertypes: [`IfcTaskTime`](AnyIfcTaskTime), [`IfcSchedulingTime`](AnyIfcSchedulingTime).
 ///
 /// EXPRESS requires: `recurrence`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTaskTimeRecurring {
     /// `IfcSchedulingTime.Name`, optional.
@@ -33929,7 +33929,7 @@ entity! {
 /// The entity `IfcWorkTime`.
 ///
 /// Supertypes: [`IfcSchedulingTime`](AnyIfcSchedulingTime).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWorkTime {
     /// `IfcSchedulingTime.Name`, optional.
@@ -33966,7 +33966,7 @@ entity! {
 /// EXPRESS requires: `shape_representations`, `product_definitional`.
 ///
 /// Inverses: [`IfcShapeAspectInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcShapeAspect {
     /// `IfcShapeAspect.ShapeRepresentations`, required.
@@ -33997,7 +33997,7 @@ entity! {
 /// The entity `IfcFailureConnectionCondition`.
 ///
 /// Supertypes: [`IfcStructuralConnectionCondition`](AnyIfcStructuralConnectionCondition).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFailureConnectionCondition {
     /// `IfcStructuralConnectionCondition.Name`, optional.
@@ -34035,7 +34035,7 @@ entity! {
 /// The entity `IfcSlippageConnectionCondition`.
 ///
 /// Supertypes: [`IfcStructuralConnectionCondition`](AnyIfcStructuralConnectionCondition).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSlippageConnectionCondition {
     /// `IfcStructuralConnectionCondition.Name`, optional.
@@ -34068,7 +34068,7 @@ entity! {
 /// EXPRESS requires: `values`.
 ///
 /// Rules: `IfcStructuralLoadConfiguration.ValidListSize`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadConfiguration {
     /// `IfcStructuralLoad.Name`, optional.
@@ -34096,7 +34096,7 @@ entity! {
 /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
 /// [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult),
 /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadLinearForce {
     /// `IfcStructuralLoad.Name`, optional.
@@ -34138,7 +34138,7 @@ entity! {
 /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
 /// [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult),
 /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadPlanarForce {
     /// `IfcStructuralLoad.Name`, optional.
@@ -34171,7 +34171,7 @@ entity! {
 /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
 /// [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult),
 /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadSingleDisplacement {
     /// `IfcStructuralLoad.Name`, optional.
@@ -34218,7 +34218,7 @@ entity! {
 /// [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
 /// [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult),
 /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadSingleDisplacementDistortion {
     /// `IfcStructuralLoad.Name`, optional.
@@ -34267,7 +34267,7 @@ entity! {
 /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
 /// [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult),
 /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadSingleForce {
     /// `IfcStructuralLoad.Name`, optional.
@@ -34311,7 +34311,7 @@ entity! {
 /// [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
 /// [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult),
 /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadSingleForceWarping {
     /// `IfcStructuralLoad.Name`, optional.
@@ -34357,7 +34357,7 @@ entity! {
 /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
 /// [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult),
 /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadTemperature {
     /// `IfcStructuralLoad.Name`, optional.
@@ -34395,7 +34395,7 @@ entity! {
 /// Rules: `IfcSurfaceReinforcementArea.SurfaceAndOrShearAreaSpecified`,
 /// `IfcSurfaceReinforcementArea.NonnegativeArea1`, `IfcSurfaceReinforcementArea.NonnegativeArea2`,
 /// `IfcSurfaceReinforcementArea.NonnegativeArea3`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceReinforcementArea {
     /// `IfcStructuralLoad.Name`, optional.
@@ -34425,7 +34425,7 @@ entity! {
 /// The entity `IfcTable`.
 ///
 /// Rules: `IfcTable.WR1`, `IfcTable.WR2`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTable {
     /// `IfcTable.Name`, optional.
@@ -34448,7 +34448,7 @@ entity! {
 }
 
 /// The entity `IfcTableColumn`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTableColumn {
     /// `IfcTableColumn.Identifier`, optional.
@@ -34477,7 +34477,7 @@ entity! {
 }
 
 /// The entity `IfcTableRow`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTableRow {
     /// `IfcTableRow.RowCells`, optional.
@@ -34499,7 +34499,7 @@ entity! {
 /// The entity `IfcTimePeriod`.
 ///
 /// EXPRESS requires: `start_time`, `end_time`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTimePeriod {
     /// `IfcTimePeriod.StartTime`, required.
@@ -34526,7 +34526,7 @@ entity! {
 /// `values`.
 ///
 /// Inverses: [`IfcTimeSeriesInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIrregularTimeSeries {
     /// `IfcTimeSeries.Name`, required.
@@ -34575,7 +34575,7 @@ entity! {
 /// `time_step`, `values`.
 ///
 /// Inverses: [`IfcTimeSeriesInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRegularTimeSeries {
     /// `IfcTimeSeries.Name`, required.
@@ -34622,7 +34622,7 @@ entity! {
 /// The entity `IfcTimeSeriesValue`.
 ///
 /// EXPRESS requires: `list_values`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTimeSeriesValue {
     /// `IfcTimeSeriesValue.ListValues`, required.
@@ -34643,7 +34643,7 @@ entity! {
 /// EXPRESS requires: `units`.
 ///
 /// Rules: `IfcUnitAssignment.WR01`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUnitAssignment {
     /// `IfcUnitAssignment.Units`, required.
@@ -34662,7 +34662,7 @@ entity! {
 /// The entity `IfcVirtualGridIntersection`.
 ///
 /// EXPRESS requires: `intersecting_axes`, `offset_distances`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVirtualGridIntersection {
     /// `IfcVirtualGridIntersection.IntersectingAxes`, required.

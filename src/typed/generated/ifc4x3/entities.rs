@@ -2,7 +2,7 @@
 // IFC is a standard of buildingSMART International.
 
 use super::*;
-use crate::typed::macros::*;
+use crate::typed::parts::macros::*;
 
 /// The entity `IfcActorRole`.
 ///
@@ -11,7 +11,7 @@ use crate::typed::macros::*;
 /// Rules: `IfcActorRole.WR1`.
 ///
 /// Inverses: [`IfcActorRoleInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActorRole {
     /// `IfcActorRole.Role`, required.
@@ -40,7 +40,7 @@ entity! {
 /// Rules: `IfcAddress.WR1`, `IfcPostalAddress.WR1`.
 ///
 /// Inverses: [`IfcAddressInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPostalAddress {
     /// `IfcAddress.Purpose`, optional.
@@ -91,7 +91,7 @@ entity! {
 /// Rules: `IfcAddress.WR1`, `IfcTelecomAddress.MinimumDataProvided`.
 ///
 /// Inverses: [`IfcAddressInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTelecomAddress {
     /// `IfcAddress.Purpose`, optional.
@@ -140,7 +140,7 @@ entity! {
 ///
 /// EXPRESS requires: `start_dist_along`, `horizontal_length`, `start_cant_left`,
 /// `start_cant_right`, `predefined_type`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlignmentCantSegment {
     /// `IfcAlignmentParameterSegment.StartTag`, optional.
@@ -187,7 +187,7 @@ entity! {
 ///
 /// EXPRESS requires: `start_point`, `start_direction`, `start_radius_of_curvature`,
 /// `end_radius_of_curvature`, `segment_length`, `predefined_type`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlignmentHorizontalSegment {
     /// `IfcAlignmentParameterSegment.StartTag`, optional.
@@ -234,7 +234,7 @@ entity! {
 ///
 /// EXPRESS requires: `start_dist_along`, `horizontal_length`, `start_height`, `start_gradient`,
 /// `end_gradient`, `predefined_type`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlignmentVerticalSegment {
     /// `IfcAlignmentParameterSegment.StartTag`, optional.
@@ -281,7 +281,7 @@ entity! {
 /// `application_identifier`.
 ///
 /// Rules: `IfcApplication.UR1`, `IfcApplication.UR2`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcApplication {
     /// `IfcApplication.ApplicationDeveloper`, required.
@@ -309,7 +309,7 @@ entity! {
 /// The entity `IfcAppliedValue`, without its subtypes, which [`AnyIfcAppliedValue`] has.
 ///
 /// Inverses: [`IfcAppliedValueInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAppliedValue {
     /// `IfcAppliedValue.Name`, optional.
@@ -358,7 +358,7 @@ entity! {
 /// Supertypes: [`IfcAppliedValue`](AnyIfcAppliedValue).
 ///
 /// Inverses: [`IfcAppliedValueInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCostValue {
     /// `IfcAppliedValue.Name`, optional.
@@ -407,7 +407,7 @@ entity! {
 /// Rules: `IfcApproval.HasIdentifierOrName`.
 ///
 /// Inverses: [`IfcApprovalInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcApproval {
     /// `IfcApproval.Identifier`, optional.
@@ -450,7 +450,7 @@ entity! {
 /// The entity `IfcBoundaryEdgeCondition`.
 ///
 /// Supertypes: [`IfcBoundaryCondition`](AnyIfcBoundaryCondition).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoundaryEdgeCondition {
     /// `IfcBoundaryCondition.Name`, optional.
@@ -488,7 +488,7 @@ entity! {
 /// The entity `IfcBoundaryFaceCondition`.
 ///
 /// Supertypes: [`IfcBoundaryCondition`](AnyIfcBoundaryCondition).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoundaryFaceCondition {
     /// `IfcBoundaryCondition.Name`, optional.
@@ -517,7 +517,7 @@ entity! {
 /// The entity `IfcBoundaryNodeCondition`, without its subtypes, which [`AnyIfcBoundaryNodeCondition`] has.
 ///
 /// Supertypes: [`IfcBoundaryCondition`](AnyIfcBoundaryCondition).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoundaryNodeCondition {
     /// `IfcBoundaryCondition.Name`, optional.
@@ -557,7 +557,7 @@ entity! {
 ///
 /// Supertypes: [`IfcBoundaryNodeCondition`](AnyIfcBoundaryNodeCondition),
 /// [`IfcBoundaryCondition`](AnyIfcBoundaryCondition).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoundaryNodeConditionWarping {
     /// `IfcBoundaryCondition.Name`, optional.
@@ -601,7 +601,7 @@ entity! {
 /// Supertypes: [`IfcConnectionGeometry`](AnyIfcConnectionGeometry).
 ///
 /// EXPRESS requires: `curve_on_relating_element`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConnectionCurveGeometry {
     /// `IfcConnectionCurveGeometry.CurveOnRelatingElement`, required.
@@ -626,7 +626,7 @@ entity! {
 /// Supertypes: [`IfcConnectionGeometry`](AnyIfcConnectionGeometry).
 ///
 /// EXPRESS requires: `point_on_relating_element`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConnectionPointGeometry {
     /// `IfcConnectionPointGeometry.PointOnRelatingElement`, required.
@@ -653,7 +653,7 @@ entity! {
 /// [`IfcConnectionGeometry`](AnyIfcConnectionGeometry).
 ///
 /// EXPRESS requires: `point_on_relating_element`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConnectionPointEccentricity {
     /// `IfcConnectionPointGeometry.PointOnRelatingElement`, required.
@@ -688,7 +688,7 @@ entity! {
 /// Supertypes: [`IfcConnectionGeometry`](AnyIfcConnectionGeometry).
 ///
 /// EXPRESS requires: `surface_on_relating_element`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConnectionSurfaceGeometry {
     /// `IfcConnectionSurfaceGeometry.SurfaceOnRelatingElement`, required.
@@ -713,7 +713,7 @@ entity! {
 /// Supertypes: [`IfcConnectionGeometry`](AnyIfcConnectionGeometry).
 ///
 /// EXPRESS requires: `volume_on_relating_element`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConnectionVolumeGeometry {
     /// `IfcConnectionVolumeGeometry.VolumeOnRelatingElement`, required.
@@ -742,7 +742,7 @@ entity! {
 /// Rules: `IfcConstraint.WR11`.
 ///
 /// Inverses: [`IfcConstraintInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMetric {
     /// `IfcConstraint.Name`, required.
@@ -798,7 +798,7 @@ entity! {
 /// Rules: `IfcConstraint.WR11`, `IfcObjective.WR21`.
 ///
 /// Inverses: [`IfcConstraintInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcObjective {
     /// `IfcConstraint.Name`, required.
@@ -852,7 +852,7 @@ entity! {
 /// EXPRESS requires: `source_crs`, `target_crs`, `eastings`, `northings`, `orthogonal_height`.
 ///
 /// Rules: `IfcMapConversion.TargetCRSOnlyProjected`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMapConversion {
     /// `IfcCoordinateOperation.SourceCRS`, required.
@@ -902,7 +902,7 @@ entity! {
 /// `factor_x`, `factor_y`, `factor_z`.
 ///
 /// Rules: `IfcMapConversion.TargetCRSOnlyProjected`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMapConversionScaled {
     /// `IfcCoordinateOperation.SourceCRS`, required.
@@ -959,7 +959,7 @@ entity! {
 /// EXPRESS requires: `source_crs`, `target_crs`, `first_coordinate`, `second_coordinate`.
 ///
 /// Rules: `IfcRigidOperation.SameCoordinateType`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRigidOperation {
     /// `IfcCoordinateOperation.SourceCRS`, required.
@@ -998,7 +998,7 @@ entity! {
 /// `IfcGeographicCRS.HeightUnitIsLength`.
 ///
 /// Inverses: [`IfcCoordinateReferenceSystemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeographicCRS {
     /// `IfcCoordinateReferenceSystem.Name`, optional.
@@ -1037,7 +1037,7 @@ entity! {
 /// Rules: `IfcCoordinateReferenceSystem.NameOrWKT`, `IfcProjectedCRS.MapUnitIsLength`.
 ///
 /// Inverses: [`IfcCoordinateReferenceSystemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProjectedCRS {
     /// `IfcCoordinateReferenceSystem.Name`, optional.
@@ -1077,7 +1077,7 @@ entity! {
 /// EXPRESS requires: `elements`, `unit_type`.
 ///
 /// Rules: `IfcDerivedUnit.WR1`, `IfcDerivedUnit.WR2`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDerivedUnit {
     /// `IfcDerivedUnit.Elements`, required.
@@ -1105,7 +1105,7 @@ entity! {
 /// The entity `IfcDerivedUnitElement`.
 ///
 /// EXPRESS requires: `unit`, `exponent`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDerivedUnitElement {
     /// `IfcDerivedUnitElement.Unit`, required.
@@ -1129,7 +1129,7 @@ entity! {
 /// EXPRESS requires: `length_exponent`, `mass_exponent`, `time_exponent`,
 /// `electric_current_exponent`, `thermodynamic_temperature_exponent`,
 /// `amount_of_substance_exponent`, `luminous_intensity_exponent`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDimensionalExponents {
     /// `IfcDimensionalExponents.LengthExponent`, required.
@@ -1170,7 +1170,7 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Inverses: [`IfcClassificationInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcClassification {
     /// `IfcClassification.Source`, optional.
@@ -1212,7 +1212,7 @@ entity! {
 /// EXPRESS requires: `identification`, `name`.
 ///
 /// Inverses: [`IfcDocumentInformationInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDocumentInformation {
     /// `IfcDocumentInformation.Identification`, required.
@@ -1284,7 +1284,7 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Inverses: [`IfcLibraryInformationInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLibraryInformation {
     /// `IfcLibraryInformation.Name`, required.
@@ -1323,7 +1323,7 @@ entity! {
 /// Rules: `IfcExternalReference.WR1`.
 ///
 /// Inverses: [`IfcClassificationReferenceInverses`], [`IfcExternalReferenceInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcClassificationReference {
     /// `IfcExternalReference.Location`, optional.
@@ -1362,7 +1362,7 @@ entity! {
 /// Rules: `IfcExternalReference.WR1`, `IfcDocumentReference.WR1`.
 ///
 /// Inverses: [`IfcDocumentReferenceInverses`], [`IfcExternalReferenceInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDocumentReference {
     /// `IfcExternalReference.Location`, optional.
@@ -1398,7 +1398,7 @@ entity! {
 /// Rules: `IfcExternalReference.WR1`.
 ///
 /// Inverses: [`IfcExternalReferenceInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExternallyDefinedHatchStyle {
     /// `IfcExternalReference.Location`, optional.
@@ -1428,7 +1428,7 @@ entity! {
 /// Rules: `IfcExternalReference.WR1`.
 ///
 /// Inverses: [`IfcExternalReferenceInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExternallyDefinedSurfaceStyle {
     /// `IfcExternalReference.Location`, optional.
@@ -1458,7 +1458,7 @@ entity! {
 /// Rules: `IfcExternalReference.WR1`.
 ///
 /// Inverses: [`IfcExternalReferenceInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExternallyDefinedTextFont {
     /// `IfcExternalReference.Location`, optional.
@@ -1488,7 +1488,7 @@ entity! {
 /// Rules: `IfcExternalReference.WR1`.
 ///
 /// Inverses: [`IfcLibraryReferenceInverses`], [`IfcExternalReferenceInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLibraryReference {
     /// `IfcExternalReference.Location`, optional.
@@ -1527,7 +1527,7 @@ entity! {
 /// Rules: `IfcGridAxis.WR1`, `IfcGridAxis.WR2`.
 ///
 /// Inverses: [`IfcGridAxisInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGridAxis {
     /// `IfcGridAxis.AxisTag`, optional.
@@ -1552,7 +1552,7 @@ entity! {
 /// The entity `IfcIrregularTimeSeriesValue`.
 ///
 /// EXPRESS requires: `time_stamp`, `list_values`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIrregularTimeSeriesValue {
     /// `IfcIrregularTimeSeriesValue.TimeStamp`, required.
@@ -1574,7 +1574,7 @@ entity! {
 /// The entity `IfcLightDistributionData`.
 ///
 /// EXPRESS requires: `main_plane_angle`, `secondary_plane_angle`, `luminous_intensity`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightDistributionData {
     /// `IfcLightDistributionData.MainPlaneAngle`, required.
@@ -1599,7 +1599,7 @@ entity! {
 /// The entity `IfcLightIntensityDistribution`.
 ///
 /// EXPRESS requires: `light_distribution_curve`, `distribution_data`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightIntensityDistribution {
     /// `IfcLightIntensityDistribution.LightDistributionCurve`, required.
@@ -1621,7 +1621,7 @@ entity! {
 /// The entity `IfcMaterialClassificationRelationship`.
 ///
 /// EXPRESS requires: `material_classifications`, `classified_material`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialClassificationRelationship {
     /// `IfcMaterialClassificationRelationship.MaterialClassifications`, required.
@@ -1647,7 +1647,7 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Inverses: [`IfcMaterialInverses`], [`IfcMaterialDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterial {
     /// `IfcMaterial.Name`, required.
@@ -1677,7 +1677,7 @@ entity! {
 /// EXPRESS requires: `material`.
 ///
 /// Inverses: [`IfcMaterialConstituentInverses`], [`IfcMaterialDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialConstituent {
     /// `IfcMaterialConstituent.Name`, optional.
@@ -1711,7 +1711,7 @@ entity! {
 /// Supertypes: [`IfcMaterialDefinition`](AnyIfcMaterialDefinition).
 ///
 /// Inverses: [`IfcMaterialDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialConstituentSet {
     /// `IfcMaterialConstituentSet.Name`, optional.
@@ -1743,7 +1743,7 @@ entity! {
 /// Rules: `IfcMaterialLayer.NormalizedPriority`.
 ///
 /// Inverses: [`IfcMaterialLayerInverses`], [`IfcMaterialDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialLayer {
     /// `IfcMaterialLayer.Material`, optional.
@@ -1789,7 +1789,7 @@ entity! {
 /// Rules: `IfcMaterialLayer.NormalizedPriority`.
 ///
 /// Inverses: [`IfcMaterialLayerInverses`], [`IfcMaterialDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialLayerWithOffsets {
     /// `IfcMaterialLayer.Material`, optional.
@@ -1838,7 +1838,7 @@ entity! {
 /// EXPRESS requires: `material_layers`.
 ///
 /// Inverses: [`IfcMaterialDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialLayerSet {
     /// `IfcMaterialLayerSet.MaterialLayers`, required.
@@ -1870,7 +1870,7 @@ entity! {
 /// Rules: `IfcMaterialProfile.NormalizedPriority`.
 ///
 /// Inverses: [`IfcMaterialProfileInverses`], [`IfcMaterialDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialProfile {
     /// `IfcMaterialProfile.Name`, optional.
@@ -1913,7 +1913,7 @@ entity! {
 /// Rules: `IfcMaterialProfile.NormalizedPriority`.
 ///
 /// Inverses: [`IfcMaterialProfileInverses`], [`IfcMaterialDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialProfileWithOffsets {
     /// `IfcMaterialProfile.Name`, optional.
@@ -1956,7 +1956,7 @@ entity! {
 /// EXPRESS requires: `material_profiles`.
 ///
 /// Inverses: [`IfcMaterialDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialProfileSet {
     /// `IfcMaterialProfileSet.Name`, optional.
@@ -1985,7 +1985,7 @@ entity! {
 /// The entity `IfcMaterialList`.
 ///
 /// EXPRESS requires: `materials`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialList {
     /// `IfcMaterialList.Materials`, required.
@@ -2009,7 +2009,7 @@ entity! {
 /// `offset_from_reference_line`.
 ///
 /// Inverses: [`IfcMaterialUsageDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialLayerSetUsage {
     /// `IfcMaterialLayerSetUsage.ForLayerSet`, required.
@@ -2045,7 +2045,7 @@ entity! {
 /// EXPRESS requires: `for_profile_set`.
 ///
 /// Inverses: [`IfcMaterialUsageDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialProfileSetUsage {
     /// `IfcMaterialProfileSetUsage.ForProfileSet`, required.
@@ -2077,7 +2077,7 @@ entity! {
 /// EXPRESS requires: `for_profile_set`, `for_profile_end_set`.
 ///
 /// Inverses: [`IfcMaterialUsageDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialProfileSetUsageTapering {
     /// `IfcMaterialProfileSetUsage.ForProfileSet`, required.
@@ -2110,7 +2110,7 @@ entity! {
 /// The entity `IfcMeasureWithUnit`.
 ///
 /// EXPRESS requires: `value_component`, `unit_component`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMeasureWithUnit {
     /// `IfcMeasureWithUnit.ValueComponent`, required.
@@ -2132,7 +2132,7 @@ entity! {
 /// The entity `IfcMonetaryUnit`.
 ///
 /// EXPRESS requires: `currency`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMonetaryUnit {
     /// `IfcMonetaryUnit.Currency`, required.
@@ -2157,7 +2157,7 @@ entity! {
 /// Rules: `IfcNamedUnit.WR1`.
 ///
 /// Inverses: [`IfcContextDependentUnitInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcContextDependentUnit {
     /// `IfcNamedUnit.Dimensions`, required.
@@ -2189,7 +2189,7 @@ entity! {
 /// Rules: `IfcNamedUnit.WR1`.
 ///
 /// Inverses: [`IfcConversionBasedUnitInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConversionBasedUnit {
     /// `IfcNamedUnit.Dimensions`, required.
@@ -2226,7 +2226,7 @@ entity! {
 /// Rules: `IfcNamedUnit.WR1`.
 ///
 /// Inverses: [`IfcConversionBasedUnitInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConversionBasedUnitWithOffset {
     /// `IfcNamedUnit.Dimensions`, required.
@@ -2263,7 +2263,7 @@ entity! {
 /// EXPRESS requires: `unit_type`, `name`.
 ///
 /// Rules: `IfcNamedUnit.WR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSIUnit {
     /// `IfcNamedUnit.UnitType`, required.
@@ -2293,7 +2293,7 @@ entity! {
 /// EXPRESS requires: `placement_location`.
 ///
 /// Inverses: [`IfcObjectPlacementInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGridPlacement {
     /// `IfcObjectPlacement.PlacementRelTo`, optional.
@@ -2323,7 +2323,7 @@ entity! {
 /// EXPRESS requires: `relative_placement`.
 ///
 /// Inverses: [`IfcObjectPlacementInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLinearPlacement {
     /// `IfcObjectPlacement.PlacementRelTo`, optional.
@@ -2355,7 +2355,7 @@ entity! {
 /// Rules: `IfcLocalPlacement.WR21`.
 ///
 /// Inverses: [`IfcObjectPlacementInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLocalPlacement {
     /// `IfcObjectPlacement.PlacementRelTo`, optional.
@@ -2380,7 +2380,7 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Inverses: [`IfcOrganizationInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOrganization {
     /// `IfcOrganization.Identification`, optional.
@@ -2413,7 +2413,7 @@ entity! {
 /// EXPRESS requires: `owning_user`, `owning_application`, `creation_date`.
 ///
 /// Rules: `IfcOwnerHistory.CorrectChangeAction`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOwnerHistory {
     /// `IfcOwnerHistory.OwningUser`, required.
@@ -2455,7 +2455,7 @@ entity! {
 /// Rules: `IfcPerson.IdentifiablePerson`, `IfcPerson.ValidSetOfNames`.
 ///
 /// Inverses: [`IfcPersonInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPerson {
     /// `IfcPerson.Identification`, optional.
@@ -2495,7 +2495,7 @@ entity! {
 /// The entity `IfcPersonAndOrganization`.
 ///
 /// EXPRESS requires: `the_person`, `the_organization`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPersonAndOrganization {
     /// `IfcPersonAndOrganization.ThePerson`, required.
@@ -2527,7 +2527,7 @@ entity! {
 /// `IfcPhysicalComplexQuantity.UniqueQuantityNames`.
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPhysicalComplexQuantity {
     /// `IfcPhysicalQuantity.Name`, required.
@@ -2569,7 +2569,7 @@ entity! {
 /// Rules: `IfcQuantityArea.WR21`, `IfcQuantityArea.WR22`.
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcQuantityArea {
     /// `IfcPhysicalQuantity.Name`, required.
@@ -2609,7 +2609,7 @@ entity! {
 /// Rules: `IfcQuantityCount.WR21`.
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcQuantityCount {
     /// `IfcPhysicalQuantity.Name`, required.
@@ -2649,7 +2649,7 @@ entity! {
 /// Rules: `IfcQuantityLength.WR21`, `IfcQuantityLength.WR22`.
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcQuantityLength {
     /// `IfcPhysicalQuantity.Name`, required.
@@ -2687,7 +2687,7 @@ entity! {
 /// EXPRESS requires: `name`, `number_value`.
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcQuantityNumber {
     /// `IfcPhysicalQuantity.Name`, required.
@@ -2727,7 +2727,7 @@ entity! {
 /// Rules: `IfcQuantityTime.WR21`, `IfcQuantityTime.WR22`.
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcQuantityTime {
     /// `IfcPhysicalQuantity.Name`, required.
@@ -2767,7 +2767,7 @@ entity! {
 /// Rules: `IfcQuantityVolume.WR21`, `IfcQuantityVolume.WR22`.
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcQuantityVolume {
     /// `IfcPhysicalQuantity.Name`, required.
@@ -2807,7 +2807,7 @@ entity! {
 /// Rules: `IfcQuantityWeight.WR21`, `IfcQuantityWeight.WR22`.
 ///
 /// Inverses: [`IfcPhysicalQuantityInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcQuantityWeight {
     /// `IfcPhysicalQuantity.Name`, required.
@@ -2842,7 +2842,7 @@ entity! {
 /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `colour_list`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcColourRgbList {
     /// `IfcColourRgbList.ColourList`, required.
@@ -2865,7 +2865,7 @@ entity! {
 /// [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `red`, `green`, `blue`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcColourRgb {
     /// `IfcColourSpecification.Name`, optional.
@@ -2897,7 +2897,7 @@ entity! {
 /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `pattern_list`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurveStyleFont {
     /// `IfcCurveStyleFont.Name`, optional.
@@ -2922,7 +2922,7 @@ entity! {
 /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `curve_style_font`, `curve_font_scaling`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurveStyleFontAndScaling {
     /// `IfcCurveStyleFontAndScaling.Name`, optional.
@@ -2952,7 +2952,7 @@ entity! {
 /// EXPRESS requires: `visible_segment_length`, `invisible_segment_length`.
 ///
 /// Rules: `IfcCurveStyleFontPattern.VisibleLengthGreaterEqualZero`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurveStyleFontPattern {
     /// `IfcCurveStyleFontPattern.VisibleSegmentLength`, required.
@@ -2977,7 +2977,7 @@ entity! {
 /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `mapped_to`, `colours`, `colour_index`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIndexedColourMap {
     /// `IfcIndexedColourMap.MappedTo`, required.
@@ -3011,7 +3011,7 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Rules: `IfcDraughtingPreDefinedColour.PreDefinedColourNames`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDraughtingPreDefinedColour {
     /// `IfcPreDefinedItem.Name`, required.
@@ -3038,7 +3038,7 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Rules: `IfcDraughtingPreDefinedCurveFont.PreDefinedCurveFontNames`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDraughtingPreDefinedCurveFont {
     /// `IfcPreDefinedItem.Name`, required.
@@ -3065,7 +3065,7 @@ entity! {
 /// EXPRESS requires: `name`, `font_family`, `font_size`.
 ///
 /// Rules: `IfcTextStyleFontModel.MeasureOfFontSize`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextStyleFontModel {
     /// `IfcPreDefinedItem.Name`, required.
@@ -3105,7 +3105,7 @@ entity! {
 ///
 /// EXPRESS requires: `diffuse_transmission_colour`, `diffuse_reflection_colour`,
 /// `transmission_colour`, `reflectance_colour`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceStyleLighting {
     /// `IfcSurfaceStyleLighting.DiffuseTransmissionColour`, required.
@@ -3134,7 +3134,7 @@ entity! {
 /// The entity `IfcSurfaceStyleRefraction`.
 ///
 /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceStyleRefraction {
     /// `IfcSurfaceStyleRefraction.RefractionIndex`, optional.
@@ -3159,7 +3159,7 @@ entity! {
 /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `surface_colour`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceStyleShading {
     /// `IfcSurfaceStyleShading.SurfaceColour`, required.
@@ -3186,7 +3186,7 @@ entity! {
 /// [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `surface_colour`, `reflectance_method`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceStyleRendering {
     /// `IfcSurfaceStyleShading.SurfaceColour`, required.
@@ -3233,7 +3233,7 @@ entity! {
 /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `textures`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceStyleWithTextures {
     /// `IfcSurfaceStyleWithTextures.Textures`, required.
@@ -3260,7 +3260,7 @@ entity! {
 /// Rules: `IfcBlobTexture.RasterCodeByteStream`, `IfcBlobTexture.SupportedRasterFormat`.
 ///
 /// Inverses: [`IfcSurfaceTextureInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBlobTexture {
     /// `IfcSurfaceTexture.RepeatS`, required.
@@ -3304,7 +3304,7 @@ entity! {
 /// EXPRESS requires: `repeat_s`, `repeat_t`, `url_reference`.
 ///
 /// Inverses: [`IfcSurfaceTextureInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcImageTexture {
     /// `IfcSurfaceTexture.RepeatS`, required.
@@ -3350,7 +3350,7 @@ entity! {
 /// `IfcPixelTexture.SizeOfPixelList`.
 ///
 /// Inverses: [`IfcSurfaceTextureInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPixelTexture {
     /// `IfcSurfaceTexture.RepeatS`, required.
@@ -3397,7 +3397,7 @@ entity! {
 /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `colour`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextStyleForDefinedFont {
     /// `IfcTextStyleForDefinedFont.Colour`, required.
@@ -3420,7 +3420,7 @@ entity! {
 /// The entity `IfcTextStyleTextModel`.
 ///
 /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextStyleTextModel {
     /// `IfcTextStyleTextModel.TextIndent`, optional.
@@ -3462,7 +3462,7 @@ entity! {
 /// [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `maps`, `mapped_to`, `tex_coords`, `tex_coord_indices`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIndexedPolygonalTextureMap {
     /// `IfcTextureCoordinate.Maps`, required.
@@ -3497,7 +3497,7 @@ entity! {
 /// [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `maps`, `mapped_to`, `tex_coords`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIndexedTriangleTextureMap {
     /// `IfcTextureCoordinate.Maps`, required.
@@ -3531,7 +3531,7 @@ entity! {
 /// [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `maps`, `mode`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextureCoordinateGenerator {
     /// `IfcTextureCoordinate.Maps`, required.
@@ -3561,7 +3561,7 @@ entity! {
 /// [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `maps`, `vertices`, `mapped_to`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextureMap {
     /// `IfcTextureCoordinate.Maps`, required.
@@ -3590,7 +3590,7 @@ entity! {
 /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `coordinates`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextureVertex {
     /// `IfcTextureVertex.Coordinates`, required.
@@ -3612,7 +3612,7 @@ entity! {
 /// Supertypes: [`IfcPresentationItem`](AnyIfcPresentationItem).
 ///
 /// EXPRESS requires: `tex_coords_list`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextureVertexList {
     /// `IfcTextureVertexList.TexCoordsList`, required.
@@ -3634,7 +3634,7 @@ entity! {
 /// EXPRESS requires: `name`, `assigned_items`.
 ///
 /// Rules: `IfcPresentationLayerAssignment.ApplicableItems`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPresentationLayerAssignment {
     /// `IfcPresentationLayerAssignment.Name`, required.
@@ -3669,7 +3669,7 @@ entity! {
 ///
 /// Rules: `IfcPresentationLayerAssignment.ApplicableItems`,
 /// `IfcPresentationLayerWithStyle.ApplicableOnlyToItems`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPresentationLayerWithStyle {
     /// `IfcPresentationLayerAssignment.Name`, required.
@@ -3712,7 +3712,7 @@ entity! {
 /// Supertypes: [`IfcPresentationStyle`](AnyIfcPresentationStyle).
 ///
 /// Rules: `IfcCurveStyle.IdentifiableCurveStyle`, `IfcCurveStyle.MeasureOfWidth`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurveStyle {
     /// `IfcPresentationStyle.Name`, optional.
@@ -3749,7 +3749,7 @@ entity! {
 ///
 /// Rules: `IfcFillAreaStyle.ConsistentHatchStyleDef`, `IfcFillAreaStyle.MaxOneColour`,
 /// `IfcFillAreaStyle.MaxOneExtHatchStyle`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFillAreaStyle {
     /// `IfcPresentationStyle.Name`, optional.
@@ -3781,7 +3781,7 @@ entity! {
 /// Rules: `IfcSurfaceStyle.MaxOneExtDefined`, `IfcSurfaceStyle.MaxOneLighting`,
 /// `IfcSurfaceStyle.MaxOneRefraction`, `IfcSurfaceStyle.MaxOneShading`,
 /// `IfcSurfaceStyle.MaxOneTextures`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceStyle {
     /// `IfcPresentationStyle.Name`, optional.
@@ -3809,7 +3809,7 @@ entity! {
 /// Supertypes: [`IfcPresentationStyle`](AnyIfcPresentationStyle).
 ///
 /// EXPRESS requires: `text_font_style`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextStyle {
     /// `IfcPresentationStyle.Name`, optional.
@@ -3845,7 +3845,7 @@ entity! {
 /// EXPRESS requires: `representations`, `represented_material`.
 ///
 /// Rules: `IfcMaterialDefinitionRepresentation.OnlyStyledRepresentations`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialDefinitionRepresentation {
     /// `IfcProductRepresentation.Name`, optional.
@@ -3880,7 +3880,7 @@ entity! {
 /// Rules: `IfcProductDefinitionShape.OnlyShapeModel`.
 ///
 /// Inverses: [`IfcProductDefinitionShapeInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProductDefinitionShape {
     /// `IfcProductRepresentation.Name`, optional.
@@ -3908,7 +3908,7 @@ entity! {
 /// EXPRESS requires: `profile_type`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -3938,7 +3938,7 @@ entity! {
 /// `IfcArbitraryClosedProfileDef.WR3`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcArbitraryClosedProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -3974,7 +3974,7 @@ entity! {
 /// `IfcArbitraryProfileDefWithVoids.WR2`, `IfcArbitraryProfileDefWithVoids.WR3`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcArbitraryProfileDefWithVoids {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4010,7 +4010,7 @@ entity! {
 /// Rules: `IfcArbitraryOpenProfileDef.WR11`, `IfcArbitraryOpenProfileDef.WR12`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcArbitraryOpenProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4044,7 +4044,7 @@ entity! {
 /// Rules: `IfcArbitraryOpenProfileDef.WR11`, `IfcArbitraryOpenProfileDef.WR12`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCenterLineProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4080,7 +4080,7 @@ entity! {
 /// Rules: `IfcCompositeProfileDef.InvariantProfileType`, `IfcCompositeProfileDef.NoRecursion`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompositeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4115,7 +4115,7 @@ entity! {
 /// Rules: `IfcDerivedProfileDef.InvariantProfileType`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDerivedProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4155,7 +4155,7 @@ entity! {
 /// Rules: `IfcDerivedProfileDef.InvariantProfileType`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMirroredProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4192,7 +4192,7 @@ entity! {
 /// `IfcOpenCrossProfileDef.CorrespondingSlopeWidths`, `IfcOpenCrossProfileDef.CorrespondingTags`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOpenCrossProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4241,7 +4241,7 @@ entity! {
 /// `IfcAsymmetricIShapeProfileDef.ValidWebThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAsymmetricIShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4309,7 +4309,7 @@ entity! {
 /// EXPRESS requires: `profile_type`, `radius`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCircleProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4348,7 +4348,7 @@ entity! {
 /// Rules: `IfcCircleHollowProfileDef.WR1`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCircleHollowProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4390,7 +4390,7 @@ entity! {
 /// `IfcCShapeProfileDef.ValidWallThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4437,7 +4437,7 @@ entity! {
 /// EXPRESS requires: `profile_type`, `semi_axis1`, `semi_axis2`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEllipseProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4479,7 +4479,7 @@ entity! {
 /// `IfcIShapeProfileDef.ValidWebThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4534,7 +4534,7 @@ entity! {
 /// Rules: `IfcLShapeProfileDef.ValidThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4584,7 +4584,7 @@ entity! {
 /// EXPRESS requires: `profile_type`, `x_dim`, `y_dim`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRectangleProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4628,7 +4628,7 @@ entity! {
 /// `IfcRectangleHollowProfileDef.ValidWallThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRectangleHollowProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4679,7 +4679,7 @@ entity! {
 /// Rules: `IfcRoundedRectangleProfileDef.ValidRadius`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRoundedRectangleProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4721,7 +4721,7 @@ entity! {
 /// EXPRESS requires: `profile_type`, `bottom_x_dim`, `top_x_dim`, `y_dim`, `top_x_offset`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTrapeziumProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4767,7 +4767,7 @@ entity! {
 /// Rules: `IfcTShapeProfileDef.ValidFlangeThickness`, `IfcTShapeProfileDef.ValidWebThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4828,7 +4828,7 @@ entity! {
 /// Rules: `IfcUShapeProfileDef.ValidFlangeThickness`, `IfcUShapeProfileDef.ValidWebThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4883,7 +4883,7 @@ entity! {
 /// Rules: `IfcZShapeProfileDef.ValidFlangeThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcZShapeProfileDef {
     /// `IfcProfileDef.ProfileType`, required.
@@ -4933,7 +4933,7 @@ entity! {
 /// EXPRESS requires: `properties`, `material`.
 ///
 /// Inverses: [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialProperties {
     /// `IfcExtendedProperties.Name`, optional.
@@ -4968,7 +4968,7 @@ entity! {
 /// EXPRESS requires: `properties`, `profile_definition`.
 ///
 /// Inverses: [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProfileProperties {
     /// `IfcExtendedProperties.Name`, optional.
@@ -5003,7 +5003,7 @@ entity! {
 /// EXPRESS requires: `total_cross_section_area`, `steel_grade`.
 ///
 /// Inverses: [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcementBarProperties {
     /// `IfcReinforcementBarProperties.TotalCrossSectionArea`, required.
@@ -5044,7 +5044,7 @@ entity! {
 /// EXPRESS requires: `section_type`, `start_profile`.
 ///
 /// Inverses: [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSectionProperties {
     /// `IfcSectionProperties.SectionType`, required.
@@ -5077,7 +5077,7 @@ entity! {
 /// `reinforcement_role`, `section_definition`, `cross_section_reinforcement_definitions`.
 ///
 /// Inverses: [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSectionReinforcementProperties {
     /// `IfcSectionReinforcementProperties.LongitudinalStartPosition`, required.
@@ -5120,7 +5120,7 @@ entity! {
 /// Rules: `IfcComplexProperty.WR21`, `IfcComplexProperty.WR22`.
 ///
 /// Inverses: [`IfcPropertyInverses`], [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcComplexProperty {
     /// `IfcProperty.Name`, required.
@@ -5158,7 +5158,7 @@ entity! {
 /// `IfcPropertyBoundedValue.SameUnitUpperSet`.
 ///
 /// Inverses: [`IfcPropertyInverses`], [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyBoundedValue {
     /// `IfcProperty.Name`, required.
@@ -5202,7 +5202,7 @@ entity! {
 /// Rules: `IfcPropertyEnumeratedValue.WR21`.
 ///
 /// Inverses: [`IfcPropertyInverses`], [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyEnumeratedValue {
     /// `IfcProperty.Name`, required.
@@ -5240,7 +5240,7 @@ entity! {
 /// Rules: `IfcPropertyListValue.WR31`.
 ///
 /// Inverses: [`IfcPropertyInverses`], [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyListValue {
     /// `IfcProperty.Name`, required.
@@ -5276,7 +5276,7 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Inverses: [`IfcPropertyInverses`], [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyReferenceValue {
     /// `IfcProperty.Name`, required.
@@ -5312,7 +5312,7 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Inverses: [`IfcPropertyInverses`], [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertySingleValue {
     /// `IfcProperty.Name`, required.
@@ -5350,7 +5350,7 @@ entity! {
 /// Rules: `IfcPropertyTableValue.WR21`, `IfcPropertyTableValue.WR22`, `IfcPropertyTableValue.WR23`.
 ///
 /// Inverses: [`IfcPropertyInverses`], [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyTableValue {
     /// `IfcProperty.Name`, required.
@@ -5399,7 +5399,7 @@ entity! {
 /// Rules: `IfcPropertyEnumeration.UR1`, `IfcPropertyEnumeration.WR01`.
 ///
 /// Inverses: [`IfcPropertyAbstractionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyEnumeration {
     /// `IfcPropertyEnumeration.Name`, required.
@@ -5425,7 +5425,7 @@ entity! {
 /// The entity `IfcRecurrencePattern`.
 ///
 /// EXPRESS requires: `recurrence_type`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRecurrencePattern {
     /// `IfcRecurrencePattern.RecurrenceType`, required.
@@ -5463,7 +5463,7 @@ entity! {
 }
 
 /// The entity `IfcReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReference {
     /// `IfcReference.TypeIdentifier`, optional.
@@ -5503,7 +5503,7 @@ entity! {
 /// `IfcShapeRepresentation.HasRepresentationType`, `IfcShapeRepresentation.NoTopologicalItem`.
 ///
 /// Inverses: [`IfcShapeModelInverses`], [`IfcRepresentationInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcShapeRepresentation {
     /// `IfcRepresentation.ContextOfItems`, required.
@@ -5540,7 +5540,7 @@ entity! {
 /// `IfcTopologyRepresentation.WR23`.
 ///
 /// Inverses: [`IfcShapeModelInverses`], [`IfcRepresentationInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTopologyRepresentation {
     /// `IfcRepresentation.ContextOfItems`, required.
@@ -5576,7 +5576,7 @@ entity! {
 /// Rules: `IfcStyledRepresentation.OnlyStyledItems`.
 ///
 /// Inverses: [`IfcRepresentationInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStyledRepresentation {
     /// `IfcRepresentation.ContextOfItems`, required.
@@ -5612,7 +5612,7 @@ entity! {
 /// Rules: `IfcGeometricRepresentationContext.North2D`.
 ///
 /// Inverses: [`IfcGeometricRepresentationContextInverses`], [`IfcRepresentationContextInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeometricRepresentationContext {
     /// `IfcRepresentationContext.ContextIdentifier`, optional.
@@ -5658,7 +5658,7 @@ entity! {
 /// `IfcGeometricRepresentationSubContext.UserTargetProvided`.
 ///
 /// Inverses: [`IfcGeometricRepresentationContextInverses`], [`IfcRepresentationContextInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeometricRepresentationSubContext {
     /// `IfcRepresentationContext.ContextIdentifier`, optional.
@@ -5699,7 +5699,7 @@ entity! {
 /// EXPRESS requires: `outer_boundary`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAnnotationFillArea {
     /// `IfcAnnotationFillArea.OuterBoundary`, required.
@@ -5731,7 +5731,7 @@ entity! {
 /// `IfcBooleanResult.SecondOperandClosed`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBooleanResult {
     /// `IfcBooleanResult.Operator`, required.
@@ -5769,7 +5769,7 @@ entity! {
 /// `IfcBooleanClippingResult.OperatorType`, `IfcBooleanClippingResult.SecondOperandType`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBooleanClippingResult {
     /// `IfcBooleanResult.Operator`, required.
@@ -5802,7 +5802,7 @@ entity! {
 /// EXPRESS requires: `corner`, `x_dim`, `y_dim`, `z_dim`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoundingBox {
     /// `IfcBoundingBox.Corner`, required.
@@ -5838,7 +5838,7 @@ entity! {
 /// EXPRESS requires: `coord_list`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCartesianPointList2D {
     /// `IfcCartesianPointList2D.CoordList`, required.
@@ -5869,7 +5869,7 @@ entity! {
 /// EXPRESS requires: `coord_list`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCartesianPointList3D {
     /// `IfcCartesianPointList3D.CoordList`, required.
@@ -5905,7 +5905,7 @@ entity! {
 /// `IfcCartesianTransformationOperator2D.DimEqual2`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCartesianTransformationOperator2D {
     /// `IfcCartesianTransformationOperator.Axis1`, optional.
@@ -5950,7 +5950,7 @@ entity! {
 /// `IfcCartesianTransformationOperator2DnonUniform.Scale2GreaterZero`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCartesianTransformationOperator2DnonUniform {
     /// `IfcCartesianTransformationOperator.Axis1`, optional.
@@ -5997,7 +5997,7 @@ entity! {
 /// `IfcCartesianTransformationOperator3D.DimIs3D`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCartesianTransformationOperator3D {
     /// `IfcCartesianTransformationOperator.Axis1`, optional.
@@ -6047,7 +6047,7 @@ entity! {
 /// `IfcCartesianTransformationOperator3DnonUniform.Scale3GreaterZero`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCartesianTransformationOperator3DnonUniform {
     /// `IfcCartesianTransformationOperator.Axis1`, optional.
@@ -6094,7 +6094,7 @@ entity! {
 /// EXPRESS requires: `position`, `x_length`, `y_length`, `z_length`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBlock {
     /// `IfcCsgPrimitive3D.Position`, required.
@@ -6131,7 +6131,7 @@ entity! {
 /// EXPRESS requires: `position`, `x_length`, `y_length`, `height`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRectangularPyramid {
     /// `IfcCsgPrimitive3D.Position`, required.
@@ -6168,7 +6168,7 @@ entity! {
 /// EXPRESS requires: `position`, `height`, `bottom_radius`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRightCircularCone {
     /// `IfcCsgPrimitive3D.Position`, required.
@@ -6202,7 +6202,7 @@ entity! {
 /// EXPRESS requires: `position`, `height`, `radius`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRightCircularCylinder {
     /// `IfcCsgPrimitive3D.Position`, required.
@@ -6236,7 +6236,7 @@ entity! {
 /// EXPRESS requires: `position`, `radius`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSphere {
     /// `IfcCsgPrimitive3D.Position`, required.
@@ -6272,7 +6272,7 @@ entity! {
 /// `IfcBSplineCurveWithKnots.CorrespondingKnotLists`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBSplineCurveWithKnots {
     /// `IfcBSplineCurve.Degree`, required.
@@ -6332,7 +6332,7 @@ entity! {
 /// `IfcRationalBSplineCurveWithKnots.WeightsGreaterZero`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRationalBSplineCurveWithKnots {
     /// `IfcBSplineCurve.Degree`, required.
@@ -6389,7 +6389,7 @@ entity! {
 /// Rules: `IfcCompositeCurve.CurveContinuous`, `IfcCompositeCurve.SameDim`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompositeCurve {
     /// `IfcCompositeCurve.Segments`, required.
@@ -6426,7 +6426,7 @@ entity! {
 /// `IfcCompositeCurveOnSurface.SameSurface`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompositeCurveOnSurface {
     /// `IfcCompositeCurve.Segments`, required.
@@ -6465,7 +6465,7 @@ entity! {
 /// `IfcCompositeCurveOnSurface.SameSurface`, `IfcBoundaryCurve.IsClosed`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoundaryCurve {
     /// `IfcCompositeCurve.Segments`, required.
@@ -6506,7 +6506,7 @@ entity! {
 /// `IfcCompositeCurveOnSurface.SameSurface`, `IfcBoundaryCurve.IsClosed`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOuterBoundaryCurve {
     /// `IfcCompositeCurve.Segments`, required.
@@ -6544,7 +6544,7 @@ entity! {
 /// Rules: `IfcCompositeCurve.CurveContinuous`, `IfcCompositeCurve.SameDim`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGradientCurve {
     /// `IfcCompositeCurve.Segments`, required.
@@ -6586,7 +6586,7 @@ entity! {
 /// Rules: `IfcCompositeCurve.CurveContinuous`, `IfcCompositeCurve.SameDim`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSegmentedReferenceCurve {
     /// `IfcCompositeCurve.Segments`, required.
@@ -6627,7 +6627,7 @@ entity! {
 /// Rules: `IfcIndexedPolyCurve.Consecutive`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIndexedPolyCurve {
     /// `IfcIndexedPolyCurve.Points`, required.
@@ -6664,7 +6664,7 @@ entity! {
 /// Rules: `IfcPolyline.SameDim`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPolyline {
     /// `IfcPolyline.Points`, required.
@@ -6696,7 +6696,7 @@ entity! {
 /// `IfcTrimmedCurve.Trim2ValuesConsistent`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTrimmedCurve {
     /// `IfcTrimmedCurve.BasisCurve`, required.
@@ -6737,7 +6737,7 @@ entity! {
 /// EXPRESS requires: `position`, `radius`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCircle {
     /// `IfcConic.Position`, required.
@@ -6769,7 +6769,7 @@ entity! {
 /// EXPRESS requires: `position`, `semi_axis1`, `semi_axis2`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEllipse {
     /// `IfcConic.Position`, required.
@@ -6806,7 +6806,7 @@ entity! {
 /// Rules: `IfcLine.SameDim`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLine {
     /// `IfcLine.Pnt`, required.
@@ -6839,7 +6839,7 @@ entity! {
 /// Rules: `IfcOffsetCurve2D.DimIs2D`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOffsetCurve2D {
     /// `IfcOffsetCurve.BasisCurve`, required.
@@ -6876,7 +6876,7 @@ entity! {
 /// Rules: `IfcOffsetCurve3D.DimIs2D`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOffsetCurve3D {
     /// `IfcOffsetCurve.BasisCurve`, required.
@@ -6914,7 +6914,7 @@ entity! {
 /// EXPRESS requires: `basis_curve`, `offset_values`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOffsetCurveByDistances {
     /// `IfcOffsetCurve.BasisCurve`, required.
@@ -6951,7 +6951,7 @@ entity! {
 /// Rules: `IfcPcurve.DimIs2D`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPcurve {
     /// `IfcPcurve.BasisSurface`, required.
@@ -6984,7 +6984,7 @@ entity! {
 /// Rules: `IfcPolynomialCurve.CorrectPositionDim`, `IfcPolynomialCurve.ValidCoefficients`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPolynomialCurve {
     /// `IfcPolynomialCurve.Position`, required.
@@ -7021,7 +7021,7 @@ entity! {
 /// EXPRESS requires: `position`, `clothoid_constant`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcClothoid {
     /// `IfcSpiral.Position`, required.
@@ -7053,7 +7053,7 @@ entity! {
 /// EXPRESS requires: `position`, `cosine_term`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCosineSpiral {
     /// `IfcSpiral.Position`, required.
@@ -7088,7 +7088,7 @@ entity! {
 /// EXPRESS requires: `position`, `quadratic_term`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSecondOrderPolynomialSpiral {
     /// `IfcSpiral.Position`, required.
@@ -7126,7 +7126,7 @@ entity! {
 /// EXPRESS requires: `position`, `septic_term`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSeventhOrderPolynomialSpiral {
     /// `IfcSpiral.Position`, required.
@@ -7179,7 +7179,7 @@ entity! {
 /// EXPRESS requires: `position`, `sine_term`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSineSpiral {
     /// `IfcSpiral.Position`, required.
@@ -7217,7 +7217,7 @@ entity! {
 /// EXPRESS requires: `position`, `cubic_term`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcThirdOrderPolynomialSpiral {
     /// `IfcSpiral.Position`, required.
@@ -7260,7 +7260,7 @@ entity! {
 /// Rules: `IfcSurfaceCurve.CurveIs3D`, `IfcSurfaceCurve.CurveIsNotPcurve`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceCurve {
     /// `IfcSurfaceCurve.Curve3D`, required.
@@ -7298,7 +7298,7 @@ entity! {
 /// `IfcIntersectionCurve.DistinctSurfaces`, `IfcIntersectionCurve.TwoPCurves`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIntersectionCurve {
     /// `IfcSurfaceCurve.Curve3D`, required.
@@ -7336,7 +7336,7 @@ entity! {
 /// `IfcSeamCurve.SameSurface`, `IfcSeamCurve.TwoPCurves`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSeamCurve {
     /// `IfcSurfaceCurve.Curve3D`, required.
@@ -7372,7 +7372,7 @@ entity! {
 /// Rules: `IfcDirection.MagnitudeGreaterZero`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDirection {
     /// `IfcDirection.DirectionRatios`, required.
@@ -7398,7 +7398,7 @@ entity! {
 /// EXPRESS requires: `fbsm_faces`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFaceBasedSurfaceModel {
     /// `IfcFaceBasedSurfaceModel.FbsmFaces`, required.
@@ -7426,7 +7426,7 @@ entity! {
 /// Rules: `IfcFillAreaStyleHatching.PatternStart2D`, `IfcFillAreaStyleHatching.RefHatchLine2D`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFillAreaStyleHatching {
     /// `IfcFillAreaStyleHatching.HatchLineAppearance`, required.
@@ -7464,7 +7464,7 @@ entity! {
 /// EXPRESS requires: `tiling_pattern`, `tiles`, `tiling_scale`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFillAreaStyleTiles {
     /// `IfcFillAreaStyleTiles.TilingPattern`, required.
@@ -7498,7 +7498,7 @@ entity! {
 /// Rules: `IfcGeometricSet.ConsistentDim`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeometricSet {
     /// `IfcGeometricSet.Elements`, required.
@@ -7528,7 +7528,7 @@ entity! {
 /// Rules: `IfcGeometricSet.ConsistentDim`, `IfcGeometricCurveSet.NoSurfaces`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeometricCurveSet {
     /// `IfcGeometricSet.Elements`, required.
@@ -7555,7 +7555,7 @@ entity! {
 /// EXPRESS requires: `base_surface`, `agreement_flag`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHalfSpaceSolid {
     /// `IfcHalfSpaceSolid.BaseSurface`, required.
@@ -7588,7 +7588,7 @@ entity! {
 /// Rules: `IfcBoxedHalfSpace.UnboundedSurface`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoxedHalfSpace {
     /// `IfcHalfSpaceSolid.BaseSurface`, required.
@@ -7624,7 +7624,7 @@ entity! {
 /// Rules: `IfcPolygonalBoundedHalfSpace.BoundaryDim`, `IfcPolygonalBoundedHalfSpace.BoundaryType`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPolygonalBoundedHalfSpace {
     /// `IfcHalfSpaceSolid.BaseSurface`, required.
@@ -7661,7 +7661,7 @@ entity! {
 /// EXPRESS requires: `light_colour`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightSourceAmbient {
     /// `IfcLightSource.Name`, optional.
@@ -7698,7 +7698,7 @@ entity! {
 /// EXPRESS requires: `light_colour`, `orientation`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightSourceDirectional {
     /// `IfcLightSource.Name`, optional.
@@ -7739,7 +7739,7 @@ entity! {
 /// `light_emission_source`, `light_distribution_data_source`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightSourceGoniometric {
     /// `IfcLightSource.Name`, optional.
@@ -7795,7 +7795,7 @@ entity! {
 /// `distance_attenuation`, `quadric_attenuation`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightSourcePositional {
     /// `IfcLightSource.Name`, optional.
@@ -7851,7 +7851,7 @@ entity! {
 /// `beam_width_angle`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightSourceSpot {
     /// `IfcLightSource.Name`, optional.
@@ -7919,7 +7919,7 @@ entity! {
 /// `IfcAxis1Placement.LocationIsCP`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAxis1Placement {
     /// `IfcPlacement.Location`, required.
@@ -7953,7 +7953,7 @@ entity! {
 /// `IfcAxis2Placement2D.RefDirIs2D`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAxis2Placement2D {
     /// `IfcPlacement.Location`, required.
@@ -7988,7 +7988,7 @@ entity! {
 /// `IfcAxis2Placement3D.LocationIsCP`, `IfcAxis2Placement3D.RefDirIs3D`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAxis2Placement3D {
     /// `IfcPlacement.Location`, required.
@@ -8024,7 +8024,7 @@ entity! {
 /// Rules: `IfcAxis2PlacementLinear.WR1`, `IfcAxis2PlacementLinear.WR2`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAxis2PlacementLinear {
     /// `IfcPlacement.Location`, required.
@@ -8057,7 +8057,7 @@ entity! {
 /// EXPRESS requires: `size_in_x`, `size_in_y`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlanarExtent {
     /// `IfcPlanarExtent.SizeInX`, required.
@@ -8088,7 +8088,7 @@ entity! {
 /// EXPRESS requires: `size_in_x`, `size_in_y`, `placement`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlanarBox {
     /// `IfcPlanarExtent.SizeInX`, required.
@@ -8124,7 +8124,7 @@ entity! {
 /// Rules: `IfcCartesianPoint.CP2Dor3D`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCartesianPoint {
     /// `IfcCartesianPoint.Coordinates`, required.
@@ -8152,7 +8152,7 @@ entity! {
 /// EXPRESS requires: `distance_along`, `basis_curve`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPointByDistanceExpression {
     /// `IfcPointByDistanceExpression.DistanceAlong`, required.
@@ -8192,7 +8192,7 @@ entity! {
 /// EXPRESS requires: `basis_curve`, `point_parameter`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPointOnCurve {
     /// `IfcPointOnCurve.BasisCurve`, required.
@@ -8223,7 +8223,7 @@ entity! {
 /// EXPRESS requires: `basis_surface`, `point_parameter_u`, `point_parameter_v`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPointOnSurface {
     /// `IfcPointOnSurface.BasisSurface`, required.
@@ -8259,7 +8259,7 @@ entity! {
 /// `IfcSectionedSpine.CorrespondingSectionPositions`, `IfcSectionedSpine.SpineCurveDim`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSectionedSpine {
     /// `IfcSectionedSpine.SpineCurve`, required.
@@ -8294,7 +8294,7 @@ entity! {
 /// Rules: `IfcCompositeCurveSegment.ParentIsBoundedCurve`.
 ///
 /// Inverses: [`IfcSegmentInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompositeCurveSegment {
     /// `IfcSegment.Transition`, required.
@@ -8333,7 +8333,7 @@ entity! {
 /// `IfcReparametrisedCompositeCurveSegment.PositiveLengthParameter`.
 ///
 /// Inverses: [`IfcSegmentInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReparametrisedCompositeCurveSegment {
     /// `IfcSegment.Transition`, required.
@@ -8371,7 +8371,7 @@ entity! {
 /// EXPRESS requires: `transition`, `placement`, `segment_start`, `segment_length`, `parent_curve`.
 ///
 /// Inverses: [`IfcSegmentInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurveSegment {
     /// `IfcSegment.Transition`, required.
@@ -8410,7 +8410,7 @@ entity! {
 /// EXPRESS requires: `sbsm_boundary`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcShellBasedSurfaceModel {
     /// `IfcShellBasedSurfaceModel.SbsmBoundary`, required.
@@ -8437,7 +8437,7 @@ entity! {
 /// EXPRESS requires: `tree_root_expression`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCsgSolid {
     /// `IfcCsgSolid.TreeRootExpression`, required.
@@ -8468,7 +8468,7 @@ entity! {
 /// Rules: `IfcAdvancedBrep.HasAdvancedFaces`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAdvancedBrep {
     /// `IfcManifoldSolidBrep.Outer`, required.
@@ -8501,7 +8501,7 @@ entity! {
 /// Rules: `IfcAdvancedBrep.HasAdvancedFaces`, `IfcAdvancedBrepWithVoids.VoidsHaveAdvancedFaces`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAdvancedBrepWithVoids {
     /// `IfcManifoldSolidBrep.Outer`, required.
@@ -8535,7 +8535,7 @@ entity! {
 /// EXPRESS requires: `outer`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFacetedBrep {
     /// `IfcManifoldSolidBrep.Outer`, required.
@@ -8566,7 +8566,7 @@ entity! {
 /// EXPRESS requires: `outer`, `voids`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFacetedBrepWithVoids {
     /// `IfcManifoldSolidBrep.Outer`, required.
@@ -8604,7 +8604,7 @@ entity! {
 /// `IfcSectionedSolidHorizontal.NoLongitudinalOffsets`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSectionedSolidHorizontal {
     /// `IfcSectionedSolid.Directrix`, required.
@@ -8642,7 +8642,7 @@ entity! {
 /// Rules: `IfcSweptAreaSolid.SweptAreaType`, `IfcDirectrixCurveSweptAreaSolid.DirectrixBounded`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFixedReferenceSweptAreaSolid {
     /// `IfcSweptAreaSolid.SweptArea`, required.
@@ -8692,7 +8692,7 @@ entity! {
 /// Rules: `IfcSweptAreaSolid.SweptAreaType`, `IfcDirectrixCurveSweptAreaSolid.DirectrixBounded`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDirectrixDerivedReferenceSweptAreaSolid {
     /// `IfcSweptAreaSolid.SweptArea`, required.
@@ -8741,7 +8741,7 @@ entity! {
 /// Rules: `IfcSweptAreaSolid.SweptAreaType`, `IfcDirectrixCurveSweptAreaSolid.DirectrixBounded`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceCurveSweptAreaSolid {
     /// `IfcSweptAreaSolid.SweptArea`, required.
@@ -8788,7 +8788,7 @@ entity! {
 /// Rules: `IfcSweptAreaSolid.SweptAreaType`, `IfcExtrudedAreaSolid.ValidExtrusionDirection`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExtrudedAreaSolid {
     /// `IfcSweptAreaSolid.SweptArea`, required.
@@ -8831,7 +8831,7 @@ entity! {
 /// `IfcExtrudedAreaSolidTapered.CorrectProfileAssignment`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExtrudedAreaSolidTapered {
     /// `IfcSweptAreaSolid.SweptArea`, required.
@@ -8876,7 +8876,7 @@ entity! {
 /// `IfcRevolvedAreaSolid.AxisStartInXY`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRevolvedAreaSolid {
     /// `IfcSweptAreaSolid.SweptArea`, required.
@@ -8919,7 +8919,7 @@ entity! {
 /// `IfcRevolvedAreaSolid.AxisStartInXY`, `IfcRevolvedAreaSolidTapered.CorrectProfileAssignment`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRevolvedAreaSolidTapered {
     /// `IfcSweptAreaSolid.SweptArea`, required.
@@ -8964,7 +8964,7 @@ entity! {
 /// `IfcSweptDiskSolid.InnerRadiusSize`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSweptDiskSolid {
     /// `IfcSweptDiskSolid.Directrix`, required.
@@ -9009,7 +9009,7 @@ entity! {
 /// `IfcSweptDiskSolidPolygonal.DirectrixIsPolyline`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSweptDiskSolidPolygonal {
     /// `IfcSweptDiskSolid.Directrix`, required.
@@ -9061,7 +9061,7 @@ entity! {
 /// `IfcBSplineSurfaceWithKnots.VDirectionConstraints`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBSplineSurfaceWithKnots {
     /// `IfcBSplineSurface.UDegree`, required.
@@ -9136,7 +9136,7 @@ entity! {
 /// `IfcRationalBSplineSurfaceWithKnots.WeightValuesGreaterZero`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRationalBSplineSurfaceWithKnots {
     /// `IfcBSplineSurface.UDegree`, required.
@@ -9203,7 +9203,7 @@ entity! {
 /// EXPRESS requires: `basis_surface`, `outer_boundary`, `inner_boundaries`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurveBoundedPlane {
     /// `IfcCurveBoundedPlane.BasisSurface`, required.
@@ -9238,7 +9238,7 @@ entity! {
 /// EXPRESS requires: `basis_surface`, `boundaries`, `implicit_outer`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurveBoundedSurface {
     /// `IfcCurveBoundedSurface.BasisSurface`, required.
@@ -9278,7 +9278,7 @@ entity! {
 /// `IfcRectangularTrimmedSurface.VsenseCompatible`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRectangularTrimmedSurface {
     /// `IfcRectangularTrimmedSurface.BasisSurface`, required.
@@ -9325,7 +9325,7 @@ entity! {
 /// EXPRESS requires: `position`, `radius`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCylindricalSurface {
     /// `IfcElementarySurface.Position`, required.
@@ -9357,7 +9357,7 @@ entity! {
 /// EXPRESS requires: `position`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlane {
     /// `IfcElementarySurface.Position`, required.
@@ -9386,7 +9386,7 @@ entity! {
 /// EXPRESS requires: `position`, `radius`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSphericalSurface {
     /// `IfcElementarySurface.Position`, required.
@@ -9420,7 +9420,7 @@ entity! {
 /// Rules: `IfcToroidalSurface.MajorLargerMinor`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcToroidalSurface {
     /// `IfcElementarySurface.Position`, required.
@@ -9459,7 +9459,7 @@ entity! {
 /// `IfcSectionedSurface.NoOffsets`, `IfcSectionedSurface.SectionsSameType`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSectionedSurface {
     /// `IfcSectionedSurface.Directrix`, required.
@@ -9495,7 +9495,7 @@ entity! {
 /// Rules: `IfcSweptSurface.SweptCurveType`, `IfcSurfaceOfLinearExtrusion.DepthGreaterZero`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceOfLinearExtrusion {
     /// `IfcSweptSurface.SweptCurve`, required.
@@ -9535,7 +9535,7 @@ entity! {
 /// Rules: `IfcSweptSurface.SweptCurveType`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceOfRevolution {
     /// `IfcSweptSurface.SweptCurve`, required.
@@ -9570,7 +9570,7 @@ entity! {
 /// EXPRESS requires: `coord_index`.
 ///
 /// Inverses: [`IfcIndexedPolygonalFaceInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIndexedPolygonalFace {
     /// `IfcIndexedPolygonalFace.CoordIndex`, required.
@@ -9600,7 +9600,7 @@ entity! {
 /// EXPRESS requires: `coord_index`, `inner_coord_indices`.
 ///
 /// Inverses: [`IfcIndexedPolygonalFaceInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIndexedPolygonalFaceWithVoids {
     /// `IfcIndexedPolygonalFace.CoordIndex`, required.
@@ -9633,7 +9633,7 @@ entity! {
 /// EXPRESS requires: `coordinates`, `faces`.
 ///
 /// Inverses: [`IfcTessellatedFaceSetInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPolygonalFaceSet {
     /// `IfcTessellatedFaceSet.Coordinates`, required.
@@ -9672,7 +9672,7 @@ entity! {
 /// EXPRESS requires: `coordinates`, `coord_index`.
 ///
 /// Inverses: [`IfcTessellatedFaceSetInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTriangulatedFaceSet {
     /// `IfcTessellatedFaceSet.Coordinates`, required.
@@ -9718,7 +9718,7 @@ entity! {
 /// Rules: `IfcTriangulatedIrregularNetwork.NotClosed`.
 ///
 /// Inverses: [`IfcTessellatedFaceSetInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTriangulatedIrregularNetwork {
     /// `IfcTessellatedFaceSet.Coordinates`, required.
@@ -9762,7 +9762,7 @@ entity! {
 /// EXPRESS requires: `literal`, `placement`, `path`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextLiteral {
     /// `IfcTextLiteral.Literal`, required.
@@ -9798,7 +9798,7 @@ entity! {
 /// Rules: `IfcTextLiteralWithExtent.WR31`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextLiteralWithExtent {
     /// `IfcTextLiteral.Literal`, required.
@@ -9839,7 +9839,7 @@ entity! {
 /// Rules: `IfcVector.MagGreaterOrEqualZero`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVector {
     /// `IfcVector.Orientation`, required.
@@ -9867,7 +9867,7 @@ entity! {
 /// EXPRESS requires: `mapping_source`, `mapping_target`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMappedItem {
     /// `IfcMappedItem.MappingSource`, required.
@@ -9896,7 +9896,7 @@ entity! {
 /// Rules: `IfcStyledItem.ApplicableItem`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStyledItem {
     /// `IfcStyledItem.Item`, optional.
@@ -9927,7 +9927,7 @@ entity! {
 /// EXPRESS requires: `cfs_faces`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConnectedFaceSet {
     /// `IfcConnectedFaceSet.CfsFaces`, required.
@@ -9955,7 +9955,7 @@ entity! {
 /// EXPRESS requires: `cfs_faces`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcClosedShell {
     /// `IfcConnectedFaceSet.CfsFaces`, required.
@@ -9983,7 +9983,7 @@ entity! {
 /// EXPRESS requires: `cfs_faces`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOpenShell {
     /// `IfcConnectedFaceSet.CfsFaces`, required.
@@ -10010,7 +10010,7 @@ entity! {
 /// EXPRESS requires: `edge_start`, `edge_end`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEdge {
     /// `IfcEdge.EdgeStart`, required.
@@ -10041,7 +10041,7 @@ entity! {
 /// EXPRESS requires: `edge_start`, `edge_end`, `edge_geometry`, `same_sense`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEdgeCurve {
     /// `IfcEdge.EdgeStart`, required.
@@ -10080,7 +10080,7 @@ entity! {
 /// Rules: `IfcOrientedEdge.EdgeElementNotOriented`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOrientedEdge {
     /// `IfcOrientedEdge.EdgeElement`, required.
@@ -10111,7 +10111,7 @@ entity! {
 /// EXPRESS requires: `edge_start`, `edge_end`, `parent_edge`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSubedge {
     /// `IfcEdge.EdgeStart`, required.
@@ -10146,7 +10146,7 @@ entity! {
 /// Rules: `IfcFace.HasOuterBound`.
 ///
 /// Inverses: [`IfcFaceInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFace {
     /// `IfcFace.Bounds`, required.
@@ -10176,7 +10176,7 @@ entity! {
 /// Rules: `IfcFace.HasOuterBound`.
 ///
 /// Inverses: [`IfcFaceInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFaceSurface {
     /// `IfcFace.Bounds`, required.
@@ -10214,7 +10214,7 @@ entity! {
 /// `IfcAdvancedFace.ApplicableSurface`, `IfcAdvancedFace.RequiresEdgeCurve`.
 ///
 /// Inverses: [`IfcFaceInverses`], [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAdvancedFace {
     /// `IfcFace.Bounds`, required.
@@ -10248,7 +10248,7 @@ entity! {
 /// EXPRESS requires: `bound`, `orientation`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFaceBound {
     /// `IfcFaceBound.Bound`, required.
@@ -10279,7 +10279,7 @@ entity! {
 /// EXPRESS requires: `bound`, `orientation`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFaceOuterBound {
     /// `IfcFaceBound.Bound`, required.
@@ -10307,7 +10307,7 @@ entity! {
 /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLoop {
 }
@@ -10334,7 +10334,7 @@ entity! {
 /// Rules: `IfcEdgeLoop.IsClosed`, `IfcEdgeLoop.IsContinuous`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEdgeLoop {
     /// `IfcEdgeLoop.EdgeList`, required.
@@ -10364,7 +10364,7 @@ entity! {
 /// Rules: `IfcPolyLoop.AllPointsSameDim`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPolyLoop {
     /// `IfcPolyLoop.Polygon`, required.
@@ -10392,7 +10392,7 @@ entity! {
 /// EXPRESS requires: `loop_vertex`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVertexLoop {
     /// `IfcVertexLoop.LoopVertex`, required.
@@ -10421,7 +10421,7 @@ entity! {
 /// Rules: `IfcPath.IsContinuous`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPath {
     /// `IfcPath.EdgeList`, required.
@@ -10445,7 +10445,7 @@ entity! {
 /// [`IfcRepresentationItem`](AnyIfcRepresentationItem).
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVertex {
 }
@@ -10470,7 +10470,7 @@ entity! {
 /// EXPRESS requires: `vertex_geometry`.
 ///
 /// Inverses: [`IfcRepresentationItemInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVertexPoint {
     /// `IfcVertexPoint.VertexGeometry`, required.
@@ -10496,7 +10496,7 @@ entity! {
 /// Rules: `IfcRepresentationMap.ApplicableMappedRepr`.
 ///
 /// Inverses: [`IfcRepresentationMapInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRepresentationMap {
     /// `IfcRepresentationMap.MappingOrigin`, required.
@@ -10520,7 +10520,7 @@ entity! {
 /// Supertypes: [`IfcResourceLevelRelationship`](AnyIfcResourceLevelRelationship).
 ///
 /// EXPRESS requires: `relating_approval`, `related_approvals`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcApprovalRelationship {
     /// `IfcResourceLevelRelationship.Name`, optional.
@@ -10551,7 +10551,7 @@ entity! {
 /// Supertypes: [`IfcResourceLevelRelationship`](AnyIfcResourceLevelRelationship).
 ///
 /// EXPRESS requires: `relating_monetary_unit`, `related_monetary_unit`, `exchange_rate`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurrencyRelationship {
     /// `IfcResourceLevelRelationship.Name`, optional.
@@ -10591,7 +10591,7 @@ entity! {
 /// Supertypes: [`IfcResourceLevelRelationship`](AnyIfcResourceLevelRelationship).
 ///
 /// EXPRESS requires: `relating_document`, `related_documents`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDocumentInformationRelationship {
     /// `IfcResourceLevelRelationship.Name`, optional.
@@ -10625,7 +10625,7 @@ entity! {
 /// Supertypes: [`IfcResourceLevelRelationship`](AnyIfcResourceLevelRelationship).
 ///
 /// EXPRESS requires: `relating_reference`, `related_resource_objects`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExternalReferenceRelationship {
     /// `IfcResourceLevelRelationship.Name`, optional.
@@ -10656,7 +10656,7 @@ entity! {
 /// Supertypes: [`IfcResourceLevelRelationship`](AnyIfcResourceLevelRelationship).
 ///
 /// EXPRESS requires: `relating_material`, `related_materials`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterialRelationship {
     /// `IfcResourceLevelRelationship.Name`, optional.
@@ -10690,7 +10690,7 @@ entity! {
 /// Supertypes: [`IfcResourceLevelRelationship`](AnyIfcResourceLevelRelationship).
 ///
 /// EXPRESS requires: `relating_organization`, `related_organizations`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOrganizationRelationship {
     /// `IfcResourceLevelRelationship.Name`, optional.
@@ -10723,7 +10723,7 @@ entity! {
 /// EXPRESS requires: `depending_property`, `dependant_property`.
 ///
 /// Rules: `IfcPropertyDependencyRelationship.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertyDependencyRelationship {
     /// `IfcResourceLevelRelationship.Name`, optional.
@@ -10757,7 +10757,7 @@ entity! {
 /// Supertypes: [`IfcResourceLevelRelationship`](AnyIfcResourceLevelRelationship).
 ///
 /// EXPRESS requires: `related_resource_objects`, `relating_approval`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcResourceApprovalRelationship {
     /// `IfcResourceLevelRelationship.Name`, optional.
@@ -10788,7 +10788,7 @@ entity! {
 /// Supertypes: [`IfcResourceLevelRelationship`](AnyIfcResourceLevelRelationship).
 ///
 /// EXPRESS requires: `relating_constraint`, `related_resource_objects`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcResourceConstraintRelationship {
     /// `IfcResourceLevelRelationship.Name`, optional.
@@ -10825,7 +10825,7 @@ entity! {
 /// `IfcProject.NoDecomposition`.
 ///
 /// Inverses: [`IfcContextInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProject {
     /// `IfcRoot.GlobalId`, required.
@@ -10878,7 +10878,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`.
 ///
 /// Inverses: [`IfcContextInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProjectLibrary {
     /// `IfcRoot.GlobalId`, required.
@@ -10931,7 +10931,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcActorInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActor {
     /// `IfcRoot.GlobalId`, required.
@@ -10976,7 +10976,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcOccupant.WR31`.
 ///
 /// Inverses: [`IfcActorInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOccupant {
     /// `IfcRoot.GlobalId`, required.
@@ -11024,7 +11024,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActionRequest {
     /// `IfcRoot.GlobalId`, required.
@@ -11078,7 +11078,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCostItem {
     /// `IfcRoot.GlobalId`, required.
@@ -11132,7 +11132,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCostSchedule {
     /// `IfcRoot.GlobalId`, required.
@@ -11189,7 +11189,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPerformanceHistory {
     /// `IfcRoot.GlobalId`, required.
@@ -11240,7 +11240,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPermit {
     /// `IfcRoot.GlobalId`, required.
@@ -11294,7 +11294,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProjectOrder {
     /// `IfcRoot.GlobalId`, required.
@@ -11349,7 +11349,7 @@ entity! {
 /// `IfcWorkCalendar.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWorkCalendar {
     /// `IfcRoot.GlobalId`, required.
@@ -11404,7 +11404,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcWorkPlan.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWorkPlan {
     /// `IfcRoot.GlobalId`, required.
@@ -11476,7 +11476,7 @@ entity! {
 /// `IfcWorkSchedule.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWorkSchedule {
     /// `IfcRoot.GlobalId`, required.
@@ -11546,7 +11546,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGroup {
     /// `IfcRoot.GlobalId`, required.
@@ -11588,7 +11588,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAsset {
     /// `IfcRoot.GlobalId`, required.
@@ -11657,7 +11657,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcInventory {
     /// `IfcRoot.GlobalId`, required.
@@ -11719,7 +11719,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralLoadGroupInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadGroup {
     /// `IfcRoot.GlobalId`, required.
@@ -11780,7 +11780,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralLoadGroupInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadCase {
     /// `IfcRoot.GlobalId`, required.
@@ -11843,7 +11843,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralResultGroupInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralResultGroup {
     /// `IfcRoot.GlobalId`, required.
@@ -11895,7 +11895,7 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSystem {
     /// `IfcRoot.GlobalId`, required.
@@ -11940,7 +11940,7 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingSystem {
     /// `IfcRoot.GlobalId`, required.
@@ -11991,7 +11991,7 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuiltSystem {
     /// `IfcRoot.GlobalId`, required.
@@ -12042,7 +12042,7 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionSystem {
     /// `IfcRoot.GlobalId`, required.
@@ -12095,7 +12095,7 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionCircuit {
     /// `IfcRoot.GlobalId`, required.
@@ -12147,7 +12147,7 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralAnalysisModel {
     /// `IfcRoot.GlobalId`, required.
@@ -12206,7 +12206,7 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcZone {
     /// `IfcRoot.GlobalId`, required.
@@ -12253,7 +12253,7 @@ entity! {
 /// `IfcEvent.CorrectTypeAssigned`.
 ///
 /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvent {
     /// `IfcRoot.GlobalId`, required.
@@ -12314,7 +12314,7 @@ entity! {
 /// `IfcProcedure.HasName`.
 ///
 /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProcedure {
     /// `IfcRoot.GlobalId`, required.
@@ -12366,7 +12366,7 @@ entity! {
 /// `IfcTask.HasName`.
 ///
 /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTask {
     /// `IfcRoot.GlobalId`, required.
@@ -12434,7 +12434,7 @@ entity! {
 ///
 /// Inverses: [`IfcAnnotationInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAnnotation {
     /// `IfcRoot.GlobalId`, required.
@@ -12488,7 +12488,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuiltElement {
     /// `IfcRoot.GlobalId`, required.
@@ -12545,7 +12545,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBeam {
     /// `IfcRoot.GlobalId`, required.
@@ -12605,7 +12605,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBearing {
     /// `IfcRoot.GlobalId`, required.
@@ -12666,7 +12666,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingElementProxy {
     /// `IfcRoot.GlobalId`, required.
@@ -12726,7 +12726,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcChimney {
     /// `IfcRoot.GlobalId`, required.
@@ -12786,7 +12786,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcColumn {
     /// `IfcRoot.GlobalId`, required.
@@ -12846,7 +12846,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCourse {
     /// `IfcRoot.GlobalId`, required.
@@ -12906,7 +12906,7 @@ entity! {
 ///
 /// Inverses: [`IfcCoveringInverses`], [`IfcElementInverses`], [`IfcProductInverses`],
 /// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCovering {
     /// `IfcRoot.GlobalId`, required.
@@ -12966,7 +12966,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurtainWall {
     /// `IfcRoot.GlobalId`, required.
@@ -13026,7 +13026,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDeepFoundation {
     /// `IfcRoot.GlobalId`, required.
@@ -13086,7 +13086,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCaissonFoundation {
     /// `IfcRoot.GlobalId`, required.
@@ -13149,7 +13149,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPile {
     /// `IfcRoot.GlobalId`, required.
@@ -13213,7 +13213,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoor {
     /// `IfcRoot.GlobalId`, required.
@@ -13284,7 +13284,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEarthworksElement {
     /// `IfcRoot.GlobalId`, required.
@@ -13343,7 +13343,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEarthworksFill {
     /// `IfcRoot.GlobalId`, required.
@@ -13405,7 +13405,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcedSoil {
     /// `IfcRoot.GlobalId`, required.
@@ -13466,7 +13466,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFooting {
     /// `IfcRoot.GlobalId`, required.
@@ -13526,7 +13526,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcKerb {
     /// `IfcRoot.GlobalId`, required.
@@ -13586,7 +13586,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMember {
     /// `IfcRoot.GlobalId`, required.
@@ -13646,7 +13646,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMooringDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -13706,7 +13706,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcNavigationElement {
     /// `IfcRoot.GlobalId`, required.
@@ -13766,7 +13766,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPavement {
     /// `IfcRoot.GlobalId`, required.
@@ -13826,7 +13826,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlate {
     /// `IfcRoot.GlobalId`, required.
@@ -13886,7 +13886,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRail {
     /// `IfcRoot.GlobalId`, required.
@@ -13946,7 +13946,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRailing {
     /// `IfcRoot.GlobalId`, required.
@@ -14006,7 +14006,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRamp {
     /// `IfcRoot.GlobalId`, required.
@@ -14066,7 +14066,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRampFlight {
     /// `IfcRoot.GlobalId`, required.
@@ -14126,7 +14126,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRoof {
     /// `IfcRoot.GlobalId`, required.
@@ -14186,7 +14186,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcShadingDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -14246,7 +14246,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSlab {
     /// `IfcRoot.GlobalId`, required.
@@ -14306,7 +14306,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStair {
     /// `IfcRoot.GlobalId`, required.
@@ -14366,7 +14366,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStairFlight {
     /// `IfcRoot.GlobalId`, required.
@@ -14438,7 +14438,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTrackElement {
     /// `IfcRoot.GlobalId`, required.
@@ -14498,7 +14498,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWall {
     /// `IfcRoot.GlobalId`, required.
@@ -14560,7 +14560,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWallStandardCase {
     /// `IfcRoot.GlobalId`, required.
@@ -14621,7 +14621,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindow {
     /// `IfcRoot.GlobalId`, required.
@@ -14692,7 +14692,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCivilElement {
     /// `IfcRoot.GlobalId`, required.
@@ -14747,7 +14747,7 @@ entity! {
 ///
 /// Inverses: [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`],
 /// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionElement {
     /// `IfcRoot.GlobalId`, required.
@@ -14804,7 +14804,7 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionControlElement {
     /// `IfcRoot.GlobalId`, required.
@@ -14864,7 +14864,7 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActuator {
     /// `IfcRoot.GlobalId`, required.
@@ -14927,7 +14927,7 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlarm {
     /// `IfcRoot.GlobalId`, required.
@@ -14990,7 +14990,7 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcController {
     /// `IfcRoot.GlobalId`, required.
@@ -15053,7 +15053,7 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowInstrument {
     /// `IfcRoot.GlobalId`, required.
@@ -15117,7 +15117,7 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProtectiveDeviceTrippingUnit {
     /// `IfcRoot.GlobalId`, required.
@@ -15180,7 +15180,7 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSensor {
     /// `IfcRoot.GlobalId`, required.
@@ -15243,7 +15243,7 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUnitaryControlElement {
     /// `IfcRoot.GlobalId`, required.
@@ -15304,7 +15304,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionFlowElement {
     /// `IfcRoot.GlobalId`, required.
@@ -15365,7 +15365,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionChamberElement {
     /// `IfcRoot.GlobalId`, required.
@@ -15427,7 +15427,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEnergyConversionDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -15489,7 +15489,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirToAirHeatRecovery {
     /// `IfcRoot.GlobalId`, required.
@@ -15554,7 +15554,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoiler {
     /// `IfcRoot.GlobalId`, required.
@@ -15619,7 +15619,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBurner {
     /// `IfcRoot.GlobalId`, required.
@@ -15684,7 +15684,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcChiller {
     /// `IfcRoot.GlobalId`, required.
@@ -15749,7 +15749,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoil {
     /// `IfcRoot.GlobalId`, required.
@@ -15814,7 +15814,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCondenser {
     /// `IfcRoot.GlobalId`, required.
@@ -15879,7 +15879,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCooledBeam {
     /// `IfcRoot.GlobalId`, required.
@@ -15944,7 +15944,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoolingTower {
     /// `IfcRoot.GlobalId`, required.
@@ -16009,7 +16009,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricGenerator {
     /// `IfcRoot.GlobalId`, required.
@@ -16074,7 +16074,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricMotor {
     /// `IfcRoot.GlobalId`, required.
@@ -16139,7 +16139,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEngine {
     /// `IfcRoot.GlobalId`, required.
@@ -16204,7 +16204,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvaporativeCooler {
     /// `IfcRoot.GlobalId`, required.
@@ -16269,7 +16269,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvaporator {
     /// `IfcRoot.GlobalId`, required.
@@ -16334,7 +16334,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHeatExchanger {
     /// `IfcRoot.GlobalId`, required.
@@ -16399,7 +16399,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHumidifier {
     /// `IfcRoot.GlobalId`, required.
@@ -16464,7 +16464,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMotorConnection {
     /// `IfcRoot.GlobalId`, required.
@@ -16529,7 +16529,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSolarDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -16594,7 +16594,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTransformer {
     /// `IfcRoot.GlobalId`, required.
@@ -16659,7 +16659,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTubeBundle {
     /// `IfcRoot.GlobalId`, required.
@@ -16724,7 +16724,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUnitaryEquipment {
     /// `IfcRoot.GlobalId`, required.
@@ -16787,7 +16787,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowController {
     /// `IfcRoot.GlobalId`, required.
@@ -16849,7 +16849,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirTerminalBox {
     /// `IfcRoot.GlobalId`, required.
@@ -16914,7 +16914,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDamper {
     /// `IfcRoot.GlobalId`, required.
@@ -16979,7 +16979,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionBoard {
     /// `IfcRoot.GlobalId`, required.
@@ -17045,7 +17045,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricDistributionBoard {
     /// `IfcRoot.GlobalId`, required.
@@ -17110,7 +17110,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricTimeControl {
     /// `IfcRoot.GlobalId`, required.
@@ -17175,7 +17175,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowMeter {
     /// `IfcRoot.GlobalId`, required.
@@ -17240,7 +17240,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProtectiveDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -17305,7 +17305,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSwitchingDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -17370,7 +17370,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcValve {
     /// `IfcRoot.GlobalId`, required.
@@ -17433,7 +17433,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowFitting {
     /// `IfcRoot.GlobalId`, required.
@@ -17495,7 +17495,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableCarrierFitting {
     /// `IfcRoot.GlobalId`, required.
@@ -17560,7 +17560,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableFitting {
     /// `IfcRoot.GlobalId`, required.
@@ -17625,7 +17625,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctFitting {
     /// `IfcRoot.GlobalId`, required.
@@ -17690,7 +17690,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcJunctionBox {
     /// `IfcRoot.GlobalId`, required.
@@ -17755,7 +17755,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPipeFitting {
     /// `IfcRoot.GlobalId`, required.
@@ -17818,7 +17818,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowMovingDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -17880,7 +17880,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompressor {
     /// `IfcRoot.GlobalId`, required.
@@ -17945,7 +17945,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFan {
     /// `IfcRoot.GlobalId`, required.
@@ -18010,7 +18010,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPump {
     /// `IfcRoot.GlobalId`, required.
@@ -18073,7 +18073,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowSegment {
     /// `IfcRoot.GlobalId`, required.
@@ -18135,7 +18135,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableCarrierSegment {
     /// `IfcRoot.GlobalId`, required.
@@ -18200,7 +18200,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableSegment {
     /// `IfcRoot.GlobalId`, required.
@@ -18265,7 +18265,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConveyorSegment {
     /// `IfcRoot.GlobalId`, required.
@@ -18330,7 +18330,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctSegment {
     /// `IfcRoot.GlobalId`, required.
@@ -18395,7 +18395,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPipeSegment {
     /// `IfcRoot.GlobalId`, required.
@@ -18458,7 +18458,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowStorageDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -18521,7 +18521,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricFlowStorageDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -18586,7 +18586,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTank {
     /// `IfcRoot.GlobalId`, required.
@@ -18649,7 +18649,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowTerminal {
     /// `IfcRoot.GlobalId`, required.
@@ -18711,7 +18711,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirTerminal {
     /// `IfcRoot.GlobalId`, required.
@@ -18776,7 +18776,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAudioVisualAppliance {
     /// `IfcRoot.GlobalId`, required.
@@ -18842,7 +18842,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCommunicationsAppliance {
     /// `IfcRoot.GlobalId`, required.
@@ -18907,7 +18907,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricAppliance {
     /// `IfcRoot.GlobalId`, required.
@@ -18973,7 +18973,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFireSuppressionTerminal {
     /// `IfcRoot.GlobalId`, required.
@@ -19038,7 +19038,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLamp {
     /// `IfcRoot.GlobalId`, required.
@@ -19103,7 +19103,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightFixture {
     /// `IfcRoot.GlobalId`, required.
@@ -19168,7 +19168,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLiquidTerminal {
     /// `IfcRoot.GlobalId`, required.
@@ -19233,7 +19233,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMedicalDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -19299,7 +19299,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMobileTelecommunicationsAppliance {
     /// `IfcRoot.GlobalId`, required.
@@ -19364,7 +19364,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOutlet {
     /// `IfcRoot.GlobalId`, required.
@@ -19429,7 +19429,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSanitaryTerminal {
     /// `IfcRoot.GlobalId`, required.
@@ -19494,7 +19494,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSignal {
     /// `IfcRoot.GlobalId`, required.
@@ -19559,7 +19559,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpaceHeater {
     /// `IfcRoot.GlobalId`, required.
@@ -19624,7 +19624,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStackTerminal {
     /// `IfcRoot.GlobalId`, required.
@@ -19689,7 +19689,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWasteTerminal {
     /// `IfcRoot.GlobalId`, required.
@@ -19752,7 +19752,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowTreatmentDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -19814,7 +19814,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctSilencer {
     /// `IfcRoot.GlobalId`, required.
@@ -19880,7 +19880,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricFlowTreatmentDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -19945,7 +19945,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFilter {
     /// `IfcRoot.GlobalId`, required.
@@ -20010,7 +20010,7 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcInterceptor {
     /// `IfcRoot.GlobalId`, required.
@@ -20072,7 +20072,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElementAssembly {
     /// `IfcRoot.GlobalId`, required.
@@ -20134,7 +20134,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingElementPart {
     /// `IfcRoot.GlobalId`, required.
@@ -20194,7 +20194,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDiscreteAccessory {
     /// `IfcRoot.GlobalId`, required.
@@ -20254,7 +20254,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFastener {
     /// `IfcRoot.GlobalId`, required.
@@ -20314,7 +20314,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcImpactProtectionDevice {
     /// `IfcRoot.GlobalId`, required.
@@ -20374,7 +20374,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMechanicalFastener {
     /// `IfcRoot.GlobalId`, required.
@@ -20441,7 +20441,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcingBar {
     /// `IfcRoot.GlobalId`, required.
@@ -20518,7 +20518,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcingMesh {
     /// `IfcRoot.GlobalId`, required.
@@ -20607,7 +20607,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendon {
     /// `IfcRoot.GlobalId`, required.
@@ -20693,7 +20693,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendonAnchor {
     /// `IfcRoot.GlobalId`, required.
@@ -20758,7 +20758,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendonConduit {
     /// `IfcRoot.GlobalId`, required.
@@ -20822,7 +20822,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSign {
     /// `IfcRoot.GlobalId`, required.
@@ -20882,7 +20882,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVibrationDamper {
     /// `IfcRoot.GlobalId`, required.
@@ -20942,7 +20942,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVibrationIsolator {
     /// `IfcRoot.GlobalId`, required.
@@ -21003,7 +21003,7 @@ entity! {
 ///
 /// Inverses: [`IfcFeatureElementAdditionInverses`], [`IfcElementInverses`], [`IfcProductInverses`],
 /// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProjectionElement {
     /// `IfcRoot.GlobalId`, required.
@@ -21066,7 +21066,7 @@ entity! {
 ///
 /// Inverses: [`IfcFeatureElementSubtractionInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEarthworksCut {
     /// `IfcRoot.GlobalId`, required.
@@ -21130,7 +21130,7 @@ entity! {
 /// Inverses: [`IfcOpeningElementInverses`], [`IfcFeatureElementSubtractionInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOpeningElement {
     /// `IfcRoot.GlobalId`, required.
@@ -21193,7 +21193,7 @@ entity! {
 ///
 /// Inverses: [`IfcFeatureElementSubtractionInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVoidingFeature {
     /// `IfcRoot.GlobalId`, required.
@@ -21254,7 +21254,7 @@ entity! {
 ///
 /// Inverses: [`IfcSurfaceFeatureInverses`], [`IfcElementInverses`], [`IfcProductInverses`],
 /// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceFeature {
     /// `IfcRoot.GlobalId`, required.
@@ -21313,7 +21313,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurnishingElement {
     /// `IfcRoot.GlobalId`, required.
@@ -21370,7 +21370,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurniture {
     /// `IfcRoot.GlobalId`, required.
@@ -21430,7 +21430,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSystemFurnitureElement {
     /// `IfcRoot.GlobalId`, required.
@@ -21490,7 +21490,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeographicElement {
     /// `IfcRoot.GlobalId`, required.
@@ -21549,7 +21549,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBorehole {
     /// `IfcRoot.GlobalId`, required.
@@ -21607,7 +21607,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeomodel {
     /// `IfcRoot.GlobalId`, required.
@@ -21665,7 +21665,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeoslice {
     /// `IfcRoot.GlobalId`, required.
@@ -21722,7 +21722,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeotechnicalStratum {
     /// `IfcRoot.GlobalId`, required.
@@ -21782,7 +21782,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTransportElement {
     /// `IfcRoot.GlobalId`, required.
@@ -21842,7 +21842,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVehicle {
     /// `IfcRoot.GlobalId`, required.
@@ -21901,7 +21901,7 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVirtualElement {
     /// `IfcRoot.GlobalId`, required.
@@ -21957,7 +21957,7 @@ entity! {
 /// `IfcProduct.PlacementForShapeRepresentation`.
 ///
 /// Inverses: [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLinearElement {
     /// `IfcRoot.GlobalId`, required.
@@ -22008,7 +22008,7 @@ entity! {
 /// `IfcProduct.PlacementForShapeRepresentation`.
 ///
 /// Inverses: [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlignmentCant {
     /// `IfcRoot.GlobalId`, required.
@@ -22062,7 +22062,7 @@ entity! {
 /// `IfcProduct.PlacementForShapeRepresentation`.
 ///
 /// Inverses: [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlignmentHorizontal {
     /// `IfcRoot.GlobalId`, required.
@@ -22113,7 +22113,7 @@ entity! {
 /// `IfcProduct.PlacementForShapeRepresentation`.
 ///
 /// Inverses: [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlignmentSegment {
     /// `IfcRoot.GlobalId`, required.
@@ -22167,7 +22167,7 @@ entity! {
 /// `IfcProduct.PlacementForShapeRepresentation`.
 ///
 /// Inverses: [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlignmentVertical {
     /// `IfcRoot.GlobalId`, required.
@@ -22218,7 +22218,7 @@ entity! {
 ///
 /// Inverses: [`IfcPortInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionPort {
     /// `IfcRoot.GlobalId`, required.
@@ -22279,7 +22279,7 @@ entity! {
 ///
 /// Inverses: [`IfcPositioningElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGrid {
     /// `IfcRoot.GlobalId`, required.
@@ -22343,7 +22343,7 @@ entity! {
 ///
 /// Inverses: [`IfcPositioningElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLinearPositioningElement {
     /// `IfcRoot.GlobalId`, required.
@@ -22397,7 +22397,7 @@ entity! {
 ///
 /// Inverses: [`IfcPositioningElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlignment {
     /// `IfcRoot.GlobalId`, required.
@@ -22453,7 +22453,7 @@ entity! {
 ///
 /// Inverses: [`IfcPositioningElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReferent {
     /// `IfcRoot.GlobalId`, required.
@@ -22509,7 +22509,7 @@ entity! {
 ///
 /// Inverses: [`IfcExternalSpatialElementInverses`], [`IfcSpatialElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExternalSpatialElement {
     /// `IfcRoot.GlobalId`, required.
@@ -22569,7 +22569,7 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingStorey {
     /// `IfcRoot.GlobalId`, required.
@@ -22632,7 +22632,7 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFacility {
     /// `IfcRoot.GlobalId`, required.
@@ -22695,7 +22695,7 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBridge {
     /// `IfcRoot.GlobalId`, required.
@@ -22760,7 +22760,7 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuilding {
     /// `IfcRoot.GlobalId`, required.
@@ -22832,7 +22832,7 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMarineFacility {
     /// `IfcRoot.GlobalId`, required.
@@ -22898,7 +22898,7 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRailway {
     /// `IfcRoot.GlobalId`, required.
@@ -22964,7 +22964,7 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRoad {
     /// `IfcRoot.GlobalId`, required.
@@ -23030,7 +23030,7 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBridgePart {
     /// `IfcRoot.GlobalId`, required.
@@ -23099,7 +23099,7 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFacilityPartCommon {
     /// `IfcRoot.GlobalId`, required.
@@ -23168,7 +23168,7 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMarinePart {
     /// `IfcRoot.GlobalId`, required.
@@ -23237,7 +23237,7 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRailwayPart {
     /// `IfcRoot.GlobalId`, required.
@@ -23306,7 +23306,7 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRoadPart {
     /// `IfcRoot.GlobalId`, required.
@@ -23373,7 +23373,7 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSite {
     /// `IfcRoot.GlobalId`, required.
@@ -23449,7 +23449,7 @@ entity! {
 ///
 /// Inverses: [`IfcSpaceInverses`], [`IfcSpatialElementInverses`], [`IfcProductInverses`],
 /// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpace {
     /// `IfcRoot.GlobalId`, required.
@@ -23515,7 +23515,7 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpatialZone {
     /// `IfcRoot.GlobalId`, required.
@@ -23575,7 +23575,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralCurveAction {
     /// `IfcRoot.GlobalId`, required.
@@ -23648,7 +23648,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLinearAction {
     /// `IfcRoot.GlobalId`, required.
@@ -23718,7 +23718,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralPointAction {
     /// `IfcRoot.GlobalId`, required.
@@ -23782,7 +23782,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralSurfaceAction {
     /// `IfcRoot.GlobalId`, required.
@@ -23855,7 +23855,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralPlanarAction {
     /// `IfcRoot.GlobalId`, required.
@@ -23926,7 +23926,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralCurveReaction {
     /// `IfcRoot.GlobalId`, required.
@@ -23989,7 +23989,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralPointReaction {
     /// `IfcRoot.GlobalId`, required.
@@ -24049,7 +24049,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralSurfaceReaction {
     /// `IfcRoot.GlobalId`, required.
@@ -24112,7 +24112,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralConnectionInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralCurveConnection {
     /// `IfcRoot.GlobalId`, required.
@@ -24172,7 +24172,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralConnectionInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralPointConnection {
     /// `IfcRoot.GlobalId`, required.
@@ -24232,7 +24232,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralConnectionInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralSurfaceConnection {
     /// `IfcRoot.GlobalId`, required.
@@ -24289,7 +24289,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralCurveMember {
     /// `IfcRoot.GlobalId`, required.
@@ -24350,7 +24350,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralCurveMemberVarying {
     /// `IfcRoot.GlobalId`, required.
@@ -24411,7 +24411,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralSurfaceMember {
     /// `IfcRoot.GlobalId`, required.
@@ -24472,7 +24472,7 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralSurfaceMemberVarying {
     /// `IfcRoot.GlobalId`, required.
@@ -24531,7 +24531,7 @@ entity! {
 /// `IfcConstructionEquipmentResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionEquipmentResource {
     /// `IfcRoot.GlobalId`, required.
@@ -24594,7 +24594,7 @@ entity! {
 /// `IfcConstructionMaterialResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionMaterialResource {
     /// `IfcRoot.GlobalId`, required.
@@ -24657,7 +24657,7 @@ entity! {
 /// `IfcConstructionProductResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionProductResource {
     /// `IfcRoot.GlobalId`, required.
@@ -24720,7 +24720,7 @@ entity! {
 /// `IfcCrewResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCrewResource {
     /// `IfcRoot.GlobalId`, required.
@@ -24783,7 +24783,7 @@ entity! {
 /// `IfcLaborResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLaborResource {
     /// `IfcRoot.GlobalId`, required.
@@ -24846,7 +24846,7 @@ entity! {
 /// `IfcSubContractResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSubContractResource {
     /// `IfcRoot.GlobalId`, required.
@@ -24906,7 +24906,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.NameRequired`, `IfcTypeObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTypeObject {
     /// `IfcRoot.GlobalId`, required.
@@ -24952,7 +24952,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProcessInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEventType {
     /// `IfcRoot.GlobalId`, required.
@@ -25017,7 +25017,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProcessInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProcedureType {
     /// `IfcRoot.GlobalId`, required.
@@ -25076,7 +25076,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProcessInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTaskType {
     /// `IfcRoot.GlobalId`, required.
@@ -25138,7 +25138,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTypeProduct {
     /// `IfcRoot.GlobalId`, required.
@@ -25192,7 +25192,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuiltElementType {
     /// `IfcRoot.GlobalId`, required.
@@ -25252,7 +25252,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBeamType {
     /// `IfcRoot.GlobalId`, required.
@@ -25315,7 +25315,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBearingType {
     /// `IfcRoot.GlobalId`, required.
@@ -25378,7 +25378,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingElementProxyType {
     /// `IfcRoot.GlobalId`, required.
@@ -25441,7 +25441,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcChimneyType {
     /// `IfcRoot.GlobalId`, required.
@@ -25504,7 +25504,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcColumnType {
     /// `IfcRoot.GlobalId`, required.
@@ -25567,7 +25567,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCourseType {
     /// `IfcRoot.GlobalId`, required.
@@ -25630,7 +25630,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoveringType {
     /// `IfcRoot.GlobalId`, required.
@@ -25693,7 +25693,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurtainWallType {
     /// `IfcRoot.GlobalId`, required.
@@ -25756,7 +25756,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDeepFoundationType {
     /// `IfcRoot.GlobalId`, required.
@@ -25817,7 +25817,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCaissonFoundationType {
     /// `IfcRoot.GlobalId`, required.
@@ -25881,7 +25881,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPileType {
     /// `IfcRoot.GlobalId`, required.
@@ -25945,7 +25945,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoorType {
     /// `IfcRoot.GlobalId`, required.
@@ -26017,7 +26017,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFootingType {
     /// `IfcRoot.GlobalId`, required.
@@ -26080,7 +26080,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcKerbType {
     /// `IfcRoot.GlobalId`, required.
@@ -26143,7 +26143,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMemberType {
     /// `IfcRoot.GlobalId`, required.
@@ -26206,7 +26206,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMooringDeviceType {
     /// `IfcRoot.GlobalId`, required.
@@ -26269,7 +26269,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcNavigationElementType {
     /// `IfcRoot.GlobalId`, required.
@@ -26332,7 +26332,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPavementType {
     /// `IfcRoot.GlobalId`, required.
@@ -26395,7 +26395,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlateType {
     /// `IfcRoot.GlobalId`, required.
@@ -26458,7 +26458,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRailingType {
     /// `IfcRoot.GlobalId`, required.
@@ -26521,7 +26521,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRailType {
     /// `IfcRoot.GlobalId`, required.
@@ -26584,7 +26584,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRampFlightType {
     /// `IfcRoot.GlobalId`, required.
@@ -26647,7 +26647,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRampType {
     /// `IfcRoot.GlobalId`, required.
@@ -26710,7 +26710,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRoofType {
     /// `IfcRoot.GlobalId`, required.
@@ -26773,7 +26773,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcShadingDeviceType {
     /// `IfcRoot.GlobalId`, required.
@@ -26836,7 +26836,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSlabType {
     /// `IfcRoot.GlobalId`, required.
@@ -26899,7 +26899,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStairFlightType {
     /// `IfcRoot.GlobalId`, required.
@@ -26962,7 +26962,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStairType {
     /// `IfcRoot.GlobalId`, required.
@@ -27025,7 +27025,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTrackElementType {
     /// `IfcRoot.GlobalId`, required.
@@ -27088,7 +27088,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWallType {
     /// `IfcRoot.GlobalId`, required.
@@ -27151,7 +27151,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindowType {
     /// `IfcRoot.GlobalId`, required.
@@ -27222,7 +27222,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCivilElementType {
     /// `IfcRoot.GlobalId`, required.
@@ -27280,7 +27280,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionElementType {
     /// `IfcRoot.GlobalId`, required.
@@ -27341,7 +27341,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActuatorType {
     /// `IfcRoot.GlobalId`, required.
@@ -27406,7 +27406,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlarmType {
     /// `IfcRoot.GlobalId`, required.
@@ -27471,7 +27471,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcControllerType {
     /// `IfcRoot.GlobalId`, required.
@@ -27536,7 +27536,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowInstrumentType {
     /// `IfcRoot.GlobalId`, required.
@@ -27602,7 +27602,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProtectiveDeviceTrippingUnitType {
     /// `IfcRoot.GlobalId`, required.
@@ -27667,7 +27667,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSensorType {
     /// `IfcRoot.GlobalId`, required.
@@ -27732,7 +27732,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUnitaryControlElementType {
     /// `IfcRoot.GlobalId`, required.
@@ -27798,7 +27798,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionChamberElementType {
     /// `IfcRoot.GlobalId`, required.
@@ -27864,7 +27864,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirToAirHeatRecoveryType {
     /// `IfcRoot.GlobalId`, required.
@@ -27931,7 +27931,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoilerType {
     /// `IfcRoot.GlobalId`, required.
@@ -27998,7 +27998,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBurnerType {
     /// `IfcRoot.GlobalId`, required.
@@ -28065,7 +28065,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcChillerType {
     /// `IfcRoot.GlobalId`, required.
@@ -28132,7 +28132,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoilType {
     /// `IfcRoot.GlobalId`, required.
@@ -28199,7 +28199,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCondenserType {
     /// `IfcRoot.GlobalId`, required.
@@ -28266,7 +28266,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCooledBeamType {
     /// `IfcRoot.GlobalId`, required.
@@ -28333,7 +28333,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoolingTowerType {
     /// `IfcRoot.GlobalId`, required.
@@ -28400,7 +28400,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricGeneratorType {
     /// `IfcRoot.GlobalId`, required.
@@ -28467,7 +28467,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricMotorType {
     /// `IfcRoot.GlobalId`, required.
@@ -28534,7 +28534,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEngineType {
     /// `IfcRoot.GlobalId`, required.
@@ -28601,7 +28601,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvaporativeCoolerType {
     /// `IfcRoot.GlobalId`, required.
@@ -28668,7 +28668,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvaporatorType {
     /// `IfcRoot.GlobalId`, required.
@@ -28735,7 +28735,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHeatExchangerType {
     /// `IfcRoot.GlobalId`, required.
@@ -28802,7 +28802,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHumidifierType {
     /// `IfcRoot.GlobalId`, required.
@@ -28869,7 +28869,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMotorConnectionType {
     /// `IfcRoot.GlobalId`, required.
@@ -28936,7 +28936,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSolarDeviceType {
     /// `IfcRoot.GlobalId`, required.
@@ -29003,7 +29003,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTransformerType {
     /// `IfcRoot.GlobalId`, required.
@@ -29070,7 +29070,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTubeBundleType {
     /// `IfcRoot.GlobalId`, required.
@@ -29137,7 +29137,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUnitaryEquipmentType {
     /// `IfcRoot.GlobalId`, required.
@@ -29204,7 +29204,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirTerminalBoxType {
     /// `IfcRoot.GlobalId`, required.
@@ -29271,7 +29271,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDamperType {
     /// `IfcRoot.GlobalId`, required.
@@ -29338,7 +29338,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionBoardType {
     /// `IfcRoot.GlobalId`, required.
@@ -29405,7 +29405,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricDistributionBoardType {
     /// `IfcRoot.GlobalId`, required.
@@ -29472,7 +29472,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricTimeControlType {
     /// `IfcRoot.GlobalId`, required.
@@ -29539,7 +29539,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowMeterType {
     /// `IfcRoot.GlobalId`, required.
@@ -29606,7 +29606,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProtectiveDeviceType {
     /// `IfcRoot.GlobalId`, required.
@@ -29673,7 +29673,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSwitchingDeviceType {
     /// `IfcRoot.GlobalId`, required.
@@ -29740,7 +29740,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcValveType {
     /// `IfcRoot.GlobalId`, required.
@@ -29807,7 +29807,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableCarrierFittingType {
     /// `IfcRoot.GlobalId`, required.
@@ -29874,7 +29874,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableFittingType {
     /// `IfcRoot.GlobalId`, required.
@@ -29941,7 +29941,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctFittingType {
     /// `IfcRoot.GlobalId`, required.
@@ -30008,7 +30008,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcJunctionBoxType {
     /// `IfcRoot.GlobalId`, required.
@@ -30075,7 +30075,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPipeFittingType {
     /// `IfcRoot.GlobalId`, required.
@@ -30142,7 +30142,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompressorType {
     /// `IfcRoot.GlobalId`, required.
@@ -30209,7 +30209,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFanType {
     /// `IfcRoot.GlobalId`, required.
@@ -30276,7 +30276,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPumpType {
     /// `IfcRoot.GlobalId`, required.
@@ -30343,7 +30343,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableCarrierSegmentType {
     /// `IfcRoot.GlobalId`, required.
@@ -30410,7 +30410,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableSegmentType {
     /// `IfcRoot.GlobalId`, required.
@@ -30477,7 +30477,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConveyorSegmentType {
     /// `IfcRoot.GlobalId`, required.
@@ -30544,7 +30544,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctSegmentType {
     /// `IfcRoot.GlobalId`, required.
@@ -30611,7 +30611,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPipeSegmentType {
     /// `IfcRoot.GlobalId`, required.
@@ -30678,7 +30678,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricFlowStorageDeviceType {
     /// `IfcRoot.GlobalId`, required.
@@ -30745,7 +30745,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTankType {
     /// `IfcRoot.GlobalId`, required.
@@ -30812,7 +30812,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirTerminalType {
     /// `IfcRoot.GlobalId`, required.
@@ -30879,7 +30879,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAudioVisualApplianceType {
     /// `IfcRoot.GlobalId`, required.
@@ -30946,7 +30946,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCommunicationsApplianceType {
     /// `IfcRoot.GlobalId`, required.
@@ -31013,7 +31013,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricApplianceType {
     /// `IfcRoot.GlobalId`, required.
@@ -31080,7 +31080,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFireSuppressionTerminalType {
     /// `IfcRoot.GlobalId`, required.
@@ -31147,7 +31147,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLampType {
     /// `IfcRoot.GlobalId`, required.
@@ -31214,7 +31214,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightFixtureType {
     /// `IfcRoot.GlobalId`, required.
@@ -31281,7 +31281,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLiquidTerminalType {
     /// `IfcRoot.GlobalId`, required.
@@ -31348,7 +31348,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMedicalDeviceType {
     /// `IfcRoot.GlobalId`, required.
@@ -31416,7 +31416,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMobileTelecommunicationsApplianceType {
     /// `IfcRoot.GlobalId`, required.
@@ -31483,7 +31483,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOutletType {
     /// `IfcRoot.GlobalId`, required.
@@ -31550,7 +31550,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSanitaryTerminalType {
     /// `IfcRoot.GlobalId`, required.
@@ -31617,7 +31617,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSignalType {
     /// `IfcRoot.GlobalId`, required.
@@ -31684,7 +31684,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpaceHeaterType {
     /// `IfcRoot.GlobalId`, required.
@@ -31751,7 +31751,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStackTerminalType {
     /// `IfcRoot.GlobalId`, required.
@@ -31818,7 +31818,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWasteTerminalType {
     /// `IfcRoot.GlobalId`, required.
@@ -31885,7 +31885,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctSilencerType {
     /// `IfcRoot.GlobalId`, required.
@@ -31953,7 +31953,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricFlowTreatmentDeviceType {
     /// `IfcRoot.GlobalId`, required.
@@ -32020,7 +32020,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFilterType {
     /// `IfcRoot.GlobalId`, required.
@@ -32087,7 +32087,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcInterceptorType {
     /// `IfcRoot.GlobalId`, required.
@@ -32151,7 +32151,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElementAssemblyType {
     /// `IfcRoot.GlobalId`, required.
@@ -32213,7 +32213,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingElementPartType {
     /// `IfcRoot.GlobalId`, required.
@@ -32276,7 +32276,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDiscreteAccessoryType {
     /// `IfcRoot.GlobalId`, required.
@@ -32339,7 +32339,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFastenerType {
     /// `IfcRoot.GlobalId`, required.
@@ -32402,7 +32402,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcImpactProtectionDeviceType {
     /// `IfcRoot.GlobalId`, required.
@@ -32465,7 +32465,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMechanicalFastenerType {
     /// `IfcRoot.GlobalId`, required.
@@ -32535,7 +32535,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcingBarType {
     /// `IfcRoot.GlobalId`, required.
@@ -32618,7 +32618,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcingMeshType {
     /// `IfcRoot.GlobalId`, required.
@@ -32712,7 +32712,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendonAnchorType {
     /// `IfcRoot.GlobalId`, required.
@@ -32776,7 +32776,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendonConduitType {
     /// `IfcRoot.GlobalId`, required.
@@ -32840,7 +32840,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendonType {
     /// `IfcRoot.GlobalId`, required.
@@ -32913,7 +32913,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSignType {
     /// `IfcRoot.GlobalId`, required.
@@ -32976,7 +32976,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVibrationDamperType {
     /// `IfcRoot.GlobalId`, required.
@@ -33039,7 +33039,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVibrationIsolatorType {
     /// `IfcRoot.GlobalId`, required.
@@ -33101,7 +33101,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurnishingElementType {
     /// `IfcRoot.GlobalId`, required.
@@ -33161,7 +33161,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurnitureType {
     /// `IfcRoot.GlobalId`, required.
@@ -33227,7 +33227,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSystemFurnitureElementType {
     /// `IfcRoot.GlobalId`, required.
@@ -33289,7 +33289,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeographicElementType {
     /// `IfcRoot.GlobalId`, required.
@@ -33351,7 +33351,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTransportElementType {
     /// `IfcRoot.GlobalId`, required.
@@ -33414,7 +33414,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVehicleType {
     /// `IfcRoot.GlobalId`, required.
@@ -33477,7 +33477,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpaceType {
     /// `IfcRoot.GlobalId`, required.
@@ -33542,7 +33542,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpatialZoneType {
     /// `IfcRoot.GlobalId`, required.
@@ -33606,7 +33606,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionEquipmentResourceType {
     /// `IfcRoot.GlobalId`, required.
@@ -33673,7 +33673,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionMaterialResourceType {
     /// `IfcRoot.GlobalId`, required.
@@ -33740,7 +33740,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionProductResourceType {
     /// `IfcRoot.GlobalId`, required.
@@ -33807,7 +33807,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCrewResourceType {
     /// `IfcRoot.GlobalId`, required.
@@ -33874,7 +33874,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLaborResourceType {
     /// `IfcRoot.GlobalId`, required.
@@ -33941,7 +33941,7 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSubContractResourceType {
     /// `IfcRoot.GlobalId`, required.
@@ -34007,7 +34007,7 @@ entity! {
 /// `IfcDoorLiningProperties.WR33`, `IfcDoorLiningProperties.WR34`, `IfcDoorLiningProperties.WR35`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoorLiningProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -34086,7 +34086,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcDoorPanelProperties.ApplicableToType`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoorPanelProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -34141,7 +34141,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPermeableCoveringProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -34196,7 +34196,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcementDefinitionProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -34243,7 +34243,7 @@ entity! {
 /// `IfcWindowLiningProperties.WR33`, `IfcWindowLiningProperties.WR34`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindowLiningProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -34319,7 +34319,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcWindowPanelProperties.ApplicableToType`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindowPanelProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -34373,7 +34373,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcPropertySet.ExistsName`, `IfcPropertySet.UniquePropertyNames`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertySet {
     /// `IfcRoot.GlobalId`, required.
@@ -34415,7 +34415,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcElementQuantity.UniqueQuantityNames`.
 ///
 /// Inverses: [`IfcPropertySetDefinitionInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElementQuantity {
     /// `IfcRoot.GlobalId`, required.
@@ -34461,7 +34461,7 @@ entity! {
 /// `IfcPropertySetTemplate.UniquePropertyNames`.
 ///
 /// Inverses: [`IfcPropertySetTemplateInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPropertySetTemplate {
     /// `IfcRoot.GlobalId`, required.
@@ -34510,7 +34510,7 @@ entity! {
 /// `IfcComplexPropertyTemplate.UniquePropertyNames`.
 ///
 /// Inverses: [`IfcPropertyTemplateInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcComplexPropertyTemplate {
     /// `IfcRoot.GlobalId`, required.
@@ -34559,7 +34559,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`.
 ///
 /// Inverses: [`IfcPropertyTemplateInverses`], [`IfcPropertyDefinitionInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSimplePropertyTemplate {
     /// `IfcRoot.GlobalId`, required.
@@ -34620,7 +34620,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_actor`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssignsToActor.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToActor {
     /// `IfcRoot.GlobalId`, required.
@@ -34668,7 +34668,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_control`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssignsToControl.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToControl {
     /// `IfcRoot.GlobalId`, required.
@@ -34713,7 +34713,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_group`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssignsToGroup.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToGroup {
     /// `IfcRoot.GlobalId`, required.
@@ -34760,7 +34760,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_group`, `factor`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssignsToGroup.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToGroupByFactor {
     /// `IfcRoot.GlobalId`, required.
@@ -34809,7 +34809,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_process`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssignsToProcess.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToProcess {
     /// `IfcRoot.GlobalId`, required.
@@ -34857,7 +34857,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_product`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssignsToProduct.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToProduct {
     /// `IfcRoot.GlobalId`, required.
@@ -34902,7 +34902,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_resource`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssignsToResource.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssignsToResource {
     /// `IfcRoot.GlobalId`, required.
@@ -34947,7 +34947,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_approval`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesApproval {
     /// `IfcRoot.GlobalId`, required.
@@ -34989,7 +34989,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_classification`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesClassification {
     /// `IfcRoot.GlobalId`, required.
@@ -35031,7 +35031,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_constraint`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesConstraint {
     /// `IfcRoot.GlobalId`, required.
@@ -35076,7 +35076,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_document`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesDocument {
     /// `IfcRoot.GlobalId`, required.
@@ -35118,7 +35118,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_library`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesLibrary {
     /// `IfcRoot.GlobalId`, required.
@@ -35161,7 +35161,7 @@ entity! {
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAssociatesMaterial.AllowedElements`,
 /// `IfcRelAssociatesMaterial.NoVoidElement`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesMaterial {
     /// `IfcRoot.GlobalId`, required.
@@ -35203,7 +35203,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_profile_def`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAssociatesProfileDef {
     /// `IfcRoot.GlobalId`, required.
@@ -35245,7 +35245,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_element`, `related_element`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelConnectsElements.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsElements {
     /// `IfcRoot.GlobalId`, required.
@@ -35295,7 +35295,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcRelConnectsElements.NoSelfReference`,
 /// `IfcRelConnectsPathElements.NormalizedRelatedPriorities`,
 /// `IfcRelConnectsPathElements.NormalizedRelatingPriorities`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsPathElements {
     /// `IfcRoot.GlobalId`, required.
@@ -35354,7 +35354,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_element`, `related_element`, `realizing_elements`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelConnectsElements.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsWithRealizingElements {
     /// `IfcRoot.GlobalId`, required.
@@ -35406,7 +35406,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_port`, `related_port`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelConnectsPorts.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsPorts {
     /// `IfcRoot.GlobalId`, required.
@@ -35451,7 +35451,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_port`, `related_element`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsPortToElement {
     /// `IfcRoot.GlobalId`, required.
@@ -35493,7 +35493,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_element`, `related_structural_activity`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsStructuralActivity {
     /// `IfcRoot.GlobalId`, required.
@@ -35535,7 +35535,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_structural_member`, `related_structural_connection`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsStructuralMember {
     /// `IfcRoot.GlobalId`, required.
@@ -35592,7 +35592,7 @@ entity! {
 /// `connection_constraint`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelConnectsWithEccentricity {
     /// `IfcRoot.GlobalId`, required.
@@ -35650,7 +35650,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_elements`, `relating_structure`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelContainedInSpatialStructure.WR31`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelContainedInSpatialStructure {
     /// `IfcRoot.GlobalId`, required.
@@ -35692,7 +35692,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_building_element`, `related_coverings`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelCoversBldgElements {
     /// `IfcRoot.GlobalId`, required.
@@ -35734,7 +35734,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_space`, `related_coverings`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelCoversSpaces {
     /// `IfcRoot.GlobalId`, required.
@@ -35776,7 +35776,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_opening_element`, `related_building_element`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelFillsElement {
     /// `IfcRoot.GlobalId`, required.
@@ -35818,7 +35818,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_control_elements`, `relating_flow_element`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelFlowControlElements {
     /// `IfcRoot.GlobalId`, required.
@@ -35860,7 +35860,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_element`, `related_element`, `implied_order`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelInterferesElements.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelInterferesElements {
     /// `IfcRoot.GlobalId`, required.
@@ -35914,7 +35914,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_positioning_element`, `related_products`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelPositions.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelPositions {
     /// `IfcRoot.GlobalId`, required.
@@ -35956,7 +35956,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_elements`, `relating_structure`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelReferencedInSpatialStructure.AllowedRelatedElements`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelReferencedInSpatialStructure {
     /// `IfcRoot.GlobalId`, required.
@@ -35999,7 +35999,7 @@ entity! {
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelSequence.AvoidInconsistentSequence`,
 /// `IfcRelSequence.CorrectSequenceType`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelSequence {
     /// `IfcRoot.GlobalId`, required.
@@ -36050,7 +36050,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_system`, `related_buildings`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelServicesBuildings {
     /// `IfcRoot.GlobalId`, required.
@@ -36093,7 +36093,7 @@ entity! {
 /// `physical_or_virtual_boundary`, `internal_or_external_boundary`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelSpaceBoundary.CorrectPhysOrVirt`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelSpaceBoundary {
     /// `IfcRoot.GlobalId`, required.
@@ -36149,7 +36149,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcRelSpaceBoundary.CorrectPhysOrVirt`.
 ///
 /// Inverses: [`IfcRelSpaceBoundary1stLevelInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelSpaceBoundary1stLevel {
     /// `IfcRoot.GlobalId`, required.
@@ -36209,7 +36209,7 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcRelSpaceBoundary.CorrectPhysOrVirt`.
 ///
 /// Inverses: [`IfcRelSpaceBoundary2ndLevelInverses`], [`IfcRelSpaceBoundary1stLevelInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelSpaceBoundary2ndLevel {
     /// `IfcRoot.GlobalId`, required.
@@ -36267,7 +36267,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_context`, `related_definitions`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelDeclares.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelDeclares {
     /// `IfcRoot.GlobalId`, required.
@@ -36308,7 +36308,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_element`, `related_surface_features`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAdheresToElement {
     /// `IfcRoot.GlobalId`, required.
@@ -36350,7 +36350,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_object`, `related_objects`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelAggregates.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelAggregates {
     /// `IfcRoot.GlobalId`, required.
@@ -36392,7 +36392,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_object`, `related_objects`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelNests.NoSelfReference`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelNests {
     /// `IfcRoot.GlobalId`, required.
@@ -36434,7 +36434,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_element`, `related_feature_element`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelProjectsElement {
     /// `IfcRoot.GlobalId`, required.
@@ -36476,7 +36476,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `relating_building_element`, `related_opening_element`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelVoidsElement {
     /// `IfcRoot.GlobalId`, required.
@@ -36518,7 +36518,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_object`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelDefinesByObject {
     /// `IfcRoot.GlobalId`, required.
@@ -36560,7 +36560,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_property_definition`.
 ///
 /// Rules: `IfcRoot.UR1`, `IfcRelDefinesByProperties.NoRelatedTypeObject`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelDefinesByProperties {
     /// `IfcRoot.GlobalId`, required.
@@ -36602,7 +36602,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_property_sets`, `relating_template`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelDefinesByTemplate {
     /// `IfcRoot.GlobalId`, required.
@@ -36644,7 +36644,7 @@ entity! {
 /// EXPRESS requires: `global_id`, `related_objects`, `relating_type`.
 ///
 /// Rules: `IfcRoot.UR1`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRelDefinesByType {
     /// `IfcRoot.GlobalId`, required.
@@ -36681,7 +36681,7 @@ entity! {
 /// The entity `IfcEventTime`.
 ///
 /// Supertypes: [`IfcSchedulingTime`](AnyIfcSchedulingTime).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEventTime {
     /// `IfcSchedulingTime.Name`, optional.
@@ -36721,7 +36721,7 @@ entity! {
 /// Supertypes: [`IfcSchedulingTime`](AnyIfcSchedulingTime).
 ///
 /// EXPRESS requires: `lag_value`, `duration_type`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLagTime {
     /// `IfcSchedulingTime.Name`, optional.
@@ -36753,7 +36753,7 @@ entity! {
 /// The entity `IfcResourceTime`.
 ///
 /// Supertypes: [`IfcSchedulingTime`](AnyIfcSchedulingTime).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcResourceTime {
     /// `IfcSchedulingTime.Name`, optional.
@@ -36824,7 +36824,7 @@ entity! {
 /// The entity `IfcTaskTime`, without its subtypes, which [`AnyIfcTaskTime`] has.
 ///
 /// Supertypes: [`IfcSchedulingTime`](AnyIfcSchedulingTime).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTaskTime {
     /// `IfcSchedulingTime.Name`, optional.
@@ -36904,7 +36904,7 @@ entity! {
 /// Supertypes: [`IfcTaskTime`](AnyIfcTaskTime), [`IfcSchedulingTime`](AnyIfcSchedulingTime).
 ///
 /// EXPRESS requires: `recurrence`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTaskTimeRecurring {
     /// `IfcSchedulingTime.Name`, optional.
@@ -36985,7 +36985,7 @@ entity! {
 /// The entity `IfcWorkTime`.
 ///
 /// Supertypes: [`IfcSchedulingTime`](AnyIfcSchedulingTime).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWorkTime {
     /// `IfcSchedulingTime.Name`, optional.
@@ -37022,7 +37022,7 @@ entity! {
 /// EXPRESS requires: `shape_representations`, `product_definitional`.
 ///
 /// Inverses: [`IfcShapeAspectInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcShapeAspect {
     /// `IfcShapeAspect.ShapeRepresentations`, required.
@@ -37053,7 +37053,7 @@ entity! {
 /// The entity `IfcFailureConnectionCondition`.
 ///
 /// Supertypes: [`IfcStructuralConnectionCondition`](AnyIfcStructuralConnectionCondition).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFailureConnectionCondition {
     /// `IfcStructuralConnectionCondition.Name`, optional.
@@ -37091,7 +37091,7 @@ entity! {
 /// The entity `IfcSlippageConnectionCondition`.
 ///
 /// Supertypes: [`IfcStructuralConnectionCondition`](AnyIfcStructuralConnectionCondition).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSlippageConnectionCondition {
     /// `IfcStructuralConnectionCondition.Name`, optional.
@@ -37124,7 +37124,7 @@ entity! {
 /// EXPRESS requires: `values`.
 ///
 /// Rules: `IfcStructuralLoadConfiguration.ValidListSize`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadConfiguration {
     /// `IfcStructuralLoad.Name`, optional.
@@ -37152,7 +37152,7 @@ entity! {
 /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
 /// [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult),
 /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadLinearForce {
     /// `IfcStructuralLoad.Name`, optional.
@@ -37194,7 +37194,7 @@ entity! {
 /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
 /// [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult),
 /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadPlanarForce {
     /// `IfcStructuralLoad.Name`, optional.
@@ -37227,7 +37227,7 @@ entity! {
 /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
 /// [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult),
 /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadSingleDisplacement {
     /// `IfcStructuralLoad.Name`, optional.
@@ -37274,7 +37274,7 @@ entity! {
 /// [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
 /// [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult),
 /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadSingleDisplacementDistortion {
     /// `IfcStructuralLoad.Name`, optional.
@@ -37323,7 +37323,7 @@ entity! {
 /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
 /// [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult),
 /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadSingleForce {
     /// `IfcStructuralLoad.Name`, optional.
@@ -37367,7 +37367,7 @@ entity! {
 /// [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
 /// [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult),
 /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadSingleForceWarping {
     /// `IfcStructuralLoad.Name`, optional.
@@ -37413,7 +37413,7 @@ entity! {
 /// Supertypes: [`IfcStructuralLoadStatic`](AnyIfcStructuralLoadStatic),
 /// [`IfcStructuralLoadOrResult`](AnyIfcStructuralLoadOrResult),
 /// [`IfcStructuralLoad`](AnyIfcStructuralLoad).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadTemperature {
     /// `IfcStructuralLoad.Name`, optional.
@@ -37451,7 +37451,7 @@ entity! {
 /// Rules: `IfcSurfaceReinforcementArea.NonnegativeArea1`,
 /// `IfcSurfaceReinforcementArea.NonnegativeArea2`, `IfcSurfaceReinforcementArea.NonnegativeArea3`,
 /// `IfcSurfaceReinforcementArea.SurfaceAndOrShearAreaSpecified`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceReinforcementArea {
     /// `IfcStructuralLoad.Name`, optional.
@@ -37481,7 +37481,7 @@ entity! {
 /// The entity `IfcTable`.
 ///
 /// Rules: `IfcTable.WR1`, `IfcTable.WR2`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTable {
     /// `IfcTable.Name`, optional.
@@ -37504,7 +37504,7 @@ entity! {
 }
 
 /// The entity `IfcTableColumn`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTableColumn {
     /// `IfcTableColumn.Identifier`, optional.
@@ -37533,7 +37533,7 @@ entity! {
 }
 
 /// The entity `IfcTableRow`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTableRow {
     /// `IfcTableRow.RowCells`, optional.
@@ -37557,7 +37557,7 @@ entity! {
 /// EXPRESS requires: `tex_coord_index`, `tex_coords_of`.
 ///
 /// Inverses: [`IfcTextureCoordinateIndicesInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextureCoordinateIndices {
     /// `IfcTextureCoordinateIndices.TexCoordIndex`, required.
@@ -37584,7 +37584,7 @@ entity! {
 /// EXPRESS requires: `tex_coord_index`, `tex_coords_of`, `inner_tex_coord_indices`.
 ///
 /// Inverses: [`IfcTextureCoordinateIndicesInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTextureCoordinateIndicesWithVoids {
     /// `IfcTextureCoordinateIndices.TexCoordIndex`, required.
@@ -37610,7 +37610,7 @@ entity! {
 /// The entity `IfcTimePeriod`.
 ///
 /// EXPRESS requires: `start_time`, `end_time`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTimePeriod {
     /// `IfcTimePeriod.StartTime`, required.
@@ -37637,7 +37637,7 @@ entity! {
 /// `values`.
 ///
 /// Inverses: [`IfcTimeSeriesInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIrregularTimeSeries {
     /// `IfcTimeSeries.Name`, required.
@@ -37686,7 +37686,7 @@ entity! {
 /// `time_step`, `values`.
 ///
 /// Inverses: [`IfcTimeSeriesInverses`].
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRegularTimeSeries {
     /// `IfcTimeSeries.Name`, required.
@@ -37733,7 +37733,7 @@ entity! {
 /// The entity `IfcTimeSeriesValue`.
 ///
 /// EXPRESS requires: `list_values`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTimeSeriesValue {
     /// `IfcTimeSeriesValue.ListValues`, required.
@@ -37754,7 +37754,7 @@ entity! {
 /// EXPRESS requires: `units`.
 ///
 /// Rules: `IfcUnitAssignment.WR01`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUnitAssignment {
     /// `IfcUnitAssignment.Units`, required.
@@ -37773,7 +37773,7 @@ entity! {
 /// The entity `IfcVirtualGridIntersection`.
 ///
 /// EXPRESS requires: `intersecting_axes`, `offset_distances`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVirtualGridIntersection {
     /// `IfcVirtualGridIntersection.IntersectingAxes`, required.
@@ -37795,7 +37795,7 @@ entity! {
 /// The entity `IfcWellKnownText`.
 ///
 /// EXPRESS requires: `well_known_text`, `coordinate_reference_system`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWellKnownText {
     /// `IfcWellKnownText.WellKnownText`, required.

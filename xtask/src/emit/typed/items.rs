@@ -66,7 +66,7 @@ pub struct Field<'a> {
     pub ty: RustType<'a>,
 }
 
-/// What the structs with this many fields are read through; see `src/typed/record.rs`.
+/// What the structs with this many fields are read through; see `src/typed/parts/record.rs`.
 pub struct Record {
     pub field_count: usize,
 }

@@ -1,4 +1,4 @@
-//! Writes a release's typed module. The macros that it calls are in `src/typed/macros.rs`.
+//! Writes a release's typed module. The macros that it calls are in `src/typed/parts/macros.rs`.
 //!
 //! `entities` and `types` work out from the schema what the module has, as the values of `items`,
 //! and `print` turns those into text. `names` gives the Rust spelling of each EXPRESS name.
@@ -14,14 +14,14 @@ use crate::tables::Tables;
 use anyhow::Result;
 use std::collections::BTreeSet;
 
-const IMPORTS: &str = "use super::*;\nuse crate::typed::macros::*;\n";
+const IMPORTS: &str = "use super::*;\nuse crate::typed::parts::macros::*;\n";
 
 const INVERSES_DOC: &str = "//! The inverse attributes, as methods of a [`Ref`]: one trait for each entity that declares any.\n\n";
 
 const RECORDS_HEAD: &str = "\
 //! The derived records that the structs are read through: one for each number of fields.
 
-use crate::typed::macros::*;
+use crate::typed::parts::macros::*;
 ";
 
 /// The name and text of each file.

@@ -125,7 +125,7 @@ impl Display for Struct<'_> {
         }
         writeln!(f, ".")?;
         facts(f, "", &self.facts)?;
-        f.write_str("#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]\n")?;
+        f.write_str("#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]\n")?;
         f.write_str("#[serde(rename_all = \"PascalCase\", from = \"Read<Self>\")]\n")?;
         writeln!(f, "pub struct {name} {{")?;
         for field in &self.fields {

@@ -5,9 +5,9 @@
 //! [`from_str`] reads, and so the two cannot differ. Serde does not show enough of a child element
 //! to do the same for it, unless that is only text.
 
-use super::{EntityType, from_str};
 use crate::schema::tables::{Shape, Tables, Ty};
 use crate::text::Quoted;
+use crate::typed::{EntityType, from_str};
 use serde::de::{
     self, DeserializeSeed, Deserializer, EnumAccess, MapAccess, VariantAccess, Visitor,
 };
@@ -23,19 +23,34 @@ const ATTRIBUTE_MARK: char = '@';
 const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
 
 /// Tells quick-xml by its error type, which adapters and buffers pass on.
-pub(crate) struct Format<E>(E);
+struct Format<E>(E);
 
 impl<E> Format<E> {
     /// False for a model and for serde_json, whose errors are boxed. As it is a constant, a program
     /// that reads only those compiles nothing of this module for each struct.
-    pub const MAY_BE_QUICK_XML: bool = size_of::<E>() > size_of::<usize>();
+    const MAY_BE_QUICK_XML: bool = size_of::<E>() > size_of::<usize>();
 
-    pub fn is_quick_xml() -> bool {
+    fn is_quick_xml() -> bool {
         type_name::<E>().starts_with("quick_xml::")
     }
 }
 
-pub(crate) fn read<'de, T: EntityType, D: Deserializer<'de>>(from: D) -> Result<T, D::Error> {
+/// Reads from quick-xml in the way of this module, and from any other format with `otherwise`.
+#[inline]
+pub(crate) fn read_or<'de, T: EntityType, D: Deserializer<'de>>(
+    from: D,
+    otherwise: impl FnOnce(D) -> Result<T, D::Error>,
+) -> Result<T, D::Error> {
+    if Format::<D::Error>::MAY_BE_QUICK_XML && Format::<D::Error>::is_quick_xml() {
+        // Through a pointer, or an optimised build would search the whole XML reader for
+        // recursion once for each struct, which takes seconds.
+        let read: fn(D) -> _ = read;
+        return read(from);
+    }
+    otherwise(from)
+}
+
+fn read<'de, T: EntityType, D: Deserializer<'de>>(from: D) -> Result<T, D::Error> {
     // Only an enum is told an element's name, and within another element only a group may ask so.
     let is_root = type_name::<D>().starts_with("&mut quick_xml::de::Deserializer<");
     let mut element = if T::IS_GROUP || is_root {

@@ -11,10 +11,10 @@
 //!
 //! Unlike a derive, it refuses an unknown key that looks meant for an attribute; see [`is_stray`].
 
-use super::EntityType;
-use super::names::names_match;
-use super::xml_serde::{self, Format};
+use super::xml_serde;
 use crate::text::Quoted;
+use crate::typed::EntityType;
+use crate::typed::names::names_match;
 use serde::de::value::UsizeDeserializer;
 use serde::de::{
     self, Deserialize, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor,
@@ -29,8 +29,9 @@ pub(crate) struct Names {
 }
 
 /// A struct that is read through a record.
-pub(crate) trait FromRecord: EntityType {
-    fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error>;
+pub(crate) trait FromRecord: EntityType + Default {
+    /// Sets every field. That is half as much for the compiler to check as making the struct.
+    fn fill<'de, D: Deserializer<'de>>(&mut self, from: D) -> Result<(), D::Error>;
 }
 
 /// A struct that has been read through its record: what `#[serde(from)]` names.
@@ -39,10 +40,11 @@ pub(crate) struct Read<T>(pub T);
 impl<'de, T: FromRecord> Deserialize<'de> for Read<T> {
     #[inline]
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        if Format::<D::Error>::MAY_BE_QUICK_XML && Format::<D::Error>::is_quick_xml() {
-            return xml_serde::read(deserializer).map(Self);
-        }
-        T::read(deserializer).map(Self)
+        let through_record = |from| {
+            let mut value = T::default();
+            value.fill(from).map(|()| value)
+        };
+        xml_serde::read_or(deserializer, through_record).map(Self)
     }
 }
 

@@ -1,19 +1,23 @@
 //! What the generated modules are made of: the macros, and the names that their expansions use.
 //!
 //! The compiler checks an expansion whether or not a program uses the type. So each macro expands
-//! to as little as it can for each field or member, and leaves the rest to `record` and `group`.
-//! What is not generic is `#[inline]`, so that only a program that calls it gets machine code for it.
+//! to as little as it can for each field or member, and leaves the rest to `record`, `fields`
+//! and `group`. What is not generic is `#[inline]`, so that only a program that calls it gets
+//! machine code for it.
 
+pub(crate) use super::fields::{Field, Fields, debug_struct};
 pub(crate) use super::group::{
-    Fields, MemberName, Variant, field, field_mut, read_group, read_member, write_member,
+    Group, Operation, clone_group, debug_group, deserialize_group, eq_groups, field, field_mut,
+    serialize_group,
 };
+pub(crate) use super::inverse::pointing_to;
 pub(crate) use super::literal::ParseLiteral;
 pub(crate) use super::record::{FromRecord, Named, Names, Read};
-pub(crate) use super::reference::Ref;
-pub(crate) use super::sealed::Sealed;
-pub(crate) use super::{EntityType, Logical, Within};
 pub(crate) use crate::model::as_text::serde_as_text;
 pub(crate) use crate::model::{Binary, Model};
+pub(crate) use crate::typed::reference::Ref;
+pub(crate) use crate::typed::sealed::Sealed;
+pub(crate) use crate::typed::{EntityType, Logical, Within};
 pub(crate) use serde::{Deserialize, Deserializer, Serialize, Serializer};
 pub(crate) use std::any::Any;
 
@@ -24,13 +28,17 @@ macro_rules! record {
         pub(super) struct $name<$($ty),*> { $($field: $ty,)* }
 
         impl<'de, $($ty: Deserialize<'de>),*> $name<$($ty),*> {
-            /// The values of the struct that has these names.
+            /// Fills the fields of the struct that has these names.
             #[inline]
+            #[allow(clippy::too_many_arguments, reason = "there is one for each field")]
             pub fn read<D: Deserializer<'de>>(
                 inner: D,
                 names: &'static Names,
-            ) -> Result<($($ty,)*), D::Error> {
-                Self::deserialize(Named { inner, names }).map(|Self { $($field),* }| ($($field,)*))
+                $($field: &mut $ty,)*
+            ) -> Result<(), D::Error> {
+                Self::deserialize(Named { inner, names }).map(|_record| {
+                    $(*$field = _record.$field;)*
+                })
             }
         }
     };
@@ -53,9 +61,9 @@ macro_rules! entity {
 
         impl FromRecord for $name {
             #[inline]
-            fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+            fn fill<'de, D: Deserializer<'de>>(&mut self, from: D) -> Result<(), D::Error> {
                 let names = &Names { of_struct: stringify!($name), of_fields: &[$($attribute),*] };
-                records::$record::read(deserializer, names).map(|($($field,)*)| Self { $($field),* })
+                records::$record::read(from, names, $(&mut self.$field),*)
             }
         }
 
@@ -64,10 +72,17 @@ macro_rules! entity {
             fn from(read: Read<Self>) -> Self { read.0 }
         }
 
+        impl std::fmt::Debug for $name {
+            #[inline]
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                debug_struct(self, stringify!($name $($field)*), f)
+            }
+        }
+
         #[allow(unreachable_code, reason = "an entity may have no attribute")]
         impl Fields for $name {
             #[inline]
-            fn field(&self, position: usize) -> Option<&dyn Any> {
+            fn field(&self, position: usize) -> Option<&dyn Field> {
                 Some(match position { $($position => &self.$field,)* _ => return None })
             }
             #[inline]
@@ -87,7 +102,6 @@ macro_rules! group {
         members { $($member:ident,)* }
     ) => {
         $(#[$doc])*
-        #[derive(Clone, PartialEq)]
         #[non_exhaustive]
         #[allow(missing_docs, reason = "each variant is the struct of its name")]
         pub enum $name { $($member(Box<$member>),)* }
@@ -106,78 +120,72 @@ macro_rules! group {
 
         // The block gives each group an `Index` of its own.
         const _: () = {
-            /// A member's position in `NAMES` and `INDICES`.
+            /// A member's position in `MEMBERS` and `INDICES`.
             #[allow(clippy::enum_variant_names, reason = "the names are the standard's")]
             enum Index { $($member,)* }
-            const NAMES: &[&str] = &[$(stringify!($member),)*];
             const INDICES: &[Index] = &[$(Index::$member,)*];
 
-            impl $name {
-                #[inline]
-                fn fields(&self) -> &dyn Fields {
-                    match self { $(Self::$member(member) => &**member,)* }
-                }
-
-                #[inline]
-                #[allow(dead_code, reason = "a group may have no attribute")]
-                fn fields_mut(&mut self) -> &mut dyn Fields {
-                    match self { $(Self::$member(member) => &mut **member,)* }
-                }
+            impl Group for $name {
+                const ENUM_NAME: &'static str = stringify!($name);
+                const MEMBERS: &'static [&'static str] = &[$(stringify!($member),)*];
 
                 #[inline]
                 fn index(&self) -> usize {
-                    (match self { $(Self::$member(_) => Index::$member,)* }) as usize
+                    (match *self { $(Self::$member(_) => Index::$member,)* }) as usize
                 }
-
-                /// The name of the entity that this is an instance of.
-                #[inline]
-                pub fn entity_name(&self) -> &'static str { NAMES[self.index()] }
-            }
-
-            impl std::fmt::Debug for $name {
-                #[inline]
-                fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                    self.fields().fmt(f)
-                }
-            }
-
-            impl Serialize for $name {
-                fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                    let variant = &Variant {
-                        group: stringify!($name),
-                        index: self.index() as u32,
-                        name: self.entity_name(),
-                    };
-                    match self {
-                        $(Self::$member(member) => write_member(serializer, variant, &**member),)*
-                    }
-                }
-            }
-
-            struct Visitor;
-
-            impl<'de> serde::de::Visitor<'de> for Visitor {
-                type Value = $name;
 
                 #[inline]
-                fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                    f.write_str(stringify!($name))
+                fn member(&self) -> &dyn Any {
+                    match *self { $(Self::$member(ref member) => member,)* }
                 }
 
-                fn visit_enum<A: serde::de::EnumAccess<'de>>(self, data: A) -> Result<$name, A::Error> {
-                    let (index, content) = data.variant_seed(MemberName(NAMES))?;
+                #[inline]
+                fn member_mut(&mut self) -> &mut dyn Any {
+                    match *self { $(Self::$member(ref mut member) => member,)* }
+                }
+
+                fn for_member<O: Operation<Self>>(index: usize, operation: O) -> O::Output {
                     match INDICES[index] {
-                        $(Index::$member => read_member(content, $name::$member),)*
+                        $(Index::$member => O::run::<$member>(operation, Self::$member),)*
                     }
-                }
-            }
-
-            impl<'de> Deserialize<'de> for $name {
-                fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                    read_group(deserializer, stringify!($name), NAMES, Visitor)
                 }
             }
         };
+
+        impl $name {
+            /// The name of the entity that this is an instance of.
+            #[inline]
+            pub fn entity_name(&self) -> &'static str { Self::MEMBERS[self.index()] }
+        }
+
+        impl Clone for $name {
+            #[inline]
+            fn clone(&self) -> Self { clone_group(self) }
+        }
+
+        impl PartialEq for $name {
+            #[inline]
+            fn eq(&self, other: &Self) -> bool { eq_groups(self, other) }
+        }
+
+        impl std::fmt::Debug for $name {
+            #[inline]
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                debug_group(self, f)
+            }
+        }
+
+        impl Serialize for $name {
+            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                serialize_group(self, serializer)
+            }
+        }
+
+        impl<'de> Deserialize<'de> for $name {
+            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                deserialize_group(deserializer)
+            }
+        }
     };
 }
 
@@ -197,12 +205,12 @@ macro_rules! accessors {
         impl $group {$(
             /// The field of this name, whichever member this is.
             #[inline]
-            pub fn $getter(&self) -> Option<&$ty> { field(self.fields(), $position) }
+            pub fn $getter(&self) -> Option<&$ty> { field(self, $position) }
             $(
                 /// The field, to change it.
                 #[inline]
                 pub fn $setter(&mut self) -> &mut Option<$ty> {
-                    field_mut(self.fields_mut(), $position)
+                    field_mut(self, $position)
                 }
             )?
         )*}
@@ -218,7 +226,7 @@ macro_rules! inverses {
             $(#[$doc])*
             #[allow(clippy::wrong_self_convention, reason = "the names are the standard's")]
             fn $method(self, model: &Model) -> crate::error::Result<Vec<Ref<$source>>> {
-                model.pointing_to(self.into(), $attribute)
+                pointing_to(model, self.into(), $attribute)
             }
         )*}
         impl<R: Into<Ref<$owner>>> $name for R {}

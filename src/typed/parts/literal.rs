@@ -1,7 +1,7 @@
 //! Reading a generated enumeration from a string, with an error that lists its literals.
 
-use super::names::one_of;
 use crate::text::Quoted;
+use crate::typed::names::one_of;
 use serde::de::{Error, Visitor};
 use std::fmt::{self, Display};
 use std::marker::PhantomData;

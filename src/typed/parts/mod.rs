@@ -1,0 +1,19 @@
+//! What the generated types are made of.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `macros` | the macros that the generated files call |
+//! | `record` | a struct's `Deserialize` |
+//! | `fields` | a struct's fields by position |
+//! | `group` | the `Any…` enums |
+//! | `inverse` | the methods for inverse attributes |
+//! | `literal` | an enumeration's `Deserialize` |
+//! | `xml_serde` | structs and groups through `quick_xml::de` |
+
+mod fields;
+mod group;
+mod inverse;
+mod literal;
+pub(super) mod macros;
+mod record;
+mod xml_serde;
