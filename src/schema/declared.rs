@@ -7,6 +7,7 @@
 //! only what the generator has too.
 
 use super::Collection;
+use super::notation::{records, variants};
 
 /// A name, spelt as its declaration spells it.
 pub(crate) type Name = &'static str;
@@ -121,4 +122,55 @@ pub(crate) enum Definition {
     },
     /// A member may be another select.
     Select(&'static [Name]),
+}
+
+// How each type is spelt. The library makes a reader of these lists, and the generator a printer.
+
+records! {
+    Entity { name, supertype, is_abstract, attributes, derives, inverses, elements }
+    Attribute { name, is_optional, ty, form }
+    Inverse { name, is_aggregate, min, max, source, attribute, form }
+    ChildElement { name, is_required, is_nillable, is_unique_list }
+    NamedType { name, is }
+}
+
+variants! { Elements:
+    Adds(elements),
+    Only(elements),
+}
+
+variants! { Form:
+    XmlAttribute,
+    Direct,
+    DirectOrNil,
+    Repeated,
+    Wrapped,
+    Rows,
+    Omitted,
+}
+
+variants! { Type:
+    Integer,
+    Real,
+    Number,
+    Boolean,
+    Logical,
+    Text(width),
+    FixedText(width),
+    Binary(width),
+    Named(name),
+    Aggregate { collection, min, max, is_unique, item },
+}
+
+variants! { Collection:
+    Array,
+    Bag,
+    List,
+    Set,
+}
+
+variants! { Definition:
+    Defined(ty),
+    Enumeration { literals, not_in_xsd },
+    Select(members),
 }

@@ -7,14 +7,19 @@
 //! Tables are made once for a process, so their rows are leaked to be `'static`.
 
 use super::declared::{self, Definition, Elements, Name};
-use super::generated::{ENTITIES, TYPES};
 use super::ids::{AggregateId, AttributeId, EntityId, InverseId, TypeId};
+use super::notation::Declarations;
 use super::release::Release;
 use super::tables::{
     AggregateRow, AttributeRow, EntityRow, INVERSE, InverseRow, Shape, Tables, Ty, TypeRow, named,
     plain,
 };
 use foldhash::HashMap;
+
+static ENTITIES: Declarations<declared::Entity> =
+    Declarations::new(include_str!("generated/entities.txt"));
+static TYPES: Declarations<declared::NamedType> =
+    Declarations::new(include_str!("generated/types.txt"));
 
 /// What a name stands for. Entities and types share one namespace.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -68,10 +73,10 @@ struct Linker {
 }
 
 pub(super) fn tables(release: Release) -> Tables {
-    let own_entities = release.select(ENTITIES);
-    let own_types = release.select(TYPES);
-    let tree = in_preorder(&release.numbered_as().select(ENTITIES));
-    let type_names = type_names(release, &own_types);
+    let own_entities = ENTITIES.of(release);
+    let own_types = TYPES.of(release);
+    let tree = in_preorder(ENTITIES.of(release.numbered_as()));
+    let type_names = type_names(release, own_types);
     let names = Names::new(
         tree.iter().map(|entity| entity.name),
         type_names.iter().copied(),
@@ -81,7 +86,7 @@ pub(super) fn tables(release: Release) -> Tables {
     let entities_by_name = leak(own_entities.iter().map(|own| names.entity(own.name)));
     let types_by_name = leak(own_types.iter().map(|own| names.named_type(own.name)));
     let mut definitions = vec![&ABSENT_TYPE; type_names.len()];
-    for (id, own) in types_by_name.iter().zip(&own_types) {
+    for (id, own) in types_by_name.iter().zip(own_types) {
         definitions[id.index()] = &own.is;
     }
     let mut declarations = vec![None; tree.len()];
@@ -125,10 +130,10 @@ pub(super) fn leak<T>(items: impl Iterator<Item = T>) -> &'static [T] {
 }
 
 /// Each entity and then its subtypes. Siblings keep their order.
-fn in_preorder(entities: &[&'static declared::Entity]) -> Vec<&'static declared::Entity> {
+fn in_preorder(entities: &'static [declared::Entity]) -> Vec<&'static declared::Entity> {
     let mut subtypes: HashMap<Option<Name>, Vec<_>> = HashMap::default();
     for entity in entities.iter().rev() {
-        subtypes.entry(entity.supertype).or_default().push(*entity);
+        subtypes.entry(entity.supertype).or_default().push(entity);
     }
     let mut pending = subtypes.remove(&None).unwrap_or_default();
     let mut ordered = Vec::with_capacity(entities.len());
@@ -140,8 +145,8 @@ fn in_preorder(entities: &[&'static declared::Entity]) -> Vec<&'static declared:
 }
 
 /// The types in the order of their numbers. Those that only an edition has go last.
-fn type_names(release: Release, own_types: &[&'static declared::NamedType]) -> Vec<Name> {
-    let shared = release.numbered_as().select(TYPES);
+fn type_names(release: Release, own_types: &[declared::NamedType]) -> Vec<Name> {
+    let shared = TYPES.of(release.numbered_as());
     let mut names: Vec<_> = shared.iter().map(|declared| declared.name).collect();
     if release != release.numbered_as() {
         for own in own_types {
@@ -374,14 +379,14 @@ mod tests {
     fn every_name_of_every_release_is_found_again() {
         for release in Release::ALL {
             let tables = release.tables();
-            for entity in release.select(ENTITIES) {
+            for entity in ENTITIES.of(*release) {
                 let id = tables.find_entity(&entity.name.to_lowercase()).unwrap();
                 let supertype = tables.lineage(id).nth(1);
                 assert_eq!(tables.entity(id).name, entity.name);
                 assert_eq!(supertype.map(|id| tables.entity(id).name), entity.supertype);
                 assert!(tables.lineage(id).all(|above| tables.is_a(id, above)));
             }
-            for declared in release.select(TYPES) {
+            for declared in TYPES.of(*release) {
                 let id = tables.find_type(declared.name).unwrap();
                 assert_eq!(tables.type_row(id).name, declared.name);
             }

@@ -6,8 +6,9 @@
 //! assert_eq!(engine.attributes().last().unwrap().name(), "PredefinedType");
 //! ```
 
-// `generated/` declares every entity and type in the form of `declared.rs`. On first use, `link.rs`
-// turns a release's part of that into the `tables.rs` that drive the readers, writers and checks.
+// `generated/` declares every entity and type as text. On first use, `notation.rs` reads a release's
+// part of it into the types of `declared.rs`, and `link.rs` turns those into the `tables.rs` that
+// drive the readers, writers and checks.
 // `entity.rs` and `types.rs` are the public views of those. `rules/` does the same for EXPRESS's
 // rules, and `usage/` has what the standard says beyond EXPRESS.
 mod declared;
@@ -15,14 +16,12 @@ mod entity;
 mod ids;
 pub(crate) mod label;
 mod link;
+mod notation;
 pub(crate) mod release;
 pub(crate) mod rules;
 pub(crate) mod tables;
 mod types;
 pub(crate) mod usage;
-
-#[rustfmt::skip]
-mod generated;
 
 pub use entity::{Attribute, Entity, Inverse};
 pub(crate) use release::Release;

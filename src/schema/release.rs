@@ -4,7 +4,6 @@ use super::link;
 use super::tables::Tables;
 use crate::error::{Error, ErrorKind};
 use std::cmp::Ordering;
-use std::ops::RangeInclusive;
 use std::sync::OnceLock;
 use std::{fmt, str::FromStr};
 
@@ -164,21 +163,12 @@ impl Release {
         }
     }
 
-    /// This release's part of a generated list, in the list's order.
-    pub(super) fn select<T>(self, all: &'static [Dated<T>]) -> Vec<&'static T> {
-        let own = all.iter().filter(|(releases, _)| releases.contains(&self));
-        own.map(|(_, declaration)| declaration).collect()
-    }
-
     #[inline]
     pub(crate) fn tables(self) -> &'static Tables {
         static TABLES: PerRelease<Tables> = PerRelease::new();
         TABLES.get(self, link::tables)
     }
 }
-
-/// A declaration, with the first and last of the releases that have it in just this form.
-pub(super) type Dated<T> = (RangeInclusive<Release>, T);
 
 /// A value for each release, made on first use: most programs meet only one.
 pub(crate) struct PerRelease<T>([OnceLock<T>; Release::ALL.len()]);

@@ -1,7 +1,10 @@
 //! Rules and functions as `generated/` spells them: trees of names that follow their EXPRESS text
 //! term by term. Each variant says which EXPRESS it stands for.
 //!
-//! The generator compiles this very file, builds these values and prints them. So it imports nothing.
+//! The generator compiles this very file, builds these values and prints them. So it may import
+//! only what the generator has too.
+
+use super::notation::{records, variants};
 
 /// A name, spelt as its declaration spells it.
 pub(crate) type Name = &'static str;
@@ -178,4 +181,84 @@ pub(crate) enum Statement {
     },
     Escape,
     Return(Expr),
+}
+
+// How each type is spelt. The library makes a reader of these lists, and the generator a printer.
+
+records! {
+    Rule { name, condition, sentence, shown }
+    GlobalRule { name, ranges_over, locals, body, condition, sentence }
+    Unique { entity, label, attributes }
+    Derived { entity, name, is_array, value }
+    Function { name, parameters, returns_array, locals, body }
+    Local { name, initial }
+}
+
+variants! { Expr:
+    Indeterminate,
+    Logical(value),
+    Integer(number),
+    Real(number),
+    Text(text),
+    Literal(name),
+    This,
+    Variable(name),
+    Population(entity),
+    Own(name),
+    Attribute(base, name),
+    AttributeAs(base, entity, name),
+    Index(list, index),
+    List(items),
+    Repeated(item, count),
+    AsArray(value, first),
+    Construct(entity, values),
+    Call(function, arguments),
+    Query(variable, source, condition),
+    Count(variable, source, condition),
+    IsOf(value, name),
+    CountTypes(value, names),
+    SameType(left, right),
+    UsedIn(value, entity, attribute),
+    Not(value),
+    And(left, right),
+    Or(left, right),
+    Negate(value),
+    Binary(left, operator, right),
+    Exists(value),
+    Nvl(value, default),
+    Abs(value),
+    Sqrt(value),
+    BitLength(value),
+    SizeOf(list),
+    LoIndex(list),
+    HiIndex(list),
+}
+
+variants! { Operator:
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Mod,
+    Xor,
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    Same,
+    NotSame,
+    In,
+}
+
+variants! { Statement:
+    Assign(target, value),
+    AddTo { variable, added, is_set },
+    Block(statements),
+    If { condition, then, otherwise },
+    Case { selector, arms, otherwise },
+    Repeat { variable, first, last, condition, body },
+    Escape,
+    Return(value),
 }

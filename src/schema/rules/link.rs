@@ -5,34 +5,47 @@
 
 use super::bodies::Linker;
 use super::declared::{self, Name};
-use super::generated::{DERIVED, ENTITY_RULES, FUNCTIONS, GLOBAL_RULES, TYPE_RULES, UNIQUES};
 use super::program::{Function, Node, Program, Rule, Rules, Run, Shown, Unique};
 use crate::schema::ids::EntityId;
 use crate::schema::link::leak;
+use crate::schema::notation::Declarations;
 use crate::schema::release::Release;
 
+static DERIVED: Declarations<declared::Derived> =
+    Declarations::new(include_str!("generated/derived.txt"));
+static ENTITY_RULES: Declarations<declared::Rule> =
+    Declarations::new(include_str!("generated/entity_rules.txt"));
+static FUNCTIONS: Declarations<declared::Function> =
+    Declarations::new(include_str!("generated/functions.txt"));
+static GLOBAL_RULES: Declarations<declared::GlobalRule> =
+    Declarations::new(include_str!("generated/global_rules.txt"));
+static TYPE_RULES: Declarations<declared::Rule> =
+    Declarations::new(include_str!("generated/type_rules.txt"));
+static UNIQUES: Declarations<declared::Unique> =
+    Declarations::new(include_str!("generated/uniques.txt"));
+
 pub(super) fn program(release: Release) -> Program {
-    let functions = release.select(FUNCTIONS);
-    let derived = release.select(DERIVED);
-    let mut linker = Linker::new(release.tables(), &functions, &derived);
+    let functions = FUNCTIONS.of(release);
+    let derived = DERIVED.of(release);
+    let mut linker = Linker::new(release.tables(), functions, derived);
 
     // In the order in which the linker has numbered them.
     let mut bodies: Vec<_> = functions.iter().map(|own| linker.function(own)).collect();
     bodies.extend(derived.iter().map(|own| linker.derived_attribute(own)));
 
     let mut entity_rules = Vec::new();
-    for rule in release.select(ENTITY_RULES) {
+    for rule in ENTITY_RULES.of(release) {
         let entity = linker.names.entity(owner_of(rule));
         entity_rules.push((entity, linker.rule(rule, Some(entity))));
     }
     let mut type_rules = Vec::new();
-    for rule in release.select(TYPE_RULES) {
+    for rule in TYPE_RULES.of(release) {
         let id = linker.names.named_type(owner_of(rule));
         type_rules.push((id, linker.rule(rule, None)));
     }
-    let global_rules = release.select(GLOBAL_RULES).into_iter();
+    let global_rules = GLOBAL_RULES.of(release).iter();
     let global_rules = leak(global_rules.map(|rule| linker.global_rule(rule)));
-    let uniques = release.select(UNIQUES).into_iter();
+    let uniques = UNIQUES.of(release).iter();
     let mut uniques: Vec<_> = uniques.map(|clause| linker.unique(clause)).collect();
     uniques.sort_by_key(|clause| clause.entity);
 
@@ -132,7 +145,7 @@ mod tests {
     fn every_rule_of_every_release_is_found_under_its_entity() {
         for release in Release::ALL {
             let program = Program::of(*release);
-            let declared = release.select(ENTITY_RULES);
+            let declared = ENTITY_RULES.of(*release);
             assert!(declared.len() > 300, "{release}");
             for rule in declared {
                 let entity = release.tables().find_entity(owner_of(rule)).unwrap();

@@ -2,7 +2,7 @@
 //!
 //! | File | Holds |
 //! |---|---|
-//! | `generated/` | each of them as a tree, once for all the releases that have it alike |
+//! | `generated/` | each of them as the text of a tree, once for all the releases that have it alike |
 //! | `declared.rs` | the types of those trees, with the EXPRESS that each stands for |
 //! | `link.rs`, `bodies.rs` | the step from one release's trees to its program |
 //! | `program.rs` | the program, which `check/express/evaluator` runs |
@@ -14,14 +14,12 @@ mod link;
 pub(super) mod listing;
 mod program;
 
-#[rustfmt::skip]
-mod generated;
-
 pub(crate) use declared::Operator;
 pub(crate) use program::{
     Access, FunctionId, Kind, Member, Node, NodeId, Program, Query, Rule, Run, Slot, Unique,
 };
 
+use super::notation;
 use super::release::{PerRelease, Release};
 use super::tables::{EntityId, Tables};
 

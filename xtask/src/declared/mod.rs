@@ -11,6 +11,7 @@ pub mod schema;
 
 pub use crate::express::ast::AggregateKind as Collection;
 
+use crate::emit::notation;
 use crate::history::History;
 use crate::tables::Tables;
 use anyhow::Result;
