@@ -68,6 +68,7 @@ mod moment;
 mod parallel;
 mod query;
 pub mod schema;
+mod sort;
 mod text;
 mod typed;
 

@@ -6,6 +6,7 @@ use std::path::Path;
 
 /// Not IFC, so any room may import them.
 const BASE: &[&str] = &[
+    "sort",
     "text",
     "interrupt",
     "parallel",

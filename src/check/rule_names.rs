@@ -5,6 +5,7 @@ use super::{FindingKind, concepts, xsd};
 use crate::error::{Error, ErrorKind, Result};
 use crate::schema::rules::Program;
 use crate::schema::{Release, usage};
+use crate::sort;
 use crate::text::{Quoted, suggestion};
 use strum::VariantNames;
 
@@ -107,7 +108,7 @@ fn of_release(release: Release) -> Vec<String> {
 
 /// Ends the message. A rule is named after the entity that declares it, and users write a subtype or none.
 fn nearest(name: &str, mut known: Vec<String>) -> String {
-    known.sort_unstable();
+    sort::ascending(&mut known);
     known.dedup();
     let (owner, member) = name.split_once('.').unwrap_or(("", name));
     let entity = Release::ALL.iter().find_map(|it| it.entity(owner));

@@ -4,6 +4,7 @@ use super::facts::{Attribute, Description, Inverse, Member, RuleLine, Set};
 use crate::schema::rules::Program;
 use crate::schema::usage::{self, SetTemplate};
 use crate::schema::{self, Entity, Release, Rule, Type, TypeKind};
+use crate::sort;
 
 impl Description {
     /// Without `changes` and `property_sets`. The changes take a call of this for every release, and
@@ -198,7 +199,7 @@ pub(super) fn sets_for(entity: Entity) -> Vec<Set> {
         .iter()
         .filter_map(nearest)
         .collect();
-    found.sort_unstable();
+    sort::ascending(&mut found);
     found
         .into_iter()
         .map(|(_, name, applies_to)| Set { name, applies_to })

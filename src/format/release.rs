@@ -15,6 +15,7 @@ use crate::model::misfits::{Loss, Misfit, Misfits};
 use crate::model::warning::{WarningKind, Warnings};
 use crate::schema::Release;
 use crate::schema::label::Label;
+use crate::sort;
 use std::cmp::Reverse;
 
 /// Each try is a whole read of the file.
@@ -77,7 +78,7 @@ fn candidates(reading: &Builder, counts_for: CountsFor<'_>) -> Vec<Release> {
         .map(|release| (support(*release), *release))
         .collect();
     found.retain(|(support, _)| *support > 0);
-    found.sort_by_key(|&(support, release)| {
+    sort::by_key(&mut found, |&(support, release)| {
         let is_widely_used = matches!(release, Release::Ifc2x3 | Release::Ifc4 | Release::Ifc4x3);
         (
             Reverse(support),

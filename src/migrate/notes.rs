@@ -5,6 +5,7 @@ use crate::format::options::Policy;
 use crate::model::Instance;
 use crate::model::warning::{Place, Warning, WarningKind, Warnings};
 use crate::schema::Release;
+use crate::sort;
 use foldhash::HashMap;
 
 /// A sentence in pieces, so that counting it takes no allocation.
@@ -55,7 +56,7 @@ impl Notes {
     /// A warning for each of the three sorts, with a place for each sentence.
     pub fn into_warnings(self, release: Release, policy: Policy) -> Result<Vec<Warning>> {
         let mut notes = Vec::from_iter(self.0);
-        notes.sort_unstable_by_key(|(key, _)| *key);
+        sort::by_key(&mut notes, |(key, _)| *key);
         let mut warnings = Warnings::default();
         for ((kind, pieces), Tally { count, line }) in notes {
             let place = Place::new(line, 0, None, format!("{}: {count}", pieces.concat()));

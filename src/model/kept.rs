@@ -6,6 +6,7 @@ use super::Model;
 use super::document::Fragment;
 use super::store::flag;
 use super::tape::{self, Entry, Item, Kept, key};
+use crate::sort;
 use foldhash::HashSet;
 
 impl Model {
@@ -18,7 +19,7 @@ impl Model {
             }
         }
         // Writing keeps the order among extras of one kind, but not between kinds.
-        texts.sort_by_key(|(key, _)| *key);
+        sort::by_key(&mut texts, |(key, _)| *key);
         let pieces = texts
             .into_iter()
             .flat_map(|(key, text)| pieces(text, key == key::XML_CHILD));
@@ -28,7 +29,7 @@ impl Model {
     /// The same, and what the elements of its values held besides those.
     pub(crate) fn all_kept_text(&self, index: u32) -> String {
         let mut fields: Vec<_> = self.store.record(index).collect();
-        fields.sort_by_key(|(key, _)| *key);
+        sort::by_key(&mut fields, |(key, _)| *key);
         let mut text = self.kept_text(index);
         for (_, value) in fields {
             add_annotations(value.into(), &mut text);

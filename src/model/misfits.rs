@@ -7,6 +7,7 @@ use super::store::Store;
 use super::tape::{Item, Stored};
 use crate::schema::Release;
 use crate::schema::tables::{AttributeRow, MAX_ATTRIBUTES, Shape, Tables, Ty};
+use crate::sort;
 use crate::text::{Quoted, counted};
 use foldhash::HashMap;
 use std::mem::discriminant;
@@ -260,7 +261,7 @@ impl Misfits {
         };
         let mut items: Vec<_> = self.fitting(other, read_as).map(described).collect();
         // The set has no order, and one name may be in it in two letter cases.
-        items.sort();
+        sort::ascending(&mut items);
         items.dedup();
         let shown: Vec<_> = items
             .iter()

@@ -4,6 +4,7 @@ use super::Release;
 use super::tables::{AttributeRow, EntityId, EntityRow, InverseRow};
 use super::types::{Bounds, Type};
 use crate::error::{Error, ErrorKind, Result};
+use crate::sort;
 use crate::text::{Quoted, suggestion};
 use std::fmt;
 
@@ -77,7 +78,7 @@ impl Release {
     /// Every entity, each before its subtypes.
     pub fn entities(self) -> impl ExactSizeIterator<Item = Entity> {
         let mut ids = self.tables().entities_by_name.to_vec();
-        ids.sort_unstable();
+        sort::ascending(&mut ids);
         ids.into_iter().map(move |id| Entity { release: self, id })
     }
 }

@@ -14,6 +14,7 @@ use super::tables::{
     AggregateRow, AttributeRow, EntityRow, INVERSE, InverseRow, Shape, Tables, Ty, TypeRow, named,
     plain,
 };
+use crate::sort;
 use foldhash::HashMap;
 
 static ENTITIES: Declarations<declared::Entity> =
@@ -251,9 +252,9 @@ impl Linker {
                 },
             }
         }
-        entities.sort_unstable();
+        sort::ascending(&mut entities);
         entities.dedup();
-        types.sort_unstable();
+        sort::ascending(&mut types);
         types.dedup();
         (entities.leak(), types.leak())
     }

@@ -14,6 +14,7 @@ use crate::check::Severity;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::xml::tree::Node;
 use crate::schema::Release;
+use crate::sort;
 use crate::text::{Quoted, alternatives, suggestion};
 use foldhash::HashMap;
 
@@ -61,7 +62,7 @@ pub(super) fn document(root: &Node, lapses: Vec<String>) -> Result<Ids> {
     reader.envelope(root);
     let specifications = Vec::from_iter(nodes.into_iter().map(|node| reader.specification(node)));
     let mut faults = reader.faults.found;
-    faults.sort_by_key(|fault| fault.line);
+    sort::by_key(&mut faults, |fault| fault.line);
     Ok(Ids {
         title: root
             .listed("info", "title")

@@ -10,6 +10,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::format::encoding;
 use crate::format::xml::tree::{self, Node};
 use crate::limits::Limits;
+use crate::sort;
 use crate::text::Quoted;
 use foldhash::HashMap;
 use std::path::Path;
@@ -268,7 +269,7 @@ impl<'n> Reader<'n> {
         let expression = grammar::parse(text)?;
         let mut names: Vec<_> = expression.parameters().into_iter().cloned().collect();
         names.retain(|name| name != "SELF");
-        names.sort_unstable();
+        sort::ascending(&mut names);
         names.dedup();
         // A rule on SELF alone needs no template, and with no parameters would get the whole of it.
         let templates = if names.is_empty() { &[] } else { templates };

@@ -33,6 +33,7 @@ mod swe;
 use super::Validation;
 use crate::model::Model;
 use crate::parallel;
+use crate::sort;
 use rule::{Check, Rule};
 use run::{Run, Shared};
 
@@ -92,7 +93,9 @@ impl Model {
             }
         }
         // One rule on the whole model may take long, and must not be left to run alone at the end.
-        jobs.sort_by_key(|(rule, _)| !matches!(rule.check, Check::Whole(_)));
+        sort::by_key(&mut jobs, |(rule, _)| {
+            !matches!(rule.check, Check::Whole(_))
+        });
         let found = parallel::map(&jobs, |(rule, batch)| {
             let mut run = Run::new(&shared, rule);
             match rule.check {

@@ -31,6 +31,7 @@ use super::pass::{Nesting, Pass, Stop, fault};
 use super::tag::name_at;
 use crate::error::Result;
 use crate::limits::Limits;
+use crate::sort;
 use crate::text::replace_lone_returns;
 use std::borrow::Cow;
 use std::collections::BTreeSet;
@@ -241,7 +242,7 @@ impl<'i> Tokenizer<'i> {
         let outcome = pass.read_events(next_tag.as_deref());
         chunk.text.push_str(&self.unescaped);
         // A lapse in text is found when the text ends, which is after those of the comments in it.
-        chunk.lapses.sort_unstable();
+        sort::ascending(&mut chunk.lapses);
         self.nesting.has_begun = true;
         outcome
     }

@@ -3,6 +3,7 @@
 use super::{Zip, damaged};
 use crate::error::Result;
 use crate::format::{encoding, sniff};
+use crate::sort;
 
 /// How likely an entry is to be the model. Less is likelier, and each field outweighs those after it.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -72,6 +73,6 @@ pub(super) fn candidates(zip: &mut Zip<'_>, shadowed: &[usize]) -> Result<Vec<Ca
             found.push(Candidate { rank, index, name });
         }
     }
-    found.sort();
+    sort::ascending(&mut found);
     Ok(found)
 }

@@ -11,6 +11,7 @@ use crate::model::number::real_to_string;
 use crate::model::{Instance, Value};
 use crate::query::properties::Property;
 use crate::query::units::Units;
+use crate::sort;
 use foldhash::HashMap;
 use serde_json::Value as Json;
 
@@ -81,7 +82,7 @@ impl Schedule {
     fn columns(&self) -> (Vec<Column>, Vec<usize>) {
         let mut columns = Vec::from_iter(columns::SCHEDULE.iter().copied().map(Column::fixed));
         let mut sorted = Vec::from_iter(&self.numbers);
-        sorted.sort_unstable();
+        sort::ascending(&mut sorted);
         let mut places = vec![0; sorted.len()];
         for (name, number) in sorted {
             places[*number] = columns.len();

@@ -18,6 +18,7 @@ use super::relations::Relations;
 use crate::model::{Instance, Model, Value};
 use crate::schema::Release;
 use crate::schema::release::PerRelease;
+use crate::sort;
 use crate::text::Printable;
 use foldhash::HashMap;
 use std::borrow::Cow;
@@ -284,7 +285,7 @@ impl<'m> Units<'m> {
                 );
             }
             if !found.is_empty() {
-                found.sort_unstable();
+                sort::ascending(&mut found);
                 found.dedup();
                 return Scope {
                     contexts: found.into(),

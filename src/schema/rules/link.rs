@@ -10,6 +10,7 @@ use crate::schema::ids::EntityId;
 use crate::schema::link::leak;
 use crate::schema::notation::Declarations;
 use crate::schema::release::Release;
+use crate::sort;
 
 static DERIVED: Declarations<declared::Derived> =
     Declarations::new(include_str!("generated/derived.txt"));
@@ -47,7 +48,7 @@ pub(super) fn program(release: Release) -> Program {
     let global_rules = leak(global_rules.map(|rule| linker.global_rule(rule)));
     let uniques = UNIQUES.of(release).iter();
     let mut uniques: Vec<_> = uniques.map(|clause| linker.unique(clause)).collect();
-    uniques.sort_by_key(|clause| clause.entity);
+    sort::by_key(&mut uniques, |clause| clause.entity);
 
     let derived = derived.iter();
     Program {

@@ -3,6 +3,7 @@
 
 use super::declared::Operator;
 use crate::schema::ids::{EntityId, InverseId, TypeId, row_number};
+use crate::sort;
 use std::marker::PhantomData;
 
 row_number! {
@@ -86,7 +87,7 @@ pub(crate) struct Rules<Owner: 'static> {
 impl<Owner: Ord + Copy> Rules<Owner> {
     /// One owner's rules keep their order.
     pub(super) fn new(mut rules: Vec<(Owner, Rule)>) -> Self {
-        rules.sort_by_key(|(owner, _)| *owner);
+        sort::by_key(&mut rules, |(owner, _)| *owner);
         let (owners, rules): (Vec<_>, Vec<_>) = rules.into_iter().unzip();
         Self {
             owners: owners.leak(),

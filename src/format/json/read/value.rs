@@ -10,6 +10,7 @@ use crate::model::number::{parse_real, whole};
 use crate::model::tape::{Annotation, Item, Kept, Target};
 use crate::model::warning::WarningKind;
 use crate::schema::tables::{EntityId, Shape, Ty};
+use crate::sort;
 use crate::text::Quoted;
 use serde_json::{Map, Number, Value};
 
@@ -136,7 +137,7 @@ impl Reader {
             .iter()
             .map(|(key, value)| (key.as_str(), value.as_str()))
             .collect();
-        fields.sort_unstable();
+        sort::ascending(&mut fields);
         match fields[..] {
             [("ref", Some(id))] => return self.reference(id, None, shape),
             [("ref", Some(id)), ("type", Some(name))] => {

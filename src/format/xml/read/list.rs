@@ -17,6 +17,7 @@ use crate::model::encoder::{Encoder, OpenList};
 use crate::model::tape::{Item, Record};
 use crate::model::warning::{Place, WarningKind};
 use crate::schema::tables::{AggregateRow, EntityId, Tables};
+use crate::sort;
 
 /// The `pos` of an item. The derived order is by row, then by place.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -206,7 +207,7 @@ fn rearrange(fields: &mut Encoder, list: OpenList, positions: &[Position], into_
     };
     let mut placed: Vec<_> = positions.iter().map(next).collect();
     // The sort is stable, so items with the same position stay in the file's order.
-    placed.sort_by_key(|(position, _)| *position);
+    sort::by_key(&mut placed, |(position, _)| *position);
     if !into_rows {
         placed.iter().for_each(|(_, value)| fields.copy(*value));
         return placed.len() as u32;
