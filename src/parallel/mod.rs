@@ -4,22 +4,17 @@
 //! that work, so a step never has more threads than are allowed, and a thread that cannot be started
 //! is no error.
 
-use crate::interrupt;
+mod schedule;
+
+use schedule::{Pace, Stopped, Worker};
 use std::collections::VecDeque;
 use std::num::NonZeroUsize;
 use std::panic::resume_unwind;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::mpsc::{self, Receiver, SyncSender, TryRecvError};
-use std::sync::{Mutex, OnceLock};
+use std::sync::mpsc::{Receiver, TryRecvError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
-
-/// As much as a main thread usually has, so that work which fits there fits in a worker.
-const STACK_SIZE: usize = 8 << 20;
-
-/// How far work may get ahead of the oldest result. That bounds the memory, and leaves workers
-/// something to do while the calling thread is in a job of its own.
-const JOBS_PER_THREAD: usize = 4;
 
 /// Zero for none.
 static LIMIT: AtomicUsize = AtomicUsize::new(0);
@@ -117,151 +112,58 @@ pub(crate) fn map<J: Sync, R: Send>(jobs: &[J], work: impl Fn(&J) -> R + Sync) -
     results
 }
 
-#[derive(Clone, Copy)]
-struct Pace {
-    threads: usize,
-    /// How many jobs may be drawn whose results are not yet taken.
-    most_ahead: usize,
+/// A job that is drawn and not yet started, and the pieces of its result that are not yet taken.
+struct Tray<J, R> {
+    job: Option<J>,
+    pieces: VecDeque<R>,
 }
 
-impl Pace {
-    fn steady(threads: usize) -> Self {
-        let most_ahead = if threads > 1 {
-            JOBS_PER_THREAD * threads
-        } else {
-            1
-        };
-        Self {
-            threads,
-            most_ahead,
-        }
-    }
-}
-
-enum Piece<R> {
-    Early(R),
-    Last(R),
-}
-
-/// A job that nobody has started, and where its result goes.
-struct Ticket<J, R> {
-    number: usize,
-    job: J,
-    results: SyncSender<Piece<R>>,
-}
-
-/// The results that are still to be taken, oldest first.
-struct Awaited<'t, R, E> {
-    results: VecDeque<Receiver<Piece<R>>>,
-    /// How many jobs are done with, which is the number of the oldest.
-    taken: usize,
-    take: &'t mut dyn FnMut(R) -> Result<(), E>,
-}
-
-impl<R, E> Awaited<'_, R, E> {
-    /// Takes a piece of the oldest job's result, and says whether there was one.
-    fn take_one(&mut self, may_wait: bool) -> Result<bool, E> {
-        let piece = match self.results.front() {
-            Some(oldest) if may_wait => receive(oldest),
-            Some(oldest) if let Ok(piece) = oldest.try_recv() => Some(piece),
-            _ => return Ok(false),
-        };
-        if !matches!(piece, Some(Piece::Early(_))) {
-            self.results.pop_front();
-            self.taken += 1;
-        }
-        // There is none if the worker has panicked, which the scope passes on when it ends.
-        if let Some(Piece::Early(result) | Piece::Last(result)) = piece {
-            (self.take)(result)?;
-        }
-        Ok(true)
-    }
-
-    /// Takes an early piece of a job that this thread is doing. Workers have all the older ones.
-    fn take_own(&mut self, number: usize, piece: R) -> Result<(), E> {
-        while self.taken < number {
-            self.take_one(true)?;
-        }
-        (self.take)(piece)
-    }
-}
-
+/// Holds the jobs and their results, for a [`schedule`] that knows them by number alone.
 fn share<J: Send, S, R: Send, E>(
-    Pace {
-        threads,
-        most_ahead,
-    }: Pace,
+    pace: Pace,
     jobs: &mut dyn Iterator<Item = J>,
     start: &(dyn Fn() -> S + Sync),
     work: &(dyn Fn(&mut S, J, Early<'_, R>) -> R + Sync),
     take: &mut dyn FnMut(R) -> Result<(), E>,
 ) -> Result<(), E> {
-    let (offer, queue) = mpsc::channel::<Ticket<J, R>>();
-    let queue = Mutex::new(queue);
-    let serve = || {
-        let mut state = start();
-        while let Some(ticket) = queue.lock().ok().and_then(|queue| receive(&queue)) {
-            let results = ticket.results;
-            let mut early = |piece| drop(results.send(Piece::Early(piece)));
-            let last = work(&mut state, ticket.job, &mut early);
-            // A send fails once `take` has failed and the channels are gone.
-            if results.send(Piece::Last(last)).is_err() {
-                break;
-            }
-        }
+    // No more jobs than these are under way at once, so they can be used in turn.
+    let trays = Vec::from_iter((0..pace.most_ahead).map(|_| {
+        let (job, pieces) = (None, VecDeque::new());
+        Mutex::new(Tray { job, pieces })
+    }));
+    let tray = |number: usize| {
+        let locked = trays[number % trays.len()].lock();
+        locked.unwrap_or_else(PoisonError::into_inner)
     };
-    thread::scope(|scope| {
-        // Both are dropped before the scope waits for the workers, which stops those.
-        let offer = offer;
-        let mut awaited = Awaited {
-            results: VecDeque::new(),
-            taken: 0,
-            take,
-        };
-        let mut jobs = jobs.enumerate().fuse();
-        let mut state = None;
-        loop {
-            interrupt::checkpoint();
-            for (number, job) in jobs.by_ref().take(most_ahead - awaited.results.len()) {
-                let (results, receiver) = mpsc::sync_channel(1);
-                awaited.results.push_back(receiver);
-                let _ = offer.send(Ticket {
-                    number,
-                    job,
-                    results,
-                });
-                // One job needs no worker, and a few need no more than a few.
-                if (1..threads).contains(&number) {
-                    let worker = thread::Builder::new().stack_size(STACK_SIZE);
-                    drop(worker.spawn_scoped(scope, serve));
+    let mut draw = |number| {
+        jobs.next()
+            .map(|job| tray(number).job = Some(job))
+            .is_some()
+    };
+    let hire = || -> Worker<'_> {
+        let mut state = start();
+        Box::new(move |number, announce| {
+            let job = tray(number).job.take().expect("a job is started once");
+            let mut early = |piece| {
+                tray(number).pieces.push_back(piece);
+                if announce().is_err() {
+                    tray(number).pieces.clear();
                 }
-            }
-            if awaited.take_one(false)? {
-                continue;
-            }
-            // A worker that holds the lock is about to take the next job itself.
-            match queue
-                .try_lock()
-                .ok()
-                .and_then(|queue| queue.try_recv().ok())
-            {
-                Some(ticket) => {
-                    let mut outcome = Ok(());
-                    let mut early = |piece| {
-                        if outcome.is_ok() {
-                            outcome = awaited.take_own(ticket.number, piece);
-                        }
-                    };
-                    let last = work(state.get_or_insert_with(start), ticket.job, &mut early);
-                    outcome?;
-                    // The channel has room for one, and this is its first.
-                    let _ = ticket.results.send(Piece::Last(last));
-                }
-                None if awaited.take_one(true)? => {}
-                None => return Ok(()),
-            }
-        }
-    })
+            };
+            let last = work(&mut state, job, &mut early);
+            tray(number).pieces.push_back(last);
+        })
+    };
+    let mut failure = None;
+    let mut take_piece = |number| {
+        let piece = tray(number).pieces.pop_front();
+        take(piece.expect("a piece is announced after it is laid down")).map_err(|error| {
+            failure = Some(error);
+            Stopped
+        })
+    };
+    let _ = schedule::run(pace, &mut draw, &hire, &mut take_piece);
+    failure.map_or(Ok(()), Err)
 }
 
 /// Runs two jobs, side by side if they are `is_worth_a_thread`. Neither may start threads itself.
