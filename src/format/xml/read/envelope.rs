@@ -366,7 +366,8 @@ impl Reader {
         else {
             return;
         };
-        match serde_json::from_str::<Header>(json) {
+        // From bytes, as the JSON form is, so that both share one copy of the code for a header.
+        match serde_json::from_slice::<Header>(json.as_bytes()) {
             Ok(header)
                 if header
                     .step_statements
