@@ -52,8 +52,15 @@
 //! | export tables, or compare models | [`Table`], [`Model::diff`] |
 //! | look up the standard | [`schema`], [`Description`] |
 
+// The command names the library as any other program does.
+#[cfg(feature = "cli")]
+extern crate self as ifcxml;
+
 mod atomic;
 mod check;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod command;
 mod describe;
 mod diff;
 mod edit;

@@ -41,6 +41,8 @@ fn rooms() -> Vec<(&'static str, Vec<&'static str>)> {
         ("check", all_above(&["typed"])),
         ("describe", all_above(&["check"])),
         ("edit", all_above(&["typed", "check"])),
+        // It reaches the rest as `ifcxml`, through what is public.
+        ("command", vec![]),
     ]);
     rooms
 }
@@ -152,8 +154,8 @@ fn walk(directory: &Path, module: &[String], faults: &mut Vec<String>) -> usize 
         let path = entry.unwrap().path();
         let name = path.file_stem().unwrap().to_string_lossy().into_owned();
         let inner = match &*name {
-            // The command is a crate of its own. The generated files are long, and hold no logic.
-            "bin" | "lib" | "generated" => continue,
+            // The generated files are long, and hold no logic.
+            "main" | "lib" | "generated" => continue,
             "mod" => module.to_vec(),
             _ => [module, &[name]].concat(),
         };

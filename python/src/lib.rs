@@ -13,9 +13,6 @@
 //! | `errors`, `long` | exceptions and warnings; calls that release the GIL and answer Ctrl-C |
 
 mod checks;
-#[path = "../../src/bin/ifcxml/main.rs"]
-#[expect(dead_code, reason = "the command's own `main` is not called")]
-mod command;
 mod edit;
 mod errors;
 mod instance;
@@ -33,7 +30,7 @@ use std::num::NonZeroUsize;
 /// Runs the command, and returns its exit status. The first argument is its name.
 #[pyfunction]
 fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
-    py.detach(|| command::run(arguments))
+    py.detach(|| ifcxml::command::run(arguments))
 }
 
 #[pyfunction]

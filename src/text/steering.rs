@@ -1,5 +1,4 @@
-//! Which characters must not reach a terminal. The command includes this file too, so that it needs
-//! no public item for it.
+//! Which characters must not reach a terminal.
 
 /// Control characters start escape sequences, and the bidirectional ones reorder what is shown.
 pub(crate) fn steers_a_terminal(character: char) -> bool {

@@ -52,12 +52,12 @@ where
 
 impl Input {
     pub fn limits(&self) -> Limits {
-        let mut limits = Limits::default();
-        limits.max_depth = self.max_depth;
-        limits.max_value_size = self.max_value_size;
-        limits.max_instances = self.max_instances;
-        limits.max_zip_ratio = self.max_zip_ratio;
-        limits
+        Limits {
+            max_depth: self.max_depth,
+            max_value_size: self.max_value_size,
+            max_instances: self.max_instances,
+            max_zip_ratio: self.max_zip_ratio,
+        }
     }
 
     pub fn options(&self) -> ReadOptions {

@@ -1,6 +1,6 @@
 //! Keeps characters that steer a terminal out of what the command prints.
 
-use super::steering::{may_start_steering, steers_a_terminal};
+use crate::text::steering::{may_start_steering, steers_a_terminal};
 use std::io::{self, Write};
 
 /// What becomes of such a character.

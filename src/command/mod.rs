@@ -1,10 +1,10 @@
-//! The `ifcxml` command. It uses only the library's public API.
+//! The `ifcxml` command, which `main.rs` and the Python package both call.
 //!
 //! Each subcommand has a module, whose doc comments are its help. They share `input`, `output` and
 //! `selection` for options, `files` and `progress` for working on several files, `terminal` for
 //! printing, and `status` for the exit.
 //!
-//! The Python package compiles this source as one of its modules, so no path here starts with `crate`.
+//! It imports the library as `ifcxml`, as any program does, so that it can do nothing that users cannot.
 
 mod completions;
 mod convert;
@@ -21,8 +21,6 @@ mod progress;
 mod selection;
 mod show;
 mod status;
-#[path = "../../text/steering.rs"]
-mod steering;
 mod terminal;
 mod tree;
 mod validate;
@@ -32,7 +30,6 @@ use status::Status;
 use std::ffi::OsString;
 use std::io::Write;
 use std::num::NonZeroUsize;
-use std::process::ExitCode;
 
 /// Read, convert and validate IFC building data: ifcXML, STEP, JSON and ifcZIP.
 #[derive(Parser)]
@@ -74,12 +71,10 @@ fn clean_up_on_interrupt() {
     });
 }
 
-fn main() -> ExitCode {
-    run(std::env::args_os().collect()).into()
-}
-
 /// Returns the exit status. The first argument is the command's name.
-pub(crate) fn run(arguments: Vec<OsString>) -> u8 {
+///
+/// For `--help` or a mistake in the arguments, it ends the process.
+pub fn run(arguments: Vec<OsString>) -> u8 {
     let Arguments { command, threads } = Arguments::parse_from(arguments);
     ifcxml::set_thread_limit(threads.and_then(NonZeroUsize::new));
     // Only these save files.

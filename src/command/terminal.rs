@@ -1,7 +1,7 @@
 //! Standard output and standard error, with colour only on a terminal.
 
 use super::guard::{Guard, Guarded};
-use super::steering::steers_a_terminal;
+use crate::text::steering::steers_a_terminal;
 use anstyle::{AnsiColor, Style};
 use ifcxml::Warning;
 use std::ffi::OsStr;
