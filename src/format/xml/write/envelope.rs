@@ -18,10 +18,9 @@ impl Writer<'_> {
         if let Some(content) = header::instruction(self.model.header(), self.is_part28) {
             self.put(&format!("\n<?{} {content}?>", header::INSTRUCTION_TARGET));
         }
-        if self.needs_release_note(namespace) {
-            self.put(&format!("\n<?{}?>", self.model.release_note()));
+        if let Some(note) = self.release_note_beside(namespace) {
+            self.put(&format!("\n{note}"));
         }
-        self.check_namespace(namespace);
         self.root(namespace);
         self.header();
         if self.is_part28 {
@@ -95,8 +94,19 @@ impl Writer<'_> {
         self.put(">");
     }
 
+    /// The instruction that states the release, if the namespace alone would not bring back the
+    /// release and its name in STEP.
+    pub(super) fn release_note_beside(&mut self, namespace: &str) -> Option<String> {
+        self.check_namespace(namespace);
+        let note = self.model.release_note();
+        let is_needed = self.model.document.is_release_pinned
+            || note.label != Label::of(note.release)
+            || Release::from_clue(namespace) != Some(note.release);
+        is_needed.then(|| format!("<?{note}?>"))
+    }
+
     /// Warns of another release's namespace, which readers believe, ours too.
-    pub(super) fn check_namespace(&mut self, namespace: &str) {
+    fn check_namespace(&mut self, namespace: &str) {
         let own = self.model.release();
         if let Some(other) = Release::from_clue(namespace).filter(|it| !it.is_akin_to(own)) {
             self.warnings.add(WarningKind::ValueChanged, || {
@@ -107,14 +117,6 @@ impl Writer<'_> {
                 Place::new(0, 0, None, detail)
             });
         }
-    }
-
-    /// Whether the namespace alone would not bring back the release and its name in STEP.
-    pub(super) fn needs_release_note(&self, namespace: &str) -> bool {
-        let note = self.model.release_note();
-        self.model.document.is_release_pinned
-            || note.label != Label::of(note.release)
-            || Release::from_clue(namespace) != Some(note.release)
     }
 
     fn unused_container_id(&self) -> String {

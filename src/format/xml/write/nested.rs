@@ -55,11 +55,8 @@ pub(crate) fn write_nested(
     writer.warnings = scope.warnings.clone();
     let name = model.at(scope.root).entity().name();
     let rest = writer.nest(scope, name);
-    if has_namespace {
-        writer.check_namespace(namespace);
-        if writer.needs_release_note(namespace) {
-            writer.put(&format!("<?{}?>\n", model.release_note()));
-        }
+    if has_namespace && let Some(note) = writer.release_note_beside(namespace) {
+        writer.put(&format!("{note}\n"));
     }
     writer.put("<");
     writer.put(name);
