@@ -66,6 +66,8 @@ pub(super) struct Choices {
 pub(super) struct Bound {
     pub text: String,
     pub limit: Limit,
+    /// The limit if it is an integer, which a float may not hold exactly.
+    whole: Option<i64>,
     /// How a value must compare with the limit.
     pub side: Ordering,
     pub is_inclusive: bool,
@@ -113,6 +115,16 @@ impl Limit {
 }
 
 impl Bound {
+    pub fn new(text: &str, side: Ordering, is_inclusive: bool) -> Self {
+        Self {
+            text: text.into(),
+            limit: Limit::parse(text),
+            whole: integer(text),
+            side,
+            is_inclusive,
+        }
+    }
+
     /// How a value compares with the limit, if it does at all.
     pub fn compare(&self, datum: Datum<'_>) -> Option<Ordering> {
         match (self.limit, datum) {
@@ -124,7 +136,7 @@ impl Bound {
             (Limit::Number(limit), Datum::Real(number) | Datum::Converted(number)) => {
                 number.partial_cmp(&limit)
             }
-            (Limit::Number(limit), Datum::Integer(number)) => match integer(&self.text) {
+            (Limit::Number(limit), Datum::Integer(number)) => match self.whole {
                 Some(exact) => Some(number.cmp(&exact)),
                 None => (number as f64).partial_cmp(&limit),
             },
@@ -139,12 +151,13 @@ impl Bound {
         let Datum::Text(text) = datum else {
             return false;
         };
-        let is_of_kind = match (self.limit, Limit::parse(text)) {
-            (Limit::Moment(limit), Limit::Moment(value)) => limit.kind == value.kind,
-            (Limit::Duration(_), Limit::Duration(_)) => true,
+        match (self.limit, Limit::parse(text)) {
+            (Limit::Moment(limit), Limit::Moment(value)) => {
+                limit.kind == value.kind && value.compare(limit).is_none()
+            }
+            (Limit::Duration(limit), Limit::Duration(value)) => value.compare(limit).is_none(),
             _ => false,
-        };
-        is_of_kind && self.compare(datum).is_none()
+        }
     }
 
     /// A range has no [`TOLERANCE`].

@@ -136,12 +136,16 @@ impl<'m> Facts<'_, 'm> {
     pub fn meets(&self, reading: &Reading<'_>, wanted: Option<&Constraint>) -> bool {
         wanted.is_none_or(|wanted| {
             let datum = reading.datum();
+            // A value that is in doubt is never admitted.
+            if wanted.admits(datum) {
+                return true;
+            }
             if matches!(datum, Datum::Unconverted) {
                 self.doubt.set(Some(Doubt::Unit));
             } else if wanted.bounds.iter().any(|it| it.is_undecided(datum)) {
                 self.doubt.set(Some(Doubt::Order));
             }
-            wanted.admits(datum)
+            false
         })
     }
 

@@ -1,6 +1,6 @@
 //! Reads a facet's parameter: a simple value, or a restriction.
 
-use super::constraint::{Bound, Choices, Constraint, Limit};
+use super::constraint::{Bound, Choices, Constraint};
 use super::pattern::Pattern;
 use super::read::Reader;
 use crate::format::xml::tree::Node;
@@ -126,12 +126,8 @@ impl Reader {
 
     fn restrict(&mut self, constraint: &mut Constraint, part: &Node, value: &str) {
         let mut bound = |side, is_inclusive| {
-            constraint.bounds.push(Bound {
-                text: value.trim().into(),
-                limit: Limit::parse(value.trim()),
-                side,
-                is_inclusive,
-            });
+            let bound = Bound::new(value.trim(), side, is_inclusive);
+            constraint.bounds.push(bound);
         };
         match &*part.name {
             "minInclusive" => bound(Ordering::Greater, true),
