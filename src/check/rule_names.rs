@@ -3,6 +3,7 @@
 use super::mvd::ModelView;
 use super::{FindingKind, concepts, xsd};
 use crate::error::{Error, ErrorKind, Result};
+use crate::schema::release::PerRelease;
 use crate::schema::rules::Program;
 use crate::schema::{Release, usage};
 use crate::sort;
@@ -47,28 +48,33 @@ impl RuleNames {
         if concepts::sets::is_reserved(name) && name.contains('.') {
             return Ok(());
         }
-        let mut known = self.added.clone();
-        known.extend(of_every_release());
-        // Each release takes some milliseconds to prepare, so the search stops at the first that has it.
-        let mut releases = Release::ALL.iter();
-        while !known.iter().any(|it| it == name) {
-            let Some(release) = releases.next() else {
-                let name = Quoted(name);
-                let hint = nearest(name.0, known);
-                let message = format!("no rule or kind of finding is named {name}{hint}");
-                return Err(Error::new(ErrorKind::NotFound, message));
-            };
-            known.extend(of_release(*release));
+        if self.known().any(|it| it == name) {
+            return Ok(());
         }
-        Ok(())
+        let hint = nearest(name, self.known().collect());
+        let message = format!("no rule or kind of finding is named {}{hint}", Quoted(name));
+        Err(Error::new(ErrorKind::NotFound, message))
+    }
+
+    /// Each release takes some milliseconds to prepare, so that is done only once a search reaches it.
+    fn known(&self) -> impl Iterator<Item = &str> {
+        static OF_RELEASES: PerRelease<Vec<String>> = PerRelease::new();
+        let releases = Release::ALL.iter();
+        let of_releases = releases.flat_map(|release| OF_RELEASES.get(*release, of_release));
+        let added = self.added.iter().map(String::as_str);
+        added
+            .chain(of_every_release())
+            .chain(of_releases.map(String::as_str))
     }
 }
 
-fn of_every_release() -> impl Iterator<Item = String> {
+fn of_every_release<'n>() -> impl Iterator<Item = &'n str> {
     let names = FindingKind::VARIANTS.iter().chain(xsd::RULE_NAMES).copied();
     #[cfg(feature = "normative")]
     let names = names.chain(super::normative::rules().map(|it| it.code));
-    names.chain([concepts::occurrences::RULE]).map(String::from)
+    names
+        .chain([concepts::occurrences::RULE])
+        .map(|it| -> &str { it })
 }
 
 fn of_release(release: Release) -> Vec<String> {
@@ -107,17 +113,20 @@ fn of_release(release: Release) -> Vec<String> {
 }
 
 /// Ends the message. A rule is named after the entity that declares it, and users write a subtype or none.
-fn nearest(name: &str, mut known: Vec<String>) -> String {
+fn nearest(name: &str, mut known: Vec<&str>) -> String {
     sort::ascending(&mut known);
     known.dedup();
     let (owner, member) = name.split_once('.').unwrap_or(("", name));
     let entity = Release::ALL.iter().find_map(|it| it.entity(owner));
     let supertypes = entity.into_iter().flat_map(|it| it.supertypes());
     let mut inherited = supertypes.map(|it| format!("{it}.{member}"));
-    let is_of_member = |it: &&String| it.split_once('.').is_some_and(|(_, own)| own == name);
-    let meant = inherited.find(|it| known.contains(it));
-    match meant.as_ref().or_else(|| known.iter().find(is_of_member)) {
+    let is_of_member = |it: &&str| it.split_once('.').is_some_and(|(_, own)| own == name);
+    let meant = inherited.find(|it| known.contains(&it.as_str()));
+    match meant
+        .as_deref()
+        .or_else(|| known.iter().copied().find(is_of_member))
+    {
         Some(meant) => format!("; perhaps {meant} is meant"),
-        None => suggestion(name, known.iter().map(String::as_str)),
+        None => suggestion(name, known.iter().copied()),
     }
 }
