@@ -347,7 +347,7 @@ class Model:
             parts.append(self._store.check("concepts"))
         if normative:
             parts.append(self._store.check("normative"))
-        views = [Input(view).content for view in several(mvd)]
+        views = [_native.Mvd(Input(view).content) for view in several(mvd)]
         parts += [self._store.check_view(view) for view in views]
         parts += [self._store.check_ids(it._specifications) for it in specifications]
         found = parts[0]

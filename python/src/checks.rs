@@ -111,6 +111,21 @@ impl Specifications {
     }
 }
 
+#[pyclass(frozen, module = "ifcxml._native")]
+pub struct Mvd(pub ModelView);
+
+#[pymethods]
+impl Mvd {
+    #[new]
+    fn new(py: Python<'_>, source: Source) -> PyResult<Self> {
+        let view = long::run(py, || match source {
+            Source::Bytes(bytes) => ModelView::from_bytes(bytes),
+            Source::Path(path) => ModelView::open(path),
+        });
+        view?.or_raise().map(Self)
+    }
+}
+
 /// Checks ifcXML as it stands against the XSD.
 #[pyfunction]
 pub fn check_text(py: Python<'_>, source: Source, reading: Reading) -> PyResult<Findings> {
@@ -146,25 +161,16 @@ pub fn save_report(
     saved?.or_raise()
 }
 
-pub fn view(source: Source) -> ifcxml::Result<ModelView> {
-    match source {
-        Source::Bytes(bytes) => ModelView::from_bytes(bytes),
-        Source::Path(path) => ModelView::open(path),
-    }
-}
-
 /// A sentence for each of the names that no rule has.
 #[pyfunction]
 pub fn misnamed_rules(
     names: Vec<String>,
     specifications: Vec<PyRef<'_, Specifications>>,
-    views: Vec<Source>,
-) -> PyResult<Vec<String>> {
+    views: Vec<PyRef<'_, Mvd>>,
+) -> Vec<String> {
     let mut known = RuleNames::new();
     specifications.iter().for_each(|it| known.add_ids(&it.0));
-    for source in views {
-        known.add_view(&view(source).or_raise()?);
-    }
+    views.iter().for_each(|it| known.add_view(&it.0));
     let errors = names.iter().filter_map(|name| known.check(name).err());
-    Ok(errors.map(|it| it.to_string()).collect())
+    errors.map(|it| it.to_string()).collect()
 }

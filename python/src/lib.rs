@@ -61,5 +61,6 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<values::Keys>()?;
     module.add_class::<checks::Findings>()?;
     module.add_class::<checks::Specifications>()?;
+    module.add_class::<checks::Mvd>()?;
     module.add_class::<table::Batches>()
 }

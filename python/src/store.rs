@@ -270,10 +270,8 @@ impl Store {
         self.run(py, |model| Ok(Findings(model.validate_ids(&ids.0))))
     }
 
-    fn check_view(&self, py: Python<'_>, source: Source) -> PyResult<Findings> {
-        self.run(py, |model| {
-            Ok(Findings(model.validate_view(&checks::view(source)?)))
-        })
+    fn check_view(&self, py: Python<'_>, view: &checks::Mvd) -> PyResult<Findings> {
+        self.run(py, |model| Ok(Findings(model.validate_view(&view.0))))
     }
 
     fn at(this: Py<Self>, key: Key) -> instance::View {
