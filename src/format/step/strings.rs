@@ -17,8 +17,10 @@ use encoding_rs::{
     Encoding, ISO_8859_2, ISO_8859_3, ISO_8859_4, ISO_8859_5, ISO_8859_6, ISO_8859_7, ISO_8859_8,
     WINDOWS_1252, WINDOWS_1254,
 };
+use memchr::memmem::Finder;
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::LazyLock;
 
 /// What `\PB\` to `\PI\` choose. Windows-1254 is ISO 8859-9 in all that `\S\` can reach.
 static PAGES: [&Encoding; 8] = [
@@ -126,7 +128,8 @@ fn ends_as_string(mut text: &[u8]) -> bool {
 
 /// Whether a string in this text may end on a guess, which up to [`LOOKAHEAD`] bytes after the text may overturn.
 pub(super) fn needs_lookahead(text: &[u8]) -> bool {
-    memchr::memmem::find(text, br"\S\'").is_some()
+    static SHIFTED_APOSTROPHE: LazyLock<Finder<'_>> = LazyLock::new(|| Finder::new(br"\S\'"));
+    SHIFTED_APOSTROPHE.find(text).is_some()
 }
 
 /// What was wrong with a string that was decoded all the same.
