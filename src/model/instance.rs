@@ -112,8 +112,7 @@ impl<'m> Instance<'m> {
     /// ```
     pub fn inverse(self, inverse: &str) -> Option<impl Iterator<Item = Self> + use<'m>> {
         let model = self.model;
-        let mut inverses = model.tables.inverses_of(self.entity_id());
-        let row = inverses.find(|row| row.name == inverse)?;
+        let row = model.tables.inverse_named(self.entity_id(), inverse)?;
         let members = model.pointing_at(self.index, row.source, row.position);
         Some(members.map(move |index| model.at(index)))
     }

@@ -205,8 +205,8 @@ impl<'m> Instance<'m> {
     #[cfg(feature = "normative")]
     pub(crate) fn beyond(self, inverse: &str) -> Vec<Self> {
         let tables = self.model.tables;
-        let mut inverses = tables.inverses_of(self.entity_id());
-        let across = inverses.find(|row| row.name == inverse).and_then(|row| {
+        let row = tables.inverse_named(self.entity_id(), inverse);
+        let across = row.and_then(|row| {
             let ends = Relation::of(tables, row.source)?;
             let far = if row.position == ends.related {
                 ends.relating
@@ -220,9 +220,19 @@ impl<'m> Instance<'m> {
 
     /// What stands at the `far` end of each relationship that has this instance at the `near` one.
     fn across(self, entity: EntityId, near: u8, far: u8) -> impl Iterator<Item = Self> {
+        self.far_ends(entity, near, far).flatten()
+    }
+
+    /// The same, with a list for each relationship.
+    pub(super) fn far_ends(
+        self,
+        entity: EntityId,
+        near: u8,
+        far: u8,
+    ) -> impl Iterator<Item = Vec<Self>> {
         self.model
             .pointing_at(self.index, entity, near)
-            .flat_map(move |relationship| self.model.at(relationship).targets_at(far.into()))
+            .map(move |relationship| self.model.at(relationship).targets_at(far.into()))
     }
 
     pub(crate) fn is_of(self, entity: EntityId) -> bool {

@@ -23,16 +23,9 @@ impl Instance<'_> {
     /// The parts in its first aggregation. buildingSMART's step that holds parts against a table looks
     /// no further, and one of their own passing models depends on that.
     pub(crate) fn first_aggregated(self) -> Vec<Self> {
-        let first = Relations::of(self).aggregation.iter().find_map(|relation| {
-            let mut found = self
-                .model
-                .pointing_at(self.index, relation.entity, relation.relating);
-            Some(
-                self.model
-                    .at(found.next()?)
-                    .targets_at(relation.related.into()),
-            )
-        });
+        let mut aggregations = Relations::of(self).aggregation.iter();
+        let first =
+            aggregations.find_map(|it| self.far_ends(it.entity, it.relating, it.related).next());
         first.unwrap_or_default()
     }
 

@@ -249,6 +249,11 @@ impl Tables {
             .position(|attribute| attribute.name == name)
     }
 
+    pub fn inverse_named(&self, entity: EntityId, name: &str) -> Option<&'static InverseRow> {
+        self.inverses_of(entity)
+            .find(|inverse| inverse.name == name)
+    }
+
     pub fn inverse_position(&self, entity: EntityId, name: &str) -> Option<usize> {
         self.inverses_of(entity)
             .position(|inverse| inverse.name == name)
