@@ -194,7 +194,7 @@ fn expect_axis_in_3d(run: &mut Run<'_, '_>, layout: Instance<'_>, curve: &str) {
         ] {
             let found = representation.text(attribute);
             if found.is_some_and(|it| !it.eq_ignore_ascii_case(wanted)) {
-                run.expect_text(layout, representation, attribute, &[wanted]);
+                run.fail_text(layout, representation, attribute, &[wanted]);
             }
         }
         expect_items(run, layout, representation, &[curve]);

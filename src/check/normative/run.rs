@@ -160,22 +160,32 @@ impl<'s, 'm> Run<'s, 'm> {
         attribute: &str,
         allowed: &[&str],
     ) {
-        let found = holder.text(attribute);
-        if !found.is_some_and(|text| allowed.contains(&text)) {
-            let whose = if holder == instance {
-                format!("its {attribute}")
-            } else {
-                format!("the {attribute} of {holder}")
-            };
-            self.fail(
-                instance,
-                format!(
-                    "{whose} is {}; make it {}",
-                    stated(found),
-                    alternatives(allowed)
-                ),
-            );
+        if !holder
+            .text(attribute)
+            .is_some_and(|text| allowed.contains(&text))
+        {
+            self.fail_text(instance, holder, attribute, allowed);
         }
+    }
+
+    /// Reports that a text is none of those allowed, for a rule that compares in a way of its own.
+    pub fn fail_text(
+        &mut self,
+        instance: Instance<'_>,
+        holder: Instance<'_>,
+        attribute: &str,
+        allowed: &[&str],
+    ) {
+        let whose = if holder == instance {
+            format!("its {attribute}")
+        } else {
+            format!("the {attribute} of {holder}")
+        };
+        let found = stated(holder.text(attribute));
+        self.fail(
+            instance,
+            format!("{whose} is {found}; make it {}", alternatives(allowed)),
+        );
     }
 }
 
