@@ -124,12 +124,12 @@ impl<'m> Instance<'m> {
         drop_what_a_namesake_repeats(&mut properties);
         // These stand in no set, so their attribute serves as one.
         for (link, position) in self.links(links::DIRECT_QUANTITIES) {
-            members::open(self.targets_at(position), |name, quantity| {
-                properties.push(match quantity.entity().name() {
+            members::open(self.targets_at(position), |quantity| {
+                properties.push(match quantity.instance.entity().name() {
                     "IfcMeasureWithUnit" => {
                         Property::of_attribute(self, self, link.attribute, position)
                     }
-                    _ => Property::new(self, self, link.attribute, name, quantity),
+                    _ => Property::new(self, self, link.attribute, quantity),
                 });
             });
         }

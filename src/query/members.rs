@@ -79,9 +79,18 @@ pub(super) fn add<'m>(
         members.retain(|member| !overridden.contains(&member.name()));
         members.extend(overrides);
     }
-    open(members, |name, member| {
-        out.push(Property::new(owner, set, set_name, name, member))
+    open(members, |member| {
+        out.push(Property::new(owner, set, set_name, member))
     });
+}
+
+/// A simple property or quantity of a set, at any depth.
+pub(super) struct Member<'m> {
+    pub instance: Instance<'m>,
+    /// Its whole name, such as `Outer.Inner`.
+    pub name: Cow<'m, str>,
+    /// How many bytes of that are the name of the complex property that holds it, if one does.
+    pub holder_length: Option<usize>,
 }
 
 /// A set or complex property whose members are being visited.
@@ -93,12 +102,9 @@ struct Level<'m> {
     rest: std::vec::IntoIter<Instance<'m>>,
 }
 
-/// Visits each simple property or quantity with its whole name, such as `Outer.Inner`.
+/// Visits each simple property or quantity.
 /// A complex one that is empty, or cannot be opened within the bounds, is visited itself.
-pub(super) fn open<'m>(
-    members: Vec<Instance<'m>>,
-    mut visit: impl FnMut(Cow<'m, str>, Instance<'m>),
-) {
+pub(super) fn open<'m>(members: Vec<Instance<'m>>, mut visit: impl FnMut(Member<'m>)) {
     let mut path = vec![Level {
         holder: None,
         prefix: String::new(),
@@ -111,6 +117,7 @@ pub(super) fn open<'m>(
             path.pop();
             continue;
         };
+        let holder_length = prefix.strip_suffix('.').map(str::len);
         let name = member.name().unwrap_or_default();
         let name = if prefix.is_empty() {
             Cow::from(name)
@@ -131,7 +138,11 @@ pub(super) fn open<'m>(
                 prefix: format!("{name}."),
                 rest: inner.into_iter(),
             }),
-            None => visit(name, member),
+            None => visit(Member {
+                instance: member,
+                name,
+                holder_length,
+            }),
         }
     }
 }

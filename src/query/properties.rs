@@ -1,5 +1,6 @@
 //! One property or quantity, and its value.
 
+use super::members::Member;
 use crate::model::{Instance, Typed, Value};
 use crate::text::Printable;
 use std::borrow::Cow;
@@ -38,6 +39,8 @@ pub struct Property<'m> {
     set: Instance<'m>,
     set_name: &'m str,
     name: Cow<'m, str>,
+    /// As in [`Member`].
+    holder_length: Option<usize>,
     instance: Instance<'m>,
     /// For a predefined set such as `IfcDoorLiningProperties`, the attribute that is the property.
     position: Option<usize>,
@@ -78,15 +81,15 @@ impl<'m> Property<'m> {
         owner: Instance<'m>,
         set: Instance<'m>,
         set_name: &'m str,
-        name: Cow<'m, str>,
-        instance: Instance<'m>,
+        member: Member<'m>,
     ) -> Self {
         Self {
             owner,
             set,
             set_name,
-            name,
-            instance,
+            name: member.name,
+            holder_length: member.holder_length,
+            instance: member.instance,
             position: None,
             heir: None,
         }
@@ -99,9 +102,14 @@ impl<'m> Property<'m> {
         position: usize,
     ) -> Self {
         let name = set.model.tables.attribute(set.entity_id(), position).name;
+        let member = Member {
+            instance: set,
+            name: name.into(),
+            holder_length: None,
+        };
         Self {
             position: Some(position),
-            ..Self::new(owner, set, set_name, name.into(), set)
+            ..Self::new(owner, set, set_name, member)
         }
     }
 
@@ -116,6 +124,12 @@ impl<'m> Property<'m> {
 
     pub(crate) fn owner(&self) -> Instance<'m> {
         self.owner
+    }
+
+    /// The whole name of the complex property or quantity that holds it, if one does.
+    #[cfg_attr(not(feature = "ids"), expect(dead_code, reason = "only IDS asks"))]
+    pub(crate) fn holder_name(&self) -> Option<&str> {
+        self.holder_length.map(|length| &self.name[..length])
     }
 
     pub(crate) fn is_attribute(&self) -> bool {

@@ -298,14 +298,7 @@ impl<'c, 'm> Facts<'c, 'm> {
                         complex_names: Vec::new(),
                     });
                 }
-                // The name of what is in a complex property has that of the complex one in front.
-                let own = property
-                    .instance()
-                    .name()
-                    .filter(|_| !property.is_attribute());
-                let outer =
-                    own.and_then(|own| property.name().strip_suffix(own)?.strip_suffix('.'));
-                match outer {
+                match property.holder_name() {
                     Some(outer) => sets[place].complex_names.push(outer.into()),
                     None => {
                         let readings = OnceCell::new();
