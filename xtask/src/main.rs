@@ -16,31 +16,37 @@ mod usage;
 mod xsd;
 
 use anyhow::{Context, Result, bail, ensure};
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
 const USAGE: &str =
     "usage: cargo xtask generate [--check] | conformance [CHECK...] | bench [SECTION...]
-       cargo xtask released [FEATURES]
-All but the last read the standard and the corpus from $IFCXML_SHARED, by default ../shared.";
+       cargo xtask released [FEATURES] | build-time [ROUNDS]
+Those on the first line read the standard and the corpus from $IFCXML_SHARED, by default ../shared.";
 
 fn main() -> Result<()> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"))
         .parent()
         .context("xtask is outside its workspace")?;
     let arguments: Vec<String> = std::env::args().skip(1).collect();
-    if let [command, features @ ..] = &arguments[..]
-        && command == "released"
-        && features.len() <= 1
-    {
-        return released::run(root, features.first().map(String::as_str));
+    let words: Vec<&str> = arguments.iter().map(String::as_str).collect();
+    match words[..] {
+        ["released"] => return released::run(root, None),
+        ["released", features] => return released::run(root, Some(features)),
+        ["build-time"] => return released::build_time::run(root, 1),
+        ["build-time", rounds] => {
+            let rounds: NonZeroUsize = rounds.parse().context(USAGE)?;
+            return released::build_time::run(root, rounds.get());
+        }
+        _ => {}
     }
     let shared =
         std::env::var_os("IFCXML_SHARED").map_or_else(|| root.join("../shared"), PathBuf::from);
     let shared = shared
         .canonicalize()
         .with_context(|| format!("{} is missing\n{USAGE}", shared.display()))?;
-    match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+    match words[..] {
         ["generate"] => generate::run(root, &shared.join("standard"), false),
         ["generate", "--check"] => generate::run(root, &shared.join("standard"), true),
         ["conformance" | "bench", ..] => {

@@ -4,9 +4,11 @@
 //! run, and all must pass. Where one expects a result that has since been corrected, a patch in
 //! `xtask/corrections` changes that one expectation.
 //!
-//! `tree.rs` takes a commit's files from git, and `build.rs` compiles them.
+//! `tree.rs` takes a commit's files from git, and `build.rs` compiles them. `build_time.rs` is a
+//! job of its own, which times a build beside that of the last release.
 
 mod build;
+pub mod build_time;
 mod tree;
 
 use anyhow::{Context, Result, ensure};

@@ -1,0 +1,88 @@
+//! `cargo xtask build-time`: how long the README's program takes to build from cold, beside the
+//! last release.
+
+use super::{RELEASED, output_of, tree};
+use anyhow::{Context, Result};
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::Instant;
+
+const JOBS: [&[&str]; 2] = [&["check"], &["build", "--release"]];
+
+/// The two take turns, and the quickest of the `rounds` counts: a busy host only ever adds time.
+pub fn run(root: &Path, rounds: usize) -> Result<()> {
+    let [.., last] = RELEASED;
+    let directory = root.join("target/build-time");
+    let released = directory.join(last.commit);
+    tree::check_out(root, last.commit, &released)?;
+    let source = readme_program(&released)?;
+    let programs = [
+        package(&directory.join("before"), &released, &source)?,
+        package(&directory.join("now"), root, &source)?,
+    ];
+    for job in JOBS {
+        let mut quickest = [f64::INFINITY; 2];
+        for _ in 0..rounds {
+            for (program, seconds) in programs.iter().zip(&mut quickest) {
+                *seconds = seconds.min(from_cold(program, job)?);
+            }
+        }
+        let [before, now] = quickest;
+        println!(
+            "cargo {}: {now:.0} s, which is {:.2} of {before:.0} s at {}",
+            job.join(" "),
+            now / before,
+            last.commit
+        );
+    }
+    Ok(())
+}
+
+fn readme_program(tree: &Path) -> Result<String> {
+    let readme = fs::read_to_string(tree.join("README.md"))?;
+    let mut lines = readme.lines();
+    lines
+        .find(|line| *line == "```rust")
+        .context("the README has no Rust program")?;
+    Ok(Vec::from_iter(lines.take_while(|line| *line != "```")).join("\n"))
+}
+
+/// Makes a package that depends on the library as the README says, and downloads what it needs.
+fn package(directory: &Path, library: &Path, source: &str) -> Result<PathBuf> {
+    let manifest = format!(
+        r#"[package]
+name = "program"
+edition = "2024"
+
+[workspace]
+
+[dependencies]
+ifcxml = {{ path = {library:?}, default-features = false, features = ["ifc4"] }}
+"#
+    );
+    fs::create_dir_all(directory.join("src"))?;
+    fs::write(directory.join("Cargo.toml"), manifest)?;
+    fs::write(directory.join("src/main.rs"), source)?;
+    fs::copy(library.join("Cargo.lock"), directory.join("Cargo.lock"))?;
+    output_of(&mut cargo(directory, &["fetch"]))?;
+    Ok(directory.into())
+}
+
+fn cargo(package: &Path, arguments: &[&str]) -> Command {
+    let mut command = Command::new(env!("CARGO"));
+    command
+        .current_dir(package)
+        .env("CARGO_TARGET_DIR", package.join("target"))
+        .args(arguments)
+        .arg("--quiet");
+    command
+}
+
+/// In seconds of wall time.
+fn from_cold(package: &Path, job: &[&str]) -> Result<f64> {
+    output_of(&mut cargo(package, &["clean"]))?;
+    let start = Instant::now();
+    output_of(&mut cargo(package, job))?;
+    Ok(start.elapsed().as_secs_f64())
+}
