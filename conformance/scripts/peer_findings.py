@@ -7,10 +7,15 @@ A fourth column says "raised" where IfcOpenShell hit a Python exception, which i
 
 from __future__ import annotations
 
+import ast
+import builtins
 import multiprocessing
 import re
 import sys
+from collections.abc import Callable
+from typing import Any
 
+import _pytest.assertion.rewrite
 import ifcopenshell
 import ifcopenshell.validate
 
@@ -22,6 +27,35 @@ class Log(ifcopenshell.validate.json_logger):  # type: ignore[misc]  # the peer 
 
     def log(self, level: str, message: object, *args: object) -> None:
         super().log(level, "%s", str(message) % args if args else message)
+
+
+def once_for_each_module(step: Callable[..., Any]) -> Callable[..., Any]:
+    """Remembers what a step of compiling gave for a tree, or for a text as long as a schema's rules."""
+    results: dict[object, Any] = {}
+
+    def remembering(*given: Any, **named: Any) -> Any:
+        source = [*given, *named.values()][0]
+        is_long_text = isinstance(source, str) and len(source) > 100_000
+        if not is_long_text and not isinstance(source, ast.Module):
+            return step(*given, **named)
+        if source not in results:
+            results[source] = step(*given, **named)
+        return results[source]
+
+    return remembering
+
+
+def prepare_rules(paths: list[str]) -> None:
+    """Has the peer compile each schema's rules here, once, for the processes that are forked later.
+
+    A profile shows that it parses, rewrites and compiles them anew for every file, which takes
+    seconds, and far longer than most of these files take to check.
+    """
+    rewrite = _pytest.assertion.rewrite
+    rewrite.rewrite_asserts = once_for_each_module(rewrite.rewrite_asserts)
+    builtins.compile = once_for_each_module(builtins.compile)
+    for schema in {ifcopenshell.open(path).schema_identifier for path in paths}:
+        ifcopenshell.validate.validate(ifcopenshell.file(schema=schema), Log(), express_rules=True)
 
 
 def structural_fault(message: str) -> str:
@@ -47,7 +81,8 @@ def findings(path: str) -> set[tuple[str, ...]]:
 
 
 if __name__ == "__main__":
-    with multiprocessing.Pool(maxtasksperchild=1) as pool:
+    prepare_rules(sys.argv[1:])
+    with multiprocessing.get_context("fork").Pool(maxtasksperchild=1) as pool:
         for rows in pool.imap(findings, sys.argv[1:]):
             for row in sorted(rows):
                 print(*row, sep="\t")
