@@ -95,13 +95,15 @@ pub fn run(root: &Path, features: Option<&str>) -> Result<()> {
     for Released { commit, manual } in RELEASED {
         let tree = build.directory.join("released").join(commit);
         tree::check_out(root, commit, &tree)?;
+        let unchanged = tree::spare_tests(&root.join("tests"), &tree.join("tests"))?;
+        println!("{commit}: {unchanged} test files are unchanged, and left to `cargo test` to run");
         // They run one at a time, as they may write the same files.
         for (program, executable) in programs.iter().zip(build.compile_all(&programs, &tree)?) {
             let name = format!("{commit} {}", program.name);
             let mut command = Command::new(executable);
             command.current_dir(&tree);
             if program.is_test {
-                run_tests(&name, &mut command)?;
+                run_tests(&name, &mut command, unchanged > 0)?;
             } else {
                 output_of(&mut command)?;
                 println!("{name}: ran");
@@ -112,7 +114,7 @@ pub fn run(root: &Path, features: Option<&str>) -> Result<()> {
             rustdoc
                 .arg("--test")
                 .arg(examples.gather_new(&tree, manual)?);
-            run_tests(&format!("{commit} documentation"), &mut rustdoc)?;
+            run_tests(&format!("{commit} documentation"), &mut rustdoc, false)?;
         }
     }
     Ok(())
@@ -130,7 +132,7 @@ fn output_of(command: &mut Command) -> Result<String> {
 }
 
 /// Runs a test harness, all of whose tests must pass.
-fn run_tests(name: &str, harness: &mut Command) -> Result<()> {
+fn run_tests(name: &str, harness: &mut Command, may_be_empty: bool) -> Result<()> {
     let output = harness.stderr(Stdio::inherit()).output()?;
     let report = String::from_utf8_lossy(&output.stdout);
     let passed = report
@@ -138,7 +140,7 @@ fn run_tests(name: &str, harness: &mut Command) -> Result<()> {
         .filter(|line| line.ends_with(" ... ok"))
         .count();
     ensure!(
-        output.status.success() && passed > 0,
+        output.status.success() && (passed > 0 || may_be_empty),
         "{report}\nthe tests of {name} failed; if a result was corrected, add a patch to xtask/corrections"
     );
     println!("{name}: {passed} passed");

@@ -35,6 +35,32 @@ pub fn check_out(root: &Path, commit: &str, tree: &Path) -> Result<()> {
     Ok(())
 }
 
+/// Takes `#[test]` off the tests that need not run, and returns how many files are as they are today.
+///
+/// `cargo test` runs the tests of such a file, and an ignored test never runs here. They are still
+/// type-checked, but get no machine code, which for the Serde types is most of the time.
+pub fn spare_tests(today: &Path, released: &Path) -> Result<usize> {
+    const SPARED: &str = "#[allow(dead_code, unused_attributes)]";
+    let mut unchanged = 0;
+    for path in sorted_entries(released)? {
+        let twin = today.join(path.strip_prefix(released)?);
+        if path.is_dir() {
+            unchanged += spare_tests(&twin, &path)?;
+            continue;
+        }
+        let source = fs::read_to_string(&path)?;
+        let is_unchanged = fs::read_to_string(twin).is_ok_and(|now| now == source);
+        unchanged += usize::from(is_unchanged);
+        let spared = if is_unchanged {
+            source.replace("#[test]", SPARED)
+        } else {
+            source.replace("#[test]\n#[ignore", &format!("{SPARED}\n#[ignore"))
+        };
+        fs::write(path, spared)?;
+    }
+    Ok(unchanged)
+}
+
 fn sorted_entries(directory: &Path) -> Result<Vec<PathBuf>> {
     let entries = fs::read_dir(directory)
         .with_context(|| format!("cannot list {}", directory.display()))?
@@ -121,5 +147,27 @@ mod tests {
             examples.new_among(second.lines()),
             "```no_run\none();\n```\n"
         );
+    }
+
+    #[test]
+    fn a_test_is_spared_only_if_it_is_ignored_or_its_file_is_unchanged() {
+        let directory = tempfile::tempdir().unwrap();
+        let [today, released] = ["today", "released"].map(|it| directory.path().join(it));
+        let source = "#[test]\nfn a() {}\n#[test]\n#[ignore]\nfn b() {}\n";
+        let write = |tree: &Path, name, text| {
+            fs::create_dir_all(tree.join("typed")).unwrap();
+            fs::write(tree.join(name), text).unwrap();
+        };
+        let names = ["typed/same.rs", "typed/changed.rs", "gone.rs"];
+        names.iter().for_each(|it| write(&released, it, source));
+        write(&today, &names[0], source);
+        write(&today, &names[1], "#[test]\nfn a() {}\n");
+        assert_eq!(spare_tests(&today, &released).unwrap(), 1);
+        let left = |name| fs::read_to_string(released.join(name)).unwrap();
+        assert_eq!(
+            names.map(|it| left(it).matches("#[test]").count()),
+            [0, 1, 1]
+        );
+        assert!(left("gone.rs").starts_with("#[test]\nfn a"));
     }
 }
