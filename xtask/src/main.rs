@@ -49,7 +49,8 @@ fn main() -> Result<()> {
     match words[..] {
         ["generate"] => generate::run(root, &shared.join("standard"), false),
         ["generate", "--check"] => generate::run(root, &shared.join("standard"), true),
-        ["conformance" | "bench", ..] => {
+        [job @ ("conformance" | "bench"), ..] => {
+            let profile = if job == "bench" { "release" } else { job };
             let cargo = || {
                 let mut command = Command::new(env!("CARGO"));
                 command.current_dir(root).env("IFCXML_SHARED", &shared);
@@ -57,7 +58,8 @@ fn main() -> Result<()> {
             };
             let build = [
                 "build",
-                "--release",
+                "--profile",
+                profile,
                 "-p",
                 "ifcxml",
                 "-p",
@@ -69,12 +71,12 @@ fn main() -> Result<()> {
             ensure!(cargo().args(build).status()?.success(), "the build failed");
             let target = std::env::var_os("CARGO_TARGET_DIR")
                 .map_or_else(|| root.join("target"), PathBuf::from);
-            let mut driver = Command::new(target.join("release/conformance"));
+            let mut driver = Command::new(target.join(profile).join("conformance"));
             driver
                 .current_dir(root)
                 .env("IFCXML_SHARED", &shared)
                 .args(&arguments);
-            ensure!(driver.status()?.success(), "{} failed", arguments[0]);
+            ensure!(driver.status()?.success(), "{job} failed");
             Ok(())
         }
         _ => bail!(USAGE),
