@@ -177,6 +177,36 @@ fn imports_point_one_way() {
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
+/// CI runs only the `typed` tests with the features that are not default.
+#[test]
+fn no_other_tests_depend_on_a_feature_that_is_not_default() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let mut pending = vec![root.join("tests/command.rs"), root.join("tests/library")];
+    let by_default = [
+        "cli",
+        "ids",
+        "ifc4",
+        "migrate",
+        "normative",
+        "parquet",
+        "report",
+    ];
+    while let Some(path) = pending.pop() {
+        if let Ok(entries) = fs::read_dir(&path) {
+            pending.extend(entries.map(|entry| entry.unwrap().path()));
+            continue;
+        }
+        for rest in fs::read_to_string(&path)
+            .unwrap()
+            .split("feature = \"")
+            .skip(1)
+        {
+            let feature = rest.split('"').next().unwrap();
+            assert!(by_default.contains(&feature), "{path:?} needs {feature}");
+        }
+    }
+}
+
 #[test]
 fn each_way_of_importing_against_the_direction_is_seen() {
     let module = ["format", "step", "read"].map(String::from);
