@@ -312,6 +312,11 @@ fn a_complex_property_is_there_though_it_cannot_be_read() {
 #6 IfcPropertySet Name='S' HasProperties=(#7); #7 IfcPropertySingleValue Name='P' NominalValue=IFCLABEL('x')"
     );
     assert_says(message(&over_the_type, &valued("x")), "P is a complex one");
+    let nameless_member = over_the_type.replace(" Name='Inner'", "");
+    assert_says(
+        message(&nameless_member, &valued("x")),
+        "P is a complex one",
+    );
 }
 
 #[test]
