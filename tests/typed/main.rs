@@ -15,5 +15,6 @@ mod fragments;
 mod other_models;
 mod projections;
 mod serde_forms;
+mod std_traits;
 mod whole_schema;
 mod xml_serde;
