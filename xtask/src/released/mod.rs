@@ -95,15 +95,16 @@ pub fn run(root: &Path, features: Option<&str>) -> Result<()> {
     for Released { commit, manual } in RELEASED {
         let tree = build.directory.join("released").join(commit);
         tree::check_out(root, commit, &tree)?;
-        let unchanged = tree::spare_tests(&root.join("tests"), &tree.join("tests"))?;
-        println!("{commit}: {unchanged} test files are unchanged, and left to `cargo test` to run");
+        let spare = |program: &&Program| tree::spare_tests(root, &tree, Path::new(program.source));
+        let spared = programs.iter().map(spare).collect::<Result<Vec<_>>>()?;
+        let executables = build.compile_all(&programs, &tree)?;
         // They run one at a time, as they may write the same files.
-        for (program, executable) in programs.iter().zip(build.compile_all(&programs, &tree)?) {
+        for ((program, executable), spared) in programs.iter().zip(executables).zip(spared) {
             let name = format!("{commit} {}", program.name);
             let mut command = Command::new(executable);
             command.current_dir(&tree);
             if program.is_test {
-                run_tests(&name, &mut command, unchanged > 0)?;
+                run_tests(&name, &mut command, spared)?;
             } else {
                 output_of(&mut command)?;
                 println!("{name}: ran");
@@ -114,7 +115,7 @@ pub fn run(root: &Path, features: Option<&str>) -> Result<()> {
             rustdoc
                 .arg("--test")
                 .arg(examples.gather_new(&tree, manual)?);
-            run_tests(&format!("{commit} documentation"), &mut rustdoc, false)?;
+            run_tests(&format!("{commit} documentation"), &mut rustdoc, 0)?;
         }
     }
     Ok(())
@@ -132,7 +133,7 @@ fn output_of(command: &mut Command) -> Result<String> {
 }
 
 /// Runs a test harness, all of whose tests must pass.
-fn run_tests(name: &str, harness: &mut Command, may_be_empty: bool) -> Result<()> {
+fn run_tests(name: &str, harness: &mut Command, spared: usize) -> Result<()> {
     let output = harness.stderr(Stdio::inherit()).output()?;
     let report = String::from_utf8_lossy(&output.stdout);
     let passed = report
@@ -140,9 +141,9 @@ fn run_tests(name: &str, harness: &mut Command, may_be_empty: bool) -> Result<()
         .filter(|line| line.ends_with(" ... ok"))
         .count();
     ensure!(
-        output.status.success() && (passed > 0 || may_be_empty),
+        output.status.success() && passed + spared > 0,
         "{report}\nthe tests of {name} failed; if a result was corrected, add a patch to xtask/corrections"
     );
-    println!("{name}: {passed} passed");
+    println!("{name}: {passed} passed, and {spared} are left to today's tests or ignored");
     Ok(())
 }

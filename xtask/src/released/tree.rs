@@ -35,30 +35,32 @@ pub fn check_out(root: &Path, commit: &str, tree: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Takes `#[test]` off the tests that need not run, and returns how many files are as they are today.
+/// Takes `#[test]` off those tests of a program that need not run, and returns how many they are.
 ///
-/// `cargo test` runs the tests of such a file, and an ignored test never runs here. They are still
-/// type-checked, but get no machine code, which for the Serde types is most of the time.
-pub fn spare_tests(today: &Path, released: &Path) -> Result<usize> {
+/// Today's tests run a file that has not changed, and an ignored test never runs here. Both are
+/// still type-checked, but get no machine code, which for the Serde types is most of the time.
+/// `source` is the program's root, within either tree.
+pub fn spare_tests(today: &Path, released: &Path, source: &Path) -> Result<usize> {
     const SPARED: &str = "#[allow(dead_code, unused_attributes)]";
-    let mut unchanged = 0;
-    for path in sorted_entries(released)? {
-        let twin = today.join(path.strip_prefix(released)?);
-        if path.is_dir() {
-            unchanged += spare_tests(&twin, &path)?;
-            continue;
-        }
-        let source = fs::read_to_string(&path)?;
-        let is_unchanged = fs::read_to_string(twin).is_ok_and(|now| now == source);
-        unchanged += usize::from(is_unchanged);
-        let spared = if is_unchanged {
-            source.replace("#[test]", SPARED)
+    let todays_root = fs::read_to_string(today.join(source)).unwrap_or_default();
+    let mut files = vec![source.to_owned()];
+    // A module that today's root no longer declares is run by nobody else.
+    let modules = todays_root
+        .lines()
+        .filter_map(|line| line.strip_prefix("mod ")?.strip_suffix(';'));
+    files.extend(modules.map(|name| source.with_file_name(name).with_extension("rs")));
+    let mut count = 0;
+    for file in files.iter().filter(|file| released.join(file).exists()) {
+        let text = fs::read_to_string(released.join(file))?;
+        let spared = if fs::read_to_string(today.join(file)).is_ok_and(|now| now == text) {
+            text.replace("#[test]", SPARED)
         } else {
-            source.replace("#[test]\n#[ignore", &format!("{SPARED}\n#[ignore"))
+            text.replace("#[test]\n#[ignore", &format!("{SPARED}\n#[ignore"))
         };
-        fs::write(path, spared)?;
+        count += spared.matches(SPARED).count();
+        fs::write(released.join(file), spared)?;
     }
-    Ok(unchanged)
+    Ok(count)
 }
 
 fn sorted_entries(directory: &Path) -> Result<Vec<PathBuf>> {
@@ -150,24 +152,26 @@ mod tests {
     }
 
     #[test]
-    fn a_test_is_spared_only_if_it_is_ignored_or_its_file_is_unchanged() {
+    fn a_test_is_spared_only_if_it_is_ignored_or_runs_unchanged_today() {
         let directory = tempfile::tempdir().unwrap();
         let [today, released] = ["today", "released"].map(|it| directory.path().join(it));
         let source = "#[test]\nfn a() {}\n#[test]\n#[ignore]\nfn b() {}\n";
-        let write = |tree: &Path, name, text| {
-            fs::create_dir_all(tree.join("typed")).unwrap();
-            fs::write(tree.join(name), text).unwrap();
-        };
-        let names = ["typed/same.rs", "typed/changed.rs", "gone.rs"];
-        names.iter().for_each(|it| write(&released, it, source));
-        write(&today, &names[0], source);
-        write(&today, &names[1], "#[test]\nfn a() {}\n");
-        assert_eq!(spare_tests(&today, &released).unwrap(), 1);
+        let names = ["same.rs", "changed.rs", "undeclared.rs"];
+        for tree in [&today, &released] {
+            fs::create_dir(tree).unwrap();
+            for name in names {
+                fs::write(tree.join(name), source).unwrap();
+            }
+        }
+        fs::write(today.join("main.rs"), "mod changed;\nmod same;\n").unwrap();
+        fs::write(today.join("changed.rs"), "#[test]\nfn a() {}\n").unwrap();
+        let spared = spare_tests(&today, &released, Path::new("main.rs"));
+        assert_eq!(spared.unwrap(), 3);
         let left = |name| fs::read_to_string(released.join(name)).unwrap();
         assert_eq!(
             names.map(|it| left(it).matches("#[test]").count()),
-            [0, 1, 1]
+            [0, 1, 2]
         );
-        assert!(left("gone.rs").starts_with("#[test]\nfn a"));
+        assert!(left("changed.rs").starts_with("#[test]\nfn a"));
     }
 }
