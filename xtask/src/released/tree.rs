@@ -28,7 +28,12 @@ pub fn check_out(root: &Path, commit: &str, tree: &Path) -> Result<()> {
     output_of(in_tree("tar").arg("-xf").arg(&archive))?;
     // Within the project's own repository, `git apply` would skip every patch in silence.
     output_of(in_tree("git").args(["init", "--quiet"]))?;
-    for patch in sorted_entries(&root.join("xtask/corrections").join(commit))? {
+    let corrections = root.join("xtask/corrections").join(commit);
+    // Git keeps no empty folder, so a release without corrections has none.
+    if !corrections.exists() {
+        return Ok(());
+    }
+    for patch in sorted_entries(&corrections)? {
         output_of(in_tree("git").arg("apply").arg(&patch))
             .with_context(|| format!("cannot apply {}", patch.display()))?;
     }
