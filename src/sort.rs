@@ -1,7 +1,7 @@
 //! A stable sort that a program has only one copy of.
 //!
 //! The standard library compiles several kilobytes of machine code for each type and key that it
-//! sorts. That is worth it for long lists, and those keep using it. These are for the many short ones.
+//! sorts. Use its sorts for lists that grow with the model, and this module for short ones.
 
 use std::cmp::Ordering;
 

@@ -81,7 +81,7 @@ pub(crate) fn in_order<J: Send, S, R: Send, E>(
     in_pieces(jobs, start, |state, job, _| work(state, job), take)
 }
 
-/// Takes a piece of a job's result before the job is done, and waits until it is that job's turn.
+/// Takes a piece of a job's result before the job is done. It waits if earlier pieces are not yet taken.
 pub(crate) type Early<'e, R> = &'e mut dyn FnMut(R);
 
 /// As [`in_order`], for jobs whose results may be too large to hold whole.
@@ -126,7 +126,7 @@ fn share<J: Send, S, R: Send, E>(
     work: &(dyn Fn(&mut S, J, Early<'_, R>) -> R + Sync),
     take: &mut dyn FnMut(R) -> Result<(), E>,
 ) -> Result<(), E> {
-    // No more jobs than these are under way at once, so they can be used in turn.
+    // A ring: at most `most_ahead` jobs are under way, so a tray is empty when its turn comes again.
     let trays = Vec::from_iter((0..pace.most_ahead).map(|_| {
         let (job, pieces) = (None, VecDeque::new());
         Mutex::new(Tray { job, pieces })

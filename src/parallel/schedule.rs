@@ -84,7 +84,8 @@ impl Awaited<'_> {
         Ok(true)
     }
 
-    /// Takes an early piece of a job that this thread is doing. Workers have all the older ones.
+    /// Takes an early piece of a job that this thread is doing. Every older job has been started, so
+    /// waiting for those cannot block for ever.
     fn take_own(&mut self, number: usize) -> Result<(), Stopped> {
         while self.taken < number {
             self.take_one(true)?;
@@ -106,7 +107,7 @@ pub(super) fn run<'w>(
     let (offer, queue) = mpsc::channel::<Ticket>();
     let queue = Mutex::new(queue);
     thread::scope(|scope| {
-        // Both are dropped before the scope waits for the workers, which stops those.
+        // Dropping `offer` and `awaited` stops the workers, so they must not outlive this closure.
         let offer = offer;
         let mut awaited = Awaited {
             results: VecDeque::new(),

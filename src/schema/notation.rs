@@ -4,10 +4,7 @@
 //! compiler nothing, and a program reads only those of the releases that it meets.
 //!
 //! ```text
-//! Ifc4Final..Ifc4x3 {
-//!   name: "IfcActor",
-//!   attributes: [{ name: "TheActor", ty: Named("IfcActorSelect"), form: Wrapped }],
-//! },
+//! Ifc2x3..Ifc4x3 { name: "IfcAbsorbedDoseMeasure", is: Defined(Real) },
 //! ```
 //!
 //! A declaration starts its line with the first and last of the releases that have it in just this
@@ -18,7 +15,7 @@
 
 use super::release::{PerRelease, Release};
 
-/// A generated file, with each release's part of it once that has been asked for.
+/// A generated file. A release's declarations are read from it on first use, and then kept.
 pub(super) struct Declarations<T> {
     text: &'static str,
     read: PerRelease<Vec<T>>,

@@ -1,8 +1,8 @@
 //! What the `Any…` enums do, written once for all of them.
 //!
 //! A release's groups have some 3,500 variants, and the compiler checks every `match` on them in
-//! every build. So the `group!` macro writes only the four of [`Group`]. Whatever needs a member's
-//! type, such as cloning it, is an [`Operation`], which is compiled only if a program uses it.
+//! every build. So the `group!` macro writes only the four methods of [`Group`]. Whatever needs a
+//! member's type, such as cloning it, is an [`Operation`], which is compiled only if a program uses it.
 
 use super::fields::Fields;
 use super::xml_serde;
