@@ -76,8 +76,8 @@ struct Linker {
 pub(super) fn tables(release: Release) -> Tables {
     let own_entities = ENTITIES.of(release);
     let own_types = TYPES.of(release);
-    let tree = in_preorder(ENTITIES.of(release.numbered_as()));
-    let type_names = type_names(release, own_types);
+    let tree = in_preorder(&ENTITIES.of(release.numbered_as()));
+    let type_names = type_names(release, &own_types);
     let names = Names::new(
         tree.iter().map(|entity| entity.name),
         type_names.iter().copied(),
@@ -87,7 +87,7 @@ pub(super) fn tables(release: Release) -> Tables {
     let entities_by_name = leak(own_entities.iter().map(|own| names.entity(own.name)));
     let types_by_name = leak(own_types.iter().map(|own| names.named_type(own.name)));
     let mut definitions = vec![&ABSENT_TYPE; type_names.len()];
-    for (id, own) in types_by_name.iter().zip(own_types) {
+    for (id, own) in types_by_name.iter().zip(&own_types) {
         definitions[id.index()] = &own.is;
     }
     let mut declarations = vec![None; tree.len()];
@@ -131,10 +131,10 @@ pub(super) fn leak<T>(items: impl Iterator<Item = T>) -> &'static [T] {
 }
 
 /// Each entity and then its subtypes. Siblings keep their order.
-fn in_preorder(entities: &'static [declared::Entity]) -> Vec<&'static declared::Entity> {
+fn in_preorder(entities: &[&'static declared::Entity]) -> Vec<&'static declared::Entity> {
     let mut subtypes: HashMap<Option<Name>, Vec<_>> = HashMap::default();
     for entity in entities.iter().rev() {
-        subtypes.entry(entity.supertype).or_default().push(entity);
+        subtypes.entry(entity.supertype).or_default().push(*entity);
     }
     let mut pending = subtypes.remove(&None).unwrap_or_default();
     let mut ordered = Vec::with_capacity(entities.len());
@@ -146,7 +146,7 @@ fn in_preorder(entities: &'static [declared::Entity]) -> Vec<&'static declared::
 }
 
 /// The types in the order of their numbers. Those that only an edition has go last.
-fn type_names(release: Release, own_types: &[declared::NamedType]) -> Vec<Name> {
+fn type_names(release: Release, own_types: &[&declared::NamedType]) -> Vec<Name> {
     let shared = TYPES.of(release.numbered_as());
     let mut names: Vec<_> = shared.iter().map(|declared| declared.name).collect();
     if release != release.numbered_as() {

@@ -13,50 +13,70 @@
 //!
 //! Only the generator writes this text, and a test reads all of it. So a fault here is a panic.
 
-use super::release::{PerRelease, Release};
+use super::release::Release;
+use std::ops::RangeInclusive;
+use std::sync::OnceLock;
 
-/// A generated file. A release's declarations are read from it on first use, and then kept.
+/// A generated file. Each declaration is read when the first release that has it is asked for.
 pub(super) struct Declarations<T> {
     text: &'static str,
-    read: PerRelease<Vec<T>>,
+    entries: OnceLock<Vec<(Head, OnceLock<T>)>>,
+}
+
+struct Head {
+    /// Their places in time.
+    releases: RangeInclusive<usize>,
+    body: Text,
 }
 
 impl<T: Read> Declarations<T> {
     pub const fn new(text: &'static str) -> Self {
         Self {
             text,
-            read: PerRelease::new(),
+            entries: OnceLock::new(),
         }
     }
 
     /// In the order of the file.
-    pub fn of(&self, release: Release) -> &[T] {
-        self.read.get(release, |release| {
-            let mut starts = starts_of(self.text, release);
-            starts.iter_mut().map(T::read).collect()
-        })
+    pub fn of(&self, release: Release) -> Vec<&T> {
+        let unread = |head| (head, OnceLock::new());
+        let entries = self
+            .entries
+            .get_or_init(|| heads_in(self.text).into_iter().map(unread).collect());
+        let wanted = release.place_in_time();
+        let own = entries
+            .iter()
+            .filter(|(head, _)| head.releases.contains(&wanted));
+        own.map(|(head, value)| value.get_or_init(|| T::read(&mut head.body.clone())))
+            .collect()
     }
 }
 
-/// Where each of the release's declarations starts.
-fn starts_of(file: &'static str, release: Release) -> Vec<Text> {
+fn heads_in(file: &'static str) -> Vec<Head> {
     let names = Vec::from_iter(Release::ALL.iter().map(|it| format!("{it:?}")));
-    let place_in_time = |name| names.iter().position(|known| known == name);
-    let wanted = Some(release.place_in_time());
-    let mut starts = Vec::new();
-    for at in memchr::memmem::find_iter(file.as_bytes(), "\nIfc") {
-        let mut text = Text { file, at: at + 1 };
-        let first = place_in_time(text.word());
-        text.expect(b'.');
-        text.expect(b'.');
-        if first <= wanted && wanted <= place_in_time(text.word()) {
-            starts.push(text);
-        }
-    }
-    starts
+    let release = |text: &mut Text| {
+        let name = text.word();
+        let place_in_time = names.iter().position(|known| known == name);
+        place_in_time.unwrap_or_else(|| text.fault())
+    };
+    let head = |line_break: usize| {
+        let mut body = Text {
+            file,
+            at: line_break + 1,
+        };
+        let first = release(&mut body);
+        body.expect(b'.');
+        body.expect(b'.');
+        let releases = first..=release(&mut body);
+        Head { releases, body }
+    };
+    memchr::memmem::find_iter(file.as_bytes(), "\nIfc")
+        .map(head)
+        .collect()
 }
 
 /// A place in a file. It is always at a token: white space and commas are passed over after each.
+#[derive(Clone)]
 pub(super) struct Text {
     file: &'static str,
     at: usize,
@@ -304,7 +324,8 @@ mod tests {
         let text =
             "// Ifc\r\nIfc2x3..Ifc4 { width: 1 },\r\nIfc4..Ifc4x3 {\r\n  width: 2,\r\n},\r\n";
         let rows = Declarations::<Row>::new(text);
-        let widths = |release| Vec::from_iter(rows.of(release).iter().flat_map(|row| row.width));
+        let widths =
+            |release| Vec::from_iter(rows.of(release).into_iter().flat_map(|row| row.width));
         assert_eq!(widths(Release::Ifc4Add1), [1]);
         assert_eq!(widths(Release::Ifc4), [1, 2]);
         // Its variant is declared after `Ifc4x3`, but it was published before.

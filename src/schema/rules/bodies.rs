@@ -72,7 +72,7 @@ impl Scope {
 
 impl Linker {
     /// Numbers the functions, and after them the derived attributes. A body may call any of them.
-    pub fn new(tables: &'static Tables, functions: &[Function], derived: &[Derived]) -> Self {
+    pub fn new(tables: &'static Tables, functions: &[&Function], derived: &[&Derived]) -> Self {
         let names = Names::new(
             tables.entities.iter().map(|row| row.name),
             tables.types.iter().map(|row| row.name),

@@ -28,7 +28,7 @@ static UNIQUES: Declarations<declared::Unique> =
 pub(super) fn program(release: Release) -> Program {
     let functions = FUNCTIONS.of(release);
     let derived = DERIVED.of(release);
-    let mut linker = Linker::new(release.tables(), functions, derived);
+    let mut linker = Linker::new(release.tables(), &functions, &derived);
 
     // In the order in which the linker has numbered them.
     let mut bodies: Vec<_> = functions.iter().map(|own| linker.function(own)).collect();
@@ -44,9 +44,9 @@ pub(super) fn program(release: Release) -> Program {
         let id = linker.names.named_type(owner_of(rule));
         type_rules.push((id, linker.rule(rule, None)));
     }
-    let global_rules = GLOBAL_RULES.of(release).iter();
+    let global_rules = GLOBAL_RULES.of(release).into_iter();
     let global_rules = leak(global_rules.map(|rule| linker.global_rule(rule)));
-    let uniques = UNIQUES.of(release).iter();
+    let uniques = UNIQUES.of(release).into_iter();
     let mut uniques: Vec<_> = uniques.map(|clause| linker.unique(clause)).collect();
     sort::by_key(&mut uniques, |clause| clause.entity);
 
