@@ -209,15 +209,21 @@ impl Linker {
             entities: subtree(tables, entity),
             access,
         };
+        // They are sorted, and hundreds declare a name such as PredefinedType.
+        let declarers = &self.declarers[name];
+        let up_to = |last: EntityId| declarers.partition_point(|(entity, _)| *entity <= last);
+        let subtypes = view.map_or(0..declarers.len(), |view| {
+            up_to(view)..up_to(tables.entity(view).last_subtype)
+        });
         // Backwards, a subtype comes before its supertypes, so that what it redeclares wins.
-        let declarers = || self.declarers[name].iter().rev();
-        let below = declarers()
-            .filter(|(entity, _)| {
-                view.is_none_or(|view| *entity != view && tables.is_a(*entity, view))
-            })
-            .map(|(entity, access)| member(*entity, *access));
+        let below = declarers[subtypes].iter().rev();
+        let below = below.map(|(entity, access)| member(*entity, *access));
         let inherited = view.and_then(|view| {
-            let (_, access) = declarers().find(|(entity, _)| tables.is_a(view, *entity))?;
+            let (_, access) = tables.lineage(view).find_map(|above| {
+                declarers[..up_to(above)]
+                    .last()
+                    .filter(|(entity, _)| *entity == above)
+            })?;
             Some(member(view, *access))
         });
         Node::Attribute(base, Run::append(&mut self.members, below.chain(inherited)))
