@@ -1,7 +1,6 @@
 //! Gathers the facts about one name in one release.
 
 use super::facts::{Attribute, Description, Inverse, Member, RuleLine, Set};
-use crate::schema::rules::Program;
 use crate::schema::usage::{self, SetTemplate};
 use crate::schema::{self, Entity, Release, Rule, Type, TypeKind};
 use crate::sort;
@@ -159,22 +158,13 @@ impl From<Rule> for RuleLine {
 }
 
 fn unique_clauses(entity: Entity) -> impl Iterator<Item = RuleLine> {
-    let tables = entity.release.tables();
-    Program::of(entity.release)
-        .uniques
-        .iter()
-        .filter(move |clause| tables.is_a(entity.id, clause.entity))
-        .map(move |clause| {
-            let names: Vec<_> = clause
-                .positions
-                .iter()
-                .map(|position| tables.attribute(clause.entity, usize::from(*position)).name)
-                .collect();
-            RuleLine {
-                name: format!("{}.{}", tables.entity(clause.entity).name, clause.label),
-                sentence: Some(format!("{} must be unique", names.join(" with "))),
-            }
-        })
+    entity.unique_clauses().into_iter().map(|clause| RuleLine {
+        name: format!("{}.{}", clause.entity, clause.label),
+        sentence: Some(format!(
+            "{} must be unique",
+            clause.attributes.join(" with ")
+        )),
+    })
 }
 
 /// The entity's own sets first, then those of each supertype.

@@ -14,15 +14,15 @@ use crate::sort;
 
 static DERIVED: Declarations<declared::Derived> =
     Declarations::new(include_str!("generated/derived.txt"));
-static ENTITY_RULES: Declarations<declared::Rule> =
+pub(super) static ENTITY_RULES: Declarations<declared::Rule> =
     Declarations::new(include_str!("generated/entity_rules.txt"));
 static FUNCTIONS: Declarations<declared::Function> =
     Declarations::new(include_str!("generated/functions.txt"));
 static GLOBAL_RULES: Declarations<declared::GlobalRule> =
     Declarations::new(include_str!("generated/global_rules.txt"));
-static TYPE_RULES: Declarations<declared::Rule> =
+pub(super) static TYPE_RULES: Declarations<declared::Rule> =
     Declarations::new(include_str!("generated/type_rules.txt"));
-static UNIQUES: Declarations<declared::Unique> =
+pub(super) static UNIQUES: Declarations<declared::Unique> =
     Declarations::new(include_str!("generated/uniques.txt"));
 
 pub(super) fn program(release: Release) -> Program {
@@ -68,7 +68,7 @@ pub(super) fn program(release: Release) -> Program {
     }
 }
 
-fn owner_of(rule: &declared::Rule) -> Name {
+pub(super) fn owner_of(rule: &declared::Rule) -> Name {
     rule.name
         .split_once('.')
         .map_or(rule.name, |(owner, _)| owner)
