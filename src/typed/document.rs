@@ -20,7 +20,6 @@ use crate::model::warning::Place;
 use crate::model::{Header, Id, Model};
 use crate::schema::Release;
 use crate::schema::label::Label;
-use crate::sort;
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -144,7 +143,7 @@ impl<E: EntityType> Document<E> {
         let mut unheld = unheld::outside_instances(model);
         let mut decoded = decode_all(model, &mut unheld);
         decoded.drop_broken_references(model, &mut unheld)?;
-        sort::by_key(&mut unheld, |place| place.line);
+        unheld.sort_by_key(|place| place.line);
         Ok((Self::assemble(model, decoded.instances), unheld))
     }
 

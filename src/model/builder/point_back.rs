@@ -12,7 +12,6 @@ use crate::model::store::flag;
 use crate::model::tape::{Item, Stored, key};
 use crate::model::warning::{Place, WarningKind};
 use crate::schema::tables::InverseRow;
-use crate::sort;
 use foldhash::HashSet;
 
 /// An attribute of an instance, by which it points to its owner.
@@ -73,7 +72,7 @@ impl Builder {
         for claims in claims.chunk_by(|a, b| a.pointer == b.pointer) {
             self.settle(claims, &mut unmatched, &mut fields);
         }
-        sort::by_key(&mut unmatched, |listing| listing.owner);
+        unmatched.sort_by_key(|listing| listing.owner);
         for listings in unmatched.chunk_by(|a, b| a.owner == b.owner) {
             self.keep(listings, &mut fields);
         }

@@ -17,7 +17,6 @@ use crate::model::encoder::{Encoder, OpenList};
 use crate::model::tape::{Item, Record};
 use crate::model::warning::{Place, WarningKind};
 use crate::schema::tables::{AggregateRow, EntityId, Tables};
-use crate::sort;
 
 /// The `pos` of an item. The derived order is by row, then by place.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -207,7 +206,7 @@ fn rearrange(fields: &mut Encoder, list: OpenList, positions: &[Position], into_
     };
     let mut placed: Vec<_> = positions.iter().map(next).collect();
     // The sort is stable, so items with the same position stay in the file's order.
-    sort::by_key(&mut placed, |(position, _)| *position);
+    placed.sort_by_key(|(position, _)| *position);
     if !into_rows {
         placed.iter().for_each(|(_, value)| fields.copy(*value));
         return placed.len() as u32;

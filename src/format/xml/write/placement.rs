@@ -8,7 +8,6 @@ use crate::model::Model;
 use crate::model::store::flag;
 use crate::model::tape::{Entry, Item};
 use crate::schema::tables::{EntityId, Form, INVERSE, InverseRow, Tables};
-use crate::sort;
 use foldhash::HashSet;
 
 /// A relationship that its owner lists. The derived order is that in which owners are written.
@@ -52,7 +51,7 @@ pub(super) fn omitted_pointer(tables: &Tables, entity: EntityId) -> Option<usize
 /// Whether there are claims, each has found a place, and no two have the same.
 fn can_all_be_met(claims: &mut [Option<Claim>]) -> bool {
     // This puts any `None` first, and equal claims side by side.
-    sort::ascending(claims);
+    claims.sort_unstable();
     let repeats = claims.windows(2).any(|pair| pair[0] == pair[1]);
     matches!(claims.first(), Some(Some(_))) && !repeats
 }
