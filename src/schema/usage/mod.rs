@@ -255,3 +255,30 @@ fn instantiable(entity: Entity) -> Vec<Entity> {
         replacements => replacements.unwrap_or_else(|| vec![entity]),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::schema::TypeKind;
+
+    fn has_literal(entity: Entity, attribute: &str, literal: &str) -> bool {
+        let declared = entity.attribute_or_error(attribute).unwrap().value_type();
+        matches!(declared.kind(), TypeKind::Enumeration(literals) if literals.contains(&literal))
+    }
+
+    #[test]
+    fn a_standard_port_has_only_literals_that_a_port_can_have() {
+        for release in [Release::Ifc4, Release::Ifc4x3] {
+            let entity = release.entity("IfcDistributionPort").unwrap();
+            for port in release.entities().flat_map(ports_of) {
+                for (attribute, literal) in [
+                    ("FlowDirection", port.flow),
+                    ("SystemType", port.system_type),
+                ] {
+                    let is_known = literal.is_none_or(|it| has_literal(entity, attribute, it));
+                    assert!(is_known, "{}: {literal:?}", port.name);
+                }
+            }
+        }
+    }
+}

@@ -14,6 +14,17 @@ struct Port<'a> {
     since: &'a str,
 }
 
+/// The literal that the standard's tables mean, where they misspell one.
+fn literal(written: &str) -> &str {
+    match written {
+        "Sink" => "SINK",
+        "Signal" => "SIGNAL",
+        "ELECTROACCOUSTIC" => "ELECTROACOUSTIC",
+        "WASTE" => "WASTEWATER",
+        literal => literal,
+    }
+}
+
 pub fn table(general_usage: &[Item<'_>], ifc4x3: &str) -> String {
     let mut ports: Vec<_> = general_usage
         .iter()
@@ -21,8 +32,8 @@ pub fn table(general_usage: &[Item<'_>], ifc4x3: &str) -> String {
             entity: item.entity,
             predefined_type: item.get("PredefinedType"),
             name: item.get("PortName"),
-            flow: item.get("Flow"),
-            system_type: item.get("SystemType"),
+            flow: literal(item.get("Flow")),
+            system_type: literal(item.get("SystemType")),
             since: "IFC4",
         })
         .filter(|port| !port.name.is_empty())
