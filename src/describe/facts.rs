@@ -1,6 +1,7 @@
 //! What a description holds. The fields are the JSON that users' programs read, so none may change.
 
 use crate::schema::usage::StandardPort;
+use crate::schema::usage::composition::StandardPart;
 use serde::Serialize;
 use std::collections::BTreeMap;
 use std::fmt;
@@ -42,6 +43,8 @@ pub struct Description {
     pub(super) applies_to: Vec<&'static str>,
     pub(super) properties: Vec<Member>,
     pub(super) changes: Vec<Change>,
+    pub(super) constituents: Vec<&'static str>,
+    pub(super) parts: Vec<StandardPart>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) normative: Option<Normative>,
 }

@@ -6,8 +6,8 @@ use crate::schema::{self, Entity, Release, Rule, Type, TypeKind};
 use crate::sort;
 
 impl Description {
-    /// Without `changes` and `property_sets`. The changes take a call of this for every release, and
-    /// the search for sets would be most of the work of each.
+    /// Without `changes`, `property_sets`, `constituents` and `parts`. The changes take a call of this
+    /// for every release, and the search for the others would be most of the work of each.
     pub(super) fn find(name: &str, release: Release) -> Option<Self> {
         let set = || {
             usage::sets_of(release)

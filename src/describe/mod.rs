@@ -42,6 +42,9 @@ impl Description {
         found.changes = changes::of(found.name);
         if let Some(entity) = release.entity(found.name) {
             found.property_sets = gather::sets_for(entity);
+            let occurrence = usage::occurrence_of(entity).unwrap_or(entity);
+            found.constituents = usage::composition::constituents_of(occurrence);
+            found.parts = usage::composition::parts_of(occurrence);
         }
         Ok(found)
     }

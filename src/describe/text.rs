@@ -2,6 +2,7 @@
 
 use super::facts::{Attribute, Change, Description, Inverse, Member};
 use crate::schema::usage::StandardPort;
+use crate::schema::usage::composition::StandardPart;
 use crate::text::alternatives;
 use std::fmt;
 
@@ -85,6 +86,15 @@ fn port_row(port: &StandardPort) -> [String; 4] {
     .map(cell)
 }
 
+fn part_row(part: &StandardPart) -> [String; 3] {
+    let condition = part.predefined_type.map(|it| format!("if it is {it}"));
+    [
+        part.entity.into(),
+        cell(part.part_predefined_type),
+        cell(condition.as_deref()),
+    ]
+}
+
 fn member_row(found: &Member) -> [String; 4] {
     [
         found.name.into(),
@@ -152,6 +162,8 @@ impl Description {
             .map(|set| [set.name.into(), set.applies_to.into()]);
         section(f, "Property and quantity sets", sets)?;
         section(f, "Ports", self.ports.iter().map(port_row))?;
+        list(f, "Material constituents", &self.constituents)?;
+        section(f, "Parts", self.parts.iter().map(part_row))?;
         list(f, "Applies to", &self.applies_to)?;
         section(f, "Members", self.properties.iter().map(member_row))
     }

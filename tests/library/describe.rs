@@ -129,3 +129,30 @@ fn what_follows_a_dot_must_exist_too() {
         assert_eq!(error.kind(), ifcxml::ErrorKind::NotFound, "{name}");
     }
 }
+
+#[test]
+fn constituents_and_parts_are_those_of_the_entity_pages() {
+    for name in ["IfcElectricGenerator", "IfcElectricGeneratorType"] {
+        let generator = described(name, None);
+        assert_eq!(generator["constituents"], json!(["Casing"]));
+        let engine = json!({
+            "entity": "IfcEngine", "predefined_type": "ENGINEGENERATOR", "part_predefined_type": null
+        });
+        assert_eq!(generator["parts"], json!([engine]));
+    }
+    let page = Description::new("IfcElectricGenerator", None)
+        .unwrap()
+        .to_string();
+    assert_has(&page, "Material constituents\n  Casing\n");
+    assert_has(&page, "Parts\n  IfcEngine    if it is ENGINEGENERATOR\n");
+    // A subtype has its supertype's, and IFC2X3 has no such concepts.
+    let door = described("IfcDoorStandardCase", None);
+    assert_eq!(
+        door["constituents"],
+        json!(["Lining", "Framing", "Glazing"])
+    );
+    assert_eq!(
+        described("IfcStair", Some(Release::Ifc2x3))["parts"],
+        json!([])
+    );
+}

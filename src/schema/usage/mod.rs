@@ -1,8 +1,9 @@
-//! What the standard says about the use of entities: property sets, ports, names and deprecations.
+//! What the standard says about the use of entities: property sets, ports, parts, names and deprecations.
 //!
 //! The generator writes these as tab-separated text, and each is parsed on first use, so a program that
 //! only reads and writes models never pays for them. `xtask/src/usage` defines the columns.
 
+pub(crate) mod composition;
 #[cfg(feature = "normative")]
 pub(crate) mod deprecated;
 
@@ -277,6 +278,22 @@ mod tests {
                 ] {
                     let is_known = literal.is_none_or(|it| has_literal(entity, attribute, it));
                     assert!(is_known, "{}: {literal:?}", port.name);
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_standard_part_names_only_predefined_types_that_exist() {
+        for whole in Release::Ifc4x2.entities() {
+            for part in composition::parts_of(whole) {
+                let entity = Release::Ifc4x2.entity(part.entity).unwrap();
+                for (entity, literal) in [
+                    (whole, part.predefined_type),
+                    (entity, part.part_predefined_type),
+                ] {
+                    let is_known = |it| has_literal(entity, "PredefinedType", it);
+                    assert!(literal.is_none_or(is_known), "{entity}: {literal:?}");
                 }
             }
         }

@@ -1,17 +1,23 @@
 //! The General Usage view, which holds the tables that the standard's entity pages show.
 
 use anyhow::{Context, Result};
-use roxmltree::Document;
+use roxmltree::{Document, Node};
 
 /// One row of such a table.
 pub struct Item<'d> {
     /// Whose page it is on.
     pub entity: &'d str,
+    /// The name of its concept template, such as `Port_Nesting`, and then an id.
+    template: &'d str,
     /// Such as `PortName=Fuel;Flow=SINK;`.
     parameters: &'d str,
 }
 
 impl<'d> Item<'d> {
+    pub fn is_of(&self, template: &str) -> bool {
+        self.template.starts_with(template)
+    }
+
     /// Empty if the row has no such parameter.
     pub fn get(&self, name: &str) -> &'d str {
         let mut pairs = self
@@ -35,10 +41,20 @@ pub fn items<'d>(document: &'d Document<'_>) -> Result<Vec<Item<'d>>> {
             .children()
             .find_map(|child| child.attribute("href"))
             .context("a concept root has no entity")?;
-        let all = root
-            .descendants()
-            .filter_map(|node| node.attribute("RuleParameters"));
-        items.extend(all.map(|parameters| Item { entity, parameters }));
+        items.extend(root.descendants().filter_map(|node| {
+            Some(Item {
+                entity,
+                parameters: node.attribute("RuleParameters")?,
+                template: template_of(node).unwrap_or_default(),
+            })
+        }));
     }
     Ok(items)
+}
+
+fn template_of<'d>(item: Node<'d, '_>) -> Option<&'d str> {
+    let usage = item
+        .ancestors()
+        .find(|it| it.has_tag_name("DocTemplateUsage"))?;
+    usage.children().find_map(|it| it.attribute("href"))
 }

@@ -1,9 +1,10 @@
-//! Tables of how entities are used: property sets, ports, names and concept templates.
+//! Tables of how entities are used: property sets, ports, parts, names and concept templates.
 //!
 //! They are text, parsed only by the commands that need them. They hold facts, and no descriptions.
-//! `property_sets`, `ports` and `templates` each make one kind; `general_usage` and `step_parameters`
-//! read for them, and `set_errata` corrects the sets.
+//! `property_sets`, `ports`, `composition` and `templates` each make one kind; `general_usage` and
+//! `step_parameters` read for them, and `set_errata` corrects the sets.
 
+mod composition;
 mod general_usage;
 mod ports;
 mod property_sets;
@@ -52,6 +53,14 @@ pub fn sources(standard: &Path) -> Result<Vec<(String, String)>> {
 
     let ports = ports::table(&items, &input("usage", "PortNesting_IFC4X3.csv")?);
     add_table("ports.tsv", "general usage of IFC4X2 and IFC4X3", ports);
+
+    let source = "general usage of IFC4X2";
+    add_table(
+        "constituents.tsv",
+        source,
+        composition::constituents(&items),
+    );
+    add_table("parts.tsv", source, composition::parts(&items));
 
     // The columns are the entity, its names in English, German and French, and its deprecation.
     let entities = input("usage", "entities_IFC4X2.tsv")?;
