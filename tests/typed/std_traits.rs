@@ -33,3 +33,20 @@ fn groups_are_equal_only_with_the_same_member_and_fields() {
     // This subtype has just the same fields.
     assert_ne!(AnyIfcWall::IfcWallStandardCase(Box::default()), wall);
 }
+
+#[test]
+fn a_wrongly_split_variant_has_its_right_name_too() {
+    use IfcElectricMotorTypeEnum::InDuctIon;
+    let parsed: IfcElectricMotorTypeEnum = "INDUCTION".parse().unwrap();
+    assert!(matches!(parsed, IfcElectricMotorTypeEnum::Induction));
+    assert!(!matches!(
+        IfcElectricMotorTypeEnum::Dc,
+        IfcElectricMotorTypeEnum::Induction
+    ));
+    assert_eq!(parsed, InDuctIon);
+    assert_eq!(IfcObjectiveEnum::Specification.to_string(), "specification");
+    assert_eq!(
+        IfcDerivedUnitEnum::MassFlowRateUnit.to_string(),
+        "massflowrateunit"
+    );
+}

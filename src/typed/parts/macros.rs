@@ -248,6 +248,20 @@ macro_rules! enumeration {
     };
 }
 
+/// The right names of variants that were released under wrong ones.
+///
+/// Only a variant can be imported with `use`, so the released name stays the variant. A constant
+/// serves everywhere else, patterns included.
+macro_rules! respellings {
+    ($name:ident; $($right:ident = $released:ident,)*) => {
+        #[allow(non_upper_case_globals, reason = "they stand for variants")]
+        impl $name {$(
+            #[doc = concat!("The variant [`", stringify!($released), "`](Self::", stringify!($released), "), rightly spelt.")]
+            pub const $right: Self = Self::$released;
+        )*}
+    };
+}
+
 /// The conversions between a select and the references among its variants.
 macro_rules! select_references {
     ($name:ident; $($variant:ident: $target:ident,)*) => {
@@ -282,6 +296,6 @@ macro_rules! select_subtypes {
 }
 
 pub(crate) use {
-    accessors, entity, enumeration, from_structs, group, inverses, record, select_references,
-    select_subtypes,
+    accessors, entity, enumeration, from_structs, group, inverses, record, respellings,
+    select_references, select_subtypes,
 };

@@ -1015,6 +1015,11 @@ enumeration! {
     WarpingMomentUnit "warpingmomentunit"
     UserDefined "userdefined"
 }
+respellings! {
+    IfcDerivedUnitEnum;
+    MassFlowRateUnit = MassFlowrateUnit,
+    VolumetricFlowRateUnit = VolumetricFlowrateUnit,
+}
 
 /// The defined type `IfcDescriptiveMeasure`.
 pub type IfcDescriptiveMeasure = String;
@@ -1300,6 +1305,10 @@ enumeration! {
     UserDefined "userdefined"
     NotDefined "notdefined"
 }
+respellings! {
+    IfcElectricMotorTypeEnum;
+    Induction = InDuctIon,
+}
 
 /// The defined type `IfcElectricResistanceMeasure`.
 pub type IfcElectricResistanceMeasure = f64;
@@ -1361,6 +1370,10 @@ enumeration! {
     TransportAtIon "transportation"
     UserDefined "userdefined"
     NotDefined "notdefined"
+}
+respellings! {
+    IfcEnvironmentalImpactCategoryEnum;
+    Transportation = TransportAtIon,
 }
 
 enumeration! {
@@ -2066,6 +2079,10 @@ enumeration! {
     TriggerCondition "triggercondition"
     UserDefined "userdefined"
     NotDefined "notdefined"
+}
+respellings! {
+    IfcObjectiveEnum;
+    Specification = SpecificAtIon,
 }
 
 /// The select `IfcObjectReferenceSelect`.

@@ -1400,6 +1400,11 @@ enumeration! {
     WarpingMomentUnit "warpingmomentunit"
     UserDefined "userdefined"
 }
+respellings! {
+    IfcDerivedUnitEnum;
+    MassFlowRateUnit = MassFlowrateUnit,
+    VolumetricFlowRateUnit = VolumetricFlowrateUnit,
+}
 
 /// The defined type `IfcDescriptiveMeasure`.
 pub type IfcDescriptiveMeasure = String;
@@ -1731,6 +1736,10 @@ enumeration! {
     Synchronous "synchronous"
     UserDefined "userdefined"
     NotDefined "notdefined"
+}
+respellings! {
+    IfcElectricMotorTypeEnum;
+    Induction = InDuctIon,
 }
 
 /// The defined type `IfcElectricResistanceMeasure`.
@@ -2880,6 +2889,10 @@ enumeration! {
     TriggerCondition "triggercondition"
     UserDefined "userdefined"
     NotDefined "notdefined"
+}
+respellings! {
+    IfcObjectiveEnum;
+    Specification = SpecificAtIon,
 }
 
 /// The select `IfcObjectReferenceSelect`.

@@ -1482,6 +1482,11 @@ enumeration! {
     WarpingMomentUnit "warpingmomentunit"
     UserDefined "userdefined"
 }
+respellings! {
+    IfcDerivedUnitEnum;
+    MassFlowRateUnit = MassFlowrateUnit,
+    VolumetricFlowRateUnit = VolumetricFlowrateUnit,
+}
 
 /// The defined type `IfcDescriptiveMeasure`.
 pub type IfcDescriptiveMeasure = String;
@@ -1814,6 +1819,10 @@ enumeration! {
     Synchronous "synchronous"
     UserDefined "userdefined"
     NotDefined "notdefined"
+}
+respellings! {
+    IfcElectricMotorTypeEnum;
+    Induction = InDuctIon,
 }
 
 /// The defined type `IfcElectricResistanceMeasure`.
@@ -2975,6 +2984,10 @@ enumeration! {
     TriggerCondition "triggercondition"
     UserDefined "userdefined"
     NotDefined "notdefined"
+}
+respellings! {
+    IfcObjectiveEnum;
+    Specification = SpecificAtIon,
 }
 
 /// The select `IfcObjectReferenceSelect`.

@@ -1605,6 +1605,11 @@ enumeration! {
     WarpingMomentUnit "warpingmomentunit"
     UserDefined "userdefined"
 }
+respellings! {
+    IfcDerivedUnitEnum;
+    MassFlowRateUnit = MassFlowrateUnit,
+    VolumetricFlowRateUnit = VolumetricFlowrateUnit,
+}
 
 /// The defined type `IfcDescriptiveMeasure`.
 pub type IfcDescriptiveMeasure = String;
@@ -1985,6 +1990,10 @@ enumeration! {
     Synchronous "synchronous"
     UserDefined "userdefined"
     NotDefined "notdefined"
+}
+respellings! {
+    IfcElectricMotorTypeEnum;
+    Induction = InDuctIon,
 }
 
 /// The defined type `IfcElectricResistanceMeasure`.
@@ -3360,6 +3369,10 @@ enumeration! {
     TriggerCondition "triggercondition"
     UserDefined "userdefined"
     NotDefined "notdefined"
+}
+respellings! {
+    IfcObjectiveEnum;
+    Specification = SpecificAtIon,
 }
 
 /// The select `IfcObjectReferenceSelect`.

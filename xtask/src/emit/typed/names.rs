@@ -30,6 +30,18 @@ pub fn variant(literal: &str) -> String {
     words.map(ToUpperCamelCase::to_upper_camel_case).collect()
 }
 
+/// The right spelling of a released variant whose words were split wrongly.
+pub fn corrected(variant: &str) -> Option<&'static str> {
+    Some(match variant {
+        "InDuctIon" => "Induction",
+        "SpecificAtIon" => "Specification",
+        "TransportAtIon" => "Transportation",
+        "MassFlowrateUnit" => "MassFlowRateUnit",
+        "VolumetricFlowrateUnit" => "VolumetricFlowRateUnit",
+        _ => return None,
+    })
+}
+
 /// `GlobalId` gives `global_id`, and a keyword gives a raw identifier.
 pub fn field(attribute: &str) -> String {
     // Left alone, `IDs` would be split as `i_ds`.

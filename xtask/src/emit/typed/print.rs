@@ -7,6 +7,7 @@ use super::items::{
     Accessor, Body, Choice, Facts, Field, Group, InverseTrait, Literal, NamedType, Record, Rule,
     RustType, Struct, Subtypes, Target,
 };
+use super::names;
 use crate::emit::joined;
 use heck::ToUpperCamelCase;
 use std::fmt::{Display, Formatter, Result};
@@ -265,7 +266,12 @@ fn enumeration(f: &mut Formatter<'_>, name: &str, literals: &[Literal]) -> Resul
     for literal in literals {
         writeln!(f, "    {} {:?}", literal.rust_name, literal.text)?;
     }
-    writeln!(f, "}}")
+    writeln!(f, "}}")?;
+    let corrections = literals.iter().filter_map(|literal| {
+        let released = &literal.rust_name;
+        Some(format!("{} = {released}", names::corrected(released)?))
+    });
+    entries(f, "respellings", name, &Vec::from_iter(corrections))
 }
 
 fn select(f: &mut Formatter<'_>, name: &str, choices: &[Choice<'_>]) -> Result {
