@@ -3,11 +3,11 @@
 //! A typed value is a copy, and may hold less than its instance does. So `set` does not write the
 //! value out: it compares it with what `get` gives, and changes only the attributes that differ.
 
-use super::EntityType;
 use super::de::{Failure, Session};
 use super::flatten;
 use super::reference::{self, Ref};
 use super::ser::{Encoded, encode};
+use super::{EntityType, Within};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::encoder::Encoder;
 use crate::model::id::{self, Handle};
@@ -355,6 +355,55 @@ impl Model {
         }
         let message = format!("{} is not of the declared type", self.at(index));
         Err(Error::new(ErrorKind::Type, message))
+    }
+}
+
+impl<T: EntityType> Ref<T> {
+    /// The instance that this refers to, to find its type, storey, ports, properties and so on.
+    ///
+    /// ```
+    /// # #[cfg(feature = "ifc4")] {
+    /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// let (pump, _) = model.all::<ifcxml::ifc4::IfcPump>().next().unwrap()?;
+    /// assert_eq!(pump.instance(&model)?.ports().len(), 3);
+    /// # }
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Model::get`].
+    pub fn instance(self, model: &Model) -> Result<Instance<'_>> {
+        Ok(model.at(model.locate(self)?))
+    }
+
+    /// The same reference as one to a narrower type. Only the model knows which entity it leads to.
+    ///
+    /// ```
+    /// # #[cfg(feature = "ifc4")] {
+    /// use ifcxml::ifc4::{AnyIfcFlowMovingDevice, IfcFan, IfcPump};
+    ///
+    /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// let (device, _) = model.all::<AnyIfcFlowMovingDevice>().next().unwrap()?;
+    /// assert!(device.narrow::<IfcPump>(&model).is_ok());
+    /// assert!(device.narrow::<IfcFan>(&model).is_err());
+    /// # }
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Model::get`], and if the instance is not a `U`.
+    pub fn narrow<U: Within<T>>(self, model: &Model) -> Result<Ref<U>> {
+        self.instance(model)?.try_into()
+    }
+}
+
+impl<T: EntityType> TryFrom<Instance<'_>> for Ref<T> {
+    type Error = Error;
+
+    /// Fails unless the instance is a `T`.
+    fn try_from(instance: Instance<'_>) -> Result<Self> {
+        let reference = instance.id().cast();
+        instance.model.locate(reference).map(|_| reference)
     }
 }
 

@@ -77,11 +77,37 @@ pub trait EntityType: Serialize + DeserializeOwned + sealed::Sealed {
     const IS_GROUP: bool;
 }
 
-/// Says that `Self` lies within the group `G`, so that a [`Ref`] to it converts into a `Ref<G>`.
+/// Says that `Self` lies within the group `G`. So it converts into a `G`, and back with `TryFrom`,
+/// and a [`Ref`] to it converts into a `Ref<G>`.
+///
+/// ```
+/// # #[cfg(feature = "ifc4")] {
+/// use ifcxml::ifc4::{AnyIfcElement, AnyIfcFlowMovingDevice, IfcFan, IfcPump};
+///
+/// let device = AnyIfcFlowMovingDevice::from(IfcPump::default());
+/// let element = AnyIfcElement::from(device);
+/// assert!(IfcFan::try_from(element.clone()).is_err());
+/// assert_eq!(IfcPump::try_from(element)?, IfcPump::default());
+/// # }
+/// # Ok::<(), ifcxml::Error>(())
+/// ```
 pub trait Within<G>: EntityType {}
 
 mod sealed {
-    pub trait Sealed {}
+    use std::any::Any;
+
+    /// How a value goes from one group into another. The defaults are for a struct.
+    pub trait Sealed: Sized + 'static {
+        /// The boxed struct, and for a group the name of its entity.
+        fn into_boxed_member(this: Self) -> (Option<&'static str>, Box<dyn Any>) {
+            (None, Box::new(this))
+        }
+
+        /// `None` unless the struct is this one, or is in this group.
+        fn from_boxed_member(_entity: &str, member: Box<dyn Any>) -> Option<Self> {
+            member.downcast().ok().map(|member| *member)
+        }
+    }
 }
 
 /// The value of an EXPRESS `LOGICAL`.

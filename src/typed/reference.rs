@@ -16,7 +16,7 @@ use std::{fmt, marker::PhantomData};
 /// A reference to an instance of `T` in one [`Model`](crate::Model). [`Model::get`](crate::Model::get) follows it.
 ///
 /// `into()` converts it upward, to a reference to any group that holds `T`, or to any select that
-/// does. Another model refuses it, as it does an [`Id`]. A reference that the file left dangling is
+/// does, and [`narrow`](Self::narrow) converts it back. Another model refuses it, as it does an [`Id`]. A reference that the file left dangling is
 /// a `Ref` too, so that it is not lost; following it is an error.
 ///
 /// ```

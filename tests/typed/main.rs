@@ -8,6 +8,7 @@ mod support;
 #[allow(dead_code)]
 mod build_model;
 
+mod conversions;
 mod documents;
 mod editing;
 mod entity_pages;

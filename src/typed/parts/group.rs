@@ -30,9 +30,9 @@ pub(crate) trait Group: EntityType {
 }
 
 /// A generated struct.
-pub(crate) trait Member: EntityType + Fields + Clone + PartialEq + 'static {}
+pub(crate) trait Member: EntityType + Fields + Clone + Default + PartialEq {}
 
-impl<T: EntityType + Fields + Clone + PartialEq + 'static> Member for T {}
+impl<T: EntityType + Fields + Clone + Default + PartialEq> Member for T {}
 
 /// Something to do with one member of the group `G`, whichever struct that is.
 ///
@@ -44,7 +44,8 @@ pub(crate) trait Operation<G> {
     fn run<T: Member>(self, variant: fn(Box<T>) -> G) -> Self::Output;
 }
 
-const SAME_MEMBER: &str = "an operation is run with the index of the member that it holds";
+pub(super) const SAME_MEMBER: &str =
+    "an operation is run with the index of the member that it holds";
 
 fn unboxed<T: Member>(member: &dyn Any) -> &T {
     member.downcast_ref::<Box<T>>().expect(SAME_MEMBER)

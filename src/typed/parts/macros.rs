@@ -5,6 +5,7 @@
 //! and `group`. What is not generic is `#[inline]`, so that only a program that calls it gets
 //! machine code for it.
 
+pub(crate) use super::convert::{narrow, take_member, widen, wrap_member};
 pub(crate) use super::fields::{Field, Fields, debug_struct};
 pub(crate) use super::group::{
     Group, Operation, clone_group, debug_group, deserialize_group, eq_groups, field, field_mut,
@@ -44,6 +45,20 @@ macro_rules! record {
     };
 }
 
+/// Says which groups a struct or group is in, and lets each of those convert back into it.
+///
+/// One generic `TryFrom` would overlap the one that the standard library has for every `From`.
+macro_rules! within {
+    ($name:ident: $($group:ident)*) => {$(
+        impl Within<$group> for $name {}
+        impl TryFrom<$group> for $name {
+            type Error = crate::error::Error;
+            #[inline]
+            fn try_from(group: $group) -> crate::error::Result<$name> { narrow::<$group, $name>(group) }
+        }
+    )*};
+}
+
 /// The traits of an entity's struct. Each field comes with its attribute's position and name.
 macro_rules! entity {
     (
@@ -57,7 +72,7 @@ macro_rules! entity {
             const RELEASE: crate::schema::Release = RELEASE;
             const IS_GROUP: bool = false;
         }
-        $(impl Within<$group> for $name {})*
+        within! { $name: $($group)* }
 
         impl FromRecord for $name {
             #[inline]
@@ -106,13 +121,26 @@ macro_rules! group {
         #[allow(missing_docs, reason = "each variant is the struct of its name")]
         pub enum $name { $($member(Box<$member>),)* }
 
-        impl Sealed for $name {}
+        impl Sealed for $name {
+            #[inline]
+            fn into_boxed_member(this: Self) -> (Option<&'static str>, Box<dyn Any>) {
+                take_member(this)
+            }
+            #[inline]
+            fn from_boxed_member(entity: &str, member: Box<dyn Any>) -> Option<Self> {
+                wrap_member(entity, member)
+            }
+        }
         impl EntityType for $name {
             const NAME: &'static str = $entity;
             const RELEASE: crate::schema::Release = RELEASE;
             const IS_GROUP: bool = true;
         }
-        $(impl Within<$group> for $name {})*
+        within! { $name: $($group)* }
+
+        impl<T: Within<$name>> From<T> for $name {
+            fn from(member: T) -> Self { widen(member) }
+        }
 
         impl<T: Within<$name>> From<Ref<T>> for Ref<$name> {
             fn from(reference: Ref<T>) -> Self { reference.cast() }
@@ -186,16 +214,6 @@ macro_rules! group {
                 deserialize_group(deserializer)
             }
         }
-    };
-}
-
-/// Lets each struct convert into the group.
-macro_rules! from_structs {
-    ($group:ident; $($member:ident,)*) => {
-        $(impl From<$member> for $group {
-            #[inline]
-            fn from(member: $member) -> Self { Self::$member(Box::new(member)) }
-        })*
     };
 }
 
@@ -296,6 +314,6 @@ macro_rules! select_subtypes {
 }
 
 pub(crate) use {
-    accessors, entity, enumeration, from_structs, group, inverses, record, respellings,
-    select_references, select_subtypes,
+    accessors, entity, enumeration, group, inverses, record, respellings, select_references,
+    select_subtypes, within,
 };

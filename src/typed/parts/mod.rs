@@ -6,10 +6,12 @@
 //! | `record` | a struct's `Deserialize` |
 //! | `fields` | a struct's fields by position |
 //! | `group` | the `Any…` enums |
+//! | `convert` | conversions between structs and groups |
 //! | `inverse` | the methods for inverse attributes |
 //! | `literal` | an enumeration's `Deserialize` |
 //! | `xml_serde` | structs and groups through `quick_xml::de` |
 
+mod convert;
 mod fields;
 mod group;
 mod inverse;

@@ -191,9 +191,6 @@ impl Display for Group<'_> {
         section(f, "within", &self.within)?;
         section(f, "members", &self.members)?;
         writeln!(f, "}}")?;
-        if self.entity.is_none() {
-            entries(f, "from_structs", name, &self.members)?;
-        }
         entries(f, "accessors", name, &self.accessors)
     }
 }
