@@ -11,6 +11,9 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a job could not be done, and where in which file.
 ///
+/// If the operating system refused, its own words are the error's `source`. `{}` leaves them out, so
+/// that a reporter which prints each source does not say them twice. `{:#}` and `{:?}` have them.
+///
 /// ```
 /// use std::error::Error as _;
 ///
@@ -143,13 +146,18 @@ impl fmt::Display for Error {
             (Some(line), None) => write!(f, "line {line}: ")?,
             _ => {}
         }
-        Printable(self.message()).fmt(f)
+        match self.io_error_kind().filter(|_| !f.alternate()) {
+            Some(io::ErrorKind::NotFound) => f.write_str("the file or its folder does not exist"),
+            Some(io::ErrorKind::Other) => f.write_str("reading or writing failed"),
+            Some(kind) => write!(f, "reading or writing failed ({kind:?})"),
+            None => Printable(self.message()).fmt(f),
+        }
     }
 }
 
 impl fmt::Debug for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:?}: {self}", self.kind())
+        write!(f, "{:?}: {self:#}", self.kind())
     }
 }
 
@@ -169,5 +177,27 @@ impl From<io::Error> for Error {
             error.0.source = Some(source);
             error
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::error::Error as _;
+
+    #[test]
+    fn the_source_is_said_once_by_a_chain_and_once_by_the_alternate_form() {
+        for kind in [
+            io::ErrorKind::NotFound,
+            io::ErrorKind::Other,
+            io::ErrorKind::StorageFull,
+        ] {
+            let error = Error::from(io::Error::new(kind, "the reason")).in_file(Path::new("a.ifc"));
+            let chain = format!("{error}: {}", error.source().unwrap());
+            assert!(chain.starts_with("a.ifc: "), "{chain}");
+            assert_eq!(chain.matches("the reason").count(), 1, "{chain}");
+            assert_eq!(format!("{error:#}"), "a.ifc: the reason");
+            assert_eq!(format!("{error:?}"), "Io: a.ifc: the reason");
+        }
     }
 }

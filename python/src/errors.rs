@@ -20,7 +20,7 @@ impl<T> OrRaise<T> for Result<T, Error> {
             );
             let errno = cause.and_then(io::Error::raw_os_error);
             let kind = format!("{:?}", error.kind());
-            made_by("from_native", (kind, error.to_string(), place, errno))
+            made_by("from_native", (kind, format!("{error:#}"), place, errno))
         })
     }
 }

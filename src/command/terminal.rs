@@ -72,7 +72,8 @@ fn tell(style: Style, label: &str, message: impl Display) {
 }
 
 pub fn error(message: impl Display) {
-    tell(ERROR, "error", message);
+    // The alternate form of the library's errors has the operating system's words.
+    tell(ERROR, "error", format_args!("{message:#}"));
 }
 
 pub fn note(message: impl Display) {
