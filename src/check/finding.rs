@@ -113,7 +113,7 @@ pub enum FindingKind {
 /// assert_eq!((finding.id.as_deref(), finding.line), (Some("i1"), Some(2)));
 /// # Ok::<(), ifcxml::Error>(())
 /// ```
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Finding {
     /// Whether it makes the model invalid.

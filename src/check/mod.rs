@@ -144,6 +144,15 @@ impl IntoIterator for Validation {
     }
 }
 
+impl<'v> IntoIterator for &'v Validation {
+    type Item = &'v Finding;
+    type IntoIter = std::slice::Iter<'v, Finding>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.findings.iter()
+    }
+}
+
 impl Model {
     /// Checks the structure of every instance, and every rule of the model's release.
     /// What reading repaired is among the warnings.

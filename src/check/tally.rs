@@ -6,7 +6,7 @@ use std::fmt;
 
 /// How many instances one specification applies to, and how many of those meet it. It prints as a
 /// line for people.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Tally {
     /// The specification's name, which is the `rule` of its findings.

@@ -36,7 +36,7 @@ pub enum ChangeKind {
 /// assert!(change.to_string().ends_with(r#"Tag: "P-01" -> "P-02""#));
 /// # Ok::<(), ifcxml::Error>(())
 /// ```
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize)]
 #[non_exhaustive]
 pub struct Change {
     /// How the instance differs.

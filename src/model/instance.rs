@@ -12,7 +12,9 @@ use crate::schema::{Attribute, Entity};
 use crate::text::{Printable, Quoted};
 use foldhash::HashSet;
 use std::borrow::Cow;
+use std::cmp::Ordering;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 
 /// One instance of a [`Model`], with its attributes by name.
 ///
@@ -227,6 +229,26 @@ impl PartialEq for Instance<'_> {
 }
 
 impl Eq for Instance<'_> {}
+
+impl Hash for Instance<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.index.hash(state);
+    }
+}
+
+impl PartialOrd for Instance<'_> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Ord for Instance<'_> {
+    /// Within one model, the order of the file.
+    fn cmp(&self, other: &Self) -> Ordering {
+        let place = |it: &Self| (std::ptr::from_ref(it.model).addr(), it.index);
+        place(self).cmp(&place(other))
+    }
+}
 
 impl fmt::Display for Instance<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

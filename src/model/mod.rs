@@ -265,6 +265,16 @@ impl Model {
     }
 }
 
+impl<'m> IntoIterator for &'m Model {
+    type Item = Instance<'m>;
+    type IntoIter = Box<dyn Iterator<Item = Instance<'m>> + Send + 'm>;
+
+    /// As [`Model::instances`].
+    fn into_iter(self) -> Self::IntoIter {
+        Box::new(self.instances())
+    }
+}
+
 impl Clone for Model {
     /// The ids of the instances so far are valid in both. Those that either adds later are its own.
     fn clone(&self) -> Self {

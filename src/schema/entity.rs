@@ -6,6 +6,7 @@ use super::types::{Bounds, Type};
 use crate::error::{Error, ErrorKind, Result};
 use crate::sort;
 use crate::text::{Quoted, suggestion};
+use std::cmp::Ordering;
 use std::fmt;
 
 /// An entity of one release, such as `IfcEngine`.
@@ -20,6 +21,19 @@ use std::fmt;
 pub struct Entity {
     pub(crate) release: Release,
     pub(crate) id: EntityId,
+}
+
+impl PartialOrd for Entity {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Ord for Entity {
+    /// By name, and then by release.
+    fn cmp(&self, other: &Self) -> Ordering {
+        (self.name(), self.release).cmp(&(other.name(), other.release))
+    }
 }
 
 /// An explicit attribute, as one entity has it.

@@ -15,7 +15,7 @@ use std::fmt;
 /// let TypeKind::Aggregate(list) = coordinates.kind() else { panic!("not a list") };
 /// assert_eq!(list.item.kind(), TypeKind::Real);
 /// ```
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Type {
     pub(crate) release: Release,
     pub(crate) ty: Ty,

@@ -22,7 +22,7 @@ use crate::schema::Release;
 use crate::schema::label::Label;
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, btree_map};
 use std::io::Write;
 
 /// Every instance of a file as a value of `E`. Each typed module names its own as `IfcXml`.
@@ -47,6 +47,24 @@ pub struct Document<E> {
     pub instances: BTreeMap<Id, E>,
     #[serde(default)]
     source: Source,
+}
+
+impl<E> IntoIterator for Document<E> {
+    type Item = (Id, E);
+    type IntoIter = btree_map::IntoIter<Id, E>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.instances.into_iter()
+    }
+}
+
+impl<'d, E> IntoIterator for &'d Document<E> {
+    type Item = (&'d Id, &'d E);
+    type IntoIter = btree_map::Iter<'d, Id, E>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.instances.iter()
+    }
 }
 
 /// What is needed to write the file again as it came.

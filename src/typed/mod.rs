@@ -55,6 +55,7 @@ pub use xml_root::{XmlRoot, from_reader, from_str, to_string, to_writer};
 use crate::error::{Error, ErrorKind};
 use crate::schema::Release;
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
+use std::cmp::Ordering;
 
 /// A generated struct such as `IfcEngine`, or a generated group such as `AnyIfcElement`.
 ///
@@ -139,6 +140,24 @@ pub enum Logical {
     True,
     /// Not known.
     Unknown,
+}
+
+impl PartialOrd for Logical {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Ord for Logical {
+    /// As in EXPRESS, `Unknown` lies between `False` and `True`.
+    fn cmp(&self, other: &Self) -> Ordering {
+        let rank = |value: &Self| match value {
+            Self::False => 0,
+            Self::Unknown => 1,
+            Self::True => 2,
+        };
+        rank(self).cmp(&rank(other))
+    }
 }
 
 impl From<bool> for Logical {

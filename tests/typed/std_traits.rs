@@ -1,6 +1,8 @@
-//! `Debug`, `Clone` and `PartialEq`, which the generated types share code for, act as derived ones do.
+//! The standard library's traits. Those that the generated types share code for act as derived ones do.
 
 use ifcxml::ifc4::*;
+use ifcxml::{IntoEnumIterator, Logical, Model};
+use std::collections::{BTreeSet, HashSet};
 
 fn metre() -> IfcSIUnit {
     IfcSIUnit {
@@ -49,4 +51,38 @@ fn a_wrongly_split_variant_has_its_right_name_too() {
         IfcDerivedUnitEnum::MassFlowRateUnit.to_string(),
         "massflowrateunit"
     );
+}
+
+#[test]
+#[allow(
+    clippy::mutable_key_type,
+    reason = "a model's caches play no part in the order"
+)]
+fn instances_entities_and_literals_serve_as_keys() {
+    let model = Model::open("testdata/plant-room.ifcxml").unwrap();
+    let in_order = Vec::from_iter(&model);
+    assert_eq!(in_order.len(), model.len());
+    let sorted = BTreeSet::from_iter(in_order.iter().rev().copied());
+    assert_eq!(Vec::from_iter(sorted), in_order);
+    let twin = model.clone();
+    let both = || model.instances().chain(&twin).chain(&model);
+    assert_eq!(HashSet::<_>::from_iter(both()).len(), 2 * model.len());
+    assert_eq!(BTreeSet::from_iter(both()).len(), 2 * model.len());
+
+    let entities = BTreeSet::from_iter(model.instances().map(|it| it.entity()));
+    assert!(entities.iter().map(|it| it.name()).is_sorted());
+    assert!(IfcSIPrefix::iter().is_sorted() && IfcSIPrefix::Exa < IfcSIPrefix::Atto);
+    assert!(Logical::False < Logical::Unknown && Logical::Unknown < Logical::True);
+}
+
+#[test]
+fn a_document_and_a_validation_can_be_looped_over() {
+    let document: IfcXml = ifcxml::from_str("<ifcXML><IfcWall/><IfcSlab/></ifcXML>").unwrap();
+    let names = (&document).into_iter().map(|(_, it)| it.entity_name());
+    assert_eq!(Vec::from_iter(names), ["IfcWall", "IfcSlab"]);
+    let validation = document.validate().unwrap();
+    assert_eq!(document.into_iter().count(), 2);
+    let distinct = HashSet::<_>::from_iter((&validation).into_iter().chain(&validation));
+    assert_eq!(distinct.len(), validation.findings().len());
+    assert!(!distinct.is_empty());
 }

@@ -255,8 +255,8 @@ macro_rules! inverses {
 macro_rules! enumeration {
     ($name:ident; $($variant:ident $literal:literal)*) => {
         #[doc = concat!("The enumeration `", stringify!($name), "`.")]
-        /// It prints as the XSD spells it, and parses in any letter case.
-        #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+        /// It prints as the XSD spells it, parses in any letter case, and sorts as the schema lists it.
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[derive(strum::Display, strum::EnumString, strum::EnumIter)]
         #[strum(ascii_case_insensitive)]
         #[non_exhaustive]
