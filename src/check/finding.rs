@@ -98,6 +98,8 @@ pub enum FindingKind {
     Ids,
     /// One of buildingSMART's normative rules is broken.
     Normative,
+    /// A program's own rule is broken; see [`Finding::error`].
+    Custom,
 }
 
 /// One thing that is wrong with a model. It prints as a line for people, and serialises as the
@@ -159,6 +161,40 @@ fn entity_name<'de, D: Deserializer<'de>>(
 }
 
 impl Finding {
+    /// An error against a rule of your own, for [`Validation::push`](super::Validation::push).
+    /// Its message is the instance, and then the sentence.
+    ///
+    /// ```
+    /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// let engine = model.instances_of("IfcEngine")?.next().unwrap();
+    /// let finding = ifcxml::Finding::error("Acme.Serial", engine, "it has no serial number");
+    /// assert_eq!(finding.message, r#"IfcEngine i11 "Genset engine": it has no serial number."#);
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    pub fn error(
+        rule: impl Into<String>,
+        instance: Instance<'_>,
+        sentence: impl fmt::Display,
+    ) -> Self {
+        let sentence = sentence.to_string();
+        let sentence = sentence.strip_suffix('.').unwrap_or(&sentence);
+        Self::new(FindingKind::Custom, rule.into(), instance, sentence)
+    }
+
+    /// As [`error`](Self::error), for a fault that leaves the model valid.
+    pub fn warning(
+        rule: impl Into<String>,
+        instance: Instance<'_>,
+        sentence: impl fmt::Display,
+    ) -> Self {
+        Self::error(rule, instance, sentence).into_warning()
+    }
+
+    /// Findings are listed in this order.
+    pub(super) fn place(&self) -> impl Ord + use<> {
+        (self.line, self.column, self.instance)
+    }
+
     /// An error about the model as a whole.
     pub(crate) fn general(kind: FindingKind, rule: Option<String>, message: String) -> Self {
         let severity = Severity::Error;

@@ -51,10 +51,9 @@ pub struct Validation {
 
 impl Validation {
     pub(crate) fn new(mut findings: Vec<Finding>) -> Self {
-        let place = |finding: &Finding| (finding.line, finding.column, finding.instance);
         // Sorting takes room for half of them, and there may be millions that are in order already.
-        if !findings.is_sorted_by_key(place) {
-            findings.sort_by_key(place);
+        if !findings.is_sorted_by_key(Finding::place) {
+            findings.sort_by_key(Finding::place);
         }
         Self {
             findings,
@@ -75,6 +74,27 @@ impl Validation {
     /// Sentences on what was checked, and on what was not and so cannot count as passed.
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    /// Adds a finding at its place in the order of the file. From then on it counts like any other,
+    /// in [`is_valid`](Self::is_valid) and in every report.
+    ///
+    /// ```
+    /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+    /// let mut validation = model.validate();
+    /// for pump in model.instances_of("IfcPump")? {
+    ///     if pump.property("Acme_Asset", "SerialNumber").is_none() {
+    ///         validation.push(ifcxml::Finding::error("Acme.Serial", pump, "it has no serial number"));
+    ///     }
+    /// }
+    /// assert!(!validation.is_valid());
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    pub fn push(&mut self, finding: Finding) {
+        let at = self
+            .findings
+            .partition_point(|it| it.place() <= finding.place());
+        self.findings.insert(at, finding);
     }
 
     /// Drops the findings of a rule, and returns how many there were. A kind such as `repair` stands
@@ -141,6 +161,14 @@ impl IntoIterator for Validation {
 
     fn into_iter(self) -> Self::IntoIter {
         self.findings.into_iter()
+    }
+}
+
+impl Extend<Finding> for Validation {
+    /// As [`push`](Self::push) for each, but with one sort.
+    fn extend<I: IntoIterator<Item = Finding>>(&mut self, findings: I) {
+        self.findings.extend(findings);
+        self.findings.sort_by_key(Finding::place);
     }
 }
 

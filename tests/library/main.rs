@@ -34,6 +34,7 @@ mod navigation;
 mod normative;
 #[cfg(feature = "normative")]
 mod normative_scenarios;
+mod own_rules;
 mod placements;
 mod policy;
 mod projections;
