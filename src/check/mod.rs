@@ -16,15 +16,16 @@ pub(crate) mod normative;
 pub(crate) mod report;
 mod rule_names;
 mod tally;
+mod typed_values;
 pub(crate) mod xsd;
 
 pub use finding::{Finding, FindingKind, Severity};
 pub use rule_names::RuleNames;
 pub use tally::Tally;
+pub use typed_values::validate_value;
 
 use crate::error::Result;
-use crate::model::Model;
-use crate::typed::{Document, EntityType};
+use crate::model::{Id, Model};
 use foldhash::HashSet;
 
 /// The findings of [`Model::validate`], in the order of the file.
@@ -200,6 +201,25 @@ impl Model {
         Validation::new(express::findings(self))
     }
 
+    /// What [`validate`](Self::validate) finds about one instance, without a pass over the others.
+    /// What it refers to is not checked, and the schema's few rules about a whole model do not run.
+    ///
+    /// ```
+    /// let mut model = ifcxml::Model::new(ifcxml::Release::Ifc4);
+    /// let engine = model.create("IfcEngine", [("PredefinedType", "USERDEFINED")])?;
+    /// assert!(!model.validate_instance(engine)?.is_valid());
+    /// model.set_attribute(engine, "ObjectType", "Stirling")?;
+    /// assert!(model.validate_instance(engine)?.is_valid());
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the instance is not in this model.
+    pub fn validate_instance(&self, id: impl Into<Id>) -> Result<Validation> {
+        let instance = self.present(id.into())?;
+        Ok(Validation::new(express::findings_of(instance)))
+    }
+
     /// What reading repaired or did not understand, all as warnings. It stands in for
     /// [`validate`](Self::validate) where only other checks are to give the verdict.
     ///
@@ -214,21 +234,5 @@ impl Model {
     /// ```
     pub fn validate_reading(&self) -> Validation {
         Validation::new(express::reading::as_warnings(self))
-    }
-}
-
-impl<E: EntityType> Document<E> {
-    /// As [`Model::validate`]. A finding's `instance` is a key of [`instances`](Self::instances).
-    ///
-    /// # Errors
-    /// As [`to_model`](Self::to_model).
-    pub fn validate(&self) -> Result<Validation> {
-        let mut validation = self.to_model()?.validate();
-        let ids = Vec::from_iter(self.instances.keys());
-        // The model numbers the instances afresh, in the order of the keys.
-        for finding in &mut validation.findings {
-            finding.instance = finding.instance.map(|id| *ids[id.index as usize]);
-        }
-        Ok(validation)
     }
 }

@@ -6,6 +6,40 @@ use ifcxml::{ErrorKind, Finding, FindingKind, Model, Severity};
 use pretty_assertions::assert_eq;
 
 #[test]
+fn the_findings_of_each_instance_add_up_to_those_of_the_model() {
+    let model = cabin_with(
+        &[],
+        "#200=IFCSLAB('bad',$,$,$,$,$,$,$,.USERDEFINED.);
+        #201=IFCSLAB('bad',$,$,$,$,$,$,$,$,$);
+        #202=IFCOPENINGELEMENT(@,$,$,$,$,#999,$,$,$);
+        #203=IFCPROPERTYENUMERATION('Twice',(IFCLABEL('a')),$);
+        #204=IFCPROPERTYENUMERATION('Twice',(IFCLABEL('b')),$);
+        #205=IFCCIRCLEPROFILEDEF(.AREA.,$,$,-1.);",
+    );
+    let one_by_one = model
+        .instances()
+        .flat_map(|it| model.validate_instance(it).unwrap());
+    let whole = model.validate();
+    assert_eq!(Vec::from_iter(one_by_one), whole.findings());
+    let count = |kind| whole.findings().iter().filter(|it| it.kind == kind).count();
+    use FindingKind::*;
+    let kinds = [
+        Unique,
+        ParameterCount,
+        EntityRule,
+        TypeRule,
+        InverseCardinality,
+    ];
+    assert_eq!(kinds.map(count), [2, 1, 1, 1, 1]);
+
+    let foreign = first(&cabin(), "IfcWall").id();
+    assert_eq!(
+        model.validate_instance(foreign).unwrap_err().kind(),
+        ErrorKind::NotFound
+    );
+}
+
+#[test]
 fn own_findings_stand_in_the_order_of_the_file_and_decide_the_verdict() {
     let model = Model::open(PLANT_ROOM).unwrap();
     let [engine, project] = ["IfcEngine", "IfcProject"].map(|entity| first(&model, entity));
@@ -49,7 +83,7 @@ fn own_findings_reach_every_report() {
     ));
     let mut report = ifcxml::Report::new();
     report.add("plant.ifcxml", validation);
-    for format in [Html, Csv, Junit, Bcf] {
+    for format in [Html, Csv, JUnit, Bcf] {
         let mut bytes = Vec::new();
         report.write(format, &mut bytes).unwrap();
         let mut text = String::from_utf8_lossy(&bytes).into_owned();

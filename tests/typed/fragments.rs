@@ -168,3 +168,34 @@ fn an_element_without_a_namespace_is_of_the_release_asked_for() {
     assert_eq!(material.name.as_deref(), Some("Oak"));
     assert_eq!(ifcxml::to_string(&material).unwrap(), text);
 }
+
+#[test]
+fn a_lone_value_is_validated_without_what_only_a_model_could_give_it() {
+    let rules = |validation: ifcxml::Validation| {
+        assert!(validation.findings().iter().all(|it| it.instance.is_none()));
+        Vec::from_iter(validation.into_iter().filter_map(|it| it.rule))
+    };
+    let profile = ifcxml::ifc4::IfcCircleProfileDef {
+        radius: Some(-1.0),
+        ..Default::default()
+    };
+    assert_eq!(
+        rules(ifcxml::validate_value(&profile).unwrap()),
+        ["IfcProfileDef.ProfileType", "IfcPositiveLengthMeasure.WR1"]
+    );
+    // In a model it would have to void an element.
+    let opening = ifcxml::ifc4::IfcOpeningElement {
+        global_id: Some(ifcxml::GlobalId::random().into()),
+        ..Default::default()
+    };
+    assert_eq!(rules(ifcxml::validate_value(&opening).unwrap()), [""; 0]);
+
+    let model = ifcxml::Model::open("testdata/plant-room.ifcxml").unwrap();
+    let (_, project) = model
+        .all::<ifcxml::ifc4::IfcProject>()
+        .next()
+        .unwrap()
+        .unwrap();
+    let error = ifcxml::validate_value(&project).unwrap_err();
+    assert!(error.message().contains("validate_instance"), "{error}");
+}

@@ -58,11 +58,23 @@ pub(super) fn findings(model: &Model) -> Vec<Finding> {
     findings
 }
 
-/// The errors of one instance, apart from those that take a search of the whole model.
-pub(crate) fn errors_of(instance: Instance<'_>) -> Vec<Finding> {
+/// Those of [`findings`] that are about one instance, apart from the global rules.
+pub(super) fn findings_of(instance: Instance<'_>) -> Vec<Finding> {
+    let mut findings = reading::findings_about(instance);
+    findings.extend(local_findings(instance));
+    findings.extend(unique::findings_about(instance));
+    findings
+}
+
+fn local_findings(instance: Instance<'_>) -> Vec<Finding> {
     let mut checker = Checker::new(instance.model, Plans::of(instance.model.release()));
     checker.instance(instance.index);
-    let mut findings = checker.findings;
+    checker.findings
+}
+
+/// The errors of one instance, apart from those that take a search of the whole model.
+pub(crate) fn errors_of(instance: Instance<'_>) -> Vec<Finding> {
+    let mut findings = local_findings(instance);
     findings.retain(|finding| finding.severity == Severity::Error);
     findings
 }

@@ -4,8 +4,8 @@
 //! that break the schema keep every place and are errors; the others keep a few, and are warnings.
 
 use crate::check::finding::{Finding, FindingKind};
-use crate::model::Model;
 use crate::model::warning::{Place, Warning, WarningKind};
+use crate::model::{Instance, Model};
 
 fn kind_of(warning: WarningKind) -> FindingKind {
     use WarningKind::*;
@@ -26,26 +26,39 @@ fn kind_of(warning: WarningKind) -> FindingKind {
     }
 }
 
-/// Those that the checks of the model itself would not find.
-pub(super) fn findings(model: &Model) -> Vec<Finding> {
+/// The warnings on what the checks of the model itself would not find.
+fn traceless(model: &Model) -> impl Iterator<Item = &Warning> {
     let is_still_in_model =
         |kind| matches!(kind, WarningKind::BadValue | WarningKind::DanglingReference);
     let warnings = model.warnings().iter();
-    findings_of(model, warnings.filter(|it| !is_still_in_model(it.kind())))
+    warnings.filter(move |it| !is_still_in_model(it.kind()))
+}
+
+pub(super) fn findings(model: &Model) -> Vec<Finding> {
+    findings_of(model, traceless(model), &|_| true)
+}
+
+pub(super) fn findings_about(instance: Instance<'_>) -> Vec<Finding> {
+    let is_here = |place: &Place| place.instance == Some(instance.id());
+    findings_of(instance.model, traceless(instance.model), &is_here)
 }
 
 /// All of them, and none an error.
 pub(in crate::check) fn as_warnings(model: &Model) -> Vec<Finding> {
-    let findings = findings_of(model, model.warnings().iter());
+    let findings = findings_of(model, model.warnings().iter(), &|_| true);
     findings.into_iter().map(Finding::into_warning).collect()
 }
 
-fn findings_of<'m>(model: &Model, warnings: impl Iterator<Item = &'m Warning>) -> Vec<Finding> {
+fn findings_of<'m>(
+    model: &Model,
+    warnings: impl Iterator<Item = &'m Warning>,
+    is_wanted: &dyn Fn(&Place) -> bool,
+) -> Vec<Finding> {
     let mut findings = Vec::new();
     for warning in warnings {
         let kind = kind_of(warning.kind());
         if warning.kind().breaks_schema() {
-            for place in &warning.places {
+            for place in warning.places.iter().filter(|it| is_wanted(it)) {
                 findings.extend(finding(model, kind, place, warning, ""));
             }
         } else {
@@ -53,7 +66,7 @@ fn findings_of<'m>(model: &Model, warnings: impl Iterator<Item = &'m Warning>) -
                 1 => String::new(),
                 count => format!(" (one of {count})"),
             };
-            for place in warning.places() {
+            for place in warning.places().iter().filter(|it| is_wanted(it)) {
                 let found = finding(model, kind, place, warning, &others);
                 findings.extend(found.map(Finding::into_warning));
             }

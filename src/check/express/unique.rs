@@ -56,6 +56,29 @@ pub(super) fn findings(model: &Model) -> Vec<Finding> {
     findings
 }
 
+/// As in [`findings`], the first instance with some values is not at fault, and each later one is.
+pub(super) fn findings_about(instance: Instance<'_>) -> Vec<Finding> {
+    let model = instance.model;
+    let clash_in = |clause: &Unique| {
+        let is_same = |other: &Instance<'_>| {
+            clause.positions.iter().all(|at| {
+                let value = |it: &Instance<'_>| model.attribute_at(it.index, (*at).into()).item();
+                same_item(value(&instance), value(other))
+            })
+        };
+        let first = match model.tables.entity(clause.entity).name {
+            // The one clause that has many instances is on the GlobalId, which has an index.
+            "IfcRoot" => model.by_global_id(instance.global_id()?),
+            entity => model.population_of(entity).find(is_same),
+        };
+        let first = first.filter(|first| *first != instance)?;
+        Some(clash(clause, first, instance))
+    };
+    let clauses = Program::of(model.release()).uniques.iter();
+    let clauses = clauses.filter(|clause| instance.is_of(clause.entity));
+    clauses.filter_map(clash_in).collect()
+}
+
 /// Sorts the instances by a hash of their values, and compares only neighbours with the same.
 fn check_clause(model: &Model, clause: &Unique, findings: &mut Vec<Finding>) {
     let values = |index| {
