@@ -9,6 +9,7 @@ use crate::model::{GlobalId, Id, Model, Value};
 use crate::schema::tables::Shape;
 use crate::schema::{Attribute, Entity};
 use crate::text::{Quoted, alternatives};
+use crate::typed::{Encoded, EntityType, Ref};
 use foldhash::HashSet;
 
 /// What a mandatory enumeration is until the user says otherwise: the first of these that it has.
@@ -90,6 +91,39 @@ impl Model {
         let given = Vec::from_iter(given);
         let index = self.atomically(|model| model.make(entity, &given))?;
         Ok(self.at(index).id())
+    }
+
+    /// Adds a generated struct, with the checks of [`create`](Self::create). Like that, it fills in
+    /// a GlobalId if there is none, and the owner history that IFC2X3 demands.
+    ///
+    /// With the feature `builders`, each struct has a `new` and `with_…` methods to make the value.
+    ///
+    /// ```
+    /// # #[cfg(feature = "ifc4")] {
+    /// use ifcxml::ifc4::{IfcMaterial, IfcPump};
+    ///
+    /// let mut model = ifcxml::Model::new(ifcxml::Release::Ifc4);
+    /// let pump = model.add(IfcPump::default())?;
+    /// assert!(model.get(pump)?.global_id.is_some());
+    /// assert!(model.add(IfcMaterial::default()).is_err()); // it must have a Name
+    /// # }
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As `create` and [`insert`](Self::insert).
+    pub fn add<T: EntityType>(&mut self, value: T) -> Result<Ref<T>> {
+        let new = self.encode_new(&value)?;
+        self.add_encoded(&new).map(Id::cast)
+    }
+
+    fn add_encoded(&mut self, new: &Encoded) -> Result<Id> {
+        let attribute = |(position, value): (usize, Stored<'_>)| {
+            let name = self.tables.attribute(new.entity, position).name;
+            (name, NewValue::from(Value::new(self, value.item())))
+        };
+        let given = Vec::from_iter(new.fields.record_at(0).attributes().map(attribute));
+        self.create(self.tables.entity(new.entity).name, given)
     }
 
     /// As [`create`](Self::create), as a step of a larger change.

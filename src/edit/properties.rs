@@ -139,7 +139,7 @@ impl Model {
         if is_found {
             return Ok(());
         }
-        self.add(address, &sets, value)
+        self.add_property(address, &sets, value)
     }
 
     fn is_attribute_of(&self, set: u32, name: &str) -> bool {
@@ -250,7 +250,7 @@ impl Model {
     }
 
     /// Adds a property that none of the object's own `sets` has.
-    fn add(&mut self, address: Address<'_>, sets: &[u32], value: &NewValue) -> Result<()> {
+    fn add_property(&mut self, address: Address<'_>, sets: &[u32], value: &NewValue) -> Result<()> {
         let inherited = self.inherited(address)?;
         if inherited.is_none() && (address.set.is_empty() || address.name.is_empty()) {
             return Err(Error::new(

@@ -106,7 +106,7 @@ impl Model {
         self.apply_changes(index, &old, &self.encode(value)?)
     }
 
-    /// Adds an instance.
+    /// Adds an instance just as it is, even if it breaks the schema. [`add`](Self::add) checks it.
     ///
     /// ```
     /// # #[cfg(feature = "ifc4")] {
@@ -124,13 +124,19 @@ impl Model {
     /// If `T` is of another release, or `value` has a reference that leads nowhere, into another
     /// model or to the wrong type.
     pub fn insert<T: EntityType>(&mut self, value: &T) -> Result<Ref<T>> {
+        let new = self.encode_new(value)?;
+        let index = self.append(new.entity, new.fields.since(0));
+        Ok(self.at(index).id().cast())
+    }
+
+    /// The record that the value would have in this model. Its references are sound.
+    pub(crate) fn encode_new<T: EntityType>(&self, value: &T) -> Result<Encoded> {
         self.entities_of(T::NAME, T::RELEASE, T::IS_GROUP)?;
         let new = self.encode(value)?;
         for (position, value) in new.fields.record_at(0).attributes() {
             self.check_references(new.entity, position, value, Stored::UNSET)?;
         }
-        let index = self.append(new.entity, new.fields.since(0));
-        Ok(self.at(index).id().cast())
+        Ok(new)
     }
 
     /// Every instance of an entity and its subtypes, as a struct of your own; see [`Instance::deserialize`].

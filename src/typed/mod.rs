@@ -50,6 +50,7 @@ pub(crate) mod generated {
 pub use document::{Document, WholeDocument};
 pub use fragment::Fragment;
 pub use reference::Ref;
+pub(crate) use ser::Encoded;
 pub use xml_root::{XmlRoot, from_reader, from_str, to_string, to_writer};
 
 use crate::error::{Error, ErrorKind};

@@ -16,7 +16,7 @@ use serde::ser::{self, Impossible, Serialize, Serializer};
 use std::any::type_name;
 
 /// An instance that is in no model yet.
-pub(super) struct Encoded {
+pub(crate) struct Encoded {
     pub entity: EntityId,
     pub fields: Encoder,
 }
