@@ -8,6 +8,8 @@ mod support;
 #[allow(dead_code)]
 mod build_model;
 
+#[cfg(feature = "builders")]
+mod building;
 mod conversions;
 mod documents;
 mod editing;

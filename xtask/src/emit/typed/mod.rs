@@ -2,7 +2,9 @@
 //!
 //! `entities` and `types` work out from the schema what the module has, as the values of `items`,
 //! and `print` turns those into text. `names` gives the Rust spelling of each EXPRESS name.
+//! `builders` writes the file of that feature.
 
+mod builders;
 mod entities;
 mod items;
 mod names;
@@ -15,6 +17,12 @@ use anyhow::Result;
 use std::collections::BTreeSet;
 
 const IMPORTS: &str = "use super::*;\nuse crate::typed::parts::macros::*;\n";
+
+const BUILDERS_HEAD: &str = "\
+use super::*;
+use crate::typed::parts::builder::*;
+use crate::typed::parts::macros::*;
+";
 
 const INVERSES_DOC: &str = "//! The inverse attributes, as methods of a [`Ref`]: one trait for each entity that declares any.\n\n";
 
@@ -39,6 +47,10 @@ pub fn sources(tables: &Tables<'_>) -> Result<Vec<(&'static str, String)>> {
     let file = |head: &str, items: String| format!("{banner}{head}{items}");
     Ok(vec![
         ("mod.rs", file("", print::root(tables.release.variant))),
+        (
+            "builders.rs",
+            file(BUILDERS_HEAD, builders::source(tables, &structs)?),
+        ),
         ("entities.rs", file(IMPORTS, print::all(structs))),
         ("groups.rs", file(IMPORTS, print::all(groups))),
         (

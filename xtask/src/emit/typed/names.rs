@@ -53,6 +53,11 @@ pub fn field(attribute: &str) -> String {
     }
 }
 
+/// Without the mark of a raw identifier, to be part of a longer name.
+pub fn unraw(identifier: &str) -> &str {
+    identifier.trim_start_matches("r#")
+}
+
 #[test]
 fn literals_are_split_into_words() {
     let literals = [

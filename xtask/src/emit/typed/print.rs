@@ -7,7 +7,7 @@ use super::items::{
     Accessor, Body, Choice, Facts, Field, Group, InverseTrait, Literal, NamedType, Record, Rule,
     RustType, Struct, Subtypes, Target,
 };
-use super::names;
+use super::names::{self, unraw};
 use crate::emit::joined;
 use heck::ToUpperCamelCase;
 use std::fmt::{Display, Formatter, Result};
@@ -24,6 +24,8 @@ pub fn all(items: impl IntoIterator<Item = impl Display>) -> String {
 pub fn root(release: &str) -> String {
     format!(
         "\
+#[cfg(feature = \"builders\")]
+mod builders;
 mod entities;
 mod groups;
 pub mod inverses;
@@ -159,10 +161,6 @@ impl Display for Field<'_> {
         }
         writeln!(f, "    pub {}: Option<{}>,", self.rust_name, self.ty)
     }
-}
-
-fn unraw(identifier: &str) -> &str {
-    identifier.trim_start_matches("r#")
 }
 
 impl Display for Record {
