@@ -2,7 +2,7 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `value`, `attributes` | what a user gives, and checking it against the schema; new instances |
+//! | `value`, `serialized`, `attributes` | what a user gives, and checking it against the schema; new instances |
 //! | `properties`, `property_value`, `unsharing` | setting one object's property, and nobody else's |
 //! | `relating`, `project` | aggregating, containing, nesting and typing; a new project |
 //! | `removal`, `placements` | removing an object with what only it uses, and leaving others in place |
@@ -26,6 +26,7 @@ mod property_value;
 mod relating;
 mod removal;
 mod roles;
+mod serialized;
 mod unsharing;
 mod value;
 mod watch;

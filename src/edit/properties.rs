@@ -58,7 +58,7 @@ impl Model {
         value: impl Into<NewValue>,
     ) -> Result<()> {
         let address = self.address(object.into(), set, name)?;
-        let value = value.into();
+        let value = value.into().with_literals_as_text(self.tables);
         self.atomically(|model| model.set_at(address, &value))
             .map_err(|error| self.about("set", address, error))
     }

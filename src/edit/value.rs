@@ -5,12 +5,13 @@ use crate::model::encoder::Encoder;
 use crate::model::number::whole;
 use crate::model::{Binary, GlobalId, Id, Instance, Model, Value};
 use crate::schema::Type;
-use crate::schema::tables::{Shape, Ty, TypeId};
+use crate::schema::tables::{Shape, Tables, Ty, TypeId};
 use crate::text::{Quoted, suggestion};
 use crate::typed::Ref;
 
 /// A value to put in an attribute or property. It is mostly made by `into`: from a `bool`, a number,
-/// a string, an [`Id`], a [`Value`], or an `Option`, array or `Vec` of those.
+/// a string, an [`Id`], a [`Value`], a generated enumeration or select such as `IfcValue`, or an
+/// `Option`, array or `Vec` of those.
 ///
 /// The declared type says what it becomes. So a string serves for an enumeration's literal, in any
 /// letter case, and a whole number for a real.
@@ -60,6 +61,24 @@ impl NewValue {
         match self {
             Self::Typed(_, inner) => inner,
             plain => plain,
+        }
+    }
+
+    /// No property can hold a literal of the schema's enumerations as such, so there it is text.
+    pub(super) fn with_literals_as_text(self, tables: &Tables) -> Self {
+        let is_enumeration = |name: &str| {
+            let shape = tables.find_type(name).map(|id| tables.ty(id).shape);
+            matches!(shape, Some(Shape::Enumeration(_)))
+        };
+        match self {
+            Self::Typed(name, literal) if is_enumeration(&name) => *literal,
+            Self::List(items) => Self::List(
+                items
+                    .into_iter()
+                    .map(|it| it.with_literals_as_text(tables))
+                    .collect(),
+            ),
+            other => other,
         }
     }
 

@@ -3,6 +3,7 @@
 //! To a Serde format an id is its index alone. Between a model and Serde types it keeps its origin,
 //! as a `u128` that no format sees; see [`Handle`].
 
+use super::node::Node;
 use super::origin::{Origin, Origins};
 use crate::error::{Error, ErrorKind};
 use serde::de::{self, SeqAccess, Visitor};
@@ -88,6 +89,10 @@ impl fmt::Debug for Id {
 
 impl Serialize for Id {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if Node::is_made_by::<S>() {
+            let (number, origin) = (self.index.into(), self.origin);
+            return Handle { number, origin }.into_node(serializer);
+        }
         serializer.serialize_newtype_struct(SERDE_NAME, &self.index)
     }
 }

@@ -6,7 +6,7 @@
 //! | | [`store`] | a slot for each instance, which points into the tape |
 //! | | [`document`], [`kept`] | what stands around the instances, and text that was not understood |
 //! | | [`number`], [`binary`], [`global_id`] | the scalars that need code of their own |
-//! | | [`as_text`] | Serde for the scalars that are written as text |
+//! | | [`as_text`], [`node`] | Serde for the scalars that are written as text, and any Serde value as a tree |
 //! | reading | [`builder`], [`owners`] | a model under construction, and linking it |
 //! | | [`warning`], [`misfits`] | what a reader reports, and the evidence for another release |
 //! | use | [`id`], [`instance`], [`value`] | the public views |
@@ -35,6 +35,7 @@ mod journal;
 pub(crate) mod kept;
 mod long_lists;
 pub(crate) mod misfits;
+pub(crate) mod node;
 pub(crate) mod number;
 pub(crate) mod origin;
 pub(crate) mod owners;

@@ -95,8 +95,34 @@ pub trait EntityType: Serialize + DeserializeOwned + sealed::Sealed {
 /// ```
 pub trait Within<G>: EntityType {}
 
-mod sealed {
+/// A generated enumeration or select, or a [`Logical`]. Each converts into a
+/// [`NewValue`](crate::NewValue), so `set_attribute`, `set_property` and `create` take it.
+///
+/// ```
+/// # #[cfg(feature = "ifc4")] {
+/// use ifcxml::ifc4::{IfcFanTypeEnum, IfcPumpTypeEnum, IfcValue};
+///
+/// let mut model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
+/// let pump = model.instances_of("IfcPump")?.next().unwrap().id();
+/// model.set_attribute(pump, "PredefinedType", IfcPumpTypeEnum::Circulator)?;
+/// model.set_property(pump, "Nameplate", "Power", IfcValue::IfcPowerMeasure(750.0))?;
+/// assert!(model.set_attribute(pump, "PredefinedType", IfcFanTypeEnum::NotDefined).is_err());
+/// # }
+/// # Ok::<(), ifcxml::Error>(())
+/// ```
+pub trait ValueType: Serialize + sealed::SealedValue {}
+
+impl<T: Serialize + sealed::SealedValue> ValueType for T {}
+
+impl sealed::SealedValue for Logical {}
+
+pub(crate) mod sealed {
     use std::any::Any;
+
+    pub trait SealedValue {
+        /// Its name, if it is an enumeration of the schema.
+        const SCHEMA_ENUMERATION: Option<&'static str> = None;
+    }
 
     /// How a value goes from one group into another. The defaults are for a struct.
     pub trait Sealed: Sized + 'static {

@@ -5,6 +5,7 @@
 
 use super::ser::is_writer;
 use crate::model::id::{Handle, Id, SERDE_NAME};
+use crate::model::node::Node;
 use crate::model::origin::Origin;
 use crate::model::tape::{Item, Target};
 use crate::schema::tables::EntityId;
@@ -172,6 +173,8 @@ impl<T> Serialize for Ref<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         if is_writer::<S>() {
             serializer.serialize_u128(self.handle().to_bits())
+        } else if Node::is_made_by::<S>() {
+            self.handle().into_node(serializer)
         } else {
             serializer.serialize_newtype_struct(SERDE_NAME, &self.packed())
         }

@@ -1,8 +1,9 @@
 //! Between structs, groups and references, and from the typed values into the untyped API.
 
+use crate::support::editing::assert_refused;
 use crate::support::*;
 use ifcxml::ifc4::*;
-use ifcxml::{ErrorKind, Model, Ref};
+use ifcxml::{Binary, ErrorKind, GlobalId, Logical, Model, Ref};
 
 fn pump() -> IfcPump {
     IfcPump {
@@ -57,4 +58,77 @@ fn a_reference_narrows_and_navigates_only_in_its_own_model() {
         pump.instance(&other).unwrap_err().kind(),
         ErrorKind::NotFound
     );
+}
+
+#[test]
+fn the_untyped_edits_take_enumerations_selects_and_global_ids() -> ifcxml::Result<()> {
+    let mut model = Model::open(PLANT_ROOM)?;
+    let (pump, _) = model.all::<IfcPump>().next().unwrap()?;
+    let global_id = GlobalId::random();
+    model.set_attribute(pump, "GlobalId", global_id)?;
+    model.set_attribute(pump, "PredefinedType", IfcPumpTypeEnum::SumpPump)?;
+    let changed = model.get(pump)?;
+    assert_eq!(changed.predefined_type, Some(IfcPumpTypeEnum::SumpPump));
+    assert_eq!(changed.global_id, Some(global_id.to_string()));
+    // Both enumerations have this literal.
+    assert_refused(&mut model, ErrorKind::Type, "IfcFanTypeEnum", |model| {
+        model.set_attribute(pump, "PredefinedType", IfcFanTypeEnum::NotDefined)
+    });
+
+    for value in [
+        IfcValue::IfcPowerMeasure(750.0),
+        IfcValue::IfcInteger(3),
+        IfcValue::IfcIdentifier("a".into()),
+        IfcValue::IfcBoolean(true),
+        IfcValue::IfcLogical(Logical::Unknown),
+        IfcValue::IfcComplexNumber(vec![1.0, 2.0]),
+        IfcValue::IfcBinary(Binary::from_bytes(b"ab")),
+    ] {
+        model.set_property(pump, "Own", "Value", value.clone())?;
+        let property = pump.instance(&model)?.property("Own", "Value").unwrap();
+        let stored: IfcPropertySingleValue = model.get(property.instance().try_into()?)?;
+        assert_eq!(stored.nominal_value, Some(value));
+    }
+    model.set_property(pump, "Own", "Kind", IfcPumpTypeEnum::SumpPump)?;
+    let kind = pump.instance(&model)?.property("Own", "Kind").unwrap();
+    assert_eq!(kind.value().to_string(), "\"SUMPPUMP\"");
+    Ok(())
+}
+
+#[test]
+fn a_reference_in_a_select_is_still_refused_by_another_model() {
+    let [mut model, other] = [(); 2].map(|()| Model::open(PLANT_ROOM).unwrap());
+    let unit = |model: &Model| IfcUnit::from(model.all::<IfcSIUnit>().next().unwrap().unwrap().0);
+    let property = first(&model, "IfcPropertySingleValue").id();
+    assert_refused(&mut model, ErrorKind::NotFound, "another model", |model| {
+        model.set_attribute(property, "Unit", unit(&other))
+    });
+    model.set_attribute(property, "Unit", unit(&model)).unwrap();
+}
+
+#[test]
+fn a_select_gives_its_number_text_or_truth_value() {
+    let all = |value: IfcValue| {
+        let text = value.as_str().map(String::from);
+        (value.as_f64(), value.as_i64(), text, value.as_bool())
+    };
+    assert_eq!(
+        all(IfcValue::IfcPositiveLengthMeasure(2.5)),
+        (Some(2.5), None, None, None)
+    );
+    assert_eq!(
+        all(IfcValue::IfcTimeStamp(7)),
+        (Some(7.0), Some(7), None, None)
+    );
+    assert_eq!(
+        all(IfcValue::IfcDate("2020".into())),
+        (None, None, Some("2020".into()), None)
+    );
+    assert_eq!(all(IfcValue::IfcBoolean(false)).3, Some(false));
+    assert_eq!(all(IfcValue::IfcLogical(Logical::True)).3, Some(true));
+    assert_eq!(
+        all(IfcValue::IfcLogical(Logical::Unknown)),
+        (None, None, None, None)
+    );
+    assert_eq!(IfcMeasureValue::IfcAreaMeasure(4.0).as_f64(), Some(4.0));
 }

@@ -17,7 +17,7 @@ pub(crate) use super::record::{FromRecord, Named, Names, Read};
 pub(crate) use crate::model::as_text::serde_as_text;
 pub(crate) use crate::model::{Binary, Model};
 pub(crate) use crate::typed::reference::Ref;
-pub(crate) use crate::typed::sealed::Sealed;
+pub(crate) use crate::typed::sealed::{Sealed, SealedValue};
 pub(crate) use crate::typed::{EntityType, Logical, Within};
 pub(crate) use serde::{Deserialize, Deserializer, Serialize, Serializer};
 pub(crate) use std::any::Any;
@@ -263,6 +263,10 @@ macro_rules! enumeration {
         pub enum $name { $(#[doc = $literal] #[strum(serialize = $literal)] $variant,)* }
 
         serde_as_text!($name, ParseLiteral);
+
+        impl SealedValue for $name {
+            const SCHEMA_ENUMERATION: Option<&'static str> = Some(stringify!($name));
+        }
     };
 }
 
@@ -277,6 +281,56 @@ macro_rules! respellings {
             #[doc = concat!("The variant [`", stringify!($released), "`](Self::", stringify!($released), "), rightly spelt.")]
             pub const $right: Self = Self::$released;
         )*}
+    };
+}
+
+/// The methods that give what a select holds, with the variants for each kind of plain value.
+macro_rules! select_values {
+    (
+        $name:ident;
+        reals { $($real:ident,)* }
+        integers { $($integer:ident,)* }
+        texts { $($text:ident,)* }
+        booleans { $($boolean:ident,)* }
+        logicals { $($logical:ident,)* }
+    ) => {
+        #[allow(unreachable_patterns, reason = "a select may have only one kind of value")]
+        #[allow(clippy::match_single_binding, reason = "or none of a kind")]
+        impl $name {
+            /// The number, whole or not, whatever its type. Its unit is not converted.
+            #[inline]
+            pub fn as_f64(&self) -> Option<f64> {
+                match *self {
+                    $(Self::$real(number) => Some(number),)*
+                    _ => self.as_i64().map(|number| number as f64),
+                }
+            }
+
+            /// The whole number, whatever its type.
+            #[inline]
+            pub fn as_i64(&self) -> Option<i64> {
+                match *self { $(Self::$integer(number) => Some(number),)* _ => None }
+            }
+
+            /// The text, whatever its type.
+            #[inline]
+            pub fn as_str(&self) -> Option<&str> {
+                match self { $(Self::$text(text) => Some(text),)* _ => None }
+            }
+
+            /// True or false; `None` for unknown too.
+            #[inline]
+            pub fn as_bool(&self) -> Option<bool> {
+                match *self {
+                    $(Self::$boolean(value) => Some(value),)*
+                    $(
+                        Self::$logical(Logical::True) => Some(true),
+                        Self::$logical(Logical::False) => Some(false),
+                    )*
+                    _ => None,
+                }
+            }
+        }
     };
 }
 
@@ -315,5 +369,5 @@ macro_rules! select_subtypes {
 
 pub(crate) use {
     accessors, entity, enumeration, group, inverses, record, respellings, select_references,
-    select_subtypes, within,
+    select_subtypes, select_values, within,
 };

@@ -61,6 +61,7 @@ pub enum IfcActorSelect {
     /// An `IfcPersonAndOrganization`.
     IfcPersonAndOrganization(Ref<IfcPersonAndOrganization>),
 }
+impl SealedValue for IfcActorSelect {}
 select_references! {
     IfcActorSelect;
     IfcOrganization: IfcOrganization,
@@ -179,6 +180,22 @@ pub enum IfcAppliedValueSelect {
     /// An `IfcRatioMeasure`.
     IfcRatioMeasure(IfcRatioMeasure),
 }
+impl SealedValue for IfcAppliedValueSelect {}
+select_values! {
+    IfcAppliedValueSelect;
+    reals {
+        IfcMonetaryMeasure,
+        IfcRatioMeasure,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+    }
+    logicals {
+    }
+}
 select_references! {
     IfcAppliedValueSelect;
     IfcMeasureWithUnit: IfcMeasureWithUnit,
@@ -211,6 +228,7 @@ pub enum IfcAxis2Placement {
     /// An `IfcAxis2Placement3D`.
     IfcAxis2Placement3D(Ref<IfcAxis2Placement3D>),
 }
+impl SealedValue for IfcAxis2Placement {}
 select_references! {
     IfcAxis2Placement;
     IfcAxis2Placement2D: IfcAxis2Placement2D,
@@ -261,6 +279,7 @@ pub enum IfcBooleanOperand {
     /// An `IfcSolidModel`.
     IfcSolidModel(Ref<AnyIfcSolidModel>),
 }
+impl SealedValue for IfcBooleanOperand {}
 select_references! {
     IfcBooleanOperand;
     IfcBooleanResult: AnyIfcBooleanResult,
@@ -356,6 +375,7 @@ pub enum IfcCharacterStyleSelect {
     /// An `IfcTextStyleForDefinedFont`.
     IfcTextStyleForDefinedFont(Ref<IfcTextStyleForDefinedFont>),
 }
+impl SealedValue for IfcCharacterStyleSelect {}
 select_references! {
     IfcCharacterStyleSelect;
     IfcTextStyleForDefinedFont: IfcTextStyleForDefinedFont,
@@ -379,6 +399,7 @@ pub enum IfcClassificationNotationSelect {
     /// An `IfcClassificationReference`.
     IfcClassificationReference(Ref<IfcClassificationReference>),
 }
+impl SealedValue for IfcClassificationNotationSelect {}
 select_references! {
     IfcClassificationNotationSelect;
     IfcClassificationNotation: IfcClassificationNotation,
@@ -406,6 +427,7 @@ pub enum IfcColour {
     /// An `IfcPreDefinedColour`.
     IfcPreDefinedColour(Ref<AnyIfcPreDefinedColour>),
 }
+impl SealedValue for IfcColour {}
 select_references! {
     IfcColour;
     IfcColourSpecification: AnyIfcColourSpecification,
@@ -425,6 +447,21 @@ pub enum IfcColourOrFactor {
     IfcColourRgb(Ref<IfcColourRgb>),
     /// An `IfcNormalisedRatioMeasure`.
     IfcNormalisedRatioMeasure(IfcNormalisedRatioMeasure),
+}
+impl SealedValue for IfcColourOrFactor {}
+select_values! {
+    IfcColourOrFactor;
+    reals {
+        IfcNormalisedRatioMeasure,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+    }
+    logicals {
+    }
 }
 select_references! {
     IfcColourOrFactor;
@@ -488,6 +525,21 @@ pub enum IfcConditionCriterionSelect {
     IfcMeasureWithUnit(Ref<IfcMeasureWithUnit>),
     /// An `IfcLabel`.
     IfcLabel(IfcLabel),
+}
+impl SealedValue for IfcConditionCriterionSelect {}
+select_values! {
+    IfcConditionCriterionSelect;
+    reals {
+    }
+    integers {
+    }
+    texts {
+        IfcLabel,
+    }
+    booleans {
+    }
+    logicals {
+    }
 }
 select_references! {
     IfcConditionCriterionSelect;
@@ -582,6 +634,7 @@ pub enum IfcCsgSelect {
     /// An `IfcCsgPrimitive3D`.
     IfcCsgPrimitive3D(Ref<AnyIfcCsgPrimitive3D>),
 }
+impl SealedValue for IfcCsgSelect {}
 select_references! {
     IfcCsgSelect;
     IfcBooleanResult: AnyIfcBooleanResult,
@@ -701,6 +754,7 @@ pub enum IfcCurveFontOrScaledCurveFontSelect {
     /// An `IfcPreDefinedCurveFont`.
     IfcPreDefinedCurveFont(Ref<AnyIfcPreDefinedCurveFont>),
 }
+impl SealedValue for IfcCurveFontOrScaledCurveFontSelect {}
 select_references! {
     IfcCurveFontOrScaledCurveFontSelect;
     IfcCurveStyleFont: IfcCurveStyleFont,
@@ -721,6 +775,7 @@ pub enum IfcCurveOrEdgeCurve {
     /// An `IfcEdgeCurve`.
     IfcEdgeCurve(Ref<IfcEdgeCurve>),
 }
+impl SealedValue for IfcCurveOrEdgeCurve {}
 select_references! {
     IfcCurveOrEdgeCurve;
     IfcBoundedCurve: AnyIfcBoundedCurve,
@@ -740,6 +795,7 @@ pub enum IfcCurveStyleFontSelect {
     /// An `IfcPreDefinedCurveFont`.
     IfcPreDefinedCurveFont(Ref<AnyIfcPreDefinedCurveFont>),
 }
+impl SealedValue for IfcCurveStyleFontSelect {}
 select_references! {
     IfcCurveStyleFontSelect;
     IfcCurveStyleFont: IfcCurveStyleFont,
@@ -787,6 +843,7 @@ pub enum IfcDateTimeSelect {
     /// An `IfcLocalTime`.
     IfcLocalTime(Ref<IfcLocalTime>),
 }
+impl SealedValue for IfcDateTimeSelect {}
 select_references! {
     IfcDateTimeSelect;
     IfcCalendarDate: IfcCalendarDate,
@@ -811,6 +868,7 @@ pub enum IfcDefinedSymbolSelect {
     /// An `IfcPreDefinedSymbol`.
     IfcPreDefinedSymbol(Ref<AnyIfcPreDefinedSymbol>),
 }
+impl SealedValue for IfcDefinedSymbolSelect {}
 select_references! {
     IfcDefinedSymbolSelect;
     IfcExternallyDefinedSymbol: IfcExternallyDefinedSymbol,
@@ -962,6 +1020,87 @@ pub enum IfcDerivedMeasureValue {
     /// An `IfcWarpingMomentMeasure`.
     IfcWarpingMomentMeasure(IfcWarpingMomentMeasure),
 }
+impl SealedValue for IfcDerivedMeasureValue {}
+select_values! {
+    IfcDerivedMeasureValue;
+    reals {
+        IfcAbsorbedDoseMeasure,
+        IfcAccelerationMeasure,
+        IfcAngularVelocityMeasure,
+        IfcCurvatureMeasure,
+        IfcDoseEquivalentMeasure,
+        IfcDynamicViscosityMeasure,
+        IfcElectricCapacitanceMeasure,
+        IfcElectricChargeMeasure,
+        IfcElectricConductanceMeasure,
+        IfcElectricResistanceMeasure,
+        IfcElectricVoltageMeasure,
+        IfcEnergyMeasure,
+        IfcForceMeasure,
+        IfcFrequencyMeasure,
+        IfcHeatFluxDensityMeasure,
+        IfcHeatingValueMeasure,
+        IfcIlluminanceMeasure,
+        IfcInductanceMeasure,
+        IfcIonConcentrationMeasure,
+        IfcIsothermalMoistureCapacityMeasure,
+        IfcKinematicViscosityMeasure,
+        IfcLinearForceMeasure,
+        IfcLinearMomentMeasure,
+        IfcLinearStiffnessMeasure,
+        IfcLinearVelocityMeasure,
+        IfcLuminousFluxMeasure,
+        IfcLuminousIntensityDistributionMeasure,
+        IfcMagneticFluxDensityMeasure,
+        IfcMagneticFluxMeasure,
+        IfcMassDensityMeasure,
+        IfcMassFlowRateMeasure,
+        IfcMassPerLengthMeasure,
+        IfcModulusOfElasticityMeasure,
+        IfcModulusOfLinearSubgradeReactionMeasure,
+        IfcModulusOfRotationalSubgradeReactionMeasure,
+        IfcModulusOfSubgradeReactionMeasure,
+        IfcMoistureDiffusivityMeasure,
+        IfcMolecularWeightMeasure,
+        IfcMomentOfInertiaMeasure,
+        IfcMonetaryMeasure,
+        IfcPHMeasure,
+        IfcPlanarForceMeasure,
+        IfcPowerMeasure,
+        IfcPressureMeasure,
+        IfcRadioActivityMeasure,
+        IfcRotationalFrequencyMeasure,
+        IfcRotationalMassMeasure,
+        IfcRotationalStiffnessMeasure,
+        IfcSectionalAreaIntegralMeasure,
+        IfcSectionModulusMeasure,
+        IfcShearModulusMeasure,
+        IfcSoundPowerMeasure,
+        IfcSoundPressureMeasure,
+        IfcSpecificHeatCapacityMeasure,
+        IfcTemperatureGradientMeasure,
+        IfcThermalAdmittanceMeasure,
+        IfcThermalConductivityMeasure,
+        IfcThermalExpansionCoefficientMeasure,
+        IfcThermalResistanceMeasure,
+        IfcThermalTransmittanceMeasure,
+        IfcTorqueMeasure,
+        IfcVaporPermeabilityMeasure,
+        IfcVolumetricFlowRateMeasure,
+        IfcWarpingConstantMeasure,
+        IfcWarpingMomentMeasure,
+    }
+    integers {
+        IfcIntegerCountRateMeasure,
+        IfcTimeStamp,
+    }
+    texts {
+    }
+    booleans {
+    }
+    logicals {
+    }
+}
 
 enumeration! {
     IfcDerivedUnitEnum;
@@ -1074,6 +1213,7 @@ pub enum IfcDocumentSelect {
     /// An `IfcDocumentReference`.
     IfcDocumentReference(Ref<IfcDocumentReference>),
 }
+impl SealedValue for IfcDocumentSelect {}
 select_references! {
     IfcDocumentSelect;
     IfcDocumentInformation: IfcDocumentInformation,
@@ -1158,6 +1298,7 @@ pub enum IfcDraughtingCalloutElement {
     /// An `IfcAnnotationTextOccurrence`.
     IfcAnnotationTextOccurrence(Ref<IfcAnnotationTextOccurrence>),
 }
+impl SealedValue for IfcDraughtingCalloutElement {}
 select_references! {
     IfcDraughtingCalloutElement;
     IfcAnnotationCurveOccurrence: AnyIfcAnnotationCurveOccurrence,
@@ -1422,6 +1563,7 @@ pub enum IfcFillAreaStyleTileShapeSelect {
     /// An `IfcFillAreaStyleTileSymbolWithStyle`.
     IfcFillAreaStyleTileSymbolWithStyle(Ref<IfcFillAreaStyleTileSymbolWithStyle>),
 }
+impl SealedValue for IfcFillAreaStyleTileShapeSelect {}
 select_references! {
     IfcFillAreaStyleTileShapeSelect;
     IfcFillAreaStyleTileSymbolWithStyle: IfcFillAreaStyleTileSymbolWithStyle,
@@ -1442,6 +1584,7 @@ pub enum IfcFillStyleSelect {
     /// An `IfcFillAreaStyleTiles`.
     IfcFillAreaStyleTiles(Ref<IfcFillAreaStyleTiles>),
 }
+impl SealedValue for IfcFillStyleSelect {}
 select_references! {
     IfcFillStyleSelect;
     IfcColourSpecification: AnyIfcColourSpecification,
@@ -1576,6 +1719,7 @@ pub enum IfcGeometricSetSelect {
     /// An `IfcSurface`.
     IfcSurface(Ref<AnyIfcSurface>),
 }
+impl SealedValue for IfcGeometricSetSelect {}
 select_references! {
     IfcGeometricSetSelect;
     IfcCurve: AnyIfcCurve,
@@ -1616,6 +1760,21 @@ pub enum IfcHatchLineDistanceSelect {
     IfcOneDirectionRepeatFactor(Ref<AnyIfcOneDirectionRepeatFactor>),
     /// An `IfcPositiveLengthMeasure`.
     IfcPositiveLengthMeasure(IfcPositiveLengthMeasure),
+}
+impl SealedValue for IfcHatchLineDistanceSelect {}
+select_values! {
+    IfcHatchLineDistanceSelect;
+    reals {
+        IfcPositiveLengthMeasure,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+    }
+    logicals {
+    }
 }
 select_references! {
     IfcHatchLineDistanceSelect;
@@ -1736,6 +1895,7 @@ pub enum IfcLayeredItem {
     /// An `IfcRepresentationItem`.
     IfcRepresentationItem(Ref<AnyIfcRepresentationItem>),
 }
+impl SealedValue for IfcLayeredItem {}
 select_references! {
     IfcLayeredItem;
     IfcRepresentation: AnyIfcRepresentation,
@@ -1771,6 +1931,7 @@ pub enum IfcLibrarySelect {
     /// An `IfcLibraryInformation`.
     IfcLibraryInformation(Ref<IfcLibraryInformation>),
 }
+impl SealedValue for IfcLibrarySelect {}
 select_references! {
     IfcLibrarySelect;
     IfcLibraryReference: IfcLibraryReference,
@@ -1794,6 +1955,7 @@ pub enum IfcLightDistributionDataSourceSelect {
     /// An `IfcLightIntensityDistribution`.
     IfcLightIntensityDistribution(Ref<IfcLightIntensityDistribution>),
 }
+impl SealedValue for IfcLightDistributionDataSourceSelect {}
 select_references! {
     IfcLightDistributionDataSourceSelect;
     IfcExternalReference: AnyIfcExternalReference,
@@ -1900,6 +2062,7 @@ pub enum IfcMaterialSelect {
     /// An `IfcMaterialList`.
     IfcMaterialList(Ref<IfcMaterialList>),
 }
+impl SealedValue for IfcMaterialSelect {}
 select_references! {
     IfcMaterialSelect;
     IfcMaterial: IfcMaterial,
@@ -1958,6 +2121,41 @@ pub enum IfcMeasureValue {
     /// An `IfcVolumeMeasure`.
     IfcVolumeMeasure(IfcVolumeMeasure),
 }
+impl SealedValue for IfcMeasureValue {}
+select_values! {
+    IfcMeasureValue;
+    reals {
+        IfcAmountOfSubstanceMeasure,
+        IfcAreaMeasure,
+        IfcContextDependentMeasure,
+        IfcCountMeasure,
+        IfcElectricCurrentMeasure,
+        IfcLengthMeasure,
+        IfcLuminousIntensityMeasure,
+        IfcMassMeasure,
+        IfcNormalisedRatioMeasure,
+        IfcNumericMeasure,
+        IfcParameterValue,
+        IfcPlaneAngleMeasure,
+        IfcPositiveLengthMeasure,
+        IfcPositivePlaneAngleMeasure,
+        IfcPositiveRatioMeasure,
+        IfcRatioMeasure,
+        IfcSolidAngleMeasure,
+        IfcThermodynamicTemperatureMeasure,
+        IfcTimeMeasure,
+        IfcVolumeMeasure,
+    }
+    integers {
+    }
+    texts {
+        IfcDescriptiveMeasure,
+    }
+    booleans {
+    }
+    logicals {
+    }
+}
 
 enumeration! {
     IfcMemberTypeEnum;
@@ -1997,6 +2195,21 @@ pub enum IfcMetricValueSelect {
     IfcTimeSeries(Ref<AnyIfcTimeSeries>),
     /// An `IfcText`.
     IfcText(IfcText),
+}
+impl SealedValue for IfcMetricValueSelect {}
+select_values! {
+    IfcMetricValueSelect;
+    reals {
+    }
+    integers {
+    }
+    texts {
+        IfcText,
+    }
+    booleans {
+    }
+    logicals {
+    }
 }
 select_references! {
     IfcMetricValueSelect;
@@ -2116,6 +2329,7 @@ pub enum IfcObjectReferenceSelect {
     /// An `IfcTimeSeries`.
     IfcTimeSeries(Ref<AnyIfcTimeSeries>),
 }
+impl SealedValue for IfcObjectReferenceSelect {}
 select_references! {
     IfcObjectReferenceSelect;
     IfcAddress: AnyIfcAddress,
@@ -2176,6 +2390,21 @@ pub enum IfcOrientationSelect {
     IfcDirection(Ref<IfcDirection>),
     /// An `IfcPlaneAngleMeasure`.
     IfcPlaneAngleMeasure(IfcPlaneAngleMeasure),
+}
+impl SealedValue for IfcOrientationSelect {}
+select_values! {
+    IfcOrientationSelect;
+    reals {
+        IfcPlaneAngleMeasure,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+    }
+    logicals {
+    }
 }
 select_references! {
     IfcOrientationSelect;
@@ -2280,6 +2509,7 @@ pub enum IfcPointOrVertexPoint {
     /// An `IfcVertexPoint`.
     IfcVertexPoint(Ref<IfcVertexPoint>),
 }
+impl SealedValue for IfcPointOrVertexPoint {}
 select_references! {
     IfcPointOrVertexPoint;
     IfcPoint: AnyIfcPoint,
@@ -2328,6 +2558,7 @@ pub enum IfcPresentationStyleSelect {
     /// An `IfcNullStyle`.
     IfcNullStyle(IfcNullStyle),
 }
+impl SealedValue for IfcPresentationStyleSelect {}
 select_references! {
     IfcPresentationStyleSelect;
     IfcCurveStyle: IfcCurveStyle,
@@ -2661,6 +2892,7 @@ pub enum IfcShell {
     /// An `IfcOpenShell`.
     IfcOpenShell(Ref<IfcOpenShell>),
 }
+impl SealedValue for IfcShell {}
 select_references! {
     IfcShell;
     IfcClosedShell: IfcClosedShell,
@@ -2685,6 +2917,27 @@ pub enum IfcSimpleValue {
     IfcReal(IfcReal),
     /// An `IfcText`.
     IfcText(IfcText),
+}
+impl SealedValue for IfcSimpleValue {}
+select_values! {
+    IfcSimpleValue;
+    reals {
+        IfcReal,
+    }
+    integers {
+        IfcInteger,
+    }
+    texts {
+        IfcIdentifier,
+        IfcLabel,
+        IfcText,
+    }
+    booleans {
+        IfcBoolean,
+    }
+    logicals {
+        IfcLogical,
+    }
 }
 
 enumeration! {
@@ -2758,6 +3011,26 @@ pub enum IfcSizeSelect {
     /// An `IfcRatioMeasure`.
     IfcRatioMeasure(IfcRatioMeasure),
 }
+impl SealedValue for IfcSizeSelect {}
+select_values! {
+    IfcSizeSelect;
+    reals {
+        IfcLengthMeasure,
+        IfcNormalisedRatioMeasure,
+        IfcPositiveLengthMeasure,
+        IfcPositiveRatioMeasure,
+        IfcRatioMeasure,
+    }
+    integers {
+    }
+    texts {
+        IfcDescriptiveMeasure,
+    }
+    booleans {
+    }
+    logicals {
+    }
+}
 
 enumeration! {
     IfcSlabTypeEnum;
@@ -2823,6 +3096,22 @@ pub enum IfcSpecularHighlightSelect {
     /// An `IfcSpecularRoughness`.
     IfcSpecularRoughness(IfcSpecularRoughness),
 }
+impl SealedValue for IfcSpecularHighlightSelect {}
+select_values! {
+    IfcSpecularHighlightSelect;
+    reals {
+        IfcSpecularExponent,
+        IfcSpecularRoughness,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+    }
+    logicals {
+    }
+}
 
 /// The defined type `IfcSpecularRoughness`.
 ///
@@ -2887,6 +3176,7 @@ pub enum IfcStructuralActivityAssignmentSelect {
     /// An `IfcStructuralItem`.
     IfcStructuralItem(Ref<AnyIfcStructuralItem>),
 }
+impl SealedValue for IfcStructuralActivityAssignmentSelect {}
 select_references! {
     IfcStructuralActivityAssignmentSelect;
     IfcElement: AnyIfcElement,
@@ -2939,6 +3229,7 @@ pub enum IfcSurfaceOrFaceSurface {
     /// An `IfcFaceSurface`.
     IfcFaceSurface(Ref<IfcFaceSurface>),
 }
+impl SealedValue for IfcSurfaceOrFaceSurface {}
 select_references! {
     IfcSurfaceOrFaceSurface;
     IfcFaceBasedSurfaceModel: IfcFaceBasedSurfaceModel,
@@ -2972,6 +3263,7 @@ pub enum IfcSurfaceStyleElementSelect {
     /// An `IfcSurfaceStyleWithTextures`.
     IfcSurfaceStyleWithTextures(Ref<IfcSurfaceStyleWithTextures>),
 }
+impl SealedValue for IfcSurfaceStyleElementSelect {}
 select_references! {
     IfcSurfaceStyleElementSelect;
     IfcExternallyDefinedSurfaceStyle: IfcExternallyDefinedSurfaceStyle,
@@ -3018,6 +3310,7 @@ pub enum IfcSymbolStyleSelect {
     /// An `IfcPreDefinedColour`.
     IfcPreDefinedColour(Ref<AnyIfcPreDefinedColour>),
 }
+impl SealedValue for IfcSymbolStyleSelect {}
 select_references! {
     IfcSymbolStyleSelect;
     IfcColourSpecification: AnyIfcColourSpecification,
@@ -3077,6 +3370,7 @@ pub enum IfcTextFontSelect {
     /// An `IfcPreDefinedTextFont`.
     IfcPreDefinedTextFont(Ref<AnyIfcPreDefinedTextFont>),
 }
+impl SealedValue for IfcTextFontSelect {}
 select_references! {
     IfcTextFontSelect;
     IfcExternallyDefinedTextFont: IfcExternallyDefinedTextFont,
@@ -3104,6 +3398,7 @@ pub enum IfcTextStyleSelect {
     /// An `IfcTextStyleWithBoxCharacteristics`.
     IfcTextStyleWithBoxCharacteristics(Ref<IfcTextStyleWithBoxCharacteristics>),
 }
+impl SealedValue for IfcTextStyleSelect {}
 select_references! {
     IfcTextStyleSelect;
     IfcTextStyleTextModel: IfcTextStyleTextModel,
@@ -3230,6 +3525,21 @@ pub enum IfcTrimmingSelect {
     /// An `IfcParameterValue`.
     IfcParameterValue(IfcParameterValue),
 }
+impl SealedValue for IfcTrimmingSelect {}
+select_values! {
+    IfcTrimmingSelect;
+    reals {
+        IfcParameterValue,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+    }
+    logicals {
+    }
+}
 select_references! {
     IfcTrimmingSelect;
     IfcCartesianPoint: IfcCartesianPoint,
@@ -3253,6 +3563,7 @@ pub enum IfcUnit {
     /// An `IfcNamedUnit`.
     IfcNamedUnit(Ref<AnyIfcNamedUnit>),
 }
+impl SealedValue for IfcUnit {}
 select_references! {
     IfcUnit;
     IfcDerivedUnit: IfcDerivedUnit,
@@ -3507,6 +3818,115 @@ pub enum IfcValue {
     /// An `IfcWarpingMomentMeasure`.
     IfcWarpingMomentMeasure(IfcWarpingMomentMeasure),
 }
+impl SealedValue for IfcValue {}
+select_values! {
+    IfcValue;
+    reals {
+        IfcAbsorbedDoseMeasure,
+        IfcAccelerationMeasure,
+        IfcAmountOfSubstanceMeasure,
+        IfcAngularVelocityMeasure,
+        IfcAreaMeasure,
+        IfcContextDependentMeasure,
+        IfcCountMeasure,
+        IfcCurvatureMeasure,
+        IfcDoseEquivalentMeasure,
+        IfcDynamicViscosityMeasure,
+        IfcElectricCapacitanceMeasure,
+        IfcElectricChargeMeasure,
+        IfcElectricConductanceMeasure,
+        IfcElectricCurrentMeasure,
+        IfcElectricResistanceMeasure,
+        IfcElectricVoltageMeasure,
+        IfcEnergyMeasure,
+        IfcForceMeasure,
+        IfcFrequencyMeasure,
+        IfcHeatFluxDensityMeasure,
+        IfcHeatingValueMeasure,
+        IfcIlluminanceMeasure,
+        IfcInductanceMeasure,
+        IfcIonConcentrationMeasure,
+        IfcIsothermalMoistureCapacityMeasure,
+        IfcKinematicViscosityMeasure,
+        IfcLengthMeasure,
+        IfcLinearForceMeasure,
+        IfcLinearMomentMeasure,
+        IfcLinearStiffnessMeasure,
+        IfcLinearVelocityMeasure,
+        IfcLuminousFluxMeasure,
+        IfcLuminousIntensityDistributionMeasure,
+        IfcLuminousIntensityMeasure,
+        IfcMagneticFluxDensityMeasure,
+        IfcMagneticFluxMeasure,
+        IfcMassDensityMeasure,
+        IfcMassFlowRateMeasure,
+        IfcMassMeasure,
+        IfcMassPerLengthMeasure,
+        IfcModulusOfElasticityMeasure,
+        IfcModulusOfLinearSubgradeReactionMeasure,
+        IfcModulusOfRotationalSubgradeReactionMeasure,
+        IfcModulusOfSubgradeReactionMeasure,
+        IfcMoistureDiffusivityMeasure,
+        IfcMolecularWeightMeasure,
+        IfcMomentOfInertiaMeasure,
+        IfcMonetaryMeasure,
+        IfcNormalisedRatioMeasure,
+        IfcNumericMeasure,
+        IfcParameterValue,
+        IfcPHMeasure,
+        IfcPlanarForceMeasure,
+        IfcPlaneAngleMeasure,
+        IfcPositiveLengthMeasure,
+        IfcPositivePlaneAngleMeasure,
+        IfcPositiveRatioMeasure,
+        IfcPowerMeasure,
+        IfcPressureMeasure,
+        IfcRadioActivityMeasure,
+        IfcRatioMeasure,
+        IfcReal,
+        IfcRotationalFrequencyMeasure,
+        IfcRotationalMassMeasure,
+        IfcRotationalStiffnessMeasure,
+        IfcSectionalAreaIntegralMeasure,
+        IfcSectionModulusMeasure,
+        IfcShearModulusMeasure,
+        IfcSolidAngleMeasure,
+        IfcSoundPowerMeasure,
+        IfcSoundPressureMeasure,
+        IfcSpecificHeatCapacityMeasure,
+        IfcTemperatureGradientMeasure,
+        IfcThermalAdmittanceMeasure,
+        IfcThermalConductivityMeasure,
+        IfcThermalExpansionCoefficientMeasure,
+        IfcThermalResistanceMeasure,
+        IfcThermalTransmittanceMeasure,
+        IfcThermodynamicTemperatureMeasure,
+        IfcTimeMeasure,
+        IfcTorqueMeasure,
+        IfcVaporPermeabilityMeasure,
+        IfcVolumeMeasure,
+        IfcVolumetricFlowRateMeasure,
+        IfcWarpingConstantMeasure,
+        IfcWarpingMomentMeasure,
+    }
+    integers {
+        IfcInteger,
+        IfcIntegerCountRateMeasure,
+        IfcTimeStamp,
+    }
+    texts {
+        IfcDescriptiveMeasure,
+        IfcIdentifier,
+        IfcLabel,
+        IfcText,
+    }
+    booleans {
+        IfcBoolean,
+    }
+    logicals {
+        IfcLogical,
+    }
+}
 
 enumeration! {
     IfcValveTypeEnum;
@@ -3547,6 +3967,7 @@ pub enum IfcVectorOrDirection {
     /// An `IfcVector`.
     IfcVector(Ref<IfcVector>),
 }
+impl SealedValue for IfcVectorOrDirection {}
 select_references! {
     IfcVectorOrDirection;
     IfcDirection: IfcDirection,

@@ -72,6 +72,7 @@ pub enum IfcActorSelect {
     /// An `IfcPersonAndOrganization`.
     IfcPersonAndOrganization(Ref<IfcPersonAndOrganization>),
 }
+impl SealedValue for IfcActorSelect {}
 select_references! {
     IfcActorSelect;
     IfcOrganization: IfcOrganization,
@@ -395,6 +396,125 @@ pub enum IfcAppliedValueSelect {
     /// An `IfcWarpingMomentMeasure`.
     IfcWarpingMomentMeasure(IfcWarpingMomentMeasure),
 }
+impl SealedValue for IfcAppliedValueSelect {}
+select_values! {
+    IfcAppliedValueSelect;
+    reals {
+        IfcAbsorbedDoseMeasure,
+        IfcAccelerationMeasure,
+        IfcAmountOfSubstanceMeasure,
+        IfcAngularVelocityMeasure,
+        IfcAreaDensityMeasure,
+        IfcAreaMeasure,
+        IfcContextDependentMeasure,
+        IfcCountMeasure,
+        IfcCurvatureMeasure,
+        IfcDoseEquivalentMeasure,
+        IfcDynamicViscosityMeasure,
+        IfcElectricCapacitanceMeasure,
+        IfcElectricChargeMeasure,
+        IfcElectricConductanceMeasure,
+        IfcElectricCurrentMeasure,
+        IfcElectricResistanceMeasure,
+        IfcElectricVoltageMeasure,
+        IfcEnergyMeasure,
+        IfcForceMeasure,
+        IfcFrequencyMeasure,
+        IfcHeatFluxDensityMeasure,
+        IfcHeatingValueMeasure,
+        IfcIlluminanceMeasure,
+        IfcInductanceMeasure,
+        IfcIonConcentrationMeasure,
+        IfcIsothermalMoistureCapacityMeasure,
+        IfcKinematicViscosityMeasure,
+        IfcLengthMeasure,
+        IfcLinearForceMeasure,
+        IfcLinearMomentMeasure,
+        IfcLinearStiffnessMeasure,
+        IfcLinearVelocityMeasure,
+        IfcLuminousFluxMeasure,
+        IfcLuminousIntensityDistributionMeasure,
+        IfcLuminousIntensityMeasure,
+        IfcMagneticFluxDensityMeasure,
+        IfcMagneticFluxMeasure,
+        IfcMassDensityMeasure,
+        IfcMassFlowRateMeasure,
+        IfcMassMeasure,
+        IfcMassPerLengthMeasure,
+        IfcModulusOfElasticityMeasure,
+        IfcModulusOfLinearSubgradeReactionMeasure,
+        IfcModulusOfRotationalSubgradeReactionMeasure,
+        IfcModulusOfSubgradeReactionMeasure,
+        IfcMoistureDiffusivityMeasure,
+        IfcMolecularWeightMeasure,
+        IfcMomentOfInertiaMeasure,
+        IfcMonetaryMeasure,
+        IfcNonNegativeLengthMeasure,
+        IfcNormalisedRatioMeasure,
+        IfcNumericMeasure,
+        IfcParameterValue,
+        IfcPHMeasure,
+        IfcPlanarForceMeasure,
+        IfcPlaneAngleMeasure,
+        IfcPositiveLengthMeasure,
+        IfcPositivePlaneAngleMeasure,
+        IfcPositiveRatioMeasure,
+        IfcPowerMeasure,
+        IfcPressureMeasure,
+        IfcRadioActivityMeasure,
+        IfcRatioMeasure,
+        IfcReal,
+        IfcRotationalFrequencyMeasure,
+        IfcRotationalMassMeasure,
+        IfcRotationalStiffnessMeasure,
+        IfcSectionalAreaIntegralMeasure,
+        IfcSectionModulusMeasure,
+        IfcShearModulusMeasure,
+        IfcSolidAngleMeasure,
+        IfcSoundPowerLevelMeasure,
+        IfcSoundPowerMeasure,
+        IfcSoundPressureLevelMeasure,
+        IfcSoundPressureMeasure,
+        IfcSpecificHeatCapacityMeasure,
+        IfcTemperatureGradientMeasure,
+        IfcTemperatureRateOfChangeMeasure,
+        IfcThermalAdmittanceMeasure,
+        IfcThermalConductivityMeasure,
+        IfcThermalExpansionCoefficientMeasure,
+        IfcThermalResistanceMeasure,
+        IfcThermalTransmittanceMeasure,
+        IfcThermodynamicTemperatureMeasure,
+        IfcTimeMeasure,
+        IfcTorqueMeasure,
+        IfcVaporPermeabilityMeasure,
+        IfcVolumeMeasure,
+        IfcVolumetricFlowRateMeasure,
+        IfcWarpingConstantMeasure,
+        IfcWarpingMomentMeasure,
+    }
+    integers {
+        IfcInteger,
+        IfcIntegerCountRateMeasure,
+        IfcPositiveInteger,
+        IfcTimeStamp,
+    }
+    texts {
+        IfcDate,
+        IfcDateTime,
+        IfcDescriptiveMeasure,
+        IfcDuration,
+        IfcIdentifier,
+        IfcLabel,
+        IfcText,
+        IfcTime,
+    }
+    booleans {
+        IfcBoolean,
+    }
+    logicals {
+        IfcLogical,
+    }
+}
 select_references! {
     IfcAppliedValueSelect;
     IfcMeasureWithUnit: IfcMeasureWithUnit,
@@ -451,6 +571,7 @@ pub enum IfcAxis2Placement {
     /// An `IfcAxis2Placement3D`.
     IfcAxis2Placement3D(Ref<IfcAxis2Placement3D>),
 }
+impl SealedValue for IfcAxis2Placement {}
 select_references! {
     IfcAxis2Placement;
     IfcAxis2Placement2D: IfcAxis2Placement2D,
@@ -492,6 +613,22 @@ pub enum IfcBendingParameterSelect {
     /// An `IfcPlaneAngleMeasure`.
     IfcPlaneAngleMeasure(IfcPlaneAngleMeasure),
 }
+impl SealedValue for IfcBendingParameterSelect {}
+select_values! {
+    IfcBendingParameterSelect;
+    reals {
+        IfcLengthMeasure,
+        IfcPlaneAngleMeasure,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+    }
+    logicals {
+    }
+}
 
 /// The defined type `IfcBinary`.
 pub type IfcBinary = Binary;
@@ -522,6 +659,7 @@ pub enum IfcBooleanOperand {
     /// An `IfcTessellatedFaceSet`.
     IfcTessellatedFaceSet(Ref<AnyIfcTessellatedFaceSet>),
 }
+impl SealedValue for IfcBooleanOperand {}
 select_references! {
     IfcBooleanOperand;
     IfcBooleanResult: AnyIfcBooleanResult,
@@ -700,6 +838,7 @@ pub enum IfcClassificationReferenceSelect {
     /// An `IfcClassificationReference`.
     IfcClassificationReference(Ref<IfcClassificationReference>),
 }
+impl SealedValue for IfcClassificationReferenceSelect {}
 select_references! {
     IfcClassificationReferenceSelect;
     IfcClassification: IfcClassification,
@@ -715,6 +854,7 @@ pub enum IfcClassificationSelect {
     /// An `IfcClassificationReference`.
     IfcClassificationReference(Ref<IfcClassificationReference>),
 }
+impl SealedValue for IfcClassificationSelect {}
 select_references! {
     IfcClassificationSelect;
     IfcClassification: IfcClassification,
@@ -743,6 +883,7 @@ pub enum IfcColour {
     /// An `IfcPreDefinedColour`.
     IfcPreDefinedColour(Ref<AnyIfcPreDefinedColour>),
 }
+impl SealedValue for IfcColour {}
 select_references! {
     IfcColour;
     IfcColourSpecification: AnyIfcColourSpecification,
@@ -762,6 +903,21 @@ pub enum IfcColourOrFactor {
     IfcColourRgb(Ref<IfcColourRgb>),
     /// An `IfcNormalisedRatioMeasure`.
     IfcNormalisedRatioMeasure(IfcNormalisedRatioMeasure),
+}
+impl SealedValue for IfcColourOrFactor {}
+select_values! {
+    IfcColourOrFactor;
+    reals {
+        IfcNormalisedRatioMeasure,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+    }
+    logicals {
+    }
 }
 select_references! {
     IfcColourOrFactor;
@@ -939,6 +1095,7 @@ pub enum IfcCoordinateReferenceSystemSelect {
     /// An `IfcGeometricRepresentationContext`.
     IfcGeometricRepresentationContext(Ref<AnyIfcGeometricRepresentationContext>),
 }
+impl SealedValue for IfcCoordinateReferenceSystemSelect {}
 select_references! {
     IfcCoordinateReferenceSystemSelect;
     IfcCoordinateReferenceSystem: AnyIfcCoordinateReferenceSystem,
@@ -1005,6 +1162,7 @@ pub enum IfcCsgSelect {
     /// An `IfcCsgPrimitive3D`.
     IfcCsgPrimitive3D(Ref<AnyIfcCsgPrimitive3D>),
 }
+impl SealedValue for IfcCsgSelect {}
 select_references! {
     IfcCsgSelect;
     IfcBooleanResult: AnyIfcBooleanResult,
@@ -1037,6 +1195,7 @@ pub enum IfcCurveFontOrScaledCurveFontSelect {
     /// An `IfcPreDefinedCurveFont`.
     IfcPreDefinedCurveFont(Ref<AnyIfcPreDefinedCurveFont>),
 }
+impl SealedValue for IfcCurveFontOrScaledCurveFontSelect {}
 select_references! {
     IfcCurveFontOrScaledCurveFontSelect;
     IfcCurveStyleFont: IfcCurveStyleFont,
@@ -1067,6 +1226,7 @@ pub enum IfcCurveOnSurface {
     /// An `IfcSurfaceCurve`.
     IfcSurfaceCurve(Ref<AnyIfcSurfaceCurve>),
 }
+impl SealedValue for IfcCurveOnSurface {}
 select_references! {
     IfcCurveOnSurface;
     IfcCompositeCurveOnSurface: AnyIfcCompositeCurveOnSurface,
@@ -1090,6 +1250,7 @@ pub enum IfcCurveOrEdgeCurve {
     /// An `IfcEdgeCurve`.
     IfcEdgeCurve(Ref<IfcEdgeCurve>),
 }
+impl SealedValue for IfcCurveOrEdgeCurve {}
 select_references! {
     IfcCurveOrEdgeCurve;
     IfcBoundedCurve: AnyIfcBoundedCurve,
@@ -1109,6 +1270,7 @@ pub enum IfcCurveStyleFontSelect {
     /// An `IfcPreDefinedCurveFont`.
     IfcPreDefinedCurveFont(Ref<AnyIfcPreDefinedCurveFont>),
 }
+impl SealedValue for IfcCurveStyleFontSelect {}
 select_references! {
     IfcCurveStyleFontSelect;
     IfcCurveStyleFont: IfcCurveStyleFont,
@@ -1170,6 +1332,7 @@ pub enum IfcDefinitionSelect {
     /// An `IfcPropertyDefinition`.
     IfcPropertyDefinition(Ref<AnyIfcPropertyDefinition>),
 }
+impl SealedValue for IfcDefinitionSelect {}
 select_references! {
     IfcDefinitionSelect;
     IfcObjectDefinition: AnyIfcObjectDefinition,
@@ -1342,6 +1505,90 @@ pub enum IfcDerivedMeasureValue {
     IfcWarpingConstantMeasure(IfcWarpingConstantMeasure),
     /// An `IfcWarpingMomentMeasure`.
     IfcWarpingMomentMeasure(IfcWarpingMomentMeasure),
+}
+impl SealedValue for IfcDerivedMeasureValue {}
+select_values! {
+    IfcDerivedMeasureValue;
+    reals {
+        IfcAbsorbedDoseMeasure,
+        IfcAccelerationMeasure,
+        IfcAngularVelocityMeasure,
+        IfcAreaDensityMeasure,
+        IfcCurvatureMeasure,
+        IfcDoseEquivalentMeasure,
+        IfcDynamicViscosityMeasure,
+        IfcElectricCapacitanceMeasure,
+        IfcElectricChargeMeasure,
+        IfcElectricConductanceMeasure,
+        IfcElectricResistanceMeasure,
+        IfcElectricVoltageMeasure,
+        IfcEnergyMeasure,
+        IfcForceMeasure,
+        IfcFrequencyMeasure,
+        IfcHeatFluxDensityMeasure,
+        IfcHeatingValueMeasure,
+        IfcIlluminanceMeasure,
+        IfcInductanceMeasure,
+        IfcIonConcentrationMeasure,
+        IfcIsothermalMoistureCapacityMeasure,
+        IfcKinematicViscosityMeasure,
+        IfcLinearForceMeasure,
+        IfcLinearMomentMeasure,
+        IfcLinearStiffnessMeasure,
+        IfcLinearVelocityMeasure,
+        IfcLuminousFluxMeasure,
+        IfcLuminousIntensityDistributionMeasure,
+        IfcMagneticFluxDensityMeasure,
+        IfcMagneticFluxMeasure,
+        IfcMassDensityMeasure,
+        IfcMassFlowRateMeasure,
+        IfcMassPerLengthMeasure,
+        IfcModulusOfElasticityMeasure,
+        IfcModulusOfLinearSubgradeReactionMeasure,
+        IfcModulusOfRotationalSubgradeReactionMeasure,
+        IfcModulusOfSubgradeReactionMeasure,
+        IfcMoistureDiffusivityMeasure,
+        IfcMolecularWeightMeasure,
+        IfcMomentOfInertiaMeasure,
+        IfcMonetaryMeasure,
+        IfcPHMeasure,
+        IfcPlanarForceMeasure,
+        IfcPowerMeasure,
+        IfcPressureMeasure,
+        IfcRadioActivityMeasure,
+        IfcRotationalFrequencyMeasure,
+        IfcRotationalMassMeasure,
+        IfcRotationalStiffnessMeasure,
+        IfcSectionalAreaIntegralMeasure,
+        IfcSectionModulusMeasure,
+        IfcShearModulusMeasure,
+        IfcSoundPowerLevelMeasure,
+        IfcSoundPowerMeasure,
+        IfcSoundPressureLevelMeasure,
+        IfcSoundPressureMeasure,
+        IfcSpecificHeatCapacityMeasure,
+        IfcTemperatureGradientMeasure,
+        IfcTemperatureRateOfChangeMeasure,
+        IfcThermalAdmittanceMeasure,
+        IfcThermalConductivityMeasure,
+        IfcThermalExpansionCoefficientMeasure,
+        IfcThermalResistanceMeasure,
+        IfcThermalTransmittanceMeasure,
+        IfcTorqueMeasure,
+        IfcVaporPermeabilityMeasure,
+        IfcVolumetricFlowRateMeasure,
+        IfcWarpingConstantMeasure,
+        IfcWarpingMomentMeasure,
+    }
+    integers {
+        IfcIntegerCountRateMeasure,
+    }
+    texts {
+    }
+    booleans {
+    }
+    logicals {
+    }
 }
 
 enumeration! {
@@ -1520,6 +1767,7 @@ pub enum IfcDocumentSelect {
     /// An `IfcDocumentReference`.
     IfcDocumentReference(Ref<IfcDocumentReference>),
 }
+impl SealedValue for IfcDocumentSelect {}
 select_references! {
     IfcDocumentSelect;
     IfcDocumentInformation: IfcDocumentInformation,
@@ -1883,6 +2131,7 @@ pub enum IfcFillStyleSelect {
     /// An `IfcFillAreaStyleTiles`.
     IfcFillAreaStyleTiles(Ref<IfcFillAreaStyleTiles>),
 }
+impl SealedValue for IfcFillStyleSelect {}
 select_references! {
     IfcFillStyleSelect;
     IfcExternallyDefinedHatchStyle: IfcExternallyDefinedHatchStyle,
@@ -2028,6 +2277,7 @@ pub enum IfcGeometricSetSelect {
     /// An `IfcSurface`.
     IfcSurface(Ref<AnyIfcSurface>),
 }
+impl SealedValue for IfcGeometricSetSelect {}
 select_references! {
     IfcGeometricSetSelect;
     IfcCurve: AnyIfcCurve,
@@ -2076,6 +2326,7 @@ pub enum IfcGridPlacementDirectionSelect {
     /// An `IfcVirtualGridIntersection`.
     IfcVirtualGridIntersection(Ref<IfcVirtualGridIntersection>),
 }
+impl SealedValue for IfcGridPlacementDirectionSelect {}
 select_references! {
     IfcGridPlacementDirectionSelect;
     IfcDirection: IfcDirection,
@@ -2100,6 +2351,21 @@ pub enum IfcHatchLineDistanceSelect {
     IfcVector(Ref<IfcVector>),
     /// An `IfcPositiveLengthMeasure`.
     IfcPositiveLengthMeasure(IfcPositiveLengthMeasure),
+}
+impl SealedValue for IfcHatchLineDistanceSelect {}
+select_values! {
+    IfcHatchLineDistanceSelect;
+    reals {
+        IfcPositiveLengthMeasure,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+    }
+    logicals {
+    }
 }
 select_references! {
     IfcHatchLineDistanceSelect;
@@ -2265,6 +2531,7 @@ pub enum IfcLayeredItem {
     /// An `IfcRepresentationItem`.
     IfcRepresentationItem(Ref<AnyIfcRepresentationItem>),
 }
+impl SealedValue for IfcLayeredItem {}
 select_references! {
     IfcLayeredItem;
     IfcRepresentation: AnyIfcRepresentation,
@@ -2299,6 +2566,7 @@ pub enum IfcLibrarySelect {
     /// An `IfcLibraryReference`.
     IfcLibraryReference(Ref<IfcLibraryReference>),
 }
+impl SealedValue for IfcLibrarySelect {}
 select_references! {
     IfcLibrarySelect;
     IfcLibraryInformation: IfcLibraryInformation,
@@ -2322,6 +2590,7 @@ pub enum IfcLightDistributionDataSourceSelect {
     /// An `IfcLightIntensityDistribution`.
     IfcLightIntensityDistribution(Ref<IfcLightIntensityDistribution>),
 }
+impl SealedValue for IfcLightDistributionDataSourceSelect {}
 select_references! {
     IfcLightDistributionDataSourceSelect;
     IfcExternalReference: AnyIfcExternalReference,
@@ -2430,6 +2699,7 @@ pub enum IfcMaterialSelect {
     /// An `IfcMaterialUsageDefinition`.
     IfcMaterialUsageDefinition(Ref<AnyIfcMaterialUsageDefinition>),
 }
+impl SealedValue for IfcMaterialSelect {}
 select_references! {
     IfcMaterialSelect;
     IfcMaterialDefinition: AnyIfcMaterialDefinition,
@@ -2495,6 +2765,42 @@ pub enum IfcMeasureValue {
     IfcTimeMeasure(IfcTimeMeasure),
     /// An `IfcVolumeMeasure`.
     IfcVolumeMeasure(IfcVolumeMeasure),
+}
+impl SealedValue for IfcMeasureValue {}
+select_values! {
+    IfcMeasureValue;
+    reals {
+        IfcAmountOfSubstanceMeasure,
+        IfcAreaMeasure,
+        IfcContextDependentMeasure,
+        IfcCountMeasure,
+        IfcElectricCurrentMeasure,
+        IfcLengthMeasure,
+        IfcLuminousIntensityMeasure,
+        IfcMassMeasure,
+        IfcNonNegativeLengthMeasure,
+        IfcNormalisedRatioMeasure,
+        IfcNumericMeasure,
+        IfcParameterValue,
+        IfcPlaneAngleMeasure,
+        IfcPositiveLengthMeasure,
+        IfcPositivePlaneAngleMeasure,
+        IfcPositiveRatioMeasure,
+        IfcRatioMeasure,
+        IfcSolidAngleMeasure,
+        IfcThermodynamicTemperatureMeasure,
+        IfcTimeMeasure,
+        IfcVolumeMeasure,
+    }
+    integers {
+    }
+    texts {
+        IfcDescriptiveMeasure,
+    }
+    booleans {
+    }
+    logicals {
+    }
 }
 
 enumeration! {
@@ -2773,6 +3079,125 @@ pub enum IfcMetricValueSelect {
     /// An `IfcWarpingMomentMeasure`.
     IfcWarpingMomentMeasure(IfcWarpingMomentMeasure),
 }
+impl SealedValue for IfcMetricValueSelect {}
+select_values! {
+    IfcMetricValueSelect;
+    reals {
+        IfcAbsorbedDoseMeasure,
+        IfcAccelerationMeasure,
+        IfcAmountOfSubstanceMeasure,
+        IfcAngularVelocityMeasure,
+        IfcAreaDensityMeasure,
+        IfcAreaMeasure,
+        IfcContextDependentMeasure,
+        IfcCountMeasure,
+        IfcCurvatureMeasure,
+        IfcDoseEquivalentMeasure,
+        IfcDynamicViscosityMeasure,
+        IfcElectricCapacitanceMeasure,
+        IfcElectricChargeMeasure,
+        IfcElectricConductanceMeasure,
+        IfcElectricCurrentMeasure,
+        IfcElectricResistanceMeasure,
+        IfcElectricVoltageMeasure,
+        IfcEnergyMeasure,
+        IfcForceMeasure,
+        IfcFrequencyMeasure,
+        IfcHeatFluxDensityMeasure,
+        IfcHeatingValueMeasure,
+        IfcIlluminanceMeasure,
+        IfcInductanceMeasure,
+        IfcIonConcentrationMeasure,
+        IfcIsothermalMoistureCapacityMeasure,
+        IfcKinematicViscosityMeasure,
+        IfcLengthMeasure,
+        IfcLinearForceMeasure,
+        IfcLinearMomentMeasure,
+        IfcLinearStiffnessMeasure,
+        IfcLinearVelocityMeasure,
+        IfcLuminousFluxMeasure,
+        IfcLuminousIntensityDistributionMeasure,
+        IfcLuminousIntensityMeasure,
+        IfcMagneticFluxDensityMeasure,
+        IfcMagneticFluxMeasure,
+        IfcMassDensityMeasure,
+        IfcMassFlowRateMeasure,
+        IfcMassMeasure,
+        IfcMassPerLengthMeasure,
+        IfcModulusOfElasticityMeasure,
+        IfcModulusOfLinearSubgradeReactionMeasure,
+        IfcModulusOfRotationalSubgradeReactionMeasure,
+        IfcModulusOfSubgradeReactionMeasure,
+        IfcMoistureDiffusivityMeasure,
+        IfcMolecularWeightMeasure,
+        IfcMomentOfInertiaMeasure,
+        IfcMonetaryMeasure,
+        IfcNonNegativeLengthMeasure,
+        IfcNormalisedRatioMeasure,
+        IfcNumericMeasure,
+        IfcParameterValue,
+        IfcPHMeasure,
+        IfcPlanarForceMeasure,
+        IfcPlaneAngleMeasure,
+        IfcPositiveLengthMeasure,
+        IfcPositivePlaneAngleMeasure,
+        IfcPositiveRatioMeasure,
+        IfcPowerMeasure,
+        IfcPressureMeasure,
+        IfcRadioActivityMeasure,
+        IfcRatioMeasure,
+        IfcReal,
+        IfcRotationalFrequencyMeasure,
+        IfcRotationalMassMeasure,
+        IfcRotationalStiffnessMeasure,
+        IfcSectionalAreaIntegralMeasure,
+        IfcSectionModulusMeasure,
+        IfcShearModulusMeasure,
+        IfcSolidAngleMeasure,
+        IfcSoundPowerLevelMeasure,
+        IfcSoundPowerMeasure,
+        IfcSoundPressureLevelMeasure,
+        IfcSoundPressureMeasure,
+        IfcSpecificHeatCapacityMeasure,
+        IfcTemperatureGradientMeasure,
+        IfcTemperatureRateOfChangeMeasure,
+        IfcThermalAdmittanceMeasure,
+        IfcThermalConductivityMeasure,
+        IfcThermalExpansionCoefficientMeasure,
+        IfcThermalResistanceMeasure,
+        IfcThermalTransmittanceMeasure,
+        IfcThermodynamicTemperatureMeasure,
+        IfcTimeMeasure,
+        IfcTorqueMeasure,
+        IfcVaporPermeabilityMeasure,
+        IfcVolumeMeasure,
+        IfcVolumetricFlowRateMeasure,
+        IfcWarpingConstantMeasure,
+        IfcWarpingMomentMeasure,
+    }
+    integers {
+        IfcInteger,
+        IfcIntegerCountRateMeasure,
+        IfcPositiveInteger,
+        IfcTimeStamp,
+    }
+    texts {
+        IfcDate,
+        IfcDateTime,
+        IfcDescriptiveMeasure,
+        IfcDuration,
+        IfcIdentifier,
+        IfcLabel,
+        IfcText,
+        IfcTime,
+    }
+    booleans {
+        IfcBoolean,
+    }
+    logicals {
+        IfcLogical,
+    }
+}
 select_references! {
     IfcMetricValueSelect;
     IfcAppliedValue: AnyIfcAppliedValue,
@@ -2806,6 +3231,22 @@ pub enum IfcModulusOfRotationalSubgradeReactionSelect {
     /// An `IfcModulusOfRotationalSubgradeReactionMeasure`.
     IfcModulusOfRotationalSubgradeReactionMeasure(IfcModulusOfRotationalSubgradeReactionMeasure),
 }
+impl SealedValue for IfcModulusOfRotationalSubgradeReactionSelect {}
+select_values! {
+    IfcModulusOfRotationalSubgradeReactionSelect;
+    reals {
+        IfcModulusOfRotationalSubgradeReactionMeasure,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+        IfcBoolean,
+    }
+    logicals {
+    }
+}
 
 /// The defined type `IfcModulusOfSubgradeReactionMeasure`.
 pub type IfcModulusOfSubgradeReactionMeasure = f64;
@@ -2819,6 +3260,22 @@ pub enum IfcModulusOfSubgradeReactionSelect {
     /// An `IfcModulusOfSubgradeReactionMeasure`.
     IfcModulusOfSubgradeReactionMeasure(IfcModulusOfSubgradeReactionMeasure),
 }
+impl SealedValue for IfcModulusOfSubgradeReactionSelect {}
+select_values! {
+    IfcModulusOfSubgradeReactionSelect;
+    reals {
+        IfcModulusOfSubgradeReactionMeasure,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+        IfcBoolean,
+    }
+    logicals {
+    }
+}
 
 /// The select `IfcModulusOfTranslationalSubgradeReactionSelect`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -2828,6 +3285,22 @@ pub enum IfcModulusOfTranslationalSubgradeReactionSelect {
     IfcBoolean(IfcBoolean),
     /// An `IfcModulusOfLinearSubgradeReactionMeasure`.
     IfcModulusOfLinearSubgradeReactionMeasure(IfcModulusOfLinearSubgradeReactionMeasure),
+}
+impl SealedValue for IfcModulusOfTranslationalSubgradeReactionSelect {}
+select_values! {
+    IfcModulusOfTranslationalSubgradeReactionSelect;
+    reals {
+        IfcModulusOfLinearSubgradeReactionMeasure,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+        IfcBoolean,
+    }
+    logicals {
+    }
 }
 
 /// The defined type `IfcMoistureDiffusivityMeasure`.
@@ -2918,6 +3391,7 @@ pub enum IfcObjectReferenceSelect {
     /// An `IfcTimeSeries`.
     IfcTimeSeries(Ref<AnyIfcTimeSeries>),
 }
+impl SealedValue for IfcObjectReferenceSelect {}
 select_references! {
     IfcObjectReferenceSelect;
     IfcAddress: AnyIfcAddress,
@@ -3099,6 +3573,7 @@ pub enum IfcPointOrVertexPoint {
     /// An `IfcVertexPoint`.
     IfcVertexPoint(Ref<IfcVertexPoint>),
 }
+impl SealedValue for IfcPointOrVertexPoint {}
 select_references! {
     IfcPointOrVertexPoint;
     IfcPoint: AnyIfcPoint,
@@ -3157,6 +3632,7 @@ pub enum IfcPresentationStyleSelect {
     /// An `IfcNullStyle`.
     IfcNullStyle(IfcNullStyle),
 }
+impl SealedValue for IfcPresentationStyleSelect {}
 select_references! {
     IfcPresentationStyleSelect;
     IfcCurveStyle: IfcCurveStyle,
@@ -3190,6 +3666,7 @@ pub enum IfcProcessSelect {
     /// An `IfcTypeProcess`.
     IfcTypeProcess(Ref<AnyIfcTypeProcess>),
 }
+impl SealedValue for IfcProcessSelect {}
 select_references! {
     IfcProcessSelect;
     IfcProcess: AnyIfcProcess,
@@ -3212,6 +3689,7 @@ pub enum IfcProductRepresentationSelect {
     /// An `IfcRepresentationMap`.
     IfcRepresentationMap(Ref<IfcRepresentationMap>),
 }
+impl SealedValue for IfcProductRepresentationSelect {}
 select_references! {
     IfcProductRepresentationSelect;
     IfcProductDefinitionShape: IfcProductDefinitionShape,
@@ -3227,6 +3705,7 @@ pub enum IfcProductSelect {
     /// An `IfcTypeProduct`.
     IfcTypeProduct(Ref<AnyIfcTypeProduct>),
 }
+impl SealedValue for IfcProductSelect {}
 select_references! {
     IfcProductSelect;
     IfcProduct: AnyIfcProduct,
@@ -3402,6 +3881,7 @@ pub enum IfcPropertySetDefinitionSelect {
     /// An `IfcPropertySetDefinitionSet`.
     IfcPropertySetDefinitionSet(IfcPropertySetDefinitionSet),
 }
+impl SealedValue for IfcPropertySetDefinitionSelect {}
 select_references! {
     IfcPropertySetDefinitionSelect;
     IfcPropertySetDefinition: AnyIfcPropertySetDefinition,
@@ -3603,6 +4083,7 @@ pub enum IfcResourceObjectSelect {
     /// An `IfcTimeSeries`.
     IfcTimeSeries(Ref<AnyIfcTimeSeries>),
 }
+impl SealedValue for IfcResourceObjectSelect {}
 select_references! {
     IfcResourceObjectSelect;
     IfcActorRole: IfcActorRole,
@@ -3689,6 +4170,7 @@ pub enum IfcResourceSelect {
     /// An `IfcTypeResource`.
     IfcTypeResource(Ref<AnyIfcTypeResource>),
 }
+impl SealedValue for IfcResourceSelect {}
 select_references! {
     IfcResourceSelect;
     IfcResource: AnyIfcResource,
@@ -3770,6 +4252,22 @@ pub enum IfcRotationalStiffnessSelect {
     /// An `IfcRotationalStiffnessMeasure`.
     IfcRotationalStiffnessMeasure(IfcRotationalStiffnessMeasure),
 }
+impl SealedValue for IfcRotationalStiffnessSelect {}
+select_values! {
+    IfcRotationalStiffnessSelect;
+    reals {
+        IfcRotationalStiffnessMeasure,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+        IfcBoolean,
+    }
+    logicals {
+    }
+}
 
 enumeration! {
     IfcSanitaryTerminalTypeEnum;
@@ -3808,6 +4306,7 @@ pub enum IfcSegmentIndexSelect {
     /// An `IfcLineIndex`.
     IfcLineIndex(IfcLineIndex),
 }
+impl SealedValue for IfcSegmentIndexSelect {}
 
 enumeration! {
     IfcSensorTypeEnum;
@@ -3870,6 +4369,7 @@ pub enum IfcShell {
     /// An `IfcOpenShell`.
     IfcOpenShell(Ref<IfcOpenShell>),
 }
+impl SealedValue for IfcShell {}
 select_references! {
     IfcShell;
     IfcClosedShell: IfcClosedShell,
@@ -3924,6 +4424,33 @@ pub enum IfcSimpleValue {
     IfcTime(IfcTime),
     /// An `IfcTimeStamp`.
     IfcTimeStamp(IfcTimeStamp),
+}
+impl SealedValue for IfcSimpleValue {}
+select_values! {
+    IfcSimpleValue;
+    reals {
+        IfcReal,
+    }
+    integers {
+        IfcInteger,
+        IfcPositiveInteger,
+        IfcTimeStamp,
+    }
+    texts {
+        IfcDate,
+        IfcDateTime,
+        IfcDuration,
+        IfcIdentifier,
+        IfcLabel,
+        IfcText,
+        IfcTime,
+    }
+    booleans {
+        IfcBoolean,
+    }
+    logicals {
+        IfcLogical,
+    }
 }
 
 enumeration! {
@@ -3997,6 +4524,26 @@ pub enum IfcSizeSelect {
     /// An `IfcRatioMeasure`.
     IfcRatioMeasure(IfcRatioMeasure),
 }
+impl SealedValue for IfcSizeSelect {}
+select_values! {
+    IfcSizeSelect;
+    reals {
+        IfcLengthMeasure,
+        IfcNormalisedRatioMeasure,
+        IfcPositiveLengthMeasure,
+        IfcPositiveRatioMeasure,
+        IfcRatioMeasure,
+    }
+    integers {
+    }
+    texts {
+        IfcDescriptiveMeasure,
+    }
+    booleans {
+    }
+    logicals {
+    }
+}
 
 enumeration! {
     IfcSlabTypeEnum;
@@ -4028,6 +4575,7 @@ pub enum IfcSolidOrShell {
     /// An `IfcClosedShell`.
     IfcClosedShell(Ref<IfcClosedShell>),
 }
+impl SealedValue for IfcSolidOrShell {}
 select_references! {
     IfcSolidOrShell;
     IfcSolidModel: AnyIfcSolidModel,
@@ -4059,6 +4607,7 @@ pub enum IfcSpaceBoundarySelect {
     /// An `IfcSpace`.
     IfcSpace(Ref<IfcSpace>),
 }
+impl SealedValue for IfcSpaceBoundarySelect {}
 select_references! {
     IfcSpaceBoundarySelect;
     IfcExternalSpatialElement: IfcExternalSpatialElement,
@@ -4112,6 +4661,22 @@ pub enum IfcSpecularHighlightSelect {
     IfcSpecularExponent(IfcSpecularExponent),
     /// An `IfcSpecularRoughness`.
     IfcSpecularRoughness(IfcSpecularRoughness),
+}
+impl SealedValue for IfcSpecularHighlightSelect {}
+select_values! {
+    IfcSpecularHighlightSelect;
+    reals {
+        IfcSpecularExponent,
+        IfcSpecularRoughness,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+    }
+    logicals {
+    }
 }
 
 /// The defined type `IfcSpecularRoughness`.
@@ -4177,6 +4742,7 @@ pub enum IfcStructuralActivityAssignmentSelect {
     /// An `IfcStructuralItem`.
     IfcStructuralItem(Ref<AnyIfcStructuralItem>),
 }
+impl SealedValue for IfcStructuralActivityAssignmentSelect {}
 select_references! {
     IfcStructuralActivityAssignmentSelect;
     IfcElement: AnyIfcElement,
@@ -4250,6 +4816,7 @@ pub enum IfcStyleAssignmentSelect {
     /// An `IfcPresentationStyleAssignment`.
     IfcPresentationStyleAssignment(Ref<IfcPresentationStyleAssignment>),
 }
+impl SealedValue for IfcStyleAssignmentSelect {}
 select_references! {
     IfcStyleAssignmentSelect;
     IfcPresentationStyle: AnyIfcPresentationStyle,
@@ -4288,6 +4855,7 @@ pub enum IfcSurfaceOrFaceSurface {
     /// An `IfcFaceSurface`.
     IfcFaceSurface(Ref<AnyIfcFaceSurface>),
 }
+impl SealedValue for IfcSurfaceOrFaceSurface {}
 select_references! {
     IfcSurfaceOrFaceSurface;
     IfcFaceBasedSurfaceModel: IfcFaceBasedSurfaceModel,
@@ -4323,6 +4891,7 @@ pub enum IfcSurfaceStyleElementSelect {
     /// An `IfcSurfaceStyleWithTextures`.
     IfcSurfaceStyleWithTextures(Ref<IfcSurfaceStyleWithTextures>),
 }
+impl SealedValue for IfcSurfaceStyleElementSelect {}
 select_references! {
     IfcSurfaceStyleElementSelect;
     IfcExternallyDefinedSurfaceStyle: IfcExternallyDefinedSurfaceStyle,
@@ -4447,6 +5016,7 @@ pub enum IfcTextFontSelect {
     /// An `IfcPreDefinedTextFont`.
     IfcPreDefinedTextFont(Ref<AnyIfcPreDefinedTextFont>),
 }
+impl SealedValue for IfcTextFontSelect {}
 select_references! {
     IfcTextFontSelect;
     IfcExternallyDefinedTextFont: IfcExternallyDefinedTextFont,
@@ -4503,6 +5073,22 @@ pub enum IfcTimeOrRatioSelect {
     /// An `IfcRatioMeasure`.
     IfcRatioMeasure(IfcRatioMeasure),
 }
+impl SealedValue for IfcTimeOrRatioSelect {}
+select_values! {
+    IfcTimeOrRatioSelect;
+    reals {
+        IfcRatioMeasure,
+    }
+    integers {
+    }
+    texts {
+        IfcDuration,
+    }
+    booleans {
+    }
+    logicals {
+    }
+}
 
 enumeration! {
     IfcTimeSeriesDataTypeEnum;
@@ -4549,6 +5135,22 @@ pub enum IfcTranslationalStiffnessSelect {
     /// An `IfcLinearStiffnessMeasure`.
     IfcLinearStiffnessMeasure(IfcLinearStiffnessMeasure),
 }
+impl SealedValue for IfcTranslationalStiffnessSelect {}
+select_values! {
+    IfcTranslationalStiffnessSelect;
+    reals {
+        IfcLinearStiffnessMeasure,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+        IfcBoolean,
+    }
+    logicals {
+    }
+}
 
 enumeration! {
     IfcTransportElementTypeEnum;
@@ -4577,6 +5179,21 @@ pub enum IfcTrimmingSelect {
     /// An `IfcParameterValue`.
     IfcParameterValue(IfcParameterValue),
 }
+impl SealedValue for IfcTrimmingSelect {}
+select_values! {
+    IfcTrimmingSelect;
+    reals {
+        IfcParameterValue,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+    }
+    logicals {
+    }
+}
 select_references! {
     IfcTrimmingSelect;
     IfcCartesianPoint: IfcCartesianPoint,
@@ -4600,6 +5217,7 @@ pub enum IfcUnit {
     /// An `IfcNamedUnit`.
     IfcNamedUnit(Ref<AnyIfcNamedUnit>),
 }
+impl SealedValue for IfcUnit {}
 select_references! {
     IfcUnit;
     IfcDerivedUnit: IfcDerivedUnit,
@@ -4894,6 +5512,125 @@ pub enum IfcValue {
     /// An `IfcWarpingMomentMeasure`.
     IfcWarpingMomentMeasure(IfcWarpingMomentMeasure),
 }
+impl SealedValue for IfcValue {}
+select_values! {
+    IfcValue;
+    reals {
+        IfcAbsorbedDoseMeasure,
+        IfcAccelerationMeasure,
+        IfcAmountOfSubstanceMeasure,
+        IfcAngularVelocityMeasure,
+        IfcAreaDensityMeasure,
+        IfcAreaMeasure,
+        IfcContextDependentMeasure,
+        IfcCountMeasure,
+        IfcCurvatureMeasure,
+        IfcDoseEquivalentMeasure,
+        IfcDynamicViscosityMeasure,
+        IfcElectricCapacitanceMeasure,
+        IfcElectricChargeMeasure,
+        IfcElectricConductanceMeasure,
+        IfcElectricCurrentMeasure,
+        IfcElectricResistanceMeasure,
+        IfcElectricVoltageMeasure,
+        IfcEnergyMeasure,
+        IfcForceMeasure,
+        IfcFrequencyMeasure,
+        IfcHeatFluxDensityMeasure,
+        IfcHeatingValueMeasure,
+        IfcIlluminanceMeasure,
+        IfcInductanceMeasure,
+        IfcIonConcentrationMeasure,
+        IfcIsothermalMoistureCapacityMeasure,
+        IfcKinematicViscosityMeasure,
+        IfcLengthMeasure,
+        IfcLinearForceMeasure,
+        IfcLinearMomentMeasure,
+        IfcLinearStiffnessMeasure,
+        IfcLinearVelocityMeasure,
+        IfcLuminousFluxMeasure,
+        IfcLuminousIntensityDistributionMeasure,
+        IfcLuminousIntensityMeasure,
+        IfcMagneticFluxDensityMeasure,
+        IfcMagneticFluxMeasure,
+        IfcMassDensityMeasure,
+        IfcMassFlowRateMeasure,
+        IfcMassMeasure,
+        IfcMassPerLengthMeasure,
+        IfcModulusOfElasticityMeasure,
+        IfcModulusOfLinearSubgradeReactionMeasure,
+        IfcModulusOfRotationalSubgradeReactionMeasure,
+        IfcModulusOfSubgradeReactionMeasure,
+        IfcMoistureDiffusivityMeasure,
+        IfcMolecularWeightMeasure,
+        IfcMomentOfInertiaMeasure,
+        IfcMonetaryMeasure,
+        IfcNonNegativeLengthMeasure,
+        IfcNormalisedRatioMeasure,
+        IfcNumericMeasure,
+        IfcParameterValue,
+        IfcPHMeasure,
+        IfcPlanarForceMeasure,
+        IfcPlaneAngleMeasure,
+        IfcPositiveLengthMeasure,
+        IfcPositivePlaneAngleMeasure,
+        IfcPositiveRatioMeasure,
+        IfcPowerMeasure,
+        IfcPressureMeasure,
+        IfcRadioActivityMeasure,
+        IfcRatioMeasure,
+        IfcReal,
+        IfcRotationalFrequencyMeasure,
+        IfcRotationalMassMeasure,
+        IfcRotationalStiffnessMeasure,
+        IfcSectionalAreaIntegralMeasure,
+        IfcSectionModulusMeasure,
+        IfcShearModulusMeasure,
+        IfcSolidAngleMeasure,
+        IfcSoundPowerLevelMeasure,
+        IfcSoundPowerMeasure,
+        IfcSoundPressureLevelMeasure,
+        IfcSoundPressureMeasure,
+        IfcSpecificHeatCapacityMeasure,
+        IfcTemperatureGradientMeasure,
+        IfcTemperatureRateOfChangeMeasure,
+        IfcThermalAdmittanceMeasure,
+        IfcThermalConductivityMeasure,
+        IfcThermalExpansionCoefficientMeasure,
+        IfcThermalResistanceMeasure,
+        IfcThermalTransmittanceMeasure,
+        IfcThermodynamicTemperatureMeasure,
+        IfcTimeMeasure,
+        IfcTorqueMeasure,
+        IfcVaporPermeabilityMeasure,
+        IfcVolumeMeasure,
+        IfcVolumetricFlowRateMeasure,
+        IfcWarpingConstantMeasure,
+        IfcWarpingMomentMeasure,
+    }
+    integers {
+        IfcInteger,
+        IfcIntegerCountRateMeasure,
+        IfcPositiveInteger,
+        IfcTimeStamp,
+    }
+    texts {
+        IfcDate,
+        IfcDateTime,
+        IfcDescriptiveMeasure,
+        IfcDuration,
+        IfcIdentifier,
+        IfcLabel,
+        IfcText,
+        IfcTime,
+    }
+    booleans {
+        IfcBoolean,
+    }
+    logicals {
+        IfcLogical,
+    }
+}
 
 enumeration! {
     IfcValveTypeEnum;
@@ -4934,6 +5671,7 @@ pub enum IfcVectorOrDirection {
     /// An `IfcVector`.
     IfcVector(Ref<IfcVector>),
 }
+impl SealedValue for IfcVectorOrDirection {}
 select_references! {
     IfcVectorOrDirection;
     IfcDirection: IfcDirection,
@@ -4995,6 +5733,22 @@ pub enum IfcWarpingStiffnessSelect {
     IfcBoolean(IfcBoolean),
     /// An `IfcWarpingMomentMeasure`.
     IfcWarpingMomentMeasure(IfcWarpingMomentMeasure),
+}
+impl SealedValue for IfcWarpingStiffnessSelect {}
+select_values! {
+    IfcWarpingStiffnessSelect;
+    reals {
+        IfcWarpingMomentMeasure,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+        IfcBoolean,
+    }
+    logicals {
+    }
 }
 
 enumeration! {

@@ -72,6 +72,7 @@ pub enum IfcActorSelect {
     /// An `IfcPersonAndOrganization`.
     IfcPersonAndOrganization(Ref<IfcPersonAndOrganization>),
 }
+impl SealedValue for IfcActorSelect {}
 select_references! {
     IfcActorSelect;
     IfcOrganization: IfcOrganization,
@@ -401,6 +402,125 @@ pub enum IfcAppliedValueSelect {
     /// An `IfcWarpingMomentMeasure`.
     IfcWarpingMomentMeasure(IfcWarpingMomentMeasure),
 }
+impl SealedValue for IfcAppliedValueSelect {}
+select_values! {
+    IfcAppliedValueSelect;
+    reals {
+        IfcAbsorbedDoseMeasure,
+        IfcAccelerationMeasure,
+        IfcAmountOfSubstanceMeasure,
+        IfcAngularVelocityMeasure,
+        IfcAreaDensityMeasure,
+        IfcAreaMeasure,
+        IfcContextDependentMeasure,
+        IfcCountMeasure,
+        IfcCurvatureMeasure,
+        IfcDoseEquivalentMeasure,
+        IfcDynamicViscosityMeasure,
+        IfcElectricCapacitanceMeasure,
+        IfcElectricChargeMeasure,
+        IfcElectricConductanceMeasure,
+        IfcElectricCurrentMeasure,
+        IfcElectricResistanceMeasure,
+        IfcElectricVoltageMeasure,
+        IfcEnergyMeasure,
+        IfcForceMeasure,
+        IfcFrequencyMeasure,
+        IfcHeatFluxDensityMeasure,
+        IfcHeatingValueMeasure,
+        IfcIlluminanceMeasure,
+        IfcInductanceMeasure,
+        IfcIonConcentrationMeasure,
+        IfcIsothermalMoistureCapacityMeasure,
+        IfcKinematicViscosityMeasure,
+        IfcLengthMeasure,
+        IfcLinearForceMeasure,
+        IfcLinearMomentMeasure,
+        IfcLinearStiffnessMeasure,
+        IfcLinearVelocityMeasure,
+        IfcLuminousFluxMeasure,
+        IfcLuminousIntensityDistributionMeasure,
+        IfcLuminousIntensityMeasure,
+        IfcMagneticFluxDensityMeasure,
+        IfcMagneticFluxMeasure,
+        IfcMassDensityMeasure,
+        IfcMassFlowRateMeasure,
+        IfcMassMeasure,
+        IfcMassPerLengthMeasure,
+        IfcModulusOfElasticityMeasure,
+        IfcModulusOfLinearSubgradeReactionMeasure,
+        IfcModulusOfRotationalSubgradeReactionMeasure,
+        IfcModulusOfSubgradeReactionMeasure,
+        IfcMoistureDiffusivityMeasure,
+        IfcMolecularWeightMeasure,
+        IfcMomentOfInertiaMeasure,
+        IfcMonetaryMeasure,
+        IfcNonNegativeLengthMeasure,
+        IfcNormalisedRatioMeasure,
+        IfcNumericMeasure,
+        IfcParameterValue,
+        IfcPHMeasure,
+        IfcPlanarForceMeasure,
+        IfcPlaneAngleMeasure,
+        IfcPositiveLengthMeasure,
+        IfcPositivePlaneAngleMeasure,
+        IfcPositiveRatioMeasure,
+        IfcPowerMeasure,
+        IfcPressureMeasure,
+        IfcRadioActivityMeasure,
+        IfcRatioMeasure,
+        IfcReal,
+        IfcRotationalFrequencyMeasure,
+        IfcRotationalMassMeasure,
+        IfcRotationalStiffnessMeasure,
+        IfcSectionalAreaIntegralMeasure,
+        IfcSectionModulusMeasure,
+        IfcShearModulusMeasure,
+        IfcSolidAngleMeasure,
+        IfcSoundPowerLevelMeasure,
+        IfcSoundPowerMeasure,
+        IfcSoundPressureLevelMeasure,
+        IfcSoundPressureMeasure,
+        IfcSpecificHeatCapacityMeasure,
+        IfcTemperatureGradientMeasure,
+        IfcTemperatureRateOfChangeMeasure,
+        IfcThermalAdmittanceMeasure,
+        IfcThermalConductivityMeasure,
+        IfcThermalExpansionCoefficientMeasure,
+        IfcThermalResistanceMeasure,
+        IfcThermalTransmittanceMeasure,
+        IfcThermodynamicTemperatureMeasure,
+        IfcTimeMeasure,
+        IfcTorqueMeasure,
+        IfcVaporPermeabilityMeasure,
+        IfcVolumeMeasure,
+        IfcVolumetricFlowRateMeasure,
+        IfcWarpingConstantMeasure,
+        IfcWarpingMomentMeasure,
+    }
+    integers {
+        IfcInteger,
+        IfcIntegerCountRateMeasure,
+        IfcPositiveInteger,
+        IfcTimeStamp,
+    }
+    texts {
+        IfcDate,
+        IfcDateTime,
+        IfcDescriptiveMeasure,
+        IfcDuration,
+        IfcIdentifier,
+        IfcLabel,
+        IfcText,
+        IfcTime,
+    }
+    booleans {
+        IfcBoolean,
+    }
+    logicals {
+        IfcLogical,
+    }
+}
 select_references! {
     IfcAppliedValueSelect;
     IfcMeasureWithUnit: IfcMeasureWithUnit,
@@ -457,6 +577,7 @@ pub enum IfcAxis2Placement {
     /// An `IfcAxis2Placement3D`.
     IfcAxis2Placement3D(Ref<IfcAxis2Placement3D>),
 }
+impl SealedValue for IfcAxis2Placement {}
 select_references! {
     IfcAxis2Placement;
     IfcAxis2Placement2D: IfcAxis2Placement2D,
@@ -527,6 +648,22 @@ pub enum IfcBendingParameterSelect {
     /// An `IfcPlaneAngleMeasure`.
     IfcPlaneAngleMeasure(IfcPlaneAngleMeasure),
 }
+impl SealedValue for IfcBendingParameterSelect {}
+select_values! {
+    IfcBendingParameterSelect;
+    reals {
+        IfcLengthMeasure,
+        IfcPlaneAngleMeasure,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+    }
+    logicals {
+    }
+}
 
 /// The defined type `IfcBinary`.
 pub type IfcBinary = Binary;
@@ -557,6 +694,7 @@ pub enum IfcBooleanOperand {
     /// An `IfcTessellatedFaceSet`.
     IfcTessellatedFaceSet(Ref<AnyIfcTessellatedFaceSet>),
 }
+impl SealedValue for IfcBooleanOperand {}
 select_references! {
     IfcBooleanOperand;
     IfcBooleanResult: AnyIfcBooleanResult,
@@ -778,6 +916,7 @@ pub enum IfcClassificationReferenceSelect {
     /// An `IfcClassificationReference`.
     IfcClassificationReference(Ref<IfcClassificationReference>),
 }
+impl SealedValue for IfcClassificationReferenceSelect {}
 select_references! {
     IfcClassificationReferenceSelect;
     IfcClassification: IfcClassification,
@@ -793,6 +932,7 @@ pub enum IfcClassificationSelect {
     /// An `IfcClassificationReference`.
     IfcClassificationReference(Ref<IfcClassificationReference>),
 }
+impl SealedValue for IfcClassificationSelect {}
 select_references! {
     IfcClassificationSelect;
     IfcClassification: IfcClassification,
@@ -821,6 +961,7 @@ pub enum IfcColour {
     /// An `IfcPreDefinedColour`.
     IfcPreDefinedColour(Ref<AnyIfcPreDefinedColour>),
 }
+impl SealedValue for IfcColour {}
 select_references! {
     IfcColour;
     IfcColourSpecification: AnyIfcColourSpecification,
@@ -840,6 +981,21 @@ pub enum IfcColourOrFactor {
     IfcColourRgb(Ref<IfcColourRgb>),
     /// An `IfcNormalisedRatioMeasure`.
     IfcNormalisedRatioMeasure(IfcNormalisedRatioMeasure),
+}
+impl SealedValue for IfcColourOrFactor {}
+select_values! {
+    IfcColourOrFactor;
+    reals {
+        IfcNormalisedRatioMeasure,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+    }
+    logicals {
+    }
 }
 select_references! {
     IfcColourOrFactor;
@@ -1020,6 +1176,7 @@ pub enum IfcCoordinateReferenceSystemSelect {
     /// An `IfcGeometricRepresentationContext`.
     IfcGeometricRepresentationContext(Ref<AnyIfcGeometricRepresentationContext>),
 }
+impl SealedValue for IfcCoordinateReferenceSystemSelect {}
 select_references! {
     IfcCoordinateReferenceSystemSelect;
     IfcCoordinateReferenceSystem: AnyIfcCoordinateReferenceSystem,
@@ -1087,6 +1244,7 @@ pub enum IfcCsgSelect {
     /// An `IfcCsgPrimitive3D`.
     IfcCsgPrimitive3D(Ref<AnyIfcCsgPrimitive3D>),
 }
+impl SealedValue for IfcCsgSelect {}
 select_references! {
     IfcCsgSelect;
     IfcBooleanResult: AnyIfcBooleanResult,
@@ -1119,6 +1277,7 @@ pub enum IfcCurveFontOrScaledCurveFontSelect {
     /// An `IfcPreDefinedCurveFont`.
     IfcPreDefinedCurveFont(Ref<AnyIfcPreDefinedCurveFont>),
 }
+impl SealedValue for IfcCurveFontOrScaledCurveFontSelect {}
 select_references! {
     IfcCurveFontOrScaledCurveFontSelect;
     IfcCurveStyleFont: IfcCurveStyleFont,
@@ -1149,6 +1308,7 @@ pub enum IfcCurveOnSurface {
     /// An `IfcSurfaceCurve`.
     IfcSurfaceCurve(Ref<AnyIfcSurfaceCurve>),
 }
+impl SealedValue for IfcCurveOnSurface {}
 select_references! {
     IfcCurveOnSurface;
     IfcCompositeCurveOnSurface: AnyIfcCompositeCurveOnSurface,
@@ -1172,6 +1332,7 @@ pub enum IfcCurveOrEdgeCurve {
     /// An `IfcEdgeCurve`.
     IfcEdgeCurve(Ref<IfcEdgeCurve>),
 }
+impl SealedValue for IfcCurveOrEdgeCurve {}
 select_references! {
     IfcCurveOrEdgeCurve;
     IfcBoundedCurve: AnyIfcBoundedCurve,
@@ -1191,6 +1352,7 @@ pub enum IfcCurveStyleFontSelect {
     /// An `IfcPreDefinedCurveFont`.
     IfcPreDefinedCurveFont(Ref<AnyIfcPreDefinedCurveFont>),
 }
+impl SealedValue for IfcCurveStyleFontSelect {}
 select_references! {
     IfcCurveStyleFontSelect;
     IfcCurveStyleFont: IfcCurveStyleFont,
@@ -1252,6 +1414,7 @@ pub enum IfcDefinitionSelect {
     /// An `IfcPropertyDefinition`.
     IfcPropertyDefinition(Ref<AnyIfcPropertyDefinition>),
 }
+impl SealedValue for IfcDefinitionSelect {}
 select_references! {
     IfcDefinitionSelect;
     IfcObjectDefinition: AnyIfcObjectDefinition,
@@ -1424,6 +1587,90 @@ pub enum IfcDerivedMeasureValue {
     IfcWarpingConstantMeasure(IfcWarpingConstantMeasure),
     /// An `IfcWarpingMomentMeasure`.
     IfcWarpingMomentMeasure(IfcWarpingMomentMeasure),
+}
+impl SealedValue for IfcDerivedMeasureValue {}
+select_values! {
+    IfcDerivedMeasureValue;
+    reals {
+        IfcAbsorbedDoseMeasure,
+        IfcAccelerationMeasure,
+        IfcAngularVelocityMeasure,
+        IfcAreaDensityMeasure,
+        IfcCurvatureMeasure,
+        IfcDoseEquivalentMeasure,
+        IfcDynamicViscosityMeasure,
+        IfcElectricCapacitanceMeasure,
+        IfcElectricChargeMeasure,
+        IfcElectricConductanceMeasure,
+        IfcElectricResistanceMeasure,
+        IfcElectricVoltageMeasure,
+        IfcEnergyMeasure,
+        IfcForceMeasure,
+        IfcFrequencyMeasure,
+        IfcHeatFluxDensityMeasure,
+        IfcHeatingValueMeasure,
+        IfcIlluminanceMeasure,
+        IfcInductanceMeasure,
+        IfcIonConcentrationMeasure,
+        IfcIsothermalMoistureCapacityMeasure,
+        IfcKinematicViscosityMeasure,
+        IfcLinearForceMeasure,
+        IfcLinearMomentMeasure,
+        IfcLinearStiffnessMeasure,
+        IfcLinearVelocityMeasure,
+        IfcLuminousFluxMeasure,
+        IfcLuminousIntensityDistributionMeasure,
+        IfcMagneticFluxDensityMeasure,
+        IfcMagneticFluxMeasure,
+        IfcMassDensityMeasure,
+        IfcMassFlowRateMeasure,
+        IfcMassPerLengthMeasure,
+        IfcModulusOfElasticityMeasure,
+        IfcModulusOfLinearSubgradeReactionMeasure,
+        IfcModulusOfRotationalSubgradeReactionMeasure,
+        IfcModulusOfSubgradeReactionMeasure,
+        IfcMoistureDiffusivityMeasure,
+        IfcMolecularWeightMeasure,
+        IfcMomentOfInertiaMeasure,
+        IfcMonetaryMeasure,
+        IfcPHMeasure,
+        IfcPlanarForceMeasure,
+        IfcPowerMeasure,
+        IfcPressureMeasure,
+        IfcRadioActivityMeasure,
+        IfcRotationalFrequencyMeasure,
+        IfcRotationalMassMeasure,
+        IfcRotationalStiffnessMeasure,
+        IfcSectionalAreaIntegralMeasure,
+        IfcSectionModulusMeasure,
+        IfcShearModulusMeasure,
+        IfcSoundPowerLevelMeasure,
+        IfcSoundPowerMeasure,
+        IfcSoundPressureLevelMeasure,
+        IfcSoundPressureMeasure,
+        IfcSpecificHeatCapacityMeasure,
+        IfcTemperatureGradientMeasure,
+        IfcTemperatureRateOfChangeMeasure,
+        IfcThermalAdmittanceMeasure,
+        IfcThermalConductivityMeasure,
+        IfcThermalExpansionCoefficientMeasure,
+        IfcThermalResistanceMeasure,
+        IfcThermalTransmittanceMeasure,
+        IfcTorqueMeasure,
+        IfcVaporPermeabilityMeasure,
+        IfcVolumetricFlowRateMeasure,
+        IfcWarpingConstantMeasure,
+        IfcWarpingMomentMeasure,
+    }
+    integers {
+        IfcIntegerCountRateMeasure,
+    }
+    texts {
+    }
+    booleans {
+    }
+    logicals {
+    }
 }
 
 enumeration! {
@@ -1603,6 +1850,7 @@ pub enum IfcDocumentSelect {
     /// An `IfcDocumentReference`.
     IfcDocumentReference(Ref<IfcDocumentReference>),
 }
+impl SealedValue for IfcDocumentSelect {}
 select_references! {
     IfcDocumentSelect;
     IfcDocumentInformation: IfcDocumentInformation,
@@ -1971,6 +2219,7 @@ pub enum IfcFillStyleSelect {
     /// An `IfcFillAreaStyleTiles`.
     IfcFillAreaStyleTiles(Ref<IfcFillAreaStyleTiles>),
 }
+impl SealedValue for IfcFillStyleSelect {}
 select_references! {
     IfcFillStyleSelect;
     IfcExternallyDefinedHatchStyle: IfcExternallyDefinedHatchStyle,
@@ -2117,6 +2366,7 @@ pub enum IfcGeometricSetSelect {
     /// An `IfcSurface`.
     IfcSurface(Ref<AnyIfcSurface>),
 }
+impl SealedValue for IfcGeometricSetSelect {}
 select_references! {
     IfcGeometricSetSelect;
     IfcCurve: AnyIfcCurve,
@@ -2165,6 +2415,7 @@ pub enum IfcGridPlacementDirectionSelect {
     /// An `IfcVirtualGridIntersection`.
     IfcVirtualGridIntersection(Ref<IfcVirtualGridIntersection>),
 }
+impl SealedValue for IfcGridPlacementDirectionSelect {}
 select_references! {
     IfcGridPlacementDirectionSelect;
     IfcDirection: IfcDirection,
@@ -2189,6 +2440,21 @@ pub enum IfcHatchLineDistanceSelect {
     IfcVector(Ref<IfcVector>),
     /// An `IfcPositiveLengthMeasure`.
     IfcPositiveLengthMeasure(IfcPositiveLengthMeasure),
+}
+impl SealedValue for IfcHatchLineDistanceSelect {}
+select_values! {
+    IfcHatchLineDistanceSelect;
+    reals {
+        IfcPositiveLengthMeasure,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+    }
+    logicals {
+    }
 }
 select_references! {
     IfcHatchLineDistanceSelect;
@@ -2354,6 +2620,7 @@ pub enum IfcLayeredItem {
     /// An `IfcRepresentationItem`.
     IfcRepresentationItem(Ref<AnyIfcRepresentationItem>),
 }
+impl SealedValue for IfcLayeredItem {}
 select_references! {
     IfcLayeredItem;
     IfcRepresentation: AnyIfcRepresentation,
@@ -2388,6 +2655,7 @@ pub enum IfcLibrarySelect {
     /// An `IfcLibraryReference`.
     IfcLibraryReference(Ref<IfcLibraryReference>),
 }
+impl SealedValue for IfcLibrarySelect {}
 select_references! {
     IfcLibrarySelect;
     IfcLibraryInformation: IfcLibraryInformation,
@@ -2411,6 +2679,7 @@ pub enum IfcLightDistributionDataSourceSelect {
     /// An `IfcLightIntensityDistribution`.
     IfcLightIntensityDistribution(Ref<IfcLightIntensityDistribution>),
 }
+impl SealedValue for IfcLightDistributionDataSourceSelect {}
 select_references! {
     IfcLightDistributionDataSourceSelect;
     IfcExternalReference: AnyIfcExternalReference,
@@ -2519,6 +2788,7 @@ pub enum IfcMaterialSelect {
     /// An `IfcMaterialUsageDefinition`.
     IfcMaterialUsageDefinition(Ref<AnyIfcMaterialUsageDefinition>),
 }
+impl SealedValue for IfcMaterialSelect {}
 select_references! {
     IfcMaterialSelect;
     IfcMaterialDefinition: AnyIfcMaterialDefinition,
@@ -2584,6 +2854,42 @@ pub enum IfcMeasureValue {
     IfcTimeMeasure(IfcTimeMeasure),
     /// An `IfcVolumeMeasure`.
     IfcVolumeMeasure(IfcVolumeMeasure),
+}
+impl SealedValue for IfcMeasureValue {}
+select_values! {
+    IfcMeasureValue;
+    reals {
+        IfcAmountOfSubstanceMeasure,
+        IfcAreaMeasure,
+        IfcContextDependentMeasure,
+        IfcCountMeasure,
+        IfcElectricCurrentMeasure,
+        IfcLengthMeasure,
+        IfcLuminousIntensityMeasure,
+        IfcMassMeasure,
+        IfcNonNegativeLengthMeasure,
+        IfcNormalisedRatioMeasure,
+        IfcNumericMeasure,
+        IfcParameterValue,
+        IfcPlaneAngleMeasure,
+        IfcPositiveLengthMeasure,
+        IfcPositivePlaneAngleMeasure,
+        IfcPositiveRatioMeasure,
+        IfcRatioMeasure,
+        IfcSolidAngleMeasure,
+        IfcThermodynamicTemperatureMeasure,
+        IfcTimeMeasure,
+        IfcVolumeMeasure,
+    }
+    integers {
+    }
+    texts {
+        IfcDescriptiveMeasure,
+    }
+    booleans {
+    }
+    logicals {
+    }
 }
 
 enumeration! {
@@ -2868,6 +3174,125 @@ pub enum IfcMetricValueSelect {
     /// An `IfcWarpingMomentMeasure`.
     IfcWarpingMomentMeasure(IfcWarpingMomentMeasure),
 }
+impl SealedValue for IfcMetricValueSelect {}
+select_values! {
+    IfcMetricValueSelect;
+    reals {
+        IfcAbsorbedDoseMeasure,
+        IfcAccelerationMeasure,
+        IfcAmountOfSubstanceMeasure,
+        IfcAngularVelocityMeasure,
+        IfcAreaDensityMeasure,
+        IfcAreaMeasure,
+        IfcContextDependentMeasure,
+        IfcCountMeasure,
+        IfcCurvatureMeasure,
+        IfcDoseEquivalentMeasure,
+        IfcDynamicViscosityMeasure,
+        IfcElectricCapacitanceMeasure,
+        IfcElectricChargeMeasure,
+        IfcElectricConductanceMeasure,
+        IfcElectricCurrentMeasure,
+        IfcElectricResistanceMeasure,
+        IfcElectricVoltageMeasure,
+        IfcEnergyMeasure,
+        IfcForceMeasure,
+        IfcFrequencyMeasure,
+        IfcHeatFluxDensityMeasure,
+        IfcHeatingValueMeasure,
+        IfcIlluminanceMeasure,
+        IfcInductanceMeasure,
+        IfcIonConcentrationMeasure,
+        IfcIsothermalMoistureCapacityMeasure,
+        IfcKinematicViscosityMeasure,
+        IfcLengthMeasure,
+        IfcLinearForceMeasure,
+        IfcLinearMomentMeasure,
+        IfcLinearStiffnessMeasure,
+        IfcLinearVelocityMeasure,
+        IfcLuminousFluxMeasure,
+        IfcLuminousIntensityDistributionMeasure,
+        IfcLuminousIntensityMeasure,
+        IfcMagneticFluxDensityMeasure,
+        IfcMagneticFluxMeasure,
+        IfcMassDensityMeasure,
+        IfcMassFlowRateMeasure,
+        IfcMassMeasure,
+        IfcMassPerLengthMeasure,
+        IfcModulusOfElasticityMeasure,
+        IfcModulusOfLinearSubgradeReactionMeasure,
+        IfcModulusOfRotationalSubgradeReactionMeasure,
+        IfcModulusOfSubgradeReactionMeasure,
+        IfcMoistureDiffusivityMeasure,
+        IfcMolecularWeightMeasure,
+        IfcMomentOfInertiaMeasure,
+        IfcMonetaryMeasure,
+        IfcNonNegativeLengthMeasure,
+        IfcNormalisedRatioMeasure,
+        IfcNumericMeasure,
+        IfcParameterValue,
+        IfcPHMeasure,
+        IfcPlanarForceMeasure,
+        IfcPlaneAngleMeasure,
+        IfcPositiveLengthMeasure,
+        IfcPositivePlaneAngleMeasure,
+        IfcPositiveRatioMeasure,
+        IfcPowerMeasure,
+        IfcPressureMeasure,
+        IfcRadioActivityMeasure,
+        IfcRatioMeasure,
+        IfcReal,
+        IfcRotationalFrequencyMeasure,
+        IfcRotationalMassMeasure,
+        IfcRotationalStiffnessMeasure,
+        IfcSectionalAreaIntegralMeasure,
+        IfcSectionModulusMeasure,
+        IfcShearModulusMeasure,
+        IfcSolidAngleMeasure,
+        IfcSoundPowerLevelMeasure,
+        IfcSoundPowerMeasure,
+        IfcSoundPressureLevelMeasure,
+        IfcSoundPressureMeasure,
+        IfcSpecificHeatCapacityMeasure,
+        IfcTemperatureGradientMeasure,
+        IfcTemperatureRateOfChangeMeasure,
+        IfcThermalAdmittanceMeasure,
+        IfcThermalConductivityMeasure,
+        IfcThermalExpansionCoefficientMeasure,
+        IfcThermalResistanceMeasure,
+        IfcThermalTransmittanceMeasure,
+        IfcThermodynamicTemperatureMeasure,
+        IfcTimeMeasure,
+        IfcTorqueMeasure,
+        IfcVaporPermeabilityMeasure,
+        IfcVolumeMeasure,
+        IfcVolumetricFlowRateMeasure,
+        IfcWarpingConstantMeasure,
+        IfcWarpingMomentMeasure,
+    }
+    integers {
+        IfcInteger,
+        IfcIntegerCountRateMeasure,
+        IfcPositiveInteger,
+        IfcTimeStamp,
+    }
+    texts {
+        IfcDate,
+        IfcDateTime,
+        IfcDescriptiveMeasure,
+        IfcDuration,
+        IfcIdentifier,
+        IfcLabel,
+        IfcText,
+        IfcTime,
+    }
+    booleans {
+        IfcBoolean,
+    }
+    logicals {
+        IfcLogical,
+    }
+}
 select_references! {
     IfcMetricValueSelect;
     IfcAppliedValue: AnyIfcAppliedValue,
@@ -2901,6 +3326,22 @@ pub enum IfcModulusOfRotationalSubgradeReactionSelect {
     /// An `IfcModulusOfRotationalSubgradeReactionMeasure`.
     IfcModulusOfRotationalSubgradeReactionMeasure(IfcModulusOfRotationalSubgradeReactionMeasure),
 }
+impl SealedValue for IfcModulusOfRotationalSubgradeReactionSelect {}
+select_values! {
+    IfcModulusOfRotationalSubgradeReactionSelect;
+    reals {
+        IfcModulusOfRotationalSubgradeReactionMeasure,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+        IfcBoolean,
+    }
+    logicals {
+    }
+}
 
 /// The defined type `IfcModulusOfSubgradeReactionMeasure`.
 pub type IfcModulusOfSubgradeReactionMeasure = f64;
@@ -2914,6 +3355,22 @@ pub enum IfcModulusOfSubgradeReactionSelect {
     /// An `IfcModulusOfSubgradeReactionMeasure`.
     IfcModulusOfSubgradeReactionMeasure(IfcModulusOfSubgradeReactionMeasure),
 }
+impl SealedValue for IfcModulusOfSubgradeReactionSelect {}
+select_values! {
+    IfcModulusOfSubgradeReactionSelect;
+    reals {
+        IfcModulusOfSubgradeReactionMeasure,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+        IfcBoolean,
+    }
+    logicals {
+    }
+}
 
 /// The select `IfcModulusOfTranslationalSubgradeReactionSelect`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -2923,6 +3380,22 @@ pub enum IfcModulusOfTranslationalSubgradeReactionSelect {
     IfcBoolean(IfcBoolean),
     /// An `IfcModulusOfLinearSubgradeReactionMeasure`.
     IfcModulusOfLinearSubgradeReactionMeasure(IfcModulusOfLinearSubgradeReactionMeasure),
+}
+impl SealedValue for IfcModulusOfTranslationalSubgradeReactionSelect {}
+select_values! {
+    IfcModulusOfTranslationalSubgradeReactionSelect;
+    reals {
+        IfcModulusOfLinearSubgradeReactionMeasure,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+        IfcBoolean,
+    }
+    logicals {
+    }
 }
 
 /// The defined type `IfcMoistureDiffusivityMeasure`.
@@ -3013,6 +3486,7 @@ pub enum IfcObjectReferenceSelect {
     /// An `IfcTimeSeries`.
     IfcTimeSeries(Ref<AnyIfcTimeSeries>),
 }
+impl SealedValue for IfcObjectReferenceSelect {}
 select_references! {
     IfcObjectReferenceSelect;
     IfcAddress: AnyIfcAddress,
@@ -3201,6 +3675,7 @@ pub enum IfcPointOrVertexPoint {
     /// An `IfcVertexPoint`.
     IfcVertexPoint(Ref<IfcVertexPoint>),
 }
+impl SealedValue for IfcPointOrVertexPoint {}
 select_references! {
     IfcPointOrVertexPoint;
     IfcPoint: AnyIfcPoint,
@@ -3259,6 +3734,7 @@ pub enum IfcPresentationStyleSelect {
     /// An `IfcNullStyle`.
     IfcNullStyle(IfcNullStyle),
 }
+impl SealedValue for IfcPresentationStyleSelect {}
 select_references! {
     IfcPresentationStyleSelect;
     IfcCurveStyle: IfcCurveStyle,
@@ -3292,6 +3768,7 @@ pub enum IfcProcessSelect {
     /// An `IfcTypeProcess`.
     IfcTypeProcess(Ref<AnyIfcTypeProcess>),
 }
+impl SealedValue for IfcProcessSelect {}
 select_references! {
     IfcProcessSelect;
     IfcProcess: AnyIfcProcess,
@@ -3314,6 +3791,7 @@ pub enum IfcProductRepresentationSelect {
     /// An `IfcRepresentationMap`.
     IfcRepresentationMap(Ref<IfcRepresentationMap>),
 }
+impl SealedValue for IfcProductRepresentationSelect {}
 select_references! {
     IfcProductRepresentationSelect;
     IfcProductDefinitionShape: IfcProductDefinitionShape,
@@ -3329,6 +3807,7 @@ pub enum IfcProductSelect {
     /// An `IfcTypeProduct`.
     IfcTypeProduct(Ref<AnyIfcTypeProduct>),
 }
+impl SealedValue for IfcProductSelect {}
 select_references! {
     IfcProductSelect;
     IfcProduct: AnyIfcProduct,
@@ -3512,6 +3991,7 @@ pub enum IfcPropertySetDefinitionSelect {
     /// An `IfcPropertySetDefinitionSet`.
     IfcPropertySetDefinitionSet(IfcPropertySetDefinitionSet),
 }
+impl SealedValue for IfcPropertySetDefinitionSelect {}
 select_references! {
     IfcPropertySetDefinitionSelect;
     IfcPropertySetDefinition: AnyIfcPropertySetDefinition,
@@ -3725,6 +4205,7 @@ pub enum IfcResourceObjectSelect {
     /// An `IfcTimeSeries`.
     IfcTimeSeries(Ref<AnyIfcTimeSeries>),
 }
+impl SealedValue for IfcResourceObjectSelect {}
 select_references! {
     IfcResourceObjectSelect;
     IfcActorRole: IfcActorRole,
@@ -3812,6 +4293,7 @@ pub enum IfcResourceSelect {
     /// An `IfcTypeResource`.
     IfcTypeResource(Ref<AnyIfcTypeResource>),
 }
+impl SealedValue for IfcResourceSelect {}
 select_references! {
     IfcResourceSelect;
     IfcResource: AnyIfcResource,
@@ -3893,6 +4375,22 @@ pub enum IfcRotationalStiffnessSelect {
     /// An `IfcRotationalStiffnessMeasure`.
     IfcRotationalStiffnessMeasure(IfcRotationalStiffnessMeasure),
 }
+impl SealedValue for IfcRotationalStiffnessSelect {}
+select_values! {
+    IfcRotationalStiffnessSelect;
+    reals {
+        IfcRotationalStiffnessMeasure,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+        IfcBoolean,
+    }
+    logicals {
+    }
+}
 
 enumeration! {
     IfcSanitaryTerminalTypeEnum;
@@ -3931,6 +4429,7 @@ pub enum IfcSegmentIndexSelect {
     /// An `IfcLineIndex`.
     IfcLineIndex(IfcLineIndex),
 }
+impl SealedValue for IfcSegmentIndexSelect {}
 
 enumeration! {
     IfcSensorTypeEnum;
@@ -3993,6 +4492,7 @@ pub enum IfcShell {
     /// An `IfcOpenShell`.
     IfcOpenShell(Ref<IfcOpenShell>),
 }
+impl SealedValue for IfcShell {}
 select_references! {
     IfcShell;
     IfcClosedShell: IfcClosedShell,
@@ -4047,6 +4547,33 @@ pub enum IfcSimpleValue {
     IfcTime(IfcTime),
     /// An `IfcTimeStamp`.
     IfcTimeStamp(IfcTimeStamp),
+}
+impl SealedValue for IfcSimpleValue {}
+select_values! {
+    IfcSimpleValue;
+    reals {
+        IfcReal,
+    }
+    integers {
+        IfcInteger,
+        IfcPositiveInteger,
+        IfcTimeStamp,
+    }
+    texts {
+        IfcDate,
+        IfcDateTime,
+        IfcDuration,
+        IfcIdentifier,
+        IfcLabel,
+        IfcText,
+        IfcTime,
+    }
+    booleans {
+        IfcBoolean,
+    }
+    logicals {
+        IfcLogical,
+    }
 }
 
 enumeration! {
@@ -4120,6 +4647,26 @@ pub enum IfcSizeSelect {
     /// An `IfcRatioMeasure`.
     IfcRatioMeasure(IfcRatioMeasure),
 }
+impl SealedValue for IfcSizeSelect {}
+select_values! {
+    IfcSizeSelect;
+    reals {
+        IfcLengthMeasure,
+        IfcNormalisedRatioMeasure,
+        IfcPositiveLengthMeasure,
+        IfcPositiveRatioMeasure,
+        IfcRatioMeasure,
+    }
+    integers {
+    }
+    texts {
+        IfcDescriptiveMeasure,
+    }
+    booleans {
+    }
+    logicals {
+    }
+}
 
 enumeration! {
     IfcSlabTypeEnum;
@@ -4155,6 +4702,7 @@ pub enum IfcSolidOrShell {
     /// An `IfcClosedShell`.
     IfcClosedShell(Ref<IfcClosedShell>),
 }
+impl SealedValue for IfcSolidOrShell {}
 select_references! {
     IfcSolidOrShell;
     IfcSolidModel: AnyIfcSolidModel,
@@ -4186,6 +4734,7 @@ pub enum IfcSpaceBoundarySelect {
     /// An `IfcSpace`.
     IfcSpace(Ref<IfcSpace>),
 }
+impl SealedValue for IfcSpaceBoundarySelect {}
 select_references! {
     IfcSpaceBoundarySelect;
     IfcExternalSpatialElement: IfcExternalSpatialElement,
@@ -4239,6 +4788,22 @@ pub enum IfcSpecularHighlightSelect {
     IfcSpecularExponent(IfcSpecularExponent),
     /// An `IfcSpecularRoughness`.
     IfcSpecularRoughness(IfcSpecularRoughness),
+}
+impl SealedValue for IfcSpecularHighlightSelect {}
+select_values! {
+    IfcSpecularHighlightSelect;
+    reals {
+        IfcSpecularExponent,
+        IfcSpecularRoughness,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+    }
+    logicals {
+    }
 }
 
 /// The defined type `IfcSpecularRoughness`.
@@ -4304,6 +4869,7 @@ pub enum IfcStructuralActivityAssignmentSelect {
     /// An `IfcStructuralItem`.
     IfcStructuralItem(Ref<AnyIfcStructuralItem>),
 }
+impl SealedValue for IfcStructuralActivityAssignmentSelect {}
 select_references! {
     IfcStructuralActivityAssignmentSelect;
     IfcElement: AnyIfcElement,
@@ -4377,6 +4943,7 @@ pub enum IfcStyleAssignmentSelect {
     /// An `IfcPresentationStyleAssignment`.
     IfcPresentationStyleAssignment(Ref<IfcPresentationStyleAssignment>),
 }
+impl SealedValue for IfcStyleAssignmentSelect {}
 select_references! {
     IfcStyleAssignmentSelect;
     IfcPresentationStyle: AnyIfcPresentationStyle,
@@ -4416,6 +4983,7 @@ pub enum IfcSurfaceOrFaceSurface {
     /// An `IfcFaceSurface`.
     IfcFaceSurface(Ref<AnyIfcFaceSurface>),
 }
+impl SealedValue for IfcSurfaceOrFaceSurface {}
 select_references! {
     IfcSurfaceOrFaceSurface;
     IfcFaceBasedSurfaceModel: IfcFaceBasedSurfaceModel,
@@ -4451,6 +5019,7 @@ pub enum IfcSurfaceStyleElementSelect {
     /// An `IfcSurfaceStyleWithTextures`.
     IfcSurfaceStyleWithTextures(Ref<IfcSurfaceStyleWithTextures>),
 }
+impl SealedValue for IfcSurfaceStyleElementSelect {}
 select_references! {
     IfcSurfaceStyleElementSelect;
     IfcExternallyDefinedSurfaceStyle: IfcExternallyDefinedSurfaceStyle,
@@ -4586,6 +5155,7 @@ pub enum IfcTextFontSelect {
     /// An `IfcPreDefinedTextFont`.
     IfcPreDefinedTextFont(Ref<AnyIfcPreDefinedTextFont>),
 }
+impl SealedValue for IfcTextFontSelect {}
 select_references! {
     IfcTextFontSelect;
     IfcExternallyDefinedTextFont: IfcExternallyDefinedTextFont,
@@ -4641,6 +5211,22 @@ pub enum IfcTimeOrRatioSelect {
     IfcDuration(IfcDuration),
     /// An `IfcRatioMeasure`.
     IfcRatioMeasure(IfcRatioMeasure),
+}
+impl SealedValue for IfcTimeOrRatioSelect {}
+select_values! {
+    IfcTimeOrRatioSelect;
+    reals {
+        IfcRatioMeasure,
+    }
+    integers {
+    }
+    texts {
+        IfcDuration,
+    }
+    booleans {
+    }
+    logicals {
+    }
 }
 
 enumeration! {
@@ -4698,6 +5284,22 @@ pub enum IfcTranslationalStiffnessSelect {
     /// An `IfcLinearStiffnessMeasure`.
     IfcLinearStiffnessMeasure(IfcLinearStiffnessMeasure),
 }
+impl SealedValue for IfcTranslationalStiffnessSelect {}
+select_values! {
+    IfcTranslationalStiffnessSelect;
+    reals {
+        IfcLinearStiffnessMeasure,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+        IfcBoolean,
+    }
+    logicals {
+    }
+}
 
 enumeration! {
     IfcTransportElementTypeEnum;
@@ -4726,6 +5328,21 @@ pub enum IfcTrimmingSelect {
     /// An `IfcParameterValue`.
     IfcParameterValue(IfcParameterValue),
 }
+impl SealedValue for IfcTrimmingSelect {}
+select_values! {
+    IfcTrimmingSelect;
+    reals {
+        IfcParameterValue,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+    }
+    logicals {
+    }
+}
 select_references! {
     IfcTrimmingSelect;
     IfcCartesianPoint: IfcCartesianPoint,
@@ -4749,6 +5366,7 @@ pub enum IfcUnit {
     /// An `IfcNamedUnit`.
     IfcNamedUnit(Ref<AnyIfcNamedUnit>),
 }
+impl SealedValue for IfcUnit {}
 select_references! {
     IfcUnit;
     IfcDerivedUnit: IfcDerivedUnit,
@@ -5043,6 +5661,125 @@ pub enum IfcValue {
     /// An `IfcWarpingMomentMeasure`.
     IfcWarpingMomentMeasure(IfcWarpingMomentMeasure),
 }
+impl SealedValue for IfcValue {}
+select_values! {
+    IfcValue;
+    reals {
+        IfcAbsorbedDoseMeasure,
+        IfcAccelerationMeasure,
+        IfcAmountOfSubstanceMeasure,
+        IfcAngularVelocityMeasure,
+        IfcAreaDensityMeasure,
+        IfcAreaMeasure,
+        IfcContextDependentMeasure,
+        IfcCountMeasure,
+        IfcCurvatureMeasure,
+        IfcDoseEquivalentMeasure,
+        IfcDynamicViscosityMeasure,
+        IfcElectricCapacitanceMeasure,
+        IfcElectricChargeMeasure,
+        IfcElectricConductanceMeasure,
+        IfcElectricCurrentMeasure,
+        IfcElectricResistanceMeasure,
+        IfcElectricVoltageMeasure,
+        IfcEnergyMeasure,
+        IfcForceMeasure,
+        IfcFrequencyMeasure,
+        IfcHeatFluxDensityMeasure,
+        IfcHeatingValueMeasure,
+        IfcIlluminanceMeasure,
+        IfcInductanceMeasure,
+        IfcIonConcentrationMeasure,
+        IfcIsothermalMoistureCapacityMeasure,
+        IfcKinematicViscosityMeasure,
+        IfcLengthMeasure,
+        IfcLinearForceMeasure,
+        IfcLinearMomentMeasure,
+        IfcLinearStiffnessMeasure,
+        IfcLinearVelocityMeasure,
+        IfcLuminousFluxMeasure,
+        IfcLuminousIntensityDistributionMeasure,
+        IfcLuminousIntensityMeasure,
+        IfcMagneticFluxDensityMeasure,
+        IfcMagneticFluxMeasure,
+        IfcMassDensityMeasure,
+        IfcMassFlowRateMeasure,
+        IfcMassMeasure,
+        IfcMassPerLengthMeasure,
+        IfcModulusOfElasticityMeasure,
+        IfcModulusOfLinearSubgradeReactionMeasure,
+        IfcModulusOfRotationalSubgradeReactionMeasure,
+        IfcModulusOfSubgradeReactionMeasure,
+        IfcMoistureDiffusivityMeasure,
+        IfcMolecularWeightMeasure,
+        IfcMomentOfInertiaMeasure,
+        IfcMonetaryMeasure,
+        IfcNonNegativeLengthMeasure,
+        IfcNormalisedRatioMeasure,
+        IfcNumericMeasure,
+        IfcParameterValue,
+        IfcPHMeasure,
+        IfcPlanarForceMeasure,
+        IfcPlaneAngleMeasure,
+        IfcPositiveLengthMeasure,
+        IfcPositivePlaneAngleMeasure,
+        IfcPositiveRatioMeasure,
+        IfcPowerMeasure,
+        IfcPressureMeasure,
+        IfcRadioActivityMeasure,
+        IfcRatioMeasure,
+        IfcReal,
+        IfcRotationalFrequencyMeasure,
+        IfcRotationalMassMeasure,
+        IfcRotationalStiffnessMeasure,
+        IfcSectionalAreaIntegralMeasure,
+        IfcSectionModulusMeasure,
+        IfcShearModulusMeasure,
+        IfcSolidAngleMeasure,
+        IfcSoundPowerLevelMeasure,
+        IfcSoundPowerMeasure,
+        IfcSoundPressureLevelMeasure,
+        IfcSoundPressureMeasure,
+        IfcSpecificHeatCapacityMeasure,
+        IfcTemperatureGradientMeasure,
+        IfcTemperatureRateOfChangeMeasure,
+        IfcThermalAdmittanceMeasure,
+        IfcThermalConductivityMeasure,
+        IfcThermalExpansionCoefficientMeasure,
+        IfcThermalResistanceMeasure,
+        IfcThermalTransmittanceMeasure,
+        IfcThermodynamicTemperatureMeasure,
+        IfcTimeMeasure,
+        IfcTorqueMeasure,
+        IfcVaporPermeabilityMeasure,
+        IfcVolumeMeasure,
+        IfcVolumetricFlowRateMeasure,
+        IfcWarpingConstantMeasure,
+        IfcWarpingMomentMeasure,
+    }
+    integers {
+        IfcInteger,
+        IfcIntegerCountRateMeasure,
+        IfcPositiveInteger,
+        IfcTimeStamp,
+    }
+    texts {
+        IfcDate,
+        IfcDateTime,
+        IfcDescriptiveMeasure,
+        IfcDuration,
+        IfcIdentifier,
+        IfcLabel,
+        IfcText,
+        IfcTime,
+    }
+    booleans {
+        IfcBoolean,
+    }
+    logicals {
+        IfcLogical,
+    }
+}
 
 enumeration! {
     IfcValveTypeEnum;
@@ -5083,6 +5820,7 @@ pub enum IfcVectorOrDirection {
     /// An `IfcVector`.
     IfcVector(Ref<IfcVector>),
 }
+impl SealedValue for IfcVectorOrDirection {}
 select_references! {
     IfcVectorOrDirection;
     IfcDirection: IfcDirection,
@@ -5158,6 +5896,22 @@ pub enum IfcWarpingStiffnessSelect {
     IfcBoolean(IfcBoolean),
     /// An `IfcWarpingMomentMeasure`.
     IfcWarpingMomentMeasure(IfcWarpingMomentMeasure),
+}
+impl SealedValue for IfcWarpingStiffnessSelect {}
+select_values! {
+    IfcWarpingStiffnessSelect;
+    reals {
+        IfcWarpingMomentMeasure,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+        IfcBoolean,
+    }
+    logicals {
+    }
 }
 
 enumeration! {

@@ -72,6 +72,7 @@ pub enum IfcActorSelect {
     /// An `IfcPersonAndOrganization`.
     IfcPersonAndOrganization(Ref<IfcPersonAndOrganization>),
 }
+impl SealedValue for IfcActorSelect {}
 select_references! {
     IfcActorSelect;
     IfcOrganization: IfcOrganization,
@@ -452,6 +453,126 @@ pub enum IfcAppliedValueSelect {
     /// An `IfcWarpingMomentMeasure`.
     IfcWarpingMomentMeasure(IfcWarpingMomentMeasure),
 }
+impl SealedValue for IfcAppliedValueSelect {}
+select_values! {
+    IfcAppliedValueSelect;
+    reals {
+        IfcAbsorbedDoseMeasure,
+        IfcAccelerationMeasure,
+        IfcAmountOfSubstanceMeasure,
+        IfcAngularVelocityMeasure,
+        IfcAreaDensityMeasure,
+        IfcAreaMeasure,
+        IfcContextDependentMeasure,
+        IfcCurvatureMeasure,
+        IfcDoseEquivalentMeasure,
+        IfcDynamicViscosityMeasure,
+        IfcElectricCapacitanceMeasure,
+        IfcElectricChargeMeasure,
+        IfcElectricConductanceMeasure,
+        IfcElectricCurrentMeasure,
+        IfcElectricResistanceMeasure,
+        IfcElectricVoltageMeasure,
+        IfcEnergyMeasure,
+        IfcForceMeasure,
+        IfcFrequencyMeasure,
+        IfcHeatFluxDensityMeasure,
+        IfcHeatingValueMeasure,
+        IfcIlluminanceMeasure,
+        IfcInductanceMeasure,
+        IfcIonConcentrationMeasure,
+        IfcIsothermalMoistureCapacityMeasure,
+        IfcKinematicViscosityMeasure,
+        IfcLengthMeasure,
+        IfcLinearForceMeasure,
+        IfcLinearMomentMeasure,
+        IfcLinearStiffnessMeasure,
+        IfcLinearVelocityMeasure,
+        IfcLuminousFluxMeasure,
+        IfcLuminousIntensityDistributionMeasure,
+        IfcLuminousIntensityMeasure,
+        IfcMagneticFluxDensityMeasure,
+        IfcMagneticFluxMeasure,
+        IfcMassDensityMeasure,
+        IfcMassFlowRateMeasure,
+        IfcMassMeasure,
+        IfcMassPerLengthMeasure,
+        IfcModulusOfElasticityMeasure,
+        IfcModulusOfLinearSubgradeReactionMeasure,
+        IfcModulusOfRotationalSubgradeReactionMeasure,
+        IfcModulusOfSubgradeReactionMeasure,
+        IfcMoistureDiffusivityMeasure,
+        IfcMolecularWeightMeasure,
+        IfcMomentOfInertiaMeasure,
+        IfcMonetaryMeasure,
+        IfcNonNegativeLengthMeasure,
+        IfcNormalisedRatioMeasure,
+        IfcNumericMeasure,
+        IfcParameterValue,
+        IfcPHMeasure,
+        IfcPlanarForceMeasure,
+        IfcPlaneAngleMeasure,
+        IfcPositiveLengthMeasure,
+        IfcPositivePlaneAngleMeasure,
+        IfcPositiveRatioMeasure,
+        IfcPowerMeasure,
+        IfcPressureMeasure,
+        IfcRadioActivityMeasure,
+        IfcRatioMeasure,
+        IfcReal,
+        IfcRotationalFrequencyMeasure,
+        IfcRotationalMassMeasure,
+        IfcRotationalStiffnessMeasure,
+        IfcSectionalAreaIntegralMeasure,
+        IfcSectionModulusMeasure,
+        IfcShearModulusMeasure,
+        IfcSolidAngleMeasure,
+        IfcSoundPowerLevelMeasure,
+        IfcSoundPowerMeasure,
+        IfcSoundPressureLevelMeasure,
+        IfcSoundPressureMeasure,
+        IfcSpecificHeatCapacityMeasure,
+        IfcTemperatureGradientMeasure,
+        IfcTemperatureRateOfChangeMeasure,
+        IfcThermalAdmittanceMeasure,
+        IfcThermalConductivityMeasure,
+        IfcThermalExpansionCoefficientMeasure,
+        IfcThermalResistanceMeasure,
+        IfcThermalTransmittanceMeasure,
+        IfcThermodynamicTemperatureMeasure,
+        IfcTimeMeasure,
+        IfcTorqueMeasure,
+        IfcVaporPermeabilityMeasure,
+        IfcVolumeMeasure,
+        IfcVolumetricFlowRateMeasure,
+        IfcWarpingConstantMeasure,
+        IfcWarpingMomentMeasure,
+    }
+    integers {
+        IfcCountMeasure,
+        IfcInteger,
+        IfcIntegerCountRateMeasure,
+        IfcPositiveInteger,
+        IfcTimeStamp,
+    }
+    texts {
+        IfcDate,
+        IfcDateTime,
+        IfcDescriptiveMeasure,
+        IfcDuration,
+        IfcIdentifier,
+        IfcLabel,
+        IfcText,
+        IfcTime,
+        IfcURIReference,
+    }
+    booleans {
+        IfcBoolean,
+    }
+    logicals {
+        IfcLogical,
+    }
+}
 select_references! {
     IfcAppliedValueSelect;
     IfcMeasureWithUnit: IfcMeasureWithUnit,
@@ -511,6 +632,7 @@ pub enum IfcAxis2Placement {
     /// An `IfcAxis2Placement3D`.
     IfcAxis2Placement3D(Ref<IfcAxis2Placement3D>),
 }
+impl SealedValue for IfcAxis2Placement {}
 select_references! {
     IfcAxis2Placement;
     IfcAxis2Placement2D: IfcAxis2Placement2D,
@@ -572,6 +694,22 @@ pub enum IfcBendingParameterSelect {
     /// An `IfcPlaneAngleMeasure`.
     IfcPlaneAngleMeasure(IfcPlaneAngleMeasure),
 }
+impl SealedValue for IfcBendingParameterSelect {}
+select_values! {
+    IfcBendingParameterSelect;
+    reals {
+        IfcLengthMeasure,
+        IfcPlaneAngleMeasure,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+    }
+    logicals {
+    }
+}
 
 /// The defined type `IfcBinary`.
 pub type IfcBinary = Binary;
@@ -602,6 +740,7 @@ pub enum IfcBooleanOperand {
     /// An `IfcTessellatedFaceSet`.
     IfcTessellatedFaceSet(Ref<AnyIfcTessellatedFaceSet>),
 }
+impl SealedValue for IfcBooleanOperand {}
 select_references! {
     IfcBooleanOperand;
     IfcBooleanResult: AnyIfcBooleanResult,
@@ -855,6 +994,7 @@ pub enum IfcClassificationReferenceSelect {
     /// An `IfcClassificationReference`.
     IfcClassificationReference(Ref<IfcClassificationReference>),
 }
+impl SealedValue for IfcClassificationReferenceSelect {}
 select_references! {
     IfcClassificationReferenceSelect;
     IfcClassification: IfcClassification,
@@ -870,6 +1010,7 @@ pub enum IfcClassificationSelect {
     /// An `IfcClassificationReference`.
     IfcClassificationReference(Ref<IfcClassificationReference>),
 }
+impl SealedValue for IfcClassificationSelect {}
 select_references! {
     IfcClassificationSelect;
     IfcClassification: IfcClassification,
@@ -898,6 +1039,7 @@ pub enum IfcColour {
     /// An `IfcPreDefinedColour`.
     IfcPreDefinedColour(Ref<AnyIfcPreDefinedColour>),
 }
+impl SealedValue for IfcColour {}
 select_references! {
     IfcColour;
     IfcColourSpecification: AnyIfcColourSpecification,
@@ -917,6 +1059,21 @@ pub enum IfcColourOrFactor {
     IfcColourRgb(Ref<IfcColourRgb>),
     /// An `IfcNormalisedRatioMeasure`.
     IfcNormalisedRatioMeasure(IfcNormalisedRatioMeasure),
+}
+impl SealedValue for IfcColourOrFactor {}
+select_values! {
+    IfcColourOrFactor;
+    reals {
+        IfcNormalisedRatioMeasure,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+    }
+    logicals {
+    }
 }
 select_references! {
     IfcColourOrFactor;
@@ -1119,6 +1276,7 @@ pub enum IfcCoordinateReferenceSystemSelect {
     /// An `IfcGeometricRepresentationContext`.
     IfcGeometricRepresentationContext(Ref<AnyIfcGeometricRepresentationContext>),
 }
+impl SealedValue for IfcCoordinateReferenceSystemSelect {}
 select_references! {
     IfcCoordinateReferenceSystemSelect;
     IfcCoordinateReferenceSystem: AnyIfcCoordinateReferenceSystem,
@@ -1200,6 +1358,7 @@ pub enum IfcCsgSelect {
     /// An `IfcCsgPrimitive3D`.
     IfcCsgPrimitive3D(Ref<AnyIfcCsgPrimitive3D>),
 }
+impl SealedValue for IfcCsgSelect {}
 select_references! {
     IfcCsgSelect;
     IfcBooleanResult: AnyIfcBooleanResult,
@@ -1232,6 +1391,7 @@ pub enum IfcCurveFontOrScaledCurveFontSelect {
     /// An `IfcPreDefinedCurveFont`.
     IfcPreDefinedCurveFont(Ref<AnyIfcPreDefinedCurveFont>),
 }
+impl SealedValue for IfcCurveFontOrScaledCurveFontSelect {}
 select_references! {
     IfcCurveFontOrScaledCurveFontSelect;
     IfcCurveStyleFont: IfcCurveStyleFont,
@@ -1260,6 +1420,22 @@ pub enum IfcCurveMeasureSelect {
     /// An `IfcParameterValue`.
     IfcParameterValue(IfcParameterValue),
 }
+impl SealedValue for IfcCurveMeasureSelect {}
+select_values! {
+    IfcCurveMeasureSelect;
+    reals {
+        IfcLengthMeasure,
+        IfcParameterValue,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+    }
+    logicals {
+    }
+}
 
 /// The select `IfcCurveOnSurface`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -1272,6 +1448,7 @@ pub enum IfcCurveOnSurface {
     /// An `IfcSurfaceCurve`.
     IfcSurfaceCurve(Ref<AnyIfcSurfaceCurve>),
 }
+impl SealedValue for IfcCurveOnSurface {}
 select_references! {
     IfcCurveOnSurface;
     IfcCompositeCurveOnSurface: AnyIfcCompositeCurveOnSurface,
@@ -1295,6 +1472,7 @@ pub enum IfcCurveOrEdgeCurve {
     /// An `IfcEdgeCurve`.
     IfcEdgeCurve(Ref<IfcEdgeCurve>),
 }
+impl SealedValue for IfcCurveOrEdgeCurve {}
 select_references! {
     IfcCurveOrEdgeCurve;
     IfcBoundedCurve: AnyIfcBoundedCurve,
@@ -1314,6 +1492,7 @@ pub enum IfcCurveStyleFontSelect {
     /// An `IfcPreDefinedCurveFont`.
     IfcPreDefinedCurveFont(Ref<AnyIfcPreDefinedCurveFont>),
 }
+impl SealedValue for IfcCurveStyleFontSelect {}
 select_references! {
     IfcCurveStyleFontSelect;
     IfcCurveStyleFont: IfcCurveStyleFont,
@@ -1375,6 +1554,7 @@ pub enum IfcDefinitionSelect {
     /// An `IfcPropertyDefinition`.
     IfcPropertyDefinition(Ref<AnyIfcPropertyDefinition>),
 }
+impl SealedValue for IfcDefinitionSelect {}
 select_references! {
     IfcDefinitionSelect;
     IfcObjectDefinition: AnyIfcObjectDefinition,
@@ -1547,6 +1727,90 @@ pub enum IfcDerivedMeasureValue {
     IfcWarpingConstantMeasure(IfcWarpingConstantMeasure),
     /// An `IfcWarpingMomentMeasure`.
     IfcWarpingMomentMeasure(IfcWarpingMomentMeasure),
+}
+impl SealedValue for IfcDerivedMeasureValue {}
+select_values! {
+    IfcDerivedMeasureValue;
+    reals {
+        IfcAbsorbedDoseMeasure,
+        IfcAccelerationMeasure,
+        IfcAngularVelocityMeasure,
+        IfcAreaDensityMeasure,
+        IfcCurvatureMeasure,
+        IfcDoseEquivalentMeasure,
+        IfcDynamicViscosityMeasure,
+        IfcElectricCapacitanceMeasure,
+        IfcElectricChargeMeasure,
+        IfcElectricConductanceMeasure,
+        IfcElectricResistanceMeasure,
+        IfcElectricVoltageMeasure,
+        IfcEnergyMeasure,
+        IfcForceMeasure,
+        IfcFrequencyMeasure,
+        IfcHeatFluxDensityMeasure,
+        IfcHeatingValueMeasure,
+        IfcIlluminanceMeasure,
+        IfcInductanceMeasure,
+        IfcIonConcentrationMeasure,
+        IfcIsothermalMoistureCapacityMeasure,
+        IfcKinematicViscosityMeasure,
+        IfcLinearForceMeasure,
+        IfcLinearMomentMeasure,
+        IfcLinearStiffnessMeasure,
+        IfcLinearVelocityMeasure,
+        IfcLuminousFluxMeasure,
+        IfcLuminousIntensityDistributionMeasure,
+        IfcMagneticFluxDensityMeasure,
+        IfcMagneticFluxMeasure,
+        IfcMassDensityMeasure,
+        IfcMassFlowRateMeasure,
+        IfcMassPerLengthMeasure,
+        IfcModulusOfElasticityMeasure,
+        IfcModulusOfLinearSubgradeReactionMeasure,
+        IfcModulusOfRotationalSubgradeReactionMeasure,
+        IfcModulusOfSubgradeReactionMeasure,
+        IfcMoistureDiffusivityMeasure,
+        IfcMolecularWeightMeasure,
+        IfcMomentOfInertiaMeasure,
+        IfcMonetaryMeasure,
+        IfcPHMeasure,
+        IfcPlanarForceMeasure,
+        IfcPowerMeasure,
+        IfcPressureMeasure,
+        IfcRadioActivityMeasure,
+        IfcRotationalFrequencyMeasure,
+        IfcRotationalMassMeasure,
+        IfcRotationalStiffnessMeasure,
+        IfcSectionalAreaIntegralMeasure,
+        IfcSectionModulusMeasure,
+        IfcShearModulusMeasure,
+        IfcSoundPowerLevelMeasure,
+        IfcSoundPowerMeasure,
+        IfcSoundPressureLevelMeasure,
+        IfcSoundPressureMeasure,
+        IfcSpecificHeatCapacityMeasure,
+        IfcTemperatureGradientMeasure,
+        IfcTemperatureRateOfChangeMeasure,
+        IfcThermalAdmittanceMeasure,
+        IfcThermalConductivityMeasure,
+        IfcThermalExpansionCoefficientMeasure,
+        IfcThermalResistanceMeasure,
+        IfcThermalTransmittanceMeasure,
+        IfcTorqueMeasure,
+        IfcVaporPermeabilityMeasure,
+        IfcVolumetricFlowRateMeasure,
+        IfcWarpingConstantMeasure,
+        IfcWarpingMomentMeasure,
+    }
+    integers {
+        IfcIntegerCountRateMeasure,
+    }
+    texts {
+    }
+    booleans {
+    }
+    logicals {
+    }
 }
 
 enumeration! {
@@ -1763,6 +2027,7 @@ pub enum IfcDocumentSelect {
     /// An `IfcDocumentReference`.
     IfcDocumentReference(Ref<IfcDocumentReference>),
 }
+impl SealedValue for IfcDocumentSelect {}
 select_references! {
     IfcDocumentSelect;
     IfcDocumentInformation: IfcDocumentInformation,
@@ -2180,6 +2445,7 @@ pub enum IfcFillStyleSelect {
     /// An `IfcFillAreaStyleTiles`.
     IfcFillAreaStyleTiles(Ref<IfcFillAreaStyleTiles>),
 }
+impl SealedValue for IfcFillStyleSelect {}
 select_references! {
     IfcFillStyleSelect;
     IfcExternallyDefinedHatchStyle: IfcExternallyDefinedHatchStyle,
@@ -2331,6 +2597,7 @@ pub enum IfcGeometricSetSelect {
     /// An `IfcSurface`.
     IfcSurface(Ref<AnyIfcSurface>),
 }
+impl SealedValue for IfcGeometricSetSelect {}
 select_references! {
     IfcGeometricSetSelect;
     IfcCurve: AnyIfcCurve,
@@ -2390,6 +2657,7 @@ pub enum IfcGridPlacementDirectionSelect {
     /// An `IfcVirtualGridIntersection`.
     IfcVirtualGridIntersection(Ref<IfcVirtualGridIntersection>),
 }
+impl SealedValue for IfcGridPlacementDirectionSelect {}
 select_references! {
     IfcGridPlacementDirectionSelect;
     IfcDirection: IfcDirection,
@@ -2414,6 +2682,21 @@ pub enum IfcHatchLineDistanceSelect {
     IfcVector(Ref<IfcVector>),
     /// An `IfcPositiveLengthMeasure`.
     IfcPositiveLengthMeasure(IfcPositiveLengthMeasure),
+}
+impl SealedValue for IfcHatchLineDistanceSelect {}
+select_values! {
+    IfcHatchLineDistanceSelect;
+    reals {
+        IfcPositiveLengthMeasure,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+    }
+    logicals {
+    }
 }
 select_references! {
     IfcHatchLineDistanceSelect;
@@ -2500,6 +2783,7 @@ pub enum IfcInterferenceSelect {
     /// An `IfcSpatialElement`.
     IfcSpatialElement(Ref<AnyIfcSpatialElement>),
 }
+impl SealedValue for IfcInterferenceSelect {}
 select_references! {
     IfcInterferenceSelect;
     IfcElement: AnyIfcElement,
@@ -2635,6 +2919,7 @@ pub enum IfcLayeredItem {
     /// An `IfcRepresentationItem`.
     IfcRepresentationItem(Ref<AnyIfcRepresentationItem>),
 }
+impl SealedValue for IfcLayeredItem {}
 select_references! {
     IfcLayeredItem;
     IfcRepresentation: AnyIfcRepresentation,
@@ -2669,6 +2954,7 @@ pub enum IfcLibrarySelect {
     /// An `IfcLibraryReference`.
     IfcLibraryReference(Ref<IfcLibraryReference>),
 }
+impl SealedValue for IfcLibrarySelect {}
 select_references! {
     IfcLibrarySelect;
     IfcLibraryInformation: IfcLibraryInformation,
@@ -2692,6 +2978,7 @@ pub enum IfcLightDistributionDataSourceSelect {
     /// An `IfcLightIntensityDistribution`.
     IfcLightIntensityDistribution(Ref<IfcLightIntensityDistribution>),
 }
+impl SealedValue for IfcLightDistributionDataSourceSelect {}
 select_references! {
     IfcLightDistributionDataSourceSelect;
     IfcExternalReference: AnyIfcExternalReference,
@@ -2863,6 +3150,7 @@ pub enum IfcMaterialSelect {
     /// An `IfcMaterialUsageDefinition`.
     IfcMaterialUsageDefinition(Ref<AnyIfcMaterialUsageDefinition>),
 }
+impl SealedValue for IfcMaterialSelect {}
 select_references! {
     IfcMaterialSelect;
     IfcMaterialDefinition: AnyIfcMaterialDefinition,
@@ -2928,6 +3216,42 @@ pub enum IfcMeasureValue {
     IfcTimeMeasure(IfcTimeMeasure),
     /// An `IfcVolumeMeasure`.
     IfcVolumeMeasure(IfcVolumeMeasure),
+}
+impl SealedValue for IfcMeasureValue {}
+select_values! {
+    IfcMeasureValue;
+    reals {
+        IfcAmountOfSubstanceMeasure,
+        IfcAreaMeasure,
+        IfcContextDependentMeasure,
+        IfcElectricCurrentMeasure,
+        IfcLengthMeasure,
+        IfcLuminousIntensityMeasure,
+        IfcMassMeasure,
+        IfcNonNegativeLengthMeasure,
+        IfcNormalisedRatioMeasure,
+        IfcNumericMeasure,
+        IfcParameterValue,
+        IfcPlaneAngleMeasure,
+        IfcPositiveLengthMeasure,
+        IfcPositivePlaneAngleMeasure,
+        IfcPositiveRatioMeasure,
+        IfcRatioMeasure,
+        IfcSolidAngleMeasure,
+        IfcThermodynamicTemperatureMeasure,
+        IfcTimeMeasure,
+        IfcVolumeMeasure,
+    }
+    integers {
+        IfcCountMeasure,
+    }
+    texts {
+        IfcDescriptiveMeasure,
+    }
+    booleans {
+    }
+    logicals {
+    }
 }
 
 enumeration! {
@@ -3220,6 +3544,126 @@ pub enum IfcMetricValueSelect {
     /// An `IfcWarpingMomentMeasure`.
     IfcWarpingMomentMeasure(IfcWarpingMomentMeasure),
 }
+impl SealedValue for IfcMetricValueSelect {}
+select_values! {
+    IfcMetricValueSelect;
+    reals {
+        IfcAbsorbedDoseMeasure,
+        IfcAccelerationMeasure,
+        IfcAmountOfSubstanceMeasure,
+        IfcAngularVelocityMeasure,
+        IfcAreaDensityMeasure,
+        IfcAreaMeasure,
+        IfcContextDependentMeasure,
+        IfcCurvatureMeasure,
+        IfcDoseEquivalentMeasure,
+        IfcDynamicViscosityMeasure,
+        IfcElectricCapacitanceMeasure,
+        IfcElectricChargeMeasure,
+        IfcElectricConductanceMeasure,
+        IfcElectricCurrentMeasure,
+        IfcElectricResistanceMeasure,
+        IfcElectricVoltageMeasure,
+        IfcEnergyMeasure,
+        IfcForceMeasure,
+        IfcFrequencyMeasure,
+        IfcHeatFluxDensityMeasure,
+        IfcHeatingValueMeasure,
+        IfcIlluminanceMeasure,
+        IfcInductanceMeasure,
+        IfcIonConcentrationMeasure,
+        IfcIsothermalMoistureCapacityMeasure,
+        IfcKinematicViscosityMeasure,
+        IfcLengthMeasure,
+        IfcLinearForceMeasure,
+        IfcLinearMomentMeasure,
+        IfcLinearStiffnessMeasure,
+        IfcLinearVelocityMeasure,
+        IfcLuminousFluxMeasure,
+        IfcLuminousIntensityDistributionMeasure,
+        IfcLuminousIntensityMeasure,
+        IfcMagneticFluxDensityMeasure,
+        IfcMagneticFluxMeasure,
+        IfcMassDensityMeasure,
+        IfcMassFlowRateMeasure,
+        IfcMassMeasure,
+        IfcMassPerLengthMeasure,
+        IfcModulusOfElasticityMeasure,
+        IfcModulusOfLinearSubgradeReactionMeasure,
+        IfcModulusOfRotationalSubgradeReactionMeasure,
+        IfcModulusOfSubgradeReactionMeasure,
+        IfcMoistureDiffusivityMeasure,
+        IfcMolecularWeightMeasure,
+        IfcMomentOfInertiaMeasure,
+        IfcMonetaryMeasure,
+        IfcNonNegativeLengthMeasure,
+        IfcNormalisedRatioMeasure,
+        IfcNumericMeasure,
+        IfcParameterValue,
+        IfcPHMeasure,
+        IfcPlanarForceMeasure,
+        IfcPlaneAngleMeasure,
+        IfcPositiveLengthMeasure,
+        IfcPositivePlaneAngleMeasure,
+        IfcPositiveRatioMeasure,
+        IfcPowerMeasure,
+        IfcPressureMeasure,
+        IfcRadioActivityMeasure,
+        IfcRatioMeasure,
+        IfcReal,
+        IfcRotationalFrequencyMeasure,
+        IfcRotationalMassMeasure,
+        IfcRotationalStiffnessMeasure,
+        IfcSectionalAreaIntegralMeasure,
+        IfcSectionModulusMeasure,
+        IfcShearModulusMeasure,
+        IfcSolidAngleMeasure,
+        IfcSoundPowerLevelMeasure,
+        IfcSoundPowerMeasure,
+        IfcSoundPressureLevelMeasure,
+        IfcSoundPressureMeasure,
+        IfcSpecificHeatCapacityMeasure,
+        IfcTemperatureGradientMeasure,
+        IfcTemperatureRateOfChangeMeasure,
+        IfcThermalAdmittanceMeasure,
+        IfcThermalConductivityMeasure,
+        IfcThermalExpansionCoefficientMeasure,
+        IfcThermalResistanceMeasure,
+        IfcThermalTransmittanceMeasure,
+        IfcThermodynamicTemperatureMeasure,
+        IfcTimeMeasure,
+        IfcTorqueMeasure,
+        IfcVaporPermeabilityMeasure,
+        IfcVolumeMeasure,
+        IfcVolumetricFlowRateMeasure,
+        IfcWarpingConstantMeasure,
+        IfcWarpingMomentMeasure,
+    }
+    integers {
+        IfcCountMeasure,
+        IfcInteger,
+        IfcIntegerCountRateMeasure,
+        IfcPositiveInteger,
+        IfcTimeStamp,
+    }
+    texts {
+        IfcDate,
+        IfcDateTime,
+        IfcDescriptiveMeasure,
+        IfcDuration,
+        IfcIdentifier,
+        IfcLabel,
+        IfcText,
+        IfcTime,
+        IfcURIReference,
+    }
+    booleans {
+        IfcBoolean,
+    }
+    logicals {
+        IfcLogical,
+    }
+}
 select_references! {
     IfcMetricValueSelect;
     IfcAppliedValue: AnyIfcAppliedValue,
@@ -3272,6 +3716,22 @@ pub enum IfcModulusOfRotationalSubgradeReactionSelect {
     /// An `IfcModulusOfRotationalSubgradeReactionMeasure`.
     IfcModulusOfRotationalSubgradeReactionMeasure(IfcModulusOfRotationalSubgradeReactionMeasure),
 }
+impl SealedValue for IfcModulusOfRotationalSubgradeReactionSelect {}
+select_values! {
+    IfcModulusOfRotationalSubgradeReactionSelect;
+    reals {
+        IfcModulusOfRotationalSubgradeReactionMeasure,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+        IfcBoolean,
+    }
+    logicals {
+    }
+}
 
 /// The defined type `IfcModulusOfSubgradeReactionMeasure`.
 pub type IfcModulusOfSubgradeReactionMeasure = f64;
@@ -3285,6 +3745,22 @@ pub enum IfcModulusOfSubgradeReactionSelect {
     /// An `IfcModulusOfSubgradeReactionMeasure`.
     IfcModulusOfSubgradeReactionMeasure(IfcModulusOfSubgradeReactionMeasure),
 }
+impl SealedValue for IfcModulusOfSubgradeReactionSelect {}
+select_values! {
+    IfcModulusOfSubgradeReactionSelect;
+    reals {
+        IfcModulusOfSubgradeReactionMeasure,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+        IfcBoolean,
+    }
+    logicals {
+    }
+}
 
 /// The select `IfcModulusOfTranslationalSubgradeReactionSelect`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -3294,6 +3770,22 @@ pub enum IfcModulusOfTranslationalSubgradeReactionSelect {
     IfcBoolean(IfcBoolean),
     /// An `IfcModulusOfLinearSubgradeReactionMeasure`.
     IfcModulusOfLinearSubgradeReactionMeasure(IfcModulusOfLinearSubgradeReactionMeasure),
+}
+impl SealedValue for IfcModulusOfTranslationalSubgradeReactionSelect {}
+select_values! {
+    IfcModulusOfTranslationalSubgradeReactionSelect;
+    reals {
+        IfcModulusOfLinearSubgradeReactionMeasure,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+        IfcBoolean,
+    }
+    logicals {
+    }
 }
 
 /// The defined type `IfcMoistureDiffusivityMeasure`.
@@ -3398,6 +3890,7 @@ pub enum IfcObjectReferenceSelect {
     /// An `IfcTimeSeries`.
     IfcTimeSeries(Ref<AnyIfcTimeSeries>),
 }
+impl SealedValue for IfcObjectReferenceSelect {}
 select_references! {
     IfcObjectReferenceSelect;
     IfcAddress: AnyIfcAddress,
@@ -3582,6 +4075,7 @@ pub enum IfcPointOrVertexPoint {
     /// An `IfcVertexPoint`.
     IfcVertexPoint(Ref<IfcVertexPoint>),
 }
+impl SealedValue for IfcPointOrVertexPoint {}
 select_references! {
     IfcPointOrVertexPoint;
     IfcPoint: AnyIfcPoint,
@@ -3650,6 +4144,7 @@ pub enum IfcProcessSelect {
     /// An `IfcTypeProcess`.
     IfcTypeProcess(Ref<AnyIfcTypeProcess>),
 }
+impl SealedValue for IfcProcessSelect {}
 select_references! {
     IfcProcessSelect;
     IfcProcess: AnyIfcProcess,
@@ -3672,6 +4167,7 @@ pub enum IfcProductRepresentationSelect {
     /// An `IfcRepresentationMap`.
     IfcRepresentationMap(Ref<IfcRepresentationMap>),
 }
+impl SealedValue for IfcProductRepresentationSelect {}
 select_references! {
     IfcProductRepresentationSelect;
     IfcProductDefinitionShape: IfcProductDefinitionShape,
@@ -3687,6 +4183,7 @@ pub enum IfcProductSelect {
     /// An `IfcTypeProduct`.
     IfcTypeProduct(Ref<AnyIfcTypeProduct>),
 }
+impl SealedValue for IfcProductSelect {}
 select_references! {
     IfcProductSelect;
     IfcProduct: AnyIfcProduct,
@@ -3886,6 +4383,7 @@ pub enum IfcPropertySetDefinitionSelect {
     /// An `IfcPropertySetDefinitionSet`.
     IfcPropertySetDefinitionSet(IfcPropertySetDefinitionSet),
 }
+impl SealedValue for IfcPropertySetDefinitionSelect {}
 select_references! {
     IfcPropertySetDefinitionSelect;
     IfcPropertySetDefinition: AnyIfcPropertySetDefinition,
@@ -4158,6 +4656,7 @@ pub enum IfcResourceObjectSelect {
     /// An `IfcTimeSeries`.
     IfcTimeSeries(Ref<AnyIfcTimeSeries>),
 }
+impl SealedValue for IfcResourceObjectSelect {}
 select_references! {
     IfcResourceObjectSelect;
     IfcActorRole: IfcActorRole,
@@ -4246,6 +4745,7 @@ pub enum IfcResourceSelect {
     /// An `IfcTypeResource`.
     IfcTypeResource(Ref<AnyIfcTypeResource>),
 }
+impl SealedValue for IfcResourceSelect {}
 select_references! {
     IfcResourceSelect;
     IfcResource: AnyIfcResource,
@@ -4363,6 +4863,22 @@ pub enum IfcRotationalStiffnessSelect {
     /// An `IfcRotationalStiffnessMeasure`.
     IfcRotationalStiffnessMeasure(IfcRotationalStiffnessMeasure),
 }
+impl SealedValue for IfcRotationalStiffnessSelect {}
+select_values! {
+    IfcRotationalStiffnessSelect;
+    reals {
+        IfcRotationalStiffnessMeasure,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+        IfcBoolean,
+    }
+    logicals {
+    }
+}
 
 enumeration! {
     IfcSanitaryTerminalTypeEnum;
@@ -4401,6 +4917,7 @@ pub enum IfcSegmentIndexSelect {
     /// An `IfcLineIndex`.
     IfcLineIndex(IfcLineIndex),
 }
+impl SealedValue for IfcSegmentIndexSelect {}
 
 enumeration! {
     IfcSensorTypeEnum;
@@ -4471,6 +4988,7 @@ pub enum IfcShell {
     /// An `IfcOpenShell`.
     IfcOpenShell(Ref<IfcOpenShell>),
 }
+impl SealedValue for IfcShell {}
 select_references! {
     IfcShell;
     IfcClosedShell: IfcClosedShell,
@@ -4547,6 +5065,34 @@ pub enum IfcSimpleValue {
     /// An `IfcURIReference`.
     IfcURIReference(IfcURIReference),
 }
+impl SealedValue for IfcSimpleValue {}
+select_values! {
+    IfcSimpleValue;
+    reals {
+        IfcReal,
+    }
+    integers {
+        IfcInteger,
+        IfcPositiveInteger,
+        IfcTimeStamp,
+    }
+    texts {
+        IfcDate,
+        IfcDateTime,
+        IfcDuration,
+        IfcIdentifier,
+        IfcLabel,
+        IfcText,
+        IfcTime,
+        IfcURIReference,
+    }
+    booleans {
+        IfcBoolean,
+    }
+    logicals {
+        IfcLogical,
+    }
+}
 
 enumeration! {
     IfcSIPrefix;
@@ -4619,6 +5165,26 @@ pub enum IfcSizeSelect {
     /// An `IfcRatioMeasure`.
     IfcRatioMeasure(IfcRatioMeasure),
 }
+impl SealedValue for IfcSizeSelect {}
+select_values! {
+    IfcSizeSelect;
+    reals {
+        IfcLengthMeasure,
+        IfcNormalisedRatioMeasure,
+        IfcPositiveLengthMeasure,
+        IfcPositiveRatioMeasure,
+        IfcRatioMeasure,
+    }
+    integers {
+    }
+    texts {
+        IfcDescriptiveMeasure,
+    }
+    booleans {
+    }
+    logicals {
+    }
+}
 
 enumeration! {
     IfcSlabTypeEnum;
@@ -4655,6 +5221,7 @@ pub enum IfcSolidOrShell {
     /// An `IfcClosedShell`.
     IfcClosedShell(Ref<IfcClosedShell>),
 }
+impl SealedValue for IfcSolidOrShell {}
 select_references! {
     IfcSolidOrShell;
     IfcSolidModel: AnyIfcSolidModel,
@@ -4686,6 +5253,7 @@ pub enum IfcSpaceBoundarySelect {
     /// An `IfcSpace`.
     IfcSpace(Ref<IfcSpace>),
 }
+impl SealedValue for IfcSpaceBoundarySelect {}
 select_references! {
     IfcSpaceBoundarySelect;
     IfcExternalSpatialElement: IfcExternalSpatialElement,
@@ -4721,6 +5289,7 @@ pub enum IfcSpatialReferenceSelect {
     /// An `IfcProduct`.
     IfcProduct(Ref<AnyIfcProduct>),
 }
+impl SealedValue for IfcSpatialReferenceSelect {}
 select_references! {
     IfcSpatialReferenceSelect;
     IfcGroup: AnyIfcGroup,
@@ -4777,6 +5346,22 @@ pub enum IfcSpecularHighlightSelect {
     IfcSpecularExponent(IfcSpecularExponent),
     /// An `IfcSpecularRoughness`.
     IfcSpecularRoughness(IfcSpecularRoughness),
+}
+impl SealedValue for IfcSpecularHighlightSelect {}
+select_values! {
+    IfcSpecularHighlightSelect;
+    reals {
+        IfcSpecularExponent,
+        IfcSpecularRoughness,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+    }
+    logicals {
+    }
 }
 
 /// The defined type `IfcSpecularRoughness`.
@@ -4846,6 +5431,7 @@ pub enum IfcStructuralActivityAssignmentSelect {
     /// An `IfcStructuralItem`.
     IfcStructuralItem(Ref<AnyIfcStructuralItem>),
 }
+impl SealedValue for IfcStructuralActivityAssignmentSelect {}
 select_references! {
     IfcStructuralActivityAssignmentSelect;
     IfcElement: AnyIfcElement,
@@ -4946,6 +5532,7 @@ pub enum IfcSurfaceOrFaceSurface {
     /// An `IfcFaceSurface`.
     IfcFaceSurface(Ref<AnyIfcFaceSurface>),
 }
+impl SealedValue for IfcSurfaceOrFaceSurface {}
 select_references! {
     IfcSurfaceOrFaceSurface;
     IfcFaceBasedSurfaceModel: IfcFaceBasedSurfaceModel,
@@ -4981,6 +5568,7 @@ pub enum IfcSurfaceStyleElementSelect {
     /// An `IfcSurfaceStyleWithTextures`.
     IfcSurfaceStyleWithTextures(Ref<IfcSurfaceStyleWithTextures>),
 }
+impl SealedValue for IfcSurfaceStyleElementSelect {}
 select_references! {
     IfcSurfaceStyleElementSelect;
     IfcExternallyDefinedSurfaceStyle: IfcExternallyDefinedSurfaceStyle,
@@ -5129,6 +5717,7 @@ pub enum IfcTextFontSelect {
     /// An `IfcPreDefinedTextFont`.
     IfcPreDefinedTextFont(Ref<AnyIfcPreDefinedTextFont>),
 }
+impl SealedValue for IfcTextFontSelect {}
 select_references! {
     IfcTextFontSelect;
     IfcExternallyDefinedTextFont: IfcExternallyDefinedTextFont,
@@ -5184,6 +5773,22 @@ pub enum IfcTimeOrRatioSelect {
     IfcDuration(IfcDuration),
     /// An `IfcRatioMeasure`.
     IfcRatioMeasure(IfcRatioMeasure),
+}
+impl SealedValue for IfcTimeOrRatioSelect {}
+select_values! {
+    IfcTimeOrRatioSelect;
+    reals {
+        IfcRatioMeasure,
+    }
+    integers {
+    }
+    texts {
+        IfcDuration,
+    }
+    booleans {
+    }
+    logicals {
+    }
 }
 
 enumeration! {
@@ -5247,6 +5852,22 @@ pub enum IfcTranslationalStiffnessSelect {
     /// An `IfcLinearStiffnessMeasure`.
     IfcLinearStiffnessMeasure(IfcLinearStiffnessMeasure),
 }
+impl SealedValue for IfcTranslationalStiffnessSelect {}
+select_values! {
+    IfcTranslationalStiffnessSelect;
+    reals {
+        IfcLinearStiffnessMeasure,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+        IfcBoolean,
+    }
+    logicals {
+    }
+}
 
 enumeration! {
     IfcTransportElementTypeEnum;
@@ -5276,6 +5897,21 @@ pub enum IfcTrimmingSelect {
     /// An `IfcParameterValue`.
     IfcParameterValue(IfcParameterValue),
 }
+impl SealedValue for IfcTrimmingSelect {}
+select_values! {
+    IfcTrimmingSelect;
+    reals {
+        IfcParameterValue,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+    }
+    logicals {
+    }
+}
 select_references! {
     IfcTrimmingSelect;
     IfcCartesianPoint: IfcCartesianPoint,
@@ -5299,6 +5935,7 @@ pub enum IfcUnit {
     /// An `IfcNamedUnit`.
     IfcNamedUnit(Ref<AnyIfcNamedUnit>),
 }
+impl SealedValue for IfcUnit {}
 select_references! {
     IfcUnit;
     IfcDerivedUnit: IfcDerivedUnit,
@@ -5597,6 +6234,126 @@ pub enum IfcValue {
     /// An `IfcWarpingMomentMeasure`.
     IfcWarpingMomentMeasure(IfcWarpingMomentMeasure),
 }
+impl SealedValue for IfcValue {}
+select_values! {
+    IfcValue;
+    reals {
+        IfcAbsorbedDoseMeasure,
+        IfcAccelerationMeasure,
+        IfcAmountOfSubstanceMeasure,
+        IfcAngularVelocityMeasure,
+        IfcAreaDensityMeasure,
+        IfcAreaMeasure,
+        IfcContextDependentMeasure,
+        IfcCurvatureMeasure,
+        IfcDoseEquivalentMeasure,
+        IfcDynamicViscosityMeasure,
+        IfcElectricCapacitanceMeasure,
+        IfcElectricChargeMeasure,
+        IfcElectricConductanceMeasure,
+        IfcElectricCurrentMeasure,
+        IfcElectricResistanceMeasure,
+        IfcElectricVoltageMeasure,
+        IfcEnergyMeasure,
+        IfcForceMeasure,
+        IfcFrequencyMeasure,
+        IfcHeatFluxDensityMeasure,
+        IfcHeatingValueMeasure,
+        IfcIlluminanceMeasure,
+        IfcInductanceMeasure,
+        IfcIonConcentrationMeasure,
+        IfcIsothermalMoistureCapacityMeasure,
+        IfcKinematicViscosityMeasure,
+        IfcLengthMeasure,
+        IfcLinearForceMeasure,
+        IfcLinearMomentMeasure,
+        IfcLinearStiffnessMeasure,
+        IfcLinearVelocityMeasure,
+        IfcLuminousFluxMeasure,
+        IfcLuminousIntensityDistributionMeasure,
+        IfcLuminousIntensityMeasure,
+        IfcMagneticFluxDensityMeasure,
+        IfcMagneticFluxMeasure,
+        IfcMassDensityMeasure,
+        IfcMassFlowRateMeasure,
+        IfcMassMeasure,
+        IfcMassPerLengthMeasure,
+        IfcModulusOfElasticityMeasure,
+        IfcModulusOfLinearSubgradeReactionMeasure,
+        IfcModulusOfRotationalSubgradeReactionMeasure,
+        IfcModulusOfSubgradeReactionMeasure,
+        IfcMoistureDiffusivityMeasure,
+        IfcMolecularWeightMeasure,
+        IfcMomentOfInertiaMeasure,
+        IfcMonetaryMeasure,
+        IfcNonNegativeLengthMeasure,
+        IfcNormalisedRatioMeasure,
+        IfcNumericMeasure,
+        IfcParameterValue,
+        IfcPHMeasure,
+        IfcPlanarForceMeasure,
+        IfcPlaneAngleMeasure,
+        IfcPositiveLengthMeasure,
+        IfcPositivePlaneAngleMeasure,
+        IfcPositiveRatioMeasure,
+        IfcPowerMeasure,
+        IfcPressureMeasure,
+        IfcRadioActivityMeasure,
+        IfcRatioMeasure,
+        IfcReal,
+        IfcRotationalFrequencyMeasure,
+        IfcRotationalMassMeasure,
+        IfcRotationalStiffnessMeasure,
+        IfcSectionalAreaIntegralMeasure,
+        IfcSectionModulusMeasure,
+        IfcShearModulusMeasure,
+        IfcSolidAngleMeasure,
+        IfcSoundPowerLevelMeasure,
+        IfcSoundPowerMeasure,
+        IfcSoundPressureLevelMeasure,
+        IfcSoundPressureMeasure,
+        IfcSpecificHeatCapacityMeasure,
+        IfcTemperatureGradientMeasure,
+        IfcTemperatureRateOfChangeMeasure,
+        IfcThermalAdmittanceMeasure,
+        IfcThermalConductivityMeasure,
+        IfcThermalExpansionCoefficientMeasure,
+        IfcThermalResistanceMeasure,
+        IfcThermalTransmittanceMeasure,
+        IfcThermodynamicTemperatureMeasure,
+        IfcTimeMeasure,
+        IfcTorqueMeasure,
+        IfcVaporPermeabilityMeasure,
+        IfcVolumeMeasure,
+        IfcVolumetricFlowRateMeasure,
+        IfcWarpingConstantMeasure,
+        IfcWarpingMomentMeasure,
+    }
+    integers {
+        IfcCountMeasure,
+        IfcInteger,
+        IfcIntegerCountRateMeasure,
+        IfcPositiveInteger,
+        IfcTimeStamp,
+    }
+    texts {
+        IfcDate,
+        IfcDateTime,
+        IfcDescriptiveMeasure,
+        IfcDuration,
+        IfcIdentifier,
+        IfcLabel,
+        IfcText,
+        IfcTime,
+        IfcURIReference,
+    }
+    booleans {
+        IfcBoolean,
+    }
+    logicals {
+        IfcLogical,
+    }
+}
 
 enumeration! {
     IfcValveTypeEnum;
@@ -5637,6 +6394,7 @@ pub enum IfcVectorOrDirection {
     /// An `IfcVector`.
     IfcVector(Ref<IfcVector>),
 }
+impl SealedValue for IfcVectorOrDirection {}
 select_references! {
     IfcVectorOrDirection;
     IfcDirection: IfcDirection,
@@ -5735,6 +6493,22 @@ pub enum IfcWarpingStiffnessSelect {
     IfcBoolean(IfcBoolean),
     /// An `IfcWarpingMomentMeasure`.
     IfcWarpingMomentMeasure(IfcWarpingMomentMeasure),
+}
+impl SealedValue for IfcWarpingStiffnessSelect {}
+select_values! {
+    IfcWarpingStiffnessSelect;
+    reals {
+        IfcWarpingMomentMeasure,
+    }
+    integers {
+    }
+    texts {
+    }
+    booleans {
+        IfcBoolean,
+    }
+    logicals {
+    }
 }
 
 enumeration! {

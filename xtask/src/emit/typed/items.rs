@@ -130,6 +130,18 @@ pub struct Choice<'a> {
     pub name: &'a str,
     pub ty: RustType<'a>,
     pub subtypes: Subtypes<'a>,
+    /// `None` for a reference, a list, a binary and an enumeration.
+    pub plain: Option<Plain>,
+}
+
+/// What a defined type is in the end.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Plain {
+    Real,
+    Integer,
+    Text,
+    Boolean,
+    Logical,
 }
 
 /// The types, besides its own, whose references convert into a variant.

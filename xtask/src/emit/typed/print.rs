@@ -4,8 +4,8 @@
 //! change to one entity changes its own lines and its line in each group, and no others.
 
 use super::items::{
-    Accessor, Body, Choice, Facts, Field, Group, InverseTrait, Literal, NamedType, Record, Rule,
-    RustType, Struct, Subtypes, Target,
+    Accessor, Body, Choice, Facts, Field, Group, InverseTrait, Literal, NamedType, Plain, Record,
+    Rule, RustType, Struct, Subtypes, Target,
 };
 use super::names::{self, unraw};
 use crate::emit::joined;
@@ -275,7 +275,10 @@ fn select(f: &mut Formatter<'_>, name: &str, choices: &[Choice<'_>]) -> Result {
     writeln!(f, "#[non_exhaustive]\npub enum {name} {{")?;
     let mut references = Vec::new();
     let mut conversions = Vec::new();
-    for Choice { name, ty, subtypes } in choices {
+    for Choice {
+        name, ty, subtypes, ..
+    } in choices
+    {
         writeln!(f, "    /// An `{name}`.\n    {name}({ty}),")?;
         if let RustType::Reference(target) = ty {
             references.push(format!("{name}: {target}"));
@@ -287,7 +290,26 @@ fn select(f: &mut Formatter<'_>, name: &str, choices: &[Choice<'_>]) -> Result {
             }
         }
     }
-    writeln!(f, "}}")?;
+    writeln!(f, "}}\nimpl SealedValue for {name} {{}}")?;
+    select_values(f, name, choices)?;
     entries(f, "select_references", name, &references)?;
     entries(f, "select_subtypes", name, &conversions)
+}
+
+fn select_values(f: &mut Formatter<'_>, name: &str, choices: &[Choice<'_>]) -> Result {
+    if choices.iter().all(|choice| choice.plain.is_none()) {
+        return Ok(());
+    }
+    writeln!(f, "select_values! {{\n    {name};")?;
+    for (head, plain) in [
+        ("reals", Plain::Real),
+        ("integers", Plain::Integer),
+        ("texts", Plain::Text),
+        ("booleans", Plain::Boolean),
+        ("logicals", Plain::Logical),
+    ] {
+        let of_kind = choices.iter().filter(|choice| choice.plain == Some(plain));
+        section(f, head, of_kind.map(|choice| choice.name))?;
+    }
+    writeln!(f, "}}")
 }

@@ -1,6 +1,6 @@
 //! The defined types, enumerations and selects, and the Rust type for each EXPRESS one.
 
-use super::items::{Body, Choice, Literal, NamedType, Rule, RustType, Subtypes, Target};
+use super::items::{Body, Choice, Literal, NamedType, Plain, Rule, RustType, Subtypes, Target};
 use super::names;
 use crate::express::ast::{TypeBody, TypeExpr};
 use crate::tables::{Declared, Tables};
@@ -47,6 +47,7 @@ fn choices<'a>(tables: &Tables<'a>, members: &[String]) -> Result<Vec<Choice<'a>
     let choice = |leaf| Choice {
         name: tables.name_of(leaf),
         ty: declared_type(tables, leaf),
+        plain: plain(tables, tables.name_of(leaf)),
         subtypes: match leaf {
             Declared::Entity(entity) if Some(entity) == largest => {
                 Subtypes::Within(target(tables, entity))
@@ -56,6 +57,17 @@ fn choices<'a>(tables: &Tables<'a>, members: &[String]) -> Result<Vec<Choice<'a>
         },
     };
     Ok(leaves.into_iter().map(choice).collect())
+}
+
+fn plain(tables: &Tables<'_>, name: &str) -> Option<Plain> {
+    Some(match tables.underlying(&TypeExpr::Named(name.into())) {
+        TypeExpr::Real | TypeExpr::Number => Plain::Real,
+        TypeExpr::Integer => Plain::Integer,
+        TypeExpr::String { .. } => Plain::Text,
+        TypeExpr::Boolean => Plain::Boolean,
+        TypeExpr::Logical => Plain::Logical,
+        _ => return None,
+    })
 }
 
 /// Of a select's entities, the one whose group has the most types and none of the others.
