@@ -50,7 +50,8 @@ fn main() -> Result<()> {
         ["generate"] => generate::run(root, &shared.join("standard"), false),
         ["generate", "--check"] => generate::run(root, &shared.join("standard"), true),
         [job @ ("conformance" | "bench"), ..] => {
-            let profile = if job == "bench" { "release" } else { job };
+            // The driver empties `target/JOB` for its own files, so no profile may have a job's name.
+            let profile = if job == "bench" { "release" } else { "checks" };
             let cargo = || {
                 let mut command = Command::new(env!("CARGO"));
                 command.current_dir(root).env("IFCXML_SHARED", &shared);
