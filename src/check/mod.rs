@@ -4,7 +4,7 @@
 //! standard says beyond those, `mvd/` runs a model view, `ids/` a client's specifications, and
 //! `normative/` buildingSMART's further rules. Each gives a [`Validation`], and those can be merged. `report/` writes them for people and for other programs.
 
-mod concepts;
+pub(crate) mod concepts;
 pub(crate) mod express;
 mod finding;
 #[cfg(feature = "ids")]

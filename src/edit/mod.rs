@@ -4,7 +4,8 @@
 //! |---|---|
 //! | `value`, `serialized`, `attributes` | what a user gives, and checking it against the schema; new instances |
 //! | `properties`, `property_value`, `unsharing` | setting one object's property, and nobody else's |
-//! | `relating`, `project` | aggregating, containing, nesting and typing; a new project |
+//! | `relating`, `project` | aggregating, containing, nesting, typing and grouping; a new project |
+//! | `ports` | adding ports, and connecting them |
 //! | `removal`, `placements` | removing an object with what only it uses, and leaving others in place |
 //! | `closure`, `extract` | all that some objects need, and that as a model of its own |
 //! | `import/` | the same, copied into another model |
@@ -20,6 +21,7 @@ mod closure;
 mod extract;
 mod import;
 mod placements;
+mod ports;
 mod project;
 mod properties;
 mod property_value;

@@ -1,7 +1,7 @@
-//! Putting objects into a whole, a place or a type.
+//! Putting objects into a whole, a place, a type or a group.
 //!
-//! An object has one of each, so it leaves the one that it had. Then a new relationship is made and
-//! checked. If the whole, place or type has one already, that takes over its members.
+//! An object has one whole, place and type, so it leaves the one that it had. A new relationship is
+//! made and checked. If the whole, place, type or group has one already, that takes over its members.
 
 use super::value::NewValue;
 use super::watch::{Watch, refusal};
@@ -11,6 +11,7 @@ use crate::model::{Id, Instance, Model};
 use crate::query::Relation;
 use crate::query::relations::{Relations, without_repeats};
 use crate::schema::Release;
+use foldhash::HashSet;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Bond {
@@ -99,13 +100,50 @@ impl Model {
         self.bind(Bond::Typing, type_object.into(), ids(objects))
     }
 
+    /// Adds objects to a system, a zone or another group. They stay in their other groups.
+    /// [`Instance::systems`] has an example.
+    ///
+    /// # Errors
+    /// If the schema does not allow one of them in that group, or it would be a member of itself.
+    pub fn assign_to_group(
+        &mut self,
+        group: impl Into<Id>,
+        objects: impl IntoIterator<Item = impl Into<Id>>,
+    ) -> Result<()> {
+        self.assign(group.into(), ids(objects))
+    }
+
     fn bind(&mut self, bond: Bond, relating: Id, related: Vec<Id>) -> Result<()> {
-        let relating = self.present(relating)?;
-        let related = related.into_iter().map(|id| self.present(id));
-        let related = without_repeats(related.collect::<Result<_>>()?);
-        let related = related.into_iter().map(|object| object.index).collect();
-        let relating = relating.index;
+        let (relating, related) = (self.present(relating)?.index, self.indices_of(related)?);
         self.atomically(|model| model.bind_now(bond, relating, related))
+    }
+
+    /// Each once.
+    fn indices_of(&self, objects: Vec<Id>) -> Result<Vec<u32>> {
+        let objects = objects.into_iter().map(|id| self.present(id));
+        let objects = without_repeats(objects.collect::<Result<_>>()?);
+        Ok(objects.into_iter().map(|object| object.index).collect())
+    }
+
+    fn assign(&mut self, group: Id, objects: Vec<Id>) -> Result<()> {
+        let (group, objects) = (self.present(group)?, self.indices_of(objects)?);
+        let mut pending = vec![group];
+        let mut seen = HashSet::default();
+        while let Some(above) = pending.pop() {
+            if objects.contains(&above.index) {
+                let message = format!("{above} would be a member of itself");
+                return Err(Error::new(ErrorKind::WouldInvalidate, message));
+            }
+            pending.extend(above.groups().into_iter().filter(|it| seen.insert(*it)));
+        }
+        let (relation, group) = (Relations::of(group).grouping[0], group.index);
+        self.atomically(|model| {
+            // A zone has a rule about its members, and so has IFC2X3's system.
+            let mut watch = Watch::default();
+            watch.note(model, group);
+            model.relate(relation, &[], group, objects, &mut watch)?;
+            watch.check(model)
+        })
     }
 
     pub(super) fn bind_now(&mut self, bond: Bond, relating: u32, related: Vec<u32>) -> Result<()> {
@@ -125,18 +163,19 @@ impl Model {
             self.connect_port(relating, port)?;
         }
         let mut watch = Watch::default();
-        self.relate(&relations, relating, others, &mut watch)?;
+        self.relate(relations[0], &relations, relating, others, &mut watch)?;
         watch.check(self)
     }
 
-    fn relate(
+    /// Relates objects that are not related so yet. Each leaves the `rivals` that it is in.
+    pub(super) fn relate(
         &mut self,
-        relations: &[Relation],
+        relation: Relation,
+        rivals: &[Relation],
         relating: u32,
         mut related: Vec<u32>,
         watch: &mut Watch,
     ) -> Result<()> {
-        let relation = relations[0];
         related.retain(|object| {
             let mut present = self.pointing_at(*object, relation.entity, relation.related);
             !present
@@ -150,7 +189,8 @@ impl Model {
         }
         let existing = self
             .pointing_at(relating, relation.entity, relation.relating)
-            .next();
+            // A subtype says more about its members, such as a factor.
+            .find(|it| self.entity_at(*it) == relation.entity);
         let new = self.make_relationship(
             relation,
             NewValue::at(relating),
@@ -158,7 +198,7 @@ impl Model {
             relating,
         )?;
         for &object in &related {
-            for other in relations {
+            for other in rivals {
                 let old = self.pointing_at(object, other.entity, other.related);
                 for old in Vec::from_iter(old.filter(|old| *old != new)) {
                     self.leave_watched(old, *other, object, watch)?;
@@ -168,6 +208,10 @@ impl Model {
         // The rules of a relationship are about each member, so they need not see the older ones.
         if let Some(existing) = existing {
             self.discard(new);
+            // Unless that one limits its members to a kind.
+            if self.at(existing).text("RelatedObjectsType").is_some() {
+                watch.note(self, existing);
+            }
             for object in related {
                 self.add_member(existing, relation.related.into(), object);
             }
@@ -200,7 +244,7 @@ impl Model {
     }
 
     /// `author` is the object whose owner history it gets.
-    fn make_relationship(
+    pub(super) fn make_relationship(
         &mut self,
         relation: Relation,
         relating: NewValue,

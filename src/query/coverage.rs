@@ -50,7 +50,6 @@ const LEFT_OUT: &[(&str, &[&str])] = &[
         &[
             "IfcRelAssignsToProduct.RelatingProduct",
             "IfcRelConnectsElements.RelatingElement",
-            "IfcRelConnectsPorts.RelatingPort",
             "IfcRelConnectsStructuralActivity.RelatingElement",
             "IfcRelConnectsStructuralElement.RelatingElement",
             "IfcRelConnectsStructuralMember.RelatingStructuralMember",

@@ -81,6 +81,9 @@ links! {
     COVERING = IfcRelCoversBldgElements.RelatingBuildingElement;
     PORT_CONNECTION = IfcRelConnectsPortToElement.RelatingPort;
 
+    PORT_PAIRING = IfcRelConnectsPorts.RelatingPort;
+    GROUPING = IfcRelAssignsToGroup.RelatingGroup;
+
     // What says the kind of an object that has no PredefinedType. Most became that attribute in IFC4.
     OTHER_PREDEFINED_TYPES =
         IfcRamp.ShapeType,

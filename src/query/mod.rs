@@ -6,6 +6,7 @@
 //! | Module | Question |
 //! |---|---|
 //! | `navigation` | What is its type, container, whole, port or classification? |
+//! | `network` | What is it connected to, and which systems is it in? |
 //! | `stated` | Which of those does the model state, however many? |
 //! | `effective`, `members`, `properties` | Which properties does it have, and with what values? |
 //! | `materials` | What is it made of? |
@@ -29,6 +30,7 @@ mod materials;
 mod meaning;
 pub(crate) mod members;
 mod navigation;
+pub(crate) mod network;
 pub(crate) mod placement;
 mod properties;
 pub(crate) mod relations;

@@ -125,7 +125,11 @@ pub(crate) struct Relations {
     pub featuring: Vec<Relation>,
     /// Those, and to an opening from its filling and to an element from its coverings.
     pub hosting: Vec<Relation>,
+    /// From a port to its element, as IFC2X3 has it.
     pub port_connection: Vec<Relation>,
+    /// From one port to another.
+    pub port_pairing: Vec<Relation>,
+    pub grouping: Vec<Relation>,
     pub material: Vec<Relation>,
     pub classification: Vec<Relation>,
     pub port: EntityId,
@@ -160,6 +164,8 @@ impl Relations {
             featuring: all(links::FEATURING),
             hosting: all(&[links::FILLING, links::FEATURING, links::COVERING].concat()),
             port_connection: all(links::PORT_CONNECTION),
+            port_pairing: all(links::PORT_PAIRING),
+            grouping: all(links::GROUPING),
             material: all(links::MATERIAL_ASSOCIATION),
             classification: all(links::CLASSIFICATION),
             port: tables.find_entity("IfcPort").unwrap_or(EntityId::NONE),

@@ -30,6 +30,7 @@ mod limits;
 mod migration;
 mod model_views;
 mod navigation;
+mod networks;
 #[cfg(feature = "normative")]
 mod normative;
 #[cfg(feature = "normative")]

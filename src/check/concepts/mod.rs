@@ -5,7 +5,7 @@
 
 pub(super) mod occurrences;
 mod ports;
-mod predefined;
+pub(crate) mod predefined;
 pub(super) mod sets;
 
 use super::{Finding, FindingKind, Validation};

@@ -8,7 +8,7 @@ pub(super) fn stated(literal: Option<&str>) -> Option<&str> {
 }
 
 /// Whether an object may be of this predefined type. One that states none may be of any.
-pub(super) fn may_be(object: Instance<'_>, predefined_type: &str) -> bool {
+pub(crate) fn may_be(object: Instance<'_>, predefined_type: &str) -> bool {
     let literals =
         [Some(object), object.type_object()].map(|owner| stated(owner?.text("PredefinedType")));
     let mut all = literals

@@ -152,7 +152,6 @@ pub(crate) fn occurrence_of(entity: Entity) -> Option<Entity> {
 
 /// What IFC4 calls an occurrence of IFC2X3 that has this type: `IfcPump` for an `IfcFlowMovingDevice`
 /// with an `IfcPumpType`. `None` where IFC2X3 has that entity itself.
-#[cfg(any(feature = "ids", feature = "migrate"))]
 pub(crate) fn entity_in_ifc4(occurrence: Entity, of_type: Entity) -> Option<Entity> {
     let release = of_type.release();
     let name = of_type.name().strip_suffix("Type")?;
