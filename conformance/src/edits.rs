@@ -345,8 +345,12 @@ impl Trial<'_> {
                 .context("it is not there")?;
             ensure!(stands_alike(copy, self.at(id)), "{what} moves it");
             for table in [Table::Elements, Table::Properties, Table::Materials] {
-                let before = rows(&self.model, table, Some(&[id]))?;
-                let after = rows(&part, table, Some(&[copy.id()]))?;
+                let mut before = rows(&self.model, table, Some(&[id]))?;
+                let mut after = rows(&part, table, Some(&[copy.id()]))?;
+                // A system comes along only if it is extracted too, as `docs/editing.md` says.
+                for row in before.iter_mut().chain(&mut after) {
+                    row["systems"].take();
+                }
                 ensure!(
                     before == after,
                     "{what} changes its {table}: {before:?} against {after:?}"

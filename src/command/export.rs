@@ -19,7 +19,7 @@ pub struct Export {
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
     /// Which table
-    #[arg(long, value_parser = one_of::<Table>(&["elements", "properties", "materials", "relations", "schedule"]))]
+    #[arg(long, value_parser = one_of::<Table>(&["elements", "properties", "materials", "relations", "connections", "schedule"]))]
     table: Table,
     /// The file to write: .csv, .jsonl or .parquet; - is standard output, as CSV
     #[arg(short, long, value_name = "OUT", default_value = "-")]

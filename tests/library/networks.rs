@@ -2,8 +2,9 @@
 
 use crate::support::editing::*;
 use crate::support::*;
-use ifcxml::{Description, ErrorKind, Id, Instance, Model, Release};
+use ifcxml::{Description, ErrorKind, Id, Instance, Model, Release, Table, TableFormat};
 use pretty_assertions::assert_eq;
+use serde_json::{Value, json};
 
 /// An element as its release says what it is: IFC2X3 only by its type.
 fn element(model: &mut Model, entity: &str, name: &str) -> Id {
@@ -244,6 +245,10 @@ fn an_object_joins_several_groups_and_only_some_are_systems() {
         }
         model.assign_to_group(groups[0], [flow, pump]).unwrap();
         let space = model.create("IfcSpace", [("Name", "Room")]).unwrap();
+        let project = model
+            .create_project("P", ifcxml::LengthUnit::Metre)
+            .unwrap();
+        model.aggregate(project, [space]).unwrap();
         let zone = model.create("IfcZone", [("Name", "Zone")]).unwrap();
         model.assign_to_group(zone, [space]).unwrap();
 
@@ -285,4 +290,87 @@ fn a_new_member_does_not_take_on_the_factor_of_the_others() {
         .unwrap();
     assert_eq!(first(&model, "IfcSystem").members().len(), 2);
     assert_eq!(count(&model, "IfcRelAssignsToGroup"), 2);
+}
+
+fn rows_of(table: Table, model: &Model, only: Option<Id>) -> Vec<Value> {
+    let mut lines = Vec::new();
+    let written = table.write(TableFormat::JsonLines, &mut lines, |table| match only {
+        Some(object) => table.add_only("f", model, [object]),
+        None => table.add("f", model),
+    });
+    written.unwrap();
+    let rows = serde_json::Deserializer::from_slice(&lines).into_iter();
+    rows.map(Result::unwrap).collect()
+}
+
+#[test]
+fn the_connections_table_runs_from_source_to_sink_and_says_when_it_cannot_tell() {
+    for release in RELEASES {
+        let mut model = circuit(release);
+        let [pump, flow] = ["Pump", "Flow"].map(|name| part(&model, name).id());
+        let board = element(&mut model, "IfcOutlet", "Socket");
+        let ports = [
+            model.add_port(pump, "Power").unwrap(),
+            model
+                .add_port_with(board, "Out", "SOURCEANDSINK", "NOTDEFINED")
+                .unwrap(),
+            model
+                .add_port_with(pump, "Earth", "SOURCEANDSINK", "earthing")
+                .unwrap(),
+            model
+                .add_port_with(flow, "Earth", "SOURCEANDSINK", None::<&str>)
+                .unwrap(),
+        ];
+        model.connect(ports[0], ports[1]).unwrap();
+        model.connect(ports[2], ports[3]).unwrap();
+        // As an exporter might have it: the sink is the relating port.
+        let pairing = model
+            .instances_of("IfcRelConnectsPorts")
+            .unwrap()
+            .nth(3)
+            .unwrap()
+            .id();
+        model
+            .set_attribute(pairing, "RelatingPort", ports[0])
+            .unwrap();
+        model
+            .set_attribute(pairing, "RelatedPort", ports[1])
+            .unwrap();
+
+        let global_id = |name| part(&model, name).global_id();
+        let power = json!({
+            "file": "f", "from_global_id": global_id("Socket"), "from_name": "Socket", "from_port": "Out",
+            "to_global_id": global_id("Pump"), "to_name": "Pump", "to_port": "Power",
+            "system_type": "ELECTRICAL", "direction_known": true
+        });
+        assert_eq!(rows_of(Table::Connections, &model, Some(board)), [power]);
+        let all = rows_of(Table::Connections, &model, None);
+        let short = all
+            .iter()
+            .map(|row| format!("{} {}", row["system_type"], row["direction_known"]));
+        let expected = [
+            "null true",
+            "null true",
+            "null true",
+            "\"ELECTRICAL\" true",
+            "\"EARTHING\" false",
+        ];
+        assert_eq!(Vec::from_iter(short), expected);
+    }
+}
+
+#[test]
+fn the_elements_table_has_long_names_and_systems() {
+    let model = rooted(
+        "IFC4",
+        "#1=IFCSPACE(@,$,'1.04',$,$,$,$,'Kitchen',$,$,$);#2=IFCSYSTEM(@,$,'Supply air',$,$);
+        #3=IFCZONE(@,$,'Flat 1',$,$,$);#4=IFCRELASSIGNSTOGROUP(@,$,$,$,(#1),$,#2);
+        #5=IFCRELASSIGNSTOGROUP(@,$,$,$,(#1),$,#3);",
+    );
+    let rows = rows_of(Table::Elements, &model, None);
+    assert_eq!(
+        [&rows[0]["long_name"], &rows[0]["systems"]],
+        ["Kitchen", r#"["Supply air"]"#]
+    );
+    assert!(rows[1]["long_name"].is_null() && rows[1]["systems"].is_null());
 }

@@ -8,6 +8,7 @@ use std::borrow::Cow;
 pub struct TableColumn {
     name: Cow<'static, str>,
     is_numeric: bool,
+    is_boolean: bool,
     /// One for each row: 1 where it has a value, which is Parquet's definition level.
     pub(super) levels: Vec<i16>,
     pub(super) numbers: Vec<f64>,
@@ -25,6 +26,17 @@ impl TableColumn {
     /// Whether it has numbers, and not text.
     pub fn is_numeric(&self) -> bool {
         self.is_numeric
+    }
+
+    /// Whether its text is only ever `true` or `false`, which [`booleans`](Self::booleans) gives as such.
+    pub fn is_boolean(&self) -> bool {
+        self.is_boolean
+    }
+
+    /// The truth value in each row. Only a column that [`is_boolean`](Self::is_boolean) has any.
+    pub fn booleans(&self) -> impl ExactSizeIterator<Item = Option<bool>> {
+        let texts = self.texts();
+        texts.map(|text| text.filter(|_| self.is_boolean)?.parse().ok())
     }
 
     /// The number in each row. A column of text has none.
@@ -57,6 +69,7 @@ pub(super) fn by_column(columns: &[Column], cells: &[Cell<'_>]) -> Vec<TableColu
         let mut values = TableColumn {
             name: column.name.clone(),
             is_numeric: column.is_numeric,
+            is_boolean: column.is_boolean,
             levels: Vec::new(),
             numbers: Vec::new(),
             text: String::new(),

@@ -6,6 +6,8 @@ use std::borrow::Cow;
 pub(super) struct Column {
     pub name: Cow<'static, str>,
     pub is_numeric: bool,
+    /// Its cells are the texts `true` and `false`, which a format with truth values stores as those.
+    pub is_boolean: bool,
 }
 
 impl Column {
@@ -17,6 +19,7 @@ impl Column {
                 name,
                 "number" | "si_number" | "position" | "thickness" | "si_thickness" | "fraction"
             ),
+            is_boolean: name == "direction_known",
         }
     }
 }
@@ -69,6 +72,8 @@ pub(super) const ELEMENTS: &[&str] = &[
     "storey_global_id",
     "materials",
     "classifications",
+    "long_name",
+    "systems",
 ];
 
 pub(super) const PROPERTIES: &[&str] = &[
@@ -129,6 +134,18 @@ pub(super) const RELATIONS: &[&str] = &[
     "related_id",
     "related_global_id",
     "related_entity",
+];
+
+pub(super) const CONNECTIONS: &[&str] = &[
+    "file",
+    "from_global_id",
+    "from_name",
+    "from_port",
+    "to_global_id",
+    "to_name",
+    "to_port",
+    "system_type",
+    "direction_known",
 ];
 
 /// A column for each property follows these.

@@ -5,7 +5,7 @@ use super::rows::list;
 use crate::model::Instance;
 
 /// The cells from `description` on.
-pub(super) fn element(object: Instance<'_>) -> [Cell<'_>; 11] {
+pub(super) fn element(object: Instance<'_>) -> [Cell<'_>; 13] {
     let type_object = object.type_object();
     let container = object.container();
     let storey = object.storey();
@@ -25,6 +25,13 @@ pub(super) fn element(object: Instance<'_>) -> [Cell<'_>; 11] {
                 .classifications()
                 .into_iter()
                 .flat_map(Instance::codes),
+        ),
+        object.text("LongName").into(),
+        list(
+            object
+                .systems()
+                .into_iter()
+                .map(|it| it.name().unwrap_or_default()),
         ),
     ]
 }

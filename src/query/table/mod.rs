@@ -1,12 +1,13 @@
 //! Models as flat tables, in CSV, JSON Lines or Parquet.
 //!
 //! `columns` names each table's columns. `source` turns a batch of instances into the cells of `rows`,
-//! through a module for each table: `elements`, `properties`, `materials`, `relations` and `schedule`.
-//! Then `sink` has `text` encode the cells, or `by_column` turn them for `parquet` or the caller. Batches
+//! through a module for each table: `elements`, `properties`, `materials`, `relations`, `connections`
+//! and `schedule`. Then `sink` has `text` encode the cells, or `by_column` turn them for `parquet` or the caller. Batches
 //! are made and encoded in parallel, and written in order.
 
 mod by_column;
 mod columns;
+mod connections;
 mod elements;
 mod materials;
 #[cfg(feature = "parquet")]
@@ -60,6 +61,8 @@ pub enum Table {
     Materials,
     /// One row for each object, and one column for each property or quantity.
     Schedule,
+    /// One row for each pair of connected ports, with their elements.
+    Connections,
 }
 
 /// A table being written. It holds no more than one group of rows at a time, unless it is a schedule.
@@ -97,6 +100,7 @@ impl Table {
             Self::Materials => columns::MATERIALS,
             Self::Relations => columns::RELATIONS,
             Self::Schedule => columns::SCHEDULE,
+            Self::Connections => columns::CONNECTIONS,
         }
     }
 

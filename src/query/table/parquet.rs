@@ -7,7 +7,7 @@ use super::columns::Column;
 use crate::error::{Error, Result};
 use bytes::Bytes;
 use parquet::basic::{Compression, LogicalType, Repetition, Type as Physical};
-use parquet::data_type::{ByteArray, ByteArrayType, DoubleType};
+use parquet::data_type::{BoolType, ByteArray, ByteArrayType, DoubleType};
 use parquet::errors::ParquetError;
 use parquet::file::properties::WriterProperties;
 use parquet::file::writer::{SerializedColumnWriter, SerializedFileWriter};
@@ -46,6 +46,13 @@ impl TableColumn {
                 .write_batch(&self.numbers, levels, None)?;
             return Ok(());
         }
+        if self.is_boolean() {
+            let values = Vec::from_iter(self.booleans().flatten());
+            column
+                .typed::<BoolType>()
+                .write_batch(&values, levels, None)?;
+            return Ok(());
+        }
         // The strings are slices that share one buffer, so none is copied.
         let text = Bytes::from(self.text);
         let starts = std::iter::once(&0).chain(&self.ends);
@@ -63,10 +70,13 @@ impl TableColumn {
 impl<'w> Writer<'w> {
     pub fn new(columns: &[Column], out: &'w mut (dyn Write + Send)) -> Result<Self> {
         let field = |column: &Column| {
-            let field = match column.is_numeric {
-                true => Type::primitive_type_builder(&column.name, Physical::DOUBLE),
-                false => Type::primitive_type_builder(&column.name, Physical::BYTE_ARRAY)
-                    .with_logical_type(Some(LogicalType::String)),
+            let of_type = |physical| Type::primitive_type_builder(&column.name, physical);
+            let field = if column.is_numeric {
+                of_type(Physical::DOUBLE)
+            } else if column.is_boolean {
+                of_type(Physical::BOOLEAN)
+            } else {
+                of_type(Physical::BYTE_ARRAY).with_logical_type(Some(LogicalType::String))
             };
             let field = field.with_repetition(Repetition::OPTIONAL).build();
             field.map(Arc::new).map_err(failure)

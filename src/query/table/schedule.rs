@@ -89,6 +89,7 @@ impl Schedule {
             columns.push(Column {
                 name: name.clone().into(),
                 is_numeric: true,
+                is_boolean: false,
             });
         }
         for (number, cell) in self.properties.iter().flatten() {

@@ -1,6 +1,7 @@
 //! Which instances of a model have rows in a table, and who makes those.
 
 use super::Table;
+use super::connections::connection_row;
 use super::elements::element;
 use super::materials::material_rows;
 use super::properties::property_rows;
@@ -19,6 +20,7 @@ enum Facts<'m> {
     Elements,
     Properties(Units<'m>),
     Relations,
+    Connections,
     Materials(MaterialFacts<'m>, Units<'m>),
     Schedule(Units<'m>),
 }
@@ -63,6 +65,7 @@ impl<'m> Source<'m> {
             };
             match table {
                 Table::Relations => Relation::of(model.tables, id).is_some(),
+                Table::Connections => entity.is_a("IfcRelConnectsPorts"),
                 _ => {
                     entity.is_a("IfcObjectDefinition")
                         && (includes_types || !entity.is_a("IfcTypeObject"))
@@ -73,6 +76,7 @@ impl<'m> Source<'m> {
             Table::Elements => Facts::Elements,
             Table::Properties => Facts::Properties(Units::new(model)),
             Table::Relations => Facts::Relations,
+            Table::Connections => Facts::Connections,
             Table::Schedule => Facts::Schedule(Units::new(model)),
             Table::Materials => {
                 let units = Units::new(model);
@@ -98,15 +102,18 @@ impl<'m> Source<'m> {
 
     pub fn rows(&self, batch: &[u32]) -> Rows<'_> {
         let mut rows = Rows::default();
+        // Asked of each end of a relationship, which may be missing.
+        let is_wanted = |end: Option<Instance<'_>>| match &self.scope {
+            Scope::All { .. } => true,
+            scope => end.is_some_and(|end| scope.has(end)),
+        };
         for instance in batch.iter().map(|index| self.model.at(*index)) {
             rows.begin(self.file, instance);
             match &self.facts {
-                Facts::Relations => {
-                    let is_wanted = |end: Option<Instance<'_>>| match &self.scope {
-                        Scope::All { .. } => true,
-                        scope => end.is_some_and(|end| scope.has(end)),
-                    };
-                    relation_rows(instance, &is_wanted, &mut rows);
+                Facts::Relations => relation_rows(instance, &is_wanted, &mut rows),
+                Facts::Connections => {
+                    let row = connection_row(self.file, instance, &is_wanted);
+                    rows.cells.extend(row.into_iter().flatten());
                 }
                 _ if !self.scope.has(instance) => {}
                 Facts::Schedule(units) => schedule_row(instance, units, &mut rows),

@@ -67,6 +67,7 @@ pub(super) fn json_lines(columns: &[Column], cells: &[Cell<'_>]) -> serde_json::
             out.push(b':');
             match cell {
                 Cell::Null => out.extend_from_slice(b"null"),
+                Cell::Text(text) if columns[at].is_boolean => out.extend(text.bytes()),
                 Cell::Text(text) => serde_json::to_writer(&mut out, text)?,
                 Cell::Number(number) => serde_json::to_writer(&mut out, number)?,
             }
