@@ -10,8 +10,8 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::model::encoder::Encoder;
 use crate::model::tape::Stored;
 use crate::model::{Id, Instance, Model, Value};
-use crate::schema::Entity;
 use crate::schema::usage::{self, MemberTemplate};
+use crate::schema::{Entity, Release};
 use crate::text::Quoted;
 
 type Path = Vec<usize>;
@@ -25,9 +25,9 @@ struct Address<'a> {
 }
 
 impl Model {
-    /// Gives one object or type a property or quantity, and changes no other. A shared set or
-    /// property is copied first, and a missing one is made. If the object has the property from its
-    /// type, it gets one of its own that overrides that.
+    /// Gives one object, type, material or profile a property or quantity, and changes no other. A
+    /// shared set or property is copied first, and a missing one is made. If the object has the
+    /// property from its type, it gets one of its own that overrides that.
     ///
     /// The value's type is the standard's for a standard set, or else the one that the property has.
     /// Failing both, it is `IfcLabel`, `IfcBoolean`, `IfcInteger` or `IfcReal`; [`NewValue::typed`]
@@ -35,7 +35,7 @@ impl Model {
     /// project's. A member of a complex property is named `Outer.Inner`.
     ///
     /// # Errors
-    /// If the instance is no object or type, or the value does not fit.
+    /// If the instance can have no properties, or the value does not fit.
     ///
     /// ```
     /// let mut model = ifcxml::Model::open("testdata/cabin.ifc")?;
@@ -68,7 +68,7 @@ impl Model {
     /// Returns false if there was no such property.
     ///
     /// # Errors
-    /// If the instance is no object or type, or has the property only from its type.
+    /// If the instance can have no properties, or has the property only from its type.
     ///
     /// ```
     /// let mut model = ifcxml::Model::open("testdata/cabin.ifc")?;
@@ -90,8 +90,10 @@ impl Model {
 
     fn address<'a>(&self, object: Id, set: &'a str, name: &'a str) -> Result<Address<'a>> {
         let object = self.present(object)?;
-        if self.role(object.index).kind != Kind::Object {
-            let message = format!("{object} is no object or type, so it has no property sets");
+        if self.role(object.index).kind != Kind::Object && !object.is_material_or_profile() {
+            let message = format!(
+                "{object} is no object or type, and no material or profile, so it has no property sets"
+            );
             return Err(Error::new(ErrorKind::Type, message));
         }
         Ok(Address {
@@ -346,6 +348,9 @@ impl Model {
     }
 
     fn add_set(&mut self, address: Address<'_>, is_quantity: bool, member: u32) -> Result<()> {
+        if self.at(address.object).is_material_or_profile() {
+            return self.add_resource_set(address, member);
+        }
         let (entity, members) = match is_quantity {
             true => ("IfcElementQuantity", "Quantities"),
             false => ("IfcPropertySet", "HasProperties"),
@@ -357,6 +362,31 @@ impl Model {
         ];
         let set = self.make(entity, &attributes)?;
         self.give_set(address.object, set)
+    }
+
+    /// A set of a material or profile points at that, and needs no relationship.
+    fn add_resource_set(&mut self, address: Address<'_>, member: u32) -> Result<()> {
+        let is_profile = self.at(address.object).is_a("IfcProfileDef");
+        let (entity, subject, members) = match (self.release(), is_profile) {
+            (Release::Ifc2x3, true) => {
+                return Err(misfit(
+                    "IFC2X3 gives a profile only predefined sets; make one with create".into(),
+                ));
+            }
+            (Release::Ifc2x3, false) => (
+                "IfcExtendedMaterialProperties",
+                "Material",
+                "ExtendedProperties",
+            ),
+            (_, true) => ("IfcProfileProperties", "ProfileDefinition", "Properties"),
+            (_, false) => ("IfcMaterialProperties", "Material", "Properties"),
+        };
+        let attributes = [
+            ("Name", address.set.into()),
+            (subject, NewValue::at(address.object)),
+            (members, [NewValue::at(member)].into()),
+        ];
+        self.make(entity, &attributes).map(drop)
     }
 
     fn template(&self, address: Address<'_>) -> Option<&'static MemberTemplate> {
@@ -422,6 +452,22 @@ impl Model {
         }
     }
 
+    /// A material's set refers to the material, which must not go with it even if nothing else uses it.
+    fn remove_set(&mut self, set: u32) -> Result<()> {
+        if self.role(set).kind != Kind::Resource {
+            return self.remove_now(set).map(drop);
+        }
+        let members = self.members_of(set);
+        self.removable(Id::unbound(set))?;
+        match self.at(set).referrers().next() {
+            Some(_) => self.remove_now(set).map(drop),
+            None => {
+                self.discard(set);
+                self.sweep(members)
+            }
+        }
+    }
+
     /// Takes the end of a path out of a set that is nobody else's, with each holder that it leaves empty.
     fn cut(&mut self, set: u32, mut path: Path) -> Result<()> {
         while !path.is_empty() {
@@ -433,7 +479,7 @@ impl Model {
             }
             path.pop();
         }
-        self.remove_now(set).map(drop)
+        self.remove_set(set)
     }
 }
 

@@ -12,7 +12,7 @@ impl<'m> Instance<'m> {
     /// Its properties and quantities: those of its type, with its own taking the place of any of
     /// the same name in a set of the same name.
     ///
-    /// Nothing else is left out, except what a second set of one name repeats exactly.
+    /// A material or a profile has its own too. Nothing else is left out, except what a second set of one name repeats exactly.
     ///
     /// ```
     /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
@@ -85,6 +85,9 @@ impl<'m> Instance<'m> {
     /// The second is IFC2X3's way to give one object other values than a shared set has, by that set.
     fn sets_and_overrides(self) -> (Vec<Self>, HashMap<u32, Vec<Self>>) {
         let mut sets = self.follow(links::SETS_OF_TYPE);
+        if self.is_material_or_profile() {
+            sets.extend(self.referrers_through(links::DESCRIBED));
+        }
         let mut overrides = HashMap::<u32, Vec<Self>>::default();
         for (relationship, defined) in self.relationships(&Relations::of(self).properties) {
             let overriding = relationship.follow(links::OVERRIDES);

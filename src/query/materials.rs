@@ -106,24 +106,21 @@ impl<'m> Instance<'m> {
 }
 
 /// For one resource at a time. [`MaterialFacts`] has the same for all of a model's.
-#[cfg(feature = "ids")]
-impl<'m> Instance<'m> {
-    fn referrers_through(self, links: &'static [Link]) -> impl Iterator<Item = Self> {
+impl Instance<'_> {
+    /// Whether sets of properties point at it, in place of a relationship.
+    pub(crate) fn is_material_or_profile(self) -> bool {
+        let described = &Relations::of(self).described;
+        described.iter().any(|entity| self.is_of(*entity))
+    }
+
+    pub(super) fn referrers_through(self, links: &'static [Link]) -> impl Iterator<Item = Self> {
         self.model
             .describers(self.index)
             .filter(move |referrer| referrer.follow(links).contains(&self))
     }
 
-    /// The properties of a material, layer or profile.
-    pub(crate) fn resource_properties(self) -> Vec<Property<'m>> {
-        let mut properties = Vec::new();
-        for set in self.referrers_through(links::DESCRIBED) {
-            members::add(set, &[], self, &mut properties);
-        }
-        properties
-    }
-
     /// The classification references of what has no GlobalId.
+    #[cfg(feature = "ids")]
     pub(crate) fn resource_classifications(self) -> Vec<Self> {
         let relationships = self.referrers_through(links::CLASSIFIED_RESOURCES);
         relationships

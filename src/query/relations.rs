@@ -132,6 +132,8 @@ pub(crate) struct Relations {
     pub grouping: Vec<Relation>,
     pub material: Vec<Relation>,
     pub classification: Vec<Relation>,
+    /// What a set of material or profile properties can be about.
+    pub described: Vec<EntityId>,
     pub port: EntityId,
     pub storey: EntityId,
 }
@@ -168,6 +170,10 @@ impl Relations {
             grouping: all(links::GROUPING),
             material: all(links::MATERIAL_ASSOCIATION),
             classification: all(links::CLASSIFICATION),
+            described: ["IfcMaterial", "IfcMaterialDefinition", "IfcProfileDef"]
+                .into_iter()
+                .filter_map(|name| tables.find_entity(name))
+                .collect(),
             port: tables.find_entity("IfcPort").unwrap_or(EntityId::NONE),
             storey: tables
                 .find_entity("IfcBuildingStorey")

@@ -400,3 +400,38 @@ fn nothing_stale_stays_and_nothing_else_is_dropped() {
         });
     }
 }
+
+#[test]
+fn a_material_and_a_profile_have_properties_of_their_own() {
+    for release in RELEASES {
+        let mut model = hut(release);
+        let [oak, ash] =
+            ["Oak", "Ash"].map(|it| model.create("IfcMaterial", [("Name", it)]).unwrap());
+        model.set_property(oak, "Timber", "Grade", "C24").unwrap();
+        model.set_property(oak, "Timber", "Grade", "C30").unwrap();
+        model.set_property(oak, "Timber", "Dried", true).unwrap();
+        assert_eq!(
+            properties(&model, oak),
+            ["Timber.Dried = true", "Timber.Grade = \"C30\""]
+        );
+        assert_eq!(properties(&model, ash), [""; 0]);
+        assert_sound(&model);
+        for name in ["Grade", "Dried"] {
+            assert!(model.remove_property(oak, "Timber", name).unwrap());
+        }
+        assert_eq!(count(&model, "IfcMaterialProperties"), 0);
+        assert!(model.instance(oak).is_some());
+    }
+    let mut model = hut(ifcxml::Release::Ifc4);
+    let profile = model
+        .create("IfcProfileDef", [("ProfileType", "AREA")])
+        .unwrap();
+    model
+        .set_property(profile, "Pset_ProfileMechanical", "Perimeter", 40)
+        .unwrap();
+    let perimeter = model
+        .instance(profile)
+        .unwrap()
+        .property("Pset_ProfileMechanical", "Perimeter");
+    assert_eq!(perimeter.unwrap().si_value().unwrap(), Some(0.04));
+}

@@ -282,13 +282,9 @@ impl<'c, 'm> Facts<'c, 'm> {
 
     pub fn sets(&self) -> &[Set<'m>] {
         self.sets.get_or_init(|| {
-            let properties = match self.is_rooted() {
-                true => self.instance.properties(),
-                false => self.instance.resource_properties(),
-            };
             let mut sets = Vec::<Set<'m>>::new();
             let mut places = HashMap::default();
-            for property in properties {
+            for property in self.instance.properties() {
                 let name = property.set_name();
                 let place = *places.entry(name).or_insert(sets.len());
                 if place == sets.len() {

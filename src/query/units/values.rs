@@ -1,8 +1,9 @@
 //! The unit of one value, and its number in SI.
 
-use super::{Ambiguous, Unit, Units, assigned_units};
+use super::{Ambiguous, Scope, Unit, Units, assigned_units};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Instance, Value};
+use crate::query::materials::MaterialFacts;
 use crate::query::properties::Property;
 use crate::text::Quoted;
 use std::borrow::Cow;
@@ -24,6 +25,19 @@ fn named(unit: Value<'_>) -> Cow<'static, Unit> {
 }
 
 impl<'m> Units<'m> {
+    /// The contexts that one property may belong to. Those of a material are its users'.
+    pub fn scope_of(&self, property: &Property<'m>) -> Scope<'_> {
+        let owner = property.owner();
+        if self.has_several_contexts()
+            && owner.is_material_or_profile()
+            && let Some(scope) =
+                MaterialFacts::new(owner.model, self).scope(property.property_set())
+        {
+            return scope.clone();
+        }
+        self.scope(owner, property.object())
+    }
+
     /// The unit of an attribute whose value is of the type `value_type`.
     pub fn of_attribute(
         &self,
@@ -48,7 +62,7 @@ impl<'m> Units<'m> {
         &self,
         property: &Property<'m>,
         value_type: Option<&str>,
-        scope: &super::Scope<'_>,
+        scope: &Scope<'_>,
     ) -> Result<Cow<'_, Unit>, Ambiguous> {
         match property.instance().unit_beside("DefiningValues") {
             Some(unit) => Ok(named(unit)),
@@ -91,8 +105,7 @@ impl Property<'_> {
 
     fn any_unit(&self) -> Result<Unit> {
         let units = Units::new(self.owner().model);
-        let scope = units.scope(self.owner(), self.object());
-        let unit = units.of_property(self, self.value_type(&self.value()), &scope);
+        let unit = units.of_property(self, self.value_type(&self.value()), &units.scope_of(self));
         let name = || format!("{}.{}", self.set_name(), self.name());
         unit.map(Cow::into_owned)
             .map_err(|ambiguous| ambiguous.about(&name(), self.object()))
