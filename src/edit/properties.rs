@@ -355,11 +355,14 @@ impl Model {
             true => ("IfcElementQuantity", "Quantities"),
             false => ("IfcPropertySet", "HasProperties"),
         };
-        let attributes = [
+        let mut attributes = vec![
             ("OwnerHistory", self.history_of(address.object)),
             ("Name", address.set.into()),
             (members, [NewValue::at(member)].into()),
         ];
+        if is_quantity && address.set.starts_with("Qto_") {
+            attributes.push(("MethodOfMeasurement", usage::STANDARD_MEASUREMENT.into()));
+        }
         let set = self.make(entity, &attributes)?;
         self.give_set(address.object, set)
     }
@@ -454,18 +457,10 @@ impl Model {
 
     /// A material's set refers to the material, which must not go with it even if nothing else uses it.
     fn remove_set(&mut self, set: u32) -> Result<()> {
-        if self.role(set).kind != Kind::Resource {
-            return self.remove_now(set).map(drop);
+        if let Some(subject) = self.role(set).subject {
+            self.set_field(set, subject.into(), Stored::UNSET);
         }
-        let members = self.members_of(set);
-        self.removable(Id::unbound(set))?;
-        match self.at(set).referrers().next() {
-            Some(_) => self.remove_now(set).map(drop),
-            None => {
-                self.discard(set);
-                self.sweep(members)
-            }
-        }
+        self.remove_now(set).map(drop)
     }
 
     /// Takes the end of a path out of a set that is nobody else's, with each holder that it leaves empty.

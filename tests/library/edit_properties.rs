@@ -435,3 +435,18 @@ fn a_material_and_a_profile_have_properties_of_their_own() {
         .property("Pset_ProfileMechanical", "Perimeter");
     assert_eq!(perimeter.unwrap().si_value().unwrap(), Some(0.04));
 }
+
+#[test]
+#[cfg(feature = "normative")]
+fn a_new_standard_quantity_set_passes_the_normative_rule_on_those() {
+    for release in RELEASES {
+        let mut model = hut(release);
+        let wall = named(&model, "Wall").id();
+        model
+            .set_property(wall, "Qto_WallBaseQuantities", "Length", 4000)
+            .unwrap();
+        let validation = model.validate_normative();
+        let broken = validation.findings().iter().find(|it| it.is_of("QTY001"));
+        assert_eq!(broken, None);
+    }
+}

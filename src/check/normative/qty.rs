@@ -2,6 +2,7 @@
 
 use super::rule::prelude::*;
 use super::standard_sets;
+use crate::schema::usage::STANDARD_MEASUREMENT;
 
 pub(super) const RULES: &[Rule] = &[Rule {
     code: "QTY001",
@@ -19,6 +20,6 @@ fn qty001(run: &mut Run<'_, '_>) {
         .into_iter()
         .filter(|it| it.name().is_some_and(|it| it.starts_with("Qto_")))
     {
-        run.expect_text(set, set, "MethodOfMeasurement", &["BaseQuantities"]);
+        run.expect_text(set, set, "MethodOfMeasurement", &[STANDARD_MEASUREMENT]);
     }
 }

@@ -14,6 +14,9 @@ use std::sync::LazyLock;
 /// The standard concept templates of mvdXML.
 pub(crate) const TEMPLATES: &str = include_str!("generated/templates.xml");
 
+/// The MethodOfMeasurement of every standard quantity set.
+pub(crate) const STANDARD_MEASUREMENT: &str = "BaseQuantities";
+
 /// The cells of each line but the first, which is the banner.
 fn rows(table: &'static str) -> impl Iterator<Item = Vec<&'static str>> {
     table.lines().skip(1).map(|row| row.split('\t').collect())
