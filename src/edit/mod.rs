@@ -5,7 +5,7 @@
 //! | `value`, `serialized`, `attributes` | what a user gives, and checking it against the schema; new instances |
 //! | `properties`, `property_value`, `unsharing` | setting one object's property, and nobody else's |
 //! | `relating`, `project` | aggregating, containing, nesting, typing and grouping; a new project |
-//! | `ports` | adding ports, and connecting them |
+//! | `ports`, `constituents` | adding and connecting ports; what an object is made of |
 //! | `removal`, `placements` | removing an object with what only it uses, and leaving others in place |
 //! | `closure`, `extract` | all that some objects need, and that as a model of its own |
 //! | `import/` | the same, copied into another model |
@@ -18,6 +18,7 @@
 
 mod attributes;
 mod closure;
+mod constituents;
 mod extract;
 mod import;
 mod placements;

@@ -26,15 +26,16 @@ fn definition(model: &Model, any: u32) -> Relation {
     Relations::of(model.at(any)).properties[0]
 }
 
-/// Whether the relationship gives its sets to one object alone.
-fn is_only_for(relationship: Instance<'_>, object: u32) -> bool {
+/// Whether the relationship gives its sets, or its material, to one object alone.
+pub(super) fn is_only_for(relationship: Instance<'_>, object: u32) -> bool {
     let model = relationship.model;
-    let related = definition(model, object).related;
-    match model
-        .attribute_at(relationship.index, related.into())
-        .item()
-    {
-        Item::List(mut items) => items.all(|item| item.as_reference() == Some(object)),
+    let ends = Relation::of(model.tables, relationship.entity_id());
+    match ends.map(|it| {
+        model
+            .attribute_at(relationship.index, it.related.into())
+            .item()
+    }) {
+        Some(Item::List(mut items)) => items.all(|item| item.as_reference() == Some(object)),
         _ => false,
     }
 }
@@ -130,7 +131,7 @@ impl Model {
     }
 
     /// A copy that has the original's template, library, classification, constraints and so on.
-    fn copy_with_descriptions(&mut self, original: u32) -> u32 {
+    pub(super) fn copy_with_descriptions(&mut self, original: u32) -> u32 {
         let copy = self.duplicate(original, &[]);
         let is_present = |entity: &&str| self.population_of(entity).next().is_some();
         if self.role(original).kind == Kind::Definition || ABOUT_PROPERTIES.iter().any(is_present) {

@@ -6,6 +6,7 @@ use super::properties::Property;
 use super::relations::{Relations, without_repeats};
 use super::units::{Scope, Units};
 use crate::model::{Instance, Model};
+use crate::schema::Release;
 use foldhash::{HashMap, HashSet};
 
 /// One layer, profile, constituent or plain material of an element.
@@ -60,6 +61,23 @@ impl<'m> Instance<'m> {
                 .filter_map(MaterialPart::material)
                 .collect(),
         )
+    }
+
+    /// The material of one of its constituents, such as `Casing`. As with [`materials`](Self::materials),
+    /// its type's count only if it has none of its own.
+    pub fn constituent(self, name: &str) -> Option<Self> {
+        let (owner, parts) = self.material_parts();
+        if self.model.release() == Release::Ifc2x3 {
+            // That release has no constituents, so the association has the name.
+            let mut associations = owner.relationships(&Relations::of(self).material);
+            let (_, targets) = associations.find(|(it, _)| it.name() == Some(name))?;
+            return targets.into_iter().find(|it| it.is_a("IfcMaterial"));
+        }
+        let is_it = |it: Self| it.is_a("IfcMaterialConstituent") && it.name() == Some(name);
+        parts
+            .into_iter()
+            .find(|part| is_it(part.definition))?
+            .material()
     }
 
     /// Who has the materials, which is itself or else its type, and their parts in order.

@@ -3,6 +3,7 @@
 mod support;
 
 mod archives;
+mod associating;
 mod concepts;
 mod damage;
 mod describe;
