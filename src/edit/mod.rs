@@ -5,7 +5,7 @@
 //! | `value`, `serialized`, `attributes` | what a user gives, and checking it against the schema; new instances |
 //! | `properties`, `property_value`, `unsharing` | setting one object's property, and nobody else's |
 //! | `relating`, `project` | aggregating, containing, nesting, typing and grouping; a new project |
-//! | `ports`, `constituents` | adding and connecting ports; what an object is made of |
+//! | `ports`, `constituents`, `classifying` | adding and connecting ports; an object's materials and codes |
 //! | `removal`, `placements` | removing an object with what only it uses, and leaving others in place |
 //! | `closure`, `extract` | all that some objects need, and that as a model of its own |
 //! | `import/` | the same, copied into another model |
@@ -17,6 +17,7 @@
 //! for the size of the model, once the model's indices are built.
 
 mod attributes;
+mod classifying;
 mod closure;
 mod constituents;
 mod extract;

@@ -98,3 +98,38 @@ fn layers_are_not_replaced_and_only_a_material_is_taken() {
         });
     }
 }
+
+#[test]
+fn objects_with_one_code_share_its_reference_and_keep_their_other_codes() {
+    for release in RELEASES {
+        let mut model = hut(release);
+        let [wall, door] = ["Wall", "Door"].map(|name| named(&model, name).id());
+        let references = [
+            (wall, "Uniclass", "EF_25"),
+            (door, "Uniclass", "EF_25"),
+            (door, "Uniclass", "EF_25"),
+            (door, "Uniclass", "Pr_30"),
+            (door, "Own", "EF_25"),
+        ];
+        let [shared, second, again, product, own] =
+            references.map(|(object, system, code)| model.classify(object, system, code).unwrap());
+        assert_eq!([second, again], [shared; 2]);
+        let found = named(&model, "Door").classifications();
+        assert_eq!(
+            Vec::from_iter(found.iter().map(|it| it.id())),
+            [shared, product, own]
+        );
+        let counts =
+            ["IfcClassification", "IfcRelAssociatesClassification"].map(|it| count(&model, it));
+        assert_eq!(counts, [2, 3]);
+        assert_sound(&model);
+
+        let point = first(&model, "IfcCartesianPoint").id();
+        assert_refused(&mut model, ErrorKind::Type, "RelatedObjects", |it| {
+            it.classify(point, "New", "1")
+        });
+        assert_refused(&mut model, ErrorKind::Usage, "empty", |it| {
+            it.classify(wall, "Own", "")
+        });
+    }
+}
