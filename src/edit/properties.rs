@@ -393,9 +393,8 @@ impl Model {
     }
 
     fn template(&self, address: Address<'_>) -> Option<&'static MemberTemplate> {
-        let sets = usage::templates_named(self.release(), address.set);
-        let mut members = sets.into_iter().flat_map(|set| &set.members);
-        members.find(|member| member.name == address.name)
+        let all = usage::members_named(self.release(), address.set, address.name);
+        all.first().copied()
     }
 
     /// A new property that differs from a standard one only in letter case is a slip.

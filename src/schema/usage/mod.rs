@@ -52,11 +52,29 @@ pub(crate) struct MemberTemplate {
     pub name: &'static str,
     /// `SINGLE`, `ENUMERATED`, `LENGTH` and so on.
     pub kind: Option<&'static str>,
+    /// Of a table, that of its first column.
     pub value_type: Option<&'static str>,
+    /// The type of a table's second column, or the usage name of a complex property.
+    pub detail: Option<&'static str>,
     pub values: Vec<&'static str>,
+    /// Those of a complex property.
+    pub members: Vec<Self>,
 }
 
 impl MemberTemplate {
+    /// A row from its name on.
+    fn new(row: &[&'static str]) -> Self {
+        let fixed @ [name, kind, value_type, detail] = cells(row);
+        Self {
+            name,
+            kind: stated(kind),
+            value_type: stated(value_type),
+            detail: stated(detail).filter(|_| kind != "ENUMERATED"),
+            values: row.get(fixed.len()..).unwrap_or_default().to_vec(),
+            members: Vec::new(),
+        }
+    }
+
     /// The entity of the property or quantity.
     pub fn entity(&self, release: Release) -> Option<Entity> {
         release.entity(&match self.kind? {
@@ -69,7 +87,8 @@ impl MemberTemplate {
     }
 }
 
-/// A set's row is followed by those of its members, whose first cell is empty.
+/// A set's row is followed by those of its members, whose first cell is empty. The members of a
+/// complex property have two empty cells.
 fn set_templates(table: &'static str) -> Vec<SetTemplate> {
     let mut sets: Vec<SetTemplate> = Vec::new();
     for row in rows(table) {
@@ -84,13 +103,15 @@ fn set_templates(table: &'static str) -> Vec<SetTemplate> {
                 members: Vec::new(),
             });
         } else if let Some(set) = sets.last_mut() {
-            let fixed @ [_, name, kind, value_type] = cells(&row);
-            set.members.push(MemberTemplate {
-                name,
-                kind: stated(kind),
-                value_type: stated(value_type),
-                values: row.get(fixed.len()..).unwrap_or_default().to_vec(),
-            });
+            match (&row[..], set.members.last_mut()) {
+                (["", "", inner @ ..], Some(complex)) => {
+                    complex.members.push(MemberTemplate::new(inner))
+                }
+                (["", member @ ..], _) if !member.is_empty() => {
+                    set.members.push(MemberTemplate::new(member))
+                }
+                _ => {}
+            }
         }
     }
     sets
@@ -127,6 +148,23 @@ pub(crate) fn templates_named(release: Release, name: &str) -> Vec<&'static SetT
     let sources = template_sources(release, name).into_iter();
     sources
         .filter_map(|source| set_named(source, name))
+        .collect()
+}
+
+/// What those templates say of one member. That of a complex property is named `Outer.Inner`.
+pub(crate) fn members_named(
+    release: Release,
+    set: &str,
+    name: &str,
+) -> Vec<&'static MemberTemplate> {
+    let find = |members: &'static [MemberTemplate], name| members.iter().find(|it| it.name == name);
+    let in_set = |set: &'static SetTemplate| match name.split_once('.') {
+        Some((outer, inner)) => find(&find(&set.members, outer)?.members, inner),
+        None => find(&set.members, name),
+    };
+    templates_named(release, set)
+        .into_iter()
+        .filter_map(in_set)
         .collect()
 }
 

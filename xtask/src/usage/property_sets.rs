@@ -14,8 +14,12 @@ const HAS_PROPERTY_TEMPLATES: usize = 6;
 // IfcSimplePropertyTemplate
 const TEMPLATE_TYPE: usize = 4;
 const PRIMARY_MEASURE_TYPE: usize = 5;
+const SECONDARY_MEASURE_TYPE: usize = 6;
 const ENUMERATORS: usize = 7;
+// IfcComplexPropertyTemplate, whose members are where a set has its own
+const USAGE_NAME: usize = 4;
 // IfcPropertyEnumeration
+const ENUMERATION_NAME: usize = 0;
 const ENUMERATION_VALUES: usize = 1;
 
 struct Instance<'a> {
@@ -76,7 +80,9 @@ fn word(parameter: &str) -> String {
 }
 
 /// A row for each set: its name, what it applies to, and `occurrences` if no type may have it. Under it an
-/// indented row for each member: its name, its kind, its value type, and the values of its enumeration.
+/// indented row for each member: its name, its kind, its value type, a detail, and the values of its
+/// enumeration. The detail is the name of that enumeration, the type of a table's second column, or the
+/// usage name of a complex property, whose own members follow with twice the indent.
 ///
 /// `general_usage` names a few quantity sets that have no published template. Those get no member rows.
 pub fn table(step: &str, general_usage: &[Item<'_>]) -> Result<String> {
@@ -111,28 +117,40 @@ fn set_rows(set: &Instance<'_>, instances: &Instances<'_>) -> Result<String> {
         rows += "\toccurrences";
     }
     rows += "\n";
-    for id in parameters(set.parameters[HAS_PROPERTY_TEMPLATES]) {
-        let cells = member_cells(instances.get(id)?, instances)?;
-        rows += &format!("\t{}\n", cells.join("\t").trim_end());
+    Ok(rows + &member_rows(set, instances, "\t")?)
+}
+
+fn member_rows(holder: &Instance<'_>, instances: &Instances<'_>, indent: &str) -> Result<String> {
+    let mut rows = String::new();
+    for id in parameters(holder.parameters[HAS_PROPERTY_TEMPLATES]) {
+        let member = instances.get(id)?;
+        if member.entity == "IFCSIMPLEPROPERTYTEMPLATE" {
+            let cells = member_cells(member, instances)?;
+            rows += &format!("{indent}{}\n", cells.join("\t").trim_end());
+        } else {
+            let [name, usage] = [NAME, USAGE_NAME].map(|at| word(member.parameters[at]));
+            rows += &format!("{indent}{name}\tCOMPLEX\t\t{usage}\n");
+            rows += &member_rows(member, instances, &format!("{indent}\t"))?;
+        }
     }
     Ok(rows)
 }
 
 fn member_cells(member: &Instance<'_>, instances: &Instances<'_>) -> Result<Vec<String>> {
     let name = word(member.parameters[NAME]);
-    if member.entity != "IFCSIMPLEPROPERTYTEMPLATE" {
-        return Ok(vec![name, "COMPLEX".into()]);
-    }
     // P_SINGLEVALUE gives SINGLE, and Q_LENGTH gives LENGTH.
     let template_type = word(member.parameters[TEMPLATE_TYPE]);
     let kind = template_type
         .split_once('_')
         .map_or("", |(_, kind)| kind.trim_end_matches("VALUE"));
-    let value_type =
-        Some(word(member.parameters[PRIMARY_MEASURE_TYPE])).filter(|name| name.starts_with("Ifc"));
-    let mut cells = vec![name, kind.into(), value_type.unwrap_or_default()];
-    if member.parameters[ENUMERATORS] != "$" {
+    let type_at = |at: usize| Some(word(member.parameters[at])).filter(|it| it.starts_with("Ifc"));
+    let value_type = type_at(PRIMARY_MEASURE_TYPE).unwrap_or_default();
+    let mut cells = vec![name, kind.into(), value_type];
+    if kind == "TABLE" {
+        cells.extend(type_at(SECONDARY_MEASURE_TYPE));
+    } else if member.parameters[ENUMERATORS] != "$" {
         let enumeration = instances.get(member.parameters[ENUMERATORS])?;
+        cells.push(word(enumeration.parameters[ENUMERATION_NAME]));
         // Each value stands within its type: IFCLABEL('NEW').
         let typed = parameters(enumeration.parameters[ENUMERATION_VALUES]);
         cells.extend(typed.into_iter().flat_map(parameters).map(word));

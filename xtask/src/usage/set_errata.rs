@@ -48,18 +48,18 @@ pub const IFC4: &[Erratum] = &[
         wrong: "\tIfcTank/SECTIONAL\n",
         right: "\tIfcTank\n",
     },
-    // These have the values of another enumeration of the same name.
+    // These point at the enumeration of another property.
     Erratum {
-        wrong: "\tI2TApplicability\tENUMERATED\tIfcLabel\tRANGE\tLIST\n",
-        right: "\tI2TApplicability\tENUMERATED\tIfcLabel\tL_FUNCTION\tS_FUNCTION\tG_FUNCTION\tOTHER\tNOTKNOWN\tUNSET\n",
+        wrong: "\tI2TApplicability\tENUMERATED\tIfcLabel\tPEnum_AdjustmentValueType\tRANGE\tLIST\n",
+        right: "\tI2TApplicability\tENUMERATED\tIfcLabel\tPEnum_I2TApplicability\tL_FUNCTION\tS_FUNCTION\tG_FUNCTION\tOTHER\tNOTKNOWN\tUNSET\n",
     },
     Erratum {
-        wrong: "\tSelectorType\tENUMERATED\tIfcLabel\tROCKER\tSELECTOR\t",
-        right: "\tSelectorType\tENUMERATED\tIfcLabel\tBUTTONS\tSLIDE\t",
+        wrong: "\tSelectorType\tENUMERATED\tIfcLabel\tPEnum_SwitchingDeviceDimmerSwitchType\tROCKER\tSELECTOR\t",
+        right: "\tSelectorType\tENUMERATED\tIfcLabel\tPEnum_SelectorType\tBUTTONS\tSLIDE\t",
     },
     Erratum {
-        wrong: "\tSupportType\tENUMERATED\tIfcLabel\tACOUSTICAL\tGLAZED\tHORZ_SEG\tMONOLITHIC\tOPEN\tENDS\tDOOR\tSCREEN\t",
-        right: "\tSupportType\tENUMERATED\tIfcLabel\tFREESTANDING\tSUPPORTED\t",
+        wrong: "\tSupportType\tENUMERATED\tIfcLabel\tPEnum_FurniturePanelType\tACOUSTICAL\tGLAZED\tHORZ_SEG\tMONOLITHIC\tOPEN\tENDS\tDOOR\tSCREEN\t",
+        right: "\tSupportType\tENUMERATED\tIfcLabel\tPEnum_SupportType\tFREESTANDING\tSUPPORTED\t",
     },
 ];
 
